@@ -1,0 +1,34 @@
+"""SwapDesk for Python programs. The names here are the public ones; every module below is internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from desk.errors import DeskError, IncompleteWarning
+
+if TYPE_CHECKING:
+    from desk.market.convexity import HullWhite
+    from desk.market.quotes import Quote
+    from desk.risk.valuation import Valuation
+    from desk.trades.swap import Swap
+    from desk.workflows.desk import Desk
+
+__all__ = ["Desk", "DeskError", "HullWhite", "IncompleteWarning", "Quote", "Swap", "Valuation"]
+
+# Loaded on first use, so that `swapdesk --help` does not wait for numpy and SQLAlchemy.
+_MODULES = {
+    "Desk": "desk.workflows.desk",
+    "HullWhite": "desk.market.convexity",
+    "Quote": "desk.market.quotes",
+    "Swap": "desk.trades.swap",
+    "Valuation": "desk.risk.valuation",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'desk' has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,50 @@
+"""Array types and helpers that every layer shares."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bools = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Texts = NDArray[np.object_]
+
+_T = TypeVar("_T", bound=np.generic)
+
+
+def as_dates(dates: Any) -> Dates:
+    """A date, or a sequence of dates or ISO texts, as an array of days."""
+    return np.asarray(dates, dtype="datetime64[D]")
+
+
+def days_between(start: Any, end: Any) -> Ints:
+    return (as_dates(end) - as_dates(start)).astype(np.int64)
+
+
+def per_day(rule: Callable[[Dates], NDArray[_T]], dates: Dates) -> NDArray[_T]:
+    """Apply a rule to each date. A book has far more dates than days, so work out each day once."""
+    if dates.size < 2_000:
+        return rule(dates)
+    days = dates.view(np.int64)
+    first, last = days.min(), days.max()
+    if last - first > dates.size:
+        return rule(dates)
+    return rule(np.arange(first, last + 1).view("datetime64[D]"))[days - first]
+
+
+def groups(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Ints]]:
+    """Each distinct combination of the columns' values, with the rows that have it."""
+    rows: dict[tuple[Any, ...], list[int]] = {}
+    for row, key in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        rows.setdefault(key, []).append(row)
+    for key, members in rows.items():
+        yield key, np.array(members, dtype=np.int64)
+
+
+def frozen(array: NDArray[_T]) -> NDArray[_T]:
+    """Make an array read-only, because valuations and threads share it."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,130 @@
+"""What the commands do. Results go to standard output, and messages to standard error."""
+
+import datetime as dt
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import typer
+from rich.console import Console
+
+from desk.errors import DeskError
+from desk.files.reports import Report, rendered, save
+from desk.risk.valuation import Valuation
+from desk.text import counted, figure
+from desk.workflows import reports
+from desk.workflows.desk import Desk, export_report
+from desk.workflows.samples import SAMPLES, copy_sample
+
+_REPORTS = {"value": reports.value_report, "ladder": reports.ladder_report, "flows": reports.flows_report}
+
+
+@dataclass(frozen=True)
+class Destination:
+    form: str = "table"
+    file: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.form == "xlsx" and self.file is None:
+            raise typer.BadParameter("--format xlsx needs --output FILE")
+
+    def write(self, report: Report) -> None:
+        if self.file:
+            save(report, self.form, self.file)
+        else:
+            sys.stdout.buffer.write(rendered(report, self.form))
+            sys.stdout.flush()
+
+
+def say(message: object) -> None:
+    print(message, file=sys.stderr)
+
+
+def import_files(book: str, files: Sequence[Path], *, skip_bad: bool) -> None:
+    with _opened(book, None, create=True) as desk:
+        try:
+            with Console(stderr=True).status("Importing"):
+                summary = desk.import_files(*files, skip_bad=skip_bad)
+        except BaseException:
+            desk._session.book.abandon()
+            raise
+    for row in summary.skipped:
+        say(f"Skipped {row}")
+    say(f"Imported {summary}")
+
+
+def export(book: str, kind: str, date: dt.date | None, destination: Destination) -> None:
+    with _opened(book, None) as desk:
+        destination.write(export_report(desk, kind, date))
+
+
+def report(
+    name: str,
+    book: str,
+    date: dt.date | None,
+    destination: Destination,
+    prices: Mapping[str, float],
+    trades: Sequence[str] | None = None,
+    method: str = "analytic",
+) -> None:
+    with _opened(book, date) as desk:
+        valuation = desk.what_if(prices, method=method)
+        if later := len(desk._session.trades) - len(valuation.trades):
+            say(f"Not counted: {counted(later, 'trade')} dated after {valuation.date}")
+        if trades:
+            valuation = valuation.only(trades)
+        destination.write(_marked(_REPORTS[name](valuation), desk, prices))
+    if not valuation.complete:
+        raise DeskError("\n".join(["the totals are incomplete:", *map(str, valuation.problems)]))
+    for problem in valuation.problems:
+        say(f"Warning: {problem}")
+
+
+def curve(
+    book: str,
+    date: dt.date | None,
+    destination: Destination,
+    prices: Mapping[str, float],
+    name: str,
+    at: Sequence[dt.date] | None,
+) -> None:
+    with _opened(book, date) as desk:
+        destination.write(_marked(reports.curve_report(desk.what_if(prices), name, at), desk, prices))
+
+
+def market(book: str, date: dt.date | None, destination: Destination) -> None:
+    with _opened(book, date) as desk:
+        destination.write(_marked(reports.market_report(desk.valuation()), desk, {}))
+
+
+def edit(book: str, date: dt.date | None, change: Callable[[Desk], Valuation]) -> None:
+    with _opened(book, date) as desk:
+        after = change(desk)
+    mark = "" if after.complete else " (incomplete)"
+    say(f"Saved for {after.date}. PV {figure(after.pv)}{mark}, delta {figure(after.delta)}{mark}")
+    for problem in after.problems:
+        say(f"Warning: {problem}")
+
+
+def sample(name: str, book: str) -> None:
+    say(f"Made {copy_sample(name, book)}. {SAMPLES[name].note}")
+
+
+@contextmanager
+def _opened(book: str, date: dt.date | None, *, create: bool = False) -> Iterator[Desk]:
+    with Desk.open(book, date, create=create) as desk:
+        if desk.backup:
+            say(f"The book was upgraded. It is kept as it was in {desk.backup}")
+        yield desk
+
+
+def _marked(report: Report, desk: Desk, prices: Mapping[str, float]) -> Report:
+    """Say in the title when the figures are not those of a real book's saved market."""
+    title = report.title
+    if prices:
+        title += ", if " + ", ".join(f"{name} were {value:g}" for name, value in prices.items())
+    if known := SAMPLES.get(desk._session.book.sample() or ""):
+        title += f"\nSAMPLE BOOK. {known.note}"
+    return replace(report, title=title)

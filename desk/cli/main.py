@@ -1,0 +1,198 @@
+"""The commands and their options. Each loads the engine only when it runs, so that --help is quick."""
+
+import datetime as dt
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from desk.cli.options import (
+    Book,
+    Date,
+    Deltas,
+    Export,
+    Form,
+    Format,
+    Method,
+    Output,
+    SampleName,
+    Trades,
+    WhatIf,
+    parse_date,
+    parse_prices,
+)
+from desk.errors import DeskError, IncompleteWarning
+from desk.logs import log_fault
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.callback(invoke_without_command=True)
+def window(
+    context: typer.Context,
+    book: Annotated[
+        str | None,
+        typer.Option("--book", envvar="SWAPDESK_BOOK", metavar="BOOK", help="The book; by default the last one open."),
+    ] = None,
+    date: Date = None,
+    version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
+) -> None:
+    """SwapDesk values and hedges a book of US-dollar swaps. With no command, it opens the window."""
+    if version:
+        from importlib import metadata
+
+        print("SwapDesk", metadata.version("swapdesk"))
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        from desk.cli.launch import launch
+
+        raise typer.Exit(launch(book, date))
+    # Options given before the command count as its own.
+    given = {"book": book, "date": date and date.isoformat()}
+    context.default_map = {context.invoked_subcommand: {name: value for name, value in given.items() if value}}
+
+
+@app.command("import")
+def import_(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV files of trades, quotes or fixings.")],
+    book: Book,
+    skip_bad: Annotated[bool, typer.Option("--skip-bad", help="Store the good rows, and list the others.")] = False,
+) -> None:
+    """Store files in the book, which is made if need be. All or nothing."""
+    from desk.cli import actions
+
+    actions.import_files(book, files, skip_bad=skip_bad)
+
+
+@app.command()
+def export(
+    kind: Export,
+    book: Book,
+    date: Annotated[
+        dt.date | None, typer.Option("--date", parser=parse_date, metavar="YYYY-MM-DD", help="Only this date's quotes.")
+    ] = None,
+    form: Form = Format.csv,
+    output: Output = None,
+) -> None:
+    """Write trades, quotes or fixings in the form that import reads."""
+    from desk.cli import actions
+
+    actions.export(book, kind, date, actions.Destination(form, output))
+
+
+@app.command()
+def value(
+    book: Book,
+    date: Date = None,
+    form: Form = Format.table,
+    output: Output = None,
+    what_if: WhatIf = None,
+    trade: Trades = None,
+    method: Deltas = Method.analytic,
+) -> None:
+    """Value each trade: PV, delta, par rate and accrued interest."""
+    from desk.cli import actions
+
+    actions.report("value", book, date, actions.Destination(form, output), parse_prices(what_if), trade, method)
+
+
+@app.command()
+def ladder(
+    book: Book,
+    date: Date = None,
+    form: Form = Format.table,
+    output: Output = None,
+    what_if: WhatIf = None,
+    trade: Trades = None,
+    method: Deltas = Method.analytic,
+) -> None:
+    """Show the delta and the hedge for each quote in use."""
+    from desk.cli import actions
+
+    actions.report("ladder", book, date, actions.Destination(form, output), parse_prices(what_if), trade, method)
+
+
+@app.command()
+def flows(
+    book: Book,
+    date: Date = None,
+    form: Form = Format.table,
+    output: Output = None,
+    what_if: WhatIf = None,
+    trade: Trades = None,
+) -> None:
+    """List the cash flows that are still to be paid."""
+    from desk.cli import actions
+
+    actions.report("flows", book, date, actions.Destination(form, output), parse_prices(what_if), trade)
+
+
+@app.command()
+def curve(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The curve's index, such as LIBOR-3M.")],
+    book: Book,
+    at: Annotated[list[str] | None, typer.Option(metavar="YYYY-MM-DD", help="This date. Repeatable.")] = None,
+    date: Date = None,
+    form: Form = Format.table,
+    output: Output = None,
+    what_if: WhatIf = None,
+) -> None:
+    """Show discount factors and zero rates, at the nodes or at chosen dates."""
+    from desk.cli import actions
+
+    dates = [parse_date(text) for text in at] if at else None
+    actions.curve(book, date, actions.Destination(form, output), parse_prices(what_if), name, dates)
+
+
+@app.command()
+def market(book: Book, date: Date = None, form: Form = Format.table, output: Output = None) -> None:
+    """Show each quote with its convexity adjustment, forward rate and discount factor."""
+    from desk.cli import actions
+
+    actions.market(book, date, actions.Destination(form, output))
+
+
+@app.command("set-quote")
+def set_quote(
+    quotes: Annotated[list[str], typer.Argument(metavar="QUOTE=VALUE...", help="As in EDZ03=98.82.")],
+    book: Book,
+    date: Date = None,
+) -> None:
+    """Save new prices or rates for quotes that the date already has."""
+    from desk.cli import actions
+
+    prices = parse_prices(quotes)
+    actions.edit(book, date, lambda desk: desk.set_quotes(prices))
+
+
+@app.command("remove-quote")
+def remove_quote(
+    quotes: Annotated[list[str], typer.Argument(metavar="QUOTE...", help="As in EDZ03 or 'LIBOR-3M swap 30Y'.")],
+    book: Book,
+    date: Date = None,
+) -> None:
+    """Take quotes out of a date's market."""
+    from desk.cli import actions
+
+    actions.edit(book, date, lambda desk: desk.remove_quotes(*quotes))
+
+
+@app.command()
+def sample(name: SampleName, book: Book) -> None:
+    """Make a new book that is a copy of a sample."""
+    from desk.cli import actions
+
+    actions.sample(name, book)
+
+
+def main() -> None:
+    # The commands and the window mark incomplete totals themselves.
+    warnings.simplefilter("ignore", IncompleteWarning)
+    try:
+        app(prog_name="swapdesk")
+    except DeskError as error:
+        sys.exit(f"swapdesk: {error}")
+    except Exception as error:
+        sys.exit(f"swapdesk: {log_fault(error)}")

@@ -1,0 +1,68 @@
+"""The options that commands share."""
+
+import datetime as dt
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
+    xlsx = "xlsx"
+
+
+class Method(StrEnum):
+    analytic = "analytic"
+    blip = "blip"
+
+
+class Export(StrEnum):
+    trades = "trades"
+    quotes = "quotes"
+    fixings = "fixings"
+
+
+class SampleName(StrEnum):
+    eurodollar = "eurodollar"
+    textbook = "textbook"
+
+
+def parse_date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date in the form YYYY-MM-DD") from None
+
+
+def parse_prices(words: list[str] | None) -> dict[str, float]:
+    prices = {}
+    for word in words or []:
+        name, _, value = word.rpartition("=")
+        try:
+            prices[name] = float(value)
+        except ValueError:
+            name = ""
+        if not name:
+            raise typer.BadParameter(f"{word!r} is not a quote and its value, as in EDZ03=98.82")
+    return prices
+
+
+Book = Annotated[
+    str, typer.Option("--book", envvar="SWAPDESK_BOOK", metavar="BOOK", help="The book: a file, or an SQLAlchemy URL.")
+]
+Date = Annotated[
+    dt.date | None,
+    typer.Option("--date", parser=parse_date, metavar="YYYY-MM-DD", help="The market date; by default the latest."),
+]
+Form = Annotated[Format, typer.Option("--format", help="xlsx needs --output.")]
+Output = Annotated[Path | None, typer.Option("--output", metavar="FILE", help="Write here, not to standard output.")]
+WhatIf = Annotated[
+    list[str] | None,
+    typer.Option("--what-if", metavar="QUOTE=VALUE", help="Use this price or rate, and save nothing. Repeatable."),
+]
+Trades = Annotated[list[str] | None, typer.Option("--trade", metavar="ID", help="Only this trade. Repeatable.")]
+Deltas = Annotated[Method, typer.Option("--method", help="Exact derivatives, or a 1 bp rise of each quote.")]

@@ -1,0 +1,1 @@
+"""Calendars, day counts, tenors and schedules, on numpy date arrays."""

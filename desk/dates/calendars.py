@@ -1,0 +1,102 @@
+"""Business-day calendars."""
+
+import datetime as dt
+from collections.abc import Callable
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from desk.arrays import Bools, Dates, as_dates, per_day
+from desk.errors import InputError
+
+Roll = Literal["following", "modifiedfollowing", "preceding"]
+
+# Holidays are known a little beyond the years that users may enter, for fixings and forwards that reach outside.
+_YEARS = range(1986, 2101)
+FIRST_YEAR = 1987
+LAST_YEAR = 2098
+
+
+class Calendar:
+    """The days on which a market is open. Holidays are worked out on first use."""
+
+    def __init__(
+        self,
+        name: str,
+        holidays: Callable[[], set[dt.date]],
+        *,
+        weekmask: str = "1111100",
+        first_year: int = FIRST_YEAR,
+    ) -> None:
+        self.name = name
+        self.first_year = first_year
+        self._holidays = holidays
+        self._weekmask = weekmask
+
+    @cached_property
+    def _days(self) -> np.busdaycalendar:
+        return np.busdaycalendar(self._weekmask, as_dates(sorted(self._holidays())))
+
+    def check(self, date: dt.date, field: str) -> None:
+        """Refuse a date whose holidays are not known."""
+        if not self.first_year <= date.year <= LAST_YEAR:
+            raise InputError(
+                f"{field.replace('_', ' ')} {date} is outside the calendar's years, {self.first_year} to {LAST_YEAR}",
+                field,
+            )
+
+    def is_open(self, dates: Dates) -> Bools:
+        return np.is_busday(dates, busdaycal=self._days)
+
+    def adjust(self, dates: Dates, roll: Roll = "modifiedfollowing") -> Dates:
+        return self._offset(dates, 0, roll)
+
+    def advance(self, dates: Dates, days: int) -> Dates:
+        """Count business days on or back. From a holiday, the first open day is the first counted."""
+        return self._offset(dates, days, "preceding" if days > 0 else "following")
+
+    def month_end(self, dates: Dates) -> Dates:
+        """The last business day of each date's month."""
+        return self.adjust(as_dates(dates.astype("datetime64[M]") + 1) - 1, "preceding")
+
+    def _offset(self, dates: Dates, days: int, roll: Roll) -> Dates:
+        return per_day(lambda each: as_dates(np.busday_offset(each, days, roll, busdaycal=self._days)), dates)
+
+
+def _exchange(code: str) -> set[dt.date]:
+    import holidays
+
+    return set(holidays.financial_holidays(code, years=_YEARS))
+
+
+def _new_york() -> set[dt.date]:
+    import holidays
+
+    # The library's Federal Reserve calendar starts in 1999. Its rule: Sunday moves to Monday, Saturday is lost.
+    early = holidays.country_holidays("US", years=range(_YEARS[0], 1999), observed=False, categories="government")
+    return _exchange("USNY") | {day + dt.timedelta(day.weekday() == 6) for day in early}
+
+
+def _london() -> set[dt.date]:
+    import holidays
+
+    # The library's London calendar starts in 2000.
+    return _exchange("XLON") | set(holidays.country_holidays("GB", subdiv="ENG", years=range(_YEARS[0], 2000)))
+
+
+def _sofr() -> set[dt.date]:
+    from dateutil.easter import easter
+
+    # The bond market opens on some Good Fridays, but SOFR is never published for one.
+    return _exchange("USGS") | {easter(year) - dt.timedelta(2) for year in _YEARS}
+
+
+NEW_YORK = Calendar("NY", _new_york)
+LONDON = Calendar("LON", _london)
+NEW_YORK_AND_LONDON = Calendar("NY+LON", lambda: _new_york() | _london())
+SOFR = Calendar("SOFR", _sofr, first_year=1997)
+EVERY_DAY = Calendar("none", set, weekmask="1111111")
+
+# Those that a trade may accrue and pay on.
+CALENDARS = {calendar.name: calendar for calendar in (NEW_YORK_AND_LONDON, NEW_YORK, SOFR, EVERY_DAY)}

@@ -1,0 +1,43 @@
+"""The text of one cell or form field, read as a value."""
+
+import math
+import re
+from decimal import Decimal
+
+from desk.errors import InputError
+from desk.text import quoted, shifted
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
+_AMOUNT = re.compile(r"\$?((?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?) ?(k|mm|m|bn|b)?")
+_ZEROS = {None: 0, "k": 3, "m": 6, "mm": 6, "b": 9, "bn": 9}
+_FORMULA = re.compile(r"'*[=+\-@]")
+
+
+def number(text: str, field: str) -> float:
+    digits = text.strip().replace("\N{MINUS SIGN}", "-")
+    if not _NUMBER.fullmatch(digits) or not math.isfinite(value := float(digits)):
+        hint = "; use a decimal point and no separators" if re.fullmatch(r"[-+0-9.]*,[0-9.,]*", digits) else ""
+        raise InputError(f"{quoted(text.strip())} is not a number{hint}", field)
+    return value
+
+
+def percent(text: str, field: str) -> float:
+    """A rate in percent, with or without its sign, as a decimal."""
+    return shifted(number(text.strip().removesuffix("%"), field), -2)
+
+
+def amount(text: str, field: str) -> float:
+    """Dollars as a trader types them: 200m, 1.5bn, 25,000,000."""
+    match = _AMOUNT.fullmatch(text.strip().lower())
+    if not match:
+        raise InputError(f"{quoted(text.strip())} is not an amount such as 200m or 25,000,000", field)
+    return float(Decimal(match[1].replace(",", "")).scaleb(_ZEROS[match[2]]))
+
+
+def guarded(text: str) -> str:
+    """Text with a leading apostrophe, if a spreadsheet would otherwise run it as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

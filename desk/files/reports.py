@@ -1,0 +1,145 @@
+"""A table of results, and its forms as text, JSON, CSV and Excel."""
+
+import csv
+import datetime as dt
+import io
+import json
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from desk.errors import DeskError
+from desk.files.cells import guarded
+from desk.text import NO_VALUE, figure, plain
+
+FORMATS = ("table", "json", "csv", "xlsx")
+_EXCEL_ROWS = 1_048_576
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str  # in JSON and CSV
+    title: str = ""  # with its unit; a column without one is left out of the text table
+    places: int | None = None  # decimals shown to people; None shows a number as it is
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    key: str  # what JSON calls the rows
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[object]]  # None is an empty cell, and NaN a figure that could not be had
+    facts: Mapping[str, object] = field(default_factory=dict)  # JSON's other keys
+    total: Sequence[object] | None = None  # under the text table and the sheet
+    notes: Sequence[str] = ()  # likewise
+
+
+def rendered(report: Report, form: str) -> bytes:
+    if form == "xlsx":
+        return _workbook(report)
+    return {"table": as_text, "json": _json, "csv": _csv}[form](report).encode()
+
+
+def save(report: Report, form: str, path: Path) -> None:
+    """Replace the file only once the new one is whole."""
+    content = rendered(report, form)
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe is written to, never replaced
+            path.write_bytes(content)
+            return
+        path = path.resolve()
+        if path.exists() and _is_database(path):
+            raise DeskError(f"{path} is a book or another database, and will not be written over")
+        partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise DeskError(f"{path} cannot be written: {error.strerror}") from None
+
+
+def _is_database(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(16) == b"SQLite format 3\0"
+
+
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and math.isnan(value)
+
+
+def as_text(report: Report) -> str:
+    def shown(value: object, column: Column) -> str:
+        if isinstance(value, int | float):
+            return plain(value) if column.places is None else figure(value, column.places)
+        return "" if value is None else str(value)
+
+    rows = [*report.rows, *([report.total] if report.total else [])]
+    columns = []
+    for at, column in enumerate(report.columns):
+        if column.title:
+            cells = [column.title, *(shown(row[at], column) for row in rows)]
+            width = max(map(len, cells))
+            align = str.rjust if any(isinstance(row[at], int | float) for row in rows) else str.ljust
+            cells.insert(1, "-" * width)
+            if report.total:
+                cells.insert(-1, "-" * width)
+            columns.append([align(cell, width) for cell in cells])
+    lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+    return "\n".join([report.title, "", *lines, *report.notes]) + "\n"
+
+
+def _json(report: Report) -> str:
+    rows = [
+        {column.key: None if _is_nan(value) else value for column, value in zip(report.columns, row, strict=True)}
+        for row in report.rows
+    ]
+    return json.dumps({**report.facts, report.key: rows}, indent=1, default=str, allow_nan=False) + "\n"
+
+
+def _csv(report: Report) -> str:
+    def cell(value: object) -> str:
+        if value is None or _is_nan(value):
+            return ""
+        if isinstance(value, str):
+            return guarded(value)
+        return plain(value) if isinstance(value, float) else str(value)
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(column.key for column in report.columns)
+    writer.writerows(map(cell, row) for row in report.rows)
+    return text.getvalue()
+
+
+def _workbook(report: Report) -> bytes:
+    import xlsxwriter
+
+    rows = [*report.rows, *([report.total] if report.total else [])]
+    if len(rows) + len(report.notes) + 4 > _EXCEL_ROWS:
+        raise DeskError(f"{len(rows):,} rows are more than an Excel sheet holds; write CSV instead")
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet(report.key)
+        heading, dated = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "yyyy-mm-dd"})
+        for across, column in enumerate(report.columns):
+            pattern = "General" if column.places is None else f"#,##{0:.{column.places}f}"
+            numeric = book.add_format({"num_format": pattern})
+            sheet.write_string(0, across, column.title or column.key, heading)
+            sheet.set_column(across, across, 18)
+            for down, row in enumerate(rows, start=1):
+                value = NO_VALUE if _is_nan(row[across]) else row[across]
+                if isinstance(value, dt.date):
+                    sheet.write_datetime(down, across, value, dated)
+                elif isinstance(value, int | float):
+                    sheet.write_number(down, across, value, numeric)
+                elif value:
+                    sheet.write_string(down, across, value)
+        if report.title != report.key:
+            for down, note in enumerate([report.title, *report.notes], start=len(rows) + 2):
+                sheet.write_string(down, 0, note)
+        sheet.freeze_panes(1, 0)
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""Indexes, contracts, quotes and fixings: one immutable Market for a date."""

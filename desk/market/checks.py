@@ -1,0 +1,63 @@
+"""Checks that quotes and trades share. Each returns the value in its standard form."""
+
+import datetime as dt
+import math
+import numbers
+from collections.abc import Iterable
+
+from desk.errors import InputError
+from desk.text import quoted
+
+# In percent. Wide enough for any dollar market yet seen, narrow enough to catch a price typed as a rate.
+LOWEST_RATE, HIGHEST_RATE = -10, 50
+_LONGEST_TEXT = 200
+
+
+def _words(field: str) -> str:
+    return field.replace("_", " ")
+
+
+def finite(value: object, field: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{_words(field)} must be a number, not {quoted(value)}", field)
+    return float(value)
+
+
+def decimal_rate(value: object, field: str) -> float:
+    rate = finite(value, field)
+    if not LOWEST_RATE / 100 <= rate <= HIGHEST_RATE / 100:
+        raise InputError(f"{_words(field)} of {100 * rate:g}% is outside {LOWEST_RATE}% to {HIGHEST_RATE}%", field)
+    return rate
+
+
+def one_of(value: object, choices: Iterable[str], field: str) -> str:
+    """The choice that the value spells, in any letter case."""
+    wanted = str(value).strip().lower()
+    for choice in choices:
+        if choice.lower() == wanted:
+            return choice
+    raise InputError(f"{_words(field)} {quoted(value)} is not one of {', '.join(choices)}", field)
+
+
+def a_date(value: object, field: str) -> dt.date:
+    """A date, from a date or from its ISO text."""
+    if isinstance(value, dt.datetime):
+        return value.date()
+    if isinstance(value, dt.date):
+        return value
+    try:
+        return dt.date.fromisoformat(str(value).strip())
+    except ValueError:
+        raise InputError(f"{quoted(value)} is not a date in the form YYYY-MM-DD", field) from None
+
+
+def label(value: object, field: str) -> str:
+    """One line of the user's own text."""
+    if not isinstance(value, str):
+        raise InputError(f"{_words(field)} must be text, not {quoted(value)}", field)
+    text = value.strip()
+    if len(text) > _LONGEST_TEXT:
+        raise InputError(f"{_words(field)} is longer than {_LONGEST_TEXT} characters", field)
+    if not text.isprintable() and any(char < " " or "\x7f" <= char <= "\x9f" or "\ud800" <= char <= "\udfff" for char in text):
+        raise InputError(f"{_words(field)} {quoted(text)} holds a line break or a control character", field)
+    return text

@@ -1,0 +1,41 @@
+"""The Hull-White gap between a futures rate and its forward rate."""
+
+import math
+from dataclasses import dataclass
+
+from desk.errors import InputError
+from desk.market.checks import finite
+
+MODEL = "hull-white"
+# The largest value of each parameter, as a decimal.
+PARAMETERS = {"mean_reversion": 1.0, "volatility": 0.1}
+
+
+def checked_parameter(name: str, value: object) -> float:
+    number = finite(value, name)
+    if not 0 <= number <= PARAMETERS[name]:
+        raise InputError(
+            f"{name.replace('_', ' ')} of {100 * number:g}% is outside 0% to {100 * PARAMETERS[name]:g}%", name
+        )
+    return number
+
+
+@dataclass(frozen=True)
+class HullWhite:
+    mean_reversion: float  # a year, as a decimal
+    volatility: float  # of the short rate, absolute, a year, as a decimal
+
+    def __post_init__(self) -> None:
+        for name in PARAMETERS:
+            checked_parameter(name, getattr(self, name))
+
+    def adjustment(self, futures_rate: float, start: float, end: float) -> float:
+        """The futures rate less the forward rate (Kirikos and Novak). Times are years from the market date."""
+        span = end - start
+        b = self._decayed
+        z = 0.5 * self.volatility**2 * b(span) * (b(2 * start) * b(span) + b(start) ** 2)
+        return -math.expm1(-z) * (futures_rate + 1 / span)
+
+    def _decayed(self, years: float) -> float:
+        a = self.mean_reversion
+        return -math.expm1(-a * years) / a if a > 1e-12 else years

@@ -1,0 +1,1 @@
+"""Cash flows, curve calibration, and the matrices that value a book."""

@@ -1,0 +1,70 @@
+"""A market, its curves and a book, kept in step. Each change makes a new Engine and reuses all that still holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from desk.market.market import Market
+from desk.pricing.calibration import Calibration
+from desk.pricing.compiled import CompiledBook
+from desk.pricing.curves import Curves
+from desk.pricing.flows import Gap
+from desk.pricing.pillars import CurveError
+from desk.pricing.pricer import Pricer
+from desk.trades.table import TradeTable
+
+
+@dataclass(frozen=True, eq=False)
+class Engine:
+    market: Market
+    calibration: Calibration
+    curves: Curves
+    failures: Mapping[str, CurveError]  # the curves that have quotes and could not be built
+    pricer: Pricer
+
+    @classmethod
+    def of(cls, market: Market, trades: TradeTable) -> "Engine":
+        """A curve that cannot be built leaves its own trades without a value, and the others with theirs."""
+        return cls._built(market, CompiledBook.of(trades.traded_by(market.date), market))
+
+    @property
+    def trades(self) -> TradeTable:
+        return self.pricer.book.trades
+
+    def on(self, market: Market) -> "Engine":
+        """The same trades on another market of the same date."""
+        if not self.failures and self.calibration.suits(market):
+            try:
+                return replace(self, market=market, curves=self.calibration.fit(market, self.curves))
+            except CurveError:
+                pass  # reported below, with the curves that do fit
+        same_flows = market.fixings is self.market.fixings
+        return self._built(market, self.pricer.book if same_flows else CompiledBook.of(self.trades, market))
+
+    def with_more(self, trades: TradeTable) -> "Engine":
+        return self._holding(self.pricer.book.extended(trades.traded_by(self.market.date), self.market))
+
+    def with_only(self, trades: TradeTable) -> "Engine":
+        return self._holding(CompiledBook.of(trades, self.market))
+
+    def _holding(self, book: CompiledBook) -> "Engine":
+        return replace(self, pricer=Pricer(book, self.curves.nodes, _gaps(self.failures)))
+
+    @classmethod
+    def _built(cls, market: Market, book: CompiledBook) -> "Engine":
+        calibration, curves, failures = fit_what_fits(market)
+        return cls(market, calibration, curves, failures, Pricer(book, curves.nodes, _gaps(failures)))
+
+
+def fit_what_fits(market: Market) -> tuple[Calibration, Curves, dict[str, CurveError]]:
+    """The curves that can be built, and why each other cannot."""
+    failures: dict[str, CurveError] = {}
+    while True:
+        try:
+            calibration = Calibration(market, without=failures)
+            return calibration, calibration.fit(market), failures
+        except CurveError as error:
+            failures[error.quote.curve] = error
+
+
+def _gaps(failures: Mapping[str, CurveError]) -> dict[str, Gap]:
+    return {curve: error.gap for curve, error in failures.items()}

@@ -1,0 +1,130 @@
+"""A book's value and risk on one market."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from desk.arrays import Bools, Floats, Texts, frozen
+from desk.errors import InputError
+from desk.market.checks import one_of
+from desk.market.convexity import HullWhite
+from desk.market.fixings import FixingKey
+from desk.pricing.cash_flows import CashFlows, NetFlows, cash_flows, net_flows
+from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_rows
+from desk.pricing.engine import Engine
+from desk.risk.blip import blip_deltas
+from desk.risk.ladder import LadderRow, ladder_rows
+from desk.text import counted, figure, listed, quoted
+from desk.trades.table import TradeTable
+
+METHODS = ("analytic", "blip")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why some trades have no value, or a curve could not be built."""
+
+    reason: str
+    trades: tuple[str, ...]
+    fixing: FixingKey | None = None  # the index and date, if a fixing is what is missing
+
+    def __str__(self) -> str:
+        if not self.trades:
+            return self.reason
+        return f"{self.reason}, so {counted(len(self.trades), 'trade')} cannot be valued: {listed(self.trades)}"
+
+
+class TradeValues:
+    """Arrays with a place for each trade. Where `valued` is False, every figure is NaN."""
+
+    def __init__(self, engine: Engine, rows: Bools | slice, worth: Floats, deltas: Floats) -> None:
+        self._pricer, self._rows, self._worth = engine.pricer, rows, worth
+        self._pvs = engine.pricer.pvs(worth)
+        self.id: Texts = engine.trades.id[rows]
+        self.valued: Bools = engine.pricer.valued[rows]
+        self.pv = self._shown(self._pvs)
+        self.delta = self._shown(deltas)
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+    @cached_property
+    def accrued(self) -> Floats:
+        return self._shown(self._pricer.book.accrued)
+
+    @cached_property
+    def par_rate(self) -> Floats:
+        """As decimals. Also NaN where no fixed interest is left to accrue."""
+        return self._shown(self._pricer.par_rates(self._worth, self._pvs))
+
+    @cached_property
+    def terms(self) -> TradeTable:
+        """What was booked, as arrays named after the fields of `Trade` and `Swap`."""
+        return self._pricer.book.trades.take(self._rows)
+
+    def _shown(self, figures: Floats) -> Floats:
+        return frozen(np.where(self.valued, figures[self._rows], np.nan))
+
+
+class Valuation:
+    """Dollars to the desk. Unless `complete`, the totals and the ladder leave out the trades in `problems`."""
+
+    def __init__(self, engine: Engine, method: str = "analytic", chosen: Bools | None = None) -> None:
+        pricer, curves = engine.pricer, engine.curves
+        self._engine, self._chosen = engine, chosen
+        self._weights = pricer.weights if chosen is None else pricer.weights_of(chosen)
+        self.date: dt.date = engine.market.date
+        self.method = one_of(method, METHODS, "method")
+        worth = pricer.worth(curves)
+        if self.method == "blip":
+            by_quote, by_trade = blip_deltas(engine, self._weights)
+        else:
+            by_quote, by_trade = pricer.quote_deltas(self._weights, worth, curves), pricer.deltas(worth, curves)
+        self.trades = TradeValues(engine, slice(None) if chosen is None else chosen, worth, by_trade)
+        self.ladder: tuple[LadderRow, ...] = ladder_rows(engine.calibration.used, by_quote, curves)
+        self.pv = float(np.nansum(self.trades.pv))
+        self.delta = float(by_quote.sum())
+        self.complete = bool(self.trades.valued.all())
+
+    def __repr__(self) -> str:
+        mark = "" if self.complete else ", INCOMPLETE"
+        trades = counted(len(self.trades), "trade")
+        return f"<Valuation {self.date}: PV {figure(self.pv)}, delta {figure(self.delta)}, {trades}{mark}>"
+
+    @cached_property
+    def problems(self) -> tuple[Problem, ...]:
+        engine, chosen = self._engine, self._chosen
+        stopped = {gap: rows if chosen is None else rows[chosen[rows]] for gap, rows in engine.pricer.gaps.items()}
+        trades = {gap: tuple(engine.trades.id[rows]) for gap, rows in stopped.items() if len(rows)}
+        found = {**{error.gap: () for error in engine.failures.values()}, **trades}
+        return tuple(Problem(gap.reason, found[gap], gap.fixing) for gap in sorted(found, key=lambda g: g.reason))
+
+    @cached_property
+    def quotes(self) -> tuple[QuoteRow, ...]:
+        """Every quote of the date, in order of curve and node."""
+        return tuple(quote_rows(self._engine))
+
+    @property
+    def hull_white(self) -> HullWhite | None:
+        return self._engine.market.hull_white
+
+    def curve(self, name: str, at: Iterable[dt.date | str] | None = None) -> list[CurvePoint]:
+        """The curve at its nodes, or at the dates given."""
+        return curve_points(self._engine, name, at)
+
+    def only(self, ids: Iterable[str]) -> "Valuation":
+        """These trades alone, with their own totals and ladder."""
+        wanted = {ids} if isinstance(ids, str) else set(ids)
+        if unknown := wanted.difference(self.trades.id.tolist()):
+            raise InputError(f"no trade {listed(sorted(map(quoted, unknown)))} is in the book on {self.date}", "id")
+        chosen = np.array([name in wanted for name in self._engine.trades.id.tolist()], dtype=bool)
+        return Valuation(self._engine, self.method, chosen)
+
+    def cash_flows(self) -> CashFlows:
+        return cash_flows(self.trades.terms, self._engine.market, self._engine.curves)
+
+    def net_flows(self) -> NetFlows:
+        return net_flows(self._engine.pricer, self._weights, self._engine.curves)

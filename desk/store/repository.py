@@ -1,0 +1,182 @@
+"""Load and save a book's trades, quotes and fixings."""
+
+import datetime as dt
+import getpass
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from desk.errors import BookError
+from desk.market.fixings import Fixings
+from desk.market.market import Market, MarketEdit
+from desk.market.quotes import Quote
+from desk.store import tables
+from desk.store.database import Database, book_path
+from desk.store.migrations import make_current
+from desk.trades.table import COLUMNS, TradeTable
+from desk.trades.trade import Trade
+
+_QUOTE_FIELDS = [field.name for field in fields(Quote)]
+
+
+class Repository:
+    def __init__(self, book: str | os.PathLike[str], *, create: bool = False) -> None:
+        self.path = book_path(book)
+        existed = _check_place(self.path, create=create)
+        self.created = create and (not existed or self.path.stat().st_size == 0)
+        self._made_file = not existed
+        self._database = Database(self.path)
+        try:
+            self.backup: Path | None = make_current(self._database, new=self.created)
+            self._database.enforce_foreign_keys()
+        except BaseException:
+            self.abandon()
+            raise
+
+    def close(self) -> None:
+        self._database.close()
+
+    def abandon(self) -> None:
+        """Close, and remove the file if opening it is what made it and nobody has saved to it since."""
+        changes = 0
+        if self._made_file:
+            with suppress(BookError), self.reading() as changes:
+                pass
+        self.close()
+        if self._made_file and not changes:
+            self.path.unlink(missing_ok=True)
+
+    @contextmanager
+    def reading(self) -> Iterator[int]:
+        """One consistent view of the book. Yields the number of changes that it has had."""
+        with self._database.transaction() as connection:
+            yield connection.execute(sa.select(tables.book.c.changes)).scalar_one()
+
+    @contextmanager
+    def writing(self) -> Iterator[int]:
+        """One change, with other writers locked out. Yields the number of changes before it."""
+        with self._database.transaction(write=True) as connection, self.reading() as changes:
+            yield changes
+            connection.execute(sa.update(tables.book).values(changes=changes + 1))
+
+    def sample(self) -> str | None:
+        name: str | None = self._rows(sa.select(tables.book.c.sample))[0][0]
+        return name
+
+    def mark_as_sample(self, name: str) -> None:
+        self._write(sa.update(tables.book), [{"sample": name}])
+
+    def market_dates(self) -> list[dt.date]:
+        date = tables.quotes.c.date
+        return [row[0] for row in self._rows(sa.select(date).distinct().order_by(date))]
+
+    def fixings(self) -> Fixings:
+        return Fixings({(index, date): rate for index, date, rate in self._rows(sa.select(tables.fixings))})
+
+    def market(self, date: dt.date, fixings: Fixings) -> Market:
+        return self.markets(fixings, date).get(date) or Market(date, fixings=fixings)
+
+    def markets(self, fixings: Fixings, date: dt.date | None = None) -> dict[dt.date, Market]:
+        """Of every date that has quotes or parameters, or of one."""
+
+        def dated(table: sa.Table, *names: str) -> Sequence[sa.Row[Any]]:
+            query = sa.select(table.c.date, *table.c[names]).order_by(table.c.date, table.c.name)
+            return self._rows(query if date is None else query.where(table.c.date == date))
+
+        quotes: dict[dt.date, dict[str, Quote]] = {}
+        parameters: dict[dt.date, dict[str, float]] = {}
+        for day, name, *values in dated(tables.quotes, "name", *_QUOTE_FIELDS):
+            quotes.setdefault(day, {})[name] = Quote(*values)
+        for day, name, value in dated(tables.parameters, "name", "value"):
+            parameters.setdefault(day, {})[name] = value
+        days = sorted(quotes.keys() | parameters.keys())
+        return {day: Market(day, quotes.get(day, {}), parameters.get(day, {}), fixings) for day in days}
+
+    def save_market(self, date: dt.date, edit: MarketEdit) -> None:
+        now = _now()
+        self._replace(
+            tables.quotes,
+            {(date, name): quote and {**vars(quote), "recorded_at": now} for name, quote in edit.quotes.items()},
+        )
+        self._replace(
+            tables.parameters,
+            {(date, name): None if value is None else {"value": value} for name, value in edit.parameters.items()},
+        )
+        self._replace(
+            tables.fixings, {key: None if rate is None else {"rate": rate} for key, rate in edit.fixings.items()}
+        )
+
+    def trades(self) -> TradeTable:
+        """The latest version of each trade, in the order of first booking."""
+        table = tables.trade_versions
+        # numpy reads SQLite's ISO text many times faster than it reads date objects.
+        columns = [sa.type_coerce(c, sa.Text) if isinstance(c.type, sa.Date) else c for c in table.c[COLUMNS]]
+        latest = {row[0]: row for row in self._rows(sa.select(*columns).order_by(table.c.number))}
+        if not latest:
+            return TradeTable.of([])
+        return TradeTable.of_columns(dict(zip(COLUMNS, zip(*latest.values(), strict=True), strict=True)))
+
+    def add_trades(self, trades: Sequence[Trade]) -> None:
+        self._add_versions(trades, "book", {})
+
+    def amend_trades(self, trades: Sequence[Trade]) -> None:
+        """Add a version of each. The old ones stay."""
+        if trades:
+            table = tables.trade_versions
+            latest = self._rows(sa.select(table.c.id, sa.func.max(table.c.version)).group_by(table.c.id))
+            self._add_versions(trades, "amend", {row[0]: row[1] for row in latest})
+
+    def _add_versions(self, trades: Sequence[Trade], event: str, latest: Mapping[str, int]) -> None:
+        stamp = {"event": event, "recorded_at": _now(), "recorded_by": _user()}
+        rows = [{**trade.columns(), **stamp, "version": latest.get(trade.id, 0) + 1} for trade in trades]
+        self._write(sa.insert(tables.trade_versions), rows)
+
+    def _replace(self, table: sa.Table, rows: Mapping[Any, Mapping[str, Any] | None]) -> None:
+        """Set rows by primary key. None deletes one."""
+        if not rows:
+            return
+        names = [column.name for column in table.primary_key]
+        keys = [dict(zip(names, key, strict=True)) for key in rows]
+        self._write(sa.delete(table).where(*(table.c[name] == sa.bindparam(name) for name in names)), keys)
+        self._write(sa.insert(table), [{**key, **row} for key, row in zip(keys, rows.values(), strict=True) if row])
+
+    def _rows(self, query: sa.Executable) -> Sequence[sa.Row[Any]]:
+        with self._database.transaction() as connection:
+            return connection.execute(query).all()
+
+    def _write(self, statement: sa.Executable, rows: Sequence[Mapping[str, Any]]) -> None:
+        if rows:
+            with self._database.transaction(write=True) as connection:
+                connection.execute(statement, rows)
+
+
+def _check_place(path: Path, *, create: bool) -> bool:
+    """Whether the file exists. SQLite would make one wherever a mistyped path pointed."""
+    try:
+        if path.is_file():
+            return True
+        if path.exists():
+            raise BookError(f"{path} is not a file, so it is not a SwapDesk book")
+        if not create:
+            raise BookError(f"there is no book at {path}")
+        if not path.parent.is_dir():
+            raise BookError(f"there is no folder {path.parent} to make the book in")
+    except OSError as error:
+        raise BookError(f"{path} cannot be opened: {error.strerror}") from error
+    return False
+
+
+def _now() -> dt.datetime:
+    return dt.datetime.now(dt.UTC).replace(tzinfo=None)
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):  # an account without a name, as in some containers
+        return "unknown"

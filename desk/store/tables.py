@@ -1,0 +1,84 @@
+"""The schema as it stands after the last revision in db_migrations/."""
+
+import sqlalchemy as sa
+
+REVISION = "0002"  # known here so that opening a current book need not load Alembic
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+# One row. Its presence marks the database as a book.
+book = sa.Table(
+    "swapdesk_book",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("changes", sa.BigInteger, nullable=False),  # counts commits, so a reader can tell that it is behind
+    sa.Column("sample", sa.Text),  # the name of the sample that this is a copy of
+)
+
+# Rows are only ever added. A trade is its highest version.
+trade_versions = sa.Table(
+    "trade_versions",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("id", sa.Text, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("event", sa.Text, nullable=False),
+    sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("recorded_by", sa.Text, nullable=False),
+    sa.Column("type", sa.Text, nullable=False),
+    sa.Column("trade_date", sa.Date),
+    sa.Column("portfolio", sa.Text, nullable=False),
+    sa.Column("counterparty", sa.Text, nullable=False),
+    sa.Column("side", sa.Text, nullable=False),
+    # Terms may be null, because each type of trade has its own.
+    sa.Column("notional", sa.Double),
+    sa.Column("effective", sa.Date),
+    sa.Column("maturity", sa.Date),
+    sa.Column("rate", sa.Double),
+    sa.Column("index", sa.Text),
+    sa.Column("spread", sa.Double),
+    sa.Column("fixed_frequency", sa.Text),
+    sa.Column("fixed_day_count", sa.Text),
+    sa.Column("float_frequency", sa.Text),
+    sa.Column("calendar", sa.Text),
+    sa.UniqueConstraint("id", "version"),
+)
+
+quotes = sa.Table(
+    "quotes",
+    metadata,
+    sa.Column("date", sa.Date, primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("curve", sa.Text, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("term", sa.Text, nullable=False),
+    sa.Column("value", sa.Double, nullable=False),
+    sa.Column("convexity_bp", sa.Double),
+    sa.Column("start", sa.Date),
+    sa.Column("end", sa.Date),
+    sa.Column("compounding", sa.Text),
+    sa.Column("recorded_at", sa.DateTime, nullable=False),
+)
+
+fixings = sa.Table(
+    "fixings",
+    metadata,
+    sa.Column("index", sa.Text, primary_key=True),
+    sa.Column("date", sa.Date, primary_key=True),
+    sa.Column("rate", sa.Double, nullable=False),
+)
+
+parameters = sa.Table(
+    "parameters",
+    metadata,
+    sa.Column("date", sa.Date, primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("value", sa.Double, nullable=False),
+)

@@ -1,0 +1,45 @@
+"""Numbers and lists as people read them."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+
+NO_VALUE = "n/a"
+
+
+def figure(value: float | None, places: int = 0, *, signed: bool = False) -> str:
+    """A number with thousands separators. What rounds to zero has no sign."""
+    if value is None or not math.isfinite(value):
+        return NO_VALUE
+    sign = "+" if signed and round(value, places) > 0 else ""
+    return f"{sign}{value:z,.{places}f}"
+
+
+def shifted(value: float, places: int) -> float:
+    """Move the decimal point, exactly: 3.39% is 0.0339 and back again, not 0.033900000000000007."""
+    return float(Decimal(repr(float(value))).scaleb(places))
+
+
+def plain(value: float) -> str:
+    """The shortest digits that read back as the same number, with no exponent."""
+    return f"{Decimal(repr(float(value))).normalize():zf}"
+
+
+def exact(value: float, places: int) -> str:
+    """A quote with at least `places` decimals, and up to eight where it has more."""
+    return f"{value:z.{max(places, len(plain(round(value, 8)).partition('.')[2]))}f}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def quoted(text: object) -> str:
+    """A user's text, short enough to repeat in a message."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 40 else shown[:37] + "...")

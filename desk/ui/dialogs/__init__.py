@@ -1,0 +1,1 @@
+"""The ticket and the other forms."""

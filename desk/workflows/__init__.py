@@ -1,0 +1,1 @@
+"""What a user does: open a book, edit its market, book a trade, import and report."""

@@ -1,0 +1,205 @@
+"""The Desk: what the window, the commands and Python programs all drive."""
+
+import datetime as dt
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Self
+
+from desk.errors import DeskError, IncompleteWarning
+from desk.files import layouts
+from desk.files.reports import Report, save
+from desk.market.checks import a_date, decimal_rate, one_of
+from desk.market.convexity import HullWhite
+from desk.market.indexes import index_named
+from desk.market.market import Market, MarketEdit
+from desk.market.quotes import Quote
+from desk.pricing.engine import Engine
+from desk.risk.valuation import Valuation
+from desk.store.repository import Repository
+from desk.trades.swap import Swap
+from desk.trades.table import TradeTable
+from desk.trades.trade import Trade
+from desk.workflows import market_edits
+from desk.workflows.importing import Import, ImportSummary
+from desk.workflows.session import Session, Step
+
+EXPORTS = ("trades", "quotes", "fixings")
+
+_Path = str | os.PathLike[str]
+
+
+class Desk:
+    """An open book on one market date. Use it from one thread at a time.
+
+    A change is saved before its call returns. One that is refused raises DeskError and changes nothing.
+    """
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    @classmethod
+    def open(cls, book: _Path, date: dt.date | str | None = None, *, create: bool = False) -> Self:
+        """Open a book by path or SQLAlchemy URL, on its latest market date unless one is given."""
+        day = None if date is None else a_date(date, "date")
+        repository = Repository(book, create=create)
+        try:
+            return cls(Session(repository, day))
+        except BaseException:
+            repository.abandon()
+            raise
+
+    def close(self) -> None:
+        self._session.book.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def date(self) -> dt.date:
+        """The market date. Set it to move to another."""
+        return self._current().market.date
+
+    @date.setter
+    def date(self, date: dt.date | str) -> None:
+        self._session.go_to(a_date(date, "date"))
+
+    @property
+    def dates(self) -> list[dt.date]:
+        """The dates that have quotes."""
+        self._session.refresh()
+        return list(self._session.dates)
+
+    @property
+    def backup(self) -> Path | None:
+        """The copy that was made if opening the book upgraded it."""
+        return self._session.book.backup
+
+    # Values. None of these saves anything.
+
+    def valuation(self, *, method: str = "analytic") -> Valuation:
+        return _warned(Valuation(self._quoted(), method))
+
+    def what_if(self, quotes: Mapping[str, float], *, method: str = "analytic") -> Valuation:
+        """The valuation with these prices and rates, in the units of a quotes file."""
+        step = market_edits.set_values(self._quoted().market, quotes)
+        return _warned(Valuation(self._session.tried(step.edit), method))
+
+    def price(self, terms: Swap) -> Valuation:
+        """The valuation of a swap that has not been booked."""
+        return _warned(Valuation(self._quoted().with_only(TradeTable.of([Trade("new", terms)]))))
+
+    # The market. Each of these is one step for `undo`, and returns the new valuation.
+
+    def set_quote(self, name: str, value: float) -> Valuation:
+        return self.set_quotes({name: value})
+
+    def set_quotes(self, quotes: Mapping[str, float]) -> Valuation:
+        return self._edit(lambda market: market_edits.set_values(market, quotes))
+
+    def nudge(self, *names: str, ticks: int = 1) -> Valuation:
+        """Move quotes up by whole ticks, or down if `ticks` is negative."""
+        return self._edit(lambda market: market_edits.nudge(market, names, ticks))
+
+    def add_quotes(self, *quotes: Quote) -> Valuation:
+        return self._edit(lambda market: market_edits.add(market, quotes))
+
+    def remove_quotes(self, *names: str) -> Valuation:
+        return self._edit(lambda market: market_edits.remove(market, names))
+
+    def set_convexity(self, basis_points: Mapping[str, float | None]) -> Valuation:
+        """Give futures their own adjustments. None leaves one to the Hull-White parameters."""
+        return self._edit(lambda market: market_edits.set_convexities(market, basis_points))
+
+    def set_hull_white(self, model: HullWhite | None, *, clear_quoted: bool = False) -> Valuation:
+        """Set or remove the date's parameters. With `clear_quoted`, futures lose their own adjustments."""
+        return self._edit(lambda market: market_edits.set_hull_white(market, model, clear_quoted=clear_quoted))
+
+    def set_fixing(self, index: str, date: dt.date | str, rate: float | None) -> Valuation:
+        """Record a fixing, as a decimal, or with None remove it."""
+        name, day = index_named(index).name, a_date(date, "date")
+        edit = MarketEdit(fixings={(name, day): None if rate is None else decimal_rate(rate, "rate")})
+        return self._edit(lambda _: Step(f"change the {name} fixing of {day}", edit))
+
+    def undo(self) -> Valuation:
+        """Take back the last edit that this Desk made to this date's market."""
+        self._session.undo()
+        return _warned(Valuation(self._session.engine))
+
+    def redo(self) -> Valuation:
+        self._session.redo()
+        return _warned(Valuation(self._session.engine))
+
+    # Trades and files.
+
+    def book(
+        self,
+        terms: Swap,
+        *,
+        counterparty: str = "",
+        portfolio: str = "",
+        trade_date: dt.date | str | None = None,
+        id: str = "",
+    ) -> str:
+        """Book a swap, by default on the market date and with the next free id. Returns the id."""
+        day = self.date if trade_date is None else a_date(trade_date, "trade_date")
+        return self._session.add_trade(lambda free: Trade(id or free, terms, day, portfolio, counterparty)).id
+
+    def import_files(self, *files: _Path, skip_bad: bool = False) -> ImportSummary:
+        """Store files of trades, quotes and fixings. A bad row stops them all, unless `skip_bad`."""
+        pending = Import(map(Path, files))
+        with self._session.book.writing():
+            summary = pending.store(self._session.book, skip_bad=skip_bad)
+        return summary
+
+    def export(self, kind: str, file: _Path, *, date: dt.date | str | None = None) -> None:
+        """Write `trades`, `quotes` or `fixings` as CSV that imports again. `date` picks one date's quotes."""
+        save(export_report(self, kind, None if date is None else a_date(date, "date")), "csv", Path(file))
+
+    def _current(self) -> Engine:
+        self._session.refresh()
+        return self._session.engine
+
+    def _quoted(self) -> Engine:
+        engine = self._current()
+        if not engine.market.quotes:
+            raise _no_quotes(engine.market.date, self._session.dates)
+        return engine
+
+    def _edit(self, make: Callable[[Market], Step]) -> Valuation:
+        self._session.edit(make)
+        return _warned(Valuation(self._session.engine), depth=4)
+
+
+def export_report(desk: Desk, kind: str, date: dt.date | None) -> Report:
+    book, kind = desk._session.book, one_of(kind, EXPORTS, "kind")
+    if date and kind != "quotes":
+        raise DeskError(f"a date applies to quotes only; all {kind} are exported")
+    with book.reading():
+        if kind == "trades":
+            return layouts.trades_file(book.trades())
+        if kind == "fixings":
+            return layouts.fixings_file(book.fixings())
+        markets = book.markets(book.fixings(), date)
+        if date and not markets:
+            raise _no_quotes(date, book.market_dates())
+        return layouts.quotes_file(markets.values())
+
+
+def _no_quotes(date: dt.date, dates: Iterable[dt.date]) -> DeskError:
+    nearest = min(dates, key=lambda known: abs(known - date), default=None)
+    if nearest is None:
+        return DeskError("the book has no quotes yet; import or add some")
+    return DeskError(f"the book has no quotes for {date}; the nearest date that has some is {nearest}")
+
+
+def _warned(valuation: Valuation, depth: int = 3) -> Valuation:
+    """A script that reads only `pv` must still hear that trades are left out of it."""
+    if not valuation.complete:
+        message = "the totals are incomplete: " + "; ".join(map(str, valuation.problems))
+        warnings.warn(message, IncompleteWarning, stacklevel=depth)
+    return valuation

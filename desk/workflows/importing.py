@@ -1,0 +1,154 @@
+"""Bring files into a book: all of them, or nothing."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from desk.errors import InputError
+from desk.files.layouts import DatedQuote, Fixing, Parameter, Record
+from desk.files.reader import BadRow, Place, read_file
+from desk.market.convexity import PARAMETERS
+from desk.market.market import Market, MarketEdit
+from desk.pricing.engine import fit_what_fits
+from desk.store.repository import Repository
+from desk.text import counted
+from desk.trades.trade import Trade
+
+_R = TypeVar("_R", bound=Record)
+_MOST_LISTED = 50
+
+
+@dataclass(frozen=True)
+class ImportSummary:
+    """Counts of rows by kind: trades, quotes and fixings."""
+
+    new: Mapping[str, int]
+    changed: Mapping[str, int]
+    same: Mapping[str, int]
+    skipped: tuple[str, ...]  # each bad row, with its place and reason
+
+    def __str__(self) -> str:
+        counts = {"new": self.new, "changed": self.changed, "unchanged": self.same}
+        parts = [
+            f"{kind}: {found}"
+            for kind in ("trades", "quotes", "fixings")
+            if (found := ", ".join(f"{each[kind]:,} {state}" for state, each in counts.items() if each[kind]))
+        ]
+        if self.skipped:
+            parts.append(f"{counted(len(self.skipped), 'bad row')} skipped")
+        return "; ".join(parts) or "the files have no rows"
+
+
+class Import:
+    """Files that have been read, and wait to be checked against a book and stored."""
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self._bad: list[BadRow] = []
+        self._counts: dict[str, Counter[str]] = {"new": Counter(), "changed": Counter(), "same": Counter()}
+        self._records: dict[Hashable, tuple[Place, Record]] = {}
+        disputed = {}
+        for path in paths:
+            contents = read_file(path)
+            self._bad += contents.bad
+            for place, record in contents.records:
+                key, name = _identity(record)
+                first_place, first = self._records.setdefault(key, (place, record))
+                if first != record:
+                    self._bad.append(BadRow(place, "", f"{name} differs from its row at {first_place}"))
+                    disputed[key] = BadRow(first_place, "", f"{name} differs from its row at {place}")
+        # Nothing says which of the two is right, so neither is taken.
+        for key, bad in disputed.items():
+            del self._records[key]
+            self._bad.append(bad)
+
+    def store(self, book: Repository, *, skip_bad: bool) -> ImportSummary:
+        """Call this inside one transaction, which an error rolls back."""
+        self._store_fixings(book)
+        self._store_markets(book)
+        self._store_trades(book)
+        bad = [str(row) for row in sorted(self._bad, key=lambda row: (row.place.file, row.place.line))]
+        if bad and not skip_bad:
+            more = [f"and {len(bad) - _MOST_LISTED:,} more"] if len(bad) > _MOST_LISTED else []
+            lines = [f"nothing was imported, because of {counted(len(bad), 'bad row')}:", *bad[:_MOST_LISTED], *more]
+            raise InputError("\n".join(lines))
+        return ImportSummary(**self._counts, skipped=tuple(bad))
+
+    def _of(self, kind: type[_R]) -> list[tuple[Place, _R]]:
+        return [(place, record) for place, record in self._records.values() if isinstance(record, kind)]
+
+    def _differs(self, kind: str, old: object, new: object) -> bool:
+        """Count the row, and say whether it needs saving."""
+        self._counts["new" if old is None else "same" if old == new else "changed"][kind] += 1
+        return old != new
+
+    def _store_fixings(self, book: Repository) -> None:
+        known = book.fixings().rates
+        rates = {(fixing.index, fixing.date): fixing.rate for _, fixing in self._of(Fixing)}
+        changes = {key: rate for key, rate in rates.items() if self._differs("fixings", known.get(key), rate)}
+        book.save_market(dt.date.min, MarketEdit(fixings=changes))
+
+    def _store_trades(self, book: Repository) -> None:
+        if trades := [trade for _, trade in self._of(Trade)]:
+            known = {row["id"]: row for row in book.trades().rows()}
+            changes = [trade for trade in trades if self._differs("trades", known.get(trade.id), trade.columns())]
+            book.add_trades([trade for trade in changes if trade.id not in known])
+            book.amend_trades([trade for trade in changes if trade.id in known])
+
+    def _store_markets(self, book: Repository) -> None:
+        days: dict[dt.date, list[tuple[Place, DatedQuote | Parameter]]] = {}
+        for place, record in self._records.values():
+            if isinstance(record, DatedQuote | Parameter):
+                days.setdefault(record.date, []).append((place, record))
+        fixings = book.fixings()
+        for date, rows in days.items():
+            market = book.market(date, fixings)
+            edit = self._fitting_part(market, rows)
+            quotes = {k: v for k, v in edit.quotes.items() if self._differs("quotes", market.quotes.get(k), v)}
+            values = {k: v for k, v in edit.parameters.items() if self._differs("quotes", market.parameters.get(k), v)}
+            book.save_market(date, MarketEdit(quotes, values))
+
+    def _fitting_part(self, market: Market, rows: list[tuple[Place, DatedQuote | Parameter]]) -> MarketEdit:
+        """The rows that the date's curves can take. The others become bad rows."""
+        quotes = {row.quote.name: (place, row.quote) for place, row in rows if isinstance(row, DatedQuote)}
+        values = {row.name: (place, row.value) for place, row in rows if isinstance(row, Parameter)}
+        for name, (place, quote) in list(quotes.items()):
+            if (old := market.quotes.get(name, quote)).curve != quote.curve:
+                self._bad.append(BadRow(place, "curve", f"{name} is already on the {old.curve} curve on {market.date}"))
+                del quotes[name]
+
+        def refuse_parameters(reason: str) -> None:
+            self._bad += [BadRow(place, "quote", reason) for place, _ in values.values()]
+            values.clear()
+
+        if absent := PARAMETERS.keys() - values.keys() - market.parameters.keys():
+            refuse_parameters(f"Hull-White on {market.date} also needs its {min(absent)}")
+        while True:
+            edit = MarketEdit({k: v for k, (_, v) in quotes.items()}, {k: v for k, (_, v) in values.items()})
+            before = len(quotes) + len(values)
+            for curve, error in fit_what_fits(edit.applied_to(market))[2].items():
+                if error.gap.fixing:
+                    continue  # the quote may be good, and the valuation will ask for the fixing
+                # A quote that is already in the book may be the one to fail, because of those that came before it.
+                own = [name for name, (_, quote) in quotes.items() if quote.curve == curve]
+                for name in [error.quote.name] if error.quote.name in own else own:
+                    self._bad.append(BadRow(quotes.pop(name)[0], error.field, str(error)))
+                if not own:
+                    refuse_parameters(str(error))
+            if len(quotes) + len(values) == before:
+                return edit
+
+
+def _identity(record: Record) -> tuple[Hashable, str]:
+    """What makes two rows the same thing, and that thing's name."""
+    match record:
+        case Trade():
+            return ("trade", record.id), f"trade {record.id}"
+        case DatedQuote():
+            return ("quote", record.date, record.quote.name), f"{record.quote.name} on {record.date}"
+        case Parameter():
+            return ("parameter", record.date, record.name), f"{record.name} on {record.date}"
+        case Fixing():
+            return ("fixing", record.index, record.date), f"the {record.index} fixing of {record.date}"

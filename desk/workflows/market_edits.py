@@ -1,0 +1,64 @@
+"""The ways in which a user changes a market, each as one step that can be undone."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from desk.errors import InputError
+from desk.market.contracts import Contract
+from desk.market.convexity import PARAMETERS, HullWhite
+from desk.market.market import Market, MarketEdit
+from desk.market.quotes import Quote
+from desk.text import counted
+from desk.workflows.session import Step
+
+_RATE_TICK = 0.005  # percent: half a basis point, as for a future
+_DISCOUNT_TICK = 0.0001
+
+
+def set_values(market: Market, values: Mapping[str, float]) -> Step:
+    return _replacing("change", [replace(market.quote(name), value=value) for name, value in values.items()])
+
+
+def set_convexities(market: Market, basis_points: Mapping[str, float | None]) -> Step:
+    quotes = [replace(market.quote(name), convexity_bp=value) for name, value in basis_points.items()]
+    return _replacing("change the convexity of", quotes)
+
+
+def nudge(market: Market, names: Iterable[str], ticks: int) -> Step:
+    quotes = [market.quote(name) for name in names]
+    return _replacing("nudge", [replace(q, value=round(q.value + ticks * _tick(q, market), 10)) for q in quotes])
+
+
+def add(market: Market, quotes: Sequence[Quote]) -> Step:
+    taken = set(market.quotes)
+    for quote in quotes:
+        if quote.name in taken:
+            raise InputError(f"{quote.name} is already quoted on {market.date}", "term")
+        taken.add(quote.name)
+    return _replacing("add", quotes)
+
+
+def remove(market: Market, names: Iterable[str]) -> Step:
+    found = [market.quote(name).name for name in names]
+    return Step(f"remove {_named(found)}", MarketEdit(dict.fromkeys(found)))
+
+
+def set_hull_white(market: Market, model: HullWhite | None, *, clear_quoted: bool) -> Step:
+    cleared = [quote for quote in market.quotes.values() if clear_quoted and quote.convexity_bp is not None]
+    quotes = {quote.name: replace(quote, convexity_bp=None) for quote in cleared}
+    parameters = {name: getattr(model, name) if model else None for name in PARAMETERS}
+    return Step("change the Hull-White parameters", MarketEdit(quotes, parameters))
+
+
+def _tick(quote: Quote, market: Market) -> float:
+    if quote.kind == "future":
+        return Contract.named(quote.term, market.date).tick(market.date)
+    return _DISCOUNT_TICK if quote.kind == "discount" else _RATE_TICK
+
+
+def _replacing(verb: str, quotes: Sequence[Quote]) -> Step:
+    return Step(f"{verb} {_named([quote.name for quote in quotes])}", MarketEdit({q.name: q for q in quotes}))
+
+
+def _named(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else counted(len(names), "quote")

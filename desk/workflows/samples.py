@@ -1,0 +1,64 @@
+"""The sample books. A sample is always opened as a copy."""
+
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+
+from desk.errors import BookError, DeskError
+from desk.paths import bundled, user_folder
+from desk.store.repository import Repository
+from desk.workflows.importing import Import
+
+
+@dataclass(frozen=True)
+class Sample:
+    title: str
+    note: str  # what is real in it, and what is made up
+
+
+SAMPLES = {
+    "eurodollar": Sample(
+        "Eurodollar sample",
+        "The deposit, quarterly futures and fixings of 2003-09-26 are real; serials, swap spreads and trades are "
+        "made up.",
+    ),
+    "textbook": Sample(
+        "Textbook sample", "One $200m swap from a textbook, on the real strip of 2003-09-26 and idealised quarters."
+    ),
+}
+
+
+def copy_sample(name: str, book: str | Path) -> Path:
+    """Make a new book that holds the sample."""
+    repository = Repository(book, create=True)
+    try:
+        if not repository.created:
+            raise BookError(f"{repository.path} already exists; a sample goes into a new book")
+        files = Import(sorted((bundled("resources") / "samples" / name).glob("*.csv")))
+        with repository.writing():
+            files.store(repository, skip_bad=False)
+            repository.mark_as_sample(name)
+    except BaseException:
+        repository.abandon()
+        raise
+    repository.close()
+    return repository.path
+
+
+def fresh_sample(name: str) -> Path:
+    """An unedited copy in the user's folder. A copy that has been edited is the user's work, and is left alone."""
+    names = (f"{SAMPLES[name].title}{f' {n}' if n > 1 else ''}.db" for n in itertools.count(1))
+    path = next(path for path in map(user_folder().joinpath, names) if not path.exists() or _unedited(path, name))
+    return path if path.exists() else copy_sample(name, path)
+
+
+def _unedited(path: Path, name: str) -> bool:
+    try:
+        repository = Repository(path)
+    except DeskError:
+        return False
+    try:
+        with repository.reading() as changes:
+            return changes == 1 and repository.sample() == name
+    finally:
+        repository.close()

@@ -1,0 +1,139 @@
+"""An open book on one date: the store and the engine, kept in step."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from desk.dates.calendars import NEW_YORK
+from desk.errors import DeskError, InputError
+from desk.market.market import Market, MarketEdit
+from desk.pricing.engine import Engine
+from desk.store.repository import Repository
+from desk.text import quoted
+from desk.trades.table import TradeTable
+from desk.trades.trade import Trade
+
+_MOST_UNDONE = 1_000
+
+
+@dataclass(frozen=True)
+class Step:
+    label: str
+    edit: MarketEdit
+
+
+@dataclass
+class History:
+    """The steps that undo, and those that redo, a date's market edits. The latest is last."""
+
+    undo: list[Step] = field(default_factory=list)
+    redo: list[Step] = field(default_factory=list)
+
+
+class Session:
+    """A change is priced first and saved second, and only then replaces what is in memory."""
+
+    def __init__(self, book: Repository, date: dt.date | None) -> None:
+        self.book = book
+        self._chosen_date = date
+        self._changes: int | None = None  # of the book, when it was last read
+        self._histories: dict[dt.date, History] = {}
+        self.engine: Engine
+        self.trades: TradeTable  # all of them, also those dated later
+        self.dates: list[dt.date]
+        self.refresh()
+
+    @property
+    def history(self) -> History:
+        return self._histories.setdefault(self.engine.market.date, History())
+
+    def refresh(self) -> bool:
+        """Take in what has been saved since the book was last read. Returns whether there was any."""
+        with self.book.reading() as changes:
+            if changes == self._changes:
+                return False
+            dates, trades = self.book.market_dates(), self.book.trades()
+            date = self._chosen_date or (dates[-1] if dates else dt.date.today())
+            NEW_YORK.check(date, "market_date")
+            market = self.book.market(date, self.book.fixings())
+        self.engine = Engine.of(market, trades)
+        self.dates, self.trades, self._changes = dates, trades, changes
+        # Once there is a market to look at, another program's newer one must not move the date unasked.
+        if dates:
+            self._chosen_date = date
+        return True
+
+    def go_to(self, date: dt.date) -> None:
+        NEW_YORK.check(date, "market_date")
+        self.refresh()
+        self.engine = Engine.of(self.book.market(date, self.engine.market.fixings), self.trades)
+        self._chosen_date = date
+
+    def tried(self, edit: MarketEdit) -> Engine:
+        """The engine after an edit. It may not break a curve, but may leave a broken one broken while it is mended."""
+        engine = self.engine.on(edit.applied_to(self.engine.market))
+        for curve, error in engine.failures.items():
+            if curve not in self.engine.failures:
+                raise error
+        return engine
+
+    def edit(self, make: Callable[[Market], Step]) -> None:
+        """Save the step that `make` works out from the current market, as one that can be undone."""
+        if back := self._apply(make):
+            self.history.undo.append(back)
+            del self.history.undo[:-_MOST_UNDONE]
+            self.history.redo.clear()
+
+    def undo(self) -> None:
+        self._retrace(self.history.undo, self.history.redo, "undo")
+
+    def redo(self) -> None:
+        self._retrace(self.history.redo, self.history.undo, "redo")
+
+    def add_trade(self, make: Callable[[str], Trade]) -> Trade:
+        """Book the trade that `make` builds from the next free id."""
+        with self._saving():
+            ids = self.trades.id.tolist()
+            numbers = (int(name[1:]) for name in ids if re.fullmatch("T[0-9]+", name))
+            trade = make(f"T{max(numbers, default=0) + 1}")
+            if trade.id in ids:
+                raise InputError(f"the book already has a trade {quoted(trade.id)}", "id")
+            added = TradeTable.of([trade])
+            engine = self.engine.with_more(added)
+            self.book.add_trades([trade])
+        self.engine, self.trades = engine, self.trades.joined(added)
+        return trade
+
+    def _retrace(self, steps: list[Step], opposite: list[Step], verb: str) -> None:
+        if not steps:
+            raise DeskError(f"there is nothing to {verb} on {self.engine.market.date}")
+        back = self._apply(lambda _: steps[-1], checked=False)
+        steps.pop()
+        if back:
+            opposite.append(back)
+
+    def _apply(self, make: Callable[[Market], Step], *, checked: bool = True) -> Step | None:
+        """Returns the step back, or None if nothing changed."""
+        with self._saving():
+            market = self.engine.market
+            step = make(market)
+            back = step.edit.reversal(market)
+            if back == step.edit:
+                return None
+            engine = self.tried(step.edit) if checked else self.engine.on(step.edit.applied_to(market))
+            self.book.save_market(market.date, step.edit)
+        self.engine, self._chosen_date = engine, market.date
+        if bool(engine.market.quotes) != bool(market.quotes):
+            self.dates = sorted({*self.dates} ^ {market.date})
+        return Step(step.label, back)
+
+    @contextmanager
+    def _saving(self) -> Iterator[None]:
+        """A transaction that starts from the book as it now is on disk."""
+        with self.book.writing() as changes:
+            if changes != self._changes:
+                self.refresh()
+            yield
+        self._changes = changes + 1
