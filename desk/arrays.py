@@ -1,5 +1,6 @@
 """Array types and helpers that every layer shares."""
 
+import datetime as dt
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -20,6 +21,13 @@ def as_dates(dates: Any) -> Dates:
     return np.asarray(dates, dtype="datetime64[D]")
 
 
+def one_date(dates: Dates) -> dt.date:
+    """The date in an array of one."""
+    date = dates.item()
+    assert isinstance(date, dt.date)
+    return date
+
+
 def days_between(start: Any, end: Any) -> Ints:
     return (as_dates(end) - as_dates(start)).astype(np.int64)
 
@@ -32,7 +40,7 @@ def per_day(rule: Callable[[Dates], NDArray[_T]], dates: Dates) -> NDArray[_T]:
     first, last = days.min(), days.max()
     if last - first > dates.size:
         return rule(dates)
-    return rule(np.arange(first, last + 1).view("datetime64[D]"))[days - first]
+    return np.asarray(rule(np.arange(first, last + 1).view("datetime64[D]"))[days - first])
 
 
 def groups(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Ints]]:
@@ -42,6 +50,11 @@ def groups(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Ints]]:
         rows.setdefault(key, []).append(row)
     for key, members in rows.items():
         yield key, np.array(members, dtype=np.int64)
+
+
+def ratio(top: Floats, bottom: Floats, *, where: Bools) -> Floats:
+    """NaN wherever the ratio has no meaning."""
+    return np.asarray(np.divide(top, bottom, np.full(len(top), np.nan), where=where))
 
 
 def frozen(array: NDArray[_T]) -> NDArray[_T]:

@@ -15,6 +15,8 @@ def log_fault(error: BaseException) -> str:
     except OSError as failure:
         return f"{message}\nThe log could not be written: {failure}"
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
-    handler.handle(logging.makeLogRecord({"msg": "unexpected fault", "exc_info": (type(error), error, error.__traceback__)}))
+    handler.handle(
+        logging.makeLogRecord({"msg": "unexpected fault", "exc_info": (type(error), error, error.__traceback__)})
+    )
     handler.close()
     return f"{message}\nThe details are in {path}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from desk.arrays import Dates, Ints, as_dates, days_between, per_day
+from desk.arrays import Dates, Ints, as_dates, days_between, one_date, per_day
 from desk.errors import InputError
 from desk.text import quoted
 
@@ -33,8 +33,7 @@ class Tenor:
 
     def after(self, date: dt.date) -> dt.date:
         """The unadjusted date this long after another."""
-        later: dt.date = add_months(as_dates(date), self.months).item()
-        return later + dt.timedelta(self.days)
+        return one_date(add_months(as_dates(date), self.months)) + dt.timedelta(self.days)
 
 
 def month_number(dates: Dates) -> Ints:

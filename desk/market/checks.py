@@ -58,6 +58,8 @@ def label(value: object, field: str) -> str:
     text = value.strip()
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"{_words(field)} is longer than {_LONGEST_TEXT} characters", field)
-    if not text.isprintable() and any(char < " " or "\x7f" <= char <= "\x9f" or "\ud800" <= char <= "\udfff" for char in text):
+    if not text.isprintable() and any(
+        char < " " or "\x7f" <= char <= "\x9f" or "\ud800" <= char <= "\udfff" for char in text
+    ):
         raise InputError(f"{_words(field)} {quoted(text)} holds a line break or a control character", field)
     return text

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 
-from desk.arrays import as_dates
+from desk.arrays import as_dates, one_date
 from desk.dates.calendars import LONDON
 from desk.dates.tenors import third_wednesday
 from desk.errors import InputError
@@ -54,8 +54,7 @@ class Contract:
 
     @property
     def last_trading_day(self) -> dt.date:
-        day: dt.date = LONDON.advance(as_dates(self.start), -2).item()
-        return day
+        return one_date(LONDON.advance(as_dates(self.start), -2))
 
     @property
     def quarterly(self) -> "Contract":

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from desk.arrays import Dates, Floats, as_dates, per_day
+from desk.arrays import Dates, Floats, as_dates, one_date, per_day
 from desk.dates.calendars import EVERY_DAY, LONDON, NEW_YORK_AND_LONDON, Calendar
 from desk.dates.daycounts import DAY_COUNTS
 from desk.dates.tenors import add_months
@@ -33,8 +33,7 @@ class Index:
         return self.calendar.adjust(self.fixing_calendar.advance(fixing, self.spot_days), "following")
 
     def spot_date(self, date: dt.date) -> dt.date:
-        spot: dt.date = self.spot(as_dates(date)).item()
-        return spot
+        return one_date(self.spot(as_dates(date)))
 
     def fixing_date(self, start: Dates) -> Dates:
         return self.fixing_calendar.advance(start, -self.spot_days)

@@ -14,7 +14,7 @@ from desk.market.indexes import index_named
 KINDS = ("deposit", "future", "swap", "discount", "zero")
 COMPOUNDING = ("continuous", *FREQUENCIES)
 
-_KINDS_THAT_TAKE = {
+KINDS_THAT_TAKE = {
     "convexity_bp": ("future",),
     "start": ("future",),
     "end": ("discount", "zero"),
@@ -43,7 +43,7 @@ class Quote:
         put("kind", one_of(self.kind, KINDS, "kind"))
         if self.kind != "future" and self.convexity_bp == 0:
             put("convexity_bp", None)
-        for field, kinds in _KINDS_THAT_TAKE.items():
+        for field, kinds in KINDS_THAT_TAKE.items():
             if getattr(self, field) is not None and self.kind not in kinds:
                 raise InputError(f"a {self.kind} quote takes no {field}", field)
         for field in ("start", "end"):

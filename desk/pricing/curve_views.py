@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from desk.arrays import Dates, Floats, as_dates
+from desk.arrays import Dates, Floats, as_dates, ratio
 from desk.dates.calendars import LAST_YEAR
 from desk.dates.daycounts import act_365
 from desk.dates.tenors import add_months
@@ -123,7 +123,7 @@ class CurveSampler:
         today, dates = as_dates(curves.nodes.date), self._dates
         years = act_365(today, dates)
         log_discount = np.log(curves.discount_on(self._curve, dates))
-        zero = np.divide(-log_discount, years, np.full(len(dates), np.nan), where=years > 0)
+        zero = ratio(-log_discount, years, where=years > 0)
         return CurveLines(dates, years, curves.forward_on(self._curve, dates, self._ends), zero, self._par(curves))
 
     def _par(self, curves: Curves) -> Floats:

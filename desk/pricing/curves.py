@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from desk.arrays import Dates, Floats, Ints, days_between
+from desk.arrays import Dates, Floats, Ints, days_between, ratio
 from desk.market.indexes import INDEXES
 
 _NUMBERS = {name: number for number, name in enumerate(INDEXES)}
@@ -70,4 +70,4 @@ class Curves:
         """Simple rates in the index's day count."""
         first, last = self.discount_on(curve, np.concatenate([start, end])).reshape(2, -1)
         years = INDEXES[curve].years(start, end)
-        return np.divide(first / last - 1, years, np.full(len(years), np.nan), where=years > 0)
+        return ratio(first / last - 1, years, where=years > 0)

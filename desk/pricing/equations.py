@@ -28,16 +28,16 @@ class Equations:
         self.count = len(pillars)
         kinds = np.array([pillar.kind for pillar in pillars], dtype=object)
         self._factors = np.flatnonzero((kinds == "discount") | (kinds == "zero"))
-        conventions = [_compounding(pillars[at], market) for at in self._factors]
+        conventions = [_compounding(pillars[at], market) for at in self._factors.tolist()]
         self._years, self._period = np.array(conventions, dtype=float).reshape(-1, 2).T
 
         curve = np.array([curve_number(pillar.curve) for pillar in pillars], dtype=np.int64)
         start = days_between(market.date, [pillar.start for pillar in pillars])
         end = days_between(market.date, [pillar.end for pillar in pillars])
         loans = np.flatnonzero((kinds == "deposit") | (kinds == "future"))
-        accrual = np.array([_accrual(pillars[at]) for at in loans])
+        accrual = np.array([_accrual(pillars[at]) for at in loans.tolist()])
         swaps = np.flatnonzero(kinds == "swap")
-        spans = [(pillars[at].curve, pillars[at].start, pillars[at].end) for at in swaps]
+        spans = [(pillars[at].curve, pillars[at].start, pillars[at].end) for at in swaps.tolist()]
         flows, _ = swap_flows(standard_swaps(spans), market)
         floating, annuity = value_entries(flows, market.date), annuity_entries(flows, market.date)
         u = (

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from desk.arrays import as_dates
+from desk.arrays import as_dates, one_date
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.contracts import Contract
@@ -88,7 +88,7 @@ def _pillar(quote: Quote, date: dt.date) -> Pillar:
         start = index.spot_date(date) if quote.kind in ("deposit", "swap") else date
         end = quote.end or _end(quote, index, start)
         index.calendar.check(end, "end")
-        if (end if quote.end else index.calendar.adjust(as_dates(end)).item()) <= start:
+        if (end if quote.end else one_date(index.calendar.adjust(as_dates(end)))) <= start:
             raise InputError(f"it ends on {end}, which leaves no days after {start}", "end" if quote.end else "term")
         if quote.kind in ("deposit", "zero") and index.years(as_dates(start), as_dates(end)) <= 0:
             raise InputError(f"{start} to {end} is no time at all in {index.day_count}", "term")
@@ -103,17 +103,15 @@ def _end(quote: Quote, index: Index, start: dt.date) -> dt.date:
     if quote.kind == "swap":
         return end
     if tenor.days:
-        end = index.calendar.adjust(as_dates(end), "following").item()
-    else:
-        end = index.deposit_end(as_dates(start), tenor.months).item()
-    return end
+        return one_date(index.calendar.adjust(as_dates(end), "following"))
+    return one_date(index.deposit_end(as_dates(start), tenor.months))
 
 
 def _future(quote: Quote, index: Index, date: dt.date) -> Pillar:
     contract = Contract.named(quote.term, date)
     start = quote.start or contract.start
     index.calendar.check(start, "start")
-    last_day = index.fixing_date(as_dates(start)).item() if quote.start else contract.last_trading_day
-    end = index.deposit_end(as_dates(start)).item()
+    last_day = one_date(index.fixing_date(as_dates(start))) if quote.start else contract.last_trading_day
+    end = one_date(index.deposit_end(as_dates(start)))
     unused = f"it left the curve on its last trading day, {last_day}" if date >= last_day else ""
     return Pillar(quote.name, quote.curve, quote.kind, quote.term, start, end, end, contract.pack(date), unused)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from desk.arrays import Bools, Floats, frozen
+from desk.arrays import Bools, Floats, frozen, ratio
 from desk.market.indexes import INDEXES
 from desk.pricing.compiled import CompiledBook
 from desk.pricing.curves import Curves, Nodes
@@ -31,18 +31,18 @@ class Pricer:
 
     def weights_of(self, trades: Bools) -> Floats:
         """How much of each term these trades hold together. Those without a value hold none."""
-        return self.book.values.T @ (trades & self.valued).astype(np.float64)
+        return np.asarray(self.book.values.T @ (trades & self.valued).astype(np.float64))
 
     def worth(self, curves: Curves) -> Floats:
         """What each term is worth."""
-        return np.exp(self._exponents @ curves.log_discounts)
+        return np.asarray(np.exp(self._exponents @ curves.log_discounts))
 
     def pvs(self, worth: Floats) -> Floats:
         return self.book.values @ worth
 
     def deltas(self, worth: Floats, curves: Curves) -> Floats:
         """Each trade's derivative for a rise of 1 bp in every quote."""
-        return self.book.values @ (worth * (self._exponents @ curves.per_basis_point.sum(axis=1)))
+        return self.pvs(worth * (self._exponents @ curves.per_basis_point.sum(axis=1)))
 
     def quote_deltas(self, weights: Floats, worth: Floats, curves: Curves) -> Floats:
         """A holding's derivative for a rise of 1 bp in each quote."""
@@ -54,4 +54,4 @@ class Pricer:
         annuity = book.annuities @ worth - book.accrued_annuity
         # On a last period's last day, what is left can be nothing but the discounting of what has accrued.
         left = annuity * np.where(book.trades.side == "receive", 1, -1) > book.trades.notional / 3650
-        return book.trades.rate - np.divide(pvs - book.accrued, annuity, np.full(len(pvs), np.nan), where=left)
+        return book.trades.rate - ratio(pvs - book.accrued, annuity, where=left)

@@ -84,7 +84,7 @@ class Repository:
     def markets(self, fixings: Fixings, date: dt.date | None = None) -> dict[dt.date, Market]:
         """Of every date that has quotes or parameters, or of one."""
 
-        def dated(table: sa.Table, *names: str) -> Sequence[sa.Row[Any]]:
+        def dated(table: sa.Table, *names: str) -> Sequence[Any]:
             query = sa.select(table.c.date, *table.c[names]).order_by(table.c.date, table.c.name)
             return self._rows(query if date is None else query.where(table.c.date == date))
 
@@ -101,7 +101,7 @@ class Repository:
         now = _now()
         self._replace(
             tables.quotes,
-            {(date, name): quote and {**vars(quote), "recorded_at": now} for name, quote in edit.quotes.items()},
+            {(date, name): {**vars(q), "recorded_at": now} if q else None for name, q in edit.quotes.items()},
         )
         self._replace(
             tables.parameters,
@@ -145,7 +145,7 @@ class Repository:
         self._write(sa.delete(table).where(*(table.c[name] == sa.bindparam(name) for name in names)), keys)
         self._write(sa.insert(table), [{**key, **row} for key, row in zip(keys, rows.values(), strict=True) if row])
 
-    def _rows(self, query: sa.Executable) -> Sequence[sa.Row[Any]]:
+    def _rows(self, query: sa.Executable) -> Sequence[Any]:
         with self._database.transaction() as connection:
             return connection.execute(query).all()
 

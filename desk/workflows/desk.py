@@ -75,6 +75,10 @@ class Desk:
         return list(self._session.dates)
 
     @property
+    def path(self) -> Path:
+        return self._session.book.path
+
+    @property
     def backup(self) -> Path | None:
         """The copy that was made if opening the book upgraded it."""
         return self._session.book.backup
@@ -153,8 +157,7 @@ class Desk:
         """Store files of trades, quotes and fixings. A bad row stops them all, unless `skip_bad`."""
         pending = Import(map(Path, files))
         with self._session.book.writing():
-            summary = pending.store(self._session.book, skip_bad=skip_bad)
-        return summary
+            return pending.store(self._session.book, skip_bad=skip_bad)
 
     def export(self, kind: str, file: _Path, *, date: dt.date | str | None = None) -> None:
         """Write `trades`, `quotes` or `fixings` as CSV that imports again. `date` picks one date's quotes."""

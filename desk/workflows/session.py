@@ -49,11 +49,11 @@ class Session:
     def history(self) -> History:
         return self._histories.setdefault(self.engine.market.date, History())
 
-    def refresh(self) -> bool:
-        """Take in what has been saved since the book was last read. Returns whether there was any."""
+    def refresh(self) -> None:
+        """Take in what has been saved since the book was last read."""
         with self.book.reading() as changes:
             if changes == self._changes:
-                return False
+                return
             dates, trades = self.book.market_dates(), self.book.trades()
             date = self._chosen_date or (dates[-1] if dates else dt.date.today())
             NEW_YORK.check(date, "market_date")
@@ -63,7 +63,6 @@ class Session:
         # Once there is a market to look at, another program's newer one must not move the date unasked.
         if dates:
             self._chosen_date = date
-        return True
 
     def go_to(self, date: dt.date) -> None:
         NEW_YORK.check(date, "market_date")

@@ -1,0 +1,109 @@
+"""A dialog of labelled fields, which shows a refusal beside the field at fault and keeps what was typed."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QVBoxLayout, QWidget
+
+from desk.errors import DeskError, InputError
+from desk.ui.widgets import Text, button, restyle, row, sentence
+from desk.ui.worker import Worker
+from desk.workflows.desk import Desk
+from desk.workflows.snapshots import Snapshot
+
+_T = TypeVar("_T")
+
+
+class Form(QDialog):
+    changed = Signal()
+
+    def __init__(self, parent: QWidget, worker: Worker, title: str, verb: str) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(430)
+        self.worker = worker
+        self.fields: dict[str, QLineEdit | QComboBox] = {}
+        self.is_open = True  # a reply from the worker can arrive after the form has gone
+        self.saving = False  # so that a second Enter does not save twice
+        self.finished.connect(self._note_closed)
+        self.body = QVBoxLayout()
+        self.message = Text(wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.message.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self.ok = button(verb, self.submit)
+        self.ok.setDefault(True)
+        self.buttons = row(None, self.ok, button("Cancel", self.reject))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(16, 14, 16, 12)
+        layout.setSpacing(10)
+        layout.addLayout(self.body)
+        layout.addWidget(self.message, 1)
+        layout.addLayout(self.buttons)
+
+    @property
+    def snapshot(self) -> Snapshot:
+        assert self.worker.snapshot
+        return self.worker.snapshot
+
+    def submit(self) -> None:
+        raise NotImplementedError
+
+    def line(self, form: QFormLayout, key: str, label: str, example: str = "", text: str = "") -> QLineEdit:
+        field = QLineEdit(text, placeholderText=example)
+        field.textChanged.connect(self.changed)
+        self._add(form, key, label, field)
+        return field
+
+    def choice(self, form: QFormLayout, key: str, label: str, choices: Iterable[str], text: str = "") -> QComboBox:
+        field = QComboBox()
+        field.addItems(list(choices))
+        field.setCurrentText(text)
+        field.currentIndexChanged.connect(self.changed)
+        self._add(form, key, label, field)
+        return field
+
+    def _add(self, form: QFormLayout, key: str, label: str, field: QLineEdit | QComboBox) -> None:
+        field.setObjectName(key)
+        form.addRow(label, field)
+        self.fields[key] = field
+
+    def texts(self) -> dict[str, str]:
+        return {
+            key: (field.text() if isinstance(field, QLineEdit) else field.currentText()).strip()
+            for key, field in self.fields.items()
+        }
+
+    def say(self, text: str, tone: str = "dim", at_fault: str = "") -> None:
+        self.message.say(text, tone)
+        for key, field in self.fields.items():
+            restyle(field, "refused", key == at_fault)
+
+    def refuse(self, error: DeskError) -> None:
+        key = error.field if isinstance(error, InputError) else ""
+        self.say(sentence(error), "loss", key)
+        if key in self.fields:
+            self.fields[key].setFocus()
+
+    def save(self, work: Callable[[Desk], _T], done: Callable[[_T], object] | None = None) -> None:
+        """Run on the worker. The form closes on success, unless `done` is there to decide."""
+
+        def saved(result: _T) -> None:
+            if self.is_open:
+                self.saving = False
+                (done or (lambda _: self.accept()))(result)
+
+        def refused(error: DeskError) -> None:
+            if self.is_open:
+                self.saving = False
+                self.refuse(error)
+            else:
+                self.worker.refused.emit(str(error))
+
+        if not self.saving:
+            self.saving = True
+            self.worker.ask(work, saved, refused)
+
+    def _note_closed(self) -> None:
+        self.is_open = False

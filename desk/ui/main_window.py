@@ -1,0 +1,176 @@
+"""The main window: it hands each snapshot to the headline, the notices and the panes."""
+
+import datetime as dt
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QIcon, QShowEvent
+from PySide6.QtWidgets import QDialog, QMainWindow, QProgressBar, QVBoxLayout, QWidget
+
+from desk.errors import DeskError
+from desk.logs import log_fault
+from desk.paths import bundled
+from desk.ui.book_files import BookFiles
+from desk.ui.dialogs.market_forms import FixingForm
+from desk.ui.dialogs.ticket import Ticket
+from desk.ui.headline import Headline
+from desk.ui.menus import Menus
+from desk.ui.settings import Settings
+from desk.ui.theme import THEMES, apply_theme
+from desk.ui.widgets import Banner, Text, button, sentence, tip
+from desk.ui.worker import Worker
+from desk.ui.workspace import Workspace
+from desk.workflows.snapshots import Snapshot
+
+_A_MOMENT = 300  # ms of work after which the window says that it is busy
+_ROOMY = QSize(1600, 950)  # the first size, on a screen that has room for it
+_MOST_PROBLEMS = 2  # in the banner; its tooltip has more
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.settings = Settings()
+        apply_theme(self.settings.choice("theme", tuple(THEMES)))
+        self.setWindowTitle("SwapDesk")
+        self.setWindowIcon(QIcon(str(bundled("resources") / "icon.svg")))
+        self.worker = Worker(self)
+        self.files = BookFiles(self, self.worker, self.settings)
+        self.ticket: Ticket | None = None
+        self.headline, self.panes = Headline(self.new_swap), Workspace(self.worker)
+        self._enter_fixing = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
+        self.sample = Banner("SAMPLE", "warning")
+        self.problems = Banner("NOT VALUED", "loss", self._enter_fixing)
+        self.outdated = Banner("OUT OF DATE", "loss")
+        self.error: Banner = Banner("ERROR", "loss", button("Dismiss", lambda: self.error.say("")))
+        centre = QWidget()
+        stack = QVBoxLayout(centre)
+        stack.setContentsMargins(0, 0, 0, 0)
+        stack.setSpacing(1)
+        for part in (self.headline, self.sample, self.problems, self.outdated, self.error):
+            stack.addWidget(part)
+        stack.addWidget(self.panes, 1)
+        self.setCentralWidget(centre)
+        self._build_status_bar()
+        self.menus = Menus(self)
+
+        self.headline.date_chosen.connect(self._go_to_date)
+        self.worker.drawn.connect(self._draw)
+        self.worker.outdated.connect(self._mark_outdated)
+        self.worker.refused.connect(lambda message: self.error.say(sentence(message)))
+        self.worker.timed.connect(lambda seconds: self.timing.setText(f"Re-hedged in {1000 * seconds:,.0f} ms"))
+        self.worker.busy.connect(self._note_busy)
+        self.worker.start()
+
+        if not self.restoreGeometry(self.settings.layout("geometry")):
+            screen = self.screen().availableSize()
+            self.resize(screen.boundedTo(_ROOMY))
+            if screen.width() <= _ROOMY.width() or screen.height() <= _ROOMY.height():
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+        self._laid_out = self.panes.restoreState(self.settings.layout("panes"))
+        self.panes.blotter.model.when_empty = "No book is open. The File menu opens one, or a sample."
+        self._enable_figures(False)
+
+    def _build_status_bar(self) -> None:
+        self.book_name, self.timing = Text("No book is open", "dim"), Text(tone="dim")
+        self.timing.setToolTip("Saving the edit, refitting the curves, and valuing and hedging every trade.")
+        self.progress = QProgressBar(maximum=0, textVisible=False)
+        self.progress.setFixedSize(120, 10)
+        self.progress.hide()
+        self._slow = QTimer(self, singleShot=True, interval=_A_MOMENT)
+        self._slow.timeout.connect(self._show_busy)
+        bar = self.statusBar()
+        bar.setSizeGripEnabled(False)
+        bar.setContentsMargins(6, 0, 6, 0)
+        bar.addWidget(self.book_name)
+        bar.addPermanentWidget(self.progress)
+        bar.addPermanentWidget(self.timing)
+
+    def set_theme(self, name: str) -> None:
+        apply_theme(name)
+        self.panes.curve.recolour()
+        self.headline.mark_dates()
+
+    def new_swap(self) -> None:
+        if not self.worker.snapshot:
+            return
+        if not (self.ticket and self.ticket.is_open):
+            self.ticket = Ticket(self, self.worker, self._show_booked)
+        self.ticket.show()
+        self.ticket.activateWindow()
+
+    def report_fault(self, error: BaseException) -> None:
+        self.error.say(log_fault(error))
+
+    def _show_booked(self, trade: str) -> None:
+        self.statusBar().showMessage(f"Booked {trade}, and saved", 8_000)
+        self.panes.blotter.reveal(trade)
+
+    def _go_to_date(self, date: dt.date) -> None:
+        def refused(error: DeskError) -> None:
+            self.headline.show_date()
+            self.error.say(sentence(error))
+
+        self.worker.tell(lambda book: setattr(book.desk, "date", date), refused=refused)
+
+    def _draw(self, snapshot: Snapshot) -> None:
+        first = not self.windowFilePath()
+        try:
+            self.headline.draw(snapshot)
+            self.menus.draw(snapshot)
+            for pane in self.panes.docks:
+                pane.draw(snapshot)
+            self._draw_notices(snapshot)
+        except Exception as error:  # some panes now have the new figures, and some the old
+            self._mark_outdated(log_fault(error))
+        if first:
+            self.panes.market.setFocus()
+
+    def _draw_notices(self, snapshot: Snapshot) -> None:
+        self.setWindowFilePath(str(snapshot.path))
+        self.setWindowTitle(f"{snapshot.path.name}{' (sample)' if snapshot.sample else ''} - SwapDesk")
+        self.book_name.setText(f"{snapshot.path.name}: every change is saved at once")
+        self.book_name.setToolTip(tip(str(snapshot.path)))
+        self.sample.say(f"A copy to try things on. {snapshot.sample.note}" if snapshot.sample else "")
+        problems = snapshot.valuation.problems
+        rest = len(problems) - _MOST_PROBLEMS
+        lines = [sentence(problem) for problem in problems[:25]]
+        more = f" There {'is' if rest == 1 else 'are'} {rest:,} more like this." if rest > 0 else ""
+        self.problems.say("\n".join(lines[:_MOST_PROBLEMS]) + more)
+        self.problems.setToolTip(tip("\n".join(lines)))
+        self._enter_fixing.setVisible(any(problem.fixing for problem in problems))
+
+    def _mark_outdated(self, reason: str) -> None:
+        self.outdated.say(f"The figures below may be wrong. {sentence(reason)}" if reason else "")
+        self._enable_figures(not reason)
+
+    def _enable_figures(self, current: bool) -> None:
+        """The market grid stays usable, because an edit there may be what mends things."""
+        for part in (*self.headline.figures.values(), self.panes.curve, self.panes.ladder, self.panes.blotter):
+            part.setEnabled(current)
+
+    def _note_busy(self, busy: bool) -> None:
+        if busy:
+            self._slow.start()
+            return
+        self._slow.stop()
+        if not self.progress.isHidden():
+            self.progress.hide()
+            self.timing.clear()
+
+    def _show_busy(self) -> None:
+        self.progress.show()
+        self.timing.setText("Working; the figures are not yet current")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if not self._laid_out:
+            self._laid_out = True
+            self.panes.share_out()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        for dialog in self.findChildren(QDialog):
+            dialog.reject()
+        self.settings.save("geometry", self.saveGeometry())
+        self.settings.save("panes", self.panes.saveState())
+        self.worker.stop()
+        super().closeEvent(event)

@@ -1,0 +1,146 @@
+"""The menus, and the keys that go with them."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from importlib import metadata
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QDialog, QFormLayout, QMenu, QWidget
+
+from desk.paths import user_folder
+from desk.ui.dialogs.market_forms import ConvexityForm, FixingForm
+from desk.ui.widgets import Text, action, button, message_box, row
+from desk.workflows.desk import EXPORTS
+from desk.workflows.snapshots import Snapshot, Snapshots
+
+if TYPE_CHECKING:
+    from desk.ui.main_window import MainWindow
+
+KEYS = {
+    "a number, Enter": "Change the selected quote",
+    "] or Ctrl+Up": "Nudge the selected quotes up a tick",
+    "[ or Ctrl+Down": "Nudge them down a tick",
+    "Ctrl+V": "Paste a column of prices, from the selected quote down",
+    "Ctrl+C": "Copy the selected cells of any table",
+    "Ins, Del": "Add a quote; remove the selected quotes",
+    "Ctrl+Z, Ctrl+Y": "Undo and redo market edits",
+    "Ctrl+D": "Type the market date",
+    "Alt+Left, Alt+Right": "The previous and next date with quotes",
+    "Ctrl+T": "Price and book a swap",
+    "Ctrl+F": "Search the blotter",
+    "Esc": "Clear the blotter's selection",
+    "Alt+C, Alt+L": "The selected trades' cash flows; their own ladder",
+    "Ctrl+1 to Ctrl+4": "Go to the market, curve, ladder or blotter",
+    "Left, Right": "Move the curve's crosshair",
+}
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        panes, files, bar = window.panes, window.files, window.menuBar()
+
+        file = bar.addMenu("&File")
+        self._add(file, "&New book…", files.new_book, "Ctrl+N")
+        self._add(file, "&Open book…", files.open_book, "Ctrl+O")
+        self.recent = file.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(lambda: files.list_recent(self.recent))
+        samples = file.addMenu("Open a &sample")
+        self._add(samples, "&Eurodollar book of 2003-09-26", partial(files.open_sample, "eurodollar"))
+        self._add(samples, "&Textbook $200m swap", partial(files.open_sample, "textbook"))
+        file.addSeparator()
+        importing = self._add(file, "&Import CSV…", files.import_files, "Ctrl+I")
+        export = file.addMenu("&Export CSV")
+        for kind in EXPORTS:
+            self._add(export, f"&{kind.capitalize()}…", partial(files.export, kind))
+        file.addSeparator()
+        self._add(file, "&Quit", window.close, "Ctrl+Q")
+
+        trade = bar.addMenu("&Trade")
+        self._add(trade, "&New swap…", window.new_swap, "Ctrl+T")
+        self._add(trade, "&Find in blotter", self._find, "Ctrl+F")
+
+        market = bar.addMenu("&Market")
+        self.undo = self._add(market, "Undo", panes.market.undo, "Ctrl+Z")
+        self.redo = self._add(market, "Redo", panes.market.redo, "Ctrl+Y", "Ctrl+Shift+Z")
+        market.addSeparator()
+        market.addActions(panes.market.quote_actions)
+        market.addSeparator()
+        self._add(market, "&Convexity model…", lambda: ConvexityForm(window, window.worker).open())
+        self._add(market, "Enter a &fixing…", lambda: FixingForm(window, window.worker).open())
+        self._add(market, "Measure changes from &now", lambda: window.worker.tell(Snapshots.measure_from_now))
+        market.addSeparator()
+        self._add(market, "&Go to date", window.headline.date.setFocus, "Ctrl+D")
+        self._add(market, "Previous date with quotes", partial(window.headline.step, -1), "Alt+Left")
+        self._add(market, "Next date with quotes", partial(window.headline.step, 1), "Alt+Right")
+
+        risk = bar.addMenu("&Risk")
+        methods = {"analytic": "&Analytic deltas", "blip": "Deltas by 1 bp &blips"}
+        self._choose(risk, "method", methods, lambda method: window.worker.look(method=method))
+
+        view = bar.addMenu("&View")
+        for number, (pane, dock) in enumerate(panes.docks.items(), start=1):
+            self._add(view, f"&{dock.objectName()}", partial(panes.go_to, pane), f"Ctrl+{number}")
+        self._add(view, "&Reset the layout", panes.arrange)
+        view.addSeparator()
+        self._choose(view, "theme", {"dark": "&Dark theme", "light": "&Light theme"}, window.set_theme)
+
+        helping = bar.addMenu("&Help")
+        self._add(helping, "&Keys", partial(_show_keys, window), "F1")
+        self._add(helping, "&About SwapDesk", partial(_show_about, window))
+
+        self._need_a_book = [importing, export.menuAction(), *trade.actions(), *market.actions()]
+        for each in self._need_a_book:
+            each.setEnabled(False)
+
+    def draw(self, snapshot: Snapshot) -> None:
+        for each in self._need_a_book:
+            if each is not self.undo and each is not self.redo:
+                each.setEnabled(True)
+        for each, verb, label in ((self.undo, "Undo", snapshot.undo), (self.redo, "Redo", snapshot.redo)):
+            each.setText(f"{verb}: {label.replace('&', '&&')}" if label else verb)
+            each.setEnabled(bool(label))
+
+    def _find(self) -> None:
+        panes = self._window.panes
+        panes.go_to(panes.blotter)
+        panes.blotter.find_trade()
+
+    def _add(self, menu: QMenu, text: str, work: Callable[[], object], *keys: str) -> QAction:
+        made = action(self._window, text, work, keys)
+        menu.addAction(made)
+        return made
+
+    def _choose(self, menu: QMenu, key: str, choices: Mapping[str, str], apply: Callable[[str], None]) -> None:
+        """One of several, remembered between launches."""
+        settings, group = self._window.settings, QActionGroup(menu)
+        saved = settings.choice(key, tuple(choices))
+
+        def choose(choice: str) -> None:
+            settings.save(key, choice)
+            apply(choice)
+
+        for choice, text in choices.items():
+            made = group.addAction(self._add(menu, text, partial(choose, choice)))
+            made.setCheckable(True)
+            made.setChecked(choice == saved)
+        apply(saved)
+
+
+def _show_keys(parent: QWidget) -> None:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Keys")
+    form = QFormLayout(dialog)
+    form.setContentsMargins(16, 14, 16, 12)
+    form.setHorizontalSpacing(24)
+    for keys, does in KEYS.items():
+        form.addRow(Text(keys, name="badge"), Text(does))
+    form.addRow(row(None, button("Close", dialog.accept)))
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.show()
+
+
+def _show_about(parent: QWidget) -> None:
+    text = f"SwapDesk {metadata.version('swapdesk')}\nSettings, samples and the log are in {user_folder()}"
+    message_box(parent, "About SwapDesk", text)

@@ -1,0 +1,189 @@
+"""The curve plot: forward, zero and par rates, what the edits did to them, and a crosshair."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QSignalBlocker, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QComboBox, QSizePolicy
+
+# isort: split
+import pyqtgraph as pg  # after PySide6, or it would prefer PyQt6
+
+from desk.arrays import Floats
+from desk.text import figure
+from desk.ui.panes.pane import Pane
+from desk.ui.theme import colour
+from desk.ui.widgets import Text, row
+from desk.workflows.snapshots import CurvePlot, Snapshot
+
+_LINES = {
+    "forward": "The index, for a period that starts on the date. Points are the deposit and futures, after convexity.",
+    "zero": "Continuously compounded, ACT/365F.",
+    "par": "The standard swap from spot to the date. Points are the swap quotes.",
+}
+_SPANS = {"All years": np.inf, "10 years": 10.0, "5 years": 5.0, "2 years": 2.0}
+_HINT = "Point at the curves to read them"
+
+
+class CurvePane(Pane):
+    def __init__(self) -> None:
+        super().__init__("Curve")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._plots: dict[str, CurvePlot] = {}
+        self._years: float | None = None  # of the crosshair
+        self.curve, self.span = QComboBox(), QComboBox()
+        self.curve.setAccessibleName("Curve")
+        self.curve.hide()
+        self.span.setAccessibleName("Years shown")
+        self.span.addItems(list(_SPANS))
+        self._keys = {name: Text(f"━ {name.capitalize()}") for name in _LINES}
+        for name, key in self._keys.items():
+            key.setToolTip(_LINES[name])
+        self._dashed = Text("╍ Before edits", "dim")
+        self.readout = Text(_HINT, "dim")
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+        self.canvas = pg.GraphicsLayoutWidget()
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.canvas.ci.setContentsMargins(2, 4, 10, 0)
+        self.canvas.ci.setSpacing(4)
+        self._rates, self._moves = self.canvas.addPlot(0, 0), self.canvas.addPlot(1, 0)
+        self._moves.setMaximumHeight(92)
+        self._rates.getAxis("bottom").setStyle(showValues=False)
+        self._hairs = []
+        for plot in (self._rates, self._moves):
+            plot.setMenuEnabled(False)
+            plot.setMouseEnabled(False, False)
+            plot.hideButtons()
+            plot.disableAutoRange()
+            plot.getAxis("left").setWidth(46)
+            for side in ("left", "bottom"):
+                plot.getAxis(side).enableAutoSIPrefix(False)
+                plot.getAxis(side).setStyle(maxTickLevel=0 if plot is self._moves and side == "left" else 1)
+            self._hairs.append(pg.InfiniteLine())
+            plot.addItem(self._hairs[-1], ignoreBounds=True)
+        self._rates.showGrid(x=True, y=True, alpha=0.15)
+        self.before = {name: self._added(self._rates, pg.PlotCurveItem(antialias=True)) for name in _LINES}
+        self.lines = {name: self._added(self._rates, pg.PlotCurveItem(antialias=True)) for name in _LINES}
+        self.points = {name: self._added(self._rates, pg.ScatterPlotItem(size=5, antialias=True)) for name in _LINES}
+        self.moves = {name: self._added(self._moves, pg.PlotCurveItem(antialias=True)) for name in reversed(_LINES)}
+
+        legend = row(*self._keys.values(), self._dashed, None, self.curve, self.span, margins=(8, 4, 6, 0), spacing=10)
+        self.stack.addLayout(legend)
+        self.stack.addWidget(self.canvas, 1)
+        self.stack.addLayout(row(self.readout, margins=(8, 2, 8, 6)))
+        self.curve.currentIndexChanged.connect(self._plot)
+        self.span.currentIndexChanged.connect(self._plot)
+        self.canvas.scene().sigMouseMoved.connect(self._point_at)
+        self.recolour()
+
+    @staticmethod
+    def _added(plot: Any, item: Any) -> Any:
+        plot.addItem(item)
+        return item
+
+    def recolour(self) -> None:
+        self.canvas.setBackground(colour("base"))
+        labels = {
+            (self._rates, "left"): "Rate, %",
+            (self._moves, "left"): "Edits, bp",
+            (self._moves, "bottom"): "Years",
+        }
+        for plot in (self._rates, self._moves):
+            for side in ("left", "bottom"):
+                axis = plot.getAxis(side)
+                axis.setPen(colour("handle"))
+                axis.setTickPen(colour("dim"))
+                axis.setTextPen(colour("dim"))
+                if (plot, side) in labels:
+                    axis.setLabel(labels[plot, side], color=colour("dim").name())
+        for hair in self._hairs:
+            hair.setPen(colour("dim"))
+        for name in _LINES:
+            self._keys[name].setStyleSheet(f"color: {colour(name).name()}")
+            self.lines[name].setPen(pg.mkPen(colour(name), width=1.6))
+            self.moves[name].setPen(pg.mkPen(colour(name), width=1))
+            self.before[name].setPen(pg.mkPen(colour(name), width=1, dash=[5, 4]))
+        self._plot()
+
+    def draw(self, snapshot: Snapshot) -> None:
+        if list(snapshot.plots) != list(self._plots):
+            chosen = self.curve.currentText()
+            with QSignalBlocker(self.curve):
+                self.curve.clear()
+                self.curve.addItems(list(snapshot.plots))
+                self.curve.setCurrentText(chosen)
+            self.curve.setVisible(len(snapshot.plots) > 1)
+        self._plots = dict(snapshot.plots)
+        self._plot()
+
+    def _plot(self) -> None:
+        plot = self._plots.get(self.curve.currentText())
+        self.setWindowTitle(f"Curve: {self.curve.currentText()}" if plot else "Curve")
+        self._dashed.setVisible(bool(plot and plot.before))
+        years = plot.now.years if plot else np.empty(0)
+        last = min(years.max(initial=0.25), _SPANS[self.span.currentText()])
+        levels, moves = [np.empty(0)], [np.ones(1)]
+        for name in _LINES:
+            now = 100 * getattr(plot.now, name) if plot else years
+            old = 100 * getattr(plot.before, name) if plot and plot.before else np.full(len(years), np.nan)
+            levels += [_trace(self.lines[name], years, now, last), _trace(self.before[name], years, old, last)]
+            moves.append(np.abs(_trace(self.moves[name], years, 100 * (now - old), last)))
+            marks = [mark for mark in (plot.marks if plot else ()) if mark.line == name]
+            rates = np.array([100 * mark.rate for mark in marks])
+            self.points[name].setData([mark.years for mark in marks], rates, pen=None, brush=colour(name))
+        shown, reach = np.concatenate(levels), float(np.concatenate(moves).max())
+        # To the next half point, so that the axis holds still under small edits.
+        low, high = (np.floor(2 * shown.min() - 0.1) / 2, np.ceil(2 * shown.max() + 0.1) / 2) if len(shown) else (0, 5)
+        reach = next(step * 10**power for power in range(20) for step in (1, 2, 5) if step * 10**power >= reach / 1.2)
+        span = (-0.01 * last, 1.01 * last) if plot else (0, 10)
+        self._rates.setRange(xRange=span, yRange=(low, high), padding=0)
+        self._moves.setRange(xRange=span, yRange=(-1.4 * reach, 1.4 * reach), padding=0)
+        self._moves.getAxis("left").setTicks([[(at, figure(at, signed=True)) for at in (-reach, 0, reach)]])
+        self._read_out()
+
+    def _point_at(self, place: QPointF) -> None:
+        self._years = self._rates.vb.mapSceneToView(place).x()
+        self._read_out()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._years = None
+        self._read_out()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """The arrow keys move the crosshair from one point of the curves to the next."""
+        plot = self._plots.get(self.curve.currentText())
+        if not plot or event.key() not in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            super().keyPressEvent(event)
+            return
+        step = 1 if event.key() == Qt.Key.Key_Right else -1
+        at = 0 if self._years is None else _nearest(plot.stops, self._years) + step
+        self._years = plot.stops[np.clip(at, 0, len(plot.stops) - 1)]
+        self._read_out()
+
+    def _read_out(self) -> None:
+        plot = self._plots.get(self.curve.currentText())
+        for hair in self._hairs:
+            hair.setVisible(bool(plot) and self._years is not None)
+        if not plot or self._years is None:
+            self.readout.say(_HINT if plot else "There is no curve on this date.", "dim")
+            return
+        lines = plot.now
+        at = _nearest(lines.years, plot.stops[_nearest(plot.stops, self._years)])
+        for hair in self._hairs:
+            hair.setValue(lines.years[at])
+        rates = {name: getattr(lines, name)[at] for name in _LINES}
+        parts = [f"{name.capitalize()} {figure(100 * rate, 3)}%" for name, rate in rates.items() if np.isfinite(rate)]
+        self.readout.say("   ".join([f"{lines.dates[at]} ({lines.years[at]:.2f}y)", *parts]))
+
+
+def _nearest(years: Floats, wanted: float) -> int:
+    return int(np.abs(years - wanted).argmin())
+
+
+def _trace(item: Any, years: Floats, values: Floats, last: float) -> Floats:
+    """Draw the values that exist, and return those in view."""
+    known = np.isfinite(values)
+    item.setData(years[known], values[known])
+    return values[known & (years <= last)]

@@ -1,0 +1,69 @@
+"""The cash flows of the selected trades."""
+
+import numpy as np
+
+from desk.pricing.cash_flows import CashFlows, NetFlows
+from desk.risk.valuation import Valuation
+from desk.text import figure
+from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
+
+_PAYS = Heading("Pays", "0000-00-00", right=False)
+_AMOUNT = Heading("Amount $", "-00,000,000", "To the desk. Grey is projected from the curve.")
+_PV = Heading("PV $", "-00,000,000")
+_ITEMISED: tuple[Heading, ...] = (
+    _PAYS,
+    Heading("Trade", "T0000", right=False),
+    Heading("Leg", "Floating", right=False),
+    Heading("Rate %", "10.0000", "With any spread. Grey is projected from the curve."),
+    _AMOUNT,
+    Heading("Discount", "0.000000"),
+    _PV,
+)
+_NETTED = (_PAYS, Heading("Net amount $", "-00,000,000", "Known and projected, of all the selected trades."), _PV)
+
+
+class FlowsModel(TableModel):
+    headings = _ITEMISED
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.when_empty = "No cash flows are left."
+        self.flows: CashFlows | NetFlows | None = None
+
+    def show(self, flows: CashFlows | NetFlows, selection: Valuation) -> None:
+        old, self.flows = self.flows, flows
+        self.headings = _ITEMISED if isinstance(flows, CashFlows) else _NETTED
+        label = Cell("Total") if selection.complete else Cell("Incomplete total", "warning")
+        self.total = [label, *[BLANK] * (len(self.headings) - 2), money(selection.pv)]
+        if type(old) is type(flows) and old and np.array_equal(old.pay, flows.pay):
+            self.redraw(flash=True)
+        else:
+            self.reset(len(flows.pay))
+
+    def cell(self, row: int, column: int) -> Cell:
+        flows = self.flows
+        assert flows
+        if column == 0:
+            return Cell(str(flows.pay[row]))
+        if self.headings[column] is _PV:
+            return money(flows.pv[row])
+        if isinstance(flows, NetFlows):
+            return money(flows.amount[row])
+        tone = {"known": "text", "projected": "dim", "missing": "warning"}[flows.status[row]]
+        match column:
+            case 1:
+                return Cell(flows.id[row])
+            case 2:
+                return Cell(flows.leg[row].capitalize())
+            case 3:
+                return Cell(figure(100 * flows.rate[row], 4), tone)
+            case 4:
+                return Cell(figure(flows.amount[row]), tone)
+        return Cell(figure(flows.discount[row], 6))
+
+    def hint(self, row: int, column: int) -> str:
+        flows = self.flows
+        if not isinstance(flows, CashFlows):
+            return ""
+        period = f"{flows.id[row]}: ${figure(flows.notional[row])} from {flows.start[row]} to {flows.end[row]}"
+        return period + (f"\nFixing of {flows.fixing[row]}: {flows.status[row]}" if flows.leg[row] != "fixed" else "")

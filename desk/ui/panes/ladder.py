@@ -1,0 +1,113 @@
+"""The hedge ladder: delta and hedge by quote, under pack subtotals."""
+
+from desk.risk.ladder import CONTRACTS, LadderRow, Subtotal, subtotals
+from desk.risk.valuation import Valuation
+from desk.text import counted, figure
+from desk.ui.panes.pane import Pane
+from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
+from desk.ui.table_view import TotalledTable
+from desk.ui.theme import PACK_COLOURS
+from desk.workflows.snapshots import Snapshot
+from desk.workflows.typed import short_name
+
+NAME, DELTA, HEDGE, BAR = range(4)
+
+_HEDGE_HINT = (
+    "Contracts to hold; negative is short. A deposit's risk is stated in contracts too, and counts in the total.\n"
+    "For a swap quote, the notional to receive on; negative is to pay."
+)
+
+
+def _headings(widest_name: str) -> tuple[Heading, ...]:
+    return (
+        Heading("Quote", widest_name + "MM", right=False, stretch=0),
+        Heading("Delta $/bp", "-000,000", "Change in PV for a rise of 1 bp in the quote's rate.", stretch=0),
+        Heading("Hedge, lots", "-$000.0m", _HEDGE_HINT, stretch=0),
+        Heading("Delta bars", "", "Each quote's delta, on one scale.", right=False),
+    )
+
+
+class LadderModel(TableModel):
+    headings = _headings("Deposit 3M")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: list[LadderRow | Subtotal] = []
+        self._names: list[str] = []
+        self._low, self._span = 0.0, 1.0
+
+    def show(self, valuation: Valuation) -> None:
+        ladder = valuation.ladder
+        several = len({row.curve for row in ladder}) > 1
+        self.lines, names = [], []
+        for part in subtotals(ladder):
+            if len(part.rows) > 1 or part.rows[0].pack:
+                self.lines.append(part)
+                names.append(f"{part.rows[0].curve} {part.name}" if several else part.name)
+            self.lines += part.rows
+            names += [row.quote if several else short_name(row.kind, row.term) for row in part.rows]
+        deltas = [0.0, *(row.delta for row in ladder)]
+        self._low, self._span = min(deltas), max(max(deltas) - min(deltas), 1.0)
+        whole = Subtotal("Total", ladder)
+        label = Cell("Total") if valuation.complete else Cell("Incomplete", "warning")
+        self.total = [label, money(valuation.delta), _contracts(whole)] if ladder else []
+        if names == self._names:
+            self.redraw(flash=True)
+        else:
+            self._names, self.headings = names, _headings(max(["Deposit 3M", *names], key=len))
+            self.reset(len(names))
+
+    def is_subtotal(self, row: int) -> bool:
+        return isinstance(self.lines[row], Subtotal)
+
+    def cell(self, row: int, column: int) -> Cell:
+        line = self.lines[row]
+        pack = PACK_COLOURS.get((line.rows[0] if isinstance(line, Subtotal) else line).pack, "")
+        if column == NAME:
+            return Cell(self._names[row], swatch=pack, indent=True)
+        if column == DELTA:
+            return money(line.delta)
+        if isinstance(line, Subtotal):
+            return _contracts(line) if column == HEDGE else BLANK
+        if column == BAR:
+            return Cell(swatch=pack or "handle", bar=(-self._low / self._span, (line.delta - self._low) / self._span))
+        if line.unit == CONTRACTS:
+            return money(line.hedge)
+        millions = money(line.hedge / 1e6, 1)
+        return millions._replace(text=f"{'-' * (millions.text[0] == '-')}${millions.text.lstrip('-')}m")
+
+    def hint(self, row: int, column: int) -> str:
+        line = self.lines[row]
+        if isinstance(line, Subtotal):
+            return f"The sum of the {counted(len(line.rows), 'row')} below."
+        size, long = abs(line.hedge), line.hedge > 0
+        if not size:
+            trade = "nothing to trade"
+        elif line.kind == "future":
+            trade = f"{'buy' if long else 'sell'} {counted(size, 'contract')}"
+        elif line.kind == "deposit":
+            trade = f"the same as {'buying' if long else 'selling'} {counted(size, 'contract')}"
+        elif line.kind == "swap":
+            trade = f"{'receive' if long else 'pay'} fixed on ${size:,}"
+        else:
+            trade = f"{'buy' if long else 'sell'} a zero-coupon bond of ${size:,} face"
+        return f"{line.quote}: delta {figure(line.delta, 2)} $/bp.\nTo hedge it: {trade}."
+
+
+def _contracts(part: Subtotal) -> Cell:
+    return money(part.contracts) if any(row.unit == CONTRACTS for row in part.rows) else BLANK
+
+
+class LadderPane(Pane):
+    def __init__(self) -> None:
+        super().__init__("Hedge ladder")
+        self.model = LadderModel()
+        self.table = TotalledTable(self.model, "Hedge ladder")
+        self.setFocusProxy(self.table)
+        self.stack.addWidget(self.table)
+
+    def draw(self, snapshot: Snapshot) -> None:
+        self.model.when_empty = "The ladder has a row for each quote in use,\nand this date has none."
+        self.model.show(snapshot.valuation)
+        self.setWindowTitle("Hedge ladder" + (": by 1 bp blips" if snapshot.valuation.method == "blip" else ""))
+        self.table.view.viewport().update()

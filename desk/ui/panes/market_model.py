@@ -1,0 +1,117 @@
+"""The market grid's rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+
+from desk.pricing.curve_views import QuoteRow
+from desk.text import exact, figure, plain
+from desk.ui.table_model import BLANK, Cell, Heading, Index, TableModel
+from desk.ui.theme import PACK_COLOURS
+from desk.ui.widgets import sentence
+from desk.workflows.snapshots import Snapshot
+from desk.workflows.typed import short_name
+
+NAME, PRICE, CHANGE, CONVEXITY, FORWARD, DISCOUNT = range(6)
+
+
+def _headings(widest_name: str) -> tuple[Heading, ...]:
+    return (
+        Heading("Quote", widest_name + "MM", right=False),
+        Heading("Price / %", "100.0000", "A future's price, a rate in percent, or a discount factor. Type to change."),
+        Heading("Change", "+0.0000", "Since before the edits, in the units of the price."),
+        Heading("Cvx bp", "100.00", "Convexity adjustment, taken off a future's rate. Type to change, or clear it."),
+        Heading("Fwd %", "10.0000", "Forward rate over the quote's period; for the others, the last period before it."),
+        Heading("Discount", "0.000000", "Discount factor at the quote's node."),
+    )
+
+
+class MarketModel(TableModel):
+    typed = Signal(int, int, str)  # row, column and text
+
+    headings = _headings("Deposit 3M")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: Sequence[QuoteRow] = ()
+        self.curves: list[str] = []
+        self.refused: set[tuple[str, int]] = set()  # quote and column
+        self._snapshot: Snapshot | None = None
+
+    def show(self, snapshot: Snapshot) -> None:
+        old, old_names = self._snapshot, self.names()
+        self._snapshot, self.rows = snapshot, snapshot.valuation.quotes
+        self.curves = list(dict.fromkeys(row.quote.curve for row in self.rows))
+        if old and (old.path, old.date, old_names) == (snapshot.path, snapshot.date, self.names()):
+            self.redraw(flash=True)
+            return
+        self.refused = set()
+        self.headings = _headings(max(["Deposit 3M", *map(self._name, self.rows)], key=len))
+        self.when_empty = f"No quotes for {snapshot.date}.\n\nAdd some below, or import a file (Ctrl+I)" + (
+            ",\nor pick a date that has quotes (Alt+Left, Alt+Right)." if snapshot.dates else "."
+        )
+        self.reset(len(self.rows))
+
+    def names(self) -> list[str]:
+        return [row.quote.name for row in self.rows]
+
+    def _name(self, row: QuoteRow) -> str:
+        return row.quote.name if len(self.curves) > 1 else short_name(row.quote.kind, row.quote.term)
+
+    def cell(self, row: int, column: int) -> Cell:
+        line = self.rows[row]
+        quote, refused = line.quote, (line.quote.name, column) in self.refused
+        places = 6 if quote.kind == "discount" else 4
+        if column == NAME:
+            return Cell(self._name(line), "dim" if line.unused else "text", PACK_COLOURS.get(line.pack, ""), True)
+        if column == PRICE:
+            return Cell(exact(quote.value, places), "dim" if line.unused else "accent", refused=refused)
+        if column == CHANGE:
+            before = self._snapshot.before.quotes.get(quote.name) if self._snapshot else None
+            if before is None:
+                return Cell("new", "dim")
+            change = quote.value - before.value
+            return Cell(figure(change, places, signed=True), "gain" if change > 0 else "loss") if change else BLANK
+        if line.unused:
+            return Cell("unused", "warning") if column == FORWARD else BLANK
+        if column == CONVEXITY:
+            tone = "dim" if quote.convexity_bp is None else "accent"
+            return BLANK if line.convexity_bp is None else Cell(figure(line.convexity_bp, 2), tone, refused=refused)
+        if column == FORWARD:
+            return Cell(figure(None if line.forward is None else 100 * line.forward, 4))
+        return Cell(figure(line.discount, 6))
+
+    def hint(self, row: int, column: int) -> str:
+        line = self.rows[row]
+        quote = line.quote
+        if line.unused:
+            return sentence(f"{quote.name} is not used: {line.unused}")
+        if column == CONVEXITY and quote.kind == "future":
+            if quote.convexity_bp is not None:
+                return "This contract's own adjustment. Clear it to use the Hull-White parameters."
+            modelled = self._snapshot and self._snapshot.market.hull_white
+            return "From the Hull-White parameters." if modelled else "None given. See Market > Convexity model."
+        return f"{quote.name}, on the {quote.curve} curve\nStarts {line.start}; node on {line.node}"
+
+    def editable(self, row: int, column: int) -> bool:
+        return column == PRICE or (column == CONVEXITY and self.rows[row].convexity_bp is not None)
+
+    def entry(self, row: int, column: int) -> str:
+        """What the editor starts with: the stored value to its last digit, not the rounded one."""
+        quote = self.rows[row].quote
+        value = quote.value if column == PRICE else quote.convexity_bp
+        return "" if value is None else plain(value)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return (
+            flags | Qt.ItemFlag.ItemIsEditable
+            if index.isValid() and self.editable(index.row(), index.column())
+            else flags
+        )
+
+    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        """Passed on, not stored: the cell changes only when the edit has been priced and saved."""
+        self.typed.emit(index.row(), index.column(), str(value))
+        return True

@@ -1,0 +1,20 @@
+"""What the docked panes have in common."""
+
+from PySide6.QtWidgets import QFrame, QVBoxLayout
+
+from desk.workflows.snapshots import Snapshot
+
+
+class Pane(QFrame):
+    """Its window title is its dock's."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.setObjectName("pane")
+        self.setWindowTitle(title)
+        self.stack = QVBoxLayout(self)
+        self.stack.setContentsMargins(0, 0, 0, 0)
+        self.stack.setSpacing(0)
+
+    def draw(self, snapshot: Snapshot) -> None:
+        raise NotImplementedError

@@ -1,0 +1,36 @@
+"""What the window remembers between launches."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings
+
+from desk.paths import user_folder
+
+_MOST_RECENT = 8
+
+
+class Settings:
+    def __init__(self) -> None:
+        self._file = QSettings(str(user_folder() / "settings.ini"), QSettings.Format.IniFormat)
+
+    def choice(self, key: str, choices: tuple[str, ...]) -> str:
+        """The saved one, or else the first."""
+        saved = str(self._file.value(key))
+        return saved if saved in choices else choices[0]
+
+    def layout(self, key: str) -> QByteArray:
+        saved = self._file.value(key)
+        return saved if isinstance(saved, QByteArray) else QByteArray()
+
+    def save(self, key: str, value: str | QByteArray | list[str]) -> None:
+        self._file.setValue(key, value)
+        self._file.sync()
+
+    def recent_books(self) -> list[Path]:
+        saved = self._file.value("recent")
+        names = [saved] if isinstance(saved, str) else saved if isinstance(saved, list) else []
+        return [Path(name) for name in names if name]
+
+    def note_book(self, book: Path) -> None:
+        books = [book, *(other for other in self.recent_books() if other != book)]
+        self.save("recent", [str(each) for each in books[:_MOST_RECENT]])

@@ -1,0 +1,117 @@
+"""The base of every table: a model that describes each cell in one call."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, QTimer
+
+from desk.text import NO_VALUE, figure
+from desk.ui.widgets import tip
+
+Index = QModelIndex | QPersistentModelIndex
+
+_FLASH = 700  # ms
+_ROOT = QModelIndex()
+
+
+@dataclass(frozen=True)
+class Heading:
+    title: str  # with its unit
+    widest: str  # a typical long value, for the column's first width
+    hint: str = ""
+    right: bool = True  # a column of figures: aligned right, and widened rather than cut short
+    stretch: int = 1  # its share of spare width
+
+
+class Cell(NamedTuple):
+    text: str = ""
+    tone: str = "text"
+    swatch: str = ""  # a colour before the text
+    indent: bool = False
+    bar: tuple[float, float] | None = None  # from the axis to its end, as shares of the width
+    refused: bool = False
+
+
+BLANK = Cell()
+
+
+def money(value: float | None, places: int = 0) -> Cell:
+    text = figure(value, places)
+    return Cell(text, "warning" if text == NO_VALUE else "loss" if text[0] == "-" else "text")
+
+
+class TableModel(QAbstractTableModel):
+    headings: Sequence[Heading] = ()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.count = 0
+        self.when_empty = ""
+        self.total: list[Cell] = []  # pinned under the rows; its first cell may run on into empty ones
+        self._painted: dict[tuple[int, int], str] = {}
+        self._before: dict[tuple[int, int], str] = {}
+        self._fade = QTimer(self, singleShot=True, interval=_FLASH)
+        self._fade.timeout.connect(self._stop_flashing)
+
+    def cell(self, row: int, column: int) -> Cell:
+        raise NotImplementedError
+
+    def hint(self, row: int, column: int) -> str:
+        return ""
+
+    def is_subtotal(self, row: int) -> bool:
+        return False
+
+    def redraw(self, *, flash: bool) -> None:
+        """The rows are as many as before. With `flash`, they are the same rows, and changed cells light up."""
+        self._before, self._painted = (self._painted or self._before) if flash else {}, {}
+        if self._before:
+            self._fade.start()
+        self._repaint()
+
+    def reset(self, count: int) -> None:
+        self.beginResetModel()
+        self.count, self._before, self._painted = count, {}, {}
+        self.endResetModel()
+
+    def flashes(self, row: int, column: int, text: str) -> bool:
+        """Asked as a cell is painted, so that only what is on the screen is ever compared."""
+        if len(self._painted) > 5_000:
+            self._painted.clear()
+        self._painted[row, column] = text
+        return self._before.get((row, column), text) != text
+
+    def _stop_flashing(self) -> None:
+        self._before = {}
+        self._repaint()
+
+    def _repaint(self) -> None:
+        if self.count:
+            self.dataChanged.emit(self.index(0, 0), self.index(self.count - 1, len(self.headings) - 1))
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self.count
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.headings)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
+            return self.cell(index.row(), index.column()).text
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return tip(self.hint(index.row(), index.column()))
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role not in _HEADER_ROLES or orientation != Qt.Orientation.Horizontal or section >= len(self.headings):
+            return None
+        heading = self.headings[section]
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return RIGHT if heading.right else LEFT
+        return heading.title if role == Qt.ItemDataRole.DisplayRole else tip(heading.hint)
+
+
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_HEADER_ROLES = {Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.TextAlignmentRole}

@@ -1,0 +1,209 @@
+"""How every table is drawn: its cells, its column widths, its pinned total, and what it says when empty."""
+
+from PySide6.QtCore import QRect, Qt, QTimer
+from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QHeaderView,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from desk.files.cells import guarded
+from desk.ui.table_model import LEFT, RIGHT, Cell, Index, TableModel
+from desk.ui.theme import colour
+
+_PAD = 6
+_SWATCH = 14
+_SELECTED, _FOCUSED = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
+
+
+class CellPainter(QStyledItemDelegate):
+    """Qt's own delegate asks the model seven questions for a cell. This one asks one."""
+
+    def __init__(self, view: "TableView") -> None:
+        super().__init__(view)
+        self._view = view
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        view, model = self._view, self._view.table
+        row, column, box, state = index.row(), index.column(), option.rect, option.state
+        cell, subtotal = model.cell(row, column), model.is_subtotal(row)
+        ground = "band" if subtotal else "stripe" if row % 2 else "base"
+        if model.flashes(row, column, cell.text):
+            ground = "flash"
+        painter.fillRect(box, colour("loss_band" if cell.refused else "selected" if state & _SELECTED else ground))
+        view.draw_cell(painter, box, cell, column, bold=subtotal)
+        if cell.refused or (view.outlines_current and state & _FOCUSED):
+            painter.setPen(colour("loss" if cell.refused else "accent"))
+            painter.drawRect(box.adjusted(0, 0, -1, -1))
+
+
+class TableView(QTableView):
+    outlines_current = False
+
+    def __init__(self, model: TableModel, name: str) -> None:
+        super().__init__()
+        self.table = model
+        self.setAccessibleName(name)
+        self.setModel(model)
+        self.setItemDelegate(CellPainter(self))
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        bold = QFont(QApplication.font())
+        bold.setBold(True)
+        self._fonts = {False: QApplication.font(), True: bold}
+        self._metrics = {weight: QFontMetrics(font) for weight, font in self._fonts.items()}
+        self.row_height = self._metrics[False].height() + 5
+        rows, header = self.verticalHeader(), self.horizontalHeader()
+        rows.hide()
+        rows.setMinimumSectionSize(self.row_height)
+        rows.setDefaultSectionSize(self.row_height)
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        header.setHighlightSections(False)
+        header.setSectionsClickable(False)
+        header.sectionResized.connect(self._note_drag)
+        self._headings: object = None
+        self._least: list[int] = []
+        self._dragged: set[int] = set()
+        self._fitting = False
+        model.modelReset.connect(self._fit_columns)
+        self._fit_columns()
+
+    def draw_cell(self, painter: QPainter, box: QRect, cell: Cell, column: int, *, bold: bool = False) -> None:
+        room = box.adjusted(_PAD + (_SWATCH if cell.indent else 0), 0, -_PAD, 0)
+        if cell.bar:
+            axis, end = (room.left() + round(share * room.width()) for share in cell.bar)
+            painter.fillRect(axis, box.top(), 1, box.height(), colour("line"))
+            if end != axis:
+                _patch(painter, QRect(min(axis, end), box.top() + 4, abs(end - axis), box.height() - 8), cell.swatch)
+        elif cell.swatch:
+            _patch(painter, QRect(box.left() + _PAD, box.center().y() - 3, 8, 8), cell.swatch)
+        if not (text := cell.text):
+            return
+        right, metrics = self.table.headings[column].right, self._metrics[bold]
+        if (short := metrics.horizontalAdvance(text) - room.width()) > 0:
+            if right or bold:
+                self._widen(column, box.width() + short)
+            # Part of a number would read as another number.
+            text = "###" if right else metrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width())
+        painter.setFont(self._fonts[bold])
+        painter.setPen(colour(cell.tone if self.isEnabled() else "handle"))
+        painter.drawText(room, RIGHT if right else LEFT, text)
+
+    def _widen(self, column: int, width: int) -> None:
+        if width > self._least[column]:
+            self._least[column] = width
+            QTimer.singleShot(0, self, self._fit_columns)
+
+    def _note_drag(self, column: int, old: int, new: int) -> None:
+        if not self._fitting and QApplication.mouseButtons() & Qt.MouseButton.LeftButton and column < len(self._least):
+            self._least[column] = new
+            self._dragged.add(column)
+
+    def _fit_columns(self) -> None:
+        headings, width = self.table.headings, self._metrics[False].horizontalAdvance
+        if headings is not self._headings:
+            self._headings, self._dragged = headings, set()
+            self._least = [max(width(each.title), width(each.widest)) + 2 * _PAD + 1 for each in headings]
+        shares = [0 if column in self._dragged else each.stretch for column, each in enumerate(headings)]
+        spare = max(self.viewport().width() - sum(self._least), 0)
+        self._fitting = True
+        for column, least in enumerate(self._least):
+            extra = spare * shares[column] // max(sum(shares[column:]), 1)
+            spare -= extra
+            self.setColumnWidth(column, least + extra)
+        self._fitting = False
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.table.count:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(colour("dim"))
+                room = self.viewport().rect().adjusted(20, 0, -20, 0)
+                painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.table.when_empty)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+    def selected_rows(self) -> list[int]:
+        spans = self.selectionModel().selection().toList()
+        return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
+
+    def copy(self) -> None:
+        """The selected cells, as a spreadsheet pastes them."""
+        spans = self.selectionModel().selection().toList()
+        columns = sorted({column for span in spans for column in range(span.left(), span.right() + 1)})
+
+        def text(row: int, column: int) -> str:
+            shown = self.table.cell(row, column).text
+            if self.table.headings[column].right:
+                return shown.replace(",", "")
+            shown = guarded(shown)
+            return '"' + shown.replace('"', '""') + '"' if '"' in shown else shown
+
+        if rows := self.selected_rows():
+            QApplication.clipboard().setText("".join("\t".join(text(r, c) for c in columns) + "\n" for r in rows))
+
+
+def _patch(painter: QPainter, box: QRect, shade: str) -> None:
+    painter.fillRect(box, colour(shade))
+    if colour(shade).lightness() > 230:  # the white pack would vanish in the light theme
+        painter.setPen(colour("dim"))
+        painter.drawRect(box.adjusted(0, 0, -1, -1))
+
+
+class _TotalRow(QWidget):
+    def __init__(self, view: TableView) -> None:
+        super().__init__()
+        self._view = view
+        self.setFixedHeight(view.row_height + 4)
+        for signal in (
+            view.horizontalHeader().sectionResized,
+            view.horizontalScrollBar().valueChanged,
+            view.table.dataChanged,
+            view.table.modelReset,
+        ):
+            signal.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        view, total = self._view, self._view.table.total
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), colour("band" if total else "base"))
+            for column, cell in enumerate(total):
+                last = column
+                while column == 0 and last + 1 < len(total) and not total[last + 1].text:
+                    last += 1
+                width = sum(map(view.columnWidth, range(column, last + 1)))
+                box = QRect(view.columnViewportPosition(column), 0, width, self.height())
+                view.draw_cell(painter, box, cell, column, bold=True)
+
+
+class TotalledTable(QWidget):
+    """A table whose total stays in sight."""
+
+    def __init__(self, model: TableModel, name: str) -> None:
+        super().__init__()
+        self.view = TableView(model, name)
+        self.setFocusProxy(self.view)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.view)
+        layout.addWidget(_TotalRow(self.view))

@@ -1,0 +1,105 @@
+"""Small widgets. Qt guesses that text with tags in it is HTML, so users' text is shown only through these."""
+
+import html
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QMessageBox, QPushButton, QWidget
+
+
+def tip(text: str) -> str:
+    return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+
+
+def sentence(text: object) -> str:
+    """An error's message with a capital and a full stop. A path or a name that starts it keeps its case."""
+    words = str(text)
+    if words.partition(" ")[0].isalpha():
+        words = words[0].upper() + words[1:]
+    return words if not words or words[-1] in ".?" or "\n" in words else words + "."
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet selects on."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def action(
+    owner: QWidget, text: str, work: Callable[[], object], keys: Sequence[str] = (), *, local: bool = False
+) -> QAction:
+    """A `local` action's keys work only while the focus is inside its owner."""
+    made = QAction(text, owner)
+    made.setShortcuts([QKeySequence(key) for key in keys])
+    if local:
+        made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        owner.addAction(made)
+    made.triggered.connect(lambda: work())
+    return made
+
+
+def button(text: str, work: Callable[[], object], hint: str = "") -> QPushButton:
+    made = QPushButton(text, autoDefault=False)
+    made.setToolTip(tip(hint))
+    made.clicked.connect(lambda: work())
+    return made
+
+
+def row(*parts: QWidget | None, margins: tuple[int, int, int, int] = (0, 0, 0, 0), spacing: int = 6) -> QHBoxLayout:
+    """Widgets side by side. None is the gap that stretches."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(*margins)
+    layout.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(part)
+    return layout
+
+
+class Text(QLabel):
+    def __init__(self, text: str = "", tone: str = "", *, name: str = "", wrap: bool = False) -> None:
+        super().__init__()
+        self.setObjectName(name)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(wrap)
+        self.say(text, tone)
+
+    def say(self, text: str, tone: str = "") -> None:
+        self.setText(text)
+        restyle(self, "tone", tone)
+
+
+class Banner(QFrame):
+    """A notice across the window, hidden while it has nothing to say."""
+
+    def __init__(self, badge: str, tone: str, *buttons: QPushButton) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.setProperty("tone", tone)
+        self.message = Text(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        layout = row(Text(badge, tone, name="badge"), self.message, *buttons, margins=(10, 3, 10, 3), spacing=10)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self.hide()
+
+    def say(self, text: str) -> None:
+        self.message.setText(text if len(text) <= 700 else text[:700] + "…")
+        self.setVisible(bool(text))
+
+
+def message_box(parent: QWidget, title: str, text: str) -> None:
+    """Shown without blocking. A long list goes behind the Details button."""
+    lines = text.splitlines()
+    box = QMessageBox(QMessageBox.Icon.NoIcon, title, "", QMessageBox.StandardButton.Ok, parent)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText("\n\n".join(lines[:5]))
+    if len(lines) > 5:
+        box.setDetailedText(text)
+    box.open()

@@ -1,0 +1,198 @@
+"""The one thread that drives the Desk, so that the window never waits for a valuation or a disk."""
+
+import queue
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
+
+from desk.errors import DeskError
+from desk.logs import log_fault
+from desk.workflows.desk import Desk
+from desk.workflows.snapshots import Snapshot, Snapshots, View
+
+_T = TypeVar("_T")
+Refused = Callable[[DeskError], None]
+
+_POLL = 2_000  # ms between looks for what other programs have saved
+
+
+@dataclass(frozen=True)
+class _Job:
+    work: Callable[[], Any]
+    done: Callable[[Any], object] | None = None
+    refused: Refused | None = None
+    redraws: bool = True
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    jobs: int
+    replies: list[Callable[[], object]]  # to run on the window's thread
+    shown: Snapshot | DeskError | None  # the new figures, why there are none, or no news
+    seconds: float
+
+
+class Worker(QThread):
+    """Every job runs, in order. Jobs that arrive together share one snapshot, and only the newest is drawn."""
+
+    drawn = Signal(object)  # a Snapshot
+    timed = Signal(float)  # the seconds that it took
+    outdated = Signal(str)  # why the figures on the screen may be wrong; empty once they are right
+    refused = Signal(str)  # a refusal that has no better place
+    busy = Signal(bool)
+    _ready = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.snapshot: Snapshot | None = None  # the one on the screen
+        self.pending = 0
+        self._view = View()
+        self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
+        self._outcomes: deque[_Outcome] = deque()
+        self._stopped = False
+        self._unreadable = False  # at the last look
+        # These two belong to the worker's thread.
+        self._book: Snapshots | None = None
+        self._behind = False
+        self._ready.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._poll = QTimer(self, interval=_POLL)
+        self._poll.timeout.connect(self._look_for_changes)
+        self._poll.start()
+
+    # Called on the window's thread.
+
+    def open(self, opener: Callable[[], Desk], done: Callable[[Desk], object], refused: Refused) -> None:
+        """Change books. If the new one is refused, the old one stays open."""
+
+        def work() -> Desk:
+            old, self._book = self._book, Snapshots(opener())
+            if old:
+                old.desk.close()
+            return self._book.desk
+
+        self._submit(_Job(work, done, refused))
+
+    def ask(
+        self,
+        work: Callable[[Desk], _T],
+        done: Callable[[_T], object] | None = None,
+        refused: Refused | None = None,
+        *,
+        redraws: bool = True,
+    ) -> None:
+        """Run on the book and the date that are on the screen now, and on no other."""
+        seen = self.snapshot
+
+        def checked() -> _T:
+            desk = self._open_book().desk
+            if seen is None or (desk.path, desk.date) != (seen.path, seen.date):
+                raise DeskError("the book or its date changed just before this, so it was not done")
+            return work(desk)
+
+        self._submit(_Job(checked, done, refused, redraws))
+
+    def tell(
+        self,
+        work: Callable[[Snapshots], _T],
+        done: Callable[[_T], object] | None = None,
+        refused: Refused | None = None,
+    ) -> None:
+        """Run on whichever date is open by then."""
+        self._submit(_Job(lambda: work(self._open_book()), done, refused))
+
+    def look(self, **choices: Any) -> None:
+        """Change fields of the View."""
+        view = replace(self._view, **choices)
+        if view != self._view:
+            self._view = view
+            self._submit(_Job(lambda: None))
+
+    def stop(self) -> None:
+        """Finish what was asked, so that no edit is lost, and close the book."""
+        self._stopped = True
+        self._poll.stop()
+        self._jobs.put(None)
+        self.wait()
+
+    def _submit(self, job: _Job) -> None:
+        self.pending += 1
+        if self.pending == 1:
+            self.busy.emit(True)
+        self._jobs.put(job)
+
+    def _look_for_changes(self) -> None:
+        def failed(error: DeskError) -> None:
+            self._unreadable = True
+            self.outdated.emit(str(error))
+
+        if self.snapshot and not self.pending:
+            again, self._unreadable = self._unreadable, False
+            self._submit(_Job(lambda: self._open_book().catch_up(), refused=failed, redraws=again))
+
+    def _deliver(self) -> None:
+        outcomes = [self._outcomes.popleft() for _ in range(len(self._outcomes))]
+        if self._stopped or not outcomes:
+            return
+        self.pending -= sum(outcome.jobs for outcome in outcomes)
+        newest = next((outcome for outcome in reversed(outcomes) if outcome.shown), None)
+        if newest and isinstance(newest.shown, Snapshot):
+            self.snapshot = newest.shown
+            self.outdated.emit("")
+            self.drawn.emit(newest.shown)
+            self.timed.emit(newest.seconds)
+        elif newest:
+            self.outdated.emit(str(newest.shown))
+        if not self.pending:
+            self.busy.emit(False)
+        for outcome in outcomes:
+            for reply in outcome.replies:
+                reply()
+
+    # Called on the worker's thread.
+
+    def run(self) -> None:
+        while True:
+            batch = [self._jobs.get()]
+            batch += [self._jobs.get() for _ in range(self._jobs.qsize())]
+            started, jobs = time.perf_counter(), [job for job in batch if job]
+            replies = [reply for job in jobs if (reply := self._work(job))]
+            if len(jobs) < len(batch):
+                break
+            shown = self._snapshot()
+            self._outcomes.append(_Outcome(len(jobs), replies, shown, time.perf_counter() - started))
+            self._ready.emit()
+        if self._book:
+            self._book.desk.close()
+
+    def _open_book(self) -> Snapshots:
+        if self._book is None:
+            raise DeskError("no book is open")
+        self._book.note_market()
+        return self._book
+
+    def _work(self, job: _Job) -> Callable[[], object] | None:
+        self._behind |= job.redraws
+        try:
+            result = job.work()
+        except Exception as error:
+            refusal = _explained(error)
+            return partial(job.refused, refusal) if job.refused else partial(self.refused.emit, str(refusal))
+        return partial(job.done, result) if job.done else None
+
+    def _snapshot(self) -> Snapshot | DeskError | None:
+        if self._book is None or not (self._behind or self._book.moved_on()):
+            return None
+        self._behind = False
+        try:
+            return self._book.take(self._view)
+        except Exception as error:
+            return _explained(error)
+
+
+def _explained(error: Exception) -> DeskError:
+    return error if isinstance(error, DeskError) else DeskError(log_fault(error))

@@ -1,0 +1,172 @@
+"""All that the window shows, worked out together so that its panes never disagree."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from desk.arrays import Floats
+from desk.market.market import Market
+from desk.pricing.cash_flows import CashFlows, NetFlows
+from desk.pricing.curve_views import CurveLines, CurveSampler, marked_date
+from desk.pricing.engine import Engine
+from desk.risk.valuation import Valuation
+from desk.trades.table import TradeTable
+from desk.workflows.desk import Desk
+from desk.workflows.samples import SAMPLES, Sample
+
+_MOST_ITEMISED = 100  # selected trades; beyond this, their flows are netted by date
+
+
+@dataclass(frozen=True)
+class View:
+    """The user's choices that a snapshot depends on."""
+
+    method: str = "analytic"
+    selected: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A quote's place on the plot."""
+
+    name: str
+    line: str  # forward, zero or par
+    years: float
+    rate: float
+
+
+@dataclass(frozen=True)
+class CurvePlot:
+    now: CurveLines
+    before: CurveLines | None  # None until there is an edit
+    marks: tuple[Mark, ...]
+
+    @property
+    def stops(self) -> Floats:
+        """The years at which the crosshair stops: spot, and wherever there is a par rate to read."""
+        years, has_par = self.now.years, np.isfinite(self.now.par)
+        return np.union1d(years[:1], years[has_par]) if has_par.any() else years
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    path: Path
+    sample: Sample | None
+    dates: tuple[dt.date, ...]  # those with quotes
+    market: Market
+    before: Market  # before the edits
+    trades: TradeTable  # those that count on the date
+    later_trades: int
+    valuation: Valuation
+    pv_change: float | None  # what the edits did to these trades; None if they cannot be valued both ways
+    plots: Mapping[str, CurvePlot]
+    selection: Valuation | None
+    flows: CashFlows | NetFlows | None
+    undo: str  # what it would take back, if anything
+    redo: str
+
+    @property
+    def date(self) -> dt.date:
+        return self.market.date
+
+
+class Snapshots:
+    """Takes a Desk's snapshots, and remembers each date's market as it was before the edits."""
+
+    def __init__(self, desk: Desk) -> None:
+        self.desk = desk
+        self._session = desk._session
+        self._sample = SAMPLES.get(self._session.book.sample() or "")
+        self._befores: dict[dt.date, Market] = {}
+        self._started_empty: set[dt.date] = set()
+        self._before: Engine | None = None
+        self._taken: Engine | None = None
+        self._samplers: dict[str, CurveSampler] = {}
+        self._sampled: object = None
+        self._before_lines: dict[str, CurveLines] = {}
+
+    def catch_up(self) -> None:
+        """Take in what other programs have saved."""
+        self._session.refresh()
+
+    def moved_on(self) -> bool:
+        """Whether the book has changed since the last snapshot was tried."""
+        return self._session.engine is not self._taken
+
+    def measure_from_now(self) -> None:
+        market = self._session.engine.market
+        self._befores[market.date], self._before = market, None
+
+    def note_market(self) -> None:
+        """Call this between arriving at a date and editing it."""
+        market = self._session.engine.market
+        if not market.quotes:
+            self._started_empty.add(market.date)
+        before = self._befores.get(market.date)
+        # While a market is being typed in from nothing, adding to it is not yet a change.
+        if before is None or (market.date in self._started_empty and before.quotes.keys() != market.quotes.keys()):
+            self.measure_from_now()
+
+    def take(self, view: View) -> Snapshot:
+        session, engine = self._session, self._session.engine
+        self._taken = engine
+        valuation, before = Valuation(engine, view.method), self._engine_before()
+        # Worked out here, on the worker's thread, and not when a pane first asks.
+        _ = valuation.quotes, valuation.problems, valuation.trades.par_rate, valuation.trades.accrued
+        selected = set(view.selected).intersection(engine.trades.id.tolist()) if view.selected else None
+        selection = valuation.only(selected) if selected else None
+        flows: CashFlows | NetFlows | None = None
+        if selection:
+            flows = selection.cash_flows() if len(selection.trades) <= _MOST_ITEMISED else selection.net_flows()
+        return Snapshot(
+            path=session.book.path,
+            sample=self._sample,
+            dates=tuple(session.dates),
+            market=engine.market,
+            before=before.market,
+            trades=engine.trades,
+            later_trades=len(session.trades) - len(engine.trades),
+            valuation=valuation,
+            pv_change=_pv(engine) - _pv(before) if np.array_equal(engine.pricer.valued, before.pricer.valued) else None,
+            plots={curve: self._plot(curve, engine, before) for curve in engine.curves.nodes.dates},
+            selection=selection,
+            flows=flows,
+            undo=session.history.undo[-1].label if session.history.undo else "",
+            redo=session.history.redo[-1].label if session.history.redo else "",
+        )
+
+    def _engine_before(self) -> Engine:
+        """Today's trades and fixings on the old quotes, so that the difference is the edits' alone."""
+        self.note_market()
+        engine = self._session.engine
+        if self._before is None or self._before.pricer.book is not engine.pricer.book:
+            self._before = engine.on(replace(self._befores[engine.market.date], fixings=engine.market.fixings))
+            self._before_lines = {}
+        return self._before
+
+    def _plot(self, curve: str, engine: Engine, before: Engine) -> CurvePlot:
+        market, pillars = engine.market, engine.calibration.used
+        if self._sampled is not engine.calibration:
+            self._sampled, self._before_lines = engine.calibration, {}
+            self._samplers = {name: CurveSampler(name, pillars, market) for name in engine.curves.nodes.dates}
+        sampler = self._samplers[curve]
+        now, old = sampler.lines(engine.curves), None
+        edited = (market.quotes, market.parameters) != (before.market.quotes, before.market.parameters)
+        if edited and curve in before.curves.nodes.dates:
+            old = self._before_lines[curve] = self._before_lines.get(curve) or sampler.lines(before.curves)
+        marks = []
+        for pillar, rate in zip(pillars, engine.curves.rates.tolist(), strict=True):
+            if pillar.curve == curve:
+                years = (marked_date(pillar) - market.date).days / 365
+                line = {"deposit": "forward", "future": "forward", "swap": "par"}.get(pillar.kind, "zero")
+                # The zero line is continuously compounded, whatever the quote's own convention.
+                level = float(np.interp(years, now.years, now.zero)) if line == "zero" else rate
+                marks.append(Mark(pillar.name, line, years, level))
+        return CurvePlot(now, old, tuple(marks))
+
+
+def _pv(engine: Engine) -> float:
+    return float((engine.pricer.weights * engine.pricer.worth(engine.curves)).sum())
