@@ -7,7 +7,7 @@ from pathlib import Path
 from desk.errors import InputError
 from desk.files.delimited import read_sheet
 from desk.files.layouts import LAYOUTS, Layout, Record, need
-from desk.text import quoted
+from desk.text import counted, quoted
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,15 @@ def read_file(path: Path) -> Contents:
     sheet = read_sheet(path)
     layout = _layout(path, sheet.header)
     contents = Contents()
+    width = max(at for at, name in enumerate(sheet.header, start=1) if name)
     for line, row in sheet.rows:
         place = Place(path, line)
         cells = {name: text for name, text in zip(sheet.header, row, strict=False) if text}
         try:
             if "" in cells or any(row[len(sheet.header) :]):
                 raise InputError("there is a cell under no heading; is there a comma in a number or a name?")
+            if len(row) < width:  # a cut line may end in part of a number
+                raise InputError(f"the row has {counted(len(row), 'cell')}, and the header {width}")
             need(cells, layout.required)
             contents.records.append((place, layout.read(cells)))
         except InputError as error:

@@ -1,6 +1,6 @@
 """How every table is drawn: its cells, its column widths, its pinned total, and what it says when empty."""
 
-from PySide6.QtCore import QRect, Qt, QTimer
+from PySide6.QtCore import QItemSelectionModel, QRect, Qt, QTimer
 from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -94,7 +94,7 @@ class TableView(QTableView):
             # Part of a number would read as another number.
             text = "###" if right else metrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width())
         painter.setFont(self._fonts[bold])
-        painter.setPen(colour(cell.tone if self.isEnabled() else "handle"))
+        painter.setPen(colour(cell.tone if self.isEnabled() else "faint"))
         painter.drawText(room, RIGHT if right else LEFT, text)
 
     def _widen(self, column: int, width: int) -> None:
@@ -138,6 +138,11 @@ class TableView(QTableView):
             self.copy()
         else:
             super().keyPressEvent(event)
+
+    def go_to(self, row: int, column: int) -> None:
+        """Select one cell. `setCurrentIndex` would add to the selection if Ctrl happened to be held."""
+        only = QItemSelectionModel.SelectionFlag.ClearAndSelect
+        self.selectionModel().setCurrentIndex(self.table.index(row, column), only)
 
     def selected_rows(self) -> list[int]:
         spans = self.selectionModel().selection().toList()

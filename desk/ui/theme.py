@@ -22,6 +22,7 @@ class Theme:
     handle: str
     text: str
     dim: str
+    faint: str  # disabled
     accent: str
     selected: str
     flash: str
@@ -41,11 +42,12 @@ THEMES = {
         base="#171c24",
         stripe="#1a202a",
         band="#222a36",
-        button="#2a3341",
+        button="#222a36",
         line="#303a49",
         handle="#465265",
         text="#dde3ec",
         dim="#93a0b3",
+        faint="#6f7c90",
         accent="#6cb2ff",
         selected="#24436b",
         flash="#4a4222",
@@ -68,6 +70,7 @@ THEMES = {
         handle="#b4bdca",
         text="#1b2430",
         dim="#5a677a",
+        faint="#8e99a9",
         accent="#0b5fc4",
         selected="#cfe3fc",
         flash="#fff1b8",
@@ -136,6 +139,6 @@ def apply_theme(name: str) -> None:
         palette.setColor(part, colour(shade))
     for part in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(part, colour("text"))
-        palette.setColor(QPalette.ColorGroup.Disabled, part, colour("handle"))
+        palette.setColor(QPalette.ColorGroup.Disabled, part, colour("faint"))
     application.setPalette(palette)
     application.setStyleSheet(sheet)

@@ -5,10 +5,13 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
+
+# isort: split
+from pyqtgraph.util.garbage_collector import GarbageCollector
 
 from desk.errors import DeskError
 from desk.logs import log_fault
@@ -19,6 +22,12 @@ _T = TypeVar("_T")
 Refused = Callable[[DeskError], None]
 
 _POLL = 2_000  # ms between looks for what other programs have saved
+
+
+@cache
+def _collect_garbage_on_this_thread() -> object:
+    """Python collects cycles on whichever thread is allocating, and a widget destroyed on the worker's crashes Qt."""
+    return GarbageCollector(interval=1.0)
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,7 @@ class Worker(QThread):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        _collect_garbage_on_this_thread()
         self.snapshot: Snapshot | None = None  # the one on the screen
         self.pending = 0
         self._view = View()

@@ -1,10 +1,12 @@
 """A dialog of labelled fields, which shows a refusal beside the field at fault and keeps what was typed."""
 
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
 from desk.ui.widgets import Text, button, restyle, row, sentence
@@ -47,6 +49,16 @@ class Form(QDialog):
         assert self.worker.snapshot
         return self.worker.snapshot
 
+    def showEvent(self, event: QShowEvent) -> None:
+        """Tab goes through the fields first, though the buttons were made before them."""
+        items = map(self.buttons.itemAt, range(self.buttons.count()))
+        buttons = [widget for item in items if item and (widget := item.widget())]
+        for first, second in pairwise([*self.fields.values(), *self.findChildren(QCheckBox), *buttons]):
+            self.setTabOrder(first, second)
+        if self.focusWidget() not in self.fields.values():
+            next(iter(self.fields.values())).setFocus()
+        super().showEvent(event)
+
     def submit(self) -> None:
         raise NotImplementedError
 
@@ -66,6 +78,7 @@ class Form(QDialog):
 
     def _add(self, form: QFormLayout, key: str, label: str, field: QLineEdit | QComboBox) -> None:
         field.setObjectName(key)
+        form.setSpacing(7)
         form.addRow(label, field)
         self.fields[key] = field
 

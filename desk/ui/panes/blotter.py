@@ -4,14 +4,13 @@ from collections.abc import Collection
 
 import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
-from PySide6.QtWidgets import QComboBox, QLineEdit, QSplitter, QTabWidget, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QSplitter, QVBoxLayout, QWidget
 
 from desk.text import counted
 from desk.trades.table import TradeTable
 from desk.ui.panes.blotter_model import KEYS, BlotterModel
-from desk.ui.panes.flows_model import FlowsModel
-from desk.ui.panes.ladder import LadderModel
 from desk.ui.panes.pane import Pane
+from desk.ui.panes.selection import SelectionPanel
 from desk.ui.table_view import TotalledTable
 from desk.ui.widgets import Text, action, row
 from desk.ui.worker import Worker
@@ -19,6 +18,7 @@ from desk.workflows.snapshots import Snapshot
 
 _FILTERS = {"portfolio": "All portfolios", "counterparty": "All counterparties", "side": "Pay and receive"}
 _DETAILS_WIDTH = 520
+_NO_TRADES = "This book has no trades yet.\nBook one with New swap (Ctrl+T), or import a CSV file (Ctrl+I)."
 
 
 class BlotterPane(Pane):
@@ -29,7 +29,7 @@ class BlotterPane(Pane):
         self._selected: list[str] = []
         self._current = ""
         self._rearranging = False
-        self.model, self.flows, self.own_ladder = BlotterModel(), FlowsModel(), LadderModel()
+        self.model = BlotterModel()
         self.table = TotalledTable(self.model, "Trades")
         self.setFocusProxy(self.table)
         self.search = QLineEdit(placeholderText="Search trades (Ctrl+F)", clearButtonEnabled=True)
@@ -63,7 +63,7 @@ class BlotterPane(Pane):
         stack.setSpacing(0)
         stack.addLayout(row(self.search, *self.filters.values(), None, self.note, margins=(6, 4, 8, 2)))
         stack.addWidget(self.table)
-        self.details = self._details()
+        self.details = SelectionPanel(view.clearSelection)
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=5)
         self._splitter.addWidget(trades)
         self._splitter.addWidget(self.details)
@@ -71,22 +71,7 @@ class BlotterPane(Pane):
         self._splitter.setSizes([800, _DETAILS_WIDTH])
         self.details.hide()
         self.stack.addWidget(self._splitter)
-
-    def _details(self) -> QTabWidget:
-        tabs = QTabWidget(documentMode=True)
-        tabs.tabBar().setDrawBase(False)
-        tabs.addTab(TotalledTable(self.flows, "Cash flows of the selected trades"), "&Cash flows")
-        tabs.addTab(TotalledTable(self.own_ladder, "Ladder of the selected trades"), "Own &ladder")
-        self.caption = Text(tone="dim")
-        close = QToolButton(autoRaise=True)
-        close.setText("Close")
-        close.setToolTip("Clear the selection (Esc)")
-        close.clicked.connect(self.table.view.clearSelection)
-        corner = QWidget()
-        corner.setLayout(row(None, self.caption, close, margins=(0, 0, 4, 0)))
-        corner.setFixedWidth(270)
-        tabs.setCornerWidget(corner)
-        return tabs
+        view.horizontalScrollBar().rangeChanged.connect(self._keep_row_in_sight, Qt.ConnectionType.QueuedConnection)
 
     def draw(self, snapshot: Snapshot) -> None:
         if snapshot.path != self._book:
@@ -105,12 +90,7 @@ class BlotterPane(Pane):
             "Select trades for their cash flows and ladder" if len(snapshot.trades) and not snapshot.selection else ""
         )
         self.note.say(*((later, "warning") if snapshot.later_trades else (hint, "dim")))
-        if snapshot.selection and snapshot.flows:
-            ids = snapshot.selection.trades.id
-            self.caption.setText(f"Trade {ids[0][:20]}" if len(ids) == 1 else counted(len(ids), "trade"))
-            self.flows.show(snapshot.flows, snapshot.selection)
-            self.own_ladder.show(snapshot.selection)
-        self.details.setVisible(snapshot.selection is not None)
+        self.details.draw(snapshot)
         self.table.view.viewport().update()
 
     def find_trade(self) -> None:
@@ -121,7 +101,15 @@ class BlotterPane(Pane):
         if trade not in self.model.trades.id[self.model.order]:
             self._clear_filters()
         self._choose([trade], trade)
-        self.table.view.scrollTo(self.table.view.currentIndex())
+        self._keep_row_in_sight()
+
+    def _keep_row_in_sight(self) -> None:
+        """The selection's panel brings a scroll bar, which can cover the last row."""
+        view = self.table.view
+        if self._selected:
+            across = view.horizontalScrollBar().value()
+            view.scrollTo(view.currentIndex())
+            view.horizontalScrollBar().setValue(across)
 
     def _clear_filters(self) -> None:
         self.search.clear()
@@ -174,6 +162,3 @@ class BlotterPane(Pane):
         view.setAutoScroll(True)
         self._rearranging = False
         self._select()
-
-
-_NO_TRADES = "This book has no trades yet.\nBook one with New swap (Ctrl+T), or import a CSV file (Ctrl+I)."

@@ -50,7 +50,7 @@ class _Editor(CellPainter):
             self.commitData.emit(watched)
             self.closeEditor.emit(watched, QAbstractItemDelegate.EndEditHint.NoHint)
             here = self._view.currentIndex()
-            self._view.setCurrentIndex(here.siblingAtRow(min(here.row() + 1, self._model.count - 1)))
+            self._view.go_to(min(here.row() + 1, self._model.count - 1), here.column())
             return True
         # Half a price, left when the user turns to another window, must not be saved as a price.
         if event.type() == QEvent.Type.FocusOut and not self._view.isActiveWindow():
@@ -74,7 +74,7 @@ class MarketGrid(TableView):
         starts = event.key() in (*_ENTER, Qt.Key.Key_F2) or (event.text() and event.text() in "0123456789.-+")
         if starts and here.isValid() and self.state() != TableView.State.EditingState:
             if here.column() != CONVEXITY:
-                self.setCurrentIndex(here.siblingAtColumn(PRICE))
+                self.go_to(here.row(), PRICE)
             if event.key() in _ENTER and self._model.editable(here.row(), self.currentIndex().column()):
                 self.edit(self.currentIndex())
                 return
@@ -156,7 +156,7 @@ class MarketPane(Pane):
     def _go_to(self, name: str, otherwise: int = 0) -> None:
         if names := self.model.names():
             at = names.index(name) if name in names else min(max(otherwise, 0), len(names) - 1)
-            self.grid.setCurrentIndex(self.model.index(at, PRICE))
+            self.grid.go_to(at, PRICE)
 
     def _selected(self) -> list[str]:
         return [self.model.rows[at].quote.name for at in self.grid.selected_rows()]
@@ -181,3 +181,6 @@ class MarketPane(Pane):
     def _refuse(self, error: DeskError, names: list[str], column: int) -> None:
         blamed = [name for name in names if str(error).startswith(f"{name}:")] or names
         self.say(f"{sentence(error)} Nothing was changed.", "loss", [(name, column) for name in blamed])
+        # Enter moved down a row. Go back, or the corrected price would be typed into the next quote.
+        if len(names) == 1 and self.grid.state() != TableView.State.EditingState and names[0] in self.model.names():
+            self.grid.go_to(self.model.names().index(names[0]), column)

@@ -1,0 +1,140 @@
+import pytest
+from pytest import approx
+
+import desk as package
+from desk import Desk, DeskError, HullWhite, IncompleteWarning, Quote
+from desk.workflows.samples import copy_sample, fresh_sample
+from tests.books import LIBOR, D, swap
+
+
+def reopened(desk):
+    with Desk.open(desk.path, desk.date) as again:
+        return again.valuation()
+
+
+def prices(valuation):
+    return {row.quote.name: row.quote.value for row in valuation.quotes}
+
+
+def test_the_public_names():
+    assert package.__all__ == ["Desk", "DeskError", "HullWhite", "IncompleteWarning", "Quote", "Swap", "Valuation"]
+    assert all(getattr(package, name).__name__ == name for name in package.__all__)
+
+
+def test_what_if_saves_nothing_and_set_quote_saves(textbook):
+    now, after = textbook.valuation(), textbook.what_if({"EDZ03": 98.82})
+    assert round(after.pv - now.pv) == -4_991
+    assert textbook.valuation().pv == reopened(textbook).pv == now.pv
+    assert textbook.set_quote("edz03", 98.82).pv == after.pv
+    assert reopened(textbook).pv == approx(after.pv)
+    assert (after.trades.id.tolist(), after.trades.pv.tolist()) == (["T1"], [after.pv])
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda desk: desk.set_quote("EDZ03", 9883), "not a futures price"),
+        (lambda desk: desk.set_quotes({"EDH04": 98.7, "EDZ03": 1.17}), "looks like a rate"),
+        (lambda desk: desk.set_quote("LIBOR-3M swap 30Y", 25), "no curve fits LIBOR-3M swap 30Y"),
+        (lambda desk: desk.what_if({"LIBOR-3M swap 30Y": 25}), "no curve fits"),
+        (
+            lambda desk: desk.set_quote("EDZ3", 98.8),
+            "there is no quote 'EDZ3' on 2003-09-26; the nearest name is EDZ03",
+        ),
+        (lambda desk: desk.add_quotes(Quote(LIBOR, "future", "EDZ03", 98)), "already quoted"),
+        (lambda desk: desk.add_quotes(Quote(LIBOR, "discount", "X", 0.9, end="2003-01-01")), "leaves no days"),
+        (lambda desk: desk.add_quotes(Quote(LIBOR, "swap", "99Y", 5)), "outside the calendar's years"),
+        (lambda desk: desk.set_convexity({"LIBOR-3M swap 30Y": 2}), "takes no convexity"),
+        (lambda desk: desk.set_fixing(LIBOR, "2003-09-25", 1.14), "rate of 114%"),
+        (lambda desk: desk.book(swap("2003-09-30", "2008-09-30"), id="T1"), "already has a trade 'T1'"),
+        (lambda desk: desk.valuation().only(["T99"]), "no trade 'T99'"),
+        (lambda desk: desk.undo(), "nothing to undo"),
+    ],
+)
+def test_a_refusal_leaves_the_last_good_state(eurodollar, change, reason):
+    before, content = eurodollar.valuation(), eurodollar.path.read_bytes()
+    with pytest.raises(DeskError, match=reason):
+        change(eurodollar)
+    assert (eurodollar.valuation().pv, eurodollar.path.read_bytes()) == (before.pv, content)
+
+
+def test_every_edit_is_saved_and_can_be_undone_and_redone(eurodollar):
+    pvs = [
+        eurodollar.valuation().pv,
+        eurodollar.nudge("EDZ03", "EDH04", ticks=-2).pv,
+        eurodollar.add_quotes(Quote(LIBOR, "swap", "25Y", 5.3)).pv,
+        eurodollar.remove_quotes("EDM05", "LIBOR-3M swap 12Y").pv,
+        eurodollar.set_convexity({"EDZ06": 20}).pv,
+        eurodollar.set_hull_white(HullWhite(0.03, 0.012), clear_quoted=True).pv,
+        eurodollar.set_fixing(LIBOR, "2003-09-26", 0.012).pv,
+    ]
+    assert len(set(map(round, pvs))) == len(pvs)
+    for step, expected in [(eurodollar.undo, pvs[-2::-1]), (eurodollar.redo, pvs[1:])]:
+        for pv in expected:
+            assert (step().pv, reopened(eurodollar).pv) == approx((pv, pv), abs=1e-4)
+    eurodollar.undo()
+    eurodollar.nudge("EDZ03")
+    with pytest.raises(DeskError, match="nothing to redo"):
+        eurodollar.redo()
+
+
+def test_ticks(eurodollar):
+    after = prices(eurodollar.nudge("EDV03", "EDZ03", "LIBOR-3M deposit 3M"))
+    assert (after["EDV03"], after["EDZ03"], after["LIBOR-3M deposit 3M"]) == (98.8575, 98.835, 1.145)
+
+
+def test_a_booking_is_worth_what_it_was_priced_at(eurodollar):
+    terms, before = swap("2003-09-30", "2011-09-30", 0.045), eurodollar.valuation()
+    priced = eurodollar.price(terms)
+    assert eurodollar.book(terms, counterparty="Robert'); DROP TABLE quotes;--") == "T37"
+    for after in (eurodollar.valuation(), reopened(eurodollar)):
+        assert (after.pv, after.delta) == approx((before.pv + priced.pv, before.delta + priced.delta))
+        assert after.trades.terms.counterparty[-1] == "Robert'); DROP TABLE quotes;--"
+
+
+def test_dates(textbook):
+    textbook.date = "2003-09-25"
+    with pytest.raises(DeskError, match="no quotes for 2003-09-25; the nearest date that has some is 2003-09-26"):
+        textbook.valuation()
+    assert len(textbook.add_quotes(Quote("IDEAL-3M", "swap", "5Y", 3)).trades) == 0  # not yet traded
+    assert textbook.dates == [D("2003-09-25"), D("2003-09-26")]
+    with Desk.open(textbook.path) as latest:
+        assert latest.date == D("2003-09-26")
+    textbook.undo()
+    assert textbook.dates == [D("2003-09-26")]
+
+
+def test_an_incomplete_total_warns_a_script(eurodollar):
+    eurodollar.book(swap("2003-07-15", "2008-07-15"))
+    with pytest.warns(IncompleteWarning, match="LIBOR-3M fixing of 2003-07-11.*T37") as heard:
+        assert "INCOMPLETE" in repr(eurodollar.valuation())
+    assert heard[0].filename == __file__
+    assert eurodollar.set_fixing(LIBOR, "2003-07-11", 0.011).complete
+
+
+def test_two_desks_on_one_book_see_and_keep_each_others_changes(textbook):
+    with Desk.open(textbook.path) as other:
+        other.set_quote("EDH04", 98.7)
+        textbook.nudge("EDH04")
+        terms = swap("2003-09-26", "2005-09-26", index="IDEAL-3M")
+        assert [other.book(terms), textbook.book(terms)] == ["T2", "T3"]
+        assert prices(other.valuation())["EDH04"] == 98.705
+        assert other.valuation().pv == approx(textbook.valuation().pv)
+
+
+def test_a_closed_desk_says_so(textbook):
+    textbook.close()
+    with pytest.raises(DeskError, match="has been closed"):
+        textbook.valuation()
+
+
+def test_an_edited_sample_is_kept_and_a_new_copy_made():
+    first = fresh_sample("textbook")
+    assert fresh_sample("textbook") == first
+    with Desk.open(first) as desk:
+        edited = desk.set_quote("EDZ03", 98).pv
+    with Desk.open(fresh_sample("textbook")) as fresh, Desk.open(first) as old:
+        assert (round(fresh.valuation().pv), old.valuation().pv) == (245_639, approx(edited))
+    with pytest.raises(DeskError, match="already exists"):
+        copy_sample("eurodollar", first)
+    assert first.exists()
