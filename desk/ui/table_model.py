@@ -43,11 +43,12 @@ def money(value: float | None, places: int = 0) -> Cell:
 
 class TableModel(QAbstractTableModel):
     headings: Sequence[Heading] = ()
+    live_columns: range | None = None  # those that a re-hedge can change, if not all
 
     def __init__(self) -> None:
         super().__init__()
         self.count = 0
-        self.when_empty = ""
+        self.when_empty = ""  # shown in place of rows
         self.total: list[Cell] = []  # pinned under the rows; its first cell may run on into empty ones
         self._painted: dict[tuple[int, int], str] = {}
         self._before: dict[tuple[int, int], str] = {}
@@ -68,7 +69,7 @@ class TableModel(QAbstractTableModel):
         self._before, self._painted = (self._painted or self._before) if flash else {}, {}
         if self._before:
             self._fade.start()
-        self._repaint()
+        self._repaint(self.live_columns if flash else None)
 
     def reset(self, count: int) -> None:
         self.beginResetModel()
@@ -84,11 +85,12 @@ class TableModel(QAbstractTableModel):
 
     def _stop_flashing(self) -> None:
         self._before = {}
-        self._repaint()
+        self._repaint(self.live_columns)
 
-    def _repaint(self) -> None:
+    def _repaint(self, columns: range | None) -> None:
+        columns = columns or range(len(self.headings))
         if self.count:
-            self.dataChanged.emit(self.index(0, 0), self.index(self.count - 1, len(self.headings) - 1))
+            self.dataChanged.emit(self.index(0, columns[0]), self.index(self.count - 1, columns[-1]))
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else self.count

@@ -91,7 +91,8 @@ class BlotterPane(Pane):
         )
         self.note.say(*((later, "warning") if snapshot.later_trades else (hint, "dim")))
         self.details.draw(snapshot)
-        self.table.view.viewport().update()
+        if not self.model.count:
+            self.table.view.viewport().update()
 
     def find_trade(self) -> None:
         self.search.setFocus()

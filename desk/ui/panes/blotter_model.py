@@ -41,6 +41,7 @@ class BlotterModel(TableModel):
     reordered = Signal()
 
     headings = tuple(_COLUMNS.values())
+    live_columns = range(KEYS.index(_VALUED[0]), KEYS.index(_VALUED[-1]) + 1)
 
     def __init__(self) -> None:
         super().__init__()

@@ -29,11 +29,14 @@ def _headings(widest_name: str) -> tuple[Heading, ...]:
 
 class LadderModel(TableModel):
     headings = _headings("Deposit 3M")
+    live_columns = range(DELTA, BAR + 1)
 
     def __init__(self) -> None:
         super().__init__()
+        self.when_empty = "No quote is in use on this date,\nso there is no ladder."
         self.lines: list[LadderRow | Subtotal] = []
         self._names: list[str] = []
+        self._packs: list[str] = []
         self._low, self._span = 0.0, 1.0
 
     def show(self, valuation: Valuation) -> None:
@@ -46,15 +49,17 @@ class LadderModel(TableModel):
                 names.append(f"{part.rows[0].curve} {part.name}" if several else part.name)
             self.lines += part.rows
             names += [row.quote if several else short_name(row.kind, row.term) for row in part.rows]
+        packs = [row.pack for row in ladder]
         deltas = [0.0, *(row.delta for row in ladder)]
         self._low, self._span = min(deltas), max(max(deltas) - min(deltas), 1.0)
         whole = Subtotal("Total", ladder)
         label = Cell("Total") if valuation.complete else Cell("Incomplete", "warning")
         self.total = [label, money(valuation.delta), _contracts(whole)] if ladder else []
-        if names == self._names:
+        if names == self._names and packs == self._packs:
             self.redraw(flash=True)
         else:
-            self._names, self.headings = names, _headings(max(["Deposit 3M", *names], key=len))
+            self._names, self._packs = names, packs
+            self.headings = _headings(max(["Deposit 3M", *names], key=len))
             self.reset(len(names))
 
     def is_subtotal(self, row: int) -> bool:
@@ -107,7 +112,5 @@ class LadderPane(Pane):
         self.stack.addWidget(self.table)
 
     def draw(self, snapshot: Snapshot) -> None:
-        self.model.when_empty = "The ladder has a row for each quote in use,\nand this date has none."
         self.model.show(snapshot.valuation)
         self.setWindowTitle("Hedge ladder" + (": by 1 bp blips" if snapshot.valuation.method == "blip" else ""))
-        self.table.view.viewport().update()

@@ -119,8 +119,9 @@ class MarketPane(Pane):
         """A message under the grid, and the cells that it is about."""
         self.message.say(text, tone)
         self.message.setVisible(bool(text))
-        self.model.refused = set(cells)
-        self.grid.viewport().update()
+        if (marked := set(cells)) != self.model.refused:
+            self.model.refused = marked
+            self.grid.viewport().update()
 
     def nudge(self, ticks: int) -> None:
         if names := self._selected():

@@ -15,6 +15,9 @@ from desk.workflows.typed import short_name
 
 NAME, PRICE, CHANGE, CONVEXITY, FORWARD, DISCOUNT = range(6)
 
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
+
 
 def _headings(widest_name: str) -> tuple[Heading, ...]:
     return (
@@ -104,12 +107,7 @@ class MarketModel(TableModel):
         return "" if value is None else plain(value)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        flags = super().flags(index)
-        return (
-            flags | Qt.ItemFlag.ItemIsEditable
-            if index.isValid() and self.editable(index.row(), index.column())
-            else flags
-        )
+        return _EDITABLE if index.isValid() and self.editable(index.row(), index.column()) else _READ_ONLY
 
     def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
         """Passed on, not stored: the cell changes only when the edit has been priced and saved."""
