@@ -15,6 +15,7 @@ from desk.market.fixings import FixingKey
 from desk.pricing.cash_flows import CashFlows, NetFlows, cash_flows, net_flows
 from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_rows
 from desk.pricing.engine import Engine
+from desk.pricing.flows import Gap
 from desk.risk.blip import blip_deltas
 from desk.risk.ladder import LadderRow, ladder_rows
 from desk.text import counted, figure, listed, quoted
@@ -100,7 +101,7 @@ class Valuation:
         stopped = {gap: rows if chosen is None else rows[chosen[rows]] for gap, rows in engine.pricer.gaps.items()}
         trades = {gap: tuple(engine.trades.id[rows]) for gap, rows in stopped.items() if len(rows)}
         found = {**{error.gap: () for error in engine.failures.values()}, **trades}
-        return tuple(Problem(gap.reason, found[gap], gap.fixing) for gap in sorted(found, key=lambda g: g.reason))
+        return tuple(Problem(gap.reason, found[gap], gap.fixing) for gap in sorted(found, key=_root_cause_first))
 
     @cached_property
     def quotes(self) -> tuple[QuoteRow, ...]:
@@ -128,3 +129,12 @@ class Valuation:
 
     def net_flows(self) -> NetFlows:
         return net_flows(self._engine.pricer, self._weights, self._engine.curves)
+
+
+def _root_cause_first(gap: Gap) -> tuple[bool, str]:
+    return gap.fixing is not None, gap.reason
+
+
+def nothing_valued(valuation: Valuation) -> bool:
+    """Whether its totals are zero only for want of any trade with a value."""
+    return not valuation.complete and not valuation.trades.valued.any()

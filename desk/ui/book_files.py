@@ -88,6 +88,9 @@ class BookFiles:
     def export(self, kind: str) -> None:
         name, _ = QFileDialog.getSaveFileName(self._window, f"Export {kind}", self._folder(f"{kind}.csv"), _CSV)
         if name:
+            # The dialog asked about overwriting the name as typed, not about this one.
+            if not Path(name).suffix and not Path(f"{name}.csv").exists():
+                name += ".csv"
             self._worker.ask(
                 lambda desk: desk.export(kind, name),
                 lambda _: self._window.statusBar().showMessage(f"Exported {kind} to {name}", 8_000),

@@ -6,7 +6,6 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QIcon, QShowEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QProgressBar, QVBoxLayout, QWidget
 
-from desk.errors import DeskError
 from desk.logs import log_fault
 from desk.paths import bundled
 from desk.ui.book_files import BookFiles
@@ -53,7 +52,8 @@ class MainWindow(QMainWindow):
         self._build_status_bar()
         self.menus = Menus(self)
 
-        self.headline.date_chosen.connect(self._go_to_date)
+        self.headline.date.chosen.connect(self._go_to_date)
+        self.headline.date.refused.connect(self.error.say)
         self.worker.drawn.connect(self._draw)
         self.worker.outdated.connect(self._mark_outdated)
         self.worker.refused.connect(lambda message: self.error.say(sentence(message)))
@@ -66,7 +66,7 @@ class MainWindow(QMainWindow):
             self.resize(screen.boundedTo(_ROOMY))
             if screen.width() <= _ROOMY.width() or screen.height() <= _ROOMY.height():
                 self.setWindowState(Qt.WindowState.WindowMaximized)
-        self._laid_out = self.panes.restoreState(self.settings.layout("panes"))
+        self._laid_out = False
         self.panes.blotter.model.when_empty = "No book is open. The File menu opens one, or a sample."
         self._enable_figures(False)
 
@@ -88,7 +88,6 @@ class MainWindow(QMainWindow):
     def set_theme(self, name: str) -> None:
         apply_theme(name)
         self.panes.curve.recolour()
-        self.headline.mark_dates()
 
     def new_swap(self) -> None:
         if not self.worker.snapshot:
@@ -106,11 +105,8 @@ class MainWindow(QMainWindow):
         self.panes.blotter.reveal(trade)
 
     def _go_to_date(self, date: dt.date) -> None:
-        def refused(error: DeskError) -> None:
-            self.headline.show_date()
-            self.error.say(sentence(error))
-
-        self.worker.tell(lambda book: setattr(book.desk, "date", date), refused=refused)
+        self.error.say("")
+        self.worker.tell(lambda book: setattr(book.desk, "date", date))
 
     def _draw(self, snapshot: Snapshot) -> None:
         first = not self.windowFilePath()
@@ -131,10 +127,11 @@ class MainWindow(QMainWindow):
         self.book_name.setText(f"{snapshot.path.name}: every change is saved at once")
         self.book_name.setToolTip(tip(str(snapshot.path)))
         self.sample.say(f"A copy to try things on. {snapshot.sample.note}" if snapshot.sample else "")
-        problems = snapshot.valuation.problems
+        # Without quotes, the fixings that are also missing are beside the point.
+        problems = [each for each in snapshot.valuation.problems if snapshot.market.quotes or not each.fixing]
         rest = len(problems) - _MOST_PROBLEMS
         lines = [sentence(problem) for problem in problems[:25]]
-        more = f" There {'is' if rest == 1 else 'are'} {rest:,} more like this." if rest > 0 else ""
+        more = f" There {'is' if rest == 1 else 'are'} {rest:,} more." if rest > 0 else ""
         self.problems.say("\n".join(lines[:_MOST_PROBLEMS]) + more)
         self.problems.setToolTip(tip("\n".join(lines)))
         self._enter_fixing.setVisible(any(problem.fixing for problem in problems))
@@ -165,7 +162,9 @@ class MainWindow(QMainWindow):
         super().showEvent(event)
         if not self._laid_out:
             self._laid_out = True
-            self.panes.share_out()
+            if not self.panes.restoreState(self.settings.layout("panes")):
+                self.panes.share_out()
+            QTimer.singleShot(200, self, self.panes.raise_floating)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         for dialog in self.findChildren(QDialog):

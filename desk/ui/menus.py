@@ -29,7 +29,7 @@ KEYS = {
     "Alt+Left, Alt+Right": "The previous and next date with quotes",
     "Ctrl+T": "Price and book a swap",
     "Ctrl+F": "Search the blotter",
-    "Esc": "Clear the blotter's selection",
+    "Esc": "Abandon an entry, dismiss a refusal, or clear the blotter's selection",
     "Alt+C, Alt+L": "The selected trades' cash flows; their own ladder",
     "Ctrl+1 to Ctrl+4": "Go to the market, curve, ladder or blotter",
     "Left, Right": "Move the curve's crosshair",
@@ -64,6 +64,7 @@ class Menus:
         market = bar.addMenu("&Market")
         self.undo = self._add(market, "Undo", panes.market.undo, "Ctrl+Z")
         self.redo = self._add(market, "Redo", panes.market.redo, "Ctrl+Y", "Ctrl+Shift+Z")
+        panes.market.edit_sent.connect(lambda: self.undo.setEnabled(True))  # before its result is back
         market.addSeparator()
         market.addActions(panes.market.quote_actions)
         market.addSeparator()
@@ -71,9 +72,9 @@ class Menus:
         self._add(market, "Enter a &fixing…", lambda: FixingForm(window, window.worker).open())
         self._add(market, "Measure changes from &now", lambda: window.worker.tell(Snapshots.measure_from_now))
         market.addSeparator()
-        self._add(market, "&Go to date", window.headline.date.setFocus, "Ctrl+D")
-        self._add(market, "Previous date with quotes", partial(window.headline.step, -1), "Alt+Left")
-        self._add(market, "Next date with quotes", partial(window.headline.step, 1), "Alt+Right")
+        self._add(market, "&Go to date", window.headline.date.start_typing, "Ctrl+D")
+        self._add(market, "Previous date with quotes", partial(window.headline.date.step, -1), "Alt+Left")
+        self._add(market, "Next date with quotes", partial(window.headline.date.step, 1), "Alt+Right")
 
         risk = bar.addMenu("&Risk")
         methods = {"analytic": "&Analytic deltas", "blip": "Deltas by 1 bp &blips"}

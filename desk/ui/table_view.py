@@ -46,9 +46,10 @@ class CellPainter(QStyledItemDelegate):
 class TableView(QTableView):
     outlines_current = False
 
-    def __init__(self, model: TableModel, name: str) -> None:
+    def __init__(self, model: TableModel, name: str, *, whole: bool = False) -> None:
+        """A `whole` table makes its pane wide enough for all its columns. Another scrolls sideways."""
         super().__init__()
-        self.table = model
+        self.table, self._whole = model, whole
         self.setAccessibleName(name)
         self.setModel(model)
         self.setItemDelegate(CellPainter(self))
@@ -74,6 +75,7 @@ class TableView(QTableView):
         self._dragged: set[int] = set()
         self._fitting = False
         model.modelReset.connect(self._fit_columns)
+        self.horizontalScrollBar().valueChanged.connect(lambda: self.viewport().update())
         self._fit_columns()
 
     def draw_cell(self, painter: QPainter, box: QRect, cell: Cell, column: int, *, bold: bool = False) -> None:
@@ -93,6 +95,8 @@ class TableView(QTableView):
                 self._widen(column, box.width() + short)
             # Part of a number would read as another number.
             text = "###" if right else metrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width())
+        elif right and (room.right() > self.viewport().width() or room.left() - short < 0):
+            text, room = "…", room & self.viewport().rect().adjusted(0, 0, -_PAD, 0)  # scrolled partly out of sight
         painter.setFont(self._fonts[bold])
         painter.setPen(colour(cell.tone if self.isEnabled() else "faint"))
         painter.drawText(room, RIGHT if right else LEFT, text)
@@ -112,6 +116,8 @@ class TableView(QTableView):
         if headings is not self._headings:
             self._headings, self._dragged = headings, set()
             self._least = [max(width(each.title), width(each.widest)) + 2 * _PAD + 1 for each in headings]
+        if self._whole and not self._dragged:
+            self.setMinimumWidth(sum(self._least) + self.verticalScrollBar().sizeHint().width())
         shares = [0 if column in self._dragged else each.stretch for column, each in enumerate(headings)]
         spare = max(self.viewport().width() - sum(self._least), 0)
         self._fitting = True
@@ -203,9 +209,9 @@ class _TotalRow(QWidget):
 class TotalledTable(QWidget):
     """A table whose total stays in sight."""
 
-    def __init__(self, model: TableModel, name: str) -> None:
+    def __init__(self, model: TableModel, name: str, *, whole: bool = False) -> None:
         super().__init__()
-        self.view = TableView(model, name)
+        self.view = TableView(model, name, whole=whole)
         self.setFocusProxy(self.view)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -42,7 +42,7 @@ def action(
 
 
 def button(text: str, work: Callable[[], object], hint: str = "") -> QPushButton:
-    made = QPushButton(text, autoDefault=False)
+    made = QPushButton(text)
     made.setToolTip(tip(hint))
     made.clicked.connect(lambda: work())
     return made

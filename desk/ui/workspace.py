@@ -50,6 +50,12 @@ class Workspace(QMainWindow):
         heights = [self.height() * share // 100 for share in (61, 39)]
         self.resizeDocks([market, blotter], heights, Qt.Orientation.Vertical)
 
+    def raise_floating(self) -> None:
+        """A restored pane appears before the window does, and so behind it."""
+        for dock in self.docks.values():
+            if dock.isFloating():
+                dock.raise_()
+
     def go_to(self, pane: Pane) -> None:
         self.docks[pane].show()
         self.docks[pane].raise_()

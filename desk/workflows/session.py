@@ -85,11 +85,12 @@ class Session:
             del self.history.undo[:-_MOST_UNDONE]
             self.history.redo.clear()
 
-    def undo(self) -> None:
-        self._retrace(self.history.undo, self.history.redo, "undo")
+    def undo(self) -> str:
+        """Returns the step's label, as does `redo`."""
+        return self._retrace(self.history.undo, self.history.redo, "undo")
 
-    def redo(self) -> None:
-        self._retrace(self.history.redo, self.history.undo, "redo")
+    def redo(self) -> str:
+        return self._retrace(self.history.redo, self.history.undo, "redo")
 
     def add_trade(self, make: Callable[[str], Trade]) -> Trade:
         """Book the trade that `make` builds from the next free id."""
@@ -105,13 +106,13 @@ class Session:
         self.engine, self.trades = engine, self.trades.joined(added)
         return trade
 
-    def _retrace(self, steps: list[Step], opposite: list[Step], verb: str) -> None:
+    def _retrace(self, steps: list[Step], opposite: list[Step], verb: str) -> str:
         if not steps:
             raise DeskError(f"there is nothing to {verb} on {self.engine.market.date}")
         back = self._apply(lambda _: steps[-1], checked=False)
-        steps.pop()
         if back:
             opposite.append(back)
+        return steps.pop().label
 
     def _apply(self, make: Callable[[Market], Step], *, checked: bool = True) -> Step | None:
         """Returns the step back, or None if nothing changed."""

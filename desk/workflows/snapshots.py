@@ -103,12 +103,14 @@ class Snapshots:
     def note_market(self) -> None:
         """Call this between arriving at a date and editing it."""
         market = self._session.engine.market
-        if not market.quotes:
-            self._started_empty.add(market.date)
         before = self._befores.get(market.date)
-        # While a market is being typed in from nothing, adding to it is not yet a change.
+        if not (before or market).quotes:
+            self._started_empty.add(market.date)
+        # While a market is being typed in from nothing, adding to it is no change, until a price is edited.
         if before is None or (market.date in self._started_empty and before.quotes.keys() != market.quotes.keys()):
             self.measure_from_now()
+        elif before.quotes != market.quotes:
+            self._started_empty.discard(market.date)
 
     def take(self, view: View) -> Snapshot:
         session, engine = self._session, self._session.engine

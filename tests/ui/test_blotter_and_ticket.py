@@ -146,3 +146,28 @@ def test_a_missing_fixing_marks_every_total_until_it_is_entered(launch, eurodoll
     user.press("Return")
     assert not window.problems.isVisible()
     assert user.headline("pv") == figure(eurodollar.valuation().pv)
+
+
+def test_enter_on_cancel_does_not_book(trader):
+    trader.press("Ctrl+T")
+    ticket = trader.dialog()
+    trader.fill(ticket, notional="10m", maturity="5y", rate="3")
+    ticket.fields["trade_date"].setFocus()
+    trader.press("Tab", "Tab", "Tab", "Return")
+    assert (ticket.is_open, trader.headline("trades")) == (False, "1")
+
+
+def test_a_short_number_in_a_search_stands_alone(launch, textbook):
+    for name in ("Client 4", "Client 14", "Client 9"):
+        textbook.book(swap("2003-09-26", "2004-04-14", index="IDEAL-3M"), counterparty=name)
+    user = launch(textbook.path)
+    user.blotter.search.setText("client 4")
+    assert user.column(user.blotter.model, 1) == ["Client 4"]
+
+
+def test_with_nothing_valued_the_ladder_shows_no_zeros(launch, textbook):
+    textbook.book(swap("2003-09-30", "2008-09-30"))  # there is no LIBOR curve
+    user = launch(textbook.path)
+    user.click(user.blotter.table.view, 1)
+    details = user.blotter.details
+    assert {*user.column(details.ladder, 1), details.ladder.total[1].text, details.flows.total[-1].text} == {"n/a"}

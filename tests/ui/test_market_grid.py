@@ -5,7 +5,8 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from desk import Desk, Quote
-from desk.ui.panes.market_model import CONVEXITY, PRICE
+from desk.ui.panes.market_model import CHANGE, CONVEXITY, PRICE
+from desk.workflows.snapshots import Snapshots
 from tests.books import LIBOR
 
 
@@ -47,7 +48,8 @@ def test_a_bad_quote_is_refused_in_its_cell(dealer, quote, text, reason):
     assert reason in dealer.market.message.text()
     assert dealer.market.message.isVisible()
     assert model.cell(at, PRICE).refused
-    assert dealer.market.grid.currentIndex().row() == at  # ready for the right value
+    assert (dealer.market.grid.currentIndex().row(), dealer.market.grid.editor().text()) == (at, text)
+    assert dealer.market.grid.viewport().rect().contains(dealer.market.grid.editor().geometry())
     assert (dealer.rows(model), dealer.headline("pv")) == before
 
 
@@ -57,6 +59,7 @@ def test_nudge_undo_and_redo(trader):
     assert trader.headline("change") == "-4,991"
     assert trader.window.menus.undo.text() == "Undo: nudge EDZ03"
     trader.press("Ctrl+Z", "Ctrl+Z")
+    assert trader.market.message.text() == "Undid: nudge EDZ03."
     assert (trader.headline("change"), trader.window.menus.undo.isEnabled()) == ("0", False)
     trader.press("Ctrl+Y", "Shift+Down", "]")
     assert trader.column(trader.market.model, PRICE)[1:3] == ["98.8300", "98.7550"]
@@ -185,3 +188,70 @@ def test_a_long_run_of_edits(trader):
     for _ in range(150):
         trader.press("[", "]")
     assert (trader.headline("pv"), trader.headline("change")) == ("245,639", "0")
+
+
+def test_prices_typed_on_after_a_refusal_land_on_no_wrong_row(trader):
+    before = trader.column(trader.market.model, PRICE)
+    trader.go_to("EDZ03")
+    for text in ("9882", "98.74", "98.50"):
+        trader.type(text)
+        trader.press("Return")
+    assert trader.column(trader.market.model, PRICE) == before
+    trader.press("Ctrl+A")
+    trader.type("98.82")
+    trader.press("Return")
+    assert (trader.headline("pv"), trader.market.message.isVisible()) == ("240,648", False)
+
+
+def test_a_refusal_neither_overrides_a_click_nor_is_hidden_by_the_next_edit(trader):
+    trader.go_to("EDZ03")
+    trader.type("9882")
+    trader.click(trader.market.grid, 2)
+    trader.type("98.7")
+    trader.press("Return")
+    assert trader.column(trader.market.model, PRICE)[1:3] == ["98.8300", "98.7000"]
+    assert "EDZ03: 9882" in trader.market.message.text()
+    trader.press("Esc")
+    assert not trader.market.model.refused
+
+
+def test_on_a_convexity_cell_del_clears_it_and_a_paste_is_refused(trader):
+    QApplication.clipboard().setText("98.28")
+    trader.go_to("EDH04", CONVEXITY)
+    trader.press("Ctrl+V")
+    assert trader.headline("pv") == "245,639"
+    trader.press("Del")
+    assert trader.row(trader.market.model, "EDH04")[CONVEXITY] == "0.00"
+
+
+def test_typing_survives_another_programs_new_quote(trader, textbook):
+    trader.go_to("EDZ03")
+    trader.type("98.")
+    textbook.add_quotes(Quote("IDEAL-3M", "deposit", "1M", 1.14))
+    trader.window.worker.tell(Snapshots.catch_up)
+    trader.settle()
+    trader.type("82")
+    trader.press("Return")
+    assert trader.row(trader.market.model, "EDZ03")[PRICE] == "98.8200"
+
+
+def test_half_a_price_is_not_saved_by_a_shortcut(trader):
+    trader.go_to("EDZ03")
+    trader.type("98")
+    trader.press("Ctrl+F")
+    assert (trader.headline("pv"), trader.market.grid.editor()) == ("245,639", None)
+
+
+def test_a_market_typed_in_from_nothing_keeps_its_changes(launch, empty):
+    user = launch(empty.path)
+    user.press("Ins")
+    form = user.dialog()
+    for term in ("2Y", "5Y", "10Y"):
+        user.fill(form, kind="swap", term=term, quote="3")
+        form.submit(again=True)
+        user.settle()
+    form.reject()
+    assert user.column(user.market.model, CHANGE) == ["", "", ""]
+    user.enter("IDEAL-3M swap 5Y", "3.5")
+    user.press("Del")
+    assert user.column(user.market.model, CHANGE) == ["", "+0.5000"]

@@ -28,7 +28,7 @@ def test_the_first_launch_opens_a_marked_sample_and_the_next_carries_on(launch):
     user = launch()
     assert "(sample) - SwapDesk" in user.window.windowTitle()
     assert user.window.sample.isVisible()
-    assert (user.headline("trades"), user.window.headline.date.text()) == ("36", "2003-09-26")
+    assert (user.headline("trades"), user.window.headline.date.field.text()) == ("36", "2003-09-26")
     user.enter("EDZ03", "98.5")
     user.choose("Light theme")
     user.choose("Deltas by 1 bp blips")
@@ -95,13 +95,21 @@ def test_the_date_picker(launch, textbook):
     textbook.add_quotes(Quote("IDEAL-3M", "swap", "5Y", 3))
     user = launch(textbook.path)
     user.press("Alt+Left")
-    assert (user.window.headline.date.text(), user.column(user.market.model)) == ("2003-09-25", ["Swap 5Y"])
+    assert (user.window.headline.date.field.text(), user.column(user.market.model)) == ("2003-09-25", ["Swap 5Y"])
     assert "1 trade dated after 2003-09-25" in user.blotter.note.text()
-    user.window.headline.date.setDate(QDate(2003, 9, 29))
-    user.settle()
+    user.press("Ctrl+D")
+    user.type("2003-02-30")
+    user.press("Return")
+    assert "'2003-02-30' is not a date" in user.window.error.message.text()
+    assert user.window.headline.date.field.text() == "2003-09-25"
+    user.press("Ctrl+D")
+    user.type("2003-09-29")
+    user.press("Return")
     assert (user.headline("pv"), user.rows(user.panes.ladder.model)) == ("n/a", [])
     assert "No quotes for 2003-09-29" in user.market.model.when_empty
-    user.press("Alt+Left")
+    user.window.headline.date.opener.click()
+    user.window.headline.date.calendar.clicked.emit(QDate(2003, 9, 26))
+    user.settle()
     assert user.headline("pv") == "245,639"
 
 
@@ -109,7 +117,7 @@ def test_an_edit_never_lands_on_another_date(launch, textbook):
     textbook.date = "2003-09-25"
     textbook.add_quotes(Quote("IDEAL-3M", "deposit", "3M", 1))
     user = launch(textbook.path)
-    user.window.headline.step(-1)
+    user.window.headline.date.step(-1)
     user.market.nudge(1)  # on the grid of the 26th, which is still showing
     user.settle()
     assert "date changed" in user.market.message.text()
@@ -165,7 +173,11 @@ def test_figures_that_could_not_be_refreshed_are_marked(trader, faults, monkeypa
 
 
 @pytest.mark.parametrize("theme", ["Dark theme", "Light theme"])
-def test_the_tables_fit_a_small_screen(dealer, theme):
+@pytest.mark.parametrize("second_curve", [False, True])
+def test_the_tables_fit_a_small_screen(launch, eurodollar, theme, second_curve):
+    if second_curve:
+        eurodollar.add_quotes(Quote("IDEAL-12M", "deposit", "12M", 3))
+    dealer = launch(eurodollar.path)
     dealer.choose(theme)
     dealer.window.grab()
     QApplication.processEvents()

@@ -93,12 +93,14 @@ class Ticket(Form):
     def _take_par(self) -> None:
         if self._par is not None:
             self._rate.setText(f"{100 * self._par:.4f}")
+            self._rate.setFocus()
 
     def _reprice(self) -> None:
         if not self.is_open or self.saving:
             return
         self._asked += 1
         asked, texts = self._asked, self.texts()
+        self.setWindowTitle(f"New swap in {self.snapshot.path.name}")
         self._trade_date.setPlaceholderText(str(self.snapshot.date))
         self._show(None)
         self.read_back.say("Type a notional and a maturity to see the par rate.", "dim")

@@ -113,9 +113,11 @@ class BlotterModel(TableModel):
             keep &= self._column(key) == value
         if self._words and self._search_texts is None:
             columns = (map(str, self._column(key).tolist()) for key in _SEARCHED)
-            self._search_texts = [" ".join(texts).lower() for texts in zip(*columns, strict=True)]
+            self._search_texts = [f" {' '.join(texts).lower()} " for texts in zip(*columns, strict=True)]
         for word in self._words:
-            keep &= np.array([word in text for text in self._search_texts or ()], dtype=bool)
+            # The 4 of "Client 4" is in nearly every date and id, so a short number must stand alone.
+            part = f" {word} " if word.isdigit() and len(word) < 4 else word
+            keep &= np.array([part in text for text in self._search_texts or ()], dtype=bool)
         return np.flatnonzero(keep)
 
     def _sort_values(self, key: str) -> NDArray[Any]:

@@ -18,7 +18,8 @@ from desk.ui.widgets import Text, row
 from desk.workflows.snapshots import CurvePlot, Snapshot
 
 _LINES = {
-    "forward": "The index, for a period that starts on the date. Points are the deposit and futures, after convexity.",
+    "forward": "The index, for a period that starts on the date. Points are the deposit and futures, after convexity."
+    "\nOn a 30/360 index it ripples, because equal periods have unequal numbers of days.",
     "zero": "Continuously compounded, ACT/365F.",
     "par": "The standard swap from spot to the date. Points are the swap quotes.",
 }

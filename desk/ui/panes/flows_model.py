@@ -3,7 +3,7 @@
 import numpy as np
 
 from desk.pricing.cash_flows import CashFlows, NetFlows
-from desk.risk.valuation import Valuation
+from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import figure
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
 
@@ -34,7 +34,11 @@ class FlowsModel(TableModel):
         old, self.flows = self.flows, flows
         self.headings = _ITEMISED if isinstance(flows, CashFlows) else _NETTED
         label = Cell("Total") if selection.complete else Cell("Incomplete total", "warning")
-        self.total = [label, *[BLANK] * (len(self.headings) - 2), money(selection.pv)]
+        self.total = [
+            label,
+            *[BLANK] * (len(self.headings) - 2),
+            money(None if nothing_valued(selection) else selection.pv),
+        ]
         if type(old) is type(flows) and old and np.array_equal(old.pay, flows.pay):
             self.redraw(flash=True)
         else:

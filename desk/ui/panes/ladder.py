@@ -1,7 +1,7 @@
 """The hedge ladder: delta and hedge by quote, under pack subtotals."""
 
 from desk.risk.ladder import CONTRACTS, LadderRow, Subtotal, subtotals
-from desk.risk.valuation import Valuation
+from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import counted, figure
 from desk.ui.panes.pane import Pane
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
@@ -22,7 +22,7 @@ def _headings(widest_name: str) -> tuple[Heading, ...]:
     return (
         Heading("Quote", widest_name + "MM", right=False, stretch=0),
         Heading("Delta $/bp", "-000,000", "Change in PV for a rise of 1 bp in the quote's rate.", stretch=0),
-        Heading("Hedge, lots", "-$000.0m", _HEDGE_HINT, stretch=0),
+        Heading("Hedge, lots/$", "-$000.0m", _HEDGE_HINT, stretch=0),
         Heading("Delta bars", "", "Each quote's delta, on one scale.", right=False),
     )
 
@@ -38,6 +38,7 @@ class LadderModel(TableModel):
         self._names: list[str] = []
         self._packs: list[str] = []
         self._low, self._span = 0.0, 1.0
+        self._unvalued = False
 
     def show(self, valuation: Valuation) -> None:
         ladder = valuation.ladder
@@ -54,7 +55,9 @@ class LadderModel(TableModel):
         self._low, self._span = min(deltas), max(max(deltas) - min(deltas), 1.0)
         whole = Subtotal("Total", ladder)
         label = Cell("Total") if valuation.complete else Cell("Incomplete", "warning")
-        self.total = [label, money(valuation.delta), _contracts(whole)] if ladder else []
+        self._unvalued = nothing_valued(valuation)
+        totals = [money(None)] * 2 if self._unvalued else [money(valuation.delta), _contracts(whole)]
+        self.total = [label, *totals] if ladder else []
         if names == self._names and packs == self._packs:
             self.redraw(flash=True)
         else:
@@ -70,6 +73,8 @@ class LadderModel(TableModel):
         pack = PACK_COLOURS.get((line.rows[0] if isinstance(line, Subtotal) else line).pack, "")
         if column == NAME:
             return Cell(self._names[row], swatch=pack, indent=True)
+        if self._unvalued:
+            return BLANK if column == BAR else money(None)
         if column == DELTA:
             return money(line.delta)
         if isinstance(line, Subtotal):
@@ -78,11 +83,14 @@ class LadderModel(TableModel):
             return Cell(swatch=pack or "handle", bar=(-self._low / self._span, (line.delta - self._low) / self._span))
         if line.unit == CONTRACTS:
             return money(line.hedge)
-        millions = money(line.hedge / 1e6, 1)
-        return millions._replace(text=f"{'-' * (millions.text[0] == '-')}${millions.text.lstrip('-')}m")
+        size = abs(line.hedge)
+        dollars = f"${size / 1e6:,.1f}m" if size >= 1e6 else f"${size / 1e3:,.0f}k" if size >= 1e3 else f"${size}"
+        return Cell(f"-{dollars}", "loss") if line.hedge < 0 else Cell(dollars)
 
     def hint(self, row: int, column: int) -> str:
         line = self.lines[row]
+        if self._unvalued:
+            return "None of the trades has a value."
         if isinstance(line, Subtotal):
             return f"The sum of the {counted(len(line.rows), 'row')} below."
         size, long = abs(line.hedge), line.hedge > 0
@@ -107,7 +115,7 @@ class LadderPane(Pane):
     def __init__(self) -> None:
         super().__init__("Hedge ladder")
         self.model = LadderModel()
-        self.table = TotalledTable(self.model, "Hedge ladder")
+        self.table = TotalledTable(self.model, "Hedge ladder", whole=True)
         self.setFocusProxy(self.table)
         self.stack.addWidget(self.table)
 

@@ -24,7 +24,7 @@ def _headings(widest_name: str) -> tuple[Heading, ...]:
         Heading("Quote", widest_name + "MM", right=False),
         Heading("Price / %", "100.0000", "A future's price, a rate in percent, or a discount factor. Type to change."),
         Heading("Change", "+0.0000", "Since before the edits, in the units of the price."),
-        Heading("Cvx bp", "100.00", "Convexity adjustment, taken off a future's rate. Type to change, or clear it."),
+        Heading("Cvx bp", "100.00", "Convexity adjustment, taken off a future's rate. Type to change; Del clears."),
         Heading("Fwd %", "10.0000", "Forward rate over the quote's period; for the others, the last period before it."),
         Heading("Discount", "0.000000", "Discount factor at the quote's node."),
     )
@@ -49,7 +49,6 @@ class MarketModel(TableModel):
         if old and (old.path, old.date, old_names) == (snapshot.path, snapshot.date, self.names()):
             self.redraw(flash=True)
             return
-        self.refused = set()
         self.headings = _headings(max(["Deposit 3M", *map(self._name, self.rows)], key=len))
         self.when_empty = f"No quotes for {snapshot.date}.\n\nAdd some below, or import a file (Ctrl+I)" + (
             ",\nor pick a date that has quotes (Alt+Left, Alt+Right)." if snapshot.dates else "."
@@ -92,7 +91,7 @@ class MarketModel(TableModel):
             return sentence(f"{quote.name} is not used: {line.unused}")
         if column == CONVEXITY and quote.kind == "future":
             if quote.convexity_bp is not None:
-                return "This contract's own adjustment. Clear it to use the Hull-White parameters."
+                return "This contract's own adjustment. Del clears it, to use the Hull-White parameters."
             modelled = self._snapshot and self._snapshot.market.hull_white
             return "From the Hull-White parameters." if modelled else "None given. See Market > Convexity model."
         return f"{quote.name}, on the {quote.curve} curve\nStarts {line.start}; node on {line.node}"

@@ -1,0 +1,100 @@
+"""The market grid's keys and its cell editor."""
+
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit, QStyleOptionViewItem, QWidget
+
+from desk.ui.panes.market_model import CONVEXITY, PRICE, MarketModel
+from desk.ui.table_model import RIGHT, Index
+from desk.ui.table_view import CellPainter, TableView
+
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+# The user has looked away, and will be back to finish.
+_INTERRUPTIONS = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
+
+
+class MarketGrid(TableView):
+    delete_pressed = Signal()
+    escape_pressed = Signal()
+
+    outlines_current = True
+
+    def __init__(self, model: MarketModel) -> None:
+        super().__init__(model, "Market quotes", whole=True)
+        self.quotes = model
+        self.stepped_from: tuple[str, int] | None = None  # the cell that Enter left, until the cursor moves again
+        self.setItemDelegate(_Editor(self))
+        self.setSelectionBehavior(TableView.SelectionBehavior.SelectItems)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.selectionModel().currentChanged.connect(self._forget_step)
+
+    def editor(self) -> QLineEdit | None:
+        widget = self.indexWidget(self.currentIndex())
+        return widget if isinstance(widget, QLineEdit) else None
+
+    def resume(self, row: int, column: int, text: str, *, unsaved: bool) -> None:
+        """Open a cell's editor on this text, with nothing selected."""
+        self.go_to(row, column)
+        self.edit(self.currentIndex())
+        if editor := self.editor():
+            editor.setText(text)
+            editor.setModified(unsaved)
+
+    def step_down(self) -> None:
+        here = self.currentIndex()
+        self.go_to(min(here.row() + 1, self.quotes.count - 1), here.column())
+        self.stepped_from = self.quotes.names()[here.row()], here.column()
+
+    def _forget_step(self) -> None:
+        self.stepped_from = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Typing anywhere in a row goes to its price, unless the cell takes typing itself."""
+        here = self.currentIndex()
+        if here.isValid() and not self.editor():
+            if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Escape):
+                (self.delete_pressed if event.key() == Qt.Key.Key_Delete else self.escape_pressed).emit()
+                return
+            if event.key() in (*_ENTER, Qt.Key.Key_F2) or (event.text() and event.text() in "0123456789.-+"):
+                if here.column() != CONVEXITY:
+                    self.go_to(here.row(), PRICE)
+                if event.key() in _ENTER and self.quotes.editable(here.row(), self.currentIndex().column()):
+                    self.edit(self.currentIndex())
+                    return
+        super().keyPressEvent(event)
+
+
+class _Editor(CellPainter):
+    def __init__(self, grid: MarketGrid) -> None:
+        super().__init__(grid)
+        self._grid = grid
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        editor = QLineEdit(self._grid.quotes.entry(index.row(), index.column()), parent)
+        editor.setAlignment(RIGHT)
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        """Nothing, so that a re-hedge does not wipe what is being typed."""
+
+    def updateEditorGeometry(self, editor: QWidget, option: QStyleOptionViewItem, index: Index) -> None:
+        editor.setGeometry(option.rect)
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        assert isinstance(editor, QLineEdit)
+        if editor.isModified():
+            editor.setModified(False)
+            model.setData(index, editor.text())
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.key() in _ENTER:
+            self.commitData.emit(watched)
+            self.closeEditor.emit(watched, QAbstractItemDelegate.EndEditHint.NoHint)
+            self._grid.step_down()
+            return True
+        # Half a price must not be saved as a price. Of the ways to lose the focus, only a click means "done".
+        if isinstance(event, QFocusEvent) and event.lostFocus() and event.reason() != Qt.FocusReason.MouseFocusReason:
+            if event.reason() not in _INTERRUPTIONS and watched is self._grid.editor():
+                self.closeEditor.emit(watched, QAbstractItemDelegate.EndEditHint.NoHint)
+            return False
+        return super().eventFilter(watched, event)
