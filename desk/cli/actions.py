@@ -29,13 +29,20 @@ class Destination:
     def __post_init__(self) -> None:
         if self.form == "xlsx" and self.file is None:
             raise typer.BadParameter("--format xlsx needs --output FILE")
+        if self.form != "xlsx" and self.file and self.file.suffix.lower() == ".xlsx":
+            raise typer.BadParameter("an Excel file needs --format xlsx")
 
     def write(self, report: Report) -> None:
         if self.file:
             save(report, self.form, self.file)
         else:
-            sys.stdout.buffer.write(rendered(report, self.form))
-            sys.stdout.flush()
+            try:
+                sys.stdout.buffer.write(rendered(report, self.form))
+                sys.stdout.flush()
+            except BrokenPipeError:
+                raise  # the reader has had enough, and Typer ends quietly
+            except OSError as error:
+                raise DeskError(f"the output cannot be written: {error.strerror}") from None
 
 
 def say(message: object) -> None:
@@ -53,6 +60,8 @@ def import_files(book: str, files: Sequence[Path], *, skip_bad: bool) -> None:
     for row in summary.skipped:
         say(f"Skipped {row}")
     say(f"Imported {summary}")
+    for note in summary.notes:
+        say(f"Note: {note}")
 
 
 def export(book: str, kind: str, date: dt.date | None, destination: Destination) -> None:
@@ -76,10 +85,10 @@ def report(
         if trades:
             valuation = valuation.only(trades)
         destination.write(_marked(_REPORTS[name](valuation), desk, prices))
+    for warning in valuation.warnings:
+        say(f"Warning: {warning}")
     if not valuation.complete:
         raise DeskError("\n".join(["the totals are incomplete:", *map(str, valuation.problems)]))
-    for problem in valuation.problems:
-        say(f"Warning: {problem}")
 
 
 def curve(
@@ -104,8 +113,9 @@ def edit(book: str, date: dt.date | None, change: Callable[[Desk], Valuation]) -
         after = change(desk)
     mark = "" if after.complete else " (incomplete)"
     say(f"Saved for {after.date}. PV {figure(after.pv)}{mark}, delta {figure(after.delta)}{mark}")
-    for problem in after.problems:
-        say(f"Warning: {problem}")
+    unused = (f"{row.quote.name} is not used: {row.unused}" for row in after.quotes if row.unused and after.complete)
+    for warning in (*after.problems, *after.warnings, *unused):
+        say(f"Warning: {warning}")
 
 
 def sample(name: str, book: str) -> None:
@@ -125,6 +135,6 @@ def _marked(report: Report, desk: Desk, prices: Mapping[str, float]) -> Report:
     title = report.title
     if prices:
         title += ", if " + ", ".join(f"{name} were {value:g}" for name, value in prices.items())
-    if known := SAMPLES.get(desk._session.book.sample() or ""):
+    if known := SAMPLES.get(desk._session.sample or ""):
         title += f"\nSAMPLE BOOK. {known.note}"
-    return replace(report, title=title)
+    return replace(report, title=title, facts={**report.facts, "what_if": prices} if prices else report.facts)

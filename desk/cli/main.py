@@ -76,7 +76,7 @@ def export(
     form: Form = Format.csv,
     output: Output = None,
 ) -> None:
-    """Write trades, quotes or fixings in the form that import reads."""
+    """Write trades, quotes or fixings to a file. As CSV, they import again."""
     from desk.cli import actions
 
     actions.export(book, kind, date, actions.Destination(form, output))

@@ -14,7 +14,6 @@ from desk.errors import DeskError
 from desk.files.cells import guarded
 from desk.text import NO_VALUE, figure, plain
 
-FORMATS = ("table", "json", "csv", "xlsx")
 _EXCEL_ROWS = 1_048_576
 
 

@@ -79,8 +79,12 @@ class Quote:
             if index_named(self.curve).months != 3:
                 raise InputError(f"a Eurodollar future spans three months, so it cannot price {self.curve}", "curve")
             return contract_code(term)
-        if self.end is None:
+        try:
             Tenor.parse(term)
+        except InputError:
+            if self.end is None:
+                raise
+            return term  # a label
         return term.upper()
 
     def _checked_value(self) -> float:

@@ -11,9 +11,14 @@ from desk.pricing.curves import Curves, Nodes
 from desk.pricing.equations import Equations
 from desk.pricing.flows import Gap
 from desk.pricing.pillars import CurveError, Pillar, place
+from desk.text import counted
 
 BASIS_POINT = 1e-4
 
+SHORT_SPAN = 28  # days; between closer nodes, a wild forward rate can be no more than the quotes' rounding
+
+# A forward rate beyond this is a mistyped quote. The last span's is carried on for decades, and must not overflow.
+_WILDEST_FORWARD, _WILDEST_LAST_FORWARD = 1.0, 5.0
 _MOST_STEPS = 40
 _LONGEST_STEP = 0.5  # in a log discount factor; keeps a poor start from overflowing
 _SETTLED = 1e-9  # the error squares at each step, so what a step this short leaves is rounding
@@ -32,6 +37,7 @@ class Calibration:
             market.date, {name: as_dates([p.node for p in self.used if p.curve == name]) for name in curves}
         )
         self._years = days_between(market.date, [pillar.node for pillar in self.used]) / 365
+        self._last = np.cumsum([len(dates) for dates in self.nodes.dates.values()], dtype=np.int64) - 1
         self._equations = Equations(self.used, self.nodes, market)
 
     def suits(self, market: Market) -> bool:
@@ -46,7 +52,15 @@ class Calibration:
 
     def fit(self, market: Market, start: Curves | None = None) -> Curves:
         """Raises CurveError, naming the first quote that no curve can fit."""
-        return self.fit_rates(np.array([quote_rate(market, pillar) for pillar in self.used]), start, market)
+        curves = self.fit_rates(np.array([quote_rate(market, pillar) for pillar in self.used]), start, market)
+        days, forwards = curves.spans()
+        wild = np.abs(forwards) * np.minimum(days / SHORT_SPAN, 1) > _WILDEST_FORWARD
+        wild[self._last] |= np.abs(forwards[self._last]) > _WILDEST_LAST_FORWARD
+        if wild.any():
+            at = int(wild.argmax())
+            span = f"{counted(int(days[at]), 'day')} to {self.used[at].node}"
+            raise _unfit(market, self.used[at], f"it needs a forward rate of {100 * forwards[at]:,.0f}% for the {span}")
+        return curves
 
     def fit_rates(self, rates: Floats, start: Curves | None, market: Market) -> Curves:
         level, slope = self._equations.levels(rates)
@@ -83,14 +97,14 @@ class Calibration:
                 solution[at] = solution[at - 1]
             found = self._newton(solution, level, at + 1)
             if found is None:
-                quote = market.quotes[pillar.name]
-                reason = (
-                    f"no curve fits {quote.name} at {quote.value:g}: with the quotes before it, no positive "
-                    f"discount factor on {pillar.node} reprices it"
-                )
-                raise CurveError(quote, Gap(reason))
+                raise _unfit(market, pillar, f"no positive discount factor on {pillar.node} reprices it")
             solution = found
         return solution
+
+
+def _unfit(market: Market, pillar: Pillar, why: str) -> CurveError:
+    quote = market.quotes[pillar.name]
+    return CurveError(quote, Gap(f"no curve fits {quote.name} at {quote.value:g}: with the quotes before it, {why}"))
 
 
 def convexity(market: Market, pillar: Pillar) -> float:

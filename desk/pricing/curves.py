@@ -58,6 +58,15 @@ class Curves:
     per_basis_point: Floats  # [node, quote]: the move in the log discount factor for a 1 bp rise in the rate
     unit_delta: Floats  # what a dollar of each quoted instrument, held long, loses on that rise
 
+    def spans(self) -> tuple[Ints, Floats]:
+        """For each node: the days since the one before it, and the continuously compounded forward rate over them."""
+        days, falls = [np.empty(0, np.int64)], [np.empty(0)]
+        for dates in self.nodes.dates.values():
+            first = sum(map(len, days))
+            falls.append(-np.diff(self.log_discounts[first : first + len(dates)], prepend=0.0))
+            days.append(np.diff(days_between(self.nodes.date, dates), prepend=0))
+        return np.concatenate(days), np.concatenate(falls) * 365 / np.concatenate(days)
+
     def discount(self, curves: Ints, dates: Dates) -> Floats:
         """The discount factor of each curve and date. NaN where there is no such curve."""
         factors = np.exp(self.nodes.weights(curves, days_between(self.nodes.date, dates)) @ self.log_discounts)

@@ -85,6 +85,9 @@ def _pillar(quote: Quote, date: dt.date) -> Pillar:
     try:
         if quote.kind == "future":
             return _future(quote, index, date)
+        if quote.end == date:
+            unused = "its date is the market date, where every discount factor is 1"
+            return Pillar(quote.name, quote.curve, quote.kind, quote.term, date, date, date, unused=unused)
         start = index.spot_date(date) if quote.kind in ("deposit", "swap") else date
         end = quote.end or _end(quote, index, start)
         index.calendar.check(end, "end")

@@ -13,6 +13,7 @@ from desk.market.checks import one_of
 from desk.market.convexity import HullWhite
 from desk.market.fixings import FixingKey
 from desk.pricing.cash_flows import CashFlows, NetFlows, cash_flows, net_flows
+from desk.pricing.cautions import cautions
 from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_rows
 from desk.pricing.engine import Engine
 from desk.pricing.flows import Gap
@@ -88,7 +89,8 @@ class Valuation:
         self.ladder: tuple[LadderRow, ...] = ladder_rows(engine.calibration.used, by_quote, curves)
         self.pv = float(np.nansum(self.trades.pv))
         self.delta = float(by_quote.sum())
-        self.complete = bool(self.trades.valued.all())
+        self._failures = list(engine.failures.values()) if chosen is None else []
+        self.complete = bool(self.trades.valued.all()) and not self._failures
 
     def __repr__(self) -> str:
         mark = "" if self.complete else ", INCOMPLETE"
@@ -100,8 +102,14 @@ class Valuation:
         engine, chosen = self._engine, self._chosen
         stopped = {gap: rows if chosen is None else rows[chosen[rows]] for gap, rows in engine.pricer.gaps.items()}
         trades = {gap: tuple(engine.trades.id[rows]) for gap, rows in stopped.items() if len(rows)}
-        found = {**{error.gap: () for error in engine.failures.values()}, **trades}
+        found = {**{error.gap: () for error in self._failures}, **trades}
         return tuple(Problem(gap.reason, found[gap], gap.fixing) for gap in sorted(found, key=_root_cause_first))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to distrust the figures: a jump in a curve, or trades that run past its last quote."""
+        valued = self._engine.pricer.valued
+        return tuple(cautions(self._engine, valued if self._chosen is None else valued & self._chosen))
 
     @cached_property
     def quotes(self) -> tuple[QuoteRow, ...]:
@@ -112,9 +120,9 @@ class Valuation:
     def hull_white(self) -> HullWhite | None:
         return self._engine.market.hull_white
 
-    def curve(self, name: str, at: Iterable[dt.date | str] | None = None) -> list[CurvePoint]:
+    def curve(self, name: str, at: Iterable[dt.date | str] | dt.date | None = None) -> list[CurvePoint]:
         """The curve at its nodes, or at the dates given."""
-        return curve_points(self._engine, name, at)
+        return curve_points(self._engine, name, [at] if isinstance(at, str | dt.date) else at)
 
     def only(self, ids: Iterable[str]) -> "Valuation":
         """These trades alone, with their own totals and ladder."""

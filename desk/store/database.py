@@ -34,7 +34,7 @@ def book_path(book: str | os.PathLike[str]) -> Path:
         if url.database in (None, "", ":memory:") or url.query:
             raise BookError("the book's URL must name a file and nothing more, as in sqlite:///book.db")
         book = str(url.database)
-    return Path(book).expanduser().absolute()
+    return Path(os.path.expanduser(book)).absolute()  # noqa: PTH111, since the pathlib one raises on ~unknown
 
 
 class Database:
@@ -50,6 +50,20 @@ class Database:
         )
         with self._explained():
             self._connection = self._engine.connect()
+        self._stamp = self._file_stamp()
+
+    def touched(self) -> bool:
+        """Whether anything but this connection has changed the file. Inside a transaction, nothing can have."""
+        if self._connection.closed or self._connection.in_transaction():
+            return False
+        return self._file_stamp() != self._stamp
+
+    def _file_stamp(self) -> tuple[int, int, int] | None:
+        try:
+            status = self.path.stat()
+        except OSError:
+            return None
+        return status.st_ino, status.st_mtime_ns, status.st_size
 
     def close(self) -> None:
         self._connection.close()
@@ -76,6 +90,8 @@ class Database:
                 # A commit that a reader blocks leaves SQLite's transaction open, and the book locked.
                 if not self._connection.invalidated and self._driver.in_transaction:
                     self._driver.rollback()
+                if write:
+                    self._stamp = self._file_stamp() or self._stamp
 
     def back_up(self, target: Path) -> None:
         with self._explained(), closing(sqlite3.connect(target)) as copy:

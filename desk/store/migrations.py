@@ -44,6 +44,11 @@ def make_current(database: Database, *, new: bool) -> Path | None:
     return backup
 
 
+def require_current(database: Database) -> None:
+    if _revision(database) != tables.REVISION:
+        raise BookError(f"{database.path} has changed to another format since it was opened; open it again")
+
+
 def upgrade(database: Database, revision: str = "head") -> None:
     """Run the revisions in one transaction."""
     from alembic import command

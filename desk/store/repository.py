@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -17,11 +17,18 @@ from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
 from desk.store import tables
 from desk.store.database import Database, book_path
-from desk.store.migrations import make_current
+from desk.store.migrations import make_current, require_current
 from desk.trades.table import COLUMNS, TradeTable
 from desk.trades.trade import Trade
 
 _QUOTE_FIELDS = [field.name for field in fields(Quote)]
+
+
+class Version(NamedTuple):
+    """Two reads with the same version saw the same book."""
+
+    opening: int  # goes up when the file is found touched from outside; a copy laid over it may have as many changes
+    changes: int
 
 
 class Repository:
@@ -31,6 +38,7 @@ class Repository:
         self.created = create and (not existed or self.path.stat().st_size == 0)
         self._made_file = not existed
         self._database = Database(self.path)
+        self._opening = 0
         try:
             self.backup: Path | None = make_current(self._database, new=self.created)
             self._database.enforce_foreign_keys()
@@ -45,24 +53,41 @@ class Repository:
         """Close, and remove the file if opening it is what made it and nobody has saved to it since."""
         changes = 0
         if self._made_file:
-            with suppress(BookError), self.reading() as changes:
-                pass
+            with suppress(BookError), self.reading() as version:
+                changes = version.changes
         self.close()
         if self._made_file and not changes:
             self.path.unlink(missing_ok=True)
 
     @contextmanager
-    def reading(self) -> Iterator[int]:
-        """One consistent view of the book. Yields the number of changes that it has had."""
+    def reading(self) -> Iterator[Version]:
+        """One consistent view of the book."""
+        self._follow_file()
         with self._database.transaction() as connection:
-            yield connection.execute(sa.select(tables.book.c.changes)).scalar_one()
+            yield Version(self._opening, connection.execute(sa.select(tables.book.c.changes)).scalar_one())
 
     @contextmanager
-    def writing(self) -> Iterator[int]:
-        """One change, with other writers locked out. Yields the number of changes before it."""
-        with self._database.transaction(write=True) as connection, self.reading() as changes:
-            yield changes
-            connection.execute(sa.update(tables.book).values(changes=changes + 1))
+    def writing(self) -> Iterator[Version]:
+        """One change, with other writers locked out. Yields the version before it."""
+        self._follow_file()
+        with self._database.transaction(write=True) as connection, self.reading() as version:
+            yield version
+            connection.execute(sa.update(tables.book).values(changes=version.changes + 1))
+
+    def _follow_file(self) -> None:
+        """A connection would go on reading a file that has been deleted or replaced."""
+        if not self._database.touched():
+            return
+        _check_place(self.path, create=False)
+        database = Database(self.path)
+        try:
+            require_current(database)
+        except BaseException:
+            database.close()
+            raise
+        database.enforce_foreign_keys()
+        self._database.close()
+        self._database, self._opening = database, self._opening + 1
 
     def sample(self) -> str | None:
         name: str | None = self._rows(sa.select(tables.book.c.sample))[0][0]

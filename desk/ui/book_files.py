@@ -77,7 +77,7 @@ class BookFiles:
 
         def done(result: tuple[ImportSummary, list[dt.date]]) -> None:
             summary, new_dates = result
-            lines = [sentence(f"Imported {summary}")]
+            lines = [sentence(f"Imported {summary}"), *map(sentence, summary.notes)]
             if new_dates and self._worker.snapshot and self._worker.snapshot.date != new_dates[-1]:
                 lines.append(f"The newest added quotes are of {new_dates[-1]}. Choose that market date to see them.")
             message_box(self._window, "Imported", "\n".join(lines))

@@ -39,13 +39,14 @@ class MainWindow(QMainWindow):
         self._enter_fixing = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
         self.sample = Banner("SAMPLE", "warning")
         self.problems = Banner("NOT VALUED", "loss", self._enter_fixing)
+        self.cautions = Banner("CHECK", "warning")
         self.outdated = Banner("OUT OF DATE", "loss")
         self.error: Banner = Banner("ERROR", "loss", button("Dismiss", lambda: self.error.say("")))
         centre = QWidget()
         stack = QVBoxLayout(centre)
         stack.setContentsMargins(0, 0, 0, 0)
         stack.setSpacing(1)
-        for part in (self.headline, self.sample, self.problems, self.outdated, self.error):
+        for part in (self.headline, self.sample, self.problems, self.cautions, self.outdated, self.error):
             stack.addWidget(part)
         stack.addWidget(self.panes, 1)
         self.setCentralWidget(centre)
@@ -134,6 +135,7 @@ class MainWindow(QMainWindow):
         more = f" There {'is' if rest == 1 else 'are'} {rest:,} more." if rest > 0 else ""
         self.problems.say("\n".join(lines[:_MOST_PROBLEMS]) + more)
         self.problems.setToolTip(tip("\n".join(lines)))
+        self.cautions.say("\n".join(map(sentence, snapshot.valuation.warnings)))
         self._enter_fixing.setVisible(any(problem.fixing for problem in problems))
 
     def _mark_outdated(self, reason: str) -> None:

@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
 from desk.errors import DeskError, IncompleteWarning
 from desk.files import layouts
 from desk.files.reports import Report, save
-from desk.market.checks import a_date, decimal_rate, one_of
+from desk.market.checks import a_date, decimal_rate, finite, one_of
 from desk.market.convexity import HullWhite
 from desk.market.indexes import index_named
 from desk.market.market import Market, MarketEdit
@@ -18,6 +20,7 @@ from desk.market.quotes import Quote
 from desk.pricing.engine import Engine
 from desk.risk.valuation import Valuation
 from desk.store.repository import Repository
+from desk.text import shifted
 from desk.trades.swap import Swap
 from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
@@ -95,7 +98,8 @@ class Desk:
 
     def price(self, terms: Swap) -> Valuation:
         """The valuation of a swap that has not been booked."""
-        return _warned(Valuation(self._quoted().with_only(TradeTable.of([Trade("new", terms)]))))
+        engine = self._quoted().with_only(TradeTable.of([Trade("new", terms)]))
+        return _warned(Valuation(engine, chosen=np.ones(1, bool)))
 
     # The market. Each of these is one step for `undo`, and returns the new valuation.
 
@@ -124,9 +128,10 @@ class Desk:
         return self._edit(lambda market: market_edits.set_hull_white(market, model, clear_quoted=clear_quoted))
 
     def set_fixing(self, index: str, date: dt.date | str, rate: float | None) -> Valuation:
-        """Record a fixing, as a decimal, or with None remove it."""
+        """Record a fixing, in percent as it is published, or with None remove it."""
         name, day = index_named(index).name, a_date(date, "date")
-        edit = MarketEdit(fixings={(name, day): None if rate is None else decimal_rate(rate, "rate")})
+        decimal = None if rate is None else decimal_rate(shifted(finite(rate, "rate"), -2), "rate")
+        edit = MarketEdit(fixings={(name, day): decimal})
         return self._edit(lambda _: Step(f"change the {name} fixing of {day}", edit))
 
     def undo(self) -> Valuation:

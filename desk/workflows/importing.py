@@ -14,7 +14,7 @@ from desk.market.convexity import PARAMETERS
 from desk.market.market import Market, MarketEdit
 from desk.pricing.engine import fit_what_fits
 from desk.store.repository import Repository
-from desk.text import counted
+from desk.text import counted, listed
 from desk.trades.trade import Trade
 
 _R = TypeVar("_R", bound=Record)
@@ -29,6 +29,7 @@ class ImportSummary:
     changed: Mapping[str, int]
     same: Mapping[str, int]
     skipped: tuple[str, ...]  # each bad row, with its place and reason
+    notes: tuple[str, ...]  # what the user might not expect of the rows that were stored
 
     def __str__(self) -> str:
         counts = {"new": self.new, "changed": self.changed, "unchanged": self.same}
@@ -49,6 +50,7 @@ class Import:
         self._bad: list[BadRow] = []
         self._counts: dict[str, Counter[str]] = {"new": Counter(), "changed": Counter(), "same": Counter()}
         self._records: dict[Hashable, tuple[Place, Record]] = {}
+        self._notes: dict[str, list[str]] = {}  # each kind of surprise, and its cases
         disputed = {}
         for path in paths:
             contents = read_file(path)
@@ -74,7 +76,11 @@ class Import:
             more = [f"and {len(bad) - _MOST_LISTED:,} more"] if len(bad) > _MOST_LISTED else []
             lines = [f"nothing was imported, because of {counted(len(bad), 'bad row')}:", *bad[:_MOST_LISTED], *more]
             raise InputError("\n".join(lines))
-        return ImportSummary(**self._counts, skipped=tuple(bad))
+        notes = (f"{kind}: {listed(cases, 6)}" for kind, cases in self._notes.items() if cases)
+        return ImportSummary(**self._counts, skipped=tuple(bad), notes=tuple(notes))
+
+    def _note(self, kind: str, cases: Iterable[str]) -> None:
+        self._notes.setdefault(kind, []).extend(cases)
 
     def _of(self, kind: type[_R]) -> list[tuple[Place, _R]]:
         return [(place, record) for place, record in self._records.values() if isinstance(record, kind)]
@@ -95,7 +101,9 @@ class Import:
             known = {row["id"]: row for row in book.trades().rows()}
             changes = [trade for trade in trades if self._differs("trades", known.get(trade.id), trade.columns())]
             book.add_trades([trade for trade in changes if trade.id not in known])
-            book.amend_trades([trade for trade in changes if trade.id in known])
+            amended = [trade for trade in changes if trade.id in known]
+            book.amend_trades(amended)
+            self._note("trades replaced", (_amendment(trade, known[trade.id]) for trade in amended))
 
     def _store_markets(self, book: Repository) -> None:
         days: dict[dt.date, list[tuple[Place, DatedQuote | Parameter]]] = {}
@@ -109,6 +117,11 @@ class Import:
             quotes = {k: v for k, v in edit.quotes.items() if self._differs("quotes", market.quotes.get(k), v)}
             values = {k: v for k, v in edit.parameters.items() if self._differs("quotes", market.parameters.get(k), v)}
             book.save_market(date, MarketEdit(quotes, values))
+            bare = [name for name, quote in quotes.items() if quote and quote.convexity_bp is None]
+            self._note(
+                "convexity adjustments removed, because the file gives none",
+                (f"{name} on {date}" for name in bare if name in market.quotes and market.quotes[name].convexity_bp),
+            )
 
     def _fitting_part(self, market: Market, rows: list[tuple[Place, DatedQuote | Parameter]]) -> MarketEdit:
         """The rows that the date's curves can take. The others become bad rows."""
@@ -128,7 +141,8 @@ class Import:
         while True:
             edit = MarketEdit({k: v for k, (_, v) in quotes.items()}, {k: v for k, (_, v) in values.items()})
             before = len(quotes) + len(values)
-            for curve, error in fit_what_fits(edit.applied_to(market))[2].items():
+            calibration, _, failures = fit_what_fits(edit.applied_to(market))
+            for curve, error in failures.items():
                 if error.gap.fixing:
                     continue  # the quote may be good, and the valuation will ask for the fixing
                 # A quote that is already in the book may be the one to fail, because of those that came before it.
@@ -138,7 +152,14 @@ class Import:
                 if not own:
                     refuse_parameters(str(error))
             if len(quotes) + len(values) == before:
+                unused = [pillar for pillar in calibration.pillars if pillar.unused and pillar.name in quotes]
+                self._note("quotes stored but not used", (f"{p.name} on {market.date} ({p.unused})" for p in unused))
+                self._note("curves that cannot be built", (f"{c} on {market.date} ({e})" for c, e in failures.items()))
                 return edit
+
+
+def _amendment(trade: Trade, old: Mapping[str, object]) -> str:
+    return f"{trade.id} ({', '.join(name for name, value in trade.columns().items() if value != old[name])})"
 
 
 def _identity(record: Record) -> tuple[Hashable, str]:

@@ -117,6 +117,7 @@ def _report(
         "delta": valuation.delta,
         "complete": valuation.complete,
         "problems": [{"reason": problem.reason, "trades": problem.trades} for problem in problems],
+        "warnings": valuation.warnings,
     }
     return Report(
         f"{title} on {valuation.date}",
@@ -125,5 +126,5 @@ def _report(
         [*zip(*columns.values(), strict=True)],
         facts,
         [total.get(column.key) for column in columns],
-        [f"Incomplete: {problem}" for problem in problems],
+        [*(f"Incomplete: {problem}" for problem in problems), *(f"Warning: {each}" for each in valuation.warnings)],
     )

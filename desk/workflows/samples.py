@@ -58,7 +58,7 @@ def _unedited(path: Path, name: str) -> bool:
     except DeskError:
         return False
     try:
-        with repository.reading() as changes:
-            return changes == 1 and repository.sample() == name
+        with repository.reading() as version:
+            return version.changes == 1 and repository.sample() == name
     finally:
         repository.close()

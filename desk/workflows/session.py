@@ -10,18 +10,20 @@ from desk.dates.calendars import NEW_YORK
 from desk.errors import DeskError, InputError
 from desk.market.market import Market, MarketEdit
 from desk.pricing.engine import Engine
-from desk.store.repository import Repository
+from desk.store.repository import Repository, Version
 from desk.text import quoted
 from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
 
 _MOST_UNDONE = 1_000
+_ID_PREFIX = "SD"  # unlike other systems' ids, so that importing theirs does not replace a trade booked here
 
 
 @dataclass(frozen=True)
 class Step:
     label: str
     edit: MarketEdit
+    replaces: MarketEdit | None = None  # for a step back: the values that it takes away
 
 
 @dataclass
@@ -38,11 +40,12 @@ class Session:
     def __init__(self, book: Repository, date: dt.date | None) -> None:
         self.book = book
         self._chosen_date = date
-        self._changes: int | None = None  # of the book, when it was last read
+        self._seen: Version | None = None  # of the book, when it was last read
         self._histories: dict[dt.date, History] = {}
         self.engine: Engine
         self.trades: TradeTable  # all of them, also those dated later
         self.dates: list[dt.date]
+        self.sample: str | None
         self.refresh()
 
     @property
@@ -51,15 +54,15 @@ class Session:
 
     def refresh(self) -> None:
         """Take in what has been saved since the book was last read."""
-        with self.book.reading() as changes:
-            if changes == self._changes:
+        with self.book.reading() as version:
+            if version == self._seen:
                 return
-            dates, trades = self.book.market_dates(), self.book.trades()
+            dates, trades, sample = self.book.market_dates(), self.book.trades(), self.book.sample()
             date = self._chosen_date or (dates[-1] if dates else dt.date.today())
             NEW_YORK.check(date, "market_date")
             market = self.book.market(date, self.book.fixings())
         self.engine = Engine.of(market, trades)
-        self.dates, self.trades, self._changes = dates, trades, changes
+        self.dates, self.trades, self.sample, self._seen = dates, trades, sample, version
         # Once there is a market to look at, another program's newer one must not move the date unasked.
         if dates:
             self._chosen_date = date
@@ -96,8 +99,8 @@ class Session:
         """Book the trade that `make` builds from the next free id."""
         with self._saving():
             ids = self.trades.id.tolist()
-            numbers = (int(name[1:]) for name in ids if re.fullmatch("T[0-9]+", name))
-            trade = make(f"T{max(numbers, default=0) + 1}")
+            numbers = (int(match[1]) for name in ids if (match := re.fullmatch(f"{_ID_PREFIX}([0-9]+)", name)))
+            trade = make(f"{_ID_PREFIX}{max(numbers, default=0) + 1}")
             if trade.id in ids:
                 raise InputError(f"the book already has a trade {quoted(trade.id)}", "id")
             added = TradeTable.of([trade])
@@ -109,7 +112,13 @@ class Session:
     def _retrace(self, steps: list[Step], opposite: list[Step], verb: str) -> str:
         if not steps:
             raise DeskError(f"there is nothing to {verb} on {self.engine.market.date}")
-        back = self._apply(lambda _: steps[-1], checked=False)
+
+        def still_ours(market: Market) -> Step:
+            if steps[-1].edit.reversal(market) != steps[-1].replaces:
+                raise DeskError(f"cannot {verb} '{steps.pop().label}': what it set has been changed again since")
+            return steps[-1]
+
+        back = self._apply(still_ours, checked=False)
         if back:
             opposite.append(back)
         return steps.pop().label
@@ -127,13 +136,13 @@ class Session:
         self.engine, self._chosen_date = engine, market.date
         if bool(engine.market.quotes) != bool(market.quotes):
             self.dates = sorted({*self.dates} ^ {market.date})
-        return Step(step.label, back)
+        return Step(step.label, back, step.edit)
 
     @contextmanager
     def _saving(self) -> Iterator[None]:
         """A transaction that starts from the book as it now is on disk."""
-        with self.book.writing() as changes:
-            if changes != self._changes:
+        with self.book.writing() as version:
+            if version != self._seen:
                 self.refresh()
             yield
-        self._changes = changes + 1
+        self._seen = version._replace(changes=version.changes + 1)

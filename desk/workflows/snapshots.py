@@ -79,7 +79,6 @@ class Snapshots:
     def __init__(self, desk: Desk) -> None:
         self.desk = desk
         self._session = desk._session
-        self._sample = SAMPLES.get(self._session.book.sample() or "")
         self._befores: dict[dt.date, Market] = {}
         self._started_empty: set[dt.date] = set()
         self._before: Engine | None = None
@@ -117,7 +116,13 @@ class Snapshots:
         self._taken = engine
         valuation, before = Valuation(engine, view.method), self._engine_before()
         # Worked out here, on the worker's thread, and not when a pane first asks.
-        _ = valuation.quotes, valuation.problems, valuation.trades.par_rate, valuation.trades.accrued
+        _ = (
+            valuation.quotes,
+            valuation.problems,
+            valuation.warnings,
+            valuation.trades.par_rate,
+            valuation.trades.accrued,
+        )
         selected = set(view.selected).intersection(engine.trades.id.tolist()) if view.selected else None
         selection = valuation.only(selected) if selected else None
         flows: CashFlows | NetFlows | None = None
@@ -125,7 +130,7 @@ class Snapshots:
             flows = selection.cash_flows() if len(selection.trades) <= _MOST_ITEMISED else selection.net_flows()
         return Snapshot(
             path=session.book.path,
-            sample=self._sample,
+            sample=SAMPLES.get(session.sample or ""),
             dates=tuple(session.dates),
             market=engine.market,
             before=before.market,

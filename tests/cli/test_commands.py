@@ -63,7 +63,7 @@ def test_a_missing_fixing_gives_the_rest_marked_incomplete_and_status_1(run, eur
     out, err = run("value", "--book", eurodollar.path, "--format", "json", status=1)
     value = json.loads(out)
     assert (value["complete"], value["pv"], value["trades"][-1]["pv"]) == (False, pytest.approx(pv), None)
-    assert "the LIBOR-3M fixing of 2003-07-11 is missing, so 1 trade cannot be valued: T37" in err
+    assert "the LIBOR-3M fixing of 2003-07-11 is missing, so 1 trade cannot be valued: SD1" in err
     for command in ("value", "ladder", "flows"):
         for form in ("table", "csv"):
             out, _ = run(command, "--book", eurodollar.path, "--format", form, status=1)
@@ -93,6 +93,7 @@ def test_excel_has_numbers_and_dates_and_text_stays_text(run, textbook, tmp_path
         (["sample", "textbook"], 1, "already exists"),
         (["value", "--date", "26/09/2003"], 2, "YYYY-MM-DD"),
         (["value", "--format", "xlsx"], 2, "needs --output"),
+        (["value", "--output", "value.xlsx"], 2, "needs --format xlsx"),
         (["set-quote", "EDZ03"], 2, "EDZ03=98.82"),
     ],
 )

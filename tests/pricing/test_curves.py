@@ -110,3 +110,9 @@ def test_moving_one_curve_is_the_same_as_a_fresh_build():
         moved, fresh = Valuation(engine), valued(TODAY, quotes, swaps)
         assert moved.trades.pv == approx(fresh.trades.pv, abs=1e-5)
         assert [row.delta for row in moved.ladder] == approx([row.delta for row in fresh.ladder], abs=1e-6)
+
+
+def test_a_discount_factor_for_the_market_date_is_set_aside():
+    now = valued(TODAY, [Quote(LIBOR, "discount", "Today", 1, end=TODAY), Quote(LIBOR, "discount", "1y", 0.98)])
+    assert [(row.quote.term, bool(row.unused)) for row in now.quotes] == [("Today", True), ("1Y", False)]
+    assert now.curve(LIBOR, at=TODAY)[0].discount == 1

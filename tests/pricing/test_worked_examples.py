@@ -93,7 +93,7 @@ class TestSeasonedSwapOnAVendorsScreen:
         empty.date = "2005-10-14"
         pairs = zip(words[::2], words[1::2], strict=True)
         empty.add_quotes(*(Quote(LIBOR, "discount", end, float(factor), end=end) for end, factor in pairs))
-        empty.set_fixing(LIBOR, "2005-09-26", 0.04)
+        empty.set_fixing(LIBOR, "2005-09-26", 4)
         return empty.price(swap("2004-03-29", "2013-03-28", 0.03969, notional=3.3e6, calendar="NY"))
 
     def test_value_accrued_and_par_rate(self, now):

@@ -78,8 +78,8 @@ def test_the_ticket_prices_and_books_the_textbook_swap_by_keyboard(trader, textb
     for _ in range(2):  # a second Enter must not book it twice
         trader.qtbot.keyClick(field, Qt.Key.Key_Return)
     trader.settle()
-    assert textbook.valuation().trades.id.tolist() == trader.column(trader.blotter.model) == ["T1", "T2"]
-    assert trader.blotter.details.caption.text() == "Trade T2"
+    assert textbook.valuation().trades.id.tolist() == trader.column(trader.blotter.model) == ["T1", "SD1"]
+    assert trader.blotter.details.caption.text() == "Trade SD1"
 
 
 def test_choosing_a_counterparty_from_the_list_does_not_book(dealer):
@@ -122,7 +122,7 @@ def test_the_ticket_warns_beyond_the_last_quote(trader):
     trader.press("Ctrl+T")
     ticket = trader.dialog()
     trader.fill(ticket, notional="10m", maturity="30y")
-    assert "The quotes reach only to 2010-03-26" in ticket.message.text()
+    assert "quotes reach only to 2010-03-26" in ticket.message.text()
 
 
 def test_a_missing_fixing_marks_every_total_until_it_is_entered(launch, eurodollar):

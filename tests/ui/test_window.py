@@ -184,3 +184,10 @@ def test_the_tables_fit_a_small_screen(launch, eurodollar, theme, second_curve):
     assert dealer.window.width() == 1366
     views = [view for view in dealer.window.findChildren(TableView) if view.isVisible()]
     assert [view.horizontalScrollBar().maximum() for view in views] == [0, 0, 0]
+
+
+def test_a_doubtful_curve_is_flagged(dealer):
+    dealer.enter("LIBOR-3M swap 7Y", "3.05")
+    assert "The forward rate jumps" in dealer.window.cautions.message.text()
+    dealer.press("Ctrl+Z")
+    assert not dealer.window.cautions.isVisible()

@@ -36,6 +36,8 @@ def test_what_if_saves_nothing_and_set_quote_saves(textbook):
         (lambda desk: desk.set_quote("EDZ03", 9883), "not a futures price"),
         (lambda desk: desk.set_quotes({"EDH04": 98.7, "EDZ03": 1.17}), "looks like a rate"),
         (lambda desk: desk.set_quote("LIBOR-3M swap 30Y", 25), "no curve fits LIBOR-3M swap 30Y"),
+        (lambda desk: desk.set_quote("LIBOR-3M swap 7Y", 14.05), "7Y at 14.05.*needs a forward rate of"),
+        (lambda desk: desk.add_quotes(Quote("IDEAL-3M", "discount", "1D", 0.95)), "needs a forward rate of 1,872%"),
         (lambda desk: desk.what_if({"LIBOR-3M swap 30Y": 25}), "no curve fits"),
         (
             lambda desk: desk.set_quote("EDZ3", 98.8),
@@ -45,7 +47,7 @@ def test_what_if_saves_nothing_and_set_quote_saves(textbook):
         (lambda desk: desk.add_quotes(Quote(LIBOR, "discount", "X", 0.9, end="2003-01-01")), "leaves no days"),
         (lambda desk: desk.add_quotes(Quote(LIBOR, "swap", "99Y", 5)), "outside the calendar's years"),
         (lambda desk: desk.set_convexity({"LIBOR-3M swap 30Y": 2}), "takes no convexity"),
-        (lambda desk: desk.set_fixing(LIBOR, "2003-09-25", 1.14), "rate of 114%"),
+        (lambda desk: desk.set_fixing(LIBOR, "2003-09-25", 114), "rate of 114%"),
         (lambda desk: desk.book(swap("2003-09-30", "2008-09-30"), id="T1"), "already has a trade 'T1'"),
         (lambda desk: desk.valuation().only(["T99"]), "no trade 'T99'"),
         (lambda desk: desk.undo(), "nothing to undo"),
@@ -66,7 +68,7 @@ def test_every_edit_is_saved_and_can_be_undone_and_redone(eurodollar):
         eurodollar.remove_quotes("EDM05", "LIBOR-3M swap 12Y").pv,
         eurodollar.set_convexity({"EDZ06": 20}).pv,
         eurodollar.set_hull_white(HullWhite(0.03, 0.012), clear_quoted=True).pv,
-        eurodollar.set_fixing(LIBOR, "2003-09-26", 0.012).pv,
+        eurodollar.set_fixing(LIBOR, "2003-09-26", 1.2).pv,
     ]
     assert len(set(map(round, pvs))) == len(pvs)
     for step, expected in [(eurodollar.undo, pvs[-2::-1]), (eurodollar.redo, pvs[1:])]:
@@ -86,7 +88,7 @@ def test_ticks(eurodollar):
 def test_a_booking_is_worth_what_it_was_priced_at(eurodollar):
     terms, before = swap("2003-09-30", "2011-09-30", 0.045), eurodollar.valuation()
     priced = eurodollar.price(terms)
-    assert eurodollar.book(terms, counterparty="Robert'); DROP TABLE quotes;--") == "T37"
+    assert eurodollar.book(terms, counterparty="Robert'); DROP TABLE quotes;--") == "SD1"
     for after in (eurodollar.valuation(), reopened(eurodollar)):
         assert (after.pv, after.delta) == approx((before.pv + priced.pv, before.delta + priced.delta))
         assert after.trades.terms.counterparty[-1] == "Robert'); DROP TABLE quotes;--"
@@ -106,10 +108,10 @@ def test_dates(textbook):
 
 def test_an_incomplete_total_warns_a_script(eurodollar):
     eurodollar.book(swap("2003-07-15", "2008-07-15"))
-    with pytest.warns(IncompleteWarning, match="LIBOR-3M fixing of 2003-07-11.*T37") as heard:
+    with pytest.warns(IncompleteWarning, match="LIBOR-3M fixing of 2003-07-11.*SD1") as heard:
         assert "INCOMPLETE" in repr(eurodollar.valuation())
     assert heard[0].filename == __file__
-    assert eurodollar.set_fixing(LIBOR, "2003-07-11", 0.011).complete
+    assert eurodollar.set_fixing(LIBOR, "2003-07-11", 1.1).complete
 
 
 def test_two_desks_on_one_book_see_and_keep_each_others_changes(textbook):
@@ -117,7 +119,7 @@ def test_two_desks_on_one_book_see_and_keep_each_others_changes(textbook):
         other.set_quote("EDH04", 98.7)
         textbook.nudge("EDH04")
         terms = swap("2003-09-26", "2005-09-26", index="IDEAL-3M")
-        assert [other.book(terms), textbook.book(terms)] == ["T2", "T3"]
+        assert [other.book(terms), textbook.book(terms)] == ["SD1", "SD2"]
         assert prices(other.valuation())["EDH04"] == 98.705
         assert other.valuation().pv == approx(textbook.valuation().pv)
 
@@ -138,3 +140,33 @@ def test_an_edited_sample_is_kept_and_a_new_copy_made():
     with pytest.raises(DeskError, match="already exists"):
         copy_sample("eurodollar", first)
     assert first.exists()
+
+
+def test_undo_does_not_wipe_a_later_change_by_someone_else(textbook):
+    textbook.set_quote("EDH04", 98.7)
+    textbook.set_quote("EDZ03", 98.82)
+    with Desk.open(textbook.path) as other:
+        other.set_quote("EDZ03", 98.7)
+    with pytest.raises(DeskError, match="cannot undo 'change EDZ03'"):
+        textbook.undo()
+    after = prices(textbook.undo())
+    assert (after["EDZ03"], after["EDH04"]) == (98.7, 98.75)
+
+
+@pytest.mark.parametrize("in_place", [False, True])
+def test_a_book_that_is_replaced_on_disk_is_read_again(textbook, eurodollar, in_place):
+    if not in_place:
+        textbook.path.unlink()
+        with pytest.raises(DeskError, match="there is no book at"):
+            textbook.valuation()
+    textbook.path.write_bytes(eurodollar.path.read_bytes())
+    assert textbook.valuation().pv == approx(eurodollar.valuation().pv)
+
+
+def test_warnings_for_a_jump_in_the_curve_and_for_trades_beyond_it(eurodollar):
+    assert eurodollar.valuation().warnings == ()
+    assert "at LIBOR-3M swap 7Y; check" in eurodollar.what_if({"LIBOR-3M swap 7Y": 3.05}).warnings[0]
+    short = eurodollar.remove_quotes("LIBOR-3M swap 30Y")
+    assert "reach only to 2023-09-29" in short.warnings[0]
+    assert "2 trades: T5, T32" in short.warnings[0]
+    assert short.only(["T1"]).warnings == ()

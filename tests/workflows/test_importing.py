@@ -1,6 +1,6 @@
 import pytest
 
-from desk import DeskError, HullWhite, Quote
+from desk import DeskError, HullWhite, IncompleteWarning, Quote
 from tests.books import LIBOR, D, swap
 
 QUOTES = "date,curve,kind,term,quote"
@@ -67,12 +67,26 @@ def test_rows_that_contradict_or_fall_short_are_all_left_out(eurodollar, write, 
 
 
 def test_a_swap_quote_on_a_london_holiday_waits_for_its_fixing(empty, write):
-    empty.import_files(write(QUOTES, "2015-08-31,LIBOR-3M,swap,5Y,1.6"))
-    assert [problem.fixing for problem in empty.valuation().problems] == [(LIBOR, D("2015-08-28"))]
-    assert len(empty.set_fixing(LIBOR, "2015-08-28", 0.0033).ladder) == 1
+    (note,) = empty.import_files(write(QUOTES, "2015-08-31,LIBOR-3M,swap,5Y,1.6")).notes
+    assert "cannot be built: LIBOR-3M on 2015-08-31" in note
+    with pytest.warns(IncompleteWarning):
+        problems = empty.valuation().problems
+    assert [problem.fixing for problem in problems] == [(LIBOR, D("2015-08-28"))]
+    assert len(empty.set_fixing(LIBOR, "2015-08-28", 0.33).ladder) == 1
 
 
 def test_a_book_is_never_overwritten_by_an_export(textbook):
     with pytest.raises(DeskError, match="will not be written over"):
         textbook.export("trades", textbook.path)
     assert round(textbook.valuation().pv) == 245_639
+
+
+def test_an_import_names_what_it_replaces_removes_and_cannot_use(eurodollar, write, tmp_path):
+    eurodollar.export("trades", tmp_path / "trades.csv")
+    trades = write(*(tmp_path / "trades.csv").read_text().replace("7.62", "7.6").splitlines(), name="trades.csv")
+    quotes = write(QUOTES, "2003-09-26,LIBOR-3M,future,EDZ08,94.31", "2003-09-26,LIBOR-3M,future,EDU03,98.86")
+    assert sorted(eurodollar.import_files(trades, quotes).notes) == [
+        "convexity adjustments removed, because the file gives none: EDZ08 on 2003-09-26",
+        "quotes stored but not used: EDU03 on 2003-09-26 (it left the curve on its last trading day, 2003-09-15)",
+        "trades replaced: T1 (rate)",
+    ]

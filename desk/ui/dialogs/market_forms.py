@@ -177,7 +177,7 @@ class FixingForm(Form):
         texts = self.texts()
         self.save(
             lambda desk: desk.set_fixing(
-                texts["index"], texts["date"], None if remove else percent(texts["rate"], "rate")
+                texts["index"], texts["date"], None if remove else number(texts["rate"].removesuffix("%"), "rate")
             ),
             lambda _: self._offer_next() if self._missing() and not remove else self.accept(),
         )

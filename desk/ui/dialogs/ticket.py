@@ -141,13 +141,10 @@ class Ticket(Form):
 
     def _caution(self, terms: Swap, valuation: Valuation) -> str:
         if not valuation.complete:
-            return sentence(f"It cannot be priced: {next(p.reason for p in valuation.problems if p.trades)}")
+            return sentence(f"It cannot be priced: {valuation.problems[0].reason}")
         if terms.maturity <= valuation.date:
             return "It has matured by the market date, so it has no value."
-        last = max((row.node for row in valuation.quotes if row.node and row.quote.curve == terms.index), default=None)
-        if last and (terms.maturity - last).days > 7:
-            return f"The quotes reach only to {last}. Beyond that, the last forward rate is carried on."
-        return ""
+        return " ".join(map(sentence, valuation.warnings))
 
     def submit(self) -> None:
         texts = self.texts()
