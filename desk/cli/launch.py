@@ -1,6 +1,7 @@
 """Open the window, or where that cannot be done, say why and print a ladder."""
 
 import datetime as dt
+import gc
 import os
 import sys
 import tempfile
@@ -23,6 +24,7 @@ def launch(book: str | None, date: dt.date | None) -> int:
     if not _has_display():
         _print_ladder("There is no display (neither DISPLAY nor WAYLAND_DISPLAY is set).", book, date)
         return 0
+    gc.disable()  # the window collects on a timer instead, and collecting during the imports only slows them
     try:
         from desk.ui.application import run
     except ImportError as error:

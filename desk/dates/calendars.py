@@ -7,13 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from desk.arrays import Bools, Dates, as_dates, per_day
+from desk.arrays import Bools, Dates, as_dates, days_between
 from desk.errors import InputError
 
 Roll = Literal["following", "modifiedfollowing", "preceding"]
 
 # Holidays are known a little beyond the years that users may enter, for fixings and forwards that reach outside.
 _YEARS = range(1986, 2101)
+_KNOWN_DAYS = np.arange(f"{_YEARS.start}-01-01", f"{_YEARS.stop}-01-01", dtype="datetime64[D]")
 FIRST_YEAR = 1987
 LAST_YEAR = 2098
 
@@ -33,6 +34,7 @@ class Calendar:
         self.first_year = first_year
         self._holidays = holidays
         self._weekmask = weekmask
+        self._tables: dict[tuple[int, Roll], Dates] = {}
 
     @cached_property
     def _days(self) -> np.busdaycalendar:
@@ -61,7 +63,13 @@ class Calendar:
         return self.adjust(as_dates(dates.astype("datetime64[M]") + 1) - 1, "preceding")
 
     def _offset(self, dates: Dates, days: int, roll: Roll) -> Dates:
-        return per_day(lambda each: as_dates(np.busday_offset(each, days, roll, busdaycal=self._days)), dates)
+        """Looked up in a table of every known day, which is worked out once for each rule."""
+        if (days, roll) not in self._tables:
+            self._tables[days, roll] = as_dates(np.busday_offset(_KNOWN_DAYS, days, roll, busdaycal=self._days))
+        places = days_between(_KNOWN_DAYS[0], dates)
+        if places.size and not 0 <= places.min() <= places.max() < len(_KNOWN_DAYS):
+            raise InputError(f"a date falls outside the calendar's years, {self.first_year} to {LAST_YEAR}")
+        return as_dates(self._tables[days, roll][places])
 
 
 def _exchange(code: str) -> set[dt.date]:

@@ -41,6 +41,7 @@ class DatePicker(QWidget):
                 month.setIcon(QIcon())
                 month.setArrowType(arrow)
         self._popup = QMenu(self)
+        self._popup.setObjectName("calendar")
         holder = QWidgetAction(self._popup)
         holder.setDefaultWidget(self.calendar)
         self._popup.addAction(holder)
@@ -51,6 +52,7 @@ class DatePicker(QWidget):
         self._later.clicked.connect(lambda: self.step(1))
         self.opener.clicked.connect(self._open_calendar)
         self.setLayout(row(self.field, self.opener, self._earlier, self._later, spacing=2))
+        self.setFixedWidth(self.sizeHint().width())
 
     def show_date(self, date: dt.date, dates: Sequence[dt.date]) -> None:
         changed, self._date, self._dates = date != self._date, date, dates

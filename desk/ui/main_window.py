@@ -58,7 +58,7 @@ class MainWindow(QMainWindow):
         self.worker.drawn.connect(self._draw)
         self.worker.outdated.connect(self._mark_outdated)
         self.worker.refused.connect(lambda message: self.error.say(sentence(message)))
-        self.worker.timed.connect(lambda seconds: self.timing.setText(f"Re-hedged in {1000 * seconds:,.0f} ms"))
+        self.worker.timed.connect(lambda seconds: self.timing.setText(f"Updated in {1000 * seconds:,.0f} ms"))
         self.worker.busy.connect(self._note_busy)
         self.worker.start()
 

@@ -98,7 +98,7 @@ class Desk:
 
     def price(self, terms: Swap) -> Valuation:
         """The valuation of a swap that has not been booked."""
-        engine = self._quoted().with_only(TradeTable.of([Trade("new", terms)]))
+        engine = self._quoted().with_only(TradeTable.of([Trade("this swap", terms)]))
         return _warned(Valuation(engine, chosen=np.ones(1, bool)))
 
     # The market. Each of these is one step for `undo`, and returns the new valuation.

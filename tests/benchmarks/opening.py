@@ -1,13 +1,12 @@
 """The benchmark's child process: open a book, and print the time and the peak memory."""
 
+import gc
 import json
 import resource
 import statistics
 import sys
 import time
 from pathlib import Path
-
-from desk import Desk
 
 
 def peak_megabytes():
@@ -18,16 +17,21 @@ def peak_megabytes():
 
 
 def in_python(book, launched):
+    from desk import Desk
+
     with Desk.open(book) as desk:
         assert desk.valuation().complete
     return {"seconds": time.time() - launched}
 
 
 def in_window(book, launched):
+    gc.disable()  # as the command does
     from PySide6.QtCore import QEventLoop, Qt
     from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QApplication
 
+    import desk.cli.main  # noqa: F401
+    from desk import Desk
     from desk.ui.main_window import MainWindow
 
     application = QApplication([])
@@ -39,12 +43,13 @@ def in_window(book, launched):
         for _ in range(3):  # the plot's scene asks for its repaint a turn later
             application.processEvents()
 
+    asked = time.time()
     window.files.open_with(lambda: Desk.open(book))
     window.setWindowState(Qt.WindowState.WindowNoState)
     window.resize(1366, 768)
     window.show()
     settle()
-    seconds, edits = time.time() - launched, []
+    seconds, opening, edits = time.time() - launched, time.time() - asked, []
     assert QTest.qWaitForWindowActive(window)
     grid = window.panes.market.grid
     grid.go_to(3, 1)
@@ -55,7 +60,7 @@ def in_window(book, launched):
         edits.append(time.perf_counter() - started)
         assert window.worker.snapshot.valuation.pv != before.valuation.pv
     window.close()
-    return {"seconds": seconds, "edit": statistics.median(edits)}
+    return {"seconds": seconds, "opening": opening, "edit": statistics.median(edits)}
 
 
 if __name__ == "__main__":

@@ -91,6 +91,7 @@ def main():
         ("Times faster", f"{quantlib / ours:,.0f}"),
         ("Largest gap from QuantLib in a trade's PV", f"${pv_gap:.5f}"),
         ("Largest gap from QuantLib in the blipped ladder", f"${ladder_gap:.5f}"),
+        ("Opening the book in the window, to all four panes drawn", f"{window['opening']:.2f} s"),
         ("Launch of Python to the first ladder", f"{python['seconds']:.2f} s, {python['megabytes']:.0f} MB"),
         ("Launch of the window to the first ladder", f"{window['seconds']:.2f} s, {window['megabytes']:.0f} MB"),
         ("Key press to all four panes repainted, the edit saved", f"{1e3 * window['edit']:.0f} ms"),

@@ -29,7 +29,8 @@ def test_modified_following_agrees_with_quantlib():
     theirs = oracle.CALENDARS["NY+LON"]
     expected = [oracle.date_of(theirs.adjust(oracle.day(day), ql.ModifiedFollowing)) for day in days.tolist()]
     assert CALENDARS["NY+LON"].adjust(days).tolist() == expected
-    assert CALENDARS["NY+LON"].adjust(np.tile(days, 3)).tolist() == expected * 3  # enough to be looked up by day
+    with pytest.raises(DeskError, match="outside the calendar's years"):
+        CALENDARS["NY+LON"].adjust(as_dates("1985-12-31"))
 
 
 def test_two_sofr_days_on_from_a_saturday():

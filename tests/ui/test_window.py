@@ -136,7 +136,7 @@ def test_the_ladder_has_pack_subtotals_bars_and_a_total(trader):
 def test_the_crosshair_reads_the_curves(trader):
     curve = trader.panes.curve
     curve.canvas.scene().sigMouseMoved.emit(curve.lines["par"].getViewBox().mapViewToScene(QPointF(5.02, 3)))
-    assert curve.readout.text() == "2008-09-26 (5.01y)   Forward 5.456%   Zero 3.401%   Par 3.364%"
+    assert curve.readout.text() == "2008-09-26  Forward 5.456%  Zero 3.401%  Par 3.364%"
     trader.press("Ctrl+2", "Left")
     assert curve.readout.text().startswith("2008-06-26")
     assert len(curve.points["forward"].data) == 26
@@ -179,6 +179,7 @@ def test_the_tables_fit_a_small_screen(launch, eurodollar, theme, second_curve):
         eurodollar.add_quotes(Quote("IDEAL-12M", "deposit", "12M", 3))
     dealer = launch(eurodollar.path)
     dealer.choose(theme)
+    dealer.enter("EDZ03", "98.8")
     dealer.window.grab()
     QApplication.processEvents()
     assert dealer.window.width() == 1366

@@ -41,7 +41,6 @@ class CurvePane(Pane):
         self._keys = {name: Text(f"━ {name.capitalize()}") for name in _LINES}
         for name, key in self._keys.items():
             key.setToolTip(_LINES[name])
-        self._dashed = Text("╍ Before edits", "dim")
         self.readout = Text(_HINT, "dim")
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
@@ -70,7 +69,7 @@ class CurvePane(Pane):
         self.points = {name: self._added(self._rates, pg.ScatterPlotItem(size=5, antialias=True)) for name in _LINES}
         self.moves = {name: self._added(self._moves, pg.PlotCurveItem(antialias=True)) for name in reversed(_LINES)}
 
-        legend = row(*self._keys.values(), self._dashed, None, self.curve, self.span, margins=(8, 4, 6, 0), spacing=10)
+        legend = row(*self._keys.values(), None, self.curve, self.span, margins=(8, 4, 6, 0), spacing=10)
         self.stack.addLayout(legend)
         self.stack.addWidget(self.canvas, 1)
         self.stack.addLayout(row(self.readout, margins=(8, 2, 8, 6)))
@@ -122,7 +121,6 @@ class CurvePane(Pane):
     def _plot(self) -> None:
         plot = self._plots.get(self.curve.currentText())
         self.setWindowTitle(f"Curve: {self.curve.currentText()}" if plot else "Curve")
-        self._dashed.setVisible(bool(plot and plot.before))
         years = plot.now.years if plot else np.empty(0)
         last = min(years.max(initial=0.25), _SPANS[self.span.currentText()])
         levels, moves = [np.empty(0)], [np.ones(1)]
@@ -168,7 +166,8 @@ class CurvePane(Pane):
         for hair in self._hairs:
             hair.setVisible(bool(plot) and self._years is not None)
         if not plot or self._years is None:
-            self.readout.say(_HINT if plot else "There is no curve on this date.", "dim")
+            hint = "Dashed: before the edits. Point to read the curves" if plot and plot.before else _HINT
+            self.readout.say(hint if plot else "There is no curve on this date.", "dim")
             return
         lines = plot.now
         at = _nearest(lines.years, plot.stops[_nearest(plot.stops, self._years)])
@@ -176,7 +175,7 @@ class CurvePane(Pane):
             hair.setValue(lines.years[at])
         rates = {name: getattr(lines, name)[at] for name in _LINES}
         parts = [f"{name.capitalize()} {figure(100 * rate, 3)}%" for name, rate in rates.items() if np.isfinite(rate)]
-        self.readout.say("   ".join([f"{lines.dates[at]} ({lines.years[at]:.2f}y)", *parts]))
+        self.readout.say("  ".join([str(lines.dates[at]), *parts]))
 
 
 def _nearest(years: Floats, wanted: float) -> int:

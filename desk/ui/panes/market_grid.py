@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit, QStyleOptionView
 from desk.ui.panes.market_model import CONVEXITY, PRICE, MarketModel
 from desk.ui.table_model import RIGHT, Index
 from desk.ui.table_view import CellPainter, TableView
+from desk.ui.widgets import restyle
 
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 # The user has looked away, and will be back to finish.
@@ -33,12 +34,13 @@ class MarketGrid(TableView):
         return widget if isinstance(widget, QLineEdit) else None
 
     def resume(self, row: int, column: int, text: str, *, unsaved: bool) -> None:
-        """Open a cell's editor on this text, with nothing selected."""
+        """Open a cell's editor on this text, with nothing selected. Text that is not `unsaved` was refused."""
         self.go_to(row, column)
         self.edit(self.currentIndex())
         if editor := self.editor():
             editor.setText(text)
             editor.setModified(unsaved)
+            restyle(editor, "refused", not unsaved)
 
     def step_down(self) -> None:
         here = self.currentIndex()
