@@ -14,7 +14,7 @@ from desk.market.indexes import index_named
 from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.text import quoted, shifted
-from desk.trades.swap import Swap
+from desk.trades.swap import CONVENTIONS, Swap
 from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
 
@@ -67,7 +67,7 @@ def _trade(cells: Cells) -> Trade:
         rate=percent(cells["rate"], "rate"),
         index=cells["index"],
         spread=decimal_rate(shifted(number(cells.get("spread_bp", "0"), "spread_bp"), -4), "spread_bp"),
-        **{column: cells.get(column, "") for column in _CONVENTIONS},
+        **{column: cells.get(column, "") for column in CONVENTIONS},
     )
     trade_id, portfolio, counterparty = (unguarded(cells.get(name, "")) for name in ("id", "portfolio", "counterparty"))
     return Trade(trade_id, terms, _optional_date(cells, "trade_date"), portfolio, counterparty)
@@ -82,18 +82,23 @@ def _quote(cells: Cells) -> DatedQuote | Parameter:
             return Parameter(date, name, checked_parameter(name, percent(cells["quote"], "quote")))
         except InputError as error:
             raise InputError(str(error), "quote") from None
-    quote = Quote(
+    quote = quote_of({**cells, "term": unguarded(cells["term"])})
+    index_named(quote.curve).calendar.check(date, "date")
+    return DatedQuote(date, quote)
+
+
+def quote_of(cells: Cells) -> Quote:
+    """From a file's row, or from a form whose fields are named after the columns."""
+    return Quote(
         cells["curve"],
         cells["kind"],
-        unguarded(cells["term"]),
+        cells["term"],
         quoted_value(cells["quote"], cells["kind"].lower()),
         number(cells["convexity_bp"], "convexity_bp") if "convexity_bp" in cells else None,
         _optional_date(cells, "start"),
         _optional_date(cells, "end"),
         cells.get("compounding"),
     )
-    index_named(quote.curve).calendar.check(date, "date")
-    return DatedQuote(date, quote)
 
 
 def quoted_value(text: str, kind: str) -> float:
@@ -116,10 +121,9 @@ def need(cells: Cells, columns: Iterable[str]) -> None:
             raise InputError(f"{column} is needed, and is empty", column)
 
 
-_CONVENTIONS = ("fixed_frequency", "fixed_day_count", "float_frequency", "calendar")
 _TRADE_COLUMNS = (
     *("id", "type", "trade_date", "portfolio", "counterparty", "side", "notional", "effective", "maturity"),
-    *("rate", "index", "spread_bp", *_CONVENTIONS),
+    *("rate", "index", "spread_bp", *CONVENTIONS),
 )
 # Known so that a trade which uses one is refused by name, and never valued without it.
 _UNPRICED = (

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from desk.arrays import Floats, as_dates, days_between
+from desk.arrays import Floats, Ints, as_dates, days_between
 from desk.market.market import Market
 from desk.pricing.curves import Curves, Nodes
 from desk.pricing.equations import Equations
@@ -15,7 +15,7 @@ from desk.text import counted
 
 BASIS_POINT = 1e-4
 
-SHORT_SPAN = 28  # days; between closer nodes, a wild forward rate can be no more than the quotes' rounding
+_SHORT_SPAN = 28  # days; between closer nodes, a wild forward rate can be no more than the quotes' rounding
 
 # A forward rate beyond this is a mistyped quote. The last span's is carried on for decades, and must not overflow.
 _WILDEST_FORWARD, _WILDEST_LAST_FORWARD = 1.0, 5.0
@@ -54,7 +54,7 @@ class Calibration:
         """Raises CurveError, naming the first quote that no curve can fit."""
         curves = self.fit_rates(np.array([quote_rate(market, pillar) for pillar in self.used]), start, market)
         days, forwards = curves.spans()
-        wild = np.abs(forwards) * np.minimum(days / SHORT_SPAN, 1) > _WILDEST_FORWARD
+        wild = np.abs(forwards) * credence(days) > _WILDEST_FORWARD
         wild[self._last] |= np.abs(forwards[self._last]) > _WILDEST_LAST_FORWARD
         if wild.any():
             at = int(wild.argmax())
@@ -100,6 +100,11 @@ class Calibration:
                 raise _unfit(market, pillar, f"no positive discount factor on {pillar.node} reprices it")
             solution = found
         return solution
+
+
+def credence(days: Ints) -> Floats:
+    """How much the forward rate over each span between nodes counts, from 0 to 1."""
+    return np.minimum(days / _SHORT_SPAN, 1)
 
 
 def _unfit(market: Market, pillar: Pillar, why: str) -> CurveError:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from desk.arrays import Bools, as_dates
-from desk.pricing.calibration import SHORT_SPAN
+from desk.pricing.calibration import credence
 from desk.pricing.engine import Engine
 from desk.text import counted, figure, listed
 
@@ -17,7 +17,7 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
     days, forwards = engine.curves.spans()
     for curve, nodes in engine.curves.nodes.dates.items():
         own = [at for at, pillar in enumerate(engine.calibration.used) if pillar.curve == curve]
-        jumps = np.abs(np.diff(forwards[own])) * np.minimum(days[own][1:] / SHORT_SPAN, 1) > _JUMP
+        jumps = np.abs(np.diff(forwards[own])) * credence(days[own][1:]) > _JUMP
         if jumps.any():
             at = own[1 + int(jumps.argmax())]
             found.append(

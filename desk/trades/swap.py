@@ -1,6 +1,7 @@
 """The terms of a fixed-for-floating swap."""
 
 import datetime as dt
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
@@ -11,11 +12,27 @@ from desk.dates.daycounts import DAY_COUNTS
 from desk.dates.schedules import FREQUENCIES
 from desk.errors import InputError
 from desk.market.checks import a_date, decimal_rate, finite, one_of
-from desk.market.indexes import index_named
+from desk.market.indexes import Index, index_named
 from desk.text import figure
 
 SIDES = ("receive", "pay")
+# The terms that an index has a standard for, and the choices for each.
+CONVENTIONS: dict[str, Collection[str]] = {
+    "fixed_frequency": FREQUENCIES,
+    "fixed_day_count": DAY_COUNTS,
+    "float_frequency": FREQUENCIES,
+    "calendar": CALENDARS,
+}
 _LARGEST_NOTIONAL = 1e12
+
+
+def standard_conventions(index: Index) -> dict[str, str]:
+    return {
+        "fixed_frequency": index.fixed_frequency,
+        "fixed_day_count": index.fixed_day_count,
+        "float_frequency": index.tenor,
+        "calendar": index.calendar.name,
+    }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,14 +65,9 @@ class Swap:
             raise InputError(f"notional is above the limit of ${figure(_LARGEST_NOTIONAL)}", "notional")
         put("rate", decimal_rate(self.rate, "rate"))
         put("spread", decimal_rate(self.spread, "spread"))
-        for field, choices, default in (
-            ("fixed_frequency", FREQUENCIES, index.fixed_frequency),
-            ("fixed_day_count", DAY_COUNTS, index.fixed_day_count),
-            ("float_frequency", FREQUENCIES, index.tenor),
-            ("calendar", CALENDARS, index.calendar.name),
-        ):
+        for field, default in standard_conventions(index).items():
             value = getattr(self, field)
-            put(field, one_of(value, choices, field) if value else default)
+            put(field, one_of(value, CONVENTIONS[field], field) if value else default)
         calendar = CALENDARS[self.calendar]
         for field in ("effective", "maturity"):
             put(field, a_date(getattr(self, field), field))

@@ -36,8 +36,8 @@ class Cell(NamedTuple):
 BLANK = Cell()
 
 
-def money(value: float | None, places: int = 0) -> Cell:
-    text = figure(value, places)
+def money(value: float | None) -> Cell:
+    text = figure(value)
     return Cell(text, "warning" if text == NO_VALUE else "loss" if text[0] == "-" else "text")
 
 

@@ -32,7 +32,6 @@ class View:
 class Mark:
     """A quote's place on the plot."""
 
-    name: str
     line: str  # forward, zero or par
     years: float
     rate: float
@@ -171,7 +170,7 @@ class Snapshots:
                 line = {"deposit": "forward", "future": "forward", "swap": "par"}.get(pillar.kind, "zero")
                 # The zero line is continuously compounded, whatever the quote's own convention.
                 level = float(np.interp(years, now.years, now.zero)) if line == "zero" else rate
-                marks.append(Mark(pillar.name, line, years, level))
+                marks.append(Mark(line, years, level))
         return CurvePlot(now, old, tuple(marks))
 
 

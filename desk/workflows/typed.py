@@ -12,7 +12,7 @@ from desk.market.indexes import index_named
 from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.text import counted, quoted, shifted
-from desk.trades.swap import Swap
+from desk.trades.swap import CONVENTIONS, Swap
 
 
 def short_name(kind: str, term: str) -> str:
@@ -77,7 +77,7 @@ def typed_swap(fields: Mapping[str, str], market_date: dt.date) -> tuple[Swap, d
         rate=percent(fields["rate"] or "0", "rate"),
         index=index.name,
         spread=shifted(number(fields["spread"] or "0", "spread"), -4),
-        **{name: fields[name] for name in ("fixed_frequency", "fixed_day_count", "float_frequency", "calendar")},
+        **{name: fields[name] for name in CONVENTIONS},
     )
     return terms, trade_date
 

@@ -9,6 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
+from desk.market.indexes import INDEXES
 from desk.ui.widgets import Text, button, restyle, row, sentence
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
@@ -48,6 +49,11 @@ class Form(QDialog):
     def snapshot(self) -> Snapshot:
         assert self.worker.snapshot
         return self.worker.snapshot
+
+    def usual_index(self) -> str:
+        """The date's first curve, or else the first index that is still published then."""
+        published = (name for name, index in INDEXES.items() if self.snapshot.date <= index.last_fixing)
+        return next(iter(self.snapshot.plots or published))
 
     def showEvent(self, event: QShowEvent) -> None:
         """Tab goes through the fields first, though the buttons were made before them."""

@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QWidget
 
 from desk.errors import InputError
 from desk.files.cells import number, percent
-from desk.files.layouts import quoted_value
+from desk.files.layouts import quote_of
 from desk.market.checks import a_date
 from desk.market.contracts import Contract
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.indexes import INDEXES
-from desk.market.quotes import COMPOUNDING, KINDS, KINDS_THAT_TAKE, Quote
+from desk.market.quotes import COMPOUNDING, KINDS, KINDS_THAT_TAKE
 from desk.text import counted, plain, shifted
 from desk.ui.dialogs.form import Form
 from desk.ui.widgets import Text, button
@@ -38,7 +38,7 @@ class AddQuoteForm(Form):
         self.body.addWidget(Text(f"To the market of {self.snapshot.date}"))
         self.body.addLayout(form)
         quotes = self.snapshot.market.quotes.values()
-        self.choice(form, "curve", "C&urve", INDEXES, next((q.curve for q in quotes), usual_index(self.snapshot.date)))
+        self.choice(form, "curve", "C&urve", INDEXES, next((q.curve for q in quotes), self.usual_index()))
         kind = self.choice(form, "kind", "&Kind", KINDS, "future" if quotes else "deposit")
         self._term, self._quote = self.line(form, "term", "Term"), self.line(form, "quote", "Quote")
         self.line(form, "convexity_bp", "Conve&xity, bp", "from the convexity model, or none")
@@ -75,19 +75,14 @@ class AddQuoteForm(Form):
         texts = self.texts()
 
         def work(desk: Desk) -> str:
-            given = {key: texts[key] for key, kinds in KINDS_THAT_TAKE.items() if texts["kind"] in kinds and texts[key]}
             if not texts["quote"]:
                 raise InputError("type the quote's price or rate", "quote")
-            quote = Quote(
-                texts["curve"],
-                texts["kind"],
-                texts["term"],
-                quoted_value(texts["quote"], texts["kind"]),
-                number(given["convexity_bp"], "convexity_bp") if "convexity_bp" in given else None,
-                a_date(given["start"], "start") if "start" in given else None,
-                a_date(given["end"], "end") if "end" in given else None,
-                None if given.get("compounding") == _INDEX_TENOR else given.get("compounding"),
-            )
+            unset = [
+                key
+                for key, kinds in KINDS_THAT_TAKE.items()
+                if texts["kind"] not in kinds or texts[key] in ("", _INDEX_TENOR)
+            ]
+            quote = quote_of({key: text for key, text in texts.items() if key not in unset})
             desk.add_quotes(quote)
             return quote.name
 
@@ -138,8 +133,7 @@ class FixingForm(Form):
         super().__init__(parent, worker, "Enter a fixing", "Save")
         form = QFormLayout()
         self.body.addLayout(form)
-        curve = next(iter(self.snapshot.plots), usual_index(self.snapshot.date))
-        self._index = self.choice(form, "index", "&Index", INDEXES, curve)
+        self._index = self.choice(form, "index", "&Index", INDEXES, self.usual_index())
         self._date = self.line(form, "date", "Fixing &date", "YYYY-MM-DD", str(self.snapshot.date))
         self._rate = self.line(form, "rate", "&Rate, %", "such as 1.14")
         self._remove = button("Re&move", lambda: self._store(remove=True), "Take this fixing off the record")
@@ -181,8 +175,3 @@ class FixingForm(Form):
             ),
             lambda _: self._offer_next() if self._missing() and not remove else self.accept(),
         )
-
-
-def usual_index(date: dt.date) -> str:
-    """The first index that is still published on a date."""
-    return next(name for name, index in INDEXES.items() if date <= index.last_fixing)

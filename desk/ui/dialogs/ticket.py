@@ -12,9 +12,8 @@ from desk.errors import DeskError, InputError
 from desk.market.indexes import INDEXES
 from desk.risk.valuation import Valuation
 from desk.text import NO_VALUE, exact, figure, plain, shifted
-from desk.trades.swap import SIDES, Swap
+from desk.trades.swap import SIDES, Swap, standard_conventions
 from desk.ui.dialogs.form import Form
-from desk.ui.dialogs.market_forms import usual_index
 from desk.ui.widgets import Text, button, sentence
 from desk.ui.worker import Worker
 from desk.workflows.typed import typed_swap
@@ -41,8 +40,7 @@ class Ticket(Form):
             known = QCompleter(sorted(set(getattr(self.snapshot.trades, key).tolist()) - {""}), field)
             known.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
             field.setCompleter(known)
-        curve = next(iter(self.snapshot.plots), usual_index(self.snapshot.date))
-        index = self.choice(conventions, "index", "&Index", INDEXES, curve)
+        index = self.choice(conventions, "index", "&Index", INDEXES, self.usual_index())
         self.line(conventions, "spread", "&Spread, bp", "0")
         self.choice(conventions, "fixed_frequency", "Fixed fre&quency", FREQUENCIES)
         self.choice(conventions, "fixed_day_count", "Fixed &day count", DAY_COUNTS)
@@ -79,13 +77,7 @@ class Ticket(Form):
         return panel
 
     def _follow_index(self) -> None:
-        index = INDEXES[self.texts()["index"]]
-        for key, value in {
-            "fixed_frequency": index.fixed_frequency,
-            "fixed_day_count": index.fixed_day_count,
-            "float_frequency": index.tenor,
-            "calendar": index.calendar.name,
-        }.items():
+        for key, value in standard_conventions(INDEXES[self.texts()["index"]]).items():
             field = self.fields[key]
             assert isinstance(field, QComboBox)
             field.setCurrentText(value)
