@@ -75,6 +75,7 @@ class TableView(QTableView):
         self._dragged: set[int] = set()
         self._fitting = False
         model.modelReset.connect(self._fit_columns)
+        model.headerDataChanged.connect(self._fit_columns)
         self.horizontalScrollBar().valueChanged.connect(lambda: self.viewport().update())
         self._fit_columns()
 

@@ -171,3 +171,12 @@ def test_with_nothing_valued_the_ladder_shows_no_zeros(launch, textbook):
     user.click(user.blotter.table.view, 1)
     details = user.blotter.details
     assert {*user.column(details.ladder, 1), details.ladder.total[1].text, details.flows.total[-1].text} == {"n/a"}
+
+
+def test_a_sorted_heading_has_room_for_its_arrow(dealer):
+    view = dealer.blotter.table.view
+    dealer.click(view, 1)  # the selection's panel leaves no spare width
+    sort_by(dealer, "delta")
+    column = KEYS.index("delta")
+    title = dealer.blotter.model.headings[column].title
+    assert view.columnWidth(column) >= view.fontMetrics().horizontalAdvance(title) + 12

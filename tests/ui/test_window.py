@@ -192,3 +192,9 @@ def test_a_doubtful_curve_is_flagged(dealer):
     assert "The forward rate jumps" in dealer.window.cautions.message.text()
     dealer.press("Ctrl+Z")
     assert not dealer.window.cautions.isVisible()
+
+
+def test_another_book_opens_at_the_top_of_its_market(dealer):
+    dealer.go_to("EDZ08")
+    dealer.choose("Textbook $200m swap")
+    assert dealer.market.grid.currentIndex().row() == 0

@@ -1,6 +1,8 @@
 """The market pane, where quotes are typed, nudged, pasted, added and removed."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QApplication
@@ -27,7 +29,7 @@ class MarketPane(Pane):
     def __init__(self, worker: Worker) -> None:
         super().__init__("Market")
         self._worker = worker
-        self._place: object = None  # the book and date shown
+        self._place: tuple[Path, dt.date] | None = None  # the book and date shown
         # Refused entries stay marked until they are mended or dismissed, however much is typed after them.
         self._unmended: dict[tuple[str, int], str] = {}
         self.model = MarketModel()
@@ -57,6 +59,7 @@ class MarketPane(Pane):
         at, column = here.row(), here.column()
         name = self.model.names()[at] if here.isValid() else ""
         typing = editor.text() if editor and editor.hasFocus() and editor.isModified() else None
+        same_book = self._place is not None and self._place[0] == snapshot.path
         moved, self._place = self._place != (snapshot.path, snapshot.date), (snapshot.path, snapshot.date)
         self.model.show(snapshot)
         self.setWindowTitle("Market" + (f": {self.model.curves[0]}" if len(self.model.curves) == 1 else ""))
@@ -67,7 +70,10 @@ class MarketPane(Pane):
         names = self.model.names()
         self._unmended = {cell: why for cell, why in self._unmended.items() if cell[0] in names and not moved}
         self.say("")
-        self._go_to(name, at)
+        if same_book:
+            self._go_to(name, at)
+        else:
+            self._go_to("")
         if typing is not None and name in names and not moved:
             self.grid.resume(names.index(name), column, typing, unsaved=True)
         elif typing is not None:
