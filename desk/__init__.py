@@ -7,19 +7,37 @@ from desk.errors import DeskError, IncompleteWarning
 
 if TYPE_CHECKING:
     from desk.market.convexity import HullWhite
+    from desk.market.indexes import TermIndex
     from desk.market.quotes import Quote
     from desk.risk.valuation import Valuation
-    from desk.trades.swap import Swap
+    from desk.trades.securities import Bill, Bond, FloatingNote
+    from desk.trades.swaps import BasisSwap, Fra, Swap
     from desk.workflows.desk import Desk
 
-__all__ = ["Desk", "DeskError", "HullWhite", "IncompleteWarning", "Quote", "Swap", "Valuation"]
+__all__ = [
+    "BasisSwap",
+    "Bill",
+    "Bond",
+    "Desk",
+    "DeskError",
+    "FloatingNote",
+    "Fra",
+    "HullWhite",
+    "IncompleteWarning",
+    "Quote",
+    "Swap",
+    "TermIndex",
+    "Valuation",
+]
 
 # Loaded on first use, so that `swapdesk --help` does not wait for numpy and SQLAlchemy.
 _MODULES = {
     "Desk": "desk.workflows.desk",
     "HullWhite": "desk.market.convexity",
     "Quote": "desk.market.quotes",
-    "Swap": "desk.trades.swap",
+    "TermIndex": "desk.market.indexes",
+    **dict.fromkeys(("Swap", "BasisSwap", "Fra"), "desk.trades.swaps"),
+    **dict.fromkeys(("Bill", "Bond", "FloatingNote"), "desk.trades.securities"),
     "Valuation": "desk.risk.valuation",
 }
 

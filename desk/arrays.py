@@ -52,6 +52,17 @@ def groups(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Ints]]:
         yield key, np.array(members, dtype=np.int64)
 
 
+def ragged(counts: Ints) -> tuple[Ints, Ints]:
+    """For lists of these lengths laid end to end: each item's list, and its place in that list."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def totals(rows: Ints, amounts: NDArray[Any], count: int) -> Floats:
+    """The sum of the amounts in each of `count` rows."""
+    return np.bincount(rows, amounts, count).astype(np.float64)
+
+
 def ratio(top: Floats, bottom: Floats, *, where: Bools) -> Floats:
     """NaN wherever the ratio has no meaning."""
     return np.asarray(np.divide(top, bottom, np.full(len(top), np.nan), where=where))

@@ -30,6 +30,12 @@ def exact(value: float, places: int) -> str:
     return f"{value:z.{max(places, len(plain(round(value, 8)).partition('.')[2]))}f}"
 
 
+def thirty_seconds(price: float) -> str:
+    """A Treasury's price to the nearest eighth of a 32nd: 99-03, 99-03+ or 99-032."""
+    points, eighths = divmod(round(price * 256), 256)
+    return f"{points}-{eighths // 8:02}{('', '1', '2', '3', '+', '5', '6', '7')[eighths % 8]}"
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

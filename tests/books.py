@@ -7,6 +7,7 @@ from desk import Quote, Swap
 from desk.market.contracts import Contract
 from desk.market.fixings import Fixings
 from desk.market.market import Market
+from desk.market.setup import STANDARD
 from desk.pricing.engine import Engine
 from desk.risk.valuation import Valuation
 from desk.trades.table import TradeTable
@@ -16,10 +17,13 @@ LIBOR = "LIBOR-3M"
 D = dt.date.fromisoformat
 
 
-def engine_of(date, quotes, swaps=(), fixings=None, parameters=None):
-    history = Fixings({(LIBOR, day): rate for day, rate in (fixings or {}).items()})
-    market = Market(date, {quote.name: quote for quote in quotes}, parameters or {}, history)
-    return Engine.of(market, TradeTable.of(Trade(f"T{n}", terms) for n, terms in enumerate(swaps, start=1)))
+def engine_of(date, quotes, swaps=(), fixings=None, parameters=None, setup=STANDARD):
+    """Fixings are by index and date, or by date alone for LIBOR-3M."""
+    history = Fixings({key if isinstance(key, tuple) else (LIBOR, key): rate for key, rate in (fixings or {}).items()})
+    market = Market(date, {quote.name: quote for quote in quotes}, parameters or {}, history, setup)
+    return Engine.of(
+        market, TradeTable.of(Trade(f"T{n}", terms.resolved(setup)) for n, terms in enumerate(swaps, start=1))
+    )
 
 
 def valued(*market_and_book, method="analytic", **more):
@@ -29,6 +33,14 @@ def valued(*market_and_book, method="analytic", **more):
 def swap(effective, maturity, rate=0.03, **terms):
     usual = {"side": "receive", "notional": 100e6, "index": LIBOR}
     return Swap(effective=effective, maturity=maturity, rate=rate, **{**usual, **terms})
+
+
+def make_outright(desk):
+    """Quote the Eurodollar sample's swaps by their rates, and drop its Treasuries."""
+    rows = desk.valuation().quotes
+    desk.remove_quotes(*(row.quote.name for row in rows if row.quote.kind in ("spread", "bond")))
+    spreads = [row for row in rows if row.quote.kind == "spread"]
+    desk.add_quotes(*(Quote(LIBOR, "swap", row.quote.term, round(100 * row.rate, 2)) for row in spreads))
 
 
 def random_quotes(random, date, futures=20, swaps=("7Y", "10Y", "15Y", "30Y")):

@@ -5,6 +5,7 @@ from hypothesis import settings
 
 from desk import Desk
 from desk.workflows.samples import copy_sample
+from tests.books import make_outright
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
@@ -27,7 +28,16 @@ def textbook(tmp_path):
 
 @pytest.fixture
 def eurodollar(tmp_path):
+    """The sample on one curve: its long end is outright swap rates."""
     with Desk.open(copy_sample("eurodollar", tmp_path / "eurodollar.db")) as desk:
+        make_outright(desk)
+    with Desk.open(desk.path) as desk:
+        yield desk
+
+
+@pytest.fixture
+def sofr(tmp_path):
+    with Desk.open(copy_sample("sofr", tmp_path / "sofr.db")) as desk:
         yield desk
 
 

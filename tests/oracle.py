@@ -15,6 +15,8 @@ CALENDARS = {
 DAY_COUNTS = {
     "30/360": ql.Thirty360(ql.Thirty360.BondBasis),
     "30E/360": ql.Thirty360(ql.Thirty360.European),
+    "30/360 US": ql.Thirty360(ql.Thirty360.USA),
+    "30E/360 ISDA": ql.Thirty360(ql.Thirty360.ISDA),
     "ACT/360": ql.Actual360(),
     "ACT/365F": ql.Actual365Fixed(),
     "ACT/ACT": ql.ActualActual(ql.ActualActual.ISDA),

@@ -43,8 +43,11 @@ def coupon_dates(start, end, *, frequency="6M", forward=False, month_end=False, 
 def bond(dates, coupon, day_count=None, *, street=False):
     """100 of face. A street yield takes each payment to be made on its due date, even a holiday."""
     count = DAY_COUNTS.get(day_count) or ql.ActualActual(ql.ActualActual.ISMA)
-    calendar = ql.NullCalendar() if street else BOND_MARKET
-    return ql.FixedRateBond(1, 100, dates, [coupon], count, ql.Following, 100, ql.Date(), calendar)
+    paid = ql.FixedRateBond(
+        1, 100, dates, [coupon], count, ql.Following, 100, ql.Date(), ql.NullCalendar() if street else FED
+    )
+    # The Fed pays it, but it settles on the bond market's days.
+    return paid if street else ql.Bond(1, BOND_MARKET, ql.Date(), paid.cashflows()[:-1])
 
 
 def bill(maturity):

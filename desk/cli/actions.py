@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import typer
@@ -18,7 +19,15 @@ from desk.workflows import reports
 from desk.workflows.desk import Desk, export_report
 from desk.workflows.samples import SAMPLES, copy_sample
 
-_REPORTS = {"value": reports.value_report, "ladder": reports.ladder_report, "flows": reports.flows_report}
+_REPORTS: dict[str, Callable[[Valuation], Report]] = {
+    "value": reports.value_report,
+    "ladder": reports.ladder_report,
+    "flows as coupons": reports.flows_report,
+    "flows as bonds": partial(reports.flows_report, principal=True),
+    "flows as fras": reports.fra_report,
+    "legs": reports.legs_report,
+    "bonds": reports.bonds_report,
+}
 
 
 @dataclass(frozen=True)
@@ -85,6 +94,9 @@ def report(
         if trades:
             valuation = valuation.only(trades)
         destination.write(_marked(_REPORTS[name](valuation), desk, prices))
+    if destination.form == "csv" or destination.file:  # the other forms carry them
+        for note in valuation.notes:
+            say(f"Note: {note}")
     for warning in valuation.warnings:
         say(f"Warning: {warning}")
     if not valuation.complete:
@@ -114,6 +126,8 @@ def edit(book: str, date: dt.date | None, change: Callable[[Desk], Valuation]) -
     mark = "" if after.complete else " (incomplete)"
     say(f"Saved for {after.date}. PV {figure(after.pv)}{mark}, delta {figure(after.delta)}{mark}")
     unused = (f"{row.quote.name} is not used: {row.unused}" for row in after.quotes if row.unused and after.complete)
+    for note in after.notes:
+        say(f"Note: {note}")
     for warning in (*after.problems, *after.warnings, *unused):
         say(f"Warning: {warning}")
 

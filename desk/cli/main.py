@@ -13,8 +13,10 @@ from desk.cli.options import (
     Date,
     Deltas,
     Export,
+    FlowsView,
     Form,
     Format,
+    Interpolation,
     Method,
     Output,
     SampleName,
@@ -56,7 +58,9 @@ def window(
 
 @app.command("import")
 def import_(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV files of trades, quotes or fixings.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="CSV files of trades, quotes, fixings, indexes or holidays.")
+    ],
     book: Book,
     skip_bad: Annotated[bool, typer.Option("--skip-bad", help="Store the good rows, and list the others.")] = False,
 ) -> None:
@@ -76,7 +80,7 @@ def export(
     form: Form = Format.csv,
     output: Output = None,
 ) -> None:
-    """Write trades, quotes or fixings to a file. As CSV, they import again."""
+    """Write one kind of record to a file. As CSV, it imports again."""
     from desk.cli import actions
 
     actions.export(book, kind, date, actions.Destination(form, output))
@@ -122,16 +126,49 @@ def flows(
     output: Output = None,
     what_if: WhatIf = None,
     trade: Trades = None,
+    view: Annotated[
+        FlowsView, typer.Option("--as", help="Show each swap as two bonds, or as a string of FRAs.")
+    ] = FlowsView.coupons,
 ) -> None:
     """List the cash flows that are still to be paid."""
     from desk.cli import actions
 
-    actions.report("flows", book, date, actions.Destination(form, output), parse_prices(what_if), trade)
+    actions.report(f"flows as {view}", book, date, actions.Destination(form, output), parse_prices(what_if), trade)
+
+
+@app.command()
+def legs(
+    book: Book,
+    date: Date = None,
+    form: Form = Format.table,
+    output: Output = None,
+    what_if: WhatIf = None,
+    trade: Trades = None,
+) -> None:
+    """Show the PV, DV01 and modified duration of each leg, and of each whole trade."""
+    from desk.cli import actions
+
+    actions.report("legs", book, date, actions.Destination(form, output), parse_prices(what_if), trade)
+
+
+@app.command()
+def bonds(
+    book: Book,
+    date: Date = None,
+    form: Form = Format.table,
+    output: Output = None,
+    what_if: WhatIf = None,
+    trade: Trades = None,
+) -> None:
+    """Show the prices, yields, durations and convexity of bills, bonds and notes."""
+    from desk.cli import actions
+
+    actions.report("bonds", book, date, actions.Destination(form, output), parse_prices(what_if), trade)
 
 
 @app.command()
 def curve(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="The curve's index, such as LIBOR-3M.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The curve's index, such as SOFR; or TREASURY.")],
     book: Book,
     at: Annotated[list[str] | None, typer.Option(metavar="YYYY-MM-DD", help="This date. Repeatable.")] = None,
     date: Date = None,
@@ -177,6 +214,29 @@ def remove_quote(
     from desk.cli import actions
 
     actions.edit(book, date, lambda desk: desk.remove_quotes(*quotes))
+
+
+@app.command("set-curve")
+def set_curve(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The curve's index, such as LIBOR-6M.")],
+    book: Book,
+    interpolation: Annotated[Interpolation | None, typer.Option(help="How it is read between its nodes.")] = None,
+    proxy: Annotated[
+        str | None, typer.Option(metavar="CURVE", help="The curve to follow on a date without quotes; '' for none.")
+    ] = None,
+    proxy_spread_bp: Annotated[float | None, typer.Option(metavar="BP", help="Added to the proxy's rates.")] = None,
+    date: Date = None,
+) -> None:
+    """Choose a curve's interpolation, or its proxy. This holds on every date."""
+    from desk.cli import actions
+    from desk.text import shifted
+
+    if (interpolation, proxy, proxy_spread_bp) == (None, None, None):
+        raise typer.BadParameter("give --interpolation, --proxy or --proxy-spread-bp")
+    spread = None if proxy_spread_bp is None else shifted(proxy_spread_bp, -4)
+    actions.edit(
+        book, date, lambda desk: desk.set_curve(name, interpolation=interpolation, proxy=proxy, proxy_spread=spread)
+    )
 
 
 @app.command()

@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from desk.files.cells import price
+
 
 class Format(StrEnum):
     table = "table"
@@ -24,9 +26,24 @@ class Export(StrEnum):
     trades = "trades"
     quotes = "quotes"
     fixings = "fixings"
+    indexes = "indexes"
+    holidays = "holidays"
+
+
+class FlowsView(StrEnum):
+    coupons = "coupons"
+    bonds = "bonds"
+    fras = "fras"
+
+
+class Interpolation(StrEnum):
+    log_linear = "log-linear"
+    linear_zero = "linear-zero"
+    cubic = "cubic"
 
 
 class SampleName(StrEnum):
+    sofr = "sofr"
     eurodollar = "eurodollar"
     textbook = "textbook"
 
@@ -43,7 +60,7 @@ def parse_prices(words: list[str] | None) -> dict[str, float]:
     for word in words or []:
         name, _, value = word.rpartition("=")
         try:
-            prices[name] = float(value)
+            prices[name] = price(value, "quote") if " bond " in name.lower() else float(value)
         except ValueError:
             name = ""
         if not name:

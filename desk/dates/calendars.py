@@ -1,8 +1,8 @@
 """Business-day calendars."""
 
 import datetime as dt
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,8 @@ import numpy as np
 from desk.arrays import Bools, Dates, as_dates, days_between
 from desk.errors import InputError
 
-Roll = Literal["following", "modifiedfollowing", "preceding"]
+Roll = Literal["following", "modifiedfollowing", "preceding", "modifiedpreceding"]
+HolidayKey = tuple[str, dt.date]  # calendar and date
 
 # Holidays are known a little beyond the years that users may enter, for fixings and forwards that reach outside.
 _YEARS = range(1986, 2101)
@@ -32,13 +33,17 @@ class Calendar:
     ) -> None:
         self.name = name
         self.first_year = first_year
-        self._holidays = holidays
+        self.holidays = cache(holidays)
         self._weekmask = weekmask
         self._tables: dict[tuple[int, Roll], Dates] = {}
 
     @cached_property
     def _days(self) -> np.busdaycalendar:
-        return np.busdaycalendar(self._weekmask, as_dates(sorted(self._holidays())))
+        return np.busdaycalendar(self._weekmask, as_dates(sorted(self.holidays())))
+
+    @cached_property
+    def open_days(self) -> Dates:
+        return _KNOWN_DAYS[self.is_open(_KNOWN_DAYS)]
 
     def check(self, date: dt.date, field: str) -> None:
         """Refuse a date whose holidays are not known."""
@@ -102,9 +107,27 @@ def _sofr() -> set[dt.date]:
 
 NEW_YORK = Calendar("NY", _new_york)
 LONDON = Calendar("LON", _london)
-NEW_YORK_AND_LONDON = Calendar("NY+LON", lambda: _new_york() | _london())
+NEW_YORK_AND_LONDON = Calendar("NY+LON", lambda: NEW_YORK.holidays() | LONDON.holidays())
 SOFR = Calendar("SOFR", _sofr, first_year=1997)
 EVERY_DAY = Calendar("none", set, weekmask="1111111")
 
 # Those that a trade may accrue and pay on.
 CALENDARS = {calendar.name: calendar for calendar in (NEW_YORK_AND_LONDON, NEW_YORK, SOFR, EVERY_DAY)}
+# Those with holidays of their own, which a book may change.
+MARKETS = {calendar.name: calendar for calendar in (NEW_YORK, LONDON, SOFR)}
+
+
+def calendars_with(closed: Mapping[HolidayKey, bool]) -> dict[str, Calendar]:
+    """Every calendar, with these days closed or, where False, opened."""
+
+    def changed(calendar: Calendar) -> Calendar:
+        days = {date: shut for (name, date), shut in closed.items() if name == calendar.name}
+        if not days:
+            return calendar
+        holidays = {day for day in calendar.holidays() | days.keys() if days.get(day, True)}
+        return Calendar(calendar.name, lambda: holidays, first_year=calendar.first_year)
+
+    own = {name: changed(calendar) for name, calendar in MARKETS.items()}
+    if (own["NY"], own["LON"]) != (NEW_YORK, LONDON):
+        own["NY+LON"] = Calendar("NY+LON", lambda: own["NY"].holidays() | own["LON"].holidays())
+    return CALENDARS | own

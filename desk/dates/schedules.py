@@ -1,15 +1,102 @@
 """Accrual periods, for many trades at once."""
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from desk.arrays import Dates, Ints, as_dates
-from desk.dates.calendars import Calendar
-from desk.dates.tenors import day_of_month, month_number, on_day
+from desk.arrays import Bools, Dates, Floats, Ints, as_dates, days_between, ragged
+from desk.dates.calendars import Calendar, Roll
+from desk.dates.tenors import day_of_month, month_number, on_day, third_wednesdays
 
 FREQUENCIES = {"1M": 1, "3M": 3, "6M": 6, "12M": 12}
+AT_END = "Z"  # the frequency of a leg that pays once
+STUBS = ("short front", "long front", "short back", "long back")
+MONTH_END, IMM = "EOM", "IMM"
+ROLLS = (MONTH_END, IMM, *map(str, range(1, 31)))
+USUAL_RULE, UNADJUSTED = "modified following", "unadjusted"
+BUSINESS_DAY_RULES: dict[str, Roll] = {
+    USUAL_RULE: "modifiedfollowing",
+    "following": "following",
+    "preceding": "preceding",
+    "modified preceding": "modifiedpreceding",
+    UNADJUSTED: "following",  # for payments alone
+}
+
+
+def roll_dates(months: Ints, roll: str, day: Ints) -> Dates:
+    """The roll date in each numbered month. With no `roll`, it is on `day`."""
+    if roll == IMM:
+        return third_wednesdays(months)
+    return on_day(months, np.full_like(months, 31 if roll == MONTH_END else int(roll)) if roll else day)
+
+
+class Rolls:
+    """The unadjusted dates between each trade's effective date and its maturity.
+
+    They count from a regular date if one is given, and otherwise from the end that has no stub.
+    """
+
+    def __init__(
+        self,
+        effective: Dates,
+        maturity: Dates,
+        frequency: str,
+        stub: str = "",
+        roll: str = "",
+        regular: tuple[Dates, Dates] | None = None,
+    ) -> None:
+        """`regular` is where the regular periods start and end, or NaT."""
+        self.effective, self.maturity = effective, maturity
+        self._roll, self._step = roll, FREQUENCIES.get(frequency, 12)
+        first, last = regular or (np.full_like(effective, "NaT"),) * 2
+        has_first, has_last, step = ~np.isnat(first), ~np.isnat(last), self._step
+        anchor = np.where(has_last, last, np.where(has_first, first, effective if "back" in stub else maturity))
+        self._month, self._day = month_number(anchor), day_of_month(anchor)
+
+        # The first and last roll dates inside each trade, as steps from its anchor.
+        every = np.arange(len(anchor))
+        low = -((self._month - month_number(effective)) // step)
+        front_stub = self._date(every, low) != effective
+        low += (self._date(every, low) <= effective) | (anchor == effective)
+        high = (month_number(maturity) - self._month) // step
+        back_stub = self._date(every, high) != maturity
+        high -= (self._date(every, high) >= maturity) | (anchor == maturity)
+        low += front_stub & (stub == "long front")
+        high -= back_stub & (stub == "long back")
+        self._low = np.where(has_first, (month_number(np.where(has_first, first, anchor)) - self._month) // step, low)
+        self._low = np.where(has_last, np.minimum(self._low, 0), self._low)
+        high = np.where(has_last, 0, np.where(has_first, np.maximum(high, 0), high))
+        self._count = np.ones_like(low) if frequency == AT_END else np.maximum(high - self._low + 2, 1)
+
+    def _date(self, trade: Ints, steps: Ints) -> Dates:
+        return roll_dates(self._month[trade] + self._step * steps, self._roll, self._day[trade])
+
+    def spans(self, after: Dates) -> tuple[Ints, Dates, Dates]:
+        """Each period's trade, start and end, but for those that are over well before `after`."""
+        over = (month_number(after) - 1 - self._month) // self._step - self._low
+        skipped = np.clip(over, 0, self._count - 1)
+        trade, place = ragged(self._count - skipped)
+        place += skipped[trade]
+        steps = self._low[trade] + place
+        start = np.where(place == 0, self.effective[trade], self._date(trade, steps - 1))
+        return trade, start, np.where(place == self._count[trade] - 1, self.maturity[trade], self._date(trade, steps))
+
+    def years(self, trade: Ints, start: Dates, end: Dates, adjust: Callable[[Dates], Dates] = as_dates) -> Floats:
+        """ACT/ACT ICMA: each day is its share of the regular period, once adjusted, that holds it."""
+
+        def roll(steps: Ints) -> Dates:
+            return adjust(self._date(trade, steps))
+
+        def clock(dates: Dates) -> Floats:
+            steps = (month_number(dates) + 1 - self._month[trade]) // self._step
+            for _ in range(3):  # adjusting can carry a roll into the next month or the one before
+                steps -= roll(steps) > dates
+            before, following = roll(steps), roll(steps + 1)
+            return np.asarray(steps + days_between(before, dates) / days_between(before, following))
+
+        return (clock(end) - clock(start)) * self._step / 12
 
 
 @dataclass(frozen=True)
@@ -19,22 +106,24 @@ class Periods:
     trade: Ints  # position in the arrays that were given
     start: Dates
     end: Dates
+    pay: Dates
+    unadjusted_start: Dates
+
+    def take(self, rows: Bools) -> "Periods":
+        return Periods(**{name: column[rows] for name, column in vars(self).items()})
 
 
-def periods(effective: Dates, maturity: Dates, months: int, calendar: Calendar, *, after: dt.date) -> Periods:
-    """The periods that end after a date.
+def adjusted(dates: Dates, calendar: Calendar, rule: str) -> Dates:
+    """As accrual dates."""
+    return dates if rule == UNADJUSTED else calendar.adjust(dates, BUSINESS_DAY_RULES[rule])
 
-    Rolls count back from the unadjusted maturity, which leaves a short first period, and only then move by
-    modified following. A period of no days is dropped.
-    """
-    last_month, roll_day = month_number(maturity), day_of_month(maturity)
-    # Modified following never leaves the month, so a period that ends in an earlier month than `after` is over.
-    first_month = np.maximum(month_number(effective), month_number(as_dates(after)))
-    count = np.maximum((last_month - first_month) // months + 1, 0)
-    trade = np.repeat(np.arange(len(count)), count)
-    rolls_left = np.cumsum(count)[trade] - np.arange(len(trade)) - 1
-    end_month, day = last_month[trade] - months * rolls_left, roll_day[trade]
-    start = calendar.adjust(np.maximum(on_day(end_month - months, day), effective[trade]))
-    end = calendar.adjust(on_day(end_month, day))
-    live = (end > start) & (end > as_dates(after))
-    return Periods(trade[live], start[live], end[live])
+
+def periods(
+    rolls: Rolls, calendar: Calendar, *, after: dt.date | Dates, rule: str = USUAL_RULE, lag: int = 0
+) -> Periods:
+    """The periods that are paid after a date, which may be each trade's own. A period of no days is dropped."""
+    cutoff = np.broadcast_to(as_dates(after), rolls.effective.shape)
+    trade, unadjusted, end = rolls.spans(cutoff)
+    start, end = adjusted(unadjusted, calendar, rule), adjusted(end, calendar, rule)
+    pay = calendar.advance(end, lag)
+    return Periods(trade, start, end, pay, unadjusted).take((end > start) & (pay > cutoff[trade]))

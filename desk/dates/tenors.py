@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from desk.arrays import Dates, Ints, as_dates, days_between, one_date, per_day
+from desk.arrays import Bools, Dates, Ints, as_dates, days_between, one_date, per_day
 from desk.errors import InputError
 from desk.text import quoted
 
@@ -56,6 +56,15 @@ def on_day(months: Ints, day: Ints) -> Dates:
 
 def add_months(dates: Dates, months: Ints | int) -> Dates:
     return on_day(month_number(dates) + months, day_of_month(dates))
+
+
+def is_month_end(dates: Dates) -> Bools:
+    return np.asarray(day_of_month(dates + 1) == 1)
+
+
+def third_wednesdays(months: Ints) -> Dates:
+    """The IMM date of each numbered month."""
+    return as_dates(np.busday_offset(months.astype("datetime64[M]"), 2, "forward", weekmask="Wed"))
 
 
 def third_wednesday(year: int, month: int) -> dt.date:

@@ -9,6 +9,7 @@ from desk.text import quoted, shifted
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _AMOUNT = re.compile(r"\$?((?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?) ?(k|mm|m|bn|b)?")
+_THIRTY_SECONDS = re.compile(r"([0-9]{1,3})-([0-9]{2})([0-9+]?)")
 _ZEROS = {None: 0, "k": 3, "m": 6, "mm": 6, "b": 9, "bn": 9}
 _FORMULA = re.compile(r"'*[=+\-@]")
 
@@ -24,6 +25,17 @@ def number(text: str, field: str) -> float:
 def percent(text: str, field: str) -> float:
     """A rate in percent, with or without its sign, as a decimal."""
     return shifted(number(text.strip().removesuffix("%"), field), -2)
+
+
+def price(text: str, field: str) -> float:
+    """In decimals, or in 32nds as the cash market writes them: 99-03, 99-03+, or 99-032 with eighths."""
+    if not (match := _THIRTY_SECONDS.fullmatch(text.strip())):
+        return number(text, field)
+    if int(match[2]) > 31 or match[3] in ("8", "9"):
+        raise InputError(
+            f"{quoted(text.strip())} is not a price in 32nds: they run to 31, and their eighths to 7", field
+        )
+    return int(match[1]) + (int(match[2]) + int(match[3].replace("+", "4") or 0) / 8) / 32
 
 
 def amount(text: str, field: str) -> float:

@@ -1,20 +1,23 @@
-"""The columns of the trades, quotes and fixings files, read and written."""
+"""The columns of each kind of CSV file, read and written."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
+from desk.dates.calendars import NEW_YORK
 from desk.errors import InputError
-from desk.files.cells import number, percent, unguarded
+from desk.files.cells import number, percent, price, unguarded
 from desk.files.reports import Column, Report
-from desk.market.checks import a_date, decimal_rate, one_of
+from desk.files.term_cells import FACTS, TERM_COLUMNS, cells_of, terms_of
+from desk.market.checks import a_date, decimal_rate, index_name, one_of
 from desk.market.convexity import MODEL, PARAMETERS, checked_parameter
 from desk.market.fixings import Fixings
-from desk.market.indexes import index_named
+from desk.market.indexes import TermIndex
 from desk.market.market import Market
-from desk.market.quotes import Quote
-from desk.text import quoted, shifted
-from desk.trades.swap import CONVENTIONS, Swap
+from desk.market.quotes import KINDS_THAT_TAKE, Quote
+from desk.market.setup import CurveRule, Setup, holiday_key
+from desk.text import shifted
 from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
 
@@ -41,7 +44,21 @@ class Fixing:
     rate: float
 
 
-Record = Trade | DatedQuote | Parameter | Fixing
+@dataclass(frozen=True)
+class IndexRow:
+    name: str
+    definition: TermIndex | None  # unless it is built in, or already defined
+    rule: CurveRule
+
+
+@dataclass(frozen=True)
+class Holiday:
+    calendar: str
+    date: dt.date
+    closed: bool
+
+
+Record = Trade | DatedQuote | Parameter | Fixing | IndexRow | Holiday
 
 
 @dataclass(frozen=True)
@@ -53,22 +70,12 @@ class Layout:
 
 
 def _trade(cells: Cells) -> Trade:
-    if cells.get("type", Swap.type).lower() != Swap.type:
-        raise InputError(f"this version prices swaps only, not {quoted(cells['type'])}", "type")
+    if (kind := cells.get("type", "swap").lower()) in _UNPRICED_TYPES:
+        raise InputError(f"this version cannot price a trade of type {kind}", "type")
     for column in _UNPRICED:
-        if column in cells and not (column == "upfront" and number(cells[column], column) == 0):
-            raise InputError(f"this version cannot price a swap with {column}", column)
-    need(cells, ("side", "notional", "effective", "maturity", "rate", "index"))
-    terms = Swap(
-        side=cells["side"],
-        notional=number(cells["notional"], "notional"),
-        effective=a_date(cells["effective"], "effective"),
-        maturity=a_date(cells["maturity"], "maturity"),
-        rate=percent(cells["rate"], "rate"),
-        index=cells["index"],
-        spread=decimal_rate(shifted(number(cells.get("spread_bp", "0"), "spread_bp"), -4), "spread_bp"),
-        **{column: cells.get(column, "") for column in CONVENTIONS},
-    )
+        if column in cells:
+            raise InputError(f"this version cannot price a trade with {column}", column)
+    terms = terms_of(kind, cells)
     trade_id, portfolio, counterparty = (unguarded(cells.get(name, "")) for name in ("id", "portfolio", "counterparty"))
     return Trade(trade_id, terms, _optional_date(cells, "trade_date"), portfolio, counterparty)
 
@@ -83,32 +90,61 @@ def _quote(cells: Cells) -> DatedQuote | Parameter:
         except InputError as error:
             raise InputError(str(error), "quote") from None
     quote = quote_of({**cells, "term": unguarded(cells["term"])})
-    index_named(quote.curve).calendar.check(date, "date")
+    NEW_YORK.check(date, "date")
     return DatedQuote(date, quote)
 
 
 def quote_of(cells: Cells) -> Quote:
     """From a file's row, or from a form whose fields are named after the columns."""
+    kind, quoted_as = cells["kind"].lower(), cells.get("quoted_as")
+    is_price = kind == "future" or (quoted_as or "price" * (kind == "bond")).lower() == "price"
+    unit = "price" if is_price else {"discount": "factor", "spread": "bp", "basis": "bp"}.get(kind, "percent")
     return Quote(
         cells["curve"],
         cells["kind"],
         cells["term"],
-        quoted_value(cells["quote"], cells["kind"].lower()),
+        quoted_value(cells["quote"], kind, unit),
         number(cells["convexity_bp"], "convexity_bp") if "convexity_bp" in cells else None,
         _optional_date(cells, "start"),
         _optional_date(cells, "end"),
         cells.get("compounding"),
+        number(cells["coupon"].removesuffix("%"), "coupon") if "coupon" in cells else None,
+        quoted_as,
+        cells.get("index"),
+        cells.get("other_index"),
     )
 
 
-def quoted_value(text: str, kind: str) -> float:
-    """A quote's text as a number. A rate may carry its percent sign; a price may not."""
-    return number(text if kind in ("future", "discount") else text.strip().removesuffix("%"), "quote")
+def quoted_value(text: str, kind: str, unit: str) -> float:
+    """A quote's text as a number. It may carry its own unit, and a bond's price may be in 32nds."""
+    if (kind, unit) == ("bond", "price"):
+        return price(text, "quote")
+    return number(text.strip().removesuffix({"percent": "%", "bp": "bp"}.get(unit, "")), "quote")
 
 
 def _fixing(cells: Cells) -> Fixing:
     rate = decimal_rate(percent(cells["rate"], "rate"), "rate")
-    return Fixing(index_named(cells["index"]).name, a_date(cells["date"], "date"), rate)
+    return Fixing(index_name(cells["index"], "index"), a_date(cells["date"], "date"), rate)
+
+
+def _index(cells: Cells) -> IndexRow:
+    spread = decimal_rate(shifted(number(cells.get("proxy_spread_bp", "0"), "proxy_spread_bp"), -4), "proxy_spread_bp")
+    rule = CurveRule(cells.get("interpolation", CurveRule.interpolation), cells.get("proxy", ""), spread)
+    defined = any(column in cells for column in _DEFINING)
+    return IndexRow(index_name(cells["name"], "name"), definition_of(cells) if defined else None, rule)
+
+
+def definition_of(cells: Cells) -> TermIndex:
+    need(cells, ("name", "tenor"))
+    given: dict[str, Any] = {column: cells[column] for column in _DEFINING if column in cells}
+    if "spot_days" in given:
+        given["spot_days"] = number(given["spot_days"], "spot_days")
+    return TermIndex(cells["name"], **given)
+
+
+def _holiday(cells: Cells) -> Holiday:
+    status = one_of(cells.get("status", "closed"), ("closed", "open"), "status")
+    return Holiday(*holiday_key(cells["calendar"], cells["date"]), status == "closed")
 
 
 def _optional_date(cells: Cells, column: str) -> dt.date | None:
@@ -121,28 +157,26 @@ def need(cells: Cells, columns: Iterable[str]) -> None:
             raise InputError(f"{column} is needed, and is empty", column)
 
 
-_TRADE_COLUMNS = (
-    *("id", "type", "trade_date", "portfolio", "counterparty", "side", "notional", "effective", "maturity"),
-    *("rate", "index", "spread_bp", *CONVENTIONS),
-)
+_TRADE_COLUMNS = (*FACTS, *TERM_COLUMNS.values())
 # Known so that a trade which uses one is refused by name, and never valued without it.
-_UNPRICED = (
-    *("notional_steps", "rate_steps", "upfront", "other_index"),
-    *("contract", "quantity", "price", "position", "exercise"),
-)
-_QUOTE_COLUMNS = ("date", "curve", "kind", "term", "quote", "convexity_bp", "start", "end", "compounding")
+_UNPRICED, _UNPRICED_TYPES = ("contract", "quantity", "position", "exercise"), ("future", "swaption")
+_QUOTE_COLUMNS = ("date", "curve", "kind", "term", "quote", *KINDS_THAT_TAKE)
 _FIXING_COLUMNS = ("index", "date", "rate")
+_DEFINING = tuple(field.name for field in fields(TermIndex))[1:]
+_INDEX_COLUMNS = ("name", *_DEFINING, "interpolation", "proxy", "proxy_spread_bp")
+_HOLIDAY_COLUMNS = ("calendar", "date", "status")
 
 LAYOUTS = (
     Layout("trades", _TRADE_COLUMNS + _UNPRICED, ("id",), _trade),
     Layout("quotes", _QUOTE_COLUMNS, _QUOTE_COLUMNS[:5], _quote),
     Layout("fixings", _FIXING_COLUMNS, _FIXING_COLUMNS, _fixing),
+    Layout("indexes", _INDEX_COLUMNS, _INDEX_COLUMNS[:1], _index),
+    Layout("holidays", _HOLIDAY_COLUMNS, _HOLIDAY_COLUMNS[:2], _holiday),
 )
 
 
 def trades_file(trades: TradeTable) -> Report:
-    rows = [{**row, "rate": shifted(row["rate"], 2), "spread_bp": shifted(row["spread"], 4)} for row in trades.rows()]
-    return _file("trades", _TRADE_COLUMNS, rows)
+    return _file("trades", _TRADE_COLUMNS, list(map(cells_of, trades.rows())), always=16)
 
 
 def quotes_file(markets: Iterable[Market]) -> Report:
@@ -153,7 +187,7 @@ def quotes_file(markets: Iterable[Market]) -> Report:
             {"date": market.date, "curve": MODEL, "kind": "parameter", "term": name, "quote": shifted(value, 2)}
             for name, value in market.parameters.items()
         ]
-    return _file("quotes", _QUOTE_COLUMNS, rows)
+    return _file("quotes", _QUOTE_COLUMNS, rows, always=9)
 
 
 def fixings_file(fixings: Fixings) -> Report:
@@ -161,5 +195,29 @@ def fixings_file(fixings: Fixings) -> Report:
     return _file("fixings", _FIXING_COLUMNS, rows)
 
 
-def _file(name: str, columns: tuple[str, ...], rows: Iterable[Mapping[str, object]]) -> Report:
+def indexes_file(setup: Setup) -> Report:
+    rows = [
+        {"name": name, **vars(rule), "proxy_spread_bp": shifted(rule.proxy_spread, 4) if rule.proxy else None}
+        | (vars(setup.definitions[name]) if name in setup.definitions else {})
+        for name, rule in zip(setup.curves, map(setup.rule, setup.curves), strict=True)
+        if name in setup.definitions or name in setup.rules
+    ]
+    return _file("indexes", _INDEX_COLUMNS, rows)
+
+
+def holidays_file(setup: Setup) -> Report:
+    rows = [
+        {"calendar": calendar, "date": date, "status": "closed" if closed else "open"}
+        for (calendar, date), closed in setup.holidays.items()
+    ]
+    return _file("holidays", _HOLIDAY_COLUMNS, rows)
+
+
+def _file(name: str, columns: Sequence[str], rows: Sequence[Mapping[str, object]], always: int | None = None) -> Report:
+    """After the first `always` columns, one is written only if some row has a value for it."""
+    if always:
+        columns = [
+            *columns[:always],
+            *(key for key in columns[always:] if any(row.get(key) is not None for row in rows)),
+        ]
     return Report(name, name, [Column(key, key) for key in columns], [[*map(row.get, columns)] for row in rows])

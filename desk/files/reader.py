@@ -1,4 +1,4 @@
-"""Read a file of trades, quotes or fixings, telling which from its header."""
+"""Read a CSV file, telling its kind from its header."""
 
 import difflib
 from dataclasses import dataclass, field
@@ -64,18 +64,18 @@ def _layout(path: Path, header: list[str]) -> Layout:
     layout = max(LAYOUTS, key=lambda each: (len(set(names) & set(each.columns)), -len(each.columns)))
     if len(set(names) & set(layout.columns)) < 2:
         raise InputError(
-            f"{path} does not start with the header of a trades, quotes or fixings file; its first row is "
-            f"{quoted(', '.join(names))}"
+            f"{path} does not start with the header of a trades, quotes, fixings, indexes or holidays file; its "
+            f"first row is {quoted(', '.join(names))}"
         )
     for name in names:
         # A column passed over could be a misspelt term of the trade.
         if name not in layout.columns:
             close = difflib.get_close_matches(name, layout.columns, n=1)
             advice = f"did you mean {close[0]}?" if close else "remove it, or rename it"
-            raise InputError(f"{path}: a {layout.name} file has no column {quoted(name)}; {advice}")
+            raise InputError(f"{path}: a file of {layout.name} has no column {quoted(name)}; {advice}")
         if names.count(name) > 1:
             raise InputError(f"{path} has two columns named {name}")
     for name in layout.required:
         if name not in names:
-            raise InputError(f"{path}: a {layout.name} file needs a column named {name}")
+            raise InputError(f"{path}: a file of {layout.name} needs a column named {name}")
     return layout

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import numbers
+import re
 from collections.abc import Iterable
 
 from desk.errors import InputError
@@ -10,24 +11,51 @@ from desk.text import quoted
 
 # In percent. Wide enough for any dollar market yet seen, narrow enough to catch a price typed as a rate.
 LOWEST_RATE, HIGHEST_RATE = -10, 50
+_LOWEST_PRICE, _HIGHEST_PRICE = 10, 400  # of a bill or a bond; a lower figure is likelier to be its yield
 _LONGEST_TEXT = 200
 
 
-def _words(field: str) -> str:
+def words(field: str) -> str:
     return field.replace("_", " ")
 
 
 def finite(value: object, field: str) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
-        raise InputError(f"{_words(field)} must be a number, not {quoted(value)}", field)
+        raise InputError(f"{words(field)} must be a number, not {quoted(value)}", field)
     return float(value)
 
 
 def decimal_rate(value: object, field: str) -> float:
     rate = finite(value, field)
     if not LOWEST_RATE / 100 <= rate <= HIGHEST_RATE / 100:
-        raise InputError(f"{_words(field)} of {100 * rate:g}% is outside {LOWEST_RATE}% to {HIGHEST_RATE}%", field)
+        raise InputError(f"{words(field)} of {100 * rate:g}% is outside {LOWEST_RATE}% to {HIGHEST_RATE}%", field)
     return rate
+
+
+def security_price(value: object, field: str) -> float:
+    price = finite(value, field)
+    if not _LOWEST_PRICE <= price <= _HIGHEST_PRICE:
+        raise InputError(f"{price:g} is not a price for 100 of face, from {_LOWEST_PRICE} to {_HIGHEST_PRICE}", field)
+    return price
+
+
+def whole_days(value: object, field: str, most: int = 10) -> int:
+    days = finite(value, field)
+    if days != int(days) or not 0 <= days <= most:
+        raise InputError(f"{words(field)} must be a whole number of business days from 0 to {most}", field)
+    return int(days)
+
+
+def index_name(value: object, field: str) -> str:
+    """The form of a name. Whether there is such an index is for a book to say."""
+    name = str(value).strip().upper()
+    if not isinstance(value, str) or not re.fullmatch("[A-Z][A-Z0-9_.-]{0,19}", name):
+        raise InputError(
+            f"{words(field)} {quoted(value)} is not a name such as SOFR or LIBOR-3M: up to 20 letters, digits and "
+            "hyphens",
+            field,
+        )
+    return name
 
 
 def one_of(value: object, choices: Iterable[str], field: str) -> str:
@@ -36,7 +64,7 @@ def one_of(value: object, choices: Iterable[str], field: str) -> str:
     for choice in choices:
         if choice.lower() == wanted:
             return choice
-    raise InputError(f"{_words(field)} {quoted(value)} is not one of {', '.join(choices)}", field)
+    raise InputError(f"{words(field)} {quoted(value)} is not one of {', '.join(choices)}", field)
 
 
 def a_date(value: object, field: str) -> dt.date:
@@ -54,12 +82,12 @@ def a_date(value: object, field: str) -> dt.date:
 def label(value: object, field: str) -> str:
     """One line of the user's own text."""
     if not isinstance(value, str):
-        raise InputError(f"{_words(field)} must be text, not {quoted(value)}", field)
+        raise InputError(f"{words(field)} must be text, not {quoted(value)}", field)
     text = value.strip()
     if len(text) > _LONGEST_TEXT:
-        raise InputError(f"{_words(field)} is longer than {_LONGEST_TEXT} characters", field)
+        raise InputError(f"{words(field)} is longer than {_LONGEST_TEXT} characters", field)
     if not text.isprintable() and any(
         char < " " or "\x7f" <= char <= "\x9f" or "\ud800" <= char <= "\udfff" for char in text
     ):
-        raise InputError(f"{_words(field)} {quoted(text)} holds a line break or a control character", field)
+        raise InputError(f"{words(field)} {quoted(text)} holds a line break or a control character", field)
     return text

@@ -1,60 +1,84 @@
-"""Eurodollar futures contracts: codes, dates, ticks and packs."""
+"""Eurodollar and SOFR futures contracts: codes, dates, ticks and packs."""
 
 import datetime as dt
 import re
 from dataclasses import dataclass
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import LONDON
+from desk.dates.calendars import Calendar
 from desk.dates.tenors import third_wednesday
 from desk.errors import InputError
+from desk.market.setup import STANDARD, Setup
 from desk.text import quoted
 
-BASIS_POINT_VALUE = 25.0  # dollars a contract
+ED, SR3, SR1 = "ED", "SR3", "SR1"
+BASIS_POINT_VALUES = {ED: 25.0, SR3: 25.0, SR1: 41.67}  # dollars a contract
+SETTLEMENT_PLACES = {SR3: 4, SR1: 3}
 PACKS = ("Whites", "Reds", "Greens", "Blues", "Golds", "Purples", "Oranges", "Pinks", "Silvers", "Coppers")
+# In no pack: an SR3 contract whose quarter has begun, and every SR1.
+ACCRUING, MONTHLIES = "Accruing", "Monthlies"
 
 _MONTH_LETTERS = "FGHJKMNQUVXZ"
-_CODE = re.compile(f"ED([{_MONTH_LETTERS}])([0-9]{{2}})")
+_CODE = re.compile(f"({ED}|{SR3}|{SR1})[{_MONTH_LETTERS}][0-9]{{2}}")
 
 
 def contract_code(text: str) -> str:
     code = text.strip().upper()
     if not _CODE.fullmatch(code):
         raise InputError(
-            f"{quoted(text)} is not a Eurodollar contract: write ED, the month's letter and two digits, as in EDZ03",
+            f"{quoted(text)} is not a contract: write ED, SR3 or SR1, the month's letter and two digits, as in EDZ03 "
+            "or SR3H27",
             "term",
         )
     return code
 
 
+def product_of(code: str) -> str:
+    return code[:-3]
+
+
 @dataclass(frozen=True, order=True)
 class Contract:
     year: int
-    month: int
+    month: int  # in which its period starts
+    product: str = ED
 
     @classmethod
     def named(cls, code: str, near: dt.date) -> "Contract":
         """The contract with this code, in the century that puts it nearest to a date."""
         code = contract_code(code)
-        return cls(near.year + (int(code[3:]) - near.year + 50) % 100 - 50, _MONTH_LETTERS.index(code[2]) + 1)
+        year = near.year + (int(code[-2:]) - near.year + 50) % 100 - 50
+        return cls(year, _MONTH_LETTERS.index(code[-3]) + 1, product_of(code))
 
     @classmethod
-    def front(cls, date: dt.date) -> "Contract":
-        """The nearest month that is still on the curve."""
-        contract = cls(date.year, date.month)
-        return contract if date < contract.last_trading_day else contract.later(1)
+    def front(cls, date: dt.date, product: str = ED, setup: Setup = STANDARD) -> "Contract":
+        """The nearest month that is still on the curve; for SR3, the nearest whose quarter has not begun."""
+        contract = cls(date.year, date.month, product)
+        if product == SR1:
+            return contract
+        over = date > contract.start if product == SR3 else date >= contract.last_trading_day(setup)
+        return contract.later(1) if over else contract
 
     @property
     def code(self) -> str:
-        return f"ED{_MONTH_LETTERS[self.month - 1]}{self.year % 100:02}"
+        return f"{self.product}{_MONTH_LETTERS[self.month - 1]}{self.year % 100:02}"
 
     @property
     def start(self) -> dt.date:
-        return third_wednesday(self.year, self.month)
+        return dt.date(self.year, self.month, 1) if self.product == SR1 else third_wednesday(self.year, self.month)
 
     @property
-    def last_trading_day(self) -> dt.date:
-        return one_date(LONDON.advance(as_dates(self.start), -2))
+    def end(self) -> dt.date:
+        """The day after a SOFR contract's period. Holidays move neither this nor its start."""
+        return self.later(1 if self.product == SR1 else 3).start
+
+    def last_trading_day(self, setup: Setup = STANDARD) -> dt.date:
+        def back(calendar: Calendar, date: dt.date, days: int) -> dt.date:
+            return one_date(calendar.advance(as_dates(date), -days))
+
+        if self.product == ED:
+            return back(setup.calendars["LON"], self.start, 2)
+        return back(setup.calendars["SOFR"], self.end, 1)
 
     @property
     def quarterly(self) -> "Contract":
@@ -63,13 +87,19 @@ class Contract:
 
     def later(self, months: int) -> "Contract":
         years, month = divmod(self.month - 1 + months, 12)
-        return Contract(self.year + years, month + 1)
+        return Contract(self.year + years, month + 1, self.product)
 
     def tick(self, date: dt.date) -> float:
-        return 0.0025 if self == Contract.front(date) else 0.005
+        # SR3 takes the finer tick four months before it expires, which is one before it starts.
+        near = date >= self.later(-1).start if self.product == SR3 else self == Contract.front(date, self.product)
+        return 0.0025 if near else 0.005
 
-    def pack(self, date: dt.date) -> str:
+    def pack(self, date: dt.date, setup: Setup = STANDARD) -> str:
         """Its year of the strip, counted from the front quarterly. Empty beyond the tenth."""
-        front, own = Contract.front(date).quarterly, self.quarterly
+        if self.product == SR1:
+            return MONTHLIES
+        if self.product == SR3 and self.start < date:
+            return ACCRUING
+        front, own = Contract.front(date, self.product, setup).quarterly, self.quarterly
         year = max((12 * (own.year - front.year) + own.month - front.month) // 12, 0)
         return PACKS[year] if year < len(PACKS) else ""

@@ -36,6 +36,24 @@ class HullWhite:
         z = 0.5 * self.volatility**2 * b(span) * (b(2 * start) * b(span) + b(start) ** 2)
         return -math.expm1(-z) * (futures_rate + 1 / span)
 
+    def compounded_adjustment(self, futures_rate: float, start: float, end: float) -> float:
+        """The same for SR3, whose rate goes on moving through its period. `start` is negative once it has begun."""
+        ahead = max(start, 0.0)
+        span, b = end - ahead, self._decayed
+        z = 0.5 * self.volatility**2 * b(span) * (b(2 * ahead) * b(span) + b(ahead) ** 2) + self._variance(span)
+        return -math.expm1(-z) * (futures_rate + 1 / (end - start))
+
+    def averaged_adjustment(self, start: float, end: float) -> float:
+        """The same for SR1: the short rate's expected mean, less the mean of the forward rates."""
+        return (self._variance(end) - self._variance(max(start, 0.0))) / (2 * (end - start))
+
+    def _variance(self, years: float) -> float:
+        """Of the short rate's integral over that time."""
+        a = self.mean_reversion
+        if (u := a * years) < 0.003:  # the closed form cancels to noise
+            return self.volatility**2 * years**3 * (1 / 3 - u / 4 + 7 * u**2 / 60 - u**3 / 24)
+        return self.volatility**2 * (years - 2 * self._decayed(years) + self._decayed(2 * years) / 2) / a**2
+
     def _decayed(self, years: float) -> float:
         a = self.mean_reversion
         return -math.expm1(-a * years) / a if a > 1e-12 else years

@@ -4,12 +4,16 @@ import datetime as dt
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
+from desk.dates.calendars import HolidayKey
 from desk.errors import InputError
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.fixings import FixingKey, Fixings
+from desk.market.indexes import SOFR, TermIndex
 from desk.market.quotes import Quote
+from desk.market.setup import STANDARD, CurveRule, Setup
 from desk.text import quoted
 
 _K = TypeVar("_K")
@@ -22,6 +26,39 @@ class Market:
     quotes: Mapping[str, Quote] = field(default_factory=dict)  # by name
     parameters: Mapping[str, float] = field(default_factory=dict)  # of the models, as decimals
     fixings: Fixings = field(default_factory=Fixings)
+    setup: Setup = STANDARD
+
+    @cached_property
+    def curves(self) -> frozenset[str]:
+        """Those that have quotes, whether or not they can be built."""
+        return frozenset(quote.curve for quote in self.quotes.values())
+
+    def projection(self, index: str) -> tuple[str, float]:
+        """The curve that projects an index, and the spread over it: its own, or else that of a proxy."""
+        curve, spread = index, 0.0
+        while curve not in self.curves and (rule := self.setup.rule(curve)).proxy:
+            curve, spread = rule.proxy, spread + rule.proxy_spread
+            if self.has_ended(curve):
+                return SOFR, spread + self.setup.curves[curve].fallback_spread
+        return curve, spread
+
+    def has_ended(self, index: str) -> bool:
+        """Whether its fixings from now on fall back to SOFR."""
+        return self.date > self.setup.curves[index].last_fixing
+
+    def discounting(self, index: str) -> str:
+        """The curve that discounts a trade on this index."""
+        own = self.projection(index)[0]
+        return SOFR if SOFR in self.curves or (own not in self.curves and self.has_ended(own)) else own
+
+    def same_flows(self, other: "Market") -> bool:
+        """Whether every trade has the same cash flows, on the same curves, in both."""
+        return (
+            self.date == other.date
+            and self.fixings is other.fixings
+            and self.setup is other.setup
+            and self.curves == other.curves
+        )
 
     @property
     def hull_white(self) -> HullWhite | None:
@@ -49,13 +86,24 @@ class MarketEdit:
     quotes: Mapping[str, Quote | None] = field(default_factory=dict)
     parameters: Mapping[str, float | None] = field(default_factory=dict)
     fixings: Mapping[FixingKey, float | None] = field(default_factory=dict)
+    definitions: Mapping[str, TermIndex | None] = field(default_factory=dict)
+    rules: Mapping[str, CurveRule | None] = field(default_factory=dict)
+    holidays: Mapping[HolidayKey, bool | None] = field(default_factory=dict)
 
     def applied_to(self, market: Market) -> Market:
+        setup = market.setup
+        if self.definitions or self.rules or self.holidays:
+            setup = Setup(
+                _merged(setup.definitions, self.definitions),
+                _merged(setup.rules, self.rules),
+                _merged(setup.holidays, self.holidays),
+            )
         return Market(
             market.date,
             _merged(market.quotes, self.quotes),
             _merged(market.parameters, self.parameters),
             Fixings(_merged(market.fixings.rates, self.fixings)) if self.fixings else market.fixings,
+            setup,
         )
 
     def reversal(self, market: Market) -> "MarketEdit":
@@ -64,6 +112,9 @@ class MarketEdit:
             {name: market.quotes.get(name) for name in self.quotes},
             {name: market.parameters.get(name) for name in self.parameters},
             {key: market.fixings.rates.get(key) for key in self.fixings},
+            {name: market.setup.definitions.get(name) for name in self.definitions},
+            {name: market.setup.rules.get(name) for name in self.rules},
+            {key: market.setup.holidays.get(key) for key in self.holidays},
         )
 
 

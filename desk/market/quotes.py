@@ -7,21 +7,37 @@ from functools import partial
 from desk.dates.schedules import FREQUENCIES
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
-from desk.market.checks import HIGHEST_RATE, LOWEST_RATE, a_date, finite, label, one_of
-from desk.market.contracts import contract_code
-from desk.market.indexes import index_named
+from desk.market.checks import HIGHEST_RATE, LOWEST_RATE, a_date, finite, index_name, label, one_of, security_price
+from desk.market.contracts import ED, contract_code, product_of
+from desk.market.indexes import SOFR, TREASURY
 
-KINDS = ("deposit", "future", "swap", "discount", "zero")
+SWAP_KINDS = ("swap", "spread", "basis")  # each stands for a swap from spot
+SPREAD_KINDS = ("spread", "basis")  # quoted in basis points over another rate
+TREASURY_KINDS = ("bill", "bond", "par")
+FACTOR_KINDS = ("discount", "zero")
+# Of two quotes with one node, the earlier kind is used.
+KINDS = ("future", "deposit", *SWAP_KINDS, *TREASURY_KINDS, *FACTOR_KINDS)
 COMPOUNDING = ("continuous", *FREQUENCIES)
+QUOTED_AS = {"bill": ("discount", "yield", "price"), "bond": ("price", "yield")}  # the first is usual
 
 KINDS_THAT_TAKE = {
     "convexity_bp": ("future",),
-    "start": ("future",),
-    "end": ("discount", "zero"),
+    "start": ("future", "bond"),
+    "end": (*FACTOR_KINDS, "bill", "bond"),
     "compounding": ("zero",),
+    "coupon": ("bond",),
+    "quoted_as": tuple(QUOTED_AS),
+    "index": ("basis",),
+    "other_index": ("basis",),
 }
-_LARGEST_CONVEXITY_BP = 1_000
+_LARGEST_BP = 1_000
 _HIGHEST_DISCOUNT = 2
+
+
+def kinds_on(curve: str) -> tuple[str, ...]:
+    if curve == TREASURY:
+        return (*TREASURY_KINDS, *FACTOR_KINDS)
+    return tuple(kind for kind in KINDS if kind not in TREASURY_KINDS)
 
 
 @dataclass(frozen=True)
@@ -31,16 +47,22 @@ class Quote:
     curve: str
     kind: str
     term: str
-    value: float  # as quoted: a price, a rate in percent, or a discount factor
+    value: float  # as quoted: see `unit`
     convexity_bp: float | None = None  # taken off a future's rate; None leaves it to the Hull-White parameters
-    start: dt.date | None = None  # a future's start, where it is not the third Wednesday
-    end: dt.date | None = None  # the date of a discount factor or zero rate, where it is not `term` from today
+    start: dt.date | None = None  # a Eurodollar's, if not the third Wednesday; a bond's, if its first coupon is odd
+    end: dt.date | None = None  # a maturity, or the date of a discount factor or zero rate, in place of `term`
     compounding: str | None = None  # of a zero rate; None is the index's own tenor
+    coupon: float | None = None  # a bond's, in percent
+    quoted_as: str | None = None
+    index: str | None = None  # the leg of a basis swap that carries the spread; None is the curve's
+    other_index: str | None = None  # its flat leg; likewise
 
     def __post_init__(self) -> None:
         put = partial(object.__setattr__, self)
-        put("curve", index_named(self.curve, "curve").name)
+        put("curve", index_name(self.curve, "curve"))
         put("kind", one_of(self.kind, KINDS, "kind"))
+        if self.kind not in (kinds := kinds_on(self.curve)):
+            raise InputError(f"{self.curve} takes no {self.kind} quote; its kinds are {', '.join(kinds)}", "kind")
         if self.kind != "future" and self.convexity_bp == 0:
             put("convexity_bp", None)
         for field, kinds in KINDS_THAT_TAKE.items():
@@ -51,14 +73,19 @@ class Quote:
                 put(field, a_date(getattr(self, field), field))
         if self.compounding is not None:
             put("compounding", one_of(self.compounding, COMPOUNDING, "compounding"))
+        if styles := QUOTED_AS.get(self.kind):
+            put("quoted_as", one_of(self.quoted_as or styles[0], styles, "quoted_as"))
+        if self.kind == "bond":
+            self._check_bond()
         put("term", self._checked_term())
+        if self.kind == "basis":
+            self._check_legs()
         put("value", self._checked_value())
         if self.convexity_bp is not None:
             put("convexity_bp", finite(self.convexity_bp, "convexity_bp"))
-            if abs(self.convexity_bp) > _LARGEST_CONVEXITY_BP:
+            if abs(self.convexity_bp) > _LARGEST_BP:
                 raise InputError(
-                    f"{self.name}: a convexity adjustment of {self.convexity_bp:g} bp is beyond "
-                    f"{_LARGEST_CONVEXITY_BP:,} bp",
+                    f"{self.name}: a convexity adjustment of {self.convexity_bp:g} bp is beyond {_LARGEST_BP:,} bp",
                     "convexity_bp",
                 )
 
@@ -67,18 +94,49 @@ class Quote:
         return self.term if self.kind == "future" else f"{self.curve} {self.kind} {self.term}"
 
     @property
+    def unit(self) -> str:
+        """What `value` is: a `price`, a discount `factor`, a spread in `bp`, or a rate in `percent`."""
+        if self.kind == "future" or self.quoted_as == "price":
+            return "price"
+        return "factor" if self.kind == "discount" else "bp" if self.kind in SPREAD_KINDS else "percent"
+
+    @property
     def instrument(self) -> tuple[object, ...]:
         """What is quoted, whatever its price."""
-        return self.curve, self.kind, self.term, self.start, self.end, self.compounding
+        security, legs = (self.coupon, self.quoted_as), (self.index, self.other_index)
+        return self.curve, self.kind, self.term, self.start, self.end, self.compounding, security, legs
+
+    def _check_bond(self) -> None:
+        if self.end is None:
+            raise InputError("a bond quote needs its maturity, as end", "end")
+        if self.coupon is None:
+            raise InputError("a bond quote needs its coupon", "coupon")
+        object.__setattr__(self, "coupon", finite(self.coupon, "coupon"))
+        if not 0 <= self.coupon <= HIGHEST_RATE:
+            raise InputError(f"a coupon of {self.coupon:g}% is outside 0% to {HIGHEST_RATE}%", "coupon")
+
+    def _check_legs(self) -> None:
+        for field in ("index", "other_index"):
+            object.__setattr__(self, field, index_name(getattr(self, field) or self.curve, field))
+        if self.index == self.other_index:
+            raise InputError(
+                f"{self.name} needs a second index: as index if that one carries the spread, or else as other_index",
+                "index",
+            )
+        if self.curve not in (self.index, self.other_index):
+            raise InputError(f"{self.name} must have {self.curve} as one of its legs", "other_index")
 
     def _checked_term(self) -> str:
         term = label(self.term, "term")
         if not term:
             raise InputError("the term is empty", "term")
         if self.kind == "future":
-            if index_named(self.curve).months != 3:
-                raise InputError(f"a Eurodollar future spans three months, so it cannot price {self.curve}", "curve")
-            return contract_code(term)
+            code = contract_code(term)
+            if product_of(code) != ED and self.curve != SOFR:
+                raise InputError(f"{code} is a SOFR future, so it cannot price {self.curve}", "curve")
+            if product_of(code) != ED and self.start:
+                raise InputError(f"the exchange fixes the dates of {code}, so it takes no start", "start")
+            return code
         try:
             Tenor.parse(term)
         except InputError:
@@ -88,7 +146,7 @@ class Quote:
         return term.upper()
 
     def _checked_value(self) -> float:
-        value = finite(self.value, "quote")
+        value, unit = finite(self.value, "quote"), self.unit
         is_rate = LOWEST_RATE <= value <= HIGHEST_RATE
         is_price = 100 - HIGHEST_RATE < value <= 100 - LOWEST_RATE
         if self.kind == "future":
@@ -99,12 +157,24 @@ class Quote:
                 reason = f"looks like a rate, but a future takes a price: {value:g}% is {100 - value:g}"
             elif 8_500 <= value <= 10_500:
                 reason += f". Did you mean {value / 100:g}?"
-        elif self.kind == "discount":
+        elif unit == "price":
+            try:
+                return security_price(value, "quote")
+            except InputError as error:
+                hint = ". For a yield, set quoted_as to yield" * is_rate
+                raise InputError(f"{self.name}: {error}{hint}", "quote") from None
+        elif unit == "factor":
             if 0 < value <= _HIGHEST_DISCOUNT:
                 return value
             reason = f"is not a discount factor, which is above 0 and at most {_HIGHEST_DISCOUNT}"
+        elif unit == "bp":
+            if abs(value) <= _LARGEST_BP:
+                return value
+            reason = f"bp is beyond the limit of {_LARGEST_BP:,} bp"
         elif is_rate:
             return value
+        elif self.quoted_as:
+            reason = f"is not a {self.quoted_as} in percent. For a price, set quoted_as to price"
         elif is_price:
             reason = f"looks like a futures price, but a {self.kind} quote takes a rate in percent"
         else:

@@ -1,19 +1,23 @@
 """Fit the curves to the quotes, all in one Newton solve."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from desk.arrays import Floats, Ints, as_dates, days_between
-from desk.market.market import Market
+from desk.market.indexes import SOFR, TREASURY
+from desk.market.market import Market, MarketEdit
+from desk.market.quotes import SPREAD_KINDS
+from desk.market.setup import LOG_LINEAR
 from desk.pricing.curves import Curves, Nodes
 from desk.pricing.equations import Equations
-from desk.pricing.flows import Gap
-from desk.pricing.pillars import CurveError, Pillar, place
+from desk.pricing.gaps import Gap
+from desk.pricing.instruments import Instruments
+from desk.pricing.levels import BASIS_POINT, Levels
+from desk.pricing.pillars import CurveError, Pillar
 from desk.text import counted
-
-BASIS_POINT = 1e-4
 
 _SHORT_SPAN = 28  # days; between closer nodes, a wild forward rate can be no more than the quotes' rounding
 
@@ -27,79 +31,148 @@ _SETTLED = 1e-9  # the error squares at each step, so what a step this short lea
 class Calibration:
     """The equations for one set of instruments, which any number of price changes can share."""
 
-    def __init__(self, market: Market, without: Collection[str] = ()) -> None:
-        """Leave out the curves named in `without`."""
-        self._market = market
-        self.pillars = place([quote for quote in market.quotes.values() if quote.curve not in without], market)
-        self.used = [pillar for pillar in self.pillars if not pillar.unused]
+    def __init__(self, market: Market, failures: Mapping[str, CurveError]) -> None:
+        """Leave out the curves that have already failed."""
+        self._market, self._failures = market, failures
+        quotes = [quote for quote in market.quotes.values() if quote.curve not in failures]
+        instruments = Instruments(quotes, market)
+        order = instruments.order()
+        used = [at for at in order if not instruments.pillars[at].unused]
+        self.pillars, self.used = ([instruments.pillars[at] for at in rows] for rows in (order, used))
         curves = dict.fromkeys(pillar.curve for pillar in self.used)
-        self.nodes = Nodes(
-            market.date, {name: as_dates([p.node for p in self.used if p.curve == name]) for name in curves}
-        )
+        dates = {name: as_dates([pillar.node for pillar in self.used if pillar.curve == name]) for name in curves}
+        self.nodes = Nodes(market.date, dates, market.setup)
+        self._needs: dict[str, set[str]] = {name: set() for name in curves}
+        for at in used:
+            self._needs[quotes[at].curve] |= instruments.needs[at] - {quotes[at].curve}
+            for name in sorted(instruments.needs[at] - curves.keys()):
+                gap = absent_curve(name, market, failures)
+                reason = f"{quotes[at].name} needs the {name} curve, but {gap.reason}"
+                raise CurveError(quotes[at], replace(gap, reason=reason, awaited=True))
+        self._check_anchored()
+        self.levels = Levels(self.used, instruments.securities, market)
+        self.outright = np.array([pillar.kind not in SPREAD_KINDS for pillar in self.used], bool)
         self._years = days_between(market.date, [pillar.node for pillar in self.used]) / 365
-        self._last = np.cumsum([len(dates) for dates in self.nodes.dates.values()], dtype=np.int64) - 1
-        self._equations = Equations(self.used, self.nodes, market)
+        self._last = np.cumsum([len(each) for each in dates.values()], dtype=np.int64) - 1
+        self._equations = Equations(instruments, used, self.nodes)
+
+    def _check_anchored(self) -> None:
+        """Basis quotes give only the gap between two curves, so one of them needs a level of its own."""
+        market = self._market
+        anchored = {pillar.curve for pillar in self.used if pillar.kind != "basis"}
+        loose = [market.quotes[pillar.name] for pillar in self.used if pillar.curve not in anchored]
+        for _ in self._needs:
+            legs = (
+                {
+                    SOFR if market.has_ended(name) else market.projection(name)[0]
+                    for name in (quote.index, quote.other_index)
+                    if name
+                }
+                for quote in loose
+            )
+            anchored |= {quote.curve for quote, curves in zip(loose, legs, strict=True) if curves & anchored}
+        for quote in loose:
+            if quote.curve not in anchored:
+                reason = f"{quote.name} cannot be priced: neither of its indexes has an outright quote"
+                raise CurveError(quote, Gap(reason, awaited=True))
 
     def suits(self, market: Market) -> bool:
         """Whether a market differs from this one's only in prices and parameters."""
         own = self._market
         return (
-            market.date == own.date
-            and market.fixings is own.fixings
+            market.same_flows(own)
             and market.quotes.keys() == own.quotes.keys()
-            and all(quote.instrument == own.quotes[name].instrument for name, quote in market.quotes.items())
+            and all(
+                quote is own.quotes[name] or quote.instrument == own.quotes[name].instrument
+                for name, quote in market.quotes.items()
+            )
         )
 
     def fit(self, market: Market, start: Curves | None = None) -> Curves:
         """Raises CurveError, naming the first quote that no curve can fit."""
-        curves = self.fit_rates(np.array([quote_rate(market, pillar) for pillar in self.used]), start, market)
+        curves = self.fit_rates(self.levels.rates(market), start, market)
         days, forwards = curves.spans()
         wild = np.abs(forwards) * credence(days) > _WILDEST_FORWARD
         wild[self._last] |= np.abs(forwards[self._last]) > _WILDEST_LAST_FORWARD
         if wild.any():
-            at = int(wild.argmax())
+            at = next(at for at in self._solving_order() if wild[at])
             span = f"{counted(int(days[at]), 'day')} to {self.used[at].node}"
             raise _unfit(market, self.used[at], f"it needs a forward rate of {100 * forwards[at]:,.0f}% for the {span}")
         return curves
 
     def fit_rates(self, rates: Floats, start: Curves | None, market: Market) -> Curves:
-        level, slope = self._equations.levels(rates)
-        solution = self._newton(start.log_discounts if start else -rates * self._years, level, len(rates))
+        level, slope = self.levels.of(rates)
+        solution = self._newton(start.log_discounts if start else self._guess(rates), level, slice(None))
         if solution is None:
-            solution = self._node_by_node(level, market)
+            solution = self._node_by_node(rates, level, market)
         _, jacobian, annuity = self._equations.at(solution, level)
         push = slope * annuity * BASIS_POINT
-        return Curves(self.nodes, solution, rates, np.linalg.inv(jacobian) * push, np.abs(push))
+        own = np.linalg.inv(jacobian) * push
+        return Curves(self.nodes, solution, rates, own + own @ self.levels.benchmarks, np.abs(push))
 
-    def _newton(self, guess: Floats, level: Floats, count: int) -> Floats | None:
-        """Solve the first `count` equations for the first `count` nodes."""
+    def _guess(self, rates: Floats) -> Floats:
+        usual = np.median(rates[self.outright]) if len(rates) else 0.0
+        return np.asarray(-np.where(self.outright, rates, usual) * self._years)
+
+    def _newton(self, guess: Floats, level: Floats, part: Ints | slice) -> Floats | None:
+        """Solve these equations for their own nodes."""
         solution = guess.copy()
         for _ in range(_MOST_STEPS):
             with np.errstate(all="ignore"):
                 misfit, jacobian, _ = self._equations.at(solution, level)
             try:
-                step = np.linalg.solve(jacobian[:count, :count], misfit[:count])
+                step = np.linalg.solve(jacobian[part][:, part], misfit[part])
             except np.linalg.LinAlgError:
                 return None
             length = float(np.abs(step).max(initial=0.0))
             if not math.isfinite(length):
                 return None
-            solution[:count] -= step * (_LONGEST_STEP / max(length, _LONGEST_STEP))
+            solution[part] -= step * (_LONGEST_STEP / max(length, _LONGEST_STEP))
             if length < _SETTLED:
                 return solution
         return None
 
-    def _node_by_node(self, level: Floats, market: Market) -> Floats:
+    def _node_by_node(self, rates: Floats, level: Floats, market: Market) -> Floats:
         """The slow, sure way. A quote depends on no node after its own, so the first to fail is the one at fault."""
-        solution = np.zeros(len(level))
-        for at, pillar in enumerate(self.used):
+        if shaped := [name for name in self.nodes.dates if market.setup.rule(name).interpolation != LOG_LINEAR]:
+            return self._from_log_linear(shaped, rates, level, market)
+        solution, order = np.zeros(len(level)), np.array(self._solving_order())
+        for count, at in enumerate(order.tolist(), start=1):
+            pillar = self.used[at]
             if at and self.used[at - 1].curve == pillar.curve:
                 solution[at] = solution[at - 1]
-            found = self._newton(solution, level, at + 1)
+            found = self._newton(solution, level, order[:count])
             if found is None:
                 raise _unfit(market, pillar, f"no positive discount factor on {pillar.node} reprices it")
             solution = found
         return solution
+
+    def _from_log_linear(self, shaped: list[str], rates: Floats, level: Floats, market: Market) -> Floats:
+        """On a spline every quote depends on every node, so the plain curves must find the one at fault."""
+        rules = {name: replace(market.setup.rule(name), interpolation=LOG_LINEAR) for name in shaped}
+        plain = MarketEdit(rules=rules).applied_to(market)
+        curves = Calibration(plain, self._failures).fit_rates(rates, None, plain)
+        if (solution := self._newton(curves.log_discounts, level, slice(None))) is None:
+            jumps = np.abs(np.diff(curves.spans()[1], prepend=0.0)) * [each.curve in shaped for each in self.used]
+            pillar = self.used[int(jumps.argmax())]
+            shape = market.setup.rule(pillar.curve).interpolation
+            raise _unfit(market, pillar, f"no {shape} curve reprices it, though a {LOG_LINEAR} one does")
+        return solution
+
+    def _solving_order(self) -> list[int]:
+        """Each curve after those that it depends on, as far as that can be. Spreads depend on the Treasury quotes."""
+        order: list[str] = []
+        while left := [name for name in self._needs if name not in order]:
+            order.append(min(left, key=lambda name: (len(self._needs[name].difference(order)), name != TREASURY)))
+        return sorted(range(len(self.used)), key=lambda at: order.index(self.used[at].curve))
+
+
+def absent_curve(name: str, market: Market, failures: Mapping[str, CurveError]) -> Gap:
+    """Why a curve has no nodes."""
+    if name in failures:
+        return failures[name].gap
+    reason = f"none of the {name} quotes is in use" if name in market.curves else f"there is no {name} curve"
+    return Gap(f"{reason} on {market.date}", awaited=True)
 
 
 def credence(days: Ints) -> Floats:
@@ -110,24 +183,3 @@ def credence(days: Ints) -> Floats:
 def _unfit(market: Market, pillar: Pillar, why: str) -> CurveError:
     quote = market.quotes[pillar.name]
     return CurveError(quote, Gap(f"no curve fits {quote.name} at {quote.value:g}: with the quotes before it, {why}"))
-
-
-def convexity(market: Market, pillar: Pillar) -> float:
-    """What is taken off a future's rate to give its forward, as a decimal."""
-    quote = market.quotes[pillar.name]
-    if quote.convexity_bp is not None:
-        return quote.convexity_bp * BASIS_POINT
-    if (model := market.hull_white) is None:
-        return 0.0
-    start, end = ((date - market.date).days / 365 for date in (pillar.start, pillar.end))
-    return model.adjustment((100 - quote.value) / 100, start, end)
-
-
-def quote_rate(market: Market, pillar: Pillar) -> float:
-    """The rate, as a decimal, that the quote's delta is taken in."""
-    value = market.quotes[pillar.name].value
-    if pillar.kind == "future":
-        return (100 - value) / 100 - convexity(market, pillar)
-    if pillar.kind == "discount":
-        return -math.log(value) * 365 / (pillar.end - market.date).days
-    return value / 100

@@ -1,34 +1,137 @@
 """Cash flows with their amounts and present values, for people to read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from desk.arrays import Dates, Floats, Texts, as_dates
-from desk.market.market import Market
-from desk.pricing.curves import Curves
-from desk.pricing.pricer import Pricer
-from desk.pricing.swap_flows import swap_flows
-from desk.pricing.terms import payment_of
+from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, ratio, totals
+from desk.dates.schedules import AT_END
+from desk.pricing.engine import Engine
+from desk.pricing.flows import CASH, FIXED, FLOATING, NO_CURVE, OTHER, Flows
+from desk.pricing.products import resolve
+from desk.pricing.terms import Entries, payment_of
+from desk.pricing.worth import TermValues
 from desk.trades.table import TradeTable
+from desk.trades.trade import SECURITIES
+
+LEGS = ("fixed", "floating", "other floating", "upfront")  # by the legs' numbers
+
+
+class PricedFlows:
+    """A figure that the market cannot give is NaN."""
+
+    def __init__(self, trades: TradeTable, engine: Engine, *, principal: bool = False) -> None:
+        """With `principal`, each leg of a swap also repays the notional, as a bond would."""
+        flows, chains, _ = resolve(trades, engine.market)
+        if principal:
+            flows = Flows.joined([flows, *_principals(flows, trades)])
+        self.trades, self._engine, self._chains = trades, engine, chains
+        self.flows = flows = flows.take(np.lexsort((flows.principal, flows.leg, flows.trade, flows.pay)))
+        curves = engine.curves
+        self._unknown = flows.missing | ~np.isin(flows.forward_curve, [NO_CURVE, *curves.nodes.numbers])
+        self.amount = self._evaluated(flows.amounts())
+        self.discount = curves.discount(flows.discount_curve, flows.pay) * flows.haircut
+        self.pv = self.amount * self.discount
+
+    def unit_amounts(self) -> Floats:
+        """What each coupon would pay at a rate of 1."""
+        return self._evaluated(self.flows.unit_coupons(np.arange(len(self.pv))))
+
+    def rates(self) -> Floats:
+        """The simple rate that each coupon comes to, spread included."""
+        unit = self.unit_amounts()
+        return ratio(self.amount, unit, where=unit != 0)
+
+    def dv01s(self) -> Floats:
+        """What each gains if every rate falls by 1 bp, with the spreads held."""
+        present = self.flows.discounted(self.flows.amounts(), self._engine.market.date)
+        return np.where(np.isnan(self.pv), np.nan, -self._evaluated(present, self._engine.parallel_move))
+
+    def _evaluated(self, entries: Entries, move: Floats | None = None) -> Floats:
+        """By row: the value, or its derivative along a move."""
+        curves, (terms, place) = self._engine.curves, np.unique(entries.term, return_inverse=True)
+        values = TermValues(terms, self._chains, curves.nodes)
+        worth = values.at(curves.log_discounts)
+        each = worth.values if move is None else values.moves(worth, move)
+        return np.where(self._unknown, np.nan, totals(entries.row, entries.weight * each[place], len(self._unknown)))
+
+
+def _principals(flows: Flows, trades: TradeTable) -> list[Flows]:
+    """Both legs repay as the first floating leg's notional falls, so that their principals cancel.
+
+    What is lent, at a forward start or at a step up, is left out. A leg's PV would otherwise be near zero.
+    """
+    own = flows.take((flows.leg == FLOATING) & ~np.isin(trades.type, SECURITIES)[flows.trade])
+    own = own.take(np.lexsort((own.start, own.trade)))
+    following = np.where(np.diff(own.trade, append=-1) == 0, np.roll(own.notional, -1), 0.0)
+    own = replace(own, notional=own.notional - following).take(np.abs(own.notional) > np.abs(following))
+    rows, is_fra = np.arange(len(own.trade)), (trades.type == "fra")[own.trade]
+
+    def repaid(leg: Ints | int, sign: int) -> Flows:
+        amounts = Entries(rows, own.deflator, sign * own.notional * own.deflation)
+        curves = {"discount_curve": own.discount_curve, "forward_curve": np.where(is_fra, own.forward_curve, NO_CURVE)}
+        return Flows.of(
+            own.trade,
+            own.pay,
+            amounts,
+            leg=leg,
+            principal=True,
+            notional=sign * own.notional,
+            missing=own.missing & is_fra,
+            **curves,
+        )
+
+    return [repaid(FLOATING, 1), repaid(np.where(trades.type == "basis", OTHER, FIXED)[own.trade], -1)]
 
 
 @dataclass(frozen=True, eq=False)
 class CashFlows:
-    """Unpaid coupons in order of payment. A figure that the market cannot give is NaN."""
+    """Unpaid amounts in order of payment."""
 
     id: Texts
-    leg: Texts  # fixed or floating
-    status: Texts  # known, projected or missing
+    leg: Texts
+    status: Texts  # known, part fixed, projected or missing
     start: Dates
     end: Dates
     pay: Dates
-    fixing: Dates  # NaT on the fixed leg
+    fixing: Dates  # the last that it takes; NaT if it takes none
     notional: Floats
-    rate: Floats  # as a decimal, spread included
+    rate: Floats  # as a decimal, spread included; NaN for what is not interest
     amount: Floats  # dollars to the desk
     discount: Floats
     pv: Floats
+
+
+def cash_flows(priced: PricedFlows) -> CashFlows:
+    flows, trades = priced.flows, priced.trades
+    security, cash = np.isin(trades.type, SECURITIES)[flows.trade], flows.leg == CASH
+    leg = np.array(LEGS, object)[flows.leg]
+    leg = np.select(
+        [cash & flows.principal, cash & security, flows.principal & security, flows.principal],
+        ["price", "accrued", "principal", leg + " principal"],
+        leg,
+    )
+    ahead = flows.forward_curve != NO_CURVE
+    status = np.select(
+        [np.isnan(priced.amount), ahead & (flows.run > 0), ahead], ["missing", "part fixed", "projected"], "known"
+    )
+    rate = priced.rates()
+    # A zero-coupon leg's rate is the one that was agreed, not the simple rate that it comes to.
+    at_end = (trades.fixed_frequency == AT_END)[flows.trade] & (flows.leg == FIXED) & ~flows.principal
+    return CashFlows(
+        id=trades.id[flows.trade],
+        leg=leg.astype(object),
+        status=status.astype(object),
+        start=flows.start,
+        end=flows.end,
+        pay=flows.pay,
+        fixing=flows.fixing,
+        notional=np.abs(flows.notional),
+        rate=np.where(at_end, trades.rate[flows.trade], rate),
+        amount=priced.amount,
+        discount=priced.discount,
+        pv=priced.pv,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,38 +143,16 @@ class NetFlows:
     pv: Floats
 
 
-def cash_flows(trades: TradeTable, market: Market, curves: Curves) -> CashFlows:
-    flows, _ = swap_flows(trades, market)
-    flows = flows.take(np.lexsort((flows.floating, flows.trade, flows.pay)))
-    rate, ahead = flows.rate.copy(), flows.take(flows.projected)
-    growth = curves.discount(ahead.forward_curve, ahead.forward_start)
-    growth /= curves.discount(ahead.forward_curve, ahead.forward_end)
-    rate[flows.projected] += (growth - 1) / ahead.forward_accrual
-    rate[flows.missing] = np.nan
-    amount = flows.notional * flows.accrual * rate
-    discount = curves.discount(flows.discount_curve, flows.pay)
-    return CashFlows(
-        id=trades.id[flows.trade],
-        leg=np.where(flows.floating, "floating", "fixed").astype(object),
-        status=np.select([np.isnan(rate), flows.projected], ["missing", "projected"], "known").astype(object),
-        start=flows.start,
-        end=flows.end,
-        pay=flows.pay,
-        fixing=np.where(flows.floating, flows.fixing, np.datetime64("NaT")),
-        notional=np.abs(flows.notional),
-        rate=rate,
-        amount=amount,
-        discount=discount,
-        pv=amount * discount,
-    )
-
-
-def net_flows(pricer: Pricer, weights: Floats, curves: Curves) -> NetFlows:
-    """From a holding's terms, so it takes no longer for a large book."""
-    held = weights != 0
+def net_flows(engine: Engine, chosen: Bools) -> NetFlows:
+    """From the terms that the trades hold, so it takes no longer for a large book."""
+    pricer, curves, trades = engine.pricer, engine.curves, engine.trades
+    # A credit spread is inside the weights, so those trades' amounts are worked out from their flows.
+    spread = chosen & pricer.valued & (trades.credit_spread != 0)
+    plain = pricer.weights_of(chosen & ~spread)
+    held = plain != 0
     curve, days = payment_of(pricer.book.terms[held])
     pay = as_dates(curves.nodes.date) + days
-    pv = (weights * pricer.worth(curves))[held]
-    dates, place = np.unique(pay, return_inverse=True)
-    amount = np.bincount(place, pv / curves.discount(curve, pay))
-    return NetFlows(dates, amount.astype(np.float64), np.bincount(place, pv).astype(np.float64))
+    pv, apart = (plain * pricer.worth(curves).values)[held], PricedFlows(trades.take(spread), engine)
+    dates, place = np.unique(np.concatenate([pay, apart.flows.pay]), return_inverse=True)
+    amounts, pvs = np.concatenate([pv / curves.discount(curve, pay), apart.amount]), np.concatenate([pv, apart.pv])
+    return NetFlows(dates, totals(place, amounts, len(dates)), totals(place, pvs, len(dates)))

@@ -1,11 +1,13 @@
-"""Reasons to distrust figures that the rules do give."""
+"""What a reader should know about figures that the rules do give."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from desk.arrays import Bools, as_dates
+from desk.arrays import Bools, Ints, as_dates
 from desk.pricing.calibration import credence
 from desk.pricing.engine import Engine
-from desk.text import counted, figure, listed
+from desk.text import counted, figure, listed, plain, shifted
 
 _JUMP = 0.05  # in the forward rate from one span between nodes to the next
 _GRACE = 7  # days past the last node that holidays can explain
@@ -24,12 +26,49 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"the forward rate jumps from {figure(100 * forwards[at - 1], 1)}% to {figure(100 * forwards[at], 1)}% "
                 f"at {engine.calibration.used[at].name}; check that quote and the one before it"
             )
-        table = engine.trades
-        beyond = np.flatnonzero(trades & (table.maturity > as_dates(nodes[-1]) + _GRACE))
-        if ids := table.id[beyond[table.index[beyond] == curve]].tolist():
+        table, using = engine.trades, np.zeros(len(trades), bool)
+        for use, rows in engine.pricer.book.uses.items():
+            using[rows] |= use.curve == curve
+        if ids := table.id[trades & using & (table.maturity > as_dates(nodes[-1]) + _GRACE)].tolist():
             found.append(
                 f"the {curve} quotes reach only to {nodes[-1]}, so the forward rate of their last "
                 f"{counted(int(days[own[-1]]), 'day')}, {figure(100 * forwards[own[-1]], 2)}%, is carried on for "
                 f"{counted(len(ids), 'trade')}: {listed(ids, 6)}. Add a longer quote"
             )
     return found
+
+
+@dataclass(frozen=True, eq=False)
+class StandIn:
+    """An index that is projected from another's curve."""
+
+    index: str
+    curve: str
+    spread: float
+    fallback: bool  # or else a proxy
+    rows: Ints  # of the trades
+
+    @property
+    def source(self) -> str:
+        sign = "plus" if self.spread > 0 else "less"
+        return self.curve + f" {sign} {plain(round(abs(shifted(self.spread, 4)), 6))} bp" * bool(self.spread)
+
+    @property
+    def wording(self) -> str:
+        how = "has ended, and falls back to" if self.fallback else "has no curve of its own, and follows its proxy"
+        return f"{self.index} {how} {self.source}"
+
+    def __str__(self) -> str:
+        return f"{self.wording}, for {counted(len(self.rows), 'trade')}"
+
+
+def stand_ins(engine: Engine, trades: Bools) -> list[StandIn]:
+    market = engine.market
+    found: dict[str, StandIn] = {}
+    for use, rows in engine.pricer.book.uses.items():
+        if use.index not in ("", use.curve) and len(rows := rows[trades[rows]]):
+            ended = market.has_ended(use.index)
+            spread = market.setup.curves[use.index].fallback_spread if ended else market.projection(use.index)[1]
+            both = np.union1d(found[use.index].rows, rows) if use.index in found else rows
+            found[use.index] = StandIn(use.index, use.curve, spread, ended, both)
+    return list(found.values())

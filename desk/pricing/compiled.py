@@ -2,31 +2,56 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from desk.arrays import Bools, Floats, Ints, frozen
+from desk.arrays import Floats, Ints, days_between, frozen, totals
+from desk.dates.schedules import AT_END
 from desk.market.market import Market
-from desk.pricing.flows import Gaps, add_gap
-from desk.pricing.swap_flows import swap_flows
-from desk.pricing.terms import annuity_entries, value_entries
+from desk.pricing.chains import Chains
+from desk.pricing.flows import CASH, FIXED, FLOATING, NO_CURVE, OTHER, Flows
+from desk.pricing.gaps import Gaps
+from desk.pricing.products import resolve
+from desk.pricing.terms import CHAIN, Entries, discount_term
 from desk.trades.table import TradeTable
+from desk.trades.trade import SECURITIES
 
 _BATCH = 5_000  # trades whose flows are in memory at once
+_K = TypeVar("_K")
+
+
+@dataclass(frozen=True)
+class Use:
+    """Why some trades depend on a curve."""
+
+    curve: str
+    field: str  # index or other_index; empty if it discounts them
+    index: str = ""  # the one that it projects
+
+
+class Figures(NamedTuple):
+    """For each trade. Its quoted leg is the one whose rate or spread has a par level."""
+
+    accrued: Floats  # dollars to the desk, all legs
+    accrued_annuity: Floats  # the accrued interest for a quoted rate higher by 1
+    size: Floats  # the largest notional that is left
+    years: Floats  # the quoted leg's unpaid accruals
 
 
 @dataclass(frozen=True, eq=False)
 class CompiledBook:
-    """Holds for any quotes, as long as the date and the fixings stay."""
+    """Holds for any prices, as long as the market has the `same_flows`."""
 
     trades: TradeTable
     terms: Ints  # distinct and sorted
+    chains: Chains
     values: csr_array  # trades by terms: times the terms' worth, each trade's PV
-    annuities: csr_array  # likewise, each trade's PV for a fixed rate higher by 1
-    accrued: Floats  # dollars to the desk, both legs
-    accrued_annuity: Floats  # the accrued interest for a fixed rate higher by 1
-    live: Bools  # has a flow to come
+    annuities: csr_array  # likewise, each trade's PV for a quoted rate higher by 1
+    off_par: csr_array  # likewise, the part of its PV less accrued that the par rate does not count
+    figures: Figures
+    uses: dict[Use, Ints]  # rows of the trades
     gaps: Gaps
 
     @classmethod
@@ -34,23 +59,25 @@ class CompiledBook:
         if len(trades) > _BATCH:
             starts = range(0, len(trades), _BATCH)
             return _stacked(trades, [cls.of(trades.take(slice(at, at + _BATCH)), market) for at in starts])
-        count = len(trades)
-        flows, gaps = swap_flows(trades, market)
-        values = value_entries(flows, market.date)
-        terms = np.unique(values.term)
-        run = flows.notional * flows.accrued
-
-        def by_trade(amounts: Floats) -> Floats:
-            return frozen(np.bincount(flows.trade, amounts, count).astype(np.float64))
-
+        count, (flows, chains, gaps) = len(trades), resolve(trades, market)
+        quoted = (flows.leg == np.where(np.isnan(trades.rate), FLOATING, FIXED)[flows.trade]) & ~flows.principal
+        values = flows.present(flows.amounts(), market.date)
+        annuities = flows.present(flows.unit_coupons(np.flatnonzero(quoted)), market.date)
+        off_par = _off_par(trades, flows, np.flatnonzero(quoted), market)
+        terms = np.unique(np.concatenate([values.term, off_par.term]))
+        size = np.zeros(count)
+        np.maximum.at(size, flows.trade, np.abs(flows.notional) * quoted)
+        by_trade = (flows.accrued, flows.notional * flows.run * quoted, flows.accrual * quoted)
+        accrued, accrued_annuity, years = (frozen(totals(flows.trade, column, count)) for column in by_trade)
         return cls(
             trades,
             terms,
+            chains,
             values.matrix(count, terms),
-            annuity_entries(flows, market.date).matrix(count, terms),
-            by_trade(run * flows.rate),
-            by_trade(run * ~flows.floating),
-            np.bincount(flows.trade, minlength=count) > 0,
+            annuities.matrix(count, terms),
+            off_par.matrix(count, terms),
+            Figures(accrued, accrued_annuity, size, years),
+            _uses(flows, market),
             gaps,
         )
 
@@ -59,26 +86,68 @@ class CompiledBook:
         return _stacked(self.trades.joined(trades), [self, CompiledBook.of(trades, market)])
 
 
+def _off_par(trades: TradeTable, flows: Flows, quoted: Ints, market: Market) -> Entries:
+    """What steps or compounding add to simple interest at the first rate; and a security's purchase and face."""
+    uneven = quoted[((trades.rate_steps != "") | (trades.fixed_frequency == AT_END))[flows.trade[quoted]]]
+    simple = flows.notional[uneven] * trades.rate[flows.trade[uneven]]
+    extra = Entries.constants(uneven, flows.known[uneven] - simple * flows.accrual[uneven])
+    accrued = Entries.constants(flows.trade[uneven], simple * flows.run[uneven] - flows.accrued[uneven])
+    entries = flows.present(extra, market.date) + accrued
+    if not (security := np.isin(trades.type, SECURITIES)[flows.trade]).any():
+        return entries
+    amounts = flows.amounts()
+    purchases = flows.present(amounts.take((security & (flows.leg == CASH))[amounts.row]), market.date)
+    # The face is due when the first coupon starts, or now if that has passed.
+    coupons = quoted[security[quoted]]
+    first = coupons[np.unique(flows.trade[coupons], return_index=True)[1]]
+    days = np.maximum(days_between(market.date, flows.start[first]), 0)
+    face = flows.notional[first] * np.exp(-trades.credit_spread[flows.trade[first]] * days / 365)
+    return entries + purchases + Entries(flows.trade[first], discount_term(flows.discount_curve[first], days), face)
+
+
+def _uses(flows: Flows, market: Market) -> dict[Use, Ints]:
+    names, uses = list(market.setup.curves), {}
+    projected = np.flatnonzero(flows.forward_curve != NO_CURVE)
+    keys = flows.forward_curve[projected] << 16 | flows.index[projected] << 8 | (flows.leg[projected] == OTHER)
+    for key in np.unique(keys).tolist():
+        use = Use(names[key >> 16], "other_index" if key & 1 else "index", names[key >> 8 & 0xFF])
+        uses[use] = np.unique(flows.trade[projected[keys == key]])
+    for curve in np.unique(flows.discount_curve).tolist():
+        uses[Use(names[curve], "")] = np.unique(flows.trade[flows.discount_curve == curve])
+    return uses
+
+
 def _stacked(trades: TradeTable, parts: Sequence[CompiledBook]) -> CompiledBook:
-    terms = np.unique(np.concatenate([part.terms for part in parts]))
-
-    def widened(matrix: csr_array, part: CompiledBook) -> csr_array:
-        columns = np.searchsorted(terms, part.terms).astype(np.int32)[matrix.indices]
-        return csr_array((matrix.data, columns, matrix.indptr), shape=(len(part.trades), len(terms)))
-
-    gaps: Gaps = {}
-    offset = 0
+    chains, renumbered = Chains(), []
     for part in parts:
-        for gap, rows in part.gaps.items():
-            add_gap(gaps, gap, rows + offset)
-        offset += len(part.trades)
+        renumbered.append(part.terms + len(chains) * (part.terms >= CHAIN))
+        chains += part.chains
+    terms = np.unique(np.concatenate(renumbered))
+    places = [np.searchsorted(terms, own).astype(np.int32) for own in renumbered]
+    offsets = np.cumsum([0, *(len(part.trades) for part in parts)])
+
+    def matrix(blocks: list[csr_array]) -> csr_array:
+        widened = [
+            csr_array((block.data, place[block.indices], block.indptr), shape=(block.shape[0], len(terms)))
+            for block, place in zip(blocks, places, strict=True)
+        ]
+        return csr_array(vstack(widened, format="csr"))
+
+    def rows(groups: list[dict[_K, Ints]]) -> dict[_K, Ints]:
+        found: dict[_K, list[Ints]] = {}
+        for group, offset in zip(groups, offsets, strict=False):
+            for key, own in group.items():
+                found.setdefault(key, []).append(own + offset)
+        return {key: np.concatenate(own) for key, own in found.items()}
+
     return CompiledBook(
         trades,
         terms,
-        vstack([widened(part.values, part) for part in parts], format="csr"),
-        vstack([widened(part.annuities, part) for part in parts], format="csr"),
-        frozen(np.concatenate([part.accrued for part in parts])),
-        frozen(np.concatenate([part.accrued_annuity for part in parts])),
-        np.concatenate([part.live for part in parts]),
-        gaps,
+        chains,
+        matrix([part.values for part in parts]),
+        matrix([part.annuities for part in parts]),
+        matrix([part.off_par for part in parts]),
+        Figures(*(frozen(np.concatenate(column)) for column in zip(*(part.figures for part in parts), strict=True))),
+        rows([part.uses for part in parts]),
+        rows([part.gaps for part in parts]),
     )

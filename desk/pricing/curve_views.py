@@ -12,15 +12,18 @@ from desk.dates.daycounts import act_365
 from desk.dates.tenors import add_months
 from desk.errors import InputError
 from desk.market.checks import a_date
-from desk.market.indexes import index_named
 from desk.market.market import Market
-from desk.market.quotes import Quote
-from desk.pricing.calibration import BASIS_POINT, convexity
+from desk.market.quotes import SWAP_KINDS, TREASURY_KINDS, Quote
 from desk.pricing.compiled import CompiledBook
 from desk.pricing.curves import Curves, Nodes
 from desk.pricing.engine import Engine
-from desk.pricing.pillars import Pillar, standard_swaps
+from desk.pricing.instruments import standard_swap
+from desk.pricing.levels import BASIS_POINT, convexity
+from desk.pricing.par import par_rates
+from desk.pricing.pillars import Pillar
 from desk.pricing.pricer import Pricer
+from desk.trades.table import TradeTable
+from desk.trades.trade import Trade
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class QuoteRow:
     convexity_bp: float | None = None  # the one applied, whether quoted or from the model
     forward: float | None = None  # over a deposit's or future's period; otherwise over the tenor up to the node
     discount: float | None = None  # at the node
+    rate: float | None = None  # a bill's or bond's yield, or the swap rate that a spread comes to
+    price: float | None = None  # a bill's or bond's, clean, for 100 of face
 
 
 @dataclass(frozen=True)
@@ -50,10 +55,18 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
     for curve, nodes in engine.curves.nodes.dates.items():
         used = [pillar for pillar in engine.calibration.used if pillar.curve == curve]
         own_period = np.array([pillar.kind in ("deposit", "future") for pillar in used])
-        start = as_dates([pillar.start for pillar in used])
-        start = np.where(own_period, start, np.maximum(start, add_months(nodes, -index_named(curve).months)))
-        forward, discount = engine.curves.forward_on(curve, start, nodes), engine.curves.discount_on(curve, nodes)
+        start = as_dates([max(pillar.start, market.date) for pillar in used])
+        end = np.where(own_period, as_dates([pillar.end for pillar in used]), nodes)
+        start = np.where(
+            own_period, start, np.maximum(start, add_months(nodes, -market.setup.curves[curve].forward_months))
+        )
+        forward, discount = engine.curves.forward_on(curve, start, end), engine.curves.discount_on(curve, nodes)
         figures |= {p.name: (f, d) for p, f, d in zip(used, forward.tolist(), discount.tolist(), strict=True)}
+
+    levels = engine.calibration.levels
+    level = dict(
+        zip((p.name for p in engine.calibration.used), levels.of(engine.curves.rates)[0].tolist(), strict=True)
+    )
 
     def row(pillar: Pillar) -> QuoteRow:
         quote = market.quotes[pillar.name]
@@ -64,7 +77,10 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
             adjustment = convexity(market, pillar) / BASIS_POINT
         forward, discount = figures[pillar.name]
         known = None if np.isnan(forward) else forward
-        return QuoteRow(quote, "", pillar.pack, pillar.start, pillar.node, adjustment, known, discount)
+        rate, price = level[quote.name] if quote.kind in ("spread", "par") else None, None
+        if security := levels.securities.get(quote.name):
+            rate, price = security.street.rate(level[quote.name]), 100 * (level[quote.name] - security.accrued)
+        return QuoteRow(quote, "", pillar.pack, pillar.start, pillar.node, adjustment, known, discount, rate, price)
 
     failed = [quote for quote in market.quotes.values() if quote.curve in engine.failures]
     return [*map(row, pillars), *(QuoteRow(quote, str(engine.failures[quote.curve])) for quote in failed)]
@@ -72,7 +88,8 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
 
 def curve_points(engine: Engine, name: str, at: Iterable[dt.date | str] | None) -> list[CurvePoint]:
     """At the nodes, unless dates are given."""
-    name, today, nodes = index_named(name, "curve").name, engine.market.date, engine.curves.nodes.dates
+    index = engine.market.setup.curve(name)
+    name, today, nodes = index.name, engine.market.date, engine.curves.nodes.dates
     if name in engine.failures:
         raise engine.failures[name]
     if name not in nodes:
@@ -81,7 +98,7 @@ def curve_points(engine: Engine, name: str, at: Iterable[dt.date | str] | None) 
     for date in dates:
         if date < today:
             raise InputError(f"{date} is before the market date, {today}", "at")
-        index_named(name).calendar.check(date, "date")
+        index.calendar.check(date, "date")
     factors = engine.curves.discount_on(name, as_dates(dates)).tolist()
     return [
         CurvePoint(date, factor, float(-np.log(factor) * 365 / (date - today).days) if date > today else None)
@@ -104,19 +121,21 @@ class CurveSampler:
     """Draws one curve each month from spot, and on each of its quotes' own dates."""
 
     def __init__(self, curve: str, pillars: Iterable[Pillar], market: Market) -> None:
-        self._curve, self._index = curve, index_named(curve)
+        self._curve, self._index = curve, market.setup.curves[curve]
+        self._market = market
         own = [pillar for pillar in pillars if pillar.curve == curve]
         spot = self._index.spot_date(market.date)
         last = min(max(pillar.end for pillar in own), dt.date(LAST_YEAR, 12, 31))
         monthly = add_months(as_dates([spot]), np.arange(max((last - spot).days // 30, 0) + 1))
         monthly = monthly[monthly <= as_dates(last)]
-        self._dates = np.union1d(monthly, as_dates([marked_date(pillar) for pillar in own]))
-        self._ends = self._index.deposit_end(self._dates)
+        self._dates = np.union1d(monthly, as_dates([max(marked_date(pillar), market.date) for pillar in own]))
+        self._ends = self._index.deposit_end(self._dates, self._index.forward_months)
         # Only whole floating periods: a stub takes the full tenor's fixing, which would make the line ripple.
-        whole = monthly[self._index.months :: self._index.months]
-        self._maturities = np.union1d(whole, as_dates([pillar.end for pillar in own if pillar.kind == "swap"]))
-        swaps = standard_swaps([(curve, spot, maturity) for maturity in self._maturities.tolist()])
-        self._swaps = CompiledBook.of(swaps, market)
+        whole = monthly[self._index.forward_months :: self._index.forward_months]
+        quoted = [pillar.end for pillar in own if pillar.kind in (*SWAP_KINDS, *TREASURY_KINDS)]
+        self._maturities = np.union1d(whole, as_dates(quoted))
+        swaps = (standard_swap(curve, spot, maturity).resolved(market.setup) for maturity in self._maturities.tolist())
+        self._swaps = CompiledBook.of(TradeTable.of(Trade("par", terms) for terms in swaps), market)
         self._pricers: dict[Nodes, Pricer] = {}
 
     def lines(self, curves: Curves) -> CurveLines:
@@ -128,10 +147,9 @@ class CurveSampler:
 
     def _par(self, curves: Curves) -> Floats:
         if curves.nodes not in self._pricers:
-            self._pricers[curves.nodes] = Pricer(self._swaps, curves.nodes, {})
+            self._pricers[curves.nodes] = Pricer(self._swaps, curves.nodes, self._market, {})
         pricer = self._pricers[curves.nodes]
-        worth = pricer.worth(curves)
-        rates = np.where(pricer.valued, pricer.par_rates(worth, pricer.pvs(worth)), np.nan)
+        rates = par_rates(pricer, pricer.worth(curves).values, curves, self._market)
         par = np.full(len(self._dates), np.nan)
         par[np.searchsorted(self._dates, self._maturities)] = rates
         return par

@@ -1,4 +1,4 @@
-"""Discount curves: their nodes, and interpolation between them."""
+"""Discount curves: their nodes, and what is read off them."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -8,14 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from desk.arrays import Dates, Floats, Ints, days_between, ratio
-from desk.market.indexes import INDEXES
-
-_NUMBERS = {name: number for number, name in enumerate(INDEXES)}
-
-
-def curve_number(name: str) -> int:
-    """The small integer that stands for a curve in arrays."""
-    return _NUMBERS[name]
+from desk.market.setup import Setup
+from desk.pricing.interpolation import WEIGHTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,28 +18,43 @@ class Nodes:
 
     date: dt.date
     dates: Mapping[str, Dates]  # by curve, ascending, all after `date`
+    setup: Setup
 
     def __len__(self) -> int:
         return sum(map(len, self.dates.values()))
 
+    @property
+    def numbers(self) -> list[int]:
+        return [self.setup.numbers[name] for name in self.dates]
+
     def weights(self, curves: Ints, days: Ints) -> csr_array:
         """The matrix that turns the unknowns into the log discount factor of each curve and day.
 
-        It is linear in calendar days from zero on the valuation date, and keeps the last slope beyond the last
-        node. A curve without nodes gets a row of zeros.
+        A curve without nodes gets a row of zeros.
         """
-        columns, weights = np.zeros((len(days), 2), np.int64), np.zeros((len(days), 2))
+        rows, columns, weights = [np.empty(0, np.int64)], [np.empty(0, np.int64)], [np.empty(0)]
         offset = 0
         for name, dates in self.dates.items():
-            rows = np.flatnonzero(curves == curve_number(name))
-            knots = np.concatenate([[0], days_between(self.date, dates)])
-            right = np.clip(np.searchsorted(knots, days[rows]), 1, len(dates))
-            share = (days[rows] - knots[right - 1]) / (knots[right] - knots[right - 1])
-            columns[rows] = offset + np.column_stack([np.maximum(right - 2, 0), right - 1])
-            weights[rows] = np.column_stack([np.where(right > 1, 1 - share, 0.0), share])
+            own = np.flatnonzero(curves == self.setup.numbers[name])
+            knots, weight = self._knot_weights(name, days[own])
+            used = (weight != 0) & (knots > 0)  # the first knot is the valuation date, where the logarithm is zero
+            rows.append(own[np.nonzero(used)[0]])
+            columns.append(offset + knots[used] - 1)
+            weights.append(weight[used])
             offset += len(dates)
-        used = weights != 0
-        return csr_array((weights[used], (np.nonzero(used)[0], columns[used])), shape=(len(days), len(self)))
+        places = np.concatenate(rows).astype(np.int32), np.concatenate(columns).astype(np.int32)
+        return csr_array((np.concatenate(weights), places), shape=(len(days), len(self)))
+
+    def read(self, curve: str, days: Ints, log_discounts: Floats) -> Floats:
+        """One curve's log discount factors, without making the matrix."""
+        names = list(self.dates)
+        offset = sum(len(self.dates[name]) for name in names[: names.index(curve)])
+        knots, weights = self._knot_weights(curve, days)
+        return np.asarray((weights * np.concatenate([[0.0], log_discounts[offset:]])[knots]).sum(axis=1))
+
+    def _knot_weights(self, curve: str, days: Ints) -> tuple[Ints, Floats]:
+        knots = np.concatenate([[0], days_between(self.date, self.dates[curve])])
+        return WEIGHTS[self.setup.rule(curve).interpolation](knots, days)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +78,17 @@ class Curves:
 
     def discount(self, curves: Ints, dates: Dates) -> Floats:
         """The discount factor of each curve and date. NaN where there is no such curve."""
-        factors = np.exp(self.nodes.weights(curves, days_between(self.nodes.date, dates)) @ self.log_discounts)
-        return np.where(np.isin(curves, [curve_number(name) for name in self.nodes.dates]), factors, np.nan)
+        factors = np.full(len(dates), np.nan)
+        for name, number in zip(self.nodes.dates, self.nodes.numbers, strict=True):
+            if (own := curves == number).any():
+                factors[own] = self.discount_on(name, dates[own])
+        return factors
 
     def discount_on(self, curve: str, dates: Dates) -> Floats:
-        return self.discount(np.full(len(dates), curve_number(curve)), dates)
+        return np.exp(self.nodes.read(curve, days_between(self.nodes.date, dates), self.log_discounts))
 
     def forward_on(self, curve: str, start: Dates, end: Dates) -> Floats:
         """Simple rates in the index's day count."""
         first, last = self.discount_on(curve, np.concatenate([start, end])).reshape(2, -1)
-        years = INDEXES[curve].years(start, end)
+        years = self.nodes.setup.curves[curve].years(start, end)
         return ratio(first / last - 1, years, where=years > 0)

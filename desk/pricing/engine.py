@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from desk.arrays import Floats
 from desk.market.market import Market
 from desk.pricing.calibration import Calibration
 from desk.pricing.compiled import CompiledBook
 from desk.pricing.curves import Curves
-from desk.pricing.flows import Gap
 from desk.pricing.pillars import CurveError
 from desk.pricing.pricer import Pricer
 from desk.trades.table import TradeTable
@@ -30,6 +30,12 @@ class Engine:
     def trades(self) -> TradeTable:
         return self.pricer.book.trades
 
+    @property
+    def parallel_move(self) -> Floats:
+        """In the log discount factors, for a rise of 1 bp in every rate with the spreads held."""
+        move: Floats = self.curves.per_basis_point @ self.calibration.outright.astype(float)
+        return move
+
     def on(self, market: Market) -> "Engine":
         """The same trades on another market of the same date."""
         if not self.failures and self.calibration.suits(market):
@@ -37,7 +43,7 @@ class Engine:
                 return replace(self, market=market, curves=self.calibration.fit(market, self.curves))
             except CurveError:
                 pass  # reported below, with the curves that do fit
-        same_flows = market.fixings is self.market.fixings
+        same_flows = market.same_flows(self.market)
         return self._built(market, self.pricer.book if same_flows else CompiledBook.of(self.trades, market))
 
     def with_more(self, trades: TradeTable) -> "Engine":
@@ -47,12 +53,12 @@ class Engine:
         return self._holding(CompiledBook.of(trades, self.market))
 
     def _holding(self, book: CompiledBook) -> "Engine":
-        return replace(self, pricer=Pricer(book, self.curves.nodes, _gaps(self.failures)))
+        return replace(self, pricer=Pricer(book, self.curves.nodes, self.market, self.failures))
 
     @classmethod
     def _built(cls, market: Market, book: CompiledBook) -> "Engine":
         calibration, curves, failures = fit_what_fits(market)
-        return cls(market, calibration, curves, failures, Pricer(book, curves.nodes, _gaps(failures)))
+        return cls(market, calibration, curves, failures, Pricer(book, curves.nodes, market, failures))
 
 
 def fit_what_fits(market: Market) -> tuple[Calibration, Curves, dict[str, CurveError]]:
@@ -60,11 +66,7 @@ def fit_what_fits(market: Market) -> tuple[Calibration, Curves, dict[str, CurveE
     failures: dict[str, CurveError] = {}
     while True:
         try:
-            calibration = Calibration(market, without=failures)
+            calibration = Calibration(market, failures)
             return calibration, calibration.fit(market), failures
         except CurveError as error:
             failures[error.quote.curve] = error
-
-
-def _gaps(failures: Mapping[str, CurveError]) -> dict[str, Gap]:
-    return {curve: error.gap for curve, error in failures.items()}

@@ -1,25 +1,16 @@
-"""Where each quote sits on its curve: its dates, its node, and whether it is used."""
+"""Where each quote sits on its curve: its dates, and whether they rule it out."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from desk.arrays import as_dates, one_date
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
-from desk.market.contracts import Contract
-from desk.market.indexes import Index, index_named
+from desk.market.contracts import ED, Contract
+from desk.market.indexes import SOFR, Index
 from desk.market.market import Market
-from desk.market.quotes import Quote
-from desk.pricing.curves import curve_number
-from desk.pricing.flows import Flows, Gap
-from desk.pricing.swap_flows import swap_flows
-from desk.trades.swap import Swap
-from desk.trades.table import TradeTable
-from desk.trades.trade import Trade
-
-# Who keeps a node that two quotes fall on.
-_PRECEDENCE = ("future", "deposit", "swap", "discount", "zero")
+from desk.market.quotes import FACTOR_KINDS, SWAP_KINDS, TREASURY_KINDS, Quote
+from desk.pricing.gaps import Gap
 
 
 class CurveError(InputError):
@@ -40,81 +31,71 @@ class Pillar:
     kind: str
     term: str
     start: dt.date
-    end: dt.date  # a swap's is unadjusted
-    node: dt.date  # the last date that its value depends on
+    end: dt.date  # a swap's or a security's is unadjusted
+    node: dt.date  # the last date that its value depends on; `Instruments` finds it
     pack: str = ""
     unused: str = ""  # the reason, if it is set aside
 
 
-def place(quotes: Sequence[Quote], market: Market) -> list[Pillar]:
-    """A pillar for each quote, in order of curve and node."""
-    pillars = [_pillar(quote, market.date) for quote in quotes]
-    swaps = [at for at, pillar in enumerate(pillars) if pillar.kind == "swap"]
-    flows = _quoted_swap_flows([pillars[at] for at in swaps], market)
-    for row, at in enumerate(swaps):
-        own = flows.take(flows.trade == row)
-        node = max([*own.pay.tolist(), *own.forward_end[own.projected].tolist()])
-        unused = "" if own.projected.any() else "its only floating coupon is already fixed"
-        pillars[at] = replace(pillars[at], node=node, unused=unused)
-    pillars.sort(key=lambda p: (curve_number(p.curve), p.node, _PRECEDENCE.index(p.kind), p.end, p.name))
-    holders: dict[tuple[str, dt.date], Pillar] = {}
-    for at, pillar in enumerate(pillars):
-        if not pillar.unused and (holder := holders.setdefault((pillar.curve, pillar.node), pillar)) is not pillar:
-            pillars[at] = replace(pillar, unused=f"{holder.name} has the same node, {pillar.node}")
-    return pillars
-
-
-def standard_swaps(spans: Sequence[tuple[str, dt.date, dt.date]]) -> TradeTable:
-    """For each index, start and end: the index's standard swap, paying a rate of zero on one dollar."""
-    return TradeTable.of(
-        Trade("standard", Swap(side="pay", notional=1, effective=start, maturity=end, rate=0, index=index))
-        for index, start, end in spans
-    )
-
-
-def _quoted_swap_flows(swaps: Sequence[Pillar], market: Market) -> Flows:
-    flows, gaps = swap_flows(standard_swaps([(swap.curve, swap.start, swap.end) for swap in swaps]), market)
-    for gap, rows in gaps.items():
-        quote = market.quotes[swaps[rows[0]].name]
-        raise CurveError(quote, replace(gap, reason=f"{quote.name} cannot be priced: {gap.reason}"))
-    return flows
-
-
-def _pillar(quote: Quote, date: dt.date) -> Pillar:
-    index = index_named(quote.curve)
+def pillar_of(quote: Quote, market: Market) -> Pillar:
+    pack = unused = ""
     try:
+        index = market.setup.curve(quote.curve)
+        for field in ("index", "other_index") if quote.kind == "basis" else ():
+            market.setup.index(getattr(quote, field), field)
         if quote.kind == "future":
-            return _future(quote, index, date)
-        if quote.end == date:
-            unused = "its date is the market date, where every discount factor is 1"
-            return Pillar(quote.name, quote.curve, quote.kind, quote.term, date, date, date, unused=unused)
-        start = index.spot_date(date) if quote.kind in ("deposit", "swap") else date
-        end = quote.end or _end(quote, index, start)
-        index.calendar.check(end, "end")
-        if (end if quote.end else one_date(index.calendar.adjust(as_dates(end)))) <= start:
-            raise InputError(f"it ends on {end}, which leaves no days after {start}", "end" if quote.end else "term")
-        if quote.kind in ("deposit", "zero") and index.years(as_dates(start), as_dates(end)) <= 0:
-            raise InputError(f"{start} to {end} is no time at all in {index.day_count}", "term")
+            contract = Contract.named(quote.term, market.date)
+            start, end, unused = _future(quote, contract, index, market)
+            pack = contract.pack(market.date, market.setup)
+        else:
+            start, end, unused = _span(quote, index, market.date)
     except InputError as error:
         raise CurveError(quote, Gap(f"{quote.name}: {error}"), error.field) from None
-    return Pillar(quote.name, quote.curve, quote.kind, quote.term, start, end, end)
+    # Without a SOFR curve, LIBOR's still discounts what had fixed before it ended.
+    if market.has_ended(index.name) and (SOFR in market.curves or quote.kind in SWAP_KINDS):
+        unused = f"{index.name} ended on {index.last_fixing}, and falls back to SOFR"
+    return Pillar(quote.name, quote.curve, quote.kind, quote.term, start, end, end, pack, unused)
+
+
+def _span(quote: Quote, index: Index, date: dt.date) -> tuple[dt.date, dt.date, str]:
+    start = date if quote.kind in FACTOR_KINDS else index.spot_date(date)
+    if quote.end and quote.kind in TREASURY_KINDS and quote.end <= start:
+        return start, quote.end, f"it matures on {quote.end}, no later than it would settle"
+    if quote.end == date:
+        return date, date, "its date is the market date, where every discount factor is 1"
+    end = quote.end or _end(quote, index, start)
+    index.calendar.check(end, "end")
+    if (end if quote.end or quote.kind in TREASURY_KINDS else one_date(index.calendar.adjust(as_dates(end)))) <= start:
+        raise InputError(f"it ends on {end}, which leaves no days after {start}", "end" if quote.end else "term")
+    if quote.kind in ("deposit", "zero") and index.years(as_dates(start), as_dates(end)) <= 0:
+        raise InputError(f"{start} to {end} is no time at all in {index.day_count}", "term")
+    if quote.kind == "bill" and (end - start).days > 380:
+        raise InputError(f"a bill runs for a year at most, and this one until {end}", "end" if quote.end else "term")
+    if quote.kind == "bond" and quote.start:
+        index.calendar.check(quote.start, "start")
+        if quote.start >= end:
+            raise InputError(f"it starts on {quote.start}, which is not before its maturity", "start")
+        start = one_date(index.calendar.adjust(as_dates(max(start, quote.start)), "following"))  # when issued
+    return start, end, ""
 
 
 def _end(quote: Quote, index: Index, start: dt.date) -> dt.date:
     tenor = Tenor.parse(quote.term)
     end = tenor.after(start)
-    if quote.kind == "swap":
+    if quote.kind in (*SWAP_KINDS, "par"):
         return end
-    if tenor.days:
+    if tenor.days or quote.kind == "bill":
         return one_date(index.calendar.adjust(as_dates(end), "following"))
     return one_date(index.deposit_end(as_dates(start), tenor.months))
 
 
-def _future(quote: Quote, index: Index, date: dt.date) -> Pillar:
-    contract = Contract.named(quote.term, date)
+def _future(quote: Quote, contract: Contract, index: Index, market: Market) -> tuple[dt.date, dt.date, str]:
     start = quote.start or contract.start
     index.calendar.check(start, "start")
-    last_day = one_date(index.fixing_date(as_dates(start))) if quote.start else contract.last_trading_day
-    end = one_date(index.deposit_end(as_dates(start)))
-    unused = f"it left the curve on its last trading day, {last_day}" if date >= last_day else ""
-    return Pillar(quote.name, quote.curve, quote.kind, quote.term, start, end, end, contract.pack(date), unused)
+    if contract.product != ED:
+        return start, contract.end, ""  # it stays until its last fixing is in
+    if index.months != 3 or index.overnight:
+        raise InputError(f"a Eurodollar future spans three months, so it cannot price {index.name}", "curve")
+    last_day = one_date(index.fixing_date(as_dates(start))) if quote.start else contract.last_trading_day(market.setup)
+    unused = f"it left the curve on its last trading day, {last_day}" if market.date >= last_day else ""
+    return start, one_date(index.deposit_end(as_dates(start))), unused

@@ -1,32 +1,33 @@
-"""Cash flows as weighted sums of a few distinct terms, each exp(a . x) in the log discount factors x.
+"""Cash flows as weighted sums of a few distinct terms in the log discount factors.
 
-A term is D(pay) x P(start) / P(end), on a discount curve D and a projection curve P. Its curves and its three
-dates, in days from the valuation date, are packed into one integer, so that equal terms are found by sorting.
+A term is a discount factor D(pay) times a factor. The usual factors are 1 and a growth P(start) / P(end) on a
+projection curve; any other is a numbered chain. The curves and the dates, in days from the valuation date, are
+packed into one integer, so that equal terms are found by sorting.
 """
 
-import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from desk.arrays import Floats, Ints, days_between
-from desk.pricing.curves import Nodes
-from desk.pricing.flows import Flows
+from desk.arrays import Bools, Floats, Ints
 
 # Sixteen bits of days span 179 years, more than the calendars do.
 _DAY, _CURVE = 0xFFFF, 0x7F
 _DISCOUNT_AT, _PAY_AT, _FORWARD_AT, _START_AT = 55, 39, 32, 16
+_FACTOR = (1 << _PAY_AT) - 1
 
-ONE = 0  # the term that is always worth 1
+ONE = 0  # the term, and the factor, that is always worth 1
+CHAIN = 1 << 62  # with its number, a chain's factor; it sorts after all others
 
 
 def discount_term(curve: Ints, pay: Ints) -> Ints:
+    """Combine it with a factor by `|`."""
     return curve << _DISCOUNT_AT | pay << _PAY_AT
 
 
-def growth_term(curve: Ints, start: Ints, end: Ints) -> Ints:
-    """P(start) / P(end). Combine it with a discount term by `|`."""
+def growth_factor(curve: Ints | int, start: Ints, end: Ints) -> Ints:
     return curve << _FORWARD_AT | start << _START_AT | end
 
 
@@ -35,11 +36,14 @@ def payment_of(terms: Ints) -> tuple[Ints, Ints]:
     return terms >> _DISCOUNT_AT & _CURVE, terms >> _PAY_AT & _DAY
 
 
-def exponents(terms: Ints, nodes: Nodes) -> csr_array:
-    """The matrix A, terms by nodes, for which the terms are worth exp(A x)."""
-    forward_curve = terms >> _FORWARD_AT & _CURVE
-    growth = nodes.weights(forward_curve, terms >> _START_AT & _DAY) - nodes.weights(forward_curve, terms & _DAY)
-    return csr_array(nodes.weights(*payment_of(terms)) + growth)
+def growth_of(terms: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each term's projection curve, start and end. A chain's are zero."""
+    factor = np.where(terms >= CHAIN, ONE, terms)
+    return factor >> _FORWARD_AT & _CURVE, factor >> _START_AT & _DAY, factor & _DAY
+
+
+def chain_of(terms: Ints) -> Ints:
+    return terms & _FACTOR
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +54,30 @@ class Entries:
     term: Ints
     weight: Floats
 
-    def __add__(self, other: "Entries") -> "Entries":
-        return Entries(
-            np.concatenate([self.row, other.row]),
-            np.concatenate([self.term, other.term]),
-            np.concatenate([self.weight, other.weight]),
+    @classmethod
+    def joined(cls, parts: Sequence["Entries"]) -> "Entries":
+        return cls(
+            np.concatenate([np.empty(0, np.int64), *(part.row for part in parts)]),
+            np.concatenate([np.empty(0, np.int64), *(part.term for part in parts)]),
+            np.concatenate([np.empty(0), *(part.weight for part in parts)]),
         )
+
+    @classmethod
+    def constants(cls, rows: Ints, weights: Floats) -> "Entries":
+        return cls(rows, np.full(len(rows), ONE), weights)
+
+    def __add__(self, other: "Entries") -> "Entries":
+        return Entries.joined([self, other])
+
+    def take(self, kept: Bools) -> "Entries":
+        return Entries(self.row[kept], self.term[kept], self.weight[kept])
+
+    def moved(self, rows: Ints) -> "Entries":
+        """With row i as row `rows[i]`."""
+        return Entries(rows[self.row], self.term, self.weight)
+
+    def scaled(self, by_row: Floats) -> "Entries":
+        return Entries(self.row, self.term, self.weight * by_row[self.row])
 
     def matrix(self, rows: int, terms: Ints) -> csr_array:
         """Rows by terms, where `terms` is sorted and has every term that is used."""
@@ -63,25 +85,4 @@ class Entries:
         return csr_array((self.weight, places), shape=(rows, len(terms)))
 
 
-def value_entries(flows: Flows, date: dt.date) -> Entries:
-    """The flows' present value, by trade."""
-    paid = discount_term(flows.discount_curve, days_between(date, flows.pay))
-    size = flows.notional * flows.accrual
-    ahead = flows.projected
-    # A forward rate is (growth - 1) / accrual: one growth term, less a known amount.
-    gearing = size[ahead] / flows.forward_accrual[ahead]
-    known = size * flows.rate
-    known[ahead] -= gearing
-    growth = growth_term(
-        flows.forward_curve[ahead],
-        days_between(date, flows.forward_start[ahead]),
-        days_between(date, flows.forward_end[ahead]),
-    )
-    return Entries(flows.trade, paid, known) + Entries(flows.trade[ahead], paid[ahead] | growth, gearing)
-
-
-def annuity_entries(flows: Flows, date: dt.date) -> Entries:
-    """What the fixed legs gain in present value for a fixed rate higher by 1, by trade."""
-    fixed = ~flows.floating
-    paid = discount_term(flows.discount_curve[fixed], days_between(date, flows.pay[fixed]))
-    return Entries(flows.trade[fixed], paid, flows.notional[fixed] * flows.accrual[fixed])
+NO_ENTRIES = Entries.joined([])

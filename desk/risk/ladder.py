@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
 from desk.arrays import Floats
-from desk.market.contracts import BASIS_POINT_VALUE
-from desk.pricing.curves import Curves
-from desk.pricing.pillars import Pillar
+from desk.market.contracts import BASIS_POINT_VALUES, ED, product_of
+from desk.pricing.engine import Engine
 
 CONTRACTS, NOTIONAL = "contracts", "notional"
 
@@ -30,9 +30,13 @@ class LadderRow:
         return self.hedge - self.held
 
 
-def ladder_rows(pillars: Sequence[Pillar], deltas: Floats, curves: Curves) -> tuple[LadderRow, ...]:
+def ladder_rows(engine: Engine, deltas: Floats) -> tuple[LadderRow, ...]:
+    pillars = engine.calibration.used
     in_contracts = [pillar.kind in ("deposit", "future") for pillar in pillars]
-    hedges = np.rint(deltas / np.where(in_contracts, BASIS_POINT_VALUE, curves.unit_delta))
+    ticks = [BASIS_POINT_VALUES[product_of(pillar.term) if pillar.kind == "future" else ED] for pillar in pillars]
+    # The swaps that hedge the spreads also take out the Treasury risk that came with them.
+    left = deltas - deltas @ engine.calibration.levels.benchmarks
+    hedges = np.rint(left / np.where(in_contracts, ticks, engine.curves.unit_delta))
     # Adding zero turns -0.0 into 0.0.
     rows = zip(pillars, (deltas + 0.0).tolist(), hedges.tolist(), in_contracts, strict=True)
     return tuple(
@@ -57,18 +61,29 @@ class Subtotal:
         return sum(row.hedge for row in self.rows if row.unit == CONTRACTS)
 
 
+def by_curve(ladder: Sequence[LadderRow]) -> list[Subtotal]:
+    return [Subtotal(curve, tuple(rows)) for curve, rows in groupby(ladder, lambda row: row.curve)]
+
+
 def subtotals(ladder: Sequence[LadderRow]) -> list[Subtotal]:
     """Each curve's rows by pack, or else by kind. Every row is in one subtotal."""
     kinds = {
         "deposit": "Deposits",
         "future": "Later futures",
         "swap": "Swaps",
+        "spread": "Spreads",
+        "basis": "Basis",
+        "bill": "Bills",
+        "bond": "Bonds",
+        "par": "Par yields",
         "discount": "Discount factors",
         "zero": "Zero rates",
     }
     parts: dict[tuple[str, str], list[LadderRow]] = {}
-    for row in ladder:
-        parts.setdefault((row.curve, row.pack or kinds[row.kind]), []).append(row)
+    last_future = {row.curve: at for at, row in enumerate(ladder) if row.kind == "future"}
+    for at, row in enumerate(ladder):
+        short = row.kind == "swap" and at < last_future.get(row.curve, 0)
+        parts.setdefault((row.curve, row.pack or ("Short swaps" if short else kinds[row.kind])), []).append(row)
     # Serials can end before the deposit does, but the cash belongs above the strip.
     order = {curve: at for at, curve in enumerate(dict.fromkeys(row.curve for row in ladder))}
     keys = sorted(parts, key=lambda key: (order[key[0]], key[1] != kinds["deposit"]))

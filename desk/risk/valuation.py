@@ -12,13 +12,17 @@ from desk.errors import InputError
 from desk.market.checks import one_of
 from desk.market.convexity import HullWhite
 from desk.market.fixings import FixingKey
-from desk.pricing.cash_flows import CashFlows, NetFlows, cash_flows, net_flows
-from desk.pricing.cautions import cautions
+from desk.pricing.cash_flows import CashFlows, NetFlows, PricedFlows, cash_flows, net_flows
+from desk.pricing.cautions import StandIn, cautions, stand_ins
 from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_rows
 from desk.pricing.engine import Engine
-from desk.pricing.flows import Gap
+from desk.pricing.gaps import Gap, merged
+from desk.pricing.par import par_rates
+from desk.pricing.worth import Worth
 from desk.risk.blip import blip_deltas
+from desk.risk.bonds import BondFigures, bond_figures
 from desk.risk.ladder import LadderRow, ladder_rows
+from desk.risk.legs import FraString, Legs, fra_string, legs
 from desk.text import counted, figure, listed, quoted
 from desk.trades.table import TradeTable
 
@@ -42,12 +46,11 @@ class Problem:
 class TradeValues:
     """Arrays with a place for each trade. Where `valued` is False, every figure is NaN."""
 
-    def __init__(self, engine: Engine, rows: Bools | slice, worth: Floats, deltas: Floats) -> None:
-        self._pricer, self._rows, self._worth = engine.pricer, rows, worth
-        self._pvs = engine.pricer.pvs(worth)
+    def __init__(self, engine: Engine, rows: Bools | slice, worth: Worth, deltas: Floats) -> None:
+        self._engine, self._pricer, self._rows, self._worth = engine, engine.pricer, rows, worth
         self.id: Texts = engine.trades.id[rows]
         self.valued: Bools = engine.pricer.valued[rows]
-        self.pv = self._shown(self._pvs)
+        self.pv = self._shown(engine.pricer.pvs(worth.values))
         self.delta = self._shown(deltas)
 
     def __len__(self) -> int:
@@ -55,16 +58,23 @@ class TradeValues:
 
     @cached_property
     def accrued(self) -> Floats:
-        return self._shown(self._pricer.book.accrued)
+        return self._shown(self._pricer.book.figures.accrued)
 
     @cached_property
     def par_rate(self) -> Floats:
-        """As decimals. Also NaN where no fixed interest is left to accrue."""
-        return self._shown(self._pricer.par_rates(self._worth, self._pvs))
+        """As decimals; the spread, for a basis swap or a floating note. Also NaN where no rate would do."""
+        return self._shown(par_rates(self._pricer, self._worth.values, self._engine.curves, self._engine.market))
+
+    @cached_property
+    def parallel_delta(self) -> Floats:
+        """`delta` without the spread and basis quotes: for a rise of 1 bp in every rate."""
+        if self._engine.calibration.outright.all():
+            return self.delta
+        return self._shown(self._pricer.deltas(self._worth, self._engine.parallel_move))
 
     @cached_property
     def terms(self) -> TradeTable:
-        """What was booked, as arrays named after the fields of `Trade` and `Swap`."""
+        """What was booked, as arrays named after the fields of `Trade` and its terms."""
         return self._pricer.book.trades.take(self._rows)
 
     def _shown(self, figures: Floats) -> Floats:
@@ -84,11 +94,13 @@ class Valuation:
         if self.method == "blip":
             by_quote, by_trade = blip_deltas(engine, self._weights)
         else:
-            by_quote, by_trade = pricer.quote_deltas(self._weights, worth, curves), pricer.deltas(worth, curves)
+            by_quote = pricer.quote_deltas(self._weights, worth, curves)
+            by_trade = pricer.deltas(worth, curves.per_basis_point.sum(axis=1))
         self.trades = TradeValues(engine, slice(None) if chosen is None else chosen, worth, by_trade)
-        self.ladder: tuple[LadderRow, ...] = ladder_rows(engine.calibration.used, by_quote, curves)
+        self.ladder: tuple[LadderRow, ...] = ladder_rows(engine, by_quote)
         self.pv = float(np.nansum(self.trades.pv))
         self.delta = float(by_quote.sum())
+        self.parallel_delta = float(by_quote[engine.calibration.outright].sum())
         self._failures = list(engine.failures.values()) if chosen is None else []
         self.complete = bool(self.trades.valued.all()) and not self._failures
 
@@ -101,15 +113,35 @@ class Valuation:
     def problems(self) -> tuple[Problem, ...]:
         engine, chosen = self._engine, self._chosen
         stopped = {gap: rows if chosen is None else rows[chosen[rows]] for gap, rows in engine.pricer.gaps.items()}
-        trades = {gap: tuple(engine.trades.id[rows]) for gap, rows in stopped.items() if len(rows)}
-        found = {**{error.gap: () for error in self._failures}, **trades}
+        stopped = merged({gap: rows for gap, rows in stopped.items() if len(rows)})
+        found = {error.gap: () for error in self._failures} | {
+            gap: tuple(engine.trades.id[rows]) for gap, rows in stopped.items()
+        }
         return tuple(Problem(gap.reason, found[gap], gap.fixing) for gap in sorted(found, key=_root_cause_first))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to distrust the figures: a jump in a curve, or trades that run past its last quote."""
+        return tuple(cautions(self._engine, self._counted))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The indexes that follow a proxy, or have fallen back to SOFR."""
+        return tuple(map(str, self.stand_ins))
+
+    @cached_property
+    def stand_ins(self) -> tuple[StandIn, ...]:
+        return tuple(stand_ins(self._engine, self._counted))
+
+    @property
+    def has_spreads(self) -> bool:
+        """Whether `delta` and `parallel_delta` can differ."""
+        return not self._engine.calibration.outright.all()
+
+    @property
+    def _counted(self) -> Bools:
         valued = self._engine.pricer.valued
-        return tuple(cautions(self._engine, valued if self._chosen is None else valued & self._chosen))
+        return valued if self._chosen is None else valued & self._chosen
 
     @cached_property
     def quotes(self) -> tuple[QuoteRow, ...]:
@@ -124,6 +156,10 @@ class Valuation:
         """The curve at its nodes, or at the dates given."""
         return curve_points(self._engine, name, [at] if isinstance(at, str | dt.date) else at)
 
+    def interpolation(self, curve: str) -> str:
+        setup = self._engine.market.setup
+        return setup.rule(setup.curve(curve).name).interpolation
+
     def only(self, ids: Iterable[str]) -> "Valuation":
         """These trades alone, with their own totals and ladder."""
         wanted = {ids} if isinstance(ids, str) else set(ids)
@@ -132,11 +168,21 @@ class Valuation:
         chosen = np.array([name in wanted for name in self._engine.trades.id.tolist()], dtype=bool)
         return Valuation(self._engine, self.method, chosen)
 
-    def cash_flows(self) -> CashFlows:
-        return cash_flows(self.trades.terms, self._engine.market, self._engine.curves)
+    def cash_flows(self, *, principal: bool = False) -> CashFlows:
+        """With `principal`, a swap is shown as one bond against another."""
+        return cash_flows(PricedFlows(self.trades.terms, self._engine, principal=principal))
+
+    def fra_string(self) -> FraString:
+        return fra_string(self.trades.terms, self._engine)
+
+    def legs(self) -> Legs:
+        return legs(self.trades.terms, self._engine)
+
+    def bonds(self) -> list[BondFigures]:
+        return bond_figures(self.trades.terms, self._engine)
 
     def net_flows(self) -> NetFlows:
-        return net_flows(self._engine.pricer, self._weights, self._engine.curves)
+        return net_flows(self._engine, self._counted)
 
 
 def _root_cause_first(gap: Gap) -> tuple[bool, str]:

@@ -1,11 +1,11 @@
-"""Load and save a book's trades, quotes and fixings."""
+"""Load and save a book's trades, markets and setup."""
 
 import datetime as dt
 import getpass
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,12 +13,14 @@ import sqlalchemy as sa
 
 from desk.errors import BookError
 from desk.market.fixings import Fixings
+from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
+from desk.market.setup import CurveRule, Setup
 from desk.store import tables
 from desk.store.database import Database, book_path
 from desk.store.migrations import make_current, require_current
-from desk.trades.table import COLUMNS, TradeTable
+from desk.trades.table import COLUMNS, TradeTable, as_row
 from desk.trades.trade import Trade
 
 _QUOTE_FIELDS = [field.name for field in fields(Quote)]
@@ -103,11 +105,34 @@ class Repository:
     def fixings(self) -> Fixings:
         return Fixings({(index, date): rate for index, date, rate in self._rows(sa.select(tables.fixings))})
 
-    def market(self, date: dt.date, fixings: Fixings) -> Market:
-        return self.markets(fixings, date).get(date) or Market(date, fixings=fixings)
+    def setup(self) -> Setup:
+        return Setup(
+            {row[0]: TermIndex(*row) for row in self._rows(sa.select(tables.term_indexes))},
+            {name: CurveRule(*rule) for name, *rule in self._rows(sa.select(tables.curve_rules))},
+            {(calendar, date): closed for calendar, date, closed in self._rows(sa.select(tables.holidays))},
+        )
 
-    def markets(self, fixings: Fixings, date: dt.date | None = None) -> dict[dt.date, Market]:
-        """Of every date that has quotes or parameters, or of one."""
+    def market(self, date: dt.date, like: Market | None = None) -> Market:
+        """With the fixings and the setup of `like`, which saves reading them again."""
+        fixings, setup = (like.fixings, like.setup) if like else (self.fixings(), self.setup())
+        return replace(self.markets(date).get(date) or Market(date), fixings=fixings, setup=setup)
+
+    def users_of(self, index: str) -> list[str]:
+        """The kinds of record that name an index."""
+        trades, quotes = tables.trade_versions.c, tables.quotes.c
+        naming = {
+            "trades": (trades["index"], trades.other_index, trades.discount_curve),
+            "quotes": (quotes.curve, quotes["index"], quotes.other_index),
+            "fixings": (tables.fixings.c["index"],),
+        }
+        return [
+            kind
+            for kind, columns in naming.items()
+            if self._rows(sa.select(columns[0]).where(sa.or_(*(column == index for column in columns))).limit(1))
+        ]
+
+    def markets(self, date: dt.date | None = None) -> dict[dt.date, Market]:
+        """The quotes and parameters alone, of every date that has some, or of one."""
 
         def dated(table: sa.Table, *names: str) -> Sequence[Any]:
             query = sa.select(table.c.date, *table.c[names]).order_by(table.c.date, table.c.name)
@@ -120,7 +145,7 @@ class Repository:
         for day, name, value in dated(tables.parameters, "name", "value"):
             parameters.setdefault(day, {})[name] = value
         days = sorted(quotes.keys() | parameters.keys())
-        return {day: Market(day, quotes.get(day, {}), parameters.get(day, {}), fixings) for day in days}
+        return {day: Market(day, quotes.get(day, {}), parameters.get(day, {})) for day in days}
 
     def save_market(self, date: dt.date, edit: MarketEdit) -> None:
         now = _now()
@@ -134,6 +159,13 @@ class Repository:
         )
         self._replace(
             tables.fixings, {key: None if rate is None else {"rate": rate} for key, rate in edit.fixings.items()}
+        )
+        self._replace(
+            tables.term_indexes, {(name,): vars(each) if each else None for name, each in edit.definitions.items()}
+        )
+        self._replace(tables.curve_rules, {(name,): vars(each) if each else None for name, each in edit.rules.items()})
+        self._replace(
+            tables.holidays, {key: None if shut is None else {"closed": shut} for key, shut in edit.holidays.items()}
         )
 
     def trades(self) -> TradeTable:
@@ -158,7 +190,7 @@ class Repository:
 
     def _add_versions(self, trades: Sequence[Trade], event: str, latest: Mapping[str, int]) -> None:
         stamp = {"event": event, "recorded_at": _now(), "recorded_by": _user()}
-        rows = [{**trade.columns(), **stamp, "version": latest.get(trade.id, 0) + 1} for trade in trades]
+        rows = [{**as_row(trade), **stamp, "version": latest.get(trade.id, 0) + 1} for trade in trades]
         self._write(sa.insert(tables.trade_versions), rows)
 
     def _replace(self, table: sa.Table, rows: Mapping[Any, Mapping[str, Any] | None]) -> None:

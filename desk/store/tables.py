@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0002"  # known here so that opening a current book need not load Alembic
+REVISION = "0003"  # known here so that opening a current book need not load Alembic
 
 metadata = sa.MetaData(
     naming_convention={
@@ -37,7 +37,7 @@ trade_versions = sa.Table(
     sa.Column("portfolio", sa.Text, nullable=False),
     sa.Column("counterparty", sa.Text, nullable=False),
     sa.Column("side", sa.Text, nullable=False),
-    # Terms may be null, because each type of trade has its own.
+    # Terms may be null or empty, because each type of trade has its own.
     sa.Column("notional", sa.Double),
     sa.Column("effective", sa.Date),
     sa.Column("maturity", sa.Date),
@@ -48,6 +48,21 @@ trade_versions = sa.Table(
     sa.Column("fixed_day_count", sa.Text),
     sa.Column("float_frequency", sa.Text),
     sa.Column("calendar", sa.Text),
+    *(
+        sa.Column(name, sa.Text, nullable=False, server_default="")
+        for name in (
+            *("float_day_count", "business_day", "stub", "roll", "notional_steps", "rate_steps", "compounding"),
+            *("other_index", "other_frequency", "other_compounding", "sector", "discount_curve"),
+        )
+    ),
+    *(
+        sa.Column(name, sa.Integer, nullable=False, server_default="0")
+        for name in ("payment_lag", "lookback", "lockout")
+    ),
+    *(sa.Column(name, sa.Double, nullable=False, server_default="0") for name in ("upfront", "credit_spread")),
+    sa.Column("observation_shift", sa.Boolean, nullable=False, server_default=sa.false()),
+    *(sa.Column(name, sa.Date) for name in ("first_regular", "last_regular", "settlement")),
+    *(sa.Column(name, sa.Double) for name in ("first_fixing", "other_first_fixing", "price")),
     sa.UniqueConstraint("id", "version"),
 )
 
@@ -65,6 +80,10 @@ quotes = sa.Table(
     sa.Column("end", sa.Date),
     sa.Column("compounding", sa.Text),
     sa.Column("recorded_at", sa.DateTime, nullable=False),
+    sa.Column("coupon", sa.Double),
+    sa.Column("quoted_as", sa.Text),
+    sa.Column("index", sa.Text),
+    sa.Column("other_index", sa.Text),
 )
 
 fixings = sa.Table(
@@ -81,4 +100,33 @@ parameters = sa.Table(
     sa.Column("date", sa.Date, primary_key=True),
     sa.Column("name", sa.Text, primary_key=True),
     sa.Column("value", sa.Double, nullable=False),
+)
+
+term_indexes = sa.Table(
+    "term_indexes",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("tenor", sa.Text, nullable=False),
+    sa.Column("day_count", sa.Text, nullable=False),
+    sa.Column("calendar", sa.Text, nullable=False),
+    sa.Column("spot_days", sa.Integer, nullable=False),
+    sa.Column("fixed_frequency", sa.Text, nullable=False),
+    sa.Column("fixed_day_count", sa.Text, nullable=False),
+)
+
+curve_rules = sa.Table(
+    "curve_rules",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("interpolation", sa.Text, nullable=False),
+    sa.Column("proxy", sa.Text, nullable=False),
+    sa.Column("proxy_spread", sa.Double, nullable=False),
+)
+
+holidays = sa.Table(
+    "holidays",
+    metadata,
+    sa.Column("calendar", sa.Text, primary_key=True),
+    sa.Column("date", sa.Date, primary_key=True),
+    sa.Column("closed", sa.Boolean, nullable=False),
 )

@@ -8,14 +8,19 @@ from typing import Any
 import numpy as np
 
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen
+from desk.trades.terms import Steps
 from desk.trades.trade import Trade
 
-_DTYPES: dict[object, Any] = {Texts: object, Dates: "datetime64[D]", Floats: np.float64}
+_DTYPES: dict[object, Any] = {Texts: object, Dates: "datetime64[D]", Floats: np.float64, Ints: np.int64, Bools: bool}
+_STEPS = ("notional_steps", "rate_steps")
 
 
 @dataclass(frozen=True, eq=False)
 class TradeTable:
-    """The fields of `Trade` and its terms, with their units, one array each."""
+    """The fields of `Trade` and of every product's terms, with their units, one array each.
+
+    Where a product lacks a term, its column is empty, NaT or zero; a rate, fixing or price is NaN.
+    """
 
     id: Texts
     type: Texts
@@ -33,6 +38,30 @@ class TradeTable:
     fixed_day_count: Texts
     float_frequency: Texts
     calendar: Texts
+    float_day_count: Texts
+    business_day: Texts
+    payment_lag: Ints
+    stub: Texts
+    roll: Texts
+    first_regular: Dates
+    last_regular: Dates
+    notional_steps: Texts  # see `steps_text`
+    rate_steps: Texts
+    upfront: Floats
+    first_fixing: Floats
+    compounding: Texts
+    lookback: Ints
+    observation_shift: Bools
+    lockout: Ints
+    other_index: Texts
+    other_frequency: Texts
+    other_compounding: Texts
+    other_first_fixing: Floats
+    price: Floats
+    settlement: Dates
+    credit_spread: Floats
+    sector: Texts
+    discount_curve: Texts
 
     def __post_init__(self) -> None:
         for column in vars(self).values():
@@ -44,11 +73,16 @@ class TradeTable:
 
     @classmethod
     def of(cls, trades: Iterable[Trade]) -> "TradeTable":
-        rows = [trade.columns() for trade in trades]
+        rows = list(map(as_row, trades))
         return cls.of_columns({name: [row[name] for row in rows] for name in COLUMNS})
 
     def __len__(self) -> int:
         return len(self.id)
+
+    @property
+    def direction(self) -> Floats:
+        """1 where the desk receives or has bought, and otherwise -1."""
+        return np.where((self.side == "receive") | (self.side == "buy"), 1.0, -1.0)
 
     def take(self, rows: Ints | Bools | slice) -> "TradeTable":
         return TradeTable(**{name: column[rows] for name, column in vars(self).items()})
@@ -61,9 +95,31 @@ class TradeTable:
         return self.take(~later) if later.any() else self
 
     def rows(self) -> list[dict[str, Any]]:
-        """Plain Python values, in the form of `Trade.columns`."""
-        columns = (vars(self)[name].tolist() for name in COLUMNS)
+        """Plain Python values, in the form of `as_row`: None for NaN."""
+        columns = ([None if each != each else each for each in column.tolist()] for column in vars(self).values())
         return [dict(zip(COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 COLUMNS = tuple(field.name for field in fields(TradeTable))
+_EMPTY: dict[object, object] = {Texts: "", Ints: 0, Bools: False}
+BLANK_ROW = {field.name: _EMPTY.get(field.type) for field in fields(TradeTable)} | dict.fromkeys(
+    ("spread", "upfront", "credit_spread"), 0.0
+)
+
+
+def as_row(trade: Trade) -> dict[str, Any]:
+    row = {**BLANK_ROW, **vars(trade), "type": trade.terms.type, **vars(trade.terms)}
+    del row["terms"]
+    return row | {name: steps_text(row[name] or ()) for name in _STEPS}
+
+
+def steps_text(steps: Steps) -> str:
+    """As in 2027-03-15:0.04|2028-03-15:0.045, with every digit."""
+    return "|".join(f"{date}:{level!r}" for date, level in steps)
+
+
+def read_steps(texts: Sequence[str]) -> tuple[Ints, Dates, Floats]:
+    """The steps in texts that are not empty, end to end: each one's text, date and value."""
+    cells = "|".join(texts).replace(":", "|").split("|")
+    owner = np.repeat(np.arange(len(texts)), [text.count(":") for text in texts])
+    return owner, as_dates(cells[::2]), np.array(cells[1::2], np.float64)

@@ -69,7 +69,7 @@ class BookFiles:
             menu.addAction("No recent books").setEnabled(False)
 
     def import_files(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self._window, "Import trades, quotes or fixings", self._folder(), _CSV)
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Import CSV files", self._folder(), _CSV)
 
         def work(book: Snapshots) -> tuple[ImportSummary, list[dt.date]]:
             known = set(book.desk.dates)

@@ -17,33 +17,46 @@ _FIGURES = {
         "These trades' PV now, less their PV on the quotes as they were when the date was opened.",
     ),
     "delta": ("Delta $/bp", "Change in PV for a rise of 1 bp in every quote."),
+    "spreads": ("Spreads $/bp", "Change in PV for a rise of 1 bp in every swap spread and basis quote."),
     "trades": ("Trades", "Those that count on the market date."),
 }
+# In place of delta, where the sum over all quotes would count some swaps' risk twice.
+_PARALLEL = ("Parallel $/bp", "Change in PV for a rise of 1 bp in every rate, with spreads held.")
 
 
 class Headline(QWidget):
-    def __init__(self, new_swap: Callable[[], None]) -> None:
+    def __init__(self, new_trade: Callable[[], None]) -> None:
         super().__init__()
         self.figures = {key: Text(name="figure") for key in _FIGURES}
+        self.captions = {key: Text(tone="dim") for key in _FIGURES}
         self.state = Text(name="badge")
         self.date = DatePicker()
         layout = row(margins=(10, 5, 8, 5))
-        for key, (caption, hint) in _FIGURES.items():
-            for label in (Text(caption, "dim"), self.figures[key]):
-                label.setToolTip(tip(hint))
-                layout.addWidget(label)
+        for key in _FIGURES:
+            layout.addWidget(self.captions[key])
+            layout.addWidget(self.figures[key])
             # Wide enough that the figures beside it hold still as it changes.
-            self.figures[key].setMinimumWidth(60 if key == "trades" else 125)
-            self.figures[key].setContentsMargins(0, 0, 14, 0)
+            self.figures[key].setMinimumWidth({"pv": 125, "trades": 40}.get(key, 85))
+            self.figures[key].setContentsMargins(0, 0, 10, 0)
         layout.addWidget(self.state)
         layout.addLayout(row(None, Text("Market date", "dim"), self.date), 1)
         layout.addSpacing(12)
-        layout.addWidget(button("New swap…", new_swap, "Price and book a swap (Ctrl+T)"))
+        layout.addWidget(button("New trade…", new_trade, "Price and book a trade (Ctrl+T)"))
         self.setLayout(layout)
+        self._caption(has_spreads=False)
+
+    def _caption(self, *, has_spreads: bool) -> None:
+        for key, (caption, hint) in (_FIGURES | ({"delta": _PARALLEL} if has_spreads else {})).items():
+            self.captions[key].setText(caption)
+            for label in (self.captions[key], self.figures[key]):
+                label.setToolTip(tip(hint))
+                label.setVisible(has_spreads or key != "spreads")
 
     def draw(self, snapshot: Snapshot) -> None:
         valuation = snapshot.valuation
-        totals = {"pv": valuation.pv, "change": snapshot.pv_change, "delta": valuation.delta}
+        totals = {"pv": valuation.pv, "change": snapshot.pv_change, "delta": valuation.parallel_delta}
+        totals["spreads"] = valuation.delta - valuation.parallel_delta
+        self._caption(has_spreads=valuation.has_spreads)
         for key, total in totals.items():
             text = figure(None if nothing_valued(valuation) else total, signed=key == "change")
             self.figures[key].say(text, {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], ""))

@@ -35,18 +35,19 @@ class MainWindow(QMainWindow):
         self.worker = Worker(self)
         self.files = BookFiles(self, self.worker, self.settings)
         self.ticket: Ticket | None = None
-        self.headline, self.panes = Headline(self.new_swap), Workspace(self.worker)
+        self.headline, self.panes = Headline(self.new_trade), Workspace(self.worker)
         self._enter_fixing = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
         self.sample = Banner("SAMPLE", "warning")
         self.problems = Banner("NOT VALUED", "loss", self._enter_fixing)
         self.cautions = Banner("CHECK", "warning")
+        self.proxies = Banner("PROXY", "warning")
         self.outdated = Banner("OUT OF DATE", "loss")
         self.error: Banner = Banner("ERROR", "loss", button("Dismiss", lambda: self.error.say("")))
         centre = QWidget()
         stack = QVBoxLayout(centre)
         stack.setContentsMargins(0, 0, 0, 0)
         stack.setSpacing(1)
-        for part in (self.headline, self.sample, self.problems, self.cautions, self.outdated, self.error):
+        for part in (self.headline, self.sample, self.problems, self.cautions, self.proxies, self.outdated, self.error):
             stack.addWidget(part)
         stack.addWidget(self.panes, 1)
         self.setCentralWidget(centre)
@@ -90,7 +91,7 @@ class MainWindow(QMainWindow):
         apply_theme(name)
         self.panes.curve.recolour()
 
-    def new_swap(self) -> None:
+    def new_trade(self) -> None:
         if not self.worker.snapshot:
             return
         if not (self.ticket and self.ticket.is_open):
@@ -136,6 +137,7 @@ class MainWindow(QMainWindow):
         self.problems.say("\n".join(lines[:_MOST_PROBLEMS]) + more)
         self.problems.setToolTip(tip("\n".join(lines)))
         self.cautions.say("\n".join(map(sentence, snapshot.valuation.warnings)))
+        self.proxies.say(" ".join(sentence(each) for each in snapshot.valuation.stand_ins if not each.fallback))
         self._enter_fixing.setVisible(any(problem.fixing for problem in problems))
 
     def _mark_outdated(self, reason: str) -> None:

@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QMenu, QWidget
 
 from desk.paths import user_folder
 from desk.ui.dialogs.market_forms import ConvexityForm, FixingForm
+from desk.ui.dialogs.setup_forms import CurveForm, HolidayForm, IndexForm
 from desk.ui.widgets import Text, action, button, message_box, row
-from desk.workflows.desk import EXPORTS
+from desk.workflows.importing import FILE_KINDS
 from desk.workflows.snapshots import Snapshot, Snapshots
 
 if TYPE_CHECKING:
@@ -24,13 +25,14 @@ KEYS = {
     "Ctrl+V": "Paste a column of prices, from the selected quote down",
     "Ctrl+C": "Copy the selected cells of any table",
     "Ins, Del": "Add a quote; remove the selected quotes",
+    "Ctrl+PgDown, Ctrl+PgUp": "The next and previous curve",
     "Ctrl+Z, Ctrl+Y": "Undo and redo market edits",
     "Ctrl+D": "Type the market date",
     "Alt+Left, Alt+Right": "The previous and next date with quotes",
-    "Ctrl+T": "Price and book a swap",
+    "Ctrl+T": "Price and book a trade",
     "Ctrl+F": "Search the blotter",
     "Esc": "Abandon an entry, dismiss a refusal, or clear the blotter's selection",
-    "Alt+C, Alt+L": "The selected trades' cash flows; their own ladder",
+    "Alt+C, Alt+L, Alt+G, Alt+Y": "The selected trades' cash flows, own ladder, legs and yields",
     "Ctrl+1 to Ctrl+4": "Go to the market, curve, ladder or blotter",
     "Left, Right": "Move the curve's crosshair",
 }
@@ -47,18 +49,19 @@ class Menus:
         self.recent = file.addMenu("Open &recent")
         self.recent.aboutToShow.connect(lambda: files.list_recent(self.recent))
         samples = file.addMenu("Open a &sample")
+        self._add(samples, "&SOFR book of 2026-08-04", partial(files.open_sample, "sofr"))
         self._add(samples, "&Eurodollar book of 2003-09-26", partial(files.open_sample, "eurodollar"))
         self._add(samples, "&Textbook $200m swap", partial(files.open_sample, "textbook"))
         file.addSeparator()
         importing = self._add(file, "&Import CSV…", files.import_files, "Ctrl+I")
         export = file.addMenu("&Export CSV")
-        for kind in EXPORTS:
+        for kind in FILE_KINDS:
             self._add(export, f"&{kind.capitalize()}…", partial(files.export, kind))
         file.addSeparator()
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 
         trade = bar.addMenu("&Trade")
-        self._add(trade, "&New swap…", window.new_swap, "Ctrl+T")
+        self._add(trade, "&New trade…", window.new_trade, "Ctrl+T")
         self._add(trade, "&Find in blotter", self._find, "Ctrl+F")
 
         market = bar.addMenu("&Market")
@@ -67,7 +70,12 @@ class Menus:
         panes.market.edit_sent.connect(lambda: self.undo.setEnabled(True))  # before its result is back
         market.addSeparator()
         market.addActions(panes.market.quote_actions)
+        self._add(market, "Ne&xt curve", partial(panes.market.step_curve, 1), "Ctrl+PgDown")
+        self._add(market, "Pre&vious curve", partial(panes.market.step_curve, -1), "Ctrl+PgUp")
         market.addSeparator()
+        self._add(market, "Curve &settings…", lambda: CurveForm(window, window.worker, panes.market.model.curve).open())
+        self._add(market, "Define an &index…", lambda: IndexForm(window, window.worker).open())
+        self._add(market, "&Holidays…", lambda: HolidayForm(window, window.worker).open())
         self._add(market, "&Convexity model…", lambda: ConvexityForm(window, window.worker).open())
         self._add(market, "Enter a &fixing…", lambda: FixingForm(window, window.worker).open())
         self._add(market, "Measure changes from &now", lambda: window.worker.tell(Snapshots.measure_from_now))

@@ -24,6 +24,8 @@ class Workspace(QMainWindow):
             dock.setObjectName(pane.windowTitle())
             dock.setWidget(pane)
             pane.windowTitleChanged.connect(dock.setWindowTitle)
+        self.market.curve_chosen.connect(self.curve.choose)
+        self.market.curve_chosen.connect(self.ladder.reveal)
         self.arrange()
 
     def arrange(self) -> None:

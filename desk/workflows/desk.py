@@ -14,21 +14,20 @@ from desk.files import layouts
 from desk.files.reports import Report, save
 from desk.market.checks import a_date, decimal_rate, finite, one_of
 from desk.market.convexity import HullWhite
-from desk.market.indexes import index_named
+from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
 from desk.pricing.engine import Engine
 from desk.risk.valuation import Valuation
 from desk.store.repository import Repository
 from desk.text import shifted
-from desk.trades.swap import Swap
+from desk.trades.securities import Security
 from desk.trades.table import TradeTable
+from desk.trades.terms import Terms
 from desk.trades.trade import Trade
-from desk.workflows import market_edits
-from desk.workflows.importing import Import, ImportSummary
+from desk.workflows import market_edits, setup_edits
+from desk.workflows.importing import FILE_KINDS, Import, ImportSummary
 from desk.workflows.session import Session, Step
-
-EXPORTS = ("trades", "quotes", "fixings")
 
 _Path = str | os.PathLike[str]
 
@@ -96,10 +95,17 @@ class Desk:
         step = market_edits.set_values(self._quoted().market, quotes)
         return _warned(Valuation(self._session.tried(step.edit), method))
 
-    def price(self, terms: Swap) -> Valuation:
-        """The valuation of a swap that has not been booked."""
-        engine = self._quoted().with_only(TradeTable.of([Trade("this swap", terms)]))
-        return _warned(Valuation(engine, chosen=np.ones(1, bool)))
+    def price(self, terms: Terms, *, trade_date: dt.date | str | None = None) -> Valuation:
+        """The valuation of a trade that has not been booked, dealt by default on the market date."""
+        engine = self._quoted()
+        # Only a security's value depends on when it was dealt.
+        dealt = (
+            a_date(trade_date or engine.market.date, "trade_date")
+            if isinstance(terms, Security) and not terms.settlement
+            else None
+        )
+        trade = Trade(f"this {getattr(terms, 'noun', 'trade')}", terms, dealt).resolved(engine.market.setup)
+        return _warned(Valuation(engine.with_only(TradeTable.of([trade])), chosen=np.ones(1, bool)))
 
     # The market. Each of these is one step for `undo`, and returns the new valuation.
 
@@ -129,10 +135,33 @@ class Desk:
 
     def set_fixing(self, index: str, date: dt.date | str, rate: float | None) -> Valuation:
         """Record a fixing, in percent as it is published, or with None remove it."""
-        name, day = index_named(index).name, a_date(date, "date")
+        name, day = self._current().market.setup.index(index).name, a_date(date, "date")
         decimal = None if rate is None else decimal_rate(shifted(finite(rate, "rate"), -2), "rate")
         edit = MarketEdit(fixings={(name, day): decimal})
         return self._edit(lambda _: Step(f"change the {name} fixing of {day}", edit))
+
+    # The book's setup. These hold on every date, and are steps for `undo` too.
+
+    def define_index(self, definition: TermIndex) -> Valuation:
+        return self._edit(lambda _: setup_edits.define_index(definition))
+
+    def remove_index(self, name: str) -> Valuation:
+        return self._edit(lambda market: setup_edits.remove_index(market, name))
+
+    def set_curve(
+        self,
+        name: str,
+        *,
+        interpolation: str | None = None,
+        proxy: str | None = None,
+        proxy_spread: float | None = None,
+    ) -> Valuation:
+        """Choose a curve's interpolation, or the proxy that its index follows when it has no quotes; "" for none."""
+        return self._edit(lambda market: setup_edits.set_curve(market, name, interpolation, proxy, proxy_spread))
+
+    def set_holiday(self, calendar: str, date: dt.date | str, closed: bool | None = True) -> Valuation:
+        """Close a day, open it with False, or with None leave it to the calendar's own rules."""
+        return self._edit(lambda _: setup_edits.set_holiday(calendar, date, closed=closed))
 
     def undo(self) -> Valuation:
         """Take back the last edit that this Desk made to this date's market."""
@@ -147,25 +176,25 @@ class Desk:
 
     def book(
         self,
-        terms: Swap,
+        terms: Terms,
         *,
         counterparty: str = "",
         portfolio: str = "",
         trade_date: dt.date | str | None = None,
         id: str = "",
     ) -> str:
-        """Book a swap, by default on the market date and with the next free id. Returns the id."""
+        """Book a trade, by default on the market date and with the next free id. Returns the id."""
         day = self.date if trade_date is None else a_date(trade_date, "trade_date")
         return self._session.add_trade(lambda free: Trade(id or free, terms, day, portfolio, counterparty)).id
 
     def import_files(self, *files: _Path, skip_bad: bool = False) -> ImportSummary:
-        """Store files of trades, quotes and fixings. A bad row stops them all, unless `skip_bad`."""
+        """Store CSV files. A bad row stops them all, unless `skip_bad`."""
         pending = Import(map(Path, files))
         with self._session.book.writing():
             return pending.store(self._session.book, skip_bad=skip_bad)
 
     def export(self, kind: str, file: _Path, *, date: dt.date | str | None = None) -> None:
-        """Write `trades`, `quotes` or `fixings` as CSV that imports again. `date` picks one date's quotes."""
+        """Write one kind of file, as CSV that imports again. `date` picks one date's quotes."""
         save(export_report(self, kind, None if date is None else a_date(date, "date")), "csv", Path(file))
 
     def _current(self) -> Engine:
@@ -184,7 +213,7 @@ class Desk:
 
 
 def export_report(desk: Desk, kind: str, date: dt.date | None) -> Report:
-    book, kind = desk._session.book, one_of(kind, EXPORTS, "kind")
+    book, kind = desk._session.book, one_of(kind, FILE_KINDS, "kind")
     if date and kind != "quotes":
         raise DeskError(f"a date applies to quotes only; all {kind} are exported")
     with book.reading():
@@ -192,7 +221,9 @@ def export_report(desk: Desk, kind: str, date: dt.date | None) -> Report:
             return layouts.trades_file(book.trades())
         if kind == "fixings":
             return layouts.fixings_file(book.fixings())
-        markets = book.markets(book.fixings(), date)
+        if kind != "quotes":
+            return (layouts.indexes_file if kind == "indexes" else layouts.holidays_file)(book.setup())
+        markets = book.markets(date)
         if date and not markets:
             raise _no_quotes(date, book.market_dates())
         return layouts.quotes_file(markets.values())

@@ -2,28 +2,32 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
 from desk.errors import InputError
-from desk.files.layouts import DatedQuote, Fixing, Parameter, Record
+from desk.files.layouts import LAYOUTS, DatedQuote, Fixing, Holiday, IndexRow, Parameter, Record
 from desk.files.reader import BadRow, Place, read_file
 from desk.market.convexity import PARAMETERS
 from desk.market.market import Market, MarketEdit
+from desk.market.setup import USUAL_CURVE, Setup
 from desk.pricing.engine import fit_what_fits
 from desk.store.repository import Repository
-from desk.text import counted, listed
+from desk.text import counted, listed, quoted
+from desk.trades.table import as_row
 from desk.trades.trade import Trade
 
 _R = TypeVar("_R", bound=Record)
+_T = TypeVar("_T")
 _MOST_LISTED = 50
+FILE_KINDS = tuple(layout.name for layout in LAYOUTS)
 
 
 @dataclass(frozen=True)
 class ImportSummary:
-    """Counts of rows by kind: trades, quotes and fixings."""
+    """Counts of rows by kind of file."""
 
     new: Mapping[str, int]
     changed: Mapping[str, int]
@@ -35,7 +39,7 @@ class ImportSummary:
         counts = {"new": self.new, "changed": self.changed, "unchanged": self.same}
         parts = [
             f"{kind}: {found}"
-            for kind in ("trades", "quotes", "fixings")
+            for kind in FILE_KINDS
             if (found := ", ".join(f"{each[kind]:,} {state}" for state, each in counts.items() if each[kind]))
         ]
         if self.skipped:
@@ -68,9 +72,10 @@ class Import:
 
     def store(self, book: Repository, *, skip_bad: bool) -> ImportSummary:
         """Call this inside one transaction, which an error rolls back."""
-        self._store_fixings(book)
+        setup = self._store_setup(book)
+        self._store_fixings(book, setup)
         self._store_markets(book)
-        self._store_trades(book)
+        self._store_trades(book, setup)
         bad = [str(row) for row in sorted(self._bad, key=lambda row: (row.place.file, row.place.line))]
         if bad and not skip_bad:
             more = [f"and {len(bad) - _MOST_LISTED:,} more"] if len(bad) > _MOST_LISTED else []
@@ -90,16 +95,58 @@ class Import:
         self._counts["new" if old is None else "same" if old == new else "changed"][kind] += 1
         return old != new
 
-    def _store_fixings(self, book: Repository) -> None:
+    def _store_setup(self, book: Repository) -> Setup:
+        """Definitions go first, since a rule may name an index that is defined further down."""
+        before = book.setup()
+        market, rows = Market(dt.date.min, setup=before), self._of(IndexRow)
+        edits = [(place, MarketEdit(definitions={row.name: row.definition})) for place, row in rows if row.definition]
+        edits += [(place, MarketEdit(rules={row.name: row.rule})) for place, row in rows]
+        refused = set()
+        for place, edit in edits:
+            try:
+                if place not in refused:
+                    market = edit.applied_to(market)
+            except InputError as error:
+                refused.add(place)
+                self._bad.append(BadRow(place, error.field, str(error)))
+        for row in (row for place, row in rows if place not in refused):
+            old = (before.definitions.get(row.name), before.rule(row.name)) if row.name in before.curves else None
+            definition = market.setup.definitions.get(row.name)
+            if self._differs("indexes", old, (definition, row.rule)):
+                rules = {row.name: None if row.rule == USUAL_CURVE else row.rule}
+                book.save_market(market.date, MarketEdit(definitions={row.name: definition}, rules=rules))
+                self._note(
+                    "indexes redefined, which changes their trades' values",
+                    [row.name] * bool(old and old[0] != definition),
+                )
+        days = {(row.calendar, row.date): row.closed for _, row in self._of(Holiday)}
+        days = {
+            key: closed for key, closed in days.items() if self._differs("holidays", before.holidays.get(key), closed)
+        }
+        book.save_market(market.date, MarketEdit(holidays=days))
+        return book.setup()
+
+    def _checked(self, kind: type[_R], check: Callable[[_R], _T]) -> list[_T]:
+        """What a check that needs the book makes of each record. Those that it refuses become bad rows."""
+        passed = []
+        for place, record in self._of(kind):
+            try:
+                passed.append(check(record))
+            except InputError as error:
+                trade = f"trade {quoted(record.id)}: " if isinstance(record, Trade) else ""
+                self._bad.append(BadRow(place, error.field, f"{trade}{error}"))
+        return passed
+
+    def _store_fixings(self, book: Repository, setup: Setup) -> None:
         known = book.fixings().rates
-        rates = {(fixing.index, fixing.date): fixing.rate for _, fixing in self._of(Fixing)}
+        rates = dict(self._checked(Fixing, lambda fixing: ((setup.index(fixing.index).name, fixing.date), fixing.rate)))
         changes = {key: rate for key, rate in rates.items() if self._differs("fixings", known.get(key), rate)}
         book.save_market(dt.date.min, MarketEdit(fixings=changes))
 
-    def _store_trades(self, book: Repository) -> None:
-        if trades := [trade for _, trade in self._of(Trade)]:
+    def _store_trades(self, book: Repository, setup: Setup) -> None:
+        if trades := self._checked(Trade, lambda trade: trade.resolved(setup)):
             known = {row["id"]: row for row in book.trades().rows()}
-            changes = [trade for trade in trades if self._differs("trades", known.get(trade.id), trade.columns())]
+            changes = [trade for trade in trades if self._differs("trades", known.get(trade.id), as_row(trade))]
             book.add_trades([trade for trade in changes if trade.id not in known])
             amended = [trade for trade in changes if trade.id in known]
             book.amend_trades(amended)
@@ -110,9 +157,9 @@ class Import:
         for place, record in self._records.values():
             if isinstance(record, DatedQuote | Parameter):
                 days.setdefault(record.date, []).append((place, record))
-        fixings = book.fixings()
+        market = None
         for date, rows in days.items():
-            market = book.market(date, fixings)
+            market = book.market(date, like=market)
             edit = self._fitting_part(market, rows)
             quotes = {k: v for k, v in edit.quotes.items() if self._differs("quotes", market.quotes.get(k), v)}
             values = {k: v for k, v in edit.parameters.items() if self._differs("quotes", market.parameters.get(k), v)}
@@ -143,8 +190,8 @@ class Import:
             before = len(quotes) + len(values)
             calibration, _, failures = fit_what_fits(edit.applied_to(market))
             for curve, error in failures.items():
-                if error.gap.fixing:
-                    continue  # the quote may be good, and the valuation will ask for the fixing
+                if error.gap.awaited:
+                    continue  # the quote may be good, and the valuation will ask for what it lacks
                 # A quote that is already in the book may be the one to fail, because of those that came before it.
                 own = [name for name, (_, quote) in quotes.items() if quote.curve == curve]
                 for name in [error.quote.name] if error.quote.name in own else own:
@@ -159,7 +206,7 @@ class Import:
 
 
 def _amendment(trade: Trade, old: Mapping[str, object]) -> str:
-    return f"{trade.id} ({', '.join(name for name, value in trade.columns().items() if value != old[name])})"
+    return f"{trade.id} ({', '.join(name for name, value in as_row(trade).items() if value != old[name])})"
 
 
 def _identity(record: Record) -> tuple[Hashable, str]:
@@ -173,3 +220,7 @@ def _identity(record: Record) -> tuple[Hashable, str]:
             return ("parameter", record.date, record.name), f"{record.name} on {record.date}"
         case Fixing():
             return ("fixing", record.index, record.date), f"the {record.index} fixing of {record.date}"
+        case IndexRow():
+            return ("index", record.name), f"index {record.name}"
+        case Holiday():
+            return ("holiday", record.calendar, record.date), f"{record.date} on the {record.calendar} calendar"

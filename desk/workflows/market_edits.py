@@ -11,8 +11,9 @@ from desk.market.quotes import Quote
 from desk.text import counted
 from desk.workflows.session import Step
 
-_RATE_TICK = 0.005  # percent: half a basis point, as for a future
-_DISCOUNT_TICK = 0.0001
+# By unit. A rate's is half a basis point, as for a future, and a bond's is half a 32nd.
+_TICKS = {"percent": 0.005, "bp": 0.25, "factor": 0.0001, "price": 1 / 64}
+_BILL_TICK = 0.001
 
 
 def set_values(market: Market, values: Mapping[str, float]) -> Step:
@@ -53,7 +54,7 @@ def set_hull_white(market: Market, model: HullWhite | None, *, clear_quoted: boo
 def _tick(quote: Quote, market: Market) -> float:
     if quote.kind == "future":
         return Contract.named(quote.term, market.date).tick(market.date)
-    return _DISCOUNT_TICK if quote.kind == "discount" else _RATE_TICK
+    return _BILL_TICK if (quote.kind, quote.unit) == ("bill", "price") else _TICKS[quote.unit]
 
 
 def _replacing(verb: str, quotes: Sequence[Quote]) -> Step:

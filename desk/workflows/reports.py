@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from desk.arrays import Bools
 from desk.files.reports import Column, Report
-from desk.risk.ladder import CONTRACTS
+from desk.risk.ladder import CONTRACTS, by_curve
 from desk.risk.valuation import Valuation
-from desk.text import shifted
+from desk.text import figure, shifted
 
 
 def value_report(valuation: Valuation) -> Report:
@@ -18,28 +19,39 @@ def value_report(valuation: Valuation) -> Report:
     for problem in valuation.problems:
         for trade in problem.trades:
             reasons.setdefault(trade, []).append(problem.reason)
+    floats = np.isnan(terms.rate) & (terms.index != "")  # quoted by their spread
+    has_rate = ~np.isnan(terms.rate)
     columns = {
         Column("id", "Trade"): values.id.tolist(),
+        Column("type", "Type" * bool((terms.type != "swap").any())): terms.type.tolist(),
         Column("counterparty", "Counterparty"): terms.counterparty.tolist(),
         Column("portfolio"): terms.portfolio.tolist(),
         Column("side", "Side"): terms.side.tolist(),
         Column("notional", "Notional $", 0): terms.notional.tolist(),
         Column("maturity", "Maturity"): terms.maturity.tolist(),
-        Column("rate", "Rate %", 4): [shifted(rate, 2) for rate in terms.rate.tolist()],
-        Column("par_rate", "Par %", 4): (100 * values.par_rate).tolist(),
+        Column("rate", "Rate %", 4): _where(has_rate, [shifted(rate, 2) for rate in terms.rate.tolist()]),
+        Column("par_rate", "Par %", 4): _where(has_rate, (100 * values.par_rate).tolist()),
+        Column("spread_bp", "Spread bp" * bool(floats.any()), 2): _where(
+            floats | (terms.spread != 0), [shifted(spread, 4) for spread in terms.spread.tolist()]
+        ),
+        Column("par_spread_bp", "Par bp" * bool(floats.any()), 2): _where(floats, (1e4 * values.par_rate).tolist()),
         Column("accrued", "Accrued $", 2): values.accrued.tolist(),
         Column("pv", "PV $", 2): values.pv.tolist(),
         Column("delta", "Delta $/bp", 2): values.delta.tolist(),
+        Column("parallel_delta", "Parallel $/bp" * valuation.has_spreads, 2): values.parallel_delta.tolist(),
         Column("error"): ["; ".join(reasons[name]) if name in reasons else None for name in values.id.tolist()],
     }
     total = {"id": _total(valuation), "accrued": float(np.nansum(values.accrued))}
-    return _report("Valuation", "trades", valuation, columns, {**total, "pv": valuation.pv, "delta": valuation.delta})
+    total |= {key: getattr(valuation, key) for key in ("pv", "delta", "parallel_delta")}
+    return _report("Valuation", "trades", valuation, columns, total, _spread_notes(valuation))
 
 
 def ladder_report(valuation: Valuation) -> Report:
     rows = valuation.ladder
+    curves = by_curve(rows)
     keys = (
         Column("quote", "Quote"),
+        Column("curve", "Curve" * (len(curves) > 1)),
         Column("pack", "Pack"),
         Column("delta", "Delta $/bp", 2),
         Column("hedge", "Hedge", 0),
@@ -53,11 +65,14 @@ def ladder_report(valuation: Valuation) -> Report:
         total[key] = sum(getattr(row, key) for row in rows if row.unit == CONTRACTS)
     if not valuation.complete:  # CSV has no total to mark
         columns[Column("note")] = ["incomplete"] * len(rows)
-    return _report(f"Hedge ladder ({valuation.method})", "rows", valuation, columns, total)
+    sums = [f"Delta by curve: {'; '.join(f'{part.name} {figure(part.delta)}' for part in curves)}"] * (len(curves) > 1)
+    title = f"Hedge ladder ({valuation.method})"
+    return _report(title, "rows", valuation, columns, total, [*sums, *_spread_notes(valuation)])
 
 
-def flows_report(valuation: Valuation) -> Report:
-    flows = valuation.cash_flows()
+def flows_report(valuation: Valuation, *, principal: bool = False) -> Report:
+    flows = valuation.cash_flows(principal=principal)
+    is_interest = ~np.isnan(flows.rate) | (flows.status == "missing")
     columns = {
         Column("pay", "Pays"): flows.pay,
         Column("id", "Trade"): flows.id,
@@ -72,15 +87,83 @@ def flows_report(valuation: Valuation) -> Report:
         Column("discount", "Discount", 7): flows.discount,
         Column("pv", "PV $", 2): flows.pv,
     }
-    lists = {column: cells.tolist() for column, cells in columns.items()}
-    return _report("Cash flows", "flows", valuation, lists, {"pay": _total(valuation), "pv": valuation.pv})
+    lists = {
+        c: _where(is_interest, cells.tolist()) if c.key == "rate" else cells.tolist() for c, cells in columns.items()
+    }
+    title = "Cash flows with principal" if principal else "Cash flows"
+    return _report(title, "flows", valuation, lists, {"pay": _total(valuation), "pv": valuation.pv})
+
+
+def fra_report(valuation: Valuation) -> Report:
+    string = valuation.fra_string()
+    columns = {
+        Column("id", "Trade"): string.id,
+        Column("start", "From"): string.start,
+        Column("end", "To"): string.end,
+        Column("pay", "Pays"): string.pay,
+        Column("notional", "Notional $", 0): string.notional,
+        Column("forward", "Floating %", 5): 100 * string.forward,
+        Column("strike", "Against %", 5): 100 * string.strike,
+        Column("amount", "Net amount $", 2): string.amount,
+        Column("pv", "PV $", 2): string.pv,
+    }
+    has_rates = np.isnan(string.pv) | ~np.isnan(string.forward)
+    lists = {c: _where(has_rates, cells.tolist()) if "%" in c.title else cells.tolist() for c, cells in columns.items()}
+    notes = ["A row without rates is interest from earlier periods. Upfront payments and securities are left out."]
+    total = {"id": _total(valuation), "pv": float(string.pv[np.isin(string.id, _valued(valuation))].sum())}
+    return _report("String of FRAs", "fras", valuation, lists, total, notes)
+
+
+def legs_report(valuation: Valuation) -> Report:
+    legs = valuation.legs()
+    timed = ~np.isin(legs.leg, ("upfront", "purchase"))
+    columns = {
+        Column("id", "Trade"): legs.id.tolist(),
+        Column("leg", "Leg"): legs.leg.tolist(),
+        Column("pv", "PV $", 2): legs.pv.tolist(),
+        Column("dv01", "DV01 $", 2): legs.dv01.tolist(),
+        Column("duration", "Modified duration", 4): _where(timed, legs.duration.tolist()),
+        Column("scaled_duration", "Scaled to today", 4): _where(timed, legs.scaled_duration.tolist()),
+    }
+    notes = ["Each leg includes its principal. DV01 is the gain if every rate falls by 1 bp, with spreads held."]
+    return _report("Legs", "legs", valuation, columns, None, notes)
+
+
+def bonds_report(valuation: Valuation) -> Report:
+    rows = valuation.bonds()
+    plain = (
+        Column("id", "Trade"),
+        Column("basis", "At"),
+        Column("settlement", "Settles"),
+        Column("clean", "Clean", 6),
+        Column("thirty_seconds", "32nds"),
+        Column("accrued", "Accrued", 6),
+        Column("dirty", "Dirty", 6),
+    )
+    rates = (
+        Column("street_yield", "Yield %", 4),
+        Column("discount_rate", "Discount %", 4),
+        Column("money_market_yield", "Money market %", 4),
+    )
+    times = (Column("macaulay", "Macaulay", 4), Column("modified", "Modified", 4), Column("convexity", "Convexity", 3))
+    columns = {
+        column: [_percent(each) if column in rates else each for each in (getattr(row, column.key) for row in rows)]
+        for column in (*plain, *rates, *times)
+    }
+    notes = ["Prices are for 100 of face. A bill's yield is its bond-equivalent yield."]
+    return _report("Bills, bonds and notes", "bonds", valuation, columns, None, notes)
 
 
 def market_report(valuation: Valuation) -> Report:
     rows = valuation.quotes
     columns = {
         Column("quote", "Quote"): [row.quote.name for row in rows],
-        Column("value", "Price or %"): [row.quote.value for row in rows],
+        Column("value", "Quoted"): [row.quote.value for row in rows],
+        Column("unit", "As"): [row.quote.unit for row in rows],
+        Column("rate", "Yield or swap %" * any(row.rate is not None for row in rows), 4): [
+            _percent(row.rate) for row in rows
+        ],
+        Column("price", "Price" * any(row.price for row in rows), 6): [row.price for row in rows],
         Column("convexity_bp", "Convexity bp", 2): [row.convexity_bp for row in rows],
         Column("forward", "Forward %", 4): [_percent(row.forward) for row in rows],
         Column("node", "Node"): [row.node for row in rows],
@@ -95,7 +178,8 @@ def curve_report(valuation: Valuation, name: str, at: Sequence[dt.date | str] | 
     columns = [Column("date", "Date"), Column("discount", "Discount", 7), Column("zero", "Zero %", 4)]
     rows = [(point.date, point.discount, _percent(point.zero)) for point in valuation.curve(name, at)]
     facts = {"date": valuation.date, "curve": name.upper()}
-    notes = ["", "Zero rates are continuously compounded, ACT/365F."]
+    shape = facts["interpolation"] = valuation.interpolation(name)
+    notes = ["", f"Zero rates are continuously compounded, ACT/365F. The interpolation is {shape}."]
     return Report(f"{name.upper()} curve on {valuation.date}", "points", columns, rows, facts, notes=notes)
 
 
@@ -103,21 +187,45 @@ def _percent(rate: float | None) -> float | None:
     return None if rate is None else 100 * rate
 
 
+def _where(shown: Bools, cells: list[Any]) -> list[Any]:
+    """Empty where a trade has no such figure, which is not the same as one that could not be had."""
+    return [cell if keep else None for cell, keep in zip(cells, shown.tolist(), strict=True)]
+
+
+def _valued(valuation: Valuation) -> list[str]:
+    return list(valuation.trades.id[valuation.trades.valued])
+
+
+def _spread_notes(valuation: Valuation) -> list[str]:
+    note = (
+        "Delta adds up every quote, spreads too. With the spreads held, a rise of 1 bp in every rate gives "
+        f"{figure(valuation.parallel_delta)}."
+    )
+    return [note] * valuation.has_spreads
+
+
 def _total(valuation: Valuation) -> str:
     return "Total" if valuation.complete else "Total (INCOMPLETE)"
 
 
 def _report(
-    title: str, key: str, valuation: Valuation, columns: dict[Column, list[Any]], total: dict[str, object]
+    title: str,
+    key: str,
+    valuation: Valuation,
+    columns: dict[Column, list[Any]],
+    total: dict[str, object] | None,
+    notes: Sequence[str] = (),
 ) -> Report:
     problems = valuation.problems
     facts = {
         "date": valuation.date,
         "pv": valuation.pv,
         "delta": valuation.delta,
+        "parallel_delta": valuation.parallel_delta,
         "complete": valuation.complete,
         "problems": [{"reason": problem.reason, "trades": problem.trades} for problem in problems],
         "warnings": valuation.warnings,
+        "notes": valuation.notes,
     }
     return Report(
         f"{title} on {valuation.date}",
@@ -125,6 +233,11 @@ def _report(
         list(columns),
         [*zip(*columns.values(), strict=True)],
         facts,
-        [total.get(column.key) for column in columns],
-        [*(f"Incomplete: {problem}" for problem in problems), *(f"Warning: {each}" for each in valuation.warnings)],
+        [total.get(column.key) for column in columns] if total else None,
+        [
+            *notes,
+            *(f"Note: {each}" for each in valuation.notes),
+            *(f"Incomplete: {problem}" for problem in problems),
+            *(f"Warning: {each}" for each in valuation.warnings),
+        ],
     )

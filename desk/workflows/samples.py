@@ -17,10 +17,13 @@ class Sample:
 
 
 SAMPLES = {
+    "sofr": Sample(
+        "SOFR sample", "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04 and the trades are made up."
+    ),
     "eurodollar": Sample(
         "Eurodollar sample",
-        "The deposit, quarterly futures and fixings of 2003-09-26 are real; serials, swap spreads and trades are "
-        "made up.",
+        "The deposit, quarterly futures, Treasuries and fixings of 2003-09-26 are real; serials, swap spreads and "
+        "trades are made up.",
     ),
     "textbook": Sample(
         "Textbook sample", "One $200m swap from a textbook, on the real strip of 2003-09-26 and idealised quarters."

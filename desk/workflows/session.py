@@ -60,7 +60,7 @@ class Session:
             dates, trades, sample = self.book.market_dates(), self.book.trades(), self.book.sample()
             date = self._chosen_date or (dates[-1] if dates else dt.date.today())
             NEW_YORK.check(date, "market_date")
-            market = self.book.market(date, self.book.fixings())
+            market = self.book.market(date)
         self.engine = Engine.of(market, trades)
         self.dates, self.trades, self.sample, self._seen = dates, trades, sample, version
         # Once there is a market to look at, another program's newer one must not move the date unasked.
@@ -70,7 +70,7 @@ class Session:
     def go_to(self, date: dt.date) -> None:
         NEW_YORK.check(date, "market_date")
         self.refresh()
-        self.engine = Engine.of(self.book.market(date, self.engine.market.fixings), self.trades)
+        self.engine = Engine.of(self.book.market(date, like=self.engine.market), self.trades)
         self._chosen_date = date
 
     def tried(self, edit: MarketEdit) -> Engine:
@@ -101,6 +101,7 @@ class Session:
             ids = self.trades.id.tolist()
             numbers = (int(match[1]) for name in ids if (match := re.fullmatch(f"{_ID_PREFIX}([0-9]+)", name)))
             trade = make(f"{_ID_PREFIX}{max(numbers, default=0) + 1}")
+            trade = trade.resolved(self.engine.market.setup)
             if trade.id in ids:
                 raise InputError(f"the book already has a trade {quoted(trade.id)}", "id")
             added = TradeTable.of([trade])
@@ -131,6 +132,11 @@ class Session:
             back = step.edit.reversal(market)
             if back == step.edit:
                 return None
+            for name, definition in step.edit.definitions.items():
+                if definition is None and (users := self.book.users_of(name)):
+                    raise InputError(
+                        f"{name} cannot be removed, because the book has {' and '.join(users)} on it", "name"
+                    )
             engine = self.tried(step.edit) if checked else self.engine.on(step.edit.applied_to(market))
             self.book.save_market(market.date, step.edit)
         self.engine, self._chosen_date = engine, market.date

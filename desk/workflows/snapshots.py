@@ -1,23 +1,36 @@
 """All that the window shows, worked out together so that its panes never disagree."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from desk.arrays import Floats
 from desk.market.market import Market
+from desk.market.quotes import FACTOR_KINDS
 from desk.pricing.cash_flows import CashFlows, NetFlows
 from desk.pricing.curve_views import CurveLines, CurveSampler, marked_date
 from desk.pricing.engine import Engine
+from desk.risk.bonds import BondFigures
+from desk.risk.legs import FraString, Legs
 from desk.risk.valuation import Valuation
 from desk.trades.table import TradeTable
 from desk.workflows.desk import Desk
 from desk.workflows.samples import SAMPLES, Sample
 
 _MOST_ITEMISED = 100  # selected trades; beyond this, their flows are netted by date
+
+Detail = CashFlows | NetFlows | FraString | Legs | list[BondFigures]
+_DETAILS: dict[str, Callable[[Valuation], Detail]] = {
+    "coupons": Valuation.cash_flows,
+    "bonds": partial(Valuation.cash_flows, principal=True),
+    "fras": Valuation.fra_string,
+    "legs": Valuation.legs,
+    "yields": Valuation.bonds,
+}
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,7 @@ class View:
 
     method: str = "analytic"
     selected: tuple[str, ...] = ()
+    detail: str = "coupons"  # of the selection: a key of `_DETAILS`, or ladder
 
 
 @dataclass(frozen=True)
@@ -63,7 +77,8 @@ class Snapshot:
     pv_change: float | None  # what the edits did to these trades; None if they cannot be valued both ways
     plots: Mapping[str, CurvePlot]
     selection: Valuation | None
-    flows: CashFlows | NetFlows | None
+    view: View
+    detail: Detail | None  # None if the selection is too large for it
     undo: str  # what it would take back, if anything
     redo: str
 
@@ -121,12 +136,17 @@ class Snapshots:
             valuation.warnings,
             valuation.trades.par_rate,
             valuation.trades.accrued,
+            valuation.trades.parallel_delta,
+            valuation.stand_ins,
         )
         selected = set(view.selected).intersection(engine.trades.id.tolist()) if view.selected else None
         selection = valuation.only(selected) if selected else None
-        flows: CashFlows | NetFlows | None = None
-        if selection:
-            flows = selection.cash_flows() if len(selection.trades) <= _MOST_ITEMISED else selection.net_flows()
+        detail = None
+        if selection and view.detail in _DETAILS:
+            if len(selection.trades) <= _MOST_ITEMISED:
+                detail = _DETAILS[view.detail](selection)
+            elif view.detail == "coupons":
+                detail = selection.net_flows()
         return Snapshot(
             path=session.book.path,
             sample=SAMPLES.get(session.sample or ""),
@@ -137,23 +157,26 @@ class Snapshots:
             later_trades=len(session.trades) - len(engine.trades),
             valuation=valuation,
             pv_change=_pv(engine) - _pv(before) if np.array_equal(engine.pricer.valued, before.pricer.valued) else None,
-            plots={curve: self._plot(curve, engine, before) for curve in engine.curves.nodes.dates},
+            plots={curve: self._plot(curve, valuation, engine, before) for curve in engine.curves.nodes.dates},
             selection=selection,
-            flows=flows,
+            view=view,
+            detail=detail,
             undo=session.history.undo[-1].label if session.history.undo else "",
             redo=session.history.redo[-1].label if session.history.redo else "",
         )
 
     def _engine_before(self) -> Engine:
-        """Today's trades and fixings on the old quotes, so that the difference is the edits' alone."""
+        """Today's trades, fixings and setup on the old quotes, so that the difference is the edits' alone."""
         self.note_market()
         engine = self._session.engine
         if self._before is None or self._before.pricer.book is not engine.pricer.book:
-            self._before = engine.on(replace(self._befores[engine.market.date], fixings=engine.market.fixings))
+            self._before = engine.on(
+                replace(self._befores[engine.market.date], fixings=engine.market.fixings, setup=engine.market.setup)
+            )
             self._before_lines = {}
         return self._before
 
-    def _plot(self, curve: str, engine: Engine, before: Engine) -> CurvePlot:
+    def _plot(self, curve: str, valuation: Valuation, engine: Engine, before: Engine) -> CurvePlot:
         market, pillars = engine.market, engine.calibration.used
         if self._sampled is not engine.calibration:
             self._sampled, self._before_lines = engine.calibration, {}
@@ -163,16 +186,26 @@ class Snapshots:
         edited = (market.quotes, market.parameters) != (before.market.quotes, before.market.parameters)
         if edited and curve in before.curves.nodes.dates:
             old = self._before_lines[curve] = self._before_lines.get(curve) or sampler.lines(before.curves)
-        marks = []
-        for pillar, rate in zip(pillars, engine.curves.rates.tolist(), strict=True):
+        rows, marks = {row.quote.name: row for row in valuation.quotes}, []
+        for pillar in pillars:
             if pillar.curve == curve:
-                years = (marked_date(pillar) - market.date).days / 365
-                line = {"deposit": "forward", "future": "forward", "swap": "par"}.get(pillar.kind, "zero")
-                # The zero line is continuously compounded, whatever the quote's own convention.
-                level = float(np.interp(years, now.years, now.zero)) if line == "zero" else rate
-                marks.append(Mark(line, years, level))
+                years, row = max((marked_date(pillar) - market.date).days, 0) / 365, rows[pillar.name]
+                line = (
+                    "forward"
+                    if pillar.kind in ("deposit", "future")
+                    else "zero"
+                    if pillar.kind in FACTOR_KINDS
+                    else "par"
+                )
+                rate = (
+                    row.forward if line == "forward" else row.quote.value / 100 if pillar.kind == "swap" else row.rate
+                )
+                # A quote in another convention than its line's, such as a basis spread, is marked on the line.
+                if rate is None:
+                    rate = float(getattr(now, line)[np.abs(now.years - years).argmin()])
+                marks += [Mark(line, years, rate)] * bool(np.isfinite(rate))
         return CurvePlot(now, old, tuple(marks))
 
 
 def _pv(engine: Engine) -> float:
-    return float((engine.pricer.weights * engine.pricer.worth(engine.curves)).sum())
+    return float((engine.pricer.weights * engine.pricer.worth(engine.curves).values).sum())

@@ -18,10 +18,11 @@ import QuantLib as ql
 from desk import Desk
 from desk.files.layouts import trades_file
 from desk.files.reports import save
-from desk.paths import bundled
 from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
-from tests.books import LIBOR, D, random_fixings, random_swaps
+from desk.workflows.samples import copy_sample
+from tests.benchmarks.mixed import mixed_rows
+from tests.books import LIBOR, D, make_outright, random_fixings, random_swaps
 from tests.oracle import Oracle
 
 DATE = D("2003-09-26")
@@ -34,8 +35,11 @@ def make_book(folder, swaps, fixings):
     save(trades_file(trades), "csv", folder / "trades.csv")
     rows = (f"{LIBOR},{date},{100 * rate:.5f}\n" for date, rate in fixings.items())
     (folder / "fixings.csv").write_text("index,date,rate\n" + "".join(rows))
+    with Desk.open(copy_sample("eurodollar", folder / "sample.db")) as desk:
+        make_outright(desk)
+        desk.export("quotes", folder / "quotes.csv")
     with Desk.open(folder / "book.db", create=True) as desk:
-        desk.import_files(bundled("resources") / "samples/eurodollar/quotes.csv", *folder.glob("*.csv"))
+        desk.import_files(*folder.glob("*.csv"))
     return folder / "book.db"
 
 
@@ -98,6 +102,9 @@ def main():
     ]
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print(f"| {count:,} swaps, {len(blipped.ladder)} quotes | Measured |\n|---|---|")
+    print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
+    title, rows = mixed_rows(count)
+    print(f"\n| {title} | Measured |\n|---|---|")
     print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
     if pv_gap > 0.01 or ladder_gap > 0.1:
         sys.exit("The two disagree, so the times compare different work.")

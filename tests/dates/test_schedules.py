@@ -8,16 +8,14 @@ from hypothesis import strategies as st
 from desk import DeskError
 from desk.arrays import as_dates
 from desk.dates.calendars import CALENDARS
-from desk.dates.schedules import FREQUENCIES, periods
+from desk.dates.schedules import FREQUENCIES, Rolls, periods
 from desk.dates.tenors import Tenor
 from tests import oracle
 from tests.books import D
 
 
 def spans(effective, maturity, frequency, calendar, after=dt.date.min):
-    found = periods(
-        as_dates([effective]), as_dates([maturity]), FREQUENCIES[frequency], CALENDARS[calendar], after=after
-    )
+    found = periods(Rolls(as_dates([effective]), as_dates([maturity]), frequency), CALENDARS[calendar], after=after)
     return list(zip(found.start.tolist(), found.end.tolist(), strict=True))
 
 

@@ -3,17 +3,17 @@ import pytest
 
 from desk import DeskError, HullWhite
 from desk.market.contracts import Contract
-from desk.market.indexes import INDEXES
+from desk.market.setup import STANDARD
 from tests import oracle
 from tests.books import LIBOR, D
 
 
 def test_libor_spot_counts_london_days_only():
-    assert INDEXES[LIBOR].spot_date(D("2019-10-11")) == D("2019-10-15")
+    assert STANDARD.index(LIBOR).spot_date(D("2019-10-11")) == D("2019-10-15")
 
 
 def test_libor_periods_agree_with_quantlib():
-    index, theirs = INDEXES[LIBOR], oracle.libor()
+    index, theirs = STANDARD.index(LIBOR), oracle.libor()
     days = np.arange("1999-01-01", "2023-07-01", dtype="datetime64[D]")
     days = days[index.fixing_calendar.is_open(days)]
     starts = [theirs.valueDate(oracle.day(day)) for day in days.tolist()]
@@ -25,7 +25,7 @@ def test_libor_periods_agree_with_quantlib():
     ("code", "last_day"), [("EDG17", "2017-02-13"), ("EDU22", "2022-09-16"), ("EDZ99", "1999-12-13")]
 )
 def test_last_trading_day(code, last_day):
-    assert Contract.named(code, D("2001-01-02")).last_trading_day == D(last_day)
+    assert Contract.named(code, D("2001-01-02")).last_trading_day() == D(last_day)
 
 
 def test_packs_count_from_the_front_quarterly_and_move_when_it_expires():

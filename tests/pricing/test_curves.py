@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from desk import DeskError, Quote
-from desk.market.indexes import INDEXES
 from desk.market.market import MarketEdit
+from desk.market.setup import STANDARD
 from desk.risk.valuation import Valuation
 from tests.books import LIBOR, D, engine_of, random_quotes, swap, valued
 
@@ -28,7 +28,7 @@ def deposit(rate):
 def test_every_quote_reprices_whether_or_not_todays_fixing_is_in(seed, fixed_today):
     seeded = random.Random(seed)
     date = D("2004-03-02") + dt.timedelta(364 * (seed % 15))
-    quotes, spot = random_quotes(seeded, date), INDEXES[LIBOR].spot_date(date)
+    quotes, spot = random_quotes(seeded, date), STANDARD.index(LIBOR).spot_date(date)
     quoted = [quote for quote in quotes if quote.kind == "swap"]
     swaps = [swap(spot, spot.replace(year=spot.year + int(q.term[:-1])), q.value / 100) for q in quoted]
     now = valued(date, quotes, swaps, {date: quotes[0].value / 100 + 0.002} if fixed_today else {})

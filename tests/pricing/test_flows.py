@@ -82,7 +82,7 @@ def test_libor_is_not_projected_once_it_has_ended():
     assert valued(D("2023-06-30"), quotes, swaps, fixings).complete
     after = valued(D("2023-07-03"), quotes, swaps, fixings)
     assert after.trades.valued.tolist() == [True, False]
-    assert "LIBOR-3M ended on 2023-06-30" in str(after.problems[0])
+    assert "no SOFR curve on 2023-07-03 for the index LIBOR-3M to fall back on" in str(after.problems[0])
 
 
 def test_a_book_built_in_batches_or_trade_by_trade_is_the_same_book(monkeypatch):

@@ -7,9 +7,10 @@ import pytest
 import QuantLib as ql
 from pytest import approx
 
-from desk import BasisSwap, Bill, Bond, DeskError, FloatingNote, Quote
+from desk import BasisSwap, Bill, Bond, Desk, DeskError, FloatingNote, Quote
 from desk.files.cells import price
 from desk.text import thirty_seconds
+from desk.workflows.samples import copy_sample
 from tests.books import LIBOR, D, swap, valued
 from tests.oracle import CALENDARS, date_of, day
 
@@ -131,14 +132,15 @@ class TestBondsAndBills:
         assert found == approx([6.14, 6.42, 6.60, 6.84, 7.02, 7.26, 7.54, 7.95, 8.27, 8.68], abs=0.005)
         assert par == approx(8.45, abs=0.005)
 
-    def test_the_treasuries_of_2003_come_back_at_their_yields(self, eurodollar):
+    def test_the_treasuries_of_2003_come_back_at_their_yields(self, tmp_path):
         notes = [
             ("2005-09-30", 1.625, 1.657),
             ("2008-09-15", 3.125, 3.03),
             ("2013-08-15", 4.25, 4.099),
             ("2031-02-15", 5.375, 5),
         ]
-        rows = [row for row in eurodollar.valuation().quotes if row.quote.kind == "bond"]
+        with Desk.open(copy_sample("eurodollar", tmp_path / "sample.db")) as desk:
+            rows = [row for row in desk.valuation().quotes if row.quote.kind == "bond"]
         assert [(str(r.quote.end), r.quote.coupon, round(100 * r.rate, 9)) for r in rows] == notes
         bonds = [Bond(side="buy", notional=100, maturity=end, rate=coupon / 100) for end, coupon, _ in notes]
         found = valued(D("2003-09-26"), [row.quote for row in rows], bonds).bonds()

@@ -151,13 +151,26 @@ def test_the_string_of_fras_adds_up_to_each_swap_but_for_its_upfront(now):
 def test_each_fra_is_its_floating_period_at_the_forward_against_the_strike(name):
     now = on_market(SWAPS[name])
     fras, flows = now.fra_string(), now.cash_flows()
-    own = flows.leg == "floating"
+    own, earlier = (flows.leg == "floating") & (flows.notional > 0), np.isnan(fras.forward)
+    assert (fras.end[earlier] <= flows.start[own][0]).all()
+    fras = type(fras)(*(column[~earlier] for column in vars(fras).values()))
     for column in ("start", "end", "pay", "notional"):
         assert getattr(fras, column).tolist() == getattr(flows, column)[own].tolist()
     received = (SWAPS[name].side == "pay") == (SWAPS[name].type == "swap")
     interest = fras.notional * (fras.end - fras.start).astype(int) / 360 * np.nan_to_num(fras.forward - fras.strike)
     assert fras.amount == approx(interest if received else -interest, **CENT)
     assert fras.pv == approx(fras.amount * flows.discount[own], **CENT)
+
+
+def test_fixed_interest_from_earlier_periods_is_not_in_the_first_strike():
+    fras = on_market(swap(*SEASONED, fixed_frequency="12M", fixed_day_count="ACT/360")).fra_string()
+    assert np.isnan(fras.strike[0])
+    assert fras.strike[1:] == approx([0.03] * (len(fras.pv) - 1), rel=0.04)  # paid later than each floating coupon
+
+
+def test_an_accreting_swaps_duration_is_within_its_life():
+    legs = on_market(swap(*FORWARD, notional=1e6, notional_steps={"2025-03-20": 100e6})).legs()
+    assert (np.abs(legs.duration) < 10).all()
 
 
 def test_on_matching_schedules_each_strike_is_the_fixed_rate():

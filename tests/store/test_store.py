@@ -31,7 +31,10 @@ def old_book(tmp_path, eurodollar):
     old = Database(path)
     migrations.upgrade(old, "0001")
     old.close()
-    copies = [f"INSERT INTO {name} SELECT * FROM new.{name}" for name in ("trade_versions", "quotes", "fixings")]
+    copies = []
+    for name in ("trade_versions", "quotes", "fixings"):
+        columns = ", ".join(f'"{column[1]}"' for column in sql(path, f"PRAGMA table_info({name})"))
+        copies.append(f"INSERT INTO {name} SELECT {columns} FROM new.{name}")
     sql(path, f"ATTACH '{eurodollar.path}' AS new", *copies)
     return path
 

@@ -138,7 +138,7 @@ def test_a_fallback_or_a_proxy_without_its_curve_says_which_is_wanted():
     now = market.valued([swap("2025-06-16", "2027-06-16", index=name) for name in (LIBOR, "CP-1M")])
     said = " ".join(map(str, now.problems))
     assert "no SOFR curve on 2025-04-10 for the index LIBOR-3M to fall back on, so 1 trade cannot be valued: T1" in said
-    assert "no CP-1M curve on 2025-04-10 for the index, so 1 trade cannot be valued: T2" in said
+    assert "no TBILL-3M curve on 2025-04-10 for the index CP-1M to follow, so 1 trade cannot be valued: T2" in said
 
 
 def lacking(first, last=None):

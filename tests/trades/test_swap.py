@@ -1,7 +1,7 @@
 import pytest
 
 from desk import DeskError
-from desk.trades.table import TradeTable
+from desk.trades.table import TradeTable, as_row
 from desk.trades.trade import Trade
 from tests.books import D, swap
 
@@ -25,7 +25,7 @@ def test_conventions_fill_in_from_the_index():
         ({"rate": 3.39}, "rate"),
         ({"side": "buy"}, "side"),
         ({"fixed_day_count": "ACT/364"}, "fixed_day_count"),
-        ({"index": "SONIA"}, "index"),
+        ({"index": "LIBOR 3M"}, "index"),
     ],
 )
 def test_bad_terms_name_the_field(change, field):
@@ -45,5 +45,5 @@ def test_a_table_gives_back_its_trades():
         Trade("A", swap("2003-09-30", "2008-09-30"), D("2003-09-26"), "P", "C"),
         Trade("B", swap("2004-01-05", "2005-01-05")),
     ]
-    assert TradeTable.of(trades).rows() == [trade.columns() for trade in trades]
+    assert TradeTable.of(trades).rows() == [as_row(trade) for trade in trades]
     assert TradeTable.of(trades).traded_by(D("2003-09-25")).id.tolist() == ["B"]

@@ -63,6 +63,7 @@ class User:
     def go_to(self, quote, column=0):
         self.activate(self.window)
         self.press("Ctrl+1")
+        self.market.reveal(quote)
         self.market.grid.go_to(self.market.model.names().index(quote), column)
 
     def enter(self, quote, text, column=0):

@@ -153,7 +153,7 @@ def test_enter_on_cancel_does_not_book(trader):
     ticket = trader.dialog()
     trader.fill(ticket, notional="10m", maturity="5y", rate="3")
     ticket.fields["trade_date"].setFocus()
-    trader.press("Tab", "Tab", "Tab", "Return")
+    trader.press("Tab", "Tab", "Tab", "Tab", "Return")
     assert (ticket.is_open, trader.headline("trades")) == (False, "1")
 
 

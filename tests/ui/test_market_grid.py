@@ -252,6 +252,6 @@ def test_a_market_typed_in_from_nothing_keeps_its_changes(launch, empty):
         user.settle()
     form.reject()
     assert user.column(user.market.model, CHANGE) == ["", "", ""]
-    user.enter("IDEAL-3M swap 5Y", "3.5")
+    user.enter("SOFR swap 5Y", "3.5")
     user.press("Del")
     assert user.column(user.market.model, CHANGE) == ["", "+0.5000"]

@@ -17,7 +17,21 @@ def prices(valuation):
 
 
 def test_the_public_names():
-    assert package.__all__ == ["Desk", "DeskError", "HullWhite", "IncompleteWarning", "Quote", "Swap", "Valuation"]
+    assert package.__all__ == [
+        "BasisSwap",
+        "Bill",
+        "Bond",
+        "Desk",
+        "DeskError",
+        "FloatingNote",
+        "Fra",
+        "HullWhite",
+        "IncompleteWarning",
+        "Quote",
+        "Swap",
+        "TermIndex",
+        "Valuation",
+    ]
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
 
 

@@ -6,10 +6,10 @@ from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
-from desk.market.indexes import INDEXES
+from desk.market.indexes import SOFR
 from desk.ui.widgets import Text, button, restyle, row, sentence
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
@@ -25,14 +25,15 @@ class Form(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(title)
-        self.setMinimumWidth(430)
         self.worker = worker
         self.fields: dict[str, QLineEdit | QComboBox] = {}
+        self._forms: dict[str, QFormLayout] = {}  # that holds each field
         self.is_open = True  # a reply from the worker can arrive after the form has gone
         self.saving = False  # so that a second Enter does not save twice
         self.finished.connect(self._note_closed)
         self.body = QVBoxLayout()
         self.message = Text(wrap=True)
+        self.message.setMinimumWidth(400)
         self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.message.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.ok = button(verb, self.submit)
@@ -51,9 +52,10 @@ class Form(QDialog):
         return self.worker.snapshot
 
     def usual_index(self) -> str:
-        """The date's first curve, or else the first index that is still published then."""
-        published = (name for name, index in INDEXES.items() if self.snapshot.date <= index.last_fixing)
-        return next(iter(self.snapshot.plots or published))
+        """That of the date's first curve, or else the one that desks traded then."""
+        market = self.snapshot.market
+        quoted = (name for name in self.snapshot.plots if name in market.setup.indexes)
+        return next(quoted, SOFR if market.has_ended("LIBOR-3M") else "LIBOR-3M")
 
     def showEvent(self, event: QShowEvent) -> None:
         """Tab goes through the fields first, though the buttons were made before them."""
@@ -86,7 +88,27 @@ class Form(QDialog):
         field.setObjectName(key)
         form.setSpacing(7)
         form.addRow(label, field)
-        self.fields[key] = field
+        self.fields[key], self._forms[key] = field, form
+
+    def relabel(self, key: str, text: str) -> None:
+        label = self._forms[key].labelForField(self.fields[key])
+        assert isinstance(label, QLabel)
+        label.setText(text)
+        label.setBuddy(self.fields[key])
+
+    def show_row(self, key: str, *, visible: bool) -> None:
+        self._forms[key].setRowVisible(self.fields[key], visible)
+
+    def fit_screen(self) -> None:
+        """After rows or columns have come or gone."""
+        self.adjustSize()
+        room, frame = self.screen().availableGeometry(), self.frameGeometry()
+        if self.isVisible() and not room.contains(frame):
+            left, top = (
+                min(frame.left(), room.right() - frame.width()),
+                min(frame.top(), room.bottom() - frame.height()),
+            )
+            self.move(max(left, room.left()), max(top, room.top()))
 
     def texts(self) -> dict[str, str]:
         return {

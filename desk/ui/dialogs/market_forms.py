@@ -3,16 +3,17 @@
 import datetime as dt
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QWidget
+from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from desk.errors import InputError
 from desk.files.cells import number, percent
 from desk.files.layouts import quote_of
 from desk.market.checks import a_date
-from desk.market.contracts import Contract
+from desk.market.contracts import ED, SR3, Contract, product_of
 from desk.market.convexity import PARAMETERS, HullWhite
-from desk.market.indexes import INDEXES
-from desk.market.quotes import COMPOUNDING, KINDS, KINDS_THAT_TAKE
+from desk.market.indexes import SOFR, TREASURY
+from desk.market.quotes import COMPOUNDING, KINDS_THAT_TAKE, QUOTED_AS, kinds_on
 from desk.text import counted, plain, shifted
 from desk.ui.dialogs.form import Form
 from desk.ui.widgets import Text, button
@@ -20,69 +21,112 @@ from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
 
 _INDEX_TENOR = "as the index"
+_SPREAD_ON = ("this curve's leg", "the other leg")
 # The term's label and example, then the quote's.
 _PROMPTS = {
     "deposit": ("&Term", "such as 3M", "&Rate, %", "such as 1.14"),
-    "future": ("Con&tract", "such as EDZ03", "P&rice", "such as 98.83"),
+    "future": ("Con&tract", "such as EDZ03, SR3H27 or SR1F27", "P&rice", "such as 98.83"),
     "swap": ("&Term", "such as 10Y", "Par &rate, %", "such as 4.51"),
+    "spread": ("&Term", "such as 10Y", "Over T&reasuries, bp", "such as 47"),
+    "basis": ("&Term", "such as 5Y", "Sp&read, bp", "such as 12.5"),
+    "bill": ("&Term", "such as 3M", "&Rate or price", "such as 3.79"),
+    "bond": ("&Term", "such as 10Y", "P&rice or yield", "such as 99-16+"),
+    "par": ("&Term", "such as 10Y", "Pa&r yield, %", "such as 4.10"),
     "discount": ("&Term", "such as 5Y", "Discount facto&r", "such as 0.8435"),
     "zero": ("&Term", "such as 5Y", "Zero &rate, %", "such as 3.40"),
+}
+_DATE_EXAMPLES = {
+    ("start", "future"): "the third Wednesday",
+    ("start", "bond"): "only if its first coupon is odd",
+    ("end", "bill"): "the term after settlement",
+    ("end", "bond"): "its maturity, as YYYY-MM-DD",
 }
 
 
 class AddQuoteForm(Form):
-    def __init__(self, parent: QWidget, worker: Worker, added: Callable[[str], None]) -> None:
+    def __init__(self, parent: QWidget, worker: Worker, curve: str, added: Callable[[str], None]) -> None:
         super().__init__(parent, worker, "Add a quote", "Add")
-        self._added = added
-        self._form = form = QFormLayout()
+        self._last_kind = ""
+        self._added, form, setup = added, QFormLayout(), self.snapshot.market.setup
         self.body.addWidget(Text(f"To the market of {self.snapshot.date}"))
         self.body.addLayout(form)
-        quotes = self.snapshot.market.quotes.values()
-        self.choice(form, "curve", "C&urve", INDEXES, next((q.curve for q in quotes), self.usual_index()))
-        kind = self.choice(form, "kind", "&Kind", KINDS, "future" if quotes else "deposit")
+        self._curve = self.choice(form, "curve", "C&urve", setup.curves, curve or self.usual_index())
+        self._kind = self.choice(form, "kind", "&Kind", ())
         self._term, self._quote = self.line(form, "term", "Term"), self.line(form, "quote", "Quote")
+        self._quoted_as = self.choice(form, "quoted_as", "Quoted &as", ())
+        self.line(form, "coupon", "&Coupon, %", "such as 4.25")
         self.line(form, "convexity_bp", "Conve&xity, bp", "from the convexity model, or none")
-        self.line(form, "start", "&Starts on", "the third Wednesday")
-        self.line(form, "end", "&Ends on", "the term after the market date")
+        self._dates = {
+            key: self.line(form, key, label) for key, label in (("end", "&Ends on"), ("start", "&Starts on"))
+        }
         self.choice(form, "compounding", "Com&pounding", (_INDEX_TENOR, *COMPOUNDING))
+        self.choice(form, "other_index", "A&gainst", setup.indexes, self.usual_index())
+        self.choice(form, "index", "Spread &on", _SPREAD_ON)
         self.buttons.insertWidget(0, button("Add and &next", lambda: self.submit(again=True)))
-        kind.currentIndexChanged.connect(self._suit_kind)
-        self._suit_kind()
+        self._curve.currentIndexChanged.connect(self._suit_curve)
+        self._kind.currentIndexChanged.connect(self._suit_kind)
+        self._suit_curve()
         self._term.setFocus()
 
+    def _product(self) -> str:
+        """The futures that the curve can take, if any."""
+        index = self.snapshot.market.setup.curves[self._curve.currentText()]
+        return SR3 if index.name == SOFR else ED if index.months == 3 else ""
+
+    def _suit_curve(self) -> None:
+        curve, market = self._curve.currentText(), self.snapshot.market
+        kinds = [kind for kind in kinds_on(curve) if kind != "future" or self._product()]
+        usual = "bond" if curve == TREASURY else "future" if curve in market.curves or curve == SOFR else "deposit"
+        with QSignalBlocker(self._kind):
+            self._kind.clear()
+            self._kind.addItems(kinds)
+            self._kind.setCurrentText(usual if usual in kinds else "swap")
+        self._suit_kind()
+
+    def _taken(self) -> list[str]:
+        """The optional fields that this kind of quote has."""
+        kind = self._kind.currentText()
+        own_dates = kind == "future" and self._product() == SR3
+        return [key for key, kinds in KINDS_THAT_TAKE.items() if kind in kinds and not (key == "start" and own_dates)]
+
     def _suit_kind(self) -> None:
-        kind = self.texts()["kind"]
-        for key, kinds in KINDS_THAT_TAKE.items():
-            self._form.setRowVisible(self.fields[key], kind in kinds)
+        kind = self._kind.currentText()
+        for key in KINDS_THAT_TAKE:
+            self.show_row(key, visible=key in self._taken())
         term, term_example, quote, quote_example = _PROMPTS[kind]
         for field, text, example in ((self._term, term, term_example), (self._quote, quote, quote_example)):
-            label = self._form.labelForField(field)
-            assert isinstance(label, QLabel)
-            label.setText(text)
-            label.setBuddy(field)
+            self.relabel(field.objectName(), text)
             field.setPlaceholderText(example)
             field.clear()
+        for key, field in self._dates.items():
+            field.setPlaceholderText(_DATE_EXAMPLES.get((key, kind), "the term after the market date"))
+        style = self._quoted_as.currentText()
+        self._quoted_as.clear()
+        self._quoted_as.addItems(QUOTED_AS.get(kind, ()))
+        if kind == self._last_kind:
+            self._quoted_as.setCurrentText(style)
+        self._last_kind = kind
         if kind == "future":
             self._term.setText(self._next_contract())
             self._term.selectAll()
+        QTimer.singleShot(0, self, self.fit_screen)
 
     def _next_contract(self) -> str:
-        market = self.snapshot.market
-        strip = [Contract.named(q.term, market.date) for q in market.quotes.values() if q.kind == "future"]
-        return max([Contract.front(market.date), *(contract.later(1) for contract in strip)]).quarterly.code
+        market, product = self.snapshot.market, self._product()
+        codes = [quote.term for quote in market.quotes.values() if quote.kind == "future"]
+        strip = [Contract.named(code, market.date).later(1) for code in codes if product_of(code) == product]
+        return max([Contract.front(market.date, product, market.setup), *strip]).quarterly.code
 
     def submit(self, *, again: bool = False) -> None:
         texts = self.texts()
+        optional = {key: texts[key] for key in self._taken() if texts[key] not in ("", _INDEX_TENOR)}
+        if optional.pop("index", "") == _SPREAD_ON[1]:
+            optional["index"] = optional.pop("other_index")
 
         def work(desk: Desk) -> str:
             if not texts["quote"]:
                 raise InputError("type the quote's price or rate", "quote")
-            unset = [
-                key
-                for key, kinds in KINDS_THAT_TAKE.items()
-                if texts["kind"] not in kinds or texts[key] in ("", _INDEX_TENOR)
-            ]
-            quote = quote_of({key: text for key, text in texts.items() if key not in unset})
+            quote = quote_of({key: texts[key] for key in ("curve", "kind", "term", "quote")} | optional)
             desk.add_quotes(quote)
             return quote.name
 
@@ -92,7 +136,7 @@ class AddQuoteForm(Form):
                 self.accept()
                 return
             self._suit_kind()
-            for key in ("convexity_bp", "start", "end"):
+            for key in ("convexity_bp", "start", "end", "coupon"):
                 self.fields[key].clear()
             self.say(f"Added {name}.", "gain")
             (self._quote if self._term.text() else self._term).setFocus()
@@ -133,7 +177,7 @@ class FixingForm(Form):
         super().__init__(parent, worker, "Enter a fixing", "Save")
         form = QFormLayout()
         self.body.addLayout(form)
-        self._index = self.choice(form, "index", "&Index", INDEXES, self.usual_index())
+        self._index = self.choice(form, "index", "&Index", self.snapshot.market.setup.indexes, self.usual_index())
         self._date = self.line(form, "date", "Fixing &date", "YYYY-MM-DD", str(self.snapshot.date))
         self._rate = self.line(form, "rate", "&Rate, %", "such as 1.14")
         self._remove = button("Re&move", lambda: self._store(remove=True), "Take this fixing off the record")
@@ -161,8 +205,12 @@ class FixingForm(Form):
             rate = None
         self._remove.setEnabled(rate is not None)
         state = "Not on record." if rate is None else f"On record at {plain(shifted(rate, 2))}%."
-        missing = len(self._missing())
-        self.say(f"{state} The book lacks {counted(missing, 'fixing')}." if missing else state)
+        lacking = [problem.reason for problem in self.snapshot.valuation.problems if problem.fixing]
+        if any(" fixings from " in reason for reason in lacking):
+            state += " The book lacks a run of fixings; File > Import reads them from a file."
+        elif lacking:
+            state += f" The book lacks {counted(len(self._missing()), 'fixing')}."
+        self.say(state)
 
     def submit(self) -> None:
         self._store(remove=False)

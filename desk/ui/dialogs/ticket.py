@@ -1,167 +1,215 @@
-"""The ticket, which prices a swap as it is typed and books it."""
+"""The ticket, which prices a trade as it is typed and books it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QCompleter, QFormLayout, QFrame, QGridLayout, QHBoxLayout, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtWidgets import QComboBox, QCompleter, QFormLayout, QHBoxLayout, QLineEdit, QWidget
 
-from desk.dates.calendars import CALENDARS
-from desk.dates.daycounts import DAY_COUNTS
-from desk.dates.schedules import FREQUENCIES
 from desk.errors import DeskError, InputError
-from desk.market.indexes import INDEXES
+from desk.files.term_cells import FACTS
+from desk.market.indexes import SOFR
+from desk.risk.bonds import BondFigures
 from desk.risk.valuation import Valuation
-from desk.text import NO_VALUE, exact, figure, plain, shifted
-from desk.trades.swap import SIDES, Swap, standard_conventions
+from desk.trades.table import as_row
+from desk.trades.terms import CHOICES
+from desk.trades.trade import PRODUCTS, SECURITIES, Trade
 from desk.ui.dialogs.form import Form
-from desk.ui.widgets import Text, button, sentence
+from desk.ui.dialogs.ticket_fields import CONVENTIONS, DEAL, FLOATING, PRODUCT_NAMES, SHAPE, SIDE_LABELS, Field
+from desk.ui.dialogs.ticket_price import PricePanel
+from desk.ui.widgets import button, sentence, tip
 from desk.ui.worker import Worker
-from desk.workflows.typed import typed_swap
+from desk.workflows.desk import Desk
+from desk.workflows.typed_terms import columns_of, typed_trade, usual_terms
+from desk.workflows.wording import in_words
 
-_FIGURES = {"par": "Par rate, %", "pv": "PV, $", "delta": "Delta, $/bp", "accrued": "Accrued, $"}
 _NEEDED = {"notional": "a notional", "maturity": "a maturity", "rate": "a fixed rate"}
+_USUAL = "usual"
+_COLUMN_WIDTH = 300
 
 
 class Ticket(Form):
     def __init__(self, parent: QWidget, worker: Worker, booked: Callable[[str], None]) -> None:
-        super().__init__(parent, worker, "New swap", "Book")
-        self.setMinimumWidth(640)
+        super().__init__(parent, worker, "New trade", "Book")
         self._booked = booked
         self._asked = 0  # counts the requests for a price; only the last one's answer is shown
-        self._par: float | None = None
-        deal, conventions = QFormLayout(), QFormLayout()
-        self.choice(deal, "side", "&Fixed leg", (side.capitalize() for side in SIDES))
-        self.line(deal, "notional", "&Notional, $", "such as 200m")
-        self.line(deal, "effective", "&Effective", "spot; or 1y, or a date")
-        self.line(deal, "maturity", "&Maturity", "such as 5y, or a date")
-        self._rate = self.line(deal, "rate", "Fixed &rate, %", "such as 3.39")
-        for key, label in (("counterparty", "&Counterparty"), ("portfolio", "P&ortfolio")):
-            field = self.line(deal, key, label)
-            known = QCompleter(sorted(set(getattr(self.snapshot.trades, key).tolist()) - {""}), field)
-            known.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-            field.setCompleter(known)
-        index = self.choice(conventions, "index", "&Index", INDEXES, self.usual_index())
-        self.line(conventions, "spread", "&Spread, bp", "0")
-        self.choice(conventions, "fixed_frequency", "Fixed fre&quency", FREQUENCIES)
-        self.choice(conventions, "fixed_day_count", "Fixed &day count", DAY_COUNTS)
-        self.choice(conventions, "float_frequency", "Floatin&g frequency", FREQUENCIES)
-        self.choice(conventions, "calendar", "C&alendar", CALENDARS)
-        self._trade_date = self.line(conventions, "trade_date", "&Trade date")
         columns = QHBoxLayout()
-        columns.setSpacing(24)
-        columns.addLayout(deal, 1)
-        columns.addLayout(conventions, 1)
+        columns.setSpacing(20)
+        self._columns = [self._column(fields, columns) for fields in (DEAL, CONVENTIONS, SHAPE, FLOATING)]
+        for key in ("counterparty", "portfolio", "sector"):
+            known = QCompleter(sorted(set(getattr(self.snapshot.trades, key).tolist()) - {""}), self._line(key))
+            known.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+            self._line(key).setCompleter(known)
+        self.panel = PricePanel()
+        self.figures, self.read_back = self.panel.figures, self.panel.read_back
         self.body.setSpacing(10)
         self.body.addLayout(columns)
-        self.body.addWidget(self._price_panel())
+        self.body.addWidget(self.panel)
         self.use_par = button("Use &par rate", self._take_par)
+        self.more = button("More terms (Alt+&W)", self._show_more, "Steps, stubs, rolls, lags and compounding")
         self.buttons.insertWidget(0, self.use_par)
-        index.currentIndexChanged.connect(self._follow_index)
-        self._follow_index()
+        self.buttons.insertWidget(1, self.more)
+        self._expanded = False
+        self._box("type").currentIndexChanged.connect(self._follow_product)
+        for key in ("index", "other_index"):
+            self._box(key).currentIndexChanged.connect(self._follow_index)
+        self._follow_product()
         self.changed.connect(self._reprice)
         worker.drawn.connect(self._reprice)
-        self._reprice()
+        self.fields["side"].setFocus()
 
-    def _price_panel(self) -> QFrame:
-        panel = QFrame()
-        panel.setObjectName("pane")
-        grid = QGridLayout(panel)
-        self.read_back = Text(wrap=True)
-        self.read_back.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        grid.addWidget(self.read_back, 0, 0, 1, len(_FIGURES))
-        self.figures = {key: Text(name="figure") for key in _FIGURES}
-        for column, (key, caption) in enumerate(_FIGURES.items()):
-            grid.addWidget(Text(caption, "dim"), 1, column)
-            grid.addWidget(self.figures[key], 2, column)
-            grid.setColumnStretch(column, 1)
-        return panel
+    def _column(self, fields: dict[str, Field], columns: QHBoxLayout) -> QWidget:
+        column, setup, index = QWidget(), self.snapshot.market.setup, self.usual_index()
+        column.setMinimumWidth(_COLUMN_WIDTH)
+        form = QFormLayout(column)
+        form.setContentsMargins(0, 0, 0, 0)
+        lists: dict[str, Iterable[str]] = {
+            **{key: choices if key in CONVENTIONS else (_USUAL, *choices) for key, choices in CHOICES.items()},
+            "type": PRODUCT_NAMES,
+            "side": (),
+            "index": setup.indexes,
+            "other_index": setup.indexes,
+            "discount_curve": (_USUAL, *setup.curves),
+            "observation_shift": ("no", "yes"),
+        }
+        first = {"index": index, "other_index": "FEDFUNDS" if index == SOFR else SOFR}
+        for key, field in fields.items():
+            if key in lists:
+                self.choice(form, key, field.label, lists[key], first.get(key, ""))
+            else:
+                self.line(form, key, field.label, field.example)
+            self.fields[key].setToolTip(tip(field.hint))
+        columns.addWidget(column, 1)
+        return column
+
+    def _box(self, key: str) -> QComboBox:
+        field = self.fields[key]
+        assert isinstance(field, QComboBox)
+        return field
+
+    def _line(self, key: str) -> QLineEdit:
+        field = self.fields[key]
+        assert isinstance(field, QLineEdit)
+        return field
+
+    @property
+    def _kind(self) -> str:
+        return PRODUCT_NAMES[self._box("type").currentText()]
+
+    def _follow_product(self) -> None:
+        kind, side = self._kind, self._box("side")
+        with QSignalBlocker(self):
+            chosen = max(side.currentIndex(), 0)
+            side.clear()
+            side.addItems([each.capitalize() for each in PRODUCTS[kind].sides])
+            side.setCurrentIndex(chosen)
+        security = kind in SECURITIES
+        self.relabel("side", SIDE_LABELS.get(kind, "Side"))
+        self.relabel("notional", "Face, $" if security else DEAL["notional"].label)
+        self.relabel("rate", "Coupon &rate, %" if security else DEAL["rate"].label)
+        self._line("effective").setPlaceholderText(
+            "if its first coupon is odd" if kind == "bond" else DEAL["effective"].example
+        )
+        self.use_par.setText(
+            "Use curve &price" if security else "Use &par spread" if kind == "basis" else "Use &par rate"
+        )
+        self._lay_out()
+        self._follow_index()
+
+    def _lay_out(self) -> None:
+        shown = {*FACTS, *columns_of(self._kind)}
+        for key in self.fields:
+            self.show_row(key, visible=key in shown)
+        for column, fields in zip(self._columns[2:], (SHAPE, FLOATING), strict=True):
+            column.setVisible(self._expanded and not shown.isdisjoint(fields))
+        self.more.setVisible(not self._expanded)
+        QTimer.singleShot(0, self, self.fit_screen)
+
+    def _show_more(self) -> None:
+        """They stay out once shown, so that no term of the deal is ever hidden."""
+        self._expanded = True
+        self._lay_out()
+        next(self.fields[key] for key in SHAPE if key in columns_of(self._kind)).setFocus()
 
     def _follow_index(self) -> None:
-        for key, value in standard_conventions(INDEXES[self.texts()["index"]]).items():
-            field = self.fields[key]
-            assert isinstance(field, QComboBox)
-            field.setCurrentText(value)
+        texts = self.texts()
+        with suppress(InputError), QSignalBlocker(self):  # pricing says what is wrong
+            usual = vars(usual_terms(self._kind, texts["index"], texts["other_index"], self.snapshot.market))
+            for key in CONVENTIONS.keys() & CHOICES.keys() & usual.keys():
+                self._box(key).setCurrentText(usual[key])
+        self._reprice()
 
     def _take_par(self) -> None:
-        if self._par is not None:
-            self._rate.setText(f"{100 * self._par:.4f}")
-            self._rate.setFocus()
+        if self.panel.fair:
+            key, text = self.panel.fair
+            self._line(key).setText(text)
+            self._line(key).setFocus()
+
+    def _trade(self) -> Trade:
+        texts = {key: "" if text == _USUAL and key != "sector" else text for key, text in self.texts().items()}
+        return typed_trade(self._kind, texts, self.snapshot.market)
 
     def _reprice(self) -> None:
         if not self.is_open or self.saving:
             return
         self._asked += 1
-        asked, texts = self._asked, self.texts()
-        self.setWindowTitle(f"New swap in {self.snapshot.path.name}")
-        self._trade_date.setPlaceholderText(str(self.snapshot.date))
-        self._show(None)
-        self.read_back.say("Type a notional and a maturity to see the par rate.", "dim")
+        asked, texts, kind = self._asked, self.texts(), self._kind
+        has_rate = bool(texts["rate"]) or "rate" not in columns_of(kind)
+        self.setWindowTitle(f"New trade in {self.snapshot.path.name}")
+        self._line("trade_date").setPlaceholderText(str(self.snapshot.date))
+        self.panel.clear(kind, parallel=self.snapshot.valuation.has_spreads)
+        self.use_par.setEnabled(False)
+        self.read_back.say("Type a notional and a maturity to see the price.", "dim")
         if not texts["notional"] or not texts["maturity"]:
             self.say("")
             return
         try:
-            terms, _ = typed_swap(texts, self.snapshot.date)
+            trade = self._trade()
         except InputError as error:
             self.read_back.say("Mend the marked field to see the price.", "dim")
             self.say(sentence(error), "loss", error.field)
             return
-        self.read_back.say(_in_words(terms, has_rate=bool(texts["rate"])))
+        self.read_back.say(in_words(as_row(trade), has_rate=has_rate))
 
-        def priced(valuation: Valuation) -> None:
+        def work(desk: Desk) -> tuple[Valuation, list[BondFigures]]:
+            valuation = desk.price(trade.terms, trade_date=trade.trade_date)
+            return valuation, valuation.bonds() if kind in SECURITIES else []
+
+        def priced(result: tuple[Valuation, list[BondFigures]]) -> None:
             if self.is_open and asked == self._asked:
-                self._show(valuation, has_rate=bool(texts["rate"]))
-                self.say(self._caution(terms, valuation), "warning")
+                self.panel.show_price(kind, *result, has_rate=has_rate)
+                self.use_par.setEnabled(bool(self.panel.fair))
+                self.say(_caution(trade, result[0]), "warning")
 
         def refused(error: DeskError) -> None:
             if self.is_open and asked == self._asked:
                 self.say(sentence(f"It cannot be priced: {error}"), "warning")
 
-        self.worker.ask(lambda desk: desk.price(terms), priced, refused, redraws=False)
-
-    def _show(self, valuation: Valuation | None, *, has_rate: bool = False) -> None:
-        shown = dict.fromkeys(_FIGURES, NO_VALUE)
-        self._par = None
-        if valuation and valuation.complete:
-            trade = valuation.trades
-            shown["par"] = figure(100 * trade.par_rate[0], 4)
-            self._par = None if shown["par"] == NO_VALUE else float(trade.par_rate[0])
-            if has_rate:
-                shown |= {key: figure(getattr(trade, key)[0]) for key in ("pv", "delta", "accrued")}
-        for key, text in shown.items():
-            self.figures[key].say(text, "dim" if text == NO_VALUE else "loss" if text[0] == "-" else "")
-        self.use_par.setEnabled(self._par is not None)
-
-    def _caution(self, terms: Swap, valuation: Valuation) -> str:
-        if not valuation.complete:
-            return sentence(f"It cannot be priced: {valuation.problems[0].reason}")
-        if terms.maturity <= valuation.date:
-            return "It has matured by the market date, so it has no value."
-        return " ".join(map(sentence, valuation.warnings))
+        self.worker.ask(work, priced, refused, redraws=False)
 
     def submit(self) -> None:
         texts = self.texts()
         try:
             for key, what in _NEEDED.items():
-                if not texts[key]:
-                    raise InputError(f"the swap needs {what}", key)
-            terms, trade_date = typed_swap(texts, self.snapshot.date)
+                if key in columns_of(self._kind) and not texts[key]:
+                    raise InputError(f"the {PRODUCTS[self._kind].noun} needs {what}", key)
+            trade = self._trade()
         except InputError as error:
             self.refuse(error)
             return
         self._asked += 1
 
-        def done(trade: str) -> None:
+        def done(booked: str) -> None:
             self.accept()
-            self._booked(trade)
+            self._booked(booked)
 
         parties = {key: texts[key] for key in ("counterparty", "portfolio")}
-        self.save(lambda desk: desk.book(terms, trade_date=trade_date, **parties), done)
+        self.save(lambda desk: desk.book(trade.terms, trade_date=trade.trade_date, **parties), done)
 
 
-def _in_words(terms: Swap, *, has_rate: bool) -> str:
-    rate = f"{exact(100 * terms.rate, 2)}%" if has_rate else "fixed"
-    spread = f" {'plus' if terms.spread > 0 else 'less'} {plain(abs(shifted(terms.spread, 4)))} bp" * bool(terms.spread)
-    return (
-        f"The desk {terms.side}s {rate} on ${figure(terms.notional)} from {terms.effective} to {terms.maturity}, "
-        f"and {'pays' if terms.side == 'receive' else 'receives'} {terms.index}{spread}."
-    )
+def _caution(trade: Trade, valuation: Valuation) -> str:
+    if not valuation.complete:
+        return sentence(f"It cannot be priced: {valuation.problems[0].reason}")
+    if trade.terms.maturity <= valuation.date:
+        return "It has matured by the market date."
+    return " ".join(map(sentence, (*valuation.warnings, *(each.wording for each in valuation.stand_ins))))

@@ -16,9 +16,9 @@ from desk.ui.widgets import Text, action, row
 from desk.ui.worker import Worker
 from desk.workflows.snapshots import Snapshot
 
-_FILTERS = {"portfolio": "All portfolios", "counterparty": "All counterparties", "side": "Pay and receive"}
-_DETAILS_WIDTH = 520
-_NO_TRADES = "This book has no trades yet.\nBook one with New swap (Ctrl+T), or import a CSV file (Ctrl+I)."
+_FILTERS = {"portfolio": "All portfolios", "counterparty": "All counterparties", "side": "All sides"}
+_DETAILS_WIDTH = 570
+_NO_TRADES = "This book has no trades yet.\nBook one with New trade (Ctrl+T), or import a CSV file (Ctrl+I)."
 
 
 class BlotterPane(Pane):
@@ -63,7 +63,7 @@ class BlotterPane(Pane):
         stack.setSpacing(0)
         stack.addLayout(row(self.search, *self.filters.values(), None, self.note, margins=(6, 4, 8, 2)))
         stack.addWidget(self.table)
-        self.details = SelectionPanel(view.clearSelection)
+        self.details = SelectionPanel(view.clearSelection, lambda detail: worker.look(detail=detail))
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=5)
         self._splitter.addWidget(trades)
         self._splitter.addWidget(self.details)

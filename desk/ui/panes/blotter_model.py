@@ -10,30 +10,49 @@ from numpy.typing import NDArray
 from PySide6.QtCore import Qt, Signal
 
 from desk.arrays import Ints
-from desk.text import NO_VALUE, counted, exact, figure, plain, shifted
+from desk.text import NO_VALUE, counted, exact, figure
 from desk.trades.table import TradeTable
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
 from desk.ui.widgets import sentence
 from desk.workflows.snapshots import Snapshot
+from desk.workflows.wording import basis_points, every_term, product_name
 
 _COLUMNS = {
-    "id": Heading("Trade", "T00000", right=False),
+    "id": Heading("Trade", "T0000", right=False),
     "counterparty": Heading("Counterparty", "Sample Retailer", right=False, stretch=3),
-    "side": Heading("Fixed", "Receive", "Whether the desk receives or pays the fixed rate.", right=False),
-    "notional": Heading("Notional $", "0,000,000,000", "The total is gross."),
+    "type": Heading("Product", "Zero-coupon", right=False),
+    "side": Heading("Side", "Receive", "Of the fixed leg; for a basis swap, of the leg with the spread.", right=False),
+    "notional": Heading("Notional $", "0,000,000,000", "As booked, before any steps. The total is gross."),
     "maturity": Heading("Maturity", "0000-00-00"),
-    "rate": Heading("Rate %", "10.0000"),
-    "par_rate": Heading("Par %", "10.0000", "The fixed rate at which PV less accrued interest is zero."),
+    "rate": Heading("Rate %", "10.0000", "The fixed rate; for a basis swap or a floating note, the spread."),
+    "par_rate": Heading(
+        "Par %", "10.0000", "The rate or spread at which PV less accrued interest is zero, or a bond's face."
+    ),
     "pv": Heading("PV $", "-00,000,000", "To the desk, accrued interest included."),
     "delta": Heading("Delta $/bp", "-0,000,000", "Change in PV for a rise of 1 bp in every quote."),
-    "accrued": Heading("Accrued $", "-0,000,000", "Both legs, net, to the desk."),
+    "accrued": Heading("Accrued $", "-0,000,000", "All legs, net, to the desk."),
     "effective": Heading("Effective", "0000-00-00"),
-    "index": Heading("Index", "LIBOR-3M +000 bp", right=False),
+    "index": Heading(
+        "Index", "LIBOR-3M +10 bp → SOFR", "An arrow leads to the curve that stands in for it.", right=False, stretch=3
+    ),
     "portfolio": Heading("Portfolio", "Corporate", right=False, stretch=2),
 }
+# Where swaps are quoted as spreads, the sum over all quotes counts their risk twice, so this takes its place.
+_PARALLEL = Heading("Parallel $/bp", "-0,000,000", "Change in PV for a rise of 1 bp in every rate, with spreads held.")
 KEYS = tuple(_COLUMNS)
 _VALUED = ("par_rate", "pv", "delta", "accrued")
-_SEARCHED = ("id", "counterparty", "portfolio", "side", "index", "effective", "maturity")
+_SEARCHED = (
+    "id",
+    "counterparty",
+    "portfolio",
+    "type",
+    "side",
+    "index",
+    "other_index",
+    "sector",
+    "effective",
+    "maturity",
+)
 
 
 class BlotterModel(TableModel):
@@ -56,7 +75,10 @@ class BlotterModel(TableModel):
         self._ranks: dict[str, Ints] = {}
 
     def show(self, snapshot: Snapshot) -> None:
+        retitle = snapshot.valuation.has_spreads != bool(self._snapshot and self._snapshot.valuation.has_spreads)
         self._snapshot = snapshot
+        if retitle:
+            self._title()
         new = snapshot.trades is not self.trades
         if new:
             self._matching, self._search_texts, self._ranks = None, None, {}
@@ -69,19 +91,21 @@ class BlotterModel(TableModel):
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sort = (KEYS[column], order == Qt.SortOrder.DescendingOrder) if column >= 0 else None
-        arrow = " ▾" if order == Qt.SortOrder.DescendingOrder else " ▴"
-        self.headings = tuple(
-            replace(heading, title=heading.title + arrow) if at == column else heading
-            for at, heading in enumerate(_COLUMNS.values())
-        )
-        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(KEYS) - 1)
+        self._title()
         self._arrange(self.trades)
+
+    def _title(self) -> None:
+        headings = _COLUMNS | ({"delta": _PARALLEL} if self._snapshot and self._snapshot.valuation.has_spreads else {})
+        if self._sort:
+            key, descending = self._sort
+            headings[key] = replace(headings[key], title=headings[key].title + (" ▾" if descending else " ▴"))
+        self.headings = tuple(headings.values())
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(KEYS) - 1)
 
     def _column(self, key: str) -> NDArray[Any]:
         assert self._snapshot
-        column: NDArray[Any] = getattr(
-            self._snapshot.valuation.trades if key in _VALUED else self._snapshot.trades, key
-        )
+        source = self._snapshot.valuation.trades if key in _VALUED else self._snapshot.trades
+        column: NDArray[Any] = getattr(source, "parallel_delta" if key == "delta" else key)
         return column
 
     def _arrange(self, trades: TradeTable) -> None:
@@ -148,15 +172,36 @@ class BlotterModel(TableModel):
         match key:
             case "notional" | "pv" | "delta" | "accrued":
                 return money(value)
+            case "rate" | "par_rate" if self.trades.type[at] == "bill":
+                return BLANK
+            case "rate" | "par_rate" if np.isnan(self.trades.rate[at]):
+                spread = figure(1e4 * (self.trades.spread[at] if key == "rate" else value), 2)
+                return Cell(spread, "dim") if spread == NO_VALUE else Cell(f"{spread} bp")
             case "rate":
                 return Cell(exact(100 * value, 4))
             case "par_rate":
                 return Cell(NO_VALUE, "dim") if np.isnan(value) else Cell(figure(100 * value, 4))
             case "side":
                 return Cell(value.capitalize())
-            case "index" if spread := self.trades.spread[at]:
-                return Cell(f"{value} {'+' * bool(spread > 0)}{plain(shifted(spread, 4))} bp")
+            case "type":
+                return Cell(product_name(self.trades, at))
+            case "effective" if np.isnat(value):
+                return BLANK
+            case "index":
+                return Cell(self._floats_on(at))
         return Cell(str(value))
+
+    def _floats_on(self, at: int) -> str:
+        assert self._snapshot
+        trades, stand_ins = self.trades, self._snapshot.valuation.stand_ins
+        if not trades.index[at]:
+            spread = f" {basis_points(trades.credit_spread[at])}" * bool(trades.credit_spread[at])
+            return f"{trades.sector[at] or trades.discount_curve[at]}{spread}"
+        if trades.other_index[at]:
+            return f"{trades.index[at]} / {trades.other_index[at]}"
+        follows = "".join(f" → {each.curve}" for each in stand_ins if at in each.rows)
+        spread = f" {basis_points(trades.spread[at])}" * bool(trades.spread[at] and trades.type[at] == "swap")
+        return f"{trades.index[at]}{spread}{follows}"
 
     def hint(self, row: int, column: int) -> str:
         assert self._snapshot
@@ -164,12 +209,14 @@ class BlotterModel(TableModel):
         reasons = [sentence(p.reason) for p in self._snapshot.valuation.problems if trade["id"] in p.trades]
         if KEYS[column] in _VALUED:
             if not reasons and self.cell(row, column).text == NO_VALUE:
-                return "No fixed interest is left to accrue, so there is no par rate."
+                return "No interest is left to accrue, or no rate would do, so there is no par rate."
             return "\n".join(reasons)
-        return (
-            "{id}  {counterparty}  {portfolio}\nFixed leg {fixed_frequency}, {fixed_day_count}; floating leg "
-            "{float_frequency}; calendar {calendar}".format_map(trade)
-            + (f"\nTraded on {trade['trade_date']}" if trade["trade_date"] else "")
+        traded = [f"Traded on {trade['trade_date']}"] * bool(trade["trade_date"])
+        stand_ins = [
+            sentence(each.wording) for each in self._snapshot.valuation.stand_ins if self.order[row] in each.rows
+        ]
+        return "\n".join(
+            ["{id}  {counterparty}  {portfolio}".format_map(trade), *traded, every_term(trade), *stand_ins]
         )
 
 

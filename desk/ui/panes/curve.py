@@ -1,5 +1,6 @@
 """The curve plot: forward, zero and par rates, what the edits did to them, and a crosshair."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,15 @@ from desk.ui.widgets import Text, row
 from desk.workflows.snapshots import CurvePlot, Snapshot
 
 _LINES = {
-    "forward": "The index, for a period that starts on the date. Points are the deposit and futures, after convexity."
+    "forward": "The index, for a period that starts on the date; three months of an overnight rate."
+    "\nPoints are the deposit and futures, after convexity."
     "\nOn a 30/360 index it ripples, because equal periods have unequal numbers of days.",
     "zero": "Continuously compounded, ACT/365F.",
-    "par": "The standard swap from spot to the date. Points are the swap quotes.",
+    "par": "The standard swap from spot to the date. On the Treasury curve, a bond. Points are the quotes.",
 }
 _SPANS = {"All years": np.inf, "10 years": 10.0, "5 years": 5.0, "2 years": 2.0}
+_ALL = "All curves"
+_CURVE_COLOURS = ("forward", "zero", "par", "loss", "#a371f7", "#d8649f", "#2aa9b5", "dim")
 _HINT = "Point at the curves to read them"
 
 
@@ -32,6 +36,8 @@ class CurvePane(Pane):
         super().__init__("Curve")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._plots: dict[str, CurvePlot] = {}
+        self._shapes: dict[str, str] = {}  # the interpolations
+        self._wanted = ""  # the curve that the market grid shows
         self._years: float | None = None  # of the crosshair
         self.curve, self.span = QComboBox(), QComboBox()
         self.curve.setAccessibleName("Curve")
@@ -69,7 +75,11 @@ class CurvePane(Pane):
         self.points = {name: self._added(self._rates, pg.ScatterPlotItem(size=5, antialias=True)) for name in _LINES}
         self.moves = {name: self._added(self._moves, pg.PlotCurveItem(antialias=True)) for name in reversed(_LINES)}
 
-        legend = row(*self._keys.values(), None, self.curve, self.span, margins=(8, 4, 6, 0), spacing=10)
+        self.forwards: dict[str, Any] = {}  # a line for each curve, while all are shown
+        self._legend = pg.LegendItem(offset=(-6, -4), labelTextSize="9pt", verSpacing=-6)
+        self._legend.setParentItem(self._rates.vb)
+
+        legend = row(*self._keys.values(), None, self.curve, self.span, margins=(8, 4, 6, 0), spacing=8)
         self.stack.addLayout(legend)
         self.stack.addWidget(self.canvas, 1)
         self.stack.addLayout(row(self.readout, margins=(8, 2, 8, 6)))
@@ -105,26 +115,69 @@ class CurvePane(Pane):
             self.lines[name].setPen(pg.mkPen(colour(name), width=1.6))
             self.moves[name].setPen(pg.mkPen(colour(name), width=1))
             self.before[name].setPen(pg.mkPen(colour(name), width=1, dash=[5, 4]))
+        self.forwards = {f"old {name}": lines for name, lines in self.forwards.items()}  # to be drawn anew
         self._plot()
 
     def draw(self, snapshot: Snapshot) -> None:
         if list(snapshot.plots) != list(self._plots):
-            chosen = self.curve.currentText()
+            chosen = self._wanted if self._wanted in snapshot.plots else self.curve.currentText()
             with QSignalBlocker(self.curve):
                 self.curve.clear()
-                self.curve.addItems(list(snapshot.plots))
+                self.curve.addItems([*snapshot.plots, *[_ALL] * (len(snapshot.plots) > 1)])
                 self.curve.setCurrentText(chosen)
             self.curve.setVisible(len(snapshot.plots) > 1)
         self._plots = dict(snapshot.plots)
+        self._shapes = {name: snapshot.valuation.interpolation(name) for name in self._plots}
         self._plot()
+
+    def choose(self, curve: str) -> None:
+        self._wanted = curve
+        if self.curve.currentText() != _ALL:
+            self.curve.setCurrentText(curve)
+
+    def _compared(self) -> dict[str, CurvePlot]:
+        return self._plots if self.curve.currentText() == _ALL else {}
+
+    def _leading(self) -> CurvePlot | None:
+        """The curve that is shown; of several, the longest."""
+        longest = max(self._compared().values(), key=lambda plot: plot.now.years[-1], default=None)
+        return longest or self._plots.get(self.curve.currentText())
+
+    def _compare(self, last: float) -> tuple[list[Floats], list[Floats]]:
+        """Draw every curve's forward rates and their edits, or take them away. Returns those in view."""
+        compared = self._compared()
+        if list(compared) != list(self.forwards):
+            for line, move in self.forwards.values():
+                self._rates.removeItem(line)
+                self._moves.removeItem(move)
+            self._legend.clear()
+            self.forwards = {}
+            for name, shade in zip(compared, cycle(_CURVE_COLOURS)):
+                pens = pg.mkPen(colour(shade), width=1.6), pg.mkPen(colour(shade), width=1)
+                self.forwards[name] = [
+                    self._added(plot, pg.PlotCurveItem(antialias=True, pen=pen))
+                    for plot, pen in zip((self._rates, self._moves), pens, strict=True)
+                ]
+                self._legend.addItem(pg.PlotDataItem(pen=pens[0]), name)
+            self._legend.setLabelTextColor(colour("text"))
+        levels, moves = [], []
+        for name, plot in compared.items():
+            (line, move), now = self.forwards[name], plot.now
+            levels.append(_trace(line, now.years, 100 * now.forward, last))
+            moves.append(np.abs(_trace(move, now.years, 1e4 * (now.forward - (plot.before or now).forward), last)))
+        return levels, moves
 
     def _plot(self) -> None:
         plot = self._plots.get(self.curve.currentText())
-        self.setWindowTitle(f"Curve: {self.curve.currentText()}" if plot else "Curve")
+        chosen, leading = self.curve.currentText(), self._leading()
+        title = f"Curve: {chosen}, {self._shapes[chosen]}" if plot else "Curves: forward rates" if leading else "Curve"
+        self.setWindowTitle(title)
         years = plot.now.years if plot else np.empty(0)
-        last = min(years.max(initial=0.25), _SPANS[self.span.currentText()])
-        levels, moves = [np.empty(0)], [np.ones(1)]
+        last = min(leading.now.years.max(initial=0.25) if leading else 0.25, _SPANS[self.span.currentText()])
+        levels, moves = self._compare(last)
+        levels, moves = [np.empty(0), *levels], [np.ones(1), *moves]
         for name in _LINES:
+            self._keys[name].setVisible(not self.forwards)
             now = 100 * getattr(plot.now, name) if plot else years
             old = 100 * getattr(plot.before, name) if plot and plot.before else np.full(len(years), np.nan)
             levels += [_trace(self.lines[name], years, now, last), _trace(self.before[name], years, old, last)]
@@ -136,7 +189,7 @@ class CurvePane(Pane):
         # To the next half point, so that the axis holds still under small edits.
         low, high = (np.floor(2 * shown.min() - 0.1) / 2, np.ceil(2 * shown.max() + 0.1) / 2) if len(shown) else (0, 5)
         reach = next(step * 10**power for power in range(20) for step in (1, 2, 5) if step * 10**power >= reach / 1.2)
-        span = (-0.01 * last, 1.01 * last) if plot else (0, 10)
+        span = (-0.01 * last, 1.01 * last) if leading else (0, 10)
         self._rates.setRange(xRange=span, yRange=(low, high), padding=0)
         self._moves.setRange(xRange=span, yRange=(-1.4 * reach, 1.4 * reach), padding=0)
         self._moves.getAxis("left").setTicks([[(at, figure(at, signed=True)) for at in (-reach, 0, reach)]])
@@ -152,7 +205,7 @@ class CurvePane(Pane):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """The arrow keys move the crosshair from one point of the curves to the next."""
-        plot = self._plots.get(self.curve.currentText())
+        plot = self._leading()
         if not plot or event.key() not in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             super().keyPressEvent(event)
             return
@@ -162,19 +215,26 @@ class CurvePane(Pane):
         self._read_out()
 
     def _read_out(self) -> None:
-        plot = self._plots.get(self.curve.currentText())
+        plot = self._leading()
         for hair in self._hairs:
             hair.setVisible(bool(plot) and self._years is not None)
         if not plot or self._years is None:
-            hint = "Dashed: before the edits. Point to read the curves" if plot and plot.before else _HINT
+            hint = (
+                "Dashed: before the edits. Point to read the curves"
+                if plot and plot.before and not self.forwards
+                else _HINT
+            )
             self.readout.say(hint if plot else "There is no curve on this date.", "dim")
             return
         lines = plot.now
         at = _nearest(lines.years, plot.stops[_nearest(plot.stops, self._years)])
         for hair in self._hairs:
             hair.setValue(lines.years[at])
-        rates = {name: getattr(lines, name)[at] for name in _LINES}
-        parts = [f"{name.capitalize()} {figure(100 * rate, 3)}%" for name, rate in rates.items() if np.isfinite(rate)]
+        rates = {
+            name: np.interp(lines.years[at], each.now.years, each.now.forward, right=np.nan)
+            for name, each in self._compared().items()
+        } or {name.capitalize(): getattr(lines, name)[at] for name in _LINES}
+        parts = [f"{name} {figure(100 * rate, 3)}%" for name, rate in rates.items() if np.isfinite(rate)]
         self.readout.say("  ".join([str(lines.dates[at]), *parts]))
 
 

@@ -13,7 +13,7 @@ _PV = Heading("PV $", "-00,000,000")
 _ITEMISED: tuple[Heading, ...] = (
     _PAYS,
     Heading("Trade", "T0000", right=False),
-    Heading("Leg", "Floating", right=False),
+    Heading("Leg", "Other floating", right=False),
     Heading("Rate %", "10.0000", "With any spread. Grey is projected from the curve."),
     _AMOUNT,
     Heading("Discount", "0.000000"),
@@ -53,12 +53,14 @@ class FlowsModel(TableModel):
             return money(flows.pv[row])
         if isinstance(flows, NetFlows):
             return money(flows.amount[row])
-        tone = {"known": "text", "projected": "dim", "missing": "warning"}[flows.status[row]]
+        tone = {"known": "text", "part fixed": "dim", "projected": "dim", "missing": "warning"}[flows.status[row]]
         match column:
             case 1:
                 return Cell(flows.id[row])
             case 2:
                 return Cell(flows.leg[row].capitalize())
+            case 3 if np.isnan(flows.rate[row]) and flows.status[row] != "missing":
+                return BLANK
             case 3:
                 return Cell(figure(100 * flows.rate[row], 4), tone)
             case 4:
@@ -70,4 +72,6 @@ class FlowsModel(TableModel):
         if not isinstance(flows, CashFlows):
             return ""
         period = f"{flows.id[row]}: ${figure(flows.notional[row])} from {flows.start[row]} to {flows.end[row]}"
-        return period + (f"\nFixing of {flows.fixing[row]}: {flows.status[row]}" if flows.leg[row] != "fixed" else "")
+        if flows.start[row] == flows.end[row]:
+            return ""
+        return period + f"\nLast fixing on {flows.fixing[row]}; {flows.status[row]}" * (not np.isnat(flows.fixing[row]))

@@ -1,6 +1,7 @@
-"""The hedge ladder: delta and hedge by quote, under pack subtotals."""
+"""The hedge ladder: delta and hedge by quote, under subtotals by curve and by pack."""
 
-from desk.risk.ladder import CONTRACTS, LadderRow, Subtotal, subtotals
+from desk.market.quotes import TREASURY_KINDS
+from desk.risk.ladder import CONTRACTS, LadderRow, Subtotal, by_curve, subtotals
 from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import counted, figure
 from desk.ui.panes.pane import Pane
@@ -14,7 +15,7 @@ NAME, DELTA, HEDGE, BAR = range(4)
 
 _HEDGE_HINT = (
     "Contracts to hold; negative is short. A deposit's risk is stated in contracts too, and counts in the total.\n"
-    "For a swap quote, the notional to receive on; negative is to pay."
+    "For a swap quote, the notional to receive on; negative is to pay. For a bill or bond, the face to buy."
 )
 
 
@@ -35,27 +36,38 @@ class LadderModel(TableModel):
         super().__init__()
         self.when_empty = "No quote is in use on this date,\nso there is no ladder."
         self.lines: list[LadderRow | Subtotal] = []
+        self.curve_rows: dict[str, int] = {}  # where each curve starts, if there are several
         self._names: list[str] = []
         self._packs: list[str] = []
         self._low, self._span = 0.0, 1.0
-        self._unvalued = False
+        self._unvalued = self._over_treasuries = False
 
     def show(self, valuation: Valuation) -> None:
         ladder = valuation.ladder
-        several = len({row.curve for row in ladder}) > 1
+        curves = by_curve(ladder)
         self.lines, names = [], []
-        for part in subtotals(ladder):
-            if len(part.rows) > 1 or part.rows[0].pack:
-                self.lines.append(part)
-                names.append(f"{part.rows[0].curve} {part.name}" if several else part.name)
-            self.lines += part.rows
-            names += [row.quote if several else short_name(row.kind, row.term) for row in part.rows]
+        for curve in curves:
+            parts, several = subtotals(curve.rows), len(curves) > 1
+            self.lines += [curve] * several
+            names += [curve.name] * several
+            for part in parts:
+                if part.rows[0].pack or (len(part.rows) > 1 and not (several and len(parts) == 1)):
+                    self.lines.append(part)
+                    names.append(part.name)
+                self.lines += part.rows
+                names += [short_name(row.kind, row.term) for row in part.rows]
+        self.curve_rows = {curve.name: at for curve in curves for at, line in enumerate(self.lines) if line is curve}
         packs = [row.pack for row in ladder]
         deltas = [0.0, *(row.delta for row in ladder)]
         self._low, self._span = min(deltas), max(max(deltas) - min(deltas), 1.0)
         whole = Subtotal("Total", ladder)
-        label = Cell("Total") if valuation.complete else Cell("Incomplete", "warning")
+        label = (
+            Cell("All quotes" if valuation.has_spreads else "Total")
+            if valuation.complete
+            else Cell("Incomplete", "warning")
+        )
         self._unvalued = nothing_valued(valuation)
+        self._over_treasuries = any(row.kind == "spread" for row in ladder)
         totals = [money(None)] * 2 if self._unvalued else [money(valuation.delta), _contracts(whole)]
         self.total = [label, *totals] if ladder else []
         if names == self._names and packs == self._packs:
@@ -71,6 +83,8 @@ class LadderModel(TableModel):
     def cell(self, row: int, column: int) -> Cell:
         line = self.lines[row]
         pack = PACK_COLOURS.get((line.rows[0] if isinstance(line, Subtotal) else line).pack, "")
+        if column == NAME and row in self.curve_rows.values():
+            return Cell(self._names[row], "accent")
         if column == NAME:
             return Cell(self._names[row], swatch=pack, indent=True)
         if self._unvalued:
@@ -100,10 +114,16 @@ class LadderModel(TableModel):
             trade = f"{'buy' if long else 'sell'} {counted(size, 'contract')}"
         elif line.kind == "deposit":
             trade = f"the same as {'buying' if long else 'selling'} {counted(size, 'contract')}"
-        elif line.kind == "swap":
+        elif line.kind in ("swap", "spread"):
             trade = f"{'receive' if long else 'pay'} fixed on ${size:,}"
+        elif line.kind == "basis":
+            trade = f"{'receive' if long else 'pay'} the spread on ${size:,}"
+        elif line.kind in TREASURY_KINDS:
+            trade = f"{'buy' if long else 'sell'} ${size:,} of face"
         else:
             trade = f"{'buy' if long else 'sell'} a zero-coupon bond of ${size:,} face"
+        if line.kind in TREASURY_KINDS and self._over_treasuries:
+            trade += ", once the swaps that are quoted over Treasuries are hedged"
         return f"{line.quote}: delta {figure(line.delta, 2)} $/bp.\nTo hedge it: {trade}."
 
 
@@ -118,6 +138,11 @@ class LadderPane(Pane):
         self.table = TotalledTable(self.model, "Hedge ladder", whole=True)
         self.setFocusProxy(self.table)
         self.stack.addWidget(self.table)
+
+    def reveal(self, curve: str) -> None:
+        if curve in self.model.curve_rows:
+            view = self.table.view
+            view.scrollTo(self.model.index(self.model.curve_rows[curve], 0), view.ScrollHint.PositionAtTop)
 
     def draw(self, snapshot: Snapshot) -> None:
         self.model.show(snapshot.valuation)

@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QTabBar
 
 from desk.errors import DeskError, InputError
 from desk.text import counted, listed
@@ -25,6 +25,7 @@ _HINT = "Type a price, or nudge it with [ and ]"
 
 class MarketPane(Pane):
     edit_sent = Signal()
+    curve_chosen = Signal(str)
 
     def __init__(self, worker: Worker) -> None:
         super().__init__("Market")
@@ -35,6 +36,12 @@ class MarketPane(Pane):
         self.model = MarketModel()
         self.grid = MarketGrid(self.model)
         self.setFocusProxy(self.grid)
+        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs.hide()
+        self.tabs.setAccessibleName("Curves")
+        self.tabs.currentChanged.connect(lambda at: self.show_curve(self.tabs.tabText(at)))
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # so that a click on it saves what is being typed
+        self.tabs.tabBarClicked.connect(lambda: self.grid.setFocus())
         self.message = Text(wrap=True)
         self.message.setContentsMargins(8, 4, 8, 0)
         self.message.hide()
@@ -47,6 +54,7 @@ class MarketPane(Pane):
         ]
         self._remove = button("Remove", self.remove, "Remove the selected quotes (Del)")
         add = button("Add…", self.add, "Add a quote (Ins)")
+        self.stack.addWidget(self.tabs)
         self.stack.addWidget(self.grid, 1)
         self.stack.addWidget(self.message)
         self.stack.addLayout(row(Text(_HINT, "dim"), None, add, self._remove, margins=(8, 3, 4, 3), spacing=4))
@@ -61,14 +69,14 @@ class MarketPane(Pane):
         typing = editor.text() if editor and editor.hasFocus() and editor.isModified() else None
         same_book = self._place is not None and self._place[0] == snapshot.path
         moved, self._place = self._place != (snapshot.path, snapshot.date), (snapshot.path, snapshot.date)
-        self.model.show(snapshot)
-        self.setWindowTitle("Market" + (f": {self.model.curves[0]}" if len(self.model.curves) == 1 else ""))
-        self._remove.setEnabled(bool(self.model.count))
+        self._fill(snapshot, self.model.curve if same_book else "")
         if self.grid.currentIndex().isValid():
             return
         # The rows have changed.
         names = self.model.names()
-        self._unmended = {cell: why for cell, why in self._unmended.items() if cell[0] in names and not moved}
+        self._unmended = {
+            cell: why for cell, why in self._unmended.items() if cell[0] in snapshot.market.quotes and not moved
+        }
         self.say("")
         if same_book:
             self._go_to(name, at)
@@ -78,6 +86,36 @@ class MarketPane(Pane):
             self.grid.resume(names.index(name), column, typing, unsaved=True)
         elif typing is not None:
             self.say(f"What you were typing for {name} was not saved, because the market changed.", "loss")
+
+    def _fill(self, snapshot: Snapshot, curve: str) -> None:
+        model, before = self.model, self.model.curve
+        model.show(snapshot, curve)
+        with QSignalBlocker(self.tabs):
+            if model.curves != [self.tabs.tabText(at) for at in range(self.tabs.count())]:
+                while self.tabs.count():
+                    self.tabs.removeTab(0)
+                for name in model.curves:
+                    self.tabs.addTab(name)
+            self.tabs.setCurrentIndex(model.curves.index(model.curve) if model.curve else -1)
+        self.tabs.setVisible(len(model.curves) > 1)
+        self.setWindowTitle(f"Market: {model.curve}" if model.curve else "Market")
+        self._remove.setEnabled(bool(model.count))
+        if model.curve != before:
+            self.curve_chosen.emit(model.curve)
+
+    def show_curve(self, curve: str) -> None:
+        if (snapshot := self._worker.snapshot) and curve != self.model.curve:
+            self._fill(snapshot, curve)
+            self._go_to("")
+
+    def step_curve(self, by: int) -> None:
+        if curves := self.model.curves:
+            self.show_curve(curves[(curves.index(self.model.curve) + by) % len(curves)])
+
+    def reveal(self, name: str) -> None:
+        if (snapshot := self._worker.snapshot) and name in snapshot.market.quotes:
+            self.show_curve(snapshot.market.quotes[name].curve)
+            self._go_to(name)
 
     def say(self, text: str, tone: str = "dim", cells: Sequence[tuple[str, int]] = ()) -> None:
         """A message under the grid, and the cells that it is about."""
@@ -112,7 +150,7 @@ class MarketPane(Pane):
 
     def add(self) -> None:
         if self._worker.snapshot:
-            AddQuoteForm(self, self._worker, self._go_to).open()
+            AddQuoteForm(self, self._worker, self.model.curve, self.reveal).open()
 
     def remove(self) -> None:
         if names := self._selected():
@@ -151,7 +189,7 @@ class MarketPane(Pane):
         return [self.model.rows[at].quote.name for at in self.grid.selected_rows()]
 
     def _setting(self, cells: Mapping[str, str], column: int) -> Callable[[Desk], object]:
-        quotes = {line.quote.name: line.quote for line in self.model.rows}
+        quotes = self._worker.snapshot.market.quotes if self._worker.snapshot else {}
         if column == CONVEXITY:
             return lambda desk: desk.set_convexity({name: typed_convexity(name, text) for name, text in cells.items()})
         return lambda desk: desk.set_quotes({name: typed_value(quotes[name], text) for name, text in cells.items()})

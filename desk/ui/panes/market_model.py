@@ -5,8 +5,10 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 
+from desk.market.indexes import TREASURY
+from desk.market.quotes import Quote
 from desk.pricing.curve_views import QuoteRow
-from desk.text import exact, figure, plain
+from desk.text import exact, figure, plain, thirty_seconds
 from desk.ui.table_model import BLANK, Cell, Heading, Index, TableModel
 from desk.ui.theme import PACK_COLOURS
 from desk.ui.widgets import sentence
@@ -19,11 +21,21 @@ _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
 
 
-def _headings(widest_name: str) -> tuple[Heading, ...]:
-    return (
+def _headings(widest_name: str, curve: str = "") -> tuple[Heading, ...]:
+    first = (
         Heading("Quote", widest_name + "MM", right=False),
-        Heading("Price / %", "100.0000", "A future's price, a rate in percent, or a discount factor. Type to change."),
+        Heading("Price / %", "100.0000", "A price, a rate in percent, a spread or a discount factor. Type to change."),
         Heading("Change", "+0.0000", "Since before the edits, in the units of the price."),
+    )
+    if curve == TREASURY:
+        return (
+            *first,
+            Heading("Issue", "0.000 00/00", "The coupon, and the month and year of maturity."),
+            Heading("Yield %", "10.0000", "The street yield; for a bill, the bond-equivalent yield."),
+            Heading("Clean", "100.0000", "The clean price for the next business day."),
+        )
+    return (
+        *first,
         Heading("Cvx bp", "100.00", "Convexity adjustment, taken off a future's rate. Type to change; Del clears."),
         Heading("Fwd %", "10.0000", "Forward rate over the quote's period; for the others, the last period before it."),
         Heading("Discount", "0.000000", "Discount factor at the quote's node."),
@@ -39,17 +51,21 @@ class MarketModel(TableModel):
         super().__init__()
         self.rows: Sequence[QuoteRow] = ()
         self.curves: list[str] = []
+        self.curve = ""  # the one whose quotes are the rows
         self.refused: set[tuple[str, int]] = set()  # quote and column
         self._snapshot: Snapshot | None = None
 
-    def show(self, snapshot: Snapshot) -> None:
+    def show(self, snapshot: Snapshot, curve: str) -> None:
+        """That curve's quotes, or else the first curve's."""
         old, old_names = self._snapshot, self.names()
-        self._snapshot, self.rows = snapshot, snapshot.valuation.quotes
-        self.curves = list(dict.fromkeys(row.quote.curve for row in self.rows))
+        self._snapshot = snapshot
+        self.curves = [name for name in snapshot.market.setup.curves if name in snapshot.market.curves]
+        self.curve = curve if curve in self.curves else next(iter(self.curves), "")
+        self.rows = [row for row in snapshot.valuation.quotes if row.quote.curve == self.curve]
         if old and (old.path, old.date, old_names) == (snapshot.path, snapshot.date, self.names()):
             self.redraw(flash=True)
             return
-        self.headings = _headings(max(["Deposit 3M", *map(self._name, self.rows)], key=len))
+        self.headings = _headings(max(["Deposit 3M", *map(self._name, self.rows)], key=len), self.curve)
         self.when_empty = f"No quotes for {snapshot.date}.\n\nAdd some below, or import a file (Ctrl+I)" + (
             ",\nor pick a date that has quotes (Alt+Left, Alt+Right)." if snapshot.dates else "."
         )
@@ -59,16 +75,17 @@ class MarketModel(TableModel):
         return [row.quote.name for row in self.rows]
 
     def _name(self, row: QuoteRow) -> str:
-        return row.quote.name if len(self.curves) > 1 else short_name(row.quote.kind, row.quote.term)
+        return short_name(row.quote.kind, row.quote.term)
 
     def cell(self, row: int, column: int) -> Cell:
         line = self.rows[row]
         quote, refused = line.quote, (line.quote.name, column) in self.refused
-        places = 6 if quote.kind == "discount" else 4
+        places = {"factor": 6, "bp": 2}.get(quote.unit, 4)
         if column == NAME:
             return Cell(self._name(line), "dim" if line.unused else "text", PACK_COLOURS.get(line.pack, ""), True)
         if column == PRICE:
-            return Cell(exact(quote.value, places), "dim" if line.unused else "accent", refused=refused)
+            text = _in_32nds(quote) or exact(quote.value, places) + " bp" * (quote.unit == "bp")
+            return Cell(text, "dim" if line.unused else "accent", refused=refused)
         if column == CHANGE:
             before = self._snapshot.before.quotes.get(quote.name) if self._snapshot else None
             if before is None:
@@ -77,6 +94,8 @@ class MarketModel(TableModel):
             return Cell(figure(change, places, signed=True), "gain" if change > 0 else "loss") if change else BLANK
         if line.unused:
             return Cell("unused", "warning") if column == FORWARD else BLANK
+        if self.curve == TREASURY:
+            return _treasury_cell(line, column)
         if column == CONVEXITY:
             tone = "dim" if quote.convexity_bp is None else "accent"
             return BLANK if line.convexity_bp is None else Cell(figure(line.convexity_bp, 2), tone, refused=refused)
@@ -94,7 +113,14 @@ class MarketModel(TableModel):
                 return "This contract's own adjustment. Del clears it, to use the Hull-White parameters."
             modelled = self._snapshot and self._snapshot.market.hull_white
             return "From the Hull-White parameters." if modelled else "None given. See Market > Convexity model."
-        return f"{quote.name}, on the {quote.curve} curve\nStarts {line.start}; node on {line.node}"
+        lines = [f"{quote.name}, on the {quote.curve} curve", f"Starts {line.start}; node on {line.node}"]
+        if quote.kind == "spread" and line.rate is not None:
+            lines.append(f"With the Treasury yield, the swap rate is {figure(100 * line.rate, 4)}%")
+        elif quote.kind == "basis":
+            lines.append(f"{quote.index} plus this spread, against {quote.other_index}")
+        elif quote.quoted_as:
+            lines.append(f"Quoted by its {quote.quoted_as}")
+        return "\n".join(lines)
 
     def editable(self, row: int, column: int) -> bool:
         return column == PRICE or (column == CONVEXITY and self.rows[row].convexity_bp is not None)
@@ -103,7 +129,7 @@ class MarketModel(TableModel):
         """What the editor starts with: the stored value to its last digit, not the rounded one."""
         quote = self.rows[row].quote
         value = quote.value if column == PRICE else quote.convexity_bp
-        return "" if value is None else plain(value)
+        return "" if value is None else _in_32nds(quote) or plain(value)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _EDITABLE if index.isValid() and self.editable(index.row(), index.column()) else _READ_ONLY
@@ -112,3 +138,19 @@ class MarketModel(TableModel):
         """Passed on, not stored: the cell changes only when the edit has been priced and saved."""
         self.typed.emit(index.row(), index.column(), str(value))
         return True
+
+
+def _in_32nds(quote: Quote) -> str:
+    """Where that loses nothing."""
+    exactly = (quote.kind, quote.unit) == ("bond", "price") and (256 * quote.value).is_integer()
+    return thirty_seconds(quote.value) if exactly else ""
+
+
+def _treasury_cell(line: QuoteRow, column: int) -> Cell:
+    quote = line.quote
+    if column == FORWARD:
+        return BLANK if line.rate is None else Cell(figure(100 * line.rate, 4))
+    if column == DISCOUNT:
+        return BLANK if line.price is None else Cell(figure(line.price, 4))
+    coupon = "" if quote.coupon is None else f"{quote.coupon:.3f} "
+    return Cell(f"{coupon}{quote.end or line.node:%m/%y}", "dim")

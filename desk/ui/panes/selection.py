@@ -1,10 +1,12 @@
-"""Beside the blotter: the selected trades' cash flows and their own ladder."""
+"""Beside the blotter: the selected trades' cash flows, their own ladder, their legs and their yields."""
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QStackedWidget, QTabBar
+from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabBar
 
+from desk.pricing.cash_flows import CashFlows, NetFlows
 from desk.text import counted
+from desk.ui.panes.details_model import DetailsModel
 from desk.ui.panes.flows_model import FlowsModel
 from desk.ui.panes.ladder import LadderModel
 from desk.ui.panes.pane import Pane
@@ -12,27 +14,50 @@ from desk.ui.table_view import TotalledTable
 from desk.ui.widgets import Text, button, row
 from desk.workflows.snapshots import Snapshot
 
+_TABS = {"&Cash flows": "coupons", "&Ladder": "ladder", "Le&gs": "legs", "&Yields": "yields"}
+_VIEWS = {"Coupons": "coupons", "As bonds": "bonds", "As FRAs": "fras"}
+
 
 class SelectionPanel(Pane):
-    def __init__(self, clear: Callable[[], None]) -> None:
+    def __init__(self, clear: Callable[[], None], look: Callable[[str], None]) -> None:
+        """`look` asks for another detail, which comes with the next snapshot."""
         super().__init__("Selected trades")
-        self.flows, self.ladder = FlowsModel(), LadderModel()
-        self.tabs, tables = QTabBar(drawBase=False, expanding=False), QStackedWidget()
-        for title, model in (("&Cash flows", self.flows), ("Own &ladder", self.ladder)):
+        self._look = look
+        self.flows, self.ladder, self.parts = FlowsModel(), LadderModel(), DetailsModel()
+        self.tabs, self._tables = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False), QStackedWidget()
+        for title in _TABS:
             self.tabs.addTab(title)
-            tables.addWidget(TotalledTable(model, title.replace("&", "")))
-        self.tabs.currentChanged.connect(tables.setCurrentIndex)
+        for name, model in (("Cash flows", self.flows), ("Own ladder", self.ladder), ("Details", self.parts)):
+            self._tables.addWidget(TotalledTable(model, name))
+        self.view = QComboBox()
+        self.view.addItems(list(_VIEWS))
+        self.view.setAccessibleName("Show the cash flows")
+        self.view.setToolTip("A swap's coupons; one bond against another; or a string of FRAs.")
+        self.tabs.currentChanged.connect(self._choose)
+        self.view.currentIndexChanged.connect(self._choose)
         self.caption = Text(tone="dim")
         close = button("Close", clear, "Clear the selection (Esc)")
-        self.stack.addLayout(row(self.tabs, None, self.caption, close, margins=(0, 2, 4, 0), spacing=8))
-        self.stack.addWidget(tables)
+        self.stack.addLayout(row(self.tabs, None, self.view, self.caption, close, margins=(0, 2, 4, 0), spacing=8))
+        self.stack.addWidget(self._tables)
+
+    def _choose(self) -> None:
+        on_flows = self.tabs.currentIndex() == 0
+        self.view.setVisible(on_flows)
+        self._look(_VIEWS[self.view.currentText()] if on_flows else list(_TABS.values())[self.tabs.currentIndex()])
 
     def draw(self, snapshot: Snapshot) -> None:
-        if snapshot.selection and snapshot.flows:
-            ids = snapshot.selection.trades.id
+        if selection := snapshot.selection:
+            ids, detail = selection.trades.id, snapshot.detail
             self.caption.setText(
-                f"Trade {ids[0]}" if len(ids) == 1 and len(ids[0]) < 20 else counted(len(ids), "trade")
+                f"Trade {ids[0]}" if len(ids) == 1 and len(ids[0]) < 10 else counted(len(ids), "trade")
             )
-            self.flows.show(snapshot.flows, snapshot.selection)
-            self.ladder.show(snapshot.selection)
-        self.setVisible(snapshot.selection is not None)
+            self.ladder.show(selection)
+            if snapshot.view.detail == "ladder":
+                self._tables.setCurrentIndex(1)
+            elif isinstance(detail, CashFlows | NetFlows):
+                self.flows.show(detail, selection)
+                self._tables.setCurrentIndex(0)
+            else:
+                self.parts.show(detail)
+                self._tables.setCurrentIndex(2)
+        self.setVisible(selection is not None)

@@ -1,0 +1,88 @@
+"""A trade's terms as the cells of a file or the fields of a form. Rates are in percent there, and spreads in bp."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from desk.errors import InputError
+from desk.files.cells import number, percent, price, unguarded
+from desk.market.checks import one_of
+from desk.text import plain, quoted, shifted
+from desk.trades.table import BLANK_ROW, read_steps
+from desk.trades.terms import Terms, defaults, required
+from desk.trades.trade import PRODUCTS
+
+FACTS = ("id", "type", "trade_date", "portfolio", "counterparty")
+_IN_BASIS_POINTS = ("spread", "credit_spread")
+_IN_PERCENT = ("rate", "first_fixing", "other_first_fixing")
+# Each term's column, by its field.
+TERM_COLUMNS = {name: f"{name}_bp" if name in _IN_BASIS_POINTS else name for name in BLANK_ROW if name not in FACTS}
+_FIELDS = {column: name for name, column in TERM_COLUMNS.items()}
+_YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
+
+
+def _steps(read: Callable[[str, str], float]) -> Callable[[str, str], object]:
+    def steps(text: str, column: str) -> list[tuple[str, float]]:
+        pairs = [step.partition(":") for step in text.split("|")]
+        for date, colon, _ in pairs:
+            if not colon:
+                raise InputError(f"{quoted(date)} is not a step; write DATE:VALUE, with | between steps", column)
+        return [(date, read(value, column)) for date, _, value in pairs]
+
+    return steps
+
+
+_READERS: dict[str, Callable[[str, str], object]] = {
+    **dict.fromkeys(("notional", "upfront", "payment_lag", "lookback", "lockout"), number),
+    **dict.fromkeys(_IN_PERCENT, percent),
+    **dict.fromkeys(_IN_BASIS_POINTS, lambda text, column: shifted(number(text, column), -4)),
+    "notional_steps": _steps(number),
+    "rate_steps": _steps(percent),
+    "observation_shift": lambda text, column: one_of(text, _YES + _NO, column) in _YES,
+    "price": price,
+    "sector": lambda text, _: unguarded(text),
+}
+
+
+def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
+    """From cells that are not empty. Those that hold no term are passed over."""
+    product = PRODUCTS[one_of(kind, PRODUCTS, "type")]
+    taken, values = defaults(product), dict[str, Any]()
+    for column, text in cells.items():
+        if name := _FIELDS.get(column):
+            value = _READERS[name](text, column) if name in _READERS else text
+            if name in taken:
+                values[name] = value
+            elif value:  # a zero that was filled down a column says nothing
+                hint = "; its spread over the curve is credit_spread_bp" * (name == "spread" and "price" in taken)
+                raise InputError(f"{a_or_an(product.noun)} takes no {column}{hint}", column)
+    for name in required(product):
+        if name not in values:
+            raise InputError(f"{TERM_COLUMNS[name]} is needed, and is empty", TERM_COLUMNS[name])
+    try:
+        return product(**values)
+    except InputError as error:
+        raise InputError(str(error), TERM_COLUMNS.get(error.field, error.field)) from None
+
+
+def a_or_an(noun: str) -> str:
+    return f"{'an' if noun == 'FRA' else 'a'} {noun}"
+
+
+def cells_of(row: Mapping[str, Any]) -> dict[str, object]:
+    """A row of the trade table, by column. A term that says nothing is left out."""
+    cells: dict[str, object] = {name: row[name] for name in FACTS}
+    for name in defaults(PRODUCTS[row["type"]]):
+        value = row[name]
+        # A lag of zero is not the same as the index's own.
+        if value == BLANK_ROW[name] and name not in ("payment_lag", "spread"):
+            continue
+        if name in (*_IN_PERCENT, *_IN_BASIS_POINTS):
+            value = shifted(value, 2 if name in _IN_PERCENT else 4)
+        elif name.endswith("_steps"):
+            _, dates, levels = read_steps([value])
+            places = 2 if name == "rate_steps" else 0
+            value = "|".join(
+                f"{date}:{plain(shifted(level, places))}" for date, level in zip(dates, levels, strict=True)
+            )
+        cells[TERM_COLUMNS[name]] = "yes" if value is True else value
+    return cells

@@ -1,0 +1,47 @@
+"""What a market lacks, and which trades that stops."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from desk.arrays import Ints
+from desk.market.fixings import FixingKey
+
+
+@dataclass(frozen=True)
+class Gap:
+    reason: str
+    fixing: FixingKey | None = None  # the first that is missing, where recording fixings would mend it
+    through: dt.date | None = None  # the last of them; every one between is missing too
+    awaited: bool = False  # more market data would mend it, so no quote is at fault
+
+    @classmethod
+    def missing_fixings(cls, index: str, first: dt.date, last: dt.date) -> "Gap":
+        what = f"fixing of {first} is" if first == last else f"fixings from {first} to {last} are"
+        return cls(f"the {index} {what} missing", (index, first), last, awaited=True)
+
+
+Gaps = dict[Gap, Ints]  # the rows of the trades that each gap stops
+
+
+def add_gap(gaps: Gaps, gap: Gap, rows: Ints) -> None:
+    if len(rows):
+        gaps[gap] = np.union1d(gaps.get(gap, rows), rows)
+
+
+def merged(gaps: Gaps) -> Gaps:
+    """With overlapping runs of missing fixings as one, since each overnight coupon reports its own."""
+    found = {gap: rows for gap, rows in gaps.items() if not gap.through}
+    runs: list[tuple[str, dt.date, dt.date, list[Ints]]] = []
+    for (index, first), last, rows in sorted(
+        ((gap.fixing, gap.through, rows) for gap, rows in gaps.items() if gap.fixing and gap.through),
+        key=lambda run: run[0],
+    ):
+        if runs and runs[-1][0] == index and first <= runs[-1][2]:
+            runs[-1] = index, runs[-1][1], max(last, runs[-1][2]), [*runs[-1][3], rows]
+        else:
+            runs.append((index, first, last, [rows]))
+    for index, first, last, parts in runs:
+        found[Gap.missing_fixings(index, first, last)] = np.unique(np.concatenate(parts))
+    return found

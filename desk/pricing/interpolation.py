@@ -1,0 +1,56 @@
+"""Ways to read a curve between its nodes. Each is linear in the nodes' log discount factors, so risk stays exact.
+
+Each takes the knots and the days wanted, in days from the valuation date, where the first knot is. It returns
+knots and their weights, with a row for each day. Beyond the last knot, each holds the forward rate that it has there.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from desk.arrays import Floats, Ints
+from desk.market.setup import CUBIC, LINEAR_ZERO, LOG_LINEAR
+
+Weights = tuple[Ints, Floats]
+
+
+def _place(knots: Ints, days: Ints) -> tuple[Ints, Floats]:
+    """The knot that ends each day's span, and how far along the span the day is."""
+    right = np.clip(np.searchsorted(knots, days), 1, len(knots) - 1)
+    return right, (days - knots[right - 1]) / (knots[right] - knots[right - 1])
+
+
+def _between(right: Ints, on_left: Floats, on_right: Floats) -> Weights:
+    return np.column_stack([right - 1, right]), np.column_stack([on_left, on_right])
+
+
+def _log_linear(knots: Ints, days: Ints) -> Weights:
+    right, share = _place(knots, days)
+    return _between(right, 1 - share, share)
+
+
+def _linear_zero(knots: Ints, days: Ints) -> Weights:
+    """Continuously compounded zero rates, flat before the first node."""
+    right, share = _place(knots, days)
+    low, high = np.maximum(knots[right - 1], 1), knots[right]
+    # Beyond the end, the zero rate's slope goes on adding to the forward rate only what it added there.
+    reach = np.minimum(days, high)
+    on_left = reach * (1 - share) / low
+    on_right = (days - reach * (1 - share)) / high
+    return _between(right, np.where(right > 1, on_left, 0.0), np.where(right > 1, on_right, days / high))
+
+
+def _cubic(knots: Ints, days: Ints) -> Weights:
+    """A natural spline through the log discount factors, which makes the forward rates smooth."""
+    from scipy.interpolate import CubicSpline
+
+    spline, last = CubicSpline(knots, np.eye(len(knots)), bc_type="natural"), knots[-1]
+    weights = spline(np.minimum(days, last)) + np.maximum(days - last, 0)[:, None] * spline(last, 1)
+    return np.broadcast_to(np.arange(len(knots)), weights.shape), weights
+
+
+WEIGHTS: dict[str, Callable[[Ints, Ints], Weights]] = {
+    LOG_LINEAR: _log_linear,
+    LINEAR_ZERO: _linear_zero,
+    CUBIC: _cubic,
+}

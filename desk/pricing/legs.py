@@ -1,0 +1,203 @@
+"""Fixed and floating legs as cash flows, for many trades that share their conventions."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from desk.arrays import Dates, Floats, Ints, Texts, days_between, ragged, totals
+from desk.dates.daycounts import DAY_COUNTS, ICMA, THIRTY_E_ISDA, thirty_e_isda
+from desk.dates.schedules import AT_END, Periods, Rolls, adjusted, periods
+from desk.market.indexes import Index
+from desk.pricing.chains import PRODUCT, Links
+from desk.pricing.flows import FIXED, NO_CURVE, Flows
+from desk.pricing.overnight import Observation, overnight_rates
+from desk.pricing.rates import Projector, Rates
+from desk.pricing.term_rates import term_rates
+from desk.pricing.terms import Entries
+from desk.trades.table import TradeTable, read_steps
+from desk.trades.terms import AVERAGED, FLAT, ONE_FIXING, STRAIGHT
+
+
+class Schedule(NamedTuple):
+    """Named after the columns of the trade table."""
+
+    calendar: str
+    business_day: str
+    payment_lag: int
+    stub: str
+    roll: str
+
+
+class Leg:
+    """The unpaid periods of one leg of some trades. Arrays that are given to it have a place for each of them."""
+
+    def __init__(
+        self, on: Projector, trades: TradeTable, schedule: Schedule, frequency: str, day_count: str, *, bought: bool
+    ) -> None:
+        """With `bought`, it has only the interest that a buyer pays for: what has accrued by the settlement date."""
+        self.on, self.trades, self._schedule, self._day_count = on, trades, schedule, day_count
+        self._calendar, self._at_end = on.setup.calendars[schedule.calendar], frequency == AT_END
+        self._rolls, self._until = self._rolled(frequency), trades.settlement if bought else None
+        self.live = self._periods(self._rolls, trades.settlement if bought else on.today, schedule.payment_lag)
+        self._accrual, self._run = self._years(self.live)
+        self._notional = self._stepped(trades.notional, trades.notional_steps)
+
+    def fixed(self, sign: Floats) -> Flows:
+        """`sign` is 1 where the desk receives the leg."""
+        rate, years = self._stepped(self.trades.rate, self.trades.rate_steps), (self._accrual, self._run)
+        interest, accrued = (np.expm1(each * np.log1p(rate)) if self._at_end else each * rate for each in years)
+        notional = self._notional * sign[self.live.trade]
+        return self._flows(FIXED, notional, known=notional * interest, accrued=notional * accrued)
+
+    def floating(self, leg: int, sign: Floats, float_on: "Floating") -> Flows:
+        live, index = self.live, float_on.index
+        notional = self._notional * sign[live.trade]
+        if index.overnight or float_on.compounding == ONE_FIXING:
+            rates = self._rates(float_on, live, live.pay).plus(float_on.spread[live.trade])
+            ahead = np.flatnonzero(rates.gearing)
+            interest = _Interest(
+                self._accrual * rates.level,
+                Entries(ahead, rates.factor[ahead], (self._accrual * rates.gearing)[ahead]),
+                self._run * rates.so_far,
+            )
+            fixing, missing, curve = rates.fixing, rates.missing, rates.curve
+        else:
+            resets, coupon = self._resets(index)
+            last = np.searchsorted(coupon, np.arange(len(notional)), "right") - 1
+            rates = self._rates(float_on, resets, live.pay[coupon])
+            interest = self._combined(float_on, resets, coupon, rates)
+            fixing, missing = rates.fixing[last], totals(coupon, rates.missing, len(notional)) > 0
+            curve = np.full(len(notional), NO_CURVE)
+            np.maximum.at(curve, coupon, rates.curve)
+        return self._flows(
+            leg,
+            notional,
+            projections=interest.projected.scaled(notional),
+            known=notional * interest.known,
+            accrued=notional * interest.accrued,
+            index=self.on.setup.numbers[index.name],
+            fixing=fixing,
+            missing=missing,
+            forward_curve=curve,
+        )
+
+    def _flows(self, leg: int, notional: Floats, **columns: Any) -> Flows:
+        live = self.live
+        columns |= {"start": live.start, "end": self._ends(live), "accrual": self._accrual, "run": self._run}
+        return Flows.of(live.trade, live.pay, leg=leg, notional=notional, **columns)
+
+    def _rolled(self, frequency: str) -> Rolls:
+        trades, schedule = self.trades, self._schedule
+        # A bond without an effective date has regular coupons as far back as matters.
+        long_ago = np.maximum(self.on.today - 400, self._calendar.open_days[0])
+        effective = np.where(np.isnat(trades.effective), long_ago, trades.effective)
+        effective = np.minimum(effective, trades.maturity - 1)
+        regular = trades.first_regular, trades.last_regular
+        return Rolls(effective, trades.maturity, frequency, schedule.stub, schedule.roll, regular)
+
+    def _periods(self, rolls: Rolls, after: Dates, lag: int) -> Periods:
+        found = periods(rolls, self._calendar, after=after, rule=self._schedule.business_day, lag=lag)
+        return found if self._until is None else found.take(found.start < self._until[found.trade])
+
+    def _ends(self, spans: Periods) -> Dates:
+        """Where their interest stops."""
+        return spans.end if self._until is None else np.minimum(spans.end, self._until[spans.trade])
+
+    def _adjusted(self, dates: Dates) -> Dates:
+        return adjusted(dates, self._calendar, self._schedule.business_day)
+
+    def _years(self, spans: Periods) -> tuple[Floats, Floats]:
+        """Of each period, and of its part that is over."""
+
+        def years(trade: Ints, start: Dates, end: Dates) -> Floats:
+            if self._day_count == ICMA:
+                return self._rolls.years(trade, start, end, self._adjusted)
+            if self._day_count == THIRTY_E_ISDA:
+                return thirty_e_isda(start, end, end == self._adjusted(self.trades.maturity)[trade])
+            return DAY_COUNTS[self._day_count](start, end)
+
+        begun, run = spans.start < self.on.today, np.zeros(len(spans.trade))
+        run[begun] = years(spans.trade[begun], spans.start[begun], np.minimum(spans.end[begun], self.on.today))
+        return years(spans.trade, spans.start, self._ends(spans)), run
+
+    def _stepped(self, first: Floats, steps: Texts) -> Floats:
+        """Each period's notional or rate."""
+        live, stepping = self.live, np.flatnonzero(steps != "")
+        if not len(stepping):
+            return first[live.trade]
+        owner, dates, levels = read_steps(steps[stepping].tolist())
+        step = np.searchsorted(_keys(stepping[owner], dates), _keys(live.trade, live.unadjusted_start), "right") - 1
+        return np.where((step >= 0) & (stepping[owner[step]] == live.trade), levels[step], first[live.trade])
+
+    def _rates(self, float_on: "Floating", spans: Periods, due: Dates) -> Rates:
+        """Of the index alone."""
+        index, agreed = float_on.index, float_on.first_fixing[spans.trade]
+        first = ~np.isnan(agreed) & (spans.start == self._adjusted(self.trades.effective)[spans.trade])
+        trade, start, end = spans.trade[~first], spans.start[~first], spans.end[~first]
+        until = None if self._until is None else self._until[trade]
+        if index.overnight:
+            rates = overnight_rates(self.on, index, float_on.rows[trade], start, end, float_on.observation, until)
+        else:
+            rates = term_rates(self.on, index, float_on.rows[trade], start, due[~first], until)
+        if not first.any():
+            return rates
+        return Rates.merged(len(first), [(~first, rates), (first, Rates.agreed(agreed[first]))])
+
+    def _resets(self, index: Index) -> tuple[Periods, Ints]:
+        """The index's own periods inside the unpaid coupons, and the coupon of each."""
+        live, since = self.live, self.trades.maturity + 10
+        np.minimum.at(since, live.trade, live.start)
+        resets = self._periods(self._rolled(index.tenor), since, 0)
+        resets = resets.take(resets.end > since[resets.trade])
+        return resets, np.searchsorted(_keys(live.trade, live.start), _keys(resets.trade, resets.start), "right") - 1
+
+    def _combined(self, float_on: "Floating", resets: Periods, coupon: Ints, rates: Rates) -> "_Interest":
+        """The coupons of a leg that resets more often than it pays."""
+        spread, method, count = float_on.spread[resets.trade], float_on.compounding, len(self.live.trade)
+        accrual, run = self._years(resets)
+        if method == STRAIGHT:
+            rates, spread = rates.plus(spread), np.zeros(len(spread))
+
+        def interest(years: Floats, rates: Rates) -> tuple[Floats, Entries]:
+            level, gearing, extra = years * rates.level, years * rates.gearing, years * spread
+            if method == AVERAGED:
+                return totals(coupon, level + extra, count), Entries(coupon, rates.factor, gearing)
+            multiple, factor = self.on.product(count, PRODUCT, Links(coupon, rates.factor, level, gearing))
+            grown = Entries(np.arange(count), factor, multiple)
+            if method != FLAT:
+                return totals(coupon, extra, count) - 1, grown
+            # Each reset's spread goes on to earn the later resets' rates, without their spreads.
+            earning = np.flatnonzero(extra)
+            chain, place = ragged(np.searchsorted(coupon, coupon[earning], "right") - earning - 1)
+            later = earning[chain] + 1 + place
+            links = Links(chain, rates.factor[later], level[later], gearing[later])
+            multiple, factor = self.on.product(len(earning), PRODUCT, links)
+            return np.full(count, -1.0), grown + Entries(coupon[earning], factor, multiple * extra[earning])
+
+        known, projected = interest(accrual, rates)
+        so_far, settled = interest(run, replace(rates, level=rates.so_far, gearing=np.zeros(len(run))))
+        return _Interest(known, projected, so_far + totals(settled.row, settled.weight, count))
+
+
+@dataclass(frozen=True)
+class Floating:
+    index: Index
+    compounding: str
+    observation: Observation
+    spread: Floats
+    first_fixing: Floats
+    rows: Ints  # in the whole table, for naming the trades that lack a fixing
+
+
+class _Interest(NamedTuple):
+    """On a notional of 1, by coupon."""
+
+    known: Floats
+    projected: Entries
+    accrued: Floats
+
+
+def _keys(trade: Ints, dates: Dates) -> Ints:
+    """In order of trade, and then of date."""
+    return trade << 17 | days_between(np.datetime64("1970-01-01"), dates)

@@ -1,0 +1,177 @@
+"""Every product's terms as cash flows, for all trades at once."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from desk.arrays import Dates, Floats, Ints, groups
+from desk.dates.schedules import adjusted
+from desk.market.market import Market
+from desk.pricing.chains import INVERSE, Chains, Links
+from desk.pricing.flows import CASH, FIXED, FLOATING, OTHER, Flows
+from desk.pricing.gaps import Gaps
+from desk.pricing.legs import Floating, Leg, Schedule
+from desk.pricing.overnight import Observation
+from desk.pricing.rates import Projector
+from desk.pricing.term_rates import term_rates
+from desk.pricing.terms import Entries
+from desk.trades.table import TradeTable
+from desk.trades.terms import AVERAGED
+from desk.trades.trade import SECURITIES
+
+
+class Resolved(NamedTuple):
+    flows: Flows
+    chains: Chains
+    gaps: Gaps
+
+
+def resolve(trades: TradeTable, market: Market) -> Resolved:
+    """The flows after the market's date. They depend on its fixings and on which curves it has, but on no price."""
+    on = Projector(market)
+    return Resolved(flows_on(on, trades), on.chains, on.gaps)
+
+
+def flows_on(on: Projector, trades: TradeTable) -> Flows:
+    parts, curves = [], np.zeros(len(trades), np.int64)
+    alike = groups(*(getattr(trades, name) for name in ("type", "index", "discount_curve", *Schedule._fields)))
+    for (kind, index, curve, *conventions), rows in alike:
+        own, schedule = trades.take(rows), Schedule(*conventions)
+        curves[rows] = on.setup.numbers[curve or on.market.discounting(index)]
+        parts += [replace(part, trade=rows[part.trade]) for part in _PRODUCTS[kind](on, own, rows, schedule)]
+    flows = Flows.joined(parts)
+    haircut = flows.haircut
+    if trades.credit_spread.any():
+        # The desk owes the price of a bond whatever its issuer's credit.
+        haircut = np.exp(-trades.credit_spread[flows.trade] * (flows.leg != CASH) * on.days(flows.pay) / 365)
+    return replace(flows, discount_curve=curves[flows.trade], haircut=haircut)
+
+
+def _fixed(on: Projector, trades: TradeTable, schedule: Schedule, *, bought: bool = False) -> Iterator[Flows]:
+    for (frequency, day_count), rows in groups(trades.fixed_frequency, trades.fixed_day_count):
+        own = trades.take(rows)
+        flows = Leg(on, own, schedule, frequency, day_count, bought=bought).fixed(own.direction)
+        yield replace(flows, trade=rows[flows.trade])
+
+
+def _floating(
+    on: Projector,
+    trades: TradeTable,
+    rows: Ints,
+    schedule: Schedule,
+    sign: int,
+    leg: int = FLOATING,
+    *,
+    bought: bool = False,
+) -> Iterator[Flows]:
+    """`sign` is 1 where the trade's side is this leg's."""
+    if leg == OTHER:
+        terms = trades.other_index, trades.other_frequency, np.full(len(trades), ""), trades.other_compounding
+        spread, first_fixing = np.zeros(len(trades)), trades.other_first_fixing
+    else:
+        terms = trades.index, trades.float_frequency, trades.float_day_count, trades.compounding
+        spread, first_fixing = trades.spread, trades.first_fixing
+    alike = groups(*terms, trades.lookback, trades.observation_shift, trades.lockout)
+    for (name, frequency, day_count, compounding, *observed), part in alike:
+        own, index = trades.take(part), on.setup.index(name)
+        how = Observation(compounding == AVERAGED, *observed)
+        float_on = Floating(index, compounding, how, spread[part], first_fixing[part], rows[part])
+        periods = Leg(on, own, schedule, frequency, day_count or index.day_count, bought=bought)
+        flows = periods.floating(leg, sign * own.direction, float_on)
+        yield replace(flows, trade=part[flows.trade])
+
+
+def _single(on: Projector, pay: Dates, amount: Floats, **columns: Any) -> Flows:
+    """One known amount for each trade, where it is still to come."""
+    trade = np.flatnonzero((pay > on.today) & (amount != 0))
+    return Flows.of(trade, pay[trade], known=amount[trade], notional=amount[trade], **columns)
+
+
+def _upfront(on: Projector, trades: TradeTable, schedule: Schedule) -> Flows:
+    calendar = on.setup.calendars[schedule.calendar]
+    pay = calendar.adjust(adjusted(trades.effective, calendar, schedule.business_day), "following")
+    return _single(on, pay, trades.upfront, leg=CASH)
+
+
+def _swaps(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
+    return [*_fixed(on, trades, schedule), *_floating(on, trades, rows, schedule, -1), _upfront(on, trades, schedule)]
+
+
+def _basis_swaps(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
+    legs = [*_floating(on, trades, rows, schedule, 1), *_floating(on, trades, rows, schedule, -1, OTHER)]
+    return [*legs, _upfront(on, trades, schedule)]
+
+
+def _fras(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
+    """Both rates' interest, paid at the start and so divided by 1 plus the floating interest."""
+    calendar, index = on.setup.calendars[schedule.calendar], on.setup.index(trades.index[0])
+    start, end = (adjusted(dates, calendar, schedule.business_day) for dates in (trades.effective, trades.maturity))
+    pay = calendar.adjust(start, "following")
+    trade = np.flatnonzero(pay > on.today)
+    start, end, pay, each = start[trade], end[trade], pay[trade], np.arange(len(trade))
+    rates, years = term_rates(on, index, rows[trade], start, pay), index.years(start, end)
+    links = Links(each, rates.factor, years * rates.level, years * rates.gearing)
+    multiple, deflator = on.product(len(trade), INVERSE, links)
+    notional = (trades.notional * trades.direction)[trade]
+    shared: dict[str, Any] = {"start": start, "end": end, "accrual": years, "deflator": deflator, "deflation": multiple}
+    shared |= {"index": on.setup.numbers[index.name], "missing": rates.missing, "forward_curve": rates.curve}
+    fixed = Entries(each, deflator, notional * years * trades.rate[trade] * multiple)
+    floating = Entries(each, deflator, notional * multiple)
+    return [
+        Flows.of(trade, pay, fixed, leg=FIXED, notional=notional, **shared),
+        Flows.of(
+            trade, pay, floating, leg=FLOATING, notional=-notional, known=-notional, fixing=rates.fixing, **shared
+        ),
+        _upfront(on, trades, schedule),
+    ]
+
+
+def _securities(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
+    """What is paid after each one settles, and until then its price."""
+    calendar, kind = on.setup.calendars[schedule.calendar], trades.type[0]
+    trades = replace(trades, settlement=settlement_dates(trades, on.market))
+
+    def coupons(chosen: Ints, *, bought: bool) -> Flows:
+        if kind == "frn":
+            legs = _floating(on, trades.take(chosen), rows[chosen], schedule, 1, bought=bought)
+        else:
+            legs = _fixed(on, trades.take(chosen), schedule, bought=bought) if kind == "bond" else iter(())
+        flows = Flows.joined(list(legs))
+        return replace(flows, trade=chosen[flows.trade])
+
+    face, leg = trades.notional * trades.direction, FLOATING if kind == "frn" else FIXED
+    end = adjusted(trades.maturity, calendar, schedule.business_day or "following")
+    principal = _single(on, calendar.advance(end, schedule.payment_lag), face, principal=True, leg=leg)
+    held = Flows.joined([coupons(np.arange(len(trades)), bought=False), principal])
+    price = _single(on, trades.settlement, np.nan_to_num(-face * trades.price / 100), principal=True, leg=CASH)
+    owed = coupons(price.trade, bought=True)
+    count = len(owed.trade)
+    owed = replace(
+        owed,
+        leg=np.full(count, CASH),
+        pay=trades.settlement[owed.trade],
+        notional=-owed.notional,
+        known=-owed.known,
+        accrued=np.zeros(count),
+        projections=owed.projections.scaled(np.full(count, -1.0)),
+    )
+    return [held.take(~(held.pay <= trades.settlement[held.trade])), price, owed]
+
+
+def settlement_dates(trades: TradeTable, market: Market) -> Dates:
+    """NaT where there is neither one nor a trade date."""
+    dates = trades.settlement.copy()
+    usual = np.flatnonzero(np.isnat(dates) & ~np.isnat(trades.trade_date))
+    dates[usual] = usual_settlement(trades.trade_date[usual], trades.effective[usual], market)
+    return dates
+
+
+def usual_settlement(dealt: Dates, issued: Dates, market: Market) -> Dates:
+    """The bond market's next day, or if it is later the first on which the security exists."""
+    calendar = market.setup.calendars["SOFR"]
+    return calendar.adjust(np.fmax(calendar.advance(dealt, 1), issued), "following")
+
+
+_PRODUCTS = {"swap": _swaps, "basis": _basis_swaps, "fra": _fras} | dict.fromkeys(SECURITIES, _securities)

@@ -1,0 +1,93 @@
+"""Prices from yields and yields from prices, by the Treasury market's conventions. Prices are dirty, on 1 of face."""
+
+import calendar
+import datetime as dt
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from desk.arrays import Floats
+from desk.dates.tenors import Tenor
+
+
+class YieldRule:
+    def priced(self, rate: float) -> tuple[float, float, float]:
+        """The price, and its first and second derivatives in the rate."""
+        raise NotImplementedError
+
+    def rate(self, price: float) -> float:
+        """NaN if no rate gives the price."""
+        rate = 0.0
+        for _ in range(100):
+            found, slope, _ = self.priced(rate)
+            # The price's logarithm is nearly a straight line in the rate.
+            step = math.log(found / price) * found / slope if found > 0 and slope < 0 else math.nan
+            rate -= step
+            if not rate > -0.9:
+                break
+            if abs(step) < 1e-11:
+                return rate
+        return math.nan
+
+
+@dataclass(frozen=True)
+class BankDiscount(YieldRule):
+    years: float  # ACT/360
+
+    def priced(self, rate: float) -> tuple[float, float, float]:
+        return 1 - rate * self.years, -self.years, 0.0
+
+    def rate(self, price: float) -> float:
+        return (1 - price) / self.years
+
+
+@dataclass(frozen=True)
+class SimpleYield(YieldRule):
+    """One payment, which earns simple interest over each of these spans in turn."""
+
+    amount: float
+    spans: tuple[float, ...]  # years
+
+    @property
+    def years(self) -> float:
+        return sum(self.spans)
+
+    def priced(self, rate: float) -> tuple[float, float, float]:
+        price = self.amount / math.prod(1 + rate * span for span in self.spans)
+        shares = [span / (1 + rate * span) for span in self.spans]
+        return price, -price * sum(shares), price * (sum(shares) ** 2 + sum(share**2 for share in shares))
+
+
+@dataclass(frozen=True, eq=False)
+class CompoundYield(YieldRule):
+    amounts: Floats
+    years: Floats  # from settlement, in the coupons' day count
+    period: float  # years between compoundings
+
+    def priced(self, rate: float) -> tuple[float, float, float]:
+        growth = 1 + rate * self.period
+        timed = (worth := self.amounts * growth ** (-self.years / self.period)) * self.years
+        return float(worth.sum()), -float(timed.sum()) / growth, float(timed @ (self.years + self.period)) / growth**2
+
+    def macaulay(self, rate: float) -> float:
+        price, slope, _ = self.priced(rate)
+        return -slope / price * (1 + rate * self.period)
+
+
+def bill_yield(settlement: dt.date, maturity: dt.date) -> SimpleYield:
+    """The bond-equivalent yield, which compounds once if the bill has over half a year to run."""
+    year_on = Tenor(12).after(settlement)
+    leap_days = (dt.date(year, 2, 29) for year in (settlement.year, year_on.year) if calendar.isleap(year))
+    years = (maturity - settlement).days / (365 + any(settlement < day <= year_on for day in leap_days))
+    halves = math.ceil(2 * years) - 1
+    return SimpleYield(1.0, (*[0.5] * halves, years - halves / 2))
+
+
+def bond_yield(coupons: Floats, accruals: Floats, run: float, period: float) -> SimpleYield | CompoundYield:
+    """The street's: simple interest in the last period. `run` is the years of the first coupon that have accrued."""
+    years, amounts = np.cumsum(accruals) - run, coupons.copy()
+    amounts[-1] += 1
+    if len(amounts) == 1:
+        return SimpleYield(float(amounts[0]), (float(years[0]),))
+    return CompoundYield(amounts, years, period)

@@ -1,0 +1,97 @@
+"""The prices, yields and durations of the bills, bonds and notes in a book."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from desk.arrays import as_dates, days_between
+from desk.market.market import Market
+from desk.pricing.cash_flows import PricedFlows
+from desk.pricing.engine import Engine
+from desk.pricing.flows import CASH
+from desk.pricing.products import resolve, settlement_dates, usual_settlement
+from desk.pricing.securities import Purchase, bought_at_par, purchases
+from desk.pricing.yields import BankDiscount, CompoundYield
+from desk.text import thirty_seconds
+from desk.trades.table import TradeTable
+from desk.trades.trade import SECURITIES, Trade
+
+
+@dataclass(frozen=True)
+class BondFigures:
+    """Prices are for 100 of face, and rates are decimals. A figure that has no meaning is None."""
+
+    id: str
+    basis: str  # `curve`, or `traded` for the price that was dealt at
+    settlement: dt.date
+    clean: float
+    accrued: float
+    dirty: float
+    street_yield: float | None = None  # a bill's is its bond-equivalent yield
+    macaulay: float | None = None  # years
+    modified: float | None = None
+    convexity: float | None = None  # years squared
+    discount_rate: float | None = None  # a bill's
+    money_market_yield: float | None = None
+
+    @property
+    def thirty_seconds(self) -> str:
+        return thirty_seconds(self.clean)
+
+
+def bond_figures(trades: TradeTable, engine: Engine) -> list[BondFigures]:
+    """Each security on the curve, for the next business day, and at its traded price."""
+    trades, market = trades.take(np.isin(trades.type, SECURITIES)), engine.market
+    agreed = settlement_dates(trades, market)
+    usual = usual_settlement(as_dates(market.date), trades.effective, market)
+    found: dict[str, list[BondFigures]] = {name: [] for name in trades.id.tolist()}
+
+    priced = PricedFlows(bought_at_par(trades, np.fmax(usual, agreed)), engine)
+    flows, settles = priced.flows, np.ones(len(trades))
+    price = (flows.leg == CASH) & flows.principal
+    settles[flows.trade[price]] = priced.discount[price]
+    days = days_between(market.date, priced.trades.settlement)
+    settles *= np.exp(-trades.credit_spread * days / 365)
+    for at, purchase in enumerate(purchases(priced.trades, flows, priced.amount)):
+        dirty = float(priced.pv[purchase.held].sum() / settles[at])
+        if len(purchase.held) and math.isfinite(dirty + purchase.accrued):
+            found[trades.id[at]].append(_figures(trades, at, "curve", purchase, dirty))
+
+    for at in np.flatnonzero(~np.isnan(trades.price) & (trades.type != "frn")).tolist():
+        purchase = _as_traded(trades.take(slice(at, at + 1)), market)
+        found[trades.id[at]].append(_figures(trades, at, "traded", purchase, trades.price[at] / 100 + purchase.accrued))
+    return [each for figures in found.values() for each in figures]
+
+
+def clean_price(trade: Trade, rate: float, market: Market) -> float:
+    """Of a bond at a yield, or of a bill at a discount rate, on the trade's settlement date."""
+    purchase = _as_traded(TradeTable.of([trade]), market)
+    days = (trade.terms.maturity - purchase.settlement).days
+    rule = BankDiscount(days / 360) if trade.terms.type == "bill" else purchase.street
+    assert rule
+    return 100 * (rule.priced(rate)[0] - purchase.accrued)
+
+
+def _as_traded(one: TradeTable, market: Market) -> Purchase:
+    """A yield needs no curve, so the purchase is looked at from the day before it settles."""
+    one = bought_at_par(one, settlement_dates(one, market))
+    flows = resolve(one, replace(market, date=one.settlement[0].item() - dt.timedelta(1))).flows
+    return next(purchases(one, flows, flows.known))
+
+
+def _figures(trades: TradeTable, at: int, basis: str, purchase: Purchase, dirty: float) -> BondFigures:
+    dirty, accrued, street = float(dirty), purchase.accrued, purchase.street
+    figures = BondFigures(
+        trades.id[at], basis, purchase.settlement, 100 * (dirty - accrued), 100 * accrued, 100 * dirty
+    )
+    if street is None or math.isnan(rate := street.rate(dirty)):
+        return figures
+    _, slope, bend = street.priced(rate)
+    macaulay = street.macaulay(rate) if isinstance(street, CompoundYield) else street.years
+    figures = replace(figures, street_yield=rate, macaulay=macaulay, modified=-slope / dirty, convexity=bend / dirty)
+    if trades.type[at] != "bill":
+        return figures
+    years = (trades.maturity[at].item() - purchase.settlement).days / 360
+    return replace(figures, discount_rate=(1 - dirty) / years, money_market_yield=(1 / dirty - 1) / years)

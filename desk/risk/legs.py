@@ -1,0 +1,107 @@
+"""A trade taken apart: as a bond for each leg, and a swap as its string of FRAs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from desk.arrays import Dates, Floats, Texts, as_dates, days_between, ratio, totals
+from desk.pricing.cash_flows import LEGS, PricedFlows
+from desk.pricing.engine import Engine
+from desk.pricing.flows import CASH, FLOATING
+from desk.pricing.levels import BASIS_POINT
+from desk.trades.table import TradeTable
+from desk.trades.trade import SECURITIES
+
+WHOLE = "whole"
+
+
+@dataclass(frozen=True, eq=False)
+class Legs:
+    """For each trade, its legs with their principal, and then the whole. A figure that cannot be had is NaN."""
+
+    id: Texts
+    leg: Texts
+    pv: Floats  # dollars to the desk
+    dv01: Floats  # gained if every rate falls by 1 bp, with the spreads held
+    duration: Floats  # modified, in years; the whole's is that of the leg received less that of the leg paid
+    scaled_duration: Floats  # times the discount factor to the trade's start
+
+
+def legs(trades: TradeTable, engine: Engine) -> Legs:
+    priced = PricedFlows(trades, engine, principal=True)
+    flows, count, width = priced.flows, len(trades), len(LEGS)
+    cell = flows.trade * width + flows.leg
+    pv, dv01, held = (
+        totals(cell, column, count * width).reshape(count, width)
+        for column in (priced.pv, priced.dv01s(), np.ones(len(cell)))
+    )
+    bonds = (held > 0) & (np.arange(width) != CASH) & (pv != 0)
+    duration = ratio(dv01.ravel(), BASIS_POINT * pv.ravel(), where=bonds.ravel()).reshape(count, width)
+    whole = np.where(bonds.any(axis=1), np.where(bonds, duration * np.sign(pv), 0).sum(axis=1), np.nan)
+    pv, dv01 = (np.column_stack([figure, figure.sum(axis=1)]) for figure in (pv, dv01))
+    duration = np.column_stack([duration, whole])
+
+    today, curve = as_dates(engine.market.date), np.zeros(count, np.int64)
+    start, coupons = trades.maturity.copy(), ~flows.principal & (flows.leg != CASH)
+    np.minimum.at(start, flows.trade[coupons], flows.start[coupons])
+    curve[flows.trade] = flows.discount_curve
+    forward = (start > today) & (start < trades.maturity)
+    scale = np.where(forward, engine.curves.discount(curve, np.maximum(start, today)), 1.0)
+
+    trade, leg = np.nonzero(np.column_stack([held > 0, np.ones(count, bool)]))
+    names = np.array([*LEGS, WHOLE], object)[leg]
+    names[(leg == CASH) & np.isin(trades.type, SECURITIES)[trade]] = "purchase"
+    own = duration[trade, leg]
+    return Legs(trades.id[trade], names, pv[trade, leg], dv01[trade, leg], own, own * scale[trade])
+
+
+@dataclass(frozen=True, eq=False)
+class FraString:
+    """One exchange for each floating period. The PVs add up to the swap's, but for any upfront payment.
+
+    Unpaid interest on the other leg from before the first of them has a row of its own, without rates.
+    """
+
+    id: Texts
+    start: Dates
+    end: Dates
+    pay: Dates
+    notional: Floats
+    forward: Floats  # the floating rate, spread included, as a decimal
+    strike: Floats  # what the other leg comes to over the period, as a rate on the same basis
+    amount: Floats  # net, in dollars to the desk
+    pv: Floats
+
+
+def fra_string(trades: TradeTable, engine: Engine) -> FraString:
+    """Of the swaps and FRAs among the trades. The other leg's coupons are shared out by the days that overlap."""
+    priced = PricedFlows(trades.take(~np.isin(trades.type, SECURITIES)), engine)
+    flows = priced.flows
+    order = np.lexsort((flows.start, flows.trade))
+    own, others = order[flows.leg[order] == FLOATING], order[~np.isin(flows.leg[order], (FLOATING, CASH))]
+    against, earlier = np.zeros(len(own)), np.zeros(len(others))
+    for trade in np.unique(flows.trade[own]):
+        mine, theirs = (slice(*np.searchsorted(flows.trade[rows], [trade, trade + 1])) for rows in (own, others))
+        rows, coupons = own[mine], others[theirs]
+        edges, starts = np.append(flows.start[rows[0]], flows.end[rows]), flows.start[coupons]
+        over = (days_between(starts, edges[:, None]) / days_between(starts, flows.end[coupons])).clip(0, 1)
+        against[mine], earlier[theirs] = np.diff(over, axis=0) @ priced.pv[coupons], over[0]
+    unit = priced.unit_amounts()[own] * priced.discount[own]
+    old, share = others[earlier > 0], earlier[earlier > 0]
+    rows, none = np.concatenate([old, own]), np.full(len(old), np.nan)
+    pv = np.concatenate([priced.pv[old] * share, priced.pv[own] + against])
+    first = flows.start[own[np.searchsorted(flows.trade[own], flows.trade[old])]]
+    columns = (
+        priced.trades.id[flows.trade[rows]],
+        flows.start[rows],
+        np.concatenate([np.minimum(first, flows.end[old]), flows.end[own]]),
+        flows.pay[rows],
+        np.abs(flows.notional[rows]),
+        np.concatenate([none, priced.rates()[own]]),
+        np.concatenate([none, ratio(-against, unit, where=unit != 0)]),
+        pv / priced.discount[rows],
+        pv,
+    )
+    order = np.lexsort((flows.start[rows], flows.trade[rows]))
+    order = order[((flows.notional[rows] != 0) | (pv != 0))[order]]
+    return FraString(*(np.asarray(column)[order] for column in columns))

@@ -1,0 +1,71 @@
+"""Refuse a schedule whose dates, stubs and rolls contradict each other."""
+
+import datetime as dt
+from collections.abc import Iterable
+
+from desk.arrays import as_dates, one_date
+from desk.dates.calendars import Calendar
+from desk.dates.schedules import FREQUENCIES, IMM, MONTH_END, adjusted, roll_dates
+from desk.dates.tenors import day_of_month, month_number
+from desk.errors import InputError
+from desk.market.checks import words
+from desk.trades.terms import Steps
+
+
+def check_life(effective: dt.date, maturity: dt.date, calendar: Calendar, rule: str) -> None:
+    if maturity <= effective:
+        raise InputError(f"maturity {maturity} is not after the effective date {effective}", "maturity")
+    if (maturity - effective).days < 7:
+        start, end = adjusted(as_dates([effective, maturity]), calendar, rule)
+        if start >= end:
+            raise InputError(f"the effective date and the maturity both adjust to {start}", "maturity")
+
+
+def check_steps(steps: Steps, field: str, effective: dt.date, maturity: dt.date) -> None:
+    for date, _ in steps[:1] + steps[-1:]:
+        if not effective <= date < maturity:
+            raise InputError(
+                f"{words(field)} has a step on {date}, outside the trade's life from {effective} to {maturity}", field
+            )
+
+
+def check_rolls(
+    life: tuple[dt.date, dt.date],
+    regular: tuple[dt.date | None, dt.date | None],
+    stub: str,
+    roll: str,
+    frequencies: Iterable[str],
+    calendar: Calendar,
+) -> None:
+    (effective, maturity), (first, last) = life, regular
+    given = {field: date for field, date in (("first_regular", first), ("last_regular", last)) if date}
+    for field, date in given.items():
+        if not effective < date < maturity:
+            raise InputError(f"{words(field)} {date} is not between {effective} and {maturity}", field)
+        if (end := "front" if field == "first_regular" else "back") in stub:
+            raise InputError(f"{words(field)} already sets the {end} stub, so stub cannot be {stub}", "stub")
+    if first and last:
+        if last < first:
+            raise InputError(f"last regular {last} is before first regular {first}", "last_regular")
+        months = 12 * (last.year - first.year) + last.month - first.month
+        hint = "; for month ends, set roll to EOM" * (not roll and first.day > 27)
+        for frequency in frequencies:
+            if months % FREQUENCIES.get(frequency, 1) or _roll_date(first, roll, last) != first:
+                raise InputError(
+                    f"{first} to {last} is not a whole number of {frequency} periods{hint}", "first_regular"
+                )
+    if not roll:
+        return
+    on_rolls = given or ({"effective": effective} if "back" in stub else {"maturity": maturity})
+    if roll == IMM and not stub and not given:
+        on_rolls = {"effective": effective, **on_rolls}
+    for field, date in on_rolls.items():
+        due = _roll_date(date, roll, date)
+        # An end of the trade may be written as it adjusts: the last business day, for the month's end.
+        if date != due and (field in given or date != one_date(calendar.adjust(as_dates(due)))):
+            name = {IMM: "an IMM date", MONTH_END: "a month's end"}.get(roll, f"on the roll day, {roll}")
+            raise InputError(f"{words(field)} {date} is not {name}; make it {due}, or state a stub at that end", field)
+
+
+def _roll_date(month: dt.date, roll: str, like: dt.date) -> dt.date:
+    return one_date(roll_dates(month_number(as_dates([month])), roll, day_of_month(as_dates([like]))))

@@ -1,0 +1,161 @@
+"""The terms of swaps, basis swaps and FRAs."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import ClassVar
+
+from desk.dates.calendars import CALENDARS
+from desk.dates.daycounts import ICMA
+from desk.dates.schedules import AT_END, FREQUENCIES, USUAL_RULE
+from desk.errors import InputError
+from desk.market.checks import words
+from desk.market.indexes import Index
+from desk.market.setup import Setup
+from desk.trades.schedule_checks import check_life, check_rolls, check_steps
+from desk.trades.terms import AVERAGED, COMPOUNDED, ONE_FIXING, Steps, Terms
+
+
+@dataclass(frozen=True, kw_only=True)
+class FloatingTerms(Terms):
+    """A schedule, and a leg that floats on it."""
+
+    effective: dt.date  # unadjusted
+    index: str
+    spread: float = 0.0  # added to the index, as a decimal
+    float_frequency: str = ""  # of payment
+    float_day_count: str = ""
+    calendar: str = ""  # for accrual and payment; fixings keep the index's own
+    business_day: str = ""
+    payment_lag: int | None = None  # business days
+    stub: str = ""  # if empty, any stub is short and at the front
+    roll: str = ""  # if empty, on the day of the date that the schedule counts from
+    first_regular: dt.date | None = None  # the end of a front stub
+    last_regular: dt.date | None = None  # the start of a back stub
+    first_fixing: float | None = None  # agreed in place of the index, before the spread, as a decimal
+    compounding: str = ""
+    # For an overnight index, in business days:
+    lookback: int = 0
+    observation_shift: bool = False  # the days' weights look back too
+    lockout: int = 0
+
+    def _complete_legs(self, indexes: list[Index], frequencies: list[str]) -> None:
+        """`indexes` are those of all the floating legs, and `frequencies` those of any other leg."""
+        index = indexes[0]
+        self._fill(
+            float_frequency=index.tenor,
+            float_day_count=index.day_count,
+            calendar=index.calendar.name,
+            business_day=USUAL_RULE,
+            payment_lag=index.payment_lag,
+        )
+        calendar, regular = CALENDARS[self.calendar], (self.first_regular, self.last_regular)
+        self._check_years(self.calendar)
+        for each in indexes:
+            each.fixing_calendar.check(self.effective, "effective")
+        check_life(self.effective, self.maturity, calendar, self.business_day)
+        if self.roll or any(regular):
+            every = [self.float_frequency, *frequencies]
+            every += [each.tenor for each in indexes if not each.overnight and AT_END in every]  # its resets
+            check_rolls((self.effective, self.maturity), regular, self.stub, self.roll, every, calendar)
+        self._complete_compounding("compounding", index, self.float_frequency)
+        for field in ("lookback", "observation_shift", "lockout"):
+            if getattr(self, field) and not any(each.overnight for each in indexes):
+                raise InputError(f"{words(field)} is for an overnight index, and {index.name} is not one", field)
+        if self.observation_shift and not self.lookback:
+            raise InputError("an observation shift needs a lookback, which is its number of days", "observation_shift")
+
+    def _complete_compounding(self, field: str, index: Index, frequency: str) -> None:
+        self._fill(**{field: COMPOUNDED if index.overnight or frequency == AT_END else ONE_FIXING})
+        method, months = getattr(self, field), FREQUENCIES.get(frequency)
+        if index.overnight and method not in (COMPOUNDED, AVERAGED):
+            raise InputError(f"{index.name} is an overnight rate, so it is compounded or averaged, not {method}", field)
+        if not index.overnight and method != ONE_FIXING and months and months <= index.months:
+            raise InputError(
+                f"a leg that pays each {frequency} has one {index.name} fixing a coupon, so {words(field)} cannot be "
+                f"{method}; make it pay less often",
+                field,
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Swap(FloatingTerms):
+    """Fixed against floating. `side` is what the desk does with the fixed leg."""
+
+    type: ClassVar[str] = "swap"
+    noun: ClassVar[str] = "swap"
+
+    rate: float  # fixed, as a decimal
+    fixed_frequency: str = ""
+    fixed_day_count: str = ""
+    # A step applies to the periods whose unadjusted start is on or after its date.
+    notional_steps: Steps = ()
+    rate_steps: Steps = ()
+    upfront: float = 0.0  # dollars to the desk, on the adjusted effective date
+
+    def _complete(self, setup: Setup) -> None:
+        index = setup.index(self.index)
+        self._fill(fixed_frequency=index.fixed_frequency, fixed_day_count=index.fixed_day_count)
+        self._complete_legs([index], [self.fixed_frequency])
+        if self.fixed_frequency == AT_END and self.fixed_day_count == ICMA:
+            raise InputError(f"{ICMA} counts coupon periods, and a zero-coupon leg has none", "fixed_day_count")
+        _check_leg_steps(self, "notional_steps", self.fixed_frequency, self.float_frequency)
+        _check_leg_steps(self, "rate_steps", self.fixed_frequency)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BasisSwap(FloatingTerms):
+    """One index plus a spread, which `side` is about, against another index flat."""
+
+    type: ClassVar[str] = "basis"
+    noun: ClassVar[str] = "basis swap"
+
+    other_index: str
+    other_frequency: str = ""
+    other_compounding: str = ""
+    other_first_fixing: float | None = None
+    notional_steps: Steps = ()
+    upfront: float = 0.0
+
+    def _complete(self, setup: Setup) -> None:
+        index, other = setup.index(self.index), setup.index(self.other_index, "other_index")
+        # A frequency that is given holds for both legs. Otherwise each has its tenor, and overnight follows term.
+        self._fill(other_frequency=self.float_frequency or (index if other.overnight else other).tenor)
+        self._fill(float_frequency=self.other_frequency if index.overnight else index.tenor)
+        self._complete_legs([index, other], [self.other_frequency])
+        self._complete_compounding("other_compounding", other, self.other_frequency)
+        if (index, self.compounding, self.float_frequency) == (other, self.other_compounding, self.other_frequency):
+            raise InputError(f"both legs float on {index.name} in the same way", "other_index")
+        _check_leg_steps(self, "notional_steps", self.float_frequency, self.other_frequency)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fra(Terms):
+    """Settles on its start date, discounted at its own fixing. `side` is as for a swap."""
+
+    type: ClassVar[str] = "fra"
+    noun: ClassVar[str] = "FRA"
+
+    effective: dt.date
+    rate: float
+    index: str
+    calendar: str = ""
+    business_day: str = ""
+    upfront: float = 0.0
+
+    def _complete(self, setup: Setup) -> None:
+        index = setup.index(self.index)
+        if index.overnight:
+            raise InputError(
+                f"an FRA settles on a rate that is known at its start, and {index.name} is not; book a one-period swap",
+                "index",
+            )
+        self._fill(calendar=index.calendar.name, business_day=USUAL_RULE)
+        self._check_years(self.calendar)
+        check_life(self.effective, self.maturity, CALENDARS[self.calendar], self.business_day)
+
+
+def _check_leg_steps(terms: FloatingTerms, field: str, *frequencies: str) -> None:
+    if steps := getattr(terms, field):
+        check_steps(steps, field, terms.effective, terms.maturity)
+        if AT_END in frequencies:
+            raise InputError(f"a zero-coupon leg has one period, so it cannot have {words(field)}", field)

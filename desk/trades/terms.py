@@ -1,0 +1,157 @@
+"""What the terms of every product share: the check on each field, and conventions filled in from an index."""
+
+import copy
+import datetime as dt
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import MISSING, dataclass, fields
+from functools import partial
+from itertools import pairwise
+from typing import Any, ClassVar, Self
+
+from desk.dates.calendars import CALENDARS
+from desk.dates.daycounts import DAY_COUNTS, ICMA
+from desk.dates.schedules import AT_END, BUSINESS_DAY_RULES, FREQUENCIES, ROLLS, STUBS
+from desk.errors import InputError
+from desk.market.checks import (
+    a_date,
+    decimal_rate,
+    finite,
+    index_name,
+    label,
+    one_of,
+    security_price,
+    whole_days,
+    words,
+)
+from desk.market.setup import STANDARD, Setup
+from desk.text import figure, quoted
+
+Steps = tuple[tuple[dt.date, float], ...]
+
+# How the rates within one floating coupon combine.
+ONE_FIXING, COMPOUNDED, AVERAGED, FLAT, STRAIGHT = COMPOUNDINGS = ("none", "compounded", "averaged", "flat", "straight")
+
+CHOICES: dict[str, Collection[str]] = {
+    "fixed_frequency": (*FREQUENCIES, AT_END),
+    "float_frequency": (*FREQUENCIES, AT_END),
+    "other_frequency": (*FREQUENCIES, AT_END),
+    "fixed_day_count": (*DAY_COUNTS, ICMA),
+    "float_day_count": DAY_COUNTS,
+    "calendar": CALENDARS,
+    "business_day": BUSINESS_DAY_RULES,
+    "stub": STUBS,
+    "roll": ROLLS,
+    "compounding": COMPOUNDINGS,
+    "other_compounding": COMPOUNDINGS,
+}
+_NAMING_CURVES = ("index", "other_index", "discount_curve")
+_LARGEST_NOTIONAL = 1e12
+_DEFAULTS: dict[type, dict[str, object]] = {}
+
+
+def _dollars(value: object, field: str) -> float:
+    dollars = finite(value, field)
+    if abs(dollars) > _LARGEST_NOTIONAL:
+        raise InputError(f"{words(field)} is above the limit of ${figure(_LARGEST_NOTIONAL)}", field)
+    return dollars
+
+
+def _notional(value: object, field: str) -> float:
+    dollars = _dollars(value, field)
+    if dollars < 0 or (dollars == 0 and field == "notional"):
+        raise InputError(f"{words(field)} must be above zero; the side gives the direction", field)
+    return dollars
+
+
+def _steps(check: Callable[[object, str], float], value: Any, field: str) -> Steps:
+    try:
+        pairs = [(date, level) for date, level in (value.items() if isinstance(value, Mapping) else value)]
+    except (TypeError, ValueError):
+        raise InputError(f"{words(field)} must be pairs of a date and a value, not {quoted(value)}", field) from None
+    steps = tuple((a_date(date, field), check(level, field)) for date, level in pairs)
+    for (before, _), (date, _) in pairwise(steps):
+        if date <= before:
+            raise InputError(f"{words(field)} must be in order of date, but {date} follows {before}", field)
+    return steps
+
+
+def _flag(value: object, field: str) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{words(field)} must be True or False, not {quoted(value)}", field)
+    return bool(value)
+
+
+def _choice(value: object, field: str) -> str:
+    return one_of(value, CHOICES[field], field)
+
+
+_CHECKS: dict[str, Callable[[Any, str], object]] = {
+    **dict.fromkeys(CHOICES, _choice),
+    **dict.fromkeys(_NAMING_CURVES, index_name),
+    **dict.fromkeys(("effective", "maturity", "first_regular", "last_regular", "settlement"), a_date),
+    **dict.fromkeys(("rate", "spread", "credit_spread", "first_fixing", "other_first_fixing"), decimal_rate),
+    **dict.fromkeys(("payment_lag", "lookback", "lockout"), whole_days),
+    "notional": _notional,
+    "upfront": _dollars,
+    "notional_steps": partial(_steps, _notional),
+    "rate_steps": partial(_steps, decimal_rate),
+    "observation_shift": _flag,
+    "price": security_price,
+    "sector": label,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """A convention that is left empty is filled in from the index, and is then part of the terms."""
+
+    type: ClassVar[str]
+    noun: ClassVar[str]
+    sides: ClassVar[tuple[str, str]] = ("receive", "pay")
+
+    side: str
+    notional: float  # dollars, above zero
+    maturity: dt.date  # unadjusted
+
+    def __post_init__(self) -> None:
+        values = vars(self)
+        for name, default in defaults(self.__class__).items():
+            if name != "side" and values[name] is not default:
+                values[name] = _CHECKS[name](values[name], name)
+        values["side"] = one_of(self.side, self.sides, "side")
+        if self._built_in():
+            self._complete(STANDARD)
+
+    def resolved(self, setup: Setup) -> Self:
+        """With the conventions of indexes that only this book knows."""
+        if self._built_in():
+            return self
+        terms = copy.copy(self)
+        terms._complete(setup)
+        return terms
+
+    def _built_in(self) -> bool:
+        return all(name in STANDARD.curves for field in _NAMING_CURVES if (name := vars(self).get(field)))
+
+    def _complete(self, setup: Setup) -> None:
+        """Fill in the conventions, and refuse terms that contradict each other."""
+        raise NotImplementedError
+
+    def _fill(self, **conventions: object) -> None:
+        vars(self).update({name: value for name, value in conventions.items() if vars(self)[name] in ("", None)})
+
+    def _check_years(self, calendar: str, names: Iterable[str] = ("effective", "maturity")) -> None:
+        for name in names:
+            if date := vars(self).get(name):
+                CALENDARS[calendar].check(date, name)
+
+
+def defaults(product: type[Terms]) -> dict[str, object]:
+    """A product's fields, with MISSING for those that must be given."""
+    if product not in _DEFAULTS:
+        _DEFAULTS[product] = {field.name: field.default for field in fields(product)}
+    return _DEFAULTS[product]
+
+
+def required(product: type[Terms]) -> list[str]:
+    return [name for name, default in defaults(product).items() if default is MISSING]

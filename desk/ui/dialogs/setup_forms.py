@@ -1,0 +1,162 @@
+"""The forms for what holds on every date: a curve's interpolation and proxy, a user's index, and holidays."""
+
+from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
+
+from desk.arrays import as_dates
+from desk.dates.calendars import MARKETS
+from desk.errors import InputError
+from desk.files.cells import number
+from desk.files.layouts import definition_of
+from desk.market.indexes import SOFR, TERM_INDEX_CHOICES, TREASURY, TermIndex
+from desk.market.setup import INTERPOLATIONS, holiday_key
+from desk.text import listed, plain, shifted
+from desk.ui.dialogs.form import Form
+from desk.ui.widgets import Text, button
+from desk.ui.worker import Worker
+from desk.workflows.desk import Desk
+
+_NO_PROXY = "none"
+_SHAPES = dict(
+    zip(
+        INTERPOLATIONS,
+        (
+            "Forward rates are flat between nodes, and each quote's risk stays local.",
+            "Zero rates run straight between nodes.",
+            "Forward rates are smooth, and a trade has some risk to distant quotes.",
+        ),
+        strict=True,
+    )
+)
+
+
+class CurveForm(Form):
+    def __init__(self, parent: QWidget, worker: Worker, curve: str) -> None:
+        super().__init__(parent, worker, "Curve settings", "Apply")
+        form, curves = QFormLayout(), self.snapshot.market.setup.curves
+        self.body.addWidget(
+            Text("These hold on every date. A proxy is followed on a date when the index has no quotes.", wrap=True)
+        )
+        self.body.addLayout(form)
+        self._curve = self.choice(form, "curve", "C&urve", curves, curve)
+        self._shape = self.choice(form, "interpolation", "&Interpolation", INTERPOLATIONS)
+        self._proxy = self.choice(form, "proxy", "&Proxy", (_NO_PROXY, *curves))
+        self._spread = self.line(form, "proxy_spread", "&Spread over it, bp", "0")
+        self._curve.currentIndexChanged.connect(self._load)
+        self.changed.connect(self._describe)
+        self._load()
+
+    def _load(self) -> None:
+        name = self._curve.currentText()
+        rule = self.snapshot.market.setup.rule(name)
+        self._shape.setCurrentText(rule.interpolation)
+        self._proxy.setCurrentText(rule.proxy or _NO_PROXY)
+        self._proxy.setEnabled(name not in (SOFR, TREASURY))
+        self._spread.setText(plain(shifted(rule.proxy_spread, 4)) if rule.proxy_spread else "")
+        self._describe()
+
+    def _describe(self) -> None:
+        self._spread.setEnabled(self._proxy.currentText() != _NO_PROXY)
+        self.say(_SHAPES[self._shape.currentText()])
+
+    def submit(self) -> None:
+        texts = self.texts()
+        proxy = "" if texts["proxy"] == _NO_PROXY else texts["proxy"]
+
+        def work(desk: Desk) -> None:
+            spread = shifted(number(texts["proxy_spread"] or "0", "proxy_spread"), -4) if proxy else 0.0
+            desk.set_curve(texts["curve"], interpolation=texts["interpolation"], proxy=proxy, proxy_spread=spread)
+
+        self.save(work)
+
+
+class IndexForm(Form):
+    """Typing the name of one that is already defined shows its conventions, to change them or remove it."""
+
+    def __init__(self, parent: QWidget, worker: Worker) -> None:
+        super().__init__(parent, worker, "Define an index", "Save")
+        form, usual = QFormLayout(), vars(TermIndex("NEW", "1M"))
+        self.body.addWidget(Text("A term rate of your own, such as commercial paper or a cost of funds.", wrap=True))
+        self.body.addLayout(form)
+        self._name = self.line(form, "name", "&Name", "such as CP-1M")
+        for key, label in (("tenor", "&Tenor"), ("day_count", "&Day count"), ("calendar", "C&alendar")):
+            self.choice(form, key, label, TERM_INDEX_CHOICES[key], usual[key])
+        self.line(form, "spot_days", "Days from &fixing to start", "", str(usual["spot_days"]))
+        for key, label in (
+            ("fixed_frequency", "Its swap's fixed fre&quency"),
+            ("fixed_day_count", "Its swap's fixed day &count"),
+        ):
+            self.choice(form, key, label, TERM_INDEX_CHOICES[key], usual[key])
+        self._remove = button("Re&move", self._delete)
+        self.buttons.insertWidget(0, self._remove)
+        self._name.textChanged.connect(self._load)
+        self._load()
+
+    def _load(self) -> None:
+        definitions = self.snapshot.market.setup.definitions
+        known = definitions.get(self._name.text().strip().upper())
+        self._remove.setEnabled(known is not None)
+        if not known:
+            own = f" This book defines {listed(list(definitions), 6)}." if definitions else ""
+            self.say(f"Then add its quotes, or give it a proxy in Curve settings.{own}")
+            return
+        for key, field in self.fields.items():
+            if isinstance(field, QComboBox):
+                field.setCurrentText(getattr(known, key))
+            elif key != "name":
+                field.setText(str(getattr(known, key)))
+        self.say(f"{known.name} is already defined. Changing it changes the value of its trades.", "warning")
+
+    def _delete(self) -> None:
+        name = self._name.text()
+        self.save(lambda desk: desk.remove_index(name))
+
+    def submit(self) -> None:
+        cells = {key: text for key, text in self.texts().items() if text}
+        self.save(lambda desk: desk.define_index(definition_of(cells)))
+
+
+class HolidayForm(Form):
+    def __init__(self, parent: QWidget, worker: Worker) -> None:
+        super().__init__(parent, worker, "Holidays", "Close the day")
+        form = QFormLayout()
+        self.body.addWidget(
+            Text("NY is the Federal Reserve's calendar, and SOFR the bond market's. Each changes alone.", wrap=True)
+        )
+        self.body.addLayout(form)
+        self.choice(form, "calendar", "C&alendar", MARKETS)
+        self.line(form, "date", "&Date", "YYYY-MM-DD")
+        self._changes = Text(tone="dim", wrap=True)
+        self.body.addWidget(self._changes)
+        self.changed.connect(self._describe)
+        self._describe()
+
+    def _is_open(self) -> bool:
+        texts = self.texts()
+        name, date = holiday_key(texts["calendar"], texts["date"])
+        return bool(self.snapshot.market.setup.calendars[name].is_open(as_dates(date)))
+
+    def _describe(self) -> None:
+        name = self.texts()["calendar"]
+        changes = [
+            f"{date} {'closed' if closed else 'opened'}"
+            for (calendar, date), closed in self.snapshot.market.setup.holidays.items()
+            if calendar == name
+        ]
+        self._changes.setText(f"Changed in this book: {listed(changes, 6) or 'none'}.")
+        try:
+            is_open = self._is_open()
+        except InputError:
+            self.say("")
+        else:
+            self.say(f"It is now {'a business day' if is_open else 'a holiday'}.")
+            self.ok.setText("Close the day" if is_open else "Open the day")
+
+    def submit(self) -> None:
+        texts = self.texts()
+        try:
+            closed, (name, date) = self._is_open(), holiday_key(texts["calendar"], texts["date"])
+        except InputError as error:
+            self.refuse(error)
+            return
+        as_usual = closed != bool(MARKETS[name].is_open(as_dates(date)))
+        self.save(lambda desk: desk.set_holiday(name, date, None if as_usual else closed))

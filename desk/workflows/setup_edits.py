@@ -1,0 +1,43 @@
+"""Changes to a book's indexes, curve rules and holidays. They hold on every date."""
+
+from dataclasses import replace
+
+from desk.errors import InputError
+from desk.market.indexes import TermIndex
+from desk.market.market import Market, MarketEdit
+from desk.market.setup import USUAL_CURVE, holiday_key
+from desk.workflows.session import Step
+
+
+def define_index(definition: TermIndex) -> Step:
+    return Step(f"define {definition.name}", MarketEdit(definitions={definition.name: definition}))
+
+
+def remove_index(market: Market, name: str) -> Step:
+    name = market.setup.curve(name, "name").name
+    if name not in market.setup.definitions:
+        raise InputError(f"{name} is built in, and cannot be removed", "name")
+    if followers := [each for each, rule in market.setup.rules.items() if rule.proxy == name]:
+        raise InputError(f"{name} cannot be removed while it is the proxy of {', '.join(followers)}", "name")
+    return Step(f"remove {name}", MarketEdit(definitions={name: None}, rules={name: None}))
+
+
+def set_curve(
+    market: Market, name: str, interpolation: str | None, proxy: str | None, proxy_spread: float | None
+) -> Step:
+    """None leaves a choice as it is. A new proxy has no spread unless one is given."""
+    name = market.setup.curve(name).name
+    rule = market.setup.rule(name)
+    if proxy is not None and proxy.strip().upper() != rule.proxy:
+        rule = replace(rule, proxy=proxy, proxy_spread=0.0)
+    if proxy_spread is not None:
+        rule = replace(rule, proxy_spread=proxy_spread)
+    if interpolation is not None:
+        rule = replace(rule, interpolation=interpolation)
+    return Step(f"change the {name} curve's settings", MarketEdit(rules={name: None if rule == USUAL_CURVE else rule}))
+
+
+def set_holiday(calendar: object, date: object, *, closed: bool | None) -> Step:
+    key = holiday_key(calendar, date)
+    verb = "restore" if closed is None else "close" if closed else "open"
+    return Step(f"{verb} {key[1]} on the {key[0]} calendar", MarketEdit(holidays={key: closed}))
