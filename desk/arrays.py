@@ -52,6 +52,22 @@ def groups(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Ints]]:
         yield key, np.array(members, dtype=np.int64)
 
 
+def distinct(values: Ints) -> Ints:
+    """Sorted. numpy's own hashes them first, which is several times slower on a book's terms."""
+    ordered = np.sort(values)
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
+
+
+def distinct_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
+    """One row for each distinct combination of the columns' values, and each row's place among those."""
+    order = np.lexsort(columns)
+    new = np.ones(len(order), bool)
+    new[1:] = np.any([column[order[1:]] != column[order[:-1]] for column in columns], axis=0)
+    place = np.empty(len(order), np.int64)
+    place[order] = np.cumsum(new) - 1
+    return order[new], place
+
+
 def ragged(counts: Ints) -> tuple[Ints, Ints]:
     """For lists of these lengths laid end to end: each item's list, and its place in that list."""
     owner = np.repeat(np.arange(len(counts)), counts)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from desk.arrays import Floats, Ints, days_between, frozen, totals
+from desk.arrays import Floats, Ints, days_between, distinct, frozen, totals
 from desk.dates.schedules import AT_END
 from desk.market.market import Market
 from desk.pricing.chains import Chains
@@ -64,7 +64,7 @@ class CompiledBook:
         values = flows.present(flows.amounts(), market.date)
         annuities = flows.present(flows.unit_coupons(np.flatnonzero(quoted)), market.date)
         off_par = _off_par(trades, flows, np.flatnonzero(quoted), market)
-        terms = np.unique(np.concatenate([values.term, off_par.term]))
+        terms = distinct(np.concatenate([values.term, off_par.term]))
         size = np.zeros(count)
         np.maximum.at(size, flows.trade, np.abs(flows.notional) * quoted)
         by_trade = (flows.accrued, flows.notional * flows.run * quoted, flows.accrual * quoted)
@@ -109,11 +109,11 @@ def _uses(flows: Flows, market: Market) -> dict[Use, Ints]:
     names, uses = list(market.setup.curves), {}
     projected = np.flatnonzero(flows.forward_curve != NO_CURVE)
     keys = flows.forward_curve[projected] << 16 | flows.index[projected] << 8 | (flows.leg[projected] == OTHER)
-    for key in np.unique(keys).tolist():
+    for key in distinct(keys).tolist():
         use = Use(names[key >> 16], "other_index" if key & 1 else "index", names[key >> 8 & 0xFF])
-        uses[use] = np.unique(flows.trade[projected[keys == key]])
-    for curve in np.unique(flows.discount_curve).tolist():
-        uses[Use(names[curve], "")] = np.unique(flows.trade[flows.discount_curve == curve])
+        uses[use] = distinct(flows.trade[projected[keys == key]])
+    for curve in distinct(flows.discount_curve).tolist():
+        uses[Use(names[curve], "")] = distinct(flows.trade[flows.discount_curve == curve])
     return uses
 
 
@@ -122,7 +122,7 @@ def _stacked(trades: TradeTable, parts: Sequence[CompiledBook]) -> CompiledBook:
     for part in parts:
         renumbered.append(part.terms + len(chains) * (part.terms >= CHAIN))
         chains += part.chains
-    terms = np.unique(np.concatenate(renumbered))
+    terms = distinct(np.concatenate(renumbered))
     places = [np.searchsorted(terms, own).astype(np.int32) for own in renumbered]
     offsets = np.cumsum([0, *(len(part.trades) for part in parts)])
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from desk.arrays import Bools, Dates, Floats, Ints, days_between, ragged, totals
+from desk.arrays import Bools, Dates, Floats, Ints, days_between, distinct_rows, ragged, totals
 from desk.market.indexes import Index
 from desk.pricing.chains import PRODUCT, SUM, Daily, Links, Runs
 from desk.pricing.flows import NO_CURVE
@@ -120,6 +120,8 @@ class _Days:
         on, how = self._on, self._how
         if not (how.averaged or self.lookback or how.lockout):
             return growth_factor(curve, on.days(start), on.days(end))
+        kept, place = distinct_rows(locked, end, start)
+        start, end, locked = start[kept], end[kept], locked[kept]
         pieces = self._pieces(start, end, locked)
         begins, ends = on.days(self.open[pieces.fixing]), on.days(self.open[pieces.fixing + 1])
         gearing = pieces.weight * _YEAR / (ends - begins)
@@ -127,7 +129,7 @@ class _Days:
         daily = Daily(curve, self._index.fixing_calendar, self.lookback, how.averaged)
         runs = Runs(daily, np.arange(len(start)), pieces.first, pieces.after)
         on.chains, factors = on.chains.with_more(len(start), SUM if how.averaged else PRODUCT, links, [runs])
-        return factors
+        return factors[place]
 
     def _pieces(self, start: Dates, end: Dates, locked: Ints) -> _Pieces:
         """Days after `locked` repeat its fixing."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from desk.arrays import Floats, Ints, days_between
+from desk.arrays import Floats, Ints, days_between, distinct_rows
 from desk.pricing.chains import SUM, Chains, Links, Runs
 from desk.pricing.curves import Nodes
 from desk.pricing.terms import CHAIN, chain_of, growth_factor, growth_of, payment_of
@@ -61,10 +61,10 @@ class TermValues:
         if not self._totals:
             return Worth(values, np.empty(0), np.empty(0))
         total, link_slopes = self._totals.at(log_discounts)
-        form, discount = self._totals.forms, values[self.chained]
-        power = np.exp(form * total)
-        slopes = discount * np.where(form == SUM, 1.0, form * power)
-        values[self.chained] *= np.where(form == SUM, total, power)
+        form, summed = self._totals.forms, self._totals.summed
+        grown = values[self.chained] * np.exp(form * total)
+        slopes = grown * (form + summed)
+        values[self.chained] = np.multiply(grown, total, out=grown, where=summed)
         return Worth(values, link_slopes, slopes)
 
     def moves(self, worth: Worth, move: Floats) -> Floats:
@@ -93,9 +93,10 @@ class _ChainTotals:
     def __init__(self, chains: Chains, numbers: Ints, nodes: Nodes) -> None:
         forms = np.concatenate(chains.forms)
         own = Links(*map(np.concatenate, zip(*chains.links, strict=True)))
-        links, summed = [own], [forms[own.chain] == SUM]
-        self._daily = slice(len(own.chain), None)  # these links are replaced by their running totals
-        rows, columns, signs = [own.chain], [np.arange(len(own.chain))], [np.ones(len(own.chain))]
+        kept, place = distinct_rows(own.gearing, own.level, own.growth, forms[own.chain] == SUM)
+        links, summed = [Links(*(column[kept] for column in own))], [forms[own.chain[kept]] == SUM]
+        self._daily = slice(len(kept), None)  # these links are replaced by their running totals
+        rows, columns, signs = [own.chain], [place], [np.ones(len(place))]
         for daily in dict.fromkeys(runs.daily for runs in chains.runs):
             chain, first, after = map(
                 np.concatenate, zip(*(runs[1:] for runs in chains.runs if runs.daily == daily), strict=True)
@@ -108,19 +109,18 @@ class _ChainTotals:
             columns += [first + offset, after + offset]
             signs += [np.full(len(chain), -1.0), np.ones(len(chain))]
         _, growth, self._level, self._gearing = map(np.concatenate, zip(*links, strict=True))
-        self._summed, self._growths = np.concatenate(summed), Exponents(growth, nodes)
-        places = np.concatenate(rows), np.concatenate(columns)
+        self._compounded, self._growths = ~np.concatenate(summed), Exponents(growth, nodes)
+        places = np.concatenate(rows).astype(np.int32), np.concatenate(columns).astype(np.int32)
         self._sums = csr_array((np.concatenate(signs), places), shape=(len(forms), len(growth)))[numbers]
         self._spread = self._sums.T
-        self.forms = forms[numbers]
+        self.forms, self.summed = forms[numbers].astype(np.float64), forms[numbers] == SUM
 
     def at(self, log_discounts: Floats) -> tuple[Floats, Floats]:
         """The totals, and the links' slopes."""
         geared = self._gearing * np.exp(self._growths.times(log_discounts))
-        interest = self._level + geared
-        floored = np.maximum(interest, _LEAST_INTEREST)
-        total = self._added(np.where(self._summed, interest, np.log1p(floored)))
-        return total, np.where(self._summed, geared, geared / (1 + floored))
+        interest = np.maximum(self._level + geared, _LEAST_INTEREST)
+        np.divide(geared, 1 + interest, out=geared, where=self._compounded)
+        return self._added(np.log1p(interest, out=interest, where=self._compounded)), geared
 
     def moves(self, slopes: Floats, moves: Floats) -> Floats:
         return self._added(slopes[:, None] * self._growths.times(moves))

@@ -20,10 +20,13 @@ from desk.market.setup import CurveRule, Setup
 from desk.store import tables
 from desk.store.database import Database, book_path
 from desk.store.migrations import make_current, require_current
-from desk.trades.table import COLUMNS, TradeTable, as_row
+from desk.trades.table import BLANK_ROW, COLUMNS, TradeTable, as_row
 from desk.trades.trade import Trade
 
 _QUOTE_FIELDS = [field.name for field in fields(Quote)]
+# Most trades leave these blank, so they are read only for those that do not.
+_RARE_TERMS = [name for name in COLUMNS[COLUMNS.index("stub") :] if name != "compounding"]
+_USUAL_TERMS = [name for name in COLUMNS if name not in _RARE_TERMS]
 
 
 class Version(NamedTuple):
@@ -171,12 +174,24 @@ class Repository:
     def trades(self) -> TradeTable:
         """The latest version of each trade, in the order of first booking."""
         table = tables.trade_versions
-        # numpy reads SQLite's ISO text many times faster than it reads date objects.
-        columns = [sa.type_coerce(c, sa.Text) if isinstance(c.type, sa.Date) else c for c in table.c[COLUMNS]]
-        latest = {row[0]: row for row in self._rows(sa.select(*columns).order_by(table.c.number))}
+        rare = sa.or_(*(table.c[name].is_distinct_from(BLANK_ROW[name]) for name in _RARE_TERMS))
+
+        def read(names: Sequence[str], *where: sa.ColumnElement[bool]) -> Sequence[Any]:
+            # numpy reads SQLite's ISO text many times faster than it reads date objects.
+            columns = [sa.type_coerce(c, sa.Text) if isinstance(c.type, sa.Date) else c for c in table.c[tuple(names)]]
+            return self._rows(sa.select(table.c.number, *columns).where(*where).order_by(table.c.number))
+
+        with self._database.transaction():
+            latest, extras = {row[1]: row for row in read(_USUAL_TERMS)}, read(_RARE_TERMS, rare)
         if not latest:
             return TradeTable.of([])
-        return TradeTable.of_columns(dict(zip(COLUMNS, zip(*latest.values(), strict=True), strict=True)))
+        numbers, *usual = zip(*latest.values(), strict=True)
+        places = {number: at for at, number in enumerate(numbers)}
+        extras = [row for row in extras if row[0] in places]
+        sparse = {name: [row[at] for row in extras] for at, name in enumerate(_RARE_TERMS, start=1)}
+        return TradeTable.of_columns(
+            dict(zip(_USUAL_TERMS, usual, strict=True)), [places[row[0]] for row in extras], sparse
+        )
 
     def add_trades(self, trades: Sequence[Trade]) -> None:
         self._add_versions(trades, "book", {})

@@ -68,8 +68,19 @@ class TradeTable:
             frozen(column)
 
     @classmethod
-    def of_columns(cls, columns: Mapping[str, Sequence[Any]]) -> "TradeTable":
-        return cls(**{field.name: np.array(columns[field.name], _DTYPES[field.type]) for field in fields(cls)})
+    def of_columns(
+        cls,
+        columns: Mapping[str, Sequence[Any]],
+        rows: Sequence[int] = (),
+        sparse: Mapping[str, Sequence[Any]] | None = None,
+    ) -> "TradeTable":
+        """The `sparse` columns have values for those `rows` alone, and are otherwise blank."""
+        dtypes = {field.name: _DTYPES[field.type] for field in fields(cls)}
+        arrays = {name: np.array(values, dtypes[name]) for name, values in columns.items()}
+        for name, values in (sparse or {}).items():
+            arrays[name] = np.repeat(np.array([BLANK_ROW[name]], dtypes[name]), len(arrays["id"]))
+            arrays[name][list(rows)] = np.array(values, dtypes[name])
+        return cls(**arrays)
 
     @classmethod
     def of(cls, trades: Iterable[Trade]) -> "TradeTable":
@@ -96,7 +107,7 @@ class TradeTable:
 
     def rows(self) -> list[dict[str, Any]]:
         """Plain Python values, in the form of `as_row`: None for NaN."""
-        columns = ([None if each != each else each for each in column.tolist()] for column in vars(self).values())
+        columns = ([None if each != each else each for each in vars(self)[name].tolist()] for name in COLUMNS)
         return [dict(zip(COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
 
 

@@ -57,7 +57,9 @@ def priced(quote, date=TODAY):
         return oracle.bill(day(quote.end)), 100 - quote.value * (day(quote.end) - settles) / 360
     if quote.kind == "par":
         end = settles + ql.Period(quote.term)
-        dates = oracle.coupon_dates(settles, end, forward=True)
+        dates = oracle.coupon_dates(
+            settles, end, forward=True, month_end=all(map(ql.Date.isEndOfMonth, (settles, end)))
+        )
         return oracle.bond(dates, quote.value / 100, "ACT/365F" if len(dates) == 2 else None), 100
     dates = oracle.coupon_dates(
         day(quote.start or D("2020-01-01")), day(quote.end), month_end=ql.Date.isEndOfMonth(day(quote.end))
