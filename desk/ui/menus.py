@@ -75,7 +75,7 @@ class Menus:
         market.addSeparator()
         self._add(market, "Curve &settings…", lambda: CurveForm(window, window.worker, panes.market.model.curve).open())
         self._add(market, "Define an &index…", lambda: IndexForm(window, window.worker).open())
-        self._add(market, "&Holidays…", lambda: HolidayForm(window, window.worker).open())
+        self._add(market, "Edit &holidays…", lambda: HolidayForm(window, window.worker).open())
         self._add(market, "&Convexity model…", lambda: ConvexityForm(window, window.worker).open())
         self._add(market, "Enter a &fixing…", lambda: FixingForm(window, window.worker).open())
         self._add(market, "Measure changes from &now", lambda: window.worker.tell(Snapshots.measure_from_now))

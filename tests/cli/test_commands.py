@@ -126,3 +126,35 @@ def test_with_no_display_it_says_so_and_prints_the_samples_ladder(run, monkeypat
     assert "There is no display" in err
     assert "SAMPLE BOOK" in out
     assert "EDZ03" in out
+
+
+def test_legs_bonds_and_the_views_of_a_swap(run, sofr, monkeypatch):
+    monkeypatch.setenv("SWAPDESK_BOOK", str(sofr.path))
+
+    def rows(key, *words):
+        return json.loads(run(*words, "--format", "json")[0])[key]
+
+    trades = {trade["id"]: trade for trade in rows("trades", "value")}
+    assert [trades["T5"][key] for key in ("type", "rate", "spread_bp", "par_rate")] == ["basis", None, 24, None]
+    assert {row["id"]: row["pv"] for row in rows("legs", "legs") if row["leg"] == "whole"} == pytest.approx(
+        {name: trade["pv"] for name, trade in trades.items()}
+    )
+    for key, view in (("fras", "fras"), ("flows", "bonds")):
+        found = rows(key, "flows", "--as", view, "--trade", "T1")
+        assert sum(row["pv"] for row in found) == pytest.approx(trades["T1"]["pv"])
+    moved = rows("bonds", "bonds", "--trade", "T23", "--what-if", "TREASURY bond 10Y=99-16+")
+    assert [(row["basis"], row["thirty_seconds"]) for row in moved] == [("curve", "99-16+"), ("traded", "99-28")]
+    for command in ("value", "ladder", "flows", "legs", "bonds", "market"):
+        assert "n/a" not in run(command)[0]
+
+
+def test_set_curve_is_saved_and_reported(run, sofr):
+    book = ["--book", sofr.path]
+    assert (
+        "follows its proxy SOFR plus 5 bp"
+        in run("set-curve", "CP-1M", "--proxy", "SOFR", "--proxy-spread-bp", 5, *book)[1]
+    )
+    run("set-curve", "SOFR", "--interpolation", "cubic", *book)
+    assert "interpolation is cubic" in run("curve", "SOFR", *book)[0]
+    assert "CP-1M,1M,ACT/360,NY,2,6M,30/360,log-linear,SOFR,5" in run("export", "indexes", *book)[0]
+    run("set-curve", "SOFR", *book, status=2)

@@ -50,6 +50,7 @@ def test_an_older_book_is_backed_up_and_then_upgraded_whole(old_book, eurodollar
     before = dump(old_book)
     with Desk.open(old_book) as desk:
         assert desk.valuation().trades.pv.tolist() == eurodollar.valuation().trades.pv.tolist()
+        assert desk.valuation().trades.terms.rows() == eurodollar.valuation().trades.terms.rows()
         assert dump(desk.backup) == before
     assert sql(old_book, "SELECT * FROM alembic_version") == [(tables.REVISION,)]
     with Desk.open(old_book) as desk:
