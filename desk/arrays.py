@@ -55,7 +55,7 @@ def groups(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Ints]]:
 def distinct(values: Ints) -> Ints:
     """Sorted. numpy's own hashes them first, which is several times slower on a book's terms."""
     ordered = np.sort(values)
-    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
+    return np.compress(np.diff(ordered, prepend=ordered[:1] - 1) != 0, ordered)
 
 
 def distinct_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:

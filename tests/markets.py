@@ -106,5 +106,7 @@ def random_life(seeded, date, *, longest=8):
 
 
 def random_steps(seeded, life, low, high):
-    days = sorted(seeded.sample(range((life["maturity"] - life["effective"]).days), 3))
+    """None is after the start of a last period, which a long stub can make two years."""
+    room = max((life["maturity"] - life["effective"]).days - 731, 1)
+    days = sorted(seeded.sample(range(room), min(room, 3)))
     return [(life["effective"] + dt.timedelta(day), seeded.uniform(low, high)) for day in days]

@@ -12,6 +12,7 @@ from desk.text import quoted
 # In percent. Wide enough for any dollar market yet seen, narrow enough to catch a price typed as a rate.
 LOWEST_RATE, HIGHEST_RATE = -10, 50
 _LOWEST_PRICE, _HIGHEST_PRICE = 10, 400  # of a bill or a bond; a lower figure is likelier to be its yield
+LONGEST_SINGLE_PERIOD = 380  # days: a year, and what holidays add, for a bill or an FRA
 _LONGEST_TEXT = 200
 
 
@@ -60,7 +61,7 @@ def index_name(value: object, field: str) -> str:
 
 def one_of(value: object, choices: Iterable[str], field: str) -> str:
     """The choice that the value spells, in any letter case."""
-    wanted = str(value).strip().lower()
+    wanted = "" if value is None else str(value).strip().lower()
     for choice in choices:
         if choice.lower() == wanted:
             return choice

@@ -52,6 +52,8 @@ class Calibration:
         self._check_anchored()
         self.levels = Levels(self.used, instruments.securities, market)
         self.outright = np.array([pillar.kind not in SPREAD_KINDS for pillar in self.used], bool)
+        # What a rise of 1 bp in every rate does to each quote: spreads hold, and days that have fixed cannot move.
+        self.parallel = self.outright * np.array([pillar.unfixed for pillar in self.used])
         self._years = days_between(market.date, [pillar.node for pillar in self.used]) / 365
         self._last = np.cumsum([len(each) for each in dates.values()], dtype=np.int64) - 1
         self._equations = Equations(instruments, used, self.nodes)

@@ -10,6 +10,7 @@ from desk.pricing.engine import Engine
 from desk.text import counted, figure, listed, plain, shifted
 
 _JUMP = 0.05  # in the forward rate from one span between nodes to the next
+_CLOSE, _LEVER = 14, 200  # days between two nodes, and bp in their forward for 1 bp in a quote
 _GRACE = 7  # days past the last node that holidays can explain
 
 
@@ -25,6 +26,17 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
             found.append(
                 f"the forward rate jumps from {figure(100 * forwards[at - 1], 1)}% to {figure(100 * forwards[at], 1)}% "
                 f"at {engine.calibration.used[at].name}; check that quote and the one before it"
+            )
+        levers = (
+            np.abs(np.diff(engine.curves.per_basis_point[own], axis=0)).max(axis=1, initial=0) * 365e4 / days[own][1:]
+        )
+        if (crowded := (levers > _LEVER) & (days[own][1:] < _CLOSE)).any():
+            place = int(np.where(crowded, levers, 0).argmax())
+            before, after = (engine.calibration.used[at].name for at in own[place : place + 2])
+            found.append(
+                f"{after} ends only {counted(int(days[own[place + 1]]), 'day')} after {before}, so 1 bp in a quote "
+                f"moves the forward rate between them by {figure(levers[place])} bp, and hedges there offset each "
+                "other. Remove one of the two"
             )
         table, using = engine.trades, np.zeros(len(trades), bool)
         for use, rows in engine.pricer.book.uses.items():

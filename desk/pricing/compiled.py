@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from desk.arrays import Floats, Ints, days_between, distinct, frozen, totals
+from desk.arrays import Bools, Floats, Ints, as_dates, days_between, distinct, frozen, totals
 from desk.dates.schedules import AT_END
 from desk.market.market import Market
 from desk.pricing.chains import Chains
@@ -36,6 +36,7 @@ class Figures(NamedTuple):
 
     accrued: Floats  # dollars to the desk, all legs
     accrued_annuity: Floats  # the accrued interest for a quoted rate higher by 1
+    outstanding: Floats  # the notional of the period that is running
     size: Floats  # the largest notional that is left
     years: Floats  # the quoted leg's unpaid accruals
 
@@ -76,7 +77,7 @@ class CompiledBook:
             values.matrix(count, terms),
             annuities.matrix(count, terms),
             off_par.matrix(count, terms),
-            Figures(accrued, accrued_annuity, size, years),
+            Figures(accrued, accrued_annuity, _outstanding(trades, flows, quoted, market), size, years),
             _uses(flows, market),
             gaps,
         )
@@ -84,6 +85,14 @@ class CompiledBook:
     def extended(self, trades: TradeTable, market: Market) -> "CompiledBook":
         """With more trades. Those already here are not compiled again."""
         return _stacked(self.trades.joined(trades), [self, CompiledBook.of(trades, market)])
+
+
+def _outstanding(trades: TradeTable, flows: Flows, quoted: Bools, market: Market) -> Floats:
+    rows = np.flatnonzero(quoted & (trades.notional_steps != "")[flows.trade] & (flows.end > as_dates(market.date)))
+    first = rows[np.unique(flows.trade[rows], return_index=True)[1]]
+    notional = trades.notional.copy()
+    notional[flows.trade[first]] = np.abs(flows.notional[first])
+    return notional
 
 
 def _off_par(trades: TradeTable, flows: Flows, quoted: Ints, market: Market) -> Entries:
@@ -97,6 +106,8 @@ def _off_par(trades: TradeTable, flows: Flows, quoted: Ints, market: Market) -> 
         return entries
     amounts = flows.amounts()
     purchases = flows.present(amounts.take((security & (flows.leg == CASH))[amounts.row]), market.date)
+    owed = np.flatnonzero(security & (flows.leg == CASH))
+    purchases += Entries.constants(flows.trade[owed], -flows.accrued[owed])
     # The face is due when the first coupon starts, or now if that has passed.
     coupons = quoted[security[quoted]]
     first = coupons[np.unique(flows.trade[coupons], return_index=True)[1]]

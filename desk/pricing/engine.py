@@ -33,7 +33,7 @@ class Engine:
     @property
     def parallel_move(self) -> Floats:
         """In the log discount factors, for a rise of 1 bp in every rate with the spreads held."""
-        move: Floats = self.curves.per_basis_point @ self.calibration.outright.astype(float)
+        move: Floats = self.curves.per_basis_point @ self.calibration.parallel
         return move
 
     def on(self, market: Market) -> "Engine":

@@ -57,6 +57,7 @@ class Instruments:
         self.u = self.v = NO_ENTRIES
         self.needs: list[set[str]] = [set() for _ in quotes]  # the curves that each depends on
         self.securities: dict[str, QuotedSecurity] = {}
+        self._accrues_to: dict[int, dt.date] = {}  # for the swaps that pay after a lag
         builders: dict[Callable[[Ints], None], list[int]] = {}
         for at, pillar in enumerate(self.pillars):
             if not pillar.unused:
@@ -107,8 +108,13 @@ class Instruments:
                 if not gearing:
                     price = "" if missing else f", and settles at {100 - 100 * level:.{places}f}"
                     self.pillars[at] = replace(pillar, unused=f"its period is over{price}")
-                elif product == SR1:  # its last rate runs to the next open day
-                    self.pillars[at] = replace(pillar, node=one_date(calendar.advance(as_dates(pillar.end) - 1, 1)))
+                    continue
+                # SR1's last rate runs to the next open day.
+                node = one_date(calendar.advance(as_dates(pillar.end) - 1, 1)) if product == SR1 else pillar.node
+                unfixed = (pillar.end - max(pillar.start, _first_unfixed(self._on))).days / (
+                    pillar.end - pillar.start
+                ).days
+                self.pillars[at] = replace(pillar, node=node, unfixed=unfixed)
             self._refuse_gaps(own)
             self.u += Entries(own, rates.factor, rates.gearing) + Entries.constants(own, rates.level)
         self.v += Entries.constants(rows, np.ones(len(rows)))
@@ -123,6 +129,8 @@ class Instruments:
             own = flows.trade == row
             projecting = {names[curve] for curve in set(flows.forward_curve[own].tolist()) - {NO_CURVE}}
             self.needs[at] = projecting | {names[curve] for curve in set(flows.discount_curve[own].tolist())}
+            if trades.payment_lag[row]:
+                self._accrues_to[at] = flows.end[own].max().item()
             if self.pillars[at].curve not in projecting:
                 self.pillars[at] = replace(self.pillars[at], unused="its only floating coupon is already fixed")
 
@@ -198,17 +206,31 @@ class Instruments:
         for at, (pillar, day) in enumerate(zip(self.pillars, last.tolist(), strict=True)):
             if day and not pillar.unused:
                 self.pillars[at] = replace(pillar, node=self._market.date + dt.timedelta(day))
-        holders: dict[tuple[str, dt.date], Pillar] = {}
+        holders: dict[str, Pillar] = {}  # the latest node so far, by curve
         for at in self.order():
             pillar = self.pillars[at]
-            if not pillar.unused and (holder := holders.setdefault((pillar.curve, pillar.node), pillar)) is not pillar:
+            if pillar.unused:
+                continue
+            holder = holders.get(pillar.curve)
+            if holder and holder.node == pillar.node:
                 self.pillars[at] = replace(pillar, unused=f"{holder.name} has the same node, {pillar.node}")
+            elif holder and holder.node >= self._accrues_to.get(at, pillar.node):
+                # Only the discounting over its payment lag would be left for it to set, and it barely depends on that.
+                self.pillars[at] = replace(pillar, unused=f"{holder.name} already sets its rates, up to {holder.node}")
+            else:
+                holders[pillar.curve] = pillar
 
     def order(self) -> list[int]:
         """By curve and node."""
         numbers = self._market.setup.numbers
         keys = [(numbers[p.curve], p.node, KINDS.index(p.kind), p.end, p.name) for p in self.pillars]
         return sorted(range(len(keys)), key=keys.__getitem__)
+
+
+def _first_unfixed(on: Projector) -> dt.date:
+    """The first day whose SOFR is not yet on record."""
+    recorded = (SOFR, on.market.date) in on.market.fixings.rates
+    return one_date(on.setup.calendars["SOFR"].adjust(on.today + recorded, "following"))
 
 
 def contract_rates(on: Projector, contracts: Sequence[Contract]) -> Rates:

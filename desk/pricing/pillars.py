@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from desk.arrays import as_dates, one_date
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
+from desk.market.checks import LONGEST_SINGLE_PERIOD
 from desk.market.contracts import ED, Contract
 from desk.market.indexes import SOFR, Index
 from desk.market.market import Market
@@ -35,6 +36,7 @@ class Pillar:
     node: dt.date  # the last date that its value depends on; `Instruments` finds it
     pack: str = ""
     unused: str = ""  # the reason, if it is set aside
+    unfixed: float = 1.0  # the share of a running future's days whose rates can still move
 
 
 def pillar_of(quote: Quote, market: Market) -> Pillar:
@@ -69,14 +71,28 @@ def _span(quote: Quote, index: Index, date: dt.date) -> tuple[dt.date, dt.date, 
         raise InputError(f"it ends on {end}, which leaves no days after {start}", "end" if quote.end else "term")
     if quote.kind in ("deposit", "zero") and index.years(as_dates(start), as_dates(end)) <= 0:
         raise InputError(f"{start} to {end} is no time at all in {index.day_count}", "term")
-    if quote.kind == "bill" and (end - start).days > 380:
+    if quote.kind == "bill" and (end - start).days > LONGEST_SINGLE_PERIOD:
         raise InputError(f"a bill runs for a year at most, and this one until {end}", "end" if quote.end else "term")
+    if quote.kind == "bond":
+        _check_benchmark(quote.term, start, end)
     if quote.kind == "bond" and quote.start:
         index.calendar.check(quote.start, "start")
         if quote.start >= end:
             raise InputError(f"it starts on {quote.start}, which is not before its maturity", "start")
         start = one_date(index.calendar.adjust(as_dates(max(start, quote.start)), "following"))  # when issued
     return start, end, ""
+
+
+def _check_benchmark(term: str, start: dt.date, end: dt.date) -> None:
+    """Swap spreads are taken over the bond of their term, so it must be about that long."""
+    try:
+        days = (Tenor.parse(term).after(start) - start).days
+    except InputError:
+        return  # a label
+    if not days / 2 <= (end - start).days <= 1.25 * days + 62:
+        raise InputError(
+            f"it matures on {end}, which is far from {term} away; mend that, or give it another label", "end"
+        )
 
 
 def _end(quote: Quote, index: Index, start: dt.date) -> dt.date:

@@ -154,7 +154,7 @@ def _securities(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedul
         pay=trades.settlement[owed.trade],
         notional=-owed.notional,
         known=-owed.known,
-        accrued=np.zeros(count),
+        accrued=-owed.accrued,  # so that none is the desk's until it has paid for it
         projections=owed.projections.scaled(np.full(count, -1.0)),
     )
     return [held.take(~(held.pay <= trades.settlement[held.trade])), price, owed]

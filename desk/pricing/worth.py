@@ -94,7 +94,7 @@ class _ChainTotals:
         forms = np.concatenate(chains.forms)
         own = Links(*map(np.concatenate, zip(*chains.links, strict=True)))
         kept, place = distinct_rows(own.gearing, own.level, own.growth, forms[own.chain] == SUM)
-        links, summed = [Links(*(column[kept] for column in own))], [forms[own.chain[kept]] == SUM]
+        links, summed = [Links._make(column[kept] for column in own)], [forms[own.chain[kept]] == SUM]
         self._daily = slice(len(kept), None)  # these links are replaced by their running totals
         rows, columns, signs = [own.chain], [place], [np.ones(len(place))]
         for daily in dict.fromkeys(runs.daily for runs in chains.runs):

@@ -59,7 +59,9 @@ def bond_figures(trades: TradeTable, engine: Engine) -> list[BondFigures]:
         if len(purchase.held) and math.isfinite(dirty + purchase.accrued):
             found[trades.id[at]].append(_figures(trades, at, "curve", purchase, dirty))
 
-    for at in np.flatnonzero(~np.isnan(trades.price) & (trades.type != "frn")).tolist():
+    for at in np.flatnonzero(
+        ~np.isnan(trades.price) & (trades.type != "frn") & (trades.maturity > as_dates(market.date))
+    ).tolist():
         purchase = _as_traded(trades.take(slice(at, at + 1)), market)
         found[trades.id[at]].append(_figures(trades, at, "traded", purchase, trades.price[at] / 100 + purchase.accrued))
     return [each for figures in found.values() for each in figures]

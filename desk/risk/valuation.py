@@ -67,10 +67,15 @@ class TradeValues:
 
     @cached_property
     def parallel_delta(self) -> Floats:
-        """`delta` without the spread and basis quotes: for a rise of 1 bp in every rate."""
-        if self._engine.calibration.outright.all():
+        """For a rise of 1 bp in every rate that can still move, with the spreads held."""
+        if (self._engine.calibration.parallel == 1).all():
             return self.delta
         return self._shown(self._pricer.deltas(self._worth, self._engine.parallel_move))
+
+    @cached_property
+    def outstanding(self) -> Floats:
+        """The notional now, after any steps. It needs no market, so every trade has one."""
+        return frozen(self._pricer.book.figures.outstanding[self._rows])
 
     @cached_property
     def terms(self) -> TradeTable:
@@ -100,7 +105,8 @@ class Valuation:
         self.ladder: tuple[LadderRow, ...] = ladder_rows(engine, by_quote)
         self.pv = float(np.nansum(self.trades.pv))
         self.delta = float(by_quote.sum())
-        self.parallel_delta = float(by_quote[engine.calibration.outright].sum())
+        self.parallel_delta = float((by_quote * engine.calibration.parallel).sum())
+        self.spread_delta = float(by_quote[~engine.calibration.outright].sum())
         self._failures = list(engine.failures.values()) if chosen is None else []
         self.complete = bool(self.trades.valued.all()) and not self._failures
 
@@ -135,8 +141,12 @@ class Valuation:
 
     @property
     def has_spreads(self) -> bool:
-        """Whether `delta` and `parallel_delta` can differ."""
         return not self._engine.calibration.outright.all()
+
+    @property
+    def splits_delta(self) -> bool:
+        """Whether `delta` and `parallel_delta` can differ."""
+        return bool((self._engine.calibration.parallel != 1).any())
 
     @property
     def _counted(self) -> Bools:

@@ -4,11 +4,12 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import ClassVar
 
+from desk.arrays import as_dates
 from desk.dates.calendars import CALENDARS
 from desk.dates.daycounts import ICMA
-from desk.dates.schedules import AT_END, FREQUENCIES, USUAL_RULE
+from desk.dates.schedules import AT_END, FREQUENCIES, USUAL_RULE, Rolls
 from desk.errors import InputError
-from desk.market.checks import words
+from desk.market.checks import LONGEST_SINGLE_PERIOD, words
 from desk.market.indexes import Index
 from desk.market.setup import Setup
 from desk.trades.schedule_checks import check_life, check_rolls, check_steps
@@ -152,6 +153,8 @@ class Fra(Terms):
         self._fill(calendar=index.calendar.name, business_day=USUAL_RULE)
         self._check_years(self.calendar)
         check_life(self.effective, self.maturity, CALENDARS[self.calendar], self.business_day)
+        if (self.maturity - self.effective).days > LONGEST_SINGLE_PERIOD:
+            raise InputError(f"an FRA runs for a year at most, and this one until {self.maturity}", "maturity")
 
 
 def _check_leg_steps(terms: FloatingTerms, field: str, *frequencies: str) -> None:
@@ -159,3 +162,12 @@ def _check_leg_steps(terms: FloatingTerms, field: str, *frequencies: str) -> Non
         check_steps(steps, field, terms.effective, terms.maturity)
         if AT_END in frequencies:
             raise InputError(f"a zero-coupon leg has one period, so it cannot have {words(field)}", field)
+        life = as_dates([terms.effective]), as_dates([terms.maturity])
+        regular = as_dates([terms.first_regular]), as_dates([terms.last_regular])
+        rolls = (Rolls(*life, frequency, terms.stub, terms.roll, regular) for frequency in set(frequencies))
+        if steps[-1][0] > (last := max(each.spans(life[1])[1][-1].item() for each in rolls)):
+            raise InputError(
+                f"{words(field)} has a step on {steps[-1][0]}, which applies to no period: the last starts on {last}, "
+                "unadjusted",
+                field,
+            )

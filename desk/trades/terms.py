@@ -116,6 +116,10 @@ class Terms:
     def __post_init__(self) -> None:
         values = vars(self)
         for name, default in defaults(self.__class__).items():
+            if values[name] is None:
+                if default is MISSING:
+                    raise InputError(f"{words(name)} is needed", name)
+                values[name] = default
             if name != "side" and values[name] is not default:
                 values[name] = _CHECKS[name](values[name], name)
         values["side"] = one_of(self.side, self.sides, "side")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from desk.arrays import as_dates, one_date
 from desk.dates.calendars import SOFR
 from desk.errors import InputError
-from desk.market.checks import a_date, label
+from desk.market.checks import LONGEST_SINGLE_PERIOD, a_date, label
 from desk.market.setup import Setup
 from desk.trades.securities import Bill, Bond, FloatingNote, Security
 from desk.trades.swaps import BasisSwap, Fra, Swap
@@ -45,7 +45,7 @@ class Trade:
             raise InputError("a price needs a trade date or a settlement date, to say when it is paid", "settlement")
         if (
             isinstance(terms, Bill)
-            and (terms.maturity - (terms.settlement or self.trade_date or terms.maturity)).days > 380
+            and (terms.maturity - (terms.settlement or self.trade_date or terms.maturity)).days > LONGEST_SINGLE_PERIOD
         ):
             raise InputError("a bill runs for a year at most; book a longer one as a bond with a rate of 0", "maturity")
         if self.trade_date and not terms.settlement:

@@ -20,7 +20,7 @@ _FIGURES = {
     "spreads": ("Spreads $/bp", "Change in PV for a rise of 1 bp in every swap spread and basis quote."),
     "trades": ("Trades", "Those that count on the market date."),
 }
-# In place of delta, where the sum over all quotes would count some swaps' risk twice.
+# In place of delta, where the sum over all quotes would overstate the risk.
 _PARALLEL = ("Parallel $/bp", "Change in PV for a rise of 1 bp in every rate, with spreads held.")
 
 
@@ -43,10 +43,10 @@ class Headline(QWidget):
         layout.addSpacing(12)
         layout.addWidget(button("New trade…", new_trade, "Price and book a trade (Ctrl+T)"))
         self.setLayout(layout)
-        self._caption(has_spreads=False)
+        self._caption(parallel=False, has_spreads=False)
 
-    def _caption(self, *, has_spreads: bool) -> None:
-        for key, (caption, hint) in (_FIGURES | ({"delta": _PARALLEL} if has_spreads else {})).items():
+    def _caption(self, *, parallel: bool, has_spreads: bool) -> None:
+        for key, (caption, hint) in (_FIGURES | ({"delta": _PARALLEL} if parallel else {})).items():
             self.captions[key].setText(caption)
             for label in (self.captions[key], self.figures[key]):
                 label.setToolTip(tip(hint))
@@ -55,8 +55,8 @@ class Headline(QWidget):
     def draw(self, snapshot: Snapshot) -> None:
         valuation = snapshot.valuation
         totals = {"pv": valuation.pv, "change": snapshot.pv_change, "delta": valuation.parallel_delta}
-        totals["spreads"] = valuation.delta - valuation.parallel_delta
-        self._caption(has_spreads=valuation.has_spreads)
+        totals["spreads"] = valuation.spread_delta
+        self._caption(parallel=valuation.splits_delta, has_spreads=valuation.has_spreads)
         for key, total in totals.items():
             text = figure(None if nothing_valued(valuation) else total, signed=key == "change")
             self.figures[key].say(text, {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], ""))

@@ -22,6 +22,7 @@ from desk.trades.trade import Trade
 _R = TypeVar("_R", bound=Record)
 _T = TypeVar("_T")
 _MOST_LISTED = 50
+_BROKEN = "curves that cannot be built"
 FILE_KINDS = tuple(layout.name for layout in LAYOUTS)
 
 
@@ -76,6 +77,7 @@ class Import:
         self._store_fixings(book, setup)
         self._store_markets(book)
         self._store_trades(book, setup)
+        self._note_broken_curves(book)
         bad = [str(row) for row in sorted(self._bad, key=lambda row: (row.place.file, row.place.line))]
         if bad and not skip_bad:
             more = [f"and {len(bad) - _MOST_LISTED:,} more"] if len(bad) > _MOST_LISTED else []
@@ -119,12 +121,23 @@ class Import:
                     "indexes redefined, which changes their trades' values",
                     [row.name] * bool(old and old[0] != definition),
                 )
+        lost = [name for name, rule in before.rules.items() if rule.proxy and not market.setup.rule(name).proxy]
+        self._note("proxies removed, because the file gives none", lost)
         days = {(row.calendar, row.date): row.closed for _, row in self._of(Holiday)}
         days = {
             key: closed for key, closed in days.items() if self._differs("holidays", before.holidays.get(key), closed)
         }
         book.save_market(market.date, MarketEdit(holidays=days))
         return book.setup()
+
+    def _note_broken_curves(self, book: Repository) -> None:
+        """A new holiday or interpolation reaches dates that the files do not name, so try the latest."""
+        counts = self._counts["new"] + self._counts["changed"]
+        if (counts["indexes"] or counts["holidays"]) and (dates := book.market_dates()):
+            cases = [
+                f"{name} on {dates[-1]} ({error})" for name, error in fit_what_fits(book.market(dates[-1]))[2].items()
+            ]
+            self._note(_BROKEN, [case for case in cases if case not in self._notes.get(_BROKEN, ())])
 
     def _checked(self, kind: type[_R], check: Callable[[_R], _T]) -> list[_T]:
         """What a check that needs the book makes of each record. Those that it refuses become bad rows."""
@@ -201,7 +214,7 @@ class Import:
             if len(quotes) + len(values) == before:
                 unused = [pillar for pillar in calibration.pillars if pillar.unused and pillar.name in quotes]
                 self._note("quotes stored but not used", (f"{p.name} on {market.date} ({p.unused})" for p in unused))
-                self._note("curves that cannot be built", (f"{c} on {market.date} ({e})" for c, e in failures.items()))
+                self._note(_BROKEN, (f"{c} on {market.date} ({e})" for c, e in failures.items()))
                 return edit
 
 

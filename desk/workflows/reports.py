@@ -28,6 +28,9 @@ def value_report(valuation: Valuation) -> Report:
         Column("portfolio"): terms.portfolio.tolist(),
         Column("side", "Side"): terms.side.tolist(),
         Column("notional", "Notional $", 0): terms.notional.tolist(),
+        Column(
+            "outstanding", "Now $" * bool((values.outstanding != terms.notional).any()), 0
+        ): values.outstanding.tolist(),
         Column("maturity", "Maturity"): terms.maturity.tolist(),
         Column("rate", "Rate %", 4): _where(has_rate, [shifted(rate, 2) for rate in terms.rate.tolist()]),
         Column("par_rate", "Par %", 4): _where(has_rate, (100 * values.par_rate).tolist()),
@@ -38,7 +41,7 @@ def value_report(valuation: Valuation) -> Report:
         Column("accrued", "Accrued $", 2): values.accrued.tolist(),
         Column("pv", "PV $", 2): values.pv.tolist(),
         Column("delta", "Delta $/bp", 2): values.delta.tolist(),
-        Column("parallel_delta", "Parallel $/bp" * valuation.has_spreads, 2): values.parallel_delta.tolist(),
+        Column("parallel_delta", "Parallel $/bp" * valuation.splits_delta, 2): values.parallel_delta.tolist(),
         Column("error"): ["; ".join(reasons[name]) if name in reasons else None for name in values.id.tolist()],
     }
     total = {"id": _total(valuation), "accrued": float(np.nansum(values.accrued))}
@@ -198,10 +201,10 @@ def _valued(valuation: Valuation) -> list[str]:
 
 def _spread_notes(valuation: Valuation) -> list[str]:
     note = (
-        "Delta adds up every quote, spreads too. With the spreads held, a rise of 1 bp in every rate gives "
+        "Delta adds up every quote. With spreads held, and no move in days that have fixed, 1 bp in every rate gives "
         f"{figure(valuation.parallel_delta)}."
     )
-    return [note] * valuation.has_spreads
+    return [note] * valuation.splits_delta
 
 
 def _total(valuation: Valuation) -> str:

@@ -18,7 +18,8 @@ class Sample:
 
 SAMPLES = {
     "sofr": Sample(
-        "SOFR sample", "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04 and the trades are made up."
+        "SOFR sample",
+        "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04, CP-1M and the trades are made up.",
     ),
     "eurodollar": Sample(
         "Eurodollar sample",

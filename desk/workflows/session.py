@@ -78,7 +78,9 @@ class Session:
         engine = self.engine.on(edit.applied_to(self.engine.market))
         for curve, error in engine.failures.items():
             if curve not in self.engine.failures:
-                raise error
+                if edit.quotes or edit.parameters:
+                    raise error
+                raise InputError(f"that is refused, because after it {error}")
         return engine
 
     def edit(self, make: Callable[[Market], Step]) -> None:
@@ -119,7 +121,10 @@ class Session:
                 raise DeskError(f"cannot {verb} '{steps.pop().label}': what it set has been changed again since")
             return steps[-1]
 
-        back = self._apply(still_ours, checked=False)
+        try:
+            back = self._apply(still_ours, checked=False)
+        except InputError as error:  # it can never be taken, and would block the steps before it
+            raise DeskError(f"cannot {verb} '{steps.pop().label}': {error}") from None
         if back:
             opposite.append(back)
         return steps.pop().label
@@ -133,7 +138,11 @@ class Session:
             if back == step.edit:
                 return None
             for name, definition in step.edit.definitions.items():
-                if definition is None and (users := self.book.users_of(name)):
+                users = [] if definition else self.book.users_of(name)
+                rules = {key: rule for key, rule in market.setup.rules.items() if key not in step.edit.rules}
+                if not definition and any(name in (key, rule.proxy) for key, rule in rules.items()):
+                    users.append("curve settings")
+                if users:
                     raise InputError(
                         f"{name} cannot be removed, because the book has {' and '.join(users)} on it", "name"
                     )

@@ -6,10 +6,13 @@ from desk.errors import InputError
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
 from desk.market.setup import USUAL_CURVE, holiday_key
+from desk.text import quoted
 from desk.workflows.session import Step
 
 
 def define_index(definition: TermIndex) -> Step:
+    if not isinstance(definition, TermIndex):
+        raise InputError(f"an index is defined by a TermIndex, not by {quoted(definition)}")
     return Step(f"define {definition.name}", MarketEdit(definitions={definition.name: definition}))
 
 
@@ -38,6 +41,8 @@ def set_curve(
 
 
 def set_holiday(calendar: object, date: object, *, closed: bool | None) -> Step:
+    if not isinstance(closed, bool | None):
+        raise InputError(f"closed must be True, False or None, not {quoted(closed)}", "closed")
     key = holiday_key(calendar, date)
     verb = "restore" if closed is None else "close" if closed else "open"
     return Step(f"{verb} {key[1]} on the {key[0]} calendar", MarketEdit(holidays={key: closed}))

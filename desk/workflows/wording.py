@@ -1,27 +1,30 @@
 """Trades in the desk's words."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from desk.arrays import Texts
 from desk.dates.schedules import AT_END
 from desk.files.term_cells import FACTS, cells_of
 from desk.text import exact, figure, plain, shifted
 from desk.trades.table import TradeTable, read_steps
 
 _NAMES = {"swap": "Swap", "basis": "Basis", "fra": "FRA", "bill": "Bill", "bond": "Bond", "frn": "FRN"}
+_DOLLARS = ("notional", "notional_steps", "upfront")
 
 
-def product_name(trades: TradeTable, at: int) -> str:
-    """Its type, or for a swap its most telling shape."""
-    if trades.type[at] != "swap":
-        return _NAMES[trades.type[at]]
-    if trades.notional_steps[at]:
-        return _notional_shape(trades.notional[at], trades.notional_steps[at]).capitalize()
-    if trades.fixed_frequency[at] == AT_END:
-        return "Zero-coupon"
-    return "Step-rate" if trades.rate_steps[at] else "Off-market" if trades.upfront[at] else "Swap"
+def product_names(trades: TradeTable) -> Texts:
+    """Each one's type, or for a swap its most telling shape."""
+    swaps = trades.type == "swap"
+    shapes = [~swaps, trades.fixed_frequency == AT_END, trades.rate_steps != "", trades.upfront != 0]
+    types = np.array([_NAMES[kind] for kind in trades.type.tolist()], object)
+    names = np.select(shapes, [types, "Zero-coupon", "Step-rate", "Off-market"], "Swap").astype(object)
+    for at in np.flatnonzero(swaps & (trades.notional_steps != "")):
+        names[at] = _notional_shape(trades.notional[at], trades.notional_steps[at]).capitalize()
+    return names
 
 
 def _notional_shape(notional: float, steps: str) -> str:
@@ -39,7 +42,8 @@ def every_term(row: Mapping[str, Any]) -> str:
     lines = []
     for column, value in cells_of(row).items():
         if column not in FACTS and value:
-            text = plain(value) if isinstance(value, float) else str(value).replace("|", ", ")
+            text = plain(value) if isinstance(value, float) else str(value).replace("|", "; ").replace(":", " ")
+            text = re.sub("[0-9]{5,}", lambda digits: f"{int(digits[0]):,}", text) if column in _DOLLARS else text
             lines.append(f"{column.replace('_', ' ').capitalize()}: {text if len(text) < 120 else text[:120] + '…'}")
     return "\n".join(lines)
 
@@ -52,6 +56,7 @@ def in_words(row: Mapping[str, Any], *, has_rate: bool = True) -> str:
     if side in ("buy", "sell"):
         what = {"bill": "a bill", "bond": f"a {rate} bond", "frn": f"a note that pays {floating}"}[kind]
         price = "" if row["price"] is None else f", at {exact(round(row['price'], 6), 2)}"
+        price += f", to settle on {row['settlement']}" * bool(row["settlement"])
         curve = f" It is discounted on {row['discount_curve'] or 'the swap curve'}{_over(row['credit_spread'])}."
         return f"The desk {side}s {size} of {what}, maturing on {row['maturity']}{price}.{curve}"
     if row["notional_steps"]:
@@ -65,6 +70,10 @@ def in_words(row: Mapping[str, Any], *, has_rate: bool = True) -> str:
         f"The desk {side}s {own} on {size} from {row['effective']} to {row['maturity']}, "
         f"and {'pays' if side == 'receive' else 'receives'} {other}."
     )
+    if kind == "swap":
+        words += (
+            f" Fixed leg {row['fixed_frequency']}, {row['fixed_day_count']}; floating leg {row['float_frequency']}."
+        )
     if kind == "fra":
         words += " The difference settles at the start."
     if upfront := row["upfront"]:

@@ -44,7 +44,7 @@ def test_the_headline_and_the_blotter_keep_spread_risk_apart(user, sofr):
     now, delta = sofr.valuation(), KEYS.index("delta")
     assert [user.headline(key) for key in ("delta", "spreads")] == [
         figure(now.parallel_delta),
-        figure(now.delta - now.parallel_delta),
+        figure(sum(row.delta for row in now.ladder if row.kind == "basis")),
     ]
     assert user.blotter.model.headings[delta].title == "Parallel $/bp"
     assert user.row(user.blotter.model, "T22")[delta] == figure(now.only("T22").parallel_delta)
@@ -177,7 +177,7 @@ def test_a_swap_is_shown_as_bonds_as_fras_and_by_its_legs(user, sofr):
     assert (details.parts.count, details.parts.total[-1].text) == (5, figure(own.pv))
     details.tabs.setCurrentIndex(2)
     user.settle()
-    assert user.column(details.parts, 1) == ["Fixed", "Floating", "Whole"]
+    assert user.column(details.parts, 1) == ["Fixed", "SOFR", "Whole"]
     assert user.rows(details.parts)[2][2:4] == [figure(own.pv), figure(-own.parallel_delta)]
     details.tabs.setCurrentIndex(3)
     select(user, "T23")
@@ -193,3 +193,35 @@ def test_every_tab_fits_a_small_screen(user, theme):
         QApplication.processEvents()
         views = user.market.grid, user.panes.ladder.table.view, user.blotter.table.view
         assert (user.window.width(), [view.horizontalScrollBar().maximum() for view in views]) == (1366, [0, 0, 0])
+
+
+def test_moving_to_the_next_curve_saves_what_is_typed(user, sofr):
+    user.go_to("FEDFUNDS basis 5Y", PRICE)
+    user.type("3.5")
+    user.press("Ctrl+PgDown")
+    user.type("3.7")
+    user.press("Return")
+    values = {row.quote.name: row.quote.value for row in sofr.valuation().quotes}
+    assert (values["FEDFUNDS basis 5Y"], values["TREASURY bill 3M"]) == (3.5, 3.7)
+
+
+def test_the_ticket_keeps_chosen_conventions_and_cautions_against_slips(user):
+    user.press("Ctrl+T")
+    ticket = user.dialog()
+    user.fill(ticket, notional="10m", maturity="2y", fixed_frequency="3M", index="LIBOR-3M")
+    assert [ticket.texts()[key] for key in ("fixed_frequency", "fixed_day_count")] == ["3M", "30/360"]
+    user.fill(ticket, rate_steps="1y:5")
+    assert (ticket.use_par.isEnabled(), "would replace the steps" in ticket.message.text()) == (False, True)
+    user.fill(ticket, index="FEDFUNDS", type="Basis swap")
+    assert [ticket.texts()[key] for key in ("other_index", "other_frequency")] == ["SOFR", "12M"]
+    user.fill(ticket, type="Bond", maturity="2036-05-15", rate="4.5")
+    assert "no cost is counted" in ticket.message.text()
+    assert ticket.figures["accrued"].text() == figure(10e6 * 0.0225 * 82 / 184)
+
+
+def test_the_blotter_searches_and_shows_what_a_trade_is_now(user):
+    user.blotter.search.setText("amortising")
+    assert [(row[0], row[KEYS.index("notional")]) for row in user.rows(user.blotter.model)] == [("T8", "66,000,000")]
+    select(user, "T8")
+    view, delta = user.blotter.table.view, KEYS.index("delta")
+    assert view.columnViewportPosition(delta) + view.columnWidth(delta) <= view.viewport().width()

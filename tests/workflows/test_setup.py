@@ -23,7 +23,8 @@ def test_the_sofr_sample_is_whole_and_says_what_stands_in(sofr):
     assert "CP-1M has no curve of its own, and follows its proxy FEDFUNDS plus 9 bp, for 1 trade" in now.notes
     assert "LIBOR-3M has ended, and falls back to SOFR plus 26.161 bp, for 4 trades" in now.notes
     assert now.trades.delta.sum() == approx(sum(row.delta for row in now.ladder))
-    assert now.trades.parallel_delta.sum() == approx(sum(row.delta for row in now.ladder if row.kind != "basis"))
+    assert now.trades.parallel_delta.sum() == approx(now.parallel_delta)
+    assert now.only(["T8", "T10"]).trades.outstanding.tolist() == [66e6, 80e6]
 
 
 def test_every_kind_of_file_comes_back_without_loss(sofr, empty, tmp_path):
@@ -87,6 +88,14 @@ def test_the_first_sofr_quote_moves_all_discounting_and_the_last_moves_it_back(e
         (lambda desk: desk.book(swap(*LIFE.values(), index="SONIA")), "index 'SONIA' is not one of"),
         (lambda desk: desk.book(swap(*LIFE.values(), index="TREASURY")), "index 'TREASURY' is not one of"),
         (lambda desk: desk.book(Bill(side="buy", notional=1, maturity="2030-01-04")), "a year at most"),
+        (lambda desk: desk.set_holiday("NY", "2027-01-11", "open"), "must be True, False or None"),
+        (lambda desk: desk.define_index("X"), "defined by a TermIndex"),
+        (
+            lambda desk: desk.add_quotes(Quote("TREASURY", "bond", "15Y", 99, end="2027-11-15", coupon=4)),
+            "far from 15Y",
+        ),
+        (lambda desk: desk.book(swap(*LIFE.values(), index="SOFR", rate_steps={"2030-08-07": 0.2})), "to no period"),
+        (lambda desk: desk.book(Fra(side="pay", notional=1, rate=0.04, index=LIBOR, **LIFE)), "a year at most"),
         (lambda desk: desk.set_fixing("SOFR", "2026-07-01", None), "SR3M26 cannot be priced"),
     ],
 )
@@ -101,6 +110,8 @@ def test_undo_cannot_take_away_an_index_that_has_been_traded(sofr):
     sofr.define_index(TermIndex("COF-3M", "3M"))
     sofr.book(swap(*LIFE.values(), index="COF-3M"))
     with pytest.raises(DeskError, match="has trades on it"):
+        sofr.undo()
+    with pytest.raises(DeskError, match="nothing to undo"):
         sofr.undo()
     with pytest.warns(IncompleteWarning, match="no COF-3M curve on 2026-08-04 for the index, so 1 trade.*SD1"):
         sofr.valuation()
@@ -124,3 +135,15 @@ def test_quotes_that_wait_for_another_curve_are_stored_and_say_so(empty, write):
     empty.import_files(write(header, "2026-08-04,TREASURY,par,10Y,4.5"))
     with warnings.catch_warnings(action="error"):
         assert empty.valuation().quotes[0].rate == approx(0.041)
+
+
+def test_none_is_a_terms_default_and_not_the_choice_named_none():
+    terms = swap(*LIFE.values(), float_frequency="Z", calendar=None, compounding=None)
+    assert (terms.calendar, terms.compounding) == ("NY+LON", "compounded")
+
+
+def test_an_import_says_when_it_breaks_a_curve_or_drops_a_proxy(sofr, write):
+    (note,) = sofr.import_files(write("name,interpolation", "CP-1M,cubic")).notes
+    assert note == "proxies removed, because the file gives none: CP-1M"
+    (note,) = sofr.import_files(write("calendar,date,status", "SOFR,2026-07-03,open")).notes
+    assert "cannot be built: SOFR on 2026-08-04 (SR3M26 cannot be priced: the SOFR fixing of 2026-07-03" in note

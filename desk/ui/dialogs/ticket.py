@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QCompleter, QFormLayout, QHBoxLayout, Q
 from desk.errors import DeskError, InputError
 from desk.files.term_cells import FACTS
 from desk.market.indexes import SOFR
+from desk.market.market import Market
 from desk.risk.bonds import BondFigures
 from desk.risk.valuation import Valuation
 from desk.trades.table import as_row
@@ -50,6 +51,7 @@ class Ticket(Form):
         self.buttons.insertWidget(0, self.use_par)
         self.buttons.insertWidget(1, self.more)
         self._expanded = False
+        self._filled: dict[str, str] = {}  # the conventions as last filled in; one that differs is the user's choice
         self._box("type").currentIndexChanged.connect(self._follow_product)
         for key in ("index", "other_index"):
             self._box(key).currentIndexChanged.connect(self._follow_index)
@@ -72,10 +74,9 @@ class Ticket(Form):
             "discount_curve": (_USUAL, *setup.curves),
             "observation_shift": ("no", "yes"),
         }
-        first = {"index": index, "other_index": "FEDFUNDS" if index == SOFR else SOFR}
         for key, field in fields.items():
             if key in lists:
-                self.choice(form, key, field.label, lists[key], first.get(key, ""))
+                self.choice(form, key, field.label, lists[key], index)
             else:
                 self.line(form, key, field.label, field.example)
             self.fields[key].setToolTip(tip(field.hint))
@@ -104,8 +105,8 @@ class Ticket(Form):
             side.addItems([each.capitalize() for each in PRODUCTS[kind].sides])
             side.setCurrentIndex(chosen)
         security = kind in SECURITIES
-        self.relabel("side", SIDE_LABELS.get(kind, "Side"))
-        self.relabel("notional", "Face, $" if security else DEAL["notional"].label)
+        self.relabel("side", SIDE_LABELS.get(kind, "Side o&f the deal"))
+        self.relabel("notional", "Face amou&nt, $" if security else DEAL["notional"].label)
         self.relabel("rate", "Coupon &rate, %" if security else DEAL["rate"].label)
         self._line("effective").setPlaceholderText(
             "if its first coupon is odd" if kind == "bond" else DEAL["effective"].example
@@ -114,6 +115,7 @@ class Ticket(Form):
             "Use curve &price" if security else "Use &par spread" if kind == "basis" else "Use &par rate"
         )
         self._lay_out()
+        self._filled.clear()
         self._follow_index()
 
     def _lay_out(self) -> None:
@@ -132,12 +134,23 @@ class Ticket(Form):
         next(self.fields[key] for key in SHAPE if key in columns_of(self._kind)).setFocus()
 
     def _follow_index(self) -> None:
+        if self._kind != "basis" or not self._filled:
+            self._part_indexes()
         texts = self.texts()
         with suppress(InputError), QSignalBlocker(self):  # pricing says what is wrong
             usual = vars(usual_terms(self._kind, texts["index"], texts["other_index"], self.snapshot.market))
             for key in CONVENTIONS.keys() & CHOICES.keys() & usual.keys():
-                self._box(key).setCurrentText(usual[key])
+                if texts[key] == self._filled.get(key, texts[key]):
+                    self._box(key).setCurrentText(usual[key])
+                self._filled[key] = usual[key]
         self._reprice()
+
+    def _part_indexes(self) -> None:
+        """A basis swap starts out between two different indexes."""
+        index, other = self._box("index").currentText(), self._box("other_index")
+        if other.currentText() == index:
+            with QSignalBlocker(other):
+                other.setCurrentText("FEDFUNDS" if index == SOFR else SOFR)
 
     def _take_par(self) -> None:
         if self.panel.fair:
@@ -157,7 +170,7 @@ class Ticket(Form):
         has_rate = bool(texts["rate"]) or "rate" not in columns_of(kind)
         self.setWindowTitle(f"New trade in {self.snapshot.path.name}")
         self._line("trade_date").setPlaceholderText(str(self.snapshot.date))
-        self.panel.clear(kind, parallel=self.snapshot.valuation.has_spreads)
+        self.panel.clear(kind, parallel=self.snapshot.valuation.splits_delta)
         self.use_par.setEnabled(False)
         self.read_back.say("Type a notional and a maturity to see the price.", "dim")
         if not texts["notional"] or not texts["maturity"]:
@@ -179,7 +192,7 @@ class Ticket(Form):
             if self.is_open and asked == self._asked:
                 self.panel.show_price(kind, *result, has_rate=has_rate)
                 self.use_par.setEnabled(bool(self.panel.fair))
-                self.say(_caution(trade, result[0]), "warning")
+                self.say(_caution(trade, result[0], self.snapshot.market), "warning")
 
         def refused(error: DeskError) -> None:
             if self.is_open and asked == self._asked:
@@ -207,9 +220,18 @@ class Ticket(Form):
         self.save(lambda desk: desk.book(trade.terms, trade_date=trade.trade_date, **parties), done)
 
 
-def _caution(trade: Trade, valuation: Valuation) -> str:
+def _caution(trade: Trade, valuation: Valuation, market: Market) -> str:
     if not valuation.complete:
         return sentence(f"It cannot be priced: {valuation.problems[0].reason}")
     if trade.terms.maturity <= valuation.date:
         return "It has matured by the market date."
-    return " ".join(map(sentence, (*valuation.warnings, *(each.wording for each in valuation.stand_ins))))
+    row, notes = as_row(trade), [*valuation.warnings, *(each.wording for each in valuation.stand_ins)]
+    if row["type"] in SECURITIES and row["price"] is None:
+        notes.insert(0, "without a price no cost is counted, so its whole value adds to the book's PV")
+    if row["rate_steps"]:
+        notes.insert(0, "the par rate is the one rate that would replace the steps")
+    if row["type"] == "fra":
+        days, index = (row["maturity"] - row["effective"]).days, market.setup.index(row["index"])
+        if abs(days - 30.4 * index.months) > 16:
+            notes.insert(0, f"it runs for {days} days, but settles on one {index.name} fixing")
+    return " ".join(map(sentence, notes))

@@ -36,6 +36,8 @@ class PricePanel(QFrame):
         captions = dict(_CAPTIONS)
         if kind == "basis" or kind in SECURITIES:
             captions["par"] = "Par spread, bp" if kind == "basis" else "Clean price on the curve"
+        if kind in SECURITIES:
+            captions["accrued"] = "Accrued to settlement, $"
         if parallel:
             captions["delta"] = "Parallel, $/bp"
         for key, caption in captions.items():
@@ -55,7 +57,7 @@ class PricePanel(QFrame):
             field, fair, places = "spread_bp", 1e4 * trade.par_rate[0], 2
         else:
             field, fair, places = "rate", 100 * trade.par_rate[0], 4
-        self.fair = (field, f"{fair:.{places}f}") if math.isfinite(fair) else None
+        self.fair = (field, f"{fair:.{places}f}") if math.isfinite(fair) and not trade.terms.rate_steps[0] else None
         shown = {"par": figure(fair, places)}
         if has_rate:
             shown |= {
@@ -63,6 +65,8 @@ class PricePanel(QFrame):
                 "delta": figure(trade.parallel_delta[0]),
                 "accrued": figure(trade.accrued[0]),
             }
+        if kind in SECURITIES:
+            shown["accrued"] = figure(bonds[0].accrued / 100 * trade.terms.notional[0] if bonds else None)
         for key, text in shown.items():
             self.figures[key].say(text, "dim" if text == NO_VALUE else "loss" if text[0] == "-" else "")
         self.yields.setText("\n".join(_yields(each) for each in bonds if each.street_yield is not None))

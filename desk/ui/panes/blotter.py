@@ -17,7 +17,7 @@ from desk.ui.worker import Worker
 from desk.workflows.snapshots import Snapshot
 
 _FILTERS = {"portfolio": "All portfolios", "counterparty": "All counterparties", "side": "All sides"}
-_DETAILS_WIDTH = 570
+_DETAILS_WIDTH = 530
 _NO_TRADES = "This book has no trades yet.\nBook one with New trade (Ctrl+T), or import a CSV file (Ctrl+I)."
 
 

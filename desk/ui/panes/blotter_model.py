@@ -15,14 +15,14 @@ from desk.trades.table import TradeTable
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
 from desk.ui.widgets import sentence
 from desk.workflows.snapshots import Snapshot
-from desk.workflows.wording import basis_points, every_term, product_name
+from desk.workflows.wording import basis_points, every_term, product_names
 
 _COLUMNS = {
     "id": Heading("Trade", "T0000", right=False),
-    "counterparty": Heading("Counterparty", "Sample Retailer", right=False, stretch=3),
+    "counterparty": Heading("Counterparty", "Sample Utility", right=False, stretch=3),
     "type": Heading("Product", "Zero-coupon", right=False),
     "side": Heading("Side", "Receive", "Of the fixed leg; for a basis swap, of the leg with the spread.", right=False),
-    "notional": Heading("Notional $", "0,000,000,000", "As booked, before any steps. The total is gross."),
+    "notional": Heading("Notional $", "000,000,000", "Now, after any steps. The total is gross."),
     "maturity": Heading("Maturity", "0000-00-00"),
     "rate": Heading("Rate %", "10.0000", "The fixed rate; for a basis swap or a floating note, the spread."),
     "par_rate": Heading(
@@ -37,7 +37,7 @@ _COLUMNS = {
     ),
     "portfolio": Heading("Portfolio", "Corporate", right=False, stretch=2),
 }
-# Where swaps are quoted as spreads, the sum over all quotes counts their risk twice, so this takes its place.
+# The sum over all quotes overstates the risk where some are spreads or running futures, so this takes its place.
 _PARALLEL = Heading("Parallel $/bp", "-0,000,000", "Change in PV for a rise of 1 bp in every rate, with spreads held.")
 KEYS = tuple(_COLUMNS)
 _VALUED = ("par_rate", "pv", "delta", "accrued")
@@ -50,6 +50,7 @@ _SEARCHED = (
     "index",
     "other_index",
     "sector",
+    "discount_curve",
     "effective",
     "maturity",
 )
@@ -72,16 +73,18 @@ class BlotterModel(TableModel):
         self._sort: tuple[str, bool] | None = None  # key, and whether descending
         self._matching: Ints | None = None
         self._search_texts: list[str] | None = None
+        self._products = product_names(self.trades)
         self._ranks: dict[str, Ints] = {}
 
     def show(self, snapshot: Snapshot) -> None:
-        retitle = snapshot.valuation.has_spreads != bool(self._snapshot and self._snapshot.valuation.has_spreads)
+        retitle = snapshot.valuation.splits_delta != bool(self._snapshot and self._snapshot.valuation.splits_delta)
         self._snapshot = snapshot
         if retitle:
             self._title()
         new = snapshot.trades is not self.trades
         if new:
             self._matching, self._search_texts, self._ranks = None, None, {}
+            self._products = product_names(snapshot.trades)
         self._arrange(snapshot.trades)
 
     def filter(self, search: str, filters: Mapping[str, str]) -> None:
@@ -95,7 +98,7 @@ class BlotterModel(TableModel):
         self._arrange(self.trades)
 
     def _title(self) -> None:
-        headings = _COLUMNS | ({"delta": _PARALLEL} if self._snapshot and self._snapshot.valuation.has_spreads else {})
+        headings = _COLUMNS | ({"delta": _PARALLEL} if self._snapshot and self._snapshot.valuation.splits_delta else {})
         if self._sort:
             key, descending = self._sort
             headings[key] = replace(headings[key], title=headings[key].title + (" ▾" if descending else " ▴"))
@@ -104,8 +107,10 @@ class BlotterModel(TableModel):
 
     def _column(self, key: str) -> NDArray[Any]:
         assert self._snapshot
-        source = self._snapshot.valuation.trades if key in _VALUED else self._snapshot.trades
-        column: NDArray[Any] = getattr(source, "parallel_delta" if key == "delta" else key)
+        if key == "type":
+            return self._products
+        source = self._snapshot.valuation.trades if key in (*_VALUED, "notional") else self._snapshot.trades
+        column: NDArray[Any] = getattr(source, {"delta": "parallel_delta", "notional": "outstanding"}.get(key, key))
         return column
 
     def _arrange(self, trades: TradeTable) -> None:
@@ -183,8 +188,6 @@ class BlotterModel(TableModel):
                 return Cell(NO_VALUE, "dim") if np.isnan(value) else Cell(figure(100 * value, 4))
             case "side":
                 return Cell(value.capitalize())
-            case "type":
-                return Cell(product_name(self.trades, at))
             case "effective" if np.isnat(value):
                 return BLANK
             case "index":

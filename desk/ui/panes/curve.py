@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QComboBox, QSizePolicy
+from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy
 
 # isort: split
 import pyqtgraph as pg  # after PySide6, or it would prefer PyQt6
@@ -76,11 +76,14 @@ class CurvePane(Pane):
         self.moves = {name: self._added(self._moves, pg.PlotCurveItem(antialias=True)) for name in reversed(_LINES)}
 
         self.forwards: dict[str, Any] = {}  # a line for each curve, while all are shown
-        self._legend = pg.LegendItem(offset=(-6, -4), labelTextSize="9pt", verSpacing=-6)
-        self._legend.setParentItem(self._rates.vb)
+        self._labels: dict[str, Text] = {}  # of those lines, with their rates at the crosshair
+        self._names = QGridLayout()
+        self._names.setContentsMargins(8, 0, 6, 0)
+        self._names.setVerticalSpacing(0)
 
         legend = row(*self._keys.values(), None, self.curve, self.span, margins=(8, 4, 6, 0), spacing=8)
         self.stack.addLayout(legend)
+        self.stack.addLayout(self._names)
         self.stack.addWidget(self.canvas, 1)
         self.stack.addLayout(row(self.readout, margins=(8, 2, 8, 6)))
         self.curve.currentIndexChanged.connect(self._plot)
@@ -150,7 +153,10 @@ class CurvePane(Pane):
             for line, move in self.forwards.values():
                 self._rates.removeItem(line)
                 self._moves.removeItem(move)
-            self._legend.clear()
+            for label in self._labels.values():
+                label.hide()
+                label.deleteLater()
+            self._labels = {name: Text(f"━ {name}") for name in compared}
             self.forwards = {}
             for name, shade in zip(compared, cycle(_CURVE_COLOURS)):
                 pens = pg.mkPen(colour(shade), width=1.6), pg.mkPen(colour(shade), width=1)
@@ -158,8 +164,9 @@ class CurvePane(Pane):
                     self._added(plot, pg.PlotCurveItem(antialias=True, pen=pen))
                     for plot, pen in zip((self._rates, self._moves), pens, strict=True)
                 ]
-                self._legend.addItem(pg.PlotDataItem(pen=pens[0]), name)
-            self._legend.setLabelTextColor(colour("text"))
+                self._labels[name].setStyleSheet(f"color: {colour(shade).name()}")
+                self._labels[name].setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                self._names.addWidget(self._labels[name], *divmod(len(self.forwards) - 1, 3))
         levels, moves = [], []
         for name, plot in compared.items():
             (line, move), now = self.forwards[name], plot.now
@@ -218,6 +225,8 @@ class CurvePane(Pane):
         plot = self._leading()
         for hair in self._hairs:
             hair.setVisible(bool(plot) and self._years is not None)
+        for name, label in self._labels.items():
+            label.setText(f"━ {name}")
         if not plot or self._years is None:
             hint = (
                 "Dashed: before the edits. Point to read the curves"
@@ -230,10 +239,10 @@ class CurvePane(Pane):
         at = _nearest(lines.years, plot.stops[_nearest(plot.stops, self._years)])
         for hair in self._hairs:
             hair.setValue(lines.years[at])
-        rates = {
-            name: np.interp(lines.years[at], each.now.years, each.now.forward, right=np.nan)
-            for name, each in self._compared().items()
-        } or {name.capitalize(): getattr(lines, name)[at] for name in _LINES}
+        for name, each in self._compared().items():
+            rate = np.interp(lines.years[at], each.now.years, each.now.forward, right=np.nan)
+            self._labels[name].setText(f"━ {name}" + f" {figure(100 * rate, 3)}%" * bool(np.isfinite(rate)))
+        rates = {} if self.forwards else {name.capitalize(): getattr(lines, name)[at] for name in _LINES}
         parts = [f"{name} {figure(100 * rate, 3)}%" for name, rate in rates.items() if np.isfinite(rate)]
         self.readout.say("  ".join([str(lines.dates[at]), *parts]))
 

@@ -7,6 +7,7 @@ import numpy as np
 from desk.risk.bonds import BondFigures
 from desk.risk.legs import WHOLE, FraString, Legs
 from desk.text import NO_VALUE, figure
+from desk.trades.table import TradeTable
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
 
 _TRADE = Heading("Trade", "T0000", right=False)
@@ -24,7 +25,11 @@ _FRAS = (
     Heading("From", "0000-00-00", right=False),
     Heading("To", "0000-00-00", right=False),
     Heading("Float %", "10.0000", "The floating rate, with any spread."),
-    Heading("Against %", "10.0000", "What the other leg comes to over the period, on the floating leg's basis."),
+    Heading(
+        "Against %",
+        "10.0000",
+        "What the other leg's unpaid coupons come to over the period, on the floating leg's basis.",
+    ),
     Heading("Net $", "-0,000,000"),
     Heading("PV $", "-0,000,000", "The total leaves out any upfront payment."),
 )
@@ -44,7 +49,7 @@ _YIELDS = (
     _TRADE,
     Heading("For 100 of face", "Money-market yield %", "A bill's yield is its bond-equivalent yield.", right=False),
     Heading("On the curve", "0000-00-00", "For settlement on the next business day."),
-    Heading("As traded", "0000-00-00", "At the trade's price, on its settlement date."),
+    Heading("As traded", "0000-00-00", "At the trade's price, on its settlement date. A floating note has no yield."),
 )
 
 
@@ -56,17 +61,18 @@ class DetailsModel(TableModel):
         self._rows: list[list[Cell]] = []
         self._bold: set[int] = set()
 
-    def show(self, detail: Legs | FraString | Sequence[BondFigures] | None) -> None:
+    def show(self, detail: Legs | FraString | Sequence[BondFigures] | None, trades: TradeTable) -> None:
         """None is for a selection that is too large."""
         old, self.total, self._bold = (self.headings, len(self._rows)), [], set()
         if isinstance(detail, Legs):
-            self.headings, self._rows = _LEGS, _leg_rows(detail)
+            self.headings, self._rows = _LEGS, _leg_rows(detail, trades)
             self._bold = set(np.flatnonzero(detail.leg == WHOLE).tolist())
         elif isinstance(detail, FraString):
             self.headings, self._rows = _FRAS, _fra_rows(detail)
             self.when_empty = "Only a swap or an FRA with floating periods left is a string of FRAs."
             self.total = [Cell("Total"), *[BLANK] * 5, money(float(detail.pv.sum()))] if self._rows else []
         elif detail is None:
+            self.headings = (_TRADE,)
             self._rows, self.when_empty = [], "This is shown for up to 100 trades. Select fewer."
         else:
             self.headings, self._rows = _YIELDS, _yield_rows(detail)
@@ -88,10 +94,20 @@ def _number(value: float, places: int) -> Cell:
     return Cell(text, "dim" if text == NO_VALUE else "text")
 
 
-def _leg_rows(legs: Legs) -> list[list[Cell]]:
+def _leg_rows(legs: Legs, trades: TradeTable) -> list[list[Cell]]:
+    floating = {
+        (row["id"], leg): row[key]
+        for row in trades.rows()
+        for leg, key in (("floating", "index"), ("other floating", "other_index"))
+    }
     return [
         [
-            *(Cell(legs.id[at]), Cell(leg.capitalize()), money(legs.pv[at]), money(legs.dv01[at])),
+            *(
+                Cell(legs.id[at]),
+                Cell(floating.get((legs.id[at], leg)) or leg.capitalize()),
+                money(legs.pv[at]),
+                money(legs.dv01[at]),
+            ),
             *(
                 BLANK if leg in ("upfront", "purchase") else _number(each[at], 4)
                 for each in (legs.duration, legs.scaled_duration)

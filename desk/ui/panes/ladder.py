@@ -62,13 +62,13 @@ class LadderModel(TableModel):
         self._low, self._span = min(deltas), max(max(deltas) - min(deltas), 1.0)
         whole = Subtotal("Total", ladder)
         label = (
-            Cell("All quotes" if valuation.has_spreads else "Total")
+            Cell("Parallel" if valuation.splits_delta else "Total")
             if valuation.complete
             else Cell("Incomplete", "warning")
         )
         self._unvalued = nothing_valued(valuation)
         self._over_treasuries = any(row.kind == "spread" for row in ladder)
-        totals = [money(None)] * 2 if self._unvalued else [money(valuation.delta), _contracts(whole)]
+        totals = [money(None)] * 2 if self._unvalued else [money(valuation.parallel_delta), _contracts(whole)]
         self.total = [label, *totals] if ladder else []
         if names == self._names and packs == self._packs:
             self.redraw(flash=True)
@@ -134,6 +134,7 @@ def _contracts(part: Subtotal) -> Cell:
 class LadderPane(Pane):
     def __init__(self) -> None:
         super().__init__("Hedge ladder")
+        self._book: object = None
         self.model = LadderModel()
         self.table = TotalledTable(self.model, "Hedge ladder", whole=True)
         self.setFocusProxy(self.table)
@@ -146,4 +147,7 @@ class LadderPane(Pane):
 
     def draw(self, snapshot: Snapshot) -> None:
         self.model.show(snapshot.valuation)
+        if snapshot.path != self._book:
+            self._book = snapshot.path
+            self.table.view.scrollToTop()
         self.setWindowTitle("Hedge ladder" + (": by 1 bp blips" if snapshot.valuation.method == "blip" else ""))

@@ -109,7 +109,8 @@ class MarketPane(Pane):
             self._go_to("")
 
     def step_curve(self, by: int) -> None:
-        if curves := self.model.curves:
+        if len(curves := self.model.curves) > 1:
+            self.grid.finish_typing()
             self.show_curve(curves[(curves.index(self.model.curve) + by) % len(curves)])
 
     def reveal(self, name: str) -> None:

@@ -42,6 +42,11 @@ class MarketGrid(TableView):
             editor.setModified(unsaved)
             restyle(editor, "refused", not unsaved)
 
+    def finish_typing(self) -> None:
+        if editor := self.editor():
+            self.commitData(editor)
+            self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+
     def step_down(self) -> None:
         here = self.currentIndex()
         self.go_to(min(here.row() + 1, self.quotes.count - 1), here.column())

@@ -37,7 +37,7 @@ class SelectionPanel(Pane):
         self.view.currentIndexChanged.connect(self._choose)
         self.caption = Text(tone="dim")
         close = button("Close", clear, "Clear the selection (Esc)")
-        self.stack.addLayout(row(self.tabs, None, self.view, self.caption, close, margins=(0, 2, 4, 0), spacing=8))
+        self.stack.addLayout(row(self.tabs, None, self.view, self.caption, close, margins=(0, 2, 4, 0), spacing=5))
         self.stack.addWidget(self._tables)
 
     def _choose(self) -> None:
@@ -58,6 +58,6 @@ class SelectionPanel(Pane):
                 self.flows.show(detail, selection)
                 self._tables.setCurrentIndex(0)
             else:
-                self.parts.show(detail)
+                self.parts.show(detail, selection.trades.terms)
                 self._tables.setCurrentIndex(2)
         self.setVisible(selection is not None)
