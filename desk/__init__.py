@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from desk.market.indexes import TermIndex
     from desk.market.quotes import Quote
     from desk.risk.valuation import Valuation
+    from desk.trades.futures import Future
     from desk.trades.securities import Bill, Bond, FloatingNote
     from desk.trades.swaps import BasisSwap, Fra, Swap
     from desk.workflows.desk import Desk
@@ -22,6 +23,7 @@ __all__ = [
     "DeskError",
     "FloatingNote",
     "Fra",
+    "Future",
     "HullWhite",
     "IncompleteWarning",
     "Quote",
@@ -35,6 +37,7 @@ _MODULES = {
     "Desk": "desk.workflows.desk",
     "HullWhite": "desk.market.convexity",
     "Quote": "desk.market.quotes",
+    "Future": "desk.trades.futures",
     "TermIndex": "desk.market.indexes",
     **dict.fromkeys(("Swap", "BasisSwap", "Fra"), "desk.trades.swaps"),
     **dict.fromkeys(("Bill", "Bond", "FloatingNote"), "desk.trades.securities"),

@@ -14,7 +14,7 @@ from rich.console import Console
 from desk.errors import DeskError
 from desk.files.reports import Report, rendered, save
 from desk.risk.valuation import Valuation
-from desk.text import counted, figure
+from desk.text import counted, figure, listed, quoted
 from desk.workflows import reports
 from desk.workflows.desk import Desk, export_report
 from desk.workflows.samples import SAMPLES, copy_sample
@@ -27,6 +27,7 @@ _REPORTS: dict[str, Callable[[Valuation], Report]] = {
     "flows as fras": reports.fra_report,
     "legs": reports.legs_report,
     "bonds": reports.bonds_report,
+    "futures": reports.futures_report,
 }
 
 
@@ -59,7 +60,7 @@ def say(message: object) -> None:
 
 
 def import_files(book: str, files: Sequence[Path], *, skip_bad: bool) -> None:
-    with _opened(book, None, create=True) as desk:
+    with opened(book, None, create=True) as desk:
         try:
             with Console(stderr=True).status("Importing"):
                 summary = desk.import_files(*files, skip_bad=skip_bad)
@@ -74,7 +75,7 @@ def import_files(book: str, files: Sequence[Path], *, skip_bad: bool) -> None:
 
 
 def export(book: str, kind: str, date: dt.date | None, destination: Destination) -> None:
-    with _opened(book, None) as desk:
+    with opened(book, None) as desk:
         destination.write(export_report(desk, kind, date))
 
 
@@ -86,14 +87,28 @@ def report(
     prices: Mapping[str, float],
     trades: Sequence[str] | None = None,
     method: str = "analytic",
+    *,
+    portfolio: str | None = None,
+    counterparty: str | None = None,
 ) -> None:
-    with _opened(book, date) as desk:
+    with opened(book, date) as desk:
         valuation = desk.what_if(prices, method=method)
-        if later := len(desk._session.trades) - len(valuation.trades):
+        if later := len(desk._session.later):
             say(f"Not counted: {counted(later, 'trade')} dated after {valuation.date}")
+        chosen = {
+            kind: text for kind, text in (("portfolio", portfolio), ("counterparty", counterparty)) if text is not None
+        }
+        for kind, text in chosen.items():
+            if text and text not in (known := desk.names(kind)):
+                raise DeskError(
+                    f"the book has no {kind} {quoted(text)} on {valuation.date}; it has {listed(list(known)) or 'none'}"
+                )
+        valuation = valuation.where(**chosen)
         if trades:
             valuation = valuation.only(trades)
-        destination.write(_marked(_REPORTS[name](valuation), desk, prices))
+        table = _REPORTS[name](valuation)
+        title = table.title + "".join(f", {kind} {text or '(none)'}" for kind, text in chosen.items())
+        destination.write(_marked(replace(table, title=title, facts={**table.facts, **chosen}), desk, prices))
     if destination.form == "csv" or destination.file:  # the other forms carry them
         for note in valuation.notes:
             say(f"Note: {note}")
@@ -111,17 +126,17 @@ def curve(
     name: str,
     at: Sequence[dt.date] | None,
 ) -> None:
-    with _opened(book, date) as desk:
+    with opened(book, date) as desk:
         destination.write(_marked(reports.curve_report(desk.what_if(prices), name, at), desk, prices))
 
 
 def market(book: str, date: dt.date | None, destination: Destination) -> None:
-    with _opened(book, date) as desk:
+    with opened(book, date) as desk:
         destination.write(_marked(reports.market_report(desk.valuation()), desk, {}))
 
 
 def edit(book: str, date: dt.date | None, change: Callable[[Desk], Valuation]) -> None:
-    with _opened(book, date) as desk:
+    with opened(book, date) as desk:
         after = change(desk)
     mark = "" if after.complete else " (incomplete)"
     say(f"Saved for {after.date}. PV {figure(after.pv)}{mark}, delta {figure(after.delta)}{mark}")
@@ -137,7 +152,7 @@ def sample(name: str, book: str) -> None:
 
 
 @contextmanager
-def _opened(book: str, date: dt.date | None, *, create: bool = False) -> Iterator[Desk]:
+def opened(book: str, date: dt.date | None, *, create: bool = False) -> Iterator[Desk]:
     with Desk.open(book, date, create=create) as desk:
         if desk.backup:
             say(f"The book was upgraded. It is kept as it was in {desk.backup}")

@@ -8,8 +8,10 @@ from typing import Annotated
 
 import typer
 
+from desk.cli import trading
 from desk.cli.options import (
     Book,
+    Counterparty,
     Date,
     Deltas,
     Export,
@@ -19,6 +21,7 @@ from desk.cli.options import (
     Interpolation,
     Method,
     Output,
+    Portfolio,
     SampleName,
     Trades,
     WhatIf,
@@ -29,6 +32,7 @@ from desk.errors import DeskError, IncompleteWarning
 from desk.logs import log_fault
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(trading.app)
 
 
 @app.callback(invoke_without_command=True)
@@ -94,12 +98,24 @@ def value(
     output: Output = None,
     what_if: WhatIf = None,
     trade: Trades = None,
+    portfolio: Portfolio = None,
+    counterparty: Counterparty = None,
     method: Deltas = Method.analytic,
 ) -> None:
     """Value each trade: PV, delta, par rate and accrued interest."""
     from desk.cli import actions
 
-    actions.report("value", book, date, actions.Destination(form, output), parse_prices(what_if), trade, method)
+    actions.report(
+        "value",
+        book,
+        date,
+        actions.Destination(form, output),
+        parse_prices(what_if),
+        trade,
+        method,
+        portfolio=portfolio,
+        counterparty=counterparty,
+    )
 
 
 @app.command()
@@ -110,12 +126,24 @@ def ladder(
     output: Output = None,
     what_if: WhatIf = None,
     trade: Trades = None,
+    portfolio: Portfolio = None,
+    counterparty: Counterparty = None,
     method: Deltas = Method.analytic,
 ) -> None:
     """Show the delta and the hedge for each quote in use."""
     from desk.cli import actions
 
-    actions.report("ladder", book, date, actions.Destination(form, output), parse_prices(what_if), trade, method)
+    actions.report(
+        "ladder",
+        book,
+        date,
+        actions.Destination(form, output),
+        parse_prices(what_if),
+        trade,
+        method,
+        portfolio=portfolio,
+        counterparty=counterparty,
+    )
 
 
 @app.command()
@@ -126,6 +154,8 @@ def flows(
     output: Output = None,
     what_if: WhatIf = None,
     trade: Trades = None,
+    portfolio: Portfolio = None,
+    counterparty: Counterparty = None,
     view: Annotated[
         FlowsView, typer.Option("--as", help="Show each swap as two bonds, or as a string of FRAs.")
     ] = FlowsView.coupons,
@@ -133,7 +163,16 @@ def flows(
     """List the cash flows that are still to be paid."""
     from desk.cli import actions
 
-    actions.report(f"flows as {view}", book, date, actions.Destination(form, output), parse_prices(what_if), trade)
+    actions.report(
+        f"flows as {view}",
+        book,
+        date,
+        actions.Destination(form, output),
+        parse_prices(what_if),
+        trade,
+        portfolio=portfolio,
+        counterparty=counterparty,
+    )
 
 
 @app.command()
@@ -144,11 +183,22 @@ def legs(
     output: Output = None,
     what_if: WhatIf = None,
     trade: Trades = None,
+    portfolio: Portfolio = None,
+    counterparty: Counterparty = None,
 ) -> None:
     """Show the PV, DV01 and modified duration of each leg, and of each whole trade."""
     from desk.cli import actions
 
-    actions.report("legs", book, date, actions.Destination(form, output), parse_prices(what_if), trade)
+    actions.report(
+        "legs",
+        book,
+        date,
+        actions.Destination(form, output),
+        parse_prices(what_if),
+        trade,
+        portfolio=portfolio,
+        counterparty=counterparty,
+    )
 
 
 @app.command()
@@ -159,11 +209,48 @@ def bonds(
     output: Output = None,
     what_if: WhatIf = None,
     trade: Trades = None,
+    portfolio: Portfolio = None,
+    counterparty: Counterparty = None,
 ) -> None:
     """Show the prices, yields, durations and convexity of bills, bonds and notes."""
     from desk.cli import actions
 
-    actions.report("bonds", book, date, actions.Destination(form, output), parse_prices(what_if), trade)
+    actions.report(
+        "bonds",
+        book,
+        date,
+        actions.Destination(form, output),
+        parse_prices(what_if),
+        trade,
+        portfolio=portfolio,
+        counterparty=counterparty,
+    )
+
+
+@app.command()
+def futures(
+    book: Book,
+    date: Date = None,
+    form: Form = Format.table,
+    output: Output = None,
+    what_if: WhatIf = None,
+    trade: Trades = None,
+    portfolio: Portfolio = None,
+    counterparty: Counterparty = None,
+) -> None:
+    """List the futures trades: open, converted or settled, with their gains."""
+    from desk.cli import actions
+
+    actions.report(
+        "futures",
+        book,
+        date,
+        actions.Destination(form, output),
+        parse_prices(what_if),
+        trade,
+        portfolio=portfolio,
+        counterparty=counterparty,
+    )
 
 
 @app.command()

@@ -42,6 +42,18 @@ class Interpolation(StrEnum):
     cubic = "cubic"
 
 
+class NameKind(StrEnum):
+    portfolio = "portfolio"
+    counterparty = "counterparty"
+
+
+class Unknown(StrEnum):
+    rate = "rate"
+    spread = "spread"
+    upfront = "upfront"
+    price = "price"
+
+
 class SampleName(StrEnum):
     sofr = "sofr"
     eurodollar = "eurodollar"
@@ -82,4 +94,6 @@ WhatIf = Annotated[
     typer.Option("--what-if", metavar="QUOTE=VALUE", help="Use this price or rate, and save nothing. Repeatable."),
 ]
 Trades = Annotated[list[str] | None, typer.Option("--trade", metavar="ID", help="Only this trade. Repeatable.")]
+Portfolio = Annotated[str | None, typer.Option("--portfolio", metavar="NAME", help="Only this portfolio.")]
+Counterparty = Annotated[str | None, typer.Option("--counterparty", metavar="NAME", help="Only this counterparty.")]
 Deltas = Annotated[Method, typer.Option("--method", help="Exact derivatives, or a 1 bp rise of each quote.")]

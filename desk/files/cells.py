@@ -46,6 +46,18 @@ def amount(text: str, field: str) -> float:
     return float(Decimal(match[1].replace(",", "")).scaleb(_ZEROS[match[2]]))
 
 
+def signed_amount(text: str, field: str) -> float:
+    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    return -amount(text[1:], field) if text.startswith("-") else amount(text.removeprefix("+"), field)
+
+
+def profit_target(text: str) -> tuple[float, str]:
+    """The amount and its unit: 250k is dollars, 2bp is running, and 12bp upfront is of the notional."""
+    if match := re.fullmatch(r"(.+?) ?bps? ?(running|up ?front)?", text.strip().lower()):
+        return number(match[1], "profit"), (match[2] or "running").replace(" ", "")
+    return signed_amount(text, "profit"), "dollars"
+
+
 def guarded(text: str) -> str:
     """Text with a leading apostrophe, if a spreadsheet would otherwise run it as a formula."""
     return "'" + text if _FORMULA.match(text) else text

@@ -9,7 +9,7 @@ from desk.dates.calendars import NEW_YORK
 from desk.errors import InputError
 from desk.files.cells import number, percent, price, unguarded
 from desk.files.reports import Column, Report
-from desk.files.term_cells import FACTS, TERM_COLUMNS, cells_of, terms_of
+from desk.files.term_cells import EVENT_COLUMNS, FACTS, TERM_COLUMNS, cells_of, steps_reader, terms_of
 from desk.market.checks import a_date, decimal_rate, index_name, one_of
 from desk.market.convexity import MODEL, PARAMETERS, checked_parameter
 from desk.market.fixings import Fixings
@@ -19,7 +19,7 @@ from desk.market.quotes import KINDS_THAT_TAKE, Quote
 from desk.market.setup import CurveRule, Setup, holiday_key
 from desk.text import shifted
 from desk.trades.table import TradeTable
-from desk.trades.trade import Trade
+from desk.trades.trade import TERMINATED, Trade
 
 Cells = Mapping[str, str]  # the cells of a row that are not empty, by column
 
@@ -76,8 +76,10 @@ def _trade(cells: Cells) -> Trade:
         if column in cells:
             raise InputError(f"this version cannot price a trade with {column}", column)
     terms = terms_of(kind, cells)
+    status = TERMINATED * (one_of(cells.get("status", "live"), ("live", TERMINATED), "status") == TERMINATED)
+    fees: Any = steps_reader(number)(cells["fees"], "fees") if "fees" in cells else ()
     trade_id, portfolio, counterparty = (unguarded(cells.get(name, "")) for name in ("id", "portfolio", "counterparty"))
-    return Trade(trade_id, terms, _optional_date(cells, "trade_date"), portfolio, counterparty)
+    return Trade(trade_id, terms, _optional_date(cells, "trade_date"), portfolio, counterparty, status, fees)
 
 
 def _quote(cells: Cells) -> DatedQuote | Parameter:
@@ -157,9 +159,9 @@ def need(cells: Cells, columns: Iterable[str]) -> None:
             raise InputError(f"{column} is needed, and is empty", column)
 
 
-_TRADE_COLUMNS = (*FACTS, *TERM_COLUMNS.values())
+_TRADE_COLUMNS = (*FACTS, *TERM_COLUMNS.values(), *EVENT_COLUMNS)
 # Known so that a trade which uses one is refused by name, and never valued without it.
-_UNPRICED, _UNPRICED_TYPES = ("contract", "quantity", "position", "exercise"), ("future", "swaption")
+_UNPRICED, _UNPRICED_TYPES = ("position", "exercise"), ("swaption",)
 _QUOTE_COLUMNS = ("date", "curve", "kind", "term", "quote", *KINDS_THAT_TAKE)
 _FIXING_COLUMNS = ("index", "date", "rate")
 _DEFINING = tuple(field.name for field in fields(TermIndex))[1:]

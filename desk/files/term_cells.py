@@ -12,15 +12,20 @@ from desk.trades.terms import Terms, defaults, required
 from desk.trades.trade import PRODUCTS
 
 FACTS = ("id", "type", "trade_date", "portfolio", "counterparty")
+EVENT_COLUMNS = ("status", "fees")  # what lifecycle events have left
 _IN_BASIS_POINTS = ("spread", "credit_spread")
 _IN_PERCENT = ("rate", "first_fixing", "other_first_fixing")
 # Each term's column, by its field.
-TERM_COLUMNS = {name: f"{name}_bp" if name in _IN_BASIS_POINTS else name for name in BLANK_ROW if name not in FACTS}
+TERM_COLUMNS = {
+    name: f"{name}_bp" if name in _IN_BASIS_POINTS else name
+    for name in BLANK_ROW
+    if name not in (*FACTS, *EVENT_COLUMNS)
+}
 _FIELDS = {column: name for name, column in TERM_COLUMNS.items()}
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 
 
-def _steps(read: Callable[[str, str], float]) -> Callable[[str, str], object]:
+def steps_reader(read: Callable[[str, str], float]) -> Callable[[str, str], object]:
     def steps(text: str, column: str) -> list[tuple[str, float]]:
         pairs = [step.partition(":") for step in text.split("|")]
         for date, colon, _ in pairs:
@@ -32,11 +37,11 @@ def _steps(read: Callable[[str, str], float]) -> Callable[[str, str], object]:
 
 
 _READERS: dict[str, Callable[[str, str], object]] = {
-    **dict.fromkeys(("notional", "upfront", "payment_lag", "lookback", "lockout"), number),
+    **dict.fromkeys(("notional", "upfront", "payment_lag", "lookback", "lockout", "quantity"), number),
     **dict.fromkeys(_IN_PERCENT, percent),
     **dict.fromkeys(_IN_BASIS_POINTS, lambda text, column: shifted(number(text, column), -4)),
-    "notional_steps": _steps(number),
-    "rate_steps": _steps(percent),
+    "notional_steps": steps_reader(number),
+    "rate_steps": steps_reader(percent),
     "observation_shift": lambda text, column: one_of(text, _YES + _NO, column) in _YES,
     "price": price,
     "sector": lambda text, _: unguarded(text),
@@ -52,7 +57,10 @@ def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
             value = _READERS[name](text, column) if name in _READERS else text
             if name in taken:
                 values[name] = value
-            elif value:  # a zero that was filled down a column says nothing
+            elif value and (kind.lower(), name) != (
+                "future",
+                "index",
+            ):  # a zero that was filled down a column says nothing
                 hint = "; its spread over the curve is credit_spread_bp" * (name == "spread" and "price" in taken)
                 raise InputError(f"{a_or_an(product.noun)} takes no {column}{hint}", column)
     for name in required(product):
@@ -71,18 +79,18 @@ def a_or_an(noun: str) -> str:
 def cells_of(row: Mapping[str, Any]) -> dict[str, object]:
     """A row of the trade table, by column. A term that says nothing is left out."""
     cells: dict[str, object] = {name: row[name] for name in FACTS}
-    for name in defaults(PRODUCTS[row["type"]]):
+    for name in (*defaults(PRODUCTS[row["type"]]), *EVENT_COLUMNS):
         value = row[name]
         # A lag of zero is not the same as the index's own.
         if value == BLANK_ROW[name] and name not in ("payment_lag", "spread"):
             continue
         if name in (*_IN_PERCENT, *_IN_BASIS_POINTS):
             value = shifted(value, 2 if name in _IN_PERCENT else 4)
-        elif name.endswith("_steps"):
+        elif name.endswith("_steps") or name == "fees":
             _, dates, levels = read_steps([value])
             places = 2 if name == "rate_steps" else 0
             value = "|".join(
                 f"{date}:{plain(shifted(level, places))}" for date, level in zip(dates, levels, strict=True)
             )
-        cells[TERM_COLUMNS[name]] = "yes" if value is True else value
+        cells[TERM_COLUMNS.get(name, name)] = "yes" if value is True else value
     return cells

@@ -5,9 +5,10 @@ import re
 from dataclasses import dataclass
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import Calendar
+from desk.dates.calendars import FIRST_YEAR, Calendar
 from desk.dates.tenors import third_wednesday
 from desk.errors import InputError
+from desk.market.checks import HIGHEST_RATE, LOWEST_RATE
 from desk.market.setup import STANDARD, Setup
 from desk.text import quoted
 
@@ -18,19 +19,29 @@ PACKS = ("Whites", "Reds", "Greens", "Blues", "Golds", "Purples", "Oranges", "Pi
 # In no pack: an SR3 contract whose quarter has begun, and every SR1.
 ACCRUING, MONTHLIES = "Accruing", "Monthlies"
 
+# Eurodollars that would have outlived LIBOR became the SR3 contracts of their months, this much higher in price.
+CONVERSION_DATE, CONVERSION_SPREAD, _FIRST_CONVERTED = dt.date(2023, 4, 14), 0.26161, (2023, 7)
+
 _MONTH_LETTERS = "FGHJKMNQUVXZ"
 _CODE = re.compile(f"({ED}|{SR3}|{SR1})[{_MONTH_LETTERS}][0-9]{{2}}")
 
 
-def contract_code(text: str) -> str:
-    code = text.strip().upper()
+def contract_code(text: object, field: str = "term") -> str:
+    code = str(text).strip().upper()
     if not _CODE.fullmatch(code):
         raise InputError(
             f"{quoted(text)} is not a contract: write ED, SR3 or SR1, the month's letter and two digits, as in EDZ03 "
             "or SR3H27",
-            "term",
+            field,
         )
     return code
+
+
+def check_futures_price(price: float, field: str) -> None:
+    if not 100 - HIGHEST_RATE < price <= 100 - LOWEST_RATE:
+        raise InputError(
+            f"{price:g} is not a futures price, which lies between {100 - HIGHEST_RATE} and {100 - LOWEST_RATE}", field
+        )
 
 
 def product_of(code: str) -> str:
@@ -49,6 +60,16 @@ class Contract:
         code = contract_code(code)
         year = near.year + (int(code[-2:]) - near.year + 50) % 100 - 50
         return cls(year, _MONTH_LETTERS.index(code[-3]) + 1, product_of(code))
+
+    @classmethod
+    def traded(cls, code: str) -> "Contract":
+        """As a trade names it, whatever the date: in the calendars' years."""
+        return cls.named(code, dt.date(FIRST_YEAR + 50, 1, 1))
+
+    def converted(self, date: dt.date) -> "Contract":
+        """What a position in it is on that date."""
+        converts = self.product == ED and date >= CONVERSION_DATE and (self.year, self.month) >= _FIRST_CONVERTED
+        return Contract(self.year, self.month, SR3) if converts else self
 
     @classmethod
     def front(cls, date: dt.date, product: str = ED, setup: Setup = STANDARD) -> "Contract":

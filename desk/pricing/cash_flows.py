@@ -7,14 +7,15 @@ import numpy as np
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, ratio, totals
 from desk.dates.schedules import AT_END
 from desk.pricing.engine import Engine
-from desk.pricing.flows import CASH, FIXED, FLOATING, NO_CURVE, OTHER, Flows
+from desk.pricing.flows import CASH, FIXED, FLOATING, MARGIN, NO_CURVE, OTHER, Flows
+from desk.pricing.positions import Positions
 from desk.pricing.products import resolve
 from desk.pricing.terms import Entries, payment_of
 from desk.pricing.worth import TermValues
 from desk.trades.table import TradeTable
 from desk.trades.trade import SECURITIES
 
-LEGS = ("fixed", "floating", "other floating", "upfront")  # by the legs' numbers
+LEGS = ("fixed", "floating", "other floating", "upfront", "fee", "margin")  # by the legs' numbers
 
 
 class PricedFlows:
@@ -23,14 +24,18 @@ class PricedFlows:
     def __init__(self, trades: TradeTable, engine: Engine, *, principal: bool = False) -> None:
         """With `principal`, each leg of a swap also repays the notional, as a bond would."""
         flows, chains, _ = resolve(trades, engine.market)
-        if principal:
-            flows = Flows.joined([flows, *_principals(flows, trades)])
+        self._futures = Positions(trades, engine.market)
+        flows = Flows.joined(
+            [flows, _margins(self._futures, engine), *(_principals(flows, trades) if principal else ())]
+        )
         self.trades, self._engine, self._chains = trades, engine, chains
         self.flows = flows = flows.take(np.lexsort((flows.principal, flows.leg, flows.trade, flows.pay)))
         curves = engine.curves
         self._unknown = flows.missing | ~np.isin(flows.forward_curve, [NO_CURVE, *curves.nodes.numbers])
         self.amount = self._evaluated(flows.amounts())
-        self.discount = curves.discount(flows.discount_curve, flows.pay) * flows.haircut
+        self.discount = np.where(
+            flows.leg == MARGIN, 1.0, curves.discount(flows.discount_curve, flows.pay) * flows.haircut
+        )
         self.pv = self.amount * self.discount
 
     def unit_amounts(self) -> Floats:
@@ -45,7 +50,12 @@ class PricedFlows:
     def dv01s(self) -> Floats:
         """What each gains if every rate falls by 1 bp, with the spreads held."""
         present = self.flows.discounted(self.flows.amounts(), self._engine.market.date)
-        return np.where(np.isnan(self.pv), np.nan, -self._evaluated(present, self._engine.parallel_move))
+        futures = np.zeros(len(self.trades))
+        futures[self._futures.rows] = self._engine.parallel_deltas(self._futures)
+        deltas = self._evaluated(present, self._engine.parallel_move)
+        return np.where(
+            np.isnan(self.pv), np.nan, -np.where(self.flows.leg == MARGIN, futures[self.flows.trade], deltas)
+        )
 
     def _evaluated(self, entries: Entries, move: Floats | None = None) -> Floats:
         """By row: the value, or its derivative along a move."""
@@ -54,6 +64,15 @@ class PricedFlows:
         worth = values.at(curves.log_discounts)
         each = worth.values if move is None else values.moves(worth, move)
         return np.where(self._unknown, np.nan, totals(entries.row, entries.weight * each[place], len(self._unknown)))
+
+
+def _margins(futures: Positions, engine: Engine) -> Flows:
+    """Each future's gain so far, on the day when it settles. It is not discounted."""
+    gains, settles = futures.gains(engine.market), as_dates([each.settles for each in futures.holdings])
+    flows = Flows.of(
+        futures.rows, settles[futures.holding], leg=MARGIN, known=np.nan_to_num(gains), missing=np.isnan(gains)
+    )
+    return flows.take(~futures.settled)
 
 
 def _principals(flows: Flows, trades: TradeTable) -> list[Flows]:
@@ -146,8 +165,8 @@ class NetFlows:
 def net_flows(engine: Engine, chosen: Bools) -> NetFlows:
     """From the terms that the trades hold, so it takes no longer for a large book."""
     pricer, curves, trades = engine.pricer, engine.curves, engine.trades
-    # A credit spread is inside the weights, so those trades' amounts are worked out from their flows.
-    spread = chosen & pricer.valued & (trades.credit_spread != 0)
+    # A credit spread is inside the weights, and a future outside, so those trades' amounts come from their flows.
+    spread = chosen & pricer.valued & ((trades.credit_spread != 0) | (trades.quantity != 0))
     plain = pricer.weights_of(chosen & ~spread)
     held = plain != 0
     curve, days = payment_of(pricer.book.terms[held])

@@ -11,7 +11,7 @@ from desk.arrays import Bools, Floats, Ints, as_dates, days_between, distinct, f
 from desk.dates.schedules import AT_END
 from desk.market.market import Market
 from desk.pricing.chains import Chains
-from desk.pricing.flows import CASH, FIXED, FLOATING, NO_CURVE, OTHER, Flows
+from desk.pricing.flows import CASH, FEE, FIXED, FLOATING, NO_CURVE, OTHER, Flows
 from desk.pricing.gaps import Gaps
 from desk.pricing.products import resolve
 from desk.pricing.terms import CHAIN, Entries, discount_term
@@ -90,18 +90,19 @@ class CompiledBook:
 def _outstanding(trades: TradeTable, flows: Flows, quoted: Bools, market: Market) -> Floats:
     rows = np.flatnonzero(quoted & (trades.notional_steps != "")[flows.trade] & (flows.end > as_dates(market.date)))
     first = rows[np.unique(flows.trade[rows], return_index=True)[1]]
-    notional = trades.notional.copy()
+    notional = np.where(trades.status == "", trades.notional, 0.0)
     notional[flows.trade[first]] = np.abs(flows.notional[first])
     return notional
 
 
 def _off_par(trades: TradeTable, flows: Flows, quoted: Ints, market: Market) -> Entries:
-    """What steps or compounding add to simple interest at the first rate; and a security's purchase and face."""
+    """What steps or compounding add to simple interest at the first rate; fees; and a security's purchase and face."""
     uneven = quoted[((trades.rate_steps != "") | (trades.fixed_frequency == AT_END))[flows.trade[quoted]]]
     simple = flows.notional[uneven] * trades.rate[flows.trade[uneven]]
     extra = Entries.constants(uneven, flows.known[uneven] - simple * flows.accrual[uneven])
     accrued = Entries.constants(flows.trade[uneven], simple * flows.run[uneven] - flows.accrued[uneven])
-    entries = flows.present(extra, market.date) + accrued
+    fees = np.flatnonzero(flows.leg == FEE)
+    entries = flows.present(extra + Entries.constants(fees, flows.known[fees]), market.date) + accrued
     if not (security := np.isin(trades.type, SECURITIES)[flows.trade]).any():
         return entries
     amounts = flows.amounts()

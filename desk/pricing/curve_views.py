@@ -14,7 +14,7 @@ from desk.errors import InputError
 from desk.market.checks import a_date
 from desk.market.market import Market
 from desk.market.quotes import SWAP_KINDS, TREASURY_KINDS, Quote
-from desk.pricing.compiled import CompiledBook
+from desk.pricing.book import Book
 from desk.pricing.curves import Curves, Nodes
 from desk.pricing.engine import Engine
 from desk.pricing.instruments import standard_swap
@@ -135,7 +135,7 @@ class CurveSampler:
         quoted = [pillar.end for pillar in own if pillar.kind in (*SWAP_KINDS, *TREASURY_KINDS)]
         self._maturities = np.union1d(whole, as_dates(quoted))
         swaps = (standard_swap(curve, spot, maturity).resolved(market.setup) for maturity in self._maturities.tolist())
-        self._swaps = CompiledBook.of(TradeTable.of(Trade("par", terms) for terms in swaps), market)
+        self._swaps = Book.of(TradeTable.of(Trade("par", terms) for terms in swaps), market)
         self._pricers: dict[Nodes, Pricer] = {}
 
     def lines(self, curves: Curves) -> CurveLines:

@@ -1,14 +1,15 @@
 """A market, its curves and a book, kept in step. Each change makes a new Engine and reuses all that still holds."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from desk.arrays import Floats
 from desk.market.market import Market
+from desk.pricing.book import Book
 from desk.pricing.calibration import Calibration
-from desk.pricing.compiled import CompiledBook
 from desk.pricing.curves import Curves
 from desk.pricing.pillars import CurveError
+from desk.pricing.positions import Positions
 from desk.pricing.pricer import Pricer
 from desk.trades.table import TradeTable
 
@@ -24,7 +25,7 @@ class Engine:
     @classmethod
     def of(cls, market: Market, trades: TradeTable) -> "Engine":
         """A curve that cannot be built leaves its own trades without a value, and the others with theirs."""
-        return cls._built(market, CompiledBook.of(trades.traded_by(market.date), market))
+        return cls._built(market, Book.of(trades.traded_by(market.date), market))
 
     @property
     def trades(self) -> TradeTable:
@@ -36,6 +37,10 @@ class Engine:
         move: Floats = self.curves.per_basis_point @ self.calibration.parallel
         return move
 
+    def parallel_deltas(self, futures: Positions) -> Floats:
+        """Theirs for that rise, which moves only a running contract's unfixed days."""
+        return futures.deltas * futures.by_code({pillar.name: pillar.unfixed for pillar in self.calibration.used}, 1.0)
+
     def on(self, market: Market) -> "Engine":
         """The same trades on another market of the same date."""
         if not self.failures and self.calibration.suits(market):
@@ -44,19 +49,20 @@ class Engine:
             except CurveError:
                 pass  # reported below, with the curves that do fit
         same_flows = market.same_flows(self.market)
-        return self._built(market, self.pricer.book if same_flows else CompiledBook.of(self.trades, market))
+        return self._built(market, self.pricer.book if same_flows else Book.of(self.trades, market))
 
-    def with_more(self, trades: TradeTable) -> "Engine":
-        return self._holding(self.pricer.book.extended(trades.traded_by(self.market.date), self.market))
+    def with_changed(self, ids: Collection[str], now: TradeTable) -> "Engine":
+        """With the trades of those ids as they are in `now`, or gone. The others are not compiled again."""
+        return self._holding(self.pricer.book.changed(ids, now.traded_by(self.market.date), self.market))
 
     def with_only(self, trades: TradeTable) -> "Engine":
-        return self._holding(CompiledBook.of(trades, self.market))
+        return self._holding(Book.of(trades, self.market))
 
-    def _holding(self, book: CompiledBook) -> "Engine":
-        return replace(self, pricer=Pricer(book, self.curves.nodes, self.market, self.failures))
+    def _holding(self, book: Book) -> "Engine":
+        return replace(self, pricer=Pricer(book, self.curves.nodes, self.market, self.failures, self.pricer))
 
     @classmethod
-    def _built(cls, market: Market, book: CompiledBook) -> "Engine":
+    def _built(cls, market: Market, book: Book) -> "Engine":
         calibration, curves, failures = fit_what_fits(market)
         return cls(market, calibration, curves, failures, Pricer(book, curves.nodes, market, failures))
 

@@ -10,8 +10,8 @@ import numpy as np
 from desk.arrays import Bools, Dates, Floats, Ints, days_between
 from desk.pricing.terms import NO_ENTRIES, ONE, Entries, discount_term
 
-# OTHER is a basis swap's flat leg, and CASH an upfront payment or a purchase.
-FIXED, FLOATING, OTHER, CASH = range(4)
+# OTHER is a basis swap's flat leg, CASH an upfront payment or a purchase, and MARGIN a future's gain.
+FIXED, FLOATING, OTHER, CASH, FEE, MARGIN = range(6)
 NO_CURVE = -1
 
 _DTYPES: dict[object, str] = {Ints: "int64", Bools: "bool", Dates: "datetime64[D]", Floats: "float64"}

@@ -83,16 +83,22 @@ def _compounding(pillar: Pillar, market: Market) -> tuple[float, float]:
 
 
 def _benchmarks(pillars: Sequence[Pillar], market: Market) -> Floats:
-    """A spread is over the Treasury yield of its term: a straight line between the quoted terms, and flat outside."""
     shares = np.zeros((len(pillars), len(pillars)))
-    yields = sorted((_term_years(p), at) for at, p in enumerate(pillars) if p.kind in ("bond", "par"))
     for row, pillar in enumerate(pillars):
         if pillar.kind == "spread":
-            if not yields:
+            shares[row] = treasury_shares(pillars, _term_years(pillar))
+            if not shares[row].any():
                 reason = f"{pillar.name} needs a Treasury bond or par yield on {market.date} to be a spread over"
                 raise CurveError(market.quotes[pillar.name], Gap(reason, awaited=True))
-            years, columns = zip(*yields, strict=True)
-            shares[row, columns] = [np.interp(_term_years(pillar), years, unit) for unit in np.eye(len(years))]
+    return shares
+
+
+def treasury_shares(pillars: Sequence[Pillar], years: float) -> Floats:
+    """Of each quote in the Treasury yield for a term: a straight line between the quoted terms, and flat outside."""
+    shares = np.zeros(len(pillars))
+    if yields := sorted((_term_years(p), at) for at, p in enumerate(pillars) if p.kind in ("bond", "par")):
+        terms, columns = zip(*yields, strict=True)
+        shares[list(columns)] = [np.interp(years, terms, unit) for unit in np.eye(len(terms))]
     return shares
 
 

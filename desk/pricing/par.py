@@ -7,7 +7,7 @@ import numpy as np
 from desk.arrays import Bools, Floats, ratio
 from desk.dates.schedules import AT_END
 from desk.market.market import Market
-from desk.pricing.compiled import CompiledBook
+from desk.pricing.book import Book
 from desk.pricing.curves import Curves
 from desk.pricing.pricer import Pricer
 from desk.trades.terms import FLAT, STRAIGHT
@@ -21,14 +21,14 @@ def par_rates(pricer: Pricer, values: Floats, curves: Curves, market: Market) ->
     left = (annuity * trades.direction > pricer.book.figures.size / 3650) & pricer.valued
     floats = np.isnan(trades.rate)
     par = np.where(floats, trades.spread, trades.rate) - ratio(excess, annuity, where=left)
-    if (zero := (trades.fixed_frequency == AT_END) & pricer.valued).any():
+    if (zero := (trades.fixed_frequency == AT_END) & pricer.valued & (pricer.book.figures.years > 0)).any():
         par[zero] = _zero_coupon(pricer, zero, excess, annuity)
     # A spread that compounds is not linear in the PV, so these few are repriced until they settle.
     bent = np.flatnonzero(floats & left)
     bent = bent[(trades.compounding[bent] == FLAT) | (trades.compounding[bent] == STRAIGHT)]
     spread, error = trades.spread[bent], excess[bent]
     for _ in range(8 if len(bent) else 0):
-        trial = CompiledBook.of(replace(trades.take(bent), spread=par[bent]), market)
+        trial = Book.of(replace(trades.take(bent), spread=par[bent]), market)
         again = Pricer(trial, curves.nodes, market, {})
         new = _excess_and_annuity(again, again.worth(curves).values)[0]
         step = np.nan_to_num(ratio(new * (par[bent] - spread), new - error, where=new != error))
@@ -40,8 +40,8 @@ def par_rates(pricer: Pricer, values: Floats, curves: Curves, market: Market) ->
 
 def _excess_and_annuity(pricer: Pricer, values: Floats) -> tuple[Floats, Floats]:
     book = pricer.book
-    excess = pricer.pvs(values) - book.figures.accrued - book.off_par @ values
-    return excess, book.annuities @ values - book.figures.accrued_annuity
+    excess = pricer.pvs(values) - book.figures.accrued - book.times(lambda part: part.off_par, values)
+    return excess, book.times(lambda part: part.annuities, values) - book.figures.accrued_annuity
 
 
 def _zero_coupon(pricer: Pricer, rows: Bools, excess: Floats, annuity: Floats) -> Floats:

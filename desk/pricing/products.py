@@ -10,14 +10,14 @@ from desk.arrays import Dates, Floats, Ints, groups
 from desk.dates.schedules import adjusted
 from desk.market.market import Market
 from desk.pricing.chains import INVERSE, Chains, Links
-from desk.pricing.flows import CASH, FIXED, FLOATING, OTHER, Flows
+from desk.pricing.flows import CASH, FEE, FIXED, FLOATING, OTHER, Flows
 from desk.pricing.gaps import Gaps
 from desk.pricing.legs import Floating, Leg, Schedule
 from desk.pricing.overnight import Observation
 from desk.pricing.rates import Projector
 from desk.pricing.term_rates import term_rates
 from desk.pricing.terms import Entries
-from desk.trades.table import TradeTable
+from desk.trades.table import TradeTable, read_steps
 from desk.trades.terms import AVERAGED
 from desk.trades.trade import SECURITIES
 
@@ -36,16 +36,21 @@ def resolve(trades: TradeTable, market: Market) -> Resolved:
 
 def flows_on(on: Projector, trades: TradeTable) -> Flows:
     parts, curves = [], np.zeros(len(trades), np.int64)
-    alike = groups(*(getattr(trades, name) for name in ("type", "index", "discount_curve", *Schedule._fields)))
-    for (kind, index, curve, *conventions), rows in alike:
-        own, schedule = trades.take(rows), Schedule(*conventions)
+    alike = groups(
+        *(getattr(trades, name) for name in ("type", "status", "index", "discount_curve", *Schedule._fields))
+    )
+    for (kind, ended, index, curve, *conventions), rows in alike:
+        if kind == "future":
+            continue
         curves[rows] = on.setup.numbers[curve or on.market.discounting(index)]
-        parts += [replace(part, trade=rows[part.trade]) for part in _PRODUCTS[kind](on, own, rows, schedule)]
-    flows = Flows.joined(parts)
+        if not ended:
+            own, schedule = trades.take(rows), Schedule(*conventions)
+            parts += [replace(part, trade=rows[part.trade]) for part in _PRODUCTS[kind](on, own, rows, schedule)]
+    flows = Flows.joined([*parts, *_fees(on, trades)])
     haircut = flows.haircut
     if trades.credit_spread.any():
         # The desk owes the price of a bond whatever its issuer's credit.
-        haircut = np.exp(-trades.credit_spread[flows.trade] * (flows.leg != CASH) * on.days(flows.pay) / 365)
+        haircut = np.exp(-trades.credit_spread[flows.trade] * (flows.leg < CASH) * on.days(flows.pay) / 365)
     return replace(flows, discount_curve=curves[flows.trade], haircut=haircut)
 
 
@@ -87,6 +92,13 @@ def _single(on: Projector, pay: Dates, amount: Floats, **columns: Any) -> Flows:
     """One known amount for each trade, where it is still to come."""
     trade = np.flatnonzero((pay > on.today) & (amount != 0))
     return Flows.of(trade, pay[trade], known=amount[trade], notional=amount[trade], **columns)
+
+
+def _fees(on: Projector, trades: TradeTable) -> Iterator[Flows]:
+    if len(owing := np.flatnonzero(trades.fees != "")):
+        owner, dates, amounts = read_steps(trades.fees[owing].tolist())
+        flows = _single(on, dates, amounts, leg=FEE)
+        yield replace(flows, trade=owing[owner[flows.trade]])
 
 
 def _upfront(on: Projector, trades: TradeTable, schedule: Schedule) -> Flows:

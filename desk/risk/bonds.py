@@ -70,7 +70,7 @@ def bond_figures(trades: TradeTable, engine: Engine) -> list[BondFigures]:
 def clean_price(trade: Trade, rate: float, market: Market) -> float:
     """Of a bond at a yield, or of a bill at a discount rate, on the trade's settlement date."""
     purchase = _as_traded(TradeTable.of([trade]), market)
-    days = (trade.terms.maturity - purchase.settlement).days
+    days = (trade.terms.last_day - purchase.settlement).days
     rule = BankDiscount(days / 360) if trade.terms.type == "bill" else purchase.street
     assert rule
     return 100 * (rule.priced(rate)[0] - purchase.accrued)

@@ -1,6 +1,6 @@
 """The hedge ladder: for each quote, the book's delta and the trade that offsets it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -16,7 +16,7 @@ CONTRACTS, NOTIONAL = "contracts", "notional"
 @dataclass(frozen=True, slots=True)
 class LadderRow:
     quote: str
-    delta: float  # dollars for a rise of 1 bp in the quote's rate
+    delta: float  # dollars for a rise of 1 bp in the quote's rate, leaving out the futures that are held
     hedge: int  # in `unit`; negative is short, which for a swap is paying fixed
     held: int
     unit: str  # contracts, or dollars of notional
@@ -29,8 +29,13 @@ class LadderRow:
     def to_trade(self) -> int:
         return self.hedge - self.held
 
+    @property
+    def unhedged(self) -> float:
+        """The delta with the futures that are held."""
+        return self.delta - (self.held * BASIS_POINT_VALUES[product_of(self.term)] if self.held else 0.0)
 
-def ladder_rows(engine: Engine, deltas: Floats) -> tuple[LadderRow, ...]:
+
+def ladder_rows(engine: Engine, deltas: Floats, held: Mapping[str, int]) -> tuple[LadderRow, ...]:
     pillars = engine.calibration.used
     in_contracts = [pillar.kind in ("deposit", "future") for pillar in pillars]
     ticks = [BASIS_POINT_VALUES[product_of(pillar.term) if pillar.kind == "future" else ED] for pillar in pillars]
@@ -40,7 +45,17 @@ def ladder_rows(engine: Engine, deltas: Floats) -> tuple[LadderRow, ...]:
     # Adding zero turns -0.0 into 0.0.
     rows = zip(pillars, (deltas + 0.0).tolist(), hedges.tolist(), in_contracts, strict=True)
     return tuple(
-        LadderRow(p.name, delta, int(hedge), 0, CONTRACTS if contracts else NOTIONAL, p.curve, p.kind, p.term, p.pack)
+        LadderRow(
+            p.name,
+            delta,
+            int(hedge),
+            held.get(p.name, 0),
+            CONTRACTS if contracts else NOTIONAL,
+            p.curve,
+            p.kind,
+            p.term,
+            p.pack,
+        )
         for p, delta, hedge, contracts in rows
     )
 
@@ -56,9 +71,8 @@ class Subtotal:
     def delta(self) -> float:
         return sum(row.delta for row in self.rows)
 
-    @property
-    def contracts(self) -> int:
-        return sum(row.hedge for row in self.rows if row.unit == CONTRACTS)
+    def contracts(self, column: str = "hedge") -> int:
+        return sum(getattr(row, column) for row in self.rows if row.unit == CONTRACTS)
 
 
 def by_curve(ladder: Sequence[LadderRow]) -> list[Subtotal]:

@@ -7,12 +7,13 @@ import numpy as np
 from desk.arrays import Dates, Floats, Texts, as_dates, days_between, ratio, totals
 from desk.pricing.cash_flows import LEGS, PricedFlows
 from desk.pricing.engine import Engine
-from desk.pricing.flows import CASH, FLOATING
+from desk.pricing.flows import CASH, FIXED, FLOATING, OTHER
 from desk.pricing.levels import BASIS_POINT
 from desk.trades.table import TradeTable
 from desk.trades.trade import SECURITIES
 
 WHOLE = "whole"
+PAYMENTS = (*LEGS[CASH:], "purchase")  # the parts that are not bonds, and so have no duration
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +36,14 @@ def legs(trades: TradeTable, engine: Engine) -> Legs:
         totals(cell, column, count * width).reshape(count, width)
         for column in (priced.pv, priced.dv01s(), np.ones(len(cell)))
     )
-    bonds = (held > 0) & (np.arange(width) != CASH) & (pv != 0)
+    bonds = (held > 0) & (np.arange(width) < CASH) & (pv != 0)
     duration = ratio(dv01.ravel(), BASIS_POINT * pv.ravel(), where=bonds.ravel()).reshape(count, width)
     whole = np.where(bonds.any(axis=1), np.where(bonds, duration * np.sign(pv), 0).sum(axis=1), np.nan)
     pv, dv01 = (np.column_stack([figure, figure.sum(axis=1)]) for figure in (pv, dv01))
     duration = np.column_stack([duration, whole])
 
     today, curve = as_dates(engine.market.date), np.zeros(count, np.int64)
-    start, coupons = trades.maturity.copy(), ~flows.principal & (flows.leg != CASH)
+    start, coupons = trades.maturity.copy(), ~flows.principal & (flows.leg < CASH)
     np.minimum.at(start, flows.trade[coupons], flows.start[coupons])
     curve[flows.trade] = flows.discount_curve
     forward = (start > today) & (start < trades.maturity)
@@ -57,7 +58,7 @@ def legs(trades: TradeTable, engine: Engine) -> Legs:
 
 @dataclass(frozen=True, eq=False)
 class FraString:
-    """One exchange for each floating period. The PVs add up to the swap's, but for any upfront payment.
+    """One exchange for each floating period. The PVs add up to the swap's, but for any upfront payment or fee.
 
     Unpaid interest on the other leg from before the first of them has a row of its own, without rates.
     """
@@ -75,10 +76,10 @@ class FraString:
 
 def fra_string(trades: TradeTable, engine: Engine) -> FraString:
     """Of the swaps and FRAs among the trades. The other leg's coupons are shared out by the days that overlap."""
-    priced = PricedFlows(trades.take(~np.isin(trades.type, SECURITIES)), engine)
+    priced = PricedFlows(trades.take(~np.isin(trades.type, (*SECURITIES, "future"))), engine)
     flows = priced.flows
     order = np.lexsort((flows.start, flows.trade))
-    own, others = order[flows.leg[order] == FLOATING], order[~np.isin(flows.leg[order], (FLOATING, CASH))]
+    own, others = order[flows.leg[order] == FLOATING], order[np.isin(flows.leg[order], (FIXED, OTHER))]
     against, earlier = np.zeros(len(own)), np.zeros(len(others))
     for trade in np.unique(flows.trade[own]):
         mine, theirs = (slice(*np.searchsorted(flows.trade[rows], [trade, trade + 1])) for rows in (own, others))

@@ -1,13 +1,14 @@
 """A book's value and risk on one market."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from desk.arrays import Bools, Floats, Texts, frozen
+from desk.arrays import Bools, Floats, Texts, frozen, totals
 from desk.errors import InputError
 from desk.market.checks import one_of
 from desk.market.convexity import HullWhite
@@ -18,9 +19,10 @@ from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_r
 from desk.pricing.engine import Engine
 from desk.pricing.gaps import Gap, merged
 from desk.pricing.par import par_rates
-from desk.pricing.worth import Worth
+from desk.pricing.pricer import Worths
 from desk.risk.blip import blip_deltas
 from desk.risk.bonds import BondFigures, bond_figures
+from desk.risk.futures import FuturesRow, futures_rows
 from desk.risk.ladder import LadderRow, ladder_rows
 from desk.risk.legs import FraString, Legs, fra_string, legs
 from desk.text import counted, figure, listed, quoted
@@ -36,6 +38,7 @@ class Problem:
     reason: str
     trades: tuple[str, ...]
     fixing: FixingKey | None = None  # the index and date, if a fixing is what is missing
+    through: dt.date | None = None  # the last date, if a run of them is
 
     def __str__(self) -> str:
         if not self.trades:
@@ -46,12 +49,13 @@ class Problem:
 class TradeValues:
     """Arrays with a place for each trade. Where `valued` is False, every figure is NaN."""
 
-    def __init__(self, engine: Engine, rows: Bools | slice, worth: Worth, deltas: Floats) -> None:
+    def __init__(self, engine: Engine, rows: Bools | slice, worth: Worths, deltas: Floats) -> None:
         self._engine, self._pricer, self._rows, self._worth = engine, engine.pricer, rows, worth
         self.id: Texts = engine.trades.id[rows]
         self.valued: Bools = engine.pricer.valued[rows]
-        self.pv = self._shown(engine.pricer.pvs(worth.values))
-        self.delta = self._shown(deltas)
+        self._futures = engine.pricer.positions
+        self.pv = self._shown(engine.pricer.pvs(worth.values), self._futures.pvs(engine.market))
+        self.delta = self._shown(deltas, self._futures.deltas)
 
     def __len__(self) -> int:
         return len(self.id)
@@ -70,7 +74,8 @@ class TradeValues:
         """For a rise of 1 bp in every rate that can still move, with the spreads held."""
         if (self._engine.calibration.parallel == 1).all():
             return self.delta
-        return self._shown(self._pricer.deltas(self._worth, self._engine.parallel_move))
+        deltas = self._pricer.deltas(self._worth, self._engine.parallel_move)
+        return self._shown(deltas, self._engine.parallel_deltas(self._futures))
 
     @cached_property
     def outstanding(self) -> Floats:
@@ -82,14 +87,19 @@ class TradeValues:
         """What was booked, as arrays named after the fields of `Trade` and its terms."""
         return self._pricer.book.trades.take(self._rows)
 
-    def _shown(self, figures: Floats) -> Floats:
+    def _shown(self, figures: Floats, futures: Floats | None = None) -> Floats:
+        if futures is not None:
+            figures[self._futures.rows] = futures
         return frozen(np.where(self.valued, figures[self._rows], np.nan))
 
 
 class Valuation:
     """Dollars to the desk. Unless `complete`, the totals and the ladder leave out the trades in `problems`."""
 
-    def __init__(self, engine: Engine, method: str = "analytic", chosen: Bools | None = None) -> None:
+    def __init__(
+        self, engine: Engine, method: str = "analytic", chosen: Bools | None = None, *, whole_market: bool = False
+    ) -> None:
+        """Of `chosen` trades, a broken curve is a problem only if they use it, or with `whole_market`."""
         pricer, curves = engine.pricer, engine.curves
         self._engine, self._chosen = engine, chosen
         self._weights = pricer.weights if chosen is None else pricer.weights_of(chosen)
@@ -102,12 +112,22 @@ class Valuation:
             by_quote = pricer.quote_deltas(self._weights, worth, curves)
             by_trade = pricer.deltas(worth, curves.per_basis_point.sum(axis=1))
         self.trades = TradeValues(engine, slice(None) if chosen is None else chosen, worth, by_trade)
-        self.ladder: tuple[LadderRow, ...] = ladder_rows(engine, by_quote)
+        futures = pricer.positions
+        mine = self._counted[futures.rows]
+        lots = totals(futures.holding, futures.lots * mine, len(futures.holdings)).tolist()
+        held: Counter[str] = Counter()
+        for holding, count in zip(futures.holdings, lots, strict=True):
+            held[holding.code] += int(count)
+        self.ladder: tuple[LadderRow, ...] = ladder_rows(engine, by_quote, held)
         self.pv = float(np.nansum(self.trades.pv))
-        self.delta = float(by_quote.sum())
-        self.parallel_delta = float((by_quote * engine.calibration.parallel).sum())
+        self.delta = float(by_quote.sum() + futures.deltas[mine].sum())
+        self.holds_futures = bool((futures.deltas[mine] != 0).any())
+        self.ladder_delta = float((by_quote * engine.calibration.parallel).sum())  # parallel, without the futures
+        self.parallel_delta = (
+            self.ladder_delta + float(engine.parallel_deltas(futures)[mine].sum()) if mine.any() else self.ladder_delta
+        )
         self.spread_delta = float(by_quote[~engine.calibration.outright].sum())
-        self._failures = list(engine.failures.values()) if chosen is None else []
+        self._failures = list(engine.failures.values()) if chosen is None or whole_market else []
         self.complete = bool(self.trades.valued.all()) and not self._failures
 
     def __repr__(self) -> str:
@@ -123,7 +143,9 @@ class Valuation:
         found = {error.gap: () for error in self._failures} | {
             gap: tuple(engine.trades.id[rows]) for gap, rows in stopped.items()
         }
-        return tuple(Problem(gap.reason, found[gap], gap.fixing) for gap in sorted(found, key=_root_cause_first))
+        return tuple(
+            Problem(gap.reason, found[gap], gap.fixing, gap.through) for gap in sorted(found, key=_root_cause_first)
+        )
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -137,7 +159,10 @@ class Valuation:
 
     @cached_property
     def stand_ins(self) -> tuple[StandIn, ...]:
-        return tuple(stand_ins(self._engine, self._counted))
+        """Their rows are those of `trades`."""
+        found = stand_ins(self._engine, self._counted)
+        places = None if self._chosen is None else np.cumsum(self._chosen) - 1
+        return tuple(each if places is None else replace(each, rows=places[each.rows]) for each in found)
 
     @property
     def has_spreads(self) -> bool:
@@ -173,10 +198,26 @@ class Valuation:
     def only(self, ids: Iterable[str]) -> "Valuation":
         """These trades alone, with their own totals and ladder."""
         wanted = {ids} if isinstance(ids, str) else set(ids)
-        if unknown := wanted.difference(self.trades.id.tolist()):
+        places = self._engine.trades.places(wanted)
+        if unknown := {
+            name for name in wanted if name not in places or not (self._chosen is None or self._chosen[places[name]])
+        }:
             raise InputError(f"no trade {listed(sorted(map(quoted, unknown)))} is in the book on {self.date}", "id")
-        chosen = np.array([name in wanted for name in self._engine.trades.id.tolist()], dtype=bool)
+        chosen = np.zeros(len(self._engine.trades), bool)
+        chosen[list(places.values())] = True
         return Valuation(self._engine, self.method, chosen)
+
+    def where(self, *, portfolio: str | None = None, counterparty: str | None = None) -> "Valuation":
+        """The trades in that portfolio and with that counterparty. None is any, and "" those without one."""
+        chosen = self._engine.trades.having(portfolio=portfolio, counterparty=counterparty)
+        if chosen is None:
+            return self
+        return Valuation(
+            self._engine, self.method, chosen if self._chosen is None else chosen & self._chosen, whole_market=True
+        )
+
+    def futures(self) -> list[FuturesRow]:
+        return futures_rows(self._engine, self._chosen)
 
     def cash_flows(self, *, principal: bool = False) -> CashFlows:
         """With `principal`, a swap is shown as one bond against another."""

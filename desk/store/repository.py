@@ -1,7 +1,6 @@
 """Load and save a book's trades, markets and setup."""
 
 import datetime as dt
-import getpass
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -20,13 +19,9 @@ from desk.market.setup import CurveRule, Setup
 from desk.store import tables
 from desk.store.database import Database, book_path
 from desk.store.migrations import make_current, require_current
-from desk.trades.table import BLANK_ROW, COLUMNS, TradeTable, as_row
-from desk.trades.trade import Trade
+from desk.store.trade_log import TradeLog, now
 
 _QUOTE_FIELDS = [field.name for field in fields(Quote)]
-# Most trades leave these blank, so they are read only for those that do not.
-_RARE_TERMS = [name for name in COLUMNS[COLUMNS.index("stub") :] if name != "compounding"]
-_USUAL_TERMS = [name for name in COLUMNS if name not in _RARE_TERMS]
 
 
 class Version(NamedTuple):
@@ -151,10 +146,10 @@ class Repository:
         return {day: Market(day, quotes.get(day, {}), parameters.get(day, {})) for day in days}
 
     def save_market(self, date: dt.date, edit: MarketEdit) -> None:
-        now = _now()
+        stamp = now()
         self._replace(
             tables.quotes,
-            {(date, name): {**vars(q), "recorded_at": now} if q else None for name, q in edit.quotes.items()},
+            {(date, name): {**vars(q), "recorded_at": stamp} if q else None for name, q in edit.quotes.items()},
         )
         self._replace(
             tables.parameters,
@@ -171,42 +166,16 @@ class Repository:
             tables.holidays, {key: None if shut is None else {"closed": shut} for key, shut in edit.holidays.items()}
         )
 
-    def trades(self) -> TradeTable:
-        """The latest version of each trade, in the order of first booking."""
-        table = tables.trade_versions
-        rare = sa.or_(*(table.c[name].is_distinct_from(BLANK_ROW[name]) for name in _RARE_TERMS))
+    @property
+    def log(self) -> TradeLog:
+        return TradeLog(self._database)
 
-        def read(names: Sequence[str], *where: sa.ColumnElement[bool]) -> Sequence[Any]:
-            # numpy reads SQLite's ISO text many times faster than it reads date objects.
-            columns = [sa.type_coerce(c, sa.Text) if isinstance(c.type, sa.Date) else c for c in table.c[tuple(names)]]
-            return self._rows(sa.select(table.c.number, *columns).where(*where).order_by(table.c.number))
+    def names(self) -> list[tuple[str, str]]:
+        """The kind and name of each portfolio and counterparty that was added by name."""
+        return [(kind, name) for kind, name in self._rows(sa.select(tables.names))]
 
-        with self._database.transaction():
-            latest, extras = {row[1]: row for row in read(_USUAL_TERMS)}, read(_RARE_TERMS, rare)
-        if not latest:
-            return TradeTable.of([])
-        numbers, *usual = zip(*latest.values(), strict=True)
-        places = {number: at for at, number in enumerate(numbers)}
-        extras = [row for row in extras if row[0] in places]
-        sparse = {name: [row[at] for row in extras] for at, name in enumerate(_RARE_TERMS, start=1)}
-        return TradeTable.of_columns(
-            dict(zip(_USUAL_TERMS, usual, strict=True)), [places[row[0]] for row in extras], sparse
-        )
-
-    def add_trades(self, trades: Sequence[Trade]) -> None:
-        self._add_versions(trades, "book", {})
-
-    def amend_trades(self, trades: Sequence[Trade]) -> None:
-        """Add a version of each. The old ones stay."""
-        if trades:
-            table = tables.trade_versions
-            latest = self._rows(sa.select(table.c.id, sa.func.max(table.c.version)).group_by(table.c.id))
-            self._add_versions(trades, "amend", {row[0]: row[1] for row in latest})
-
-    def _add_versions(self, trades: Sequence[Trade], event: str, latest: Mapping[str, int]) -> None:
-        stamp = {"event": event, "recorded_at": _now(), "recorded_by": _user()}
-        rows = [{**as_row(trade), **stamp, "version": latest.get(trade.id, 0) + 1} for trade in trades]
-        self._write(sa.insert(tables.trade_versions), rows)
+    def save_names(self, kind: str, kept: Mapping[str, bool]) -> None:
+        self._replace(tables.names, {(kind, name): {"kind": kind} if keep else None for name, keep in kept.items()})
 
     def _replace(self, table: sa.Table, rows: Mapping[Any, Mapping[str, Any] | None]) -> None:
         """Set rows by primary key. None deletes one."""
@@ -241,14 +210,3 @@ def _check_place(path: Path, *, create: bool) -> bool:
     except OSError as error:
         raise BookError(f"{path} cannot be opened: {error.strerror}") from error
     return False
-
-
-def _now() -> dt.datetime:
-    return dt.datetime.now(dt.UTC).replace(tzinfo=None)
-
-
-def _user() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError, ImportError):  # an account without a name, as in some containers
-        return "unknown"

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0003"  # known here so that opening a current book need not load Alembic
+REVISION = "0004"  # known here so that opening a current book need not load Alembic
 
 metadata = sa.MetaData(
     naming_convention={
@@ -22,7 +22,7 @@ book = sa.Table(
     sa.Column("sample", sa.Text),  # the name of the sample that this is a copy of
 )
 
-# Rows are only ever added. A trade is its highest version.
+# Rows are only ever added. On a date, a trade is its highest version that is not dated later.
 trade_versions = sa.Table(
     "trade_versions",
     metadata,
@@ -63,6 +63,9 @@ trade_versions = sa.Table(
     sa.Column("observation_shift", sa.Boolean, nullable=False, server_default=sa.false()),
     *(sa.Column(name, sa.Date) for name in ("first_regular", "last_regular", "settlement")),
     *(sa.Column(name, sa.Double) for name in ("first_fixing", "other_first_fixing", "price")),
+    sa.Column("event_date", sa.Date),  # with none, it holds on every date
+    sa.Column("quantity", sa.Integer, nullable=False, server_default="0"),
+    *(sa.Column(name, sa.Text, nullable=False, server_default="") for name in ("reason", "contract", "status", "fees")),
     sa.UniqueConstraint("id", "version"),
 )
 
@@ -129,4 +132,12 @@ holidays = sa.Table(
     sa.Column("calendar", sa.Text, primary_key=True),
     sa.Column("date", sa.Date, primary_key=True),
     sa.Column("closed", sa.Boolean, nullable=False),
+)
+
+# Portfolios and counterparties that were added by name. Those that trades have need no row.
+names = sa.Table(
+    "names",
+    metadata,
+    sa.Column("kind", sa.Text, primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
 )

@@ -12,13 +12,13 @@ from desk.market.indexes import TREASURY
 from desk.market.setup import Setup
 from desk.trades.schedule_checks import check_life, check_rolls
 from desk.trades.swaps import FloatingTerms
-from desk.trades.terms import Terms
+from desk.trades.terms import DollarTerms
 
 _PAYMENTS = "NY"  # the calendar: the Fed pays coupons on days when the bond market is shut
 
 
 @dataclass(frozen=True, kw_only=True)
-class Security(Terms):
+class Security(DollarTerms):
     sides: ClassVar[tuple[str, str]] = ("buy", "sell")
 
     price: float | None = None  # clean, for 100 of face; with one, the purchase is a cash flow

@@ -13,11 +13,11 @@ from desk.market.checks import LONGEST_SINGLE_PERIOD, words
 from desk.market.indexes import Index
 from desk.market.setup import Setup
 from desk.trades.schedule_checks import check_life, check_rolls, check_steps
-from desk.trades.terms import AVERAGED, COMPOUNDED, ONE_FIXING, Steps, Terms
+from desk.trades.terms import AVERAGED, COMPOUNDED, ONE_FIXING, DollarTerms, Steps
 
 
 @dataclass(frozen=True, kw_only=True)
-class FloatingTerms(Terms):
+class FloatingTerms(DollarTerms):
     """A schedule, and a leg that floats on it."""
 
     effective: dt.date  # unadjusted
@@ -66,7 +66,7 @@ class FloatingTerms(Terms):
             raise InputError("an observation shift needs a lookback, which is its number of days", "observation_shift")
 
     def _complete_compounding(self, field: str, index: Index, frequency: str) -> None:
-        self._fill(**{field: COMPOUNDED if index.overnight or frequency == AT_END else ONE_FIXING})
+        self._fill(**{field: usual_compounding(index, frequency)})
         method, months = getattr(self, field), FREQUENCIES.get(frequency)
         if index.overnight and method not in (COMPOUNDED, AVERAGED):
             raise InputError(f"{index.name} is an overnight rate, so it is compounded or averaged, not {method}", field)
@@ -130,7 +130,7 @@ class BasisSwap(FloatingTerms):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fra(Terms):
+class Fra(DollarTerms):
     """Settles on its start date, discounted at its own fixing. `side` is as for a swap."""
 
     type: ClassVar[str] = "fra"
@@ -155,6 +155,10 @@ class Fra(Terms):
         check_life(self.effective, self.maturity, CALENDARS[self.calendar], self.business_day)
         if (self.maturity - self.effective).days > LONGEST_SINGLE_PERIOD:
             raise InputError(f"an FRA runs for a year at most, and this one until {self.maturity}", "maturity")
+
+
+def usual_compounding(index: Index, frequency: str) -> str:
+    return COMPOUNDED if index.overnight or frequency == AT_END else ONE_FIXING
 
 
 def _check_leg_steps(terms: FloatingTerms, field: str, *frequencies: str) -> None:

@@ -1,18 +1,20 @@
 """Many trades as columns, which is how a book is loaded, compiled and shown."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen
-from desk.trades.terms import Steps
-from desk.trades.trade import Trade
+from desk.trades.terms import Steps, defaults
+from desk.trades.trade import PRODUCTS, Trade
 
 _DTYPES: dict[object, Any] = {Texts: object, Dates: "datetime64[D]", Floats: np.float64, Ints: np.int64, Bools: bool}
-_STEPS = ("notional_steps", "rate_steps")
+_STEPS = ("notional_steps", "rate_steps", "fees")
+_FACTS = [field.name for field in fields(Trade) if field.name != "terms"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,10 @@ class TradeTable:
     credit_spread: Floats
     sector: Texts
     discount_curve: Texts
+    contract: Texts
+    quantity: Ints
+    status: Texts
+    fees: Texts
 
     def __post_init__(self) -> None:
         for column in vars(self).values():
@@ -101,8 +107,40 @@ class TradeTable:
     def joined(self, other: "TradeTable") -> "TradeTable":
         return TradeTable(**{name: np.concatenate([vars(self)[name], vars(other)[name]]) for name in COLUMNS})
 
+    def spliced(self, other: "TradeTable", rows: Ints) -> "TradeTable":
+        """Those rows of this table and the other, end to end. It copies each column once, or shares it."""
+        count = len(self)
+        new = np.flatnonzero(rows >= count)
+        if not count or len(rows) < count or (rows[:count] != np.arange(count))[rows[:count] < count].any():
+            return self.joined(other).take(rows)
+
+        def column(own: NDArray[Any], others: NDArray[Any]) -> NDArray[Any]:
+            values = others[rows[new] - count]
+            if len(rows) == count and np.array_equal(own[new], values, equal_nan=own.dtype.kind in "fM"):
+                return own
+            copy = np.concatenate([own, values[: len(rows) - count]])
+            copy[new] = values
+            return copy
+
+        return TradeTable(**{name: column(own, vars(other)[name]) for name, own in vars(self).items()})
+
+    def places(self, ids: Collection[str]) -> dict[str, int]:
+        """The rows of those that are here."""
+        if len(ids) > 3:
+            wanted = set(ids)
+            return {name: at for at, name in enumerate(self.id.tolist()) if name in wanted}
+        return {name: int(at) for name in ids for at in np.flatnonzero(self.id == name)}
+
+    def having(self, **names: str | None) -> Bools | None:
+        """The rows with these values in these columns, or None if no value is given."""
+        tests = [vars(self)[column] == name for column, name in names.items() if name is not None]
+        return np.logical_and.reduce(tests) if tests else None
+
+    def dated_after(self, date: dt.date) -> Bools:
+        return self.trade_date > as_dates(date)
+
     def traded_by(self, date: dt.date) -> "TradeTable":
-        later = self.trade_date > as_dates(date)
+        later = self.dated_after(date)
         return self.take(~later) if later.any() else self
 
     def rows(self) -> list[dict[str, Any]]:
@@ -114,14 +152,30 @@ class TradeTable:
 COLUMNS = tuple(field.name for field in fields(TradeTable))
 _EMPTY: dict[object, object] = {Texts: "", Ints: 0, Bools: False}
 BLANK_ROW = {field.name: _EMPTY.get(field.type) for field in fields(TradeTable)} | dict.fromkeys(
-    ("spread", "upfront", "credit_spread"), 0.0
+    ("notional", "spread", "upfront", "credit_spread"), 0.0
 )
 
 
 def as_row(trade: Trade) -> dict[str, Any]:
     row = {**BLANK_ROW, **vars(trade), "type": trade.terms.type, **vars(trade.terms)}
     del row["terms"]
+    row["maturity"] = trade.terms.last_day
     return row | {name: steps_text(row[name] or ()) for name in _STEPS}
+
+
+def trade_of(row: Mapping[str, Any]) -> Trade:
+    """The opposite of `as_row`."""
+    values = {**row, **{name: steps_in(row[name]) for name in _STEPS}}
+    product = PRODUCTS[row["type"]]
+    given = {name: values[name] for name, default in defaults(product).items() if values[name] != default}
+    return Trade(terms=product(**given), **{name: values[name] for name in _FACTS})
+
+
+def steps_in(text: str) -> Steps:
+    if not text:
+        return ()
+    _, dates, levels = read_steps([text])
+    return tuple(zip(dates.tolist(), levels.tolist(), strict=True))
 
 
 def steps_text(steps: Steps) -> str:

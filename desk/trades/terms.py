@@ -23,6 +23,7 @@ from desk.market.checks import (
     whole_days,
     words,
 )
+from desk.market.contracts import contract_code
 from desk.market.setup import STANDARD, Setup
 from desk.text import figure, quoted
 
@@ -45,7 +46,7 @@ CHOICES: dict[str, Collection[str]] = {
     "other_compounding": COMPOUNDINGS,
 }
 _NAMING_CURVES = ("index", "other_index", "discount_curve")
-_LARGEST_NOTIONAL = 1e12
+_LARGEST_NOTIONAL, _MOST_CONTRACTS = 1e12, 10_000_000
 _DEFAULTS: dict[type, dict[str, object]] = {}
 
 
@@ -75,6 +76,19 @@ def _steps(check: Callable[[object, str], float], value: Any, field: str) -> Ste
     return steps
 
 
+def checked_fees(value: object) -> Steps:
+    return _steps(_dollars, value, "fees")
+
+
+def _quantity(value: object, field: str) -> int:
+    lots = finite(value, field)
+    if lots != int(lots) or not 0 < lots <= _MOST_CONTRACTS:
+        raise InputError(
+            f"quantity must be a whole number from 1 to {_MOST_CONTRACTS:,}; the side gives the direction", field
+        )
+    return int(lots)
+
+
 def _flag(value: object, field: str) -> bool:
     if value not in (True, False):
         raise InputError(f"{words(field)} must be True or False, not {quoted(value)}", field)
@@ -98,6 +112,8 @@ _CHECKS: dict[str, Callable[[Any, str], object]] = {
     "observation_shift": _flag,
     "price": security_price,
     "sector": label,
+    "contract": contract_code,
+    "quantity": _quantity,
 }
 
 
@@ -110,8 +126,11 @@ class Terms:
     sides: ClassVar[tuple[str, str]] = ("receive", "pay")
 
     side: str
-    notional: float  # dollars, above zero
-    maturity: dt.date  # unadjusted
+
+    @property
+    def last_day(self) -> dt.date:
+        """On which it can be traded."""
+        raise NotImplementedError
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -148,6 +167,16 @@ class Terms:
         for name in names:
             if date := vars(self).get(name):
                 CALENDARS[calendar].check(date, name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DollarTerms(Terms):
+    notional: float  # dollars, above zero
+    maturity: dt.date  # unadjusted
+
+    @property
+    def last_day(self) -> dt.date:
+        return self.maturity
 
 
 def defaults(product: type[Terms]) -> dict[str, object]:

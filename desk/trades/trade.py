@@ -4,16 +4,21 @@ import datetime as dt
 from dataclasses import dataclass, replace
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import SOFR
+from desk.dates.calendars import NEW_YORK, SOFR
 from desk.errors import InputError
-from desk.market.checks import LONGEST_SINGLE_PERIOD, a_date, label
+from desk.market.checks import LONGEST_SINGLE_PERIOD, a_date, label, one_of
+from desk.market.contracts import CONVERSION_DATE, Contract
 from desk.market.setup import Setup
+from desk.trades.futures import Future
 from desk.trades.securities import Bill, Bond, FloatingNote, Security
 from desk.trades.swaps import BasisSwap, Fra, Swap
-from desk.trades.terms import Terms
+from desk.trades.terms import Steps, Terms, checked_fees
 
-PRODUCTS: dict[str, type[Terms]] = {each.type: each for each in (Swap, BasisSwap, Fra, Bill, Bond, FloatingNote)}
+PRODUCTS: dict[str, type[Terms]] = {
+    each.type: each for each in (Swap, BasisSwap, Fra, Bill, Bond, FloatingNote, Future)
+}
 SECURITIES = tuple(name for name, product in PRODUCTS.items() if issubclass(product, Security))
+TERMINATED, CANCELLED = "terminated", "cancelled"
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,8 @@ class Trade:
     trade_date: dt.date | None = None  # it counts from this date; with none, on every date
     portfolio: str = ""
     counterparty: str = ""
+    status: str = ""  # empty while it is live
+    fees: Steps = ()  # dollars to the desk, by date of payment, from its terminations, novations and resets
 
     def __post_init__(self) -> None:
         for field in ("id", "portfolio", "counterparty"):
@@ -33,12 +40,32 @@ class Trade:
             raise InputError(f"the terms must be one of {', '.join(each.__name__ for each in PRODUCTS.values())}")
         if self.trade_date is not None:
             object.__setattr__(self, "trade_date", a_date(self.trade_date, "trade_date"))
-            if self.trade_date > self.terms.maturity:
-                raise InputError(
-                    f"trade date {self.trade_date} is after the maturity {self.terms.maturity}", "trade_date"
-                )
+            if self.trade_date > (last := self.terms.last_day):
+                end = "its last trading day," if isinstance(self.terms, Future) else "the maturity"
+                raise InputError(f"trade date {self.trade_date} is after {end} {last}", "trade_date")
+        if self.status:
+            object.__setattr__(self, "status", one_of(self.status, (TERMINATED, CANCELLED), "status"))
+        if self.fees:
+            object.__setattr__(self, "fees", checked_fees(self.fees))
+            for date, _ in self.fees:
+                NEW_YORK.check(date, "fees")
+        if isinstance(self.terms, Future):
+            self._check_future(self.terms)
         if isinstance(self.terms, Security):
             self._check_purchase(self.terms)
+
+    def _check_future(self, terms: Future) -> None:
+        if self.fees or self.status == TERMINATED:
+            raise InputError(
+                "a future has no fees and is not terminated; trade it the other way", "fees" if self.fees else "status"
+            )
+        contract = Contract.traded(terms.contract)
+        if (
+            self.trade_date
+            and self.trade_date > CONVERSION_DATE
+            and (now := contract.converted(self.trade_date)) != contract
+        ):
+            raise InputError(f"{terms.contract} became {now.code} on {CONVERSION_DATE}, before this trade", "contract")
 
     def _check_purchase(self, terms: Security) -> None:
         if terms.price is not None and not (terms.settlement or self.trade_date):

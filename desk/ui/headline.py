@@ -16,12 +16,13 @@ _FIGURES = {
         "From edits $",
         "These trades' PV now, less their PV on the quotes as they were when the date was opened.",
     ),
-    "delta": ("Delta $/bp", "Change in PV for a rise of 1 bp in every quote."),
+    "delta": ("Delta $/bp", "Change in PV for a rise of 1 bp in every quote, without futures."),
     "spreads": ("Spreads $/bp", "Change in PV for a rise of 1 bp in every swap spread and basis quote."),
+    "unhedged": ("Unhedged $/bp", "The delta that is left, with the futures that are held."),
     "trades": ("Trades", "Those that count on the market date."),
 }
 # In place of delta, where the sum over all quotes would overstate the risk.
-_PARALLEL = ("Parallel $/bp", "Change in PV for a rise of 1 bp in every rate, with spreads held.")
+_PARALLEL = ("Parallel $/bp", "Change in PV for a rise of 1 bp in every rate, with spreads held and without futures.")
 
 
 class Headline(QWidget):
@@ -43,20 +44,25 @@ class Headline(QWidget):
         layout.addSpacing(12)
         layout.addWidget(button("New trade…", new_trade, "Price and book a trade (Ctrl+T)"))
         self.setLayout(layout)
-        self._caption(parallel=False, has_spreads=False)
+        self._caption(parallel=False, has_spreads=False, hedged=False)
 
-    def _caption(self, *, parallel: bool, has_spreads: bool) -> None:
+    def _caption(self, *, parallel: bool, has_spreads: bool, hedged: bool) -> None:
         for key, (caption, hint) in (_FIGURES | ({"delta": _PARALLEL} if parallel else {})).items():
             self.captions[key].setText(caption)
             for label in (self.captions[key], self.figures[key]):
                 label.setToolTip(tip(hint))
-                label.setVisible(has_spreads or key != "spreads")
+                label.setVisible(
+                    {"spreads": has_spreads, "unhedged": hedged, "trades": not (has_spreads and hedged)}.get(key, True)
+                )
 
     def draw(self, snapshot: Snapshot) -> None:
         valuation = snapshot.valuation
-        totals = {"pv": valuation.pv, "change": snapshot.pv_change, "delta": valuation.parallel_delta}
+        totals = {"pv": valuation.pv, "change": snapshot.pv_change, "delta": valuation.ladder_delta}
+        totals["unhedged"] = valuation.parallel_delta
         totals["spreads"] = valuation.spread_delta
-        self._caption(parallel=valuation.splits_delta, has_spreads=valuation.has_spreads)
+        self._caption(
+            parallel=valuation.splits_delta, has_spreads=valuation.has_spreads, hedged=valuation.holds_futures
+        )
         for key, total in totals.items():
             text = figure(None if nothing_valued(valuation) else total, signed=key == "change")
             self.figures[key].say(text, {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], ""))

@@ -10,11 +10,11 @@ from desk.logs import log_fault
 from desk.paths import bundled
 from desk.ui.book_files import BookFiles
 from desk.ui.dialogs.market_forms import FixingForm
-from desk.ui.dialogs.ticket import Ticket
 from desk.ui.headline import Headline
 from desk.ui.menus import Menus
 from desk.ui.settings import Settings
 from desk.ui.theme import THEMES, apply_theme
+from desk.ui.trading import Trading
 from desk.ui.widgets import Banner, Text, button, sentence, tip
 from desk.ui.worker import Worker
 from desk.ui.workspace import Workspace
@@ -34,8 +34,10 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(bundled("resources") / "icon.svg")))
         self.worker = Worker(self)
         self.files = BookFiles(self, self.worker, self.settings)
-        self.ticket: Ticket | None = None
-        self.headline, self.panes = Headline(self.new_trade), Workspace(self.worker)
+        self.trading = Trading(self)
+        self.headline, self.panes = Headline(self.trading.new_trade), Workspace(self.worker, self.settings)
+        self.panes.ladder.hedge_wanted.connect(self.trading.book_hedge)
+        self.filtered = Banner("FILTER", "warning", button("Show all", self.panes.blotter.clear_filters))
         self._enter_fixing = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
         self.sample = Banner("SAMPLE", "warning")
         self.problems = Banner("NOT VALUED", "loss", self._enter_fixing)
@@ -47,7 +49,16 @@ class MainWindow(QMainWindow):
         stack = QVBoxLayout(centre)
         stack.setContentsMargins(0, 0, 0, 0)
         stack.setSpacing(1)
-        for part in (self.headline, self.sample, self.problems, self.cautions, self.proxies, self.outdated, self.error):
+        for part in (
+            self.headline,
+            self.sample,
+            self.filtered,
+            self.problems,
+            self.cautions,
+            self.proxies,
+            self.outdated,
+            self.error,
+        ):
             stack.addWidget(part)
         stack.addWidget(self.panes, 1)
         self.setCentralWidget(centre)
@@ -91,20 +102,8 @@ class MainWindow(QMainWindow):
         apply_theme(name)
         self.panes.curve.recolour()
 
-    def new_trade(self) -> None:
-        if not self.worker.snapshot:
-            return
-        if not (self.ticket and self.ticket.is_open):
-            self.ticket = Ticket(self, self.worker, self._show_booked)
-        self.ticket.show()
-        self.ticket.activateWindow()
-
     def report_fault(self, error: BaseException) -> None:
         self.error.say(log_fault(error))
-
-    def _show_booked(self, trade: str) -> None:
-        self.statusBar().showMessage(f"Booked {trade}, and saved", 8_000)
-        self.panes.blotter.reveal(trade)
 
     def _go_to_date(self, date: dt.date) -> None:
         self.error.say("")
@@ -129,6 +128,9 @@ class MainWindow(QMainWindow):
         self.book_name.setText(f"{snapshot.path.name}: every change is saved at once")
         self.book_name.setToolTip(tip(str(snapshot.path)))
         self.sample.say(f"A copy to try things on. {snapshot.sample.note}" if snapshot.sample else "")
+        chosen = {"portfolio": snapshot.view.portfolio, "counterparty": snapshot.view.counterparty}
+        names = " and ".join(f"{kind} {name or '(none)'}" for kind, name in chosen.items() if name is not None)
+        self.filtered.say(f"Every figure is of {names} alone." if names else "")
         # Without quotes, the fixings that are also missing are beside the point.
         problems = [each for each in snapshot.valuation.problems if snapshot.market.quotes or not each.fixing]
         rest = len(problems) - _MOST_PROBLEMS
@@ -171,6 +173,10 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(200, self, self.panes.raise_floating)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.trading.ticket and self.trading.ticket.half_filled:
+            event.ignore()
+            self.trading.leave(self.close)
+            return
         for dialog in self.findChildren(QDialog):
             dialog.reject()
         self.settings.save("geometry", self.saveGeometry())

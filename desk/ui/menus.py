@@ -5,14 +5,17 @@ from functools import partial
 from importlib import metadata
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QDialog, QFormLayout, QMenu, QWidget
 
 from desk.paths import user_folder
 from desk.ui.dialogs.market_forms import ConvexityForm, FixingForm
+from desk.ui.dialogs.names_form import NamesForm
 from desk.ui.dialogs.setup_forms import CurveForm, HolidayForm, IndexForm
 from desk.ui.widgets import Text, action, button, message_box, row
 from desk.workflows.importing import FILE_KINDS
+from desk.workflows.shorthand import EXAMPLES
 from desk.workflows.snapshots import Snapshot, Snapshots
 
 if TYPE_CHECKING:
@@ -23,18 +26,29 @@ KEYS = {
     "] or Ctrl+Up": "Nudge the selected quotes up a tick",
     "[ or Ctrl+Down": "Nudge them down a tick",
     "Ctrl+V": "Paste a column of prices, from the selected quote down",
-    "Ctrl+C": "Copy the selected cells of any table",
+    "Ctrl+C, Ctrl+Shift+C": "Copy the selected cells of any table; with their headings",
     "Ins, Del": "Add a quote; remove the selected quotes",
     "Ctrl+PgDown, Ctrl+PgUp": "The next and previous curve",
-    "Ctrl+Z, Ctrl+Y": "Undo and redo market edits",
+    "Ctrl+Z, Ctrl+Y": "Undo and redo market edits, bookings and events",
     "Ctrl+D": "Type the market date",
     "Alt+Left, Alt+Right": "The previous and next date with quotes",
     "Ctrl+T": "Price and book a trade",
+    "Alt+P, Alt+B": "In the ticket: take the par rate; confirm a doubtful deal",
+    "Ctrl+1 to Ctrl+5 in the ticket": "Its ladder, cash flows, more terms, schedule and solver",
+    "Ctrl+H": "Preview and book the futures hedge",
+    "Ctrl+E, Ctrl+K": "Amend the selected trade; copy it to a new ticket",
     "Ctrl+F": "Search the blotter",
     "Esc": "Abandon an entry, dismiss a refusal, or clear the blotter's selection",
     "Alt+C, Alt+L, Alt+G, Alt+Y": "The selected trades' cash flows, own ladder, legs and yields",
-    "Ctrl+1 to Ctrl+4": "Go to the market, curve, ladder or blotter",
+    "Ctrl+1 to Ctrl+6": "Go to the market, curve, ladder, blotter, fixings or history",
     "Left, Right": "Move the curve's crosshair",
+}
+_EVENTS = {
+    "terminate": "&Terminate…",
+    "novate": "No&vate…",
+    "reset": "&Reset the coupon…",
+    "cancel": "&Cancel…",
+    "reverse": "&Undo its last event…",
 }
 
 
@@ -61,7 +75,20 @@ class Menus:
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 
         trade = bar.addMenu("&Trade")
-        self._add(trade, "&New trade…", window.new_trade, "Ctrl+T")
+        self._add(trade, "&New trade…", window.trading.new_trade, "Ctrl+T")
+        self._add(trade, "Book &hedge…", window.trading.book_hedge, "Ctrl+H")
+        trade.addSeparator()
+        events = [
+            self._add(trade, "&Amend…", window.trading.amend, "Ctrl+E"),
+            self._add(trade, "Cop&y to a new ticket…", window.trading.copy, "Ctrl+K"),
+            *(self._add(trade, text, partial(window.trading.event, name)) for name, text in _EVENTS.items()),
+        ]
+        for table in (panes.blotter.table.view, panes.history.table):
+            table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+            table.addActions(events)
+        panes.blotter.table.view.doubleClicked.connect(lambda: window.trading.amend())
+        trade.addSeparator()
+        self._add(trade, "&Portfolios and counterparties…", lambda: NamesForm(window, window.worker).open())
         self._add(trade, "&Find in blotter", self._find, "Ctrl+F")
 
         market = bar.addMenu("&Market")
@@ -89,14 +116,18 @@ class Menus:
         self._choose(risk, "method", methods, lambda method: window.worker.look(method=method))
 
         view = bar.addMenu("&View")
-        for number, (pane, dock) in enumerate(panes.docks.items(), start=1):
-            self._add(view, f"&{dock.objectName()}", partial(panes.go_to, pane), f"Ctrl+{number}")
+        titles = ("&Market", "&Curve", "&Hedge ladder", "&Blotter", "&Fixings", "Hi&story")
+        every = zip(titles, (panes.market, panes.curve, panes.ladder, *panes.tabbed.panes), strict=True)
+        for number, (title, pane) in enumerate(every, start=1):
+            self._add(view, title, partial(panes.go_to, pane), f"Ctrl+{number}")
+        view.addMenu(panes.blotter.columns)
         self._add(view, "&Reset the layout", panes.arrange)
         view.addSeparator()
         self._choose(view, "theme", {"dark": "&Dark theme", "light": "&Light theme"}, window.set_theme)
 
         helping = bar.addMenu("&Help")
-        self._add(helping, "&Keys", partial(_show_keys, window), "F1")
+        self._add(helping, "&Keys", partial(_show_table, window, "Keys", KEYS), "F1")
+        self._add(helping, "&Shorthand", partial(_show_table, window, "Shorthand", EXAMPLES), "Shift+F1")
         self._add(helping, "&About SwapDesk", partial(_show_about, window))
 
         self._need_a_book = [importing, export.menuAction(), *trade.actions(), *market.actions()]
@@ -137,13 +168,14 @@ class Menus:
         apply(saved)
 
 
-def _show_keys(parent: QWidget) -> None:
+def _show_table(parent: QWidget, title: str, rows: Mapping[str, str]) -> None:
     dialog = QDialog(parent)
-    dialog.setWindowTitle("Keys")
+    dialog.setWindowTitle(title)
     form = QFormLayout(dialog)
     form.setContentsMargins(16, 14, 16, 12)
     form.setHorizontalSpacing(24)
-    for keys, does in KEYS.items():
+    form.setVerticalSpacing(4)
+    for keys, does in rows.items():
         form.addRow(Text(keys, name="badge"), Text(does))
     form.addRow(row(None, button("Close", dialog.accept)))
     dialog.finished.connect(dialog.deleteLater)

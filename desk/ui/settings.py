@@ -18,6 +18,10 @@ class Settings:
         saved = str(self._file.value(key))
         return saved if saved in choices else choices[0]
 
+    def words(self, key: str) -> list[str]:
+        saved = self._file.value(key)
+        return saved.split() if isinstance(saved, str) else []
+
     def layout(self, key: str) -> QByteArray:
         saved = self._file.value(key)
         return saved if isinstance(saved, QByteArray) else QByteArray()

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 from desk.files.cells import guarded
 from desk.ui.table_model import LEFT, RIGHT, Cell, Index, TableModel
 from desk.ui.theme import colour
+from desk.ui.widgets import action
 
 _PAD = 6
 _SWATCH = 14
@@ -37,7 +38,17 @@ class CellPainter(QStyledItemDelegate):
         if model.flashes(row, column, cell.text):
             ground = "flash"
         painter.fillRect(box, colour("loss_band" if cell.refused else "selected" if state & _SELECTED else ground))
-        view.draw_cell(painter, box, cell, column, bold=subtotal)
+        if subtotal and (span := view.label_span(row)) >= column and span:
+            # A subtotal's name runs on over the empty cells beside it.
+            whole = QRect(
+                view.columnViewportPosition(0), box.top(), sum(map(view.columnWidth, range(span + 1))), box.height()
+            )
+            painter.save()
+            painter.setClipRect(box)
+            view.draw_cell(painter, whole, model.cell(row, 0), 0, bold=True)
+            painter.restore()
+        else:
+            view.draw_cell(painter, box, cell, column, bold=subtotal)
         if cell.refused or (view.outlines_current and state & _FOCUSED):
             painter.setPen(colour("loss" if cell.refused else "accent"))
             painter.drawRect(box.adjusted(0, 0, -1, -1))
@@ -74,10 +85,16 @@ class TableView(QTableView):
         self._least: list[int] = []
         self._dragged: set[int] = set()
         self._fitting = False
+        action(self, "Copy with headings", lambda: self.copy(headings=True), ["Ctrl+Shift+C"], local=True)
         model.modelReset.connect(self._fit_columns)
         model.headerDataChanged.connect(self._fit_columns)
         self.horizontalScrollBar().valueChanged.connect(lambda: self.viewport().update())
         self._fit_columns()
+
+    def label_span(self, row: int) -> int:
+        """The last of the empty cells after a row's first."""
+        columns = range(1, len(self.table.headings))
+        return next((column for column in columns if self.table.cell(row, column).text), len(self.table.headings)) - 1
 
     def draw_cell(self, painter: QPainter, box: QRect, cell: Cell, column: int, *, bold: bool = False) -> None:
         room = box.adjusted(_PAD + (_SWATCH if cell.indent else 0), 0, -_PAD, 0)
@@ -155,7 +172,7 @@ class TableView(QTableView):
         spans = self.selectionModel().selection().toList()
         return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
 
-    def copy(self) -> None:
+    def copy(self, *, headings: bool = False) -> None:
         """The selected cells, as a spreadsheet pastes them."""
         spans = self.selectionModel().selection().toList()
         columns = sorted({column for span in spans for column in range(span.left(), span.right() + 1)})
@@ -168,7 +185,9 @@ class TableView(QTableView):
             return '"' + shown.replace('"', '""') + '"' if '"' in shown else shown
 
         if rows := self.selected_rows():
-            QApplication.clipboard().setText("".join("\t".join(text(r, c) for c in columns) + "\n" for r in rows))
+            lines = [[self.table.headings[column].title.rstrip(" ▾▴") for column in columns]] * headings
+            lines += [[text(row, column) for column in columns] for row in rows]
+            QApplication.clipboard().setText("".join("\t".join(line) + "\n" for line in lines))
 
 
 def _patch(painter: QPainter, box: QRect, shade: str) -> None:

@@ -1,11 +1,11 @@
 """Small widgets. Qt guesses that text with tags in it is HTML, so users' text is shown only through these."""
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QMessageBox, QPushButton, QWidget
+from PySide6.QtWidgets import QCompleter, QFrame, QHBoxLayout, QLabel, QLineEdit, QMessageBox, QPushButton, QWidget
 
 
 def tip(text: str) -> str:
@@ -91,6 +91,28 @@ class Banner(QFrame):
     def say(self, text: str) -> None:
         self.message.setText(text if len(text) <= 700 else text[:700] + "…")
         self.setVisible(bool(text))
+
+
+def completing(field: QWidget, names: Iterable[str]) -> None:
+    """Offer the names that hold what is typed."""
+    assert isinstance(field, QLineEdit)
+    known = QCompleter(list(names), field)
+    known.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+    known.setFilterMode(Qt.MatchFlag.MatchContains)
+    field.setCompleter(known)
+
+
+def ask(parent: QWidget, title: str, text: str, verb: str, agreed: Callable[[], object]) -> None:
+    """Shown without blocking. Enter and Esc both decline."""
+    box = QMessageBox(QMessageBox.Icon.NoIcon, title, "", QMessageBox.StandardButton.NoButton, parent)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    keep = box.addButton("&Keep editing", QMessageBox.ButtonRole.RejectRole)
+    yes = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(keep)
+    box.finished.connect(lambda: agreed() if box.clickedButton() is yes else None)
+    box.open()
 
 
 def message_box(parent: QWidget, title: str, text: str) -> None:

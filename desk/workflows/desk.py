@@ -3,7 +3,7 @@
 import datetime as dt
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Self
 
@@ -17,7 +17,6 @@ from desk.market.convexity import HullWhite
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
-from desk.pricing.engine import Engine
 from desk.risk.valuation import Valuation
 from desk.store.repository import Repository
 from desk.text import shifted
@@ -26,20 +25,19 @@ from desk.trades.table import TradeTable
 from desk.trades.terms import Terms
 from desk.trades.trade import Trade
 from desk.workflows import market_edits, setup_edits
+from desk.workflows.desk_base import no_quotes
+from desk.workflows.desk_trading import Trading
 from desk.workflows.importing import FILE_KINDS, Import, ImportSummary
 from desk.workflows.session import Session, Step
 
 _Path = str | os.PathLike[str]
 
 
-class Desk:
+class Desk(Trading):
     """An open book on one market date. Use it from one thread at a time.
 
     A change is saved before its call returns. One that is refused raises DeskError and changes nothing.
     """
-
-    def __init__(self, session: Session) -> None:
-        self._session = session
 
     @classmethod
     def open(cls, book: _Path, date: dt.date | str | None = None, *, create: bool = False) -> Self:
@@ -68,7 +66,7 @@ class Desk:
 
     @date.setter
     def date(self, date: dt.date | str) -> None:
-        self._session.go_to(a_date(date, "date"))
+        self._session.refresh(a_date(date, "date"))
 
     @property
     def dates(self) -> list[dt.date]:
@@ -164,7 +162,7 @@ class Desk:
         return self._edit(lambda _: setup_edits.set_holiday(calendar, date, closed=closed))
 
     def undo(self) -> Valuation:
-        """Take back the last edit that this Desk made to this date's market."""
+        """Take back the last change that this Desk made on this date: to its market, or to trades."""
         self._session.undo()
         return _warned(Valuation(self._session.engine))
 
@@ -172,20 +170,7 @@ class Desk:
         self._session.redo()
         return _warned(Valuation(self._session.engine))
 
-    # Trades and files.
-
-    def book(
-        self,
-        terms: Terms,
-        *,
-        counterparty: str = "",
-        portfolio: str = "",
-        trade_date: dt.date | str | None = None,
-        id: str = "",
-    ) -> str:
-        """Book a trade, by default on the market date and with the next free id. Returns the id."""
-        day = self.date if trade_date is None else a_date(trade_date, "trade_date")
-        return self._session.add_trade(lambda free: Trade(id or free, terms, day, portfolio, counterparty)).id
+    # Files.
 
     def import_files(self, *files: _Path, skip_bad: bool = False) -> ImportSummary:
         """Store CSV files. A bad row stops them all, unless `skip_bad`."""
@@ -196,16 +181,6 @@ class Desk:
     def export(self, kind: str, file: _Path, *, date: dt.date | str | None = None) -> None:
         """Write one kind of file, as CSV that imports again. `date` picks one date's quotes."""
         save(export_report(self, kind, None if date is None else a_date(date, "date")), "csv", Path(file))
-
-    def _current(self) -> Engine:
-        self._session.refresh()
-        return self._session.engine
-
-    def _quoted(self) -> Engine:
-        engine = self._current()
-        if not engine.market.quotes:
-            raise _no_quotes(engine.market.date, self._session.dates)
-        return engine
 
     def _edit(self, make: Callable[[Market], Step]) -> Valuation:
         self._session.edit(make)
@@ -218,22 +193,15 @@ def export_report(desk: Desk, kind: str, date: dt.date | None) -> Report:
         raise DeskError(f"a date applies to quotes only; all {kind} are exported")
     with book.reading():
         if kind == "trades":
-            return layouts.trades_file(book.trades())
+            return layouts.trades_file(book.log.table())
         if kind == "fixings":
             return layouts.fixings_file(book.fixings())
         if kind != "quotes":
             return (layouts.indexes_file if kind == "indexes" else layouts.holidays_file)(book.setup())
         markets = book.markets(date)
         if date and not markets:
-            raise _no_quotes(date, book.market_dates())
+            raise no_quotes(date, book.market_dates())
         return layouts.quotes_file(markets.values())
-
-
-def _no_quotes(date: dt.date, dates: Iterable[dt.date]) -> DeskError:
-    nearest = min(dates, key=lambda known: abs(known - date), default=None)
-    if nearest is None:
-        return DeskError("the book has no quotes yet; import or add some")
-    return DeskError(f"the book has no quotes for {date}; the nearest date that has some is {nearest}")
 
 
 def _warned(valuation: Valuation, depth: int = 3) -> Valuation:

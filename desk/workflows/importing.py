@@ -15,9 +15,11 @@ from desk.market.market import Market, MarketEdit
 from desk.market.setup import USUAL_CURVE, Setup
 from desk.pricing.engine import fit_what_fits
 from desk.store.repository import Repository
+from desk.store.trade_log import Change
 from desk.text import counted, listed, quoted
 from desk.trades.table import as_row
 from desk.trades.trade import Trade
+from desk.workflows.audit import BOOK, standing
 
 _R = TypeVar("_R", bound=Record)
 _T = TypeVar("_T")
@@ -157,13 +159,33 @@ class Import:
         book.save_market(dt.date.min, MarketEdit(fixings=changes))
 
     def _store_trades(self, book: Repository, setup: Setup) -> None:
-        if trades := self._checked(Trade, lambda trade: trade.resolved(setup)):
-            known = {row["id"]: row for row in book.trades().rows()}
-            changes = [trade for trade in trades if self._differs("trades", known.get(trade.id), as_row(trade))]
-            book.add_trades([trade for trade in changes if trade.id not in known])
-            amended = [trade for trade in changes if trade.id in known]
-            book.amend_trades(amended)
-            self._note("trades replaced", (_amendment(trade, known[trade.id]) for trade in amended))
+        rows = self._checked(Trade, lambda trade: as_row(trade.resolved(setup)))
+        known, changes = book.log.versions([row["id"] for row in rows]), []
+        latest = next(reversed(book.market_dates()), None) if known else None
+        for row in rows:
+            name = row["id"]
+            if name not in known:
+                self._differs("trades", None, row)
+                changes.append(Change(row, BOOK, reason="imported"))
+                continue
+            # A file that knows nothing of what has happened since is no reason to take that back.
+            old, events = known[name][-1].change.row, standing(known[name])
+            if row == old or any(row == each.row for each in events if events[-1].reason != "imported"):
+                self._differs("trades", old, old)
+                self._note("trades left as their later events made them", [name] * (row != old))
+            elif old["status"]:
+                place = self._records["trade", name][0]
+                self._bad.append(
+                    BadRow(place, "id", f"trade {quoted(name)} is {old['status']}; undo that, or use another id")
+                )
+            else:
+                self._differs("trades", old, row)
+                since = _amended_from(latest, old["trade_date"], events[-1].date)
+                kept = {**row, "fees": row["fees"] or old["fees"]}
+                changes.append(Change(kept, "amend", since, "imported"))
+                fields = ", ".join(field for field in row if kept[field] != old[field])
+                self._note(f"trades amended{f' from {since}' * bool(since)}", [f"{name} ({fields})"])
+        book.log.append(changes, known)
 
     def _store_markets(self, book: Repository) -> None:
         days: dict[dt.date, list[tuple[Place, DatedQuote | Parameter]]] = {}
@@ -218,8 +240,11 @@ class Import:
                 return edit
 
 
-def _amendment(trade: Trade, old: Mapping[str, object]) -> str:
-    return f"{trade.id} ({', '.join(name for name, value in as_row(trade).items() if value != old[name])})"
+def _amended_from(market: dt.date | None, dealt: dt.date | None, last_event: dt.date | None) -> dt.date | None:
+    """The book's latest market date, so that earlier ones stand. None is from the trade's start."""
+    if last_event:
+        return max(market or last_event, last_event)
+    return market if market and (not dealt or market > dealt) else None
 
 
 def _identity(record: Record) -> tuple[Hashable, str]:

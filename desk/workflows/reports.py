@@ -1,14 +1,17 @@
 """A valuation's tables, as the commands print them. Rates are in percent here, as in the files."""
 
 import datetime as dt
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from desk.arrays import Bools
 from desk.files.reports import Column, Report
-from desk.risk.ladder import CONTRACTS, by_curve
+from desk.risk.ladder import CONTRACTS, Subtotal, by_curve
+from desk.risk.legs import PAYMENTS
 from desk.risk.valuation import Valuation
 from desk.text import figure, shifted
 
@@ -20,17 +23,20 @@ def value_report(valuation: Valuation) -> Report:
         for trade in problem.trades:
             reasons.setdefault(trade, []).append(problem.reason)
     floats = np.isnan(terms.rate) & (terms.index != "")  # quoted by their spread
-    has_rate = ~np.isnan(terms.rate)
+    has_rate, lots = ~np.isnan(terms.rate), terms.quantity != 0
     columns = {
         Column("id", "Trade"): values.id.tolist(),
         Column("type", "Type" * bool((terms.type != "swap").any())): terms.type.tolist(),
         Column("counterparty", "Counterparty"): terms.counterparty.tolist(),
         Column("portfolio"): terms.portfolio.tolist(),
         Column("side", "Side"): terms.side.tolist(),
-        Column("notional", "Notional $", 0): terms.notional.tolist(),
-        Column(
-            "outstanding", "Now $" * bool((values.outstanding != terms.notional).any()), 0
-        ): values.outstanding.tolist(),
+        Column("notional", "Notional $", 0): _where(~lots, terms.notional.tolist()),
+        Column("outstanding", "Now $" * bool((values.outstanding != terms.notional).any()), 0): _where(
+            ~lots, values.outstanding.tolist()
+        ),
+        Column("contract", "Contract" * bool(lots.any())): _where(lots, terms.contract.tolist()),
+        Column("quantity", "Lots" * bool(lots.any()), 0): _where(lots, terms.quantity.tolist()),
+        Column("status", "Status" * bool((terms.status != "").any())): [each or None for each in terms.status.tolist()],
         Column("maturity", "Maturity"): terms.maturity.tolist(),
         Column("rate", "Rate %", 4): _where(has_rate, [shifted(rate, 2) for rate in terms.rate.tolist()]),
         Column("par_rate", "Par %", 4): _where(has_rate, (100 * values.par_rate).tolist()),
@@ -51,7 +57,7 @@ def value_report(valuation: Valuation) -> Report:
 
 def ladder_report(valuation: Valuation) -> Report:
     rows = valuation.ladder
-    curves = by_curve(rows)
+    curves, whole = by_curve(rows), Subtotal("", rows).delta
     keys = (
         Column("quote", "Quote"),
         Column("curve", "Curve" * (len(curves) > 1)),
@@ -63,14 +69,19 @@ def ladder_report(valuation: Valuation) -> Report:
         Column("unit", "Unit"),
     )
     columns = {column: [getattr(row, column.key) for row in rows] for column in keys}
-    total: dict[str, object] = {"quote": _total(valuation), "delta": valuation.delta, "unit": CONTRACTS}
+    total: dict[str, object] = {"quote": _total(valuation), "delta": whole, "unit": CONTRACTS}
     for key in ("hedge", "held", "to_trade"):
         total[key] = sum(getattr(row, key) for row in rows if row.unit == CONTRACTS)
     if not valuation.complete:  # CSV has no total to mark
         columns[Column("note")] = ["incomplete"] * len(rows)
     sums = [f"Delta by curve: {'; '.join(f'{part.name} {figure(part.delta)}' for part in curves)}"] * (len(curves) > 1)
     title = f"Hedge ladder ({valuation.method})"
-    return _report(title, "rows", valuation, columns, total, [*sums, *_spread_notes(valuation)])
+    sums += [
+        f"Deltas leave out the futures that are held. With them, {figure(valuation.delta)} is left."
+    ] * valuation.holds_futures
+    report = _report(title, "rows", valuation, columns, total, [*sums, *_spread_notes(valuation)])
+    totals = {"delta": whole, "parallel_delta": valuation.ladder_delta, "unhedged": valuation.delta}
+    return replace(report, facts={**report.facts, **totals})
 
 
 def flows_report(valuation: Valuation, *, principal: bool = False) -> Report:
@@ -119,7 +130,7 @@ def fra_report(valuation: Valuation) -> Report:
 
 def legs_report(valuation: Valuation) -> Report:
     legs = valuation.legs()
-    timed = ~np.isin(legs.leg, ("upfront", "purchase"))
+    timed = ~np.isin(legs.leg, PAYMENTS)
     columns = {
         Column("id", "Trade"): legs.id.tolist(),
         Column("leg", "Leg"): legs.leg.tolist(),
@@ -155,6 +166,18 @@ def bonds_report(valuation: Valuation) -> Report:
     }
     notes = ["Prices are for 100 of face. A bill's yield is its bond-equivalent yield."]
     return _report("Bills, bonds and notes", "bonds", valuation, columns, None, notes)
+
+
+def futures_report(valuation: Valuation) -> Report:
+    keys = (
+        *(Column("id", "Trade"), Column("contract", "Contract"), Column("lots", "Lots", 0)),
+        *(Column("entry", "Traded at", 5), Column("price", "Price", 5), Column("gain", "Gain $", 2)),
+        *(Column("settles", "Settles"), Column("status", "Status")),
+    )
+    rows = valuation.futures()
+    columns = {key: [math.nan if (cell := getattr(row, key.key)) is None else cell for row in rows] for key in keys}
+    notes = ["A gain is PV until the contract settles, and then cash. A settled Eurodollar's price needs its fixing."]
+    return _report("Futures", "futures", valuation, columns, None, notes)
 
 
 def market_report(valuation: Valuation) -> Report:

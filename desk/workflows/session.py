@@ -1,8 +1,7 @@
 """An open book on one date: the store and the engine, kept in step."""
 
 import datetime as dt
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -11,9 +10,10 @@ from desk.errors import DeskError, InputError
 from desk.market.market import Market, MarketEdit
 from desk.pricing.engine import Engine
 from desk.store.repository import Repository, Version
+from desk.store.trade_log import Change, Row
 from desk.text import quoted
 from desk.trades.table import TradeTable
-from desk.trades.trade import Trade
+from desk.workflows.audit import BOOK, REDO, UNDO, reversal
 
 _MOST_UNDONE = 1_000
 _ID_PREFIX = "SD"  # unlike other systems' ids, so that importing theirs does not replace a trade booked here
@@ -26,12 +26,19 @@ class Step:
     replaces: MarketEdit | None = None  # for a step back: the values that it takes away
 
 
+@dataclass(frozen=True)
+class TradeStep:
+    label: str
+    changes: Sequence[Change]
+    replaces: Mapping[str, Row] | None = None  # likewise, by id
+
+
 @dataclass
 class History:
-    """The steps that undo, and those that redo, a date's market edits. The latest is last."""
+    """The steps that undo, and those that redo, what was done on a date. The latest is last."""
 
-    undo: list[Step] = field(default_factory=list)
-    redo: list[Step] = field(default_factory=list)
+    undo: list[Step | TradeStep] = field(default_factory=list)
+    redo: list[Step | TradeStep] = field(default_factory=list)
 
 
 class Session:
@@ -40,10 +47,11 @@ class Session:
     def __init__(self, book: Repository, date: dt.date | None) -> None:
         self.book = book
         self._chosen_date = date
-        self._seen: Version | None = None  # of the book, when it was last read
         self._histories: dict[dt.date, History] = {}
+        self._highest_id: int | None = None
+        self.seen: Version | None = None  # of the book, when it was last read
         self.engine: Engine
-        self.trades: TradeTable  # all of them, also those dated later
+        self.later: frozenset[str]  # the ids of the trades that are dated after the market date
         self.dates: list[dt.date]
         self.sample: str | None
         self.refresh()
@@ -52,26 +60,21 @@ class Session:
     def history(self) -> History:
         return self._histories.setdefault(self.engine.market.date, History())
 
-    def refresh(self) -> None:
-        """Take in what has been saved since the book was last read."""
+    def refresh(self, date: dt.date | None = None) -> None:
+        """Take in what has been saved since the book was last read, and move to `date` if one is given."""
         with self.book.reading() as version:
-            if version == self._seen:
+            if version == self.seen and date is None:
                 return
-            dates, trades, sample = self.book.market_dates(), self.book.trades(), self.book.sample()
-            date = self._chosen_date or (dates[-1] if dates else dt.date.today())
+            dates, sample = self.book.market_dates(), self.book.sample()
+            chosen = date or self._chosen_date
+            date = chosen or (dates[-1] if dates else dt.date.today())
             NEW_YORK.check(date, "market_date")
-            market = self.book.market(date)
-        self.engine = Engine.of(market, trades)
-        self.dates, self.trades, self.sample, self._seen = dates, trades, sample, version
+            market = self.book.market(date, like=self.engine.market if version == self.seen else None)
+            trades = self.book.log.table(date)
+        self.engine, self.later = Engine.of(market, trades), _later(trades, date)
+        self.dates, self.sample, self.seen, self._highest_id = dates, sample, version, None
         # Once there is a market to look at, another program's newer one must not move the date unasked.
-        if dates:
-            self._chosen_date = date
-
-    def go_to(self, date: dt.date) -> None:
-        NEW_YORK.check(date, "market_date")
-        self.refresh()
-        self.engine = Engine.of(self.book.market(date, like=self.engine.market), self.trades)
-        self._chosen_date = date
+        self._chosen_date = date if dates else chosen
 
     def tried(self, edit: MarketEdit) -> Engine:
         """The engine after an edit. It may not break a curve, but may leave a broken one broken while it is mended."""
@@ -85,44 +88,50 @@ class Session:
 
     def edit(self, make: Callable[[Market], Step]) -> None:
         """Save the step that `make` works out from the current market, as one that can be undone."""
-        if back := self._apply(make):
+        self._remember(self._apply(make))
+
+    def change_trades(self, make: Callable[[], TradeStep]) -> TradeStep:
+        """Likewise. `make` runs with other writers locked out."""
+        step, back = self._apply_to_trades(make)
+        self._remember(back)
+        return step
+
+    def free_ids(self, count: int) -> list[str]:
+        """For `make` to call."""
+        if self._highest_id is None:
+            self._highest_id = self.book.log.highest_id(_ID_PREFIX)
+        return [f"{_ID_PREFIX}{self._highest_id + number}" for number in range(1, count + 1)]
+
+    def undo(self) -> str:
+        """Returns the step's label, as does `redo`."""
+        return self._retrace(self.history.undo, self.history.redo, UNDO)
+
+    def redo(self) -> str:
+        return self._retrace(self.history.redo, self.history.undo, REDO)
+
+    def _remember(self, back: Step | TradeStep | None) -> None:
+        if back:
             self.history.undo.append(back)
             del self.history.undo[:-_MOST_UNDONE]
             self.history.redo.clear()
 
-    def undo(self) -> str:
-        """Returns the step's label, as does `redo`."""
-        return self._retrace(self.history.undo, self.history.redo, "undo")
-
-    def redo(self) -> str:
-        return self._retrace(self.history.redo, self.history.undo, "redo")
-
-    def add_trade(self, make: Callable[[str], Trade]) -> Trade:
-        """Book the trade that `make` builds from the next free id."""
-        with self._saving():
-            ids = self.trades.id.tolist()
-            numbers = (int(match[1]) for name in ids if (match := re.fullmatch(f"{_ID_PREFIX}([0-9]+)", name)))
-            trade = make(f"{_ID_PREFIX}{max(numbers, default=0) + 1}")
-            trade = trade.resolved(self.engine.market.setup)
-            if trade.id in ids:
-                raise InputError(f"the book already has a trade {quoted(trade.id)}", "id")
-            added = TradeTable.of([trade])
-            engine = self.engine.with_more(added)
-            self.book.add_trades([trade])
-        self.engine, self.trades = engine, self.trades.joined(added)
-        return trade
-
-    def _retrace(self, steps: list[Step], opposite: list[Step], verb: str) -> str:
+    def _retrace(self, steps: list[Step | TradeStep], opposite: list[Step | TradeStep], verb: str) -> str:
         if not steps:
             raise DeskError(f"there is nothing to {verb} on {self.engine.market.date}")
+        step = steps[-1]
 
         def still_ours(market: Market) -> Step:
-            if steps[-1].edit.reversal(market) != steps[-1].replaces:
-                raise DeskError(f"cannot {verb} '{steps.pop().label}': what it set has been changed again since")
-            return steps[-1]
+            assert isinstance(step, Step)
+            if step.edit.reversal(market) != step.replaces:
+                raise InputError("what it set has been changed again since")
+            return step
 
         try:
-            back = self._apply(still_ours, checked=False)
+            back = (
+                self._apply(still_ours, checked=False)
+                if isinstance(step, Step)
+                else self._apply_to_trades(lambda: step)[1]
+            )
         except InputError as error:  # it can never be taken, and would block the steps before it
             raise DeskError(f"cannot {verb} '{steps.pop().label}': {error}") from None
         if back:
@@ -131,21 +140,13 @@ class Session:
 
     def _apply(self, make: Callable[[Market], Step], *, checked: bool = True) -> Step | None:
         """Returns the step back, or None if nothing changed."""
-        with self._saving():
+        with self.saving():
             market = self.engine.market
             step = make(market)
             back = step.edit.reversal(market)
             if back == step.edit:
                 return None
-            for name, definition in step.edit.definitions.items():
-                users = [] if definition else self.book.users_of(name)
-                rules = {key: rule for key, rule in market.setup.rules.items() if key not in step.edit.rules}
-                if not definition and any(name in (key, rule.proxy) for key, rule in rules.items()):
-                    users.append("curve settings")
-                if users:
-                    raise InputError(
-                        f"{name} cannot be removed, because the book has {' and '.join(users)} on it", "name"
-                    )
+            self._check_removals(step.edit)
             engine = self.tried(step.edit) if checked else self.engine.on(step.edit.applied_to(market))
             self.book.save_market(market.date, step.edit)
         self.engine, self._chosen_date = engine, market.date
@@ -153,11 +154,52 @@ class Session:
             self.dates = sorted({*self.dates} ^ {market.date})
         return Step(step.label, back, step.edit)
 
+    def _check_removals(self, edit: MarketEdit) -> None:
+        rules = {key: rule for key, rule in self.engine.market.setup.rules.items() if key not in edit.rules}
+        for name in (name for name, definition in edit.definitions.items() if not definition):
+            users = self.book.users_of(name)
+            users += ["curve settings"] * any(name in (key, rule.proxy) for key, rule in rules.items())
+            if users:
+                raise InputError(f"{name} cannot be removed, because the book has {' and '.join(users)} on it", "name")
+
+    def _apply_to_trades(self, make: Callable[[], TradeStep]) -> tuple[TradeStep, TradeStep | None]:
+        """Returns the step, and the step back."""
+        with self.saving():
+            step, log, date = make(), self.book.log, self.engine.market.date
+            rows = {change.row["id"]: change.row for change in step.changes}
+            known = log.versions(rows)
+            for change in step.changes:
+                if change.event == BOOK and change.row["id"] in known:
+                    raise InputError(f"the book already has a trade {quoted(change.row['id'])}", "id")
+            latest = {name: versions[-1].change.row for name, versions in known.items()}
+            if step.replaces is not None and latest != step.replaces:
+                raise InputError("the trade has been changed again since")
+            log.append(step.changes, known)
+            now = log.table(date, rows)
+            engine = self.engine.with_changed(rows, now)
+            backs = [
+                Change(latest[name], REDO, last.date)
+                if (last := versions[-1].change).event == UNDO
+                else reversal(versions)
+                for name, versions in log.versions(rows).items()
+            ]
+        self.engine, self.later = engine, self.later.difference(rows) | _later(now, date)
+        numbers = [name.removeprefix(_ID_PREFIX) for name in rows if name.startswith(_ID_PREFIX)]
+        if self._highest_id is not None:
+            self._highest_id = max(
+                [self._highest_id, *(int(each) for each in numbers if each.isascii() and each.isdigit())]
+            )
+        return step, TradeStep(step.label, backs, rows) if backs else None
+
     @contextmanager
-    def _saving(self) -> Iterator[None]:
+    def saving(self) -> Iterator[None]:
         """A transaction that starts from the book as it now is on disk."""
         with self.book.writing() as version:
-            if version != self._seen:
+            if version != self.seen:
                 self.refresh()
             yield
-        self._seen = version._replace(changes=version.changes + 1)
+        self.seen = version._replace(changes=version.changes + 1)
+
+
+def _later(trades: TradeTable, date: dt.date) -> frozenset[str]:
+    return frozenset(trades.id[trades.dated_after(date)].tolist())

@@ -1,27 +1,31 @@
 """All that the window shows, worked out together so that its panes never disagree."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from desk.arrays import Floats
+from desk.arrays import Bools, Floats
 from desk.market.market import Market
 from desk.market.quotes import FACTOR_KINDS
 from desk.pricing.cash_flows import CashFlows, NetFlows
 from desk.pricing.curve_views import CurveLines, CurveSampler, marked_date
 from desk.pricing.engine import Engine
 from desk.risk.bonds import BondFigures
+from desk.risk.futures import FuturesRow
 from desk.risk.legs import FraString, Legs
 from desk.risk.valuation import Valuation
 from desk.trades.table import TradeTable
+from desk.workflows.audit import Event, events
 from desk.workflows.desk import Desk
+from desk.workflows.names import Names
 from desk.workflows.samples import SAMPLES, Sample
 
 _MOST_ITEMISED = 100  # selected trades; beyond this, their flows are netted by date
+MOST_EVENTS = 300
 
 Detail = CashFlows | NetFlows | FraString | Legs | list[BondFigures]
 _DETAILS: dict[str, Callable[[Valuation], Detail]] = {
@@ -40,6 +44,9 @@ class View:
     method: str = "analytic"
     selected: tuple[str, ...] = ()
     detail: str = "coupons"  # of the selection: a key of `_DETAILS`, or ladder
+    portfolio: str | None = None  # with these, every figure is of their trades alone
+    counterparty: str | None = None
+    history: bool = False  # whether it is on show
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,7 @@ class Snapshot:
     dates: tuple[dt.date, ...]  # those with quotes
     market: Market
     before: Market  # before the edits
-    trades: TradeTable  # those that count on the date
+    trades: TradeTable  # those that count on the date, and pass the filter
     later_trades: int
     valuation: Valuation
     pv_change: float | None  # what the edits did to these trades; None if they cannot be valued both ways
@@ -79,6 +86,9 @@ class Snapshot:
     selection: Valuation | None
     view: View
     detail: Detail | None  # None if the selection is too large for it
+    futures: Mapping[str, FuturesRow]  # by id
+    names: Names
+    history: Sequence[Event]  # the latest, of the selected trades or of all, while it is on show
     undo: str  # what it would take back, if anything
     redo: str
 
@@ -99,6 +109,8 @@ class Snapshots:
         self._taken: Engine | None = None
         self._samplers: dict[str, CurveSampler] = {}
         self._sampled: object = None
+        self._filter: tuple[object, Bools | None, TradeTable] | None = None
+        self._history: tuple[object, list[Event]] = None, []
         self._before_lines: dict[str, CurveLines] = {}
 
     def catch_up(self) -> None:
@@ -128,7 +140,9 @@ class Snapshots:
     def take(self, view: View) -> Snapshot:
         session, engine = self._session, self._session.engine
         self._taken = engine
-        valuation, before = Valuation(engine, view.method), self._engine_before()
+        chosen, trades = self._filtered(engine.trades, view)
+        valuation, before = Valuation(engine, view.method, chosen, whole_market=True), self._engine_before()
+        self._prepare_history(view)
         # Worked out here, on the worker's thread, and not when a pane first asks.
         _ = (
             valuation.quotes,
@@ -139,7 +153,7 @@ class Snapshots:
             valuation.trades.parallel_delta,
             valuation.stand_ins,
         )
-        selected = set(view.selected).intersection(engine.trades.id.tolist()) if view.selected else None
+        selected = trades.places(view.selected)
         selection = valuation.only(selected) if selected else None
         detail = None
         if selection and view.detail in _DETAILS:
@@ -153,17 +167,42 @@ class Snapshots:
             dates=tuple(session.dates),
             market=engine.market,
             before=before.market,
-            trades=engine.trades,
-            later_trades=len(session.trades) - len(engine.trades),
+            trades=trades,
+            later_trades=len(session.later),
             valuation=valuation,
-            pv_change=_pv(engine) - _pv(before) if np.array_equal(engine.pricer.valued, before.pricer.valued) else None,
+            pv_change=_change(engine, before, chosen),
             plots={curve: self._plot(curve, valuation, engine, before) for curve in engine.curves.nodes.dates},
             selection=selection,
             view=view,
             detail=detail,
+            futures={row.id: row for row in valuation.futures()},
+            names=self.desk._names.all(),
+            history=self._history[1],
             undo=session.history.undo[-1].label if session.history.undo else "",
             redo=session.history.redo[-1].label if session.history.redo else "",
         )
+
+    def _filtered(self, trades: TradeTable, view: View) -> tuple[Bools | None, TradeTable]:
+        """The same table for as long as it is the same, which the blotter relies on."""
+        key = trades, view.portfolio, view.counterparty
+        if self._filter is None or self._filter[0] != key:
+            chosen = trades.having(portfolio=view.portfolio, counterparty=view.counterparty)
+            self._filter = key, chosen, trades if chosen is None else trades.take(chosen)
+        return self._filter[1:]
+
+    def _prepare_history(self, view: View) -> None:
+        """Read again only if the book has changed, or other ones are wanted."""
+        session = self._session
+        if not view.history:
+            self._history = None, []
+        elif (key := (session.seen, view)) != self._history[0]:
+            filtered = view.portfolio is not None or view.counterparty is not None
+            named = (
+                session.book.log.ever_with(portfolio=view.portfolio, counterparty=view.counterparty)
+                if filtered
+                else None
+            )
+            self._history = key, events(session.book.log, view.selected or named, MOST_EVENTS)
 
     def _engine_before(self) -> Engine:
         """Today's trades, fixings and setup on the old quotes, so that the difference is the edits' alone."""
@@ -207,5 +246,15 @@ class Snapshots:
         return CurvePlot(now, old, tuple(marks))
 
 
-def _pv(engine: Engine) -> float:
-    return float((engine.pricer.weights * engine.pricer.worth(engine.curves).values).sum())
+def _change(engine: Engine, before: Engine, chosen: Bools | None) -> float | None:
+    """None if the two do not value the same trades."""
+
+    def pv(each: Engine) -> float:
+        pricer, futures = each.pricer, each.pricer.positions
+        weights = pricer.weights if chosen is None else pricer.weights_of(chosen)
+        return float(
+            (weights * pricer.worth(each.curves).values).sum() + futures.pvs(each.market)[counted[futures.rows]].sum()
+        )
+
+    counted, was = (each.pricer.valued if chosen is None else each.pricer.valued & chosen for each in (engine, before))
+    return pv(engine) - pv(before) if np.array_equal(counted, was) else None

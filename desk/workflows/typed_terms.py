@@ -1,81 +1,242 @@
-"""What a trader types into the ticket, read as a trade's terms."""
+"""What a trader types into the ticket, read as a trade. Some fields ask the market: par, T+45, a size by DV01."""
 
 import datetime as dt
+import math
+import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-from desk.dates.schedules import IMM
+from desk.dates.schedules import IMM, USUAL_RULE
 from desk.dates.tenors import Tenor, third_wednesday
 from desk.errors import InputError
-from desk.files.cells import amount, percent
-from desk.files.term_cells import TERM_COLUMNS, terms_of
-from desk.market.checks import a_date, decimal_rate
-from desk.market.indexes import TREASURY
+from desk.files.cells import amount, number, percent, signed_amount
+from desk.files.term_cells import FACTS, TERM_COLUMNS, cells_of, terms_of
+from desk.market.checks import a_date, decimal_rate, one_of
+from desk.market.contracts import BASIS_POINT_VALUES, contract_code, product_of
+from desk.market.indexes import SOFR, TREASURY
 from desk.market.market import Market
+from desk.pricing.engine import Engine
 from desk.risk.bonds import clean_price
+from desk.risk.deals import over_treasuries, valued_alone
 from desk.text import plain, quoted
+from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE, run_down
 from desk.trades.securities import Bill, Bond
+from desk.trades.swaps import BasisSwap, Swap, usual_compounding
+from desk.trades.table import as_row
 from desk.trades.terms import Terms, defaults
-from desk.trades.trade import PRODUCTS, Trade
+from desk.trades.trade import PRODUCTS, SECURITIES, Trade
+
+NEW = "new"  # the id of a trade until it is booked
+_TRIAL_NOTIONAL = 1e8
+_RUN_DOWN = re.compile(rf"({STRAIGHT_LINE}|{MORTGAGE})(?: +to)? *(.*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Draft:
+    trade: Trade
+    unpriced: bool = False  # no rate was given, so it has the par rate
 
 
 def columns_of(kind: str) -> list[str]:
     return [TERM_COLUMNS[name] for name in defaults(PRODUCTS[kind])]
 
 
-def typed_trade(kind: str, fields: Mapping[str, str], market: Market) -> Trade:
-    """The fields are named as the columns of a trades file. An empty rate is read as zero."""
-    cells = {column: text for column in columns_of(kind) if (text := fields.get(column))}
-    index = market.setup.index(cells["index"]) if "index" in cells else market.setup.curves[TREASURY]
-    trade_date = a_date(fields["trade_date"], "trade_date") if fields.get("trade_date") else market.date
-    index.calendar.check(trade_date, "trade_date")
-    start = index.spot_date(trade_date)
-    on_imm = cells.get("roll") == IMM
-    if cells.get("effective", "spot").lower() != "spot":
-        start = _date_or_term(cells["effective"], "effective", start, on_imm=on_imm)
-    elif on_imm and not cells.get("stub") and "effective" not in cells:
-        start = _next_imm(start)
-    index.calendar.check(start, "effective")
-    # A bond without an effective date is one that is already in issue.
-    if "index" in cells or "effective" in cells:
-        cells["effective"] = str(start)
-    cells["maturity"] = str(_date_or_term(cells["maturity"], "maturity", start, on_imm=on_imm))
-    cells["notional"] = plain(amount(cells["notional"], "notional"))
-    if "upfront" in cells:
-        cells["upfront"] = "-" * cells["upfront"].startswith("-") + plain(
-            amount(cells["upfront"].lstrip("+-"), "upfront")
-        )
-    for column in ("notional_steps", "rate_steps"):
-        if column in cells:
-            cells[column] = "|".join(_step(step, column, start) for step in cells[column].split("|"))
-    if "rate" in columns_of(kind):
-        cells.setdefault("rate", "0")
-    as_rate = cells.pop("price") if cells.get("price", "").endswith("%") else ""
-    trade = Trade("new", terms_of(kind, cells), trade_date).resolved(market.setup)
-    return _priced(trade, as_rate, market) if as_rate else trade
+def usual_index(market: Market, *, term: bool = False) -> str:
+    """That of the date's first curve, or else the one that desks traded then."""
+    indexes = [index for index in market.setup.indexes.values() if not (term and index.overnight)]
+    fallback = SOFR if market.has_ended("LIBOR-3M") and not term else "LIBOR-3M"
+    return next((index.name for index in indexes if index.name in market.curves), fallback)
 
 
 def usual_terms(kind: str, index: str, other_index: str, market: Market) -> Terms:
     """A trade that has only its product's conventions."""
-    given = {"side": PRODUCTS[kind].sides[0], "notional": "1", "maturity": "1y"}
-    return typed_trade(kind, {**given, "index": index, "other_index": other_index}, market).terms
+    given = {"side": PRODUCTS[kind].sides[0], "notional": "1", "maturity": "1y", "rate": "0", "index": index}
+    cells = {key: text for key, text in {**given, "other_index": other_index}.items() if key in columns_of(kind)}
+    return terms_of(kind, _with_dates(kind, cells, market.date, market)).resolved(market.setup)
 
 
-def _priced(trade: Trade, text: str, market: Market) -> Trade:
-    """From a bond's yield or a bill's discount rate."""
-    if not isinstance(trade.terms, Bill | Bond):
-        raise InputError("a floating-rate note has no yield; type its price", "price")
-    price = clean_price(trade, decimal_rate(percent(text, "price"), "price"), market)
-    return replace(trade, terms=replace(trade.terms, price=round(price, 6)))
+def fields_of(trade: Trade, market: Market) -> dict[str, str]:
+    """The texts that would make this trade again. A rare term that is only the index's usual one is left empty."""
+    row = as_row(trade)
+    cells = cells_of(row)
+    if row["index"]:
+        index = market.setup.index(row["index"])
+        usual = {"float_day_count": index.day_count, "business_day": USUAL_RULE, "payment_lag": index.payment_lag}
+        cells = {column: cell for column, cell in cells.items() if column not in usual or cell != usual[column]}
+    for column, leg in (("compounding", ""), ("other_compounding", "other_")):
+        if row[column] and row[column] == usual_compounding(
+            market.setup.index(row[f"{leg}index"]), row[f"{leg or 'float_'}frequency"]
+        ):
+            del cells[column]
+    texts = {
+        column: plain(cell) if isinstance(cell, float) else str(cell)
+        for column, cell in cells.items()
+        if cell is not None
+    }
+    if "notional" in texts and row["notional"].is_integer():
+        texts["notional"] = f"{row['notional']:,.0f}"
+    return {column: text for column, text in texts.items() if column in (*FACTS[1:], *columns_of(row["type"]))}
+
+
+def redrafted(trade: Trade, changes: Mapping[str, str], engine: Engine, *, as_new: bool = False) -> Draft:
+    """A booked trade with some fields typed anew. `as_new` is for a copy, which is dealt on the market date."""
+    fields = fields_of(trade, engine.market)
+    for column in changes:
+        if column not in (*FACTS[2:], *columns_of(fields["type"])):
+            raise InputError(f"this {trade.terms.noun} has no term {quoted(column)}", column)
+    fields |= {"trade_date": "", "settlement": ""} if as_new else {}
+    draft = drafted(fields | dict(changes), engine, dated=as_new)
+    if draft.unpriced:
+        raise InputError(f"the {trade.terms.noun} needs a fixed rate, or the word par", "rate")
+    return draft
+
+
+def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) -> Draft:
+    """The fields are named as the columns of a trades file. Unless `dated`, an empty trade date stays empty."""
+    kind, market = one_of(fields.get("type", "swap"), PRODUCTS, "type"), engine.market
+    cells = {column: text for column in columns_of(kind) if (text := fields.get(column))}
+    dealt = a_date(fields["trade_date"], "trade_date") if fields.get("trade_date") else market.date
+    for column in ("side", *(("contract", "quantity") if kind == "future" else ("notional", "maturity"))):
+        if column not in cells:
+            raise InputError(f"the {PRODUCTS[kind].noun} needs a {column}", column)
+
+    def trade() -> Trade:
+        facts = (
+            dealt if dated or fields.get("trade_date") else None,
+            fields.get("portfolio", ""),
+            fields.get("counterparty", ""),
+        )
+        return Trade(NEW, terms_of(kind, cells), *facts).resolved(market.setup)
+
+    if kind == "future":
+        cells |= _futures_cells(cells, market)
+        return Draft(trade())
+    cells = _with_dates(kind, cells, dealt, market)
+    size, by_dv01 = cells["notional"].lower().removesuffix("/bp"), cells["notional"].lower().endswith("/bp")
+    cells["notional"] = plain(_TRIAL_NOTIONAL if by_dv01 else amount(size, "notional"))
+    if "upfront" in cells:
+        cells["upfront"] = plain(signed_amount(cells["upfront"], "upfront"))
+    style = _RUN_DOWN.fullmatch(cells.get("notional_steps", ""))
+    if by_dv01 and "notional_steps" in cells and not (style and not style[2]):
+        raise InputError("a size by DV01 cannot go with notionals in dollars", "notional")
+    start = a_date(cells.get("effective", dealt), "effective")
+    for column in ("notional_steps", "rate_steps"):
+        if column in cells and not (style and column == "notional_steps"):
+            cells[column] = "|".join(_step(step, column, start) for step in cells[column].split("|"))
+    asks = _taken_asks(kind, cells)
+    if style:
+        del cells["notional_steps"]
+    found = trade()
+    # The rate, the steps and the size each depend a little on the others.
+    for _ in range(3 if (style and asks) or (by_dv01 and "upfront" in cells) else 1):
+        found = _shaped(found, style)
+        for name, text in asks.items():
+            found = _changed(found, **{name: _asked(found, name, text, engine)})
+        if by_dv01:
+            found = _shaped(_sized(_shaped(found, style), amount(size, "notional"), engine), style)
+    return Draft(_shaped(found, style), unpriced=asks.get("rate") == "")
+
+
+def _taken_asks(kind: str, cells: dict[str, str]) -> dict[str, str]:
+    """Take out the fields that the market must answer, by term, and leave a rate that will do until it has."""
+    asks = {}
+    rate = cells.get("rate", "").lower()
+    if kind == "bond" and not rate:
+        raise InputError("the bond needs a coupon rate", "rate")
+    if "rate" in columns_of(kind) and (rate in ("", "par") or rate.startswith("t")):
+        asks["rate"], cells["rate"] = rate, "0"
+    if cells.get("spread_bp", "").lower() == "par" and kind == "basis":
+        asks["spread"] = cells.pop("spread_bp")
+    if kind in SECURITIES and ((price := cells.get("price", "")).endswith("%") or price.lower() == "par"):
+        asks["price"] = cells.pop("price")
+    return asks
+
+
+def _asked(trade: Trade, name: str, text: str, engine: Engine) -> float:
+    if name == "price":
+        if text.lower() == "par":
+            return 100.0
+        if not isinstance(trade.terms, Bill | Bond):
+            raise InputError("a floating-rate note has no yield; type its price", "price")
+        return round(clean_price(trade, decimal_rate(percent(text, "price"), "price"), engine.market), 6)
+    if text.startswith("t"):
+        if (spread := over_treasuries(trade, 0.0, engine)) is None:
+            raise InputError(
+                f"there is no Treasury bond or par yield on {engine.market.date} to be a spread over", "rate"
+            )
+        return round(number(text[1:], "rate") / 1e4 - spread, 7)
+    valuation = valued_alone([trade], engine)
+    if math.isfinite(par := float(valuation.trades.par_rate[0])) and not (text and vars(trade.terms).get("rate_steps")):
+        return round(par, 6)
+    if not text:
+        return 0.0  # it is only being quoted, and the quote will say what is wrong
+    why = valuation.problems[0].reason if valuation.problems else "it has steps, or no interest left; type a rate"
+    raise InputError(f"it has no par rate: {why}", TERM_COLUMNS[name])
+
+
+def _sized(trade: Trade, dv01: float, engine: Engine) -> Trade:
+    """To the nearest $1,000. A basis swap's DV01 is that of its spread."""
+    basis = isinstance(trade.terms, BasisSwap)
+    wider = [replace(_changed(trade, spread=vars(trade.terms)["spread"] + 1e-4), id="wider")] if basis else []
+    valuation = valued_alone([trade, *wider], engine)
+    if not valuation.complete:
+        raise InputError(f"it cannot be sized by its DV01: {valuation.problems[0].reason}", "notional")
+    each = abs(valuation.trades.pv[1] - valuation.trades.pv[0] if basis else valuation.parallel_delta)
+    notional = vars(trade.terms)["notional"]
+    if each < 1e-9 * notional:
+        raise InputError("it has almost no DV01 to be sized by", "notional")
+    return _changed(trade, notional=round(float(notional * dv01 / each), -3))
+
+
+def _shaped(trade: Trade, style: re.Match[str] | None) -> Trade:
+    if not style or not isinstance(trade.terms, Swap | BasisSwap):
+        return trade
+    left = amount(style[2], "notional_steps") if style[2] else 0.0
+    return _changed(trade, notional_steps=run_down(trade.terms, style[1].lower(), left))
+
+
+def _changed(trade: Trade, **terms: Any) -> Trade:
+    try:
+        return replace(trade, terms=replace(trade.terms, **terms))
+    except InputError as error:
+        raise InputError(str(error), TERM_COLUMNS.get(error.field, error.field)) from None
+
+
+def _futures_cells(cells: Mapping[str, str], market: Market) -> dict[str, str]:
+    code, size = contract_code(cells["contract"], "contract"), cells["quantity"].lower()
+    lots = amount(size.removesuffix("/bp"), "quantity")
+    if size.endswith("/bp"):
+        lots = round(lots / BASIS_POINT_VALUES[product_of(code)])
+    if "price" not in cells and code not in market.quotes:
+        raise InputError(f"there is no quote for {code} on {market.date}, so type its price", "price")
+    return {"quantity": plain(lots), "price": cells.get("price") or plain(market.quotes[code].value)}
+
+
+def _with_dates(kind: str, cells: Mapping[str, str], dealt: dt.date, market: Market) -> dict[str, str]:
+    index = market.setup.index(cells["index"]) if "index" in cells else market.setup.curves[TREASURY]
+    index.calendar.check(dealt, "trade_date")
+    start, effective, dates = index.spot_date(dealt), cells.get("effective", "").lower(), {}
+    on_imm = cells.get("roll", "").upper() == IMM or effective == "imm"
+    if effective == "imm" or (on_imm and not effective and not cells.get("stub")):
+        start = _next_imm(start)
+    elif effective not in ("", "spot"):
+        start = _date_or_term(effective, "effective", start, on_imm=on_imm)
+    index.calendar.check(start, "effective")
+    # A bond without an effective date is one that is already in issue.
+    if "index" in cells or effective:
+        dates["effective"] = str(start)
+    if effective == "imm" and "roll" in columns_of(kind):
+        dates["roll"] = cells.get("roll", IMM)
+    return {**cells, **dates, "maturity": str(_date_or_term(cells["maturity"], "maturity", start, on_imm=on_imm))}
 
 
 def _step(text: str, column: str, start: dt.date) -> str:
     when, colon, value = (part.strip() for part in text.partition(":"))
     if not colon:
         return text  # the reader says what is wrong
-    return (
-        f"{_date_or_term(when, column, start)}:{plain(amount(value, column)) if column == 'notional_steps' else value}"
-    )
+    level = plain(amount(value, column)) if column == "notional_steps" else value
+    return f"{_date_or_term(when, column, start)}:{level}"
 
 
 def _date_or_term(text: str, field: str, start: dt.date, *, on_imm: bool = False) -> dt.date:

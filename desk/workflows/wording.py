@@ -9,21 +9,35 @@ import numpy as np
 from desk.arrays import Texts
 from desk.dates.schedules import AT_END
 from desk.files.term_cells import FACTS, cells_of
-from desk.text import exact, figure, plain, shifted
+from desk.text import counted, exact, figure, plain, shifted
 from desk.trades.table import TradeTable, read_steps
 
-_NAMES = {"swap": "Swap", "basis": "Basis", "fra": "FRA", "bill": "Bill", "bond": "Bond", "frn": "FRN"}
-_DOLLARS = ("notional", "notional_steps", "upfront")
+_NAMES = {
+    "swap": "Swap",
+    "basis": "Basis",
+    "fra": "FRA",
+    "bill": "Bill",
+    "bond": "Bond",
+    "frn": "FRN",
+    "future": "Future",
+}
+_DOLLARS = ("notional", "notional_steps", "upfront", "fees")
+_RARE = (
+    *("stub", "roll", "first_regular", "last_regular", "first_fixing", "other_first_fixing"),
+    *("lookback", "observation_shift", "lockout"),
+)
 
 
 def product_names(trades: TradeTable) -> Texts:
     """Each one's type, or for a swap its most telling shape."""
     swaps = trades.type == "swap"
     shapes = [~swaps, trades.fixed_frequency == AT_END, trades.rate_steps != "", trades.upfront != 0]
-    types = np.array([_NAMES[kind] for kind in trades.type.tolist()], object)
+    types = np.full(len(trades), "", object)
+    types[~swaps] = [_NAMES[kind] for kind in trades.type[~swaps].tolist()]
     names = np.select(shapes, [types, "Zero-coupon", "Step-rate", "Off-market"], "Swap").astype(object)
     for at in np.flatnonzero(swaps & (trades.notional_steps != "")):
         names[at] = _notional_shape(trades.notional[at], trades.notional_steps[at]).capitalize()
+    names[trades.status != ""] = "Terminated"
     return names
 
 
@@ -49,7 +63,21 @@ def every_term(row: Mapping[str, Any]) -> str:
 
 
 def in_words(row: Mapping[str, Any], *, has_rate: bool = True) -> str:
-    """The deal as a sentence, from a row of the trade table."""
+    """The whole deal, from a row of the trade table."""
+    words = _sentence(row, has_rate=has_rate)
+    rare = [
+        f"{column.replace('_', ' ')} {plain(value) if isinstance(value, float) else value}"
+        for column, value in cells_of(row).items()
+        if column in _RARE or (column.endswith("compounding") and value not in ("none", "compounded"))
+    ]
+    parties = [f"{kind} {row[kind]}" for kind in ("counterparty", "portfolio") if row[kind]]
+    return words + "".join(f" {text[0].upper()}{text[1:]}." for each in (rare, parties) if (text := ", ".join(each)))
+
+
+def _sentence(row: Mapping[str, Any], *, has_rate: bool) -> str:
+    if row["type"] == "future":
+        lots = counted(row["quantity"], f"{row['contract']} contract")
+        return f"The desk {row['side']}s {lots} at {exact(row['price'], 3)}."
     side, size, kind = row["side"], f"${figure(row['notional'])}", row["type"]
     rate = f"{exact(100 * row['rate'], 2)}%" if has_rate and row["rate"] is not None else "fixed"
     floating = row["index"] + _over(row["spread"])

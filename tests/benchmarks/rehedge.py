@@ -21,6 +21,7 @@ from desk.files.reports import save
 from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
 from desk.workflows.samples import copy_sample
+from tests.benchmarks.booking import booking_rows
 from tests.benchmarks.mixed import mixed_rows
 from tests.books import LIBOR, D, make_outright, random_fixings, random_swaps
 from tests.oracle import Oracle
@@ -103,9 +104,11 @@ def main():
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print(f"| {count:,} swaps, {len(blipped.ladder)} quotes | Measured |\n|---|---|")
     print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
-    title, rows = mixed_rows(count)
-    print(f"\n| {title} | Measured |\n|---|---|")
-    print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
+    with tempfile.TemporaryDirectory() as folder:
+        large = make_book(Path(folder), random_swaps(seeded, DATE, 10 * count, odd_share=0.2), fixings)
+        for title, rows in (mixed_rows(count), booking_rows(large)):
+            print(f"\n| {title} | Measured |\n|---|---|")
+            print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
     if pv_gap > 0.01 or ladder_gap > 0.1:
         sys.exit("The two disagree, so the times compare different work.")
 

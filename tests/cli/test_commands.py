@@ -6,25 +6,10 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from desk.cli import actions
-from desk.cli.main import main
 from desk.paths import bundled
 from tests.books import swap
 
 TEXTBOOK = sorted((bundled("resources") / "samples" / "textbook").glob("*.csv"))
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def run(*words, status=0):
-        monkeypatch.setattr(sys, "argv", ["swapdesk", *map(str, words)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        out, err = capsys.readouterr()
-        code = ending.value.code
-        assert (1 if isinstance(code, str) else code) == status, (code, err)
-        return out, err + (code if isinstance(code, str) else "")
-
-    return run
 
 
 def test_import_then_value_ladder_and_curve(run, tmp_path):
@@ -111,7 +96,7 @@ def test_a_refused_import_leaves_no_new_book(run, tmp_path, write):
 
 
 def test_an_unexpected_fault_is_logged_and_shown_without_a_traceback(run, textbook, monkeypatch, home):
-    monkeypatch.setattr(actions, "report", lambda *_: 1 / 0)
+    monkeypatch.setattr(actions, "report", lambda *_, **__: 1 / 0)
     _, err = run("value", "--book", textbook.path, status=1)
     assert "ZeroDivisionError" in err
     assert "Traceback" not in err

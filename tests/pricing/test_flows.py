@@ -90,7 +90,7 @@ def test_a_book_built_in_batches_or_trade_by_trade_is_the_same_book(monkeypatch)
     engine = engine_of(TODAY, QUOTES, SWAPS, fixings)
     whole, grown = Valuation(engine), engine_of(TODAY, QUOTES, (), fixings)
     for at in range(len(SWAPS)):
-        grown = grown.with_more(engine.trades.take(slice(at, at + 1)))
+        grown = grown.with_changed([engine.trades.id[at]], engine.trades.take(slice(at, at + 1)))
     monkeypatch.setattr(compiled, "_BATCH", 7)
     assert whole.problems
     for other in (Valuation(grown), valued(TODAY, QUOTES, SWAPS, fixings)):

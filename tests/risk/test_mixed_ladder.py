@@ -141,7 +141,7 @@ def test_a_book_built_trade_by_trade_is_the_same_book(case):
     whole = case[2]
     grown = whole.with_only(whole.trades.take(slice(0)))
     for row in range(len(whole.trades)):
-        grown = grown.with_more(whole.trades.take(slice(row, row + 1)))
+        grown = grown.with_changed([whole.trades.id[row]], whole.trades.take(slice(row, row + 1)))
     same(Valuation(grown), Valuation(whole))
 
 

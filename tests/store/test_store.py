@@ -10,7 +10,7 @@ from desk import Desk, DeskError
 from desk.paths import bundled
 from desk.store import database, migrations, tables
 from desk.store.database import Database
-from desk.store.repository import Repository
+from desk.store.trade_log import TradeLog
 from tests.books import swap
 
 
@@ -124,7 +124,7 @@ def test_a_change_that_fails_half_way_saves_nothing(eurodollar, monkeypatch, wri
         raise OSError("pulled the plug")
 
     before, pv = dump(eurodollar.path), eurodollar.valuation().pv
-    monkeypatch.setattr(Repository, "add_trades", fail)
+    monkeypatch.setattr(TradeLog, "append", fail)
     quotes = write("date,curve,kind,term,quote", "2003-09-26,LIBOR-3M,future,EDZ03,98", name="quotes.csv")
     with pytest.raises(OSError, match="plug"):
         eurodollar.import_files(quotes, bundled("resources") / "samples/textbook/trades.csv")

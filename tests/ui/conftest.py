@@ -100,6 +100,8 @@ def launch(qtbot, home, request):
 
     yield launch
     for user in users:
+        if (ticket := user.window.trading.ticket) and ticket.is_open:
+            ticket.accept()  # closing it would ask first
         user.window.close()
         user.window.deleteLater()
     qtbot.wait(1)

@@ -1,9 +1,9 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QMessageBox
 
 from desk.text import figure
-from desk.ui.panes.blotter_model import KEYS
+from desk.ui.panes.blotter_columns import KEYS
 from desk.workflows import snapshots
 from tests.books import swap
 
@@ -28,7 +28,8 @@ def test_search_filter_and_totals(dealer, eurodollar):
     dealer.blotter.search.clear()
     dealer.blotter.filters["portfolio"].setCurrentText("Interbank")
     dealer.blotter.filters["side"].setCurrentText("Receive")
-    assert (model.total[0].text, model.total[PV].text) == ("Total, 2 of 36 trades", figure(now.only(["T13", "T25"]).pv))
+    dealer.settle()
+    assert (model.total[0].text, model.total[PV].text) == ("Total, 2 of 12 trades", figure(now.only(["T13", "T25"]).pv))
     dealer.type("zz")
     assert (model.rowCount(), model.when_empty) == (0, "No trade matches the search and the filters.")
 
@@ -65,7 +66,7 @@ def test_selected_trades_show_their_flows_and_own_ladder_and_follow_edits(dealer
 def test_the_ticket_prices_and_books_the_textbook_swap_by_keyboard(trader, textbook):
     trader.press("Ctrl+T")
     ticket = trader.dialog()
-    for text in ("", "200m", "", "5y"):
+    for text in ("", "", "", "200m", "", "5y"):
         trader.type(text)
         trader.press("Tab")
     assert [ticket.figures[key].text() for key in ("par", "pv")] == ["3.3636", "n/a"]
@@ -75,6 +76,7 @@ def test_the_ticket_prices_and_books_the_textbook_swap_by_keyboard(trader, textb
     trader.settle()
     assert ticket.figures["pv"].text() == "240,648"
     field = ticket.fields["rate"]
+    trader.fill(ticket, counterparty="Other")
     for _ in range(2):  # a second Enter must not book it twice
         trader.qtbot.keyClick(field, Qt.Key.Key_Return)
     trader.settle()
@@ -153,8 +155,8 @@ def test_enter_on_cancel_does_not_book(trader):
     ticket = trader.dialog()
     trader.fill(ticket, notional="10m", maturity="5y", rate="3")
     ticket.fields["trade_date"].setFocus()
-    trader.press("Tab", "Tab", "Tab", "Tab", "Return")
-    assert (ticket.is_open, trader.headline("trades")) == (False, "1")
+    trader.press("Tab", "Tab", "Tab", "Return")
+    assert (len(ticket.findChildren(QMessageBox)), trader.headline("trades")) == (1, "1")
 
 
 def test_a_short_number_in_a_search_stands_alone(launch, textbook):

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from desk.text import figure
-from desk.ui.panes.blotter_model import KEYS
+from desk.ui.panes.blotter_columns import KEYS
 from desk.ui.panes.market_model import FORWARD, PRICE
 
 
@@ -137,7 +137,6 @@ def test_interpolation_and_holidays_revalue_the_book(user, sofr):
 def test_each_product_is_priced_at_par_and_booked(user, sofr, fields, product, words):
     user.press("Ctrl+T")
     ticket = user.dialog()
-    ticket.more.click()
     user.fill(ticket, notional="100m", **fields)
     ticket.use_par.click()
     user.settle()
@@ -154,13 +153,13 @@ def test_a_bond_can_be_dealt_on_its_yield(user):
     user.press("Ctrl+T")
     ticket = user.dialog()
     user.fill(ticket, type="Bond", notional="10m", maturity="2036-05-15", rate="4.5", price="4.75%")
+    assert "On the curve: 99-07," in ticket.panel.yields.text()
     assert "At the price: 98-016, yield 4.7500%" in ticket.panel.yields.text()
 
 
 def test_contradictory_terms_are_marked_at_their_field(user):
     user.press("Ctrl+T")
     ticket = user.dialog()
-    ticket.more.click()
     user.fill(ticket, notional="10m", maturity="2y", rate="4", notional_steps="3y:5m")
     user.press("Return")
     assert "outside the trade's life" in ticket.message.text()

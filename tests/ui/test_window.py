@@ -127,8 +127,8 @@ def test_an_edit_never_lands_on_another_date(launch, textbook):
 def test_the_ladder_has_pack_subtotals_bars_and_a_total(trader):
     model = trader.panes.ladder.model
     assert trader.rows(model)[1][:3] == ["Whites", "-19,619", "-785"]
-    assert [cell.text for cell in model.total] == ["Total", "-92,014", "-3,679"]
-    first, last = model.cell(2, 3), model.cell(7, 3)
+    assert [cell.text for cell in model.total] == ["Total", "-92,014", "-3,679", "0", "-3,679"]
+    first, last = model.cell(2, 5), model.cell(7, 5)
     assert first.swatch != last.swatch
     assert (first.bar[1] - first.bar[0]) / (last.bar[1] - last.bar[0]) == pytest.approx(4991.54 / 4811.65)
 

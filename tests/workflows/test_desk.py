@@ -25,6 +25,7 @@ def test_the_public_names():
         "DeskError",
         "FloatingNote",
         "Fra",
+        "Future",
         "HullWhite",
         "IncompleteWarning",
         "Quote",

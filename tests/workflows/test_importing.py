@@ -88,5 +88,5 @@ def test_an_import_names_what_it_replaces_removes_and_cannot_use(eurodollar, wri
     assert sorted(eurodollar.import_files(trades, quotes).notes) == [
         "convexity adjustments removed, because the file gives none: EDZ08 on 2003-09-26",
         "quotes stored but not used: EDU03 on 2003-09-26 (it left the curve on its last trading day, 2003-09-15)",
-        "trades replaced: T1 (rate)",
+        "trades amended from 2003-09-26: T1 (rate)",
     ]

@@ -108,7 +108,8 @@ def test_a_refusal_changes_nothing(sofr, change, reason):
 
 def test_undo_cannot_take_away_an_index_that_has_been_traded(sofr):
     sofr.define_index(TermIndex("COF-3M", "3M"))
-    sofr.book(swap(*LIFE.values(), index="COF-3M"))
+    with Desk.open(sofr.path) as other:
+        other.book(swap(*LIFE.values(), index="COF-3M"))
     with pytest.raises(DeskError, match="has trades on it"):
         sofr.undo()
     with pytest.raises(DeskError, match="nothing to undo"):

@@ -9,7 +9,6 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
-from desk.market.indexes import SOFR
 from desk.ui.widgets import Text, button, restyle, row, sentence
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
@@ -38,12 +37,14 @@ class Form(QDialog):
         self.message.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.ok = button(verb, self.submit)
         self.ok.setDefault(True)
-        self.buttons = row(None, self.ok, button("Cancel", self.reject))
+        self.cancel = button("Cancel", self.reject)
+        self.buttons = row(None, self.ok, self.cancel)
+        self.also_tabbed: list[QWidget] = []  # after the fields
         layout = QVBoxLayout(self)
         layout.setContentsMargins(16, 14, 16, 12)
         layout.setSpacing(10)
-        layout.addLayout(self.body)
-        layout.addWidget(self.message, 1)
+        layout.addLayout(self.body, 1)
+        layout.addWidget(self.message)
         layout.addLayout(self.buttons)
 
     @property
@@ -51,19 +52,15 @@ class Form(QDialog):
         assert self.worker.snapshot
         return self.worker.snapshot
 
-    def usual_index(self) -> str:
-        """That of the date's first curve, or else the one that desks traded then."""
-        market = self.snapshot.market
-        quoted = (name for name in self.snapshot.plots if name in market.setup.indexes)
-        return next(quoted, SOFR if market.has_ended("LIBOR-3M") else "LIBOR-3M")
-
     def showEvent(self, event: QShowEvent) -> None:
         """Tab goes through the fields first, though the buttons were made before them."""
         items = map(self.buttons.itemAt, range(self.buttons.count()))
         buttons = [widget for item in items if item and (widget := item.widget())]
-        for first, second in pairwise([*self.fields.values(), *self.findChildren(QCheckBox), *buttons]):
+        for first, second in pairwise(
+            [*self.fields.values(), *self.findChildren(QCheckBox), *self.also_tabbed, *buttons]
+        ):
             self.setTabOrder(first, second)
-        if self.focusWidget() not in self.fields.values():
+        if self.fields and self.focusWidget() not in self.fields.values():
             next(iter(self.fields.values())).setFocus()
         super().showEvent(event)
 

@@ -19,6 +19,7 @@ from desk.ui.dialogs.form import Form
 from desk.ui.widgets import Text, button
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
+from desk.workflows.typed_terms import usual_index
 
 _INDEX_TENOR = "as the index"
 _SPREAD_ON = ("this curve's leg", "the other leg")
@@ -50,7 +51,7 @@ class AddQuoteForm(Form):
         self._added, form, setup = added, QFormLayout(), self.snapshot.market.setup
         self.body.addWidget(Text(f"To the market of {self.snapshot.date}"))
         self.body.addLayout(form)
-        self._curve = self.choice(form, "curve", "C&urve", setup.curves, curve or self.usual_index())
+        self._curve = self.choice(form, "curve", "C&urve", setup.curves, curve or usual_index(self.snapshot.market))
         self._kind = self.choice(form, "kind", "&Kind", ())
         self._term, self._quote = self.line(form, "term", "Term"), self.line(form, "quote", "Quote")
         self._quoted_as = self.choice(form, "quoted_as", "Quoted &as", ())
@@ -60,7 +61,7 @@ class AddQuoteForm(Form):
             key: self.line(form, key, label) for key, label in (("end", "&Ends on"), ("start", "&Starts on"))
         }
         self.choice(form, "compounding", "Com&pounding", (_INDEX_TENOR, *COMPOUNDING))
-        self.choice(form, "other_index", "A&gainst", setup.indexes, self.usual_index())
+        self.choice(form, "other_index", "A&gainst", setup.indexes, usual_index(self.snapshot.market))
         self.choice(form, "index", "Spread &on", _SPREAD_ON)
         self.buttons.insertWidget(0, button("Add and &next", lambda: self.submit(again=True)))
         self._curve.currentIndexChanged.connect(self._suit_curve)
@@ -173,11 +174,13 @@ class ConvexityForm(Form):
 class FixingForm(Form):
     """Opens on the first missing fixing, and moves on to the next until none is left."""
 
-    def __init__(self, parent: QWidget, worker: Worker) -> None:
+    def __init__(self, parent: QWidget, worker: Worker, index: str = "") -> None:
         super().__init__(parent, worker, "Enter a fixing", "Save")
         form = QFormLayout()
         self.body.addLayout(form)
-        self._index = self.choice(form, "index", "&Index", self.snapshot.market.setup.indexes, self.usual_index())
+        self._index = self.choice(
+            form, "index", "&Index", self.snapshot.market.setup.indexes, index or usual_index(self.snapshot.market)
+        )
         self._date = self.line(form, "date", "Fixing &date", "YYYY-MM-DD", str(self.snapshot.date))
         self._rate = self.line(form, "rate", "&Rate, %", "such as 1.14")
         self._remove = button("Re&move", lambda: self._store(remove=True), "Take this fixing off the record")

@@ -1,237 +1,307 @@
-"""The ticket, which prices a trade as it is typed and books it."""
+"""The ticket, which prices a trade as it is typed, and books or amends it."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtWidgets import QComboBox, QCompleter, QFormLayout, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
-from desk.files.term_cells import FACTS
-from desk.market.indexes import SOFR
-from desk.market.market import Market
-from desk.risk.bonds import BondFigures
+from desk.files.cells import number, profit_target
+from desk.files.term_cells import TERM_COLUMNS
+from desk.risk.deals import mirrored, solved
 from desk.risk.valuation import Valuation
-from desk.trades.table import as_row
-from desk.trades.terms import CHOICES
-from desk.trades.trade import PRODUCTS, SECURITIES, Trade
-from desk.ui.dialogs.form import Form
-from desk.ui.dialogs.ticket_fields import CONVENTIONS, DEAL, FLOATING, PRODUCT_NAMES, SHAPE, SIDE_LABELS, Field
+from desk.text import exact, plain, shifted
+from desk.trades.trade import SECURITIES
+from desk.ui.dialogs.terms_form import TermsForm
+from desk.ui.dialogs.ticket_fields import AMENDMENT, CONVENTIONS, DEAL
 from desk.ui.dialogs.ticket_price import PricePanel
-from desk.ui.widgets import button, sentence, tip
+from desk.ui.dialogs.ticket_tabs import TicketTabs
+from desk.ui.widgets import ask, button, sentence
 from desk.ui.worker import Worker
+from desk.workflows.deals import Deal, deal_of
 from desk.workflows.desk import Desk
-from desk.workflows.typed_terms import columns_of, typed_trade, usual_terms
-from desk.workflows.wording import in_words
+from desk.workflows.shorthand import Shorthand, ShorthandError
+from desk.workflows.typed_terms import drafted
 
-_NEEDED = {"notional": "a notional", "maturity": "a maturity", "rate": "a fixed rate"}
-_USUAL = "usual"
-_COLUMN_WIDTH = 300
+_SIZES = ("notional", "maturity", "contract", "quantity")  # nothing can be priced without those that a product has
+_NEEDED = {"notional": "a notional", "maturity": "a maturity", "contract": "a contract", "quantity": "a quantity"}
 
 
-class Ticket(Form):
-    def __init__(self, parent: QWidget, worker: Worker, booked: Callable[[str], None]) -> None:
-        super().__init__(parent, worker, "New trade", "Book")
-        self._booked = booked
+class Ticket(TermsForm):
+    def __init__(
+        self,
+        parent: QWidget,
+        worker: Worker,
+        saved: Callable[[list[str]], None],
+        start: Mapping[str, str],
+        amending: str = "",
+    ) -> None:
+        """`start` fills it in. `amending` is the id of the trade that it replaces."""
+        super().__init__(parent, worker, "New trade", "Amend" if amending else "Book")
+        self._saved, self._amending = saved, amending
         self._asked = 0  # counts the requests for a price; only the last one's answer is shown
-        columns = QHBoxLayout()
-        columns.setSpacing(20)
-        self._columns = [self._column(fields, columns) for fields in (DEAL, CONVENTIONS, SHAPE, FLOATING)]
-        for key in ("counterparty", "portfolio", "sector"):
-            known = QCompleter(sorted(set(getattr(self.snapshot.trades, key).tolist()) - {""}), self._line(key))
-            known.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-            self._line(key).setCompleter(known)
-        self.panel = PricePanel()
-        self.figures, self.read_back = self.panel.figures, self.panel.read_back
-        self.body.setSpacing(10)
-        self.body.addLayout(columns)
-        self.body.addWidget(self.panel)
-        self.use_par = button("Use &par rate", self._take_par)
-        self.more = button("More terms (Alt+&W)", self._show_more, "Steps, stubs, rolls, lags and compounding")
-        self.buttons.insertWidget(0, self.use_par)
-        self.buttons.insertWidget(1, self.more)
-        self._expanded = False
-        self._filled: dict[str, str] = {}  # the conventions as last filled in; one that differs is the user's choice
-        self._box("type").currentIndexChanged.connect(self._follow_product)
-        for key in ("index", "other_index"):
-            self._box(key).currentIndexChanged.connect(self._follow_index)
-        self._follow_product()
-        self.changed.connect(self._reprice)
-        worker.drawn.connect(self._reprice)
-        self.fields["side"].setFocus()
-
-    def _column(self, fields: dict[str, Field], columns: QHBoxLayout) -> QWidget:
-        column, setup, index = QWidget(), self.snapshot.market.setup, self.usual_index()
-        column.setMinimumWidth(_COLUMN_WIDTH)
-        form = QFormLayout(column)
-        form.setContentsMargins(0, 0, 0, 0)
-        lists: dict[str, Iterable[str]] = {
-            **{key: choices if key in CONVENTIONS else (_USUAL, *choices) for key, choices in CHOICES.items()},
-            "type": PRODUCT_NAMES,
-            "side": (),
-            "index": setup.indexes,
-            "other_index": setup.indexes,
-            "discount_curve": (_USUAL, *setup.curves),
-            "observation_shift": ("no", "yes"),
-        }
-        for key, field in fields.items():
-            if key in lists:
-                self.choice(form, key, field.label, lists[key], index)
-            else:
-                self.line(form, key, field.label, field.example)
-            self.fields[key].setToolTip(tip(field.hint))
-        columns.addWidget(column, 1)
-        return column
-
-    def _box(self, key: str) -> QComboBox:
-        field = self.fields[key]
-        assert isinstance(field, QComboBox)
-        return field
-
-    def _line(self, key: str) -> QLineEdit:
-        field = self.fields[key]
-        assert isinstance(field, QLineEdit)
-        return field
-
-    @property
-    def _kind(self) -> str:
-        return PRODUCT_NAMES[self._box("type").currentText()]
-
-    def _follow_product(self) -> None:
-        kind, side = self._kind, self._box("side")
-        with QSignalBlocker(self):
-            chosen = max(side.currentIndex(), 0)
-            side.clear()
-            side.addItems([each.capitalize() for each in PRODUCTS[kind].sides])
-            side.setCurrentIndex(chosen)
-        security = kind in SECURITIES
-        self.relabel("side", SIDE_LABELS.get(kind, "Side o&f the deal"))
-        self.relabel("notional", "Face amou&nt, $" if security else DEAL["notional"].label)
-        self.relabel("rate", "Coupon &rate, %" if security else DEAL["rate"].label)
-        self._line("effective").setPlaceholderText(
-            "if its first coupon is odd" if kind == "bond" else DEAL["effective"].example
-        )
-        self.use_par.setText(
-            "Use curve &price" if security else "Use &par spread" if kind == "basis" else "Use &par rate"
-        )
+        self._deal: Deal | None = None  # as it is read back; this is what is booked
+        self._refusal: DeskError | None = None  # why there is none
+        self._hurried = False  # Enter came before the read-back
+        self._line: Shorthand | None = None
+        self._bad_line: InputError | None = None
         self._lay_out()
-        self._filled.clear()
-        self._follow_index()
+        self.wire_fields()
+        self.box("type").setEnabled(not amending)
+        self.fill(start)
+        self._start = self.texts()
+        self.entry("line").textEdited.connect(self._read_line)
+        self.changed.connect(self._edited)
+        worker.drawn.connect(self._reprice)
+        self._reprice()
+        self.fields["side" if start.keys() - {"portfolio"} else "line"].setFocus()
 
     def _lay_out(self) -> None:
-        shown = {*FACTS, *columns_of(self._kind)}
-        for key in self.fields:
-            self.show_row(key, visible=key in shown)
-        for column, fields in zip(self._columns[2:], (SHAPE, FLOATING), strict=True):
-            column.setVisible(self._expanded and not shown.isdisjoint(fields))
-        self.more.setVisible(not self._expanded)
-        QTimer.singleShot(0, self, self.fit_screen)
+        top = QFormLayout()
+        self.line(
+            top,
+            "line",
+            "S&horthand",
+            "rec 200m 5y 3.39 ABC      pay 50mm 2y5y sofr      fra 3x6 100m      sell 25 EDZ03",
+        )
+        self.show_row("line", visible=not self._amending)
+        columns, left, whole = QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
+        for fields in (DEAL, CONVENTIONS | (AMENDMENT if self._amending else {})):
+            columns.addWidget(column := self.column(fields), 1)
+            column.setMinimumWidth(300)
+        self.panel, self.tabs = PricePanel(), TicketTabs(self, self._solve, pairs=not self._amending)
+        self.figures, self.read_back = self.panel.figures, self.panel.read_back
+        for layout, spacing in ((columns, 20), (left, 8), (whole, 16), (self.body, 8)):
+            layout.setSpacing(spacing)
+        left.addLayout(columns, 1)
+        left.addWidget(self.panel)
+        whole.addLayout(left)
+        whole.addWidget(self.tabs, 1)
+        self.body.addLayout(top)
+        self.body.addLayout(whole, 1)
+        self.use_par = button("Use &par rate", self._take_par)
+        self.anyway = button(
+            "Yes, &book it" if not self._amending else "Yes, &book the change", lambda: self.submit(confirmed=True)
+        )
+        self.anyway.setAutoDefault(False)  # a second Enter must not confirm it
+        self.buttons.insertWidget(0, self.use_par)
+        self.buttons.insertWidget(2, self.anyway)
 
-    def _show_more(self) -> None:
-        """They stay out once shown, so that no term of the deal is ever hidden."""
-        self._expanded = True
-        self._lay_out()
-        next(self.fields[key] for key in SHAPE if key in columns_of(self._kind)).setFocus()
+    def _read_line(self, text: str) -> None:
+        """It sets the fields that it names, and clears those that it no longer does. Others keep what was typed."""
+        before = self._line.fields if self._line else {}
+        self._bad_line = None
+        try:
+            self._line = line = Shorthand(text, self.snapshot.market, self.snapshot.names)
+            # Refilling a field that the line has not changed would undo an edit made there since.
+            refill = line.fields.get("type") != before.get("type")
+            changes = {key: value for key, value in line.fields.items() if refill or before.get(key) != value}
+            self.fill(
+                {key: self._start[key] * (key == "portfolio") for key in before.keys() - line.fields.keys()} | changes
+            )
+        except InputError as error:
+            self._bad_line = self._line.blame(error) if self._line and error.field != "line" else error
+            self._edited()
 
-    def _follow_index(self) -> None:
-        if self._kind != "basis" or not self._filled:
-            self._part_indexes()
-        texts = self.texts()
-        with suppress(InputError), QSignalBlocker(self):  # pricing says what is wrong
-            usual = vars(usual_terms(self._kind, texts["index"], texts["other_index"], self.snapshot.market))
-            for key in CONVENTIONS.keys() & CHOICES.keys() & usual.keys():
-                if texts[key] == self._filled.get(key, texts[key]):
-                    self._box(key).setCurrentText(usual[key])
-                self._filled[key] = usual[key]
+    def _edited(self) -> None:
+        self._deal, self._hurried = None, False
+        self.anyway.hide()
         self._reprice()
-
-    def _part_indexes(self) -> None:
-        """A basis swap starts out between two different indexes."""
-        index, other = self._box("index").currentText(), self._box("other_index")
-        if other.currentText() == index:
-            with QSignalBlocker(other):
-                other.setCurrentText("FEDFUNDS" if index == SOFR else SOFR)
-
-    def _take_par(self) -> None:
-        if self.panel.fair:
-            key, text = self.panel.fair
-            self._line(key).setText(text)
-            self._line(key).setFocus()
-
-    def _trade(self) -> Trade:
-        texts = {key: "" if text == _USUAL and key != "sector" else text for key, text in self.texts().items()}
-        return typed_trade(self._kind, texts, self.snapshot.market)
 
     def _reprice(self) -> None:
         if not self.is_open or self.saving:
             return
         self._asked += 1
-        asked, texts, kind = self._asked, self.texts(), self._kind
-        has_rate = bool(texts["rate"]) or "rate" not in columns_of(kind)
-        self.setWindowTitle(f"New trade in {self.snapshot.path.name}")
-        self._line("trade_date").setPlaceholderText(str(self.snapshot.date))
-        self.panel.clear(kind, parallel=self.snapshot.valuation.splits_delta)
+        asked, terms, snapshot, amending = self._asked, self.terms(), self.snapshot, self._amending
+        self._describe()
+        self.panel.clear(self.kind, parallel=snapshot.valuation.splits_delta, amending=bool(amending))
         self.use_par.setEnabled(False)
-        self.read_back.say("Type a notional and a maturity to see the price.", "dim")
-        if not texts["notional"] or not texts["maturity"]:
-            self.say("")
+        self._refusal = self._bad_line
+        if self._bad_line or any(key in terms and not terms[key] for key in _SIZES):
+            self._show_none()
             return
-        try:
-            trade = self._trade()
-        except InputError as error:
-            self.read_back.say("Mend the marked field to see the price.", "dim")
-            self.say(sentence(error), "loss", error.field)
-            return
-        self.read_back.say(in_words(as_row(trade), has_rate=has_rate))
 
-        def work(desk: Desk) -> tuple[Valuation, list[BondFigures]]:
-            valuation = desk.price(trade.terms, trade_date=trade.trade_date)
-            return valuation, valuation.bonds() if kind in SECURITIES else []
+        def work(desk: Desk) -> tuple[Deal, Valuation | None]:
+            engine = desk._current()
+            deal = deal_of(drafted(terms, engine, dated=not amending), engine, snapshot.names, amending)
+            old = engine.with_only(engine.trades.take(engine.trades.id == amending)) if amending else None
+            return deal, Valuation(old) if old else None
 
-        def priced(result: tuple[Valuation, list[BondFigures]]) -> None:
+        def priced(result: tuple[Deal, Valuation | None]) -> None:
             if self.is_open and asked == self._asked:
-                self.panel.show_price(kind, *result, has_rate=has_rate)
-                self.use_par.setEnabled(bool(self.panel.fair))
-                self.say(_caution(trade, result[0], self.snapshot.market), "warning")
+                self._show(*result)
 
         def refused(error: DeskError) -> None:
             if self.is_open and asked == self._asked:
-                self.say(sentence(f"It cannot be priced: {error}"), "warning")
+                self._refusal = error
+                self._show_none()
 
         self.worker.ask(work, priced, refused, redraws=False)
 
-    def submit(self) -> None:
-        texts = self.texts()
+    def _describe(self) -> None:
+        kind, snapshot = self.kind, self.snapshot
+        self.setWindowTitle(f"{f'Amend {self._amending}' if self._amending else 'New trade'} in {snapshot.path.name}")
+        self.entry("trade_date").setPlaceholderText("none" if self._amending else str(snapshot.date))
+        if self._amending:
+            self.entry("date").setPlaceholderText(str(snapshot.date))
+        priced = kind in (*SECURITIES, "future")
+        self.use_par.setText(
+            "Use market &price" if priced else "Use &par spread" if kind == "basis" else "Use &par rate"
+        )
+
+    def _show_none(self) -> None:
+        self._deal, error = None, self._refusal
+        self.tabs.show_deal(None, None, self.snapshot)
+        needs = "a contract and a quantity" if self.kind == "future" else "a notional and a maturity"
+        self.read_back.say(
+            "Mend what is marked to see the price." if error else f"Type {needs} to see the price.", "dim"
+        )
+        self.say(sentence(error or ""), "loss", error.field if isinstance(error, InputError) else "")
+
+    def _show(self, deal: Deal, old: Valuation | None) -> None:
+        if self._deal and self._deal.doubts != deal.doubts:
+            self.anyway.hide()
+        self._deal = deal
+        self.read_back.say(deal.words + self._mirror_words(deal))
+        self.panel.show_price(self.kind, deal, self.snapshot.market)
+        self.use_par.setEnabled(bool(self.panel.fair))
+        self.tabs.show_deal(deal, old, self.snapshot)
+        first = ["read the deal, then press Enter to book it"] * self._hurried
+        self.say(" ".join(map(sentence, (*first, *deal.doubts, *deal.cautions))), "warning")
+
+    def _margin(self) -> float:
+        return shifted(number(self.texts()["margin_bp"] or "0", "margin_bp"), -4)
+
+    def _mirror_words(self, deal: Deal) -> str:
+        other = self.texts()["back_to_back"]
         try:
-            for key, what in _NEEDED.items():
-                if key in columns_of(self._kind) and not texts[key]:
-                    raise InputError(f"the {PRODUCTS[self._kind].noun} needs {what}", key)
-            trade = self._trade()
+            mirror = vars(mirrored(deal.trade, self._margin()).terms) if other and not deal.unpriced else None
+        except InputError as error:
+            return f" {sentence(error)}"
+        if not mirror:
+            return ""
+        level = (
+            f"{exact(100 * mirror['rate'], 2)}%" if "rate" in mirror else f"{plain(shifted(mirror['spread'], 4))} bp"
+        )
+        return f" Back to back, it {mirror['side']}s {level} with {other}."
+
+    def _take_par(self) -> None:
+        if self.panel.fair:
+            self._take(*self.panel.fair)
+
+    def _take(self, key: str, text: str) -> None:
+        self.entry(key).setText(text)
+        (self.entry(key) if self.entry(key).isVisible() else self.entry("profit")).setFocus()
+
+    def _solve(self) -> None:
+        if not (deal := self._deal):
+            self._refuse_as_typed()
+            return
+        texts, asked = self.texts(), self.terms()
+        unknown = texts["solve"]
+
+        def work(desk: Desk) -> float:
+            target, unit = profit_target(texts["profit"] or "0")
+            return float(vars(solved(deal.trade, unknown, target, unit, desk._current()).terms)[unknown])
+
+        def done(value: float) -> None:
+            if self.is_open and asked == self.terms():
+                self._take(TERM_COLUMNS[unknown], plain(shifted(value, {"rate": 2, "spread": 4}.get(unknown, 0))))
+
+        self.worker.ask(work, done, lambda error: self.refuse(error) if self.is_open else None, redraws=False)
+
+    def refuse(self, error: DeskError) -> None:
+        if isinstance(error, InputError) and error.field in self.fields:
+            self.tabs.reveal(self.fields[error.field])
+        super().refuse(error)
+        if isinstance(error, ShorthandError):
+            self.entry("line").setSelection(error.start, error.length)
+
+    def _refuse_as_typed(self) -> None:
+        terms = self.terms()
+        lacking = [
+            InputError(f"the deal needs {what}", key)
+            for key, what in _NEEDED.items()
+            if key in terms and not terms[key]
+        ]
+        if error := self._refusal or next(iter(lacking), None):
+            self.refuse(error)
+        else:
+            self._hurried = True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.focusWidget() in (
+            self.fields["profit"],
+            self.fields["solve"],
+        ):
+            self._solve()
+        else:
+            super().keyPressEvent(event)
+
+    def submit(self, *, confirmed: bool = False) -> None:
+        if not (deal := self._deal):
+            self._refuse_as_typed()
+        elif deal.unpriced:
+            self.refuse(InputError(f"the {deal.terms.noun} needs a fixed rate; Alt+P takes the par rate", "rate"))
+        elif (
+            self._line
+            and self.texts()["line"]
+            and "side" not in self._line.fields
+            and self.focusWidget() is self.fields["line"]
+        ):
+            self.refuse(InputError("the line does not say which way; choose the side, and press Enter", "side"))
+        elif deal.doubts and not confirmed:
+            self.say(" ".join([*map(sentence, deal.doubts), "If that is meant, press Alt+B."]), "loss")
+            self.anyway.show()
+        else:
+            self._save(deal)
+
+    def _save(self, deal: Deal) -> None:
+        texts, trade, amending = self.texts(), deal.trade, self._amending
+        try:
+            margin = self._margin()
+            if margin and not texts["back_to_back"]:
+                raise InputError("a margin needs the counterparty of the pair", "back_to_back")
         except InputError as error:
             self.refuse(error)
             return
-        self._asked += 1
 
-        def done(booked: str) -> None:
+        def work(desk: Desk) -> list[str]:
+            if amending:
+                facts = {key: getattr(trade, key) for key in ("terms", "trade_date", "portfolio", "counterparty")}
+                desk.amend(amending, date=texts["date"] or None, reason=texts["reason"], **facts)
+                return [amending]
+            if texts["back_to_back"]:
+                return list(desk.book_pair(deal, back_to_back=texts["back_to_back"], margin=margin))
+            return [desk.book(deal)]
+
+        def done(ids: list[str]) -> None:
             self.accept()
-            self._booked(booked)
+            self._saved(ids)
 
-        parties = {key: texts[key] for key in ("counterparty", "portfolio")}
-        self.save(lambda desk: desk.book(trade.terms, trade_date=trade.trade_date, **parties), done)
+        self._asked += 1
+        self.save(work, done)
 
+    @property
+    def half_filled(self) -> bool:
+        if not self.is_open:  # its widgets may be gone
+            return False
+        own = {"line", "back_to_back", *self.terms()} - {"type", "side", "index"} - CONVENTIONS.keys()
+        now = self.texts()
+        return any(now[key] != self._start[key] for key in (now if self._amending else own))
 
-def _caution(trade: Trade, valuation: Valuation, market: Market) -> str:
-    if not valuation.complete:
-        return sentence(f"It cannot be priced: {valuation.problems[0].reason}")
-    if trade.terms.maturity <= valuation.date:
-        return "It has matured by the market date."
-    row, notes = as_row(trade), [*valuation.warnings, *(each.wording for each in valuation.stand_ins)]
-    if row["type"] in SECURITIES and row["price"] is None:
-        notes.insert(0, "without a price no cost is counted, so its whole value adds to the book's PV")
-    if row["rate_steps"]:
-        notes.insert(0, "the par rate is the one rate that would replace the steps")
-    if row["type"] == "fra":
-        days, index = (row["maturity"] - row["effective"]).days, market.setup.index(row["index"])
-        if abs(days - 30.4 * index.months) > 16:
-            notes.insert(0, f"it runs for {days} days, but settles on one {index.name} fixing")
-    return " ".join(map(sentence, notes))
+    def reject(self) -> None:
+        self.leave(lambda: None)
+
+    def leave(self, then: Callable[[], object]) -> None:
+        """Close, once the user has agreed to lose what is typed."""
+
+        def discard() -> None:
+            super(Ticket, self).reject()
+            then()
+
+        if self.half_filled:
+            ask(self, "Discard this ticket?", "What you have typed has not been booked.", "&Discard", discard)
+        else:
+            discard()

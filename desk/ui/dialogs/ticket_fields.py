@@ -16,6 +16,7 @@ PRODUCT_NAMES = {
     "Treasury bill": "bill",
     "Bond": "bond",
     "Floating-rate note": "frn",
+    "Future": "future",
 }
 SIDE_LABELS = {"swap": "&Fixed leg", "fra": "&Fixed leg", "basis": "&First leg"}
 
@@ -24,10 +25,12 @@ _STEPS = "Each step is a date or a term, a colon and the new value, with | betwe
 DEAL = {
     "type": Field("Prod&uct"),
     "side": Field("&Fixed leg"),
-    "notional": Field("&Notional, $", "such as 200m"),
-    "effective": Field("&Effective", "spot; or 1y, or a date"),
+    "contract": Field("Co&ntract", "such as EDZ03"),
+    "quantity": Field("&Quantity, lots", "25, or 5k/bp"),
+    "notional": Field("&Notional, $", "200m, or 50k/bp", "With /bp, the size is a DV01."),
+    "effective": Field("&Effective", "spot; 1y, imm or a date"),
     "maturity": Field("&Maturity", "such as 5y, or a date"),
-    "rate": Field("Fixed &rate, %", "such as 3.39"),
+    "rate": Field("Fixed &rate, %", "3.39, par or T+45"),
     "price": Field("Pri&ce", "99-16+, 99.5 or 4.1%", "Clean. With %, a bond's yield or a bill's discount rate."),
     "counterparty": Field("Counterpart&y"),
     "portfolio": Field("P&ortfolio"),
@@ -45,9 +48,21 @@ CONVENTIONS = {
     "calendar": Field("C&alendar"),
     "trade_date": Field("&Trade date"),
 }
-# Behind the More terms button.
+AMENDMENT = {
+    "date": Field("Amended from", hint="Earlier dates still value as they stood."),
+    "reason": Field("Reason", "kept in its history"),
+}
+SOLVER = {
+    "profit": Field("Profit wanted", "250k, 2bp running, or 12bp upfront", "Enter here solves, and does not book."),
+    "solve": Field("By changing the"),
+}
+PAIR = {
+    "back_to_back": Field("Back to back with"),
+    "margin_bp": Field("Margin, bp", "0", "What the desk keeps on the rate."),
+}
+# On the More terms tab.
 SHAPE = {
-    "notional_steps": Field("Notional steps", "1y:80m | 2y:60m", _STEPS),
+    "notional_steps": Field("Notional steps", "1y:80m | 2y:60m", f"{_STEPS} Or straight, or mortgage to 20m."),
     "rate_steps": Field("Rate steps, %", "1y:3.5 | 2y:4", _STEPS),
     "upfront": Field("Upfront, $", "to the desk", "Paid on the effective date. Negative if the desk pays."),
     "settlement": Field("Settlement", "next business day"),

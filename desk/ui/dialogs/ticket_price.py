@@ -1,17 +1,28 @@
 """The ticket's panel: the deal read back, and its price."""
 
 import math
-from collections.abc import Sequence
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout
 
+from desk.market.market import Market
 from desk.risk.bonds import BondFigures
-from desk.risk.valuation import Valuation
 from desk.text import NO_VALUE, figure
 from desk.trades.trade import SECURITIES
-from desk.ui.widgets import Text
+from desk.ui.widgets import Text, tip
+from desk.workflows.deals import Deal
 
-_CAPTIONS = {"par": "Par rate, %", "pv": "PV, $", "delta": "Delta, $/bp", "accrued": "Accrued, $"}
+# Caption and hint, four to a row.
+_FIGURES = {
+    "par": ("Par rate, %", ""),
+    "treasuries": ("Over Treasuries, bp", "The deal's rate, or its par rate, less the Treasury yield of its term."),
+    "delta": ("Delta, $/bp", ""),
+    "accrued": ("Accrued, $", ""),
+    "pv": ("Profit, $", "Its PV, plus any cash on the day."),
+    "running": ("Profit, bp running", "The profit as basis points a year on the rate."),
+    "upfront": ("Profit, bp up front", "The profit as basis points of the notional."),
+}
+_FAIR = {"basis": "Par spread, bp", "future": "Price in the grid", **dict.fromkeys(SECURITIES, "Clean, on the curve")}
 
 
 class PricePanel(QFrame):
@@ -20,56 +31,70 @@ class PricePanel(QFrame):
         self.setObjectName("pane")
         self.fair: tuple[str, str] | None = None  # the field, and the text, that would make the deal fair
         self.read_back, self.yields = Text(wrap=True), Text(tone="dim", wrap=True)
-        self.read_back.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.read_back.setMinimumHeight(3 * self.fontMetrics().lineSpacing() + 2)
+        self.read_back.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.yields.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        self._captions = {key: Text(tone="dim") for key in _CAPTIONS}
-        self.figures = {key: Text(name="figure") for key in _CAPTIONS}
+        self._captions = {key: Text(tone="dim") for key in _FIGURES}
+        self.figures = {key: Text(name="figure") for key in _FIGURES}
         grid = QGridLayout(self)
-        grid.addWidget(self.read_back, 0, 0, 1, len(_CAPTIONS))
-        for column, key in enumerate(_CAPTIONS):
-            grid.addWidget(self._captions[key], 1, column)
-            grid.addWidget(self.figures[key], 2, column)
-            grid.setColumnStretch(column, 1)
-        grid.addWidget(self.yields, 3, 0, 1, len(_CAPTIONS))
+        grid.setVerticalSpacing(2)
+        grid.addWidget(self.read_back, 0, 0, 1, 4)
+        for at, (key, (_, hint)) in enumerate(_FIGURES.items()):
+            for down, label in enumerate((self._captions[key], self.figures[key]), start=1 + 2 * (at // 4)):
+                label.setToolTip(tip(hint))
+                grid.addWidget(label, down, at % 4)
+            grid.setColumnStretch(at % 4, 1)
+        grid.addWidget(self.yields, 5, 0, 1, 4)
 
-    def clear(self, kind: str, *, parallel: bool) -> None:
-        captions = dict(_CAPTIONS)
-        if kind == "basis" or kind in SECURITIES:
-            captions["par"] = "Par spread, bp" if kind == "basis" else "Clean price on the curve"
+    def clear(self, kind: str, *, parallel: bool, amending: bool) -> None:
+        captions = {key: caption for key, (caption, _) in _FIGURES.items()}
+        captions["par"] = _FAIR.get(kind, captions["par"])
         if kind in SECURITIES:
-            captions["accrued"] = "Accrued to settlement, $"
+            captions["accrued"] = "Accrued to settle, $"
         if parallel:
             captions["delta"] = "Parallel, $/bp"
-        for key, caption in captions.items():
-            self._captions[key].setText(caption)
-            self.figures[key].say(NO_VALUE, "dim")
+        absent = {
+            "treasuries": kind not in ("swap", "bond"),
+            "accrued": kind == "future",
+            "running": amending or kind in (*SECURITIES, "future"),
+            "upfront": amending or kind == "future",
+        }
+        for key, caption in (captions | ({"pv": "PV, $"} if amending else {})).items():
+            self._captions[key].setText("" if absent.get(key) else caption)
+            self.figures[key].say("" if absent.get(key) else NO_VALUE, "dim")
         self.fair = None
         self.yields.setText("")
         self.yields.setVisible(kind in ("bill", "bond"))
 
-    def show_price(self, kind: str, valuation: Valuation, bonds: Sequence[BondFigures], *, has_rate: bool) -> None:
-        trade = valuation.trades
-        if not valuation.complete or (kind in SECURITIES and not has_rate):
+    def show_price(self, kind: str, deal: Deal, market: Market) -> None:
+        if not deal.valuation.complete:
             return
-        if kind in SECURITIES:
-            field, fair, places = "price", next((each.clean for each in bonds if each.basis == "curve"), math.nan), 6
-        elif kind == "basis":
-            field, fair, places = "spread_bp", 1e4 * trade.par_rate[0], 2
+        trade, terms = deal.valuation.trades, vars(deal.terms)
+        if kind == "future":
+            quote = market.quotes.get(terms["contract"])
+            field, fair, places = "price", quote.value if quote else math.nan, 4
+        elif kind in SECURITIES:
+            field, fair, places = (
+                "price",
+                next((each.clean for each in deal.bonds if each.basis == "curve"), math.nan),
+                6,
+            )
         else:
-            field, fair, places = "rate", 100 * trade.par_rate[0], 4
-        self.fair = (field, f"{fair:.{places}f}") if math.isfinite(fair) and not trade.terms.rate_steps[0] else None
-        shown = {"par": figure(fair, places)}
-        if has_rate:
-            shown |= {
-                "pv": figure(trade.pv[0]),
-                "delta": figure(trade.parallel_delta[0]),
-                "accrued": figure(trade.accrued[0]),
-            }
-        if kind in SECURITIES:
-            shown["accrued"] = figure(bonds[0].accrued / 100 * trade.terms.notional[0] if bonds else None)
+            field, fair, places = (
+                ("spread_bp", 1e4 * deal.par_rate, 2) if kind == "basis" else ("rate", 100 * deal.par_rate, 4)
+            )
+        self.fair = (field, f"{fair:.{places}f}") if math.isfinite(fair) and not terms.get("rate_steps") else None
+        shown = {"par": figure(fair, places), "treasuries": figure(1e4 * deal.over_treasuries, 2)}
+        shown["delta"] = figure(trade.parallel_delta[0])
+        if not deal.unpriced:
+            profit = deal.profit
+            accrued = deal.bonds[0].accrued / 100 * terms["notional"] if deal.bonds else trade.accrued[0]
+            shown |= {"pv": figure(profit.dollars), "accrued": figure(accrued)}
+            shown |= {"running": figure(profit.running, 2), "upfront": figure(profit.upfront, 2)}
         for key, text in shown.items():
-            self.figures[key].say(text, "dim" if text == NO_VALUE else "loss" if text[0] == "-" else "")
-        self.yields.setText("\n".join(_yields(each) for each in bonds if each.street_yield is not None))
+            if self._captions[key].text():
+                self.figures[key].say(text, "dim" if text == NO_VALUE else "loss" if text[0] == "-" else "")
+        self.yields.setText("\n".join(_yields(each) for each in deal.bonds if each.street_yield is not None))
 
 
 def _yields(bond: BondFigures) -> str:

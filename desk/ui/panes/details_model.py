@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from desk.risk.bonds import BondFigures
-from desk.risk.legs import WHOLE, FraString, Legs
+from desk.risk.legs import PAYMENTS, WHOLE, FraString, Legs
 from desk.text import NO_VALUE, figure
 from desk.trades.table import TradeTable
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
@@ -108,10 +108,7 @@ def _leg_rows(legs: Legs, trades: TradeTable) -> list[list[Cell]]:
                 money(legs.pv[at]),
                 money(legs.dv01[at]),
             ),
-            *(
-                BLANK if leg in ("upfront", "purchase") else _number(each[at], 4)
-                for each in (legs.duration, legs.scaled_duration)
-            ),
+            *(BLANK if leg in PAYMENTS else _number(each[at], 4) for each in (legs.duration, legs.scaled_duration)),
         ]
         for at, leg in enumerate(legs.leg.tolist())
     ]

@@ -1,5 +1,8 @@
 """The cash flows of the selected trades."""
 
+from dataclasses import replace
+from functools import cache
+
 import numpy as np
 
 from desk.pricing.cash_flows import CashFlows, NetFlows
@@ -12,8 +15,8 @@ _AMOUNT = Heading("Amount $", "-00,000,000", "To the desk. Grey is projected fro
 _PV = Heading("PV $", "-00,000,000")
 _ITEMISED: tuple[Heading, ...] = (
     _PAYS,
-    Heading("Trade", "T0000", right=False),
-    Heading("Leg", "Other floating", right=False),
+    Heading("Trade", "T000", right=False),
+    Heading("Leg", "Principal", right=False),
     Heading("Rate %", "10.0000", "With any spread. Grey is projected from the curve."),
     _AMOUNT,
     Heading("Discount", "0.000000"),
@@ -22,24 +25,34 @@ _ITEMISED: tuple[Heading, ...] = (
 _NETTED = (_PAYS, Heading("Net amount $", "-00,000,000", "Known and projected, of all the selected trades."), _PV)
 
 
+@cache
+def _itemised(widest_leg: str) -> tuple[Heading, ...]:
+    return tuple(replace(each, widest=widest_leg) if each.title == "Leg" else each for each in _ITEMISED)
+
+
 class FlowsModel(TableModel):
     headings = _ITEMISED
 
     def __init__(self) -> None:
         super().__init__()
-        self.when_empty = "No cash flows are left."
         self.flows: CashFlows | NetFlows | None = None
 
+    def clear(self, why: str) -> None:
+        self.flows, self.total, self.when_empty = None, [], why
+        self.reset(0)
+
     def show(self, flows: CashFlows | NetFlows, selection: Valuation) -> None:
-        old, self.flows = self.flows, flows
-        self.headings = _ITEMISED if isinstance(flows, CashFlows) else _NETTED
+        old, self.flows, self.when_empty = self.flows, flows, "No cash flows are left."
+        before, self.headings = self.headings, _NETTED
+        if isinstance(flows, CashFlows):
+            self.headings = _itemised(max(["principal", *set(flows.leg.tolist())], key=len).capitalize())
         label = Cell("Total") if selection.complete else Cell("Incomplete total", "warning")
         self.total = [
             label,
             *[BLANK] * (len(self.headings) - 2),
             money(None if nothing_valued(selection) else selection.pv),
         ]
-        if type(old) is type(flows) and old and np.array_equal(old.pay, flows.pay):
+        if before is self.headings and old and np.array_equal(old.pay, flows.pay):
             self.redraw(flash=True)
         else:
             self.reset(len(flows.pay))

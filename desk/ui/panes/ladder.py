@@ -1,5 +1,7 @@
 """The hedge ladder: delta and hedge by quote, under subtotals by curve and by pack."""
 
+from PySide6.QtCore import Signal
+
 from desk.market.quotes import TREASURY_KINDS
 from desk.risk.ladder import CONTRACTS, LadderRow, Subtotal, by_curve, subtotals
 from desk.risk.valuation import Valuation, nothing_valued
@@ -8,10 +10,12 @@ from desk.ui.panes.pane import Pane
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
 from desk.ui.table_view import TotalledTable
 from desk.ui.theme import PACK_COLOURS
+from desk.ui.widgets import Text, button, row
 from desk.workflows.snapshots import Snapshot
 from desk.workflows.typed import short_name
 
-NAME, DELTA, HEDGE, BAR = range(4)
+NAME, DELTA, HEDGE, HELD, TO_TRADE, BAR = range(6)
+_LOTS = {HEDGE: "hedge", HELD: "held", TO_TRADE: "to_trade"}
 
 _HEDGE_HINT = (
     "Contracts to hold; negative is short. A deposit's risk is stated in contracts too, and counts in the total.\n"
@@ -22,9 +26,13 @@ _HEDGE_HINT = (
 def _headings(widest_name: str) -> tuple[Heading, ...]:
     return (
         Heading("Quote", widest_name + "MM", right=False, stretch=0),
-        Heading("Delta $/bp", "-000,000", "Change in PV for a rise of 1 bp in the quote's rate.", stretch=0),
-        Heading("Hedge, lots/$", "-$000.0m", _HEDGE_HINT, stretch=0),
-        Heading("Delta bars", "", "Each quote's delta, on one scale.", right=False),
+        Heading(
+            "Delta $/bp", "-000,000", "Change in PV for a rise of 1 bp in the quote's rate, without futures.", stretch=0
+        ),
+        Heading("Hedge", "-$000.0m", _HEDGE_HINT, stretch=0),
+        Heading("Held", "-0,000", "Contracts in the book.", stretch=0),
+        Heading("To trade", "-0,000", "Contracts: the hedge less those held.", stretch=0),
+        Heading("Bars", "", "Each quote's delta, on one scale.", right=False),
     )
 
 
@@ -68,7 +76,11 @@ class LadderModel(TableModel):
         )
         self._unvalued = nothing_valued(valuation)
         self._over_treasuries = any(row.kind == "spread" for row in ladder)
-        totals = [money(None)] * 2 if self._unvalued else [money(valuation.parallel_delta), _contracts(whole)]
+        totals = (
+            [money(None)] * 2
+            if self._unvalued
+            else [money(valuation.ladder_delta), *(_contracts(whole, key) for key in _LOTS.values())]
+        )
         self.total = [label, *totals] if ladder else []
         if names == self._names and packs == self._packs:
             self.redraw(flash=True)
@@ -92,14 +104,12 @@ class LadderModel(TableModel):
         if column == DELTA:
             return money(line.delta)
         if isinstance(line, Subtotal):
-            return _contracts(line) if column == HEDGE else BLANK
+            return _contracts(line, _LOTS[column]) if column in _LOTS else BLANK
         if column == BAR:
             return Cell(swatch=pack or "handle", bar=(-self._low / self._span, (line.delta - self._low) / self._span))
-        if line.unit == CONTRACTS:
-            return money(line.hedge)
-        size = abs(line.hedge)
-        dollars = f"${size / 1e6:,.1f}m" if size >= 1e6 else f"${size / 1e3:,.0f}k" if size >= 1e3 else f"${size}"
-        return Cell(f"-{dollars}", "loss") if line.hedge < 0 else Cell(dollars)
+        if column != HEDGE and (line.unit != CONTRACTS or (column == HELD and not line.held)):
+            return BLANK
+        return hedge_cell(line, _LOTS[column])
 
     def hint(self, row: int, column: int) -> str:
         line = self.lines[row]
@@ -127,11 +137,22 @@ class LadderModel(TableModel):
         return f"{line.quote}: delta {figure(line.delta, 2)} $/bp.\nTo hedge it: {trade}."
 
 
-def _contracts(part: Subtotal) -> Cell:
-    return money(part.contracts) if any(row.unit == CONTRACTS for row in part.rows) else BLANK
+def hedge_cell(line: LadderRow, column: str) -> Cell:
+    lots = getattr(line, column)
+    if line.unit == CONTRACTS:
+        return money(lots)
+    size = abs(lots)
+    dollars = f"${size / 1e6:,.1f}m" if size >= 1e6 else f"${size / 1e3:,.0f}k" if size >= 1e3 else f"${size}"
+    return Cell(f"-{dollars}", "loss") if lots < 0 else Cell(dollars)
+
+
+def _contracts(part: Subtotal, column: str) -> Cell:
+    return money(part.contracts(column)) if any(row.unit == CONTRACTS for row in part.rows) else BLANK
 
 
 class LadderPane(Pane):
+    hedge_wanted = Signal()
+
     def __init__(self) -> None:
         super().__init__("Hedge ladder")
         self._book: object = None
@@ -139,6 +160,10 @@ class LadderPane(Pane):
         self.table = TotalledTable(self.model, "Hedge ladder", whole=True)
         self.setFocusProxy(self.table)
         self.stack.addWidget(self.table)
+        hedge = button(
+            "Book hedge…", self.hedge_wanted.emit, "Trade the futures under To trade, after a preview (Ctrl+H)"
+        )
+        self.stack.addLayout(row(Text("In lots, or $ of notional", "dim"), None, hedge, margins=(8, 3, 4, 3)))
 
     def reveal(self, curve: str) -> None:
         if curve in self.model.curve_rows:

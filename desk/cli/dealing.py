@@ -1,0 +1,177 @@
+"""What the trading commands do."""
+
+import datetime as dt
+import sys
+from collections.abc import Callable, Sequence
+
+import typer
+
+from desk.cli.actions import Destination, opened, say
+from desk.errors import DeskError, InputError
+from desk.files.cells import profit_target, signed_amount
+from desk.text import counted, figure, quoted, shifted
+from desk.workflows import trading_reports
+from desk.workflows.deals import Deal, deal_of
+from desk.workflows.desk import Desk
+from desk.workflows.shorthand import ShorthandError
+from desk.workflows.typed_terms import redrafted
+
+
+def dollars(text: str | None, field: str) -> float | None:
+    return None if text is None else signed_amount(text, field)
+
+
+def quote(
+    book: str, date: dt.date | None, words: Sequence[str], solve: str | None, profit: str, destination: Destination
+) -> None:
+    with opened(book, date) as desk:
+        deal = _quoted(desk, words, solve, profit, for_booking=False)
+        destination.write(trading_reports.deal_report(deal))
+    if not deal.valuation.complete:
+        raise DeskError(deal.cautions[0])
+
+
+def book(
+    book: str,
+    date: dt.date | None,
+    words: Sequence[str],
+    solve: str | None,
+    profit: str,
+    id: str,
+    other: str,
+    margin_bp: float,
+    *,
+    yes: bool,
+) -> None:
+    with opened(book, date) as desk:
+        deal = _quoted(desk, words, solve, profit, for_booking=True)
+        _confirm(deal, f" Its mirror is with {other}, at a margin of {margin_bp:g} bp." * bool(other), yes=yes)
+        ids = (
+            desk.book_pair(deal, back_to_back=other, margin=shifted(margin_bp, -4))
+            if other
+            else [desk.book(deal, id=id)]
+        )
+    print(*ids, sep="\n")
+
+
+def hedge(book: str, date: dt.date | None, portfolio: str | None, destination: Destination, *, yes: bool) -> None:
+    with opened(book, date) as desk:
+        found = desk.hedge(portfolio=portfolio)
+        ids = desk.book_hedge(found, portfolio=portfolio) if yes and found.trades else []
+        destination.write(trading_reports.hedge_report(found, desk.date, ids))
+    say(
+        f"Booked {counted(len(ids), 'trade')}"
+        if ids
+        else "Nothing was booked" + "; --yes books these" * bool(found.trades)
+    )
+
+
+def amend(book: str, date: dt.date | None, id: str, changes: Sequence[str], reason: str, *, yes: bool) -> None:
+    with opened(book, date) as desk:
+        deal = deal_of(
+            redrafted(desk.trade(id), _cells(changes), desk._current()), desk._current(), desk._names.all(), id
+        )
+        _confirm(deal, yes=yes)
+        trade = deal.trade
+        desk.amend(
+            id,
+            reason=reason,
+            terms=trade.terms,
+            counterparty=trade.counterparty,
+            portfolio=trade.portfolio,
+            trade_date=trade.trade_date,
+        )
+        _say_last(desk, id)
+
+
+def copy(book: str, date: dt.date | None, id: str, changes: Sequence[str], *, yes: bool) -> None:
+    with opened(book, date) as desk:
+        draft = redrafted(desk.trade(id), _cells(changes), desk._current(), as_new=True)
+        _confirm(deal_of(draft, desk._current(), desk._names.all()), yes=yes)
+        print(desk._book([draft.trade], reason=f"copy of {id}")[0])
+
+
+def event(book: str, date: dt.date | None, id: str, act: Callable[[Desk], None]) -> None:
+    with opened(book, date) as desk:
+        act(desk)
+        _say_last(desk, id)
+
+
+def history(book: str, ids: Sequence[str] | None, destination: Destination) -> None:
+    with opened(book, None) as desk:
+        destination.write(trading_reports.history_report(desk.history(ids)))
+
+
+def names(
+    book: str,
+    date: dt.date | None,
+    kind: str,
+    add: str | None,
+    remove: str | None,
+    rename: tuple[str, str] | None,
+    destination: Destination,
+) -> None:
+    with opened(book, date) as desk:
+        if add is not None:
+            desk.add_name(kind, add)
+        if remove is not None:
+            desk.remove_name(kind, remove)
+        if rename:
+            desk.rename(kind, *rename)
+        destination.write(trading_reports.names_report(kind, desk.names(kind), desk.date))
+
+
+def _quoted(desk: Desk, words: Sequence[str], solve: str | None, profit: str, *, for_booking: bool) -> Deal:
+    # The shell has taken the quotes off a name of several words.
+    line = words[0] if len(words) == 1 else " ".join(map(_requoted, words))
+    if profit != "0" and not solve:
+        raise typer.BadParameter("--profit needs --solve")
+    target, unit = profit_target(profit)
+    try:
+        draft = desk._draft(line, "", "", None, needs=["side"] * for_booking)
+        if solve or not for_booking:
+            deal = desk.quote(line, solve=solve, profit=target, unit=unit)
+        else:  # a book without quotes can still be booked into
+            deal = deal_of(draft, desk._current(), desk._names.all())
+    except ShorthandError as error:
+        raise DeskError(f"{error}\n  {line}\n  {' ' * error.start}{'^' * error.length}") from None
+    if for_booking and deal.unpriced:
+        raise InputError(f"the {deal.terms.noun} needs a fixed rate, or the word par")
+    return deal
+
+
+def _requoted(word: str) -> str:
+    if " " not in word or '"' in word:
+        return word
+    head = word[: word.index("=") + 1] if "=" in word else "#" * word.startswith("#")
+    return f'{head}"{word[len(head) :]}"'
+
+
+def _cells(changes: Sequence[str]) -> dict[str, str]:
+    for change in changes:
+        if "=" not in change:
+            raise typer.BadParameter(f"{quoted(change)} is not a column and its value, as in rate=3.40")
+    return {column.strip().lower(): value.strip() for column, _, value in (each.partition("=") for each in changes)}
+
+
+def _confirm(deal: Deal, more: str = "", *, yes: bool) -> None:
+    """Read the deal back. A person at a terminal is always asked; a script is stopped only by a doubt."""
+    say(deal.words + more)
+    if deal.valuation.complete:
+        say(f"Profit {figure(deal.profit.dollars)}, delta {figure(deal.valuation.parallel_delta)}")
+    for note in deal.cautions:
+        say(f"Note: {note}")
+    for doubt in deal.doubts:
+        say(f"Check: {doubt}")
+    if yes:
+        return
+    if sys.stdin.isatty():
+        if not typer.confirm("Save it?", default=not deal.doubts, err=True):
+            raise DeskError("nothing was saved")
+    elif deal.doubts:
+        raise DeskError(f"nothing was saved, because {'; and '.join(deal.doubts)}. If that is meant, add --yes")
+
+
+def _say_last(desk: Desk, id: str) -> None:
+    (last,) = desk.history(id, most=1)
+    say(f"{id} version {last.version}, {last.event} from {last.date or 'its start'}: {last.summary}")

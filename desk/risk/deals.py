@@ -1,0 +1,121 @@
+"""What a deal earns before it is booked, and the terms that would make it earn a chosen amount."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from desk.arrays import as_dates
+from desk.dates.schedules import adjusted
+from desk.errors import InputError
+from desk.market.checks import finite, one_of
+from desk.pricing.engine import Engine
+from desk.pricing.levels import BASIS_POINT, treasury_shares
+from desk.risk.valuation import Valuation
+from desk.trades.swaps import BasisSwap, Fra, Swap
+from desk.trades.table import TradeTable
+from desk.trades.terms import DollarTerms, defaults
+from desk.trades.trade import Trade
+
+UNITS = ("dollars", "running", "upfront")  # the last two are basis points
+# What can be solved for: a first trial's step, and the decimals that the answer keeps.
+UNKNOWNS = {"rate": (1e-4, 7), "spread": (1e-4, 7), "upfront": (1e3, 2), "price": (0.01, 6)}
+
+
+def valued_alone(trades: Sequence[Trade], engine: Engine) -> Valuation:
+    return Valuation(engine.with_only(TradeTable.of(trades)), chosen=np.ones(len(trades), bool))
+
+
+@dataclass(frozen=True)
+class Profit:
+    """To the desk. A figure that cannot be had is NaN."""
+
+    dollars: float  # the PV, plus any cash on the day
+    running: float  # bp a year on the rate or spread
+    upfront: float  # bp of the notional
+
+
+def profit_of(trade: Trade, engine: Engine) -> Profit:
+    terms, market = trade.terms, engine.market
+    if not isinstance(terms, Swap | BasisSwap | Fra):
+        dollars = float(valued_alone([trade], engine).trades.pv[0])
+        return Profit(
+            dollars, math.nan, dollars / terms.notional / BASIS_POINT if isinstance(terms, DollarTerms) else math.nan
+        )
+    pv, wider = valued_alone(
+        [trade, replace(shifted_by(trade, BASIS_POINT), id=f"{trade.id}+")], engine
+    ).trades.pv.tolist()
+    calendar = market.setup.calendars[terms.calendar]
+    paid = calendar.adjust(adjusted(as_dates(terms.effective), calendar, terms.business_day), "following")
+    dollars, annuity = pv + terms.upfront * (paid == as_dates(market.date)).item(), abs(wider - pv)
+    return Profit(dollars, dollars / annuity if annuity else math.nan, dollars / terms.notional / BASIS_POINT)
+
+
+def shifted_by(trade: Trade, change: float) -> Trade:
+    """With its fixed rate, steps and all, or a basis swap's spread, higher by that much."""
+    terms = trade.terms
+    assert isinstance(terms, Swap | BasisSwap | Fra)
+    if isinstance(terms, BasisSwap):
+        return replace(trade, terms=replace(terms, spread=round(terms.spread + change, 12)))
+    changes: dict[str, Any] = {"rate": round(terms.rate + change, 12)}
+    if isinstance(terms, Swap):
+        changes["rate_steps"] = [(date, round(rate + change, 12)) for date, rate in terms.rate_steps]
+    return replace(trade, terms=replace(terms, **changes))
+
+
+def mirrored(trade: Trade, margin: float) -> Trade:
+    """The other side of it, with the margin, a decimal, in the desk's favour."""
+    terms = trade.terms
+    if not isinstance(terms, Swap | BasisSwap | Fra):
+        raise InputError(f"a {terms.noun} has no back-to-back pair; only a swap or an FRA has", "back_to_back")
+    receives = terms.side == "receive"
+    other = replace(terms, side="pay" if receives else "receive", upfront=0.0 - terms.upfront)
+    try:
+        return shifted_by(replace(trade, terms=other), -margin if receives else margin)
+    except InputError as error:
+        raise InputError(f"with that margin, {error}", "margin_bp") from None
+
+
+def solved(trade: Trade, unknown: str, target: float, unit: str, engine: Engine) -> Trade:
+    """With the value of one term that gives that profit. With steps, the rate is the first one."""
+    unknown, unit, target = one_of(unknown, UNKNOWNS, "solve"), one_of(unit, UNITS, "unit"), finite(target, "profit")
+    if unknown not in defaults(trade.terms.__class__):
+        raise InputError(f"this {trade.terms.noun} has no {unknown} to solve for", "solve")
+    step, places = UNKNOWNS[unknown]
+
+    def at(value: float) -> Trade:
+        changes: dict[str, Any] = {unknown: value}
+        try:
+            return replace(trade, terms=replace(trade.terms, **changes))
+        except InputError as error:
+            raise InputError(f"no {unknown} gives that profit: {error}", "profit") from None
+
+    def miss(value: float) -> float:
+        if math.isnan(profit := float(getattr(profit_of(at(value), engine), unit))):
+            problems = valued_alone([trade], engine).problems
+            raise InputError(
+                problems[0].reason if problems else f"this {trade.terms.noun} has no profit in bp {unit}", "profit"
+            )
+        return profit - target
+
+    old = vars(trade.terms)[unknown]
+    old = 100.0 if old is None else old
+    new, old_miss = old + step, miss(old)
+    for _ in range(30):
+        if (new_miss := miss(new)) == old_miss:
+            break
+        old, old_miss, new = new, new_miss, new - new_miss * (new - old) / (new_miss - old_miss)
+        if abs(new - old) < 0.1 * 10**-places:
+            return at(round(new, places))
+    raise InputError(f"no {unknown} gives that profit: it is paid, or does not move the deal's value", "solve")
+
+
+def over_treasuries(trade: Trade, rate: float, engine: Engine) -> float | None:
+    """A rate less the Treasury yield of the trade's term, as a swap spread is quoted. None without Treasuries."""
+    market, index = engine.market, vars(trade.terms).get("index")
+    spot, end = market.setup.curves[index or "TREASURY"].spot_date(market.date), trade.terms.last_day
+    years = (12 * (end.year - spot.year) + end.month - spot.month + (end.day - spot.day) / 30.4) / 12
+    shares = treasury_shares(engine.calibration.used, years)
+    return rate - float(shares @ engine.curves.rates) if shares.any() else None

@@ -1,0 +1,122 @@
+"""Every version of every trade. Rows are only ever added."""
+
+import datetime as dt
+import getpass
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from desk.store import tables
+from desk.store.database import Database
+from desk.trades.table import BLANK_ROW, COLUMNS, TradeTable
+from desk.trades.trade import CANCELLED
+
+Row = Mapping[str, Any]  # in the form of `as_row`
+
+_TABLE = tables.trade_versions
+# Most trades leave these blank, so they are read only for those that do not.
+_RARE = [name for name in COLUMNS[COLUMNS.index("stub") :] if name != "compounding"]
+_USUAL = [name for name in COLUMNS if name not in _RARE]
+_AT_ONCE = 500  # ids in one query
+
+
+@dataclass(frozen=True)
+class Change:
+    row: Row  # the trade after it
+    event: str
+    date: dt.date | None = None  # it holds from this date; with none, on every date
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class TradeVersion:
+    change: Change
+    number: int  # of that trade, from 1
+    recorded_at: dt.datetime  # UTC
+    recorded_by: str
+
+
+class TradeLog:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def table(self, date: dt.date | None = None, ids: Collection[str] | None = None) -> TradeTable:
+        """The trades as they stood on a date, or as they last did, in the order of booking. None is cancelled."""
+        dated = sa.true() if date is None else sa.or_(_TABLE.c.event_date.is_(None), _TABLE.c.event_date <= date)
+        rare = sa.or_(*(_TABLE.c[name].is_distinct_from(BLANK_ROW[name]) for name in _RARE))
+
+        def read(names: Sequence[str], *where: sa.ColumnElement[bool]) -> Iterator[Any]:
+            # numpy reads SQLite's ISO text many times faster than it reads date objects.
+            columns = [sa.type_coerce(c, sa.Text) if isinstance(c.type, sa.Date) else c for c in _TABLE.c[tuple(names)]]
+            return self._rows(sa.select(_TABLE.c.number, *columns).where(dated, *where), ids)
+
+        with self._database.transaction():
+            latest, extras = {row[1]: row for row in read(_USUAL)}, list(read(_RARE, rare))
+        if not latest:
+            return TradeTable.of([])
+        numbers, *usual = zip(*latest.values(), strict=True)
+        places = {number: at for at, number in enumerate(numbers)}
+        extras = [row for row in extras if row[0] in places]
+        sparse = {name: [row[at] for row in extras] for at, name in enumerate(_RARE, start=1)}
+        found = TradeTable.of_columns(dict(zip(_USUAL, usual, strict=True)), [places[row[0]] for row in extras], sparse)
+        return found.take(found.status != CANCELLED) if CANCELLED in sparse["status"] else found
+
+    def versions(self, ids: Collection[str]) -> dict[str, list[TradeVersion]]:
+        """Of each of these that has ever been booked, oldest first."""
+        found: dict[str, list[TradeVersion]] = {}
+        facts = _TABLE.c["event", "event_date", "reason", "version", "recorded_at", "recorded_by"]
+        for event, date, reason, number, at, by, *terms in self._rows(sa.select(*facts, *_TABLE.c[COLUMNS]), ids):
+            change = Change(dict(zip(COLUMNS, terms, strict=True)), event, date, reason)
+            found.setdefault(terms[0], []).append(TradeVersion(change, number, at, by))
+        return found
+
+    def latest(self, count: int | None, ids: Collection[str] | None = None) -> list[tuple[str, int]]:
+        """The ids and version numbers of the last changes, newest first."""
+        query = sa.select(_TABLE.c.number, _TABLE.c.id, _TABLE.c.version).order_by(_TABLE.c.number.desc()).limit(count)
+        return [(row[1], row[2]) for row in sorted(self._rows(query, ids), reverse=True)[:count]]
+
+    def ever_with(self, **names: str | None) -> set[str]:
+        """The ids of the trades that have had these values in these columns. None is any."""
+        query = sa.select(_TABLE.c.id).where(
+            *(_TABLE.c[key] == name for key, name in names.items() if name is not None)
+        )
+        return {row[0] for row in self._rows(query, None)}
+
+    def highest_id(self, prefix: str) -> int:
+        """The largest number that follows the prefix in any id."""
+        query = sa.select(_TABLE.c.id).where(_TABLE.c.id >= f"{prefix}0", _TABLE.c.id < f"{prefix}A")
+        matches = (re.fullmatch(f"{prefix}([0-9]+)", row[0]) for row in self._rows(query, None))
+        return max((int(match[1]) for match in matches if match), default=0)
+
+    def append(self, changes: Sequence[Change], known: Mapping[str, Sequence[TradeVersion]]) -> None:
+        """One change for each trade. `known` has the versions of those that are not new."""
+        stamp = {"recorded_at": now(), "recorded_by": _user()}
+        rows = [
+            {**each.row, **stamp, "event": each.event, "event_date": each.date, "reason": each.reason}
+            | {"version": len(known.get(each.row["id"], ())) + 1}
+            for each in changes
+        ]
+        if rows:
+            with self._database.transaction(write=True) as connection:
+                connection.execute(sa.insert(_TABLE), rows)
+
+    def _rows(self, query: sa.Select[Any], ids: Collection[str] | None) -> Iterator[Any]:
+        query, wanted = query.order_by(_TABLE.c.number), list(ids or ())
+        batches = [query.where(_TABLE.c.id.in_(wanted[at : at + _AT_ONCE])) for at in range(0, len(wanted), _AT_ONCE)]
+        with self._database.transaction() as connection:
+            results = [connection.execute(each).all() for each in ([query] if ids is None else batches)]
+        return (row for rows in results for row in rows)
+
+
+def now() -> dt.datetime:
+    return dt.datetime.now(dt.UTC).replace(tzinfo=None)
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):  # an account without a name, as in some containers
+        return "unknown"

@@ -1,0 +1,65 @@
+"""A swap's periods with their notionals and rates, and the usual ways to run a notional down."""
+
+import datetime as dt
+from typing import NamedTuple
+
+from desk.arrays import as_dates
+from desk.dates.schedules import AT_END, FREQUENCIES, Rolls
+from desk.errors import InputError
+from desk.trades.swaps import BasisSwap, Swap
+from desk.trades.terms import Steps
+
+STRAIGHT_LINE, MORTGAGE = "straight", "mortgage"
+
+
+class Period(NamedTuple):
+    start: dt.date  # unadjusted
+    notional: float
+    rate: float | None  # a swap's
+
+
+def _frequency(terms: Swap | BasisSwap) -> str:
+    """That of the leg that pays less often, so that both legs step together."""
+    both = terms.float_frequency, terms.fixed_frequency if isinstance(terms, Swap) else terms.other_frequency
+    return AT_END if AT_END in both else max(both, key=FREQUENCIES.__getitem__)
+
+
+def _starts(terms: Swap | BasisSwap) -> list[dt.date]:
+    life = as_dates([terms.effective]), as_dates([terms.maturity])
+    regular = as_dates([terms.first_regular]), as_dates([terms.last_regular])
+    return list(Rolls(*life, _frequency(terms), terms.stub, terms.roll, regular).spans(life[0])[1].tolist())
+
+
+def periods_of(terms: Swap | BasisSwap) -> list[Period]:
+    """Also from any step that falls between those periods' starts."""
+
+    def on(date: dt.date, first: float, steps: Steps) -> float:
+        return [first, *(level for since, level in steps if since <= date)][-1]
+
+    rate_steps = terms.rate_steps if isinstance(terms, Swap) else ()
+    return [
+        Period(
+            date,
+            on(date, terms.notional, terms.notional_steps),
+            on(date, terms.rate, rate_steps) if isinstance(terms, Swap) else None,
+        )
+        for date in sorted({*_starts(terms), *(date for date, _ in terms.notional_steps + rate_steps)})
+    ]
+
+
+def run_down(terms: Swap | BasisSwap, style: str, left: float = 0.0) -> Steps:
+    """Steps, in whole dollars, that would leave `left` after the last period: equal ones, or a level payment's."""
+    starts = _starts(terms)
+    if len(starts) < 2:
+        raise InputError("it has only one period, so its notional cannot step", "notional_steps")
+    if style == MORTGAGE and not isinstance(terms, Swap):
+        raise InputError("a level payment needs a fixed rate, which a basis swap lacks", "notional_steps")
+    growth = (
+        1 + terms.rate * FREQUENCIES[_frequency(terms)] / 12 if style == MORTGAGE and isinstance(terms, Swap) else 1.0
+    )
+    # Under a level payment each repayment is the last one's, with interest.
+    shares = [growth**period for period in range(len(starts))]
+    repaid = (terms.notional - left) / sum(shares)
+    return tuple(
+        (date, float(round(terms.notional - repaid * sum(shares[:at])))) for at, date in enumerate(starts) if at
+    )

@@ -1,0 +1,96 @@
+"""The form for one event in a trade's life. It shows what would change before anything does."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QWidget
+
+from desk.errors import DeskError, InputError
+from desk.files.cells import amount, signed_amount
+from desk.trades.table import as_row
+from desk.ui.dialogs.form import Form
+from desk.ui.widgets import Text, completing, sentence
+from desk.ui.worker import Worker
+from desk.workflows.audit import summary_of
+from desk.workflows.desk import Desk
+from desk.workflows.lifecycle import Lifecycle
+from desk.workflows.wording import in_words
+
+_FEE, _PAID = "&Fee to the desk, $", ("paid_on", "&Paid on", "two business days on")
+# The button, and the fields, which are named after the arguments of the Desk's method.
+EVENTS: dict[str, tuple[str, list[tuple[str, str, str]]]] = {
+    "cancel": ("Cancel the trade", []),
+    "terminate": (
+        "Terminate",
+        [("notional", "&Notional to end, $", "all of it"), ("fee", _FEE, "its market value"), _PAID],
+    ),
+    "novate": ("Novate", [("counterparty", "New &counterparty", ""), ("fee", _FEE, "none"), _PAID]),
+    "reset": ("Reset the coupon", [_PAID]),
+    "reverse": ("Undo its last event", []),
+}
+_READERS: dict[str, Callable[[str, str], object]] = {"notional": amount, "fee": signed_amount}
+
+
+class EventForm(Form):
+    def __init__(self, parent: QWidget, worker: Worker, event: str, trade: str, saved: Callable[[], None]) -> None:
+        verb, fields = EVENTS[event]
+        super().__init__(parent, worker, f"{verb}: {trade}", verb)
+        self._event, self._trade, self._saved, self._asked = event, trade, saved, 0
+        self.cancel.setText("Close")
+        self.words, form = Text(wrap=True), QFormLayout()
+        self.words.setMinimumSize(520, 3 * self.fontMetrics().lineSpacing())
+        self.body.addWidget(self.words)
+        self.body.addLayout(form)
+        dated = [("date", "From &date", str(self.snapshot.date))] * (event != "reverse")
+        for key, label, example in (*fields, *dated, ("reason", "&Reason", "kept in its history")):
+            self.line(form, key, label, example)
+        if "counterparty" in self.fields:
+            completing(self.fields["counterparty"], self.snapshot.names["counterparty"])
+        self.changed.connect(self._preview)
+        worker.drawn.connect(self._preview)
+        self._preview()
+
+    def _preview(self) -> None:
+        if not self.is_open or self.saving:
+            return
+        self._asked += 1
+        asked, texts = self._asked, self.texts()
+
+        def work(desk: Desk) -> tuple[str, str | InputError]:
+            old = as_row(desk.trade(self._trade))
+            try:
+                given = _arguments(texts)
+                life = Lifecycle(desk._session, self._trade, given.pop("date", None), given.pop("reason", ""))
+                change = getattr(life, self._event)(**given)
+            except InputError as error:
+                return in_words(old), error
+            return in_words(old), f"From {change.date or 'its start'}: {summary_of(old, change.row)}."
+
+        def shown(result: tuple[str, str | InputError]) -> None:
+            if self.is_open and asked == self._asked:
+                self.words.setText(result[0])
+                if isinstance(outcome := result[1], str):
+                    self.say(outcome, "")
+                else:
+                    self.say(sentence(outcome), "warning")
+
+        def refused(error: DeskError) -> None:
+            if self.is_open:
+                self.say(sentence(error), "loss")
+
+        self.worker.ask(work, shown, refused, redraws=False)
+
+    def submit(self) -> None:
+        texts = self.texts()
+
+        def done(_: object) -> None:
+            self.accept()
+            self._saved()
+
+        self._asked += 1
+        self.save(lambda desk: getattr(desk, self._event)(self._trade, **_arguments(texts)), done)
+
+
+def _arguments(texts: Mapping[str, str]) -> dict[str, Any]:
+    given = {key: text for key, text in texts.items() if text or key == "counterparty"}
+    return {key: _READERS[key](text, key) if key in _READERS else text for key, text in given.items()}

@@ -1,0 +1,149 @@
+"""The ticket's fields: which a product shows, and the conventions that follow its index."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+
+from desk.errors import InputError
+from desk.files.term_cells import FACTS, TERM_COLUMNS
+from desk.market.checks import one_of
+from desk.market.indexes import SOFR
+from desk.risk.deals import UNKNOWNS
+from desk.trades.terms import CHOICES
+from desk.trades.trade import PRODUCTS, SECURITIES
+from desk.ui.dialogs.form import Form
+from desk.ui.dialogs.ticket_fields import CONVENTIONS, DEAL, PRODUCT_NAMES, SIDE_LABELS, Field
+from desk.ui.widgets import completing, tip
+from desk.workflows.typed_terms import columns_of, usual_index, usual_terms
+
+_USUAL = "usual"
+_CONVENTIONS = CONVENTIONS.keys() & CHOICES.keys()
+
+
+class TermsForm(Form):
+    _filled: dict[str, str]  # the conventions as last filled in; one that differs is the user's choice
+
+    def column(self, fields: Mapping[str, Field]) -> QWidget:
+        column, setup = QWidget(), self.snapshot.market.setup
+        form = QFormLayout(column)
+        form.setContentsMargins(0, 0, 0, 0)
+        lists: dict[str, Iterable[str]] = {
+            **{key: choices if key in CONVENTIONS else (_USUAL, *choices) for key, choices in CHOICES.items()},
+            "type": PRODUCT_NAMES,
+            "side": (),
+            "index": setup.indexes,
+            "other_index": setup.indexes,
+            "discount_curve": (_USUAL, *setup.curves),
+            "observation_shift": ("no", "yes"),
+            "solve": UNKNOWNS,
+        }
+        for key, field in fields.items():
+            if key in lists:
+                self.choice(form, key, field.label, lists[key], usual_index(self.snapshot.market) * (key == "index"))
+            else:
+                self.line(form, key, field.label, field.example)
+            self.fields[key].setToolTip(tip(field.hint))
+        return column
+
+    def wire_fields(self) -> None:
+        """Call this once every column is made."""
+        snapshot = self.snapshot
+        offered = {**snapshot.names, "back_to_back": snapshot.names["counterparty"]}
+        futures = [name for name, quote in snapshot.market.quotes.items() if quote.kind == "future"]
+        for key, names in {
+            **offered,
+            "contract": futures,
+            "sector": set(snapshot.trades.sector.tolist()) - {""},
+        }.items():
+            completing(self.entry(key), names)
+        self.box("type").currentIndexChanged.connect(self._follow_product)
+        for key in ("index", "other_index"):
+            self.box(key).currentIndexChanged.connect(self._follow_index)
+        self._follow_product()
+
+    def box(self, key: str) -> QComboBox:
+        field = self.fields[key]
+        assert isinstance(field, QComboBox)
+        return field
+
+    def entry(self, key: str) -> QLineEdit:
+        field = self.fields[key]
+        assert isinstance(field, QLineEdit)
+        return field
+
+    @property
+    def kind(self) -> str:
+        return PRODUCT_NAMES[self.box("type").currentText()]
+
+    def terms(self) -> dict[str, str]:
+        """The texts of the product's own fields, named as the columns of a trades file."""
+        texts = self.texts()
+        unset = [
+            key for key, field in self.fields.items() if isinstance(field, QComboBox) and texts[key] in (_USUAL, "no")
+        ]
+        return {key: "" if key in unset else texts[key] for key in (*FACTS[2:], *columns_of(self.kind))} | {
+            "type": self.kind
+        }
+
+    def fill(self, texts: Mapping[str, str]) -> None:
+        """Set fields. An empty text puts one back to its default. Raises InputError for what a list does not have."""
+        with QSignalBlocker(self):
+            for key in sorted(texts, key=lambda key: (key != "type", key != "index", key != "other_index")):
+                self._put(key, texts[key])
+        self.changed.emit()
+
+    def _put(self, key: str, text: str) -> None:
+        field = self.fields[key]
+        if isinstance(field, QLineEdit):
+            field.setText(text)
+        elif key == "type":
+            field.setCurrentIndex(list(PRODUCT_NAMES.values()).index(text or "swap"))
+        elif text := text or self._filled.get(key) or (usual_index(self.snapshot.market) if key == "index" else ""):
+            field.setCurrentText(one_of(text, [field.itemText(at) for at in range(field.count())], key))
+        elif key != "other_index":
+            field.setCurrentIndex(0)
+
+    def _follow_product(self) -> None:
+        kind, side = self.kind, self.box("side")
+        with QSignalBlocker(self):
+            chosen = max(side.currentIndex(), 0)
+            side.clear()
+            side.addItems([each.capitalize() for each in PRODUCTS[kind].sides])
+            side.setCurrentIndex(chosen)
+        security = kind in SECURITIES
+        self.relabel("side", SIDE_LABELS.get(kind, "Side o&f the deal"))
+        self.relabel("notional", "Face amou&nt, $" if security else DEAL["notional"].label)
+        self.relabel("rate", "Coupon &rate, %" if security else DEAL["rate"].label)
+        examples = {
+            "effective": "if its first coupon is odd" * (kind == "bond"),
+            "price": "the grid's" * (kind == "future"),
+        }
+        for key, example in examples.items():
+            self.entry(key).setPlaceholderText(example or DEAL[key].example)
+        for key in self.fields.keys() & TERM_COLUMNS.values():
+            self.show_row(key, visible=key in columns_of(kind))
+        self._filled = {}
+        self._part_indexes()
+        self._follow_index()
+
+    def _follow_index(self) -> None:
+        if self.kind != "basis":
+            self._part_indexes()
+        texts = self.texts()
+        with suppress(InputError), QSignalBlocker(self):  # pricing says what is wrong
+            if self.kind != "future":
+                usual = vars(usual_terms(self.kind, texts["index"], texts["other_index"], self.snapshot.market))
+                for key in _CONVENTIONS & usual.keys():
+                    if texts[key] == self._filled.get(key, texts[key]):
+                        self.box(key).setCurrentText(usual[key])
+                    self._filled[key] = usual[key]
+        self.changed.emit()
+
+    def _part_indexes(self) -> None:
+        """A basis swap starts out between two different indexes."""
+        index, other = self.box("index").currentText(), self.box("other_index")
+        if other.currentText() == index:
+            with QSignalBlocker(other):
+                other.setCurrentText("FEDFUNDS" if index == SOFR else SOFR)

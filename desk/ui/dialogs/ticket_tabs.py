@@ -1,0 +1,138 @@
+"""Beside the ticket's fields: the deal's ladder and flows, its rarer terms, its schedule, and the solver."""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+
+from desk.risk.ladder import CONTRACTS
+from desk.risk.valuation import Valuation
+from desk.ui.dialogs.schedule_editor import ScheduleEditor
+from desk.ui.dialogs.terms_form import TermsForm
+from desk.ui.dialogs.ticket_fields import FLOATING, PAIR, SHAPE, SOLVER
+from desk.ui.panes.flows_model import FlowsModel
+from desk.ui.panes.ladder import hedge_cell
+from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
+from desk.ui.table_view import TotalledTable
+from desk.ui.theme import PACK_COLOURS
+from desk.ui.widgets import Text, action, button, row
+from desk.workflows.deals import Deal
+from desk.workflows.snapshots import Snapshot
+
+TITLES = ("Ladder", "Cash flows", "More terms", "Schedule", "Solve and pair")
+_NET = "Its delta, net of the futures that it holds."
+
+
+class BeforeAndAfter(TableModel):
+    """The quotes that the deal has risk to."""
+
+    headings = (
+        Heading("Quote", "LIBOR-3M deposit 3MMM", right=False),
+        Heading("Deal $/bp", "-000,000"),
+        Heading("Its hedge", "-$000.0m", "Contracts, or dollars of notional."),
+        Heading("Book now $/bp", "-0,000,000", _NET),
+        Heading("Book after $/bp", "-0,000,000", _NET),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows: list[list[Cell]] = []
+
+    def show(self, deal: Deal | None, old: Valuation | None, book: Valuation) -> None:
+        count, self._rows, self.total = len(self._rows), [], []
+        self.when_empty = "The deal's ladder appears here, beside the book's."
+        if deal and deal.valuation.complete:
+            now = Counter({each.quote: each.unhedged for each in book.ladder})
+            leaving = Counter({each.quote: each.unhedged for each in (old.ladder if old else ())})
+            for each in deal.valuation.ladder:
+                if max(abs(each.unhedged), abs(leaving[each.quote])) >= 0.5:
+                    after = now[each.quote] + each.unhedged - leaving[each.quote]
+                    name = Cell(each.quote, swatch=PACK_COLOURS.get(each.pack, ""), indent=True)
+                    self._rows.append(
+                        [name, money(each.unhedged), hedge_cell(each, "to_trade"), money(now[each.quote]), money(after)]
+                    )
+            own, lots = (
+                deal.valuation.parallel_delta,
+                [each.to_trade for each in deal.valuation.ladder if each.unit == CONTRACTS],
+            )
+            after = book.parallel_delta + own - (old.parallel_delta if old else 0.0)
+            label = (
+                Cell("Parallel" if book.splits_delta else "Total")
+                if book.complete
+                else Cell("Book incomplete", "warning")
+            )
+            self.total = [
+                label,
+                money(own),
+                money(sum(lots)) if lots else BLANK,
+                money(book.parallel_delta),
+                money(after),
+            ]
+        if self._rows and len(self._rows) == count:
+            self.redraw(flash=False)
+        else:
+            self.reset(len(self._rows))
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self._rows[row][column]
+
+
+class TicketTabs(QWidget):
+    def __init__(self, form: TermsForm, solve: Callable[[], None], *, pairs: bool) -> None:
+        super().__init__()
+        self.ladder, self.flows, self.schedule = BeforeAndAfter(), FlowsModel(), ScheduleEditor(form)
+        more, solver = QWidget(), QWidget()
+        columns = QHBoxLayout(more)
+        columns.setSpacing(16)
+        for fields in (SHAPE, FLOATING):
+            columns.addWidget(form.column(fields), 1)
+        stack = QVBoxLayout(solver)
+        stack.addWidget(form.column(SOLVER))
+        stack.addLayout(row(None, button("Sol&ve", solve)))
+        pair = (
+            Text("To book the mirror of this deal with it, name the other counterparty.", "dim", wrap=True),
+            form.column(PAIR),
+        )
+        for part in pair:
+            stack.addWidget(part)
+            part.setVisible(pairs)
+        stack.addStretch()
+        self.bar, self._pages = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False), QStackedWidget()
+        self.bar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        tables = TotalledTable(self.ladder, "The deal's ladder"), TotalledTable(self.flows, "The deal's cash flows")
+        for at, (title, page) in enumerate(zip(TITLES, (*tables, more, self.schedule, solver), strict=True)):
+            self.bar.setTabToolTip(self.bar.addTab(title), f"Ctrl+{at + 1}")
+            self._pages.addWidget(page)
+            form.addAction(action(form, title, partial(self._go_to, at), [f"Ctrl+{at + 1}"]))
+        for table in tables:
+            table.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.bar.currentChanged.connect(self._pages.setCurrentIndex)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.bar)
+        layout.addWidget(self._pages)
+        self.setMinimumWidth(590)
+        self._form = form
+
+    def show_deal(self, deal: Deal | None, old: Valuation | None, snapshot: Snapshot) -> None:
+        self.ladder.show(deal, old, snapshot.valuation)
+        self.schedule.show_deal(deal)
+        if deal:
+            self.flows.show(deal.flows, deal.valuation)
+        else:
+            self.flows.clear("The deal's cash flows appear here.")
+
+    def reveal(self, field: QWidget) -> None:
+        for at in range(self._pages.count()):
+            if (page := self._pages.widget(at)) and page.isAncestorOf(field):
+                self.bar.setCurrentIndex(at)
+
+    def _go_to(self, at: int) -> None:
+        self.bar.setCurrentIndex(at)
+        page = self._pages.currentWidget()
+        assert page
+        own = (field for field in self._form.fields.values() if page.isAncestorOf(field) and field.isVisible())
+        next(own, page).setFocus()

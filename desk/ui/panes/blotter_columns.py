@@ -1,0 +1,93 @@
+"""The blotter's columns, and what each shows for a trade."""
+
+from typing import Any
+
+import numpy as np
+
+from desk.text import NO_VALUE, exact, figure
+from desk.ui.table_model import BLANK, Cell, Heading, money
+from desk.workflows.snapshots import Snapshot
+from desk.workflows.wording import basis_points
+
+COLUMNS = {
+    "id": Heading("Trade", "T0000", right=False),
+    "counterparty": Heading("Counterparty", "Sample Utility", right=False, stretch=3),
+    "type": Heading("Product", "Zero-coupon", right=False),
+    "side": Heading("Side", "Receive", "Of the fixed leg; for a basis swap, of the leg with the spread.", right=False),
+    "notional": Heading(
+        "Notional $", "000,000,000", "Now, after any steps. The total is gross, and leaves out futures."
+    ),
+    "maturity": Heading("Maturity", "0000-00-00", "For a future, its last trading day."),
+    "rate": Heading("Rate %", "10.0000", "The fixed rate; a basis swap's or a note's spread; a future's price."),
+    "par_rate": Heading(
+        "Par %", "10.0000", "The rate or spread at which PV less accrued is zero; a future's price now."
+    ),
+    "pv": Heading("PV $", "-00,000,000", "To the desk, accrued interest and unpaid fees included."),
+    "delta": Heading("Delta $/bp", "-0,000,000", "Change in PV for a rise of 1 bp in every quote."),
+    "accrued": Heading("Accrued $", "-0,000,000", "All legs, net, to the desk."),
+    "effective": Heading("Effective", "0000-00-00"),
+    "index": Heading(
+        "Index", "LIBOR-3M +10 bp → SOFR", "An arrow leads to what stands in for it.", right=False, stretch=3
+    ),
+    "portfolio": Heading("Portfolio", "Corporate", right=False, stretch=2),
+    "trade_date": Heading("Traded", "0000-00-00"),
+    "fixed_frequency": Heading("Fixed frequency", "12M", right=False),
+    "fixed_day_count": Heading("Fixed day count", "ACT/ACT ICMA", right=False),
+    "float_frequency": Heading("Floating frequency", "12M", right=False),
+    "sector": Heading("Sector", "Utilities", right=False),
+}
+KEYS = tuple(COLUMNS)[: list(COLUMNS).index("trade_date")]  # those shown unless the user chooses others
+# The sum over all quotes overstates the risk where some are spreads or running futures, so this takes its place.
+PARALLEL = Heading("Parallel $/bp", "-0,000,000", "Change in PV for a rise of 1 bp in every rate, with spreads held.")
+VALUED = ("par_rate", "pv", "delta", "accrued")
+SUMMED = ("notional", "pv", "delta", "accrued")
+
+
+def trade_cell(snapshot: Snapshot, key: str, at: int, value: Any) -> Cell:
+    trades = snapshot.trades
+    if trades.quantity[at] and key in ("notional", "rate", "par_rate", "accrued", "index"):
+        return _futures_cell(snapshot, key, at)
+    match key:
+        case "notional" | "pv" | "delta" | "accrued":
+            return money(value)
+        case "rate" | "par_rate" if trades.type[at] == "bill" or (trades.status[at] and key == "par_rate"):
+            return BLANK
+        case "rate" | "par_rate" if np.isnan(trades.rate[at]):
+            spread = figure(1e4 * (trades.spread[at] if key == "rate" else value), 2)
+            return Cell(spread, "dim") if spread == NO_VALUE else Cell(f"{spread} bp")
+        case "rate":
+            return Cell(exact(100 * value, 4))
+        case "par_rate":
+            return Cell(NO_VALUE, "dim") if np.isnan(value) else Cell(figure(100 * value, 4))
+        case "side":
+            return Cell(value.capitalize())
+        case "effective" | "trade_date" if np.isnat(value):
+            return BLANK
+        case "index":
+            return Cell(_floats_on(snapshot, at))
+    return Cell(str(value))
+
+
+def _futures_cell(snapshot: Snapshot, key: str, at: int) -> Cell:
+    trades = snapshot.trades
+    future, booked = snapshot.futures[trades.id[at]], trades.contract[at]
+    if key == "index":
+        return Cell(
+            booked + f" → {future.contract}" * (future.contract != booked) + ", settled" * (future.status == "settled")
+        )
+    if key == "par_rate":
+        return Cell(NO_VALUE, "dim") if future.price is None else Cell(exact(future.price, 4))
+    lots = f"{figure(abs(future.lots))} lot{'s' * (abs(future.lots) > 1)}"
+    return Cell({"notional": lots, "rate": exact(future.entry, 4)}.get(key, ""))
+
+
+def _floats_on(snapshot: Snapshot, at: int) -> str:
+    trades = snapshot.trades
+    if not trades.index[at]:
+        spread = f" {basis_points(trades.credit_spread[at])}" * bool(trades.credit_spread[at])
+        return f"{trades.sector[at] or trades.discount_curve[at]}{spread}"
+    if trades.other_index[at]:
+        return f"{trades.index[at]} / {trades.other_index[at]}"
+    follows = "".join(f" → {each.curve}" for each in snapshot.valuation.stand_ins if at in each.rows)
+    spread = f" {basis_points(trades.spread[at])}" * bool(trades.spread[at] and trades.type[at] == "swap")
+    return f"{trades.index[at]}{spread}{follows}"

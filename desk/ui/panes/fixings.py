@@ -1,0 +1,153 @@
+"""The fixings pane: each index's history, what is missing from it, and entries."""
+
+import datetime as dt
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QComboBox
+
+from desk.arrays import as_dates
+from desk.errors import DeskError
+from desk.files.cells import number
+from desk.market.indexes import Index as RateIndex
+from desk.text import counted, exact, listed, shifted
+from desk.ui.dialogs.market_forms import FixingForm
+from desk.ui.panes.pane import Pane
+from desk.ui.table_model import BLANK, Cell, Heading, Index, TableModel
+from desk.ui.table_view import TableView
+from desk.ui.widgets import Text, action, button, row, sentence
+from desk.ui.worker import Worker
+from desk.workflows.desk import Desk
+from desk.workflows.snapshots import Snapshot
+from desk.workflows.typed_terms import usual_index
+
+RATE = 1
+_HINT = "Type a rate and press Enter. Del removes one."
+
+
+class FixingsModel(TableModel):
+    typed = Signal(object, str)  # the date, and the text
+
+    headings = (
+        Heading("Date", "Wed 0000-00-00", right=False, stretch=0),
+        Heading("Rate %", "10.00000", stretch=0),
+        Heading("Status", "Missing", right=False),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[tuple[dt.date, float | None, Cell]] = []
+        self.when_empty = "This index has no fixings. Add one, or import a file (Ctrl+I)."
+
+    def cell(self, row: int, column: int) -> Cell:
+        date, rate, status = self.rows[row]
+        if column == RATE:
+            return BLANK if rate is None else Cell(exact(shifted(rate, 2), 5), "accent")
+        return status if column else Cell(f"{date:%a} {date}", "text" if status.tone == "dim" else status.tone)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return super().flags(index) | (
+            Qt.ItemFlag.ItemIsEditable if index.column() == RATE else Qt.ItemFlag.NoItemFlags
+        )
+
+    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        if str(value) != self.cell(index.row(), RATE).text:
+            self.typed.emit(self.rows[index.row()][0], str(value))
+        return True
+
+
+class FixingsPane(Pane):
+    def __init__(self, worker: Worker) -> None:
+        super().__init__("Fixings")
+        self._worker, self.model = worker, FixingsModel()
+        self._book: object = None
+        self._drawn: object = None
+        self.table = TableView(self.model, "Fixings")
+        self.table.outlines_current = True
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectItems)
+        self.setFocusProxy(self.table)
+        self.index, self.note, self.message = QComboBox(), Text(), Text(_HINT, "dim")
+        self.index.setAccessibleName("Index")
+        self.index.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        add = button("Add…", lambda: FixingForm(self, worker, self.index.currentText()).open(), "A fixing of any date")
+        self.stack.addLayout(row(self.index, add, self.note, None, self.message, margins=(6, 4, 8, 2)))
+        self.stack.addWidget(self.table)
+        action(self.table, "Remove", self._remove, ["Del"], local=True)
+        self.index.currentIndexChanged.connect(lambda: self.draw(worker.snapshot) if worker.snapshot else None)
+        self.model.typed.connect(self._enter)
+
+    def draw(self, snapshot: Snapshot) -> None:
+        market, missing = snapshot.market, _missing(snapshot)
+        self.setWindowTitle(f"Fixings ({sum(map(len, missing.values())):,} missing)" if missing else "Fixings")
+        lacking = "; ".join(f"{name} lacks {counted(len(dates), 'fixing')}" for name, dates in missing.items())
+        self.note.say(
+            f"{lacking}." if lacking else "The book has every fixing that it needs.", "loss" if lacking else "dim"
+        )
+        with QSignalBlocker(self.index):
+            if (names := list(market.setup.indexes)) != [
+                self.index.itemText(at) for at in range(self.index.count())
+            ] or snapshot.path != self._book:
+                self.index.clear()
+                self.index.addItems(names)
+                self.index.setCurrentText(next(iter(missing), usual_index(market)))
+        self._book, name = snapshot.path, self.index.currentText()
+        if self._drawn != (state := (market.fixings, market.date, name, missing.get(name))):
+            self._drawn, here = state, self.table.currentIndex().row()
+            self.model.rows = _rows(snapshot, market.setup.indexes[name], missing.get(name, {}))
+            self.model.reset(len(self.model.rows))
+            if self.model.count:
+                self.table.go_to(0 if name in missing else min(max(here, 0), self.model.count - 1), RATE)
+
+    def _remove(self) -> None:
+        for at in self.table.selected_rows()[:1]:
+            self._enter(self.model.rows[at][0], None)
+
+    def _enter(self, date: dt.date, text: str | None) -> None:
+        name = self.index.currentText()
+
+        def work(desk: Desk) -> None:
+            desk.set_fixing(name, date, None if text is None else number(text.removesuffix("%"), "rate"))
+
+        def refused(error: DeskError) -> None:
+            self._worker.refused.emit(f"{sentence(error)} The {name} fixing of {date} is as it was.")
+
+        verb = "Removed" if text is None else "Saved"
+        self._worker.ask(
+            work, lambda _: self.message.say(f"{verb} {name} of {date}. Ctrl+Z takes that back.", "dim"), refused
+        )
+
+
+def _missing(snapshot: Snapshot) -> dict[str, dict[dt.date, tuple[str, ...]]]:
+    """By index and date: the trades that wait for it."""
+    found: dict[str, dict[dt.date, tuple[str, ...]]] = {}
+    for problem in snapshot.valuation.problems:
+        if problem.fixing:
+            name, first = problem.fixing
+            days = snapshot.market.setup.indexes[name].fixing_calendar.open_days
+            later = days[(days > as_dates(first)) & (days <= as_dates(problem.through or first))].tolist()
+            for date in (first, *later):
+                found.setdefault(name, {})[date] = found.get(name, {}).get(date) or problem.trades
+    return found
+
+
+def _rows(
+    snapshot: Snapshot, index: RateIndex, missing: dict[dt.date, tuple[str, ...]]
+) -> list[tuple[dt.date, float | None, Cell]]:
+    """Those that are missing, oldest first; then the rest, newest first."""
+    today, rates = snapshot.date, snapshot.market.fixings.rates
+    rows: list[tuple[dt.date, float | None, Cell]] = [
+        (date, None, Cell(f"Missing, for {listed(trades, 8) or 'the curve'}", "loss"))
+        for date, trades in sorted(missing.items())
+    ]
+    if (
+        (index.name, today) not in rates
+        and index.fixing_calendar.is_open(as_dates(today))
+        and today <= index.last_fixing
+    ):
+        rows.append((today, None, Cell("Not yet in, and not needed: the curve projects it", "dim")))
+    later = Cell("After the market date, so not used", "dim")
+    return rows + [
+        (date, rate, later if date > today else BLANK)
+        for (name, date), rate in reversed(list(rates.items()))
+        if name == index.name
+    ]

@@ -1,0 +1,71 @@
+"""The history pane: who changed which trade, when, and from what to what."""
+
+from collections.abc import Callable, Sequence
+
+from desk.text import counted
+from desk.ui.panes.pane import Pane
+from desk.ui.table_model import Cell, Heading, TableModel
+from desk.ui.table_view import TableView
+from desk.ui.widgets import Text, button, row
+from desk.workflows.audit import Event
+from desk.workflows.snapshots import MOST_EVENTS, Snapshot
+
+
+class HistoryModel(TableModel):
+    headings = (
+        Heading("Recorded, UTC", "0000-00-00 00:00:00", right=False, stretch=0),
+        Heading("By", "operations", right=False, stretch=0),
+        Heading("Trade", "T00000", right=False, stretch=0),
+        Heading("Version", "00", stretch=0),
+        Heading("Event", "Terminate", right=False, stretch=0),
+        Heading("From", "0000-00-00", "Earlier dates still value as they stood.", right=False, stretch=0),
+        Heading("Change", "The desk receives", "Old and new, in the units of a trades file.", right=False, stretch=6),
+        Heading("Reason", "imported", right=False),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.events: Sequence[Event] = ()
+        self.when_empty = "No trade has been booked yet."
+
+    def cell(self, row: int, column: int) -> Cell:
+        event = self.events[row]
+        texts = (
+            *(f"{event.recorded_at:%Y-%m-%d %H:%M:%S}", event.recorded_by, event.id, str(event.version)),
+            *(event.event.capitalize(), str(event.date or "its start"), event.summary, event.reason),
+        )
+        return Cell(texts[column], "dim" if column == 5 and not event.date else "text")
+
+    def hint(self, row: int, column: int) -> str:
+        event = self.events[row]
+        return "\n".join([*event.summary.split("; " if event.version > 1 else "\n"), event.reason]).strip()
+
+
+class HistoryPane(Pane):
+    def __init__(self, show_all: Callable[[], None]) -> None:
+        super().__init__("History")
+        self.model = HistoryModel()
+        self.table = TableView(self.model, "History of the trades")
+        self.setFocusProxy(self.table)
+        self.caption, self._all = Text(tone="dim"), button("Show every trade's", show_all)
+        self.stack.addLayout(row(self.caption, self._all, None, margins=(8, 4, 8, 2)))
+        self.stack.addWidget(self.table)
+
+    def draw(self, snapshot: Snapshot) -> None:
+        if snapshot.history != self.model.events:
+            self.model.events = snapshot.history
+            self.model.reset(len(snapshot.history))
+        chosen = snapshot.view.selected
+        whose = (
+            f"Of the {counted(len(chosen), 'trade')} selected in the blotter"
+            if chosen
+            else "Of every trade, cancelled ones too"
+        )
+        more = f". These are the last {MOST_EVENTS}; swapdesk history has them all" * (
+            len(snapshot.history) == MOST_EVENTS
+        )
+        self.caption.setText(f"{whose}{more}. The Trade menu acts on a selected row.")
+        self._all.setVisible(bool(chosen))
+
+    def chosen(self) -> list[str]:
+        return list(dict.fromkeys(self.model.events[at].id for at in self.table.selected_rows()))

@@ -1,0 +1,40 @@
+"""Panes that share one dock. Their tabs are its title bar."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+
+from desk.ui.panes.pane import Pane
+from desk.ui.widgets import row
+from desk.workflows.snapshots import Snapshot
+
+
+class PaneTabs(Pane):
+    def __init__(self, panes: Sequence[Pane]) -> None:
+        super().__init__(panes[0].windowTitle())
+        self.panes, self._pages = list(panes), QStackedWidget()
+        self.bar, self.title = QTabBar(drawBase=False, expanding=False), QWidget()
+        self.bar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.title.setObjectName("tabs")
+        self.title.setLayout(row(self.bar, None))
+        for at, pane in enumerate(panes):
+            self.bar.addTab(pane.windowTitle())
+            self._pages.addWidget(pane)
+            pane.windowTitleChanged.connect(partial(self.bar.setTabText, at))
+        self.bar.currentChanged.connect(self._pages.setCurrentIndex)
+        self.bar.tabBarClicked.connect(self._focus)
+        self.stack.addWidget(self._pages)
+
+    @property
+    def current(self) -> Pane:
+        return self.panes[self.bar.currentIndex()]
+
+    def draw(self, snapshot: Snapshot) -> None:
+        for pane in self.panes:
+            pane.draw(snapshot)
+
+    def _focus(self, at: int) -> None:
+        self.bar.setCurrentIndex(at)
+        self.current.setFocus()

@@ -1,0 +1,96 @@
+"""What the Trade menu does: the ticket, the events of a trade's life, and Book hedge."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+from desk.text import counted
+from desk.ui.dialogs.event_form import EventForm
+from desk.ui.dialogs.hedge_form import HedgeForm
+from desk.ui.dialogs.ticket import Ticket
+from desk.workflows.typed_terms import fields_of
+
+if TYPE_CHECKING:
+    from desk.ui.main_window import MainWindow
+
+_SHOWN = 8_000  # ms
+
+
+class Trading:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._worker = window, window.worker
+        self.ticket: Ticket | None = None
+
+    def new_trade(self) -> None:
+        if snapshot := self._worker.snapshot:
+            if not (self.ticket and self.ticket.is_open):
+                self._open({"portfolio": snapshot.view.portfolio or ""})
+            self._raise()
+
+    def amend(self) -> None:
+        self._from_chosen(lambda trade, fields: self._open(fields, trade))
+
+    def copy(self) -> None:
+        self._from_chosen(
+            lambda _, fields: self._open(
+                {key: text for key, text in fields.items() if key not in ("trade_date", "settlement")}
+            )
+        )
+
+    def event(self, name: str) -> None:
+        if trade := self._chosen():
+            EventForm(
+                self._window, self._worker, name, trade, lambda: self._say(f"Saved {trade}. Ctrl+Z takes that back.")
+            ).open()
+
+    def book_hedge(self) -> None:
+        if not (snapshot := self._worker.snapshot):
+            return
+        if snapshot.view.counterparty is not None:
+            self._window.error.say(
+                "Futures are held by portfolio, not by counterparty. Show all counterparties to book a hedge."
+            )
+            return
+        HedgeForm(
+            self._window, self._worker, lambda ids: self._say(f"Booked {counted(len(ids), 'futures trade')}")
+        ).open()
+
+    def leave(self, then: Callable[[], object]) -> None:
+        """Close any ticket, which asks first if it is half filled."""
+        if self.ticket and self.ticket.is_open:
+            self._raise()
+            self.ticket.leave(then)
+        else:
+            then()
+
+    def _chosen(self) -> str:
+        ids = self._window.panes.chosen_trades()
+        if len(ids) != 1:
+            self._say("Select one trade first, in the blotter or the history.")
+        return ids[0] if len(ids) == 1 else ""
+
+    def _from_chosen(self, start: Callable[[str, Mapping[str, str]], None]) -> None:
+        if trade := self._chosen():
+            self._worker.ask(
+                lambda desk: fields_of(desk.trade(trade), desk._current().market),
+                lambda fields: self.leave(lambda: start(trade, fields)),
+                redraws=False,
+            )
+
+    def _open(self, start: Mapping[str, str], amending: str = "") -> None:
+        def saved(ids: list[str]) -> None:
+            shown = self._window.panes.blotter.reveal(ids[0])
+            verb = "Amended" if amending else "Booked"
+            self._say(
+                f"{verb} {' and '.join(ids)}, and saved" + ". It is outside the filter, or dated later" * (not shown)
+            )
+
+        self.ticket = Ticket(self._window, self._worker, saved, start, amending)
+        self._raise()
+
+    def _raise(self) -> None:
+        assert self.ticket
+        self.ticket.show()
+        self.ticket.activateWindow()
+
+    def _say(self, text: str) -> None:
+        self._window.statusBar().showMessage(text, _SHOWN)

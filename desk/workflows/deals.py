@@ -1,0 +1,132 @@
+"""A deal as it is quoted: read back, priced, and checked for slips before it is booked."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from desk.arrays import as_dates
+from desk.pricing.cash_flows import CashFlows
+from desk.pricing.engine import Engine
+from desk.risk.bonds import BondFigures
+from desk.risk.deals import Profit, over_treasuries, profit_of, valued_alone
+from desk.risk.valuation import Valuation
+from desk.text import counted, figure, listed, plain
+from desk.trades.table import as_row, read_steps
+from desk.trades.terms import Terms
+from desk.trades.trade import SECURITIES, Trade
+from desk.workflows.typed_terms import Draft
+from desk.workflows.wording import in_words
+
+# Beyond these, a booking asks to be confirmed.
+_FAR_BP, _FAR_TICKS, _FAR_POINTS = 25, 10, 1.0  # a rate; a future's price, in bp; a bond's price
+_OUTSIZED_NOTIONAL, _OUTSIZED_LOTS = 1e9, 5_000
+
+
+@dataclass(frozen=True)
+class Deal:
+    """Rates are decimals. A figure that cannot be had is NaN."""
+
+    trade: Trade
+    words: str  # the deal, read back
+    valuation: Valuation  # its own PV, ladder and flows
+    unpriced: bool  # no rate was given, so it has the par rate
+    par_rate: float
+    over_treasuries: float  # its rate, or a bond's yield, less the Treasury yield of its term
+    profit: Profit
+    bonds: tuple[BondFigures, ...]
+    flows: CashFlows
+    doubts: tuple[str, ...]  # reasons to confirm it before booking
+    cautions: tuple[str, ...]  # other things to know
+
+    @property
+    def terms(self) -> Terms:
+        return self.trade.terms
+
+
+def deal_of(draft: Draft, engine: Engine, names: Mapping[str, Collection[str]], amending: str = "") -> Deal:
+    """`amending` is the id of the trade that it would replace."""
+    trade = draft.trade
+    row, valuation, profit = as_row(trade), valued_alone([trade], engine), profit_of(trade, engine)
+    bonds = tuple(valuation.bonds()) if row["type"] in SECURITIES else ()
+    rate = row["rate"] if row["type"] == "swap" else bonds[-1].street_yield if row["type"] == "bond" and bonds else None
+    spread = over_treasuries(trade, rate, engine) if rate is not None and valuation.complete else None
+    new = [kind for kind in ("counterparty", "portfolio") if row[kind] and row[kind] not in names[kind]]
+    words = in_words(row, has_rate=not draft.unpriced) + "".join(f" The {kind} is new." for kind in new)
+    doubts = [*_slips(row, profit, bonds, engine, amending), *([] if amending else _duplicates(row, engine))]
+    par = float(valuation.trades.par_rate[0])
+    figures = par, math.nan if spread is None else spread, profit, bonds, valuation.cash_flows()
+    return Deal(
+        trade, words, valuation, draft.unpriced, *figures, tuple(doubts), tuple(_cautions(row, valuation, engine))
+    )
+
+
+def _slips(
+    row: Mapping[str, Any], profit: Profit, bonds: tuple[BondFigures, ...], engine: Engine, amending: str
+) -> Iterator[str]:
+    """An amendment is doubted only for what it changes."""
+    old = (
+        engine.trades.take(np.array(list(engine.trades.places([amending]).values()), np.int64)).rows()
+        if amending
+        else []
+    )
+
+    def changes(*names: str) -> bool:
+        return not old or any(old[0][name] != row[name] for name in names)
+
+    whose = "the desk's favour" if profit.dollars > 0 else "the counterparty's favour"
+    if abs(profit.running) > _FAR_BP and changes("rate", "spread", "upfront"):
+        yield f"it is {figure(abs(profit.running), 1)} bp a year off the market, in {whose}"
+    if row["price"] is not None and changes("price"):
+        quote = engine.market.quotes.get(row["contract"])
+        fair = quote.value if quote else next((each.clean for each in bonds if each.basis == "curve"), math.nan)
+        if abs(row["price"] - fair) > (_FAR_TICKS / 100 if quote else _FAR_POINTS) + 1e-9:
+            yield f"its price is far from the market's {plain(round(fair, 4))}, in {whose}"
+    largest = max(
+        [row["notional"], *(read_steps([row["notional_steps"]])[2].tolist() if row["notional_steps"] else ())]
+    )
+    if largest > _OUTSIZED_NOTIONAL and changes("notional", "notional_steps"):
+        yield f"a notional of ${figure(largest)} is outsized"
+    if row["quantity"] > _OUTSIZED_LOTS and changes("quantity"):
+        yield f"an order of {counted(row['quantity'], 'contract')} is outsized"
+
+
+def _duplicates(row: Mapping[str, Any], engine: Engine) -> Iterator[str]:
+    trades = engine.trades
+    alike = (trades.maturity == as_dates(row["maturity"])) & (trades.notional == row["notional"])
+    same = (
+        "type",
+        "side",
+        "trade_date",
+        "counterparty",
+        "effective",
+        "rate",
+        "index",
+        "spread",
+        "contract",
+        "quantity",
+        "price",
+    )
+    ids = [other["id"] for other in trades.take(alike).rows() if all(other[name] == row[name] for name in same)]
+    if ids:
+        yield f"it looks like a duplicate of {listed(ids, 3)}"
+
+
+def _cautions(row: Mapping[str, Any], valuation: Valuation, engine: Engine) -> Iterator[str]:
+    if not valuation.complete:
+        yield f"it cannot be priced: {valuation.problems[0].reason}"
+        return
+    if row["maturity"] <= valuation.date and row["type"] != "future":
+        yield "it has matured by the market date"
+    if row["type"] in SECURITIES and row["price"] is None:
+        yield "without a price no cost is counted, so its whole value adds to the book's PV"
+    if row["rate_steps"]:
+        yield "the par rate is the one rate that would replace the steps"
+    if row["type"] == "fra":
+        days, index = (row["maturity"] - row["effective"]).days, engine.market.setup.index(row["index"])
+        if abs(days - 30.4 * index.months) > 16:
+            yield f"it runs for {days} days, but settles on one {index.name} fixing"
+    yield from valuation.warnings
+    yield from (each.wording for each in valuation.stand_ins)

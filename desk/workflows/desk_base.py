@@ -1,0 +1,31 @@
+"""What the parts of the Desk share."""
+
+import datetime as dt
+from collections.abc import Iterable
+
+from desk.errors import DeskError
+from desk.pricing.engine import Engine
+from desk.workflows.names import NameBook
+from desk.workflows.session import Session
+
+
+class OpenBook:
+    def __init__(self, session: Session) -> None:
+        self._session, self._names = session, NameBook(session)
+
+    def _current(self) -> Engine:
+        self._session.refresh()
+        return self._session.engine
+
+    def _quoted(self) -> Engine:
+        engine = self._current()
+        if not engine.market.quotes:
+            raise no_quotes(engine.market.date, self._session.dates)
+        return engine
+
+
+def no_quotes(date: dt.date, dates: Iterable[dt.date]) -> DeskError:
+    nearest = min(dates, key=lambda known: abs(known - date), default=None)
+    if nearest is None:
+        return DeskError("the book has no quotes yet; import or add some")
+    return DeskError(f"the book has no quotes for {date}; the nearest date that has some is {nearest}")

@@ -1,0 +1,226 @@
+"""The Desk's trading: quoting, booking, hedging, and the events of a trade's life."""
+
+import datetime as dt
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from desk.errors import InputError
+from desk.market.checks import a_date, finite, one_of
+from desk.risk.deals import mirrored, solved
+from desk.risk.hedging import Hedge, strip_hedge
+from desk.risk.valuation import Valuation
+from desk.store.trade_log import Change
+from desk.text import counted, quoted
+from desk.trades.table import as_row
+from desk.trades.terms import Terms
+from desk.trades.trade import PRODUCTS, Trade
+from desk.workflows.audit import BOOK, Event, events
+from desk.workflows.deals import Deal, deal_of
+from desk.workflows.desk_base import OpenBook
+from desk.workflows.lifecycle import Lifecycle, amended
+from desk.workflows.names import KINDS
+from desk.workflows.session import TradeStep
+from desk.workflows.shorthand import Shorthand
+from desk.workflows.typed_terms import NEW, Draft, drafted
+
+_Date = dt.date | str | None
+
+
+class Trading(OpenBook):
+    """Each change is one step for `undo`. An event's `date` is by default the market date."""
+
+    def quote(
+        self,
+        deal: Terms | str,
+        *,
+        counterparty: str = "",
+        portfolio: str = "",
+        trade_date: _Date = None,
+        solve: str | None = None,
+        profit: float = 0.0,
+        unit: str = "dollars",
+    ) -> Deal:
+        """Price terms, or a line of shorthand. With `solve`, that term is set to give the profit."""
+        engine, draft = self._quoted(), self._draft(deal, counterparty, portfolio, trade_date, needs=())
+        if solve:
+            draft = Draft(solved(draft.trade, solve, profit, unit, engine), draft.unpriced and solve != "rate")
+        return deal_of(draft, engine, self._names.all())
+
+    def book(
+        self,
+        terms: Terms | Deal | str,
+        *,
+        counterparty: str = "",
+        portfolio: str = "",
+        trade_date: _Date = None,
+        id: str = "",
+    ) -> str:
+        """Book a trade, by default on the market date and with the next free id. Returns the id."""
+        trade = self._draft(terms, counterparty, portfolio, trade_date).trade
+        return self._book([trade], id)[0]
+
+    def book_pair(
+        self,
+        terms: Terms | Deal | str,
+        *,
+        back_to_back: str,
+        margin: float,
+        counterparty: str = "",
+        portfolio: str = "",
+        trade_date: _Date = None,
+    ) -> tuple[str, str]:
+        """Book a deal, and its mirror with `back_to_back` at a margin, a decimal, in the desk's favour."""
+        trade = self._draft(terms, counterparty, portfolio, trade_date).trade
+        other = replace(mirrored(trade, finite(margin, "margin")), counterparty=back_to_back)
+        if other.counterparty in ("", trade.counterparty):
+            raise InputError("a back-to-back pair needs a second counterparty", "back_to_back")
+        first, second = self._book([trade, other])
+        return first, second
+
+    def hedge(self, *, portfolio: str | None = None) -> Hedge:
+        """The futures that the ladder's to-trade column asks for, at the quoted prices, and the risk left open."""
+        engine = self._quoted()
+        valuation = Valuation(engine).where(portfolio=portfolio)
+        if not valuation.complete:
+            raise InputError(f"the ladder is incomplete, so its hedge would be wrong: {valuation.problems[0]}")
+        return strip_hedge(valuation.ladder, engine.market)
+
+    def book_hedge(self, hedge: Hedge | None = None, *, portfolio: str | None = None) -> list[str]:
+        """Book that portfolio's hedge into it, or the whole book's. One that was previewed must still be the hedge."""
+
+        def trades() -> list[Trade]:
+            now = self.hedge(portfolio=portfolio)
+            if hedge and hedge.trades != now.trades:
+                raise InputError(
+                    "the book or its quotes have changed since that hedge was worked out; look at it again"
+                )
+            if not now.trades:
+                raise InputError("there are no futures to trade")
+            return [Trade(NEW, terms, self._session.engine.market.date, portfolio or "") for terms in now.trades]
+
+        return self._book(trades, label="book the hedge")
+
+    def trade(self, id: str) -> Trade:
+        """As it last stood, whatever the market date."""
+        with self._session.book.reading():
+            return Lifecycle(self._session, id, None).trade
+
+    def amend(self, id: str, *, date: _Date = None, reason: str = "", **changes: Any) -> None:
+        """Change terms by name, or all as `terms`; or `counterparty`, `portfolio` or `trade_date`."""
+        self._event("amend", id, date, reason, lambda life: life.amend(changes))
+
+    def cancel(self, id: str, *, date: _Date = None, reason: str = "") -> None:
+        self._event("cancel", id, date, reason, Lifecycle.cancel)
+
+    def copy(self, id: str, **changes: Any) -> str:
+        """Book the same terms as a new trade on the market date, with any changes. Returns its id."""
+        old = self.trade(id)
+        fresh = {"settlement": None} if "settlement" in vars(old.terms) and "terms" not in changes else {}
+        changes = {"trade_date": self._current().market.date, **fresh, **changes}
+        return self._book([amended(replace(old, status="", fees=()), changes)], reason=f"copy of {id}")[0]
+
+    def terminate(
+        self,
+        id: str,
+        *,
+        notional: float | None = None,
+        fee: float | None = None,
+        paid_on: _Date = None,
+        date: _Date = None,
+        reason: str = "",
+    ) -> None:
+        """End it, or that much of its notional, for a fee to the desk: by default its market value."""
+        self._event("terminate", id, date, reason, lambda life: life.terminate(notional, fee, paid_on))
+
+    def novate(
+        self,
+        id: str,
+        counterparty: str,
+        *,
+        fee: float = 0.0,
+        paid_on: _Date = None,
+        date: _Date = None,
+        reason: str = "",
+    ) -> None:
+        self._event("novate", id, date, reason, lambda life: life.novate(counterparty, fee, paid_on))
+
+    def reset(self, id: str, *, paid_on: _Date = None, date: _Date = None, reason: str = "") -> None:
+        """Set its coupon to the market's, against the payment that leaves its PV as it was."""
+        self._event("reset", id, date, reason, lambda life: life.reset(paid_on))
+
+    def reverse(self, id: str, *, reason: str = "") -> None:
+        """Take back the trade's last event that stands, whoever made it, and record that."""
+        self._event("reverse", id, None, reason, Lifecycle.reverse)
+
+    def history(self, ids: Iterable[str] | str | None = None, *, most: int | None = None) -> list[Event]:
+        """The versions of those trades, or of all, newest first."""
+        wanted = None if ids is None else {ids} if isinstance(ids, str) else set(ids)
+        with self._session.book.reading():
+            log = self._session.book.log
+            for name in sorted((wanted or set()) - {name for name, _ in log.latest(None, wanted or ())}):
+                raise InputError(f"the book has no trade {quoted(name)}", "id")
+            return events(log, wanted, most)
+
+    def names(self, kind: str) -> dict[str, int]:
+        """Each `portfolio` or `counterparty`, with its number of trades on the market date."""
+        self._session.refresh()
+        return self._names.all()[one_of(kind, KINDS, "kind")]
+
+    def add_name(self, kind: str, name: str) -> None:
+        self._names.add(kind, name)
+
+    def remove_name(self, kind: str, name: str) -> None:
+        self._names.remove(kind, name)
+
+    def rename(self, kind: str, name: str, new: str) -> None:
+        self._session.change_trades(lambda: self._names.renaming(kind, name, new))
+
+    def _draft(
+        self,
+        deal: Terms | Deal | str,
+        counterparty: str,
+        portfolio: str,
+        trade_date: _Date,
+        needs: Collection[str] = ("side", "rate"),
+    ) -> Draft:
+        engine = self._current()
+        facts: dict[str, Any] = {"counterparty": counterparty, "portfolio": portfolio, "trade_date": trade_date}
+        facts = {name: a_date(value, name) if name == "trade_date" else value for name, value in facts.items() if value}
+        if isinstance(deal, str):
+            line = Shorthand(deal, engine.market, self._names.all())
+            # A customer asks for a price before saying which way.
+            side = {} if "side" in needs else {"side": PRODUCTS[line.fields["type"]].sides[0]}
+            try:
+                draft = drafted(side | line.fields | {name: str(value) for name, value in facts.items()}, engine)
+            except InputError as error:
+                raise line.blame(error) from None
+        elif isinstance(deal, Deal):
+            draft = Draft(replace(deal.trade, **facts), deal.unpriced)
+        else:
+            draft = Draft(Trade(NEW, deal, **{"trade_date": engine.market.date, **facts}).resolved(engine.market.setup))
+        if "rate" in needs and draft.unpriced:
+            raise InputError(f"the {draft.trade.terms.noun} needs a fixed rate, or the word par", "rate")
+        return draft
+
+    def _book(
+        self,
+        trades: Sequence[Trade] | Callable[[], Sequence[Trade]],
+        id: str = "",
+        *,
+        label: str = "",
+        reason: str = "",
+    ) -> list[str]:
+        def step() -> TradeStep:
+            new, setup = trades() if callable(trades) else trades, self._session.engine.market.setup
+            ids = [id] if id else self._session.free_ids(len(new))
+            rows = [as_row(replace(trade, id=name).resolved(setup)) for trade, name in zip(new, ids, strict=True)]
+            name = label or f"book {rows[0]['id'] if len(rows) == 1 else counted(len(rows), 'trade')}"
+            return TradeStep(name, [Change(row, BOOK, reason=reason) for row in rows])
+
+        return [change.row["id"] for change in self._session.change_trades(step).changes]
+
+    def _event(self, verb: str, id: str, date: _Date, reason: str, act: Callable[[Lifecycle], Change]) -> None:
+        self._session.change_trades(
+            lambda: TradeStep(f"{verb} {id}", [act(Lifecycle(self._session, id, date, reason))])
+        )

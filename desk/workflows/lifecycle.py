@@ -1,0 +1,173 @@
+"""What can happen to a booked trade. Each event has its date, and leaves earlier dates as they stood."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from desk.arrays import as_dates, one_date
+from desk.errors import InputError
+from desk.market.checks import a_date, finite, label
+from desk.pricing.engine import Engine
+from desk.risk.valuation import Valuation
+from desk.store.trade_log import Change
+from desk.text import figure, quoted
+from desk.trades.futures import Future
+from desk.trades.securities import Security
+from desk.trades.swaps import BasisSwap, Fra, Swap
+from desk.trades.table import TradeTable, as_row, trade_of
+from desk.trades.terms import Terms, defaults
+from desk.trades.trade import CANCELLED, TERMINATED, Trade
+from desk.workflows.audit import reversal, standing
+from desk.workflows.session import Session
+
+_FACTS = ("trade_date", "portfolio", "counterparty")
+_FEE_LAG = 2  # New York business days
+
+
+def amended(trade: Trade, changes: Mapping[str, Any]) -> Trade:
+    """`terms` replaces them all; any other key is one term, or one fact of the booking."""
+    terms: Terms = changes.get("terms", trade.terms)
+    own = {name: value for name, value in changes.items() if name not in (*_FACTS, "terms")}
+    for name in own:
+        if name not in defaults(terms.__class__):
+            raise InputError(f"this {terms.noun} has no term {quoted(name)}", name)
+    facts = {name: changes[name] for name in _FACTS if name in changes}
+    return replace(trade, terms=replace(terms, **own) if own else terms, **facts)
+
+
+class Lifecycle:
+    """One event on one trade. Use it inside the transaction that will save it."""
+
+    def __init__(self, session: Session, trade_id: str, date: dt.date | str | None, reason: str = "") -> None:
+        self._session, self._reason = session, label(reason, "reason")
+        self.date = session.engine.market.date if date is None else a_date(date, "date")
+        session.engine.market.setup.calendars["NY"].check(self.date, "date")
+        versions = session.book.log.versions([trade_id]).get(trade_id)
+        if not versions:
+            raise InputError(f"the book has no trade {quoted(trade_id)}", "id")
+        self.trade = trade_of(versions[-1].change.row)
+        self._versions = versions
+        self._last = next(reversed(standing(versions)), None)
+
+    def amend(self, changes: Mapping[str, Any]) -> Change:
+        self._require_live("amended")
+        return self._change(amended(self.trade, changes), "amend")
+
+    def cancel(self) -> Change:
+        if self.trade.status == CANCELLED:
+            raise InputError(f"{self.trade.id} is already cancelled", "id")
+        return self._change(replace(self.trade, status=CANCELLED), "cancel")
+
+    def reverse(self) -> Change:
+        if not self._last:
+            raise InputError(f"the booking of {self.trade.id} has already been undone", "id")
+        return reversal(self._versions, self._reason)
+
+    def terminate(
+        self, notional: float | None = None, fee: float | None = None, paid_on: dt.date | str | None = None
+    ) -> Change:
+        """`notional` is how much of what is outstanding ends. Without a fee, it ends at its market value."""
+        after = self._terminated(notional)
+        return self._change(
+            self._with_fee(after, self._fair_fee(after, paid_on) if fee is None else fee, paid_on), "terminate"
+        )
+
+    def _terminated(self, notional: float | None) -> Trade:
+        terms = self._running("terminated")
+        whole = float(self._valuation(self.trade).trades.outstanding[0])
+        part = whole if notional is None else finite(notional, "notional")
+        if notional is not None and not 0 < part <= whole + 0.005:
+            raise InputError(
+                f"the notional to end must be above zero, and at most the ${figure(whole)} outstanding", "notional"
+            )
+        if part >= whole - 0.005:
+            return replace(self.trade, status=TERMINATED)
+        changes: dict[str, Any] = {"notional": round(terms.notional * (1 - part / whole), 2)}
+        if steps := getattr(terms, "notional_steps", ()):
+            changes["notional_steps"] = [(date, round(level * (1 - part / whole), 2)) for date, level in steps]
+        return amended(self.trade, changes)
+
+    def novate(self, counterparty: str, fee: float = 0.0, paid_on: dt.date | str | None = None) -> Change:
+        self._running("novated")
+        after = replace(self.trade, counterparty=counterparty)
+        if after.counterparty in ("", self.trade.counterparty):
+            raise InputError("a novation needs a new counterparty", "counterparty")
+        return self._change(self._with_fee(after, fee, paid_on), "novate")
+
+    def reset(self, paid_on: dt.date | str | None = None) -> Change:
+        after = self._at_market()
+        return self._change(self._with_fee(after, self._fair_fee(after, paid_on), paid_on), "reset")
+
+    def _at_market(self) -> Trade:
+        """With its par rate or spread, to a hundredth of a basis point."""
+        terms = self._running("reset")
+        par = float(self._valued(self.trade).trades.par_rate[0])
+        if math.isnan(par):
+            raise InputError(f"{self.trade.id} has no par rate on {self.date}, so it cannot be reset", "id")
+        changes: dict[str, Any] = {"spread" if isinstance(terms, BasisSwap) else "rate": round(par, 6)}
+        return amended(self.trade, changes | ({"rate_steps": ()} if isinstance(terms, Swap) else {}))
+
+    def _fair_fee(self, after: Trade, paid_on: dt.date | str | None) -> float:
+        """The payment to the desk that leaves its PV as it was."""
+        before, bare = self._valued(self.trade).pv, self._valued(after).pv
+        # A payment on the day itself is cash, and in no PV.
+        discount = (self._valued(self._with_fee(after, 1e6, paid_on)).pv - bare) / 1e6 or 1.0
+        return round((before - bare) / discount, 2)
+
+    def _pay_date(self, paid_on: dt.date | str | None) -> dt.date:
+        calendar = self._session.engine.market.setup.calendars["NY"]
+        if not paid_on:
+            return one_date(calendar.advance(as_dates(self.date), _FEE_LAG))
+        calendar.check(date := a_date(paid_on, "paid_on"), "paid_on")
+        if date < self.date:
+            raise InputError(f"the fee cannot be paid on {date}, before the event on {self.date}", "paid_on")
+        return date
+
+    def _with_fee(self, trade: Trade, fee: float, paid_on: dt.date | str | None) -> Trade:
+        date, fees = self._pay_date(paid_on), dict(trade.fees)
+        fees[date] = round(fees.get(date, 0.0) + finite(fee, "fee"), 2)
+        return replace(trade, fees=tuple(sorted((date, amount) for date, amount in fees.items() if amount)))
+
+    def _require_live(self, verb: str) -> None:
+        if self.trade.status:
+            raise InputError(f"{self.trade.id} is {self.trade.status}, so it cannot be {verb}; undo that first", "id")
+
+    def _running(self, verb: str) -> Swap | BasisSwap | Fra:
+        self._require_live(verb)
+        trade, terms = self.trade, self.trade.terms
+        if not isinstance(terms, Swap | BasisSwap | Fra):
+            advice = "; trade it the other way" * isinstance(terms, Security | Future)
+            raise InputError(f"{trade.id} is a {terms.noun}, which cannot be {verb}{advice}", "id")
+        if trade.trade_date and self.date < trade.trade_date:
+            raise InputError(
+                f"{trade.id} was traded on {trade.trade_date}, so it cannot be {verb} on {self.date}", "date"
+            )
+        if self.date >= (end := terms.effective if isinstance(terms, Fra) else terms.maturity):
+            raise InputError(f"{trade.id} ended on {end}, so it cannot be {verb} on {self.date}", "date")
+        return terms
+
+    def _valuation(self, trade: Trade) -> Valuation:
+        engine = self._session.engine
+        if self.date != engine.market.date:
+            engine = Engine.of(self._session.book.market(self.date, like=engine.market), TradeTable.of([]))
+        return Valuation(engine.with_only(TradeTable.of([trade.resolved(engine.market.setup)]))).only(trade.id)
+
+    def _valued(self, trade: Trade) -> Valuation:
+        if not (valuation := self._valuation(trade)).complete:
+            raise InputError(f"{trade.id} has no market value: {valuation.problems[0].reason}", "fee")
+        return valuation
+
+    def _change(self, after: Trade, event: str) -> Change:
+        last, dealt = self._last, self.trade.trade_date
+        if last and last.date and self.date < last.date:
+            raise InputError(
+                f"{self.trade.id} has a later event, on {last.date}; date this one no earlier, or undo that one", "date"
+            )
+        row = as_row(after.resolved(self._session.engine.market.setup))
+        if row == as_row(self.trade):
+            raise InputError(f"that changes nothing in {self.trade.id}")
+        # A correction made on the day of the deal holds from the start, even one to the trade date.
+        from_start = event in ("amend", "cancel") and dealt and self.date <= dealt and not (last and last.date)
+        return Change(row, event, None if from_start else self.date, self._reason)

@@ -1,0 +1,76 @@
+"""The book's portfolios and counterparties."""
+
+from collections import Counter
+from dataclasses import replace
+
+from desk.errors import InputError
+from desk.market.checks import label, one_of
+from desk.store.trade_log import Change
+from desk.text import counted, quoted
+from desk.workflows.audit import standing
+from desk.workflows.session import Session, TradeStep
+
+KINDS = ("portfolio", "counterparty")
+Names = dict[str, dict[str, int]]  # by kind: each name, and how many trades have it on the market date
+
+
+class NameBook:
+    """Counts them once for each state of the book's trades."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._counted: dict[str, tuple[object, Counter[str]]] = {}
+
+    def all(self) -> Names:
+        added, found = self._session.book.names(), {}
+        for kind in KINDS:
+            column = getattr(self._session.engine.trades, kind)
+            if kind not in self._counted or self._counted[kind][0] is not column:
+                self._counted[kind] = column, Counter(column.tolist())
+            counts = dict.fromkeys((name for each, name in added if each == kind), 0) | self._counted[kind][1]
+            found[kind] = {name: counts[name] for name in sorted(counts, key=str.casefold) if name}
+        return found
+
+    def add(self, kind: str, name: str) -> None:
+        kind, name = _checked(kind, name)
+        with self._session.saving():
+            if known := [each for each in self.all()[kind] if each.casefold() == name.casefold()]:
+                raise InputError(f"the book already has the {kind} {quoted(known[0])}", "name")
+            self._session.book.save_names(kind, {name: True})
+
+    def remove(self, kind: str, name: str) -> None:
+        kind, name = _checked(kind, name)
+        with self._session.saving():
+            if ids := self._trades_of(kind, name):
+                raise InputError(
+                    f"{quoted(name)} still has {counted(len(ids), 'trade')}; rename it, to move them", "name"
+                )
+            self._session.book.save_names(kind, {name: False})
+
+    def renaming(self, kind: str, name: str, new: str) -> TradeStep:
+        """Each of its trades is amended from the market date. A name that is in use takes them over."""
+        (kind, name), new = _checked(kind, name), _checked(kind, new)[1]
+        if new == name:
+            raise InputError("the new name is the same as the old", "name")
+        session, changes = self._session, []
+        for versions in session.book.log.versions(self._trades_of(kind, name)).values():
+            last, today = standing(versions)[-1], session.engine.market.date
+            renamed = Change({**last.row, kind: new}, "rename", max(today, last.date or today))
+            dealt = last.row["trade_date"]
+            changes.append(replace(renamed, date=None) if dealt and today <= dealt and not last.date else renamed)
+        if (kind, name) in session.book.names():
+            session.book.save_names(kind, {name: False, new: True})
+        return TradeStep(f"rename {name} to {new}", changes)
+
+    def _trades_of(self, kind: str, name: str) -> list[str]:
+        trades = self._session.book.log.table()
+        ids: list[str] = trades.id[getattr(trades, kind) == name].tolist()
+        if not ids and (kind, name) not in self._session.book.names():
+            raise InputError(f"the book has no {kind} {quoted(name)}", "name")
+        return ids
+
+
+def _checked(kind: str, name: str) -> tuple[str, str]:
+    if not (name := label(name, "name")):
+        raise InputError("the name is empty", "name")
+    return one_of(kind, KINDS, "kind"), name

@@ -1,0 +1,231 @@
+"""One line of a trader's shorthand, read as the fields of the ticket."""
+
+import difflib
+import re
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from desk.errors import InputError
+from desk.files.term_cells import FACTS, TERM_COLUMNS
+from desk.market.market import Market
+from desk.text import listed, quoted
+from desk.trades.trade import PRODUCTS, SECURITIES
+from desk.workflows.typed_terms import columns_of, usual_index
+
+# For the Help menu and the manual.
+EXAMPLES = {
+    "rec 200m 5y 3.39 ABC": "Receive 3.39% for five years from spot, with ABC",
+    "pay 50mm 2y5y sofr": "Five years, starting in two. Without a rate, it is quoted at par",
+    "fra 3x6 100m": "An FRA from three months to six",
+    "sell 25 EDZ03": "At the grid's price, unless another follows",
+    "rec 50k/bp 10y T+45": "Sized by its DV01, at the Treasury yield plus 45 bp",
+    "pay 100m imm 2y par +25bp": "From the next IMM date, at par, against the index plus 25 bp",
+    "rec 80m 7y 4.1 amort": "Straight-line to zero; also mortgage, zero and eom",
+    "rec 100m 5y sofr/ff 2bp": "A basis swap: SOFR plus 2 bp, against Fed funds",
+    "buy 10m bond 4.5 2036-05-15 @99-07": "Also bill and frn. @4.6% is a yield, or a bill's discount rate",
+    "#Flow": "The portfolio",
+    '"Par Bank"': "A name in quotes is taken as it is. Otherwise its start is enough",
+    "lookback=5": "Any other term, by its column in a trades file",
+}
+
+_WORDS: dict[str, tuple[str, str]] = {
+    **dict.fromkeys(("r", "rec", "rcv", "receive"), ("side", "receive")),
+    **dict.fromkeys(("p", "pay"), ("side", "pay")),
+    **dict.fromkeys(("b", "buy"), ("side", "buy")),
+    **dict.fromkeys(("s", "sell"), ("side", "sell")),
+    **{name: ("type", name) for name in PRODUCTS},
+    **dict.fromkeys(("amort", "amortising", "amortizing", "straight"), ("notional_steps", "straight")),
+    "mortgage": ("notional_steps", "mortgage"),
+    "imm": ("roll", "IMM"),
+    "eom": ("roll", "EOM"),
+    "zero": ("fixed_frequency", "Z"),
+    "spot": ("effective", "spot"),
+    "par": ("rate", "par"),
+}
+_INDEXES = {"libor": "LIBOR-3M", "ois": "SOFR", "ff": "FEDFUNDS", "tbill": "TBILL-3M"}
+_FILLERS = ("at", "@", "for", "on", "of", "with")
+_NUMBER = r"[0-9]*\.?[0-9]+"
+_SIZE = r"\$?[0-9][0-9,]*(?:\.[0-9]+)?(?:k|mm|m|bn|b)?"
+_TERM = "[0-9]{1,3}[dwmy]"
+
+
+class ShorthandError(InputError):
+    """It knows which word is at fault."""
+
+    def __init__(self, word: "_Word", reason: str) -> None:
+        super().__init__(f"{quoted(word.text)} {reason}", "line")
+        self.start, self.length = word.start, len(word.text)
+
+
+class _Word(NamedTuple):
+    text: str
+    start: int
+
+
+class Shorthand:
+    def __init__(self, line: str, market: Market, names: Mapping[str, Collection[str]]) -> None:
+        """`names` has the known counterparties and portfolios. Raises ShorthandError."""
+        self.fields: dict[str, str] = {}
+        self._market, self._names = market, names
+        self._sources: dict[str, _Word] = {}
+        # What these mean depends on the rest of the line.
+        self._millions: list[_Word] = []
+        self._dates: list[_Word] = []
+        self._numbers: list[_Word] = []
+        words = [_Word(match[0], match.start()) for match in re.finditer(r'[^\s"]*"[^"]*"|\S+', line)]
+        while words:
+            word = words.pop(0)
+            if word.text.lower() == "dv01" and words:
+                word = _Word(f"{words[0].text}/bp", words.pop(0).start)
+            if not self._read(word):
+                self._read_name(word, words)
+        self._settle()
+
+    def blame(self, error: InputError) -> InputError:
+        """The same refusal, pointing at the word that filled the field."""
+        word = self._sources.get(error.field)
+        return ShorthandError(word, f"is refused: {error}") if word else error
+
+    def _set(self, field: str, value: str, word: _Word) -> None:
+        if field in self.fields and (field, value) != ("type", self.fields[field]):
+            raise ShorthandError(
+                word, f"gives a second {field.replace('_', ' ')}, after {quoted(self._sources[field].text)}"
+            )
+        self.fields[field], self._sources[field] = value, word
+
+    def _read(self, word: _Word) -> bool:
+        """Whether it is understood, as anything but a bare name."""
+        text = word.text.lower()
+        if found := self._fields_of(word):
+            for field, value in found.items():
+                self._set(field, value, word)
+        elif re.fullmatch("[0-9]{1,3}m", text):
+            self._millions.append(word)
+        elif re.fullmatch("[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
+            self._dates.append(word)
+        elif re.fullmatch(rf"@?(?:-?{_NUMBER}%?|[0-9]+-[0-9]{{2}}[0-9+]?)", text):
+            self._numbers.append(word)
+        elif re.fullmatch(rf"{_SIZE}(?:/bp|dv01)?", text):
+            self._set("notional", re.sub("dv01$", "/bp", text), word)
+        else:
+            return text in _FILLERS
+        return True
+
+    def _fields_of(self, word: _Word) -> dict[str, str]:
+        text = word.text.lower()
+        if text in _WORDS:
+            return dict([_WORDS[text]])
+        if match := re.fullmatch("([a-z_]+)=(.*)", word.text, re.IGNORECASE):
+            if (column := match[1].lower()) not in (*FACTS[1:], *TERM_COLUMNS.values()):
+                close = difflib.get_close_matches(column, TERM_COLUMNS.values(), n=1)
+                raise ShorthandError(word, "names no term" + "".join(f"; did you mean {each}?" for each in close))
+            return {column: match[2].strip('"')}
+        if text.startswith("#") and len(text) > 1:
+            return {
+                "portfolio": word.text[1:].strip('"')
+                if '"' in text
+                else self._completed("portfolio", word.text[1:], word)
+            }
+        if len(text) > 2 and text[0] == text[-1] == '"':
+            return {"counterparty": word.text[1:-1]}
+        indexes = [_INDEXES.get(part, part.upper()) for part in text.split("/")]
+        if len(indexes) < 3 and all(name in self._market.setup.indexes for name in indexes):
+            return dict(zip(("index", "other_index"), indexes, strict=False)) | (
+                {"type": "basis"} if indexes[1:] else {}
+            )
+        if re.fullmatch("(?:ed|sr[13])[a-z][0-9]{1,2}", text):
+            return {"type": "future", "contract": text.upper()}
+        if match := re.fullmatch("([0-9]{1,3})x([0-9]{1,3})", text):
+            start, end = int(match[1]), int(match[2])
+            if end <= start:
+                raise ShorthandError(word, "must end after it starts, as 3x6 does; for a forward swap write 2y5y")
+            return {"type": "fra", "effective": f"{start}m" if start else "spot", "maturity": f"{end - start}m"}
+        if match := re.fullmatch(f"({_TERM})x?({_TERM})", text):
+            return {"effective": match[1], "maturity": match[2]}
+        if re.fullmatch("[0-9]{1,3}[dwy]", text):
+            return {"maturity": text}
+        if match := re.fullmatch(rf"([+-]?{_NUMBER})bps?", text):
+            return {"spread_bp": match[1].removeprefix("+")}
+        return {"rate": text.upper()} if re.fullmatch(rf"t[+-]{_NUMBER}", text) else {}
+
+    def _read_name(self, first: _Word, rest: list[_Word]) -> None:
+        """A counterparty: the words that lead to a known one, or else those that end the line."""
+        if not first.text[0].isalpha():
+            raise ShorthandError(first, "cannot be read; Help > Shorthand lists what can")
+        parts = [first.text]
+        while rest and (self._matches("counterparty", " ".join([*parts, rest[0].text])) or self._is_plain(rest[0])):
+            parts.append(rest.pop(0).text)
+        word = _Word(" ".join(parts), first.start)
+        if not self._matches("counterparty", word.text):
+            known = (*_WORDS, *_INDEXES, *map(str.lower, self._market.setup.indexes))
+            for close in difflib.get_close_matches(first.text.lower(), known, n=1, cutoff=0.8):
+                raise ShorthandError(first, f"is not known; did you mean {close}? Put a new name in quotes")
+            if not (self.fields or self._millions) or any(not re.match("#|[a-z_]+=", each.text) for each in rest):
+                raise ShorthandError(word, "is not known. A new counterparty goes last, or in quotes")
+        self._set("counterparty", self._completed("counterparty", word.text, word), word)
+
+    def _is_plain(self, word: _Word) -> bool:
+        return (word.text[0].isalpha() or word.text == "&") and not self._fields_of(word)
+
+    def _matches(self, kind: str, text: str) -> list[str]:
+        """The name itself; or those that start so; or those with a word that does."""
+        wanted = text.casefold()
+        for test in (wanted.__eq__, lambda name: name.startswith(wanted), lambda name: f" {wanted}" in name):
+            if found := sorted(name for name in self._names[kind] if test(name.casefold())):
+                return [text] if text in found else found
+        return []
+
+    def _completed(self, kind: str, text: str, word: _Word) -> str:
+        if len(found := self._matches(kind, text)) > 1:
+            raise ShorthandError(word, f"could be any of {listed(found, 4)}; type more of it")
+        return found[0] if found else text
+
+    def _settle(self) -> None:
+        side = self.fields.get("side", "")
+        usual = "bond" if side in ("buy", "sell") and self._dates else "swap"
+        kind = self.fields["type"] = self.fields.get("type", usual).lower()
+        if kind not in PRODUCTS:
+            raise ShorthandError(self._sources["type"], f"is not one of {', '.join(PRODUCTS)}")
+        self._place_numbers(kind)
+        for word, field in zip(self._dates, self._date_fields(), strict=False):
+            self._set(field, word.text, word)
+        if self._dates[2:]:
+            raise ShorthandError(self._dates[2], "is a third date")
+        # 6m is six million or six months. The size comes first.
+        for word in self._millions:
+            self._set("maturity" if "notional" in self.fields else "notional", word.text.lower(), word)
+        if kind == "future" and self.fields.get("notional", "").endswith("/bp"):
+            self._set("quantity", self.fields.pop("notional"), self._sources["notional"])
+        if side and side.lower() not in (sides := PRODUCTS[kind].sides):
+            raise ShorthandError(
+                self._sources["side"], f"is no side of this {PRODUCTS[kind].noun}; write {' or '.join(sides)}"
+            )
+        if self.fields.get("rate") == "par" and "rate" not in columns_of(kind):
+            self._set("spread_bp" if kind == "basis" else "price", self.fields.pop("rate"), self._sources["rate"])
+        for field in self.fields:
+            if field not in (*FACTS, *columns_of(kind)):
+                raise ShorthandError(self._sources[field], f"has no place in this {PRODUCTS[kind].noun}")
+        if "index" in columns_of(kind):
+            self.fields.setdefault("index", usual_index(self._market, term=kind == "fra"))
+
+    def _date_fields(self) -> tuple[str, ...]:
+        """One date is the maturity, unless a term gives that."""
+        sized = "notional" in self.fields
+        return (
+            ("effective", "maturity")
+            if self._dates[1:] or "maturity" in self.fields or len(self._millions) > (not sized)
+            else ("maturity",)
+        )
+
+    def _place_numbers(self, kind: str) -> None:
+        order = {"future": ["quantity", "price"], "bond": ["rate", "price"], "basis": []}.get(kind)
+        order = ["price" if kind in SECURITIES else "rate"] if order is None else order
+        for word in self._numbers:
+            text, free = word.text.removeprefix("@"), [field for field in order if field not in self.fields]
+            if kind != "future" and re.fullmatch("[0-9]{4,}", word.text):
+                self._set("notional", text, word)
+            elif not order:
+                raise ShorthandError(word, f"needs its unit, as in {text}bp")
+            else:
+                sized = kind == "future" and "notional" in self.fields
+                self._set(order[-1] if word.text[0] == "@" or sized or not free else free[0], text, word)

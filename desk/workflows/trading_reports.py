@@ -1,0 +1,85 @@
+"""The tables of the trading commands."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping, Sequence
+
+from desk.files.reports import Column, Report
+from desk.risk.hedging import Hedge
+from desk.text import figure
+from desk.workflows.audit import Event
+from desk.workflows.deals import Deal
+
+
+def deal_report(deal: Deal) -> Report:
+    valuation, row, on_spread = deal.valuation, vars(deal.terms), "rate" not in vars(deal.terms)
+    figures = {
+        "rate": ("Rate, %", 100 * row.get("rate", math.nan), 5),
+        "spread_bp": ("Spread, bp", 1e4 * row.get("spread", math.nan), 3),
+        "upfront": ("Upfront, $", row.get("upfront", math.nan), 2),
+        "price": ("Price", row.get("price") or math.nan, 6),
+        "par_rate": ("Par rate, %", math.nan if on_spread else 100 * deal.par_rate, 4),
+        "par_spread_bp": ("Par spread, bp", 1e4 * deal.par_rate if on_spread else math.nan, 2),
+        "over_treasuries_bp": ("Over Treasuries, bp", 1e4 * deal.over_treasuries, 2),
+        "profit": ("Profit, $", deal.profit.dollars, 0),
+        "running_bp": ("Profit, bp running", deal.profit.running, 2),
+        "upfront_bp": ("Profit, bp up front", deal.profit.upfront, 2),
+        "delta": ("Delta, $/bp", float(valuation.trades.parallel_delta[0]), 0),
+    }
+    known = {key: each for key, each in figures.items() if math.isfinite(each[1])}
+    lines = [
+        f"{title:<22}{figure(value, places):>14}"
+        for key, (title, value, places) in known.items()
+        if value or key == "profit"
+    ]
+    facts = {
+        "date": valuation.date,
+        "words": deal.words,
+        **{key: known[key][1] if key in known else None for key in figures},
+    }
+    rows = [(each.quote, each.delta, each.hedge, each.unit) for each in valuation.ladder if abs(each.delta) >= 0.005]
+    return Report(
+        "\n".join([deal.words, "", *lines]),
+        "rows",
+        [
+            Column("quote", "Quote"),
+            Column("delta", "Delta $/bp", 2),
+            Column("hedge", "Hedge", 0),
+            Column("unit", "Unit"),
+        ],
+        rows,
+        {**facts, "doubts": deal.doubts, "cautions": deal.cautions},
+        notes=[*(f"Note: {each}" for each in deal.cautions), *(f"Check: {each}" for each in deal.doubts)],
+    )
+
+
+def hedge_report(hedge: Hedge, date: dt.date, ids: Sequence[str]) -> Report:
+    """`ids` are those of its trades, once they are booked."""
+    columns = [Column("id", "Trade" * bool(ids)), Column("side", "Side"), Column("quantity", "Lots", 0)]
+    rows = [
+        (ids[at] if ids else None, each.side, each.quantity, each.contract, each.price)
+        for at, each in enumerate(hedge.trades)
+    ]
+    return Report(
+        f"Futures hedge on {date}",
+        "trades",
+        [*columns, Column("contract", "Contract"), Column("price", "Price", 4)],
+        rows,
+        {"date": date, "booked": bool(ids), "left_open": hedge.left_open},
+        notes=[f"Left open: {each}" for each in hedge.left_open],
+    )
+
+
+def history_report(events: Sequence[Event]) -> Report:
+    titles = {"id": "Trade", "version": "Version", "event": "Event", "date": "From", "recorded_at": "Recorded, UTC"}
+    titles |= {"recorded_by": "By", "reason": "Reason" * any(each.reason for each in events), "summary": "Change"}
+    rows = [
+        [f"{each.recorded_at:%Y-%m-%d %H:%M:%S}" if key == "recorded_at" else getattr(each, key) for key in titles]
+        for each in events
+    ]
+    return Report("History", "events", [Column(key, title) for key, title in titles.items()], rows)
+
+
+def names_report(kind: str, names: Mapping[str, int], date: dt.date) -> Report:
+    columns = [Column("name", kind.capitalize()), Column("trades", "Trades", 0)]
+    return Report(f"Names on {date}", "names", columns, list(names.items()), {"date": date})

@@ -1,0 +1,57 @@
+"""What a trader types or pastes into a schedule of notionals and rates."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from desk.errors import InputError
+from desk.files.cells import amount, percent
+from desk.market.checks import a_date
+from desk.text import counted
+from desk.trades.amortising import Period
+
+_READERS = {"notional": amount, "rate": percent}
+
+
+def with_entry(periods: Sequence[Period], at: int, column: str, text: str) -> list[Period]:
+    """The periods after it that had the same value take the new one too."""
+    change: dict[str, Any] = {column: _READERS[column](text, column)}
+    old, result = getattr(periods[at], column), list(periods)
+    while at < len(result) and getattr(result[at], column) == old:
+        result[at] = result[at]._replace(**change)
+        at += 1
+    return result
+
+
+def pasted_schedule(text: str, periods: Sequence[Period], at: int, column: str) -> list[Period]:
+    """Values from one period down, with rates beside notionals if there are two columns; or the same after dates.
+
+    The last value carries on to the end.
+    """
+    rows = [[cell.strip() for cell in line.split("\t")] for line in text.strip().splitlines()]
+    if not rows or not periods:
+        raise InputError("there is nothing to paste" if periods else "the swap has no periods yet")
+    places = {period.start: place for place, period in enumerate(periods)}
+    dated = len(rows[0]) > 1 and rows[0][0].count("-") == 2
+    if not dated and at + len(rows) > len(periods):
+        raise InputError(
+            f"the clipboard has {len(rows)} rows, but from here the swap has {counted(len(periods) - at, 'period')}"
+        )
+    result, last = list(periods), -1
+    for number, row in enumerate(rows, start=1):
+        try:
+            place = at + number - 1
+            if dated and (place := places.get(a_date(row[0], "date"), -1)) <= last:
+                raise InputError(f"no later period starts on {row[0]}; give unadjusted start dates, in order")
+            cells, last = row[dated:], place
+            if len(cells) > 2:
+                raise InputError("there is more than a notional and a rate")
+            names = [column] if len(cells) == 1 else list(_READERS)
+            change: dict[str, Any] = {
+                name: _READERS[name](cell, name) for name, cell in zip(names, cells, strict=False)
+            }
+            if "rate" in change and periods[0].rate is None:
+                raise InputError("a basis swap has no fixed rate")
+        except InputError as error:
+            raise InputError(f"row {number}: {error}") from None
+        result[place:] = [period._replace(**change) for period in result[place:]]
+    return result
