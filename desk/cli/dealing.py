@@ -3,15 +3,17 @@
 import datetime as dt
 import sys
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import typer
 
 from desk.cli.actions import Destination, opened, say
 from desk.errors import DeskError, InputError
 from desk.files.cells import profit_target, signed_amount
+from desk.market.checks import finite
 from desk.text import counted, figure, quoted, shifted
 from desk.workflows import trading_reports
-from desk.workflows.deals import Deal, deal_of
+from desk.workflows.deals import Deal, deal_of, paired
 from desk.workflows.desk import Desk
 from desk.workflows.shorthand import ShorthandError
 from desk.workflows.typed_terms import redrafted
@@ -45,12 +47,9 @@ def book(
 ) -> None:
     with opened(book, date) as desk:
         deal = _quoted(desk, words, solve, profit, for_booking=True)
-        _confirm(deal, f" Its mirror is with {other}, at a margin of {margin_bp:g} bp." * bool(other), yes=yes)
-        ids = (
-            desk.book_pair(deal, back_to_back=other, margin=shifted(margin_bp, -4))
-            if other
-            else [desk.book(deal, id=id)]
-        )
+        margin = shifted(finite(margin_bp, "margin_bp"), -4)
+        _confirm(paired(deal, other, margin, desk._current(), desk._names.all()) if other else deal, yes=yes)
+        ids = desk.book_pair(deal, back_to_back=other, margin=margin) if other else [desk.book(deal, id=id)]
     print(*ids, sep="\n")
 
 
@@ -68,19 +67,10 @@ def hedge(book: str, date: dt.date | None, portfolio: str | None, destination: D
 
 def amend(book: str, date: dt.date | None, id: str, changes: Sequence[str], reason: str, *, yes: bool) -> None:
     with opened(book, date) as desk:
-        deal = deal_of(
-            redrafted(desk.trade(id), _cells(changes), desk._current()), desk._current(), desk._names.all(), id
-        )
-        _confirm(deal, yes=yes)
-        trade = deal.trade
-        desk.amend(
-            id,
-            reason=reason,
-            terms=trade.terms,
-            counterparty=trade.counterparty,
-            portfolio=trade.portfolio,
-            trade_date=trade.trade_date,
-        )
+        old, engine = desk.trade(id), desk._current()
+        deal = deal_of(redrafted(old, _cells(changes), engine), engine, desk._names.all(), old)
+        _confirm(deal, yes=yes, value="PV")
+        desk._amend_to(old, deal.trade, None, reason)
         _say_last(desk, id)
 
 
@@ -94,6 +84,16 @@ def copy(book: str, date: dt.date | None, id: str, changes: Sequence[str], *, ye
 def event(book: str, date: dt.date | None, id: str, act: Callable[[Desk], None]) -> None:
     with opened(book, date) as desk:
         act(desk)
+        _say_last(desk, id)
+
+
+def event_for_a_fee(book: str, date: dt.date | None, name: str, id: str, *, yes: bool, **given: Any) -> None:
+    with opened(book, date) as desk:
+        preview = desk._preview(name, id, given)
+        if preview.doubts or sys.stdin.isatty():
+            say(preview.words)
+        _ask(preview.notes, preview.doubts, yes=yes)
+        getattr(desk, name)(id, **given)
         _say_last(desk, id)
 
 
@@ -154,22 +154,26 @@ def _cells(changes: Sequence[str]) -> dict[str, str]:
     return {column.strip().lower(): value.strip() for column, _, value in (each.partition("=") for each in changes)}
 
 
-def _confirm(deal: Deal, more: str = "", *, yes: bool) -> None:
-    """Read the deal back. A person at a terminal is always asked; a script is stopped only by a doubt."""
-    say(deal.words + more)
-    if deal.valuation.complete:
-        say(f"Profit {figure(deal.profit.dollars)}, delta {figure(deal.valuation.parallel_delta)}")
-    for note in deal.cautions:
+def _confirm(deal: Deal, *, yes: bool, value: str = "Profit") -> None:
+    say(deal.words)
+    if deal.valuation.complete and not deal.pair:
+        say(f"{value} {figure(deal.profit.dollars)}, delta {figure(deal.valuation.parallel_delta)}")
+    _ask(deal.cautions, deal.doubts, yes=yes)
+
+
+def _ask(notes: Sequence[str], doubts: Sequence[str], *, yes: bool) -> None:
+    """A person at a terminal is always asked; a script is stopped only by a doubt."""
+    for note in notes:
         say(f"Note: {note}")
-    for doubt in deal.doubts:
+    for doubt in doubts:
         say(f"Check: {doubt}")
     if yes:
         return
     if sys.stdin.isatty():
-        if not typer.confirm("Save it?", default=not deal.doubts, err=True):
+        if not typer.confirm("Save it?", default=not doubts, err=True):
             raise DeskError("nothing was saved")
-    elif deal.doubts:
-        raise DeskError(f"nothing was saved, because {'; and '.join(deal.doubts)}. If that is meant, add --yes")
+    elif doubts:
+        raise DeskError(f"nothing was saved, because {'; and '.join(doubts)}. If that is meant, add --yes")
 
 
 def _say_last(desk: Desk, id: str) -> None:

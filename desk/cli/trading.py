@@ -118,13 +118,14 @@ def terminate(
     paid_on: PaidOn = None,
     date: Date = None,
     reason: Reason = "",
+    yes: Yes = False,
 ) -> None:
     """End a swap, or part of it, for a fee: by default its market value."""
     from desk.cli import dealing
 
     part, cash = dealing.dollars(notional, "notional"), dealing.dollars(fee, "fee")
-    dealing.event(
-        book, date, id, lambda desk: desk.terminate(id, notional=part, fee=cash, paid_on=paid_on, reason=reason)
+    dealing.event_for_a_fee(
+        book, date, "terminate", id, yes=yes, notional=part, fee=cash, paid_on=paid_on, reason=reason
     )
 
 
@@ -137,12 +138,15 @@ def novate(
     paid_on: PaidOn = None,
     date: Date = None,
     reason: Reason = "",
+    yes: Yes = False,
 ) -> None:
     """Pass a swap to a new counterparty."""
     from desk.cli import dealing
 
     cash = dealing.dollars(fee, "fee") or 0.0
-    dealing.event(book, date, id, lambda desk: desk.novate(id, counterparty, fee=cash, paid_on=paid_on, reason=reason))
+    dealing.event_for_a_fee(
+        book, date, "novate", id, yes=yes, counterparty=counterparty, fee=cash, paid_on=paid_on, reason=reason
+    )
 
 
 @app.command()
@@ -155,7 +159,7 @@ def reset(id: Id, book: Book, paid_on: PaidOn = None, date: Date = None, reason:
 
 @app.command()
 def undo(id: Id, book: Book, reason: Reason = "") -> None:
-    """Take back a trade's last event, as a recorded reversal."""
+    """Take back a trade's last event since its booking, as a recorded reversal."""
     from desk.cli import dealing
 
     dealing.event(book, None, id, lambda desk: desk.reverse(id, reason=reason))

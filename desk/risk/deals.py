@@ -40,7 +40,9 @@ class Profit:
 def profit_of(trade: Trade, engine: Engine) -> Profit:
     terms, market = trade.terms, engine.market
     if not isinstance(terms, Swap | BasisSwap | Fra):
-        dollars = float(valued_alone([trade], engine).trades.pv[0])
+        valuation = valued_alone([trade], engine)
+        gains = [math.nan if each.gain is None else each.gain for each in valuation.futures()]  # cash, once settled
+        dollars = gains[0] if gains else float(valuation.trades.pv[0])
         return Profit(
             dollars, math.nan, dollars / terms.notional / BASIS_POINT if isinstance(terms, DollarTerms) else math.nan
         )
@@ -83,6 +85,8 @@ def solved(trade: Trade, unknown: str, target: float, unit: str, engine: Engine)
     unknown, unit, target = one_of(unknown, UNKNOWNS, "solve"), one_of(unit, UNITS, "unit"), finite(target, "profit")
     if unknown not in defaults(trade.terms.__class__):
         raise InputError(f"this {trade.terms.noun} has no {unknown} to solve for", "solve")
+    if unknown != "price" and vars(trade.terms).get("price", 0) is None:
+        raise InputError(f"the {trade.terms.noun} needs a price before its {unknown} can be solved for", "price")
     step, places = UNKNOWNS[unknown]
 
     def at(value: float) -> Trade:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from desk.text import counted
+from desk.trades.trade import Trade
 from desk.ui.dialogs.event_form import EventForm
 from desk.ui.dialogs.hedge_form import HedgeForm
 from desk.ui.dialogs.ticket import Ticket
@@ -68,15 +69,15 @@ class Trading:
             self._say("Select one trade first, in the blotter or the history.")
         return ids[0] if len(ids) == 1 else ""
 
-    def _from_chosen(self, start: Callable[[str, Mapping[str, str]], None]) -> None:
+    def _from_chosen(self, start: Callable[[Trade, Mapping[str, str]], None]) -> None:
         if trade := self._chosen():
             self._worker.ask(
-                lambda desk: fields_of(desk.trade(trade), desk._current().market),
-                lambda fields: self.leave(lambda: start(trade, fields)),
+                lambda desk: (found := desk.trade(trade), fields_of(found, desk._current().market)),
+                lambda result: self.leave(lambda: start(*result)),
                 redraws=False,
             )
 
-    def _open(self, start: Mapping[str, str], amending: str = "") -> None:
+    def _open(self, start: Mapping[str, str], amending: Trade | None = None) -> None:
         def saved(ids: list[str]) -> None:
             shown = self._window.panes.blotter.reveal(ids[0])
             verb = "Amended" if amending else "Booked"

@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from desk.arrays import as_dates
+from desk.errors import InputError
 from desk.pricing.cash_flows import CashFlows
 from desk.pricing.engine import Engine
 from desk.risk.bonds import BondFigures
-from desk.risk.deals import Profit, over_treasuries, profit_of, valued_alone
+from desk.risk.deals import Profit, mirrored, over_treasuries, profit_of, valued_alone
 from desk.risk.valuation import Valuation
-from desk.text import counted, figure, listed, plain
+from desk.text import counted, exact, figure, listed, plain
 from desk.trades.table import as_row, read_steps
 from desk.trades.terms import Terms
 from desk.trades.trade import SECURITIES, Trade
+from desk.workflows.audit import summary_of
+from desk.workflows.names import as_known
 from desk.workflows.typed_terms import Draft
-from desk.workflows.wording import in_words
+from desk.workflows.wording import basis_points, in_words
 
 # Beyond these, a booking asks to be confirmed.
 _FAR_BP, _FAR_TICKS, _FAR_POINTS = 25, 10, 1.0  # a rate; a future's price, in bp; a bond's price
@@ -40,49 +41,77 @@ class Deal:
     flows: CashFlows
     doubts: tuple[str, ...]  # reasons to confirm it before booking
     cautions: tuple[str, ...]  # other things to know
+    unsided: bool = False  # no side was given, so it cannot be booked
+    pair: Valuation | None = None  # of the deal with its mirror, if it has one
 
     @property
     def terms(self) -> Terms:
         return self.trade.terms
 
 
-def deal_of(draft: Draft, engine: Engine, names: Mapping[str, Collection[str]], amending: str = "") -> Deal:
-    """`amending` is the id of the trade that it would replace."""
-    trade = draft.trade
+def deal_of(draft: Draft, engine: Engine, names: Mapping[str, Collection[str]], amending: Trade | None = None) -> Deal:
+    """`amending` is the trade that it would replace, whose fees it keeps."""
+    trade = replace(draft.trade, fees=amending.fees) if amending else draft.trade
     row, valuation, profit = as_row(trade), valued_alone([trade], engine), profit_of(trade, engine)
     bonds = tuple(valuation.bonds()) if row["type"] in SECURITIES else ()
     rate = row["rate"] if row["type"] == "swap" else bonds[-1].street_yield if row["type"] == "bond" and bonds else None
     spread = over_treasuries(trade, rate, engine) if rate is not None and valuation.complete else None
     new = [kind for kind in ("counterparty", "portfolio") if row[kind] and row[kind] not in names[kind]]
     words = in_words(row, has_rate=not draft.unpriced) + "".join(f" The {kind} is new." for kind in new)
-    doubts = [*_slips(row, profit, bonds, engine, amending), *([] if amending else _duplicates(row, engine))]
+    if amending and (changes := summary_of(as_row(amending), row | {"id": amending.id, "status": amending.status})):
+        words += f" Changes: {changes}."
+    doubts = [*_slips(row, profit, valuation, engine, amending), *([] if amending else _duplicates(row, engine))]
     par = float(valuation.trades.par_rate[0])
     figures = par, math.nan if spread is None else spread, profit, bonds, valuation.cash_flows()
-    return Deal(
-        trade, words, valuation, draft.unpriced, *figures, tuple(doubts), tuple(_cautions(row, valuation, engine))
-    )
+    cautions = tuple(_cautions(row, valuation, engine))
+    return Deal(trade, words, valuation, draft.unpriced, *figures, tuple(doubts), cautions, draft.unsided)
+
+
+def mirror_of(trade: Trade, counterparty: str, margin: float, known: Collection[str]) -> Trade:
+    other = replace(mirrored(trade, margin), id="mirror", counterparty=as_known(counterparty, known))
+    if other.counterparty.casefold() in ("", trade.counterparty.casefold()):
+        raise InputError("a back-to-back pair needs a second counterparty", "back_to_back")
+    return other
+
+
+def paired(deal: Deal, counterparty: str, margin: float, engine: Engine, names: Mapping[str, Collection[str]]) -> Deal:
+    """The deal, with its mirror read back and checked too."""
+    other = mirror_of(deal.trade, counterparty, margin, names["counterparty"])
+    mirror, row = deal_of(Draft(other), engine, names), as_row(other)
+    pair = valued_alone([deal.trade, other], engine)
+    level = basis_points(row["spread"]) if row["type"] == "basis" else f"{exact(100 * row['rate'], 2)}%"
+    words = f"{deal.words} Back to back, it {row['side']}s {level} with {other.counterparty}"
+    words += ", which is new" * (other.counterparty not in names["counterparty"]) + "."
+    if pair.complete:
+        profit = deal.profit.dollars + mirror.profit.dollars
+        words += f" The pair's profit is {figure(profit)}, and its delta {figure(pair.parallel_delta)}."
+    doubts = (*deal.doubts, *(f"as for the mirror, {each}" for each in mirror.doubts if each not in deal.doubts))
+    return replace(deal, words=words, doubts=doubts, pair=pair)
 
 
 def _slips(
-    row: Mapping[str, Any], profit: Profit, bonds: tuple[BondFigures, ...], engine: Engine, amending: str
+    row: Mapping[str, Any], profit: Profit, valuation: Valuation, engine: Engine, amending: Trade | None
 ) -> Iterator[str]:
     """An amendment is doubted only for what it changes."""
-    old = (
-        engine.trades.take(np.array(list(engine.trades.places([amending]).values()), np.int64)).rows()
-        if amending
-        else []
-    )
+    old = as_row(amending) if amending else None
+    was = profit_of(amending, engine).running if amending else 0.0
 
     def changes(*names: str) -> bool:
-        return not old or any(old[0][name] != row[name] for name in names)
+        return not old or any(old[name] != row[name] for name in names)
 
     whose = "the desk's favour" if profit.dollars > 0 else "the counterparty's favour"
-    if abs(profit.running) > _FAR_BP and changes("rate", "spread", "upfront"):
+    if not valuation.complete and changes("rate", "spread", "upfront", "price"):
+        yield "it cannot be checked against the market"
+    if row["type"] in SECURITIES and row["price"] is None and changes("price"):
+        yield "it has no price, so its whole value would add to the book's PV"
+    moved = not abs(profit.running - was) <= _FAR_BP
+    if abs(profit.running) > _FAR_BP and moved and changes("rate", "spread", "upfront"):
         yield f"it is {figure(abs(profit.running), 1)} bp a year off the market, in {whose}"
-    if row["price"] is not None and changes("price"):
-        quote = engine.market.quotes.get(row["contract"])
-        fair = quote.value if quote else next((each.clean for each in bonds if each.basis == "curve"), math.nan)
-        if abs(row["price"] - fair) > (_FAR_TICKS / 100 if quote else _FAR_POINTS) + 1e-9:
+    if row["price"] is not None and valuation.complete and changes("price"):
+        fair = _fair_price(row, valuation)
+        if math.isnan(fair):
+            yield "its price cannot be checked against the market"
+        elif abs(row["price"] - fair) > (_FAR_TICKS / 100 if row["contract"] else _FAR_POINTS) + 1e-9:
             yield f"its price is far from the market's {plain(round(fair, 4))}, in {whose}"
     largest = max(
         [row["notional"], *(read_steps([row["notional_steps"]])[2].tolist() if row["notional_steps"] else ())]
@@ -91,6 +120,12 @@ def _slips(
         yield f"a notional of ${figure(largest)} is outsized"
     if row["quantity"] > _OUTSIZED_LOTS and changes("quantity"):
         yield f"an order of {counted(row['quantity'], 'contract')} is outsized"
+
+
+def _fair_price(row: Mapping[str, Any], valuation: Valuation) -> float:
+    if futures := valuation.futures():  # a converted one is priced as SR3, so take its spread off again
+        return math.nan if futures[0].price is None else futures[0].price - (futures[0].entry - float(row["price"]))
+    return next((each.clean for each in valuation.bonds() if each.basis == "curve"), math.nan)
 
 
 def _duplicates(row: Mapping[str, Any], engine: Engine) -> Iterator[str]:
@@ -120,8 +155,6 @@ def _cautions(row: Mapping[str, Any], valuation: Valuation, engine: Engine) -> I
         return
     if row["maturity"] <= valuation.date and row["type"] != "future":
         yield "it has matured by the market date"
-    if row["type"] in SECURITIES and row["price"] is None:
-        yield "without a price no cost is counted, so its whole value adds to the book's PV"
     if row["rate_steps"]:
         yield "the par rate is the one rate that would replace the steps"
     if row["type"] == "fra":

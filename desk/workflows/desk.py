@@ -179,7 +179,7 @@ class Desk(Trading):
             return pending.store(self._session.book, skip_bad=skip_bad)
 
     def export(self, kind: str, file: _Path, *, date: dt.date | str | None = None) -> None:
-        """Write one kind of file, as CSV that imports again. `date` picks one date's quotes."""
+        """Write one kind of file, as CSV that imports again. `date` picks one date's quotes or trades."""
         save(export_report(self, kind, None if date is None else a_date(date, "date")), "csv", Path(file))
 
     def _edit(self, make: Callable[[Market], Step]) -> Valuation:
@@ -189,11 +189,11 @@ class Desk(Trading):
 
 def export_report(desk: Desk, kind: str, date: dt.date | None) -> Report:
     book, kind = desk._session.book, one_of(kind, FILE_KINDS, "kind")
-    if date and kind != "quotes":
-        raise DeskError(f"a date applies to quotes only; all {kind} are exported")
+    if date and kind not in ("quotes", "trades"):
+        raise DeskError(f"a date applies to quotes and trades only; all {kind} are exported")
     with book.reading():
         if kind == "trades":
-            return layouts.trades_file(book.log.table())
+            return layouts.trades_file(book.log.table(date or desk._current().market.date))
         if kind == "fixings":
             return layouts.fixings_file(book.fixings())
         if kind != "quotes":

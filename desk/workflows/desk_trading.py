@@ -1,13 +1,13 @@
 """The Desk's trading: quoting, booking, hedging, and the events of a trade's life."""
 
 import datetime as dt
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from desk.errors import InputError
 from desk.market.checks import a_date, finite, one_of
-from desk.risk.deals import mirrored, solved
+from desk.risk.deals import solved
 from desk.risk.hedging import Hedge, strip_hedge
 from desk.risk.valuation import Valuation
 from desk.store.trade_log import Change
@@ -15,8 +15,8 @@ from desk.text import counted, quoted
 from desk.trades.table import as_row
 from desk.trades.terms import Terms
 from desk.trades.trade import PRODUCTS, Trade
-from desk.workflows.audit import BOOK, Event, events
-from desk.workflows.deals import Deal, deal_of
+from desk.workflows.audit import BOOK, Event, events, summary_of
+from desk.workflows.deals import Deal, deal_of, mirror_of
 from desk.workflows.desk_base import OpenBook
 from desk.workflows.lifecycle import Lifecycle, amended
 from desk.workflows.names import KINDS
@@ -25,6 +25,12 @@ from desk.workflows.shorthand import Shorthand
 from desk.workflows.typed_terms import NEW, Draft, drafted
 
 _Date = dt.date | str | None
+
+
+class Preview(NamedTuple):
+    words: str
+    notes: tuple[str, ...]
+    doubts: tuple[str, ...]  # reasons to confirm it
 
 
 class Trading(OpenBook):
@@ -44,7 +50,8 @@ class Trading(OpenBook):
         """Price terms, or a line of shorthand. With `solve`, that term is set to give the profit."""
         engine, draft = self._quoted(), self._draft(deal, counterparty, portfolio, trade_date, needs=())
         if solve:
-            draft = Draft(solved(draft.trade, solve, profit, unit, engine), draft.unpriced and solve != "rate")
+            trade = solved(draft.trade, solve, profit, unit, engine)
+            draft = replace(draft, trade=trade, unpriced=draft.unpriced and solve != "rate")
         return deal_of(draft, engine, self._names.all())
 
     def book(
@@ -72,15 +79,15 @@ class Trading(OpenBook):
     ) -> tuple[str, str]:
         """Book a deal, and its mirror with `back_to_back` at a margin, a decimal, in the desk's favour."""
         trade = self._draft(terms, counterparty, portfolio, trade_date).trade
-        other = replace(mirrored(trade, finite(margin, "margin")), counterparty=back_to_back)
-        if other.counterparty in ("", trade.counterparty):
-            raise InputError("a back-to-back pair needs a second counterparty", "back_to_back")
+        other = mirror_of(trade, back_to_back, finite(margin, "margin"), self._names.all()["counterparty"])
         first, second = self._book([trade, other])
         return first, second
 
     def hedge(self, *, portfolio: str | None = None) -> Hedge:
         """The futures that the ladder's to-trade column asks for, at the quoted prices, and the risk left open."""
         engine = self._quoted()
+        if portfolio and portfolio not in self._names.all()["portfolio"]:
+            raise InputError(f"the book has no portfolio {quoted(portfolio)}", "portfolio")
         valuation = Valuation(engine).where(portfolio=portfolio)
         if not valuation.complete:
             raise InputError(f"the ladder is incomplete, so its hedge would be wrong: {valuation.problems[0]}")
@@ -88,6 +95,8 @@ class Trading(OpenBook):
 
     def book_hedge(self, hedge: Hedge | None = None, *, portfolio: str | None = None) -> list[str]:
         """Book that portfolio's hedge into it, or the whole book's. One that was previewed must still be the hedge."""
+        if not isinstance(hedge, Hedge | None):
+            raise InputError("the hedge must be one that `hedge` returned; name a portfolio as portfolio=", "hedge")
 
         def trades() -> list[Trade]:
             now = self.hedge(portfolio=portfolio)
@@ -150,7 +159,7 @@ class Trading(OpenBook):
         self._event("reset", id, date, reason, lambda life: life.reset(paid_on))
 
     def reverse(self, id: str, *, reason: str = "") -> None:
-        """Take back the trade's last event that stands, whoever made it, and record that."""
+        """Take back the trade's last event since its booking, whoever made it, and record that."""
         self._event("reverse", id, None, reason, Lifecycle.reverse)
 
     def history(self, ids: Iterable[str] | str | None = None, *, most: int | None = None) -> list[Event]:
@@ -195,13 +204,30 @@ class Trading(OpenBook):
                 draft = drafted(side | line.fields | {name: str(value) for name, value in facts.items()}, engine)
             except InputError as error:
                 raise line.blame(error) from None
+            draft = replace(draft, unsided="side" not in line.fields)
         elif isinstance(deal, Deal):
-            draft = Draft(replace(deal.trade, **facts), deal.unpriced)
+            draft = Draft(replace(deal.trade, **facts), deal.unpriced, deal.unsided)
         else:
             draft = Draft(Trade(NEW, deal, **{"trade_date": engine.market.date, **facts}).resolved(engine.market.setup))
         if "rate" in needs and draft.unpriced:
             raise InputError(f"the {draft.trade.terms.noun} needs a fixed rate, or the word par", "rate")
+        if "side" in needs and draft.unsided:
+            raise InputError(f"the {draft.trade.terms.noun} needs a side", "side")
         return draft
+
+    def _amend_to(self, seen: Trade, trade: Trade, date: _Date, reason: str) -> None:
+        """Refused if anything has happened to it since it was `seen`, which all its terms anew would take back."""
+        changes = {key: getattr(trade, key) for key in ("terms", "trade_date", "portfolio", "counterparty")}
+        self._event("amend", seen.id, date, reason, lambda life: life.amend(changes, seen))
+
+    def _preview(self, event: str, id: str, given: Mapping[str, Any]) -> Preview:
+        """What the method of that name would do with those arguments."""
+        self._session.refresh()
+        with self._session.book.reading():
+            life = Lifecycle(self._session, id, given.get("date"), given.get("reason", ""))
+            change = getattr(life, event)(**{key: each for key, each in given.items() if key not in ("date", "reason")})
+        words = f"From {change.date or 'its start'}: {summary_of(as_row(life.trade), change.row)}."
+        return Preview(words, tuple(life.notes), tuple(life.doubts))
 
     def _book(
         self,

@@ -2,8 +2,9 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,7 +16,7 @@ from desk.market.market import Market, MarketEdit
 from desk.market.setup import USUAL_CURVE, Setup
 from desk.pricing.engine import fit_what_fits
 from desk.store.repository import Repository
-from desk.store.trade_log import Change
+from desk.store.trade_log import Change, Row
 from desk.text import counted, listed, quoted
 from desk.trades.table import as_row
 from desk.trades.trade import Trade
@@ -178,6 +179,11 @@ class Import:
                 self._bad.append(
                     BadRow(place, "id", f"trade {quoted(name)} is {old['status']}; undo that, or use another id")
                 )
+            elif undone := _taken_back(row, events):
+                reason = (
+                    f"trade {quoted(name)} was changed in this book, and the row would put back its {listed(undone, 4)}"
+                )
+                self._bad.append(BadRow(self._records["trade", name][0], "", f"{reason}; edit an export of it instead"))
             else:
                 self._differs("trades", old, row)
                 since = _amended_from(latest, old["trade_date"], events[-1].date)
@@ -238,6 +244,18 @@ class Import:
                 self._note("quotes stored but not used", (f"{p.name} on {market.date} ({p.unused})" for p in unused))
                 self._note(_BROKEN, (f"{c} on {market.date} ({e})" for c, e in failures.items()))
                 return edit
+
+
+def _taken_back(row: Row, events: Sequence[Change]) -> list[str]:
+    """The terms that an event in this book changed, and that the row has as they were before it."""
+    made_here = [(before.row, after.row) for before, after in pairwise(events) if after.reason != "imported"]
+    return [
+        name.replace("_", " ")
+        for name, value in row.items()
+        if name != "fees"
+        and value != events[-1].row[name]
+        and any(value == before[name] != after[name] for before, after in made_here)
+    ]
 
 
 def _amended_from(market: dt.date | None, dealt: dt.date | None, last_event: dt.date | None) -> dt.date | None:

@@ -19,16 +19,21 @@ from desk.trades.swaps import BasisSwap, Fra, Swap
 from desk.trades.table import TradeTable, as_row, trade_of
 from desk.trades.terms import Terms, defaults
 from desk.trades.trade import CANCELLED, TERMINATED, Trade
-from desk.workflows.audit import reversal, standing
+from desk.workflows.audit import REDO, reversal, standing
+from desk.workflows.names import NameBook, as_known
 from desk.workflows.session import Session
 
 _FACTS = ("trade_date", "portfolio", "counterparty")
 _FEE_LAG = 2  # New York business days
+# Beyond these, an event asks to be confirmed.
+_FAR_FEE, _SMALLEST_PART = 0.005, 1_000  # as a share of the notional; dollars
 
 
 def amended(trade: Trade, changes: Mapping[str, Any]) -> Trade:
     """`terms` replaces them all; any other key is one term, or one fact of the booking."""
     terms: Terms = changes.get("terms", trade.terms)
+    if not isinstance(terms, Terms):
+        raise InputError("terms must be a product's, such as a Swap", "terms")
     own = {name: value for name, value in changes.items() if name not in (*_FACTS, "terms")}
     for name in own:
         if name not in defaults(terms.__class__):
@@ -50,8 +55,17 @@ class Lifecycle:
         self.trade = trade_of(versions[-1].change.row)
         self._versions = versions
         self._last = next(reversed(standing(versions)), None)
+        # Of the event that was worked out: what to know, and the reasons to confirm it.
+        self.notes: list[str] = []
+        self.doubts: list[str] = []
 
-    def amend(self, changes: Mapping[str, Any]) -> Change:
+    def require_unchanged(self, seen: Trade) -> None:
+        if self.trade != seen:
+            raise InputError(f"{seen.id} has been changed since this amendment was begun; begin it again")
+
+    def amend(self, changes: Mapping[str, Any], seen: Trade | None = None) -> Change:
+        """`seen` is the trade that the changes were made from."""
+        self.require_unchanged(seen or self.trade)
         self._require_live("amended")
         return self._change(amended(self.trade, changes), "amend")
 
@@ -61,20 +75,34 @@ class Lifecycle:
         return self._change(replace(self.trade, status=CANCELLED), "cancel")
 
     def reverse(self) -> Change:
-        if not self._last:
-            raise InputError(f"the booking of {self.trade.id} has already been undone", "id")
+        if not self._last:  # the booking itself was undone, which this takes back
+            return Change(self._versions[-2].change.row, REDO, None, self._reason)
+        if len(standing(self._versions)) == 1:
+            raise InputError(f"{self.trade.id} has no event since its booking; to take it out, cancel it", "id")
         return reversal(self._versions, self._reason)
 
     def terminate(
         self, notional: float | None = None, fee: float | None = None, paid_on: dt.date | str | None = None
     ) -> Change:
         """`notional` is how much of what is outstanding ends. Without a fee, it ends at its market value."""
-        after = self._terminated(notional)
-        return self._change(
-            self._with_fee(after, self._fair_fee(after, paid_on) if fee is None else fee, paid_on), "terminate"
-        )
+        after, part = self._terminated(notional)
+        if notional is not None and part < _SMALLEST_PART:
+            self.doubts.append(f"it ends only ${figure(part)} of the notional")
+        if fee is None:
+            fee = self._fair_fee(after, paid_on)
+        elif self._valuation(self.trade).complete:
+            self.notes.append(f"the market value of what ends is {figure(fair := self._fair_fee(after, paid_on))}")
+            self._doubt_fee(finite(fee, "fee") - fair, part)
+        else:
+            self.doubts.append("the fee cannot be checked against the market")
+        return self._change(self._with_fee(after, fee, paid_on), "terminate")
 
-    def _terminated(self, notional: float | None) -> Trade:
+    def _doubt_fee(self, gain: float, notional: float) -> None:
+        if abs(gain) > _FAR_FEE * notional:
+            self.doubts.append(f"at that fee the desk {'gains' if gain > 0 else 'loses'} ${figure(abs(gain))}")
+
+    def _terminated(self, notional: float | None) -> tuple[Trade, float]:
+        """And the notional that ends."""
         terms = self._running("terminated")
         whole = float(self._valuation(self.trade).trades.outstanding[0])
         part = whole if notional is None else finite(notional, "notional")
@@ -83,15 +111,17 @@ class Lifecycle:
                 f"the notional to end must be above zero, and at most the ${figure(whole)} outstanding", "notional"
             )
         if part >= whole - 0.005:
-            return replace(self.trade, status=TERMINATED)
+            return replace(self.trade, status=TERMINATED), whole
         changes: dict[str, Any] = {"notional": round(terms.notional * (1 - part / whole), 2)}
         if steps := getattr(terms, "notional_steps", ()):
             changes["notional_steps"] = [(date, round(level * (1 - part / whole), 2)) for date, level in steps]
-        return amended(self.trade, changes)
+        return amended(self.trade, changes), part
 
     def novate(self, counterparty: str, fee: float = 0.0, paid_on: dt.date | str | None = None) -> Change:
-        self._running("novated")
-        after = replace(self.trade, counterparty=counterparty)
+        self._doubt_fee(finite(fee, "fee"), self._running("novated").notional)
+        known = NameBook(self._session).all()["counterparty"]
+        after = replace(self.trade, counterparty=as_known(counterparty, known))
+        self.notes += ["the counterparty is new"] * (after.counterparty not in known)
         if after.counterparty in ("", self.trade.counterparty):
             raise InputError("a novation needs a new counterparty", "counterparty")
         return self._change(self._with_fee(after, fee, paid_on), "novate")
@@ -101,9 +131,9 @@ class Lifecycle:
         return self._change(self._with_fee(after, self._fair_fee(after, paid_on), paid_on), "reset")
 
     def _at_market(self) -> Trade:
-        """With its par rate or spread, to a hundredth of a basis point."""
+        """With its par rate or spread, to a hundredth of a basis point. An unpaid upfront payment has no part in it."""
         terms = self._running("reset")
-        par = float(self._valued(self.trade).trades.par_rate[0])
+        par = float(self._valued(amended(self.trade, {"upfront": 0.0})).trades.par_rate[0])
         if math.isnan(par):
             raise InputError(f"{self.trade.id} has no par rate on {self.date}, so it cannot be reset", "id")
         changes: dict[str, Any] = {"spread" if isinstance(terms, BasisSwap) else "rate": round(par, 6)}
@@ -132,7 +162,10 @@ class Lifecycle:
 
     def _require_live(self, verb: str) -> None:
         if self.trade.status:
-            raise InputError(f"{self.trade.id} is {self.trade.status}, so it cannot be {verb}; undo that first", "id")
+            since = f" from {self._last.date}" if self._last and self._last.date else ""
+            raise InputError(
+                f"{self.trade.id} is {self.trade.status}{since}, so it cannot be {verb}; undo that first", "id"
+            )
 
     def _running(self, verb: str) -> Swap | BasisSwap | Fra:
         self._require_live(verb)

@@ -1,6 +1,7 @@
 """The book's portfolios and counterparties."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 
 from desk.errors import InputError
@@ -12,6 +13,12 @@ from desk.workflows.session import Session, TradeStep
 
 KINDS = ("portfolio", "counterparty")
 Names = dict[str, dict[str, int]]  # by kind: each name, and how many trades have it on the market date
+
+
+def as_known(name: str, known: Collection[str]) -> str:
+    """In the letter case that the book already has it in."""
+    name = label(name, "counterparty")
+    return name if name in known else next((each for each in known if each.casefold() == name.casefold()), name)
 
 
 class NameBook:
@@ -50,12 +57,18 @@ class NameBook:
     def renaming(self, kind: str, name: str, new: str) -> TradeStep:
         """Each of its trades is amended from the market date. A name that is in use takes them over."""
         (kind, name), new = _checked(kind, name), _checked(kind, new)[1]
+        new = as_known(new, self.all()[kind].keys() - {name})
         if new == name:
             raise InputError("the new name is the same as the old", "name")
         session, changes = self._session, []
         for versions in session.book.log.versions(self._trades_of(kind, name)).values():
             last, today = standing(versions)[-1], session.engine.market.date
-            renamed = Change({**last.row, kind: new}, "rename", max(today, last.date or today))
+            if last.date and last.date > today:
+                raise InputError(
+                    f"{last.row['id']} has a later event, on {last.date}; rename on that date, or undo the event",
+                    "name",
+                )
+            renamed = Change({**last.row, kind: new}, "rename", today)
             dealt = last.row["trade_date"]
             changes.append(replace(renamed, date=None) if dealt and today <= dealt and not last.date else renamed)
         if (kind, name) in session.book.names():

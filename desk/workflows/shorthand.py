@@ -43,10 +43,24 @@ _WORDS: dict[str, tuple[str, str]] = {
     "par": ("rate", "par"),
 }
 _INDEXES = {"libor": "LIBOR-3M", "ois": "SOFR", "ff": "FEDFUNDS", "tbill": "TBILL-3M"}
-_FILLERS = ("at", "@", "for", "on", "of", "with")
+_FILLERS = ("at", "for", "on", "of", "to", "vs", "with", "fixed", "lots", "contracts")
+_ROOTS = {"ge": "ed", "sfr": "sr3", "ser": "sr1"}  # as on screens
+# They speak of the deal, so they must never be taken for part of a name.
+_JARGON = re.compile(
+    r"[tl]|.*[+/=%].*|(semi-?)?annual(ly)?|semi|quarterly|monthly|money|bond|basis|float(ing)?|mid|bid|offer|ask|flat"
+    r"|amorti[sz].*|accret.*|stub|forward|fwd|upfront|arrears|callable|cancell?able|payer|receiver|swaption|cap|floor"
+    r"|plus|minus|less|over|under|bps?|dv01",
+    re.IGNORECASE,
+)
+_ADVICE = ". Set a term in its field or as in fixed_frequency=12M, and put a new name in quotes"
+_JOINERS = ("of", "and", "de", "&")
 _NUMBER = r"[0-9]*\.?[0-9]+"
-_SIZE = r"\$?[0-9][0-9,]*(?:\.[0-9]+)?(?:k|mm|m|bn|b)?"
+_SIZE = r"\$?[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?(?:k|mm|m|bn|b)?"
 _TERM = "[0-9]{1,3}[dwmy]"
+_A_WORD = re.compile(
+    rf'[^\s"]*"[^"]*"|@\s+\S+|t\s+[+-][0-9.]+\S*|dv01\s+{_SIZE}(?!\S)|{_SIZE}\s+dv01(?!\s+{_SIZE}(?!\S))|\S+',
+    re.IGNORECASE,
+)
 
 
 class ShorthandError(InputError):
@@ -61,10 +75,16 @@ class _Word(NamedTuple):
     text: str
     start: int
 
+    @property
+    def bare(self) -> str:
+        return "".join(self.text.lower().split())
+
 
 class Shorthand:
-    def __init__(self, line: str, market: Market, names: Mapping[str, Collection[str]]) -> None:
-        """`names` has the known counterparties and portfolios. Raises ShorthandError."""
+    def __init__(
+        self, line: str, market: Market, names: Mapping[str, Collection[str]], kind: str = "swap", index: str = ""
+    ) -> None:
+        """`names` has the known counterparties and portfolios. `kind` and `index` hold unless the line has others."""
         self.fields: dict[str, str] = {}
         self._market, self._names = market, names
         self._sources: dict[str, _Word] = {}
@@ -72,14 +92,12 @@ class Shorthand:
         self._millions: list[_Word] = []
         self._dates: list[_Word] = []
         self._numbers: list[_Word] = []
-        words = [_Word(match[0], match.start()) for match in re.finditer(r'[^\s"]*"[^"]*"|\S+', line)]
+        words = [_Word(match[0], match.start()) for match in _A_WORD.finditer(line)]
         while words:
             word = words.pop(0)
-            if word.text.lower() == "dv01" and words:
-                word = _Word(f"{words[0].text}/bp", words.pop(0).start)
             if not self._read(word):
                 self._read_name(word, words)
-        self._settle()
+        self._settle(kind, index)
 
     def blame(self, error: InputError) -> InputError:
         """The same refusal, pointing at the word that filled the field."""
@@ -95,7 +113,7 @@ class Shorthand:
 
     def _read(self, word: _Word) -> bool:
         """Whether it is understood, as anything but a bare name."""
-        text = word.text.lower()
+        text = word.bare
         if found := self._fields_of(word):
             for field, value in found.items():
                 self._set(field, value, word)
@@ -105,14 +123,14 @@ class Shorthand:
             self._dates.append(word)
         elif re.fullmatch(rf"@?(?:-?{_NUMBER}%?|[0-9]+-[0-9]{{2}}[0-9+]?)", text):
             self._numbers.append(word)
-        elif re.fullmatch(rf"{_SIZE}(?:/bp|dv01)?", text):
-            self._set("notional", re.sub("dv01$", "/bp", text), word)
+        elif re.fullmatch(rf"{_SIZE}(?:/bp|dv01)?|dv01{_SIZE}", text):
+            self._set("notional", text.replace("dv01", "") + "/bp" * ("dv01" in text), word)
         else:
             return text in _FILLERS
         return True
 
     def _fields_of(self, word: _Word) -> dict[str, str]:
-        text = word.text.lower()
+        text = re.sub("(?<=[0-9])(?:yrs?|years?)", "y", word.bare)
         if text in _WORDS:
             return dict([_WORDS[text]])
         if match := re.fullmatch("([a-z_]+)=(.*)", word.text, re.IGNORECASE):
@@ -133,8 +151,10 @@ class Shorthand:
             return dict(zip(("index", "other_index"), indexes, strict=False)) | (
                 {"type": "basis"} if indexes[1:] else {}
             )
-        if re.fullmatch("(?:ed|sr[13])[a-z][0-9]{1,2}", text):
-            return {"type": "future", "contract": text.upper()}
+        if match := re.fullmatch("(ed|ge|sr[13]|s[ef]r)([a-z])([0-9]{1,2})", text):
+            now = self._market.date.year  # one digit is the next year that ends in it
+            year = match[3] if match[3][1:] else f"{(now + (int(match[3]) - now) % 10) % 100:02}"
+            return {"type": "future", "contract": f"{_ROOTS.get(match[1], match[1])}{match[2]}{year}".upper()}
         if match := re.fullmatch("([0-9]{1,3})x([0-9]{1,3})", text):
             start, end = int(match[1]), int(match[2])
             if end <= start:
@@ -144,25 +164,42 @@ class Shorthand:
             return {"effective": match[1], "maturity": match[2]}
         if re.fullmatch("[0-9]{1,3}[dwy]", text):
             return {"maturity": text}
+        if (match := re.fullmatch(r"([0-9]{1,2}\.[0-9]+)y", text)) and (months := 12 * float(match[1])).is_integer():
+            return {"maturity": f"{months:.0f}m"}
         if match := re.fullmatch(rf"([+-]?{_NUMBER})bps?", text):
             return {"spread_bp": match[1].removeprefix("+")}
-        return {"rate": text.upper()} if re.fullmatch(rf"t[+-]{_NUMBER}", text) else {}
+        match = re.fullmatch(rf"(t[+-]{_NUMBER})(?:bps?)?", text)
+        return {"rate": match[1].upper()} if match else {}
 
     def _read_name(self, first: _Word, rest: list[_Word]) -> None:
         """A counterparty: the words that lead to a known one, or else those that end the line."""
         if not first.text[0].isalpha():
             raise ShorthandError(first, "cannot be read; Help > Shorthand lists what can")
-        parts = [first.text]
-        while rest and (self._matches("counterparty", " ".join([*parts, rest[0].text])) or self._is_plain(rest[0])):
-            parts.append(rest.pop(0).text)
-        word = _Word(" ".join(parts), first.start)
-        if not self._matches("counterparty", word.text):
+        word, parts = first, [first]
+        while rest:
+            longer = _Word(f"{word.text} {rest[0].text}", first.start)
+            if not self._matches("counterparty", longer.text):
+                if (self._is_known(word.text) and rest[0].bare in _FILLERS) or not self._is_plain(rest[0]):
+                    break
+                if self._is_known(word.text):
+                    raise ShorthandError(rest[0], f"cannot be read after the counterparty {word.text}{_ADVICE}")
+            word = longer
+            parts.append(rest.pop(0))
+        matched = self._matches("counterparty", word.text)
+        for part in [] if self._is_known(word.text) or (matched and parts[1:]) else parts:
+            stray = part.text.islower() and not first.text.islower() and part.text not in _JOINERS
+            if stray or _JARGON.fullmatch(part.text):
+                raise ShorthandError(part, f"cannot be read{_ADVICE}")
+        if not matched:
             known = (*_WORDS, *_INDEXES, *map(str.lower, self._market.setup.indexes))
             for close in difflib.get_close_matches(first.text.lower(), known, n=1, cutoff=0.8):
                 raise ShorthandError(first, f"is not known; did you mean {close}? Put a new name in quotes")
             if not (self.fields or self._millions) or any(not re.match("#|[a-z_]+=", each.text) for each in rest):
                 raise ShorthandError(word, "is not known. A new counterparty goes last, or in quotes")
         self._set("counterparty", self._completed("counterparty", word.text, word), word)
+
+    def _is_known(self, name: str) -> bool:
+        return name.casefold() in map(str.casefold, self._names["counterparty"])
 
     def _is_plain(self, word: _Word) -> bool:
         return (word.text[0].isalpha() or word.text == "&") and not self._fields_of(word)
@@ -180,9 +217,10 @@ class Shorthand:
             raise ShorthandError(word, f"could be any of {listed(found, 4)}; type more of it")
         return found[0] if found else text
 
-    def _settle(self) -> None:
+    def _settle(self, usual: str, index: str) -> None:
         side = self.fields.get("side", "")
-        usual = "bond" if side in ("buy", "sell") and self._dates else "swap"
+        if side and side.lower() not in PRODUCTS[usual].sides:
+            usual = "bond" if side in ("buy", "sell") and self._dates else "swap"
         kind = self.fields["type"] = self.fields.get("type", usual).lower()
         if kind not in PRODUCTS:
             raise ShorthandError(self._sources["type"], f"is not one of {', '.join(PRODUCTS)}")
@@ -206,7 +244,8 @@ class Shorthand:
             if field not in (*FACTS, *columns_of(kind)):
                 raise ShorthandError(self._sources[field], f"has no place in this {PRODUCTS[kind].noun}")
         if "index" in columns_of(kind):
-            self.fields.setdefault("index", usual_index(self._market, term=kind == "fra"))
+            suits = index and not (kind == "fra" and self._market.setup.index(index).overnight)
+            self.fields.setdefault("index", index if suits else usual_index(self._market, term=kind == "fra"))
 
     def _date_fields(self) -> tuple[str, ...]:
         """One date is the maturity, unless a term gives that."""
@@ -221,7 +260,7 @@ class Shorthand:
         order = {"future": ["quantity", "price"], "bond": ["rate", "price"], "basis": []}.get(kind)
         order = ["price" if kind in SECURITIES else "rate"] if order is None else order
         for word in self._numbers:
-            text, free = word.text.removeprefix("@"), [field for field in order if field not in self.fields]
+            text, free = word.bare.removeprefix("@"), [field for field in order if field not in self.fields]
             if kind != "future" and re.fullmatch("[0-9]{4,}", word.text):
                 self._set("notional", text, word)
             elif not order:

@@ -28,6 +28,7 @@ from desk.trades.terms import Terms, defaults
 from desk.trades.trade import PRODUCTS, SECURITIES, Trade
 
 NEW = "new"  # the id of a trade until it is booked
+_CONVENTIONS = ("fixed_frequency", "fixed_day_count", "float_frequency", "other_frequency", "calendar")
 _TRIAL_NOTIONAL = 1e8
 _RUN_DOWN = re.compile(rf"({STRAIGHT_LINE}|{MORTGAGE})(?: +to)? *(.*)", re.IGNORECASE)
 
@@ -36,6 +37,7 @@ _RUN_DOWN = re.compile(rf"({STRAIGHT_LINE}|{MORTGAGE})(?: +to)? *(.*)", re.IGNOR
 class Draft:
     trade: Trade
     unpriced: bool = False  # no rate was given, so it has the par rate
+    unsided: bool = False  # no side was given, so it has the product's first
 
 
 def columns_of(kind: str) -> list[str]:
@@ -85,6 +87,9 @@ def redrafted(trade: Trade, changes: Mapping[str, str], engine: Engine, *, as_ne
     for column in changes:
         if column not in (*FACTS[2:], *columns_of(fields["type"])):
             raise InputError(f"this {trade.terms.noun} has no term {quoted(column)}", column)
+    if changes.keys() & {"index", "other_index"}:  # the old index's conventions go with it
+        old = vars(usual_terms(fields["type"], fields["index"], fields.get("other_index", ""), engine.market))
+        fields = {key: text for key, text in fields.items() if key not in _CONVENTIONS or text != old.get(key)}
     fields |= {"trade_date": "", "settlement": ""} if as_new else {}
     draft = drafted(fields | dict(changes), engine, dated=as_new)
     if draft.unpriced:

@@ -1,16 +1,17 @@
 """Trades in the desk's words."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from desk.arrays import Texts
-from desk.dates.schedules import AT_END
-from desk.files.term_cells import FACTS, cells_of
+from desk.dates.schedules import AT_END, USUAL_RULE
+from desk.files.term_cells import EVENT_COLUMNS, FACTS, TERM_COLUMNS, cells_of
+from desk.market.indexes import SOFR
 from desk.text import counted, exact, figure, plain, shifted
-from desk.trades.table import TradeTable, read_steps
+from desk.trades.table import TradeTable, read_steps, steps_in
 
 _NAMES = {
     "swap": "Swap",
@@ -22,10 +23,14 @@ _NAMES = {
     "future": "Future",
 }
 _DOLLARS = ("notional", "notional_steps", "upfront", "fees")
-_RARE = (
-    *("stub", "roll", "first_regular", "last_regular", "first_fixing", "other_first_fixing"),
-    *("lookback", "observation_shift", "lockout"),
-)
+# The sentence has these. Every other term follows it, unless it is the usual one.
+_SPOKEN = {
+    *(*FACTS, *EVENT_COLUMNS, "side", "notional", "effective", "maturity", "rate", "index", "other_index"),
+    *("spread_bp", "upfront", "notional_steps", "rate_steps", "contract", "quantity", "price", "settlement"),
+    *("discount_curve", TERM_COLUMNS["credit_spread"]),
+}
+_LEGS = ("fixed_frequency", "fixed_day_count", "float_frequency")
+_USUAL = {"float_day_count": "ACT/360", "business_day": USUAL_RULE, "payment_lag": 0, "spread_bp": 0}
 
 
 def product_names(trades: TradeTable) -> Texts:
@@ -65,13 +70,32 @@ def every_term(row: Mapping[str, Any]) -> str:
 def in_words(row: Mapping[str, Any], *, has_rate: bool = True) -> str:
     """The whole deal, from a row of the trade table."""
     words = _sentence(row, has_rate=has_rate)
+    spoken = _SPOKEN.union(_LEGS if row["type"] == "swap" else ())
+    usual = _USUAL | {
+        f"{leg}compounding": "compounded" if row[f"{leg}index"] in (SOFR, "FEDFUNDS") else "none"
+        for leg in ("", "other_")
+    }
+    if row["side"] in ("buy", "sell"):
+        spoken = spoken - {"effective"}
     rare = [
         f"{column.replace('_', ' ')} {plain(value) if isinstance(value, float) else value}"
         for column, value in cells_of(row).items()
-        if column in _RARE or (column.endswith("compounding") and value not in ("none", "compounded"))
+        if column not in spoken and value not in (None, "", usual.get(column))
     ]
+    rare += _steps("notional", row["notional_steps"], lambda level: f"${figure(level)}")
+    rare += _steps("rate", row["rate_steps"], lambda rate: f"{exact(100 * rate, 2)}%")
     parties = [f"{kind} {row[kind]}" for kind in ("counterparty", "portfolio") if row[kind]]
     return words + "".join(f" {text[0].upper()}{text[1:]}." for each in (rare, parties) if (text := ", ".join(each)))
+
+
+def _steps(what: str, text: str, shown: Callable[[float], str]) -> list[str]:
+    """A few in full; of many, the first and the range."""
+    steps = steps_in(text)
+    told = [f"{shown(level)} from {date}" for date, level in steps]
+    if len(steps) <= 3:
+        return [f"{what} {' and '.join(told)}"] * bool(steps)
+    levels = [level for _, level in steps]
+    return [f"{what} {told[0]}, in {len(steps)} steps between {shown(min(levels))} and {shown(max(levels))}"]
 
 
 def _sentence(row: Mapping[str, Any], *, has_rate: bool) -> str:

@@ -65,3 +65,12 @@ def test_names_and_filters(run):
         each["id"] for each in json.loads(run("value", "--portfolio", "Rates", "--format", "json")[0])["trades"]
     ] == ["SD1"]
     assert "no portfolio 'Flow'" in run("ladder", "--portfolio", "Flow", status=1)[1]
+
+
+def test_a_fee_far_from_the_market_value_stops_a_script(run, textbook):
+    error = run("terminate", "T1", "--fee", "-3.9m", status=1)[1]
+    assert ("market value of what ends is 245,6" in error, "the desk loses $4,145,6" in error) == (True, True)
+    assert "ends only $25" in run("terminate", "T1", "--notional", "25", status=1)[1]
+    assert "add --yes" in run("novate", "T1", "XYZ", "--fee", "5m", status=1)[1]
+    assert len(textbook.history()) == 1
+    assert "terminated" in run("terminate", "T1", "--fee", "-3.9m", "--yes")[1]

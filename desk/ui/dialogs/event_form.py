@@ -9,11 +9,10 @@ from desk.errors import DeskError, InputError
 from desk.files.cells import amount, signed_amount
 from desk.trades.table import as_row
 from desk.ui.dialogs.form import Form
-from desk.ui.widgets import Text, completing, sentence
+from desk.ui.widgets import Text, button, completing, sentence
 from desk.ui.worker import Worker
-from desk.workflows.audit import summary_of
 from desk.workflows.desk import Desk
-from desk.workflows.lifecycle import Lifecycle
+from desk.workflows.desk_trading import Preview
 from desk.workflows.wording import in_words
 
 _FEE, _PAID = "&Fee to the desk, $", ("paid_on", "&Paid on", "two business days on")
@@ -46,6 +45,12 @@ class EventForm(Form):
             self.line(form, key, label, example)
         if "counterparty" in self.fields:
             completing(self.fields["counterparty"], self.snapshot.names["counterparty"])
+        self._doubts: tuple[str, ...] = ()  # that the user has been asked about
+        self.anyway = button("&Yes, save it", lambda: self.submit(confirmed=self._doubts))
+        self.anyway.setAutoDefault(False)  # a second Enter must not confirm it
+        self.buttons.insertWidget(1, self.anyway)
+        self.anyway.hide()
+        self.changed.connect(self.anyway.hide)
         self.changed.connect(self._preview)
         worker.drawn.connect(self._preview)
         self._preview()
@@ -56,21 +61,18 @@ class EventForm(Form):
         self._asked += 1
         asked, texts = self._asked, self.texts()
 
-        def work(desk: Desk) -> tuple[str, str | InputError]:
-            old = as_row(desk.trade(self._trade))
+        def work(desk: Desk) -> tuple[str, Preview | InputError]:
+            words = in_words(as_row(desk.trade(self._trade)))
             try:
-                given = _arguments(texts)
-                life = Lifecycle(desk._session, self._trade, given.pop("date", None), given.pop("reason", ""))
-                change = getattr(life, self._event)(**given)
+                return words, desk._preview(self._event, self._trade, _arguments(texts))
             except InputError as error:
-                return in_words(old), error
-            return in_words(old), f"From {change.date or 'its start'}: {summary_of(old, change.row)}."
+                return words, error
 
-        def shown(result: tuple[str, str | InputError]) -> None:
+        def shown(result: tuple[str, Preview | InputError]) -> None:
             if self.is_open and asked == self._asked:
                 self.words.setText(result[0])
-                if isinstance(outcome := result[1], str):
-                    self.say(outcome, "")
+                if isinstance(outcome := result[1], Preview):
+                    self._show(outcome)
                 else:
                     self.say(sentence(outcome), "warning")
 
@@ -80,15 +82,35 @@ class EventForm(Form):
 
         self.worker.ask(work, shown, refused, redraws=False)
 
-    def submit(self) -> None:
+    def _show(self, preview: Preview) -> None:
+        asking = bool(preview.doubts) and self.anyway.isVisible()
+        remarks = (*preview.notes, *preview.doubts, *["if that is meant, press Alt+Y"] * asking)
+        self.say(
+            " ".join([preview.words, *map(sentence, remarks)]), "loss" if asking else "warning" * bool(preview.doubts)
+        )
+        self.fit_screen()
+
+    def submit(self, *, confirmed: tuple[str, ...] = ()) -> None:
         texts = self.texts()
 
-        def done(_: object) -> None:
-            self.accept()
-            self._saved()
+        def work(desk: Desk) -> Preview | None:
+            preview = desk._preview(self._event, self._trade, given := _arguments(texts))
+            if preview.doubts and preview.doubts != confirmed:
+                return preview
+            getattr(desk, self._event)(self._trade, **given)
+            return None
+
+        def done(doubted: Preview | None) -> None:
+            if doubted:
+                self._doubts = doubted.doubts
+                self.anyway.show()
+                self._show(doubted)
+            else:
+                self.accept()
+                self._saved()
 
         self._asked += 1
-        self.save(lambda desk: getattr(desk, self._event)(self._trade, **_arguments(texts)), done)
+        self.save(work, done)
 
 
 def _arguments(texts: Mapping[str, str]) -> dict[str, Any]:

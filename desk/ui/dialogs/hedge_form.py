@@ -55,7 +55,8 @@ class HedgeForm(Form):
         )
         self.orders = _Orders()
         table = TotalledTable(self.orders, "Futures to trade")
-        table.setMinimumHeight(360)
+        table.setMinimumHeight(340)
+        self.message.setMinimumWidth(600)
         table.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.body.addWidget(table, 1)
         worker.drawn.connect(self._preview)
@@ -77,6 +78,7 @@ class HedgeForm(Form):
                 )
             else:
                 self.say(sentence(result), "loss")
+            self.fit_screen()
 
         if self.is_open and not self.saving:
             self.worker.ask(lambda desk: desk.hedge(portfolio=self._portfolio), shown, shown, redraws=False)

@@ -19,6 +19,7 @@ from desk.ui.widgets import completing, tip
 from desk.workflows.typed_terms import columns_of, usual_index, usual_terms
 
 _USUAL = "usual"
+_SIDES = {side.capitalize(): at for product in PRODUCTS.values() for at, side in enumerate(product.sides)}
 _CONVENTIONS = CONVENTIONS.keys() & CHOICES.keys()
 
 
@@ -94,12 +95,19 @@ class TermsForm(Form):
                 self._put(key, texts[key])
         self.changed.emit()
 
+    def held(self, key: str) -> str:
+        """What `fill` needs to put a field back as it is now."""
+        text = self.kind if key == "type" else self.texts()[key]
+        return "" if text == self._filled.get(key) else text
+
     def _put(self, key: str, text: str) -> None:
         field = self.fields[key]
         if isinstance(field, QLineEdit):
             field.setText(text)
         elif key == "type":
             field.setCurrentIndex(list(PRODUCT_NAMES.values()).index(text or "swap"))
+        elif key == "side" and text in _SIDES:  # as held under another product
+            field.setCurrentIndex(_SIDES[text])
         elif text := text or self._filled.get(key) or (usual_index(self.snapshot.market) if key == "index" else ""):
             field.setCurrentText(one_of(text, [field.itemText(at) for at in range(field.count())], key))
         elif key != "other_index":

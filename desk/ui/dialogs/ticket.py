@@ -9,22 +9,23 @@ from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 from desk.errors import DeskError, InputError
 from desk.files.cells import number, profit_target
 from desk.files.term_cells import TERM_COLUMNS
-from desk.risk.deals import mirrored, solved
+from desk.risk.deals import solved
 from desk.risk.valuation import Valuation
-from desk.text import exact, plain, shifted
-from desk.trades.trade import SECURITIES
+from desk.text import plain, shifted
+from desk.trades.trade import SECURITIES, Trade
 from desk.ui.dialogs.terms_form import TermsForm
 from desk.ui.dialogs.ticket_fields import AMENDMENT, CONVENTIONS, DEAL
 from desk.ui.dialogs.ticket_price import PricePanel
 from desk.ui.dialogs.ticket_tabs import TicketTabs
 from desk.ui.widgets import ask, button, sentence
 from desk.ui.worker import Worker
-from desk.workflows.deals import Deal, deal_of
+from desk.workflows.deals import Deal, deal_of, paired
 from desk.workflows.desk import Desk
+from desk.workflows.lifecycle import Lifecycle
 from desk.workflows.shorthand import Shorthand, ShorthandError
 from desk.workflows.typed_terms import drafted
 
-_SIZES = ("notional", "maturity", "contract", "quantity")  # nothing can be priced without those that a product has
+# Nothing can be priced without those that a product has.
 _NEEDED = {"notional": "a notional", "maturity": "a maturity", "contract": "a contract", "quantity": "a quantity"}
 
 
@@ -35,9 +36,9 @@ class Ticket(TermsForm):
         worker: Worker,
         saved: Callable[[list[str]], None],
         start: Mapping[str, str],
-        amending: str = "",
+        amending: Trade | None = None,
     ) -> None:
-        """`start` fills it in. `amending` is the id of the trade that it replaces."""
+        """`start` fills it in. `amending` is the trade that it replaces."""
         super().__init__(parent, worker, "New trade", "Amend" if amending else "Book")
         self._saved, self._amending = saved, amending
         self._asked = 0  # counts the requests for a price; only the last one's answer is shown
@@ -46,16 +47,20 @@ class Ticket(TermsForm):
         self._hurried = False  # Enter came before the read-back
         self._line: Shorthand | None = None
         self._bad_line: InputError | None = None
+        self._under: dict[str, str] = {}  # what the fields that the line has taken held before
+        self._sided = "side" in start  # the side is a choice, and not just the first in its list
         self._lay_out()
         self.wire_fields()
         self.box("type").setEnabled(not amending)
         self.fill(start)
         self._start = self.texts()
         self.entry("line").textEdited.connect(self._read_line)
+        self.box("side").activated.connect(self._note_side)
         self.changed.connect(self._edited)
         worker.drawn.connect(self._reprice)
         self._reprice()
-        self.fields["side" if start.keys() - {"portfolio"} else "line"].setFocus()
+        size = "quantity" if self.kind == "future" else "notional"
+        self.fields[size if start.keys() - {"portfolio"} else "line"].setFocus()
 
     def _lay_out(self) -> None:
         top = QFormLayout()
@@ -87,19 +92,24 @@ class Ticket(TermsForm):
         self.anyway.setAutoDefault(False)  # a second Enter must not confirm it
         self.buttons.insertWidget(0, self.use_par)
         self.buttons.insertWidget(2, self.anyway)
+        self.anyway.hide()
+
+    def _note_side(self) -> None:
+        self._sided = True
 
     def _read_line(self, text: str) -> None:
-        """It sets the fields that it names, and clears those that it no longer does. Others keep what was typed."""
+        """It sets the fields that it names, and puts back those that it no longer does."""
         before = self._line.fields if self._line else {}
         self._bad_line = None
         try:
-            self._line = line = Shorthand(text, self.snapshot.market, self.snapshot.names)
+            kind, index = (self._under.get(key, self.held(key)) for key in ("type", "index"))
+            self._line = line = Shorthand(text, self.snapshot.market, self.snapshot.names, kind, index)
+            released = {key: self._under.pop(key) for key in before.keys() - line.fields.keys()}
+            self._under |= {key: self.held(key) for key in line.fields.keys() - before.keys()}
             # Refilling a field that the line has not changed would undo an edit made there since.
             refill = line.fields.get("type") != before.get("type")
             changes = {key: value for key, value in line.fields.items() if refill or before.get(key) != value}
-            self.fill(
-                {key: self._start[key] * (key == "portfolio") for key in before.keys() - line.fields.keys()} | changes
-            )
+            self.fill(released | changes)
         except InputError as error:
             self._bad_line = self._line.blame(error) if self._line and error.field != "line" else error
             self._edited()
@@ -118,18 +128,27 @@ class Ticket(TermsForm):
         self.panel.clear(self.kind, parallel=snapshot.valuation.splits_delta, amending=bool(amending))
         self.use_par.setEnabled(False)
         self._refusal = self._bad_line
-        if self._bad_line or any(key in terms and not terms[key] for key in _SIZES):
+        if self._bad_line or self._lacking():
             self._show_none()
             return
 
-        def work(desk: Desk) -> tuple[Deal, Valuation | None]:
+        texts = self.texts()
+
+        def work(desk: Desk) -> tuple[Deal, Valuation | None] | None:
+            if asked != self._asked:  # the typing has moved on
+                return None
             engine = desk._current()
             deal = deal_of(drafted(terms, engine, dated=not amending), engine, snapshot.names, amending)
-            old = engine.with_only(engine.trades.take(engine.trades.id == amending)) if amending else None
-            return deal, Valuation(old) if old else None
+            if amending:
+                Lifecycle(desk._session, amending.id, None).require_unchanged(amending)
+                return deal, Valuation(engine.with_only(engine.trades.take(engine.trades.id == amending.id)))
+            margin, other = _margin(texts), texts["back_to_back"]
+            if other and not deal.unpriced:
+                deal = paired(deal, other, margin, engine, snapshot.names)
+            return deal, None
 
-        def priced(result: tuple[Deal, Valuation | None]) -> None:
-            if self.is_open and asked == self._asked:
+        def priced(result: tuple[Deal, Valuation | None] | None) -> None:
+            if result and self.is_open and asked == self._asked:
                 self._show(*result)
 
         def refused(error: DeskError) -> None:
@@ -141,7 +160,9 @@ class Ticket(TermsForm):
 
     def _describe(self) -> None:
         kind, snapshot = self.kind, self.snapshot
-        self.setWindowTitle(f"{f'Amend {self._amending}' if self._amending else 'New trade'} in {snapshot.path.name}")
+        self.setWindowTitle(
+            f"{f'Amend {self._amending.id}' if self._amending else 'New trade'} in {snapshot.path.name}"
+        )
         self.entry("trade_date").setPlaceholderText("none" if self._amending else str(snapshot.date))
         if self._amending:
             self.entry("date").setPlaceholderText(str(snapshot.date))
@@ -163,28 +184,12 @@ class Ticket(TermsForm):
         if self._deal and self._deal.doubts != deal.doubts:
             self.anyway.hide()
         self._deal = deal
-        self.read_back.say(deal.words + self._mirror_words(deal))
+        self.read_back.say(deal.words)
         self.panel.show_price(self.kind, deal, self.snapshot.market)
         self.use_par.setEnabled(bool(self.panel.fair))
         self.tabs.show_deal(deal, old, self.snapshot)
         first = ["read the deal, then press Enter to book it"] * self._hurried
         self.say(" ".join(map(sentence, (*first, *deal.doubts, *deal.cautions))), "warning")
-
-    def _margin(self) -> float:
-        return shifted(number(self.texts()["margin_bp"] or "0", "margin_bp"), -4)
-
-    def _mirror_words(self, deal: Deal) -> str:
-        other = self.texts()["back_to_back"]
-        try:
-            mirror = vars(mirrored(deal.trade, self._margin()).terms) if other and not deal.unpriced else None
-        except InputError as error:
-            return f" {sentence(error)}"
-        if not mirror:
-            return ""
-        level = (
-            f"{exact(100 * mirror['rate'], 2)}%" if "rate" in mirror else f"{plain(shifted(mirror['spread'], 4))} bp"
-        )
-        return f" Back to back, it {mirror['side']}s {level} with {other}."
 
     def _take_par(self) -> None:
         if self.panel.fair:
@@ -195,15 +200,16 @@ class Ticket(TermsForm):
         (self.entry(key) if self.entry(key).isVisible() else self.entry("profit")).setFocus()
 
     def _solve(self) -> None:
-        if not (deal := self._deal):
-            self._refuse_as_typed()
+        if error := self._bad_line or self._lacking():
+            self.refuse(error)
             return
         texts, asked = self.texts(), self.terms()
         unknown = texts["solve"]
 
         def work(desk: Desk) -> float:
             target, unit = profit_target(texts["profit"] or "0")
-            return float(vars(solved(deal.trade, unknown, target, unit, desk._current()).terms)[unknown])
+            trade = drafted(asked, engine := desk._current(), dated=not self._amending).trade
+            return float(vars(solved(trade, unknown, target, unit, engine).terms)[unknown])
 
         def done(value: float) -> None:
             if self.is_open and asked == self.terms():
@@ -218,14 +224,13 @@ class Ticket(TermsForm):
         if isinstance(error, ShorthandError):
             self.entry("line").setSelection(error.start, error.length)
 
-    def _refuse_as_typed(self) -> None:
+    def _lacking(self) -> InputError | None:
         terms = self.terms()
-        lacking = [
-            InputError(f"the deal needs {what}", key)
-            for key, what in _NEEDED.items()
-            if key in terms and not terms[key]
-        ]
-        if error := self._refusal or next(iter(lacking), None):
+        empty = (key for key in _NEEDED if key in terms and not terms[key])
+        return next((InputError(f"the deal needs {_NEEDED[key]}", key) for key in empty), None)
+
+    def _refuse_as_typed(self) -> None:
+        if error := self._refusal or self._lacking():
             self.refuse(error)
         else:
             self._hurried = True
@@ -244,12 +249,8 @@ class Ticket(TermsForm):
             self._refuse_as_typed()
         elif deal.unpriced:
             self.refuse(InputError(f"the {deal.terms.noun} needs a fixed rate; Alt+P takes the par rate", "rate"))
-        elif (
-            self._line
-            and self.texts()["line"]
-            and "side" not in self._line.fields
-            and self.focusWidget() is self.fields["line"]
-        ):
+        elif self._line and self.texts()["line"] and "side" not in self._line.fields and not self._sided:
+            self._sided = True
             self.refuse(InputError("the line does not say which way; choose the side, and press Enter", "side"))
         elif deal.doubts and not confirmed:
             self.say(" ".join([*map(sentence, deal.doubts), "If that is meant, press Alt+B."]), "loss")
@@ -259,21 +260,13 @@ class Ticket(TermsForm):
 
     def _save(self, deal: Deal) -> None:
         texts, trade, amending = self.texts(), deal.trade, self._amending
-        try:
-            margin = self._margin()
-            if margin and not texts["back_to_back"]:
-                raise InputError("a margin needs the counterparty of the pair", "back_to_back")
-        except InputError as error:
-            self.refuse(error)
-            return
 
         def work(desk: Desk) -> list[str]:
             if amending:
-                facts = {key: getattr(trade, key) for key in ("terms", "trade_date", "portfolio", "counterparty")}
-                desk.amend(amending, date=texts["date"] or None, reason=texts["reason"], **facts)
-                return [amending]
+                desk._amend_to(amending, trade, texts["date"] or None, texts["reason"])
+                return [amending.id]
             if texts["back_to_back"]:
-                return list(desk.book_pair(deal, back_to_back=texts["back_to_back"], margin=margin))
+                return list(desk.book_pair(deal, back_to_back=texts["back_to_back"], margin=_margin(texts)))
             return [desk.book(deal)]
 
         def done(ids: list[str]) -> None:
@@ -305,3 +298,10 @@ class Ticket(TermsForm):
             ask(self, "Discard this ticket?", "What you have typed has not been booked.", "&Discard", discard)
         else:
             discard()
+
+
+def _margin(texts: Mapping[str, str]) -> float:
+    margin = shifted(number(texts["margin_bp"] or "0", "margin_bp"), -4)
+    if margin and not texts["back_to_back"]:
+        raise InputError("a margin needs the counterparty of the pair", "back_to_back")
+    return margin

@@ -1,6 +1,6 @@
 """Beside the ticket's fields: the deal's ladder and flows, its rarer terms, its schedule, and the solver."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout,
 
 from desk.risk.ladder import CONTRACTS
 from desk.risk.valuation import Valuation
+from desk.text import figure
 from desk.ui.dialogs.schedule_editor import ScheduleEditor
 from desk.ui.dialogs.terms_form import TermsForm
 from desk.ui.dialogs.ticket_fields import FLOATING, PAIR, SHAPE, SOLVER
@@ -19,10 +20,14 @@ from desk.ui.table_view import TotalledTable
 from desk.ui.theme import PACK_COLOURS
 from desk.ui.widgets import Text, action, button, row
 from desk.workflows.deals import Deal
-from desk.workflows.snapshots import Snapshot
+from desk.workflows.snapshots import Snapshot, View
 
 TITLES = ("Ladder", "Cash flows", "More terms", "Schedule", "Solve and pair")
 _NET = "Its delta, net of the futures that it holds."
+
+
+def _unhedged(valuation: Valuation | None) -> dict[str, float]:
+    return defaultdict(float, {each.quote: each.unhedged for each in (valuation.ladder if valuation else ())})
 
 
 class BeforeAndAfter(TableModel):
@@ -40,33 +45,36 @@ class BeforeAndAfter(TableModel):
         super().__init__()
         self._rows: list[list[Cell]] = []
 
-    def show(self, deal: Deal | None, old: Valuation | None, book: Valuation) -> None:
+    def show(self, deal: Deal | None, old: Valuation | None, book: Valuation, view: View) -> None:
+        """`old` is what the deal replaces. The book is as filtered, so only what is inside the filter changes it."""
         count, self._rows, self.total = len(self._rows), [], []
         self.when_empty = "The deal's ladder appears here, beside the book's."
         if deal and deal.valuation.complete:
-            now = Counter({each.quote: each.unhedged for each in book.ladder})
-            leaving = Counter({each.quote: each.unhedged for each in (old.ladder if old else ())})
-            for each in deal.valuation.ladder:
+            added, filters = (
+                deal.pair or deal.valuation,
+                {"portfolio": view.portfolio, "counterparty": view.counterparty},
+            )
+            new, old = added.where(**filters), old.where(**filters) if old else None
+            now, coming, leaving = map(_unhedged, (book, new, old))
+            for each in added.ladder:
                 if max(abs(each.unhedged), abs(leaving[each.quote])) >= 0.5:
-                    after = now[each.quote] + each.unhedged - leaving[each.quote]
+                    after = now[each.quote] + coming[each.quote] - leaving[each.quote]
                     name = Cell(each.quote, swatch=PACK_COLOURS.get(each.pack, ""), indent=True)
                     self._rows.append(
                         [name, money(each.unhedged), hedge_cell(each, "to_trade"), money(now[each.quote]), money(after)]
                     )
-            own, lots = (
-                deal.valuation.parallel_delta,
-                [each.to_trade for each in deal.valuation.ladder if each.unit == CONTRACTS],
-            )
-            after = book.parallel_delta + own - (old.parallel_delta if old else 0.0)
+            lots = [each.to_trade for each in added.ladder if each.unit == CONTRACTS]
+            after = book.parallel_delta + new.parallel_delta - (old.parallel_delta if old else 0.0)
+            marks = ["pair"] * bool(deal.pair) + ["book filtered"] * any(each is not None for each in filters.values())
             label = (
-                Cell("Parallel" if book.splits_delta else "Total")
+                Cell(", ".join(["Parallel" if book.splits_delta else "Total", *marks]))
                 if book.complete
                 else Cell("Book incomplete", "warning")
             )
             self.total = [
                 label,
-                money(own),
-                money(sum(lots)) if lots else BLANK,
+                money(added.parallel_delta),
+                Cell(f"{figure(sum(lots))} lots") if lots else BLANK,
                 money(book.parallel_delta),
                 money(after),
             ]
@@ -118,12 +126,21 @@ class TicketTabs(QWidget):
         self._form = form
 
     def show_deal(self, deal: Deal | None, old: Valuation | None, snapshot: Snapshot) -> None:
-        self.ladder.show(deal, old, snapshot.valuation)
+        self.ladder.show(deal, old, snapshot.valuation, snapshot.view)
+        self._mark_entries()
         self.schedule.show_deal(deal)
         if deal:
             self.flows.show(deal.flows, deal.valuation)
         else:
             self.flows.clear("The deal's cash flows appear here.")
+
+    def _mark_entries(self) -> None:
+        """What is typed on a hidden tab is still part of the deal."""
+        terms, texts = self._form.terms(), self._form.texts()
+        steps = any(terms.get(key) for key in ("notional_steps", "rate_steps"))
+        filled = any(terms.get(key) for key in (*SHAPE, *FLOATING)), steps, any(texts[key] for key in PAIR)
+        for at, marked in enumerate(filled, start=2):
+            self.bar.setTabText(at, TITLES[at] + " •" * marked)
 
     def reveal(self, field: QWidget) -> None:
         for at in range(self._pages.count()):

@@ -1,0 +1,79 @@
+"""The ticket and the event forms must not save something other than what the trader meant."""
+
+from desk.text import figure
+from tests.ui.test_trading import choose, ticket_with
+
+
+def test_half_typed_words_leave_other_fields_as_they_were(trader):
+    ticket = ticket_with(trader, "100m 5y")
+    trader.fill(ticket, side="Pay", counterparty="Big Client", fixed_frequency="3M")
+    trader.type(" par amort")
+    assert [ticket.texts()[key] for key in ("side", "counterparty", "fixed_frequency")] == ["Pay", "Big Client", "3M"]
+    assert (ticket.anyway.isVisible(), ticket.tabs.bar.tabText(3)) == (False, "Schedule •")
+
+
+def test_a_line_typed_into_a_copy_keeps_its_product_side_and_index(launch, sofr):
+    trade = sofr.book("pay 10m 5y 4 ff")
+    user = launch(sofr.path)
+    choose(user, trade)
+    user.press("Ctrl+K")
+    ticket = user.dialog()
+    ticket.fields["line"].setFocus()
+    user.type("50m par")
+    assert [ticket.texts()[key] for key in ("side", "index", "notional")] == ["Pay", "FEDFUNDS", "50m"]
+
+
+def test_the_side_is_asked_for_wherever_the_focus_is(trader):
+    ticket = ticket_with(trader, "fra 3x6 100m")
+    ticket.use_par.click()
+    trader.settle()
+    trader.press("Return")
+    assert ("which way" in ticket.message.text(), trader.headline("trades")) == (True, "1")
+
+
+def test_an_open_amendment_does_not_take_back_a_later_event(trader, textbook):
+    choose(trader, "T1")
+    trader.press("Ctrl+E")
+    ticket = trader.dialog()
+    trader.fill(ticket, rate="3.4")
+    textbook.terminate("T1", notional=100e6)
+    trader.press("Return")
+    assert "has been changed since" in ticket.message.text()
+    assert (textbook.trade("T1").terms.notional, textbook.trade("T1").terms.rate) == (100e6, 0.0339)
+
+
+def test_book_after_is_what_booking_a_pair_leaves(trader):
+    ticket = ticket_with(trader, "rec 100m 5y 3.39 XYZ")
+    trader.fill(ticket, back_to_back="Bank", margin_bp="5")
+    after = ticket.tabs.ladder.total[-1].text
+    trader.press("Return")
+    assert (trader.headline("trades"), trader.headline("delta")) == ("3", after)
+
+
+def test_a_deal_outside_the_filter_leaves_the_filtered_book_alone(trader, textbook):
+    trader.window.worker.look(counterparty="ABC Corp")
+    trader.settle()
+    total = ticket_with(trader, "pay 100m 5y 3.39 XYZ").tabs.ladder.total
+    delta = figure(textbook.valuation().delta)
+    assert [total[at].text for at in (0, 3, 4)] == ["Total, book filtered", delta, delta]
+
+
+def test_enter_straight_after_a_profit_solves(trader):
+    ticket = ticket_with(trader, "rec 100m 5y")
+    trader.press("Ctrl+5")
+    trader.qtbot.keyClicks(ticket.fields["profit"], "3bp\r")
+    trader.settle()
+    assert ticket.figures["running"].text() == "3.00"
+
+
+def test_a_fee_far_from_the_market_value_needs_its_own_key(trader, textbook):
+    choose(trader, "T1")
+    trader.window.trading.event("terminate")
+    form = trader.dialog()
+    trader.fill(form, fee="33m")
+    assert "The market value of what ends is 245,6" in form.message.text()
+    trader.press("Return", "Return")
+    assert ("press Alt+Y" in form.message.text(), textbook.trade("T1").status) == (True, "")
+    form.anyway.click()
+    trader.settle()
+    assert textbook.trade("T1").status == "terminated"
