@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QDate, QPoint, Qt, Signal
 from PySide6.QtGui import QFont, QIcon, QTextCharFormat
-from PySide6.QtWidgets import QCalendarWidget, QLineEdit, QMenu, QToolButton, QWidget, QWidgetAction
+from PySide6.QtWidgets import QCalendarWidget, QMenu, QToolButton, QWidget, QWidgetAction
 
 from desk.dates.calendars import FIRST_YEAR, LAST_YEAR
 from desk.errors import InputError
 from desk.market.checks import a_date
+from desk.ui.fields import WindowField
 from desk.ui.theme import colour
 from desk.ui.widgets import action, row, sentence
 
@@ -24,7 +25,7 @@ class DatePicker(QWidget):
         super().__init__()
         self._date: dt.date | None = None
         self._dates: Sequence[dt.date] = ()
-        self.field = QLineEdit(placeholderText="YYYY-MM-DD", alignment=Qt.AlignmentFlag.AlignCenter)
+        self.field = WindowField(placeholderText="YYYY-MM-DD", alignment=Qt.AlignmentFlag.AlignCenter)
         self.field.setAccessibleName("Market date")
         self.field.setToolTip("Type the market date, and press Enter (Ctrl+D)")
         self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("YYYY-MM-DD") + 20)

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from desk.risk.valuation import nothing_valued
 from desk.text import figure
 from desk.ui.date_picker import DatePicker
+from desk.ui.filters import matches_nothing
 from desk.ui.widgets import Text, button, row, tip
+from desk.ui.wrapping_row import WrappingRow
 from desk.workflows.snapshots import Snapshot
 
 _FIGURES = {
@@ -21,6 +24,7 @@ _FIGURES = {
     "unhedged": ("Unhedged $/bp", "The delta that is left, with the futures that are held."),
     "trades": ("Trades", "Those that count on the market date."),
 }
+_WIDTHS = {"pv": 155, "change": 155, "delta": 160, "spreads": 160, "unhedged": 175, "trades": 75}
 # In place of delta, where the sum over all quotes would overstate the risk.
 _PARALLEL = ("Parallel $/bp", "Change in PV for a rise of 1 bp in every rate, with spreads held and without futures.")
 
@@ -32,15 +36,14 @@ class Headline(QWidget):
         self.captions = {key: Text(tone="dim") for key in _FIGURES}
         self.state = Text(name="badge")
         self.date = DatePicker()
-        layout = row(margins=(10, 5, 8, 5))
-        for key in _FIGURES:
-            layout.addWidget(self.captions[key])
-            layout.addWidget(self.figures[key])
-            # Wide enough that the figures beside it hold still as it changes.
-            self.figures[key].setMinimumWidth({"pv": 125, "trades": 40}.get(key, 85))
-            self.figures[key].setContentsMargins(0, 0, 10, 0)
-        layout.addWidget(self.state)
-        layout.addLayout(row(None, Text("Market date", "dim"), self.date), 1)
+        self._pairs = {key: QWidget() for key in _FIGURES}
+        for key, pair in self._pairs.items():
+            pair.setLayout(row(self.captions[key], self.figures[key], None))
+        self._totals = WrappingRow({self._pairs[key]: width for key, width in _WIDTHS.items()} | {self.state: 0})
+        layout = row(self._totals, Text("Market date", "dim"), self.date, margins=(10, 5, 8, 5))
+        layout.setStretch(0, 1)
+        layout.setAlignment(self._totals, Qt.AlignmentFlag.AlignVCenter)
+        layout.insertSpacing(1, 8)
         layout.addSpacing(12)
         layout.addWidget(button("New trade…", new_trade, "Price and book a trade (Ctrl+T)"))
         self.setLayout(layout)
@@ -51,9 +54,9 @@ class Headline(QWidget):
             self.captions[key].setText(caption)
             for label in (self.captions[key], self.figures[key]):
                 label.setToolTip(tip(hint))
-                label.setVisible(
-                    {"spreads": has_spreads, "unhedged": hedged, "trades": not (has_spreads and hedged)}.get(key, True)
-                )
+            self._pairs[key].setVisible(
+                {"spreads": has_spreads, "unhedged": hedged, "trades": not (has_spreads and hedged)}.get(key, True)
+            )
 
     def draw(self, snapshot: Snapshot) -> None:
         valuation = snapshot.valuation
@@ -63,9 +66,12 @@ class Headline(QWidget):
         self._caption(
             parallel=valuation.splits_delta, has_spreads=valuation.has_spreads, hedged=valuation.holds_futures
         )
+        unknown = nothing_valued(valuation) or matches_nothing(snapshot)
         for key, total in totals.items():
-            text = figure(None if nothing_valued(valuation) else total, signed=key == "change")
+            text = figure(None if unknown else total, signed=key == "change")
             self.figures[key].say(text, {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], ""))
         self.figures["trades"].say(figure(len(snapshot.trades)))
         self.state.say("" if valuation.complete else "INCOMPLETE", "warning")
+        self.state.setVisible(not valuation.complete)
+        self._totals.arrange()
         self.date.show_date(snapshot.date, snapshot.dates)

@@ -10,6 +10,7 @@ from desk.logs import log_fault
 from desk.paths import bundled
 from desk.ui.book_files import BookFiles
 from desk.ui.dialogs.market_forms import FixingForm
+from desk.ui.filters import matches_nothing
 from desk.ui.headline import Headline
 from desk.ui.menus import Menus
 from desk.ui.settings import Settings
@@ -72,6 +73,7 @@ class MainWindow(QMainWindow):
         self.worker.refused.connect(lambda message: self.error.say(sentence(message)))
         self.worker.timed.connect(lambda seconds: self.timing.setText(f"Updated in {1000 * seconds:,.0f} ms"))
         self.worker.busy.connect(self._note_busy)
+        self.worker.stepped.connect(self.statusBar().clearMessage)
         self.worker.start()
 
         if not self.restoreGeometry(self.settings.layout("geometry")):
@@ -130,7 +132,10 @@ class MainWindow(QMainWindow):
         self.sample.say(f"A copy to try things on. {snapshot.sample.note}" if snapshot.sample else "")
         chosen = {"portfolio": snapshot.view.portfolio, "counterparty": snapshot.view.counterparty}
         names = " and ".join(f"{kind} {name or '(none)'}" for kind, name in chosen.items() if name is not None)
-        self.filtered.say(f"Every figure is of {names} alone." if names else "")
+        if matches_nothing(snapshot):
+            self.filtered.say(f"No trade has {names} on {snapshot.date}, so there are no figures.")
+        else:
+            self.filtered.say(f"Every figure is of {names} alone." if names else "")
         # Without quotes, the fixings that are also missing are beside the point.
         problems = [each for each in snapshot.valuation.problems if snapshot.market.quotes or not each.fixing]
         rest = len(problems) - _MOST_PROBLEMS

@@ -50,6 +50,7 @@ class TableModel(QAbstractTableModel):
         self.count = 0
         self.when_empty = ""  # shown in place of rows
         self.total: list[Cell] = []  # pinned under the rows; its first cell may run on into empty ones
+        self.total_hint = ""
         self._painted: dict[tuple[int, int], str] = {}
         self._before: dict[tuple[int, int], str] = {}
         self._fade = QTimer(self, singleShot=True, interval=_FLASH)

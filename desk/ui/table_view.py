@@ -1,5 +1,7 @@
 """How every table is drawn: its cells, its column widths, its pinned total, and what it says when empty."""
 
+from itertools import accumulate
+
 from PySide6.QtCore import QItemSelectionModel, QRect, Qt, QTimer
 from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
@@ -16,10 +18,11 @@ from PySide6.QtWidgets import (
 from desk.files.cells import guarded
 from desk.ui.table_model import LEFT, RIGHT, Cell, Index, TableModel
 from desk.ui.theme import colour
-from desk.ui.widgets import action
+from desk.ui.widgets import action, tip
 
 _PAD = 6
 _SWATCH = 14
+_WIDEST_LABEL = 200  # to which a subtotal's name may widen its column
 _SELECTED, _FOCUSED = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
 
 
@@ -109,8 +112,10 @@ class TableView(QTableView):
             return
         right, metrics = self.table.headings[column].right, self._metrics[bold]
         if (short := metrics.horizontalAdvance(text) - room.width()) > 0:
-            if right or bold:
+            if right:
                 self._widen(column, box.width() + short)
+            elif bold and box.width() == self.columnWidth(column):  # one that runs on has room enough
+                self._widen(column, min(box.width() + short, _WIDEST_LABEL))
             # Part of a number would read as another number.
             text = "###" if right else metrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width())
         elif right and (room.right() > self.viewport().width() or room.left() - short < 0):
@@ -138,12 +143,22 @@ class TableView(QTableView):
             self.setMinimumWidth(sum(self._least) + self.verticalScrollBar().sizeHint().width())
         shares = [0 if column in self._dragged else each.stretch for column, each in enumerate(headings)]
         spare = max(self.viewport().width() - sum(self._least), 0)
+        if not spare and not self._dragged and (cut := self._cut_figures()):
+            # Part of a column of figures shows none of them, so those before it take its room.
+            spare = self.viewport().width() - sum(self._least[:cut])
+            shares[cut:] = [0] * (len(shares) - cut)
         self._fitting = True
         for column, least in enumerate(self._least):
             extra = spare * shares[column] // max(sum(shares[column:]), 1)
             spare -= extra
             self.setColumnWidth(column, least + extra)
         self._fitting = False
+
+    def _cut_figures(self) -> int | None:
+        """The column of figures, if any, that the right edge would run through."""
+        edges = enumerate(accumulate(self._least))
+        column = next((column for column, edge in edges if edge > self.viewport().width()), None)
+        return column if column and self.table.headings[column].right else None
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -211,6 +226,7 @@ class _TotalRow(QWidget):
             signal.connect(self._refresh)
 
     def _refresh(self) -> None:
+        self.setToolTip(tip(self._view.table.total_hint))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:

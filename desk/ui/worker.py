@@ -54,6 +54,7 @@ class Worker(QThread):
     outdated = Signal(str)  # why the figures on the screen may be wrong; empty once they are right
     refused = Signal(str)  # a refusal that has no better place
     busy = Signal(bool)
+    stepped = Signal()  # undo and redo now mean something else, so what was said of them is stale
     _ready = Signal()
 
     def __init__(self, parent: QObject) -> None:
@@ -105,6 +106,16 @@ class Worker(QThread):
             return work(desk)
 
         self._submit(_Job(checked, done, refused, redraws))
+
+    def edit(self, work: Callable[[Desk], object], done: Callable[[bool], object], refused: Refused) -> None:
+        """Like `ask`. `done` is told whether anything changed, and so whether undo would take this back."""
+
+        def changes(desk: Desk) -> bool:
+            before = self._next_steps()
+            work(desk)
+            return self._stepped_since(before)
+
+        self.ask(changes, done, refused)
 
     def tell(
         self,
@@ -170,7 +181,12 @@ class Worker(QThread):
             batch = [self._jobs.get()]
             batch += [self._jobs.get() for _ in range(self._jobs.qsize())]
             started, jobs = time.perf_counter(), [job for job in batch if job]
-            replies = [reply for job in jobs if (reply := self._work(job))]
+            replies: list[Callable[[], object]] = []
+            for job in jobs:
+                before, reply = self._next_steps(), self._work(job)
+                # Ahead of the job's own reply, which may say something new.
+                replies += [self.stepped.emit] if self._stepped_since(before) else []
+                replies += [reply] if reply else []
             if len(jobs) < len(batch):
                 break
             shown = self._snapshot()
@@ -178,6 +194,16 @@ class Worker(QThread):
             self._ready.emit()
         if self._book:
             self._book.desk.close()
+
+    def _next_steps(self) -> tuple[object, object, object]:
+        """The history of the open book and date, and the steps that undo and redo would take."""
+        if self._book is None:
+            return None, None, None
+        history = self._book.desk._session.history
+        return history, history.undo[-1] if history.undo else None, history.redo[-1] if history.redo else None
+
+    def _stepped_since(self, before: tuple[object, object, object]) -> bool:
+        return any(old is not new for old, new in zip(before, self._next_steps(), strict=True))
 
     def _open_book(self) -> Snapshots:
         if self._book is None:

@@ -1,5 +1,6 @@
 """Filters, the blotter's columns and groups, names, and the fixings pane."""
 
+import pytest
 from PySide6.QtWidgets import QApplication
 
 from desk.text import figure
@@ -93,3 +94,26 @@ def test_a_run_of_missing_overnight_fixings_is_listed_day_by_day(launch, sofr):
     assert [row[0][4:] for row in user.rows(user.panes.fixings.model) if "Missing" in row[2]] == [
         f"2025-07-{day}" for day in range(21, 26)
     ]
+
+
+@pytest.mark.parametrize(("kind", "name"), [("portfolio", "Corporate"), ("counterparty", "Sample Airline")])
+def test_a_filter_follows_a_rename_and_its_undo(dealer, kind, name):
+    box = dealer.blotter.filters[kind]
+    box.setCurrentText(name)
+    dealer.settle()
+    pv = dealer.headline("pv")
+    dealer.window.worker.ask(lambda desk: desk.rename(kind, name, "<b>New"))
+    dealer.settle()
+    assert (box.currentText(), dealer.headline("pv"), box.findText(name)) == ("<b>New", pv, -1)
+    dealer.press("Ctrl+Z")
+    assert (box.currentText(), dealer.headline("pv")) == (name, pv)
+
+
+def test_a_filter_that_leaves_no_trade_shows_no_figures(dealer):
+    dealer.window.worker.ask(lambda desk: desk.book(swap("2003-09-30", "2008-09-30"), counterparty="Brief"))
+    dealer.settle()
+    dealer.blotter.filters["counterparty"].setCurrentText("Brief")
+    dealer.press("Ctrl+Z")
+    shown = [*map(dealer.headline, ("pv", "change", "delta")), dealer.panes.ladder.model.total[1].text]
+    assert shown == ["n/a"] * 4
+    assert "No trade has counterparty Brief" in dealer.window.filtered.message.text()

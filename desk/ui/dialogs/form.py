@@ -9,6 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
+from desk.ui.fields import DropDown
 from desk.ui.widgets import Text, button, restyle, row, sentence
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
@@ -56,13 +57,15 @@ class Form(QDialog):
         """Tab goes through the fields first, though the buttons were made before them."""
         items = map(self.buttons.itemAt, range(self.buttons.count()))
         buttons = [widget for item in items if item and (widget := item.widget())]
-        for first, second in pairwise(
-            [*self.fields.values(), *self.findChildren(QCheckBox), *self.also_tabbed, *buttons]
-        ):
+        for first, second in pairwise([*self.tab_stops(), *buttons]):
             self.setTabOrder(first, second)
         if self.fields and self.focusWidget() not in self.fields.values():
             next(iter(self.fields.values())).setFocus()
         super().showEvent(event)
+
+    def tab_stops(self) -> list[QWidget]:
+        """Those before the buttons, in their order on the screen."""
+        return [*self.fields.values(), *self.findChildren(QCheckBox), *self.also_tabbed]
 
     def submit(self) -> None:
         raise NotImplementedError
@@ -74,7 +77,7 @@ class Form(QDialog):
         return field
 
     def choice(self, form: QFormLayout, key: str, label: str, choices: Iterable[str], text: str = "") -> QComboBox:
-        field = QComboBox()
+        field = DropDown()
         field.addItems(list(choices))
         field.setCurrentText(text)
         field.currentIndexChanged.connect(self.changed)

@@ -49,11 +49,13 @@ class NamesForm(Form):
         )
         self.buttons.insertWidget(0, self.rename)
         self.buttons.insertWidget(1, self.remove)
-        self.also_tabbed = [self.view]
         self.view.selectionModel().selectionChanged.connect(self._enable)
         worker.drawn.connect(self._list)
         self._list()
         self.say("Renaming amends its trades from the market date. A name that is in use takes them over.")
+
+    def tab_stops(self) -> list[QWidget]:
+        return [self.fields["kind"], self.view, self.fields["name"]]
 
     def _list(self) -> None:
         if (

@@ -5,9 +5,11 @@ from collections.abc import Collection
 import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
 from PySide6.QtGui import QCursor
-from PySide6.QtWidgets import QComboBox, QLineEdit, QMenu, QSizePolicy, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QMenu, QSizePolicy, QSplitter, QVBoxLayout, QWidget
 
 from desk.text import counted
+from desk.ui.fields import DropDown, WindowField
+from desk.ui.filters import successor
 from desk.ui.panes.blotter_columns import COLUMNS, KEYS
 from desk.ui.panes.blotter_model import BlotterModel
 from desk.ui.panes.pane import Pane
@@ -16,6 +18,7 @@ from desk.ui.settings import Settings
 from desk.ui.table_view import TotalledTable
 from desk.ui.widgets import Text, action, row
 from desk.ui.worker import Worker
+from desk.workflows.names import Names
 from desk.workflows.snapshots import Snapshot
 
 _FILTERS = {"portfolio": "All portfolios", "counterparty": "All counterparties", "side": "All sides"}
@@ -38,17 +41,18 @@ class BlotterPane(Pane):
         self._book: object = None
         self.selected: list[str] = []
         self._current = ""
-        self._names: object = None
+        self._names: Names = {}
+        self._date: object = None
         self._rearranging = False
         self.model = BlotterModel()
         self.table = TotalledTable(self.model, "Trades")
         self.setFocusProxy(self.table)
-        self.search = QLineEdit(placeholderText="Search trades (Ctrl+F)", clearButtonEnabled=True)
+        self.search = WindowField(placeholderText="Search trades (Ctrl+F)", clearButtonEnabled=True)
         self.search.setAccessibleName("Search trades")
         self.search.setMaximumWidth(200)
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(self.table.setFocus)
-        self.filters = {key: QComboBox() for key in _FILTERS}
+        self.filters = {key: DropDown() for key in _FILTERS}
         for key, box in self.filters.items():
             box.setAccessibleName(f"Filter by {key}")
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -56,7 +60,7 @@ class BlotterPane(Pane):
             box.addItem(_FILTERS[key])
             box.currentIndexChanged.connect(self._filter)
         self.filters["side"].setMinimumContentsLength(5)
-        self.grouping = QComboBox()
+        self.grouping = DropDown()
         self.grouping.setAccessibleName("Group the trades")
         self.grouping.addItems(list(_GROUPS))
         self.grouping.setCurrentText(settings.choice("grouping", tuple(_GROUPS)))
@@ -110,6 +114,7 @@ class BlotterPane(Pane):
         self.model.show(snapshot)
         if changed or snapshot.names != self._names:
             self._offer_filters(snapshot)
+        self._date = snapshot.date
         later = f"Not counted: {counted(snapshot.later_trades, 'trade')} dated after {snapshot.date}"
         self.model.when_empty = "No trade matches the search and the filters."
         if not len(snapshot.trades) and (snapshot.view.portfolio, snapshot.view.counterparty) == (None, None):
@@ -130,7 +135,7 @@ class BlotterPane(Pane):
         """Select it, if the portfolio and the counterparty that are shown have it."""
         if not self.model.trades.places([trade]):
             return False
-        self.search.clear()
+        self.search.setText("")
         self.filters["side"].setCurrentIndex(0)
         self._choose([trade], trade)
         self._keep_row_in_sight()
@@ -145,15 +150,19 @@ class BlotterPane(Pane):
             view.horizontalScrollBar().setValue(across)
 
     def clear_filters(self) -> None:
-        self.search.clear()
+        self.search.setText("")
         for box in self.filters.values():
             box.setCurrentIndex(0)
 
     def _offer_filters(self, snapshot: Snapshot) -> None:
-        self._names = snapshot.names
+        before, self._names = self._names, snapshot.names
+        renamed = False
         offers = {**snapshot.names, "side": ("receive", "pay", "buy", "sell")}
         for key, box in self.filters.items():
             chosen, values = box.currentData(), [*offers[key], *[""] * (key != "side")]
+            if chosen and key in before and snapshot.date == self._date:
+                chosen = successor(chosen, before[key], snapshot.names[key])
+                renamed |= chosen != box.currentData()
             with QSignalBlocker(box):
                 box.clear()
                 box.addItem(_FILTERS[key])
@@ -161,6 +170,8 @@ class BlotterPane(Pane):
                 for value in values + [chosen] * (chosen is not None and chosen not in values):
                     box.addItem((value.capitalize() if key == "side" else value) or "(none)", value)
                 box.setCurrentIndex(0 if chosen is None else box.findData(chosen))
+        if renamed:
+            self._filter()
 
     def _offer_columns(self) -> None:
         saved = self._settings.words("columns") or KEYS

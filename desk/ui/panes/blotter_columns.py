@@ -9,6 +9,7 @@ from desk.ui.table_model import BLANK, Cell, Heading, money
 from desk.workflows.snapshots import Snapshot
 from desk.workflows.wording import basis_points
 
+_NET = "The total is net of any futures, like Unhedged in the headline."
 COLUMNS = {
     "id": Heading("Trade", "T0000", right=False),
     "counterparty": Heading("Counterparty", "Sample Utility", right=False, stretch=3),
@@ -23,7 +24,7 @@ COLUMNS = {
         "Par %", "10.0000", "The rate or spread at which PV less accrued is zero; a future's price now."
     ),
     "pv": Heading("PV $", "-00,000,000", "To the desk, accrued interest and unpaid fees included."),
-    "delta": Heading("Delta $/bp", "-0,000,000", "Change in PV for a rise of 1 bp in every quote."),
+    "delta": Heading("Delta $/bp", "-0,000,000", f"Change in PV for a rise of 1 bp in every quote. {_NET}"),
     "accrued": Heading("Accrued $", "-0,000,000", "All legs, net, to the desk."),
     "effective": Heading("Effective", "0000-00-00"),
     "index": Heading(
@@ -38,7 +39,9 @@ COLUMNS = {
 }
 KEYS = tuple(COLUMNS)[: list(COLUMNS).index("trade_date")]  # those shown unless the user chooses others
 # The sum over all quotes overstates the risk where some are spreads or running futures, so this takes its place.
-PARALLEL = Heading("Parallel $/bp", "-0,000,000", "Change in PV for a rise of 1 bp in every rate, with spreads held.")
+PARALLEL = Heading(
+    "Parallel $/bp", "-0,000,000", f"Change in PV for a rise of 1 bp in every rate, with spreads held. {_NET}"
+)
 VALUED = ("par_rate", "pv", "delta", "accrued")
 SUMMED = ("notional", "pv", "delta", "accrued")
 

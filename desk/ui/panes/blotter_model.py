@@ -115,6 +115,7 @@ class BlotterModel(TableModel):
         count = len(trades)
         shown = counted(count, "trade") if len(order) == count else f"{len(order):,} of {counted(count, 'trade')}"
         self.total = self._sums(order, f"Total, {shown}") if len(order) else []
+        self._note_futures(order)
         lines, groups = self._grouped(order)
         same = trades is self.trades and np.array_equal(lines, self.lines)
         if not same:
@@ -126,6 +127,18 @@ class BlotterModel(TableModel):
             self.reset(len(lines))
         if not same:
             self.reordered.emit()
+
+    def _note_futures(self, rows: Ints) -> None:
+        """The headline's delta and the ladder's leave futures out, so a total that has them must say so."""
+        assert self._snapshot
+        deltas, futures = np.nan_to_num(self._column("delta")[rows]), self._snapshot.trades.quantity[rows] != 0
+        self.total_hint = self.total[0].text if self.total else ""
+        if "delta" in self.keys and deltas[futures].any():
+            self.total[0] = self.total[0]._replace(text=f"{self.total[0].text}, net of futures")
+            self.total_hint = (
+                f"{self.total[0].text}.\nDelta: {figure(deltas[~futures].sum())} without futures,"
+                f" and {figure(deltas[futures].sum())} from them, leave {figure(deltas.sum())} unhedged."
+            )
 
     def _grouped(self, order: Ints) -> tuple[Ints, list[tuple[str, Ints]]]:
         if not self._group_by or not len(order):
@@ -159,13 +172,14 @@ class BlotterModel(TableModel):
             self._ranks[key] = np.array([rank[text] for text in texts], dtype=np.int64)
         return self._ranks[key]
 
-    def _sums(self, rows: Ints, label: str) -> list[Cell]:
+    def _sums(self, rows: Ints, label: str, group: str = "") -> list[Cell]:
         assert self._snapshot
         valued = self._snapshot.valuation.trades.valued[rows]
         cells = {"id": Cell(label)}
         if not valued.all():
-            whose = "" if label.startswith("Total") else f"{label}. "
-            cells["id"] = Cell(f"{whose}Incomplete: {int(valued.sum()):,} of {len(rows):,} valued", "warning")
+            # The warning comes first, because the end of a long label is cut off.
+            whose = f"{group}, " if group else ""
+            cells["id"] = Cell(f"Incomplete: {whose}{int(valued.sum()):,} of {len(rows):,} valued", "warning")
         for key in SUMMED:
             known = key == "notional" or valued.any()
             cells[key] = money(float(np.nansum(self._column(key)[rows])) if known else None)
@@ -181,13 +195,14 @@ class BlotterModel(TableModel):
             return trade_cell(self._snapshot, key, at, self._column(key)[at])
         if at not in self._subtotals:
             name, rows = self._groups[-1 - at]
-            self._subtotals[at] = self._sums(rows, f"{name or '(none)'}, {counted(len(rows), 'trade')}")
+            name = name or "(none)"
+            self._subtotals[at] = self._sums(rows, f"{name}, {counted(len(rows), 'trade')}", name)
         return self._subtotals[at][column]
 
     def hint(self, row: int, column: int) -> str:
         assert self._snapshot
         if (at := self.lines[row]) < 0:
-            return ""
+            return self.cell(row, 0).text
         trade, valuation = self.trades.take(self.lines[row : row + 1]).rows()[0], self._snapshot.valuation
         reasons = [sentence(problem.reason) for problem in valuation.problems if trade["id"] in problem.trades]
         future = self._snapshot.futures.get(trade["id"])

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy
+from PySide6.QtWidgets import QGridLayout, QSizePolicy
 
 # isort: split
 import pyqtgraph as pg  # after PySide6, or it would prefer PyQt6
 
 from desk.arrays import Floats
 from desk.text import figure
+from desk.ui.fields import DropDown
 from desk.ui.panes.pane import Pane
 from desk.ui.theme import colour
 from desk.ui.widgets import Text, row
@@ -39,7 +40,7 @@ class CurvePane(Pane):
         self._shapes: dict[str, str] = {}  # the interpolations
         self._wanted = ""  # the curve that the market grid shows
         self._years: float | None = None  # of the crosshair
-        self.curve, self.span = QComboBox(), QComboBox()
+        self.curve, self.span = DropDown(), DropDown()
         self.curve.setAccessibleName("Curve")
         self.curve.hide()
         self.span.setAccessibleName("Years shown")

@@ -12,6 +12,7 @@ from desk.files.cells import number
 from desk.market.indexes import Index as RateIndex
 from desk.text import counted, exact, listed, shifted
 from desk.ui.dialogs.market_forms import FixingForm
+from desk.ui.fields import DropDown
 from desk.ui.panes.pane import Pane
 from desk.ui.table_model import BLANK, Cell, Heading, Index, TableModel
 from desk.ui.table_view import TableView
@@ -66,7 +67,7 @@ class FixingsPane(Pane):
         self.table.outlines_current = True
         self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectItems)
         self.setFocusProxy(self.table)
-        self.index, self.note, self.message = QComboBox(), Text(), Text(_HINT, "dim")
+        self.index, self.note, self.message = DropDown(), Text(), Text(_HINT, "dim")
         self.index.setAccessibleName("Index")
         self.index.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         add = button("Add…", lambda: FixingForm(self, worker, self.index.currentText()).open(), "A fixing of any date")
@@ -75,6 +76,7 @@ class FixingsPane(Pane):
         action(self.table, "Remove", self._remove, ["Del"], local=True)
         self.index.currentIndexChanged.connect(lambda: self.draw(worker.snapshot) if worker.snapshot else None)
         self.model.typed.connect(self._enter)
+        worker.stepped.connect(self._show_hint)
 
     def draw(self, snapshot: Snapshot) -> None:
         market, missing = snapshot.market, _missing(snapshot)
@@ -98,6 +100,9 @@ class FixingsPane(Pane):
             if self.model.count:
                 self.table.go_to(0 if name in missing else min(max(here, 0), self.model.count - 1), RATE)
 
+    def _show_hint(self) -> None:
+        self.message.say(_HINT, "dim")
+
     def _remove(self) -> None:
         for at in self.table.selected_rows()[:1]:
             self._enter(self.model.rows[at][0], None)
@@ -111,10 +116,16 @@ class FixingsPane(Pane):
         def refused(error: DeskError) -> None:
             self._worker.refused.emit(f"{sentence(error)} The {name} fixing of {date} is as it was.")
 
-        verb = "Removed" if text is None else "Saved"
-        self._worker.ask(
-            work, lambda _: self.message.say(f"{verb} {name} of {date}. Ctrl+Z takes that back.", "dim"), refused
-        )
+        def done(changed: bool) -> None:
+            if changed:
+                note = f"{'Removed' if text is None else 'Saved'} {name} of {date}. Ctrl+Z takes that back."
+            elif text is None:
+                note = f"{name} has no fixing of {date} to remove."
+            else:
+                note = f"{name} of {date} already has that rate."
+            self.message.say(note, "dim")
+
+        self._worker.edit(work, done, refused)
 
 
 def _missing(snapshot: Snapshot) -> dict[str, dict[dt.date, tuple[str, ...]]]:

@@ -6,6 +6,7 @@ from desk.market.quotes import TREASURY_KINDS
 from desk.risk.ladder import CONTRACTS, LadderRow, Subtotal, by_curve, subtotals
 from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import counted, figure
+from desk.ui.filters import matches_nothing
 from desk.ui.panes.pane import Pane
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
 from desk.ui.table_view import TotalledTable
@@ -50,7 +51,7 @@ class LadderModel(TableModel):
         self._low, self._span = 0.0, 1.0
         self._unvalued = self._over_treasuries = False
 
-    def show(self, valuation: Valuation) -> None:
+    def show(self, valuation: Valuation, *, no_trades: bool = False) -> None:
         ladder = valuation.ladder
         curves = by_curve(ladder)
         self.lines, names = [], []
@@ -74,7 +75,7 @@ class LadderModel(TableModel):
             if valuation.complete
             else Cell("Incomplete", "warning")
         )
-        self._unvalued = nothing_valued(valuation)
+        self._unvalued = no_trades or nothing_valued(valuation)
         self._over_treasuries = any(row.kind == "spread" for row in ladder)
         totals = (
             [money(None)] * 2
@@ -114,7 +115,7 @@ class LadderModel(TableModel):
     def hint(self, row: int, column: int) -> str:
         line = self.lines[row]
         if self._unvalued:
-            return "None of the trades has a value."
+            return "No trade here has a value."
         if isinstance(line, Subtotal):
             return f"The sum of the {counted(len(line.rows), 'row')} below."
         size, long = abs(line.hedge), line.hedge > 0
@@ -171,7 +172,7 @@ class LadderPane(Pane):
             view.scrollTo(self.model.index(self.model.curve_rows[curve], 0), view.ScrollHint.PositionAtTop)
 
     def draw(self, snapshot: Snapshot) -> None:
-        self.model.show(snapshot.valuation)
+        self.model.show(snapshot.valuation, no_trades=matches_nothing(snapshot))
         if snapshot.path != self._book:
             self._book = snapshot.path
             self.table.view.scrollToTop()

@@ -61,6 +61,7 @@ class MarketPane(Pane):
         self.model.typed.connect(self._take_entry)
         self.grid.delete_pressed.connect(self._delete)
         self.grid.escape_pressed.connect(self._dismiss)
+        worker.stepped.connect(self._drop_note)
 
     def draw(self, snapshot: Snapshot) -> None:
         here, editor = self.grid.currentIndex(), self.grid.editor()
@@ -70,6 +71,8 @@ class MarketPane(Pane):
         same_book = self._place is not None and self._place[0] == snapshot.path
         moved, self._place = self._place != (snapshot.path, snapshot.date), (snapshot.path, snapshot.date)
         self._fill(snapshot, self.model.curve if same_book else "")
+        if not same_book:
+            self._dismiss()
         if self.grid.currentIndex().isValid():
             return
         # The rows have changed.
@@ -178,6 +181,11 @@ class MarketPane(Pane):
         elif names := self._selected():
             self._edit(self._setting(dict.fromkeys(names, ""), CONVEXITY), names, CONVEXITY)
 
+    def _drop_note(self) -> None:
+        """A refusal stays, because it may not have been read yet."""
+        if self.message.property("tone") != "loss":
+            self.say("")
+
     def _dismiss(self) -> None:
         self._unmended.clear()
         self.say("")
@@ -222,11 +230,15 @@ class MarketPane(Pane):
             blamed = [name for name in names if str(error).startswith(f"{name}:")] or names
             self.say(_refusal(error), "loss", [(name, column) for name in blamed])
 
+        def done(changed: bool) -> None:
+            if note:
+                self.say(note if changed else "The quotes were already so. Nothing was changed.")
+
         for name in names:
             self._unmended.pop((name, column), None)
         # Cleared now and not on success, so that a quick second edit cannot hide the first one's refusal.
         self.say("")
-        self._worker.ask(work, (lambda _: self.say(note)) if note else None, refused or mark)
+        self._worker.edit(work, done, refused or mark)
         self.edit_sent.emit()
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabBar
+from PySide6.QtWidgets import QStackedWidget, QTabBar
 
 from desk.pricing.cash_flows import CashFlows, NetFlows
 from desk.text import counted
+from desk.ui.fields import DropDown
 from desk.ui.panes.details_model import DetailsModel
 from desk.ui.panes.flows_model import FlowsModel
 from desk.ui.panes.ladder import LadderModel
@@ -29,7 +30,7 @@ class SelectionPanel(Pane):
             self.tabs.addTab(title)
         for name, model in (("Cash flows", self.flows), ("Own ladder", self.ladder), ("Details", self.parts)):
             self._tables.addWidget(TotalledTable(model, name))
-        self.view = QComboBox()
+        self.view = DropDown()
         self.view.addItems(list(_VIEWS))
         self.view.setAccessibleName("Show the cash flows")
         self.view.setToolTip("A swap's coupons; one bond against another; or a string of FRAs.")
