@@ -82,10 +82,11 @@ def in_words(row: Mapping[str, Any], *, has_rate: bool = True) -> str:
         for column, value in cells_of(row).items()
         if column not in spoken and value not in (None, "", usual.get(column))
     ]
-    rare += _steps("notional", row["notional_steps"], lambda level: f"${figure(level)}")
-    rare += _steps("rate", row["rate_steps"], lambda rate: f"{exact(100 * rate, 2)}%")
+    notionals = _steps("notional", row["notional_steps"], lambda level: f"${figure(level)}")
+    rates = _steps("rate", row["rate_steps"], lambda rate: f"{exact(100 * rate, 2)}%")
     parties = [f"{kind} {row[kind]}" for kind in ("counterparty", "portfolio") if row[kind]]
-    return words + "".join(f" {text[0].upper()}{text[1:]}." for each in (rare, parties) if (text := ", ".join(each)))
+    texts = (", ".join(each) for each in (rare, notionals, rates, parties) if each)
+    return words + "".join(f" {text[0].upper()}{text[1:]}." for text in texts)
 
 
 def _steps(what: str, text: str, shown: Callable[[float], str]) -> list[str]:
@@ -93,9 +94,11 @@ def _steps(what: str, text: str, shown: Callable[[float], str]) -> list[str]:
     steps = steps_in(text)
     told = [f"{shown(level)} from {date}" for date, level in steps]
     if len(steps) <= 3:
-        return [f"{what} {' and '.join(told)}"] * bool(steps)
+        return [f"then {what} {' and '.join(told)}"] * bool(steps)
     levels = [level for _, level in steps]
-    return [f"{what} {told[0]}, in {len(steps)} steps between {shown(min(levels))} and {shown(max(levels))}"]
+    return [
+        f"then {what} {told[0]}, the first of {len(steps)} steps between {shown(min(levels))} and {shown(max(levels))}"
+    ]
 
 
 def _sentence(row: Mapping[str, Any], *, has_rate: bool) -> str:

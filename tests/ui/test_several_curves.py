@@ -214,7 +214,7 @@ def test_the_ticket_keeps_chosen_conventions_and_cautions_against_slips(user):
     user.fill(ticket, index="FEDFUNDS", type="Basis swap")
     assert [ticket.texts()[key] for key in ("other_index", "other_frequency")] == ["SOFR", "12M"]
     user.fill(ticket, type="Bond", maturity="2036-05-15", rate="4.5")
-    assert "no cost is counted" in ticket.message.text()
+    assert "It has no price" in ticket.message.text()
     assert ticket.figures["accrued"].text() == figure(10e6 * 0.0225 * 82 / 184)
 
 

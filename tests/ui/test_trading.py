@@ -86,9 +86,10 @@ def test_enter_before_the_read_back_does_not_book(trader):
 
 def test_a_line_without_a_side_asks_for_one(trader):
     ticket = ticket_with(trader, "fra 3x6 100m par")
+    trader.press("Return", "Return")
+    assert (QApplication.focusWidget(), trader.headline("trades")) == (ticket.fields["line"], "1")
+    trader.type(" pay")
     trader.press("Return")
-    assert (QApplication.focusWidget(), trader.headline("trades")) == (ticket.fields["side"], "1")
-    trader.press("P", "Return")
     assert trader.row(trader.blotter.model, "SD1")[2:4] == ["FRA", "Pay"]
 
 

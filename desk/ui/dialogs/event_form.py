@@ -88,7 +88,6 @@ class EventForm(Form):
         self.say(
             " ".join([preview.words, *map(sentence, remarks)]), "loss" if asking else "warning" * bool(preview.doubts)
         )
-        self.fit_screen()
 
     def submit(self, *, confirmed: tuple[str, ...] = ()) -> None:
         texts = self.texts()

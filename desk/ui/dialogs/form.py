@@ -120,6 +120,10 @@ class Form(QDialog):
         self.message.say(text, tone)
         for key, field in self.fields.items():
             restyle(field, "refused", key == at_fault)
+        # Qt does not grow a window for wrapped text; it squeezes the fields.
+        if self.isVisible() and (layout := self.layout()):
+            layout.activate()
+            self.resize(self.width(), max(self.height(), layout.totalMinimumHeightForWidth(self.width())))
 
     def refuse(self, error: DeskError) -> None:
         key = error.field if isinstance(error, InputError) else ""

@@ -78,7 +78,6 @@ class HedgeForm(Form):
                 )
             else:
                 self.say(sentence(result), "loss")
-            self.fit_screen()
 
         if self.is_open and not self.saving:
             self.worker.ask(lambda desk: desk.hedge(portfolio=self._portfolio), shown, shown, redraws=False)

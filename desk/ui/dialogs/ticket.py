@@ -250,8 +250,9 @@ class Ticket(TermsForm):
         elif deal.unpriced:
             self.refuse(InputError(f"the {deal.terms.noun} needs a fixed rate; Alt+P takes the par rate", "rate"))
         elif self._line and self.texts()["line"] and "side" not in self._line.fields and not self._sided:
-            self._sided = True
-            self.refuse(InputError("the line does not say which way; choose the side, and press Enter", "side"))
+            sides = " or ".join(deal.terms.sides)
+            self.refuse(InputError(f"the line does not say which way; add {sides}, or choose the side", "line"))
+            self.entry("line").end(False)
         elif deal.doubts and not confirmed:
             self.say(" ".join([*map(sentence, deal.doubts), "If that is meant, press Alt+B."]), "loss")
             self.anyway.show()
