@@ -90,6 +90,26 @@ def export(
     actions.export(book, kind, date, actions.Destination(form, output))
 
 
+def _report(
+    name: str,
+    book: str,
+    date: dt.date | None,
+    form: Format,
+    output: Path | None,
+    what_if: list[str] | None,
+    trades: list[str] | None,
+    portfolio: str | None,
+    counterparty: str | None,
+    method: Method = Method.analytic,
+) -> None:
+    from desk.cli import actions
+
+    destination, prices = actions.Destination(form, output), parse_prices(what_if)
+    actions.report(
+        name, book, date, destination, prices, trades, method, portfolio=portfolio, counterparty=counterparty
+    )
+
+
 @app.command()
 def value(
     book: Book,
@@ -103,19 +123,7 @@ def value(
     method: Deltas = Method.analytic,
 ) -> None:
     """Value each trade: PV, delta, par rate and accrued interest."""
-    from desk.cli import actions
-
-    actions.report(
-        "value",
-        book,
-        date,
-        actions.Destination(form, output),
-        parse_prices(what_if),
-        trade,
-        method,
-        portfolio=portfolio,
-        counterparty=counterparty,
-    )
+    _report("value", book, date, form, output, what_if, trade, portfolio, counterparty, method)
 
 
 @app.command()
@@ -131,19 +139,7 @@ def ladder(
     method: Deltas = Method.analytic,
 ) -> None:
     """Show the delta and the hedge for each quote in use."""
-    from desk.cli import actions
-
-    actions.report(
-        "ladder",
-        book,
-        date,
-        actions.Destination(form, output),
-        parse_prices(what_if),
-        trade,
-        method,
-        portfolio=portfolio,
-        counterparty=counterparty,
-    )
+    _report("ladder", book, date, form, output, what_if, trade, portfolio, counterparty, method)
 
 
 @app.command()
@@ -161,18 +157,7 @@ def flows(
     ] = FlowsView.coupons,
 ) -> None:
     """List the cash flows that are still to be paid."""
-    from desk.cli import actions
-
-    actions.report(
-        f"flows as {view}",
-        book,
-        date,
-        actions.Destination(form, output),
-        parse_prices(what_if),
-        trade,
-        portfolio=portfolio,
-        counterparty=counterparty,
-    )
+    _report(f"flows as {view}", book, date, form, output, what_if, trade, portfolio, counterparty)
 
 
 @app.command()
@@ -187,18 +172,7 @@ def legs(
     counterparty: Counterparty = None,
 ) -> None:
     """Show the PV, DV01 and modified duration of each leg, and of each whole trade."""
-    from desk.cli import actions
-
-    actions.report(
-        "legs",
-        book,
-        date,
-        actions.Destination(form, output),
-        parse_prices(what_if),
-        trade,
-        portfolio=portfolio,
-        counterparty=counterparty,
-    )
+    _report("legs", book, date, form, output, what_if, trade, portfolio, counterparty)
 
 
 @app.command()
@@ -213,18 +187,7 @@ def bonds(
     counterparty: Counterparty = None,
 ) -> None:
     """Show the prices, yields, durations and convexity of bills, bonds and notes."""
-    from desk.cli import actions
-
-    actions.report(
-        "bonds",
-        book,
-        date,
-        actions.Destination(form, output),
-        parse_prices(what_if),
-        trade,
-        portfolio=portfolio,
-        counterparty=counterparty,
-    )
+    _report("bonds", book, date, form, output, what_if, trade, portfolio, counterparty)
 
 
 @app.command()
@@ -239,18 +202,7 @@ def futures(
     counterparty: Counterparty = None,
 ) -> None:
     """List the futures trades: open, converted or settled, with their gains."""
-    from desk.cli import actions
-
-    actions.report(
-        "futures",
-        book,
-        date,
-        actions.Destination(form, output),
-        parse_prices(what_if),
-        trade,
-        portfolio=portfolio,
-        counterparty=counterparty,
-    )
+    _report("futures", book, date, form, output, what_if, trade, portfolio, counterparty)
 
 
 @app.command()

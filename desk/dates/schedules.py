@@ -118,6 +118,11 @@ def adjusted(dates: Dates, calendar: Calendar, rule: str) -> Dates:
     return dates if rule == UNADJUSTED else calendar.adjust(dates, BUSINESS_DAY_RULES[rule])
 
 
+def payment_dates(dates: Dates, calendar: Calendar, rule: str) -> Dates:
+    """Without a lag. Cash moves on a business day, even where accruals are unadjusted."""
+    return calendar.adjust(adjusted(dates, calendar, rule), "following")
+
+
 def periods(
     rolls: Rolls, calendar: Calendar, *, after: dt.date | Dates, rule: str = USUAL_RULE, lag: int = 0
 ) -> Periods:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from desk.arrays import Floats, as_dates, groups, one_date
-from desk.market.contracts import BASIS_POINT_VALUES, CONVERSION_SPREAD, ED, SETTLEMENT_PLACES, Contract
+from desk.market.contracts import BASIS_POINT_VALUES, CONVERSION_SPREAD, ED, SETTLEMENT_PLACES, Contract, product_of
 from desk.market.market import Market
 from desk.pricing.gaps import Gap, Gaps, add_gap, merged
 from desk.pricing.instruments import contract_rates
@@ -43,7 +43,7 @@ class Positions:
             if holding.gap:
                 add_gap(self.gaps, holding.gap, self.rows[rows])
         self.entry = own.price + self._each([CONVERSION_SPREAD * each.converted for each in self.holdings])
-        self._dollars = self.lots * self._each([BASIS_POINT_VALUES[each.code[:-3]] for each in self.holdings])
+        self._dollars = self.lots * self._each([BASIS_POINT_VALUES[product_of(each.code)] for each in self.holdings])
         self.settled = self._each([each.settles <= market.date for each in self.holdings]) > 0
         self.deltas = -self._dollars * self._each([each.trading for each in self.holdings])
 

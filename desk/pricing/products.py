@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from desk.arrays import Dates, Floats, Ints, groups
-from desk.dates.schedules import adjusted
+from desk.dates.schedules import adjusted, payment_dates
 from desk.market.market import Market
 from desk.pricing.chains import INVERSE, Chains, Links
 from desk.pricing.flows import CASH, FEE, FIXED, FLOATING, OTHER, Flows
@@ -102,8 +102,7 @@ def _fees(on: Projector, trades: TradeTable) -> Iterator[Flows]:
 
 
 def _upfront(on: Projector, trades: TradeTable, schedule: Schedule) -> Flows:
-    calendar = on.setup.calendars[schedule.calendar]
-    pay = calendar.adjust(adjusted(trades.effective, calendar, schedule.business_day), "following")
+    pay = payment_dates(trades.effective, on.setup.calendars[schedule.calendar], schedule.business_day)
     return _single(on, pay, trades.upfront, leg=CASH)
 
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -65,6 +66,11 @@ def bond_figures(trades: TradeTable, engine: Engine) -> list[BondFigures]:
         purchase = _as_traded(trades.take(slice(at, at + 1)), market)
         found[trades.id[at]].append(_figures(trades, at, "traded", purchase, trades.price[at] / 100 + purchase.accrued))
     return [each for figures in found.values() for each in figures]
+
+
+def clean_on_curve(figures: Iterable[BondFigures]) -> float:
+    """Of one trade's figures. NaN if the curve gives it no price."""
+    return next((each.clean for each in figures if each.basis == "curve"), math.nan)
 
 
 def clean_price(trade: Trade, rate: float, market: Market) -> float:

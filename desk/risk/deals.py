@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from desk.arrays import as_dates
-from desk.dates.schedules import adjusted
+from desk.dates.schedules import payment_dates
 from desk.errors import InputError
 from desk.market.checks import finite, one_of
 from desk.pricing.engine import Engine
@@ -49,8 +49,7 @@ def profit_of(trade: Trade, engine: Engine) -> Profit:
     pv, wider = valued_alone(
         [trade, replace(shifted_by(trade, BASIS_POINT), id=f"{trade.id}+")], engine
     ).trades.pv.tolist()
-    calendar = market.setup.calendars[terms.calendar]
-    paid = calendar.adjust(adjusted(as_dates(terms.effective), calendar, terms.business_day), "following")
+    paid = payment_dates(as_dates(terms.effective), market.setup.calendars[terms.calendar], terms.business_day)
     dollars, annuity = pv + terms.upfront * (paid == as_dates(market.date)).item(), abs(wider - pv)
     return Profit(dollars, dollars / annuity if annuity else math.nan, dollars / terms.notional / BASIS_POINT)
 

@@ -3,10 +3,9 @@
 import datetime as dt
 from typing import NamedTuple
 
-from desk.arrays import as_dates
-from desk.dates.schedules import AT_END, FREQUENCIES, Rolls
+from desk.dates.schedules import AT_END, FREQUENCIES
 from desk.errors import InputError
-from desk.trades.swaps import BasisSwap, Swap
+from desk.trades.swaps import BasisSwap, Swap, period_starts
 from desk.trades.terms import Steps
 
 STRAIGHT_LINE, MORTGAGE = "straight", "mortgage"
@@ -25,9 +24,7 @@ def _frequency(terms: Swap | BasisSwap) -> str:
 
 
 def _starts(terms: Swap | BasisSwap) -> list[dt.date]:
-    life = as_dates([terms.effective]), as_dates([terms.maturity])
-    regular = as_dates([terms.first_regular]), as_dates([terms.last_regular])
-    return list(Rolls(*life, _frequency(terms), terms.stub, terms.roll, regular).spans(life[0])[1].tolist())
+    return period_starts(terms, _frequency(terms), terms.effective)
 
 
 def periods_of(terms: Swap | BasisSwap) -> list[Period]:

@@ -161,15 +161,19 @@ def usual_compounding(index: Index, frequency: str) -> str:
     return COMPOUNDED if index.overnight or frequency == AT_END else ONE_FIXING
 
 
+def period_starts(terms: FloatingTerms, frequency: str, since: dt.date) -> list[dt.date]:
+    """Unadjusted, but for the periods that are over well before `since`."""
+    life = as_dates([terms.effective]), as_dates([terms.maturity])
+    regular = as_dates([terms.first_regular]), as_dates([terms.last_regular])
+    return list(Rolls(*life, frequency, terms.stub, terms.roll, regular).spans(as_dates([since]))[1].tolist())
+
+
 def _check_leg_steps(terms: FloatingTerms, field: str, *frequencies: str) -> None:
     if steps := getattr(terms, field):
         check_steps(steps, field, terms.effective, terms.maturity)
         if AT_END in frequencies:
             raise InputError(f"a zero-coupon leg has one period, so it cannot have {words(field)}", field)
-        life = as_dates([terms.effective]), as_dates([terms.maturity])
-        regular = as_dates([terms.first_regular]), as_dates([terms.last_regular])
-        rolls = (Rolls(*life, frequency, terms.stub, terms.roll, regular) for frequency in set(frequencies))
-        if steps[-1][0] > (last := max(each.spans(life[1])[1][-1].item() for each in rolls)):
+        if steps[-1][0] > (last := max(period_starts(terms, each, terms.maturity)[-1] for each in set(frequencies))):
             raise InputError(
                 f"{words(field)} has a step on {steps[-1][0]}, which applies to no period: the last starts on {last}, "
                 "unadjusted",

@@ -9,7 +9,7 @@ from desk.arrays import as_dates
 from desk.errors import InputError
 from desk.pricing.cash_flows import CashFlows
 from desk.pricing.engine import Engine
-from desk.risk.bonds import BondFigures
+from desk.risk.bonds import BondFigures, clean_on_curve
 from desk.risk.deals import Profit, mirrored, over_treasuries, profit_of, valued_alone
 from desk.risk.valuation import Valuation
 from desk.text import counted, exact, figure, listed, plain
@@ -60,7 +60,7 @@ def deal_of(draft: Draft, engine: Engine, names: Mapping[str, Collection[str]], 
     words = in_words(row, has_rate=not draft.unpriced) + "".join(f" The {kind} is new." for kind in new)
     if amending and (changes := summary_of(as_row(amending), row | {"id": amending.id, "status": amending.status})):
         words += f" Changes: {changes}."
-    doubts = [*_slips(row, profit, valuation, engine, amending), *([] if amending else _duplicates(row, engine))]
+    doubts = [*_slips(row, profit, valuation, bonds, engine, amending), *([] if amending else _duplicates(row, engine))]
     par = float(valuation.trades.par_rate[0])
     figures = par, math.nan if spread is None else spread, profit, bonds, valuation.cash_flows()
     cautions = tuple(_cautions(row, valuation, engine))
@@ -90,7 +90,12 @@ def paired(deal: Deal, counterparty: str, margin: float, engine: Engine, names: 
 
 
 def _slips(
-    row: Mapping[str, Any], profit: Profit, valuation: Valuation, engine: Engine, amending: Trade | None
+    row: Mapping[str, Any],
+    profit: Profit,
+    valuation: Valuation,
+    bonds: tuple[BondFigures, ...],
+    engine: Engine,
+    amending: Trade | None,
 ) -> Iterator[str]:
     """An amendment is doubted only for what it changes."""
     old = as_row(amending) if amending else None
@@ -108,7 +113,7 @@ def _slips(
     if abs(profit.running) > _FAR_BP and moved and changes("rate", "spread", "upfront"):
         yield f"it is {figure(abs(profit.running), 1)} bp a year off the market, in {whose}"
     if row["price"] is not None and valuation.complete and changes("price"):
-        fair = _fair_price(row, valuation)
+        fair = _fair_price(row, valuation, bonds)
         if math.isnan(fair):
             yield "its price cannot be checked against the market"
         elif abs(row["price"] - fair) > (_FAR_TICKS / 100 if row["contract"] else _FAR_POINTS) + 1e-9:
@@ -122,10 +127,10 @@ def _slips(
         yield f"an order of {counted(row['quantity'], 'contract')} is outsized"
 
 
-def _fair_price(row: Mapping[str, Any], valuation: Valuation) -> float:
+def _fair_price(row: Mapping[str, Any], valuation: Valuation, bonds: tuple[BondFigures, ...]) -> float:
     if futures := valuation.futures():  # a converted one is priced as SR3, so take its spread off again
         return math.nan if futures[0].price is None else futures[0].price - (futures[0].entry - float(row["price"]))
-    return next((each.clean for each in valuation.bonds() if each.basis == "curve"), math.nan)
+    return clean_on_curve(bonds)
 
 
 def _duplicates(row: Mapping[str, Any], engine: Engine) -> Iterator[str]:

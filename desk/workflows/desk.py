@@ -7,8 +7,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-
 from desk.errors import DeskError, IncompleteWarning
 from desk.files import layouts
 from desk.files.reports import Report, save
@@ -17,11 +15,11 @@ from desk.market.convexity import HullWhite
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
+from desk.risk.deals import valued_alone
 from desk.risk.valuation import Valuation
 from desk.store.repository import Repository
 from desk.text import shifted
 from desk.trades.securities import Security
-from desk.trades.table import TradeTable
 from desk.trades.terms import Terms
 from desk.trades.trade import Trade
 from desk.workflows import market_edits, setup_edits
@@ -103,7 +101,7 @@ class Desk(Trading):
             else None
         )
         trade = Trade(f"this {getattr(terms, 'noun', 'trade')}", terms, dealt).resolved(engine.market.setup)
-        return _warned(Valuation(engine.with_only(TradeTable.of([trade])), chosen=np.ones(1, bool)))
+        return _warned(valued_alone([trade], engine))
 
     # The market. Each of these is one step for `undo`, and returns the new valuation.
 

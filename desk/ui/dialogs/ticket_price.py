@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout
 
 from desk.market.market import Market
-from desk.risk.bonds import BondFigures
+from desk.risk.bonds import BondFigures, clean_on_curve
 from desk.text import NO_VALUE, figure
 from desk.trades.trade import SECURITIES
 from desk.ui.widgets import Text, tip
@@ -74,11 +74,7 @@ class PricePanel(QFrame):
             quote = market.quotes.get(terms["contract"])
             field, fair, places = "price", quote.value if quote else math.nan, 4
         elif kind in SECURITIES:
-            field, fair, places = (
-                "price",
-                next((each.clean for each in deal.bonds if each.basis == "curve"), math.nan),
-                6,
-            )
+            field, fair, places = "price", clean_on_curve(deal.bonds), 6
         else:
             field, fair, places = (
                 ("spread_bp", 1e4 * deal.par_rate, 2) if kind == "basis" else ("rate", 100 * deal.par_rate, 4)
