@@ -75,12 +75,13 @@ class Period(NamedTuple):
     pay: ql.Date
 
 
-def periods(terms, frequency):
+def periods(terms, frequency, lag=None):
     calendar, rule = CALENDARS[terms.calendar], RULES[terms.business_day]
     spans = [
         (a, calendar.adjust(a, rule), calendar.adjust(b, rule)) for a, b in pairwise(unadjusted_dates(terms, frequency))
     ]
-    return [Period(*span, calendar.advance(span[2], terms.payment_lag, ql.Days)) for span in spans if span[1] < span[2]]
+    lag = terms.payment_lag if lag is None else lag
+    return [Period(*span, calendar.advance(span[2], lag, ql.Days)) for span in spans if span[1] < span[2]]
 
 
 def stepped(first, steps, period):
@@ -116,17 +117,20 @@ class Oracle:
         own = terms.index, terms.float_frequency, terms.compounding, terms.spread, terms.first_fixing
         floating = self.floating(*own, terms.float_day_count, terms)
         if terms.type == "swap":
-            legs = [(sign, terms.fixed_frequency, self.fixed(terms)), (-sign, terms.float_frequency, floating)]
+            legs = [
+                (sign, terms.fixed_frequency, None, self.fixed(terms)),
+                (-sign, terms.float_frequency, None, floating),
+            ]
         else:
             flat = terms.other_index, terms.other_frequency, terms.other_compounding, 0.0, terms.other_first_fixing
             legs = [
-                (sign, terms.float_frequency, floating),
-                (-sign, terms.other_frequency, self.floating(*flat, "", terms)),
+                (sign, terms.float_frequency, None, floating),
+                (-sign, terms.other_frequency, terms.other_payment_lag, self.floating(*flat, "", terms)),
             ]
         begins = CALENDARS[terms.calendar].adjust(periods(terms, "Z")[0].start)
         pv, accrued = terms.upfront * discount(begins) if begins > self.today else 0.0, 0.0
-        for direction, frequency, interest in legs:
-            for period in periods(terms, frequency):
+        for direction, frequency, lag, interest in legs:
+            for period in periods(terms, frequency, lag):
                 if period.pay > self.today:
                     notional = direction * stepped(terms.notional, terms.notional_steps, period)
                     amount, so_far = interest(period)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from desk.errors import InputError
-from desk.files.cells import number, percent, price, unguarded
+from desk.files.cells import number, percent, price
 from desk.market.checks import one_of
 from desk.text import plain, quoted, shifted
 from desk.trades.table import BLANK_ROW, read_steps
@@ -14,7 +14,9 @@ from desk.trades.trade import PRODUCTS
 FACTS = ("id", "type", "trade_date", "portfolio", "counterparty")
 EVENT_COLUMNS = ("status", "fees")  # what lifecycle events have left
 _IN_BASIS_POINTS = ("spread", "credit_spread")
-_IN_PERCENT = ("rate", "first_fixing", "other_first_fixing")
+IN_PERCENT = ("rate", "first_fixing", "other_first_fixing")
+IN_DOLLARS = ("notional", "upfront")
+COUNTS = ("payment_lag", "other_payment_lag", "lookback", "lockout", "quantity")
 # Each term's column, by its field.
 TERM_COLUMNS = {
     name: f"{name}_bp" if name in _IN_BASIS_POINTS else name
@@ -37,14 +39,13 @@ def steps_reader(read: Callable[[str, str], float]) -> Callable[[str, str], obje
 
 
 _READERS: dict[str, Callable[[str, str], object]] = {
-    **dict.fromkeys(("notional", "upfront", "payment_lag", "lookback", "lockout", "quantity"), number),
-    **dict.fromkeys(_IN_PERCENT, percent),
+    **dict.fromkeys((*IN_DOLLARS, *COUNTS), number),
+    **dict.fromkeys(IN_PERCENT, percent),
     **dict.fromkeys(_IN_BASIS_POINTS, lambda text, column: shifted(number(text, column), -4)),
     "notional_steps": steps_reader(number),
     "rate_steps": steps_reader(percent),
     "observation_shift": lambda text, column: one_of(text, _YES + _NO, column) in _YES,
     "price": price,
-    "sector": lambda text, _: unguarded(text),
 }
 
 
@@ -84,8 +85,8 @@ def cells_of(row: Mapping[str, Any]) -> dict[str, object]:
         # A lag of zero is not the same as the index's own.
         if value == BLANK_ROW[name] and name not in ("payment_lag", "spread"):
             continue
-        if name in (*_IN_PERCENT, *_IN_BASIS_POINTS):
-            value = shifted(value, 2 if name in _IN_PERCENT else 4)
+        if name in (*IN_PERCENT, *_IN_BASIS_POINTS):
+            value = shifted(value, 2 if name in IN_PERCENT else 4)
         elif name.endswith("_steps") or name == "fees":
             _, dates, levels = read_steps([value])
             places = 2 if name == "rate_steps" else 0

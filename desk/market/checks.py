@@ -4,6 +4,7 @@ import datetime as dt
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from desk.errors import InputError
@@ -85,6 +86,8 @@ def label(value: object, field: str) -> str:
     if not isinstance(value, str):
         raise InputError(f"{words(field)} must be text, not {quoted(value)}", field)
     text = value.strip()
+    if not text.isascii():  # names that look alike must be one name
+        text = re.sub("[\xa0\u2007\u202f]", " ", unicodedata.normalize("NFC", text))
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"{words(field)} is longer than {_LONGEST_TEXT} characters", field)
     if not text.isprintable() and any(

@@ -11,7 +11,7 @@ from desk.dates.calendars import HolidayKey
 from desk.errors import InputError
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.fixings import FixingKey, Fixings
-from desk.market.indexes import SOFR, TermIndex
+from desk.market.indexes import SOFR, YIELD_SERIES, TermIndex
 from desk.market.quotes import Quote
 from desk.market.setup import STANDARD, CurveRule, Setup
 from desk.text import quoted
@@ -32,6 +32,11 @@ class Market:
     def curves(self) -> frozenset[str]:
         """Those that have quotes, whether or not they can be built."""
         return frozenset(quote.curve for quote in self.quotes.values())
+
+    @property
+    def series(self) -> list[str]:
+        """Every index, and the yields whose history is on record."""
+        return [*self.setup.indexes, *filter(self.fixings.has, YIELD_SERIES)]
 
     def projection(self, index: str) -> tuple[str, float]:
         """The curve that projects an index, and the spread over it: its own, or else that of a proxy."""

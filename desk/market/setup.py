@@ -8,7 +8,7 @@ from functools import partial
 from desk.dates.calendars import MARKETS, HolidayKey, calendars_with
 from desk.errors import InputError
 from desk.market.checks import a_date, decimal_rate, index_name, one_of
-from desk.market.indexes import SOFR, TREASURY, Index, TermIndex, built_in
+from desk.market.indexes import SOFR, TREASURY, YIELD_SERIES, Index, TermIndex, built_in
 
 LOG_LINEAR, LINEAR_ZERO, CUBIC = INTERPOLATIONS = ("log-linear", "linear-zero", "cubic")
 _MOST_DEFINED = 100  # a curve's number has seven bits
@@ -46,9 +46,9 @@ class Setup:
         )
         self.calendars = calendars_with(holidays)
         *given, treasury = built_in(self.calendars)
-        for index in (*given, treasury):
-            if index.name in definitions:
-                raise InputError(f"{index.name} is built in, and its conventions cannot be changed", "name")
+        for name in (*(index.name for index in (*given, treasury)), *YIELD_SERIES):
+            if name in definitions:
+                raise InputError(f"{name} is built in, and its conventions cannot be changed", "name")
         if len(definitions) > _MOST_DEFINED:
             raise InputError(f"a book may define up to {_MOST_DEFINED} indexes", "name")
         own = [definition.on(self.calendars) for definition in self.definitions.values()]
@@ -61,6 +61,10 @@ class Setup:
     def index(self, name: str, field: str = "index") -> Index:
         """One that a leg can float on."""
         return self.indexes.get(name) or self.indexes[one_of(name, self.indexes, field)]
+
+    def series(self, name: str) -> str:
+        """The name of something that has fixings."""
+        return upper if (upper := str(name).strip().upper()) in YIELD_SERIES else self.index(name).name
 
     def curve(self, name: str, field: str = "curve") -> Index:
         return self.curves.get(name) or self.curves[one_of(name, self.curves, field)]

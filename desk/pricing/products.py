@@ -75,15 +75,18 @@ def _floating(
     if leg == OTHER:
         terms = trades.other_index, trades.other_frequency, np.full(len(trades), ""), trades.other_compounding
         spread, first_fixing = np.zeros(len(trades)), trades.other_first_fixing
+        lags = np.nan_to_num(trades.other_payment_lag, nan=schedule.payment_lag).astype(np.int64)
     else:
         terms = trades.index, trades.float_frequency, trades.float_day_count, trades.compounding
-        spread, first_fixing = trades.spread, trades.first_fixing
-    alike = groups(*terms, trades.lookback, trades.observation_shift, trades.lockout)
-    for (name, frequency, day_count, compounding, *observed), part in alike:
+        spread, first_fixing, lags = trades.spread, trades.first_fixing, trades.payment_lag
+    alike = groups(*terms, lags, trades.lookback, trades.observation_shift, trades.lockout)
+    for (name, frequency, day_count, compounding, lag, *observed), part in alike:
         own, index = trades.take(part), on.setup.index(name)
         how = Observation(compounding == AVERAGED, *observed)
         float_on = Floating(index, compounding, how, spread[part], first_fixing[part], rows[part])
-        periods = Leg(on, own, schedule, frequency, day_count or index.day_count, bought=bought)
+        periods = Leg(
+            on, own, schedule._replace(payment_lag=lag), frequency, day_count or index.day_count, bought=bought
+        )
         flows = periods.floating(leg, sign * own.direction, float_on)
         yield replace(flows, trade=part[flows.trade])
 

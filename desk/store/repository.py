@@ -1,6 +1,7 @@
 """Load and save a book's trades, markets and setup."""
 
 import datetime as dt
+import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -176,6 +177,16 @@ class Repository:
 
     def save_names(self, kind: str, kept: Mapping[str, bool]) -> None:
         self._replace(tables.names, {(kind, name): {"kind": kind} if keep else None for name, keep in kept.items()})
+
+    def remembered(self, kind: str) -> dict[str, Any]:
+        table = tables.remembered
+        rows = self._rows(sa.select(table.c.key, table.c.value).where(table.c.kind == kind))
+        return {key: json.loads(value) for key, value in rows}
+
+    def remember(self, kind: str, values: Mapping[str, object]) -> None:
+        """None forgets one."""
+        rows = {(kind, key): None if each is None else {"value": json.dumps(each)} for key, each in values.items()}
+        self._replace(tables.remembered, rows)
 
     def _replace(self, table: sa.Table, rows: Mapping[Any, Mapping[str, Any] | None]) -> None:
         """Set rows by primary key. None deletes one."""

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0004"  # known here so that opening a current book need not load Alembic
+REVISION = "0005"  # known here so that opening a current book need not load Alembic
 
 metadata = sa.MetaData(
     naming_convention={
@@ -66,6 +66,7 @@ trade_versions = sa.Table(
     sa.Column("event_date", sa.Date),  # with none, it holds on every date
     sa.Column("quantity", sa.Integer, nullable=False, server_default="0"),
     *(sa.Column(name, sa.Text, nullable=False, server_default="") for name in ("reason", "contract", "status", "fees")),
+    sa.Column("other_payment_lag", sa.Integer),
     sa.UniqueConstraint("id", "version"),
 )
 
@@ -140,4 +141,13 @@ names = sa.Table(
     metadata,
     sa.Column("kind", sa.Text, primary_key=True),
     sa.Column("name", sa.Text, primary_key=True),
+)
+
+# Answers that an import need not ask for again: column mappings, and which parties are the desk.
+remembered = sa.Table(
+    "remembered",
+    metadata,
+    sa.Column("kind", sa.Text, primary_key=True),
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("value", sa.Text, nullable=False),  # JSON
 )

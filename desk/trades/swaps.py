@@ -114,6 +114,7 @@ class BasisSwap(FloatingTerms):
     other_frequency: str = ""
     other_compounding: str = ""
     other_first_fixing: float | None = None
+    other_payment_lag: int | None = None  # if it is not the first leg's
     notional_steps: Steps = ()
     upfront: float = 0.0
 

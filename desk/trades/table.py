@@ -59,6 +59,7 @@ class TradeTable:
     other_frequency: Texts
     other_compounding: Texts
     other_first_fixing: Floats
+    other_payment_lag: Floats  # NaN where it is the first leg's
     price: Floats
     settlement: Dates
     credit_spread: Floats

@@ -104,7 +104,7 @@ _CHECKS: dict[str, Callable[[Any, str], object]] = {
     **dict.fromkeys(_NAMING_CURVES, index_name),
     **dict.fromkeys(("effective", "maturity", "first_regular", "last_regular", "settlement"), a_date),
     **dict.fromkeys(("rate", "spread", "credit_spread", "first_fixing", "other_first_fixing"), decimal_rate),
-    **dict.fromkeys(("payment_lag", "lookback", "lockout"), whole_days),
+    **dict.fromkeys(("payment_lag", "other_payment_lag", "lookback", "lockout"), whole_days),
     "notional": _notional,
     "upfront": _dollars,
     "notional_steps": partial(_steps, _notional),

@@ -131,7 +131,7 @@ class Desk(Trading):
 
     def set_fixing(self, index: str, date: dt.date | str, rate: float | None) -> Valuation:
         """Record a fixing, in percent as it is published, or with None remove it."""
-        name, day = self._current().market.setup.index(index).name, a_date(date, "date")
+        name, day = self._current().market.setup.series(index), a_date(date, "date")
         decimal = None if rate is None else decimal_rate(shifted(finite(rate, "rate"), -2), "rate")
         edit = MarketEdit(fixings={(name, day): decimal})
         return self._edit(lambda _: Step(f"change the {name} fixing of {day}", edit))

@@ -159,6 +159,8 @@ BASIS = [
     {"index": "TBILL-3M", "other_index": "LIBOR-3M", "first_fixing": 0.01, "other_first_fixing": 0.02},
     {"index": "FEDFUNDS", "other_index": "LIBOR-3M", "compounding": "averaged", "lockout": 2},
     {"index": "SOFR", "other_index": "FEDFUNDS"},
+    {"index": "LIBOR-3M", "other_index": "SOFR", "other_frequency": "12M", "other_payment_lag": 2},
+    {"index": "SOFR", "other_index": "LIBOR-3M", "other_payment_lag": 0},
 ]
 
 

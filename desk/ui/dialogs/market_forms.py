@@ -179,7 +179,7 @@ class FixingForm(Form):
         form = QFormLayout()
         self.body.addLayout(form)
         self._index = self.choice(
-            form, "index", "&Index", self.snapshot.market.setup.indexes, index or usual_index(self.snapshot.market)
+            form, "index", "&Index", self.snapshot.market.series, index or usual_index(self.snapshot.market)
         )
         self._date = self.line(form, "date", "Fixing &date", "YYYY-MM-DD", str(self.snapshot.date))
         self._rate = self.line(form, "rate", "&Rate, %", "such as 1.14")

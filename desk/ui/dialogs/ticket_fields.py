@@ -75,6 +75,7 @@ SHAPE = {
 }
 FLOATING = {
     "payment_lag": Field("Payment lag, days", "the index's"),
+    "other_payment_lag": Field("Other payment lag", "the first leg's"),
     "float_day_count": Field("Floating day count"),
     "first_fixing": Field("First fixing, %", "the index's", "Agreed for the first period, before the spread."),
     "compounding": Field("Compounding", hint="How the fixings inside one coupon combine."),

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QComboBox
 from desk.arrays import as_dates
 from desk.errors import DeskError
 from desk.files.cells import number
-from desk.market.indexes import Index as RateIndex
 from desk.text import counted, exact, listed, shifted
 from desk.ui.dialogs.market_forms import FixingForm
 from desk.ui.fields import DropDown
@@ -86,7 +85,7 @@ class FixingsPane(Pane):
             f"{lacking}." if lacking else "The book has every fixing that it needs.", "loss" if lacking else "dim"
         )
         with QSignalBlocker(self.index):
-            if (names := list(market.setup.indexes)) != [
+            if (names := market.series) != [
                 self.index.itemText(at) for at in range(self.index.count())
             ] or snapshot.path != self._book:
                 self.index.clear()
@@ -95,7 +94,7 @@ class FixingsPane(Pane):
         self._book, name = snapshot.path, self.index.currentText()
         if self._drawn != (state := (market.fixings, market.date, name, missing.get(name))):
             self._drawn, here = state, self.table.currentIndex().row()
-            self.model.rows = _rows(snapshot, market.setup.indexes[name], missing.get(name, {}))
+            self.model.rows = _rows(snapshot, name, missing.get(name, {}))
             self.model.reset(len(self.model.rows))
             if self.model.count:
                 self.table.go_to(0 if name in missing else min(max(here, 0), self.model.count - 1), RATE)
@@ -142,7 +141,7 @@ def _missing(snapshot: Snapshot) -> dict[str, dict[dt.date, tuple[str, ...]]]:
 
 
 def _rows(
-    snapshot: Snapshot, index: RateIndex, missing: dict[dt.date, tuple[str, ...]]
+    snapshot: Snapshot, name: str, missing: dict[dt.date, tuple[str, ...]]
 ) -> list[tuple[dt.date, float | None, Cell]]:
     """Those that are missing, oldest first; then the rest, newest first."""
     today, rates = snapshot.date, snapshot.market.fixings.rates
@@ -151,7 +150,8 @@ def _rows(
         for date, trades in sorted(missing.items())
     ]
     if (
-        (index.name, today) not in rates
+        (index := snapshot.market.setup.indexes.get(name))
+        and (name, today) not in rates
         and index.fixing_calendar.is_open(as_dates(today))
         and today <= index.last_fixing
     ):
@@ -159,6 +159,6 @@ def _rows(
     later = Cell("After the market date, so not used", "dim")
     return rows + [
         (date, rate, later if date > today else BLANK)
-        for (name, date), rate in reversed(list(rates.items()))
-        if name == index.name
+        for (series, date), rate in reversed(list(rates.items()))
+        if series == name
     ]

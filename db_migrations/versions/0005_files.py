@@ -1,0 +1,18 @@
+"""A basis swap's second payment lag, and what imports remember."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0005"
+down_revision = "0004"
+
+
+def upgrade() -> None:
+    op.add_column("trade_versions", sa.Column("other_payment_lag", sa.Integer))
+    op.create_table(
+        "remembered",
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("key", sa.Text, nullable=False),
+        sa.Column("value", sa.Text, nullable=False),
+        sa.PrimaryKeyConstraint("kind", "key", name="pk_remembered"),
+    )
