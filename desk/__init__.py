@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from desk.trades.futures import Future
     from desk.trades.securities import Bill, Bond, FloatingNote
     from desk.trades.swaps import BasisSwap, Fra, Swap
+    from desk.ui.pictures import save_plot
     from desk.workflows.desk import Desk
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "Swap",
     "TermIndex",
     "Valuation",
+    "save_plot",
 ]
 
 # Loaded on first use, so that `swapdesk --help` does not wait for numpy and SQLAlchemy.
@@ -42,6 +44,7 @@ _MODULES = {
     **dict.fromkeys(("Swap", "BasisSwap", "Fra"), "desk.trades.swaps"),
     **dict.fromkeys(("Bill", "Bond", "FloatingNote"), "desk.trades.securities"),
     "Valuation": "desk.risk.valuation",
+    "save_plot": "desk.ui.pictures",
 }
 
 

@@ -7,12 +7,30 @@ from decimal import Decimal
 NO_VALUE = "n/a"
 
 
+class Figure(str):
+    """A number as it is shown. It keeps all its digits for an export."""
+
+    value: float
+    places: int
+    unit: str  # where that is not its column's
+
+
+def shown_as(text: str, value: float, places: int, unit: str = "") -> Figure:
+    made = Figure(text)
+    made.value, made.places, made.unit = float(value), places, unit
+    return made
+
+
+def with_unit(text: str, unit: str) -> str:
+    return shown_as(f"{text} {unit}", text.value, text.places, unit) if isinstance(text, Figure) else text
+
+
 def figure(value: float | None, places: int = 0, *, signed: bool = False) -> str:
     """A number with thousands separators. What rounds to zero has no sign."""
     if value is None or not math.isfinite(value):
         return NO_VALUE
     sign = "+" if signed and round(value, places) > 0 else ""
-    return f"{sign}{value:z,.{places}f}"
+    return shown_as(f"{sign}{value:z,.{places}f}", value, places)
 
 
 def shifted(value: float, places: int) -> float:
@@ -27,7 +45,8 @@ def plain(value: float) -> str:
 
 def exact(value: float, places: int) -> str:
     """A quote with at least `places` decimals, and up to eight where it has more."""
-    return f"{value:z.{max(places, len(plain(round(value, 8)).partition('.')[2]))}f}"
+    places = max(places, len(plain(round(value, 8)).partition(".")[2]))
+    return shown_as(f"{value:z.{places}f}", round(value, 12), places)
 
 
 def thirty_seconds(price: float) -> str:

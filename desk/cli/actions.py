@@ -5,30 +5,20 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import typer
 from rich.console import Console
+from rich.progress import Progress as Bars
 
 from desk.errors import DeskError
 from desk.files.reports import Report, rendered, save
+from desk.progress import Progress
 from desk.risk.valuation import Valuation
 from desk.text import counted, figure, listed, quoted
 from desk.workflows import reports
 from desk.workflows.desk import Desk, export_report
 from desk.workflows.samples import SAMPLES, copy_sample
-
-_REPORTS: dict[str, Callable[[Valuation], Report]] = {
-    "value": reports.value_report,
-    "ladder": reports.ladder_report,
-    "flows as coupons": reports.flows_report,
-    "flows as bonds": partial(reports.flows_report, principal=True),
-    "flows as fras": reports.fra_report,
-    "legs": reports.legs_report,
-    "bonds": reports.bonds_report,
-    "futures": reports.futures_report,
-}
 
 
 @dataclass(frozen=True)
@@ -44,7 +34,8 @@ class Destination:
 
     def write(self, report: Report) -> None:
         if self.file:
-            save(report, self.form, self.file)
+            with progress_bar() as progress:
+                save(report, self.form, self.file, progress)
         else:
             try:
                 sys.stdout.buffer.write(rendered(report, self.form))
@@ -55,23 +46,17 @@ class Destination:
                 raise DeskError(f"the output cannot be written: {error.strerror}") from None
 
 
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Shown only at a terminal."""
+    console = Console(stderr=True)
+    with Bars(console=console, transient=True, disable=not console.is_terminal) as bars:
+        task = bars.add_task("Starting", total=1.0)
+        yield lambda stage, share: bars.update(task, description=stage, completed=share)
+
+
 def say(message: object) -> None:
     print(message, file=sys.stderr)
-
-
-def import_files(book: str, files: Sequence[Path], *, skip_bad: bool) -> None:
-    with opened(book, None, create=True) as desk:
-        try:
-            with Console(stderr=True).status("Importing"):
-                summary = desk.import_files(*files, skip_bad=skip_bad)
-        except BaseException:
-            desk._session.book.abandon()
-            raise
-    for row in summary.skipped:
-        say(f"Skipped {row}")
-    say(f"Imported {summary}")
-    for note in summary.notes:
-        say(f"Note: {note}")
 
 
 def export(book: str, kind: str, date: dt.date | None, destination: Destination) -> None:
@@ -106,7 +91,7 @@ def report(
         valuation = valuation.where(**chosen)
         if trades:
             valuation = valuation.only(trades)
-        table = _REPORTS[name](valuation)
+        table = reports.REPORTS[name](valuation)
         title = table.title + "".join(f", {kind} {text or '(none)'}" for kind, text in chosen.items())
         destination.write(_marked(replace(table, title=title, facts={**table.facts, **chosen}), desk, prices))
     if destination.form == "csv" or destination.file:  # the other forms carry them
@@ -152,11 +137,15 @@ def sample(name: str, book: str) -> None:
 
 
 @contextmanager
-def opened(book: str, date: dt.date | None, *, create: bool = False) -> Iterator[Desk]:
-    with Desk.open(book, date, create=create) as desk:
-        if desk.backup:
-            say(f"The book was upgraded. It is kept as it was in {desk.backup}")
+def opened(book: str, date: dt.date | None) -> Iterator[Desk]:
+    with Desk.open(book, date) as desk:
+        tell_of_upgrade(desk.backup)
         yield desk
+
+
+def tell_of_upgrade(backup: Path | None) -> None:
+    if backup:
+        say(f"The book was upgraded. It is kept as it was in {backup}")
 
 
 def _marked(report: Report, desk: Desk, prices: Mapping[str, float]) -> Report:

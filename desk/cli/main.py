@@ -8,13 +8,12 @@ from typing import Annotated
 
 import typer
 
-from desk.cli import trading
+from desk.cli import files, trading
 from desk.cli.options import (
     Book,
     Counterparty,
     Date,
     Deltas,
-    Export,
     FlowsView,
     Form,
     Format,
@@ -32,6 +31,7 @@ from desk.errors import DeskError, IncompleteWarning
 from desk.logs import log_fault
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(files.app)
 app.add_typer(trading.app)
 
 
@@ -58,36 +58,6 @@ def window(
     # Options given before the command count as its own.
     given = {"book": book, "date": date and date.isoformat()}
     context.default_map = {context.invoked_subcommand: {name: value for name, value in given.items() if value}}
-
-
-@app.command("import")
-def import_(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="CSV files of trades, quotes, fixings, indexes or holidays.")
-    ],
-    book: Book,
-    skip_bad: Annotated[bool, typer.Option("--skip-bad", help="Store the good rows, and list the others.")] = False,
-) -> None:
-    """Store files in the book, which is made if need be. All or nothing."""
-    from desk.cli import actions
-
-    actions.import_files(book, files, skip_bad=skip_bad)
-
-
-@app.command()
-def export(
-    kind: Export,
-    book: Book,
-    date: Annotated[
-        dt.date | None, typer.Option("--date", parser=parse_date, metavar="YYYY-MM-DD", help="Only this date's quotes.")
-    ] = None,
-    form: Form = Format.csv,
-    output: Output = None,
-) -> None:
-    """Write one kind of record to a file. As CSV, it imports again."""
-    from desk.cli import actions
-
-    actions.export(book, kind, date, actions.Destination(form, output))
 
 
 def _report(
@@ -157,7 +127,8 @@ def flows(
     ] = FlowsView.coupons,
 ) -> None:
     """List the cash flows that are still to be paid."""
-    _report(f"flows as {view}", book, date, form, output, what_if, trade, portfolio, counterparty)
+    name = "flows" if view == FlowsView.coupons else f"flows as {view}"
+    _report(name, book, date, form, output, what_if, trade, portfolio, counterparty)
 
 
 @app.command()

@@ -2,26 +2,34 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from typing import Any
 
 from desk.dates.calendars import NEW_YORK
 from desk.errors import InputError
-from desk.files.cells import number, percent, price, unguarded
+from desk.files.cells import number, percent, price
 from desk.files.reports import Column, Report
-from desk.files.term_cells import EVENT_COLUMNS, FACTS, TERM_COLUMNS, cells_of, steps_reader, terms_of
+from desk.files.term_cells import EVENT_COLUMNS, FACTS, IN_PERCENT, TERM_COLUMNS, cells_of, steps_reader, terms_of
 from desk.market.checks import a_date, decimal_rate, index_name, one_of
 from desk.market.convexity import MODEL, PARAMETERS, checked_parameter
 from desk.market.fixings import Fixings
 from desk.market.indexes import TermIndex
 from desk.market.market import Market
-from desk.market.quotes import KINDS_THAT_TAKE, Quote
+from desk.market.quotes import KINDS_THAT_TAKE, Quote, unit_of
 from desk.market.setup import CurveRule, Setup, holiday_key
-from desk.text import shifted
+from desk.text import plain, shifted
 from desk.trades.table import TradeTable
 from desk.trades.trade import TERMINATED, Trade
 
 Cells = Mapping[str, str]  # the cells of a row that are not empty, by column
+
+QUOTE_SETTINGS = frozenset({"convexity_bp", "start"})  # the user's own, which a source of prices knows nothing of
+
+_HIGHEST_DECIMAL = 0.15
+# In these years real rates were as small as decimals, but the shortest never reached 1%, nor any other 6%.
+_NEAR_ZERO = (("2008-12-01", "2017-03-01"), ("2020-03-17", "2022-05-01"))
+_SHORTEST = ("SOFR", "FEDFUNDS", "TBILL-3M", "CMT-1M", "CMT-3M")
 
 
 @dataclass(frozen=True)
@@ -78,7 +86,7 @@ def _trade(cells: Cells) -> Trade:
     terms = terms_of(kind, cells)
     status = TERMINATED * (one_of(cells.get("status", "live"), ("live", TERMINATED), "status") == TERMINATED)
     fees: Any = steps_reader(number)(cells["fees"], "fees") if "fees" in cells else ()
-    trade_id, portfolio, counterparty = (unguarded(cells.get(name, "")) for name in ("id", "portfolio", "counterparty"))
+    trade_id, portfolio, counterparty = (cells.get(name, "") for name in ("id", "portfolio", "counterparty"))
     return Trade(trade_id, terms, _optional_date(cells, "trade_date"), portfolio, counterparty, status, fees)
 
 
@@ -91,30 +99,52 @@ def _quote(cells: Cells) -> DatedQuote | Parameter:
             return Parameter(date, name, checked_parameter(name, percent(cells["quote"], "quote")))
         except InputError as error:
             raise InputError(str(error), "quote") from None
-    quote = quote_of({**cells, "term": unguarded(cells["term"])})
+    quote = quote_of(cells)
     NEW_YORK.check(date, "date")
     return DatedQuote(date, quote)
 
 
 def quote_of(cells: Cells) -> Quote:
     """From a file's row, or from a form whose fields are named after the columns."""
-    kind, quoted_as = cells["kind"].lower(), cells.get("quoted_as")
-    is_price = kind == "future" or (quoted_as or "price" * (kind == "bond")).lower() == "price"
-    unit = "price" if is_price else {"discount": "factor", "spread": "bp", "basis": "bp"}.get(kind, "percent")
     return Quote(
         cells["curve"],
         cells["kind"],
         cells["term"],
-        quoted_value(cells["quote"], kind, unit),
+        quoted_value(cells["quote"], cells["kind"].lower(), _unit(cells)),
         number(cells["convexity_bp"], "convexity_bp") if "convexity_bp" in cells else None,
         _optional_date(cells, "start"),
         _optional_date(cells, "end"),
         cells.get("compounding"),
         number(cells["coupon"].removesuffix("%"), "coupon") if "coupon" in cells else None,
-        quoted_as,
+        cells.get("quoted_as"),
         cells.get("index"),
         cells.get("other_index"),
     )
+
+
+def _unit(cells: Mapping[str, Any]) -> str:
+    return unit_of(cells["kind"].lower(), (cells.get("quoted_as") or "").lower())
+
+
+def percent_columns(cells: Mapping[str, Any]) -> Sequence[str]:
+    """Those that hold rates, in a row of any layout."""
+    return IN_PERCENT if "kind" not in cells else ("quote",) * (_unit(cells) == "percent")
+
+
+def could_be_decimals(rows: Iterable[Mapping[str, Any]]) -> str:
+    """One of the rates without a percent sign, if all of them would also make sense as decimals."""
+    example = ""
+    for row in rows:
+        highest = _HIGHEST_DECIMAL
+        if any(first <= str(row.get("date")) <= last for first, last in _NEAR_ZERO):
+            highest = 0.01 if "kind" not in row and row.get("index") in _SHORTEST else 0.06
+        for text in (str(row[column]) for column in percent_columns(row) if row.get(column) is not None):
+            with suppress(ValueError):
+                if row.get("curve") != MODEL and (size := abs(float(text))):
+                    if size >= highest:
+                        return ""
+                    example = example or text
+    return example
 
 
 def quoted_value(text: str, kind: str, unit: str) -> float:
@@ -169,8 +199,8 @@ _INDEX_COLUMNS = ("name", *_DEFINING, "interpolation", "proxy", "proxy_spread_bp
 _HOLIDAY_COLUMNS = ("calendar", "date", "status")
 
 LAYOUTS = (
-    Layout("trades", _TRADE_COLUMNS + _UNPRICED, ("id",), _trade),
-    Layout("quotes", _QUOTE_COLUMNS, _QUOTE_COLUMNS[:5], _quote),
+    Layout("trades", (*_TRADE_COLUMNS, *_UNPRICED, "currency"), ("id",), _trade),
+    Layout("quotes", (*_QUOTE_COLUMNS, "bid", "ask"), _QUOTE_COLUMNS[:5], _quote),
     Layout("fixings", _FIXING_COLUMNS, _FIXING_COLUMNS, _fixing),
     Layout("indexes", _INDEX_COLUMNS, _INDEX_COLUMNS[:1], _index),
     Layout("holidays", _HOLIDAY_COLUMNS, _HOLIDAY_COLUMNS[:2], _holiday),
@@ -217,6 +247,14 @@ def holidays_file(setup: Setup) -> Report:
 
 def _file(name: str, columns: Sequence[str], rows: Sequence[Mapping[str, object]], always: int | None = None) -> Report:
     """After the first `always` columns, one is written only if some row has a value for it."""
+    if could_be_decimals(rows):  # with their sign, they import again without a question
+        rows = [
+            {
+                **row,
+                **{key: f"{plain(rate)}%" for key in percent_columns(row) if isinstance(rate := row.get(key), float)},
+            }
+            for row in rows
+        ]
     if always:
         columns = [
             *columns[:always],

@@ -1,81 +1,92 @@
-"""Read a CSV file, telling its kind from its header."""
+"""Read any file, telling its kind from its content."""
 
-import difflib
-from dataclasses import dataclass, field
-from pathlib import Path
+import re
 
 from desk.errors import InputError
-from desk.files.delimited import read_sheet
-from desk.files.layouts import LAYOUTS, Layout, Record, need
-from desk.text import counted, quoted
+from desk.files import limits
+from desk.files.decoding import decoded
+from desk.files.delimited import sheet_of
+from desk.files.downloads import fred_text, read_download
+from desk.files.fpml.document import read_fpml
+from desk.files.headers import no_header, table_of
+from desk.files.reading import Context, File, Reading
+from desk.files.settlements import is_settlement_report, read_settlements
+from desk.files.sheets import Sheet
+from desk.files.tables import read_table
+from desk.files.workbooks import is_workbook, sheets_of
+
+_SURELY_A_TABLE = 4  # known headings; a sheet with fewer, and gaps, is taken for a summary beside the data
 
 
-@dataclass(frozen=True)
-class Place:
-    file: Path
-    line: int
-
-    def __str__(self) -> str:
-        return f"{self.file}, line {self.line}"
-
-
-@dataclass(frozen=True)
-class BadRow:
-    place: Place
-    column: str
-    reason: str
-
-    def __str__(self) -> str:
-        return f"{self.place}{f', column {self.column}' if self.column else ''}: {self.reason}"
+def read_file(file: File, context: Context) -> list[Reading]:
+    """A reading for each table in it. One that cannot be read has a refusal, or questions."""
+    reading = Reading(file.name, context)
+    try:
+        if is_workbook(file.content):
+            return _read_workbook(file, reading)
+        _read_text(file, reading)
+    except InputError as error:
+        _refuse(reading, error)
+    return [reading]
 
 
-@dataclass
-class Contents:
-    """The good rows and the bad, together."""
-
-    records: list[tuple[Place, Record]] = field(default_factory=list)
-    bad: list[BadRow] = field(default_factory=list)
+def _refuse(reading: Reading, error: InputError) -> None:
+    reading.refusal = f"{reading.name}{', ' if str(error).startswith('line ') else ': '}{error}"
+    reading.records, reading.bad = [], []
 
 
-def read_file(path: Path) -> Contents:
-    """Raises InputError if the file as a whole cannot be read."""
-    sheet = read_sheet(path)
-    layout = _layout(path, sheet.header)
-    contents = Contents()
-    width = max(at for at, name in enumerate(sheet.header, start=1) if name)
-    for line, row in sheet.rows:
-        place = Place(path, line)
-        cells = {name: text for name, text in zip(sheet.header, row, strict=False) if text}
+def _read_text(file: File, reading: Reading) -> None:
+    text = decoded(file.content, reading)
+    if reading.questions:
+        return
+    if re.match(r"\s*<[?!\w]", text):
+        read_fpml(text, reading)
+        return
+    limits.check(max(text.count("\n"), text.count("\r")), limits.ROWS, "rows")
+    if is_settlement_report(text):
+        read_settlements(text, reading)
+    elif not (sheet := fred_text(text) or sheet_of(text, reading)).rows:
+        raise InputError("it is empty")
+    elif not _read_sheet(sheet, reading):
+        raise no_header(sheet, reading)
+
+
+def _read_sheet(sheet: Sheet, reading: Reading) -> bool:
+    """Whether it was recognised."""
+    if not reading.context.options.kind and read_download(sheet, reading):
+        return True
+    if table := table_of(sheet, reading):
+        read_table(table, sheet, reading)
+    return bool(table)
+
+
+def _read_workbook(file: File, whole: Reading) -> list[Reading]:
+    sheets = [sheet for sheet in sheets_of(file.content, whole) if sheet.rows]
+    if not sheets:
+        raise InputError("it is empty")
+    if len(sheets) > 1 or whole.context.options.sheet:
+        wanted = whole.choose("sheet", {sheet.name: sheet.name for sheet in sheets}, "", "")
+        sheets = [sheet for sheet in sheets if wanted in ("", sheet.name)]
+    readings = []
+    for sheet in sheets:
+        readings.append(each := Reading(f"{file.name}, sheet {sheet.name}", whole.context, line_word="row"))
+        each.form.append("Excel")
         try:
-            if "" in cells or any(row[len(sheet.header) :]):
-                raise InputError("there is a cell under no heading; is there a comma in a number or a name?")
-            if len(row) < width:  # a cut line may end in part of a number
-                raise InputError(f"the row has {counted(len(row), 'cell')}, and the header {width}")
-            need(cells, layout.required)
-            contents.records.append((place, layout.read(cells)))
+            if not _read_sheet(sheet, each):
+                raise no_header(sheet, each)
         except InputError as error:
-            trade = f"trade {quoted(cells['id'])}: " if "id" in cells else ""
-            contents.bad.append(BadRow(place, error.field, f"{trade}{error}"))
-    return contents
+            _refuse(each, error)
+    kept = [each for each in readings if _is_data(each)] or [max(readings, key=_known_headings)]
+    kept[0].notes += whole.notes
+    kept[0].choices += whole.choices
+    kept[0].pass_over("sheets", [sheet.name for sheet, each in zip(sheets, readings, strict=True) if each not in kept])
+    return kept
 
 
-def _layout(path: Path, header: list[str]) -> Layout:
-    names = [name for name in header if name]
-    layout = max(LAYOUTS, key=lambda each: (len(set(names) & set(each.columns)), -len(each.columns)))
-    if len(set(names) & set(layout.columns)) < 2:
-        raise InputError(
-            f"{path} does not start with the header of a trades, quotes, fixings, indexes or holidays file; its "
-            f"first row is {quoted(', '.join(names))}"
-        )
-    for name in names:
-        # A column passed over could be a misspelt term of the trade.
-        if name not in layout.columns:
-            close = difflib.get_close_matches(name, layout.columns, n=1)
-            advice = f"did you mean {close[0]}?" if close else "remove it, or rename it"
-            raise InputError(f"{path}: a file of {layout.name} has no column {quoted(name)}; {advice}")
-        if names.count(name) > 1:
-            raise InputError(f"{path} has two columns named {name}")
-    for name in layout.required:
-        if name not in names:
-            raise InputError(f"{path}: a file of {layout.name} needs a column named {name}")
-    return layout
+def _known_headings(reading: Reading) -> int:
+    return sum(bool(heading.column) for heading in reading.headings)
+
+
+def _is_data(reading: Reading) -> bool:
+    unmapped = any(choice.option == "columns" for choice in reading.questions)
+    return bool(reading.kind) and (not unmapped or _known_headings(reading) >= _SURELY_A_TABLE)

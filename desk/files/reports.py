@@ -1,20 +1,19 @@
 """A table of results, and its forms as text, JSON, CSV and Excel."""
 
+import codecs
 import csv
-import datetime as dt
 import io
 import json
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from desk.errors import DeskError
 from desk.files.cells import guarded
-from desk.text import NO_VALUE, figure, plain
-
-_EXCEL_ROWS = 1_048_576
+from desk.progress import Progress, quiet
+from desk.text import figure, plain
 
 
 @dataclass(frozen=True)
@@ -33,17 +32,31 @@ class Report:
     facts: Mapping[str, object] = field(default_factory=dict)  # JSON's other keys
     total: Sequence[object] | None = None  # under the text table and the sheet
     notes: Sequence[str] = ()  # likewise
+    subtotals: Container[int] = ()  # the rows that are bold in a workbook
 
 
-def rendered(report: Report, form: str) -> bytes:
+def form_of(path: Path) -> str:
+    if path.suffix.lower() in (".xls", ".xlsm", ".xlsb"):
+        raise DeskError(f"{path} cannot be written; end its name with .xlsx or .csv")
+    return "xlsx" if path.suffix.lower() == ".xlsx" else "csv"
+
+
+def rendered(report: Report, form: str, progress: Progress = quiet) -> bytes:
     if form == "xlsx":
-        return _workbook(report)
+        from desk.files.workbook_writer import workbook
+
+        return workbook(report, progress)
     return {"table": as_text, "json": _json, "csv": _csv}[form](report).encode()
 
 
-def save(report: Report, form: str, path: Path) -> None:
+def save(report: Report, form: str, path: Path, progress: Progress = quiet, *, marked: bool = False) -> None:
+    """Unless it is `marked` as UTF-8, Excel reads CSV in the Windows code page; scripts do not expect the mark."""
+    content = rendered(report, form, progress)
+    write_whole(codecs.BOM_UTF8 * (marked and form == "csv" and not content.isascii()) + content, path)
+
+
+def write_whole(content: bytes, path: Path) -> None:
     """Replace the file only once the new one is whole."""
-    content = rendered(report, form)
     try:
         if path.exists() and not path.is_file():  # a device or a pipe is written to, never replaced
             path.write_bytes(content)
@@ -109,36 +122,6 @@ def _csv(report: Report) -> str:
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(column.key for column in report.columns)
+    writer.writerow(guarded(column.key) for column in report.columns)
     writer.writerows(map(cell, row) for row in report.rows)
     return text.getvalue()
-
-
-def _workbook(report: Report) -> bytes:
-    import xlsxwriter
-
-    rows = [*report.rows, *([report.total] if report.total else [])]
-    if len(rows) + len(report.notes) + 4 > _EXCEL_ROWS:
-        raise DeskError(f"{len(rows):,} rows are more than an Excel sheet holds; write CSV instead")
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        sheet = book.add_worksheet(report.key)
-        heading, dated = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "yyyy-mm-dd"})
-        for across, column in enumerate(report.columns):
-            pattern = "General" if column.places is None else f"#,##{0:.{column.places}f}"
-            numeric = book.add_format({"num_format": pattern})
-            sheet.write_string(0, across, column.title or column.key, heading)
-            sheet.set_column(across, across, 18)
-            for down, row in enumerate(rows, start=1):
-                value = NO_VALUE if _is_nan(row[across]) else row[across]
-                if isinstance(value, dt.date):
-                    sheet.write_datetime(down, across, value, dated)
-                elif isinstance(value, int | float):
-                    sheet.write_number(down, across, value, numeric)
-                elif value:
-                    sheet.write_string(down, across, value)
-        if report.title != report.key:
-            for down, note in enumerate([report.title, *report.notes], start=len(rows) + 2):
-                sheet.write_string(down, 0, note)
-        sheet.freeze_panes(1, 0)
-    return content.getvalue()

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import FIRST_YEAR, Calendar
+from desk.dates.calendars import FIRST_YEAR, NEW_YORK, Calendar
 from desk.dates.tenors import third_wednesday
 from desk.errors import InputError
 from desk.market.checks import HIGHEST_RATE, LOWEST_RATE
@@ -24,6 +24,8 @@ CONVERSION_DATE, CONVERSION_SPREAD, _FIRST_CONVERTED = dt.date(2023, 4, 14), 0.2
 
 _MONTH_LETTERS = "FGHJKMNQUVXZ"
 _CODE = re.compile(f"({ED}|{SR3}|{SR1})[{_MONTH_LETTERS}][0-9]{{2}}")
+_ROOTS = {ED: ED, "GE": ED, SR3: SR3, "SFR": SR3, SR1: SR1, "SER": SR1}
+_ON_SCREEN = re.compile(f"({'|'.join(_ROOTS)}) ?([{_MONTH_LETTERS}]) ?((?:19|20)[0-9]{{2}}|[0-9]{{1,2}})(?: COMDTY)?")
 
 
 def contract_code(text: object, field: str = "term") -> str:
@@ -35,6 +37,28 @@ def contract_code(text: object, field: str = "term") -> str:
             field,
         )
     return code
+
+
+def is_contract(text: str) -> bool:
+    return bool(_ON_SCREEN.fullmatch(text.upper()))
+
+
+def screen_code(text: str, date: dt.date | None, field: str) -> str:
+    """The code of a contract as screens name it: GEZ03, SFRH7 or EDZ3 Comdty. Empty if it is none.
+
+    A year of one digit is the first in which that contract is still trading on the date.
+    """
+    if not (match := _ON_SCREEN.fullmatch(text.upper())):
+        return ""
+    product, letter, digits = _ROOTS[match[1]], match[2], match[3]
+    if digits[1:]:
+        return f"{product}{letter}{digits[-2:]}"
+    if date is None:
+        raise InputError(f"{quoted(text)} needs a trade date to tell its decade, or two digits for its year", field)
+    NEW_YORK.check(date, field)
+    contract = Contract(date.year - 1 + (int(digits) - date.year + 1) % 10, _MONTH_LETTERS.index(letter) + 1, product)
+    expired = contract.year <= date.year and contract.last_trading_day() < date
+    return contract.later(120 * expired).code
 
 
 def check_futures_price(price: float, field: str) -> None:

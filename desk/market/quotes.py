@@ -40,6 +40,12 @@ def kinds_on(curve: str) -> tuple[str, ...]:
     return tuple(kind for kind in KINDS if kind not in TREASURY_KINDS)
 
 
+def unit_of(kind: str, quoted_as: str | None) -> str:
+    if kind == "future" or (quoted_as or QUOTED_AS.get(kind, ("",))[0]) == "price":
+        return "price"
+    return "factor" if kind == "discount" else "bp" if kind in SPREAD_KINDS else "percent"
+
+
 @dataclass(frozen=True)
 class Quote:
     """One input to a curve. The fields are the columns of a quotes file."""
@@ -96,9 +102,7 @@ class Quote:
     @property
     def unit(self) -> str:
         """What `value` is: a `price`, a discount `factor`, a spread in `bp`, or a rate in `percent`."""
-        if self.kind == "future" or self.quoted_as == "price":
-            return "price"
-        return "factor" if self.kind == "discount" else "bp" if self.kind in SPREAD_KINDS else "percent"
+        return unit_of(self.kind, self.quoted_as)
 
     @property
     def instrument(self) -> tuple[object, ...]:

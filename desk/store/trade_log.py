@@ -9,6 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from desk.progress import Progress, quiet, tracked
 from desk.store import tables
 from desk.store.database import Database
 from desk.trades.table import BLANK_ROW, COLUMNS, TradeTable
@@ -64,11 +65,12 @@ class TradeLog:
         found = TradeTable.of_columns(dict(zip(_USUAL, usual, strict=True)), [places[row[0]] for row in extras], sparse)
         return found.take(found.status != CANCELLED) if CANCELLED in sparse["status"] else found
 
-    def versions(self, ids: Collection[str]) -> dict[str, list[TradeVersion]]:
+    def versions(self, ids: Collection[str], progress: Progress = quiet) -> dict[str, list[TradeVersion]]:
         """Of each of these that has ever been booked, oldest first."""
         found: dict[str, list[TradeVersion]] = {}
         facts = _TABLE.c["event", "event_date", "reason", "version", "recorded_at", "recorded_by"]
-        for event, date, reason, number, at, by, *terms in self._rows(sa.select(*facts, *_TABLE.c[COLUMNS]), ids):
+        rows = self._rows(sa.select(*facts, *_TABLE.c[COLUMNS]), ids, progress)
+        for event, date, reason, number, at, by, *terms in rows:
             change = Change(dict(zip(COLUMNS, terms, strict=True)), event, date, reason)
             found.setdefault(terms[0], []).append(TradeVersion(change, number, at, by))
         return found
@@ -91,23 +93,27 @@ class TradeLog:
         matches = (re.fullmatch(f"{prefix}([0-9]+)", row[0]) for row in self._rows(query, None))
         return max((int(match[1]) for match in matches if match), default=0)
 
-    def append(self, changes: Sequence[Change], known: Mapping[str, Sequence[TradeVersion]]) -> None:
+    def append(
+        self, changes: Sequence[Change], known: Mapping[str, Sequence[TradeVersion]], progress: Progress = quiet
+    ) -> None:
         """One change for each trade. `known` has the versions of those that are not new."""
         stamp = {"recorded_at": now(), "recorded_by": _user()}
-        rows = [
-            {**each.row, **stamp, "event": each.event, "event_date": each.date, "reason": each.reason}
-            | {"version": len(known.get(each.row["id"], ())) + 1}
-            for each in changes
-        ]
-        if rows:
-            with self._database.transaction(write=True) as connection:
+        with self._database.transaction(write=True) as connection:
+            for at in range(0, len(changes), _AT_ONCE):
+                progress("Saving trades", at / len(changes))
+                rows = [
+                    {**each.row, **stamp, "event": each.event, "event_date": each.date, "reason": each.reason}
+                    | {"version": len(known.get(each.row["id"], ())) + 1}
+                    for each in changes[at : at + _AT_ONCE]
+                ]
                 connection.execute(sa.insert(_TABLE), rows)
 
-    def _rows(self, query: sa.Select[Any], ids: Collection[str] | None) -> Iterator[Any]:
+    def _rows(self, query: sa.Select[Any], ids: Collection[str] | None, progress: Progress = quiet) -> Iterator[Any]:
         query, wanted = query.order_by(_TABLE.c.number), list(ids or ())
         batches = [query.where(_TABLE.c.id.in_(wanted[at : at + _AT_ONCE])) for at in range(0, len(wanted), _AT_ONCE)]
         with self._database.transaction() as connection:
-            results = [connection.execute(each).all() for each in ([query] if ids is None else batches)]
+            queries = tracked([query] if ids is None else batches, len(batches), progress, "Reading the book", 1)
+            results = [connection.execute(each).all() for each in queries]
         return (row for rows in results for row in rows)
 
 

@@ -3,19 +3,23 @@
 import datetime as dt
 
 from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QIcon, QShowEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QShowEvent
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QProgressBar, QVBoxLayout, QWidget
 
 from desk.logs import log_fault
 from desk.paths import bundled
 from desk.ui.book_files import BookFiles
 from desk.ui.dialogs.market_forms import FixingForm
+from desk.ui.exporting import Exporting
 from desk.ui.filters import matches_nothing
 from desk.ui.headline import Headline
+from desk.ui.importing import Importing
 from desk.ui.menus import Menus
 from desk.ui.settings import Settings
+from desk.ui.table_view import TableView
 from desk.ui.theme import THEMES, apply_theme
 from desk.ui.trading import Trading
+from desk.ui.watching import Watching
 from desk.ui.widgets import Banner, Text, button, sentence, tip
 from desk.ui.worker import Worker
 from desk.ui.workspace import Workspace
@@ -35,7 +39,9 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(bundled("resources") / "icon.svg")))
         self.worker = Worker(self)
         self.files = BookFiles(self, self.worker, self.settings)
-        self.trading = Trading(self)
+        self.trading, self.importing, self.exporting = Trading(self), Importing(self), Exporting(self)
+        self.watching = Watching(self, self.worker, self.settings)
+        self.setAcceptDrops(True)
         self.headline, self.panes = Headline(self.trading.new_trade), Workspace(self.worker, self.settings)
         self.panes.ladder.hedge_wanted.connect(self.trading.book_hedge)
         self.filtered = Banner("FILTER", "warning", button("Show all", self.panes.blotter.clear_filters))
@@ -57,6 +63,7 @@ class MainWindow(QMainWindow):
             self.problems,
             self.cautions,
             self.proxies,
+            self.watching.banner,
             self.outdated,
             self.error,
         ):
@@ -66,7 +73,7 @@ class MainWindow(QMainWindow):
         self._build_status_bar()
         self.menus = Menus(self)
 
-        self.headline.date.chosen.connect(self._go_to_date)
+        self.headline.date.chosen.connect(self.go_to_date)
         self.headline.date.refused.connect(self.error.say)
         self.worker.drawn.connect(self._draw)
         self.worker.outdated.connect(self._mark_outdated)
@@ -97,6 +104,8 @@ class MainWindow(QMainWindow):
         bar.setSizeGripEnabled(False)
         bar.setContentsMargins(6, 0, 6, 0)
         bar.addWidget(self.book_name)
+        self.watching.status.setContentsMargins(0, 0, 12, 0)
+        bar.addPermanentWidget(self.watching.status)
         bar.addPermanentWidget(self.progress)
         bar.addPermanentWidget(self.timing)
 
@@ -107,7 +116,15 @@ class MainWindow(QMainWindow):
     def report_fault(self, error: BaseException) -> None:
         self.error.say(log_fault(error))
 
-    def _go_to_date(self, date: dt.date) -> None:
+    def export_table(self, view: TableView) -> None:
+        self.exporting.table(view)
+
+    def notices(self) -> list[str]:
+        """What the banners say of the figures."""
+        banners = (self.sample, self.filtered, self.problems, self.cautions, self.proxies, self.watching.banner)
+        return [line for each in banners if not each.isHidden() for line in each.message.text().splitlines()]
+
+    def go_to_date(self, date: dt.date) -> None:
         self.error.say("")
         self.worker.tell(lambda book: setattr(book.desk, "date", date))
 
@@ -168,6 +185,17 @@ class MainWindow(QMainWindow):
     def _show_busy(self) -> None:
         self.progress.show()
         self.timing.setText("Working; the figures are not yet current")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        # Never a move, after which the file's own folder could delete it.
+        if self.importing.takes(event.mimeData()) and not QApplication.activeModalWidget():
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self.importing.take(event.mimeData(), "the dropped text")
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

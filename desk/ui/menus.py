@@ -5,7 +5,6 @@ from functools import partial
 from importlib import metadata
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QDialog, QFormLayout, QMenu, QWidget
 
@@ -14,7 +13,6 @@ from desk.ui.dialogs.market_forms import ConvexityForm, FixingForm
 from desk.ui.dialogs.names_form import NamesForm
 from desk.ui.dialogs.setup_forms import CurveForm, HolidayForm, IndexForm
 from desk.ui.widgets import Text, action, button, message_box, row
-from desk.workflows.importing import FILE_KINDS
 from desk.workflows.shorthand import EXAMPLES
 from desk.workflows.snapshots import Snapshot, Snapshots
 
@@ -27,6 +25,8 @@ KEYS = {
     "[ or Ctrl+Down": "Nudge them down a tick",
     "Ctrl+V": "Paste a column of prices, from the selected quote down",
     "Ctrl+C, Ctrl+Shift+C": "Copy the selected cells of any table; with their headings",
+    "Ctrl+I, Ctrl+Shift+V": "Import files; import what is on the clipboard",
+    "Ctrl+Shift+S": "Export the table or the plot that has the focus",
     "Ins, Del": "Add a quote; remove the selected quotes",
     "Ctrl+PgDown, Ctrl+PgUp": "The next and previous curve",
     "Ctrl+Z, Ctrl+Y": "Undo and redo market edits, bookings and events",
@@ -67,10 +67,20 @@ class Menus:
         self._add(samples, "&Eurodollar book of 2003-09-26", partial(files.open_sample, "eurodollar"))
         self._add(samples, "&Textbook $200m swap", partial(files.open_sample, "textbook"))
         file.addSeparator()
-        importing = self._add(file, "&Import CSV…", files.import_files, "Ctrl+I")
-        export = file.addMenu("&Export CSV")
-        for kind in FILE_KINDS:
-            self._add(export, f"&{kind.capitalize()}…", partial(files.export, kind))
+        importing = [
+            self._add(file, "&Import…", window.importing.pick, "Ctrl+I"),
+            self._add(file, "Import from the &clipboard…", window.importing.paste, "Ctrl+Shift+V"),
+            self._add(file, "&Watch a quotes file…", window.importing.pick_watched),
+        ]
+        stop = self._add(file, "S&top watching", window.watching.stop)
+        stop.setEnabled(False)
+        window.watching.toggled.connect(stop.setEnabled)
+        self.export = export = file.addMenu("&Export")
+        export.aboutToShow.connect(lambda: window.exporting.fill(export))
+        for table in (panes.blotter.table.view, panes.fixings.table):
+            action(table, "Import from the clipboard…", window.importing.paste, ["Ctrl+V"], local=True)
+        panes.market.table_pasted.connect(window.importing.paste)
+        action(panes.curve, "Export this plot…", window.exporting.plot, ["Ctrl+Shift+S"], local=True)
         file.addSeparator()
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 
@@ -84,8 +94,7 @@ class Menus:
             *(self._add(trade, text, partial(window.trading.event, name)) for name, text in _EVENTS.items()),
         ]
         for table in (panes.blotter.table.view, panes.history.table):
-            table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-            table.addActions(events)
+            table.insertActions(table.actions()[0], events)
         panes.blotter.table.view.doubleClicked.connect(lambda: window.trading.amend())
         trade.addSeparator()
         self._add(trade, "&Portfolios and counterparties…", lambda: NamesForm(window, window.worker).open())
@@ -130,7 +139,7 @@ class Menus:
         self._add(helping, "&Shorthand", partial(_show_table, window, "Shorthand", EXAMPLES), "Shift+F1")
         self._add(helping, "&About SwapDesk", partial(_show_about, window))
 
-        self._need_a_book = [importing, export.menuAction(), *trade.actions(), *market.actions()]
+        self._need_a_book = [*importing, export.menuAction(), *trade.actions(), *market.actions()]
         for each in self._need_a_book:
             each.setEnabled(False)
 

@@ -18,9 +18,12 @@ class Settings:
         saved = str(self._file.value(key))
         return saved if saved in choices else choices[0]
 
-    def words(self, key: str) -> list[str]:
+    def text(self, key: str) -> str:
         saved = self._file.value(key)
-        return saved.split() if isinstance(saved, str) else []
+        return saved if isinstance(saved, str) else ""
+
+    def words(self, key: str) -> list[str]:
+        return self.text(key).split()
 
     def layout(self, key: str) -> QByteArray:
         saved = self._file.value(key)

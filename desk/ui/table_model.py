@@ -22,6 +22,7 @@ class Heading:
     hint: str = ""
     right: bool = True  # a column of figures: aligned right, and widened rather than cut short
     stretch: int = 1  # its share of spare width
+    drawn: bool = False  # it has bars, and nothing to export
 
 
 class Cell(NamedTuple):
@@ -51,6 +52,7 @@ class TableModel(QAbstractTableModel):
         self.when_empty = ""  # shown in place of rows
         self.total: list[Cell] = []  # pinned under the rows; its first cell may run on into empty ones
         self.total_hint = ""
+        self.caveat = ""  # what the reader of an export must know of its rows
         self._painted: dict[tuple[int, int], str] = {}
         self._before: dict[tuple[int, int], str] = {}
         self._fade = QTimer(self, singleShot=True, interval=_FLASH)
@@ -101,7 +103,7 @@ class TableModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
-            return self.cell(index.row(), index.column()).text
+            return str(self.cell(index.row(), index.column()).text)
         if role == Qt.ItemDataRole.ToolTipRole:
             return tip(self.hint(index.row(), index.column()))
         return None

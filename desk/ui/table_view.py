@@ -2,7 +2,7 @@
 
 from itertools import accumulate
 
-from PySide6.QtCore import QItemSelectionModel, QRect, Qt, QTimer
+from PySide6.QtCore import QItemSelectionModel, QObject, QRect, Qt, QTimer
 from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -89,10 +89,20 @@ class TableView(QTableView):
         self._dragged: set[int] = set()
         self._fitting = False
         action(self, "Copy with headings", lambda: self.copy(headings=True), ["Ctrl+Shift+C"], local=True)
+        action(self, "Export this table…", self._export, ["Ctrl+Shift+S"], local=True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         model.modelReset.connect(self._fit_columns)
         model.headerDataChanged.connect(self._fit_columns)
         self.horizontalScrollBar().valueChanged.connect(lambda: self.viewport().update())
         self._fit_columns()
+
+    def _export(self) -> None:
+        """The main window does it, for a table in a dialog or a floating pane too."""
+        owner: QObject | None = self
+        while owner and not hasattr(owner, "export_table"):
+            owner = owner.parent()
+        if owner:
+            owner.export_table(self)  # type: ignore[attr-defined]
 
     def label_span(self, row: int) -> int:
         """The last of the empty cells after a row's first."""

@@ -3,7 +3,8 @@
 import queue
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -65,7 +66,7 @@ class Worker(QThread):
         self._view = View()
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
         self._outcomes: deque[_Outcome] = deque()
-        self._stopped = False
+        self._stopped = self._held = False
         self._unreadable = False  # at the last look
         # These two belong to the worker's thread.
         self._book: Snapshots | None = None
@@ -122,9 +123,21 @@ class Worker(QThread):
         work: Callable[[Snapshots], _T],
         done: Callable[[_T], object] | None = None,
         refused: Refused | None = None,
+        *,
+        redraws: bool = True,
     ) -> None:
         """Run on whichever date is open by then."""
-        self._submit(_Job(lambda: work(self._open_book()), done, refused))
+        self._submit(_Job(lambda: work(self._open_book()), done, refused, redraws))
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Nothing is drawn or answered meanwhile, though events are processed."""
+        self._held = True
+        try:
+            yield
+        finally:
+            self._held = False
+            self._ready.emit()
 
     def look(self, **choices: Any) -> None:
         """Change fields of the View."""
@@ -156,6 +169,8 @@ class Worker(QThread):
             self._submit(_Job(lambda: self._open_book().catch_up(), refused=failed, redraws=again))
 
     def _deliver(self) -> None:
+        if self._held:
+            return
         outcomes = [self._outcomes.popleft() for _ in range(len(self._outcomes))]
         if self._stopped or not outcomes:
             return

@@ -5,16 +5,18 @@ import os
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from desk.errors import DeskError, IncompleteWarning
 from desk.files import layouts
-from desk.files.reports import Report, save
+from desk.files.reading import File
+from desk.files.reports import Report, form_of, save
 from desk.market.checks import a_date, decimal_rate, finite, one_of
 from desk.market.convexity import HullWhite
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
+from desk.progress import Progress, quiet
 from desk.risk.deals import valued_alone
 from desk.risk.valuation import Valuation
 from desk.store.repository import Repository
@@ -25,8 +27,10 @@ from desk.trades.trade import Trade
 from desk.workflows import market_edits, setup_edits
 from desk.workflows.desk_base import no_quotes
 from desk.workflows.desk_trading import Trading
-from desk.workflows.importing import FILE_KINDS, Import, ImportSummary
+from desk.workflows.importing import FILE_KINDS, ImportSummary, Plan, carry_out, options_of, read_files
+from desk.workflows.reports import REPORTS
 from desk.workflows.session import Session, Step
+from desk.workflows.watching import QuotesWatch
 
 _Path = str | os.PathLike[str]
 
@@ -170,15 +174,31 @@ class Desk(Trading):
 
     # Files.
 
-    def import_files(self, *files: _Path, skip_bad: bool = False) -> ImportSummary:
-        """Store CSV files. A bad row stops them all, unless `skip_bad`."""
-        pending = Import(map(Path, files))
-        with self._session.book.writing():
-            return pending.store(self._session.book, skip_bad=skip_bad)
+    def import_files(
+        self, *files: _Path, skip_bad: bool = False, dry_run: bool = False, progress: Progress = quiet, **options: Any
+    ) -> ImportSummary:
+        """Store files of any kind. A bad row stops them all, unless `skip_bad`. A `dry_run` stores nothing."""
+        book = self._session.book
+        plan = Plan(read_files(map(File.at, files), options_of(options), book, progress), book, progress)
+        if dry_run:
+            plan.check(skip_bad=skip_bad)
+            return plan.summary
+        return carry_out(plan, book, progress, skip_bad=skip_bad).summary
+
+    def watch(self, file: _Path, **options: Any) -> QuotesWatch:
+        """Follow a quotes file, with the options of an import."""
+        return QuotesWatch(self._session, Path(file), options_of(options))
 
     def export(self, kind: str, file: _Path, *, date: dt.date | str | None = None) -> None:
-        """Write one kind of file, as CSV that imports again. `date` picks one date's quotes or trades."""
-        save(export_report(self, kind, None if date is None else a_date(date, "date")), "csv", Path(file))
+        """Write a kind of record, or a report, as CSV; or as Excel if the name ends in .xlsx."""
+        day = None if date is None else a_date(date, "date")
+        if (kind := one_of(kind, (*FILE_KINDS, *REPORTS), "kind")) in FILE_KINDS:
+            report = export_report(self, kind, day)
+        elif day in (None, self.date):
+            report = REPORTS[kind](_warned(Valuation(self._quoted())))
+        else:
+            raise DeskError(f"a report is of the market date, {self.date}; set the desk's date first")
+        save(report, form_of(Path(file)), Path(file))
 
     def _edit(self, make: Callable[[Market], Step]) -> Valuation:
         self._session.edit(make)

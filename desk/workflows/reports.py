@@ -2,8 +2,9 @@
 
 import datetime as dt
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -207,6 +208,19 @@ def curve_report(valuation: Valuation, name: str, at: Sequence[dt.date | str] | 
     shape = facts["interpolation"] = valuation.interpolation(name)
     notes = ["", f"Zero rates are continuously compounded, ACT/365F. The interpolation is {shape}."]
     return Report(f"{name.upper()} curve on {valuation.date}", "points", columns, rows, facts, notes=notes)
+
+
+REPORTS: dict[str, Callable[[Valuation], Report]] = {
+    "value": value_report,
+    "ladder": ladder_report,
+    "flows": flows_report,
+    "flows as bonds": partial(flows_report, principal=True),
+    "flows as fras": fra_report,
+    "legs": legs_report,
+    "bonds": bonds_report,
+    "futures": futures_report,
+    "market": market_report,
+}
 
 
 def _percent(rate: float | None) -> float | None:

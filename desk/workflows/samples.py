@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from desk.errors import BookError, DeskError
+from desk.files.reading import File, Options
 from desk.paths import bundled, user_folder
 from desk.store.repository import Repository
-from desk.workflows.importing import Import
+from desk.workflows.importing import Plan, read_files
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,11 @@ def copy_sample(name: str, book: str | Path) -> Path:
     try:
         if not repository.created:
             raise BookError(f"{repository.path} already exists; a sample goes into a new book")
-        files = Import(sorted((bundled("resources") / "samples" / name).glob("*.csv")))
+        files = map(File.at, sorted((bundled("resources") / "samples" / name).glob("*.csv")))
         with repository.writing():
-            files.store(repository, skip_bad=False)
+            plan = Plan(read_files(files, Options(), repository), repository)
+            plan.check(skip_bad=False)
+            plan.store(repository)
             repository.mark_as_sample(name)
     except BaseException:
         repository.abandon()

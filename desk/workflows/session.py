@@ -90,6 +90,10 @@ class Session:
         """Save the step that `make` works out from the current market, as one that can be undone."""
         self._remember(self._apply(make))
 
+    def feed(self, edit: MarketEdit) -> None:
+        """Save what a feed has sent. Undo is left to the user's own steps."""
+        self._apply(lambda _: Step("feed", edit))
+
     def change_trades(self, make: Callable[[], TradeStep]) -> TradeStep:
         """Likewise. `make` runs with other writers locked out."""
         step, back = self._apply_to_trades(make)

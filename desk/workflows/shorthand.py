@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from desk.errors import InputError
 from desk.files.term_cells import FACTS, TERM_COLUMNS
+from desk.market.contracts import screen_code
 from desk.market.market import Market
 from desk.text import listed, quoted
 from desk.trades.trade import PRODUCTS, SECURITIES
@@ -44,7 +45,6 @@ _WORDS: dict[str, tuple[str, str]] = {
 }
 _INDEXES = {"libor": "LIBOR-3M", "ois": "SOFR", "ff": "FEDFUNDS", "tbill": "TBILL-3M"}
 _FILLERS = ("at", "for", "on", "of", "to", "vs", "with", "fixed", "lots", "contracts")
-_ROOTS = {"ge": "ed", "sfr": "sr3", "ser": "sr1"}  # as on screens
 # They speak of the deal, so they must never be taken for part of a name.
 _JARGON = re.compile(
     r"[tl]|.*[+/=%].*|(semi-?)?annual(ly)?|semi|quarterly|monthly|money|bond|basis|float(ing)?|mid|bid|offer|ask|flat"
@@ -151,10 +151,8 @@ class Shorthand:
             return dict(zip(("index", "other_index"), indexes, strict=False)) | (
                 {"type": "basis"} if indexes[1:] else {}
             )
-        if match := re.fullmatch("(ed|ge|sr[13]|s[ef]r)([a-z])([0-9]{1,2})", text):
-            now = self._market.date.year  # one digit is the next year that ends in it
-            year = match[3] if match[3][1:] else f"{(now + (int(match[3]) - now) % 10) % 100:02}"
-            return {"type": "future", "contract": f"{_ROOTS.get(match[1], match[1])}{match[2]}{year}".upper()}
+        if re.fullmatch("(ed|ge|sr[13]|s[ef]r)[a-z][0-9]{1,2}", text):
+            return {"type": "future", "contract": screen_code(text, self._market.date, "line") or text.upper()}
         if match := re.fullmatch("([0-9]{1,3})x([0-9]{1,3})", text):
             start, end = int(match[1]), int(match[2])
             if end <= start:

@@ -1,5 +1,6 @@
 """What a trader types or pastes, read as prices."""
 
+import re
 from collections.abc import Sequence
 
 from desk.errors import InputError
@@ -15,6 +16,15 @@ def short_name(kind: str, term: str) -> str:
     return term if kind == "future" else f"{kind.capitalize()} {term}"
 
 
+def needs_import(text: str, market: Market) -> bool:
+    """Whether a paste is a table: it has more than names and values, or none of its names is in the grid."""
+    rows = [line.rstrip().split("\t") for line in text.splitlines()[:1_000] if line.strip()]
+    known = {name.lower() for q in market.quotes.values() for name in (q.name, short_name(q.kind, q.term))}
+    if all(len(row) == 1 for row in rows):
+        return any(re.search(r"[A-Za-z].*[,; ].*[0-9]", row[0]) for row in rows)
+    return any(len(row) > 2 for row in rows) or not any(row[0].strip().lower() in known for row in rows)
+
+
 def pasted_cells(text: str, below: Sequence[Quote], market: Market) -> dict[str, str]:
     """Each quote's text from a spreadsheet's cells.
 
@@ -24,8 +34,6 @@ def pasted_cells(text: str, below: Sequence[Quote], market: Market) -> dict[str,
     if not rows:
         raise InputError("there is nothing to paste")
     width = max(map(len, rows))
-    if width > 2:
-        raise InputError(f"the clipboard has {width} columns; copy one of values, or two of names and values")
     if width == 1:
         if len(rows) > len(below):
             raise InputError(

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QDialog, QLineEdit
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit
 
 from desk import Desk
 from desk.ui.main_window import MainWindow
@@ -123,3 +123,15 @@ def trader(launch, textbook):
 @pytest.fixture
 def dealer(launch, eurodollar):
     return launch(eurodollar.path)
+
+
+@pytest.fixture
+def pick(monkeypatch):
+    """What the user picks in the next file dialog."""
+
+    def pick(*paths):
+        for name in ("getOpenFileName", "getSaveFileName"):
+            monkeypatch.setattr(QFileDialog, name, lambda *_, **__: (str(paths[0]), ""))
+        monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path) for path in paths], ""))
+
+    return pick

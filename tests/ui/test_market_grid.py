@@ -86,8 +86,7 @@ def test_a_paste_is_one_step(trader, text, prices):
     [
         ("98.8\n9875\n", "EDH04: 9875"),
         ("98\n" * 26, "26 rows"),
-        ("a\tb\tc", "3 columns"),
-        ("EDZ33\t98", "no quote"),
+        ("EDZ03\t98.8\nEDZ33\t98", "no quote"),
         ("", "nothing"),
     ],
 )

@@ -12,18 +12,6 @@ from desk.ui.theme import THEMES, colour
 from desk.workflows.snapshots import Snapshots
 
 
-@pytest.fixture
-def pick(monkeypatch):
-    """What the user picks in the next file dialog."""
-
-    def pick(*paths):
-        for name in ("getOpenFileName", "getSaveFileName"):
-            monkeypatch.setattr(QFileDialog, name, lambda *_, **__: (str(paths[0]), ""))
-        monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path) for path in paths], ""))
-
-    return pick
-
-
 def test_the_first_launch_opens_a_marked_sample_and_the_next_carries_on(launch):
     user = launch()
     assert "(sample) - SwapDesk" in user.window.windowTitle()
@@ -51,12 +39,13 @@ def test_new_import_export_samples_and_recent_books(launch, pick, tmp_path):
     assert (user.window.windowTitle(), user.window.sample.isVisible()) == ("R&D.db - SwapDesk", False)
     assert "Ctrl+T" in user.blotter.model.when_empty
     pick(*(bundled("resources") / "samples/textbook").glob("*.csv"))
-    user.choose("Import CSV…")
-    assert "trades: 1 new" in user.dialog().text()
-    user.dialog().accept()
+    user.choose("Import…")
+    assert "trades: 1 new" in user.dialog().message.text()
+    user.press("Return")
     assert (user.headline("pv"), user.headline("change")) == ("245,639", "0")
     pick(tmp_path / "out.csv")
-    user.choose("Trades…")
+    user.window.menus.export.aboutToShow.emit()
+    user.choose("Trades, to import again…")
     assert "ABC Corp" in (tmp_path / "out.csv").read_text()
     user.choose("Textbook $200m swap")
     assert (user.headline("pv"), user.window.sample.isVisible()) == ("245,639", True)
@@ -70,7 +59,7 @@ def test_new_import_export_samples_and_recent_books(launch, pick, tmp_path):
 
 @pytest.mark.parametrize(
     ("item", "reason"),
-    [("Open book…", "not a SwapDesk book"), ("New book…", "already exists"), ("Import CSV…", "header")],
+    [("Open book…", "not a SwapDesk book"), ("New book…", "already exists")],
 )
 def test_a_refused_file_leaves_the_book_open(trader, pick, write, item, reason):
     pick(write("not,a,book"))

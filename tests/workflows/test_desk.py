@@ -32,6 +32,7 @@ def test_the_public_names():
         "Swap",
         "TermIndex",
         "Valuation",
+        "save_plot",
     ]
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
 

@@ -1,6 +1,10 @@
-import pytest
+import itertools
+import zipfile
 
-from desk import DeskError, HullWhite, IncompleteWarning, Quote
+import pytest
+from python_calamine import CalamineWorkbook
+
+from desk import Desk, DeskError, HullWhite, IncompleteWarning, Quote
 from tests.books import LIBOR, D, swap
 
 QUOTES = "date,curve,kind,term,quote"
@@ -90,3 +94,91 @@ def test_an_import_names_what_it_replaces_removes_and_cannot_use(eurodollar, wri
         "quotes stored but not used: EDU03 on 2003-09-26 (it left the curve on its last trading day, 2003-09-15)",
         "trades amended from 2003-09-26: T1 (rate)",
     ]
+
+
+TRADES = "id,side,notional,effective,maturity,rate,index"
+SWAP = "pay,5000000,2003-09-30,2008-09-30,3.39,LIBOR-3M"
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_every_digit_and_name_comes_back_and_a_second_import_writes_nothing(sofr, empty, tmp_path, ending):
+    sofr.book("rec 10m 5y par", id="007", counterparty="=1+1", portfolio="'=Total")
+    sofr.amend("007", rate=0.1 / 3)
+    files = [tmp_path / f"{kind}.{ending}" for kind in (*KINDS, "indexes")]
+    for file in files:
+        sofr.export(file.stem, file)
+    empty.import_files(*files)
+    assert (empty.trade("007").counterparty, empty.trade("007").portfolio) == ("=1+1", "'=Total")
+    assert empty.valuation().trades.pv == pytest.approx(sofr.valuation().trades.pv, abs=1e-6)
+    for desk in (sofr, empty):
+        content, again = desk.path.read_bytes(), desk.import_files(*files)
+        assert not again.new and not again.changed
+        assert desk.path.read_bytes() == content
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_an_export_of_tiny_rates_raises_no_question(empty, write, tmp_path, ending):
+    empty.import_files(write(TRADES, f"T1,{SWAP.replace('3.39', '-0.05%')}"))
+    empty.export("trades", file := tmp_path / f"out.{ending}")
+    assert str(empty.import_files(file)) == "trades: 1 unchanged"
+
+
+def test_a_workbook_has_numbers_dates_and_no_formulas(textbook, tmp_path):
+    textbook.amend("T1", counterparty='=HYPERLINK("x")')
+    textbook.export("value", file := tmp_path / "value.xlsx")
+    header, row, total = CalamineWorkbook.from_path(file).get_sheet_by_index(0).to_python()[:3]
+    cells = dict(zip(header, row, strict=True))
+    assert (cells["Counterparty"], cells["Maturity"]) == ('=HYPERLINK("x")', D("2008-09-26"))
+    assert cells["PV $"] == total[header.index("PV $")] == pytest.approx(textbook.valuation().pv, abs=1e-8)
+    assert b"<f>" not in zipfile.ZipFile(file).read("xl/worksheets/sheet1.xml")
+
+
+def test_a_mapping_is_remembered_for_its_header_and_can_be_changed(empty, write):
+    file = write("Nr,Way,Qty,From,To,Level,Ref rate,Desk", f"T1,{SWAP},Flow")
+    columns = dict(zip(("Nr", "Way", "Qty", "From", "To", "Level", "Ref rate"), TRADES.split(","), strict=True))
+    with pytest.raises(DeskError, match="no file has the heading 'Dsk'"):
+        empty.import_files(file, columns=columns | {"Dsk": "portfolio"})
+    assert "columns passed over: Desk" in empty.import_files(file, columns=columns).notes[0]
+    with Desk.open(empty.path) as desk:
+        assert str(desk.import_files(file)) == "trades: 1 unchanged"
+        desk.import_files(file, columns={"desk": "portfolio"})
+        assert str(desk.import_files(file)) == "trades: 1 unchanged"
+        assert next((each.event, each.reason, each.summary) for each in desk.history()) == (
+            "amend",
+            "imported",
+            "portfolio none → Flow",
+        )
+
+
+def test_an_amending_file_amends_once_though_the_trade_has_a_fee(textbook, tmp_path):
+    textbook.novate("T1", "XYZ", fee=100)
+    textbook.export("trades", file := tmp_path / "trades.csv")
+    file.write_text(
+        "".join(f"{line.rpartition(',')[0]}\n" for line in file.read_text().replace("3.39", "3.4").splitlines())
+    )
+    assert [str(textbook.import_files(file)) for _ in range(2)] == ["trades: 1 changed", "trades: 1 unchanged"]
+    assert textbook.trade("T1").fees[0][1] == 100
+
+
+def test_an_import_that_is_stopped_at_any_point_stores_nothing(eurodollar, write):
+    files = (
+        write(TRADES, *(f"N{n},{SWAP}" for n in range(600)), name="trades.csv"),
+        write(QUOTES, "2003-09-29,LIBOR-3M,future,EDZ03,98.8"),
+    )
+    content, stages = eurodollar.path.read_bytes(), []
+    assert str(eurodollar.import_files(*files, dry_run=True)) == "trades: 600 new; quotes: 1 new"
+    for allowed in itertools.count():
+        stages.clear()
+
+        def progress(stage, share, allowed=allowed):
+            stages.append(stage)
+            if len(stages) > allowed:
+                raise KeyboardInterrupt
+
+        try:
+            eurodollar.import_files(*files, progress=progress)
+            break
+        except KeyboardInterrupt:
+            assert eurodollar.path.read_bytes() == content
+    assert stages.count("Saving trades") == 2
+    assert eurodollar.trade("N599")

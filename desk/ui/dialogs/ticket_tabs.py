@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout,
 
 from desk.risk.ladder import CONTRACTS
 from desk.risk.valuation import Valuation
-from desk.text import figure
+from desk.text import figure, with_unit
 from desk.ui.dialogs.schedule_editor import ScheduleEditor
 from desk.ui.dialogs.terms_form import TermsForm
 from desk.ui.dialogs.ticket_fields import FLOATING, PAIR, SHAPE, SOLVER
@@ -74,7 +74,7 @@ class BeforeAndAfter(TableModel):
             self.total = [
                 label,
                 money(added.parallel_delta),
-                Cell(f"{figure(sum(lots))} lots") if lots else BLANK,
+                Cell(with_unit(figure(sum(lots)), "lots")) if lots else BLANK,
                 money(book.parallel_delta),
                 money(after),
             ]

@@ -31,7 +31,9 @@ _GROUPS = {
     "By maturity year": "year",
 }
 _DETAILS_WIDTH = 530
-_NO_TRADES = "This book has no trades yet.\nBook one with New trade (Ctrl+T), or import a CSV file (Ctrl+I)."
+_NO_TRADES = (
+    "This book has no trades yet.\nBook one with New trade (Ctrl+T), or import a file: press Ctrl+I, or drop it here."
+)
 
 
 class BlotterPane(Pane):
@@ -80,7 +82,6 @@ class BlotterPane(Pane):
         action(view, "Clear selection", view.clearSelection, ["Esc"], local=True)
         view.horizontalHeader().setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         view.horizontalHeader().customContextMenuRequested.connect(lambda: self.columns.popup(QCursor.pos()))
-        view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._offer_columns()
         self._filter()
         self.model.reordering.connect(self._remember_selection)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from desk.text import NO_VALUE, exact, figure
+from desk.text import NO_VALUE, exact, figure, with_unit
 from desk.ui.table_model import BLANK, Cell, Heading, money
 from desk.workflows.snapshots import Snapshot
 from desk.workflows.wording import basis_points
@@ -57,7 +57,7 @@ def trade_cell(snapshot: Snapshot, key: str, at: int, value: Any) -> Cell:
             return BLANK
         case "rate" | "par_rate" if np.isnan(trades.rate[at]):
             spread = figure(1e4 * (trades.spread[at] if key == "rate" else value), 2)
-            return Cell(spread, "dim") if spread == NO_VALUE else Cell(f"{spread} bp")
+            return Cell(spread, "dim") if spread == NO_VALUE else Cell(with_unit(spread, "bp"))
         case "rate":
             return Cell(exact(100 * value, 4))
         case "par_rate":
@@ -80,7 +80,7 @@ def _futures_cell(snapshot: Snapshot, key: str, at: int) -> Cell:
         )
     if key == "par_rate":
         return Cell(NO_VALUE, "dim") if future.price is None else Cell(exact(future.price, 4))
-    lots = f"{figure(abs(future.lots))} lot{'s' * (abs(future.lots) > 1)}"
+    lots = with_unit(figure(abs(future.lots)), "lots" if abs(future.lots) > 1 else "lot")
     return Cell({"notional": lots, "rate": exact(future.entry, 4)}.get(key, ""))
 
 

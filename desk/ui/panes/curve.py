@@ -27,7 +27,7 @@ _LINES = {
     "par": "The standard swap from spot to the date. On the Treasury curve, a bond. Points are the quotes.",
 }
 _SPANS = {"All years": np.inf, "10 years": 10.0, "5 years": 5.0, "2 years": 2.0}
-_ALL = "All curves"
+ALL_CURVES = "All curves"
 _CURVE_COLOURS = ("forward", "zero", "par", "loss", "#a371f7", "#d8649f", "#2aa9b5", "dim")
 _HINT = "Point at the curves to read them"
 
@@ -55,6 +55,9 @@ class CurvePane(Pane):
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.ci.setContentsMargins(2, 4, 10, 0)
         self.canvas.ci.setSpacing(4)
+        self.canvas.setAcceptDrops(False)  # the window takes files that are dropped here
+        self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._rates, self._moves = self.canvas.addPlot(0, 0), self.canvas.addPlot(1, 0)
         self._moves.setMaximumHeight(92)
         self._rates.getAxis("bottom").setStyle(showValues=False)
@@ -127,20 +130,31 @@ class CurvePane(Pane):
             chosen = self._wanted if self._wanted in snapshot.plots else self.curve.currentText()
             with QSignalBlocker(self.curve):
                 self.curve.clear()
-                self.curve.addItems([*snapshot.plots, *[_ALL] * (len(snapshot.plots) > 1)])
+                self.curve.addItems([*snapshot.plots, *[ALL_CURVES] * (len(snapshot.plots) > 1)])
                 self.curve.setCurrentText(chosen)
             self.curve.setVisible(len(snapshot.plots) > 1)
         self._plots = dict(snapshot.plots)
         self._shapes = {name: snapshot.valuation.interpolation(name) for name in self._plots}
         self._plot()
 
+    def strip_for_print(self) -> bool:
+        """Hide the controls, and the strip of edits if there are none. Returns whether old curves are dashed."""
+        for control in (self.curve, self.span, self.readout):
+            control.hide()
+        plots = [plot for plot in (self._compared().values() or [self._leading()]) if plot]
+        if not any(plot.before for plot in plots):
+            self.canvas.ci.removeItem(self._moves)
+            self._rates.getAxis("bottom").setStyle(showValues=True)
+            self._rates.getAxis("bottom").setLabel("Years", color=colour("dim").name())
+        return not self.forwards and any(plot.before for plot in plots)
+
     def choose(self, curve: str) -> None:
         self._wanted = curve
-        if self.curve.currentText() != _ALL:
+        if self.curve.currentText() != ALL_CURVES:
             self.curve.setCurrentText(curve)
 
     def _compared(self) -> dict[str, CurvePlot]:
-        return self._plots if self.curve.currentText() == _ALL else {}
+        return self._plots if self.curve.currentText() == ALL_CURVES else {}
 
     def _leading(self) -> CurvePlot | None:
         """The curve that is shown; of several, the longest."""

@@ -144,7 +144,7 @@ def _yield_rows(bonds: Sequence[BondFigures]) -> list[list[Cell]]:
             lines[label] = [None if value is None else figure(scale * value, places) for value in values]
         lines["Settles"] = [bond and str(bond.settlement) for bond in pair]
         rows += [
-            [Cell(name), Cell(label), *(Cell(str(text or "")) for text in texts)]
+            [Cell(name), Cell(label), *(Cell(text or "") for text in texts)]
             for label, texts in lines.items()
             if any(texts)
         ]

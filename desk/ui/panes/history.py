@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from desk.text import counted
+from desk.text import counted, figure
 from desk.ui.panes.pane import Pane
 from desk.ui.table_model import Cell, Heading, TableModel
 from desk.ui.table_view import TableView
@@ -31,7 +31,7 @@ class HistoryModel(TableModel):
     def cell(self, row: int, column: int) -> Cell:
         event = self.events[row]
         texts = (
-            *(f"{event.recorded_at:%Y-%m-%d %H:%M:%S}", event.recorded_by, event.id, str(event.version)),
+            *(f"{event.recorded_at:%Y-%m-%d %H:%M:%S}", event.recorded_by, event.id, figure(event.version)),
             *(event.event.capitalize(), str(event.date or "its start"), event.summary, event.reason),
         )
         return Cell(texts[column], "dim" if column == 5 and not event.date else "text")
@@ -64,6 +64,7 @@ class HistoryPane(Pane):
         more = f". These are the last {MOST_EVENTS}; swapdesk history has them all" * (
             len(snapshot.history) == MOST_EVENTS
         )
+        self.model.caveat = f"{whose}{more}."
         self.caption.setText(f"{whose}{more}. The Trade menu acts on a selected row.")
         self._all.setVisible(bool(chosen))
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import Signal
 from desk.market.quotes import TREASURY_KINDS
 from desk.risk.ladder import CONTRACTS, LadderRow, Subtotal, by_curve, subtotals
 from desk.risk.valuation import Valuation, nothing_valued
-from desk.text import counted, figure
+from desk.text import counted, figure, shown_as
 from desk.ui.filters import matches_nothing
 from desk.ui.panes.pane import Pane
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
@@ -33,7 +33,7 @@ def _headings(widest_name: str) -> tuple[Heading, ...]:
         Heading("Hedge", "-$000.0m", _HEDGE_HINT, stretch=0),
         Heading("Held", "-0,000", "Contracts in the book.", stretch=0),
         Heading("To trade", "-0,000", "Contracts: the hedge less those held.", stretch=0),
-        Heading("Bars", "", "Each quote's delta, on one scale.", right=False),
+        Heading("Bars", "", "Each quote's delta, on one scale.", right=False, drawn=True),
     )
 
 
@@ -144,7 +144,7 @@ def hedge_cell(line: LadderRow, column: str) -> Cell:
         return money(lots)
     size = abs(lots)
     dollars = f"${size / 1e6:,.1f}m" if size >= 1e6 else f"${size / 1e3:,.0f}k" if size >= 1e3 else f"${size}"
-    return Cell(f"-{dollars}", "loss") if lots < 0 else Cell(dollars)
+    return Cell(shown_as("-" * (lots < 0) + dollars, lots, 0, "$ of notional"), "loss" if lots < 0 else "text")
 
 
 def _contracts(part: Subtotal, column: str) -> Cell:

@@ -18,7 +18,7 @@ from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
 from desk.workflows.session import Session
 from desk.workflows.snapshots import Snapshot
-from desk.workflows.typed import pasted_cells, typed_convexity, typed_value
+from desk.workflows.typed import needs_import, pasted_cells, typed_convexity, typed_value
 
 _HINT = "Type a price, or nudge it with [ and ]"
 
@@ -26,6 +26,7 @@ _HINT = "Type a price, or nudge it with [ and ]"
 class MarketPane(Pane):
     edit_sent = Signal()
     curve_chosen = Signal(str)
+    table_pasted = Signal()  # more than prices for the quotes that are here
 
     def __init__(self, worker: Worker) -> None:
         super().__init__("Market")
@@ -139,7 +140,10 @@ class MarketPane(Pane):
             self._edit(lambda desk: desk.nudge(*names, ticks=ticks), names)
 
     def paste(self) -> None:
-        if not (snapshot := self._worker.snapshot) or not self.model.count:
+        if not (snapshot := self._worker.snapshot):
+            return
+        if not self.model.count or needs_import(QApplication.clipboard().text(), snapshot.market):
+            self.table_pasted.emit()
             return
         below = [line.quote for line in self.model.rows[min(self.grid.selected_rows(), default=0) :]]
         try:

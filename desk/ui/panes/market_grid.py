@@ -26,7 +26,6 @@ class MarketGrid(TableView):
         self.stepped_from: tuple[str, int] | None = None  # the cell that Enter left, until the cursor moves again
         self.setItemDelegate(_Editor(self))
         self.setSelectionBehavior(TableView.SelectionBehavior.SelectItems)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.selectionModel().currentChanged.connect(self._forget_step)
 
     def editor(self) -> QLineEdit | None:

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from desk.market.indexes import TREASURY
 from desk.market.quotes import Quote
 from desk.pricing.curve_views import QuoteRow
-from desk.text import exact, figure, plain, thirty_seconds
+from desk.text import exact, figure, plain, shown_as, thirty_seconds, with_unit
 from desk.ui.table_model import BLANK, Cell, Heading, Index, TableModel
 from desk.ui.theme import PACK_COLOURS
 from desk.ui.widgets import sentence
@@ -84,7 +84,8 @@ class MarketModel(TableModel):
         if column == NAME:
             return Cell(self._name(line), "dim" if line.unused else "text", PACK_COLOURS.get(line.pack, ""), True)
         if column == PRICE:
-            text = _in_32nds(quote) or exact(quote.value, places) + " bp" * (quote.unit == "bp")
+            text = with_unit(exact(quote.value, places), "bp") if quote.unit == "bp" else exact(quote.value, places)
+            text = shown_as(fraction, quote.value, 8) if (fraction := _in_32nds(quote)) else text
             return Cell(text, "dim" if line.unused else "accent", refused=refused)
         if column == CHANGE:
             before = self._snapshot.before.quotes.get(quote.name) if self._snapshot else None

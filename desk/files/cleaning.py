@@ -1,0 +1,123 @@
+"""Put a table's cells in the clean form: ISO dates, plain numbers in their columns' units, and standard words."""
+
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from functools import cache, partial
+
+from desk.errors import InputError
+from desk.files.headers import Table
+from desk.files.reading import Heading, Reading
+from desk.files.sheets import Cell, Sheet, shown
+from desk.files.term_cells import COUNTS, IN_DOLLARS, IN_PERCENT
+from desk.files.workbooks import UNCALCULATED
+from desk.files.written_dates import date_of, order_of
+from desk.files.written_numbers import POINT, SCALES, mark_of, number_of
+from desk.files.written_words import INDEX_COLUMNS, WORD_COLUMNS, key_of, word_of
+from desk.text import quoted
+
+AMOUNTS = IN_DOLLARS
+RATES = (*IN_PERCENT, "coupon")
+SPREADS = ("spread_bp", "credit_spread_bp", "convexity_bp", "proxy_spread_bp")
+_PRICES = ("quote", "bid", "ask", "price")
+_COUNTS = (*COUNTS, "spot_days")
+_PAST = ("date", "trade_date")
+_DATES = (*_PAST, "effective", "maturity", "first_regular", "last_regular", "settlement", "start", "end")
+_NAMES = ("id", "portfolio", "counterparty", "sector", "term")
+_ERROR = re.compile(rf"#(N/A.*|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!?|##+)|{UNCALCULATED}")
+_THIRTY_SECONDS = re.compile(r"[0-9]{1,3}-[0-9]{2}[0-9+]?")
+_SCALED_TITLE = re.compile(r"(?i)\b(thousands|millions|billions|mm|000s)\b|\$ ?m\b")
+_CLEARLY_BP = 3  # a spread of this many percent is rare enough for a bare one to be in basis points
+
+
+class Cleaner:
+    """Making one settles how the table writes its dates and numbers, or leaves questions."""
+
+    def __init__(self, table: Table, sheet: Sheet, reading: Reading) -> None:
+        self._table, self._reading = table, reading
+        self._order = order_of(self._distinct(_DATES), reading)
+        small, large = self._distinct((*RATES, *SPREADS, *_PRICES)), self._distinct((*AMOUNTS, "quantity"))
+        self._mark = mark_of(small, large, reading, POINT * (sheet.delimiter == ","))
+        self._columns: list[tuple[int, str, Callable[[Cell], str]]] = [
+            (at, each.column, cache(partial(self._clean, each)))
+            for at, each in enumerate(table.headings)
+            if each.column
+        ]
+        for heading in table.headings:
+            if heading.column and self._mark:
+                self._check_unit(heading)
+
+    def cleaned(self, cells: list[Cell]) -> dict[str, str]:
+        """Those that are not empty, by column."""
+        return {column: text for at, column, clean in self._columns if (text := clean(cells[at]))}
+
+    def _distinct(self, columns: Iterable[str]) -> dict[Cell, int]:
+        """Each with the first line that it is on."""
+        found: dict[Cell, int] = {}
+        for at in (at for column, at in self._table.places.items() if column in columns):
+            for line, cells in self._table.rows:
+                if at < len(cells) and cells[at] not in found:
+                    found[cells[at]] = line
+        return found
+
+    def _check_unit(self, heading: Heading) -> None:
+        column, name, about = heading.column, quoted(heading.text), {heading.text: ""}
+        fitting = SCALES if column in AMOUNTS else ("%", "bp", "$") if column in (*RATES, *SPREADS, *_PRICES) else ()
+        if heading.unit and heading.unit not in fitting:
+            self._reading.ask("columns", f"{name} is in {heading.unit}, which is no unit of {column}", about)
+        elif column in AMOUNTS and not heading.unit and (scale := _SCALED_TITLE.search(self._table.title)):
+            advice = f"read it as {column} ($) or as {column} (mm)"
+            self._reading.ask("columns", f"the title speaks of {scale[0]}, and {name} has no unit; {advice}", about)
+        elif column in SPREADS and not heading.unit and 0 < self._largest_bare(column) < _CLEARLY_BP:
+            advice = f"read it as {column} or as {column} (%)"
+            self._reading.ask("columns", f"{name} could be in basis points or in percent; {advice}", about)
+
+    def _largest_bare(self, column: str) -> Decimal:
+        sizes = [Decimal(0)]
+        for cell in self._distinct([column]):
+            try:
+                value, unit = number_of(cell, self._mark, column)
+            except InputError:
+                continue
+            sizes += [abs(value)] * (not unit)
+        return max(sizes)
+
+    def _clean(self, heading: Heading, cell: Cell) -> str:
+        column, text = heading.column, shown(cell)
+        if text[:1] == "#" and _ERROR.fullmatch(text):
+            cause = "a formula that was saved without its value" if text == UNCALCULATED else "a spreadsheet's error"
+            raise InputError(f"the cell holds {cause}", column)
+        if column in _NAMES or not text:
+            return text
+        if text in ("-", "\N{EN DASH}", "\N{EM DASH}", "$-", "$ -"):
+            return ""
+        if column in _DATES:
+            past = column in _PAST and self._table.layout.name != "holidays"
+            return date_of(cell, self._order, column, past=past).isoformat()
+        if column in INDEX_COLUMNS:
+            return next((name for name in self._reading.context.setup.curves if key_of(name) == key_of(text)), "") or (
+                word_of(text, column)
+            )
+        if column in WORD_COLUMNS:
+            return word_of(text, column)
+        if column in _PRICES and _THIRTY_SECONDS.fullmatch(text):
+            return text
+        return self._number(heading, cell) if column in (*AMOUNTS, *RATES, *SPREADS, *_PRICES, *_COUNTS) else text
+
+    def _number(self, heading: Heading, cell: Cell) -> str:
+        """A rate or a quote keeps its sign of percent, so that it is known not to be a decimal."""
+        column = heading.column
+        value, own = number_of(cell, self._mark, column, large=column in (*AMOUNTS, "quantity"))
+        unit = heading.unit if own in ("", "$") and heading.unit else own
+        if column in AMOUNTS and unit in (*SCALES, ""):
+            return f"{value.scaleb(SCALES.get(unit, 0)):f}"
+        if column in RATES and unit in ("", "%", "bp"):
+            return f"{value.scaleb(-2 * (unit == 'bp')):f}{'%' * bool(unit)}"
+        if column in SPREADS and unit in ("", "%", "bp"):
+            return f"{value.scaleb(2 * (unit == '%')):f}"
+        # A quotes column has prices and rates together, so a heading's percent is not put on its cells.
+        if column in _PRICES and own in ("", "%", "bp", "$"):
+            return f"{value:f}{own.strip('$') or 'bp' * (unit == 'bp')}"
+        if unit:
+            raise InputError(f"{quoted(shown(cell))} is in {unit}, which is no unit of {column}", column)
+        return f"{value:f}"

@@ -1,0 +1,1 @@
+"""FpML confirmations, read strictly: a term is priced as it is written, or the trade is refused."""

@@ -1,0 +1,147 @@
+"""A leg's periods, worked out from its FpML alone, so that the terms it is booked with can be held to them."""
+
+import datetime as dt
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from desk.arrays import as_dates, one_date
+from desk.dates.schedules import AT_END, FREQUENCIES, ROLLS, roll_dates
+from desk.files.fpml.values import Adjustment, Document, business_days_in, choice, date_in, only, period_in
+from desk.files.markup import Element
+
+_STUBS = {
+    "ShortInitial": "short front",
+    "LongInitial": "long front",
+    "ShortFinal": "short back",
+    "LongFinal": "long back",
+}
+_FREQUENCIES = {name: name for name in (*FREQUENCIES, AT_END)}
+
+
+class Span(NamedTuple):
+    unadjusted: dt.date  # its start
+    start: dt.date
+    end: dt.date
+    pay: dt.date
+
+
+@dataclass(frozen=True)
+class Dates:
+    element: Element
+    effective: dt.date
+    maturity: dt.date
+    frequency: str  # of calculation
+    paid: str  # of payment
+    roll: str
+    stub: str
+    regular: tuple[dt.date | None, dt.date | None]
+    accrual: Adjustment
+    payment: Adjustment
+    lag: int
+    spans: list[Span]  # the calculation periods
+
+    @property
+    def coupons(self) -> list[Span]:
+        found: dict[dt.date, Span] = {}
+        for span in self.spans:
+            found[span.pay] = found.get(span.pay, span)._replace(end=span.end)
+        return list(found.values())
+
+
+def dates_in(stream: Element, document: Document) -> Dates:
+    holder, payments = stream.need("calculationPeriodDates"), stream.need("paymentDates")
+    (effective, starting), (maturity, ending) = (
+        document.adjustable(holder.need(name)) for name in ("effectiveDate", "terminationDate")
+    )
+    if maturity <= effective:
+        raise holder.refusal(f"it ends on {maturity}, which is not after its start on {effective}")
+    accrual = document.adjustment(holder.need("calculationPeriodDatesAdjustments"))
+    payment = document.adjustment(payments.need("paymentDatesAdjustments"))
+    every = holder.need("calculationPeriodFrequency")
+    frequency, paid = _frequency(every), _frequency(payments.need("paymentFrequency"))
+    roll = choice(every.need("rollConvention"), {each: each for each in ROLLS} | {"NONE": ""})
+    stub = choice(found, _STUBS) if (found := holder.find("stubPeriodType")) else ""
+    first, last, first_paid, last_paid = (
+        date_in(found) if (found := parent.find(name)) else None
+        for parent, name in (
+            (holder, "firstRegularPeriodStartDate"),
+            (holder, "lastRegularPeriodEndDate"),
+            (payments, "firstPaymentDate"),
+            (payments, "lastRegularPaymentDate"),
+        )
+    )
+    first, last = None if first == effective else first, None if last == maturity else last
+    only(payments, "payRelativeTo", "CalculationPeriodEndDate", "payment in advance")
+    lag = business_days_in(found) if (found := payments.find("paymentDaysOffset")) else 0
+
+    edges = [effective, maturity]
+    if frequency != AT_END:
+        edges[1:1] = _rolls(holder, (effective, maturity), (first, last), FREQUENCIES[frequency], roll, stub, accrual)
+    paying = _payments(payments, edges, (frequency, paid), (first_paid or first, last_paid or last), stub)
+    moved = [starting.of(effective), *map(accrual.of, edges[1:-1]), ending.of(maturity)]
+    spans = []
+    for at, (start, end) in enumerate(pairwise(moved)):
+        due = payment.of(next(date for date in paying if date >= edges[at + 1]))
+        spans += [Span(edges[at], start, end, one_date(payment.calendar.advance(as_dates(due), lag)))] * (end > start)
+    if not spans:
+        raise holder.refusal("its dates leave it no days")
+    return Dates(holder, effective, maturity, frequency, paid, roll, stub, (first, last), accrual, payment, lag, spans)
+
+
+def _frequency(holder: Element) -> str:
+    if (period := period_in(holder)) not in _FREQUENCIES:
+        raise holder.refusal(f"a frequency of {period} cannot be priced")
+    return period
+
+
+def _rolls(
+    holder: Element,
+    life: tuple[dt.date, dt.date],
+    regular: tuple[dt.date | None, dt.date | None],
+    months: int,
+    roll: str,
+    stub: str,
+    accrual: Adjustment,
+) -> list[dt.date]:
+    """The unadjusted dates between its two ends."""
+    (effective, maturity), (first, last) = life, regular
+    anchor = first or ((last or maturity) if "front" in stub else effective)
+    steps = np.arange(
+        12 * (effective.year - anchor.year - 1) // months, 12 * (maturity.year - anchor.year + 1) // months + 1
+    )
+    numbers = 12 * (anchor.year - 1970) + anchor.month - 1 + months * steps
+    rolls: list[dt.date] = roll_dates(numbers, roll, np.full_like(numbers, anchor.day)).tolist()
+    inside = [date for date in rolls if (first or effective) <= date <= (last or maturity) and date not in life]
+    for end, date, edge, side in ((first, first or effective, 0, "front"), (last, last or maturity, -1, "back")):
+        if date in rolls:
+            continue
+        # An end may be written as it adjusts.
+        if not end and (near := [each for each in rolls if abs(each - date).days < 7 and accrual.of(each) == date]):
+            inside = [each for each in inside if each not in near]
+        elif end or side not in stub:
+            raise holder.refusal(f"{date} is not one of the leg's roll dates, and no stub is stated there")
+        elif "long" in stub and inside:
+            del inside[edge]
+    return inside
+
+
+def _payments(
+    holder: Element,
+    edges: list[dt.date],
+    frequencies: tuple[str, str],
+    regular: tuple[dt.date | None, dt.date | None],
+    stub: str,
+) -> list[dt.date]:
+    """The unadjusted ends of the periods that are followed by a payment."""
+    (frequency, paid), (first, last) = frequencies, regular
+    if paid == AT_END:
+        return edges[-1:]
+    each, rest = divmod(FREQUENCIES[paid], FREQUENCIES.get(frequency, 1200))
+    if rest or any(date and date not in edges for date in regular):
+        raise holder.refusal("its payments do not fall at the ends of its calculation periods")
+    anchor = edges.index(first) if first else edges.index(last or edges[-1]) if "front" in stub or last else 0
+    dates = edges[anchor % each :: each]
+    return [*(date for date in dates if (first or edges[1]) <= date <= (last or edges[-1])), edges[-1]]

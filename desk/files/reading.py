@@ -1,0 +1,177 @@
+"""What goes into reading a file, and what comes out: its rows, good and bad, and the questions that it leaves."""
+
+import os
+import stat
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from desk.errors import InputError
+from desk.files import limits
+from desk.files.layouts import Record
+from desk.market.checks import one_of
+from desk.market.setup import STANDARD, Setup
+from desk.progress import Progress, quiet
+from desk.text import listed
+
+
+@dataclass(frozen=True)
+class File:
+    """Held in memory, so that what was previewed is what is stored."""
+
+    name: str
+    content: bytes
+
+    @classmethod
+    def at(cls, path: str | os.PathLike[str]) -> "File":
+        try:
+            status = Path(path).stat()
+            if stat.S_ISREG(status.st_mode):
+                limits.check_size(status.st_size, limits.BYTES)
+            with Path(path).open("rb") as file:
+                content = file.read(status.st_size or limits.BYTES + 1)  # a pipe has no size
+            limits.check_size(len(content), limits.BYTES)
+        except OSError as error:
+            raise InputError(f"{path} cannot be read: {error.strerror}") from None
+        except ValueError as error:
+            raise InputError(f"{path}: {error}") from None
+        return cls(str(path), content)
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a user says of files that do not say it themselves. Empty is unsaid."""
+
+    kind: str = ""
+    sheet: str = ""
+    date: str = ""
+    curve: str = ""
+    futures: str = ""
+    portfolio: str = ""
+    dates: str = ""
+    decimal: str = ""
+    rates: str = ""
+    encoding: str = ""
+    party: tuple[str, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)  # by heading; "" passes one over
+
+
+@dataclass(frozen=True)
+class Context:
+    """The options, and what the book knows."""
+
+    options: Options = field(default_factory=Options)
+    setup: Setup = STANDARD
+    mappings: Mapping[str, Any] = field(default_factory=dict)  # by a header's signature: its kind and columns
+    parties: frozenset[str] = frozenset()  # those that are the desk
+    progress: Progress = quiet
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A thing about a file that an option can settle."""
+
+    option: str
+    value: str  # as it was given, or as the file shows it
+    choices: Mapping[str, str]  # each value, and its meaning; for `columns`, the heading at fault
+    question: str = ""  # if it is open
+
+    @property
+    def advice(self) -> str:
+        if self.option == "columns":
+            return "give --column HEADING=COLUMN, or HEADING= to pass it over"
+        values = [value if words in (value, "") else f"{value} ({words})" for value, words in self.choices.items()]
+        return f"give --{self.option}" + (f", one of {listed(values)}" if values else "")
+
+
+class Heading(NamedTuple):
+    text: str
+    column: str  # empty if it is passed over
+    unit: str = ""
+    example: str = ""
+
+    @property
+    def target(self) -> str:
+        return (
+            f"{self.column} ({self.unit})" if self.column and self.unit not in ("", self.column[-2:]) else self.column
+        )
+
+
+class Place(NamedTuple):
+    reading: "Reading"
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.reading.name}, {self.reading.line_word} {self.line}"
+
+
+@dataclass(frozen=True)
+class BadRow:
+    place: Place
+    column: str  # of the layout
+    reason: str
+
+    @property
+    def heading(self) -> str:
+        """The column as the file names it."""
+        return next(
+            (each.text for each in self.place.reading.headings if each.column == self.column != ""), self.column
+        )
+
+    def __str__(self) -> str:
+        where = f", {self.place.reading.column_word} {self.heading}" if self.column else ""
+        return f"{self.place}{where}: {self.reason}"
+
+
+@dataclass(eq=False)
+class Reading:
+    """One file, or one sheet of a workbook."""
+
+    name: str
+    context: Context
+    kind: str = ""  # what it was recognised as, in words
+    form: list[str] = field(default_factory=list)  # how it is written
+    line_word: str = "line"
+    column_word: str = "column"
+    headings: Sequence[Heading] = ()  # of a table whose columns can be mapped
+    lacks: frozenset[str] = frozenset()  # columns that it has no place for, so that the book's values stand
+    records: list[tuple[Place, Record]] = field(default_factory=list)
+    bad: list[BadRow] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
+    refusal: str = ""  # why none of it can be read
+    memory: dict[str, dict[str, object]] = field(default_factory=dict)  # for the book to remember, by kind
+
+    @property
+    def questions(self) -> list[Choice]:
+        return [choice for choice in self.choices if choice.question]
+
+    def choose(self, option: str, choices: Mapping[str, str], found: str, question: str) -> str:
+        """The option's value, or else what the file shows. With neither, the question is open and this is empty."""
+        given = getattr(self.context.options, option)
+        value = one_of(given, choices, option) if given and choices else given or found
+        self.choices.append(Choice(option, value, choices, "" if value else question))
+        return value
+
+    def ask(self, option: str, question: str, choices: Mapping[str, str] | None = None) -> None:
+        if not any(each.question == question for each in self.choices):
+            self.choices.append(Choice(option, "", choices or {}, question))
+
+    def take(self, line: int, make: Callable[[], Record | None]) -> None:
+        try:
+            if record := make():
+                self.records.append((Place(self, line), record))
+        except InputError as error:
+            self.bad.append(BadRow(Place(self, line), error.field, str(error)))
+
+    def pass_over(self, what: str, names: Sequence[str]) -> None:
+        if names:
+            self.notes.append(f"{what} passed over: {listed(names, 8)}")
+
+
+class LineError(InputError):
+    """The whole file is refused, because of what is on one line."""
+
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(f"line {line}: {message}")

@@ -1,0 +1,94 @@
+"""The usual other spellings of indexes, terms, contracts and conventions."""
+
+import datetime as dt
+import re
+import unicodedata
+
+from desk.files.written_dates import MONTHS
+from desk.market.contracts import Contract, is_contract
+
+
+def key_of(text: str) -> str:
+    """Its letters and digits, in lower case."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def spellings(**others: str) -> dict[str, str]:
+    """From each word's other spellings, which have spaces between them."""
+    return {key_of(other): word for word, listed in others.items() for other in (word, *listed.split())}
+
+
+_FREQUENCIES = spellings(
+    **{"1M": "m monthly 1mo", "3M": "q quarterly qtr 3mo", "6M": "s sa semi semiannual semiannually 6mo"},
+    **{"12M": "a annual annually yearly 1y 1yr 12mo", "Z": "zero zerocoupon atmaturity"},
+)
+_DAY_COUNTS = spellings(
+    **{"ACT/360": "actual360 a360", "ACT/365F": "act365fixed actual365fixed actual365f a365f"},
+    **{"30/360": "bondbasis 30360bondbasis", "ACT/ACT": "actactisda actualactualisda", "30E/360": "eurobondbasis"},
+)
+_WORDS = {
+    "side": spellings(
+        receive="r rec rcv receiver receives receivefixed recfixed rcvfixed",
+        pay="p payer pays payfixed",
+        buy="b bought long",
+        sell="s sold short",
+    ),
+    "type": spellings(
+        swap="irs ois interestrateswap irswap vanillaswap fixedfloat",
+        basis="basisswap",
+        fra="forwardrateagreement",
+        bill="tbill treasurybill",
+        bond="",
+        frn="floatingratenote floater",
+        future="futures fut",
+    ),
+    "kind": spellings(future="futures fut", deposit="depo dep cash", swap="irs ois swaps", basis="basisswap"),
+    "calendar": spellings(NY="usny nyc newyork", SOFR="usgs", **{"NY+LON": "lonny usnygblo gblousny nylondon"}),
+    "business_day": spellings(following="f", **{"modified following": "mf modfollowing modfol"}),
+    **dict.fromkeys(("fixed_frequency", "float_frequency", "other_frequency"), _FREQUENCIES),
+    **dict.fromkeys(("fixed_day_count", "float_day_count", "day_count"), _DAY_COUNTS),
+}
+_INDEXES = spellings(
+    SOFR="usdsofr sofrois sofrrate usdsofrois usdsofrcompound usdsofroiscompound",
+    FEDFUNDS="ff effr federalfunds usdfedfunds",
+    TREASURY="ust treasuries",
+    **{
+        f"LIBOR-{n}M": f"usdlibor{n}m {n}mlibor {n}musdlibor usd{n}mlibor {n}monthlibor usdliborbba{n}m us{n:04}m"
+        for n in (1, 3, 6, 12)
+    },
+)
+WORD_COLUMNS, INDEX_COLUMNS = tuple(_WORDS), ("index", "other_index", "curve", "discount_curve")
+_TENOR = re.compile(r"([0-9]{1,3})[ -]?(d|w|m|y)(?:ays?|ks?|eeks?|os?|onths?|ths?|rs?|ears?)?")
+_MONTH = re.compile(r"([a-z]{3,9})[ '-]{0,2}((?:19|20)?[0-9]{2})")
+
+
+def word_of(text: str, column: str) -> str:
+    """What is not known is left as it is, for its own check to refuse."""
+    return (_INDEXES if column in INDEX_COLUMNS else _WORDS[column]).get(key_of(text), text)
+
+
+def tenor_of(text: str) -> str:
+    """As in 3M for 3 Mo. Empty if it is no length of time."""
+    match = _TENOR.fullmatch(text.lower())
+    return f"{int(match[1])}{match[2].upper()}" if match else ""
+
+
+def names_future(text: str) -> bool:
+    return is_contract(coded(text)) or bool(month_of(text))
+
+
+def coded(text: str) -> str:
+    """SR3 Mar 27 as SR3H27. Anything else is left as it is."""
+    root, _, rest = text.partition(" ")
+    return root + Contract(2000 + month[0], month[1]).code[-3:] if (month := month_of(rest)) else text
+
+
+def month_of(text: str) -> tuple[int, int] | None:
+    """The year's last two digits and the month, of Dec 03 or of the first of a month, as a spreadsheet makes that."""
+    if (match := _MONTH.fullmatch(text.lower())) and match[1] in MONTHS:
+        return int(match[2][-2:]), MONTHS[match[1]]
+    try:
+        date = dt.date.fromisoformat(text)
+    except ValueError:
+        return None
+    return (date.year % 100, date.month) if date.day == 1 else None

@@ -1,0 +1,111 @@
+"""The fields in which a user says what an import's files do not."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
+
+from desk.files.reading import Choice, Reading
+from desk.ui.fields import DropDown
+from desk.ui.widgets import Text, restyle
+
+_LABELS = {
+    "kind": "&Holds",
+    "sheet": "&Sheet",
+    "date": "&Date of the quotes",
+    "curve": "C&urve or index",
+    "futures": "Con&tract",
+    "party": "The des&k is",
+    "portfolio": "&Portfolio",
+    "dates": "Dates ha&ve their",
+    "decimal": "Decimal &mark",
+    "rates": "Rat&es",
+    "encoding": "Code pa&ge",
+}
+_EXAMPLES = {"date": "YYYY-MM-DD", "portfolio": "none"}
+_ACROSS = 3
+
+_Key = tuple[str, tuple[str, ...]]  # an option; for a party, with the two that it is one of
+
+
+class ImportChoices(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.fields: dict[_Key, QLineEdit | DropDown] = {}
+        self._labels: dict[_Key, QWidget] = {}
+        self._answers: dict[_Key, str] = {}
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        for across in range(_ACROSS):
+            self._grid.setColumnStretch(2 * across + 1, 1)
+
+    def given(self) -> dict[str, Any]:
+        """As the options of an import."""
+        parties = tuple(value for (option, _), value in self._answers.items() if option == "party")
+        return {option: value for (option, _), value in self._answers.items()} | {"party": parties}
+
+    def field(self, option: str) -> QLineEdit | DropDown:
+        return next(field for (name, _), field in self.fields.items() if name == option)
+
+    def first_open(self) -> QWidget | None:
+        return next((field for field in self.fields.values() if field.property("refused")), None)
+
+    def offer(self, readings: Sequence[Reading]) -> None:
+        """An option holds for every file, so it is offered only where they agree, or where one needs it."""
+        groups: dict[_Key, list[Choice]] = {}
+        for each in (each for reading in readings for each in reading.choices if each.option != "columns"):
+            groups.setdefault((each.option, tuple(each.choices) * (each.option == "party")), []).append(each)
+        shown = {
+            key: next((each for each in group if each.question), group[0])
+            for key, group in groups.items()
+            if any(each.question for each in group) or key in self._answers or len({each.value for each in group}) == 1
+            if key[0] != "kind" or len(readings) == 1 or key in self._answers
+        }
+        for key in self.fields.keys() - shown.keys() - self._answers.keys():
+            for widget in (self.fields.pop(key), self._labels.pop(key)):
+                self._grid.removeWidget(widget)
+                widget.hide()
+                widget.deleteLater()
+        for key, choice in shown.items():
+            self._fill(key, choice)
+        order = sorted(self.fields, key=lambda key: list(_LABELS).index(key[0]))
+        self.fields = {key: self.fields[key] for key in order}
+        for at, key in enumerate(order):
+            down, across = divmod(at, _ACROSS)
+            self._grid.addWidget(self._labels[key], down, 2 * across)
+            self._grid.addWidget(self.fields[key], down, 2 * across + 1)
+        self.setVisible(bool(order))
+
+    def _fill(self, key: _Key, choice: Choice) -> None:
+        field = self.fields.get(key) or self._made(key, choice)
+        restyle(field, "refused", bool(choice.question))
+        if isinstance(field, DropDown):
+            items = {"": "Every sheet"} | dict(choice.choices) if choice.option == "sheet" else choice.choices
+            with QSignalBlocker(field):
+                if [field.itemData(at) for at in range(field.count())] != list(items):
+                    field.clear()
+                    for value, words in items.items():
+                        field.addItem(words[:1].upper() + words[1:] if choice.option == "kind" else words, value)
+                field.setCurrentIndex(field.findData(self._answers.get(key, choice.value)))
+
+    def _made(self, key: _Key, choice: Choice) -> QLineEdit | DropDown:
+        def answer(value: str) -> None:
+            self._answers[key] = value.strip()
+            self.changed.emit()
+
+        field: QLineEdit | DropDown
+        if choice.option in _EXAMPLES:
+            field = QLineEdit(placeholderText=_EXAMPLES[choice.option])
+            field.textChanged.connect(answer)
+        else:
+            field = box = DropDown()
+            box.setPlaceholderText("Choose…")
+            box.setSizeAdjustPolicy(DropDown.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            box.currentIndexChanged.connect(lambda: answer(box.currentData() or ""))
+        self._labels[key] = label = Text(_LABELS[choice.option])
+        label.setBuddy(field)
+        self.fields[key] = field
+        return field

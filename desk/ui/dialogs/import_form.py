@@ -1,0 +1,290 @@
+"""An import's preview: what the files are, what they would change, and what is wrong with them."""
+
+import datetime as dt
+from collections.abc import Callable
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QProgressBar, QStackedWidget, QTabBar, QWidget
+
+from desk.errors import DeskError
+from desk.files.layouts import DatedQuote
+from desk.files.reading import File, Options, Reading
+from desk.progress import Cancelled
+from desk.text import counted
+from desk.ui.dialogs.form import Form
+from desk.ui.dialogs.import_choices import ImportChoices
+from desk.ui.dialogs.import_tables import READ_AS, BadRowsModel, ColumnsModel, ColumnsView, RowsModel, brief
+from desk.ui.table_view import TableView
+from desk.ui.task import Task
+from desk.ui.widgets import Text, sentence
+from desk.ui.worker import Worker
+from desk.workflows.desk import Desk
+from desk.workflows.import_ledger import SAME
+from desk.workflows.importing import ImportSummary, OutdatedPreviewError, Plan, carry_out, read_files
+from desk.workflows.watching import as_prices, latest_quotes
+
+ROWS, COLUMNS, BAD, NOTES = range(4)
+_MOST_NAMED = 4  # files
+_TYPING = 250  # ms of quiet before the files are read again
+
+
+class _Preview(NamedTuple):
+    plan: Plan
+    summary: ImportSummary
+    quoted: set[dt.date]  # the dates of its quotes
+
+
+class ImportForm(Form):
+    def __init__(
+        self,
+        parent: QWidget,
+        worker: Worker,
+        load: Callable[[], list[File]],
+        imported: Callable[[ImportSummary, Options, dt.date | None], None],
+        *,
+        watching: bool = False,
+    ) -> None:
+        """`load` runs on the worker. `imported` is told the options, and any date that the user wants to go to."""
+        super().__init__(parent, worker, *(("Watch a quotes file", "&Watch") if watching else ("Import", "&Import")))
+        self._load, self._imported, self._watching = cache(load), imported, watching
+        self._columns: dict[str, str] = {}
+        self._task: Task | None = None  # while there is work under way
+        self._preview: _Preview | None = None
+        self._asked: object = None  # the questions that the focus last went to
+        self._date: dt.date | None = None
+        self.recognised, self.choices = Text("Reading…", wrap=True), ImportChoices()
+        self.rows, self.columns, self.bad = RowsModel(), ColumnsModel(), BadRowsModel()
+        self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True, placeholderText="There is nothing to note.")
+        self.notes.setAccessibleName("Notes")
+        self.notes.setFrameShape(QPlainTextEdit.Shape.NoFrame)
+        self.mapping, self._bad_view = ColumnsView(self.columns), TableView(self.bad, "Bad rows of the import")
+        self.tabs, self._pages = QTabBar(drawBase=False, expanding=False), QStackedWidget()
+        for page in (TableView(self.rows, "Rows of the import"), self.mapping, self._bad_view, self.notes):
+            self.tabs.addTab("")
+            self._pages.addWidget(page)
+        self._title_tabs()
+        self.skip, self.go = QCheckBox(), QCheckBox()
+        self.progress = QProgressBar(maximum=100, textVisible=False)
+        self.progress.setFixedSize(220, 10)
+        for at, part in enumerate((self.progress, self.skip, self.go)):
+            self.buttons.insertWidget(at, part)
+            part.hide()
+        self.body.setSpacing(8)
+        for widget in (self.recognised, self.choices, self.tabs):
+            self.body.addWidget(widget)
+        self.body.addWidget(self._pages, 1)
+        self.resize(QSize(1120, 640).boundedTo(self.screen().availableSize() - QSize(40, 60)))
+
+        self.rereading = QTimer(self, singleShot=True, interval=_TYPING)
+        self.rereading.timeout.connect(self._read)
+        self._ticking = QTimer(self, interval=150)
+        self._ticking.timeout.connect(self._show_progress)
+        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        self.choices.changed.connect(self._read_soon)
+        self.columns.mapped.connect(self._map)
+        self.skip.toggled.connect(self._sum_up)
+        self._bad_view.selectionModel().selectionChanged.connect(self._sum_up)
+        self.finished.connect(self._stop)
+        self._read()
+
+    def tab_stops(self) -> list[QWidget]:
+        pages = (self._pages.widget(at) for at in range(self._pages.count()))
+        return [*self.choices.fields.values(), self.tabs, *filter(None, pages)]
+
+    def _options(self) -> Options:
+        return Options(**self.choices.given(), columns=dict(self._columns))
+
+    def _map(self, heading: str, column: str) -> None:
+        self._columns[heading] = column
+        self._read()
+
+    def _read_soon(self) -> None:
+        self._stop()
+        self._preview = None
+        self.ok.setEnabled(False)
+        self.rereading.start()
+
+    def _stop(self) -> None:
+        if self._task:
+            self._task.cancelled = True
+
+    def _begin(self) -> Task:
+        self._stop()
+        self._task = Task()
+        self.ok.setEnabled(False)
+        self._ticking.start()
+        return self._task
+
+    def _end(self, task: Task) -> bool:
+        """Whether its result is still wanted."""
+        if not self.is_open or task is not self._task:
+            return False
+        self._task = None
+        self._ticking.stop()
+        self.progress.hide()
+        return True
+
+    def _show_progress(self) -> None:
+        if self._task:
+            self.progress.show()
+            self.progress.setValue(round(100 * self._task.share))
+            self.say(f"{self._task.stage}… Cancel stops it, and stores nothing.")
+
+    def _read(self, remark: str = "") -> None:
+        task, options, load, self._preview = self._begin(), self._options(), self._load, None
+        watching = self._watching
+        self.rereading.stop()
+
+        def work(desk: Desk) -> _Preview:
+            book = desk._session.book
+            readings = read_files(load(), options, book, task)
+            plan = Plan(as_prices(readings) if watching else readings, book, task)
+            records = (record for reading in plan.readings for _, record in reading.records)
+            return _Preview(plan, plan.summary, {each.date for each in records if isinstance(each, DatedQuote)})
+
+        def done(preview: _Preview) -> None:
+            if self._end(task) and not task.cancelled:
+                self._show(preview)
+                if remark:
+                    self.say(f"{remark} {self.message.text()}", "warning")
+
+        def refused(error: DeskError) -> None:
+            if self._end(task) and not task.cancelled:
+                self.recognised.say("Nothing was read.")
+                self.say(sentence(error), "loss")
+
+        self.worker.ask(work, done, refused, redraws=False)
+
+    def _show(self, preview: _Preview) -> None:
+        self._preview, plan = preview, preview.plan
+        lines = [_recognition(each) for each in plan.readings[:_MOST_NAMED]]
+        rest = len(plan.readings) - _MOST_NAMED
+        self.recognised.say("\n".join(lines + [f"and {rest:,} more"] * (rest > 0)))
+        self.choices.offer(plan.readings)
+        self.rows.show(
+            plan.ledger.outcomes, "See the message below." if plan.obstacles else "There is no row to store."
+        )
+        self.columns.show(plan.readings)
+        self.bad.show(plan.bad)
+        self.notes.setPlainText("\n".join(sentence(_briefly(note, plan)) for note in preview.summary.notes))
+        self._title_tabs(len(preview.summary.notes))
+        self.skip.setText(f"Skip {counted(len(plan.bad), 'b&ad row')}")
+        self.skip.setVisible(bool(plan.bad) and bool(plan.ledger.outcomes) and not self._watching)
+        self._offer_date(preview.quoted)
+        self._sum_up()
+        for first, second in pairwise([*self.tab_stops(), self.skip, self.go, self.ok, self.cancel]):
+            self.setTabOrder(first, second)
+        self._go_to_trouble(plan)
+
+    def _title_tabs(self, notes: int = 0) -> None:
+        counts = {
+            "&Rows": self.rows.count,
+            "&Columns": self.columns.count,
+            "&Bad rows": self.bad.count,
+            "&Notes": notes,
+        }
+        for at, (title, count) in enumerate(counts.items()):
+            self.tabs.setTabText(at, f"{title} ({count:,})" if count else title)
+
+    def _offer_date(self, dates: set[dt.date]) -> None:
+        date = None if self.snapshot.date in dates else max(dates, default=None)
+        if date != self._date:
+            self.go.setChecked(bool(date and (self._watching or all(date >= each for each in self.snapshot.dates))))
+        self._date = date
+        self.go.setText(f"Then g&o to {date}")
+        self.go.setVisible(bool(date))
+
+    def _go_to_trouble(self, plan: Plan) -> None:
+        """Once for each new state of things, so that it never takes the user away from what they are doing."""
+        questions = [each for reading in plan.readings for each in reading.questions]
+        if (state := ([each.question for each in questions], bool(plan.bad))) == self._asked:
+            return
+        first, self._asked = self._asked is None, state
+        typing = self.focusWidget() in self.choices.fields.values() and not first
+        if any(each.option == "columns" for each in questions):
+            self.tabs.setCurrentIndex(COLUMNS)
+            self.mapping.go_to(next(filter(self.columns.is_open, range(self.columns.count)), 0), READ_AS)
+            self.mapping.setFocus()
+            return
+        self.tabs.setCurrentIndex(BAD if plan.bad else ROWS)
+        if not typing:
+            (self.choices.first_open() or (self.ok if self.ok.isEnabled() else self.tabs)).setFocus()
+
+    def _obstacles(self, plan: Plan) -> list[str]:
+        found = [_briefly(each.refusal, plan) for each in plan.readings if each.refusal]
+        found += [each.question for reading in plan.readings if not reading.refusal for each in reading.questions]
+        if self._watching and not found and not plan.bad:
+            try:
+                latest_quotes(plan.readings)
+            except DeskError as error:
+                found.append(str(error))
+        return list(dict.fromkeys(found))
+
+    def _sum_up(self) -> None:
+        if not self._preview or self.saving:
+            return
+        plan, summary, _ = self._preview
+        obstacles, stopped = self._obstacles(plan), bool(plan.bad) and not self.skip.isChecked()
+        stores = any(each.state != SAME for each in plan.ledger.outcomes)
+        self.ok.setEnabled(not obstacles and not stopped and (self._watching or not plan.changes_nothing))
+        if obstacles:
+            more = [f"And {len(obstacles) - 2:,} more."] * (len(obstacles) > 2)
+            self.say("\n".join([*map(sentence, obstacles[:2]), *more]), "loss")
+        elif stopped:
+            bad = plan.bad[min(self._bad_view.selected_rows(), default=0)]
+            advice = "Mend the file, or skip" if self.skip.isVisibleTo(self) else "Nothing is stored, because of"
+            self.say(f"{advice} its {counted(len(plan.bad), 'bad row')}.\n{sentence(_briefly(str(bad), plan))}", "loss")
+        else:
+            words = sentence(f"To store: {summary}") if stores else f"The book has all this already ({summary})."
+            words = words if plan.ledger.outcomes else "There is nothing to store."
+            self.say(words + f" See the {counted(len(summary.notes), 'note')}." * bool(summary.notes), "text")
+
+    def submit(self) -> None:
+        if not self._preview or self.saving or not self.ok.isEnabled():
+            return
+        plan, options, skip_bad = self._preview.plan, self._options(), self.skip.isChecked()
+        task, date, self.saving = self._begin(), self._date if self.go.isChecked() else None, True
+        self._enable(False)
+
+        def done(summary: ImportSummary) -> None:
+            if self._end(task):
+                self.saving = False
+                self.accept()
+            self._imported(summary, options, date)
+
+        def refused(error: DeskError) -> None:
+            if not self._end(task):
+                return
+            self.saving = False
+            self._enable(True)
+            if isinstance(error, Cancelled):
+                self.reject()
+            elif isinstance(error, OutdatedPreviewError):
+                self._read(sentence(error))
+            else:
+                self._sum_up()
+                self.say(f"{sentence(error)} Nothing was stored.", "loss")
+
+        self.worker.ask(
+            lambda desk: carry_out(plan, desk._session.book, task, skip_bad=skip_bad, as_seen=True).summary,
+            done,
+            refused,
+        )
+
+    def _enable(self, enabled: bool) -> None:
+        for part in (self.choices, self._pages, self.skip, self.go):
+            part.setEnabled(enabled)
+
+
+def _recognition(reading: Reading) -> str:
+    form = f" ({', '.join(reading.form)})" * bool(reading.form and reading.kind)
+    return f"{brief(reading)}: {reading.kind or 'not recognised'}{form}"
+
+
+def _briefly(text: str, plan: Plan) -> str:
+    for reading in plan.readings:
+        text = text.replace(reading.name, brief(reading))
+    return text

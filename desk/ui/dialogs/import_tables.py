@@ -1,0 +1,173 @@
+"""The tables of an import's preview: its rows, its columns and its bad rows."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QAbstractItemModel, Qt, QTimer, Signal
+from PySide6.QtWidgets import QStyleOptionViewItem, QWidget
+
+from desk.files import reading as files
+from desk.files.headers import targets_of
+from desk.files.reading import BadRow, Reading
+from desk.text import shown_as
+from desk.ui.fields import DropDown
+from desk.ui.table_model import Cell, Heading, Index, TableModel
+from desk.ui.table_view import CellPainter, TableView
+from desk.ui.widgets import sentence
+from desk.workflows.import_ledger import CHANGED, NEW, SAME, Outcome
+from desk.workflows.import_words import described
+
+_FILE = Heading("File", "A file of the day.csv", right=False, stretch=0)
+_LINE = Heading("Line", "000,000", "In a workbook, the row.", stretch=0)
+_TONES = {CHANGED: "warning", NEW: "gain", SAME: "dim"}  # in the order shown
+PASSED_OVER, READ_AS = "(passed over)", 3
+
+
+def brief(reading: Reading) -> str:
+    """Its name without its folder."""
+    name, joint, sheet = reading.name.partition(", sheet ")
+    return Path(name).name + joint + sheet
+
+
+def _place(place: files.Place) -> tuple[Cell, Cell]:
+    return Cell(brief(place.reading), "dim"), Cell(shown_as(str(place.line), place.line, 0), "dim")
+
+
+class _Listing(TableModel):
+    def hint(self, row: int, column: int) -> str:
+        return self.cell(row, column).text
+
+
+class RowsModel(_Listing):
+    headings = (
+        Heading("State", "Changed", "Against the book. Changed terms make an amendment.", right=False, stretch=0),
+        Heading("Row", "the LIBOR-3M fixing of 0000-00-00MM", right=False, stretch=0),
+        Heading("Read as", "", right=False),
+        _FILE,
+        _LINE,
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[Outcome] = []
+
+    def show(self, outcomes: Sequence[Outcome], when_empty: str) -> None:
+        self.rows, self.when_empty = [each for state in _TONES for each in outcomes if each.state == state], when_empty
+        self.reset(len(self.rows))
+
+    def cell(self, row: int, column: int) -> Cell:
+        each = self.rows[row]
+        if column == 2:
+            return Cell(described(each))
+        name = each.name.removeprefix("the ")
+        return (Cell(each.state.capitalize(), _TONES[each.state]), Cell(name), Cell(), *_place(each.place))[column]
+
+
+class BadRowsModel(_Listing):
+    headings = (
+        _FILE,
+        _LINE,
+        Heading("Column", "calculationPeriodDates", right=False, stretch=0),
+        Heading("Reason", "", right=False),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: Sequence[BadRow] = ()
+        self.when_empty = "No row is bad."
+
+    def show(self, rows: Sequence[BadRow]) -> None:
+        self.rows = rows
+        self.reset(len(rows))
+
+    def cell(self, row: int, column: int) -> Cell:
+        bad = self.rows[row]
+        return (*_place(bad.place), Cell(bad.heading), Cell(sentence(bad.reason), "loss"))[column]
+
+
+class ColumnsModel(_Listing):
+    mapped = Signal(str, str)  # a heading, and its column
+
+    headings = (
+        _FILE,
+        Heading("Heading", "A long heading of a file", right=False),
+        Heading("First value", "A long name of a client", right=False),
+        Heading("Read as", "other_first_fixing (%)MM", "Click, or press Space, to choose.", right=False),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[tuple[Reading, files.Heading]] = []
+        self.when_empty = "These files have no columns to map."
+
+    def show(self, readings: Sequence[Reading]) -> None:
+        self.rows = [(reading, each) for reading in readings for each in reading.headings if each.text]
+        if len(self.rows) == self.count:
+            self.redraw(flash=False)
+        else:
+            self.reset(len(self.rows))
+
+    def is_open(self, row: int) -> bool:
+        reading, heading = self.rows[row]
+        return any(each.option == "columns" and heading.text in each.choices for each in reading.questions)
+
+    def cell(self, row: int, column: int) -> Cell:
+        reading, heading = self.rows[row]
+        if column != READ_AS:
+            return (Cell(brief(reading), "dim"), Cell(heading.text), Cell(heading.example, "dim"))[column]
+        if self.is_open(row):
+            return Cell("▾ Choose…", "loss", refused=True)
+        return Cell(f"▾ {heading.target or PASSED_OVER}", "accent" if heading.column else "dim")
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        editable = Qt.ItemFlag.ItemIsEditable if index.column() == READ_AS else Qt.ItemFlag.NoItemFlags
+        return super().flags(index) | editable
+
+    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        self.mapped.emit(self.rows[index.row()][1].text, "" if value == PASSED_OVER else str(value))
+        return True
+
+
+class ColumnsView(TableView):
+    outlines_current = True
+
+    def __init__(self, model: ColumnsModel) -> None:
+        super().__init__(model, "Columns of the import")
+        self.setItemDelegateForColumn(READ_AS, _Chooser(self, model))
+        self.setSelectionMode(TableView.SelectionMode.SingleSelection)
+        self.setEditTriggers(TableView.EditTrigger.EditKeyPressed | TableView.EditTrigger.AnyKeyPressed)
+        self.clicked.connect(self._open)
+
+    def _open(self, index: Index) -> None:
+        self.go_to(index.row(), READ_AS)
+        self.edit(self.currentIndex())
+
+
+class _Chooser(CellPainter):
+    def __init__(self, view: TableView, model: ColumnsModel) -> None:
+        super().__init__(view)
+        self._model = model
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        reading, heading = self._model.rows[index.row()]
+        box, now = DropDown(parent), heading.target or PASSED_OVER
+        box.addItems(list(dict.fromkeys([PASSED_OVER, *targets_of(reading), now])))
+        box.setCurrentText(now)
+        box.setMaxVisibleItems(20)
+
+        def chosen() -> None:
+            text = box.currentText()
+            self.closeEditor.emit(box)
+            self._model.setData(self._model.index(row, READ_AS), text)
+
+        row = index.row()
+        box.activated.connect(chosen)
+        QTimer.singleShot(0, box, box.showPopup)
+        return box
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        """The list has it already."""
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        """Leaving the list without a choice changes nothing."""

@@ -1,0 +1,78 @@
+"""The ways into an import: the File menu, a drop and a paste."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from desk.files import limits
+from desk.files.reading import File, Options
+from desk.ui.dialogs.import_form import ImportForm
+from desk.ui.widgets import sentence
+from desk.workflows.importing import ImportSummary
+
+if TYPE_CHECKING:
+    from desk.ui.main_window import MainWindow
+
+_FILES = "Data files (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xml *.fpml);;All files (*)"
+_SHOWN = 12_000  # ms
+
+
+class Importing:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+
+    def pick(self) -> None:
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Import", self._window.files.folder(), _FILES)
+        if names:
+            self.preview(names)
+
+    def pick_watched(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self._window, "Watch a quotes file", self._window.files.folder(), _FILES)
+        if name:
+            self._open(lambda: [File.at(name)], Path(name))
+
+    def preview(self, names: Sequence[str]) -> None:
+        self._open(lambda: list(map(File.at, names)))
+
+    def paste(self) -> None:
+        data = QApplication.clipboard().mimeData()
+        if self.takes(data):
+            self.take(data, "the clipboard")
+        else:
+            self._window.statusBar().showMessage("The clipboard has no text or file to import.", _SHOWN)
+
+    def takes(self, data: QMimeData | None) -> bool:
+        return bool(self._window.worker.snapshot and data and (_paths(data) or data.text().strip()))
+
+    def take(self, data: QMimeData, name: str) -> None:
+        """Its files, or else its text."""
+        if paths := _paths(data):
+            self.preview(paths)
+            return
+        content = data.text().encode(errors="replace")
+
+        def load() -> list[File]:
+            limits.check_size(len(content), limits.BYTES)
+            return [File(name, content)]
+
+        self._open(load)
+
+    def _open(self, load: Callable[[], list[File]], watched: Path | None = None) -> None:
+        window = self._window
+
+        def imported(summary: ImportSummary, options: Options, date: dt.date | None) -> None:
+            window.statusBar().showMessage(sentence(f"Imported {summary}"), _SHOWN)
+            if date:
+                window.go_to_date(date)
+            if watched:
+                window.watching.start(watched, options)
+
+        ImportForm(window, window.worker, load, imported, watching=bool(watched)).open()
+
+
+def _paths(data: QMimeData) -> list[str]:
+    return [url.toLocalFile() for url in data.urls() if url.isLocalFile()]

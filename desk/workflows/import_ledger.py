@@ -1,0 +1,107 @@
+"""The rows of an import, and what becomes of each."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
+
+from desk.errors import InputError
+from desk.files.layouts import DatedQuote, Fixing, Holiday, IndexRow, Parameter, Record
+from desk.files.reading import BadRow, Place, Reading
+from desk.text import listed, quoted
+from desk.trades.trade import Trade
+
+_R = TypeVar("_R", bound=Record)
+_T = TypeVar("_T")
+
+NEW, CHANGED, SAME = "new", "changed", "same"
+_DIGITS = 1e-14  # a spreadsheet keeps 15
+
+
+class Outcome(NamedTuple):
+    place: Place
+    kind: str  # of file
+    state: str
+    name: str
+    old: object
+    new: object
+
+
+class Ledger:
+    def __init__(self, readings: Sequence[Reading]) -> None:
+        self.bad: list[BadRow] = [row for reading in readings for row in reading.bad]
+        self.outcomes: list[Outcome] = []
+        self._notes: dict[str, list[str]] = {}  # each kind of surprise, and its cases
+        self._records: dict[Hashable, tuple[Place, Record]] = {}
+        disputed, repeats = {}, []
+        for place, record in (each for reading in readings for each in reading.records):
+            first_place, first = self._records.setdefault(key := _identity(record), (place, record))
+            if first is not record and first != record:
+                self.refuse(place, "", f"{name_of(record)} differs from its row at {first_place}")
+                disputed[key] = BadRow(first_place, "", f"{name_of(record)} differs from its row at {place}")
+            elif first is not record and isinstance(record, Trade):
+                repeats.append(record.id)
+        self.note("trades that are listed twice, and count once", repeats)
+        # Nothing says which of the two is right, so neither is taken.
+        for key, bad in disputed.items():
+            del self._records[key]
+            self.bad.append(bad)
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"{kind}: {listed(list(dict.fromkeys(cases)), 6)}" for kind, cases in self._notes.items() if cases]
+
+    def note(self, kind: str, cases: Iterable[str]) -> None:
+        self._notes.setdefault(kind, []).extend(cases)
+
+    def refuse(self, place: Place, column: str, reason: object) -> None:
+        self.bad.append(BadRow(place, column, str(reason)))
+
+    def of(self, kind: type[_R]) -> list[tuple[Place, _R]]:
+        return [(place, record) for place, record in self._records.values() if isinstance(record, kind)]
+
+    def checked(self, rows: Iterable[tuple[Place, _R]], check: Callable[[_R], _T]) -> list[tuple[Place, _R, _T]]:
+        """What a check that needs the book makes of each record. Those that it refuses become bad rows."""
+        passed = []
+        for place, record in rows:
+            try:
+                passed.append((place, record, check(record)))
+            except InputError as error:
+                trade = f"trade {quoted(record.id)}: " if isinstance(record, Trade) else ""
+                self.refuse(place, error.field, f"{trade}{error}")
+        return passed
+
+    def differs(self, place: Place, kind: str, record: Record, old: object, new: object) -> bool:
+        """Enter the row, and say whether it needs saving."""
+        state = NEW if old is None else SAME if alike(old, new) else CHANGED
+        self.outcomes.append(Outcome(place, kind, state, name_of(record), old, new))
+        return state != SAME
+
+
+def alike(old: object, new: object) -> bool:
+    """But for digits that a file cannot be expected to keep."""
+    if old == new:
+        return True
+    if isinstance(old, float) and isinstance(new, float):
+        return abs(old - new) <= _DIGITS * abs(old)
+    old, new = (getattr(each, "__dict__", each) for each in (old, new))
+    return isinstance(old, dict) and isinstance(new, dict) and all(alike(old[key], new.get(key)) for key in old)
+
+
+def _identity(record: Record) -> Hashable:
+    """What makes two rows the same thing."""
+    return record.id if isinstance(record, Trade) else (type(record), name_of(record))
+
+
+def name_of(record: Record) -> str:
+    match record:
+        case Trade():
+            return f"trade {record.id}"
+        case DatedQuote():
+            return f"{record.quote.name} on {record.date}"
+        case Parameter():
+            return f"{record.name} on {record.date}"
+        case Fixing():
+            return f"the {record.index} fixing of {record.date}"
+        case IndexRow():
+            return f"index {record.name}"
+        case Holiday():
+            return f"{record.date} on the {record.calendar} calendar"

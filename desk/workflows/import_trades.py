@@ -1,0 +1,89 @@
+"""What an import would book and amend."""
+
+import datetime as dt
+from collections.abc import Sequence
+from itertools import pairwise
+
+from desk.files.reading import Place
+from desk.market.setup import Setup
+from desk.progress import Progress, tracked
+from desk.store.repository import Repository
+from desk.store.trade_log import Change, Row, TradeVersion
+from desk.text import figure, listed, quoted
+from desk.trades.table import as_row
+from desk.trades.trade import Trade
+from desk.workflows.audit import BOOK, standing
+from desk.workflows.import_ledger import Ledger, alike
+
+IMPORTED = "imported"  # the reason in a trade's history
+_SMALL_NOTIONAL = 5_000
+
+Versions = dict[str, list[TradeVersion]]
+
+
+def trade_changes(ledger: Ledger, book: Repository, setup: Setup, progress: Progress) -> tuple[list[Change], Versions]:
+    """And the versions of the trades that are not new."""
+    trades, changes = ledger.of(Trade), []
+    known = book.log.versions([trade.id for _, trade in trades], progress)
+    latest = next(reversed(book.market_dates()), None) if known else None
+    every = tracked(trades, len(trades), progress, "Comparing with the book")
+    for place, trade, row in ledger.checked(every, lambda trade: as_row(trade.resolved(setup))):
+        if trade.id not in known:
+            ledger.differs(place, "trades", trade, None, row)
+            changes.append(Change(row, BOOK, reason=IMPORTED))
+        elif change := _amendment(ledger, place, trade, row, known[trade.id], latest):
+            changes.append(change)
+    small = (f"{each.row['id']} (${figure(each.row['notional'])})" for each in changes if _is_small(each.row))
+    ledger.note("notionals so small that they may be meant in millions", small)
+    return changes, known
+
+
+def _is_small(row: Row) -> bool:
+    return bool(0 < row["notional"] < _SMALL_NOTIONAL)
+
+
+def _amendment(
+    ledger: Ledger, place: Place, trade: Trade, row: Row, versions: Sequence[TradeVersion], latest: dt.date | None
+) -> Change | None:
+    old, events, name = versions[-1].change.row, standing(versions), trade.id
+    unsaid = [column for column in ("fees", *place.reading.lacks) if not row[column]]
+
+    def over(other: Row) -> Row:
+        return {**row, **{column: other[column] for column in unsaid}}
+
+    row = over(old)
+    # A file that knows nothing of what has happened since is no reason to take that back.
+    if alike(old, row) or any(alike(each.row, over(each.row)) for each in events if events[-1].reason != IMPORTED):
+        ledger.differs(place, "trades", trade, old, old)
+        ledger.note("trades left as their later events made them", [name] * (not alike(old, row)))
+    elif old["status"]:
+        ledger.refuse(place, "id", f"trade {quoted(name)} is {old['status']}; undo that, or use another id")
+    elif undone := _taken_back(row, events):
+        reason = f"trade {quoted(name)} was changed in this book, and the row would put back its {listed(undone, 4)}"
+        ledger.refuse(place, "", f"{reason}; edit an export of it instead")
+    else:
+        row = {field: old[field] if alike(old[field], value) else value for field, value in row.items()}
+        ledger.differs(place, "trades", trade, old, row)
+        since = _amended_from(latest, old["trade_date"], events[-1].date)
+        fields = ", ".join(field for field in row if row[field] != old[field])
+        ledger.note(f"trades amended{f' from {since}' * bool(since)}", [f"{name} ({fields})"])
+        return Change(row, "amend", since, IMPORTED)
+    return None
+
+
+def _taken_back(row: Row, events: Sequence[Change]) -> list[str]:
+    """The terms that an event in this book changed, and that the row has as they were before it."""
+    made_here = [(before.row, after.row) for before, after in pairwise(events) if after.reason != IMPORTED]
+    return [
+        name.replace("_", " ")
+        for name, value in row.items()
+        if not alike(events[-1].row[name], value)
+        and any(alike(before[name], value) and before[name] != after[name] for before, after in made_here)
+    ]
+
+
+def _amended_from(market: dt.date | None, dealt: dt.date | None, last_event: dt.date | None) -> dt.date | None:
+    """The book's latest market date, so that earlier ones stand. None is from the trade's start."""
+    if last_event:
+        return max(market or last_event, last_event)
+    return market if market and (not dealt or market > dealt) else None

@@ -1,0 +1,107 @@
+import os
+import time
+
+import pytest
+
+from desk.workflows import watching
+from tests.books import LIBOR, D
+
+HEADER = "date,curve,kind,term,quote\n"
+
+
+def quotes(first=98.82, date="2003-09-26"):
+    return f"{HEADER}{date},LIBOR-3M,future,EDZ03,{first}\n{date},LIBOR-3M,future,EDZ07,94.5\n"
+
+
+class Feed:
+    """Rewrites a file, and polls its watch on a clock of its own."""
+
+    def __init__(self, desk, path, monkeypatch):
+        self.desk, self.path, self.now, self.writes = desk, path, 100.0, 0
+        monkeypatch.setattr(watching.time, "monotonic", lambda: self.now)
+
+    def start(self, text, **options):
+        self.watch = self.desk.watch(self.path, **options)
+        return self.send(text)
+
+    def write(self, text, age=0):
+        self.path.write_text(text)
+        self.writes += 1
+        os.utime(self.path, ns=(0, time.time_ns() - int(age * 1e9) + self.writes))
+
+    def poll(self, later=0.0):
+        self.now += later
+        return self.watch.poll()
+
+    def send(self, text, age=0):
+        self.write(text, age)
+        return [self.poll(), self.poll(0.3)] == [False, True]
+
+    def quote(self, name="EDZ03"):
+        return next(row.quote for row in self.desk.valuation().quotes if row.quote.name == name)
+
+
+@pytest.fixture
+def feed(eurodollar, tmp_path, monkeypatch):
+    return Feed(eurodollar, tmp_path / "feed.csv", monkeypatch)
+
+
+def test_each_version_is_saved_and_leaves_convexity_and_undo_alone(feed):
+    desk, convexity = feed.desk, feed.quote("EDZ07").convexity_bp
+    expected = desk.what_if({"EDZ03": 98.8, "EDZ07": 94.5}).pv
+    trade = desk.book("rec 10m 2y 2")
+    assert feed.start(quotes()) and feed.send(quotes(98.8), age=30)
+    assert (feed.watch.held, feed.watch.date, round(feed.watch.age)) == ("", D("2003-09-26"), 30)
+    assert feed.quote("EDZ07").convexity_bp == convexity > 0
+    assert desk.undo().pv == pytest.approx(expected, abs=1e-4)
+    assert trade not in desk.valuation().trades.id
+    assert not feed.send(quotes(98.8)) and feed.watch.age < 5
+
+
+def test_no_part_of_a_file_is_ever_applied(feed):
+    feed.start(quotes())
+    whole = quotes(98.715)
+    for length in range(len(whole)):
+        assert not feed.send(whole[:length]) and not feed.poll(5)
+        assert feed.watch.held
+    assert feed.quote().value == 98.82
+    assert feed.send(whole) and (feed.quote().value, feed.watch.held) == (98.715, "")
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        (quotes(9882), "line 2, column quote"),
+        (quotes("#N/A"), "a spreadsheet's error"),
+        ("index,date,rate\nSOFR,2020-01-02,1.5\n", "only quotes can be watched"),
+    ],
+)
+def test_a_bad_version_is_held_with_its_reason(feed, text, reason):
+    feed.start(quotes())
+    assert not feed.send(text) and reason in feed.watch.held
+
+
+def test_a_file_that_goes_and_comes_back(feed, tmp_path):
+    feed.start(quotes())
+    feed.path.rename(tmp_path / "away")
+    assert not feed.poll(1) and "cannot be read" in feed.watch.held
+    (tmp_path / "away").rename(feed.path)
+    assert not feed.poll(1) and not feed.watch.held
+
+
+def test_a_file_that_is_never_still_or_never_ends_its_last_line(feed):
+    feed.start(quotes())
+    applied = []
+    for n in range(12):
+        feed.write(quotes(98.7 + n / 100))
+        applied.append(feed.poll(0.15))
+    assert applied.count(True) == 1
+    assert not feed.start(quotes(98.5).rstrip()) and feed.poll(2)
+
+
+def test_a_new_date_may_drop_expired_contracts_but_a_dateless_file_stops_at_midnight(feed):
+    feed.start(quotes())
+    assert feed.send(f"{HEADER}2003-12-16,LIBOR-3M,future,EDZ07,94.4\n")
+    assert (feed.desk.date, feed.watch.date) == (D("2003-09-26"), D("2003-12-16"))
+    assert feed.start("Dec 03,98.6\n", date="2003-09-26", curve=LIBOR)
+    assert not feed.send("Dec 03,98.5\n", age=-90_000) and "no date of its own" in feed.watch.held
