@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from functools import cache, partial
+from functools import partial
 
 from desk.errors import InputError
 from desk.files.headers import Table
@@ -30,6 +30,17 @@ _SCALED_TITLE = re.compile(r"(?i)\b(thousands|millions|billions|mm|000s)\b|\$ ?m
 _CLEARLY_BP = 3  # a spread of this many percent is rare enough for a bare one to be in basis points
 
 
+class _Memo(dict[Cell, str]):
+    """A column repeats most of its values."""
+
+    def __init__(self, clean: Callable[[Cell], str]) -> None:
+        self._clean = clean
+
+    def __missing__(self, cell: Cell) -> str:
+        self[cell] = text = self._clean(cell)
+        return text
+
+
 class Cleaner:
     """Making one settles how the table writes its dates and numbers, or leaves questions."""
 
@@ -38,8 +49,8 @@ class Cleaner:
         self._order = order_of(self._distinct(_DATES), reading)
         small, large = self._distinct((*RATES, *SPREADS, *_PRICES)), self._distinct((*AMOUNTS, "quantity"))
         self._mark = mark_of(small, large, reading, POINT * (sheet.delimiter == ","))
-        self._columns: list[tuple[int, str, Callable[[Cell], str]]] = [
-            (at, each.column, cache(partial(self._clean, each)))
+        self._columns: list[tuple[int, str, _Memo]] = [
+            (at, each.column, _Memo(partial(self._clean, each)))
             for at, each in enumerate(table.headings)
             if each.column
         ]
@@ -49,7 +60,7 @@ class Cleaner:
 
     def cleaned(self, cells: list[Cell]) -> dict[str, str]:
         """Those that are not empty, by column."""
-        return {column: text for at, column, clean in self._columns if (text := clean(cells[at]))}
+        return {column: text for at, column, clean in self._columns if (text := clean[cells[at]])}
 
     def _distinct(self, columns: Iterable[str]) -> dict[Cell, int]:
         """Each with the first line that it is on."""

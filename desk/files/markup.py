@@ -9,6 +9,7 @@ from desk.files import limits
 from desk.files.reading import LineError
 from desk.progress import Progress, tracked
 
+NO_ENTITIES = "it has a DOCTYPE, which could define XML entities; those are never expanded"
 _CHUNK = 2**20
 
 
@@ -19,7 +20,7 @@ def local(name: str) -> str:
 
 def new_parser() -> expat.XMLParserType:
     def refuse(*declaration: object) -> NoReturn:
-        raise InputError("it has a DOCTYPE, which could define XML entities; those are never expanded")
+        raise InputError(NO_ENTITIES)
 
     parser = expat.ParserCreate()
     parser.StartDoctypeDeclHandler = refuse

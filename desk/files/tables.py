@@ -11,7 +11,7 @@ from desk.files.completing import Completer
 from desk.files.headers import Table, checked
 from desk.files.layouts import could_be_decimals, need, percent_columns
 from desk.files.reading import BadRow, Place, Reading
-from desk.files.sheets import Row, Sheet, shown
+from desk.files.sheets import Cell, Row, Sheet, shown
 from desk.progress import tracked
 from desk.text import counted, quoted
 
@@ -78,11 +78,11 @@ def _data_rows(table: Table, reading: Reading) -> list[Row]:
         cells = row[1]
         if cells == header:
             continue
-        filled = [at for at in known if at < len(cells) and cells[at] != ""]
-        words = (at for at in filled if isinstance(cell := cells[at], str) and not _FIGURE.fullmatch(cell))
+        words = (at for at in known if at < len(cells) and _is_word(cells[at]))
         if next(words, None) is not None and next(words, None) is not None:
             rows.append(row)
             continue
+        filled = [at for at in known if at < len(cells) and cells[at] != ""]
         texts = [cell for cell in cells if isinstance(cell, str) and cell]
         is_total = any(map(_TOTAL.fullmatch, texts[:1] + [shown(cells[at]) for at in filled]))
         is_sum = row is table.rows[-1] and bool(rows) and bool(filled) and set(filled) <= set(summed)
@@ -93,6 +93,10 @@ def _data_rows(table: Table, reading: Reading) -> list[Row]:
             rows.append(row)
     reading.pass_over("totals and remarks", passed)
     return rows
+
+
+def _is_word(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(cell) and not _FIGURE.fullmatch(cell)
 
 
 def _rates(rows: Iterator[dict[str, str]], table: Table, reading: Reading) -> str:

@@ -1,6 +1,7 @@
 """A trade's terms as the cells of a file or the fields of a form. Rates are in percent there, and spreads in bp."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from desk.errors import InputError
@@ -24,16 +25,17 @@ TERM_COLUMNS = {
     if name not in (*FACTS, *EVENT_COLUMNS)
 }
 _FIELDS = {column: name for name, column in TERM_COLUMNS.items()}
+_REQUIRED = {product: required(product) for product in PRODUCTS.values()}
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 
 
 def steps_reader(read: Callable[[str, str], float]) -> Callable[[str, str], object]:
-    def steps(text: str, column: str) -> list[tuple[str, float]]:
+    def steps(text: str, column: str) -> tuple[tuple[str, float], ...]:
         pairs = [step.partition(":") for step in text.split("|")]
         for date, colon, _ in pairs:
             if not colon:
                 raise InputError(f"{quoted(date)} is not a step; write DATE:VALUE, with | between steps", column)
-        return [(date, read(value, column)) for date, _, value in pairs]
+        return tuple((date, read(value, column)) for date, _, value in pairs)
 
     return steps
 
@@ -49,13 +51,18 @@ _READERS: dict[str, Callable[[str, str], object]] = {
 }
 
 
+@lru_cache(50_000)
+def _read(name: str, text: str, column: str) -> object:
+    return _READERS[name](text, column)
+
+
 def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
     """From cells that are not empty. Those that hold no term are passed over."""
     product = PRODUCTS[one_of(kind, PRODUCTS, "type")]
     taken, values = defaults(product), dict[str, Any]()
     for column, text in cells.items():
         if name := _FIELDS.get(column):
-            value = _READERS[name](text, column) if name in _READERS else text
+            value = _read(name, text, column) if name in _READERS else text
             if name in taken:
                 values[name] = value
             elif value and (kind.lower(), name) != (
@@ -64,7 +71,7 @@ def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
             ):  # a zero that was filled down a column says nothing
                 hint = "; its spread over the curve is credit_spread_bp" * (name == "spread" and "price" in taken)
                 raise InputError(f"{a_or_an(product.noun)} takes no {column}{hint}", column)
-    for name in required(product):
+    for name in _REQUIRED[product]:
         if name not in values:
             raise InputError(f"{TERM_COLUMNS[name]} is needed, and is empty", TERM_COLUMNS[name])
     try:

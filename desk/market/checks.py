@@ -5,7 +5,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from desk.errors import InputError
 from desk.text import quoted
@@ -22,6 +22,8 @@ def words(field: str) -> str:
 
 
 def finite(value: object, field: str) -> float:
+    if type(value) is float and math.isfinite(value):  # the test of an abstract class is slow
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise InputError(f"{words(field)} must be a number, not {quoted(value)}", field)
     return float(value)
@@ -60,8 +62,10 @@ def index_name(value: object, field: str) -> str:
     return name
 
 
-def one_of(value: object, choices: Iterable[str], field: str) -> str:
+def one_of(value: object, choices: Collection[str], field: str) -> str:
     """The choice that the value spells, in any letter case."""
+    if type(value) is str and value in choices:
+        return value
     wanted = "" if value is None else str(value).strip().lower()
     for choice in choices:
         if choice.lower() == wanted:

@@ -2,9 +2,11 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -92,6 +94,20 @@ class Database:
                     self._driver.rollback()
                 if write:
                     self._stamp = self._file_stamp() or self._stamp
+
+    def insert(self, table: sa.Table, names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+        """Many rows. SQLAlchemy's own way converts each value anew, and takes three times as long."""
+        dialect, columns = (
+            self._engine.dialect,
+            dict[str, Iterable[Any]](zip(names, zip(*rows, strict=True), strict=True)),
+        )
+        statement = sa.insert(table).compile(dialect=dialect, column_keys=list(names))
+        for name in names:
+            if convert := table.c[name].type.dialect_impl(dialect).bind_processor(dialect):
+                columns[name] = map(cache(convert), columns[name])
+        values = list(zip(*(columns[name] for name in statement.positiontup or ()), strict=True))
+        with self.transaction(write=True) as connection:
+            connection.exec_driver_sql(str(statement), values)
 
     def back_up(self, target: Path) -> None:
         with self._explained(), closing(sqlite3.connect(target)) as copy:

@@ -5,6 +5,7 @@ import getpass
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 import sqlalchemy as sa
@@ -21,6 +22,8 @@ _TABLE = tables.trade_versions
 # Most trades leave these blank, so they are read only for those that do not.
 _RARE = [name for name in COLUMNS[COLUMNS.index("stub") :] if name != "compounding"]
 _USUAL = [name for name in COLUMNS if name not in _RARE]
+_FACTS = ("recorded_at", "recorded_by", "event", "event_date", "reason", "version")
+_TERMS = itemgetter(*COLUMNS)
 _AT_ONCE = 500  # ids in one query
 
 
@@ -96,17 +99,18 @@ class TradeLog:
     def append(
         self, changes: Sequence[Change], known: Mapping[str, Sequence[TradeVersion]], progress: Progress = quiet
     ) -> None:
-        """One change for each trade. `known` has the versions of those that are not new."""
-        stamp = {"recorded_at": now(), "recorded_by": _user()}
-        with self._database.transaction(write=True) as connection:
-            for at in range(0, len(changes), _AT_ONCE):
-                progress("Saving trades", at / len(changes))
-                rows = [
-                    {**each.row, **stamp, "event": each.event, "event_date": each.date, "reason": each.reason}
-                    | {"version": len(known.get(each.row["id"], ())) + 1}
-                    for each in changes[at : at + _AT_ONCE]
-                ]
-                connection.execute(sa.insert(_TABLE), rows)
+        """One change for each trade, in the caller's transaction. `known` has the versions of any that are old."""
+        at_time, user = now(), _user()
+        for at in range(0, len(changes), _AT_ONCE):
+            progress("Saving trades", at / len(changes))
+            batch = changes[at : at + _AT_ONCE]
+            facts = (
+                (at_time, user, each.event, each.date, each.reason, len(known.get(each.row["id"], ())) + 1)
+                for each in batch
+            )
+            self._database.insert(
+                _TABLE, (*COLUMNS, *_FACTS), [_TERMS(c.row) + f for c, f in zip(batch, facts, strict=True)]
+            )
 
     def _rows(self, query: sa.Select[Any], ids: Collection[str] | None, progress: Progress = quiet) -> Iterator[Any]:
         query, wanted = query.order_by(_TABLE.c.number), list(ids or ())

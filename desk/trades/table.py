@@ -161,7 +161,9 @@ def as_row(trade: Trade) -> dict[str, Any]:
     row = {**BLANK_ROW, **vars(trade), "type": trade.terms.type, **vars(trade.terms)}
     del row["terms"]
     row["maturity"] = trade.terms.last_day
-    return row | {name: steps_text(row[name] or ()) for name in _STEPS}
+    for name in _STEPS:
+        row[name] = steps_text(row[name]) if row[name] else ""
+    return row
 
 
 def trade_of(row: Mapping[str, Any]) -> Trade:

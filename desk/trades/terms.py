@@ -4,7 +4,7 @@ import copy
 import datetime as dt
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import MISSING, dataclass, fields
-from functools import partial
+from functools import cache, lru_cache, partial
 from itertools import pairwise
 from typing import Any, ClassVar, Self
 
@@ -47,7 +47,6 @@ CHOICES: dict[str, Collection[str]] = {
 }
 _NAMING_CURVES = ("index", "other_index", "discount_curve")
 _LARGEST_NOTIONAL, _MOST_CONTRACTS = 1e12, 10_000_000
-_DEFAULTS: dict[type, dict[str, object]] = {}
 
 
 def _dollars(value: object, field: str) -> float:
@@ -117,6 +116,12 @@ _CHECKS: dict[str, Callable[[Any, str], object]] = {
 }
 
 
+@lru_cache(50_000)
+def _checked_text(text: str, field: str) -> object:
+    """A large file repeats a few conventions and some thousands of dates."""
+    return _CHECKS[field](text, field)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Terms:
     """A convention that is left empty is filled in from the index, and is then part of the terms."""
@@ -135,12 +140,12 @@ class Terms:
     def __post_init__(self) -> None:
         values = vars(self)
         for name, default in defaults(self.__class__).items():
-            if values[name] is None:
-                if default is MISSING:
-                    raise InputError(f"{words(name)} is needed", name)
-                values[name] = default
-            if name != "side" and values[name] is not default:
-                values[name] = _CHECKS[name](values[name], name)
+            if (value := values[name]) is default or name == "side":
+                continue
+            if value is None and default is MISSING:
+                raise InputError(f"{words(name)} is needed", name)
+            check = _checked_text if type(value) is str else _CHECKS[name]
+            values[name] = default if value is None else check(value, name)
         values["side"] = one_of(self.side, self.sides, "side")
         if self._built_in():
             self._complete(STANDARD)
@@ -161,7 +166,10 @@ class Terms:
         raise NotImplementedError
 
     def _fill(self, **conventions: object) -> None:
-        vars(self).update({name: value for name, value in conventions.items() if vars(self)[name] in ("", None)})
+        values = vars(self)
+        for name, value in conventions.items():
+            if values[name] in ("", None):
+                values[name] = value
 
     def _check_years(self, calendar: str, names: Iterable[str] = ("effective", "maturity")) -> None:
         for name in names:
@@ -179,11 +187,14 @@ class DollarTerms(Terms):
         return self.maturity
 
 
-def defaults(product: type[Terms]) -> dict[str, object]:
+@cache
+def _defaults(product: type) -> dict[str, object]:
+    return {field.name: field.default for field in fields(product)}
+
+
+def defaults(product: type) -> Mapping[str, object]:
     """A product's fields, with MISSING for those that must be given."""
-    if product not in _DEFAULTS:
-        _DEFAULTS[product] = {field.name: field.default for field in fields(product)}
-    return _DEFAULTS[product]
+    return _defaults(product)
 
 
 def required(product: type[Terms]) -> list[str]:

@@ -1,8 +1,10 @@
 """Bring files into a book: read them, work out what they would change, and then store all of it or nothing."""
 
 import datetime as dt
+import gc
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -57,6 +59,19 @@ def options_of(given: Mapping[str, Any]) -> Options:
     return Options(**values | {"party": (party,) if isinstance(party, str) else tuple(party), "columns": columns})
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Rows make no garbage, and looking for some among them takes a fifth of the time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_uncollected()
 def read_files(files: Iterable[File], options: Options, book: Repository, progress: Progress = quiet) -> list[Reading]:
     with book.reading():
         context = Context(
@@ -68,6 +83,7 @@ def read_files(files: Iterable[File], options: Options, book: Repository, progre
 class Plan:
     """What some readings would change in a book, as it is now."""
 
+    @_uncollected()
     def __init__(
         self, readings: Sequence[Reading], book: Repository, progress: Progress = quiet, known: Market | None = None
     ) -> None:
@@ -119,6 +135,7 @@ class Plan:
         if lines:
             raise InputError("\n".join(lines))
 
+    @_uncollected()
     def store(self, book: Repository, progress: Progress = quiet) -> None:
         """Call this inside one transaction, on the book as it was planned for."""
         book.save_market(dt.date.min, self._undated)

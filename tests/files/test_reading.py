@@ -216,6 +216,12 @@ def test_a_workbooks_percent_and_error_cells(read, records, book):
     )
 
 
+@pytest.mark.parametrize(("pattern", "new"), [(' r="[A-Z]*[0-9]+"', ""), ('<c( r="[A-Z0-9]+")([^>]*)>', r"<c\2\1>")])
+def test_a_workbook_whose_cells_are_written_in_another_way(records, pattern, new):
+    book = xlsx(Data=table(rate=(0.0339, "0.00%")))
+    assert records(rezipped(book, lambda text: re.sub(pattern, new, text))) == records(CLEAN)
+
+
 def test_a_formula_without_its_value_is_not_an_empty_cell(read):
     book = rezipped(
         xlsx(Data=table(spread_bp="=1+1")),

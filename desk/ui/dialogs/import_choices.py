@@ -77,6 +77,7 @@ class ImportChoices(QWidget):
             down, across = divmod(at, _ACROSS)
             self._grid.addWidget(self._labels[key], down, 2 * across)
             self._grid.addWidget(self.fields[key], down, 2 * across + 1)
+            self.fields[key].show()  # now, so that it can take the focus
         self.setVisible(bool(order))
 
     def _fill(self, key: _Key, choice: Choice) -> None:

@@ -268,11 +268,13 @@ class ImportForm(Form):
                 self._sum_up()
                 self.say(f"{sentence(error)} Nothing was stored.", "loss")
 
-        self.worker.ask(
-            lambda desk: carry_out(plan, desk._session.book, task, skip_bad=skip_bad, as_seen=True).summary,
-            done,
-            refused,
-        )
+        def work(desk: Desk) -> ImportSummary:
+            stored = carry_out(plan, desk._session.book, task, skip_bad=skip_bad, as_seen=True)
+            task.stage = "Valuing the book"
+            desk._session.refresh()
+            return stored.summary
+
+        self.worker.ask(work, done, refused)
 
     def _enable(self, enabled: bool) -> None:
         for part in (self.choices, self._pages, self.skip, self.go):
