@@ -80,7 +80,7 @@ class Cleaner:
             advice = f"read it as {column} ($) or as {column} (mm)"
             self._reading.ask("columns", f"the title speaks of {scale[0]}, and {name} has no unit; {advice}", about)
         elif column in SPREADS and not heading.unit and 0 < self._largest_bare(column) < _CLEARLY_BP:
-            advice = f"read it as {column} or as {column} (%)"
+            advice = f"read it as {column} or as {heading._replace(unit='%').target}"
             self._reading.ask("columns", f"{name} could be in basis points or in percent; {advice}", about)
 
     def _largest_bare(self, column: str) -> Decimal:
@@ -94,7 +94,7 @@ class Cleaner:
         return max(sizes)
 
     def _clean(self, heading: Heading, cell: Cell) -> str:
-        column, text = heading.column, shown(cell)
+        column, text = heading.column, shown(cell).replace("\N{NO-BREAK SPACE}", " ")
         if text[:1] == "#" and _ERROR.fullmatch(text):
             cause = "a formula that was saved without its value" if text == UNCALCULATED else "a spreadsheet's error"
             raise InputError(f"the cell holds {cause}", column)

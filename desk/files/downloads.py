@@ -34,6 +34,7 @@ _NEW_YORK_FED = {"SOFR": SOFR, "EFFR": "FEDFUNDS"}
 _SERIES_ID = re.compile(r"[A-Z][A-Z0-9_]{2,}")
 _NOT_SERIES = ("RATE", "VALUE", "FIXING", "INDEX", "NAME", "CURVE", "TERM", "QUOTE", "PRICE", "CALENDAR", "STATUS")
 _GAPS = ("", ".", "ND", "NA", "N/A", "#N/A", AN_ERROR)  # a day without a rate
+_REMARK = re.compile(r"(?i)(total|average|mean|source|notes?)\b.*|```")
 _REACHED_ZERO = (_BILL_RATE, "DGS1MO", "DGS3MO")
 
 _Make = Callable[[dt.date, float], Record | None]  # from a rate in percent
@@ -41,9 +42,9 @@ _Make = Callable[[dt.date, float], Record | None]  # from a rate in percent
 
 def fred_text(text: str) -> Sheet | None:
     """FRED's text download, as its CSV would be."""
-    series = re.search(r"(?m)^Series ID: +(\S+)", text[:5_000])
-    header = re.search(r"(?m)^DATE +VALUE\s*?$", text[:50_000].replace("\r", "\n"))
-    if not series or not header:
+    start = text[:50_000].replace("\r", "\n")
+    series = re.search(r"(?m)^Series ID: +(\S+)", start)
+    if not series or not re.search(r"(?m)^DATE +VALUE *\n", start):
         return None
     lines = re.split("\r\n|\r|\n", text)
     first = next(at for at, line in enumerate(lines) if line.split() == ["DATE", "VALUE"]) + 1
@@ -89,7 +90,9 @@ class _Body:
     ) -> None:
         self.header, self.reading, self._dated = header, reading, dated
         self._width = max(dated, *places) + 1
-        self.rows = [row for row in rows if row[1] != header]
+        remarks = {line for line, cells in rows if isinstance(cells[0], str) and _REMARK.fullmatch(cells[0])}
+        reading.pass_over("totals and remarks", [f"{reading.line_word} {line}" for line in sorted(remarks)])
+        self.rows = [row for row in rows if row[1] != header and row[0] not in remarks]
         whole = [row for row in reversed(self.rows) if len(row[1]) >= self._width]
         self._order = order_of({cells[dated]: line for line, cells in whole}, reading, order)
         self._mark = mark_of({cells[at]: line for line, cells in whole for at in places}, {}, reading)
@@ -131,7 +134,7 @@ def _new_york_fed(body: _Body) -> None:
     body.reading.kind = "fixings from the New York Fed"
 
     def makers(cells: list[Cell]) -> Mapping[int, _Make]:
-        name = "".join(map(shown, cells[kind : kind + 1])).upper()
+        name = key_of("".join(map(shown, cells[kind : kind + 1]))).upper()
         if name in _NEW_YORK_FED:
             return {rate: partial(_fixing, _NEW_YORK_FED[name])}
         others.add(name or "(none)")

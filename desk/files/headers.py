@@ -239,7 +239,7 @@ def targets_of(reading: Reading) -> list[str]:
     kind = next(each.value for each in reading.choices if each.option == "kind")
     units = dict.fromkeys(IN_DOLLARS, tuple(SCALES)) | dict.fromkeys(("spread_bp", "credit_spread_bp"), ("%",))
     columns = next(each.columns for each in LAYOUTS if each.name == kind)
-    return [name for each in columns for name in (each, *(f"{each} ({unit})" for unit in units.get(each, ())))]
+    return [Heading("", each, unit).target for each in columns for unit in ("", *units.get(each, ()))]
 
 
 def no_header(sheet: Sheet, reading: Reading) -> InputError:

@@ -94,7 +94,9 @@ class Heading(NamedTuple):
     @property
     def target(self) -> str:
         return (
-            f"{self.column} ({self.unit})" if self.column and self.unit not in ("", self.column[-2:]) else self.column
+            f"{self.column.removesuffix('_bp')} ({self.unit})"
+            if self.column and self.unit not in ("", self.column[-2:])
+            else self.column
         )
 
 

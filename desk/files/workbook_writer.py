@@ -30,13 +30,21 @@ def workbook(report: Report, progress: Progress) -> bytes:
 
     @cache
     def style(pattern: str, bold: bool, align: str = "") -> Any:
-        return book.add_format({"num_format": pattern, "bold": bold} | ({"align": align} if align else {}))
+        return book.add_format(
+            {"num_format": pattern, "bold": bold} | ({"align": align, "indent": int(align == "left")} if align else {})
+        )
 
     sample = rows[:_SAMPLED] + rows[-1:]
     for across, column in enumerate(report.columns):
         title, cells = column.title or column.key, [row[across] for row in sample]
         figures = any(isinstance(cell, int | float | dt.date) for cell in cells)
-        heading = {"bold": True, "bottom": 1, "bg_color": "#E8ECF2", "align": "right" if figures else "left"}
+        heading = {
+            "bold": True,
+            "bottom": 1,
+            "bg_color": "#E8ECF2",
+            "align": "right" if figures else "left",
+            "indent": int(not figures and across > 0),
+        }
         sheet.write_string(0, across, title, book.add_format(heading))
         width = max(len(title), *(len(_shown(cell, column.places)) for cell in ("", *cells)))
         sheet.set_column(across, across, min(width, _WIDEST) + 3)
@@ -53,10 +61,12 @@ def workbook(report: Report, progress: Progress) -> bytes:
             elif isinstance(value, float):
                 sheet.write_string(at + 1, across, NO_VALUE, style("@", bold, "right"))
             elif value:
-                sheet.write_string(at + 1, across, str(value), style("@", bold))
+                sheet.write_string(at + 1, across, str(value), style("@", bold, "left" * (across > 0)))
     for down, note in enumerate(notes, start=len(rows) + 2):
         sheet.write_string(down, 0, note)
     sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
     if report.rows and not report.subtotals:
         sheet.autofilter(0, 0, len(report.rows), len(report.columns) - 1)
     book.close()

@@ -69,7 +69,7 @@ def word_of(text: str, column: str) -> str:
 
 def tenor_of(text: str) -> str:
     """As in 3M for 3 Mo. Empty if it is no length of time."""
-    match = _TENOR.fullmatch(text.lower())
+    match = _TENOR.fullmatch(" ".join(text.lower().split()))
     return f"{int(match[1])}{match[2].upper()}" if match else ""
 
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, Qt
+from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QApplication
 
@@ -16,7 +16,7 @@ from desk.ui.widgets import Text
 from desk.workflows.desk import Desk
 from desk.workflows.snapshots import Snapshot, Snapshots, View
 
-_WIDTH, _HEIGHT, _SHARPNESS = 900, 560, 2
+_WIDTH, _HEIGHT, _SHARPNESS = 960, 560, 2
 
 
 def save_plot(desk: Desk, curve: str, file: str | os.PathLike[str]) -> None:
@@ -36,7 +36,6 @@ def save_picture(snapshot: Snapshot, curve: str, span: str, path: Path) -> None:
     if path.suffix.lower() != ".png":
         raise DeskError(f"a plot is a PNG picture, so {path} must end in .png")
     pane = CurvePane()
-    pane.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     pane.draw(snapshot)
     pane.curve.setCurrentText(curve)
     pane.span.setCurrentText(span)
@@ -49,13 +48,11 @@ def save_picture(snapshot: Snapshot, curve: str, span: str, path: Path) -> None:
         text.setContentsMargins(8, 6, 8, 4)
         pane.stack.insertWidget(at, text)
     pane.resize(_WIDTH, _HEIGHT)
-    pane.show()
     picture, buffer = QPixmap(pane.size() * _SHARPNESS), QBuffer()
     picture.setDevicePixelRatio(_SHARPNESS)
     for _ in range(2):  # the axes find their sizes as they are first painted
         pane.canvas.ci.layout.activate()
         pane.render(picture)
     picture.save(buffer, "PNG")
-    pane.close()
     pane.deleteLater()
     write_whole(bytes(buffer.data().data()), path)

@@ -17,7 +17,7 @@ def described(outcome: Outcome) -> str:
     if isinstance(new, Mapping):
         if changed and isinstance(old, Mapping):
             return summary_of(old, new)
-        return f"{new['counterparty']}: " * bool(new["counterparty"]) + in_words(new)
+        return in_words(new)
     return f"{_value(old)} → {_value(new)}" if changed else _value(new)
 
 

@@ -36,9 +36,13 @@ def test_the_preview_shows_what_would_change_and_stores_only_when_told(trader, t
     assert form.recognised.text().splitlines()[0] == "file.csv: trades (commas between cells)"
     rows = trader.rows(form.rows)
     assert [row[:2] for row in rows] == [["Changed", "trade T1"], ["New", "trade A"], ["Same", "EDZ03 on 2003-09-26"]]
-    assert (rows[0][2], rows[1][2][:34]) == ("rate 3.39 → 3.4", "<b>XYZ</b>: The desk pays 2.00% on")
+    assert (rows[0][2], rows[1][2][:33]) == ("rate 3.39 → 3.4", "The desk pays 2.00% on $5,000,000")
     assert trader.rows(form.bad) == [["file.csv", "3", "notional", "Trade 'B': 'five' is not a number."]]
     assert not form.ok.isEnabled() and len(textbook.valuation().trades) == 1
+    write(TRADES, f"A,{SWAP}", f"B,{SWAP.replace('5mm', 'six')}")
+    form.again.click()
+    trader.settle()
+    assert "'six' is not" in form.message.text()
     form.skip.click()
     form.ok.click()
     trader.settle()
@@ -96,7 +100,7 @@ def test_a_confirmation_asks_who_the_desk_is_and_a_changed_book_is_previewed_aga
     trader.choose("Import…")
     form = trader.dialog()
     answer(trader, form, "party", "Sample desk")
-    assert "Sample client: The desk receives 2.45%" in trader.rows(form.rows)[0][2]
+    assert "The desk receives 2.45%" in trader.rows(form.rows)[0][2]
     textbook.import_files(write(file.read_text().replace("0.0245", "0.03"), name="other.xml"), party="desk")
     form.ok.click()
     trader.settle()

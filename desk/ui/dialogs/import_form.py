@@ -1,7 +1,7 @@
 """An import's preview: what the files are, what they would change, and what is wrong with them."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,13 +13,13 @@ from desk.errors import DeskError
 from desk.files.layouts import DatedQuote
 from desk.files.reading import File, Options, Reading
 from desk.progress import Cancelled
-from desk.text import counted
+from desk.text import counted, listed
 from desk.ui.dialogs.form import Form
 from desk.ui.dialogs.import_choices import ImportChoices
 from desk.ui.dialogs.import_tables import READ_AS, BadRowsModel, ColumnsModel, ColumnsView, RowsModel, brief
 from desk.ui.table_view import TableView
 from desk.ui.task import Task
-from desk.ui.widgets import Text, sentence
+from desk.ui.widgets import Text, button, sentence
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
 from desk.workflows.import_ledger import SAME
@@ -27,7 +27,6 @@ from desk.workflows.importing import ImportSummary, OutdatedPreviewError, Plan, 
 from desk.workflows.watching import as_prices, latest_quotes
 
 ROWS, COLUMNS, BAD, NOTES = range(4)
-_MOST_NAMED = 4  # files
 _TYPING = 250  # ms of quiet before the files are read again
 
 
@@ -62,7 +61,8 @@ class ImportForm(Form):
         self.notes.setFrameShape(QPlainTextEdit.Shape.NoFrame)
         self.mapping, self._bad_view = ColumnsView(self.columns), TableView(self.bad, "Bad rows of the import")
         self.tabs, self._pages = QTabBar(drawBase=False, expanding=False), QStackedWidget()
-        for page in (TableView(self.rows, "Rows of the import"), self.mapping, self._bad_view, self.notes):
+        self._rows_view = TableView(self.rows, "Rows of the import")
+        for page in (self._rows_view, self.mapping, self._bad_view, self.notes):
             self.tabs.addTab("")
             self._pages.addWidget(page)
         self._title_tabs()
@@ -72,6 +72,9 @@ class ImportForm(Form):
         for at, part in enumerate((self.progress, self.skip, self.go)):
             self.buttons.insertWidget(at, part)
             part.hide()
+        self.again = button("Re&load", self._reload, "Read the files again, once you have mended them")
+        self.again.setAutoDefault(False)
+        self.buttons.insertWidget(self.buttons.indexOf(self.ok), self.again)
         self.body.setSpacing(8)
         for widget in (self.recognised, self.choices, self.tabs):
             self.body.addWidget(widget)
@@ -86,7 +89,8 @@ class ImportForm(Form):
         self.choices.changed.connect(self._read_soon)
         self.columns.mapped.connect(self._map)
         self.skip.toggled.connect(self._sum_up)
-        self._bad_view.selectionModel().selectionChanged.connect(self._sum_up)
+        for view in (self._rows_view, self._bad_view):
+            view.selectionModel().selectionChanged.connect(self._sum_up)
         self.finished.connect(self._stop)
         self._read()
 
@@ -99,6 +103,10 @@ class ImportForm(Form):
 
     def _map(self, heading: str, column: str) -> None:
         self._columns[heading] = column
+        self._read()
+
+    def _reload(self) -> None:
+        self._load.cache_clear()
         self._read()
 
     def _read_soon(self) -> None:
@@ -160,9 +168,7 @@ class ImportForm(Form):
 
     def _show(self, preview: _Preview) -> None:
         self._preview, plan = preview, preview.plan
-        lines = [_recognition(each) for each in plan.readings[:_MOST_NAMED]]
-        rest = len(plan.readings) - _MOST_NAMED
-        self.recognised.say("\n".join(lines + [f"and {rest:,} more"] * (rest > 0)))
+        self.recognised.say(_recognition(plan.readings))
         self.choices.offer(plan.readings)
         self.rows.show(
             plan.ledger.outcomes, "See the message below." if plan.obstacles else "There is no row to store."
@@ -175,7 +181,7 @@ class ImportForm(Form):
         self.skip.setVisible(bool(plan.bad) and bool(plan.ledger.outcomes) and not self._watching)
         self._offer_date(preview.quoted)
         self._sum_up()
-        for first, second in pairwise([*self.tab_stops(), self.skip, self.go, self.ok, self.cancel]):
+        for first, second in pairwise([*self.tab_stops(), self.skip, self.go, self.again, self.ok, self.cancel]):
             self.setTabOrder(first, second)
         self._go_to_trouble(plan)
 
@@ -240,7 +246,9 @@ class ImportForm(Form):
         else:
             words = sentence(f"To store: {summary}") if stores else f"The book has all this already ({summary})."
             words = words if plan.ledger.outcomes else "There is nothing to store."
-            self.say(words + f" See the {counted(len(summary.notes), 'note')}." * bool(summary.notes), "text")
+            words += f" See the {counted(len(summary.notes), 'note')}." * bool(summary.notes)
+            chosen = [self.rows.cell(row, 2).text[:500] for row in self._rows_view.selected_rows()[:1]]
+            self.say("\n".join([words, *chosen]), "text")
 
     def submit(self) -> None:
         if not self._preview or self.saving or not self.ok.isEnabled():
@@ -277,13 +285,17 @@ class ImportForm(Form):
         self.worker.ask(work, done, refused)
 
     def _enable(self, enabled: bool) -> None:
-        for part in (self.choices, self._pages, self.skip, self.go):
+        for part in (self.choices, self._pages, self.skip, self.go, self.again):
             part.setEnabled(enabled)
 
 
-def _recognition(reading: Reading) -> str:
-    form = f" ({', '.join(reading.form)})" * bool(reading.form and reading.kind)
-    return f"{brief(reading)}: {reading.kind or 'not recognised'}{form}"
+def _recognition(readings: Sequence[Reading]) -> str:
+    """A line for each kind and form."""
+    files: dict[str, list[str]] = {}
+    for each in readings:
+        form = f" ({', '.join(each.form)})" * bool(each.form and each.kind)
+        files.setdefault(f"{each.kind or 'not recognised'}{form}", []).append(brief(each))
+    return "\n".join(f"{listed(names, 3)}: {kind}" for kind, names in files.items())
 
 
 def _briefly(text: str, plan: Plan) -> str:

@@ -1,6 +1,7 @@
 """The tables of an import's preview: its rows, its columns and its bad rows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from desk.ui.table_view import CellPainter, TableView
 from desk.ui.widgets import sentence
 from desk.workflows.import_ledger import CHANGED, NEW, SAME, Outcome
 from desk.workflows.import_words import described
+from desk.workflows.importing import FILE_KINDS
 
 _FILE = Heading("File", "A file of the day.csv", right=False, stretch=0)
 _LINE = Heading("Line", "000,000", "In a workbook, the row.", stretch=0)
@@ -40,10 +42,10 @@ class _Listing(TableModel):
 
 
 class RowsModel(_Listing):
-    headings = (
+    headings: tuple[Heading, ...] = (
         Heading("State", "Changed", "Against the book. Changed terms make an amendment.", right=False, stretch=0),
-        Heading("Row", "the LIBOR-3M fixing of 0000-00-00MM", right=False, stretch=0),
-        Heading("Read as", "", right=False),
+        Heading("Row", "", right=False, stretch=0),
+        Heading("Read as", "", "Select a row to read all of it below.", right=False),
         _FILE,
         _LINE,
     )
@@ -53,7 +55,10 @@ class RowsModel(_Listing):
         self.rows: list[Outcome] = []
 
     def show(self, outcomes: Sequence[Outcome], when_empty: str) -> None:
-        self.rows, self.when_empty = [each for state in _TONES for each in outcomes if each.state == state], when_empty
+        states, self.when_empty = list(_TONES), when_empty
+        self.rows = sorted(outcomes, key=lambda each: (states.index(each.state), FILE_KINDS.index(each.kind)))
+        widest = max((each.name for each in self.rows[:5_000]), key=len, default="")[:40] + "MM"
+        self.headings = tuple(replace(each, widest=widest) if each.title == "Row" else each for each in self.headings)
         self.reset(len(self.rows))
 
     def cell(self, row: int, column: int) -> Cell:
