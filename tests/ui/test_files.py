@@ -33,7 +33,7 @@ def test_the_preview_shows_what_would_change_and_stores_only_when_told(trader, t
     pick(write(TRADES, f"A,{SWAP}", f"B,{SWAP.replace('5mm', 'five')}"), edited, quotes)
     trader.press("Ctrl+I")
     form = trader.dialog()
-    assert form.recognised.text().splitlines()[0] == "file.csv: trades (commas between cells)"
+    assert form.recognised.text().splitlines()[0] == "file.csv, edited.csv: trades (commas between cells)"
     rows = trader.rows(form.rows)
     assert [row[:2] for row in rows] == [["Changed", "trade T1"], ["New", "trade A"], ["Same", "EDZ03 on 2003-09-26"]]
     assert (rows[0][2], rows[1][2][:33]) == ("rate 3.39 → 3.4", "The desk pays 2.00% on $5,000,000")
@@ -203,4 +203,4 @@ def test_every_table_exports_numbers_and_dates_and_the_plot_a_picture(launch, so
     menu.aboutToShow.emit()
     pick(tmp_path / "curve")
     menu.actions()[-1].trigger()
-    assert QImage(str(tmp_path / "curve.png")).width() == 1800
+    assert QImage(str(tmp_path / "curve.png")).width() == 1920
