@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from desk.market.indexes import TermIndex
     from desk.market.quotes import Quote
     from desk.risk.valuation import Valuation
-    from desk.trades.futures import Future
+    from desk.trades.futures import BondFuture, Future
     from desk.trades.securities import Bill, Bond, FloatingNote
     from desk.trades.swaps import BasisSwap, Fra, Swap
     from desk.ui.pictures import save_plot
@@ -20,6 +20,7 @@ __all__ = [
     "BasisSwap",
     "Bill",
     "Bond",
+    "BondFuture",
     "Desk",
     "DeskError",
     "FloatingNote",
@@ -39,7 +40,7 @@ _MODULES = {
     "Desk": "desk.workflows.desk",
     "HullWhite": "desk.market.convexity",
     "Quote": "desk.market.quotes",
-    "Future": "desk.trades.futures",
+    **dict.fromkeys(("Future", "BondFuture"), "desk.trades.futures"),
     "TermIndex": "desk.market.indexes",
     **dict.fromkeys(("Swap", "BasisSwap", "Fra"), "desk.trades.swaps"),
     **dict.fromkeys(("Bill", "Bond", "FloatingNote"), "desk.trades.securities"),

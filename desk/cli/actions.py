@@ -15,7 +15,7 @@ from desk.errors import DeskError
 from desk.files.reports import Report, rendered, save
 from desk.progress import Progress
 from desk.risk.valuation import Valuation
-from desk.text import counted, figure, listed, quoted
+from desk.text import counted, figure
 from desk.workflows import reports
 from desk.workflows.desk import Desk, export_report
 from desk.workflows.samples import SAMPLES, copy_sample
@@ -83,11 +83,7 @@ def report(
         chosen = {
             kind: text for kind, text in (("portfolio", portfolio), ("counterparty", counterparty)) if text is not None
         }
-        for kind, text in chosen.items():
-            if text and text not in (known := desk.names(kind)):
-                raise DeskError(
-                    f"the book has no {kind} {quoted(text)} on {valuation.date}; it has {listed(list(known)) or 'none'}"
-                )
+        desk._require_known(**chosen)
         valuation = valuation.where(**chosen)
         if trades:
             valuation = valuation.only(trades)

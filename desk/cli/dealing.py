@@ -78,7 +78,7 @@ def copy(book: str, date: dt.date | None, id: str, changes: Sequence[str], *, ye
     with opened(book, date) as desk:
         draft = redrafted(desk.trade(id), _cells(changes), desk._current(), as_new=True)
         _confirm(deal_of(draft, desk._current(), desk._names.all()), yes=yes)
-        print(desk._book([draft.trade], reason=f"copy of {id}")[0])
+        print(desk._book([draft.trade], reasons=[f"copy of {id}"])[0])
 
 
 def event(book: str, date: dt.date | None, id: str, act: Callable[[Desk], None]) -> None:

@@ -28,6 +28,7 @@ class Export(StrEnum):
     fixings = "fixings"
     indexes = "indexes"
     holidays = "holidays"
+    baskets = "baskets"
 
 
 class FlowsView(StrEnum):

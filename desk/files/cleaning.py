@@ -17,13 +17,13 @@ from desk.files.written_words import INDEX_COLUMNS, WORD_COLUMNS, key_of, word_o
 from desk.text import quoted
 
 AMOUNTS = IN_DOLLARS
-RATES = (*IN_PERCENT, "coupon")
+RATES = (*IN_PERCENT, "coupon", "repo")
 SPREADS = ("spread_bp", "credit_spread_bp", "convexity_bp", "proxy_spread_bp")
-_PRICES = ("quote", "bid", "ask", "price")
+_PRICES = ("quote", "bid", "ask", "price", "future_price")
 _COUNTS = (*COUNTS, "spot_days")
 _PAST = ("date", "trade_date")
 _DATES = (*_PAST, "effective", "maturity", "first_regular", "last_regular", "settlement", "start", "end")
-_NAMES = ("id", "portfolio", "counterparty", "sector", "term")
+_NAMES = ("id", "portfolio", "counterparty", "sector", "term", "name")
 _ERROR = re.compile(rf"#(N/A.*|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!?|##+)|{UNCALCULATED}")
 _THIRTY_SECONDS = re.compile(r"[0-9]{1,3}-[0-9]{2}[0-9+]?")
 _SCALED_TITLE = re.compile(r"(?i)\b(thousands|millions|billions|mm|000s)\b|\$ ?m\b")

@@ -11,6 +11,7 @@ from desk.files.layouts import QUOTE_SETTINGS, need
 from desk.files.reading import Choice, Reading
 from desk.files.sheets import shown
 from desk.files.written_words import coded, month_of, names_future, tenor_of, word_of
+from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import a_date
 from desk.market.contracts import ED, SR1, SR3, Contract, screen_code
 from desk.market.indexes import SOFR, TREASURY
@@ -62,7 +63,11 @@ class Completer:
     def _trade(self, cells: dict[str, str]) -> None:
         if (currency := cells.pop("currency", "USD")).upper() not in ("USD", "US$", "$"):
             raise InputError(f"it is in {quoted(currency)}, and only US dollars are priced", "currency")
-        if "contract" in cells:
+        if is_bond_future(cells.get("contract", "")):
+            dealt = dt.date.fromisoformat(cells["trade_date"]) if "trade_date" in cells else None
+            cells["contract"] = BondContract.named(cells["contract"], dealt).code
+            cells["type"] = "bond_future" if cells.get("type", "future") == "future" else cells["type"]
+        elif "contract" in cells:
             cells.setdefault("type", "future")
             cells["contract"] = self._code(cells["contract"], cells.get("trade_date", ""), "", "contract")
         if cells.get("type") == "fra" and cells.get("side") in ("buy", "sell"):

@@ -11,6 +11,7 @@ from desk.errors import InputError
 from desk.files.cells import number, percent, price
 from desk.files.reports import Column, Report
 from desk.files.term_cells import EVENT_COLUMNS, FACTS, IN_PERCENT, TERM_COLUMNS, cells_of, steps_reader, terms_of
+from desk.market.bond_futures import Deliverable
 from desk.market.checks import a_date, decimal_rate, index_name, one_of
 from desk.market.convexity import MODEL, PARAMETERS, checked_parameter
 from desk.market.fixings import Fixings
@@ -66,7 +67,7 @@ class Holiday:
     closed: bool
 
 
-Record = Trade | DatedQuote | Parameter | Fixing | IndexRow | Holiday
+Record = Trade | DatedQuote | Parameter | Fixing | IndexRow | Holiday | Deliverable
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,8 @@ def _unit(cells: Mapping[str, Any]) -> str:
 
 def percent_columns(cells: Mapping[str, Any]) -> Sequence[str]:
     """Those that hold rates, in a row of any layout."""
+    if "future_price" in cells:
+        return ("coupon", "repo")
     return IN_PERCENT if "kind" not in cells else ("quote",) * (_unit(cells) == "percent")
 
 
@@ -179,6 +182,19 @@ def _holiday(cells: Cells) -> Holiday:
     return Holiday(*holiday_key(cells["calendar"], cells["date"]), status == "closed")
 
 
+def _deliverable(cells: Cells) -> Deliverable:
+    return Deliverable(
+        a_date(cells["date"], "date"),
+        cells["contract"],
+        number(cells["future_price"], "future_price"),
+        percent(cells["coupon"], "coupon"),
+        a_date(cells["maturity"], "maturity"),
+        price(cells["price"], "price"),
+        percent(cells["repo"], "repo") if "repo" in cells else None,
+        cells.get("name", ""),
+    )
+
+
 def _optional_date(cells: Cells, column: str) -> dt.date | None:
     return a_date(cells[column], column) if column in cells else None
 
@@ -197,6 +213,7 @@ _FIXING_COLUMNS = ("index", "date", "rate")
 _DEFINING = tuple(field.name for field in fields(TermIndex))[1:]
 _INDEX_COLUMNS = ("name", *_DEFINING, "interpolation", "proxy", "proxy_spread_bp")
 _HOLIDAY_COLUMNS = ("calendar", "date", "status")
+_BASKET_COLUMNS = tuple(field.name for field in fields(Deliverable))
 
 LAYOUTS = (
     Layout("trades", (*_TRADE_COLUMNS, *_UNPRICED, "currency"), ("id",), _trade),
@@ -204,6 +221,7 @@ LAYOUTS = (
     Layout("fixings", _FIXING_COLUMNS, _FIXING_COLUMNS, _fixing),
     Layout("indexes", _INDEX_COLUMNS, _INDEX_COLUMNS[:1], _index),
     Layout("holidays", _HOLIDAY_COLUMNS, _HOLIDAY_COLUMNS[:2], _holiday),
+    Layout("baskets", _BASKET_COLUMNS, _BASKET_COLUMNS[:6], _deliverable),
 )
 
 
@@ -243,6 +261,14 @@ def holidays_file(setup: Setup) -> Report:
         for (calendar, date), closed in setup.holidays.items()
     ]
     return _file("holidays", _HOLIDAY_COLUMNS, rows)
+
+
+def baskets_file(bonds: Iterable[Deliverable]) -> Report:
+    rows = [
+        vars(bond) | {key: shifted(rate, 2) for key in ("coupon", "repo") if (rate := getattr(bond, key)) is not None}
+        for bond in bonds
+    ]
+    return _file("baskets", _BASKET_COLUMNS, rows)
 
 
 def _file(name: str, columns: Sequence[str], rows: Sequence[Mapping[str, object]], always: int | None = None) -> Report:

@@ -4,6 +4,7 @@ import re
 
 from desk.errors import InputError
 from desk.files import limits
+from desk.files.basket_workbook import read_basket
 from desk.files.decoding import decoded
 from desk.files.delimited import sheet_of
 from desk.files.downloads import fred_text, read_download
@@ -64,6 +65,8 @@ def _read_workbook(file: File, whole: Reading) -> list[Reading]:
     sheets = [sheet for sheet in sheets_of(file.content, whole) if sheet.rows]
     if not sheets:
         raise InputError("it is empty")
+    if read_basket(sheets, whole):
+        return [whole]
     if len(sheets) > 1 or whole.context.options.sheet:
         wanted = whole.choose("sheet", {sheet.name: sheet.name for sheet in sheets}, "", "")
         sheets = [sheet for sheet in sheets if wanted in ("", sheet.name)]

@@ -20,8 +20,9 @@ class Fixings:
             dates = [date for name, date in self.rates if name == index]
             self._series[index] = as_dates(dates), np.array([self.rates[index, date] for date in dates])
 
-    def has(self, index: str) -> bool:
-        return index in self._series
+    @property
+    def names(self) -> list[str]:
+        return sorted(self._series)
 
     def on(self, index: str, dates: Dates) -> Floats:
         """The rate for each date, or NaN where there is none."""

@@ -18,6 +18,7 @@ SOFR, TREASURY = "SOFR", "TREASURY"
 
 # Constant-maturity Treasury yields. A book keeps their history among its fixings, but they have no curve.
 YIELD_SERIES = tuple(f"CMT-{term}" for term in ("1M", "3M", "6M", "1Y", "2Y", "3Y", "5Y", "7Y", "10Y", "20Y", "30Y"))
+BOND_YIELD = "YIELD-"  # with a trade's id, the history of that bond's own yield
 
 _LIBOR_ENDED = dt.date(2023, 6, 30)
 _FALLBACK_SPREADS = {3: 0.0026161, 1: 0.0011448, 6: 0.0042826, 12: 0.0071513}  # by months; frozen on 2021-03-05

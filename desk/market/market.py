@@ -2,16 +2,17 @@
 
 import datetime as dt
 import difflib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
 from desk.dates.calendars import HolidayKey
 from desk.errors import InputError
+from desk.market.bond_futures import Deliverable
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.fixings import FixingKey, Fixings
-from desk.market.indexes import SOFR, YIELD_SERIES, TermIndex
+from desk.market.indexes import SOFR, TermIndex
 from desk.market.quotes import Quote
 from desk.market.setup import STANDARD, CurveRule, Setup
 from desk.text import quoted
@@ -27,6 +28,7 @@ class Market:
     parameters: Mapping[str, float] = field(default_factory=dict)  # of the models, as decimals
     fixings: Fixings = field(default_factory=Fixings)
     setup: Setup = STANDARD
+    baskets: Mapping[str, Sequence[Deliverable]] = field(default_factory=dict)  # each contract's latest
 
     @cached_property
     def curves(self) -> frozenset[str]:
@@ -36,7 +38,7 @@ class Market:
     @property
     def series(self) -> list[str]:
         """Every index, and the yields whose history is on record."""
-        return [*self.setup.indexes, *filter(self.fixings.has, YIELD_SERIES)]
+        return list(dict.fromkeys([*self.setup.indexes, *self.fixings.names]))
 
     def projection(self, index: str) -> tuple[str, float]:
         """The curve that projects an index, and the spread over it: its own, or else that of a proxy."""
@@ -109,6 +111,7 @@ class MarketEdit:
             _merged(market.parameters, self.parameters),
             Fixings(_merged(market.fixings.rates, self.fixings)) if self.fixings else market.fixings,
             setup,
+            market.baskets,
         )
 
     def reversal(self, market: Market) -> "MarketEdit":

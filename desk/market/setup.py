@@ -8,7 +8,7 @@ from functools import partial
 from desk.dates.calendars import MARKETS, HolidayKey, calendars_with
 from desk.errors import InputError
 from desk.market.checks import a_date, decimal_rate, index_name, one_of
-from desk.market.indexes import SOFR, TREASURY, YIELD_SERIES, Index, TermIndex, built_in
+from desk.market.indexes import BOND_YIELD, SOFR, TREASURY, YIELD_SERIES, Index, TermIndex, built_in
 
 LOG_LINEAR, LINEAR_ZERO, CUBIC = INTERPOLATIONS = ("log-linear", "linear-zero", "cubic")
 _MOST_DEFINED = 100  # a curve's number has seven bits
@@ -64,7 +64,8 @@ class Setup:
 
     def series(self, name: str) -> str:
         """The name of something that has fixings."""
-        return upper if (upper := str(name).strip().upper()) in YIELD_SERIES else self.index(name).name
+        upper = str(name).strip().upper()
+        return upper if upper in YIELD_SERIES or upper.startswith(BOND_YIELD) else self.index(name).name
 
     def curve(self, name: str, field: str = "curve") -> Index:
         return self.curves.get(name) or self.curves[one_of(name, self.curves, field)]

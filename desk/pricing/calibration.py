@@ -92,7 +92,15 @@ class Calibration:
 
     def fit(self, market: Market, start: Curves | None = None) -> Curves:
         """Raises CurveError, naming the first quote that no curve can fit."""
-        curves = self.fit_rates(self.levels.rates(market), start, market)
+        return self.fit_within_reason(self.levels.rates(market), start, market)
+
+    def levels_on(self, log_discounts: Floats) -> Floats:
+        """At which the instruments would be repriced by those curves. A future's is its forward rate."""
+        value, _, annuity = self._equations.at(log_discounts, np.zeros(len(self.used)))
+        return value / annuity
+
+    def fit_within_reason(self, rates: Floats, start: Curves | None, market: Market) -> Curves:
+        curves = self.fit_rates(rates, start, market)
         days, forwards = curves.spans()
         wild = np.abs(forwards) * credence(days) > _WILDEST_FORWARD
         wild[self._last] |= np.abs(forwards[self._last]) > _WILDEST_LAST_FORWARD

@@ -32,6 +32,9 @@ class PricedFlows:
         self.flows = flows = flows.take(np.lexsort((flows.principal, flows.leg, flows.trade, flows.pay)))
         curves = engine.curves
         self._unknown = flows.missing | ~np.isin(flows.forward_curve, [NO_CURVE, *curves.nodes.numbers])
+        self._unknown |= (trades.type == "bond_future")[flows.trade] & ~np.isin(
+            flows.discount_curve, curves.nodes.numbers
+        )
         self.amount = self._evaluated(flows.amounts())
         self.discount = np.where(
             flows.leg == MARGIN, 1.0, curves.discount(flows.discount_curve, flows.pay) * flows.haircut
@@ -53,9 +56,7 @@ class PricedFlows:
         futures = np.zeros(len(self.trades))
         futures[self._futures.rows] = self._engine.parallel_deltas(self._futures)
         deltas = self._evaluated(present, self._engine.parallel_move)
-        return np.where(
-            np.isnan(self.pv), np.nan, -np.where(self.flows.leg == MARGIN, futures[self.flows.trade], deltas)
-        )
+        return np.where(np.isnan(self.pv), np.nan, -deltas - futures[self.flows.trade])
 
     def _evaluated(self, entries: Entries, move: Floats | None = None) -> Floats:
         """By row: the value, or its derivative along a move."""

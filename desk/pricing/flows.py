@@ -95,6 +95,7 @@ class Flows:
     def discounted(self, amounts: Entries, date: dt.date) -> Entries:
         """Amounts by row, as their present values."""
         paid = discount_term(self.discount_curve, days_between(date, self.pay))
+        paid[self.leg == MARGIN] = ONE  # margin is paid as it arises
         return Entries(amounts.row, amounts.term | paid[amounts.row], amounts.weight * self.haircut[amounts.row])
 
 

@@ -39,7 +39,7 @@ class Leg:
         self.on, self.trades, self._schedule, self._day_count = on, trades, schedule, day_count
         self._calendar, self._at_end = on.setup.calendars[schedule.calendar], frequency == AT_END
         self._rolls, self._until = self._rolled(frequency), trades.settlement if bought else None
-        self.live = self._periods(self._rolls, trades.settlement if bought else on.today, schedule.payment_lag)
+        self.live = self._periods(self._rolls, trades.settlement if bought else on.paid_by, schedule.payment_lag)
         self._accrual, self._run = self._years(self.live)
         self._notional = self._stepped(trades.notional, trades.notional_steps)
 
@@ -90,7 +90,7 @@ class Leg:
     def _rolled(self, frequency: str) -> Rolls:
         trades, schedule = self.trades, self._schedule
         # A bond without an effective date has regular coupons as far back as matters.
-        long_ago = np.maximum(self.on.today - 400, self._calendar.open_days[0])
+        long_ago = np.maximum(self.on.paid_by - 400, self._calendar.open_days[0])
         effective = np.where(np.isnat(trades.effective), long_ago, trades.effective)
         effective = np.minimum(effective, trades.maturity - 1)
         regular = trades.first_regular, trades.last_regular

@@ -31,7 +31,7 @@ class Positions:
     """Arrays have a place for each futures trade. They hold while only prices change."""
 
     def __init__(self, trades: TradeTable, market: Market) -> None:
-        self.rows = np.flatnonzero(trades.quantity)
+        self.rows = np.flatnonzero(trades.is_rate_future)
         own = trades.take(self.rows)
         self.lots = own.quantity * own.direction
         self.holdings: list[Holding] = []

@@ -58,8 +58,11 @@ class Pricer:
 
     def deltas(self, worth: Worths, move: Floats) -> Floats:
         """Each trade's derivative along a move in the log discount factors."""
-        moves = [terms.moves(own, move) for terms, own in zip(self._terms.values(), worth.parts, strict=True)]
-        return self.pvs(np.concatenate(moves))
+        return self.pvs(self.term_moves(worth, move))
+
+    def term_moves(self, worth: Worths, move: Floats) -> Floats:
+        parts = zip(self._terms.values(), worth.parts, strict=True)
+        return np.concatenate([terms.moves(own, move) for terms, own in parts])
 
     def quote_deltas(self, weights: Floats, worth: Worths, curves: Curves) -> Floats:
         """A holding's derivative for a rise of 1 bp in each quote."""

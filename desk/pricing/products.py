@@ -7,16 +7,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from desk.arrays import Dates, Floats, Ints, groups
-from desk.dates.schedules import adjusted, payment_dates
+from desk.dates.daycounts import ICMA
+from desk.dates.schedules import MONTH_END, UNADJUSTED, USUAL_RULE, adjusted, payment_dates
+from desk.dates.tenors import is_month_end
+from desk.market.bond_futures import BondContract
+from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.pricing.chains import INVERSE, Chains, Links
-from desk.pricing.flows import CASH, FEE, FIXED, FLOATING, OTHER, Flows
+from desk.pricing.flows import CASH, FEE, FIXED, FLOATING, MARGIN, OTHER, Flows
 from desk.pricing.gaps import Gaps
 from desk.pricing.legs import Floating, Leg, Schedule
 from desk.pricing.overnight import Observation
 from desk.pricing.rates import Projector
 from desk.pricing.term_rates import term_rates
-from desk.pricing.terms import Entries
+from desk.pricing.terms import ONE, Entries, growth_factor
 from desk.trades.table import TradeTable, read_steps
 from desk.trades.terms import AVERAGED
 from desk.trades.trade import SECURITIES
@@ -93,7 +97,7 @@ def _floating(
 
 def _single(on: Projector, pay: Dates, amount: Floats, **columns: Any) -> Flows:
     """One known amount for each trade, where it is still to come."""
-    trade = np.flatnonzero((pay > on.today) & (amount != 0))
+    trade = np.flatnonzero((pay > on.paid_by) & (amount != 0))
     return Flows.of(trade, pay[trade], known=amount[trade], notional=amount[trade], **columns)
 
 
@@ -123,7 +127,7 @@ def _fras(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> 
     calendar, index = on.setup.calendars[schedule.calendar], on.setup.index(trades.index[0])
     start, end = (adjusted(dates, calendar, schedule.business_day) for dates in (trades.effective, trades.maturity))
     pay = calendar.adjust(start, "following")
-    trade = np.flatnonzero(pay > on.today)
+    trade = np.flatnonzero(pay > on.paid_by)
     start, end, pay, each = start[trade], end[trade], pay[trade], np.arange(len(trade))
     rates, years = term_rates(on, index, rows[trade], start, pay), index.years(start, end)
     links = Links(each, rates.factor, years * rates.level, years * rates.gearing)
@@ -174,6 +178,35 @@ def _securities(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedul
     return [held.take(~(held.pay <= trades.settlement[held.trade])), price, owed]
 
 
+def _bond_futures(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
+    """Each is one flow of margin: its bond's clean price for delivery, over its factor, less the price dealt at."""
+    index, parts = on.setup.curves[trades.discount_curve[0]], []
+    contracts = [BondContract.named(code) for code in trades.contract.tolist()]
+    bonds = zip(contracts, trades.rate.tolist(), trades.maturity.tolist(), strict=True)
+    factors = np.array([contract.conversion_factor(*bond) for contract, *bond in bonds])
+    face, treasury = trades.quantity * np.array([each.face for each in contracts]), index.name == TREASURY
+    as_bonds = replace(
+        trades,
+        type=np.full(len(trades), "bond", object),
+        notional=face / factors,
+        price=trades.price * factors,
+        effective=trades.effective if treasury else trades.settlement,
+        fixed_frequency=np.full(len(trades), index.fixed_frequency, object),
+        fixed_day_count=np.full(len(trades), ICMA if treasury else index.fixed_day_count, object),
+    )
+    for (month_end, live), part in groups(is_month_end(trades.maturity) & treasury, trades.settlement > on.paid_by):
+        if live:
+            usual = ("NY", UNADJUSTED) if treasury else (index.calendar.name, USUAL_RULE)
+            own = as_bonds.take(part)
+            flows = Flows.joined(_securities(on, own, rows[part], Schedule(*usual, 0, "", MONTH_END * month_end)))
+            paid, delivered = on.days(flows.pay), on.days(own.settlement)[flows.trade]
+            factor = np.where(paid > delivered, growth_factor(on.setup.numbers[index.name], paid, delivered), ONE)
+            amounts = flows.known * np.exp(-own.credit_spread[flows.trade] * (paid - delivered) / 365)
+            margin = Entries(flows.trade, factor, amounts)
+            parts.append(Flows.of(part, own.settlement, margin, leg=MARGIN, notional=(face * trades.direction)[part]))
+    return parts
+
+
 def settlement_dates(trades: TradeTable, market: Market) -> Dates:
     """NaT where there is neither one nor a trade date."""
     dates = trades.settlement.copy()
@@ -188,4 +221,6 @@ def usual_settlement(dealt: Dates, issued: Dates, market: Market) -> Dates:
     return calendar.adjust(np.fmax(calendar.advance(dealt, 1), issued), "following")
 
 
-_PRODUCTS = {"swap": _swaps, "basis": _basis_swaps, "fra": _fras} | dict.fromkeys(SECURITIES, _securities)
+_PRODUCTS = {"swap": _swaps, "basis": _basis_swaps, "fra": _fras, "bond_future": _bond_futures} | dict.fromkeys(
+    SECURITIES, _securities
+)

@@ -1,5 +1,6 @@
 """An index's rate for each of many periods, as far as it is known and as the rest will be projected."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -46,7 +47,9 @@ class Rates:
 class Projector:
     """One pass over some trades on a market. It gathers their chains, and the fixings that they lack."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, paid_by: dt.date | None = None) -> None:
+        """Flows up to `paid_by` are left out. By default that is the market's date."""
+        self.paid_by = as_dates(paid_by or market.date)
         self.market, self.setup, self.today = market, market.setup, as_dates(market.date)
         self.chains = Chains()
         self.gaps: Gaps = {}

@@ -76,7 +76,7 @@ class FraString:
 
 def fra_string(trades: TradeTable, engine: Engine) -> FraString:
     """Of the swaps and FRAs among the trades. The other leg's coupons are shared out by the days that overlap."""
-    priced = PricedFlows(trades.take(~np.isin(trades.type, (*SECURITIES, "future"))), engine)
+    priced = PricedFlows(trades.take(~np.isin(trades.type, (*SECURITIES, "future", "bond_future"))), engine)
     flows = priced.flows
     order = np.lexsort((flows.start, flows.trade))
     own, others = order[flows.leg[order] == FLOATING], order[np.isin(flows.leg[order], (FIXED, OTHER))]

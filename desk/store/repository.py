@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from desk.errors import BookError
+from desk.market.bond_futures import Deliverable
 from desk.market.fixings import Fixings
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
@@ -114,7 +115,20 @@ class Repository:
     def market(self, date: dt.date, like: Market | None = None) -> Market:
         """With the fixings and the setup of `like`, which saves reading them again."""
         fixings, setup = (like.fixings, like.setup) if like else (self.fixings(), self.setup())
-        return replace(self.markets(date).get(date) or Market(date), fixings=fixings, setup=setup)
+        table = tables.baskets
+        other = table.alias()
+        latest = sa.select(sa.func.max(other.c.date)).where(other.c.contract == table.c.contract, other.c.date <= date)
+        baskets: dict[str, list[Deliverable]] = {}
+        for bond in self.baskets(table.c.date == latest.scalar_subquery()):
+            baskets.setdefault(bond.contract, []).append(bond)
+        return replace(self.markets(date).get(date) or Market(date), fixings=fixings, setup=setup, baskets=baskets)
+
+    def baskets(self, *where: sa.ColumnElement[bool]) -> list[Deliverable]:
+        query = sa.select(tables.baskets).where(*where).order_by(*tables.baskets.primary_key)
+        return [Deliverable(**row._mapping) for row in self._rows(query)]
+
+    def save_baskets(self, bonds: Sequence[Deliverable]) -> None:
+        self._replace(tables.baskets, {bond.key: vars(bond) for bond in bonds})
 
     def users_of(self, index: str) -> list[str]:
         """The kinds of record that name an index."""

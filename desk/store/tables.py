@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0005"  # known here so that opening a current book need not load Alembic
+REVISION = "0006"  # known here so that opening a current book need not load Alembic
 
 metadata = sa.MetaData(
     naming_convention={
@@ -68,6 +68,7 @@ trade_versions = sa.Table(
     *(sa.Column(name, sa.Text, nullable=False, server_default="") for name in ("reason", "contract", "status", "fees")),
     sa.Column("other_payment_lag", sa.Integer),
     sa.UniqueConstraint("id", "version"),
+    sa.Index(None, "reason"),
 )
 
 quotes = sa.Table(
@@ -143,7 +144,20 @@ names = sa.Table(
     sa.Column("name", sa.Text, primary_key=True),
 )
 
-# Answers that an import need not ask for again: column mappings, and which parties are the desk.
+baskets = sa.Table(
+    "baskets",
+    metadata,
+    sa.Column("date", sa.Date, primary_key=True),
+    sa.Column("contract", sa.Text, primary_key=True),
+    sa.Column("maturity", sa.Date, primary_key=True),
+    sa.Column("coupon", sa.Double, primary_key=True),
+    sa.Column("future_price", sa.Double, nullable=False),
+    sa.Column("price", sa.Double, nullable=False),
+    sa.Column("repo", sa.Double),
+    sa.Column("name", sa.Text, nullable=False),
+)
+
+# The book's small settings: column mappings, which parties are the desk, scenarios and limits.
 remembered = sa.Table(
     "remembered",
     metadata,

@@ -10,10 +10,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from desk.arrays import as_dates
 from desk.progress import Progress, quiet, tracked
 from desk.store import tables
 from desk.store.database import Database
 from desk.trades.table import BLANK_ROW, COLUMNS, TradeTable
+from desk.trades.timeline import Timeline
 from desk.trades.trade import CANCELLED
 
 Row = Mapping[str, Any]  # in the form of `as_row`
@@ -50,6 +52,22 @@ class TradeLog:
     def table(self, date: dt.date | None = None, ids: Collection[str] | None = None) -> TradeTable:
         """The trades as they stood on a date, or as they last did, in the order of booking. None is cancelled."""
         dated = sa.true() if date is None else sa.or_(_TABLE.c.event_date.is_(None), _TABLE.c.event_date <= date)
+        found = self._read(dated, ids, every=False)
+        return found.take(found.status != CANCELLED) if (found.status == CANCELLED).any() else found
+
+    def timeline(self) -> Timeline:
+        with self._database.transaction():
+            since = [row[0] for row in self._rows(sa.select(sa.type_coerce(_TABLE.c.event_date, sa.Text)), None)]
+            return Timeline(self._read(sa.true(), None, every=True), as_dates(since))
+
+    def booked_for(self, reason: str) -> dict[str, str]:
+        """The whole reason of each trade whose booking's reason starts so, by its id."""
+        starts = _TABLE.c.reason >= reason, _TABLE.c.reason < f"{reason}~"
+        query = sa.select(_TABLE.c.id, _TABLE.c.reason).where(*starts, _TABLE.c.version == 1)
+        return {row[0]: row[1] for row in self._rows(query, None)}
+
+    def _read(self, dated: sa.ColumnElement[bool], ids: Collection[str] | None, *, every: bool) -> TradeTable:
+        """`every` version, or each trade's last."""
         rare = sa.or_(*(_TABLE.c[name].is_distinct_from(BLANK_ROW[name]) for name in _RARE))
 
         def read(names: Sequence[str], *where: sa.ColumnElement[bool]) -> Iterator[Any]:
@@ -58,15 +76,14 @@ class TradeLog:
             return self._rows(sa.select(_TABLE.c.number, *columns).where(dated, *where), ids)
 
         with self._database.transaction():
-            latest, extras = {row[1]: row for row in read(_USUAL)}, list(read(_RARE, rare))
+            latest, extras = {row[0 if every else 1]: row for row in read(_USUAL)}, list(read(_RARE, rare))
         if not latest:
             return TradeTable.of([])
         numbers, *usual = zip(*latest.values(), strict=True)
         places = {number: at for at, number in enumerate(numbers)}
         extras = [row for row in extras if row[0] in places]
         sparse = {name: [row[at] for row in extras] for at, name in enumerate(_RARE, start=1)}
-        found = TradeTable.of_columns(dict(zip(_USUAL, usual, strict=True)), [places[row[0]] for row in extras], sparse)
-        return found.take(found.status != CANCELLED) if CANCELLED in sparse["status"] else found
+        return TradeTable.of_columns(dict(zip(_USUAL, usual, strict=True)), [places[row[0]] for row in extras], sparse)
 
     def versions(self, ids: Collection[str], progress: Progress = quiet) -> dict[str, list[TradeVersion]]:
         """Of each of these that has ever been booked, oldest first."""

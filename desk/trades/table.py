@@ -102,6 +102,11 @@ class TradeTable:
         """1 where the desk receives or has bought, and otherwise -1."""
         return np.where((self.side == "receive") | (self.side == "buy"), 1.0, -1.0)
 
+    @property
+    def is_rate_future(self) -> Bools:
+        """Eurodollar and SOFR futures, which are worth their quotes. A bond future has a curve."""
+        return np.asarray((self.quantity != 0) & np.isnan(self.rate))
+
     def take(self, rows: Ints | Bools | slice) -> "TradeTable":
         return TradeTable(**{name: column[rows] for name, column in vars(self).items()})
 
@@ -160,7 +165,7 @@ BLANK_ROW = {field.name: _EMPTY.get(field.type) for field in fields(TradeTable)}
 def as_row(trade: Trade) -> dict[str, Any]:
     row = {**BLANK_ROW, **vars(trade), "type": trade.terms.type, **vars(trade.terms)}
     del row["terms"]
-    row["maturity"] = trade.terms.last_day
+    row["maturity"] = row["maturity"] or trade.terms.last_day
     for name in _STEPS:
         row[name] = steps_text(row[name]) if row[name] else ""
     return row

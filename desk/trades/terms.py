@@ -12,6 +12,7 @@ from desk.dates.calendars import CALENDARS
 from desk.dates.daycounts import DAY_COUNTS, ICMA
 from desk.dates.schedules import AT_END, BUSINESS_DAY_RULES, FREQUENCIES, ROLLS, STUBS
 from desk.errors import InputError
+from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import (
     a_date,
     decimal_rate,
@@ -88,6 +89,10 @@ def _quantity(value: object, field: str) -> int:
     return int(lots)
 
 
+def _contract(value: object, field: str) -> str:
+    return BondContract.named(str(value)).code if is_bond_future(str(value)) else contract_code(value, field)
+
+
 def _flag(value: object, field: str) -> bool:
     if value not in (True, False):
         raise InputError(f"{words(field)} must be True or False, not {quoted(value)}", field)
@@ -111,7 +116,7 @@ _CHECKS: dict[str, Callable[[Any, str], object]] = {
     "observation_shift": _flag,
     "price": security_price,
     "sector": label,
-    "contract": contract_code,
+    "contract": _contract,
     "quantity": _quantity,
 }
 

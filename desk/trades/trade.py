@@ -9,13 +9,13 @@ from desk.errors import InputError
 from desk.market.checks import LONGEST_SINGLE_PERIOD, a_date, label, one_of
 from desk.market.contracts import CONVERSION_DATE, Contract
 from desk.market.setup import Setup
-from desk.trades.futures import Future
+from desk.trades.futures import BondFuture, Future
 from desk.trades.securities import Bill, Bond, FloatingNote, Security
 from desk.trades.swaps import BasisSwap, Fra, Swap
 from desk.trades.terms import Steps, Terms, checked_fees
 
 PRODUCTS: dict[str, type[Terms]] = {
-    each.type: each for each in (Swap, BasisSwap, Fra, Bill, Bond, FloatingNote, Future)
+    each.type: each for each in (Swap, BasisSwap, Fra, Bill, Bond, FloatingNote, Future, BondFuture)
 }
 SECURITIES = tuple(name for name, product in PRODUCTS.items() if issubclass(product, Security))
 TERMINATED, CANCELLED = "terminated", "cancelled"
@@ -41,7 +41,9 @@ class Trade:
         if self.trade_date is not None:
             object.__setattr__(self, "trade_date", a_date(self.trade_date, "trade_date"))
             if self.trade_date > (last := self.terms.last_day):
-                end = "its last trading day," if isinstance(self.terms, Future) else "the maturity"
+                end = {Future: "its last trading day,", BondFuture: "its delivery,"}.get(
+                    type(self.terms), "the maturity"
+                )
                 raise InputError(f"trade date {self.trade_date} is after {end} {last}", "trade_date")
         if self.status:
             object.__setattr__(self, "status", one_of(self.status, (TERMINATED, CANCELLED), "status"))
@@ -49,16 +51,16 @@ class Trade:
             object.__setattr__(self, "fees", checked_fees(self.fees))
             for date, _ in self.fees:
                 NEW_YORK.check(date, "fees")
+        if isinstance(self.terms, Future | BondFuture) and (self.fees or self.status == TERMINATED):
+            raise InputError(
+                "a future has no fees and is not terminated; trade it the other way", "fees" if self.fees else "status"
+            )
         if isinstance(self.terms, Future):
             self._check_future(self.terms)
         if isinstance(self.terms, Security):
             self._check_purchase(self.terms)
 
     def _check_future(self, terms: Future) -> None:
-        if self.fees or self.status == TERMINATED:
-            raise InputError(
-                "a future has no fees and is not terminated; trade it the other way", "fees" if self.fees else "status"
-            )
         contract = Contract.traded(terms.contract)
         if (
             self.trade_date

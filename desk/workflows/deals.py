@@ -7,6 +7,7 @@ from typing import Any
 
 from desk.arrays import as_dates
 from desk.errors import InputError
+from desk.market.bond_futures import BondContract
 from desk.pricing.cash_flows import CashFlows
 from desk.pricing.engine import Engine
 from desk.risk.bonds import BondFigures, clean_on_curve
@@ -113,10 +114,10 @@ def _slips(
     if abs(profit.running) > _FAR_BP and moved and changes("rate", "spread", "upfront"):
         yield f"it is {figure(abs(profit.running), 1)} bp a year off the market, in {whose}"
     if row["price"] is not None and valuation.complete and changes("price"):
-        fair = _fair_price(row, valuation, bonds)
+        fair = fair_price_of(row, valuation, bonds)
         if math.isnan(fair):
             yield "its price cannot be checked against the market"
-        elif abs(row["price"] - fair) > (_FAR_TICKS / 100 if row["contract"] else _FAR_POINTS) + 1e-9:
+        elif abs(row["price"] - fair) > (_FAR_TICKS / 100 if row["type"] == "future" else _FAR_POINTS) + 1e-9:
             yield f"its price is far from the market's {plain(round(fair, 4))}, in {whose}"
     largest = max(
         [row["notional"], *(read_steps([row["notional_steps"]])[2].tolist() if row["notional_steps"] else ())]
@@ -127,7 +128,10 @@ def _slips(
         yield f"an order of {counted(row['quantity'], 'contract')} is outsized"
 
 
-def _fair_price(row: Mapping[str, Any], valuation: Valuation, bonds: tuple[BondFigures, ...]) -> float:
+def fair_price_of(row: Mapping[str, Any], valuation: Valuation, bonds: tuple[BondFigures, ...]) -> float:
+    if row["type"] == "bond_future":
+        face = row["quantity"] * BondContract.named(row["contract"]).face * (1 if row["side"] == "buy" else -1)
+        return float(row["price"] + 100 * valuation.pv / face)
     if futures := valuation.futures():  # a converted one is priced as SR3, so take its spread off again
         return math.nan if futures[0].price is None else futures[0].price - (futures[0].entry - float(row["price"]))
     return clean_on_curve(bonds)

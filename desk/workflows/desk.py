@@ -2,12 +2,11 @@
 
 import datetime as dt
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
-from desk.errors import DeskError, IncompleteWarning
+from desk.errors import DeskError
 from desk.files import layouts
 from desk.files.reading import File
 from desk.files.reports import Report, form_of, save
@@ -25,8 +24,8 @@ from desk.trades.securities import Security
 from desk.trades.terms import Terms
 from desk.trades.trade import Trade
 from desk.workflows import market_edits, setup_edits
-from desk.workflows.desk_base import no_quotes
-from desk.workflows.desk_trading import Trading
+from desk.workflows.desk_base import no_quotes, warned
+from desk.workflows.desk_risk import RiskDesk
 from desk.workflows.importing import FILE_KINDS, ImportSummary, Plan, carry_out, options_of, read_files
 from desk.workflows.reports import REPORTS
 from desk.workflows.session import Session, Step
@@ -35,7 +34,7 @@ from desk.workflows.watching import QuotesWatch
 _Path = str | os.PathLike[str]
 
 
-class Desk(Trading):
+class Desk(RiskDesk):
     """An open book on one market date. Use it from one thread at a time.
 
     A change is saved before its call returns. One that is refused raises DeskError and changes nothing.
@@ -88,12 +87,12 @@ class Desk(Trading):
     # Values. None of these saves anything.
 
     def valuation(self, *, method: str = "analytic") -> Valuation:
-        return _warned(Valuation(self._quoted(), method))
+        return warned(Valuation(self._quoted(), method))
 
     def what_if(self, quotes: Mapping[str, float], *, method: str = "analytic") -> Valuation:
         """The valuation with these prices and rates, in the units of a quotes file."""
         step = market_edits.set_values(self._quoted().market, quotes)
-        return _warned(Valuation(self._session.tried(step.edit), method))
+        return warned(Valuation(self._session.tried(step.edit), method))
 
     def price(self, terms: Terms, *, trade_date: dt.date | str | None = None) -> Valuation:
         """The valuation of a trade that has not been booked, dealt by default on the market date."""
@@ -105,7 +104,7 @@ class Desk(Trading):
             else None
         )
         trade = Trade(f"this {getattr(terms, 'noun', 'trade')}", terms, dealt).resolved(engine.market.setup)
-        return _warned(valued_alone([trade], engine))
+        return warned(valued_alone([trade], engine))
 
     # The market. Each of these is one step for `undo`, and returns the new valuation.
 
@@ -166,11 +165,11 @@ class Desk(Trading):
     def undo(self) -> Valuation:
         """Take back the last change that this Desk made on this date: to its market, or to trades."""
         self._session.undo()
-        return _warned(Valuation(self._session.engine))
+        return warned(Valuation(self._session.engine))
 
     def redo(self) -> Valuation:
         self._session.redo()
-        return _warned(Valuation(self._session.engine))
+        return warned(Valuation(self._session.engine))
 
     # Files.
 
@@ -195,14 +194,14 @@ class Desk(Trading):
         if (kind := one_of(kind, (*FILE_KINDS, *REPORTS), "kind")) in FILE_KINDS:
             report = export_report(self, kind, day)
         elif day in (None, self.date):
-            report = REPORTS[kind](_warned(Valuation(self._quoted())))
+            report = REPORTS[kind](warned(Valuation(self._quoted())))
         else:
             raise DeskError(f"a report is of the market date, {self.date}; set the desk's date first")
         save(report, form_of(Path(file)), Path(file))
 
     def _edit(self, make: Callable[[Market], Step]) -> Valuation:
         self._session.edit(make)
-        return _warned(Valuation(self._session.engine), depth=4)
+        return warned(Valuation(self._session.engine), depth=4)
 
 
 def export_report(desk: Desk, kind: str, date: dt.date | None) -> Report:
@@ -214,17 +213,11 @@ def export_report(desk: Desk, kind: str, date: dt.date | None) -> Report:
             return layouts.trades_file(book.log.table(date or desk._current().market.date))
         if kind == "fixings":
             return layouts.fixings_file(book.fixings())
+        if kind == "baskets":
+            return layouts.baskets_file(book.baskets())
         if kind != "quotes":
             return (layouts.indexes_file if kind == "indexes" else layouts.holidays_file)(book.setup())
         markets = book.markets(date)
         if date and not markets:
             raise no_quotes(date, book.market_dates())
         return layouts.quotes_file(markets.values())
-
-
-def _warned(valuation: Valuation, depth: int = 3) -> Valuation:
-    """A script that reads only `pv` must still hear that trades are left out of it."""
-    if not valuation.complete:
-        message = "the totals are incomplete: " + "; ".join(map(str, valuation.problems))
-        warnings.warn(message, IncompleteWarning, stacklevel=depth)
-    return valuation

@@ -1,17 +1,20 @@
 """What the parts of the Desk share."""
 
 import datetime as dt
+import warnings
 from collections.abc import Iterable
 
-from desk.errors import DeskError
+from desk.errors import DeskError, IncompleteWarning
 from desk.pricing.engine import Engine
+from desk.risk.valuation import Valuation
 from desk.workflows.names import NameBook
+from desk.workflows.past import Archive
 from desk.workflows.session import Session
 
 
 class OpenBook:
     def __init__(self, session: Session) -> None:
-        self._session, self._names = session, NameBook(session)
+        self._session, self._names, self._archive = session, NameBook(session), Archive(session)
 
     def _current(self) -> Engine:
         self._session.refresh()
@@ -29,3 +32,11 @@ def no_quotes(date: dt.date, dates: Iterable[dt.date]) -> DeskError:
     if nearest is None:
         return DeskError("the book has no quotes yet; import or add some")
     return DeskError(f"the book has no quotes for {date}; the nearest date that has some is {nearest}")
+
+
+def warned(valuation: Valuation, depth: int = 3) -> Valuation:
+    """A script that reads only `pv` must still hear that trades are left out of it."""
+    if not valuation.complete:
+        message = "the totals are incomplete: " + "; ".join(map(str, valuation.problems))
+        warnings.warn(message, IncompleteWarning, stacklevel=depth)
+    return valuation

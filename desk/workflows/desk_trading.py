@@ -1,4 +1,4 @@
-"""The Desk's trading: quoting, booking, hedging, and the events of a trade's life."""
+"""The Desk's trading: quoting, booking, and the events of a trade's life."""
 
 import datetime as dt
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 from desk.errors import InputError
 from desk.market.checks import a_date, finite, one_of
 from desk.risk.deals import solved
-from desk.risk.hedging import Hedge, strip_hedge
-from desk.risk.valuation import Valuation
 from desk.store.trade_log import Change
 from desk.text import counted, quoted
 from desk.trades.table import as_row
@@ -83,33 +81,6 @@ class Trading(OpenBook):
         first, second = self._book([trade, other])
         return first, second
 
-    def hedge(self, *, portfolio: str | None = None) -> Hedge:
-        """The futures that the ladder's to-trade column asks for, at the quoted prices, and the risk left open."""
-        engine = self._quoted()
-        if portfolio and portfolio not in self._names.all()["portfolio"]:
-            raise InputError(f"the book has no portfolio {quoted(portfolio)}", "portfolio")
-        valuation = Valuation(engine).where(portfolio=portfolio)
-        if not valuation.complete:
-            raise InputError(f"the ladder is incomplete, so its hedge would be wrong: {valuation.problems[0]}")
-        return strip_hedge(valuation.ladder, engine.market)
-
-    def book_hedge(self, hedge: Hedge | None = None, *, portfolio: str | None = None) -> list[str]:
-        """Book that portfolio's hedge into it, or the whole book's. One that was previewed must still be the hedge."""
-        if not isinstance(hedge, Hedge | None):
-            raise InputError("the hedge must be one that `hedge` returned; name a portfolio as portfolio=", "hedge")
-
-        def trades() -> list[Trade]:
-            now = self.hedge(portfolio=portfolio)
-            if hedge and hedge.trades != now.trades:
-                raise InputError(
-                    "the book or its quotes have changed since that hedge was worked out; look at it again"
-                )
-            if not now.trades:
-                raise InputError("there are no futures to trade")
-            return [Trade(NEW, terms, self._session.engine.market.date, portfolio or "") for terms in now.trades]
-
-        return self._book(trades, label="book the hedge")
-
     def trade(self, id: str) -> Trade:
         """As it last stood, whatever the market date."""
         with self._session.book.reading():
@@ -127,7 +98,7 @@ class Trading(OpenBook):
         old = self.trade(id)
         fresh = {"settlement": None} if "settlement" in vars(old.terms) and "terms" not in changes else {}
         changes = {"trade_date": self._current().market.date, **fresh, **changes}
-        return self._book([amended(replace(old, status="", fees=()), changes)], reason=f"copy of {id}")[0]
+        return self._book([amended(replace(old, status="", fees=()), changes)], reasons=[f"copy of {id}"])[0]
 
     def terminate(
         self,
@@ -235,14 +206,17 @@ class Trading(OpenBook):
         id: str = "",
         *,
         label: str = "",
-        reason: str = "",
+        reasons: Sequence[str] = (),
     ) -> list[str]:
         def step() -> TradeStep:
             new, setup = trades() if callable(trades) else trades, self._session.engine.market.setup
             ids = [id] if id else self._session.free_ids(len(new))
             rows = [as_row(replace(trade, id=name).resolved(setup)) for trade, name in zip(new, ids, strict=True)]
             name = label or f"book {rows[0]['id'] if len(rows) == 1 else counted(len(rows), 'trade')}"
-            return TradeStep(name, [Change(row, BOOK, reason=reason) for row in rows])
+            return TradeStep(
+                name,
+                [Change(row, BOOK, reason=why) for row, why in zip(rows, reasons or [""] * len(rows), strict=True)],
+            )
 
         return [change.row["id"] for change in self._session.change_trades(step).changes]
 

@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeVar
 from desk.errors import InputError
 from desk.files.layouts import DatedQuote, Fixing, Holiday, IndexRow, Parameter, Record
 from desk.files.reading import BadRow, Place, Reading
-from desk.text import listed, quoted
+from desk.market.bond_futures import Deliverable
+from desk.text import listed, plain, quoted, shifted
 from desk.trades.trade import Trade
 
 _R = TypeVar("_R", bound=Record)
@@ -101,6 +102,8 @@ def name_of(record: Record) -> str:
             return f"{record.name} on {record.date}"
         case Fixing():
             return f"the {record.index} fixing of {record.date}"
+        case Deliverable():
+            return f"the {plain(shifted(record.coupon, 2))}% of {record.maturity} in {record.contract} on {record.date}"
         case IndexRow():
             return f"index {record.name}"
         case Holiday():

@@ -6,6 +6,7 @@ from dataclasses import replace
 from desk.errors import InputError
 from desk.files.layouts import DatedQuote, Fixing, Holiday, IndexRow, Parameter
 from desk.files.reading import Place
+from desk.market.bond_futures import Deliverable
 from desk.market.convexity import PARAMETERS
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
@@ -52,6 +53,21 @@ def undated_edit(ledger: Ledger, before: Market) -> MarketEdit:
         if ledger.differs(place, "fixings", row, before.fixings.rates.get((name, row.date)), row.rate)
     }
     return replace(edit, holidays=holidays, fixings=fixings)
+
+
+def basket_changes(ledger: Ledger, book: Repository) -> list[Deliverable]:
+    rows = ledger.of(Deliverable)
+    known = {bond.key: bond for bond in book.baskets()} if rows else {}
+    changes = [bond for place, bond in rows if ledger.differs(place, "baskets", bond, known.get(bond.key), bond)]
+    prices: dict[tuple[dt.date, str], set[float]] = {}
+    for bond in (known | {bond.key: bond for bond in changes}).values():
+        prices.setdefault(bond.key[:2], set()).add(bond.future_price)
+    for place, bond in (each for each in rows if len(prices[each[1].key[:2]]) > 1):
+        ledger.refuse(place, "future_price", f"{bond.contract} would have several prices on {bond.date}")
+    ledger.outcomes = [
+        each for each in ledger.outcomes if not isinstance(each.new, Deliverable) or len(prices[each.new.key[:2]]) == 1
+    ]
+    return [bond for bond in changes if len(prices[bond.key[:2]]) == 1]
 
 
 def _index_edit(ledger: Ledger, market: Market) -> MarketEdit:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import fields
 
+from desk.market.bond_futures import Deliverable
 from desk.market.quotes import Quote
 from desk.text import plain, shifted
 from desk.workflows.audit import summary_of
@@ -26,6 +27,8 @@ def _value(value: object) -> str:
         rest = {field.name: getattr(value, field.name) for field in fields(value)[4:]}
         extras = (f"{name.replace('_', ' ')} {each}" for name, each in rest.items() if each is not None)
         return ", ".join([plain(value.value) + _UNITS.get(value.unit, ""), *extras])
+    if isinstance(value, Deliverable):
+        return f"{plain(value.price)}, with the future at {plain(value.future_price)}"
     if isinstance(value, bool):
         return "closed" if value else "open"
     if isinstance(value, float):

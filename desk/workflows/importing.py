@@ -18,7 +18,7 @@ from desk.progress import Progress, quiet
 from desk.store.repository import Repository
 from desk.text import counted, quoted
 from desk.workflows.import_ledger import CHANGED, NEW, SAME, Ledger
-from desk.workflows.import_markets import market_edits, undated_edit
+from desk.workflows.import_markets import basket_changes, market_edits, undated_edit
 from desk.workflows.import_trades import trade_changes
 
 _MOST_LISTED = 50
@@ -95,6 +95,7 @@ class Plan:
             after = self._undated.applied_to(before)
             self.markets = market_edits(self.ledger, book, after, progress)
             self._trades, self._versions = trade_changes(self.ledger, book, after.setup, progress)
+            self._baskets = basket_changes(self.ledger, book)
             self._memory = [
                 (kind, values)
                 for reading in readings
@@ -106,7 +107,7 @@ class Plan:
 
     @property
     def changes_nothing(self) -> bool:
-        return self._undated == MarketEdit() and not (self.markets or self._trades or self._memory)
+        return self._undated == MarketEdit() and not (self.markets or self._trades or self._baskets or self._memory)
 
     @property
     def obstacles(self) -> list[str]:
@@ -143,6 +144,7 @@ class Plan:
             progress("Saving quotes", done / len(self.markets))
             book.save_market(date, edit)
         book.log.append(self._trades, self._versions, progress)
+        book.save_baskets(self._baskets)
         for kind, values in self._memory:
             book.remember(kind, values)
         progress("Saving", 1.0)  # the last chance to cancel

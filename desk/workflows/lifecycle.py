@@ -13,7 +13,7 @@ from desk.pricing.engine import Engine
 from desk.risk.valuation import Valuation
 from desk.store.trade_log import Change
 from desk.text import figure, quoted
-from desk.trades.futures import Future
+from desk.trades.futures import BondFuture, Future
 from desk.trades.securities import Security
 from desk.trades.swaps import BasisSwap, Fra, Swap
 from desk.trades.table import TradeTable, as_row, trade_of
@@ -171,7 +171,7 @@ class Lifecycle:
         self._require_live(verb)
         trade, terms = self.trade, self.trade.terms
         if not isinstance(terms, Swap | BasisSwap | Fra):
-            advice = "; trade it the other way" * isinstance(terms, Security | Future)
+            advice = "; trade it the other way" * isinstance(terms, Security | Future | BondFuture)
             raise InputError(f"{trade.id} is a {terms.noun}, which cannot be {verb}{advice}", "id")
         if trade.trade_date and self.date < trade.trade_date:
             raise InputError(

@@ -24,7 +24,7 @@ def value_report(valuation: Valuation) -> Report:
         for trade in problem.trades:
             reasons.setdefault(trade, []).append(problem.reason)
     floats = np.isnan(terms.rate) & (terms.index != "")  # quoted by their spread
-    has_rate, lots = ~np.isnan(terms.rate), terms.quantity != 0
+    has_rate, lots = ~np.isnan(terms.rate) & (terms.quantity == 0), terms.quantity != 0
     columns = {
         Column("id", "Trade"): values.id.tolist(),
         Column("type", "Type" * bool((terms.type != "swap").any())): terms.type.tolist(),

@@ -50,6 +50,7 @@ class Session:
         self._histories: dict[dt.date, History] = {}
         self._highest_id: int | None = None
         self.seen: Version | None = None  # of the book, when it was last read
+        self.reloads = 0
         self.engine: Engine
         self.later: frozenset[str]  # the ids of the trades that are dated after the market date
         self.dates: list[dt.date]
@@ -73,6 +74,7 @@ class Session:
             trades = self.book.log.table(date)
         self.engine, self.later = Engine.of(market, trades), _later(trades, date)
         self.dates, self.sample, self.seen, self._highest_id = dates, sample, version, None
+        self.reloads += 1
         # Once there is a market to look at, another program's newer one must not move the date unasked.
         self._chosen_date = date if dates else chosen
 

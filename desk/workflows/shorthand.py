@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from desk.errors import InputError
 from desk.files.term_cells import FACTS, TERM_COLUMNS
+from desk.market.bond_futures import is_bond_future
 from desk.market.contracts import screen_code
 from desk.market.market import Market
 from desk.text import listed, quoted
@@ -19,6 +20,7 @@ EXAMPLES = {
     "pay 50mm 2y5y sofr": "Five years, starting in two. Without a rate, it is quoted at par",
     "fra 3x6 100m": "An FRA from three months to six",
     "sell 25 EDZ03": "At the grid's price, unless another follows",
+    "sell 100 ZNZ26": "A Treasury future, valued as its cheapest bond. N1SZ26 is a swap future",
     "rec 50k/bp 10y T+45": "Sized by its DV01, at the Treasury yield plus 45 bp",
     "pay 100m imm 2y par +25bp": "From the next IMM date, at par, against the index plus 25 bp",
     "rec 80m 7y 4.1 amort": "Straight-line to zero; also mortgage, zero and eom",
@@ -44,6 +46,7 @@ _WORDS: dict[str, tuple[str, str]] = {
     "par": ("rate", "par"),
 }
 _INDEXES = {"libor": "LIBOR-3M", "ois": "SOFR", "ff": "FEDFUNDS", "tbill": "TBILL-3M"}
+_FUTURES = ("future", "bond_future")
 _FILLERS = ("at", "for", "on", "of", "to", "vs", "with", "fixed", "lots", "contracts")
 # They speak of the deal, so they must never be taken for part of a name.
 _JARGON = re.compile(
@@ -153,6 +156,8 @@ class Shorthand:
             )
         if re.fullmatch("(ed|ge|sr[13]|s[ef]r)[a-z][0-9]{1,2}", text):
             return {"type": "future", "contract": screen_code(text, self._market.date, "line") or text.upper()}
+        if is_bond_future(text) and re.search("[hmuz][0-9]{1,2}$", text):
+            return {"type": "bond_future", "contract": text.upper()}
         if match := re.fullmatch("([0-9]{1,3})x([0-9]{1,3})", text):
             start, end = int(match[1]), int(match[2])
             if end <= start:
@@ -230,7 +235,7 @@ class Shorthand:
         # 6m is six million or six months. The size comes first.
         for word in self._millions:
             self._set("maturity" if "notional" in self.fields else "notional", word.text.lower(), word)
-        if kind == "future" and self.fields.get("notional", "").endswith("/bp"):
+        if kind in _FUTURES and self.fields.get("notional", "").endswith("/bp"):
             self._set("quantity", self.fields.pop("notional"), self._sources["notional"])
         if side and side.lower() not in (sides := PRODUCTS[kind].sides):
             raise ShorthandError(
@@ -255,14 +260,14 @@ class Shorthand:
         )
 
     def _place_numbers(self, kind: str) -> None:
-        order = {"future": ["quantity", "price"], "bond": ["rate", "price"], "basis": []}.get(kind)
+        order = {**{each: ["quantity", "price"] for each in _FUTURES}, "bond": ["rate", "price"], "basis": []}.get(kind)
         order = ["price" if kind in SECURITIES else "rate"] if order is None else order
         for word in self._numbers:
             text, free = word.bare.removeprefix("@"), [field for field in order if field not in self.fields]
-            if kind != "future" and re.fullmatch("[0-9]{4,}", word.text):
+            if kind not in _FUTURES and re.fullmatch("[0-9]{4,}", word.text):
                 self._set("notional", text, word)
             elif not order:
                 raise ShorthandError(word, f"needs its unit, as in {text}bp")
             else:
-                sized = kind == "future" and "notional" in self.fields
+                sized = kind in _FUTURES and "notional" in self.fields
                 self._set(order[-1] if word.text[0] == "@" or sized or not free else free[0], text, word)

@@ -5,8 +5,9 @@ import math
 from collections.abc import Mapping, Sequence
 
 from desk.files.reports import Column, Report
-from desk.risk.hedging import Hedge
+from desk.risk.hedging.hedges import Hedge
 from desk.text import figure
+from desk.trades.futures import Future
 from desk.workflows.audit import Event
 from desk.workflows.deals import Deal
 
@@ -59,6 +60,7 @@ def hedge_report(hedge: Hedge, date: dt.date, ids: Sequence[str]) -> Report:
     rows = [
         (ids[at] if ids else None, each.side, each.quantity, each.contract, each.price)
         for at, each in enumerate(hedge.trades)
+        if isinstance(each, Future)
     ]
     return Report(
         f"Futures hedge on {date}",

@@ -12,11 +12,13 @@ from desk.dates.tenors import Tenor, third_wednesday
 from desk.errors import InputError
 from desk.files.cells import amount, number, percent, signed_amount
 from desk.files.term_cells import FACTS, TERM_COLUMNS, cells_of, terms_of
+from desk.market.bond_futures import BondContract
 from desk.market.checks import a_date, decimal_rate, one_of
 from desk.market.contracts import BASIS_POINT_VALUES, contract_code, product_of
 from desk.market.indexes import SOFR, TREASURY
 from desk.market.market import Market
 from desk.pricing.engine import Engine
+from desk.risk.baskets import one_lot
 from desk.risk.bonds import clean_price
 from desk.risk.deals import over_treasuries, valued_alone
 from desk.text import plain, quoted
@@ -102,7 +104,7 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
     kind, market = one_of(fields.get("type", "swap"), PRODUCTS, "type"), engine.market
     cells = {column: text for column in columns_of(kind) if (text := fields.get(column))}
     dealt = a_date(fields["trade_date"], "trade_date") if fields.get("trade_date") else market.date
-    for column in ("side", *(("contract", "quantity") if kind == "future" else ("notional", "maturity"))):
+    for column in ("side", *(("contract", "quantity") if "contract" in columns_of(kind) else ("notional", "maturity"))):
         if column not in cells:
             raise InputError(f"the {PRODUCTS[kind].noun} needs a {column}", column)
 
@@ -116,6 +118,9 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
 
     if kind == "future":
         cells |= _futures_cells(cells, market)
+        return Draft(trade())
+    if kind == "bond_future":
+        cells |= _bond_future_cells(cells, engine)
         return Draft(trade())
     cells = _with_dates(kind, cells, dealt, market)
     size, by_dv01 = cells["notional"].lower().removesuffix("/bp"), cells["notional"].lower().endswith("/bp")
@@ -216,6 +221,25 @@ def _futures_cells(cells: Mapping[str, str], market: Market) -> dict[str, str]:
     if "price" not in cells and code not in market.quotes:
         raise InputError(f"there is no quote for {code} on {market.date}, so type its price", "price")
     return {"quantity": plain(lots), "price": cells.get("price") or plain(market.quotes[code].value)}
+
+
+def _bond_future_cells(cells: Mapping[str, str], engine: Engine) -> dict[str, str]:
+    """What is not typed comes from the cheapest bond to deliver, and the curve."""
+    code = BondContract.named(cells["contract"], engine.market.date).code
+    if {"rate", "maturity", "price"} <= cells.keys():
+        return {"contract": code}
+    typed = {"contract": code, "rate": "0", "maturity": str(one_lot(code, engine)[0].maturity), "price": "100"}
+    read = vars(terms_of("bond_future", typed | dict(cells) | {"contract": code, "quantity": "1"}))
+    given = {
+        name: read[name]
+        for name in read.keys() - {"side", "quantity", "contract", "price"}
+        if TERM_COLUMNS[name] in cells
+    }
+    usual = fields_of(Trade(NEW, lot := one_lot(code, engine, **given)[0]), engine.market)
+    lots = amount(cells["quantity"].lower().removesuffix("/bp"), "quantity")
+    if cells["quantity"].lower().endswith("/bp"):
+        lots = round(lots / abs(valued_alone([Trade(NEW, lot)], engine).parallel_delta))
+    return {**usual, **cells, "contract": code, "quantity": plain(lots)}
 
 
 def _with_dates(kind: str, cells: Mapping[str, str], dealt: dt.date, market: Market) -> dict[str, str]:

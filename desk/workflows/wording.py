@@ -9,7 +9,7 @@ import numpy as np
 from desk.arrays import Texts
 from desk.dates.schedules import AT_END, USUAL_RULE
 from desk.files.term_cells import EVENT_COLUMNS, FACTS, TERM_COLUMNS, cells_of
-from desk.market.indexes import SOFR
+from desk.market.indexes import SOFR, TREASURY
 from desk.text import counted, exact, figure, plain, shifted
 from desk.trades.table import TradeTable, read_steps, steps_in
 
@@ -21,6 +21,7 @@ _NAMES = {
     "bond": "Bond",
     "frn": "FRN",
     "future": "Future",
+    "bond_future": "Bond future",
 }
 _DOLLARS = ("notional", "notional_steps", "upfront", "fees")
 # The sentence has these. Every other term follows it, unless it is the usual one.
@@ -105,6 +106,14 @@ def _sentence(row: Mapping[str, Any], *, has_rate: bool) -> str:
     if row["type"] == "future":
         lots = counted(row["quantity"], f"{row['contract']} contract")
         return f"The desk {row['side']}s {lots} at {exact(row['price'], 3)}."
+    if row["type"] == "bond_future":
+        lots = counted(row["quantity"], f"{row['contract']} contract")
+        what = f"a {exact(100 * row['rate'], 2)}% {'bond' if row['discount_curve'] == TREASURY else 'swap'}"
+        return (
+            f"The desk {row['side']}s {lots} at {exact(round(row['price'], 6), 3)}. They are valued as {what} of "
+            f"{row['maturity']}, delivered on {row['settlement']}, on {row['discount_curve']}"
+            f"{_over(row['credit_spread'])}."
+        )
     side, size, kind = row["side"], f"${figure(row['notional'])}", row["type"]
     rate = f"{exact(100 * row['rate'], 2)}%" if has_rate and row["rate"] is not None else "fixed"
     floating = row["index"] + _over(row["spread"])

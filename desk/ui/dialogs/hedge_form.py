@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from desk.errors import DeskError
-from desk.risk.hedging import Hedge
+from desk.risk.hedging.hedges import Hedge
 from desk.text import counted, exact, figure
 from desk.trades.futures import Future
 from desk.ui.dialogs.form import Form
@@ -67,7 +67,10 @@ class HedgeForm(Form):
             if not self.is_open or self.saving:
                 return
             self._hedge = hedge = result if isinstance(result, Hedge) else None
-            self.orders.show(hedge.trades if hedge else (), "There are no futures to trade." if hedge else "")
+            self.orders.show(
+                [each for each in hedge.trades if isinstance(each, Future)] if hedge else (),
+                "There are no futures to trade." if hedge else "",
+            )
             self.ok.setEnabled(bool(hedge and hedge.trades))
             self.ok.setText(f"Book {counted(len(hedge.trades), 'trade')}" if hedge and hedge.trades else "Book")
             (self.ok if self.ok.isEnabled() else self.cancel).setFocus()

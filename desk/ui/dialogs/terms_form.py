@@ -123,10 +123,12 @@ class TermsForm(Form):
         security = kind in SECURITIES
         self.relabel("side", SIDE_LABELS.get(kind, "Side o&f the deal"))
         self.relabel("notional", "Face amou&nt, $" if security else DEAL["notional"].label)
-        self.relabel("rate", "Coupon &rate, %" if security else DEAL["rate"].label)
+        self.relabel("rate", "Coupon &rate, %" if security or kind == "bond_future" else DEAL["rate"].label)
         examples = {
             "effective": "if its first coupon is odd" * (kind == "bond"),
-            "price": "the grid's" * (kind == "future"),
+            "price": {"future": "the grid's", "bond_future": "the curve's"}.get(kind, ""),
+            "contract": "such as ZNZ26 or N1SZ26" * (kind == "bond_future"),
+            **dict.fromkeys(("rate", "maturity"), "the cheapest bond's" * (kind == "bond_future")),
         }
         for key, example in examples.items():
             self.entry(key).setPlaceholderText(example or DEAL[key].example)
@@ -141,7 +143,7 @@ class TermsForm(Form):
             self._part_indexes()
         texts = self.texts()
         with suppress(InputError), QSignalBlocker(self):  # pricing says what is wrong
-            if self.kind != "future":
+            if "contract" not in columns_of(self.kind):
                 usual = vars(usual_terms(self.kind, texts["index"], texts["other_index"], self.snapshot.market))
                 for key in _CONVENTIONS & usual.keys():
                     if texts[key] == self._filled.get(key, texts[key]):

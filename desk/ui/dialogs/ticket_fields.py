@@ -17,6 +17,7 @@ PRODUCT_NAMES = {
     "Bond": "bond",
     "Floating-rate note": "frn",
     "Future": "future",
+    "Treasury or swap future": "bond_future",
 }
 SIDE_LABELS = {"swap": "&Fixed leg", "fra": "&Fixed leg", "basis": "&First leg"}
 

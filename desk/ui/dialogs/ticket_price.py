@@ -6,11 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout
 
 from desk.market.market import Market
-from desk.risk.bonds import BondFigures, clean_on_curve
+from desk.risk.bonds import BondFigures
 from desk.text import NO_VALUE, figure
+from desk.trades.table import as_row
 from desk.trades.trade import SECURITIES
 from desk.ui.widgets import Text, tip
-from desk.workflows.deals import Deal
+from desk.workflows.deals import Deal, fair_price_of
 
 # Caption and hint, four to a row.
 _FIGURES = {
@@ -22,7 +23,12 @@ _FIGURES = {
     "running": ("Profit, bp running", "The profit as basis points a year on the rate."),
     "upfront": ("Profit, bp up front", "The profit as basis points of the notional."),
 }
-_FAIR = {"basis": "Par spread, bp", "future": "Price in the grid", **dict.fromkeys(SECURITIES, "Clean, on the curve")}
+_FAIR = {
+    "basis": "Par spread, bp",
+    "future": "Price in the grid",
+    "bond_future": "Price on the curve",
+    **dict.fromkeys(SECURITIES, "Clean, on the curve"),
+}
 
 
 class PricePanel(QFrame):
@@ -55,9 +61,9 @@ class PricePanel(QFrame):
             captions["delta"] = "Parallel, $/bp"
         absent = {
             "treasuries": kind not in ("swap", "bond"),
-            "accrued": kind == "future",
-            "running": amending or kind in (*SECURITIES, "future"),
-            "upfront": amending or kind == "future",
+            "accrued": kind.endswith("future"),
+            "running": amending or kind in (*SECURITIES, "future", "bond_future"),
+            "upfront": amending or kind.endswith("future"),
         }
         for key, caption in (captions | ({"pv": "PV, $"} if amending else {})).items():
             self._captions[key].setText("" if absent.get(key) else caption)
@@ -73,8 +79,8 @@ class PricePanel(QFrame):
         if kind == "future":
             quote = market.quotes.get(terms["contract"])
             field, fair, places = "price", quote.value if quote else math.nan, 4
-        elif kind in SECURITIES:
-            field, fair, places = "price", clean_on_curve(deal.bonds), 6
+        elif kind in (*SECURITIES, "bond_future"):
+            field, fair, places = "price", fair_price_of(as_row(deal.trade), deal.valuation, deal.bonds), 6
         else:
             field, fair, places = (
                 ("spread_bp", 1e4 * deal.par_rate, 2) if kind == "basis" else ("rate", 100 * deal.par_rate, 4)

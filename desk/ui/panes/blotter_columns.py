@@ -73,6 +73,9 @@ def trade_cell(snapshot: Snapshot, key: str, at: int, value: Any) -> Cell:
 
 def _futures_cell(snapshot: Snapshot, key: str, at: int) -> Cell:
     trades = snapshot.trades
+    if trades.discount_curve[at]:
+        lots = with_unit(figure(trades.quantity[at]), "lots" if trades.quantity[at] > 1 else "lot")
+        return Cell({"notional": lots, "rate": exact(trades.price[at], 4), "index": trades.contract[at]}.get(key, ""))
     future, booked = snapshot.futures[trades.id[at]], trades.contract[at]
     if key == "index":
         return Cell(

@@ -131,7 +131,7 @@ class BlotterModel(TableModel):
     def _note_futures(self, rows: Ints) -> None:
         """The headline's delta and the ladder's leave futures out, so a total that has them must say so."""
         assert self._snapshot
-        deltas, futures = np.nan_to_num(self._column("delta")[rows]), self._snapshot.trades.quantity[rows] != 0
+        deltas, futures = np.nan_to_num(self._column("delta")[rows]), self._snapshot.trades.is_rate_future[rows]
         self.total_hint = self.total[0].text if self.total else ""
         if "delta" in self.keys and deltas[futures].any():
             self.total[0] = self.total[0]._replace(text=f"{self.total[0].text}, net of futures")
@@ -229,7 +229,9 @@ def _derived(trades: TradeTable, key: str) -> Texts:
         return product_names(trades)
     if key == "year":
         return trades.maturity.astype("datetime64[Y]").astype(str).astype(object)
-    return np.where(trades.index != "", trades.index, trades.contract + trades.discount_curve)
+    return np.where(
+        trades.index != "", trades.index, np.where(trades.contract != "", trades.contract, trades.discount_curve)
+    )
 
 
 def _naturally(text: str) -> str:

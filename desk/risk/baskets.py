@@ -1,0 +1,148 @@
+"""A Treasury future's basket, its cheapest bond, and the trade that a contract's name stands for."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from desk.arrays import as_dates, days_between, one_date
+from desk.dates.tenors import Tenor
+from desk.errors import InputError
+from desk.market.bond_futures import PRODUCTS, BondContract, Deliverable
+from desk.market.market import Market
+from desk.pricing.engine import Engine
+from desk.pricing.flows import CASH
+from desk.pricing.products import resolve
+from desk.pricing.securities import bought_at_par, purchases
+from desk.risk.deals import valued_alone
+from desk.trades.futures import BondFuture
+from desk.trades.securities import Bond
+from desk.trades.swaps import Swap
+from desk.trades.table import TradeTable
+from desk.trades.trade import Trade
+
+_COUPON_STEP = 0.0025  # of a swap future, and of an assumed bond
+
+
+@dataclass(frozen=True)
+class BasketRow:
+    """Prices and bases are for 100 of face, and rates are decimals."""
+
+    name: str
+    coupon: float
+    maturity: dt.date
+    price: float
+    conversion_factor: float
+    gross_basis: float
+    net_basis: float | None  # it needs the repo rate
+    implied_repo: float  # simple, ACT/360, for delivery on the last day
+    future_dv01: float  # dollars a contract, were this bond the cheapest
+    deliverable: bool
+    cheapest: bool = False
+
+
+def basket_rows(bonds: Sequence[Deliverable], market: Market) -> list[BasketRow]:
+    """Of one contract on one date. The cheapest has the highest implied repo rate."""
+    rows = [_row(bond, market) for bond in bonds]
+    best = max((row for row in rows if row.deliverable), key=lambda row: row.implied_repo, default=None)
+    return [replace(row, cheapest=row is best) for row in rows]
+
+
+def _row(bond: Deliverable, market: Market) -> BasketRow:
+    contract = BondContract.named(bond.contract)
+    settles = min(
+        one_date(market.setup.calendars["SOFR"].advance(as_dates(bond.date), 1)), contract.delivery - dt.timedelta(1)
+    )
+    held = Trade("bond", Bond(side="buy", notional=1, rate=bond.coupon, maturity=bond.maturity))
+    both = bought_at_par(TradeTable.of([held, held]), as_dates([settles, contract.delivery]))
+    flows = resolve(both, replace(market, date=settles - dt.timedelta(1))).flows
+    now, delivered = purchases(both, flows, flows.known)
+    paid = (flows.trade == 0) & (flows.leg != CASH) & (flows.end <= as_dates(contract.delivery))
+    coupons, left = 100 * flows.known[paid], days_between(flows.pay[paid], contract.delivery)
+    factor, dirty = contract.conversion_factor(bond.coupon, bond.maturity), bond.price + 100 * now.accrued
+    gain = bond.future_price * factor + 100 * delivered.accrued + float(coupons.sum()) - dirty
+    financed = (dirty * (contract.delivery - settles).days - float(coupons @ left)) / 360
+    assert now.street
+    slope = now.street.priced(now.street.rate(dirty / 100))[1]
+    return BasketRow(
+        bond.name,
+        bond.coupon,
+        bond.maturity,
+        bond.price,
+        factor,
+        bond.price - bond.future_price * factor,
+        None if bond.repo is None else bond.repo * financed - gain,
+        gain / financed,
+        -slope * 1e-4 * contract.face / factor,
+        contract.delivers(bond.maturity),
+    )
+
+
+def one_lot(name: str, engine: Engine, **given: object) -> tuple[BondFuture, str]:
+    """A contract bought at its price on the curve, and where its bond came from. `given` overrides its terms."""
+    market = engine.market
+    contract = BondContract.named(name, market.date)
+    if contract.curve not in engine.curves.nodes.dates and "discount_curve" not in given:
+        raise InputError(
+            f"{contract.code} is valued on the {contract.curve} curve, and {market.date} has none", "contract"
+        )
+    if contract.delivery <= market.date:
+        raise InputError(f"{contract.code} was delivered by {contract.delivery}", "contract")
+
+    def lot(coupon: float, maturity: dt.date) -> BondFuture:
+        terms = {"side": "buy", "contract": contract.code, "quantity": 1, "price": 100.0}
+        return BondFuture(**terms | {"rate": coupon, "maturity": maturity} | given)  # type: ignore[arg-type]
+
+    basket = market.baskets.get(contract.code, ())
+    if cheapest := next((row for row in basket_rows(basket, market) if row.cheapest), None):
+        future, source = lot(cheapest.coupon, cheapest.maturity), f"the cheapest in its basket of {basket[0].date}"
+        if basket[0].date == market.date and not given:
+            future = _at_price(future, basket[0].future_price, engine)
+    elif bonds := [
+        lot(round(quote.coupon / 100, 10), quote.end)
+        for quote in market.quotes.values()
+        if contract.is_treasury and quote.coupon is not None and quote.end and contract.delivers(quote.end)
+    ]:
+        future, source = (
+            min(bonds, key=lambda each: fair_price(each, engine)),
+            "the cheapest quoted bond, as it has no basket",
+        )
+    else:
+        start = contract.delivery if not contract.is_treasury else dt.date(contract.year, contract.month, 15)
+        maturity = Tenor(PRODUCTS[contract.product].shortest).after(start)
+        future = lot(_near_par(contract, maturity, engine), maturity)
+        source = (
+            "an assumed bond near par, as it has no basket" if contract.is_treasury else "an assumed coupon near par"
+        )
+    return replace(future, price=round(fair_price(future, engine), 6)), source
+
+
+def fair_price(future: BondFuture, engine: Engine) -> float:
+    one = Trade("one lot", replace(future, side="buy", quantity=1))
+    valuation = valued_alone([one], engine)
+    if not valuation.complete:
+        raise InputError(f"{future.contract} cannot be priced: {valuation.problems[0].reason}", "contract")
+    return future.price + 100 * valuation.pv / BondContract.named(future.contract).face
+
+
+def _at_price(future: BondFuture, price: float, engine: Engine) -> BondFuture:
+    """With the spread at which the curve gives that price."""
+    spreads, misses = [0.0, 1e-3], list[float]()
+    for _ in range(8):
+        misses += [fair_price(replace(future, credit_spread=each), engine) - price for each in spreads[len(misses) :]]
+        if abs(misses[-1]) < 1e-8:
+            break
+        spreads.append(spreads[-1] - misses[-1] * (spreads[-1] - spreads[-2]) / (misses[-1] - misses[-2]))
+    return replace(future, credit_spread=round(spreads[-1], 10))
+
+
+def _near_par(contract: BondContract, maturity: dt.date, engine: Engine) -> float:
+    life = {"notional": 1e6, "rate": 0.0, "maturity": maturity}
+    terms = (
+        Bond(side="buy", **life)  # type: ignore[arg-type]
+        if contract.is_treasury
+        else Swap(side="receive", effective=contract.delivery, index=contract.curve, **life)  # type: ignore[arg-type]
+    )
+    par = np.nan_to_num(valued_alone([Trade("par", terms)], engine).trades.par_rate[0])
+    return max(round(round(float(par) / _COUPON_STEP) * _COUPON_STEP, 6), 0.0)

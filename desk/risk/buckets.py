@@ -1,0 +1,123 @@
+"""Delta by zero rate and by payment date, and the cash flows on standard dates that stand for a book."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from desk.arrays import Dates, Floats, Ints, as_dates, days_between, totals
+from desk.dates.tenors import Tenor
+from desk.market.contracts import SR1, product_of
+from desk.pricing.cash_flows import net_flows
+from desk.pricing.daily import daily_logs, daily_nodes, days_needed
+from desk.pricing.levels import BASIS_POINT
+from desk.pricing.pillars import Pillar
+from desk.pricing.terms import payment_of
+from desk.pricing.worth import TermValues
+from desk.risk.holding import Holding
+
+TERMS = ("0D", "3M", "6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y", "15Y", "20Y", "30Y", "40Y", "50Y", "75Y", "100Y")
+
+
+@dataclass(frozen=True)
+class Bucket:
+    """One curve at one standard date. Deltas are for a rise of 1 bp in continuous zero rates, ACT/365F."""
+
+    curve: str
+    term: str
+    date: dt.date
+    delta: float  # for a rise here that fades to nothing at the dates on either side; without futures
+    futures: float  # likewise, theirs
+    amount: float  # the cash flow here that stands for those around it, without futures
+    pv: float  # its PV
+    flow_delta: float  # and its delta
+
+    @property
+    def net(self) -> float:
+        return self.delta + self.futures
+
+
+@dataclass(frozen=True, eq=False)
+class PaymentDeltas:
+    """By payment date, without futures of any kind."""
+
+    pay: Dates
+    amount: Floats
+    pv: Floats
+    delta: Floats  # parallel
+
+
+def allocated(days: Ints, amounts: Floats, standard: Ints) -> Floats:
+    """Each amount shared between the standard days on either side, by nearness. That keeps its sum and its mean day."""
+    upper = np.clip(np.searchsorted(standard, days), 1, len(standard) - 1)
+    share = (days - standard[upper - 1]) / (standard[upper] - standard[upper - 1])
+    return totals(upper, amounts * share, len(standard)) + totals(upper - 1, amounts * (1 - share), len(standard))
+
+
+def futures_span(pillar: Pillar, since: dt.date) -> tuple[dt.date, float]:
+    """The first day of a future's period that can still move, and the years of its whole period."""
+    years = (pillar.end - pillar.start).days / 360
+    return max(pillar.start, since), years
+
+
+def buckets(holding: Holding) -> list[Bucket]:
+    engine, today = holding.engine, holding.engine.market.date
+    last = max([days_needed(engine), *((p.end - today).days for p in engine.calibration.used if p.kind == "future")])
+    logs, names = daily_logs(engine.curves, last), list(engine.curves.nodes.dates)
+    flows, futures = _equivalent_flows(holding, logs), _futures_flows(holding, logs)
+    dates = [today, *(Tenor.parse(term).after(today) for term in TERMS[1:])]
+    standard, days, rows = days_between(today, dates), np.arange(last + 1), list[Bucket]()
+    per_bp = -BASIS_POINT / 365
+    for at, name in enumerate(names):
+        if not (used := np.flatnonzero((np.abs(flows[at]) > 1e-6) | (futures[at] != 0))).size:
+            continue
+        count = max(int(np.searchsorted(standard, used[-1])) + 1, 2)
+        pvs, deltas, hedges = (
+            allocated(days, each, standard[:count])
+            for each in (flows[at], flows[at] * days * per_bp, futures[at] * days * per_bp)
+        )
+        amounts = pvs / engine.curves.discount_on(name, as_dates(dates[:count]))
+        columns = (each.tolist() for each in (deltas, hedges, amounts, pvs, pvs * standard[:count] * per_bp))
+        rows += map(Bucket, [name] * count, TERMS, dates, *columns)
+    return rows
+
+
+def _equivalent_flows(holding: Holding, logs: Floats) -> Floats:
+    """[curve, day]: the PV of the fixed payments that have the holding's value and risk.
+
+    That is its gradient in each day's log discount factor. A floating coupon comes to its notional in and out.
+    """
+    engine, book = holding.engine, holding.engine.pricer.book
+    nodes = daily_nodes(engine.market.date, engine.curves.nodes, logs.shape[1] - 1)
+    flows, unknowns = np.zeros(logs.shape), logs[:, 1:].ravel()
+    for part, weights in zip(book.parts, book.split(holding.weights), strict=True):
+        terms = TermValues(part.terms, part.chains, nodes)
+        flows[:, 1:] += terms.gradient(terms.at(unknowns), weights).reshape(len(logs), -1)
+    # What does not move with any date's discount factor is as good as cash today.
+    flows[:1, 0] = holding.pv - flows.sum()
+    return flows
+
+
+def _futures_flows(holding: Holding, logs: Floats) -> Floats:
+    engine, flows = holding.engine, np.zeros(logs.shape)
+    names, today = list(engine.curves.nodes.dates), engine.market.date
+    for at in np.flatnonzero(holding.futures):
+        pillar = engine.calibration.used[at]
+        curve, (first, years) = names.index(pillar.curve), futures_span(pillar, today)
+        start, end = (first - today).days, (pillar.end - today).days
+        averaged = product_of(pillar.term) == SR1
+        slope = 1 / years if averaged else 1 / years + engine.curves.rates[at]
+        flows[curve, [start, end]] += holding.futures[at] / BASIS_POINT * slope * np.array([1, -1])
+    return flows
+
+
+def payment_deltas(holding: Holding) -> PaymentDeltas:
+    engine = holding.engine
+    chosen = holding.chosen & (engine.trades.quantity == 0)
+    pricer, flows = engine.pricer, net_flows(engine, chosen)
+    moves = pricer.weights_of(chosen) * pricer.term_moves(pricer.worth(engine.curves), engine.parallel_move)
+    held = np.flatnonzero(moves)
+    pay = as_dates(engine.market.date) + payment_of(pricer.book.terms[held])[1]
+    dates = np.union1d(flows.pay, pay)
+    amount, pv = (totals(np.searchsorted(dates, flows.pay), each, len(dates)) for each in (flows.amount, flows.pv))
+    return PaymentDeltas(dates, amount, pv, totals(np.searchsorted(dates, pay), moves[held], len(dates)))

@@ -1,0 +1,1 @@
+"""Ways to hedge a ladder, and what each costs and leaves."""

@@ -1,0 +1,87 @@
+"""A DV01 hedge of bonds, whole or by sector."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from desk.arrays import Bools, Floats, days_between
+from desk.errors import InputError
+from desk.market.bond_futures import PRODUCTS
+from desk.market.indexes import TREASURY
+from desk.pricing.engine import Engine
+from desk.risk.calculators import dv01_hedge
+from desk.risk.hedging.instruments import lot_of, sized, swap_curve
+from desk.risk.hedging.plans import Plan
+from desk.risk.holding import Holding
+from desk.text import figure, listed, quoted
+from desk.trades.futures import BondFuture
+from desk.trades.terms import Terms
+from desk.trades.trade import SECURITIES
+
+NO_SECTOR = "Treasuries"  # what bonds without a sector are called
+
+
+def usual_hedges(years: float, engine: Engine) -> dict[str, tuple[str, float]]:
+    """For bonds of that life: a Treasury future, a swap future and a swap, each with its curve and its term."""
+    curve, found = swap_curve(engine), {}
+    for own in (TREASURY, curve):
+        terms = {name: each.shortest / 12 for name, each in PRODUCTS.items() if each.curve == own}
+        if terms:
+            name = min(terms, key=lambda name: abs(np.log(terms[name] / max(years, 0.1))))
+            found[name] = own, terms[name]
+    if curve:
+        term = max(round(years), 1)
+        found[f"swap {term}Y"] = curve, term
+    return found
+
+
+def bond_hedge(plan: Plan, holding: Holding, hedging: Mapping[str, str]) -> tuple[list[tuple[Terms, str]], list[str]]:
+    """Each trade with its sector, and notes. `hedging` has the sector of each swap that was booked as such a hedge."""
+    engine, trades = holding.engine, holding.engine.trades
+    bonds = holding.chosen & np.isin(trades.type, SECURITIES)
+    deltas = engine.pricer.deltas(engine.pricer.worth(engine.curves), engine.parallel_move)
+    sectors, counted = trades.sector.copy(), bonds | (holding.chosen & (trades.type == "bond_future"))
+    for name, at in trades.places(hedging).items():
+        sectors[at], counted[at] = hedging[name], holding.chosen[at]
+    if not counted.any():
+        raise InputError("there is no bill, bond or note to hedge", "hedge")
+    if plan.strategy == "bonds":
+        sectors[:] = ""
+    names = sorted(set(sectors[counted].tolist()))
+    chosen = {name.casefold(): words for name, words in plan.by_sector.items()}
+    if unknown := chosen.keys() - {(name or NO_SECTOR).casefold() for name in names}:
+        known = listed([name or NO_SECTOR for name in names])
+        raise InputError(f"no bond has the sector {quoted(min(unknown))}; there are {known}", "hedge")
+    found, notes = [], []
+    for name in names:
+        rows = counted & (sectors == name)
+        words = chosen.get((name or NO_SECTOR).casefold()) or " ".join(plan.using)
+        lot, note = lot_of(
+            words or _usual(engine, rows & bonds if (rows & bonds).any() else rows, deltas, name), engine
+        )
+        lot = replace(lot, sector=name) if isinstance(lot, BondFuture) else lot
+        each, dv01 = (
+            -float(Holding.of([lot], engine).deltas() @ engine.calibration.parallel),
+            -float(deltas[rows].sum()),
+        )
+        count = -dv01_hedge(dv01, each).contracts
+        found += [(terms, name) for terms in sized(lot, count * (abs(count) > plan.band))]
+        whose = "the bonds" if plan.strategy == "bonds" else name or NO_SECTOR
+        notes += [
+            f"{whose}: a DV01 of {figure(dv01)}, with any earlier hedge, against {figure(each, 2)} a lot",
+            *[note] * bool(note),
+        ]
+    return found, list(dict.fromkeys(notes))
+
+
+def _usual(engine: Engine, rows: Bools, deltas: Floats, sector: str) -> str:
+    """A Treasury future for Treasuries, and a swap future for the rest, of about the bonds' life."""
+    lives = days_between(engine.market.date, engine.trades.maturity[rows]) / 365.25
+    years = float(np.average(lives, weights=np.abs(deltas[rows]) + 1e-9))
+    built = [name for name, (curve, _) in usual_hedges(years, engine).items() if curve in engine.curves.nodes.dates]
+    if not built:
+        raise InputError(f"{engine.market.date} has no curve for a Treasury future or a swap", "hedge")
+    return next(
+        (name for name in built if not sector or name not in PRODUCTS or PRODUCTS[name].curve != TREASURY), built[0]
+    )

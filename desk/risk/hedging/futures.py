@@ -1,0 +1,180 @@
+"""The strategies that trade Eurodollar and SOFR futures."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from desk.arrays import Floats, Ints
+from desk.errors import InputError
+from desk.market.contracts import BASIS_POINT_VALUES, PACKS, product_of, screen_code
+from desk.pricing.engine import Engine
+from desk.risk.calculators import whole_contracts
+from desk.risk.hedging.noise import loadings
+from desk.risk.hedging.plans import OPEN, Plan
+from desk.risk.hedging.whole_lots import best_lots
+from desk.text import quoted
+
+SWAP_LOT = 100_000  # dollars of notional
+_SWAPS = ("swap", "spread")
+_LIQUID_SWAPS = ("5Y", "10Y", "30Y")
+
+
+class Strip:
+    """The rows of a ladder, as a hedger sees them."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine, self.pillars = engine, engine.calibration.used
+        self.futures = [at for at, each in enumerate(self.pillars) if each.kind == "future"]
+        self.quarterlies = [
+            at for at in self.futures if self.pillars[at].pack in (*PACKS, "") and self.pillars[at].term[-3] in "HMUZ"
+        ]
+        self.ticks = np.array(
+            [BASIS_POINT_VALUES[product_of(p.term)] if p.kind == "future" else 0 for p in self.pillars]
+        )
+        self.curves = list(dict.fromkeys(self.pillars[at].curve for at in self.futures))
+
+    def on(self, curve: str, rows: Sequence[int]) -> list[int]:
+        return [at for at in rows if self.pillars[at].curve == curve]
+
+    def is_cash(self, at: int) -> bool:
+        """A deposit, or a swap that ends before the first future does."""
+        pillar, futures = self.pillars[at], self.on(self.pillars[at].curve, self.futures)
+        return bool(futures) and (pillar.kind == "deposit" or (pillar.kind == "swap" and at < futures[0]))
+
+    def is_beyond(self, at: int) -> bool:
+        pillar = self.pillars[at]
+        return pillar.kind in _SWAPS and at > max(self.on(pillar.curve, self.futures), default=-1)
+
+    def named(self, word: str, *, swaps: bool = False) -> list[int]:
+        """A contract; a number, which counts the quarterlies of each strip; a pack; or with `swaps`, a term."""
+        market = self.engine.market
+        if re.fullmatch("[0-9]{1,2}", word) and int(word):
+            found = [at for curve in self.curves for at in self.on(curve, self.quarterlies)[int(word) - 1 : int(word)]]
+        else:
+            name = screen_code(word, market.date, "hedge") or word.upper()
+            found = [at for at in self.futures if self.pillars[at].name == name]
+            found += [at for at in self.quarterlies if self.pillars[at].pack.upper() == name]
+            found += [at for at, each in enumerate(self.pillars) if swaps and each.kind in _SWAPS and each.term == name]
+        if not found:
+            what = "contract, pack or swap's term" if swaps else "contract or pack"
+            raise InputError(f"{quoted(word)} is no {what} that is quoted and in use on {market.date}", "hedge")
+        return found
+
+
+def futures_lots(plan: Plan, engine: Engine, risk: Floats) -> dict[str, int]:
+    """By contract: how many to buy, against that delta by quote."""
+    strip = Strip(engine)
+    lots = row_lots(plan, strip, risk, swaps=False)
+    return {strip.pillars[at].name: int(lots[at]) for at in strip.futures if lots[at]}
+
+
+def row_lots(plan: Plan, strip: Strip, risk: Floats, *, swaps: bool = True) -> Ints:
+    """By quote: contracts, and for `best` also swaps, in lots of SWAP_LOT to receive on."""
+    if plan.strategy == "best":
+        return _best(plan, strip, risk, swaps=swaps)
+    risk, lots = _with_cash_placed(plan.deposit, strip, risk), np.zeros(len(risk), np.int64)
+    for rows, covered in _STRATEGIES.get(plan.strategy, _singly)(plan, strip, risk):
+        # A running contract's rate moves by only its unfixed share of a move in the curve.
+        delta = sum(risk[at] * strip.pillars[at].unfixed for at in covered)
+        lots[rows] = whole_contracts(delta, sum(strip.ticks[at] * strip.pillars[at].unfixed for at in rows))
+    return np.where(np.abs(lots) > plan.band, lots, 0)
+
+
+def _with_cash_placed(where: str, strip: Strip, risk: Floats) -> Floats:
+    placed = risk.copy()
+    for at in filter(strip.is_cash, range(len(risk)) if where != OPEN else ()):
+        curve = strip.pillars[at].curve
+        serials = [row for row in strip.futures if row not in strip.quarterlies and strip.pillars[row].unfixed == 1]
+        rows = {"front": strip.quarterlies, "serial": serials}.get(where)
+        if own := strip.on(curve, strip.named(where) if rows is None else rows):
+            placed[own[0]], placed[at] = placed[own[0]] + risk[at], 0.0
+        elif abs(risk[at]) >= 0.5:
+            raise InputError(
+                f"{strip.pillars[at].name} is out of reach: {curve} has no {where} contract in use on "
+                f"{strip.engine.market.date} to place its risk in",
+                "deposit",
+            )
+    return placed
+
+
+_Groups = Iterator[tuple[list[int], list[int]]]  # contracts that trade in one size, and the rows that they cover
+
+
+def _singly(plan: Plan, strip: Strip, risk: Floats) -> _Groups:
+    return (([at], [at]) for at in strip.futures)
+
+
+def stacked_in(plan: Plan, strip: Strip) -> list[int]:
+    return (
+        sorted({at for word in plan.using or ("1",) for at in strip.named(word)}) if strip.futures or plan.using else []
+    )
+
+
+def _stack(plan: Plan, strip: Strip, risk: Floats) -> _Groups:
+    """Each contract's risk goes to the nearest of those that are chosen."""
+    chosen, covered = stacked_in(plan, strip), dict[int, list[int]]()
+    for at in strip.futures:
+        if own := strip.on(strip.pillars[at].curve, chosen):
+            distances = [abs(strip.pillars[row].end - strip.pillars[at].end) for row in own]
+            covered.setdefault(own[distances.index(min(distances))], []).append(at)
+    return (([row], rows) for row, rows in covered.items())
+
+
+def _packs(plan: Plan, strip: Strip, risk: Floats) -> _Groups:
+    """A serial's risk goes with its pack. What is in no pack is traded singly."""
+
+    def pack(at: int) -> tuple[str, str]:
+        return strip.pillars[at].curve, strip.pillars[at].pack
+
+    for (_, name), members in groupby(sorted(strip.futures, key=pack), pack):
+        rows = list(members)
+        if name in PACKS and (legs := [at for at in rows if at in strip.quarterlies]):
+            yield legs, rows
+        else:
+            yield from (([at], [at]) for at in rows)
+
+
+def _bundle(plan: Plan, strip: Strip, risk: Floats) -> _Groups:
+    """One bundle on each curve: of the years given, or else the one that leaves the least risk."""
+    given = re.fullmatch("([1-9]|10)y?", " ".join(plan.using).lower())
+    if plan.using and not given:
+        raise InputError(f"a bundle runs for 1Y to 10Y, and not for {quoted(' '.join(plan.using))}", "hedge")
+    noise = loadings(strip.engine)
+    for curve in strip.curves:
+        legs, rows = strip.on(curve, strip.quarterlies), strip.on(curve, strip.futures)
+        years = [int(given[1])] if given else list(range(1, len(legs) // 4 + 1))
+        if not years or len(legs) < 4 * years[-1]:
+            raise InputError(
+                f"that bundle is out of reach: {curve} has only {len(legs)} quarterly contracts in use", "hedge"
+            )
+        total = sum(risk[at] * strip.pillars[at].unfixed for at in rows)
+        left = [np.linalg.norm(risk[rows] @ noise[rows] - total * noise[legs[: 4 * n]].mean(axis=0)) for n in years]
+        yield legs[: 4 * years[int(np.argmin(left))]], rows
+
+
+_STRATEGIES = {"stack": _stack, "packs": _packs, "bundle": _bundle}
+
+
+def liquid_rows(plan: Plan, strip: Strip, *, swaps: bool = True) -> list[int]:
+    """Those that the plan names; or else the first eight quarterlies, each later pack's last, and the main swaps."""
+    if plan.using:
+        return sorted({at for word in plan.using for at in strip.named(word, swaps=swaps)})
+    strips = [strip.on(curve, strip.quarterlies) for curve in strip.curves]
+    rows = {at for each in strips for at in (*each[:8], *each[11::4], *each[-1:])}
+    far = filter(strip.is_beyond, range(len(strip.pillars)) if swaps else ())
+    return sorted(rows | {at for at in far if strip.pillars[at].term in _LIQUID_SWAPS})
+
+
+def _best(plan: Plan, strip: Strip, risk: Floats, *, swaps: bool) -> Ints:
+    engine, rows = strip.engine, liquid_rows(plan, strip, swaps=swaps)
+    if not rows:
+        raise InputError(f"{engine.market.date} has no future or main swap in use; name the instruments", "hedge")
+    # A par swap has risk to its own quote alone, and to the Treasuries that it is quoted over.
+    each = np.where(strip.ticks > 0, strip.ticks, SWAP_LOT * engine.curves.unit_delta)[rows]
+    deltas = -each[:, None] * (np.eye(len(risk)) + engine.calibration.levels.benchmarks)[rows]
+    noise, lots = loadings(engine), np.zeros(len(risk), np.int64)
+    bands = np.floor(plan.band * np.where(strip.ticks[rows] > 0, 1, BASIS_POINT_VALUES["ED"] / each)).astype(np.int64)
+    lots[rows] = best_lots((deltas @ noise).T, risk @ noise, bands)
+    return lots

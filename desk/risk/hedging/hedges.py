@@ -1,0 +1,179 @@
+"""A plan worked out: its trades, their cost, and the risk that they leave."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from desk.arrays import Floats, Ints
+from desk.errors import InputError
+from desk.market.contracts import Contract
+from desk.pricing.engine import Engine
+from desk.risk.hedging.bonds import bond_hedge
+from desk.risk.hedging.futures import SWAP_LOT, Strip, liquid_rows, row_lots, stacked_in
+from desk.risk.hedging.instruments import lot_of, par_swap, sized
+from desk.risk.hedging.noise import loadings
+from desk.risk.hedging.plans import OPEN, SWAPS, Plan
+from desk.risk.holding import Holding, gammas
+from desk.text import counted, figure
+from desk.trades.futures import Future
+from desk.trades.terms import Terms
+
+
+@dataclass(frozen=True)
+class Hedge:
+    """What is left is of the book and these trades together. With an `error` there is nothing else."""
+
+    plan: str
+    trades: tuple[Terms, ...] = ()  # at the market's levels
+    left_open: tuple[str, ...] = ()  # the risk that they do not reach, in words
+    contracts: int = 0
+    notional: float = 0.0  # of its swaps, FRAs and bonds
+    cost: float = 0.0  # half the bid-offer on each trade's DV01
+    delta_left: float = 0.0  # parallel
+    gross_left: float = 0.0  # each quote's, added up without its sign
+    gamma_left: float = 0.0
+    risk_left: float = 0.0  # a day's standard deviation, on the model in `noise`
+    notes: tuple[str, ...] = ()
+    error: str = ""
+    sectors: tuple[str | None, ...] = ()  # of the bonds that each trade hedges
+    left: Floats = field(default_factory=lambda: np.empty(0), compare=False, repr=False)  # by quote
+
+
+def gamma_lots(gamma: float, each: float) -> int:
+    """How many of an instrument with a gamma of `each` take out that gamma."""
+    if abs(each) < 1e-9:
+        raise InputError("the gamma is out of that instrument's reach, as it has almost none", "hedge")
+    return round(-gamma / each)
+
+
+def hedge_of(plan: Plan, holding: Holding, hedging: Mapping[str, str]) -> Hedge:
+    """`hedging` is as for `bond_hedge`."""
+    engine, risk = holding.engine, holding.deltas()
+    strip, notes = Strip(engine), list[str]()
+    if plan.strategy in ("bonds", "sectors"):
+        tagged, notes = bond_hedge(plan, holding, hedging)
+        trades = [terms for terms, _ in tagged]
+        shape = "the curve's shape, any spread against the hedge, and every trade that is not a bond"
+        return measured(str(plan), holding, trades, plan.bid_offer, [shape], notes, [name for _, name in tagged])
+    trades, lots = [], np.zeros(len(risk), np.int64)
+    if plan.strategy == "gamma":
+        lot, note = lot_of(" ".join(plan.using) or _swap_inside(strip), engine)
+        gamma, each = gammas([holding, Holding.of([lot], engine)], engine)
+        trades, notes = sized(lot, gamma_lots(gamma, each)), [note] * bool(note)
+        risk = risk + Holding.of(trades, engine).deltas()
+    lots += row_lots(plan, strip, risk)
+    reached = _reached(plan, strip)
+    if plan.beyond == SWAPS and plan.strategy != "best":
+        far = [at for at in range(len(risk)) if strip.is_beyond(at)]
+        lots[far] = np.rint(risk[far] / engine.curves.unit_delta[far] / SWAP_LOT)
+        reached |= set(far)
+    found, stuck = _trades(strip, lots)
+    trades += found
+    left = holding.deltas() + Holding.of(trades, engine).deltas()
+    return measured(str(plan), holding, trades, plan.bid_offer, _left_open(strip, left, reached - stuck), notes)
+
+
+def measured(
+    name: str,
+    holding: Holding,
+    trades: Sequence[Terms],
+    bid_offer: float = 0.0,
+    left_open: Sequence[str] = (),
+    notes: Sequence[str] = (),
+    sectors: Sequence[str] = (),
+) -> Hedge:
+    engine = holding.engine
+    new = Holding.of(trades, engine)
+    for gap in new.engine.pricer.gaps:
+        raise InputError(f"that hedge cannot be valued: {gap.reason}", "hedge")
+    pricer, left = new.engine.pricer, holding.deltas() + new.deltas()
+    dv01 = (
+        np.abs(pricer.deltas(pricer.worth(engine.curves), engine.parallel_move)).sum()
+        + np.abs(pricer.positions.deltas).sum()
+    )
+    return Hedge(
+        name,
+        tuple(trades),
+        tuple(left_open),
+        int(new.engine.trades.quantity.sum()),
+        float(new.engine.trades.notional.sum()),
+        float(dv01 * bid_offer / 2),
+        float(left @ engine.calibration.parallel),
+        float(np.abs(left).sum()),
+        float(gammas([holding, new], engine).sum()),
+        float(np.linalg.norm(left @ loadings(engine))),
+        tuple(notes),
+        sectors=tuple(sectors) or (None,) * len(trades),
+        left=left,
+    )
+
+
+def _swap_inside(strip: Strip) -> str:
+    """The longest whose delta the futures can then take out."""
+    last = max((strip.pillars[at] for at in strip.futures), key=lambda pillar: pillar.end, default=None)
+    if not last:
+        return "swap 5Y"
+    return f"{last.curve} swap {max(((last.end - strip.engine.market.date).days - 7) // 366, 1)}Y"
+
+
+def _trades(strip: Strip, lots: Ints) -> tuple[list[Terms], set[int]]:
+    """And the rows that cannot be traded."""
+    engine, market = strip.engine, strip.engine.market
+    futures, swaps, stuck = Counter[str](), list[Terms](), set[int]()
+    for at in np.flatnonzero(lots).tolist():
+        pillar = strip.pillars[at]
+        if pillar.kind != "future":
+            swaps += sized(par_swap(pillar.curve, pillar.start, pillar.end, engine), int(lots[at]))
+        # A Eurodollar contract that has converted can only be held as its SR3.
+        elif (code := Contract.traded(pillar.name).converted(market.date).code) in market.quotes:
+            futures[code] += int(lots[at])
+        else:
+            stuck.add(at)
+    orders = [
+        Future(side="buy" if count > 0 else "sell", contract=code, quantity=abs(count), price=market.quotes[code].value)
+        for code, count in futures.items()
+        if count
+    ]
+    return [*orders, *swaps], stuck
+
+
+def _reached(plan: Plan, strip: Strip) -> set[int]:
+    """The rows whose risk the plan's instruments stand for."""
+    rows = range(len(strip.pillars))
+    if plan.strategy == "best":
+        chosen = liquid_rows(plan, strip)
+        return {at for at in rows if at <= max(strip.on(strip.pillars[at].curve, chosen), default=-1)}
+    chosen = stacked_in(plan, strip) if plan.strategy == "stack" else strip.futures
+    covered = [at for at in rows if at in strip.futures or (strip.is_cash(at) and plan.deposit != OPEN)]
+    return {at for at in covered if strip.on(strip.pillars[at].curve, chosen)}
+
+
+def _left_open(strip: Strip, left: Floats, reached: set[int]) -> list[str]:
+    parts: dict[str, list[float]] = {}
+    for at, delta in enumerate(left.tolist()):
+        if at not in reached and abs(delta) >= 0.5:
+            parts.setdefault(_kind_of_risk(strip, at, reached), []).append(delta)
+    return [f"{what}: {figure(sum(deltas))} $/bp, in {counted(len(deltas), 'quote')}" for what, deltas in parts.items()]
+
+
+def _kind_of_risk(strip: Strip, at: int, reached: set[int]) -> str:
+    pillar, engine = strip.pillars[at], strip.engine
+    futures = strip.on(pillar.curve, strip.futures)
+    if pillar.kind in ("spread", "basis"):
+        return f"{pillar.curve} spreads, which a parallel move leaves alone"
+    if pillar.kind == "future" and _has_converted(pillar.name, engine):
+        return "Eurodollar contracts that have become SR3, which is not quoted"
+    if pillar.kind == "future":
+        where = "after the last" if reached & set(futures) else "which has no"
+        return f"the {pillar.curve} strip, {where} chosen contract"
+    if not futures:
+        return f"the {pillar.curve} curve, which has no futures"
+    if at > futures[-1]:
+        return f"{pillar.curve} beyond the strip"
+    return f"the {pillar.curve} {'deposit' if pillar.kind == 'deposit' else 'quotes inside the strip'}"
+
+
+def _has_converted(code: str, engine: Engine) -> bool:
+    return Contract.traded(code).converted(engine.market.date).code != code

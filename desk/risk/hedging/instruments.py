@@ -1,0 +1,93 @@
+"""The trades that hedges are made of, each at the market's own level."""
+
+import datetime as dt
+import math
+import re
+from dataclasses import replace
+from typing import NoReturn, TypeVar
+
+from desk.dates.tenors import Tenor
+from desk.errors import InputError
+from desk.market.bond_futures import is_bond_future
+from desk.market.indexes import TREASURY
+from desk.pricing.engine import Engine
+from desk.risk.baskets import one_lot
+from desk.risk.bonds import clean_on_curve
+from desk.risk.deals import valued_alone
+from desk.risk.hedging.futures import SWAP_LOT
+from desk.text import quoted, shifted
+from desk.trades.futures import BondFuture
+from desk.trades.securities import Bond
+from desk.trades.swaps import Fra, Swap
+from desk.trades.terms import Terms
+from desk.trades.trade import Trade
+
+Lot = Swap | Fra | Bond | BondFuture
+_T = TypeVar("_T", Swap, Fra)
+
+
+def swap_curve(engine: Engine, *, term: bool = False) -> str:
+    """The first that has swaps or futures, if any does."""
+    curves = engine.market.setup.curves
+    pillars = [p for p in engine.calibration.used if p.curve != TREASURY and not (term and curves[p.curve].overnight)]
+    return min(pillars, key=lambda pillar: pillar.kind == "basis").curve if pillars else ""
+
+
+def lot_of(words: str, engine: Engine) -> tuple[Lot, str]:
+    """One lot, held long, of: swap 10Y, fra 3x6, bond 10Y, or a future such as ZN. And a note on what was assumed."""
+    text, market = " ".join(words.lower().split()), engine.market
+    if is_bond_future(text):
+        future, source = one_lot(text, engine)
+        return future, f"{future.contract} is valued as a {100 * future.rate:g}% of {future.maturity}: {source}"
+    if match := re.fullmatch(r"(?:([\w.-]+) (?=swap))?(?:swap )?([0-9]+[my])", text):
+        index = market.setup.index(match[1] or swap_curve(engine) or _absent("a swap curve", engine), "hedge")
+        start = index.spot_date(market.date)
+        return par_swap(index.name, start, Tenor.parse(match[2], "hedge").after(start), engine), ""
+    if (match := re.fullmatch("(?:fra )?([0-9]{1,3})x([0-9]{1,3})", text)) and int(match[1]) > 0:
+        term = swap_curve(engine, term=True)
+        index = market.setup.index(term or swap_curve(engine) or _absent("a swap curve", engine))
+        start, end = (Tenor(int(months)).after(index.spot_date(market.date)) for months in match.groups())
+        if not term:
+            return par_swap(index.name, start, end, engine), f"{index.name} has no FRAs, so this is a one-period swap"
+        return _at_par(
+            Fra(side="receive", notional=SWAP_LOT, effective=start, maturity=end, rate=0, index=term), engine
+        ), ""
+    if text.startswith("bond "):
+        quote = market.quote(f"{TREASURY} {text}")
+        assert quote.end and quote.coupon is not None
+        bond = Bond(
+            side="buy", notional=SWAP_LOT, maturity=quote.end, rate=shifted(quote.coupon, -2), effective=quote.start
+        )
+        price = clean_on_curve(valued_alone([Trade("bond", bond, market.date)], engine).bonds())
+        return replace(bond, price=round(price, 6)) if math.isfinite(price) else _absent("a Treasury curve", engine), ""
+    raise InputError(f"{quoted(words)} is not a hedge such as swap 10Y, fra 3x6, bond 10Y, ZN or N1S", "hedge")
+
+
+def _absent(what: str, engine: Engine) -> NoReturn:
+    raise InputError(f"that hedge needs {what}, and {engine.market.date} has none", "hedge")
+
+
+def par_swap(index: str, start: dt.date, end: dt.date, engine: Engine) -> Swap:
+    return _at_par(Swap(side="receive", notional=SWAP_LOT, effective=start, maturity=end, rate=0, index=index), engine)
+
+
+def _at_par(terms: _T, engine: Engine) -> _T:
+    valuation = valued_alone([Trade("par", terms).resolved(engine.market.setup)], engine)
+    if math.isnan(rate := float(valuation.trades.par_rate[0])):
+        raise InputError(
+            f"that hedge has no par rate{''.join(f': {p.reason}' for p in valuation.problems[:1])}", "hedge"
+        )
+    return replace(terms, rate=round(rate, 8))
+
+
+def sized(lot: Lot, count: int) -> list[Terms]:
+    """That many lots, or none. Negative is the other side."""
+    side = lot.sides[count < 0]
+    if not count:
+        return []
+    try:
+        if isinstance(lot, BondFuture):
+            return [replace(lot, side=side, quantity=abs(count))]
+        return [replace(lot, side=side, notional=lot.notional * abs(count))]
+    except InputError as error:
+        raise InputError(f"that risk is out of the reach of a {lot.noun} like this: its {error}", "hedge") from None

@@ -1,0 +1,89 @@
+"""Some of an engine's trades as one position, whose value follows the curves."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from desk.arrays import Bools, Floats, totals
+from desk.pricing.curves import Curves
+from desk.pricing.engine import Engine
+from desk.pricing.levels import BASIS_POINT
+from desk.pricing.pricer import Pricer
+from desk.trades.table import TradeTable
+from desk.trades.terms import Terms
+from desk.trades.trade import Trade
+
+
+class Holding:
+    """Trades without a value are left out."""
+
+    def __init__(self, engine: Engine, chosen: Bools | None = None) -> None:
+        self.engine = engine
+        self.chosen = engine.pricer.valued if chosen is None else chosen & engine.pricer.valued
+        self.weights = engine.pricer.weights if chosen is None else engine.pricer.weights_of(self.chosen)
+
+    @classmethod
+    def of(cls, terms: Sequence[Terms], engine: Engine) -> "Holding":
+        """Of trades that are not booked, dealt on the market date."""
+        trades = (Trade(f"new {n}", each, engine.market.date) for n, each in enumerate(terms, start=1))
+        return cls(engine.with_only(TradeTable.of(trade.resolved(engine.market.setup) for trade in trades)))
+
+    @cached_property
+    def trades(self) -> TradeTable:
+        return self.engine.trades.take(self.chosen)
+
+    @cached_property
+    def futures(self) -> Floats:
+        """The delta of its Eurodollar and SOFR futures, by quote in use."""
+        held, calibration = self.engine.pricer.positions, self.engine.calibration
+        by_contract = totals(held.holding, held.deltas * self.chosen[held.rows], len(held.holdings))
+        pillars, deltas = {each.name: each for each in calibration.pillars}, np.zeros(len(calibration.used))
+        for holding, delta in zip(held.holdings, by_contract.tolist(), strict=True):
+            if delta and (own := pillars.get(holding.code)):
+                # One that is set aside moves with the quote that has its node.
+                nearness = [(p.curve != own.curve, abs(p.node - own.node)) for p in calibration.used]
+                deltas[nearness.index(min(nearness))] += delta
+        return deltas
+
+    @cached_property
+    def pv(self) -> float:
+        """Without those futures."""
+        return float(self.weights @ self.engine.pricer.worth(self.engine.curves).values)
+
+    def deltas(self, curves: Curves | None = None) -> Floats:
+        """By quote, with the futures."""
+        pricer, curves = self.engine.pricer, curves or self.engine.curves
+        return pricer.quote_deltas(self.weights, pricer.worth(curves), curves) + self.futures
+
+
+def gains(holdings: Sequence[Holding], curves: Curves, moves: Floats) -> list[float]:
+    """Each one's, by full revaluation on those curves. `moves` are the quotes' in basis points."""
+    values: dict[Pricer, Floats] = {}
+    for pricer in {each.engine.pricer for each in holdings}:
+        values[pricer] = pricer.worth(curves).values
+    return [
+        float((each.weights * values[each.engine.pricer]).sum() - each.pv + each.futures @ moves) for each in holdings
+    ]
+
+
+def shifted_curves(engine: Engine, moves: Floats) -> Curves:
+    """With the quotes' rates moved by so many basis points, and convexity held. Raises CurveError."""
+    return engine.calibration.fit_within_reason(engine.curves.rates + moves * BASIS_POINT, engine.curves, engine.market)
+
+
+def gammas(holdings: Sequence[Holding], engine: Engine) -> Floats:
+    """Each one's change in parallel delta for a parallel rise of 1 bp."""
+    moves = engine.calibration.parallel
+    return np.asarray(sum(np.array(gains(holdings, shifted_curves(engine, way), way)) for way in (moves, -moves)))
+
+
+def cross_gamma(holding: Holding) -> Floats:
+    """[quote, quote]: the change in one's delta for a rise of 1 bp in the other, by central differences."""
+    engine = holding.engine
+    steps = np.eye(len(engine.calibration.used))
+    rows = [
+        holding.deltas(shifted_curves(engine, step)) - holding.deltas(shifted_curves(engine, -step)) for step in steps
+    ]
+    halves = np.array(rows).reshape(steps.shape) / 4
+    return np.asarray(halves + halves.T)

@@ -1,0 +1,96 @@
+"""How closely a bond's yield has followed that of each thing that could hedge it."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from desk.arrays import Floats, as_dates
+from desk.dates.calendars import SOFR as BOND_MARKET
+from desk.dates.tenors import Tenor
+from desk.errors import InputError
+from desk.market.indexes import BOND_YIELD, TREASURY, YIELD_SERIES
+from desk.market.market import Market
+from desk.pricing.engine import Engine
+from desk.risk.hedging.bonds import usual_hedges
+from desk.text import quoted
+
+FEWEST_DAYS = 20
+Series = Mapping[dt.date, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Of the bond's daily changes in yield on a hedge's. With an `error` there are no figures."""
+
+    hedge: str
+    source: str  # of the hedge's yields
+    days: int
+    beta: float | None = None  # the hedge's DV01 to hold for 1 of the bond's
+    r_squared: float | None = None
+    residual_bp: float | None = None  # the standard deviation of what the hedge misses, in a day
+    error: str = ""
+    changes: Floats | None = None  # [hedge or bond, day], in basis points
+
+
+def regressions(trade_id: str, engine: Engine, past: Sequence[Engine], most: int) -> list[Fit]:
+    """The best comes first."""
+    trades, market = engine.trades, engine.market
+    if (at := trades.places([trade_id]).get(trade_id)) is None or trades.type[at] not in ("bond", "bill"):
+        raise InputError(f"the book has no bond or bill {quoted(trade_id)} on {market.date}", "bond")
+    years, name = (trades.maturity[at].item() - market.date).days / 365.25, f"{BOND_YIELD}{trade_id}".upper()
+    own = _recorded(market, name)
+    if not own and (trades.credit_spread[at] or trades.sector[at]):
+        raise InputError(
+            f"{trade_id} has a spread or a sector, so the curves do not tell its past yields; "
+            f"import them as fixings of {name}",
+            "bond",
+        )
+    own = own or _yields(trades.discount_curve[at], years, market, past)[0]
+    fits = [
+        _fit(hedge, own, *_yields(curve, term, market, past), most)
+        for hedge, (curve, term) in usual_hedges(years, engine).items()
+    ]
+    return sorted(fits, key=lambda fit: -(fit.r_squared or -1))
+
+
+def _recorded(market: Market, name: str) -> Series:
+    return {
+        date: rate for (series, date), rate in market.fixings.rates.items() if series == name and date <= market.date
+    }
+
+
+def _yields(curve: str, years: float, market: Market, past: Sequence[Engine]) -> tuple[Series, str]:
+    """The par yield of that term on each date's curve; for Treasuries, the published one if there is more of that."""
+    halves = np.arange(1, max(round(2 * years), 1) + 1)
+    found = {}
+    for each in (each for each in past if curve in each.curves.nodes.dates):
+        discounts = np.exp(
+            each.curves.nodes.read(curve, np.rint(halves * 182.625).astype(np.int64), each.curves.log_discounts)
+        )
+        found[each.market.date] = float(2 * (1 - discounts[-1]) / discounts.sum())
+    nearest = min(YIELD_SERIES, key=lambda name: abs(Tenor.parse(name[4:]).months / 12 - years))
+    if curve == TREASURY and len(published := _recorded(market, nearest)) > len(found):
+        return published, nearest
+    return found, f"the {curve} curve at {len(halves) / 2:g} years"
+
+
+def _fit(name: str, bond: Series, hedge: Series, source: str, most: int) -> Fit:
+    """Only steps of one business day count."""
+    dates = sorted(bond.keys() & hedge.keys())
+    steps = [pair for pair in pairwise(dates) if pair[0].year >= BOND_MARKET.first_year][-most:]
+    if steps:
+        first, last = as_dates(steps).T
+        steps = [pair for pair, near in zip(steps, BOND_MARKET.advance(first, 1) >= last, strict=True) if near]
+    if len(steps) < FEWEST_DAYS:
+        return Fit(name, source, len(steps), error=f"too little history: it needs {FEWEST_DAYS} daily changes of both")
+    changes = 1e4 * np.array([[series[after] - series[before] for before, after in steps] for series in (hedge, bond)])
+    (own, both), (_, total) = np.cov(changes)
+    if min(own, total) < 1e-12:
+        return Fit(name, source, len(steps), error="one of the yields never changes")
+    residual = max(total - both**2 / own, 0.0) * (len(steps) - 1) / (len(steps) - 2)
+    return Fit(
+        name, source, len(steps), float(both / own), float(both**2 / own / total), float(residual**0.5), "", changes
+    )

@@ -1,0 +1,133 @@
+"""A scenario: what it says, and what that does to each quote."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from desk.arrays import Floats
+from desk.dates.tenors import Tenor
+from desk.errors import InputError
+from desk.market.checks import label
+from desk.market.indexes import TREASURY
+from desk.market.market import Market
+from desk.pricing.engine import Engine
+from desk.text import listed, quoted
+
+_PART = re.compile(r"(?:(.+?) *= *)?([-+]?[0-9]*\.?[0-9]+) *(?:bps?)?")
+_LARGEST = 10_000  # bp
+_SECTOR_WIDENING = 25
+STANDARD = {
+    **{f"Parallel {bp:+}": f"{bp:+}" for bp in (-100, -25, 25, 100)},
+    "Steepener": "2Y=-12.5, 10Y=+12.5",
+    "Flattener": "2Y=+12.5, 10Y=-12.5",
+    "Butterfly": "2Y=-5, 5Y=+5, 10Y=-5",
+    "Swap spreads +10": "swap spread=+10",
+}
+
+
+@dataclass(frozen=True)
+class Shifts:
+    """In basis points. They add up."""
+
+    parallel: float = 0.0
+    terms: Mapping[float, float] = field(default_factory=dict)  # by years
+    swap_spread: float = 0.0
+    curves: Mapping[str, float] = field(default_factory=dict)
+    quotes: Mapping[str, float] = field(default_factory=dict)
+    sectors: Mapping[str, float] = field(default_factory=dict)  # of the bonds' credit spreads
+
+    def times(self, scale: float) -> "Shifts":
+        changes = {
+            name: {key: scale * bp for key, bp in value.items()} if isinstance(value, Mapping) else scale * value
+            for name, value in vars(self).items()
+        }
+        return replace(self, **changes)  # type: ignore[arg-type]
+
+    @property
+    def size(self) -> float:
+        """Its largest part."""
+        parts = [self.parallel, self.swap_spread]
+        parts += [bp for each in (self.terms, self.curves, self.quotes, self.sectors) for bp in each.values()]
+        return max(reversed(parts), key=abs)
+
+
+def standard_scenarios(sectors: Collection[str]) -> dict[str, str]:
+    wider = {
+        f"{name} +{_SECTOR_WIDENING}": f"sector {name}=+{_SECTOR_WIDENING}"
+        for name in sorted(sectors)
+        if "," not in name
+    }
+    return STANDARD | wider
+
+
+def shifts_of(text: str, market: Market, sectors: Collection[str]) -> Shifts:
+    """From parts such as +25, 10Y=-5, swap spread=3, SOFR=2, EDZ03=1 or sector Banks=20, with commas between."""
+    whole: dict[str, float] = {}
+    keyed: dict[str, dict[object, float]] = {"terms": {}, "curves": {}, "quotes": {}, "sectors": {}}
+    for part in (each.strip() for each in label(text, "shifts").replace("\N{MINUS SIGN}", "-").split(",")):
+        if not (match := _PART.fullmatch(part)) or abs(bp := float(match[2])) > _LARGEST:
+            raise InputError(
+                f"{quoted(part)} is not a shift of up to {_LARGEST:,} bp, such as +25, 10Y=-5, swap spread=3, SOFR=2 "
+                "or sector Banks=20; put commas between shifts",
+                "shifts",
+            )
+        kind, key = _meaning(match[1] or "parallel", market, sectors)
+        if (kind in whole) if key is None else (key in keyed[kind]):
+            raise InputError(f"{quoted(part)} shifts something a second time", "shifts")
+        if key is None:
+            whole[kind] = bp
+        else:
+            keyed[kind][key] = bp
+    return Shifts(**whole, **keyed)  # type: ignore[arg-type]
+
+
+def _meaning(name: str, market: Market, sectors: Collection[str]) -> tuple[str, object]:
+    lower = " ".join(name.lower().split())
+    if lower in ("parallel", "spread", "swap spread", "swap spreads"):
+        return "parallel" if lower == "parallel" else "swap_spread", None
+    if re.fullmatch("[0-9]+[dwmy]", lower):
+        tenor = Tenor.parse(name, "shifts")
+        return "terms", tenor.months / 12 + tenor.days / 365
+    if lower.startswith("sector "):
+        if found := [each for each in sectors if each.casefold() == name[7:].strip().casefold()]:
+            return "sectors", found[0]
+        raise InputError(
+            f"no bond has the sector {quoted(name[7:])}; there are {listed(sorted(sectors)) or 'none'}", "shifts"
+        )
+    if name.upper() in market.setup.curves:
+        if name.upper() not in market.curves:
+            raise InputError(f"there is no {name.upper()} curve on {market.date}", "shifts")
+        return "curves", name.upper()
+    try:
+        return "quotes", market.quote(name).name
+    except InputError as error:
+        raise InputError(str(error), "shifts") from None
+
+
+def quote_moves(shifts: Shifts, engine: Engine) -> Floats:
+    """In basis points, for each quote in use. A future takes the forward of the shifts at its two ends."""
+    market, pillars = engine.market, engine.calibration.used
+    terms, sizes = np.array(sorted(shifts.terms.items()) or [(0.0, 0.0)]).T
+    start, end = (
+        np.array([max((getattr(p, key) - market.date).days, 0) / 365 for p in pillars]) for key in ("start", "end")
+    )
+    first, last = np.interp(start, terms, sizes), np.interp(end, terms, sizes)
+    forward = np.array([pillar.kind == "future" for pillar in pillars], bool)
+    shaped = np.where(forward, (last * end - first * start) / np.maximum(end - start, 1e-9), last)
+
+    def own(curve: str) -> float:
+        return shifts.curves.get(curve, 0.0) + shifts.swap_spread * (curve != TREASURY)
+
+    moves = (shifts.parallel + shaped + [own(p.curve) for p in pillars]) * [p.unfixed for p in pillars]
+    # A spread quote makes up what its Treasuries do not move, and a basis quote the gap between its two curves.
+    moves -= engine.calibration.levels.benchmarks @ moves
+    for at, pillar in enumerate(pillars):
+        if pillar.kind == "basis":
+            quote = market.quotes[pillar.name]
+            legs = [own(market.projection(name or "")[0]) for name in (quote.index, quote.other_index)]
+            moves[at] = legs[1] - legs[0]
+    for name in shifts.quotes.keys() - {pillar.name for pillar in pillars}:
+        raise InputError(f"{name} is not in use on {market.date}, so it cannot be shifted", "shifts")
+    return np.asarray(moves + [shifts.quotes.get(pillar.name, 0.0) for pillar in pillars])

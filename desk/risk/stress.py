@@ -1,0 +1,70 @@
+"""What a book and its hedge gain in each scenario, by full revaluation, today or at a horizon."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from desk.arrays import Floats
+from desk.errors import InputError
+from desk.pricing.curves import Curves
+from desk.risk.holding import Holding, gains, shifted_curves
+from desk.risk.horizon import Horizon
+from desk.risk.scenarios import Shifts, quote_moves
+from desk.trades.table import TradeTable
+from desk.trades.trade import SECURITIES
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Dollars gained. With an `error` there are no figures."""
+
+    name: str
+    shifts: str
+    book: float | None = None
+    hedge: float | None = None
+    error: str = ""
+
+    @property
+    def net(self) -> float | None:
+        return None if self.book is None or self.hedge is None else self.book + self.hedge
+
+
+def sectors_of(trades: TradeTable) -> set[str]:
+    return set(trades.sector[(trades.sector != "") & (trades.quantity == 0)].tolist())
+
+
+class Stress:
+    def __init__(self, book: Holding, hedges: Sequence[Holding], horizon: dt.date | None = None) -> None:
+        self._holdings, self._engine = [book, *hedges], book.engine
+        self._horizon = Horizon(self._holdings, horizon) if horizon and horizon != book.engine.market.date else None
+
+    def gains(self, shifts: Shifts) -> tuple[float, float]:
+        """The book's and the hedge's. Raises InputError if the shifts break a curve."""
+        moves = quote_moves(shifts, self._engine)
+        curves, holdings = shifted_curves(self._engine, moves), self._holdings
+        if self._horizon:
+            found, curves, holdings = self._horizon.gains(curves)
+        else:
+            found = gains(holdings, curves, moves)
+        return found[0] + _widening(holdings[0], curves, shifts.sectors), float(sum(found[1:]))
+
+    def outcome(self, name: str, words: str, shifts: Shifts) -> Outcome:
+        try:
+            return Outcome(name, words, *self.gains(shifts))
+        except InputError as error:
+            return Outcome(name, words, error=str(error))
+
+
+def _widening(holding: Holding, curves: Curves, sectors: Mapping[str, float]) -> float:
+    """What its bonds gain from their spreads, on curves that have already moved."""
+    if not sectors:
+        return 0.0
+    engine = holding.engine
+    rows = holding.chosen & (engine.trades.sector != "")
+    bonds = engine.trades.take(rows)
+    bonds = bonds.take(np.isin(bonds.type, SECURITIES))
+    wider: Floats = bonds.credit_spread + [sectors.get(name, 0.0) / 1e4 for name in bonds.sector.tolist()]
+    before, after = (engine.with_only(each).pricer for each in (bonds, replace(bonds, credit_spread=wider)))
+    return float(after.weights @ after.worth(curves).values - before.weights @ before.worth(curves).values)

@@ -1,0 +1,221 @@
+"""The risk manager's kit, for some of a book's trades on its market date."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from desk.arrays import Floats
+from desk.errors import InputError
+from desk.market.bond_futures import BondContract
+from desk.market.checks import a_date, finite
+from desk.pricing.engine import Engine
+from desk.progress import Progress, quiet, tracked
+from desk.risk.backtest import Backtest, backtest
+from desk.risk.baskets import BasketRow, basket_rows
+from desk.risk.buckets import Bucket, PaymentDeltas, buckets, payment_deltas
+from desk.risk.hedging.futures import Strip
+from desk.risk.hedging.hedges import Hedge, hedge_of, measured
+from desk.risk.hedging.plans import IN_FUTURES, OPEN, plan_of
+from desk.risk.holding import Holding, cross_gamma, gammas
+from desk.risk.limits import Usage, usages
+from desk.risk.regression import Fit, regressions
+from desk.risk.scenarios import shifts_of, standard_scenarios
+from desk.risk.stress import Outcome, Stress, sectors_of
+from desk.risk.valuation import Valuation
+from desk.risk.var import ValueAtRisk, checked_confidence, value_at_risk
+from desk.text import listed
+from desk.trades.trade import SECURITIES
+from desk.workflows.past import Past
+
+_Date = dt.date | str | None
+AS_HELD = "as held"
+
+
+@dataclass(frozen=True)
+class Saved:
+    scenarios: Mapping[str, str]
+    limits: Mapping[str, float]  # of this portfolio, or of the whole book
+    hedging: Mapping[str, str]  # the sector of each trade that was booked to hedge bonds
+
+
+@dataclass(frozen=True, eq=False)
+class Gamma:
+    """Dollars a basis point, for a rise of 1 bp. Futures have none."""
+
+    quotes: tuple[str, ...]
+    matrix: Floats  # [quote, quote]
+    by_quote: Floats  # for a parallel rise
+    parallel: float
+
+
+class Risk:
+    """It holds the book as it was when it was made, and saves nothing. `hedge` is always a plan, such as "packs"."""
+
+    def __init__(self, engine: Engine, names: Mapping[str, str | None], saved: Saved, past: Past) -> None:
+        self._engine, self._names, self._saved, self._past = engine, names, saved, past
+        self._chosen = engine.trades.having(**names)
+        self.date: dt.date = engine.market.date
+
+    @cached_property
+    def valuation(self) -> Valuation:
+        return Valuation(self._engine, chosen=self._chosen, whole_market=True)
+
+    @cached_property
+    def _whole(self) -> Holding:
+        return Holding(self._engine, self._chosen)
+
+    # Hedges.
+
+    def hedge(self, plan: str = "strip") -> Hedge:
+        self._require_hedgeable()
+        return hedge_of(plan_of(plan), self._whole, self._saved.hedging)
+
+    def hedges(self, plans: Iterable[str] | None = None) -> list[Hedge]:
+        """After a first that trades nothing. One that cannot be had has its `error`, and the others are still given."""
+        self._require_hedgeable()
+        found = [measured(AS_HELD, self._whole, [])]
+        for plan in self.usual_plans() if plans is None else [plans] if isinstance(plans, str) else plans:
+            try:
+                found.append(self.hedge(plan))
+            except InputError as error:
+                found.append(Hedge(plan, error=str(error)))
+        return found
+
+    def usual_plans(self) -> list[str]:
+        """Those that this book and market give a reason for."""
+        strip, trades = Strip(self._engine), self._whole.trades
+        bonds = trades.take(np.isin(trades.type, SECURITIES))
+        return [
+            *["strip"] * bool(strip.futures),
+            *["strip, beyond=swaps"] * any(map(strip.is_beyond, range(len(strip.pillars)))),
+            *["stack", "packs", "bundle"] * bool(strip.futures),
+            *("best", "gamma"),
+            *["bonds"] * bool(len(bonds)),
+            *["sectors"] * (len(set(bonds.sector.tolist())) > 1),
+        ]
+
+    def _require_hedgeable(self) -> None:
+        if self._names["counterparty"] is not None:
+            raise InputError(
+                "futures are held by portfolio, so one counterparty's trades have no hedge", "counterparty"
+            )
+        if not self.valuation.complete:
+            raise InputError(f"the ladder is incomplete, so its hedge would be wrong: {self.valuation.problems[0]}")
+
+    def _sides(self, plan: str | None) -> list[Holding]:
+        """The book; then its futures and bond hedges, and any that are proposed."""
+        engine, mine = self._engine, self._whole.chosen
+        hedging = engine.trades.quantity != 0
+        hedging[list(engine.trades.places(self._saved.hedging).values())] = True
+        sides = [Holding(engine, mine & ~hedging), Holding(engine, mine & hedging)]
+        return sides + ([Holding.of(self.hedge(plan).trades, engine)] if plan else [])
+
+    def basket(self, contract: str) -> list[BasketRow]:
+        market = self._engine.market
+        if (code := BondContract.named(contract, self.date).code) not in market.baskets:
+            known = listed(sorted(market.baskets)) or "none; import one"
+            raise InputError(f"the book has no basket of {code} up to {self.date}; it has {known}", "contract")
+        return basket_rows(market.baskets[code], market)
+
+    def regression(self, bond: str, *, days: int = 500, progress: Progress = quiet) -> list[Fit]:
+        return regressions(bond, self._engine, list(self._history(days, progress)), days)
+
+    # Views.
+
+    def buckets(self) -> list[Bucket]:
+        return buckets(self._whole)
+
+    def payment_deltas(self) -> PaymentDeltas:
+        return payment_deltas(self._whole)
+
+    def gamma(self) -> Gamma:
+        calibration, matrix = self._engine.calibration, cross_gamma(self._whole)
+        parallel = float(gammas([self._whole], self._engine)[0])
+        return Gamma(tuple(each.name for each in calibration.used), matrix, matrix @ calibration.parallel, parallel)
+
+    def limits(self) -> list[Usage]:
+        return usages(self._saved.limits, self.valuation)
+
+    # Scenarios.
+
+    def usual_scenarios(self) -> dict[str, str]:
+        return standard_scenarios(sectors_of(self._whole.trades)) | dict(self._saved.scenarios)
+
+    def scenarios(
+        self,
+        shifts: Mapping[str, str] | Sequence[str] | str | None = None,
+        *,
+        horizon: _Date = None,
+        hedge: str | None = None,
+        progress: Progress = quiet,
+    ) -> list[Outcome]:
+        """By name, or each as its shifts or a known name. One that breaks a curve has its `error`."""
+        known = self.usual_scenarios()
+        if not isinstance(shifts, Mapping):
+            names = known if shifts is None else [shifts] if isinstance(shifts, str) else shifts
+            shifts = {name: known.get(name, name) for name in names}
+        stress, sectors, found = self._stress(horizon, hedge), sectors_of(self._engine.trades), []
+        for name, words in tracked(shifts.items(), len(shifts), progress, "Revaluing", 1):
+            try:
+                found.append(stress.outcome(name, words, shifts_of(words, self._engine.market, sectors)))
+            except InputError as error:
+                found.append(Outcome(name, words, error=str(error)))
+        return found
+
+    def sweep(
+        self, shifts: str = "+100", *, horizon: _Date = None, hedge: str | None = None, progress: Progress = quiet
+    ) -> dict[float, Outcome]:
+        """A scenario from minus twice its size to twice, by its largest shift in basis points."""
+        words = self.usual_scenarios().get(shifts, shifts)
+        base, stress = (
+            shifts_of(words, self._engine.market, sectors_of(self._engine.trades)),
+            self._stress(horizon, hedge),
+        )
+        steps = sorted((base.times(step / 5) for step in range(-10, 11)), key=lambda each: each.size)
+        return {
+            round(each.size, 9) + 0.0: stress.outcome(f"{each.size:+zg} bp", words, each)
+            for each in tracked(steps, len(steps), progress, "Revaluing", 1)
+        }
+
+    def _stress(self, horizon: _Date, plan: str | None) -> Stress:
+        key = a_date(horizon, "horizon") if horizon else None, plan
+        if key not in self._stresses:
+            book, *hedges = self._sides(plan)
+            self._stresses[key] = Stress(book, hedges, key[0])
+        return self._stresses[key]
+
+    @cached_property
+    def _stresses(self) -> dict[tuple[dt.date | None, str | None], Stress]:
+        return {}
+
+    # History.
+
+    def var(
+        self, confidence: float = 0.99, *, days: int = 500, hedge: str | None = None, progress: Progress = quiet
+    ) -> ValueAtRisk:
+        return value_at_risk(self._sides(hedge), self._history(days, progress), checked_confidence(confidence))
+
+    def _history(self, days: int, progress: Progress) -> Iterable[Engine]:
+        if finite(days, "days") != int(days) or days < 1:
+            raise InputError("days must be a whole number above zero", "days")
+        markets = [each for each in self._past.markets if each.date <= self.date]
+        return self._past.archive.fits.of(markets[-int(days) - 1 :], progress)
+
+    def backtest(
+        self, start: _Date = None, end: _Date = None, *, hedge: str = "strip", progress: Progress = quiet
+    ) -> Backtest:
+        """Of the trades as they stood on each date, without the book's own futures."""
+        plan = plan_of(hedge)
+        if plan.strategy not in IN_FUTURES or plan.beyond != OPEN:
+            raise InputError(f"a back-test trades futures alone, as {listed(IN_FUTURES)} do", "hedge")
+        first, last = a_date(start or dt.date.min, "from"), a_date(end or dt.date.max, "to")
+        if last <= first:
+            raise InputError(f"the back-test must end after {first}", "to")
+        timeline = self._past.timeline
+        named = timeline.versions.having(**self._names)
+        trades = timeline.only((timeline.versions.quantity == 0) & (True if named is None else named))
+        markets = [each for each in self._past.markets if first <= each.date <= last]
+        return backtest(self._past.archive.fits.of(markets, progress), trades.on, plan)
