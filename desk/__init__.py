@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from desk.market.convexity import HullWhite
     from desk.market.indexes import TermIndex
     from desk.market.quotes import Quote
+    from desk.risk.calculators import bill_carry, bill_lock, duration_gap, dv01_hedge, loan_lock
     from desk.risk.valuation import Valuation
     from desk.trades.futures import BondFuture, Future
     from desk.trades.securities import Bill, Bond, FloatingNote
@@ -32,6 +33,11 @@ __all__ = [
     "Swap",
     "TermIndex",
     "Valuation",
+    "bill_carry",
+    "bill_lock",
+    "duration_gap",
+    "dv01_hedge",
+    "loan_lock",
     "save_plot",
 ]
 
@@ -45,6 +51,7 @@ _MODULES = {
     **dict.fromkeys(("Swap", "BasisSwap", "Fra"), "desk.trades.swaps"),
     **dict.fromkeys(("Bill", "Bond", "FloatingNote"), "desk.trades.securities"),
     "Valuation": "desk.risk.valuation",
+    **dict.fromkeys(("bill_carry", "bill_lock", "duration_gap", "dv01_hedge", "loan_lock"), "desk.risk.calculators"),
     "save_plot": "desk.ui.pictures",
 }
 

@@ -14,6 +14,7 @@ from rich.progress import Progress as Bars
 from desk.errors import DeskError
 from desk.files.reports import Report, rendered, save
 from desk.progress import Progress
+from desk.risk.limits import usages
 from desk.risk.valuation import Valuation
 from desk.text import counted, figure
 from desk.workflows import reports
@@ -88,8 +89,10 @@ def report(
         if trades:
             valuation = valuation.only(trades)
         table = reports.REPORTS[name](valuation)
+        if name == "ladder" and not trades and (limits := desk._risk(portfolio, counterparty)._limits):
+            table = reports.with_limits(table, valuation, usages(limits, valuation))
         title = table.title + "".join(f", {kind} {text or '(none)'}" for kind, text in chosen.items())
-        destination.write(_marked(replace(table, title=title, facts={**table.facts, **chosen}), desk, prices))
+        destination.write(marked(replace(table, title=title, facts={**table.facts, **chosen}), desk, prices))
     if destination.form == "csv" or destination.file:  # the other forms carry them
         for note in valuation.notes:
             say(f"Note: {note}")
@@ -108,12 +111,12 @@ def curve(
     at: Sequence[dt.date] | None,
 ) -> None:
     with opened(book, date) as desk:
-        destination.write(_marked(reports.curve_report(desk.what_if(prices), name, at), desk, prices))
+        destination.write(marked(reports.curve_report(desk.what_if(prices), name, at), desk, prices))
 
 
 def market(book: str, date: dt.date | None, destination: Destination) -> None:
     with opened(book, date) as desk:
-        destination.write(_marked(reports.market_report(desk.valuation()), desk, {}))
+        destination.write(marked(reports.market_report(desk.valuation()), desk, {}))
 
 
 def edit(book: str, date: dt.date | None, change: Callable[[Desk], Valuation]) -> None:
@@ -144,7 +147,7 @@ def tell_of_upgrade(backup: Path | None) -> None:
         say(f"The book was upgraded. It is kept as it was in {backup}")
 
 
-def _marked(report: Report, desk: Desk, prices: Mapping[str, float]) -> Report:
+def marked(report: Report, desk: Desk, prices: Mapping[str, float]) -> Report:
     """Say in the title when the figures are not those of a real book's saved market."""
     title = report.title
     if prices:

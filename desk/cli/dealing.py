@@ -11,7 +11,7 @@ from desk.cli.actions import Destination, opened, say
 from desk.errors import DeskError, InputError
 from desk.files.cells import profit_target, signed_amount
 from desk.market.checks import finite
-from desk.text import counted, figure, quoted, shifted
+from desk.text import figure, quoted, shifted
 from desk.workflows import trading_reports
 from desk.workflows.deals import Deal, deal_of, paired
 from desk.workflows.desk import Desk
@@ -53,22 +53,10 @@ def book(
     print(*ids, sep="\n")
 
 
-def hedge(book: str, date: dt.date | None, portfolio: str | None, destination: Destination, *, yes: bool) -> None:
-    with opened(book, date) as desk:
-        found = desk.hedge(portfolio=portfolio)
-        ids = desk.book_hedge(found, portfolio=portfolio) if yes and found.trades else []
-        destination.write(trading_reports.hedge_report(found, desk.date, ids))
-    say(
-        f"Booked {counted(len(ids), 'trade')}"
-        if ids
-        else "Nothing was booked" + "; --yes books these" * bool(found.trades)
-    )
-
-
 def amend(book: str, date: dt.date | None, id: str, changes: Sequence[str], reason: str, *, yes: bool) -> None:
     with opened(book, date) as desk:
         old, engine = desk.trade(id), desk._current()
-        deal = deal_of(redrafted(old, _cells(changes), engine), engine, desk._names.all(), old)
+        deal = deal_of(redrafted(old, named_cells(changes), engine), engine, desk._names.all(), old)
         _confirm(deal, yes=yes, value="PV")
         desk._amend_to(old, deal.trade, None, reason)
         _say_last(desk, id)
@@ -76,7 +64,7 @@ def amend(book: str, date: dt.date | None, id: str, changes: Sequence[str], reas
 
 def copy(book: str, date: dt.date | None, id: str, changes: Sequence[str], *, yes: bool) -> None:
     with opened(book, date) as desk:
-        draft = redrafted(desk.trade(id), _cells(changes), desk._current(), as_new=True)
+        draft = redrafted(desk.trade(id), named_cells(changes), desk._current(), as_new=True)
         _confirm(deal_of(draft, desk._current(), desk._names.all()), yes=yes)
         print(desk._book([draft.trade], reasons=[f"copy of {id}"])[0])
 
@@ -147,7 +135,7 @@ def _requoted(word: str) -> str:
     return f'{head}"{word[len(head) :]}"'
 
 
-def _cells(changes: Sequence[str]) -> dict[str, str]:
+def named_cells(changes: Sequence[str]) -> dict[str, str]:
     for change in changes:
         if "=" not in change:
             raise typer.BadParameter(f"{quoted(change)} is not a column and its value, as in rate=3.40")

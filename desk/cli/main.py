@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from desk.cli import files, trading
+from desk.cli import files, risk, trading
 from desk.cli.options import (
     Book,
     Counterparty,
@@ -33,6 +33,7 @@ from desk.logs import log_fault
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(files.app)
 app.add_typer(trading.app)
+app.add_typer(risk.app)
 
 
 @app.callback(invoke_without_command=True)

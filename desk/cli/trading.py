@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from desk.cli.options import Book, Date, Form, Format, NameKind, Output, Portfolio, Unknown, parse_date
+from desk.cli.options import Book, Date, Form, Format, NameKind, Output, Unknown, parse_date
 
 app = typer.Typer()
 
@@ -62,21 +62,6 @@ def book_(
     if (margin_bp and not back_to_back) or (id and back_to_back):
         raise typer.BadParameter("--back-to-back goes with --margin-bp, and not with --id")
     dealing.book(book, date, line, solve, profit, id, back_to_back, margin_bp, yes=yes)
-
-
-@app.command()
-def hedge(
-    book: Book,
-    date: Date = None,
-    portfolio: Portfolio = None,
-    yes: Annotated[bool, typer.Option("--yes", help="Book them.")] = False,
-    form: Form = Format.table,
-    output: Output = None,
-) -> None:
-    """Preview the futures that the ladder asks for, and what they leave open."""
-    from desk.cli import actions, dealing
-
-    dealing.hedge(book, date, portfolio, actions.Destination(form, output), yes=yes)
 
 
 @app.command()

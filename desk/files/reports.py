@@ -13,7 +13,7 @@ from pathlib import Path
 from desk.errors import DeskError
 from desk.files.cells import guarded
 from desk.progress import Progress, quiet
-from desk.text import figure, plain
+from desk.text import Figure, figure, plain
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def as_text(report: Report) -> str:
         if column.title:
             cells = [column.title, *(shown(row[at], column) for row in rows)]
             width = max(map(len, cells))
-            align = str.rjust if any(isinstance(row[at], int | float) for row in rows) else str.ljust
+            align = str.rjust if any(isinstance(row[at], int | float | Figure) for row in rows) else str.ljust
             cells.insert(1, "-" * width)
             if report.total:
                 cells.insert(-1, "-" * width)

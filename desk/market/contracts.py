@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from desk.arrays import as_dates, one_date
 from desk.dates.calendars import FIRST_YEAR, NEW_YORK, Calendar
@@ -118,12 +119,9 @@ class Contract:
         return self.later(1 if self.product == SR1 else 3).start
 
     def last_trading_day(self, setup: Setup = STANDARD) -> dt.date:
-        def back(calendar: Calendar, date: dt.date, days: int) -> dt.date:
-            return one_date(calendar.advance(as_dates(date), -days))
-
         if self.product == ED:
-            return back(setup.calendars["LON"], self.start, 2)
-        return back(setup.calendars["SOFR"], self.end, 1)
+            return _days_back(setup.calendars["LON"], self.start, 2)
+        return _days_back(setup.calendars["SOFR"], self.end, 1)
 
     @property
     def quarterly(self) -> "Contract":
@@ -148,3 +146,8 @@ class Contract:
         front, own = Contract.front(date, self.product, setup).quarterly, self.quarterly
         year = max((12 * (own.year - front.year) + own.month - front.month) // 12, 0)
         return PACKS[year] if year < len(PACKS) else ""
+
+
+@lru_cache(2_000)
+def _days_back(calendar: Calendar, date: dt.date, days: int) -> dt.date:
+    return one_date(calendar.advance(as_dates(date), -days))

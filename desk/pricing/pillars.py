@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import lru_cache
 
 from desk.arrays import as_dates, one_date
 from desk.dates.tenors import Tenor
@@ -114,4 +115,10 @@ def _future(quote: Quote, contract: Contract, index: Index, market: Market) -> t
         raise InputError(f"a Eurodollar future spans three months, so it cannot price {index.name}", "curve")
     last_day = one_date(index.fixing_date(as_dates(start))) if quote.start else contract.last_trading_day(market.setup)
     unused = f"it left the curve on its last trading day, {last_day}" if market.date >= last_day else ""
-    return start, one_date(index.deposit_end(as_dates(start))), unused
+    return start, _deposit_end(index, start), unused
+
+
+@lru_cache(2_000)
+def _deposit_end(index: Index, start: dt.date) -> dt.date:
+    """A history asks for each contract's on hundreds of dates."""
+    return one_date(index.deposit_end(as_dates(start)))

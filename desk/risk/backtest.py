@@ -27,6 +27,7 @@ from desk.trades.table import TradeTable
 class Backtest:
     """Dollars. The arrays have a place for each step from one stored date to the next."""
 
+    start: dt.date  # of the first
     date: Dates  # on which it ends
     unhedged: Floats  # the change in PV, plus cash
     cash: Floats
@@ -46,11 +47,11 @@ class Backtest:
 
     @property
     def unhedged_sd(self) -> float:
-        return float(self.unhedged.std(ddof=1))
+        return float(self.unhedged.std())
 
     @property
     def hedged_sd(self) -> float:
-        return float(self.hedged.std(ddof=1))
+        return float(self.hedged.std())
 
 
 class _Day(NamedTuple):
@@ -66,6 +67,7 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
     rows: list[tuple[dt.date, float, float, float, int]] = []
     gaps, problems, cost = list[Gap](), list[Gap](), 0.0
     before: _Day | None = None
+    start = dt.date.min
     for fitted in past:
         market, trades = fitted.market, trades_on(fitted.market.date)
         counting = trades.traded_by(market.date)
@@ -76,6 +78,7 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
             if isinstance(step, str):
                 problems.append(Gap(before.engine.market.date, market.date, step))
             elif len(before.engine.trades):
+                start = start if rows else before.engine.market.date
                 rows.append((market.date, *step, before.traded))
                 gaps += filter(None, [missed_days(before.engine.market, market)])
         held = {code: lots for code, lots in (before.lots if before else {}).items() if _is_trading(code, engine)}
@@ -93,7 +96,15 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
     dates, *columns = zip(*rows, strict=True)
     unhedged, cash, margin, contracts = np.array(columns, float)
     return Backtest(
-        as_dates(dates), unhedged, cash, margin, contracts, cost, tuple(map(str, gaps)), tuple(map(str, problems))
+        start,
+        as_dates(dates),
+        unhedged,
+        cash,
+        margin,
+        contracts,
+        cost,
+        tuple(map(str, gaps)),
+        tuple(map(str, problems)),
     )
 
 

@@ -1,6 +1,6 @@
 """Limits on the delta that is left after the futures."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from desk.errors import InputError
@@ -20,6 +20,11 @@ class Usage:
     bucket: str  # total, a curve, a pack or a quote
     limit: float
     delta: float
+    of_each: bool = False  # whether that is the limit on each quote
+
+    @property
+    def name(self) -> str:
+        return f"{EACH}: {self.bucket}" if self.of_each else self.bucket
 
     @property
     def breached(self) -> bool:
@@ -28,6 +33,10 @@ class Usage:
     def __str__(self) -> str:
         name = "the total" if self.bucket == TOTAL else self.bucket
         return f"{name} has {figure(self.delta)} $/bp unhedged, against a limit of {figure(self.limit)}"
+
+
+def breaches_in_words(found: Iterable[Usage]) -> list[str]:
+    return [str(each) for each in found if each.breached]
 
 
 def bucket_named(name: str, market: Market) -> str:
@@ -52,7 +61,7 @@ def usages(limits: Mapping[str, float], valuation: Valuation) -> list[Usage]:
         if bucket == TOTAL:
             found.append(Usage(bucket, limit, valuation.parallel_delta))
         elif bucket == EACH:
-            every = [Usage(row.quote, limit, row.unhedged) for row in ladder if row.quote not in limits]
+            every = [Usage(row.quote, limit, row.unhedged, of_each=True) for row in ladder if row.quote not in limits]
             found += [each for each in every if each.breached] or sorted(every, key=lambda each: abs(each.delta))[-1:]
         else:
             rows = (row for row in ladder if bucket in (row.quote, row.pack, row.curve))

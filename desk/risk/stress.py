@@ -9,6 +9,7 @@ import numpy as np
 from desk.arrays import Floats
 from desk.errors import InputError
 from desk.pricing.curves import Curves
+from desk.pricing.pillars import CurveError
 from desk.risk.holding import Holding, gains, shifted_curves
 from desk.risk.horizon import Horizon
 from desk.risk.scenarios import Shifts, quote_moves
@@ -53,6 +54,9 @@ class Stress:
     def outcome(self, name: str, words: str, shifts: Shifts) -> Outcome:
         try:
             return Outcome(name, words, *self.gains(shifts))
+        except CurveError as error:
+            why = str(error).partition(": ")[2] or error
+            return Outcome(name, words, error=f"it breaks the curve at {error.quote.name}: {why}")
         except InputError as error:
             return Outcome(name, words, error=str(error))
 

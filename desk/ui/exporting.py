@@ -14,12 +14,14 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QProgressDialog,
 from desk.errors import DeskError
 from desk.files.reports import Report, form_of, save
 from desk.progress import Cancelled, Progress
-from desk.ui.pictures import save_picture
+from desk.ui.panes.study_pane import StudyPane
+from desk.ui.pictures import save_chart, save_picture
 from desk.ui.table_report import table_report
 from desk.ui.table_view import TableView
 from desk.ui.widgets import action, message_box, sentence
 from desk.workflows.desk import export_report
 from desk.workflows.importing import FILE_KINDS
+from desk.workflows.studies.study import Study
 
 if TYPE_CHECKING:
     from desk.ui.main_window import MainWindow
@@ -42,9 +44,13 @@ class Exporting:
         menu.addSeparator()
         for view in self._window.panes.findChildren(TableView):
             if view.isVisible():
-                menu.addAction(action(menu, f"Table: {view.accessibleName()}…", partial(self.table, view)))
+                menu.addAction(
+                    action(menu, f"Table: {view.accessibleName().replace('&', '&&')}…", partial(self.table, view))
+                )
         menu.addSeparator()
         menu.addAction(action(menu, "Curve &plot…", self.plot))
+        if isinstance(tab := self._window.panes.tabbed.current, StudyPane) and (study := tab.study) and study.chart:
+            menu.addAction(action(menu, f"Plot: {study.chart.title.replace('&', '&&')}…", partial(self.chart, study)))
 
     def records(self, kind: str) -> None:
         if path := self._path(self._window, kind, _RECORDS):
@@ -57,6 +63,9 @@ class Exporting:
 
     def table(self, view: TableView) -> None:
         name, parent = view.accessibleName(), view.window()
+        if view.stale or not view.table.headings:
+            self._refuse(parent, DeskError("that table has no current figures"))
+            return
         if not (path := self._path(parent, name, _TABLES)) or not (snapshot := self._window.worker.snapshot):
             return
 
@@ -74,6 +83,11 @@ class Exporting:
             pane = window.panes.curve
             with self._reported(window, path):
                 save_picture(snapshot, pane.curve.currentText(), pane.span.currentText(), path)
+
+    def chart(self, study: Study) -> None:
+        if study.chart and (path := self._path(self._window, study.chart.title, _PICTURES)):
+            with self._reported(self._window, path):
+                save_chart(study, path, self._window.notices())
 
     def _write(self, parent: QWidget, path: Path, make: Callable[[Progress], Report], remark: str = "") -> None:
         # The figures are held still, because a table that changed half way would be of two markets.

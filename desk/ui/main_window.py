@@ -44,6 +44,9 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.headline, self.panes = Headline(self.trading.new_trade), Workspace(self.worker, self.settings)
         self.panes.ladder.hedge_wanted.connect(self.trading.book_hedge)
+        self.panes.hedges.hedge_wanted.connect(self.trading.book_hedge)
+        for tab in self.panes.studies:
+            tab.plot_wanted.connect(self.exporting.chart)
         self.filtered = Banner("FILTER", "warning", button("Show all", self.panes.blotter.clear_filters))
         self._enter_fixing = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
         self.sample = Banner("SAMPLE", "warning")
@@ -111,7 +114,8 @@ class MainWindow(QMainWindow):
 
     def set_theme(self, name: str) -> None:
         apply_theme(name)
-        self.panes.curve.recolour()
+        for pane in (self.panes.curve, *self.panes.studies):
+            pane.recolour()
 
     def report_fault(self, error: BaseException) -> None:
         self.error.say(log_fault(error))
@@ -170,7 +174,8 @@ class MainWindow(QMainWindow):
 
     def _enable_figures(self, current: bool) -> None:
         """The market grid stays usable, because an edit there may be what mends things."""
-        for part in (*self.headline.figures.values(), self.panes.curve, self.panes.ladder, self.panes.blotter):
+        panes = self.panes
+        for part in (*self.headline.figures.values(), panes.curve, panes.ladder, panes.blotter, *panes.studies):
             part.setEnabled(current)
 
     def _note_busy(self, busy: bool) -> None:
@@ -213,6 +218,8 @@ class MainWindow(QMainWindow):
         for dialog in self.findChildren(QDialog):
             dialog.reject()
         self.settings.save("geometry", self.saveGeometry())
+        self.panes.studier.stop()
+        self.panes.give_room_back()
         self.settings.save("panes", self.panes.saveState())
         self.worker.stop()
         super().closeEvent(event)

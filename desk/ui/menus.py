@@ -9,12 +9,14 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QDialog, QFormLayout, QMenu, QWidget
 
 from desk.paths import user_folder
+from desk.ui.dialogs.calculator_form import CalculatorForm
 from desk.ui.dialogs.market_forms import ConvexityForm, FixingForm
 from desk.ui.dialogs.names_form import NamesForm
 from desk.ui.dialogs.setup_forms import CurveForm, HolidayForm, IndexForm
 from desk.ui.widgets import Text, action, button, message_box, row
 from desk.workflows.shorthand import EXAMPLES
 from desk.workflows.snapshots import Snapshot, Snapshots
+from desk.workflows.studies.calculators import CALCULATORS
 
 if TYPE_CHECKING:
     from desk.ui.main_window import MainWindow
@@ -35,12 +37,13 @@ KEYS = {
     "Ctrl+T": "Price and book a trade",
     "Alt+P, Alt+B": "In the ticket: take the par rate; confirm a doubtful deal",
     "Ctrl+1 to Ctrl+5 in the ticket": "Its ladder, cash flows, more terms, schedule and solver",
-    "Ctrl+H": "Preview and book the futures hedge",
+    "Ctrl+H": "Preview and book a hedge",
     "Ctrl+E, Ctrl+K": "Amend the selected trade; copy it to a new ticket",
     "Ctrl+F": "Search the blotter",
     "Esc": "Abandon an entry, dismiss a refusal, or clear the blotter's selection",
     "Alt+C, Alt+L, Alt+G, Alt+Y": "The selected trades' cash flows, own ladder, legs and yields",
     "Ctrl+1 to Ctrl+6": "Go to the market, curve, ladder, blotter, fixings or history",
+    "Alt+1 to Alt+5": "Go to the hedges, views of risk, scenarios, VaR or back-test",
     "Left, Right": "Move the curve's crosshair",
 }
 _EVENTS = {
@@ -121,12 +124,20 @@ class Menus:
         self._add(market, "Next date with quotes", partial(window.headline.date.step, 1), "Alt+Right")
 
         risk = bar.addMenu("&Risk")
+        tabs = ("&Hedges", "&Views of risk", "&Scenarios", "Value at &risk", "Back-&test")
+        for number, (title, tab) in enumerate(zip(tabs, panes.studies, strict=True), start=1):
+            self._add(risk, title, partial(panes.go_to, tab), f"Alt+{number}")
+        self._add(risk, "&Limits", self._limits)
+        calculators = risk.addMenu("&Calculators")
+        for name, calculator in CALCULATORS.items():
+            self._add(calculators, f"{calculator.title}…", partial(self._calculate, name))
+        risk.addSeparator()
         methods = {"analytic": "&Analytic deltas", "blip": "Deltas by 1 bp &blips"}
         self._choose(risk, "method", methods, lambda method: window.worker.look(method=method))
 
         view = bar.addMenu("&View")
         titles = ("&Market", "&Curve", "&Hedge ladder", "&Blotter", "&Fixings", "Hi&story")
-        every = zip(titles, (panes.market, panes.curve, panes.ladder, *panes.tabbed.panes), strict=True)
+        every = zip(titles, (panes.market, panes.curve, panes.ladder, *panes.tabbed.panes[:3]), strict=True)
         for number, (title, pane) in enumerate(every, start=1):
             self._add(view, title, partial(panes.go_to, pane), f"Ctrl+{number}")
         view.addMenu(panes.blotter.columns)
@@ -139,7 +150,13 @@ class Menus:
         self._add(helping, "&Shorthand", partial(_show_table, window, "Shorthand", EXAMPLES), "Shift+F1")
         self._add(helping, "&About SwapDesk", partial(_show_about, window))
 
-        self._need_a_book = [*importing, export.menuAction(), *trade.actions(), *market.actions()]
+        self._need_a_book = [
+            *importing,
+            export.menuAction(),
+            calculators.menuAction(),
+            *trade.actions(),
+            *market.actions(),
+        ]
         for each in self._need_a_book:
             each.setEnabled(False)
 
@@ -150,6 +167,15 @@ class Menus:
         for each, verb, label in ((self.undo, "Undo", snapshot.undo), (self.redo, "Redo", snapshot.redo)):
             each.setText(f"{verb}: {label.replace('&', '&&')}" if label else verb)
             each.setEnabled(bool(label))
+
+    def _limits(self) -> None:
+        panes = self._window.panes
+        panes.go_to(panes.risk)
+        panes.risk.put("show", "Limits")
+        panes.risk.fields["bucket"].setFocus()
+
+    def _calculate(self, name: str) -> None:
+        CalculatorForm(self._window, self._window.worker, name).show()
 
     def _find(self) -> None:
         panes = self._window.panes

@@ -1,7 +1,9 @@
-"""The curve plot as a PNG file, with or without a window."""
+"""A plot as a PNG file, with or without a window."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QPixmap
@@ -10,49 +12,85 @@ from PySide6.QtWidgets import QApplication
 from desk.errors import DeskError
 from desk.files.reports import write_whole
 from desk.market.checks import one_of
+from desk.ui.chart import ChartView
 from desk.ui.panes.curve import ALL_CURVES, CurvePane
+from desk.ui.panes.pane import Pane
 from desk.ui.theme import apply_theme
-from desk.ui.widgets import Text
+from desk.ui.widgets import Text, sentence
 from desk.workflows.desk import Desk
+from desk.workflows.samples import SAMPLES
 from desk.workflows.snapshots import Snapshot, Snapshots, View
+from desk.workflows.studies.catalogue import STUDIES, study_of
+from desk.workflows.studies.study import Study
 
 _WIDTH, _HEIGHT, _SHARPNESS = 960, 560, 2
 
 
-def save_plot(desk: Desk, curve: str, file: str | os.PathLike[str]) -> None:
-    """Draw a curve of the market date, or with "all" every forward curve. It needs no display."""
+def save_plot(
+    desk: Desk, name: str, file: str | os.PathLike[str], *, portfolio: str | None = None, **options: Any
+) -> None:
+    """Draw a curve of the market date, "all" the forward curves, or a study such as "var". It needs no display."""
+    if name in STUDIES:
+        sample = SAMPLES.get(desk._session.sample or "")
+        save_chart(
+            study_of(desk.risk(portfolio=portfolio), name, **options), Path(file), [sample.note] if sample else []
+        )
+        return
     desk._quoted()
     snapshot = Snapshots(desk).take(View())
     if not snapshot.plots:
         raise DeskError(f"no curve can be built on {desk.date}")
-    name = one_of(curve, (*snapshot.plots, "all"), "curve")
-    if not QApplication.instance():
-        QApplication(["swapdesk", "-platform", "offscreen"])
-        apply_theme("light")
+    name = one_of(name, (*snapshot.plots, "all"), "curve")
+    _start_qt()
     save_picture(snapshot, ALL_CURVES if name == "all" else name, "", Path(file))
 
 
+def _start_qt() -> None:
+    if not QApplication.instance():
+        QApplication(["swapdesk", "-platform", "offscreen"])
+        apply_theme("light")
+
+
 def save_picture(snapshot: Snapshot, curve: str, span: str, path: Path) -> None:
-    if path.suffix.lower() != ".png":
-        raise DeskError(f"a plot is a PNG picture, so {path} must end in .png")
     pane = CurvePane()
     pane.draw(snapshot)
     pane.curve.setCurrentText(curve)
     pane.span.setCurrentText(span)
     edited = pane.strip_for_print()
     remarks = ["Dashed: before the edits."] * edited + ([snapshot.sample.note] if snapshot.sample else [])
-    for at, text in (
-        (0, Text(f"{pane.windowTitle()}, on {snapshot.date}", name="badge")),
-        (-1, Text(" ".join(remarks), "dim", wrap=True)),
-    ):
-        text.setContentsMargins(8, 6, 8, 4)
-        pane.stack.insertWidget(at, text)
+    title = Text(f"{pane.windowTitle()}, on {snapshot.date}", name="badge")
+    title.setContentsMargins(8, 6, 8, 4)
+    pane.stack.insertWidget(0, title)
+    _write(pane, pane.canvas.ci, remarks, path)
+
+
+def save_chart(study: Study, path: Path, notices: Sequence[str]) -> None:
+    if not study.chart:
+        raise DeskError("there is nothing to plot")
+    _start_qt()
+    pane, view = Pane(""), ChartView()
+    pane.stack.addWidget(view, 1)
+    view.draw(study.chart)
+    view.title.setText(f"{study.chart.title},{study.of}".rstrip(","))
+    view.readout.hide()
+    problems = [f"Incomplete: {each}" for each in study.problems[:2]]
+    _write(
+        pane, view.plot, [*map(sentence, filter(None, [study.summary, *problems, *study.warnings[:2]])), *notices], path
+    )
+
+
+def _write(pane: Pane, plot: Any, remarks: Sequence[str], path: Path) -> None:
+    pane.deleteLater()
+    if path.suffix.lower() != ".png":
+        raise DeskError(f"a plot is a PNG picture, so {path} must end in .png")
+    foot = Text(" ".join(remarks), "dim", wrap=True)
+    foot.setContentsMargins(8, 6, 8, 4)
+    pane.stack.addWidget(foot)
     pane.resize(_WIDTH, _HEIGHT)
     picture, buffer = QPixmap(pane.size() * _SHARPNESS), QBuffer()
     picture.setDevicePixelRatio(_SHARPNESS)
-    for _ in range(2):  # the axes find their sizes as they are first painted
-        pane.canvas.ci.layout.activate()
+    for _ in range(3):  # the axes find their sizes as they are first painted
+        plot.layout.activate()
         pane.render(picture)
     picture.save(buffer, "PNG")
-    pane.deleteLater()
     write_whole(bytes(buffer.data().data()), path)

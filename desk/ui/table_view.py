@@ -59,6 +59,7 @@ class CellPainter(QStyledItemDelegate):
 
 class TableView(QTableView):
     outlines_current = False
+    stale = False  # while its figures are being worked out again
 
     def __init__(self, model: TableModel, name: str, *, whole: bool = False) -> None:
         """A `whole` table makes its pane wide enough for all its columns. Another scrolls sideways."""
@@ -131,7 +132,7 @@ class TableView(QTableView):
         elif right and (room.right() > self.viewport().width() or room.left() - short < 0):
             text, room = "…", room & self.viewport().rect().adjusted(0, 0, -_PAD, 0)  # scrolled partly out of sight
         painter.setFont(self._fonts[bold])
-        painter.setPen(colour(cell.tone if self.isEnabled() else "faint"))
+        painter.setPen(colour(cell.tone if self.isEnabled() and not self.stale else "faint"))
         painter.drawText(room, RIGHT if right else LEFT, text)
 
     def _widen(self, column: int, width: int) -> None:

@@ -43,7 +43,7 @@ class Trading:
                 self._window, self._worker, name, trade, lambda: self._say(f"Saved {trade}. Ctrl+Z takes that back.")
             ).open()
 
-    def book_hedge(self) -> None:
+    def book_hedge(self, plan: str = "strip") -> None:
         if not (snapshot := self._worker.snapshot):
             return
         if snapshot.view.counterparty is not None:
@@ -52,7 +52,7 @@ class Trading:
             )
             return
         HedgeForm(
-            self._window, self._worker, lambda ids: self._say(f"Booked {counted(len(ids), 'futures trade')}")
+            self._window, self._worker, lambda ids: self._say(f"Booked {counted(len(ids), 'trade')}"), plan
         ).open()
 
     def leave(self, then: Callable[[], object]) -> None:

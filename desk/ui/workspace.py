@@ -11,8 +11,13 @@ from desk.ui.panes.ladder import LadderPane
 from desk.ui.panes.market import MarketPane
 from desk.ui.panes.pane import Pane
 from desk.ui.panes.pane_tabs import PaneTabs
+from desk.ui.panes.risk_tabs import BacktestTab, HedgesTab, RiskTab, ScenariosTab, VarTab
+from desk.ui.panes.study_pane import StudyPane
 from desk.ui.settings import Settings
+from desk.ui.studier import Studier
 from desk.ui.worker import Worker
+
+_TALL = 0.58  # of the height, for the tabs while a study is on show
 
 
 class Workspace(QMainWindow):
@@ -23,7 +28,14 @@ class Workspace(QMainWindow):
         self.market, self.curve = MarketPane(worker), CurvePane()
         self.ladder, self.blotter = LadderPane(), BlotterPane(worker, settings)
         self.fixings, self.history = FixingsPane(worker), HistoryPane(self.blotter.table.view.clearSelection)
-        self.tabbed = PaneTabs([self.blotter, self.fixings, self.history])
+        self.studier = studier = Studier(self)
+        self.hedges, self.risk = HedgesTab("Hedges", worker, studier), RiskTab("Risk", worker, studier)
+        self.scenarios, self.var = ScenariosTab("Scenarios", worker, studier), VarTab("VaR", worker, studier)
+        self.backtest = BacktestTab("Back-test", worker, studier)
+        self.studies = (self.hedges, self.risk, self.scenarios, self.var, self.backtest)
+        self.tabbed = PaneTabs([self.blotter, self.fixings, self.history, *self.studies])
+        self._height_before = 0  # of the tabs, while a study has made them taller
+        self.tabbed.bar.currentChanged.connect(self._make_room)
         self.tabbed.bar.currentChanged.connect(lambda: worker.look(history=self.tabbed.current is self.history))
         self.docks: dict[Pane, QDockWidget] = {}
         for pane in (self.market, self.curve, self.ladder, self.tabbed):
@@ -59,6 +71,25 @@ class Workspace(QMainWindow):
         self.resizeDocks([market, curve, ladder], widths, Qt.Orientation.Horizontal)
         heights = [self.height() * share // 100 for share in (61, 39)]
         self.resizeDocks([market, blotter], heights, Qt.Orientation.Vertical)
+
+    def _make_room(self) -> None:
+        """A table beside a plot needs more height than the blotter does."""
+        if not isinstance(self.tabbed.current, StudyPane):
+            self.give_room_back()
+        elif not self._height_before and (height := self.docks[self.tabbed].height()) < self.height() * _TALL:
+            self._height_before = height
+            self._resize_tabs(round(self.height() * _TALL))
+
+    def give_room_back(self) -> None:
+        if self._height_before:
+            self._resize_tabs(self._height_before)
+        self._height_before = 0
+
+    def _resize_tabs(self, height: int) -> None:
+        docks = [self.docks[self.market], self.docks[self.tabbed]]
+        self.resizeDocks(docks, [sum(each.height() for each in docks) - height, height], Qt.Orientation.Vertical)
+        if layout := self.layout():
+            layout.activate()
 
     def raise_floating(self) -> None:
         """A restored pane appears before the window does, and so behind it."""

@@ -1,27 +1,20 @@
 """The Desk's risk kit, its hedges, and the scenarios and limits that a book keeps."""
 
-import json
-
 from desk.errors import InputError
 from desk.market.checks import finite, label
+from desk.pricing.engine import Engine
 from desk.risk.hedging.hedges import Hedge
 from desk.risk.limits import bucket_named
 from desk.risk.scenarios import STANDARD, shifts_of
 from desk.risk.stress import sectors_of
-from desk.store.repository import Repository
 from desk.text import listed, quoted
 from desk.trades.trade import Trade
 from desk.workflows.desk_base import warned
 from desk.workflows.desk_trading import Trading
 from desk.workflows.names import as_known
-from desk.workflows.past import Past, bond_hedges, hedge_reason
-from desk.workflows.risk_kit import Risk, Saved
+from desk.workflows.past import Past, hedge_reason
+from desk.workflows.risk_kit import Risk
 from desk.workflows.typed_terms import NEW
-
-
-def limits_of(book: Repository, portfolio: str | None) -> dict[str, float]:
-    keyed = ((json.loads(key), limit) for key, limit in sorted(book.remembered("limit").items()))
-    return {bucket: limit for (whose, bucket), limit in keyed if whose == portfolio}
 
 
 class RiskDesk(Trading):
@@ -29,17 +22,16 @@ class RiskDesk(Trading):
         """Of those trades, or of all. None is any, and "" those without one."""
         self._require_known(portfolio=portfolio, counterparty=counterparty)
         risk = self._risk(portfolio, counterparty)
-        warned(risk.valuation)
+        if risk._engine.market.quotes:
+            warned(risk.valuation)
         return risk
 
     def _risk(self, portfolio: str | None, counterparty: str | None = None) -> Risk:
-        engine, book = self._quoted(), self._session.book
-        with book.reading():
-            limits = limits_of(book, portfolio) if counterparty is None else {}
-            saved = Saved(book.remembered("scenario"), limits, bond_hedges(book))
-        return Risk(
-            engine, {"portfolio": portfolio, "counterparty": counterparty}, saved, Past(self._archive, engine.market)
-        )
+        return self._risk_on(self._current(), portfolio, counterparty)
+
+    def _risk_on(self, engine: Engine, portfolio: str | None, counterparty: str | None) -> Risk:
+        names = {"portfolio": portfolio, "counterparty": counterparty}
+        return Risk(engine, names, self._archive.saved(), Past(self._archive, engine.market, self._session.dates))
 
     def _require_known(self, **names: str | None) -> None:
         date = self._current().market.date
@@ -72,7 +64,7 @@ class RiskDesk(Trading):
                     "the book or its quotes have changed since that hedge was worked out; look at it again"
                 )
             if not now.trades:
-                raise InputError("there are no futures to trade")
+                raise InputError("there is nothing to trade")
             date, other = self._session.engine.market.date, as_known(counterparty, self._names.all()["counterparty"])
             reasons.extend(map(hedge_reason, now.sectors))
             return [
@@ -88,22 +80,21 @@ class RiskDesk(Trading):
         if name.casefold() in map(str.casefold, STANDARD):
             raise InputError(f"{name} is a standard scenario; choose another name", "name")
         with self._session.saving():
-            book, engine = self._session.book, self._session.engine
+            engine = self._session.engine
             if shifts is not None:
                 shifts_of(shifts, engine.market, sectors_of(engine.trades))
-            elif name not in book.remembered("scenario"):
+            elif name not in self._archive.saved().scenarios:
                 raise InputError(f"the book has no saved scenario {quoted(name)}", "name")
-            book.remember("scenario", {name: shifts and shifts.strip()})
+            self._archive.save_scenario(name, shifts and shifts.strip())
 
     def set_limit(self, bucket: str, limit: float | None, *, portfolio: str | None = None) -> None:
         """In dollars a basis point, either way, for that portfolio or the whole book. None removes it."""
         self._require_known(portfolio=portfolio)
         with self._session.saving():
-            book = self._session.book
-            known = {each.lower(): each for each in limits_of(book, portfolio)}
+            known = {each.lower(): each for each in self._archive.saved().limits.get(portfolio, {})}
             name = known.get(str(bucket).strip().lower()) or bucket_named(bucket, self._session.engine.market)
             if limit is None and name.lower() not in known:
                 raise InputError(f"there is no limit on {name}", "bucket")
             if limit is not None and finite(limit, "limit") < 0:
                 raise InputError("a limit holds either way, so it cannot be below zero", "limit")
-            book.remember("limit", {json.dumps([portfolio, name]): None if limit is None else float(limit)})
+            self._archive.save_limit(portfolio, name, None if limit is None else float(limit))

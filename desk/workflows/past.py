@@ -1,5 +1,8 @@
 """What the risk kit reads from the store, kept for as long as it holds."""
 
+import datetime as dt
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,6 +15,13 @@ from desk.workflows.session import Session
 HEDGE_OF = "hedge of the bonds"  # the reason that marks such a trade; a sector follows it
 
 
+@dataclass(frozen=True)
+class Saved:
+    scenarios: Mapping[str, str]
+    limits: Mapping[str | None, Mapping[str, float]]  # by portfolio, or None for the whole book; then by bucket
+    hedging: Mapping[str, str]  # the sector of each trade that was booked to hedge bonds
+
+
 class Archive:
     """The session's own edits touch only its date, so the other dates are read again only after a reload."""
 
@@ -19,6 +29,26 @@ class Archive:
         self._session, self.fits = session, Fits()
         self._markets: tuple[int, list[Market]] | None = None
         self._timeline: tuple[object, Timeline] | None = None
+        self._saved: tuple[object, Saved] | None = None
+
+    def saved(self) -> Saved:
+        trades, book = self._session.engine.trades, self._session.book
+        if not self._saved or self._saved[0] is not trades:
+            limits: dict[str | None, dict[str, float]] = {}
+            with book.reading():
+                for key, limit in sorted(book.remembered("limit").items()):
+                    portfolio, bucket = json.loads(key)
+                    limits.setdefault(portfolio, {})[bucket] = limit
+                self._saved = trades, Saved(book.remembered("scenario"), limits, _bond_hedges(book))
+        return self._saved[1]
+
+    def save_scenario(self, name: str, shifts: str | None) -> None:
+        self._saved = None
+        self._session.book.remember("scenario", {name: shifts})
+
+    def save_limit(self, portfolio: str | None, bucket: str, limit: float | None) -> None:
+        self._saved = None
+        self._session.book.remember("limit", {json.dumps([portfolio, bucket]): limit})
 
     def markets(self) -> list[Market]:
         session = self._session
@@ -39,6 +69,10 @@ class Past:
 
     archive: Archive
     today: Market
+    dates: Sequence[dt.date]  # those with quotes
+
+    def load(self, *, trades: bool) -> None:
+        _ = self.markets, trades and self.timeline
 
     @cached_property
     def markets(self) -> list[Market]:
@@ -58,8 +92,7 @@ def hedge_reason(sector: str | None) -> str:
     return "" if sector is None else HEDGE_OF + f" of {sector}" * bool(sector)
 
 
-def bond_hedges(book: Repository) -> dict[str, str]:
-    """The sector of each trade that was booked to hedge bonds, by its id."""
+def _bond_hedges(book: Repository) -> dict[str, str]:
     return {
         name: reason[len(HEDGE_OF) :].removeprefix(" of ") for name, reason in book.log.booked_for(HEDGE_OF).items()
     }

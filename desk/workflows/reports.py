@@ -13,6 +13,7 @@ from desk.arrays import Bools
 from desk.files.reports import Column, Report
 from desk.risk.ladder import CONTRACTS, Subtotal, by_curve
 from desk.risk.legs import PAYMENTS
+from desk.risk.limits import TOTAL, Usage
 from desk.risk.valuation import Valuation
 from desk.text import figure, shifted
 
@@ -53,7 +54,7 @@ def value_report(valuation: Valuation) -> Report:
     }
     total = {"id": _total(valuation), "accrued": float(np.nansum(values.accrued))}
     total |= {key: getattr(valuation, key) for key in ("pv", "delta", "parallel_delta")}
-    return _report("Valuation", "trades", valuation, columns, total, _spread_notes(valuation))
+    return _report("Valuation", "trades", valuation, columns, total, spread_notes(valuation))
 
 
 def ladder_report(valuation: Valuation) -> Report:
@@ -80,9 +81,27 @@ def ladder_report(valuation: Valuation) -> Report:
     sums += [
         f"Deltas leave out the futures that are held. With them, {figure(valuation.delta)} is left."
     ] * valuation.holds_futures
-    report = _report(title, "rows", valuation, columns, total, [*sums, *_spread_notes(valuation)])
+    report = _report(title, "rows", valuation, columns, total, [*sums, *spread_notes(valuation)])
     totals = {"delta": whole, "parallel_delta": valuation.ladder_delta, "unhedged": valuation.delta}
     return replace(report, facts={**report.facts, **totals})
+
+
+def with_limits(ladder: Report, valuation: Valuation, limits: Sequence[Usage]) -> Report:
+    """Each row is flagged with the limits that it has a part in breaking."""
+    over = [each for each in limits if each.breached]
+    flags = [
+        ", ".join(each.bucket for each in over if each.bucket in (row.quote, row.pack, row.curve)) or None
+        for row in valuation.ladder
+    ]
+    total = "OVER" if any(each.bucket == TOTAL for each in over) else None
+    return replace(
+        ladder,
+        columns=[*ladder.columns, Column("over_limit", "Over limit" * bool(over))],
+        rows=[(*row, flag) for row, flag in zip(ladder.rows, flags, strict=True)],
+        total=[*(ladder.total or ()), total],
+        facts={**ladder.facts, "over_limit": list(map(str, over))},
+        notes=[*ladder.notes, *(f"Over limit: {each}" for each in over)],
+    )
 
 
 def flows_report(valuation: Valuation, *, principal: bool = False) -> Report:
@@ -236,7 +255,7 @@ def _valued(valuation: Valuation) -> list[str]:
     return list(valuation.trades.id[valuation.trades.valued])
 
 
-def _spread_notes(valuation: Valuation) -> list[str]:
+def spread_notes(valuation: Valuation) -> list[str]:
     note = (
         "Delta adds up every quote. With spreads held, and no move in days that have fixed, 1 bp in every rate gives "
         f"{figure(valuation.parallel_delta)}."

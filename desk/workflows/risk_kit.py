@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from desk.arrays import Floats
+from desk.arrays import Bools, Floats
 from desk.errors import InputError
-from desk.market.bond_futures import BondContract
+from desk.market.bond_futures import BondContract, Deliverable
 from desk.market.checks import a_date, finite
 from desk.pricing.engine import Engine
 from desk.progress import Progress, quiet, tracked
@@ -28,17 +28,11 @@ from desk.risk.valuation import Valuation
 from desk.risk.var import ValueAtRisk, checked_confidence, value_at_risk
 from desk.text import listed
 from desk.trades.trade import SECURITIES
-from desk.workflows.past import Past
+from desk.workflows.desk_base import no_quotes
+from desk.workflows.past import Past, Saved
 
 _Date = dt.date | str | None
 AS_HELD = "as held"
-
-
-@dataclass(frozen=True)
-class Saved:
-    scenarios: Mapping[str, str]
-    limits: Mapping[str, float]  # of this portfolio, or of the whole book
-    hedging: Mapping[str, str]  # the sector of each trade that was booked to hedge bonds
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +50,17 @@ class Risk:
 
     def __init__(self, engine: Engine, names: Mapping[str, str | None], saved: Saved, past: Past) -> None:
         self._engine, self._names, self._saved, self._past = engine, names, saved, past
-        self._chosen = engine.trades.having(**names)
         self.date: dt.date = engine.market.date
+        self._whose = "".join(f", {kind} {name or '(none)'}" for kind, name in names.items() if name is not None)
+        self._backtests: dict[tuple[dt.date, dt.date, str], Backtest] = {}
+        self._hedges: dict[str, Hedge] = {}
+        self._stresses: dict[tuple[dt.date | None, str | None], Stress] = {}
+
+    @cached_property
+    def _chosen(self) -> Bools | None:
+        if not self._engine.market.quotes:
+            raise no_quotes(self.date, self._past.dates)
+        return self._engine.trades.having(**self._names)
 
     @cached_property
     def valuation(self) -> Valuation:
@@ -71,13 +74,16 @@ class Risk:
 
     def hedge(self, plan: str = "strip") -> Hedge:
         self._require_hedgeable()
-        return hedge_of(plan_of(plan), self._whole, self._saved.hedging)
+        if (name := str(read := plan_of(plan))) not in self._hedges:
+            self._hedges[name] = hedge_of(read, self._whole, self._saved.hedging)
+        return self._hedges[name]
 
-    def hedges(self, plans: Iterable[str] | None = None) -> list[Hedge]:
+    def hedges(self, plans: Iterable[str] | None = None, *, progress: Progress = quiet) -> list[Hedge]:
         """After a first that trades nothing. One that cannot be had has its `error`, and the others are still given."""
         self._require_hedgeable()
         found = [measured(AS_HELD, self._whole, [])]
-        for plan in self.usual_plans() if plans is None else [plans] if isinstance(plans, str) else plans:
+        plans = self.usual_plans() if plans is None else [plans] if isinstance(plans, str) else list(plans)
+        for plan in tracked(plans, len(plans), progress, "Working out the hedges", 1):
             try:
                 found.append(self.hedge(plan))
             except InputError as error:
@@ -86,7 +92,7 @@ class Risk:
 
     def usual_plans(self) -> list[str]:
         """Those that this book and market give a reason for."""
-        strip, trades = Strip(self._engine), self._whole.trades
+        trades, strip = self._whole.trades, Strip(self._engine)
         bonds = trades.take(np.isin(trades.type, SECURITIES))
         return [
             *["strip"] * bool(strip.futures),
@@ -114,11 +120,14 @@ class Risk:
         return sides + ([Holding.of(self.hedge(plan).trades, engine)] if plan else [])
 
     def basket(self, contract: str) -> list[BasketRow]:
+        return basket_rows(self._basket(contract), self._engine.market)
+
+    def _basket(self, contract: str) -> Sequence[Deliverable]:
         market = self._engine.market
         if (code := BondContract.named(contract, self.date).code) not in market.baskets:
             known = listed(sorted(market.baskets)) or "none; import one"
             raise InputError(f"the book has no basket of {code} up to {self.date}; it has {known}", "contract")
-        return basket_rows(market.baskets[code], market)
+        return market.baskets[code]
 
     def regression(self, bond: str, *, days: int = 500, progress: Progress = quiet) -> list[Fit]:
         return regressions(bond, self._engine, list(self._history(days, progress)), days)
@@ -136,8 +145,12 @@ class Risk:
         parallel = float(gammas([self._whole], self._engine)[0])
         return Gamma(tuple(each.name for each in calibration.used), matrix, matrix @ calibration.parallel, parallel)
 
+    @property
+    def _limits(self) -> Mapping[str, float]:
+        return self._saved.limits.get(self._names["portfolio"], {}) if self._names["counterparty"] is None else {}
+
     def limits(self) -> list[Usage]:
-        return usages(self._saved.limits, self.valuation)
+        return usages(self._limits, self.valuation)
 
     # Scenarios.
 
@@ -187,10 +200,6 @@ class Risk:
             self._stresses[key] = Stress(book, hedges, key[0])
         return self._stresses[key]
 
-    @cached_property
-    def _stresses(self) -> dict[tuple[dt.date | None, str | None], Stress]:
-        return {}
-
     # History.
 
     def var(
@@ -218,4 +227,6 @@ class Risk:
         named = timeline.versions.having(**self._names)
         trades = timeline.only((timeline.versions.quantity == 0) & (True if named is None else named))
         markets = [each for each in self._past.markets if first <= each.date <= last]
-        return backtest(self._past.archive.fits.of(markets, progress), trades.on, plan)
+        if (key := (first, last, str(plan))) not in self._backtests:
+            self._backtests[key] = backtest(self._past.archive.fits.of(markets, progress), trades.on, plan)
+        return self._backtests[key]

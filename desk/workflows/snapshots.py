@@ -17,11 +17,13 @@ from desk.pricing.engine import Engine
 from desk.risk.bonds import BondFigures
 from desk.risk.futures import FuturesRow
 from desk.risk.legs import FraString, Legs
+from desk.risk.limits import Usage, usages
 from desk.risk.valuation import Valuation
 from desk.trades.table import TradeTable
 from desk.workflows.audit import Event, events
 from desk.workflows.desk import Desk
 from desk.workflows.names import Names
+from desk.workflows.risk_kit import Risk
 from desk.workflows.samples import SAMPLES, Sample
 
 _MOST_ITEMISED = 100  # selected trades; beyond this, their flows are netted by date
@@ -88,6 +90,8 @@ class Snapshot:
     detail: Detail | None  # None if the selection is too large for it
     futures: Mapping[str, FuturesRow]  # by id
     names: Names
+    risk: Risk  # the same one for as long as the book and the filter are; it is for another thread to work on
+    limits: Sequence[Usage]
     history: Sequence[Event]  # the latest, of the selected trades or of all, while it is on show
     undo: str  # what it would take back, if anything
     redo: str
@@ -112,6 +116,7 @@ class Snapshots:
         self._filter: tuple[object, Bools | None, TradeTable] | None = None
         self._history: tuple[object, list[Event]] = None, []
         self._before_lines: dict[str, CurveLines] = {}
+        self._risk: tuple[object, Risk] | None = None
 
     def catch_up(self) -> None:
         """Take in what other programs have saved."""
@@ -177,10 +182,18 @@ class Snapshots:
             detail=detail,
             futures={row.id: row for row in valuation.futures()},
             names=self.desk._names.all(),
+            risk=(risk := self._risk_of(engine, view)),
+            limits=usages(risk._limits, valuation),
             history=self._history[1],
             undo=session.history.undo[-1].label if session.history.undo else "",
             redo=session.history.redo[-1].label if session.history.redo else "",
         )
+
+    def _risk_of(self, engine: Engine, view: View) -> Risk:
+        key = engine, view.portfolio, view.counterparty, self.desk._archive.saved()
+        if self._risk is None or self._risk[0] != key:
+            self._risk = key, self.desk._risk_on(*key[:3])
+        return self._risk[1]
 
     def _filtered(self, trades: TradeTable, view: View) -> tuple[Bools | None, TradeTable]:
         """The same table for as long as it is the same, which the blotter relies on."""

@@ -5,9 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from desk.files.reports import Column, Report
-from desk.risk.hedging.hedges import Hedge
 from desk.text import figure
-from desk.trades.futures import Future
 from desk.workflows.audit import Event
 from desk.workflows.deals import Deal
 
@@ -51,24 +49,6 @@ def deal_report(deal: Deal) -> Report:
         rows,
         {**facts, "doubts": deal.doubts, "cautions": deal.cautions},
         notes=[*(f"Note: {each}" for each in deal.cautions), *(f"Check: {each}" for each in deal.doubts)],
-    )
-
-
-def hedge_report(hedge: Hedge, date: dt.date, ids: Sequence[str]) -> Report:
-    """`ids` are those of its trades, once they are booked."""
-    columns = [Column("id", "Trade" * bool(ids)), Column("side", "Side"), Column("quantity", "Lots", 0)]
-    rows = [
-        (ids[at] if ids else None, each.side, each.quantity, each.contract, each.price)
-        for at, each in enumerate(hedge.trades)
-        if isinstance(each, Future)
-    ]
-    return Report(
-        f"Futures hedge on {date}",
-        "trades",
-        [*columns, Column("contract", "Contract"), Column("price", "Price", 4)],
-        rows,
-        {"date": date, "booked": bool(ids), "left_open": hedge.left_open},
-        notes=[f"Left open: {each}" for each in hedge.left_open],
     )
 
 

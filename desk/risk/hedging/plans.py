@@ -11,6 +11,7 @@ from desk.text import plain, quoted
 STRATEGIES = ("strip", "stack", "packs", "bundle", "best", "gamma", "bonds", "sectors")
 IN_FUTURES = STRATEGIES[:5]
 OPEN, SWAPS = "open", "swaps"
+DEPOSITS = (OPEN, "front", "serial")
 _OPTIONS = ("deposit", "beyond", "band", "bid-offer")
 _BETWEEN = re.compile(rf",|\s(?=(?:{'|'.join(_OPTIONS)}) *=)", re.IGNORECASE)
 
@@ -35,6 +36,14 @@ class Plan:
             if (value := getattr(self, name.replace("-", "_"))) != getattr(Plan, name.replace("-", "_")):
                 parts.append(f"{name}={plain(value) if isinstance(value, float) else value}")
         return ", ".join(parts)
+
+
+def with_options(text: str, options: str) -> str:
+    """A plan with those of the options that it does not give itself."""
+    plan_of(options)
+    own = {part.partition("=")[0].strip().lower() for part in _BETWEEN.split(text)}
+    parts = (part.strip() for part in _BETWEEN.split(options))
+    return ", ".join([text, *(part for part in parts if part and part.partition("=")[0].strip().lower() not in own)])
 
 
 def plan_of(text: str) -> Plan:

@@ -1,94 +1,141 @@
-"""The preview of the futures that Book hedge would trade."""
+"""Choose a hedge, preview its trades, and book them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QWidget
 
-from desk.errors import DeskError
+from desk.errors import DeskError, InputError
 from desk.risk.hedging.hedges import Hedge
-from desk.text import counted, exact, figure
-from desk.trades.futures import Future
+from desk.risk.hedging.plans import DEPOSITS, IN_FUTURES, OPEN, SWAPS, plan_of
+from desk.text import counted, figure, plain
 from desk.ui.dialogs.form import Form
-from desk.ui.table_model import BLANK, Cell, Heading, TableModel
+from desk.ui.report_model import ReportModel
+from desk.ui.table_model import BLANK, Cell
 from desk.ui.table_view import TotalledTable
-from desk.ui.widgets import Text, sentence
+from desk.ui.widgets import Text, completing, sentence
 from desk.ui.worker import Worker
+from desk.workflows.studies.hedges import hedge_report, what_is_left
 
-
-class _Orders(TableModel):
-    headings = (
-        Heading("Contract", "SR3H27MM", right=False),
-        Heading("Side", "Sell", right=False),
-        Heading("Lots", "00,000"),
-        Heading("Price", "100.0000"),
-    )
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.orders: Sequence[Future] = ()
-
-    def show(self, orders: Sequence[Future], when_empty: str) -> None:
-        self.orders, self.when_empty = orders, when_empty
-        lots = {side: sum(each.quantity for each in orders if each.side == side) for side in ("buy", "sell")}
-        total = ", ".join(f"{side} {figure(count)}" for side, count in lots.items() if count)
-        self.total = [Cell(f"In all, {total}"), BLANK, BLANK, BLANK] if orders else []
-        self.reset(len(orders))
-
-    def cell(self, row: int, column: int) -> Cell:
-        order = self.orders[row]
-        texts = order.contract, order.side.capitalize(), figure(order.quantity), exact(order.price, 4)
-        return Cell(texts[column], "loss" if order.side == "sell" and column == 1 else "text")
+_STRATEGIES = {  # what each is called, and what it may use
+    "strip": ("The full strip", ""),
+    "stack": ("A stack", "contracts; the front unless given"),
+    "packs": ("Packs", ""),
+    "bundle": ("A bundle", "years, such as 3Y; else the best"),
+    "best": ("The best whole lots", "such as Whites EDZ05 10Y"),
+    "gamma": ("Gamma first, then delta", "swap 4Y, fra 3x6 or bond 10Y"),
+    "bonds": ("The bonds' DV01", "ZN, N1S or swap 10Y"),
+    "sectors": ("Their DV01 by sector", "such as Banks=N1S, Treasuries=ZN"),
+}
+_NAMED = {name: key for key, (name, _) in _STRATEGIES.items()}
+_TYPING = 250  # ms after the last key
 
 
 class HedgeForm(Form):
-    def __init__(self, parent: QWidget, worker: Worker, booked: Callable[[list[str]], None]) -> None:
+    def __init__(
+        self, parent: QWidget, worker: Worker, booked: Callable[[list[str]], None], plan: str = "strip"
+    ) -> None:
         super().__init__(parent, worker, "Book hedge", "Book")
         self._booked = booked
         self._hedge: Hedge | None = None
+        self._hedge_of = ""  # the plan as the fields gave it
         self._portfolio = self.snapshot.view.portfolio
         whose = (
             "the whole book" if self._portfolio is None else f"portfolio {self._portfolio or '(none)'}, and go into it"
         )
         self.body.addWidget(
-            Text(f"These trades at the grid's prices hedge {whose}. Ctrl+Z takes them all back.", wrap=True)
+            Text(f"These trades at the market's levels hedge {whose}. Ctrl+Z takes them all back.", wrap=True)
         )
-        self.orders = _Orders()
-        table = TotalledTable(self.orders, "Futures to trade")
-        table.setMinimumHeight(340)
-        self.message.setMinimumWidth(600)
+        self._add_fields(plan)
+        self.orders = ReportModel()
+        table = TotalledTable(self.orders, "Hedge to trade")
+        table.setMinimumHeight(290)
+        self.message.setMinimumWidth(700)
         table.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.body.addWidget(table, 1)
+        self.pause = QTimer(self, singleShot=True, interval=_TYPING)
+        self.pause.timeout.connect(self._preview)
+        self.changed.connect(self._edited)
         worker.drawn.connect(self._preview)
         self._preview()
 
+    def _add_fields(self, text: str) -> None:
+        try:
+            plan = plan_of(text)
+        except InputError:
+            plan = plan_of("")
+        left, right, both = QFormLayout(), QFormLayout(), QHBoxLayout()
+        self.choice(left, "strategy", "&Hedge", _NAMED, _STRATEGIES[plan.strategy][0])
+        using = [" ".join(plan.using), *(f"{name}={each}" for name, each in plan.by_sector.items())]
+        self.line(left, "hedge", "&Using", text=", ".join(filter(None, using)))
+        completing(
+            self.line(left, "counterparty", "&With", "counterparty of swaps and bonds"),
+            self.snapshot.names["counterparty"],
+        )
+        self.choice(right, "deposit", "&Deposit's risk", dict.fromkeys([*DEPOSITS, plan.deposit]), plan.deposit)
+        self.choice(right, "beyond", "Be&yond the strip", (OPEN, SWAPS), plan.beyond)
+        self.line(right, "band", "&No-trade band, lots", "0", str(plan.band or ""))
+        self._bid_offer = plain(plan.bid_offer)
+        both.addLayout(left, 3)
+        both.addSpacing(16)
+        both.addLayout(right, 2)
+        self.body.addLayout(both)
+
+    def _plan(self) -> str:
+        """It also enables the fields that the strategy uses."""
+        texts = self.texts()
+        name = _NAMED[texts["strategy"]]
+        example, in_strip = _STRATEGIES[name][1], name in (*IN_FUTURES, "gamma") and name != "best"
+        self.fields["hedge"].setProperty("placeholderText", example)
+        used = {"hedge": bool(example), "deposit": in_strip, "beyond": in_strip, "band": True}
+        for key, enabled in used.items():
+            self.fields[key].setEnabled(enabled)
+        options = [f"{key}={texts[key]}" for key in ("deposit", "beyond", "band") if used[key] and texts[key]]
+        return ", ".join([f"{name} {texts['hedge'] * used['hedge']}", *options, f"bid-offer={self._bid_offer}"])
+
+    def _edited(self) -> None:
+        if self._plan() != self._hedge_of:
+            self.ok.setEnabled(False)
+        self.pause.start()
+
     def _preview(self) -> None:
+        plan = self._plan()
+
         def shown(result: Hedge | DeskError) -> None:
-            if not self.is_open or self.saving:
-                return
-            self._hedge = hedge = result if isinstance(result, Hedge) else None
-            self.orders.show(
-                [each for each in hedge.trades if isinstance(each, Future)] if hedge else (),
-                "There are no futures to trade." if hedge else "",
-            )
-            self.ok.setEnabled(bool(hedge and hedge.trades))
-            self.ok.setText(f"Book {counted(len(hedge.trades), 'trade')}" if hedge and hedge.trades else "Book")
-            (self.ok if self.ok.isEnabled() else self.cancel).setFocus()
-            if hedge:
-                left = "\n".join(f"Left open: {each}." for each in hedge.left_open)
-                self.say(
-                    left or "Nothing is left open but the rounding to whole contracts.", "warning" if left else "dim"
-                )
-            else:
-                self.say(sentence(result), "loss")
+            if self.is_open and not self.saving and plan == self._plan():
+                self._hedge_of = plan
+                self._show(result)
 
         if self.is_open and not self.saving:
-            self.worker.ask(lambda desk: desk.hedge(portfolio=self._portfolio), shown, shown, redraws=False)
+            self.worker.ask(lambda desk: desk.hedge(plan, portfolio=self._portfolio), shown, shown, redraws=False)
+
+    def _show(self, result: Hedge | DeskError) -> None:
+        self._hedge = hedge = result if isinstance(result, Hedge) else None
+        self.ok.setEnabled(bool(hedge and hedge.trades))
+        self.ok.setText(f"Book {counted(len(hedge.trades), 'trade')}" if hedge and hedge.trades else "Book")
+        if not hedge:
+            self.orders.show(None)
+            self.say(sentence(result), "loss", getattr(result, "field", ""))
+            return
+        self.orders.show(hedge_report(hedge, self.snapshot.date), "There is nothing to trade.")
+        lots = {
+            side: sum(getattr(each, "quantity", 0) for each in hedge.trades if each.side == side)
+            for side in ("buy", "sell")
+        }
+        if total := ", ".join(f"{side} {figure(count)}" for side, count in lots.items() if count):
+            self.orders.total = [Cell(f"Lots in all: {total}"), *[BLANK] * (len(self.orders.headings) - 1)]
+        left = [f"Left open: {each}." for each in hedge.left_open] or ["Nothing is left open but the rounding."]
+        lines = [what_is_left(hedge), *left, *map(sentence, hedge.notes)]
+        self.say(
+            "\n".join(lines[:8] + [f"And {len(lines) - 8} more."] * (len(lines) > 8)),
+            "warning" if hedge.left_open else "dim",
+        )
 
     def submit(self) -> None:
         def done(ids: list[str]) -> None:
             self.accept()
             self._booked(ids)
 
-        if hedge := self._hedge:
-            self.save(lambda desk: desk.book_hedge(hedge, portfolio=self._portfolio), done)
+        if (hedge := self._hedge) and self._hedge_of == self._plan():
+            other = self.texts()["counterparty"]
+            self.save(lambda desk: desk.book_hedge(hedge, portfolio=self._portfolio, counterparty=other), done)

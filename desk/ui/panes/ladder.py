@@ -1,17 +1,21 @@
 """The hedge ladder: delta and hedge by quote, under subtotals by curve and by pack."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QSizePolicy
 
 from desk.market.quotes import TREASURY_KINDS
 from desk.risk.ladder import CONTRACTS, LadderRow, Subtotal, by_curve, subtotals
+from desk.risk.limits import TOTAL, Usage
 from desk.risk.valuation import Valuation, nothing_valued
-from desk.text import counted, figure, shown_as
+from desk.text import counted, figure, listed, shown_as
 from desk.ui.filters import matches_nothing
 from desk.ui.panes.pane import Pane
 from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
 from desk.ui.table_view import TotalledTable
 from desk.ui.theme import PACK_COLOURS
-from desk.ui.widgets import Text, button, row
+from desk.ui.widgets import Text, button, row, tip
 from desk.workflows.snapshots import Snapshot
 from desk.workflows.typed import short_name
 
@@ -46,12 +50,15 @@ class LadderModel(TableModel):
         self.when_empty = "No quote is in use on this date,\nso there is no ladder."
         self.lines: list[LadderRow | Subtotal] = []
         self.curve_rows: dict[str, int] = {}  # where each curve starts, if there are several
+        self.over: dict[str, Usage] = {}  # the limits that are broken
         self._names: list[str] = []
         self._packs: list[str] = []
         self._low, self._span = 0.0, 1.0
         self._unvalued = self._over_treasuries = False
 
-    def show(self, valuation: Valuation, *, no_trades: bool = False) -> None:
+    def show(self, valuation: Valuation, limits: Sequence[Usage] = (), *, no_trades: bool = False) -> None:
+        self.over = {each.bucket: each for each in limits if each.breached}
+        self.caveat = " ".join(f"Over limit: {each}." for each in self.over.values())
         ladder = valuation.ladder
         curves = by_curve(ladder)
         self.lines, names = [], []
@@ -71,7 +78,9 @@ class LadderModel(TableModel):
         self._low, self._span = min(deltas), max(max(deltas) - min(deltas), 1.0)
         whole = Subtotal("Total", ladder)
         label = (
-            Cell("Parallel" if valuation.splits_delta else "Total")
+            Cell("Over limit", "loss")
+            if TOTAL in self.over and valuation.complete
+            else Cell("Parallel" if valuation.splits_delta else "Total")
             if valuation.complete
             else Cell("Incomplete", "warning")
         )
@@ -93,7 +102,18 @@ class LadderModel(TableModel):
     def is_subtotal(self, row: int) -> bool:
         return isinstance(self.lines[row], Subtotal)
 
+    def _breach(self, row: int) -> Usage | None:
+        """A curve that is alone has no row of its own, so each of its quotes stands for it."""
+        line = self.lines[row]
+        if isinstance(line, Subtotal):
+            return self.over.get(line.name)
+        return self.over.get(line.quote) or (None if self.curve_rows else self.over.get(line.curve))
+
     def cell(self, row: int, column: int) -> Cell:
+        cell = self._cell(row, column)
+        return cell._replace(refused=True) if self.over and column == DELTA and self._breach(row) else cell
+
+    def _cell(self, row: int, column: int) -> Cell:
         line = self.lines[row]
         pack = PACK_COLOURS.get((line.rows[0] if isinstance(line, Subtotal) else line).pack, "")
         if column == NAME and row in self.curve_rows.values():
@@ -116,6 +136,8 @@ class LadderModel(TableModel):
         line = self.lines[row]
         if self._unvalued:
             return "No trade here has a value."
+        if column == DELTA and (breach := self._breach(row)):
+            return f"Over limit: {breach}."
         if isinstance(line, Subtotal):
             return f"The sum of the {counted(len(line.rows), 'row')} below."
         size, long = abs(line.hedge), line.hedge > 0
@@ -164,7 +186,11 @@ class LadderPane(Pane):
         hedge = button(
             "Book hedge…", self.hedge_wanted.emit, "Trade the futures under To trade, after a preview (Ctrl+H)"
         )
-        self.stack.addLayout(row(Text("In lots, or $ of notional", "dim"), None, hedge, margins=(8, 3, 4, 3)))
+        self.foot = Text()
+        self.foot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        foot = row(self.foot, hedge, margins=(8, 3, 4, 3))
+        foot.setStretch(0, 1)
+        self.stack.addLayout(foot)
 
     def reveal(self, curve: str) -> None:
         if curve in self.model.curve_rows:
@@ -172,7 +198,12 @@ class LadderPane(Pane):
             view.scrollTo(self.model.index(self.model.curve_rows[curve], 0), view.ScrollHint.PositionAtTop)
 
     def draw(self, snapshot: Snapshot) -> None:
-        self.model.show(snapshot.valuation, no_trades=matches_nothing(snapshot))
+        self.model.show(snapshot.valuation, snapshot.limits, no_trades=matches_nothing(snapshot))
+        over = list(self.model.over)
+        self.foot.say(
+            f"Over limit: {listed(over, 2)}" if over else "In lots, or $ of notional", "loss" if over else "dim"
+        )
+        self.foot.setToolTip(tip(self.model.caveat.replace(". ", ".\n")))
         if snapshot.path != self._book:
             self._book = snapshot.path
             self.table.view.scrollToTop()

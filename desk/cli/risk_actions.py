@@ -1,0 +1,107 @@
+"""What the risk manager's commands do."""
+
+import datetime as dt
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from desk.cli.actions import Destination, marked, opened, progress_bar, say
+from desk.cli.dealing import named_cells
+from desk.errors import DeskError
+from desk.files.cells import amount
+from desk.risk.limits import breaches_in_words
+from desk.text import counted
+from desk.workflows.desk import Desk
+from desk.workflows.studies.calculators import CALCULATORS, calculate
+from desk.workflows.studies.catalogue import study_of
+from desk.workflows.studies.hedges import hedge_report
+from desk.workflows.studies.study import Study
+
+_NONE = "none"
+
+
+def study(
+    name: str,
+    book: str,
+    date: dt.date | None,
+    destination: Destination,
+    *,
+    plot: Path | None,
+    portfolio: str | None = None,
+    counterparty: str | None = None,
+    **options: Any,
+) -> None:
+    with opened(book, date) as desk:
+        with progress_bar() as progress:
+            found = study_of(
+                desk.risk(portfolio=portfolio, counterparty=counterparty), name, progress=progress, **options
+            )
+        show(found, desk, destination, plot)
+
+
+def show(study: Study, desk: Desk, destination: Destination, plot: Path | None) -> None:
+    report = marked(study.report, desk, {})
+    destination.write(report)
+    if destination.form == "csv" or destination.file:  # the other forms carry them
+        for line in (*filter(None, [study.summary]), *(f"Warning: {each}" for each in study.warnings)):
+            say(line)
+    if plot:
+        from desk.ui.pictures import save_chart
+
+        save_chart(study, plot, report.title.splitlines()[1:])
+    if study.problems:
+        raise DeskError("\n".join(["the results are incomplete:", *study.problems]))
+
+
+def hedge(
+    book: str,
+    date: dt.date | None,
+    plan: str,
+    portfolio: str | None,
+    other: str,
+    destination: Destination,
+    *,
+    yes: bool,
+) -> None:
+    with opened(book, date) as desk:
+        found = desk.hedge(plan, portfolio=portfolio)
+        ids = desk.book_hedge(found, portfolio=portfolio, counterparty=other) if yes and found.trades else []
+        destination.write(marked(hedge_report(found, desk.date, ids), desk, {}))
+    say(
+        f"Booked {counted(len(ids), 'trade')}"
+        if ids
+        else "Nothing was booked" + "; --yes books these" * bool(found.trades)
+    )
+
+
+def save_scenario(book: str, date: dt.date | None, name: str, shifts: str) -> None:
+    with opened(book, date) as desk:
+        desk.save_scenario(name, None if (removes := shifts.lower() == _NONE) else shifts)
+    say(f"{'Removed' if removes else 'Saved'} the scenario {name}")
+
+
+def set_limit(book: str, date: dt.date | None, bucket: str, limit: str, portfolio: str | None) -> None:
+    with opened(book, date) as desk:
+        desk.set_limit(bucket, None if limit.lower() == _NONE else amount(limit, "limit"), portfolio=portfolio)
+        say("Saved")
+        for each in breaches_in_words(desk.risk(portfolio=portfolio).limits()):
+            say(f"Over limit: {each}")
+
+
+def calc(name: str, fields: Sequence[str], book: str | None, date: dt.date | None, destination: Destination) -> None:
+    if not fields:
+        words = (
+            f"{each.key}={each.example!r}" if " " in each.example else f"{each.key}={each.example}"
+            for each in CALCULATORS[name].fields
+        )
+        usage = (
+            word if each.needed else f"[{word}]" for word, each in zip(words, CALCULATORS[name].fields, strict=True)
+        )
+        raise typer.BadParameter(f"give its fields, as in: {' '.join(usage)}")
+    market = None
+    if book and name == "loan":
+        with opened(book, date) as desk:
+            market = desk._current().market
+    destination.write(calculate(name, named_cells(fields), market).report)

@@ -1,0 +1,163 @@
+"""Draws a study's chart: lines, bars, points or a heat map, which the pointer reads."""
+
+import datetime as dt
+import html
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+
+# isort: split
+import pyqtgraph as pg  # after PySide6, or it would prefer PyQt6
+
+from desk.arrays import Floats
+from desk.text import figure
+from desk.ui.chart_axis import Axis
+from desk.ui.theme import colour
+from desk.ui.widgets import Text, row
+from desk.workflows.studies.study import BARS, POINTS, Chart, Series
+
+_SHADES = ("forward", "par", "zero", "loss")
+_HINT = "Point at the plot to read it"
+
+
+class ChartView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart: Chart | None = None
+        self._x: Floats = np.empty(0)
+        self.title, self.readout = Text(name="badge"), Text(_HINT, "dim")
+        for each in (self.title, self.readout):
+            each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._keys = [Text() for _ in _SHADES]
+        self.canvas = pg.PlotWidget(axisItems={side: Axis(side) for side in ("left", "bottom")})
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.canvas.setAcceptDrops(False)  # the window takes files that are dropped here
+        self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.canvas.scene().sigMouseMoved.connect(self._point_at)
+        self.plot = self.canvas.getPlotItem()
+        self.plot.setContentsMargins(2, 6, 14, 0)
+        self.plot.setMenuEnabled(False)
+        self.plot.setMouseEnabled(False, False)
+        self.plot.hideButtons()
+        self.plot.disableAutoRange()
+        head = row(self.title, *self._keys, margins=(8, 4, 8, 0), spacing=10)
+        head.setStretch(0, 1)
+        stack = QVBoxLayout(self)
+        stack.setContentsMargins(0, 0, 0, 0)
+        stack.setSpacing(0)
+        stack.addLayout(head)
+        stack.addWidget(self.canvas, 1)
+        stack.addLayout(row(self.readout, margins=(8, 0, 8, 2)))
+
+    def fade(self, faded: bool) -> None:
+        self.plot.setOpacity(0.3 if faded else 1.0)
+
+    def recolour(self) -> None:
+        if self.chart:
+            self.draw(self.chart)
+
+    def draw(self, chart: Chart) -> None:
+        self.chart, plot = chart, self.plot
+        first = chart.x[0] if len(chart.x) else 0.0
+        names, dated = [str(each) for each in chart.x] if isinstance(first, str) else [], isinstance(first, dt.date)
+        places = range(len(names)) if names else [x.toordinal() if isinstance(x, dt.date) else x for x in chart.x]
+        self._x = np.array(places, float)
+        plot.clear()
+        self.canvas.setBackground(colour("base"))
+        self.title.setText(chart.title)
+        self.readout.say(_HINT, "dim")
+        heat = chart.heat is not None
+        ticks = [name.split()[-1] for name in names] if chart.curves else names
+        for side, title in (("bottom", chart.x_title), ("left", "" if heat else chart.y_title)):
+            axis = plot.getAxis(side)
+            axis.read_as(ticks if heat or side == "bottom" else (), dated=dated and side == "bottom")
+            axis.setPen(colour("handle"))
+            axis.setTickPen(colour("dim"))
+            axis.setTextPen(colour("dim"))
+            axis.setLabel(html.escape(title), color=colour("dim").name())
+        plot.invertY(heat)
+        plot.showGrid(x=not names, y=not heat, alpha=0.15)
+        keys = self._heat(chart.heat, chart.y_title) if chart.heat is not None else self._series(chart)
+        for name in dict.fromkeys(chart.curves) if len(set(chart.curves)) > 1 else ():
+            self._upright(name, chart.curves.index(name) - 0.5, "dim", list(dict.fromkeys(chart.curves)).index(name))
+        for at, key in enumerate(self._keys):
+            key.setVisible(at < len(keys))
+            if at < len(keys):
+                key.setText(keys[at][0])
+                key.setStyleSheet(f"color: {colour(keys[at][1]).name()}")
+
+    def _heat(self, values: Floats, unit: str) -> list[tuple[str, str]]:
+        """Returns the legend, as does `_series`."""
+        most, count = float(np.abs(values).max(initial=0)), len(values)
+        shades = pg.ColorMap([0, 0.5, 1], [colour("loss"), colour("base"), colour("forward")])
+        # By the square root, or the few largest would be all that showed.
+        image = pg.ImageItem(np.sign(values) * np.sqrt(np.abs(values) / (most or 1)), levels=(-1, 1))
+        image.setLookupTable(shades.getLookupTable(nPts=255))
+        image.setRect(QRectF(-0.5, -0.5, count, count))
+        self.plot.addItem(image)
+        self.plot.setRange(xRange=(-0.5, count - 0.5), yRange=(-0.5, count - 0.5), padding=0)
+        return [(f"■ {figure(-most, 3)}", "loss"), (f"■ {figure(most, 3, signed=True)}", "forward"), (unit, "dim")]
+
+    def _series(self, chart: Chart) -> list[tuple[str, str]]:
+        x, bars = self._x, [each for each in chart.series if each.style == BARS]
+        ends = np.array([*x, *chart.marks.values()] or [0.0])
+        step = float(np.median(np.diff(x))) if len(x) > 1 else 1.0
+        if len(x) > 1 and isinstance(chart.x[0], dt.date):
+            step = float(np.ptp(x)) / 250  # payment dates are uneven, and a day wide would not show
+        self.plot.addItem(pg.InfiniteLine(0, 0, colour("handle")))
+        for each, shade in zip(chart.series, _SHADES, strict=False):
+            width = 0.84 * step / max(len(bars), 1)
+            aside = (bars.index(each) - (len(bars) - 1) / 2) * width if each in bars else 0.0
+            self.plot.addItem(_item(each, x + aside, width, shade))
+        for at, (name, place) in enumerate(chart.marks.items()):
+            self._upright(name, place, "loss", at)
+        values = np.concatenate([[0.0], *(each.values for each in chart.series)])
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        spare, edge = 0.06 * (high - low) or 1.0, 0.6 * step if bars else 0.02 * float(np.ptp(ends)) or 1.0
+        self.plot.setRange(xRange=(ends.min() - edge, ends.max() + edge), yRange=(low - spare, high + spare), padding=0)
+        signs = {BARS: "■", POINTS: "●"}
+        keys = [
+            (f"{signs.get(each.style, '━')} {each.name}", shade)
+            for each, shade in zip(chart.series, _SHADES, strict=False)
+        ]
+        return keys if len(keys) > 1 else []
+
+    def _upright(self, name: str, x: float, shade: str, count: int) -> None:
+        """Each label is lower than the one before, so that they do not overlap."""
+        place = 0.95 - 0.09 * (count % 3)
+        label = {
+            "position": 1 - place if self.plot.vb.yInverted() else place,
+            "color": colour(shade),
+            "anchors": [(0, 0.5)] * 2,
+        }
+        pen, words = pg.mkPen(colour(shade), dash=[5, 4]), name.replace("{", "{{").replace("}", "}}")
+        self.plot.addItem(pg.InfiniteLine(x, 90, pen, label=words, labelOpts=label))
+
+    def _point_at(self, place: QPointF) -> None:
+        if not (chart := self.chart) or not len(self._x):
+            return
+        point = self.plot.vb.mapSceneToView(place)
+        at, down = (int(np.abs(self._x - each).argmin()) for each in (point.x(), point.y()))
+        if chart.heat is not None:
+            self.readout.say(f"{chart.x[down]} and {chart.x[at]}: {figure(chart.heat[down, at], 3)} {chart.y_title}")
+            return
+        name = figure(x, 2 if np.ptp(self._x) < 100 else 0) if isinstance(x := chart.x[at], float) else x
+        self.readout.say(f"{name}:  " + "  ".join(f"{s.name} {figure(s.values[at], s.places)}" for s in chart.series))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.readout.say(_HINT, "dim")
+
+
+def _item(series: Series, x: Floats, width: float, shade: str) -> Any:
+    y = np.asarray(series.values, float)
+    if series.style == BARS:
+        return (
+            pg.BarGraphItem(x=x, height=np.nan_to_num(y), width=width, brush=colour(shade), pen=pg.mkPen(None))
+            if len(x)
+            else pg.PlotCurveItem()
+        )
+    if series.style == POINTS:
+        return pg.ScatterPlotItem(x, y, size=4, pen=None, brush=colour(shade), antialias=True)
+    return pg.PlotCurveItem(x, y, pen=pg.mkPen(colour(shade), width=1.6), antialias=True, connect="finite")

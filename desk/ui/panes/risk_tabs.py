@@ -1,0 +1,197 @@
+"""The risk manager's tabs: each one's controls, and the study that they ask for."""
+
+from typing import ClassVar
+
+import numpy as np
+from PySide6.QtCore import Signal
+
+from desk.errors import DeskError, InputError
+from desk.files.cells import amount, number, percent
+from desk.risk.hedging.plans import DEPOSITS
+from desk.risk.limits import EACH, TOTAL
+from desk.text import plain
+from desk.ui.panes.study_pane import Request, StudyPane
+from desk.ui.widgets import completing
+from desk.workflows.risk_kit import AS_HELD
+from desk.workflows.snapshots import Snapshot
+
+_PLANS = ("strip", "strip, beyond=swaps", "strip, deposit=front", "stack", "packs", "bundle", "best", "gamma", "bonds")
+_PLAN_HINT = (
+    "strip, packs, bundle 3Y, stack EDZ04 EDZ05, best Whites 10Y, gamma fra 3x6, bonds ZN, or sectors Banks=N1S."
+    "\nOptions follow commas: deposit=front, beyond=swaps, band=2."
+)
+_SHIFTS_HINT = (
+    "Basis points, with commas between: +25 for every rate; 2Y=-5, 10Y=+5 for a shape;"
+    "\nswap spread=3; SOFR=2 for a curve; EDZ03=1 for a quote; sector Banks=20."
+)
+
+
+class HedgesTab(StudyPane):
+    hedge_wanted = Signal(str)  # a plan
+    table_share = 58
+    _SHOWS: ClassVar = {
+        "Hedges compared": ("bid-offer", "deposit", "band", "also", "book"),
+        "A bond's regressions": ("bond", "days"),
+        "A Treasury future's basket": ("contract",),
+    }
+
+    def controls(self) -> None:
+        self.choice("show", "Show", self._SHOWS)
+        self.line("bid-offer", "Bid-offer, bp", 4, "0.5", "Its whole width in rate, of which half is paid.", "0.5")
+        self.choice(
+            "deposit", "Deposit's risk", DEPOSITS, "Leave it open, or place it in the front or a serial contract."
+        )
+        self.line("band", "Band", 3, "0", "A trade of no more than this many lots is not done.", "0")
+        also = self.line("also", "Also", 26, "such as stack 4 8; best Whites", f"{_PLAN_HINT}\nPut ; between hedges.")
+        completing(also, _PLANS)
+        self.push("book", "Preview and book…", self.book, "The selected hedge (Enter)")
+        self.choice("bond", "Bond", ())
+        self.line("days", "Days", 5, "500", "How many of the latest daily changes to use.", "500")
+        self.choice("contract", "Contract", ())
+
+    def follow(self, snapshot: Snapshot) -> None:
+        self.show_only("show", *self._SHOWS[self.text("show")])
+        if "bond" in self._SHOWS[self.text("show")]:
+            self.offer("bond", snapshot.trades.id[np.isin(snapshot.trades.type, ("bond", "bill"))].tolist())
+        self.offer("contract", sorted(snapshot.market.baskets))
+
+    def request(self) -> Request:
+        shown, chosen = self._SHOWS[self.text("show")], {} if self.chosen is None else {"chosen": self.chosen}
+        if "contract" in shown:
+            if not self.text("contract"):
+                raise DeskError("the book has no basket of deliverable bonds up to this date. File > Import reads one")
+            return "basket", {"contract": self.text("contract")}
+        if "bond" in shown:
+            if not self.text("bond"):
+                raise DeskError("there is no bond or bill here")
+            return "regression", {"bond": self.text("bond"), "days": number(self.text("days"), "days"), **chosen}
+        options = ", ".join(f"{key}={self.text(key)}" for key in ("deposit", "band", "bid-offer") if self.text(key))
+        also = [each.strip() for each in self.text("also").split(";") if each.strip()]
+        return "hedges", {"also": also, "options": options, **chosen}
+
+    def book(self) -> None:
+        if self.study and self.study.table.key == "hedges":
+            if (plan := self.chosen_cell("plan")) in ("", AS_HELD):
+                self.refuse(DeskError("select a hedge first"))
+            else:
+                self.hedge_wanted.emit(plan)
+
+    def activated(self) -> None:
+        self.book()
+
+
+class RiskTab(StudyPane):
+    table_share = 42
+    VIEWS: ClassVar = {
+        "Delta by quote": "quote",
+        "Delta by zero rate": "zero",
+        "Delta by payment date": "payment",
+        "Cash flows on standard dates": "flows",
+        "Gamma": "gamma",
+        "Cross-gamma": "cross-gamma",
+        "Limits": "limits",
+    }
+
+    def controls(self) -> None:
+        self.choice("show", "Show", self.VIEWS)
+        self.choice("bucket", "Limit on", (), "The whole book's limits, or those of the portfolio that is filtered.")
+        self.line(
+            "limit", "$/bp", 10, "such as 5k", "Either way, with the futures that are held."
+        ).returnPressed.connect(self.set_limit)
+        self.push("set", "Set", self.set_limit)
+        self.push("remove", "Remove", self.remove_limit, "The selected limit")
+
+    def follow(self, snapshot: Snapshot) -> None:
+        limits = self.text("show") == "Limits" and snapshot.view.counterparty is None
+        self.show_only("show", *("bucket", "limit", "set", "remove") * limits)
+        rows = snapshot.valuation.ladder
+        names = (getattr(row, key) for key in ("curve", "pack", "quote") for row in rows)
+        self.offer("bucket", [TOTAL, EACH, *filter(None, dict.fromkeys(names))])
+
+    def request(self) -> Request:
+        return self.VIEWS[self.text("show")], {}
+
+    def set_limit(self) -> None:
+        try:
+            self._save(self.typed("bucket"), amount(self.typed("limit"), "limit"))
+        except InputError as error:
+            self.refuse(error)
+
+    def remove_limit(self) -> None:
+        if self.study and self.study.table.key == "limits" and (bucket := self.chosen_cell("bucket")):
+            self._save(bucket.partition(":")[0], None)
+        else:
+            self.refuse(DeskError("select a limit first"))
+
+    def _save(self, bucket: str, limit: float | None) -> None:
+        assert self.worker.snapshot
+        portfolio = self.worker.snapshot.view.portfolio
+        self.worker.ask(
+            lambda desk: desk.set_limit(bucket, limit, portfolio=portfolio),
+            lambda _: self.put("limit", ""),
+            self.refuse,
+        )
+
+
+def _proposed(tab: StudyPane) -> None:
+    hint = f"A hedge to add to those that are held, without booking it:\n{_PLAN_HINT}"
+    completing(tab.line("hedge", "Add hedge", 17, "such as strip", hint), _PLANS)
+
+
+class ScenariosTab(StudyPane):
+    table_share = 52
+
+    def controls(self) -> None:
+        self.line("horizon", "Horizon", 12, "YYYY-MM-DD", "A later date, until which today's forward rates come true.")
+        _proposed(self)
+        self.line("shifts", "Your own", 24, "such as 2Y=-5, 10Y=+5", _SHIFTS_HINT)
+        self.line("name", "Name", 14, "to save it", "Saved with the book.").returnPressed.connect(self.save)
+        self.push("save", "Save", self.save)
+        self.push("remove", "Remove", self.remove, "The selected scenario, if it is a saved one")
+
+    def request(self) -> Request:
+        options = {"horizon": self.text("horizon") or None, "hedge": self.text("hedge") or None}
+        return "scenarios", {"also": self.text("shifts"), "chosen": self.chosen, **options}
+
+    def save(self) -> None:
+        def saved(_: object) -> None:
+            self.put("name", "")
+            self.put("shifts", "")
+
+        name, shifts = self.typed("name"), self.typed("shifts")
+        self.worker.ask(lambda desk: desk.save_scenario(name, shifts), saved, self.refuse)
+
+    def remove(self) -> None:
+        if name := self.chosen_cell("name"):
+            self.worker.ask(lambda desk: desk.save_scenario(name, None), refused=self.refuse)
+
+
+class VarTab(StudyPane):
+    table_share = 36
+
+    def controls(self) -> None:
+        self.line("confidence", "Confidence, %", 5, "99", "", plain(99))
+        self.line("days", "Days", 5, "500", "How many of the latest daily moves to use.", "500")
+        _proposed(self)
+        self.choice("of", "Worst days of the", ("net", "book"), "Net is the book with its hedge.")
+
+    def request(self) -> Request:
+        options = {
+            "confidence": percent(self.text("confidence"), "confidence"),
+            "days": number(self.text("days"), "days"),
+        }
+        return "var", {**options, "hedge": self.text("hedge") or None, "of": self.text("of")}
+
+
+class BacktestTab(StudyPane):
+    table_share = 44
+
+    def controls(self) -> None:
+        self.line("from", "From", 12, "the first date", "YYYY-MM-DD")
+        self.line("to", "To", 12, "the last date", "YYYY-MM-DD")
+        completing(self.line("hedge", "Hedge", 24, "strip", _PLAN_HINT, "strip"), (_PLANS[0], *_PLANS[2:7]))
+        self.choice("plot", "Plot", ("P&L so far", "Daily P&L"))
+
+    def request(self) -> Request:
+        dates = {"start": self.text("from") or None, "end": self.text("to") or None}
+        return "backtest", {**dates, "hedge": self.text("hedge"), "daily": self.text("plot") == "Daily P&L"}

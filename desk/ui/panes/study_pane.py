@@ -1,0 +1,312 @@
+"""A tab that keeps one study current: its controls, its table and plot, and what is said of them."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit, QProgressBar, QSizePolicy, QSplitter, QWidget
+
+from desk.errors import DeskError, InputError
+from desk.progress import Cancelled
+from desk.ui.chart import ChartView
+from desk.ui.fields import DropDown, WindowField
+from desk.ui.filters import matches_nothing
+from desk.ui.panes.pane import Pane
+from desk.ui.report_model import ReportModel
+from desk.ui.studier import Studier
+from desk.ui.table_view import TotalledTable
+from desk.ui.task import Task
+from desk.ui.widgets import Text, action, button, restyle, row, sentence, tip
+from desk.ui.worker import Worker
+from desk.ui.wrapping_row import WrappingRow
+from desk.workflows.snapshots import Snapshot
+from desk.workflows.studies.catalogue import NEED_HISTORY, study_of
+from desk.workflows.studies.study import Study
+
+Request = tuple[str, dict[str, Any]]  # a study's name, and its options
+_A_MOMENT = 200  # ms for which figures that are being worked out again still look current
+_MOST_WARNINGS = 2
+
+
+class StudyPane(Pane):
+    """It builds its parts when it is first shown, and works only while it is on show."""
+
+    plot_wanted = Signal(object)  # a Study, to export
+    table_share = 50  # percent of the width
+
+    def __init__(self, title: str, worker: Worker, studier: Studier) -> None:
+        super().__init__(title)
+        self.worker, self._studier = worker, studier
+        self.study: Study | None = None
+        self.chosen: int | None = None  # the row that the user has picked
+        self.fields: dict[str, QLineEdit | QComboBox] = {}
+        self.built = False
+        self._taken: dict[str, str] = {}  # the fields' texts, without any typing that is still going on
+        self._groups: dict[str, QWidget] = {}
+        self._snapshot: Snapshot | None = None
+        self._task: Task | None = None
+        self._behind = True
+
+    # For each tab to give.
+
+    def controls(self) -> None:
+        raise NotImplementedError
+
+    def request(self) -> Request:
+        raise NotImplementedError
+
+    def follow(self, snapshot: Snapshot) -> None:
+        """Bring the controls up to date."""
+
+    def activated(self) -> None:
+        """Enter, or a double click, on a row."""
+
+    # For their controls.
+
+    def line(self, key: str, label: str, letters: int, example: str, hint: str, text: str = "") -> QLineEdit:
+        field = WindowField(text, placeholderText=example)
+        field.setFixedWidth(field.fontMetrics().horizontalAdvance("0" * letters) + 12)
+        field.editingFinished.connect(partial(self._take, key))
+        self._field(key, label, field, hint)
+        return field
+
+    def choice(self, key: str, label: str, choices: Iterable[str], hint: str = "") -> QComboBox:
+        field = DropDown()
+        field.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        field.addItems(list(choices))
+        field.currentIndexChanged.connect(lambda: self._take(key))
+        self._field(key, label, field, hint)
+        return field
+
+    def push(self, key: str, text: str, work: Callable[[], object], hint: str = "") -> None:
+        self._groups[key] = button(text, work, hint)
+
+    def _field(self, key: str, label: str, field: QLineEdit | QComboBox, hint: str) -> None:
+        field.setAccessibleName(label)
+        self.fields[key], self._groups[key] = field, QWidget()
+        self._groups[key].setLayout(row(Text(label, "dim"), field))
+        self._groups[key].setToolTip(tip(hint))
+        self._taken[key] = self.typed(key)
+
+    def offer(self, key: str, choices: list[str]) -> None:
+        field = self.fields[key]
+        assert isinstance(field, QComboBox)
+        if choices != [field.itemText(at) for at in range(field.count())]:
+            with QSignalBlocker(field):
+                field.clear()
+                field.addItems(choices)
+                field.setCurrentText(self._taken[key])
+            self._taken[key] = field.currentText()
+
+    def put(self, key: str, text: str) -> None:
+        field = self.fields[key]
+        field.setText(text) if isinstance(field, QLineEdit) else field.setCurrentText(text)
+        self._take(key)
+
+    def typed(self, key: str) -> str:
+        field = self.fields[key]
+        return (field.text() if isinstance(field, QLineEdit) else field.currentText()).strip()
+
+    def text(self, key: str) -> str:
+        return self._taken[key]
+
+    def show_only(self, *keys: str) -> None:
+        for key, group in self._groups.items():
+            group.setVisible(key in keys)
+        self._bar.arrange()
+
+    def chosen_cell(self, key: str) -> str:
+        """Of the selected row."""
+        if not self.study or not (rows := self.table.view.selected_rows()):
+            return ""
+        return str(self.study.table.rows[rows[0]][[each.key for each in self.study.table.columns].index(key)])
+
+    def refuse(self, error: DeskError) -> None:
+        self.warning.say(sentence(error), "loss")
+        self.warning.show()
+        self._blame(error)
+
+    def _blame(self, error: DeskError | None) -> None:
+        for key, field in self.fields.items():
+            restyle(field, "refused", isinstance(error, InputError) and error.field == key)
+
+    def _take(self, key: str) -> None:
+        if self.typed(key) != self._taken[key]:
+            self._taken[key], self.chosen = self.typed(key), None if key in ("show", "also", "shifts") else self.chosen
+            self.refresh()
+
+    # The tab itself.
+
+    def _build(self) -> None:
+        self.controls()
+        self._bar = WrappingRow(dict.fromkeys(self._groups.values(), 0))
+        self.model, self.chart = ReportModel(), ChartView()
+        self.table = TotalledTable(self.model, self.windowTitle())
+        self.table.view.setSelectionMode(self.table.view.SelectionMode.SingleSelection)
+        self.table.view.selectionModel().currentRowChanged.connect(self._choose)
+        self.table.view.activated.connect(lambda: self.activated())
+        self.setFocusProxy(self.table)
+        self.chart.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        action(self.chart, "Export this plot…", lambda: self.plot_wanted.emit(self.study), local=True)
+        self._split = QSplitter(childrenCollapsible=False)
+        self._split.addWidget(self.table)
+        self._split.addWidget(self.chart)
+        self._split.setSizes([20 * self.table_share, 20 * (100 - self.table_share)])
+        self.summary, self.warning, self.note = Text(wrap=True), Text(wrap=True), Text(tone="dim", wrap=True)
+        self.progress, self._stop = QProgressBar(textVisible=False), button("Cancel", self._cancel)
+        self.progress.setFixedSize(120, 10)
+        self.again, self.working = button("Run again", self.refresh), QWidget()
+        self.working.setLayout(row(Text("Updating…", "warning"), self.progress, self._stop))
+        policy = self.working.sizePolicy()
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Fixed)
+        self.working.setSizePolicy(policy)
+        head = row(self._bar, self.working, self.again, margins=(8, 4, 8, 4))
+        head.setStretch(0, 1)
+        self.stack.addLayout(head)
+        self.stack.addWidget(self._split, 1)
+        for each in (self.summary, self.warning, self.note):
+            each.setContentsMargins(8, 1, 8, 2)
+            self.stack.addWidget(each)
+        self._tick = QTimer(self, interval=_A_MOMENT)
+        self._tick.timeout.connect(self._show_working)
+        self.built = True
+        self._clear("")
+        self._settle()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self.built:
+            self._build()
+        if self._behind:
+            self.refresh()
+            self._show_working()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self._task:
+            self._task.cancelled = self._behind = True
+
+    def recolour(self) -> None:
+        if self.built:
+            self.chart.recolour()
+
+    def draw(self, snapshot: Snapshot) -> None:
+        old, self._snapshot = self._snapshot, snapshot
+        if old and old.risk is snapshot.risk:
+            return
+        moved = not old or (old.path, old.date, old.risk._whose) != (snapshot.path, snapshot.date, snapshot.risk._whose)
+        if moved and self.built:
+            self.chosen = None
+            self._clear("")
+        # Under a feed, a study that began again at each new quote would never end.
+        self.refresh(restart=moved)
+
+    def refresh(self, *, restart: bool = True) -> None:
+        self._behind = True
+        if not self.isVisible() or not self._snapshot:
+            return
+        if not self._tick.isActive():
+            self._tick.start()
+        if not self._task:
+            self._start(self._snapshot)
+        elif restart:
+            self._task.cancelled = True
+
+    def _start(self, snapshot: Snapshot) -> None:
+        task, risk = Task(), snapshot.risk
+        self._task, self._behind = task, False
+        done = partial(self._finish, task)
+        try:
+            self.follow(snapshot)
+            name, options = self.request()
+            if matches_nothing(snapshot):
+                raise DeskError("no trade passes the filter")
+        except DeskError as error:
+            done(error)
+            return
+        run = partial(self._studier.run, lambda: study_of(risk, name, progress=task, **options), task, done)
+        if name in NEED_HISTORY:
+            self.worker.ask(lambda _: risk._past.load(trades=name == "backtest"), lambda _: run(), done, redraws=False)
+        else:
+            run()
+
+    def _finish(self, task: Task, result: Study | DeskError) -> None:
+        self._task = None
+        if task.cancelled and not self._behind:
+            self._clear("It was cancelled.")
+        elif isinstance(result, Study) and not task.cancelled:
+            self._show(result)
+        elif not isinstance(result, Study | Cancelled) and not task.cancelled:
+            self._clear(sentence(result))
+            self._blame(result)
+        if self._behind:
+            self.refresh(restart=False)
+        else:
+            self._settle()
+            self.again.setVisible(task.cancelled)
+
+    def _cancel(self) -> None:
+        if self._task:
+            self._task.cancelled, self._behind = True, False
+
+    def _show_working(self) -> None:
+        if not self._task:
+            return
+        self.progress.setValue(round(100 * self._task.share))
+        self.working.show()
+        self.again.hide()
+        self._dim(True)
+
+    def _settle(self) -> None:
+        self._tick.stop()
+        self.working.hide()
+        self.again.hide()
+        self._dim(False)
+
+    def _dim(self, stale: bool) -> None:
+        """The table stays enabled, or it would lose the keyboard."""
+        self.table.view.stale = stale
+        self.table.update()
+        self.table.view.viewport().update()
+        self.summary.setEnabled(not stale)
+        self.chart.fade(stale)
+
+    @property
+    def current(self) -> bool:
+        """Whether what it shows is of the book as it is now."""
+        return not self._task and not self._behind
+
+    def _clear(self, why: str) -> None:
+        self.study = None
+        self.model.show(None, why)
+        for each in (self.chart, self.summary, self.warning, self.note):
+            each.hide()
+
+    def _show(self, study: Study) -> None:
+        self.study = None  # so that selecting its row asks for nothing
+        self._blame(None)
+        self.model.show(study.table, "There is nothing to show.")
+        self.model.caveat = " ".join(filter(None, study.report.notes))
+        self.table.view.setAccessibleName(study.table.title.removesuffix(study.of))
+        if (at := study.chosen if self.chosen is None else self.chosen) is not None and at < self.model.count:
+            only = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
+            self.table.view.selectionModel().setCurrentIndex(self.model.index(at, 0), only)
+        self.study = study
+        self.chart.setVisible(study.chart is not None)
+        if study.chart:
+            self.chart.draw(study.chart)
+        lines = [*(f"Incomplete: {each}." for each in study.problems), *map(sentence, study.warnings)]
+        more = f" And {len(lines) - _MOST_WARNINGS:,} more; point here for them." * (len(lines) > _MOST_WARNINGS)
+        self.warning.say(
+            " ".join(each[:300] for each in lines[:_MOST_WARNINGS]) + more, "loss" if study.problems else "warning"
+        )
+        self.warning.setToolTip(tip("\n".join(lines[:40])))
+        self.summary.setText(sentence(study.summary))
+        self.note.setText(" ".join(study.table.notes))
+        for each in (self.summary, self.warning, self.note):
+            each.setVisible(bool(each.text()))
+
+    def _choose(self, index: QModelIndex) -> None:
+        if self.study and self.study.chosen is not None and index.isValid():
+            self.chosen = index.row()
+            self.refresh()

@@ -1,0 +1,1 @@
+"""Results as a table and a plot, which the window and the commands both show."""

@@ -1,0 +1,114 @@
+"""What the stored dates say: value at risk, and the back-test."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+
+from desk.files.reports import Column
+from desk.market.checks import one_of
+from desk.progress import Progress, quiet
+from desk.risk.var import Tail, worst_days
+from desk.text import counted, figure, plain, shifted
+from desk.workflows.risk_kit import Risk
+from desk.workflows.studies.scenarios import hedge_in_words
+from desk.workflows.studies.study import BARS, Chart, Series, Study, table_of
+
+_BINS = 40
+
+
+def var(
+    risk: Risk,
+    confidence: float = 0.99,
+    *,
+    days: int = 500,
+    hedge: str | None = None,
+    of: str = "net",
+    worst: int | None = None,
+    progress: Progress = quiet,
+) -> Study:
+    """The plot and the order of the days are `of` the net or the book."""
+    found = risk.var(confidence, days=days, hedge=hedge, progress=progress)
+    daily, tail = (
+        (found.net, found.hedged) if one_of(of, ("net", "book"), "of") == "net" else (found.book, found.unhedged)
+    )
+    order = np.argsort(daily, kind="stable")[:worst]
+    columns = {
+        Column("date", "Worst days"): found.date[order].tolist(),
+        **{
+            Column(key, f"{key.capitalize()} $", 0): getattr(found, key)[order].tolist()
+            for key in ("book", "hedge", "net")
+        },
+    }
+    count = worst_days(len(daily), confidence)
+    note = (
+        f"Today's trades, revalued on each of {counted(len(daily), 'daily move')} from {found.date[0]} to "
+        f"{found.date[-1]}. VaR is the least loss of the worst {counted(count, 'day')}, and shortfall their mean. "
+        f"{hedge_in_words(hedge)}"
+    )
+    percent = shifted(confidence, 2)
+    facts = {"confidence": percent, "days": len(daily), "plan": hedge, "gaps": found.gaps}
+    facts |= {"var": found.hedged.var, "shortfall": found.hedged.shortfall}
+    facts |= {"book_var": found.unhedged.var, "book_shortfall": found.unhedged.shortfall}
+    heights, edges = np.histogram(daily, _BINS)
+    chart = Chart(
+        f"Daily P&L of the {of}",
+        "Gain, $",
+        "Days",
+        ((edges[1:] + edges[:-1]) / 2).tolist(),
+        [Series("Days", heights.astype(float), BARS)],
+        {"VaR": -tail.var, "Shortfall": -tail.shortfall},
+    )
+    summary = f"One day at {plain(percent)}%. Net: {_losses(found.hedged)}. Book alone: {_losses(found.unhedged)}."
+    warnings = [*found.warnings, *(f"left out, {gap}" for gap in found.gaps)]
+    return Study(replace(table_of("Value at risk", "worst", columns, note), facts=facts), chart, summary, warnings)
+
+
+def _losses(tail: Tail) -> str:
+    return f"VaR ${figure(tail.var)}, expected shortfall ${figure(tail.shortfall)}"
+
+
+def backtest(
+    risk: Risk,
+    start: dt.date | str | None = None,
+    end: dt.date | str | None = None,
+    *,
+    hedge: str = "strip",
+    daily: bool = False,
+    progress: Progress = quiet,
+) -> Study:
+    """The plot adds the days up, unless it is `daily`."""
+    found = risk.backtest(start, end, hedge=hedge, progress=progress)
+    titles = {
+        "unhedged": "Unhedged $",
+        "cash": "Of it, cash $",
+        "margin": "Margin $",
+        "hedged": "Hedged $",
+        "contracts": "Lots",
+    }
+    columns = {
+        Column("date", "To"): found.date.tolist(),
+        **{Column(key, title, 0): getattr(found, key).tolist() for key, title in titles.items()},
+    }
+    note = (
+        f"The trades as they stood on each date, without the book's own futures, re-hedged at each close by {hedge}. "
+        f"The lots traded would have cost ${figure(found.cost)}, which is not in the P&L. Nothing is booked."
+    )
+    facts = {key: getattr(found, key) for key in ("days", "unhedged_sd", "hedged_sd", "cost", "gaps")}
+    facts |= {"from": found.start, "to": found.date[-1].item(), "plan": hedge}
+    share = f", which is {figure(100 * found.hedged_sd / found.unhedged_sd, 2)}%" if found.unhedged_sd else ""
+    summary = (
+        f"Standard deviation of {counted(found.days, 'day')}' P&L: ${figure(found.unhedged_sd)} unhedged, and "
+        f"${figure(found.hedged_sd)} hedged{share}."
+    )
+    series = [
+        Series(name, values if daily else values.cumsum())
+        for name, values in (("Unhedged", found.unhedged), ("Hedged", found.hedged))
+    ]
+    chart = Chart("Daily P&L" if daily else "P&L so far", "Date", "Gain, $", found.date.tolist(), series)
+    of = f" from {found.start} to {found.date[-1]}{risk._whose}"
+    table = table_of(f"Back-test{of}", "rows", columns, note, summed=list(titles))
+    gaps = [f"{gap}, so that step counts as one day" for gap in found.gaps]
+    return Study(
+        replace(table, facts=facts), chart, summary, gaps, [f"left out, {each}" for each in found.problems], of=of
+    )

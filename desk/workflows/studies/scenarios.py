@@ -1,0 +1,74 @@
+"""Scenarios: what the book and its hedge gain in each, and in one as it grows."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping, Sequence
+
+from desk.files.reports import Column, Report
+from desk.progress import Progress, quiet
+from desk.risk.stress import Outcome
+from desk.workflows.risk_kit import Risk
+from desk.workflows.studies.study import Chart, Series, Study, fields_of, table_of
+
+_GAINS = (Column("book", "Book $", 0), Column("hedge", "Hedge $", 0), Column("net", "Net $", 0))
+_Date = dt.date | str | None
+
+
+def hedge_in_words(plan: str | None) -> str:
+    return "Hedge is the futures and bond hedges that are held" + (f", with the trades of {plan}." if plan else ".")
+
+
+def _table(
+    title: str, first: Mapping[Column, Sequence[object]], rows: Sequence[Outcome], horizon: _Date, hedge: str | None
+) -> Report:
+    columns = {**first, **fields_of(rows, *_GAINS, Column("error", "Problem"))}
+    later = f" Forward rates come true until {horizon}, and then shift; cash paid by then counts." * bool(horizon)
+    note = f"Gains by full revaluation. {hedge_in_words(hedge)}{later}"
+    return table_of(title, "scenarios", columns, note, horizon=horizon or None, plan=hedge)
+
+
+def _chart(name: str, swept: Mapping[float, Outcome]) -> Chart:
+    series = [
+        Series(each.key.capitalize(), [math.nan if o.error else getattr(o, each.key) for o in swept.values()])
+        for each in _GAINS[: 3 if any(o.hedge for o in swept.values()) else 1]
+    ]
+    return Chart(f"P&L against the shift: {name}", "Its largest shift, bp", "Gain, $", list(swept), series)
+
+
+def scenarios(
+    risk: Risk,
+    shifts: Sequence[str] = (),
+    *,
+    also: str = "",
+    horizon: _Date = None,
+    hedge: str | None = None,
+    chosen: int | None = None,
+    progress: Progress = quiet,
+) -> Study:
+    """`also` goes first. The plot is of the `chosen` row, or else of the first, or a parallel shift."""
+    names = [*filter(None, [also]), *(shifts or risk.usual_scenarios())]
+    rows = risk.scenarios(names, horizon=horizon, hedge=hedge, progress=progress)
+    usual = 0 if shifts or also else [row.name for row in rows].index("Parallel +100")
+    shown = rows[min(usual if chosen is None else chosen, len(rows) - 1)]
+    chart = (
+        None
+        if shown.error
+        else _chart(shown.name, risk.sweep(shown.shifts, horizon=horizon, hedge=hedge, progress=progress))
+    )
+    table = _table(
+        "Scenarios", fields_of(rows, Column("name", "Scenario"), Column("shifts", "Shifts, bp")), rows, horizon, hedge
+    )
+    return Study(
+        table, chart, chosen=rows.index(shown), problems=[f"{row.name}: {row.error}" for row in rows if row.error]
+    )
+
+
+def sweep(
+    risk: Risk, shifts: str = "+100", *, horizon: _Date = None, hedge: str | None = None, progress: Progress = quiet
+) -> Study:
+    swept = risk.sweep(shifts, horizon=horizon, hedge=hedge, progress=progress)
+    rows = list(swept.values())
+    table = _table(
+        f"P&L against the shift of {shifts}", {Column("shift", "Shift, bp"): list(swept)}, rows, horizon, hedge
+    )
+    return Study(table, _chart(shifts, swept), problems=[f"{row.name}: {row.error}" for row in rows if row.error])
