@@ -1,11 +1,13 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import settings
 
 from desk import Desk
 from desk.workflows.samples import copy_sample
-from tests.books import make_outright
+from tests.books import make_outright, swap
+from tests.histories import book_with_history
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
@@ -54,3 +56,17 @@ def write(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture(scope="session")
+def _history(tmp_path_factory):
+    with book_with_history(tmp_path_factory.mktemp("history") / "book.db", 45) as desk:
+        desk.book(swap("2013-12-27", "2016-06-27", 0.014, notional=200e6), portfolio="Rates", counterparty="ABC")
+    return desk.path
+
+
+@pytest.fixture
+def history(_history, tmp_path):
+    """45 made-up days from 2014-02-24, with a roll, and one swap that pays a coupon on 2014-03-27."""
+    with Desk.open(shutil.copy(_history, tmp_path / "history.db")) as desk:
+        yield desk

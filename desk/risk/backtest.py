@@ -59,6 +59,7 @@ class _Day(NamedTuple):
     engine: Engine  # of those that count
     lots: Mapping[str, int]
     traded: int
+    cost: float
     fault: str
 
 
@@ -80,14 +81,13 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
             elif len(before.engine.trades):
                 start = start if rows else before.engine.market.date
                 rows.append((market.date, *step, before.traded))
+                cost += before.cost
                 gaps += filter(None, [missed_days(before.engine.market, market)])
         held = {code: lots for code, lots in (before.lots if before else {}).items() if _is_trading(code, engine)}
         lots, fault = _rehedged(engine, held, plan)
         changes = {code: abs(lots.get(code, 0) - held.get(code, 0)) for code in lots.keys() | held.keys()}
-        cost += (
-            sum(count * BASIS_POINT_VALUES[product_of(code)] for code, count in changes.items()) * plan.bid_offer / 2
-        )
-        before = _Day(trades, engine, lots, sum(changes.values()), fault)
+        dv01 = sum(count * BASIS_POINT_VALUES[product_of(code)] for code, count in changes.items())
+        before = _Day(trades, engine, lots, sum(changes.values()), dv01 * plan.bid_offer / 2, fault)
     if len(rows) < 2:
         cause = f"; {problems[0]}" if problems else ""
         raise InputError(

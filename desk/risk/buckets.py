@@ -8,6 +8,7 @@ import numpy as np
 from desk.arrays import Dates, Floats, Ints, as_dates, days_between, totals
 from desk.dates.tenors import Tenor
 from desk.market.contracts import SR1, product_of
+from desk.market.market import Market
 from desk.pricing.cash_flows import net_flows
 from desk.pricing.daily import daily_logs, daily_nodes, days_needed
 from desk.pricing.levels import BASIS_POINT
@@ -54,10 +55,10 @@ def allocated(days: Ints, amounts: Floats, standard: Ints) -> Floats:
     return totals(upper, amounts * share, len(standard)) + totals(upper - 1, amounts * (1 - share), len(standard))
 
 
-def futures_span(pillar: Pillar, since: dt.date) -> tuple[dt.date, float]:
+def futures_span(pillar: Pillar, market: Market, since: dt.date) -> tuple[dt.date, float]:
     """The first day of a future's period that can still move, and the years of its whole period."""
-    years = (pillar.end - pillar.start).days / 360
-    return max(pillar.start, since), years
+    years = market.setup.curves[pillar.curve].years(as_dates(pillar.start), as_dates(pillar.end))
+    return max(pillar.start, since), float(years)
 
 
 def buckets(holding: Holding) -> list[Bucket]:
@@ -103,7 +104,7 @@ def _futures_flows(holding: Holding, logs: Floats) -> Floats:
     names, today = list(engine.curves.nodes.dates), engine.market.date
     for at in np.flatnonzero(holding.futures):
         pillar = engine.calibration.used[at]
-        curve, (first, years) = names.index(pillar.curve), futures_span(pillar, today)
+        curve, (first, years) = names.index(pillar.curve), futures_span(pillar, engine.market, today)
         start, end = (first - today).days, (pillar.end - today).days
         averaged = product_of(pillar.term) == SR1
         slope = 1 / years if averaged else 1 / years + engine.curves.rates[at]

@@ -58,12 +58,11 @@ def loan_lock(
     spread: float = 0.0,
     first_rate: float | None = None,
     start: dt.date | str | None = None,
-    days: Sequence[int] = (),
     fixings: Sequence[float] = (),
 ) -> LoanLock:
     """What selling a strip locks in on a loan that resets quarterly, ACT/360.
 
-    Its periods are of the `days` given, or calendar quarters from `start`, or else of 90 days. `first_rate` is a first
+    Its periods are calendar quarters from `start`, or else of 90 days. `first_rate` is a first
     period's index that is already set, and `fixings` are what the index goes on to be.
     """
     notional, spread = _positive(notional, "notional"), decimal_rate(spread, "spread")
@@ -77,11 +76,12 @@ def loan_lock(
     later: list[float | None] = [decimal_rate(each, "fixings") for each in fixings] or [None] * len(prices)
     if first_rate is not None:
         legs, later = [(None, decimal_rate(first_rate, "first_rate")), *legs], [first_rate if fixings else None, *later]
-    if start and not days:
+    days = [_QUARTER] * len(legs)
+    if start:
         dates = [Tenor(3 * n).after(a_date(start, "start")) for n in range(len(legs) + 1)]
         days = [(dates[n + 1] - dates[n]).days for n in range(len(legs))]
     periods, discount, annuity = [], 1.0, 0.0
-    for (quoted, index), length, fixed in zip(legs, days or [_QUARTER] * len(legs), later, strict=True):
+    for (quoted, index), length, fixed in zip(legs, days, later, strict=True):
         years = length / 360
         discount /= 1 + index * years
         annuity += notional * years * discount

@@ -67,11 +67,9 @@ class Horizon:
             if pillar.kind != "future" or pillar.end <= self._date:
                 continue
             index, product = engine.market.setup.curves[pillar.curve], product_of(pillar.term)
-            first, years = futures_span(pillar, self._date)
-            if product == ED:
-                if index.fixing_date(as_dates(pillar.start)) <= as_dates(self._date):
-                    continue
-                years = float(index.years(as_dates(pillar.start), as_dates(pillar.end)))
+            first, years = futures_span(pillar, engine.market, self._date)
+            if product == ED and index.fixing_date(as_dates(pillar.start)) <= as_dates(self._date):
+                continue
             start, end = move[names.index(pillar.curve), days_between(self._date, [first, pillar.end])]
             grown = np.expm1(start - end) * (1 + engine.curves.rates[at] * years)
             moves[at] = (start - end if product == SR1 else grown) / years / BASIS_POINT

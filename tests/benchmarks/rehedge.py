@@ -24,6 +24,7 @@ from desk.workflows.samples import copy_sample
 from tests.benchmarks.booking import booking_rows
 from tests.benchmarks.importing import import_rows
 from tests.benchmarks.mixed import mixed_rows
+from tests.benchmarks.risk import backtest_rows, scenario_rows
 from tests.books import LIBOR, D, make_outright, random_fixings, random_swaps
 from tests.oracle import Oracle
 
@@ -107,8 +108,8 @@ def main():
     print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
     with tempfile.TemporaryDirectory() as folder:
         large = make_book(Path(folder), random_swaps(seeded, DATE, 10 * count, odd_share=0.2), fixings)
-        imports, (size, bookings) = import_rows(large), booking_rows(large)
-        for title, rows in (mixed_rows(count), (size, [*bookings, *imports])):
+        imports, scenarios, (size, bookings) = import_rows(large), scenario_rows(large), booking_rows(large)
+        for title, rows in (mixed_rows(count), (size, [*bookings, *imports, *scenarios]), backtest_rows(Path(folder))):
             print(f"\n| {title} | Measured |\n|---|---|")
             print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
     if pv_gap > 0.01 or ladder_gap > 0.1:

@@ -37,7 +37,7 @@ def test_by_keyboard_alone_quote_book_hedge_and_see_the_two_offset(launch, textb
     user.activate(user.window)
     user.press("Ctrl+H")
     preview = user.dialog()
-    assert user.rows(preview.orders)[0] == ["EDZ03", "Sell", "200", "98.8300"]
+    assert user.rows(preview.orders)[0] == ["EDZ03", "sell", "200", "98.8300"]
     assert "Left open: the IDEAL-3M deposit: -4,992" in preview.message.text()
     user.press("Return")
     user.activate(user.window)

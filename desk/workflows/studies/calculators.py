@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from desk.errors import InputError
 from desk.files.cells import amount, number, percent, signed_amount
 from desk.files.reports import Column, Report
+from desk.market.checks import decimal_rate
 from desk.market.market import Market
 from desk.risk import calculators
 from desk.text import figure, listed, quoted, shifted
@@ -51,7 +52,7 @@ def _percent(rate: float | None) -> float | None:
 
 def _loan(notional: float, prices: list[str], market: Market | None, spread_bp: float = 0.0, **given: Any) -> Study:
     names, values = zip(*(_contract(word, market) for word in prices), strict=True)
-    lock = calculators.loan_lock(notional, values, spread=shifted(spread_bp, -4), **given)
+    lock = calculators.loan_lock(notional, values, spread=decimal_rate(shifted(spread_bp, -4), "spread_bp"), **given)
     rows, names = lock.periods, (None,) * (len(lock.periods) - len(names)) + names
     outcome = (Column("futures_gain", "Futures gain $", 0), Column("net_interest", "Net interest $", 0))
     columns = {

@@ -89,8 +89,8 @@ def by_payment_date(risk: Risk) -> Study:
 
 def _gamma_summary(parallel: float) -> str:
     return (
-        f"Gamma is {figure(parallel, 2)} {_GAMMA}: a parallel move of 25 bp either way gives "
-        f"{figure(parallel * 25**2 / 2, signed=True)} more than the delta says."
+        f"Gamma is {figure(parallel, 2)} {_GAMMA}: a parallel move of 25 bp either way adds "
+        f"{figure(parallel * 25**2 / 2, signed=True)} to what the delta gives."
     )
 
 
