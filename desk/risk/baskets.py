@@ -36,7 +36,8 @@ class BasketRow:
     conversion_factor: float
     gross_basis: float
     net_basis: float | None  # it needs the repo rate
-    implied_repo: float  # simple, ACT/360, for delivery on the last day
+    implied_repo: float  # simple, ACT/360
+    delivery: dt.date  # the first day for it or the last, whichever gives the higher implied repo rate
     future_dv01: float  # dollars a contract, were this bond the cheapest
     deliverable: bool
     cheapest: bool = False
@@ -44,25 +45,30 @@ class BasketRow:
 
 def basket_rows(bonds: Sequence[Deliverable], market: Market) -> list[BasketRow]:
     """Of one contract on one date. The cheapest has the highest implied repo rate."""
-    rows = [_row(bond, market) for bond in bonds]
+    rows = [_at_its_best(bond, market) for bond in bonds]
     best = max((row for row in rows if row.deliverable), key=lambda row: row.implied_repo, default=None)
     return [replace(row, cheapest=row is best) for row in rows]
 
 
-def _row(bond: Deliverable, market: Market) -> BasketRow:
+def _at_its_best(bond: Deliverable, market: Market) -> BasketRow:
+    contract, calendar = BondContract.named(bond.contract), market.setup.calendars["SOFR"]
+    settles = min(one_date(calendar.advance(as_dates(bond.date), 1)), contract.delivery - dt.timedelta(1))
+    first = one_date(calendar.adjust(as_dates(dt.date(contract.year, contract.month, 1)), "following"))
+    rows = (_row(bond, settles, day, market) for day in (contract.delivery, first) if day > settles)
+    return max(rows, key=lambda row: row.implied_repo)
+
+
+def _row(bond: Deliverable, settles: dt.date, delivery: dt.date, market: Market) -> BasketRow:
     contract = BondContract.named(bond.contract)
-    settles = min(
-        one_date(market.setup.calendars["SOFR"].advance(as_dates(bond.date), 1)), contract.delivery - dt.timedelta(1)
-    )
     held = Trade("bond", Bond(side="buy", notional=1, rate=bond.coupon, maturity=bond.maturity))
-    both = bought_at_par(TradeTable.of([held, held]), as_dates([settles, contract.delivery]))
+    both = bought_at_par(TradeTable.of([held, held]), as_dates([settles, delivery]))
     flows = resolve(both, replace(market, date=settles - dt.timedelta(1))).flows
     now, delivered = purchases(both, flows, flows.known)
-    paid = (flows.trade == 0) & (flows.leg != CASH) & (flows.end <= as_dates(contract.delivery))
-    coupons, left = 100 * flows.known[paid], days_between(flows.pay[paid], contract.delivery)
+    paid = (flows.trade == 0) & (flows.leg != CASH) & (flows.end <= as_dates(delivery))
+    coupons, left = 100 * flows.known[paid], days_between(flows.pay[paid], delivery)
     factor, dirty = contract.conversion_factor(bond.coupon, bond.maturity), bond.price + 100 * now.accrued
     gain = bond.future_price * factor + 100 * delivered.accrued + float(coupons.sum()) - dirty
-    financed = (dirty * (contract.delivery - settles).days - float(coupons @ left)) / 360
+    financed = (dirty * (delivery - settles).days - float(coupons @ left)) / 360
     assert now.street
     slope = now.street.priced(now.street.rate(dirty / 100))[1]
     return BasketRow(
@@ -74,6 +80,7 @@ def _row(bond: Deliverable, market: Market) -> BasketRow:
         bond.price - bond.future_price * factor,
         None if bond.repo is None else bond.repo * financed - gain,
         gain / financed,
+        delivery,
         -slope * 1e-4 * contract.face / factor,
         contract.delivers(bond.maturity),
     )

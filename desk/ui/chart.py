@@ -115,7 +115,10 @@ class ChartView(QWidget):
             self._upright(name, place, "loss", at)
         values = np.concatenate([[0.0], *(each.values for each in chart.series)])
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
-        spare, edge = 0.06 * (high - low) or 1.0, 0.6 * step if bars else 0.02 * float(np.ptp(ends)) or 1.0
+        spare, edge = (
+            0.06 * (high - low) or 1.0,
+            max(0.6, (8 - len(x)) / 2) * step if bars else 0.02 * float(np.ptp(ends)) or 1.0,
+        )
         self.plot.setRange(xRange=(ends.min() - edge, ends.max() + edge), yRange=(low - spare, high + spare), padding=0)
         signs = {BARS: "■", POINTS: "●"}
         keys = [

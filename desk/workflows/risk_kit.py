@@ -125,8 +125,11 @@ class Risk:
     def _basket(self, contract: str) -> Sequence[Deliverable]:
         market = self._engine.market
         if (code := BondContract.named(contract, self.date).code) not in market.baskets:
-            known = listed(sorted(market.baskets)) or "none; import one"
-            raise InputError(f"the book has no basket of {code} up to {self.date}; it has {known}", "contract")
+            others = f", but has {listed(sorted(market.baskets))}" * bool(market.baskets)
+            raise InputError(
+                f"the book has no basket of {code} dated {self.date} or before{others}; import one, or go to its date",
+                "contract",
+            )
         return market.baskets[code]
 
     def regression(self, bond: str, *, days: int = 500, progress: Progress = quiet) -> list[Fit]:

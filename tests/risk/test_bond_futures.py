@@ -19,22 +19,25 @@ BASKET += [f"2026-08-04,ZNZ26,110.5,{coupon},{maturity},{price},3.7,{name}" for 
 def test_implied_repo_is_the_rate_at_which_carrying_a_bond_to_delivery_breaks_even(sofr, write):
     sofr.import_files(write(*BASKET))
     rows = {row.name: row for row in sofr.risk().basket("TYZ6")}
-    settles, delivery = D("2026-08-05"), D("2026-12-31")
+    settles = D("2026-08-05")
     for name, coupon, maturity, price in BONDS[:2]:
         dates = ql.MakeSchedule(
             day(dt.date(2020, 1, 1)), day(D(maturity)), ql.Period("6M"), backwards=True, endOfMonth=True
         )
         bond, row = ql.FixedRateBond(0, 100, dates, [coupon / 100], ql.ActualActual(ql.ActualActual.Bond)), rows[name]
-        paid = [flow for flow in bond.cashflows() if day(settles) < flow.date() <= day(delivery)]
 
-        def gain(repo, bond=bond, paid=paid, price=price, row=row):
+        def gain(repo, delivery, bond=bond, price=price, row=row):
+            paid = [flow for flow in bond.cashflows() if day(settles) < flow.date() <= day(delivery)]
             cost = (price + bond.accruedAmount(day(settles))) * (1 + repo * (delivery - settles).days / 360)
             # A coupon due on a Saturday is paid on the Monday.
             days = [day(delivery) - ql.WeekendsOnly().adjust(flow.date()) for flow in paid]
             coupons = sum(flow.amount() * (1 + repo * n / 360) for flow, n in zip(paid, days, strict=True))
             return 110.5 * row.conversion_factor + bond.accruedAmount(day(delivery)) + coupons - cost
 
-        assert (gain(row.implied_repo), -gain(0.037)) == approx((0, row.net_basis), abs=1e-9)
+        assert (gain(row.implied_repo, row.delivery), -gain(0.037, row.delivery)) == approx(
+            (0, row.net_basis), abs=1e-9
+        )
+        assert max(gain(row.implied_repo, D(each)) for each in ("2026-12-01", "2026-12-31")) == approx(0, abs=1e-9)
         assert row.gross_basis == approx(price - 110.5 * row.conversion_factor)
     assert [(row.cheapest, row.deliverable) for row in map(rows.get, "ABC")] == [
         (True, True),

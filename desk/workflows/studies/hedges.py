@@ -144,19 +144,20 @@ def basket(risk: Risk, contract: str) -> Study:
     rows = risk.basket(contract)
     first = risk._basket(contract)[0]
     columns: dict[Column, Sequence[object]] = {
-        Column("name", "Bond"): [row.name for row in rows],
+        Column("name", "Bond" * any(row.name for row in rows)): [row.name for row in rows],
         Column("coupon", "Coupon %", 3): [shifted(row.coupon, 2) for row in rows],
         **fields_of(rows, Column("maturity", "Maturity"), Column("price", "Price", 4)),
         **fields_of(rows, Column("conversion_factor", "Factor", 4)),
         Column("gross_basis_32nds", "Basis, 32nds", 2): [32 * row.gross_basis for row in rows],
         Column("net_basis_32nds", "Net, 32nds", 2): [row.net_basis and 32 * row.net_basis for row in rows],
-        Column("implied_repo", "Implied repo %", 3): [100 * row.implied_repo for row in rows],
-        **fields_of(rows, Column("future_dv01", "DV01 $", 2)),
+        Column("implied_repo", "Repo %", 3): [100 * row.implied_repo for row in rows],
+        **fields_of(rows, Column("delivery", "Deliver"), Column("future_dv01", "DV01 $", 2)),
         Column("status", "Status"): [
             "cheapest" if row.cheapest else None if row.deliverable else "not deliverable" for row in rows
         ],
     }
-    note = "Implied repo is ACT/360, for the last delivery day. DV01 is a contract's, were that bond the cheapest."
+    note = "Repo is implied, ACT/360, to the better of the first and last delivery days. "
+    note += "DV01 is a contract's, were that bond the cheapest."
     labels = [f"{plain(shifted(row.coupon, 2))}% {row.maturity:%b %y}" for row in rows]
     rates = Series("Implied repo", [100 * row.implied_repo for row in rows], BARS, 3)
     cheapest = next(
