@@ -7,6 +7,7 @@ from desk.errors import DeskError, IncompleteWarning
 
 if TYPE_CHECKING:
     from desk.market.convexity import HullWhite
+    from desk.market.credit import Agreement
     from desk.market.indexes import TermIndex
     from desk.market.quotes import Quote
     from desk.risk.calculators import bill_carry, bill_lock, duration_gap, dv01_hedge, loan_lock
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from desk.workflows.desk import Desk
 
 __all__ = [
+    "Agreement",
     "BasisSwap",
     "Bill",
     "Bond",
@@ -43,6 +45,7 @@ __all__ = [
 
 # Loaded on first use, so that `swapdesk --help` does not wait for numpy and SQLAlchemy.
 _MODULES = {
+    "Agreement": "desk.market.credit",
     "Desk": "desk.workflows.desk",
     "HullWhite": "desk.market.convexity",
     "Quote": "desk.market.quotes",

@@ -3,7 +3,7 @@
 import datetime as dt
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -81,6 +81,11 @@ def parse_prices(words: list[str] | None) -> dict[str, float]:
     return prices
 
 
+def a_date_option(name: str, help: str) -> Any:
+    return typer.Option(name, parser=parse_date, metavar="YYYY-MM-DD", help=help)
+
+
+Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Also draw it, to this PNG file.")]
 Book = Annotated[
     str, typer.Option("--book", envvar="SWAPDESK_BOOK", metavar="BOOK", help="The book: a file, or an SQLAlchemy URL.")
 ]

@@ -7,12 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from desk.cli.options import Book, Counterparty, Date, Form, Format, Output, Portfolio, parse_date
+from desk.cli.options import Book, Counterparty, Date, Form, Format, Output, Plot, Portfolio, a_date_option
 
 app = typer.Typer()
-_SIGNED = {"ignore_unknown_options": True}  # so that -25 is a shift, and not an option
+SIGNED = {"ignore_unknown_options": True}  # so that -25 is a shift, and not an option
 
-Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Also draw it, to this PNG file.")]
 Proposed = Annotated[
     str | None, typer.Option("--hedge", metavar="PLAN", help="Add this hedge's trades to those that are held.")
 ]
@@ -42,17 +41,13 @@ class Calculator(StrEnum):
     dv01 = "dv01"
 
 
-def _a_date(name: str, help: str) -> Any:
-    return typer.Option(name, parser=parse_date, metavar="YYYY-MM-DD", help=help)
-
-
-def _study(name: str, book: str, date: dt.date | None, form: Format, output: Path | None, **options: Any) -> None:
+def run_study(name: str, book: str, date: dt.date | None, form: Format, output: Path | None, **options: Any) -> None:
     from desk.cli import actions, risk_actions
 
     risk_actions.study(name, book, date, actions.Destination(form, output), **options)
 
 
-def _no_options(words: list[str]) -> list[str]:
+def no_options(words: list[str]) -> list[str]:
     for word in words:
         if word.startswith("--"):
             raise typer.BadParameter(f"there is no option {word}")
@@ -89,7 +84,7 @@ def hedges(
 ) -> None:
     """Compare hedges by the contracts traded, the cost, and the risk left."""
     options = f"bid-offer={bid_offer}"
-    _study("hedges", book, date, form, output, plot=plot, portfolio=portfolio, plans=plans or (), options=options)
+    run_study("hedges", book, date, form, output, plot=plot, portfolio=portfolio, plans=plans or (), options=options)
 
 
 @app.command()
@@ -104,17 +99,17 @@ def risk(
     plot: Plot = None,
 ) -> None:
     """Show delta by quote, zero rate or payment date; cash flows on standard dates; or gamma."""
-    _study(view, book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty)
+    run_study(view, book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty)
 
 
-@app.command(context_settings=_SIGNED)
+@app.command(context_settings=SIGNED)
 def scenarios(
     book: Book,
     shifts: Annotated[
         list[str] | None,
         typer.Argument(metavar="[SCENARIO]...", help="A name, or shifts in bp such as -25 or '2Y=-5, 10Y=+5'."),
     ] = None,
-    horizon: Annotated[dt.date | None, _a_date("--horizon", "Let forward rates come true until then.")] = None,
+    horizon: Annotated[dt.date | None, a_date_option("--horizon", "Let forward rates come true until then.")] = None,
     hedge: Proposed = None,
     sweep: Annotated[bool, typer.Option("--sweep", help="One scenario, from minus twice its size to twice.")] = False,
     date: Date = None,
@@ -125,15 +120,15 @@ def scenarios(
     plot: Plot = None,
 ) -> None:
     """Revalue the book and its hedge in each scenario; by default the standard and the saved ones."""
-    shifts = _no_options(shifts or [])
+    shifts = no_options(shifts or [])
     if sweep and len(shifts) > 1:
         raise typer.BadParameter("--sweep takes one scenario")
     name, chosen = ("sweep", (shifts or ["+100"])[0]) if sweep else ("scenarios", shifts)
     options = {"shifts": chosen, "horizon": horizon, "hedge": hedge}
-    _study(name, book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
+    run_study(name, book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
 
 
-@app.command("save-scenario", context_settings=_SIGNED)
+@app.command("save-scenario", context_settings=SIGNED)
 def save_scenario(
     name: str,
     shifts: Annotated[str, typer.Argument(metavar="SHIFTS", help="As in '2Y=-5, 10Y=+5'; none removes it.")],
@@ -143,7 +138,7 @@ def save_scenario(
     """Keep a scenario with the book."""
     from desk.cli import risk_actions
 
-    risk_actions.save_scenario(book, date, *_no_options([name, shifts]))
+    risk_actions.save_scenario(book, date, *no_options([name, shifts]))
 
 
 @app.command()
@@ -163,14 +158,14 @@ def var(
 ) -> None:
     """Show one day's historical VaR and expected shortfall, and the worst days."""
     options = {"confidence": round(confidence / 100, 12), "days": days, "hedge": hedge, "of": of.value, "worst": worst}
-    _study("var", book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
+    run_study("var", book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
 
 
 @app.command()
 def backtest(
     book: Book,
-    start: Annotated[dt.date | None, _a_date("--from", "By default the first date with quotes.")] = None,
-    end: Annotated[dt.date | None, _a_date("--to", "By default the last, or --date.")] = None,
+    start: Annotated[dt.date | None, a_date_option("--from", "By default the first date with quotes.")] = None,
+    end: Annotated[dt.date | None, a_date_option("--to", "By default the last, or --date.")] = None,
     hedge: Annotated[str, typer.Option(metavar="PLAN", help="Any hedge in futures alone.")] = "strip",
     date: Date = None,
     portfolio: Portfolio = None,
@@ -181,7 +176,9 @@ def backtest(
 ) -> None:
     """Replay a daily futures hedge over the stored dates. It changes nothing in the book."""
     options = {"start": start, "end": end or date, "hedge": hedge}
-    _study("backtest", book, None, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
+    run_study(
+        "backtest", book, None, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options
+    )
 
 
 @app.command()
@@ -194,7 +191,7 @@ def limits(
     plot: Plot = None,
 ) -> None:
     """Show the whole book's limits on delta, or a portfolio's, and how much of each is used."""
-    _study("limits", book, date, form, output, plot=plot, portfolio=portfolio)
+    run_study("limits", book, date, form, output, plot=plot, portfolio=portfolio)
 
 
 @app.command("set-limit")
@@ -222,7 +219,7 @@ def regression(
     plot: Plot = None,
 ) -> None:
     """Regress a bond's changes in yield on those of a Treasury future, a swap future and a swap."""
-    _study("regression", book, date, form, output, plot=plot, bond=bond, days=days)
+    run_study("regression", book, date, form, output, plot=plot, bond=bond, days=days)
 
 
 @app.command()
@@ -235,7 +232,7 @@ def basket(
     plot: Plot = None,
 ) -> None:
     """Show a Treasury future's conversion factors, bases, implied repo rates and cheapest bond."""
-    _study("basket", book, date, form, output, plot=plot, contract=contract)
+    run_study("basket", book, date, form, output, plot=plot, contract=contract)
 
 
 @app.command()

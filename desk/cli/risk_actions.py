@@ -15,7 +15,7 @@ from desk.risk.limits import breaches_in_words
 from desk.text import counted
 from desk.workflows.desk import Desk
 from desk.workflows.studies.calculators import CALCULATORS, calculate
-from desk.workflows.studies.catalogue import study_of
+from desk.workflows.studies.catalogue import work_of
 from desk.workflows.studies.hedges import hedge_report
 from desk.workflows.studies.study import Study
 
@@ -35,9 +35,13 @@ def study(
 ) -> None:
     with opened(book, date) as desk:
         with progress_bar() as progress:
-            found = study_of(
-                desk.risk(portfolio=portfolio, counterparty=counterparty), name, progress=progress, **options
+            # A name that has left the book still has its P&L.
+            risk = (
+                desk._risk(portfolio, counterparty)
+                if name == "pnl"
+                else desk.risk(portfolio=portfolio, counterparty=counterparty)
             )
+            found = work_of(desk, risk, name, **options)(progress)
         show(found, desk, destination, plot)
 
 

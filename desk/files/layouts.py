@@ -120,6 +120,7 @@ def quote_of(cells: Cells) -> Quote:
         cells.get("quoted_as"),
         cells.get("index"),
         cells.get("other_index"),
+        _optional_date(cells, "stale_since"),
     )
 
 
@@ -208,7 +209,7 @@ def need(cells: Cells, columns: Iterable[str]) -> None:
 _TRADE_COLUMNS = (*FACTS, *TERM_COLUMNS.values(), *EVENT_COLUMNS)
 # Known so that a trade which uses one is refused by name, and never valued without it.
 _UNPRICED, _UNPRICED_TYPES = ("position", "exercise"), ("swaption",)
-_QUOTE_COLUMNS = ("date", "curve", "kind", "term", "quote", *KINDS_THAT_TAKE)
+_QUOTE_COLUMNS = ("date", "curve", "kind", "term", "quote", *KINDS_THAT_TAKE, "stale_since")
 _FIXING_COLUMNS = ("index", "date", "rate")
 _DEFINING = tuple(field.name for field in fields(TermIndex))[1:]
 _INDEX_COLUMNS = ("name", *_DEFINING, "interpolation", "proxy", "proxy_spread_bp")

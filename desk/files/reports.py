@@ -43,9 +43,9 @@ def form_of(path: Path) -> str:
 
 def rendered(report: Report, form: str, progress: Progress = quiet) -> bytes:
     if form == "xlsx":
-        from desk.files.workbook_writer import workbook
+        from desk.files.workbook_writer import workbook_of
 
-        return workbook(report, progress)
+        return workbook_of([report], progress)
     return {"table": as_text, "json": _json, "csv": _csv}[form](report).encode()
 
 

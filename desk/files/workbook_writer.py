@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import math
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -19,13 +20,21 @@ _FIRST_DATE = dt.date(1900, 3, 1)  # Excel counts days rightly from here
 _SAMPLED, _WIDEST = 500, 60  # rows that set the columns' widths; characters
 
 
-def workbook(report: Report, progress: Progress) -> bytes:
+def workbook_of(reports: Sequence[Report], progress: Progress) -> bytes:
+    """A sheet for each."""
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    for report in reports:
+        _add_sheet(book, report, progress)
+    book.close()
+    return content.getvalue()
+
+
+def _add_sheet(book: Any, report: Report, progress: Progress) -> None:
     rows = [*report.rows, *([report.total] if report.total else [])]
     notes = [*report.title.splitlines(), *report.notes] if report.title != report.key else []
     if len(rows) + len(notes) + 2 > _EXCEL_ROWS:
         raise DeskError(f"{len(rows):,} rows are more than an Excel sheet holds; write CSV instead")
-    content = io.BytesIO()
-    book = xlsxwriter.Workbook(content, {"in_memory": True})
     sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", "", report.key)[:31].removesuffix("History") or "Events")
 
     @cache
@@ -69,8 +78,6 @@ def workbook(report: Report, progress: Progress) -> bytes:
     sheet.fit_to_pages(1, 0)
     if report.rows and not report.subtotals:
         sheet.autofilter(0, 0, len(report.rows), len(report.columns) - 1)
-    book.close()
-    return content.getvalue()
 
 
 def _pattern(value: float, places: int | None) -> str:

@@ -62,6 +62,7 @@ class Quote:
     quoted_as: str | None = None
     index: str | None = None  # the leg of a basis swap that carries the spread; None is the curve's
     other_index: str | None = None  # its flat leg; likewise
+    stale_since: dt.date | None = None  # if it was only carried forward, the date on which it was last quoted
 
     def __post_init__(self) -> None:
         put = partial(object.__setattr__, self)
@@ -74,7 +75,7 @@ class Quote:
         for field, kinds in KINDS_THAT_TAKE.items():
             if getattr(self, field) is not None and self.kind not in kinds:
                 raise InputError(f"a {self.kind} quote takes no {field}", field)
-        for field in ("start", "end"):
+        for field in ("start", "end", "stale_since"):
             if getattr(self, field) is not None:
                 put(field, a_date(getattr(self, field), field))
         if self.compounding is not None:

@@ -12,8 +12,10 @@ from desk.arrays import Bools, Floats, Ints, frozen
 from desk.market.market import Market
 from desk.pricing.compiled import CompiledBook, Figures, Use
 from desk.pricing.gaps import Gaps
+from desk.pricing.terms import payment_of
 from desk.trades.table import TradeTable
 
+NEVER = 1 << 16
 _K = TypeVar("_K")
 Matrix = Callable[[CompiledBook], csr_array]
 
@@ -68,6 +70,16 @@ class Book:
     def figures(self) -> Figures:
         columns = zip(*(part.figures for part in self.parts), strict=True)
         return Figures(*(frozen(np.concatenate(column)[self.source]) for column in columns))
+
+    @cached_property
+    def days_to_pay(self) -> Ints:
+        """Until each trade's next payment; `NEVER` if it has none."""
+        found = []
+        for part in self.parts:
+            matrix, days = part.values, payment_of(part.terms)[1]
+            each = np.append(np.where(days > 0, days, NEVER)[matrix.indices], NEVER)
+            found.append(np.where(np.diff(matrix.indptr) > 0, np.minimum.reduceat(each, matrix.indptr[:-1]), NEVER))
+        return np.concatenate(found)[self.source]
 
     @cached_property
     def uses(self) -> dict[Use, Ints]:

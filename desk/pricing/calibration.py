@@ -99,6 +99,16 @@ class Calibration:
         value, _, annuity = self._equations.at(log_discounts, np.zeros(len(self.used)))
         return value / annuity
 
+    def rates_on(self, curves: Curves, guess: Floats) -> Floats:
+        """The quotes' rates that those curves give. They may have other nodes."""
+        wanted, rates = self._equations.levels_on(curves), guess
+        for _ in range(_MOST_STEPS):
+            level, slope = self.levels.of(rates)
+            rates = rates + (step := (wanted - level) / slope)
+            if np.abs(step).max(initial=0.0) < _SETTLED / 100:
+                break
+        return rates
+
     def fit_within_reason(self, rates: Floats, start: Curves | None, market: Market) -> Curves:
         curves = self.fit_rates(rates, start, market)
         days, forwards = curves.spans()

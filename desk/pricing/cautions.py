@@ -17,6 +17,11 @@ _GRACE = 7  # days past the last node that holidays can explain
 def cautions(engine: Engine, trades: Bools) -> list[str]:
     """About the curves, and about these trades on them."""
     found: list[str] = []
+    if stale := {name: quote.stale_since for name, quote in engine.market.quotes.items() if quote.stale_since}:
+        found.append(
+            f"{counted(len(stale), 'stale quote')}, carried forward from {min(stale.values())}: "
+            f"{listed(list(stale), 4)}. Type or import the day's"
+        )
     days, forwards = engine.curves.spans()
     for curve, nodes in engine.curves.nodes.dates.items():
         own = [at for at, pillar in enumerate(engine.calibration.used) if pillar.curve == curve]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from desk.arrays import Floats
-from desk.pricing.curves import Nodes
+from desk.pricing.curves import Curves, Nodes
 from desk.pricing.instruments import Instruments
 from desk.pricing.worth import TermValues
 
@@ -19,10 +19,17 @@ class Equations:
         u, v = (side.take(place[side.row] >= 0) for side in (instruments.u, instruments.v))
         sides = u.moved(place) + v.moved(place + count)
         terms = np.unique(sides.term)
+        self._terms, self._chains = terms, instruments.chains
         self._values = TermValues(terms, instruments.chains, nodes)
         self._sides = sides.matrix(2 * count, terms)
         self._slopes = _slopes(self._sides, self._values.exponents.matrix())
         self._chained = self._sides[:, self._values.chained]
+
+    def levels_on(self, curves: Curves) -> Floats:
+        """At which the instruments would be repriced by curves with any nodes."""
+        values = TermValues(self._terms, self._chains, curves.nodes).at(curves.log_discounts).values
+        u, v = (self._sides @ values).reshape(2, self._count)
+        return np.asarray(u / v)
 
     def at(self, log_discounts: Floats, level: Floats) -> tuple[Floats, Floats, Floats]:
         """The misfit U e - level x V e, its Jacobian, and V e."""

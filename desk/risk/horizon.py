@@ -9,12 +9,12 @@ import numpy as np
 from desk.arrays import Floats, as_dates, days_between
 from desk.errors import InputError
 from desk.market.contracts import ED, SR1, product_of
-from desk.market.fixings import Fixings
 from desk.pricing.curves import Curves
 from desk.pricing.daily import daily_logs, daily_nodes, days_needed
 from desk.pricing.engine import Engine
 from desk.pricing.levels import BASIS_POINT
 from desk.pricing.paid import cash_between
+from desk.pricing.rolling import forward_fixings
 from desk.risk.buckets import futures_span
 from desk.risk.holding import Holding
 
@@ -33,7 +33,7 @@ class Horizon:
         self._now = daily_logs(engine.curves, self._wait + self._days)
         self._logs = self._now[:, self._wait :] - self._now[:, self._wait, None]
         nodes = daily_nodes(date, engine.curves.nodes, self._days)
-        market = replace(engine.market, date=date, fixings=_forward_fixings(engine, date))
+        market = replace(engine.market, date=date, fixings=forward_fixings(engine.market, engine.curves, date))
         self._curves = replace(engine.curves, nodes=nodes, log_discounts=self._logs[:, 1:].ravel())
         later = replace(engine, market=market, curves=self._curves)
         self._then, self._carry = zip(*(self._carried(each, later) for each in holdings), strict=True)
@@ -74,21 +74,3 @@ class Horizon:
             grown = np.expm1(start - end) * (1 + engine.curves.rates[at] * years)
             moves[at] = (start - end if product == SR1 else grown) / years / BASIS_POINT
         return moves
-
-
-def _forward_fixings(engine: Engine, date: dt.date) -> Fixings:
-    """Those on record up to today, and from there to the horizon the curves' forward rates."""
-    market = engine.market
-    rates = {key: rate for key, rate in market.fixings.rates.items() if key[1] <= market.date}
-    for name, index in market.setup.indexes.items():
-        curve, spread = market.projection(name)
-        if curve not in engine.curves.nodes.dates:
-            continue
-        days = index.fixing_calendar.open_days
-        days = days[(days >= as_dates(market.date)) & (days < as_dates(date)) & (days <= as_dates(index.last_fixing))]
-        start = days if index.overnight else index.spot(days)
-        end = index.fixing_calendar.advance(days, 1) if index.overnight else index.deposit_end(start)
-        growth = engine.curves.discount_on(curve, start) / engine.curves.discount_on(curve, end)
-        forwards = (growth - 1) / index.years(start, end) + spread
-        rates = {(name, day): rate for day, rate in zip(days.tolist(), forwards.tolist(), strict=True)} | rates
-    return Fixings(rates)

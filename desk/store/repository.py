@@ -19,6 +19,8 @@ from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
 from desk.market.setup import CurveRule, Setup
 from desk.store import tables
+from desk.store.closes import CloseLog
+from desk.store.credit import CreditLog
 from desk.store.database import Database, book_path
 from desk.store.migrations import make_current, require_current
 from desk.store.trade_log import TradeLog, now
@@ -184,6 +186,14 @@ class Repository:
     @property
     def log(self) -> TradeLog:
         return TradeLog(self._database)
+
+    @property
+    def closes(self) -> CloseLog:
+        return CloseLog(self._database)
+
+    @property
+    def credit(self) -> CreditLog:
+        return CreditLog(self._database)
 
     def names(self) -> list[tuple[str, str]]:
         """The kind and name of each portfolio and counterparty that was added by name."""

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0006"  # known here so that opening a current book need not load Alembic
+REVISION = "0007"  # known here so that opening a current book need not load Alembic
 
 metadata = sa.MetaData(
     naming_convention={
@@ -69,6 +69,7 @@ trade_versions = sa.Table(
     sa.Column("other_payment_lag", sa.Integer),
     sa.UniqueConstraint("id", "version"),
     sa.Index(None, "reason"),
+    sa.Index(None, "event_date"),
 )
 
 quotes = sa.Table(
@@ -89,6 +90,7 @@ quotes = sa.Table(
     sa.Column("quoted_as", sa.Text),
     sa.Column("index", sa.Text),
     sa.Column("other_index", sa.Text),
+    sa.Column("stale_since", sa.Date),
 )
 
 fixings = sa.Table(
@@ -164,4 +166,88 @@ remembered = sa.Table(
     sa.Column("kind", sa.Text, primary_key=True),
     sa.Column("key", sa.Text, primary_key=True),
     sa.Column("value", sa.Text, nullable=False),  # JSON
+)
+
+# A restatement is a later version of its date. No row of these four tables is ever changed.
+closes = sa.Table(
+    "closes",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("date", sa.Date, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("reason", sa.Text, nullable=False),
+    sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("recorded_by", sa.Text, nullable=False),
+    sa.Column("trade_versions", sa.Integer, nullable=False),  # its trades are the versions up to this number
+    sa.Column("record", sa.Text, nullable=False),  # JSON: the market, the curves, the ladder, the cash and the rest
+    sa.UniqueConstraint("date", "version"),
+)
+
+PNL = (
+    "total",
+    "cash",
+    "carry",
+    "delta",
+    "gamma",
+    "fixings",
+    "convexity",
+    "other",
+    "new_trades",
+    "changes",
+    "unexplained",
+)
+
+
+def _close() -> sa.Column[int]:
+    return sa.Column("close", sa.Integer, sa.ForeignKey("closes.number"), primary_key=True)
+
+
+close_trades = sa.Table(
+    "close_trades",
+    metadata,
+    _close(),
+    sa.Column("place", sa.Integer, primary_key=True),
+    *(sa.Column(name, sa.Text, nullable=False) for name in ("id", "type", "portfolio", "counterparty")),
+    *(sa.Column(name, sa.Boolean, nullable=False) for name in ("hedge", "live")),
+    sa.Column("next_payment", sa.Date),
+    *(sa.Column(name, sa.Double, nullable=False) for name in ("pv", "parallel_delta", "cash_to_date", *PNL)),
+)
+
+# The same added up, so that a year's P&L need not read every trade's.
+close_sums = sa.Table(
+    "close_sums",
+    metadata,
+    _close(),
+    *(sa.Column(name, sa.Text, primary_key=True) for name in ("portfolio", "counterparty")),
+    sa.Column("hedge", sa.Boolean, primary_key=True),
+    *(sa.Column(name, sa.Double, nullable=False) for name in PNL),
+)
+
+# Only those that differ from the close with the number before. A null rate is a fixing that was removed.
+close_fixings = sa.Table(
+    "close_fixings",
+    metadata,
+    _close(),
+    sa.Column("index", sa.Text, primary_key=True),
+    sa.Column("date", sa.Date, primary_key=True),
+    sa.Column("rate", sa.Double),
+)
+
+agreements = sa.Table(
+    "agreements",
+    metadata,
+    sa.Column("counterparty", sa.Text, primary_key=True),
+    sa.Column("terms", sa.Text, nullable=False),  # JSON
+)
+
+collateral = sa.Table(
+    "collateral",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("date", sa.Date, nullable=False),
+    sa.Column("counterparty", sa.Text, nullable=False),
+    sa.Column("amount", sa.Double, nullable=False),
+    sa.Column("note", sa.Text, nullable=False),
+    sa.Column("recorded_at", sa.DateTime, nullable=False),
+    sa.Column("recorded_by", sa.Text, nullable=False),
 )

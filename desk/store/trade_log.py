@@ -49,16 +49,34 @@ class TradeLog:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def table(self, date: dt.date | None = None, ids: Collection[str] | None = None) -> TradeTable:
-        """The trades as they stood on a date, or as they last did, in the order of booking. None is cancelled."""
+    def table(
+        self, date: dt.date | None = None, ids: Collection[str] | None = None, until: int | None = None
+    ) -> TradeTable:
+        """The trades as they stood on a date, or as they last did, in the order of booking. None is cancelled.
+
+        With `until`, versions after that number are left out.
+        """
         dated = sa.true() if date is None else sa.or_(_TABLE.c.event_date.is_(None), _TABLE.c.event_date <= date)
-        found = self._read(dated, ids, every=False)
+        found = self._read(dated if until is None else dated & (_TABLE.c.number <= until), ids, every=False)
         return found.take(found.status != CANCELLED) if (found.status == CANCELLED).any() else found
 
-    def timeline(self) -> Timeline:
+    def timeline(self, ids: Collection[str] | None = None) -> Timeline:
         with self._database.transaction():
-            since = [row[0] for row in self._rows(sa.select(sa.type_coerce(_TABLE.c.event_date, sa.Text)), None)]
-            return Timeline(self._read(sa.true(), None, every=True), as_dates(since))
+            since = [row[0] for row in self._rows(sa.select(sa.type_coerce(_TABLE.c.event_date, sa.Text)), ids)]
+            return Timeline(self._read(sa.true(), ids, every=True), as_dates(since))
+
+    def last_number(self) -> int:
+        with self._database.transaction() as connection:
+            return connection.execute(sa.select(sa.func.max(_TABLE.c.number))).scalar() or 0
+
+    def touched(self, number: int, since: dt.date, until: dt.date) -> set[str]:
+        """The trades with a version after that number, or with one that takes effect between those dates."""
+        later = _TABLE.c.number > number, (_TABLE.c.event_date > since) & (_TABLE.c.event_date <= until)
+        return {row[0] for each in later for row in self._rows(sa.select(_TABLE.c.id).where(each), None)}
+
+    def amended(self) -> set[str]:
+        """The trades that have more than one version."""
+        return {row[0] for row in self._rows(sa.select(_TABLE.c.id).where(_TABLE.c.version == 2), None)}
 
     def booked_for(self, reason: str) -> dict[str, str]:
         """The whole reason of each trade whose booking's reason starts so, by its id."""
@@ -117,12 +135,12 @@ class TradeLog:
         self, changes: Sequence[Change], known: Mapping[str, Sequence[TradeVersion]], progress: Progress = quiet
     ) -> None:
         """One change for each trade, in the caller's transaction. `known` has the versions of any that are old."""
-        at_time, user = now(), _user()
+        at_time, by = now(), user()
         for at in range(0, len(changes), _AT_ONCE):
             progress("Saving trades", at / len(changes))
             batch = changes[at : at + _AT_ONCE]
             facts = (
-                (at_time, user, each.event, each.date, each.reason, len(known.get(each.row["id"], ())) + 1)
+                (at_time, by, each.event, each.date, each.reason, len(known.get(each.row["id"], ())) + 1)
                 for each in batch
             )
             self._database.insert(
@@ -142,7 +160,7 @@ def now() -> dt.datetime:
     return dt.datetime.now(dt.UTC).replace(tzinfo=None)
 
 
-def _user() -> str:
+def user() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError, ImportError):  # an account without a name, as in some containers

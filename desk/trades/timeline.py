@@ -14,7 +14,7 @@ class Timeline:
         """In the order in which they were recorded. `since` is NaT for one that holds on every date."""
         self.versions, self._since = versions, since
         self._wanted = (versions.status != CANCELLED) & (True if wanted is None else wanted)
-        self._events = np.unique(since[~np.isnat(since)])
+        self.events = np.unique(since[~np.isnat(since)])
         self._last: tuple[int, TradeTable] | None = None
 
     def only(self, wanted: Bools) -> "Timeline":
@@ -23,7 +23,7 @@ class Timeline:
 
     def on(self, date: dt.date) -> TradeTable:
         """The same table for as long as nothing has happened."""
-        era = int(self._events.searchsorted(as_dates(date), "right"))
+        era = int(self.events.searchsorted(as_dates(date), "right"))
         if not self._last or self._last[0] != era:
             rows = np.flatnonzero(~(self._since > as_dates(date)))
             latest = np.array(

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 from desk.errors import DeskError
 from desk.files.reports import write_whole
 from desk.market.checks import one_of
+from desk.progress import quiet
 from desk.ui.chart import ChartView
 from desk.ui.panes.curve import ALL_CURVES, CurvePane
 from desk.ui.panes.pane import Pane
@@ -20,7 +21,7 @@ from desk.ui.widgets import Text, sentence
 from desk.workflows.desk import Desk
 from desk.workflows.samples import SAMPLES
 from desk.workflows.snapshots import Snapshot, Snapshots, View
-from desk.workflows.studies.catalogue import STUDIES, study_of
+from desk.workflows.studies.catalogue import STUDIES, work_of
 from desk.workflows.studies.study import Study
 
 _WIDTH, _HEIGHT, _SHARPNESS = 960, 560, 2
@@ -33,7 +34,9 @@ def save_plot(
     if name in STUDIES:
         sample = SAMPLES.get(desk._session.sample or "")
         save_chart(
-            study_of(desk.risk(portfolio=portfolio), name, **options), Path(file), [sample.note] if sample else []
+            work_of(desk, desk.risk(portfolio=portfolio), name, **options)(quiet),
+            Path(file),
+            [sample.note] if sample else [],
         )
         return
     desk._quoted()

@@ -25,7 +25,7 @@ from desk.trades.terms import Terms
 from desk.trades.trade import Trade
 from desk.workflows import market_edits, setup_edits
 from desk.workflows.desk_base import no_quotes, warned
-from desk.workflows.desk_risk import RiskDesk
+from desk.workflows.desk_closing import ClosingDesk
 from desk.workflows.importing import FILE_KINDS, ImportSummary, Plan, carry_out, options_of, read_files
 from desk.workflows.reports import REPORTS
 from desk.workflows.session import Session, Step
@@ -34,7 +34,7 @@ from desk.workflows.watching import QuotesWatch
 _Path = str | os.PathLike[str]
 
 
-class Desk(RiskDesk):
+class Desk(ClosingDesk):
     """An open book on one market date. Use it from one thread at a time.
 
     A change is saved before its call returns. One that is refused raises DeskError and changes nothing.

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from desk.errors import DeskError, IncompleteWarning
 from desk.pricing.engine import Engine
 from desk.risk.valuation import Valuation
+from desk.workflows.closing.closes import Closes
 from desk.workflows.names import NameBook
 from desk.workflows.past import Archive
 from desk.workflows.session import Session
@@ -15,6 +16,7 @@ from desk.workflows.session import Session
 class OpenBook:
     def __init__(self, session: Session) -> None:
         self._session, self._names, self._archive = session, NameBook(session), Archive(session)
+        self._closes = Closes(session, self._archive)
 
     def _current(self) -> Engine:
         self._session.refresh()

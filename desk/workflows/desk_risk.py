@@ -66,7 +66,7 @@ class RiskDesk(Trading):
             if not now.trades:
                 raise InputError("there is nothing to trade")
             date, other = self._session.engine.market.date, as_known(counterparty, self._names.all()["counterparty"])
-            reasons.extend(map(hedge_reason, now.sectors))
+            reasons.extend(map(hedge_reason, now.trades, now.sectors))
             return [
                 Trade(NEW, each, date, portfolio or "", other * (not hasattr(each, "contract"))) for each in now.trades
             ]

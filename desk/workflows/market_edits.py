@@ -17,7 +17,9 @@ _BILL_TICK = 0.001
 
 
 def set_values(market: Market, values: Mapping[str, float]) -> Step:
-    return _replacing("change", [replace(market.quote(name), value=value) for name, value in values.items()])
+    return _replacing(
+        "change", [replace(market.quote(name), value=value, stale_since=None) for name, value in values.items()]
+    )
 
 
 def set_convexities(market: Market, basis_points: Mapping[str, float | None]) -> Step:
@@ -26,8 +28,8 @@ def set_convexities(market: Market, basis_points: Mapping[str, float | None]) ->
 
 
 def nudge(market: Market, names: Iterable[str], ticks: int) -> Step:
-    quotes = [market.quote(name) for name in names]
-    return _replacing("nudge", [replace(q, value=round(q.value + ticks * _tick(q, market), 10)) for q in quotes])
+    values = {q.name: round(q.value + ticks * _tick(q, market), 10) for q in map(market.quote, names)}
+    return replace(set_values(market, values), label=f"nudge {_named(list(values))}")
 
 
 def add(market: Market, quotes: Sequence[Quote]) -> Step:

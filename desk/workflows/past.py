@@ -2,24 +2,41 @@
 
 import datetime as dt
 import json
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from desk.market.credit import Agreement
 from desk.market.market import Market
+from desk.risk.credit.exposure import Credit
 from desk.risk.history import Fits
-from desk.store.repository import Repository
+from desk.store.closes import Head
+from desk.store.credit import Transfer
+from desk.trades.futures import Future
+from desk.trades.terms import Terms
 from desk.trades.timeline import Timeline
 from desk.workflows.session import Session
 
-HEDGE_OF = "hedge of the bonds"  # the reason that marks such a trade; a sector follows it
+# The reasons that mark a booking as a hedge. A sector may follow the second.
+_HEDGE, HEDGE_OF = "hedge", "hedge of the bonds"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Saved:
     scenarios: Mapping[str, str]
     limits: Mapping[str | None, Mapping[str, float]]  # by portfolio, or None for the whole book; then by bucket
     hedging: Mapping[str, str]  # the sector of each trade that was booked to hedge bonds
+    hedges: frozenset[str]  # those, and every other swap, FRA and bond that was booked as a hedge
+    closes: tuple[Head, ...]
+    agreements: Mapping[str, Agreement]
+    transfers: tuple[Transfer, ...]
+
+    def credit(self, date: dt.date) -> Credit:
+        held = defaultdict[str, float](float)
+        for each in self.transfers:
+            held[each.counterparty] += each.amount * (each.date <= date)
+        return Credit(self.agreements, held)
 
 
 class Archive:
@@ -39,15 +56,26 @@ class Archive:
                 for key, limit in sorted(book.remembered("limit").items()):
                     portfolio, bucket = json.loads(key)
                     limits.setdefault(portfolio, {})[bucket] = limit
-                self._saved = trades, Saved(book.remembered("scenario"), limits, _bond_hedges(book))
+                hedges, credit = book.log.booked_for(_HEDGE), book.credit
+                self._saved = (
+                    trades,
+                    Saved(
+                        *(book.remembered("scenario"), limits, _bond_hedges(hedges), frozenset(hedges)),
+                        *(tuple(book.closes.heads()), credit.agreements(), tuple(credit.transfers())),
+                    ),
+                )
         return self._saved[1]
 
-    def save_scenario(self, name: str, shifts: str | None) -> None:
+    def forget(self) -> None:
+        """After saving any of that."""
         self._saved = None
+
+    def save_scenario(self, name: str, shifts: str | None) -> None:
+        self.forget()
         self._session.book.remember("scenario", {name: shifts})
 
     def save_limit(self, portfolio: str | None, bucket: str, limit: float | None) -> None:
-        self._saved = None
+        self.forget()
         self._session.book.remember("limit", {json.dumps([portfolio, bucket]): limit})
 
     def markets(self) -> list[Market]:
@@ -88,11 +116,13 @@ class Past:
         return self.archive.timeline()
 
 
-def hedge_reason(sector: str | None) -> str:
-    return "" if sector is None else HEDGE_OF + f" of {sector}" * bool(sector)
+def hedge_reason(terms: Terms, sector: str | None) -> str:
+    if sector is None:
+        return "" if isinstance(terms, Future) else _HEDGE
+    return HEDGE_OF + f" of {sector}" * bool(sector)
 
 
-def _bond_hedges(book: Repository) -> dict[str, str]:
+def _bond_hedges(reasons: Mapping[str, str]) -> dict[str, str]:
     return {
-        name: reason[len(HEDGE_OF) :].removeprefix(" of ") for name, reason in book.log.booked_for(HEDGE_OF).items()
+        name: why[len(HEDGE_OF) :].removeprefix(" of ") for name, why in reasons.items() if why.startswith(HEDGE_OF)
     }

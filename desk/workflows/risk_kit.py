@@ -11,11 +11,15 @@ from desk.arrays import Bools, Floats
 from desk.errors import InputError
 from desk.market.bond_futures import BondContract, Deliverable
 from desk.market.checks import a_date, finite
+from desk.market.convexity import HullWhite
+from desk.market.credit import RATINGS
 from desk.pricing.engine import Engine
 from desk.progress import Progress, quiet, tracked
 from desk.risk.backtest import Backtest, backtest
 from desk.risk.baskets import BasketRow, basket_rows
 from desk.risk.buckets import Bucket, PaymentDeltas, buckets, payment_deltas
+from desk.risk.credit.exposure import Exposure, exposures, trades_with
+from desk.risk.credit.simulation import PATHS, SEED, Profile, simulate
 from desk.risk.hedging.futures import Strip
 from desk.risk.hedging.hedges import Hedge, hedge_of, measured
 from desk.risk.hedging.plans import IN_FUTURES, OPEN, plan_of
@@ -26,9 +30,10 @@ from desk.risk.scenarios import shifts_of, standard_scenarios
 from desk.risk.stress import Outcome, Stress, sectors_of
 from desk.risk.valuation import Valuation
 from desk.risk.var import ValueAtRisk, checked_confidence, value_at_risk
-from desk.text import listed
+from desk.text import listed, quoted
 from desk.trades.trade import SECURITIES
 from desk.workflows.desk_base import no_quotes
+from desk.workflows.names import as_known
 from desk.workflows.past import Past, Saved
 
 _Date = dt.date | str | None
@@ -53,6 +58,7 @@ class Risk:
         self.date: dt.date = engine.market.date
         self._whose = "".join(f", {kind} {name or '(none)'}" for kind, name in names.items() if name is not None)
         self._backtests: dict[tuple[dt.date, dt.date, str], Backtest] = {}
+        self._profiles: dict[object, Profile] = {}
         self._hedges: dict[str, Hedge] = {}
         self._stresses: dict[tuple[dt.date | None, str | None], Stress] = {}
 
@@ -112,10 +118,10 @@ class Risk:
             raise InputError(f"the ladder is incomplete, so its hedge would be wrong: {self.valuation.problems[0]}")
 
     def _sides(self, plan: str | None) -> list[Holding]:
-        """The book; then its futures and bond hedges, and any that are proposed."""
+        """The book; then its futures and other hedges, and any that are proposed."""
         engine, mine = self._engine, self._whole.chosen
         hedging = engine.trades.quantity != 0
-        hedging[list(engine.trades.places(self._saved.hedging).values())] = True
+        hedging[list(engine.trades.places(self._saved.hedges).values())] = True
         sides = [Holding(engine, mine & ~hedging), Holding(engine, mine & hedging)]
         return sides + ([Holding.of(self.hedge(plan).trades, engine)] if plan else [])
 
@@ -202,6 +208,46 @@ class Risk:
             book, *hedges = self._sides(plan)
             self._stresses[key] = Stress(book, hedges, key[0])
         return self._stresses[key]
+
+    # Credit.
+
+    def exposures(self, notches: int = 1) -> list[Exposure]:
+        """By counterparty, with the call after a downgrade of so many notches. Netting spans the portfolios."""
+        if finite(notches, "notches") not in range(len(RATINGS)):
+            raise InputError(f"a downgrade is a whole number of notches, up to {len(RATINGS) - 1}", "notches")
+        found = exposures(self._engine.trades, self._every.trades.pv, self._saved.credit(self.date), int(notches))
+        return [each for each in found if self._names["counterparty"] in (None, each.counterparty)]
+
+    @cached_property
+    def _every(self) -> Valuation:
+        return self.valuation if self._chosen is None else Valuation(self._engine)
+
+    def future_exposure(
+        self,
+        counterparty: str,
+        *,
+        model: HullWhite | None = None,
+        paths: int = PATHS,
+        seed: int = SEED,
+        progress: Progress = quiet,
+    ) -> Profile:
+        """On the market date's Hull-White parameters unless given others; without any, on 3% and 1%."""
+        known = [each.counterparty for each in self.exposures()]
+        if (name := as_known(counterparty, known)) not in known:
+            raise InputError(f"no swap or agreement has the counterparty {quoted(name)} on {self.date}", "counterparty")
+        if (
+            not isinstance(model, HullWhite | None)
+            or finite(paths, "paths") not in range(100, 200_001)
+            or finite(seed, "seed") % 1
+            or seed < 0
+        ):
+            raise InputError("give a HullWhite model, from 100 to 200,000 paths, and a whole seed of 0 or more")
+        if (key := (name, model, paths, seed)) not in self._profiles:
+            trades, credit = trades_with(self._engine.trades, name), self._saved.credit(self.date)
+            self._profiles[key] = simulate(
+                trades, self._engine, credit, name, model, progress, paths=int(paths), seed=int(seed)
+            )
+        return self._profiles[key]
 
     # History.
 

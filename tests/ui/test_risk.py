@@ -121,10 +121,10 @@ def gate(monkeypatch):
     """Studies wait while it is clear."""
     gate, real = threading.Event(), study_pane.study_of
 
-    def waiting(*given, progress, **more):
+    def waiting(risk, name, progress, **more):
         gate.wait(30)
         progress("Working", 0.5)
-        return real(*given, **more)
+        return real(risk, name, **more)
 
     monkeypatch.setattr(study_pane, "study_of", waiting)
     gate.set()

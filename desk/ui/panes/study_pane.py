@@ -22,7 +22,7 @@ from desk.ui.widgets import Text, action, button, restyle, row, sentence, tip
 from desk.ui.worker import Worker
 from desk.ui.wrapping_row import WrappingRow
 from desk.workflows.snapshots import Snapshot
-from desk.workflows.studies.catalogue import NEED_HISTORY, study_of
+from desk.workflows.studies.catalogue import NEED_THE_STORE, Work, study_of, work_of
 from desk.workflows.studies.study import Study
 
 Request = tuple[str, dict[str, Any]]  # a study's name, and its options
@@ -224,11 +224,14 @@ class StudyPane(Pane):
         except DeskError as error:
             done(error)
             return
-        run = partial(self._studier.run, lambda: study_of(risk, name, progress=task, **options), task, done)
-        if name in NEED_HISTORY:
-            self.worker.ask(lambda _: risk._past.load(trades=name == "backtest"), lambda _: run(), done, redraws=False)
+
+        def run(work: Work) -> None:
+            self._studier.run(partial(work, task), task, done)
+
+        if name in NEED_THE_STORE:
+            self.worker.ask(lambda desk: work_of(desk, risk, name, **options), run, done, redraws=False)
         else:
-            run()
+            run(partial(study_of, risk, name, **options))
 
     def _finish(self, task: Task, result: Study | DeskError) -> None:
         self._task = None

@@ -1,12 +1,19 @@
-"""The risk kit's studies, by the names that the commands and `save_plot` know them by."""
+"""The studies, by the names that the window, the commands and `save_plot` know them by."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from desk.errors import DeskError
+from desk.progress import Progress, quiet
+from desk.workflows.closing.report import valuations
+from desk.workflows.desk import Desk
 from desk.workflows.risk_kit import Risk
-from desk.workflows.studies import hedges, history, scenarios, views
+from desk.workflows.studies import closed, credit, hedges, history, pnl, scenarios, views
 from desk.workflows.studies.study import Study
+
+Work = Callable[[Progress], Study]
 
 _QUICK: dict[str, Callable[..., Study]] = {
     "quote": views.by_quote,
@@ -17,6 +24,8 @@ _QUICK: dict[str, Callable[..., Study]] = {
     "cross-gamma": views.cross_gamma,
     "limits": views.limits,
     "basket": hedges.basket,
+    "calls": credit.calls,
+    "collateral": credit.transfers,
 }
 _LONG: dict[str, Callable[..., Study]] = {
     "hedges": hedges.compare,
@@ -25,22 +34,69 @@ _LONG: dict[str, Callable[..., Study]] = {
     "sweep": scenarios.sweep,
     "var": history.var,
     "backtest": history.backtest,
+    "exposures": credit.exposures,
+    "future-exposure": credit.future_exposure,
 }
-STUDIES = _QUICK | _LONG
-NEED_HISTORY = ("regression", "var", "backtest")
+_OF_THE_WHOLE_BOOK = ("exposures", "future-exposure", "calls")
+NEED_THE_STORE = ("regression", "var", "backtest", "pnl", "closed", "closes")
+STUDIES = (*_QUICK, *_LONG, "pnl")
 
 
-def study_of(risk: Risk, name: str, **options: Any) -> Study:
+def work_of(desk: Desk, risk: Risk, name: str, **options: Any) -> Work:
+    """Read what the study needs from the store. What is returned may then be called on any thread."""
+    if name == "pnl":
+        return _pnl(desk, risk, **options)
+    if name in ("closed", "closes"):
+        study = _closed(desk, **options) if name == "closed" else closed.closes(desk.closed_days()[::-1])
+        return lambda _: study
+    if name in NEED_THE_STORE:
+        risk._past.load(trades=name == "backtest")
+    return partial(study_of, risk, name, **options)
+
+
+def study_of(risk: Risk, name: str, progress: Progress = quiet, **options: Any) -> Study:
     """With its date and its filter, and with any trades that it leaves out."""
-    if name not in _LONG:
-        options.pop("progress", None)
-    study = STUDIES[name](risk, **options)
+    study = _QUICK[name](risk, **options) if name in _QUICK else _LONG[name](risk, progress=progress, **options)
     if name in ("backtest", "basket"):  # which are not of the market date's trades
         return study
-    table, valuation = study.table, risk.valuation
+    if name in _OF_THE_WHOLE_BOOK and risk._names["portfolio"] is not None:
+        study = replace(study, warnings=[*study.warnings, "netting spans the portfolios, so these are of them all"])
+        return _titled(study, f" on {risk.date}", date=risk.date)
+    study = _filtered(study, risk)
+    if name == "collateral" or risk.valuation.complete:
+        return study
+    table = replace(study.table, total=["Total (INCOMPLETE)", *study.table.total[1:]] if study.table.total else None)
+    return replace(study, table=table, problems=[*map(str, risk.valuation.problems), *study.problems])
+
+
+def _titled(study: Study, of: str, **facts: object) -> Study:
+    return replace(
+        study, table=replace(study.table, title=study.table.title + of, facts={**facts, **study.table.facts}), of=of
+    )
+
+
+def _filtered(study: Study, risk: Risk) -> Study:
     names = {kind: each for kind, each in risk._names.items() if each is not None}
-    of = f" on {risk.date}{risk._whose}"
-    table = replace(table, title=table.title + of, facts={"date": risk.date, **names, **table.facts})
-    if table.total and not valuation.complete:
-        table = replace(table, total=["Total (INCOMPLETE)", *table.total[1:]])
-    return replace(study, table=table, of=of, problems=[*map(str, valuation.problems), *study.problems])
+    return _titled(study, f" on {risk.date}{risk._whose}", date=risk.date, **names)
+
+
+def _pnl(desk: Desk, risk: Risk, by: str = "part", period: str = "day") -> Work:
+    if by == "part":
+        source = desk._pnl("all" if period == "all" else "year", "date", **risk._names)
+        return lambda _: _filtered(pnl.explain(source, period), risk)
+    source = desk._pnl(period, by, **risk._names)
+    return lambda _: _filtered(pnl.split(source), risk)
+
+
+def _closed(desk: Desk, table: str, version: int | None = None, *, exactly: bool = False) -> Study:
+    """Of the market date's close; or, unless `exactly`, of the last before it."""
+    if not (last := desk._closes.latest(desk.date)):
+        raise DeskError(f"no day up to {desk.date} has been closed")
+    head = desk._closes.find(desk.date if exactly else last.date, version)
+    day = desk._closes.day(head)
+    if table == "values":
+        study = valuations(desk._session, head)
+    else:
+        study = Study(credit.exposure_table(day.exposures)) if table == "exposures" else closed.VIEWS[table](day)
+    study = replace(study, summary=f"Of the whole book. {closed.in_words(day)}")
+    return _titled(study, f", at the close of {day.date}", date=day.date, version=day.version)

@@ -15,7 +15,7 @@ _Date = dt.date | str | None
 
 
 def hedge_in_words(plan: str | None) -> str:
-    return "Hedge is the futures and bond hedges that are held" + (f", with the trades of {plan}." if plan else ".")
+    return "Hedge is the futures and other hedges that are held" + (f", with the trades of {plan}." if plan else ".")
 
 
 def _table(

@@ -4,10 +4,12 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from desk.arrays import Floats
 from desk.files.reports import Column, Report
 
-LINE, BARS, POINTS = "line", "bars", "points"
+LINE, BARS, POINTS, STEPS = "line", "bars", "points", "steps"  # steps are a waterfall, whose last bar is the total
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +18,13 @@ class Series:
     values: Sequence[float] | Floats  # NaN leaves a gap
     style: str = LINE
     places: int = 0
+
+
+def bar_ends(series: Series) -> tuple[Floats, Floats]:
+    """Where each bar starts, and where it ends."""
+    values = np.asarray(series.values, float)
+    starts = np.append(values[:-1].cumsum() - values[:-1], 0.0) if series.style == STEPS else np.zeros(len(values))
+    return starts, starts + values
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +79,6 @@ def fields_of(rows: Sequence[object], *columns: Column) -> dict[Column, Sequence
     """Each column from the field that its key names. One of words that is empty throughout is not shown."""
     cells = {each: [None if (cell := getattr(row, each.key)) == "" else cell for row in rows] for each in columns}
     return {
-        each if any(cell is not None for cell in own) or each.places is not None else Column(each.key): own
+        each if not rows or any(cell is not None for cell in own) or each.places is not None else Column(each.key): own
         for each, own in cells.items()
     }

@@ -1,0 +1,126 @@
+"""What the commands of the end of the day and of credit do."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import typer
+
+from desk.cli.actions import Destination, marked, opened, progress_bar, say
+from desk.cli.dealing import named_cells
+from desk.errors import DeskError
+from desk.files.reports import Column, Report
+from desk.risk.credit.exposure import NO_AGREEMENT
+from desk.risk.pnl.parts import Pnl
+from desk.text import figure
+from desk.workflows.closing.record import ClosedDay
+from desk.workflows.studies import closed
+from desk.workflows.studies.pnl import keys_of
+from desk.workflows.typed_agreement import TERMS, agreement_of, texts_of
+
+
+def _summary(days: Sequence[ClosedDay], title: str) -> Report:
+    """Of several, the P&L is their sum, and the rest the last one's."""
+    last, total, table = days[-1], Pnl.summed(day.pnl for day in days), closed.closes(days).table
+    warnings = [f"{day.date}: {each}" if len(days) > 1 else each for day in days for each in day.warnings]
+    facts = {"date": last.date, "version": last.version, "pv": last.pv, "pnl": keys_of(total), "warnings": warnings}
+    facts |= {name: [each._asdict() for each in getattr(last, name)] for name in ("cash", "payments")}
+    facts["resets"] = [dict(zip(("date", "index", "trades", "ids"), each, strict=True)) for each in last.resets]
+    columns = [Column(each.key) if each.key.startswith("recorded") else each for each in table.columns]
+    sums = ["Total" if each.key == "date" else keys_of(total).get(each.key) for each in columns]
+    notes = [
+        *(f"Cash on {e.date}: {figure(e.amount, 2)}, {' '.join(filter(None, [e.party, e.kind]))}" for e in last.cash),
+        *(
+            f"Due on {e.date}: {figure(e.amount, 2)}, {' '.join(filter(None, [e.party, e.kind]))}"
+            for e in last.payments
+        ),
+        *(f"Resets on {e.date}: {e.index_name}, for {e.ids}" for e in last.resets),
+    ]
+    return replace(
+        table,
+        title=title,
+        columns=columns,
+        facts=facts,
+        total=sums if len(days) > 1 else None,
+        notes=["", *notes] if notes else [],
+    )
+
+
+def _warn(days: Sequence[ClosedDay]) -> None:
+    for day in days:
+        for each in day.warnings:
+            say(f"Warning, {day.date}: {each}")
+
+
+def eod(
+    book: str,
+    date: dt.date | None,
+    start: dt.date | None,
+    end: dt.date | None,
+    restate: str,
+    reports: Sequence[Path],
+    destination: Destination,
+    *,
+    strict: bool,
+    roll: bool,
+) -> None:
+    with opened(book, date) as desk:
+        known = len(desk._closes.heads)
+        try:
+            with progress_bar() as progress:
+                if start or end:
+                    days = desk.close_days(start, end, strict=strict, progress=progress)
+                else:
+                    days = [desk.close_day(strict=strict, restate=restate, progress=progress)]
+        except KeyboardInterrupt:
+            last = desk._closes.latest()
+            raise DeskError(
+                f"it was interrupted; {f'the last close is of {last.date}' if last else 'no day is closed'}"
+            ) from None
+        _warn(days)
+        say(closed.in_words(days[-1]) + " It already was, so nothing was done." * (len(desk._closes.heads) == known))
+        destination.write(marked(_summary(days, "End of day"), desk, {}))
+        for path in reports:
+            desk.save_report(path)
+        if roll:
+            say(desk.roll())
+        elif days[-1].next_date not in desk.dates:
+            say(f"swapdesk roll carries its quotes to {days[-1].next_date}.")
+
+
+def check(book: str, date: dt.date | None, destination: Destination, *, strict: bool) -> None:
+    with opened(book, date) as desk:
+        closing = desk.check_close()
+        if closing.faults:
+            raise DeskError("\n".join([f"{closing.date} could not be closed:", *closing.faults]))
+        day = closing._preview or desk.closed_day()
+        _warn([day])
+        if closing.closed:
+            say(f"It is closed, and since then these have changed: {'; '.join(closing.changes) or 'nothing'}")
+        destination.write(marked(_summary([day], "End of day, checked and not saved"), desk, {}))
+    if strict and day.warnings:
+        raise DeskError("a strict close allows no warning")
+
+
+def report(book: str, date: dt.date | None, version: int | None, output: Path) -> None:
+    with opened(book, None) as desk, progress_bar() as progress:
+        last = desk._closes.latest()
+        desk.save_report(output, date or (last and last.date), version=version, progress=progress)
+
+
+def agreement(book: str, name: str | None, terms: Sequence[str], destination: Destination, *, remove: bool) -> None:
+    if remove and (terms or not name):
+        raise typer.BadParameter("--remove takes a counterparty, and no terms")
+    with opened(book, None) as desk:
+        name = name and desk._counterparty(name)
+        if name and (terms or remove):
+            old = texts_of(desk.agreements().get(name, NO_AGREEMENT))
+            desk.set_agreement(name, None if remove else agreement_of(old | named_cells(terms)))
+        rows = [
+            [party, *texts_of(each).values()]
+            for party, each in sorted(desk.agreements().items())
+            if name in (None, party)
+        ]
+    columns = [Column("counterparty", "Counterparty"), *(Column(key, key) for key in TERMS)]
+    destination.write(Report("Agreements", "agreements", columns, rows))

@@ -1,0 +1,1 @@
+"""What each counterparty owes the desk, and may come to owe."""

@@ -1,0 +1,84 @@
+"""Each counterparty's exposure today, and the collateral that is due."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from desk.arrays import Bools, Floats, groups
+from desk.market.credit import Agreement
+from desk.trades.table import TradeTable
+
+NO_AGREEMENT = Agreement()
+
+
+class Credit(NamedTuple):
+    agreements: Mapping[str, Agreement]
+    held: Mapping[str, float]  # collateral on the market date; negative is the desk's, posted
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Dollars. Where a trade has no value, every figure that depends on it is None."""
+
+    counterparty: str
+    trades: int
+    rating: str
+    held: float
+    limit: float | None
+    pv: float | None = None
+    gross: float | None = None  # the trades that are worth something to the desk
+    netted: float | None = None  # the same as gross, unless netting is enforceable
+    exposure: float | None = None  # after collateral
+    call: float | None = None  # to the desk; None also without a collateral annex
+    downgrade_call: float | None = None  # what it would be after the downgrade
+
+
+def exposed(trades: TradeTable) -> Bools:
+    """Futures are cleared, and a bond's risk is to its issuer."""
+    return np.isin(trades.type, ("swap", "basis", "fra"))
+
+
+def trades_with(trades: TradeTable, counterparty: str) -> TradeTable:
+    own = trades.take(trades.counterparty == counterparty)
+    return own.take(exposed(own))
+
+
+def required(
+    agreement: Agreement, pv: Floats | float, owed: Floats | float, notches: int = 0, slack: float = 0.0
+) -> Floats:
+    """The collateral that the desk should hold. `owed` is the netted exposure, and `slack` adds to each threshold."""
+    theirs, own = agreement.threshold_at(notches), agreement.own_threshold
+    due = 0.0 if theirs is None else np.maximum(owed - theirs - slack, 0.0)
+    posted = 0.0 if own is None else np.maximum(-pv - own, 0.0)
+    return np.asarray(agreement.independent_amount + due - posted)
+
+
+def after_collateral(agreement: Agreement, pv: Floats | float, gross: Floats | float, held: Floats | float) -> Floats:
+    """What the desk has posted is at risk too, unless it is netted against what the desk owes."""
+    return np.asarray(np.maximum((pv if agreement.netting else gross) - held, 0.0))
+
+
+def exposures(trades: TradeTable, pvs: Floats, credit: Credit, notches: int = 1) -> list[Exposure]:
+    rows = np.flatnonzero(exposed(trades))
+    own = {name: pvs[rows[places]] for (name,), places in groups(trades.counterparty[rows])}
+    names = {*own, *credit.agreements, *(name for name, amount in credit.held.items() if amount)}
+    return [_exposure(name, own.get(name, pvs[:0]), credit, notches) for name in sorted(names, key=str.casefold)]
+
+
+def _exposure(name: str, pvs: Floats, credit: Credit, notches: int) -> Exposure:
+    agreement, held = credit.agreements.get(name, NO_AGREEMENT), credit.held.get(name, 0.0)
+    facts = name, len(pvs), agreement.rating, held, agreement.limit
+    if np.isnan(pvs).any():
+        return Exposure(*facts)
+    pv, gross = float(pvs.sum()), float(np.maximum(pvs, 0).sum())
+    netted = max(pv, 0.0) if agreement.netting else gross
+
+    def call(notches: int) -> float | None:
+        due = round(float(required(agreement, pv, netted, notches)) - held, 2)
+        return None if not agreement.collateralised else due if abs(due) >= agreement.minimum_transfer else 0.0
+
+    return Exposure(
+        *facts, pv, gross, netted, float(after_collateral(agreement, pv, gross, held)), call(0), call(notches)
+    )

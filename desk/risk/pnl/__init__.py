@@ -1,0 +1,1 @@
+"""What a book has made since a close, and why."""

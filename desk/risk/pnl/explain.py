@@ -1,0 +1,175 @@
+"""Why each trade made what it did since a close.
+
+The close's trades are walked to today in steps, each a full revaluation but the last:
+
+1. carry: to today's date, with the close's forward rates come true;
+2. fixings: the real ones in place of those forwards;
+3. today's nodes, fitted to the rates that the close's curves give today's instruments;
+4. delta, convexity and gamma: a second-order expansion from there to today's quotes.
+
+What that expansion misses is the unexplained part. Changes and new trades are then valued on today's market.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from desk.arrays import Bools, Floats, as_dates, groups, totals
+from desk.market.contracts import ED, product_of
+from desk.market.market import Market
+from desk.pricing.book import Book
+from desk.pricing.curves import Curves
+from desk.pricing.engine import Engine
+from desk.pricing.levels import BASIS_POINT, convexity
+from desk.pricing.paid import payments
+from desk.pricing.pillars import CurveError
+from desk.pricing.pricer import Pricer
+from desk.pricing.rolling import filled_from, forward_fixings, rolled
+from desk.risk.pnl.basis import Basis
+from desk.risk.pnl.ledger import Ledger
+from desk.risk.pnl.parts import FIGURES
+
+_STEP = 1.0  # bp; the largest move of a quote, in the finite difference that gives gamma
+
+
+@dataclass(frozen=True, eq=False)
+class Explained:
+    ledger: Ledger
+    figures: dict[str, Floats]  # each of `FIGURES`, by the ledger's rows
+    moves: dict[str, float]  # of each quote's rate, in basis points
+    by_quote: dict[str, dict[str, float]]  # the delta part: by portfolio, and then by quote
+
+
+class Explainer:
+    """It holds for as long as its ledger does."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self._basis = ledger, ledger.since.basis
+        self._steps = {part: np.zeros(ledger.count) for part in ("carry", "fixings", "other")}
+        self._base: Curves | None = None
+        if not self._basis:
+            return
+        engine, since = ledger.engine, ledger.since
+        replaced = set(ledger.id[ledger.new | ledger.changed].tolist())
+        self._old = old = engine.with_changed(replaced, since.frozen) if replaced else engine
+        places = ledger.rows_of(set(old.trades.id.tolist())) if replaced else {}
+        self._rows = (
+            np.array([places[name] for name in old.trades.id.tolist()], np.int64)
+            if replaced
+            else np.arange(len(old.trades))
+        )
+        self._linear = ~old.trades.is_rate_future
+        self._walk(self._basis, engine.market)
+
+    def _walk(self, basis: Basis, today: Market) -> None:
+        old, curves = self._old, rolled(basis.curves, today.date)
+        expected = replace(
+            basis.market, date=today.date, fixings=forward_fixings(basis.market, basis.curves, today.date)
+        )
+        actual = replace(expected, fixings=today.fixings)
+        setups = [(each.definitions, each.rules, each.holidays) for each in (basis.market.setup, today.setup)]
+        alike = setups[0] == setups[1] and basis.market.curves == today.curves
+        carried = self._worth(Book.of(old.trades, expected), expected, curves) + self._paid(expected, curves)
+        self._cash = self._paid(today, old.curves)
+        book = old.pricer.book if alike else Book.of(old.trades, actual)
+        fixed = self._worth(book, actual, curves) + self._paid(actual, curves)
+        self._add("carry", carried - self.ledger.pv_before[self._rows])
+        self._add("fixings", fixed - carried)
+        # What a corrected fixing does to payments that have been made.
+        self._steps["fixings"] += np.where(self.ledger.new | self.ledger.changed, 0.0, self.ledger.corrections)
+        try:
+            rates = old.calibration.rates_on(filled_from(curves, old.curves), old.curves.rates)
+            self._base = old.calibration.fit_rates(rates, old.curves, today)
+        except CurveError:
+            return
+        quoted = [{name for name, q in each.quotes.items() if q.kind != "future"} for each in (basis.market, today)]
+        refitted = self._worth(old.pricer.book, today, self._base, old.pricer) + self._cash
+        self._add("carry" if alike and quoted[0] == quoted[1] else "other", refitted - fixed)
+
+    def _add(self, part: str, by_trade: Floats) -> None:
+        """A step that cannot be had is left to show as unexplained."""
+        self._steps[part][self._rows] += np.nan_to_num(by_trade) * self._linear
+
+    def _worth(self, book: Book, market: Market, curves: Curves, pricer: Pricer | None = None) -> Floats:
+        pricer = pricer or Pricer(book, curves.nodes, market, {})
+        return np.where(pricer.valued, pricer.pvs(pricer.worth(curves).values), np.nan)
+
+    def _paid(self, market: Market, curves: Curves) -> Floats:
+        """By the close's trades."""
+        trades, ledger = self._old.trades, self.ledger
+        due = np.flatnonzero(ledger.due[self._rows])
+        paid, _ = payments(trades.take(due), ledger.start, ledger.date, market, curves)
+        delivered = (trades.type == "bond_future") & (trades.settlement <= as_dates(ledger.date))
+        return np.where(delivered, ledger.pv_before[self._rows], totals(due[paid.row], paid.amount, len(trades)))
+
+    def at(self, engine: Engine, pv: Floats) -> Explained:
+        """`engine` differs from the ledger's in its prices alone, and `pv` is its trades'."""
+        ledger = self.ledger
+        found = {part: np.zeros(ledger.count) for part in FIGURES} | {k: v.copy() for k, v in self._steps.items()}
+        found["total"], found["cash"] = (total := ledger.total(pv)), ledger.cash
+        found["new_trades"] = np.where(ledger.new, total, 0.0)
+        moves: dict[str, float] = {}
+        by_quote: dict[str, Counter[str]] = {}
+        if self._basis:
+            pricer, futures = self._old.pricer, self._old.pricer.positions
+            now = self._worth(pricer.book, engine.market, engine.curves, pricer) + self._cash
+            now[futures.rows] = futures.pvs(engine.market) + ledger.settled(futures)[1]
+            unchanged = np.zeros(ledger.count)
+            unchanged[self._rows] = now - ledger.pv_before[self._rows]
+            found["changes"] = np.where(ledger.changed, np.nan_to_num(total - unchanged), 0.0)
+            portfolios = ledger.named("portfolio")[self._rows]
+            by_quote = {name: Counter() for name in set(portfolios.tolist())}
+            if self._base:
+                moves = self._expand(self._basis, self._base, engine, found, by_quote)
+            self._futures(self._basis, unchanged[self._rows], found, by_quote)
+        found["unexplained"] = total - sum(found[part] for part in FIGURES[2:-1])
+        return Explained(ledger, found, moves, {name: dict(own) for name, own in by_quote.items()})
+
+    def _expand(
+        self, basis: Basis, base: Curves, engine: Engine, found: dict[str, Floats], by_quote: dict[str, Counter[str]]
+    ) -> dict[str, float]:
+        pricer, used, market = self._old.pricer, engine.calibration.used, engine.market
+        moves = (engine.curves.rates - base.rates) / BASIS_POINT
+        # A future's price moves its forward rate, less any change in its adjustment.
+        adjusted = [
+            convexity(market, p) - basis.rates[p.name][1] if p.kind == "future" and p.name in basis.rates else 0.0
+            for p in used
+        ]
+        prices = moves + np.array(adjusted) / BASIS_POINT
+        worth, counted = pricer.worth(base), self._linear & pricer.valued
+        found["delta"][self._rows] = counted * pricer.deltas(worth, base.per_basis_point @ prices)
+        found["convexity"][self._rows] = counted * pricer.deltas(worth, base.per_basis_point @ (moves - prices))
+        if (largest := float(np.abs(moves).max(initial=0))) > 1e-6:
+            step = moves * _STEP / largest
+            ends = [engine.calibration.fit_rates(base.rates + way * BASIS_POINT, base, market) for way in (step, -step)]
+            bend = sum(pricer.worth(each).values for each in ends) - 2 * worth.values
+            found["gamma"][self._rows] = counted * pricer.pvs(bend) * (largest / _STEP) ** 2 / 2
+        names = [each.name for each in used]
+        for (portfolio,), rows in groups(self.ledger.named("portfolio")[self._rows]):
+            own: Bools = np.zeros(len(counted), bool)
+            own[rows] = True
+            gains = pricer.quote_deltas(pricer.weights_of(own), worth, base) * prices
+            by_quote[portfolio].update(dict(zip(names, gains.tolist(), strict=True)))
+        return dict(zip(names, prices.tolist(), strict=True))
+
+    def _futures(
+        self, basis: Basis, gains: Floats, found: dict[str, Floats], by_quote: dict[str, Counter[str]]
+    ) -> None:
+        """A future's gain is its price's move. Fixings make all of that as it ends, and some while it runs."""
+        futures, portfolios = self._old.pricer.positions, self.ledger.named("portfolio")[self._rows]
+        rates = zip(self._old.calibration.used, self._base.rates.tolist(), strict=True) if self._base else ()
+        running = {
+            p.name: (rate - basis.rates[p.name][0]) / BASIS_POINT
+            for p, rate in rates
+            if p.kind == "future" and p.unfixed < 1 and p.name in basis.rates and product_of(p.name) != ED
+        }
+        gains, rows = np.nan_to_num(gains[futures.rows]), self._rows[futures.rows]
+        fixings = np.where(futures.deltas == 0, gains, futures.deltas * futures.by_code(running, 0.0))
+        found["fixings"][rows] += fixings
+        found["delta"][rows] = gains - fixings
+        for row, at, gain in zip(
+            futures.rows.tolist(), futures.holding.tolist(), (gains - fixings).tolist(), strict=True
+        ):
+            if gain:
+                by_quote[portfolios[row]][futures.holdings[at].code] += gain

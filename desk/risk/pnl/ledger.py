@@ -1,0 +1,253 @@
+"""Each trade's cash since a close, and so its total P&L."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from desk.arrays import Bools, Floats, Ints, Texts, as_dates, totals
+from desk.pricing.engine import Engine
+from desk.pricing.flows import CASH, FEE
+from desk.pricing.gaps import Gap, merged
+from desk.pricing.paid import Payments, payments
+from desk.pricing.positions import Positions
+from desk.risk.pnl.basis import Since, Values, rewrites_cash
+from desk.text import counted, listed
+from desk.trades.table import TradeTable
+from desk.trades.timeline import Timeline
+from desk.trades.trade import SECURITIES
+
+COUPONS, CORRECTIONS = "coupons", "corrections of earlier cash"
+MARGIN, FINAL = "variation margin", "final settlement"
+
+
+class Movement(NamedTuple):
+    date: dt.date
+    party: str  # a counterparty, or a futures contract
+    kind: str
+    amount: float  # to the desk
+    projected: bool = False
+
+
+class Ledger:
+    """Its rows are the engine's trades, and then those that have left the book. It holds while only prices change."""
+
+    def __init__(self, since: Since, engine: Engine) -> None:
+        self.since, self.engine, self.date = since, engine, engine.market.date
+        self.start = since.basis.date if since.basis else since.origin
+        trades, self._old = engine.trades, since.basis.values if since.basis else _none()
+        self.id, self._places = _aligned(trades.id, self._old.id)
+        self.count = len(self.id)
+        self.live = np.arange(self.count) < len(trades)
+        self.was_live, self.pv_before = self._spread(self._old.live), self._spread(self._old.pv)
+        self.new = self.live & ~self.was_live
+        self.changed = self.was_live & ~self.live
+        self.changed[[at for at in self.rows_of(since.touched).values() if self.was_live[at]]] = True
+        self.problems: list[str] = []
+        self.moves_with_prices = False  # a rate that is set and paid today is still projected
+        self._listed: list[Movement] = []
+        self.cash, self.corrections = self._cash()
+
+    def rows_of(self, ids: frozenset[str] | set[str]) -> dict[str, int]:
+        if len(ids) > 3:
+            return {name: at for at, name in enumerate(self.id.tolist()) if name in ids}
+        return {name: int(at) for name in ids for at in np.flatnonzero(self.id == name)}
+
+    def _spread(self, column: NDArray[Any], blank: object = 0) -> NDArray[Any]:
+        """One of the close's columns, on these rows."""
+        found = np.full(self.count, blank, column.dtype)
+        found[self._places] = column
+        return found
+
+    def named(self, column: str) -> Texts:
+        """As each trade is now, or else as it last was."""
+        names = self._spread(getattr(self._old, column), "")
+        names[self.live] = getattr(self.engine.trades, column)
+        return names
+
+    def having(self, names: Mapping[str, str | None]) -> Bools:
+        """The rows with that portfolio and counterparty. None is any."""
+        tests = [self.named(kind) == name for kind, name in names.items() if name is not None]
+        return np.asarray(np.logical_and.reduce([np.ones(self.count, bool), *tests]))
+
+    @cached_property
+    def hedge(self) -> Bools:
+        found: Bools = self._spread(self._old.hedge)
+        found[self.live] = self.engine.trades.quantity != 0
+        found[list(self.rows_of(self.since.hedges).values())] = True
+        return found
+
+    @cached_property
+    def cash_before(self) -> Floats:
+        return self._spread(self._old.cash_to_date)
+
+    def padded(self, by_trade: Floats) -> Floats:
+        return np.concatenate([by_trade, np.zeros(self.count - len(by_trade))])
+
+    def total(self, pv: Floats) -> Floats:
+        """From the PVs of the engine's trades. NaN for a trade that has none, or whose cash cannot be had."""
+        return np.asarray(self.padded(pv) - self.pv_before + self.cash)
+
+    # Cash.
+
+    def _cash(self) -> tuple[Floats, Floats]:
+        """And how much of it corrects what earlier closes had."""
+        trades, basis, count = self.engine.trades, self.since.basis, len(self.engine.trades)
+        anew = self.new | self.changed
+        if basis and rewrites_cash(basis.market, self.engine.market):
+            anew |= self.live
+        due = np.flatnonzero(~anew[:count] & self.due[:count])
+        cash = self._counted(trades.take(due), due, self.start, self.date)
+        ever = self._ever(anew)
+        before = np.where(anew, ever[0] - self.cash_before, 0.0)
+        # A bond future is closed out at its last close's value, which no later market can tell again.
+        delivered = self.live & self.padded(
+            (trades.type == "bond_future") & (trades.settlement <= as_dates(self.date))
+        ).astype(bool)
+        before[delivered] = 0.0
+        cash += ever[1] + np.where(delivered, self.pv_before, 0.0)
+        earlier, lately = self.settled(self.engine.pricer.positions)
+        rows = self.engine.pricer.positions.rows
+        before[rows] += np.where(anew[rows], earlier, 0.0)
+        cash[rows] += lately
+        if len(unknown := rows[np.isnan(before[rows] + cash[rows])]):
+            self._note_unsettled(unknown)
+        before[np.abs(before) < 1e-6] = 0.0
+        return cash + before, before
+
+    @cached_property
+    def due(self) -> Bools:
+        """The trades that, as the close had them, have made a payment since."""
+        return np.asarray(self._spread(self._old.next_payment, "NaT") <= as_dates(self.date))
+
+    def settled(self, futures: Positions) -> tuple[Floats, Floats]:
+        """Each one's gain, if it was settled before the close; and if it has been since."""
+        settles = as_dates([each.settles for each in futures.holdings])[futures.holding]
+        gains = np.where(
+            futures.settled & (settles > as_dates(self.since.origin)), futures.gains(self.engine.market), 0.0
+        )
+        lately = settles > as_dates(self.start)
+        return np.where(lately, 0.0, gains), np.where(lately, gains, 0.0)
+
+    def _note_unsettled(self, rows: Ints) -> None:
+        futures = self.engine.pricer.positions
+        for at in np.unique(futures.holding[np.isin(futures.rows, rows)]).tolist():
+            code, day = futures.holdings[at].code, futures.holdings[at].settles
+            self.problems.append(f"{code} settled on {day}, and the fixings for its final price are missing")
+
+    def _ever(self, anew: Bools) -> tuple[Floats, Floats]:
+        """Those trades' cash since the first close, as the book now has them: until the last close, and since.
+
+        A coupon follows the terms that stood on the day before it was paid, and a fee those of the day itself.
+        """
+        trades, timeline = self.engine.trades, self.since.versions
+        several = self.rows_of(set(timeline.versions.id.tolist()))
+        whole = anew[: len(trades)].copy()
+        whole[[at for at in several.values() if at < len(trades)]] = False
+        spans: list[tuple[TradeTable, Ints, dt.date, dt.date, bool | None]]
+        spans = [(trades.take(whole), np.flatnonzero(whole), self.since.origin, self.date, None)]
+        for table, first, last, only_fees in _spans(timeline, self.since.origin, self.date):
+            rows = np.array([several.get(name, -1) for name in table.id.tolist()], np.int64)
+            kept = (rows >= 0) & anew[rows]
+            spans.append((table.take(kept), rows[kept], first, last, only_fees))
+        earlier, lately = np.zeros(self.count), np.zeros(self.count)
+        for table, rows, first, last, fees in spans:
+            if first < self.start:
+                earlier += self._counted(table, rows, first, min(last, self.start), fees)
+            if last > self.start:
+                lately += self._counted(table, rows, max(first, self.start), last, fees)
+        return earlier, lately
+
+    def _counted(
+        self, trades: TradeTable, rows: Ints, first: dt.date, last: dt.date, fees: bool | None = None
+    ) -> Floats:
+        """Their payments between the dates, by row: only the fees, or all but those, or with None all."""
+        if not len(rows := rows[dealt := ~trades.dated_after(last)]) or first >= last:
+            return np.zeros(self.count)
+        trades = trades.take(dealt)
+        paid, gaps = payments(trades, first, last, self.engine.market, self.engine.curves)
+        paid = paid.take(
+            ~(paid.pay < trades.trade_date[paid.row]) & (True if fees is None else (paid.leg == FEE) == fees)
+        )
+        if len(unknown := np.unique(paid.row[np.isnan(paid.amount)])):
+            found = {gap: own for gap, rows in merged(gaps).items() if len(own := np.intersect1d(rows, unknown))}
+            for gap, own in (found or {Gap("a curve is missing"): unknown}).items():
+                whose = f"{counted(len(own), 'trade')} cannot be had: {listed(trades.id[own].tolist())}"
+                self.problems.append(f"{gap.reason}, so the cash of {whose}")
+        self.moves_with_prices |= bool(paid.projected.any())
+        if first >= self.start:
+            self._listed += movements(trades, paid)
+        return totals(rows[paid.row], paid.amount, self.count)
+
+    def movements(self, total: Floats) -> list[Movement]:
+        """Netted by date, party and kind. `total` is each row's P&L, which for a future is its margin."""
+        trades, futures, found = self.engine.trades, self.engine.pricer.positions, list(self._listed)
+        types, parties = self.named("type"), self.named("counterparty")
+        margined = (types == "future") | (types == "bond_future")
+        for at in np.flatnonzero((self.corrections != 0) & ~margined).tolist():
+            found.append(Movement(self.date, parties[at], CORRECTIONS, float(self.corrections[at])))
+        holdings = {
+            row: futures.holdings[at] for row, at in zip(futures.rows.tolist(), futures.holding.tolist(), strict=True)
+        }
+        gone = dict(zip(self.since.frozen.id.tolist(), self.since.frozen.contract.tolist(), strict=True))
+        for at in np.flatnonzero(margined & ((total != 0) | (self.cash != 0))).tolist():
+            code = (
+                holdings[at].code
+                if at in holdings
+                else trades.contract[at]
+                if self.live[at]
+                else gone.get(self.id[at], "")
+            )
+            ended = at in holdings and self.start < holdings[at].settles <= self.date
+            found.append(Movement(self.date, code, FINAL if ended else MARGIN, float(total[at])))
+        return netted(found)
+
+
+def _spans(timeline: Timeline, origin: dt.date, date: dt.date) -> Iterator[tuple[TradeTable, dt.date, dt.date, bool]]:
+    """The trades, the dates between which they stood so, and whether it is their fees that count."""
+    eves = {day - dt.timedelta(back) for day in timeline.events.tolist() for back in (0, 1)}
+    days = [origin, *sorted(day for day in eves if origin < day < date), date] if len(timeline.versions) else []
+    for first, last in pairwise(days):
+        yield timeline.on(first), first, last, False
+        yield timeline.on(last), first, last, True
+
+
+def movements(trades: TradeTable, paid: Payments) -> list[Movement]:
+    """A bond's coupons come from its issuer, and not from whoever sold it."""
+    security = np.isin(trades.type, SECURITIES)[paid.row]
+    kinds = np.select(
+        [paid.leg == FEE, (paid.leg == CASH) & security, paid.leg == CASH, security],
+        ["fees", "bond trades", "upfront payments", "bond coupons and principal"],
+        COUPONS,
+    )
+    parties = np.where(security & (paid.leg != CASH), "", trades.counterparty[paid.row])
+    return netted(
+        list(map(Movement, *(each.tolist() for each in (paid.pay, parties, kinds, paid.amount, paid.projected))))
+    )
+
+
+def netted(found: list[Movement]) -> list[Movement]:
+    sums, projected = defaultdict[tuple[dt.date, str, str], float](float), set()
+    for date, party, kind, amount, is_projected in found:
+        sums[date, party, kind] += amount
+        projected |= {(date, party, kind)} if is_projected else set()
+    return [Movement(*key, amount, key in projected) for key, amount in sorted(sums.items())]
+
+
+def _aligned(now: Texts, old: Texts) -> tuple[Texts, Ints]:
+    """Every id, and the place among them of each old one."""
+    if len(old) <= len(now) and np.array_equal(now[: len(old)], old):
+        return now, np.arange(len(old))
+    places = {name: at for at, name in enumerate(now.tolist())}
+    found = [places.setdefault(name, len(places)) for name in old.tolist()]
+    return np.array(list(places), object), np.array(found, np.int64)
+
+
+def _none() -> Values:
+    dtypes = (*[object] * 4, bool, bool, float, float, float, "datetime64[D]")
+    return Values(*(np.empty(0, each) for each in dtypes))

@@ -1,0 +1,56 @@
+"""Counterparties' agreements, and the collateral that has moved."""
+
+import datetime as dt
+import json
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from desk.market.credit import Agreement
+from desk.store import tables
+from desk.store.database import Database
+from desk.store.trade_log import now, user
+
+_TERMS, _MOVED = tables.agreements, tables.collateral
+
+
+class Transfer(NamedTuple):
+    date: dt.date
+    counterparty: str
+    amount: float  # dollars to the desk
+    note: str
+    recorded_at: dt.datetime  # UTC
+    recorded_by: str
+
+
+class CreditLog:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def agreements(self) -> dict[str, Agreement]:
+        with self._database.transaction() as connection:
+            return {name: Agreement(**json.loads(terms)) for name, terms in connection.execute(sa.select(_TERMS))}
+
+    def save_agreement(self, counterparty: str, agreement: Agreement | None) -> None:
+        with self._database.transaction(write=True) as connection:
+            connection.execute(sa.delete(_TERMS).where(_TERMS.c.counterparty == counterparty))
+            if agreement:
+                connection.execute(
+                    sa.insert(_TERMS).values(counterparty=counterparty, terms=json.dumps(vars(agreement)))
+                )
+
+    def transfers(self) -> list[Transfer]:
+        query = sa.select(*_MOVED.c[Transfer._fields]).order_by(_MOVED.c.date, _MOVED.c.number)
+        with self._database.transaction() as connection:
+            return [Transfer(*row) for row in connection.execute(query)]
+
+    def add_transfer(self, date: dt.date, counterparty: str, amount: float, note: str) -> None:
+        with self._database.transaction(write=True) as connection:
+            connection.execute(
+                sa.insert(_MOVED).values(Transfer(date, counterparty, amount, note, now(), user())._asdict())
+            )
+
+    def rename(self, name: str, new: str) -> None:
+        with self._database.transaction(write=True) as connection:
+            for table in (_TERMS, _MOVED):
+                connection.execute(sa.update(table).where(table.c.counterparty == name).values(counterparty=new))

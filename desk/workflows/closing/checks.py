@@ -1,0 +1,112 @@
+"""What is looked at before a day is closed. A fault stops the close, and a warning is recorded with it."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from desk.arrays import as_dates
+from desk.market.market import Market
+from desk.pricing.engine import Engine
+from desk.risk.credit.exposure import Exposure
+from desk.risk.history import missed_days
+from desk.risk.pnl.basis import Basis
+from desk.risk.pnl.explain import Explained
+from desk.risk.valuation import Valuation
+from desk.text import counted, figure, listed
+from desk.workflows.closing.record import Reset
+
+_JUMP, _KINK = 20, 10  # bp since the last close; and away from the moves of the quotes on both sides
+_UNEXPLAINED, _LEAST = 0.01, 100  # of the market P&L; dollars
+
+
+def faults(valuation: Valuation) -> list[str]:
+    """Each says what to do."""
+    return [
+        f"{each}. " + ("Enter or import what is missing" if each.fixing else "Mend the quotes, or the trades")
+        for each in valuation.problems
+    ]
+
+
+def market_warnings(
+    engine: Engine, basis: Basis | None, moves: Mapping[str, float], dates: Sequence[dt.date]
+) -> Iterator[str]:
+    """`dates` are those with quotes."""
+    market = engine.market
+    if not basis:
+        return
+    if skipped := [str(each) for each in dates if basis.date < each < market.date]:
+        yield (
+            f"{counted(len(skipped), 'date')} with quotes will stay unclosed, and count in this P&L: "
+            f"{listed(skipped, 4)}"
+        )
+    elif gap := missed_days(basis.market, market):
+        yield f"there are {gap.reason} since the close of {basis.date}, and their P&L counts in this one"
+    for curve in sorted(market.curves):
+        own = [(quote, basis.market.quotes.get(name)) for name, quote in market.quotes.items() if quote.curve == curve]
+        if (
+            len(own) > 1
+            and all(not new.stale_since and (not old or old.value == new.value) for new, old in own)
+            and any(old for _, old in own)
+        ):
+            yield f"no {curve} quote has moved since the close of {basis.date}, so they may be stale"
+    used = [pillar for pillar in engine.calibration.used if pillar.name in basis.rates and pillar.name in moves]
+    jumped = []
+    for at, pillar in enumerate(used):
+        beside = [
+            moves[each.name]
+            for each in used[max(at - 1, 0) : at + 2]
+            if each.curve == pillar.curve and each is not pillar
+        ]
+        move = moves[pillar.name]
+        if abs(move) > _JUMP or (len(beside) == 2 and not min(beside) - _KINK <= move <= max(beside) + _KINK):
+            jumped.append(f"{pillar.name} {figure(move, 1, signed=True)} bp")
+    if jumped:
+        yield f"{counted(len(jumped), 'quote')} jumped since the close of {basis.date}: {listed(jumped, 5)}"
+
+
+def expiries(engine: Engine, until: dt.date) -> Iterator[str]:
+    """Of the contracts that are held."""
+    trades, futures, today = engine.trades, engine.pricer.positions, engine.market.date
+    for at, holding in enumerate(futures.holdings):
+        if today < holding.settles <= until and (lots := int(futures.lots[futures.holding == at].sum())):
+            yield f"{holding.code} expires on {holding.settles}, and the book holds {figure(lots)}"
+    soon = (
+        (trades.type == "bond_future") & (trades.settlement > as_dates(today)) & (trades.settlement <= as_dates(until))
+    )
+    for code in sorted(set(trades.contract[soon].tolist())):
+        if lots := int((trades.quantity * trades.direction)[soon & (trades.contract == code)].sum()):
+            yield (
+                f"{code} is delivered by {until}, and the book holds {figure(lots)}; it will be closed out at today's "
+                "value"
+            )
+
+
+def unrecorded(resets: Sequence[Reset], market: Market) -> Iterator[str]:
+    for each in resets:
+        if each.date == market.date:
+            yield (
+                f"today's {each.index_name} fixing is not on record, so it is projected for "
+                f"{counted(each.trades, 'trade')}"
+            )
+
+
+def pnl_warnings(explained: Explained) -> Iterator[str]:
+    ledger, figures = explained.ledger, explained.figures
+    if len(rows := np.flatnonzero(np.abs(ledger.corrections) >= 0.005)):
+        yield (
+            f"${figure(ledger.corrections.sum())} of cash before {ledger.start + dt.timedelta(1)} counts in this P&L, "
+            f"from late bookings or corrections: {listed(ledger.id[rows].tolist(), 6)}"
+        )
+    rest, moved = float(figures["unexplained"].sum()), float(np.abs(figures["delta"]).sum())
+    if abs(rest) > max(_LEAST, _UNEXPLAINED * moved):
+        yield f"${figure(rest)} of the P&L is unexplained"
+
+
+def over_credit_limits(found: Sequence[Exposure]) -> Iterator[str]:
+    for each in found:
+        if each.limit is not None and (each.exposure or 0) > each.limit:
+            yield (
+                f"the exposure to {each.counterparty} is ${figure(each.exposure)}, against a limit of "
+                f"${figure(each.limit)}"
+            )

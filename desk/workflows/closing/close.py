@@ -1,0 +1,159 @@
+"""A day's close, worked out in full before any of it is saved."""
+
+import datetime as dt
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from desk.arrays import as_dates
+from desk.errors import DeskError
+from desk.pricing.book import NEVER
+from desk.progress import Progress
+from desk.risk.limits import breaches_in_words
+from desk.risk.pnl.explain import Explained
+from desk.risk.pnl.parts import Pnl
+from desk.store.closes import Head
+from desk.store.repository import Repository
+from desk.text import counted, listed
+from desk.workflows.closing import checks
+from desk.workflows.closing.closes import Closes
+from desk.workflows.closing.record import ClosedDay, closed_day, fixings_of, market_record
+from desk.workflows.closing.tomorrow import next_business_day, payments_until, resets_until
+from desk.workflows.risk_kit import Risk
+from desk.workflows.session import Session
+
+
+class Closing:
+    """With `faults` it cannot be saved. If the date is `closed` already, `changes` says what differs from that."""
+
+    def __init__(self, session: Session, closes: Closes, risk: Risk, progress: Progress) -> None:
+        self._engine, self._closes, self._heads = session.engine, closes, closes.heads
+        self.date = date = risk.date
+        if (last := closes.latest()) and last.date > date:
+            raise DeskError(
+                f"{date} is before the last close, of {last.date}, so it cannot be closed. A correction to an earlier "
+                "day shows in the next close, or in a restatement of the last"
+            )
+        self._last = last if last and last.date == date else None
+        self._number = session.book.log.last_number()
+        self.closed = closes.day(self._last) if self._last else None
+        self.changes = tuple(self._changes(self._last, session.book)) if self._last else ()
+        self.faults: tuple[str, ...] = ()
+        self.warnings: tuple[str, ...] = self.closed.warnings if self.closed else ()
+        self._record: dict[str, Any] = {}
+        self._trades: dict[str, list[Any]] = {}
+        if self.closed and not self.changes:
+            return
+        progress("Valuing the book", 0.0)
+        self.faults, self.warnings = tuple(checks.faults(risk.valuation)), ()
+        if not self.faults:
+            progress("Working out the cash", 0.15)
+            running = closes.running(closes.before(date), fresh=True)
+            self.faults = tuple(
+                f"{each}. Enter or import what is missing" for each in dict.fromkeys(running.ledger.problems)
+            )
+        if not self.faults:
+            progress("Explaining the P&L", 0.35)
+            explained = running.explainer.at(self._engine, risk.valuation.trades.pv)
+            progress("Looking at the next day", 0.85)
+            self._freeze(risk, explained, session.dates)
+
+    @property
+    def _preview(self) -> ClosedDay | None:
+        """As it would be frozen."""
+        version = self._last.version + 1 if self._last else 1
+        return (
+            closed_day(Head(0, self.date, version, "", dt.datetime.min, "", 0), self._record) if self._record else None
+        )
+
+    def _changes(self, head: Head, book: Repository) -> list[str]:
+        then, now = self._closes.basis(head).market, self._engine.market
+        old, new = then.fixings.rates, fixings_of(now)
+        touched = book.log.touched(head.trade_versions, head.date, head.date)
+        tables = (
+            book.log.table(head.date, touched, until).traded_by(head.date) for until in (head.trade_versions, None)
+        )
+        was, are = ({row["id"]: row for row in table.rows()} for table in tables)
+        differing = {
+            "quote": _differing(then.quotes, now.quotes),
+            "parameter": _differing(then.parameters, now.parameters),
+            "fixing": [f"{index} of {date}" for index, date in _differing(old, new)],
+            "trade": _differing(was, are),
+        }
+        found = [f"{counted(len(names), kind)} ({listed(names, 4)})" for kind, names in differing.items() if names]
+        setups = [(each.definitions, each.rules, each.holidays) for each in (then.setup, now.setup)]
+        return found + ["the indexes, holidays or curve settings"] * (setups[0] != setups[1])
+
+    def _freeze(self, risk: Risk, explained: Explained, dates: list[dt.date]) -> None:
+        engine, valuation, ledger, figures = self._engine, risk.valuation, explained.ledger, explained.figures
+        tomorrow, basis = next_business_day(engine.market), ledger.since.basis
+        resets, exposures = resets_until(engine, tomorrow), risk.exposures()
+        self.warnings = (
+            *valuation.warnings,
+            *checks.market_warnings(engine, basis, explained.moves, dates),
+            *checks.unrecorded(resets, engine.market),
+            *checks.expiries(engine, tomorrow),
+            *checks.pnl_warnings(explained),
+            *breaches_in_words(risk.limits()),
+            *checks.over_credit_limits(exposures),
+        )
+        self._record = market_record(engine) | {
+            "pv": valuation.pv,
+            "delta": valuation.parallel_delta,
+            "trades": len(valuation.trades),
+            "pnl": vars(Pnl(**{name: float(column.sum()) for name, column in figures.items()})),
+            "previous": basis and basis.date,
+            "warnings": self.warnings,
+            "moves": explained.moves,
+            "by_quote": explained.by_quote,
+            "ladder": [asdict(row) for row in valuation.ladder],
+            "cash": ledger.movements(figures["total"]),
+            "next_date": tomorrow,
+            "payments": payments_until(engine, tomorrow),
+            "resets": [each for each in resets if each.date > self.date],
+            "exposures": [vars(each) for each in exposures],
+        }
+        days = np.concatenate([engine.pricer.book.days_to_pay, np.full(ledger.count - len(engine.trades), NEVER)])
+        columns = {
+            "id": ledger.id,
+            **{name: ledger.named(name) for name in ("type", "portfolio", "counterparty")},
+            "hedge": ledger.hedge,
+            "live": ledger.live,
+            "pv": ledger.padded(valuation.trades.pv),
+            "parallel_delta": ledger.padded(valuation.trades.parallel_delta),
+            "cash_to_date": (to_date := ledger.cash_before + ledger.cash),
+            "next_payment": np.where(days < NEVER, as_dates(self.date) + days, as_dates("NaT")),
+            **figures,
+        }
+        kept = ledger.live | ledger.was_live | (to_date != 0) | (ledger.cash != 0)
+        self._trades = {name: column[kept].tolist() for name, column in columns.items()}
+
+    def _require_ready(self, reason: str, *, strict: bool) -> None:
+        if self.faults:
+            raise DeskError("\n".join([f"{self.date} was not closed:", *self.faults]))
+        if self.closed and not reason:
+            raise DeskError(
+                f"{self.date} is closed, and since then these have changed: {'; '.join(self.changes)}. "
+                "To correct the close, restate it with a reason"
+            )
+        if reason and not self.closed:
+            raise DeskError(f"{self.date} has not been closed, so there is nothing to restate")
+        if strict and self.warnings:
+            raise DeskError(
+                "\n".join([f"{self.date} was not closed, because a strict close allows no warning:", *self.warnings])
+            )
+
+    def _save(self, session: Session, reason: str, progress: Progress) -> None:
+        """Inside the caller's transaction."""
+        if session.engine is not self._engine or self._closes.heads != self._heads:
+            raise DeskError(f"the book changed while {self.date} was being closed, so it was not; close it again")
+        old, new = self._closes.fixings(self._closes.latest()), fixings_of(self._engine.market)
+        changes = {key: new.get(key) for key in _differing(old, new)}
+        version = self._last.version + 1 if self._last else 1
+        session.book.closes.add(self.date, version, reason, self._number, self._record, self._trades, changes, progress)
+        progress("Saving the close", 1.0)
+
+
+def _differing(old: Any, new: Any) -> list[Any]:
+    return sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key))

@@ -1,0 +1,119 @@
+"""A book's closes, read on the book's own thread and kept for as long as they hold."""
+
+import datetime as dt
+from dataclasses import fields
+from functools import cached_property
+
+import numpy as np
+
+from desk.arrays import Bools, Dates, Floats
+from desk.errors import DeskError
+from desk.market.fixings import FixingKey, Fixings
+from desk.pricing.engine import Engine
+from desk.risk.pnl.basis import Basis, Since, Values, rewrites_cash
+from desk.risk.pnl.explain import Explainer
+from desk.risk.pnl.ledger import Ledger
+from desk.store.closes import Head
+from desk.workflows.closing.record import ClosedDay, basis_of, closed_day
+from desk.workflows.past import Archive
+from desk.workflows.session import Session
+
+_DTYPES: dict[object, object] = {Bools: bool, Floats: float, Dates: "datetime64[D]"}
+
+
+class Running:
+    """The P&L since a close, for one state of the book but for its prices."""
+
+    def __init__(self, since: Since, engine: Engine) -> None:
+        self.ledger = Ledger(since, engine)
+
+    @cached_property
+    def explainer(self) -> Explainer:
+        """It reads nothing from the store, so any thread may ask for it."""
+        return Explainer(self.ledger)
+
+
+class Closes:
+    def __init__(self, session: Session, archive: Archive) -> None:
+        self._session, self._archive = session, archive
+        self._bases: dict[Head, Basis] = {}
+        self._fixings: tuple[Head | None, dict[FixingKey, float]] = None, {}
+        self._running: dict[Head | None, tuple[object, Running]] = {}
+
+    @property
+    def heads(self) -> tuple[Head, ...]:
+        """Every version, oldest first."""
+        return self._archive.saved().closes
+
+    def standing(self, first: dt.date = dt.date.min, last: dt.date = dt.date.max) -> list[Head]:
+        """The latest version of each date."""
+        return list({head.date: head for head in self.heads if first <= head.date <= last}.values())
+
+    def latest(self, until: dt.date = dt.date.max) -> Head | None:
+        return next((head for head in reversed(self.heads) if head.date <= until), None)
+
+    def before(self, date: dt.date) -> Head | None:
+        return self.latest(date - dt.timedelta(1))
+
+    def find(self, date: dt.date, version: int | None = None) -> Head:
+        if not (own := [head for head in self.heads if head.date == date]):
+            last = self.latest()
+            raise DeskError(f"{date} has not been closed" + (f"; the last close is of {last.date}" if last else ""))
+        if version is not None and version not in range(1, len(own) + 1):
+            raise DeskError(f"the close of {date} has no version {version}; its latest is {len(own)}")
+        return own[(version or 0) - 1]
+
+    def day(self, head: Head) -> ClosedDay:
+        return closed_day(head, self._session.book.closes.record(head.number))
+
+    def fixings(self, head: Head | None) -> dict[FixingKey, float]:
+        known, rates = self._fixings
+        if head is None:
+            return {}
+        if known not in self.heads or (known and known.number > head.number):
+            known, rates = None, {}
+        if known != head:
+            changes = self._session.book.closes.fixings(known.number if known else 0, head.number)
+            rates = {key: rate for key, rate in (rates | changes).items() if rate is not None}
+        self._fixings = head, rates
+        return rates
+
+    def basis(self, head: Head) -> Basis:
+        if head not in self._bases:
+            store, kinds = (
+                self._session.book.closes,
+                {each.name: _DTYPES.get(each.type, object) for each in fields(Values)},
+            )
+            columns = store.trades(head.number, list(kinds))
+            values = Values(*(np.array(columns[name], kind) for name, kind in kinds.items()))  # type: ignore[call-overload]
+            setup = self._session.engine.market.setup
+            basis = basis_of(head.date, store.record(head.number), Fixings(self.fixings(head)), values, setup)
+            self._bases = {**dict(list(self._bases.items())[-1:]), head: basis}
+        return self._bases[head]
+
+    def running(self, head: Head | None, *, fresh: bool = False) -> Running:
+        """From that close, or from nothing, to the book as it is now."""
+        engine = self._session.engine
+        key, kept = self._running.get(head, (None, None))
+        if (
+            fresh
+            or not kept
+            or key is not engine.pricer
+            or (kept.ledger.moves_with_prices and kept.ledger.engine is not engine)
+        ):
+            with self._session.book.reading():
+                kept = Running(self._since(head, engine), engine)
+            others = {other: each for other, each in self._running.items() if each[0] is engine.pricer}
+            self._running = others | {head: (engine.pricer, kept)}
+        return kept
+
+    def _since(self, head: Head | None, engine: Engine) -> Since:
+        log, date = self._session.book.log, engine.market.date
+        origin = (self.heads[0].date if head else date) - dt.timedelta(1)
+        basis, start, number = (
+            (self.basis(head), head.date, head.trade_versions) if head else (None, origin, log.last_number())
+        )
+        touched = log.touched(number, start, date)
+        anew = touched | log.amended() if basis and rewrites_cash(basis.market, engine.market) else touched
+        frozen = log.table(start, touched, number).traded_by(start)
+        return Since(basis, origin, frozenset(touched), frozen, log.timeline(anew), self._archive.saved().hedges)

@@ -1,0 +1,118 @@
+"""What a close keeps beside its trades' figures, as JSON, and how that is read back."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from desk.arrays import as_dates
+from desk.market.fixings import FixingKey, Fixings
+from desk.market.indexes import TermIndex
+from desk.market.market import Market
+from desk.market.quotes import Quote
+from desk.market.setup import CurveRule, Setup
+from desk.pricing.curves import Nodes
+from desk.pricing.engine import Engine
+from desk.pricing.levels import convexity
+from desk.pricing.rolling import curves_through
+from desk.risk.credit.exposure import Exposure
+from desk.risk.ladder import LadderRow
+from desk.risk.pnl.basis import Basis, Values
+from desk.risk.pnl.ledger import Movement
+from desk.risk.pnl.parts import Pnl
+from desk.store.closes import Head
+
+
+class Reset(NamedTuple):
+    date: dt.date
+    index_name: str
+    trades: int
+    ids: str  # the first of them
+
+
+@dataclass(frozen=True)
+class ClosedDay:
+    """A close as it was frozen. Dollars."""
+
+    date: dt.date
+    version: int  # from 1; a later one is a restatement
+    reason: str
+    recorded_at: dt.datetime  # UTC
+    recorded_by: str
+    pv: float
+    delta: float  # parallel, with the futures
+    trades: int
+    pnl: Pnl
+    previous: dt.date | None  # the close that the P&L starts from
+    warnings: tuple[str, ...]
+    quotes: Mapping[str, Quote]
+    ladder: tuple[LadderRow, ...]
+    cash: tuple[Movement, ...]  # since that close
+    next_date: dt.date
+    payments: tuple[Movement, ...]  # until that date
+    resets: tuple[Reset, ...]
+    exposures: tuple[Exposure, ...]
+
+
+def market_record(engine: Engine) -> dict[str, Any]:
+    market, curves, setup = engine.market, engine.curves, engine.market.setup
+    rates = zip(engine.calibration.used, curves.rates.tolist(), strict=True)
+    return {
+        "quotes": [
+            {key: each for key, each in vars(quote).items() if each is not None} for quote in market.quotes.values()
+        ],
+        "parameters": dict(market.parameters),
+        "definitions": [vars(each) for each in setup.definitions.values()],
+        "rules": {name: vars(each) for name, each in setup.rules.items()},
+        "holidays": [[*key, closed] for key, closed in setup.holidays.items()],
+        "nodes": {name: dates.tolist() for name, dates in curves.nodes.dates.items()},
+        "log_discounts": curves.log_discounts.tolist(),
+        "rates": {p.name: [rate, convexity(market, p) if p.kind == "future" else 0.0] for p, rate in rates},
+    }
+
+
+def fixings_of(market: Market) -> dict[FixingKey, float]:
+    """Those that a close depends on."""
+    indexes = market.setup.indexes
+    return {key: rate for key, rate in market.fixings.rates.items() if key[1] <= market.date and key[0] in indexes}
+
+
+def setup_in(record: Mapping[str, Any], like: Setup) -> Setup:
+    """`like` itself if it is the same, since a setup's calendars are slow to make."""
+    parts = (
+        {each["name"]: TermIndex(**each) for each in record["definitions"]},
+        {name: CurveRule(**each) for name, each in record["rules"].items()},
+        {(calendar, dt.date.fromisoformat(date)): closed for calendar, date, closed in record["holidays"]},
+    )
+    return like if parts == (like.definitions, like.rules, like.holidays) else Setup(*parts)
+
+
+def _quotes(record: Mapping[str, Any]) -> dict[str, Quote]:
+    return {quote.name: quote for quote in (Quote(**each) for each in record["quotes"])}
+
+
+def basis_of(date: dt.date, record: Mapping[str, Any], fixings: Fixings, values: Values, like: Setup) -> Basis:
+    market = Market(date, _quotes(record), record["parameters"], fixings, setup_in(record, like))
+    nodes = Nodes(date, {name: as_dates(dates) for name, dates in record["nodes"].items()}, market.setup)
+    return Basis(market, curves_through(nodes, np.array(record["log_discounts"], float)), record["rates"], values)
+
+
+def closed_day(head: Head, record: Mapping[str, Any]) -> ClosedDay:
+    def dated(rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
+        return [[dt.date.fromisoformat(str(first)), *rest] for first, *rest in rows]
+
+    return ClosedDay(
+        *(head.date, head.version, head.reason, head.recorded_at, head.recorded_by),
+        *(record["pv"], record["delta"], record["trades"], Pnl(**record["pnl"])),
+        record["previous"] and dt.date.fromisoformat(str(record["previous"])),
+        tuple(record["warnings"]),
+        _quotes(record),
+        tuple(LadderRow(**each) for each in record["ladder"]),
+        tuple(map(Movement._make, dated(record["cash"]))),
+        dt.date.fromisoformat(str(record["next_date"])),
+        tuple(map(Movement._make, dated(record["payments"]))),
+        tuple(map(Reset._make, dated(record["resets"]))),
+        tuple(Exposure(**each) for each in record["exposures"]),
+    )

@@ -1,0 +1,87 @@
+"""The next business day's market, carried forward from a day's."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+
+from desk.market.contracts import ED, SR1, Contract
+from desk.market.market import Market, MarketEdit
+from desk.market.quotes import Quote
+from desk.pricing.engine import Engine, fit_what_fits
+from desk.pricing.levels import convexity
+from desk.pricing.rolling import filled_from, forward_fixings, rolled
+from desk.text import counted, listed
+
+
+@dataclass(frozen=True)
+class Roll:
+    date: dt.date
+    carried: int  # quotes; none if the date already had its own
+    dropped: tuple[str, ...] = ()
+    listed: tuple[str, ...] = ()  # new contracts, at their prices on the curve
+
+    def __str__(self) -> str:
+        if not self.carried:
+            return f"{self.date} already has quotes, which are left as they are"
+        parts = [f"{counted(self.carried, 'quote')} carried to {self.date}, and marked as stale"]
+        parts += [f"expired, and dropped: {listed(self.dropped)}"] * bool(self.dropped)
+        return "; ".join(
+            parts + [f"newly listed, and priced from the curve: {listed(self.listed)}"] * bool(self.listed)
+        )
+
+
+def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:
+    market = engine.market
+    stale = {name: replace(q, stale_since=q.stale_since or market.date) for name, q in market.quotes.items()}
+    kept = {name: quote for name, quote in stale.items() if not _has_expired(quote, market, date)}
+    dropped = [quote for name, quote in stale.items() if name not in kept]
+    # Today's overnight fixing comes out tomorrow, and a running contract cannot be fitted without it.
+    trial = replace(market, date=date, quotes=kept, fixings=forward_fixings(market, engine.curves, date))
+    new: dict[str, Quote] = {}
+    for expired in (each for each in dropped if each.kind == "future"):
+        if quote := _priced(_successor(expired, stale | new, market.date), trial, engine):
+            new[quote.name] = quote
+            trial = replace(trial, quotes={**trial.quotes, **new})
+    return MarketEdit(kept | new, market.parameters), Roll(date, len(kept), tuple(q.name for q in dropped), tuple(new))
+
+
+def _has_expired(quote: Quote, market: Market, date: dt.date) -> bool:
+    if quote.kind != "future":
+        return bool(quote.end and quote.end <= date)
+    contract = Contract.named(quote.term, market.date)
+    if contract.product != ED:
+        return contract.end <= date
+    return date >= (
+        quote.start - dt.timedelta(market.setup.curves[quote.curve].spot_days)
+        if quote.start
+        else contract.last_trading_day(market.setup)
+    )
+
+
+def _successor(expired: Quote, quotes: dict[str, Quote], date: dt.date) -> Quote:
+    """The next after the last of its sort: quarterly, serial or monthly. It has that one's price for now."""
+
+    def sort_of(contract: Contract) -> tuple[str, bool]:
+        return contract.product, contract.product != SR1 and contract == contract.quarterly
+
+    own = sort_of(Contract.named(expired.term, date))
+    strip = {
+        Contract.named(q.term, date): q for q in quotes.values() if q.kind == "future" and q.curve == expired.curve
+    }
+    *earlier, last = sorted((each for each in strip if sort_of(each) == own), key=lambda each: each.start)
+    following = next(each for each in map(last.later, range(1, 4)) if sort_of(each) == own)
+    adjustment = strip[last].convexity_bp
+    if adjustment is not None and earlier and (before := strip[earlier[-1]].convexity_bp) is not None:
+        adjustment = round(2 * adjustment - before, 4)
+    return replace(strip[last], term=following.code, convexity_bp=adjustment, start=None, stale_since=date)
+
+
+def _priced(quote: Quote, market: Market, engine: Engine) -> Quote | None:
+    """None if it would not be used, or would put another quote out of use."""
+    market = replace(market, quotes={**market.quotes, quote.name: quote})
+    calibration, curves, failures = fit_what_fits(market)
+    was, now = ({each.name: each for each in pillars} for pillars in (engine.calibration.used, calibration.used))
+    if failures or quote.name not in now or (was.keys() & market.quotes.keys()) - now.keys():
+        return None
+    rates = calibration.rates_on(filled_from(rolled(engine.curves, market.date), curves), curves.rates)
+    rate = rates[list(now).index(quote.name)] + convexity(market, now[quote.name])
+    return replace(quote, value=round(round((100 - 100 * float(rate)) / 0.005) * 0.005, 3))

@@ -1,0 +1,58 @@
+"""The next business day, with its payments and its resets."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+
+from desk.arrays import as_dates, one_date
+from desk.market.fixings import Fixings
+from desk.market.indexes import SOFR, TREASURY
+from desk.market.market import Market
+from desk.pricing.engine import Engine
+from desk.pricing.paid import payments
+from desk.pricing.products import flows_on
+from desk.pricing.rates import Projector
+from desk.pricing.terms import CHAIN, growth_of
+from desk.risk.pnl.ledger import Movement, movements
+from desk.text import listed
+from desk.workflows.closing.record import Reset, fixings_of
+
+_SPOT_REACH = 20  # days from a fixing to the start of its period, at the most
+
+
+def next_business_day(market: Market) -> dt.date:
+    """On the calendar of the market's first curve; in New York, if that has none."""
+    setup = market.setup
+    name = next((setup.curves[each].calendar.name for each in setup.curves if each in market.curves), "none")
+    name = "SOFR" if market.curves & {SOFR} or market.curves == {TREASURY} else "NY" if name == "none" else name
+    return one_date(setup.calendars[name].advance(as_dates(market.date), 1))
+
+
+def payments_until(engine: Engine, date: dt.date) -> list[Movement]:
+    market = engine.market
+    trades = engine.trades.take(engine.pricer.book.days_to_pay <= (date - market.date).days)
+    return movements(trades, payments(trades, market.date, date, market, engine.curves)[0])
+
+
+def resets_until(engine: Engine, date: dt.date) -> list[Reset]:
+    """Of the term indexes whose fixings are still to come, today's among them; and each overnight index's."""
+    market, book, trades = engine.market, engine.pricer.book, engine.trades
+    overnight = [name for name, index in market.setup.indexes.items() if index.overnight or market.has_ended(name)]
+    _, start, end = growth_of(book.terms)
+    near = (book.terms >= CHAIN) | ((end > 0) & (start <= (date - market.date).days + _SPOT_REACH))
+    termed = ~np.isin(trades.index, overnight) | ~np.isin(trades.other_index, [*overnight, ""])
+    soon = trades.take(termed & (book.times(lambda part: abs(part.values), near.astype(float)) > 0))
+    # They are the fixings that the day after would find missing.
+    on = Projector(replace(market, date=date + dt.timedelta(1), fixings=Fixings(fixings_of(market))), market.date)
+    flows_on(on, soon)
+    found = [
+        Reset(gap.fixing[1], gap.fixing[0], len(rows), listed(soon.id[rows].tolist()))
+        for gap, rows in on.gaps.items()
+        if gap.fixing and gap.fixing[0] not in overnight
+    ]
+    running = (trades.effective <= as_dates(date)) & (trades.maturity > as_dates(date)) & (trades.status == "")
+    for name in overnight:
+        ids = trades.id[running & ((trades.index == name) | (trades.other_index == name))].tolist()
+        found += [Reset(date, SOFR if market.has_ended(name) else name, len(ids), listed(ids))] * bool(ids)
+    return sorted(found)

@@ -1,0 +1,120 @@
+"""A closed day's tables, which never change."""
+
+from collections.abc import Sequence
+
+from desk.files.reports import Column, Report
+from desk.risk.pnl.ledger import Movement
+from desk.text import counted, figure
+from desk.workflows.closing.record import ClosedDay
+from desk.workflows.studies.pnl import keys_of
+from desk.workflows.studies.study import Study, fields_of, table_of
+
+
+def _movements(title: str, key: str, rows: Sequence[Movement], note: str) -> Report:
+    columns = {
+        **fields_of(rows, Column("date", "Date"), Column("party", "With"), Column("kind", "For")),
+        Column("amount", "To the desk, $", 2): [row.amount for row in rows],
+        Column("projected"): [row.projected for row in rows],
+        Column("status", "Status" * any(row.projected for row in rows)): [
+            "projected" if row.projected else None for row in rows
+        ],
+    }
+    return table_of(title, key, columns, note, summed=["amount"] * bool(rows))
+
+
+def cash(day: ClosedDay) -> Study:
+    since = f"since the close of {day.previous}" if day.previous else "of the day"
+    note = f"Netted, {since}. Margin moves each day; in the P&L it is part of a future's PV until that settles."
+    return Study(_movements("Cash", "cash", day.cash, note))
+
+
+def payments(day: ClosedDay) -> Study:
+    return Study(
+        _movements(f"Payments up to {day.next_date}", "payments", day.payments, "Netted, without futures' margin.")
+    )
+
+
+def resets(day: ClosedDay) -> Study:
+    columns = {
+        **fields_of(day.resets, Column("date", "Fixes")),
+        Column("index", "Index"): [each.index_name for each in day.resets],
+        **fields_of(day.resets, Column("trades", "Trades", 0), Column("ids", "They are")),
+    }
+    return Study(table_of(f"Resets up to {day.next_date}", "resets", columns))
+
+
+def exceptions(day: ClosedDay) -> Study:
+    rows = [*(f"restated: {each}" for each in filter(None, [day.reason])), *day.warnings]
+    return Study(
+        table_of(
+            "Exceptions",
+            "exceptions",
+            {Column("exception", "Exception"): [each[0].upper() + each[1:] for each in rows]},
+        )
+    )
+
+
+def ladder(day: ClosedDay) -> Study:
+    lots = (
+        Column("hedge", "Hedge", 0),
+        Column("held", "Held", 0),
+        Column("to_trade", "To trade", 0),
+        Column("unit", "Unit"),
+    )
+    columns = {
+        **fields_of(day.ladder, Column("quote", "Quote")),
+        Column("value", "Quoted"): [day.quotes[row.quote].value for row in day.ladder],
+        **fields_of(day.ladder, Column("delta", "Delta $/bp", 0), *lots),
+    }
+    return Study(table_of("Ladder", "rows", columns, "Deltas leave out the futures that are held.", summed=["delta"]))
+
+
+def hedge_trades(day: ClosedDay) -> Study:
+    rows = [row for row in day.ladder if row.kind == "future" and row.to_trade]
+    columns: dict[Column, Sequence[object]] = {
+        Column("contract", "Contract"): [row.quote for row in rows],
+        Column("side", "Side"): ["buy" if row.to_trade > 0 else "sell" for row in rows],
+        Column("quantity", "Lots", 0): [abs(row.to_trade) for row in rows],
+        Column("price", "Closed at", 4): [day.quotes[row.quote].value for row in rows],
+    }
+    note = "The futures under To trade. The ladder has the risk that they do not reach."
+    return Study(table_of("Hedge trades to do", "trades", columns, note))
+
+
+VIEWS = {
+    "cash": cash,
+    "payments": payments,
+    "resets": resets,
+    "exceptions": exceptions,
+    "ladder": ladder,
+    "hedge": hedge_trades,
+}
+
+
+def in_words(day: ClosedDay) -> str:
+    restated = f", restated as version {day.version}" * (day.version > 1)
+    return (
+        f"{day.date} is closed{restated}: PV {figure(day.pv)}, P&L {figure(day.pnl.total, signed=True)}, "
+        f"{counted(len(day.warnings), 'warning')}."
+    )
+
+
+def closes(days: Sequence[ClosedDay]) -> Study:
+    parts = {
+        "total": "P&L",
+        "carry": "Carry",
+        "market": "Market",
+        "new_trades": "New",
+        "changes": "Changes",
+        "unexplained": "Unexplained",
+    }
+    restated = any(day.version > 1 for day in days)
+    columns = {
+        **fields_of(days, Column("date", "Date"), Column("version", "Version" * restated, 0), Column("pv", "PV $", 0)),
+        **{Column(key, f"{title} $", 0): [keys_of(day.pnl)[key] for day in days] for key, title in parts.items()},
+        Column("cash", "Cash $", 0): [day.pnl.cash for day in days],
+        Column("warnings", "Warnings", 0): [len(day.warnings) for day in days],
+        Column("recorded_at", "Recorded, UTC"): [f"{day.recorded_at:%Y-%m-%d %H:%M:%S}" for day in days],
+        **fields_of(days, Column("recorded_by", "By"), Column("reason", "Restated because")),
+    }
+    return Study(table_of("Closes", "closes", columns))

@@ -1,0 +1,188 @@
+"""Counterparties: today's exposures and calls, the collateral that has moved, and future exposure."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from desk.errors import InputError
+from desk.files.reports import Column, Report
+from desk.market.convexity import HullWhite
+from desk.progress import Progress, quiet, tracked
+from desk.risk.credit.exposure import NO_AGREEMENT, Exposure
+from desk.risk.credit.simulation import PATHS, SEED, Profile
+from desk.text import counted, figure, plain, shifted
+from desk.workflows.risk_kit import Risk
+from desk.workflows.studies.study import Chart, Series, Study, fields_of, table_of
+
+NOBODY = "(none)"
+_SUMMED = ("gross", "netted", "held", "exposure")
+
+
+def exposure_table(
+    rows: Sequence[Exposure], more: dict[Column, Sequence[object]] | None = None, notches: int = 1
+) -> Report:
+    def column(key: str, title: str) -> dict[Column, Sequence[object]]:
+        cells = [getattr(row, key) for row in rows]
+        unvalued = [
+            float("nan") if row.pv is None and cell is None and key != "limit" else cell
+            for row, cell in zip(rows, cells, strict=True)
+        ]
+        return {Column(key, title * any(cell is not None for cell in unvalued), 0): unvalued}
+
+    columns = {
+        Column("counterparty", "Counterparty"): [row.counterparty or NOBODY for row in rows],
+        **fields_of(rows, Column("rating", "Rating"), Column("trades", "", 0)),
+        **column("pv", "") | column("gross", "Gross $") | column("netted", "Netted $") | column("held", "Held $"),
+        **column("exposure", "Exposure $") | column("call", "Call $") | column("downgrade_call", "If cut $"),
+        **(more or {}),
+        **column("limit", "Limit $"),
+    }
+    note = (
+        "Of swaps and FRAs. Exposure is after netting, where it is enforceable, and the collateral held. A call is to "
+        f"the desk; If cut is the call after a downgrade of {counted(notches, 'notch').replace('hs', 'hes')}."
+    )
+    return table_of("Exposures", "counterparties", columns, note, summed=_SUMMED * bool(rows))
+
+
+def _model_in_words(risk: Risk, model: HullWhite, given: HullWhite | None) -> str:
+    source = (
+        "as given"
+        if given
+        else "the market date's"
+        if risk._engine.market.hull_white
+        else "assumed, as the date has none"
+    )
+    return (
+        f"Hull-White, {plain(shifted(model.mean_reversion, 2))}% mean reversion and "
+        f"{plain(shifted(model.volatility, 2))}% volatility: {source}."
+    )
+
+
+def _chart(name: str, profile: Profile) -> Chart:
+    series = [Series("Expected", profile.expected), Series("Peak, 95%", profile.peak)]
+    series += [Series("Uncollateralised", profile.uncollateralised)] * bool(
+        abs(profile.uncollateralised - profile.expected).max() > 0.5
+    )
+    return Chart(f"Future exposure: {name}", "Date", "Exposure, $", profile.date.tolist(), series)
+
+
+def _summary(name: str, profile: Profile) -> str:
+    cva = "Its CVA needs a credit spread in its agreement" if profile.cva is None else f"CVA is ${figure(profile.cva)}"
+    return (
+        f"The exposure to {name} peaks at ${figure(profile.highest)} on {profile.date[profile.peak.argmax()]}. {cva}."
+    )
+
+
+def exposures(
+    risk: Risk,
+    *,
+    notches: int = 1,
+    model: HullWhite | None = None,
+    chosen: int | None = None,
+    plotted: bool = True,
+    progress: Progress = quiet,
+) -> Study:
+    """Those with a limit or a spread are simulated, and so is the `chosen` row, or else the most exposed."""
+    rows, agreements = risk.exposures(notches), risk._saved.agreements
+    at = (
+        max(range(len(rows)), key=lambda at: rows[at].exposure or 0, default=0)
+        if chosen is None
+        else min(chosen, len(rows) - 1)
+    )
+    profiles: dict[int, Profile] = {}
+    for place, row in enumerate(tracked(rows, len(rows), progress, "Simulating", 1)):
+        terms = agreements.get(row.counterparty, NO_AGREEMENT)
+        if row.pv is not None and ((plotted and place == at) or (terms.limit, terms.credit_spread) != (None, None)):
+            profiles[place] = risk.future_exposure(row.counterparty, model=model)
+    peaks = [profiles[n].highest if n in profiles and row.limit is not None else None for n, row in enumerate(rows)]
+    cvas = [profiles[n].cva if n in profiles else None for n in range(len(rows))]
+    more: dict[Column, Sequence[object]] = {
+        Column(key, title * any(each is not None for each in cells), 0): cells
+        for key, title, cells in (("cva", "CVA $", cvas), ("peak", "Peak $", peaks))
+    }
+    over = [
+        f"the peak exposure to {row.counterparty} is ${figure(peak)}, against a limit of ${figure(row.limit)}"
+        for row, peak in zip(rows, peaks, strict=True)
+        if peak is not None and row.limit is not None and peak > row.limit
+    ]
+    table = exposure_table(rows, more, notches)
+    if profiles:
+        table = replace(table, notes=[*table.notes, _model_in_words(risk, next(iter(profiles.values())).model, model)])
+    if not (plotted and at in profiles):
+        return Study(table, warnings=over, chosen=at if rows else None)
+    name = rows[at].counterparty or NOBODY
+    return Study(table, _chart(name, profiles[at]), _summary(name, profiles[at]), over, chosen=at)
+
+
+def future_exposure(
+    risk: Risk,
+    party: str,
+    *,
+    model: HullWhite | None = None,
+    paths: int = PATHS,
+    seed: int = SEED,
+    progress: Progress = quiet,
+) -> Study:
+    profile = risk.future_exposure(party, model=model, paths=paths, seed=seed, progress=progress)
+    titles = {
+        "expected": "Expected $",
+        "error": "Its error $",
+        "peak": "Peak, 95% $",
+        "uncollateralised": "Uncollateralised $",
+    }
+    columns: dict[Column, Sequence[object]] = {
+        Column("date", "Date"): profile.date.tolist(),
+        Column("discount"): profile.discount.tolist(),
+    }
+    columns |= {Column(key, title, 0): getattr(profile, key).tolist() for key, title in titles.items()}
+    note = f"{paths:,} paths from the seed {seed}. {_model_in_words(risk, profile.model, model)}"
+    table = table_of(
+        f"Future exposure to {party or NOBODY}", "profile", columns, note, cva=profile.cva, peak=profile.highest
+    )
+    return Study(table, _chart(party or NOBODY, profile), _summary(party or NOBODY, profile))
+
+
+def calls(risk: Risk, *, notches: int = 1) -> Study:
+    rows = [row for row in risk.exposures(notches) if row.call or row.downgrade_call]
+    columns = {
+        **fields_of(rows, Column("counterparty", "Counterparty"), Column("rating", "Rating")),
+        **fields_of(rows, Column("pv", "PV $", 0), Column("held", "Held $", 0), Column("call", "Call $", 0)),
+        Column("action", "To do"): [_action(row) for row in rows],
+        **fields_of(rows, Column("downgrade_call", "If cut $", 0)),
+    }
+    note = (
+        "A call is to the desk, and none is made under the minimum transfer. If cut is the call after a downgrade of "
+        f"{notches}."
+    )
+    return Study(
+        table_of("Collateral calls", "calls", columns, note),
+        summary="No call is due." * (not any(row.call for row in rows)),
+    )
+
+
+def _action(row: Exposure) -> str | None:
+    if not row.call:
+        return None
+    return ("call" if row.held >= 0 else "recall") if row.call > 0 else "return" if row.held > 0 else "post"
+
+
+def transfers(risk: Risk) -> Study:
+    if risk._names["portfolio"] is not None:
+        raise InputError("collateral is held by counterparty, and not by portfolio", "portfolio")
+    rows = [
+        each
+        for each in risk._saved.transfers
+        if each.date <= risk.date and risk._names["counterparty"] in (None, each.counterparty)
+    ]
+    columns = {
+        **fields_of(
+            rows,
+            Column("date", "Date"),
+            Column("counterparty", "Counterparty"),
+            Column("amount", "To the desk, $", 2),
+            Column("note", "Note"),
+        ),
+        Column("recorded_at", "Recorded, UTC"): [f"{each.recorded_at:%Y-%m-%d %H:%M:%S}" for each in rows],
+        **fields_of(rows, Column("recorded_by", "By")),
+    }
+    note = "To correct one, record its opposite."
+    return Study(table_of("Collateral moved", "transfers", columns, note, summed=["amount"] * bool(rows)))
