@@ -7,11 +7,13 @@ from functools import partial
 
 from desk.errors import InputError
 from desk.files.headers import Table
+from desk.files.layouts import HIGHEST_DECIMAL
+from desk.files.margins import SCALE
 from desk.files.reading import Heading, Reading
-from desk.files.sheets import Cell, Sheet, shown
+from desk.files.sheets import Cell, Row, Sheet, shown
 from desk.files.term_cells import COUNTS, IN_DOLLARS, IN_PERCENT
 from desk.files.workbooks import UNCALCULATED
-from desk.files.written_dates import date_of, order_of
+from desk.files.written_dates import check_not_half_converted, date_of, order_of
 from desk.files.written_numbers import POINT, SCALES, mark_of, number_of
 from desk.files.written_words import INDEX_COLUMNS, WORD_COLUMNS, key_of, word_of
 from desk.text import quoted
@@ -26,7 +28,8 @@ _DATES = (*_PAST, "effective", "maturity", "first_regular", "last_regular", "set
 _NAMES = ("id", "portfolio", "counterparty", "sector", "term", "name")
 _ERROR = re.compile(rf"#(N/A.*|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!?|##+)|{UNCALCULATED}")
 _THIRTY_SECONDS = re.compile(r"[0-9]{1,3}-[0-9]{2}[0-9+]?")
-_SCALED_TITLE = re.compile(r"(?i)\b(thousands|millions|billions|mm|000s)\b|\$ ?m\b")
+_ROUNDED = re.compile(r"[0-9](\.[0-9]+)?[eE]\+[0-9]{2}")  # as a spreadsheet shows a number of many digits
+_BARE = re.compile(r"-?0\.[0-9]+")
 _CLEARLY_BP = 3  # a spread of this many percent is rare enough for a bare one to be in basis points
 
 
@@ -45,8 +48,12 @@ class Cleaner:
     """Making one settles how the table writes its dates and numbers, or leaves questions."""
 
     def __init__(self, table: Table, sheet: Sheet, reading: Reading) -> None:
-        self._table, self._reading = table, reading
-        self._order = order_of(self._distinct(_DATES), reading)
+        self._table, self._reading, self._sheet_name = table, reading, sheet.name
+        dates = [self._distinct([column]) for column in table.places if column in _DATES]
+        every = {cell: line for column in reversed(dates) for cell, line in column.items()}
+        for cells in [*dates, every] if sheet.name else dates:
+            check_not_half_converted(cells, reading)
+        self._order = order_of(every, reading)
         small, large = self._distinct((*RATES, *SPREADS, *_PRICES)), self._distinct((*AMOUNTS, "quantity"))
         self._mark = mark_of(small, large, reading, POINT * (sheet.delimiter == ","))
         self._columns: list[tuple[int, str, _Memo]] = [
@@ -62,6 +69,21 @@ class Cleaner:
         """Those that are not empty, by column."""
         return {column: text for at, column, clean in self._columns if (text := clean[cells[at]])}
 
+    def rows_with_small_rates(self) -> list[Row]:
+        """Of those that have been cleaned. Most tables have none, which their distinct cells soon show."""
+        small = {
+            at: cells
+            for at, column, clean in self._columns
+            if column in (*RATES, "quote", "bid")
+            if (
+                cells := {
+                    c for c, text in clean.items() if _BARE.fullmatch(text) and abs(float(text)) < HIGHEST_DECIMAL
+                }
+            )
+        }
+        rows = self._table.rows if small else []
+        return [row for row in rows if any(at < len(row[1]) and row[1][at] in cells for at, cells in small.items())]
+
     def _distinct(self, columns: Iterable[str]) -> dict[Cell, int]:
         """Each with the first line that it is on."""
         found: dict[Cell, int] = {}
@@ -76,12 +98,25 @@ class Cleaner:
         fitting = SCALES if column in AMOUNTS else ("%", "bp", "$") if column in (*RATES, *SPREADS, *_PRICES) else ()
         if heading.unit and heading.unit not in fitting:
             self._reading.ask("columns", f"{name} is in {heading.unit}, which is no unit of {column}", about)
-        elif column in AMOUNTS and not heading.unit and (scale := _SCALED_TITLE.search(self._table.title)):
-            advice = f"read it as {column} ($) or as {column} (mm)"
-            self._reading.ask("columns", f"the title speaks of {scale[0]}, and {name} has no unit; {advice}", about)
+        elif column in AMOUNTS and (scale := self._scale_beside(heading)):
+            advice = f"read it as {column} ($), {column} (k) or {column} (mm)"
+            self._reading.ask("columns", f"{scale}, and {name} has no scale; {advice}", about)
         elif column in SPREADS and not heading.unit and 0 < self._largest_bare(column) < _CLEARLY_BP:
             advice = f"read it as {column} or as {heading._replace(unit='%').target}"
             self._reading.ask("columns", f"{name} could be in basis points or in percent; {advice}", about)
+
+    def _scale_beside(self, heading: Heading) -> str:
+        """Where the file speaks of thousands or millions, if the heading has left that open."""
+        table = self._table
+        if heading.unit in ("", "$") and heading.text not in table.chosen:
+            for where, text in {
+                "the title": table.title,
+                "a remark": table.remarks,
+                "the sheet": self._sheet_name,
+            }.items():
+                if found := SCALE.search(text):
+                    return f"{where} speaks of {quoted(found[0])}"
+        return ""
 
     def _largest_bare(self, column: str) -> Decimal:
         sizes = [Decimal(0)]
@@ -98,6 +133,10 @@ class Cleaner:
         if text[:1] == "#" and _ERROR.fullmatch(text):
             cause = "a formula that was saved without its value" if text == UNCALCULATED else "a spreadsheet's error"
             raise InputError(f"the cell holds {cause}", column)
+        if column == "id" and "+" in text and _ROUNDED.fullmatch(text):
+            raise InputError(
+                "a spreadsheet has made the id a number, and may have lost digits; keep it as text", column
+            )
         if column in _NAMES or not text:
             return text
         if text in ("-", "\N{EN DASH}", "\N{EM DASH}", "$-", "$ -"):

@@ -1,25 +1,37 @@
 """Fill in what a table leaves to the options or to its other cells: a screen's date, curve, kinds and mid prices."""
 
 import datetime as dt
+import re
+from collections.abc import Container
 from decimal import Decimal
 
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.files.cells import number, price
 from desk.files.headers import Table
-from desk.files.layouts import QUOTE_SETTINGS, need
+from desk.files.layouts import ALWAYS_EXPORTED, QUOTE_SETTINGS, need
 from desk.files.reading import Choice, Reading
 from desk.files.sheets import shown
-from desk.files.written_words import coded, month_of, names_future, tenor_of, word_of
+from desk.files.term_cells import TERM_COLUMNS
+from desk.files.written_words import coded, key_of, month_of, names_future, tenor_of, word_of
 from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import a_date
 from desk.market.contracts import ED, SR1, SR3, Contract, screen_code
 from desk.market.indexes import SOFR, TREASURY
 from desk.text import quoted
+from desk.trades.trade import TERMINATED
 
 _FUTURES = {ED: "Eurodollar", SR3: "three-month SOFR", SR1: "one-month SOFR"}
 _FIRST_SOFR_FUTURES = "2018-05-07"
 _WIDEST = {"": Decimal("0.5"), "%": Decimal("0.5"), "bp": Decimal(50)}  # between a bid and its ask
+_WIDEST_NEAR_ZERO = Decimal("0.1")
+_DOLLARS = ("usd", "usdollar", "usdollars", "unitedstatesdollar", "unitedstatesdollars")
+_STATUSES = dict.fromkeys(
+    ("active", "open", "alive", "outstanding", "booked", "confirmed", "verified", "cleared"), "live"
+)
+_STATUSES["unwound"] = TERMINATED
+_ONE_DIGIT = re.compile(r"(?i).*[a-z] ?[0-9]( comdty)?")
+_NINE_YEARS = dt.timedelta(9 * 365)
 
 
 class Completer:
@@ -30,11 +42,14 @@ class Completer:
         name, has, setup = table.layout.name, table.places, reading.context.setup
         self._complete = {"trades": self._trade, "quotes": self._quote}.get(name)
         self._product = ""
+        self._strip = set[tuple[str, Contract]]()  # the quotes' contracts so far, each with its date
+        if name == "trades":
+            reading.lacks = _unsaid_of_trades(has)
         if name == "trades" and "portfolio" not in has:
-            reading.lacks = frozenset({"portfolio"})
             self._given["portfolio"] = offer_portfolio(reading)
         if name == "fixings" and "index" not in has:
-            choices = {each: each for each in setup.indexes}
+            family = "LIBOR" * ("libor" in table.headings[has["rate"]].text.lower())
+            choices = {each: each for each in setup.indexes if family in each}
             self._given["index"] = reading.choose("curve", choices, "", "nothing says which index these fixings are of")
         if name == "quotes":
             self._settle_quotes()
@@ -54,6 +69,9 @@ class Completer:
         if "bid" in has:
             reading.notes.append("a quote is the middle of its bid and its ask")
 
+    def start_again(self) -> None:
+        self._strip.clear()
+
     def completed(self, cells: dict[str, str]) -> dict[str, str]:
         cells |= {column: text for column, text in self._given.items() if text}
         if self._complete:
@@ -61,17 +79,39 @@ class Completer:
         return cells
 
     def _trade(self, cells: dict[str, str]) -> None:
-        if (currency := cells.pop("currency", "USD")).upper() not in ("USD", "US$", "$"):
+        if (currency := cells.pop("currency", "USD")).upper() not in ("USD", "US$", "$") and key_of(
+            currency
+        ) not in _DOLLARS:
             raise InputError(f"it is in {quoted(currency)}, and only US dollars are priced", "currency")
         if is_bond_future(cells.get("contract", "")):
             dealt = dt.date.fromisoformat(cells["trade_date"]) if "trade_date" in cells else None
-            cells["contract"] = BondContract.named(cells["contract"], dealt).code
+            text, contract = cells["contract"], BondContract.named(cells["contract"], dealt)
+            if dealt and contract.year - dealt.year >= 9 and _ONE_DIGIT.fullmatch(text):
+                raise _which_decade(text, contract.year, "contract")
+            cells["contract"] = contract.code
             cells["type"] = "bond_future" if cells.get("type", "future") == "future" else cells["type"]
         elif "contract" in cells:
             cells.setdefault("type", "future")
             cells["contract"] = self._code(cells["contract"], cells.get("trade_date", ""), "", "contract")
         if cells.get("type") == "fra" and cells.get("side") in ("buy", "sell"):
             cells["side"] = "pay" if cells["side"] == "buy" else "receive"
+        if "status" in cells:
+            cells["status"] = _STATUSES.get(cells["status"].lower(), cells["status"])
+        if "settlement" in cells:
+            self._drop_settlement(cells)
+
+    def _drop_settlement(self, cells: dict[str, str]) -> None:
+        """Blotters give every trade a settlement date. It matters to these only if it could move a payment."""
+        kind = cells.get("type", "swap")
+        if kind not in ("swap", "basis", "fra", "future"):
+            return
+        if cells["settlement"] != cells.get("effective"):
+            if kind == "fra" or float(cells.get("upfront", 0)):
+                paid = "an FRA settles" if kind == "fra" else "an upfront is paid"
+                raise InputError(f"{paid} on the effective date, and not on {cells['settlement']}", "settlement")
+            if (note := "settlement dates of swaps and futures were passed over") not in self._reading.notes:
+                self._reading.notes.append(note)
+        del cells["settlement"]
 
     def _quote(self, cells: dict[str, str]) -> None:
         need(cells, ("date", "curve", "term"))
@@ -99,7 +139,17 @@ class Completer:
         """What is no contract is left as it is, for its own check to refuse."""
         if month := month_of(text):
             return Contract(2000 + month[0], month[1], self._product_for(text, date, curve, field)).code
-        return screen_code(coded(text), dt.date.fromisoformat(date) if date else None, field) or text
+        day = dt.date.fromisoformat(date) if date else None
+        code = screen_code(coded(text), day, field)
+        if code and day:
+            contract = Contract.named(code, day)
+            # At the far end of a strip, the quarter before it tells it from the one that has just expired.
+            is_far = contract.start - day > _NINE_YEARS and (date, contract.later(-3)) not in self._strip
+            if is_far and _ONE_DIGIT.fullmatch(text):
+                raise _which_decade(text, contract.year, field)
+            if field == "term":
+                self._strip.add((date, contract))
+        return code or text
 
     def _product_for(self, month: str, date: str, curve: str, field: str) -> str:
         if (curve and word_of(curve, "curve") != SOFR) or "" < date < _FIRST_SOFR_FUTURES:
@@ -118,6 +168,19 @@ class Completer:
         return self._product
 
 
+def _which_decade(text: str, year: int, field: str) -> InputError:
+    doubt = f"{quoted(text)} could be the contract of {year - 10}, which has expired, or that of {year}"
+    return InputError(f"{doubt}; write two digits for its year", field)
+
+
+def _unsaid_of_trades(has: Container[str]) -> frozenset[str]:
+    """An export leaves out only the terms that none of its trades has."""
+    if all(column in has for column in ALWAYS_EXPORTED):
+        return frozenset({"fees"} if "fees" not in has else ())
+    columns = TERM_COLUMNS | {name: name for name in ("trade_date", "portfolio", "counterparty", "fees")}
+    return frozenset(name for name, column in columns.items() if column not in has)
+
+
 def offer_portfolio(reading: Reading) -> str:
     reading.choices.append(Choice("portfolio", portfolio := reading.context.options.portfolio, {}))
     return portfolio
@@ -128,6 +191,9 @@ def _middle(cells: dict[str, str]) -> str:
     unit = next((unit for unit in ("%", "bp") if cells["bid"].endswith(unit)), "")
     read = price if cells.get("kind") == "bond" else number
     bid, ask = (Decimal(repr(read(cells[side].removesuffix(unit), side))) for side in ("bid", "ask"))
-    if abs(ask - bid) > _WIDEST["bp" if cells.get("kind") in ("spread", "basis") else unit]:
+    widest = _WIDEST["bp" if cells.get("kind") in ("spread", "basis") else unit]
+    if widest < 1:
+        widest = min(widest, max(_WIDEST_NEAR_ZERO, abs(bid) / 2, abs(ask) / 2))
+    if abs(ask - bid) > widest:
         raise InputError(f"{bid} and {ask} are too far apart to be a bid and its ask", "bid")
     return f"{(bid + ask) / 2:f}{unit}"

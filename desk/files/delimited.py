@@ -11,12 +11,18 @@ from itertools import islice
 from desk.files import limits
 from desk.files.cells import unguarded
 from desk.files.reading import LineError, Reading
+from desk.files.screens import BID_AND_ASK, PAIR
+from desk.files.shapes import is_term
 from desk.files.sheets import HEADER_WITHIN, Cell, Row, Sheet
 from desk.progress import tracked
 
 # Of two that fit as well, the earlier is taken: a comma may be a decimal mark.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
-_SPACED = re.compile(r"[0-9]+ [A-Za-z]+|[A-Za-z]{3} [0-9]{2}(?!\S)|\S+")  # 1 WK and Dec 03 are one cell each
+# 1 WK, Dec 03, 3.51 % and 3.51 / 3.52 are one cell each.
+_SPACED = re.compile(
+    rf"[0-9]+ [A-Za-z]+|[A-Za-z]{{3}} [0-9]{{2}}(?!\S)|(?:{PAIR}|{BID_AND_ASK}|[-+]?[0-9.,]+ %)(?!\S)|\S+"
+)
+_PRICE = re.compile(rf"[-+]?[0-9]+([.,][0-9]+)? ?%?|{PAIR}")
 
 
 def sheet_of(text: str, reading: Reading) -> Sheet:
@@ -42,12 +48,32 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         yield from enumerate(map(_SPACED.findall, lines), start=1)
         return
     reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1
-    try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise LineError(line, f"this is not well-formed CSV ({error})") from None
+    every: list[str] = []
+    while True:
+        try:
+            for cells in reader:
+                yield line, cells
+                line = reader.line_num + 1
+            return
+        except csv.Error as error:
+            # One line at most is read loosely, so that a quote which is never closed cannot swallow rows.
+            every = every or io.StringIO(text, newline="").readlines()
+            is_stray = reader.line_num == line and "expected after" in str(error)
+            if not (is_stray and (cells := _loosely(every[line - 1].rstrip("\r\n"), delimiter))):
+                raise LineError(line, f"this is not well-formed CSV ({error})") from None
+        yield line, cells
+        line += 1
+
+
+def _loosely(line: str, delimiter: str) -> list[str]:
+    """Its cells, where text follows a closing quote. None if a quote is left open."""
+    mark = re.escape(delimiter)
+    cell = re.compile(rf' *(?:"((?:[^"]|"")*+)" *|("[^"]*"[^"{mark}]*|(?![ "])[^{mark}]*)){mark}')
+    cells, at, line = [], 0, line + delimiter
+    while match := cell.match(line, at):
+        cells.append(match[2] if match[1] is None else match[1].replace('""', '"'))
+        at = match.end()
+    return cells if at == len(line) else []
 
 
 def _delimiter(text: str) -> str:
@@ -61,4 +87,11 @@ def _delimiter(text: str) -> str:
         return max(widths.values(), default=0)
 
     best = max(_DELIMITERS, key=fit)
-    return best if fit(best) else ""
+    # The commas of a screen with spaces between its cells are decimal marks, or in its title.
+    is_screen = best == "," and any(map(_is_spaced_quote, text.splitlines()[:HEADER_WITHIN]))
+    return best if fit(best) and not is_screen else ""
+
+
+def _is_spaced_quote(line: str) -> bool:
+    cells = _SPACED.findall(line[:200])
+    return len(cells) > 1 and is_term(cells[0]) and all(map(_PRICE.fullmatch, cells[1:]))

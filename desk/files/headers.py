@@ -1,81 +1,24 @@
 """Find a table's header, and tell which column each heading is."""
 
-import difflib
 import json
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from desk.errors import InputError
+from desk.files.heading_words import KNOWN, doubt_about, quote_names, split_unit, units_in
 from desk.files.layouts import LAYOUTS, Layout
-from desk.files.reading import Choice, Heading, Reading
+from desk.files.reading import Choice, Heading, NothingToReadError, Reading
+from desk.files.screens import screen_of, with_bid_and_ask
 from desk.files.sheets import HEADER_WITHIN, Cell, Row, Sheet, shown
-from desk.files.term_cells import IN_DOLLARS
-from desk.files.written_numbers import SCALES, UNITS
-from desk.files.written_words import key_of, names_future, spellings, tenor_of
+from desk.files.term_cells import IN_DOLLARS, needed_columns
+from desk.files.written_numbers import SCALES
+from desk.files.written_words import word_of
 from desk.market.checks import one_of
 from desk.text import listed, quoted
 
-_OTHER_NAMES = {
-    "trades": spellings(
-        id="trade tradeid dealid deal dealno dealnumber tradeno tradenumber traderef ref reference ticket ticketid",
-        type="product producttype tradetype instrument instrumenttype",
-        trade_date="traded dealdate tradedon",
-        portfolio="book tradingbook folder",
-        counterparty="cpty cp client customer counterpartyname",
-        side="direction payrec recpay payreceive receivepay buysell pr bs fixedleg",
-        notional="notionalamount amount principal nominal face facevalue size",
-        effective="effectivedate start startdate",
-        maturity="maturitydate end enddate terminationdate",
-        rate="fixedrate coupon fixed couponrate",
-        index="floatindex floatingindex floatingrateindex",
-        spread_bp="floatspread floatingspread",
-        fixed_frequency="fixedfreq fixedlegfrequency",
-        float_frequency="floatfreq floatingfrequency floatingfreq floatinglegfrequency",
-        fixed_day_count="fixeddcc fixedbasis fixedlegdaycount",
-        float_day_count="floatdcc floatbasis floatingdaycount",
-        upfront="upfrontfee upfrontpayment",
-        settlement="settlementdate settledate",
-        contract="ticker symbol",
-        quantity="qty lots contracts",
-        price="tradeprice",
-        currency="ccy",
-    ),
-    "quotes": spellings(
-        date="asof asofdate marketdate quotedate valuationdate",
-        curve="curvename",
-        kind="type instrumenttype quotetype",
-        term="tenor contract maturity ticker symbol month",
-        quote="price rate mid value settle settlement settlementprice last close pxlast pxmid",
-        convexity_bp="cvx convexityadjustment",
-        end="enddate maturitydate",
-        start="startdate",
-        bid="pxbid",
-        ask="offer pxask",
-    ),
-    "fixings": spellings(index="indexname name benchmark series", date="fixingdate resetdate", rate="fixing value"),
-}
-_KNOWN = {
-    layout.name: {key_of(name): column for column in layout.columns for name in (column, column.removesuffix("_bp"))}
-    | _OTHER_NAMES.get(layout.name, {})
-    for layout in LAYOUTS
-}
 # What no option can stand in for.
 _NEEDED = {"quotes": ("term", "quote"), "fixings": ("date", "rate")}
-# A column with one of these words could change a value, so it is never passed over unasked.
-_WEIGHTY = {
-    "trades": re.compile(
-        r"rate|spread|margin|cap\b|floor|strike|call|cancel|option|exercise|amorti|step|schedule|fee|premium|freq"
-        r"|day ?count|dcc|basis|stub|roll|lag|arrears|compound|gearing|multipl|notional|index|fixing|calendar"
-        r"|convention|curr|ccy|\bleg\b|\bfloat|\bfixed|^date$|terminat"
-    ),
-    "quotes": re.compile(r"convex|cvx|adjust|compound|coupon|curve|\bdate\b|curr|ccy"),
-    "fixings": re.compile(r"tenor|term|curr|ccy"),
-}
-_RESULTS = re.compile(r"(par|market|current|pv|npv|mtm|dv01|delta|accrued)\b")
-_UNIT = re.compile(r"(.+?)(?:[ _,/(\[]+(?:in )?(?:(?:us\$|usd|\$) ?)?'?([a-z0-9]+|%|\$)|([%$]))[)\]]?")
-_MOST_RECENT = ("last", "close", "pxlast")
+_SWAPDESKS_OWN = {"Par %": 2, "Delta $/bp": 2, "Parallel $/bp": 2, "PV $": 1, "Accrued $": 1}  # 2 tells a report
 
 
 @dataclass(frozen=True)
@@ -83,25 +26,24 @@ class Table:
     layout: Layout
     headings: Sequence[Heading]
     rows: list[Row]  # under the header
-    title: str = ""  # all that is above it
+    above: Sequence[Row] = ()
+    remarks: str = ""  # the text of the rows under the header that hold no record
+    chosen: frozenset[str] = frozenset()  # the headings that the user has given a unit
+
+    @property
+    def title(self) -> str:
+        return " ".join(shown(cell) for _, cells in self.above for cell in cells if cell != "")
 
     @property
     def places(self) -> dict[str, int]:
         return {heading.column: at for at, heading in enumerate(self.headings) if heading.column}
 
 
-def split_unit(text: str) -> tuple[str, str]:
-    """A heading's key, and the unit that ends it."""
-    bare = " ".join(unicodedata.normalize("NFKC", text[:200]).lower().split())
-    match = _UNIT.fullmatch(bare)
-    unit = UNITS.get(match[2] or match[3], "") if match else ""
-    return key_of(match[1] if match and unit else bare), unit
-
-
 def table_of(sheet: Sheet, reading: Reading) -> Table | None:
     """None if no row reads as a header."""
     kind = reading.context.options.kind
-    layouts = [each for each in LAYOUTS if not kind or each.name == one_of(kind, _KNOWN, "kind")]
+    layouts = [each for each in LAYOUTS if not kind or each.name == one_of(kind, KNOWN, "kind")]
+    sheet = with_bid_and_ask(sheet)
     tried = [
         (_fit(layout, headings), -at, layout, headings)
         for at, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN])
@@ -109,24 +51,40 @@ def table_of(sheet: Sheet, reading: Reading) -> Table | None:
     ]
     fit, back, layout, headings = max(tried, key=lambda each: each[:2], default=((0,), 0, layouts[0], ()))
     if fit[0] < 2:
-        if screen := _screen(sheet, layouts):
-            return screen
+        quotes = next((each for each in layouts if each.name == "quotes"), None)
+        if quotes and (screen := screen_of(sheet, reading)):
+            return Table(quotes, *screen)
         if not (kind and tried):
             return None
         # The user has said what it holds, so its widest early row is the header, for them to map.
         _, back, layout, headings = max(tried, key=lambda each: (sum(bool(h.text) for h in each[3]), each[1]))
     rows = sheet.rows[1 - back :]
-    if rows and all(isinstance(cell, str) and _is_unit(cell) for cell in rows[0][1]):
-        units = [UNITS.get(shown(cell).lower().strip("()[]$ ") or shown(cell), "") for cell in rows.pop(0)[1]]
-        units += [""] * len(headings)
-        headings = [each._replace(unit=each.unit or unit) for each, unit in zip(headings, units, strict=False)]
-    title = " ".join(shown(cell) for _, cells in sheet.rows[:-back] for cell in cells if cell != "")
-    return Table(layout, headings, rows, title)
+    if rows and (units := units_in(rows[0][1])):
+        rows, units = rows[1:], units + [""] * len(headings)
+        headings = [
+            # Dollars in a heading leave room for their thousands under it.
+            each._replace(unit=unit if unit and each.unit == "$" and unit in SCALES else each.unit or unit)
+            for each, unit in zip(headings, units, strict=False)
+        ]
+    texts = {each.text for each in headings}
+    if "Trade" in texts and sum(_SWAPDESKS_OWN.get(text, 0) for text in texts) >= 2:
+        raise NothingToReadError(
+            "it is an export of the blotter or a valuation, which shows only some of each trade's terms; "
+            "export the trades instead, with File > Export or the export command"
+        )
+    return Table(layout, headings, rows, sheet.rows[:-back])
 
 
-def _is_unit(text: str) -> bool:
-    bare = text.lower().strip("()[]$ ")
-    return bare in (*UNITS, "", "-", "date", "text", "lots", "days", "yyyy-mm-dd") and bare != "000"
+def is_header(cells: Sequence[Cell], reading: Reading) -> bool:
+    """Of any kind of table."""
+    if any(not isinstance(cell, str) or cell[:1].isdigit() for cell in cells):
+        return False
+    return any(_fit(*each)[0] >= 2 for each in _mapped(cells, LAYOUTS, reading))
+
+
+def is_remapped(cells: Sequence[Cell], headings: Sequence[str], reading: Reading) -> bool:
+    """Whether the user has chosen a column for one of these headings of a header."""
+    return any(text.casefold() in _chosen(cells, reading)[1] for text in headings)
 
 
 def _signature(cells: Sequence[Cell]) -> str:
@@ -146,24 +104,11 @@ def _mapped(cells: Sequence[Cell], layouts: Sequence[Layout], reading: Reading) 
     keys = [split_unit(chosen.get(text.casefold(), text)) for text in texts]
     found = []
     for layout in [each for each in layouts if each.name == kind] or layouts:
-        known = _quote_names({key for key, _ in keys}) if layout.name == "quotes" else _KNOWN[layout.name]
+        known = quote_names({key for key, _ in keys}) if layout.name == "quotes" else KNOWN[layout.name]
         found.append(
             (layout, [Heading(text, known.get(k, ""), unit) for text, (k, unit) in zip(texts, keys, strict=True)])
         )
     return found
-
-
-def _quote_names(keys: set[str]) -> Mapping[str, str]:
-    """Some headings mean one thing or another by their company."""
-    known = dict(_KNOWN["quotes"])
-    columns = [known.get(key) for key in keys]
-    if "curve" not in columns and "other_index" not in columns:
-        known["index"] = "curve"
-    if "bid" in columns or columns.count("quote") > 1:
-        known |= dict.fromkeys(_MOST_RECENT, "")
-    if columns.count("term") > 1:
-        known["maturity"] = ""
-    return known
 
 
 def _missing(layout: Layout, headings: Sequence[Heading]) -> list[str]:
@@ -176,19 +121,6 @@ def _fit(layout: Layout, headings: Sequence[Heading]) -> tuple[int, ...]:
     return len({each.column for each in headings} - {""}), -len(_missing(layout, headings)), -len(layout.columns)
 
 
-def _screen(sheet: Sheet, layouts: Sequence[Layout]) -> Table | None:
-    """Rows copied without their header: a term, and then a quote or a bid and an ask."""
-    first = [shown(cell) for cell in sheet.rows[0][1]]
-    while not first[-1]:
-        first.pop()
-    layout = next((each for each in layouts if each.name == "quotes"), None)
-    is_term = tenor_of(first[0]) or (first[0][:1].isalpha() and names_future(first[0]))
-    if not layout or len(first) not in (2, 3) or not is_term:
-        return None
-    columns = ("term", "quote") if len(first) == 2 else ("term", "bid", "ask")
-    return Table(layout, [Heading(column, column) for column in columns], sheet.rows)
-
-
 def checked(table: Table, reading: Reading) -> Table:
     """With examples, and with a question for each heading that cannot be left as it is."""
     layout, texts = table.layout, [each.text for each in table.headings]
@@ -197,7 +129,7 @@ def checked(table: Table, reading: Reading) -> Table:
     reading.headings = headings
     reading.choices.append(Choice("kind", layout.name, {each.name: each.name for each in LAYOUTS}))
     passed, first = [], dict[str, str]()
-    for each in headings:
+    for at, each in enumerate(headings):
         target, about = chosen.get(each.text.casefold()), {each.text: ""}
         if each.column:
             if each.column in first:
@@ -209,29 +141,37 @@ def checked(table: Table, reading: Reading) -> Table:
             reading.ask("columns", f"a file of {layout.name} has no column {quoted(target)}", about)
         elif each.text and each.example:
             passed.append(each.text)
-            if target is None and (doubt := _doubt(each.text, layout)):
+            column = (cells[at] for _, cells in table.rows if at < len(cells))
+            if target is None and (doubt := doubt_about(each.text, column, layout)):
                 reading.ask("columns", f"a file of {layout.name} has no column {quoted(each.text)}{doubt}", about)
-    for column in _missing(layout, headings):
-        reading.ask("columns", f"a file of {layout.name} needs a column for {column}")
+    if missing := _missing(layout, headings) + _missing_terms(table):
+        reading.ask("columns", f"a file of {layout.name} needs a column for {listed(missing)}")
     reading.pass_over("columns", passed)
     if chosen:
         reading.memory["columns"] = {_signature(texts): {"kind": layout.name, "columns": chosen}}
-    return replace(table, headings=headings)
+    with_units = frozenset(text for text in texts if split_unit(chosen.get(text.casefold(), ""))[1])
+    return replace(table, headings=headings, chosen=with_units)
+
+
+def _missing_terms(table: Table) -> list[str]:
+    """The columns without which none of its trades can be booked."""
+    if table.layout.name != "trades":
+        return []
+    places = table.places
+
+    def column(name: str) -> list[Cell]:
+        at = places.get(name, -1)
+        return [cells[at] if 0 <= at < len(cells) else "" for _, cells in table.rows]
+
+    kinds = {
+        word_of(shown(kind), "type").lower() or ("future" if has_contract else "swap")
+        for kind, has_contract in set(zip(column("type"), map(bool, column("contract")), strict=True))
+    }
+    return [name for name in needed_columns(kinds) if name not in places]
 
 
 def _example(rows: list[Row], at: int) -> str:
     return next((shown(cells[at]) for _, cells in rows if at < len(cells) and cells[at] != ""), "")
-
-
-def _doubt(text: str, layout: Layout) -> str:
-    words = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", text).lower()
-    if _RESULTS.match(words):
-        return ""
-    columns = {key_of(column): column for column in layout.columns}
-    for close in difflib.get_close_matches(key_of(text), columns, n=1, cutoff=0.8):
-        return f" (did you mean {columns[close]}?)"
-    weighty = _WEIGHTY.get(layout.name)
-    return ", and it could change the values" * bool(not weighty or weighty.search(words))
 
 
 def targets_of(reading: Reading) -> list[str]:

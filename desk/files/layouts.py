@@ -27,7 +27,7 @@ Cells = Mapping[str, str]  # the cells of a row that are not empty, by column
 
 QUOTE_SETTINGS = frozenset({"convexity_bp", "start"})  # the user's own, which a source of prices knows nothing of
 
-_HIGHEST_DECIMAL = 0.15
+HIGHEST_DECIMAL = 0.15
 # In these years real rates were as small as decimals, but the shortest never reached 1%, nor any other 6%.
 _NEAR_ZERO = (("2008-12-01", "2017-03-01"), ("2020-03-17", "2022-05-01"))
 _SHORTEST = ("SOFR", "FEDFUNDS", "TBILL-3M", "CMT-1M", "CMT-3M")
@@ -138,7 +138,7 @@ def could_be_decimals(rows: Iterable[Mapping[str, Any]]) -> str:
     """One of the rates without a percent sign, if all of them would also make sense as decimals."""
     example = ""
     for row in rows:
-        highest = _HIGHEST_DECIMAL
+        highest = HIGHEST_DECIMAL
         if any(first <= str(row.get("date")) <= last for first, last in _NEAR_ZERO):
             highest = 0.01 if "kind" not in row and row.get("index") in _SHORTEST else 0.06
         for text in (str(row[column]) for column in percent_columns(row) if row.get(column) is not None):
@@ -206,6 +206,7 @@ def need(cells: Cells, columns: Iterable[str]) -> None:
 
 
 _TRADE_COLUMNS = (*FACTS, *TERM_COLUMNS.values(), *EVENT_COLUMNS)
+ALWAYS_EXPORTED = _TRADE_COLUMNS[:16]
 # Known so that a trade which uses one is refused by name, and never valued without it.
 _UNPRICED, _UNPRICED_TYPES = ("position", "exercise"), ("swaption",)
 _QUOTE_COLUMNS = ("date", "curve", "kind", "term", "quote", *KINDS_THAT_TAKE)
@@ -226,7 +227,7 @@ LAYOUTS = (
 
 
 def trades_file(trades: TradeTable) -> Report:
-    return _file("trades", _TRADE_COLUMNS, list(map(cells_of, trades.rows())), always=16)
+    return _file("trades", _TRADE_COLUMNS, list(map(cells_of, trades.rows())), always=len(ALWAYS_EXPORTED))
 
 
 def quotes_file(markets: Iterable[Market]) -> Report:

@@ -7,32 +7,64 @@ from desk.files import limits
 from desk.files.basket_workbook import read_basket
 from desk.files.decoding import decoded
 from desk.files.delimited import sheet_of
-from desk.files.downloads import fred_text, read_download
+from desk.files.downloads import read_download
 from desk.files.fpml.document import read_fpml
 from desk.files.headers import no_header, table_of
-from desk.files.reading import Context, File, Reading
+from desk.files.layouts import DatedQuote, Fixing
+from desk.files.reading import Context, File, NothingToReadError, Reading
+from desk.files.series import fred_text
 from desk.files.settlements import is_settlement_report, read_settlements
 from desk.files.sheets import Sheet
 from desk.files.tables import read_table
 from desk.files.workbooks import is_workbook, sheets_of
+from desk.text import listed
+from desk.trades.trade import Trade
 
 _SURELY_A_TABLE = 4  # known headings; a sheet with fewer, and gaps, is taken for a summary beside the data
+# Some systems save a table as markup, and name the file .xls.
+_MARKUP_TABLE = re.compile(
+    r"(?is)\s*(<\?.*?\?>\s*|<!--.*?-->\s*){0,5}<(!doctype html|(html|head|body|table|meta|div|workbook)[\s>])"
+)
 
 
 def read_file(file: File, context: Context) -> list[Reading]:
     """A reading for each table in it. One that cannot be read has a refusal, or questions."""
-    reading = Reading(file.name, context)
+    readings = [reading := Reading(file.name, context)]
     try:
         if is_workbook(file.content):
-            return _read_workbook(file, reading)
-        _read_text(file, reading)
+            readings = _read_workbook(file, reading)
+        else:
+            _read_text(file, reading)
     except InputError as error:
         _refuse(reading, error)
-    return [reading]
+    for each in readings:
+        _note_overruled(each)
+    return readings
+
+
+def _note_overruled(reading: Reading) -> None:
+    """What a file says stands, since an option may be meant for another file of the import."""
+    for option in ("date", "curve", "portfolio"):
+        given = getattr(reading.context.options, option)
+        if given and all(each.option != option for each in reading.choices):
+            own = {_own(record, option) for _, record in reading.records}
+            if others := sorted(each or "none" for each in own if each is not None and each.upper() != given.upper()):
+                reading.notes.append(f"--{option} {given} was not used, as the file has its own: {listed(others, 3)}")
+
+
+def _own(record: object, option: str) -> str | None:
+    match record, option:
+        case DatedQuote() as quote, "date" | "curve":
+            return str(quote.date) if option == "date" else quote.quote.curve
+        case Fixing() as fixing, "curve":
+            return fixing.index
+        case Trade() as trade, "portfolio":
+            return trade.portfolio
+    return None
 
 
 def _refuse(reading: Reading, error: InputError) -> None:
-    reading.refusal = f"{reading.name}{', ' if str(error).startswith('line ') else ': '}{error}"
+    reading.refusal = f"{reading.name}{', ' if str(error).startswith(('line ', 'row ')) else ': '}{error}"
     reading.records, reading.bad = [], []
 
 
@@ -40,6 +72,8 @@ def _read_text(file: File, reading: Reading) -> None:
     text = decoded(file.content, reading)
     if reading.questions:
         return
+    if _MARKUP_TABLE.match(text[:2_000]):
+        raise InputError("it is a web page or an XML spreadsheet; open it in Excel, and save it as .xlsx or CSV")
     if re.match(r"\s*<[?!\w]", text):
         read_fpml(text, reading)
         return
@@ -54,7 +88,7 @@ def _read_text(file: File, reading: Reading) -> None:
 
 def _read_sheet(sheet: Sheet, reading: Reading) -> bool:
     """Whether it was recognised."""
-    if not reading.context.options.kind and read_download(sheet, reading):
+    if read_download(sheet, reading):
         return True
     if table := table_of(sheet, reading):
         read_table(table, sheet, reading)
@@ -70,7 +104,7 @@ def _read_workbook(file: File, whole: Reading) -> list[Reading]:
     if len(sheets) > 1 or whole.context.options.sheet:
         wanted = whole.choose("sheet", {sheet.name: sheet.name for sheet in sheets}, "", "")
         sheets = [sheet for sheet in sheets if wanted in ("", sheet.name)]
-    readings = []
+    readings, idle = [], []
     for sheet in sheets:
         readings.append(each := Reading(f"{file.name}, sheet {sheet.name}", whole.context, line_word="row"))
         each.form.append("Excel")
@@ -79,7 +113,9 @@ def _read_workbook(file: File, whole: Reading) -> list[Reading]:
                 raise no_header(sheet, each)
         except InputError as error:
             _refuse(each, error)
-    kept = [each for each in readings if _is_data(each)] or [max(readings, key=_known_headings)]
+            idle += [each] * isinstance(error, NothingToReadError)
+    kept = [each for each in readings if _is_data(each) and each not in idle]
+    kept = kept or idle[:1] or [max(readings, key=_known_headings)]
     kept[0].notes += whole.notes
     kept[0].choices += whole.choices
     kept[0].pass_over("sheets", [sheet.name for sheet, each in zip(sheets, readings, strict=True) if each not in kept])

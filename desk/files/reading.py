@@ -126,6 +126,13 @@ class BadRow:
         return f"{self.place}{where}: {self.reason}"
 
 
+class Confirmation(NamedTuple):
+    """What tells a confirmed trade from another with the same id."""
+
+    issuer: str  # of the id, if the message says
+    desk: str  # the name of the desk's side
+
+
 @dataclass(eq=False)
 class Reading:
     """One file, or one sheet of a workbook."""
@@ -139,6 +146,7 @@ class Reading:
     headings: Sequence[Heading] = ()  # of a table whose columns can be mapped
     lacks: frozenset[str] = frozenset()  # columns that it has no place for, so that the book's values stand
     records: list[tuple[Place, Record]] = field(default_factory=list)
+    confirmations: dict[str, Confirmation] = field(default_factory=dict)  # by trade id
     bad: list[BadRow] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     choices: list[Choice] = field(default_factory=list)
@@ -172,8 +180,12 @@ class Reading:
             self.notes.append(f"{what} passed over: {listed(names, 8)}")
 
 
+class NothingToReadError(InputError):
+    """It is recognised, and is not for importing. As one sheet among others, it is passed over."""
+
+
 class LineError(InputError):
     """The whole file is refused, because of what is on one line."""
 
-    def __init__(self, line: int, message: str) -> None:
-        super().__init__(f"line {line}: {message}")
+    def __init__(self, line: int, message: str, line_word: str = "line") -> None:
+        super().__init__(f"{line_word} {line}: {message}")

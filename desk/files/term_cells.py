@@ -1,6 +1,6 @@
 """A trade's terms as the cells of a file or the fields of a form. Rates are in percent there, and spreads in bp."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -78,6 +78,12 @@ def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
         return product(**values)
     except InputError as error:
         raise InputError(str(error), TERM_COLUMNS.get(error.field, error.field)) from None
+
+
+def needed_columns(kinds: Iterable[str]) -> list[str]:
+    """Those that every one of these types needs. An unknown type is left for its own check to refuse."""
+    needs = [_REQUIRED[PRODUCTS[kind]] for kind in kinds if kind in PRODUCTS]
+    return [column for name, column in TERM_COLUMNS.items() if needs and all(name in each for each in needs)]
 
 
 def a_or_an(noun: str) -> str:

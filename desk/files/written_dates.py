@@ -3,11 +3,12 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
 
 from desk.dates.calendars import FIRST_YEAR
 from desk.errors import InputError
-from desk.files.reading import Reading
+from desk.files.reading import LineError, Reading
 from desk.files.sheets import Cell, shown
 from desk.text import quoted
 
@@ -51,10 +52,58 @@ def order_of(cells: Mapping[Cell, int], reading: Reading, usual: str = "") -> st
     if len(shows) > 1:
         question = f"{shows[DAY_FIRST]} has its day first, and {shows[MONTH_FIRST]} its month"
         return reading.choose("dates", _ORDERS, "", question)
-    if usual or not (shows or doubtful):
-        return next(iter(shows), usual or MONTH_FIRST)
+    if not (shows or doubtful):
+        return usual or MONTH_FIRST
+    if usual:
+        return _publishers_order(next(iter(shows), "") or _daily_order(cells), usual, reading)
     question = f"{doubtful} could have its day or its month first, and no other date tells which"
     return reading.choose("dates", _ORDERS, next(iter(shows), ""), question)
+
+
+def _publishers_order(shown_order: str, usual: str, reading: Reading) -> str:
+    """The option may be meant for another file of the import, so it yields to what this one shows."""
+    order, given = shown_order or reading.choose("dates", _ORDERS, usual, ""), reading.context.options.dates
+    if order != usual or given.lower() not in ("", order):
+        why = "as they show" if shown_order else f"as --dates says; its publisher puts the {_ORDERS[usual]}"
+        reading.notes.append(f"its dates were read with their {_ORDERS[order]}, {why}")
+    return order
+
+
+def _daily_order(cells: Iterable[Cell]) -> str:
+    """The only one in which they are successive business days, if there is such."""
+    fitting = []
+    for order in _ORDERS:
+        dates = sorted({date for cell in cells if (date := _date_or_none(cell, order))})
+        fitting += [order] * all((after - before).days < 7 for before, after in pairwise(dates))
+    return fitting[0] if len(fitting) == 1 else ""
+
+
+def _date_or_none(cell: Cell, order: str) -> dt.date | None:
+    try:
+        return date_of(cell, order, "")
+    except InputError:
+        return None
+
+
+def check_not_half_converted(cells: Mapping[Cell, int], reading: Reading) -> None:
+    """A spreadsheet that expects the other order swaps days up to 12 with their months, and leaves the rest text."""
+    texts = {
+        cell: max(int(match[1]), int(match[2]))
+        for cell in cells
+        if isinstance(cell, str) and cell[4:5] != "-" and (match := _EITHER.fullmatch(_bare(cell)))
+    }
+    if not texts or min(texts.values()) <= 12:
+        return
+    dates = {cell: date for cell in cells if cell not in texts and (date := _date_or_none(cell, MONTH_FIRST))}
+    swapped = next((cell for cell, date in dates.items() if date.day != date.month), None)
+    if swapped is not None and all(date.day <= 12 for date in dates.values()):
+        text, word = next(iter(texts)), reading.line_word
+        raise LineError(
+            cells[swapped],
+            f"a spreadsheet may have swapped the day and month of {dates[swapped]}, since it left {quoted(text)} on "
+            f"{word} {cells[text]} as text; import the original file, or write every date in one way",
+            word,
+        )
 
 
 def date_of(cell: Cell, order: str, field: str, *, past: bool = False) -> dt.date:

@@ -20,8 +20,8 @@ UNITS = {
     **dict.fromkeys(("bp", "bps"), "bp"),
     **dict.fromkeys(("$", "usd", "us$"), "$"),
     **dict.fromkeys(("k", "000", "000s", "thousand", "thousands"), "k"),
-    **dict.fromkeys(("m", "mm", "mn", "mio", "mil", "million", "millions"), "mm"),
-    **dict.fromkeys(("b", "bn", "billion", "billions"), "bn"),
+    **dict.fromkeys(("m", "mm", "mn", "mio", "mil", "mln", "million", "millions"), "mm"),
+    **dict.fromkeys(("b", "bn", "bln", "billion", "billions"), "bn"),
 }
 _DOLLARS = r"(?:us\$|usd|\$)"
 _WRITTEN = re.compile(

@@ -4,18 +4,19 @@ import datetime as dt
 from collections.abc import Sequence
 from itertools import pairwise
 
+from desk.errors import InputError
 from desk.files.reading import Place
 from desk.market.setup import Setup
 from desk.progress import Progress, tracked
 from desk.store.repository import Repository
 from desk.store.trade_log import Change, Row, TradeVersion
 from desk.text import figure, listed, quoted
-from desk.trades.table import as_row
+from desk.trades.table import as_row, trade_of
 from desk.trades.trade import Trade
 from desk.workflows.audit import BOOK, standing
+from desk.workflows.import_known import check_same_trade, is_imported, merged, reason_for
 from desk.workflows.import_ledger import Ledger, alike
 
-IMPORTED = "imported"  # the reason in a trade's history
 _SMALL_NOTIONAL = 5_000
 
 Versions = dict[str, list[TradeVersion]]
@@ -30,8 +31,8 @@ def trade_changes(ledger: Ledger, book: Repository, setup: Setup, progress: Prog
     for place, trade, row in ledger.checked(every, lambda trade: as_row(trade.resolved(setup))):
         if trade.id not in known:
             ledger.differs(place, "trades", trade, None, row)
-            changes.append(Change(row, BOOK, reason=IMPORTED))
-        elif change := _amendment(ledger, place, trade, row, known[trade.id], latest):
+            changes.append(Change(row, BOOK, reason=reason_for(place, trade.id)))
+        elif change := _amendment(ledger, place, trade, row, known[trade.id], latest, setup):
             changes.append(change)
     small = (f"{each.row['id']} (${figure(each.row['notional'])})" for each in changes if _is_small(each.row))
     ledger.note("notionals so small that they may be meant in millions", small)
@@ -43,37 +44,58 @@ def _is_small(row: Row) -> bool:
 
 
 def _amendment(
-    ledger: Ledger, place: Place, trade: Trade, row: Row, versions: Sequence[TradeVersion], latest: dt.date | None
+    ledger: Ledger,
+    place: Place,
+    trade: Trade,
+    given: Row,
+    versions: Sequence[TradeVersion],
+    latest: dt.date | None,
+    setup: Setup,
 ) -> Change | None:
     old, events, name = versions[-1].change.row, standing(versions), trade.id
-    unsaid = [column for column in ("fees", *place.reading.lacks) if not row[column]]
-
-    def over(other: Row) -> Row:
-        return {**row, **{column: other[column] for column in unsaid}}
-
-    row = over(old)
-    # A file that knows nothing of what has happened since is no reason to take that back.
-    if alike(old, row) or any(alike(each.row, over(each.row)) for each in events if events[-1].reason != IMPORTED):
+    if given == old:
         ledger.differs(place, "trades", trade, old, old)
-        ledger.note("trades left as their later events made them", [name] * (not alike(old, row)))
-    elif old["status"]:
-        ledger.refuse(place, "id", f"trade {quoted(name)} is {old['status']}; undo that, or use another id")
-    elif undone := _taken_back(row, events):
-        reason = f"trade {quoted(name)} was changed in this book, and the row would put back its {listed(undone, 4)}"
-        ledger.refuse(place, "", f"{reason}; edit an export of it instead")
-    else:
-        row = {field: old[field] if alike(old[field], value) else value for field, value in row.items()}
-        ledger.differs(place, "trades", trade, old, row)
-        since = _amended_from(latest, old["trade_date"], events[-1].date)
-        fields = ", ".join(field for field in row if row[field] != old[field])
-        ledger.note(f"trades amended{f' from {since}' * bool(since)}", [f"{name} ({fields})"])
-        return Change(row, "amend", since, IMPORTED)
-    return None
+        return None
+    row = merged(given, events or [versions[-1].change], place.reading)
+    # A file that knows nothing of what has happened since is no reason to take that back.
+    earlier = range(len(events)) if events and not is_imported(events[-1]) else ()
+    stale = (alike(events[at].row, merged(given, events[: at + 1], place.reading)) for at in earlier)
+    try:
+        if alike(old, row) or any(stale):
+            ledger.differs(place, "trades", trade, old, old)
+            ledger.note("trades left as their later events made them", [name] * (not alike(old, row)))
+            return None
+        if old["status"]:
+            raise InputError(f"is {old['status']}; undo that, or use another id", "id")
+        if undone := _taken_back(row, events):
+            advice = "edit an export of it instead"
+            raise InputError(f"was changed in this book, and the row would put back its {listed(undone, 4)}; {advice}")
+        check_same_trade(row, events, place.reading)
+        if kept := [field for field in row if row[field] != given[field] and field != "portfolio"]:
+            row = _checked(row, kept, setup)
+    except InputError as error:
+        ledger.refuse(place, error.field, f"trade {quoted(name)} {error}")
+        return None
+    row = {field: old[field] if alike(old[field], value) else value for field, value in row.items()}
+    ledger.differs(place, "trades", trade, old, row)
+    since = _amended_from(latest, old["trade_date"], events[-1].date)
+    fields = ", ".join(field for field in row if row[field] != old[field])
+    ledger.note(f"trades amended{f' from {since}' * bool(since)}", [f"{name} ({fields})"])
+    ledger.note("terms kept, because the file does not give them", [f"{name} ({', '.join(kept)})"] * bool(kept))
+    return Change(row, "amend", since, reason_for(place, name))
+
+
+def _checked(row: Row, kept: Sequence[str], setup: Setup) -> Row:
+    """The file's terms and the book's are each sound, but may not go together."""
+    try:
+        return as_row(trade_of(row).resolved(setup))
+    except InputError as error:
+        raise InputError(f"keeps its {listed(kept, 4)}, which the file has no column for, and then {error}") from None
 
 
 def _taken_back(row: Row, events: Sequence[Change]) -> list[str]:
     """The terms that an event in this book changed, and that the row has as they were before it."""
-    made_here = [(before.row, after.row) for before, after in pairwise(events) if after.reason != IMPORTED]
+    made_here = [(before.row, after.row) for before, after in pairwise(events) if not is_imported(after)]
     return [
         name.replace("_", " ")
         for name, value in row.items()

@@ -46,14 +46,72 @@ def test_freds_downloads(records, content):
 
 
 def test_freds_other_series(read, records):
-    other = read("observation_date,UNRATE\n2026-01-01,4.4\n")
-    assert (other.kind, other.records, other.notes) == ("fixings from FRED", [], ["other series passed over: UNRATE"])
+    assert "no series that is read, only UNRATE" in read("observation_date,UNRATE\n2026-01-01,4.4\n").refusal
+    assert records("DATE,CPFF\n1986-03-27,7.51\n", columns={"CPFF": "rate"}, curve=LIBOR) == FIXINGS[:1]
     assert "download the daily series" in read("DATE,SOFR\n" + "".join(f"2025-0{n}-01,4.3\n" for n in "1234")).refusal
     assert "which index" in read("DATE,VALUE\n1986-03-27,7.51\n").questions[0].question
     assert records("DATE,VALUE\n1986-03-27,7.51\n", curve="libor-3m") == FIXINGS[:1]
     # A 91-day bill at a discount of 7.61% costs 98.076361, and so earns 7.75926% a year of 360 days.
     (bill,) = records("DATE,DTB3\n1990-01-02,7.61\n")
     assert (bill.index, bill.rate) == ("TBILL-3M", approx((100 / 98.076361 - 1) * 360 / 91, abs=1e-7))
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        ("observation_date,SOFR\n2024-09-13,5.33\n2024-09-20,5.16\n", "a week or more apart"),
+        ("observation_date,SOFR\n2024-08-01,5.33\n", "the first of a month"),
+        ("observation_date,FEDFUNDS\n2024-08-01,5.33\n", "a monthly average; download the daily series, DFF"),
+        ("DATE,FEDFUNDS\n2024-08-01,5.33\n2024-09-01,5.13\n", "as FRED's averages are"),
+        ("Series ID:  DFF\nFrequency:  Weekly\nDATE  VALUE\n2024-09-13  5.33\n", "it says that it is weekly"),
+        ("Date,SOFR\n2024-03-01,5.31\nDate,EFFR\n2024-03-04,5.33\n", "line 3: this is a second header"),
+        ("2024-02-29,5.32\nDate,SOFR\n2024-03-01,5.31\n", "line 1: this looks like data"),
+    ],
+)
+def test_averages_and_stacked_series_are_refused(read, content, reason):
+    assert reason in read(content).refusal
+
+
+@pytest.mark.parametrize(
+    ("header", "rate", "options"),
+    [
+        ("Date,3M Libor", "7.51", {}),
+        ("Fixing date,LIBOR-3M (%)", "7.51", {}),
+        ("Date,USD LIBOR 3M (bp)", "751", {}),
+        ("Date,3M Libor", "0.0751", {"rates": "decimal"}),
+        ("Date,3M Libor", "7.51%", {"rates": "decimal"}),
+        ("DATE,LIBOR", "7.51", {"curve": LIBOR}),
+        ("DATE,CLOSE", "7.51", {"curve": LIBOR}),
+    ],
+)
+def test_a_users_own_fixings(records, header, rate, options):
+    assert records(f"{header}\n1986-03-27,{rate}\n", **options) == FIXINGS[:1]
+
+
+def test_a_users_own_fixings_are_not_taken_for_freds(read, records):
+    for header in ("Date,SOFR", "DATE,SOFR"):
+        assert read(f"{header}\n2024-03-04,0.0531\n").questions[0].option == "rates"
+        assert records(f"{header}\n2024-03-04,0.0531\n", rates="decimal")[0].rate == 0.0531
+    assert [each.index for each in records("Date,SOFR,Fed Funds\n2024-03-01,5.31,5.33\n")] == ["SOFR", "FEDFUNDS"]
+    resets = "\n2024-03-01,5.31\n2024-06-03,5.35\n"
+    assert len(records(f"Date,SOFR{resets}")) == len(records(f"DATE,SOFR{resets}", kind="fixings")) == 2
+    assert "0.0531 on line 3" in read("Date,SOFR\n2024-03-04,5.31\n2024-03-05,0.0531\n").notes[0]
+    assert "LIBOR-3M" in read("Date,Libor\n2019-03-01,2.6\n", curve="SOFR").refusal
+    assert not read("Date,Tenor,SOFR\n2024-03-04,5Y,4.1\n").records
+
+
+@pytest.mark.parametrize(
+    ("dates", "option", "first"),
+    [
+        (["03/04/2023"], None, "2023-03-04"),
+        (["03/04/2023"], "dmy", "2023-04-03"),
+        (["03/04/2023", "04/04/2023"], None, "2023-04-03"),
+        (["04/03/2023", "04/04/2023"], "dmy", "2023-04-03"),  # the option is for another file
+    ],
+)
+def test_a_publishers_file_that_was_saved_again_with_its_days_first(records, dates, option, first):
+    text = "Effective Date,Rate Type,Rate (%)\n" + "".join(f"{date},SOFR,4.84\n" for date in dates)
+    assert records(text, dates=option)[0].date == D(first)
 
 
 def test_yields_from_before_the_calendars_are_kept(empty, write, tmp_path):

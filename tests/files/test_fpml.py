@@ -16,7 +16,14 @@ FRONT = {"life": ("2019-02-05", "2022-03-19"), "dates": tag("firstRegularPeriodS
 LONG_FRONT = {**FRONT, "dates": tag("firstRegularPeriodStartDate", "2019-09-19")}
 BACK = {"life": ("2019-03-19", "2022-04-11"), "dates": tag("stubPeriodType", "LongFinal")}
 MONTH_ENDS = {"life": ("2019-02-28", "2022-02-28"), "roll": "EOM"}
+LIVE = {"life": ("2027-03-19", "2030-03-19"), "every": "1Y", **NY}
 IMM = {"life": ("2019-03-20", "2022-03-16"), "roll": "IMM"}
+
+
+@pytest.fixture
+def sofr_book(request):
+    """The sample, whose fixture has the name of a leg here."""
+    return request.getfixturevalue("sofr")
 
 
 def stub(*inside):
@@ -29,6 +36,12 @@ def tenor(length):
 
 def observed(how):
     return tag("calculationParameters", tag("calculationMethod", "Compounding"), tag(how, tag("offsetDays", 5)))
+
+
+def adjusted_to(date):
+    return payment("client", 900, "2019-03-23").replace(
+        "</paymentDate>", "</paymentDate>" + tag("adjustedPaymentDate", date)
+    )
 
 
 def both(**terms):
@@ -151,6 +164,13 @@ def test_clearing_houses_wrappers_and_prefixes(records):
         (confirmation(*both(), fixed()), "3 legs"),
         (confirmation(product=tag("swaption", tag("swap", *both()))), "cannot price a swaption"),
         (confirmation(product=FRA.replace("ISDA", "NONE")), "not discounted in ISDA's way"),
+        (confirmation(header=tag("partyTradeInformation", tag("nonStandardTerms", "true"))), "nonStandardTerms"),
+        (confirmation(fixed(every="1Y", **NY), sofr(more=tag("initialRate", 0.02), **NY)), "an initial rate"),
+        (
+            confirmation().replace("</fixingDates>", tag("dateRelativeTo", href="desk") + "</fixingDates>"),
+            "a fixing counted from party",
+        ),
+        (confirmation(*both(), adjusted_to("2019-03-26")), "its paymentDate adjusts to 2019-03-25"),
         (confirmation(header=tag("status", "TERMINATED")), "its status is 'TERMINATED'"),
     ],
 )
@@ -169,13 +189,56 @@ def test_what_cannot_be_priced_is_refused_by_name_without_a_question(read, text,
         ("<a>&b;</a>", "line 1: this is not well-formed XML (undefined entity)"),
         ("<a>" * (limits.XML_DEPTH + 1), "limit of 100 levels"),
         (confirmation()[:-200], "not well-formed XML"),
-        ("<html><body>Not found</body></html>", "no FpML trade; it starts with 'html'"),
+        ("<error>Not found</error>", "no FpML trade; it starts with 'error'"),
+        ("<!DOCTYPE html><html><table></table></html>", "it is a web page"),
+        (tag("TrdCaptRpt", confirmation(), TransTyp=4), "a reversal"),
+        (tag("TrdCaptRpt", confirmation(), TransTyp=0, TrdRptStat=1), "a rejection"),
         (confirmation(root="clearingRefused"), "is about clearingRefused"),
         (tag("TrdCaptRpt", confirmation(), TransTyp=1), "a cancellation"),
     ],
 )
 def test_a_bad_document_is_refused_whole(read, text, reason):
     assert reason in read(text).refusal
+
+
+def test_a_payment_may_state_its_adjusted_date(records):
+    assert records(confirmation(*both(), adjusted_to("2019-03-25")), party="desk")[0].fees == ((D("2019-03-25"), 900),)
+
+
+def test_an_amended_confirmation_replaces_its_own_fees_and_keeps_the_books(sofr_book, write):
+    def fees(*payments):
+        text = confirmation(fixed(**LIVE), sofr(**LIVE), *(payment("client", 900, date) for date in payments))
+        sofr_book.import_files(file := write(text, name="1.xml"), party="desk")
+        assert str(sofr_book.import_files(file)) == "trades: 1 unchanged"
+        trade = sofr_book.trade("OURS-1")
+        return trade.terms.upfront, [amount for _, amount in trade.fees]
+
+    assert fees("2027-03-22") == (0, [900])
+    assert fees("2027-03-19") == (900, [])
+    assert fees("2027-03-22") == (0, [900])
+    sofr_book.terminate("OURS-1", notional=5e6, fee=100)
+    sofr_book.amend("OURS-1", notional=75e6, notional_steps=())
+    assert fees("2027-03-23") == (0, [100, 900])
+    assert fees() == (0, [100])
+
+
+def test_another_trade_with_the_same_id_is_no_amendment(empty, write):
+    def issued(text, issuer="A"):
+        return write(text.replace("<tradeId>OURS", f"<issuer>{issuer}</issuer><tradeId>OURS"), name="1.xml")
+
+    empty.import_files(issued(confirmation()), party="desk")
+    for text, issuer, reason in (
+        (confirmation(), "B", "its id from 'A', and the message from 'B'"),
+        (confirmation().replace("Sample client", "Other"), "A", "is with 'Sample client', and the message with"),
+        (confirmation(product=FRA), "A", "another type, side, effective, maturity"),
+    ):
+        with pytest.raises(DeskError, match=reason):
+            empty.import_files(issued(text.replace("0.0245", "0.03"), issuer))
+    assert str(empty.import_files(issued(confirmation().replace("0.0245", "0.03")))) == "trades: 1 changed"
+    assert (
+        str(empty.import_files(write(confirmation().replace("THEIRS-7", "OURS-1")), party="client"))
+        == "trades: 1 changed"
+    )
 
 
 def test_the_party_is_asked_for_once_and_can_be_corrected(empty, write):

@@ -174,15 +174,23 @@ def test_a_screen_needs_its_date_and_curve(read, records, text):
     ("date", "name", "code"),
     [
         ("2003-09-26", "EDZ3", "EDZ03"),
-        ("2003-09-26", "EDU3", "EDU13"),
+        ("2003-09-26", "EDU2", "EDU12"),
         ("2003-09-15", "EDU3", "EDU03"),
         ("1999-12-01", "GEH0", "EDH00"),
         ("2026-02-18", "SFRZ5", "SR3Z25"),  # still accruing
-        ("2026-03-18", "SFRZ5", "SR3Z35"),
     ],
 )
 def test_one_digit_is_the_first_year_in_which_the_contract_still_trades(records, date, name, code):
     assert records(f"{name},96.5", date=date, curve="SOFR")[0].quote.term == code
+
+
+def test_one_digit_of_a_contract_that_has_just_expired_is_read_only_at_the_end_of_a_strip(read, records):
+    day, far = {"date": "2003-09-26", "curve": "LIBOR-3M"}, "EDU2,94\nEDZ2,94\nEDH3,94\nEDM3,94\n"
+    assert records(f"{far}EDU3,94\n", **day)[-1].quote.term == "EDU13"
+    assert "of 2003, which has expired, or that of 2013" in read(f"EDU3,98.9\n{far}", **day).bad[0].reason
+    for contract in ("SFRZ5", "TYZ5"):
+        (bad,) = read(f"id,side,contract,quantity,price,trade_date\nF1,buy,{contract},1,96,2026-03-20\n").bad
+        assert "write two digits" in bad.reason
 
 
 def test_a_bare_month_on_sofr_could_be_either_contract(read, records):

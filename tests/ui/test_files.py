@@ -67,7 +67,7 @@ def test_a_dropped_file_is_mapped_by_hand_once(launch, textbook, write):
 
     user = launch(textbook.path)
     form = drop(user)
-    assert "rate is needed" in form.message.text()
+    assert "needs a column for rate" in form.message.text()
     form.tabs.setCurrentIndex(1)
     user.click(form.mapping, 5)
     box = form.mapping.indexWidget(form.columns.index(5, READ_AS))

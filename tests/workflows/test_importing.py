@@ -182,3 +182,17 @@ def test_an_import_that_is_stopped_at_any_point_stores_nothing(eurodollar, write
             assert eurodollar.path.read_bytes() == content
     assert stages.count("Saving trades") == 2
     assert eurodollar.trade("N599")
+
+
+def test_a_known_trade_keeps_the_terms_that_a_file_has_no_column_for(empty, write):
+    empty.import_files(write(f"{TRADES},cpty,upfront,last_regular", f"T1,{SWAP},ABC,250,2008-03-30"))
+    assert str(empty.import_files(write(TRADES, f"T1,{SWAP}"))) == "trades: 1 unchanged"
+    notes = empty.import_files(write(f"{TRADES},upfront", f"T1,{SWAP.replace('3.39', '3.4')},")).notes
+    assert notes[-1] == "terms kept, because the file does not give them: T1 (counterparty, last_regular)"
+    assert (empty.trade("T1").counterparty, empty.trade("T1").terms.upfront) == ("ABC", 0)
+    with pytest.raises(DeskError, match="keeps its counterparty, last_regular, which the file has no column for"):
+        empty.import_files(write(TRADES, f"T1,{SWAP.replace('2008', '2006')}"))
+    with pytest.raises(DeskError, match="may be another trade"):
+        empty.import_files(write(TRADES, "T1,receive,7000000,2004-01-05,2014-01-05,4.5,LIBOR-3M"))
+    empty.import_files(write(TRADES, f"T1,{SWAP.replace('3M', '6M')}"))
+    assert empty.trade("T1").terms.float_frequency == "6M"

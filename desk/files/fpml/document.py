@@ -9,7 +9,7 @@ from desk.files.completing import offer_portfolio
 from desk.files.fpml.products import check_all_read, check_currency, fra_in, payments_in, sides_of, swap_in
 from desk.files.fpml.values import Document, date_in
 from desk.files.markup import Element, ElementError, parsed
-from desk.files.reading import BadRow, Choice, Place, Reading
+from desk.files.reading import BadRow, Choice, Confirmation, Place, Reading
 from desk.progress import tracked
 from desk.text import quoted
 from desk.trades.trade import Trade
@@ -19,6 +19,12 @@ _EVENTS = re.compile(
     "termination|novation|increase|withdrawal|deClear|optionExercise|optionExpiry|terminatingEvent"
     "|.*(Retracted|Refused|Rejected|Cancelled|Exception)"
 )
+# FIXML's codes for the same, by attribute. Of a status, only 0 is accepted.
+_FIX_EVENTS = {
+    "TransTyp": {"1": "a cancellation", "3": "a release", "4": "a reversal", "5": "a cancellation"},
+    "RptTyp": {"3": "a refusal", "6": "a cancellation", "7": "a broken trade"},
+}
+_FIX_STATUSES = {"1": "a rejection", "2": "a cancellation"}
 _STANDING = ("CLEARED", "AMENDED", "ACCEPTED", "REGISTERED")
 # A trade's parts beside its product, none of which changes a payment between its two sides.
 _FACTS = (
@@ -42,8 +48,7 @@ def read_fpml(text: str, reading: Reading) -> None:
     every = list(root.walk())
     trades = [each for each in every if each.name == "trade" and any(c.name == "tradeHeader" for c in each.children)]
     for each in every:
-        if _EVENTS.fullmatch(each.name) or (each.name == "TrdCaptRpt" and each.attributes.get("TransTyp") == "1"):
-            what = "a cancellation" if each.name == "TrdCaptRpt" else each.name
+        if what := _event(each):
             raise InputError(f"line {each.line}: this message is about {what}, and confirms no trade as it stands")
     if not trades:
         raise InputError(f"it is XML, but has no FpML trade; it starts with {quoted(root.name)}")
@@ -62,6 +67,19 @@ def read_fpml(text: str, reading: Reading) -> None:
             name = next((f"trade {quoted(each.text)}: " for each in trade.walk() if each.name == "tradeId"), "")
             line, element = (error.line, error.field) if isinstance(error, ElementError) else (trade.line, "")
             reading.bad.append(BadRow(Place(reading, line), element, f"{name}{error}"))
+
+
+def _event(element: Element) -> str:
+    """What it makes its message about, if that is not a trade that stands."""
+    if not element.name.startswith("TrdCaptRpt"):
+        return element.name if _EVENTS.fullmatch(element.name) else ""
+    for name, code in element.attributes.items():
+        what = _FIX_EVENTS.get(name, {}).get(code, "")
+        if name in ("TrdRptStat", "TrdAckStat") and code != "0":
+            what = _FIX_STATUSES.get(code, "a trade that is not plainly accepted")
+        if what:
+            return f"{what} ({name} {quoted(code)})"
+    return ""
 
 
 def _message_of(trade: Element) -> Element:
@@ -117,6 +135,9 @@ def _trade(trade: Element, document: Document, portfolio: str, reading: Reading)
     check_currency(product := products[0])
     if (status := header.find("status")) and status.text.upper() not in _STANDING:
         raise status.refusal(f"its status is {quoted(status.text)}, so it is not booked")
+    for each in trade.walk():
+        if each.name == "nonStandardTerms" and each.text not in ("false", "0"):
+            raise each.refusal("it has terms that affect its price and are not in the message (nonStandardTerms)")
     parties = [_party(each, document) for each in sides_of(product)]
     if parties[0] == parties[1]:
         raise product.refusal("one party is on both sides")
@@ -129,11 +150,13 @@ def _trade(trade: Element, document: Document, portfolio: str, reading: Reading)
     terms, fees = (fra_in if product.name == "fra" else swap_in)(product, is_desk, document)
     check_all_read(product)
     ours = [each for each in header.all("partyTradeIdentifier") if any(map(is_desk, each.all("partyReference")))]
-    ids = [e.text for each in (*ours, *header.all("partyTradeIdentifier")) for e in each.walk() if e.name == "tradeId"]
+    ids = [e for each in (*ours, *header.all("partyTradeIdentifier")) for e in each.walk() if e.name == "tradeId"]
     others = payments_in(trade.all("otherPartyPayment"), is_desk, document)
     fees = tuple((date, dict(fees).get(date, 0.0) + others.get(date, 0.0)) for date in sorted(dict(fees) | others))
     dealt = date_in(header.need("tradeDate"))
-    booked = Trade(next(iter(ids), ""), terms, dealt, portfolio, other.name, fees=fees)
+    booked = Trade(ids[0].text if ids else "", terms, dealt, portfolio, other.name, fees=fees)
+    issuer = ids[0].parent.value("issuer") if ids[0].parent else ""
+    reading.confirmations[booked.id] = Confirmation(issuer, own.name)
     # Only now, so that nobody is asked about a trade that is refused whichever side they are.
     _offer(parties, desk, reading)
     return booked if desk else None

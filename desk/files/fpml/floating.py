@@ -1,6 +1,7 @@
 """The floating rate of a leg or an FRA: its index, and how that is observed."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from desk.files.fpml.values import Document, business_days_in, choice, number_in, only, period_in
@@ -36,8 +37,10 @@ def index_in(holder: Element, document: Document) -> Index:
     return document.setup.indexes[name]
 
 
-def check_fixing(offset: Element, index: Index, document: Document) -> None:
-    offset.find("dateRelativeTo")
+def check_fixing(offset: Element, starts: Sequence[Element], index: Index, document: Document) -> None:
+    """`starts` are the elements that stand for the start of its period."""
+    if (anchor := offset.find("dateRelativeTo")) and (target := document.target(anchor)) not in starts:
+        raise anchor.refusal(f"a fixing counted from {target.name}, and not from its own reset, cannot be priced")
     offset.find("businessDayConvention")
     days, calendar = -business_days_in(offset), document.calendar(offset)
     if index.overnight and not days:

@@ -62,6 +62,8 @@ def _read_floating(leg: Leg, rate: Element, method: str, document: Document) -> 
         if steps:
             raise spread.refusal("a spread that changes during the trade's life cannot be priced")
     if agreed := rate.find("initialRate"):
+        if index.overnight:  # it may be the first day's alone, and an agreed fixing is a whole period's
+            raise agreed.refusal("an initial rate on a compounded or averaged overnight leg cannot be priced")
         leg.first_fixing = number_in(agreed)
     if index.overnight:
         leg.observed = observation_in(rate, resets, index, document)
@@ -84,8 +86,10 @@ def _check_resets(leg: Leg, index: Index, resets: Element, document: Document) -
     resets.find("resetRelativeTo")
     if period_in(resets.need("resetFrequency")) not in (dates.frequency, "1D", AT_END):
         raise resets.refusal("resets that do not follow the calculation periods cannot be priced")
-    for offset in (*resets.all("fixingDates"), *resets.all("initialFixingDate")):
-        check_fixing(offset, index, document)
+    for offset in resets.all("fixingDates"):
+        check_fixing(offset, [resets], index, document)
+    for offset in resets.all("initialFixingDate"):
+        check_fixing(offset, [resets, *dates.element.all("effectiveDate")], index, document)
     adjustment = document.adjustment(holder := resets.need("resetDatesAdjustments"))
     for span in () if index.overnight else dates.spans[1:]:
         reset = adjustment.of(span.unadjusted)

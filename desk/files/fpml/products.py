@@ -120,10 +120,20 @@ def payments_in(payments: Iterable[Element], is_desk: IsDesk, document: Document
     for each in payments:
         check_currency(each)
         pays, receives = (is_desk(each.need(f"{role}PartyReference")) for role in ("payer", "receiver"))
-        date, adjustment = document.adjustable(each.need("paymentDate"))
-        amount, date = (receives - pays) * number_in(each.need("paymentAmount/amount")), adjustment.of(date)
+        amount, date = (receives - pays) * number_in(each.need("paymentAmount/amount")), _paid_on(each, document)
         found[date] = found.get(date, 0.0) + amount
     return {date: amount for date, amount in found.items() if amount}
+
+
+def _paid_on(payment: Element, document: Document) -> dt.date:
+    """It may be given with its rule, as it adjusts, or in both ways."""
+    stated = payment.find("adjustedPaymentDate") or payment.find("paymentDate/adjustedDate")
+    if stated and not payment.find("paymentDate/unadjustedDate"):
+        return date_in(stated)
+    date, adjustment = document.adjustable(payment.need("paymentDate"))
+    if stated and date_in(stated) != adjustment.of(date):
+        raise stated.refusal(f"it is paid on {date_in(stated)}, but its paymentDate adjusts to {adjustment.of(date)}")
+    return adjustment.of(date)
 
 
 def fra_in(fra: Element, is_desk: IsDesk, document: Document) -> tuple[Fra, Steps]:
@@ -132,7 +142,7 @@ def fra_in(fra: Element, is_desk: IsDesk, document: Document) -> tuple[Fra, Step
     paid, adjustment = document.adjustable(holder := fra.need("paymentDate"))
     if adjustment.of(paid) != start:
         raise holder.refusal("an FRA that does not settle on its start date cannot be priced")
-    check_fixing(fra.need("fixingDateOffset"), index, document)
+    check_fixing(fra.need("fixingDateOffset"), [fra.need("adjustedEffectiveDate"), holder], index, document)
     fra.need("fraDiscounting")
     only(fra, "fraDiscounting", "ISDA", "an FRA that is not discounted in ISDA's way")
     if day_count_in(fra) != index.day_count:
