@@ -45,27 +45,32 @@ def _split(rows: Sequence[Row], at: int) -> list[Row]:
 
 def screen_of(sheet: Sheet, reading: Reading) -> tuple[list[Heading], list[Row], list[Row]] | None:
     """The headings that it would have, its rows, and those above them. None if it is no screen."""
-    at = next((at for at, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN]) if _is_quote(cells)), None)
-    if at is None or (at and not _is_title(sheet.rows[at - 1][1], spaced=not (sheet.name or sheet.delimiter))):
+    spaced = not (sheet.name or sheet.delimiter)
+    at = next((at for at, row in enumerate(sheet.rows[:HEADER_WITHIN]) if _is_quote(row[1], spaced=spaced)), None)
+    if at is None or (at and not _is_title(sheet.rows[at - 1][1], spaced=spaced)):
         return None
-    rows, reading.kind = sheet.rows[at:], "quotes from a screen"
+    rows = sheet.rows[at:]
     if re.fullmatch(PAIR, shown(rows[0][1][1])):
         rows = _split(rows, 1)
     line, first = rows[0]
     width = max(at for at, cell in enumerate(first, start=1) if cell != "")
     if width not in _COLUMNS:
         raise LineError(line, f"nothing says what its {width - 1} figures are; {_ADVICE}", reading.line_word)
+    reading.kind = "quotes from a screen"
     for line, cells in rows if width > 2 else ():
         if doubt := _doubt(cells[1:width]):
             raise LineError(line, f"{doubt}; {_ADVICE}", reading.line_word)
     return [Heading(name, name * (name != "change")) for name in _COLUMNS[width]], rows, sheet.rows[:at]
 
 
-def _is_quote(cells: Sequence[Cell]) -> bool:
+def _is_quote(cells: Sequence[Cell], *, spaced: bool) -> bool:
+    """Its price may be a bad one; but where spaces part the cells, a title too may start with a term."""
     if not is_term(cells[0]) or not any(cell != "" for cell in cells[1:]):
         return False
-    return not is_word(cells[1]) or bool(
-        re.fullmatch(f"(?i:n[/.]?a\\.?)|-+|{PAIR}|#.*|[0-9]+-[0-9]+\\+?", shown(cells[1]))
+    return (
+        not spaced
+        or not is_word(cells[1])
+        or bool(re.fullmatch(f"(?i:n[/.]?a\\.?)|-+|{PAIR}|#.*|[0-9]+-[0-9]+\\+?", shown(cells[1])))
     )
 
 

@@ -86,6 +86,10 @@ def test_other_columns_that_change_a_trade(read, records):
     assert "an upfront is paid" in read(f"{HEADER},upfront,Settle Date\n{ROW},5,2003-10-07\n").bad[0].reason
 
 
+def test_a_screens_first_price_may_be_a_bad_one(read):
+    assert "line 1, column bid: 'NaN'" in str(read("1Y\tNaN\t3.52\n2Y\t3.41\t3.42\n", **SCREEN).bad[0])
+
+
 def test_a_missing_term_is_one_question(read):
     reading = read(f"{CLEAN}{SECOND}\n".replace("notional", "Big"))
     assert [each.question for each in reading.questions] == ["a file of trades needs a column for notional"]
