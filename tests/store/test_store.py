@@ -126,8 +126,9 @@ def test_a_change_that_fails_half_way_saves_nothing(eurodollar, monkeypatch, wri
     before, pv = dump(eurodollar.path), eurodollar.valuation().pv
     monkeypatch.setattr(TradeLog, "append", fail)
     quotes = write("date,curve,kind,term,quote", "2003-09-26,LIBOR-3M,future,EDZ03,98", name="quotes.csv")
+    trades = write("id,side,notional,effective,maturity,rate,index", "N1,pay,5e6,2003-09-30,2004-09-30,2,LIBOR-3M")
     with pytest.raises(OSError, match="plug"):
-        eurodollar.import_files(quotes, bundled("resources") / "samples/textbook/trades.csv")
+        eurodollar.import_files(quotes, trades)
     with pytest.raises(OSError, match="plug"):
         eurodollar.book(swap("2003-09-30", "2008-09-30"))
     assert (dump(eurodollar.path), eurodollar.valuation().pv) == (before, pv)
@@ -135,7 +136,7 @@ def test_a_change_that_fails_half_way_saves_nothing(eurodollar, monkeypatch, wri
 
 def test_changed_terms_are_a_new_version_and_the_old_stays(textbook, write):
     textbook.import_files(
-        write("id,side,notional,effective,maturity,rate,index", "T1,pay,5,2003-09-26,2004-09-26,2,IDEAL-3M")
+        write("id,side,notional,effective,maturity,rate,index", "T1,pay,5,2003-09-26,2008-09-26,2,IDEAL-3M")
     )
     versions = sql(textbook.path, "SELECT version, event, side FROM trade_versions")
     assert versions == [(1, "book", "receive"), (2, "amend", "pay")]
