@@ -48,7 +48,7 @@ def book(
     with opened(book, date) as desk:
         deal = _quoted(desk, words, solve, profit, for_booking=True)
         margin = shifted(finite(margin_bp, "margin_bp"), -4)
-        _confirm(paired(deal, other, margin, desk._current(), desk._names.all()) if other else deal, yes=yes)
+        _confirm(desk._paired(deal, other, margin) if other else deal, yes=yes)
         ids = desk.book_pair(deal, back_to_back=other, margin=margin) if other else [desk.book(deal, id=id)]
     print(*ids, sep="\n")
 
@@ -56,7 +56,7 @@ def book(
 def amend(book: str, date: dt.date | None, id: str, changes: Sequence[str], reason: str, *, yes: bool) -> None:
     with opened(book, date) as desk:
         old, engine = desk.trade(id), desk._current()
-        deal = deal_of(redrafted(old, named_cells(changes), engine), engine, desk._names.all(), old)
+        deal = desk._deal(redrafted(old, named_cells(changes), engine), old)
         _confirm(deal, yes=yes, value="PV")
         desk._amend_to(old, deal.trade, None, reason)
         _say_last(desk, id)
@@ -65,7 +65,7 @@ def amend(book: str, date: dt.date | None, id: str, changes: Sequence[str], reas
 def copy(book: str, date: dt.date | None, id: str, changes: Sequence[str], *, yes: bool) -> None:
     with opened(book, date) as desk:
         draft = redrafted(desk.trade(id), named_cells(changes), desk._current(), as_new=True)
-        _confirm(deal_of(draft, desk._current(), desk._names.all()), yes=yes)
+        _confirm(desk._deal(draft), yes=yes)
         print(desk._book([draft.trade], reasons=[f"copy of {id}"])[0])
 
 
@@ -120,7 +120,7 @@ def _quoted(desk: Desk, words: Sequence[str], solve: str | None, profit: str, *,
         if solve or not for_booking:
             deal = desk.quote(line, solve=solve, profit=target, unit=unit)
         else:  # a book without quotes can still be booked into
-            deal = deal_of(draft, desk._current(), desk._names.all())
+            deal = desk._deal(draft)
     except ShorthandError as error:
         raise DeskError(f"{error}\n  {line}\n  {' ' * error.start}{'^' * error.length}") from None
     if for_booking and deal.unpriced:

@@ -36,7 +36,7 @@ def book_path(book: str | os.PathLike[str]) -> Path:
         if url.database in (None, "", ":memory:") or url.query:
             raise BookError("the book's URL must name a file and nothing more, as in sqlite:///book.db")
         book = str(url.database)
-    return Path(os.path.expanduser(book)).absolute()
+    return Path(os.path.expanduser(book)).absolute()  # noqa: PTH111, since the pathlib one raises on ~unknown
 
 
 class Database:

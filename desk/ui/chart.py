@@ -16,7 +16,7 @@ from desk.text import figure
 from desk.ui.chart_axis import Axis
 from desk.ui.theme import colour
 from desk.ui.widgets import Text, row
-from desk.workflows.studies.study import BARS, POINTS, Chart, Series
+from desk.workflows.studies.study import BARS, POINTS, STEPS, Chart, Series, bar_ends
 
 _SHADES = ("forward", "par", "zero", "loss")
 _HINT = "Point at the plot to read it"
@@ -101,22 +101,23 @@ class ChartView(QWidget):
         return [(f"■ {figure(-most, 3)}", "loss"), (f"■ {figure(most, 3, signed=True)}", "forward"), (unit, "dim")]
 
     def _series(self, chart: Chart) -> list[tuple[str, str]]:
-        x, bars = self._x, [each for each in chart.series if each.style == BARS]
+        x, bars = self._x, [each for each in chart.series if each.style in (BARS, STEPS)]
         ends = np.array([*x, *chart.marks.values()] or [0.0])
         step = float(np.median(np.diff(x))) if len(x) > 1 else 1.0
         if len(x) > 1 and isinstance(chart.x[0], dt.date):
-            step = float(np.ptp(x)) / 250  # payment dates are uneven, and a day wide would not show
+            step = max(float(np.ptp(x)) / 250, 1.0)  # dates are uneven, and over years a day wide would not show
         self.plot.addItem(pg.InfiniteLine(0, 0, colour("handle")))
         for each, shade in zip(chart.series, _SHADES, strict=False):
             width = 0.84 * step / max(len(bars), 1)
             aside = (bars.index(each) - (len(bars) - 1) / 2) * width if each in bars else 0.0
-            self.plot.addItem(_item(each, x + aside, width, shade))
+            for item in _steps(each, x, width) if each.style == STEPS else [_item(each, x + aside, width, shade)]:
+                self.plot.addItem(item)
         for at, (name, place) in enumerate(chart.marks.items()):
             self._upright(name, place, "loss", at)
-        values = np.concatenate([[0.0], *(each.values for each in chart.series)])
+        values = np.concatenate([[0.0], *(bar_ends(each)[1] for each in chart.series)])
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         spare, edge = (
-            0.06 * (high - low) or 1.0,
+            0.09 * (high - low) or 1.0,
             max(0.6, (8 - len(x)) / 2) * step if bars else 0.02 * float(np.ptp(ends)) or 1.0,
         )
         self.plot.setRange(xRange=(ends.min() - edge, ends.max() + edge), yRange=(low - spare, high + spare), padding=0)
@@ -151,6 +152,16 @@ class ChartView(QWidget):
 
     def leaveEvent(self, event: QEvent) -> None:
         self.readout.say(_HINT, "dim")
+
+
+def _steps(series: Series, x: Floats, width: float) -> list[Any]:
+    starts, ends = bar_ends(series)
+    shades = [*("gain" if each >= 0 else "loss" for each in series.values[:-1]), "forward"]
+    bars = pg.BarGraphItem(x=x, y0=starts, y1=ends, width=width, brushes=list(map(colour, shades)), pens=[pg.mkPen(colour(s)) for s in shades])
+    labels = [pg.TextItem(str(figure(each)), colour("text"), anchor=(0.5, 0.9)) for each in series.values]
+    for label, place, top in zip(labels, x, np.maximum(starts, ends), strict=True):
+        label.setPos(place, top)
+    return [bars, *labels]
 
 
 def _item(series: Series, x: Floats, width: float, shade: str) -> Any:

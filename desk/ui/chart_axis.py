@@ -39,7 +39,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         )
         least = max(high - low, 1e-9) * room / max(size, 1)
         if self.names:
-            return [(1, list(range(0, len(self.names), math.ceil(least))))]
+            return [(1, list(range(0, len(self.names), max(math.ceil(least - 0.15), 1))))]
         if self.dated and least > 14:
             months = next((each for each in _MONTHS if 30.4 * each >= least), _MONTHS[-1])
             first, last = (dt.date.fromordinal(max(int(each), 1)).year for each in (low, high))

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _TABLES = {"Excel workbook (*.xlsx)": ".xlsx", "CSV file (*.csv)": ".csv"}
 _RECORDS = dict(reversed(_TABLES.items()))
+_REPORTS = {"Web page (*.html)": ".html", "Excel workbook (*.xlsx)": ".xlsx"}
 _PICTURES = {"PNG picture (*.png)": ".png"}
 _SHOWN = 8_000  # ms
 
@@ -88,6 +89,19 @@ class Exporting:
         if study.chart and (path := self._path(self._window, study.chart.title, _PICTURES)):
             with self._reported(self._window, path):
                 save_chart(study, path, self._window.notices())
+
+    def report(self) -> None:
+        """Of the last close up to the market date."""
+        window, parent = self._window, QApplication.activeModalWidget() or self._window
+        if not (since := window.worker.snapshot and window.worker.snapshot.since_close):
+            self._refuse(parent, DeskError("no day up to the market date has been closed, so there is no report"))
+        elif path := self._path(parent, f"end of day {since.date}", _REPORTS):
+            window.worker.ask(
+                lambda desk: desk.save_report(path, since.date),
+                lambda _: window.statusBar().showMessage(f"Saved the report as {path}", _SHOWN),
+                partial(self._refuse, window),
+                redraws=False,
+            )
 
     def _write(self, parent: QWidget, path: Path, make: Callable[[Progress], Report], remark: str = "") -> None:
         # The figures are held still, because a table that changed half way would be of two markets.

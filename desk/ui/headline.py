@@ -15,6 +15,7 @@ from desk.workflows.snapshots import Snapshot
 
 _FIGURES = {
     "pv": ("PV $", "The book's value to the desk, accrued interest included."),
+    "pnl": ("Day P&L $", ""),
     "change": (
         "From edits $",
         "These trades' PV now, less their PV on the quotes as they were when the date was opened.",
@@ -24,7 +25,7 @@ _FIGURES = {
     "unhedged": ("Unhedged $/bp", "The delta that is left, with the futures that are held."),
     "trades": ("Trades", "Those that count on the market date."),
 }
-_WIDTHS = {"pv": 155, "change": 155, "delta": 160, "spreads": 160, "unhedged": 175, "trades": 75}
+_WIDTHS = {"pv": 155, "pnl": 155, "change": 155, "delta": 160, "spreads": 160, "unhedged": 175, "trades": 75}
 # In place of delta, where the sum over all quotes would overstate the risk.
 _PARALLEL = ("Parallel $/bp", "Change in PV for a rise of 1 bp in every rate, with spreads held and without futures.")
 
@@ -47,15 +48,16 @@ class Headline(QWidget):
         layout.addSpacing(12)
         layout.addWidget(button("New trade…", new_trade, "Price and book a trade (Ctrl+T)"))
         self.setLayout(layout)
-        self._caption(parallel=False, has_spreads=False, hedged=False)
+        self._caption(parallel=False, has_spreads=False, hedged=False, closed=False, edits=True)
 
-    def _caption(self, *, parallel: bool, has_spreads: bool, hedged: bool) -> None:
+    def _caption(self, *, parallel: bool, has_spreads: bool, hedged: bool, closed: bool, edits: bool) -> None:
+        shown = {"spreads": has_spreads, "unhedged": hedged, "trades": not (has_spreads and hedged), "pnl": closed, "change": edits}
         for key, (caption, hint) in (_FIGURES | ({"delta": _PARALLEL} if parallel else {})).items():
             self.captions[key].setText(caption)
             for label in (self.captions[key], self.figures[key]):
                 label.setToolTip(tip(hint))
             self._pairs[key].setVisible(
-                {"spreads": has_spreads, "unhedged": hedged, "trades": not (has_spreads and hedged)}.get(key, True)
+                shown.get(key, True)
             )
 
     def draw(self, snapshot: Snapshot) -> None:
@@ -64,14 +66,21 @@ class Headline(QWidget):
         totals["unhedged"] = valuation.parallel_delta
         totals["spreads"] = valuation.spread_delta
         self._caption(
-            parallel=valuation.splits_delta, has_spreads=valuation.has_spreads, hedged=valuation.holds_futures
+            parallel=valuation.splits_delta, has_spreads=valuation.has_spreads, hedged=valuation.holds_futures, closed=bool(snapshot.since_close), edits=not snapshot.compared
         )
+        if since := snapshot.since_close:
+            totals["pnl"] = since.pnl
+            self.captions["pnl"].setText("Since close $" if since.date == snapshot.date else "Day P&L $")
+            hint = f"The change in PV since the close of {since.date}, plus cash."
+            for label in (self.captions["pnl"], self.figures["pnl"]):
+                label.setToolTip(tip(hint + f" It cannot be had, because {since.problem}." * bool(since.problem)))
         unknown = nothing_valued(valuation) or matches_nothing(snapshot)
         for key, total in totals.items():
-            text = figure(None if unknown else total, signed=key == "change")
+            text = figure(None if unknown else total, signed=key in ("change", "pnl"))
             self.figures[key].say(text, {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], ""))
         self.figures["trades"].say(figure(len(snapshot.trades)))
-        self.state.say("" if valuation.complete else "INCOMPLETE", "warning")
-        self.state.setVisible(not valuation.complete)
+        closed = "CLOSED" if since and since.date == snapshot.date else ""
+        self.state.say(closed if valuation.complete else "INCOMPLETE", "dim" if valuation.complete else "warning")
+        self.state.setVisible(bool(self.state.text()))
         self._totals.arrange()
         self.date.show_date(snapshot.date, snapshot.dates)

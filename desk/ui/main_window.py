@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QProgressBar, 
 from desk.logs import log_fault
 from desk.paths import bundled
 from desk.ui.book_files import BookFiles
+from desk.ui.closing import EndOfDay
 from desk.ui.dialogs.market_forms import FixingForm
 from desk.ui.exporting import Exporting
 from desk.ui.filters import matches_nothing
@@ -45,6 +46,10 @@ class MainWindow(QMainWindow):
         self.headline, self.panes = Headline(self.trading.new_trade), Workspace(self.worker, self.settings)
         self.panes.ladder.hedge_wanted.connect(self.trading.book_hedge)
         self.panes.hedges.hedge_wanted.connect(self.trading.book_hedge)
+        self.end_of_day = EndOfDay(self)
+        self.panes.pnl.close_wanted.connect(self.end_of_day.close)
+        self.panes.credit.agreement_wanted.connect(self.end_of_day.agreement)
+        self.panes.credit.collateral_wanted.connect(self.end_of_day.collateral)
         for tab in self.panes.studies:
             tab.plot_wanted.connect(self.exporting.chart)
         self.filtered = Banner("FILTER", "warning", button("Show all", self.panes.blotter.clear_filters))

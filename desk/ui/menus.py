@@ -44,6 +44,8 @@ KEYS = {
     "Alt+C, Alt+L, Alt+G, Alt+Y": "The selected trades' cash flows, own ladder, legs and yields",
     "Ctrl+1 to Ctrl+6": "Go to the market, curve, ladder, blotter, fixings or history",
     "Alt+1 to Alt+5": "Go to the hedges, views of risk, scenarios, VaR or back-test",
+    "Alt+6, Alt+7": "Go to the P&L, or to credit",
+    "F9": "Check and close the day",
     "Left, Right": "Move the curve's crosshair",
 }
 _EVENTS = {
@@ -118,6 +120,7 @@ class Menus:
         self._add(market, "&Convexity model…", lambda: ConvexityForm(window, window.worker).open())
         self._add(market, "Enter a &fixing…", lambda: FixingForm(window, window.worker).open())
         self._add(market, "Measure changes from &now", lambda: window.worker.tell(Snapshots.measure_from_now))
+        self._add(market, "Measure them from the &last close", lambda: window.worker.tell(Snapshots.measure_from_close))
         market.addSeparator()
         self._add(market, "&Go to date", window.headline.date.start_typing, "Ctrl+D")
         self._add(market, "Previous date with quotes", partial(window.headline.date.step, -1), "Alt+Left")
@@ -125,7 +128,7 @@ class Menus:
 
         risk = bar.addMenu("&Risk")
         tabs = ("&Hedges", "&Views of risk", "&Scenarios", "Value at &risk", "Back-&test")
-        for number, (title, tab) in enumerate(zip(tabs, panes.studies, strict=True), start=1):
+        for number, (title, tab) in enumerate(zip(tabs, panes.studies[:5], strict=True), start=1):
             self._add(risk, title, partial(panes.go_to, tab), f"Alt+{number}")
         self._add(risk, "&Limits", self._limits)
         calculators = risk.addMenu("&Calculators")
@@ -134,6 +137,17 @@ class Menus:
         risk.addSeparator()
         methods = {"analytic": "&Analytic deltas", "blip": "Deltas by 1 bp &blips"}
         self._choose(risk, "method", methods, lambda method: window.worker.look(method=method))
+
+        closing, day = bar.addMenu("&End of day"), window.end_of_day
+        self._add(closing, "&Close the day…", day.close, "F9")
+        self._add(closing, "Catch &up several days…", day.catch_up)
+        self._add(closing, "&Roll to the next business day", day.roll)
+        self._add(closing, "&Save the last close's report…", window.exporting.report)
+        closing.addSeparator()
+        self._add(closing, "&P&&L", partial(panes.go_to, panes.pnl), "Alt+6")
+        self._add(closing, "Credit &exposure", partial(panes.go_to, panes.credit), "Alt+7")
+        self._add(closing, "&Agreements…", day.agreement)
+        self._add(closing, "Record co&llateral…", day.collateral)
 
         view = bar.addMenu("&View")
         titles = ("&Market", "&Curve", "&Hedge ladder", "&Blotter", "&Fixings", "Hi&story")
@@ -154,7 +168,7 @@ class Menus:
             *importing,
             export.menuAction(),
             calculators.menuAction(),
-            *trade.actions(),
+            *closing.actions(), *trade.actions(),
             *market.actions(),
         ]
         for each in self._need_a_book:

@@ -60,7 +60,7 @@ def save_picture(snapshot: Snapshot, curve: str, span: str, path: Path) -> None:
     pane.curve.setCurrentText(curve)
     pane.span.setCurrentText(span)
     edited = pane.strip_for_print()
-    remarks = ["Dashed: before the edits."] * edited + ([snapshot.sample.note] if snapshot.sample else [])
+    remarks = [pane.dashed] * edited + ([snapshot.sample.note] if snapshot.sample else [])
     title = Text(f"{pane.windowTitle()}, on {snapshot.date}", name="badge")
     title.setContentsMargins(8, 6, 8, 4)
     pane.stack.insertWidget(0, title)

@@ -40,6 +40,9 @@ class ReportModel(TableModel):
         at, each = self._shown[column]
         return _cell(self.report.rows[row][at], each)
 
+    def is_subtotal(self, row: int) -> bool:
+        return bool(self.report and row in self.report.subtotals)
+
     def hint(self, row: int, column: int) -> str:
         return "" if self.headings[column].right else self.cell(row, column).text
 

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow
 
 from desk.ui.panes.blotter import BlotterPane
+from desk.ui.panes.closing_tabs import CreditTab, PnlTab
 from desk.ui.panes.curve import CurvePane
 from desk.ui.panes.fixings import FixingsPane
 from desk.ui.panes.history import HistoryPane
@@ -32,7 +33,8 @@ class Workspace(QMainWindow):
         self.hedges, self.risk = HedgesTab("Hedges", worker, studier), RiskTab("Risk", worker, studier)
         self.scenarios, self.var = ScenariosTab("Scenarios", worker, studier), VarTab("VaR", worker, studier)
         self.backtest = BacktestTab("Back-test", worker, studier)
-        self.studies = (self.hedges, self.risk, self.scenarios, self.var, self.backtest)
+        self.pnl, self.credit = PnlTab("P&L", worker, studier), CreditTab("Credit", worker, studier)
+        self.studies = (self.hedges, self.risk, self.scenarios, self.var, self.backtest, self.pnl, self.credit)
         self.tabbed = PaneTabs([self.blotter, self.fixings, self.history, *self.studies])
         self._height_before = 0  # of the tabs, while a study has made them taller
         self.tabbed.bar.currentChanged.connect(self._make_room)

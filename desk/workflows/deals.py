@@ -11,10 +11,12 @@ from desk.market.bond_futures import BondContract
 from desk.pricing.cash_flows import CashFlows
 from desk.pricing.engine import Engine
 from desk.risk.bonds import BondFigures, clean_on_curve
+from desk.risk.credit.exposure import NO_AGREEMENT, Credit, exposed, trades_with
+from desk.risk.credit.simulation import simulate
 from desk.risk.deals import Profit, mirrored, over_treasuries, profit_of, valued_alone
 from desk.risk.valuation import Valuation
 from desk.text import counted, exact, figure, listed, plain
-from desk.trades.table import as_row, read_steps
+from desk.trades.table import TradeTable, as_row, read_steps
 from desk.trades.terms import Terms
 from desk.trades.trade import SECURITIES, Trade
 from desk.workflows.audit import summary_of
@@ -50,7 +52,9 @@ class Deal:
         return self.trade.terms
 
 
-def deal_of(draft: Draft, engine: Engine, names: Mapping[str, Collection[str]], amending: Trade | None = None) -> Deal:
+def deal_of(
+    draft: Draft, engine: Engine, names: Mapping[str, Collection[str]], credit: Credit, amending: Trade | None = None
+) -> Deal:
     """`amending` is the trade that it would replace, whose fees it keeps."""
     trade = replace(draft.trade, fees=amending.fees) if amending else draft.trade
     row, valuation, profit = as_row(trade), valued_alone([trade], engine), profit_of(trade, engine)
@@ -62,6 +66,8 @@ def deal_of(draft: Draft, engine: Engine, names: Mapping[str, Collection[str]], 
     if amending and (changes := summary_of(as_row(amending), row | {"id": amending.id, "status": amending.status})):
         words += f" Changes: {changes}."
     doubts = [*_slips(row, profit, valuation, bonds, engine, amending), *([] if amending else _duplicates(row, engine))]
+    if valuation.complete:
+        doubts += _over_limit(trade, engine, credit, amending)
     par = float(valuation.trades.par_rate[0])
     figures = par, math.nan if spread is None else spread, profit, bonds, valuation.cash_flows()
     cautions = tuple(_cautions(row, valuation, engine))
@@ -75,10 +81,10 @@ def mirror_of(trade: Trade, counterparty: str, margin: float, known: Collection[
     return other
 
 
-def paired(deal: Deal, counterparty: str, margin: float, engine: Engine, names: Mapping[str, Collection[str]]) -> Deal:
+def paired(deal: Deal, counterparty: str, margin: float, engine: Engine, names: Mapping[str, Collection[str]], credit: Credit) -> Deal:
     """The deal, with its mirror read back and checked too."""
     other = mirror_of(deal.trade, counterparty, margin, names["counterparty"])
-    mirror, row = deal_of(Draft(other), engine, names), as_row(other)
+    mirror, row = deal_of(Draft(other), engine, names, credit), as_row(other)
     pair = valued_alone([deal.trade, other], engine)
     level = basis_points(row["spread"]) if row["type"] == "basis" else f"{exact(100 * row['rate'], 2)}%"
     words = f"{deal.words} Back to back, it {row['side']}s {level} with {other.counterparty}"
@@ -135,6 +141,20 @@ def fair_price_of(row: Mapping[str, Any], valuation: Valuation, bonds: tuple[Bon
     if futures := valuation.futures():  # a converted one is priced as SR3, so take its spread off again
         return math.nan if futures[0].price is None else futures[0].price - (futures[0].entry - float(row["price"]))
     return clean_on_curve(bonds)
+
+
+def _over_limit(trade: Trade, engine: Engine, credit: Credit, amending: Trade | None) -> Iterator[str]:
+    """A deal that brings the exposure down is not doubted."""
+    name, own = trade.counterparty, TradeTable.of([trade])
+    if (limit := credit.agreements.get(name, NO_AGREEMENT).limit) is None or not exposed(own)[0]:
+        return
+    book = trades_with(engine.trades, name)
+    try:
+        after = simulate(book.take(book.id != (amending.id if amending else "")).joined(own), engine, credit, name).highest
+        if after > limit and after > (before := simulate(book, engine, credit, name).highest):
+            yield f"it takes the peak exposure to {name} from ${figure(before)} to ${figure(after)}, over the limit of ${figure(limit)}"
+    except InputError as error:
+        yield f"the credit limit of {name} cannot be checked, as {error}"
 
 
 def _duplicates(row: Mapping[str, Any], engine: Engine) -> Iterator[str]:

@@ -48,9 +48,9 @@ class ClosingDesk(RiskDesk):
     def close_days(
         self, start: _Date = None, end: _Date = None, *, strict: bool = False, progress: Progress = quiet
     ) -> list[ClosedDay]:
-        """Close each date with quotes in that range, and end on the last. Those already closed are returned as they are.
+        """Close each date with quotes in that range, by default after the last close, and end on the last.
 
-        It starts by default after the last close. If a day is refused, those before it stay closed.
+        Those already closed are returned as they are. If a day is refused, those before it stay closed.
         """
         self._session.refresh()
         last, found = self._closes.latest(), list[ClosedDay]()

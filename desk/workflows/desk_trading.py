@@ -14,7 +14,7 @@ from desk.trades.table import as_row
 from desk.trades.terms import Terms
 from desk.trades.trade import PRODUCTS, Trade
 from desk.workflows.audit import BOOK, Event, events, summary_of
-from desk.workflows.deals import Deal, deal_of, mirror_of
+from desk.workflows.deals import Deal, deal_of, mirror_of, paired
 from desk.workflows.desk_base import OpenBook
 from desk.workflows.lifecycle import Lifecycle, amended
 from desk.workflows.names import KINDS
@@ -50,7 +50,7 @@ class Trading(OpenBook):
         if solve:
             trade = solved(draft.trade, solve, profit, unit, engine)
             draft = replace(draft, trade=trade, unpriced=draft.unpriced and solve != "rate")
-        return deal_of(draft, engine, self._names.all())
+        return self._deal(draft)
 
     def book(
         self,
@@ -155,6 +155,15 @@ class Trading(OpenBook):
 
     def rename(self, kind: str, name: str, new: str) -> None:
         self._session.change_trades(lambda: self._names.renaming(kind, name, new))
+        self._archive.forget()
+
+    def _deal(self, draft: Draft, amending: Trade | None = None) -> Deal:
+        engine = self._session.engine
+        return deal_of(draft, engine, self._names.all(), self._archive.saved().credit(engine.market.date), amending)
+
+    def _paired(self, deal: Deal, counterparty: str, margin: float) -> Deal:
+        engine = self._session.engine
+        return paired(deal, counterparty, margin, engine, self._names.all(), self._archive.saved().credit(engine.market.date))
 
     def _draft(
         self,

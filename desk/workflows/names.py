@@ -52,7 +52,13 @@ class NameBook:
                 raise InputError(
                     f"{quoted(name)} still has {counted(len(ids), 'trade')}; rename it, to move them", "name"
                 )
+            if kind == "counterparty" and self.has_credit(name):
+                raise InputError(f"{quoted(name)} has an agreement, or collateral on record", "name")
             self._session.book.save_names(kind, {name: False})
+
+    def has_credit(self, counterparty: str) -> bool:
+        credit = self._session.book.credit
+        return counterparty in credit.agreements() or any(each.counterparty == counterparty for each in credit.transfers())
 
     def renaming(self, kind: str, name: str, new: str) -> TradeStep:
         """Each of its trades is amended from the market date. A name that is in use takes them over."""
@@ -71,9 +77,13 @@ class NameBook:
             renamed = Change({**last.row, kind: new}, "rename", today)
             dealt = last.row["trade_date"]
             changes.append(replace(renamed, date=None) if dealt and today <= dealt and not last.date else renamed)
+        if final := kind == "counterparty" and self.has_credit(name):
+            if {name, new} <= session.book.credit.agreements().keys():
+                raise InputError(f"both {quoted(name)} and {quoted(new)} have an agreement; remove one first", "name")
+            session.book.credit.rename(name, new)
         if (kind, name) in session.book.names():
             session.book.save_names(kind, {name: False, new: True})
-        return TradeStep(f"rename {name} to {new}", changes)
+        return TradeStep(f"rename {name} to {new}", changes, final=final)
 
     def _trades_of(self, kind: str, name: str) -> list[str]:
         trades = self._session.book.log.table()

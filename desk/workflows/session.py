@@ -31,6 +31,7 @@ class TradeStep:
     label: str
     changes: Sequence[Change]
     replaces: Mapping[str, Row] | None = None  # likewise, by id
+    final: bool = False  # more than trades changed with it, so undo cannot take it back
 
 
 @dataclass
@@ -99,7 +100,10 @@ class Session:
     def change_trades(self, make: Callable[[], TradeStep]) -> TradeStep:
         """Likewise. `make` runs with other writers locked out."""
         step, back = self._apply_to_trades(make)
-        self._remember(back)
+        if step.final:
+            self._histories.clear()
+        else:
+            self._remember(back)
         return step
 
     def free_ids(self, count: int) -> list[str]:

@@ -14,6 +14,10 @@ from desk.market.quotes import FACTOR_KINDS
 from desk.pricing.cash_flows import CashFlows, NetFlows
 from desk.pricing.curve_views import CurveLines, CurveSampler, marked_date
 from desk.pricing.engine import Engine
+from desk.errors import DeskError
+from desk.pricing.rolling import filled_from, rolled
+from desk.risk.pnl.basis import Basis
+from desk.store.closes import Head
 from desk.risk.bonds import BondFigures
 from desk.risk.futures import FuturesRow
 from desk.risk.legs import FraString, Legs
@@ -63,7 +67,7 @@ class Mark:
 @dataclass(frozen=True)
 class CurvePlot:
     now: CurveLines
-    before: CurveLines | None  # None until there is an edit
+    before: CurveLines | None  # None while it is the same
     marks: tuple[Mark, ...]
 
     @property
@@ -74,12 +78,21 @@ class CurvePlot:
 
 
 @dataclass(frozen=True)
+class SinceClose:
+    date: dt.date  # of the last close, up to the market date
+    pnl: float | None
+    problem: str  # why there is none
+
+
+@dataclass(frozen=True)
 class Snapshot:
     path: Path
     sample: Sample | None
     dates: tuple[dt.date, ...]  # those with quotes
     market: Market
-    before: Market  # before the edits
+    before: Market  # at the close that is `compared`, or else before the edits
+    compared: dt.date | None
+    since_close: SinceClose | None
     trades: TradeTable  # those that count on the date, and pass the filter
     later_trades: int
     valuation: Valuation
@@ -109,13 +122,14 @@ class Snapshots:
         self._session = desk._session
         self._befores: dict[dt.date, Market] = {}
         self._started_empty: set[dt.date] = set()
+        self._measured: set[dt.date] = set()  # where the user has asked to compare with a moment, and not a close
         self._before: Engine | None = None
         self._taken: Engine | None = None
         self._samplers: dict[str, CurveSampler] = {}
         self._sampled: object = None
         self._filter: tuple[object, Bools | None, TradeTable] | None = None
         self._history: tuple[object, list[Event]] = None, []
-        self._before_lines: dict[str, CurveLines] = {}
+        self._before_lines: dict[str, tuple[object, CurveLines]] = {}
         self._risk: tuple[object, Risk] | None = None
 
     def catch_up(self) -> None:
@@ -127,6 +141,16 @@ class Snapshots:
         return self._session.engine is not self._taken
 
     def measure_from_now(self) -> None:
+        self._measured.add(self._session.engine.market.date)
+        self._start_again()
+
+    def measure_from_close(self) -> None:
+        date = self._session.engine.market.date
+        if not self.desk._closes.latest(date):
+            raise DeskError(f"no day up to {date} has been closed")
+        self._measured.discard(date)
+
+    def _start_again(self) -> None:
         market = self._session.engine.market
         self._befores[market.date], self._before = market, None
 
@@ -138,7 +162,7 @@ class Snapshots:
             self._started_empty.add(market.date)
         # While a market is being typed in from nothing, adding to it is no change, until a price is edited.
         if before is None or (market.date in self._started_empty and before.quotes.keys() != market.quotes.keys()):
-            self.measure_from_now()
+            self._start_again()
         elif before.quotes != market.quotes:
             self._started_empty.discard(market.date)
 
@@ -146,7 +170,10 @@ class Snapshots:
         session, engine = self._session, self._session.engine
         self._taken = engine
         chosen, trades = self._filtered(engine.trades, view)
-        valuation, before = Valuation(engine, view.method, chosen, whole_market=True), self._engine_before()
+        valuation = Valuation(engine, view.method, chosen, whole_market=True)
+        head = self.desk._closes.latest(engine.market.date)
+        basis = self.desk._closes.basis(head) if head and engine.market.date not in self._measured else None
+        before = basis or self._engine_before()
         self._prepare_history(view)
         # Worked out here, on the worker's thread, and not when a pane first asks.
         _ = (
@@ -172,10 +199,12 @@ class Snapshots:
             dates=tuple(session.dates),
             market=engine.market,
             before=before.market,
+            compared=basis.date if basis else None,
+            since_close=self._since_close(head, valuation, view) if head else None,
             trades=trades,
             later_trades=len(session.later),
             valuation=valuation,
-            pv_change=_change(engine, before, chosen),
+            pv_change=_change(engine, before, chosen) if isinstance(before, Engine) else None,
             plots={curve: self._plot(curve, valuation, engine, before) for curve in engine.curves.nodes.dates},
             selection=selection,
             view=view,
@@ -188,6 +217,12 @@ class Snapshots:
             undo=session.history.undo[-1].label if session.history.undo else "",
             redo=session.history.redo[-1].label if session.history.redo else "",
         )
+
+    def _since_close(self, head: Head, valuation: Valuation, view: View) -> SinceClose:
+        if not valuation.complete:
+            return SinceClose(head.date, None, "some trades have no value")
+        ledger = self.desk._closes.running(head).ledger
+        return SinceClose(head.date, *ledger.total_of(valuation.pv, portfolio=view.portfolio, counterparty=view.counterparty))
 
     def _risk_of(self, engine: Engine, view: View) -> Risk:
         key = engine, view.portfolio, view.counterparty, self.desk._archive.saved()
@@ -225,10 +260,9 @@ class Snapshots:
             self._before = engine.on(
                 replace(self._befores[engine.market.date], fixings=engine.market.fixings, setup=engine.market.setup)
             )
-            self._before_lines = {}
         return self._before
 
-    def _plot(self, curve: str, valuation: Valuation, engine: Engine, before: Engine) -> CurvePlot:
+    def _plot(self, curve: str, valuation: Valuation, engine: Engine, before: Engine | Basis) -> CurvePlot:
         market, pillars = engine.market, engine.calibration.used
         if self._sampled is not engine.calibration:
             self._sampled, self._before_lines = engine.calibration, {}
@@ -236,8 +270,12 @@ class Snapshots:
         sampler = self._samplers[curve]
         now, old = sampler.lines(engine.curves), None
         edited = (market.quotes, market.parameters) != (before.market.quotes, before.market.parameters)
-        if edited and curve in before.curves.nodes.dates:
-            old = self._before_lines[curve] = self._before_lines.get(curve) or sampler.lines(before.curves)
+        if (edited or before.market.date != market.date) and curve in before.curves.nodes.dates:
+            if self._before_lines.get(curve, (None,))[0] is not before:
+                # A close's curves are seen from today, so that each day's forward rate is where it was.
+                curves = filled_from(rolled(before.curves, market.date), engine.curves) if isinstance(before, Basis) else before.curves
+                self._before_lines[curve] = before, sampler.lines(curves)
+            old = self._before_lines[curve][1]
         rows, marks = {row.quote.name: row for row in valuation.quotes}, []
         for pillar in pillars:
             if pillar.curve == curve:

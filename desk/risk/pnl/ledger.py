@@ -50,6 +50,7 @@ class Ledger:
         self.changed[[at for at in self.rows_of(since.touched).values() if self.was_live[at]]] = True
         self.problems: list[str] = []
         self.moves_with_prices = False  # a rate that is set and paid today is still projected
+        self._rests: dict[object, float] = {}
         self._listed: list[Movement] = []
         self.cash, self.corrections = self._cash()
 
@@ -92,6 +93,12 @@ class Ledger:
     def total(self, pv: Floats) -> Floats:
         """From the PVs of the engine's trades. NaN for a trade that has none, or whose cash cannot be had."""
         return np.asarray(self.padded(pv) - self.pv_before + self.cash)
+
+    def total_of(self, pv: float, **names: str | None) -> tuple[float | None, str]:
+        """From the PV of the trades with those names, at no cost for a large book; or why it cannot be had."""
+        if (key := tuple(names.items())) not in self._rests:
+            self._rests[key] = float((self.cash - self.pv_before)[self.having(names)].sum())
+        return (None, self.problems[0]) if np.isnan(self._rests[key]) else (pv + self._rests[key], "")
 
     # Cash.
 

@@ -38,6 +38,7 @@ class CurvePane(Pane):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._plots: dict[str, CurvePlot] = {}
         self._shapes: dict[str, str] = {}  # the interpolations
+        self.dashed = ""  # what the old curves are, in words
         self._wanted = ""  # the curve that the market grid shows
         self._years: float | None = None  # of the crosshair
         self.curve, self.span = DropDown(), DropDown()
@@ -104,7 +105,7 @@ class CurvePane(Pane):
         self.canvas.setBackground(colour("base"))
         labels = {
             (self._rates, "left"): "Rate, %",
-            (self._moves, "left"): "Edits, bp",
+            (self._moves, "left"): "Move, bp",
             (self._moves, "bottom"): "Years",
         }
         for plot in (self._rates, self._moves):
@@ -134,6 +135,7 @@ class CurvePane(Pane):
                 self.curve.setCurrentText(chosen)
             self.curve.setVisible(len(snapshot.plots) > 1)
         self._plots = dict(snapshot.plots)
+        self.dashed = f"Dashed: the close of {snapshot.compared}." if snapshot.compared else "Dashed: before the edits."
         self._shapes = {name: snapshot.valuation.interpolation(name) for name in self._plots}
         self._plot()
 
@@ -244,7 +246,7 @@ class CurvePane(Pane):
             label.setText(f"━ {name}")
         if not plot or self._years is None:
             hint = (
-                "Dashed: before the edits. Point to read the curves"
+                f"{self.dashed} Point to read the curves"
                 if plot and plot.before and not self.forwards
                 else _HINT
             )

@@ -25,7 +25,7 @@ def _headings(widest_name: str, curve: str = "") -> tuple[Heading, ...]:
     first = (
         Heading("Quote", widest_name + "MM", right=False),
         Heading("Price / %", "100.0000", "A price, a rate in percent, a spread or a discount factor. Type to change."),
-        Heading("Change", "+0.0000", "Since before the edits, in the units of the price."),
+        Heading("Change", "+0.0000", "Since the last close, or else before the edits, in the units of the price."),
     )
     if curve == TREASURY:
         return (
@@ -86,8 +86,10 @@ class MarketModel(TableModel):
         if column == PRICE:
             text = with_unit(exact(quote.value, places), "bp") if quote.unit == "bp" else exact(quote.value, places)
             text = shown_as(fraction, quote.value, 8) if (fraction := _in_32nds(quote)) else text
-            return Cell(text, "dim" if line.unused else "accent", refused=refused)
+            return Cell(text, "dim" if line.unused else "warning" if quote.stale_since else "accent", refused=refused)
         if column == CHANGE:
+            if quote.stale_since:
+                return Cell("stale", "warning")
             before = self._snapshot.before.quotes.get(quote.name) if self._snapshot else None
             if before is None:
                 return Cell("new", "dim")
@@ -115,6 +117,8 @@ class MarketModel(TableModel):
             modelled = self._snapshot and self._snapshot.market.hull_white
             return "From the Hull-White parameters." if modelled else "None given. See Market > Convexity model."
         lines = [f"{quote.name}, on the {quote.curve} curve", f"Starts {line.start}; node on {line.node}"]
+        if quote.stale_since:
+            lines.append(f"Stale: carried forward from {quote.stale_since}. Type its price, even if it is the same")
         if quote.kind == "spread" and line.rate is not None:
             lines.append(f"With the Treasury yield, the swap rate is {figure(100 * line.rate, 4)}%")
         elif quote.kind == "basis":

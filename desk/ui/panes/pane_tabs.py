@@ -20,7 +20,7 @@ class PaneTabs(Pane):
         self.title.setObjectName("tabs")
         self.title.setLayout(row(self.bar, None))
         for at, pane in enumerate(panes):
-            self.bar.addTab(pane.windowTitle())
+            self.bar.addTab(pane.windowTitle().replace("&", "&&"))
             self._pages.addWidget(pane)
             pane.windowTitleChanged.connect(partial(self.bar.setTabText, at))
         self.bar.currentChanged.connect(self._pages.setCurrentIndex)

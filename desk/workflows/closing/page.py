@@ -32,7 +32,8 @@ def _section(at: int, name: str, study: Study) -> str:
         )
         body = f'<div class="tiles">{"".join(tiles)}</div>'
     elif table.rows:
-        body = f'<div class="beside"><div class="rows">{_table(table)}</div>{_svg(study.chart) if study.chart else ""}</div>'
+        plot = _svg(study.chart) if study.chart else ""
+        body = f'<div class="beside"><div class="rows">{_table(table)}</div>{plot}</div>'
     else:
         body = "<p>None.</p>"
     notes = "".join(
@@ -94,10 +95,10 @@ def _svg(chart: Chart) -> str:
         for at, (x, bottom, top) in enumerate(zip(middles, bottoms, tops, strict=True)):
             kind = "whole" if series.style == STEPS and at == len(middles) - 1 else "gain" if top >= bottom else "loss"
             width, upper = min(0.8 * slot, 60), min(y(bottom), y(top))
-            parts.append(
-                f'<rect class="{kind}" x="{x - width / 2:.1f}" y="{upper}" width="{width:.1f}" height="{max(abs(y(bottom) - y(top)), 1):.1f}"/>'
-            )
+            size = f'width="{width:.1f}" height="{max(abs(y(bottom) - y(top)), 1):.1f}"'
+            parts.append(f'<rect class="{kind}" x="{x - width / 2:.1f}" y="{upper}" {size}/>')
             parts += [words(x, upper - 4, figure(top - bottom))] * (series.style == STEPS)
     every = math.ceil(7 * max(len(str(each)) for each in chart.x) / slot) if chart.series[0].style != STEPS else 1
     parts += [words(x, _HEIGHT - 8, name) for x, name in list(zip(middles, chart.x, strict=True))[::every]]
-    return f'<svg viewBox="0 0 {_WIDTH + 30} {_HEIGHT}" role="img" aria-label="{escape(chart.title)}">{"".join(parts)}</svg>'
+    box = f"0 0 {_WIDTH + 30} {_HEIGHT}"
+    return f'<svg viewBox="{box}" role="img" aria-label="{escape(chart.title)}">{"".join(parts)}</svg>'

@@ -52,7 +52,8 @@ def resets_until(engine: Engine, date: dt.date) -> list[Reset]:
         if gap.fixing and gap.fixing[0] not in overnight
     ]
     running = (trades.effective <= as_dates(date)) & (trades.maturity > as_dates(date)) & (trades.status == "")
-    for name in overnight:
-        ids = trades.id[running & ((trades.index == name) | (trades.other_index == name))].tolist()
-        found += [Reset(date, SOFR if market.has_ended(name) else name, len(ids), listed(ids))] * bool(ids)
+    for name in dict.fromkeys(SOFR if market.has_ended(each) else each for each in overnight):
+        own = [each for each in overnight if each == name or (name == SOFR and market.has_ended(each))]
+        ids = trades.id[running & (np.isin(trades.index, own) | np.isin(trades.other_index, own))].tolist()
+        found += [Reset(date, name, len(ids), listed(ids))] * bool(ids)
     return sorted(found)

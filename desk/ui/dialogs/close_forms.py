@@ -1,0 +1,204 @@
+"""Closing a day after its checks, and catching up a range of days."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QPlainTextEdit, QProgressBar, QWidget
+
+from desk.errors import DeskError
+from desk.text import counted, figure
+from desk.ui.dialogs.form import Form
+from desk.ui.task import Task
+from desk.ui.widgets import Text, button, sentence
+from desk.ui.worker import Worker
+from desk.workflows.closing.close import Closing
+from desk.workflows.closing.record import ClosedDay
+from desk.workflows.desk import Desk
+from desk.workflows.studies.closed import in_words
+
+_T = TypeVar("_T")
+
+
+class _LongForm(Form):
+    """Its work shows progress, and Cancel stops that before it closes the form."""
+
+    def __init__(self, parent: QWidget, worker: Worker, title: str, verb: str) -> None:
+        super().__init__(parent, worker, title, verb)
+        self.task: Task | None = None
+        self.headline, self.details = Text(name="badge", wrap=True), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.details.setMinimumSize(680, 230)
+        self.details.setAccessibleName("What was found")
+        self.bar = QProgressBar(textVisible=False, visible=False)
+        self.bar.setFixedHeight(10)
+        self.form = QFormLayout()
+        self.body.addWidget(self.headline)
+        self.body.addLayout(self.form)
+        self.body.addWidget(self.details, 1)
+        self.body.addWidget(self.bar)
+        self._tick = QTimer(self, interval=100)
+        self._tick.timeout.connect(self._show_progress)
+
+    def work(self, work: Callable[[Desk, Task], _T], done: Callable[[_T], object], *, redraws: bool = True) -> None:
+        def ended(then: Callable[[], object]) -> None:
+            if self.is_open:
+                self.task = None
+                self._tick.stop()
+                self.bar.hide()
+                self.say("")
+                then()
+
+        task = self.task = Task()
+        self.ok.setEnabled(False)
+        self._tick.start()
+        self.worker.ask(
+            lambda desk: work(desk, task),
+            lambda result: ended(lambda: done(result)),
+            lambda error: ended(lambda: self.failed(error)),
+            redraws=redraws,
+        )
+
+    def failed(self, error: DeskError) -> None:
+        raise NotImplementedError
+
+    def list_out(self, lines: Sequence[str]) -> None:
+        self.details.setPlainText("\n".join(lines))
+
+    def _show_progress(self) -> None:
+        if self.task:
+            self.bar.show()
+            self.bar.setValue(round(100 * self.task.share))
+            self.say(f"{self.task.stage}…")
+
+    def reject(self) -> None:
+        """The form stays until the worker has said whether the day was saved."""
+        if self.task and not self.task.cancelled:
+            self.task.cancelled = True
+        else:
+            super().reject()
+
+
+def _figures(day: ClosedDay) -> list[str]:
+    pnl = day.pnl
+    parts = {"carry": pnl.carry, "market": pnl.market, "new trades": pnl.new_trades, "changes": pnl.changes, "unexplained": pnl.unexplained}
+    since = f"since the close of {day.previous}" if day.previous else "in this first close, where every trade is new"
+    due = sum(each.amount for each in day.payments)
+    return [
+        f"PV ${figure(day.pv)}, in {counted(day.trades, 'trade')}. P&L {figure(pnl.total, signed=True)} {since}:",
+        "    " + ", ".join(f"{name} {figure(amount, signed=True)}" for name, amount in parts.items()) + ".",
+        f"Cash: {figure(sum(each.amount for each in day.cash), signed=True)}, in {counted(len(day.cash), 'net movement')}.",
+        f"By {day.next_date}: {counted(len(day.payments), 'payment')}, {figure(due, signed=True)} in all, and "
+        f"{counted(sum(each.trades for each in day.resets), 'reset')}.",
+    ]
+
+
+def _found(kind: str, lines: Sequence[str]) -> list[str]:
+    return ["", f"{counted(len(lines), kind)}:", *(f"•  {sentence(each)}" for each in lines)] if lines else []
+
+
+class CloseForm(_LongForm):
+    def __init__(self, parent: QWidget, worker: Worker, roll: Callable[[], None], report: Callable[[], None]) -> None:
+        super().__init__(parent, worker, "Close the day", "Close the day")
+        self.closing: Closing | None = None
+        self.day: ClosedDay | None = None  # once it is closed
+        self._roll = roll
+        self.line(self.form, "restate", "&Reason to restate", "kept with the new version")
+        self.show_row("restate", visible=False)
+        self.report, self.again = button("&Save the report…", report), button("Check &again", self.check)
+        for at, each in enumerate((self.report, self.again)):
+            self.buttons.insertWidget(at, each)
+            each.setAutoDefault(False)
+            each.hide()
+        self.check()
+
+    def check(self) -> None:
+        self.closing = None
+        self.headline.say(f"Checking {self.snapshot.date}…")
+        self.details.clear()
+        self.again.hide()
+        self.work(lambda desk, task: desk.check_close(progress=task), self._checked, redraws=False)
+
+    def _checked(self, closing: Closing) -> None:
+        if closing.closed and not closing.changes:
+            self._closed(closing.closed, " Nothing has changed since.")
+            return
+        if not (day := closing._preview):
+            self.headline.say(f"{closing.date} cannot be closed yet.", "loss")
+            self.list_out(_found("fault", closing.faults)[1:])
+            self.again.show()
+            return
+        self.closing, restating = closing, closing.closed
+        changes = [f"Changed since it was closed: {'; '.join(closing.changes)}.", ""] * bool(restating)
+        self.list_out([*changes, *_figures(day), *_found("warning", day.warnings)])
+        if restating:
+            self.headline.say(f"{closing.date} is closed, with a P&L of {figure(restating.pnl.total, signed=True)}, but has changed.", "warning")
+            self.fields["restate"].setFocus()
+        else:
+            warned = f", with {counted(len(day.warnings), 'warning')} that will be recorded" * bool(day.warnings)
+            self.headline.say(f"{closing.date} is ready to close{warned}.", "warning" if warned else "")
+        self.show_row("restate", visible=bool(restating))
+        self.ok.setText("Restate" if restating else "Close the day")
+        self.ok.setEnabled(True)
+        (self.fields["restate"] if restating else self.ok).setFocus()
+        self.say("Both versions are kept." if restating else "A closed day never changes. A correction is a restatement.")
+
+    def failed(self, error: DeskError) -> None:
+        self.headline.say("Nothing was saved.", "loss")
+        self.list_out([sentence(error)])
+        self.again.show()
+
+    def submit(self) -> None:
+        reason = self.texts()["restate"]
+        if self.day:
+            self.accept()
+            self._roll()
+        elif self.closing and self.closing.closed and not reason:
+            self.say("A restatement needs a reason.", "loss", "restate")
+        elif (closing := self.closing) and not self.task:
+            self.work(lambda desk, task: desk._close(closing, reason, task), self._closed)
+
+    def _closed(self, day: ClosedDay, remark: str = "") -> None:
+        self.day = day
+        self.headline.say(in_words(day) + remark, "gain")
+        self.list_out([*_figures(day), *_found("warning", day.warnings)])
+        self.show_row("restate", visible=False)
+        self.report.show()
+        self.ok.setText(f"&Roll to {day.next_date}")
+        self.ok.setEnabled(True)
+        self.cancel.setText("Done")
+        # So that a second Enter does not roll.
+        self.ok.setDefault(False)
+        self.cancel.setDefault(True)
+        self.cancel.setFocus()
+        self.say("Rolling carries today's quotes forward as stale, unless that day has its own.")
+
+
+class CatchUpForm(_LongForm):
+    def __init__(self, parent: QWidget, worker: Worker) -> None:
+        super().__init__(parent, worker, "Catch up", "Close them")
+        snapshot, closes = self.snapshot, self.snapshot.risk._saved.closes
+        open_days = [str(each) for each in snapshot.dates if not closes or each > closes[-1].date] or [""]
+        self.headline.say("Close each date that has quotes, in order.")
+        self.line(self.form, "from", "&From", "YYYY-MM-DD", open_days[0])
+        self.line(self.form, "to", "&To", "YYYY-MM-DD", open_days[-1])
+        self.strict = QCheckBox("&Stop at a warning")
+        self.form.addRow("", self.strict)
+        self.say("A fault stops it, and the days before that stay closed.")
+
+    def submit(self) -> None:
+        texts, strict = self.texts(), self.strict.isChecked()
+        if not self.task:
+            self.work(lambda desk, task: desk.close_days(texts["from"], texts["to"], strict=strict, progress=task), self._closed)
+
+    def _closed(self, days: Sequence[ClosedDay]) -> None:
+        total = figure(sum(day.pnl.total for day in days), signed=True)
+        self.headline.say(f"{counted(len(days), 'day')} closed, up to {days[-1].date}, with a P&L of {total}.", "gain")
+        self.list_out(_found("warning", [f"{day.date}: {each}" for day in days for each in day.warnings])[1:] or ["No warnings."])
+        self.cancel.setText("Done")
+        self.cancel.setDefault(True)
+        self.cancel.setFocus()
+
+    def failed(self, error: DeskError) -> None:
+        self.headline.say("It stopped.", "loss")
+        self.list_out([sentence(error)])
+        self.ok.setEnabled(True)

@@ -1,0 +1,91 @@
+"""A counterparty's agreement, and a movement of collateral."""
+
+from PySide6.QtWidgets import QFormLayout, QWidget
+
+from desk.errors import InputError
+from desk.files.cells import amount
+from desk.market.checks import a_date
+from desk.risk.credit.exposure import NO_AGREEMENT
+from desk.text import figure
+from desk.ui.dialogs.form import Form
+from desk.ui.widgets import button
+from desk.ui.worker import Worker
+from desk.workflows.typed_agreement import TERMS, agreement_of, texts_of
+
+_WAYS = {"The desk received": 1, "The desk paid or gave back": -1}
+_NONE_YET = "The book has no counterparty yet. Trade > Portfolios and counterparties adds one."
+
+
+class AgreementForm(Form):
+    def __init__(self, parent: QWidget, worker: Worker, counterparty: str) -> None:
+        super().__init__(parent, worker, "Agreement", "Save")
+        form = QFormLayout()
+        party = self.choice(form, "counterparty", "&Counterparty", self.snapshot.names["counterparty"], counterparty)
+        self.choice(form, "netting", TERMS["netting"].label, ("no", "yes"))
+        for key, term in list(TERMS.items())[1:]:
+            self.line(form, key, term.label, term.example).setMinimumWidth(300)
+        self.body.addLayout(form)
+        self.remove = button("Remove", lambda: self.save(lambda desk: desk.set_agreement(party.currentText(), None)))
+        self.buttons.insertWidget(0, self.remove)
+        party.currentIndexChanged.connect(self._load)
+        self._load()
+
+    def _load(self) -> None:
+        name = self.texts()["counterparty"]
+        saved = self.snapshot.risk._saved.agreements.get(name)
+        for key, text in texts_of(saved or NO_AGREEMENT).items():
+            self.fields[key].setProperty("currentText" if key == "netting" else "text", text)
+        self.remove.setEnabled(bool(saved))
+        self.ok.setEnabled(bool(name))
+        hint = "A threshold by rating holds for that rating and those above it; below the last, it is zero."
+        self.say(hint if name else _NONE_YET)
+
+    def submit(self) -> None:
+        texts = self.texts()
+        name = texts.pop("counterparty")
+        try:
+            agreement = agreement_of(texts)
+        except InputError as error:
+            self.refuse(error)
+        else:
+            self.save(lambda desk: desk.set_agreement(name, agreement))
+
+
+class CollateralForm(Form):
+    def __init__(self, parent: QWidget, worker: Worker, counterparty: str) -> None:
+        super().__init__(parent, worker, "Record collateral", "Record")
+        form = QFormLayout()
+        party = self.choice(form, "counterparty", "&Counterparty", self.snapshot.names["counterparty"], counterparty)
+        self.choice(form, "way", "&Way", _WAYS)
+        self.line(form, "amount", "&Amount, $", "such as 2.5m")
+        self.line(form, "date", "&Date", "YYYY-MM-DD", str(self.snapshot.date))
+        self.line(form, "note", "&Note")
+        self.body.addLayout(form)
+        party.currentIndexChanged.connect(self._load)
+        self._load()
+
+    def _load(self) -> None:
+        """Start from the call that is due."""
+        name = self.texts()["counterparty"]
+
+        def shown(found: list[tuple[float, float]]) -> None:
+            if self.is_open and name == self.texts()["counterparty"]:
+                held, call = found[0] if found else (0.0, 0.0)
+                self.say(f"The desk holds ${figure(held)}. " + (f"The call is ${figure(call)}." if call else "No call is due."))
+                if not self.fields["amount"].property("modified"):
+                    self.fields["way"].setProperty("currentIndex", int(call < 0))
+                    self.fields["amount"].setProperty("text", str(figure(abs(call), 2)) if call else "")
+
+        self.ok.setEnabled(bool(name))
+        self.say("" if name else _NONE_YET)
+        if name and self.snapshot.market.quotes:
+            self.worker.ask(lambda desk: [(e.held, e.call or 0.0) for e in desk._risk(None, name).exposures()], shown, redraws=False)
+
+    def submit(self) -> None:
+        texts = self.texts()
+        try:
+            dollars, date = _WAYS[texts["way"]] * amount(texts["amount"], "amount"), a_date(texts["date"], "date")
+        except InputError as error:
+            self.refuse(error)
+        else:
+            self.save(lambda desk: desk.move_collateral(texts["counterparty"], dollars, date=date, note=texts["note"]))

@@ -1,0 +1,90 @@
+"""The tabs of the P&L and the closes, and of credit."""
+
+from typing import Any, ClassVar
+
+from PySide6.QtCore import Signal
+
+from desk.errors import InputError
+from desk.files.cells import number, percent
+from desk.market.convexity import HullWhite
+from desk.ui.panes.study_pane import Request, StudyPane
+from desk.workflows.snapshots import Snapshot
+from desk.workflows.studies.credit import NOBODY
+
+_PERIODS = {"the day": "day", "the month": "month", "the year": "year", "every close": "all"}
+
+
+class PnlTab(StudyPane):
+    close_wanted = Signal()
+    table_share = 50
+    VIEWS: ClassVar[dict[str, tuple[str, dict[str, Any]]]] = {
+        "P&L explained": ("pnl", {"by": "part"}),
+        "Swaps against hedges": ("pnl", {"by": "kind"}),
+        **{f"P&L by {by}": ("pnl", {"by": by}) for by in ("trade", "portfolio", "counterparty", "quote")},
+        "P&L history": ("pnl", {"by": "date"}),
+        "Last close: cash": ("closed", {"table": "cash"}),
+        "Last close: next payments": ("closed", {"table": "payments"}),
+        "Last close: next resets": ("closed", {"table": "resets"}),
+        "Last close: exceptions": ("closed", {"table": "exceptions"}),
+        "Last close: valuations": ("closed", {"table": "values"}),
+        "Last close: ladder": ("closed", {"table": "ladder"}),
+        "Closes and restatements": ("closes", {}),
+    }
+
+    def controls(self) -> None:
+        self.choice("show", "Show", self.VIEWS).setMaxVisibleItems(len(self.VIEWS))
+        self.choice("period", "For", _PERIODS, "Up to the market date.")
+        self.choice("span", "For", [*list(_PERIODS)[2:], "the month"], "Up to the market date.")
+        self.push("close", "Close the day…", self.close_wanted.emit, "F9")
+
+    def follow(self, snapshot: Snapshot) -> None:
+        self.show_only("show", "close", *[self._period] * (self.VIEWS[self.text("show")][0] == "pnl"))
+
+    @property
+    def _period(self) -> str:
+        """The field that gives it. One day has no history."""
+        return "span" if self.text("show") == "P&L history" else "period"
+
+    def request(self) -> Request:
+        name, options = self.VIEWS[self.text("show")]
+        return name, options | ({"period": _PERIODS[self.text(self._period)]} if name == "pnl" else {})
+
+
+class CreditTab(StudyPane):
+    agreement_wanted = Signal(str)  # a counterparty, or none
+    collateral_wanted = Signal(str)
+    table_share = 60
+    VIEWS: ClassVar = {"Exposures": "exposures", "Collateral calls": "calls", "Collateral moved": "collateral"}
+
+    def controls(self) -> None:
+        self.choice("show", "Show", self.VIEWS)
+        self.line("notches", "Downgrade, notches", 3, "1", "For the call under If cut.", "1")
+        hint = "Of the short rate. By default, the market date's Hull-White parameters; without any, 1% and 3%."
+        self.line("volatility", "Volatility, %", 7, "usual", hint)
+        self.line("mean_reversion", "Mean reversion, %", 7, "usual", hint)
+        self.push("agreement", "Agreement…", self.activated, "Netting, collateral terms, credit spread and limit (Enter)")
+        self.push("collateral", "Record collateral…", lambda: self.collateral_wanted.emit(self._party()))
+
+    def follow(self, snapshot: Snapshot) -> None:
+        fields = {"exposures": ("notches", "volatility", "mean_reversion"), "calls": ("notches",)}
+        self.show_only("show", *fields.get(self.VIEWS[self.text("show")], ()), "agreement", "collateral")
+
+    def request(self) -> Request:
+        if (name := self.VIEWS[self.text("show")]) == "collateral":
+            return name, {}
+        notches = {"notches": number(self.text("notches"), "notches")}
+        return name, notches | ({"model": self._model(), "chosen": self.chosen} if name == "exposures" else {})
+
+    def _model(self) -> HullWhite | None:
+        texts = {key: self.text(key) for key in ("mean_reversion", "volatility")}
+        if all(texts.values()):
+            return HullWhite(*(percent(text, key) for key, text in texts.items()))
+        if any(texts.values()):
+            raise InputError("give both the volatility and the mean reversion, or neither", min(texts, key=texts.__getitem__))
+        return None
+
+    def _party(self) -> str:
+        return "" if (name := self.chosen_cell("counterparty")) == NOBODY else name
+
+    def activated(self) -> None:
+        self.agreement_wanted.emit(self._party())
