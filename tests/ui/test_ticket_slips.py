@@ -1,5 +1,7 @@
 """The ticket and the event forms must not save something other than what the trader meant."""
 
+from PySide6.QtWidgets import QPushButton, QWidget
+
 from desk.text import figure
 from tests.ui.test_trading import choose, ticket_with
 
@@ -77,3 +79,66 @@ def test_a_fee_far_from_the_market_value_needs_its_own_key(trader, textbook):
     form.anyway.click()
     trader.settle()
     assert textbook.trade("T1").status == "terminated"
+
+
+def tick(user, price):
+    """What a feed does to the window."""
+    user.window.worker.ask(lambda desk: desk.set_quote("EDZ03", price))
+    user.settle()
+
+
+def test_a_redraw_leaves_the_focus_where_it_is(trader):
+    ticket = ticket_with(trader, "rec 100m 5y 3.39 XYZ")
+    stops = [each for each in ticket.findChildren(QWidget) if each.isVisible() and each.isEnabled()]
+    for at, stop in enumerate(each for each in stops if isinstance(each, QPushButton) or each.objectName() == "rate"):
+        stop.setFocus()
+        tick(trader, 98.7 + at / 100)
+        assert ticket.focusWidget() is stop
+
+
+def test_par_that_is_asked_for_during_a_redraw_is_taken_and_the_old_rate_is_not_booked(trader):
+    ticket = ticket_with(trader, "rec 100m 5y 3.39 XYZ")
+    trader.window.worker.drawn.emit(trader.window.worker.snapshot)
+    ticket.use_par.click()
+    ticket.ok.click()
+    trader.settle()
+    assert (ticket.texts()["rate"], trader.headline("trades")) == ("3.3636", "1")
+
+
+def test_a_question_outlasts_a_move_in_its_figures(trader, textbook):
+    ticket = ticket_with(trader, "rec 100m 5y 9 XYZ")
+    trader.press("Return")
+    asked = ticket.message.text()
+    ticket.anyway.setFocus()
+    tick(trader, 98.5)
+    assert asked != ticket.message.text() and "press Alt+B" in ticket.message.text()
+    assert ticket.focusWidget() is ticket.anyway
+    trader.press("Space")
+    assert trader.headline("trades") == "2"
+    choose(trader, "T1")
+    trader.window.trading.event("terminate")
+    trader.fill(form := trader.dialog(), fee="33m")
+    trader.press("Return")
+    tick(trader, 98.6)
+    form.anyway.click()
+    trader.settle()
+    assert textbook.trade("T1").status == "terminated"
+
+
+def test_a_redraw_keeps_what_is_being_typed_into_the_schedule(trader):
+    ticket = ticket_with(trader, "rec 100m 5y 3.39 XYZ")
+    trader.press("Ctrl+4", "Down")
+    trader.type("50")
+    tick(trader, 98.7)
+    trader.type("m")
+    trader.press("Return")
+    assert ticket.texts()["notional_steps"].endswith(":50000000")
+
+
+def test_a_form_cannot_be_cancelled_once_it_is_saving(trader):
+    ticket = ticket_with(trader, "rec 100m 5y 3.39 XYZ")
+    ticket.ok.click()
+    ticket.cancel.click()
+    assert trader.dialog() is ticket
+    trader.settle()
+    assert "Booked" in trader.window.statusBar().currentMessage()

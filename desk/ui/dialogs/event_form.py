@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 from desk.errors import DeskError, InputError
 from desk.files.cells import amount, signed_amount
 from desk.trades.table import as_row
-from desk.ui.dialogs.form import Form
+from desk.ui.dialogs.form import Form, same_doubts
 from desk.ui.widgets import Text, button, completing, sentence
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
@@ -94,7 +94,7 @@ class EventForm(Form):
 
         def work(desk: Desk) -> Preview | None:
             preview = desk._preview(self._event, self._trade, given := _arguments(texts))
-            if preview.doubts and preview.doubts != confirmed:
+            if preview.doubts and not same_doubts(confirmed, preview.doubts):
                 return preview
             getattr(desk, self._event)(self._trade, **given)
             return None

@@ -1,5 +1,6 @@
 """A dialog of labelled fields, which shows a refusal beside the field at fault and keeps what was typed."""
 
+import re
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import TypeVar
@@ -16,6 +17,7 @@ from desk.workflows.desk import Desk
 from desk.workflows.snapshots import Snapshot
 
 _T = TypeVar("_T")
+_FIGURE = re.compile(r"(?<![\w-])-?\d[\d,.]*(?![\w-])")  # and no id or date
 
 
 class Form(QDialog):
@@ -110,6 +112,15 @@ class Form(QDialog):
             )
             self.move(max(left, room.left()), max(top, room.top()))
 
+    def offer(self, part: QWidget, *, enabled: bool) -> None:
+        """For a redraw. A part that has the focus stays enabled, or the user's next key would go to its neighbour."""
+        part.setEnabled(enabled or self.focusWidget() is part)
+
+    def reject(self) -> None:
+        """A save cannot be called back, so the form stays until it can say how that went."""
+        if not self.saving:
+            super().reject()
+
     def texts(self) -> dict[str, str]:
         return {
             key: (field.text() if isinstance(field, QLineEdit) else field.currentText()).strip()
@@ -152,3 +163,8 @@ class Form(QDialog):
 
     def _note_closed(self) -> None:
         self.is_open = False
+
+
+def same_doubts(asked: Iterable[str], now: Iterable[str]) -> bool:
+    """But for their figures, which a feed moves between the question and the answer."""
+    return [_FIGURE.sub("", each) for each in asked] == [_FIGURE.sub("", each) for each in now]

@@ -83,7 +83,10 @@ class ScheduleEditor(QWidget):
         for each in self.buttons:
             each.setEnabled(self._form.kind in ("swap", "basis"))
         if self.model.periods and len(self.model.periods) == self.model.count:
-            self.model.redraw(flash=False)
+            if self.view.state() == TableView.State.EditingState:  # a redraw would wipe what is being typed
+                self.view.viewport().update()
+            else:
+                self.model.redraw(flash=False)
         else:
             self.model.reset(len(self.model.periods))
             if self.model.count:

@@ -13,6 +13,7 @@ from desk.risk.deals import solved
 from desk.risk.valuation import Valuation
 from desk.text import plain, shifted
 from desk.trades.trade import SECURITIES, Trade
+from desk.ui.dialogs.form import same_doubts
 from desk.ui.dialogs.terms_form import TermsForm
 from desk.ui.dialogs.ticket_fields import AMENDMENT, CONVENTIONS, DEAL
 from desk.ui.dialogs.ticket_price import PricePanel
@@ -45,6 +46,8 @@ class Ticket(TermsForm):
         self._deal: Deal | None = None  # as it is read back; this is what is booked
         self._refusal: DeskError | None = None  # why there is none
         self._hurried = False  # Enter came before the read-back
+        self._pricing = self._wants_par = False  # a price is on its way; Alt+P came before it
+        self._doubts: tuple[str, ...] = ()  # that the user has been asked about
         self._line: Shorthand | None = None
         self._bad_line: InputError | None = None
         self._under: dict[str, str] = {}  # what the fields that the line has taken held before
@@ -87,7 +90,7 @@ class Ticket(TermsForm):
         self.body.addLayout(whole, 1)
         self.use_par = button("Use &par rate", self._take_par)
         self.anyway = button(
-            "Yes, &book it" if not self._amending else "Yes, &book the change", lambda: self.submit(confirmed=True)
+            f"Yes, &book {'the change' if self._amending else 'it'}", lambda: self.submit(confirmed=self._doubts)
         )
         self.anyway.setAutoDefault(False)  # a second Enter must not confirm it
         self.buttons.insertWidget(0, self.use_par)
@@ -115,7 +118,7 @@ class Ticket(TermsForm):
             self._edited()
 
     def _edited(self) -> None:
-        self._deal, self._hurried = None, False
+        self._deal, self._hurried, self._wants_par = None, False, False
         self.anyway.hide()
         self._reprice()
 
@@ -126,13 +129,12 @@ class Ticket(TermsForm):
         asked, terms, snapshot, amending = self._asked, self.terms(), self.snapshot, self._amending
         self._describe()
         self.panel.clear(self.kind, parallel=snapshot.valuation.splits_delta, amending=bool(amending))
-        self.use_par.setEnabled(False)
         self._refusal = self._bad_line
         if self._bad_line or self._lacking():
             self._show_none()
             return
 
-        texts = self.texts()
+        texts, self._pricing = self.texts(), True
 
         def work(desk: Desk) -> tuple[Deal, Valuation | None] | None:
             if asked != self._asked:  # the typing has moved on
@@ -173,6 +175,8 @@ class Ticket(TermsForm):
 
     def _show_none(self) -> None:
         self._deal, error = None, self._refusal
+        self._pricing = self._wants_par = False
+        self.offer(self.use_par, enabled=False)
         self.tabs.show_deal(None, None, self.snapshot)
         needs = "a contract and a quantity" if self.kind == "future" else "a notional and a maturity"
         self.read_back.say(
@@ -181,18 +185,31 @@ class Ticket(TermsForm):
         self.say(sentence(error or ""), "loss", error.field if isinstance(error, InputError) else "")
 
     def _show(self, deal: Deal, old: Valuation | None) -> None:
-        if self._deal and self._deal.doubts != deal.doubts:
+        asking = not self.anyway.isHidden() and same_doubts(self._doubts, deal.doubts)
+        if not asking and self.focusWidget() is not self.anyway:  # whose focus would pass to Book
             self.anyway.hide()
-        self._deal = deal
+        self._deal, self._pricing = deal, False
         self.read_back.say(deal.words)
         self.panel.show_price(self.kind, deal, self.snapshot.market)
-        self.use_par.setEnabled(bool(self.panel.fair))
+        self.offer(self.use_par, enabled=bool(self.panel.fair))
         self.tabs.show_deal(deal, old, self.snapshot)
         first = ["read the deal, then press Enter to book it"] * self._hurried
         self.say(" ".join(map(sentence, (*first, *deal.doubts, *deal.cautions))), "warning")
+        if asking:
+            self._ask(deal.doubts)
+        if self._wants_par:
+            self._take_par()
+
+    def _ask(self, doubts: tuple[str, ...]) -> None:
+        self._doubts = doubts
+        self.say(" ".join([*map(sentence, doubts), "If that is meant, press Alt+B."]), "loss")
+        self.anyway.show()
 
     def _take_par(self) -> None:
-        if self.panel.fair:
+        self._wants_par = self._pricing
+        if self._pricing:
+            self._deal = None  # so that Enter cannot book the rate that is about to go
+        elif self.panel.fair:
             self._take(*self.panel.fair)
 
     def _take(self, key: str, text: str) -> None:
@@ -244,7 +261,7 @@ class Ticket(TermsForm):
         else:
             super().keyPressEvent(event)
 
-    def submit(self, *, confirmed: bool = False) -> None:
+    def submit(self, *, confirmed: tuple[str, ...] = ()) -> None:
         if not (deal := self._deal):
             self._refuse_as_typed()
         elif deal.unpriced:
@@ -253,9 +270,8 @@ class Ticket(TermsForm):
             sides = " or ".join(deal.terms.sides)
             self.refuse(InputError(f"the line does not say which way; add {sides}, or choose the side", "line"))
             self.entry("line").end(False)
-        elif deal.doubts and not confirmed:
-            self.say(" ".join([*map(sentence, deal.doubts), "If that is meant, press Alt+B."]), "loss")
-            self.anyway.show()
+        elif deal.doubts and not same_doubts(confirmed, deal.doubts):
+            self._ask(deal.doubts)
         else:
             self._save(deal)
 
@@ -295,6 +311,8 @@ class Ticket(TermsForm):
             super(Ticket, self).reject()
             then()
 
+        if self.saving:  # too late to discard it
+            return
         if self.half_filled:
             ask(self, "Discard this ticket?", "What you have typed has not been booked.", "&Discard", discard)
         else:
