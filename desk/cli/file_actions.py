@@ -1,10 +1,11 @@
 """What import and watch do."""
 
 import datetime as dt
+import signal
 import sys
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,13 @@ from desk.files import limits
 from desk.files.reading import File
 from desk.progress import Cancelled
 from desk.store.repository import Repository
-from desk.text import figure
+from desk.text import figure, listed
+from desk.workflows.desk import Desk
 from desk.workflows.importing import FILE_KINDS, Plan, carry_out, options_of, read_files
+from desk.workflows.watching import OLD, QuotesWatch, duration
 
 _POLL = 0.1  # seconds
+_PATIENCE = 3  # seconds for which a watch that has applied nothing puts up with one refusal
 
 
 def _file(path: Path) -> File:
@@ -28,20 +32,31 @@ def _file(path: Path) -> File:
 
 
 def import_files(book: str, paths: Sequence[Path], given: Mapping[str, Any], *, skip_bad: bool, dry_run: bool) -> None:
-    repository = Repository(book, create=True)
+    repository, finishing = Repository(book, create=True), ExitStack()
+
+    def committing() -> None:
+        """From here Ctrl+C could not keep its promise that nothing is stored."""
+        finishing.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+
     try:
         tell_of_upgrade(repository.backup)
         with progress_bar() as progress:
             plan = Plan(read_files(map(_file, paths), options_of(given), repository, progress), repository, progress)
             plan.check(skip_bad=skip_bad)
             if not dry_run:
-                plan = carry_out(plan, repository, progress, skip_bad=skip_bad)
+                plan = carry_out(plan, repository, progress, skip_bad=skip_bad, committing=committing)
     except BaseException as error:
+        finishing.close()
         repository.abandon()
         if isinstance(error, KeyboardInterrupt):
             raise Cancelled from None
         raise
-    (repository.abandon if dry_run else repository.close)()
+    with finishing:
+        (repository.abandon if dry_run else repository.close)()
+        _tell_of(plan, dry_run=dry_run)
+
+
+def _tell_of(plan: Plan, *, dry_run: bool) -> None:
     summary = plan.summary
     for each in plan.readings:
         if each.kind not in FILE_KINDS:
@@ -55,18 +70,57 @@ def import_files(book: str, paths: Sequence[Path], given: Mapping[str, Any], *, 
 
 def watch(book: str, file: Path, given: Mapping[str, Any]) -> None:
     with opened(book, None) as desk, suppress(KeyboardInterrupt):
-        watched, told = desk.watch(file, **given), None
+        watched, ticker = desk.watch(file, **given), _Ticker(desk)
+        held, since = "", time.monotonic()
         while True:
-            changed = watched.poll()
-            if watched.held and watched.date is None:
-                raise DeskError(watched.held)
-            if watched.date and (changed or watched.held != told):
-                if told := watched.held:
-                    say(f"Not applied: {told}")
-                    continue
-                if desk.date != watched.date:
-                    desk.date = watched.date
-                now, at = desk.valuation(), dt.datetime.now().strftime("%H:%M:%S")
-                mark = "" if now.complete else "  INCOMPLETE"
-                print(f"{at}  {now.date}  PV {figure(now.pv)}  delta {figure(now.delta)}{mark}", flush=True)
+            changed, before = watched.poll(), held
+            if (held := watched.held) != before:
+                since = time.monotonic()
+                if held:
+                    say(f"Not applied: {held}")
+            if held and not (watched.date or watched.unfinished) and time.monotonic() - since > _PATIENCE:
+                raise DeskError(f"{file} has had no usable quotes since the watch began")
+            ticker.tell(watched, news=changed or bool(before and not held))
             time.sleep(_POLL)
+
+
+class _Ticker:
+    """Prints the totals when they change, and the reasons to doubt them when those do."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._remarks: list[str] | None = None  # that were last said
+        self._too_old: float = OLD  # the age at which to say so next
+
+    def tell(self, watched: QuotesWatch, *, news: bool) -> None:
+        if not watched.date or (age := watched.age) is None:
+            return
+        revived = age < OLD < self._too_old
+        if news or revived or self._remarks is None:
+            self._too_old = OLD
+            self._totals(watched, watched.date, age)
+        if age >= self._too_old:
+            self._too_old = 2 * age
+            say(f"Warning: the quotes are {duration(age)} old")
+
+    def _totals(self, watched: QuotesWatch, date: dt.date, age: float) -> None:
+        if self._desk.date != date:
+            self._desk.date = date
+        now = self._desk.valuation()
+        parts = [
+            f"{dt.datetime.now():%H:%M:%S}  {now.date}  PV {figure(now.pv)}",
+            f"parallel delta {figure(now.parallel_delta)}",
+            *[f"spread delta {figure(now.spread_delta)}"] * now.has_spreads,
+            f"quotes {duration(age)} old",
+            *["INCOMPLETE"] * (not now.complete),
+        ]
+        print("  ".join(parts), flush=True)
+        remarks = [f"Note: {each}" for each in now.notes]
+        remarks += [f"Warning: {each}" for each in (*now.problems, *now.warnings)]
+        for remark in (each for each in remarks if each not in (self._remarks or ())):
+            say(remark)
+        if self._remarks and not remarks:
+            say("There are no warnings now")
+        self._remarks = remarks
+        if watched.replaced:
+            say(f"Note: the file has replaced another program's {listed(watched.replaced)}")

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 from desk.ui.theme import colour
 
 _RETRACING = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+_MOST_ROWS = 16
 
 
 class WindowField(QLineEdit):
@@ -26,6 +27,13 @@ class WindowField(QLineEdit):
 
 class DropDown(QComboBox):
     """Outlined as a text field is. A border in the style sheet would cost it Fusion's arrow and list."""
+
+    def showPopup(self) -> None:
+        """Fusion's list takes no notice of a limit on its rows, so a long one would fill the screen."""
+        if self.count() > _MOST_ROWS and not self.styleSheet():
+            self.setMaxVisibleItems(_MOST_ROWS)
+            self.setStyleSheet("QComboBox { combobox-popup: 0; }")
+        super().showPopup()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

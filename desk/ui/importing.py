@@ -1,6 +1,5 @@
 """The ways into an import: the File menu, a drop and a paste."""
 
-import datetime as dt
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,10 +8,10 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from desk.files import limits
-from desk.files.reading import File, Options
-from desk.ui.dialogs.import_form import ImportForm
+from desk.files.reading import File
+from desk.ui.dialogs.import_form import Imported, ImportForm
 from desk.ui.widgets import sentence
-from desk.workflows.importing import ImportSummary
+from desk.workflows.watching import FileVersion, Seen
 
 if TYPE_CHECKING:
     from desk.ui.main_window import MainWindow
@@ -32,8 +31,18 @@ class Importing:
 
     def pick_watched(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self._window, "Watch a quotes file", self._window.files.folder(), _FILES)
-        if name:
-            self._open(lambda: [File.at(name)], Path(name))
+        if not name:
+            return
+        previewed: list[FileVersion] = []
+
+        def load() -> list[File]:
+            previewed[:] = [FileVersion.at(Path(name))]
+            return [previewed[0].file]
+
+        def start(imported: Imported) -> None:
+            self._window.watching.start(Path(name), imported.options, Seen().after(previewed[0], imported.readings))
+
+        self._open(load, start)
 
     def preview(self, names: Sequence[str]) -> None:
         self._open(lambda: list(map(File.at, names)))
@@ -61,17 +70,17 @@ class Importing:
 
         self._open(load)
 
-    def _open(self, load: Callable[[], list[File]], watched: Path | None = None) -> None:
+    def _open(self, load: Callable[[], list[File]], watch: Callable[[Imported], None] | None = None) -> None:
         window = self._window
 
-        def imported(summary: ImportSummary, options: Options, date: dt.date | None) -> None:
-            window.statusBar().showMessage(sentence(f"Imported {summary}"), _SHOWN)
-            if date:
-                window.go_to_date(date)
-            if watched:
-                window.watching.start(watched, options)
+        def done(imported: Imported) -> None:
+            window.statusBar().showMessage(sentence(f"Imported {imported.summary}"), _SHOWN)
+            if imported.date:
+                window.go_to_date(imported.date)
+            if watch:
+                watch(imported)
 
-        ImportForm(window, window.worker, load, imported, watching=bool(watched)).open()
+        ImportForm(window, window.worker, load, done, watching=bool(watch)).open()
 
 
 def _paths(data: QMimeData) -> list[str]:

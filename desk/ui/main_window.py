@@ -63,7 +63,7 @@ class MainWindow(QMainWindow):
             self.problems,
             self.cautions,
             self.proxies,
-            self.watching.banner,
+            *self.watching.banners,
             self.outdated,
             self.error,
         ):
@@ -106,6 +106,7 @@ class MainWindow(QMainWindow):
         bar.addWidget(self.book_name)
         self.watching.status.setContentsMargins(0, 0, 12, 0)
         bar.addPermanentWidget(self.watching.status)
+        self.watching.remarked.connect(bar.showMessage)
         bar.addPermanentWidget(self.progress)
         bar.addPermanentWidget(self.timing)
 
@@ -121,7 +122,7 @@ class MainWindow(QMainWindow):
 
     def notices(self) -> list[str]:
         """What the banners say of the figures."""
-        banners = (self.sample, self.filtered, self.problems, self.cautions, self.proxies, self.watching.banner)
+        banners = (self.sample, self.filtered, self.problems, self.cautions, self.proxies, *self.watching.banners)
         return [line for each in banners if not each.isHidden() for line in each.message.text().splitlines()]
 
     def go_to_date(self, date: dt.date) -> None:

@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 import json
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -13,25 +14,28 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from desk.errors import DeskError
 from desk.files.reading import Options
+from desk.text import listed
 from desk.ui.settings import Settings
 from desk.ui.widgets import Banner, Text, button, sentence, tip
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
 from desk.workflows.snapshots import Snapshot, Snapshots
-from desk.workflows.watching import QuotesWatch, Seen
+from desk.workflows.watching import OLD, QuotesWatch, Seen, duration
 
 _POLL = 150  # ms
-_OLD = 60  # seconds, from which the age is in amber
+_SHOWN = 12_000  # ms
 _PATIENCE = 2  # seconds for which a file may be half written before there is a banner
 
 
 class _State(NamedTuple):
     seen: Seen
     held: str
+    replaced: Sequence[str] = ()
 
 
 class Watching(QObject):
     toggled = Signal(bool)
+    remarked = Signal(str, int)  # for the status bar, with its time
 
     def __init__(self, parent: QObject, worker: Worker, settings: Settings) -> None:
         super().__init__(parent)
@@ -44,6 +48,10 @@ class Watching(QObject):
         self.status = Text()
         self.status.hide()
         self.banner = Banner("NOT APPLIED", "warning", button("Stop watching", self.stop))
+        self._go = button("", self._go_to_feed)
+        self.elsewhere = Banner("NOT LIVE", "warning", self._go)
+        self.overridden = Banner("OVERRIDDEN", "warning", button("Use the file's", self._reapply))
+        self.banners = (self.banner, self.elsewhere, self.overridden)
         self._timer = QTimer(self, interval=_POLL)
         self._timer.timeout.connect(self._poll)
         worker.drawn.connect(self._follow_book)
@@ -93,7 +101,7 @@ class Watching(QObject):
                 watches.clear()
                 watches[desk] = QuotesWatch(desk._session, *watched, seen)
             watches[desk].poll()
-            return _State(watches[desk].seen, watches[desk].held)
+            return _State(watches[desk].seen, watches[desk].held, watches[desk].replaced)
 
         def done(state: _State | DeskError | None) -> None:
             self._polling = False
@@ -104,36 +112,51 @@ class Watching(QObject):
                 self._held_since = time.monotonic()
             if self._state.seen != old.seen:
                 self._save()
+            if self._state.replaced:
+                self.remarked.emit(f"The watched file has replaced your {listed(self._state.replaced, 4)}.", _SHOWN)
             self._show()
 
         self._polling = True
         self._worker.tell(work, done, done, redraws=False)
+
+    def _reapply(self) -> None:
+        watches = self._watches
+
+        def work(_: Snapshots) -> None:
+            for watch in watches.values():
+                watch.reapply()
+
+        self._worker.tell(work, redraws=False)
+
+    def _go_to_feed(self) -> None:
+        date = dt.date.fromisoformat(self._state.seen.date)
+        self._worker.tell(lambda book: setattr(book.desk, "date", date))
 
     def _show(self) -> None:
         if self.status.isHidden() == bool(self._watched):
             self.status.setVisible(bool(self._watched))
             self.toggled.emit(bool(self._watched))
         if not self._watched or not (snapshot := self._worker.snapshot):
-            self.banner.say("")
+            for banner in self.banners:
+                banner.say("")
             return
-        path, (seen, held) = self._watched[0], self._state
-        words, doubtful = "reading", bool(held)
-        if (age := seen.age) is not None:
-            elsewhere = seen.date != str(snapshot.date)
-            words = f"quotes {_duration(age)} old" + f", of {seen.date} and not the date shown" * elsewhere
-            doubtful |= elsewhere or age >= _OLD
-            written = dt.datetime.fromtimestamp(seen.stamp[0] / 1e9)
-            self.status.setToolTip(tip(f"{path}\nThe version in use was written at {written:%Y-%m-%d %H:%M:%S}."))
+        path, (seen, held, _) = self._watched[0], self._state
         name = path.name if len(path.name) < 40 else f"{path.name[:36]}…"
+        elsewhere, overridden = seen.date not in ("", str(snapshot.date)), seen.overridden(snapshot.market)
+        words, doubtful = "reading", bool(held or elsewhere or overridden)
+        if seen.written is not None and (age := seen.age) is not None:
+            words = f"quotes {duration(age)} old" + f", of {seen.date} and not the date shown" * elsewhere
+            words += f", {len(overridden):,} overridden" * bool(overridden)
+            doubtful |= age >= OLD
+            written = dt.datetime.fromtimestamp(seen.written)
+            self.status.setToolTip(tip(f"{path}\nThe version in use was written at {written:%Y-%m-%d %H:%M:%S}."))
         self.status.say(f"Watching {name}: {words}{'; the latest is not applied' * bool(held)}", "warning" * doubtful)
-        lasting = held and time.monotonic() - self._held_since > _PATIENCE
-        self.banner.say(
-            f"The quotes are from before the last change to {path.name}. {sentence(held)}" if lasting else ""
+        lasting = bool(held) and time.monotonic() - self._held_since > _PATIENCE
+        self.banner.say(f"The quotes are from before the last change to {name}. {sentence(held)}" * lasting)
+        moved = "has moved on to" if seen.date > str(snapshot.date) else "is still of"
+        self._go.setText(f"Go to {seen.date}")
+        self.elsewhere.say(
+            f"{name} {moved} {seen.date}. These figures are of {snapshot.date}, and do not follow it." * elsewhere
         )
-
-
-def _duration(seconds: float) -> str:
-    for size, unit in ((86_400, "days"), (3_600, "h"), (60, "min")):
-        if seconds >= 2 * size:
-            return f"{int(seconds // size):,} {unit}"
-    return f"{int(seconds)} s"
+        cases = listed(list(overridden.values()), 3)
+        self.overridden.say(f"The quotes differ from {name}, until it is next written: {cases}." * bool(overridden))

@@ -3,7 +3,7 @@
 import datetime as dt
 import gc
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any
@@ -14,6 +14,7 @@ from desk.files.reader import read_file
 from desk.files.reading import BadRow, Context, File, Options, Reading
 from desk.market.checks import a_date
 from desk.market.market import Market, MarketEdit
+from desk.market.quotes import Quote
 from desk.progress import Progress, quiet
 from desk.store.repository import Repository
 from desk.text import counted, quoted
@@ -147,23 +148,45 @@ class Plan:
         book.save_baskets(self._baskets)
         for kind, values in self._memory:
             book.remember(kind, values)
-        progress("Saving", 1.0)  # the last chance to cancel
+        progress("Saving", 1.0)
 
 
-def carry_out(plan: Plan, book: Repository, progress: Progress, *, skip_bad: bool, as_seen: bool = False) -> Plan:
-    """Returns the plan that was stored. With `as_seen`, it must do just what was previewed."""
+def carry_out(
+    plan: Plan,
+    book: Repository,
+    progress: Progress,
+    *,
+    skip_bad: bool,
+    as_seen: bool = False,
+    committing: Callable[[], object] = lambda: None,
+) -> Plan:
+    """Returns the plan that was stored. With `as_seen`, it must do just what was previewed.
+
+    `committing` is called at the last moment at which raising leaves the book as it was.
+    """
     plan.check(skip_bad=skip_bad)
     with book.reading() as version:
         if plan.changes_nothing and version == plan.version:
+            committing()
             return plan
     with book.writing() as version:
         if version != plan.version:
             seen, plan = plan, Plan(plan.readings, book, progress)
-            if as_seen and (plan.ledger.outcomes, plan.bad) != (seen.ledger.outcomes, seen.bad):
+            if as_seen and _agreed(plan) != _agreed(seen):
                 raise OutdatedPreviewError("the book has changed since this preview, so nothing was imported")
             plan.check(skip_bad=skip_bad)
         plan.store(book, progress)
+        committing()
     return plan
+
+
+def _agreed(plan: Plan) -> object:
+    """What a user agrees to in a preview. The prices that it replaces are no part, since a feed keeps moving them."""
+    rows = [
+        each._replace(state=CHANGED, old=vars(each.old) | {"value": None}) if isinstance(each.old, Quote) else each
+        for each in plan.ledger.outcomes
+    ]
+    return rows, plan.bad
 
 
 class OutdatedPreviewError(InputError):

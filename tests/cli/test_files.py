@@ -1,8 +1,18 @@
 import io
+import itertools
+import os
+import signal
 import sys
+import time
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+import pytest
 
 from desk import Desk
 from desk.cli import file_actions
+from desk.store.repository import Repository
+from desk.text import figure
 from desk.workflows import watching
 from tests.confirmations import confirmation
 
@@ -40,26 +50,78 @@ def test_the_options_that_settle_a_file(run, textbook, write):
     )
 
 
-def test_watch_prints_each_update_until_it_is_interrupted(run, textbook, write, monkeypatch):
-    versions, clock = iter(["EDZ03,98.82", "EDZ03,9882", "EDZ03,98.830"]), [0.0]
+def test_ctrl_c_is_too_late_once_an_import_commits(run, textbook, write, monkeypatch):
+    writing = Repository.writing
 
-    def sleep(seconds):
-        clock[0] += 1
-        if not clock[0] % 3:
-            write(next(versions, None) or interrupt())
+    @contextmanager
+    def interrupted(self):
+        with writing(self) as version:
+            yield version
+        if not self._database._connection.in_transaction():
+            signal.raise_signal(signal.SIGINT)
 
-    def interrupt():
-        raise KeyboardInterrupt
+    monkeypatch.setattr(Repository, "writing", interrupted)
+    file = write("date,curve,term,quote", "2003-09-26,IDEAL-3M,EDZ03,98.8")
+    assert "Imported quotes: 1 changed" in run("import", file, "--book", textbook.path)[1]
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
-    monkeypatch.setattr(file_actions.time, "sleep", sleep)
-    monkeypatch.setattr(watching.time, "monotonic", lambda: clock[0])
-    out, err = run(
-        "watch", write("EDZ03,98.8300"), "--book", textbook.path, "--date", "2003-09-26", "--curve", "IDEAL-3M"
-    )
+
+@pytest.fixture
+def watch(run, tmp_path, monkeypatch):
+    """Runs the command on a clock of its own, while the file takes each text in turn. None leaves it for 100 s."""
+
+    def watch(book, first, *later, options=("--date", "2003-09-26", "--curve", "IDEAL-3M"), status=0):
+        file, texts, clock = tmp_path / "file.csv", list(later), [time.time()]
+        turns = itertools.count(1)
+
+        def send(text):
+            file.write_text(text)
+            os.utime(file, (0, clock[0]))
+
+        def sleep(_):
+            clock[0] += 1
+            if not next(turns) % 6:
+                if not texts:
+                    raise KeyboardInterrupt
+                if (text := texts.pop(0)) is None:
+                    clock[0] += 100
+                else:
+                    send(text)
+
+        send(first)
+        timer = SimpleNamespace(sleep=sleep, monotonic=lambda: clock[0], time=lambda: clock[0])
+        for module in (file_actions, watching):
+            monkeypatch.setattr(module, "time", timer)
+        monkeypatch.setattr(watching.QuotesWatch, "_check_day", lambda *_: None)  # this clock can pass midnight
+        return run("watch", file, "--book", book, *options, status=status)
+
+    return watch
+
+
+def test_watch_prints_each_update_until_it_is_interrupted(watch, textbook):
+    out, err = watch(textbook.path, "EDZ03,98.8300\n", "EDZ03,98.82\n", "EDZ03,9882\n", "EDZ03,98.830\n", None)
     assert [line.split()[3] for line in out.splitlines()] == ["245,639", "240,648", "245,639"]
+    assert out.splitlines()[-1].endswith("parallel delta -92,014  quotes 1 s old")
     assert "Not applied: file.csv, line 1, column quote" in err
+    assert err.count("Warning: the quotes are 106 s old") == 1
     with Desk.open(textbook.path) as desk:
         assert round(desk.valuation().pv) == 245_639
+
+
+def test_watch_gives_the_parallel_delta_and_each_warning_once(watch, sofr):
+    sofr.book("rec 10m 60y 4")
+    texts = [f"date,curve,term,quote\n2026-08-04,SOFR,10Y,{rate}\n" for rate in (3.9, 3.91)]
+    out, err = watch(sofr.path, *texts, options=())
+    now = sofr.valuation()
+    assert f"parallel delta {figure(now.parallel_delta)} " in out.splitlines()[1] and now.parallel_delta != now.delta
+    assert now.warnings and all(err.count(f"Warning: {each}") == 1 for each in now.warnings)
+
+
+def test_watch_waits_for_an_empty_or_half_written_file_but_not_for_a_missing_option(watch, textbook):
+    out, err = watch(textbook.path, "", "EDZ03,98.82\n", "EDZ03,98.")
+    assert [line.split()[3] for line in out.splitlines()] == ["240,648"]
+    assert err.splitlines() == ["Not applied: it is empty", "Not applied: it stops in the middle of a line"]
+    assert "give --date" in watch(textbook.path, "EDZ03,98.82\n", options=(), status=1)[1]
 
 
 def test_a_plot_is_a_png(run, sofr, tmp_path, qapp):

@@ -8,10 +8,11 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication
 from python_calamine import CalamineWorkbook
 
+from desk.errors import DeskError
 from desk.store.trade_log import TradeLog
-from desk.ui import watching
 from desk.ui.dialogs.import_tables import READ_AS
 from desk.ui.table_view import TableView
+from desk.workflows.session import Session
 from tests.confirmations import confirmation
 
 TRADES = "id,side,notional,effective,maturity,rate,index,counterparty"
@@ -129,33 +130,57 @@ def test_cancelling_while_it_saves_stores_nothing(trader, textbook, pick, write,
     assert len(textbook.valuation().trades) == 1
 
 
-def test_a_watched_file_rehedges_the_book_and_is_watched_again_after_a_restart(
-    launch, textbook, pick, write, qtbot, monkeypatch
-):
-    def send(price):
-        return write("date,curve,kind,term,quote", f"2003-09-26,IDEAL-3M,future,EDZ03,{price}", name="feed.csv")
+def test_cancel_is_not_offered_once_it_is_stored(trader, pick, write, monkeypatch, qtbot):
+    pick(write(TRADES, f"A,{SWAP}"))
+    trader.choose("Import…")
+    form, valuing, resume = trader.dialog(), threading.Event(), threading.Event()
 
-    def until(test):
-        qtbot.waitUntil(test, timeout=20_000)
+    def fails(session):
+        if len(session.book.log.table(session.engine.market.date)) == 1:
+            return
+        valuing.set()
+        resume.wait(30)
+        raise DeskError("the disk has gone")
 
-    monkeypatch.setattr(watching, "_PATIENCE", 0)
-    user = launch(textbook.path)
-    pick(send(98.83))
-    user.choose("Watch a quotes file…")
-    user.dialog().ok.click()
-    status, banner = user.window.watching.status, user.window.watching.banner
-    until(lambda: "s old" in status.text())
-    send(98.82)
-    until(lambda: user.headline("pv") == "240,648")
-    write("date,curve,kind,term,quote", name="feed.csv")
-    until(banner.isVisible)
-    assert "the latest is not applied" in status.text() and user.headline("pv") == "240,648"
-    user.window.close()
-    send(98.83)
-    again = launch(textbook.path)
-    until(lambda: again.headline("pv") == "245,639")
-    again.choose("Stop watching")
-    assert again.window.watching.status.isHidden()
+    with monkeypatch.context() as patch:
+        patch.setattr(Session, "refresh", fails)
+        form.ok.click()
+        assert form.focusWidget() is not form.cancel
+        qtbot.waitUntil(valuing.is_set)
+        qtbot.keyClick(form, Qt.Key.Key_Escape)
+        shown = form.isVisible(), form.cancel.isEnabled(), form.message.text()
+        resume.set()
+        trader.settle()
+    assert shown == (True, False, "Stored. Valuing the book… It is too late to cancel.")
+    assert "Imported trades: 1 new" in trader.window.statusBar().currentMessage()
+    assert trader.window.outdated.isVisible()
+
+
+def test_a_preview_of_quotes_can_be_confirmed_while_a_feed_moves_them(trader, textbook, pick, write):
+    pick(write("date,curve,term,quote", "2003-09-26,IDEAL-3M,EDZ03,98.82", "2003-09-26,IDEAL-3M,EDH04,98.75"))
+    trader.choose("Import…")
+    form = trader.dialog()
+    textbook.set_quotes({"EDZ03": 98.7, "EDH04": 98.6})
+    form.ok.click()
+    trader.settle()
+    assert "quotes: 2 changed" in trader.window.statusBar().currentMessage()
+
+
+def test_the_list_of_columns_scrolls_and_a_file_that_has_gone_leaves_no_preview(trader, pick, write, qtbot):
+    pick(file := write(TRADES, f"A,{SWAP}", "B,pay,five"))
+    trader.choose("Import…")
+    form = trader.dialog()
+    form.tabs.setCurrentIndex(1)
+    trader.click(form.mapping, 5)
+    box = form.mapping.indexWidget(form.columns.index(5, READ_AS))
+    qtbot.waitUntil(box.view().isVisible)
+    assert box.view().window().height() < 450
+    box.hidePopup()
+    file.unlink()
+    form.again.click()
+    trader.settle()
+    assert [form.tabs.tabText(at) for at in range(4)] == ["&Rows", "&Columns", "&Bad rows", "&Notes"]
+    assert "cannot be read" in form.message.text() and not (form.skip.isVisible() or form.ok.isEnabled())
 
 
 def sheet(path):

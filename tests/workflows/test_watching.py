@@ -21,8 +21,14 @@ class Feed:
         monkeypatch.setattr(watching.time, "monotonic", lambda: self.now)
 
     def start(self, text, **options):
+        """On a file that has been there a while."""
+        self.write(text, age=5)
         self.watch = self.desk.watch(self.path, **options)
-        return self.send(text)
+        return [self.poll(), self.poll(0.3)] == [False, True]
+
+    def rename(self, text):
+        (new := self.path.with_name("new")).write_text(text)
+        new.replace(self.path)
 
     def write(self, text, age=0):
         self.path.write_text(text)
@@ -86,17 +92,82 @@ def test_a_file_that_goes_and_comes_back(feed, tmp_path):
     feed.path.rename(tmp_path / "away")
     assert not feed.poll(1) and "cannot be read" in feed.watch.held
     (tmp_path / "away").rename(feed.path)
-    assert not feed.poll(1) and not feed.watch.held
+    assert not feed.poll(1) and not feed.poll(0.3) and not feed.watch.held
 
 
-def test_a_file_that_is_never_still_or_never_ends_its_last_line(feed):
+def test_a_file_that_is_never_still(feed):
     feed.start(quotes())
     applied = []
     for n in range(12):
         feed.write(quotes(98.7 + n / 100))
         applied.append(feed.poll(0.15))
     assert applied.count(True) == 1
-    assert not feed.start(quotes(98.5).rstrip()) and feed.poll(2)
+
+
+def test_an_unended_file_must_be_still_for_longer_and_says_so_if_it_never_is(feed):
+    assert feed.start(quotes().rstrip())
+    assert not feed.send(quotes(98.5).rstrip()) and not feed.watch.held and feed.poll(2)
+    assert not any(feed.send(quotes(98.7 + n / 100).rstrip()) for n in range(9))
+    assert "no line end" in feed.watch.held
+    assert feed.poll(2) and not feed.watch.held
+
+
+def test_an_unended_file_that_is_renamed_into_place_is_whole_unless_its_last_line_has_shrunk(feed):
+    feed.start(quotes().rstrip())
+    for text, applied in ((quotes(98.7).rstrip(), True), (quotes(98.6)[:-3], False)):
+        feed.rename(text)
+        assert [feed.poll(), feed.poll(0.3), feed.poll(0.3)] == [False, applied, False]
+
+
+@pytest.mark.parametrize("cut", [2, len("2003-09-26,LIBOR-3M,future,EDZ07,94.5\n")])
+def test_a_half_written_first_version_is_not_applied(feed, cut):
+    before = feed.quote().value
+    feed.write(quotes())
+    feed.watch = feed.desk.watch(feed.path)
+    assert not feed.send(quotes(98.7)[:-cut]) and not feed.poll(5)
+    assert feed.watch.unfinished and feed.quote().value == before
+    assert feed.send(quotes(98.7))
+
+
+def test_a_watch_that_starts_in_the_middle_of_a_write_waits_for_the_rest(feed):
+    feed.write("".join(quotes().splitlines(keepends=True)[:2]))
+    feed.watch = feed.desk.watch(feed.path)
+    assert not feed.poll() and not feed.poll(1)
+    assert not feed.send(quotes()) and feed.poll(2)
+
+
+def test_a_time_in_the_future_does_not_keep_the_quotes_young(feed, monkeypatch):
+    feed.start(quotes())
+    assert feed.send(quotes(98.7), age=-3_600)
+    later = time.time() + 600
+    monkeypatch.setattr(watching.time, "time", lambda: later)
+    assert feed.watch.age >= 600
+
+
+def resumed(feed):
+    feed.watch = watching.QuotesWatch(feed.desk._session, feed.path, feed.watch.options, feed.watch.seen)
+    return feed.poll() or feed.poll(0.3)
+
+
+def test_a_resumed_watch_reads_a_file_that_has_its_old_time_and_size(feed):
+    feed.start(quotes(98.81))
+    stamp = feed.path.stat().st_mtime_ns
+    feed.path.write_text(quotes(98.79))
+    os.utime(feed.path, ns=(0, stamp))
+    assert resumed(feed) and feed.quote().value == 98.79
+
+
+def test_a_typed_quote_is_named_and_stands_until_the_file_is_written_or_applied_again(feed):
+    def overridden():
+        return list(feed.watch.seen.overridden(feed.desk._current().market).values())
+
+    feed.start(quotes())
+    feed.desk.set_quote("EDZ03", 98.9)
+    assert not resumed(feed) and overridden() == ["EDZ03 is 98.9 here and 98.82 there"]
+    feed.watch.reapply()
+    assert feed.poll(1) and not overridden()
+    feed.desk.set_quote("EDZ03", 98.9)
+    assert feed.send(quotes()) and feed.watch.replaced == ["EDZ03"]
 
 
 def test_a_new_date_may_drop_expired_contracts_but_a_dateless_file_stops_at_midnight(feed):

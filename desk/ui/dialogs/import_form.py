@@ -12,7 +12,6 @@ from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QProgressBar, QStackedW
 from desk.errors import DeskError
 from desk.files.layouts import DatedQuote
 from desk.files.reading import File, Options, Reading
-from desk.progress import Cancelled
 from desk.text import counted, listed
 from desk.ui.dialogs.form import Form
 from desk.ui.dialogs.import_choices import ImportChoices
@@ -36,17 +35,24 @@ class _Preview(NamedTuple):
     quoted: set[dt.date]  # the dates of its quotes
 
 
+class Imported(NamedTuple):
+    summary: ImportSummary
+    readings: Sequence[Reading]
+    options: Options
+    date: dt.date | None  # that the user wants to go to
+
+
 class ImportForm(Form):
     def __init__(
         self,
         parent: QWidget,
         worker: Worker,
         load: Callable[[], list[File]],
-        imported: Callable[[ImportSummary, Options, dt.date | None], None],
+        imported: Callable[[Imported], None],
         *,
         watching: bool = False,
     ) -> None:
-        """`load` runs on the worker. `imported` is told the options, and any date that the user wants to go to."""
+        """`load` runs on the worker."""
         super().__init__(parent, worker, *(("Watch a quotes file", "&Watch") if watching else ("Import", "&Import")))
         self._load, self._imported, self._watching = cache(load), imported, watching
         self._columns: dict[str, str] = {}
@@ -117,7 +123,15 @@ class ImportForm(Form):
 
     def _stop(self) -> None:
         if self._task:
-            self._task.cancelled = True
+            self._task.cancel()
+
+    def reject(self) -> None:
+        self._stop()
+        if self._task and self._task.committed:
+            self._show_progress()
+        else:
+            self.saving = False
+            super().reject()
 
     def _begin(self) -> Task:
         self._stop()
@@ -133,13 +147,15 @@ class ImportForm(Form):
         self._task = None
         self._ticking.stop()
         self.progress.hide()
+        self.cancel.setEnabled(True)
         return True
 
     def _show_progress(self) -> None:
-        if self._task:
+        if task := self._task:
             self.progress.show()
-            self.progress.setValue(round(100 * self._task.share))
-            self.say(f"{self._task.stage}… Cancel stops it, and stores nothing.")
+            self.progress.setValue(round(100 * task.share))
+            self.cancel.setEnabled(not (late := task.committed))
+            self.say(f"{task.stage}… {'It is too late to cancel' if late else 'Cancel stops it, and stores nothing'}.")
 
     def _read(self, remark: str = "") -> None:
         task, options, load, self._preview = self._begin(), self._options(), self._load, None
@@ -161,7 +177,7 @@ class ImportForm(Form):
 
         def refused(error: DeskError) -> None:
             if self._end(task) and not task.cancelled:
-                self.recognised.say("Nothing was read.")
+                self._show_nothing()
                 self.say(sentence(error), "loss")
 
         self.worker.ask(work, done, refused, redraws=False)
@@ -184,6 +200,17 @@ class ImportForm(Form):
         for first, second in pairwise([*self.tab_stops(), self.skip, self.go, self.again, self.ok, self.cancel]):
             self.setTabOrder(first, second)
         self._go_to_trouble(plan)
+
+    def _show_nothing(self) -> None:
+        self.recognised.say("Nothing was read.")
+        self.rows.show((), "See the message below.")
+        self.columns.show(())
+        self.bad.show(())
+        self.notes.clear()
+        self._title_tabs()
+        self.skip.hide()
+        self.go.hide()
+        self._asked = None
 
     def _title_tabs(self, notes: int = 0) -> None:
         counts = {
@@ -256,31 +283,35 @@ class ImportForm(Form):
         plan, options, skip_bad = self._preview.plan, self._options(), self.skip.isChecked()
         task, date, self.saving = self._begin(), self._date if self.go.isChecked() else None, True
         self._enable(False)
+        self.tabs.setFocus()  # Qt has passed it on to Cancel, which a second Enter would press
+        stored: list[ImportSummary] = []
 
-        def done(summary: ImportSummary) -> None:
+        def done(_: object) -> None:
             if self._end(task):
                 self.saving = False
                 self.accept()
-            self._imported(summary, options, date)
+            self._imported(Imported(stored[0], plan.readings, options, date))
 
         def refused(error: DeskError) -> None:
+            if stored:  # it is the valuation that failed
+                done(None)
+                self.worker.outdated.emit(str(error))
+                return
             if not self._end(task):
                 return
             self.saving = False
             self._enable(True)
-            if isinstance(error, Cancelled):
-                self.reject()
-            elif isinstance(error, OutdatedPreviewError):
+            if isinstance(error, OutdatedPreviewError):
                 self._read(sentence(error))
             else:
                 self._sum_up()
                 self.say(f"{sentence(error)} Nothing was stored.", "loss")
 
-        def work(desk: Desk) -> ImportSummary:
-            stored = carry_out(plan, desk._session.book, task, skip_bad=skip_bad, as_seen=True)
-            task.stage = "Valuing the book"
+        def work(desk: Desk) -> None:
+            book = desk._session.book
+            stored.append(carry_out(plan, book, task, skip_bad=skip_bad, as_seen=True, committing=task.commit).summary)
+            task.stage = "Stored. Valuing the book"
             desk._session.refresh()
-            return stored.summary
 
         self.worker.ask(work, done, refused)
 

@@ -159,7 +159,6 @@ class _Chooser(CellPainter):
         box, now = DropDown(parent), heading.target or PASSED_OVER
         box.addItems(list(dict.fromkeys([PASSED_OVER, *targets_of(reading), now])))
         box.setCurrentText(now)
-        box.setMaxVisibleItems(20)
 
         def chosen() -> None:
             text = box.currentText()
