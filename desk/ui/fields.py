@@ -1,6 +1,6 @@
 """Qt's text field and drop-down list, mended."""
 
-from PySide6.QtCore import QEvent, QRectF
+from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
@@ -32,7 +32,8 @@ class DropDown(QComboBox):
         """Fusion's list takes no notice of a limit on its rows, so a long one would fill the screen."""
         if self.count() > _MOST_ROWS and not self.styleSheet():
             self.setMaxVisibleItems(_MOST_ROWS)
-            self.setStyleSheet("QComboBox { combobox-popup: 0; }")
+            self.setStyleSheet("QComboBox { combobox-popup: 0; } QListView { border: 1px solid palette(link); }")
+            self.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         super().showPopup()
 
     def paintEvent(self, event: QPaintEvent) -> None:
