@@ -1,6 +1,11 @@
 import os
+import shutil
+import sqlite3
+from contextlib import suppress
+from functools import cache
 
 import pytest
+import sqlalchemy as sa
 from hypothesis import settings
 
 from desk import Desk
@@ -12,6 +17,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@sa.event.listens_for(sa.Engine, "connect")
+def _without_waiting_for_the_disk(connection, _):
+    """Only a power cut could tell. The pragma reads the file, and a bad one is for the product to refuse."""
+    with suppress(sqlite3.Error):
+        connection.execute("PRAGMA synchronous = OFF")
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     """No test touches the user's own settings or book."""
@@ -20,30 +32,48 @@ def home(tmp_path, monkeypatch):
     return tmp_path / "home"
 
 
+@pytest.fixture(scope="session")
+def copy_book(tmp_path_factory):
+    """Copies a sample, `outright` or `empty` to a path. Each is built once, as that takes longer than most tests."""
+    folder = tmp_path_factory.mktemp("books")
+
+    @cache
+    def built(name):
+        path = folder / f"{name}.db"
+        if name == "empty":
+            Desk.open(path, create=True).close()
+        elif name == "outright":
+            with Desk.open(shutil.copy(built("eurodollar"), path)) as desk:
+                make_outright(desk)
+        else:
+            copy_sample(name, path)
+        return path
+
+    return lambda name, path: shutil.copy(built(name), path)
+
+
 @pytest.fixture
-def textbook(tmp_path):
-    with Desk.open(copy_sample("textbook", tmp_path / "textbook.db")) as desk:
+def textbook(copy_book, tmp_path):
+    with Desk.open(copy_book("textbook", tmp_path / "textbook.db")) as desk:
         yield desk
 
 
 @pytest.fixture
-def eurodollar(tmp_path):
+def eurodollar(copy_book, tmp_path):
     """The sample on one curve: its long end is outright swap rates."""
-    with Desk.open(copy_sample("eurodollar", tmp_path / "eurodollar.db")) as desk:
-        make_outright(desk)
-    with Desk.open(desk.path) as desk:
+    with Desk.open(copy_book("outright", tmp_path / "eurodollar.db")) as desk:
         yield desk
 
 
 @pytest.fixture
-def sofr(tmp_path):
-    with Desk.open(copy_sample("sofr", tmp_path / "sofr.db")) as desk:
+def sofr(copy_book, tmp_path):
+    with Desk.open(copy_book("sofr", tmp_path / "sofr.db")) as desk:
         yield desk
 
 
 @pytest.fixture
-def empty(tmp_path):
-    with Desk.open(tmp_path / "empty.db", create=True) as desk:
+def empty(copy_book, tmp_path):
+    with Desk.open(copy_book("empty", tmp_path / "empty.db")) as desk:
         yield desk
 
 

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QApplication, QComboBox, QWidget
 from desk import Desk
 from desk.ui.panes.blotter_columns import KEYS
 from desk.ui.theme import colour
-from desk.workflows.samples import copy_sample
 from tests.books import swap
 
 DELTA = KEYS.index("delta")
@@ -14,9 +13,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::desk.IncompleteWarning")
 
 
 @pytest.fixture
-def crowded(launch, tmp_path):
+def crowded(launch, copy_book, tmp_path):
     """Spreads, futures, large figures, and a trade that cannot be valued."""
-    with Desk.open(copy_sample("eurodollar", tmp_path / "crowded.db")) as desk:
+    with Desk.open(copy_book("eurodollar", tmp_path / "crowded.db")) as desk:
         desk.book_hedge()
         desk.book(swap("2003-09-30", "2033-09-30", notional=90e9), portfolio="Corporate")
         desk.book(swap("2003-07-15", "2008-07-15"), portfolio="A portfolio with a very long name indeed")

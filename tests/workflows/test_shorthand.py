@@ -10,7 +10,6 @@ from pytest import approx
 
 from desk import Desk, DeskError
 from desk.trades.amortising import periods_of
-from desk.workflows.samples import copy_sample
 from desk.workflows.shorthand import EXAMPLES, Shorthand, ShorthandError
 from desk.workflows.typed_schedule import pasted_schedule, with_entry
 from tests.books import D
@@ -147,8 +146,8 @@ def test_an_upfront_paid_on_the_day_is_in_the_profit(textbook):
     assert (round(deal.valuation.pv), round(deal.profit.dollars)) == (245_639, 200_000)
 
 
-def test_the_spread_over_treasuries_is_the_quoted_one(tmp_path):
-    with Desk.open(copy_sample("eurodollar", tmp_path / "book.db")) as desk:
+def test_the_spread_over_treasuries_is_the_quoted_one(copy_book, tmp_path):
+    with Desk.open(copy_book("eurodollar", tmp_path / "book.db")) as desk:
         assert 1e4 * desk.quote("rec 10m 12y").over_treasuries == approx(60, abs=0.01)
         assert desk.quote("rec 10m 10y T+47").profit.running == approx(0, abs=0.001)
 
