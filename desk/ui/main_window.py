@@ -34,7 +34,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.settings = Settings()
-        apply_theme(self.settings.choice("theme", tuple(THEMES)))
+        apply_theme(theme := self.settings.choice("theme", tuple(THEMES)), styled=False)
         self.setWindowTitle("SwapDesk")
         self.setWindowIcon(QIcon(str(bundled("resources") / "icon.svg")))
         self.worker = Worker(self)
@@ -72,6 +72,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
         self._build_status_bar()
         self.menus = Menus(self)
+        apply_theme(theme)
 
         self.headline.date.chosen.connect(self.go_to_date)
         self.headline.date.refused.connect(self.error.say)

@@ -112,15 +112,17 @@ def _parsed(code: str) -> QColor:
     return QColor(code)
 
 
-def apply_theme(name: str) -> None:
+def apply_theme(name: str, *, styled: bool = True) -> None:
+    """Leave it unstyled while a window is built: under a style sheet, Qt restyles a widget at each new parent."""
     global _current
     _current = THEMES[name]
     application = QApplication.instance()
     assert isinstance(application, QApplication)
     sheet = Template((bundled("resources") / "style.qss").read_text(encoding="utf-8")).substitute(vars(_current))
-    if application.styleSheet() == sheet:
+    if styled and application.styleSheet() == sheet:
         return
-    if not application.styleSheet():
+    if not application.property("themed"):
+        application.setProperty("themed", True)
         application.setStyle("Fusion")
         font = application.font()
         font.setPixelSize(12)
@@ -141,4 +143,4 @@ def apply_theme(name: str) -> None:
         palette.setColor(part, colour("text"))
         palette.setColor(QPalette.ColorGroup.Disabled, part, colour("faint"))
     application.setPalette(palette)
-    application.setStyleSheet(sheet)
+    application.setStyleSheet(sheet * styled)
