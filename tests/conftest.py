@@ -1,20 +1,28 @@
+import gc
 import os
 import shutil
 import sqlite3
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache
+from unittest.mock import patch
 
 import pytest
 import sqlalchemy as sa
 from hypothesis import settings
 
 from desk import Desk
+from desk.pricing.engine import Engine
 from desk.workflows.samples import copy_sample
 from tests.books import make_outright
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What is imported by now lives to the end, so the collector need not keep looking through it."""
+    gc.freeze()
 
 
 @sa.event.listens_for(sa.Engine, "connect")
@@ -52,22 +60,37 @@ def copy_book(tmp_path_factory):
     return lambda name, path: shutil.copy(built(name), path)
 
 
+@pytest.fixture(scope="session")
+def open_book(copy_book):
+    """Opens a copy. An engine is never changed, so every copy starts from the one that the first was given."""
+    engines = {}
+
+    def open_book(name, path):
+        copy_book(name, path)
+        with patch.object(Engine, "of", return_value=engines[name]) if name in engines else nullcontext():
+            desk = Desk.open(path)
+        engines[name] = desk._session.engine
+        return desk
+
+    return open_book
+
+
 @pytest.fixture
-def textbook(copy_book, tmp_path):
-    with Desk.open(copy_book("textbook", tmp_path / "textbook.db")) as desk:
+def textbook(open_book, tmp_path):
+    with open_book("textbook", tmp_path / "textbook.db") as desk:
         yield desk
 
 
 @pytest.fixture
-def eurodollar(copy_book, tmp_path):
+def eurodollar(open_book, tmp_path):
     """The sample on one curve: its long end is outright swap rates."""
-    with Desk.open(copy_book("outright", tmp_path / "eurodollar.db")) as desk:
+    with open_book("outright", tmp_path / "eurodollar.db") as desk:
         yield desk
 
 
 @pytest.fixture
-def sofr(copy_book, tmp_path):
-    with Desk.open(copy_book("sofr", tmp_path / "sofr.db")) as desk:
+def sofr(open_book, tmp_path):
+    with open_book("sofr", tmp_path / "sofr.db") as desk:
         yield desk
 
 

@@ -4,15 +4,20 @@ import datetime as dt
 import math
 import random
 from typing import NamedTuple
+from unittest.mock import patch
 
 from desk import Quote, TermIndex
 from desk.market.setup import CurveRule, Setup
+from desk.pricing.engine import fit_what_fits
 from tests.books import engine_of, valued
 
 PAPER = TermIndex("CP-1M", "1M", day_count="ACT/365F", calendar="NY", spot_days=1, fixed_frequency="3M")
 TERM_INDEXES = ("LIBOR-1M", "LIBOR-3M", "LIBOR-6M", "LIBOR-12M", "TBILL-3M", PAPER.name)
 OVERNIGHT_INDEXES = ("SOFR", "FEDFUNDS")
 SOFR_TERMS = ("1W", "2W", "1M", "3M", "6M", "9M", "1Y", "18M", "2Y", "3Y", "5Y", "7Y", "10Y", "20Y", "30Y", "50Y")
+
+
+_last_fit = []
 
 
 class Made(NamedTuple):
@@ -22,7 +27,16 @@ class Made(NamedTuple):
     setup: Setup
 
     def valued(self, trades=(), **more):
-        return valued(self.date, self.quotes, trades, self.fixings, setup=self.setup, **more)
+        """Test after test values its own trades on one market, so the last market's curves are kept."""
+        key = self.date, list(self.quotes), dict(self.fixings), self.setup, more.get("parameters")
+
+        def fitted(market):
+            if _last_fit[:1] != [key]:
+                _last_fit[:] = key, fit_what_fits(market)
+            return _last_fit[1]
+
+        with patch("desk.pricing.engine.fit_what_fits", fitted):
+            return valued(self.date, self.quotes, trades, self.fixings, setup=self.setup, **more)
 
     def engine(self, trades=()):
         return engine_of(self.date, self.quotes, trades, self.fixings, setup=self.setup)

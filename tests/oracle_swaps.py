@@ -1,6 +1,7 @@
 """Swaps of every shape in QuantLib, and in plain loops where it lacks them. None of the product's logic is here."""
 
 import math
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,6 +28,15 @@ def index_of(name, curve):
         return ql.OvernightIndex(name, 0, usd, BONDS if name == "SOFR" else FED, ACT_360, curve)
     tenor, spot, calendar, count = {"TBILL-3M": ("3M", 2, BONDS, ACT_360), "CP-1M": ("1M", 1, FED, ACT_365)}[name]
     return ql.IborIndex(name, ql.Period(tenor), spot, usd, calendar, ql.ModifiedFollowing, False, count, curve)
+
+
+# Each Oracle has thousands of fixings, on much the same days.
+_date = cache(ql.Date)
+
+
+@cache
+def _serial(date):
+    return day(date).serialNumber()
 
 
 def curve_through(today, points, interpolation="log-linear"):
@@ -104,10 +114,11 @@ class Oracle:
         names = {quote.curve for quote in market.quotes} | {name for name, _ in market.fixings}
         self.curves = {name: ql.RelinkableYieldTermStructureHandle() for name in names}
         self.indexes = {name: index_of(name, curve) for name, curve in self.curves.items()}
-        self.fixings = {(name, day(date).serialNumber()): rate for (name, date), rate in market.fixings.items()}
-        for (name, serial), rate in self.fixings.items():
-            if self.indexes[name].isValidFixingDate(ql.Date(serial)):
-                self.indexes[name].addFixing(ql.Date(serial), rate)
+        self.fixings = {(name, _serial(date)): rate for (name, date), rate in market.fixings.items()}
+        for name, index in self.indexes.items():
+            serials = [serial for each, serial in self.fixings if each == name]
+            serials = [serial for serial in serials if index.isValidFixingDate(_date(serial))]
+            index.addFixings([*map(_date, serials)], [self.fixings[name, serial] for serial in serials])
         for name in {row.curve for row in valuation.ladder} if valuation else ():
             self.curves[name].linkTo(curve_through(self.today, valuation.curve(name), valuation.interpolation(name)))
 

@@ -15,6 +15,7 @@ class User:
         self.panes, self.market, self.blotter = self.window.panes, self.window.panes.market, self.window.panes.blotter
         self.window.setWindowState(Qt.WindowState.WindowNoState)
         self.window.resize(1366, 745)
+        self.window.setUpdatesEnabled(False)  # paint it once, and not at each step of opening
         self.window.show()
         if book:
             self.window.files.open_with(lambda: Desk.open(book))
@@ -22,6 +23,8 @@ class User:
             self.window.files.start()
         self.settle()
         self.activate(self.window)
+        self.window.setUpdatesEnabled(True)
+        self.settle()
 
     def settle(self):
         while self.window.worker.pending:
