@@ -7,8 +7,10 @@ from desk.errors import DeskError, IncompleteWarning
 
 if TYPE_CHECKING:
     from desk.market.convexity import HullWhite
+    from desk.market.credit import Agreement
     from desk.market.indexes import TermIndex
     from desk.market.quotes import Quote
+    from desk.risk.calculators import bill_carry, bill_lock, duration_gap, dv01_hedge, loan_lock
     from desk.risk.valuation import Valuation
     from desk.trades.futures import BondFuture, Future
     from desk.trades.securities import Bill, Bond, FloatingNote
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from desk.workflows.desk import Desk
 
 __all__ = [
+    "Agreement",
     "BasisSwap",
     "Bill",
     "Bond",
@@ -32,11 +35,17 @@ __all__ = [
     "Swap",
     "TermIndex",
     "Valuation",
+    "bill_carry",
+    "bill_lock",
+    "duration_gap",
+    "dv01_hedge",
+    "loan_lock",
     "save_plot",
 ]
 
 # Loaded on first use, so that `swapdesk --help` does not wait for numpy and SQLAlchemy.
 _MODULES = {
+    "Agreement": "desk.market.credit",
     "Desk": "desk.workflows.desk",
     "HullWhite": "desk.market.convexity",
     "Quote": "desk.market.quotes",
@@ -45,6 +54,7 @@ _MODULES = {
     **dict.fromkeys(("Swap", "BasisSwap", "Fra"), "desk.trades.swaps"),
     **dict.fromkeys(("Bill", "Bond", "FloatingNote"), "desk.trades.securities"),
     "Valuation": "desk.risk.valuation",
+    **dict.fromkeys(("bill_carry", "bill_lock", "duration_gap", "dv01_hedge", "loan_lock"), "desk.risk.calculators"),
     "save_plot": "desk.ui.pictures",
 }
 

@@ -27,6 +27,7 @@ from desk.trades.table import TradeTable
 class Backtest:
     """Dollars. The arrays have a place for each step from one stored date to the next."""
 
+    start: dt.date  # of the first
     date: Dates  # on which it ends
     unhedged: Floats  # the change in PV, plus cash
     cash: Floats
@@ -46,11 +47,11 @@ class Backtest:
 
     @property
     def unhedged_sd(self) -> float:
-        return float(self.unhedged.std(ddof=1))
+        return float(self.unhedged.std())
 
     @property
     def hedged_sd(self) -> float:
-        return float(self.hedged.std(ddof=1))
+        return float(self.hedged.std())
 
 
 class _Day(NamedTuple):
@@ -58,6 +59,7 @@ class _Day(NamedTuple):
     engine: Engine  # of those that count
     lots: Mapping[str, int]
     traded: int
+    cost: float
     fault: str
 
 
@@ -66,6 +68,7 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
     rows: list[tuple[dt.date, float, float, float, int]] = []
     gaps, problems, cost = list[Gap](), list[Gap](), 0.0
     before: _Day | None = None
+    start = dt.date.min
     for fitted in past:
         market, trades = fitted.market, trades_on(fitted.market.date)
         counting = trades.traded_by(market.date)
@@ -76,15 +79,15 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
             if isinstance(step, str):
                 problems.append(Gap(before.engine.market.date, market.date, step))
             elif len(before.engine.trades):
+                start = start if rows else before.engine.market.date
                 rows.append((market.date, *step, before.traded))
+                cost += before.cost
                 gaps += filter(None, [missed_days(before.engine.market, market)])
         held = {code: lots for code, lots in (before.lots if before else {}).items() if _is_trading(code, engine)}
         lots, fault = _rehedged(engine, held, plan)
         changes = {code: abs(lots.get(code, 0) - held.get(code, 0)) for code in lots.keys() | held.keys()}
-        cost += (
-            sum(count * BASIS_POINT_VALUES[product_of(code)] for code, count in changes.items()) * plan.bid_offer / 2
-        )
-        before = _Day(trades, engine, lots, sum(changes.values()), fault)
+        dv01 = sum(count * BASIS_POINT_VALUES[product_of(code)] for code, count in changes.items())
+        before = _Day(trades, engine, lots, sum(changes.values()), dv01 * plan.bid_offer / 2, fault)
     if len(rows) < 2:
         cause = f"; {problems[0]}" if problems else ""
         raise InputError(
@@ -93,7 +96,15 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
     dates, *columns = zip(*rows, strict=True)
     unhedged, cash, margin, contracts = np.array(columns, float)
     return Backtest(
-        as_dates(dates), unhedged, cash, margin, contracts, cost, tuple(map(str, gaps)), tuple(map(str, problems))
+        start,
+        as_dates(dates),
+        unhedged,
+        cash,
+        margin,
+        contracts,
+        cost,
+        tuple(map(str, gaps)),
+        tuple(map(str, problems)),
     )
 
 

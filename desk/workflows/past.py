@@ -1,15 +1,42 @@
 """What the risk kit reads from the store, kept for as long as it holds."""
 
+import datetime as dt
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from desk.market.credit import Agreement
 from desk.market.market import Market
+from desk.risk.credit.exposure import Credit
 from desk.risk.history import Fits
-from desk.store.repository import Repository
+from desk.store.closes import Head
+from desk.store.credit import Transfer
+from desk.trades.futures import Future
+from desk.trades.terms import Terms
 from desk.trades.timeline import Timeline
 from desk.workflows.session import Session
 
-HEDGE_OF = "hedge of the bonds"  # the reason that marks such a trade; a sector follows it
+# The reasons that mark a booking as a hedge. A sector may follow the second.
+_HEDGE, HEDGE_OF = "hedge", "hedge of the bonds"
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    scenarios: Mapping[str, str]
+    limits: Mapping[str | None, Mapping[str, float]]  # by portfolio, or None for the whole book; then by bucket
+    hedging: Mapping[str, str]  # the sector of each trade that was booked to hedge bonds
+    hedges: frozenset[str]  # those, and every other swap, FRA and bond that was booked as a hedge
+    closes: tuple[Head, ...]
+    agreements: Mapping[str, Agreement]
+    transfers: tuple[Transfer, ...]
+
+    def credit(self, date: dt.date) -> Credit:
+        held = defaultdict[str, float](float)
+        for each in self.transfers:
+            held[each.counterparty] += each.amount * (each.date <= date)
+        return Credit(self.agreements, held)
 
 
 class Archive:
@@ -19,6 +46,37 @@ class Archive:
         self._session, self.fits = session, Fits()
         self._markets: tuple[int, list[Market]] | None = None
         self._timeline: tuple[object, Timeline] | None = None
+        self._saved: tuple[object, Saved] | None = None
+
+    def saved(self) -> Saved:
+        trades, book = self._session.engine.trades, self._session.book
+        if not self._saved or self._saved[0] is not trades:
+            limits: dict[str | None, dict[str, float]] = {}
+            with book.reading():
+                for key, limit in sorted(book.remembered("limit").items()):
+                    portfolio, bucket = json.loads(key)
+                    limits.setdefault(portfolio, {})[bucket] = limit
+                hedges, credit = book.log.booked_for(_HEDGE), book.credit
+                self._saved = (
+                    trades,
+                    Saved(
+                        *(book.remembered("scenario"), limits, _bond_hedges(hedges), frozenset(hedges)),
+                        *(tuple(book.closes.heads()), credit.agreements(), tuple(credit.transfers())),
+                    ),
+                )
+        return self._saved[1]
+
+    def forget(self) -> None:
+        """After saving any of that."""
+        self._saved = None
+
+    def save_scenario(self, name: str, shifts: str | None) -> None:
+        self.forget()
+        self._session.book.remember("scenario", {name: shifts})
+
+    def save_limit(self, portfolio: str | None, bucket: str, limit: float | None) -> None:
+        self.forget()
+        self._session.book.remember("limit", {json.dumps([portfolio, bucket]): limit})
 
     def markets(self) -> list[Market]:
         session = self._session
@@ -39,6 +97,10 @@ class Past:
 
     archive: Archive
     today: Market
+    dates: Sequence[dt.date]  # those with quotes
+
+    def load(self, *, trades: bool) -> None:
+        _ = self.markets, trades and self.timeline
 
     @cached_property
     def markets(self) -> list[Market]:
@@ -54,12 +116,13 @@ class Past:
         return self.archive.timeline()
 
 
-def hedge_reason(sector: str | None) -> str:
-    return "" if sector is None else HEDGE_OF + f" of {sector}" * bool(sector)
+def hedge_reason(terms: Terms, sector: str | None) -> str:
+    if sector is None:
+        return "" if isinstance(terms, Future) else _HEDGE
+    return HEDGE_OF + f" of {sector}" * bool(sector)
 
 
-def bond_hedges(book: Repository) -> dict[str, str]:
-    """The sector of each trade that was booked to hedge bonds, by its id."""
+def _bond_hedges(reasons: Mapping[str, str]) -> dict[str, str]:
     return {
-        name: reason[len(HEDGE_OF) :].removeprefix(" of ") for name, reason in book.log.booked_for(HEDGE_OF).items()
+        name: why[len(HEDGE_OF) :].removeprefix(" of ") for name, why in reasons.items() if why.startswith(HEDGE_OF)
     }

@@ -7,15 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
-from desk.arrays import Floats
+from desk.arrays import Bools, Floats
 from desk.errors import InputError
-from desk.market.bond_futures import BondContract
+from desk.market.bond_futures import BondContract, Deliverable
 from desk.market.checks import a_date, finite
+from desk.market.convexity import HullWhite
+from desk.market.credit import RATINGS
 from desk.pricing.engine import Engine
 from desk.progress import Progress, quiet, tracked
 from desk.risk.backtest import Backtest, backtest
 from desk.risk.baskets import BasketRow, basket_rows
 from desk.risk.buckets import Bucket, PaymentDeltas, buckets, payment_deltas
+from desk.risk.credit.exposure import Exposure, exposures, trades_with
+from desk.risk.credit.simulation import PATHS, SEED, Profile, simulate
 from desk.risk.hedging.futures import Strip
 from desk.risk.hedging.hedges import Hedge, hedge_of, measured
 from desk.risk.hedging.plans import IN_FUTURES, OPEN, plan_of
@@ -26,19 +30,14 @@ from desk.risk.scenarios import shifts_of, standard_scenarios
 from desk.risk.stress import Outcome, Stress, sectors_of
 from desk.risk.valuation import Valuation
 from desk.risk.var import ValueAtRisk, checked_confidence, value_at_risk
-from desk.text import listed
+from desk.text import listed, quoted
 from desk.trades.trade import SECURITIES
-from desk.workflows.past import Past
+from desk.workflows.desk_base import no_quotes
+from desk.workflows.names import as_known
+from desk.workflows.past import Past, Saved
 
 _Date = dt.date | str | None
 AS_HELD = "as held"
-
-
-@dataclass(frozen=True)
-class Saved:
-    scenarios: Mapping[str, str]
-    limits: Mapping[str, float]  # of this portfolio, or of the whole book
-    hedging: Mapping[str, str]  # the sector of each trade that was booked to hedge bonds
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +55,18 @@ class Risk:
 
     def __init__(self, engine: Engine, names: Mapping[str, str | None], saved: Saved, past: Past) -> None:
         self._engine, self._names, self._saved, self._past = engine, names, saved, past
-        self._chosen = engine.trades.having(**names)
         self.date: dt.date = engine.market.date
+        self._whose = "".join(f", {kind} {name or '(none)'}" for kind, name in names.items() if name is not None)
+        self._backtests: dict[tuple[dt.date, dt.date, str], Backtest] = {}
+        self._profiles: dict[object, Profile] = {}
+        self._hedges: dict[str, Hedge] = {}
+        self._stresses: dict[tuple[dt.date | None, str | None], Stress] = {}
+
+    @cached_property
+    def _chosen(self) -> Bools | None:
+        if not self._engine.market.quotes:
+            raise no_quotes(self.date, self._past.dates)
+        return self._engine.trades.having(**self._names)
 
     @cached_property
     def valuation(self) -> Valuation:
@@ -71,13 +80,16 @@ class Risk:
 
     def hedge(self, plan: str = "strip") -> Hedge:
         self._require_hedgeable()
-        return hedge_of(plan_of(plan), self._whole, self._saved.hedging)
+        if (name := str(read := plan_of(plan))) not in self._hedges:
+            self._hedges[name] = hedge_of(read, self._whole, self._saved.hedging)
+        return self._hedges[name]
 
-    def hedges(self, plans: Iterable[str] | None = None) -> list[Hedge]:
+    def hedges(self, plans: Iterable[str] | None = None, *, progress: Progress = quiet) -> list[Hedge]:
         """After a first that trades nothing. One that cannot be had has its `error`, and the others are still given."""
         self._require_hedgeable()
         found = [measured(AS_HELD, self._whole, [])]
-        for plan in self.usual_plans() if plans is None else [plans] if isinstance(plans, str) else plans:
+        plans = self.usual_plans() if plans is None else [plans] if isinstance(plans, str) else list(plans)
+        for plan in tracked(plans, len(plans), progress, "Working out the hedges", 1):
             try:
                 found.append(self.hedge(plan))
             except InputError as error:
@@ -86,7 +98,7 @@ class Risk:
 
     def usual_plans(self) -> list[str]:
         """Those that this book and market give a reason for."""
-        strip, trades = Strip(self._engine), self._whole.trades
+        trades, strip = self._whole.trades, Strip(self._engine)
         bonds = trades.take(np.isin(trades.type, SECURITIES))
         return [
             *["strip"] * bool(strip.futures),
@@ -106,19 +118,25 @@ class Risk:
             raise InputError(f"the ladder is incomplete, so its hedge would be wrong: {self.valuation.problems[0]}")
 
     def _sides(self, plan: str | None) -> list[Holding]:
-        """The book; then its futures and bond hedges, and any that are proposed."""
+        """The book; then its futures and other hedges, and any that are proposed."""
         engine, mine = self._engine, self._whole.chosen
         hedging = engine.trades.quantity != 0
-        hedging[list(engine.trades.places(self._saved.hedging).values())] = True
+        hedging[list(engine.trades.places(self._saved.hedges).values())] = True
         sides = [Holding(engine, mine & ~hedging), Holding(engine, mine & hedging)]
         return sides + ([Holding.of(self.hedge(plan).trades, engine)] if plan else [])
 
     def basket(self, contract: str) -> list[BasketRow]:
+        return basket_rows(self._basket(contract), self._engine.market)
+
+    def _basket(self, contract: str) -> Sequence[Deliverable]:
         market = self._engine.market
         if (code := BondContract.named(contract, self.date).code) not in market.baskets:
-            known = listed(sorted(market.baskets)) or "none; import one"
-            raise InputError(f"the book has no basket of {code} up to {self.date}; it has {known}", "contract")
-        return basket_rows(market.baskets[code], market)
+            others = f", but has {listed(sorted(market.baskets))}" * bool(market.baskets)
+            raise InputError(
+                f"the book has no basket of {code} dated {self.date} or before{others}; import one, or go to its date",
+                "contract",
+            )
+        return market.baskets[code]
 
     def regression(self, bond: str, *, days: int = 500, progress: Progress = quiet) -> list[Fit]:
         return regressions(bond, self._engine, list(self._history(days, progress)), days)
@@ -136,8 +154,12 @@ class Risk:
         parallel = float(gammas([self._whole], self._engine)[0])
         return Gamma(tuple(each.name for each in calibration.used), matrix, matrix @ calibration.parallel, parallel)
 
+    @property
+    def _limits(self) -> Mapping[str, float]:
+        return self._saved.limits.get(self._names["portfolio"], {}) if self._names["counterparty"] is None else {}
+
     def limits(self) -> list[Usage]:
-        return usages(self._saved.limits, self.valuation)
+        return usages(self._limits, self.valuation)
 
     # Scenarios.
 
@@ -187,9 +209,45 @@ class Risk:
             self._stresses[key] = Stress(book, hedges, key[0])
         return self._stresses[key]
 
+    # Credit.
+
+    def exposures(self, notches: int = 1) -> list[Exposure]:
+        """By counterparty, with the call after a downgrade of so many notches. Netting spans the portfolios."""
+        if finite(notches, "notches") not in range(len(RATINGS)):
+            raise InputError(f"a downgrade is a whole number of notches, up to {len(RATINGS) - 1}", "notches")
+        found = exposures(self._engine.trades, self._every.trades.pv, self._saved.credit(self.date), int(notches))
+        return [each for each in found if self._names["counterparty"] in (None, each.counterparty)]
+
     @cached_property
-    def _stresses(self) -> dict[tuple[dt.date | None, str | None], Stress]:
-        return {}
+    def _every(self) -> Valuation:
+        return self.valuation if self._chosen is None else Valuation(self._engine)
+
+    def future_exposure(
+        self,
+        counterparty: str,
+        *,
+        model: HullWhite | None = None,
+        paths: int = PATHS,
+        seed: int = SEED,
+        progress: Progress = quiet,
+    ) -> Profile:
+        """On the market date's Hull-White parameters unless given others; without any, on 3% and 1%."""
+        known = [each.counterparty for each in self.exposures()]
+        if (name := as_known(counterparty, known)) not in known:
+            raise InputError(f"no swap or agreement has the counterparty {quoted(name)} on {self.date}", "counterparty")
+        if (
+            not isinstance(model, HullWhite | None)
+            or finite(paths, "paths") not in range(100, 200_001)
+            or finite(seed, "seed") % 1
+            or seed < 0
+        ):
+            raise InputError("give a HullWhite model, from 100 to 200,000 paths, and a whole seed of 0 or more")
+        if (key := (name, model, paths, seed)) not in self._profiles:
+            trades, credit = trades_with(self._engine.trades, name), self._saved.credit(self.date)
+            self._profiles[key] = simulate(
+                trades, self._engine, credit, name, model, progress, paths=int(paths), seed=int(seed)
+            )
+        return self._profiles[key]
 
     # History.
 
@@ -218,4 +276,6 @@ class Risk:
         named = timeline.versions.having(**self._names)
         trades = timeline.only((timeline.versions.quantity == 0) & (True if named is None else named))
         markets = [each for each in self._past.markets if first <= each.date <= last]
-        return backtest(self._past.archive.fits.of(markets, progress), trades.on, plan)
+        if (key := (first, last, str(plan))) not in self._backtests:
+            self._backtests[key] = backtest(self._past.archive.fits.of(markets, progress), trades.on, plan)
+        return self._backtests[key]
