@@ -1,10 +1,17 @@
+import gc
 import os
 import shutil
+import sqlite3
+from contextlib import nullcontext, suppress
+from functools import cache
+from unittest.mock import patch
 
 import pytest
+import sqlalchemy as sa
 from hypothesis import settings
 
 from desk import Desk
+from desk.pricing.engine import Engine
 from desk.workflows.samples import copy_sample
 from tests.books import make_outright, swap
 from tests.histories import book_with_history
@@ -12,6 +19,18 @@ from tests.histories import book_with_history
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What is imported by now lives to the end, so the collector need not keep looking through it."""
+    gc.freeze()
+
+
+@sa.event.listens_for(sa.Engine, "connect")
+def _without_waiting_for_the_disk(connection, _):
+    """Only a power cut could tell. The pragma reads the file, and a bad one is for the product to refuse."""
+    with suppress(sqlite3.Error):
+        connection.execute("PRAGMA synchronous = OFF")
 
 
 @pytest.fixture(autouse=True)
@@ -22,30 +41,63 @@ def home(tmp_path, monkeypatch):
     return tmp_path / "home"
 
 
+@pytest.fixture(scope="session")
+def copy_book(tmp_path_factory):
+    """Copies a sample, `outright` or `empty` to a path. Each is built once, as that takes longer than most tests."""
+    folder = tmp_path_factory.mktemp("books")
+
+    @cache
+    def built(name):
+        path = folder / f"{name}.db"
+        if name == "empty":
+            Desk.open(path, create=True).close()
+        elif name == "outright":
+            with Desk.open(shutil.copy(built("eurodollar"), path)) as desk:
+                make_outright(desk)
+        else:
+            copy_sample(name, path)
+        return path
+
+    return lambda name, path: shutil.copy(built(name), path)
+
+
+@pytest.fixture(scope="session")
+def open_book(copy_book):
+    """Opens a copy. An engine is never changed, so every copy starts from the one that the first was given."""
+    engines = {}
+
+    def open_book(name, path):
+        copy_book(name, path)
+        with patch.object(Engine, "of", return_value=engines[name]) if name in engines else nullcontext():
+            desk = Desk.open(path)
+        engines[name] = desk._session.engine
+        return desk
+
+    return open_book
+
+
 @pytest.fixture
-def textbook(tmp_path):
-    with Desk.open(copy_sample("textbook", tmp_path / "textbook.db")) as desk:
+def textbook(open_book, tmp_path):
+    with open_book("textbook", tmp_path / "textbook.db") as desk:
         yield desk
 
 
 @pytest.fixture
-def eurodollar(tmp_path):
+def eurodollar(open_book, tmp_path):
     """The sample on one curve: its long end is outright swap rates."""
-    with Desk.open(copy_sample("eurodollar", tmp_path / "eurodollar.db")) as desk:
-        make_outright(desk)
-    with Desk.open(desk.path) as desk:
+    with open_book("outright", tmp_path / "eurodollar.db") as desk:
         yield desk
 
 
 @pytest.fixture
-def sofr(tmp_path):
-    with Desk.open(copy_sample("sofr", tmp_path / "sofr.db")) as desk:
+def sofr(open_book, tmp_path):
+    with open_book("sofr", tmp_path / "sofr.db") as desk:
         yield desk
 
 
 @pytest.fixture
-def empty(tmp_path):
-    with Desk.open(tmp_path / "empty.db", create=True) as desk:
+def empty(copy_book, tmp_path):
+    with Desk.open(copy_book("empty", tmp_path / "empty.db")) as desk:
         yield desk
 
 

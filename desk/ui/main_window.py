@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.settings = Settings()
-        apply_theme(self.settings.choice("theme", tuple(THEMES)))
+        apply_theme(theme := self.settings.choice("theme", tuple(THEMES)), styled=False)
         self.setWindowTitle("SwapDesk")
         self.setWindowIcon(QIcon(str(bundled("resources") / "icon.svg")))
         self.worker = Worker(self)
@@ -71,7 +71,7 @@ class MainWindow(QMainWindow):
             self.problems,
             self.cautions,
             self.proxies,
-            self.watching.banner,
+            *self.watching.banners,
             self.outdated,
             self.error,
         ):
@@ -80,6 +80,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
         self._build_status_bar()
         self.menus = Menus(self)
+        apply_theme(theme)
 
         self.headline.date.chosen.connect(self.go_to_date)
         self.headline.date.refused.connect(self.error.say)
@@ -114,6 +115,7 @@ class MainWindow(QMainWindow):
         bar.addWidget(self.book_name)
         self.watching.status.setContentsMargins(0, 0, 12, 0)
         bar.addPermanentWidget(self.watching.status)
+        self.watching.remarked.connect(bar.showMessage)
         bar.addPermanentWidget(self.progress)
         bar.addPermanentWidget(self.timing)
 
@@ -130,7 +132,7 @@ class MainWindow(QMainWindow):
 
     def notices(self) -> list[str]:
         """What the banners say of the figures."""
-        banners = (self.sample, self.filtered, self.problems, self.cautions, self.proxies, self.watching.banner)
+        banners = (self.sample, self.filtered, self.problems, self.cautions, self.proxies, *self.watching.banners)
         return [line for each in banners if not each.isHidden() for line in each.message.text().splitlines()]
 
     def go_to_date(self, date: dt.date) -> None:
