@@ -13,7 +13,7 @@ from desk.files.cells import profit_target, signed_amount
 from desk.market.checks import finite
 from desk.text import figure, quoted, shifted
 from desk.workflows import trading_reports
-from desk.workflows.deals import Deal, deal_of, paired
+from desk.workflows.deals import Deal
 from desk.workflows.desk import Desk
 from desk.workflows.shorthand import ShorthandError
 from desk.workflows.typed_terms import redrafted

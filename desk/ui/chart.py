@@ -157,7 +157,14 @@ class ChartView(QWidget):
 def _steps(series: Series, x: Floats, width: float) -> list[Any]:
     starts, ends = bar_ends(series)
     shades = [*("gain" if each >= 0 else "loss" for each in series.values[:-1]), "forward"]
-    bars = pg.BarGraphItem(x=x, y0=starts, y1=ends, width=width, brushes=list(map(colour, shades)), pens=[pg.mkPen(colour(s)) for s in shades])
+    bars = pg.BarGraphItem(
+        x=x,
+        y0=starts,
+        y1=ends,
+        width=width,
+        brushes=list(map(colour, shades)),
+        pens=[pg.mkPen(colour(s)) for s in shades],
+    )
     labels = [pg.TextItem(str(figure(each)), colour("text"), anchor=(0.5, 0.9)) for each in series.values]
     for label, place, top in zip(labels, x, np.maximum(starts, ends), strict=True):
         label.setPos(place, top)

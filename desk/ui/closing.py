@@ -28,7 +28,9 @@ class EndOfDay:
         form.open()
 
     def roll(self) -> None:
-        self._worker.ask(lambda desk: desk.roll(), lambda done: self._window.statusBar().showMessage(sentence(done), _SHOWN))
+        self._worker.ask(
+            lambda desk: desk.roll(), lambda done: self._window.statusBar().showMessage(sentence(done), _SHOWN)
+        )
 
     def agreement(self, counterparty: str = "") -> None:
         if self._worker.snapshot:

@@ -51,14 +51,18 @@ class Headline(QWidget):
         self._caption(parallel=False, has_spreads=False, hedged=False, closed=False, edits=True)
 
     def _caption(self, *, parallel: bool, has_spreads: bool, hedged: bool, closed: bool, edits: bool) -> None:
-        shown = {"spreads": has_spreads, "unhedged": hedged, "trades": not (has_spreads and hedged), "pnl": closed, "change": edits}
+        shown = {
+            "spreads": has_spreads,
+            "unhedged": hedged,
+            "trades": not (has_spreads and hedged),
+            "pnl": closed,
+            "change": edits,
+        }
         for key, (caption, hint) in (_FIGURES | ({"delta": _PARALLEL} if parallel else {})).items():
             self.captions[key].setText(caption)
             for label in (self.captions[key], self.figures[key]):
                 label.setToolTip(tip(hint))
-            self._pairs[key].setVisible(
-                shown.get(key, True)
-            )
+            self._pairs[key].setVisible(shown.get(key, True))
 
     def draw(self, snapshot: Snapshot) -> None:
         valuation = snapshot.valuation
@@ -66,7 +70,11 @@ class Headline(QWidget):
         totals["unhedged"] = valuation.parallel_delta
         totals["spreads"] = valuation.spread_delta
         self._caption(
-            parallel=valuation.splits_delta, has_spreads=valuation.has_spreads, hedged=valuation.holds_futures, closed=bool(snapshot.since_close), edits=not snapshot.compared
+            parallel=valuation.splits_delta,
+            has_spreads=valuation.has_spreads,
+            hedged=valuation.holds_futures,
+            closed=bool(snapshot.since_close),
+            edits=not snapshot.compared,
         )
         if since := snapshot.since_close:
             totals["pnl"] = since.pnl

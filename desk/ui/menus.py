@@ -168,7 +168,8 @@ class Menus:
             *importing,
             export.menuAction(),
             calculators.menuAction(),
-            *closing.actions(), *trade.actions(),
+            *closing.actions(),
+            *trade.actions(),
             *market.actions(),
         ]
         for each in self._need_a_book:

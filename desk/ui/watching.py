@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QDialog
 
 from desk.errors import DeskError
 from desk.files.reading import Options
@@ -44,7 +45,7 @@ class Watching(QObject):
         self._watched: tuple[Path, Options] | None = None
         self._state, self._held_since = _State(Seen(), ""), 0.0
         self._watches: dict[Desk, QuotesWatch] = {}  # the worker's thread fills it
-        self._polling = False
+        self._polling = self._paused = False
         self.status = Text()
         self.status.hide()
         self.banner = Banner("NOT APPLIED", "warning", button("Stop watching", self.stop))
@@ -65,6 +66,11 @@ class Watching(QObject):
     def stop(self) -> None:
         self._end()
         self._save()
+
+    def pause_for(self, dialog: QDialog) -> None:
+        """What a close has checked must be what it saves."""
+        self._paused = True
+        dialog.finished.connect(lambda: setattr(self, "_paused", False))
 
     def _end(self) -> None:
         self._watched = None
@@ -91,7 +97,7 @@ class Watching(QObject):
     def _poll(self) -> None:
         watched, book, watches, seen = self._watched, self._book, self._watches, self._state.seen
         self._show()
-        if not watched or self._polling:
+        if not watched or self._polling or self._paused:
             return
 
         def work(snapshots: Snapshots) -> _State | None:

@@ -81,7 +81,9 @@ def mirror_of(trade: Trade, counterparty: str, margin: float, known: Collection[
     return other
 
 
-def paired(deal: Deal, counterparty: str, margin: float, engine: Engine, names: Mapping[str, Collection[str]], credit: Credit) -> Deal:
+def paired(
+    deal: Deal, counterparty: str, margin: float, engine: Engine, names: Mapping[str, Collection[str]], credit: Credit
+) -> Deal:
     """The deal, with its mirror read back and checked too."""
     other = mirror_of(deal.trade, counterparty, margin, names["counterparty"])
     mirror, row = deal_of(Draft(other), engine, names, credit), as_row(other)
@@ -150,9 +152,14 @@ def _over_limit(trade: Trade, engine: Engine, credit: Credit, amending: Trade | 
         return
     book = trades_with(engine.trades, name)
     try:
-        after = simulate(book.take(book.id != (amending.id if amending else "")).joined(own), engine, credit, name).highest
+        after = simulate(
+            book.take(book.id != (amending.id if amending else "")).joined(own), engine, credit, name
+        ).highest
         if after > limit and after > (before := simulate(book, engine, credit, name).highest):
-            yield f"it takes the peak exposure to {name} from ${figure(before)} to ${figure(after)}, over the limit of ${figure(limit)}"
+            yield (
+                f"it takes the peak exposure to {name} from ${figure(before)} to ${figure(after)}, over the limit of "
+                f"${figure(limit)}"
+            )
     except InputError as error:
         yield f"the credit limit of {name} cannot be checked, as {error}"
 

@@ -163,7 +163,9 @@ class Trading(OpenBook):
 
     def _paired(self, deal: Deal, counterparty: str, margin: float) -> Deal:
         engine = self._session.engine
-        return paired(deal, counterparty, margin, engine, self._names.all(), self._archive.saved().credit(engine.market.date))
+        return paired(
+            deal, counterparty, margin, engine, self._names.all(), self._archive.saved().credit(engine.market.date)
+        )
 
     def _draft(
         self,

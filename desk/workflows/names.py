@@ -58,7 +58,9 @@ class NameBook:
 
     def has_credit(self, counterparty: str) -> bool:
         credit = self._session.book.credit
-        return counterparty in credit.agreements() or any(each.counterparty == counterparty for each in credit.transfers())
+        return counterparty in credit.agreements() or any(
+            each.counterparty == counterparty for each in credit.transfers()
+        )
 
     def renaming(self, kind: str, name: str, new: str) -> TradeStep:
         """Each of its trades is amended from the market date. A name that is in use takes them over."""

@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from desk.arrays import Bools, Floats
+from desk.errors import DeskError
 from desk.market.market import Market
 from desk.market.quotes import FACTOR_KINDS
 from desk.pricing.cash_flows import CashFlows, NetFlows
 from desk.pricing.curve_views import CurveLines, CurveSampler, marked_date
 from desk.pricing.engine import Engine
-from desk.errors import DeskError
 from desk.pricing.rolling import filled_from, rolled
-from desk.risk.pnl.basis import Basis
-from desk.store.closes import Head
 from desk.risk.bonds import BondFigures
 from desk.risk.futures import FuturesRow
 from desk.risk.legs import FraString, Legs
 from desk.risk.limits import Usage, usages
+from desk.risk.pnl.basis import Basis
 from desk.risk.valuation import Valuation
+from desk.store.closes import Head
 from desk.trades.table import TradeTable
 from desk.workflows.audit import Event, events
 from desk.workflows.desk import Desk
@@ -222,7 +222,9 @@ class Snapshots:
         if not valuation.complete:
             return SinceClose(head.date, None, "some trades have no value")
         ledger = self.desk._closes.running(head).ledger
-        return SinceClose(head.date, *ledger.total_of(valuation.pv, portfolio=view.portfolio, counterparty=view.counterparty))
+        return SinceClose(
+            head.date, *ledger.total_of(valuation.pv, portfolio=view.portfolio, counterparty=view.counterparty)
+        )
 
     def _risk_of(self, engine: Engine, view: View) -> Risk:
         key = engine, view.portfolio, view.counterparty, self.desk._archive.saved()
@@ -273,7 +275,11 @@ class Snapshots:
         if (edited or before.market.date != market.date) and curve in before.curves.nodes.dates:
             if self._before_lines.get(curve, (None,))[0] is not before:
                 # A close's curves are seen from today, so that each day's forward rate is where it was.
-                curves = filled_from(rolled(before.curves, market.date), engine.curves) if isinstance(before, Basis) else before.curves
+                curves = (
+                    filled_from(rolled(before.curves, market.date), engine.curves)
+                    if isinstance(before, Basis)
+                    else before.curves
+                )
                 self._before_lines[curve] = before, sampler.lines(curves)
             old = self._before_lines[curve][1]
         rows, marks = {row.quote.name: row for row in valuation.quotes}, []

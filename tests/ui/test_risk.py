@@ -6,19 +6,7 @@ from PySide6.QtWidgets import QApplication
 from desk.text import figure
 from desk.ui.panes import study_pane
 from desk.ui.panes.ladder import DELTA
-
-
-def shown(user):
-    """The tab on show, once it is current."""
-    tab = user.panes.tabbed.current
-    user.qtbot.waitUntil(lambda: tab.current and not user.window.worker.pending, timeout=30_000)
-    return tab
-
-
-def put(user, **texts):
-    for key, text in texts.items():
-        user.panes.tabbed.current.put(key.replace("_", "-"), text)
-    return shown(user)
+from tests.ui.studies import put, shown
 
 
 def test_hedges_are_compared_and_the_chosen_one_is_booked(trader, textbook):

@@ -80,13 +80,20 @@ class _LongForm(Form):
 
 def _figures(day: ClosedDay) -> list[str]:
     pnl = day.pnl
-    parts = {"carry": pnl.carry, "market": pnl.market, "new trades": pnl.new_trades, "changes": pnl.changes, "unexplained": pnl.unexplained}
+    parts = {
+        "carry": pnl.carry,
+        "market": pnl.market,
+        "new trades": pnl.new_trades,
+        "changes": pnl.changes,
+        "unexplained": pnl.unexplained,
+    }
     since = f"since the close of {day.previous}" if day.previous else "in this first close, where every trade is new"
     due = sum(each.amount for each in day.payments)
     return [
         f"PV ${figure(day.pv)}, in {counted(day.trades, 'trade')}. P&L {figure(pnl.total, signed=True)} {since}:",
         "    " + ", ".join(f"{name} {figure(amount, signed=True)}" for name, amount in parts.items()) + ".",
-        f"Cash: {figure(sum(each.amount for each in day.cash), signed=True)}, in {counted(len(day.cash), 'net movement')}.",
+        f"Cash: {figure(sum(each.amount for each in day.cash), signed=True)}, in "
+        f"{counted(len(day.cash), 'net movement')}.",
         f"By {day.next_date}: {counted(len(day.payments), 'payment')}, {figure(due, signed=True)} in all, and "
         f"{counted(sum(each.trades for each in day.resets), 'reset')}.",
     ]
@@ -131,7 +138,10 @@ class CloseForm(_LongForm):
         changes = [f"Changed since it was closed: {'; '.join(closing.changes)}.", ""] * bool(restating)
         self.list_out([*changes, *_figures(day), *_found("warning", day.warnings)])
         if restating:
-            self.headline.say(f"{closing.date} is closed, with a P&L of {figure(restating.pnl.total, signed=True)}, but has changed.", "warning")
+            self.headline.say(
+                f"{closing.date} is closed, with a P&L of {figure(restating.pnl.total, signed=True)}, but has changed.",
+                "warning",
+            )
             self.fields["restate"].setFocus()
         else:
             warned = f", with {counted(len(day.warnings), 'warning')} that will be recorded" * bool(day.warnings)
@@ -140,7 +150,9 @@ class CloseForm(_LongForm):
         self.ok.setText("Restate" if restating else "Close the day")
         self.ok.setEnabled(True)
         (self.fields["restate"] if restating else self.ok).setFocus()
-        self.say("Both versions are kept." if restating else "A closed day never changes. A correction is a restatement.")
+        self.say(
+            "Both versions are kept." if restating else "A closed day never changes. A correction is a restatement."
+        )
 
     def failed(self, error: DeskError) -> None:
         self.headline.say("Nothing was saved.", "loss")
@@ -188,12 +200,17 @@ class CatchUpForm(_LongForm):
     def submit(self) -> None:
         texts, strict = self.texts(), self.strict.isChecked()
         if not self.task:
-            self.work(lambda desk, task: desk.close_days(texts["from"], texts["to"], strict=strict, progress=task), self._closed)
+            self.work(
+                lambda desk, task: desk.close_days(texts["from"], texts["to"], strict=strict, progress=task),
+                self._closed,
+            )
 
     def _closed(self, days: Sequence[ClosedDay]) -> None:
         total = figure(sum(day.pnl.total for day in days), signed=True)
         self.headline.say(f"{counted(len(days), 'day')} closed, up to {days[-1].date}, with a P&L of {total}.", "gain")
-        self.list_out(_found("warning", [f"{day.date}: {each}" for day in days for each in day.warnings])[1:] or ["No warnings."])
+        self.list_out(
+            _found("warning", [f"{day.date}: {each}" for day in days for each in day.warnings])[1:] or ["No warnings."]
+        )
         self.cancel.setText("Done")
         self.cancel.setDefault(True)
         self.cancel.setFocus()

@@ -71,7 +71,10 @@ class CollateralForm(Form):
         def shown(found: list[tuple[float, float]]) -> None:
             if self.is_open and name == self.texts()["counterparty"]:
                 held, call = found[0] if found else (0.0, 0.0)
-                self.say(f"The desk holds ${figure(held)}. " + (f"The call is ${figure(call)}." if call else "No call is due."))
+                self.say(
+                    f"The desk holds ${figure(held)}. "
+                    + (f"The call is ${figure(call)}." if call else "No call is due.")
+                )
                 if not self.fields["amount"].property("modified"):
                     self.fields["way"].setProperty("currentIndex", int(call < 0))
                     self.fields["amount"].setProperty("text", str(figure(abs(call), 2)) if call else "")
@@ -79,7 +82,9 @@ class CollateralForm(Form):
         self.ok.setEnabled(bool(name))
         self.say("" if name else _NONE_YET)
         if name and self.snapshot.market.quotes:
-            self.worker.ask(lambda desk: [(e.held, e.call or 0.0) for e in desk._risk(None, name).exposures()], shown, redraws=False)
+            self.worker.ask(
+                lambda desk: [(e.held, e.call or 0.0) for e in desk._risk(None, name).exposures()], shown, redraws=False
+            )
 
     def submit(self) -> None:
         texts = self.texts()

@@ -20,7 +20,7 @@ from desk.ui.dialogs.ticket_price import PricePanel
 from desk.ui.dialogs.ticket_tabs import TicketTabs
 from desk.ui.widgets import ask, button, sentence
 from desk.ui.worker import Worker
-from desk.workflows.deals import Deal, deal_of, paired
+from desk.workflows.deals import Deal
 from desk.workflows.desk import Desk
 from desk.workflows.lifecycle import Lifecycle
 from desk.workflows.shorthand import Shorthand, ShorthandError
@@ -140,13 +140,13 @@ class Ticket(TermsForm):
             if asked != self._asked:  # the typing has moved on
                 return None
             engine = desk._current()
-            deal = deal_of(drafted(terms, engine, dated=not amending), engine, snapshot.names, amending)
+            deal = desk._deal(drafted(terms, engine, dated=not amending), amending)
             if amending:
                 Lifecycle(desk._session, amending.id, None).require_unchanged(amending)
                 return deal, Valuation(engine.with_only(engine.trades.take(engine.trades.id == amending.id)))
             margin, other = _margin(texts), texts["back_to_back"]
             if other and not deal.unpriced:
-                deal = paired(deal, other, margin, engine, snapshot.names)
+                deal = desk._paired(deal, other, margin)
             return deal, None
 
         def priced(result: tuple[Deal, Valuation | None] | None) -> None:

@@ -62,7 +62,9 @@ class CreditTab(StudyPane):
         hint = "Of the short rate. By default, the market date's Hull-White parameters; without any, 1% and 3%."
         self.line("volatility", "Volatility, %", 7, "usual", hint)
         self.line("mean_reversion", "Mean reversion, %", 7, "usual", hint)
-        self.push("agreement", "Agreement…", self.activated, "Netting, collateral terms, credit spread and limit (Enter)")
+        self.push(
+            "agreement", "Agreement…", self.activated, "Netting, collateral terms, credit spread and limit (Enter)"
+        )
         self.push("collateral", "Record collateral…", lambda: self.collateral_wanted.emit(self._party()))
 
     def follow(self, snapshot: Snapshot) -> None:
@@ -80,7 +82,9 @@ class CreditTab(StudyPane):
         if all(texts.values()):
             return HullWhite(*(percent(text, key) for key, text in texts.items()))
         if any(texts.values()):
-            raise InputError("give both the volatility and the mean reversion, or neither", min(texts, key=texts.__getitem__))
+            raise InputError(
+                "give both the volatility and the mean reversion, or neither", min(texts, key=texts.__getitem__)
+            )
         return None
 
     def _party(self) -> str:

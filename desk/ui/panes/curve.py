@@ -245,11 +245,7 @@ class CurvePane(Pane):
         for name, label in self._labels.items():
             label.setText(f"━ {name}")
         if not plot or self._years is None:
-            hint = (
-                f"{self.dashed} Point to read the curves"
-                if plot and plot.before and not self.forwards
-                else _HINT
-            )
+            hint = f"{self.dashed} Point to read the curves" if plot and plot.before and not self.forwards else _HINT
             self.readout.say(hint if plot else "There is no curve on this date.", "dim")
             return
         lines = plot.now

@@ -1,0 +1,125 @@
+import pytest
+
+from desk import Agreement
+from desk.text import figure
+from desk.ui.panes.market_model import CHANGE
+from tests.ui.studies import put, shown
+
+
+@pytest.fixture
+def operator(launch, history):
+    """On 2014-04-29, the day after the only close."""
+    history.date = "2014-04-28"
+    history.close_day()
+    history.date = "2014-04-29"
+    return launch(history.path)
+
+
+def test_the_headline_the_grid_and_the_plot_compare_with_the_last_close(operator, history):
+    close, grid = history.closed_day("2014-04-28"), operator.market.model
+    operator.enter("EDH15", "98")
+    assert operator.headline("pnl") == figure(history.valuation().pv - close.pv, signed=True)
+    assert operator.row(grid, "EDH15")[CHANGE] == figure(98 - close.quotes["EDH15"].value, 4, signed=True)
+    assert operator.panes.curve.readout.text().startswith("Dashed: the close of 2014-04-28")
+    assert not operator.window.headline.figures["change"].isVisible()
+    operator.press("Alt+6")
+    assert shown(operator).model.total[1].text == operator.headline("pnl").lstrip("+")
+    for view in operator.panes.pnl.VIEWS:
+        assert put(operator, show=view).study, view
+    operator.choose("Measure changes from now")
+    assert (operator.row(grid, "EDH15")[CHANGE], operator.headline("change")) == ("", "0")
+    operator.choose("Measure them from the last close")
+    assert operator.row(grid, "EDH15")[CHANGE]
+
+
+def test_a_day_is_checked_closed_reported_and_rolled(operator, history, pick, tmp_path):
+    live = operator.headline("pnl")
+    operator.press("F9")
+    form = operator.dialog()
+    assert (form.headline.text(), f"P&L {live} since" in form.details.toPlainText()) == (
+        "2014-04-29 is ready to close.",
+        True,
+    )
+    operator.press("Return")
+    assert figure(history.closed_day().pnl.total, signed=True) == live
+    assert (operator.headline("pnl"), operator.window.headline.state.text()) == ("0", "CLOSED")
+    pick(tmp_path / "report.html")
+    form.report.click()
+    operator.settle()
+    assert "End of day, 2014-04-29" in (tmp_path / "report.html").read_text()
+    form.ok.click()
+    operator.settle()
+    assert (str(operator.window.worker.snapshot.date), set(operator.column(operator.market.model, CHANGE))) == (
+        "2014-04-30",
+        {"stale"},
+    )
+    assert "13 stale quotes" in operator.window.cautions.message.text()
+    operator.go_to("EDH15")
+    operator.type(operator.market.model.entry(operator.market.model.names().index("EDH15"), 1))
+    operator.press("Return")
+    assert operator.row(operator.market.model, "EDH15")[CHANGE] == ""
+
+
+def test_a_restatement_needs_a_reason(operator, history):
+    history.close_day()
+    operator.enter("EDH15", "98")
+    operator.press("F9")
+    form = operator.dialog()
+    assert "1 quote (EDH15)" in form.details.toPlainText()
+    operator.press("Return")
+    assert (form.message.text(), len(history.closed_days())) == ("A restatement needs a reason.", 2)
+    operator.type("late <b>price")
+    operator.press("Return")
+    assert (history.closed_day().reason, "restated as version 2" in form.headline.text()) == ("late <b>price", True)
+
+
+@pytest.mark.filterwarnings("ignore:the totals")
+def test_a_fault_stops_the_close_and_hides_the_pnl(operator, history):
+    operator.window.worker.ask(lambda desk: desk.set_fixing("LIBOR-3M", "2014-03-25", None))
+    operator.press("F9")
+    form = operator.dialog()
+    assert (form.ok.isEnabled(), operator.headline("pnl")) == (False, "n/a")
+    assert "2014-03-25 is missing" in form.details.toPlainText()
+    history.set_fixing("LIBOR-3M", "2014-03-25", 1.0)
+    form.again.click()
+    operator.settle()
+    assert form.ok.isEnabled()
+
+
+def test_a_range_is_caught_up(launch, history):
+    user = launch(history.path)
+    user.choose("Catch up several days…")
+    form = user.dialog()
+    user.fill(form, **{"from": "2014-04-24"})
+    user.press("Return")
+    assert (
+        form.headline.text()
+        == f"4 days closed, up to 2014-04-29, with a P&L of {figure(history.valuation().pv, signed=True)}."
+    )
+
+
+def test_an_agreement_is_entered_its_call_is_met_and_its_limit_warns_in_the_ticket(launch, history):
+    history.amend("SD1", rate=0.03)
+    user = launch(history.path)
+    user.press("Alt+7")
+    tab = shown(user)
+    assert tab.chart.title.text() == "Future exposure: ABC"
+    user.press("Return")
+    form = user.dialog()
+    user.fill(form, netting="yes", threshold="A:1m", limit="1m")
+    user.press("Return")
+    assert form.fields["rating"].property("refused")
+    user.fill(form, rating="A")
+    user.press("Return")
+    assert history.agreements() == {"ABC": Agreement(netting=True, rating="A", threshold={"A": 1e6}, limit=1e6)}
+    call = history.valuation().pv - 1e6
+    assert user.row(put(user, show="Collateral calls").model, "ABC")[4:6] == [figure(call), "call"]
+    user.choose("Record collateral…")
+    assert user.dialog().texts()["amount"] == figure(call, 2)
+    user.press("Return")
+    assert shown(user).summary.text() == "No call is due."
+    user.activate(user.window)
+    user.press("Ctrl+T")
+    ticket = user.dialog()
+    user.type("rec 100m 2y par ABC")
+    assert "over the limit of $1,000,000" in ticket.message.text()
