@@ -27,12 +27,12 @@ class Payments(NamedTuple):
     projected: Bools
 
     def take(self, kept: Bools) -> "Payments":
-        return Payments(*(column[kept] for column in self))  # type: ignore[arg-type]
+        return Payments._make(column[kept] for column in self)
 
     @classmethod
     def joined(cls, parts: list["Payments"]) -> "Payments":
         none = (np.empty(0, dtype) for dtype in ("int64", "datetime64[D]", "int64", "float64", "bool"))
-        return cls(*(np.concatenate([first, *(part[at] for part in parts)]) for at, first in enumerate(none)))
+        return cls._make(np.concatenate([first, *(part[at] for part in parts)]) for at, first in enumerate(none))
 
 
 def payments(

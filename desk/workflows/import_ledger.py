@@ -89,7 +89,7 @@ def alike(old: object, new: object) -> bool:
 
 def _identity(record: Record) -> Hashable:
     """What makes two rows the same thing."""
-    return record.id if isinstance(record, Trade) else (type(record), name_of(record))
+    return record.id if isinstance(record, Trade) else (type(record).__name__, name_of(record))
 
 
 def name_of(record: Record) -> str:

@@ -57,7 +57,8 @@ def options_of(given: Mapping[str, Any]) -> Options:
         values["date"] = a_date(values["date"], "date").isoformat()
     party = values.get("party", ())
     columns = {heading: column or "" for heading, column in values.get("columns", {}).items()}
-    return Options(**values | {"party": (party,) if isinstance(party, str) else tuple(party), "columns": columns})
+    values.update(party=(party,) if isinstance(party, str) else tuple(party), columns=columns)
+    return Options(**values)
 
 
 @contextmanager

@@ -40,7 +40,7 @@ class Profile:
     date: Dates
     discount: Floats
     expected: Floats
-    error: Floats  # its standard error
+    error: Floats  # its standard error, were the paths independent; the true one is smaller
     peak: Floats  # the 95th percentile
     uncollateralised: Floats  # the expected exposure, were there no collateral
     cva: float | None  # it needs a credit spread
@@ -128,15 +128,16 @@ def _slopes(model: HullWhite, day: int, last: int) -> Floats:
 
 
 class _States:
-    """Paths of y, by its exact steps."""
+    """Paths of y, by its exact steps, scaled to its exact mean and variance."""
 
     def __init__(self, model: HullWhite, days: Ints, paths: int, seed: int) -> None:
         random, y = np.random.default_rng(seed), np.zeros(paths)
         self._paths: dict[int, Floats] = {}
         for day, step in zip(days.tolist(), np.diff(days, prepend=0) / 365, strict=True):
-            y = y * np.exp(-model.mean_reversion * step) + np.sqrt(_variance(model, step)) * random.standard_normal(
-                paths
-            )
+            shocks = random.standard_normal(paths)
+            y = y * np.exp(-model.mean_reversion * step) + np.sqrt(_variance(model, step)) * shocks
+            if spread := y.std():
+                y = (y - y.mean()) * np.sqrt(_variance(model, day / 365)) / spread
             self._paths[day] = y
 
     def on(self, day: int) -> Floats:
