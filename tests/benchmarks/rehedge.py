@@ -22,7 +22,7 @@ from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
 from desk.workflows.samples import copy_sample
 from tests.benchmarks.booking import booking_rows
-from tests.benchmarks.importing import import_rows
+from tests.benchmarks.commands import close_rows, import_rows
 from tests.benchmarks.mixed import mixed_rows
 from tests.benchmarks.risk import backtest_rows, scenario_rows
 from tests.books import LIBOR, D, make_outright, random_fixings, random_swaps
@@ -108,8 +108,9 @@ def main():
     print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
     with tempfile.TemporaryDirectory() as folder:
         large = make_book(Path(folder), random_swaps(seeded, DATE, 10 * count, odd_share=0.2), fixings)
-        imports, scenarios, (size, bookings) = import_rows(large), scenario_rows(large), booking_rows(large)
-        for title, rows in (mixed_rows(count), (size, [*bookings, *imports, *scenarios]), backtest_rows(Path(folder))):
+        others = [*import_rows(large), *close_rows(large), *scenario_rows(large)]
+        size, bookings = booking_rows(large)
+        for title, rows in (mixed_rows(count), (size, [*bookings, *others]), backtest_rows(Path(folder))):
             print(f"\n| {title} | Measured |\n|---|---|")
             print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
     if pv_gap > 0.01 or ladder_gap > 0.1:

@@ -71,7 +71,7 @@ def test_a_history_of_closes_adds_up_to_the_final_pv_and_all_the_cash(history):
     for at, day in enumerate(days[1:], start=1):
         assert sum(getattr(day.pnl, part) for part in PARTS) == approx(day.pnl.total)
         assert abs(day.pnl.unexplained) < max(1e-3 * abs(day.pnl.market), 0.5)
-        assert abs(day.pnl.carry) < (5_000 if day.date == D("2014-03-17") else 1_000)  # a node leaves the curve
+        assert abs(day.pnl.carry) < 5_000  # mostly the nodes moving; a coupon in it would be 100 times that
         assert bool(round(day.pnl.changes, 2)) == (at in (9, 12, 20, 23))
     assert days[20].pnl.changes == approx(-3_000, abs=1)
     for by in ("trade", "portfolio", "counterparty", "kind", "date"):

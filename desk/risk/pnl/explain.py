@@ -5,7 +5,7 @@ The close's trades are walked to today in steps, each a full revaluation but the
 1. carry: to today's date, with the close's forward rates come true;
 2. fixings: the real ones in place of those forwards;
 3. today's nodes, fitted to the rates that the close's curves give today's instruments;
-4. delta, convexity and gamma: a second-order expansion from there to today's quotes.
+4. delta, convexity and gamma: a third-order expansion from there to today's quotes.
 
 What that expansion misses is the unexplained part. Changes and new trades are then valued on today's market.
 """
@@ -143,8 +143,10 @@ class Explainer:
         if (largest := float(np.abs(moves).max(initial=0))) > 1e-6:
             step = moves * _STEP / largest
             ends = [engine.calibration.fit_rates(base.rates + way * BASIS_POINT, base, market) for way in (step, -step)]
-            bend = sum(pricer.worth(each).values for each in ends) - 2 * worth.values
-            found["gamma"][self._rows] = counted * pricer.pvs(bend) * (largest / _STEP) ** 2 / 2
+            up, down = (pricer.pvs(pricer.worth(each).values - worth.values) for each in ends)
+            # The third order is there for a hedged book, whose gamma is most of what it makes.
+            second, third = (up + down) / 2, (up - down) / 2 - pricer.deltas(worth, base.per_basis_point @ step)
+            found["gamma"][self._rows] = counted * (second * (largest / _STEP) ** 2 + third * (largest / _STEP) ** 3)
         names = [each.name for each in used]
         for (portfolio,), rows in groups(self.ledger.named("portfolio")[self._rows]):
             own: Bools = np.zeros(len(counted), bool)

@@ -1,0 +1,55 @@
+"""Time the import and the close of a large book, each in a process of its own."""
+
+import shutil
+import subprocess
+import sys
+import time
+
+from tests.benchmarks.opening import peak_megabytes
+
+
+def import_rows(book):
+    from desk import Desk
+
+    files = {"CSV": book.with_name("large.csv"), "Excel": book.with_name("large.xlsx")}
+    with Desk.open(book) as desk:
+        for file in files.values():
+            desk.export("trades", file)
+    runs = [
+        (f"Importing them from {name} into a new book", file, file.with_suffix(f".{name}.db"))
+        for name, file in files.items()
+    ]
+    runs.append(("Importing the CSV file again, which changes nothing", *runs[0][1:]))
+    return [(what, timed("import", file, "--book", target)) for what, file, target in runs]
+
+
+def close_rows(book):
+    """On a copy. The second close follows a move in every quote."""
+    from desk import Desk
+
+    book = shutil.copy(book, book.with_name("closed.db"))
+    with Desk.open(book) as desk:
+        desk.set_fixing("LIBOR-3M", desk.date, 0.0114)
+    first = timed("eod", "--roll", "--book", book)
+    with Desk.open(book) as desk:
+        desk.set_quotes({row.quote.name: row.quote.value + 0.01 for row in desk.valuation().quotes})
+    report = book.with_name("report.html")
+    return [
+        ("Their first close, and the roll", first),
+        ("The next close, with its P&L explain and its HTML report", timed("eod", "--report", report, "--book", book)),
+    ]
+
+
+def timed(*arguments):
+    started = time.perf_counter()
+    done = subprocess.run([sys.executable, "-m", __name__, *arguments], capture_output=True, check=True)
+    return f"{time.perf_counter() - started:.1f} s, {float(done.stdout.split()[-1]):.0f} MB"
+
+
+if __name__ == "__main__":
+    from desk.cli.main import main
+
+    try:
+        main()
+    finally:
+        print(peak_megabytes())
