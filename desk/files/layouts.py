@@ -8,7 +8,7 @@ from typing import Any
 
 from desk.dates.calendars import NEW_YORK
 from desk.errors import InputError
-from desk.files.cells import number, percent, price
+from desk.files.cells import futures_price, number, percent, price
 from desk.files.reports import Column, Report
 from desk.files.term_cells import EVENT_COLUMNS, FACTS, IN_PERCENT, TERM_COLUMNS, cells_of, steps_reader, terms_of
 from desk.market.bond_futures import Deliverable
@@ -187,7 +187,7 @@ def _deliverable(cells: Cells) -> Deliverable:
     return Deliverable(
         a_date(cells["date"], "date"),
         cells["contract"],
-        number(cells["future_price"], "future_price"),
+        futures_price(cells["future_price"], "future_price"),
         percent(cells["coupon"], "coupon"),
         a_date(cells["maturity"], "maturity"),
         price(cells["price"], "price"),

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from desk.errors import InputError
-from desk.files.cells import number, percent, price
+from desk.files.cells import futures_price, number, percent, price
 from desk.market.checks import one_of
 from desk.text import plain, quoted, shifted
 from desk.trades.table import BLANK_ROW, read_steps
@@ -48,6 +48,7 @@ _READERS: dict[str, Callable[[str, str], object]] = {
     "rate_steps": steps_reader(percent),
     "observation_shift": lambda text, column: one_of(text, _YES + _NO, column) in _YES,
     "price": price,
+    "futures_price": futures_price,
 }
 
 
@@ -62,7 +63,8 @@ def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
     taken, values = defaults(product), dict[str, Any]()
     for column, text in cells.items():
         if name := _FIELDS.get(column):
-            value = _read(name, text, column) if name in _READERS else text
+            reader = "futures_price" if name == "price" and "contract" in taken else name
+            value = _read(reader, text, column) if reader in _READERS else text
             if name in taken:
                 values[name] = value
             elif value and (kind.lower(), name) != (

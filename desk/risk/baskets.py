@@ -1,15 +1,16 @@
 """A Treasury future's basket, its cheapest bond, and the trade that a contract's name stands for."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from desk.arrays import as_dates, days_between, one_date
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
-from desk.market.bond_futures import PRODUCTS, BondContract, Deliverable
+from desk.market.bond_futures import PRODUCTS, BondContract, Deliverable, is_bond_future
 from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.pricing.flows import CASH
@@ -20,9 +21,12 @@ from desk.trades.futures import BondFuture
 from desk.trades.securities import Bond
 from desk.trades.swaps import Swap
 from desk.trades.table import TradeTable
+from desk.trades.terms import Terms
 from desk.trades.trade import Trade
 
 _COUPON_STEP = 0.0025  # of a swap future, and of an assumed bond
+# The terms that go with a future's contract.
+OF_THE_CONTRACT = ("rate", "maturity", "settlement", "credit_spread", "discount_curve")
 
 
 @dataclass(frozen=True)
@@ -104,7 +108,7 @@ def one_lot(name: str, engine: Engine, **given: object) -> tuple[BondFuture, str
     basket = market.baskets.get(contract.code, ())
     if cheapest := next((row for row in basket_rows(basket, market) if row.cheapest), None):
         future, source = lot(cheapest.coupon, cheapest.maturity), f"the cheapest in its basket of {basket[0].date}"
-        if basket[0].date == market.date and not given:
+        if basket[0].date == market.date and given.keys() <= {"sector"}:
             future = _at_price(future, basket[0].future_price, engine)
     elif bonds := [
         lot(round(quote.coupon / 100, 10), quote.end)
@@ -123,6 +127,27 @@ def one_lot(name: str, engine: Engine, **given: object) -> tuple[BondFuture, str
             "an assumed bond near par, as it has no basket" if contract.is_treasury else "an assumed coupon near par"
         )
     return replace(future, price=round(fair_price(future, engine), 6)), source
+
+
+def is_another(contract: str, than: str, date: dt.date) -> bool:
+    """Whatever the spelling of each. A name that is no contract's is another."""
+    return not is_bond_future(contract) or BondContract.named(contract, date) != BondContract.named(than, date)
+
+
+def with_its_bond(terms: Terms, changes: Mapping[str, Any], engine: Engine) -> Mapping[str, Any]:
+    """The changes to a trade. If they move a future to another contract, its bond is that contract's unless given."""
+    if not isinstance(terms, BondFuture) or "contract" not in changes or "terms" in changes:
+        return changes
+    code = BondContract.named(changes["contract"], engine.market.date).code
+    given = {name: changes[name] for name in OF_THE_CONTRACT if changes.get(name) is not None}
+    if code == terms.contract:
+        bond = {}
+    elif {"rate", "maturity"} <= given.keys():  # which needs no market
+        bond = {"settlement": None, "credit_spread": 0.0, "discount_curve": ""}
+    else:
+        lot = one_lot(code, engine, **given)[0]
+        bond = {name: getattr(lot, name) for name in OF_THE_CONTRACT}
+    return {**bond, **changes, "contract": code}
 
 
 def fair_price(future: BondFuture, engine: Engine) -> float:

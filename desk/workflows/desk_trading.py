@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from desk.errors import InputError
 from desk.market.checks import a_date, finite, one_of
+from desk.risk.baskets import with_its_bond
 from desk.risk.deals import solved
 from desk.store.trade_log import Change
 from desk.text import counted, quoted
@@ -97,7 +98,8 @@ class Trading(OpenBook):
         """Book the same terms as a new trade on the market date, with any changes. Returns its id."""
         old = self.trade(id)
         fresh = {"settlement": None} if "settlement" in vars(old.terms) and "terms" not in changes else {}
-        changes = {"trade_date": self._current().market.date, **fresh, **changes}
+        engine = self._current()
+        changes = {"trade_date": engine.market.date, **fresh, **with_its_bond(old.terms, changes, engine)}
         return self._book([amended(replace(old, status="", fees=()), changes)], reasons=[f"copy of {id}"])[0]
 
     def terminate(

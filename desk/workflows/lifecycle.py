@@ -10,6 +10,7 @@ from desk.arrays import as_dates, one_date
 from desk.errors import InputError
 from desk.market.checks import a_date, finite, label
 from desk.pricing.engine import Engine
+from desk.risk.baskets import with_its_bond
 from desk.risk.valuation import Valuation
 from desk.store.trade_log import Change
 from desk.text import figure, quoted
@@ -67,6 +68,7 @@ class Lifecycle:
         """`seen` is the trade that the changes were made from."""
         self.require_unchanged(seen or self.trade)
         self._require_live("amended")
+        changes = with_its_bond(self.trade.terms, changes, self._session.engine)
         return self._change(amended(self.trade, changes), "amend")
 
     def cancel(self) -> Change:

@@ -124,7 +124,7 @@ class Shorthand:
             self._millions.append(word)
         elif re.fullmatch("[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
             self._dates.append(word)
-        elif re.fullmatch(rf"@?(?:-?{_NUMBER}%?|[0-9]+-[0-9]{{2}}[0-9+]?)", text):
+        elif re.fullmatch(rf"@?(?:-?{_NUMBER}%?|[0-9]+[-'][0-9]{{2}}[0-9+]?)", text):
             self._numbers.append(word)
         elif re.fullmatch(rf"{_SIZE}(?:/bp|dv01)?|dv01{_SIZE}", text):
             self._set("notional", text.replace("dv01", "") + "/bp" * ("dv01" in text), word)

@@ -18,7 +18,7 @@ from desk.market.contracts import BASIS_POINT_VALUES, contract_code, product_of
 from desk.market.indexes import SOFR, TREASURY
 from desk.market.market import Market
 from desk.pricing.engine import Engine
-from desk.risk.baskets import one_lot
+from desk.risk.baskets import OF_THE_CONTRACT, is_another, one_lot
 from desk.risk.bonds import clean_price
 from desk.risk.deals import over_treasuries, valued_alone
 from desk.text import plain, quoted
@@ -83,6 +83,14 @@ def fields_of(trade: Trade, market: Market) -> dict[str, str]:
     return {column: text for column, text in texts.items() if column in (*FACTS[1:], *columns_of(row["type"]))}
 
 
+def bond_fields(fields: Mapping[str, str], contract: str, date: dt.date) -> dict[str, str]:
+    """Those of a Treasury or swap future that go with its contract: as they are, or empty under another."""
+    if fields.get("type") != "bond_future":
+        return {}
+    kept = not is_another(contract, fields["contract"], date)
+    return {TERM_COLUMNS[name]: fields.get(TERM_COLUMNS[name], "") * kept for name in OF_THE_CONTRACT}
+
+
 def redrafted(trade: Trade, changes: Mapping[str, str], engine: Engine, *, as_new: bool = False) -> Draft:
     """A booked trade with some fields typed anew. `as_new` is for a copy, which is dealt on the market date."""
     fields = fields_of(trade, engine.market)
@@ -92,6 +100,7 @@ def redrafted(trade: Trade, changes: Mapping[str, str], engine: Engine, *, as_ne
     if changes.keys() & {"index", "other_index"}:  # the old index's conventions go with it
         old = vars(usual_terms(fields["type"], fields["index"], fields.get("other_index", ""), engine.market))
         fields = {key: text for key, text in fields.items() if key not in _CONVENTIONS or text != old.get(key)}
+    fields |= bond_fields(fields, changes.get("contract", fields.get("contract", "")), engine.market.date)
     fields |= {"trade_date": "", "settlement": ""} if as_new else {}
     draft = drafted(fields | dict(changes), engine, dated=as_new)
     if draft.unpriced:

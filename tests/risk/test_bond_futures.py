@@ -7,6 +7,7 @@ import QuantLib as ql
 from pytest import approx
 
 from desk import Bond, BondFuture, Desk, DeskError
+from desk.workflows.typed_terms import redrafted
 from tests.books import D
 from tests.oracle import day
 from tests.workbooks import xlsx
@@ -77,3 +78,39 @@ def test_a_future_is_its_cheapest_bond_bought_forward_over_its_factor(sofr, writ
         # Margin is paid as it arises, so it is not discounted.
         assert now.pv * now.curve("TREASURY", "2026-12-31")[0].discount == approx(forward.pv)
         assert now.delta == approx(forward.delta, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("text", "ticks"),
+    [("109-16", 16), ("109-16+", 16.5), ("109'165", 16.5), ("109'16", 16)]
+    + [(f"109-16{int(10 * eighths / 8)}", 16 + eighths / 8) for eighths in range(8)],
+)
+def test_a_futures_third_digit_is_the_first_decimal_of_its_32nds(sofr, text, ticks):
+    assert sofr.quote(f"sell 100 ZNZ26 {text}").terms.price == 109 + ticks / 32
+
+
+def test_files_read_a_futures_32nds_and_a_bonds_each_in_its_own_way(sofr, write):
+    sofr.import_files(write(BASKET[0], "2026-08-04,ZNZ26,110'165,4.25,2033-06-30,100-165,3.7,A"))
+    (row,) = sofr.risk().basket("ZNZ26")
+    assert (row.price, row.gross_basis) == approx((100 + 16.625 / 32, row.price - (110 + 16.5 / 32) * 0.9069))
+    head = "id,type,side,contract,quantity,price,rate,maturity"
+    sofr.import_files(write(head, "F1,bond_future,buy,ZNZ26,1,107-157,4.25,2033-06-30"))
+    assert sofr.trade("F1").terms.price == 107 + 15.75 / 32
+    for text in ("109-164", "109-169", "109-32"):
+        with pytest.raises(DeskError, match="32nds"):
+            sofr.quote(f"sell 100 ZNZ26 {text}")
+
+
+@pytest.mark.parametrize("contract", ["ZNH27", "ZFZ26", "N1SZ26"])
+def test_a_future_moved_to_another_contract_is_as_if_dealt_in_that(sofr, write, contract):
+    sofr.import_files(write(*BASKET))
+    name, new = sofr.book("sell 100 ZNZ26 110.5"), sofr.quote(f"sell 100 {contract} 110.5").terms
+    old = sofr.trade(name)
+    assert redrafted(old, {"contract": contract}, sofr._current()).trade.terms == new
+    assert sofr.trade(sofr.copy(name, contract=contract)).terms == new
+    assert sofr.trade(sofr.copy(name, contract="tyz6")).terms == old.terms
+    sofr.amend(name, contract=contract)
+    assert sofr.trade(name).terms == new
+    sofr.amend(name, contract="ZNM27", rate=0.035, maturity="2034-02-15")
+    moved = sofr.trade(name).terms
+    assert (moved.rate, moved.maturity, moved.settlement) == (0.035, D("2034-02-15"), D("2027-06-30"))

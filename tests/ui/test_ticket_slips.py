@@ -142,3 +142,27 @@ def test_a_form_cannot_be_cancelled_once_it_is_saving(trader):
     assert trader.dialog() is ticket
     trader.settle()
     assert "Booked" in trader.window.statusBar().currentMessage()
+
+
+def test_the_ticket_books_treasury_and_swap_futures(launch, sofr):
+    user = launch(sofr.path)
+    for line in ("sell 100 ZNZ26", "buy 10 N1SZ26"):
+        user.activate(user.window)
+        ticket_with(user, line)
+        user.press("Return")
+        assert sofr.trade(sofr.history(most=1)[0].id).terms == sofr.quote(line).terms
+
+
+def test_a_futures_bond_goes_with_its_contract_and_comes_back_with_it(launch, sofr):
+    trade = sofr.book("sell 100 ZNZ26 rate=3.5 maturity=2034-02-15")
+    user = launch(sofr.path)
+    choose(user, trade)
+    user.press("Ctrl+E")
+    ticket = user.dialog()
+    start = ticket.terms()
+    user.fill(ticket, contract="ZNZ2")
+    user.fill(ticket, contract="TYZ6")
+    assert ticket.terms() == start | {"contract": "TYZ6"}
+    user.fill(ticket, contract="N1SH27")
+    user.press("Return")
+    assert sofr.trade(trade).terms == sofr.quote(f"sell 100 N1SH27 {start['price']}").terms

@@ -24,10 +24,7 @@ from desk.workflows.deals import Deal
 from desk.workflows.desk import Desk
 from desk.workflows.lifecycle import Lifecycle
 from desk.workflows.shorthand import Shorthand, ShorthandError
-from desk.workflows.typed_terms import drafted
-
-# Nothing can be priced without those that a product has.
-_NEEDED = {"notional": "a notional", "maturity": "a maturity", "contract": "a contract", "quantity": "a quantity"}
+from desk.workflows.typed_terms import bond_fields, columns_of, drafted
 
 
 class Ticket(TermsForm):
@@ -57,12 +54,14 @@ class Ticket(TermsForm):
         self.box("type").setEnabled(not amending)
         self.fill(start)
         self._start = self.texts()
+        self._origin, self._bond = start, bond_fields(start, start.get("contract", ""), self.snapshot.date)
+        self.entry("contract").textChanged.connect(self._follow_contract)
         self.entry("line").textEdited.connect(self._read_line)
         self.box("side").activated.connect(self._note_side)
         self.changed.connect(self._edited)
         worker.drawn.connect(self._reprice)
         self._reprice()
-        size = "quantity" if self.kind == "future" else "notional"
+        size = "quantity" if "quantity" in self._needed else "notional"
         self.fields[size if start.keys() - {"portfolio"} else "line"].setFocus()
 
     def _lay_out(self) -> None:
@@ -99,6 +98,13 @@ class Ticket(TermsForm):
 
     def _note_side(self) -> None:
         self._sided = True
+
+    def _follow_contract(self, contract: str) -> None:
+        """A copied or amended future's bond goes with its contract, but for what has been typed since."""
+        before, self._bond = self._bond, bond_fields(self._origin, contract, self.snapshot.date)
+        now = self.terms()
+        if self._bond != before:
+            self.fill({key: text for key, text in self._bond.items() if now.get(key) == before[key]})
 
     def _read_line(self, text: str) -> None:
         """It sets the fields that it names, and puts back those that it no longer does."""
@@ -168,7 +174,7 @@ class Ticket(TermsForm):
         self.entry("trade_date").setPlaceholderText("none" if self._amending else str(snapshot.date))
         if self._amending:
             self.entry("date").setPlaceholderText(str(snapshot.date))
-        priced = kind in (*SECURITIES, "future")
+        priced = kind in (*SECURITIES, "future", "bond_future")
         self.use_par.setText(
             "Use market &price" if priced else "Use &par spread" if kind == "basis" else "Use &par rate"
         )
@@ -178,7 +184,7 @@ class Ticket(TermsForm):
         self._pricing = self._wants_par = False
         self.offer(self.use_par, enabled=False)
         self.tabs.show_deal(None, None, self.snapshot)
-        needs = "a contract and a quantity" if self.kind == "future" else "a notional and a maturity"
+        needs = " and ".join(f"a {key}" for key in self._needed)
         self.read_back.say(
             "Mend what is marked to see the price." if error else f"Type {needs} to see the price.", "dim"
         )
@@ -241,10 +247,13 @@ class Ticket(TermsForm):
         if isinstance(error, ShorthandError):
             self.entry("line").setSelection(error.start, error.length)
 
+    @property
+    def _needed(self) -> tuple[str, str]:
+        return ("contract", "quantity") if "contract" in columns_of(self.kind) else ("notional", "maturity")
+
     def _lacking(self) -> InputError | None:
         terms = self.terms()
-        empty = (key for key in _NEEDED if key in terms and not terms[key])
-        return next((InputError(f"the deal needs {_NEEDED[key]}", key) for key in empty), None)
+        return next((InputError(f"the deal needs a {key}", key) for key in self._needed if not terms[key]), None)
 
     def _refuse_as_typed(self) -> None:
         if error := self._refusal or self._lacking():
