@@ -114,7 +114,11 @@ class ChartView(QWidget):
                 self.plot.addItem(item)
         for at, (name, place) in enumerate(chart.marks.items()):
             self._upright(name, place, "loss", at)
-        values = np.concatenate([[0.0], *(bar_ends(each)[1] for each in chart.series)])
+        for name, level in chart.levels.items():
+            label = {"position": 0.01, "color": colour("loss"), "anchors": [(0, 1)] * 2}
+            pen = pg.mkPen(colour("loss"), dash=[5, 4])
+            self.plot.addItem(pg.InfiniteLine(level, 0, pen, label=name, labelOpts=label))
+        values = np.concatenate([[0.0, *chart.levels.values()], *(bar_ends(each)[1] for each in chart.series)])
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         spare, edge = (
             0.09 * (high - low) or 1.0,

@@ -14,6 +14,7 @@ import pyqtgraph as pg  # after PySide6, or it would prefer PyQt6
 from desk.text import figure
 
 _MONTHS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600)
+_BETWEEN = 14  # pixels from one label to the next
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
@@ -23,6 +24,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         super().__init__(side)
         self.names: Sequence[str] = ()
         self.dated = False
+        self._width = math.inf  # pixels that a name may take
         self.enableAutoSIPrefix(False)
 
     def read_as(self, names: Sequence[str] = (), *, dated: bool = False) -> None:
@@ -33,13 +35,18 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         """As many as there is room to write."""
         low, high = sorted((low, high))
         metrics, upright = QFontMetrics(QApplication.font()), self.orientation == "left"
-        words = self.names or (["0000-00-00"] if self.dated else [figure(low, 1), figure(high, 1)])
+        words = [word for name in self.names for word in name.split()]
+        words = words or (["0000-00-00"] if self.dated else [figure(low, 1), figure(high, 1)])
         room = (
-            metrics.height() * (1 if self.names else 2) if upright else max(map(metrics.horizontalAdvance, words)) + 14
+            metrics.height() * (1 if self.names else 2)
+            if upright
+            else max(map(metrics.horizontalAdvance, words)) + _BETWEEN
         )
         least = max(high - low, 1e-9) * room / max(size, 1)
         if self.names:
-            return [(1, list(range(0, len(self.names), max(math.ceil(least - 0.15), 1))))]
+            every = max(math.ceil(least - 0.15), 1)
+            self._width = math.inf if upright else every * room / least - _BETWEEN
+            return [(1, list(range(0, len(self.names), every)))]
         if self.dated and least > 14:
             months = next((each for each in _MONTHS if 30.4 * each >= least), _MONTHS[-1])
             first, last = (dt.date.fromordinal(max(int(each), 1)).year for each in (low, high))
@@ -52,8 +59,18 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self.names:
-            return [self.names[int(each)] for each in values]
+            return [_wrapped(self.names[int(each)], self._width) for each in values]
         if self.dated:
             form = "%Y" if spacing >= 360 else "%Y-%m" if spacing >= 30 else "%Y-%m-%d"
             return [f"{dt.date.fromordinal(max(int(each), 1)):{form}}" for each in values]
         return [str(figure(each, max(0, -math.floor(math.log10(spacing) + 1e-9)))) for each in values]
+
+
+def _wrapped(name: str, width: float) -> str:
+    metrics, lines = QFontMetrics(QApplication.font()), list[str]()
+    for word in name.split():
+        if lines and metrics.horizontalAdvance(f"{lines[-1]} {word}") <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return "\n".join(lines)

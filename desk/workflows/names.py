@@ -9,6 +9,7 @@ from desk.market.checks import label, one_of
 from desk.store.trade_log import Change
 from desk.text import counted, quoted
 from desk.workflows.audit import standing
+from desk.workflows.past import limit_key, limits_of
 from desk.workflows.session import Session, TradeStep
 
 KINDS = ("portfolio", "counterparty")
@@ -83,9 +84,17 @@ class NameBook:
             if {name, new} <= session.book.credit.agreements().keys():
                 raise InputError(f"both {quoted(name)} and {quoted(new)} have an agreement; remove one first", "name")
             session.book.credit.rename(name, new)
+        limits = self._limits_passed(name, new) if kind == "portfolio" else {}
         if (kind, name) in session.book.names():
             session.book.save_names(kind, {name: False, new: True})
-        return TradeStep(f"rename {name} to {new}", changes, final=final)
+        return TradeStep(f"rename {name} to {new}", changes, final=final, limits=limits)
+
+    def _limits_passed(self, name: str, new: str) -> dict[str, float | None]:
+        """A portfolio in use keeps its own. So does the old name, which the trades still have on earlier dates."""
+        saved = limits_of(self._session.book)
+        old, own = saved.get(name, {}), saved.get(new, {})
+        wanted = old | own if new in self.all()["portfolio"] else old
+        return {limit_key(new, bucket): wanted.get(bucket) for bucket in old | own}
 
     def _trades_of(self, kind: str, name: str) -> list[str]:
         trades = self._session.book.log.table()

@@ -13,6 +13,7 @@ from desk.risk.credit.exposure import Credit
 from desk.risk.history import Fits
 from desk.store.closes import Head
 from desk.store.credit import Transfer
+from desk.store.repository import Repository
 from desk.trades.futures import Future
 from desk.trades.terms import Terms
 from desk.trades.timeline import Timeline
@@ -51,16 +52,12 @@ class Archive:
     def saved(self) -> Saved:
         trades, book = self._session.engine.trades, self._session.book
         if not self._saved or self._saved[0] is not trades:
-            limits: dict[str | None, dict[str, float]] = {}
             with book.reading():
-                for key, limit in sorted(book.remembered("limit").items()):
-                    portfolio, bucket = json.loads(key)
-                    limits.setdefault(portfolio, {})[bucket] = limit
                 hedges, credit = book.log.booked_for(_HEDGE), book.credit
                 self._saved = (
                     trades,
                     Saved(
-                        *(book.remembered("scenario"), limits, _bond_hedges(hedges), frozenset(hedges)),
+                        *(book.remembered("scenario"), limits_of(book), _bond_hedges(hedges), frozenset(hedges)),
                         *(tuple(book.closes.heads()), credit.agreements(), tuple(credit.transfers())),
                     ),
                 )
@@ -76,7 +73,7 @@ class Archive:
 
     def save_limit(self, portfolio: str | None, bucket: str, limit: float | None) -> None:
         self.forget()
-        self._session.book.remember("limit", {json.dumps([portfolio, bucket]): limit})
+        self._session.book.remember("limit", {limit_key(portfolio, bucket): limit})
 
     def markets(self) -> list[Market]:
         session = self._session
@@ -114,6 +111,18 @@ class Past:
     @cached_property
     def timeline(self) -> Timeline:
         return self.archive.timeline()
+
+
+def limit_key(portfolio: str | None, bucket: str) -> str:
+    return json.dumps([portfolio, bucket])
+
+
+def limits_of(book: Repository) -> dict[str | None, dict[str, float]]:
+    limits: dict[str | None, dict[str, float]] = {}
+    for key, limit in sorted(book.remembered("limit").items()):
+        portfolio, bucket = json.loads(key)
+        limits.setdefault(portfolio, {})[bucket] = limit
+    return limits
 
 
 def hedge_reason(terms: Terms, sector: str | None) -> str:

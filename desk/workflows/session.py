@@ -32,6 +32,7 @@ class TradeStep:
     changes: Sequence[Change]
     replaces: Mapping[str, Row] | None = None  # likewise, by id
     final: bool = False  # more than trades changed with it, so undo cannot take it back
+    limits: Mapping[str, float | None] = field(default_factory=dict)  # that it sets or removes, by their stored keys
 
 
 @dataclass
@@ -185,6 +186,8 @@ class Session:
             if step.replaces is not None and latest != step.replaces:
                 raise InputError("the trade has been changed again since")
             log.append(step.changes, known)
+            limits = self.book.remembered("limit") if step.limits else {}
+            self.book.remember("limit", step.limits)
             now = log.table(date, rows)
             engine = self.engine.with_changed(rows, now)
             backs = [
@@ -199,7 +202,8 @@ class Session:
             self._highest_id = max(
                 [self._highest_id, *(int(each) for each in numbers if each.isascii() and each.isdigit())]
             )
-        return step, TradeStep(step.label, backs, rows) if backs else None
+        back = TradeStep(step.label, backs, rows, limits={key: limits.get(key) for key in step.limits})
+        return step, back if backs else None
 
     @contextmanager
     def saving(self) -> Iterator[None]:

@@ -144,3 +144,17 @@ def test_the_loan_calculator_starts_from_the_strip(trader):
     assert "geometric mean is 4.4500%" in form.summary.text()
     trader.fill(form, prices="9546")
     assert (form.model.count, form.summary.text(), form.fields["prices"].property("refused")) == (0, "", True)
+
+
+def test_the_limits_plot_names_every_bar_and_shows_the_limit(launch, eurodollar):
+    buckets = ["LIBOR-3M deposit 3M", "LIBOR-3M swap 10Y", "LIBOR-3M swap 7Y", "Reds", "total"]
+    for bucket in buckets:
+        eurodollar.set_limit(bucket, 1e6)
+    user = launch(eurodollar.path)
+    user.choose("Limits")
+    view = shown(user).chart
+    axis = view.plot.getAxis("bottom")
+    ((_, ticks),) = axis.tickValues(*axis.range, 800)
+    assert [" ".join(each.split()) for each in axis.tickStrings(ticks, 1, 1)] == buckets
+    assert 100 in [each.value() for each in view.plot.items if hasattr(each, "angle") and each.angle == 0]
+    assert view.plot.viewRange()[1][1] > 100

@@ -37,6 +37,7 @@ class Chart:
     marks: Mapping[str, float] = field(default_factory=dict)  # upright lines, by their x
     curves: Sequence[str] = ()  # of each x, which is then a name that ends in its term
     heat: Floats | None = None  # [x, x], in place of the series
+    levels: Mapping[str, float] = field(default_factory=dict)  # level lines, by their y
 
 
 @dataclass(frozen=True, eq=False)

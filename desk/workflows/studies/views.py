@@ -119,18 +119,22 @@ def cross_gamma(risk: Risk) -> Study:
 
 
 def limits(risk: Risk) -> Study:
-    rows = risk.limits()
+    rows, complete = risk.limits(), risk.valuation.complete
     used = [100 * abs(row.delta) / row.limit if row.limit else None for row in rows]
     columns = {
         Column("bucket", "Bucket"): [row.name for row in rows],
         **fields_of(rows, Column("delta", "Unhedged $/bp", 0), Column("limit", "Limit $/bp", 0)),
         Column("used", "Used %", 0): used,
-        Column("breached"): [row.breached for row in rows],
-        Column("status", "Status"): ["OVER" if row.breached else "within" for row in rows],
+        Column("breached"): [row.breached or (False if complete else None) for row in rows],
+        Column("status", "Status"): ["OVER" if row.breached else "within" if complete else "not known" for row in rows],
     }
     note = "A limit is on the delta with the futures that are held, either way."
     shares = Series("Used", [np.nan if each is None else each for each in used], BARS)
-    chart = Chart("Use of the limits", "Bucket", "Used, %", [row.name for row in rows], [shares])
+    chart = Chart(
+        "Use of the limits", "Bucket", "Used, %", [row.bucket for row in rows], [shares], levels={"Limit": 100}
+    )
     over = breaches_in_words(rows)
     summary = "" if over else "Every limit is kept." if rows else "No limit is set."
+    if rows and not complete:
+        summary = "Some trades have no delta, so it is not known which limits are kept."
     return Study(table_of("Limits", "limits", columns, note), chart if rows else None, summary, over)
