@@ -12,12 +12,13 @@ from desk.arrays import Dates, Floats, as_dates
 from desk.errors import InputError
 from desk.market.contracts import BASIS_POINT_VALUES, CONVERSION_SPREAD, Contract, product_of
 from desk.market.market import Market
+from desk.pricing.book import NEVER
 from desk.pricing.engine import Engine
 from desk.pricing.paid import cash_between
 from desk.pricing.positions import holding_of
 from desk.risk.hedging.futures import futures_lots
 from desk.risk.hedging.plans import Plan
-from desk.risk.history import Gap, missed_days
+from desk.risk.history import Gap, grouped, missed_days
 from desk.risk.holding import Holding
 from desk.text import counted
 from desk.trades.table import TradeTable
@@ -61,6 +62,7 @@ class _Day(NamedTuple):
     traded: int
     cost: float
     fault: str
+    live: bool  # whether any trade has a payment to come
 
 
 def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable], plan: Plan) -> Backtest:
@@ -73,25 +75,26 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
         market, trades = fitted.market, trades_on(fitted.market.date)
         counting = trades.traded_by(market.date)
         engine = fitted.with_only(counting)
-        if before:
+        if before and before.live:
             same = trades is before.trades and len(counting) == len(before.engine.trades)
             step = _step(before, engine if same else fitted.with_only(before.engine.trades))
             if isinstance(step, str):
                 problems.append(Gap(before.engine.market.date, market.date, step))
-            elif len(before.engine.trades):
+            else:
                 start = start if rows else before.engine.market.date
                 rows.append((market.date, *step, before.traded))
                 cost += before.cost
                 gaps += filter(None, [missed_days(before.engine.market, market)])
         held = {code: lots for code, lots in (before.lots if before else {}).items() if _is_trading(code, engine)}
-        lots, fault = _rehedged(engine, held, plan)
+        live = bool(_fault(engine) or (engine.pricer.book.days_to_pay < NEVER).any())
+        lots, fault = _rehedged(engine, held, plan) if live else ({}, "")
         changes = {code: abs(lots.get(code, 0) - held.get(code, 0)) for code in lots.keys() | held.keys()}
         dv01 = sum(count * BASIS_POINT_VALUES[product_of(code)] for code, count in changes.items())
-        before = _Day(trades, engine, lots, sum(changes.values()), dv01 * plan.bid_offer / 2, fault)
+        before = _Day(trades, engine, lots, sum(changes.values()), dv01 * plan.bid_offer / 2, fault, live)
     if len(rows) < 2:
         cause = f"; {problems[0]}" if problems else ""
         raise InputError(
-            f"a back-test needs three dates with quotes and trades, and has {counted(len(rows), 'step')}{cause}"
+            f"a back-test needs three dates with quotes and live trades, and has {counted(len(rows), 'step')}{cause}"
         )
     dates, *columns = zip(*rows, strict=True)
     unhedged, cash, margin, contracts = np.array(columns, float)
@@ -103,8 +106,8 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
         margin,
         contracts,
         cost,
-        tuple(map(str, gaps)),
-        tuple(map(str, problems)),
+        grouped(gaps),
+        grouped(problems),
     )
 
 

@@ -1,6 +1,7 @@
 """The stored market dates: their curves, and the gaps between them."""
 
 import datetime as dt
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from desk.pricing.engine import Engine
 from desk.progress import Progress, tracked
 from desk.text import counted
 from desk.trades.table import TradeTable
+
+_A_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
 class Gap(NamedTuple):
@@ -21,6 +24,25 @@ class Gap(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.start} to {self.end}: {self.reason}"
+
+    def runs_into(self, later: "Gap") -> bool:
+        """Whether that is the next step, with the same reason but for its dates."""
+        return self.end == later.start and _A_DATE.sub("", self.reason) == _A_DATE.sub("", later.reason)
+
+
+def grouped(gaps: Sequence[Gap]) -> tuple[str, ...]:
+    """A line for each run of steps that have the same thing wrong."""
+    runs: list[list[Gap]] = []
+    for gap in gaps:
+        if runs and runs[-1][-1].runs_into(gap):
+            runs[-1].append(gap)
+        else:
+            runs.append([gap])
+    return tuple(
+        f"{run[0].start} to {run[-1].end}{f', in {len(run):,} steps' * (len(run) > 1)}: {run[0].reason}"
+        + f"; and so on, until {run[-1].reason}" * (run[-1].reason != run[0].reason)
+        for run in runs
+    )
 
 
 class Fits:

@@ -1,7 +1,7 @@
 """A later date on which today's forward rates have come true, and then a scenario's move takes place."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +9,13 @@ import numpy as np
 from desk.arrays import Floats, as_dates, days_between
 from desk.errors import InputError
 from desk.market.contracts import ED, SR1, product_of
+from desk.market.market import Market
 from desk.pricing.curves import Curves
 from desk.pricing.daily import daily_logs, daily_nodes, days_needed
 from desk.pricing.engine import Engine
 from desk.pricing.levels import BASIS_POINT
 from desk.pricing.paid import cash_between
+from desk.pricing.pillars import Pillar
 from desk.pricing.rolling import forward_fixings
 from desk.risk.buckets import futures_span
 from desk.risk.holding import Holding
@@ -37,6 +39,7 @@ class Horizon:
         self._curves = replace(engine.curves, nodes=nodes, log_discounts=self._logs[:, 1:].ravel())
         later = replace(engine, market=market, curves=self._curves)
         self._then, self._carry = zip(*(self._carried(each, later) for each in holdings), strict=True)
+        self.warnings = tuple(_fallbacks(holdings, market))
 
     def _carried(self, holding: Holding, later: Engine) -> tuple[Holding, float]:
         """The holding then, and the cash that it has brought in, less its PV today."""
@@ -48,9 +51,16 @@ class Horizon:
         cash = cash_between(engine, later)[holding.chosen].sum() + Holding(engine, holding.chosen & delivered).pv
         return Holding(then), float(cash) - holding.pv
 
-    def gains(self, moved: Curves) -> tuple[list[float], Curves, list[Holding]]:
-        """Each holding's since today, if the curves move then as far as `moved` is from today's; and its state then."""
-        move = daily_logs(moved, self._days) - self._now[:, : self._days + 1]
+    def gains(self, by_term: Curves, moved: Curves) -> tuple[list[float], Curves, list[Holding]]:
+        """Each holding's since today, and its state then. Both curves are today's, after a scenario's shifts.
+
+        The move to `by_term` is at the same terms from the horizon. The rest, on to `moved`, keeps its calendar dates.
+        """
+        slid = daily_logs(by_term, self._wait + self._days)
+        move = (slid - self._now)[:, : self._days + 1]
+        if moved is not by_term:
+            dated = (daily_logs(moved, self._wait + self._days) - slid)[:, self._wait :]
+            move = move + dated - dated[:, :1]
         curves = replace(self._curves, log_discounts=(self._logs + move)[:, 1:].ravel())
         futures = self._futures_moves(move)
         found = [
@@ -59,18 +69,40 @@ class Horizon:
         ]
         return found, curves, list(self._then)
 
+    def has_fixed(self, pillar: Pillar) -> bool:
+        """Whether nothing is left of that quote's rate to move by then."""
+        if pillar.kind == "future" and product_of(pillar.term) == ED:
+            index = self._engine.market.setup.curves[pillar.curve]
+            return bool(index.fixing_date(as_dates(pillar.start)) <= as_dates(self._date))
+        return pillar.end <= self._date
+
     def _futures_moves(self, move: Floats) -> Floats:
         """In basis points. A contract that has settled by then does not move."""
         engine, names = self._engine, list(self._engine.curves.nodes.dates)
         moves = np.zeros(len(engine.calibration.used))
         for at, pillar in enumerate(engine.calibration.used):
-            if pillar.kind != "future" or pillar.end <= self._date:
+            if pillar.kind != "future" or self.has_fixed(pillar):
                 continue
-            index, product = engine.market.setup.curves[pillar.curve], product_of(pillar.term)
             first, years = futures_span(pillar, engine.market, self._date)
-            if product == ED and index.fixing_date(as_dates(pillar.start)) <= as_dates(self._date):
-                continue
             start, end = move[names.index(pillar.curve), days_between(self._date, [first, pillar.end])]
             grown = np.expm1(start - end) * (1 + engine.curves.rates[at] * years)
-            moves[at] = (start - end if product == SR1 else grown) / years / BASIS_POINT
+            moves[at] = (start - end if product_of(pillar.term) == SR1 else grown) / years / BASIS_POINT
         return moves
+
+
+def _fallbacks(holdings: Sequence[Holding], then: Market) -> Iterator[str]:
+    """Each index that ends by then, if a trade outlives it, and is on it or on an index that follows it."""
+    today = holdings[0].engine.market
+    for name, index in today.setup.indexes.items():
+        curve = today.projection(name)[0]
+        ending = [each for each in (index, today.setup.curves[curve]) if today.date <= each.last_fixing < then.date]
+        if ending and any(
+            (
+                ((held.index == name) | (held.other_index == name)) & (held.maturity > as_dates(ending[0].last_fixing))
+            ).any()
+            for held in (each.trades for each in holdings)
+        ):
+            yield (
+                f"{ending[0].name} ends on {ending[0].last_fixing}, so at the horizon trades on {name} are valued at "
+                "SOFR plus the fallback spread, and not on today's curve; the jump is in every gain"
+            )

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -32,6 +32,8 @@ class Fit:
     r_squared: float | None = None
     residual_bp: float | None = None  # the standard deviation of what the hedge misses, in a day
     error: str = ""
+    bond_source: str = ""  # of the bond's yields
+    recorded: bool = False  # whether those are its own, and not a curve's or a published series
     changes: Floats | None = None  # [hedge or bond, day], in basis points
 
 
@@ -48,9 +50,12 @@ def regressions(trade_id: str, engine: Engine, past: Sequence[Engine], most: int
             f"import them as fixings of {name}",
             "bond",
         )
-    own = own or _yields(trades.discount_curve[at], years, market, past)[0]
+    if most < FEWEST_DAYS:
+        raise InputError(f"a regression needs {FEWEST_DAYS} daily changes, and days is {most}", "days")
+    recorded = bool(own)
+    own, source = (own, f"the fixings of {name}") if own else _yields(trades.discount_curve[at], years, market, past)
     fits = [
-        _fit(hedge, own, *_yields(curve, term, market, past), most)
+        replace(_fit(hedge, own, *_yields(curve, term, market, past), most), bond_source=source, recorded=recorded)
         for hedge, (curve, term) in usual_hedges(years, engine).items()
     ]
     return sorted(fits, key=lambda fit: -(fit.r_squared or -1))
@@ -92,5 +97,5 @@ def _fit(name: str, bond: Series, hedge: Series, source: str, most: int) -> Fit:
         return Fit(name, source, len(steps), error="one of the yields never changes")
     residual = max(total - both**2 / own, 0.0) * (len(steps) - 1) / (len(steps) - 2)
     return Fit(
-        name, source, len(steps), float(both / own), float(both**2 / own / total), float(residual**0.5), "", changes
+        name, source, len(steps), float(both / own), float(both**2 / own / total), float(residual**0.5), changes=changes
     )

@@ -63,14 +63,14 @@ def standard_scenarios(sectors: Collection[str]) -> dict[str, str]:
 
 
 def shifts_of(text: str, market: Market, sectors: Collection[str]) -> Shifts:
-    """From parts such as +25, 10Y=-5, swap spread=3, SOFR=2, EDZ03=1 or sector Banks=20, with commas between."""
+    """From parts with commas between, as in: +25, 2Y=0, 10Y=-5, swap spread=3, SOFR=2, EDZ03=1, sector Banks=20."""
     whole: dict[str, float] = {}
     keyed: dict[str, dict[object, float]] = {"terms": {}, "curves": {}, "quotes": {}, "sectors": {}}
-    for part in (each.strip() for each in label(text, "shifts").replace("\N{MINUS SIGN}", "-").split(",")):
+    for part in _parts(text):
         if not (match := _PART.fullmatch(part)) or abs(bp := float(match[2])) > _LARGEST:
             raise InputError(
-                f"{quoted(part)} is not a shift of up to {_LARGEST:,} bp, such as +25, 10Y=-5, swap spread=3, SOFR=2 "
-                "or sector Banks=20; put commas between shifts",
+                f"{quoted(part)} is not a shift of up to {_LARGEST:,} bp, such as +25, swap spread=3, SOFR=2 "
+                "or sector Banks=20; put commas between shifts, as in 2Y=0, 10Y=-5",
                 "shifts",
             )
         kind, key = _meaning(match[1] or "parallel", market, sectors)
@@ -80,7 +80,22 @@ def shifts_of(text: str, market: Market, sectors: Collection[str]) -> Shifts:
             whole[kind] = bp
         else:
             keyed[kind][key] = bp
+    if len(keyed["terms"]) == 1:
+        raise InputError(
+            "one term alone would shift every rate; give the terms beside it, as in 7Y=0, 10Y=-5, 15Y=0, or a quote's "
+            "whole name",
+            "shifts",
+        )
     return Shifts(**whole, **keyed)  # type: ignore[arg-type]
+
+
+def reads_as_shifts(text: str) -> bool:
+    """On some market, if not on this one."""
+    return all(map(_PART.fullmatch, _parts(text)))
+
+
+def _parts(text: str) -> list[str]:
+    return [each.strip() for each in label(text, "shifts").replace("\N{MINUS SIGN}", "-").split(",")]
 
 
 def _meaning(name: str, market: Market, sectors: Collection[str]) -> tuple[str, object]:

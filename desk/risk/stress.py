@@ -26,6 +26,7 @@ class Outcome:
     book: float | None = None
     hedge: float | None = None
     error: str = ""
+    warnings: tuple[str, ...] = ()
 
     @property
     def net(self) -> float | None:
@@ -38,7 +39,7 @@ def sectors_of(trades: TradeTable) -> set[str]:
 
 class Stress:
     def __init__(self, book: Holding, hedges: Sequence[Holding], horizon: dt.date | None = None) -> None:
-        self._holdings, self._engine = [book, *hedges], book.engine
+        self._holdings, self._engine, self._date = [book, *hedges], book.engine, horizon
         self._horizon = Horizon(self._holdings, horizon) if horizon and horizon != book.engine.market.date else None
 
     def gains(self, shifts: Shifts) -> tuple[float, float]:
@@ -46,14 +47,20 @@ class Stress:
         moves = quote_moves(shifts, self._engine)
         curves, holdings = shifted_curves(self._engine, moves), self._holdings
         if self._horizon:
-            found, curves, holdings = self._horizon.gains(curves)
+            for pillar in self._engine.calibration.used:
+                if pillar.name in shifts.quotes and self._horizon.has_fixed(pillar):
+                    raise InputError(f"{pillar.name} has fixed by {self._date}, so it cannot be shifted then", "shifts")
+            by_term = curves
+            if shifts.quotes:
+                by_term = shifted_curves(self._engine, quote_moves(replace(shifts, quotes={}), self._engine))
+            found, curves, holdings = self._horizon.gains(by_term, curves)
         else:
             found = gains(holdings, curves, moves)
         return found[0] + _widening(holdings[0], curves, shifts.sectors), float(sum(found[1:]))
 
     def outcome(self, name: str, words: str, shifts: Shifts) -> Outcome:
         try:
-            return Outcome(name, words, *self.gains(shifts))
+            return Outcome(name, words, *self.gains(shifts), warnings=self._horizon.warnings if self._horizon else ())
         except CurveError as error:
             why = str(error).partition(": ")[2] or error
             return Outcome(name, words, error=f"it breaks the curve at {error.quote.name}: {why}")

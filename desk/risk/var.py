@@ -13,7 +13,7 @@ from desk.errors import InputError
 from desk.market.checks import finite
 from desk.pricing.engine import Engine
 from desk.pricing.levels import BASIS_POINT
-from desk.risk.history import Gap, missed_days
+from desk.risk.history import Gap, grouped, missed_days
 from desk.risk.holding import Holding, gains
 from desk.text import counted
 
@@ -69,8 +69,10 @@ def checked_confidence(confidence: float) -> float:
     return confidence
 
 
-def value_at_risk(holdings: Sequence[Holding], past: Iterable[Engine], confidence: float) -> ValueAtRisk:
-    """The first holding is the book, and the rest its hedge.
+def value_at_risk(
+    holdings: Sequence[Holding], past: Iterable[Engine], confidence: float, most: int | None = None
+) -> ValueAtRisk:
+    """The first holding is the book, and the rest its hedge. `most` is the steps that `past` was cut to, if it was.
 
     Each day's move is read at today's times to maturity, so it does not matter which contracts were quoted then.
     """
@@ -95,6 +97,12 @@ def value_at_risk(holdings: Sequence[Holding], past: Iterable[Engine], confidenc
         left_out = (
             f" {counted(len(gaps), 'step')} between its dates could not be used, such as {gaps[0]}." if gaps else ""
         )
+        if most:
+            raise InputError(
+                f"VaR at {100 * confidence:g}% needs {fewest:,} daily moves, and days is {most:,}.{left_out} "
+                "Raise days, or lower the confidence",
+                "days",
+            )
         raise InputError(
             f"there is too little history: VaR at {100 * confidence:g}% needs {fewest:,} "
             f"daily moves, and up to {engine.market.date} the book has {len(dates):,}.{left_out} Import more dates' "
@@ -109,7 +117,7 @@ def value_at_risk(holdings: Sequence[Holding], past: Iterable[Engine], confidenc
     if any((each.trades.credit_spread != 0).any() for each in holdings[:1]):
         warnings.append("bonds' credit spreads are held still")
     return ValueAtRisk(
-        confidence, as_dates(dates), daily[:, 0], daily[:, 1:].sum(axis=1), tuple(map(str, gaps)), tuple(warnings)
+        confidence, as_dates(dates), daily[:, 0], daily[:, 1:].sum(axis=1), grouped(gaps), tuple(warnings)
     )
 
 

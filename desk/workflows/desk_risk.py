@@ -5,7 +5,7 @@ from desk.market.checks import finite, label
 from desk.pricing.engine import Engine
 from desk.risk.hedging.hedges import Hedge
 from desk.risk.limits import bucket_named
-from desk.risk.scenarios import STANDARD, shifts_of
+from desk.risk.scenarios import reads_as_shifts, shifts_of, standard_scenarios
 from desk.risk.stress import sectors_of
 from desk.text import listed, quoted
 from desk.trades.trade import Trade
@@ -77,14 +77,19 @@ class RiskDesk(Trading):
         """Keep a scenario with the book, or with None remove it."""
         if not (name := label(name, "name")):
             raise InputError("the scenario needs a name", "name")
-        if name.casefold() in map(str.casefold, STANDARD):
-            raise InputError(f"{name} is a standard scenario; choose another name", "name")
         with self._session.saving():
-            engine = self._session.engine
-            if shifts is not None:
-                shifts_of(shifts, engine.market, sectors_of(engine.trades))
-            elif name not in self._archive.saved().scenarios:
+            engine, saved = self._session.engine, self._archive.saved().scenarios
+            sectors, same = sectors_of(engine.trades), [each for each in saved if each.casefold() == name.casefold()]
+            if not same and name.casefold() in map(str.casefold, standard_scenarios(sectors)):
+                raise InputError(f"{name} is a standard scenario; choose another name", "name")
+            if shifts is None and not same:
                 raise InputError(f"the book has no saved scenario {quoted(name)}", "name")
+            if shifts is not None:
+                if reads_as_shifts(name):
+                    raise InputError(f"{quoted(name)} reads as shifts; choose another name", "name")
+                shifts_of(shifts, engine.market, sectors)
+            for each in same:
+                self._archive.save_scenario(each, None)
             self._archive.save_scenario(name, shifts and shifts.strip())
 
     def set_limit(self, bucket: str, limit: float | None, *, portfolio: str | None = None) -> None:

@@ -117,11 +117,21 @@ class Risk:
         if not self.valuation.complete:
             raise InputError(f"the ladder is incomplete, so its hedge would be wrong: {self.valuation.problems[0]}")
 
+    @cached_property
+    def _booked_as_hedges(self) -> Bools:
+        found = np.zeros(len(self._engine.trades), bool)
+        found[list(self._engine.trades.places(self._saved.hedges).values())] = True
+        return found
+
+    def _other_hedges(self) -> list[str]:
+        """The ids of the swaps, FRAs and bonds that count with the futures."""
+        trades = self._engine.trades
+        return list(trades.id[self._whole.chosen & self._booked_as_hedges & (trades.quantity == 0)].tolist())
+
     def _sides(self, plan: str | None) -> list[Holding]:
         """The book; then its futures and other hedges, and any that are proposed."""
         engine, mine = self._engine, self._whole.chosen
-        hedging = engine.trades.quantity != 0
-        hedging[list(engine.trades.places(self._saved.hedges).values())] = True
+        hedging = (engine.trades.quantity != 0) | self._booked_as_hedges
         sides = [Holding(engine, mine & ~hedging), Holding(engine, mine & hedging)]
         return sides + ([Holding.of(self.hedge(plan).trades, engine)] if plan else [])
 
@@ -139,7 +149,7 @@ class Risk:
         return market.baskets[code]
 
     def regression(self, bond: str, *, days: int = 500, progress: Progress = quiet) -> list[Fit]:
-        return regressions(bond, self._engine, list(self._history(days, progress)), days)
+        return regressions(bond, self._engine, list(self._history(days, progress)), int(days))
 
     # Views.
 
@@ -175,10 +185,10 @@ class Risk:
         progress: Progress = quiet,
     ) -> list[Outcome]:
         """By name, or each as its shifts or a known name. One that breaks a curve has its `error`."""
-        known = self.usual_scenarios()
-        if not isinstance(shifts, Mapping):
-            names = known if shifts is None else [shifts] if isinstance(shifts, str) else shifts
-            shifts = {name: known.get(name, name) for name in names}
+        if shifts is None:
+            shifts = self.usual_scenarios()
+        elif not isinstance(shifts, Mapping):
+            shifts = self._named([shifts] if isinstance(shifts, str) else shifts)
         stress, sectors, found = self._stress(horizon, hedge), sectors_of(self._engine.trades), []
         for name, words in tracked(shifts.items(), len(shifts), progress, "Revaluing", 1):
             try:
@@ -191,7 +201,7 @@ class Risk:
         self, shifts: str = "+100", *, horizon: _Date = None, hedge: str | None = None, progress: Progress = quiet
     ) -> dict[float, Outcome]:
         """A scenario from minus twice its size to twice, by its largest shift in basis points."""
-        words = self.usual_scenarios().get(shifts, shifts)
+        words = self._named([shifts])[shifts]
         base, stress = (
             shifts_of(words, self._engine.market, sectors_of(self._engine.trades)),
             self._stress(horizon, hedge),
@@ -201,6 +211,12 @@ class Risk:
             round(each.size, 9) + 0.0: stress.outcome(f"{each.size:+zg} bp", words, each)
             for each in tracked(steps, len(steps), progress, "Revaluing", 1)
         }
+
+    def _named(self, names: Iterable[str]) -> dict[str, str]:
+        """The shifts of each. What is no scenario's name, in any letter case, stands for itself."""
+        known = self.usual_scenarios()
+        folded = {name.casefold(): words for name, words in known.items()}
+        return {name: known.get(name) or folded.get(str(name).strip().casefold(), name) for name in names}
 
     def _stress(self, horizon: _Date, plan: str | None) -> Stress:
         key = a_date(horizon, "horizon") if horizon else None, plan
@@ -254,7 +270,9 @@ class Risk:
     def var(
         self, confidence: float = 0.99, *, days: int = 500, hedge: str | None = None, progress: Progress = quiet
     ) -> ValueAtRisk:
-        return value_at_risk(self._sides(hedge), self._history(days, progress), checked_confidence(confidence))
+        sides, past = self._sides(hedge), self._history(days, progress)
+        cut = sum(each.date <= self.date for each in self._past.markets) > days + 1
+        return value_at_risk(sides, past, checked_confidence(confidence), int(days) if cut else None)
 
     def _history(self, days: int, progress: Progress) -> Iterable[Engine]:
         if finite(days, "days") != int(days) or days < 1:

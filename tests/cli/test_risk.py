@@ -19,7 +19,7 @@ def test_backtest_and_var(ask, run, history, tmp_path):
     assert (tmp_path / "test.png").read_bytes().startswith(b"\x89PNG")
     found = ask("var", "--confidence", "90", "--days", "20", "--hedge", "packs", "--of", "book", "--worst", "2")
     assert (found["days"], -found["worst"][1]["book"]) == (20, found["book_var"])
-    assert "too little history" in run("var", "--days", "5", status=1)[1]
+    assert "and days is 5" in run("var", "--days", "5", status=1)[1]
 
 
 def test_hedges_are_compared_previewed_and_booked(ask, history):

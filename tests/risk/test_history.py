@@ -9,6 +9,7 @@ from pytest import approx
 
 from desk import Bond, DeskError, Quote
 from desk.risk.var import tail_of
+from desk.workflows.studies.catalogue import study_of
 from tests.books import D, swap
 from tests.histories import business_days
 
@@ -59,7 +60,28 @@ def test_days_that_cannot_be_valued_are_left_out_by_name(history):
     history.set_fixing("LIBOR-3M", "2014-03-25", None)
     with pytest.warns(UserWarning):
         test = history.risk().backtest("2014-03-19", "2014-03-28")
-    assert (test.days, len(test.problems), "2014-03-25" in test.problems[0]) == (4, 3, True)
+    assert (test.days, len(test.problems), "2014-03-25" in test.problems[0].partition(": ")[2]) == (4, 1, True)
+    assert test.problems[0].startswith("2014-03-25 to 2014-03-28, in 3 steps: ")
+
+
+def test_problems_that_differ_only_in_their_dates_are_one_line(history):
+    history.book(swap("2014-03-12", "2016-03-12", index="SOFR"), trade_date="2014-03-10")
+    with pytest.warns(UserWarning):
+        *_, last = problems = history.risk().backtest(end="2014-03-21").problems
+    assert (len(problems), last.partition(":")[0]) == (3, "2014-03-14 to 2014-03-21, in 5 steps")
+    assert last.endswith("until the SOFR fixings from 2014-03-12 to 2014-03-19 are missing")
+
+
+@pytest.mark.parametrize("plan", ["strip", "strip, band=5"])
+def test_days_after_the_last_payment_are_not_counted(history, plan):
+    history.book(swap("2013-12-27", "2014-03-27", 0.014), portfolio="Short", trade_date="2013-12-23")
+    risk = history.risk(portfolio="Short")
+    whole, alive = risk.backtest(hedge=plan), risk.backtest(end="2014-03-27", hedge=plan)
+    assert (whole.date[-1].item(), whole.unhedged_sd, whole.hedged_sd) == (
+        D("2014-03-27"),
+        alive.unhedged_sd,
+        alive.hedged_sd,
+    )
 
 
 def test_trades_count_as_they_stood_on_each_date(history):
@@ -108,6 +130,9 @@ def test_a_roll_is_no_move_and_a_hedge_takes_out_the_var(history):
 def test_too_little_history_is_said(history):
     with pytest.raises(DeskError, match="VaR at 99% needs 100 daily moves, and up to 2014-04-29 the book has 44"):
         history.risk().var()
+    with pytest.raises(DeskError, match="needs 20 daily moves, and days is 10") as refusal:
+        history.risk().var(0.95, days=10)
+    assert refusal.value.field == "days"
     with pytest.raises(DeskError, match="needs three dates"):
         history.risk().backtest("2014-04-28")
 
@@ -130,3 +155,10 @@ def test_a_regression_picks_the_hedge_that_the_bond_follows(empty, write):
     slope = np.polyfit(*worst.changes, 1)[0]
     assert (worst.beta, worst.r_squared) == approx((slope, np.corrcoef(worst.changes)[0, 1] ** 2))
     assert worst.r_squared < 0.8
+    assert "The bond's yield is the fixings of YIELD-B1." in study_of(empty.risk(), "regression", bond="B1").summary
+    empty.book(Bond(side="buy", notional=1e6, rate=0.04, maturity="2035-05-15", price=99), id="B2")
+    study = study_of(empty.risk(), "regression", bond="B2")
+    assert "The bond's yield is the TREASURY curve at 10 years" in study.summary
+    assert "not its own prices" in study.warnings[0]
+    with pytest.raises(DeskError, match="needs 20 daily changes, and days is 5"):
+        empty.risk().regression("B1", days=5)

@@ -21,7 +21,7 @@ _PLAN_HINT = (
     "\nOptions follow commas: deposit=front, beyond=swaps, band=2."
 )
 _SHIFTS_HINT = (
-    "Basis points, with commas between: +25 for every rate; 2Y=-5, 10Y=+5 for a shape;"
+    "Basis points, with commas between: +25 for every rate; 2Y=-5, 10Y=+5 for a shape, of two terms or more;"
     "\nswap spread=3; SOFR=2 for a curve; EDZ03=1 for a quote; sector Banks=20."
 )
 

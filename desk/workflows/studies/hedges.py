@@ -126,9 +126,10 @@ def regression(risk: Risk, bond: str, *, days: int = 500, chosen: int = 0, progr
         *(Column("source", "Its yield is"), Column("error", "Problem")),
     )
     note = "The bond's daily changes in yield on each hedge's. Beta is the hedge's DV01 to hold for 1 of the bond's."
-    table, shown = table_of(f"Hedges of {bond}", "fits", columns, note, bond=bond), fits[min(chosen, len(fits) - 1)]
+    table = table_of(f"Hedges of {bond}", "fits", columns, note, bond=bond, bond_source=fits[0].bond_source)
+    shown, source = fits[min(chosen, len(fits) - 1)], f"The bond's yield is {fits[0].bond_source}."
     if fits[0].error:
-        return Study(table, problems=[fits[0].error])
+        return Study(table, summary=source, problems=[fits[0].error])
     chart = None
     if shown.changes is not None and shown.beta is not None:
         x, y = shown.changes[:, shown.changes[0].argsort()]
@@ -137,7 +138,9 @@ def regression(risk: Risk, bond: str, *, days: int = 500, chosen: int = 0, progr
             f"{bond} against {shown.hedge}", "Change in the hedge's yield, bp", "In the bond's, bp", x.tolist(), series
         )
     best = [fit.hedge for fit in fits if fit.r_squared is not None and fit.r_squared >= (fits[0].r_squared or 0) - 5e-4]
-    return Study(table, chart, f"Closest to {bond}: {' and '.join(best)}.", chosen=fits.index(shown))
+    flattered = f"the yields of {bond} are from a curve and not its own prices, which flatters a hedge on that curve"
+    summary = f"Closest to {bond}: {' and '.join(best)}. {source}"
+    return Study(table, chart, summary, [flattered] * (not shown.recorded), chosen=fits.index(shown))
 
 
 def basket(risk: Risk, contract: str) -> Study:

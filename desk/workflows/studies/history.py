@@ -44,7 +44,7 @@ def var(
     note = (
         f"Today's trades, revalued on each of {counted(len(daily), 'daily move')} from {found.date[0]} to "
         f"{found.date[-1]}. VaR is the least loss of the worst {counted(count, 'day')}, and shortfall their mean. "
-        f"{hedge_in_words(hedge)}"
+        f"{hedge_in_words(risk, hedge)}"
     )
     percent = shifted(confidence, 2)
     facts = {"confidence": percent, "days": len(daily), "plan": hedge, "gaps": found.gaps}
@@ -92,7 +92,8 @@ def backtest(
     }
     note = (
         f"The trades as they stood on each date, without the book's own futures, re-hedged at each close by {hedge}. "
-        f"The lots traded would have cost ${figure(found.cost)}, which is not in the P&L. Nothing is booked."
+        f"The lots traded would have cost ${figure(found.cost)}, which is not in the P&L. "
+        "Days on which no trade has a payment to come are not counted. Nothing is booked."
     )
     facts = {key: getattr(found, key) for key in ("days", "unhedged_sd", "hedged_sd", "cost", "gaps")}
     facts |= {"from": found.start, "to": found.date[-1].item(), "plan": hedge}
@@ -108,7 +109,7 @@ def backtest(
     chart = Chart("Daily P&L" if daily else "P&L so far", "Date", "Gain, $", found.date.tolist(), series)
     of = f" from {found.start} to {found.date[-1]}{risk._whose}"
     table = table_of(f"Back-test{of}", "rows", columns, note, summed=list(titles))
-    gaps = [f"{gap}, so that step counts as one day" for gap in found.gaps]
+    gaps = [f"{gap}, and such a step counts as one day" for gap in found.gaps]
     return Study(
         replace(table, facts=facts), chart, summary, gaps, [f"left out, {each}" for each in found.problems], of=of
     )

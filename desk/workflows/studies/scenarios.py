@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from desk.files.reports import Column, Report
 from desk.progress import Progress, quiet
 from desk.risk.stress import Outcome
+from desk.text import listed
 from desk.workflows.risk_kit import Risk
 from desk.workflows.studies.study import Chart, Series, Study, fields_of, table_of
 
@@ -14,16 +15,28 @@ _GAINS = (Column("book", "Book $", 0), Column("hedge", "Hedge $", 0), Column("ne
 _Date = dt.date | str | None
 
 
-def hedge_in_words(plan: str | None) -> str:
-    return "Hedge is the futures and other hedges that are held" + (f", with the trades of {plan}." if plan else ".")
+def hedge_in_words(risk: Risk, plan: str | None) -> str:
+    ids = risk._other_hedges()
+    others = f"and {listed(ids, 6)}, booked here as hedges" if ids else "and no swap, FRA or bond"
+    return f"Hedge is every future that is held, {others}" + (f"; with the trades of {plan}." if plan else ".")
+
+
+def _study(table: Report, chart: Chart | None, rows: Sequence[Outcome], chosen: int | None = None) -> Study:
+    warnings = list(dict.fromkeys(each for row in rows for each in row.warnings))
+    return Study(table, chart, "", warnings, [f"{row.name}: {row.error}" for row in rows if row.error], chosen)
 
 
 def _table(
-    title: str, first: Mapping[Column, Sequence[object]], rows: Sequence[Outcome], horizon: _Date, hedge: str | None
+    risk: Risk,
+    title: str,
+    first: Mapping[Column, Sequence[object]],
+    rows: Sequence[Outcome],
+    horizon: _Date,
+    hedge: str | None,
 ) -> Report:
     columns = {**first, **fields_of(rows, *_GAINS, Column("error", "Problem"))}
     later = f" Forward rates come true until {horizon}, and then shift; cash paid by then counts." * bool(horizon)
-    note = f"Gains by full revaluation. {hedge_in_words(hedge)}{later}"
+    note = f"Gains by full revaluation. {hedge_in_words(risk, hedge)}{later}"
     return table_of(title, "scenarios", columns, note, horizon=horizon or None, plan=hedge)
 
 
@@ -56,11 +69,14 @@ def scenarios(
         else _chart(shown.name, risk.sweep(shown.shifts, horizon=horizon, hedge=hedge, progress=progress))
     )
     table = _table(
-        "Scenarios", fields_of(rows, Column("name", "Scenario"), Column("shifts", "Shifts, bp")), rows, horizon, hedge
+        risk,
+        "Scenarios",
+        fields_of(rows, Column("name", "Scenario"), Column("shifts", "Shifts, bp")),
+        rows,
+        horizon,
+        hedge,
     )
-    return Study(
-        table, chart, chosen=rows.index(shown), problems=[f"{row.name}: {row.error}" for row in rows if row.error]
-    )
+    return _study(table, chart, rows, rows.index(shown))
 
 
 def sweep(
@@ -69,6 +85,6 @@ def sweep(
     swept = risk.sweep(shifts, horizon=horizon, hedge=hedge, progress=progress)
     rows = list(swept.values())
     table = _table(
-        f"P&L against the shift of {shifts}", {Column("shift", "Shift, bp"): list(swept)}, rows, horizon, hedge
+        risk, f"P&L against the shift of {shifts}", {Column("shift", "Shift, bp"): list(swept)}, rows, horizon, hedge
     )
-    return Study(table, _chart(shifts, swept), problems=[f"{row.name}: {row.error}" for row in rows if row.error])
+    return _study(table, _chart(shifts, swept), rows)
