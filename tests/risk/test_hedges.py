@@ -1,4 +1,5 @@
 import itertools
+import re
 from collections import Counter
 
 import numpy as np
@@ -10,6 +11,9 @@ from desk.risk.hedging.futures import futures_lots
 from desk.risk.hedging.hedges import gamma_lots
 from desk.risk.hedging.plans import plan_of
 from desk.risk.hedging.whole_lots import best_lots
+from desk.workflows.studies.catalogue import study_of
+
+SHAPE = "curve risk, as the hedge does not match it quote by quote"
 
 
 def lots(hedge):
@@ -18,6 +22,12 @@ def lots(hedge):
         for each in hedge.trades
         if hasattr(each, "contract")
     }
+
+
+def named(hedge):
+    """The net delta of each risk that it says it leaves open."""
+    parts = (each.partition(": ") for each in hedge.left_open)
+    return {what: float(size.split()[0].replace(",", "").replace("\N{MINUS SIGN}", "-")) for what, _, size in parts}
 
 
 def against(desk, plan, deltas):
@@ -79,7 +89,8 @@ def test_what_a_hedge_says_it_leaves_is_what_booking_it_leaves(sofr, plan):
 def test_swaps_take_out_the_risk_beyond_the_strip(eurodollar):
     hedge = eurodollar.hedge("strip, deposit=front, beyond=swaps")
     assert {type(each) for each in hedge.trades} == {Future, Swap}
-    assert (hedge.left_open, abs(hedge.delta_left) < 200) == ((), True)
+    assert (list(named(hedge)), abs(hedge.delta_left) < 200) == ([f"LIBOR-3M {SHAPE}"], True)
+    assert eurodollar.hedge("strip, beyond=swaps").left_open == eurodollar.hedge("strip").left_open[:1]
     assert any(isinstance(each, Fra) for each in eurodollar.hedge("gamma fra 6x12").trades)
 
 
@@ -149,11 +160,59 @@ def test_a_hedge_that_cannot_be_had_says_why_and_the_others_are_still_compared(t
     assert strip.risk_left < held.risk_left / 10
 
 
-def test_a_stack_names_the_risk_that_it_does_not_reach(sofr):
-    assert [each.partition(":")[0] for each in sofr.hedge("best 1 2").left_open][:2] == [
-        "the SOFR strip, after the last chosen contract",
-        "SOFR beyond the strip",
-    ]
+def test_a_hedge_names_the_risk_that_it_does_not_reach(sofr):
+    assert {"the SOFR strip, after the last chosen contract", "SOFR beyond the strip"} < set(
+        named(sofr.hedge("best 1 2"))
+    )
+    untouched = named(sofr.hedge("best 30Y"))
+    assert untouched["SOFR beyond the strip"]
+    strip = sum(row.unhedged for row in sofr.valuation().ladder if row.kind == "future")
+    assert untouched["the SOFR strip, which has no chosen contract"] == approx(strip, abs=2)
+
+
+@pytest.mark.parametrize("plan", ["stack", "packs", "bundle", "best 1 8", "strip, deposit=front"])
+def test_a_hedge_in_other_quotes_than_the_risk_names_its_curve_risk(textbook, plan):
+    hedge = textbook.hedge(plan)
+    assert f"IDEAL-3M {SHAPE}" in named(hedge)
+    gross = [re.search(r"([0-9,]+) (gross|\$/bp,)", each)[1] for each in hedge.left_open]
+    assert sum(float(each.replace(",", "")) for each in gross) == approx(hedge.gross_left, abs=12.5 * 20)
+
+
+def test_what_the_band_holds_back_is_named(textbook):
+    banded, whole = textbook.hedge("strip, band=190"), textbook.hedge("strip")
+    assert 0 < banded.contracts < whole.contracts
+    assert named(banded)["inside the no-trade band"] == 25 * (sum(lots(whole).values()) - sum(lots(banded).values()))
+
+
+def test_a_swap_quoted_over_treasuries_is_one_risk(open_book, tmp_path):
+    with open_book("eurodollar", tmp_path / "spreads.db") as desk:
+        desk.book("rec 100m 10y par", portfolio="Swaps")
+        hedge = desk.hedge(portfolio="Swaps")
+    assert list(named(hedge))[-1:] == ["LIBOR-3M beyond the strip"]
+    assert sum(named(hedge).values()) == approx(hedge.delta_left, abs=12.5 * 20)
+
+
+def test_only_a_future_with_a_sector_counts_as_a_hedge_of_bonds(sofr):
+    alone = sofr.hedge("bonds ZN")
+    name = sofr.book("sell 20 ZNU26")
+    hedge = sofr.hedge("bonds ZN")
+    assert (hedge.trades, name in hedge.left_open[0]) == (alone.trades, True)
+    sofr.amend(name, sector="treasuries")
+    hedge = sofr.hedge("bonds ZN")
+    assert (lots(hedge)["ZNU26"], name in hedge.notes[0]) == (lots(alone)["ZNU26"] + 20, True)
+
+
+def test_after_an_export_futures_still_hedge_the_bonds_and_the_swaps_that_count_are_named(sofr, open_book, tmp_path):
+    sofr.book_hedge(sofr.hedge("bonds ZN"))
+    sofr.copy("T23")
+    (swap,) = sofr.book_hedge(sofr.hedge("bonds swap 2Y"))
+    assert swap in study_of(sofr.risk(), "scenarios", shifts=["+1"]).table.notes[0]
+    sofr.cancel(swap)
+    sofr.export("trades", tmp_path / "trades.csv")
+    with open_book("sofr", tmp_path / "other.db") as other:
+        other.import_files(tmp_path / "trades.csv")
+        assert lots(other.hedge("bonds ZN")) == lots(sofr.hedge("bonds ZN"))
+        assert "and no swap, FRA or bond" in study_of(other.risk(), "scenarios", shifts=["+1"]).table.notes[0]
 
 
 def test_a_preview_is_not_booked_once_the_market_has_moved(textbook):

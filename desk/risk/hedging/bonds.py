@@ -36,16 +36,22 @@ def usual_hedges(years: float, engine: Engine) -> dict[str, tuple[str, float]]:
     return found
 
 
-def bond_hedge(plan: Plan, holding: Holding, hedging: Mapping[str, str]) -> tuple[list[tuple[Terms, str]], list[str]]:
-    """Each trade with its sector, and notes. `hedging` has the sector of each swap that was booked as such a hedge."""
+def bond_hedge(
+    plan: Plan, holding: Holding, hedging: Mapping[str, str]
+) -> tuple[list[tuple[Terms, str]], list[str], list[str]]:
+    """Each trade with its sector, the risks left open, and notes.
+
+    An earlier hedge is a future that has a sector, or a trade in `hedging`, which gives the sector of each.
+    """
     engine, trades = holding.engine, holding.engine.trades
-    bonds = holding.chosen & np.isin(trades.type, SECURITIES)
+    bonds, futures = (holding.chosen & np.isin(trades.type, kinds) for kinds in (SECURITIES, "bond_future"))
     deltas = engine.pricer.deltas(engine.pricer.worth(engine.curves), engine.parallel_move)
-    sectors, counted = trades.sector.copy(), bonds | (holding.chosen & (trades.type == "bond_future"))
+    sectors, earlier = trades.sector.copy(), futures & (trades.sector != "")
     for name, at in trades.places(hedging).items():
-        sectors[at], counted[at] = hedging[name], holding.chosen[at]
-    if not counted.any():
+        sectors[at], earlier[at] = sectors[at] or hedging[name], holding.chosen[at]
+    if not (counted := bonds | earlier).any():
         raise InputError("there is no bill, bond or note to hedge", "hedge")
+    sectors[counted] = ["" if each.casefold() == NO_SECTOR.casefold() else each for each in sectors[counted].tolist()]
     if plan.strategy == "bonds":
         sectors[:] = ""
     names = sorted(set(sectors[counted].tolist()))
@@ -53,26 +59,38 @@ def bond_hedge(plan: Plan, holding: Holding, hedging: Mapping[str, str]) -> tupl
     if unknown := chosen.keys() - {(name or NO_SECTOR).casefold() for name in names}:
         known = listed([name or NO_SECTOR for name in names])
         raise InputError(f"no bond has the sector {quoted(min(unknown))}; there are {known}", "hedge")
-    found, notes = [], []
+    found, left = (
+        [],
+        ["the curve's shape, any spread against the hedge, and every trade that is not a bond or its hedge"],
+    )
+    if ids := trades.id[futures & ~earlier].tolist():
+        left.insert(0, f"futures that have no sector, and so do not count as hedges of the bonds: {listed(ids, 6)}")
+    notes = [
+        f"earlier hedges that count: {listed(trades.id[earlier].tolist(), 6) or 'none'}. A swap counts only if it was "
+        "booked here as a hedge of the bonds, which an export does not keep"
+    ]
     for name in names:
         rows = counted & (sectors == name)
         words = chosen.get((name or NO_SECTOR).casefold()) or " ".join(plan.using)
         lot, note = lot_of(
             words or _usual(engine, rows & bonds if (rows & bonds).any() else rows, deltas, name), engine
         )
-        lot = replace(lot, sector=name) if isinstance(lot, BondFuture) else lot
+        lot = replace(lot, sector=name or NO_SECTOR) if isinstance(lot, BondFuture) else lot
         each, dv01 = (
             -float(Holding.of([lot], engine).deltas() @ engine.calibration.parallel),
             -float(deltas[rows].sum()),
         )
         count = -dv01_hedge(dv01, each).contracts
-        found += [(terms, name) for terms in sized(lot, count * (abs(count) > plan.band))]
         whose = "the bonds" if plan.strategy == "bonds" else name or NO_SECTOR
+        if abs(count) > plan.band:
+            found += [(terms, name) for terms in sized(lot, count)]
+        elif count:
+            left.append(f"inside the no-trade band, for {whose}: {figure(-dv01)} $/bp")
         notes += [
             f"{whose}: a DV01 of {figure(dv01)}, with any earlier hedge, against {figure(each, 2)} a lot",
             *[note] * bool(note),
         ]
-    return found, list(dict.fromkeys(notes))
+    return found, left, list(dict.fromkeys(notes))
 
 
 def _usual(engine: Engine, rows: Bools, deltas: Floats, sector: str) -> str:

@@ -9,14 +9,13 @@ import numpy as np
 from desk.arrays import Floats, Ints
 from desk.errors import InputError
 from desk.market.contracts import Contract
-from desk.pricing.engine import Engine
 from desk.risk.hedging.bonds import bond_hedge
-from desk.risk.hedging.futures import SWAP_LOT, Strip, liquid_rows, row_lots, stacked_in
+from desk.risk.hedging.futures import SWAP_LOT, Strip, row_lots
 from desk.risk.hedging.instruments import lot_of, par_swap, sized
 from desk.risk.hedging.noise import loadings
-from desk.risk.hedging.plans import OPEN, SWAPS, Plan
+from desk.risk.hedging.open_risks import open_risks
+from desk.risk.hedging.plans import SWAPS, Plan
 from desk.risk.holding import Holding, gammas
-from desk.text import counted, figure
 from desk.trades.futures import Future
 from desk.trades.terms import Terms
 
@@ -27,7 +26,7 @@ class Hedge:
 
     plan: str
     trades: tuple[Terms, ...] = ()  # at the market's levels
-    left_open: tuple[str, ...] = ()  # the risk that they do not reach, in words
+    left_open: tuple[str, ...] = ()  # the risk that they leave, in words; all but the rounding
     contracts: int = 0
     notional: float = 0.0  # of its swaps, FRAs and bonds
     cost: float = 0.0  # half the bid-offer on each trade's DV01
@@ -53,26 +52,30 @@ def hedge_of(plan: Plan, holding: Holding, hedging: Mapping[str, str]) -> Hedge:
     engine, risk = holding.engine, holding.deltas()
     strip, notes = Strip(engine), list[str]()
     if plan.strategy in ("bonds", "sectors"):
-        tagged, notes = bond_hedge(plan, holding, hedging)
+        tagged, unreached, notes = bond_hedge(plan, holding, hedging)
         trades = [terms for terms, _ in tagged]
-        shape = "the curve's shape, any spread against the hedge, and every trade that is not a bond"
-        return measured(str(plan), holding, trades, plan.bid_offer, [shape], notes, [name for _, name in tagged])
-    trades, lots = [], np.zeros(len(risk), np.int64)
+        return measured(str(plan), holding, trades, plan.bid_offer, unreached, notes, [name for _, name in tagged])
+    trades = []
     if plan.strategy == "gamma":
         lot, note = lot_of(" ".join(plan.using) or _swap_inside(strip), engine)
         gamma, each = gammas([holding, Holding.of([lot], engine)], engine)
         trades, notes = sized(lot, gamma_lots(gamma, each)), [note] * bool(note)
         risk = risk + Holding.of(trades, engine).deltas()
-    lots += row_lots(plan, strip, risk)
-    reached = _reached(plan, strip)
+    found, stuck = _trades(strip, _lots(plan, strip, risk))
+    left = unbanded = risk + Holding.of(found, engine).deltas()
+    if plan.band:
+        whole, stuck = _trades(strip, _lots(plan.without_band, strip, risk))
+        unbanded = risk + Holding.of(whole, engine).deltas()
+    unreached = open_risks(plan, strip, unbanded, left - unbanded, stuck)
+    return measured(str(plan), holding, trades + found, plan.bid_offer, unreached, notes)
+
+
+def _lots(plan: Plan, strip: Strip, risk: Floats) -> Ints:
+    lots = row_lots(plan, strip, risk)
     if plan.beyond == SWAPS and plan.strategy != "best":
         far = [at for at in range(len(risk)) if strip.is_beyond(at)]
-        lots[far] = np.rint(risk[far] / engine.curves.unit_delta[far] / SWAP_LOT)
-        reached |= set(far)
-    found, stuck = _trades(strip, lots)
-    trades += found
-    left = holding.deltas() + Holding.of(trades, engine).deltas()
-    return measured(str(plan), holding, trades, plan.bid_offer, _left_open(strip, left, reached - stuck), notes)
+        lots[far] = np.rint(risk[far] / strip.engine.curves.unit_delta[far] / SWAP_LOT)
+    return lots
 
 
 def measured(
@@ -137,43 +140,3 @@ def _trades(strip: Strip, lots: Ints) -> tuple[list[Terms], set[int]]:
         if count
     ]
     return [*orders, *swaps], stuck
-
-
-def _reached(plan: Plan, strip: Strip) -> set[int]:
-    """The rows whose risk the plan's instruments stand for."""
-    rows = range(len(strip.pillars))
-    if plan.strategy == "best":
-        chosen = liquid_rows(plan, strip)
-        return {at for at in rows if at <= max(strip.on(strip.pillars[at].curve, chosen), default=-1)}
-    chosen = stacked_in(plan, strip) if plan.strategy == "stack" else strip.futures
-    covered = [at for at in rows if at in strip.futures or (strip.is_cash(at) and plan.deposit != OPEN)]
-    return {at for at in covered if strip.on(strip.pillars[at].curve, chosen)}
-
-
-def _left_open(strip: Strip, left: Floats, reached: set[int]) -> list[str]:
-    parts: dict[str, list[float]] = {}
-    for at, delta in enumerate(left.tolist()):
-        if at not in reached and abs(delta) >= 0.5:
-            parts.setdefault(_kind_of_risk(strip, at, reached), []).append(delta)
-    return [f"{what}: {figure(sum(deltas))} $/bp, in {counted(len(deltas), 'quote')}" for what, deltas in parts.items()]
-
-
-def _kind_of_risk(strip: Strip, at: int, reached: set[int]) -> str:
-    pillar, engine = strip.pillars[at], strip.engine
-    futures = strip.on(pillar.curve, strip.futures)
-    if pillar.kind in ("spread", "basis"):
-        return f"{pillar.curve} spreads, which a parallel move leaves alone"
-    if pillar.kind == "future" and _has_converted(pillar.name, engine):
-        return "Eurodollar contracts that have become SR3, which is not quoted"
-    if pillar.kind == "future":
-        where = "after the last" if reached & set(futures) else "which has no"
-        return f"the {pillar.curve} strip, {where} chosen contract"
-    if not futures:
-        return f"the {pillar.curve} curve, which has no futures"
-    if at > futures[-1]:
-        return f"{pillar.curve} beyond the strip"
-    return f"the {pillar.curve} {'deposit' if pillar.kind == 'deposit' else 'quotes inside the strip'}"
-
-
-def _has_converted(code: str, engine: Engine) -> bool:
-    return Contract.traded(code).converted(engine.market.date).code != code

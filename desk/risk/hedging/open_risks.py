@@ -1,0 +1,72 @@
+"""The delta that a hedge leaves, sorted by its cause and put in words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from desk.arrays import Floats
+from desk.market.contracts import BASIS_POINT_VALUES, ED, Contract
+from desk.risk.hedging.futures import SWAP_LOT, Strip, liquid_rows, stacked_in
+from desk.risk.hedging.plans import OPEN, SWAPS, Plan
+from desk.text import counted, figure
+
+_LEAST = 0.5  # dollars a basis point
+
+
+def open_risks(plan: Plan, strip: Strip, left: Floats, held_back: Floats, stuck: set[int]) -> list[str]:
+    """`left` is by quote, were there no band, and `held_back` what the band adds. `stuck` rows cannot be traded."""
+    engine, reached = strip.engine, _reached(plan, strip) - stuck
+    # A swap that is quoted as a spread shows its delta again under its Treasuries.
+    left, held_back = (each - each @ engine.calibration.levels.benchmarks for each in (left, held_back))
+    parts: dict[str, list[float]] = {}
+    for at, delta in enumerate(left.tolist()):
+        if at not in reached:
+            parts.setdefault(_cause(strip, at, reached), []).append(delta)
+        elif abs(delta) > _lot(strip, at) / 2 + _LEAST:
+            what = f"{strip.pillars[at].curve} curve risk, as the hedge does not match it quote by quote"
+            parts.setdefault(what, []).append(delta)
+    parts["inside the no-trade band"] = held_back.tolist()
+    material = {what: [each for each in deltas if abs(each) >= _LEAST] for what, deltas in parts.items()}
+    return [f"{what}: {_size(deltas)}" for what, deltas in material.items() if deltas]
+
+
+def _size(deltas: Sequence[float]) -> str:
+    gross = f" net and {figure(float(np.abs(deltas).sum()))} gross" * (min(deltas) < 0 < max(deltas))
+    return f"{figure(sum(deltas))} $/bp{gross}, in {counted(len(deltas), 'quote')}"
+
+
+def _lot(strip: Strip, at: int) -> float:
+    """The delta of the least that is traded against that row."""
+    if strip.is_beyond(at):
+        return abs(SWAP_LOT * float(strip.engine.curves.unit_delta[at]))
+    return float(strip.ticks[at] or BASIS_POINT_VALUES[ED])
+
+
+def _reached(plan: Plan, strip: Strip) -> set[int]:
+    """The rows whose risk the plan's instruments stand for."""
+    rows = range(len(strip.pillars))
+    if plan.strategy == "best":  # those from the first to the last that it may trade, on each curve
+        chosen = liquid_rows(plan, strip)
+        return {at for at in rows if (own := strip.on(strip.pillars[at].curve, chosen)) and own[0] <= at <= own[-1]}
+    chosen = stacked_in(plan, strip) if plan.strategy == "stack" else strip.futures
+    covered = [at for at in rows if at in strip.futures or (strip.is_cash(at) and plan.deposit != OPEN)]
+    far = {at for at in rows if plan.beyond == SWAPS and strip.is_beyond(at)}
+    return {at for at in covered if strip.on(strip.pillars[at].curve, chosen)} | far
+
+
+def _cause(strip: Strip, at: int, reached: set[int]) -> str:
+    pillar = strip.pillars[at]
+    futures = strip.on(pillar.curve, strip.futures)
+    if pillar.kind == "basis":
+        return f"{pillar.curve} spreads, which a parallel move leaves alone"
+    if pillar.kind == "future":
+        if Contract.traded(pillar.name).converted(strip.engine.market.date).code != pillar.name:
+            return "Eurodollar contracts that have become SR3, which is not quoted"
+        hedged = reached & set(futures)
+        where = "which has no" if not hedged else "before the first" if at < min(hedged) else "after the last"
+        return f"the {pillar.curve} strip, {where} chosen contract"
+    if not futures:
+        return f"the {pillar.curve} curve, which has no futures"
+    if at > futures[-1]:
+        return f"{pillar.curve} beyond the strip"
+    return f"the {pillar.curve} {'deposit' if pillar.kind == 'deposit' else 'quotes inside the strip'}"
