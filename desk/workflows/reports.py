@@ -15,7 +15,7 @@ from desk.risk.ladder import CONTRACTS, Subtotal, by_curve
 from desk.risk.legs import PAYMENTS
 from desk.risk.limits import TOTAL, Usage
 from desk.risk.valuation import Valuation
-from desk.text import figure, shifted
+from desk.text import figure, listed, shifted
 
 
 def value_report(valuation: Valuation) -> Report:
@@ -197,6 +197,9 @@ def futures_report(valuation: Valuation) -> Report:
     rows = valuation.futures()
     columns = {key: [math.nan if (cell := getattr(row, key.key)) is None else cell for row in rows] for key in keys}
     notes = ["A gain is PV until the contract settles, and then cash. A settled Eurodollar's price needs its fixing."]
+    trades = valuation.trades.terms
+    if ids := trades.id[trades.type == "bond_future"].tolist():
+        notes.append(f"Treasury and swap futures are not listed, and `value` gives their gains: {listed(ids)}.")
     return _report("Futures", "futures", valuation, columns, None, notes)
 
 

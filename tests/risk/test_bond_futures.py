@@ -7,6 +7,7 @@ import QuantLib as ql
 from pytest import approx
 
 from desk import Bond, BondFuture, Desk, DeskError
+from desk.workflows.reports import futures_report
 from desk.workflows.typed_terms import redrafted
 from tests.books import D
 from tests.oracle import day
@@ -114,3 +115,9 @@ def test_a_future_moved_to_another_contract_is_as_if_dealt_in_that(sofr, write, 
     sofr.amend(name, contract="ZNM27", rate=0.035, maturity="2034-02-15")
     moved = sofr.trade(name).terms
     assert (moved.rate, moved.maturity, moved.settlement) == (0.035, D("2034-02-15"), D("2027-06-30"))
+
+
+def test_the_futures_report_names_those_that_it_leaves_out(sofr):
+    assert "Treasury" not in str(futures_report(sofr.valuation()).notes)
+    name = sofr.book("sell 100 ZNZ26")
+    assert name in str(futures_report(sofr.valuation()).notes)

@@ -108,3 +108,21 @@ def test_each_calculator_works_on_its_own_examples_and_names_a_bad_field(name):
                 assert error.field in examples, (key, text)
             else:
                 assert "n/a" not in str(study.table.rows), (key, text)
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"prices": "EDZ03 EDM04"}, "EDM04 is in the place of EDH04"),
+        ({"prices": "EDH04 EDZ03"}, "EDZ03 is in the place of EDM04"),
+        ({"prices": "EDZ03 EDZ03"}, "EDZ03 is in the place of EDH04"),
+        ({"prices": "EDZ03 98.7 EDH04"}, "EDH04 is in the place of EDM04"),
+        ({"prices": "EDZ03 EDH04", "start": "2005-01-01"}, "EDZ03 starts on 2003-12-17"),
+    ],
+)
+def test_a_loans_contracts_are_those_of_its_periods(textbook, fields, words):
+    market = textbook._current().market
+    with pytest.raises(DeskError, match=words):
+        calculate("loan", {"notional": "100m", **fields}, market)
+    good = {"notional": "100m", "prices": "EDZ03 98.7 EDM04", "start": "2003-09-17", "first_rate": "1.1"}
+    assert len(calculate("loan", good, market).table.rows) == 4

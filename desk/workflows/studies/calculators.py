@@ -1,17 +1,23 @@
 """The calculators as a user fills them in. Rates are in percent here."""
 
-from collections.abc import Callable, Mapping
+import datetime as dt
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.files.cells import amount, number, percent, signed_amount
 from desk.files.reports import Column, Report
-from desk.market.checks import decimal_rate
+from desk.market.checks import a_date, decimal_rate
+from desk.market.contracts import Contract
 from desk.market.market import Market
 from desk.risk import calculators
 from desk.text import figure, listed, quoted, shifted
 from desk.workflows.studies.study import Study, fields_of, table_of
+
+_FARTHEST = 92  # days from a loan's reset to the start of the contract that hedges it
 
 
 class Field(NamedTuple):
@@ -54,6 +60,8 @@ def _loan(notional: float, prices: list[str], market: Market | None, spread_bp: 
     names, values = zip(*(_contract(word, market) for word in prices), strict=True)
     lock = calculators.loan_lock(notional, values, spread=decimal_rate(shifted(spread_bp, -4), "spread_bp"), **given)
     rows, names = lock.periods, (None,) * (len(lock.periods) - len(names)) + names
+    if market:
+        _check_strip(names, market.date, given.get("start"))
     outcome = (Column("futures_gain", "Futures gain $", 0), Column("net_interest", "Net interest $", 0))
     columns = {
         Column("period", "Period"): [str(n) for n in range(1, len(rows) + 1)],
@@ -74,6 +82,21 @@ def _loan(notional: float, prices: list[str], market: Market | None, spread_bp: 
     return Study(
         replace(table, facts={"fixed_rate": 100 * lock.fixed_rate, "mean_rate": 100 * lock.mean_rate}), None, summary
     )
+
+
+def _check_strip(names: Sequence[str | None], today: dt.date, start: str | None) -> None:
+    """There is a name, or None, for each period."""
+    named = [(at, Contract.named(name, today)) for at, name in enumerate(names) if name]
+    for (before, last), (at, contract) in pairwise(named):
+        if contract != (due := last.later(3 * (at - before))):
+            raise InputError(
+                f"the contracts must follow one another by quarters, and {contract.code} is in the place of {due.code}",
+                "prices",
+            )
+    for at, contract in named[:1] if start else ():
+        begins = Tenor(3 * at).after(a_date(start, "start"))
+        if abs((contract.start - begins).days) > _FARTHEST:
+            raise InputError(f"{contract.code} starts on {contract.start}, far from its period's {begins}", "start")
 
 
 def _contract(word: str, market: Market | None) -> tuple[str | None, float]:
