@@ -1,7 +1,9 @@
 """Array types and helpers that every layer shares."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
@@ -45,11 +47,16 @@ def per_day(rule: Callable[[Dates], NDArray[_T]], dates: Dates) -> NDArray[_T]:
 
 def groups(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Ints]]:
     """Each distinct combination of the columns' values, with the rows that have it."""
-    rows: dict[tuple[Any, ...], list[int]] = {}
-    for row, key in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-        rows.setdefault(key, []).append(row)
-    for key, members in rows.items():
-        yield key, np.array(members, dtype=np.int64)
+    if not (count := len(columns[0])):
+        return
+    lists = [column.tolist() for column in columns]
+    varying = [each for each in lists if each.count(each[0]) < count]
+    # Each row is labelled with the first that is like it.
+    keys = zip(*varying, strict=True) if len(varying) > 1 else (varying or lists)[0]
+    firsts = np.fromiter(map(dict[Any, int]().setdefault, keys, range(count)), np.int64, count)
+    order = np.argsort(firsts, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(firsts[order])) + 1):
+        yield tuple(each[rows[0]] for each in lists), rows
 
 
 def distinct(values: Ints) -> Ints:
@@ -88,3 +95,20 @@ def frozen(array: NDArray[_T]) -> NDArray[_T]:
     """Make an array read-only, because valuations and threads share it."""
     array.flags.writeable = False
     return array
+
+
+def shared(texts: Sequence[Any]) -> Texts:
+    """With one object for each distinct text, which saves memory and makes every later pass quicker."""
+    return np.fromiter(map(dict[Any, Any]().setdefault, texts, texts), object, len(texts))
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Rows make no garbage, and looking for some among them takes a fifth of the time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()

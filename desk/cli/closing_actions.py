@@ -84,7 +84,7 @@ def eod(
         for path in reports:
             desk.save_report(path)
         if roll:
-            say(desk.roll())
+            say(desk._carry_forward())
         elif days[-1].next_date not in desk.dates:
             say(f"swapdesk roll carries its quotes to {days[-1].next_date}.")
 

@@ -73,11 +73,14 @@ class Rolls:
     def _date(self, trade: Ints, steps: Ints) -> Dates:
         return roll_dates(self._month[trade] + self._step * steps, self._roll, self._day[trade])
 
-    def spans(self, after: Dates) -> tuple[Ints, Dates, Dates]:
-        """Each period's trade, start and end, but for those that are over well before `after`."""
+    def spans(self, after: Dates, before: Dates | None = None) -> tuple[Ints, Dates, Dates]:
+        """Each period's trade, start and end, but for those well before `after` or well past `before`."""
         over = (month_number(after) - 1 - self._month) // self._step - self._low
         skipped = np.clip(over, 0, self._count - 1)
-        trade, place = ragged(self._count - skipped)
+        begun = (
+            self._count if before is None else (month_number(before) + 1 - self._month) // self._step - self._low + 2
+        )
+        trade, place = ragged(np.clip(begun, skipped, self._count) - skipped)
         place += skipped[trade]
         steps = self._low[trade] + place
         start = np.where(place == 0, self.effective[trade], self._date(trade, steps - 1))
@@ -124,11 +127,20 @@ def payment_dates(dates: Dates, calendar: Calendar, rule: str) -> Dates:
 
 
 def periods(
-    rolls: Rolls, calendar: Calendar, *, after: dt.date | Dates, rule: str = USUAL_RULE, lag: int = 0
+    rolls: Rolls,
+    calendar: Calendar,
+    *,
+    after: dt.date | Dates,
+    rule: str = USUAL_RULE,
+    lag: int = 0,
+    before: Dates | None = None,
 ) -> Periods:
-    """The periods that are paid after a date, which may be each trade's own. A period of no days is dropped."""
+    """The periods that are paid after a date, which may be each trade's own. A period of no days is dropped.
+
+    Those that start well past `before` may be left out.
+    """
     cutoff = np.broadcast_to(as_dates(after), rolls.effective.shape)
-    trade, unadjusted, end = rolls.spans(cutoff)
+    trade, unadjusted, end = rolls.spans(cutoff, before)
     start, end = adjusted(unadjusted, calendar, rule), adjusted(end, calendar, rule)
     pay = calendar.advance(end, lag)
     return Periods(trade, start, end, pay, unadjusted).take((end > start) & (pay > cutoff[trade]))

@@ -1,5 +1,6 @@
 """A book as its compiled bulk and the few trades that have changed since, so that a change never copies the bulk."""
 
+import datetime as dt
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,8 +28,8 @@ class Book:
     source: Ints | slice  # each trade's row in the parts laid end to end; other rows are out of date
 
     @classmethod
-    def of(cls, trades: TradeTable, market: Market) -> "Book":
-        return cls(trades, (CompiledBook.of(trades, market),), slice(None))
+    def of(cls, trades: TradeTable, market: Market, until: dt.date | None = None) -> "Book":
+        return cls(trades, (CompiledBook.of(trades, market, until),), slice(None))
 
     def changed(self, ids: Collection[str], now: TradeTable, market: Market) -> "Book":
         """With the trades of those ids as they are in `now`. One that is not there is gone."""

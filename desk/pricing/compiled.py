@@ -1,13 +1,16 @@
 """Trades compiled, once for a date, into sparse matrices over distinct terms."""
 
+import datetime as dt
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from desk.arrays import Bools, Floats, Ints, as_dates, days_between, distinct, frozen, totals
+from desk.arrays import Bools, Floats, Ints, as_dates, days_between, distinct, frozen, groups, totals
 from desk.dates.schedules import AT_END
 from desk.market.market import Market
 from desk.pricing.chains import Chains
@@ -19,6 +22,8 @@ from desk.trades.table import TradeTable
 from desk.trades.trade import SECURITIES
 
 _BATCH = 5_000  # trades whose flows are in memory at once
+_MOST_THREADS = 4
+_CONVENTIONS = ("type", "index", "calendar", "stub", "fixed_frequency", "fixed_day_count", "float_frequency")
 _K = TypeVar("_K")
 
 
@@ -56,11 +61,17 @@ class CompiledBook:
     gaps: Gaps
 
     @classmethod
-    def of(cls, trades: TradeTable, market: Market) -> "CompiledBook":
-        if len(trades) > _BATCH:
-            starts = range(0, len(trades), _BATCH)
-            return _stacked(trades, [cls.of(trades.take(slice(at, at + _BATCH)), market) for at in starts])
-        count, (flows, chains, gaps) = len(trades), resolve(trades, market)
+    def of(cls, trades: TradeTable, market: Market, until: dt.date | None = None) -> "CompiledBook":
+        """With `until`, coupons that start well after it are left out."""
+        if len(trades) > (most := _BATCH * (10 if until else 1)):
+            # A batch costs least when its trades share their conventions. numpy lets the threads run together.
+            order = np.concatenate([rows for _, rows in groups(*(getattr(trades, name) for name in _CONVENTIONS))])
+            batches = np.array_split(order, -(-len(order) // most))
+            with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+                return _stacked(
+                    trades, list(pool.map(lambda rows: cls.of(trades.take(rows), market, until), batches)), order
+                )
+        count, (flows, chains, gaps) = len(trades), resolve(trades, market, until)
         quoted = (flows.leg == np.where(np.isnan(trades.rate), FLOATING, FIXED)[flows.trade]) & ~flows.principal
         values = flows.present(flows.amounts(), market.date)
         annuities = flows.present(flows.unit_coupons(np.flatnonzero(quoted)), market.date)
@@ -129,7 +140,10 @@ def _uses(flows: Flows, market: Market) -> dict[Use, Ints]:
     return uses
 
 
-def _stacked(trades: TradeTable, parts: Sequence[CompiledBook]) -> CompiledBook:
+def _stacked(trades: TradeTable, parts: Sequence[CompiledBook], order: Ints | None = None) -> CompiledBook:
+    """`order` has the trades' rows as the parts hold them, if that is not in turn."""
+    order = np.arange(len(trades)) if order is None else order
+    back = np.argsort(order)
     chains, renumbered = Chains(), []
     for part in parts:
         renumbered.append(part.terms + len(chains) * (part.terms >= CHAIN))
@@ -143,14 +157,14 @@ def _stacked(trades: TradeTable, parts: Sequence[CompiledBook]) -> CompiledBook:
             csr_array((block.data, place[block.indices], block.indptr), shape=(block.shape[0], len(terms)))
             for block, place in zip(blocks, places, strict=True)
         ]
-        return csr_array(vstack(widened, format="csr"))
+        return csr_array(vstack(widened, format="csr"))[back]
 
-    def rows(groups: list[dict[_K, Ints]]) -> dict[_K, Ints]:
+    def rows(keyed: list[dict[_K, Ints]]) -> dict[_K, Ints]:
         found: dict[_K, list[Ints]] = {}
-        for group, offset in zip(groups, offsets, strict=False):
+        for group, offset in zip(keyed, offsets, strict=False):
             for key, own in group.items():
                 found.setdefault(key, []).append(own + offset)
-        return {key: np.concatenate(own) for key, own in found.items()}
+        return {key: np.sort(order[np.concatenate(own)]) for key, own in found.items()}
 
     return CompiledBook(
         trades,
@@ -159,7 +173,9 @@ def _stacked(trades: TradeTable, parts: Sequence[CompiledBook]) -> CompiledBook:
         matrix([part.values for part in parts]),
         matrix([part.annuities for part in parts]),
         matrix([part.off_par for part in parts]),
-        Figures(*(frozen(np.concatenate(column)) for column in zip(*(part.figures for part in parts), strict=True))),
+        Figures(
+            *(frozen(np.concatenate(column)[back]) for column in zip(*(part.figures for part in parts), strict=True))
+        ),
         rows([part.uses for part in parts]),
         rows([part.gaps for part in parts]),
     )

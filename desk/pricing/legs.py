@@ -39,7 +39,8 @@ class Leg:
         self.on, self.trades, self._schedule, self._day_count = on, trades, schedule, day_count
         self._calendar, self._at_end = on.setup.calendars[schedule.calendar], frequency == AT_END
         self._rolls, self._until = self._rolled(frequency), trades.settlement if bought else None
-        self.live = self._periods(self._rolls, trades.settlement if bought else on.paid_by, schedule.payment_lag)
+        after = trades.settlement if bought else on.paid_by
+        self.live = self._periods(self._rolls, after, schedule.payment_lag, on.until)
         self._accrual, self._run = self._years(self.live)
         self._notional = self._stepped(trades.notional, trades.notional_steps)
 
@@ -96,8 +97,8 @@ class Leg:
         regular = trades.first_regular, trades.last_regular
         return Rolls(effective, trades.maturity, frequency, schedule.stub, schedule.roll, regular)
 
-    def _periods(self, rolls: Rolls, after: Dates, lag: int) -> Periods:
-        found = periods(rolls, self._calendar, after=after, rule=self._schedule.business_day, lag=lag)
+    def _periods(self, rolls: Rolls, after: Dates, lag: int, before: Dates | None = None) -> Periods:
+        found = periods(rolls, self._calendar, after=after, rule=self._schedule.business_day, lag=lag, before=before)
         return found if self._until is None else found.take(found.start < self._until[found.trade])
 
     def _ends(self, spans: Periods) -> Dates:
@@ -146,10 +147,11 @@ class Leg:
 
     def _resets(self, index: Index) -> tuple[Periods, Ints]:
         """The index's own periods inside the unpaid coupons, and the coupon of each."""
-        live, since = self.live, self.trades.maturity + 10
+        live, since, until = self.live, self.trades.maturity + 10, np.full(len(self.trades), self.on.paid_by)
         np.minimum.at(since, live.trade, live.start)
+        np.maximum.at(until, live.trade, live.end)
         resets = self._periods(self._rolled(index.tenor), since, 0)
-        resets = resets.take(resets.end > since[resets.trade])
+        resets = resets.take((resets.end > since[resets.trade]) & (resets.start < until[resets.trade]))
         return resets, np.searchsorted(_keys(live.trade, live.start), _keys(resets.trade, resets.start), "right") - 1
 
     def _combined(self, float_on: "Floating", resets: Periods, coupon: Ints, rates: Rates) -> "_Interest":

@@ -16,7 +16,7 @@ from desk.pricing.rates import Projector
 from desk.pricing.worth import TermValues
 from desk.trades.table import TradeTable
 
-_BATCH = 5_000  # trades whose flows are in memory at once
+_BATCH = 25_000  # trades whose flows are in memory at once
 
 
 class Payments(NamedTuple):
@@ -42,7 +42,7 @@ def payments(
     parts, gaps = [], Gaps()
     paying = np.flatnonzero(trades.quantity == 0)
     for rows in (paying[at : at + _BATCH] for at in range(0, len(paying), _BATCH)):
-        on = Projector(market, paid_by=since)
+        on = Projector(market, since, until)
         flows = flows_on(on, trades.take(rows))
         flows = flows.take(flows.pay <= as_dates(until))
         amounts = flows.amounts()

@@ -1,5 +1,6 @@
 """Every product's terms as cash flows, for all trades at once."""
 
+import datetime as dt
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -32,9 +33,9 @@ class Resolved(NamedTuple):
     gaps: Gaps
 
 
-def resolve(trades: TradeTable, market: Market) -> Resolved:
+def resolve(trades: TradeTable, market: Market, until: dt.date | None = None) -> Resolved:
     """The flows after the market's date. They depend on its fixings and on which curves it has, but on no price."""
-    on = Projector(market)
+    on = Projector(market, until=until)
     return Resolved(flows_on(on, trades), on.chains, on.gaps)
 
 

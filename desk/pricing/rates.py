@@ -47,8 +47,9 @@ class Rates:
 class Projector:
     """One pass over some trades on a market. It gathers their chains, and the fixings that they lack."""
 
-    def __init__(self, market: Market, paid_by: dt.date | None = None) -> None:
-        """Flows up to `paid_by` are left out. By default that is the market's date."""
+    def __init__(self, market: Market, paid_by: dt.date | None = None, until: dt.date | None = None) -> None:
+        """Flows up to `paid_by`, by default the market's date, are left out. Coupons after `until` may be."""
+        self.until = as_dates(until) if until else None
         self.paid_by = as_dates(paid_by or market.date)
         self.market, self.setup, self.today = market, market.setup, as_dates(market.date)
         self.chains = Chains()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from desk.arrays import uncollected
 from desk.market.fixings import FixingKey
 from desk.progress import Progress
 from desk.store import tables
@@ -41,6 +42,7 @@ class CloseLog:
         )
         return found
 
+    @uncollected()
     def trades(self, number: int, names: Sequence[str]) -> dict[str, Sequence[Any]]:
         """Those columns. A date is ISO text, which numpy reads many times faster."""
         columns = (sa.type_coerce(c, sa.Text) if isinstance(c.type, sa.Date) else c for c in _TRADES.c[tuple(names)])
@@ -59,6 +61,7 @@ class CloseLog:
         query = sa.select(table.c[by], *(sa.func.sum(table.c[name]) for name in tables.PNL)).group_by(table.c[by])
         return list(self._rows(query.where(table.c.close.in_(numbers), *wanted)))
 
+    @uncollected()
     def add(
         self,
         date: dt.date,

@@ -10,7 +10,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from desk.arrays import as_dates
+from desk.arrays import as_dates, uncollected
 from desk.progress import Progress, quiet, tracked
 from desk.store import tables
 from desk.store.database import Database
@@ -84,6 +84,7 @@ class TradeLog:
         query = sa.select(_TABLE.c.id, _TABLE.c.reason).where(*starts, _TABLE.c.version == 1)
         return {row[0]: row[1] for row in self._rows(query, None)}
 
+    @uncollected()
     def _read(self, dated: sa.ColumnElement[bool], ids: Collection[str] | None, *, every: bool) -> TradeTable:
         """`every` version, or each trade's last."""
         rare = sa.or_(*(_TABLE.c[name].is_distinct_from(BLANK_ROW[name]) for name in _RARE))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen
+from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen, shared
 from desk.trades.terms import Steps, defaults
 from desk.trades.trade import PRODUCTS, Trade
 
@@ -83,7 +83,10 @@ class TradeTable:
     ) -> "TradeTable":
         """The `sparse` columns have values for those `rows` alone, and are otherwise blank."""
         dtypes = {field.name: _DTYPES[field.type] for field in fields(cls)}
-        arrays = {name: np.array(values, dtypes[name]) for name, values in columns.items()}
+        arrays: dict[str, Any] = {
+            name: shared(values) if dtypes[name] is object and name != "id" else np.array(values, dtypes[name])
+            for name, values in columns.items()
+        }
         for name, values in (sparse or {}).items():
             arrays[name] = np.repeat(np.array([BLANK_ROW[name]], dtypes[name]), len(arrays["id"]))
             arrays[name][list(rows)] = np.array(values, dtypes[name])

@@ -104,16 +104,20 @@ class ClosingDesk(RiskDesk):
 
     def roll(self) -> Roll:
         """Move to the next business day. If that has no quotes, today's are carried forward as stale."""
+        found = self._carry_forward()
+        self._session.refresh(found.date)
+        return found
+
+    def _carry_forward(self) -> Roll:
+        """Without the move, which values the book again."""
         date = next_business_day(self._quoted().market)
         if date in self._session.dates:
-            found = Roll(date, 0)
-        else:
-            with self._session.saving():
-                if date in self._session.dates:
-                    raise DeskError(f"{date} has just been given quotes; go to it")
-                edit, found = carried_forward(self._session.engine, date)
-                self._session.book.save_market(date, edit)
-        self._session.refresh(date)
+            return Roll(date, 0)
+        with self._session.saving():
+            if date in self._session.dates:
+                raise DeskError(f"{date} has just been given quotes; go to it")
+            edit, found = carried_forward(self._session.engine, date)
+            self._session.book.save_market(date, edit)
         return found
 
     def pnl(self, period: str = "day", *, portfolio: str | None = None, counterparty: str | None = None) -> Pnl:

@@ -1,13 +1,12 @@
 """Bring files into a book: read them, work out what they would change, and then store all of it or nothing."""
 
 import datetime as dt
-import gc
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from desk.arrays import uncollected
 from desk.errors import InputError
 from desk.files.layouts import LAYOUTS
 from desk.files.reader import read_file
@@ -61,19 +60,7 @@ def options_of(given: Mapping[str, Any]) -> Options:
     return Options(**values)
 
 
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """Rows make no garbage, and looking for some among them takes a fifth of the time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
-
-
-@_uncollected()
+@uncollected()
 def read_files(files: Iterable[File], options: Options, book: Repository, progress: Progress = quiet) -> list[Reading]:
     with book.reading():
         context = Context(
@@ -85,7 +72,7 @@ def read_files(files: Iterable[File], options: Options, book: Repository, progre
 class Plan:
     """What some readings would change in a book, as it is now."""
 
-    @_uncollected()
+    @uncollected()
     def __init__(
         self, readings: Sequence[Reading], book: Repository, progress: Progress = quiet, known: Market | None = None
     ) -> None:
@@ -138,7 +125,7 @@ class Plan:
         if lines:
             raise InputError("\n".join(lines))
 
-    @_uncollected()
+    @uncollected()
     def store(self, book: Repository, progress: Progress = quiet) -> None:
         """Call this inside one transaction, on the book as it was planned for."""
         book.save_market(dt.date.min, self._undated)

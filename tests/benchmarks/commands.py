@@ -33,10 +33,9 @@ def close_rows(book):
     first = timed("eod", "--roll", "--book", book)
     with Desk.open(book) as desk:
         desk.set_quotes({row.quote.name: row.quote.value + 0.01 for row in desk.valuation().quotes})
-    report = book.with_name("report.html")
     return [
         ("Their first close, and the roll", first),
-        ("The next close, with its P&L explain and its HTML report", timed("eod", "--report", report, "--book", book)),
+        ("The next close, with its P&L explain", timed("eod", "--book", book)),
     ]
 
 

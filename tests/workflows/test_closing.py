@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import random
 import sqlite3
 from dataclasses import replace
 
@@ -10,9 +11,13 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 from desk import Bond, Desk, DeskError, Fra, Future, HullWhite, Quote
+from desk.pricing.paid import payments
 from desk.progress import Cancelled
-from tests.books import D, swap
+from desk.risk.valuation import Valuation
+from tests.benchmarks.mixed import DATE, QUOTES, mixed_trade
+from tests.books import LIBOR, D, engine_of, swap
 from tests.markets import future_quotes, swap_quotes
+from tests.markets import history as past_fixings
 
 PARTS = ("carry", "market", "new_trades", "changes", "unexplained")
 
@@ -110,9 +115,12 @@ def test_delta_and_gamma_are_the_derivatives_and_the_rest_is_left_to_show(empty)
         {row.quote.name: row.quote.value * math.exp(-0.02 * int(row.quote.term[0])) for row in still.quotes}
     )
     pnl = empty.pnl()
-    assert (pnl.delta, pnl.gamma) == (approx(200 * still.delta), approx(gamma * 200**2 / 2, rel=1e-4))
+    assert (pnl.delta, pnl.gamma) == (
+        approx(200 * still.delta),
+        approx(gamma * 200**2 / 2, rel=0.04),
+    )  # less its third order
     assert pnl.unexplained == approx(empty.valuation().pv - still.pv - pnl.delta - pnl.gamma)
-    assert -2e4 < pnl.unexplained < -1e3
+    assert 100 < pnl.unexplained < 1_000
     assert "3 quotes jumped" in str(empty.close_day().warnings)
 
 
@@ -319,3 +327,15 @@ def test_the_report_is_whole_and_keeps_users_text_as_text(history, tmp_path):
         "=HYPERLINK(1)",
     )
     assert sheets["Next payments"][1][1:4] == ["ABC", "coupons", -500_000]
+
+
+@pytest.mark.parametrize("days", [1, 45, 400])
+def test_the_payments_until_a_date_are_the_start_of_all_the_flows(days):
+    seeded = random.Random(days)
+    engine = engine_of(
+        DATE, QUOTES, [mixed_trade(seeded) for _ in range(300)], past_fixings(DATE, ["SOFR", LIBOR], days=2_000)
+    )
+    today, flows = engine.market.date, Valuation(engine).cash_flows()
+    paid, _ = payments(engine.trades, today, today + dt.timedelta(days), engine.market, engine.curves)
+    soon = flows.pay <= today + dt.timedelta(days)
+    assert sorted(paid.amount.round(2)) == approx(sorted(flows.amount[soon].round(2)), abs=0.011)

@@ -10,6 +10,7 @@ The close's trades are walked to today in steps, each a full revaluation but the
 What that expansion misses is the unexplained part. Changes and new trades are then valued on today's market.
 """
 
+import datetime as dt
 from collections import Counter
 from dataclasses import dataclass, replace
 
@@ -30,6 +31,7 @@ from desk.risk.pnl.basis import Basis
 from desk.risk.pnl.ledger import Ledger
 from desk.risk.pnl.parts import FIGURES
 
+_NEAR = dt.timedelta(45)  # longer than any spot lag or lookback
 _STEP = 1.0  # bp; the largest move of a quote, in the finite difference that gives gamma
 
 
@@ -70,10 +72,13 @@ class Explainer:
         actual = replace(expected, fixings=today.fixings)
         setups = [(each.definitions, each.rules, each.holidays) for each in (basis.market.setup, today.setup)]
         alike = setups[0] == setups[1] and basis.market.curves == today.curves
-        carried = self._worth(Book.of(old.trades, expected), expected, curves) + self._paid(expected, curves)
         self._cash = self._paid(today, old.curves)
         book = old.pricer.book if alike else Book.of(old.trades, actual)
-        fixed = self._worth(book, actual, curves) + self._paid(actual, curves)
+        held = self._worth(book, actual, curves)
+        fixed = held + self._paid(actual, curves)
+        # Fixings reach only the coupons that are near, so only those are compiled again.
+        near = [self._worth(Book.of(old.trades, each, today.date + _NEAR), each, curves) for each in (expected, actual)]
+        carried = held + near[0] - near[1] + self._paid(expected, curves)
         self._add("carry", carried - self.ledger.pv_before[self._rows])
         self._add("fixings", fixed - carried)
         # What a corrected fixing does to payments that have been made.

@@ -93,7 +93,7 @@ def _figures(day: ClosedDay) -> list[str]:
     return [
         f"PV ${figure(day.pv)}, in {counted(day.trades, 'trade')}. P&L {figure(pnl.total, signed=True)} {since}:",
         "    " + ", ".join(f"{name} {figure(amount, signed=True)}" for name, amount in parts.items()) + ".",
-        f"Cash: {figure(sum(each.amount for each in day.cash), signed=True)}, in "
+        f"Cash and margin: {figure(sum(each.amount for each in day.cash), signed=True)}, in "
         f"{counted(len(day.cash), 'net movement')}.",
         f"By {day.next_date}: {counted(len(day.payments), 'payment')}, {figure(due, signed=True)} in all, and "
         f"{counted(sum(each.trades for each in day.resets), 'reset')}.",

@@ -44,7 +44,8 @@ def resets_until(engine: Engine, date: dt.date) -> list[Reset]:
     termed = ~np.isin(trades.index, overnight) | ~np.isin(trades.other_index, [*overnight, ""])
     soon = trades.take(termed & (book.times(lambda part: abs(part.values), near.astype(float)) > 0))
     # They are the fixings that the day after would find missing.
-    on = Projector(replace(market, date=date + dt.timedelta(1), fixings=Fixings(fixings_of(market))), market.date)
+    later = replace(market, date=date + dt.timedelta(1), fixings=Fixings(fixings_of(market)))
+    on = Projector(later, market.date, date + dt.timedelta(_SPOT_REACH))
     flows_on(on, soon)
     found = [
         Reset(gap.fixing[1], gap.fixing[0], len(rows), listed(soon.id[rows].tolist()))

@@ -37,9 +37,11 @@ def exposure_table(
         **column("limit", "Limit $"),
     }
     note = (
-        "Of swaps and FRAs. Exposure is after netting, where it is enforceable, and the collateral held. A call is to "
-        f"the desk; If cut is the call after a downgrade of {counted(notches, 'notch').replace('hs', 'hes')}."
+        "Exposure is after netting, where it is enforceable, and the collateral held. It leaves out bonds and futures."
     )
+    if any(row.call is not None for row in rows):
+        cut = counted(int(notches), "notch").replace("hs", "hes")
+        note += f" A call is to the desk; If cut is the call after a downgrade of {cut}."
     return table_of("Exposures", "counterparties", columns, note, summed=_SUMMED * bool(rows))
 
 
