@@ -1,0 +1,1 @@
+"""Amounts that depend on volatility: options, and coupons that need a convexity adjustment."""
