@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from desk.risk.calculators import bill_carry, bill_lock, duration_gap, dv01_hedge, loan_lock
     from desk.risk.valuation import Valuation
     from desk.trades.futures import BondFuture, Future
+    from desk.trades.options import BondOption, CancellableSwap, Cap, Collar, Floor, FutureOption, Swaption
     from desk.trades.securities import Bill, Bond, FloatingNote
-    from desk.trades.swaps import BasisSwap, Fra, Swap
+    from desk.trades.swaps import BasisSwap, CurveSwap, Fra, Swap
     from desk.ui.pictures import save_plot
     from desk.workflows.desk import Desk
 
@@ -24,15 +25,23 @@ __all__ = [
     "Bill",
     "Bond",
     "BondFuture",
+    "BondOption",
+    "CancellableSwap",
+    "Cap",
+    "Collar",
+    "CurveSwap",
     "Desk",
     "DeskError",
     "FloatingNote",
+    "Floor",
     "Fra",
     "Future",
+    "FutureOption",
     "HullWhite",
     "IncompleteWarning",
     "Quote",
     "Swap",
+    "Swaption",
     "TermIndex",
     "Valuation",
     "bill_carry",
@@ -51,7 +60,10 @@ _MODULES = {
     "Quote": "desk.market.quotes",
     **dict.fromkeys(("Future", "BondFuture"), "desk.trades.futures"),
     "TermIndex": "desk.market.indexes",
-    **dict.fromkeys(("Swap", "BasisSwap", "Fra"), "desk.trades.swaps"),
+    **dict.fromkeys(("Swap", "BasisSwap", "CurveSwap", "Fra"), "desk.trades.swaps"),
+    **dict.fromkeys(
+        ("Cap", "Floor", "Collar", "Swaption", "CancellableSwap", "FutureOption", "BondOption"), "desk.trades.options"
+    ),
     **dict.fromkeys(("Bill", "Bond", "FloatingNote"), "desk.trades.securities"),
     "Valuation": "desk.risk.valuation",
     **dict.fromkeys(("bill_carry", "bill_lock", "duration_gap", "dv01_hedge", "loan_lock"), "desk.risk.calculators"),

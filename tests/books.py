@@ -20,7 +20,7 @@ D = dt.date.fromisoformat
 def engine_of(date, quotes, swaps=(), fixings=None, parameters=None, setup=STANDARD):
     """Fixings are by index and date, or by date alone for LIBOR-3M."""
     history = Fixings({key if isinstance(key, tuple) else (LIBOR, key): rate for key, rate in (fixings or {}).items()})
-    market = Market(date, {quote.name: quote for quote in quotes}, parameters or {}, history, setup)
+    market = Market.of(date, {quote.name: quote for quote in quotes}, parameters or {}, history, setup)
     return Engine.of(
         market, TradeTable.of(Trade(f"T{n}", terms.resolved(setup)) for n, terms in enumerate(swaps, start=1))
     )

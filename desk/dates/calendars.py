@@ -109,10 +109,11 @@ NEW_YORK = Calendar("NY", _new_york)
 LONDON = Calendar("LON", _london)
 NEW_YORK_AND_LONDON = Calendar("NY+LON", lambda: NEW_YORK.holidays() | LONDON.holidays())
 SOFR = Calendar("SOFR", _sofr, first_year=1997)
+TARGET = Calendar("TARGET", lambda: _exchange("ECB"), first_year=2000)
 EVERY_DAY = Calendar("none", set, weekmask="1111111")
 
 # Those that a trade may accrue and pay on.
-CALENDARS = {calendar.name: calendar for calendar in (NEW_YORK_AND_LONDON, NEW_YORK, SOFR, EVERY_DAY)}
+CALENDARS = {calendar.name: calendar for calendar in (NEW_YORK_AND_LONDON, NEW_YORK, SOFR, TARGET, EVERY_DAY)}
 # Those with holidays of their own, which a book may change.
 MARKETS = {calendar.name: calendar for calendar in (NEW_YORK, LONDON, SOFR)}
 

@@ -19,9 +19,10 @@ from desk.market.indexes import TermIndex
 from desk.market.market import Market
 from desk.market.quotes import KINDS_THAT_TAKE, Quote, unit_of
 from desk.market.setup import CurveRule, Setup, holiday_key
+from desk.market.volatilities import VOLATILITY_KINDS
 from desk.text import plain, shifted
 from desk.trades.table import TradeTable
-from desk.trades.trade import TERMINATED, Trade
+from desk.trades.trade import EXERCISED, EXPIRED, TERMINATED, Trade
 
 Cells = Mapping[str, str]  # the cells of a row that are not empty, by column
 
@@ -79,13 +80,10 @@ class Layout:
 
 
 def _trade(cells: Cells) -> Trade:
-    if (kind := cells.get("type", "swap").lower()) in _UNPRICED_TYPES:
-        raise InputError(f"this version cannot price a trade of type {kind}", "type")
-    for column in _UNPRICED:
-        if column in cells:
-            raise InputError(f"this version cannot price a trade with {column}", column)
-    terms = terms_of(kind, cells)
-    status = TERMINATED * (one_of(cells.get("status", "live"), ("live", TERMINATED), "status") == TERMINATED)
+    terms = terms_of(cells.get("type", "swap"), cells)
+    status = one_of(cells.get("status", "live"), ("live", TERMINATED, EXERCISED, EXPIRED), "status").removeprefix(
+        "live"
+    )
     fees: Any = steps_reader(number)(cells["fees"], "fees") if "fees" in cells else ()
     trade_id, portfolio, counterparty = (cells.get(name, "") for name in ("id", "portfolio", "counterparty"))
     return Trade(trade_id, terms, _optional_date(cells, "trade_date"), portfolio, counterparty, status, fees)
@@ -121,6 +119,7 @@ def quote_of(cells: Cells) -> Quote:
         cells.get("index"),
         cells.get("other_index"),
         _optional_date(cells, "stale_since"),
+        number(cells["shift"].removesuffix("%"), "shift") if "shift" in cells else None,
     )
 
 
@@ -132,7 +131,11 @@ def percent_columns(cells: Mapping[str, Any]) -> Sequence[str]:
     """Those that hold rates, in a row of any layout."""
     if "future_price" in cells:
         return ("coupon", "repo")
-    return IN_PERCENT if "kind" not in cells else ("quote",) * (_unit(cells) == "percent")
+    return (
+        IN_PERCENT
+        if "kind" not in cells
+        else ("quote",) * (_unit(cells) == "percent" and cells["kind"].lower() not in VOLATILITY_KINDS)
+    )
 
 
 def could_be_decimals(rows: Iterable[Mapping[str, Any]]) -> str:
@@ -208,8 +211,6 @@ def need(cells: Cells, columns: Iterable[str]) -> None:
 
 _TRADE_COLUMNS = (*FACTS, *TERM_COLUMNS.values(), *EVENT_COLUMNS)
 ALWAYS_EXPORTED = _TRADE_COLUMNS[:16]
-# Known so that a trade which uses one is refused by name, and never valued without it.
-_UNPRICED, _UNPRICED_TYPES = ("position", "exercise"), ("swaption",)
 _QUOTE_COLUMNS = ("date", "curve", "kind", "term", "quote", *KINDS_THAT_TAKE, "stale_since")
 _FIXING_COLUMNS = ("index", "date", "rate")
 _DEFINING = tuple(field.name for field in fields(TermIndex))[1:]
@@ -218,7 +219,7 @@ _HOLIDAY_COLUMNS = ("calendar", "date", "status")
 _BASKET_COLUMNS = tuple(field.name for field in fields(Deliverable))
 
 LAYOUTS = (
-    Layout("trades", (*_TRADE_COLUMNS, *_UNPRICED, "currency"), ("id",), _trade),
+    Layout("trades", (*_TRADE_COLUMNS, "currency"), ("id",), _trade),
     Layout("quotes", (*_QUOTE_COLUMNS, "bid", "ask"), _QUOTE_COLUMNS[:5], _quote),
     Layout("fixings", _FIXING_COLUMNS, _FIXING_COLUMNS, _fixing),
     Layout("indexes", _INDEX_COLUMNS, _INDEX_COLUMNS[:1], _index),
@@ -234,7 +235,7 @@ def trades_file(trades: TradeTable) -> Report:
 def quotes_file(markets: Iterable[Market]) -> Report:
     rows: list[dict[str, object]] = []
     for market in markets:
-        rows += [{"date": market.date, "quote": quote.value, **vars(quote)} for quote in market.quotes.values()]
+        rows += [{"date": market.date, "quote": quote.value, **vars(quote)} for quote in market.every_quote.values()]
         rows += [
             {"date": market.date, "curve": MODEL, "kind": "parameter", "term": name, "quote": shifted(value, 2)}
             for name, value in market.parameters.items()

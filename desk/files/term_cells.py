@@ -9,15 +9,16 @@ from desk.files.cells import futures_price, number, percent, price
 from desk.market.checks import one_of
 from desk.text import plain, quoted, shifted
 from desk.trades.table import BLANK_ROW, read_steps
-from desk.trades.terms import Terms, defaults, required
-from desk.trades.trade import PRODUCTS
+from desk.trades.terms import CHOICES, LONG, Terms, defaults, required
+from desk.trades.trade import OPTIONS, PRODUCTS
 
 FACTS = ("id", "type", "trade_date", "portfolio", "counterparty")
 EVENT_COLUMNS = ("status", "fees")  # what lifecycle events have left
 _IN_BASIS_POINTS = ("spread", "credit_spread")
-IN_PERCENT = ("rate", "first_fixing", "other_first_fixing")
-IN_DOLLARS = ("notional", "upfront")
+IN_PERCENT = ("rate", "first_fixing", "other_first_fixing", "floor_rate")
+IN_DOLLARS = ("notional", "upfront", "premium")
 COUNTS = ("payment_lag", "other_payment_lag", "lookback", "lockout", "quantity")
+FLAGS = ("observation_shift", "in_arrears")
 # Each term's column, by its field.
 TERM_COLUMNS = {
     name: f"{name}_bp" if name in _IN_BASIS_POINTS else name
@@ -46,8 +47,10 @@ _READERS: dict[str, Callable[[str, str], object]] = {
     **dict.fromkeys(_IN_BASIS_POINTS, lambda text, column: shifted(number(text, column), -4)),
     "notional_steps": steps_reader(number),
     "rate_steps": steps_reader(percent),
-    "observation_shift": lambda text, column: one_of(text, _YES + _NO, column) in _YES,
+    **dict.fromkeys(FLAGS, lambda text, column: one_of(text, _YES + _NO, column) in _YES),
     "price": price,
+    "strike": price,
+    "points": number,
     "futures_price": futures_price,
 }
 
@@ -61,9 +64,11 @@ def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
     """From cells that are not empty. Those that hold no term are passed over."""
     product = PRODUCTS[one_of(kind, PRODUCTS, "type")]
     taken, values = defaults(product), dict[str, Any]()
-    for column, text in cells.items():
+    for column, text in _with_side(product, cells).items():
         if name := _FIELDS.get(column):
-            reader = "futures_price" if name == "price" and "contract" in taken else name
+            reader = name
+            if name in ("price", "strike") and "contract" in taken:
+                reader = "points" if "strike" in taken else "futures_price"
             value = _read(reader, text, column) if reader in _READERS else text
             if name in taken:
                 values[name] = value
@@ -80,6 +85,16 @@ def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
         return product(**values)
     except InputError as error:
         raise InputError(str(error), TERM_COLUMNS.get(error.field, error.field)) from None
+
+
+def _with_side(product: type[Terms], cells: Mapping[str, str]) -> Mapping[str, str]:
+    """An option that is bought or sold may say so by its position."""
+    if "position" not in cells or "position" in defaults(product) or product.type not in OPTIONS:
+        return cells
+    side = product.sides[one_of(cells["position"], CHOICES["position"], "position") != LONG]
+    if cells.get("side", side).lower() != side:
+        raise InputError(f"the position {cells['position']} does not go with the side {cells['side']}", "position")
+    return {column: text for column, text in cells.items() if column != "position"} | {"side": side}
 
 
 def needed_columns(kinds: Iterable[str]) -> list[str]:

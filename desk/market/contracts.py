@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from desk.arrays import as_dates, one_date
@@ -13,7 +13,7 @@ from desk.market.checks import HIGHEST_RATE, LOWEST_RATE
 from desk.market.setup import STANDARD, Setup
 from desk.text import quoted
 
-ED, SR3, SR1 = "ED", "SR3", "SR1"
+ED, SR3, SR1, BILL = "ED", "SR3", "SR1", "TB"
 BASIS_POINT_VALUES = {ED: 25.0, SR3: 25.0, SR1: 41.67}  # dollars a contract
 SETTLEMENT_PLACES = {SR3: 4, SR1: 3}
 PACKS = ("Whites", "Reds", "Greens", "Blues", "Golds", "Purples", "Oranges", "Pinks", "Silvers", "Coppers")
@@ -22,6 +22,9 @@ ACCRUING, MONTHLIES = "Accruing", "Monthlies"
 
 # Eurodollars that would have outlived LIBOR became the SR3 contracts of their months, this much higher in price.
 CONVERSION_DATE, CONVERSION_SPREAD, _FIRST_CONVERTED = dt.date(2023, 4, 14), 0.26161, (2023, 7)
+
+CONVERTED_STRIKE = 0.25  # what the options on them had added to their strikes
+BILL_DAYS = 91  # of the bill that a bill future delivers on its third Wednesday
 
 _MONTH_LETTERS = "FGHJKMNQUVXZ"
 _CODE = re.compile(f"({ED}|{SR3}|{SR1})[{_MONTH_LETTERS}][0-9]{{2}}")
@@ -37,6 +40,14 @@ def contract_code(text: object, field: str = "term") -> str:
             "or SR3H27",
             field,
         )
+    return code
+
+
+def option_underlying(text: object, field: str) -> str:
+    """The code of a future that has options. A bill future has no quote, but follows the Treasury curve."""
+    code = str(text).strip().upper()
+    if not re.fullmatch(f"({ED}|{SR3}|{BILL})[{_MONTH_LETTERS}][0-9]{{2}}", code):
+        raise InputError(f"{quoted(text)} is not a future with options, such as EDZ03, SR3H27 or TBZ03", field)
     return code
 
 
@@ -90,6 +101,10 @@ class Contract:
     def traded(cls, code: str) -> "Contract":
         """As a trade names it, whatever the date: in the calendars' years."""
         return cls.named(code, dt.date(FIRST_YEAR + 50, 1, 1))
+
+    @classmethod
+    def under_option(cls, code: str) -> "Contract":
+        return replace(cls.traded(ED + code[-3:]), product=product_of(code))
 
     def converted(self, date: dt.date) -> "Contract":
         """What a position in it is on that date."""

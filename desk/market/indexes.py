@@ -15,10 +15,13 @@ from desk.dates.tenors import add_months
 from desk.market.checks import index_name, one_of, whole_days
 
 SOFR, TREASURY = "SOFR", "TREASURY"
+DOLLAR = "USD"
+CURRENCIES = (DOLLAR, "EUR", "GBP", "JPY", "CHF", "CAD", "AUD")
 
 # Constant-maturity Treasury yields. A book keeps their history among its fixings, but they have no curve.
 YIELD_SERIES = tuple(f"CMT-{term}" for term in ("1M", "3M", "6M", "1Y", "2Y", "3Y", "5Y", "7Y", "10Y", "20Y", "30Y"))
 BOND_YIELD = "YIELD-"  # with a trade's id, the history of that bond's own yield
+SWAP_RATE = "CMS-"  # with a tenor and an index, as in CMS-10Y-SOFR, the history of that swap rate
 
 _LIBOR_ENDED = dt.date(2023, 6, 30)
 _FALLBACK_SPREADS = {3: 0.0026161, 1: 0.0011448, 6: 0.0042826, 12: 0.0071513}  # by months; frozen on 2021-03-05
@@ -39,6 +42,11 @@ class Index:
     payment_lag: int = 0  # business days, on both legs
     last_fixing: dt.date = dt.date.max
     fallback_spread: float = 0.0  # over compounded SOFR, for fixings after the last
+    currency: str = DOLLAR
+
+    @property
+    def foreign(self) -> bool:
+        return self.currency != DOLLAR
 
     @property
     def tenor(self) -> str:
@@ -77,7 +85,7 @@ class Index:
 
 def built_in(calendars: Mapping[str, Calendar]) -> list[Index]:
     """In the order in which their curves are shown. TREASURY is a curve alone: nothing floats on it."""
-    both, london, fed, bonds, none = (calendars[name] for name in ("NY+LON", "LON", "NY", "SOFR", "none"))
+    both, london, fed, bonds, euro, none = map(calendars.__getitem__, ("NY+LON", "LON", "NY", "SOFR", "TARGET", "none"))
     libor = partial(Index, last_fixing=_LIBOR_ENDED)
     overnight = partial(Index, overnight=True, payment_lag=2)
     return [
@@ -91,6 +99,10 @@ def built_in(calendars: Mapping[str, Calendar]) -> list[Index]:
         Index("IDEAL-3M", 3, "30/360", none, none, 0, False, "6M", "30/360"),
         Index("IDEAL-6M", 6, "30/360", none, none, 0, False, "6M", "30/360"),
         Index("IDEAL-12M", 12, "30/360", none, none, 0, False, "12M", "30/360"),
+        *(
+            Index(f"EURIBOR-{months}M", months, "ACT/360", euro, euro, 2, True, "12M", "30E/360", currency="EUR")
+            for months in (3, 6)
+        ),
         Index(TREASURY, 6, "ACT/365F", bonds, bonds, 1, False, "6M", "ACT/365F"),
     ]
 
@@ -101,6 +113,7 @@ TERM_INDEX_CHOICES: dict[str, Collection[str]] = {
     "calendar": CALENDARS,
     "fixed_frequency": FREQUENCIES,
     "fixed_day_count": DAY_COUNTS,
+    "currency": CURRENCIES,
 }
 
 
@@ -115,6 +128,7 @@ class TermIndex:
     spot_days: int = 2  # from the fixing to the period's start
     fixed_frequency: str = "6M"  # of its standard swap
     fixed_day_count: str = "30/360"
+    currency: str = DOLLAR  # a leg on any other's index is still paid in dollars
 
     def __post_init__(self) -> None:
         put = partial(object.__setattr__, self)
@@ -126,5 +140,13 @@ class TermIndex:
     def on(self, calendars: Mapping[str, Calendar]) -> Index:
         calendar, fixed = calendars[self.calendar], (self.fixed_frequency, self.fixed_day_count)
         return Index(
-            self.name, FREQUENCIES[self.tenor], self.day_count, calendar, calendar, self.spot_days, False, *fixed
+            self.name,
+            FREQUENCIES[self.tenor],
+            self.day_count,
+            calendar,
+            calendar,
+            self.spot_days,
+            False,
+            *fixed,
+            currency=self.currency,
         )

@@ -3,9 +3,9 @@
 import datetime as dt
 import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from desk.dates.calendars import HolidayKey
 from desk.errors import InputError
@@ -29,6 +29,24 @@ class Market:
     fixings: Fixings = field(default_factory=Fixings)
     setup: Setup = STANDARD
     baskets: Mapping[str, Sequence[Deliverable]] = field(default_factory=dict)  # each contract's latest
+    volatilities: Mapping[str, Quote] = field(default_factory=dict)  # by name; they are not among the `quotes`
+
+    @classmethod
+    def of(cls, date: dt.date, quotes: Mapping[str, Quote], *rest: Any) -> "Market":
+        """From quotes that may have volatilities among them."""
+        volatilities = {name: each for name, each in quotes.items() if each.is_volatility}
+        others = {name: each for name, each in quotes.items() if name not in volatilities}
+        return replace(cls(date, others, *rest), volatilities=volatilities)
+
+    @property
+    def every_quote(self) -> Mapping[str, Quote]:
+        return {**self.quotes, **self.volatilities} if self.volatilities else self.quotes
+
+    @cached_property
+    def _eurodollars(self) -> dict[str, tuple[str, dt.date | None]]:
+        """The index and the start of those that are not the exchange's, which options on them follow."""
+        futures = (each for each in self.quotes.values() if each.kind == "future" and each.curve != SOFR)
+        return {each.name: (each.curve, each.start) for each in futures if each.start or each.curve != "LIBOR-3M"}
 
     @cached_property
     def curves(self) -> frozenset[str]:
@@ -55,8 +73,14 @@ class Market:
 
     def discounting(self, index: str) -> str:
         """The curve that discounts a trade on this index."""
-        own = self.projection(index)[0]
+        own, curves = self.projection(index)[0], self.setup.curves
+        if curves[own].foreign:  # its coupons are paid in dollars
+            return next((name for name in self.setup.indexes if name in self.curves and not curves[name].foreign), SOFR)
         return SOFR if SOFR in self.curves or (own not in self.curves and self.has_ended(own)) else own
+
+    def home(self, index: str) -> str:
+        """The curve that discounts the index's own market: its quoted swaps and caps."""
+        return self.projection(index)[0] if self.setup.curves[index].foreign else self.discounting(index)
 
     def same_flows(self, other: "Market") -> bool:
         """Whether every trade has the same cash flows, on the same curves, in both."""
@@ -65,6 +89,7 @@ class Market:
             and self.fixings is other.fixings
             and self.setup is other.setup
             and self.curves == other.curves
+            and self._eurodollars == other._eurodollars
         )
 
     @property
@@ -77,10 +102,10 @@ class Market:
         """The quote of that name, in any letter case."""
         if name in self.quotes:
             return self.quotes[name]
-        names = {known.lower(): known for known in self.quotes}
+        names = {known.lower(): known for known in self.every_quote}
         wanted = " ".join(str(name).lower().split())
         if wanted in names:
-            return self.quotes[names[wanted]]
+            return self.every_quote[names[wanted]]
         close = difflib.get_close_matches(wanted, names, n=1)
         hint = f"; the nearest name is {names[close[0]]}" if close else ""
         raise InputError(f"there is no quote {quoted(name)} on {self.date}{hint}", "term")
@@ -105,9 +130,9 @@ class MarketEdit:
                 _merged(setup.rules, self.rules),
                 _merged(setup.holidays, self.holidays),
             )
-        return Market(
+        return Market.of(
             market.date,
-            _merged(market.quotes, self.quotes),
+            _merged(market.every_quote, self.quotes),
             _merged(market.parameters, self.parameters),
             Fixings(_merged(market.fixings.rates, self.fixings)) if self.fixings else market.fixings,
             setup,
@@ -117,7 +142,7 @@ class MarketEdit:
     def reversal(self, market: Market) -> "MarketEdit":
         """The edit that brings this market back once this one has been applied."""
         return MarketEdit(
-            {name: market.quotes.get(name) for name in self.quotes},
+            {name: market.quotes.get(name) or market.volatilities.get(name) for name in self.quotes},
             {name: market.parameters.get(name) for name in self.parameters},
             {key: market.fixings.rates.get(key) for key in self.fixings},
             {name: market.setup.definitions.get(name) for name in self.definitions},

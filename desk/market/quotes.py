@@ -10,6 +10,16 @@ from desk.errors import InputError
 from desk.market.checks import HIGHEST_RATE, LOWEST_RATE, a_date, finite, index_name, label, one_of, security_price
 from desk.market.contracts import ED, contract_code, product_of
 from desk.market.indexes import SOFR, TREASURY
+from desk.market.volatilities import (
+    LARGEST_SHIFT,
+    LOGNORMAL,
+    MODELS,
+    RATE_VOLS,
+    VOLATILITY_KINDS,
+    volatility_fault,
+    volatility_term,
+    volatility_unit,
+)
 
 SWAP_KINDS = ("swap", "spread", "basis")  # each stands for a swap from spot
 SPREAD_KINDS = ("spread", "basis")  # quoted in basis points over another rate
@@ -18,7 +28,8 @@ FACTOR_KINDS = ("discount", "zero")
 # Of two quotes with one node, the earlier kind is used.
 KINDS = ("future", "deposit", *SWAP_KINDS, *TREASURY_KINDS, *FACTOR_KINDS)
 COMPOUNDING = ("continuous", *FREQUENCIES)
-QUOTED_AS = {"bill": ("discount", "yield", "price"), "bond": ("price", "yield")}  # the first is usual
+# The first is usual.
+QUOTED_AS = {"bill": ("discount", "yield", "price"), "bond": ("price", "yield")} | dict.fromkeys(RATE_VOLS, MODELS)
 
 KINDS_THAT_TAKE = {
     "convexity_bp": ("future",),
@@ -29,6 +40,7 @@ KINDS_THAT_TAKE = {
     "quoted_as": tuple(QUOTED_AS),
     "index": ("basis",),
     "other_index": ("basis",),
+    "shift": RATE_VOLS,
 }
 _LARGEST_BP = 1_000
 _HIGHEST_DISCOUNT = 2
@@ -41,6 +53,8 @@ def kinds_on(curve: str) -> tuple[str, ...]:
 
 
 def unit_of(kind: str, quoted_as: str | None) -> str:
+    if kind in VOLATILITY_KINDS:
+        return volatility_unit(kind, quoted_as)
     if kind == "future" or (quoted_as or QUOTED_AS.get(kind, ("",))[0]) == "price":
         return "price"
     return "factor" if kind == "discount" else "bp" if kind in SPREAD_KINDS else "percent"
@@ -48,7 +62,7 @@ def unit_of(kind: str, quoted_as: str | None) -> str:
 
 @dataclass(frozen=True)
 class Quote:
-    """One input to a curve. The fields are the columns of a quotes file."""
+    """One input to a curve, or to the options on it. The fields are the columns of a quotes file."""
 
     curve: str
     kind: str
@@ -63,12 +77,13 @@ class Quote:
     index: str | None = None  # the leg of a basis swap that carries the spread; None is the curve's
     other_index: str | None = None  # its flat leg; likewise
     stale_since: dt.date | None = None  # if it was only carried forward, the date on which it was last quoted
+    shift: float | None = None  # added to the rates under a lognormal volatility, in percent
 
     def __post_init__(self) -> None:
         put = partial(object.__setattr__, self)
         put("curve", index_name(self.curve, "curve"))
-        put("kind", one_of(self.kind, KINDS, "kind"))
-        if self.kind not in (kinds := kinds_on(self.curve)):
+        put("kind", one_of(self.kind, (*KINDS, *VOLATILITY_KINDS), "kind"))
+        if self.kind not in (kinds := kinds_on(self.curve)) and not self.is_volatility:
             raise InputError(f"{self.curve} takes no {self.kind} quote; its kinds are {', '.join(kinds)}", "kind")
         if self.kind != "future" and self.convexity_bp == 0:
             put("convexity_bp", None)
@@ -84,6 +99,8 @@ class Quote:
             put("quoted_as", one_of(self.quoted_as or styles[0], styles, "quoted_as"))
         if self.kind == "bond":
             self._check_bond()
+        if self.shift is not None:
+            self._check_shift()
         put("term", self._checked_term())
         if self.kind == "basis":
             self._check_legs()
@@ -99,6 +116,10 @@ class Quote:
     @property
     def name(self) -> str:
         return self.term if self.kind == "future" else f"{self.curve} {self.kind} {self.term}"
+
+    @property
+    def is_volatility(self) -> bool:
+        return self.kind in VOLATILITY_KINDS
 
     @property
     def unit(self) -> str:
@@ -120,6 +141,14 @@ class Quote:
         if not 0 <= self.coupon <= HIGHEST_RATE:
             raise InputError(f"a coupon of {self.coupon:g}% is outside 0% to {HIGHEST_RATE}%", "coupon")
 
+    def _check_shift(self) -> None:
+        shift = finite(self.shift, "shift")
+        if shift and self.quoted_as != LOGNORMAL:
+            raise InputError("only a lognormal volatility has a shift; set quoted_as to lognormal", "shift")
+        if not 0 <= shift <= LARGEST_SHIFT:
+            raise InputError(f"a shift of {shift:g}% is outside 0% to {LARGEST_SHIFT}%", "shift")
+        object.__setattr__(self, "shift", shift or None)
+
     def _check_legs(self) -> None:
         for field in ("index", "other_index"):
             object.__setattr__(self, field, index_name(getattr(self, field) or self.curve, field))
@@ -135,6 +164,8 @@ class Quote:
         term = label(self.term, "term")
         if not term:
             raise InputError("the term is empty", "term")
+        if self.is_volatility:
+            return volatility_term(self.kind, term)
         if self.kind == "future":
             code = contract_code(term)
             if product_of(code) != ED and self.curve != SOFR:
@@ -154,7 +185,10 @@ class Quote:
         value, unit = finite(self.value, "quote"), self.unit
         is_rate = LOWEST_RATE <= value <= HIGHEST_RATE
         is_price = 100 - HIGHEST_RATE < value <= 100 - LOWEST_RATE
-        if self.kind == "future":
+        if self.is_volatility:
+            if not (reason := volatility_fault(self.kind, unit, value)):
+                return value
+        elif self.kind == "future":
             if is_price:
                 return value
             reason = f"is not a futures price, which lies between {100 - HIGHEST_RATE} and {100 - LOWEST_RATE}"

@@ -1,6 +1,7 @@
 """What a book says about its markets on every date: its indexes, how their curves are drawn, and its holidays."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -8,7 +9,7 @@ from functools import partial
 from desk.dates.calendars import MARKETS, HolidayKey, calendars_with
 from desk.errors import InputError
 from desk.market.checks import a_date, decimal_rate, index_name, one_of
-from desk.market.indexes import BOND_YIELD, SOFR, TREASURY, YIELD_SERIES, Index, TermIndex, built_in
+from desk.market.indexes import BOND_YIELD, SOFR, SWAP_RATE, TREASURY, YIELD_SERIES, Index, TermIndex, built_in
 
 LOG_LINEAR, LINEAR_ZERO, CUBIC = INTERPOLATIONS = ("log-linear", "linear-zero", "cubic")
 _MOST_DEFINED = 100  # a curve's number has seven bits
@@ -65,6 +66,8 @@ class Setup:
     def series(self, name: str) -> str:
         """The name of something that has fixings."""
         upper = str(name).strip().upper()
+        if match := re.fullmatch(f"({SWAP_RATE}[1-9][0-9]?Y-)(.+)", upper):
+            return match[1] + self.index(match[2]).name
         return upper if upper in YIELD_SERIES or upper.startswith(BOND_YIELD) else self.index(name).name
 
     def curve(self, name: str, field: str = "curve") -> Index:
@@ -81,6 +84,8 @@ class Setup:
             if proxy in path:
                 raise InputError(f"the proxies go round in a circle: {' follows '.join([*path, proxy])}", "proxy")
             path.append(self.curve(proxy, "proxy").name)
+            if self.curves[path[-1]].currency != self.curves[path[0]].currency:
+                raise InputError(f"{name} cannot follow {proxy}, which is of another currency", "proxy")
 
 
 STANDARD = Setup({}, {}, {})

@@ -67,6 +67,17 @@ class Book:
         masks = np.split(chosen, [len(self.parts[0].trades)])
         return np.concatenate([part.values.T @ mask for part, mask in zip(self.parts, masks, strict=False)])
 
+    def holders(self, terms: Ints) -> Bools:
+        """The trades that hold any of those terms."""
+        marked, found = np.zeros(len(self.terms)), []
+        marked[terms] = 1
+        for part, own in zip(self.parts, self.split(marked), strict=True):
+            rows = (
+                np.searchsorted(part.values.indptr, np.flatnonzero(own.astype(bool)[part.values.indices]), "right") - 1
+            )
+            found.append(np.bincount(rows, minlength=len(part.trades)) > 0)
+        return np.concatenate(found)[self.source]
+
     @cached_property
     def figures(self) -> Figures:
         columns = zip(*(part.figures for part in self.parts), strict=True)

@@ -16,6 +16,7 @@ from desk.pricing.equations import Equations
 from desk.pricing.gaps import Gap
 from desk.pricing.instruments import Instruments
 from desk.pricing.levels import BASIS_POINT, Levels
+from desk.pricing.options.surfaces import Volatilities
 from desk.pricing.pillars import CurveError, Pillar
 from desk.text import counted
 
@@ -128,7 +129,8 @@ class Calibration:
         _, jacobian, annuity = self._equations.at(solution, level)
         push = slope * annuity * BASIS_POINT
         own = np.linalg.inv(jacobian) * push
-        return Curves(self.nodes, solution, rates, own + own @ self.levels.benchmarks, np.abs(push))
+        slopes = own + own @ self.levels.benchmarks
+        return Curves(self.nodes, solution, rates, slopes, np.abs(push), Volatilities.of(market))
 
     def _guess(self, rates: Floats) -> Floats:
         usual = np.median(rates[self.outright]) if len(rates) else 0.0

@@ -7,15 +7,25 @@ import numpy as np
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, ratio, totals
 from desk.dates.schedules import AT_END
 from desk.pricing.engine import Engine
-from desk.pricing.flows import CASH, FIXED, FLOATING, MARGIN, NO_CURVE, OTHER, Flows
+from desk.pricing.flows import CASH, FIXED, FLOATING, MARGIN, NO_CURVE, OPTION, OTHER, Flows
+from desk.pricing.options.valuer import term_values
 from desk.pricing.positions import Positions
 from desk.pricing.products import resolve
 from desk.pricing.terms import Entries, payment_of
-from desk.pricing.worth import TermValues
 from desk.trades.table import TradeTable
 from desk.trades.trade import SECURITIES
 
-LEGS = ("fixed", "floating", "other floating", "upfront", "fee", "margin")  # by the legs' numbers
+LEGS = (
+    "fixed",
+    "floating",
+    "other floating",
+    "upfront",
+    "fee",
+    "caplet",
+    "premium",
+    "margin",
+    "option",
+)  # by the legs' numbers
 
 
 class PricedFlows:
@@ -32,12 +42,12 @@ class PricedFlows:
         self.flows = flows = flows.take(np.lexsort((flows.principal, flows.leg, flows.trade, flows.pay)))
         curves = engine.curves
         self._unknown = flows.missing | ~np.isin(flows.forward_curve, [NO_CURVE, *curves.nodes.numbers])
-        self._unknown |= (trades.type == "bond_future")[flows.trade] & ~np.isin(
+        self._unknown |= ((trades.type == "bond_future")[flows.trade] | (flows.leg == OPTION)) & ~np.isin(
             flows.discount_curve, curves.nodes.numbers
         )
         self.amount = self._evaluated(flows.amounts())
         self.discount = np.where(
-            flows.leg == MARGIN, 1.0, curves.discount(flows.discount_curve, flows.pay) * flows.haircut
+            flows.leg >= MARGIN, 1.0, curves.discount(flows.discount_curve, flows.pay) * flows.haircut
         )
         self.pv = self.amount * self.discount
 
@@ -60,10 +70,8 @@ class PricedFlows:
 
     def _evaluated(self, entries: Entries, move: Floats | None = None) -> Floats:
         """By row: the value, or its derivative along a move."""
-        curves, (terms, place) = self._engine.curves, np.unique(entries.term, return_inverse=True)
-        values = TermValues(terms, self._chains, curves.nodes)
-        worth = values.at(curves.log_discounts)
-        each = worth.values if move is None else values.moves(worth, move)
+        terms, place = np.unique(entries.term, return_inverse=True)
+        each = term_values(terms, self._chains, self._engine.curves, move)
         return np.where(self._unknown, np.nan, totals(entries.row, entries.weight * each[place], len(self._unknown)))
 
 
@@ -166,8 +174,8 @@ class NetFlows:
 def net_flows(engine: Engine, chosen: Bools) -> NetFlows:
     """From the terms that the trades hold, so it takes no longer for a large book."""
     pricer, curves, trades = engine.pricer, engine.curves, engine.trades
-    # A credit spread is inside the weights, and a future outside, so those trades' amounts come from their flows.
-    spread = chosen & pricer.valued & ((trades.credit_spread != 0) | (trades.quantity != 0))
+    # The weights hide a credit spread, and have no date for a future or a right, so those come from their flows.
+    spread = chosen & pricer.valued & ((trades.credit_spread != 0) | (trades.quantity != 0) | trades.has_right)
     plain = pricer.weights_of(chosen & ~spread)
     held = plain != 0
     curve, days = payment_of(pricer.book.terms[held])

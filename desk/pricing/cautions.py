@@ -17,7 +17,7 @@ _GRACE = 7  # days past the last node that holidays can explain
 def cautions(engine: Engine, trades: Bools) -> list[str]:
     """About the curves, and about these trades on them."""
     found: list[str] = []
-    if stale := {name: quote.stale_since for name, quote in engine.market.quotes.items() if quote.stale_since}:
+    if stale := {name: quote.stale_since for name, quote in engine.market.every_quote.items() if quote.stale_since}:
         found.append(
             f"{counted(len(stale), 'stale quote')}, carried forward from {min(stale.values())}: "
             f"{listed(list(stale), 4)}. Type or import the day's"
@@ -51,6 +51,12 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"the {curve} quotes reach only to {nodes[-1]}, so the forward rate of their last "
                 f"{counted(int(days[own[-1]]), 'day')}, {figure(100 * forwards[own[-1]], 2)}%, is carried on for "
                 f"{counted(len(ids), 'trade')}: {listed(ids, 6)}. Add a longer quote"
+            )
+    for name, rows in engine.pricer.far_out(engine.curves.vols).items():
+        if ids := engine.trades.id[rows[trades[rows]]].tolist():
+            found.append(
+                f"the {name} are carried on flat, far past the last that is quoted, for {counted(len(ids), 'trade')}: "
+                f"{listed(ids, 6)}. Add longer ones"
             )
     return found
 

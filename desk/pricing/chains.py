@@ -13,10 +13,13 @@ import numpy as np
 
 from desk.arrays import Floats, Ints
 from desk.dates.calendars import Calendar
-from desk.pricing.terms import CHAIN
+from desk.market.market import Market
+from desk.pricing.options.payoffs import Payoff
+from desk.pricing.terms import CHAIN, Entries
 
 # What a chain is worth: the sum of its links, the product of 1 plus each, or 1 over that product.
 SUM, PRODUCT, INVERSE = 0, 1, -1
+_CLAIM = 2  # it has no links
 
 
 class Links(NamedTuple):
@@ -42,6 +45,16 @@ class Runs(NamedTuple):
     after: Ints
 
 
+class Claims(NamedTuple):
+    """Factors that are no product of forward rates, but a payoff on some. They are numbered among the chains."""
+
+    first: int
+    payoff: Payoff
+    inputs: Entries
+    chains: "Chains"  # that the inputs' terms have
+    market: Market
+
+
 @dataclass(frozen=True)
 class Chains:
     """Numbered from zero. Adding some makes a new one, in which the old keep their numbers."""
@@ -49,6 +62,7 @@ class Chains:
     forms: tuple[Ints, ...] = ()
     links: tuple[Links, ...] = ()
     runs: tuple[Runs, ...] = ()
+    claims: tuple[Claims, ...] = ()
 
     def __len__(self) -> int:
         return sum(map(len, self.forms))
@@ -60,9 +74,15 @@ class Chains:
             forms=self.forms + other.forms,
             links=self.links + tuple(each._replace(chain=each.chain + offset) for each in other.links),
             runs=self.runs + tuple(each._replace(chain=each.chain + offset) for each in other.runs),
+            claims=self.claims + tuple(each._replace(first=each.first + offset) for each in other.claims),
         )
 
     def with_more(self, count: int, form: int, links: Links, runs: Sequence[Runs] = ()) -> tuple["Chains", Ints]:
         """Also returns the factors of the new chains, which their links and runs number from zero."""
         factors = CHAIN | len(self) + np.arange(count)
         return self + Chains((np.full(count, form),), (links,), tuple(runs)) if count else self, factors
+
+    def with_claims(self, payoff: Payoff, inputs: Entries, chains: "Chains", market: Market) -> tuple["Chains", Ints]:
+        claims, count = Claims(0, payoff, inputs, replace(chains, claims=()), market), payoff.count
+        factors = CHAIN | len(self) + np.arange(count)
+        return self + Chains((np.full(count, _CLAIM),), claims=(claims,)) if count else self, factors

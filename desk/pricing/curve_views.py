@@ -15,10 +15,11 @@ from desk.market.checks import a_date
 from desk.market.market import Market
 from desk.market.quotes import SWAP_KINDS, TREASURY_KINDS, Quote
 from desk.pricing.book import Book
+from desk.pricing.convexity import convexity
 from desk.pricing.curves import Curves, Nodes
 from desk.pricing.engine import Engine
-from desk.pricing.instruments import standard_swap
-from desk.pricing.levels import BASIS_POINT, convexity
+from desk.pricing.instruments import at_home, standard_swap
+from desk.pricing.levels import BASIS_POINT
 from desk.pricing.par import par_rates
 from desk.pricing.pillars import Pillar
 from desk.pricing.pricer import Pricer
@@ -135,7 +136,7 @@ class CurveSampler:
         quoted = [pillar.end for pillar in own if pillar.kind in (*SWAP_KINDS, *TREASURY_KINDS)]
         self._maturities = np.union1d(whole, as_dates(quoted))
         swaps = (standard_swap(curve, spot, maturity).resolved(market.setup) for maturity in self._maturities.tolist())
-        self._swaps = Book.of(TradeTable.of(Trade("par", terms) for terms in swaps), market)
+        self._swaps = Book.of(at_home(TradeTable.of(Trade("par", terms) for terms in swaps), market), market)
         self._pricers: dict[Nodes, Pricer] = {}
 
     def lines(self, curves: Curves) -> CurveLines:

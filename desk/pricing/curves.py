@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from desk.arrays import Dates, Floats, Ints, days_between, ratio
 from desk.market.setup import Setup
 from desk.pricing.interpolation import WEIGHTS
+from desk.pricing.options.surfaces import NO_VOLATILITIES, Volatilities
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,7 @@ class Curves:
     rates: Floats  # of the quotes, as decimals; a future's is after convexity
     per_basis_point: Floats  # [node, quote]: the move in the log discount factor for a 1 bp rise in the rate
     unit_delta: Floats  # what a dollar of each quoted instrument, held long, loses on that rise
+    vols: Volatilities = NO_VOLATILITIES
 
     def spans(self) -> tuple[Ints, Floats]:
         """For each node: the days since the one before it, and the continuously compounded forward rate over them."""

@@ -1,5 +1,6 @@
 """A market, its curves and a book, kept in step. Each change makes a new Engine and reuses all that still holds."""
 
+import time
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
@@ -8,9 +9,12 @@ from desk.market.market import Market
 from desk.pricing.book import Book
 from desk.pricing.calibration import Calibration
 from desk.pricing.curves import Curves
+from desk.pricing.gaps import UPDATING
+from desk.pricing.options.valuer import PATIENT, Wait
 from desk.pricing.pillars import CurveError
 from desk.pricing.positions import Positions
 from desk.pricing.pricer import Pricer
+from desk.progress import Progress
 from desk.trades.table import TradeTable
 
 
@@ -20,7 +24,27 @@ class Engine:
     calibration: Calibration
     curves: Curves
     failures: Mapping[str, CurveError]  # the curves that have quotes and could not be built
-    pricer: Pricer
+    laid: Pricer  # it holds for any prices, and so does not know of the options that these leave without a value
+    wait: Wait = PATIENT
+
+    @property
+    def pricer(self) -> Pricer:
+        """Slow options are valued when it is first asked for. No lock is held, so no other thread waits on that."""
+        if "_pricer" not in vars(self):
+            vars(self)["_pricer"] = self.laid.checked(self.curves, self.wait)
+        found: Pricer = vars(self)["_pricer"]
+        return found
+
+    def within(self, seconds: float) -> "Engine":
+        """With the slow options that take longer than that left out, and marked as updating."""
+        if not self.laid.slow or "_pricer" in vars(self):
+            return self
+        hurried = replace(self, wait=Wait(time.monotonic() + seconds))
+        return hurried if UPDATING in hurried.pricer.gaps else self
+
+    def finish(self, progress: Progress) -> None:
+        """Value the slow options, on any thread."""
+        vars(self).setdefault("_pricer", self.laid.checked(self.curves, Wait(progress=progress)))
 
     @classmethod
     def of(cls, market: Market, trades: TradeTable) -> "Engine":
@@ -29,7 +53,7 @@ class Engine:
 
     @property
     def trades(self) -> TradeTable:
-        return self.pricer.book.trades
+        return self.laid.book.trades
 
     @property
     def parallel_move(self) -> Floats:
@@ -49,17 +73,17 @@ class Engine:
             except CurveError:
                 pass  # reported below, with the curves that do fit
         same_flows = market.same_flows(self.market)
-        return self._built(market, self.pricer.book if same_flows else Book.of(self.trades, market))
+        return self._built(market, self.laid.book if same_flows else Book.of(self.trades, market))
 
     def with_changed(self, ids: Collection[str], now: TradeTable) -> "Engine":
         """With the trades of those ids as they are in `now`, or gone. The others are not compiled again."""
-        return self._holding(self.pricer.book.changed(ids, now.traded_by(self.market.date), self.market))
+        return self._holding(self.laid.book.changed(ids, now.traded_by(self.market.date), self.market))
 
     def with_only(self, trades: TradeTable) -> "Engine":
         return self._holding(Book.of(trades, self.market))
 
     def _holding(self, book: Book) -> "Engine":
-        return replace(self, pricer=Pricer(book, self.curves.nodes, self.market, self.failures, self.pricer))
+        return replace(self, laid=Pricer(book, self.curves.nodes, self.market, self.failures, self.laid))
 
     @classmethod
     def _built(cls, market: Market, book: Book) -> "Engine":

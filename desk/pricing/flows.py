@@ -10,8 +10,9 @@ import numpy as np
 from desk.arrays import Bools, Dates, Floats, Ints, days_between
 from desk.pricing.terms import NO_ENTRIES, ONE, Entries, discount_term
 
-# OTHER is a basis swap's flat leg, CASH an upfront payment or a purchase, and MARGIN a future's gain.
-FIXED, FLOATING, OTHER, CASH, FEE, MARGIN = range(6)
+# OTHER is a basis swap's flat leg, CASH an upfront payment or a purchase, and MARGIN a future's gain. OPTION is
+# no payment, but the PV of a right.
+FIXED, FLOATING, OTHER, CASH, FEE, CAPLET, PREMIUM, MARGIN, OPTION = range(9)
 NO_CURVE = -1
 
 _DTYPES: dict[object, str] = {Ints: "int64", Bools: "bool", Dates: "datetime64[D]", Floats: "float64"}
@@ -80,6 +81,9 @@ class Flows:
         kept = self.projections.take(place[self.projections.row] >= 0).moved(place)
         return Flows(**{name: vars(self)[name][chosen] for name in _COLUMNS}, projections=kept)
 
+    def on_curve(self, number: int) -> "Flows":
+        return replace(self, discount_curve=np.full(len(self.trade), number))
+
     def amounts(self) -> Entries:
         """In factors, by row."""
         return Entries.constants(np.arange(len(self.trade)), self.known) + self.projections
@@ -95,7 +99,7 @@ class Flows:
     def discounted(self, amounts: Entries, date: dt.date) -> Entries:
         """Amounts by row, as their present values."""
         paid = discount_term(self.discount_curve, days_between(date, self.pay))
-        paid[self.leg == MARGIN] = ONE  # margin is paid as it arises
+        paid[self.leg >= MARGIN] = ONE  # margin is paid as it arises
         return Entries(amounts.row, amounts.term | paid[amounts.row], amounts.weight * self.haircut[amounts.row])
 
 

@@ -15,6 +15,7 @@ class Gap:
     fixing: FixingKey | None = None  # the first that is missing, where recording fixings would mend it
     through: dt.date | None = None  # the last of them; every one between is missing too
     awaited: bool = False  # more market data would mend it, so no quote is at fault
+    overdue: bool = False  # an option is past its last exercise
 
     @classmethod
     def missing_fixings(cls, index: str, first: dt.date, last: dt.date) -> "Gap":
@@ -22,6 +23,7 @@ class Gap:
         return cls(f"the {index} {what} missing", (index, first), last, awaited=True)
 
 
+UPDATING = Gap("a slow model is still updating")
 Gaps = dict[Gap, Ints]  # the rows of the trades that each gap stops
 
 

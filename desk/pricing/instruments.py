@@ -182,7 +182,7 @@ class Instruments:
                 trades.append(Trade("quoted", terms(quote, self.pillars[at]).resolved(self._market.setup)))
             except InputError as error:
                 raise CurveError(quote, Gap(f"{quote.name}: {error}"), "term") from None
-        return TradeTable.of(trades)
+        return at_home(TradeTable.of(trades), self._market)
 
     def _flows(self, rows: Ints, terms: Callable[[Quote, Pillar], Terms]) -> tuple[TradeTable, Flows]:
         trades = self._table(rows, terms)
@@ -246,6 +246,12 @@ def standard_swap(curve: str, start: dt.date, end: dt.date) -> Terms:
         return Swap(side="pay", notional=1, effective=start, maturity=end, rate=0, index=curve)
     bond = Bond(side="sell", notional=1, effective=start, maturity=end, rate=0, stub="short back")
     return replace(bond, fixed_frequency="12M", fixed_day_count="ACT/365F") if (end - start).days <= 184 else bond
+
+
+def at_home(swaps: TradeTable, market: Market) -> TradeTable:
+    """Those on a foreign index are in its own currency, and so discounted on its own curve."""
+    foreign = [name for name, index in market.setup.indexes.items() if index.foreign]
+    return replace(swaps, discount_curve=np.where(np.isin(swaps.index, foreign), swaps.index, swaps.discount_curve))
 
 
 def accrual(pillar: Pillar, setup: Setup) -> float:

@@ -1,5 +1,6 @@
 """Fixed and floating legs as cash flows, for many trades that share their conventions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -17,6 +18,11 @@ from desk.pricing.term_rates import term_rates
 from desk.pricing.terms import Entries
 from desk.trades.table import TradeTable, read_steps
 from desk.trades.terms import AVERAGED, FLAT, ONE_FIXING, STRAIGHT
+
+# The rates of some periods in place of the index's own; from the trades' own index, this one, and their rows.
+Adjustment = Callable[[Projector, str, Index, Ints, Periods], Rates]
+# What options on those periods' rates pay.
+Caplets = Callable[[Projector, Index, Periods, Rates], Rates]
 
 
 class Schedule(NamedTuple):
@@ -56,6 +62,7 @@ class Leg:
         notional = self._notional * sign[live.trade]
         if index.overnight or float_on.compounding == ONE_FIXING:
             rates = self._rates(float_on, live, live.pay).plus(float_on.spread[live.trade])
+            rates = float_on.caplets(self.on, index, live, rates) if float_on.caplets else rates
             ahead = np.flatnonzero(rates.gearing)
             interest = _Interest(
                 self._accrual * rates.level,
@@ -128,7 +135,9 @@ class Leg:
         if not len(stepping):
             return first[live.trade]
         owner, dates, levels = read_steps(steps[stepping].tolist())
-        step = np.searchsorted(_keys(stepping[owner], dates), _keys(live.trade, live.unadjusted_start), "right") - 1
+        step = (
+            np.searchsorted(in_order(stepping[owner], dates), in_order(live.trade, live.unadjusted_start), "right") - 1
+        )
         return np.where((step >= 0) & (stepping[owner[step]] == live.trade), levels[step], first[live.trade])
 
     def _rates(self, float_on: "Floating", spans: Periods, due: Dates) -> Rates:
@@ -137,7 +146,9 @@ class Leg:
         first = ~np.isnan(agreed) & (spans.start == self._adjusted(self.trades.effective)[spans.trade])
         trade, start, end = spans.trade[~first], spans.start[~first], spans.end[~first]
         until = None if self._until is None else self._until[trade]
-        if index.overnight:
+        if float_on.adjustment:
+            rates = float_on.adjustment(self.on, self.trades.index[0], index, float_on.rows[trade], spans.take(~first))
+        elif index.overnight:
             rates = overnight_rates(self.on, index, float_on.rows[trade], start, end, float_on.observation, until)
         else:
             rates = term_rates(self.on, index, float_on.rows[trade], start, due[~first], until)
@@ -152,7 +163,9 @@ class Leg:
         np.maximum.at(until, live.trade, live.end)
         resets = self._periods(self._rolled(index.tenor), since, 0)
         resets = resets.take((resets.end > since[resets.trade]) & (resets.start < until[resets.trade]))
-        return resets, np.searchsorted(_keys(live.trade, live.start), _keys(resets.trade, resets.start), "right") - 1
+        return resets, np.searchsorted(
+            in_order(live.trade, live.start), in_order(resets.trade, resets.start), "right"
+        ) - 1
 
     def _combined(self, float_on: "Floating", resets: Periods, coupon: Ints, rates: Rates) -> "_Interest":
         """The coupons of a leg that resets more often than it pays."""
@@ -190,6 +203,8 @@ class Floating:
     spread: Floats
     first_fixing: Floats
     rows: Ints  # in the whole table, for naming the trades that lack a fixing
+    adjustment: Adjustment | None = None
+    caplets: Caplets | None = None
 
 
 class _Interest(NamedTuple):
@@ -200,6 +215,6 @@ class _Interest(NamedTuple):
     accrued: Floats
 
 
-def _keys(trade: Ints, dates: Dates) -> Ints:
+def in_order(trade: Ints, dates: Dates) -> Ints:
     """In order of trade, and then of date."""
     return trade << 17 | days_between(np.datetime64("1970-01-01"), dates)

@@ -9,9 +9,9 @@ from desk.arrays import Floats
 from desk.dates.schedules import FREQUENCIES
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
-from desk.market.contracts import SR1, SR3, product_of
 from desk.market.market import Market
 from desk.market.quotes import FACTOR_KINDS
+from desk.pricing.convexity import convexity
 from desk.pricing.gaps import Gap
 from desk.pricing.instruments import QuotedSecurity, accrual
 from desk.pricing.pillars import CurveError, Pillar
@@ -59,19 +59,6 @@ class Levels:
                     raise CurveError(quote, Gap(f"{quote.name}: no yield gives a price of {quote.value:g}"))
                 return rate
         return quote.value / 100
-
-
-def convexity(market: Market, pillar: Pillar) -> float:
-    """What is taken off a future's rate to give its forward, as a decimal."""
-    quote = market.quotes[pillar.name]
-    if quote.convexity_bp is not None:
-        return quote.convexity_bp * BASIS_POINT
-    if (model := market.hull_white) is None:
-        return 0.0
-    start, end = ((date - market.date).days / 365 for date in (pillar.start, pillar.end))
-    if (product := product_of(quote.term)) == SR1:
-        return model.averaged_adjustment(start, end)
-    return (model.compounded_adjustment if product == SR3 else model.adjustment)((100 - quote.value) / 100, start, end)
 
 
 def _compounding(pillar: Pillar, market: Market) -> tuple[float, float]:

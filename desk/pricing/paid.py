@@ -11,9 +11,9 @@ from desk.pricing.curves import Curves
 from desk.pricing.engine import Engine
 from desk.pricing.flows import NO_CURVE
 from desk.pricing.gaps import Gaps, add_gap
+from desk.pricing.options.valuer import term_values
 from desk.pricing.products import flows_on
 from desk.pricing.rates import Projector
-from desk.pricing.worth import TermValues
 from desk.trades.table import TradeTable
 
 _BATCH = 25_000  # trades whose flows are in memory at once
@@ -40,7 +40,7 @@ def payments(
 ) -> tuple[Payments, Gaps]:
     """After `since`, and up to `until`. With the missing fixings of the trades whose amounts cannot be had."""
     parts, gaps = [], Gaps()
-    paying = np.flatnonzero(trades.quantity == 0)
+    paying = np.flatnonzero(~trades.is_future)
     for rows in (paying[at : at + _BATCH] for at in range(0, len(paying), _BATCH)):
         on = Projector(market, since, until)
         flows = flows_on(on, trades.take(rows))
@@ -48,7 +48,7 @@ def payments(
         amounts = flows.amounts()
         terms, place = np.unique(amounts.term, return_inverse=True)
         # A rate that is set and paid on the day itself may still be projected.
-        values = TermValues(terms, on.chains, curves.nodes).at(curves.log_discounts).values
+        values = term_values(terms, on.chains, curves)
         each = totals(amounts.row, amounts.weight * values[place], len(flows.pay))
         unknown = flows.missing | ~np.isin(flows.forward_curve, [NO_CURVE, *curves.nodes.numbers])
         parts.append(

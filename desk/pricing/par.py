@@ -19,6 +19,7 @@ def par_rates(pricer: Pricer, values: Floats, curves: Curves, market: Market) ->
     excess, annuity = _excess_and_annuity(pricer, values)
     # On a last period's last day, what is left can be nothing but the discounting of what has accrued.
     left = (annuity * trades.direction > pricer.book.figures.size / 3650) & pricer.valued
+    left &= trades.position == ""  # a right to cancel is not linear in the rate
     floats = np.isnan(trades.rate)
     par = np.where(floats, trades.spread, trades.rate) - ratio(excess, annuity, where=left)
     if (zero := (trades.fixed_frequency == AT_END) & pricer.valued & (pricer.book.figures.years > 0)).any():

@@ -45,7 +45,10 @@ def pillar_of(quote: Quote, market: Market) -> Pillar:
     try:
         index = market.setup.curve(quote.curve)
         for field in ("index", "other_index") if quote.kind == "basis" else ():
-            market.setup.index(getattr(quote, field), field)
+            if market.setup.index(getattr(quote, field), field).foreign:
+                raise InputError(f"{getattr(quote, field)} is not a dollar index, so it has no basis quotes", field)
+        if index.foreign and quote.kind in ("future", "spread"):
+            raise InputError(f"{index.name} is not a dollar index, so it takes no {quote.kind} quote", "kind")
         if quote.kind == "future":
             contract = Contract.named(quote.term, market.date)
             start, end, unused = _future(quote, contract, index, market)

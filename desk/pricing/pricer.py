@@ -1,26 +1,34 @@
 """A compiled book laid on a set of nodes: the few matrix products that a quote edit repeats."""
 
+import math
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from desk.arrays import Bools, Floats, Ints, frozen
+from desk.errors import InputError
 from desk.market.market import Market
 from desk.pricing.book import Book
 from desk.pricing.calibration import absent_curve
 from desk.pricing.compiled import CompiledBook, Use
 from desk.pricing.curves import Curves, Nodes
-from desk.pricing.gaps import Gaps, add_gap
+from desk.pricing.gaps import UPDATING, Gap, Gaps, add_gap
+from desk.pricing.options.surfaces import Volatilities
+from desk.pricing.options.valuer import PATIENT, Valued, Valuer, Wait
 from desk.pricing.pillars import CurveError
 from desk.pricing.positions import Positions
-from desk.pricing.worth import TermValues, Worth
+from desk.text import counted, listed
+
+_K = TypeVar("_K")
 
 
 class Worths(NamedTuple):
     values: Floats  # of every term
-    parts: list[Worth]
+    parts: list[Valued]
+    curves: Curves
 
 
 class Pricer:
@@ -31,43 +39,115 @@ class Pricer:
     ) -> None:
         """`failures` says why a curve that has quotes has no nodes. `like` is on the same nodes, and lends its work."""
         self.book, self.positions = book, Positions(book.trades, market)
-        self.gaps = _gaps(book, nodes, market, failures)
+        gaps = _gaps(book, nodes, market, failures)
         for gap, rows in self.positions.gaps.items():
-            add_gap(self.gaps, gap, rows)
-        valued = np.ones(len(book.trades), bool)
-        for rows in self.gaps.values():
-            valued[rows] = False
-        self.valued = frozen(valued)
+            add_gap(gaps, gap, rows)
         lent = like._terms if like else {}
-        self._terms: dict[CompiledBook, TermValues] = {
-            part: lent.get(part) or TermValues(part.terms, part.chains, nodes) for part in book.parts
+        self._terms: dict[CompiledBook, Valuer] = {
+            part: lent.get(part) or Valuer(part.terms, part.chains, nodes) for part in book.parts
         }
+        self.has_claims = any(each.sets for each in self._terms.values())
+        self.slow = any(each.slow for each in self._terms.values())
+        self._last: Worths | None = None
+        self._stopped: tuple[object, Pricer] | None = None
+        self._far_out: tuple[object, dict[str, Ints]] = None, {}
+        self._stop(gaps)
+
+    def _stop(self, gaps: Gaps) -> None:
+        valued = np.ones(len(self.book.trades), bool)
+        for rows in gaps.values():
+            valued[rows] = False
+        self.gaps, self.valued = gaps, frozen(valued)
         self.weights = self.weights_of(valued)
+
+    def checked(self, curves: Curves, wait: Wait = PATIENT) -> "Pricer":
+        """Without the trades whose claims have no value on those curves. It is the same one while those are."""
+        if not self.has_claims:
+            return self
+        self._last = worth = self._worth(curves, wait)
+        if not (faults := self._faults(worth)):
+            return self
+        key = [(gap, terms.tobytes()) for gap, terms in faults.items()]
+        known, pricer = self._stopped or (None, self)
+        if known != key:
+            pricer, gaps = copy(self), dict(self.gaps)
+            for gap, terms in faults.items():
+                add_gap(gaps, gap, np.flatnonzero(self.book.holders(terms) & self.valued))
+            pricer._stop(gaps)
+            self._stopped = key, pricer
+        pricer._last = worth
+        return pricer
 
     def weights_of(self, trades: Bools) -> Floats:
         """How much of each term these trades hold together. Those without a value hold none."""
         return self.book.held(trades & self.valued)
 
     def worth(self, curves: Curves) -> Worths:
-        """What each term is worth."""
-        parts = [terms.at(curves.log_discounts) for terms in self._terms.values()]
-        return Worths(np.concatenate([part.values for part in parts]), parts)
+        """What each term is worth. Raises InputError if a trade that has a value would have none on those curves."""
+        if not self.has_claims:
+            return self._worth(curves, PATIENT)
+        if (last := self._last) and last.curves is curves:
+            worth = last
+        else:
+            worth = self._worth(curves, Wait(0.0) if UPDATING in self.gaps else PATIENT)
+        for gap, terms in self._faults(worth).items():
+            if gap in self.gaps and not self.weights[terms].any():
+                continue
+            if ids := self.book.trades.id[self.book.holders(terms) & self.valued].tolist():
+                raise InputError(f"{gap.reason}, so {counted(len(ids), 'trade')} cannot be valued: {listed(ids, 6)}")
+        return worth
+
+    def _worth(self, curves: Curves, wait: Wait) -> Worths:
+        parts = [terms.at(curves, wait) for terms in self._terms.values()]
+        return Worths(np.concatenate([part.values for part in parts]), parts, curves)
+
+    def _faults(self, worth: Worths) -> dict[Gap, Ints]:
+        return self._joined([part.faults for part in worth.parts])
+
+    def _joined(self, parts: list[dict[_K, Ints]]) -> dict[_K, Ints]:
+        """From each part's terms to the book's."""
+        found: dict[_K, Ints] = {}
+        for part, offset in zip(parts, (0, len(self.book.parts[0].terms)), strict=False):
+            for key, terms in part.items():
+                found[key] = np.append(found.get(key, terms[:0]), terms + offset)
+        return found
+
+    def far_out(self, vols: Volatilities) -> dict[str, Ints]:
+        """The trades that read a surface far beyond its quotes, by its name."""
+        layout, found = self._far_out
+        if layout != vols.layout:
+            terms = self._joined([each.far_out(vols) for each in self._terms.values()])
+            found = {name: np.flatnonzero(self.book.holders(own)) for name, own in terms.items()}
+            self._far_out = vols.layout, found
+        return found
 
     def pvs(self, values: Floats) -> Floats:
         return self.book.times(lambda part: part.values, values)
 
-    def deltas(self, worth: Worths, move: Floats) -> Floats:
-        """Each trade's derivative along a move in the log discount factors."""
-        return self.pvs(self.term_moves(worth, move))
+    def deltas(self, worth: Worths, move: Floats, vol_move: Floats | None = None) -> Floats:
+        """Each trade's derivative along a move in the log discount factors, and in the volatilities."""
+        return self.pvs(self.term_moves(worth, move, vol_move))
 
-    def term_moves(self, worth: Worths, move: Floats) -> Floats:
+    def term_moves(self, worth: Worths, move: Floats, vol_move: Floats | None = None) -> Floats:
         parts = zip(self._terms.values(), worth.parts, strict=True)
-        return np.concatenate([terms.moves(own, move) for terms, own in parts])
+        return np.concatenate([terms.moves(own, move, vol_move) for terms, own in parts])
 
-    def quote_deltas(self, weights: Floats, worth: Worths, curves: Curves) -> Floats:
-        """A holding's derivative for a rise of 1 bp in each quote."""
+    def gradient(self, weights: Floats, worth: Worths) -> tuple[Floats, Floats]:
+        """A holding's derivatives in each log discount factor, and in each volatility."""
         parts = zip(self._terms.values(), worth.parts, self.book.split(weights), strict=True)
-        return np.asarray(sum(terms.gradient(own, held) for terms, own, held in parts) @ curves.per_basis_point)
+        by_node, by_vol = zip(
+            *(terms.gradient(own, held, worth.curves.vols) for terms, own, held in parts), strict=True
+        )
+        return np.asarray(sum(by_node)), np.asarray(sum(by_vol))
+
+    def quote_deltas(self, weights: Floats, worth: Worths) -> Floats:
+        """A holding's derivative for a rise of 1 bp in each quote."""
+        return np.asarray(self.gradient(weights, worth)[0] @ worth.curves.per_basis_point)
+
+    def expired(self, worth: Worths) -> Floats:
+        """What each term would be worth were no time left to any claim."""
+        parts = zip(self._terms.values(), worth.parts, strict=True)
+        return np.concatenate([terms.later(own, worth.curves, math.inf) for terms, own in parts])
 
 
 def _gaps(book: Book, nodes: Nodes, market: Market, failures: Mapping[str, CurveError]) -> Gaps:

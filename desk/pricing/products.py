@@ -7,24 +7,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from desk.arrays import Dates, Floats, Ints, groups
+from desk.arrays import Dates, Ints, groups
 from desk.dates.daycounts import ICMA
-from desk.dates.schedules import MONTH_END, UNADJUSTED, USUAL_RULE, adjusted, payment_dates
+from desk.dates.schedules import MONTH_END, UNADJUSTED, USUAL_RULE, adjusted
 from desk.dates.tenors import is_month_end
 from desk.market.bond_futures import BondContract
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.pricing.chains import INVERSE, Chains, Links
-from desk.pricing.flows import CASH, FEE, FIXED, FLOATING, MARGIN, OTHER, Flows
+from desk.pricing.flows import CASH, FEE, FIXED, FLOATING, MARGIN, Flows
 from desk.pricing.gaps import Gaps
-from desk.pricing.legs import Floating, Leg, Schedule
-from desk.pricing.overnight import Observation
+from desk.pricing.legs import Schedule
+from desk.pricing.options.listed import bond_options, future_options, on_their_curves
+from desk.pricing.options.products import caps, premiums
+from desk.pricing.options.swaptions import cancellables, swaptions
 from desk.pricing.rates import Projector
+from desk.pricing.swap_legs import basis_swaps, curve_swaps, fixed_legs, floating_legs, single, swaps, upfront
 from desk.pricing.term_rates import term_rates
 from desk.pricing.terms import ONE, Entries, growth_factor
 from desk.trades.table import TradeTable, read_steps
-from desk.trades.terms import AVERAGED
-from desk.trades.trade import SECURITIES
+from desk.trades.trade import CAPS, SECURITIES
 
 
 class Resolved(NamedTuple):
@@ -41,6 +43,7 @@ def resolve(trades: TradeTable, market: Market, until: dt.date | None = None) ->
 
 def flows_on(on: Projector, trades: TradeTable) -> Flows:
     parts, curves = [], np.zeros(len(trades), np.int64)
+    trades = on_their_curves(trades, on.market)
     alike = groups(
         *(getattr(trades, name) for name in ("type", "status", "index", "discount_curve", *Schedule._fields))
     )
@@ -51,7 +54,7 @@ def flows_on(on: Projector, trades: TradeTable) -> Flows:
         if not ended:
             own, schedule = trades.take(rows), Schedule(*conventions)
             parts += [replace(part, trade=rows[part.trade]) for part in _PRODUCTS[kind](on, own, rows, schedule)]
-    flows = Flows.joined([*parts, *_fees(on, trades)])
+    flows = Flows.joined([*parts, *_fees(on, trades), *premiums(on, trades)])
     haircut = flows.haircut
     if trades.credit_spread.any():
         # The desk owes the price of a bond whatever its issuer's credit.
@@ -59,68 +62,11 @@ def flows_on(on: Projector, trades: TradeTable) -> Flows:
     return replace(flows, discount_curve=curves[flows.trade], haircut=haircut)
 
 
-def _fixed(on: Projector, trades: TradeTable, schedule: Schedule, *, bought: bool = False) -> Iterator[Flows]:
-    for (frequency, day_count), rows in groups(trades.fixed_frequency, trades.fixed_day_count):
-        own = trades.take(rows)
-        flows = Leg(on, own, schedule, frequency, day_count, bought=bought).fixed(own.direction)
-        yield replace(flows, trade=rows[flows.trade])
-
-
-def _floating(
-    on: Projector,
-    trades: TradeTable,
-    rows: Ints,
-    schedule: Schedule,
-    sign: int,
-    leg: int = FLOATING,
-    *,
-    bought: bool = False,
-) -> Iterator[Flows]:
-    """`sign` is 1 where the trade's side is this leg's."""
-    if leg == OTHER:
-        terms = trades.other_index, trades.other_frequency, np.full(len(trades), ""), trades.other_compounding
-        spread, first_fixing = np.zeros(len(trades)), trades.other_first_fixing
-        lags = np.nan_to_num(trades.other_payment_lag, nan=schedule.payment_lag).astype(np.int64)
-    else:
-        terms = trades.index, trades.float_frequency, trades.float_day_count, trades.compounding
-        spread, first_fixing, lags = trades.spread, trades.first_fixing, trades.payment_lag
-    alike = groups(*terms, lags, trades.lookback, trades.observation_shift, trades.lockout)
-    for (name, frequency, day_count, compounding, lag, *observed), part in alike:
-        own, index = trades.take(part), on.setup.index(name)
-        how = Observation(compounding == AVERAGED, *observed)
-        float_on = Floating(index, compounding, how, spread[part], first_fixing[part], rows[part])
-        periods = Leg(
-            on, own, schedule._replace(payment_lag=lag), frequency, day_count or index.day_count, bought=bought
-        )
-        flows = periods.floating(leg, sign * own.direction, float_on)
-        yield replace(flows, trade=part[flows.trade])
-
-
-def _single(on: Projector, pay: Dates, amount: Floats, **columns: Any) -> Flows:
-    """One known amount for each trade, where it is still to come."""
-    trade = np.flatnonzero((pay > on.paid_by) & (amount != 0))
-    return Flows.of(trade, pay[trade], known=amount[trade], notional=amount[trade], **columns)
-
-
 def _fees(on: Projector, trades: TradeTable) -> Iterator[Flows]:
     if len(owing := np.flatnonzero(trades.fees != "")):
         owner, dates, amounts = read_steps(trades.fees[owing].tolist())
-        flows = _single(on, dates, amounts, leg=FEE)
+        flows = single(on, dates, amounts, leg=FEE)
         yield replace(flows, trade=owing[owner[flows.trade]])
-
-
-def _upfront(on: Projector, trades: TradeTable, schedule: Schedule) -> Flows:
-    pay = payment_dates(trades.effective, on.setup.calendars[schedule.calendar], schedule.business_day)
-    return _single(on, pay, trades.upfront, leg=CASH)
-
-
-def _swaps(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
-    return [*_fixed(on, trades, schedule), *_floating(on, trades, rows, schedule, -1), _upfront(on, trades, schedule)]
-
-
-def _basis_swaps(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
-    legs = [*_floating(on, trades, rows, schedule, 1), *_floating(on, trades, rows, schedule, -1, OTHER)]
-    return [*legs, _upfront(on, trades, schedule)]
 
 
 def _fras(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
@@ -143,7 +89,7 @@ def _fras(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> 
         Flows.of(
             trade, pay, floating, leg=FLOATING, notional=-notional, known=-notional, fixing=rates.fixing, **shared
         ),
-        _upfront(on, trades, schedule),
+        upfront(on, trades, schedule),
     ]
 
 
@@ -154,17 +100,17 @@ def _securities(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedul
 
     def coupons(chosen: Ints, *, bought: bool) -> Flows:
         if kind == "frn":
-            legs = _floating(on, trades.take(chosen), rows[chosen], schedule, 1, bought=bought)
+            legs = floating_legs(on, trades.take(chosen), rows[chosen], schedule, 1, bought=bought)
         else:
-            legs = _fixed(on, trades.take(chosen), schedule, bought=bought) if kind == "bond" else iter(())
+            legs = fixed_legs(on, trades.take(chosen), schedule, bought=bought) if kind == "bond" else iter(())
         flows = Flows.joined(list(legs))
         return replace(flows, trade=chosen[flows.trade])
 
     face, leg = trades.notional * trades.direction, FLOATING if kind == "frn" else FIXED
     end = adjusted(trades.maturity, calendar, schedule.business_day or "following")
-    principal = _single(on, calendar.advance(end, schedule.payment_lag), face, principal=True, leg=leg)
+    principal = single(on, calendar.advance(end, schedule.payment_lag), face, principal=True, leg=leg)
     held = Flows.joined([coupons(np.arange(len(trades)), bought=False), principal])
-    price = _single(on, trades.settlement, np.nan_to_num(-face * trades.price / 100), principal=True, leg=CASH)
+    price = single(on, trades.settlement, np.nan_to_num(-face * trades.price / 100), principal=True, leg=CASH)
     owed = coupons(price.trade, bought=True)
     count = len(owed.trade)
     owed = replace(
@@ -222,6 +168,16 @@ def usual_settlement(dealt: Dates, issued: Dates, market: Market) -> Dates:
     return calendar.adjust(np.fmax(calendar.advance(dealt, 1), issued), "following")
 
 
-_PRODUCTS = {"swap": _swaps, "basis": _basis_swaps, "fra": _fras, "bond_future": _bond_futures} | dict.fromkeys(
-    SECURITIES, _securities
-)
+_PRODUCTS = {
+    "swap": swaps,
+    "basis": basis_swaps,
+    "cms": curve_swaps,
+    "fra": _fras,
+    "bond_future": _bond_futures,
+    "swaption": swaptions,
+    "cancellable": cancellables,
+    "future_option": future_options,
+    "bond_option": bond_options,
+    **dict.fromkeys(SECURITIES, _securities),
+    **dict.fromkeys(CAPS, caps),
+}

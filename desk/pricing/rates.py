@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from desk.arrays import Bools, Dates, Floats, Ints, as_dates, days_between, groups, totals
+from desk.market.indexes import SOFR
 from desk.market.market import Market
 from desk.pricing.chains import Chains, Links
 from desk.pricing.flows import NO_CURVE
 from desk.pricing.gaps import Gap, Gaps, add_gap
-from desk.pricing.terms import ONE
+from desk.pricing.options.payoffs import Payoff
+from desk.pricing.options.surfaces import Read
+from desk.pricing.terms import ONE, Entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,12 @@ class Rates:
         count = len(rate)
         fixing, none = np.full(count, "NaT", "datetime64[D]"), np.full(count, NO_CURVE)
         return cls(rate, np.zeros(count), np.full(count, ONE), rate, fixing, np.zeros(count, bool), none)
+
+    def claimed(self, rows: Ints, factors: Ints) -> "Rates":
+        """With those rows' rates replaced by claims."""
+        level, gearing, factor = self.level.copy(), self.gearing.copy(), self.factor.copy()
+        level[rows], gearing[rows], factor[rows] = 0.0, 1.0, factors
+        return replace(self, level=level, gearing=gearing, factor=factor)
 
     def plus(self, spread: Floats | float) -> "Rates":
         return replace(self, level=self.level + spread, so_far=self.so_far + spread)
@@ -66,6 +75,18 @@ class Projector:
     def note_missing(self, index: str, first: Dates, last: Dates, trade: Ints) -> None:
         for (since, through), rows in groups(first, last):
             add_gap(self.gaps, Gap.missing_fixings(index, since, through), trade[rows])
+
+    def claim(self, payoff: Payoff, inputs: Entries, chains: Chains | None = None) -> Ints:
+        """The factors of new claims. By default, their inputs have this pass's own chains."""
+        self.chains, factors = self.chains.with_claims(
+            payoff, inputs, self.chains if chains is None else chains, self.market
+        )
+        return factors
+
+    def read(self, kind: str, index: str, expiry: Floats, years: Floats, tenor: Floats | None = None) -> Read:
+        """One volatility for each of some claims: their index's, or else that of the curve that projects it."""
+        curves = (index, SOFR if self.market.has_ended(index) else self.market.projection(index)[0])
+        return Read(kind, curves[self.market.has_ended(index) :], np.arange(len(expiry)), years > 0, expiry, tenor)
 
     def product(self, count: int, form: int, links: Links) -> tuple[Floats, Ints]:
         """Each chain, a PRODUCT or an INVERSE, as a known multiple of a factor. Only projected links are kept."""

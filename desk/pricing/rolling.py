@@ -9,11 +9,12 @@ from desk.arrays import Floats, as_dates, days_between
 from desk.market.fixings import Fixings
 from desk.market.market import Market
 from desk.pricing.curves import Curves, Nodes
+from desk.pricing.options.surfaces import Volatilities
 
 
-def curves_through(nodes: Nodes, log_discounts: Floats) -> Curves:
+def curves_through(nodes: Nodes, log_discounts: Floats, vols: Volatilities) -> Curves:
     """Curves that can be read, but have no quotes behind them."""
-    return Curves(nodes, log_discounts, np.empty(0), np.empty((0, 0)), np.empty(0))
+    return Curves(nodes, log_discounts, np.empty(0), np.empty((0, 0)), np.empty(0), vols)
 
 
 def rolled(curves: Curves, date: dt.date) -> Curves:
@@ -23,7 +24,7 @@ def rolled(curves: Curves, date: dt.date) -> Curves:
         dates[name] = own[own > as_dates(date)] if own[-1] > as_dates(date) else as_dates([date]) + 365
         read = old.read(name, days_between(old.date, [date, *dates[name].tolist()]), curves.log_discounts)
         logs.append(read[1:] - read[0])
-    return curves_through(replace(old, date=date, dates=dates), np.concatenate(logs))
+    return curves_through(replace(old, date=date, dates=dates), np.concatenate(logs), curves.vols)
 
 
 def filled_from(first: Curves, others: Curves) -> Curves:
@@ -33,7 +34,7 @@ def filled_from(first: Curves, others: Curves) -> Curves:
         source = first if name in first.nodes.dates else others
         dates[name] = source.nodes.dates[name]
         logs.append(source.nodes.read(name, days_between(source.nodes.date, dates[name]), source.log_discounts))
-    return curves_through(replace(others.nodes, dates=dates), np.concatenate(logs))
+    return curves_through(replace(others.nodes, dates=dates), np.concatenate(logs), first.vols)
 
 
 def forward_fixings(market: Market, curves: Curves, date: dt.date) -> Fixings:

@@ -54,7 +54,7 @@ class Holding:
     def deltas(self, curves: Curves | None = None) -> Floats:
         """By quote, with the futures."""
         pricer, curves = self.engine.pricer, curves or self.engine.curves
-        return pricer.quote_deltas(self.weights, pricer.worth(curves), curves) + self.futures
+        return pricer.quote_deltas(self.weights, pricer.worth(curves)) + self.futures
 
 
 def gains(holdings: Sequence[Holding], curves: Curves, moves: Floats) -> list[float]:

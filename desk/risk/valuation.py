@@ -25,6 +25,7 @@ from desk.risk.bonds import BondFigures, bond_figures
 from desk.risk.futures import FuturesRow, futures_rows
 from desk.risk.ladder import LadderRow, ladder_rows
 from desk.risk.legs import FraString, Legs, fra_string, legs
+from desk.risk.vega import VegaRow, vega_rows
 from desk.text import counted, figure, listed, quoted
 from desk.trades.table import TradeTable
 
@@ -78,6 +79,16 @@ class TradeValues:
         return self._shown(deltas, self._engine.parallel_deltas(self._futures))
 
     @cached_property
+    def vega(self) -> Floats:
+        """For a rise in every rate's volatility: of 1 bp if it is normal, and of 1 point if lognormal."""
+        curves = self._engine.curves
+        if not self._pricer.has_claims:
+            return self._shown(np.zeros(len(self._pricer.valued)))
+        return self._shown(
+            self._pricer.deltas(self._worth, 0 * curves.log_discounts, curves.vols.ticks * curves.vols.of_rates)
+        )
+
+    @cached_property
     def outstanding(self) -> Floats:
         """The notional now, after any steps. It needs no market, so every trade has one."""
         return frozen(self._pricer.book.figures.outstanding[self._rows])
@@ -109,7 +120,7 @@ class Valuation:
         if self.method == "blip":
             by_quote, by_trade = blip_deltas(engine, self._weights)
         else:
-            by_quote = pricer.quote_deltas(self._weights, worth, curves)
+            by_quote = pricer.quote_deltas(self._weights, worth)
             by_trade = pricer.deltas(worth, curves.per_basis_point.sum(axis=1))
         self.trades = TradeValues(engine, slice(None) if chosen is None else chosen, worth, by_trade)
         futures = pricer.positions
@@ -134,6 +145,15 @@ class Valuation:
         mark = "" if self.complete else ", INCOMPLETE"
         trades = counted(len(self.trades), "trade")
         return f"<Valuation {self.date}: PV {figure(self.pv)}, delta {figure(self.delta)}, {trades}{mark}>"
+
+    @cached_property
+    def vegas(self) -> tuple[VegaRow, ...]:
+        """A row for each volatility and correlation."""
+        return vega_rows(self._engine.curves.vols, self._engine.pricer.gradient(self._weights, self.trades._worth)[1])
+
+    @property
+    def vega(self) -> float:
+        return float(np.nansum(self.trades.vega))
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:

@@ -16,7 +16,7 @@ from desk.market.bond_futures import Deliverable
 from desk.market.fixings import Fixings
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
-from desk.market.quotes import Quote
+from desk.market.quotes import KINDS, Quote
 from desk.market.setup import CurveRule, Setup
 from desk.store import tables
 from desk.store.closes import CloseLog
@@ -101,8 +101,8 @@ class Repository:
         self._write(sa.update(tables.book), [{"sample": name}])
 
     def market_dates(self) -> list[dt.date]:
-        date = tables.quotes.c.date
-        return [row[0] for row in self._rows(sa.select(date).distinct().order_by(date))]
+        date, kind = tables.quotes.c["date", "kind"]
+        return [row[0] for row in self._rows(sa.select(date).where(kind.in_(KINDS)).distinct().order_by(date))]
 
     def fixings(self) -> Fixings:
         return Fixings({(index, date): rate for index, date, rate in self._rows(sa.select(tables.fixings))})
@@ -160,7 +160,7 @@ class Repository:
         for day, name, value in dated(tables.parameters, "name", "value"):
             parameters.setdefault(day, {})[name] = value
         days = sorted(quotes.keys() | parameters.keys())
-        return {day: Market(day, quotes.get(day, {}), parameters.get(day, {})) for day in days}
+        return {day: Market.of(day, quotes.get(day, {}), parameters.get(day, {})) for day in days}
 
     def save_market(self, date: dt.date, edit: MarketEdit) -> None:
         stamp = now()

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0007"  # known here so that opening a current book need not load Alembic
+REVISION = "0008"  # known here so that opening a current book need not load Alembic
 
 metadata = sa.MetaData(
     naming_convention={
@@ -67,6 +67,14 @@ trade_versions = sa.Table(
     sa.Column("quantity", sa.Integer, nullable=False, server_default="0"),
     *(sa.Column(name, sa.Text, nullable=False, server_default="") for name in ("reason", "contract", "status", "fees")),
     sa.Column("other_payment_lag", sa.Integer),
+    *(
+        sa.Column(name, sa.Text, nullable=False, server_default="")
+        for name in ("constant_maturity", "position", "exercise", "delivery", "right")
+    ),
+    sa.Column("in_arrears", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("expiry", sa.Date),
+    *(sa.Column(name, sa.Double) for name in ("strike", "floor_rate")),
+    sa.Column("premium", sa.Double, nullable=False, server_default="0"),
     sa.UniqueConstraint("id", "version"),
     sa.Index(None, "reason"),
     sa.Index(None, "event_date"),
@@ -91,6 +99,7 @@ quotes = sa.Table(
     sa.Column("index", sa.Text),
     sa.Column("other_index", sa.Text),
     sa.Column("stale_since", sa.Date),
+    sa.Column("shift", sa.Double),
 )
 
 fixings = sa.Table(
@@ -119,6 +128,7 @@ term_indexes = sa.Table(
     sa.Column("spot_days", sa.Integer, nullable=False),
     sa.Column("fixed_frequency", sa.Text, nullable=False),
     sa.Column("fixed_day_count", sa.Text, nullable=False),
+    sa.Column("currency", sa.Text, nullable=False, server_default="USD"),
 )
 
 curve_rules = sa.Table(
@@ -189,6 +199,7 @@ PNL = (
     "carry",
     "delta",
     "gamma",
+    "vega",
     "fixings",
     "convexity",
     "other",
@@ -196,6 +207,10 @@ PNL = (
     "changes",
     "unexplained",
 )
+
+
+def _figure(name: str) -> sa.Column[float]:
+    return sa.Column(name, sa.Double, nullable=False, server_default="0" if name == "vega" else None)
 
 
 def _close() -> sa.Column[int]:
@@ -210,7 +225,7 @@ close_trades = sa.Table(
     *(sa.Column(name, sa.Text, nullable=False) for name in ("id", "type", "portfolio", "counterparty")),
     *(sa.Column(name, sa.Boolean, nullable=False) for name in ("hedge", "live")),
     sa.Column("next_payment", sa.Date),
-    *(sa.Column(name, sa.Double, nullable=False) for name in ("pv", "parallel_delta", "cash_to_date", *PNL)),
+    *map(_figure, ("pv", "parallel_delta", "cash_to_date", *PNL)),
 )
 
 # The same added up, so that a year's P&L need not read every trade's.
@@ -220,7 +235,7 @@ close_sums = sa.Table(
     _close(),
     *(sa.Column(name, sa.Text, primary_key=True) for name in ("portfolio", "counterparty")),
     sa.Column("hedge", sa.Boolean, primary_key=True),
-    *(sa.Column(name, sa.Double, nullable=False) for name in PNL),
+    *map(_figure, PNL),
 )
 
 # Only those that differ from the close with the number before. A null rate is a fixing that was removed.

@@ -25,7 +25,7 @@ _TABLE = tables.trade_versions
 _RARE = [name for name in COLUMNS[COLUMNS.index("stub") :] if name != "compounding"]
 _USUAL = [name for name in COLUMNS if name not in _RARE]
 _FACTS = ("recorded_at", "recorded_by", "event", "event_date", "reason", "version")
-_TERMS = itemgetter(*COLUMNS)
+_RARE_TERMS = itemgetter(*_RARE)
 _AT_ONCE = 500  # ids in one query
 
 
@@ -144,8 +144,12 @@ class TradeLog:
                 (at_time, by, each.event, each.date, each.reason, len(known.get(each.row["id"], ())) + 1)
                 for each in batch
             )
+            # A column that is left out takes its default, which is its blank.
+            rare = zip(_RARE, zip(*(_RARE_TERMS(each.row) for each in batch), strict=True), strict=True)
+            names = (*_USUAL, *(name for name, cells in rare if cells.count(BLANK_ROW[name]) < len(cells)))
+            terms = itemgetter(*names)
             self._database.insert(
-                _TABLE, (*COLUMNS, *_FACTS), [_TERMS(c.row) + f for c, f in zip(batch, facts, strict=True)]
+                _TABLE, (*names, *_FACTS), [terms(c.row) + f for c, f in zip(batch, facts, strict=True)]
             )
 
     def _rows(self, query: sa.Select[Any], ids: Collection[str] | None, progress: Progress = quiet) -> Iterator[Any]:

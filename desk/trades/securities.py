@@ -101,5 +101,6 @@ class FloatingNote(Security, FloatingTerms):
     noun: ClassVar[str] = "floating-rate note"
 
     def _complete(self, setup: Setup) -> None:
-        self._complete_legs([setup.index(self.index)], [])
+        self._require_dollars(index := setup.index(self.index))
+        self._complete_legs([index], [])
         self._check_holding(setup, self.calendar)

@@ -59,6 +59,8 @@ class FloatingTerms(DollarTerms):
             every += [each.tenor for each in indexes if not each.overnight and AT_END in every]  # its resets
             check_rolls((self.effective, self.maturity), regular, self.stub, self.roll, every, calendar)
         self._complete_compounding("compounding", index, self.float_frequency)
+        if vars(self).get("in_arrears") and (index.overnight or index.foreign or self.compounding != ONE_FIXING):
+            raise InputError("only a dollar term rate, with one fixing a coupon, can be set in arrears", "in_arrears")
         for field in ("lookback", "observation_shift", "lockout"):
             if getattr(self, field) and not any(each.overnight for each in indexes):
                 raise InputError(f"{words(field)} is for an overnight index, and {index.name} is not one", field)
@@ -68,6 +70,8 @@ class FloatingTerms(DollarTerms):
     def _complete_compounding(self, field: str, index: Index, frequency: str) -> None:
         self._fill(**{field: usual_compounding(index, frequency)})
         method, months = getattr(self, field), FREQUENCIES.get(frequency)
+        if index.foreign and method != ONE_FIXING:
+            raise InputError(f"a leg on {index.name} must have one fixing a coupon", field)
         if index.overnight and method not in (COMPOUNDED, AVERAGED):
             raise InputError(f"{index.name} is an overnight rate, so it is compounded or averaged, not {method}", field)
         if not index.overnight and method != ONE_FIXING and months and months <= index.months:
@@ -92,6 +96,7 @@ class Swap(FloatingTerms):
     notional_steps: Steps = ()
     rate_steps: Steps = ()
     upfront: float = 0.0  # dollars to the desk, on the adjusted effective date
+    in_arrears: bool = False  # a term rate is set at the end of its period
 
     def _complete(self, setup: Setup) -> None:
         index = setup.index(self.index)
@@ -99,8 +104,8 @@ class Swap(FloatingTerms):
         self._complete_legs([index], [self.fixed_frequency])
         if self.fixed_frequency == AT_END and self.fixed_day_count == ICMA:
             raise InputError(f"{ICMA} counts coupon periods, and a zero-coupon leg has none", "fixed_day_count")
-        _check_leg_steps(self, "notional_steps", self.fixed_frequency, self.float_frequency)
-        _check_leg_steps(self, "rate_steps", self.fixed_frequency)
+        check_leg_steps(self, "notional_steps", self.fixed_frequency, self.float_frequency)
+        check_leg_steps(self, "rate_steps", self.fixed_frequency)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +122,7 @@ class BasisSwap(FloatingTerms):
     other_payment_lag: int | None = None  # if it is not the first leg's
     notional_steps: Steps = ()
     upfront: float = 0.0
+    in_arrears: bool = False  # of the first leg
 
     def _complete(self, setup: Setup) -> None:
         index, other = setup.index(self.index), setup.index(self.other_index, "other_index")
@@ -127,7 +133,27 @@ class BasisSwap(FloatingTerms):
         self._complete_compounding("other_compounding", other, self.other_frequency)
         if (index, self.compounding, self.float_frequency) == (other, self.other_compounding, self.other_frequency):
             raise InputError(f"both legs float on {index.name} in the same way", "other_index")
-        _check_leg_steps(self, "notional_steps", self.float_frequency, self.other_frequency)
+        check_leg_steps(self, "notional_steps", self.float_frequency, self.other_frequency)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveSwap(FloatingTerms):
+    """A constant-maturity rate plus a spread, which `side` is about, against the index flat."""
+
+    type: ClassVar[str] = "cms"
+    noun: ClassVar[str] = "yield-curve swap"
+
+    constant_maturity: str  # CMS-10Y is the index's own ten-year swap rate, and CMT-10Y the Treasury's par yield
+    notional_steps: Steps = ()
+    upfront: float = 0.0
+
+    def _complete(self, setup: Setup) -> None:
+        self._require_dollars(index := setup.index(self.index))
+        self._fill(float_frequency=f"{index.forward_months}M")
+        self._complete_legs([index], [])
+        if self.float_frequency == AT_END:
+            raise InputError("a yield-curve swap pays regular coupons", "float_frequency")
+        check_leg_steps(self, "notional_steps", self.float_frequency)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +171,7 @@ class Fra(DollarTerms):
     upfront: float = 0.0
 
     def _complete(self, setup: Setup) -> None:
-        index = setup.index(self.index)
+        self._require_dollars(index := setup.index(self.index))
         if index.overnight:
             raise InputError(
                 f"an FRA settles on a rate that is known at its start, and {index.name} is not; book a one-period swap",
@@ -169,7 +195,7 @@ def period_starts(terms: FloatingTerms, frequency: str, since: dt.date) -> list[
     return list(Rolls(*life, frequency, terms.stub, terms.roll, regular).spans(as_dates([since]))[1].tolist())
 
 
-def _check_leg_steps(terms: FloatingTerms, field: str, *frequencies: str) -> None:
+def check_leg_steps(terms: FloatingTerms, field: str, *frequencies: str) -> None:
     if steps := getattr(terms, field):
         check_steps(steps, field, terms.effective, terms.maturity)
         if AT_END in frequencies:

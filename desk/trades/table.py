@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen, shared
-from desk.trades.terms import Steps, defaults
+from desk.trades.terms import LONG, Steps, defaults
 from desk.trades.trade import PRODUCTS, Trade
 
 _DTYPES: dict[object, Any] = {Texts: object, Dates: "datetime64[D]", Floats: np.float64, Ints: np.int64, Bools: bool}
@@ -67,6 +67,16 @@ class TradeTable:
     discount_curve: Texts
     contract: Texts
     quantity: Ints
+    in_arrears: Bools
+    constant_maturity: Texts
+    position: Texts
+    exercise: Texts
+    delivery: Texts
+    expiry: Dates
+    right: Texts
+    strike: Floats
+    floor_rate: Floats
+    premium: Floats
     status: Texts
     fees: Texts
 
@@ -106,9 +116,24 @@ class TradeTable:
         return np.where((self.side == "receive") | (self.side == "buy"), 1.0, -1.0)
 
     @property
+    def holding(self) -> Floats:
+        """1 where the desk holds an option, and -1 where it has sold one."""
+        return np.where((self.position == LONG) | (self.side == "buy"), 1.0, -1.0)
+
+    @property
+    def has_right(self) -> Bools:
+        """Whether it is an option that is exercised, or a swap that can be cancelled."""
+        return np.asarray((self.position != "") | ~np.isnan(self.strike))
+
+    @property
     def is_rate_future(self) -> Bools:
         """Eurodollar and SOFR futures, which are worth their quotes. A bond future has a curve."""
-        return np.asarray((self.quantity != 0) & np.isnan(self.rate))
+        return np.asarray(self.is_future & np.isnan(self.rate))
+
+    @property
+    def is_future(self) -> Bools:
+        """Of any kind. An option on one has a strike."""
+        return np.asarray((self.quantity != 0) & np.isnan(self.strike))
 
     def take(self, rows: Ints | Bools | slice) -> "TradeTable":
         return TradeTable(**{name: column[rows] for name, column in vars(self).items()})
@@ -161,7 +186,7 @@ class TradeTable:
 COLUMNS = tuple(field.name for field in fields(TradeTable))
 _EMPTY: dict[object, object] = {Texts: "", Ints: 0, Bools: False}
 BLANK_ROW = {field.name: _EMPTY.get(field.type) for field in fields(TradeTable)} | dict.fromkeys(
-    ("notional", "spread", "upfront", "credit_spread"), 0.0
+    ("notional", "spread", "upfront", "credit_spread", "premium"), 0.0
 )
 
 

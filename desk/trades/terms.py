@@ -2,6 +2,7 @@
 
 import copy
 import datetime as dt
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import MISSING, dataclass, fields
 from functools import cache, lru_cache, partial
@@ -25,6 +26,7 @@ from desk.market.checks import (
     words,
 )
 from desk.market.contracts import contract_code
+from desk.market.indexes import YIELD_SERIES, Index
 from desk.market.setup import STANDARD, Setup
 from desk.text import figure, quoted
 
@@ -32,6 +34,8 @@ Steps = tuple[tuple[dt.date, float], ...]
 
 # How the rates within one floating coupon combine.
 ONE_FIXING, COMPOUNDED, AVERAGED, FLAT, STRAIGHT = COMPOUNDINGS = ("none", "compounded", "averaged", "flat", "straight")
+
+LONG, EUROPEAN, BERMUDAN, PHYSICAL, CALL = "long", "european", "bermudan", "physical", "call"
 
 CHOICES: dict[str, Collection[str]] = {
     "fixed_frequency": (*FREQUENCIES, AT_END),
@@ -45,6 +49,10 @@ CHOICES: dict[str, Collection[str]] = {
     "roll": ROLLS,
     "compounding": COMPOUNDINGS,
     "other_compounding": COMPOUNDINGS,
+    "position": (LONG, "short"),
+    "exercise": (EUROPEAN, BERMUDAN),
+    "delivery": (PHYSICAL, "cash"),
+    "right": (CALL, "put"),
 }
 _NAMING_CURVES = ("index", "other_index", "discount_curve")
 _LARGEST_NOTIONAL, _MOST_CONTRACTS = 1e12, 10_000_000
@@ -93,6 +101,15 @@ def _contract(value: object, field: str) -> str:
     return BondContract.named(str(value)).code if is_bond_future(str(value)) else contract_code(value, field)
 
 
+def _constant_maturity(value: object, field: str) -> str:
+    name = re.sub("^(CM[ST])-?", r"\1-", label(value, field).upper())
+    if not (re.fullmatch("CMS-([1-9]|[1-4][0-9]|50)Y", name) or (name in YIELD_SERIES and name.endswith("Y"))):
+        raise InputError(
+            f"{quoted(value)} is not a swap rate such as CMS-10Y, or a Treasury yield such as CMT-10Y", field
+        )
+    return name
+
+
 def _flag(value: object, field: str) -> bool:
     if value not in (True, False):
         raise InputError(f"{words(field)} must be True or False, not {quoted(value)}", field)
@@ -106,11 +123,17 @@ def _choice(value: object, field: str) -> str:
 _CHECKS: dict[str, Callable[[Any, str], object]] = {
     **dict.fromkeys(CHOICES, _choice),
     **dict.fromkeys(_NAMING_CURVES, index_name),
-    **dict.fromkeys(("effective", "maturity", "first_regular", "last_regular", "settlement"), a_date),
-    **dict.fromkeys(("rate", "spread", "credit_spread", "first_fixing", "other_first_fixing"), decimal_rate),
+    **dict.fromkeys(("effective", "maturity", "first_regular", "last_regular", "settlement", "expiry"), a_date),
+    **dict.fromkeys(
+        ("rate", "spread", "credit_spread", "first_fixing", "other_first_fixing", "floor_rate"), decimal_rate
+    ),
     **dict.fromkeys(("payment_lag", "other_payment_lag", "lookback", "lockout"), whole_days),
     "notional": _notional,
     "upfront": _dollars,
+    "premium": _dollars,
+    "in_arrears": _flag,
+    "strike": security_price,
+    "constant_maturity": _constant_maturity,
     "notional_steps": partial(_steps, _notional),
     "rate_steps": partial(_steps, decimal_rate),
     "observation_shift": _flag,
@@ -134,6 +157,7 @@ class Terms:
     type: ClassVar[str]
     noun: ClassVar[str]
     sides: ClassVar[tuple[str, str]] = ("receive", "pay")
+    checks: ClassVar[Mapping[str, Callable[[Any, str], object]]] = {}  # of the fields that mean something else here
 
     side: str
 
@@ -149,7 +173,7 @@ class Terms:
                 continue
             if value is None and default is MISSING:
                 raise InputError(f"{words(name)} is needed", name)
-            check = _checked_text if type(value) is str else _CHECKS[name]
+            check = self.checks.get(name) or (_checked_text if type(value) is str else _CHECKS[name])
             values[name] = default if value is None else check(value, name)
         values["side"] = one_of(self.side, self.sides, "side")
         if self._built_in():
@@ -175,6 +199,12 @@ class Terms:
         for name, value in conventions.items():
             if values[name] in ("", None):
                 values[name] = value
+
+    def _require_dollars(self, index: Index) -> None:
+        if index.foreign:
+            raise InputError(
+                f"{index.name} is not a dollar index, and only a swap or a basis swap can pay one", "index"
+            )
 
     def _check_years(self, calendar: str, names: Iterable[str] = ("effective", "maturity")) -> None:
         for name in names:

@@ -10,15 +10,27 @@ from desk.market.checks import LONGEST_SINGLE_PERIOD, a_date, label, one_of
 from desk.market.contracts import CONVERSION_DATE, Contract
 from desk.market.setup import Setup
 from desk.trades.futures import BondFuture, Future
+from desk.trades.options import BondOption, CancellableSwap, Cap, Collar, Floor, FutureOption, Swaption
 from desk.trades.securities import Bill, Bond, FloatingNote, Security
-from desk.trades.swaps import BasisSwap, Fra, Swap
+from desk.trades.swaps import BasisSwap, CurveSwap, Fra, Swap
 from desk.trades.terms import Steps, Terms, checked_fees
 
 PRODUCTS: dict[str, type[Terms]] = {
-    each.type: each for each in (Swap, BasisSwap, Fra, Bill, Bond, FloatingNote, Future, BondFuture)
+    each.type: each
+    for each in (
+        *(Swap, BasisSwap, Fra, Bill, Bond, FloatingNote, Future, BondFuture),
+        *(Cap, Floor, Collar, Swaption, CancellableSwap, FutureOption, BondOption, CurveSwap),
+    )
 }
+CAPS = (Cap.type, Floor.type, Collar.type)
+EXERCISABLE = (Swaption.type, CancellableSwap.type, FutureOption.type, BondOption.type)
+OPTIONS = (*CAPS, *EXERCISABLE)
 SECURITIES = tuple(name for name, product in PRODUCTS.items() if issubclass(product, Security))
-TERMINATED, CANCELLED = "terminated", "cancelled"
+TERMINATED, CANCELLED, EXERCISED, EXPIRED = STATUSES = ("terminated", "cancelled", "exercised", "expired")
+
+_LAST_DAYS = {Future.type: "its last trading day,", BondFuture.type: "its delivery,"} | dict.fromkeys(
+    (Swaption.type, FutureOption.type, BondOption.type), "its expiry,"
+)
 
 
 @dataclass(frozen=True)
@@ -41,12 +53,12 @@ class Trade:
         if self.trade_date is not None:
             object.__setattr__(self, "trade_date", a_date(self.trade_date, "trade_date"))
             if self.trade_date > (last := self.terms.last_day):
-                end = {Future: "its last trading day,", BondFuture: "its delivery,"}.get(
-                    type(self.terms), "the maturity"
-                )
+                end = _LAST_DAYS.get(self.terms.type, "the maturity")
                 raise InputError(f"trade date {self.trade_date} is after {end} {last}", "trade_date")
         if self.status:
-            object.__setattr__(self, "status", one_of(self.status, (TERMINATED, CANCELLED), "status"))
+            object.__setattr__(self, "status", one_of(self.status, STATUSES, "status"))
+            if self.status in (EXERCISED, EXPIRED) and not isinstance(self.terms, Swaption | FutureOption | BondOption):
+                raise InputError(f"this {self.terms.noun} cannot be {self.status}", "status")
         if self.fees:
             object.__setattr__(self, "fees", checked_fees(self.fees))
             for date, _ in self.fees:
@@ -59,6 +71,16 @@ class Trade:
             self._check_future(self.terms)
         if isinstance(self.terms, Security):
             self._check_purchase(self.terms)
+        if isinstance(self.terms, Cap | Swaption | FutureOption | BondOption):
+            self._check_premium(self.terms)
+
+    def _check_premium(self, terms: Cap | Swaption | FutureOption | BondOption) -> None:
+        if terms.settlement and self.trade_date and terms.settlement < self.trade_date:
+            raise InputError(f"settlement {terms.settlement} is before the trade date {self.trade_date}", "settlement")
+        if (terms.price if isinstance(terms, FutureOption) else terms.premium) and not (
+            terms.settlement or self.trade_date
+        ):
+            raise InputError("a premium needs a trade date or a settlement date, to say when it is paid", "settlement")
 
     def _check_future(self, terms: Future) -> None:
         contract = Contract.traded(terms.contract)

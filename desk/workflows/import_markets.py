@@ -100,7 +100,7 @@ def _day_edit(ledger: Ledger, market: Market, rows: _Rows) -> MarketEdit:
         row.quote.name: (place, _merged(row.quote, market, place)) for place, row in rows if isinstance(row, DatedQuote)
     }
     values = {row.name: (place, row.value) for place, row in rows if isinstance(row, Parameter)}
-    old: dict[str, object] = {**market.quotes, **market.parameters}
+    old: dict[str, object] = {**market.every_quote, **market.parameters}
     if not all(alike(old.get(name), new) for name, (_, new) in (*quotes.items(), *values.items())):
         _drop_misfits(ledger, market, quotes, values)
     edit = MarketEdit(
@@ -125,7 +125,7 @@ def _day_edit(ledger: Ledger, market: Market, rows: _Rows) -> MarketEdit:
 
 def _merged(quote: Quote, market: Market, place: Place) -> Quote:
     """With the book's own values of what the file has no place for."""
-    old, lacks = market.quotes.get(quote.name), place.reading.lacks
+    old, lacks = market.every_quote.get(quote.name), place.reading.lacks
     return replace(quote, **{name: getattr(old, name) for name in lacks}) if old and lacks else quote
 
 
@@ -157,7 +157,7 @@ def _drop_misfits(
             if error.gap.awaited:
                 continue  # the quote may be good, and the valuation will ask for what it lacks
             # A quote that is already in the book may be the one to fail, because of those that came before it.
-            own = [name for name, (_, quote) in quotes.items() if quote.curve == curve]
+            own = [name for name, (_, quote) in quotes.items() if quote.curve == curve and not quote.is_volatility]
             for name in [error.quote.name] if error.quote.name in own else own:
                 ledger.refuse(quotes.pop(name)[0], error.field, error)
             if not own:

@@ -14,6 +14,7 @@ from desk.workflows.session import Step
 # By unit. A rate's is half a basis point, as for a future, and a bond's is half a 32nd.
 _TICKS = {"percent": 0.005, "bp": 0.25, "factor": 0.0001, "price": 1 / 64}
 _BILL_TICK = 0.001
+_VOLATILITY_TICKS = {"bp": 0.5, "percent": 0.1, "factor": 0.01}
 
 
 def set_values(market: Market, values: Mapping[str, float]) -> Step:
@@ -33,8 +34,10 @@ def nudge(market: Market, names: Iterable[str], ticks: int) -> Step:
 
 
 def add(market: Market, quotes: Sequence[Quote]) -> Step:
-    taken = set(market.quotes)
+    taken = set(market.every_quote)
     for quote in quotes:
+        if quote.is_volatility:
+            market.setup.curve(quote.curve)
         if quote.name in taken:
             raise InputError(f"{quote.name} is already quoted on {market.date}", "term")
         taken.add(quote.name)
@@ -54,6 +57,8 @@ def set_hull_white(market: Market, model: HullWhite | None, *, clear_quoted: boo
 
 
 def _tick(quote: Quote, market: Market) -> float:
+    if quote.is_volatility:
+        return _VOLATILITY_TICKS[quote.unit]
     if quote.kind == "future":
         return Contract.named(quote.term, market.date).tick(market.date)
     return _BILL_TICK if (quote.kind, quote.unit) == ("bill", "price") else _TICKS[quote.unit]

@@ -20,9 +20,10 @@ from desk.arrays import Bools, Floats, as_dates, groups, totals
 from desk.market.contracts import ED, product_of
 from desk.market.market import Market
 from desk.pricing.book import Book
+from desk.pricing.convexity import convexity
 from desk.pricing.curves import Curves
 from desk.pricing.engine import Engine
-from desk.pricing.levels import BASIS_POINT, convexity
+from desk.pricing.levels import BASIS_POINT
 from desk.pricing.paid import payments
 from desk.pricing.pillars import CurveError
 from desk.pricing.pricer import Pricer
@@ -156,7 +157,7 @@ class Explainer:
         for (portfolio,), rows in groups(self.ledger.named("portfolio")[self._rows]):
             own: Bools = np.zeros(len(counted), bool)
             own[rows] = True
-            gains = pricer.quote_deltas(pricer.weights_of(own), worth, base) * prices
+            gains = pricer.quote_deltas(pricer.weights_of(own), worth) * prices
             by_quote[portfolio].update(dict(zip(names, gains.tolist(), strict=True)))
         return dict(zip(names, prices.tolist(), strict=True))
 

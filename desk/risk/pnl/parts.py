@@ -13,6 +13,7 @@ class Pnl:
     carry: float = 0.0
     delta: float = 0.0
     gamma: float = 0.0
+    vega: float = 0.0
     fixings: float = 0.0
     convexity: float = 0.0
     other: float = 0.0
@@ -22,7 +23,7 @@ class Pnl:
 
     @property
     def market(self) -> float:
-        return self.delta + self.gamma + self.fixings + self.convexity + self.other
+        return self.delta + self.gamma + self.vega + self.fixings + self.convexity + self.other
 
     @classmethod
     def summed(cls, many: Iterable["Pnl"]) -> "Pnl":
@@ -30,4 +31,4 @@ class Pnl:
 
 
 FIGURES = tuple(field.name for field in fields(Pnl))
-MARKET_PARTS = ("delta", "gamma", "fixings", "convexity", "other")
+MARKET_PARTS = ("delta", "gamma", "vega", "fixings", "convexity", "other")

@@ -13,9 +13,10 @@ from desk.market.indexes import TermIndex
 from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.market.setup import CurveRule, Setup
+from desk.pricing.convexity import convexity
 from desk.pricing.curves import Nodes
 from desk.pricing.engine import Engine
-from desk.pricing.levels import convexity
+from desk.pricing.options.surfaces import Volatilities
 from desk.pricing.rolling import curves_through
 from desk.risk.credit.exposure import Exposure
 from desk.risk.ladder import LadderRow
@@ -61,7 +62,8 @@ def market_record(engine: Engine) -> dict[str, Any]:
     rates = zip(engine.calibration.used, curves.rates.tolist(), strict=True)
     return {
         "quotes": [
-            {key: each for key, each in vars(quote).items() if each is not None} for quote in market.quotes.values()
+            {key: each for key, each in vars(quote).items() if each is not None}
+            for quote in market.every_quote.values()
         ],
         "parameters": dict(market.parameters),
         "definitions": [vars(each) for each in setup.definitions.values()],
@@ -94,9 +96,14 @@ def _quotes(record: Mapping[str, Any]) -> dict[str, Quote]:
 
 
 def basis_of(date: dt.date, record: Mapping[str, Any], fixings: Fixings, values: Values, like: Setup) -> Basis:
-    market = Market(date, _quotes(record), record["parameters"], fixings, setup_in(record, like))
+    market = Market.of(date, _quotes(record), record["parameters"], fixings, setup_in(record, like))
     nodes = Nodes(date, {name: as_dates(dates) for name, dates in record["nodes"].items()}, market.setup)
-    return Basis(market, curves_through(nodes, np.array(record["log_discounts"], float)), record["rates"], values)
+    return Basis(
+        market,
+        curves_through(nodes, np.array(record["log_discounts"], float), Volatilities.of(market)),
+        record["rates"],
+        values,
+    )
 
 
 def closed_day(head: Head, record: Mapping[str, Any]) -> ClosedDay:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from desk.market.contracts import ED, SR1, Contract
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
+from desk.pricing.convexity import convexity
 from desk.pricing.engine import Engine, fit_what_fits
-from desk.pricing.levels import convexity
 from desk.pricing.rolling import filled_from, forward_fixings, rolled
 from desk.text import counted, listed
 

@@ -1,0 +1,59 @@
+"""The quotes that options depend on, and no curve does."""
+
+import re
+
+from desk.dates.tenors import Tenor
+from desk.errors import InputError
+from desk.market.contracts import option_underlying
+from desk.text import quoted
+
+SWAPTION_VOL, CAP_VOL, FUTURE_VOL = RATE_VOLS = ("vol", "cap_vol", "future_vol")
+FX_VOL, CORRELATION, MEAN_REVERSION = "fx_vol", "correlation", "mean_reversion"
+VOLATILITY_KINDS = (*RATE_VOLS, FX_VOL, CORRELATION, MEAN_REVERSION)
+NORMAL, LOGNORMAL = MODELS = ("normal", "lognormal")
+USUAL_MEAN_REVERSION = 0.03
+LARGEST_SHIFT = 10  # percent
+
+# Between zero and the least, a volatility has been typed in the wrong unit.
+_LEAST, _MOST = {"bp": 2, "percent": 1}, {"bp": 1_000, "percent": 500}
+
+
+def volatility_unit(kind: str, quoted_as: str | None) -> str:
+    if kind in RATE_VOLS and (quoted_as or NORMAL) == NORMAL:
+        return "bp"
+    return "factor" if kind == CORRELATION else "percent"
+
+
+def volatility_term(kind: str, term: str) -> str:
+    if kind == MEAN_REVERSION:
+        if term.lower() != "all":
+            raise InputError("a curve has one mean reversion, so its term is the word all", "term")
+        return "all"
+    if kind == FUTURE_VOL:
+        return option_underlying(term, "term")
+    if kind != SWAPTION_VOL:
+        if (months := Tenor.parse(term).months) < 3 and kind == CAP_VOL:
+            raise InputError(f"a cap runs for months or years, such as 2Y, and not for {quoted(term)}", "term")
+        return _usual(term, months)
+    if not (match := re.fullmatch("([0-9]+[DWMY]) ?[X/]? ?([0-9]+[MY])", term.upper())):
+        raise InputError(f"{quoted(term)} is not an expiry and a tenor, such as 1Yx5Y", "term")
+    return "x".join(_usual(each, Tenor.parse(each).months) for each in match.groups())
+
+
+def _usual(term: str, months: int) -> str:
+    """So that 12M and 1Y are one quote."""
+    return f"{months // 12}Y" if months and not months % 12 else term.strip().upper()
+
+
+def volatility_fault(kind: str, unit: str, value: float) -> str:
+    """What is wrong with a value, if anything."""
+    if kind == CORRELATION:
+        return "" if abs(value) <= 1 else "is not a correlation, which lies between -1 and 1"
+    if kind == MEAN_REVERSION:
+        return "" if 0 <= value <= 100 else "is not a mean reversion in percent, from 0 to 100"
+    words = "bp a year" if unit == "bp" else "percent"
+    if value < 0:
+        return "is negative, which no volatility can be"
+    if 0 < value < _LEAST[unit]:
+        return f"is too small for a volatility in {words}. Did you mean {100 * value:g}?"
+    return f"is above the limit of {_MOST[unit]:,} {words}" * (value > _MOST[unit])

@@ -1,0 +1,101 @@
+"""Floating rates that need a convexity adjustment: set in arrears, foreign, or of a constant maturity."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from desk.arrays import Dates, Ints, as_dates, days_between, ragged
+from desk.dates.schedules import FREQUENCIES, Periods
+from desk.dates.tenors import Tenor, add_months
+from desk.market.indexes import SOFR, TREASURY, Index
+from desk.market.volatilities import CAP_VOL, CORRELATION, FX_VOL, SWAPTION_VOL
+from desk.pricing.flows import NO_CURVE
+from desk.pricing.legs import Floating, Leg, Schedule
+from desk.pricing.options.caplets import rate_inputs
+from desk.pricing.options.payoffs import ConstantMaturity, InArrears, Quanto
+from desk.pricing.overnight import Observation
+from desk.pricing.rates import Projector, Rates
+from desk.pricing.term_rates import term_rates
+from desk.pricing.terms import Entries, discount_term
+from desk.trades.swaps import Swap
+from desk.trades.table import TradeTable
+from desk.trades.trade import Trade
+
+
+def in_arrears(on: Projector, _: str, index: Index, rows: Ints, spans: Periods) -> Rates:
+    """A rate that has fallen back is over by its payment, so it needs no adjustment."""
+    rates = term_rates(on, index, rows, spans.end, spans.pay)
+    ahead = np.flatnonzero((rates.gearing != 0) & (not on.market.has_ended(index.name)))
+    years, start = on.days(rates.fixing[ahead]) / 365, index.spot(rates.fixing[ahead])
+    payoff = InArrears(
+        (on.read(CAP_VOL, index.name, years, years),), years, index.years(start, index.deposit_end(start))
+    )
+    return rates.claimed(ahead, on.claim(payoff, rate_inputs(rates, ahead)))
+
+
+def quanto(on: Projector, _: str, index: Index, rows: Ints, spans: Periods) -> Rates:
+    rates = term_rates(on, index, rows, spans.start, spans.pay)
+    ahead = np.flatnonzero(rates.gearing)
+    years = on.days(rates.fixing[ahead]) / 365
+    reads = tuple(on.read(kind, index.name, years, years) for kind in (CAP_VOL, FX_VOL, CORRELATION))
+    return rates.claimed(ahead, on.claim(Quanto(reads, years), rate_inputs(rates, ahead)))
+
+
+def constant_maturity(name: str, on: Projector, own: str, index: Index, rows: Ints, spans: Periods) -> Rates:
+    """`name` is such as CMS-10Y. It is set two business days before each period."""
+    series = name if index.name == TREASURY else f"{name}-{own}"
+    fixing = (
+        index.fixing_calendar.advance(spans.start, -2) if index.name == TREASURY else index.fixing_date(spans.start)
+    )
+    recorded = np.where(fixing <= on.today, on.market.fixings.on(series, fixing), np.nan)
+    missing = np.isnan(recorded) & (fixing < on.today)
+    on.note_missing(series, fixing[missing], fixing[missing], rows[missing])
+    ahead, rates = np.flatnonzero(np.isnan(recorded) & ~missing), Rates.agreed(np.nan_to_num(recorded))
+    curve = np.full(len(fixing), NO_CURVE)
+    curve[ahead] = on.curve(SOFR if on.market.has_ended(index.name) else index.name)[0]
+    rates = replace(rates, fixing=fixing, missing=missing, curve=curve)
+    if not len(ahead):
+        return rates
+    months, step, inner = Tenor.parse(name[4:]).months, FREQUENCIES[index.fixed_frequency], Projector(on.market)
+    start, pay, years = index.spot(fixing[ahead]), spans.pay[ahead], on.days(fixing[ahead]) / 365
+    discounting = np.full(
+        len(start), on.setup.numbers[TREASURY if index.name == TREASURY else on.market.discounting(own)]
+    )
+    annuity, floating = (_par_bonds if index.name == TREASURY else _par_swaps)(
+        inner, index, start, months, int(discounting[0])
+    )
+    each = np.arange(len(start))
+    inputs = annuity + floating.moved(each + len(each))
+    inputs += Entries(each + 2 * len(each), discount_term(discounting, on.days(pay)), np.ones(len(each)))
+    read = on.read(SWAPTION_VOL, index.name, years, years, np.full(len(years), months / 12))
+    delay = days_between(start, pay) / days_between(start, add_months(start, step))
+    payoff = ConstantMaturity((read,), years, months // step, step / 12, delay)
+    return rates.claimed(ahead, on.claim(payoff, inputs, inner.chains))
+
+
+def _par_bonds(on: Projector, index: Index, start: Dates, months: int, curve: int) -> tuple[Entries, Entries]:
+    """For each start, the PV of a coupon of 1; and of 1 then, less 1 at maturity."""
+    bond, coupon = ragged(np.full(len(start), months // 6))
+    each, ones = np.arange(len(start)), np.ones(len(start))
+
+    def paid(dates: Dates) -> Ints:
+        return discount_term(np.full(len(dates), curve), on.days(index.calendar.adjust(dates, "following")))
+
+    annuity = Entries(bond, paid(add_months(start[bond], 6 * coupon + 6)), np.full(len(bond), 0.5))
+    return annuity, Entries(each, paid(start), ones) + Entries(each, paid(add_months(start, months)), -ones)
+
+
+def _par_swaps(on: Projector, index: Index, start: Dates, months: int, curve: int) -> tuple[Entries, Entries]:
+    """For each start, the annuity and the floating leg of the index's standard swap."""
+    end, count = as_dates(add_months(start, months)), len(start)
+    terms = Swap(
+        side="receive", notional=1, effective=start[0].item(), maturity=end[0].item(), rate=1e-2, index=index.name
+    )
+    swaps = TradeTable.of([Trade("par", terms.resolved(on.setup))]).take(np.zeros(count, np.int64))
+    swaps, ones = replace(swaps, effective=start, maturity=end, rate=np.ones(count)), np.ones(count)
+    schedule = Schedule(*(getattr(swaps, name).tolist()[0] for name in Schedule._fields))
+    float_on = Floating(index, swaps.compounding[0], Observation(), swaps.spread, swaps.first_fixing, np.arange(count))
+    fixed = Leg(on, swaps, schedule, index.fixed_frequency, index.fixed_day_count, bought=False).fixed(ones)
+    floating = Leg(on, swaps, schedule, index.tenor, index.day_count, bought=False).floating(0, ones, float_on)
+    annuity, leg = (each.on_curve(curve).present(each.amounts(), on.market.date) for each in (fixed, floating))
+    return annuity, leg

@@ -1,0 +1,107 @@
+"""A Bermudan's PV, from a Hull-White model that is fitted to its co-terminal Europeans at its own strike."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from desk.arrays import Floats, Ints
+from desk.pricing.options.formulas import Sigma, option
+from desk.pricing.options.hull_white import Lattice, decayed, fitted
+from desk.pricing.options.payoffs import Given, Payoff, Result
+from desk.pricing.options.rights import Right
+
+_FARTHEST = 4  # standard deviations; an option farther from the money says too little, so one there is fitted instead
+
+
+@dataclass(frozen=True, eq=False)
+class Bermudan(Payoff):
+    """One claim. `years` are to its exercises.
+
+    The inputs are each piece's PV to the holder; each piece's annuity; and for each exercise, the floating leg and
+    then the fixed leg, as `OnSwap` has them, of the periods up to the next.
+    """
+
+    slow: ClassVar[bool] = True
+
+    dates: tuple[dt.date, ...]
+    call: float  # 1 for a payer
+    time: Floats  # of each piece
+    last: Ints
+
+    @property
+    def count(self) -> int:
+        return 1
+
+    @property
+    def owner(self) -> Ints:
+        return np.zeros(2 * len(self.time) + 2 * len(self.years), np.int64)
+
+    def at(self, given: Given) -> Result:
+        fit = Fit(self, given)
+        if fit.fault:
+            return Result(np.zeros(1), 0 * given.inputs, [0 * self.years], {fit.fault: np.ones(1, bool)})
+        lattice = Lattice(fit.right.pv, self.last, fit.loads, fit.zeta)
+        by_input, by_sigma = fit.slopes(*lattice.slopes())
+        return Result(np.array([lattice.value]), by_input, [by_sigma])
+
+
+class Fit:
+    """Arrays have a place for each exercise. With a `fault`, there is no model."""
+
+    def __init__(self, payoff: Bermudan, given: Given) -> None:
+        self.payoff, self.sigma, count = payoff, given.sigmas[0], len(payoff.time)
+        pv, annuities, legs = np.split(given.inputs, [count, 2 * count])
+        self.right = Right(years := payoff.left(given), payoff.time, pv, payoff.last)
+        self._held = np.arange(len(years))[:, None] <= payoff.last
+        self.annuity = self._held @ annuities
+        self.forward, self.strike = np.cumsum(legs.reshape(2, -1)[:, ::-1], axis=1)[:, ::-1] / self.annuity
+        self.europeans = self.annuity * option(self.forward, self.strike, self.sigma, years, payoff.call).value
+        self.mean_reversion = given.vols.mean_reversion(payoff.reads[0].curves)
+        # A constant added to every load changes no value, and this one keeps the weight near the grid's middle.
+        self.middle = float(decayed(self.mean_reversion, payoff.time).mean())
+        self.loads = decayed(self.mean_reversion, payoff.time) - self.middle
+        self.zeta, self._live = np.zeros(len(years)), np.flatnonzero(self.sigma.values * years > 0)
+        self.fault = next(iter(payoff.faults(given, self.forward, years)), "") or self._calibrate(annuities)
+
+    def _calibrate(self, annuities: Floats) -> str:
+        live, call, dates = self._live, self.payoff.call, self.payoff.dates
+        sigma, years = Sigma(self.sigma.values[live], self.sigma.lognormal, self.sigma.shift), self.right.exercise[live]
+        annuity, forward, strike = self.annuity[live], self.forward[live], self.strike[live]
+        reach = _FARTHEST * sigma.values * np.sqrt(years) * np.array([[-1], [1]])
+        self._far = (
+            np.clip(
+                strike, *(forward + (forward + sigma.shift) * np.expm1(reach) if sigma.lognormal else forward + reach)
+            )
+            - strike
+        )
+        # The side that is out of the money has all its digits in its time value.
+        self._side = np.where(strike + self._far > forward, 1.0, -1.0)
+        self._market = option(forward, strike + self._far, sigma, years, self._side)
+        swaps = self._side[:, None] * self._held[live] * (call * self.right.pv - self._far[:, None] * annuities)
+        guess = annuity * sigma.normal(forward) * np.sqrt(years) / np.abs(swaps @ self.loads)
+        self._root, self._model = fitted(swaps, self.loads, annuity * self._market.value, guess)
+        self.zeta[live] = self._root**2
+        failed = "Hull-White cannot be fitted to the co-terminal swaptions:"
+        for at in np.flatnonzero(np.isnan(self.zeta)):
+            return f"{failed} no volatility gives the price of that of {dates[at]}"
+        for at in np.flatnonzero(np.diff(self.zeta) < 0):
+            return f"{failed} that of {dates[at + 1]} is too cheap beside that of {dates[at]}; check those volatilities"
+        return ""
+
+    def slopes(self, by_piece: Floats, by_zeta: Floats) -> tuple[Floats, Floats]:
+        """In the inputs and the volatilities, with the model fitted again."""
+        live, market = self._live, self._market
+        by_price = by_zeta[live] * 2 * self._root / self._model.by_root
+        by_swap = -(by_price * self._side)[:, None] * self._held[live] * self._model.by_piece
+        by_annuity = market.value - self.forward[live] * market.by_forward - self.strike[live] * market.by_strike
+        by_legs, by_sigma = np.zeros((2, len(self.zeta))), np.zeros(len(self.zeta))
+        by_legs[:, live] = by_price * np.array([market.by_forward, market.by_strike])
+        by_sigma[live] = by_price * self.annuity[live] * market.by_volatility
+        by_inputs = [
+            by_piece + self.payoff.call * by_swap.sum(axis=0),
+            (by_price * by_annuity) @ self._held[live] - self._far @ by_swap,
+            np.cumsum(by_legs, axis=1).ravel(),
+        ]
+        return np.concatenate(by_inputs), by_sigma

@@ -1,0 +1,39 @@
+"""The vega ladder."""
+
+from dataclasses import dataclass
+
+from desk.arrays import Floats
+from desk.dates.tenors import Tenor
+from desk.market.contracts import Contract
+from desk.market.quotes import Quote
+from desk.market.volatilities import FUTURE_VOL, MEAN_REVERSION, VOLATILITY_KINDS
+from desk.pricing.options.surfaces import Volatilities
+
+
+@dataclass(frozen=True, slots=True)
+class VegaRow:
+    quote: str
+    vega: (
+        float  # dollars for a rise of 1 bp in a normal volatility, of 1 point in any other, or of 0.01 in a correlation
+    )
+    value: float  # as quoted
+    unit: str
+    curve: str
+    kind: str
+    term: str
+
+
+def vega_rows(vols: Volatilities, slopes: Floats) -> tuple[VegaRow, ...]:
+    rows = sorted(zip(vols.quotes, (slopes * vols.ticks + 0.0).tolist(), strict=True), key=lambda row: place_of(row[0]))
+    return tuple(
+        VegaRow(q.name, vega, q.value, q.unit, q.curve, q.kind, q.term) for q, vega in rows if q.kind != MEAN_REVERSION
+    )
+
+
+def place_of(quote: Quote) -> tuple[object, ...]:
+    """For sorting by curve, kind, expiry and tenor."""
+    if quote.kind in (MEAN_REVERSION, FUTURE_VOL):
+        terms: list[object] = [Contract.under_option(quote.term)] if quote.kind == FUTURE_VOL else []
+    else:
+        terms = [30.4 * each.months + each.days for each in map(Tenor.parse, quote.term.split("x"))]
+    return quote.curve, VOLATILITY_KINDS.index(quote.kind), terms

@@ -1,0 +1,222 @@
+"""The terms of options. A premium is what the buyer pays, on `settlement`."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from desk.arrays import as_dates, one_date
+from desk.dates.calendars import CALENDARS, NEW_YORK, SOFR
+from desk.dates.schedules import AT_END, FREQUENCIES
+from desk.errors import InputError
+from desk.market.checks import LONGEST_SINGLE_PERIOD, finite
+from desk.market.contracts import BILL, ED, Contract, check_futures_price, option_underlying
+from desk.market.setup import Setup
+from desk.trades.exercise_dates import exercise_dates
+from desk.trades.securities import Bill, Bond
+from desk.trades.swaps import FloatingTerms, Swap, check_leg_steps
+from desk.trades.terms import BERMUDAN, CALL, EUROPEAN, ONE_FIXING, PHYSICAL, DollarTerms, Steps, Terms
+
+_LONGEST_NOTICE = 100  # days from an exercise to the start that it decides
+
+
+def _check_premium(premium: float) -> None:
+    if premium < 0:
+        raise InputError("the premium is what the buyer pays, so it cannot be below zero", "premium")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cap(FloatingTerms):
+    """Each period from `effective` pays what the index, with any spread, comes to above `rate`."""
+
+    type: ClassVar[str] = "cap"
+    noun: ClassVar[str] = "cap"
+    sides: ClassVar[tuple[str, str]] = ("buy", "sell")
+
+    rate: float  # the strike, as a decimal
+    notional_steps: Steps = ()
+    premium: float = 0.0  # dollars
+    settlement: dt.date | None = None  # by default two business days after the trade date
+
+    def _complete(self, setup: Setup) -> None:
+        self._require_dollars(index := setup.index(self.index))
+        self._fill(float_frequency=f"{index.forward_months}M")
+        self._complete_legs([index], [])
+        if not index.overnight and (self.compounding, self.float_frequency) != (ONE_FIXING, index.tenor):
+            raise InputError(f"a {self.noun} on {index.name} resets and pays each {index.tenor}", "float_frequency")
+        check_leg_steps(self, "notional_steps", self.float_frequency)
+        self._check_years("NY", ["settlement"])
+        self._check_strikes()
+
+    def _check_strikes(self) -> None:
+        _check_premium(self.premium)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Floor(Cap):
+    type: ClassVar[str] = "floor"
+    noun: ClassVar[str] = "floor"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Collar(Cap):
+    """The buyer holds a cap at `rate`, and has sold a floor. The premium may be below zero."""
+
+    type: ClassVar[str] = "collar"
+    noun: ClassVar[str] = "collar"
+
+    floor_rate: float
+
+    def _check_strikes(self) -> None:
+        if self.floor_rate > self.rate:
+            raise InputError("the floor rate is above the cap's rate", "floor_rate")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SwapWithRight(Swap):
+    position: str  # long, if the right is the desk's
+    exercise: str = ""
+    # The first exercise. Each later one gives the same notice, in business days, of a later fixed period.
+    expiry: dt.date | None = None
+
+    @property
+    def exercises(self) -> list[tuple[dt.date, dt.date]]:
+        """Each date, with the unadjusted start of the period that it decides."""
+        dates, starts = exercise_dates(vars(self), CALENDARS[self.calendar], first=self.type == Swaption.type)
+        return list(zip(dates.tolist(), starts.tolist(), strict=True))
+
+    def _complete(self, setup: Setup) -> None:
+        self._require_dollars(setup.index(self.index))
+        super()._complete(setup)
+        self._check_years(self.calendar, ["expiry"])
+        if self.in_arrears:
+            raise InputError(f"a {self.noun} cannot be set in arrears", "in_arrears")
+        if AT_END in (self.fixed_frequency, self.float_frequency):
+            raise InputError(f"a {self.noun} cannot have a zero-coupon leg", "fixed_frequency")
+        whole = self.type == Swaption.type and self.exercise == EUROPEAN
+        if not whole and FREQUENCIES[self.fixed_frequency] % FREQUENCIES[self.float_frequency]:
+            raise InputError(
+                "each fixed period must start with a floating one, so that leg cannot pay less often", "float_frequency"
+            )
+        if not (exercises := self.exercises):
+            raise InputError(
+                f"no fixed period that the {self.noun} could decide starts on or after its expiry", "expiry"
+            )
+        if (exercises[0][1] - exercises[0][0]).days > _LONGEST_NOTICE and not whole:
+            raise InputError(
+                f"the expiry is over {_LONGEST_NOTICE} days before the next fixed period, of {exercises[0][1]}",
+                "expiry",
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Swaption(SwapWithRight):
+    """`side` is what the holder would do with the fixed leg. An `upfront` is paid whether or not it is exercised."""
+
+    type: ClassVar[str] = "swaption"
+    noun: ClassVar[str] = "swaption"
+
+    delivery: str = ""  # cash pays the swap's PV, so both are worth the same
+    premium: float = 0.0
+    settlement: dt.date | None = None
+
+    @property
+    def last_day(self) -> dt.date:
+        return self.exercises[-1][0] if self.calendar else self.maturity
+
+    def _complete(self, setup: Setup) -> None:
+        self._fill(exercise=EUROPEAN, delivery=PHYSICAL)
+        _check_premium(self.premium)
+        self._check_years("NY", ["settlement"])
+        super()._complete(setup)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CancellableSwap(SwapWithRight):
+    """The desk's swap, which whoever has the right may end, without a fee, at the start of a later fixed period."""
+
+    type: ClassVar[str] = "cancellable"
+    noun: ClassVar[str] = "cancellable swap"
+
+    def _complete(self, setup: Setup) -> None:
+        self._fill(exercise=BERMUDAN)
+        super()._complete(setup)
+
+
+def _points(value: object, field: str) -> float:
+    if not 0 <= (points := finite(value, field)) <= 25:
+        raise InputError(f"an option's price is in points of $2,500, from 0 to 25, and not {points:g}", field)
+    return points
+
+
+@dataclass(frozen=True, kw_only=True)
+class FutureOption(Terms):
+    """On a Eurodollar, SR3 or bill future. It is valued as a European, with its price paid at the start."""
+
+    type: ClassVar[str] = "future_option"
+    noun: ClassVar[str] = "futures option"
+    sides: ClassVar[tuple[str, str]] = ("buy", "sell")
+    checks: ClassVar[Mapping[str, Callable[[Any, str], object]]] = {"contract": option_underlying, "price": _points}
+
+    contract: str
+    quantity: int
+    right: str  # a call or a put, on the price
+    strike: float  # a futures price
+    price: float  # the premium, in points
+    expiry: dt.date | None = None
+    settlement: dt.date | None = None  # by default the business day after the trade date
+
+    @property
+    def last_day(self) -> dt.date:
+        assert self.expiry
+        return self.expiry
+
+    def _complete(self, setup: Setup) -> None:
+        check_futures_price(self.strike, "strike")
+        contract = Contract.under_option(self.contract)
+        NEW_YORK.check(contract.start, "contract")
+        friday = one_date(NEW_YORK.adjust(as_dates(contract.start - dt.timedelta(5)), "preceding"))
+        self._fill(expiry=contract.last_trading_day() if contract.product == ED else friday)
+        self._check_years("NY", ["expiry", "settlement"])
+        if self.last_day > (last := contract.last_trading_day() if contract.product == ED else contract.start):
+            what = "is delivered" if contract.product == BILL else "starts to fix"
+            raise InputError(f"the expiry is after {last}, when {self.contract} {what}", "expiry")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BondOption(DollarTerms):
+    """A European, on a Treasury bond; or without a `rate`, on a bill. The notional is the face value."""
+
+    type: ClassVar[str] = "bond_option"
+    noun: ClassVar[str] = "bond option"
+    sides: ClassVar[tuple[str, str]] = ("buy", "sell")
+
+    right: str
+    strike: float  # a clean price, for the business day after the expiry
+    expiry: dt.date
+    rate: float | None = None  # the coupon, as a decimal
+    delivery: str = ""
+    premium: float = 0.0
+    settlement: dt.date | None = None
+
+    @property
+    def last_day(self) -> dt.date:
+        return self.expiry
+
+    @property
+    def security(self) -> Bill | Bond:
+        """The trade that exercise gives the desk."""
+        side = "buy" if (self.side == "buy") == (self.right == CALL) else "sell"
+        settles = one_date(SOFR.advance(as_dates(self.expiry), 1))
+        if settles >= self.maturity:
+            raise InputError(f"it would be delivered on {settles}, which is not before its maturity", "expiry")
+        given: dict[str, Any] = {"side": side, "notional": self.notional, "maturity": self.maturity}
+        given |= {"price": self.strike, "settlement": settles}
+        return Bill(**given) if self.rate is None else Bond(**given, rate=self.rate)
+
+    def _complete(self, setup: Setup) -> None:
+        self._fill(delivery=PHYSICAL)
+        _check_premium(self.premium)
+        self._check_years("SOFR", ["expiry", "maturity", "settlement"])
+        if isinstance(self.security, Bill) and (self.maturity - self.expiry).days > LONGEST_SINGLE_PERIOD:
+            raise InputError("a bill runs for a year at most; a bond needs its coupon, as rate", "rate")
