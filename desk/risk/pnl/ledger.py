@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from desk.arrays import Bools, Floats, Ints, Texts, as_dates, totals
+from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.pricing.flows import CASH, FEE
 from desk.pricing.gaps import Gap, merged
@@ -42,17 +43,26 @@ class Ledger:
         self.start = since.basis.date if since.basis else since.origin
         trades, self._old = engine.trades, since.basis.values if since.basis else _none()
         self.id, self._places = _aligned(trades.id, self._old.id)
+        if since.basis and (passed := self._passed_through()):
+            self._old = _with_blanks(self._old, since.versions.versions.take(np.array(passed, np.int64)))
+            self.id, self._places = _aligned(trades.id, self._old.id)
         self.count = len(self.id)
         self.live = np.arange(self.count) < len(trades)
         self.was_live, self.pv_before = self._spread(self._old.live), self._spread(self._old.pv)
         self.new = self.live & ~self.was_live
         self.changed = self.was_live & ~self.live
-        self.changed[[at for at in self.rows_of(since.touched).values() if self.was_live[at]]] = True
+        self.changed[[at for at in self.rows_of(since.touched).values() if not self.new[at]]] = True
         self.problems: list[str] = []
         self.moves_with_prices = False  # a rate that is set and paid today is still projected
         self._rests: dict[object, float] = {}
         self._listed: list[Movement] = []
         self.cash, self.corrections = self._cash()
+
+    def _passed_through(self) -> list[int]:
+        """The last version of each trade that is in neither the close nor the book, yet may have paid between."""
+        ids = self.since.versions.versions.id.tolist()
+        last = {name: at for at, name in enumerate(ids) if name in self.since.touched}
+        return sorted(last[name] for name in last.keys() - self.rows_of(set(last)).keys())
 
     def rows_of(self, ids: frozenset[str] | set[str]) -> dict[str, int]:
         if len(ids) > 3:
@@ -106,8 +116,8 @@ class Ledger:
         """And how much of it corrects what earlier closes had."""
         trades, basis, count = self.engine.trades, self.since.basis, len(self.engine.trades)
         anew = self.new | self.changed
-        if basis and rewrites_cash(basis.market, self.engine.market):
-            anew |= self.live
+        if basis and recounts_cash(basis.market, self.engine.market):
+            anew[:] = True
         due = np.flatnonzero(~anew[:count] & self.due[:count])
         cash = self._counted(trades.take(due), due, self.start, self.date)
         ever = self._ever(anew)
@@ -160,7 +170,7 @@ class Ledger:
         spans = [(trades.take(whole), np.flatnonzero(whole), self.since.origin, self.date, None)]
         for table, first, last, only_fees in _spans(timeline, self.since.origin, self.date):
             rows = np.array([several.get(name, -1) for name in table.id.tolist()], np.int64)
-            kept = (rows >= 0) & anew[rows]
+            kept = np.append(anew, False)[rows]
             spans.append((table.take(kept), rows[kept], first, last, only_fees))
         earlier, lately = np.zeros(self.count), np.zeros(self.count)
         for table, rows, first, last, fees in spans:
@@ -215,6 +225,13 @@ class Ledger:
         return netted(found)
 
 
+def recounts_cash(then: Market, now: Market) -> bool:
+    """Whether earlier cash may differ now. A rate that was set and paid on the close's date may have been projected."""
+    same_day = ((name, then.date) for name, each in now.setup.indexes.items() if not (each.overnight or each.spot_days))
+    late = any(key in now.fixings.rates and key not in then.fixings.rates for key in same_day)
+    return late or rewrites_cash(then, now)
+
+
 def _spans(timeline: Timeline, origin: dt.date, date: dt.date) -> Iterator[tuple[TradeTable, dt.date, dt.date, bool]]:
     """The trades, the dates between which they stood so, and whether it is their fees that count."""
     eves = {day - dt.timedelta(back) for day in timeline.events.tolist() for back in (0, 1)}
@@ -253,6 +270,14 @@ def _aligned(now: Texts, old: Texts) -> tuple[Texts, Ints]:
     places = {name: at for at, name in enumerate(now.tolist())}
     found = [places.setdefault(name, len(places)) for name in old.tolist()]
     return np.array(list(places), object), np.array(found, np.int64)
+
+
+def _with_blanks(values: Values, trades: TradeTable) -> Values:
+    """With a place for each of these, as a trade that was not in the book and had paid nothing."""
+    no, zero = np.zeros(len(trades), bool), np.zeros(len(trades))
+    names = trades.id, trades.type, trades.portfolio, trades.counterparty
+    blanks = *names, trades.quantity != 0, no, zero, zero, zero, as_dates(["NaT"] * len(trades))
+    return Values(*map(np.concatenate, zip(vars(values).values(), blanks, strict=True)))
 
 
 def _none() -> Values:

@@ -98,6 +98,8 @@ def pnl_warnings(explained: Explained) -> Iterator[str]:
             f"${figure(ledger.corrections.sum())} of cash before {ledger.start + dt.timedelta(1)} counts in this P&L, "
             f"from late bookings or corrections: {listed(ledger.id[rows].tolist(), 6)}"
         )
+    if ledger.moves_with_prices:
+        yield "some of today's cash is projected, as its fixing is not on record; a later close will correct it"
     rest, moved = float(figures["unexplained"].sum()), float(np.abs(figures["delta"]).sum())
     if abs(rest) > max(_LEAST, _UNEXPLAINED * moved):
         yield f"${figure(rest)} of the P&L is unexplained"

@@ -10,9 +10,9 @@ from desk.arrays import Bools, Dates, Floats
 from desk.errors import DeskError
 from desk.market.fixings import FixingKey, Fixings
 from desk.pricing.engine import Engine
-from desk.risk.pnl.basis import Basis, Since, Values, rewrites_cash
+from desk.risk.pnl.basis import Basis, Since, Values
 from desk.risk.pnl.explain import Explainer
-from desk.risk.pnl.ledger import Ledger
+from desk.risk.pnl.ledger import Ledger, recounts_cash
 from desk.store.closes import Head
 from desk.workflows.closing.record import ClosedDay, basis_of, closed_day
 from desk.workflows.past import Archive
@@ -114,6 +114,6 @@ class Closes:
             (self.basis(head), head.date, head.trade_versions) if head else (None, origin, log.last_number())
         )
         touched = log.touched(number, start, date)
-        anew = touched | log.amended() if basis and rewrites_cash(basis.market, engine.market) else touched
+        anew = touched | log.amended() if basis and recounts_cash(basis.market, engine.market) else touched
         frozen = log.table(start, touched, number).traded_by(start)
         return Since(basis, origin, frozenset(touched), frozen, log.timeline(anew), self._archive.saved().hedges)

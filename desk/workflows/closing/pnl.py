@@ -92,7 +92,7 @@ class PeriodPnl:
 
     def _grouped(self, explained: Explained) -> list[tuple[Any, Pnl]]:
         ledger, figures = explained.ledger, np.array([explained.figures[name] for name in FIGURES]).T
-        chosen = np.flatnonzero((ledger.live | ledger.was_live) & ledger.having(self._names))
+        chosen = np.flatnonzero((ledger.live | ledger.was_live | (ledger.cash != 0)) & ledger.having(self._names))
         if self.by == "trade":
             return [
                 (name, Pnl(*row))

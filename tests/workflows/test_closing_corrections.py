@@ -1,0 +1,48 @@
+"""Cash that a later close must count or correct, against figures worked out by hand."""
+
+from pytest import approx
+
+from desk import Fra
+from tests.books import swap
+from tests.workflows.test_closing import close, flat, only
+
+
+def test_cash_that_was_projected_is_corrected_once_its_fixing_is_recorded(empty):
+    flat(empty, "2021-01-11")
+    empty.book(
+        Fra(side="pay", notional=1e8, effective="2021-01-12", maturity="2022-01-12", rate=0.04, index="IDEAL-12M")
+    )
+    empty.close_day()
+    flat(empty, "2021-01-12")
+    projected = empty.close_day()
+    assert "today's cash is projected" in str(projected.warnings)
+    flat(empty, "2021-01-13")
+    empty.set_fixing("IDEAL-12M", "2021-01-12", 5.0)
+    assert empty.close_day().pnl.fixings == approx(1e6 / 1.05 - projected.pnl.cash)
+    assert empty.pnl("all").total == approx(1e6 / 1.05)
+
+
+def test_a_trade_that_comes_and_goes_between_two_closes_leaves_its_cash(empty):
+    flat(empty, "2021-01-11")
+    empty.close_day()
+    flat(empty, "2021-01-12")
+    name = empty.book(swap("2021-01-12", "2023-01-12", index="IDEAL-12M", upfront=1e5), counterparty="ABC")
+    flat(empty, "2021-01-13")
+    empty.cancel(name)
+    assert empty.pnl(counterparty="ABC").total == 1e5
+    day = empty.close_day()
+    assert (only(day.pnl, changes=1e5), day.cash[0][1:4]) == (True, ("ABC", "upfront payments", 1e5))
+    # Cancelled from its trade date instead, it never paid.
+    flat(empty, "2021-01-14")
+    empty.reverse(name)
+    empty.cancel(name, date="2021-01-12")
+    assert only(empty.close_day().pnl, changes=-1e5)
+
+
+def test_a_corrected_fixing_reaches_the_coupon_of_a_trade_that_has_left_the_book(history):
+    history.close_days("2014-03-26", "2014-03-27")
+    history.date = "2014-03-28"
+    history.cancel("SD1")
+    history.close_day()
+    history.set_fixing("LIBOR-3M", "2013-12-23", 2.0)
+    assert only(close(history, "2014-03-31").pnl, market=-200e6 * (0.02 - 0.01) / 4)
