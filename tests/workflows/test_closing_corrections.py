@@ -1,8 +1,12 @@
 """Cash that a later close must count or correct, against figures worked out by hand."""
 
+import math
+
+import pytest
 from pytest import approx
 
-from desk import Fra
+from desk import Agreement, Fra
+from desk.workflows.studies.credit import calls
 from tests.books import swap
 from tests.workflows.test_closing import close, flat, only
 
@@ -46,3 +50,28 @@ def test_a_corrected_fixing_reaches_the_coupon_of_a_trade_that_has_left_the_book
     history.close_day()
     history.set_fixing("LIBOR-3M", "2013-12-23", 2.0)
     assert only(close(history, "2014-03-31").pnl, market=-200e6 * (0.02 - 0.01) / 4)
+
+
+def test_collateral_or_an_agreement_that_was_wrong_at_the_close_can_be_restated(history):
+    history.amend("SD1", rate=0.03)
+    history.set_agreement("ABC", Agreement(netting=True, threshold=1e6))
+    first = history.close_day()
+    history.move_collateral("ABC", 2e6, date="2015-01-02")
+    assert history.check_close().changes == ()
+    history.move_collateral("ABC", 1e5)
+    assert history.check_close().changes == ("1 credit position (ABC)",)
+    assert history.close_day(restate="late").exposures[0].call == approx(first.pv - 1.1e6)
+    history.set_agreement("ABC", Agreement(netting=True, threshold=0))
+    assert history.close_day(restate="annex").exposures[0].call == approx(first.pv - 1e5)
+    assert history.close_day().version == 3
+
+
+@pytest.mark.filterwarnings("ignore:the totals")
+def test_a_call_says_what_goes_back_and_is_never_taken_for_none(history):
+    history.amend("SD1", rate=0.03)
+    history.set_agreement("ABC", Agreement(netting=True, threshold=0, own_threshold=0))
+    history.move_collateral("ABC", -1e6)
+    assert calls(history.risk()).table.rows[0][5] == f"recall 1,000,000 and call {history.valuation().pv:,.0f}"
+    history.set_fixing("LIBOR-3M", "2014-03-25", None)
+    unknown = calls(history.risk())
+    assert (unknown.summary, math.isnan(unknown.table.rows[0][4])) == ("", True)

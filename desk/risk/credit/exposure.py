@@ -1,6 +1,7 @@
 """Each counterparty's exposure today, and the collateral that is due."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -65,6 +66,23 @@ def exposures(trades: TradeTable, pvs: Floats, credit: Credit, notches: int = 1)
     own = {name: pvs[rows[places]] for (name,), places in groups(trades.counterparty[rows])}
     names = {*own, *credit.agreements, *(name for name, amount in credit.held.items() if amount)}
     return [_exposure(name, own.get(name, pvs[:0]), credit, notches) for name in sorted(names, key=str.casefold)]
+
+
+def altered(frozen: Sequence[Exposure], credit: Credit) -> list[str]:
+    """The counterparties whose figures would differ, on the same PVs, under these agreements and this collateral."""
+
+    def figures(each: Exposure) -> list[float]:
+        cells = each.held, each.limit, each.netted, each.exposure, each.call, each.downgrade_call
+        return [math.nan if cell is None else cell for cell in cells]
+
+    def differs(old: Exposure) -> bool:
+        new = _exposure(old.counterparty, np.array([old.gross, (old.pv or 0.0) - (old.gross or 0.0)]), credit, 1)
+        return new.rating != old.rating or not np.allclose(figures(new), figures(old), 0, 0.015, equal_nan=True)
+
+    others = {*credit.agreements, *(name for name, amount in credit.held.items() if amount)}
+    return sorted(
+        {*(each.counterparty for each in frozen if differs(each))} | others - {e.counterparty for e in frozen}
+    )
 
 
 def _exposure(name: str, pvs: Floats, credit: Credit, notches: int) -> Exposure:

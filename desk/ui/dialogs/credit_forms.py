@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 from desk.errors import InputError
 from desk.files.cells import amount
 from desk.market.checks import a_date
-from desk.risk.credit.exposure import NO_AGREEMENT
+from desk.risk.credit.exposure import NO_AGREEMENT, Exposure
 from desk.text import figure
 from desk.ui.dialogs.form import Form
 from desk.ui.widgets import button
@@ -51,6 +51,15 @@ class AgreementForm(Form):
             self.save(lambda desk: desk.set_agreement(name, agreement))
 
 
+def _position(row: Exposure) -> str:
+    held = f"The desk {'has posted' if row.held < 0 else 'holds'} ${figure(abs(row.held))}."
+    if row.pv is None:
+        return f"{held} Some trades have no value, so any call is unknown."
+    if not row.call:
+        return f"{held} No call is due."
+    return f"{held} ${figure(abs(row.call))} is due {'to' if row.call > 0 else 'from'} the desk."
+
+
 class CollateralForm(Form):
     def __init__(self, parent: QWidget, worker: Worker, counterparty: str) -> None:
         super().__init__(parent, worker, "Record collateral", "Record")
@@ -68,13 +77,10 @@ class CollateralForm(Form):
         """Start from the call that is due."""
         name = self.texts()["counterparty"]
 
-        def shown(found: list[tuple[float, float]]) -> None:
+        def shown(found: list[Exposure]) -> None:
             if self.is_open and name == self.texts()["counterparty"]:
-                held, call = found[0] if found else (0.0, 0.0)
-                self.say(
-                    f"The desk holds ${figure(held)}. "
-                    + (f"The call is ${figure(call)}." if call else "No call is due.")
-                )
+                self.say(_position(found[0]) if found else "The desk holds $0. No call is due.")
+                call = (found[0].call if found else None) or 0.0
                 if not self.fields["amount"].property("modified"):
                     self.fields["way"].setProperty("currentIndex", int(call < 0))
                     self.fields["amount"].setProperty("text", str(figure(abs(call), 2)) if call else "")
@@ -82,9 +88,7 @@ class CollateralForm(Form):
         self.ok.setEnabled(bool(name))
         self.say("" if name else _NONE_YET)
         if name and self.snapshot.market.quotes:
-            self.worker.ask(
-                lambda desk: [(e.held, e.call or 0.0) for e in desk._risk(None, name).exposures()], shown, redraws=False
-            )
+            self.worker.ask(lambda desk: desk._risk(None, name).exposures(), shown, redraws=False)
 
     def submit(self) -> None:
         texts = self.texts()

@@ -10,6 +10,7 @@ from desk.arrays import as_dates
 from desk.errors import DeskError
 from desk.pricing.book import NEVER
 from desk.progress import Progress
+from desk.risk.credit.exposure import Credit, altered
 from desk.risk.limits import breaches_in_words
 from desk.risk.pnl.explain import Explained
 from desk.risk.pnl.parts import Pnl
@@ -38,7 +39,7 @@ class Closing:
         self._last = last if last and last.date == date else None
         self._number = session.book.log.last_number()
         self.closed = closes.day(self._last) if self._last else None
-        self.changes = tuple(self._changes(self._last, session.book)) if self._last else ()
+        self.changes = tuple(self._changes(self._last, session.book, risk._saved.credit(date))) if self._last else ()
         self.faults: tuple[str, ...] = ()
         self.warnings: tuple[str, ...] = self.closed.warnings if self.closed else ()
         self._record: dict[str, Any] = {}
@@ -67,7 +68,7 @@ class Closing:
             closed_day(Head(0, self.date, version, "", dt.datetime.min, "", 0), self._record) if self._record else None
         )
 
-    def _changes(self, head: Head, book: Repository) -> list[str]:
+    def _changes(self, head: Head, book: Repository, credit: Credit) -> list[str]:
         then, now = self._closes.basis(head).market, self._engine.market
         old, new = then.fixings.rates, fixings_of(now)
         touched = book.log.touched(head.trade_versions, head.date, head.date)
@@ -80,6 +81,7 @@ class Closing:
             "parameter": _differing(then.parameters, now.parameters),
             "fixing": [f"{index} of {date}" for index, date in _differing(old, new)],
             "trade": _differing(was, are),
+            "credit position": altered(self.closed.exposures if self.closed else (), credit),
         }
         found = [f"{counted(len(names), kind)} ({listed(names, 4)})" for kind, names in differing.items() if names]
         setups = [(each.definitions, each.rules, each.holidays) for each in (then.setup, now.setup)]

@@ -1,5 +1,6 @@
 """Counterparties: today's exposures and calls, the collateral that has moved, and future exposure."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from desk.market.convexity import HullWhite
 from desk.progress import Progress, quiet, tracked
 from desk.risk.credit.exposure import NO_AGREEMENT, Exposure
 from desk.risk.credit.simulation import PATHS, SEED, Profile
-from desk.text import counted, figure, plain, shifted
+from desk.text import figure, plain, shifted
 from desk.workflows.risk_kit import Risk
 from desk.workflows.studies.study import Chart, Series, Study, fields_of, table_of
 
@@ -40,9 +41,12 @@ def exposure_table(
         "Exposure is after netting, where it is enforceable, and the collateral held. It leaves out bonds and futures."
     )
     if any(row.call is not None for row in rows):
-        cut = counted(int(notches), "notch").replace("hs", "hes")
-        note += f" A call is to the desk; If cut is the call after a downgrade of {cut}."
+        note += f" A call is to the desk. {_if_cut(notches)}"
     return table_of("Exposures", "counterparties", columns, note, summed=_SUMMED * bool(rows))
+
+
+def _if_cut(notches: int) -> str:
+    return f"If cut is the call after a downgrade of {int(notches)} notch{'es' * (notches != 1)}."
 
 
 def _model_in_words(risk: Risk, model: HullWhite, given: HullWhite | None) -> str:
@@ -144,17 +148,20 @@ def future_exposure(
 
 
 def calls(risk: Risk, *, notches: int = 1) -> Study:
-    rows = [row for row in risk.exposures(notches) if row.call or row.downgrade_call]
+    """One that cannot be worked out is listed, so that it is not taken for none."""
+    annexed = {name for name, each in risk._saved.agreements.items() if each.collateralised}
+    rows = [
+        row if row.pv is not None else replace(row, pv=math.nan, call=math.nan, downgrade_call=math.nan)
+        for row in risk.exposures(notches)
+        if row.call or row.downgrade_call or (row.pv is None and row.counterparty in annexed)
+    ]
     columns = {
         **fields_of(rows, Column("counterparty", "Counterparty"), Column("rating", "Rating")),
         **fields_of(rows, Column("pv", "PV $", 0), Column("held", "Held $", 0), Column("call", "Call $", 0)),
         Column("action", "To do"): [_action(row) for row in rows],
         **fields_of(rows, Column("downgrade_call", "If cut $", 0)),
     }
-    note = (
-        "A call is to the desk, and none is made under the minimum transfer. If cut is the call after a downgrade of "
-        f"{notches}."
-    )
+    note = f"A call is to the desk, and none is made under the minimum transfer. {_if_cut(notches)}"
     return Study(
         table_of("Collateral calls", "calls", columns, note),
         summary="No call is due." * (not any(row.call for row in rows)),
@@ -162,9 +169,14 @@ def calls(risk: Risk, *, notches: int = 1) -> Study:
 
 
 def _action(row: Exposure) -> str | None:
-    if not row.call:
+    """What one side holds goes back first, and only the rest is new collateral."""
+    if not row.call or math.isnan(row.call):
         return None
-    return ("call" if row.held >= 0 else "recall") if row.call > 0 else "return" if row.held > 0 else "post"
+    back, more = ("recall", "call") if row.call > 0 else ("return", "post")
+    if row.call * row.held >= 0:
+        return more
+    rest = round(abs(row.call) - abs(row.held), 2)
+    return f"{back} {figure(abs(row.held))} and {more} {figure(rest)}" if rest > 0 else back
 
 
 def transfers(risk: Risk) -> Study:
