@@ -1,5 +1,6 @@
 """The strip across the top: the book's totals, and the market date."""
 
+import datetime as dt
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
@@ -28,6 +29,11 @@ _FIGURES = {
 _WIDTHS = {"pv": 155, "pnl": 155, "change": 155, "delta": 160, "spreads": 160, "unhedged": 175, "trades": 75}
 # In place of delta, where the sum over all quotes would overstate the risk.
 _PARALLEL = ("Parallel $/bp", "Change in PV for a rise of 1 bp in every rate, with spreads held and without futures.")
+
+
+def _is_one_day(close: dt.date, snapshot: Snapshot) -> bool:
+    """A weekend and a holiday make four days."""
+    return 0 < (snapshot.date - close).days <= 4 and not any(close < each < snapshot.date for each in snapshot.dates)
 
 
 class Headline(QWidget):
@@ -78,7 +84,7 @@ class Headline(QWidget):
         )
         if since := snapshot.since_close:
             totals["pnl"] = since.pnl
-            self.captions["pnl"].setText("Since close $" if since.date == snapshot.date else "Day P&L $")
+            self.captions["pnl"].setText("Day P&L $" if _is_one_day(since.date, snapshot) else "Since close $")
             hint = f"The change in PV since the close of {since.date}, plus cash."
             for label in (self.captions["pnl"], self.figures["pnl"]):
                 label.setToolTip(tip(hint + f" It cannot be had, because {since.problem}." * bool(since.problem)))

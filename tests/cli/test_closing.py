@@ -46,7 +46,9 @@ def test_the_pnl_by_each_grouping_is_live_until_it_is_closed(ask, run, tmp_path)
         assert [row["total"] for row in ask("pnl", "--by", by, "--portfolio", "Rates")["rows"]] == approx(
             [live["pnl"]["total"]]
         )
-    assert sum(row["delta"] for row in ask("pnl", "--by", "quote")["rows"]) == approx(live["pnl"]["delta"])
+    quotes = ask("pnl", "--by", "quote")
+    assert sum(row["delta"] for row in quotes["rows"]) == approx(live["pnl"]["delta"])
+    assert quotes["pnl"] == approx({"delta": live["pnl"]["delta"]})
     assert "13 quotes carried to 2014-04-30" in run("eod", "--roll")[1]
     assert ask("pnl", "--date", "2014-04-29")["pnl"] == approx(live["pnl"])
     assert "stale" in run("eod", "--strict", status=1)[1]

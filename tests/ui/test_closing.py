@@ -32,6 +32,12 @@ def test_the_headline_the_grid_and_the_plot_compare_with_the_last_close(operator
     assert operator.row(grid, "EDH15")[CHANGE]
 
 
+@pytest.mark.parametrize(("date", "caption"), [("2014-04-28", "Day P&L $"), ("2014-04-25", "Since close $")])
+def test_the_headline_calls_only_one_day_a_day(launch, history, date, caption):
+    history.close_days(date, date)
+    assert launch(history.path).window.headline.captions["pnl"].text() == caption
+
+
 def test_a_day_is_checked_closed_reported_and_rolled(operator, history, pick, tmp_path):
     live = operator.headline("pnl")
     operator.press("F9")

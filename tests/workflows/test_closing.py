@@ -326,7 +326,9 @@ def test_the_report_is_whole_and_keeps_users_text_as_text(history, tmp_path):
         ["Day's P&L, $", approx(day.pnl.total)],
         "=HYPERLINK(1)",
     )
-    assert sheets["Next payments"][1][1:4] == ["ABC", "coupons", -500_000]
+    assert sheets["Next payments"][1][1:] == ["ABC", "coupons", -500_000]
+    assert sheets["P&L explain"][0] == ["Part", "Day $", "Month $", "Year $"]
+    assert "from the first close, of 2014-03-25" in page
 
 
 @pytest.mark.parametrize("days", [1, 45, 400])

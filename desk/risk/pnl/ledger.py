@@ -277,7 +277,8 @@ def _with_blanks(values: Values, trades: TradeTable) -> Values:
     no, zero = np.zeros(len(trades), bool), np.zeros(len(trades))
     names = trades.id, trades.type, trades.portfolio, trades.counterparty
     blanks = *names, trades.quantity != 0, no, zero, zero, zero, as_dates(["NaT"] * len(trades))
-    return Values(*map(np.concatenate, zip(vars(values).values(), blanks, strict=True)))
+    columns: list[Any] = [np.concatenate(pair) for pair in zip(vars(values).values(), blanks, strict=True)]
+    return Values(*columns)
 
 
 def _none() -> Values:

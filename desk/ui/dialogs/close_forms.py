@@ -91,7 +91,7 @@ def _figures(day: ClosedDay) -> list[str]:
     since = f"since the close of {day.previous}" if day.previous else "in this first close, where every trade is new"
     due = sum(each.amount for each in day.payments)
     return [
-        f"PV ${figure(day.pv)}, in {counted(day.trades, 'trade')}. P&L {figure(pnl.total, signed=True)} {since}:",
+        f"PV {figure(day.pv)}, in {counted(day.trades, 'trade')}. P&L {figure(pnl.total, signed=True)} {since}:",
         "    " + ", ".join(f"{name} {figure(amount, signed=True)}" for name, amount in parts.items()) + ".",
         f"Cash and margin: {figure(sum(each.amount for each in day.cash), signed=True)}, in "
         f"{counted(len(day.cash), 'net movement')}.",

@@ -95,14 +95,18 @@ def pnl_warnings(explained: Explained) -> Iterator[str]:
     ledger, figures = explained.ledger, explained.figures
     if len(rows := np.flatnonzero(np.abs(ledger.corrections) >= 0.005)):
         yield (
-            f"${figure(ledger.corrections.sum())} of cash before {ledger.start + dt.timedelta(1)} counts in this P&L, "
+            f"{_dollars(ledger.corrections.sum())} of cash before {ledger.start + dt.timedelta(1)} counts in this P&L, "
             f"from late bookings or corrections: {listed(ledger.id[rows].tolist(), 6)}"
         )
     if ledger.moves_with_prices:
         yield "some of today's cash is projected, as its fixing is not on record; a later close will correct it"
     rest, moved = float(figures["unexplained"].sum()), float(np.abs(figures["delta"]).sum())
     if abs(rest) > max(_LEAST, _UNEXPLAINED * moved):
-        yield f"${figure(rest)} of the P&L is unexplained"
+        yield f"{_dollars(rest)} of the P&L is unexplained"
+
+
+def _dollars(amount: float) -> str:
+    return f"${figure(amount)}".replace("$-", "-$")
 
 
 def over_credit_limits(found: Sequence[Exposure]) -> Iterator[str]:

@@ -65,6 +65,10 @@ class PeriodPnl:
     def close_before(self, date: dt.date) -> dt.date | None:
         return max((each for each in self._dates if each < date), default=None)
 
+    @property
+    def first_close(self) -> dt.date:
+        return self._dates[0]
+
     def _read(self, session: Session, heads: list[Head]) -> list[tuple[Any, Pnl]]:
         store = session.book.closes
         if self.by == "quote":

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from desk.errors import DeskError
-from desk.files.reports import Column, write_whole
+from desk.files.reports import Column, Report, write_whole
 from desk.progress import Progress
 from desk.store.closes import Head
 from desk.text import counted, figure
@@ -72,11 +72,26 @@ def save_report(session: Session, closes: Closes, head: Head, path: Path, progre
     if form == ".xlsx":
         from desk.files.workbook_writer import workbook_of
 
-        sheets = [replace(each.report, key=name, title=f"{name}. {title}") for name, each in sections.items()]
+        sheets = [
+            replace(_for_people(each.report), key=name, title=f"{name}. {title}") for name, each in sections.items()
+        ]
         sheets[0] = replace(sheets[0], notes=[*remarks, *sheets[0].notes])
         write_whole(workbook_of(sheets, progress), path)
     else:
         write_whole(page(title, remarks, sections).encode(), path)
+
+
+def _for_people(report: Report) -> Report:
+    """Without the columns that are only for scripts, some of which repeat the others."""
+    kept = [at for at, each in enumerate(report.columns) if each.title]
+    if len(kept) == len(report.columns):
+        return report
+    return replace(
+        report,
+        columns=[report.columns[at] for at in kept],
+        rows=[[row[at] for at in kept] for row in report.rows],
+        total=report.total and [report.total[at] for at in kept],
+    )
 
 
 def _summary(day: ClosedDay, explained: Study) -> Study:
@@ -88,7 +103,8 @@ def _summary(day: ClosedDay, explained: Study) -> Study:
         "Unhedged delta, $/bp": day.delta,
         "Lots to trade": sum(abs(row.to_trade) for row in day.ladder if row.kind == "future"),
         "Exposure after collateral, $": sum(each.exposure or 0.0 for each in day.exposures),
-        "Collateral calls, net $": sum(each.call or 0.0 for each in day.exposures),
+        "Collateral due to the desk, $": sum(max(each.call or 0.0, 0.0) for each in day.exposures),
+        "Collateral due from it, $": sum(max(-(each.call or 0.0), 0.0) for each in day.exposures),
         "Trades": day.trades,
         "Exceptions": len(day.warnings),
     }

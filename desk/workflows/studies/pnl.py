@@ -25,6 +25,7 @@ PARTS = {
 }
 _PERIODS = {"day": "Day", "month": "Month", "year": "Year", "all": "All closes"}
 _MOST_BARS = 15
+_RENAMED = "Each day counts under the name that a trade had at its close, whatever was renamed or moved later."
 
 
 def keys_of(pnl: Pnl) -> dict[str, float]:
@@ -34,13 +35,14 @@ def keys_of(pnl: Pnl) -> dict[str, float]:
 def _said(source: PeriodPnl, total: Pnl, since: dt.date | None) -> str:
     start = f"since the close of {since}" if since else "from the first close, in which every trade is new"
     return (
-        f"{figure(total.total, signed=True)} {start}. {source.date} is "
+        f"{'Delta P&L of ' * (source.by == 'quote')}{figure(total.total, signed=True)} {start}. {source.date} is "
         f"{'open, and live' if source.is_open else 'closed'}."
     )
 
 
 def _facts(source: PeriodPnl, period: str, total: Pnl) -> dict[str, object]:
-    return {"date": source.date, "period": period, "closed": not source.is_open, "pnl": keys_of(total)}
+    known = {"delta": total.delta} if source.by == "quote" else keys_of(total)
+    return {"date": source.date, "period": period, "closed": not source.is_open, "pnl": known}
 
 
 def waterfall(pnl: Pnl, title: str) -> Chart:
@@ -65,9 +67,9 @@ def explain(source: PeriodPnl, period: str = "day") -> Study:
             for name, each in totals.items()
         },
     }
-    note = (
-        f"The total is the change in PV, plus ${figure(totals[period].cash)} of cash. A future's margin is in its PV."
-    )
+    note = f"The total is the change in PV, plus cash of {figure(totals[period].cash)}. A future's margin is in its PV."
+    if (first := source.first_close) in days and first != source.date:
+        note += f" New trades include {figure(days[first].total)} from the first close, of {first}: the whole book."
     table = replace(
         table_of("P&L", "parts", columns, note),
         facts=_facts(source, period, totals[period]),
@@ -115,6 +117,8 @@ def split(source: PeriodPnl) -> Study:
         "quote": "The delta part alone, with the futures. A move is from what the last close's curve gave that quote.",
         "kind": "Hedges are the futures, and whatever else Book hedge has traded.",
     }
+    if source.period != "day":
+        notes[source.by] = notes.get(source.by, _RENAMED if source.by in ("portfolio", "counterparty") else "")
     table = table_of(title, "rows", columns, *filter(None, [notes.get(source.by)]), summed=list(titles))
     summary = _said(source, source.total, source.close_before(first_day(source.period, source.date)))
     return Study(replace(table, facts=_facts(source, source.period, source.total)), chart, summary)
