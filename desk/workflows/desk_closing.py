@@ -8,7 +8,7 @@ from typing import Any
 from desk.errors import DeskError, InputError
 from desk.market.checks import a_date, finite, label
 from desk.market.credit import Agreement
-from desk.progress import Progress, quiet
+from desk.progress import Cancelled, Progress, quiet
 from desk.risk.pnl.parts import Pnl
 from desk.store.credit import Transfer
 from desk.text import quoted
@@ -73,7 +73,8 @@ class ClosingDesk(RiskDesk):
                 found.append(self.close_day(strict=strict, progress=within))
             except DeskError as error:
                 if found and found[-1].date not in closed:
-                    error.args = (f"the days up to {found[-1].date} are closed. Then {error}",)
+                    cause = "it was cancelled" if isinstance(error, Cancelled) else error
+                    error.args = (f"the days up to {found[-1].date} are closed. Then {cause}",)
                 raise
         if self._session.engine.market.date != dates[-1]:
             self._session.refresh(dates[-1])

@@ -20,6 +20,8 @@ def _threshold(text: str, key: str) -> float | dict[str, float]:
     if ":" not in text:
         return amount(text, key)
     steps = [part.partition(":") for part in text.replace("|", " ").replace(", ", " ").replace(": ", ":").split()]
+    if not all(name and dollars for name, _, dollars in steps):
+        raise InputError("give one amount, or a rating with each, as in AA:20m A:5m", key)
     if len({name for name, _, _ in steps}) < len(steps):
         raise InputError("a rating has two thresholds", key)
     return {name: amount(dollars, key) for name, _, dollars in steps}

@@ -176,3 +176,8 @@ def test_bad_terms_name_their_field(texts, field):
     with pytest.raises(DeskError) as refusal:
         agreement_of(texts)
     assert refusal.value.field == field
+
+
+def test_a_threshold_by_rating_needs_both_halves():
+    with pytest.raises(DeskError, match="a rating with each"):
+        agreement_of({"rating": "A", "threshold": "AA:20m 5m"})

@@ -5,7 +5,8 @@ import math
 import pytest
 from pytest import approx
 
-from desk import Agreement, Fra
+from desk import Agreement, Fra, Future
+from desk.progress import Cancelled
 from desk.workflows.studies.credit import calls
 from tests.books import swap
 from tests.workflows.test_closing import close, flat, only
@@ -75,3 +76,24 @@ def test_a_call_says_what_goes_back_and_is_never_taken_for_none(history):
     history.set_fixing("LIBOR-3M", "2014-03-25", None)
     unknown = calls(history.risk())
     assert (unknown.summary, math.isnan(unknown.table.rows[0][4])) == ("", True)
+
+
+def test_margin_moves_to_the_right_contract_when_a_future_is_amended(history):
+    history.date = "2014-03-03"
+    name = history.book(Future(side="buy", contract="EDU14", quantity=10, price=99))
+    first = history.close_day()
+    history.date = "2014-03-04"
+    history.amend(name, contract="EDZ14")
+    day = history.close_day()
+    assert {each.party: each.amount for each in day.cash} == approx(
+        {"EDU14": -25_000 * (first.quotes["EDU14"].value - 99), "EDZ14": 25_000 * (day.quotes["EDZ14"].value - 99)}
+    )
+
+
+def test_a_cancelled_catch_up_says_what_it_saved(history):
+    def stop(stage, share):
+        if stage == "Closing 2014-03-04":
+            raise Cancelled
+
+    with pytest.raises(Cancelled, match=r"up to 2014-03-03 are closed\. Then it was cancelled$"):
+        history.close_days("2014-03-03", progress=stop)

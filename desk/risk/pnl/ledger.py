@@ -221,7 +221,12 @@ class Ledger:
                 else gone.get(self.id[at], "")
             )
             ended = at in holdings and self.start < holdings[at].settles <= self.date
-            found.append(Movement(self.date, code, FINAL if ended else MARGIN, float(total[at])))
+            gain = float(total[at])
+            if self.live[at] and (was := gone.get(self.id[at])) and was != trades.contract[at]:
+                # It was booked in the wrong contract, whose margin goes back.
+                found.append(Movement(self.date, was, MARGIN, -float(self.pv_before[at])))
+                gain += float(self.pv_before[at])
+            found.append(Movement(self.date, code, FINAL if ended else MARGIN, gain))
         return netted(found)
 
 
