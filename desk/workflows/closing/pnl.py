@@ -65,6 +65,10 @@ class PeriodPnl:
     def close_before(self, date: dt.date) -> dt.date | None:
         return max((each for each in self._dates if each < date), default=None)
 
+    @property
+    def first_close(self) -> dt.date:
+        return self._dates[0]
+
     def _read(self, session: Session, heads: list[Head]) -> list[tuple[Any, Pnl]]:
         store = session.book.closes
         if self.by == "quote":
@@ -92,7 +96,7 @@ class PeriodPnl:
 
     def _grouped(self, explained: Explained) -> list[tuple[Any, Pnl]]:
         ledger, figures = explained.ledger, np.array([explained.figures[name] for name in FIGURES]).T
-        chosen = np.flatnonzero((ledger.live | ledger.was_live) & ledger.having(self._names))
+        chosen = np.flatnonzero((ledger.live | ledger.was_live | (ledger.cash != 0)) & ledger.having(self._names))
         if self.by == "trade":
             return [
                 (name, Pnl(*row))
