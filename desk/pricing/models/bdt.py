@@ -1,0 +1,141 @@
+"""Black-Derman-Toy: the short rate is level(t) exp(volatility(t) W(t)), for a Brownian motion W.
+
+W is on a trinomial lattice, whose steps can be unequal, so that every exercise falls on its own date.
+"""
+
+import math
+
+import numpy as np
+
+from desk.arrays import Floats, Ints
+from desk.errors import InputError
+from desk.pricing.models.case import Case, Result
+from desk.pricing.models.fitting import Target, require_whole, span
+from desk.pricing.models.grids import exposures, grid, placed, require_positive
+from desk.progress import Progress, quiet
+
+NAME = "the Black-Derman-Toy tree"
+STEPS_TO_EXERCISE = 100  # at least, however soon it is
+WIDTH = 6.5  # standard deviations either side
+KNOTS = 6
+HIGHEST = 2.0  # lognormal volatility
+SMOOTHING = 0.01  # a change of 100% between knots costs as much as a miss of 1% in volatility
+ROUNDS = 25
+
+
+def bdt(case: Case, *, steps_a_year: int = 24, progress: Progress = quiet) -> Result:
+    require_whole(steps_a_year, 4, 365, "steps_a_year")
+    tree, target = _Tree(case, steps_a_year), Target(case)
+    volatility = _fit(tree, target, progress)
+    value, europeans = tree.value(volatility)
+    source = "assumed" if case.right is None else target.verdict(NAME, europeans)
+    shape = "one level" if np.ptp(volatility) < 1e-9 else "a smooth term structure"
+    assumes = (
+        f"A lognormal short rate on a trinomial tree of {len(tree.steps):,} steps, fitted to the discount curve. "
+        f"Its volatility is {shape}, {span(volatility, '%')}, {source}; the mean reversion is not used."
+    )
+    return Result(value, None, europeans, assumes)
+
+
+class _Tree:
+    def __init__(self, case: Case, steps_a_year: int) -> None:
+        def pieces(start: float, stop: float) -> int:
+            rate = max(steps_a_year, STEPS_TO_EXERCISE / stop if stop in case.exercise else 0)
+            return math.ceil((stop - start) * rate - 1e-9)
+
+        self.case, self.times = case, grid(case, pieces)
+        self.steps, self.factors = np.diff(self.times), case.factors(self.times)
+        self.forwards = -np.diff(np.log(self.factors)) / self.steps
+        require_positive(self.forwards, self.times, NAME)
+        self.nodes = [np.zeros(1)]  # W
+        self.branches: list[tuple[Ints, Floats]] = []  # [branch, node]: where to, and how likely
+        for step, time in zip(self.steps, self.times[1:], strict=True):
+            spacing = math.sqrt(3 * step)
+            reach = math.ceil(WIDTH * math.sqrt(time) / spacing) + 1
+            middle = np.rint(self.nodes[-1] / spacing)
+            off = self.nodes[-1] / spacing - middle
+            odds = np.array([1 / 6 + (off**2 - off) / 2, 2 / 3 - off**2, 1 / 6 + (off**2 + off) / 2])
+            to = np.clip(middle.astype(np.int64) + np.array([[-1], [0], [1]]), -reach, reach) + reach
+            self.branches.append((to, odds))
+            self.nodes.append(spacing * np.arange(-reach, reach + 1.0))
+
+    def _induct(self, volatility: Floats) -> tuple[list[Floats], list[Floats]]:
+        """The state prices at each time, and the discount factor over each step from each node."""
+        prices, discounts, level = [np.array([self.factors[0]])], [], 0.0
+        for k, (to, odds) in enumerate(self.branches):
+            shape = np.exp(volatility[k] * self.nodes[k]) * self.forwards[k] * self.steps[k]
+            wanted = self.factors[k] - self.factors[k + 1]
+            for _ in range(100):  # Newton's method in logs, where the equation is nearly linear
+                accrued = math.exp(level) * shape
+                lost = -np.expm1(-accrued)
+                total = prices[k] @ lost
+                if abs(miss := math.log(wanted / total)) < 1e-13:
+                    break
+                level += min(max(miss * total / (prices[k] @ (accrued * (1 - lost))), -2), 2)
+            else:
+                raise InputError(f"{NAME} cannot be fitted to the curve at {self.times[k]:.2f} years")
+            discounts.append(1 - lost)
+            reached = odds * (prices[k] * discounts[k])
+            prices.append(np.asarray(np.bincount(to.ravel(), reached.ravel(), len(self.nodes[k + 1])), dtype=float))
+        return prices, discounts
+
+    def value(self, volatility: Floats) -> tuple[float, Floats]:
+        """The position, and each European."""
+        case, right = self.case, self.case.right
+        prices, discounts = self._induct(volatility)
+        # Rows: held, the option, the swap, then pieces that wait for the last exercise that gives them.
+        cash = np.zeros((3 + len(case.exercise), len(self.times)))
+        cash[0] = placed(self.times, case.held.time, case.held.pv)
+        if right is not None:
+            for n, date in enumerate(right.exercise):
+                cash[3 + n] = placed(self.times, np.maximum(right.time, date), right.pv * (right.last == n))
+        cash /= self.factors
+        exercises = {int(k): n for n, k in enumerate(np.searchsorted(self.times, case.exercise))}
+        europeans, live = np.zeros(len(exercises)), np.arange(len(cash)) < 3
+        values = np.zeros((len(cash), len(self.nodes[-1])))
+        for k in reversed(range(len(self.times))):
+            if k < len(self.steps):
+                to, odds = self.branches[k]
+                later, values = values[live], np.zeros((len(cash), len(self.nodes[k])))
+                values[live] = (later[:, to] * odds).sum(axis=1) * discounts[k]
+            live |= cash[:, k] != 0
+            values[live] += cash[live, k, None]
+            if k in exercises:
+                n = exercises[k]
+                values[2] += values[3 + n]
+                live[3 + n] = False
+                europeans[n] = prices[k] @ np.maximum(values[2], 0)
+                values[1] = np.maximum(values[1], values[2])
+        return float(prices[0][0] * (values[0, 0] + case.sign * values[1, 0])), europeans
+
+
+def _fit(tree: _Tree, target: Target, progress: Progress) -> Floats:
+    """The volatility of each step, log-linear between a few knots.
+
+    A European sees the average volatility over its swap's life, so a level for each date would magnify every error.
+    """
+    case, use = tree.case, target.usable
+    moves = np.abs(exposures(case, tree.times)) * np.sqrt(case.exercise)[:, None]
+    use = use & (moves.sum(axis=1) > 0)
+    if not use.any():
+        mean_rate = tree.forwards @ tree.steps / tree.times[-1]
+        return np.full(len(tree.steps), min(target.assumed(moves.sum(axis=1)) / mean_rate, 0.5))
+    moves, dates = moves[use] * tree.forwards, case.exercise[use]
+    knots = np.interp(np.linspace(0, 1, min(KNOTS, len(dates))), np.linspace(0, 1, len(dates)), dates)
+    basis = np.array([np.interp(tree.times[:-1], knots, row) for row in np.eye(len(knots))]).T
+    vega = (target.deviation * np.exp(-(target.distance**2) / 4))[use]
+    weight, rough = vega / np.linalg.norm(vega), SMOOTHING * np.diff(np.eye(len(knots)), axis=0)
+    start = weight**2 @ np.log(target.deviation[use] / moves.sum(axis=1))
+    logs = np.full(len(knots), min(start, math.log(HIGHEST)))
+    for done in range(ROUNDS):
+        progress("Fitting the Black-Derman-Toy tree", done / ROUNDS)
+        volatility = np.exp(basis @ logs)
+        shortfall = target.shortfall(tree.value(volatility)[1])[use]
+        # Gauss-Newton, with the slopes of an approximation and the misses of the tree itself.
+        slopes = (moves * volatility) @ basis / (moves @ volatility)[:, None]
+        rows, misses = np.vstack([weight[:, None] * slopes, rough]), np.append(weight * shortfall, -rough @ logs)
+        change = np.clip(np.linalg.lstsq(rows, misses)[0], -0.5, 0.5)
+        logs, before = np.minimum(logs + change, math.log(HIGHEST)), logs
+        if np.abs(logs - before).max() < 1e-4:
+            break
+    return np.asarray(np.exp(basis @ logs))

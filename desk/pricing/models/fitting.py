@@ -1,0 +1,84 @@
+"""The co-terminal Europeans as a target: what they say of volatility, and whether a model has met them."""
+
+import numpy as np
+
+from desk.arrays import Floats
+from desk.errors import InputError
+from desk.pricing.models.case import Case, nothing
+from desk.pricing.models.formulas import normal_deviation
+
+ASSUMED = 0.01  # normal volatility, where the market gives none
+TOLERANCE = 0.05  # the widest gap from a European, as a share of the dearest
+FAR = 4.0  # standard deviations from the money, beyond which a price says nothing of volatility
+
+
+class Target:
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.swaps = nothing() if case.right is None else case.right.swaps().sum(axis=1)
+        self.size = 0.0 if case.right is None else float(np.abs(case.right.pv).max())
+        self.deviation = normal_deviation(self.swaps, case.europeans)  # of each swap's value at its exercise
+        self.distance = np.abs(self.swaps) / self.deviation
+        self.usable = (case.exercise > 0) & (self.distance < FAR) & (self.deviation > 1e-9 * self.size + 1e-20)
+
+    def shortfall(self, prices: Floats) -> Floats:
+        """The log of the market's volatility over that of these prices, bounded so that an iteration is steady."""
+        return np.asarray(np.clip(np.log(self.deviation / normal_deviation(self.swaps, prices)), -0.5, 0.5))
+
+    def assumed(self, unit: Floats) -> float:
+        """A normal volatility that adds no time value the market denies. `unit` is the deviation at 100%."""
+        moves = unit > 1e-9 * self.size
+        return max(float(np.min(self.deviation[moves] / unit[moves], initial=ASSUMED)), 1e-8)
+
+    def gap(self, prices: Floats, noise: Floats | float = 0.0) -> Floats:
+        """Each miss, as a share of the dearest European, or of 2 bp of the largest cash flow if all are worthless."""
+        scale = max(self.case.europeans.max(), 2e-4 * self.size, 1e-300)
+        return np.asarray(np.maximum(np.abs(prices - self.case.europeans) - noise, 0) / scale)
+
+    def verdict(self, model: str, prices: Floats, noise: Floats | float = 0.0) -> str:
+        """How close the fit is, in words. A failed one is refused."""
+        gap = self.gap(prices, noise)
+        if not gap.max() <= TOLERANCE:
+            at = gap.argmax()
+            raise InputError(
+                f"{model} cannot be fitted to the Europeans: it prices the one at {self.case.exercise[at]:.2f} years "
+                f"at {prices[at]:,.2f}, and the market at {self.case.europeans[at]:,.2f}"
+            )
+        if not self.usable.any():
+            return "assumed, as no European has time value to fit"
+        if len(prices) == 1:
+            return f"fitted to the European (within {self.gap(prices).max():.2%})"
+        return f"fitted to the {len(prices)} co-terminal Europeans (within {self.gap(prices).max():.2%} of the dearest)"
+
+
+def decayed(rate: float, times: Floats) -> Floats:
+    """The integral of exp(-rate t) from 0 to each time."""
+    return np.asarray(-np.expm1(-rate * times) / rate if abs(rate) > 1e-12 else times)
+
+
+def clock(case: Case, times: Floats) -> Floats:
+    """The variance by each time of a driver whose volatility is exp(mean reversion x t).
+
+    A forward for time T moves by exp(-mean reversion x T) times the driver, so its volatility decays with its term.
+    """
+    return decayed(-2 * case.mean_reversion, times)
+
+
+def variances(case: Case, dates: Floats, fitted: Floats, times: Floats) -> Floats:
+    """The driver's variance by each time, from that wanted by some dates. It cannot fall; the volatility between two
+    dates is constant, and after the last is the average."""
+    known, wanted = clock(case, np.append(0, dates)), np.maximum.accumulate(np.append(0, fitted))
+    ticks = clock(case, times)
+    return np.asarray(np.interp(ticks, known, wanted) + np.maximum(ticks - known[-1], 0) * wanted[-1] / known[-1])
+
+
+def span(volatilities: Floats, unit: str) -> str:
+    """Such as "85 to 102 bp" or "24.1%"."""
+    ends = volatilities.min(), volatilities.max()
+    low, high = (f"{1e4 * each:.0f}" if unit == "bp" else f"{100 * each:.1f}" for each in ends)
+    return (low if low == high else f"{low} to {high}") + (" bp" if unit == "bp" else unit)
+
+
+def require_whole(value: int, low: int, high: int, name: str) -> None:
+    if not isinstance(value, int | np.integer) or not low <= value <= high:
+        raise InputError(f"{name.replace('_', ' ')} must be a whole number from {low:,} to {high:,}, not {value}", name)

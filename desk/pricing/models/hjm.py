@@ -1,0 +1,205 @@
+"""Heath-Jarrow-Morton with one normal factor, on a tree of whole curves that does not recombine.
+
+A node's curve is held as each zero-coupon bond's price, in units of the money account, over its price today. A branch
+multiplies the curve by a factor for each maturity. Scaling those factors to average 1 is the discrete no-arbitrage
+drift (log cosh, for two branches), so the tree reprices the curve exactly.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from desk.arrays import Floats, Ints
+from desk.pricing.models.case import Case, Pieces, Result, nothing
+from desk.pricing.models.fitting import ASSUMED, Target, clock, decayed, require_whole, span, variances
+from desk.progress import Progress, quiet
+
+NAME = "the Heath-Jarrow-Morton tree"
+MOST_STEPS = 22  # four million nodes
+SPARE = 4  # steps kept from the exercise dates, for the first and the longest waits
+FINE = 0.3  # exercise dates for each step, up to which the tree is within about 0.5%
+WIDEST = 6  # doublings in one wait
+
+
+def hjm(case: Case, *, steps: int = 20, progress: Progress = quiet) -> Result:
+    """The tree has at most 2 ** `steps` final nodes, and `steps` - 4 exercise dates."""
+    require_whole(steps, 8, MOST_STEPS, "steps")
+    opening = "One normal factor on a non-recombining tree of {:,} final nodes, which reprices the discount curve. "
+    decay = f"decays at {case.mean_reversion:.2%} a year"
+    if case.right is None:
+        dates = np.linspace(0, case.end, min(steps, 12) + 2)[1:-1]
+        tree = _Tree(case, dates, ASSUMED**2 * clock(case, dates), np.zeros(len(dates), dtype=np.int64))
+        assumes = opening.format(tree.size) + f"Its volatility is {1e4 * ASSUMED:.0f} bp, assumed, and {decay}."
+        return Result(tree.held(), None, nothing(), assumes)
+
+    target, swaps = Target(case), [Pieces(case.right.time, pv) for pv in case.right.swaps()]
+    variance = _fit(case, target, swaps, progress)
+    europeans, kept = _alone(case, swaps, variance), _kept(case, steps - SPARE)
+    doublings = _doublings(variance[kept], steps - len(kept))
+    tried = []
+    # Two branches are short of a normal's tails. Refitting on the tree itself takes up most of that.
+    trust, wanted = (target.usable * np.exp(-(target.distance**2) / 4))[kept], variance[kept]
+    for done in range(3):
+        progress("Valuing on the Heath-Jarrow-Morton tree", done / 3)
+        tree, prices = _Tree(case, case.exercise[kept], wanted, doublings), europeans.copy()
+        option, prices[kept] = tree.option([swaps[n] for n in kept])
+        tried.append((float(np.linalg.norm(target.gap(prices))), option, prices, tree))
+        wanted = np.maximum.accumulate(wanted * np.exp(2 * trust * target.shortfall(prices)[kept]))
+    _, option, europeans, tree = min(tried, key=lambda each: each[0])
+
+    ticks = np.diff(clock(case, tree.dates), prepend=0)
+    volatility = np.sqrt(np.diff(tree.variance, prepend=0)[ticks > 0] / ticks[ticks > 0])
+    assumes = opening.format(tree.size)
+    if len(volatility):
+        assumes += f"Its volatility of {span(volatility, 'bp')} {decay}, and is {target.verdict(NAME, europeans)}"
+    else:
+        assumes += "The only exercise is today, so volatility plays no part"
+    if thinned := len(kept) < len(swaps):
+        assumes += (
+            f"; it can exercise on only {len(kept)} of the {len(swaps)} dates, so it understates the right's worth"
+        )
+    elif len(kept) > FINE * steps:
+        assumes += f"; with {len(kept)} exercise dates it is coarse, and can understate the right by a few percent"
+    value = tree.held() + case.sign * max(option, float(europeans.max()))
+    return Result(value, None, europeans, assumes + ".", lower_bound=thinned)
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    shocks: Floats  # to the driver, one for each branch
+    odds: Floats
+    date: float  # the money account is in the bond that matures then
+
+
+class _Tree:
+    """Each wait for a date is two steps: one of 2 ** `doublings` branches, then one of two."""
+
+    def __init__(self, case: Case, dates: Floats, variance: Floats, doublings: Ints) -> None:
+        self.case, self.dates, self.variance = case, dates, variance
+        self.steps: list[_Step] = []
+        for date, added, doubled in zip(dates, np.diff(variance, prepend=0), doublings, strict=True):
+            shocks, odds = _normal(2 ** int(doubled))
+            # The two branches fall midway between the many.
+            gap = np.diff(shocks).min() if doubled else 0.0
+            last = gap**2 / (4 + gap**2) if doubled else 1.0
+            self.steps.append(_Step(shocks * np.sqrt(added * (1 - last)), odds, date))
+            self.steps.append(_Step(np.array([-1, 1]) * np.sqrt(added * last), np.full(2, 0.5), date))
+        self.size = 2 ** int((doublings + 1).sum())
+
+    def _curves(self, steps: list[_Step], maturities: Floats) -> Floats:
+        """[node, maturity]: what these steps multiply a curve by."""
+        curves, rate = np.ones((1, len(maturities))), self.case.mean_reversion
+        for step in steps:
+            duration = np.exp(-rate * step.date) * decayed(rate, np.maximum(maturities - step.date, 0))
+            moves = np.exp(-np.outer(step.shocks, duration))
+            curves = (curves[:, None] * (moves / (step.odds @ moves))).reshape(-1, len(maturities))
+        return curves
+
+    def _worth(self, pieces: Pieces, count: int) -> Floats:
+        """At each node after `count` steps. A curve is a product of two halves of its path, so none is stored."""
+        maturities, which = np.unique(np.append(pieces.time, 0), return_inverse=True)
+        pv, steps = np.bincount(which, np.append(pieces.pv, 0)), self.steps[:count]
+        depth = np.cumsum([np.log2(len(step.odds)) for step in steps])
+        half = int(np.searchsorted(depth, depth[-1] / 2))
+        early, late = self._curves(steps[:half], maturities), self._curves(steps[half:], maturities)
+        return np.asarray((early * pv) @ late.T).ravel()
+
+    def _mean(self, values: Floats, count: int) -> float:
+        for step in reversed(self.steps[:count]):
+            values = values.reshape(-1, len(step.odds)) @ step.odds
+        return float(values[0])
+
+    def held(self) -> float:
+        return self._mean(self._worth(self.case.held, len(self.steps)), len(self.steps))
+
+    def option(self, swaps: list[Pieces]) -> tuple[float, Floats]:
+        """The right to one of these swaps, each on its date; and the right to each alone."""
+        waiting, gamma, europeans = np.zeros(self.size), np.zeros(self.size), np.zeros(len(swaps))
+        for n in reversed(range(len(swaps))):
+            swap, many, two = self._worth(swaps[n], 2 * n + 2), self.steps[2 * n], self.steps[2 * n + 1]
+            europeans[n] = self._mean(_exercise(swap, 0 * swap, 0 * swap, two.shocks[1])[0], 2 * n + 1)
+            waiting, gamma = (
+                each.reshape(-1, len(many.odds)) @ many.odds for each in _exercise(swap, waiting, gamma, two.shocks[1])
+            )
+        return float(waiting[0]), europeans
+
+
+def _exercise(swap: Floats, waiting: Floats, gamma: Floats, shock: float) -> tuple[Floats, Floats]:
+    """The better of the swap and waiting, averaged over each pair of branches, and its gamma in the driver.
+
+    The pair is read as a normal shock, so the kink of exercise needs no node of its own. Two points cannot show that
+    the worth of waiting is convex, and ignoring it overvalues a Bermudan by some percent; `gamma` supplies it.
+    """
+    from scipy.special import ndtr
+
+    gain = swap - waiting
+    mean, slope = (gain[::2] + gain[1::2]) / 2, np.abs(gain[::2] - gain[1::2]) / 2
+    boundary = np.clip(-mean / np.maximum(slope, 1e-150), -30, 30)  # the shock beyond which the holder exercises
+    density, taken = np.exp(-(boundary**2) / 2) / np.sqrt(2 * np.pi), ndtr(-boundary)
+    gamma = (gamma[::2] + gamma[1::2]) / 2
+    bend = np.minimum(gamma * shock**2, slope) / 2
+    added = np.maximum(mean * taken + (slope - bend * boundary) * density, np.maximum(mean, 0))
+    return (waiting[::2] + waiting[1::2]) / 2 + added, gamma * (1 - taken) + slope * density / max(shock**2, 1e-30)
+
+
+def _normal(count: int) -> tuple[Floats, Floats]:
+    """Points and odds that stand for a standard normal."""
+    if count <= 8:
+        points, odds = np.polynomial.hermite_e.hermegauss(count)
+    else:
+        points = np.linspace(-1, 1, count) * (2 + np.log2(count) * 0.6)
+        odds = np.exp(-(points**2) / 2)
+    return points, odds / odds.sum()
+
+
+def _doublings(variance: Floats, spare: int) -> Ints:
+    """The spare steps, given in turn to the wait that is coarsest for the variance so far."""
+    coarse = np.diff(variance, prepend=0) / np.sqrt(variance + 1e-300)
+    doublings = np.zeros(len(variance), dtype=np.int64)
+    for _ in range(spare):
+        need = np.where(doublings < WIDEST, coarse / 2.0**doublings, 0)
+        doublings[need.argmax()] += need.max() > 0
+    return doublings
+
+
+def _kept(case: Case, most: int) -> Ints:
+    """The exercise dates that the tree has room for: the first, the best, and others closest where most is at stake."""
+    count = len(case.exercise)
+    if count <= most:
+        return np.arange(count)
+    worth = np.maximum(case.europeans, 0) / max(case.europeans.max(), 1e-300) + 0.01
+    place = np.cumsum(worth * np.gradient(case.exercise) / np.sqrt(1 + case.exercise - case.exercise[0]))
+    best = int(case.europeans.argmax())
+
+    def spread(number: int) -> Ints:
+        picks = np.searchsorted(place, np.linspace(place[0], place[-1], number, endpoint=False))
+        if best:
+            picks[1 + np.abs(picks[1:] - best).argmin()] = best
+        return np.unique(picks)
+
+    return max((picks for picks in map(spread, range(most, 3 * most)) if len(picks) <= most), key=len)
+
+
+def _alone(case: Case, swaps: list[Pieces], variance: Floats) -> Floats:
+    """Each European on a fine tree of its own."""
+    trees = (_Tree(case, case.exercise[[n]], variance[[n]], np.array([WIDEST])) for n in range(len(swaps)))
+    return np.array([tree.option([swap])[0] for tree, swap in zip(trees, swaps, strict=True)])
+
+
+def _fit(case: Case, target: Target, swaps: list[Pieces], progress: Progress) -> Floats:
+    """The driver's variance by each exercise date, on which alone that date's European depends."""
+    dates, rate = case.exercise, case.mean_reversion
+    terms = [abs(swap.pv @ decayed(rate, swap.time - date)) for swap, date in zip(swaps, dates, strict=True)]
+    unit = np.array(terms) * np.exp(-rate * dates)
+    use = target.usable & (unit > 0)
+    if not use.any():
+        return target.assumed(unit * np.sqrt(clock(case, dates))) ** 2 * clock(case, dates)
+    wanted = np.zeros(len(dates))
+    wanted[use] = (target.deviation[use] / unit[use]) ** 2
+    for done in range(12):
+        progress("Fitting the Heath-Jarrow-Morton tree", done / 12)
+        shortfall = target.shortfall(_alone(case, swaps, wanted)) * use
+        wanted *= np.exp(2 * shortfall)
+        if np.abs(shortfall).max() < 1e-5:
+            break
+    return variances(case, dates[use], wanted[use], dates)

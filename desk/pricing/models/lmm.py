@@ -1,0 +1,204 @@
+"""The LIBOR market model by simulation, with exercise by Longstaff-Schwartz."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from desk.arrays import Floats, Ints
+from desk.errors import InputError
+from desk.pricing.models.case import Case, Result
+from desk.pricing.models.fitting import ASSUMED, Target, require_whole, span
+from desk.pricing.models.grids import placed, placed_swaps
+from desk.pricing.models.lmm_forwards import NAME, Forwards
+from desk.progress import Progress, quiet
+
+BATCH = 4096  # pairs of paths held at once
+TRAINING_STATES = 2_000_000  # paths times exercise dates kept for the regression
+
+
+def lmm(
+    case: Case,
+    *,
+    factors: int = 2,
+    beta: float = 0.0,
+    paths: int = 50_000,
+    seed: int = 1,
+    fit: Literal["caplets", "europeans"] = "caplets",
+    decorrelation: float = 0.1,
+    progress: Progress = quiet,
+) -> Result:
+    """`beta` is 0 for normal rates and 1 for lognormal. Forwards t years apart have correlation
+    exp(-`decorrelation` t), before that is cut to `factors` principal components."""
+    require_whole(factors, 1, 1000, "factors")
+    require_whole(paths, 1000, 5_000_000, "paths")
+    require_whole(seed, 0, 2**63 - 1, "seed")
+    if not 0 <= beta <= 1:
+        raise InputError(f"beta must be from 0 to 1, not {beta}", "beta")
+    if not 0 <= decorrelation <= 2:
+        raise InputError(f"the decorrelation must be from 0 to 2 a year, not {decorrelation}", "decorrelation")
+    if fit not in ("caplets", "europeans"):
+        raise InputError(f"the fit must be to caplets or europeans, not {fit}", "fit")
+
+    forwards, target = Forwards(case, factors, beta, decorrelation), Target(case)
+    source = _fit(forwards, target, fit)
+    training, pricing = np.random.default_rng(seed).spawn(2)
+    simulation, pairs = _Simulation(forwards), paths // 2
+    trained = min(max(pairs // 2, 2000), TRAINING_STATES // 2 // max(len(case.exercise), 1))
+    rules = simulation.rules(training, trained, progress)
+    means, errors = simulation.price(pricing, pairs, rules, progress)
+    europeans, european_errors, positions = means[0, 1:], errors[0, 1:], means[1]
+    best = int(means[0].argmax())  # the holder can always settle on one date instead of the rule
+    source = source or target.verdict(NAME, europeans, 3 * european_errors)
+
+    assumes = f"{_described(forwards, decorrelation, source)}. {2 * pairs:,} antithetic paths from seed {seed}"
+    if rules:
+        assumes += f", with an exercise rule fitted on {2 * trained:,} others, which tends to understate the right"
+    return Result(float(positions[best]), float(errors[1, best]), europeans, assumes + ".", european_errors)
+
+
+def _described(forwards: Forwards, decorrelation: float, source: str) -> str:
+    count, volatility = forwards.mix.shape[1], forwards.caplet_volatilities()
+    if not len(volatility):
+        return "The only forward rate is set today, so volatility plays no part"
+    factors = f"{count} factors of the correlation exp(-{decorrelation:g} x years apart)" if count > 1 else "1 factor"
+    return (
+        f"{len(forwards.today)} forward rates from the discount curve, CEV beta {forwards.beta:g}, {factors}, and "
+        f"volatilities of {span(volatility, 'bp')} that decay at {forwards.case.mean_reversion:.2%} a year, {source}"
+    )
+
+
+def _fit(forwards: Forwards, target: Target, fit: str) -> str:
+    """Sets the volatilities, and names their source unless that is the Europeans."""
+    case, resets = forwards.case, forwards.resets[1:]
+    if case.right is not None and (fit == "europeans" or case.caplet_volatility is None):
+        forwards.fit_europeans(target)
+        return ""
+    if case.caplet_volatility is None:
+        forwards.scale = forwards.scale * (np.minimum(ASSUMED, forwards.today / 2) if forwards.beta else ASSUMED)
+        return "assumed"
+    volatility = np.array([case.caplet_volatility(float(reset)) for reset in resets], dtype=float)
+    if (bad := ~((volatility >= 0) & (volatility < 0.1))).any():
+        at = bad.argmax()
+        raise InputError(
+            f"the caplet volatility at {resets[at]:.2f} years must be from 0 to 1,000 bp, not {1e4 * volatility[at]:,.0f}"
+        )
+    forwards.fit_caplets(volatility)
+    return "fitted to the at-the-money caplets" + (" and not to the Europeans" if case.right else "")
+
+
+@dataclass(frozen=True, eq=False)
+class _State:
+    """Each path at an exercise date. Values are in the money of that date, times the curve's discount factor to it."""
+
+    swap: Floats
+    next_swap: Floats  # of deciding now to exercise on the next date
+    rate: Floats
+    deflator: Floats
+
+    def drivers(self) -> Floats:
+        return np.array([self.swap, self.rate])
+
+    def open(self) -> Ints:
+        """The paths on which exercise could be best."""
+        return np.flatnonzero(self.swap > np.maximum(self.next_swap, 0))
+
+
+class _Rule:
+    """The worth of waiting, as a polynomial in the swap's value and the short rate."""
+
+    def __init__(self, drivers: Floats, waiting: Floats) -> None:
+        self.centre = drivers.mean(axis=1, keepdims=True)
+        self.width = drivers.std(axis=1, keepdims=True) + 1e-6 * np.abs(self.centre) + 1e-30
+        self.weights = np.linalg.lstsq(self._basis(drivers).T, waiting, rcond=1e-7)[0]
+
+    def _basis(self, drivers: Floats) -> Floats:
+        swap, rate = (drivers - self.centre) / self.width
+        rate = np.clip(rate, -5, 5)  # a lognormal outlier would take over the fit
+        return np.array([np.ones(len(swap)), swap, swap * swap, swap * swap * swap, rate, rate * rate, swap * rate])
+
+    def waiting(self, drivers: Floats) -> Floats:
+        return np.asarray(self.weights @ self._basis(drivers))
+
+
+def _exercised(state: _State, rule: _Rule | None) -> Ints:
+    paths = state.open()
+    return paths if rule is None else paths[state.swap[paths] > rule.waiting(state.drivers()[:, paths])]
+
+
+class _Simulation:
+    def __init__(self, forwards: Forwards) -> None:
+        case, times = forwards.case, forwards.times
+        self.forwards, self.case = forwards, case
+        self.held = placed(times, case.held.time, case.held.pv)
+        self.swaps = np.vstack([placed_swaps(case, times), np.zeros(len(times))])
+        self.exercises = {int(k): n for n, k in enumerate(np.searchsorted(times, case.exercise))}
+
+    def _states(self, random: np.random.Generator, pairs: int, held: Floats | None = None) -> Iterator[_State]:
+        """One for each exercise date. What is held is added to `held` as it is paid."""
+        terms, growth = self.forwards.terms, 1 + self.forwards.terms * self.forwards.today
+        paid = held is not None and self.held.any()
+        if held is not None:
+            held += self.held[0]
+        for k, (rates, deflator) in enumerate(self.forwards.paths(random, pairs)):
+            if held is not None and paid:
+                held += self.held[k + 1] * deflator * growth[k] / (1 + terms[k] * rates[0])
+            if k in self.exercises:
+                n, bonds = self.exercises[k], np.ones((len(rates) + 1, 2 * pairs))
+                for j, rate in enumerate(rates):
+                    bonds[j + 1] = bonds[j] * growth[k + j] / (1 + terms[k + j] * rate)
+                swap, next_swap = self.swaps[n : n + 2, k:] @ bonds
+                yield _State(swap, next_swap, rates[0].copy(), deflator)
+                if not paid and n + 1 == len(self.exercises):
+                    return
+
+    def rules(self, random: np.random.Generator, pairs: int, progress: Progress) -> list[_Rule | None]:
+        """One for each date but the last; None where no path was open to exercise."""
+        count = len(self.exercises)
+        if count < 2:
+            return []
+        stored = np.empty((count, 4, 2 * pairs))
+        for start in range(0, pairs, BATCH):
+            size = min(BATCH, pairs - start)
+            for n, state in enumerate(self._states(random, size)):
+                progress("Fitting the exercise rule", (start + size * n / count) / pairs)
+                stored[n, :, 2 * start : 2 * (start + size)] = state.swap, state.next_swap, state.rate, state.deflator
+        *states, last = (_State(*rows) for rows in stored)
+        payoff = np.maximum(last.swap, 0) * last.deflator
+        rules: list[_Rule | None] = []
+        for state in reversed(states):
+            paths = state.open()
+            paths = paths[state.deflator[paths] > 1e-6]  # exploded paths carry no value, and would swamp the rest
+            rule = _Rule(state.drivers()[:, paths], payoff[paths] / state.deflator[paths]) if len(paths) else None
+            taken = _exercised(state, rule)
+            payoff[taken] = (state.swap * state.deflator)[taken]
+            rules.append(rule)
+        return rules[::-1]
+
+    def price(
+        self, random: np.random.Generator, pairs: int, rules: list[_Rule | None], progress: Progress
+    ) -> tuple[Floats, Floats]:
+        """Means and standard errors. Rows: the right, the position. Columns: by the rule, then on each date alone."""
+        count, every = len(self.exercises), [*rules, None]
+        totals, squares, origin = np.zeros((2, count + 1)), np.zeros((2, count + 1)), np.zeros((2, count + 1))
+        for start in range(0, pairs, BATCH):
+            size = min(BATCH, pairs - start)
+            progress("Simulating the market model", start / pairs)
+            held, payoffs, alive = np.zeros(2 * size), np.zeros((count + 1, 2 * size)), np.ones(2 * size, dtype=bool)
+            for n, state in enumerate(self._states(random, size, held)):
+                progress("Simulating the market model", (start + size * n / count) / pairs)
+                payoffs[n + 1] = np.maximum(state.swap, 0) * state.deflator
+                taken = _exercised(state, every[n])
+                taken = taken[alive[taken]]
+                payoffs[0, taken], alive[taken] = payoffs[n + 1, taken], False
+            right = (payoffs[:, :size] + payoffs[:, size:]) / 2  # a pair, not a path, is an independent draw
+            draws = np.array([right, (held[:size] + held[size:]) / 2 + self.case.sign * right])
+            if not start:
+                origin = draws.mean(axis=2)  # keeps the sum of squares from cancelling
+            draws -= origin[:, :, None]
+            totals += draws.sum(axis=2)
+            squares += (draws**2).sum(axis=2)
+        if not np.isfinite(squares).all():
+            raise InputError(f"{NAME} cannot be simulated: its volatilities are too high")
+        return origin + totals / pairs, np.sqrt(np.maximum(squares / pairs - (totals / pairs) ** 2, 0) / (pairs - 1))
