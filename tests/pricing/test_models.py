@@ -167,6 +167,17 @@ def test_the_market_model_is_fitted_to_the_europeans_on_request():
     assert lmm(case, paths=20_000, fit="europeans").europeans == pytest.approx(case.europeans, rel=0.04)
 
 
+def test_the_market_model_is_refitted_where_its_approximation_is_off():
+    case = quoted(np.arange(10, 31), 0.045, exercises=1)
+    assert lmm(case, beta=0.7, paths=6000).value == pytest.approx(case.europeans[0], rel=0.01)
+
+
+@each_model
+def test_a_right_too_far_from_the_money_to_fit_is_worthless(model):
+    result = model(quoted(np.arange(1, 11) / 2, 0.2))
+    assert result.value == pytest.approx(0, abs=1) and "no European has time value" in result.assumes
+
+
 def test_a_tree_without_room_for_every_date_says_so():
     case, value = in_quantlib(0.04, 1, (1, 16))
     result = hjm(case, steps=14)

@@ -119,11 +119,13 @@ def _fit(tree: _Tree, target: Target, progress: Progress) -> Floats:
     use = use & (moves.sum(axis=1) > 0)
     if not use.any():
         mean_rate = tree.forwards @ tree.steps / tree.times[-1]
-        return np.full(len(tree.steps), min(target.assumed(moves.sum(axis=1)) / mean_rate, 0.5))
+        level = np.full(len(tree.steps), min(target.assumed(moves.sum(axis=1)) / mean_rate, 0.5))
+        # A lognormal's upper tail is longer than that of the normal which bounds the level.
+        return level / 2 if case.right is not None and target.gap(tree.value(level)[1]).max() > 1e-3 else level
     moves, dates = moves[use] * tree.forwards, case.exercise[use]
     knots = np.interp(np.linspace(0, 1, min(KNOTS, len(dates))), np.linspace(0, 1, len(dates)), dates)
     basis = np.array([np.interp(tree.times[:-1], knots, row) for row in np.eye(len(knots))]).T
-    vega = (target.deviation * np.exp(-(target.distance**2) / 4))[use]
+    vega = (target.deviation * target.trust)[use]
     weight, rough = vega / np.linalg.norm(vega), SMOOTHING * np.diff(np.eye(len(knots)), axis=0)
     start = weight**2 @ np.log(target.deviation[use] / moves.sum(axis=1))
     logs = np.full(len(knots), min(start, math.log(HIGHEST)))

@@ -20,6 +20,7 @@ class Target:
         self.deviation = normal_deviation(self.swaps, case.europeans)  # of each swap's value at its exercise
         self.distance = np.abs(self.swaps) / self.deviation
         self.usable = (case.exercise > 0) & (self.distance < FAR) & (self.deviation > 1e-9 * self.size + 1e-20)
+        self.trust = self.usable * np.exp(-(self.distance**2) / 4)  # far from the money, a price says less
 
     def shortfall(self, prices: Floats) -> Floats:
         """The log of the market's volatility over that of these prices, bounded so that an iteration is steady."""

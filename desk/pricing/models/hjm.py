@@ -38,7 +38,7 @@ def hjm(case: Case, *, steps: int = 20, progress: Progress = quiet) -> Result:
     doublings = _doublings(variance[kept], steps - len(kept))
     tried = []
     # Two branches are short of a normal's tails. Refitting on the tree itself takes up most of that.
-    trust, wanted = (target.usable * np.exp(-(target.distance**2) / 4))[kept], variance[kept]
+    trust, wanted = target.trust[kept], variance[kept]
     for done in range(3):
         progress("Valuing on the Heath-Jarrow-Morton tree", done / 3)
         tree, prices = _Tree(case, case.exercise[kept], wanted, doublings), europeans.copy()

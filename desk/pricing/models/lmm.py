@@ -15,6 +15,7 @@ from desk.pricing.models.lmm_forwards import NAME, Forwards
 from desk.progress import Progress, quiet
 
 BATCH = 4096  # pairs of paths held at once
+REFITS = 2
 TRAINING_STATES = 2_000_000  # paths times exercise dates kept for the regression
 
 
@@ -43,12 +44,17 @@ def lmm(
 
     forwards, target = Forwards(case, factors, beta, decorrelation), Target(case)
     source = _fit(forwards, target, fit)
-    training, pricing = np.random.default_rng(seed).spawn(2)
     simulation, pairs = _Simulation(forwards), paths // 2
     trained = min(max(pairs // 2, 2000), TRAINING_STATES // 2 // max(len(case.exercise), 1))
-    rules = simulation.rules(training, trained, progress)
-    means, errors = simulation.price(pricing, pairs, rules, progress)
-    europeans, european_errors, positions = means[0, 1:], errors[0, 1:], means[1]
+    for refits_left in reversed(range(REFITS + 1)):
+        training, pricing = np.random.default_rng(seed).spawn(2)
+        rules = simulation.rules(training, trained, progress)
+        means, errors = simulation.price(pricing, pairs, rules, progress)
+        europeans, european_errors, positions = means[0, 1:], errors[0, 1:], means[1]
+        # The fit is by an approximation, which a long swap can show to be off by more than the noise.
+        if source or not refits_left or not target.gap(europeans, 3 * european_errors)[target.usable].any():
+            break
+        forwards.refit_europeans(target, europeans)
     best = int(means[0].argmax())  # the holder can always settle on one date instead of the rule
     source = source or target.verdict(NAME, europeans, 3 * european_errors)
 
@@ -81,9 +87,8 @@ def _fit(forwards: Forwards, target: Target, fit: str) -> str:
     volatility = np.array([case.caplet_volatility(float(reset)) for reset in resets], dtype=float)
     if (bad := ~((volatility >= 0) & (volatility < 0.1))).any():
         at = bad.argmax()
-        raise InputError(
-            f"the caplet volatility at {resets[at]:.2f} years must be from 0 to 1,000 bp, not {1e4 * volatility[at]:,.0f}"
-        )
+        given = f"{1e4 * volatility[at]:,.0f} bp"
+        raise InputError(f"the caplet volatility at {resets[at]:.2f} years is {given}, not from 0 to 1,000")
     forwards.fit_caplets(volatility)
     return "fitted to the at-the-money caplets" + (" and not to the Europeans" if case.right else "")
 

@@ -62,6 +62,12 @@ class Forwards:
             deviation = np.abs(floating) * self._local(1 - swaps / floating, price, dates, "European")
         self.variance = variances(case, dates, (deviation / unit[use]) ** 2, self.times)
 
+    def refit_europeans(self, target: Target, prices: Floats) -> None:
+        """Closer to the market, given the model's own prices."""
+        dates, use = self.case.exercise, target.usable
+        wanted = np.interp(dates, self.times, self.variance) * np.exp(2 * target.trust * target.shortfall(prices))
+        self.variance = variances(self.case, dates[use], wanted[use], self.times)
+
     def _local(self, strike: Floats, time_value: Floats, dates: Floats, what: str) -> Floats:
         """The CEV deviation that gives each time value. All are shares of the forward rate."""
         high, positive = np.full(len(strike), HIGHEST), np.maximum(strike, 1e-6)
