@@ -75,14 +75,24 @@ def event(book: str, date: dt.date | None, id: str, act: Callable[[Desk], None])
         _say_last(desk, id)
 
 
-def event_for_a_fee(book: str, date: dt.date | None, name: str, id: str, *, yes: bool, **given: Any) -> None:
+def confirmed_event(book: str, date: dt.date | None, name: str, id: str, *, yes: bool, **given: Any) -> None:
     with opened(book, date) as desk:
         preview = desk._preview(name, id, given)
         if preview.doubts or sys.stdin.isatty():
             say(preview.words)
         _ask(preview.notes, preview.doubts, yes=yes)
-        getattr(desk, name)(id, **given)
+        booked = getattr(desk, name)(id, **given)
         _say_last(desk, id)
+    if booked:
+        print(booked)
+
+
+def settle_expiries(book: str, date: dt.date | None) -> None:
+    with opened(book, date) as desk:
+        for id in (settled := desk.settle_expiries()):
+            _say_last(desk, id)
+        if not settled:
+            say(f"No option ends on {desk.date}")
 
 
 def history(book: str, ids: Sequence[str] | None, destination: Destination) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from desk.cli import closing, files, risk, trading
+from desk.cli import closing, files, option_commands, risk, trading
 from desk.cli.options import (
     Book,
     Counterparty,
@@ -34,6 +34,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(files.app)
 app.add_typer(trading.app)
 app.add_typer(risk.app)
+app.add_typer(option_commands.app)
 app.add_typer(closing.app)
 
 

@@ -53,9 +53,13 @@ class Unknown(StrEnum):
     spread = "spread"
     upfront = "upfront"
     price = "price"
+    premium = "premium"
+    floor_rate = "floor_rate"
+    strike = "strike"
 
 
 class SampleName(StrEnum):
+    options = "options"
     sofr = "sofr"
     eurodollar = "eurodollar"
     textbook = "textbook"

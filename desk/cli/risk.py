@@ -26,6 +26,7 @@ class View(StrEnum):
     flows = "flows"
     gamma = "gamma"
     cross_gamma = "cross-gamma"
+    vega = "vega"
 
 
 class Side(StrEnum):
@@ -89,7 +90,9 @@ def hedges(
 
 @app.command()
 def risk(
-    view: Annotated[View, typer.Argument(metavar="VIEW", help="quote, zero, payment, flows, gamma or cross-gamma.")],
+    view: Annotated[
+        View, typer.Argument(metavar="VIEW", help="quote, zero, payment, flows, gamma, cross-gamma or vega.")
+    ],
     book: Book,
     date: Date = None,
     portfolio: Portfolio = None,
@@ -98,7 +101,7 @@ def risk(
     output: Output = None,
     plot: Plot = None,
 ) -> None:
-    """Show delta by quote, zero rate or payment date; cash flows on standard dates; or gamma."""
+    """Show delta by quote, zero rate or payment date; cash flows on standard dates; gamma; or vega."""
     run_study(view, book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty)
 
 

@@ -109,7 +109,7 @@ def terminate(
     from desk.cli import dealing
 
     part, cash = dealing.dollars(notional, "notional"), dealing.dollars(fee, "fee")
-    dealing.event_for_a_fee(
+    dealing.confirmed_event(
         book, date, "terminate", id, yes=yes, notional=part, fee=cash, paid_on=paid_on, reason=reason
     )
 
@@ -129,7 +129,7 @@ def novate(
     from desk.cli import dealing
 
     cash = dealing.dollars(fee, "fee") or 0.0
-    dealing.event_for_a_fee(
+    dealing.confirmed_event(
         book, date, "novate", id, yes=yes, counterparty=counterparty, fee=cash, paid_on=paid_on, reason=reason
     )
 

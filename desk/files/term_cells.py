@@ -9,7 +9,7 @@ from desk.files.cells import futures_price, number, percent, price
 from desk.market.checks import one_of
 from desk.text import plain, quoted, shifted
 from desk.trades.table import BLANK_ROW, read_steps
-from desk.trades.terms import CHOICES, LONG, Terms, defaults, required
+from desk.trades.terms import LONG, POSITIONS, Terms, defaults, required
 from desk.trades.trade import OPTIONS, PRODUCTS
 
 FACTS = ("id", "type", "trade_date", "portfolio", "counterparty")
@@ -91,7 +91,7 @@ def _with_side(product: type[Terms], cells: Mapping[str, str]) -> Mapping[str, s
     """An option that is bought or sold may say so by its position."""
     if "position" not in cells or "position" in defaults(product) or product.type not in OPTIONS:
         return cells
-    side = product.sides[one_of(cells["position"], CHOICES["position"], "position") != LONG]
+    side = product.sides[one_of(cells["position"], POSITIONS, "position") != LONG]
     if cells.get("side", side).lower() != side:
         raise InputError(f"the position {cells['position']} does not go with the side {cells['side']}", "position")
     return {column: text for column, text in cells.items() if column != "position"} | {"side": side}

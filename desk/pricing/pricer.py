@@ -64,8 +64,8 @@ class Pricer:
         """Without the trades whose claims have no value on those curves. It is the same one while those are."""
         if not self.has_claims:
             return self
-        self._last = worth = self._worth(curves, wait)
-        if not (faults := self._faults(worth)):
+        if not (faults := self._faults(worth := self._worth(curves, wait))):
+            self._last = worth
             return self
         key = [(gap, terms.tobytes()) for gap, terms in faults.items()]
         known, pricer = self._stopped or (None, self)
@@ -144,10 +144,16 @@ class Pricer:
         """A holding's derivative for a rise of 1 bp in each quote."""
         return np.asarray(self.gradient(weights, worth)[0] @ worth.curves.per_basis_point)
 
-    def expired(self, worth: Worths) -> Floats:
+    def each_pv(self, curves: Curves) -> Floats:
+        """On any curves. NaN for a trade that has none on them."""
+        pricer = self.checked(curves)
+        return np.where(pricer.valued, pricer.pvs(pricer.worth(curves).values), np.nan)
+
+    def expired(self, curves: Curves) -> Floats:
         """What each term would be worth were no time left to any claim."""
-        parts = zip(self._terms.values(), worth.parts, strict=True)
-        return np.concatenate([terms.later(own, worth.curves, math.inf) for terms, own in parts])
+        return np.concatenate(
+            [terms.later(terms.at(curves, Wait(0.0)), curves, math.inf) for terms in self._terms.values()]
+        )
 
 
 def _gaps(book: Book, nodes: Nodes, market: Market, failures: Mapping[str, CurveError]) -> Gaps:

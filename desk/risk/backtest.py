@@ -14,6 +14,7 @@ from desk.market.contracts import BASIS_POINT_VALUES, CONVERSION_SPREAD, Contrac
 from desk.market.market import Market
 from desk.pricing.book import NEVER
 from desk.pricing.engine import Engine
+from desk.pricing.options.exercise import next_exercises
 from desk.pricing.paid import cash_between
 from desk.pricing.positions import holding_of
 from desk.risk.hedging.futures import futures_lots
@@ -86,7 +87,11 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
                 cost += before.cost
                 gaps += filter(None, [missed_days(before.engine.market, market)])
         held = {code: lots for code, lots in (before.lots if before else {}).items() if _is_trading(code, engine)}
-        live = bool(_fault(engine) or (engine.pricer.book.days_to_pay < NEVER).any())
+        live = bool(
+            _fault(engine)
+            or (engine.pricer.book.days_to_pay < NEVER).any()
+            or len(next_exercises(counting, market).row)
+        )
         lots, fault = _rehedged(engine, held, plan) if live else ({}, "")
         changes = {code: abs(lots.get(code, 0) - held.get(code, 0)) for code in lots.keys() | held.keys()}
         dv01 = sum(count * BASIS_POINT_VALUES[product_of(code)] for code, count in changes.items())

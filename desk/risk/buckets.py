@@ -1,7 +1,7 @@
 """Delta by zero rate and by payment date, and the cash flows on standard dates that stand for a book."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from desk.market.market import Market
 from desk.pricing.cash_flows import net_flows
 from desk.pricing.daily import daily_logs, daily_nodes, days_needed
 from desk.pricing.levels import BASIS_POINT
+from desk.pricing.options.exercise import Exercises, next_exercises
+from desk.pricing.options.valuer import Valuer
 from desk.pricing.pillars import Pillar
 from desk.pricing.terms import payment_of
-from desk.pricing.worth import TermValues
 from desk.risk.holding import Holding
 
 TERMS = ("0D", "3M", "6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y", "15Y", "20Y", "30Y", "40Y", "50Y", "75Y", "100Y")
@@ -90,10 +91,10 @@ def _equivalent_flows(holding: Holding, logs: Floats) -> Floats:
     """
     engine, book = holding.engine, holding.engine.pricer.book
     nodes = daily_nodes(engine.market.date, engine.curves.nodes, logs.shape[1] - 1)
-    flows, unknowns = np.zeros(logs.shape), logs[:, 1:].ravel()
+    flows, curves = np.zeros(logs.shape), replace(engine.curves, nodes=nodes, log_discounts=logs[:, 1:].ravel())
     for part, weights in zip(book.parts, book.split(holding.weights), strict=True):
-        terms = TermValues(part.terms, part.chains, nodes)
-        flows[:, 1:] += terms.gradient(terms.at(unknowns), weights).reshape(len(logs), -1)
+        terms = Valuer(part.terms, part.chains, nodes)
+        flows[:, 1:] += terms.gradient(terms.at(curves), weights, curves.vols)[0].reshape(len(logs), -1)
     # What does not move with any date's discount factor is as good as cash today.
     flows[:1, 0] = holding.pv - flows.sum()
     return flows
@@ -114,11 +115,18 @@ def _futures_flows(holding: Holding, logs: Floats) -> Floats:
 
 def payment_deltas(holding: Holding) -> PaymentDeltas:
     engine = holding.engine
-    chosen = holding.chosen & (engine.trades.quantity == 0)
+    chosen, rights = holding.chosen & ~engine.trades.is_future, next_exercises(engine.trades, engine.market)
+    rights = Exercises._make(column[chosen[rights.row]] for column in rights)
     pricer, flows = engine.pricer, net_flows(engine, chosen)
-    moves = pricer.weights_of(chosen) * pricer.term_moves(pricer.worth(engine.curves), engine.parallel_move)
+    slopes, days = (
+        pricer.term_moves(pricer.worth(engine.curves), engine.parallel_move),
+        payment_of(pricer.book.terms)[1],
+    )
+    moves = pricer.weights_of(chosen) * slopes * (days > 0)
     held = np.flatnonzero(moves)
-    pay = as_dates(engine.market.date) + payment_of(pricer.book.terms[held])[1]
+    # A right has no payment date, so its delta goes on its next exercise.
+    pay = np.concatenate([as_dates(engine.market.date) + days[held], rights.date])
+    deltas = np.concatenate([moves[held], pricer.pvs(slopes * (days == 0))[rights.row]])
     dates = np.union1d(flows.pay, pay)
     amount, pv = (totals(np.searchsorted(dates, flows.pay), each, len(dates)) for each in (flows.amount, flows.pv))
-    return PaymentDeltas(dates, amount, pv, totals(np.searchsorted(dates, pay), moves[held], len(dates)))
+    return PaymentDeltas(dates, amount, pv, totals(np.searchsorted(dates, pay), deltas, len(dates)))

@@ -13,15 +13,26 @@ from desk.errors import InputError
 from desk.market.checks import finite, one_of
 from desk.pricing.engine import Engine
 from desk.pricing.levels import BASIS_POINT, treasury_shares
+from desk.pricing.options.exercise import payoffs
+from desk.risk.options import Bought, Pricing
 from desk.risk.valuation import Valuation
-from desk.trades.swaps import BasisSwap, Fra, Swap
+from desk.trades.options import BondOption, CancellableSwap, Cap, FutureOption, Swaption
+from desk.trades.swaps import OnSpread, Swap, is_exchange
 from desk.trades.table import TradeTable
-from desk.trades.terms import DollarTerms, defaults
+from desk.trades.terms import LONG, DollarTerms, defaults
 from desk.trades.trade import Trade
 
 UNITS = ("dollars", "running", "upfront")  # the last two are basis points
 # What can be solved for: a first trial's step, and the decimals that the answer keeps.
-UNKNOWNS = {"rate": (1e-4, 7), "spread": (1e-4, 7), "upfront": (1e3, 2), "price": (0.01, 6)}
+UNKNOWNS = {
+    "rate": (1e-4, 7),
+    "spread": (1e-4, 7),
+    "upfront": (1e3, 2),
+    "price": (0.01, 6),
+    "premium": (1e3, 2),
+    "floor_rate": (-1e-4, 7),
+    "strike": (0.01, 6),
+}
 
 
 def valued_alone(trades: Sequence[Trade], engine: Engine) -> Valuation:
@@ -39,10 +50,12 @@ class Profit:
 
 def profit_of(trade: Trade, engine: Engine) -> Profit:
     terms, market = trade.terms, engine.market
-    if not isinstance(terms, Swap | BasisSwap | Fra):
+    if not is_exchange(terms):
         valuation = valued_alone([trade], engine)
         gains = [math.nan if each.gain is None else each.gain for each in valuation.futures()]  # cash, once settled
         dollars = gains[0] if gains else float(valuation.trades.pv[0])
+        if isinstance(terms, Bought) and (pricing := Pricing(trade, engine)).paid_on[0] == as_dates(market.date):
+            dollars -= pricing.dealt * float(valuation.trades.terms.holding[0])
         return Profit(
             dollars, math.nan, dollars / terms.notional / BASIS_POINT if isinstance(terms, DollarTerms) else math.nan
         )
@@ -57,8 +70,8 @@ def profit_of(trade: Trade, engine: Engine) -> Profit:
 def shifted_by(trade: Trade, change: float) -> Trade:
     """With its fixed rate, steps and all, or a basis swap's spread, higher by that much."""
     terms = trade.terms
-    assert isinstance(terms, Swap | BasisSwap | Fra)
-    if isinstance(terms, BasisSwap):
+    assert is_exchange(terms)
+    if isinstance(terms, OnSpread):
         return replace(trade, terms=replace(terms, spread=round(terms.spread + change, 12)))
     changes: dict[str, Any] = {"rate": round(terms.rate + change, 12)}
     if isinstance(terms, Swap):
@@ -69,10 +82,12 @@ def shifted_by(trade: Trade, change: float) -> Trade:
 def mirrored(trade: Trade, margin: float) -> Trade:
     """The other side of it, with the margin, a decimal, in the desk's favour."""
     terms = trade.terms
-    if not isinstance(terms, Swap | BasisSwap | Fra):
+    if not is_exchange(terms):
         raise InputError(f"a {terms.noun} has no back-to-back pair; only a swap or an FRA has", "back_to_back")
     receives = terms.side == "receive"
     other = replace(terms, side="pay" if receives else "receive", upfront=0.0 - terms.upfront)
+    if isinstance(other, CancellableSwap):
+        other = replace(other, position="short" if other.position == LONG else LONG)
     try:
         return shifted_by(replace(trade, terms=other), -margin if receives else margin)
     except InputError as error:
@@ -122,3 +137,42 @@ def over_treasuries(trade: Trade, rate: float, engine: Engine) -> float | None:
     years = (12 * (end.year - spot.year) + end.month - spot.month + (end.day - spot.day) / 30.4) / 12
     shares = treasury_shares(engine.calibration.used, years)
     return rate - float(shares @ engine.curves.rates) if shares.any() else None
+
+
+def par_rate_of(trade: Trade, engine: Engine) -> float:
+    """For an option, the strike that is at the money. NaN if there is none."""
+    terms = trade.terms
+    if isinstance(terms, CancellableSwap):
+        try:
+            return float(
+                vars(solved(trade, "rate", valued_alone([trade], engine).trades.accrued[0], "dollars", engine).terms)[
+                    "rate"
+                ]
+            )
+        except InputError:
+            return math.nan
+    if isinstance(terms, Cap | Swaption):
+        given = {name: value for name, value in vars(terms).items() if name in defaults(Swap)}
+        if isinstance(terms, Cap):
+            given |= {"fixed_frequency": terms.float_frequency, "fixed_day_count": terms.float_day_count}
+        given.update(side="pay", upfront=0.0)
+        trade = Trade(trade.id, Swap(**given).resolved(engine.market.setup))
+    return float(valued_alone([trade], engine).trades.par_rate[0])
+
+
+def at_the_money(trade: Trade, engine: Engine) -> float:
+    """The strike price of an option on a future or a bond, at which a call and a put are worth the same."""
+    terms = trade.terms
+    assert isinstance(terms, FutureOption | BondOption)
+
+    def forward(strike: float) -> float:
+        call, put = (replace(terms, side="buy", strike=strike, right=each) for each in ("call", "put"))
+        values = payoffs(TradeTable.of(replace(trade, terms=each) for each in (call, put)), engine)
+        return float(values[0] - values[1])
+
+    for gap in engine.with_only(TradeTable.of([trade])).laid.gaps:
+        raise InputError(f"it has no forward price: {gap.reason}", "strike")
+    low, high = forward(90.0), forward(100.0)
+    if not low > high:
+        raise InputError(f"it has no forward price on {engine.market.date}", "strike")
+    return round(90 + 10 * low / (low - high), 4)

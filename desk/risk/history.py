@@ -61,7 +61,7 @@ class Fits:
         engines, none = self._engines, TradeTable.of([])
         for market in tracked(markets, len(markets), progress, "Working through the dates", 1):
             old = engines.get(market.date)
-            if not old or (old.market.quotes, old.market.parameters) != (market.quotes, market.parameters):
+            if not old or (old.market.every_quote, old.market.parameters) != (market.every_quote, market.parameters):
                 engines[market.date] = Engine.of(market, none)
             yield engines[market.date]
 

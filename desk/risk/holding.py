@@ -1,6 +1,7 @@
 """Some of an engine's trades as one position, whose value follows the curves."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -56,6 +57,11 @@ class Holding:
         pricer, curves = self.engine.pricer, curves or self.engine.curves
         return pricer.quote_deltas(self.weights, pricer.worth(curves)) + self.futures
 
+    def vegas(self) -> Floats:
+        """By volatility, for a rise of one tick."""
+        pricer, curves = self.engine.pricer, self.engine.curves
+        return pricer.gradient(self.weights, pricer.worth(curves))[1] * curves.vols.ticks
+
 
 def gains(holdings: Sequence[Holding], curves: Curves, moves: Floats) -> list[float]:
     """Each one's, by full revaluation on those curves. `moves` are the quotes' in basis points."""
@@ -69,7 +75,11 @@ def gains(holdings: Sequence[Holding], curves: Curves, moves: Floats) -> list[fl
 
 def shifted_curves(engine: Engine, moves: Floats) -> Curves:
     """With the quotes' rates moved by so many basis points, and convexity held. Raises CurveError."""
-    return engine.calibration.fit_within_reason(engine.curves.rates + moves * BASIS_POINT, engine.curves, engine.market)
+    curves = engine.curves
+    return replace(
+        engine.calibration.fit_within_reason(curves.rates + moves * BASIS_POINT, curves, engine.market),
+        vols=curves.vols,
+    )
 
 
 def gammas(holdings: Sequence[Holding], engine: Engine) -> Floats:

@@ -14,11 +14,13 @@ from desk.pricing.curves import Curves
 from desk.pricing.daily import daily_logs, daily_nodes, days_needed
 from desk.pricing.engine import Engine
 from desk.pricing.levels import BASIS_POINT
+from desk.pricing.options.exercise import payoffs
 from desk.pricing.paid import cash_between
 from desk.pricing.pillars import Pillar
 from desk.pricing.rolling import forward_fixings
 from desk.risk.buckets import futures_span
 from desk.risk.holding import Holding
+from desk.trades.trade import EXPIRED
 
 _LONGEST = 3_653  # days
 
@@ -44,12 +46,18 @@ class Horizon:
     def _carried(self, holding: Holding, later: Engine) -> tuple[Holding, float]:
         """The holding then, and the cash that it has brought in, less its PV today."""
         engine, trades = holding.engine, holding.engine.trades
-        then = later.with_only(trades.take(holding.chosen & ~trades.is_rate_future))
+        held, paid = trades.take(holding.chosen & ~trades.is_rate_future), 0.0
+        then = later.with_only(held)
+        if overdue := [rows for gap, rows in then.laid.gaps.items() if gap.overdue]:
+            # An option that expires on the way is settled in cash, on today's forward rates.
+            ended, curve = np.isin(np.arange(len(held)), np.concatenate(overdue)), next(iter(engine.curves.nodes.dates))
+            paid = payoffs(held.take(ended), engine).sum() / engine.curves.discount_on(curve, as_dates([self._date]))[0]
+            then = later.with_only(replace(held, status=np.where(ended, EXPIRED, held.status)))
         for gap in then.pricer.gaps:
             raise InputError(f"the book cannot be valued on {self._date}: {gap.reason}", "horizon")
         delivered = (trades.type == "bond_future") & (trades.settlement <= as_dates(self._date))
         cash = cash_between(engine, later)[holding.chosen].sum() + Holding(engine, holding.chosen & delivered).pv
-        return Holding(then), float(cash) - holding.pv
+        return Holding(then), float(cash + paid) - holding.pv
 
     def gains(self, by_term: Curves, moved: Curves) -> tuple[list[float], Curves, list[Holding]]:
         """Each holding's since today, and its state then. Both curves are today's, after a scenario's shifts.
@@ -61,7 +69,7 @@ class Horizon:
         if moved is not by_term:
             dated = (daily_logs(moved, self._wait + self._days) - slid)[:, self._wait :]
             move = move + dated - dated[:, :1]
-        curves = replace(self._curves, log_discounts=(self._logs + move)[:, 1:].ravel())
+        curves = replace(self._curves, log_discounts=(self._logs + move)[:, 1:].ravel(), vols=moved.vols)
         futures = self._futures_moves(move)
         found = [
             float(then.weights @ then.engine.pricer.worth(curves).values + carry + today.futures @ futures)

@@ -37,7 +37,9 @@ class LadderRow:
 
 def ladder_rows(engine: Engine, deltas: Floats, held: Mapping[str, int]) -> tuple[LadderRow, ...]:
     pillars = engine.calibration.used
-    in_contracts = [pillar.kind in ("deposit", "future") for pillar in pillars]
+    in_contracts = [
+        p.kind in ("deposit", "future") and not engine.market.setup.curves[p.curve].foreign for p in pillars
+    ]
     ticks = [BASIS_POINT_VALUES[product_of(pillar.term) if pillar.kind == "future" else ED] for pillar in pillars]
     # The swaps that hedge the spreads also take out the Treasury risk that came with them.
     left = deltas - deltas @ engine.calibration.levels.benchmarks

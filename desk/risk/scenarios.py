@@ -12,10 +12,12 @@ from desk.errors import InputError
 from desk.market.checks import label
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
+from desk.market.volatilities import LOGNORMAL
 from desk.pricing.engine import Engine
+from desk.pricing.options.surfaces import Volatilities
 from desk.text import listed, quoted
 
-_PART = re.compile(r"(?:(.+?) *= *)?([-+]?[0-9]*\.?[0-9]+) *(?:bps?)?")
+_PART = re.compile(r"(?:(.+?) *= *)?([-+]?[0-9]*\.?[0-9]+) *(%|bps?)?")
 _LARGEST = 10_000  # bp
 _SECTOR_WIDENING = 25
 STANDARD = {
@@ -37,6 +39,9 @@ class Shifts:
     curves: Mapping[str, float] = field(default_factory=dict)
     quotes: Mapping[str, float] = field(default_factory=dict)
     sectors: Mapping[str, float] = field(default_factory=dict)  # of the bonds' credit spreads
+    volatility: float = 0.0  # of every normal one
+    volatility_percent: float = 0.0  # of itself, for every rate's
+    volatilities: Mapping[str, float] = field(default_factory=dict)  # by name, each in the unit of its vega
 
     def times(self, scale: float) -> "Shifts":
         changes = {
@@ -48,24 +53,24 @@ class Shifts:
     @property
     def size(self) -> float:
         """Its largest part."""
-        parts = [self.parallel, self.swap_spread]
+        parts = [self.volatility_percent, self.volatility, *self.volatilities.values(), self.parallel, self.swap_spread]
         parts += [bp for each in (self.terms, self.curves, self.quotes, self.sectors) for bp in each.values()]
         return max(reversed(parts), key=abs)
 
 
-def standard_scenarios(sectors: Collection[str]) -> dict[str, str]:
+def standard_scenarios(sectors: Collection[str], *, vols: bool = True) -> dict[str, str]:
     wider = {
         f"{name} +{_SECTOR_WIDENING}": f"sector {name}=+{_SECTOR_WIDENING}"
         for name in sorted(sectors)
         if "," not in name
     }
-    return STANDARD | wider
+    return STANDARD | wider | {f"Volatility {size:+}%": f"vol={size:+}%" for size in (-10, 10) if vols}
 
 
 def shifts_of(text: str, market: Market, sectors: Collection[str]) -> Shifts:
     """From parts with commas between, as in: +25, 2Y=0, 10Y=-5, swap spread=3, SOFR=2, EDZ03=1, sector Banks=20."""
     whole: dict[str, float] = {}
-    keyed: dict[str, dict[object, float]] = {"terms": {}, "curves": {}, "quotes": {}, "sectors": {}}
+    keyed: dict[str, dict[object, float]] = {"terms": {}, "curves": {}, "quotes": {}, "sectors": {}, "volatilities": {}}
     for part in _parts(text):
         if not (match := _PART.fullmatch(part)) or abs(bp := float(match[2])) > _LARGEST:
             raise InputError(
@@ -74,6 +79,10 @@ def shifts_of(text: str, market: Market, sectors: Collection[str]) -> Shifts:
                 "shifts",
             )
         kind, key = _meaning(match[1] or "parallel", market, sectors)
+        if match[3] == "%":
+            if kind != "volatility":
+                raise InputError(f"{quoted(part)} is in percent, which only vol takes; give it in bp", "shifts")
+            kind = "volatility_percent"
         if (kind in whole) if key is None else (key in keyed[kind]):
             raise InputError(f"{quoted(part)} shifts something a second time", "shifts")
         if key is None:
@@ -102,6 +111,8 @@ def _meaning(name: str, market: Market, sectors: Collection[str]) -> tuple[str, 
     lower = " ".join(name.lower().split())
     if lower in ("parallel", "spread", "swap spread", "swap spreads"):
         return "parallel" if lower == "parallel" else "swap_spread", None
+    if lower in ("vol", "vols", "volatility"):
+        return "volatility", None
     if re.fullmatch("[0-9]+[dwmy]", lower):
         tenor = Tenor.parse(name, "shifts")
         return "terms", tenor.months / 12 + tenor.days / 365
@@ -116,9 +127,20 @@ def _meaning(name: str, market: Market, sectors: Collection[str]) -> tuple[str, 
             raise InputError(f"there is no {name.upper()} curve on {market.date}", "shifts")
         return "curves", name.upper()
     try:
-        return "quotes", market.quote(name).name
+        return "volatilities" if (quote := market.quote(name)).is_volatility else "quotes", quote.name
     except InputError as error:
         raise InputError(str(error), "shifts") from None
+
+
+def shifted_vols(shifts: Shifts, vols: Volatilities) -> Volatilities:
+    if not (shifts.volatility or shifts.volatility_percent or shifts.volatilities):
+        return vols
+    if not vols.quotes:
+        raise InputError(f"there are no volatilities on {vols.market.date} to shift", "shifts")
+    if shifts.volatility and any(each.quoted_as == LOGNORMAL for each in vols.quotes):
+        raise InputError("some volatilities are lognormal, so shift them in percent, as in vol=+10%", "shifts")
+    every = vols.of_rates * (shifts.volatility / 1e4 + vols.values * shifts.volatility_percent / 100)
+    return vols.moved(every + vols.ticks * [shifts.volatilities.get(each.name, 0.0) for each in vols.quotes])
 
 
 def quote_moves(shifts: Shifts, engine: Engine) -> Floats:

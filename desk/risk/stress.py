@@ -12,7 +12,7 @@ from desk.pricing.curves import Curves
 from desk.pricing.pillars import CurveError
 from desk.risk.holding import Holding, gains, shifted_curves
 from desk.risk.horizon import Horizon
-from desk.risk.scenarios import Shifts, quote_moves
+from desk.risk.scenarios import Shifts, quote_moves, shifted_vols
 from desk.trades.table import TradeTable
 from desk.trades.trade import SECURITIES
 
@@ -46,6 +46,7 @@ class Stress:
         """The book's and the hedge's. Raises InputError if the shifts break a curve."""
         moves = quote_moves(shifts, self._engine)
         curves, holdings = shifted_curves(self._engine, moves), self._holdings
+        curves = replace(curves, vols=shifted_vols(shifts, curves.vols))
         if self._horizon:
             for pillar in self._engine.calibration.used:
                 if pillar.name in shifts.quotes and self._horizon.has_fixed(pillar):

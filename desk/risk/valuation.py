@@ -40,6 +40,7 @@ class Problem:
     trades: tuple[str, ...]
     fixing: FixingKey | None = None  # the index and date, if a fixing is what is missing
     through: dt.date | None = None  # the last date, if a run of them is
+    overdue: bool = False  # options are past their last exercise
 
     def __str__(self) -> str:
         if not self.trades:
@@ -164,7 +165,8 @@ class Valuation:
             gap: tuple(engine.trades.id[rows]) for gap, rows in stopped.items()
         }
         return tuple(
-            Problem(gap.reason, found[gap], gap.fixing, gap.through) for gap in sorted(found, key=_root_cause_first)
+            Problem(gap.reason, found[gap], gap.fixing, gap.through, gap.overdue)
+            for gap in sorted(found, key=_root_cause_first)
         )
 
     @cached_property

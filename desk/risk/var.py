@@ -11,8 +11,10 @@ import numpy as np
 from desk.arrays import Dates, Floats, as_dates, days_between
 from desk.errors import InputError
 from desk.market.checks import finite
+from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.pricing.levels import BASIS_POINT
+from desk.pricing.options.surfaces import Volatilities
 from desk.risk.history import Gap, grouped, missed_days
 from desk.risk.holding import Holding, gains
 from desk.text import counted
@@ -80,6 +82,7 @@ def value_at_risk(
     curves, needed = engine.curves, _needed(holdings)
     levels, short = engine.calibration.levels_on(curves.log_discounts), set[str]()
     dates, found, gaps = list[dt.date](), list[list[float]](), list[Gap]()
+    exposed, still = sum(np.abs(each.vegas()) for each in holdings) * curves.vols.of_rates > 0, 0
     for (before, old), (after, new) in pairwise((each, _read(each, engine, needed, short)) for each in past):
         if gap := missed_days(before.market, after.market):
             gaps.append(gap)
@@ -90,8 +93,15 @@ def value_at_risk(
         else:
             logs = curves.log_discounts + new - old
             moves = (engine.calibration.levels_on(logs) - levels) / BASIS_POINT
-            found.append(gains(holdings, replace(curves, log_discounts=logs), moves))
+            ratios = _vol_ratios(curves.vols, before.market, after.market)
+            vols = curves.vols.moved(curves.vols.values * np.nan_to_num(ratios - 1))
+            try:
+                found.append(gains(holdings, replace(curves, log_discounts=logs, vols=vols), moves))
+            except InputError as error:
+                gaps.append(Gap(before.market.date, after.market.date, str(error)))
+                continue
             dates.append(after.market.date)
+            still += bool(np.isnan(ratios[exposed]).any())
     if not worst_days(len(dates), confidence):
         fewest = math.ceil(1 / (1 - confidence) - 1e-9)
         left_out = (
@@ -114,11 +124,24 @@ def value_at_risk(
         f"on some days the {name} quotes stop well short of today's, so its far end moves too evenly"
         for name in sorted(short)
     ]
+    if still:
+        warnings.append(f"on {counted(still, 'day')} some volatilities have no history, and are held still")
     if any((each.trades.credit_spread != 0).any() for each in holdings[:1]):
         warnings.append("bonds' credit spreads are held still")
     return ValueAtRisk(
         confidence, as_dates(dates), daily[:, 0], daily[:, 1:].sum(axis=1), grouped(gaps), tuple(warnings)
     )
+
+
+def _vol_ratios(today: Volatilities, before: Market, after: Market) -> Floats:
+    """How much each rate's volatility grew. NaN where it was not quoted, or not in one way, on both days."""
+
+    def ratio(name: str) -> float:
+        old, new = before.volatilities.get(name), after.volatilities.get(name)
+        alike = old and new and (old.quoted_as, old.shift) == (new.quoted_as, new.shift) and not new.stale_since
+        return new.value / old.value if old and new and alike and old.value else math.nan
+
+    return np.where(today.of_rates, [ratio(each.name) for each in today.quotes], math.nan)
 
 
 def _needed(holdings: Sequence[Holding]) -> dict[str, int]:

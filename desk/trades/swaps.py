@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, TypeGuard
 
 from desk.arrays import as_dates
 from desk.dates.calendars import CALENDARS
@@ -13,7 +13,7 @@ from desk.market.checks import LONGEST_SINGLE_PERIOD, words
 from desk.market.indexes import Index
 from desk.market.setup import Setup
 from desk.trades.schedule_checks import check_life, check_rolls, check_steps
-from desk.trades.terms import AVERAGED, COMPOUNDED, ONE_FIXING, DollarTerms, Steps
+from desk.trades.terms import AVERAGED, COMPOUNDED, ONE_FIXING, DollarTerms, Steps, Terms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,6 +182,15 @@ class Fra(DollarTerms):
         check_life(self.effective, self.maturity, CALENDARS[self.calendar], self.business_day)
         if (self.maturity - self.effective).days > LONGEST_SINGLE_PERIOD:
             raise InputError(f"an FRA runs for a year at most, and this one until {self.maturity}", "maturity")
+
+
+OnSpread = BasisSwap | CurveSwap  # they are quoted by a spread, and not by a fixed rate
+Exchange = Swap | OnSpread | Fra
+
+
+def is_exchange(terms: Terms) -> TypeGuard[Exchange]:
+    """Whether it is a swap of any kind or an FRA. A swaption has a swap's terms, and is not one."""
+    return isinstance(terms, Exchange) and terms.type != "swaption"
 
 
 def usual_compounding(index: Index, frequency: str) -> str:

@@ -36,6 +36,7 @@ Steps = tuple[tuple[dt.date, float], ...]
 ONE_FIXING, COMPOUNDED, AVERAGED, FLAT, STRAIGHT = COMPOUNDINGS = ("none", "compounded", "averaged", "flat", "straight")
 
 LONG, EUROPEAN, BERMUDAN, PHYSICAL, CALL = "long", "european", "bermudan", "physical", "call"
+POSITIONS = (LONG, "short")
 
 CHOICES: dict[str, Collection[str]] = {
     "fixed_frequency": (*FREQUENCIES, AT_END),
@@ -49,7 +50,7 @@ CHOICES: dict[str, Collection[str]] = {
     "roll": ROLLS,
     "compounding": COMPOUNDINGS,
     "other_compounding": COMPOUNDINGS,
-    "position": (LONG, "short"),
+    "position": POSITIONS,
     "exercise": (EUROPEAN, BERMUDAN),
     "delivery": (PHYSICAL, "cash"),
     "right": (CALL, "put"),

@@ -23,6 +23,7 @@ PRODUCTS: dict[str, type[Terms]] = {
     )
 }
 CAPS = (Cap.type, Floor.type, Collar.type)
+ON_SPREAD = (BasisSwap.type, CurveSwap.type)
 EXERCISABLE = (Swaption.type, CancellableSwap.type, FutureOption.type, BondOption.type)
 OPTIONS = (*CAPS, *EXERCISABLE)
 SECURITIES = tuple(name for name, product in PRODUCTS.items() if issubclass(product, Security))

@@ -69,6 +69,7 @@ class Menus:
         self.recent.aboutToShow.connect(lambda: files.list_recent(self.recent))
         samples = file.addMenu("Open a &sample")
         self._add(samples, "&SOFR book of 2026-08-04", partial(files.open_sample, "sofr"))
+        self._add(samples, "The same with &options", partial(files.open_sample, "options"))
         self._add(samples, "&Eurodollar book of 2003-09-26", partial(files.open_sample, "eurodollar"))
         self._add(samples, "&Textbook $200m swap", partial(files.open_sample, "textbook"))
         file.addSeparator()

@@ -11,7 +11,7 @@ from desk.trades.table import steps_in
 from desk.trades.trade import CANCELLED
 from desk.workflows.wording import in_words
 
-BOOK, UNDO, REDO = "book", "undo", "redo"
+BOOK, UNDO, REDO, EXERCISE = "book", "undo", "redo", "exercise"
 
 
 @dataclass(frozen=True)
@@ -83,5 +83,5 @@ def _changes(old: Row | None, new: Row) -> dict[str, tuple[object, object]]:
 
 def _shown(value: object, column: str = "") -> str:
     if isinstance(value, float):
-        return f"{value:,.2f}".removesuffix(".00") if column in ("notional", "upfront") else plain(value)
+        return f"{value:,.2f}".removesuffix(".00") if column in ("notional", "upfront", "premium") else plain(value)
     return str(value) if value not in (None, "") else "live" if column == "status" else "none"

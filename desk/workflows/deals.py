@@ -10,15 +10,17 @@ from desk.errors import InputError
 from desk.market.bond_futures import BondContract
 from desk.pricing.cash_flows import CashFlows
 from desk.pricing.engine import Engine
+from desk.pricing.options.products import POINT
 from desk.risk.bonds import BondFigures, clean_on_curve
 from desk.risk.credit.exposure import NO_AGREEMENT, Credit, exposed, trades_with
 from desk.risk.credit.simulation import simulate
-from desk.risk.deals import Profit, mirrored, over_treasuries, profit_of, valued_alone
+from desk.risk.deals import Profit, mirrored, over_treasuries, par_rate_of, profit_of, valued_alone
+from desk.risk.options import Bought, Premiums, Pricing
 from desk.risk.valuation import Valuation
 from desk.text import counted, exact, figure, listed, plain
 from desk.trades.table import TradeTable, as_row, read_steps
 from desk.trades.terms import Terms
-from desk.trades.trade import SECURITIES, Trade
+from desk.trades.trade import CAPS, ON_SPREAD, SECURITIES, Trade
 from desk.workflows.audit import summary_of
 from desk.workflows.names import as_known
 from desk.workflows.typed_terms import Draft
@@ -26,6 +28,7 @@ from desk.workflows.wording import basis_points, in_words
 
 # Beyond these, a booking asks to be confirmed.
 _FAR_BP, _FAR_TICKS, _FAR_POINTS = 25, 10, 1.0  # a rate; a future's price, in bp; a bond's price
+_FAR_PREMIUM, _FAR_PREMIUM_BP = 0.15, 2  # of the fair premium; and of the notional
 _OUTSIZED_NOTIONAL, _OUTSIZED_LOTS = 1e9, 5_000
 
 
@@ -46,6 +49,7 @@ class Deal:
     cautions: tuple[str, ...]  # other things to know
     unsided: bool = False  # no side was given, so it cannot be booked
     pair: Valuation | None = None  # of the deal with its mirror, if it has one
+    premiums: Premiums | None = None  # an option's
 
     @property
     def terms(self) -> Terms:
@@ -65,13 +69,26 @@ def deal_of(
     words = in_words(row, has_rate=not draft.unpriced) + "".join(f" The {kind} is new." for kind in new)
     if amending and (changes := summary_of(as_row(amending), row | {"id": amending.id, "status": amending.status})):
         words += f" Changes: {changes}."
+    premiums = Pricing(trade, engine).figures() if isinstance(trade.terms, Bought) else None
     doubts = [*_slips(row, profit, valuation, bonds, engine, amending), *([] if amending else _duplicates(row, engine))]
+    if (
+        premiums
+        and valuation.complete
+        and (not amending or as_row(amending)[key := "price" if row["quantity"] else "premium"] != row[key])
+    ):
+        doubts += _far_premium(premiums, row)
     if valuation.complete:
         doubts += _over_limit(trade, engine, credit, amending)
-    par = float(valuation.trades.par_rate[0])
+    par = (
+        par_rate_of(trade, engine)
+        if row["type"] in (*CAPS, "swaption", "cancellable")
+        else float(valuation.trades.par_rate[0])
+    )
     figures = par, math.nan if spread is None else spread, profit, bonds, valuation.cash_flows()
     cautions = tuple(_cautions(row, valuation, engine))
-    return Deal(trade, words, valuation, draft.unpriced, *figures, tuple(doubts), cautions, draft.unsided)
+    return Deal(
+        trade, words, valuation, draft.unpriced, *figures, tuple(doubts), cautions, draft.unsided, premiums=premiums
+    )
 
 
 def mirror_of(trade: Trade, counterparty: str, margin: float, known: Collection[str]) -> Trade:
@@ -88,7 +105,7 @@ def paired(
     other = mirror_of(deal.trade, counterparty, margin, names["counterparty"])
     mirror, row = deal_of(Draft(other), engine, names, credit), as_row(other)
     pair = valued_alone([deal.trade, other], engine)
-    level = basis_points(row["spread"]) if row["type"] == "basis" else f"{exact(100 * row['rate'], 2)}%"
+    level = basis_points(row["spread"]) if row["type"] in ON_SPREAD else f"{exact(100 * row['rate'], 2)}%"
     words = f"{deal.words} Back to back, it {row['side']}s {level} with {other.counterparty}"
     words += ", which is new" * (other.counterparty not in names["counterparty"]) + "."
     if pair.complete:
@@ -121,7 +138,7 @@ def _slips(
     moved = not abs(profit.running - was) <= _FAR_BP
     if abs(profit.running) > _FAR_BP and moved and changes("rate", "spread", "upfront"):
         yield f"it is {figure(abs(profit.running), 1)} bp a year off the market, in {whose}"
-    if row["price"] is not None and valuation.complete and changes("price"):
+    if row["price"] is not None and row["strike"] is None and valuation.complete and changes("price"):
         fair = fair_price_of(row, valuation, bonds)
         if math.isnan(fair):
             yield "its price cannot be checked against the market"
@@ -136,7 +153,15 @@ def _slips(
         yield f"an order of {counted(row['quantity'], 'contract')} is outsized"
 
 
+def _far_premium(premiums: Premiums, row: Mapping[str, Any]) -> Iterator[str]:
+    least = _FAR_PREMIUM_BP / 1e4 * (row["notional"] or 1e6 * row["quantity"] / 4)
+    if abs(premiums.dealt - premiums.fair) > max(_FAR_PREMIUM * abs(premiums.fair), least):
+        yield f"its premium of ${figure(premiums.dealt)} is far from the fair ${figure(premiums.fair)}"
+
+
 def fair_price_of(row: Mapping[str, Any], valuation: Valuation, bonds: tuple[BondFigures, ...]) -> float:
+    if row["type"] == "future_option":
+        return float(row["price"] + valuation.pv / POINT / row["quantity"] * (1 if row["side"] == "buy" else -1))
     if row["type"] == "bond_future":
         face = row["quantity"] * BondContract.named(row["contract"]).face * (1 if row["side"] == "buy" else -1)
         return float(row["price"] + 100 * valuation.pv / face)
@@ -178,6 +203,7 @@ def _duplicates(row: Mapping[str, Any], engine: Engine) -> Iterator[str]:
         "spread",
         "contract",
         "quantity",
+        *("position", "exercise", "right", "strike", "expiry", "constant_maturity"),
         "price",
     )
     ids = [other["id"] for other in trades.take(alike).rows() if all(other[name] == row[name] for name in same)]
@@ -189,7 +215,9 @@ def _cautions(row: Mapping[str, Any], valuation: Valuation, engine: Engine) -> I
     if not valuation.complete:
         yield f"it cannot be priced: {valuation.problems[0].reason}"
         return
-    if row["maturity"] <= valuation.date and row["type"] != "future":
+    if row["type"] == "future_option":
+        yield "it is valued as a European, though the exchange's can be exercised early"
+    if row["maturity"] <= valuation.date and row["type"] not in ("future", "future_option"):
         yield "it has matured by the market date"
     if row["rate_steps"]:
         yield "the par rate is the one rate that would replace the steps"

@@ -17,6 +17,7 @@ from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
 from desk.progress import Progress, quiet
 from desk.risk.deals import valued_alone
+from desk.risk.options import Bought
 from desk.risk.valuation import Valuation
 from desk.store.repository import Repository
 from desk.text import shifted
@@ -97,10 +98,10 @@ class Desk(ClosingDesk):
     def price(self, terms: Terms, *, trade_date: dt.date | str | None = None) -> Valuation:
         """The valuation of a trade that has not been booked, dealt by default on the market date."""
         engine = self._quoted()
-        # Only a security's value depends on when it was dealt.
+        # Only a security's value, or a premium's, depends on when it was dealt.
         dealt = (
             a_date(trade_date or engine.market.date, "trade_date")
-            if isinstance(terms, Security) and not terms.settlement
+            if isinstance(terms, Security | Bought) and not terms.settlement
             else None
         )
         trade = Trade(f"this {getattr(terms, 'noun', 'trade')}", terms, dealt).resolved(engine.market.setup)

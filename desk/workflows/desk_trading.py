@@ -9,12 +9,13 @@ from desk.errors import InputError
 from desk.market.checks import a_date, finite, one_of
 from desk.risk.baskets import with_its_bond
 from desk.risk.deals import solved
+from desk.risk.decisions import decisions
 from desk.store.trade_log import Change
 from desk.text import counted, quoted
 from desk.trades.table import as_row
 from desk.trades.terms import Terms
-from desk.trades.trade import PRODUCTS, Trade
-from desk.workflows.audit import BOOK, Event, events, summary_of
+from desk.trades.trade import CANCELLED, EXERCISED, PRODUCTS, Trade
+from desk.workflows.audit import BOOK, Event, events, reversal, standing, summary_of
 from desk.workflows.deals import Deal, deal_of, mirror_of, paired
 from desk.workflows.desk_base import OpenBook
 from desk.workflows.lifecycle import Lifecycle, amended
@@ -24,6 +25,7 @@ from desk.workflows.shorthand import Shorthand
 from desk.workflows.typed_terms import NEW, Draft, drafted
 
 _Date = dt.date | str | None
+_DELIVERED = "exercise of "  # with the option's id, the reason for booking what it delivers
 
 
 class Preview(NamedTuple):
@@ -135,6 +137,34 @@ class Trading(OpenBook):
         """Take back the trade's last event since its booking, whoever made it, and record that."""
         self._event("reverse", id, None, reason, Lifecycle.reverse)
 
+    def exercise(
+        self, id: str, *, fee: float | None = None, paid_on: _Date = None, date: _Date = None, reason: str = ""
+    ) -> str | None:
+        """Record an option's exercise, whoever holds it. Returns the id of any trade that it delivers."""
+        step = self._event("exercise", id, date, reason, lambda life: life.exercise(fee, paid_on))
+        return next((change.row["id"] for change in step.changes[1:]), None)
+
+    def expire(self, id: str, *, date: _Date = None, reason: str = "") -> None:
+        self._event("expire", id, date, reason, Lifecycle.expire)
+
+    def settle_expiries(self) -> dict[str, str]:
+        """Exercise the options that end today in the money, and let the others expire. Returns each one's event."""
+
+        def step() -> TradeStep:
+            engine, lives = self._session.engine, list[tuple[Lifecycle, Change]]()
+            for each in decisions(engine, engine.market.date):
+                if each.final and each.date == engine.market.date and each.type != "cancellable":
+                    if each.exercises is None:
+                        raise InputError(f"{each.id} has no value on {each.date}, so it must be decided by hand")
+                    life = Lifecycle(self._session, each.id, None)
+                    lives.append((life, life.exercise() if each.exercises else life.expire()))
+            return TradeStep(
+                "settle the day's expiries",
+                [change for _, change in lives] + self._deliveries([life for life, _ in lives]),
+            )
+
+        return {each.row["id"]: each.event for each in self._session.change_trades(step).changes}
+
     def history(self, ids: Iterable[str] | str | None = None, *, most: int | None = None) -> list[Event]:
         """The versions of those trades, or of all, newest first."""
         wanted = None if ids is None else {ids} if isinstance(ids, str) else set(ids)
@@ -233,7 +263,32 @@ class Trading(OpenBook):
 
         return [change.row["id"] for change in self._session.change_trades(step).changes]
 
-    def _event(self, verb: str, id: str, date: _Date, reason: str, act: Callable[[Lifecycle], Change]) -> None:
-        self._session.change_trades(
-            lambda: TradeStep(f"{verb} {id}", [act(Lifecycle(self._session, id, date, reason))])
-        )
+    def _event(self, verb: str, id: str, date: _Date, reason: str, act: Callable[[Lifecycle], Change]) -> TradeStep:
+        def step() -> TradeStep:
+            changes = [act(life := Lifecycle(self._session, id, date, reason)), *self._deliveries([life])]
+            if life.was_exercised and changes[0].row["status"] != EXERCISED and verb == "reverse":
+                changes += self._taken_back(id)
+            return TradeStep(f"{verb} {id}", changes)
+
+        return self._session.change_trades(step)
+
+    def _deliveries(self, lives: Sequence[Lifecycle]) -> list[Change]:
+        given = [(life.trade.id, life.booked) for life in lives if life.booked]
+        ids = self._session.free_ids(len(given)) if given else []
+        return [
+            Change(as_row(replace(trade, id=name)), BOOK, reason=_DELIVERED + option)
+            for (option, trade), name in zip(given, ids, strict=True)
+        ]
+
+    def _taken_back(self, option: str) -> list[Change]:
+        """What an exercise delivered goes with it, or the book would hold both."""
+        log, found = self._session.book.log, []
+        booked = [name for name, why in log.booked_for(_DELIVERED).items() if why == _DELIVERED + option]
+        for name, versions in log.versions(booked).items():
+            if versions[-1].change.row["status"] != CANCELLED:
+                if len(standing(versions)) > 1:
+                    raise InputError(
+                        f"its exercise booked {name}, which has changed since; undo that, or cancel it, first", "id"
+                    )
+                found.append(reversal(versions, f"the exercise of {option} is undone"))
+        return found

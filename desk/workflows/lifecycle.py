@@ -11,18 +11,23 @@ from desk.errors import InputError
 from desk.market.checks import a_date, finite, label
 from desk.pricing.engine import Engine
 from desk.risk.baskets import with_its_bond
+from desk.risk.decisions import Decision, decisions
 from desk.risk.valuation import Valuation
 from desk.store.trade_log import Change
 from desk.text import figure, quoted
+from desk.trades.delivery import Exercisable, delivered, last_exercise
 from desk.trades.futures import BondFuture, Future
+from desk.trades.options import BondOption, CancellableSwap, Cap, FutureOption
 from desk.trades.securities import Security
-from desk.trades.swaps import BasisSwap, Fra, Swap
+from desk.trades.swaps import Exchange, Fra, OnSpread, Swap
 from desk.trades.table import TradeTable, as_row, trade_of
-from desk.trades.terms import Terms, defaults
-from desk.trades.trade import CANCELLED, TERMINATED, Trade
-from desk.workflows.audit import REDO, reversal, standing
+from desk.trades.terms import PHYSICAL, Terms, defaults
+from desk.trades.trade import CANCELLED, EXERCISED, EXPIRED, OPTIONS, TERMINATED, Trade
+from desk.workflows.audit import EXERCISE, REDO, reversal, standing
 from desk.workflows.names import NameBook, as_known
 from desk.workflows.session import Session
+from desk.workflows.typed_terms import NEW
+from desk.workflows.wording import in_words
 
 _FACTS = ("trade_date", "portfolio", "counterparty")
 _FEE_LAG = 2  # New York business days
@@ -59,6 +64,8 @@ class Lifecycle:
         # Of the event that was worked out: what to know, and the reasons to confirm it.
         self.notes: list[str] = []
         self.doubts: list[str] = []
+        self.booked: Trade | None = None  # what an exercise delivers
+        self._dated = date is not None
 
     def require_unchanged(self, seen: Trade) -> None:
         if self.trade != seen:
@@ -75,6 +82,10 @@ class Lifecycle:
         if self.trade.status == CANCELLED:
             raise InputError(f"{self.trade.id} is already cancelled", "id")
         return self._change(replace(self.trade, status=CANCELLED), "cancel")
+
+    @property
+    def was_exercised(self) -> bool:
+        return self.trade.status == EXERCISED
 
     def reverse(self) -> Change:
         if not self._last:  # the booking itself was undone, which this takes back
@@ -98,6 +109,70 @@ class Lifecycle:
         else:
             self.doubts.append("the fee cannot be checked against the market")
         return self._change(self._with_fee(after, fee, paid_on), "terminate")
+
+    def exercise(self, fee: float | None = None, paid_on: dt.date | str | None = None) -> Change:
+        """`fee` is the cash that settles it, to the desk: by default its value. A cancellable swap is cut short."""
+        terms = self._exercisable("exercised")
+        try:
+            given = delivered(terms, self.date)
+        except InputError as error:
+            raise InputError(f"{self.trade.id}: {error}", error.field) from None
+        decision = self._decision()
+        if decision.exercises is False and decision.date == self.date:
+            worth = f"${figure(decision.exercise_value)}"
+            self.doubts.append(
+                "it is not in the money"
+                if decision.final
+                else f"exercise is worth {worth} to its holder, and waiting ${figure(decision.waiting_value)}"
+            )
+        if isinstance(terms, FutureOption) and self.date < terms.last_day:
+            self.doubts.append(f"it gives up the time value that is left until {terms.expiry}")
+        if given and getattr(terms, "delivery", PHYSICAL) == PHYSICAL:
+            if fee is not None or paid_on:
+                raise InputError(f"{self.trade.id} is not settled in cash, so its exercise has no fee", "fee")
+            if isinstance(terms, CancellableSwap):
+                return self._change(replace(self.trade, terms=given), EXERCISE)
+            self.booked = Trade(NEW, given, self.date, self.trade.portfolio, self.trade.counterparty).resolved(
+                self._session.engine.market.setup
+            )
+            self.notes.append(f"it books this: {in_words(as_row(self.booked))}")
+            return self._change(replace(self.trade, status=EXERCISED), EXERCISE)
+        after = replace(self.trade, status=EXERCISED)
+        if fee is None:
+            if decision.exercise_value is None or decision.date != self.date:
+                raise InputError(
+                    f"{self.trade.id} has no exercise value on {self.date}; give the cash as the fee", "fee"
+                )
+            per_dollar = (self._valued(self._with_fee(after, 1e6, paid_on)).pv - self._valued(after).pv) / 1e6 or 1.0
+            fee = round(decision.exercise_value * (1 if decision.holder == "desk" else -1) / per_dollar, 2)
+        return self._change(self._with_fee(after, fee, paid_on), EXERCISE)
+
+    def expire(self) -> Change:
+        terms = self._exercisable("left to expire")
+        if isinstance(terms, CancellableSwap):
+            raise InputError(f"{self.trade.id} runs on unless it is cancelled, so there is nothing to record", "id")
+        if self.date < (last := last_exercise(terms)):
+            raise InputError(f"{self.trade.id} can be exercised until {last}; to end it sooner, terminate it", "date")
+        if (decision := self._decision()).exercises:
+            self.doubts.append(f"it is in the money by ${figure(decision.exercise_value)}")
+        return self._change(replace(self.trade, status=EXPIRED), "expire")
+
+    def _exercisable(self, verb: str) -> Exercisable:
+        """Unless a date is given, the event of an option that is overdue is on its last date."""
+        self._require_live(verb)
+        if not isinstance(terms := self.trade.terms, Exercisable):
+            raise InputError(f"{self.trade.id} is a {terms.noun}, which cannot be {verb}", "id")
+        if not self._dated and not isinstance(terms, CancellableSwap):
+            self.date = min(self.date, last_exercise(terms))
+        if self.trade.trade_date and self.date < self.trade.trade_date:
+            raise InputError(f"{self.trade.id} was traded on {self.trade.trade_date}, after {self.date}", "date")
+        return terms
+
+    def _decision(self) -> Decision:
+        (found,) = decisions(self._valuation(self.trade)._engine, dt.date.max)
+        if found.exercises is None:
+            self.doubts.append(f"it cannot be checked against the market of {self.date}")
+        return found
 
     def _doubt_fee(self, gain: float, notional: float) -> None:
         if abs(gain) > _FAR_FEE * notional:
@@ -135,10 +210,12 @@ class Lifecycle:
     def _at_market(self) -> Trade:
         """With its par rate or spread, to a hundredth of a basis point. An unpaid upfront payment has no part in it."""
         terms = self._running("reset")
+        if terms.type in OPTIONS:
+            raise InputError(f"{self.trade.id} is a {terms.noun}, which cannot be reset", "id")
         par = float(self._valued(amended(self.trade, {"upfront": 0.0})).trades.par_rate[0])
         if math.isnan(par):
             raise InputError(f"{self.trade.id} has no par rate on {self.date}, so it cannot be reset", "id")
-        changes: dict[str, Any] = {"spread" if isinstance(terms, BasisSwap) else "rate": round(par, 6)}
+        changes: dict[str, Any] = {"spread" if isinstance(terms, OnSpread) else "rate": round(par, 6)}
         return amended(self.trade, changes | ({"rate_steps": ()} if isinstance(terms, Swap) else {}))
 
     def _fair_fee(self, after: Trade, paid_on: dt.date | str | None) -> float:
@@ -169,17 +246,17 @@ class Lifecycle:
                 f"{self.trade.id} is {self.trade.status}{since}, so it cannot be {verb}; undo that first", "id"
             )
 
-    def _running(self, verb: str) -> Swap | BasisSwap | Fra:
+    def _running(self, verb: str) -> Exchange | Cap | BondOption:
         self._require_live(verb)
         trade, terms = self.trade, self.trade.terms
-        if not isinstance(terms, Swap | BasisSwap | Fra):
-            advice = "; trade it the other way" * isinstance(terms, Security | Future | BondFuture)
+        if not isinstance(terms, Exchange | Cap | BondOption):
+            advice = "; trade it the other way" * isinstance(terms, Security | Future | BondFuture | FutureOption)
             raise InputError(f"{trade.id} is a {terms.noun}, which cannot be {verb}{advice}", "id")
         if trade.trade_date and self.date < trade.trade_date:
             raise InputError(
                 f"{trade.id} was traded on {trade.trade_date}, so it cannot be {verb} on {self.date}", "date"
             )
-        if self.date >= (end := terms.effective if isinstance(terms, Fra) else terms.maturity):
+        if self.date >= (end := terms.effective if isinstance(terms, Fra) else terms.last_day):
             raise InputError(f"{trade.id} ended on {end}, so it cannot be {verb} on {self.date}", "date")
         return terms
 

@@ -16,6 +16,7 @@ from desk.risk.legs import PAYMENTS
 from desk.risk.limits import TOTAL, Usage
 from desk.risk.valuation import Valuation
 from desk.text import figure, listed, shifted
+from desk.trades.trade import OPTIONS
 
 
 def value_report(valuation: Valuation) -> Report:
@@ -31,6 +32,9 @@ def value_report(valuation: Valuation) -> Report:
         Column("type", "Type" * bool((terms.type != "swap").any())): terms.type.tolist(),
         Column("counterparty", "Counterparty"): terms.counterparty.tolist(),
         Column("portfolio"): terms.portfolio.tolist(),
+        Column("position", "Position" * bool((terms.position != "").any())): [
+            each or None for each in terms.position.tolist()
+        ],
         Column("side", "Side"): terms.side.tolist(),
         Column("notional", "Notional $", 0): _where(~lots, terms.notional.tolist()),
         Column("outstanding", "Now $" * bool((values.outstanding != terms.notional).any()), 0): _where(
@@ -41,7 +45,9 @@ def value_report(valuation: Valuation) -> Report:
         Column("status", "Status" * bool((terms.status != "").any())): [each or None for each in terms.status.tolist()],
         Column("maturity", "Maturity"): terms.maturity.tolist(),
         Column("rate", "Rate %", 4): _where(has_rate, [shifted(rate, 2) for rate in terms.rate.tolist()]),
-        Column("par_rate", "Par %", 4): _where(has_rate, (100 * values.par_rate).tolist()),
+        Column("par_rate", "Par %", 4): _where(
+            has_rate & ~np.isin(terms.type, OPTIONS), (100 * values.par_rate).tolist()
+        ),
         Column("spread_bp", "Spread bp" * bool(floats.any()), 2): _where(
             floats | (terms.spread != 0), [shifted(spread, 4) for spread in terms.spread.tolist()]
         ),
@@ -50,10 +56,11 @@ def value_report(valuation: Valuation) -> Report:
         Column("pv", "PV $", 2): values.pv.tolist(),
         Column("delta", "Delta $/bp", 2): values.delta.tolist(),
         Column("parallel_delta", "Parallel $/bp" * valuation.splits_delta, 2): values.parallel_delta.tolist(),
+        Column("vega", "Vega $" * bool(np.nan_to_num(values.vega).any()), 2): values.vega.tolist(),
         Column("error"): ["; ".join(reasons[name]) if name in reasons else None for name in values.id.tolist()],
     }
     total = {"id": _total(valuation), "accrued": float(np.nansum(values.accrued))}
-    total |= {key: getattr(valuation, key) for key in ("pv", "delta", "parallel_delta")}
+    total |= {key: getattr(valuation, key) for key in ("pv", "delta", "parallel_delta", "vega")}
     return _report("Valuation", "trades", valuation, columns, total, spread_notes(valuation))
 
 

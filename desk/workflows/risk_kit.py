@@ -20,11 +20,14 @@ from desk.risk.baskets import BasketRow, basket_rows
 from desk.risk.buckets import Bucket, PaymentDeltas, buckets, payment_deltas
 from desk.risk.credit.exposure import Exposure, exposures, trades_with
 from desk.risk.credit.simulation import PATHS, SEED, Profile, simulate
+from desk.risk.decisions import Decision, decisions
 from desk.risk.hedging.futures import Strip
 from desk.risk.hedging.hedges import Hedge, hedge_of, measured
 from desk.risk.hedging.plans import IN_FUTURES, OPEN, plan_of
 from desk.risk.holding import Holding, cross_gamma, gammas
 from desk.risk.limits import Usage, usages
+from desk.risk.model_check import ModelCheck, check_models, own_model
+from desk.risk.options import Payoff, payoff_of
 from desk.risk.regression import Fit, regressions
 from desk.risk.scenarios import shifts_of, standard_scenarios
 from desk.risk.stress import Outcome, Stress, sectors_of
@@ -126,12 +129,12 @@ class Risk:
     def _other_hedges(self) -> list[str]:
         """The ids of the swaps, FRAs and bonds that count with the futures."""
         trades = self._engine.trades
-        return list(trades.id[self._whole.chosen & self._booked_as_hedges & (trades.quantity == 0)].tolist())
+        return list(trades.id[self._whole.chosen & self._booked_as_hedges & ~trades.is_future].tolist())
 
     def _sides(self, plan: str | None) -> list[Holding]:
         """The book; then its futures and other hedges, and any that are proposed."""
         engine, mine = self._engine, self._whole.chosen
-        hedging = (engine.trades.quantity != 0) | self._booked_as_hedges
+        hedging = engine.trades.is_future | self._booked_as_hedges
         sides = [Holding(engine, mine & ~hedging), Holding(engine, mine & hedging)]
         return sides + ([Holding.of(self.hedge(plan).trades, engine)] if plan else [])
 
@@ -174,7 +177,9 @@ class Risk:
     # Scenarios.
 
     def usual_scenarios(self) -> dict[str, str]:
-        return standard_scenarios(sectors_of(self._whole.trades)) | dict(self._saved.scenarios)
+        return standard_scenarios(sectors_of(self._whole.trades), vols=self._engine.laid.has_claims) | dict(
+            self._saved.scenarios
+        )
 
     def scenarios(
         self,
@@ -224,6 +229,38 @@ class Risk:
             book, *hedges = self._sides(plan)
             self._stresses[key] = Stress(book, hedges, key[0])
         return self._stresses[key]
+
+    # Options.
+
+    def expiries(self, days: int = 30) -> list[Decision]:
+        """The options that can be exercised within so many days, and any that are overdue."""
+        if finite(days, "days") not in range(36_526):
+            raise InputError("days must be a whole number, from 0 to a century's", "days")
+        return decisions(self._engine, self.date + dt.timedelta(days), self._chosen)
+
+    def payoff(self, ids: Iterable[str] | str | None = None) -> Payoff:
+        """Of those trades, or of all."""
+        valuation = self.valuation if ids is None else self.valuation.only(ids)
+        return payoff_of(Holding(self._engine.with_only(valuation.trades.terms)))
+
+    def fit(self, id: str) -> ModelCheck:
+        """Hull-White's, to the co-terminal Europeans of a swaption or a cancellable swap."""
+        return own_model(self.valuation.only(id).trades.terms, self._engine)[0]
+
+    def models(
+        self,
+        id: str,
+        *,
+        factors: int = 2,
+        beta: float = 0.0,
+        paths: int = 50_000,
+        seed: int = 1,
+        fit: str = "europeans",
+        progress: Progress = quiet,
+    ) -> ModelCheck:
+        """A swap or a swaption on each model. The options are the LIBOR market model's."""
+        options = {"factors": factors, "beta": beta, "paths": paths, "seed": seed, "fit": fit}
+        return check_models(self.valuation.only(id).trades.terms, self._engine, progress, **options)
 
     # Credit.
 
@@ -292,7 +329,7 @@ class Risk:
             raise InputError(f"the back-test must end after {first}", "to")
         timeline = self._past.timeline
         named = timeline.versions.having(**self._names)
-        trades = timeline.only((timeline.versions.quantity == 0) & (True if named is None else named))
+        trades = timeline.only(~timeline.versions.is_future & (True if named is None else named))
         markets = [each for each in self._past.markets if first <= each.date <= last]
         if (key := (first, last, str(plan))) not in self._backtests:
             self._backtests[key] = backtest(self._past.archive.fits.of(markets, progress), trades.on, plan)

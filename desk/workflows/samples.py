@@ -15,6 +15,7 @@ from desk.workflows.importing import Plan, read_files
 class Sample:
     title: str
     note: str  # what is real in it, and what is made up
+    adds_to: str = ""  # another sample
 
 
 SAMPLES = {
@@ -26,6 +27,11 @@ SAMPLES = {
         "Eurodollar sample",
         "The deposit, quarterly futures, Treasuries and fixings of 2003-09-26 are real; serials, swap spreads and "
         "trades are made up.",
+    ),
+    "options": Sample(
+        "Options sample",
+        "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04, volatilities and trades are made up.",
+        "sofr",
     ),
     "textbook": Sample(
         "Textbook sample", "One $200m swap from a textbook, on the real strip of 2003-09-26 and idealised quarters."
@@ -39,7 +45,8 @@ def copy_sample(name: str, book: str | Path) -> Path:
     try:
         if not repository.created:
             raise BookError(f"{repository.path} already exists; a sample goes into a new book")
-        files = map(File.at, sorted((bundled("resources") / "samples" / name).glob("*.csv")))
+        folders = [bundled("resources") / "samples" / each for each in (SAMPLES[name].adds_to, name) if each]
+        files = [File.at(path) for folder in folders for path in sorted(folder.glob("*.csv"))]
         with repository.writing():
             plan = Plan(read_files(files, Options(), repository), repository)
             plan.check(skip_bad=False)

@@ -11,7 +11,8 @@ from desk.market.bond_futures import is_bond_future
 from desk.market.contracts import screen_code
 from desk.market.market import Market
 from desk.text import listed, quoted
-from desk.trades.trade import PRODUCTS, SECURITIES
+from desk.trades.terms import CHOICES, LONG, POSITIONS
+from desk.trades.trade import ON_SPREAD, OPTIONS, PRODUCTS, SECURITIES
 from desk.workflows.typed_terms import columns_of, usual_index
 
 # For the Help menu and the manual.
@@ -26,6 +27,12 @@ EXAMPLES = {
     "rec 80m 7y 4.1 amort": "Straight-line to zero; also mortgage, zero and eom",
     "rec 100m 5y sofr/ff 2bp": "A basis swap: SOFR plus 2 bp, against Fed funds",
     "buy 10m bond 4.5 2036-05-15 @99-07": "Also bill and frn. @4.6% is a yield, or a bill's discount rate",
+    "buy 100m 5y cap 4.5": "Also floor, and collar 5 3. At the fair premium, unless premium=1.2m or 85vol follows",
+    "sell 50m 1y5y payer atm": "A swaption, at the money. Also receiver; add bermudan, or cash",
+    "pay 100m 10nc2 4.3 long": "The desk may cancel it from two years on; with short, the counterparty may",
+    "buy 100 SR3H27 call 96.25 @0.2": "A futures option, with its strike and its price. TBH27 is a bill future",
+    "buy 10m put 99 4.5 2036-05-15 expiry=3m": "A bond option: its strike, then its coupon, if it is not a bill",
+    "rec 100m 5y cms10y -40bp": "The ten-year swap rate against the index. Also cmt10y; arrears; and euribor/sofr",
     "#Flow": "The portfolio",
     '"Par Bank"': "A name in quotes is taken as it is. Otherwise its start is enough",
     "lookback=5": "Any other term, by its column in a trades file",
@@ -43,15 +50,29 @@ _WORDS: dict[str, tuple[str, str]] = {
     "eom": ("roll", "EOM"),
     "zero": ("fixed_frequency", "Z"),
     "spot": ("effective", "spot"),
-    "par": ("rate", "par"),
+    **dict.fromkeys(("par", "atm"), ("rate", "par")),
+    **{name: (field, name) for field in ("position", "exercise", "delivery", "right") for name in CHOICES[field]},
+    **dict.fromkeys(("payer", "receiver"), ("type", "swaption")),
+    **dict.fromkeys(("callable", "cancelable"), ("type", "cancellable")),
+    "berm": ("exercise", "bermudan"),
+    "arrears": ("in_arrears", "yes"),
 }
-_INDEXES = {"libor": "LIBOR-3M", "ois": "SOFR", "ff": "FEDFUNDS", "tbill": "TBILL-3M"}
-_FUTURES = ("future", "bond_future")
+_INDEXES = {"libor": "LIBOR-3M", "ois": "SOFR", "ff": "FEDFUNDS", "tbill": "TBILL-3M", "euribor": "EURIBOR-3M"}
+_FUTURES = ("future", "bond_future", "future_option")
+# What bare numbers are, in turn.
+_NUMBERS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(_FUTURES, ("quantity", "price")),
+    **dict.fromkeys(ON_SPREAD, ()),
+    "bond": ("rate", "price"),
+    "collar": ("rate", "floor_rate"),
+    "future_option": ("quantity", "strike", "price"),
+    "bond_option": ("strike", "rate"),
+}
 _FILLERS = ("at", "for", "on", "of", "to", "vs", "with", "fixed", "lots", "contracts")
 # They speak of the deal, so they must never be taken for part of a name.
 _JARGON = re.compile(
     r"[tl]|.*[+/=%].*|(semi-?)?annual(ly)?|semi|quarterly|monthly|money|bond|basis|float(ing)?|mid|bid|offer|ask|flat"
-    r"|amorti[sz].*|accret.*|stub|forward|fwd|upfront|arrears|callable|cancell?able|payer|receiver|swaption|cap|floor"
+    r"|amorti[sz].*|accret.*|stub|forward|fwd|upfront|american|straddle|vol|premium|strike"
     r"|plus|minus|less|over|under|bps?|dv01",
     re.IGNORECASE,
 )
@@ -95,6 +116,7 @@ class Shorthand:
         self._millions: list[_Word] = []
         self._dates: list[_Word] = []
         self._numbers: list[_Word] = []
+        self._holder: _Word | None = None  # payer or receiver
         words = [_Word(match[0], match.start()) for match in _A_WORD.finditer(line)]
         while words:
             word = words.pop(0)
@@ -117,6 +139,10 @@ class Shorthand:
     def _read(self, word: _Word) -> bool:
         """Whether it is understood, as anything but a bare name."""
         text = word.bare
+        if text in ("payer", "receiver"):
+            if self._holder:
+                raise ShorthandError(word, f"gives a second side, after {quoted(self._holder.text)}")
+            self._holder = word
         if found := self._fields_of(word):
             for field, value in found.items():
                 self._set(field, value, word)
@@ -154,6 +180,14 @@ class Shorthand:
             return dict(zip(("index", "other_index"), indexes, strict=False)) | (
                 {"type": "basis"} if indexes[1:] else {}
             )
+        if match := re.fullmatch("(cm[st])-?([0-9]{1,2})y?", text):
+            return {"type": "cms", "constant_maturity": f"{match[1].upper()}-{match[2]}Y"}
+        if match := re.fullmatch("([0-9]{1,2})y?nc([0-9]{1,2})([my]?)", text):
+            return {"type": "cancellable", "maturity": f"{match[1]}y", "expiry": f"{match[2]}{match[3] or 'y'}"}
+        if re.fullmatch(rf"@?{_NUMBER}(bp|%)?vol", text):
+            return {"premium": text.removeprefix("@")}
+        if re.fullmatch("tb[fghjkmnquvxz][0-9]{2}", text):
+            return {"type": "future_option", "contract": text.upper()}
         if re.fullmatch("(ed|ge|sr[13]|s[ef]r)[a-z][0-9]{1,2}", text):
             return {"type": "future", "contract": screen_code(text, self._market.date, "line") or text.upper()}
         if is_bond_future(text) and re.search("[hmuz][0-9]{1,2}$", text):
@@ -221,6 +255,7 @@ class Shorthand:
         return found[0] if found else text
 
     def _settle(self, usual: str, index: str) -> None:
+        self._settle_options(usual)
         side = self.fields.get("side", "")
         if side and side.lower() not in PRODUCTS[usual].sides:
             usual = "bond" if side in ("buy", "sell") and self._dates else "swap"
@@ -235,20 +270,42 @@ class Shorthand:
         # 6m is six million or six months. The size comes first.
         for word in self._millions:
             self._set("maturity" if "notional" in self.fields else "notional", word.text.lower(), word)
-        if kind in _FUTURES and self.fields.get("notional", "").endswith("/bp"):
+        if kind in _FUTURES[:2] and self.fields.get("notional", "").endswith("/bp"):
             self._set("quantity", self.fields.pop("notional"), self._sources["notional"])
         if side and side.lower() not in (sides := PRODUCTS[kind].sides):
             raise ShorthandError(
                 self._sources["side"], f"is no side of this {PRODUCTS[kind].noun}; write {' or '.join(sides)}"
             )
         if self.fields.get("rate") == "par" and "rate" not in columns_of(kind):
-            self._set("spread_bp" if kind == "basis" else "price", self.fields.pop("rate"), self._sources["rate"])
+            self._set("spread_bp" if kind in ON_SPREAD else "price", self.fields.pop("rate"), self._sources["rate"])
         for field in self.fields:
             if field not in (*FACTS, *columns_of(kind)):
                 raise ShorthandError(self._sources[field], f"has no place in this {PRODUCTS[kind].noun}")
         if "index" in columns_of(kind):
             suits = index and not (kind == "fra" and self._market.setup.index(index).overnight)
             self.fields.setdefault("index", index if suits else usual_index(self._market, term=kind == "fra"))
+
+    def _settle_options(self, usual: str) -> None:
+        """Buy and sell say who holds a swaption, and payer and receiver what its holder would do."""
+        fields = self.fields
+
+        def move(old: str, new: str, value: str) -> None:
+            del fields[old]
+            self._set(new, value, self._sources[old])
+
+        if "right" in fields and fields.get("type", "bond") in ("future", "bond", "bill"):
+            fields["type"] = "future_option" if "contract" in fields else "bond_option"
+        kind = fields.get("type", usual)
+        if kind == "swaption" and fields.get("side") in ("buy", "sell"):
+            move("side", "position", POSITIONS[fields["side"] == "sell"])
+        if self._holder:
+            self._set("side", "pay" if self._holder.bare == "payer" else "receive", self._holder)
+        if kind in OPTIONS and "position" in fields and "position" not in columns_of(kind):
+            move("position", "side", "buy" if fields["position"] == LONG else "sell")
+        if kind in ("future_option", "bond_option") and fields.get("rate") == "par":
+            move("rate", "strike", "atm")
+        if kind == "future_option" and "premium" in fields:
+            move("premium", "price", fields["premium"])
 
     def _date_fields(self) -> tuple[str, ...]:
         """One date is the maturity, unless a term gives that."""
@@ -260,10 +317,11 @@ class Shorthand:
         )
 
     def _place_numbers(self, kind: str) -> None:
-        order = {**{each: ["quantity", "price"] for each in _FUTURES}, "bond": ["rate", "price"], "basis": []}.get(kind)
-        order = ["price" if kind in SECURITIES else "rate"] if order is None else order
+        order = _NUMBERS.get(kind, ("price" if kind in SECURITIES else "rate",))
         for word in self._numbers:
             text, free = word.bare.removeprefix("@"), [field for field in order if field not in self.fields]
+            if word.text[0] == "@" and kind in ("collar", "bond_option"):
+                raise ShorthandError(word, "could be a strike or a premium; write premium=250k, or leave out the @")
             if kind not in _FUTURES and re.fullmatch("[0-9]{4,}", word.text):
                 self._set("notional", text, word)
             elif not order:

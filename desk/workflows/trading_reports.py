@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from desk.files.reports import Column, Report
+from desk.risk.options import Premiums
 from desk.text import figure
 from desk.workflows.audit import Event
 from desk.workflows.deals import Deal
@@ -13,7 +14,7 @@ from desk.workflows.deals import Deal
 def deal_report(deal: Deal) -> Report:
     valuation, row, on_spread = deal.valuation, vars(deal.terms), "rate" not in vars(deal.terms)
     figures = {
-        "rate": ("Rate, %", 100 * row.get("rate", math.nan), 5),
+        "rate": ("Rate, %", 100 * (math.nan if row.get("rate") is None else row["rate"]), 5),
         "spread_bp": ("Spread, bp", 1e4 * row.get("spread", math.nan), 3),
         "upfront": ("Upfront, $", row.get("upfront", math.nan), 2),
         "price": ("Price", row.get("price") or math.nan, 6),
@@ -24,16 +25,26 @@ def deal_report(deal: Deal) -> Report:
         "running_bp": ("Profit, bp running", deal.profit.running, 2),
         "upfront_bp": ("Profit, bp up front", deal.profit.upfront, 2),
         "delta": ("Delta, $/bp", float(valuation.trades.parallel_delta[0]), 0),
+        "vega": ("Vega, $", float(valuation.trades.vega[0]), 0),
+    }
+    option = deal.premiums or Premiums(math.nan, math.nan, math.nan, math.nan, "")
+    unit = "bp" if option.unit == "bp" else "%"
+    figures |= {
+        "premium": ("Premium, $", option.dealt, 2),
+        "fair_premium": ("Fair premium, $", option.fair, 2),
+        "implied_volatility": (f"Implied volatility, {unit}", option.implied_volatility, 2),
+        "market_volatility": (f"Market volatility, {unit}", option.market_volatility, 2),
     }
     known = {key: each for key, each in figures.items() if math.isfinite(each[1])}
     lines = [
-        f"{title:<22}{figure(value, places):>14}"
+        f"{title:<24}{figure(value, places):>14}"
         for key, (title, value, places) in known.items()
         if value or key == "profit"
     ]
     facts = {
         "date": valuation.date,
         "words": deal.words,
+        "volatility_unit": option.unit or None,
         **{key: known[key][1] if key in known else None for key in figures},
     }
     rows = [(each.quote, each.delta, each.hedge, each.unit) for each in valuation.ladder if abs(each.delta) >= 0.005]

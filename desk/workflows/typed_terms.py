@@ -14,20 +14,21 @@ from desk.files.cells import amount, number, percent, signed_amount
 from desk.files.term_cells import FACTS, TERM_COLUMNS, cells_of, terms_of
 from desk.market.bond_futures import BondContract
 from desk.market.checks import a_date, decimal_rate, one_of
-from desk.market.contracts import BASIS_POINT_VALUES, contract_code, product_of
+from desk.market.contracts import BASIS_POINT_VALUES, contract_code, product_of, screen_code
 from desk.market.indexes import SOFR, TREASURY
 from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.risk.baskets import OF_THE_CONTRACT, is_another, one_lot
 from desk.risk.bonds import clean_price
-from desk.risk.deals import over_treasuries, valued_alone
+from desk.risk.deals import over_treasuries, par_rate_of, valued_alone
 from desk.text import plain, quoted
 from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE, run_down
 from desk.trades.securities import Bill, Bond
-from desk.trades.swaps import BasisSwap, Swap, usual_compounding
+from desk.trades.swaps import BasisSwap, OnSpread, Swap, usual_compounding
 from desk.trades.table import as_row
-from desk.trades.terms import Terms, defaults
-from desk.trades.trade import PRODUCTS, SECURITIES, Trade
+from desk.trades.terms import LONG, Terms, defaults
+from desk.trades.trade import ON_SPREAD, PRODUCTS, SECURITIES, Trade
+from desk.workflows.typed_options import AT_THE_MONEY, answered, taken_option_asks, with_option_dates
 
 NEW = "new"  # the id of a trade until it is booked
 _CONVENTIONS = ("fixed_frequency", "fixed_day_count", "float_frequency", "other_frequency", "calendar")
@@ -48,15 +49,16 @@ def columns_of(kind: str) -> list[str]:
 
 def usual_index(market: Market, *, term: bool = False) -> str:
     """That of the date's first curve, or else the one that desks traded then."""
-    indexes = [index for index in market.setup.indexes.values() if not (term and index.overnight)]
+    indexes = [index for index in market.setup.indexes.values() if not (term and index.overnight) and not index.foreign]
     fallback = SOFR if market.has_ended("LIBOR-3M") and not term else "LIBOR-3M"
     return next((index.name for index in indexes if index.name in market.curves), fallback)
 
 
 def usual_terms(kind: str, index: str, other_index: str, market: Market) -> Terms:
     """A trade that has only its product's conventions."""
-    given = {"side": PRODUCTS[kind].sides[0], "notional": "1", "maturity": "1y", "rate": "0", "index": index}
-    cells = {key: text for key, text in {**given, "other_index": other_index}.items() if key in columns_of(kind)}
+    given = {"side": PRODUCTS[kind].sides[0], "notional": "1", "maturity": "2y", "rate": "0", "index": index}
+    given |= {"other_index": other_index, "floor_rate": "0", "position": LONG, "constant_maturity": "CMS-10Y"}
+    cells = {key: text for key, text in given.items() if key in columns_of(kind)}
     return terms_of(kind, _with_dates(kind, cells, market.date, market)).resolved(market.setup)
 
 
@@ -78,6 +80,8 @@ def fields_of(trade: Trade, market: Market) -> dict[str, str]:
         for column, cell in cells.items()
         if cell is not None
     }
+    if "premium" in columns_of(row["type"]):
+        texts.setdefault("premium", "0")  # an empty one asks for the fair premium
     if "notional" in texts and row["notional"].is_integer():
         texts["notional"] = f"{row['notional']:,.0f}"
     return {column: text for column, text in texts.items() if column in (*FACTS[1:], *columns_of(row["type"]))}
@@ -102,6 +106,8 @@ def redrafted(trade: Trade, changes: Mapping[str, str], engine: Engine, *, as_ne
         fields = {key: text for key, text in fields.items() if key not in _CONVENTIONS or text != old.get(key)}
     fields |= bond_fields(fields, changes.get("contract", fields.get("contract", "")), engine.market.date)
     fields |= {"trade_date": "", "settlement": ""} if as_new else {}
+    if fields["type"] == "future_option" and changes.get("contract", fields["contract"]).upper() != fields["contract"]:
+        del fields["expiry"]
     draft = drafted(fields | dict(changes), engine, dated=as_new)
     if draft.unpriced:
         raise InputError(f"the {trade.terms.noun} needs a fixed rate, or the word par", "rate")
@@ -131,7 +137,15 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
     if kind == "bond_future":
         cells |= _bond_future_cells(cells, engine)
         return Draft(trade())
-    cells = _with_dates(kind, cells, dealt, market)
+    if kind == "future_option":
+        cells |= {"contract": screen_code(cells["contract"], market.date, "contract") or cells["contract"]}
+        cells = with_option_dates(kind, cells, cells, dealt, market)
+        asks = taken_option_asks(kind, cells)
+        return Draft(answered(trade(), asks, engine))
+    cells = with_option_dates(kind, cells, _with_dates(kind, cells, dealt, market), dealt, market)
+    option_asks = taken_option_asks(kind, cells) if "premium" in columns_of(kind) else {}
+    if kind == "collar" and cells.get("rate", "par").lower() in AT_THE_MONEY:
+        raise InputError("the collar needs its cap's rate", "rate")
     size, by_dv01 = cells["notional"].lower().removesuffix("/bp"), cells["notional"].lower().endswith("/bp")
     cells["notional"] = plain(_TRIAL_NOTIONAL if by_dv01 else amount(size, "notional"))
     if "upfront" in cells:
@@ -153,8 +167,9 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
         for name, text in asks.items():
             found = _changed(found, **{name: _asked(found, name, text, engine)})
         if by_dv01:
+            found = answered(found, {key: text for key, text in option_asks.items() if key == "strike"}, engine)
             found = _shaped(_sized(_shaped(found, style), amount(size, "notional"), engine), style)
-    return Draft(_shaped(found, style), unpriced=asks.get("rate") == "")
+    return Draft(answered(_shaped(found, style), option_asks, engine), unpriced=asks.get("rate") == "")
 
 
 def _taken_asks(kind: str, cells: dict[str, str]) -> dict[str, str]:
@@ -163,9 +178,9 @@ def _taken_asks(kind: str, cells: dict[str, str]) -> dict[str, str]:
     rate = cells.get("rate", "").lower()
     if kind == "bond" and not rate:
         raise InputError("the bond needs a coupon rate", "rate")
-    if "rate" in columns_of(kind) and (rate in ("", "par") or rate.startswith("t")):
+    if "rate" in columns_of(kind) and kind != "bond_option" and (rate in ("", *AT_THE_MONEY) or rate.startswith("t")):
         asks["rate"], cells["rate"] = rate, "0"
-    if cells.get("spread_bp", "").lower() == "par" and kind == "basis":
+    if cells.get("spread_bp", "").lower() == "par" and kind in ON_SPREAD:
         asks["spread"] = cells.pop("spread_bp")
     if kind in SECURITIES and ((price := cells.get("price", "")).endswith("%") or price.lower() == "par"):
         asks["price"] = cells.pop("price")
@@ -185,18 +200,18 @@ def _asked(trade: Trade, name: str, text: str, engine: Engine) -> float:
                 f"there is no Treasury bond or par yield on {engine.market.date} to be a spread over", "rate"
             )
         return round(number(text[1:], "rate") / 1e4 - spread, 7)
-    valuation = valued_alone([trade], engine)
-    if math.isfinite(par := float(valuation.trades.par_rate[0])) and not (text and vars(trade.terms).get("rate_steps")):
+    if math.isfinite(par := par_rate_of(trade, engine)) and not (text and vars(trade.terms).get("rate_steps")):
         return round(par, 6)
     if not text:
         return 0.0  # it is only being quoted, and the quote will say what is wrong
-    why = valuation.problems[0].reason if valuation.problems else "it has steps, or no interest left; type a rate"
+    problems = valued_alone([trade], engine).problems
+    why = problems[0].reason if problems else "it has steps, or no interest left; type a rate"
     raise InputError(f"it has no par rate: {why}", TERM_COLUMNS[name])
 
 
 def _sized(trade: Trade, dv01: float, engine: Engine) -> Trade:
     """To the nearest $1,000. A basis swap's DV01 is that of its spread."""
-    basis = isinstance(trade.terms, BasisSwap)
+    basis = isinstance(trade.terms, OnSpread)
     wider = [replace(_changed(trade, spread=vars(trade.terms)["spread"] + 1e-4), id="wider")] if basis else []
     valuation = valued_alone([trade, *wider], engine)
     if not valuation.complete:
@@ -209,8 +224,10 @@ def _sized(trade: Trade, dv01: float, engine: Engine) -> Trade:
 
 
 def _shaped(trade: Trade, style: re.Match[str] | None) -> Trade:
-    if not style or not isinstance(trade.terms, Swap | BasisSwap):
+    if not style:
         return trade
+    if not isinstance(trade.terms, Swap | BasisSwap):
+        raise InputError(f"this {trade.terms.noun} takes its steps as dates and notionals", "notional_steps")
     left = amount(style[2], "notional_steps") if style[2] else 0.0
     return _changed(trade, notional_steps=run_down(trade.terms, style[1].lower(), left))
 

@@ -7,11 +7,16 @@ from typing import Any
 import numpy as np
 
 from desk.arrays import Texts
+from desk.dates.calendars import CALENDARS
 from desk.dates.schedules import AT_END, USUAL_RULE
 from desk.files.term_cells import EVENT_COLUMNS, FACTS, TERM_COLUMNS, cells_of
 from desk.market.indexes import SOFR, TREASURY
+from desk.pricing.options.products import POINT
 from desk.text import counted, exact, figure, plain, shifted
+from desk.trades.exercise_dates import exercise_dates
 from desk.trades.table import TradeTable, read_steps, steps_in
+from desk.trades.terms import BERMUDAN, LONG
+from desk.trades.trade import CAPS, ON_SPREAD, OPTIONS, SECURITIES
 
 _NAMES = {
     "swap": "Swap",
@@ -22,14 +27,20 @@ _NAMES = {
     "frn": "FRN",
     "future": "Future",
     "bond_future": "Bond future",
+    "cms": "Yield-curve",
+    "future_option": "Futures option",
+    "bond_option": "Bond option",
+    **{kind: kind.capitalize() for kind in ("cap", "floor", "collar", "swaption", "cancellable")},
 }
-_DOLLARS = ("notional", "notional_steps", "upfront", "fees")
+_DOLLARS = ("notional", "notional_steps", "upfront", "premium", "fees")
 # The sentence has these. Every other term follows it, unless it is the usual one.
 _SPOKEN = {
     *(*FACTS, *EVENT_COLUMNS, "side", "notional", "effective", "maturity", "rate", "index", "other_index"),
     *("spread_bp", "upfront", "notional_steps", "rate_steps", "contract", "quantity", "price", "settlement"),
-    *("discount_curve", TERM_COLUMNS["credit_spread"]),
+    *("discount_curve", TERM_COLUMNS["credit_spread"], "in_arrears", "constant_maturity"),
+    *("position", "exercise", "delivery", "expiry", "right", "strike", "floor_rate", "premium"),
 }
+_FIXED_LEGS = ("swap", "swaption", "cancellable")
 _LEGS = ("fixed_frequency", "fixed_day_count", "float_frequency")
 _USUAL = {"float_day_count": "ACT/360", "business_day": USUAL_RULE, "payment_lag": 0, "spread_bp": 0}
 
@@ -43,7 +54,10 @@ def product_names(trades: TradeTable) -> Texts:
     names = np.select(shapes, [types, "Zero-coupon", "Step-rate", "Off-market"], "Swap").astype(object)
     for at in np.flatnonzero(swaps & (trades.notional_steps != "")):
         names[at] = _notional_shape(trades.notional[at], trades.notional_steps[at]).capitalize()
-    names[trades.status != ""] = "Terminated"
+    names[trades.in_arrears] = "In arrears"
+    names[(trades.type == "swaption") & (trades.exercise == BERMUDAN)] = "Bermudan"
+    ended = np.flatnonzero(trades.status != "")
+    names[ended] = [each.capitalize() for each in trades.status[ended].tolist()]
     return names
 
 
@@ -71,12 +85,12 @@ def every_term(row: Mapping[str, Any]) -> str:
 def in_words(row: Mapping[str, Any], *, has_rate: bool = True) -> str:
     """The whole deal, from a row of the trade table."""
     words = _sentence(row, has_rate=has_rate)
-    spoken = _SPOKEN.union(_LEGS if row["type"] == "swap" else ())
+    spoken = _SPOKEN.union(_LEGS if row["type"] in _FIXED_LEGS else ())
     usual = _USUAL | {
         f"{leg}compounding": "compounded" if row[f"{leg}index"] in (SOFR, "FEDFUNDS") else "none"
         for leg in ("", "other_")
     }
-    if row["side"] in ("buy", "sell"):
+    if row["type"] in SECURITIES:
         spoken = spoken - {"effective"}
     rare = [
         f"{column.replace('_', ' ')} {plain(value) if isinstance(value, float) else value}"
@@ -116,7 +130,9 @@ def _sentence(row: Mapping[str, Any], *, has_rate: bool) -> str:
         )
     side, size, kind = row["side"], f"${figure(row['notional'])}", row["type"]
     rate = f"{exact(100 * row['rate'], 2)}%" if has_rate and row["rate"] is not None else "fixed"
-    floating = row["index"] + _over(row["spread"])
+    floating = (row["constant_maturity"] or row["index"]) + " set in arrears" * row["in_arrears"] + _over(row["spread"])
+    if kind in OPTIONS and kind != "cancellable":
+        return _option(row, "the forward rate" if rate == "fixed" else rate, floating)
     if side in ("buy", "sell"):
         what = {"bill": "a bill", "bond": f"a {rate} bond", "frn": f"a note that pays {floating}"}[kind]
         price = "" if row["price"] is None else f", at {exact(round(row['price'], 6), 2)}"
@@ -129,20 +145,62 @@ def _sentence(row: Mapping[str, Any], *, has_rate: bool) -> str:
         rate += ", then stepped,"
     if row["fixed_frequency"] == AT_END:
         rate += ", compounded to maturity,"
-    own, other = (floating, row["other_index"]) if kind == "basis" else (rate, floating)
+    own, other = (floating, row["other_index"] or row["index"]) if kind in ON_SPREAD else (rate, floating)
     words = (
         f"The desk {side}s {own} on {size} from {row['effective']} to {row['maturity']}, "
         f"and {'pays' if side == 'receive' else 'receives'} {other}."
     )
-    if kind == "swap":
-        words += (
-            f" Fixed leg {row['fixed_frequency']}, {row['fixed_day_count']}; floating leg {row['float_frequency']}."
-        )
+    if kind in _FIXED_LEGS:
+        words += _legs(row)
+    if kind == "cancellable":
+        words += f" {'The desk' if row['position'] == LONG else 'The counterparty'} may cancel it {_exercises(row)}."
     if kind == "fra":
         words += " The difference settles at the start."
     if upfront := row["upfront"]:
         words += f" It {'receives' if upfront > 0 else 'pays'} ${figure(abs(upfront))} up front."
     return words
+
+
+def _legs(row: Mapping[str, Any]) -> str:
+    return f" Fixed leg {row['fixed_frequency']}, {row['fixed_day_count']}; floating leg {row['float_frequency']}."
+
+
+def _exercises(row: Mapping[str, Any]) -> str:
+    dates = exercise_dates(row, CALENDARS[row["calendar"]], first=row["type"] == "swaption")[0]
+    return f"on {dates[0]}" + f", or on {counted(len(dates) - 1, 'later date')} up to {dates[-1]}" * (len(dates) > 1)
+
+
+def _option(row: Mapping[str, Any], rate: str, floating: str) -> str:
+    words: str
+    buys, premium = row["side"] == "buy" or row["position"] == LONG, row["premium"]
+    if row["quantity"]:
+        premium = row["price"] * POINT * row["quantity"]
+    words = f"The desk {'buys' if buys else 'sells'} {_right(row, rate, floating)}"
+    words += ", for cash" * (row["delivery"] == "cash") + "." + _legs(row) * (row["type"] == "swaption")
+    if not premium:
+        words += " There is no premium."
+    else:
+        words += f" It {'pays' if buys == (premium > 0) else 'receives'} a premium of ${figure(abs(premium))}"
+        words += f" on {row['settlement']}" * bool(row["settlement"]) + "."
+    if upfront := row["upfront"]:
+        words += f" It {'receives' if upfront > 0 else 'pays'} ${figure(abs(upfront))} at the swap's start."
+    return words
+
+
+def _right(row: Mapping[str, Any], rate: str, floating: str) -> str:
+    kind, size = row["type"], f"${figure(row['notional'])}"
+    life = f"on {size} from {row['effective']} to {row['maturity']}"
+    if kind == "swaption":
+        return f"the right to {row['side']} {rate} against {floating} {life}, to be exercised {_exercises(row)}"
+    if kind in CAPS:
+        floor = f", less a floor at {exact(100 * row['floor_rate'], 2)}%," if kind == "collar" else ""
+        return f"a {'floor' if kind == 'floor' else 'cap'} at {rate}{floor} on {floating}, {life}"
+    struck = f"struck at {exact(row['strike'], 2)} and expiring on {row['expiry']}"
+    if kind == "future_option":
+        lots = counted(row["quantity"], f"{row['contract']} {row['right']}")
+        return f"{lots} at {exact(row['price'], 3)}, {struck}"
+    security = "bill" if row["rate"] is None else f"{rate} Treasury"
+    return f"a {row['right']} on {size} of a {security} of {row['maturity']}, {struck}"
 
 
 def _over(spread: float) -> str:

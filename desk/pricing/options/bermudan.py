@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from desk.arrays import Floats, Ints
+from desk.arrays import Floats, Ints, ratio
 from desk.pricing.options.formulas import Sigma, option
-from desk.pricing.options.hull_white import Lattice, decayed, fitted
+from desk.pricing.options.hull_white import Lattice, decayed, europeans, fitted
 from desk.pricing.options.payoffs import Given, Payoff, Result
 from desk.pricing.options.rights import Right
 
@@ -29,6 +29,7 @@ class Bermudan(Payoff):
     call: float  # 1 for a payer
     time: Floats  # of each piece
     last: Ints
+    paid: Floats  # when the coupon that each piece is part of is paid
 
     @property
     def count(self) -> int:
@@ -89,6 +90,17 @@ class Fit:
         for at in np.flatnonzero(np.diff(self.zeta) < 0):
             return f"{failed} that of {dates[at + 1]} is too cheap beside that of {dates[at]}; check those volatilities"
         return ""
+
+    def short_rate_volatilities(self) -> Floats:
+        """Up to each exercise from the one before. NaN where no time is left."""
+        clock = np.diff(-decayed(2 * self.mean_reversion, -self.right.exercise), prepend=0.0)
+        return np.sqrt(ratio(np.diff(self.zeta, prepend=0.0), clock, where=clock > 0))
+
+    def model_prices(self) -> Floats:
+        """Of the co-terminal Europeans."""
+        prices, live = np.maximum(self.right.swaps().sum(axis=1), 0.0), self._live
+        prices[live] = europeans(self.right.swaps()[live], self.loads, self._root).value
+        return np.asarray(prices)
 
     def slopes(self, by_piece: Floats, by_zeta: Floats) -> tuple[Floats, Floats]:
         """In the inputs and the volatilities, with the model fitted again."""

@@ -70,7 +70,7 @@ class Caps:
         strike = (shares @ forward)[:, None]
         if Sigma(quoted, *model).cannot_take(strike).any():
             raise InputError(f"the {self._surface.name} are lognormal, and a cap's forward rate is too low for that")
-        if np.ptp(quoted) == 0 == quoted[0]:
+        if len(quoted) == 1 or not quoted.any():
             return Stripped(quoted, np.zeros((len(quoted), len(inputs))), np.eye(len(quoted)))
         flat, points = option(forward, strike, Sigma(quoted[:, None], *model), self._years, 1), quoted.copy()
         for _ in range(30):

@@ -71,4 +71,10 @@ def premiums(on: Projector, trades: TradeTable) -> Iterator[Flows]:
 def note_overdue(on: Projector, rows: Ints, expiry: Dates) -> None:
     """Only the desk knows whether an option was exercised, and its value would be a guess."""
     for (date,), own in groups(expiry):
-        add_gap(on.gaps, Gap(f"no exercise or expiry is on record for {date}", overdue=True), rows[own])
+        add_gap(
+            on.gaps,
+            Gap(
+                f"an option's last exercise date, {date}, has passed with no exercise or expiry on record", overdue=True
+            ),
+            rows[own],
+        )

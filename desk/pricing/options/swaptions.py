@@ -158,5 +158,6 @@ class _Rights:
             np.concatenate([days, on.days(flows.pay[floats])]) / 365,
             tuple(as_dates(self._dates[own]).tolist()),
         )
-        payoff = Bermudan((read,), years, dates, call, time, np.concatenate([last, last[floats]]))
+        paid = on.days(np.concatenate([flows.pay, flows.pay[floats]])) / 365
+        payoff = Bermudan((read,), years, dates, call, time, np.concatenate([last, last[floats]]), paid)
         return int(on.claim(payoff, inputs, self._inner.chains)[0])

@@ -10,6 +10,7 @@ import numpy as np
 from desk.arrays import Bools, Floats, groups
 from desk.market.credit import Agreement
 from desk.trades.table import TradeTable
+from desk.trades.trade import SECURITIES
 
 NO_AGREEMENT = Agreement()
 
@@ -37,8 +38,8 @@ class Exposure:
 
 
 def exposed(trades: TradeTable) -> Bools:
-    """Futures are cleared, and a bond's risk is to its issuer."""
-    return np.isin(trades.type, ("swap", "basis", "fra"))
+    """Futures and their options are cleared, and a bond's risk is to its issuer."""
+    return np.isin(trades.type, (*SECURITIES, "future", "bond_future", "future_option"), invert=True)
 
 
 def trades_with(trades: TradeTable, counterparty: str) -> TradeTable:

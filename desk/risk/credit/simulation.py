@@ -5,21 +5,27 @@ the bond that matures on t, y has a mean of zero, so an exposure's mean times P(
 t stand at their mean given y. The trades are revalued in full at a few values of y, and each path reads between them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
+from scipy.sparse import csr_array
 
-from desk.arrays import Dates, Floats, Ints, as_dates
+from desk.arrays import Dates, Floats, Ints, as_dates, days_between
 from desk.errors import InputError
 from desk.market.convexity import HullWhite
 from desk.market.credit import Agreement
+from desk.market.indexes import SOFR
 from desk.pricing.daily import daily_logs, daily_nodes, days_needed
 from desk.pricing.engine import Engine
+from desk.pricing.options.exercise import fit_of
+from desk.pricing.options.hull_white import decayed
+from desk.pricing.options.valuer import Valuer
 from desk.pricing.terms import payment_of
-from desk.pricing.worth import TermValues
 from desk.progress import Progress, quiet, tracked
 from desk.risk.credit.exposure import NO_AGREEMENT, Credit, after_collateral, required
+from desk.risk.credit.rights import RightOnPaths
 from desk.trades.table import TradeTable
 
 USUAL_MODEL = HullWhite(0.03, 0.01)
@@ -27,8 +33,7 @@ PATHS, SEED, PEAK = 10_000, 1, 0.95
 _MARGIN_DAYS = 14  # from the last collateral that arrives to the close-out
 _WIDEST = 5.5  # standard deviations
 _FINE = np.linspace(-1, 1, 801)
-_NODES = chebpts1(12)
-_SPREAD = chebvander(_FINE, 11) @ np.linalg.inv(chebvander(_NODES, 11))  # from values at the nodes to the fine grid
+_NODES, _KINKED_NODES = 12, 48  # states at which the trades are revalued; with options among them
 _MOST_PAYMENTS = 45  # dates; with more, the profile has no teeth to show
 
 
@@ -66,24 +71,17 @@ def simulate(
     own, today = engine.with_only(trades), engine.market.date
     for gap in own.pricer.gaps:
         raise InputError(f"its trades cannot all be valued: {gap.reason}", "counterparty")
-    book, last = own.pricer.book.parts[0], days_needed(own)
-    due, logs = payment_of(book.terms)[1], daily_logs(engine.curves, last)
-    terms = TermValues(book.terms, book.chains, daily_nodes(today, engine.curves.nodes, last))
-    days = _dates(np.unique(due[due > 0]))
-    curve = engine.market.discounting(trades.index[0]) if len(trades) else next(iter(engine.curves.nodes.dates))
-    discount = engine.curves.discount_on(curve, as_dates(today) + days)
-    lagged = np.maximum(days - _MARGIN_DAYS, 0)
-    states, columns = _States(model, np.union1d(days, lagged), paths, seed), []
-    weights = book.values if not agreement.netting else own.pricer.weights[None, :]
+    book = _Revalued(own, model, netted=agreement.netting)
+    days = _dates(book.payments)
+    curve = engine.market.discounting(trades.index[0] or SOFR) if len(trades) else SOFR
+    curve = curve if curve in engine.curves.nodes.dates else next(iter(engine.curves.nodes.dates))
+    discount, lagged = engine.curves.discount_on(curve, as_dates(today) + days), np.maximum(days - _MARGIN_DAYS, 0)
+    decided = np.concatenate([days, lagged, *(right.exercises for right in book.rights)])
+    states, columns = _States(model, np.unique(decided), paths, seed), []
+    for right in book.rights:
+        right.start(days, states.on)
     for day, earlier, factor in tracked(zip(days, lagged, discount, strict=True), len(days), progress, "Simulating", 1):
-        variance, slope = _variance(model, day / 365), _slopes(model, day, last)
-        reach = _WIDEST * np.sqrt(variance)
-        values = [terms.at((logs - slope * y - slope**2 * variance / 2)[:, 1:].ravel()).values for y in reach * _NODES]
-        each = weights @ (np.array(values).T * (due > day)[:, None] / factor)
-        pv, gross = each.sum(axis=0) @ _SPREAD.T, np.zeros(len(_FINE))
-        for at in range(0, len(each), 2_000):
-            gross += np.maximum(each[at : at + 2_000] @ _SPREAD.T, 0).sum(axis=0)
-        now, then = ([np.interp(states.on(d), reach * _FINE, f) for f in (pv, gross)] for d in (day, earlier))
+        now, then = book.on(int(day), factor, [states.on(day), states.on(earlier)])
         # Until the first margin period is over, and without an annex, the collateral is what is held today.
         called = agreement.collateralised and day > _MARGIN_DAYS
         collateral = required(agreement, then[0], then[1], slack=agreement.minimum_transfer) if called else held
@@ -93,6 +91,65 @@ def simulate(
     return Profile(
         model, as_dates(today) + days, discount, expected, error, peak, bare, _cva(agreement, days, discount * expected)
     )
+
+
+class _Revalued:
+    """Some trades on later days. A swaption's right depends on its path, and is added to its trade's other flows."""
+
+    def __init__(self, engine: Engine, model: HullWhite, *, netted: bool) -> None:
+        trades, book = engine.trades, engine.laid.book.parts[0]
+        self._model, self._netted, self._last = model, netted, days_needed(engine)
+        self._logs, self._due = daily_logs(engine.curves, self._last), payment_of(book.terms)[1]
+        for at in np.flatnonzero((trades.type == "bond_option") & (trades.status == "")).tolist():
+            own = book.values[[at]].indices
+            self._due[own[self._due[own] == 0]] = days_between(engine.market.date, trades.expiry[at]) + 1
+        fits = {
+            at: fit
+            for at in np.flatnonzero(trades.position != "").tolist()
+            if (fit := fit_of(trades.take(slice(at, at + 1)), engine))
+        }
+        self.rights = [
+            RightOnPaths(fit, trades.holding[at], in_cash=trades.delivery[at] == "cash") for at, fit in fits.items()
+        ]
+        self.payments = np.unique(np.concatenate([self._due[self._due > 0], *(each.payments for each in self.rights)]))
+        used = np.flatnonzero(self._due > 0)
+        others = book.values[np.setdiff1d(np.arange(len(trades)), list(fits))][:, used]
+        self._others, self._beside = (
+            csr_array(others.sum(axis=0)[None, :]) if netted else others,
+            book.values[list(fits)][:, used],
+        )
+        self._due, nodes = self._due[used], daily_nodes(engine.market.date, engine.curves.nodes, self._last)
+        self._curves = replace(engine.curves, nodes=nodes, log_discounts=self._logs[:, 1:].ravel())
+        self._terms = Valuer(book.terms[used], book.chains, nodes)
+        self._today = self._terms.at(self._curves)
+        self._nodes, self._spread = _interpolation(_KINKED_NODES if self._terms.sets else _NODES)
+
+    def on(self, day: int, discount: float, states: list[Floats]) -> list[tuple[Floats, Floats]]:
+        """For each set of states: each path's PV, and what it is owed after any netting."""
+        variance, slope = _variance(self._model, day / 365), _slopes(self._model, day, self._last)
+        reach, found = _WIDEST * np.sqrt(variance), []
+        logs = ((self._logs - slope * y - slope**2 * variance / 2)[:, 1:].ravel() for y in reach * self._nodes)
+        values = np.array(
+            [self._terms.later(self._today, replace(self._curves, log_discounts=each), day / 365) for each in logs]
+        )
+        values = values.T * (self._due > day)[:, None] / discount
+        each, owed = self._others @ values, np.zeros(len(_FINE))
+        for at in range(0, len(each), 2_000):
+            owed += np.maximum(each[at : at + 2_000] @ self._spread.T, 0).sum(axis=0)
+        for y in states:
+            pv, gross = (np.interp(y, reach * _FINE, fine) for fine in (each.sum(axis=0) @ self._spread.T, owed))
+            for right, beside in zip(self.rights, self._beside @ values @ self._spread.T, strict=True):
+                own = np.interp(y, reach * _FINE, beside) + right.on(day, y, self._model, variance) / discount
+                pv, gross = pv + own, gross + np.maximum(own, 0)
+            found.append((pv, np.maximum(pv, 0) if self._netted else gross))
+        return found
+
+
+@cache
+def _interpolation(count: int) -> tuple[Floats, Floats]:
+    """Chebyshev nodes, and the matrix from values at them to the fine grid."""
+    nodes = chebpts1(count)
+    return nodes, chebvander(_FINE, count - 1) @ np.linalg.inv(chebvander(nodes, count - 1))
 
 
 def _dates(payments: Ints) -> Ints:
@@ -106,8 +163,7 @@ def _dates(payments: Ints) -> Ints:
 
 
 def _decayed(model: HullWhite, years: Floats | float) -> Floats:
-    a = model.mean_reversion
-    return np.asarray(-np.expm1(-a * years) / a if a > 1e-12 else years)
+    return decayed(model.mean_reversion, np.asarray(years))
 
 
 def _variance(model: HullWhite, years: float) -> float:

@@ -43,9 +43,13 @@ class Strip:
         pillar, futures = self.pillars[at], self.on(self.pillars[at].curve, self.futures)
         return bool(futures) and (pillar.kind == "deposit" or (pillar.kind == "swap" and at < futures[0]))
 
+    def is_swap(self, at: int) -> bool:
+        """One that the desk can trade, which a foreign market's is not."""
+        return self.pillars[at].kind in _SWAPS and not self.engine.market.setup.curves[self.pillars[at].curve].foreign
+
     def is_beyond(self, at: int) -> bool:
         pillar = self.pillars[at]
-        return pillar.kind in _SWAPS and at > max(self.on(pillar.curve, self.futures), default=-1)
+        return self.is_swap(at) and at > max(self.on(pillar.curve, self.futures), default=-1)
 
     def named(self, word: str, *, swaps: bool = False) -> list[int]:
         """A contract; a number, which counts the quarterlies of each strip; a pack; or with `swaps`, a term."""
@@ -56,7 +60,7 @@ class Strip:
             name = screen_code(word, market.date, "hedge") or word.upper()
             found = [at for at in self.futures if self.pillars[at].name == name]
             found += [at for at in self.quarterlies if self.pillars[at].pack.upper() == name]
-            found += [at for at, each in enumerate(self.pillars) if swaps and each.kind in _SWAPS and each.term == name]
+            found += [at for at, each in enumerate(self.pillars) if swaps and self.is_swap(at) and each.term == name]
         if not found:
             what = "contract, pack or swap's term" if swaps else "contract or pack"
             raise InputError(f"{quoted(word)} is no {what} that is quoted and in use on {market.date}", "hedge")

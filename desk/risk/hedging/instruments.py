@@ -4,8 +4,9 @@ import datetime as dt
 import math
 import re
 from dataclasses import replace
-from typing import NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
+from desk.arrays import as_dates, one_date
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.bond_futures import is_bond_future
@@ -13,23 +14,29 @@ from desk.market.indexes import TREASURY
 from desk.pricing.engine import Engine
 from desk.risk.baskets import one_lot
 from desk.risk.bonds import clean_on_curve
-from desk.risk.deals import valued_alone
+from desk.risk.deals import at_the_money, par_rate_of, valued_alone
 from desk.risk.hedging.futures import SWAP_LOT
+from desk.risk.options import Pricing
 from desk.text import quoted, shifted
 from desk.trades.futures import BondFuture
+from desk.trades.options import BondOption, Cap, Floor, Swaption
 from desk.trades.securities import Bond
 from desk.trades.swaps import Fra, Swap
-from desk.trades.terms import Terms
+from desk.trades.terms import LONG, POSITIONS, Terms
 from desk.trades.trade import Trade
 
-Lot = Swap | Fra | Bond | BondFuture
+Lot = Swap | Fra | Bond | BondFuture | Cap | BondOption
 _T = TypeVar("_T", Swap, Fra)
 
 
 def swap_curve(engine: Engine, *, term: bool = False) -> str:
     """The first that has swaps or futures, if any does."""
     curves = engine.market.setup.curves
-    pillars = [p for p in engine.calibration.used if p.curve != TREASURY and not (term and curves[p.curve].overnight)]
+    pillars = [
+        p
+        for p in engine.calibration.used
+        if p.curve != TREASURY and not curves[p.curve].foreign and not (term and curves[p.curve].overnight)
+    ]
     return min(pillars, key=lambda pillar: pillar.kind == "basis").curve if pillars else ""
 
 
@@ -52,6 +59,20 @@ def lot_of(words: str, engine: Engine) -> tuple[Lot, str]:
         return _at_par(
             Fra(side="receive", notional=SWAP_LOT, effective=start, maturity=end, rate=0, index=term), engine
         ), ""
+    if option := _option(text, engine):
+        trade = Trade("hedge", option, market.date).resolved(market.setup)
+        strike = (
+            {"strike": at_the_money(trade, engine)}
+            if isinstance(option, BondOption)
+            else {"rate": round(par_rate_of(trade, engine), 6)}
+        )
+        pricing = Pricing(replace(trade, terms=replace(trade.terms, **strike)), engine)  # type: ignore[arg-type]
+        lot = pricing.at(pricing.require(pricing.premium())).terms
+        assert isinstance(lot, Cap | Swaption | BondOption)
+        return (
+            lot,
+            f"the {lot.noun} is at the money and at its fair premium; it adds vega, and its cost is of its delta alone",
+        )
     if text.startswith("bond "):
         quote = market.quote(f"{TREASURY} {text}")
         assert quote.end and quote.coupon is not None
@@ -60,7 +81,47 @@ def lot_of(words: str, engine: Engine) -> tuple[Lot, str]:
         )
         price = clean_on_curve(valued_alone([Trade("bond", bond, market.date)], engine).bonds())
         return replace(bond, price=round(price, 6)) if math.isfinite(price) else _absent("a Treasury curve", engine), ""
-    raise InputError(f"{quoted(words)} is not a hedge such as swap 10Y, fra 3x6, bond 10Y, ZN or N1S", "hedge")
+    raise InputError(
+        f"{quoted(words)} is not a hedge such as swap 10Y, fra 3x6, bond 10Y, ZN, cap 5Y, payer 1Yx5Y or call 10Y 3M",
+        "hedge",
+    )
+
+
+def _option(text: str, engine: Engine) -> Cap | Swaption | BondOption | None:
+    """Such as cap 5Y, payer 1Yx5Y, or call 10Y 3M on that Treasury bond. Its strike is still to be set."""
+    market, term = engine.market, "([0-9]+[my])"
+    if match := re.fullmatch(f"(call|put) {term} {term}", text):
+        quote, calendar = market.quote(f"{TREASURY} bond {match[2]}"), market.setup.calendars["SOFR"]
+        assert quote.end and quote.coupon is not None
+        expiry = one_date(calendar.adjust(as_dates(Tenor.parse(match[3], "hedge").after(market.date))))
+        return BondOption(
+            side="buy",
+            notional=SWAP_LOT,
+            maturity=quote.end,
+            rate=shifted(quote.coupon, -2),
+            right=match[1],
+            strike=100,
+            expiry=expiry,
+        )
+    if not (
+        match := re.fullmatch(f"(cap|floor) (){term}", text)
+        or re.fullmatch(f"(payer|receiver|swaption) {term}x?{term}", text)
+    ):
+        return None
+    index = market.setup.index(swap_curve(engine) or _absent("a swap curve", engine))
+    spot = index.spot_date(market.date)
+    start = Tenor.parse(match[2], "hedge").after(spot) if match[2] else spot
+    life: dict[str, Any] = {
+        "notional": SWAP_LOT,
+        "maturity": Tenor.parse(match[3], "hedge").after(start),
+        "rate": 0,
+        "index": index.name,
+    }
+    if match[2]:
+        return Swaption(side="receive" if match[1] == "receiver" else "pay", position=LONG, effective=start, **life)
+    return (Cap if match[1] == "cap" else Floor)(
+        side="buy", effective=Tenor(index.months * (not index.overnight)).after(spot), **life
+    )
 
 
 def _absent(what: str, engine: Engine) -> NoReturn:
@@ -88,6 +149,20 @@ def sized(lot: Lot, count: int) -> list[Terms]:
     try:
         if isinstance(lot, BondFuture):
             return [replace(lot, side=side, quantity=abs(count))]
+        if isinstance(lot, Swaption):
+            size = abs(count)
+            return [
+                replace(
+                    lot,
+                    position=POSITIONS[count < 0],
+                    notional=lot.notional * size,
+                    premium=round(lot.premium * size, 2),
+                )
+            ]
+        if isinstance(lot, Cap | BondOption):
+            return [
+                replace(lot, side=side, notional=lot.notional * abs(count), premium=round(lot.premium * abs(count), 2))
+            ]
         return [replace(lot, side=side, notional=lot.notional * abs(count))]
     except InputError as error:
         raise InputError(f"that risk is out of the reach of a {lot.noun} like this: its {error}", "hedge") from None

@@ -1,11 +1,12 @@
 """Why each trade made what it did since a close.
 
-The close's trades are walked to today in steps, each a full revaluation but the last:
+The close's trades are walked to today in steps, each a full revaluation but the fourth:
 
 1. carry: to today's date, with the close's forward rates come true;
 2. fixings: the real ones in place of those forwards;
 3. today's nodes, fitted to the rates that the close's curves give today's instruments;
-4. delta, convexity and gamma: a third-order expansion from there to today's quotes.
+4. delta, convexity and gamma: a third-order expansion from there to today's quotes;
+5. vega: today's volatilities in place of the close's.
 
 What that expansion misses is the unexplained part. Changes and new trades are then valued on today's market.
 """
@@ -30,10 +31,9 @@ from desk.pricing.pricer import Pricer
 from desk.pricing.rolling import filled_from, forward_fixings, rolled
 from desk.risk.pnl.basis import Basis
 from desk.risk.pnl.ledger import Ledger
-from desk.risk.pnl.parts import FIGURES
+from desk.risk.pnl.parts import FIGURES, MARKET_PARTS
 
 _NEAR = dt.timedelta(45)  # longer than any spot lag or lookback
-_STEP = 1.0  # bp; the largest move of a quote, in the finite difference that gives gamma
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,11 +74,11 @@ class Explainer:
         setups = [(each.definitions, each.rules, each.holidays) for each in (basis.market.setup, today.setup)]
         alike = setups[0] == setups[1] and basis.market.curves == today.curves
         self._cash = self._paid(today, old.curves)
-        book = old.pricer.book if alike else Book.of(old.trades, actual)
-        held = self._worth(book, actual, curves)
+        book = old.laid.book if alike else Book.of(old.trades, actual)
+        held = _worth(book, actual, curves)
         fixed = held + self._paid(actual, curves)
         # Fixings reach only the coupons that are near, so only those are compiled again.
-        near = [self._worth(Book.of(old.trades, each, today.date + _NEAR), each, curves) for each in (expected, actual)]
+        near = [_worth(Book.of(old.trades, each, today.date + _NEAR), each, curves) for each in (expected, actual)]
         carried = held + near[0] - near[1] + self._paid(expected, curves)
         self._add("carry", carried - self.ledger.pv_before[self._rows])
         self._add("fixings", fixed - carried)
@@ -86,20 +86,16 @@ class Explainer:
         self._steps["fixings"] += np.where(self.ledger.new | self.ledger.changed, 0.0, self.ledger.corrections)
         try:
             rates = old.calibration.rates_on(filled_from(curves, old.curves), old.curves.rates)
-            self._base = old.calibration.fit_rates(rates, old.curves, today)
+            self._base = replace(old.calibration.fit_rates(rates, old.curves, today), vols=curves.vols)
         except CurveError:
             return
         quoted = [{name for name, q in each.quotes.items() if q.kind != "future"} for each in (basis.market, today)]
-        refitted = self._worth(old.pricer.book, today, self._base, old.pricer) + self._cash
+        refitted = old.laid.each_pv(self._base) + self._cash
         self._add("carry" if alike and quoted[0] == quoted[1] else "other", refitted - fixed)
 
     def _add(self, part: str, by_trade: Floats) -> None:
         """A step that cannot be had is left to show as unexplained."""
         self._steps[part][self._rows] += np.nan_to_num(by_trade) * self._linear
-
-    def _worth(self, book: Book, market: Market, curves: Curves, pricer: Pricer | None = None) -> Floats:
-        pricer = pricer or Pricer(book, curves.nodes, market, {})
-        return np.where(pricer.valued, pricer.pvs(pricer.worth(curves).values), np.nan)
 
     def _paid(self, market: Market, curves: Curves) -> Floats:
         """By the close's trades."""
@@ -118,24 +114,28 @@ class Explainer:
         moves: dict[str, float] = {}
         by_quote: dict[str, Counter[str]] = {}
         if self._basis:
-            pricer, futures = self._old.pricer, self._old.pricer.positions
-            now = self._worth(pricer.book, engine.market, engine.curves, pricer) + self._cash
+            pricer, futures = self._old.laid, self._old.laid.positions
+            now = (worth := pricer.each_pv(engine.curves)) + self._cash
             now[futures.rows] = futures.pvs(engine.market) + ledger.settled(futures)[1]
             unchanged = np.zeros(ledger.count)
             unchanged[self._rows] = now - ledger.pv_before[self._rows]
-            found["changes"] = np.where(ledger.changed, np.nan_to_num(total - unchanged), 0.0)
             portfolios = ledger.named("portfolio")[self._rows]
             by_quote = {name: Counter() for name in set(portfolios.tolist())}
             if self._base:
                 moves = self._expand(self._basis, self._base, engine, found, by_quote)
             self._futures(self._basis, unchanged[self._rows], found, by_quote)
+            if pricer.has_claims:
+                self._volatilities(self._basis, engine, worth, found)
+            # Where the old terms have no value today, as after a missed expiry, all that is left is the change's.
+            unchanged = np.where(np.isnan(unchanged), sum(found[part] for part in ("carry", *MARKET_PARTS)), unchanged)
+            found["changes"] = np.where(ledger.changed, np.nan_to_num(total - unchanged), 0.0)
         found["unexplained"] = total - sum(found[part] for part in FIGURES[2:-1])
         return Explained(ledger, found, moves, {name: dict(own) for name, own in by_quote.items()})
 
     def _expand(
         self, basis: Basis, base: Curves, engine: Engine, found: dict[str, Floats], by_quote: dict[str, Counter[str]]
     ) -> dict[str, float]:
-        pricer, used, market = self._old.pricer, engine.calibration.used, engine.market
+        pricer, used, market = self._old.laid.checked(base), engine.calibration.used, engine.market
         moves = (engine.curves.rates - base.rates) / BASIS_POINT
         # A future's price moves its forward rate, less any change in its adjustment.
         adjusted = [
@@ -146,13 +146,8 @@ class Explainer:
         worth, counted = pricer.worth(base), self._linear & pricer.valued
         found["delta"][self._rows] = counted * pricer.deltas(worth, base.per_basis_point @ prices)
         found["convexity"][self._rows] = counted * pricer.deltas(worth, base.per_basis_point @ (moves - prices))
-        if (largest := float(np.abs(moves).max(initial=0))) > 1e-6:
-            step = moves * _STEP / largest
-            ends = [engine.calibration.fit_rates(base.rates + way * BASIS_POINT, base, market) for way in (step, -step)]
-            up, down = (pricer.pvs(pricer.worth(each).values - worth.values) for each in ends)
-            # The third order is there for a hedged book, whose gamma is most of what it makes.
-            second, third = (up + down) / 2, (up - down) / 2 - pricer.deltas(worth, base.per_basis_point @ step)
-            found["gamma"][self._rows] = counted * (second * (largest / _STEP) ** 2 + third * (largest / _STEP) ** 3)
+        if np.abs(moves).max(initial=0) > 1e-6:
+            found["gamma"][self._rows] = counted * self._gamma(pricer, base, moves, engine)
         names = [each.name for each in used]
         for (portfolio,), rows in groups(self.ledger.named("portfolio")[self._rows]):
             own: Bools = np.zeros(len(counted), bool)
@@ -161,11 +156,37 @@ class Explainer:
             by_quote[portfolio].update(dict(zip(names, gains.tolist(), strict=True)))
         return dict(zip(names, prices.tolist(), strict=True))
 
+    def _gamma(self, pricer: Pricer, base: Curves, moves: Floats, engine: Engine) -> Floats:
+        """By finite differences over half the move. The third order is for a hedged book, which makes little else."""
+        here, delta = (
+            pricer.pvs(pricer.worth(base).values),
+            pricer.deltas(pricer.worth(base), base.per_basis_point @ moves),
+        )
+        try:
+            ends = [
+                engine.calibration.fit_rates(base.rates + way * moves * BASIS_POINT, base, engine.market)
+                for way in (0.5, -0.5)
+            ]
+        except CurveError:
+            return np.zeros(len(here))
+        up, down = (self._old.laid.each_pv(replace(each, vols=base.vols)) - here for each in ends)
+        return np.nan_to_num(2 * (up + down) + 4 * (up - down - delta))
+
+    def _volatilities(self, basis: Basis, engine: Engine, worth: Floats, found: dict[str, Floats]) -> None:
+        """On today's curves. A futures option follows its quote, so its convexity adjustment's move comes back here."""
+        old, pricer = basis.curves.vols, self._old.laid
+        before, adjusted = (
+            pricer.each_pv(replace(engine.curves, vols=each)) for each in (old, replace(old, market=engine.market))
+        )
+        adjusted = np.where(np.isnan(adjusted), before, adjusted)
+        found["convexity"][self._rows] += np.nan_to_num(adjusted - before)
+        found["vega"][self._rows] = np.nan_to_num(worth - adjusted)
+
     def _futures(
         self, basis: Basis, gains: Floats, found: dict[str, Floats], by_quote: dict[str, Counter[str]]
     ) -> None:
         """A future's gain is its price's move. Fixings make all of that as it ends, and some while it runs."""
-        futures, portfolios = self._old.pricer.positions, self.ledger.named("portfolio")[self._rows]
+        futures, portfolios = self._old.laid.positions, self.ledger.named("portfolio")[self._rows]
         rates = zip(self._old.calibration.used, self._base.rates.tolist(), strict=True) if self._base else ()
         running = {
             p.name: (rate - basis.rates[p.name][0]) / BASIS_POINT
@@ -181,3 +202,7 @@ class Explainer:
         ):
             if gain:
                 by_quote[portfolios[row]][futures.holdings[at].code] += gain
+
+
+def _worth(book: Book, market: Market, curves: Curves) -> Floats:
+    return Pricer(book, curves.nodes, market, {}).each_pv(curves)

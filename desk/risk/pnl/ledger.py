@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from desk.arrays import Bools, Floats, Ints, Texts, as_dates, totals
 from desk.market.market import Market
 from desk.pricing.engine import Engine
-from desk.pricing.flows import CASH, FEE
+from desk.pricing.flows import CASH, FEE, PREMIUM
 from desk.pricing.gaps import Gap, merged
 from desk.pricing.paid import Payments, payments
 from desk.pricing.positions import Positions
@@ -89,7 +89,7 @@ class Ledger:
     @cached_property
     def hedge(self) -> Bools:
         found: Bools = self._spread(self._old.hedge)
-        found[self.live] = self.engine.trades.quantity != 0
+        found[self.live] = self.engine.trades.is_future
         found[list(self.rows_of(self.since.hedges).values())] = True
         return found
 
@@ -250,8 +250,8 @@ def movements(trades: TradeTable, paid: Payments) -> list[Movement]:
     """A bond's coupons come from its issuer, and not from whoever sold it."""
     security = np.isin(trades.type, SECURITIES)[paid.row]
     kinds = np.select(
-        [paid.leg == FEE, (paid.leg == CASH) & security, paid.leg == CASH, security],
-        ["fees", "bond trades", "upfront payments", "bond coupons and principal"],
+        [paid.leg == FEE, paid.leg == PREMIUM, (paid.leg == CASH) & security, paid.leg == CASH, security],
+        ["fees", "premiums", "bond trades", "upfront payments", "bond coupons and principal"],
         COUPONS,
     )
     parties = np.where(security & (paid.leg != CASH), "", trades.counterparty[paid.row])
@@ -281,7 +281,7 @@ def _with_blanks(values: Values, trades: TradeTable) -> Values:
     """With a place for each of these, as a trade that was not in the book and had paid nothing."""
     no, zero = np.zeros(len(trades), bool), np.zeros(len(trades))
     names = trades.id, trades.type, trades.portfolio, trades.counterparty
-    blanks = *names, trades.quantity != 0, no, zero, zero, zero, as_dates(["NaT"] * len(trades))
+    blanks = *names, trades.is_future, no, zero, zero, zero, as_dates(["NaT"] * len(trades))
     columns: list[Any] = [np.concatenate(pair) for pair in zip(vars(values).values(), blanks, strict=True)]
     return Values(*columns)
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from desk.arrays import as_dates
+from desk.arrays import as_dates, groups
 from desk.market.market import Market
 from desk.pricing.engine import Engine
+from desk.pricing.options.exercise import next_exercises
 from desk.risk.credit.exposure import Exposure
 from desk.risk.history import missed_days
 from desk.risk.pnl.basis import Basis
@@ -18,12 +19,20 @@ from desk.workflows.closing.record import Reset
 
 _JUMP, _KINK = 20, 10  # bp since the last close; and away from the moves of the quotes on both sides
 _UNEXPLAINED, _LEAST = 0.01, 100  # of the market P&L; dollars
+_RECORD = "Record which it was"
 
 
 def faults(valuation: Valuation) -> list[str]:
     """Each says what to do."""
     return [
-        f"{each}. " + ("Enter or import what is missing" if each.fixing else "Mend the quotes, or the trades")
+        f"{each}. "
+        + (
+            "Enter or import what is missing"
+            if each.fixing
+            else _RECORD
+            if each.overdue
+            else "Mend the quotes, or the trades"
+        )
         for each in valuation.problems
     ]
 
@@ -79,6 +88,21 @@ def expiries(engine: Engine, until: dt.date) -> Iterator[str]:
             yield (
                 f"{code} is delivered by {until}, and the book holds {figure(lots)}; it will be closed out at today's "
                 "value"
+            )
+
+
+def exercises(engine: Engine, until: dt.date) -> Iterator[str]:
+    due = next_exercises(engine.trades, engine.market)
+    for (date, final), own in sorted(groups(due.date, due.final & (engine.trades.type[due.row] != "cancellable"))):
+        if date <= until:
+            ids, when = (
+                listed(engine.trades.id[due.row[own]].tolist(), 8),
+                "today" if date == engine.market.date else f"on {date}",
+            )
+            yield (
+                f"{counted(len(own), 'option')} will expire {when}, so record each one's exercise or expiry: {ids}"
+                if final
+                else f"{counted(len(own), 'option')} can be exercised {when}: {ids}"
             )
 
 

@@ -77,7 +77,7 @@ class Closing:
         )
         was, are = ({row["id"]: row for row in table.rows()} for table in tables)
         differing = {
-            "quote": _differing(then.quotes, now.quotes),
+            "quote": _differing(then.every_quote, now.every_quote),
             "parameter": _differing(then.parameters, now.parameters),
             "fixing": [f"{index} of {date}" for index, date in _differing(old, new)],
             "trade": _differing(was, are),
@@ -96,6 +96,7 @@ class Closing:
             *checks.market_warnings(engine, basis, explained.moves, dates),
             *checks.unrecorded(resets, engine.market),
             *checks.expiries(engine, tomorrow),
+            *checks.exercises(engine, tomorrow),
             *checks.pnl_warnings(explained),
             *breaches_in_words(risk.limits()),
             *checks.over_credit_limits(exposures),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from desk.market.contracts import ED, SR1, Contract
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
+from desk.market.volatilities import FUTURE_VOL, MEAN_REVERSION
 from desk.pricing.convexity import convexity
 from desk.pricing.engine import Engine, fit_what_fits
 from desk.pricing.rolling import filled_from, forward_fixings, rolled
@@ -41,6 +42,11 @@ def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:
         if quote := _priced(_successor(expired, stale | new, market.date), trial, engine):
             new[quote.name] = quote
             trial = replace(trial, quotes={**trial.quotes, **new})
+    kept |= {
+        name: each if each.kind == MEAN_REVERSION else replace(each, stale_since=each.stale_since or market.date)
+        for name, each in market.volatilities.items()
+        if each.kind != FUTURE_VOL or Contract.under_option(each.term).start >= date
+    }
     return MarketEdit(kept | new, market.parameters), Roll(date, len(kept), tuple(q.name for q in dropped), tuple(new))
 
 

@@ -11,6 +11,7 @@ from desk.workflows.closing.report import valuations
 from desk.workflows.desk import Desk
 from desk.workflows.risk_kit import Risk
 from desk.workflows.studies import closed, credit, hedges, history, pnl, scenarios, views
+from desk.workflows.studies import options as on_options
 from desk.workflows.studies.study import Study
 
 Work = Callable[[Progress], Study]
@@ -24,6 +25,11 @@ _QUICK: dict[str, Callable[..., Study]] = {
     "cross-gamma": views.cross_gamma,
     "limits": views.limits,
     "basket": hedges.basket,
+    "vega": on_options.vega,
+    "volatilities": on_options.volatilities,
+    "expiries": on_options.expiries,
+    "payoff": on_options.payoff,
+    "fit": on_options.fit,
     "calls": credit.calls,
     "collateral": credit.transfers,
 }
@@ -34,6 +40,7 @@ _LONG: dict[str, Callable[..., Study]] = {
     "sweep": scenarios.sweep,
     "var": history.var,
     "backtest": history.backtest,
+    "models": on_options.models,
     "exposures": credit.exposures,
     "future-exposure": credit.future_exposure,
 }
@@ -63,7 +70,7 @@ def study_of(risk: Risk, name: str, progress: Progress = quiet, **options: Any) 
         study = replace(study, warnings=[*study.warnings, "netting spans the portfolios, so these are of them all"])
         return _titled(study, f" on {risk.date}", date=risk.date)
     study = _filtered(study, risk)
-    if name == "collateral" or risk.valuation.complete:
+    if name in ("collateral", "volatilities", "expiries", "fit", "models") or risk.valuation.complete:
         return study
     table = replace(study.table, total=["Total (INCOMPLETE)", *study.table.total[1:]] if study.table.total else None)
     return replace(study, table=table, problems=[*map(str, risk.valuation.problems), *study.problems])

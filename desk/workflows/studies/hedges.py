@@ -10,9 +10,10 @@ from desk.risk.hedging.noise import DAILY_BP
 from desk.risk.hedging.plans import plan_of, with_options
 from desk.text import exact, figure, plain, shifted
 from desk.trades.futures import BondFuture, Future
+from desk.trades.options import BondOption, Cap, Swaption
 from desk.trades.securities import Bond
 from desk.trades.swaps import Fra, Swap
-from desk.trades.terms import Terms
+from desk.trades.terms import LONG, Terms
 from desk.workflows.risk_kit import Risk
 from desk.workflows.studies.study import BARS, LINE, POINTS, Chart, Series, Study, fields_of, table_of
 from desk.workflows.studies.views import quote_chart
@@ -77,8 +78,19 @@ def _order(terms: Terms) -> dict[str, object]:
             "quantity": terms.quantity,
             "price": terms.price,
         }
-    assert isinstance(terms, Swap | Fra | Bond)
+    assert isinstance(terms, Swap | Fra | Bond | Cap | BondOption) and terms.rate is not None
     order: dict[str, object] = {"notional": terms.notional, "rate": shifted(terms.rate, 2)}
+    if isinstance(terms, BondOption):
+        what = f"{terms.right.capitalize()} of {terms.expiry} on the Treasury of {terms.maturity}"
+        return order | {"instrument": what, "price": terms.strike, "premium": terms.premium}
+    if isinstance(terms, Swaption):
+        what = f"{terms.index} swaption to {terms.side}, {terms.effective} to {terms.maturity}"
+        return order | {
+            "instrument": what,
+            "side": "buy" if terms.position == LONG else "sell",
+            "premium": terms.premium,
+        }
+    order |= {"premium": terms.premium} if isinstance(terms, Cap) else {}
     if isinstance(terms, Bond):
         return order | {"instrument": f"Treasury of {terms.maturity}", "price": terms.price}
     return order | {"instrument": f"{terms.index} {terms.noun}, {terms.effective} to {terms.maturity}"}
@@ -98,7 +110,7 @@ def hedge_report(hedge: Hedge, date: dt.date, ids: Sequence[str] = ()) -> Report
     for column in (
         *(Column("instrument", "Instrument"), Column("type"), Column("contract"), Column("side", "Side")),
         *(Column("quantity", "Lots", 0), Column("price", "Price", 4)),
-        *(Column("notional", "Notional $", 0), Column("rate", "Rate %", 4)),
+        *(Column("notional", "Notional $", 0), Column("rate", "Rate %", 4), Column("premium", "Premium $", 0)),
     ):
         cells = [each.get(column.key) for each in orders]
         columns[column if any(cell is not None for cell in cells) or not orders else Column(column.key)] = cells

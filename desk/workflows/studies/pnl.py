@@ -16,6 +16,7 @@ PARTS = {
     "carry": "Carry",
     "delta": "Delta",
     "gamma": "Gamma",
+    "vega": "Vega",
     "fixings": "Fixings",
     "convexity": "Convexity",
     "other": "Curve set-up",

@@ -1,0 +1,61 @@
+"""A swaption, or the right in a cancellable swap, along the paths of a simulation.
+
+While it is held, it is worth what its own fitted Hull-White gives for the path's move in rates. It is exercised where
+that model would, and is then the swap's remaining pieces.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from desk.arrays import Floats, Ints, totals
+from desk.market.convexity import HullWhite
+from desk.pricing.options.bermudan import Fit
+from desk.pricing.options.hull_white import GRID, Lattice, decayed
+
+_STATES = np.linspace(-1, 1, 61)
+
+
+class RightOnPaths:
+    def __init__(self, fit: Fit, sign: float, *, in_cash: bool) -> None:
+        self._fit, self._sign, self._in_cash = fit, sign, in_cash
+        self.exercises: Ints = np.rint(365 * fit.right.exercise).astype(np.int64)
+        self.payments: Ints = np.rint(365 * fit.payoff.paid).astype(np.int64)
+
+    def start(self, days: Ints, states: Callable[[int], Floats]) -> None:
+        """Decide each path. `states` gives y on those days and on its exercises."""
+        fit, self._days = self._fit, np.union1d(days[days < self.exercises[-1]], self.exercises)
+        self._zeta = np.interp(self._days, np.append(0, self.exercises), np.append(0, fit.zeta))
+        numbers = np.where(np.isin(self._days, self.exercises), np.searchsorted(self.exercises, self._days), -1)
+        self._lattice = Lattice(fit.right.pv, fit.right.last, fit.loads, self._zeta, numbers)
+        self._chosen = np.full(len(states(0)), len(self.exercises))
+        for number, day in reversed(list(enumerate(self.exercises.tolist()))):
+            self._chosen[self._read(self._lattice.gain, day, states(day)) > 0] = number
+
+    def on(self, day: int, y: Floats, model: HullWhite, variance: float) -> Floats:
+        """Its value on each path, times today's discount factor to that day."""
+        done = self._chosen < np.searchsorted(self.exercises, day, "right")
+        value = self._read(self._lattice.hold, day, y) * ~done if day < self.exercises[-1] else np.zeros(len(y))
+        if done.any() and not (self._in_cash and day):
+            right, reach = self._fit.right, float(np.abs(y).max()) + 1e-12
+            slopes = decayed(model.mean_reversion, right.time - day / 365)[:, None]
+            pieces = (right.pv * (self.payments > day))[:, None] * np.exp(
+                -slopes * reach * _STATES - slopes**2 * variance / 2
+            )
+            swaps = (
+                np.array([totals(right.last, each, len(self.exercises)) for each in pieces.T])
+                .T[::-1]
+                .cumsum(axis=0)[::-1]
+            )
+            for number in np.unique(self._chosen[done]).tolist():
+                own = self._chosen == number
+                value[own] = np.interp(y[own], reach * _STATES, swaps[number])
+        return self._sign * value
+
+    def _read(self, values: Floats, day: int, y: Floats) -> Floats:
+        at, fit, years = int(np.searchsorted(self._days, day)), self._fit, day / 365
+        zeta, load = self._zeta[at], float(decayed(fit.mean_reversion, np.asarray(years))) - fit.middle
+        x = np.clip(y * np.exp(fit.mean_reversion * years) - load * zeta, *(np.sqrt(zeta) * GRID[[0, -1]]))
+        return np.asarray(
+            np.interp(x, np.sqrt(zeta) * GRID, values[at] * np.exp(load * np.sqrt(zeta) * GRID + load**2 * zeta / 2))
+        )

@@ -1,0 +1,67 @@
+"""The options that are soon to be exercised or to expire, and what exercise is worth."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from desk.arrays import Bools, as_dates
+from desk.errors import InputError
+from desk.pricing.engine import Engine
+from desk.pricing.options.exercise import bare, fit_of, next_exercises, payoffs
+from desk.pricing.options.hull_white import Lattice
+from desk.trades.table import TradeTable
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Dollars to the option's holder, on today's market. A figure that cannot be had is None."""
+
+    id: str
+    type: str
+    counterparty: str
+    holder: str  # desk or counterparty
+    date: dt.date
+    final: bool  # whether it is the last
+    exercise_value: float | None = None  # never below zero
+    waiting_value: float | None = None  # of the later dates
+
+    @property
+    def exercises(self) -> bool | None:
+        """Whether its holder gains by exercise."""
+        return (
+            None
+            if self.exercise_value is None or self.waiting_value is None
+            else self.exercise_value > self.waiting_value + 0.005
+        )
+
+
+def decisions(engine: Engine, until: dt.date, chosen: Bools | None = None) -> list[Decision]:
+    """In order of date, with those that are overdue."""
+    trades, found = engine.trades, []
+    for row, date, final in zip(*(each.tolist() for each in next_exercises(trades, engine.market)), strict=True):
+        if date <= until and (chosen is None or chosen[row]):
+            holder = "desk" if trades.holding[row] > 0 else "counterparty"
+            values = (
+                _values(trades.take(slice(row, row + 1)), engine, final=final)
+                if as_dates(date) >= as_dates(engine.market.date)
+                else ()
+            )
+            found.append(
+                Decision(trades.id[row], trades.type[row], trades.counterparty[row], holder, date, final, *values)
+            )
+    return sorted(found, key=lambda each: each.date)
+
+
+def _values(trade: TradeTable, engine: Engine, *, final: bool) -> tuple[float, ...]:
+    if engine.with_only(bare(trade)).laid.gaps:
+        return ()
+    if final and trade.type[0] != "cancellable":
+        return float(payoffs(trade, engine)[0] * trade.holding[0]) + 0.0, 0.0
+    try:
+        fit = fit_of(trade, engine)
+    except InputError:
+        return ()
+    assert fit
+    later = Lattice(fit.right.pv, fit.right.last, fit.loads, fit.zeta, np.append(-1, np.arange(1, len(fit.zeta))))
+    return max(float(fit.right.pv.sum()), 0.0), later.value

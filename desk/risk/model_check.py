@@ -1,0 +1,137 @@
+"""One swap or swaption, valued side by side on several models of the whole curve."""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from desk.arrays import Floats, as_dates, days_between
+from desk.errors import InputError
+from desk.market.market import Market
+from desk.pricing.cash_flows import PricedFlows
+from desk.pricing.engine import Engine
+from desk.pricing.flows import FLOATING, NO_CURVE, OPTION
+from desk.pricing.models.bdt import bdt
+from desk.pricing.models.case import Case, Pieces, Result
+from desk.pricing.models.hjm import hjm
+from desk.pricing.models.lmm import lmm
+from desk.pricing.options.bermudan import Fit
+from desk.pricing.options.exercise import caplet_volatilities, fit_of
+from desk.progress import Progress
+from desk.trades.table import TradeTable
+
+BOOKS_OWN = "The book's own"
+_HIGHEST_REVERSION = 0.25  # beyond it, the other models' fits cannot be trusted
+
+
+@dataclass(frozen=True)
+class ModelValue:
+    """Dollars to the desk. With a `fault` there are no figures."""
+
+    model: str
+    value: float | None = None
+    error: float | None = None  # a simulation's standard error
+    europeans: tuple[float, ...] = ()  # its price of each co-terminal European, to the holder
+    assumes: str = ""
+    lower_bound: bool = False  # some exercise dates were left out, so the right is worth more
+    fault: str = ""
+
+
+@dataclass(frozen=True)
+class Coterminal:
+    """One exercise date's European, and Hull-White's fit to it. Rates are decimals, and prices are to the holder."""
+
+    date: dt.date
+    forward: float
+    strike: float
+    volatility: float  # as quoted
+    market_price: float
+    model_price: float
+    short_rate_volatility: float  # from the exercise before
+
+
+@dataclass(frozen=True)
+class ModelCheck:
+    models: list[ModelValue]
+    fit: list[Coterminal]
+    lognormal: bool = False  # whether the volatilities are in percent, and not in bp
+
+
+def own_model(trade: TradeTable, engine: Engine) -> tuple[ModelCheck, Fit | None]:
+    """The book's own value of one trade, with Hull-White's fit if it has a right."""
+    name, alone = trade.id[0], engine.with_only(trade)
+    adjusted = trade.in_arrears[0] or (trade.index[0] and engine.market.setup.curves[trade.index[0]].foreign)
+    if trade.type[0] not in ("swap", "swaption", "cancellable") or adjusted:
+        raise InputError(f"the models take a plain swap, a swaption or a cancellable swap, and {name} is none", "id")
+    for gap in alone.pricer.gaps:
+        raise InputError(f"{name} cannot be valued: {gap.reason}", "id")
+    pv, fit = float(alone.laid.each_pv(engine.curves)[0]), fit_of(trade, engine) if trade.position[0] else None
+    if not fit:
+        return ModelCheck([ModelValue(BOOKS_OWN, pv, assumes=_own_model(fit))], []), fit
+    prices, quoted = fit.model_prices(), fit.sigma.values * (100 if fit.sigma.lognormal else 1e4)
+    columns = fit.forward, fit.strike, quoted, fit.europeans, prices, fit.short_rate_volatilities()
+    rows = [*map(Coterminal, fit.payoff.dates, *(each.tolist() for each in columns))]
+    return ModelCheck(
+        [ModelValue(BOOKS_OWN, pv, None, tuple(prices.tolist()), _own_model(fit))], rows, fit.sigma.lognormal
+    ), fit
+
+
+def check_models(trade: TradeTable, engine: Engine, progress: Progress, **options: Any) -> ModelCheck:
+    """`options` are the market model's. A model that cannot be had says why, and the others are still given."""
+    check, fit = own_model(trade, engine)
+    if fit and fit.mean_reversion > _HIGHEST_REVERSION:
+        raise InputError(f"the models take a mean reversion of up to {_HIGHEST_REVERSION:.0%}", "mean_reversion")
+    case = _case(trade, engine, fit)
+    models: dict[str, Callable[..., Result]] = {"Black-Derman-Toy": bdt, "Heath-Jarrow-Morton": hjm}
+    options["fit"] = options["fit"] if fit else "caplets"
+    models["LIBOR market model"] = partial(lmm, **options)
+    for title, model in models.items():
+        try:
+            own = model(case, progress=progress)
+            found = ModelValue(title, own.value, own.error, tuple(own.europeans.tolist()), own.assumes, own.lower_bound)
+        except InputError as error:
+            found = ModelValue(title, fault=str(error))
+        check.models.append(found)
+    return check
+
+
+def _own_model(fit: Fit | None) -> str:
+    if not fit:
+        return "The cash flows on the day's curves."
+    if len(fit.zeta) == 1:
+        return f"{'Black' if fit.sigma.lognormal else 'Bachelier'}'s formula, at the matrix's volatility."
+    return f"Hull-White with {100 * fit.mean_reversion:g}% mean reversion, fitted to each co-terminal European."
+
+
+def _case(trade: TradeTable, engine: Engine, fit: Fit | None) -> Case:
+    curve, today = engine.market.discounting(trade.index[0]), as_dates(engine.market.date)
+    held = _held(PricedFlows(trade, engine), engine.market)
+    end = max(held.time.max(initial=0), fit.right.time.max() if fit else 0)
+    days = np.arange(round(365 * end) + 400)
+    logs = np.log(engine.curves.discount_on(curve, today + days))
+
+    def discount(years: Floats) -> Floats:
+        return np.asarray(np.exp(np.interp(365 * years, days, logs)))
+
+    expiries = np.arange(0.25, end + 1, 0.25)
+    try:
+        vols = caplet_volatilities(trade.index[0], expiries, engine)
+    except InputError:
+        vols = None  # the market model is then fitted to the Europeans, and says so
+    caplets = None if vols is None else lambda years: float(np.interp(years, expiries, vols))
+    if not fit:
+        return Case(discount, held, caplet_volatility=caplets)
+    return Case(discount, held, fit.right, int(trade.holding[0]), fit.europeans, caplets, fit.mean_reversion)
+
+
+def _held(priced: PricedFlows, market: Market) -> Pieces:
+    """A floating coupon that has not begun is its notional and spread at its start, less its notional at its end."""
+    flows = priced.flows
+    kept = flows.leg != OPTION
+    floats = (flows.leg == FLOATING) & (flows.forward_curve != NO_CURVE) & (flows.start > as_dates(market.date))
+    lent, pay = floats * flows.notional * priced.discount, days_between(market.date, flows.pay)
+    days = np.concatenate([(pay - floats * days_between(flows.start, flows.end))[kept], pay[floats]])
+    return Pieces(days / 365, np.concatenate([(priced.pv + lent)[kept], -lent[floats]]))

@@ -1,0 +1,138 @@
+"""An option as a deal: its fair premium, the volatility that a premium implies, and its payoff."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from desk.arrays import Floats, as_dates
+from desk.errors import InputError
+from desk.market.indexes import TREASURY
+from desk.market.quotes import Quote
+from desk.market.volatilities import CAP_VOL, MEAN_REVERSION, RATE_VOLS, SWAPTION_VOL
+from desk.pricing.engine import Engine
+from desk.pricing.options.exercise import bare
+from desk.pricing.options.listed import on_their_curves
+from desk.pricing.options.products import POINT, premium_dates
+from desk.pricing.options.surfaces import Volatilities
+from desk.pricing.rates import Projector
+from desk.risk.holding import Holding, gains, shifted_curves
+from desk.trades.options import BondOption, Cap, Collar, FutureOption, Swaption
+from desk.trades.table import TradeTable
+from desk.trades.trade import Trade
+
+Bought = Cap | Swaption | FutureOption | BondOption  # the options that have a premium
+_RANGES = {"bp": (1e-3, 1_000.0), "percent": (1e-3, 500.0)}
+
+
+@dataclass(frozen=True)
+class Premiums:
+    """Dollars that the buyer pays, and flat volatilities in `unit`. A figure that cannot be had is NaN."""
+
+    dealt: float
+    fair: float  # on the market's volatilities
+    implied_volatility: float  # that gives the premium dealt
+    market_volatility: float  # that gives the fair one
+    unit: str  # bp for a normal volatility, and percent for a lognormal one
+
+
+class Pricing:
+    """One option, on the market's volatilities or on a flat one of the same model."""
+
+    def __init__(self, trade: Trade, engine: Engine) -> None:
+        assert isinstance(trade.terms, Bought)
+        self._trade, self._terms, table = trade, trade.terms, TradeTable.of([trade])
+        self._engine, self._sign, market = engine.with_only(bare(table)), float(table.holding[0]), engine.market
+        self.dealt = (
+            trade.terms.price * POINT * trade.terms.quantity
+            if isinstance(trade.terms, FutureOption)
+            else trade.terms.premium
+        )
+        on, own = Projector(market), on_their_curves(table, market)
+        self.paid_on, index = premium_dates(table, on), own.index[0]
+        curve, self._discount = own.discount_curve[0] or market.discounting(index), 1.0
+        if self.paid_on[0] > on.today and curve in engine.curves.nodes.dates:
+            self._discount = float(engine.curves.discount_on(curve, self.paid_on)[0])
+        kind = SWAPTION_VOL if isinstance(trade.terms, Swaption) or index == TREASURY else CAP_VOL
+        vols, curves = engine.curves.vols, on.read(kind, index, np.zeros(0), np.zeros(0)).curves
+        places = [
+            vols.places(each, curves, term) for each, term in ((RATE_VOLS[2], own.contract[0] or "none"), (kind, ""))
+        ]
+        like = next((vols.quotes[each[0]] for each in places if each), None)
+        model: dict[str, Any] = {"quoted_as": like.quoted_as, "shift": like.shift} if like else {}
+        self._flat = Quote(curves[-1], kind, "1Yx1Y" if kind == SWAPTION_VOL else "1Y", 0, **model)
+        self.unit = self._flat.unit
+
+    def premium(self, volatility: float | None = None) -> float:
+        """The fair one; or that at a flat volatility, in `unit`."""
+        curves = self._engine.curves
+        if volatility is not None:
+            kept = {
+                name: each for name, each in self._engine.market.volatilities.items() if each.kind == MEAN_REVERSION
+            }
+            vols = Volatilities.of(replace(self._engine.market, volatilities={self._flat.name: self._flat} | kept))
+            curves = replace(curves, vols=vols.moved(volatility * vols.ticks * vols.of_rates))
+        return self._sign * float(self._engine.laid.each_pv(curves)[0]) / self._discount
+
+    def volatility(self, premium: float) -> float:
+        """A collar has none, since its value need not rise with the volatility."""
+        from scipy.optimize import brentq
+
+        low, high = _RANGES[self.unit]
+        while math.isnan(top := self.premium(high)) and high > 20:  # Hull-White cannot follow the wildest
+            high /= 2
+        if isinstance(self._terms, Collar) or not self.premium(low) + 0.005 < premium < top:
+            return math.nan
+        return float(brentq(lambda each: np.nan_to_num(self.premium(each) - premium, nan=1.0), low, high, xtol=1e-6))
+
+    def figures(self) -> Premiums:
+        """A premium that has been paid says nothing of today's volatility."""
+        fair, current = self.premium(), not self.paid_on[0] < as_dates(self._engine.market.date)
+        market = self.volatility(fair)
+        implied = market if abs(self.dealt - fair) < 0.01 else self.volatility(self.dealt) if current else math.nan
+        return Premiums(self.dealt, fair, implied, market, self.unit)
+
+    def at(self, premium: float) -> Trade:
+        terms = self._terms
+        if isinstance(terms, FutureOption):
+            return replace(self._trade, terms=replace(terms, price=round(premium / POINT / terms.quantity, 6)))
+        return replace(self._trade, terms=replace(terms, premium=round(premium, 2) + 0.0))
+
+    def require(self, premium: float) -> float:
+        if math.isnan(premium):
+            why = next((gap.reason for gap in self._engine.pricer.gaps), "its model gives no value at that volatility")
+            raise InputError(
+                f"the {self._terms.noun} has no fair premium: {why}",
+                "price" if isinstance(self._terms, FutureOption) else "premium",
+            )
+        return premium
+
+
+@dataclass(frozen=True, eq=False)
+class Payoff:
+    """Dollars gained from today's PV, for each parallel shift. NaN where a shift breaks a curve or a model."""
+
+    shift: Floats  # bp
+    today: Floats
+    expiry: Floats  # were no time left to any option
+    hedge: Floats  # of futures that take out today's delta
+
+    @property
+    def hedged(self) -> Floats:
+        return self.today + self.hedge
+
+
+def payoff_of(holding: Holding) -> Payoff:
+    engine, shifts = holding.engine, np.arange(-200.0, 201, 20 if holding.engine.laid.slow else 10)
+    found, parallel = np.full((2, len(shifts)), np.nan), engine.calibration.parallel
+    for at, shift in enumerate(shifts):
+        try:
+            curves = shifted_curves(engine, shift * parallel)
+            found[1, at] = (
+                holding.weights @ engine.pricer.expired(curves) - holding.pv + shift * holding.futures @ parallel
+            )
+            found[0, at] = gains([holding], curves, shift * parallel)[0]
+        except InputError:
+            continue
+    return Payoff(shifts, found[0], found[1], -shifts * float(holding.deltas() @ parallel) + 0.0)

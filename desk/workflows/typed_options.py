@@ -1,0 +1,84 @@
+"""What a trader types for an option: dates as terms, a strike at the money, a premium at a volatility."""
+
+import datetime as dt
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from desk.arrays import as_dates, one_date
+from desk.dates.tenors import Tenor
+from desk.errors import InputError
+from desk.files.cells import amount, number, signed_amount
+from desk.market.checks import a_date
+from desk.market.market import Market
+from desk.market.volatilities import SWAPTION_VOL, volatility_fault
+from desk.pricing.engine import Engine
+from desk.risk.deals import at_the_money
+from desk.risk.options import Pricing
+from desk.text import plain, quoted
+from desk.trades.exercise_dates import NOTICE
+from desk.trades.options import BondOption, FutureOption
+from desk.trades.trade import CAPS, Trade
+
+AT_THE_MONEY = ("atm", "par")
+_AT_VOLATILITY = re.compile(r"(.+?) *(bps?|%)? *vol", re.IGNORECASE)
+
+
+def with_option_dates(
+    kind: str, typed: Mapping[str, str], cells: Mapping[str, str], dealt: dt.date, market: Market
+) -> dict[str, str]:
+    """`cells` are those that were `typed`, with their effective dates and maturities worked out."""
+    found = dict(cells)
+    index = market.setup.index(cells["index"]) if "index" in cells else None
+    if kind in CAPS and index and not index.overnight and typed.get("effective", "spot").lower() == "spot":
+        # A cap from spot leaves out its first period, whose rate is set today.
+        found["effective"] = str(Tenor(index.months).after(a_date(cells["effective"], "effective")))
+    if kind == "swaption" and typed.get("effective", "spot").lower() == "spot":
+        raise InputError("the swaption needs the start of its swap, such as 1y", "effective")
+    if (text := cells.get("expiry", ""))[-1:].isalpha():
+        try:
+            tenor = Tenor.parse(text)
+        except InputError:
+            raise InputError(f"{quoted(text)} is neither a term such as 6m nor a date", "expiry") from None
+        calendar = (
+            market.setup.calendars.get(cells.get("calendar", "").upper())
+            or (index or market.setup.curves["TREASURY"]).calendar
+        )
+        # A cancellable's is counted from its start, and then gives the usual notice.
+        date = calendar.adjust(
+            as_dates(tenor.after(a_date(cells["effective"], "effective") if kind == "cancellable" else dealt))
+        )
+        found["expiry"] = str(one_date(calendar.advance(date, -NOTICE * (kind == "cancellable"))))
+    return found
+
+
+def taken_option_asks(kind: str, cells: dict[str, str]) -> dict[str, str]:
+    """Take out the fields that the market must answer, and leave values that will do until it has."""
+    asks, paid = {}, "price" if kind == FutureOption.type else "premium"
+    if kind in (FutureOption.type, BondOption.type) and cells.get("strike", "").lower() in AT_THE_MONEY:
+        asks["strike"], cells["strike"] = "atm", "100"
+    if kind == FutureOption.type:
+        cells["quantity"] = plain(amount(cells["quantity"], "quantity"))
+    if (text := cells.get(paid, "fair").lower()) == "fair" or _AT_VOLATILITY.fullmatch(text):
+        asks["premium"], cells[paid] = text, "0"
+    elif paid == "premium":
+        cells[paid] = plain(signed_amount(text, paid))
+    return asks
+
+
+def answered(trade: Trade, asks: Mapping[str, str], engine: Engine) -> Trade:
+    if "strike" in asks:
+        assert isinstance(trade.terms, FutureOption | BondOption)
+        quote = engine.market.quotes.get(getattr(trade.terms, "contract", ""))
+        trade = replace(trade, terms=replace(trade.terms, strike=quote.value if quote else at_the_money(trade, engine)))
+    if "premium" not in asks:
+        return trade
+    pricing, field = Pricing(trade, engine), "price" if isinstance(trade.terms, FutureOption) else "premium"
+    if not (match := _AT_VOLATILITY.fullmatch(asks["premium"])):
+        return pricing.at(pricing.require(pricing.premium()))
+    if match[2] and (match[2] == "%") != (pricing.unit == "percent"):
+        model = "normal, in bp" if pricing.unit == "bp" else "lognormal, in percent"
+        raise InputError(f"this market's volatilities are {model}", field)
+    if fault := volatility_fault(SWAPTION_VOL, pricing.unit, volatility := number(match[1], field)):
+        raise InputError(f"{volatility:g} {fault}", field)
+    return pricing.at(pricing.require(pricing.premium(volatility)))
