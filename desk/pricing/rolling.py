@@ -9,7 +9,9 @@ from desk.arrays import Floats, as_dates, days_between
 from desk.market.fixings import Fixings
 from desk.market.market import Market
 from desk.pricing.curves import Curves, Nodes
+from desk.pricing.options.adjusted import forward_rates
 from desk.pricing.options.surfaces import Volatilities
+from desk.trades.table import TradeTable
 
 
 def curves_through(nodes: Nodes, log_discounts: Floats, vols: Volatilities) -> Curves:
@@ -37,7 +39,7 @@ def filled_from(first: Curves, others: Curves) -> Curves:
     return curves_through(replace(others.nodes, dates=dates), np.concatenate(logs), first.vols)
 
 
-def forward_fixings(market: Market, curves: Curves, date: dt.date) -> Fixings:
+def forward_fixings(market: Market, curves: Curves, date: dt.date, trades: TradeTable | None = None) -> Fixings:
     """Those on record up to the market's date, and from there until that date the curves' forward rates."""
     rates = {key: rate for key, rate in market.fixings.rates.items() if key[1] <= market.date}
     for name, index in market.setup.indexes.items():
@@ -51,4 +53,4 @@ def forward_fixings(market: Market, curves: Curves, date: dt.date) -> Fixings:
         growth = curves.discount_on(curve, start) / curves.discount_on(curve, end)
         forwards = (growth - 1) / index.years(start, end) + spread
         rates = {(name, day): rate for day, rate in zip(days.tolist(), forwards.tolist(), strict=True)} | rates
-    return Fixings(rates)
+    return Fixings((forward_rates(trades, market, curves, date) if trades else {}) | rates)

@@ -9,10 +9,9 @@ import numpy as np
 
 from desk.arrays import Dates, Floats, Ints, groups
 from desk.dates.schedules import payment_dates
-from desk.market.indexes import TREASURY
 from desk.pricing.flows import CASH, FLOATING, OTHER, Flows
 from desk.pricing.legs import Caplets, Floating, Leg, Schedule
-from desk.pricing.options.adjusted import constant_maturity, in_arrears, quanto
+from desk.pricing.options.adjusted import constant_maturity, in_arrears, index_of, quanto
 from desk.pricing.overnight import Observation
 from desk.pricing.rates import Projector
 from desk.trades.table import TradeTable
@@ -104,7 +103,7 @@ def curve_swaps(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedul
         trades.constant_maturity, trades.float_frequency, trades.float_day_count
     ):
         own = trades.take(part)
-        index = on.setup.curves[TREASURY if name.startswith("CMT") else own.index[0]]
+        index = index_of(name, own.index[0], on.market)
         float_on = Floating(
             index, ONE_FIXING, Observation(), own.spread, own.first_fixing, rows[part], partial(constant_maturity, name)
         )

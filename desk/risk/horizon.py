@@ -37,7 +37,9 @@ class Horizon:
         self._now = daily_logs(engine.curves, self._wait + self._days)
         self._logs = self._now[:, self._wait :] - self._now[:, self._wait, None]
         nodes = daily_nodes(date, engine.curves.nodes, self._days)
-        market = replace(engine.market, date=date, fixings=forward_fixings(engine.market, engine.curves, date))
+        market = replace(
+            engine.market, date=date, fixings=forward_fixings(engine.market, engine.curves, date, engine.trades)
+        )
         self._curves = replace(engine.curves, nodes=nodes, log_discounts=self._logs[:, 1:].ravel())
         later = replace(engine, market=market, curves=self._curves)
         self._then, self._carry = zip(*(self._carried(each, later) for each in holdings), strict=True)

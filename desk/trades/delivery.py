@@ -8,7 +8,7 @@ from desk.market.contracts import BILL, CONVERTED_STRIKE, Contract
 from desk.text import listed
 from desk.trades.futures import Future
 from desk.trades.options import BondOption, CancellableSwap, FutureOption, Swaption, SwapWithRight
-from desk.trades.swaps import Swap
+from desk.trades.swaps import Swap, period_starts
 from desk.trades.terms import CALL, LONG, Terms, defaults
 
 Exercisable = SwapWithRight | FutureOption | BondOption
@@ -79,6 +79,7 @@ def _until(terms: Swap, end: dt.date) -> dict[str, Any]:
     }
     if terms.first_regular and terms.first_regular >= end:
         changes |= {"first_regular": None, "stub": "long front"}
-    return changes | {
-        name: tuple(step for step in getattr(terms, name) if step[0] < end) for name in ("notional_steps", "rate_steps")
-    }
+    for name, frequency in (("notional_steps", terms.float_frequency), ("rate_steps", terms.fixed_frequency)):
+        last = max(start for start in period_starts(terms, frequency, terms.effective) if start < end)
+        changes[name] = tuple(step for step in getattr(terms, name) if step[0] <= last)
+    return changes

@@ -171,12 +171,11 @@ def _exercises(row: Mapping[str, Any]) -> str:
 
 
 def _option(row: Mapping[str, Any], rate: str, floating: str) -> str:
-    words: str
     buys, premium = row["side"] == "buy" or row["position"] == LONG, row["premium"]
     if row["quantity"]:
         premium = row["price"] * POINT * row["quantity"]
     words = f"The desk {'buys' if buys else 'sells'} {_right(row, rate, floating)}"
-    words += ", for cash" * (row["delivery"] == "cash") + "." + _legs(row) * (row["type"] == "swaption")
+    words += (", for cash." if row["delivery"] == "cash" else ".") + (_legs(row) if row["type"] == "swaption" else "")
     if not premium:
         words += " There is no premium."
     else:

@@ -24,6 +24,8 @@ from desk.workflows.samples import copy_sample
 from tests.benchmarks.booking import booking_rows
 from tests.benchmarks.commands import close_rows, import_rows
 from tests.benchmarks.mixed import mixed_rows
+from tests.benchmarks.models import model_rows
+from tests.benchmarks.options import option_rows
 from tests.benchmarks.risk import backtest_rows, scenario_rows
 from tests.books import LIBOR, D, make_outright, random_fixings, random_swaps
 from tests.oracle import Oracle
@@ -110,7 +112,8 @@ def main():
         large = make_book(Path(folder), random_swaps(seeded, DATE, 10 * count, odd_share=0.2), fixings)
         others = [*import_rows(large), *close_rows(large), *scenario_rows(large)]
         size, bookings = booking_rows(large)
-        for title, rows in (mixed_rows(count), (size, [*bookings, *others]), backtest_rows(Path(folder))):
+        options = "Options", [*option_rows(Path(folder)), *model_rows()]
+        for title, rows in (mixed_rows(count), (size, [*bookings, *others]), backtest_rows(Path(folder)), options):
             print(f"\n| {title} | Measured |\n|---|---|")
             print("\n".join(f"| {what} | {measured} |" for what, measured in rows))
     if pv_gap > 0.01 or ladder_gap > 0.1:

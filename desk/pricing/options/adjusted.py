@@ -1,18 +1,23 @@
 """Floating rates that need a convexity adjustment: set in arrears, foreign, or of a constant maturity."""
 
+import datetime as dt
 from dataclasses import replace
 
 import numpy as np
 
-from desk.arrays import Dates, Ints, as_dates, days_between, ragged
+from desk.arrays import Dates, Ints, as_dates, days_between, groups, ragged
 from desk.dates.schedules import FREQUENCIES, Periods
 from desk.dates.tenors import Tenor, add_months
-from desk.market.indexes import SOFR, TREASURY, Index
+from desk.market.fixings import FixingKey
+from desk.market.indexes import SOFR, TREASURY, YIELD_SERIES, Index
+from desk.market.market import Market
 from desk.market.volatilities import CAP_VOL, CORRELATION, FX_VOL, SWAPTION_VOL
+from desk.pricing.curves import Curves
 from desk.pricing.flows import NO_CURVE
 from desk.pricing.legs import Floating, Leg, Schedule
 from desk.pricing.options.caplets import rate_inputs
 from desk.pricing.options.payoffs import ConstantMaturity, InArrears, Quanto
+from desk.pricing.options.valuer import Inputs
 from desk.pricing.overnight import Observation
 from desk.pricing.rates import Projector, Rates
 from desk.pricing.term_rates import term_rates
@@ -43,10 +48,7 @@ def quanto(on: Projector, _: str, index: Index, rows: Ints, spans: Periods) -> R
 
 def constant_maturity(name: str, on: Projector, own: str, index: Index, rows: Ints, spans: Periods) -> Rates:
     """`name` is such as CMS-10Y. It is set two business days before each period."""
-    series = name if index.name == TREASURY else f"{name}-{own}"
-    fixing = (
-        index.fixing_calendar.advance(spans.start, -2) if index.name == TREASURY else index.fixing_date(spans.start)
-    )
+    series, fixing = series_of(name, own), _fixing_dates(index, spans.start)
     recorded = np.where(fixing <= on.today, on.market.fixings.on(series, fixing), np.nan)
     missing = np.isnan(recorded) & (fixing < on.today)
     on.note_missing(series, fixing[missing], fixing[missing], rows[missing])
@@ -58,19 +60,54 @@ def constant_maturity(name: str, on: Projector, own: str, index: Index, rows: In
         return rates
     months, step, inner = Tenor.parse(name[4:]).months, FREQUENCIES[index.fixed_frequency], Projector(on.market)
     start, pay, years = index.spot(fixing[ahead]), spans.pay[ahead], on.days(fixing[ahead]) / 365
-    discounting = np.full(
-        len(start), on.setup.numbers[TREASURY if index.name == TREASURY else on.market.discounting(own)]
-    )
-    annuity, floating = (_par_bonds if index.name == TREASURY else _par_swaps)(
-        inner, index, start, months, int(discounting[0])
-    )
-    each = np.arange(len(start))
-    inputs = annuity + floating.moved(each + len(each))
+    inputs, each = _legs(inner, index, start, months), np.arange(len(start))
+    discounting = np.full(len(start), _discounting(on, index))
     inputs += Entries(each + 2 * len(each), discount_term(discounting, on.days(pay)), np.ones(len(each)))
     read = on.read(SWAPTION_VOL, index.name, years, years, np.full(len(years), months / 12))
     delay = days_between(start, pay) / days_between(start, add_months(start, step))
     payoff = ConstantMaturity((read,), years, months // step, step / 12, delay)
     return rates.claimed(ahead, on.claim(payoff, inputs, inner.chains))
+
+
+def forward_rates(trades: TradeTable, market: Market, curves: Curves, date: dt.date) -> dict[FixingKey, float]:
+    """Those of constant maturity that the trades are set by, on each day from the market's date until that one."""
+    own, found = trades.take(np.flatnonzero(trades.type == "cms")), dict[FixingKey, float]()
+    for (name, index_name), _ in groups(own.constant_maturity, own.index):
+        index, on = index_of(name, index_name, market), Projector(market)
+        days = index.fixing_calendar.open_days
+        if len(days := days[(days >= on.today) & (days < as_dates(date))]):
+            legs = _legs(on, index, index.spot(days), Tenor.parse(name[4:]).months)
+            annuity, floating = Inputs(legs, on.chains, curves.nodes).at(curves)[0].reshape(2, -1)
+            found |= {
+                (series_of(name, index_name), day): rate
+                for day, rate in zip(days.tolist(), (floating / annuity).tolist(), strict=True)
+            }
+    return found
+
+
+def index_of(name: str, own: str, market: Market) -> Index:
+    """Whose swaps, or bonds, a constant-maturity rate is that of."""
+    return market.setup.curves[TREASURY if name in YIELD_SERIES else own]
+
+
+def series_of(name: str, own: str) -> str:
+    return name if name in YIELD_SERIES else f"{name}-{own}"
+
+
+def _fixing_dates(index: Index, start: Dates) -> Dates:
+    return index.fixing_calendar.advance(start, -2) if index.name == TREASURY else index.fixing_date(start)
+
+
+def _discounting(on: Projector, index: Index) -> int:
+    return on.setup.numbers[TREASURY if index.name == TREASURY else on.market.discounting(index.name)]
+
+
+def _legs(on: Projector, index: Index, start: Dates, months: int) -> Entries:
+    """Each start's annuity, and then each one's floating leg."""
+    annuity, floating = (_par_bonds if index.name == TREASURY else _par_swaps)(
+        on, index, start, months, _discounting(on, index)
+    )
+    return annuity + floating.moved(np.arange(len(start)) + len(start))
 
 
 def _par_bonds(on: Projector, index: Index, start: Dates, months: int, curve: int) -> tuple[Entries, Entries]:

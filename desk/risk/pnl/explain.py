@@ -68,7 +68,7 @@ class Explainer:
     def _walk(self, basis: Basis, today: Market) -> None:
         old, curves = self._old, rolled(basis.curves, today.date)
         expected = replace(
-            basis.market, date=today.date, fixings=forward_fixings(basis.market, basis.curves, today.date)
+            basis.market, date=today.date, fixings=forward_fixings(basis.market, basis.curves, today.date, old.trades)
         )
         actual = replace(expected, fixings=today.fixings)
         setups = [(each.definitions, each.rules, each.holidays) for each in (basis.market.setup, today.setup)]

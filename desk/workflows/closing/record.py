@@ -9,7 +9,7 @@ import numpy as np
 
 from desk.arrays import as_dates
 from desk.market.fixings import FixingKey, Fixings
-from desk.market.indexes import TermIndex
+from desk.market.indexes import BOND_YIELD, TermIndex
 from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.market.setup import CurveRule, Setup
@@ -77,8 +77,8 @@ def market_record(engine: Engine) -> dict[str, Any]:
 
 def fixings_of(market: Market) -> dict[FixingKey, float]:
     """Those that a close depends on."""
-    indexes = market.setup.indexes
-    return {key: rate for key, rate in market.fixings.rates.items() if key[1] <= market.date and key[0] in indexes}
+    rates = market.fixings.rates.items()
+    return {key: rate for key, rate in rates if key[1] <= market.date and not key[0].startswith(BOND_YIELD)}
 
 
 def setup_in(record: Mapping[str, Any], like: Setup) -> Setup:
