@@ -7,6 +7,7 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,8 +25,6 @@ from desk.pricing.options.surfaces import Read, Surface, Volatilities, surface_f
 from desk.pricing.terms import CHAIN, Entries, chain_of, discount_term, payment_of
 from desk.pricing.worth import TermValues, Worth
 from desk.progress import Progress, quiet
-
-_KEPT = 3  # results of a slow payoff: the window's, the close's that it compares with, and one more
 
 
 class Inputs:
@@ -95,7 +94,7 @@ class _Set:
             Inputs(claims.inputs, claims.chains, nodes),
         )
         self.own, self.owner = slice(place, place + self.payoff.count), self.payoff.owner
-        self.kept: tuple[tuple[Curves, Evaluated], ...] = ()
+        self.kept = WeakKeyDictionary[Curves, Evaluated]()  # a slow payoff's, for as long as those curves are in use
         self._surfaces: tuple[object, list[Surface | str]] = None, []
 
     def surfaces(self, vols: Volatilities) -> list[Surface | str]:
@@ -146,13 +145,13 @@ class Valuer:
             return Valued(linear.values, linear)
         strips, found = dict[str, _Strip | str](), list[Evaluated]()
         for at, each in enumerate(self.sets):
-            known = next((kept for key, kept in each.kept if key is curves), None)
+            known = each.kept.get(curves)
             if not known and each.payoff.slow:
                 wait.progress("Valuing the Bermudans", at / len(self.sets))
             late = not known and each.payoff.slow and time.monotonic() > wait.deadline
             found.append(known or self._evaluated(each, curves, strips, late=late))
             if each.payoff.slow and not (known or late):
-                each.kept = ((curves, found[-1]), *each.kept[: _KEPT - 1])
+                each.kept[curves] = found[-1]
         return self._valued(linear, found)
 
     def later(self, today: Valued, curves: Curves, years: float) -> Floats:
