@@ -2,6 +2,7 @@
 
 import datetime as dt
 import html
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,14 @@ from desk.ui.theme import colour
 from desk.ui.widgets import Text, row
 from desk.workflows.studies.study import BARS, POINTS, STEPS, Chart, Series, bar_ends
 
-_SHADES = ("forward", "par", "zero", "loss")
+_SHADES = ("forward", "par", "zero", "loss", "#a678de", "#22a7b3", "#d670a8", "dim", "#a08c3a", "text")
 _HINT = "Point at the plot to read it"
 
 
 class ChartView(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, *, from_zero: bool = True) -> None:
         super().__init__()
+        self._levels = [0.0] * from_zero  # that are always in sight
         self.chart: Chart | None = None
         self._x: Floats = np.empty(0)
         self.title, self.readout = Text(name="badge"), Text(_HINT, "dim")
@@ -107,7 +109,7 @@ class ChartView(QWidget):
         if len(x) > 1 and isinstance(chart.x[0], dt.date):
             step = max(float(np.ptp(x)) / 250, 1.0)  # dates are uneven, and over years a day wide would not show
         self.plot.addItem(pg.InfiniteLine(0, 0, colour("handle")))
-        for each, shade in zip(chart.series, _SHADES, strict=False):
+        for each, shade in zip(chart.series, cycle(_SHADES)):
             width = 0.84 * step / max(len(bars), 1)
             aside = (bars.index(each) - (len(bars) - 1) / 2) * width if each in bars else 0.0
             for item in _steps(each, x, width) if each.style == STEPS else [_item(each, x + aside, width, shade)]:
@@ -118,7 +120,9 @@ class ChartView(QWidget):
             label = {"position": 0.01, "color": colour("loss"), "anchors": [(0, 1)] * 2}
             pen = pg.mkPen(colour("loss"), dash=[5, 4])
             self.plot.addItem(pg.InfiniteLine(level, 0, pen, label=name, labelOpts=label))
-        values = np.concatenate([[0.0, *chart.levels.values()], *(bar_ends(each)[1] for each in chart.series)])
+        values = np.concatenate(
+            [[*self._levels, *chart.levels.values()], *(bar_ends(each)[1] for each in chart.series)]
+        )
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         spare, edge = (
             0.09 * (high - low) or 1.0,
@@ -185,4 +189,8 @@ def _item(series: Series, x: Floats, width: float, shade: str) -> Any:
         )
     if series.style == POINTS:
         return pg.ScatterPlotItem(x, y, size=4, pen=None, brush=colour(shade), antialias=True)
+    known = np.pad(np.isfinite(y), 1)
+    if (known[1:-1] & ~known[:-2] & ~known[2:]).any():  # a point without a neighbour makes no line
+        marks = {"symbol": "o", "symbolSize": 5, "symbolPen": None, "symbolBrush": colour(shade)}
+        return pg.PlotDataItem(x, y, pen=pg.mkPen(colour(shade), width=1.6), antialias=True, connect="finite", **marks)
     return pg.PlotCurveItem(x, y, pen=pg.mkPen(colour(shade), width=1.6), antialias=True, connect="finite")

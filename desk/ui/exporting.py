@@ -69,6 +69,9 @@ class Exporting:
             return
         if not (path := self._path(parent, name, _TABLES)) or not (snapshot := self._window.worker.snapshot):
             return
+        if snapshot.updating or "detail" in snapshot.late:
+            self._refuse(parent, DeskError("some figures are still updating; export the table once they have arrived"))
+            return
 
         def report(progress: Progress) -> Report:
             notes = [*filter(None, [view.table.caveat]), *self._window.notices()]

@@ -7,9 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from desk.risk.valuation import nothing_valued
-from desk.text import figure
+from desk.text import counted, figure
 from desk.ui.date_picker import DatePicker
 from desk.ui.filters import matches_nothing
+from desk.ui.panes.blotter_columns import VEGA
+from desk.ui.table_model import UPDATING
 from desk.ui.widgets import Text, button, row, tip
 from desk.ui.wrapping_row import WrappingRow
 from desk.workflows.snapshots import Snapshot
@@ -24,9 +26,10 @@ _FIGURES = {
     "delta": ("Delta $/bp", "Change in PV for a rise of 1 bp in every quote, without futures."),
     "spreads": ("Spreads $/bp", "Change in PV for a rise of 1 bp in every swap spread and basis quote."),
     "unhedged": ("Unhedged $/bp", "The delta that is left, with the futures that are held."),
+    "vega": ("Vega $", VEGA),
     "trades": ("Trades", "Those that count on the market date."),
 }
-_WIDTHS = {"pv": 155, "pnl": 155, "change": 155, "delta": 160, "spreads": 160, "unhedged": 175, "trades": 75}
+_WIDTHS = dict(zip(_FIGURES, (155, 155, 155, 160, 160, 175, 140, 75), strict=True))
 # In place of delta, where the sum over all quotes would overstate the risk.
 _PARALLEL = ("Parallel $/bp", "Change in PV for a rise of 1 bp in every rate, with spreads held and without futures.")
 
@@ -54,13 +57,16 @@ class Headline(QWidget):
         layout.addSpacing(12)
         layout.addWidget(button("New trade…", new_trade, "Price and book a trade (Ctrl+T)"))
         self.setLayout(layout)
-        self._caption(parallel=False, has_spreads=False, hedged=False, closed=False, edits=True)
+        self._caption(parallel=False, has_spreads=False, hedged=False, closed=False, edits=True, options=False)
 
-    def _caption(self, *, parallel: bool, has_spreads: bool, hedged: bool, closed: bool, edits: bool) -> None:
+    def _caption(
+        self, *, parallel: bool, has_spreads: bool, hedged: bool, closed: bool, edits: bool, options: bool
+    ) -> None:
         shown = {
             "spreads": has_spreads,
             "unhedged": hedged,
-            "trades": not (has_spreads and hedged),
+            "vega": options,
+            "trades": not (has_spreads and hedged) and not options,
             "pnl": closed,
             "change": edits,
         }
@@ -81,7 +87,11 @@ class Headline(QWidget):
             hedged=valuation.holds_futures,
             closed=bool(snapshot.since_close),
             edits=not snapshot.compared,
+            options=snapshot.has_options,
         )
+        if snapshot.has_options:
+            totals["vega"] = valuation.vega
+            self.captions["vega"].setText(f"Vega {snapshot.vega_unit}")
         if since := snapshot.since_close:
             totals["pnl"] = since.pnl
             self.captions["pnl"].setText("Day P&L $" if _is_one_day(since.date, snapshot) else "Since close $")
@@ -90,11 +100,18 @@ class Headline(QWidget):
                 label.setToolTip(tip(hint + f" It cannot be had, because {since.problem}." * bool(since.problem)))
         unknown = nothing_valued(valuation) or matches_nothing(snapshot)
         for key, total in totals.items():
+            if snapshot.updating or key in snapshot.late:
+                self.figures[key].say(UPDATING.text, UPDATING.tone)
+                continue
             text = figure(None if unknown else total, signed=key in ("change", "pnl"))
             self.figures[key].say(text, {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], ""))
         self.figures["trades"].say(figure(len(snapshot.trades)))
         closed = "CLOSED" if since and since.date == snapshot.date else ""
         self.state.say(closed if valuation.complete else "INCOMPLETE", "dim" if valuation.complete else "warning")
+        if snapshot.updating:
+            self.state.say("UPDATING", "dim")
+        waiting = f"A slow model is still valuing {counted(len(snapshot.updating), 'trade')}."
+        self.state.setToolTip(tip(waiting * bool(snapshot.updating)))
         self.state.setVisible(bool(self.state.text()))
         self._totals.arrange()
         self.date.show_date(snapshot.date, snapshot.dates)

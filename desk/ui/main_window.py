@@ -1,6 +1,8 @@
 """The main window: it hands each snapshot to the headline, the notices and the panes."""
 
 import datetime as dt
+import re
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QShowEvent
@@ -9,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QProgressBar, 
 from desk.logs import log_fault
 from desk.paths import bundled
 from desk.ui.book_files import BookFiles
+from desk.ui.chart import ChartView
 from desk.ui.closing import EndOfDay
 from desk.ui.dialogs.market_forms import FixingForm
 from desk.ui.exporting import Exporting
@@ -46,6 +49,8 @@ class MainWindow(QMainWindow):
         self.headline, self.panes = Headline(self.trading.new_trade), Workspace(self.worker, self.settings)
         self.panes.ladder.hedge_wanted.connect(self.trading.book_hedge)
         self.panes.hedges.hedge_wanted.connect(self.trading.book_hedge)
+        self.panes.risk.event_wanted.connect(self.trading.event)
+        self.panes.risk.settling_wanted.connect(self.trading.settle_expiries)
         self.end_of_day = EndOfDay(self)
         self.panes.pnl.close_wanted.connect(self.end_of_day.close)
         self.panes.credit.agreement_wanted.connect(self.end_of_day.agreement)
@@ -55,7 +60,10 @@ class MainWindow(QMainWindow):
         self.filtered = Banner("FILTER", "warning", button("Show all", self.panes.blotter.clear_filters))
         self._enter_fixing = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
         self.sample = Banner("SAMPLE", "warning")
-        self.problems = Banner("NOT VALUED", "loss", self._enter_fixing)
+        self._overdue = ""  # the first option that is
+        self.decide = {name: button("", partial(self._decide, name)) for name in ("exercise", "expire")}
+        self.mend_volatility = button("Volatilities", lambda: self.panes.go_to(self.panes.volatility), "Ctrl+7")
+        self.problems = Banner("NOT VALUED", "loss", self._enter_fixing, self.mend_volatility, *self.decide.values())
         self.cautions = Banner("CHECK", "warning")
         self.proxies = Banner("PROXY", "warning")
         self.outdated = Banner("OUT OF DATE", "loss")
@@ -121,8 +129,10 @@ class MainWindow(QMainWindow):
 
     def set_theme(self, name: str) -> None:
         apply_theme(name)
-        for pane in (self.panes.curve, *self.panes.studies):
+        for pane in (self.panes.curve, self.panes.volatility, *self.panes.studies):
             pane.recolour()
+        for chart in (chart for dialog in self.findChildren(QDialog) for chart in dialog.findChildren(ChartView)):
+            chart.recolour()
 
     def report_fault(self, error: BaseException) -> None:
         self.error.say(log_fault(error))
@@ -165,7 +175,7 @@ class MainWindow(QMainWindow):
         else:
             self.filtered.say(f"Every figure is of {names} alone." if names else "")
         # Without quotes, the fixings that are also missing are beside the point.
-        problems = [each for each in snapshot.valuation.problems if snapshot.market.quotes or not each.fixing]
+        problems = [each for each in snapshot.problems if snapshot.market.quotes or not each.fixing]
         rest = len(problems) - _MOST_PROBLEMS
         lines = [sentence(problem) for problem in problems[:25]]
         more = f" There {'is' if rest == 1 else 'are'} {rest:,} more." if rest > 0 else ""
@@ -174,6 +184,14 @@ class MainWindow(QMainWindow):
         self.cautions.say("\n".join(map(sentence, snapshot.valuation.warnings)))
         self.proxies.say(" ".join(sentence(each) for each in snapshot.valuation.stand_ins if not each.fallback))
         self._enter_fixing.setVisible(any(problem.fixing for problem in problems))
+        self.mend_volatility.setVisible(any(re.search("volatilit|correlation", each.reason) for each in problems))
+        self._overdue = next((each.trades[0] for each in problems if each.overdue), "")
+        for name, each in self.decide.items():
+            each.setText(f"{name.capitalize()} {self._overdue[:20].replace('&', '&&')}…")
+            each.setVisible(bool(self._overdue))
+
+    def _decide(self, event: str) -> None:
+        self.trading.event(event, self._overdue)
 
     def _mark_outdated(self, reason: str) -> None:
         self.outdated.say(f"The figures below may be wrong. {sentence(reason)}" if reason else "")
@@ -226,6 +244,7 @@ class MainWindow(QMainWindow):
             dialog.reject()
         self.settings.save("geometry", self.saveGeometry())
         self.panes.studier.stop()
+        self.panes.aside.stop()
         self.panes.give_room_back()
         self.settings.save("panes", self.panes.saveState())
         self.worker.stop()

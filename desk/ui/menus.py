@@ -35,14 +35,15 @@ KEYS = {
     "Ctrl+D": "Type the market date",
     "Alt+Left, Alt+Right": "The previous and next date with quotes",
     "Ctrl+T": "Price and book a trade",
-    "Alt+P, Alt+B": "In the ticket: take the par rate; confirm a doubtful deal",
-    "Ctrl+1 to Ctrl+5 in the ticket": "Its ladder, cash flows, more terms, schedule and solver",
+    "Alt+P, Alt+B": "In the ticket: take the par rate or the fair premium; confirm a doubtful deal",
+    "Ctrl+1 to Ctrl+6 in the ticket": "Its ladder, cash flows, more terms, schedule, solver and payoff",
     "Ctrl+H": "Preview and book a hedge",
     "Ctrl+E, Ctrl+K": "Amend the selected trade; copy it to a new ticket",
+    "Ctrl+M": "Value the selected swap or swaption on each model",
     "Ctrl+F": "Search the blotter",
     "Esc": "Abandon an entry, dismiss a refusal, or clear the blotter's selection",
     "Alt+C, Alt+L, Alt+G, Alt+Y": "The selected trades' cash flows, own ladder, legs and yields",
-    "Ctrl+1 to Ctrl+6": "Go to the market, curve, ladder, blotter, fixings or history",
+    "Ctrl+1 to Ctrl+7": "Go to the market, curve, ladder, blotter, fixings, history or volatilities",
     "Alt+1 to Alt+5": "Go to the hedges, views of risk, scenarios, VaR or back-test",
     "Alt+6, Alt+7": "Go to the P&L, or to credit",
     "F9": "Check and close the day",
@@ -52,6 +53,8 @@ _EVENTS = {
     "terminate": "&Terminate…",
     "novate": "No&vate…",
     "reset": "&Reset the coupon…",
+    "exercise": "&Exercise…",
+    "expire": "E&xpire…",
     "cancel": "&Cancel…",
     "reverse": "&Undo its last event…",
 }
@@ -98,18 +101,22 @@ class Menus:
             self._add(trade, "&Amend…", window.trading.amend, "Ctrl+E"),
             self._add(trade, "Cop&y to a new ticket…", window.trading.copy, "Ctrl+K"),
             *(self._add(trade, text, partial(window.trading.event, name)) for name, text in _EVENTS.items()),
+            self._add(trade, "Pay&off", partial(self._view_risk, panes.risk.PAYOFF)),
+            self._add(trade, "&Model check…", window.trading.check_models, "Ctrl+M"),
         ]
         for table in (panes.blotter.table.view, panes.history.table):
             table.insertActions(table.actions()[0], events)
         panes.blotter.table.view.doubleClicked.connect(lambda: window.trading.amend())
         trade.addSeparator()
+        self._add(trade, "&Settle the day's expiries…", window.trading.settle_expiries)
         self._add(trade, "&Portfolios and counterparties…", lambda: NamesForm(window, window.worker).open())
         self._add(trade, "&Find in blotter", self._find, "Ctrl+F")
 
         market = bar.addMenu("&Market")
         self.undo = self._add(market, "Undo", panes.market.undo, "Ctrl+Z")
         self.redo = self._add(market, "Redo", panes.market.redo, "Ctrl+Y", "Ctrl+Shift+Z")
-        panes.market.edit_sent.connect(lambda: self.undo.setEnabled(True))  # before its result is back
+        for sent in (panes.market.edit_sent, panes.volatility.edit_sent):
+            sent.connect(lambda: self.undo.setEnabled(True))  # before its result is back
         market.addSeparator()
         market.addActions(panes.market.quote_actions)
         self._add(market, "Ne&xt curve", partial(panes.market.step_curve, 1), "Ctrl+PgDown")
@@ -119,6 +126,7 @@ class Menus:
         self._add(market, "Define an &index…", lambda: IndexForm(window, window.worker).open())
         self._add(market, "Edit &holidays…", lambda: HolidayForm(window, window.worker).open())
         self._add(market, "&Convexity model…", lambda: ConvexityForm(window, window.worker).open())
+        self._add(market, "V&olatilities", partial(panes.go_to, panes.volatility))
         self._add(market, "Enter a &fixing…", lambda: FixingForm(window, window.worker).open())
         self._add(market, "Measure changes from &now", lambda: window.worker.tell(Snapshots.measure_from_now))
         self._add(market, "Measure them from the &last close", lambda: window.worker.tell(Snapshots.measure_from_close))
@@ -132,6 +140,8 @@ class Menus:
         for number, (title, tab) in enumerate(zip(tabs, panes.studies[:5], strict=True), start=1):
             self._add(risk, title, partial(panes.go_to, tab), f"Alt+{number}")
         self._add(risk, "&Limits", self._limits)
+        self._add(risk, "Ve&ga", partial(self._view_risk, "Vega"))
+        self._add(risk, "&Exercises and expiries", partial(self._view_risk, panes.risk.EXPIRIES))
         calculators = risk.addMenu("&Calculators")
         for name, calculator in CALCULATORS.items():
             self._add(calculators, f"{calculator.title}…", partial(self._calculate, name))
@@ -151,8 +161,8 @@ class Menus:
         self._add(closing, "Record co&llateral…", day.collateral)
 
         view = bar.addMenu("&View")
-        titles = ("&Market", "&Curve", "&Hedge ladder", "&Blotter", "&Fixings", "Hi&story")
-        every = zip(titles, (panes.market, panes.curve, panes.ladder, *panes.tabbed.panes[:3]), strict=True)
+        titles = ("&Market", "&Curve", "&Hedge ladder", "&Blotter", "&Fixings", "Hi&story", "&Volatility")
+        every = zip(titles, (panes.market, panes.curve, panes.ladder, *panes.tabbed.panes[:4]), strict=True)
         for number, (title, pane) in enumerate(every, start=1):
             self._add(view, title, partial(panes.go_to, pane), f"Ctrl+{number}")
         view.addMenu(panes.blotter.columns)
@@ -184,11 +194,14 @@ class Menus:
             each.setText(f"{verb}: {label.replace('&', '&&')}" if label else verb)
             each.setEnabled(bool(label))
 
-    def _limits(self) -> None:
+    def _view_risk(self, view: str) -> None:
         panes = self._window.panes
         panes.go_to(panes.risk)
-        panes.risk.put("show", "Limits")
-        panes.risk.fields["bucket"].setFocus()
+        panes.risk.put("show", view)
+
+    def _limits(self) -> None:
+        self._view_risk("Limits")
+        self._window.panes.risk.fields["bucket"].setFocus()
 
     def _calculate(self, name: str) -> None:
         CalculatorForm(self._window, self._window.worker, name).show()

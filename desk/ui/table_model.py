@@ -35,6 +35,7 @@ class Cell(NamedTuple):
 
 
 BLANK = Cell()
+UPDATING = Cell("updating", "dim")  # in place of a figure that waits for a slow model
 
 
 def money(value: float | None) -> Cell:

@@ -145,13 +145,16 @@ class TableView(QTableView):
             self._least[column] = new
             self._dragged.add(column)
 
+    def width_needed(self) -> int:
+        return sum(self._least) + self.verticalScrollBar().sizeHint().width()
+
     def _fit_columns(self) -> None:
         headings, width = self.table.headings, self._metrics[False].horizontalAdvance
         if headings is not self._headings:
             self._headings, self._dragged = headings, set()
             self._least = [max(width(each.title), width(each.widest)) + 2 * _PAD + 1 for each in headings]
         if self._whole and not self._dragged:
-            self.setMinimumWidth(sum(self._least) + self.verticalScrollBar().sizeHint().width())
+            self.setMinimumWidth(self.width_needed())
         shares = [0 if column in self._dragged else each.stretch for column, each in enumerate(headings)]
         spare = max(self.viewport().width() - sum(self._least), 0)
         if not spare and not self._dragged and (cut := self._cut_figures()):

@@ -4,11 +4,15 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from desk.text import counted
+from desk.trades.table import as_row
 from desk.trades.trade import Trade
 from desk.ui.dialogs.event_form import EventForm
+from desk.ui.dialogs.expiries_form import ExpiriesForm
 from desk.ui.dialogs.hedge_form import HedgeForm
+from desk.ui.dialogs.model_form import ModelForm
 from desk.ui.dialogs.ticket import Ticket
 from desk.workflows.typed_terms import fields_of
+from desk.workflows.wording import in_words
 
 if TYPE_CHECKING:
     from desk.ui.main_window import MainWindow
@@ -37,11 +41,27 @@ class Trading:
             )
         )
 
-    def event(self, name: str) -> None:
+    def event(self, name: str, trade: str = "") -> None:
+        """Of that trade, or else of the selected one."""
+
+        def saved(delivered: str) -> None:
+            self._say(f"Saved {trade}{f', and booked {delivered}' * bool(delivered)}. Ctrl+Z takes that back.")
+
+        if trade := trade or self._chosen():
+            EventForm(self._window, self._worker, name, trade, saved).open()
+
+    def settle_expiries(self) -> None:
+        def settled(count: int) -> None:
+            self._say(f"Settled {counted(count, 'option')}. Ctrl+Z takes that back.")
+
+        ExpiriesForm(self._window, self._worker, settled).open()
+
+    def check_models(self) -> None:
+        def show(words: str) -> None:
+            ModelForm(self._window, self._worker, self._window.panes.aside, trade, words).show()
+
         if trade := self._chosen():
-            EventForm(
-                self._window, self._worker, name, trade, lambda: self._say(f"Saved {trade}. Ctrl+Z takes that back.")
-            ).open()
+            self._worker.ask(lambda desk: in_words(as_row(desk.trade(trade))), show, redraws=False)
 
     def book_hedge(self, plan: str = "strip") -> None:
         if not (snapshot := self._worker.snapshot):
@@ -85,7 +105,7 @@ class Trading:
                 f"{verb} {' and '.join(ids)}, and saved" + ". It is outside the filter, or dated later" * (not shown)
             )
 
-        self.ticket = Ticket(self._window, self._worker, saved, start, amending)
+        self.ticket = Ticket(self._window, self._worker, self._window.panes.aside, saved, start, amending)
         self._raise()
 
     def _raise(self) -> None:

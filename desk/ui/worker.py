@@ -16,6 +16,8 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 
 from desk.errors import DeskError
 from desk.logs import log_fault
+from desk.ui.studier import Studier
+from desk.ui.task import Task
 from desk.workflows.desk import Desk
 from desk.workflows.snapshots import Snapshot, Snapshots, View
 
@@ -23,6 +25,8 @@ _T = TypeVar("_T")
 Refused = Callable[[DeskError], None]
 
 _POLL = 2_000  # ms between looks for what other programs have saved
+PATIENCE = 0.04  # seconds that a snapshot waits for slow models
+_PAINTING = 60  # ms for the panes to be painted, before slow models compete for the interpreter
 
 
 @cache
@@ -68,6 +72,9 @@ class Worker(QThread):
         self._outcomes: deque[_Outcome] = deque()
         self._stopped = self._held = False
         self._unreadable = False  # at the last look
+        self._finisher, self._finishing = Studier(self), Task()
+        self._painted = QTimer(self, singleShot=True, interval=_PAINTING)
+        self._painted.timeout.connect(self._finish)
         # These two belong to the worker's thread.
         self._book: Snapshots | None = None
         self._behind = False
@@ -83,6 +90,7 @@ class Worker(QThread):
 
         def work() -> Desk:
             old, self._book = self._book, Snapshots(opener())
+            self._book.desk._defers = True
             if old:
                 old.desk.close()
             return self._book.desk
@@ -150,6 +158,7 @@ class Worker(QThread):
         """Finish what was asked, so that no edit is lost, and close the book."""
         self._stopped = True
         self._poll.stop()
+        self._finisher.stop()
         self._jobs.put(None)
         self.wait()
 
@@ -157,7 +166,26 @@ class Worker(QThread):
         self.pending += 1
         if self.pending == 1:
             self.busy.emit(True)
+        if job.redraws:  # its snapshot takes up whatever is still wanted, and loses nothing that was done
+            self._finishing.cancel()
         self._jobs.put(job)
+
+    def _finish(self) -> None:
+        """Have what the snapshot on the screen lacks worked out on another thread, and then take a new one."""
+        self._finishing.cancel()
+        if self._stopped or not self.snapshot or not (finish := self.snapshot.finish):
+            return
+        self._finishing = task = Task()
+
+        def done(result: object) -> None:
+            if task.cancelled:
+                return
+            if isinstance(result, DeskError):
+                self.outdated.emit(str(result))
+            else:
+                self._submit(_Job(lambda: None))
+
+        self._finisher.run(partial(finish, task), task, done)
 
     def _look_for_changes(self) -> None:
         def failed(error: DeskError) -> None:
@@ -181,6 +209,8 @@ class Worker(QThread):
             self.outdated.emit("")
             self.drawn.emit(newest.shown)
             self.timed.emit(newest.seconds)
+            self._finishing.cancel()
+            self._painted.start()
         elif newest:
             self.outdated.emit(str(newest.shown))
         if not self.pending:
@@ -240,7 +270,7 @@ class Worker(QThread):
             return None
         self._behind = False
         try:
-            return self._book.take(self._view)
+            return self._book.take(self._view, PATIENCE)
         except Exception as error:
             return _explained(error)
 

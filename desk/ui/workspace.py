@@ -14,9 +14,11 @@ from desk.ui.panes.pane import Pane
 from desk.ui.panes.pane_tabs import PaneTabs
 from desk.ui.panes.risk_tabs import BacktestTab, HedgesTab, RiskTab, ScenariosTab, VarTab
 from desk.ui.panes.study_pane import StudyPane
+from desk.ui.panes.volatility import VolatilityPane
 from desk.ui.settings import Settings
 from desk.ui.studier import Studier
 from desk.ui.worker import Worker
+from desk.workflows.snapshots import Snapshot
 
 _TALL = 0.58  # of the height, for the tabs while a study is on show
 
@@ -30,12 +32,16 @@ class Workspace(QMainWindow):
         self.ladder, self.blotter = LadderPane(), BlotterPane(worker, settings)
         self.fixings, self.history = FixingsPane(worker), HistoryPane(self.blotter.table.view.clearSelection)
         self.studier = studier = Studier(self)
+        self.aside = Studier(self)  # for dialogs, which must not wait behind a long study
+        self.volatility = VolatilityPane(worker)
         self.hedges, self.risk = HedgesTab("Hedges", worker, studier), RiskTab("Risk", worker, studier)
         self.scenarios, self.var = ScenariosTab("Scenarios", worker, studier), VarTab("VaR", worker, studier)
         self.backtest = BacktestTab("Back-test", worker, studier)
         self.pnl, self.credit = PnlTab("P&L", worker, studier), CreditTab("Credit", worker, studier)
         self.studies = (self.hedges, self.risk, self.scenarios, self.var, self.backtest, self.pnl, self.credit)
-        self.tabbed = PaneTabs([self.blotter, self.fixings, self.history, *self.studies])
+        self.tabbed = PaneTabs([self.blotter, self.fixings, self.history, self.volatility, *self.studies])
+        self.tabbed.offer(self.volatility, shown=False)
+        worker.drawn.connect(self._offer_volatility)
         self._height_before = 0  # of the tabs, while a study has made them taller
         self.tabbed.bar.currentChanged.connect(self._make_room)
         self.tabbed.bar.currentChanged.connect(lambda: worker.look(history=self.tabbed.current is self.history))
@@ -49,6 +55,10 @@ class Workspace(QMainWindow):
         self.market.curve_chosen.connect(self.curve.choose)
         self.market.curve_chosen.connect(self.ladder.reveal)
         self.arrange()
+
+    def _offer_volatility(self, snapshot: Snapshot) -> None:
+        needed = snapshot.has_options or bool(snapshot.market.volatilities)
+        self.tabbed.offer(self.volatility, shown=needed or self.tabbed.current is self.volatility)
 
     def arrange(self) -> None:
         """The default layout: market, curve and ladder above the blotter."""
@@ -76,7 +86,7 @@ class Workspace(QMainWindow):
 
     def _make_room(self) -> None:
         """A table beside a plot needs more height than the blotter does."""
-        if not isinstance(self.tabbed.current, StudyPane):
+        if not isinstance(self.tabbed.current, StudyPane | VolatilityPane):
             self.give_room_back()
         elif not self._height_before and (height := self.docks[self.tabbed].height()) < self.height() * _TALL:
             self._height_before = height
@@ -101,11 +111,14 @@ class Workspace(QMainWindow):
 
     def chosen_trades(self) -> list[str]:
         """Those that the Trade menu acts on."""
+        if self.tabbed.current is self.risk and (option := self.risk.chosen_option()):
+            return [option]
         return (self.history.chosen() if self.tabbed.current is self.history else []) or self.blotter.selected
 
     def go_to(self, pane: Pane) -> None:
         dock = self.docks.get(pane) or self.docks[self.tabbed]
         if pane in self.tabbed.panes:
+            self.tabbed.offer(pane, shown=True)
             self.tabbed.bar.setCurrentIndex(self.tabbed.panes.index(pane))
         dock.show()
         dock.raise_()

@@ -166,11 +166,11 @@ class Desk(ClosingDesk):
     def undo(self) -> Valuation:
         """Take back the last change that this Desk made on this date: to its market, or to trades."""
         self._session.undo()
-        return warned(Valuation(self._session.engine))
+        return self._edited()
 
     def redo(self) -> Valuation:
         self._session.redo()
-        return warned(Valuation(self._session.engine))
+        return self._edited()
 
     # Files.
 
@@ -202,7 +202,7 @@ class Desk(ClosingDesk):
 
     def _edit(self, make: Callable[[Market], Step]) -> Valuation:
         self._session.edit(make)
-        return warned(Valuation(self._session.engine), depth=4)
+        return self._edited(depth=5)
 
 
 def export_report(desk: Desk, kind: str, date: dt.date | None) -> Report:

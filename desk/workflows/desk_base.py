@@ -13,7 +13,21 @@ from desk.workflows.past import Archive
 from desk.workflows.session import Session
 
 
+class _Deferred(Valuation):
+    """Worked out when it is first read."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._unread = engine
+
+    def __getattr__(self, name: str) -> object:
+        if "_unread" in vars(self):
+            super().__init__(vars(self).pop("_unread"))
+        return object.__getattribute__(self, name)
+
+
 class OpenBook:
+    _defers = False  # the window reads its figures from snapshots, so its edits need not wait for a valuation
+
     def __init__(self, session: Session) -> None:
         self._session, self._names, self._archive = session, NameBook(session), Archive(session)
         self._closes = Closes(session, self._archive)
@@ -21,6 +35,10 @@ class OpenBook:
     def _current(self) -> Engine:
         self._session.refresh()
         return self._session.engine
+
+    def _edited(self, depth: int = 4) -> Valuation:
+        engine = self._session.engine
+        return _Deferred(engine) if self._defers else warned(Valuation(engine), depth)
 
     def _quoted(self) -> Engine:
         engine = self._current()

@@ -8,23 +8,24 @@ from pathlib import Path
 
 import numpy as np
 
-from desk.arrays import Bools, Floats
+from desk.arrays import Bools
 from desk.errors import DeskError
 from desk.market.market import Market
-from desk.market.quotes import FACTOR_KINDS
+from desk.market.volatilities import RATE_VOLS
 from desk.pricing.cash_flows import CashFlows, NetFlows
-from desk.pricing.curve_views import CurveLines, CurveSampler, marked_date
 from desk.pricing.engine import Engine
-from desk.pricing.rolling import filled_from, rolled
+from desk.pricing.gaps import UPDATING
+from desk.progress import Progress
 from desk.risk.bonds import BondFigures
 from desk.risk.futures import FuturesRow
 from desk.risk.legs import FraString, Legs
 from desk.risk.limits import Usage, usages
-from desk.risk.pnl.basis import Basis
-from desk.risk.valuation import Valuation
+from desk.risk.valuation import Problem, Valuation
 from desk.store.closes import Head
 from desk.trades.table import TradeTable
+from desk.trades.terms import BERMUDAN
 from desk.workflows.audit import Event, events
+from desk.workflows.curve_plots import CurvePlot, Plotter
 from desk.workflows.desk import Desk
 from desk.workflows.names import Names
 from desk.workflows.risk_kit import Risk
@@ -32,6 +33,7 @@ from desk.workflows.samples import SAMPLES, Sample
 
 _MOST_ITEMISED = 100  # selected trades; beyond this, their flows are netted by date
 MOST_EVENTS = 300
+_FEW_BERMUDANS = 3  # more are too slow to value again, for their flows or for blips, while the screen waits
 
 Detail = CashFlows | NetFlows | FraString | Legs | list[BondFigures]
 _DETAILS: dict[str, Callable[[Valuation], Detail]] = {
@@ -53,28 +55,6 @@ class View:
     portfolio: str | None = None  # with these, every figure is of their trades alone
     counterparty: str | None = None
     history: bool = False  # whether it is on show
-
-
-@dataclass(frozen=True)
-class Mark:
-    """A quote's place on the plot."""
-
-    line: str  # forward, zero or par
-    years: float
-    rate: float
-
-
-@dataclass(frozen=True)
-class CurvePlot:
-    now: CurveLines
-    before: CurveLines | None  # None while it is the same
-    marks: tuple[Mark, ...]
-
-    @property
-    def stops(self) -> Floats:
-        """The years at which the crosshair stops: spot, and wherever there is a par rate to read."""
-        years, has_par = self.now.years, np.isfinite(self.now.par)
-        return np.union1d(years[:1], years[has_par]) if has_par.any() else years
 
 
 @dataclass(frozen=True)
@@ -100,7 +80,7 @@ class Snapshot:
     plots: Mapping[str, CurvePlot]
     selection: Valuation | None
     view: View
-    detail: Detail | None  # None if the selection is too large for it
+    detail: Detail | None  # None if the selection is too large for it, or while it is `late`
     futures: Mapping[str, FuturesRow]  # by id
     names: Names
     risk: Risk  # the same one for as long as the book and the filter are; it is for another thread to work on
@@ -108,6 +88,20 @@ class Snapshot:
     history: Sequence[Event]  # the latest, of the selected trades or of all, while it is on show
     undo: str  # what it would take back, if anything
     redo: str
+    has_options: bool  # whether any trade of the book depends on a volatility
+    updating: frozenset[str]  # the ids of the `trades` that are left out until a slow model has valued them
+    late: frozenset[str]  # which of pnl, change and detail are still to come
+    finish: Callable[[Progress], object] | None  # for another thread; the snapshot after it lacks less
+
+    @property
+    def problems(self) -> list[Problem]:
+        """Those that waiting will not mend."""
+        return [each for each in self.valuation.problems if each.reason != UPDATING.reason]
+
+    @property
+    def vega_unit(self) -> str:
+        units = {each.unit for each in self.market.volatilities.values() if each.kind in RATE_VOLS}
+        return "$" if len(units) > 1 else "$/point" if "percent" in units else "$/bp"
 
     @property
     def date(self) -> dt.date:
@@ -125,11 +119,10 @@ class Snapshots:
         self._measured: set[dt.date] = set()  # where the user has asked to compare with a moment, and not a close
         self._before: Engine | None = None
         self._taken: Engine | None = None
-        self._samplers: dict[str, CurveSampler] = {}
-        self._sampled: object = None
+        self._plotter = Plotter()
+        self._slow_detail: tuple[object, Detail | None] = None, None
         self._filter: tuple[object, Bools | None, TradeTable] | None = None
         self._history: tuple[object, list[Event]] = None, []
-        self._before_lines: dict[str, tuple[object, CurveLines]] = {}
         self._risk: tuple[object, Risk] | None = None
 
     def catch_up(self) -> None:
@@ -166,14 +159,23 @@ class Snapshots:
         elif before.quotes != market.quotes:
             self._started_empty.discard(market.date)
 
-    def take(self, view: View) -> Snapshot:
-        session, engine = self._session, self._session.engine
-        self._taken = engine
+    def take(self, view: View, patience: float | None = None) -> Snapshot:
+        """With `patience`, slow models have that many seconds, and what they have not done is left for `finish`."""
+        session, exact = self._session, self._session.engine
+        self._taken = exact
+        engine = exact if patience is None else exact.within(patience)
         chosen, trades = self._filtered(engine.trades, view)
-        valuation = Valuation(engine, view.method, chosen, whole_market=True)
+        slow = patience is not None and engine.laid.slow
+        unblipped = slow and (engine is not exact or _bermudans(engine.trades) > _FEW_BERMUDANS)
+        valuation = Valuation(engine, "analytic" if unblipped else view.method, chosen, whole_market=True)
         head = self.desk._closes.latest(engine.market.date)
         basis = self.desk._closes.basis(head) if head and engine.market.date not in self._measured else None
         before = basis or self._engine_before()
+        late: dict[str, Callable[[Progress], object]] = {}
+        if engine is not exact:
+            late = dict.fromkeys(("pnl", "change"), exact.finish)
+        elif patience is not None and isinstance(before, Engine) and before.within(patience) is not before:
+            late["change"] = before.finish
         self._prepare_history(view)
         # Worked out here, on the worker's thread, and not when a pane first asks.
         _ = (
@@ -183,16 +185,21 @@ class Snapshots:
             valuation.trades.par_rate,
             valuation.trades.accrued,
             valuation.trades.parallel_delta,
+            valuation.trades.vega if engine.laid.has_claims else None,
             valuation.stand_ins,
         )
         selected = trades.places(view.selected)
         selection = valuation.only(selected) if selected else None
         detail = None
         if selection and view.detail in _DETAILS:
-            if len(selection.trades) <= _MOST_ITEMISED:
-                detail = _DETAILS[view.detail](selection)
-            elif view.detail == "coupons":
-                detail = selection.net_flows()
+            if updating_in(selection):
+                late["detail"] = exact.finish
+            elif not slow or _bermudans(selection.trades.terms) <= _FEW_BERMUDANS:
+                detail = _detail(selection, view)
+            elif (kept := self._slow_detail)[0] == (exact, view):
+                detail = kept[1]
+            else:
+                late["detail"] = lambda _: setattr(self, "_slow_detail", ((exact, view), _detail(selection, view)))
         return Snapshot(
             path=session.book.path,
             sample=SAMPLES.get(session.sample or ""),
@@ -200,25 +207,31 @@ class Snapshots:
             market=engine.market,
             before=before.market,
             compared=basis.date if basis else None,
-            since_close=self._since_close(head, valuation, view) if head else None,
+            since_close=self._since_close(head, valuation, view, late="pnl" in late) if head else None,
             trades=trades,
             later_trades=len(session.later),
             valuation=valuation,
-            pv_change=_change(engine, before, chosen) if isinstance(before, Engine) else None,
-            plots={curve: self._plot(curve, valuation, engine, before) for curve in engine.curves.nodes.dates},
+            pv_change=_change(engine, before, chosen) if isinstance(before, Engine) and "change" not in late else None,
+            plots={curve: self._plotter.plot(curve, valuation, engine, before) for curve in engine.curves.nodes.dates},
             selection=selection,
             view=view,
             detail=detail,
             futures={row.id: row for row in valuation.futures()},
             names=self.desk._names.all(),
-            risk=(risk := self._risk_of(engine, view)),
-            limits=usages(risk._limits, valuation),
+            risk=(risk := self._risk_of(exact, view)),
+            limits=[] if (updating := updating_in(valuation)) else usages(risk._limits, valuation),
             history=self._history[1],
             undo=session.history.undo[-1].label if session.history.undo else "",
             redo=session.history.redo[-1].label if session.history.redo else "",
+            has_options=engine.laid.has_claims,
+            updating=updating,
+            late=frozenset(late),
+            finish=next(iter(late.values()), None),
         )
 
-    def _since_close(self, head: Head, valuation: Valuation, view: View) -> SinceClose:
+    def _since_close(self, head: Head, valuation: Valuation, view: View, *, late: bool) -> SinceClose:
+        if late:
+            return SinceClose(head.date, None, UPDATING.reason)
         if not valuation.complete:
             return SinceClose(head.date, None, "some trades have no value")
         ledger = self.desk._closes.running(head).ledger
@@ -258,49 +271,27 @@ class Snapshots:
         """Today's trades, fixings and setup on the old quotes, so that the difference is the edits' alone."""
         self.note_market()
         engine = self._session.engine
-        if self._before is None or self._before.pricer.book is not engine.pricer.book:
-            self._before = engine.on(
-                replace(self._befores[engine.market.date], fixings=engine.market.fixings, setup=engine.market.setup)
-            )
+        if self._before is None or self._before.laid.book is not engine.laid.book:
+            now = engine.market
+            old = replace(self._befores[now.date], fixings=now.fixings, setup=now.setup)
+            same = (old.every_quote, old.parameters) == (now.every_quote, now.parameters)
+            self._before = engine if same else engine.on(old)
         return self._before
 
-    def _plot(self, curve: str, valuation: Valuation, engine: Engine, before: Engine | Basis) -> CurvePlot:
-        market, pillars = engine.market, engine.calibration.used
-        if self._sampled is not engine.calibration:
-            self._sampled, self._before_lines = engine.calibration, {}
-            self._samplers = {name: CurveSampler(name, pillars, market) for name in engine.curves.nodes.dates}
-        sampler = self._samplers[curve]
-        now, old = sampler.lines(engine.curves), None
-        edited = (market.quotes, market.parameters) != (before.market.quotes, before.market.parameters)
-        if (edited or before.market.date != market.date) and curve in before.curves.nodes.dates:
-            if self._before_lines.get(curve, (None,))[0] is not before:
-                # A close's curves are seen from today, so that each day's forward rate is where it was.
-                curves = (
-                    filled_from(rolled(before.curves, market.date), engine.curves)
-                    if isinstance(before, Basis)
-                    else before.curves
-                )
-                self._before_lines[curve] = before, sampler.lines(curves)
-            old = self._before_lines[curve][1]
-        rows, marks = {row.quote.name: row for row in valuation.quotes}, []
-        for pillar in pillars:
-            if pillar.curve == curve:
-                years, row = max((marked_date(pillar) - market.date).days, 0) / 365, rows[pillar.name]
-                line = (
-                    "forward"
-                    if pillar.kind in ("deposit", "future")
-                    else "zero"
-                    if pillar.kind in FACTOR_KINDS
-                    else "par"
-                )
-                rate = (
-                    row.forward if line == "forward" else row.quote.value / 100 if pillar.kind == "swap" else row.rate
-                )
-                # A quote in another convention than its line's, such as a basis spread, is marked on the line.
-                if rate is None:
-                    rate = float(getattr(now, line)[np.abs(now.years - years).argmin()])
-                marks += [Mark(line, years, rate)] * bool(np.isfinite(rate))
-        return CurvePlot(now, old, tuple(marks))
+
+def updating_in(valuation: Valuation) -> frozenset[str]:
+    """The ids of its trades that wait for a slow model."""
+    return frozenset(name for each in valuation.problems if each.reason == UPDATING.reason for name in each.trades)
+
+
+def _bermudans(trades: TradeTable) -> int:
+    return int(((trades.exercise == BERMUDAN) & (trades.status == "")).sum())
+
+
+def _detail(selection: Valuation, view: View) -> Detail | None:
+    if len(selection.trades) <= _MOST_ITEMISED:
+        return _DETAILS[view.detail](selection)
+    return selection.net_flows() if view.detail == "coupons" else None
 
 
 def _change(engine: Engine, before: Engine, chosen: Bools | None) -> float | None:

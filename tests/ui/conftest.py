@@ -10,6 +10,8 @@ from desk.ui.main_window import MainWindow
 class User:
     """Works a window by its keys, and reads what its tables show."""
 
+    patient = True  # waits for slow models too
+
     def __init__(self, qtbot, book=None):
         self.qtbot, self.window = qtbot, MainWindow()
         self.panes, self.market, self.blotter = self.window.panes, self.window.panes.market, self.window.panes.blotter
@@ -30,6 +32,9 @@ class User:
         while self.window.worker.pending:
             self.qtbot.waitSignal(self.window.worker.busy, timeout=30_000).wait()
         QApplication.processEvents()
+        if (snapshot := self.window.worker.snapshot) and snapshot.finish and self.patient:
+            self.qtbot.waitSignal(self.window.worker.drawn, timeout=30_000).wait()
+            self.settle()
 
     def activate(self, widget):
         widget.activateWindow()
@@ -126,6 +131,18 @@ def trader(launch, textbook):
 @pytest.fixture
 def dealer(launch, eurodollar):
     return launch(eurodollar.path)
+
+
+@pytest.fixture
+def options(open_book, tmp_path):
+    with open_book("options", tmp_path / "options.db") as desk:
+        yield desk
+
+
+@pytest.fixture
+def writer(launch, options):
+    """Of options."""
+    return launch(options.path)
 
 
 @pytest.fixture

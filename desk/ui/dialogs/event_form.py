@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 from desk.errors import DeskError, InputError
 from desk.files.cells import amount, signed_amount
 from desk.trades.table import as_row
+from desk.trades.terms import PHYSICAL
 from desk.ui.dialogs.form import Form, same_doubts
 from desk.ui.widgets import Text, button, completing, sentence
 from desk.ui.worker import Worker
@@ -25,13 +26,16 @@ EVENTS: dict[str, tuple[str, list[tuple[str, str, str]]]] = {
     ),
     "novate": ("Novate", [("counterparty", "New &counterparty", ""), ("fee", _FEE, "none"), _PAID]),
     "reset": ("Reset the coupon", [_PAID]),
+    "exercise": ("Exercise", [("fee", "&Cash to the desk, $", "its value, if it settles in cash"), _PAID]),
+    "expire": ("Let it expire", []),
     "reverse": ("Undo its last event", []),
 }
 _READERS: dict[str, Callable[[str, str], object]] = {"notional": amount, "fee": signed_amount}
 
 
 class EventForm(Form):
-    def __init__(self, parent: QWidget, worker: Worker, event: str, trade: str, saved: Callable[[], None]) -> None:
+    def __init__(self, parent: QWidget, worker: Worker, event: str, trade: str, saved: Callable[[str], None]) -> None:
+        """`saved` is given the id of any trade that the event delivers."""
         verb, fields = EVENTS[event]
         super().__init__(parent, worker, f"{verb}: {trade}", verb)
         self._event, self._trade, self._saved, self._asked = event, trade, saved, 0
@@ -40,9 +44,15 @@ class EventForm(Form):
         self.words.setMinimumSize(520, 3 * self.fontMetrics().lineSpacing())
         self.body.addWidget(self.words)
         self.body.addLayout(form)
-        dated = [("date", "From &date", str(self.snapshot.date))] * (event != "reverse")
+        usual = f"{self.snapshot.date}" + ", or its last date if that is past" * (event in ("exercise", "expire"))
+        dated = [("date", "From &date", usual)] * (event != "reverse")
         for key, label, example in (*fields, *dated, ("reason", "&Reason", "kept in its history")):
             self.line(form, key, label, example)
+        trades = self.snapshot.trades
+        for at in trades.places([trade]).values() if event == "exercise" else ():
+            for key in ("fee", "paid_on") * (trades.delivery[at] == PHYSICAL or trades.type[at] == "cancellable"):
+                self.show_row(key, visible=False)
+                self.fields["date"].setFocus()
         if "counterparty" in self.fields:
             completing(self.fields["counterparty"], self.snapshot.names["counterparty"])
         self._doubts: tuple[str, ...] = ()  # that the user has been asked about
@@ -92,21 +102,20 @@ class EventForm(Form):
     def submit(self, *, confirmed: tuple[str, ...] = ()) -> None:
         texts = self.texts()
 
-        def work(desk: Desk) -> Preview | None:
+        def work(desk: Desk) -> Preview | str:
             preview = desk._preview(self._event, self._trade, given := _arguments(texts))
             if preview.doubts and not same_doubts(confirmed, preview.doubts):
                 return preview
-            getattr(desk, self._event)(self._trade, **given)
-            return None
+            return getattr(desk, self._event)(self._trade, **given) or ""
 
-        def done(doubted: Preview | None) -> None:
-            if doubted:
-                self._doubts = doubted.doubts
+        def done(result: Preview | str) -> None:
+            if isinstance(result, Preview):
+                self._doubts = result.doubts
                 self.anyway.show()
-                self._show(doubted)
+                self._show(result)
             else:
                 self.accept()
-                self._saved()
+                self._saved(result)
 
         self._asked += 1
         self.save(work, done)

@@ -23,7 +23,7 @@ _STRATEGIES = {  # what each is called, and what it may use
     "packs": ("Packs", ""),
     "bundle": ("A bundle", "years, such as 3Y; else the best"),
     "best": ("The best whole lots", "such as Whites EDZ05 10Y"),
-    "gamma": ("Gamma first, then delta", "swap 4Y, fra 3x6 or bond 10Y"),
+    "gamma": ("Gamma first, then delta", "swap 4Y, fra 3x6, cap 5Y, payer 1Yx5Y or call 10Y 3M"),
     "bonds": ("The bonds' DV01", "ZN, N1S or swap 10Y"),
     "sectors": ("Their DV01 by sector", "such as Banks=N1S, Treasuries=ZN"),
 }

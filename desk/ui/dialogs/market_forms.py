@@ -92,7 +92,7 @@ class AddQuoteForm(Form):
 
     def _suit_kind(self) -> None:
         kind = self._kind.currentText()
-        for key in KINDS_THAT_TAKE:
+        for key in KINDS_THAT_TAKE.keys() & self.fields.keys():
             self.show_row(key, visible=key in self._taken())
         term, term_example, quote, quote_example = _PROMPTS[kind]
         for field, text, example in ((self._term, term, term_example), (self._quote, quote, quote_example)):
@@ -178,9 +178,8 @@ class FixingForm(Form):
         super().__init__(parent, worker, "Enter a fixing", "Save")
         form = QFormLayout()
         self.body.addLayout(form)
-        self._index = self.choice(
-            form, "index", "&Index", self.snapshot.market.series, index or usual_index(self.snapshot.market)
-        )
+        names = dict.fromkeys([*self.snapshot.market.series, *(name for name, _ in self._missing())])
+        self._index = self.choice(form, "index", "&Index", names, index or usual_index(self.snapshot.market))
         self._date = self.line(form, "date", "Fixing &date", "YYYY-MM-DD", str(self.snapshot.date))
         self._rate = self.line(form, "rate", "&Rate, %", "such as 1.14")
         self._remove = button("Re&move", lambda: self._store(remove=True), "Take this fixing off the record")

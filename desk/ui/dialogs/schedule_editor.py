@@ -18,6 +18,7 @@ from desk.ui.table_view import TableView
 from desk.ui.widgets import action, button, row
 from desk.workflows.deals import Deal
 from desk.workflows.typed_schedule import pasted_schedule, with_entry
+from desk.workflows.typed_terms import columns_of
 
 NOTIONAL, RATE = 1, 2
 
@@ -35,7 +36,6 @@ class _Periods(TableModel):
         super().__init__()
         self.periods: Sequence[Period] = ()
         self.has_rates = False
-        self.when_empty = "A swap's periods appear here once it has a notional and a maturity."
 
     def cell(self, row: int, column: int) -> Cell:
         period = self.periods[row]
@@ -80,8 +80,16 @@ class ScheduleEditor(QWidget):
         terms = deal.terms if deal else None
         self.model.periods = periods_of(terms) if isinstance(terms, Swap | BasisSwap) else ()
         self.model.has_rates = isinstance(terms, Swap) and not (deal and deal.unpriced)
+        scheduled = self._form.kind in ("swap", "basis", "swaption", "cancellable")
+        self.model.when_empty = (
+            "A swap's periods appear here once it has a notional and a maturity."
+            if scheduled
+            else "Type this product's notional steps under More terms."
+            if "notional_steps" in columns_of(self._form.kind)
+            else "This product has no schedule to edit."
+        )
         for each in self.buttons:
-            each.setEnabled(self._form.kind in ("swap", "basis"))
+            each.setEnabled(scheduled)
         if self.model.periods and len(self.model.periods) == self.model.count:
             if self.view.state() == TableView.State.EditingState:  # a redraw would wipe what is being typed
                 self.view.viewport().update()

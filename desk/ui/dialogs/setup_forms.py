@@ -78,7 +78,8 @@ class IndexForm(Form):
         self.body.addWidget(Text("A term rate of your own, such as commercial paper or a cost of funds.", wrap=True))
         self.body.addLayout(form)
         self._name = self.line(form, "name", "&Name", "such as CP-1M")
-        for key, label in (("tenor", "&Tenor"), ("day_count", "&Day count"), ("calendar", "C&alendar")):
+        labels = {"tenor": "&Tenor", "day_count": "&Day count", "calendar": "C&alendar", "currency": "C&urrency"}
+        for key, label in labels.items():
             self.choice(form, key, label, TERM_INDEX_CHOICES[key], usual[key])
         self.line(form, "spot_days", "Days from &fixing to start", "", str(usual["spot_days"]))
         for key, label in (
@@ -86,6 +87,7 @@ class IndexForm(Form):
             ("fixed_day_count", "Its swap's fixed day &count"),
         ):
             self.choice(form, key, label, TERM_INDEX_CHOICES[key], usual[key])
+        self.fields["currency"].setToolTip("An index of another currency is paid on a dollar notional, in a diff swap.")
         self._remove = button("Re&move", self._delete)
         self.buttons.insertWidget(0, self._remove)
         self._name.textChanged.connect(self._load)

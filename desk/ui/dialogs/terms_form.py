@@ -11,10 +11,10 @@ from desk.files.term_cells import FACTS, TERM_COLUMNS
 from desk.market.checks import one_of
 from desk.market.indexes import SOFR
 from desk.risk.deals import UNKNOWNS
-from desk.trades.terms import CHOICES
-from desk.trades.trade import PRODUCTS, SECURITIES
+from desk.trades.terms import CHOICES, LONG
+from desk.trades.trade import PRODUCTS
 from desk.ui.dialogs.form import Form
-from desk.ui.dialogs.ticket_fields import CONVENTIONS, DEAL, PRODUCT_NAMES, SIDE_LABELS, Field
+from desk.ui.dialogs.ticket_fields import CONVENTIONS, DEAL, FIELDS, POSITIONS, PRODUCT_NAMES, Field, field_of
 from desk.ui.widgets import completing, tip
 from desk.workflows.typed_terms import columns_of, usual_index, usual_terms
 
@@ -31,14 +31,16 @@ class TermsForm(Form):
         form = QFormLayout(column)
         form.setContentsMargins(0, 0, 0, 0)
         lists: dict[str, Iterable[str]] = {
-            **{key: choices if key in CONVENTIONS else (_USUAL, *choices) for key, choices in CHOICES.items()},
+            **{key: choices if key in CONVENTIONS | DEAL else (_USUAL, *choices) for key, choices in CHOICES.items()},
             "type": PRODUCT_NAMES,
             "side": (),
             "index": setup.indexes,
             "other_index": setup.indexes,
             "discount_curve": (_USUAL, *setup.curves),
             "observation_shift": ("no", "yes"),
-            "solve": UNKNOWNS,
+            "in_arrears": ("no", "yes"),
+            "position": POSITIONS["swaption"],
+            "solve": (),
         }
         for key, field in fields.items():
             if key in lists:
@@ -56,10 +58,13 @@ class TermsForm(Form):
         for key, names in {
             **offered,
             "contract": futures,
+            "constant_maturity": [f"{rate}-{years}Y" for rate in ("CMS", "CMT") for years in (2, 5, 10, 30)],
             "sector": set(snapshot.trades.sector.tolist()) - {""},
         }.items():
             completing(self.entry(key), names)
         self.box("type").currentIndexChanged.connect(self._follow_product)
+        self.box("type").setMaxVisibleItems(len(PRODUCT_NAMES))
+        self.box("in_arrears").currentIndexChanged.connect(self._show_rows)
         for key in ("index", "other_index"):
             self.box(key).currentIndexChanged.connect(self._follow_index)
         self._follow_product()
@@ -81,6 +86,7 @@ class TermsForm(Form):
     def terms(self) -> dict[str, str]:
         """The texts of the product's own fields, named as the columns of a trades file."""
         texts = self.texts()
+        texts["position"] = texts["position"].partition(":")[0]
         unset = [
             key for key, field in self.fields.items() if isinstance(field, QComboBox) and texts[key] in (_USUAL, "no")
         ]
@@ -106,6 +112,8 @@ class TermsForm(Form):
             field.setText(text)
         elif key == "type":
             field.setCurrentIndex(list(PRODUCT_NAMES.values()).index(text or "swap"))
+        elif key == "position":
+            field.setCurrentIndex(int(one_of(text.partition(":")[0] or LONG, CHOICES[key], key) != LONG))
         elif key == "side" and text in _SIDES:  # as held under another product
             field.setCurrentIndex(_SIDES[text])
         elif text := text or self._filled.get(key) or (usual_index(self.snapshot.market) if key == "index" else ""):
@@ -120,23 +128,35 @@ class TermsForm(Form):
             side.clear()
             side.addItems([each.capitalize() for each in PRODUCTS[kind].sides])
             side.setCurrentIndex(chosen)
-        security = kind in SECURITIES
-        self.relabel("side", SIDE_LABELS.get(kind, "Side o&f the deal"))
-        self.relabel("notional", "Face amou&nt, $" if security else DEAL["notional"].label)
-        self.relabel("rate", "Coupon &rate, %" if security or kind == "bond_future" else DEAL["rate"].label)
-        examples = {
-            "effective": "if its first coupon is odd" * (kind == "bond"),
-            "price": {"future": "the grid's", "bond_future": "the curve's"}.get(kind, ""),
-            "contract": "such as ZNZ26 or N1SZ26" * (kind == "bond_future"),
-            **dict.fromkeys(("rate", "maturity"), "the cheapest bond's" * (kind == "bond_future")),
-        }
-        for key, example in examples.items():
-            self.entry(key).setPlaceholderText(example or DEAL[key].example)
-        for key in self.fields.keys() & TERM_COLUMNS.values():
-            self.show_row(key, visible=key in columns_of(kind))
+            for at, text in enumerate(POSITIONS.get(kind, ())):
+                self.box("position").setItemText(at, text)
+            self._offer_unknowns()
+        for key in FIELDS:
+            own = field_of(kind, key)
+            self.relabel(key, own.label)
+            self.fields[key].setToolTip(tip(own.hint))
+            if isinstance(entry := self.fields[key], QLineEdit) and key != "trade_date":
+                entry.setPlaceholderText(own.example)
+        self._show_rows()
         self._filled = {}
         self._part_indexes()
         self._follow_index()
+
+    def _offer_unknowns(self) -> None:
+        """An option is most often solved for its premium."""
+        solve, columns = self.box("solve"), columns_of(self.kind)
+        names = [name for name in UNKNOWNS if TERM_COLUMNS[name] in columns]
+        solve.clear()
+        solve.addItems([name.replace("_", " ") for name in names])
+        solve.setCurrentText("premium")
+
+    def _show_rows(self) -> None:
+        """A swap with a right cannot be set in arrears, so that row stays only while it must be mended."""
+        shown = set(columns_of(self.kind))
+        if self.kind in POSITIONS and self.box("in_arrears").currentText() == "no":
+            shown.remove("in_arrears")
+        for key in self.fields.keys() & TERM_COLUMNS.values():
+            self.show_row(key, visible=key in shown)
 
     def _follow_index(self) -> None:
         if self.kind != "basis":

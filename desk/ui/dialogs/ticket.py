@@ -1,30 +1,31 @@
 """The ticket, which prices a trade as it is typed, and books or amends it."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
-from desk.files.cells import number, profit_target
-from desk.files.term_cells import TERM_COLUMNS
-from desk.risk.deals import solved
 from desk.risk.valuation import Valuation
-from desk.text import plain, shifted
-from desk.trades.trade import SECURITIES, Trade
+from desk.trades.trade import ON_SPREAD, SECURITIES, Trade
 from desk.ui.dialogs.form import same_doubts
 from desk.ui.dialogs.terms_form import TermsForm
 from desk.ui.dialogs.ticket_fields import AMENDMENT, CONVENTIONS, DEAL
-from desk.ui.dialogs.ticket_price import PricePanel
+from desk.ui.dialogs.ticket_price import WITH_PREMIUM, PricePanel
 from desk.ui.dialogs.ticket_tabs import TicketTabs
+from desk.ui.dialogs.ticket_texts import margin_of, needed, of_the_contract, solution
+from desk.ui.studier import Studier
 from desk.ui.widgets import ask, button, sentence
 from desk.ui.worker import Worker
 from desk.workflows.deals import Deal
 from desk.workflows.desk import Desk
 from desk.workflows.lifecycle import Lifecycle
 from desk.workflows.shorthand import Shorthand, ShorthandError
-from desk.workflows.typed_terms import bond_fields, columns_of, drafted
+from desk.workflows.typed_terms import columns_of, drafted
+
+_WAYS = {"position": "buy or sell", "side": "", "right": "call or put"}  # never taken from a list's first entry unasked
 
 
 class Ticket(TermsForm):
@@ -32,6 +33,7 @@ class Ticket(TermsForm):
         self,
         parent: QWidget,
         worker: Worker,
+        studier: Studier,
         saved: Callable[[list[str]], None],
         start: Mapping[str, str],
         amending: Trade | None = None,
@@ -48,36 +50,38 @@ class Ticket(TermsForm):
         self._line: Shorthand | None = None
         self._bad_line: InputError | None = None
         self._under: dict[str, str] = {}  # what the fields that the line has taken held before
-        self._sided = "side" in start  # the side is a choice, and not just the first in its list
-        self._lay_out()
+        self._decided = _WAYS.keys() & start.keys()
+        self._lay_out(studier)
         self.wire_fields()
         self.box("type").setEnabled(not amending)
         self.fill(start)
         self._start = self.texts()
-        self._origin, self._bond = start, bond_fields(start, start.get("contract", ""), self.snapshot.date)
+        self._origin, self._bond = start, of_the_contract(start, start.get("contract", ""), self.snapshot.date)
         self.entry("contract").textChanged.connect(self._follow_contract)
         self.entry("line").textEdited.connect(self._read_line)
-        self.box("side").activated.connect(self._note_side)
+        for key in _WAYS:
+            self.box(key).activated.connect(partial(self._note_decided, key))
         self.changed.connect(self._edited)
         worker.drawn.connect(self._reprice)
         self._reprice()
-        size = "quantity" if "quantity" in self._needed else "notional"
+        size = "quantity" if "quantity" in needed(self.kind) else "notional"
         self.fields[size if start.keys() - {"portfolio"} else "line"].setFocus()
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, studier: Studier) -> None:
         top = QFormLayout()
         self.line(
             top,
             "line",
             "S&horthand",
-            "rec 200m 5y 3.39 ABC      pay 50mm 2y5y sofr      fra 3x6 100m      sell 25 EDZ03",
+            "rec 200m 5y 3.39 ABC      pay 50mm 2y5y sofr      fra 3x6 100m      sell 25 EDZ03"
+            "      buy 100m 5y cap 4.5",
         )
         self.show_row("line", visible=not self._amending)
         columns, left, whole = QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
         for fields in (DEAL, CONVENTIONS | (AMENDMENT if self._amending else {})):
             columns.addWidget(column := self.column(fields), 1)
             column.setMinimumWidth(300)
-        self.panel, self.tabs = PricePanel(), TicketTabs(self, self._solve, pairs=not self._amending)
+        self.panel, self.tabs = PricePanel(), TicketTabs(self, self._solve, studier, pairs=not self._amending)
         self.figures, self.read_back = self.panel.figures, self.panel.read_back
         for layout, spacing in ((columns, 20), (left, 8), (whole, 16), (self.body, 8)):
             layout.setSpacing(spacing)
@@ -96,12 +100,12 @@ class Ticket(TermsForm):
         self.buttons.insertWidget(2, self.anyway)
         self.anyway.hide()
 
-    def _note_side(self) -> None:
-        self._sided = True
+    def _note_decided(self, key: str, _: int) -> None:
+        self._decided.add(key)
 
     def _follow_contract(self, contract: str) -> None:
-        """A copied or amended future's bond goes with its contract, but for what has been typed since."""
-        before, self._bond = self._bond, bond_fields(self._origin, contract, self.snapshot.date)
+        """A copied or amended future's bond, or an option's expiry, goes with its contract, unless typed since."""
+        before, self._bond = self._bond, of_the_contract(self._origin, contract, self.snapshot.date)
         now = self.terms()
         if self._bond != before:
             self.fill({key: text for key, text in self._bond.items() if now.get(key) == before[key]})
@@ -134,7 +138,9 @@ class Ticket(TermsForm):
         self._asked += 1
         asked, terms, snapshot, amending = self._asked, self.terms(), self.snapshot, self._amending
         self._describe()
-        self.panel.clear(self.kind, parallel=snapshot.valuation.splits_delta, amending=bool(amending))
+        self.panel.clear(
+            self.kind, parallel=snapshot.valuation.splits_delta, amending=bool(amending), vega_unit=snapshot.vega_unit
+        )
         self._refusal = self._bad_line
         if self._bad_line or self._lacking():
             self._show_none()
@@ -150,7 +156,7 @@ class Ticket(TermsForm):
             if amending:
                 Lifecycle(desk._session, amending.id, None).require_unchanged(amending)
                 return deal, Valuation(engine.with_only(engine.trades.take(engine.trades.id == amending.id)))
-            margin, other = _margin(texts), texts["back_to_back"]
+            margin, other = margin_of(texts), texts["back_to_back"]
             if other and not deal.unpriced:
                 deal = desk._paired(deal, other, margin)
             return deal, None
@@ -176,15 +182,19 @@ class Ticket(TermsForm):
             self.entry("date").setPlaceholderText(str(snapshot.date))
         priced = kind in (*SECURITIES, "future", "bond_future")
         self.use_par.setText(
-            "Use market &price" if priced else "Use &par spread" if kind == "basis" else "Use &par rate"
+            "Use market &price" if priced else "Use &par spread" if kind in ON_SPREAD else "Use &par rate"
         )
+        if kind in WITH_PREMIUM:
+            struck = "strike" in (terms := self.terms()) or terms["rate"]
+            self.use_par.setText("Use fair &premium" if struck else "Strike at &par")
 
     def _show_none(self) -> None:
         self._deal, error = None, self._refusal
         self._pricing = self._wants_par = False
         self.offer(self.use_par, enabled=False)
         self.tabs.show_deal(None, None, self.snapshot)
-        needs = " and ".join(f"a {key}" for key in self._needed)
+        *others, last = needed(self.kind).values()
+        needs = f"{', '.join(others)} and {last}"
         self.read_back.say(
             "Mend what is marked to see the price." if error else f"Type {needs} to see the price.", "dim"
         )
@@ -227,16 +237,15 @@ class Ticket(TermsForm):
             self.refuse(error)
             return
         texts, asked = self.texts(), self.terms()
-        unknown = texts["solve"]
 
-        def work(desk: Desk) -> float:
-            target, unit = profit_target(texts["profit"] or "0")
+        def work(desk: Desk) -> dict[str, str]:
             trade = drafted(asked, engine := desk._current(), dated=not self._amending).trade
-            return float(vars(solved(trade, unknown, target, unit, engine).terms)[unknown])
+            return solution(trade, texts["solve"], texts["profit"], engine)
 
-        def done(value: float) -> None:
+        def done(found: dict[str, str]) -> None:
             if self.is_open and asked == self.terms():
-                self._take(TERM_COLUMNS[unknown], plain(shifted(value, {"rate": 2, "spread": 4}.get(unknown, 0))))
+                for key, text in found.items():
+                    self._take(key, text)
 
         self.worker.ask(work, done, lambda error: self.refuse(error) if self.is_open else None, redraws=False)
 
@@ -247,13 +256,16 @@ class Ticket(TermsForm):
         if isinstance(error, ShorthandError):
             self.entry("line").setSelection(error.start, error.length)
 
-    @property
-    def _needed(self) -> tuple[str, str]:
-        return ("contract", "quantity") if "contract" in columns_of(self.kind) else ("notional", "maturity")
-
     def _lacking(self) -> InputError | None:
-        terms = self.terms()
-        return next((InputError(f"the deal needs a {key}", key) for key in self._needed if not terms[key]), None)
+        terms, needs = self.terms(), needed(self.kind).items()
+        return next((InputError(f"the deal needs {words}", key) for key, words in needs if not terms[key]), None)
+
+    def _unsaid(self) -> str:
+        """Which of the ways neither the line nor the user has chosen."""
+        if not self._line or not self.texts()["line"]:
+            return ""
+        said = self._decided | self._line.fields.keys()
+        return next((key for key in _WAYS if key in columns_of(self.kind) and key not in said), "")
 
     def _refuse_as_typed(self) -> None:
         if error := self._refusal or self._lacking():
@@ -274,10 +286,12 @@ class Ticket(TermsForm):
         if not (deal := self._deal):
             self._refuse_as_typed()
         elif deal.unpriced:
-            self.refuse(InputError(f"the {deal.terms.noun} needs a fixed rate; Alt+P takes the par rate", "rate"))
-        elif self._line and self.texts()["line"] and "side" not in self._line.fields and not self._sided:
-            sides = " or ".join(deal.terms.sides)
-            self.refuse(InputError(f"the line does not say which way; add {sides}, or choose the side", "line"))
+            what = "strike" if deal.premiums else "fixed rate"
+            self.refuse(InputError(f"the {deal.terms.noun} needs a {what}; Alt+P takes the par rate", "rate"))
+        elif key := self._unsaid():
+            ways = "long or short" if (key, self.kind) == ("position", "cancellable") else _WAYS[key]
+            ways = ways or " or ".join(deal.terms.sides)
+            self.refuse(InputError(f"the line does not say which way; add {ways}, or choose the {key}", "line"))
             self.entry("line").end(False)
         elif deal.doubts and not same_doubts(confirmed, deal.doubts):
             self._ask(deal.doubts)
@@ -292,7 +306,7 @@ class Ticket(TermsForm):
                 desk._amend_to(amending, trade, texts["date"] or None, texts["reason"])
                 return [amending.id]
             if texts["back_to_back"]:
-                return list(desk.book_pair(deal, back_to_back=texts["back_to_back"], margin=_margin(texts)))
+                return list(desk.book_pair(deal, back_to_back=texts["back_to_back"], margin=margin_of(texts)))
             return [desk.book(deal)]
 
         def done(ids: list[str]) -> None:
@@ -306,7 +320,7 @@ class Ticket(TermsForm):
     def half_filled(self) -> bool:
         if not self.is_open:  # its widgets may be gone
             return False
-        own = {"line", "back_to_back", *self.terms()} - {"type", "side", "index"} - CONVENTIONS.keys()
+        own = {"line", "back_to_back", *self.terms()} - {"type", "index", *_WAYS} - CONVENTIONS.keys()
         now = self.texts()
         return any(now[key] != self._start[key] for key in (now if self._amending else own))
 
@@ -326,10 +340,3 @@ class Ticket(TermsForm):
             ask(self, "Discard this ticket?", "What you have typed has not been booked.", "&Discard", discard)
         else:
             discard()
-
-
-def _margin(texts: Mapping[str, str]) -> float:
-    margin = shifted(number(texts["margin_bp"] or "0", "margin_bp"), -4)
-    if margin and not texts["back_to_back"]:
-        raise InputError("a margin needs the counterparty of the pair", "back_to_back")
-    return margin

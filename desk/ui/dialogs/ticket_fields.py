@@ -18,25 +18,47 @@ PRODUCT_NAMES = {
     "Floating-rate note": "frn",
     "Future": "future",
     "Treasury or swap future": "bond_future",
+    "Cap": "cap",
+    "Floor": "floor",
+    "Collar": "collar",
+    "Swaption": "swaption",
+    "Cancellable swap": "cancellable",
+    "Futures option": "future_option",
+    "Bond or bill option": "bond_option",
+    "Yield-curve swap": "cms",
 }
-SIDE_LABELS = {"swap": "&Fixed leg", "fra": "&Fixed leg", "basis": "&First leg"}
+# What is before the colon is the term.
+POSITIONS = {
+    "swaption": ("long: the desk buys", "short: the desk sells"),
+    "cancellable": ("long: the desk's", "short: the counterparty's"),
+}
 
 _STEPS = "Each step is a date or a term, a colon and the new value, with | between steps."
+_PREMIUM = "What the buyer pays. Empty is the fair premium, and 85vol the premium at that flat volatility."
 
 DEAL = {
     "type": Field("Prod&uct"),
-    "side": Field("&Fixed leg"),
+    "position": Field("Position"),
+    "side": Field("Side o&f the deal"),
+    "right": Field("Call or put", hint="On the price, so a call gains as rates fall."),
     "contract": Field("Co&ntract", "such as EDZ03"),
     "quantity": Field("&Quantity, lots", "25, or 5k/bp"),
     "notional": Field("&Notional, $", "200m, or 50k/bp", "With /bp, the size is a DV01."),
     "effective": Field("&Effective", "spot; 1y, imm or a date"),
     "maturity": Field("&Maturity", "such as 5y, or a date"),
+    "constant_maturity": Field("Long &rate", "CMS-10Y or CMT-10Y", "The index's swap rate, or a Treasury yield."),
     "rate": Field("Fixed &rate, %", "3.39, par or T+45"),
+    "floor_rate": Field("Floor's strike, %", "such as 3", "The buyer of a collar sells this floor."),
+    "strike": Field("Stri&ke price", "such as 96.25, or atm"),
     "price": Field("Pri&ce", "99-16+, 99.5 or 4.1%", "Clean. With %, a bond's yield or a bill's discount rate."),
+    "premium": Field("Premium, $", "fair; 1.2m or 85vol", _PREMIUM),
     "counterparty": Field("Counterpart&y"),
     "portfolio": Field("P&ortfolio"),
 }
 CONVENTIONS = {
+    "exercise": Field("Exercise", hint="A European has one date. A Bermudan has one for each later fixed period too."),
+    "expiry": Field("E&xpiry", "3m, or a date"),
+    "delivery": Field("Settled", hint="Physical books the swap or the bond on exercise. Cash pays its value."),
     "index": Field("&Index"),
     "spread_bp": Field("&Spread, bp", "0"),
     "other_index": Field("Against inde&x"),
@@ -80,9 +102,78 @@ FLOATING = {
     "float_day_count": Field("Floating day count"),
     "first_fixing": Field("First fixing, %", "the index's", "Agreed for the first period, before the spread."),
     "compounding": Field("Compounding", hint="How the fixings inside one coupon combine."),
+    "in_arrears": Field("Set in arrears", hint="A term rate that is fixed at the end of its period."),
     "other_first_fixing": Field("Other first fixing, %", "the index's"),
     "other_compounding": Field("Other compounding"),
     "lookback": Field("Lookback, days", "0", "For an overnight index."),
     "observation_shift": Field("Observation shift", hint="Whether the days' weights look back too."),
     "lockout": Field("Lockout, days", "0", "The last days repeat the fixing before them."),
 }
+FIELDS = DEAL | CONVENTIONS | SHAPE | FLOATING
+
+_FACE, _COUPON = Field("Face amou&nt, $"), Field("Coupon &rate, %")
+_STRIKE, _PAID = Field("St&rike, %", "such as 4.5, or atm"), Field("Premium paid on", "two business days on")
+_FIXED_LEG, _SECURITY = {"side": Field("&Fixed leg")}, {"notional": _FACE, "rate": _COUPON}
+_CAP = {"rate": _STRIKE, "settlement": _PAID}
+# Where a product's label, example or hint is not the usual one.
+OWN_FIELDS: dict[str, dict[str, Field]] = {
+    "swap": _FIXED_LEG,
+    "fra": _FIXED_LEG,
+    "basis": {"side": Field("&First leg")},
+    "bill": _SECURITY,
+    "bond": _SECURITY | {"effective": Field("", "if its first coupon is odd")},
+    "frn": _SECURITY,
+    "future": {"price": Field("", "the grid's")},
+    "bond_future": {
+        "price": Field("", "the curve's"),
+        "contract": Field("", "such as ZNZ26 or N1SZ26"),
+        "rate": Field(_COUPON.label, "the cheapest bond's"),
+        "maturity": Field("", "the cheapest bond's"),
+    },
+    "cap": _CAP,
+    "floor": _CAP,
+    "collar": _CAP | {"rate": Field("Cap's st&rike, %", "such as 5")},
+    "swaption": {
+        **_CAP,
+        "side": Field("Holder's &fixed leg", hint="Pay is a payer swaption, whether the desk buys it or sells it."),
+        "effective": Field("Swap's start", "such as 1y, or a date"),
+        "maturity": Field("Swap's &maturity", "5y on, or a date"),
+        "expiry": Field("", "2 days before its start", "A Bermudan's first exercise."),
+    },
+    "cancellable": {
+        **_FIXED_LEG,
+        "position": Field("Right to cancel"),
+        "expiry": Field("First e&xercise", "such as 2y, or a date"),
+    },
+    "future_option": {
+        "contract": Field("", "such as SR3H27"),
+        "quantity": Field("", "such as 100"),
+        "price": Field("Pri&ce, points", "fair; 0.2 or 85vol", _PREMIUM),
+        "expiry": Field("", "the contract's"),
+        "settlement": Field(_PAID.label),
+    },
+    "bond_option": {
+        "notional": Field(_FACE.label, "such as 10m"),
+        "maturity": Field("Bond's &maturity"),
+        "rate": Field(_COUPON.label, "empty for a bill"),
+        "strike": Field("", "such as 99-16, or atm", "A clean price."),
+        "settlement": _PAID,
+    },
+    "cms": {
+        "side": Field("Long rate's leg"),
+        "spread_bp": Field("", "0, or par", "Added to the long rate."),
+    },
+}
+# What must be typed before there is a price, beyond the size and the maturity or the contract.
+ALSO_NEEDED = {
+    "collar": {"rate": "a cap's strike", "floor_rate": "a floor's strike"},
+    "swaption": {"effective": "a start"},
+    "future_option": {"strike": "a strike"},
+    "bond_option": {"strike": "a strike", "expiry": "an expiry"},
+    "cms": {"constant_maturity": "a long rate"},
+}
+
+
+def field_of(kind: str, key: str) -> Field:
+    own = OWN_FIELDS.get(kind, {}).get(key, Field(""))
+    return Field(*(mine or usual for mine, usual in zip(own, FIELDS[key], strict=True)))

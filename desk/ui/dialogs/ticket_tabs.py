@@ -13,16 +13,22 @@ from desk.text import figure, with_unit
 from desk.ui.dialogs.schedule_editor import ScheduleEditor
 from desk.ui.dialogs.terms_form import TermsForm
 from desk.ui.dialogs.ticket_fields import FLOATING, PAIR, SHAPE, SOLVER
+from desk.ui.dialogs.ticket_payoff import PayoffPage
+from desk.ui.dialogs.ticket_price import WITH_PREMIUM
 from desk.ui.panes.flows_model import FlowsModel
 from desk.ui.panes.ladder import hedge_cell
-from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
+from desk.ui.studier import Studier
+from desk.ui.table_model import BLANK, UPDATING, Cell, Heading, TableModel, money
 from desk.ui.table_view import TotalledTable
 from desk.ui.theme import PACK_COLOURS
 from desk.ui.widgets import Text, action, button, row
 from desk.workflows.deals import Deal
-from desk.workflows.snapshots import Snapshot, View
+from desk.workflows.snapshots import Snapshot, View, updating_in
 
-TITLES = ("Ladder", "Cash flows", "More terms", "Schedule", "Solve and pair")
+TITLES = ("Ladder", "Cash flows", "More terms", "Schedule", "Solve and pair", "Payoff")
+_ON_OPTIONS = (
+    "For the implied volatility, type the premium that is dealt. For the premium at a volatility, type 85vol there."
+)
 _NET = "Its delta, net of the futures that it holds."
 
 
@@ -78,6 +84,10 @@ class BeforeAndAfter(TableModel):
                 money(book.parallel_delta),
                 money(after),
             ]
+            if updating_in(book):
+                self.total[0] = Cell("Book updating", "dim")
+                for line in (*self._rows, self.total):
+                    line[3:] = UPDATING, UPDATING
         if self._rows and len(self._rows) == count:
             self.redraw(flash=False)
         else:
@@ -88,10 +98,10 @@ class BeforeAndAfter(TableModel):
 
 
 class TicketTabs(QWidget):
-    def __init__(self, form: TermsForm, solve: Callable[[], None], *, pairs: bool) -> None:
+    def __init__(self, form: TermsForm, solve: Callable[[], None], studier: Studier, *, pairs: bool) -> None:
         super().__init__()
         self.ladder, self.flows, self.schedule = BeforeAndAfter(), FlowsModel(), ScheduleEditor(form)
-        more, solver = QWidget(), QWidget()
+        more, solver, self.payoff = QWidget(), QWidget(), PayoffPage(studier)
         columns = QHBoxLayout(more)
         columns.setSpacing(16)
         for fields in (SHAPE, FLOATING):
@@ -99,18 +109,22 @@ class TicketTabs(QWidget):
         stack = QVBoxLayout(solver)
         stack.addWidget(form.column(SOLVER))
         stack.addLayout(row(None, button("Sol&ve", solve)))
-        pair = (
+        self._on_options = Text(_ON_OPTIONS, "dim", wrap=True)
+        stack.addWidget(self._on_options)
+        self._pairs = pairs
+        self._pair = (
             Text("To book the mirror of this deal with it, name the other counterparty.", "dim", wrap=True),
             form.column(PAIR),
         )
-        for part in pair:
+        for part in self._pair:
             stack.addWidget(part)
-            part.setVisible(pairs)
         stack.addStretch()
         self.bar, self._pages = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False), QStackedWidget()
         self.bar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         tables = TotalledTable(self.ladder, "The deal's ladder"), TotalledTable(self.flows, "The deal's cash flows")
-        for at, (title, page) in enumerate(zip(TITLES, (*tables, more, self.schedule, solver), strict=True)):
+        for at, (title, page) in enumerate(
+            zip(TITLES, (*tables, more, self.schedule, solver, self.payoff), strict=True)
+        ):
             self.bar.setTabToolTip(self.bar.addTab(title), f"Ctrl+{at + 1}")
             self._pages.addWidget(page)
             form.addAction(action(form, title, partial(self._go_to, at), [f"Ctrl+{at + 1}"]))
@@ -129,6 +143,11 @@ class TicketTabs(QWidget):
         self.ladder.show(deal, old, snapshot.valuation, snapshot.view)
         self._mark_entries()
         self.schedule.show_deal(deal)
+        self.payoff.show_deal(deal)
+        option, texts = self._form.kind in WITH_PREMIUM, self._form.texts()
+        self._on_options.setVisible(option)
+        for part in self._pair:  # an option has no mirror, but what was typed must stay in reach
+            part.setVisible(self._pairs and (not option or any(texts[key] for key in PAIR)))
         if deal:
             self.flows.show(deal.flows, deal.valuation)
         else:

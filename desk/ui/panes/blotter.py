@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QMenu, QSizePolicy, QSplitter, QVBoxLay
 from desk.text import counted
 from desk.ui.fields import DropDown, WindowField
 from desk.ui.filters import successor
-from desk.ui.panes.blotter_columns import COLUMNS, KEYS
+from desk.ui.panes.blotter_columns import CHOSEN, COLUMNS, KEYS
 from desk.ui.panes.blotter_model import BlotterModel
 from desk.ui.panes.pane import Pane
 from desk.ui.panes.selection import SelectionPanel
@@ -183,7 +183,7 @@ class BlotterPane(Pane):
             self.table.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
             self.model.choose_columns(keys)
 
-        ticks = {key: action(self, heading.title, choose) for key, heading in COLUMNS.items() if key != "id"}
+        ticks = {key: action(self, COLUMNS[key].title, choose) for key in CHOSEN}
         for key, each in ticks.items():
             each.setCheckable(True)
             each.setChecked(key in saved)

@@ -4,27 +4,38 @@ from typing import Any
 
 import numpy as np
 
+from desk.arrays import Texts
 from desk.text import NO_VALUE, exact, figure, with_unit
-from desk.ui.table_model import BLANK, Cell, Heading, money
+from desk.trades.table import TradeTable
+from desk.trades.terms import BERMUDAN
+from desk.trades.trade import OPTIONS
+from desk.ui.table_model import BLANK, UPDATING, Cell, Heading, money
 from desk.workflows.snapshots import Snapshot
-from desk.workflows.wording import basis_points
+from desk.workflows.wording import basis_points, product_names
 
 _NET = "The total is net of any futures, like Unhedged in the headline."
+VEGA = "Change in PV for a rise in every rate's volatility: of 1 bp if it is normal, and of 1 point if lognormal."
+_BOUGHT = tuple(kind for kind in OPTIONS if kind != "cancellable")  # they are dealt for a premium
 COLUMNS = {
     "id": Heading("Trade", "T0000", right=False),
     "counterparty": Heading("Counterparty", "Sample Utility", right=False, stretch=3),
     "type": Heading("Product", "Zero-coupon", right=False),
-    "side": Heading("Side", "Receive", "Of the fixed leg; for a basis swap, of the leg with the spread.", right=False),
+    "side": Heading(
+        "Side", "Receive", "Of the fixed leg, or the leg with the spread. An option is bought or sold.", right=False
+    ),
     "notional": Heading(
         "Notional $", "000,000,000", "Now, after any steps. The total is gross, and leaves out futures."
     ),
     "maturity": Heading("Maturity", "0000-00-00", "For a future, its last trading day."),
-    "rate": Heading("Rate %", "10.0000", "The fixed rate; a basis swap's or a note's spread; a future's price."),
+    "rate": Heading(
+        "Rate %", "10.0000", "The fixed rate; a basis swap's or a note's spread; a future's price; a strike."
+    ),
     "par_rate": Heading(
         "Par %", "10.0000", "The rate or spread at which PV less accrued is zero; a future's price now."
     ),
     "pv": Heading("PV $", "-00,000,000", "To the desk, accrued interest and unpaid fees included."),
     "delta": Heading("Delta $/bp", "-0,000,000", f"Change in PV for a rise of 1 bp in every quote. {_NET}"),
+    "vega": Heading("Vega $", "-000,000", VEGA),
     "accrued": Heading("Accrued $", "-0,000,000", "All legs, net, to the desk."),
     "effective": Heading("Effective", "0000-00-00"),
     "index": Heading(
@@ -37,21 +48,50 @@ COLUMNS = {
     "float_frequency": Heading("Floating frequency", "12M", right=False),
     "sector": Heading("Sector", "Utilities", right=False),
 }
-KEYS = tuple(COLUMNS)[: list(COLUMNS).index("trade_date")]  # those shown unless the user chooses others
+CHOSEN = tuple(key for key in COLUMNS if key not in ("id", "vega"))  # vega comes and goes with the book's options
+KEYS = ("id", *CHOSEN[: CHOSEN.index("trade_date")])  # those shown unless the user chooses others
 # The sum over all quotes overstates the risk where some are spreads or running futures, so this takes its place.
 PARALLEL = Heading(
     "Parallel $/bp", "-0,000,000", f"Change in PV for a rise of 1 bp in every rate, with spreads held. {_NET}"
 )
-VALUED = ("par_rate", "pv", "delta", "accrued")
-SUMMED = ("notional", "pv", "delta", "accrued")
+VALUED = ("par_rate", "pv", "delta", "vega", "accrued")
+SUMMED = ("notional", "pv", "delta", "vega", "accrued")
+
+
+def products(trades: TradeTable) -> Texts:
+    """With what an option's holder may do, since its side says only who holds it."""
+    names = product_names(trades)
+    for at in np.flatnonzero(trades.has_right & (trades.status == "")).tolist():
+        if trades.type[at] == "swaption":
+            style = "Bermudan" if trades.exercise[at] == BERMUDAN else "swaption"
+            names[at] = f"{'Payer' if trades.side[at] == 'pay' else 'Receiver'} {style}"
+        elif trades.right[at]:
+            names[at] = names[at].replace("option", trades.right[at])
+        else:
+            names[at] = f"{names[at]}, {trades.position[at]}"
+    return names
+
+
+def sides(trades: TradeTable) -> Texts:
+    """The desk's. A swaption's own side is its holder's."""
+    found = trades.side.copy()
+    swaptions = trades.type == "swaption"
+    found[swaptions] = np.where(trades.holding[swaptions] > 0, "buy", "sell")
+    return found
 
 
 def trade_cell(snapshot: Snapshot, key: str, at: int, value: Any) -> Cell:
     trades = snapshot.trades
+    if trades.type[at] in OPTIONS and (cell := _option_cell(trades, key, at, value)):
+        return cell
+    if key in VALUED and trades.id[at] in snapshot.updating:
+        return UPDATING
     if trades.quantity[at] and key in ("notional", "rate", "par_rate", "accrued", "index"):
         return _futures_cell(snapshot, key, at)
     match key:
-        case "notional" | "pv" | "delta" | "accrued":
+        case "vega" if value == 0:
+            return BLANK
+        case "notional" | "pv" | "delta" | "vega" | "accrued":
             return money(value)
         case "rate" | "par_rate" if trades.type[at] == "bill" or (trades.status[at] and key == "par_rate"):
             return BLANK
@@ -69,6 +109,26 @@ def trade_cell(snapshot: Snapshot, key: str, at: int, value: Any) -> Cell:
         case "index":
             return Cell(_floats_on(snapshot, at))
     return Cell(str(value))
+
+
+def _option_cell(trades: TradeTable, key: str, at: int, value: Any) -> Cell | None:
+    """None where it is as a swap's."""
+    bought, lots = trades.type[at] in _BOUGHT, trades.quantity[at]
+    match key:
+        case "par_rate":
+            return BLANK
+        case "accrued" if bought and (trades.position[at] or trades.right[at]):
+            return BLANK
+        case "side" if bought:
+            return Cell("Bought" if value == "buy" else "Sold")
+        case "notional" if lots:
+            return Cell(with_unit(figure(lots), "lots" if lots > 1 else "lot"))
+        case "rate" if trades.right[at]:
+            return Cell(exact(trades.strike[at], 4))
+        case "index" if trades.right[at]:
+            security = "Bill" if np.isnan(coupon := trades.rate[at]) else f"{exact(100 * coupon, 2)}% Treasury"
+            return Cell(trades.contract[at] or security)
+    return None
 
 
 def _futures_cell(snapshot: Snapshot, key: str, at: int) -> Cell:
@@ -92,8 +152,11 @@ def _floats_on(snapshot: Snapshot, at: int) -> str:
     if not trades.index[at]:
         spread = f" {basis_points(trades.credit_spread[at])}" * bool(trades.credit_spread[at])
         return f"{trades.sector[at] or trades.discount_curve[at]}{spread}"
+    if trades.constant_maturity[at]:
+        return f"{trades.constant_maturity[at]} / {trades.index[at]}"
     if trades.other_index[at]:
         return f"{trades.index[at]} / {trades.other_index[at]}"
     follows = "".join(f" → {each.curve}" for each in snapshot.valuation.stand_ins if at in each.rows)
-    spread = f" {basis_points(trades.spread[at])}" * bool(trades.spread[at] and trades.type[at] == "swap")
-    return f"{trades.index[at]}{spread}{follows}"
+    spread = f" {basis_points(trades.spread[at])}" * bool(trades.spread[at] and trades.type[at] in ("swap", *OPTIONS))
+    floor = f", floor {exact(100 * trades.floor_rate[at], 2)}%" if trades.type[at] == "collar" else ""
+    return f"{trades.index[at]}{spread}{follows}{floor}"

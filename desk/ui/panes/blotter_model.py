@@ -12,11 +12,11 @@ from PySide6.QtCore import Qt, Signal
 from desk.arrays import Ints, Texts
 from desk.text import NO_VALUE, counted, figure
 from desk.trades.table import TradeTable
-from desk.ui.panes.blotter_columns import COLUMNS, KEYS, PARALLEL, SUMMED, VALUED, trade_cell
-from desk.ui.table_model import BLANK, Cell, TableModel, money
+from desk.ui.panes.blotter_columns import COLUMNS, KEYS, PARALLEL, SUMMED, VALUED, products, sides, trade_cell
+from desk.ui.table_model import BLANK, UPDATING, Cell, TableModel, money
 from desk.ui.widgets import sentence
 from desk.workflows.snapshots import Snapshot
-from desk.workflows.wording import every_term, product_names
+from desk.workflows.wording import every_term
 
 _SEARCHED = (
     *("id", "counterparty", "portfolio", "type", "side", "index", "other_index", "sector", "discount_curve"),
@@ -46,12 +46,13 @@ class BlotterModel(TableModel):
         self._title()
 
     def show(self, snapshot: Snapshot) -> None:
-        retitle = snapshot.valuation.splits_delta != bool(self._snapshot and self._snapshot.valuation.splits_delta)
-        self._snapshot = snapshot
-        if retitle:
-            self._title()
+        old, self._snapshot = self._snapshot, snapshot
         if snapshot.trades is not self.trades:
             self._matching, self._search_texts, self._ranks, self._derived = None, None, {}, {}
+        if snapshot.has_options != ("vega" in self.keys):
+            self._set_columns(self.keys)
+        elif not old or _captions(old) != _captions(snapshot):
+            self._title()
         self._arrange(snapshot.trades)
 
     def filter(self, search: str, side: str, group_by: str) -> None:
@@ -60,14 +61,18 @@ class BlotterModel(TableModel):
         self._arrange(self.trades)
 
     def choose_columns(self, keys: Iterable[str]) -> None:
+        self._set_columns(keys)
+        self._arrange(self.trades)
+
+    def _set_columns(self, keys: Iterable[str]) -> None:
         self.reordering.emit()
         self.beginResetModel()
-        self.keys = tuple(key for key in COLUMNS if key in {"id", *keys})
+        wanted = {"id", *keys} - {"vega"} | ({"vega"} if self._snapshot and self._snapshot.has_options else set())
+        self.keys = tuple(key for key in COLUMNS if key in wanted)
         self._sort = self._sort if self._sort and self._sort[0] in self.keys else None
         self._title()
         self.endResetModel()
         self.reordered.emit()
-        self._arrange(self.trades)
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sort = (self.keys[column], order == Qt.SortOrder.DescendingOrder) if column >= 0 else None
@@ -82,6 +87,10 @@ class BlotterModel(TableModel):
 
     def _title(self) -> None:
         headings = COLUMNS | ({"delta": PARALLEL} if self._snapshot and self._snapshot.valuation.splits_delta else {})
+        if self._snapshot and self._snapshot.has_options:
+            headings["vega"] = replace(headings["vega"], title=f"Vega {self._snapshot.vega_unit}")
+            headings["type"] = replace(headings["type"], widest="Receiver Bermudan")
+            headings["index"] = replace(headings["index"], widest="EURIBOR-3M / SOFR")
         if self._sort:
             key, descending = self._sort
             headings[key] = replace(headings[key], title=headings[key].title + (" ▾" if descending else " ▴"))
@@ -93,7 +102,7 @@ class BlotterModel(TableModel):
     def _column(self, key: str) -> NDArray[Any]:
         assert self._snapshot
         trades = self._snapshot.trades
-        if key in ("type", "year", "underlying"):
+        if key in ("type", "side", "year", "underlying"):
             if key not in self._derived:
                 self._derived[key] = _derived(trades, key)
             return self._derived[key]
@@ -133,7 +142,7 @@ class BlotterModel(TableModel):
         assert self._snapshot
         deltas, futures = np.nan_to_num(self._column("delta")[rows]), self._snapshot.trades.is_rate_future[rows]
         self.total_hint = self.total[0].text if self.total else ""
-        if "delta" in self.keys and deltas[futures].any():
+        if "delta" in self.keys and deltas[futures].any() and not self._snapshot.updating:
             self.total[0] = self.total[0]._replace(text=f"{self.total[0].text}, net of futures")
             self.total_hint = (
                 f"{self.total[0].text}.\nDelta: {figure(deltas[~futures].sum())} without futures,"
@@ -152,7 +161,7 @@ class BlotterModel(TableModel):
         )
 
     def _matches(self, trades: TradeTable) -> Ints:
-        keep = trades.side == self._side if self._side else np.ones(len(trades), bool)
+        keep = self._column("side") == self._side if self._side else np.ones(len(trades), bool)
         if self._words and self._search_texts is None:
             columns = (map(str, self._column(key).tolist()) for key in _SEARCHED)
             self._search_texts = [f" {' '.join(texts).lower()} " for texts in zip(*columns, strict=True)]
@@ -176,11 +185,17 @@ class BlotterModel(TableModel):
         assert self._snapshot
         valued = self._snapshot.valuation.trades.valued[rows]
         cells = {"id": Cell(label)}
+        late = self._snapshot.updating
+        updating = bool(late) and not late.isdisjoint(self._snapshot.trades.id[rows[~valued]].tolist())
         if not valued.all():
             # The warning comes first, because the end of a long label is cut off.
             whose = f"{group}, " if group else ""
-            cells["id"] = Cell(f"Incomplete: {whose}{int(valued.sum()):,} of {len(rows):,} valued", "warning")
-        for key in SUMMED:
+            state, tone = ("Updating", "dim") if updating else ("Incomplete", "warning")
+            cells["id"] = Cell(f"{state}: {whose}{int(valued.sum()):,} of {len(rows):,} valued", tone)
+        for key in (key for key in SUMMED if key in self.keys):
+            if updating and key in VALUED:
+                cells[key] = UPDATING
+                continue
             known = key == "notional" or valued.any()
             cells[key] = money(float(np.nansum(self._column(key)[rows])) if known else None)
         return [cells.get(key, BLANK) for key in self.keys]
@@ -224,9 +239,14 @@ class BlotterModel(TableModel):
         )
 
 
+def _captions(snapshot: Snapshot) -> tuple[bool, str]:
+    """What the headings depend on."""
+    return snapshot.valuation.splits_delta, snapshot.vega_unit
+
+
 def _derived(trades: TradeTable, key: str) -> Texts:
-    if key == "type":
-        return product_names(trades)
+    if key in ("type", "side"):
+        return products(trades) if key == "type" else sides(trades)
     if key == "year":
         return trades.maturity.astype("datetime64[Y]").astype(str).astype(object)
     return np.where(

@@ -53,7 +53,7 @@ class PnlTab(StudyPane):
 class CreditTab(StudyPane):
     agreement_wanted = Signal(str)  # a counterparty, or none
     collateral_wanted = Signal(str)
-    table_share = 60
+    table_share, widens = 60, True
     VIEWS: ClassVar = {"Exposures": "exposures", "Collateral calls": "calls", "Collateral moved": "collateral"}
 
     def controls(self) -> None:

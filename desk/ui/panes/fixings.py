@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox
 from desk.arrays import as_dates
 from desk.errors import DeskError
 from desk.files.cells import number
+from desk.market.indexes import SOFR
 from desk.text import counted, exact, listed, shifted
 from desk.ui.dialogs.market_forms import FixingForm
 from desk.ui.fields import DropDown
@@ -85,7 +86,7 @@ class FixingsPane(Pane):
             f"{lacking}." if lacking else "The book has every fixing that it needs.", "loss" if lacking else "dim"
         )
         with QSignalBlocker(self.index):
-            if (names := market.series) != [
+            if (names := list(dict.fromkeys([*market.series, *missing]))) != [
                 self.index.itemText(at) for at in range(self.index.count())
             ] or snapshot.path != self._book:
                 self.index.clear()
@@ -133,7 +134,8 @@ def _missing(snapshot: Snapshot) -> dict[str, dict[dt.date, tuple[str, ...]]]:
     for problem in snapshot.valuation.problems:
         if problem.fixing:
             name, first = problem.fixing
-            days = snapshot.market.setup.indexes[name].fixing_calendar.open_days
+            indexes = snapshot.market.setup.indexes  # a swap rate or a yield follows the bond market
+            days = indexes.get(name, indexes[SOFR]).fixing_calendar.open_days
             later = days[(days > as_dates(first)) & (days <= as_dates(problem.through or first))].tolist()
             for date in (first, *later):
                 found.setdefault(name, {})[date] = found.get(name, {}).get(date) or problem.trades

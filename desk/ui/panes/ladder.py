@@ -12,11 +12,11 @@ from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import counted, figure, listed, shown_as
 from desk.ui.filters import matches_nothing
 from desk.ui.panes.pane import Pane
-from desk.ui.table_model import BLANK, Cell, Heading, TableModel, money
+from desk.ui.table_model import BLANK, UPDATING, Cell, Heading, TableModel, money
 from desk.ui.table_view import TotalledTable
 from desk.ui.theme import PACK_COLOURS
 from desk.ui.widgets import Text, button, row, tip
-from desk.workflows.snapshots import Snapshot
+from desk.workflows.snapshots import Snapshot, updating_in
 from desk.workflows.typed import short_name
 
 NAME, DELTA, HEDGE, HELD, TO_TRADE, BAR = range(6)
@@ -91,6 +91,8 @@ class LadderModel(TableModel):
             if self._unvalued
             else [money(valuation.ladder_delta), *(_contracts(whole, key) for key in _LOTS.values())]
         )
+        if updating_in(valuation):
+            label, totals = Cell("Total"), [UPDATING]
         self.total = [label, *totals] if ladder else []
         if names == self._names and packs == self._packs:
             self.redraw(flash=True)
@@ -203,8 +205,13 @@ class LadderPane(Pane):
         self.foot.say(
             f"Over limit: {listed(over, 2)}" if over else "In lots, or $ of notional", "loss" if over else "dim"
         )
+        self.table.view.stale = bool(snapshot.updating)
+        self.table.view.viewport().update()
+        if snapshot.updating:
+            self.foot.say(f"Updating: {counted(len(snapshot.updating), 'trade')} not yet in these figures", "warning")
         self.foot.setToolTip(tip(self.model.caveat.replace(". ", ".\n")))
         if snapshot.path != self._book:
             self._book = snapshot.path
             self.table.view.scrollToTop()
-        self.setWindowTitle("Hedge ladder" + (": by 1 bp blips" if snapshot.valuation.method == "blip" else ""))
+        how = ": by 1 bp blips" if snapshot.valuation.method == "blip" else ": analytic, as Bermudans are slow to blip"
+        self.setWindowTitle("Hedge ladder" + how * (snapshot.view.method == "blip"))

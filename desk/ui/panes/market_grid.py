@@ -4,7 +4,7 @@ from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit, QStyleOptionViewItem, QWidget
 
-from desk.ui.panes.market_model import CONVEXITY, PRICE, MarketModel
+from desk.ui.panes.market_model import EntryModel
 from desk.ui.table_model import RIGHT, Index
 from desk.ui.table_view import CellPainter, TableView
 from desk.ui.widgets import restyle
@@ -20,8 +20,8 @@ class MarketGrid(TableView):
 
     outlines_current = True
 
-    def __init__(self, model: MarketModel) -> None:
-        super().__init__(model, "Market quotes", whole=True)
+    def __init__(self, model: EntryModel, name: str = "Market quotes", *, whole: bool = True) -> None:
+        super().__init__(model, name, whole=whole)
         self.quotes = model
         self.stepped_from: tuple[str, int] | None = None  # the cell that Enter left, until the cursor moves again
         self.setItemDelegate(_Editor(self))
@@ -62,8 +62,8 @@ class MarketGrid(TableView):
                 (self.delete_pressed if event.key() == Qt.Key.Key_Delete else self.escape_pressed).emit()
                 return
             if event.key() in (*_ENTER, Qt.Key.Key_F2) or (event.text() and event.text() in "0123456789.-+"):
-                if here.column() != CONVEXITY:
-                    self.go_to(here.row(), PRICE)
+                if (column := self.quotes.typing_column(here.column())) != here.column() or self.selectedIndexes()[1:]:
+                    self.go_to(here.row(), column)
                 if event.key() in _ENTER and self.quotes.editable(here.row(), self.currentIndex().column()):
                     self.edit(self.currentIndex())
                     return

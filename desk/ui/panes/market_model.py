@@ -42,9 +42,36 @@ def _headings(widest_name: str, curve: str = "") -> tuple[Heading, ...]:
     )
 
 
-class MarketModel(TableModel):
+class EntryModel(TableModel):
+    """Quotes that can be typed over."""
+
     typed = Signal(int, int, str)  # row, column and text
 
+    def names(self) -> list[str]:
+        """Of the rows."""
+        raise NotImplementedError
+
+    def editable(self, row: int, column: int) -> bool:
+        raise NotImplementedError
+
+    def entry(self, row: int, column: int) -> str:
+        """What the editor starts with: the stored value to its last digit, not the rounded one."""
+        raise NotImplementedError
+
+    def typing_column(self, column: int) -> int:
+        """Where typing goes from that column."""
+        raise NotImplementedError
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _EDITABLE if index.isValid() and self.editable(index.row(), index.column()) else _READ_ONLY
+
+    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        """Passed on, not stored: the cell changes only when the edit has been priced and saved."""
+        self.typed.emit(index.row(), index.column(), str(value))
+        return True
+
+
+class MarketModel(EntryModel):
     headings = _headings("Deposit 3M")
 
     def __init__(self) -> None:
@@ -131,18 +158,12 @@ class MarketModel(TableModel):
         return column == PRICE or (column == CONVEXITY and self.rows[row].convexity_bp is not None)
 
     def entry(self, row: int, column: int) -> str:
-        """What the editor starts with: the stored value to its last digit, not the rounded one."""
         quote = self.rows[row].quote
         value = quote.value if column == PRICE else quote.convexity_bp
         return "" if value is None else _in_32nds(quote) or plain(value)
 
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        return _EDITABLE if index.isValid() and self.editable(index.row(), index.column()) else _READ_ONLY
-
-    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
-        """Passed on, not stored: the cell changes only when the edit has been priced and saved."""
-        self.typed.emit(index.row(), index.column(), str(value))
-        return True
+    def typing_column(self, column: int) -> int:
+        return column if column == CONVEXITY else PRICE
 
 
 def _in_32nds(quote: Quote) -> str:

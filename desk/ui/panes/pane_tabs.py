@@ -31,6 +31,11 @@ class PaneTabs(Pane):
     def current(self) -> Pane:
         return self.panes[self.bar.currentIndex()]
 
+    def offer(self, pane: Pane, *, shown: bool) -> None:
+        if self.bar.isTabVisible(at := self.panes.index(pane)) != shown:
+            self.bar.setTabVisible(at, shown)
+            self.bar.updateGeometry()
+
     def draw(self, snapshot: Snapshot) -> None:
         for pane in self.panes:
             pane.draw(snapshot)

@@ -9,20 +9,23 @@ from desk.errors import DeskError, InputError
 from desk.files.cells import amount, number, percent
 from desk.risk.hedging.plans import DEPOSITS
 from desk.risk.limits import EACH, TOTAL
-from desk.text import plain
+from desk.text import listed, plain
 from desk.ui.panes.study_pane import Request, StudyPane
-from desk.ui.widgets import completing
+from desk.ui.widgets import Text, completing
 from desk.workflows.risk_kit import AS_HELD
 from desk.workflows.snapshots import Snapshot
 
 _PLANS = ("strip", "strip, beyond=swaps", "strip, deposit=front", "stack", "packs", "bundle", "best", "gamma", "bonds")
+_WITH_OPTIONS = ("gamma cap 5Y", "gamma payer 1Yx5Y", "gamma call 10Y 3M")
 _PLAN_HINT = (
     "strip, packs, bundle 3Y, stack EDZ04 EDZ05, best Whites 10Y, gamma fra 3x6, bonds ZN, or sectors Banks=N1S."
-    "\nOptions follow commas: deposit=front, beyond=swaps, band=2."
+    "\nWith options: gamma cap 5Y, gamma payer 1Yx5Y, or gamma call 10Y 3M on that Treasury bond."
+    "\nSettings follow commas: deposit=front, beyond=swaps, band=2."
 )
 _SHIFTS_HINT = (
     "Basis points, with commas between: +25 for every rate; 2Y=-5, 10Y=+5 for a shape, of two terms or more;"
-    "\nswap spread=3; SOFR=2 for a curve; EDZ03=1 for a quote; sector Banks=20."
+    "\nswap spread=3; SOFR=2 for a curve; EDZ03=1 for a quote; sector Banks=20;"
+    "\nvol=+10% for every volatility, of itself, or vol=+5 in bp."
 )
 
 
@@ -43,7 +46,7 @@ class HedgesTab(StudyPane):
         )
         self.line("band", "Band", 3, "0", "A trade of no more than this many lots is not done.", "0")
         also = self.line("also", "Also", 26, "such as stack 4 8; best Whites", f"{_PLAN_HINT}\nPut ; between hedges.")
-        completing(also, _PLANS)
+        completing(also, _PLANS + _WITH_OPTIONS)
         self.push("book", "Preview and book…", self.book, "The selected hedge (Enter)")
         self.choice("bond", "Bond", ())
         self.line("days", "Days", 5, "500", "How many of the latest daily changes to use.", "500")
@@ -81,7 +84,10 @@ class HedgesTab(StudyPane):
 
 
 class RiskTab(StudyPane):
+    event_wanted = Signal(str)  # exercise or expire, for the selected option
+    settling_wanted = Signal()
     table_share = 42
+    PAYOFF, EXPIRIES = "Payoff of the selected trades", "Exercises and expiries"
     VIEWS: ClassVar = {
         "Delta by quote": "quote",
         "Delta by zero rate": "zero",
@@ -90,6 +96,9 @@ class RiskTab(StudyPane):
         "Gamma": "gamma",
         "Cross-gamma": "cross-gamma",
         "Limits": "limits",
+        "Vega": "vega",
+        PAYOFF: "payoff",
+        EXPIRIES: "expiries",
     }
 
     def controls(self) -> None:
@@ -100,16 +109,38 @@ class RiskTab(StudyPane):
         ).returnPressed.connect(self.set_limit)
         self.push("set", "Set", self.set_limit)
         self.push("remove", "Remove", self.remove_limit, "The selected limit")
+        self.line("days", "Within, days", 5, "30", "Those that are overdue are always listed.", "30")
+        self.push("exercise", "Exercise…", lambda: self.event_wanted.emit("exercise"), "The selected option")
+        self.push("expire", "Expire…", lambda: self.event_wanted.emit("expire"), "The selected option")
+        self.push("settle", "Settle the day's expiries…", self.settling_wanted.emit)
+        self._groups["of"] = self.of = Text(tone="dim")
+
+    def draw(self, snapshot: Snapshot) -> None:
+        old = self._snapshot
+        super().draw(snapshot)
+        if old and old.view.selected != snapshot.view.selected and self.built and self.text("show") == self.PAYOFF:
+            self._clear("")
+            self.refresh()
+
+    def chosen_option(self) -> str:
+        return self.chosen_cell("id") if self.study and self.study.table.key == "options" else ""
 
     def follow(self, snapshot: Snapshot) -> None:
         limits = self.text("show") == "Limits" and snapshot.view.counterparty is None
-        self.show_only("show", *("bucket", "limit", "set", "remove") * limits)
+        own = {self.EXPIRIES: ("days", "exercise", "expire", "settle"), self.PAYOFF: ("of",)}
+        self.of.setText(listed(snapshot.view.selected, 8))
+        self.show_only("show", *("bucket", "limit", "set", "remove") * limits, *own.get(self.text("show"), ()))
         rows = snapshot.valuation.ladder
         names = (getattr(row, key) for key in ("curve", "pack", "quote") for row in rows)
         self.offer("bucket", [TOTAL, EACH, *filter(None, dict.fromkeys(names))])
 
     def request(self) -> Request:
-        return self.VIEWS[self.text("show")], {}
+        name = self.VIEWS[self.text("show")]
+        if name == "payoff":
+            if not self._snapshot or not (selection := self._snapshot.selection):
+                raise DeskError("select a position's trades in the Blotter tab, with any hedges that go with it")
+            return name, {"ids": selection.trades.id.tolist()}
+        return name, {"days": number(self.text("days"), "days")} if name == "expiries" else {}
 
     def set_limit(self) -> None:
         try:
@@ -135,7 +166,7 @@ class RiskTab(StudyPane):
 
 def _proposed(tab: StudyPane) -> None:
     hint = f"A hedge to add to those that are held, without booking it:\n{_PLAN_HINT}"
-    completing(tab.line("hedge", "Add hedge", 17, "such as strip", hint), _PLANS)
+    completing(tab.line("hedge", "Add hedge", 17, "such as strip", hint), _PLANS + _WITH_OPTIONS)
 
 
 class ScenariosTab(StudyPane):

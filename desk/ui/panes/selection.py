@@ -13,7 +13,7 @@ from desk.ui.panes.ladder import LadderModel
 from desk.ui.panes.pane import Pane
 from desk.ui.table_view import TotalledTable
 from desk.ui.widgets import Text, button, row
-from desk.workflows.snapshots import Snapshot
+from desk.workflows.snapshots import Snapshot, updating_in
 
 _TABS = {"&Cash flows": "coupons", "&Ladder": "ladder", "Le&gs": "legs", "&Yields": "yields"}
 _VIEWS = {"Coupons": "coupons", "As bonds": "bonds", "As FRAs": "fras"}
@@ -53,7 +53,10 @@ class SelectionPanel(Pane):
                 f"Trade {ids[0]}" if len(ids) == 1 and len(ids[0]) < 10 else counted(len(ids), "trade")
             )
             self.ladder.show(selection)
-            if snapshot.view.detail == "ladder":
+            if updating_in(selection) or "detail" in snapshot.late:
+                self.flows.clear("Updating: a slow model is still valuing these trades.")
+                self._tables.setCurrentIndex(0)
+            elif snapshot.view.detail == "ladder":
                 self._tables.setCurrentIndex(1)
             elif isinstance(detail, CashFlows | NetFlows):
                 self.flows.show(detail, selection)

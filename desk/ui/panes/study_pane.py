@@ -28,6 +28,7 @@ from desk.workflows.studies.study import Study
 Request = tuple[str, dict[str, Any]]  # a study's name, and its options
 _A_MOMENT = 200  # ms for which figures that are being worked out again still look current
 _MOST_WARNINGS = 2
+_LEAST_PLOT = 380  # pixels
 
 
 class StudyPane(Pane):
@@ -35,6 +36,7 @@ class StudyPane(Pane):
 
     plot_wanted = Signal(object)  # a Study, to export
     table_share = 50  # percent of the width
+    widens = False  # whether the table takes more, if its columns need it
 
     def __init__(self, title: str, worker: Worker, studier: Studier) -> None:
         super().__init__(title)
@@ -298,6 +300,7 @@ class StudyPane(Pane):
         self.chart.setVisible(study.chart is not None)
         if study.chart:
             self.chart.draw(study.chart)
+            self._fit_table()
         lines = [*(f"Incomplete: {each}." for each in study.problems), *map(sentence, study.warnings)]
         more = f" And {len(lines) - _MOST_WARNINGS:,} more; point here for them." * (len(lines) > _MOST_WARNINGS)
         self.warning.say(
@@ -308,6 +311,13 @@ class StudyPane(Pane):
         self.note.setText(" ".join(study.table.notes))
         for each in (self.summary, self.warning, self.note):
             each.setVisible(bool(each.text()))
+
+    def _fit_table(self) -> None:
+        """The plot gives up what it can spare before a column is left out of sight."""
+        whole = self._split.width()
+        wanted = min(self.table.view.width_needed(), whole - _LEAST_PLOT)
+        if self.widens and wanted > self._split.sizes()[0]:
+            self._split.setSizes([wanted, whole - wanted - self._split.handleWidth()])
 
     def _choose(self, index: QModelIndex) -> None:
         if self.study and self.study.chosen is not None and index.isValid():

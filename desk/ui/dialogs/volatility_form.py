@@ -1,0 +1,127 @@
+"""The form that adds a volatility, a correlation or a mean reversion."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFormLayout, QWidget
+
+from desk.errors import InputError
+from desk.files.cells import number
+from desk.files.layouts import quoted_value
+from desk.market.market import Market
+from desk.market.quotes import Quote
+from desk.market.volatilities import (
+    CAP_VOL,
+    CORRELATION,
+    FUTURE_VOL,
+    FX_VOL,
+    LOGNORMAL,
+    MEAN_REVERSION,
+    NORMAL,
+    RATE_VOLS,
+    SWAPTION_VOL,
+    volatility_unit,
+)
+from desk.text import plain
+from desk.ui.dialogs.form import Form
+from desk.ui.panes.volatility_models import KIND_NAMES
+from desk.ui.widgets import Text, button
+from desk.ui.worker import Worker
+from desk.workflows.desk import Desk
+from desk.workflows.studies.options import model_of
+
+_SHIFTED = "shifted lognormal"
+_KINDS = {name: kind for kind, name in KIND_NAMES.items()}
+# The term's label and example, and what the quote is for.
+_PROMPTS = {
+    SWAPTION_VOL: ("Expiry and &tenor", "such as 1Yx5Y", "It values swaptions; on TREASURY, bond options."),
+    CAP_VOL: ("&Term", "such as 5Y", "The flat volatility of a cap of that term."),
+    FUTURE_VOL: ("Con&tract", "such as SR3H27", "Of its rate. A future without one takes the caps'."),
+    FX_VOL: ("&Term", "such as 1Y", "Of the dollar against a foreign index's currency, for diff swaps."),
+    CORRELATION: ("&Term", "such as 1Y", "Between a foreign index and its exchange rate, for diff swaps."),
+    MEAN_REVERSION: ("&Term", "", "Hull-White's, for Bermudans and cancellable swaps."),
+}
+_VALUES = {CORRELATION: ("Co&rrelation", "from -1 to 1"), MEAN_REVERSION: ("Mean &reversion, %", "such as 3")}
+
+
+class AddVolatilityForm(Form):
+    def __init__(self, parent: QWidget, worker: Worker, curve: str, kind: str, added: Callable[[Quote], None]) -> None:
+        super().__init__(parent, worker, "Add a volatility", "Add")
+        self._added, form = added, QFormLayout()
+        self.body.addWidget(Text(f"To the market of {self.snapshot.date}"))
+        self.body.addLayout(form)
+        self._curve = self.choice(form, "curve", "C&urve", self.snapshot.market.setup.curves, curve)
+        self._kind = self.choice(form, "kind", "&Kind", _KINDS, KIND_NAMES[kind])
+        self._model = self.choice(form, "quoted_as", "&Model", (NORMAL, LOGNORMAL, _SHIFTED))
+        self._shift = self.line(form, "shift", "&Shift, %", "such as 2")
+        self._term, self._quote = self.line(form, "term", "Term"), self.line(form, "quote", "Quote")
+        self.buttons.insertWidget(0, button("Add and &next", lambda: self.submit(again=True)))
+        for box in (self._curve, self._kind):
+            box.currentIndexChanged.connect(self._suit_surface)
+        self._model.currentIndexChanged.connect(self._suit_model)
+        self._suit_surface()
+        (self._quote if kind == MEAN_REVERSION else self._term).setFocus()
+
+    def _suit_surface(self) -> None:
+        kind = _KINDS[self._kind.currentText()]
+        if like := _sibling(self.snapshot.market, self._curve.currentText(), kind):
+            self._model.setCurrentText(_SHIFTED if like.shift else like.quoted_as or NORMAL)
+            self._shift.setText(plain(like.shift) if like.shift else "")
+        label, example, purpose = _PROMPTS[kind]
+        self.relabel("term", label)
+        self._term.setPlaceholderText(example)
+        self.show_row("term", visible=kind != MEAN_REVERSION)
+        self.show_row("quoted_as", visible=kind in RATE_VOLS)
+        self.say(purpose)
+        self._suit_model()
+
+    def _suit_model(self) -> None:
+        kind, model = _KINDS[self._kind.currentText()], self._model.currentText()
+        normal = kind in RATE_VOLS and model == NORMAL
+        usual = ("&Volatility, bp a year", "such as 85") if normal else ("&Volatility, % a year", "such as 20")
+        label, example = _VALUES.get(kind, usual)
+        self.relabel("quote", label)
+        self._quote.setPlaceholderText(example)
+        self.show_row("shift", visible=kind in RATE_VOLS and model == _SHIFTED)
+        QTimer.singleShot(0, self, self.fit_screen)
+
+    def submit(self, *, again: bool = False) -> None:
+        texts = self.texts()
+
+        def work(desk: Desk) -> Quote:
+            quote = _quote_of(texts)
+            like = _sibling(desk._current().market, quote.curve, quote.kind)
+            if like and model_of(like) != model_of(quote) and quote.kind != FUTURE_VOL:
+                raise InputError(
+                    f"the others of this surface are {model_of(like)}; to change its model, remove them first",
+                    "quoted_as",
+                )
+            desk.add_quotes(quote)
+            return quote
+
+        def done(quote: Quote) -> None:
+            self._added(quote)
+            if not again:
+                self.accept()
+                return
+            self._quote.clear()
+            self._term.selectAll()
+            self._term.setFocus()
+            self.say(f"Added {quote.name}.", "gain")
+
+        self.save(work, done)
+
+
+def _sibling(market: Market, curve: str, kind: str) -> Quote | None:
+    return next((each for each in market.volatilities.values() if (each.curve, each.kind) == (curve, kind)), None)
+
+
+def _quote_of(texts: dict[str, str]) -> Quote:
+    kind = _KINDS[texts["kind"]]
+    model = (NORMAL if texts["quoted_as"] == NORMAL else LOGNORMAL) if kind in RATE_VOLS else None
+    shift = number(texts["shift"].removesuffix("%"), "shift") if model and texts["quoted_as"] == _SHIFTED else None
+    if not texts["quote"]:
+        raise InputError("type its value", "quote")
+    value = quoted_value(texts["quote"], kind, volatility_unit(kind, model))
+    term = "all" if kind == MEAN_REVERSION else texts["term"]
+    return Quote(texts["curve"], kind, term, value, quoted_as=model, shift=shift)

@@ -1,0 +1,282 @@
+"""The Volatility tab, where a curve's volatilities are typed, nudged, pasted, added and removed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QApplication, QComboBox, QSplitter, QVBoxLayout, QWidget
+
+from desk.errors import DeskError
+from desk.market.quotes import Quote
+from desk.market.volatilities import MEAN_REVERSION, SWAPTION_VOL
+from desk.risk.vega import place_of
+from desk.text import counted, listed
+from desk.ui.chart import ChartView
+from desk.ui.dialogs.volatility_form import AddVolatilityForm
+from desk.ui.fields import DropDown
+from desk.ui.panes.market_grid import MarketGrid
+from desk.ui.panes.pane import Pane
+from desk.ui.panes.volatility_entries import Place, entered, pasted_block
+from desk.ui.panes.volatility_models import MatrixModel, OthersModel, VolatilityModel, unit_in_words
+from desk.ui.widgets import Text, action, button, row, sentence
+from desk.ui.worker import Worker
+from desk.workflows.desk import Desk
+from desk.workflows.snapshots import Snapshot
+from desk.workflows.studies.options import surface_chart
+from desk.workflows.typed_terms import usual_index
+
+_HINT = "Type a figure, nudge it with [ and ], or paste a block"
+_START = (
+    "{curve} has no swaption volatilities on {date}.\n\nAdd one (Ins), import a file (Ctrl+I), or paste a matrix of "
+    "normal volatilities in bp (Ctrl+V), with its tenors above it and its expiries to its left."
+)
+
+
+class VolatilityPane(Pane):
+    edit_sent = Signal()
+
+    def __init__(self, worker: Worker) -> None:
+        super().__init__("Volatility")
+        self._worker = worker
+        self._snapshot: Snapshot | None = None
+        self._drawn: object = None
+        self._place: object = None  # the book and date shown
+        self._picked = ""  # the curve that the user chose
+        self._unmended: dict[str, str] = {}  # refusals by quote, which stay until they are mended or dismissed
+        self.matrix, self.others = MatrixModel(), OthersModel()
+        self.grids: dict[VolatilityModel, MarketGrid] = {
+            self.matrix: MarketGrid(self.matrix, "Swaption volatilities", whole=False),
+            self.others: MarketGrid(self.others, "Other volatilities", whole=False),
+        }
+        self._model: VolatilityModel = self.matrix  # that was last worked in
+        self.curve, self.message, self.caption = DropDown(), Text(wrap=True), Text(name="badge")
+        self.curve.setAccessibleName("Curve")
+        self.curve.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.curve.currentTextChanged.connect(self._pick)
+        self._remove = button("Remove", self.remove, "Remove the selected quotes (Del)")
+        add = button("Add…", self.add, "Add a volatility, a correlation or a mean reversion (Ins)")
+        head = row(Text("Curve", "dim"), self.curve, add, self._remove, self.message, margins=(8, 4, 8, 2))
+        head.setStretch(4, 1)
+        self.chart: ChartView | None = None  # made when it is first needed
+        self._split = QSplitter(childrenCollapsible=False)
+        captions = (self.caption, Text("Caps, futures and the rest", name="badge"))
+        for caption, (model, grid) in zip(captions, self.grids.items(), strict=True):
+            self._split.addWidget(_captioned(caption, grid))
+            self._wire(model, grid)
+        self.stack.addLayout(head)
+        self.stack.addWidget(self._split, 1)
+        self.setFocusProxy(self.grids[self.matrix])
+        worker.stepped.connect(self._say)
+
+    def _wire(self, model: VolatilityModel, grid: MarketGrid) -> None:
+        def here(work: Callable[[], object]) -> Callable[[], None]:
+            def run() -> None:
+                self._model = model
+                work()
+
+            return run
+
+        action(grid, "Nudge up a tick", here(partial(self.nudge, 1)), ["]", "Ctrl+Up"], local=True)
+        action(grid, "Nudge down a tick", here(partial(self.nudge, -1)), ["[", "Ctrl+Down"], local=True)
+        action(grid, "Paste", here(self.paste), ["Ctrl+V"], local=True)
+        action(grid, "Add…", here(self.add), ["Ins"], local=True)
+        action(grid, "Remove\tDel", here(self.remove), local=True)
+        grid.delete_pressed.connect(here(self.remove))
+        grid.escape_pressed.connect(self._dismiss)
+        grid.selectionModel().selectionChanged.connect(lambda: self._follow(model))
+        model.typed.connect(partial(self._take_entry, model))
+
+    def draw(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        stale = sum(bool(each.stale_since) for each in snapshot.market.volatilities.values())
+        self.setWindowTitle(f"Volatility ({stale:,} stale)" if stale else "Volatility")
+        if self._place != (snapshot.path, snapshot.date):
+            self._place, self._picked, self._drawn = (snapshot.path, snapshot.date), "", None
+            self._dismiss()
+            for model in self.grids:  # so that what is being typed cannot land on another date
+                model.show([], {})
+        if self.isVisible():
+            self._fill()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self.chart:
+            self.chart = ChartView(from_zero=False)
+            self._split.addWidget(self.chart)
+            self._split.setSizes([520, 320, 520])
+        self._fill()
+
+    def recolour(self) -> None:
+        if self.chart:
+            self.chart.recolour()
+
+    def _fill(self) -> None:
+        if not (snapshot := self._snapshot):
+            return
+        market = snapshot.market
+        quoted = {each.curve for each in market.volatilities.values()}
+        names = [name for name in market.setup.curves if name in quoted | market.curves] or [usual_index(market)]
+        usual = next((name for name in (self._picked, usual_index(market), *names) if name in quoted), names[0])
+        curve = self._picked if self._picked in names else usual
+        if self._drawn == (state := (market.volatilities, snapshot.before.volatilities, names, curve)):
+            return
+        self._drawn = state
+        with QSignalBlocker(self.curve):
+            self.curve.clear()
+            self.curve.addItems(names)
+            self.curve.setCurrentText(curve)
+        own = sorted((each for each in market.volatilities.values() if each.curve == curve), key=place_of)
+        self.matrix.when_empty = _START.format(curve=curve, date=snapshot.date)
+        self.others.when_empty = "Add (Ins) also takes caps' and futures' volatilities, and a mean reversion."
+        worked_in = self._model
+        for model, grid in self.grids.items():
+            here = grid.currentIndex()
+            at, column = max(here.row(), 0), here.column()
+            quotes = [each for each in own if (each.kind == SWAPTION_VOL) == (model is self.matrix)]
+            model.show(quotes, snapshot.before.volatilities)
+            if model.count and not grid.currentIndex().isValid():
+                only = grid.selectionModel().SelectionFlag.NoUpdate
+                index = model.index(min(at, model.count - 1), model.typing_column(column))
+                grid.selectionModel().setCurrentIndex(index, only)
+        self._model = worked_in
+        units = sorted({unit_in_words(each) for each in self.matrix.quotes.values()})
+        self.caption.setText(f"Swaptions by expiry and tenor: {'; '.join(units)}" if units else "Swaptions")
+        self._remove.setEnabled(bool(own))
+        self._plot()
+
+    def _pick(self, curve: str) -> None:
+        self._picked = curve
+        self._fill()
+
+    def _follow(self, model: VolatilityModel) -> None:
+        """One grid at a time has a selection, so that it is plain what Remove would take."""
+        if self.grids[model].selectionModel().hasSelection():
+            self._model = model
+            self.grids[self.others if model is self.matrix else self.matrix].clearSelection()
+            self._plot()
+
+    def _current(self) -> Quote | None:
+        """The quote at the cursor, or else the curve's first."""
+        at = self.grids[self._model].currentIndex().row()
+        own = self.others.quote(at, 1) if self._model is self.others else None
+        return own or next(iter((self.matrix.quotes or self.others.quotes).values()), None)
+
+    def _plot(self) -> None:
+        if not self.chart:
+            return
+        every = [each for model in self.grids for each in model.quotes.values() if each.kind != MEAN_REVERSION]
+        kinds = [each.kind for each in (self._current(), *every) if each and each.kind != MEAN_REVERSION]
+        self.chart.setVisible(bool(kinds))
+        if kinds:
+            self.chart.draw(surface_chart([each for each in every if each.kind == kinds[0]]))
+
+    def reveal(self, quote: Quote) -> None:
+        self._pick(quote.curve)
+        for model, grid in self.grids.items():
+            if cell := model.find(quote.name):
+                grid.go_to(*cell)
+                grid.setFocus()
+
+    def _selected(self) -> list[str]:
+        model, grid = self._model, self.grids[self._model]
+        cells = grid.selectedIndexes() or [grid.currentIndex()] * grid.hasFocus()
+        quotes = (model.quote(each.row(), model.typing_column(each.column())) for each in cells if each.isValid())
+        if not (names := list(dict.fromkeys(each.name for each in quotes if each))):
+            self._say("Select a quote first.")
+        return names
+
+    def nudge(self, ticks: int) -> None:
+        if names := self._selected():
+            self._edit(lambda desk: desk.nudge(*names, ticks=ticks), names)
+
+    def remove(self) -> None:
+        if names := self._selected():
+            self._edit(lambda desk: desk.remove_quotes(*names), names, f"Removed {listed(names, 3)}.")
+
+    def add(self) -> None:
+        if self._snapshot:
+            kind = quote.kind if (quote := self._current()) else SWAPTION_VOL
+            AddVolatilityForm(self, self._worker, self.curve.currentText(), kind, self.reveal).open()
+
+    def paste(self) -> None:
+        model, grid = self._model, self.grids[self._model]
+        top, left = min((each.row(), each.column()) for each in grid.selectedIndexes() or [grid.currentIndex()])
+        room = [line[max(left - 1, 0) :] or line for line in model.places[max(top, 0) :]]
+        try:
+            cells = pasted_block(QApplication.clipboard().text(), self.curve.currentText(), room)
+        except DeskError as error:
+            self._say(_refusal(error), "loss")
+        else:
+            self._enter(cells, f"Pasted {counted(len(cells), 'figure')}.")
+
+    def _take_entry(self, model: VolatilityModel, at: int, column: int, text: str) -> None:
+        grid, label = self.grids[model], model.names()[at]
+
+        def back() -> None:
+            """Into the cell, or the next figure, typed without looking, would land on the wrong row."""
+            if grid.stepped_from == (label, column) and grid.hasFocus() and model.place(at, column) == place:
+                grid.resume(at, column, text, unsaved=False)
+
+        if place := model.place(at, column):
+            self._enter({place: text}, refused=back)
+
+    def _enter(self, cells: Mapping[Place, str], note: str = "", refused: Callable[[], None] | None = None) -> None:
+        names = [place.name for place in cells]
+        self._edit(lambda desk: desk._edit(partial(entered, texts=cells)), names, note, refused)
+
+    def _edit(
+        self,
+        work: Callable[[Desk], object],
+        names: Sequence[str],
+        note: str = "",
+        then: Callable[[], None] | None = None,
+    ) -> None:
+        place = self._place
+
+        def done(changed: bool) -> None:
+            if note:
+                self._say(
+                    f"{note} Ctrl+Z takes that back." if changed else "They were already so. Nothing was changed."
+                )
+
+        def refused(error: DeskError) -> None:
+            if place == self._place:
+                blamed = [name for name in names if str(error).startswith(f"{name}:")] or names
+                self._unmended |= dict.fromkeys(blamed, _refusal(error))
+            self._say(_refusal(error), "loss")
+            if then and place == self._place:
+                then()
+
+        for name in names:
+            self._unmended.pop(name, None)
+        self._say()
+        self._worker.edit(work, done, refused)
+        self.edit_sent.emit()
+
+    def _dismiss(self) -> None:
+        self._unmended.clear()
+        self._say()
+
+    def _say(self, text: str = _HINT, tone: str = "dim") -> None:
+        if self._unmended and tone != "loss":
+            text, tone = [*self._unmended.values()][-1], "loss"
+        self.message.say(text, tone)
+        for model, grid in self.grids.items():
+            model.refused = set(self._unmended)
+            grid.viewport().update()
+
+
+def _captioned(caption: Text, grid: MarketGrid) -> QWidget:
+    whole = QWidget()
+    stack = QVBoxLayout(whole)
+    stack.setContentsMargins(0, 0, 0, 0)
+    stack.setSpacing(0)
+    caption.setContentsMargins(8, 4, 8, 3)
+    caption.setAlignment(Qt.AlignmentFlag.AlignLeft)
+    stack.addWidget(caption)
+    stack.addWidget(grid, 1)
+    return whole
+
+
+def _refusal(error: DeskError) -> str:
+    return f"{sentence(error)} Nothing was changed."

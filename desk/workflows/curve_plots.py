@@ -1,0 +1,82 @@
+"""The curves as the window plots them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from desk.arrays import Floats
+from desk.market.quotes import FACTOR_KINDS
+from desk.pricing.curve_views import CurveLines, CurveSampler, marked_date
+from desk.pricing.engine import Engine
+from desk.pricing.rolling import filled_from, rolled
+from desk.risk.pnl.basis import Basis
+from desk.risk.valuation import Valuation
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A quote's place on the plot."""
+
+    line: str  # forward, zero or par
+    years: float
+    rate: float
+
+
+@dataclass(frozen=True)
+class CurvePlot:
+    now: CurveLines
+    before: CurveLines | None  # None while it is the same
+    marks: tuple[Mark, ...]
+
+    @property
+    def stops(self) -> Floats:
+        """The years at which the crosshair stops: spot, and wherever there is a par rate to read."""
+        years, has_par = self.now.years, np.isfinite(self.now.par)
+        return np.union1d(years[:1], years[has_par]) if has_par.any() else years
+
+
+class Plotter:
+    """It keeps what holds from one edit to the next."""
+
+    def __init__(self) -> None:
+        self._samplers: dict[str, CurveSampler] = {}
+        self._sampled: object = None
+        self._before_lines: dict[str, tuple[object, CurveLines]] = {}
+
+    def plot(self, curve: str, valuation: Valuation, engine: Engine, before: Engine | Basis) -> CurvePlot:
+        market, pillars = engine.market, engine.calibration.used
+        if self._sampled is not engine.calibration:
+            self._sampled, self._before_lines = engine.calibration, {}
+            self._samplers = {name: CurveSampler(name, pillars, market) for name in engine.curves.nodes.dates}
+        sampler = self._samplers[curve]
+        now, old = sampler.lines(engine.curves), None
+        edited = (market.quotes, market.parameters) != (before.market.quotes, before.market.parameters)
+        if (edited or before.market.date != market.date) and curve in before.curves.nodes.dates:
+            if self._before_lines.get(curve, (None,))[0] is not before:
+                # A close's curves are seen from today, so that each day's forward rate is where it was.
+                curves = (
+                    filled_from(rolled(before.curves, market.date), engine.curves)
+                    if isinstance(before, Basis)
+                    else before.curves
+                )
+                self._before_lines[curve] = before, sampler.lines(curves)
+            old = self._before_lines[curve][1]
+        rows, marks = {row.quote.name: row for row in valuation.quotes}, []
+        for pillar in pillars:
+            if pillar.curve == curve:
+                years, row = max((marked_date(pillar) - market.date).days, 0) / 365, rows[pillar.name]
+                line = (
+                    "forward"
+                    if pillar.kind in ("deposit", "future")
+                    else "zero"
+                    if pillar.kind in FACTOR_KINDS
+                    else "par"
+                )
+                rate = (
+                    row.forward if line == "forward" else row.quote.value / 100 if pillar.kind == "swap" else row.rate
+                )
+                # A quote in another convention than its line's, such as a basis spread, is marked on the line.
+                if rate is None:
+                    rate = float(getattr(now, line)[np.abs(now.years - years).argmin()])
+                marks += [Mark(line, years, rate)] * bool(np.isfinite(rate))
+        return CurvePlot(now, old, tuple(marks))
