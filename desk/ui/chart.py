@@ -74,11 +74,11 @@ class ChartView(QWidget):
         ticks = [name.split()[-1] for name in names] if chart.curves else names
         for side, title in (("bottom", chart.x_title), ("left", "" if heat else chart.y_title)):
             axis = plot.getAxis(side)
-            axis.read_as(ticks if heat or side == "bottom" else (), dated=dated and side == "bottom")
             axis.setPen(colour("handle"))
             axis.setTickPen(colour("dim"))
             axis.setTextPen(colour("dim"))
             axis.setLabel(html.escape(title), color=colour("dim").name())
+            axis.read_as(ticks if heat or side == "bottom" else (), dated=dated and side == "bottom")
         plot.invertY(heat)
         plot.showGrid(x=not names, y=not heat, alpha=0.15)
         keys = self._heat(chart.heat, chart.y_title) if chart.heat is not None else self._series(chart)
@@ -128,6 +128,10 @@ class ChartView(QWidget):
             0.09 * (high - low) or 1.0,
             max(0.6, (8 - len(x)) / 2) * step if bars else 0.02 * float(np.ptp(ends)) or 1.0,
         )
+        if len(set(chart.curves)) > 3:
+            high += 3 * spare  # for their names, clear of the bars
+        if len(x) and isinstance(chart.x[0], str):
+            edge = max(edge, 0.5)  # or the first and last names have no room
         self.plot.setRange(xRange=(ends.min() - edge, ends.max() + edge), yRange=(low - spare, high + spare), padding=0)
         signs = {BARS: "■", POINTS: "●"}
         keys = [

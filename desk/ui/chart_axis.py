@@ -14,6 +14,7 @@ import pyqtgraph as pg  # after PySide6, or it would prefer PyQt6
 from desk.text import figure
 
 _MONTHS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600)
+_MOST_LINES = 3
 _BETWEEN = 14  # pixels from one label to the next
 
 
@@ -29,6 +30,10 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def read_as(self, names: Sequence[str] = (), *, dated: bool = False) -> None:
         self.names, self.dated, self.picture = names, dated, None
+        if self.orientation == "bottom":  # pyqtgraph leaves too little room for a name that wraps
+            lines = min(max((len(name.split()) for name in names), default=1), _MOST_LINES)
+            height = QFontMetrics(QApplication.font()).lineSpacing() * (lines + bool(self.labelText)) + 8
+            self.setHeight(height if lines > 1 else None)
         self.update()
 
     def tickValues(self, low: float, high: float, size: float) -> Any:

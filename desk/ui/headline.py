@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from desk.risk.valuation import nothing_valued
-from desk.text import counted, figure
+from desk.text import figure
 from desk.ui.date_picker import DatePicker
 from desk.ui.filters import matches_nothing
 from desk.ui.panes.blotter_columns import VEGA
@@ -107,11 +107,7 @@ class Headline(QWidget):
             self.figures[key].say(text, {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], ""))
         self.figures["trades"].say(figure(len(snapshot.trades)))
         closed = "CLOSED" if since and since.date == snapshot.date else ""
-        self.state.say(closed if valuation.complete else "INCOMPLETE", "dim" if valuation.complete else "warning")
-        if snapshot.updating:
-            self.state.say("UPDATING", "dim")
-        waiting = f"A slow model is still valuing {counted(len(snapshot.updating), 'trade')}."
-        self.state.setToolTip(tip(waiting * bool(snapshot.updating)))
+        self.state.say(*(("INCOMPLETE", "warning") if snapshot.problems else (closed, "dim")))
         self.state.setVisible(bool(self.state.text()))
         self._totals.arrange()
         self.date.show_date(snapshot.date, snapshot.dates)

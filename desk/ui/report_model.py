@@ -54,7 +54,7 @@ def _cell(value: object, column: Column) -> Cell:
         text = shown_as(plain(value), value, 2) if column.places is None else figure(value, column.places)
     else:
         text = value if isinstance(value, str) else str(value)
-    if column.key == "error":
+    if column.key == "error" and not isinstance(text, Figure):  # a figure is a standard error
         return Cell(sentence(text), "loss")
     alarm = (isinstance(text, Figure) and text[0] == "-") or (column.key == "status" and text == "OVER")
     return Cell(text, "warning" if text == NO_VALUE else "loss" if alarm else "text")

@@ -38,7 +38,7 @@ class CellPainter(QStyledItemDelegate):
         row, column, box, state = index.row(), index.column(), option.rect, option.state
         cell, subtotal = model.cell(row, column), model.is_subtotal(row)
         ground = "band" if subtotal else "stripe" if row % 2 else "base"
-        if model.flashes(row, column, cell.text):
+        if not view.stale and model.flashes(row, column, cell.text):
             ground = "flash"
         painter.fillRect(box, colour("loss_band" if cell.refused else "selected" if state & _SELECTED else ground))
         if subtotal and (span := view.label_span(row)) >= column and span:

@@ -35,7 +35,7 @@ def test_totals_say_updating_until_the_values_arrive(writer, gate, options, monk
     pv = model.keys.index("pv")
     assert not valued
     assert {writer.headline(key) for key in ("pv", "change", "delta", "vega")} == {"updating"}
-    assert (window.headline.state.text(), window.problems.isHidden()) == ("UPDATING", True)
+    assert (window.headline.state.text(), window.problems.isHidden()) == ("", True)
     assert [row[0] for row in writer.rows(model) if row[pv] == "updating"] == ["O6", "O7"]
     assert (model.total[pv].text, writer.panes.ladder.model.total[1].text) == ("updating", "updating")
     pick(path := tmp_path / "trades.csv")

@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from desk import InputError
+from desk.errors import InputError
 from desk.text import figure
 from desk.ui.panes.volatility_entries import Place, pasted_block
 

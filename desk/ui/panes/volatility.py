@@ -56,7 +56,8 @@ class VolatilityPane(Pane):
         self.curve.currentTextChanged.connect(self._pick)
         self._remove = button("Remove", self.remove, "Remove the selected quotes (Del)")
         add = button("Add…", self.add, "Add a volatility, a correlation or a mean reversion (Ins)")
-        head = row(Text("Curve", "dim"), self.curve, add, self._remove, self.message, margins=(8, 4, 8, 2))
+        self._stale = Text("Amber figures are stale", "warning")
+        head = row(Text("Curve", "dim"), self.curve, add, self._remove, self.message, self._stale, margins=(8, 4, 8, 2))
         head.setStretch(4, 1)
         self.chart: ChartView | None = None  # made when it is first needed
         self._split = QSplitter(childrenCollapsible=False)
@@ -142,6 +143,7 @@ class VolatilityPane(Pane):
         units = sorted({unit_in_words(each) for each in self.matrix.quotes.values()})
         self.caption.setText(f"Swaptions by expiry and tenor: {'; '.join(units)}" if units else "Swaptions")
         self._remove.setEnabled(bool(own))
+        self._stale.setVisible(any(each.stale_since for each in own))
         self._plot()
 
     def _pick(self, curve: str) -> None:

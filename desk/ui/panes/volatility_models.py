@@ -78,8 +78,8 @@ class VolatilityModel(EntryModel):
             return Cell(self._labels[row])
         if not (quote := self.quotes.get(place.name)):
             return BLANK._replace(refused=place.name in self.refused)
-        tone, mark = ("warning", "warning") if quote.stale_since else ("accent", "")
-        return Cell(exact(quote.value, 2), tone, mark, refused=place.name in self.refused)
+        tone = "warning" if quote.stale_since else "accent"
+        return Cell(exact(quote.value, 2), tone, refused=place.name in self.refused)
 
     def hint(self, row: int, column: int) -> str:
         if not (quote := self.quote(row, column)):
@@ -97,7 +97,7 @@ class MatrixModel(VolatilityModel):
     def _laid_out(self, quotes: Sequence[Quote]) -> tuple[list[str], list[list[Place]], Sequence[Heading]]:
         expiries, tenors = (_in_order(each.term.split("x")[at] for each in quotes) for at in (0, 1))
         places = [[Place(quotes[0].curve, SWAPTION_VOL, f"{down}x{across}") for across in tenors] for down in expiries]
-        headings = [Heading(each, "M100.00", f"Into a swap of {each}.") for each in tenors]
+        headings = [Heading(each, "1000.00", f"Into a swap of {each}.") for each in tenors]
         return expiries, places, [Heading("Expiry", "Expiry", right=False, stretch=0), *headings] if quotes else []
 
 
@@ -106,7 +106,7 @@ class OthersModel(VolatilityModel):
         labels = [f"{KIND_NAMES[each.kind]} {each.term}".removesuffix(" all") for each in quotes]
         headings = (
             Heading("Quote", "Exchange rate 10Y", right=False, stretch=0),
-            Heading("Value", "M100.00", stretch=0),
+            Heading("Value", "1000.00", stretch=0),
             Heading("Unit", "bp, normal", right=False),
         )
         return labels, [[Place(each.curve, each.kind, each.term)] for each in quotes], headings if quotes else ()
