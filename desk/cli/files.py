@@ -27,6 +27,11 @@ class Rates(StrEnum):
     decimal = "decimal"
 
 
+class Model(StrEnum):
+    normal = "normal"
+    lognormal = "lognormal"
+
+
 def _option(words: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=words, rich_help_panel="Where a file does not say")
 
@@ -46,6 +51,8 @@ Futures = Annotated[str | None, _option("The contract that a bare month such as 
 Dates = Annotated[Order | None, _option("Whether 03/04/2026 has its day or its month first.")]
 DecimalMark = Annotated[Mark | None, _option("The decimal mark.")]
 RateUnit = Annotated[Rates | None, _option("The unit of rates without a percent sign.")]
+Vols = Annotated[Model | None, _option("Whether volatilities that name no model are in bp or in percent.")]
+Shift = Annotated[str | None, _option("The shift of those, if they are lognormal.", "PERCENT")]
 Encoding = Annotated[str | None, _option("The code page of text that is not Unicode, such as cp1250.", "NAME")]
 SheetName = Annotated[str | None, _option("Only this sheet of a workbook.", "NAME")]
 Columns = Annotated[
@@ -83,6 +90,8 @@ def import_(
     dates: Dates = None,
     decimal: DecimalMark = None,
     rates: RateUnit = None,
+    vols: Vols = None,
+    shift: Shift = None,
     encoding: Encoding = None,
     sheet: SheetName = None,
     kind: Annotated[Export | None, _option("What a table holds, if its headings do not tell.")] = None,
@@ -105,6 +114,8 @@ def watch(
     dates: Dates = None,
     decimal: DecimalMark = None,
     rates: RateUnit = None,
+    vols: Vols = None,
+    shift: Shift = None,
     encoding: Encoding = None,
     sheet: SheetName = None,
     columns: Columns = None,

@@ -17,14 +17,15 @@ from desk.files.written_dates import check_not_half_converted, date_of, order_of
 from desk.files.written_numbers import POINT, SCALES, mark_of, number_of
 from desk.files.written_words import INDEX_COLUMNS, WORD_COLUMNS, key_of, word_of
 from desk.text import quoted
+from desk.trades.terms import CHOICES
 
 AMOUNTS = IN_DOLLARS
-RATES = (*IN_PERCENT, "coupon", "repo")
+RATES = (*IN_PERCENT, "coupon", "repo", "shift")
 SPREADS = ("spread_bp", "credit_spread_bp", "convexity_bp", "proxy_spread_bp")
-_PRICES = ("quote", "bid", "ask", "price", "future_price")
+_PRICES = ("quote", "bid", "ask", "price", "future_price", "strike")
 _COUNTS = (*COUNTS, "spot_days")
 _PAST = ("date", "trade_date")
-_DATES = (*_PAST, "effective", "maturity", "first_regular", "last_regular", "settlement", "start", "end")
+_DATES = (*_PAST, "effective", "maturity", "first_regular", "last_regular", "settlement", "start", "end", "expiry")
 _NAMES = ("id", "portfolio", "counterparty", "sector", "term", "name")
 _ERROR = re.compile(rf"#(N/A.*|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!?|##+)|{UNCALCULATED}")
 _THIRTY_SECONDS = re.compile(r"[0-9]{1,3}[-'][0-9]{2}[0-9+]?")
@@ -49,7 +50,7 @@ class Cleaner:
 
     def __init__(self, table: Table, sheet: Sheet, reading: Reading) -> None:
         self._table, self._reading, self._sheet_name = table, reading, sheet.name
-        dates = [self._distinct([column]) for column in table.places if column in _DATES]
+        dates = [self._distinct([column]) for column in table.places if self._is_date(column)]
         every = {cell: line for column in reversed(dates) for cell, line in column.items()}
         for cells in [*dates, every] if sheet.name else dates:
             check_not_half_converted(cells, reading)
@@ -74,7 +75,7 @@ class Cleaner:
         small = {
             at: cells
             for at, column, clean in self._columns
-            if column in (*RATES, "quote", "bid")
+            if column in (*RATES, "quote", "bid", "strike")
             if (
                 cells := {
                     c for c, text in clean.items() if _BARE.fullmatch(text) and abs(float(text)) < HIGHEST_DECIMAL
@@ -83,6 +84,10 @@ class Cleaner:
         }
         rows = self._table.rows if small else []
         return [row for row in rows if any(at < len(row[1]) and row[1][at] in cells for at, cells in small.items())]
+
+    def _is_date(self, column: str) -> bool:
+        """Among quotes, an expiry is a length of time."""
+        return column in _DATES and (column, self._table.layout.name) != ("expiry", "quotes")
 
     def _distinct(self, columns: Iterable[str]) -> dict[Cell, int]:
         """Each with the first line that it is on."""
@@ -141,7 +146,11 @@ class Cleaner:
             return text
         if text in ("-", "\N{EN DASH}", "\N{EM DASH}", "$-", "$ -"):
             return ""
-        if column in _DATES:
+        if column == "settlement" and (delivery := word_of(text, "delivery")) in CHOICES["delivery"]:
+            return delivery
+        if column == "right" and text.upper() == "P" and key_of(heading.text).startswith(("pay", "rec", "pr")):
+            return "pay"
+        if self._is_date(column):
             past = column in _PAST and self._table.layout.name != "holidays"
             return date_of(cell, self._order, column, past=past).isoformat()
         if column in INDEX_COLUMNS:

@@ -5,21 +5,25 @@ import re
 from collections.abc import Container
 from decimal import Decimal
 
+from desk.dates.calendars import NEW_YORK
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.files.cells import number, price
 from desk.files.headers import Table
 from desk.files.layouts import ALWAYS_EXPORTED, QUOTE_SETTINGS, need
+from desk.files.option_cells import OF_OPTIONS, OPTION_COLUMNS, arrange
 from desk.files.reading import Choice, Reading
 from desk.files.sheets import shown
 from desk.files.term_cells import TERM_COLUMNS
-from desk.files.written_words import coded, key_of, month_of, names_future, tenor_of, word_of
+from desk.files.volatility_cells import OF_VOLS, model_of, settle_unit
+from desk.files.written_words import coded, expiry_and_tenor, key_of, month_of, names_future, tenor_of, word_of
 from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import a_date
 from desk.market.contracts import ED, SR1, SR3, Contract, screen_code
 from desk.market.indexes import SOFR, TREASURY
+from desk.market.volatilities import CAP_VOL, FUTURE_VOL, MEAN_REVERSION, RATE_VOLS, SWAPTION_VOL
 from desk.text import quoted
-from desk.trades.trade import TERMINATED
+from desk.trades.trade import EXPIRED, TERMINATED
 
 _FUTURES = {ED: "Eurodollar", SR3: "three-month SOFR", SR1: "one-month SOFR"}
 _FIRST_SOFR_FUTURES = "2018-05-07"
@@ -29,19 +33,27 @@ _DOLLARS = ("usd", "usdollar", "usdollars", "unitedstatesdollar", "unitedstatesd
 _STATUSES = dict.fromkeys(
     ("active", "open", "alive", "outstanding", "booked", "confirmed", "verified", "cleared"), "live"
 )
-_STATUSES["unwound"] = TERMINATED
+_STATUSES |= {"unwound": TERMINATED, "lapsed": EXPIRED, "abandoned": EXPIRED}
+_PLAIN = (None, "swap", "basis", "fra")
 _ONE_DIGIT = re.compile(r"(?i).*[a-z] ?[0-9]( comdty)?")
+_OF_LOGNORMALS = re.compile(r"(?i)\b(log[- ]?normal|black)\b")
 _NINE_YEARS = dt.timedelta(9 * 365)
 
 
 class Completer:
     """Making one asks for what the table lacks."""
 
-    def __init__(self, table: Table, reading: Reading) -> None:
+    def __init__(self, table: Table, sheet_name: str, reading: Reading) -> None:
         self._reading, self._table, self._given = reading, table, dict[str, str]()
         name, has, setup = table.layout.name, table.places, reading.context.setup
         self._complete = {"trades": self._trade, "quotes": self._quote}.get(name)
         self._product = ""
+        self.moved: dict[str, str] = {}  # the column that each moved cell of the last row came from
+        self._around = f"{sheet_name} {table.title}"
+        self._in_percent = {each.column for each in table.headings if each.unit == "%"}
+        self._of_options, self._has_options = OF_OPTIONS.search(self._around), not OPTION_COLUMNS.isdisjoint(has)
+        self._model: dict[str, str] = {}  # of the volatilities that name none
+        self._vols = ""  # the words that say its quotes are volatilities, if it has no kinds
         self._strip = set[tuple[str, Contract]]()  # the quotes' contracts so far, each with its date
         if name == "trades":
             reading.lacks = _unsaid_of_trades(has)
@@ -57,17 +69,33 @@ class Completer:
     def _settle_quotes(self) -> None:
         reading, has = self._reading, self._table.places
         if "date" not in has:
-            self._given["date"] = reading.choose("date", {}, "", "nothing says which date these quotes are of")
-            if self._given["date"]:
-                a_date(self._given["date"], "date")
+            self._given["date"] = chosen_date(reading)
         if "curve" not in has:
-            choices = {each: each for each in reading.context.setup.curves}
-            self._given["curve"] = reading.choose("curve", choices, "", "nothing says which curve these quotes are on")
+            self._given["curve"] = chosen_curve(reading)
         if not {"date", "curve", "kind"} <= has.keys():
             reading.kind = "quotes from a screen"
             reading.lacks = QUOTE_SETTINGS.difference(has)
         if "bid" in has:
             reading.notes.append("a quote is the middle of its bid and its ask")
+        self._settle_model()
+
+    def _settle_model(self) -> None:
+        """Only a file with kinds can rely on a volatility being normal unless it says otherwise."""
+        table, has = self._table, self._table.places
+
+        def column(name: str) -> set[str]:
+            return {shown(cells[has[name]]) for _, cells in table.rows if has.get(name, len(cells)) < len(cells)}
+
+        heading = table.headings[has["quote" if "quote" in has else "bid"]].text
+        words = re.sub("(?<=[a-z])(?=Vol)|_", " ", f"{self._around} {heading}")
+        if "kind" in has:
+            is_said = self._reading.context.options.vols or _OF_LOGNORMALS.search(words)
+            needed = bool(is_said) and any(word_of(each, "kind") in RATE_VOLS for each in column("kind"))
+        else:
+            self._vols = words if OF_VOLS.search(words) else ""
+            needed = any((self._vols, *map(expiry_and_tenor, column("term")), *map(tenor_of, column("expiry"))))
+        if needed and ("quoted_as" not in has or ("kind" not in has and "" in column("quoted_as"))):
+            self._model = model_of(words, column("quote"), self._reading, has_shift="shift" in has)
 
     def start_again(self) -> None:
         self._strip.clear()
@@ -83,6 +111,12 @@ class Completer:
             currency
         ) not in _DOLLARS:
             raise InputError(f"it is in {quoted(currency)}, and only US dollars are priced", "currency")
+        if self._has_options or cells.get("type") not in _PLAIN:
+            self.moved = arrange(cells, in_percent="strike" in self._in_percent)
+            if self._reading.lacks and "id" in cells:
+                self._reading.implied[cells["id"]] = frozenset(self.moved)
+        if self._of_options and "type" not in cells:
+            raise InputError(f"the file speaks of {quoted(self._of_options[0])}, so the row needs its type", "type")
         if is_bond_future(cells.get("contract", "")):
             dealt = dt.date.fromisoformat(cells["trade_date"]) if "trade_date" in cells else None
             text, contract = cells["contract"], BondContract.named(cells["contract"], dealt)
@@ -103,27 +137,60 @@ class Completer:
     def _drop_settlement(self, cells: dict[str, str]) -> None:
         """Blotters give every trade a settlement date. It matters to these only if it could move a payment."""
         kind = cells.get("type", "swap")
-        if kind not in ("swap", "basis", "fra", "future"):
+        if kind not in ("swap", "basis", "fra", "future", "cancellable", "cms"):
             return
+        if cells["settlement"] in ("cash", "physical"):
+            raise InputError(f"only an option is settled as {cells['settlement']}", "settlement")
         if cells["settlement"] != cells.get("effective"):
             if kind == "fra" or float(cells.get("upfront", 0)):
                 paid = "an FRA settles" if kind == "fra" else "an upfront is paid"
                 raise InputError(f"{paid} on the effective date, and not on {cells['settlement']}", "settlement")
-            if (note := "settlement dates of swaps and futures were passed over") not in self._reading.notes:
-                self._reading.notes.append(note)
+            self._note("settlement dates of swaps and futures were passed over")
         del cells["settlement"]
 
     def _quote(self, cells: dict[str, str]) -> None:
         need(cells, ("date", "curve", "term"))
+        self._place_volatility(cells)
         if "quote" not in cells and "bid" in self._table.places:
             cells["quote"] = _middle(cells)
         term = cells["term"]
-        if "kind" not in self._table.places:
+        if "kind" not in self._table.places and "kind" not in cells:
             cells["kind"] = "future" if names_future(term) else self._kind(term, cells["curve"])
-        if cells.get("kind") == "future":
+        if cells.get("kind") in RATE_VOLS:
+            cells |= self._model if "quoted_as" not in cells else {}
+            settle_unit(cells, in_percent=not self._in_percent.isdisjoint(("quote", "bid")))
+        if cells.get("kind") == MEAN_REVERSION and re.fullmatch(r"0\.0*[1-9][0-9]*", cells.get("quote", "")):
+            self._note(
+                f"a mean reversion of {cells['quote']} may be a decimal; it is in percent unless --rates says so"
+            )
+        if cells.get("kind") in ("future", FUTURE_VOL):
             cells["term"] = self._code(term, cells["date"], cells["curve"], "term")
         elif "end" not in cells:  # with one, the term is the user's own label
             cells["term"] = tenor_of(term) or term
+
+    def _place_volatility(self, cells: dict[str, str]) -> None:
+        """Join an expiry to its tenor, and give a volatility its kind if the file has none."""
+        if expiry := tenor_of(given := cells.pop("expiry", "")):
+            if cells.get("kind", SWAPTION_VOL) != SWAPTION_VOL:
+                raise InputError(f"a {cells['kind']} quote takes no expiry", "expiry")
+            cells["term"] = f"{expiry}x{cells['term']}"
+        elif given:
+            self._note("expiries that are no length of time were passed over")
+        pair = expiry_and_tenor(cells["term"])
+        if "kind" not in self._table.places and (pair or self._vols):
+            if not (pair or re.search(r"(?i)\bcaps?\b", self._vols)):
+                raise InputError(
+                    f"the file speaks of volatilities, and {quoted(cells['term'])} is no expiry and tenor such as "
+                    "1Yx5Y; add a column for its kind",
+                    "term",
+                )
+            cells["kind"] = SWAPTION_VOL if pair else CAP_VOL
+        if pair and cells.get("kind") == SWAPTION_VOL:
+            cells["term"] = pair
+
+    def _note(self, note: str) -> None:
+        if note not in self._reading.notes:
+            self._reading.notes.append(note)
 
     def _kind(self, term: str, curve: str) -> str:
         tenor, index = Tenor.parse(tenor_of(term) or term), self._reading.context.setup.curve(curve)
@@ -181,6 +248,18 @@ def _unsaid_of_trades(has: Container[str]) -> frozenset[str]:
     return frozenset(name for name, column in columns.items() if column not in has)
 
 
+def chosen_date(reading: Reading) -> str:
+    if date := reading.choose("date", {}, "", "nothing says which date these quotes are of"):
+        NEW_YORK.check(day := a_date(date, "date"), "date")
+        return day.isoformat()
+    return ""
+
+
+def chosen_curve(reading: Reading) -> str:
+    choices = {each: each for each in reading.context.setup.curves}
+    return reading.choose("curve", choices, "", "nothing says which curve these quotes are on")
+
+
 def offer_portfolio(reading: Reading) -> str:
     reading.choices.append(Choice("portfolio", portfolio := reading.context.options.portfolio, {}))
     return portfolio
@@ -192,7 +271,9 @@ def _middle(cells: dict[str, str]) -> str:
     read = price if cells.get("kind") == "bond" else number
     bid, ask = (Decimal(repr(read(cells[side].removesuffix(unit), side))) for side in ("bid", "ask"))
     widest = _WIDEST["bp" if cells.get("kind") in ("spread", "basis") else unit]
-    if widest < 1:
+    if cells.get("kind") in RATE_VOLS:
+        widest = max(bid, ask) / 4
+    elif widest < 1:
         widest = min(widest, max(_WIDEST_NEAR_ZERO, abs(bid) / 2, abs(ask) / 2))
     if abs(ask - bid) > widest:
         raise InputError(f"{bid} and {ask} are too far apart to be a bid and its ask", "bid")

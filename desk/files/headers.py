@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from desk.errors import InputError
-from desk.files.heading_words import KNOWN, doubt_about, quote_names, split_unit, units_in
+from desk.files.heading_words import KNOWN, doubt_about, quote_names, split_unit, trade_names, units_in
 from desk.files.layouts import LAYOUTS, Layout
+from desk.files.option_cells import has_stand_in, implied_by
 from desk.files.reading import Choice, Heading, NothingToReadError, Reading
 from desk.files.screens import screen_of, with_bid_and_ask
 from desk.files.sheets import HEADER_WITHIN, Cell, Row, Sheet, shown
@@ -15,6 +16,7 @@ from desk.files.written_numbers import SCALES
 from desk.files.written_words import word_of
 from desk.market.checks import one_of
 from desk.text import listed, quoted
+from desk.trades.trade import OPTIONS
 
 # What no option can stand in for.
 _NEEDED = {"quotes": ("term", "quote"), "fixings": ("date", "rate")}
@@ -104,7 +106,8 @@ def _mapped(cells: Sequence[Cell], layouts: Sequence[Layout], reading: Reading) 
     keys = [split_unit(chosen.get(text.casefold(), text)) for text in texts]
     found = []
     for layout in [each for each in layouts if each.name == kind] or layouts:
-        known = quote_names({key for key, _ in keys}) if layout.name == "quotes" else KNOWN[layout.name]
+        names = {"quotes": quote_names, "trades": trade_names}.get(layout.name)
+        known = names({key for key, _ in keys}) if names else KNOWN[layout.name]
         found.append(
             (layout, [Heading(text, known.get(k, ""), unit) for text, (k, unit) in zip(texts, keys, strict=True)])
         )
@@ -128,7 +131,7 @@ def checked(table: Table, reading: Reading) -> Table:
     headings = [each._replace(example=_example(table.rows, at)) for at, each in enumerate(table.headings)]
     reading.headings = headings
     reading.choices.append(Choice("kind", layout.name, {each.name: each.name for each in LAYOUTS}))
-    passed, first = [], dict[str, str]()
+    passed, first, typed = [], dict[str, str](), table.places.get("type", -1)
     for at, each in enumerate(headings):
         target, about = chosen.get(each.text.casefold()), {each.text: ""}
         if each.column:
@@ -141,7 +144,7 @@ def checked(table: Table, reading: Reading) -> Table:
             reading.ask("columns", f"a file of {layout.name} has no column {quoted(target)}", about)
         elif each.text and each.example:
             passed.append(each.text)
-            column = (cells[at] for _, cells in table.rows if at < len(cells))
+            column = ((c[at], c[typed] if 0 <= typed < len(c) else "") for _, c in table.rows if at < len(c))
             if target is None and (doubt := doubt_about(each.text, column, layout)):
                 reading.ask("columns", f"a file of {layout.name} has no column {quoted(each.text)}{doubt}", about)
     if missing := _missing(layout, headings) + _missing_terms(table):
@@ -164,10 +167,13 @@ def _missing_terms(table: Table) -> list[str]:
         return [cells[at] if 0 <= at < len(cells) else "" for _, cells in table.rows]
 
     kinds = {
-        word_of(shown(kind), "type").lower() or ("future" if has_contract else "swap")
+        implied_by(word_of(shown(kind), "type"))["type"].lower() or ("future" if has_contract else "swap")
         for kind, has_contract in set(zip(column("type"), map(bool, column("contract")), strict=True))
     }
-    return [name for name in needed_columns(kinds) if name not in places]
+    missing = [name for name in needed_columns(kinds) if name not in places]
+    if kinds.isdisjoint(OPTIONS) and "right" not in places and "strike" not in places:
+        return missing
+    return [name for name in missing if not has_stand_in(name, places)]
 
 
 def _example(rows: list[Row], at: int) -> str:

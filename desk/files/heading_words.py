@@ -18,7 +18,7 @@ _OTHER_NAMES = {
         trade_date="traded dealdate tradedon tradedt trddate",
         portfolio="book tradingbook folder",
         counterparty="cpty cp client customer counterpartyname",
-        side="direction payrec recpay payreceive receivepay buysell pr bs fixedleg",
+        side="direction payrec recpay payreceive receivepay payerreceiver receiverpayer buysell pr bs fixedleg",
         notional="notionalamount amount principal nominal face facevalue size",
         effective="effectivedate start startdate",
         maturity="maturitydate end enddate terminationdate",
@@ -36,7 +36,17 @@ _OTHER_NAMES = {
         calendar="holidays holidaycalendar",
         status="tradestatus dealstatus",
         upfront="upfrontfee upfrontpayment upfrontamount upfrontamt",
-        settlement="settlementdate settledate",
+        settlement="settlementdate settledate premiumdate premiumpaymentdate premiumpaydate premiumsettlement",
+        strike="strikerate strikeprice exerciseprice capstrike caprate",
+        floor_rate="floorstrike",
+        right="callput putcall optiontype capfloor",
+        position="longshort boughtsold",
+        exercise="exercisestyle exercisetype optionstyle",
+        expiry="expirydate expiration expirationdate optionexpiry exercisedate firstexercise firstexercisedate",
+        delivery="settlementtype settlementmethod settletype deliverytype cashphysical physicalcash",
+        premium="prem premiumamount optionpremium",
+        in_arrears="arrears setinarrears resetinarrears",
+        constant_maturity="cmsindex",
         contract="ticker symbol",
         quantity="qty lots contracts",
         price="tradeprice",
@@ -51,6 +61,8 @@ _OTHER_NAMES = {
         convexity_bp="cvx convexityadjustment",
         end="enddate maturitydate",
         start="startdate",
+        quoted_as="model voltype volmodel volatilitytype",
+        shift="displacement",
         bid="pxbid",
         ask="offer pxask",
     ),
@@ -75,23 +87,31 @@ _WEIGHTY = {
         r"|\bface\b|par value|balance|\btype\b|product|structure|style|\bpay|\brec(eive|v)?\b|delay|offset|lock ?out"
         r"|look ?back|shift|cut ?off|averag|\bavg\b|reset|holiday|\bhols?\b|\bcal\b|cent(er|re)s|\bbdc\b"
         r"|adjust|\badj\b|\bconv\b|\beom\b|\bimm\b|coupon|\bcpn\b|\bfl[to]\b|\bidx\b|leverage|factor|\bscale|\bunits?\b"
-        r"|discount|bus(iness)? day"
+        r"|discount|bus(iness)? day|\bput\b|bermud|europ|americ|collar|swaption|straddle|notice|deliver|underlying"
+        r"|barrier|knock|digital|\bcm[st]\b|quanto|\bprem|\bexp\b|\bstrk\b"
     ),
-    "quotes": re.compile(r"convex|cvx|adjust|compound|coupon|curve|\bdate\b|curr|ccy|crncy|\bcur\b|benchmark"),
+    "quotes": re.compile(
+        r"convex|cvx|adjust|compound|coupon|curve|\bdate\b|curr|ccy|crncy|\bcur\b|benchmark"
+        r"|strike|moneyness|model|normal|black|shift|option"
+    ),
     "fixings": re.compile(r"tenor|term|curr|ccy|crncy|\bcur\b"),
 }
 # Nor is one of trades with such a cell, whatever its heading.
 _WEIGHTY_CELL = re.compile(
     r"(?im)^(cancell?ed|terminated|unwound|novated|void(ed)?|deleted|rejected|dead|eur|gbp|jpy|chf|cad|aud|nzd|sek|nok"
     r"|mxn|swaption|cap|floor|collar|zero[- ]coupon|amorti[sz](ing|er)|accreting|callable|cancell?able|xccy"
-    r"|cross[- ]currency|inflation|(in )?arrears)$"
+    r"|cross[- ]currency|inflation|call|put|option|european|american|cash)$"
+    r"|\b(swaption|bermudan|straddle|strangle|collar|capped|floored|callable|puttable|cancell?able|arrears|quanto|cms)"
+    r"s?\b|(?:(?<=[0-9%] )|(?<=[0-9][ym] )|(?<=libor )|(?<=sofr )|(?<=rate ))(cap|floor)\b"
 )
 _RESULTS = re.compile(
-    r"(pv|npv|mtm|dv01|pv01|delta|accrued)\b|market value"
+    r"(pv|npv|mtm|dv01|pv01|delta|gamma|vega|theta|accrued)\b|market value"
     r"|(par|market|current) (rate|spread|price|yield|fixing|pv|mtm)\b"
 )
 _UNIT = re.compile(r"(.+?)(?:[ _,/(\[]+(?:in )?(?:(?:us\$|usd|\$) ?)?'?([a-z0-9]+|%|\$)|([%$]))[)\]]?")
 _NO_UNITS = ("", "-", "date", "text", "lots", "days", "yyyy-mm-dd")
+_VOLS = ("vol", "volatility", "atmvol", "impliedvol", "swaptionvol", "capvol", "normalvol", "lognormalvol", "blackvol")
+_BOUGHT_OR_SOLD, _PAID_OR_RECEIVED = ("buysell", "bs"), ("payerreceiver", "receiverpayer", "payrec", "payreceive", "pr")
 _MOST_RECENT = ("last", "close", "pxlast")
 
 
@@ -127,11 +147,24 @@ def quote_names(keys: set[str]) -> Mapping[str, str]:
         known |= dict.fromkeys(_MOST_RECENT, "")
     if columns.count("term") > 1:
         known["maturity"] = ""
-    return known
+    if "quote" not in columns and "bid" not in columns:  # beside a price, Vol is a volume
+        known |= dict.fromkeys(_VOLS, "quote")
+    return known | dict.fromkeys(("expiry", "optionexpiry"), "expiry" * ("tenor" in keys))
 
 
-def doubt_about(text: str, cells: Iterable[Cell], layout: Layout) -> str:
-    """Why an unknown column cannot be passed over unasked, as the end of a sentence."""
+def trade_names(keys: set[str]) -> Mapping[str, str]:
+    """A swaption has two directions, so of two headings for the side, one is the other."""
+    known = KNOWN["trades"]
+    if sum(known.get(key) == "side" for key in keys) < 2:
+        return known
+    if keys.intersection(_BOUGHT_OR_SOLD):
+        return known | dict.fromkeys(_BOUGHT_OR_SOLD, "position")
+    has_strike = any(known.get(key) in ("strike", "expiry", "premium") for key in keys)
+    return known | dict.fromkeys(_PAID_OR_RECEIVED, "right") if has_strike else known
+
+
+def doubt_about(text: str, cells: Iterable[tuple[Cell, Cell]], layout: Layout) -> str:
+    """Why an unknown column cannot be passed over unasked, as the end of a sentence. Each cell has its row's type."""
     words = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", text).lower()
     if _RESULTS.match(words):
         return ""
@@ -141,7 +174,12 @@ def doubt_about(text: str, cells: Iterable[Cell], layout: Layout) -> str:
     weighty = _WEIGHTY.get(layout.name)
     if not weighty or weighty.search(words):
         return ", and it could change the values"
-    if layout.name == "trades":
-        found = _WEIGHTY_CELL.search("\n".join(each for each in dict.fromkeys(cells) if isinstance(each, str)))
-        return f", and its {quoted(found[0])} could change the values" if found else ""
+    by_type: dict[Cell, dict[str, None]] = {}
+    for cell, kind in cells if layout.name == "trades" else ():
+        if isinstance(cell, str):
+            by_type.setdefault(kind, {})[cell] = None
+    for kind, texts in by_type.items():
+        for found in _WEIGHTY_CELL.finditer("\n".join(texts)):
+            if key_of(found[0]) not in key_of(str(kind)):
+                return f", and its {quoted(found[0])} could change the values"
     return ""

@@ -109,7 +109,7 @@ def quote_of(cells: Cells) -> Quote:
         cells["curve"],
         cells["kind"],
         cells["term"],
-        quoted_value(cells["quote"], cells["kind"].lower(), _unit(cells)),
+        quoted_value(cells["quote"], cells["kind"].lower(), quote_unit(cells)),
         number(cells["convexity_bp"], "convexity_bp") if "convexity_bp" in cells else None,
         _optional_date(cells, "start"),
         _optional_date(cells, "end"),
@@ -123,7 +123,7 @@ def quote_of(cells: Cells) -> Quote:
     )
 
 
-def _unit(cells: Mapping[str, Any]) -> str:
+def quote_unit(cells: Mapping[str, Any]) -> str:
     return unit_of(cells["kind"].lower(), (cells.get("quoted_as") or "").lower())
 
 
@@ -134,7 +134,7 @@ def percent_columns(cells: Mapping[str, Any]) -> Sequence[str]:
     return (
         IN_PERCENT
         if "kind" not in cells
-        else ("quote",) * (_unit(cells) == "percent" and cells["kind"].lower() not in VOLATILITY_KINDS)
+        else ("quote",) * (quote_unit(cells) == "percent" and cells["kind"].lower() not in VOLATILITY_KINDS)
     )
 
 
@@ -220,7 +220,7 @@ _BASKET_COLUMNS = tuple(field.name for field in fields(Deliverable))
 
 LAYOUTS = (
     Layout("trades", (*_TRADE_COLUMNS, "currency"), ("id",), _trade),
-    Layout("quotes", (*_QUOTE_COLUMNS, "bid", "ask"), _QUOTE_COLUMNS[:5], _quote),
+    Layout("quotes", (*_QUOTE_COLUMNS, "bid", "ask", "expiry"), _QUOTE_COLUMNS[:5], _quote),
     Layout("fixings", _FIXING_COLUMNS, _FIXING_COLUMNS, _fixing),
     Layout("indexes", _INDEX_COLUMNS, _INDEX_COLUMNS[:1], _index),
     Layout("holidays", _HOLIDAY_COLUMNS, _HOLIDAY_COLUMNS[:2], _holiday),

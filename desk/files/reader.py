@@ -11,6 +11,7 @@ from desk.files.downloads import read_download
 from desk.files.fpml.document import read_fpml
 from desk.files.headers import no_header, table_of
 from desk.files.layouts import DatedQuote, Fixing
+from desk.files.matrices import read_matrix
 from desk.files.reading import Context, File, NothingToReadError, Reading
 from desk.files.series import fred_text
 from desk.files.settlements import is_settlement_report, read_settlements
@@ -88,7 +89,7 @@ def _read_text(file: File, reading: Reading) -> None:
 
 def _read_sheet(sheet: Sheet, reading: Reading) -> bool:
     """Whether it was recognised."""
-    if read_download(sheet, reading):
+    if read_download(sheet, reading) or read_matrix(sheet, reading):
         return True
     if table := table_of(sheet, reading):
         read_table(table, sheet, reading)

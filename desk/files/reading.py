@@ -52,6 +52,8 @@ class Options:
     dates: str = ""
     decimal: str = ""
     rates: str = ""
+    vols: str = ""
+    shift: str = ""
     encoding: str = ""
     party: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)  # by heading; "" passes one over
@@ -145,6 +147,7 @@ class Reading:
     column_word: str = "column"
     headings: Sequence[Heading] = ()  # of a table whose columns can be mapped
     lacks: frozenset[str] = frozenset()  # columns that it has no place for, so that the book's values stand
+    implied: dict[str, frozenset[str]] = field(default_factory=dict)  # of those, what a trade's other cells give
     records: list[tuple[Place, Record]] = field(default_factory=list)
     confirmations: dict[str, Confirmation] = field(default_factory=dict)  # by trade id
     bad: list[BadRow] = field(default_factory=list)

@@ -17,7 +17,9 @@ from desk.text import quoted
 PAIR = r"[-+]?[0-9.,]+(?: ?%)? */ *[-+]?[0-9.,]+(?: ?%)?"
 BID_AND_ASK = r"(?i:bid ?/ ?(?:ask|offer))"
 _COLUMNS = {2: ("term", "quote"), 3: ("term", "bid", "ask"), 4: ("term", "bid", "ask", "change")}
-_OF_A_TITLE = re.compile(r"(?i)\b(usd|sofr|libor|ois|swaps?|fed|treasury|futures|eurodollars?|curve|rates|as of)\b")
+_OF_A_TITLE = re.compile(
+    r"(?i)\b(usd|sofr|libor|ois|swaps?|fed|treasury|futures|eurodollars?|curve|rates|vols?|as of)\b"
+)
 # A bid and its ask are within this share of their level, or near zero within a few basis points, the ask above.
 _SHARE, _NARROW = Decimal("0.25"), Decimal("0.03")
 _ADVICE = "add a header that names the columns, such as term, last, change"

@@ -15,7 +15,7 @@ from desk.files.reading import Choice, NothingToReadError, Reading
 from desk.files.sheets import Row, Sheet, shown
 from desk.files.written_words import key_of, word_of
 from desk.market.checks import decimal_rate
-from desk.market.indexes import SOFR, YIELD_SERIES
+from desk.market.indexes import SOFR, SWAP_RATE, YIELD_SERIES
 from desk.text import listed
 
 _BILL_RATE, _BILL_DAYS = "DTB3", 91
@@ -96,6 +96,8 @@ def _index_named(heading: str, reading: Reading) -> str:
     for key, unit in ((key_of(heading), "%" * ("%" in heading)), split_unit(heading)):
         bare = re.sub("(rate|fixing)$", "", key)
         index = _FRED.get(bare.upper()) or indexes.get(bare) or indexes.get(key_of(word_of(bare, "index")))
+        if (swap := re.fullmatch("cms([1-9][0-9]?)y(.+)", bare)) and swap[2] in indexes:
+            index = f"{SWAP_RATE}{swap[1]}Y-{indexes[swap[2]]}"
         if index and unit in _POWERS and not re.search("ois|compound", key):
             return index
     return ""

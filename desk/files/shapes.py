@@ -8,7 +8,7 @@ from itertools import pairwise
 from desk.errors import InputError
 from desk.files.sheets import Cell, shown
 from desk.files.written_dates import DAY_FIRST, MONTH_FIRST, date_of
-from desk.files.written_words import names_future, tenor_of
+from desk.files.written_words import expiry_and_tenor, names_future, tenor_of
 
 FIGURE, DATE, TERM, WORD = "figure", "date", "term", "word"
 _FIGURE = re.compile(r"(?i)[-+($\N{MINUS SIGN} ]*\.?[0-9][0-9.,' \xa0]*(e[-+]?[0-9]+)? ?(k|mm?|bn?|bps?|%)?[-) ]*|-")
@@ -20,7 +20,9 @@ def is_word(cell: Cell) -> bool:
 
 
 def is_term(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(tenor_of(cell) or (cell[:1].isalpha() and names_future(cell)))
+    if not isinstance(cell, str):
+        return False
+    return bool(tenor_of(cell) or (names_future(cell) if cell[:1].isalpha() else expiry_and_tenor(cell)))
 
 
 def shape_of(cell: Cell) -> str:

@@ -8,7 +8,7 @@ from desk.errors import InputError
 from desk.files.cleaning import Cleaner
 from desk.files.completing import Completer
 from desk.files.headers import Table, checked
-from desk.files.layouts import could_be_decimals, need, percent_columns
+from desk.files.layouts import could_be_decimals, need, percent_columns, quote_unit
 from desk.files.margins import check_no_header, check_title, records_only
 from desk.files.rate_units import note_small, rates_of
 from desk.files.reading import BadRow, Place, Reading
@@ -26,14 +26,14 @@ def read_table(table: Table, sheet: Sheet, reading: Reading) -> None:
         reading.notes.append(f"the text above the header was passed over: {quoted(table.title)}")
     if reading.questions:
         return
-    cleaner, completer = Cleaner(table, sheet, reading), Completer(table, reading)
+    cleaner, completer = Cleaner(table, sheet, reading), Completer(table, sheet.name, reading)
     if reading.questions:
         return
     width = max(at for at, each in enumerate(table.headings, start=1) if each.text)
     unnamed = [at for at, each in enumerate(table.headings) if not each.text]
 
     def cells_of(row: Row) -> dict[str, str]:
-        cells = row[1]
+        cells, completer.moved = row[1], {}
         if len(cells) < width:  # a cut line may end in part of a number
             raise InputError(f"the row has {counted(len(cells), 'cell')}, and the header {width}")
         # In a workbook no cell can have slipped sideways, and one beside the table is a remark.
@@ -64,6 +64,7 @@ def read_table(table: Table, sheet: Sheet, reading: Reading) -> None:
             check_no_header(row, reading)
             trade = "".join(f"trade {quoted(shown(cell))}: " for cell in row[1][named : named + 1] if cell != "")
             column = "bid" if error.field == "quote" and "quote" not in table.places else error.field
+            column = completer.moved.get(column, column)
             reading.bad.append(BadRow(Place(reading, row[0]), column, f"{trade}{error}"))
     if not (in_decimals or any(each.option == "rates" and each.value for each in reading.choices)):
         note_small(good_rows(cleaner.rows_with_small_rates()), reading)
@@ -83,7 +84,8 @@ def _in_percent(cells: dict[str, str]) -> dict[str, str]:
     def scaled(text: str) -> str:
         return f"{Decimal(text).scaleb(2):f}" if re.fullmatch(r" *-?([0-9]+\.?[0-9]*|\.[0-9]+) *", text) else text
 
-    for column in {*percent_columns(cells), "coupon"} & cells.keys():
+    quote = ["quote"] * ("kind" in cells and quote_unit(cells) == "percent")  # a lognormal volatility too
+    for column in {*percent_columns(cells), *quote, "coupon", "shift"} & cells.keys():
         cells[column] = scaled(cells[column])
     if "rate_steps" in cells:
         cells["rate_steps"] = re.sub("(?<=:)[^|]*", lambda level: scaled(level[0]), cells["rate_steps"])

@@ -27,6 +27,7 @@ TERM_COLUMNS = {
 }
 _FIELDS = {column: name for name, column in TERM_COLUMNS.items()}
 _REQUIRED = {product: required(product) for product in PRODUCTS.values()}
+_OF_OPTIONS = ("position", "exercise", "expiry", "right", "strike", "premium", "floor_rate")
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 
 
@@ -72,11 +73,10 @@ def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
             value = _read(reader, text, column) if reader in _READERS else text
             if name in taken:
                 values[name] = value
-            elif value and (kind.lower(), name) != (
-                "future",
-                "index",
-            ):  # a zero that was filled down a column says nothing
+            elif _says_something(product, name, value):
                 hint = "; its spread over the curve is credit_spread_bp" * (name == "spread" and "price" in taken)
+                if name in _OF_OPTIONS and product.type not in OPTIONS:
+                    hint = "; an option needs its own type, such as swaption or cap"
                 raise InputError(f"{a_or_an(product.noun)} takes no {column}{hint}", column)
     for name in _REQUIRED[product]:
         if name not in values:
@@ -85,6 +85,13 @@ def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
         return product(**values)
     except InputError as error:
         raise InputError(str(error), TERM_COLUMNS.get(error.field, error.field)) from None
+
+
+def _says_something(product: type[Terms], name: str, value: object) -> bool:
+    """A zero that was filled down a column does not, but for a floor at zero under a floating rate."""
+    if name == "floor_rate" and "index" in defaults(product):
+        return True
+    return bool(value) and not (name == "index" and product.type in ("future", "future_option"))
 
 
 def _with_side(product: type[Terms], cells: Mapping[str, str]) -> Mapping[str, str]:

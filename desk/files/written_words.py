@@ -26,6 +26,7 @@ _DAY_COUNTS = spellings(
     **{"ACT/360": "actual360 a360", "ACT/365F": "act365fixed actual365fixed actual365f a365f"},
     **{"30/360": "bondbasis 30360bondbasis", "ACT/ACT": "actactisda actualactualisda", "30E/360": "eurobondbasis"},
 )
+SHIFTED = "shifted lognormal"
 _WORDS = {
     "side": spellings(
         receive="r rec rcv receiver receives receivefixed recfixed rcvfixed",
@@ -33,6 +34,20 @@ _WORDS = {
         buy="b bought long",
         sell="s sold short",
     ),
+    "position": spellings(long="l b buy bought buyer", short="s sell sold seller written"),
+    "right": spellings(
+        call="c calls",
+        put="p puts",
+        pay="payer payers",
+        receive="r rec receiver receivers",
+        cap="",
+        floor="",
+        collar="",
+    ),
+    "exercise": spellings(european="e eur euro", bermudan="b berm bermuda"),
+    "delivery": spellings(physical="phys swap physicallysettled swapsettled", cash="cashsettled"),
+    "in_arrears": spellings(yes="y arrears inarrears", no="n advance inadvance"),
+    "quoted_as": spellings(normal="n bachelier bp", lognormal="ln black", **{SHIFTED: "sln shiftedblack"}),
     "type": spellings(
         swap="irs ois interestrateswap irswap vanillaswap fixedfloat",
         basis="basisswap",
@@ -41,8 +56,18 @@ _WORDS = {
         bond="",
         frn="floatingratenote floater",
         future="futures fut",
+        cap="ircap interestratecap",
+        floor="irfloor interestratefloor",
+        collar="ircollar interestratecollar",
+        swaption="",
+        cancellable="cancelable cancellableswap cancelableswap",
+        future_option="futuresoption futopt optiononfuture optiononfutures",
+        bond_option="billoption treasuryoption",
+        cms="cmsswap cmt cmtswap constantmaturityswap yieldcurveswap",
     ),
-    "kind": spellings(future="futures fut", deposit="depo dep cash", swap="irs ois swaps", basis="basisswap"),
+    "kind": spellings(future="futures fut", deposit="depo dep cash", swap="irs ois swaps", basis="basisswap")
+    | spellings(vol="volatility swaptionvol swaptionvolatility", cap_vol="capvolatility capfloorvol")
+    | spellings(future_vol="futuresvol", fx_vol="fxvolatility", correlation="corr", mean_reversion=""),
     "calendar": spellings(NY="usny nyc newyork", SOFR="usgs", **{"NY+LON": "lonny usnygblo gblousny nylondon"}),
     "business_day": spellings(following="f", **{"modified following": "mf modfollowing modfol"}),
     **dict.fromkeys(("fixed_frequency", "float_frequency", "other_frequency"), _FREQUENCIES),
@@ -52,6 +77,7 @@ _INDEXES = spellings(
     SOFR="usdsofr sofrois sofrrate usdsofrois usdsofrcompound usdsofroiscompound",
     FEDFUNDS="ff effr federalfunds usdfedfunds",
     TREASURY="ust treasuries",
+    **{f"EURIBOR-{n}M": f"{n}meuribor eureuribor{n}m {n}montheuribor eur{n:03}m" for n in (3, 6)},
     **{
         f"LIBOR-{n}M": f"usdlibor{n}m {n}mlibor {n}musdlibor usd{n}mlibor {n}monthlibor usdliborbba{n}m us{n:04}m"
         for n in (1, 3, 6, 12)
@@ -59,6 +85,7 @@ _INDEXES = spellings(
 )
 WORD_COLUMNS, INDEX_COLUMNS = tuple(_WORDS), ("index", "other_index", "curve", "discount_curve")
 _TENOR = re.compile(r"([0-9]{1,3})[ -]?(d|w|m|y)(?:ays?|ks?|eeks?|os?|onths?|ths?|rs?|ears?)?")
+_PAIR = re.compile("([0-9]{1,3} ?[a-z]{1,6}?) ?(?:[x/\N{MULTIPLICATION SIGN}]|into)? ?([0-9]{1,3} ?[a-z]{1,6})")
 _MONTH = re.compile(r"([a-z]{3,9})[ '-]{0,2}((?:19|20)?[0-9]{2})")
 
 
@@ -71,6 +98,13 @@ def tenor_of(text: str) -> str:
     """As in 3M for 3 Mo. Empty if it is no length of time."""
     match = _TENOR.fullmatch(" ".join(text.lower().split()))
     return f"{int(match[1])}{match[2].upper()}" if match else ""
+
+
+def expiry_and_tenor(text: str) -> str:
+    """As in 1Yx5Y for 1 Yr x 5 Yr. Empty if it is no such pair."""
+    match = _PAIR.fullmatch(text.lower())
+    expiry, tenor = map(tenor_of, match.groups()) if match else ("", "")
+    return f"{expiry}x{tenor}" if expiry and tenor else ""
 
 
 def names_future(text: str) -> bool:

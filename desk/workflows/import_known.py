@@ -9,6 +9,8 @@ from desk.files.reading import Place, Reading
 from desk.store.trade_log import Change, Row
 from desk.text import listed, quoted
 from desk.trades.table import steps_in, steps_text
+from desk.trades.terms import required
+from desk.trades.trade import PRODUCTS
 from desk.workflows.import_ledger import alike
 
 _IMPORTED = "imported"  # the reason in a trade's history
@@ -22,10 +24,11 @@ _NOT_OF_THE_INDEX = _FACTS | {
     "roll",
     "first_regular",
     "last_regular",
+    *("in_arrears", "exercise", "delivery", "expiry", "premium", "settlement"),
 }
 _MAIN = (
     *("type", "counterparty", "trade_date", "side", "notional", "effective", "maturity", "rate", "index"),
-    *("other_index", "quantity", "price"),
+    *("other_index", "quantity", "price", "strike", "right", "position"),
 )
 _MOST_CHANGED = 3  # of those; moving a swap's two dates also moves its rate
 
@@ -42,6 +45,8 @@ def is_imported(change: Change) -> bool:
 def merged(row: Row, events: Sequence[Change], reading: Reading) -> Row:
     """With what the file has no place for, as it is after these events."""
     old, lacks = events[-1].row, reading.lacks
+    if lacks:  # another column may have given a term, as a strike gives a cap's rate
+        lacks = lacks.difference(required(PRODUCTS[row["type"]]), reading.implied.get(row["id"], ()))
     if (old["type"], old["contract"]) != (row["type"], row["contract"]):
         lacks &= _FACTS
     elif (old["index"], old["other_index"]) != (row["index"], row["other_index"]):

@@ -120,6 +120,15 @@ def _day_edit(ledger: Ledger, market: Market, rows: _Rows) -> MarketEdit:
         "convexity adjustments removed, because the file gives none",
         (f"{name} on {market.date}" for name in bare if name in market.quotes and market.quotes[name].convexity_bp),
     )
+    ledger.note(
+        "volatilities whose model or shift has changed",
+        (
+            f"{name} on {market.date}"
+            for name, quote in edit.quotes.items()
+            if quote and (was := market.volatilities.get(name))
+            if (was.quoted_as, was.shift) != (quote.quoted_as, quote.shift)
+        ),
+    )
     return edit
 
 

@@ -10,14 +10,14 @@ from desk.market.setup import Setup
 from desk.progress import Progress, tracked
 from desk.store.repository import Repository
 from desk.store.trade_log import Change, Row, TradeVersion
-from desk.text import figure, listed, quoted
+from desk.text import figure, listed, plain, quoted
 from desk.trades.table import as_row, trade_of
 from desk.trades.trade import Trade
 from desk.workflows.audit import BOOK, standing
 from desk.workflows.import_known import check_same_trade, is_imported, merged, reason_for
 from desk.workflows.import_ledger import Ledger, alike
 
-_SMALL_NOTIONAL = 5_000
+_SMALL_NOTIONAL, _SMALL_PREMIUM = 5_000, 1_000
 
 Versions = dict[str, list[TradeVersion]]
 
@@ -36,7 +36,17 @@ def trade_changes(ledger: Ledger, book: Repository, setup: Setup, progress: Prog
             changes.append(change)
     small = (f"{each.row['id']} (${figure(each.row['notional'])})" for each in changes if _is_small(each.row))
     ledger.note("notionals so small that they may be meant in millions", small)
+    cheap = (f"{row['id']} (${plain(row['premium'])})" for row in (each.row for each in changes) if _is_cheap(row))
+    ledger.note("premiums so small that they may not be meant in dollars", cheap)
+    foreign = {name for name, index in setup.indexes.items() if index.foreign}
+    abroad = (each.row["id"] for each in changes if each.row["index"] in foreign or each.row["other_index"] in foreign)
+    ledger.note("diff swaps, whose foreign index is paid in dollars on a dollar notional", abroad)
     return changes, known
+
+
+def _is_cheap(row: Row) -> bool:
+    """It could be in points, in percent or in basis points."""
+    return bool(row["premium"] and abs(row["premium"]) < min(_SMALL_PREMIUM, row["notional"] / 10_000))
 
 
 def _is_small(row: Row) -> bool:

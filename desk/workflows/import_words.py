@@ -25,6 +25,7 @@ def described(outcome: Outcome) -> str:
 def _value(value: object) -> str:
     if isinstance(value, Quote):
         rest = {field.name: getattr(value, field.name) for field in fields(value)[4:]}
+        rest["shift"] = value.shift and f"{plain(value.shift)}%"
         extras = (f"{name.replace('_', ' ')} {each}" for name, each in rest.items() if each is not None)
         return ", ".join([plain(value.value) + _UNITS.get(value.unit, ""), *extras])
     if isinstance(value, Deliverable):

@@ -54,6 +54,8 @@ def options_of(given: Mapping[str, Any]) -> Options:
         raise TypeError(f"an import has no option {name!r}")
     if values.get("date"):
         values["date"] = a_date(values["date"], "date").isoformat()
+    if "shift" in values:
+        values["shift"] = str(values["shift"])
     party = values.get("party", ())
     columns = {heading: column or "" for heading, column in values.get("columns", {}).items()}
     values.update(party=(party,) if isinstance(party, str) else tuple(party), columns=columns)

@@ -96,7 +96,7 @@ class Seen:
         return {
             name: f"{name} is {plain(quote.value) if quote else 'missing'} here and {plain(value)} there"
             for name, value in zip(self.names, self.values, strict=False)
-            if not (quote := market.quotes.get(name)) or not alike(quote.value, value)
+            if not (quote := market.every_quote.get(name)) or not alike(quote.value, value)
         }
 
 
@@ -202,7 +202,7 @@ class QuotesWatch:
             session.refresh()
         self.seen = self._fullest = seen
         self.replaced = [
-            name for name in overridden if session.engine.market.quotes.get(name) != market.quotes.get(name)
+            name for name in overridden if session.engine.market.every_quote.get(name) != market.every_quote.get(name)
         ]
         return bool(plan.markets)
 
@@ -224,7 +224,8 @@ class QuotesWatch:
         date, fullest = dt.date.fromisoformat(seen.date), self._fullest
 
         def has_expired(name: str) -> bool:
-            return is_contract(name) and Contract.named(name, date).last_trading_day() <= date
+            code = name.rpartition(" ")[2]  # a future's volatility ends with its contract
+            return is_contract(code) and Contract.named(code, date).last_trading_day() <= date
 
         if lacking := [name for name in fullest.names if name not in seen.names and not has_expired(name)]:
             raise _UnfinishedError(

@@ -132,7 +132,6 @@ def test_clearing_houses_wrappers_and_prefixes(records):
     [
         (confirmation().replace(">USD<", ">EUR<"), "in 'EUR', and only US dollars"),
         (confirmation().replace("USD-LIBOR-BBA", "USD-Prime-H.15"), "the index 'USD-Prime-H.15 3M'"),
-        (confirmation().replace("PeriodStartDate", "PeriodEndDate"), "a rate set in arrears"),
         (confirmation().replace(">-2<", ">-5<"), "a fixing 5 days before"),
         (confirmation().replace("30/360", "BUS/252"), "'BUS/252' cannot be priced"),
         (confirmation(*both(centres="USNY JPTO")), "business centres 'JPTO USNY'"),
@@ -162,7 +161,7 @@ def test_clearing_houses_wrappers_and_prefixes(records):
         (confirmation(libor(more=SPREAD), sofr("client", more=SPREAD)), "a spread on both legs"),
         (confirmation(fixed("desk"), libor()), "pay one leg and receive the other"),
         (confirmation(*both(), fixed()), "3 legs"),
-        (confirmation(product=tag("swaption", tag("swap", *both()))), "cannot price a swaption"),
+        (confirmation(product=tag("bondOption")), "cannot price a bondOption"),
         (confirmation(product=FRA.replace("ISDA", "NONE")), "not discounted in ISDA's way"),
         (confirmation(header=tag("partyTradeInformation", tag("nonStandardTerms", "true"))), "nonStandardTerms"),
         (confirmation(fixed(every="1Y", **NY), sofr(more=tag("initialRate", 0.02), **NY)), "an initial rate"),

@@ -229,3 +229,16 @@ def test_every_table_exports_numbers_and_dates_and_the_plot_a_picture(launch, so
     pick(tmp_path / "curve")
     menu.actions()[-1].trigger()
     assert QImage(str(tmp_path / "curve.png")).width() == 1920
+
+
+def test_a_pasted_matrix_asks_for_its_model(trader):
+    QApplication.clipboard().setText("\t2Y\t5Y\n1Y\t25\t-26\n")
+    trader.press("Ctrl+Shift+V")
+    form = trader.dialog()
+    assert "swaption volatilities" in form.recognised.text()
+    answer(trader, form, "date", "2003-09-26")
+    answer(trader, form, "curve", "IDEAL-3M")
+    assert "normal, in bp, or lognormal" in form.message.text()
+    answer(trader, form, "vols", "Lognormal: 25 is 25%")
+    assert trader.rows(form.rows)[0][1:3] == ["IDEAL-3M vol 1Yx2Y on 2003-09-26", "25%, quoted as lognormal"]
+    assert trader.rows(form.bad)[0][1:3] == ["2", "5Y"]

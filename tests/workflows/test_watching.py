@@ -176,3 +176,14 @@ def test_a_new_date_may_drop_expired_contracts_but_a_dateless_file_stops_at_midn
     assert (feed.desk.date, feed.watch.date) == (D("2003-09-26"), D("2003-12-16"))
     assert feed.start("Dec 03,98.6\n", date="2003-09-26", curve=LIBOR)
     assert not feed.send("Dec 03,98.5\n", age=-90_000) and "no date of its own" in feed.watch.held
+
+
+def test_a_matrix_of_volatilities_is_watched(feed):
+    def stored():
+        return feed.desk._session.book.market(D("2003-09-26")).volatilities[f"{LIBOR} vol 1Yx5Y"].value
+
+    assert feed.start("Expiry,2Y,5Y\n1Y,100,110\n", date="2003-09-26", curve=LIBOR, vols="normal")
+    assert feed.send("Expiry,2Y,5Y\n1Y,100,111\n") and stored() == 111
+    assert not feed.watch.seen.overridden(feed.desk._session.engine.market)
+    assert not feed.send("Expiry,2Y,5Y\n1Y,100,-112\n") and stored() == 111
+    assert "line 2, column 5Y" in feed.watch.held

@@ -28,7 +28,7 @@ def frequency_of(leg: Leg) -> str:
 
 def shared_terms(legs: Sequence[Leg], document: Document) -> dict[str, Any]:
     """The terms that the legs have in common: their life, notional and schedule."""
-    first, second = legs
+    first, second = legs[0], legs[-1]
     life = first.dates.effective, first.dates.maturity
     if life != (second.dates.effective, second.dates.maturity):
         raise second.dates.element.refusal("legs that start or end on different dates cannot be priced")
@@ -107,4 +107,4 @@ def _notional(legs: Sequence[Leg]) -> dict[str, Any]:
             for span in leg.dates.spans
         ):
             return {"notional": each.notional, "notional_steps": each.notional_steps}
-    raise legs[1].element.refusal("legs on different notionals, or a step inside a coupon, cannot be priced")
+    raise legs[-1].element.refusal("legs on different notionals, or a step inside a coupon, cannot be priced")

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from desk.errors import InputError
 from desk.files.completing import offer_portfolio
-from desk.files.fpml.products import check_all_read, check_currency, fra_in, payments_in, sides_of, swap_in
+from desk.files.fpml.options import cap_in, swap_or_cancellable_in, swaption_in
+from desk.files.fpml.products import check_all_read, check_currency, fra_in, payments_in, sides_of
 from desk.files.fpml.values import Document, date_in
 from desk.files.markup import Element, ElementError, parsed
 from desk.files.reading import BadRow, Choice, Confirmation, Place, Reading
@@ -31,6 +32,9 @@ _FACTS = (
     *("tradeHeader", "otherPartyPayment", "brokerPartyReference", "calculationAgent", "calculationAgentBusinessCenter"),
     *("determiningParty", "hedgingParty", "collateral", "documentation", "governingLaw", "approvals", "tradeSide"),
 )
+_READERS = {"swap": swap_or_cancellable_in, "fra": fra_in, "capFloor": cap_in, "swaption": swaption_in}
+_SIDES = [f"{role}PartyReference" for role in ("payer", "receiver", "buyer", "seller")]
+_BETWEEN_THE_SIDES = ("swapStream", "cancelableProvision", "premium")
 _NO_ID = ("", "NOT FOUND")
 
 
@@ -147,8 +151,12 @@ def _trade(trade: Element, document: Document, portfolio: str, reading: Reading)
     def is_desk(reference: Element) -> bool:
         return _party(reference, document) == own
 
-    terms, fees = (fra_in if product.name == "fra" else swap_in)(product, is_desk, document)
+    terms, fees = _READERS[product.name](product, is_desk, document)
     check_all_read(product)
+    for each in product.walk():
+        is_side = each.name in _SIDES and each.parent and each.parent.name in _BETWEEN_THE_SIDES
+        if is_side and _party(each, document) not in parties:
+            raise each.refusal("a third party to the trade cannot be booked")
     ours = [each for each in header.all("partyTradeIdentifier") if any(map(is_desk, each.all("partyReference")))]
     ids = [e for each in (*ours, *header.all("partyTradeIdentifier")) for e in each.walk() if e.name == "tradeId"]
     others = payments_in(trade.all("otherPartyPayment"), is_desk, document)

@@ -1,4 +1,4 @@
-"""One swapStream."""
+"""One swapStream, or the stream of a cap."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +13,7 @@ from desk.market.indexes import Index
 from desk.trades.terms import AVERAGED, COMPOUNDED, FLAT, ONE_FIXING, STRAIGHT, Steps
 
 _METHODS = {"Flat": FLAT, "Straight": STRAIGHT, "SpreadExclusive": COMPOUNDED, "None": AVERAGED}
+_RESETS = {"CalculationPeriodStartDate": "start", "CalculationPeriodEndDate": "end"}
 _EXCHANGES = ("initialExchange", "intermediateExchange", "finalExchange")
 
 
@@ -27,6 +28,7 @@ class Leg:
     rate: float = 0.0  # the fixed rate, or the spread
     rate_steps: Steps = ()
     first_fixing: float | None = None
+    in_arrears: bool = False
     observed: dict[str, Any] = field(default_factory=dict)  # compounding, and any lookback
 
 
@@ -71,7 +73,10 @@ def _read_floating(leg: Leg, rate: Element, method: str, document: Document) -> 
             raise rate.refusal("an overnight leg with several calculation periods to a payment cannot be priced")
     else:
         resets = leg.element.need("resetDates")
-        only(resets, "resetRelativeTo", "CalculationPeriodStartDate", "a rate set in arrears")
+        if relative := resets.find("resetRelativeTo"):
+            leg.in_arrears = choice(relative, _RESETS) == "end"
+            if leg.in_arrears and method:
+                raise relative.refusal("a rate set in arrears, with several fixings to a coupon, cannot be priced")
         if period_in(resets.need("resetFrequency")) != dates.frequency:
             raise resets.refusal("several resets in one calculation period cannot be priced")
         if method and dates.frequency != index.tenor:
@@ -89,12 +94,15 @@ def _check_resets(leg: Leg, index: Index, resets: Element, document: Document) -
     for offset in resets.all("fixingDates"):
         check_fixing(offset, [resets], index, document)
     for offset in resets.all("initialFixingDate"):
-        check_fixing(offset, [resets, *dates.element.all("effectiveDate")], index, document)
+        check_fixing(offset, [resets, *dates.element.all("effectiveDate") * (not leg.in_arrears)], index, document)
     adjustment = document.adjustment(holder := resets.need("resetDatesAdjustments"))
-    for span in () if index.overnight else dates.spans[1:]:
-        reset = adjustment.of(span.unadjusted)
-        if reset != span.start and len(set(index.fixing_date(as_dates([reset, span.start])))) > 1:
-            raise holder.refusal(f"a reset on {reset}, for a period from {span.start}, cannot be priced")
+    edges = [(span.unadjusted, span.start) for span in dates.spans[1:]]
+    edges += [(dates.maturity, dates.spans[-1].end)] * leg.in_arrears
+    for unadjusted, edge in () if index.overnight else edges:
+        reset = adjustment.of(unadjusted)
+        if reset != edge and len(set(index.fixing_date(as_dates([reset, edge])))) > 1:
+            period = f"a period {'to' if leg.in_arrears else 'from'} {edge}"
+            raise holder.refusal(f"a reset on {reset}, for {period}, cannot be priced")
 
 
 def _read_stubs(leg: Leg, document: Document) -> None:

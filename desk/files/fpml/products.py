@@ -21,12 +21,19 @@ IsDesk = Callable[[Element], bool]  # of a reference to a party
 _DESCRIPTIVE = re.compile(
     "(primary|secondary)AssetClass|product(Type|Id)|currency|cashflows|calculationPeriodDatesReference"
     "|(payer|receiver|buyer|seller)AccountReference|paymentType|settlementInformation|calculationPeriodNumberOfDays"
+    "|(earliestExercise|latestExercise|expiration|cashSettlementValuation)Time|exercise(Procedure|Notice)"
+    "|followUpConfirmation|calculationAgent|(swaption|cancelableProvision)AdjustedDates|clearedPhysicalSettlement"
+    "|predeterminedClearingOrganizationPartyReference|cashSettlement(Currency|ReferenceBanks)|settlementRateSource"
 )
 _IN_WORDS = {
     "capRateSchedule": "a cap",
     "floorRateSchedule": "a floor",
     "earlyTerminationProvision": "a right to end early",
     "cancelableProvision": "a right to cancel",
+    "partialExercise": "exercise in part",
+    "multipleExercise": "exercise in parts",
+    "exerciseFee": "a fee on exercise",
+    "exerciseFeeSchedule": "a fee on exercise",
     "extendibleProvision": "a right to extend",
     "rateCutOffDaysOffset": "a rate cut-off",
     "firstPeriodStartDate": "a first period that starts before the trade",
@@ -53,11 +60,12 @@ def check_all_read(element: Element) -> None:
 
 def sides_of(product: Element) -> tuple[Element, Element]:
     """The references to its two parties."""
-    if product.name == "fra":
+    if product.name in ("fra", "swaption"):
         return product.need("buyerPartyReference"), product.need("sellerPartyReference")
-    if product.name != "swap":
+    if product.name not in ("swap", "capFloor"):
         raise product.refusal(f"this version cannot price a {product.name}")
-    return product.need("swapStream/payerPartyReference"), product.need("swapStream/receiverPartyReference")
+    stream = product.need(f"{product.name}Stream")
+    return stream.need("payerPartyReference"), stream.need("receiverPartyReference")
 
 
 def swap_in(swap: Element, is_desk: IsDesk, document: Document) -> tuple[Swap | BasisSwap, Steps]:
@@ -65,9 +73,10 @@ def swap_in(swap: Element, is_desk: IsDesk, document: Document) -> tuple[Swap | 
     streams = swap.all("swapStream")
     if len(streams) != 2:
         raise swap.refusal(f"a swap of {len(streams)} legs cannot be priced")
-    # The leg that the side is about comes first: the fixed one, or else the one with the spread.
+    # The leg that the side is about comes first: the fixed one, or else the one with the spread or in arrears.
     own, other = legs = sorted(
-        (leg_in(each, document) for each in streams), key=lambda leg: (bool(leg.index), not leg.rate)
+        (leg_in(each, document) for each in streams),
+        key=lambda leg: (bool(leg.index), not leg.rate, not leg.in_arrears),
     )
     sides = [[is_desk(leg.element.need(f"{role}PartyReference")) for role in ("payer", "receiver")] for leg in legs]
     if sorted(sides) != [[False, True], [True, False]]:
@@ -80,15 +89,16 @@ def swap_in(swap: Element, is_desk: IsDesk, document: Document) -> tuple[Swap | 
     if (first := own.dates.spans[0].start) == Adjustment(USUAL_RULE, start).of(first):
         terms["upfront"] = payments.pop(first, 0.0)
     fees = tuple(sorted(payments.items()))
+    terms["in_arrears"] = (own if own.index else other).in_arrears
     if own.index:
-        return BasisSwap(**terms, **_floating(own), **_flat(own, other)), fees
+        return BasisSwap(**terms, **floating_terms(own), **_flat(own, other)), fees
     if own.dates.lag != other.dates.lag:
         raise other.element.refusal("fixed and floating legs that are paid with different lags cannot be priced")
     fixed: dict[str, Any] = {"fixed_frequency": frequency_of(own), "fixed_day_count": own.day_count}
-    return Swap(**terms, **_floating(other), **fixed, rate=own.rate, rate_steps=own.rate_steps), fees
+    return Swap(**terms, **floating_terms(other), **fixed, rate=own.rate, rate_steps=own.rate_steps), fees
 
 
-def _floating(leg: Leg) -> dict[str, Any]:
+def floating_terms(leg: Leg) -> dict[str, Any]:
     assert leg.index
     terms = {"index": leg.index.name, "spread": leg.rate, "first_fixing": leg.first_fixing, **leg.observed}
     return terms | {"float_frequency": leg.dates.paid, "float_day_count": leg.day_count, "payment_lag": leg.dates.lag}
@@ -101,6 +111,8 @@ def _flat(own: Leg, leg: Leg) -> dict[str, Any]:
     terms = {"other_index": leg.index.name, "other_compounding": observed.pop("compounding")}
     if leg.rate:
         raise leg.element.refusal("a basis swap with a spread on both legs cannot be priced")
+    if leg.in_arrears:
+        raise leg.element.refusal("a basis swap's flat leg in arrears cannot be priced")
     if leg.day_count != leg.index.day_count:
         raise leg.element.refusal(f"a basis swap's flat leg on {leg.day_count} cannot be priced")
     if (

@@ -21,9 +21,11 @@ _LABELS = {
     "dates": "Dates ha&ve their",
     "decimal": "Decimal &mark",
     "rates": "Rat&es",
+    "vols": "Volatilit&y",
+    "shift": "Shi&ft %",
     "encoding": "Code pa&ge",
 }
-_EXAMPLES = {"date": "YYYY-MM-DD", "portfolio": "none"}
+_EXAMPLES = {"date": "YYYY-MM-DD", "portfolio": "none", "shift": "none"}
 _ACROSS = 3
 
 _Key = tuple[str, tuple[str, ...]]  # an option; for a party, with the two that it is one of
