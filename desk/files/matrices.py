@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import takewhile
 
 from desk.errors import InputError
 from desk.files.completing import chosen_curve, chosen_date
@@ -20,6 +21,7 @@ from desk.text import counted, quoted
 
 _GAPS = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 _EXPIRIES, _TENORS = re.compile("(?i)exp|opt"), re.compile("(?i)tenor|swap(?!tion)|tail|underlying")
+_SUMMARY = re.compile("(?i)total|average|avg|mean")
 # A workbook often has other matrices of the same shape.
 _NEVER = re.compile(r"(?i)\b(skew|smile|vega|changes?|chg|correlations?)\b|atm ?[-+] ?[0-9]")
 _OTHERS = re.compile(r"(?i)\b(premi(ums?|a)|prices?|strikes?|forwards?|fwds?|rates|spreads?|basis(?! point))\b")
@@ -29,24 +31,23 @@ def read_matrix(sheet: Sheet, reading: Reading) -> bool:
     """Whether it is one."""
     if reading.context.options.kind.lower() not in ("", "quotes"):
         return False
-    for at, (header, row) in enumerate(
-        zip(sheet.rows[:HEADER_WITHIN], sheet.rows[1 : 2 + HEADER_WITHIN], strict=False)
-    ):
-        tenors = _tenors(header[1])
+    for at, header in enumerate(sheet.rows[:HEADER_WITHIN]):
+        across = _across(header[1])
         if not (sheet.name or sheet.delimiter):  # spaces also part the words of the corner
-            tenors = dict(enumerate(tenors.values(), start=1))
-        if tenors and _is_row(row[1], min(tenors) - 1):
-            _read(sheet, at, tenors, reading)
+            across = dict(enumerate(across.values(), start=1))
+        if across and any(_is_row(cells, min(across) - 1) for _, cells in sheet.rows[at + 1 : at + 3]):
+            _read(sheet, at, across, reading)
             return True
     return False
 
 
-def _tenors(cells: Sequence[Cell]) -> dict[int, str]:
-    """The headings of a header, each by the place of its figures. Empty if the row is no header."""
+def _across(cells: Sequence[Cell]) -> dict[int, str]:
+    """A header's headings from its first tenor on, each by the place of its figures. Empty if the row is no header."""
     texts = {at: shown(cell) for at, cell in enumerate(cells) if cell != ""}
     first = next((at for at, text in texts.items() if tenor_of(text)), len(cells))
     found = {at: text for at, text in texts.items() if at >= first}
-    if len(found) < 2 or not all(map(tenor_of, found.values())):
+    others = [text for text in found.values() if not tenor_of(text)]
+    if len(found) - len(others) <= max(1, len(others)) or not all(text[0].isalpha() for text in others):
         return {}
     return {at + (not first): text for at, text in found.items()}  # a paste may have lost its empty corner
 
@@ -59,10 +60,10 @@ def _label(cells: Sequence[Cell], label: int) -> str:
     return tenor_of(shown(cells[label])) if label < len(cells) else ""
 
 
-def _read(sheet: Sheet, at: int, tenors: dict[int, str], reading: Reading) -> None:
+def _read(sheet: Sheet, at: int, across: dict[int, str], reading: Reading) -> None:
     reading.kind, header, above = "swaption volatilities", sheet.rows[at], sheet.rows[:at]
-    corner = [shown(cell) for cell in header[1] if cell != "" and not is_term(cell)]
-    label = min(tenors) - 1
+    corner = [shown(cell) for cell in takewhile(lambda cell: not is_term(cell), header[1])]
+    label, tenors = min(across) - 1, {place: text for place, text in across.items() if tenor_of(text)}
     remarks = [row for row in sheet.rows[at + 1 :] if _is_remark(row[1], label)]
     lines = {line for line, _ in remarks}
     rows = [row for row in sheet.rows[at + 1 :] if row[0] not in lines]
@@ -72,19 +73,22 @@ def _read(sheet: Sheet, at: int, tenors: dict[int, str], reading: Reading) -> No
     words = " ".join([sheet.name, title, *corner])
     if other := _NEVER.search(words) or (not OF_VOLS.search(words) and _OTHERS.search(words)):
         raise NothingToReadError(f"it speaks of {quoted(other[0])}, so it is no matrix of at-the-money volatilities")
+    if re.search(r"(?i)\bcap(let)?s?\b", words) and "swaption" not in words.lower():
+        raise NothingToReadError("it speaks of caps, whose volatilities are read as one column, headed Cap Vol")
     check_title(above, rows, reading)
     for line, cells in rows:
-        if _tenors(cells):
+        if _across(cells):
             raise LineError(line, "this is a second matrix; give each its own file or sheet", reading.line_word)
     _check_way_up(" ".join(corner), [_label(cells, label) for _, cells in rows], list(map(tenor_of, tenors.values())))
     reading.notes += [f"the text above the header was passed over: {quoted(title)}"] * bool(title)
     reading.pass_over("remarks", [f"{reading.line_word} {line}" for line, _ in remarks])
-    figures = {cell: line for line, cells in reversed(rows) for cell in cells[label + 1 :]}
+    reading.pass_over("columns", [text for place, text in across.items() if place not in tenors])
+    figures = {cell: line for line, cells in reversed(rows) for place, cell in enumerate(cells) if place in tenors}
     date, given = chosen_date(reading), {"curve": chosen_curve(reading), "kind": SWAPTION_VOL}
     given |= model_of(f"{words} {under}", figures, reading)
     mark = mark_of(figures, {}, reading)
     for row in () if reading.questions else rows:
-        if fault := _misshapen(row, label, tenors, sheet):
+        if fault := _misshapen(row, label, across, sheet):
             reading.bad.append(BadRow(Place(reading, row[0]), "", fault))
             continue
         for place, cell in enumerate(row[1]):
@@ -95,7 +99,8 @@ def _read(sheet: Sheet, at: int, tenors: dict[int, str], reading: Reading) -> No
 
 def _is_remark(cells: Sequence[Cell], label: int) -> bool:
     filled = [cell for cell in cells if cell != ""]
-    return all(map(is_word, filled)) and not _label(cells, label) and not _tenors(cells)
+    is_text = all(map(is_word, filled)) and not _label(cells, label) and not _across(cells)
+    return is_text or bool(_SUMMARY.fullmatch(shown(filled[0])))
 
 
 def _check_way_up(corner: str, down: Sequence[str], across: Sequence[str]) -> None:
@@ -114,13 +119,13 @@ def _check_way_up(corner: str, down: Sequence[str], across: Sequence[str]) -> No
         )
 
 
-def _misshapen(row: Row, label: int, tenors: Mapping[int, str], sheet: Sheet) -> str:
+def _misshapen(row: Row, label: int, across: Mapping[int, str], sheet: Sheet) -> str:
     cells = row[1]
     if not _label(cells, label):
         return f"{quoted(''.join(map(shown, cells[label : label + 1])))} is not an expiry such as 3M or 1Y"
-    if len(cells) <= max(tenors) and not sheet.name:
-        return f"the row has {counted(len(cells) - label - 1, 'figure')}, and the header {len(tenors)} tenors"
-    if any(cell != "" for place, cell in enumerate(cells) if place != label and place not in tenors):
+    if len(cells) <= max(across) and not sheet.name:
+        return f"the row has {counted(len(cells) - label - 1, 'figure')}, and the header {len(across)} after its corner"
+    if any(cell != "" for place, cell in enumerate(cells) if place != label and place not in across):
         return "there is a cell under no tenor"
     return ""
 

@@ -12,7 +12,7 @@ from desk.market.volatilities import LOGNORMAL, NORMAL
 from desk.text import quoted
 
 OF_VOLS = re.compile(r"(?i)\b(n?vols?|volatilit(y|ies))\b")
-_MODELS = {NORMAL: "Normal: 25 is 25 bp", LOGNORMAL: "Lognormal: 25 is 25%"}
+_MODELS = {NORMAL: "in bp a year", LOGNORMAL: "in percent"}
 _NAMES = {
     NORMAL: re.compile(r"(?i)(?<!log[- ])\b(normal|bachelier|nvols?|bps?)\b"),
     LOGNORMAL: re.compile(r"(?i)\b(log[- ]?normal|black|sln)\b"),

@@ -19,6 +19,7 @@ FORMS = [
     "USD swaption vols\n2Y 10Y\n3M 25 26.5\n1Y 27 -\nSource: a broker\n",
     "Expiry \\ Tenor 2Y 10Y\n3M 25 26.5\n1Y 27 -\n",
     ";Expiry/Tenor;2Y;10Y\n;3M;25;26,5\n;1Y;27;\n",
+    "Expiry,2Y,10Y,Broker\n,mid,mid,\n3M,25,26.5,A\n1Y,27,,B\nAverage,26,26.5,\n",
     "3Mx2Y 25\n3m10y 26.5\n1Yx2Y 27\n",
     "Expiry,Tenor,Vol\n3M,2Y,25\n3M,10Y,26.5\n1 Yr,2 Yr,27\n",
     "term,bid,ask\n3M x 2Y,24,26\n3M x 10Y,26,27\n1Y x 2Y,26,28\n",
@@ -78,10 +79,11 @@ def test_a_bad_volatility_has_its_line_column_and_reason(read, text, model, reas
         (MATRIX + MATRIX, "line 4: this is a second matrix"),
         ("Tenor,3M,1Y\n2Y,25,26\n", "tenors down"),
         ("ATM strikes\n" + MATRIX, "speaks of 'strikes'"),
+        ("Cap vols\n" + MATRIX, "speaks of caps"),
         ("Vols in bp/day\n" + MATRIX, "for a year"),
         ("Black vols\n" + MATRIX, "cannot be read as normal"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_matrix_that_could_be_misread_is_refused(read, text, reason):
     assert reason in read(text, **SCREEN, vols="normal").refusal

@@ -239,6 +239,6 @@ def test_a_pasted_matrix_asks_for_its_model(trader):
     answer(trader, form, "date", "2003-09-26")
     answer(trader, form, "curve", "IDEAL-3M")
     assert "normal, in bp, or lognormal" in form.message.text()
-    answer(trader, form, "vols", "Lognormal: 25 is 25%")
+    answer(trader, form, "vols", "Lognormal, in percent")
     assert trader.rows(form.rows)[0][1:3] == ["IDEAL-3M vol 1Yx2Y on 2003-09-26", "25%, quoted as lognormal"]
     assert trader.rows(form.bad)[0][1:3] == ["2", "5Y"]

@@ -91,7 +91,8 @@ class ImportChoices(QWidget):
                 if [field.itemData(at) for at in range(field.count())] != list(items):
                     field.clear()
                     for value, words in items.items():
-                        field.addItem(words[:1].upper() + words[1:] if choice.option == "kind" else words, value)
+                        text = f"{value}, {words}" if choice.option == "vols" else words
+                        field.addItem(text.capitalize() if choice.option in ("kind", "vols") else text, value)
                 field.setCurrentIndex(field.findData(self._answers.get(key, choice.value)))
 
     def _made(self, key: _Key, choice: Choice) -> QLineEdit | DropDown:
