@@ -122,3 +122,9 @@ def history(_history, tmp_path):
     """45 made-up days from 2014-02-24, with a roll, and one swap that pays a coupon on 2014-03-27."""
     with Desk.open(shutil.copy(_history, tmp_path / "history.db")) as desk:
         yield desk
+
+
+@pytest.fixture
+def options(open_book, tmp_path):
+    with open_book("options", tmp_path / "options.db") as desk:
+        yield desk

@@ -10,6 +10,7 @@ CALENDARS = {
     "NY": FED,
     "NY+LON": ql.JointCalendar(FED, LONDON),
     "SOFR": ql.UnitedStates(ql.UnitedStates.SOFR),
+    "TARGET": ql.TARGET(),
     "none": ql.NullCalendar(),
 }
 DAY_COUNTS = {

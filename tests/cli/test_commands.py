@@ -141,5 +141,5 @@ def test_set_curve_is_saved_and_reported(run, sofr):
     )
     run("set-curve", "SOFR", "--interpolation", "cubic", *book)
     assert "interpolation is cubic" in run("curve", "SOFR", *book)[0]
-    assert "CP-1M,1M,ACT/360,NY,2,6M,30/360,log-linear,SOFR,5" in run("export", "indexes", *book)[0]
+    assert "CP-1M,1M,ACT/360,NY,2,6M,30/360,USD,log-linear,SOFR,5" in run("export", "indexes", *book)[0]
     run("set-curve", "SOFR", *book, status=2)

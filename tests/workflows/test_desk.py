@@ -18,22 +18,10 @@ def prices(valuation):
 
 def test_the_public_names():
     assert package.__all__ == [
-        "BasisSwap",
-        "Bill",
-        "Bond",
-        "BondFuture",
-        "Desk",
-        "DeskError",
-        "FloatingNote",
-        "Fra",
-        "Future",
-        "HullWhite",
-        "IncompleteWarning",
-        "Quote",
-        "Swap",
-        "TermIndex",
-        "Valuation",
-        "save_plot",
+        *("Agreement", "BasisSwap", "Bill", "Bond", "BondFuture", "BondOption", "CancellableSwap", "Cap", "Collar"),
+        *("CurveSwap", "Desk", "DeskError", "FloatingNote", "Floor", "Fra", "Future", "FutureOption", "HullWhite"),
+        *("IncompleteWarning", "Quote", "Swap", "Swaption", "TermIndex", "Valuation"),
+        *("bill_carry", "bill_lock", "duration_gap", "dv01_hedge", "loan_lock", "save_plot"),
     ]
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
 

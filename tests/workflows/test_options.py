@@ -17,12 +17,6 @@ from tests.pricing.test_options import life, valued
 
 
 @pytest.fixture
-def book(open_book, tmp_path):
-    with open_book("options", tmp_path / "options.db") as desk:
-        yield desk
-
-
-@pytest.fixture
 def quoted(history):
     """The made-up history, with volatilities that wander."""
     seeded, level = random.Random(1), 70.0
@@ -47,21 +41,21 @@ def pv_of(desk, *ids):
         "buy 9m call atm 4 2033-05-15 expiry=6m",
     ],
 )
-def test_the_ticket_goes_from_a_volatility_to_the_premium_and_back(book, line):
-    fair, dear = book.quote(line), book.quote(f"{line} 110vol")
+def test_the_ticket_goes_from_a_volatility_to_the_premium_and_back(options, line):
+    fair, dear = options.quote(line), options.quote(f"{line} 110vol")
     assert abs(fair.profit.dollars) < 0.05 and not fair.doubts
     assert dear.premiums.implied_volatility == approx(110, abs=1e-3) and 60 < dear.premiums.market_volatility < 100
     assert abs(dear.profit.dollars) == approx(dear.premiums.dealt - dear.premiums.fair, rel=1e-3)
-    assert "far from the fair" in book.quote(f"{line} 200vol").doubts[0]
-    name = book.book(dear)
-    with Desk.open(book.path) as again:
+    assert "far from the fair" in options.quote(f"{line} 200vol").doubts[0]
+    name = options.book(dear)
+    with Desk.open(options.path) as again:
         assert again.trade(name).terms == dear.terms and pv_of(again, name) == approx(dear.profit.dollars)
 
 
-def test_solving_gives_a_costless_collar_and_a_cancellables_par_rate(book):
-    collar = book.quote("buy 50m 5y collar 5 3 premium=0", solve="floor_rate")
+def test_solving_gives_a_costless_collar_and_a_cancellables_par_rate(options):
+    collar = options.quote("buy 50m 5y collar 5 3 premium=0", solve="floor_rate")
     assert abs(collar.profit.dollars) < 20 and 0.02 < collar.terms.floor_rate < 0.04
-    plain, held, sold = (book.quote(f"pay 50m {words} par") for words in ("10y", "10nc2 long", "10nc2 short"))
+    plain, held, sold = (options.quote(f"pay 50m {words} par") for words in ("10y", "10nc2 long", "10nc2 short"))
     assert sold.terms.rate < plain.terms.rate < held.terms.rate and abs(held.profit.running) < 0.01
 
 
@@ -70,44 +64,44 @@ def test_a_libor_cap_from_spot_leaves_out_the_period_that_is_set(quoted):
     assert (terms.effective, terms.maturity) == (D("2014-05-26"), D("2016-02-26"))
 
 
-def test_a_physical_exercise_books_the_swap_and_both_can_be_taken_back(book):
-    before, name = book.valuation(), book.exercise("O5")
-    after, swap = book.valuation(), book.trade(name)
+def test_a_physical_exercise_books_the_swap_and_both_can_be_taken_back(options):
+    before, name = options.valuation(), options.exercise("O5")
+    after, swap = options.valuation(), options.trade(name)
     assert (after.pv, after.delta) == approx((before.pv, before.delta))
-    assert (book.trade("O5").status, swap.terms.side, swap.counterparty) == ("exercised", "pay", "Sample Insurer")
-    for take_back in (book.undo, lambda: book.reverse("O5")):
+    assert (options.trade("O5").status, swap.terms.side, swap.counterparty) == ("exercised", "pay", "Sample Insurer")
+    for take_back in (options.undo, lambda: options.reverse("O5")):
         take_back()
-        assert book.valuation().trades.id.tolist() == before.trades.id.tolist() and book.trade("O5").status == ""
-        name = book.exercise("O5")
-    book.amend(name, notional=1e6)
+        assert options.valuation().trades.id.tolist() == before.trades.id.tolist() and options.trade("O5").status == ""
+        name = options.exercise("O5")
+    options.amend(name, notional=1e6)
     with pytest.raises(DeskError, match=f"booked {name}, which has changed"):
-        book.reverse("O5")
+        options.reverse("O5")
 
 
-def test_a_cash_exercise_pays_the_swaps_value(book):
-    book.amend("O5", delivery="cash")
-    before = pv_of(book, "O5")
-    assert book.exercise("O5") is None and pv_of(book, "O5") == approx(before, abs=0.01)
-    assert book.trade("O5").fees[0][0] == D("2026-08-06") and abs(book.valuation().only("O5").delta) < 1
+def test_a_cash_exercise_pays_the_swaps_value(options):
+    options.amend("O5", delivery="cash")
+    before = pv_of(options, "O5")
+    assert options.exercise("O5") is None and pv_of(options, "O5") == approx(before, abs=0.01)
+    assert options.trade("O5").fees[0][0] == D("2026-08-06") and abs(options.valuation().only("O5").delta) < 1
 
 
-def test_events_that_cannot_be_are_refused_and_doubtful_ones_say_so(book):
+def test_events_that_cannot_be_are_refused_and_doubtful_ones_say_so(options):
     for act, words in [
-        (lambda: book.exercise("O4"), "no exercise date; the nearest is 2027-07-14"),
-        (lambda: book.expire("O6"), "can be exercised until 2035-04-19"),
-        (lambda: book.exercise("O1"), "is a cap"),
-        (lambda: book.exercise("O5", fee=5), "not settled in cash"),
-        (lambda: book.expire("O7"), "runs on"),
-        (lambda: book.reset("O7"), "cannot be reset"),
+        (lambda: options.exercise("O4"), "no exercise date; the nearest is 2027-07-14"),
+        (lambda: options.expire("O6"), "can be exercised until 2035-04-19"),
+        (lambda: options.exercise("O1"), "is a cap"),
+        (lambda: options.exercise("O5", fee=5), "not settled in cash"),
+        (lambda: options.expire("O7"), "runs on"),
+        (lambda: options.reset("O7"), "cannot be reset"),
     ]:
         with pytest.raises(DeskError, match=words):
             act()
-    assert "in the money by $255," in book._preview("expire", "O5", {}).doubts[0]
-    assert "gives up the time value" in book._preview("exercise", "O8", {}).doubts[0]
-    before = book.valuation().pv
+    assert "in the money by $255," in options._preview("expire", "O5", {}).doubts[0]
+    assert "gives up the time value" in options._preview("exercise", "O8", {}).doubts[0]
+    before = options.valuation().pv
     for name in ("O1", "O6", "O9"):
-        book.terminate(name, notional=5e6)
-    assert book.valuation().pv == approx(before, abs=0.05)
+        options.terminate(name, notional=5e6)
+    assert options.valuation().pv == approx(before, abs=0.05)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -179,30 +173,32 @@ def test_the_pnl_of_options_is_explained_and_adds_up(quoted):
     )
 
 
-def test_a_move_in_volatility_alone_is_vega_and_the_roll_marks_it_stale(book):
-    book.settle_expiries()
-    book.close_day()
-    book.roll()
-    book.set_fixing("SOFR", "2026-08-04", 3.65)
-    book.set_fixing("FEDFUNDS", "2026-08-04", 3.63)
-    still, before = book.valuation(), book.pnl()
-    assert "SOFR vol 1Yx5Y" in {name for name, q in book._current().market.volatilities.items() if q.stale_since}
+def test_a_move_in_volatility_alone_is_vega_and_the_roll_marks_it_stale(options):
+    options.settle_expiries()
+    options.close_day()
+    options.roll()
+    options.set_fixing("SOFR", "2026-08-04", 3.65)
+    options.set_fixing("FEDFUNDS", "2026-08-04", 3.63)
+    still, before = options.valuation(), options.pnl()
+    assert "SOFR vol 1Yx5Y" in {name for name, q in options._current().market.volatilities.items() if q.stale_since}
     vega = next(row for row in still.vegas if row.quote == "SOFR vol 1Yx5Y")
-    moved = book.set_quote("sofr vol 1Yx5Y", vega.value + 0.5)
-    assert (before.vega, book.pnl().vega) == (0, approx(moved.pv - still.pv)) and book.pnl().vega == approx(
+    moved = options.set_quote("sofr vol 1Yx5Y", vega.value + 0.5)
+    assert (before.vega, options.pnl().vega) == (0, approx(moved.pv - still.pv)) and options.pnl().vega == approx(
         vega.vega / 2, rel=0.01
     )
-    assert book.undo().pv == approx(still.pv)
+    assert options.undo().pv == approx(still.pv)
 
 
-def test_scenarios_shift_volatilities_and_reach_a_horizon(book):
-    risk = book.risk(portfolio="Options")
+def test_scenarios_shift_volatilities_and_reach_a_horizon(options):
+    risk = options.risk(portfolio="Options")
     up, down, one, low = risk.scenarios(["vol=+0.5", "vol=-0.5", "SOFR cap_vol 5Y=+1", "vol=-200"])
     assert up.book - down.book == approx(risk.valuation.vega, rel=1e-3)
-    assert one.book == approx(book.what_if({"SOFR cap_vol 5Y": 92}).pv - book.valuation().pv)
+    assert one.book == approx(options.what_if({"SOFR cap_vol 5Y": 92}).pv - options.valuation().pv)
     assert "is negative, so" in low.error and "O1" in low.error
-    book.set_quotes({name: 0 for name, q in book._current().market.volatilities.items() if q.kind.endswith("vol")})
-    risk = book.risk(portfolio="Options")
+    options.set_quotes(
+        {name: 0 for name, q in options._current().market.volatilities.items() if q.kind.endswith("vol")}
+    )
+    risk = options.risk(portfolio="Options")
     (carry,), (point,) = risk.scenarios("0", horizon="2026-11-04"), risk.valuation.curve("SOFR", "2026-11-04")
     assert carry.book == approx(risk.valuation.pv * (1 / point.discount - 1), abs=1_500)  # but for interest on its cash
 
@@ -227,52 +223,52 @@ def test_var_moves_the_volatilities_with_their_history(quoted):
     "line",
     ["100m 2y5y payer 4.3", "100m 2y5y receiver 4 berm", "100m 2y3y cap 4.2", "50m call atm 4 2033-05-15 expiry=2y"],
 )
-def test_a_bought_options_discounted_exposure_is_its_value_until_it_can_be_exercised(book, line):
+def test_a_bought_options_discounted_exposure_is_its_value_until_it_can_be_exercised(options, line):
     """The simulation has the volatility that the option is valued on."""
-    market = book._current().market
-    book.set_quotes({name: 90 for name, q in market.volatilities.items() if q.kind in ("vol", "cap_vol")})
-    book.set_hull_white(HullWhite(0.0, 0.0088))
-    name = book.book(f"buy {line} premium=0", counterparty="Other")
-    profile = book.risk().future_exposure("Other", paths=20_000)
+    market = options._current().market
+    options.set_quotes({name: 90 for name, q in market.volatilities.items() if q.kind in ("vol", "cap_vol")})
+    options.set_hull_white(HullWhite(0.0, 0.0088))
+    name = options.book(f"buy {line} premium=0", counterparty="Other")
+    profile = options.risk().future_exposure("Other", paths=20_000)
     early = profile.date < np.datetime64("2028-08-01")
-    assert (profile.expected * profile.discount)[early] == approx(pv_of(book, name), rel=0.03)
-    assert profile.expected[0] == approx(pv_of(book, name), rel=1e-3)
+    assert (profile.expected * profile.discount)[early] == approx(pv_of(options, name), rel=0.03)
+    assert profile.expected[0] == approx(pv_of(options, name), rel=1e-3)
     assert (profile.expected[profile.date > np.datetime64("2029-01-01")][:1].sum() > 0) == ("call" not in line)
 
 
 @pytest.mark.parametrize("using", ["cap 3Y", "payer 1Yx2Y", "call 10Y 3M"])
-def test_options_hedge_gamma(book, using):
-    book.settle_expiries()
-    gamma, hedge = book.hedge().gamma_left, book.hedge(f"gamma {using}")
-    before = book.valuation().pv
-    book.book_hedge(hedge, counterparty="Sample Dealer")
-    assert abs(book.hedge().gamma_left) < 0.02 * abs(gamma) and book.valuation().pv == approx(before, abs=100)
+def test_options_hedge_gamma(options, using):
+    options.settle_expiries()
+    gamma, hedge = options.hedge().gamma_left, options.hedge(f"gamma {using}")
+    before = options.valuation().pv
+    options.book_hedge(hedge, counterparty="Sample Dealer")
+    assert abs(options.hedge().gamma_left) < 0.02 * abs(gamma) and options.valuation().pv == approx(before, abs=100)
 
 
-def test_each_model_gives_a_swap_the_curves_value_and_a_european_its_own(book):
-    swap = book.book("rec 50m 4y 4.4")
+def test_each_model_gives_a_swap_the_curves_value_and_a_european_its_own(options):
+    swap = options.book("rec 50m 4y 4.4")
     for name, close in ((swap, 1e-9), ("O4", 0.01)):
-        own, *trees, market = book.risk().models(name, paths=4_000).models
+        own, *trees, market = options.risk().models(name, paths=4_000).models
         assert [each.value for each in trees] == approx([own.value] * 2, rel=close)
         assert market.value == approx(own.value, abs=3 * market.error + close * own.value) and all(
             each.assumes for each in trees
         )
-    assert [row.model_price for row in book.risk().fit("O7").fit] == approx(
-        [row.market_price for row in book.risk().fit("O7").fit]
+    assert [row.model_price for row in options.risk().fit("O7").fit] == approx(
+        [row.market_price for row in options.risk().fit("O7").fit]
     )
 
 
-def test_the_payoff_of_a_bought_option_loses_no_more_than_its_value(book):
-    found = book.risk().payoff("O4")
+def test_the_payoff_of_a_bought_option_loses_no_more_than_its_value(options):
+    found = options.risk().payoff("O4")
     assert (
-        found.expiry.min() == approx(-pv_of(book, "O4"))
+        found.expiry.min() == approx(-pv_of(options, "O4"))
         and (found.today >= found.expiry).all()
         and (found.hedged >= -1e-6).all()
     )
 
 
-def test_slow_options_can_be_left_updating_and_finished_apart(book):
-    whole, engine = book.valuation(), book._current()
+def test_slow_options_can_be_left_updating_and_finished_apart(options):
+    whole, engine = options.valuation(), options._current()
     engine = replace(engine, curves=replace(engine.curves))
     hurried = engine.within(-1)
     assert engine.trades.id[~hurried.pricer.valued].tolist() == ["O6", "O7"]

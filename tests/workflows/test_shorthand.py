@@ -119,16 +119,17 @@ WORDS = [word for line in EXAMPLES for word in line.split()] + [
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
-    st.lists(st.sampled_from(WORDS) | st.text(max_size=6), max_size=6), st.sampled_from(["", "rec 10m 2y", "buy 5m 1y"])
+    st.lists(st.sampled_from(WORDS) | st.text(max_size=6), max_size=6),
+    st.sampled_from(["", "rec 10m 2y", "buy 5m 1y", "buy 5m 1y2y payer", "sell 5m 2y cap", "buy 5 SR3H27 put"]),
 )
-def test_any_line_gives_a_deal_or_a_clear_refusal(sofr, words, start):
+def test_any_line_gives_a_deal_or_a_clear_refusal(options, words, start):
     with contextlib.suppress(DeskError):
-        assert sofr.quote(" ".join([start, *words])).words.startswith("The desk")
+        assert options.quote(" ".join([start, *words])).words.startswith("The desk")
 
 
-def test_every_example_in_the_help_is_a_deal(sofr):
+def test_every_example_in_the_help_is_a_deal(options):
     for line in [line for line in EXAMPLES if " " in line and line[0] != '"']:
-        assert sofr.quote(line.replace("EDZ03", "SR3Z26")).valuation.complete, line
+        assert options.quote(line.replace("EDZ03", "SR3Z26")).valuation.complete, line
 
 
 def test_the_textbook_swaps_profit(textbook):

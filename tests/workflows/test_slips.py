@@ -6,7 +6,6 @@ import pytest
 from pytest import approx
 
 from desk import Desk, DeskError, Quote
-from desk.workflows.deals import deal_of, paired
 from desk.workflows.typed_terms import redrafted
 from tests.books import LIBOR, D, swap
 
@@ -59,7 +58,7 @@ def test_a_future_is_checked_against_its_final_settlement(empty):
 
 def test_a_mirror_is_read_back_and_checked(textbook):
     deal = textbook.quote("rec 100m 5y 3.39 XYZ")
-    pair = paired(deal, "abc corp", 0.02, textbook._current(), textbook._names.all())
+    pair = textbook._paired(deal, "abc corp", 0.02)
     assert "it pays 1.39% with ABC Corp." in pair.words
     assert "as for the mirror, it is 197.4 bp a year off the market" in pair.doubts[0]
     assert pair.pair.pv == approx(200 * deal.profit.dollars / deal.profit.running)
@@ -132,7 +131,7 @@ def test_an_amendment_keeps_fees_and_is_doubted_only_for_its_own_move(textbook):
 
     def amendment(rate):
         old, engine = textbook.trade(trade), textbook._current()
-        return deal_of(redrafted(old, {"rate": rate}, engine), engine, textbook._names.all(), old)
+        return textbook._deal(redrafted(old, {"rate": rate}, engine), old)
 
     small, large = amendment("4.51"), amendment("5.4")
     assert (small.doubts, len(large.doubts), small.words.endswith("Changes: rate 4.5 → 4.51.")) == ((), 1, True)
