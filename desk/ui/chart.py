@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 # isort: split
 import pyqtgraph as pg  # after PySide6, or it would prefer PyQt6
@@ -44,7 +45,9 @@ class ChartView(QWidget):
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
         self.plot.disableAutoRange()
-        head = row(self.title, *self._keys, margins=(8, 4, 8, 0), spacing=10)
+        self._legend = QWidget()
+        self._legend.setLayout(row(None, *self._keys, spacing=10))
+        self._head = head = row(self.title, self._legend, margins=(8, 4, 8, 0), spacing=2)
         head.setStretch(0, 1)
         stack = QVBoxLayout(self)
         stack.setContentsMargins(0, 0, 0, 0)
@@ -89,6 +92,17 @@ class ChartView(QWidget):
             if at < len(keys):
                 key.setText(keys[at][0])
                 key.setStyleSheet(f"color: {colour(keys[at][1]).name()}")
+        self._arrange_head()
+
+    def _arrange_head(self) -> None:
+        """The legend goes under the title if there is no room beside it."""
+        widths = (each.sizeHint().width() + 10 for each in (self.title, *self._keys) if not each.isHidden())
+        beside, way = sum(widths) + 16 <= self.width(), QBoxLayout.Direction
+        self._head.setDirection(way.LeftToRight if beside else way.TopToBottom)
+        self._head.setStretch(0, beside)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange_head()
 
     def _heat(self, values: Floats, unit: str) -> list[tuple[str, str]]:
         """Returns the legend, as does `_series`."""

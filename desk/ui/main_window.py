@@ -60,9 +60,9 @@ class MainWindow(QMainWindow):
         self.filtered = Banner("FILTER", "warning", button("Show all", self.panes.blotter.clear_filters))
         self._enter_fixing = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
         self.sample = Banner("SAMPLE", "warning")
-        self._overdue = ""  # the first option that is
+        self._overdue = self._lacking = ""  # the first option that is; the first fault of a volatility
         self.decide = {name: button("", partial(self._decide, name)) for name in ("exercise", "expire")}
-        self.mend_volatility = button("Volatilities", lambda: self.panes.go_to(self.panes.volatility), "Ctrl+7")
+        self.mend_volatility = button("Volatilities", self._show_volatility, "Ctrl+7")
         self.problems = Banner("NOT VALUED", "loss", self._enter_fixing, self.mend_volatility, *self.decide.values())
         self.cautions = Banner("CHECK", "warning")
         self.proxies = Banner("PROXY", "warning")
@@ -184,11 +184,17 @@ class MainWindow(QMainWindow):
         self.cautions.say("\n".join(map(sentence, snapshot.valuation.warnings)))
         self.proxies.say(" ".join(sentence(each) for each in snapshot.valuation.stand_ins if not each.fallback))
         self._enter_fixing.setVisible(any(problem.fixing for problem in problems))
-        self.mend_volatility.setVisible(any(re.search("volatilit|correlation", each.reason) for each in problems))
+        self._lacking = next((each.reason for each in problems if re.search("volatilit|correlation", each.reason)), "")
+        self.mend_volatility.setVisible(bool(self._lacking))
         self._overdue = next((each.trades[0] for each in problems if each.overdue), "")
         for name, each in self.decide.items():
             each.setText(f"{name.capitalize()} {self._overdue[:20].replace('&', '&&')}…")
             each.setVisible(bool(self._overdue))
+
+    def _show_volatility(self) -> None:
+        self.panes.go_to(pane := self.panes.volatility)
+        for curve in (word for word in self._lacking.split() if pane.curve.findText(word) >= 0):
+            pane.curve.setCurrentText(curve)
 
     def _decide(self, event: str) -> None:
         self.trading.event(event, self._overdue)

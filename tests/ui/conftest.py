@@ -141,8 +141,10 @@ def options(open_book, tmp_path):
 
 @pytest.fixture
 def writer(launch, options):
-    """Of options."""
-    return launch(options.path)
+    """Of options. Painting would be most of these tests' time."""
+    user = launch(options.path)
+    user.window.setUpdatesEnabled(False)
+    return user
 
 
 @pytest.fixture

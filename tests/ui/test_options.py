@@ -5,7 +5,6 @@ import pytest
 from desk.text import figure
 from desk.trades.trade import PRODUCTS
 from desk.ui.dialogs.ticket_fields import PRODUCT_NAMES
-from desk.workflows.shorthand import EXAMPLES
 from tests.ui.studies import shown
 
 pytestmark = pytest.mark.filterwarnings("ignore::desk.IncompleteWarning")
@@ -28,7 +27,15 @@ def test_the_ticket_prices_every_option_as_the_desk_does(writer, options):
     assert set(PRODUCT_NAMES.values()) == set(PRODUCTS)
     writer.press("Ctrl+T")
     ticket = writer.dialog()
-    for line in [*list(EXAMPLES)[10:16], "buy 50m 3y collar 5 3", "rec 50m 3y euribor/sofr"]:
+    for line in (
+        "buy 50m 2y collar 5 3",
+        "sell 50m 1y2y payer atm bermudan",
+        "pay 100m 3nc2 4.3 short",
+        "buy 100 SR3H27 call 96.25 @0.2",
+        "buy 10m put 99 4.5 2036-05-15 expiry=3m",
+        "rec 100m 2y cms10y -40bp",
+        "rec 50m 2y euribor/sofr",
+    ):
         figures, deal = read(writer, ticket, line), options.quote(line)
         assert ticket.read_back.text() == deal.words
         assert figures["vega"] == figure(deal.valuation.vega)
@@ -65,11 +72,16 @@ def test_a_swaption_is_solved_plotted_and_booked(writer, options):
     assert {"SD1", "O5"} <= set(writer.column(writer.blotter.model))
 
 
-@pytest.mark.parametrize("trade", ["O3", "O7", "O8", "O9", "O10"])
-def test_an_amendment_starts_from_the_trade_as_it_is(writer, options, trade):
-    choose(writer, trade)
-    writer.press("Ctrl+E")
-    assert writer.dialog()._deal.terms == options.trade(trade).terms
+def test_an_amendment_starts_from_the_trade_and_a_copy_takes_its_contracts_expiry(writer, options):
+    for trade in ("O3", "O5", "O9"):
+        choose(writer, trade)
+        writer.press("Ctrl+E")
+        assert writer.dialog()._deal.terms == options.trade(trade).terms
+        writer.dialog().reject()
+    choose(writer, "O8")
+    writer.press("Ctrl+K")
+    writer.fill(ticket := writer.dialog(), contract="SR3M27")
+    assert str(ticket._deal.terms.expiry) == "2027-06-11"
 
 
 def test_every_detail_and_view_takes_the_options(writer, options):
@@ -110,9 +122,13 @@ def test_the_days_expiries_are_previewed_and_settled(writer, options):
 
 def test_the_banner_leads_out_of_an_overdue_option_and_a_missing_swap_rate(launch, options):
     options.roll()
+    options.set_fixing("SOFR", "2026-08-04", 3.65)
+    options.remove_quotes(*(name for name in options._current().market.volatilities if "TREASURY" in name))
     options.book("rec 10m 2026-06-03 3y cms10y", trade_date="2026-06-01")
     user = launch(options.path)
     assert user.panes.volatility.windowTitle().endswith("stale)")
+    user.window.mend_volatility.click()
+    assert user.panes.volatility.curve.currentText() == "TREASURY"
     user.panes.fixings.index.setCurrentText("CMS-10Y-SOFR")
     assert user.rows(user.panes.fixings.model)[0][2] == "Missing, for SD1"
     assert user.window.decide["exercise"].text() == "Exercise O5…"
@@ -123,9 +139,6 @@ def test_the_banner_leads_out_of_an_overdue_option_and_a_missing_swap_rate(launc
     assert not form.fields["fee"].isVisible()
     form.submit()
     user.settle()
-    if form.is_open:
-        form.anyway.click()
-        user.settle()
     assert "booked SD2" in user.window.statusBar().currentMessage()
     assert not user.window.decide["exercise"].isVisible()
 

@@ -1,6 +1,7 @@
 """The model check: one swap or swaption on each model, and Hull-White's fit."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QProgressBar, QWidget
 
 from desk.errors import DeskError, InputError
 from desk.files.cells import amount, number
-from desk.risk.model_check import ModelCheck
+from desk.risk.model_check import BOOKS_OWN, ModelCheck
 from desk.ui.chart import ChartView
 from desk.ui.dialogs.form import Form
 from desk.ui.report_model import ReportModel
@@ -26,6 +27,7 @@ _OPTIONS = {  # label, usual value and hint
     "paths": ("&Paths", "50,000", "More give a smaller standard error."),
     "seed": ("&Seed", "1", "The same seed gives the same paths."),
 }
+_SHORT = {BOOKS_OWN: "Hull-White", "Black-Derman-Toy": "BDT", "Heath-Jarrow-Morton": "HJM", "LIBOR market model": "LMM"}
 _TICK = 100  # ms
 
 
@@ -125,7 +127,8 @@ class ModelForm(Form):
         self._fit_title.setText("Hull-White's fit to the co-terminal Europeans" * bool(fit))
         self.chart.setVisible(bool(study and study.chart))
         if study and study.chart:
-            self.chart.draw(study.chart)
+            series = [replace(each, name=_SHORT.get(each.name, each.name)) for each in study.chart.series]
+            self.chart.draw(replace(study.chart, series=series))
         if isinstance(result, DeskError):
             self.refuse(result)
         self._mark()

@@ -28,7 +28,7 @@ from desk.workflows.studies.study import Study
 Request = tuple[str, dict[str, Any]]  # a study's name, and its options
 _A_MOMENT = 200  # ms for which figures that are being worked out again still look current
 _MOST_WARNINGS = 2
-_LEAST_PLOT = 380  # pixels
+_LEAST_PLOT = 340  # pixels
 
 
 class StudyPane(Pane):
@@ -50,6 +50,7 @@ class StudyPane(Pane):
         self._snapshot: Snapshot | None = None
         self._task: Task | None = None
         self._behind = True
+        self._widened = 0
 
     # For each tab to give.
 
@@ -316,7 +317,8 @@ class StudyPane(Pane):
         """The plot gives up what it can spare before a column is left out of sight."""
         whole = self._split.width()
         wanted = min(self.table.view.width_needed(), whole - _LEAST_PLOT)
-        if self.widens and wanted > self._split.sizes()[0]:
+        if self.widens and wanted > max(self._widened, whole * self.table_share // 100):
+            self._widened = wanted  # once, so that a drag of the divider holds
             self._split.setSizes([wanted, whole - wanted - self._split.handleWidth()])
 
     def _choose(self, index: QModelIndex) -> None:
