@@ -17,6 +17,7 @@ from desk.pricing.options.listed import on_their_curves
 from desk.pricing.options.products import POINT, premium_dates
 from desk.pricing.options.surfaces import Volatilities
 from desk.pricing.rates import Projector
+from desk.progress import Progress, quiet
 from desk.risk.holding import Holding, gains, shifted_curves
 from desk.trades.options import BondOption, Cap, Collar, FutureOption, Swaption
 from desk.trades.table import TradeTable
@@ -123,10 +124,11 @@ class Payoff:
         return self.today + self.hedge
 
 
-def payoff_of(holding: Holding) -> Payoff:
+def payoff_of(holding: Holding, progress: Progress = quiet) -> Payoff:
     engine, shifts = holding.engine, np.arange(-200.0, 201, 20 if holding.engine.laid.slow else 10)
     found, parallel = np.full((2, len(shifts)), np.nan), engine.calibration.parallel
     for at, shift in enumerate(shifts):
+        progress("Revaluing", at / len(shifts))
         try:
             curves = shifted_curves(engine, shift * parallel)
             found[1, at] = (

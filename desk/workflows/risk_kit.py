@@ -238,10 +238,10 @@ class Risk:
             raise InputError("days must be a whole number, from 0 to a century's", "days")
         return decisions(self._engine, self.date + dt.timedelta(days), self._chosen)
 
-    def payoff(self, ids: Iterable[str] | str | None = None) -> Payoff:
+    def payoff(self, ids: Iterable[str] | str | None = None, *, progress: Progress = quiet) -> Payoff:
         """Of those trades, or of all."""
         valuation = self.valuation if ids is None else self.valuation.only(ids)
-        return payoff_of(Holding(self._engine.with_only(valuation.trades.terms)))
+        return payoff_of(Holding(self._engine.with_only(valuation.trades.terms)), progress)
 
     def fit(self, id: str) -> ModelCheck:
         """Hull-White's, to the co-terminal Europeans of a swaption or a cancellable swap."""

@@ -42,7 +42,7 @@ class PayoffPage(QWidget):
             self._task = task = Task()
             self.note.setText("Updating…")
             self._studier.run(
-                lambda: payoff_study(payoff_of(Holding(valuation._engine))),
+                lambda: payoff_study(payoff_of(Holding(valuation._engine), task)),
                 task,
                 lambda result: None if task.cancelled else self._show(result),
             )

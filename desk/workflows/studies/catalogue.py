@@ -28,7 +28,6 @@ _QUICK: dict[str, Callable[..., Study]] = {
     "vega": on_options.vega,
     "volatilities": on_options.volatilities,
     "expiries": on_options.expiries,
-    "payoff": on_options.payoff,
     "fit": on_options.fit,
     "calls": credit.calls,
     "collateral": credit.transfers,
@@ -41,6 +40,7 @@ _LONG: dict[str, Callable[..., Study]] = {
     "var": history.var,
     "backtest": history.backtest,
     "models": on_options.models,
+    "payoff": on_options.payoff,
     "exposures": credit.exposures,
     "future-exposure": credit.future_exposure,
 }

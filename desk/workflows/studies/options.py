@@ -125,8 +125,8 @@ def expiries(risk: Risk, *, days: int = 30) -> Study:
     )
 
 
-def payoff(risk: Risk, *, ids: Iterable[str] | None = None) -> Study:
-    return payoff_study(risk.payoff(ids))
+def payoff(risk: Risk, *, ids: Iterable[str] | None = None, progress: Progress = quiet) -> Study:
+    return payoff_study(risk.payoff(ids, progress=progress))
 
 
 def payoff_study(found: Payoff) -> Study:
