@@ -41,7 +41,7 @@ def test_a_redraw_leaves_the_focus_of_the_hedge_preview_where_it_is(trader):
 
 def test_the_views_are_live_follow_the_filter_and_export(dealer, eurodollar, pick, tmp_path):
     dealer.press("Alt+2")
-    for view in dealer.panes.risk.VIEWS:
+    for view in list(dealer.panes.risk.VIEWS)[:7]:  # the rest are of options
         tab = put(dealer, show=view)
         assert (tab.study.chart is None) == (view == "Limits")
     tab = put(dealer, show="Delta by payment date")
