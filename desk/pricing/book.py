@@ -9,16 +9,18 @@ from typing import TypeVar
 import numpy as np
 from scipy.sparse import csr_array
 
-from desk.arrays import Bools, Floats, Ints, frozen
+from desk.arrays import Bools, Floats, Ints, frozen, totals
 from desk.market.market import Market
 from desk.pricing.compiled import CompiledBook, Figures, Use
 from desk.pricing.gaps import Gaps
+from desk.pricing.shapes import shapes_of
 from desk.pricing.terms import payment_of
+from desk.progress import Progress, quiet
 from desk.trades.table import TradeTable
 
 NEVER = 1 << 16
 _K = TypeVar("_K")
-Matrix = Callable[[CompiledBook], csr_array]
+_Matrix = Callable[[CompiledBook], csr_array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +28,13 @@ class Book:
     trades: TradeTable
     parts: tuple[CompiledBook, ...]  # the bulk, and then any changes
     source: Ints | slice  # each trade's row in the parts laid end to end; other rows are out of date
+    size: Floats  # see `Shapes`
+    rate: Floats
 
     @classmethod
-    def of(cls, trades: TradeTable, market: Market, until: dt.date | None = None) -> "Book":
-        return cls(trades, (CompiledBook.of(trades, market, until),), slice(None))
+    def of(cls, trades: TradeTable, market: Market, until: dt.date | None = None, progress: Progress = quiet) -> "Book":
+        shapes, row, size, rate = shapes_of(trades, market.date)
+        return cls(trades, (CompiledBook.of(shapes, market, until, progress),), row, size, rate)
 
     def changed(self, ids: Collection[str], now: TradeTable, market: Market) -> "Book":
         """With the trades of those ids as they are in `now`. One that is not there is gone."""
@@ -41,12 +46,22 @@ class Book:
         rows = np.concatenate([rows[rows >= 0], np.array(list(new.values()), np.int64)])
         bulk, *rest = self.parts
         changes = rest[0].extended(now, market) if rest else CompiledBook.of(now, market)
-        source = np.concatenate([np.arange(self._rows)[self.source], self._rows + np.arange(len(now))])
-        return Book(self.trades.spliced(now, rows), (bulk, changes), source[rows])
+        source = np.append(self._row, self._rows + np.arange(len(now)))[rows]
+        size, rate = np.append(self.size, np.ones(len(now)))[rows], np.append(self.rate, np.zeros(len(now)))[rows]
+        return Book(self.trades.spliced(now, rows), (bulk, changes), source, size, rate)
+
+    @property
+    def changes(self) -> int:
+        """How many trades have been compiled since the bulk was."""
+        return self._rows - self.parts[0].count
 
     @property
     def _rows(self) -> int:
-        return sum(len(part.trades) for part in self.parts)
+        return sum(part.count for part in self.parts)
+
+    @property
+    def _row(self) -> Ints:
+        return np.arange(self._rows) if isinstance(self.source, slice) else self.source
 
     @cached_property
     def terms(self) -> Ints:
@@ -55,43 +70,77 @@ class Book:
     def split(self, by_term: Floats) -> list[Floats]:
         return [by_term] if len(self.parts) == 1 else np.split(by_term, [len(self.parts[0].terms)])
 
-    def times(self, matrix: Matrix, values: Floats) -> Floats:
-        """For each trade, from the terms' values."""
+    def pvs(self, values: Floats) -> Floats:
+        """Each trade's, from the terms' values."""
+        own = self._times(lambda part: part.values, values)
+        if isinstance(self.source, slice):
+            return own
+        own += self.rate * self._times(lambda part: part.annuities, values)
+        return np.multiply(own, self.size, out=own)
+
+    def annuities(self, values: Floats) -> Floats:
+        return self.size * self._times(lambda part: part.annuities, values)
+
+    def off_par(self, values: Floats) -> Floats:
+        return self.size * self._times(lambda part: part.off_par, values)
+
+    def _times(self, matrix: _Matrix, values: Floats) -> Floats:
         products = [matrix(part) @ own for part, own in zip(self.parts, self.split(values), strict=True)]
         return np.asarray(products[0] if len(products) == 1 else np.concatenate(products))[self.source]
 
     def held(self, trades: Bools) -> Floats:
         """How much of each term these trades hold together."""
-        chosen = np.zeros(self._rows)
-        chosen[self.source] = trades
-        masks = np.split(chosen, [len(self.parts[0].trades)])
-        return np.concatenate([part.values.T @ mask for part, mask in zip(self.parts, masks, strict=False)])
+        sizes, edge = self.size * trades, [self.parts[0].count]
+        sums = (np.split(totals(self._row, each, self._rows), edge) for each in (sizes, sizes * self.rate))
+        return np.concatenate(
+            [_held(p.values, own) + _held(p.annuities, fixed) for p, own, fixed in zip(self.parts, *sums, strict=False)]
+        )
+
+    def matrix(self) -> csr_array:
+        """Trades by terms, of a book that has had no changes."""
+        (part,) = self.parts
+        return csr_array((part.values[self._row] + part.annuities[self._row] * self.rate[:, None]) * self.size[:, None])
 
     def holders(self, terms: Ints) -> Bools:
         """The trades that hold any of those terms."""
-        marked, found = np.zeros(len(self.terms)), []
-        marked[terms] = 1
-        for part, own in zip(self.parts, self.split(marked), strict=True):
-            rows = (
-                np.searchsorted(part.values.indptr, np.flatnonzero(own.astype(bool)[part.values.indices]), "right") - 1
-            )
-            found.append(np.bincount(rows, minlength=len(part.trades)) > 0)
-        return np.concatenate(found)[self.source]
-
-    @cached_property
-    def figures(self) -> Figures:
-        columns = zip(*(part.figures for part in self.parts), strict=True)
-        return Figures(*(frozen(np.concatenate(column)[self.source]) for column in columns))
+        marked = np.ones(len(self.terms))
+        marked[terms] = 0
+        return self._least(marked, 1) == 0
 
     @cached_property
     def days_to_pay(self) -> Ints:
         """Until each trade's next payment; `NEVER` if it has none."""
-        found = []
-        for part in self.parts:
-            matrix, days = part.values, payment_of(part.terms)[1]
-            each = np.append(np.where(days > 0, days, NEVER)[matrix.indices], NEVER)
-            found.append(np.where(np.diff(matrix.indptr) > 0, np.minimum.reduceat(each, matrix.indptr[:-1]), NEVER))
-        return np.concatenate(found)[self.source]
+        days = payment_of(self.terms)[1]
+        return self._least(np.where(days > 0, days, NEVER).astype(float), NEVER)
+
+    def _least(self, by_term: Floats, otherwise: int) -> Ints:
+        """For each trade, the least of some whole numbers over the terms that it holds."""
+
+        def least(matrix: csr_array, own: Floats) -> Ints:
+            each = np.append(own.astype(np.int32)[matrix.indices], np.int32(otherwise))
+            return np.where(np.diff(matrix.indptr) > 0, np.minimum.reduceat(each, matrix.indptr[:-1]), otherwise)
+
+        parts = zip(self.parts, self.split(by_term), strict=True)
+        found = [np.minimum(least(part.values, own), least(part.annuities, own)) for part, own in parts]
+        return np.concatenate(found).astype(np.int64)[self.source]
+
+    @cached_property
+    def figures(self) -> Figures:
+        columns = zip(*(part.figures for part in self.parts), strict=True)
+        accrued, annuity, outstanding, largest, years = (np.concatenate(column)[self.source] for column in columns)
+        size, scale = self.size, np.abs(self.size)
+        return Figures(
+            *map(
+                frozen,
+                (
+                    size * (accrued + self.rate * annuity) + 0.0,
+                    size * annuity,
+                    scale * outstanding,
+                    scale * largest,
+                    years,
+                ),
+            )
+        )
 
     @cached_property
     def uses(self) -> dict[Use, Ints]:
@@ -102,10 +151,16 @@ class Book:
         return self._gathered([part.gaps for part in self.parts])
 
     def _gathered(self, groups: list[dict[_K, Ints]]) -> dict[_K, Ints]:
-        if len(groups) == 1:
+        if isinstance(self.source, slice):
             return groups[0]
         marks: dict[_K, Bools] = {}
-        for group, offset in zip(groups, (0, len(self.parts[0].trades)), strict=True):
+        for group, offset in zip(groups, (0, self.parts[0].count), strict=False):
             for key, rows in group.items():
                 marks.setdefault(key, np.zeros(self._rows, bool))[rows + offset] = True
         return {key: rows for key, mark in marks.items() if len(rows := np.flatnonzero(mark[self.source]))}
+
+
+def _held(matrix: csr_array, sizes: Floats) -> Floats:
+    """A few trades, as a selection is, need not read the whole matrix."""
+    rows = np.flatnonzero(sizes)
+    return np.asarray(sizes[rows] @ matrix[rows] if 1_000 + 20 * len(rows) < len(sizes) else matrix.T @ sizes)

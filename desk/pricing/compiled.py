@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from desk.arrays import Bools, Floats, Ints, as_dates, days_between, distinct, frozen, groups, totals
+from desk.arrays import Bools, Floats, Ints, as_dates, days_between, distinct, frozen, totals
 from desk.dates.schedules import AT_END
 from desk.market.market import Market
 from desk.pricing.chains import Chains
@@ -18,12 +18,12 @@ from desk.pricing.flows import CASH, FEE, FIXED, FLOATING, NO_CURVE, OTHER, Flow
 from desk.pricing.gaps import Gaps
 from desk.pricing.products import resolve
 from desk.pricing.terms import CHAIN, Entries, discount_term
+from desk.progress import Progress, quiet, tracked
 from desk.trades.table import TradeTable
 from desk.trades.trade import SECURITIES
 
-_BATCH = 5_000  # trades whose flows are in memory at once
+_BATCH = 2_500  # trades whose flows are in memory at once
 _MOST_THREADS = 4
-_CONVENTIONS = ("type", "index", "calendar", "stub", "fixed_frequency", "fixed_day_count", "float_frequency")
 _K = TypeVar("_K")
 
 
@@ -50,7 +50,6 @@ class Figures(NamedTuple):
 class CompiledBook:
     """Holds for any prices, as long as the market has the `same_flows`."""
 
-    trades: TradeTable
     terms: Ints  # distinct and sorted
     chains: Chains
     values: csr_array  # trades by terms: times the terms' worth, each trade's PV
@@ -60,29 +59,36 @@ class CompiledBook:
     uses: dict[Use, Ints]  # rows of the trades
     gaps: Gaps
 
+    @property
+    def count(self) -> int:
+        return len(self.figures.size)
+
     @classmethod
-    def of(cls, trades: TradeTable, market: Market, until: dt.date | None = None) -> "CompiledBook":
+    def of(
+        cls, trades: TradeTable, market: Market, until: dt.date | None = None, progress: Progress = quiet
+    ) -> "CompiledBook":
         """With `until`, coupons that start well after it are left out."""
         if len(trades) > (most := _BATCH * (10 if until else 1)):
-            # A batch costs least when its trades share their conventions. numpy lets the threads run together.
-            order = np.concatenate([rows for _, rows in groups(*(getattr(trades, name) for name in _CONVENTIONS))])
-            batches = np.array_split(order, -(-len(order) // most))
-            with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-                return _stacked(
-                    trades, list(pool.map(lambda rows: cls.of(trades.take(rows), market, until), batches)), order
-                )
+            starts = range(0, len(trades), most)
+            # numpy lets the threads run together.
+            pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+            try:
+                parts = pool.map(lambda at: cls.of(trades.take(slice(at, at + most)), market, until), starts)
+                return _stacked(list(tracked(parts, len(starts), progress, "Working out the cash flows", 1)))
+            finally:
+                pool.shutdown(cancel_futures=True)
         count, (flows, chains, gaps) = len(trades), resolve(trades, market, until)
         quoted = (flows.leg == np.where(np.isnan(trades.rate), FLOATING, FIXED)[flows.trade]) & ~flows.principal
-        values = flows.present(flows.amounts(), market.date)
+        amounts = flows.amounts()
+        values = flows.present(amounts.take(amounts.weight != 0), market.date)
         annuities = flows.present(flows.unit_coupons(np.flatnonzero(quoted)), market.date)
         off_par = _off_par(trades, flows, np.flatnonzero(quoted), market)
-        terms = distinct(np.concatenate([values.term, off_par.term]))
+        terms = distinct(np.concatenate([values.term, annuities.term, off_par.term]))
         size = np.zeros(count)
         np.maximum.at(size, flows.trade, np.abs(flows.notional) * quoted)
         by_trade = (flows.accrued, flows.notional * flows.run * quoted, flows.accrual * quoted)
         accrued, accrued_annuity, years = (frozen(totals(flows.trade, column, count)) for column in by_trade)
         return cls(
-            trades,
             terms,
             chains,
             values.matrix(count, terms),
@@ -95,7 +101,7 @@ class CompiledBook:
 
     def extended(self, trades: TradeTable, market: Market) -> "CompiledBook":
         """With more trades. Those already here are not compiled again."""
-        return _stacked(self.trades.joined(trades), [self, CompiledBook.of(trades, market)])
+        return _stacked([self, CompiledBook.of(trades, market)])
 
 
 def _outstanding(trades: TradeTable, flows: Flows, quoted: Bools, market: Market) -> Floats:
@@ -140,42 +146,36 @@ def _uses(flows: Flows, market: Market) -> dict[Use, Ints]:
     return uses
 
 
-def _stacked(trades: TradeTable, parts: Sequence[CompiledBook], order: Ints | None = None) -> CompiledBook:
-    """`order` has the trades' rows as the parts hold them, if that is not in turn."""
-    order = np.arange(len(trades)) if order is None else order
-    back = np.argsort(order)
+def _stacked(parts: Sequence[CompiledBook]) -> CompiledBook:
     chains, renumbered = Chains(), []
     for part in parts:
         renumbered.append(part.terms + len(chains) * (part.terms >= CHAIN))
         chains += part.chains
     terms = distinct(np.concatenate(renumbered))
     places = [np.searchsorted(terms, own).astype(np.int32) for own in renumbered]
-    offsets = np.cumsum([0, *(len(part.trades) for part in parts)])
+    offsets = np.cumsum([0, *(part.count for part in parts)])
 
     def matrix(blocks: list[csr_array]) -> csr_array:
         widened = [
             csr_array((block.data, place[block.indices], block.indptr), shape=(block.shape[0], len(terms)))
             for block, place in zip(blocks, places, strict=True)
         ]
-        return csr_array(vstack(widened, format="csr"))[back]
+        return csr_array(vstack(widened, format="csr"))
 
     def rows(keyed: list[dict[_K, Ints]]) -> dict[_K, Ints]:
         found: dict[_K, list[Ints]] = {}
         for group, offset in zip(keyed, offsets, strict=False):
             for key, own in group.items():
                 found.setdefault(key, []).append(own + offset)
-        return {key: np.sort(order[np.concatenate(own)]) for key, own in found.items()}
+        return {key: np.concatenate(own) for key, own in found.items()}
 
     return CompiledBook(
-        trades,
         terms,
         chains,
         matrix([part.values for part in parts]),
         matrix([part.annuities for part in parts]),
         matrix([part.off_par for part in parts]),
-        Figures(
-            *(frozen(np.concatenate(column)[back]) for column in zip(*(part.figures for part in parts), strict=True))
-        ),
+        Figures(*(frozen(np.concatenate(column)) for column in zip(*(part.figures for part in parts), strict=True))),
         rows([part.uses for part in parts]),
         rows([part.gaps for part in parts]),
     )

@@ -15,7 +15,7 @@ from desk.pricing.options.valuer import PATIENT, Wait
 from desk.pricing.pillars import CurveError
 from desk.pricing.positions import Positions
 from desk.pricing.pricer import Pricer
-from desk.progress import Progress
+from desk.progress import Progress, quiet
 from desk.trades.table import TradeTable
 
 
@@ -51,9 +51,9 @@ class Engine:
         vars(self).setdefault("_pricer", self.laid.checked(self.curves, Wait(progress=progress)))
 
     @classmethod
-    def of(cls, market: Market, trades: TradeTable) -> "Engine":
+    def of(cls, market: Market, trades: TradeTable, progress: Progress = quiet) -> "Engine":
         """A curve that cannot be built leaves its own trades without a value, and the others with theirs."""
-        return cls._built(market, Book.of(trades.traded_by(market.date), market))
+        return cls._built(market, Book.of(trades.traded_by(market.date), market, progress=progress))
 
     @property
     def trades(self) -> TradeTable:

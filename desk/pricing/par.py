@@ -41,8 +41,8 @@ def par_rates(pricer: Pricer, values: Floats, curves: Curves, market: Market) ->
 
 def _excess_and_annuity(pricer: Pricer, values: Floats) -> tuple[Floats, Floats]:
     book = pricer.book
-    excess = pricer.pvs(values) - book.figures.accrued - book.times(lambda part: part.off_par, values)
-    return excess, book.times(lambda part: part.annuities, values) - book.figures.accrued_annuity
+    excess = pricer.pvs(values) - book.figures.accrued - book.off_par(values)
+    return excess, book.annuities(values) - book.figures.accrued_annuity
 
 
 def _zero_coupon(pricer: Pricer, rows: Bools, excess: Floats, annuity: Floats) -> Floats:

@@ -99,7 +99,7 @@ class Pricer:
 
     def _worth(self, curves: Curves, wait: Wait) -> Worths:
         parts = [terms.at(curves, wait) for terms in self._terms.values()]
-        return Worths(np.concatenate([part.values for part in parts]), parts, curves)
+        return Worths(np.concatenate([part.values for part in parts]) if parts[1:] else parts[0].values, parts, curves)
 
     def _faults(self, worth: Worths) -> dict[Gap, Ints]:
         return self._joined([part.faults for part in worth.parts])
@@ -122,7 +122,7 @@ class Pricer:
         return found
 
     def pvs(self, values: Floats) -> Floats:
-        return self.book.times(lambda part: part.values, values)
+        return self.book.pvs(values)
 
     def deltas(self, worth: Worths, move: Floats, vol_move: Floats | None = None) -> Floats:
         """Each trade's derivative along a move in the log discount factors, and in the volatilities."""

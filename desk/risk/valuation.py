@@ -49,18 +49,31 @@ class Problem:
 
 
 class TradeValues:
-    """Arrays with a place for each trade. Where `valued` is False, every figure is NaN."""
+    """Arrays with a place for each trade. Where `valued` is False, every figure is NaN.
 
-    def __init__(self, engine: Engine, rows: Bools | slice, worth: Worths, deltas: Floats) -> None:
+    Each is worked out when it is first asked for, so that the ladder takes no longer for a large book.
+    """
+
+    def __init__(self, engine: Engine, rows: Bools | slice, worth: Worths, blips: Floats | None) -> None:
         self._engine, self._pricer, self._rows, self._worth = engine, engine.pricer, rows, worth
         self.id: Texts = engine.trades.id[rows]
         self.valued: Bools = engine.pricer.valued[rows]
         self._futures = engine.pricer.positions
-        self.pv = self._shown(engine.pricer.pvs(worth.values), self._futures.pvs(engine.market))
-        self.delta = self._shown(deltas, self._futures.deltas)
+        self._blips = blips
 
     def __len__(self) -> int:
         return len(self.id)
+
+    @cached_property
+    def pv(self) -> Floats:
+        return self._shown(self._pricer.pvs(self._worth.values), self._futures.pvs(self._engine.market))
+
+    @cached_property
+    def delta(self) -> Floats:
+        if self._blips is not None:
+            return self._shown(self._blips, self._futures.deltas)
+        every = self._engine.curves.per_basis_point.sum(axis=1)
+        return self._shown(self._pricer.deltas(self._worth, every), self._futures.deltas)
 
     @cached_property
     def accrued(self) -> Floats:
@@ -102,7 +115,9 @@ class TradeValues:
     def _shown(self, figures: Floats, futures: Floats | None = None) -> Floats:
         if futures is not None:
             figures[self._futures.rows] = futures
-        return frozen(np.where(self.valued, figures[self._rows], np.nan))
+        figures = figures[self._rows] + 0.0  # a copy, without -0.0
+        figures[~self.valued] = np.nan
+        return frozen(figures)
 
 
 class Valuation:
@@ -121,8 +136,7 @@ class Valuation:
         if self.method == "blip":
             by_quote, by_trade = blip_deltas(engine, self._weights)
         else:
-            by_quote = pricer.quote_deltas(self._weights, worth)
-            by_trade = pricer.deltas(worth, curves.per_basis_point.sum(axis=1))
+            by_quote, by_trade = pricer.quote_deltas(self._weights, worth), None
         self.trades = TradeValues(engine, slice(None) if chosen is None else chosen, worth, by_trade)
         futures = pricer.positions
         mine = self._counted[futures.rows]
@@ -131,7 +145,6 @@ class Valuation:
         for holding, count in zip(futures.holdings, lots, strict=True):
             held[holding.code] += int(count)
         self.ladder: tuple[LadderRow, ...] = ladder_rows(engine, by_quote, held)
-        self.pv = float(np.nansum(self.trades.pv))
         self.delta = float(by_quote.sum() + futures.deltas[mine].sum())
         self.holds_futures = bool((futures.deltas[mine] != 0).any())
         self.ladder_delta = float((by_quote * engine.calibration.parallel).sum())  # parallel, without the futures
@@ -141,6 +154,10 @@ class Valuation:
         self.spread_delta = float(by_quote[~engine.calibration.outright].sum())
         self._failures = list(engine.failures.values()) if chosen is None or whole_market else []
         self.complete = bool(self.trades.valued.all()) and not self._failures
+
+    @cached_property
+    def pv(self) -> float:
+        return float(self.trades.pv.sum(where=self.complete or self.trades.valued))
 
     def __repr__(self) -> str:
         mark = "" if self.complete else ", INCOMPLETE"

@@ -97,11 +97,11 @@ class _Revalued:
     """Some trades on later days. A swaption's right depends on its path, and is added to its trade's other flows."""
 
     def __init__(self, engine: Engine, model: HullWhite, *, netted: bool) -> None:
-        trades, book = engine.trades, engine.laid.book.parts[0]
+        trades, book, weights = engine.trades, engine.laid.book.parts[0], engine.laid.book.matrix()
         self._model, self._netted, self._last = model, netted, days_needed(engine)
         self._logs, self._due = daily_logs(engine.curves, self._last), payment_of(book.terms)[1]
         for at in np.flatnonzero((trades.type == "bond_option") & (trades.status == "")).tolist():
-            own = book.values[[at]].indices
+            own = weights[[at]].indices
             self._due[own[self._due[own] == 0]] = days_between(engine.market.date, trades.expiry[at]) + 1
         fits = {
             at: fit
@@ -113,10 +113,10 @@ class _Revalued:
         ]
         self.payments = np.unique(np.concatenate([self._due[self._due > 0], *(each.payments for each in self.rights)]))
         used = np.flatnonzero(self._due > 0)
-        others = book.values[np.setdiff1d(np.arange(len(trades)), list(fits))][:, used]
+        others = weights[np.setdiff1d(np.arange(len(trades)), list(fits))][:, used]
         self._others, self._beside = (
             csr_array(others.sum(axis=0)[None, :]) if netted else others,
-            book.values[list(fits)][:, used],
+            weights[list(fits)][:, used],
         )
         self._due, nodes = self._due[used], daily_nodes(engine.market.date, engine.curves.nodes, self._last)
         self._curves = replace(engine.curves, nodes=nodes, log_discounts=self._logs[:, 1:].ravel())

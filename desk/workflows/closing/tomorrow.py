@@ -42,7 +42,7 @@ def resets_until(engine: Engine, date: dt.date) -> list[Reset]:
     _, start, end = growth_of(book.terms)
     near = (book.terms >= CHAIN) | ((end > 0) & (start <= (date - market.date).days + _SPOT_REACH))
     termed = ~np.isin(trades.index, overnight) | ~np.isin(trades.other_index, [*overnight, ""])
-    soon = trades.take(termed & (book.times(lambda part: abs(part.values), near.astype(float)) > 0))
+    soon = trades.take(termed & book.holders(np.flatnonzero(near)))
     # They are the fixings that the day after would find missing.
     later = replace(market, date=date + dt.timedelta(1), fixings=Fixings(fixings_of(market)))
     on = Projector(later, market.date, date + dt.timedelta(_SPOT_REACH))
