@@ -2,7 +2,7 @@
 
 import datetime as dt
 import gc
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -49,14 +49,17 @@ def groups(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Ints]]:
     """Each distinct combination of the columns' values, with the rows that have it."""
     if not (count := len(columns[0])):
         return
-    lists = [column.tolist() for column in columns]
-    varying = [each for each in lists if each.count(each[0]) < count]
+    lists = [(column if column.strides[0] else column[:1]).tolist() for column in columns]
+    varying = [each for each in lists if each.count(each[0]) < len(each)]
+    if not varying:
+        yield tuple(each[0] for each in lists), np.arange(count)
+        return
     # Each row is labelled with the first that is like it.
-    keys = zip(*varying, strict=True) if len(varying) > 1 else (varying or lists)[0]
+    keys = zip(*varying, strict=True) if len(varying) > 1 else varying[0]
     firsts = np.fromiter(map(dict[Any, int]().setdefault, keys, range(count)), np.int64, count)
     order = np.argsort(firsts, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(firsts[order])) + 1):
-        yield tuple(each[rows[0]] for each in lists), rows
+        yield tuple(each[rows[0] % len(each)] for each in lists), rows
 
 
 def distinct(values: Ints) -> Ints:
@@ -95,11 +98,6 @@ def frozen(array: NDArray[_T]) -> NDArray[_T]:
     """Make an array read-only, because valuations and threads share it."""
     array.flags.writeable = False
     return array
-
-
-def shared(texts: Sequence[Any]) -> Texts:
-    """With one object for each distinct text, which saves memory and makes every later pass quicker."""
-    return np.fromiter(map(dict[Any, Any]().setdefault, texts, texts), object, len(texts))
 
 
 @contextmanager

@@ -59,6 +59,9 @@ class Setup:
         for name in rules:
             self._check_proxies(name)
 
+    def is_like(self, other: "Setup") -> bool:
+        return (self.definitions, self.rules, self.holidays) == (other.definitions, other.rules, other.holidays)
+
     def index(self, name: str, field: str = "index") -> Index:
         """One that a leg can float on."""
         return self.indexes.get(name) or self.indexes[one_of(name, self.indexes, field)]

@@ -105,7 +105,7 @@ class Book:
         """The trades that hold any of those terms."""
         marked = np.ones(len(self.terms))
         marked[terms] = 0
-        return self._least(marked, 1) == 0
+        return np.asarray(self._least(marked, 1) == 0)
 
     @cached_property
     def days_to_pay(self) -> Ints:

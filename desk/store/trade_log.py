@@ -6,14 +6,15 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from desk.arrays import as_dates, uncollected
+from desk.arrays import as_dates
 from desk.progress import Progress, quiet, tracked
 from desk.store import tables
 from desk.store.database import Database
+from desk.store.trade_columns import RARE, USUAL, read_table
 from desk.trades.table import BLANK_ROW, COLUMNS, TradeTable
 from desk.trades.timeline import Timeline
 from desk.trades.trade import CANCELLED
@@ -21,11 +22,8 @@ from desk.trades.trade import CANCELLED
 Row = Mapping[str, Any]  # in the form of `as_row`
 
 _TABLE = tables.trade_versions
-# Most trades leave these blank, so they are read only for those that do not.
-_RARE = [name for name in COLUMNS[COLUMNS.index("stub") :] if name != "compounding"]
-_USUAL = [name for name in COLUMNS if name not in _RARE]
 _FACTS = ("recorded_at", "recorded_by", "event", "event_date", "reason", "version")
-_RARE_TERMS = itemgetter(*_RARE)
+_RARE_TERMS = itemgetter(*RARE)
 _AT_ONCE = 500  # ids in one query
 
 
@@ -45,19 +43,29 @@ class TradeVersion:
     recorded_by: str
 
 
+class Mark(NamedTuple):
+    number: int = 0
+    id: str = ""
+    recorded_at: dt.datetime | None = None
+
+
 class TradeLog:
     def __init__(self, database: Database) -> None:
         self._database = database
 
     def table(
-        self, date: dt.date | None = None, ids: Collection[str] | None = None, until: int | None = None
+        self,
+        date: dt.date | None = None,
+        ids: Collection[str] | None = None,
+        until: int | None = None,
+        progress: Progress = quiet,
     ) -> TradeTable:
         """The trades as they stood on a date, or as they last did, in the order of booking. None is cancelled.
 
         With `until`, versions after that number are left out.
         """
         dated = sa.true() if date is None else sa.or_(_TABLE.c.event_date.is_(None), _TABLE.c.event_date <= date)
-        found = self._read(dated if until is None else dated & (_TABLE.c.number <= until), ids, every=False)
+        found = self._read(dated if until is None else dated & (_TABLE.c.number <= until), ids, progress, every=False)
         return found.take(found.status != CANCELLED) if (found.status == CANCELLED).any() else found
 
     def timeline(self, ids: Collection[str] | None = None) -> Timeline:
@@ -84,25 +92,32 @@ class TradeLog:
         query = sa.select(_TABLE.c.id, _TABLE.c.reason).where(*starts, _TABLE.c.version == 1)
         return {row[0]: row[1] for row in self._rows(query, None)}
 
-    @uncollected()
-    def _read(self, dated: sa.ColumnElement[bool], ids: Collection[str] | None, *, every: bool) -> TradeTable:
+    def mark(self, number: int | None = None) -> Mark:
+        """Of the last version, or of that one. A book that still has it has every earlier one too."""
+        query = sa.select(*_TABLE.c["number", "id", "recorded_at"]).order_by(_TABLE.c.number.desc()).limit(1)
+        with self._database.transaction() as connection:
+            row = connection.execute(query if number is None else query.where(_TABLE.c.number == number)).first()
+        return Mark(*row) if row else Mark()
+
+    def changed_since(self, mark: Mark, most: int) -> list[str] | None:
+        """The trades with later versions; or None if there are over `most` of those, or this is another book."""
+        if self.mark(mark.number) != mark or self.mark().number - mark.number > most:
+            return None
+        return list(
+            dict.fromkeys(
+                row[0] for row in self._rows(sa.select(_TABLE.c.id).where(_TABLE.c.number > mark.number), None)
+            )
+        )
+
+    def _read(
+        self, dated: sa.ColumnElement[bool], ids: Collection[str] | None, progress: Progress = quiet, *, every: bool
+    ) -> TradeTable:
         """`every` version, or each trade's last."""
-        rare = sa.or_(*(_TABLE.c[name].is_distinct_from(BLANK_ROW[name]) for name in _RARE))
-
-        def read(names: Sequence[str], *where: sa.ColumnElement[bool]) -> Iterator[Any]:
-            # numpy reads SQLite's ISO text many times faster than it reads date objects.
-            columns = [sa.type_coerce(c, sa.Text) if isinstance(c.type, sa.Date) else c for c in _TABLE.c[tuple(names)]]
-            return self._rows(sa.select(_TABLE.c.number, *columns).where(dated, *where), ids)
-
-        with self._database.transaction():
-            latest, extras = {row[0 if every else 1]: row for row in read(_USUAL)}, list(read(_RARE, rare))
-        if not latest:
-            return TradeTable.of([])
-        numbers, *usual = zip(*latest.values(), strict=True)
-        places = {number: at for at, number in enumerate(numbers)}
-        extras = [row for row in extras if row[0] in places]
-        sparse = {name: [row[at] for row in extras] for at, name in enumerate(_RARE, start=1)}
-        return TradeTable.of_columns(dict(zip(_USUAL, usual, strict=True)), [places[row[0]] for row in extras], sparse)
+        with self._database.transaction() as connection:
+            wheres = [dated] if ids is None else [dated & each for each in _batches(ids)]
+            return read_table(
+                connection, wheres, self.last_number() if ids is None else len(ids), progress, every=every
+            )
 
     def versions(self, ids: Collection[str], progress: Progress = quiet) -> dict[str, list[TradeVersion]]:
         """Of each of these that has ever been booked, oldest first."""
@@ -145,20 +160,25 @@ class TradeLog:
                 for each in batch
             )
             # A column that is left out takes its default, which is its blank.
-            rare = zip(_RARE, zip(*(_RARE_TERMS(each.row) for each in batch), strict=True), strict=True)
-            names = (*_USUAL, *(name for name, cells in rare if cells.count(BLANK_ROW[name]) < len(cells)))
+            rare = zip(RARE, zip(*(_RARE_TERMS(each.row) for each in batch), strict=True), strict=True)
+            names = (*USUAL, *(name for name, cells in rare if cells.count(BLANK_ROW[name]) < len(cells)))
             terms = itemgetter(*names)
             self._database.insert(
                 _TABLE, (*names, *_FACTS), [terms(c.row) + f for c, f in zip(batch, facts, strict=True)]
             )
 
     def _rows(self, query: sa.Select[Any], ids: Collection[str] | None, progress: Progress = quiet) -> Iterator[Any]:
-        query, wanted = query.order_by(_TABLE.c.number), list(ids or ())
-        batches = [query.where(_TABLE.c.id.in_(wanted[at : at + _AT_ONCE])) for at in range(0, len(wanted), _AT_ONCE)]
+        query = query.order_by(_TABLE.c.number)
+        batches = [query.where(each) for each in _batches(ids or ())]
         with self._database.transaction() as connection:
             queries = tracked([query] if ids is None else batches, len(batches), progress, "Reading the book", 1)
             results = [connection.execute(each).all() for each in queries]
         return (row for rows in results for row in rows)
+
+
+def _batches(ids: Collection[str]) -> list[sa.ColumnElement[bool]]:
+    wanted = list(ids)
+    return [_TABLE.c.id.in_(wanted[at : at + _AT_ONCE]) for at in range(0, len(wanted), _AT_ONCE)]
 
 
 def now() -> dt.datetime:

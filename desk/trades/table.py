@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen, shared
+from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen
 from desk.trades.terms import LONG, Steps, defaults
 from desk.trades.trade import PRODUCTS, Trade
 
@@ -85,27 +85,9 @@ class TradeTable:
             frozen(column)
 
     @classmethod
-    def of_columns(
-        cls,
-        columns: Mapping[str, Sequence[Any]],
-        rows: Sequence[int] = (),
-        sparse: Mapping[str, Sequence[Any]] | None = None,
-    ) -> "TradeTable":
-        """The `sparse` columns have values for those `rows` alone, and are otherwise blank."""
-        dtypes = {field.name: _DTYPES[field.type] for field in fields(cls)}
-        arrays: dict[str, Any] = {
-            name: shared(values) if dtypes[name] is object and name != "id" else np.array(values, dtypes[name])
-            for name, values in columns.items()
-        }
-        for name, values in (sparse or {}).items():
-            arrays[name] = np.repeat(np.array([BLANK_ROW[name]], dtypes[name]), len(arrays["id"]))
-            arrays[name][list(rows)] = np.array(values, dtypes[name])
-        return cls(**arrays)
-
-    @classmethod
     def of(cls, trades: Iterable[Trade]) -> "TradeTable":
         rows = list(map(as_row, trades))
-        return cls.of_columns({name: [row[name] for row in rows] for name in COLUMNS})
+        return cls(**{name: np.array([row[name] for row in rows], dtype) for name, dtype in DTYPES.items()})
 
     def __len__(self) -> int:
         return len(self.id)
@@ -136,7 +118,12 @@ class TradeTable:
         return np.asarray((self.quantity != 0) & np.isnan(self.strike))
 
     def take(self, rows: Ints | Bools | slice) -> "TradeTable":
-        return TradeTable(**{name: column[rows] for name, column in vars(self).items()})
+        """A column that is one value spread over the rows stays so."""
+        ids = self.id[rows]
+        rest = ((name, column) for name, column in vars(self).items() if name != "id")
+        return TradeTable(
+            ids, **{name: _spread(column, len(ids)) if _is_spread(column) else column[rows] for name, column in rest}
+        )
 
     def joined(self, other: "TradeTable") -> "TradeTable":
         return TradeTable(**{name: np.concatenate([vars(self)[name], vars(other)[name]]) for name in COLUMNS})
@@ -152,6 +139,8 @@ class TradeTable:
             values = others[rows[new] - count]
             if len(rows) == count and np.array_equal(own[new], values, equal_nan=own.dtype.kind in "fM"):
                 return own
+            if _is_spread(own) and np.array_equal(_spread(own, len(values)), values, equal_nan=own.dtype.kind in "fM"):
+                return _spread(own, len(rows))
             copy = np.concatenate([own, values[: len(rows) - count]])
             copy[new] = values
             return copy
@@ -183,11 +172,20 @@ class TradeTable:
         return [dict(zip(COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
-COLUMNS = tuple(field.name for field in fields(TradeTable))
+DTYPES = {field.name: _DTYPES[field.type] for field in fields(TradeTable)}
+COLUMNS = tuple(DTYPES)
 _EMPTY: dict[object, object] = {Texts: "", Ints: 0, Bools: False}
 BLANK_ROW = {field.name: _EMPTY.get(field.type) for field in fields(TradeTable)} | dict.fromkeys(
     ("notional", "spread", "upfront", "credit_spread", "premium"), 0.0
 )
+
+
+def _is_spread(column: NDArray[Any]) -> bool:
+    return not column.strides[0] and len(column) > 1_000  # a short one is quicker to copy
+
+
+def _spread(column: NDArray[Any], count: int) -> NDArray[Any]:
+    return np.broadcast_to(column[:1], count)
 
 
 def as_row(trade: Trade) -> dict[str, Any]:

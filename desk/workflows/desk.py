@@ -42,12 +42,14 @@ class Desk(ClosingDesk):
     """
 
     @classmethod
-    def open(cls, book: _Path, date: dt.date | str | None = None, *, create: bool = False) -> Self:
+    def open(
+        cls, book: _Path, date: dt.date | str | None = None, *, create: bool = False, progress: Progress = quiet
+    ) -> Self:
         """Open a book by path or SQLAlchemy URL, on its latest market date unless one is given."""
         day = None if date is None else a_date(date, "date")
         repository = Repository(book, create=create)
         try:
-            return cls(Session(repository, day))
+            return cls(Session(repository, day, progress))
         except BaseException:
             repository.abandon()
             raise

@@ -50,12 +50,12 @@ class Archive:
         self._saved: tuple[object, Saved] | None = None
 
     def saved(self) -> Saved:
-        trades, book = self._session.engine.trades, self._session.book
-        if not self._saved or self._saved[0] is not trades:
+        key, book = (self._session.engine.trades, self._session.reloads), self._session.book
+        if not self._saved or self._saved[0] != key:
             with book.reading():
                 hedges, credit = book.log.booked_for(_HEDGE), book.credit
                 self._saved = (
-                    trades,
+                    key,
                     Saved(
                         *(book.remembered("scenario"), limits_of(book), _bond_hedges(hedges), frozenset(hedges)),
                         *(tuple(book.closes.heads()), credit.agreements(), tuple(credit.transfers())),

@@ -3,20 +3,22 @@
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from desk.dates.calendars import NEW_YORK
 from desk.errors import DeskError, InputError
 from desk.market.market import Market, MarketEdit
 from desk.pricing.engine import Engine
+from desk.progress import Progress, quiet
 from desk.store.repository import Repository, Version
-from desk.store.trade_log import Change, Row
+from desk.store.trade_log import Change, Mark, Row
 from desk.text import quoted
 from desk.trades.table import TradeTable
 from desk.workflows.audit import BOOK, REDO, UNDO, reversal
 
 _MOST_UNDONE = 1_000
 _ID_PREFIX = "SD"  # unlike other systems' ids, so that importing theirs does not replace a trade booked here
+_FEW = 200  # trade versions
 
 
 @dataclass(frozen=True)
@@ -46,36 +48,50 @@ class History:
 class Session:
     """A change is priced first and saved second, and only then replaces what is in memory."""
 
-    def __init__(self, book: Repository, date: dt.date | None) -> None:
+    def __init__(self, book: Repository, date: dt.date | None, progress: Progress = quiet) -> None:
         self.book = book
         self._chosen_date = date
         self._histories: dict[dt.date, History] = {}
         self._highest_id: int | None = None
         self.seen: Version | None = None  # of the book, when it was last read
+        self._mark = Mark()  # of its last trade version then
         self.reloads = 0
         self.engine: Engine
         self.later: frozenset[str]  # the ids of the trades that are dated after the market date
         self.dates: list[dt.date]
         self.sample: str | None
-        self.refresh()
+        self.refresh(progress=progress)
 
     @property
     def history(self) -> History:
         return self._histories.setdefault(self.engine.market.date, History())
 
-    def refresh(self, date: dt.date | None = None) -> None:
+    def refresh(self, date: dt.date | None = None, progress: Progress = quiet) -> None:
         """Take in what has been saved since the book was last read, and move to `date` if one is given."""
         with self.book.reading() as version:
             if version == self.seen and date is None:
                 return
-            dates, sample = self.book.market_dates(), self.book.sample()
-            chosen = date or self._chosen_date
+            dates, sample, log = self.book.market_dates(), self.book.sample(), self.book.log
+            chosen, old = date or self._chosen_date, self.engine if self.seen else None
             date = chosen or (dates[-1] if dates else dt.date.today())
             NEW_YORK.check(date, "market_date")
-            market = self.book.market(date, like=self.engine.market if version == self.seen else None)
-            trades = self.book.log.table(date)
-        self.engine, self.later = Engine.of(market, trades), _later(trades, date)
-        self.dates, self.sample, self.seen, self._highest_id = dates, sample, version, None
+            market = self.book.market(date, like=old.market if old and version == self.seen else None)
+            market = _with_the_same(market, old.market) if old else market
+            # A few changes are compiled beside the bulk, for as long as its cash flows hold.
+            room = (
+                max(_FEW, len(old.trades) // 10) - old.laid.book.changes
+                if old and market.same_flows(old.market)
+                else -1
+            )
+            ids, mark = log.changed_since(self._mark, room), log.mark()
+            trades = log.table(date, ids, progress=progress)
+        if old and ids is not None:
+            self.engine = (old.with_changed(ids, trades) if ids else old).on(market)
+            self.later = self.later.difference(ids) | _later(trades, date)
+        else:
+            self.engine, self.later = Engine.of(market, trades, progress), _later(trades, date)
+        self.dates, self.sample, self.seen, self._mark = dates, sample, version, mark
+        self._highest_id = self._highest_id if ids == [] else None
         self.reloads += 1
         # Once there is a market to look at, another program's newer one must not move the date unasked.
         self._chosen_date = date if dates else chosen
@@ -188,7 +204,7 @@ class Session:
             log.append(step.changes, known)
             limits = self.book.remembered("limit") if step.limits else {}
             self.book.remember("limit", step.limits)
-            now = log.table(date, rows)
+            now, mark = log.table(date, rows), log.mark()
             engine = self.engine.with_changed(rows, now)
             backs = [
                 Change(latest[name], REDO, last.date)
@@ -197,6 +213,7 @@ class Session:
                 for name, versions in log.versions(rows).items()
             ]
         self.engine, self.later = engine, self.later.difference(rows) | _later(now, date)
+        self._mark = mark
         numbers = [name.removeprefix(_ID_PREFIX) for name in rows if name.startswith(_ID_PREFIX)]
         if self._highest_id is not None:
             self._highest_id = max(
@@ -213,6 +230,14 @@ class Session:
                 self.refresh()
             yield
         self.seen = version._replace(changes=version.changes + 1)
+
+
+def _with_the_same(market: Market, old: Market) -> Market:
+    """With the old one's own fixings and setup where they are equal, since cash flows are kept by their identity."""
+    fixings = (
+        old.fixings if market.fixings is old.fixings or market.fixings.rates == old.fixings.rates else market.fixings
+    )
+    return replace(market, fixings=fixings, setup=old.setup if old.setup.is_like(market.setup) else market.setup)
 
 
 def _later(trades: TradeTable, date: dt.date) -> frozenset[str]:

@@ -71,8 +71,7 @@ class Explainer:
             basis.market, date=today.date, fixings=forward_fixings(basis.market, basis.curves, today.date, old.trades)
         )
         actual = replace(expected, fixings=today.fixings)
-        setups = [(each.definitions, each.rules, each.holidays) for each in (basis.market.setup, today.setup)]
-        alike = setups[0] == setups[1] and basis.market.curves == today.curves
+        alike = basis.market.setup.is_like(today.setup) and basis.market.curves == today.curves
         self._cash = self._paid(today, old.curves)
         book = old.laid.book if alike else Book.of(old.trades, actual)
         held = _worth(book, actual, curves)

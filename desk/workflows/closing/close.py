@@ -84,8 +84,7 @@ class Closing:
             "credit position": altered(self.closed.exposures if self.closed else (), credit),
         }
         found = [f"{counted(len(names), kind)} ({listed(names, 4)})" for kind, names in differing.items() if names]
-        setups = [(each.definitions, each.rules, each.holidays) for each in (then.setup, now.setup)]
-        return found + ["the indexes, holidays or curve settings"] * (setups[0] != setups[1])
+        return found + ["the indexes, holidays or curve settings"] * (not then.setup.is_like(now.setup))
 
     def _freeze(self, risk: Risk, explained: Explained, dates: list[dt.date]) -> None:
         engine, valuation, ledger, figures = self._engine, risk.valuation, explained.ledger, explained.figures

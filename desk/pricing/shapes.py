@@ -1,0 +1,68 @@
+"""Swaps that differ only in their size, their side and their fixed rate have one shape, which is compiled once."""
+
+import datetime as dt
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from desk.arrays import Floats, Ints, as_dates, days_between, distinct_rows, groups
+from desk.dates.schedules import AT_END, FREQUENCIES
+from desk.trades.table import TradeTable
+
+_FEWEST = 16  # trades; fewer are quicker to compile than to compare
+# What else a plain swap's flows depend on, beside its dates.
+_CONVENTIONS = (
+    *("type", "index", "calendar", "fixed_frequency", "fixed_day_count", "float_frequency", "float_day_count"),
+    *("business_day", "payment_lag", "stub", "roll", "compounding", "lookback", "observation_shift", "lockout"),
+    *("in_arrears", "discount_curve"),
+)
+_SETTLING = 30  # days by which a period that has ended has been paid, whatever the holidays and the lag
+_LONG_AGO = 366 + 2 * _SETTLING
+
+
+class Shapes(NamedTuple):
+    """A trade is worth its `size` times its shape, plus that times its `rate` times the shape's annuity."""
+
+    table: TradeTable  # in order of their conventions, since a batch that shares them costs least
+    row: Ints | slice
+    size: Floats
+    rate: Floats
+
+
+def shapes_of(trades: TradeTable, date: dt.date) -> Shapes:
+    """A plain swap's shape receives nothing on $1. Any other trade is its own."""
+    if (count := len(trades)) < _FEWEST:
+        return Shapes(trades, slice(None), np.ones(count), np.zeros(count))
+    plain = (
+        (trades.upfront == 0)
+        & np.isnan(trades.first_fixing)
+        & np.isnat(trades.first_regular)
+        & np.isnat(trades.last_regular)
+    )
+    for column in (trades.status, trades.notional_steps, trades.rate_steps, trades.fees):
+        plain &= (column if column.strides[0] else column[:1]) == ""
+    # Once its first periods are paid, a schedule that counts from the maturity has forgotten its start.
+    kind, forgets = np.zeros(count, np.int64), np.zeros(count, bool)
+    age, found = days_between(trades.effective, date), sorted(groups(*(getattr(trades, name) for name in _CONVENTIONS)))
+    for number, (key, rows) in enumerate(found):
+        kind[rows], terms = number, dict(zip(_CONVENTIONS, key, strict=True))
+        months = [FREQUENCIES.get(terms[name]) for name in ("fixed_frequency", "float_frequency")]
+        plain[rows] &= terms["type"] == "swap" and terms["fixed_frequency"] != AT_END
+        if months[0] and months[1] and not terms["stub"]:
+            forgets[rows] = age[rows] > 31 * max(months[0], months[1]) + _SETTLING
+    start = np.where(plain & forgets & (trades.maturity > as_dates(date)), as_dates(date) - _LONG_AGO, trades.effective)
+    spread = np.unique(trades.spread, return_inverse=True)[1]
+    life = (days_between(date, start) << 18) + days_between(date, trades.maturity)
+    first, row = distinct_rows(np.where(plain, life, np.arange(count)), (kind * count + spread) * 2 + plain)
+    own, shared = trades.take(first), plain[first]
+    table = replace(
+        own,
+        side=np.where(shared, "receive", own.side),
+        notional=np.where(shared, 1.0, own.notional),
+        effective=start[first],
+        rate=np.where(shared, 0.0, own.rate),
+    )
+    return Shapes(
+        table, row, np.where(plain, trades.notional * trades.direction, 1.0), np.where(plain, trades.rate, 0.0)
+    )

@@ -1,0 +1,95 @@
+"""Read many trades straight into columns. A Python object for each cell is what costs, so there are few."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+from numpy.typing import NDArray
+
+from desk.arrays import Ints, uncollected
+from desk.progress import Progress
+from desk.store import tables
+from desk.trades.table import BLANK_ROW, COLUMNS, DTYPES, TradeTable
+
+_TABLE = tables.trade_versions
+# Most trades leave these blank, so they are read only for those that do not.
+RARE = [name for name in COLUMNS[COLUMNS.index("stub") :] if name != "compounding"]
+USUAL = [name for name in COLUMNS if name not in RARE]
+# These are words from short lists, so they are read as one text, and each distinct one is split once.
+_WORDS = [name for name in USUAL if DTYPES[name] is object and name not in ("id", "portfolio", "counterparty")]
+_PLAIN = [name for name in USUAL if name not in _WORDS]
+_AT_ONCE = 20_000  # rows
+
+
+class _Distinct:
+    """A column with few values. Each row keeps the number of its own."""
+
+    def __init__(self) -> None:
+        self._numbers, self._rows = dict[Any, int](), [np.empty(0, np.int32)]
+
+    def extend(self, cells: Sequence[Any]) -> None:
+        for value in set(cells).difference(self._numbers):
+            self._numbers[value] = len(self._numbers)
+        self._rows.append(np.fromiter(map(self._numbers.__getitem__, cells), np.int32, len(cells)))
+
+    def column(self, name: str, order: Ints, place: int | None = None) -> NDArray[Any]:
+        values = [each if place is None else each.split("|")[place] for each in self._numbers]
+        found: NDArray[Any] = np.array(values, DTYPES[name])[np.concatenate(self._rows)[order]]
+        return found
+
+
+@uncollected()
+def read_table(
+    connection: sa.Connection, wheres: Sequence[sa.ColumnElement[bool]], count: int, progress: Progress, *, every: bool
+) -> TradeTable:
+    """The rows that any of `wheres` picks, which are about `count`: `every` version, or each trade's last."""
+    parts: list[sa.ColumnElement[str]] = [sa.func.coalesce(_TABLE.c[name], "", type_=sa.Text) for name in _WORDS]
+    words = reduce(lambda left, right: left + "|" + right, parts)
+    few = {name: _Distinct() for name in (*_PLAIN, "words") if name != "id" and DTYPES.get(name) is not np.float64}
+    many: dict[str, list[NDArray[Any]]] = {name: [] for name in ("number", "version", *_PLAIN) if name not in few}
+    names, done = (*many, *few), 0
+    for cells in _chunks(connection, [*_TABLE.c[names[:-1]], words], wheres):
+        progress("Reading the book", min(done / max(count, 1), 1.0))
+        done += len(cells[0])
+        for name, own in zip(names, cells, strict=True):
+            few[name].extend(own) if name in few else many[name].append(np.array(own, DTYPES.get(name, np.int64)))
+    if not done:
+        return TradeTable.of([])
+    read = {name: np.concatenate(chunks) for name, chunks in many.items()}
+    numbers, versions = read.pop("number"), read.pop("version")
+    order = np.arange(done) if every or (versions == 1).all() else _latest(read["id"])
+    columns = {name: column[order] for name, column in read.items()}
+    columns |= {name: few[name].column(name, order) for name in _PLAIN if name in few}
+    columns |= {name: few["words"].column(name, order, at) for at, name in enumerate(_WORDS)}
+    return TradeTable(**columns, **_rare(connection, wheres, numbers[order]))
+
+
+def _chunks(
+    connection: sa.Connection, columns: Sequence[Any], wheres: Sequence[sa.ColumnElement[bool]]
+) -> Iterator[list[Sequence[Any]]]:
+    """As the driver gives them: on SQLite a date is ISO text, which numpy reads as well."""
+    for where in wheres:
+        with connection.execute(sa.select(*columns).where(where).order_by(_TABLE.c.number)) as result:
+            while rows := result.cursor.fetchmany(_AT_ONCE):
+                yield list(zip(*rows, strict=True))
+
+
+def _latest(ids: NDArray[Any]) -> Ints:
+    """Each trade's last row, in the order of their first."""
+    return np.fromiter(dict(zip(ids.tolist(), range(len(ids)), strict=True)).values(), np.int64)
+
+
+def _rare(connection: sa.Connection, wheres: Sequence[sa.ColumnElement[bool]], numbers: Ints) -> dict[str, Any]:
+    """A column that no trade uses takes no memory."""
+    used, by_number = sa.or_(*(_TABLE.c[name].is_distinct_from(BLANK_ROW[name]) for name in RARE)), np.argsort(numbers)
+    columns = {name: np.broadcast_to(np.array(BLANK_ROW[name], DTYPES[name]), len(numbers)) for name in RARE}
+    for own, *cells in _chunks(connection, _TABLE.c[("number", *RARE)].values(), [each & used for each in wheres]):
+        rows = by_number[np.minimum(np.searchsorted(numbers, own, sorter=by_number), len(numbers) - 1)]
+        wanted = numbers[rows] == own
+        for name, values in zip(RARE, cells, strict=True):
+            if values.count(BLANK_ROW[name]) < len(values):
+                columns[name] = column = columns[name] if columns[name].flags.writeable else columns[name].copy()
+                column[rows[wanted]] = np.array(values, DTYPES[name])[wanted]
+    return columns
