@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 from scipy.sparse import csr_array
 
-from desk.arrays import Bools, Floats, Ints, frozen, totals
+from desk.arrays import Bools, Floats, Ints, as_dates, frozen, totals
 from desk.market.market import Market
 from desk.pricing.compiled import CompiledBook, Figures, Use
 from desk.pricing.gaps import Gaps
@@ -49,6 +49,14 @@ class Book:
         source = np.append(self._row, self._rows + np.arange(len(now)))[rows]
         size, rate = np.append(self.size, np.ones(len(now)))[rows], np.append(self.rate, np.zeros(len(now)))[rows]
         return Book(self.trades.spliced(now, rows), (bulk, changes), source, size, rate)
+
+    def part(self, rows: Ints) -> "Book":
+        """A few trades, on the same terms."""
+        source, place = np.unique(self._row[rows], return_inverse=True)
+        edge = self.parts[0].count
+        own = source[source < edge], source[source >= edge] - edge
+        parts = tuple(part.take(each) for part, each in zip(self.parts, own, strict=False))
+        return Book(self.trades.take(rows), parts, place, self.size[rows], self.rate[rows])
 
     @property
     def changes(self) -> int:
@@ -149,6 +157,19 @@ class Book:
     @cached_property
     def gaps(self) -> Gaps:
         return self._gathered([part.gaps for part in self.parts])
+
+    def outliving(self, curve: str, date: dt.date) -> Ints:
+        """The trades that use a curve, and mature after a date."""
+        if (curve, date) not in self._outliving:
+            using = np.zeros(len(self.trades), bool)
+            for use, rows in self.uses.items():
+                using[rows] |= use.curve == curve
+            self._outliving[curve, date] = np.flatnonzero(using & (self.trades.maturity > as_dates(date)))
+        return self._outliving[curve, date]
+
+    @cached_property
+    def _outliving(self) -> dict[tuple[str, dt.date], Ints]:
+        return {}
 
     def _gathered(self, groups: list[dict[_K, Ints]]) -> dict[_K, Ints]:
         if isinstance(self.source, slice):

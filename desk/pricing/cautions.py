@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from desk.arrays import Bools, Ints, as_dates
+from desk.arrays import Bools, Ints, one_date
 from desk.pricing.calibration import credence
 from desk.pricing.engine import Engine
 from desk.text import counted, figure, listed, plain, shifted
@@ -43,10 +43,8 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"moves the forward rate between them by {figure(levers[place])} bp, and hedges there offset each "
                 "other. Remove one of the two"
             )
-        table, using = engine.trades, np.zeros(len(trades), bool)
-        for use, rows in engine.pricer.book.uses.items():
-            using[rows] |= use.curve == curve
-        if ids := table.id[trades & using & (table.maturity > as_dates(nodes[-1]) + _GRACE)].tolist():
+        rows = engine.laid.book.outliving(curve, one_date(nodes[-1] + _GRACE))
+        if ids := engine.trades.id[rows[trades[rows]]].tolist():
             found.append(
                 f"the {curve} quotes reach only to {nodes[-1]}, so the forward rate of their last "
                 f"{counted(int(days[own[-1]]), 'day')}, {figure(100 * forwards[own[-1]], 2)}%, is carried on for "

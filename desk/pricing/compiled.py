@@ -99,6 +99,13 @@ class CompiledBook:
             gaps,
         )
 
+    def take(self, rows: Ints) -> "CompiledBook":
+        """For its matrices and its figures alone."""
+        matrices = self.values[rows], self.annuities[rows], self.off_par[rows]
+        return CompiledBook(
+            self.terms, self.chains, *matrices, Figures._make(each[rows] for each in self.figures), {}, {}
+        )
+
     def extended(self, trades: TradeTable, market: Market) -> "CompiledBook":
         """With more trades. Those already here are not compiled again."""
         return _stacked([self, CompiledBook.of(trades, market)])

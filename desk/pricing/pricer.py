@@ -23,6 +23,7 @@ from desk.pricing.positions import Positions
 from desk.text import counted, listed
 
 _K = TypeVar("_K")
+_PARTS_KEPT = 3
 
 
 class Worths(NamedTuple):
@@ -57,8 +58,19 @@ class Pricer:
         valued = np.ones(len(self.book.trades), bool)
         for rows in gaps.values():
             valued[rows] = False
-        self.gaps, self.valued = gaps, frozen(valued)
-        self.weights = self.weights_of(valued)
+        self.gaps, self.valued, self.complete = gaps, frozen(valued), bool(valued.all())
+        self.weights = self.book.held(valued)
+        self._parts: dict[bytes, Pricer] = {}
+        self._filtered: tuple[Bools | None, Floats] = None, self.weights
+
+    def part(self, rows: Ints, market: Market) -> "Pricer":
+        """For a few trades' figures, from this one's worths. The last few are kept, as a screen asks again."""
+        if not (found := self._parts.get(key := rows.tobytes())):
+            found = copy(self)
+            found.book, found.valued = self.book.part(rows), self.valued[rows]
+            found.positions, found._parts = Positions(found.book.trades, market), {}
+            self._parts = dict(list(self._parts.items())[-_PARTS_KEPT:]) | {key: found}
+        return found
 
     def checked(self, curves: Curves, wait: Wait = PATIENT) -> "Pricer":
         """Without the trades whose claims have no value on those curves. It is the same one while those are."""
@@ -80,14 +92,19 @@ class Pricer:
 
     def weights_of(self, trades: Bools) -> Floats:
         """How much of each term these trades hold together. Those without a value hold none."""
-        return self.book.held(trades & self.valued)
+        known, weights = self._filtered
+        if known is not trades:
+            weights = self.book.held(trades & self.valued)
+            if not trades.flags.writeable:  # a filter, which every edit will ask for
+                self._filtered = trades, weights
+        return weights
 
     def worth(self, curves: Curves) -> Worths:
         """What each term is worth. Raises InputError if a trade that has a value would have none on those curves."""
-        if not self.has_claims:
-            return self._worth(curves, PATIENT)
         if (last := self._last) and last.curves is curves:
             worth = last
+        elif not self.has_claims:
+            self._last = worth = self._worth(curves, PATIENT)
         else:
             worth = self._worth(curves, Wait(0.0) if UPDATING in self.gaps else PATIENT)
         for gap, terms in self._faults(worth).items():

@@ -8,26 +8,25 @@ from functools import cached_property
 
 import numpy as np
 
-from desk.arrays import Bools, Floats, Texts, frozen, totals
+from desk.arrays import Bools, totals
 from desk.errors import InputError
 from desk.market.checks import one_of
 from desk.market.convexity import HullWhite
 from desk.market.fixings import FixingKey
+from desk.market.volatilities import RATE_VOLS
 from desk.pricing.cash_flows import CashFlows, NetFlows, PricedFlows, cash_flows, net_flows
 from desk.pricing.cautions import StandIn, cautions, stand_ins
 from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_rows
 from desk.pricing.engine import Engine
 from desk.pricing.gaps import Gap, merged
-from desk.pricing.par import par_rates
-from desk.pricing.pricer import Worths
 from desk.risk.blip import blip_deltas
 from desk.risk.bonds import BondFigures, bond_figures
 from desk.risk.futures import FuturesRow, futures_rows
 from desk.risk.ladder import LadderRow, ladder_rows
 from desk.risk.legs import FraString, Legs, fra_string, legs
+from desk.risk.trade_values import TradeValues
 from desk.risk.vega import VegaRow, vega_rows
 from desk.text import counted, figure, listed, quoted
-from desk.trades.table import TradeTable
 
 METHODS = ("analytic", "blip")
 
@@ -48,78 +47,6 @@ class Problem:
         return f"{self.reason}, so {counted(len(self.trades), 'trade')} cannot be valued: {listed(self.trades)}"
 
 
-class TradeValues:
-    """Arrays with a place for each trade. Where `valued` is False, every figure is NaN.
-
-    Each is worked out when it is first asked for, so that the ladder takes no longer for a large book.
-    """
-
-    def __init__(self, engine: Engine, rows: Bools | slice, worth: Worths, blips: Floats | None) -> None:
-        self._engine, self._pricer, self._rows, self._worth = engine, engine.pricer, rows, worth
-        self.id: Texts = engine.trades.id[rows]
-        self.valued: Bools = engine.pricer.valued[rows]
-        self._futures = engine.pricer.positions
-        self._blips = blips
-
-    def __len__(self) -> int:
-        return len(self.id)
-
-    @cached_property
-    def pv(self) -> Floats:
-        return self._shown(self._pricer.pvs(self._worth.values), self._futures.pvs(self._engine.market))
-
-    @cached_property
-    def delta(self) -> Floats:
-        if self._blips is not None:
-            return self._shown(self._blips, self._futures.deltas)
-        every = self._engine.curves.per_basis_point.sum(axis=1)
-        return self._shown(self._pricer.deltas(self._worth, every), self._futures.deltas)
-
-    @cached_property
-    def accrued(self) -> Floats:
-        return self._shown(self._pricer.book.figures.accrued)
-
-    @cached_property
-    def par_rate(self) -> Floats:
-        """As decimals; the spread, for a basis swap or a floating note. Also NaN where no rate would do."""
-        return self._shown(par_rates(self._pricer, self._worth.values, self._engine.curves, self._engine.market))
-
-    @cached_property
-    def parallel_delta(self) -> Floats:
-        """For a rise of 1 bp in every rate that can still move, with the spreads held."""
-        if (self._engine.calibration.parallel == 1).all():
-            return self.delta
-        deltas = self._pricer.deltas(self._worth, self._engine.parallel_move)
-        return self._shown(deltas, self._engine.parallel_deltas(self._futures))
-
-    @cached_property
-    def vega(self) -> Floats:
-        """For a rise in every rate's volatility: of 1 bp if it is normal, and of 1 point if lognormal."""
-        curves = self._engine.curves
-        if not self._pricer.has_claims:
-            return self._shown(np.zeros(len(self._pricer.valued)))
-        return self._shown(
-            self._pricer.deltas(self._worth, 0 * curves.log_discounts, curves.vols.ticks * curves.vols.of_rates)
-        )
-
-    @cached_property
-    def outstanding(self) -> Floats:
-        """The notional now, after any steps. It needs no market, so every trade has one."""
-        return frozen(self._pricer.book.figures.outstanding[self._rows])
-
-    @cached_property
-    def terms(self) -> TradeTable:
-        """What was booked, as arrays named after the fields of `Trade` and its terms."""
-        return self._pricer.book.trades.take(self._rows)
-
-    def _shown(self, figures: Floats, futures: Floats | None = None) -> Floats:
-        if futures is not None:
-            figures[self._futures.rows] = futures
-        figures = figures[self._rows] + 0.0  # a copy, without -0.0
-        figures[~self.valued] = np.nan
-        return frozen(figures)
-
-
 class Valuation:
     """Dollars to the desk. Unless `complete`, the totals and the ladder leave out the trades in `problems`."""
 
@@ -137,7 +64,7 @@ class Valuation:
             by_quote, by_trade = blip_deltas(engine, self._weights)
         else:
             by_quote, by_trade = pricer.quote_deltas(self._weights, worth), None
-        self.trades = TradeValues(engine, slice(None) if chosen is None else chosen, worth, by_trade)
+        self.trades = TradeValues(engine, slice(None) if chosen is None else np.flatnonzero(chosen), worth, by_trade)
         futures = pricer.positions
         mine = self._counted[futures.rows]
         lots = totals(futures.holding, futures.lots * mine, len(futures.holdings)).tolist()
@@ -153,11 +80,15 @@ class Valuation:
         )
         self.spread_delta = float(by_quote[~engine.calibration.outright].sum())
         self._failures = list(engine.failures.values()) if chosen is None or whole_market else []
-        self.complete = bool(self.trades.valued.all()) and not self._failures
+        self.complete = (pricer.complete or bool(self.trades.valued.all())) and not self._failures
 
     @cached_property
     def pv(self) -> float:
-        return float(self.trades.pv.sum(where=self.complete or self.trades.valued))
+        engine, values = self._engine, self.trades._worth.values
+        futures = engine.pricer.positions
+        return (
+            float((self._weights * values).sum() + futures.pvs(engine.market)[self._counted[futures.rows]].sum()) + 0.0
+        )
 
     def __repr__(self) -> str:
         mark = "" if self.complete else ", INCOMPLETE"
@@ -171,7 +102,11 @@ class Valuation:
 
     @property
     def vega(self) -> float:
-        return float(np.nansum(self.trades.vega))
+        return (
+            float(sum(row.vega for row in self.vegas if row.kind in RATE_VOLS))
+            if self._engine.pricer.has_claims
+            else 0.0
+        )
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
@@ -212,7 +147,7 @@ class Valuation:
         """Whether `delta` and `parallel_delta` can differ."""
         return bool((self._engine.calibration.parallel != 1).any())
 
-    @property
+    @cached_property
     def _counted(self) -> Bools:
         valued = self._engine.pricer.valued
         return valued if self._chosen is None else valued & self._chosen

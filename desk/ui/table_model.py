@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, QTimer
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
 from desk.text import NO_VALUE, figure
 from desk.ui.widgets import tip
 
 Index = QModelIndex | QPersistentModelIndex
 
-_FLASH = 700  # ms
 _ROOT = QModelIndex()
 
 
@@ -44,6 +43,7 @@ def money(value: float | None) -> Cell:
 
 
 class TableModel(QAbstractTableModel):
+    redrawn = Signal(bool)  # in place of dataChanged, since the view finds for itself which cells have
     headings: Sequence[Heading] = ()
     live_columns: range | None = None  # those that a re-hedge can change, if not all
 
@@ -54,10 +54,6 @@ class TableModel(QAbstractTableModel):
         self.total: list[Cell] = []  # pinned under the rows; its first cell may run on into empty ones
         self.total_hint = ""
         self.caveat = ""  # what the reader of an export must know of its rows
-        self._painted: dict[tuple[int, int], str] = {}
-        self._before: dict[tuple[int, int], str] = {}
-        self._fade = QTimer(self, singleShot=True, interval=_FLASH)
-        self._fade.timeout.connect(self._stop_flashing)
 
     def cell(self, row: int, column: int) -> Cell:
         raise NotImplementedError
@@ -70,31 +66,12 @@ class TableModel(QAbstractTableModel):
 
     def redraw(self, *, flash: bool) -> None:
         """The rows are as many as before. With `flash`, they are the same rows, and changed cells light up."""
-        self._before, self._painted = (self._painted or self._before) if flash else {}, {}
-        if self._before:
-            self._fade.start()
-        self._repaint(self.live_columns if flash else None)
+        self.redrawn.emit(flash)
 
     def reset(self, count: int) -> None:
         self.beginResetModel()
-        self.count, self._before, self._painted = count, {}, {}
+        self.count = count
         self.endResetModel()
-
-    def flashes(self, row: int, column: int, text: str) -> bool:
-        """Asked as a cell is painted, so that only what is on the screen is ever compared."""
-        if len(self._painted) > 5_000:
-            self._painted.clear()
-        self._painted[row, column] = text
-        return self._before.get((row, column), text) != text
-
-    def _stop_flashing(self) -> None:
-        self._before = {}
-        self._repaint(self.live_columns)
-
-    def _repaint(self, columns: range | None) -> None:
-        columns = columns or range(len(self.headings))
-        if self.count:
-            self.dataChanged.emit(self.index(0, columns[0]), self.index(self.count - 1, columns[-1]))
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else self.count

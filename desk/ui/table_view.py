@@ -1,5 +1,6 @@
 """How every table is drawn: its cells, its column widths, its pinned total, and what it says when empty."""
 
+from collections.abc import Iterable
 from itertools import accumulate
 
 from PySide6.QtCore import QItemSelectionModel, QObject, QRect, Qt, QTimer
@@ -20,6 +21,7 @@ from desk.ui.table_model import LEFT, RIGHT, Cell, Index, TableModel
 from desk.ui.theme import colour
 from desk.ui.widgets import action, tip
 
+_FLASH = 700  # ms
 _PAD = 6
 _SWATCH = 14
 _WIDEST_LABEL = 200  # to which a subtotal's name may widen its column
@@ -36,9 +38,9 @@ class CellPainter(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         view, model = self._view, self._view.table
         row, column, box, state = index.row(), index.column(), option.rect, option.state
-        cell, subtotal = model.cell(row, column), model.is_subtotal(row)
+        cell, subtotal = view.shown(row, column), model.is_subtotal(row)
         ground = "band" if subtotal else "stripe" if row % 2 else "base"
-        if not view.stale and model.flashes(row, column, cell.text):
+        if not view.stale and (row, column) in view.flashing:
             ground = "flash"
         painter.fillRect(box, colour("loss_band" if cell.refused else "selected" if state & _SELECTED else ground))
         if subtotal and (span := view.label_span(row)) >= column and span:
@@ -59,7 +61,8 @@ class CellPainter(QStyledItemDelegate):
 
 class TableView(QTableView):
     outlines_current = False
-    stale = False  # while its figures are being worked out again
+    _forgot = False  # some of the cells that are on the screen
+    _stale = False
 
     def __init__(self, model: TableModel, name: str, *, whole: bool = False) -> None:
         """A `whole` table makes its pane wide enough for all its columns. Another scrolls sideways."""
@@ -92,10 +95,68 @@ class TableView(QTableView):
         action(self, "Copy with headings", lambda: self.copy(headings=True), ["Ctrl+Shift+C"], local=True)
         action(self, "Export this table…", self._export, ["Ctrl+Shift+S"], local=True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.flashing: set[tuple[int, int]] = set()
+        self._shown: dict[tuple[int, int], Cell] = {}  # as last painted
+        self._fresh: dict[tuple[int, int], Cell] = {}  # just read, and about to be
+        self._spans: dict[int, int] = {}  # for one painting
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # so nothing beneath is painted
+        self._fade = QTimer(self, singleShot=True, interval=_FLASH)
+        self._fade.timeout.connect(lambda: self._flash(set()))
+        model.redrawn.connect(self._redraw)
+        model.modelReset.connect(lambda: self._redraw(False))
         model.modelReset.connect(self._fit_columns)
         model.headerDataChanged.connect(self._fit_columns)
         self.horizontalScrollBar().valueChanged.connect(lambda: self.viewport().update())
         self._fit_columns()
+
+    @property
+    def stale(self) -> bool:
+        """While its figures are being worked out again."""
+        return self._stale
+
+    @stale.setter
+    def stale(self, stale: bool) -> None:
+        if stale != self._stale:
+            self._stale = stale
+            self.viewport().update()
+
+    def shown(self, row: int, column: int) -> Cell:
+        """Asked as a cell is painted, so that only what is on the screen is ever compared."""
+        if len(self._shown) > 5_000:
+            self._shown.clear()
+            self._forgot = True
+        self._shown[row, column] = cell = self._fresh.pop((row, column), None) or self.table.cell(row, column)
+        return cell
+
+    def _redraw(self, flash: bool) -> None:
+        """Painting is what takes a frame's time, so only the cells that have changed are painted again."""
+        if not flash or self._forgot or not self.isVisible():
+            self._shown, self._fresh, self.flashing, self._forgot = {}, {}, set(), False
+            self.viewport().update()
+            return
+        model, live = self.table, self.table.live_columns or range(len(self.table.headings))
+        first, last = self.rowAt(0), self.rowAt(self.viewport().height() - 1)
+        rows = range(first, model.count if last < 0 else last + 1)
+        old = {place: cell for place, cell in self._shown.items() if place[0] in rows}
+        new = {place: model.cell(*place) for place in old if place[1] in live or model.is_subtotal(place[0])}
+        self._shown, self._fresh = old, {place: cell for place, cell in new.items() if cell != old[place]}
+        self._flash({place for place, cell in self._fresh.items() if cell.text != old[place].text})
+        self._repaint(self._fresh)
+
+    def _flash(self, places: set[tuple[int, int]]) -> None:
+        self._repaint(self.flashing ^ places)
+        self.flashing = places
+        if places:
+            self._fade.start()
+
+    def _repaint(self, places: Iterable[tuple[int, int]]) -> None:
+        for row, column in places:
+            if row < self.table.count:
+                whole = not column and self.table.is_subtotal(row)  # its name runs on
+                width = self.viewport().width() if whole else self.columnWidth(column)
+                self.viewport().update(
+                    self.columnViewportPosition(column), self.rowViewportPosition(row), width, self.row_height
+                )
 
     def _export(self) -> None:
         """The main window does it, for a table in a dialog or a floating pane too."""
@@ -107,8 +168,10 @@ class TableView(QTableView):
 
     def label_span(self, row: int) -> int:
         """The last of the empty cells after a row's first."""
-        columns = range(1, len(self.table.headings))
-        return next((column for column in columns if self.table.cell(row, column).text), len(self.table.headings)) - 1
+        if row not in self._spans:
+            count = len(self.table.headings)
+            self._spans[row] = next((column for column in range(1, count) if self.table.cell(row, column).text), count) - 1
+        return self._spans[row]
 
     def draw_cell(self, painter: QPainter, box: QRect, cell: Cell, column: int, *, bold: bool = False) -> None:
         room = box.adjusted(_PAD + (_SWATCH if cell.indent else 0), 0, -_PAD, 0)
@@ -179,6 +242,9 @@ class TableView(QTableView):
         self._fit_columns()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), colour("base"))
+        self._spans = {}
         super().paintEvent(event)
         if not self.table.count:
             with QPainter(self.viewport()) as painter:
@@ -231,10 +297,11 @@ class _TotalRow(QWidget):
         super().__init__()
         self._view = view
         self.setFixedHeight(view.row_height + 4)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         for signal in (
             view.horizontalHeader().sectionResized,
             view.horizontalScrollBar().valueChanged,
-            view.table.dataChanged,
+            view.table.redrawn,
             view.table.modelReset,
         ):
             signal.connect(self._refresh)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from desk.arrays import Bools
+from desk.arrays import Bools, frozen
 from desk.errors import DeskError
 from desk.market.market import Market
 from desk.market.volatilities import RATE_VOLS
@@ -20,6 +20,7 @@ from desk.risk.bonds import BondFigures
 from desk.risk.futures import FuturesRow
 from desk.risk.legs import FraString, Legs
 from desk.risk.limits import Usage, usages
+from desk.risk.trade_values import LARGE
 from desk.risk.valuation import Problem, Valuation
 from desk.store.closes import Head
 from desk.trades.table import TradeTable
@@ -31,6 +32,7 @@ from desk.workflows.names import Names
 from desk.workflows.risk_kit import Risk
 from desk.workflows.samples import SAMPLES, Sample
 
+_FIGURES = ("pv", "parallel_delta", "vega", "par_rate", "accrued")
 _MOST_ITEMISED = 100  # selected trades; beyond this, their flows are netted by date
 MOST_EVENTS = 300
 _FEW_BERMUDANS = 3  # more are too slow to value again, for their flows or for blips, while the screen waits
@@ -55,6 +57,7 @@ class View:
     portfolio: str | None = None  # with these, every figure is of their trades alone
     counterparty: str | None = None
     history: bool = False  # whether it is on show
+    figures: tuple[str, ...] = ()  # that are wanted of every trade in a large book, and not only of those in sight
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,7 @@ class Snapshots:
         self._started_empty: set[dt.date] = set()
         self._measured: set[dt.date] = set()  # where the user has asked to compare with a moment, and not a close
         self._before: Engine | None = None
+        self._valued_before: Valuation | None = None
         self._taken: Engine | None = None
         self._plotter = Plotter()
         self._slow_detail: tuple[object, Detail | None] = None, None
@@ -182,12 +186,12 @@ class Snapshots:
             valuation.quotes,
             valuation.problems,
             valuation.warnings,
-            valuation.trades.par_rate,
-            valuation.trades.accrued,
-            valuation.trades.parallel_delta,
-            valuation.trades.vega if engine.laid.has_claims else None,
+            valuation.pv,
+            valuation.vega,
             valuation.stand_ins,
         )
+        for name in view.figures if len(trades) > LARGE else _FIGURES:
+            getattr(valuation.trades, name)
         selected = trades.places(view.selected)
         selection = valuation.only(selected) if selected else None
         detail = None
@@ -211,7 +215,9 @@ class Snapshots:
             trades=trades,
             later_trades=len(session.later),
             valuation=valuation,
-            pv_change=_change(engine, before, chosen) if isinstance(before, Engine) and "change" not in late else None,
+            pv_change=self._change(valuation, before, chosen)
+            if isinstance(before, Engine) and "change" not in late
+            else None,
             plots={curve: self._plotter.plot(curve, valuation, engine, before) for curve in engine.curves.nodes.dates},
             selection=selection,
             view=view,
@@ -228,6 +234,12 @@ class Snapshots:
             late=frozenset(late),
             finish=next(iter(late.values()), None),
         )
+
+    def _change(self, now: Valuation, before: Engine, chosen: Bools | None) -> float | None:
+        """None if the two do not value the same trades."""
+        if not (old := self._valued_before) or old._engine is not before or old._chosen is not chosen:
+            self._valued_before = old = Valuation(before, chosen=chosen)
+        return now.pv - old.pv if old._counted is now._counted or np.array_equal(old._counted, now._counted) else None
 
     def _since_close(self, head: Head, valuation: Valuation, view: View, *, late: bool) -> SinceClose:
         if late:
@@ -250,7 +262,7 @@ class Snapshots:
         key = trades, view.portfolio, view.counterparty
         if self._filter is None or self._filter[0] != key:
             chosen = trades.having(portfolio=view.portfolio, counterparty=view.counterparty)
-            self._filter = key, chosen, trades if chosen is None else trades.take(chosen)
+            self._filter = (key, None, trades) if chosen is None else (key, frozen(chosen), trades.take(chosen))
         return self._filter[1:]
 
     def _prepare_history(self, view: View) -> None:
@@ -292,17 +304,3 @@ def _detail(selection: Valuation, view: View) -> Detail | None:
     if len(selection.trades) <= _MOST_ITEMISED:
         return _DETAILS[view.detail](selection)
     return selection.net_flows() if view.detail == "coupons" else None
-
-
-def _change(engine: Engine, before: Engine, chosen: Bools | None) -> float | None:
-    """None if the two do not value the same trades."""
-
-    def pv(each: Engine) -> float:
-        pricer, futures = each.pricer, each.pricer.positions
-        weights = pricer.weights if chosen is None else pricer.weights_of(chosen)
-        return float(
-            (weights * pricer.worth(each.curves).values).sum() + futures.pvs(each.market)[counted[futures.rows]].sum()
-        )
-
-    counted, was = (each.pricer.valued if chosen is None else each.pricer.valued & chosen for each in (engine, before))
-    return pv(engine) - pv(before) if np.array_equal(counted, was) else None

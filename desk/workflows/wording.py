@@ -48,10 +48,11 @@ _USUAL = {"float_day_count": "ACT/360", "business_day": USUAL_RULE, "payment_lag
 def product_names(trades: TradeTable) -> Texts:
     """Each one's type, or for a swap its most telling shape."""
     swaps = trades.type == "swap"
-    shapes = [~swaps, trades.fixed_frequency == AT_END, trades.rate_steps != "", trades.upfront != 0]
-    types = np.full(len(trades), "", object)
-    types[~swaps] = [_NAMES[kind] for kind in trades.type[~swaps].tolist()]
-    names = np.select(shapes, [types, "Zero-coupon", "Step-rate", "Off-market"], "Swap").astype(object)
+    names = np.full(len(trades), "Swap", object)
+    names[trades.upfront != 0] = "Off-market"
+    names[trades.rate_steps != ""] = "Step-rate"
+    names[trades.fixed_frequency == AT_END] = "Zero-coupon"
+    names[~swaps] = [_NAMES[kind] for kind in trades.type[~swaps].tolist()]
     for at in np.flatnonzero(swaps & (trades.notional_steps != "")):
         names[at] = _notional_shape(trades.notional[at], trades.notional_steps[at]).capitalize()
     names[trades.in_arrears] = "In arrears"

@@ -1,6 +1,5 @@
 """The blotter's rows: arrays, searched, sorted and grouped in place of a proxy model, which is far too slow."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -9,19 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import Qt, Signal
 
-from desk.arrays import Ints, Texts
+from desk.arrays import Ints
+from desk.risk.trade_values import LARGE, TradeValues
 from desk.text import NO_VALUE, counted, figure
 from desk.trades.table import TradeTable
-from desk.ui.panes.blotter_columns import COLUMNS, KEYS, PARALLEL, SUMMED, VALUED, products, sides, trade_cell
+from desk.ui.panes.blotter_columns import COLUMNS, KEYS, PARALLEL, SUMMED, VALUED, trade_cell
+from desk.ui.panes.blotter_index import BlotterIndex
 from desk.ui.table_model import BLANK, UPDATING, Cell, TableModel, money
 from desk.ui.widgets import sentence
 from desk.workflows.snapshots import Snapshot
 from desk.workflows.wording import every_term
 
-_SEARCHED = (
-    *("id", "counterparty", "portfolio", "type", "side", "index", "other_index", "sector", "discount_curve"),
-    *("contract", "effective", "maturity"),
-)
+_FIGURES = {**{key: key for key in VALUED}, "delta": "parallel_delta", "notional": "outstanding"}
+_BLOCK = 64  # rows whose figures are worked out together, in a large book
 
 
 class BlotterModel(TableModel):
@@ -40,15 +39,15 @@ class BlotterModel(TableModel):
         self._side = self._group_by = ""
         self._sort: tuple[str, bool] | None = None  # key, and whether descending
         self._matching: Ints | None = None
-        self._search_texts: list[str] | None = None
-        self._derived: dict[str, Texts] = {}
-        self._ranks: dict[str, Ints] = {}
+        self._arranged: tuple[Ints, list[tuple[str, Ints]]] | None = None
+        self._index = BlotterIndex(self.trades)
+        self._blocks: dict[int, tuple[TradeValues, BlotterIndex]] = {}
         self._title()
 
     def show(self, snapshot: Snapshot) -> None:
         old, self._snapshot = self._snapshot, snapshot
         if snapshot.trades is not self.trades:
-            self._matching, self._search_texts, self._ranks, self._derived = None, None, {}, {}
+            self._matching, self._index = None, BlotterIndex(snapshot.trades)
         if snapshot.has_options != ("vega" in self.keys):
             self._set_columns(self.keys)
         elif not old or _captions(old) != _captions(snapshot):
@@ -70,12 +69,14 @@ class BlotterModel(TableModel):
         wanted = {"id", *keys} - {"vega"} | ({"vega"} if self._snapshot and self._snapshot.has_options else set())
         self.keys = tuple(key for key in COLUMNS if key in wanted)
         self._sort = self._sort if self._sort and self._sort[0] in self.keys else None
+        self._arranged = None
         self._title()
         self.endResetModel()
         self.reordered.emit()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sort = (self.keys[column], order == Qt.SortOrder.DescendingOrder) if column >= 0 else None
+        self._arranged = None
         self._title()
         self._arrange(self.trades)
 
@@ -100,35 +101,48 @@ class BlotterModel(TableModel):
         self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.keys) - 1)
 
     def _column(self, key: str) -> NDArray[Any]:
+        """Of every trade."""
         assert self._snapshot
-        trades = self._snapshot.trades
-        if key in ("type", "side", "year", "underlying"):
-            if key not in self._derived:
-                self._derived[key] = _derived(trades, key)
-            return self._derived[key]
-        source = self._snapshot.valuation.trades if key in (*VALUED, "notional") else trades
-        column: NDArray[Any] = getattr(source, {"delta": "parallel_delta", "notional": "outstanding"}.get(key, key))
-        return column
+        return (
+            np.asarray(getattr(self._snapshot.valuation.trades, _FIGURES[key]))
+            if key in _FIGURES
+            else self._index.column(key)
+        )
+
+    def _value(self, row: int, key: str) -> Any:
+        """In a large book, only the rows in sight are worked out."""
+        assert self._snapshot
+        if len(self.trades) <= LARGE:
+            return self._column(key)[self.lines[row]]
+        if (block := row // _BLOCK) not in self._blocks:
+            values = self._snapshot.valuation.trades._some(self.lines[block * _BLOCK :][:_BLOCK].clip(0))
+            self._blocks = dict(list(self._blocks.items())[-1:]) | {block: (values, BlotterIndex(values.terms))}
+        values, index = self._blocks[block]
+        return (getattr(values, _FIGURES[key]) if key in _FIGURES else index.column(key))[row % _BLOCK]
+
+    @property
+    def figures_wanted(self) -> tuple[str, ...]:
+        """Of every trade: those that it sorts by, or adds up over some."""
+        keys = [*self._sort[:1]] if self._sort else []
+        keys += [key for key in SUMMED if key in self.keys and (self._words or self._side or self._group_by)]
+        return tuple(dict.fromkeys(_FIGURES[key] for key in keys if key in _FIGURES))
 
     def _arrange(self, trades: TradeTable) -> None:
         if not self._snapshot:
             return
         if self._matching is None:
-            self._matching = self._matches(trades)
-        order = self._matching
-        if self._sort:
-            key, descending = self._sort
-            values = self._sort_values("underlying" if key == "index" else key)[order]
-            # Negated rather than reversed, so that trades without a value stay last.
-            order = order[np.argsort(-values if descending else values, kind="stable")]
-        count = len(trades)
-        shown = counted(count, "trade") if len(order) == count else f"{len(order):,} of {counted(count, 'trade')}"
-        self.total = self._sums(order, f"Total, {shown}") if len(order) else []
-        self._note_futures(order)
-        lines, groups = self._grouped(order)
-        same = trades is self.trades and np.array_equal(lines, self.lines)
+            self._matching, self._arranged = self._matches(), None
+        # The order holds from one edit to the next, unless it is by a figure that edits change.
+        if self._arranged is None or (self._sort and self._sort[0] in VALUED):
+            self._arranged = self._grouped(self._sorted(self._matching))
+        (lines, groups), rows, count = self._arranged, self._matching, len(trades)
+        shown = counted(count, "trade") if len(rows) == count else f"{len(rows):,} of {counted(count, 'trade')}"
+        self.total = self._sums(rows, f"Total, {shown}") if len(rows) else []
+        self._note_futures(rows)
+        same = trades is self.trades and (lines is self.lines or np.array_equal(lines, self.lines))
         if not same:
             self.reordering.emit()
+        self._blocks = {}
         self.trades, self.lines, self._groups, self._subtotals = trades, lines, groups, {}
         if len(lines) == self.count:
             self.redraw(flash=same)
@@ -137,53 +151,57 @@ class BlotterModel(TableModel):
         if not same:
             self.reordered.emit()
 
+    def _sorted(self, rows: Ints) -> Ints:
+        if not self._sort:
+            return rows
+        key, descending = self._sort
+        values = (self._column(key) if key in _FIGURES else self._index.ranks("underlying" if key == "index" else key))[
+            rows
+        ]
+        # Negated rather than reversed, so that trades without a value stay last.
+        return rows[_order(-values if descending else values)]
+
     def _note_futures(self, rows: Ints) -> None:
         """The headline's delta and the ladder's leave futures out, so a total that has them must say so."""
         assert self._snapshot
-        deltas, futures = np.nan_to_num(self._column("delta")[rows]), self._snapshot.trades.is_rate_future[rows]
-        self.total_hint = self.total[0].text if self.total else ""
-        if "delta" in self.keys and deltas[futures].any() and not self._snapshot.updating:
-            self.total[0] = self.total[0]._replace(text=f"{self.total[0].text}, net of futures")
-            self.total_hint = (
-                f"{self.total[0].text}.\nDelta: {figure(deltas[~futures].sum())} without futures,"
-                f" and {figure(deltas[futures].sum())} from them, leave {figure(deltas.sum())} unhedged."
-            )
+        self.total_hint, valuation = self.total[0].text if self.total else "", self._snapshot.valuation
+        if "delta" not in self.keys or self._snapshot.updating or not valuation.holds_futures:
+            return
+        whole, held = valuation.parallel_delta, valuation.parallel_delta - valuation.ladder_delta
+        if len(rows) < len(self._index.trades):
+            deltas, futures = np.nan_to_num(self._column("delta")[rows]), self._index.trades.is_rate_future[rows]
+            if not deltas[futures].any():
+                return
+            whole, held = deltas.sum(), deltas[futures].sum()
+        self.total[0] = self.total[0]._replace(text=f"{self.total[0].text}, net of futures")
+        self.total_hint = (
+            f"{self.total[0].text}.\nDelta: {figure(whole - held)} without futures, and {figure(held)} from them, "
+            f"leave {figure(whole)} unhedged."
+        )
 
     def _grouped(self, order: Ints) -> tuple[Ints, list[tuple[str, Ints]]]:
         if not self._group_by or not len(order):
             return order, []
-        ranks = self._sort_values(self._group_by)
-        order = order[np.argsort(ranks[order], kind="stable")]
-        starts = np.flatnonzero(np.diff(ranks[order], prepend=-1))
-        names = self._column(self._group_by)[order[starts]].tolist()
-        return np.insert(order, starts, -1 - np.arange(len(starts))), list(
-            zip(names, np.split(order, starts[1:]), strict=True)
-        )
+        texts, codes = self._index.coded(self._group_by)
+        order = order[_order(codes[order])]
+        starts = np.flatnonzero(np.diff(codes[order], prepend=-1))
+        groups = zip((texts[code] for code in codes[order[starts]]), np.split(order, starts[1:]), strict=True)
+        return np.insert(order, starts, -1 - np.arange(len(starts))), list(groups)
 
-    def _matches(self, trades: TradeTable) -> Ints:
-        keep = self._column("side") == self._side if self._side else np.ones(len(trades), bool)
-        if self._words and self._search_texts is None:
-            columns = (map(str, self._column(key).tolist()) for key in _SEARCHED)
-            self._search_texts = [f" {' '.join(texts).lower()} " for texts in zip(*columns, strict=True)]
+    def _matches(self) -> Ints:
+        keep = self._index.column("side") == self._side if self._side else np.ones(len(self._index.trades), bool)
         for word in self._words:
-            # The 4 of "Client 4" is in nearly every date and id, so a short number must stand alone.
-            part = f" {word} " if word.isdigit() and len(word) < 4 else word
-            keep &= np.array([part in text for text in self._search_texts or ()], dtype=bool)
+            keep &= self._index.having(word)
         return np.flatnonzero(keep)
-
-    def _sort_values(self, key: str) -> NDArray[Any]:
-        column = self._column(key)
-        if column.dtype != object:
-            return column.view(np.int64) if column.dtype.kind == "M" else column
-        if key not in self._ranks:
-            texts = column.tolist()
-            rank = {text: at for at, text in enumerate(sorted(set(texts), key=_naturally))}
-            self._ranks[key] = np.array([rank[text] for text in texts], dtype=np.int64)
-        return self._ranks[key]
 
     def _sums(self, rows: Ints, label: str, group: str = "") -> list[Cell]:
         assert self._snapshot
-        valued = self._snapshot.valuation.trades.valued[rows]
+        valuation = self._snapshot.valuation
+        whole = len(rows) == len(valuation.trades) and not group
+        picked = slice(None) if whole else rows
+        valued = valuation.trades.valued[picked]
+        totals = {"pv": valuation.pv, "delta": valuation.parallel_delta, "vega": valuation.vega} if whole else {}
+        totals = totals if len(rows) > LARGE else {}
         cells = {"id": Cell(label)}
         late = self._snapshot.updating
         updating = bool(late) and not late.isdisjoint(self._snapshot.trades.id[rows[~valued]].tolist())
@@ -197,7 +215,11 @@ class BlotterModel(TableModel):
                 cells[key] = UPDATING
                 continue
             known = key == "notional" or valued.any()
-            cells[key] = money(float(np.nansum(self._column(key)[rows])) if known else None)
+            if key not in totals:
+                totals[key] = float(
+                    self._column(key)[picked].sum(where=key == "notional" or valuation.complete or valued)
+                )
+            cells[key] = money(totals[key] if known else None)
         return [cells.get(key, BLANK) for key in self.keys]
 
     def is_subtotal(self, row: int) -> bool:
@@ -207,7 +229,7 @@ class BlotterModel(TableModel):
         assert self._snapshot
         key, at = self.keys[column], int(self.lines[row])
         if at >= 0:
-            return trade_cell(self._snapshot, key, at, self._column(key)[at])
+            return trade_cell(self._snapshot, key, at, self._value(row, key))
         if at not in self._subtotals:
             name, rows = self._groups[-1 - at]
             name = name or "(none)"
@@ -244,16 +266,7 @@ def _captions(snapshot: Snapshot) -> tuple[bool, str]:
     return snapshot.valuation.splits_delta, snapshot.vega_unit
 
 
-def _derived(trades: TradeTable, key: str) -> Texts:
-    if key in ("type", "side"):
-        return products(trades) if key == "type" else sides(trades)
-    if key == "year":
-        return trades.maturity.astype("datetime64[Y]").astype(str).astype(object)
-    return np.where(
-        trades.index != "", trades.index, np.where(trades.contract != "", trades.contract, trades.discount_curve)
-    )
-
-
-def _naturally(text: str) -> str:
-    """Sorts T2 before T10."""
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), text.casefold())
+def _order(values: NDArray[Any]) -> Ints:
+    """Stable. numpy sorts short whole numbers many times faster."""
+    short = values.dtype.kind == "i" and np.abs(values).max(initial=0) < 1 << 15 and values.min(initial=0) > -1 << 15
+    return np.argsort(values.astype(np.int16) if short else values, kind="stable")

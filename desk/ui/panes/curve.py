@@ -63,6 +63,8 @@ class CurvePane(Pane):
         self._rates, self._moves = self.canvas.addPlot(0, 0), self.canvas.addPlot(1, 0)
         self._moves.setMaximumHeight(92)
         self._rates.getAxis("bottom").setStyle(showValues=False)
+        self._drawn: dict[str, object] = {}
+        self.canvas.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._hairs = []
         for plot in (self._rates, self._moves):
             plot.setMenuEnabled(False)
@@ -208,17 +210,25 @@ class CurvePane(Pane):
             levels += [_trace(self.lines[name], years, now, last), _trace(self.before[name], years, old, last)]
             moves.append(np.abs(_trace(self.moves[name], years, 100 * (now - old), last)))
             marks = [mark for mark in (plot.marks if plot else ()) if mark.line == name]
-            rates = np.array([100 * mark.rate for mark in marks])
-            self.points[name].setData([mark.years for mark in marks], rates, pen=None, brush=colour(name))
+            if self._is_new(name, (marks, colour(name))):
+                rates = np.array([100 * mark.rate for mark in marks])
+                self.points[name].setData([mark.years for mark in marks], rates, pen=None, brush=colour(name))
         shown, reach = np.concatenate(levels), float(np.concatenate(moves).max())
         # To the next half point, so that the axis holds still under small edits.
         low, high = (np.floor(2 * shown.min() - 0.1) / 2, np.ceil(2 * shown.max() + 0.1) / 2) if len(shown) else (0, 5)
         reach = next(step * 10**power for power in range(20) for step in (1, 2, 5) if step * 10**power >= reach / 1.2)
         span = (-0.01 * last, 1.01 * last) if leading else (0, 10)
-        self._rates.setRange(xRange=span, yRange=(low, high), padding=0)
-        self._moves.setRange(xRange=span, yRange=(-1.4 * reach, 1.4 * reach), padding=0)
-        self._moves.getAxis("left").setTicks([[(at, figure(at, signed=True)) for at in (-reach, 0, reach)]])
+        if self._is_new("rates", (span, low, high)):
+            self._rates.setRange(xRange=span, yRange=(low, high), padding=0)
+        if self._is_new("moves", (span, reach)):
+            self._moves.setRange(xRange=span, yRange=(-1.4 * reach, 1.4 * reach), padding=0)
+            self._moves.getAxis("left").setTicks([[(at, figure(at, signed=True)) for at in (-reach, 0, reach)]])
         self._read_out()
+
+    def _is_new(self, part: str, state: object) -> bool:
+        """pyqtgraph works a part out again whenever it is set."""
+        old, self._drawn[part] = self._drawn.get(part), state
+        return old != state
 
     def _point_at(self, place: QPointF) -> None:
         self._years = self._rates.vb.mapSceneToView(place).x()

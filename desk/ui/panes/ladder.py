@@ -129,7 +129,9 @@ class LadderModel(TableModel):
         if isinstance(line, Subtotal):
             return _contracts(line, _LOTS[column]) if column in _LOTS else BLANK
         if column == BAR:
-            return Cell(swatch=pack or "handle", bar=(-self._low / self._span, (line.delta - self._low) / self._span))
+            # Rounded, so that a bar which has moved by much less than a pixel is not painted again.
+            axis, end = (round((each - self._low) / self._span, 2) for each in (0.0, line.delta))
+            return Cell(swatch=pack or "handle", bar=(axis, end))
         if column != HEDGE and (line.unit != CONTRACTS or (column == HELD and not line.held)):
             return BLANK
         return hedge_cell(line, _LOTS[column])
