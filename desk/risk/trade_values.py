@@ -1,0 +1,93 @@
+"""Each trade's figures. They are worked out when first asked for, so the ladder takes no longer for a large book."""
+
+from functools import cached_property
+
+import numpy as np
+
+from desk.arrays import Bools, Floats, Ints, Texts, frozen
+from desk.pricing.engine import Engine
+from desk.pricing.par import par_rates
+from desk.pricing.pricer import Worths
+from desk.trades.table import TradeTable
+
+LARGE = 3_000  # trades; in a smaller book, working out every one is as quick as picking some
+
+
+class TradeValues:
+    """Arrays with a place for each trade. Where `valued` is False, every figure is NaN."""
+
+    def __init__(self, engine: Engine, rows: Ints | slice, worth: Worths, blips: Floats | None) -> None:
+        self._engine, self._worth, self._blips, self._own = engine, worth, blips, rows
+        self._pricer, self._rows = engine.pricer, rows
+        if not isinstance(rows, slice) and LARGE + 10 * len(rows) < len(engine.trades):
+            self._pricer, self._rows = engine.pricer.part(rows, engine.market), slice(None)
+        self.valued: Bools = self._pricer.valued[self._rows]
+        self._futures = self._pricer.positions
+
+    def __len__(self) -> int:
+        return len(self.valued)
+
+    def _some(self, places: Ints) -> "TradeValues":
+        rows = places if isinstance(self._own, slice) else self._own[places]
+        return TradeValues(self._engine, rows, self._worth, self._blips)
+
+    @cached_property
+    def id(self) -> Texts:
+        return self._pricer.book.trades.id[self._rows]
+
+    @cached_property
+    def pv(self) -> Floats:
+        return self._shown(self._pricer.pvs(self._worth.values), self._futures.pvs(self._engine.market))
+
+    @cached_property
+    def delta(self) -> Floats:
+        if self._blips is not None:
+            blips = self._blips if self._rows is self._own else self._blips[self._own]
+            return self._shown(blips.copy(), self._futures.deltas)
+        every = self._engine.curves.per_basis_point.sum(axis=1)
+        return self._shown(self._pricer.deltas(self._worth, every), self._futures.deltas)
+
+    @cached_property
+    def accrued(self) -> Floats:
+        return self._shown(self._pricer.book.figures.accrued)
+
+    @cached_property
+    def par_rate(self) -> Floats:
+        """As decimals; the spread, for a basis swap or a floating note. Also NaN where no rate would do."""
+        return self._shown(par_rates(self._pricer, self._worth.values, self._engine.curves, self._engine.market))
+
+    @cached_property
+    def parallel_delta(self) -> Floats:
+        """For a rise of 1 bp in every rate that can still move, with the spreads held."""
+        if (self._engine.calibration.parallel == 1).all():
+            return self.delta
+        deltas = self._pricer.deltas(self._worth, self._engine.parallel_move)
+        return self._shown(deltas, self._engine.parallel_deltas(self._futures))
+
+    @cached_property
+    def vega(self) -> Floats:
+        """For a rise in every rate's volatility: of 1 bp if it is normal, and of 1 point if lognormal."""
+        curves = self._engine.curves
+        if not self._pricer.has_claims:
+            return self._shown(np.zeros(len(self._pricer.valued)))
+        return self._shown(
+            self._pricer.deltas(self._worth, 0 * curves.log_discounts, curves.vols.ticks * curves.vols.of_rates)
+        )
+
+    @cached_property
+    def outstanding(self) -> Floats:
+        """The notional now, after any steps. It needs no market, so every trade has one."""
+        return frozen(self._pricer.book.figures.outstanding[self._rows])
+
+    @cached_property
+    def terms(self) -> TradeTable:
+        """What was booked, as arrays named after the fields of `Trade` and its terms."""
+        return self._pricer.book.trades.take(self._rows)
+
+    def _shown(self, figures: Floats, futures: Floats | None = None) -> Floats:
+        if futures is not None:
+            figures[self._futures.rows] = futures
+        figures = figures[self._rows] + 0.0  # a copy, without -0.0
+        if not self._pricer.complete:
+            figures[~self.valued] = np.nan
+        return frozen(figures)
