@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from desk.errors import DeskError, IncompleteWarning
+from desk.errors import BackupWarning, DeskError, IncompleteWarning, UnconfirmedError
 
 if TYPE_CHECKING:
     from desk.market.convexity import HullWhite
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from desk.market.quotes import Quote
     from desk.risk.calculators import bill_carry, bill_lock, duration_gap, dv01_hedge, loan_lock
     from desk.risk.valuation import Valuation
+    from desk.store.upkeep import backup, copy_book, restore, verify
     from desk.trades.futures import BondFuture, Future
     from desk.trades.options import BondOption, CancellableSwap, Cap, Collar, Floor, FutureOption, Swaption
     from desk.trades.securities import Bill, Bond, FloatingNote
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Agreement",
+    "BackupWarning",
     "BasisSwap",
     "Bill",
     "Bond",
@@ -43,13 +45,18 @@ __all__ = [
     "Swap",
     "Swaption",
     "TermIndex",
+    "UnconfirmedError",
     "Valuation",
+    "backup",
     "bill_carry",
     "bill_lock",
+    "copy_book",
     "duration_gap",
     "dv01_hedge",
     "loan_lock",
+    "restore",
     "save_plot",
+    "verify",
 ]
 
 # Loaded on first use, so that `swapdesk --help` does not wait for numpy and SQLAlchemy.
@@ -67,6 +74,7 @@ _MODULES = {
     **dict.fromkeys(("Bill", "Bond", "FloatingNote"), "desk.trades.securities"),
     "Valuation": "desk.risk.valuation",
     **dict.fromkeys(("bill_carry", "bill_lock", "duration_gap", "dv01_hedge", "loan_lock"), "desk.risk.calculators"),
+    **dict.fromkeys(("backup", "copy_book", "restore", "verify"), "desk.store.upkeep"),
     "save_plot": "desk.ui.pictures",
 }
 

@@ -17,5 +17,33 @@ class BookError(DeskError):
     """The book cannot be opened, read or saved."""
 
 
+class ReadOnlyError(BookError):
+    """The book is open only to be looked at."""
+
+
+class DamagedError(BookError):
+    """The database finds its own pages unsound."""
+
+
+class DisconnectedError(BookError):
+    """The book's server cannot be reached. A later call tries again."""
+
+
+class UnconfirmedError(DisconnectedError):
+    """The connection was lost during a commit. This is the one refusal after which the change may have been saved."""
+
+
+class PasswordError(BookError):
+    """The book's server wants a password, or another one."""
+
+    def __init__(self, message: str, book: object = None, *, wrong: bool = False) -> None:
+        super().__init__(message)
+        self.book, self.wrong = book, wrong
+
+
+class BackupWarning(UserWarning):
+    """A day was closed, but the backup that follows a close failed."""
+
+
 class IncompleteWarning(UserWarning):
     """A valuation's totals leave out trades that could not be valued."""

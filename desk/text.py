@@ -1,6 +1,7 @@
 """Numbers and lists as people read them."""
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -66,5 +67,11 @@ def listed(names: Sequence[str], most: int = 12) -> str:
 
 def quoted(text: object) -> str:
     """A user's text, short enough to repeat in a message."""
-    shown = str(text)
+    shown = without_passwords(str(text))
     return repr(shown if len(shown) <= 40 else shown[:37] + "...")
+
+
+def without_passwords(text: str) -> str:
+    """For text that may repeat what was typed, where a book's URL could be in the wrong place."""
+    text = re.sub(r"(\w\w:/+[^\s:/@]*:)\S*@", r"\1***@", text)
+    return re.sub(r"(?i)(password=)[^\s&]+", r"\1***", text)

@@ -4,15 +4,18 @@ import shutil
 import sqlite3
 from contextlib import nullcontext, suppress
 from functools import cache
+from importlib.util import find_spec
 from unittest.mock import patch
 
 import pytest
 import sqlalchemy as sa
 from hypothesis import settings
 
+import desk as package
 from desk import Desk
 from desk.pricing.engine import Engine
 from desk.workflows.samples import copy_sample
+from tests import postgres
 from tests.books import make_outright, swap
 from tests.histories import book_with_history
 
@@ -29,15 +32,19 @@ def pytest_collection_finish():
 @sa.event.listens_for(sa.Engine, "connect")
 def _without_waiting_for_the_disk(connection, _):
     """Only a power cut could tell. The pragma reads the file, and a bad one is for the product to refuse."""
-    with suppress(sqlite3.Error):
-        connection.execute("PRAGMA synchronous = OFF")
+    if isinstance(connection, sqlite3.Connection):
+        with suppress(sqlite3.Error):
+            connection.execute("PRAGMA synchronous = OFF")
 
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     """No test touches the user's own settings or book."""
     monkeypatch.setenv("SWAPDESK_HOME", str(tmp_path / "home"))
-    monkeypatch.delenv("SWAPDESK_BOOK", raising=False)
+    monkeypatch.setenv("SWAPDESK_BACKUPS_KEPT", "0")  # but for the tests of backups, closes need not wait for one
+    monkeypatch.setenv("PGPASSFILE", str(tmp_path / "pgpass"))
+    for name in ("SWAPDESK_BOOK", "SWAPDESK_BACKUPS", "PGPASSWORD"):
+        monkeypatch.delenv(name, raising=False)
     return tmp_path / "home"
 
 
@@ -128,3 +135,30 @@ def history(_history, tmp_path):
 def options(open_book, tmp_path):
     with open_book("options", tmp_path / "options.db") as desk:
         yield desk
+
+
+@pytest.fixture(scope="session")
+def server():
+    """One for each test process that needs it."""
+    if not (postgres.programs() and find_spec("psycopg")):
+        stop = pytest.fail if os.environ.get("SWAPDESK_TEST_POSTGRESQL") == "required" else pytest.skip
+        stop("this needs PostgreSQL 15 or later (apt-get install postgresql) and psycopg")
+    with pytest.MonkeyPatch.context() as environment:
+        for name in [name for name in os.environ if name.startswith("PG") and name != "PGPASSFILE"]:
+            environment.delenv(name)  # they could lead to another server
+        started = postgres.Server()
+        yield started
+        started.remove()
+
+
+@pytest.fixture(scope="session")
+def share(server, copy_book, tmp_path_factory):
+    """Copies a sample to a new database, and returns the database's name."""
+
+    @cache
+    def template(name):
+        made = server.database()
+        package.copy_book(copy_book(name, tmp_path_factory.mktemp("shared") / "book.db"), server.url(made))
+        return made
+
+    return lambda name: server.database(template(name))

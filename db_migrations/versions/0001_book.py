@@ -3,6 +3,8 @@
 import sqlalchemy as sa
 from alembic import op
 
+from desk.store.tables import TEXT
+
 revision = "0001"
 down_revision = None
 
@@ -12,54 +14,54 @@ def upgrade() -> None:
         "swapdesk_book",
         sa.Column("id", sa.Integer, nullable=False, autoincrement=False),
         sa.Column("changes", sa.BigInteger, nullable=False),
-        sa.Column("sample", sa.Text),
+        sa.Column("sample", TEXT),
         sa.PrimaryKeyConstraint("id", name="pk_swapdesk_book"),
     )
     op.bulk_insert(book, [{"id": 1, "changes": 0, "sample": None}])
     op.create_table(
         "trade_versions",
-        sa.Column("number", sa.Integer, nullable=False),
-        sa.Column("id", sa.Text, nullable=False),
+        sa.Column("number", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("id", TEXT, nullable=False),
         sa.Column("version", sa.Integer, nullable=False),
-        sa.Column("event", sa.Text, nullable=False),
+        sa.Column("event", TEXT, nullable=False),
         sa.Column("recorded_at", sa.DateTime, nullable=False),
-        sa.Column("recorded_by", sa.Text, nullable=False),
-        sa.Column("type", sa.Text, nullable=False),
+        sa.Column("recorded_by", TEXT, nullable=False),
+        sa.Column("type", TEXT, nullable=False),
         sa.Column("trade_date", sa.Date),
-        sa.Column("portfolio", sa.Text, nullable=False),
-        sa.Column("counterparty", sa.Text, nullable=False),
-        sa.Column("side", sa.Text, nullable=False),
+        sa.Column("portfolio", TEXT, nullable=False),
+        sa.Column("counterparty", TEXT, nullable=False),
+        sa.Column("side", TEXT, nullable=False),
         sa.Column("notional", sa.Double),
         sa.Column("effective", sa.Date),
         sa.Column("maturity", sa.Date),
         sa.Column("rate", sa.Double),
-        sa.Column("index", sa.Text),
+        sa.Column("index", TEXT),
         sa.Column("spread", sa.Double),
-        sa.Column("fixed_frequency", sa.Text),
-        sa.Column("fixed_day_count", sa.Text),
-        sa.Column("float_frequency", sa.Text),
-        sa.Column("calendar", sa.Text),
+        sa.Column("fixed_frequency", TEXT),
+        sa.Column("fixed_day_count", TEXT),
+        sa.Column("float_frequency", TEXT),
+        sa.Column("calendar", TEXT),
         sa.PrimaryKeyConstraint("number", name="pk_trade_versions"),
         sa.UniqueConstraint("id", "version", name="uq_trade_versions_id_version"),
     )
     op.create_table(
         "quotes",
         sa.Column("date", sa.Date, nullable=False),
-        sa.Column("name", sa.Text, nullable=False),
-        sa.Column("curve", sa.Text, nullable=False),
-        sa.Column("kind", sa.Text, nullable=False),
-        sa.Column("term", sa.Text, nullable=False),
+        sa.Column("name", TEXT, nullable=False),
+        sa.Column("curve", TEXT, nullable=False),
+        sa.Column("kind", TEXT, nullable=False),
+        sa.Column("term", TEXT, nullable=False),
         sa.Column("value", sa.Double, nullable=False),
         sa.Column("convexity_bp", sa.Double),
         sa.Column("start", sa.Date),
         sa.Column("end", sa.Date),
-        sa.Column("compounding", sa.Text),
+        sa.Column("compounding", TEXT),
         sa.Column("recorded_at", sa.DateTime, nullable=False),
         sa.PrimaryKeyConstraint("date", "name", name="pk_quotes"),
     )
     op.create_table(
         "fixings",
-        sa.Column("index", sa.Text, nullable=False),
+        sa.Column("index", TEXT, nullable=False),
         sa.Column("date", sa.Date, nullable=False),
         sa.Column("rate", sa.Double, nullable=False),
         sa.PrimaryKeyConstraint("index", "date", name="pk_fixings"),

@@ -5,6 +5,8 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import op
 
+from desk.store.tables import TEXT
+
 revision = "0003"
 down_revision = "0002"
 
@@ -16,7 +18,7 @@ _TEXTS = (
 
 def upgrade() -> None:
     terms: list[sa.Column[Any]] = [
-        *(sa.Column(name, sa.Text, nullable=False, server_default="") for name in _TEXTS),
+        *(sa.Column(name, TEXT, nullable=False, server_default="") for name in _TEXTS),
         *(
             sa.Column(name, sa.Integer, nullable=False, server_default="0")
             for name in ("payment_lag", "lookback", "lockout")
@@ -35,29 +37,29 @@ def upgrade() -> None:
 
     op.add_column("quotes", sa.Column("coupon", sa.Double))
     for name in ("quoted_as", "index", "other_index"):
-        op.add_column("quotes", sa.Column(name, sa.Text))
+        op.add_column("quotes", sa.Column(name, TEXT))
     op.create_table(
         "term_indexes",
-        sa.Column("name", sa.Text, nullable=False),
-        sa.Column("tenor", sa.Text, nullable=False),
-        sa.Column("day_count", sa.Text, nullable=False),
-        sa.Column("calendar", sa.Text, nullable=False),
+        sa.Column("name", TEXT, nullable=False),
+        sa.Column("tenor", TEXT, nullable=False),
+        sa.Column("day_count", TEXT, nullable=False),
+        sa.Column("calendar", TEXT, nullable=False),
         sa.Column("spot_days", sa.Integer, nullable=False),
-        sa.Column("fixed_frequency", sa.Text, nullable=False),
-        sa.Column("fixed_day_count", sa.Text, nullable=False),
+        sa.Column("fixed_frequency", TEXT, nullable=False),
+        sa.Column("fixed_day_count", TEXT, nullable=False),
         sa.PrimaryKeyConstraint("name", name="pk_term_indexes"),
     )
     op.create_table(
         "curve_rules",
-        sa.Column("name", sa.Text, nullable=False),
-        sa.Column("interpolation", sa.Text, nullable=False),
-        sa.Column("proxy", sa.Text, nullable=False),
+        sa.Column("name", TEXT, nullable=False),
+        sa.Column("interpolation", TEXT, nullable=False),
+        sa.Column("proxy", TEXT, nullable=False),
         sa.Column("proxy_spread", sa.Double, nullable=False),
         sa.PrimaryKeyConstraint("name", name="pk_curve_rules"),
     )
     op.create_table(
         "holidays",
-        sa.Column("calendar", sa.Text, nullable=False),
+        sa.Column("calendar", TEXT, nullable=False),
         sa.Column("date", sa.Date, nullable=False),
         sa.Column("closed", sa.Boolean, nullable=False),
         sa.PrimaryKeyConstraint("calendar", "date", name="pk_holidays"),

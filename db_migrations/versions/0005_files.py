@@ -3,6 +3,8 @@
 import sqlalchemy as sa
 from alembic import op
 
+from desk.store.tables import TEXT
+
 revision = "0005"
 down_revision = "0004"
 
@@ -11,8 +13,8 @@ def upgrade() -> None:
     op.add_column("trade_versions", sa.Column("other_payment_lag", sa.Integer))
     op.create_table(
         "remembered",
-        sa.Column("kind", sa.Text, nullable=False),
-        sa.Column("key", sa.Text, nullable=False),
-        sa.Column("value", sa.Text, nullable=False),
+        sa.Column("kind", TEXT, nullable=False),
+        sa.Column("key", TEXT, nullable=False),
+        sa.Column("value", TEXT, nullable=False),
         sa.PrimaryKeyConstraint("kind", "key", name="pk_remembered"),
     )

@@ -5,6 +5,8 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import op
 
+from desk.store.tables import TEXT
+
 revision = "0007"
 down_revision = "0006"
 
@@ -45,11 +47,11 @@ def upgrade() -> None:
         sa.Column("number", sa.Integer, nullable=False, autoincrement=False),
         *_needed(sa.Date, "date"),
         *_needed(sa.Integer, "version"),
-        *_needed(sa.Text, "reason"),
+        *_needed(TEXT, "reason"),
         *_needed(sa.DateTime, "recorded_at"),
-        *_needed(sa.Text, "recorded_by"),
+        *_needed(TEXT, "recorded_by"),
         *_needed(sa.Integer, "trade_versions"),
-        *_needed(sa.Text, "record"),
+        *_needed(TEXT, "record"),
         sa.PrimaryKeyConstraint("number", name="pk_closes"),
         sa.UniqueConstraint("date", "version", name="uq_closes_date_version"),
     )
@@ -57,7 +59,7 @@ def upgrade() -> None:
         "close_trades",
         ("place",),
         *_needed(sa.Integer, "place"),
-        *_needed(sa.Text, "id", "type", "portfolio", "counterparty"),
+        *_needed(TEXT, "id", "type", "portfolio", "counterparty"),
         *_needed(sa.Boolean, "hedge", "live"),
         sa.Column("next_payment", sa.Date),
         *_needed(sa.Double, "pv", "parallel_delta", "cash_to_date", *_PNL),
@@ -65,30 +67,30 @@ def upgrade() -> None:
     _of_a_close(
         "close_sums",
         ("portfolio", "counterparty", "hedge"),
-        *_needed(sa.Text, "portfolio", "counterparty"),
+        *_needed(TEXT, "portfolio", "counterparty"),
         *_needed(sa.Boolean, "hedge"),
         *_needed(sa.Double, *_PNL),
     )
     _of_a_close(
         "close_fixings",
         ("index", "date"),
-        *_needed(sa.Text, "index"),
+        *_needed(TEXT, "index"),
         *_needed(sa.Date, "date"),
         sa.Column("rate", sa.Double),
     )
     op.create_table(
         "agreements",
-        *_needed(sa.Text, "counterparty", "terms"),
+        *_needed(TEXT, "counterparty", "terms"),
         sa.PrimaryKeyConstraint("counterparty", name="pk_agreements"),
     )
     op.create_table(
         "collateral",
-        *_needed(sa.Integer, "number"),
+        sa.Column("number", sa.Integer, nullable=False, autoincrement=False),
         *_needed(sa.Date, "date"),
-        *_needed(sa.Text, "counterparty"),
+        *_needed(TEXT, "counterparty"),
         *_needed(sa.Double, "amount"),
-        *_needed(sa.Text, "note"),
+        *_needed(TEXT, "note"),
         *_needed(sa.DateTime, "recorded_at"),
-        *_needed(sa.Text, "recorded_by"),
+        *_needed(TEXT, "recorded_by"),
         sa.PrimaryKeyConstraint("number", name="pk_collateral"),
     )

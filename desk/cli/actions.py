@@ -11,6 +11,7 @@ import typer
 from rich.console import Console
 from rich.progress import Progress as Bars
 
+from desk.cli.options import read_only, require_writable
 from desk.errors import DeskError
 from desk.files.reports import Report, rendered, save
 from desk.progress import Progress
@@ -132,12 +133,13 @@ def edit(book: str, date: dt.date | None, change: Callable[[Desk], Valuation]) -
 
 
 def sample(name: str, book: str) -> None:
+    require_writable()
     say(f"Made {copy_sample(name, book)}. {SAMPLES[name].note}")
 
 
 @contextmanager
 def opened(book: str, date: dt.date | None) -> Iterator[Desk]:
-    with Desk.open(book, date) as desk:
+    with Desk.open(book, date, read_only=read_only.get()) as desk:
         tell_of_upgrade(desk.backup)
         yield desk
 

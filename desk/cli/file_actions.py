@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from desk.cli.actions import opened, progress_bar, say, tell_of_upgrade
+from desk.cli.options import read_only
 from desk.errors import DeskError
 from desk.files import limits
 from desk.files.reading import File
@@ -32,7 +33,7 @@ def _file(path: Path) -> File:
 
 
 def import_files(book: str, paths: Sequence[Path], given: Mapping[str, Any], *, skip_bad: bool, dry_run: bool) -> None:
-    repository, finishing = Repository(book, create=True), ExitStack()
+    repository, finishing = Repository(book, create=True, read_only=read_only.get()), ExitStack()
 
     def committing() -> None:
         """From here Ctrl+C could not keep its promise that nothing is stored."""
@@ -40,6 +41,8 @@ def import_files(book: str, paths: Sequence[Path], given: Mapping[str, Any], *, 
 
     try:
         tell_of_upgrade(repository.backup)
+        if not dry_run:
+            repository.require_writable()
         with progress_bar() as progress:
             plan = Plan(read_files(map(_file, paths), options_of(given), repository, progress), repository, progress)
             plan.check(skip_bad=skip_bad)

@@ -3,12 +3,15 @@
 import datetime as dt
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from desk.cli import closing, files, option_commands, risk, trading
+from desk.cli import closing, files, option_commands, options, risk, trading, upkeep
 from desk.cli.options import (
     Book,
     Counterparty,
@@ -27,15 +30,41 @@ from desk.cli.options import (
     parse_date,
     parse_prices,
 )
-from desk.errors import DeskError, IncompleteWarning
+from desk.errors import BackupWarning, DeskError, IncompleteWarning
 from desk.logs import log_fault
+from desk.text import without_passwords
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+class _Commands(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """--read-only may come after the command too."""
+        end = args.index("--") if "--" in args else len(args)
+        with _discreet():
+            return super().parse_args(ctx, sorted(args[:end], key=lambda word: word != "--read-only") + args[end:])
+
+    def invoke(self, ctx: Any) -> Any:
+        with _discreet():
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _discreet() -> Iterator[None]:
+    """A usage error repeats the word that it could not place, which may be a URL with a password."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(message := vars(error).get("message"), str):
+            vars(error)["message"] = without_passwords(message)
+        raise
+
+
+app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(files.app)
 app.add_typer(trading.app)
 app.add_typer(risk.app)
 app.add_typer(option_commands.app)
 app.add_typer(closing.app)
+app.add_typer(upkeep.app)
 
 
 @app.callback(invoke_without_command=True)
@@ -46,9 +75,11 @@ def window(
         typer.Option("--book", envvar="SWAPDESK_BOOK", metavar="BOOK", help="The book; by default the last one open."),
     ] = None,
     date: Date = None,
+    read_only: Annotated[bool, typer.Option("--read-only", help="Refuse every change to the book.")] = False,
     version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
 ) -> None:
     """SwapDesk values and hedges a book of US-dollar swaps. With no command, it opens the window."""
+    options.read_only.set(read_only)
     if version:
         from importlib import metadata
 
@@ -261,11 +292,12 @@ def sample(name: SampleName, book: Book) -> None:
 
 
 def main() -> None:
-    # The commands and the window mark incomplete totals themselves.
+    # The commands and the window mark incomplete totals, and tell of a failed backup, themselves.
+    warnings.simplefilter("ignore", BackupWarning)
     warnings.simplefilter("ignore", IncompleteWarning)
     try:
         app(prog_name="swapdesk")
     except DeskError as error:
-        sys.exit(f"swapdesk: {error}")
+        sys.exit(f"swapdesk: {without_passwords(str(error))}")
     except Exception as error:
         sys.exit(f"swapdesk: {log_fault(error)}")

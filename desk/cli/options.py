@@ -1,13 +1,18 @@
 """The options that commands share."""
 
 import datetime as dt
+from contextvars import ContextVar
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from desk.errors import ReadOnlyError
 from desk.files.cells import price
+
+# Set for the whole run by --read-only, which every command takes.
+read_only = ContextVar("read_only", default=False)
 
 
 class Format(StrEnum):
@@ -65,6 +70,12 @@ class SampleName(StrEnum):
     textbook = "textbook"
 
 
+def require_writable() -> None:
+    """For a command that writes to a book without opening it."""
+    if read_only.get():
+        raise ReadOnlyError("nothing was changed, because --read-only was given")
+
+
 def parse_date(text: str) -> dt.date:
     try:
         return dt.date.fromisoformat(text)
@@ -90,8 +101,12 @@ def a_date_option(name: str, help: str) -> Any:
 
 
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Also draw it, to this PNG file.")]
+# A default is what was given before the command, so showing it could show a password.
 Book = Annotated[
-    str, typer.Option("--book", envvar="SWAPDESK_BOOK", metavar="BOOK", help="The book: a file, or an SQLAlchemy URL.")
+    str,
+    typer.Option(
+        "--book", envvar="SWAPDESK_BOOK", metavar="BOOK", show_default=False, help="A file, or a postgresql:// URL."
+    ),
 ]
 Date = Annotated[
     dt.date | None,

@@ -59,7 +59,7 @@ class CloseLog:
         table = _TRADES if by == "id" else _SUMS
         wanted = [table.c[kind] == name for kind, name in names.items() if name is not None]
         query = sa.select(table.c[by], *(sa.func.sum(table.c[name]) for name in tables.PNL)).group_by(table.c[by])
-        return list(self._rows(query.where(table.c.close.in_(numbers), *wanted)))
+        return list(self._rows(query.where(table.c.close.in_(numbers), *wanted).order_by(table.c[by])))
 
     @uncollected()
     def add(

@@ -29,7 +29,8 @@ class CreditLog:
 
     def agreements(self) -> dict[str, Agreement]:
         with self._database.transaction() as connection:
-            return {name: Agreement(**json.loads(terms)) for name, terms in connection.execute(sa.select(_TERMS))}
+            rows = connection.execute(sa.select(_TERMS).order_by(_TERMS.c.counterparty))
+            return {name: Agreement(**json.loads(terms)) for name, terms in rows}
 
     def save_agreement(self, counterparty: str, agreement: Agreement | None) -> None:
         with self._database.transaction(write=True) as connection:
@@ -45,10 +46,7 @@ class CreditLog:
             return [Transfer(*row) for row in connection.execute(query)]
 
     def add_transfer(self, date: dt.date, counterparty: str, amount: float, note: str) -> None:
-        with self._database.transaction(write=True) as connection:
-            connection.execute(
-                sa.insert(_MOVED).values(Transfer(date, counterparty, amount, note, now(), user())._asdict())
-            )
+        self._database.insert(_MOVED, Transfer._fields, [(date, counterparty, amount, note, now(), user())])
 
     def rename(self, name: str, new: str) -> None:
         with self._database.transaction(write=True) as connection:

@@ -1,99 +1,89 @@
-"""The connection to a book's file, its transactions, and the database's errors in plain words."""
+"""The connection to a book, and its transactions, whichever database it is in."""
 
-import os
-import sqlite3
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 
-from desk.errors import BookError
+from desk.errors import BookError, ReadOnlyError
+from desk.store.address import Address
 
-_LOCK_WAIT = 5.0  # seconds
-
-_ADVICE = {
-    "SQLITE_NOTADB": "is not a SwapDesk book",
-    "SQLITE_BUSY": "is locked by another program; try again when that has finished",
-    "SQLITE_READONLY": "cannot be written to; check that it is still there, and its and its folder's permissions",
-    "SQLITE_CANTOPEN": "cannot be opened; check its and its folder's permissions",
-    "SQLITE_FULL": "cannot be saved, because the disk is full",
-    "SQLITE_CORRUPT": "is damaged; open a backup of it",
-}
+LOCK_WAIT = 5.0  # seconds
+DAMAGED = "is damaged; restore a backup of it"
 
 
-def book_path(book: str | os.PathLike[str]) -> Path:
-    """The file that a path or an SQLAlchemy URL names."""
-    if isinstance(book, str) and "://" in book:
-        try:
-            url = sa.make_url(book)
-        except (sa.exc.ArgumentError, ValueError):
-            raise BookError("the book's URL cannot be read; it should look like sqlite:///book.db") from None
-        if url.get_backend_name() != "sqlite":
-            raise BookError(f"this version keeps books in SQLite files only, not in {url.get_backend_name()}")
-        if url.database in (None, "", ":memory:") or url.query:
-            raise BookError("the book's URL must name a file and nothing more, as in sqlite:///book.db")
-        book = str(url.database)
-    return Path(os.path.expanduser(book)).absolute()  # noqa: PTH111, since the pathlib one raises on ~unknown
-
-
-class Database:
+class Database(ABC):
     """One connection, for one thread at a time."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        # The driver's own transactions leave out DDL, so they are turned off and `transaction` sends BEGIN.
-        self._engine = sa.create_engine(
-            sa.URL.create("sqlite", database=str(path)),
-            connect_args={"timeout": _LOCK_WAIT, "isolation_level": None, "check_same_thread": False},
-            poolclass=sa.NullPool,
-        )
+    connections = 0  # that it has made to a server, which may have gone back to a backup between them
+
+    def __init__(self, path: Address, engine: sa.Engine, *, read_only: bool) -> None:
+        self.path, self._engine = path, engine
         with self._explained():
             self._connection = self._engine.connect()
-        self._stamp = self._file_stamp()
-
-    def touched(self) -> bool:
-        """Whether anything but this connection has changed the file. Inside a transaction, nothing can have."""
-        if self._connection.closed or self._connection.in_transaction():
-            return False
-        return self._file_stamp() != self._stamp
-
-    def _file_stamp(self) -> tuple[int, int, int] | None:
         try:
-            status = self.path.stat()
-        except OSError:
-            return None
-        return status.st_ino, status.st_mtime_ns, status.st_size
+            # Why it is, or empty.
+            self.read_only = (
+                "it was opened so. To change it, open it again without that" if read_only else self._why_unwritable()
+            )
+        except BaseException:
+            self.close()
+            raise
 
     def close(self) -> None:
         self._connection.close()
         self._engine.dispose()
 
-    def enforce_foreign_keys(self) -> None:
+    def touched(self) -> bool:
+        """Whether the connection may no longer be to the book that its address names."""
+        return False
+
+    def enforce_foreign_keys(self) -> None:  # noqa: B027, since a server always does
         """Only after migrating: a table rebuilt with them on loses its children."""
-        self._driver.execute("PRAGMA foreign_keys = ON")
+
+    def damage(self) -> list[str]:
+        """What the database's own check of its pages finds. A server reports damage as it reads."""
+        return []
+
+    def table_names(self) -> set[str]:
+        with self.transaction() as connection:
+            return set(sa.inspect(connection).get_table_names())
+
+    def is_blank(self) -> bool:
+        return not self.table_names()
+
+    def require_writable(self) -> None:
+        if self.read_only:
+            raise ReadOnlyError(f"nothing was changed, because {self.path.name} is read-only: {self.read_only}")
 
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[sa.Connection]:
-        """All or nothing. Inside another transaction, it is part of that one."""
+        """All or nothing. Inside another transaction, it is part of that one.
+
+        A read sees one moment of the book. Writers take turns, and one that waits too long is refused.
+        """
         if self._connection.closed:
             raise BookError(f"{self.path} has been closed")
-        if self._connection.in_transaction():
-            yield self._connection
-            return
+        if write:
+            self.require_writable()
         with self._explained():
-            try:
-                with self._connection.begin():
-                    self._connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+            if self._connection.in_transaction():
+                yield self._connection
+            else:
+                with self._outermost(write=write):
                     yield self._connection
-            finally:
-                # A commit that a reader blocks leaves SQLite's transaction open, and the book locked.
-                if not self._connection.invalidated and self._driver.in_transaction:
-                    self._driver.rollback()
-                if write:
-                    self._stamp = self._file_stamp() or self._stamp
+
+    @contextmanager
+    def _outermost(self, *, write: bool) -> Iterator[None]:
+        try:
+            with self._connection.begin():
+                self._begin(write=write)
+                yield
+        finally:
+            self._ended(write=write)
 
     def insert(self, table: sa.Table, names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
         """Many rows. SQLAlchemy's own way converts each value anew, and takes three times as long."""
@@ -109,21 +99,24 @@ class Database:
         with self.transaction(write=True) as connection:
             connection.exec_driver_sql(str(statement), values)
 
-    def back_up(self, target: Path) -> None:
-        with self._explained(), closing(sqlite3.connect(target)) as copy:
-            self._driver.backup(copy)
-
-    @property
-    def _driver(self) -> sqlite3.Connection:
-        driver = self._connection.connection.driver_connection
-        assert isinstance(driver, sqlite3.Connection)
-        return driver
-
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except (sa.exc.DBAPIError, sqlite3.Error) as error:
-            cause = getattr(error, "orig", error)
-            code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
-            raise BookError(f"{self.path} {_ADVICE.get(code, f'could not be used: {cause}')}") from error
+        except Exception as error:
+            if refusal := self._explain(getattr(error, "orig", None) or error):
+                raise refusal from error
+            raise
+
+    @abstractmethod
+    def _why_unwritable(self) -> str: ...
+
+    @abstractmethod
+    def _begin(self, *, write: bool) -> None: ...
+
+    @abstractmethod
+    def _ended(self, *, write: bool) -> None: ...
+
+    @abstractmethod
+    def _explain(self, error: BaseException) -> BookError | None:
+        """An error of the driver's in plain words, with what to do."""

@@ -1,7 +1,5 @@
-"""Tell a book from other files, and bring an older one up to date."""
+"""Tell a book from other databases, and run the revisions."""
 
-import itertools
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
@@ -14,39 +12,24 @@ from desk.store.database import Database
 if TYPE_CHECKING:
     from alembic.config import Config
 
+STAMP = sa.table("alembic_version", sa.column("version_num", sa.Text))
 
-def make_current(database: Database, *, new: bool) -> Path | None:
-    """Create or upgrade the schema. Returns the backup, if one was made. What is refused is not written to."""
-    if new:
-        upgrade(database)
-        return None
-    revision = _revision(database)
-    if revision == tables.REVISION:
-        return None
-    from alembic.script import ScriptDirectory
 
-    if revision not in {script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()}:
+def revision_of(database: Database) -> str:
+    """One that this release can read or upgrade."""
+    with database.transaction() as connection:
+        names = database.table_names()
+        if not names and database.is_blank():
+            raise BookError(f"{database.path} is empty, so it is not a SwapDesk book; import or copy one into it")
+        revision = connection.scalar(sa.select(STAMP)) if {tables.book.name, STAMP.name} <= names else None
+    if not revision:
+        raise BookError(f"{database.path} is not a SwapDesk book")
+    if revision != tables.REVISION and revision not in _revisions():
         raise BookError(
             f"{database.path} was saved by a newer SwapDesk (format {revision}; this one reads up to "
             f"{tables.REVISION}). Update SwapDesk to open it"
         )
-    names = (f"{database.path.name}.format-{revision}{f'-{n}' if n > 1 else ''}.bak" for n in itertools.count(1))
-    backup = next(path for path in map(database.path.with_name, names) if not path.exists())
-    try:
-        database.back_up(backup)
-    except BookError as error:
-        backup.unlink(missing_ok=True)
-        raise BookError(f"the book needs upgrading, but no backup could be made beside it: {error}") from error
-    try:
-        upgrade(database)
-    except Exception as error:
-        raise BookError(f"{database.path} could not be upgraded, and is as it was: {error}") from error
-    return backup
-
-
-def require_current(database: Database) -> None:
-    if _revision(database) != tables.REVISION:
-        raise BookError(f"{database.path} has changed to another format since it was opened; open it again")
+    return str(revision)
 
 
 def upgrade(database: Database, revision: str = "head") -> None:
@@ -59,13 +42,10 @@ def upgrade(database: Database, revision: str = "head") -> None:
         command.upgrade(config, revision)
 
 
-def _revision(database: Database) -> str:
-    with database.transaction() as connection:
-        if {tables.book.name, "alembic_version"} <= set(sa.inspect(connection).get_table_names()):
-            revision = connection.scalar(sa.text("SELECT version_num FROM alembic_version"))
-            if revision:
-                return str(revision)
-    raise BookError(f"{database.path} is not a SwapDesk book")
+def _revisions() -> set[str]:
+    from alembic.script import ScriptDirectory
+
+    return {script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()}
 
 
 def _config() -> "Config":

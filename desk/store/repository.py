@@ -2,7 +2,6 @@
 
 import datetime as dt
 import json
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
@@ -18,57 +17,86 @@ from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import KINDS, Quote
 from desk.market.setup import CurveRule, Setup
+from desk.progress import Progress
 from desk.store import tables
+from desk.store.address import Book, SharedBook, address_of
+from desk.store.backups import back_up_close, make_current
 from desk.store.closes import CloseLog
+from desk.store.connecting import connect
 from desk.store.credit import CreditLog
-from desk.store.database import Database, book_path
-from desk.store.migrations import make_current, require_current
+from desk.store.migrations import STAMP, revision_of, upgrade
+from desk.store.sqlite import check_place
 from desk.store.trade_log import TradeLog, now
 
 _QUOTE_FIELDS = [field.name for field in fields(Quote)]
+_STATE = sa.select(tables.book.c.changes, sa.select(STAMP).scalar_subquery())
 
 
 class Version(NamedTuple):
     """Two reads with the same version saw the same book."""
 
-    opening: int  # goes up when the file is found touched from outside; a copy laid over it may have as many changes
+    # Goes up when the book may have been replaced, by one with as many changes: its file is found touched from
+    # outside, it is restored, or its server is reached anew.
+    opening: int
     changes: int
 
 
 class Repository:
-    def __init__(self, book: str | os.PathLike[str], *, create: bool = False) -> None:
-        self.path = book_path(book)
-        existed = _check_place(self.path, create=create)
-        self.created = create and (not existed or self.path.stat().st_size == 0)
-        self._made_file = not existed
-        self._database = Database(self.path)
-        self._opening = 0
+    def __init__(self, book: Book, *, create: bool = False, read_only: bool = False) -> None:
+        self.path = address_of(book)
+        create = create and not read_only
+        self._made_file = isinstance(self.path, Path) and not check_place(self.path, create=create)
+        self._database = connect(self.path, create=create, read_only=read_only)
+        self._opening, self._only_to_read = 0, read_only
+        self.created = False
         try:
-            self.backup: Path | None = make_current(self._database, new=self.created)
+            if create and self._database.is_blank():
+                upgrade(self._database)
+                self.created = True
+            self.backup: Path | None = make_current(self._database)
             self._database.enforce_foreign_keys()
         except BaseException:
             self.abandon()
             raise
 
+    @property
+    def read_only(self) -> bool:
+        return bool(self._database.read_only)
+
+    def require_writable(self) -> None:
+        """Ahead of long work that could not be saved."""
+        self._database.require_writable()
+
     def close(self) -> None:
         self._database.close()
 
     def abandon(self) -> None:
-        """Close, and remove the file if opening it is what made it and nobody has saved to it since."""
+        """Close, and remove the book if opening it is what made it and nobody has saved to it since."""
         changes = 0
         if self._made_file:
             with suppress(BookError), self.reading() as version:
                 changes = version.changes
+        elif self.created and isinstance(self.path, SharedBook):
+            with suppress(BookError), self._database.transaction(write=True) as connection:
+                if not connection.scalar(sa.select(tables.book.c.changes)):
+                    tables.metadata.drop_all(connection, checkfirst=False)
+                    connection.exec_driver_sql(f"DROP TABLE {STAMP.name}")
         self.close()
-        if self._made_file and not changes:
+        if isinstance(self.path, Path) and self._made_file and not changes:
             self.path.unlink(missing_ok=True)
+
+    def back_up_close(self, progress: Progress) -> Path | None:
+        return back_up_close(self._database, progress)
 
     @contextmanager
     def reading(self) -> Iterator[Version]:
         """One consistent view of the book."""
         self._follow_file()
         with self._database.transaction() as connection:
-            yield Version(self._opening, connection.execute(sa.select(tables.book.c.changes)).scalar_one())
+            changes, revision = connection.execute(_STATE).one()
+            if revision != tables.REVISION:
+                raise BookError(f"{self.path} has changed to another format since it was opened; open it again")
+            yield Version(self._opening + self._database.connections + changes // tables.ERA, changes)
 
     @contextmanager
     def writing(self) -> Iterator[Version]:
@@ -82,10 +110,9 @@ class Repository:
         """A connection would go on reading a file that has been deleted or replaced."""
         if not self._database.touched():
             return
-        _check_place(self.path, create=False)
-        database = Database(self.path)
+        database = connect(self.path, read_only=self._only_to_read)
         try:
-            require_current(database)
+            revision_of(database)
         except BaseException:
             database.close()
             raise
@@ -105,13 +132,13 @@ class Repository:
         return [row[0] for row in self._rows(sa.select(date).where(kind.in_(KINDS)).distinct().order_by(date))]
 
     def fixings(self) -> Fixings:
-        return Fixings({(index, date): rate for index, date, rate in self._rows(sa.select(tables.fixings))})
+        return Fixings({(index, date): rate for index, date, rate in self._all(tables.fixings)})
 
     def setup(self) -> Setup:
         return Setup(
-            {row[0]: TermIndex(*row) for row in self._rows(sa.select(tables.term_indexes))},
-            {name: CurveRule(*rule) for name, *rule in self._rows(sa.select(tables.curve_rules))},
-            {(calendar, date): closed for calendar, date, closed in self._rows(sa.select(tables.holidays))},
+            {row[0]: TermIndex(*row) for row in self._all(tables.term_indexes)},
+            {name: CurveRule(*rule) for name, *rule in self._all(tables.curve_rules)},
+            {(calendar, date): closed for calendar, date, closed in self._all(tables.holidays)},
         )
 
     def market(self, date: dt.date, like: Market | None = None) -> Market:
@@ -197,14 +224,14 @@ class Repository:
 
     def names(self) -> list[tuple[str, str]]:
         """The kind and name of each portfolio and counterparty that was added by name."""
-        return [(kind, name) for kind, name in self._rows(sa.select(tables.names))]
+        return [(kind, name) for kind, name in self._all(tables.names)]
 
     def save_names(self, kind: str, kept: Mapping[str, bool]) -> None:
         self._replace(tables.names, {(kind, name): {"kind": kind} if keep else None for name, keep in kept.items()})
 
     def remembered(self, kind: str) -> dict[str, Any]:
         table = tables.remembered
-        rows = self._rows(sa.select(table.c.key, table.c.value).where(table.c.kind == kind))
+        rows = self._rows(sa.select(table.c.key, table.c.value).where(table.c.kind == kind).order_by(table.c.key))
         return {key: json.loads(value) for key, value in rows}
 
     def remember(self, kind: str, values: Mapping[str, object]) -> None:
@@ -221,6 +248,9 @@ class Repository:
         self._write(sa.delete(table).where(*(table.c[name] == sa.bindparam(name) for name in names)), keys)
         self._write(sa.insert(table), [{**key, **row} for key, row in zip(keys, rows.values(), strict=True) if row])
 
+    def _all(self, table: sa.Table) -> Sequence[Any]:
+        return self._rows(sa.select(table).order_by(*table.primary_key))
+
     def _rows(self, query: sa.Executable) -> Sequence[Any]:
         with self._database.transaction() as connection:
             return connection.execute(query).all()
@@ -229,19 +259,3 @@ class Repository:
         if rows:
             with self._database.transaction(write=True) as connection:
                 connection.execute(statement, rows)
-
-
-def _check_place(path: Path, *, create: bool) -> bool:
-    """Whether the file exists. SQLite would make one wherever a mistyped path pointed."""
-    try:
-        if path.is_file():
-            return True
-        if path.exists():
-            raise BookError(f"{path} is not a file, so it is not a SwapDesk book")
-        if not create:
-            raise BookError(f"there is no book at {path}")
-        if not path.parent.is_dir():
-            raise BookError(f"there is no folder {path.parent} to make the book in")
-    except OSError as error:
-        raise BookError(f"{path} cannot be opened: {error.strerror}") from error
-    return False

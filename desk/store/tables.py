@@ -4,6 +4,12 @@ import sqlalchemy as sa
 
 REVISION = "0008"  # known here so that opening a current book need not load Alembic
 
+# For revisions. Ranges and orders of text are by code point, whatever language the server was set up for.
+TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+
+# A restore moves `changes` on to the next multiple of this, which tells readers that what they have read is void.
+ERA = 2**32
+
 metadata = sa.MetaData(
     naming_convention={
         "pk": "pk_%(table_name)s",

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from desk.files.term_cells import cells_of
 from desk.store.trade_log import Change, Row, TradeLog, TradeVersion
@@ -57,6 +58,18 @@ def _event(versions: Sequence[TradeVersion], number: int) -> Event:
     summary = summary_of(old, change.row) if old else in_words(change.row)
     facts = version.recorded_at, version.recorded_by, change.reason
     return Event(change.row["id"], number, change.event, change.date, *facts, _changes(old, change.row), summary)
+
+
+def changes_since(versions: Sequence[TradeVersion], seen: Row) -> list[str]:
+    """Who changed what and when, since the trade was last as it was `seen`."""
+    found = []
+    for before, version in reversed(list(pairwise(versions))):
+        why = f" ({version.change.reason})" * bool(version.change.reason)
+        what = summary_of(before.change.row, version.change.row)
+        found.append(f"{version.recorded_by} at {version.recorded_at:%Y-%m-%d %H:%M:%S} UTC, {what}{why}")
+        if not _changes(before.change.row, seen):
+            return found[::-1]
+    return [f"the book now has {summary_of(seen, versions[-1].change.row)}"]  # as after a restore
 
 
 def summary_of(old: Row, new: Row) -> str:

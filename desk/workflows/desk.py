@@ -19,6 +19,7 @@ from desk.progress import Progress, quiet
 from desk.risk.deals import valued_alone
 from desk.risk.options import Bought
 from desk.risk.valuation import Valuation
+from desk.store.address import Address, Book
 from desk.store.repository import Repository
 from desk.text import shifted
 from desk.trades.securities import Security
@@ -42,10 +43,12 @@ class Desk(ClosingDesk):
     """
 
     @classmethod
-    def open(cls, book: _Path, date: dt.date | str | None = None, *, create: bool = False) -> Self:
-        """Open a book by path or SQLAlchemy URL, on its latest market date unless one is given."""
+    def open(
+        cls, book: Book, date: dt.date | str | None = None, *, create: bool = False, read_only: bool = False
+    ) -> Self:
+        """Open a book by path or URL, on its latest market date unless one is given."""
         day = None if date is None else a_date(date, "date")
-        repository = Repository(book, create=create)
+        repository = Repository(book, create=create, read_only=read_only)
         try:
             return cls(Session(repository, day))
         except BaseException:
@@ -77,8 +80,14 @@ class Desk(ClosingDesk):
         return list(self._session.dates)
 
     @property
-    def path(self) -> Path:
+    def path(self) -> Address:
+        """A Path; or for a shared book, an object with a `name` whose text is the URL without any password."""
         return self._session.book.path
+
+    @property
+    def read_only(self) -> bool:
+        """Whether it was opened so, or the user may not write to it."""
+        return self._session.book.read_only
 
     @property
     def backup(self) -> Path | None:
@@ -187,6 +196,7 @@ class Desk(ClosingDesk):
 
     def watch(self, file: _Path, **options: Any) -> QuotesWatch:
         """Follow a quotes file, with the options of an import."""
+        self._session.book.require_writable()
         return QuotesWatch(self._session, Path(file), options_of(options))
 
     def export(self, kind: str, file: _Path, *, date: dt.date | str | None = None) -> None:

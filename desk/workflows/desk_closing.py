@@ -2,10 +2,13 @@
 
 import datetime as dt
 import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from desk.errors import DeskError, InputError
+from desk.errors import BackupWarning, DeskError, InputError
 from desk.market.checks import a_date, finite, label
 from desk.market.credit import Agreement
 from desk.progress import Cancelled, Progress, quiet
@@ -25,6 +28,9 @@ _Date = dt.date | str | None
 
 
 class ClosingDesk(RiskDesk):
+    _backup_failure = ""  # of the last close, in words
+    _backup_due = False
+
     def check_close(self, *, progress: Progress = quiet) -> Closing:
         """What closing the market date would find. It saves nothing."""
         risk = self._risk_on(self._quoted(), None, None)
@@ -32,7 +38,29 @@ class ClosingDesk(RiskDesk):
 
     def close_day(self, *, strict: bool = False, restate: str = "", progress: Progress = quiet) -> ClosedDay:
         """Close the market date. `restate` is the reason for closing it again, if it has changed."""
-        return self._close(self.check_close(progress=progress), restate, progress, strict=strict)
+        with self._backed_up(progress):
+            return self._close(self.check_close(progress=progress), restate, progress, strict=strict)
+
+    @contextmanager
+    def _backed_up(self, progress: Progress) -> Iterator[None]:
+        """One backup follows whatever is closed inside this, even if a later day is refused."""
+        self._session.book.require_writable()
+        self._backup_failure, self._backup_due = "", False
+        try:
+            yield
+        except DeskError:
+            self._back_up(quiet)
+            raise
+        self._back_up(progress)
+
+    def _back_up(self, progress: Progress) -> None:
+        try:
+            if self._backup_due:
+                self._session.book.back_up_close(lambda _, share: progress("Backing up the book", share))
+        except DeskError as error:
+            cause = "it was cancelled" if isinstance(error, Cancelled) else error
+            self._backup_failure = f"the close is saved, but the book was not backed up: {cause}"
+            warnings.warn(self._backup_failure, BackupWarning, stacklevel=5)
 
     def _close(self, closing: Closing, reason: str, progress: Progress, *, strict: bool = False) -> ClosedDay:
         if closing.closed and not closing.changes:
@@ -43,6 +71,7 @@ class ClosingDesk(RiskDesk):
                 closing._save(self._session, reason, progress)
         finally:
             self._archive.forget()
+        self._backup_due = True
         return self._closes.day(self._closes.find(closing.date))
 
     def close_days(
@@ -52,6 +81,10 @@ class ClosingDesk(RiskDesk):
 
         Those already closed are returned as they are. If a day is refused, those before it stay closed.
         """
+        with self._backed_up(progress):
+            return self._close_days(start, end, progress, strict=strict)
+
+    def _close_days(self, start: _Date, end: _Date, progress: Progress, *, strict: bool) -> list[ClosedDay]:
         self._session.refresh()
         last, found = self._closes.latest(), list[ClosedDay]()
         first = a_date(start, "from") if start else last.date + dt.timedelta(1) if last else dt.date.min
@@ -70,7 +103,7 @@ class ClosingDesk(RiskDesk):
                 continue
             try:
                 self._session.refresh(date)
-                found.append(self.close_day(strict=strict, progress=within))
+                found.append(self._close(self.check_close(progress=within), "", within, strict=strict))
             except DeskError as error:
                 if found and found[-1].date not in closed:
                     cause = "it was cancelled" if isinstance(error, Cancelled) else error

@@ -89,9 +89,14 @@ class Trading(OpenBook):
         with self._session.book.reading():
             return Lifecycle(self._session, id, None).trade
 
-    def amend(self, id: str, *, date: _Date = None, reason: str = "", **changes: Any) -> None:
-        """Change terms by name, or all as `terms`; or `counterparty`, `portfolio` or `trade_date`."""
-        self._event("amend", id, date, reason, lambda life: life.amend(changes))
+    def amend(
+        self, id: str, *, date: _Date = None, reason: str = "", seen: Trade | None = None, **changes: Any
+    ) -> None:
+        """Change terms by name, or all as `terms`; or `counterparty`, `portfolio` or `trade_date`.
+
+        With `seen`, which is from `trade`, it is refused if anyone has changed the trade since.
+        """
+        self._event("amend", id, date, reason, lambda life: life.amend(changes, seen))
 
     def cancel(self, id: str, *, date: _Date = None, reason: str = "") -> None:
         self._event("cancel", id, date, reason, Lifecycle.cancel)

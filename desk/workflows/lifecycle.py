@@ -23,7 +23,7 @@ from desk.trades.swaps import Exchange, Fra, OnSpread, Swap
 from desk.trades.table import TradeTable, as_row, trade_of
 from desk.trades.terms import PHYSICAL, Terms, defaults
 from desk.trades.trade import CANCELLED, EXERCISED, EXPIRED, OPTIONS, TERMINATED, Trade
-from desk.workflows.audit import EXERCISE, REDO, reversal, standing
+from desk.workflows.audit import EXERCISE, REDO, changes_since, reversal, standing
 from desk.workflows.names import NameBook, as_known
 from desk.workflows.session import Session
 from desk.workflows.typed_terms import NEW
@@ -48,6 +48,14 @@ def amended(trade: Trade, changes: Mapping[str, Any]) -> Trade:
     return replace(trade, terms=replace(terms, **own) if own else terms, **facts)
 
 
+class OvertakenError(InputError):
+    """Another change to the trade was saved first."""
+
+    def __init__(self, message: str, trade: Trade, news: str) -> None:
+        super().__init__(message)
+        self.trade, self.news = trade, news  # as it now stands; who changed what, and when
+
+
 class Lifecycle:
     """One event on one trade. Use it inside the transaction that will save it."""
 
@@ -69,7 +77,8 @@ class Lifecycle:
 
     def require_unchanged(self, seen: Trade) -> None:
         if self.trade != seen:
-            raise InputError(f"{seen.id} has been changed since this amendment was begun; begin it again")
+            news = "; then ".join(changes_since(self._versions, as_row(seen)))
+            raise OvertakenError(f"{seen.id} has been changed since this amendment was begun: {news}", self.trade, news)
 
     def amend(self, changes: Mapping[str, Any], seen: Trade | None = None) -> Change:
         """`seen` is the trade that the changes were made from."""

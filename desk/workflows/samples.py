@@ -7,6 +7,7 @@ from pathlib import Path
 from desk.errors import BookError, DeskError
 from desk.files.reading import File, Options
 from desk.paths import bundled, user_folder
+from desk.store.address import Address, Book
 from desk.store.repository import Repository
 from desk.workflows.importing import Plan, read_files
 
@@ -39,7 +40,7 @@ SAMPLES = {
 }
 
 
-def copy_sample(name: str, book: str | Path) -> Path:
+def copy_sample(name: str, book: Book) -> Address:
     """Make a new book that holds the sample."""
     repository = Repository(book, create=True)
     try:
@@ -63,7 +64,9 @@ def fresh_sample(name: str) -> Path:
     """An unedited copy in the user's folder. A copy that has been edited is the user's work, and is left alone."""
     names = (f"{SAMPLES[name].title}{f' {n}' if n > 1 else ''}.db" for n in itertools.count(1))
     path = next(path for path in map(user_folder().joinpath, names) if not path.exists() or _unedited(path, name))
-    return path if path.exists() else copy_sample(name, path)
+    if not path.exists():
+        copy_sample(name, path)
+    return path
 
 
 def _unedited(path: Path, name: str) -> bool:

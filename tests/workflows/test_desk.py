@@ -18,10 +18,12 @@ def prices(valuation):
 
 def test_the_public_names():
     assert package.__all__ == [
-        *("Agreement", "BasisSwap", "Bill", "Bond", "BondFuture", "BondOption", "CancellableSwap", "Cap", "Collar"),
+        *("Agreement", "BackupWarning"),
+        *("BasisSwap", "Bill", "Bond", "BondFuture", "BondOption", "CancellableSwap", "Cap", "Collar"),
         *("CurveSwap", "Desk", "DeskError", "FloatingNote", "Floor", "Fra", "Future", "FutureOption", "HullWhite"),
-        *("IncompleteWarning", "Quote", "Swap", "Swaption", "TermIndex", "Valuation"),
-        *("bill_carry", "bill_lock", "duration_gap", "dv01_hedge", "loan_lock", "save_plot"),
+        *("IncompleteWarning", "Quote", "Swap", "Swaption", "TermIndex", "UnconfirmedError", "Valuation"),
+        *("backup", "bill_carry", "bill_lock", "copy_book", "duration_gap", "dv01_hedge", "loan_lock", "restore"),
+*("save_plot", "verify"),
     ]
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
 

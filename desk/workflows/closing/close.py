@@ -149,7 +149,13 @@ class Closing:
 
     def _save(self, session: Session, reason: str, progress: Progress) -> None:
         """Inside the caller's transaction."""
-        if session.engine is not self._engine or self._closes.heads != self._heads:
+        heads = tuple(session.book.closes.heads())
+        if first := next((head for head in heads if head.date == self.date and head not in self._heads), None):
+            raise DeskError(
+                f"{self.date} has just been closed by {first.recorded_by}, at {first.recorded_at:%H:%M:%S} UTC, "
+                "so this close was not saved"
+            )
+        if session.engine is not self._engine or heads != self._heads:
             raise DeskError(f"the book changed while {self.date} was being closed, so it was not; close it again")
         old, new = self._closes.fixings(self._closes.latest()), fixings_of(self._engine.market)
         changes = {key: new.get(key) for key in _differing(old, new)}

@@ -1,0 +1,69 @@
+"""The commands for a whole book: back up, restore, verify and copy."""
+
+from typing import Annotated
+
+import typer
+
+from desk.cli.options import Book, require_writable
+from desk.errors import DeskError
+
+app = typer.Typer()
+
+
+@app.command()
+def backup(
+    book: Book,
+    file: Annotated[
+        str | None, typer.Argument(metavar="[FILE]", help="A new file; by default among the book's backups.")
+    ] = None,
+) -> None:
+    """Save a checked copy of the book to a file, and print its name. Others may go on working."""
+    from desk.cli.actions import progress_bar
+    from desk.store import upkeep
+
+    with progress_bar() as progress:
+        made = upkeep.backup(book, file, progress=progress)
+    print(made)
+
+
+@app.command()
+def restore(file: Annotated[str, typer.Argument(metavar="FILE", help="The backup.")], book: Book) -> None:
+    """Make the book what a backup is. What it held is kept in a file."""
+    from desk.cli.actions import progress_bar, say
+    from desk.store import upkeep
+    from desk.store.address import address_of
+
+    require_writable()
+    with progress_bar() as progress:
+        kept = upkeep.restore(file, book, progress=progress)
+    say(f"Restored {address_of(book)}." + f" What it held is kept in {kept}" * bool(kept))
+
+
+@app.command()
+def verify(book: Book) -> None:
+    """Check a book or a backup: its file, its schema, its trades' versions, and its closes and their sums."""
+    from desk.cli.actions import progress_bar, say
+    from desk.store import upkeep
+    from desk.store.address import address_of
+
+    with progress_bar() as progress:
+        problems = upkeep.verify(book, progress=progress)
+    if problems:
+        print(*problems, sep="\n")
+        raise DeskError(f"{address_of(book)} is not sound. Stop using it, and restore the latest backup that verifies")
+    say(f"{address_of(book)} is sound.")
+
+
+@app.command("copy-book")
+def copy_book(
+    target: Annotated[str, typer.Argument(metavar="TO", help="A new file, or the URL of an empty database.")],
+    book: Book,
+) -> None:
+    """Copy the whole book, between a file and PostgreSQL either way, and check every row."""
+    from desk.cli.actions import progress_bar, say
+    from desk.store import upkeep
+    from desk.store.address import address_of
+
+    with progress_bar() as progress:
+        upkeep.copy_book(book, target, progress=progress)
+    say(f"Copied {address_of(book)} to {address_of(target)}, and checked every row.")

@@ -1,0 +1,48 @@
+"""Move every row of a book from one database to another."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from desk.arrays import uncollected
+from desk.errors import BookError
+from desk.progress import Progress
+from desk.store.database import Database
+
+_AT_ONCE = 5_000
+
+
+def batches(database: Database, table: sa.Table) -> Iterator[Sequence[Any]]:
+    """In the order of its key. Call it inside a transaction."""
+    keys = list(table.primary_key)
+    first = query = sa.select(table).order_by(*keys).limit(_AT_ONCE)
+    with database.transaction() as connection:
+        while rows := connection.execute(query).all():
+            yield rows
+            query = first.where(sa.tuple_(*keys) > tuple(rows[-1]._mapping[key] for key in keys))
+
+
+@uncollected()
+def replace_rows(source: Database, target: Database, schema: Sequence[sa.Table], progress: Progress) -> int:
+    """Reads them back, and raises if they differ. Returns how many there are. Parents come first in `schema`."""
+    with source.transaction() as reading, target.transaction(write=True) as writing:
+        for table in reversed(schema):
+            writing.execute(sa.delete(table))
+        total, done = sum(reading.scalar(sa.select(sa.func.count()).select_from(each)) or 0 for each in schema), 0
+        for table in schema:
+            difference = 0
+            for rows in batches(source, table):
+                progress("Copying the book", done / total / 2)
+                target.insert(table, table.c.keys(), rows)
+                difference, done = difference + _digest(rows), done + len(rows)
+            for rows in batches(target, table):
+                progress("Copying the book", done / total / 2)
+                difference, done = difference - _digest(rows), done + len(rows)
+            if difference:
+                raise BookError(f"the copy's {table.name} differ from those of {source.path}, so it was not kept")
+    return total
+
+
+def _digest(rows: Sequence[Any]) -> int:
+    return sum(hash(tuple(row)) for row in rows)

@@ -1,0 +1,156 @@
+"""Back up, restore, verify and copy a whole book. None of these needs it to be open, or changes what it reads."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from desk.errors import BookError, DamagedError
+from desk.progress import Progress, quiet
+from desk.store import backups, tables
+from desk.store.address import Address, Book, address_of
+from desk.store.connecting import connect
+from desk.store.database import Database
+from desk.store.migrations import revision_of, upgrade
+from desk.store.rows import replace_rows
+from desk.store.sqlite import check_place
+from desk.store.verifying import problems_of, schema_problems
+
+
+def backup(book: Book, file: str | os.PathLike[str] | None = None, *, progress: Progress = quiet) -> Path:
+    """Save the book as it is now to a new file, by default among its backups. Others may be working in it."""
+    target = None if file is None else address_of(file)
+    if not isinstance(target, Path | None):
+        raise BookError("a backup is a file; to put a book on a server, copy it")
+    with closing(connect(address_of(book), read_only=True)) as database:
+        revision_of(database)
+        return backups.back_up(database, target or backups.new_name(database.path, "backup"), progress)
+
+
+def verify(book: Book, *, progress: Progress = quiet) -> list[str]:
+    """What is wrong with a book or a backup. A sound one gives an empty list."""
+    try:
+        with _reading(address_of(book)) as database:
+            return problems_of(database, progress)
+    except DamagedError as error:
+        return [str(error)]
+
+
+def copy_book(source: Book, target: Book, *, progress: Progress = quiet) -> None:
+    """Copy a whole book to a new file or an empty database, and check every row. It does all of that, or nothing."""
+    with _reading(address_of(source)) as database:
+        _require_sound(database, address_of(source), progress)
+        _fill(database, address_of(target), progress)
+
+
+def restore(backup: Book, book: Book, *, progress: Progress = quiet) -> Path | None:
+    """Make the book what the backup is. Returns the file that keeps what it held, if it held anything."""
+    origin, address = address_of(backup), address_of(book)
+    if str(origin) == str(address) or _same_file(origin, address):
+        raise BookError("a book cannot be restored from itself")
+    with _reading(origin) as source:
+        _require_sound(source, origin, progress)
+        if isinstance(address, Path) and not check_place(address, create=True):
+            _fill(source, address, progress)
+            return None
+        try:
+            return _replace(source, address, progress)
+        except DamagedError:
+            if not isinstance(address, Path):
+                raise
+        return _replace_file(source, address.resolve(), progress)
+
+
+@contextmanager
+def _reading(address: Address) -> Iterator[Database]:
+    """One moment of it, in the current format. An older book is upgraded in a copy."""
+    with closing(connect(address, read_only=True)) as database, database.transaction():
+        if revision_of(database) == tables.REVISION:
+            yield database
+            return
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            closing(connect(backups.back_up(database, Path(folder) / "book.db"))) as copy,
+        ):
+            upgrade(copy)
+            yield copy
+
+
+def _require_sound(database: Database, name: Address, progress: Progress) -> None:
+    if problems := problems_of(database, progress):
+        raise BookError("\n".join([f"{name} is not sound, so nothing was done. Use an earlier backup.", *problems]))
+
+
+def _fill(source: Database, address: Address, progress: Progress) -> None:
+    if isinstance(address, Path) and not check_place(address, create=True):
+        with backups.whole(address) as partial, closing(connect(partial, create=True)) as target:
+            _overwrite(source, target, progress)
+            # SQLite would apply the journal of a book that once had this name to the new one.
+            if (journal := backups.journal_of(address)).exists():
+                journal.rename(backups.unused(journal.with_name(f"{journal.name}.old")))
+        return
+    with closing(connect(address)) as target:
+        blank = target.is_blank()
+        with target.transaction(write=True):
+            if not (blank and not target.table_names()) and _changes(target):
+                raise BookError(f"{address} already holds a book, and was left as it is; copy to a new or empty one")
+            _overwrite(source, target, progress)
+
+
+def _replace(source: Database, address: Address, progress: Progress) -> Path | None:
+    """In one transaction, so that nothing is confirmed between the copy that is kept and the replacement."""
+    with closing(connect(address)) as target:
+        blank, kept = target.is_blank(), None
+        with target.transaction(write=True):
+            if not blank or target.table_names():
+                revision = revision_of(target)
+                if target.damage() or (revision == tables.REVISION and _is_misshapen(target)):
+                    raise DamagedError(f"{address} has lost part of its schema; restore into a new database")
+                # SQLite does not copy from a connection that is writing.
+                with closing(connect(address, read_only=True)) as reader:
+                    kept = backups.back_up(reader, backups.new_name(address, "before-restore"), progress)
+            _overwrite(source, target, progress)
+    return kept
+
+
+def _is_misshapen(database: Database) -> bool:
+    with database.transaction() as connection:
+        return bool(schema_problems(connection))
+
+
+def _replace_file(source: Database, file: Path, progress: Progress) -> Path:
+    """A damaged file cannot be copied through SQLite, so it is moved aside as it is, with any journal."""
+    kept, new = (backups.unused(file.with_name(f"{file.name}.{kind}.bak")) for kind in ("damaged", "restored"))
+    _fill(source, new, progress)
+    with backups.writing_to(file):
+        new.chmod(file.stat().st_mode & 0o777)
+        file.rename(kept)
+        with suppress(FileNotFoundError):
+            backups.journal_of(file).rename(backups.journal_of(kept))
+        new.rename(file)
+    return kept
+
+
+def _overwrite(source: Database, target: Database, progress: Progress) -> None:
+    with target.transaction(write=True) as connection:
+        held = bool(target.table_names())
+        before = _changes(target) if held else 0
+        upgrade(target)
+        replace_rows(source, target, tables.metadata.sorted_tables, progress)
+        if held:
+            era = max(before, _changes(target)) // tables.ERA + 1
+            connection.execute(sa.update(tables.book).values(changes=era * tables.ERA))
+        progress("Copying the book", 1.0)
+
+
+def _changes(database: Database) -> int:
+    revision_of(database)
+    with database.transaction() as connection:
+        return connection.scalar(sa.select(tables.book.c.changes)) or 0
+
+
+def _same_file(one: Address, other: Address) -> bool:
+    return isinstance(one, Path) and isinstance(other, Path) and one.resolve() == other.resolve()

@@ -1,0 +1,146 @@
+"""Find what is wrong with a book: in its pages, in its schema, or between its own records."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import sqlalchemy as sa
+
+from desk.errors import DeskError
+from desk.market.quotes import Quote
+from desk.progress import Progress
+from desk.store import tables
+from desk.store.database import Database
+from desk.store.rows import batches
+from desk.text import figure
+from desk.trades.table import COLUMNS, trade_of
+
+_MOST = 50
+_UNREADABLE = (ValueError, TypeError, LookupError, AttributeError)
+
+
+def problems_of(database: Database, progress: Progress) -> list[str]:
+    """Of a book in the current format."""
+    with database.transaction() as connection:
+        progress("Checking the book", 0.0)
+        # Each kind of check relies on those before it.
+        found = [f"the file is damaged: {each}" for each in database.damage()] or schema_problems(connection)
+        found = found or list(_records(database, progress)) or list(_closes(connection))
+    return found[:_MOST] + [f"and {len(found) - _MOST:,} more"] * (len(found) > _MOST)
+
+
+def schema_problems(connection: sa.Connection) -> list[str]:
+    """What others have added, such as an index or a table for their reports, does no harm."""
+    inspector, found = sa.inspect(connection), []
+    names = inspector.get_table_names()
+    for name, table in tables.metadata.tables.items():
+        if name not in names:
+            found.append(f"the table {name} is missing")
+            continue
+        columns = {each["name"]: each for each in inspector.get_columns(name)}
+        for column in table.c:
+            if not (has := columns.get(column.name)):
+                found.append(f"the column {name}.{column.name} is missing")
+            elif not isinstance(has["type"], type(column.type)) or has["nullable"] != column.nullable:
+                found.append(f"the column {name}.{column.name} has been altered")
+        keys = (
+            *(inspector.get_pk_constraint(name), *inspector.get_unique_constraints(name)),
+            *(*inspector.get_foreign_keys(name), *inspector.get_indexes(name)),
+        )
+        wanted = {str(each.name) for each in table.constraints} | {str(each.name) for each in table.indexes}
+        found += [f"the key or index {each} is missing" for each in sorted(wanted - {key["name"] for key in keys})]
+    return found
+
+
+def _records(database: Database, progress: Progress) -> Iterator[str]:
+    """Reads every row."""
+    versions, schema = Counter[str](), tables.metadata.sorted_tables
+    for done, table in enumerate(schema):
+        count = 0
+        try:
+            for rows in batches(database, table):
+                progress("Checking the book", done / len(schema))
+                count += len(rows)
+                if table.name in _READERS:
+                    yield from _unreadable(table, rows)
+                for row in rows if table is tables.trade_versions else ():
+                    if row.version != versions[row.id] + 1:
+                        yield f"the trade {row.id} has version {row.version} where {versions[row.id] + 1} should be"
+                    versions[row.id] = row.version
+        except _UNREADABLE as error:
+            yield f"the table {table.name} cannot be read: {error}"
+        if table is tables.book and count != 1:
+            yield f"the table {table.name} has {count} rows, and should have one"
+
+
+def _quote(row: Mapping[str, Any]) -> Quote:
+    return Quote(**{name: each for name, each in row.items() if name not in ("date", "name", "recorded_at")})
+
+
+_READERS: dict[str, Any] = {
+    tables.trade_versions.name: lambda row: trade_of({name: row[name] for name in COLUMNS}),
+    tables.quotes.name: _quote,
+    tables.remembered.name: lambda row: json.loads(row["value"]),
+    tables.agreements.name: lambda row: json.loads(row["terms"]),
+}
+
+
+def _unreadable(table: sa.Table, rows: Any) -> Iterator[str]:
+    names = table.c.keys()
+    for row in (dict(zip(names, each, strict=True)) for each in rows):
+        try:
+            _READERS[table.name](row)
+        except (DeskError, *_UNREADABLE) as error:
+            key = ", ".join(str(row[each.name]) for each in table.primary_key)
+            yield f"the row {key} of {table.name} cannot be right: {error}"
+
+
+def _closes(connection: sa.Connection) -> Iterator[str]:
+    heads = connection.execute(sa.select(*tables.closes.c["number", "date", "version", "trade_versions"])).all()
+    numbers, versions = {head.number for head in heads}, Counter[object]()
+    for table in (tables.close_trades, tables.close_sums, tables.close_fixings):
+        for number in sorted(set(connection.scalars(sa.select(table.c.close).distinct())) - numbers):
+            yield f"{table.name} has rows of close number {number}, which is missing"
+    last = connection.scalar(sa.select(sa.func.max(tables.trade_versions.c.number))) or 0
+    for number, date, version, seen in sorted(heads):
+        name = f"the close of {date}" + f", version {version}," * (version > 1)
+        if number > 1 and number - 1 not in numbers:
+            yield f"the close before {name.rstrip(',')} is missing"
+        if version != versions[date] + 1:
+            yield f"{name} has no version before it"
+        versions[date] = version
+        if seen > last:
+            yield f"{name} counted trades that are no longer in the book"
+        try:
+            yield from (f"{name} {each}" for each in _sums(connection, number))
+        except _UNREADABLE as error:
+            yield f"{name} has a record that cannot be read: {error}"
+
+
+def _sums(connection: sa.Connection, number: int) -> Iterator[str]:
+    trades, sums = tables.close_trades.c, tables.close_sums.c
+    record = json.loads(connection.scalar(sa.select(tables.closes.c.record).filter_by(number=number)) or "")
+    keys, own = ("portfolio", "counterparty", "hedge"), trades.close == number
+    count, last, pv = connection.execute(
+        sa.select(sa.func.count(), sa.func.max(trades.place), sa.func.sum(trades.pv)).where(own)
+    ).one()
+    if count and last != count - 1:
+        yield "has lost some of its trades"
+    added = sa.select(*trades[keys], *map(sa.func.sum, trades[tables.PNL])).where(own).group_by(*trades[keys])
+    stored = sa.select(*sums[keys], *sums[tables.PNL]).where(sums.close == number)
+    parts, kept = ({row[:3]: row[3:] for row in connection.execute(each)} for each in (added, stored))
+    if parts.keys() != kept.keys() or not all(all(map(_agree, parts[key], kept[key])) for key in parts):
+        yield "has sums by portfolio and counterparty that are not those of its trades"
+    totals = {"PV": (record["pv"], pv or 0.0)} | {
+        f"P&L ({name})": (record["pnl"].get(name, 0.0), sum(part[at] for part in parts.values()))
+        for at, name in enumerate(tables.PNL)
+    }
+    for name, (stated, found) in totals.items():
+        if not _agree(stated, found):
+            yield f"has a {name} of {figure(stated, 2)}, but its trades add up to {figure(found, 2)}"
+
+
+def _agree(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-11, abs_tol=0.01)

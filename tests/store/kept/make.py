@@ -1,0 +1,111 @@
+"""Keep a filled book of the current format, with its values: python -m tests.store.kept.make
+
+Run it once for each format that is released. A kept book is never made again, since it stands for users' own.
+"""
+
+import json
+import lzma
+import os
+import sys
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+
+from desk import Agreement, BondFuture, Desk, Fra, Future, HullWhite
+from desk.store.tables import REVISION
+from desk.workflows.samples import copy_sample
+
+FOLDER = Path(__file__).parent
+_BASKET = "date,contract,future_price,coupon,maturity,price\n2026-08-04,TYZ26,111.5,4.25,2033-11-15,100.5\n"
+
+
+def fill(desk, folder):
+    (basket := folder / "basket.csv").write_text(_BASKET)
+    desk.import_files(basket)
+    desk.set_hull_white(HullWhite(0.03, 0.01))
+    desk.set_holiday("NY", "2027-01-11")
+    desk.add_name("portfolio", "Zürich")
+    fra = {"notional": 25e6, "effective": "2026-11-06", "maturity": "2026-12-07", "rate": 0.039, "index": "CP-1M"}
+    desk.book(Fra(side="pay", **fra), id="FRA", portfolio="Zürich", counterparty="Sample Bank")
+    desk.book(Future(side="buy", quantity=40, contract="SR3H27", price=96.2), id="FUTURE")
+    desk.book(BondFuture(side="sell", quantity=10, contract="TYZ26", price=111.25), id="NOTE FUTURE")
+    for name, side in (("EXERCISED", "pay"), ("EXPIRED", "receive")):
+        terms = {"side": side, "effective": "2026-08-07", "maturity": "2028-08-07", "rate": 0.03}
+        desk.copy("O4", **terms, expiry=None, premium=1_000.0, portfolio=name.title())
+    desk.set_agreement("Sample Bank", Agreement(credit_spread=0.012))
+    desk.move_collateral("Sample Bank", 250_000, note="first call")
+    desk.set_limit("total", 1e6)
+    desk.save_scenario("Up a little", "+10")
+    desk.close_day()
+    desk.amend("T1", notional=123e6, reason="confirmed at this size")
+    desk.close_day(restate="T1 was mistyped")
+    desk.roll()
+    desk.set_fixing("SOFR", "2026-08-04", 3.65)
+    desk.set_fixing("FEDFUNDS", "2026-08-04", 3.63)
+    desk.nudge("SR3H27", ticks=4)
+    desk.exercise("SD1")
+    desk.expire("SD2")
+    desk.terminate("T2")
+    desk.terminate("T3", notional=5e6)
+    desk.novate("T4", "Sample Dealer", fee=1_000)
+    desk.reset("T6")
+    desk.cancel("T7", reason="booked twice")
+    desk.cancel("T8")
+    desk.reverse("T8")
+    desk.close_day()
+
+
+def values_of(desk):
+    """Through the public names alone, which every later release has."""
+    found = {
+        "history": [
+            [each.id, each.version, each.event, each.date, each.reason, each.recorded_by] for each in desk.history()
+        ],
+        "statuses": {each.id: desk.trade(each.id).status for each in desk.history() if each.version > 1},
+        "closes": [
+            [day.date, day.version, day.reason, day.pv, day.delta, day.pnl.total, day.pnl.vega, len(day.ladder)]
+            for day in desk.closed_days()
+        ],
+        "P&L by portfolio": {name: each.total for name, each in desk.pnl_by("portfolio", "all").items()},
+        "credit spreads": {name: each.credit_spread for name, each in desk.agreements().items()},
+        "collateral": [[each.date, each.counterparty, each.amount, each.note] for each in desk.collateral()],
+        "limits": [[each.bucket, each.limit] for each in desk.risk().limits()],
+        "scenarios": {each.name: each.book for each in desk.risk().scenarios(["Up a little"])},
+    }
+    for date in reversed(desk.dates):
+        if desk.date != date:
+            desk.date = date
+        now = desk.valuation()
+        trades = zip(now.trades.id, now.trades.terms.type, now.trades.pv, now.trades.parallel_delta, strict=True)
+        found[str(date)] = {
+            "totals": [now.pv, now.parallel_delta, now.vega],
+            "Hull-White": asdict(now.hull_white),
+            "trades": {name: rest for name, *rest in trades},
+            "quotes": {row.quote.name: row.quote.value for row in now.quotes},
+            "vegas": {row.quote: row.vega for row in now.vegas},
+        }
+    return dict(_flat(json.loads(json.dumps(found, default=str))))
+
+
+def _flat(found, path=()):
+    if isinstance(found, dict | list):
+        for key, each in found.items() if isinstance(found, dict) else enumerate(found):
+            yield from _flat(each, (*path, str(key)))
+    else:
+        yield "/".join(path), found
+
+
+def main():
+    if (kept := FOLDER / f"{REVISION}.db.xz").exists():
+        sys.exit(f"{kept} is already kept")
+    os.environ["LOGNAME"] = "trader"
+    with tempfile.TemporaryDirectory() as folder:
+        with Desk.open(book := copy_sample("options", Path(folder) / "book.db")) as desk:
+            fill(desk, Path(folder))
+        with Desk.open(book) as desk:
+            (FOLDER / f"{REVISION}.json").write_text(json.dumps(values_of(desk), indent=0) + "\n")
+        kept.write_bytes(lzma.compress(book.read_bytes()))
+
+
+if __name__ == "__main__":
+    main()
