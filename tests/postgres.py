@@ -28,7 +28,16 @@ class Server:
             os.chown(self.folder, NOBODY, NOBODY)
             self._as |= {"user": NOBODY, "group": NOBODY, "extra_groups": []}
         # A language's collation, as most servers have, and not the code points' order that SQLite uses.
-        options = "-U owner -E UTF8 --no-sync --locale=C --locale-provider=icu --icu-locale=en-US".split()
+        options = [
+            "-U",
+            "owner",
+            "-E",
+            "UTF8",
+            "--no-sync",
+            "--locale=C",
+            "--locale-provider=icu",
+            "--icu-locale=en-US",
+        ]
         subprocess.run([programs() / "initdb", "-D", self._data, *options], check=True, capture_output=True, **self._as)
         (self._data / "pg_hba.conf").write_text("local all guarded scram-sha-256\nlocal all all trust\n")
         self.start()

@@ -23,7 +23,7 @@ def test_the_public_names():
         *("CurveSwap", "Desk", "DeskError", "FloatingNote", "Floor", "Fra", "Future", "FutureOption", "HullWhite"),
         *("IncompleteWarning", "Quote", "Swap", "Swaption", "TermIndex", "UnconfirmedError", "Valuation"),
         *("backup", "bill_carry", "bill_lock", "copy_book", "duration_gap", "dv01_hedge", "loan_lock", "restore"),
-*("save_plot", "verify"),
+        *("save_plot", "verify"),
     ]
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
 

@@ -1,0 +1,39 @@
+from desk.store.sqlite import Sqlite
+from tests.postgres import PASSWORD
+from tests.store.places import File
+
+
+def test_a_book_is_shared_backed_up_and_restored_and_no_password_is_shown(run, server, textbook, monkeypatch, tmp_path):
+    url = server.url(server.database(), f"guarded:{PASSWORD}")
+    said = [*run("copy-book", url, "--book", textbook.path)]
+    monkeypatch.setenv("SWAPDESK_BOOK", url)
+    saved = run("backup")[0].strip()
+    said += run("set-quote", "EDZ03=98.82")
+    said += run("eod", "--report", tmp_path / "close.html")
+    said += run("restore", saved)
+    assert "What it held is kept in" in said[-1]
+    assert "245,639" in run("value")[0]
+    said += run("verify")
+    said += [*run("value", "--help"), *run("value", url, status=2), *run(url, status=2), *run("import", url, status=1)]
+    assert PASSWORD not in "".join([*said, saved, (tmp_path / "close.html").read_text()])
+
+
+def test_verify_fails_with_what_it_found(run, textbook):
+    File(textbook.path).sql("UPDATE trade_versions SET version = 2")
+    out, err = run("verify", "--book", textbook.path, status=1)
+    assert (out, "restore the latest backup" in err) == ("the trade T1 has version 2 where 1 should be\n", True)
+
+
+def test_read_only_goes_before_or_after_the_command(run, textbook, monkeypatch, write):
+    monkeypatch.setenv("SWAPDESK_BOOK", str(textbook.path))
+    content = textbook.path.read_bytes()
+    assert "240,648" in run("value", "--read-only", "--what-if", "EDZ03=98.82")[0]
+    for words in (["set-quote", "EDZ03=98.82"], ["eod"], ["import", write("x")], ["restore", "x"], ["sample", "sofr"]):
+        assert "nothing was changed" in run("--read-only", *words, status=1)[1]
+    assert textbook.path.read_bytes() == content
+
+
+def test_a_close_tells_of_a_failed_backup_and_succeeds(run, textbook, monkeypatch):
+    monkeypatch.delenv("SWAPDESK_BACKUPS_KEPT")
+    monkeypatch.setattr(Sqlite, "damage", lambda _: ["page 7 is never used"])
+    assert "Warning: the close is saved, but the book was not backed up" in run("eod", "--book", textbook.path)[1]

@@ -1,0 +1,47 @@
+"""Every release opens the books of every released format, and finds the same in them."""
+
+import json
+import lzma
+
+import pytest
+
+from desk import Desk, copy_book, verify
+from desk.store.tables import REVISION
+from desk.trades.trade import PRODUCTS
+from tests.store.kept.make import FOLDER, values_of
+from tests.store.places import File, Shared
+
+
+def unpacked(revision, folder):
+    (place := File(folder)).book.write_bytes(lzma.decompress((FOLDER / f"{revision}.db.xz").read_bytes()))
+    return place
+
+
+def values(revision):
+    return json.loads((FOLDER / f"{revision}.json").read_text())
+
+
+@pytest.mark.parametrize("revision", sorted(path.stem for path in FOLDER.glob("*.json")))
+def test_a_kept_book_has_its_values(revision, tmp_path):
+    book = unpacked(revision, tmp_path).book
+    with Desk.open(book) as desk:
+        assert values_of(desk) == pytest.approx(values(revision), rel=1e-7, abs=1e-3)
+    assert verify(book) == []
+
+
+def test_the_current_format_is_kept_with_every_product_status_and_table(tmp_path):
+    rows = unpacked(REVISION, tmp_path).rows()
+    assert [name for name in rows if not rows[name]] == []
+    assert {row.type for row in rows["trade_versions"]} == set(PRODUCTS)
+    assert {row.status for row in rows["trade_versions"]} == {"", "cancelled", "terminated", "exercised", "expired"}
+
+
+def test_a_book_goes_to_a_server_and_back_whole(server, tmp_path):
+    first, shared, last = unpacked(REVISION, tmp_path), Shared(server, server.database()), File(tmp_path)
+    copy_book(first.book, shared.book)
+    copy_book(shared.book, last.book)
+    assert last.dump() == first.dump()
+    with Desk.open(shared.book) as desk:
+        assert values_of(desk) == pytest.approx(values(REVISION), rel=1e-7, abs=1e-3)
+        desk.move_collateral("Sample Bank", 1)
+        assert (desk.book("pay 5m 2y 4"), len(desk.collateral())) == ("SD4", 2)
