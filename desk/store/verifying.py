@@ -34,21 +34,19 @@ def problems_of(database: Database, progress: Progress) -> list[str]:
 def schema_problems(connection: sa.Connection) -> list[str]:
     """What others have added, such as an index or a table for their reports, does no harm."""
     inspector, found = sa.inspect(connection), []
-    names = inspector.get_table_names()
+    all_columns, primary = inspector.get_multi_columns(), inspector.get_multi_pk_constraint()
+    others = (inspector.get_multi_unique_constraints(), inspector.get_multi_foreign_keys(), inspector.get_multi_indexes())
     for name, table in tables.metadata.tables.items():
-        if name not in names:
+        if (None, name) not in all_columns:
             found.append(f"the table {name} is missing")
             continue
-        columns = {each["name"]: each for each in inspector.get_columns(name)}
+        columns = {each["name"]: each for each in all_columns[None, name]}
         for column in table.c:
             if not (has := columns.get(column.name)):
                 found.append(f"the column {name}.{column.name} is missing")
             elif not isinstance(has["type"], type(column.type)) or has["nullable"] != column.nullable:
                 found.append(f"the column {name}.{column.name} has been altered")
-        keys = (
-            *(inspector.get_pk_constraint(name), *inspector.get_unique_constraints(name)),
-            *(*inspector.get_foreign_keys(name), *inspector.get_indexes(name)),
-        )
+        keys = [primary[None, name], *(key for kind in others for key in kind[None, name])]
         wanted = {str(each.name) for each in table.constraints} | {str(each.name) for each in table.indexes}
         found += [f"the key or index {each} is missing" for each in sorted(wanted - {key["name"] for key in keys})]
     return found

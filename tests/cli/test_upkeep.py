@@ -12,7 +12,7 @@ def test_a_book_is_shared_backed_up_and_restored_and_no_password_is_shown(run, s
     said += run("eod", "--report", tmp_path / "close.html")
     said += run("restore", saved)
     assert "What it held is kept in" in said[-1]
-    assert "245,639" in run("value")[0]
+    assert "245,638." in run("value")[0]
     said += run("verify")
     said += [*run("value", "--help"), *run("value", url, status=2), *run(url, status=2), *run("import", url, status=1)]
     assert PASSWORD not in "".join([*said, saved, (tmp_path / "close.html").read_text()])
@@ -27,7 +27,7 @@ def test_verify_fails_with_what_it_found(run, textbook):
 def test_read_only_goes_before_or_after_the_command(run, textbook, monkeypatch, write):
     monkeypatch.setenv("SWAPDESK_BOOK", str(textbook.path))
     content = textbook.path.read_bytes()
-    assert "240,648" in run("value", "--read-only", "--what-if", "EDZ03=98.82")[0]
+    assert "240,647." in run("value", "--read-only", "--what-if", "EDZ03=98.82")[0]
     for words in (["set-quote", "EDZ03=98.82"], ["eod"], ["import", write("x")], ["restore", "x"], ["sample", "sofr"]):
         assert "nothing was changed" in run("--read-only", *words, status=1)[1]
     assert textbook.path.read_bytes() == content

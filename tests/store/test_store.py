@@ -149,12 +149,12 @@ def test_changed_terms_are_a_new_version_and_the_old_stays(place, write):
 def test_text_is_ranged_and_ordered_by_code_point(place):
     with Desk.open(place.book) as desk:
         desk.book("pay 5m 2y 2", id="SD41")
-        hedges = desk.book_hedge()
+        desk.copy("T1")
         for name in ("alpha", "Zulu", "Émile"):
             desk.save_scenario(name, "+1")
     with closing(Repository(place.book)) as book:
-        assert book.log.highest_id("SD") == 41 + len(hedges)
-        assert book.log.booked_for("hed").keys() == set(hedges) != set()
+        assert book.log.highest_id("SD") == 42
+        assert book.log.booked_for("copy of ") == {"SD42": "copy of T1"}
         assert list(book.remembered("scenario")) == ["Zulu", "alpha", "Émile"]
 
 

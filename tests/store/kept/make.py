@@ -28,14 +28,15 @@ def fill(desk, folder):
     fra = {"notional": 25e6, "effective": "2026-11-06", "maturity": "2026-12-07", "rate": 0.039, "index": "CP-1M"}
     desk.book(Fra(side="pay", **fra), id="FRA", portfolio="Zürich", counterparty="Sample Bank")
     desk.book(Future(side="buy", quantity=40, contract="SR3H27", price=96.2), id="FUTURE")
-    desk.book(BondFuture(side="sell", quantity=10, contract="TYZ26", price=111.25), id="NOTE FUTURE")
-    for name, side in (("EXERCISED", "pay"), ("EXPIRED", "receive")):
+    desk.book(BondFuture(side="sell", quantity=10, contract="TYZ26", price=111.25, rate=0.0425, maturity="2033-11-15"), id="NOTE FUTURE")
+    for side in ("pay", "receive"):  # one to exercise, and one to let expire
         terms = {"side": side, "effective": "2026-08-07", "maturity": "2028-08-07", "rate": 0.03}
-        desk.copy("O4", **terms, expiry=None, premium=1_000.0, portfolio=name.title())
+        desk.copy("O4", **terms, expiry=None, premium=1_000.0)
     desk.set_agreement("Sample Bank", Agreement(credit_spread=0.012))
     desk.move_collateral("Sample Bank", 250_000, note="first call")
     desk.set_limit("total", 1e6)
     desk.save_scenario("Up a little", "+10")
+    desk.settle_expiries()
     desk.close_day()
     desk.amend("T1", notional=123e6, reason="confirmed at this size")
     desk.close_day(restate="T1 was mistyped")
