@@ -35,7 +35,11 @@ def schema_problems(connection: sa.Connection) -> list[str]:
     """What others have added, such as an index or a table for their reports, does no harm."""
     inspector, found = sa.inspect(connection), []
     all_columns, primary = inspector.get_multi_columns(), inspector.get_multi_pk_constraint()
-    others = (inspector.get_multi_unique_constraints(), inspector.get_multi_foreign_keys(), inspector.get_multi_indexes())
+    others = (
+        inspector.get_multi_unique_constraints(),
+        inspector.get_multi_foreign_keys(),
+        inspector.get_multi_indexes(),
+    )
     for name, table in tables.metadata.tables.items():
         if (None, name) not in all_columns:
             found.append(f"the table {name} is missing")

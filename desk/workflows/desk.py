@@ -44,13 +44,19 @@ class Desk(ClosingDesk):
 
     @classmethod
     def open(
-        cls, book: Book, date: dt.date | str | None = None, *, create: bool = False, read_only: bool = False
+        cls,
+        book: Book,
+        date: dt.date | str | None = None,
+        *,
+        create: bool = False,
+        read_only: bool = False,
+        progress: Progress = quiet,
     ) -> Self:
         """Open a book by path or URL, on its latest market date unless one is given."""
         day = None if date is None else a_date(date, "date")
         repository = Repository(book, create=create, read_only=read_only)
         try:
-            return cls(Session(repository, day))
+            return cls(Session(repository, day, progress))
         except BaseException:
             repository.abandon()
             raise

@@ -28,7 +28,10 @@ def fill(desk, folder):
     fra = {"notional": 25e6, "effective": "2026-11-06", "maturity": "2026-12-07", "rate": 0.039, "index": "CP-1M"}
     desk.book(Fra(side="pay", **fra), id="FRA", portfolio="Zürich", counterparty="Sample Bank")
     desk.book(Future(side="buy", quantity=40, contract="SR3H27", price=96.2), id="FUTURE")
-    desk.book(BondFuture(side="sell", quantity=10, contract="TYZ26", price=111.25, rate=0.0425, maturity="2033-11-15"), id="NOTE FUTURE")
+    desk.book(
+        BondFuture(side="sell", quantity=10, contract="TYZ26", price=111.25, rate=0.0425, maturity="2033-11-15"),
+        id="NOTE FUTURE",
+    )
     for side in ("pay", "receive"):  # one to exercise, and one to let expire
         terms = {"side": side, "effective": "2026-08-07", "maturity": "2028-08-07", "rate": 0.03}
         desk.copy("O4", **terms, expiry=None, premium=1_000.0)
