@@ -20,6 +20,8 @@ def batches(database: Database, table: sa.Table) -> Iterator[Sequence[Any]]:
     with database.transaction() as connection:
         while rows := connection.execute(query).all():
             yield rows
+            if len(rows) < _AT_ONCE:
+                return
             query = first.where(sa.tuple_(*keys) > tuple(rows[-1]._mapping[key] for key in keys))
 
 

@@ -47,6 +47,7 @@ class Mark(NamedTuple):
     number: int = 0
     id: str = ""
     recorded_at: dt.datetime | None = None
+    era: int = 0  # a restore may mend an earlier version and leave this one as it is
 
 
 class TradeLog:
@@ -94,7 +95,8 @@ class TradeLog:
 
     def mark(self, number: int | None = None) -> Mark:
         """Of the last version, or of that one. A book that still has it has every earlier one too."""
-        query = sa.select(*_TABLE.c["number", "id", "recorded_at"]).order_by(_TABLE.c.number.desc()).limit(1)
+        era = sa.select(tables.book.c.changes // tables.ERA).scalar_subquery()
+        query = sa.select(*_TABLE.c["number", "id", "recorded_at"], era).order_by(_TABLE.c.number.desc()).limit(1)
         with self._database.transaction() as connection:
             row = connection.execute(query if number is None else query.where(_TABLE.c.number == number)).first()
         return Mark(*row) if row else Mark()

@@ -138,7 +138,8 @@ def _overwrite(source: Database, target: Database, progress: Progress) -> None:
     with target.transaction(write=True) as connection:
         held = bool(target.table_names())
         before = _changes(target) if held else 0
-        upgrade(target)
+        if not held or revision_of(target) != tables.REVISION:
+            upgrade(target)
         replace_rows(source, target, tables.metadata.sorted_tables, progress)
         if held:
             era = max(before, _changes(target)) // tables.ERA + 1

@@ -3,25 +3,23 @@ from tests.postgres import PASSWORD
 from tests.store.places import File
 
 
-def test_a_book_is_shared_backed_up_and_restored_and_no_password_is_shown(run, server, textbook, monkeypatch, tmp_path):
+def test_a_book_is_shared_and_no_password_is_shown(run, server, textbook, monkeypatch, tmp_path):
     url = server.url(server.database(), f"guarded:{PASSWORD}")
     said = [*run("copy-book", url, "--book", textbook.path)]
     monkeypatch.setenv("SWAPDESK_BOOK", url)
-    saved = run("backup")[0].strip()
-    said += run("set-quote", "EDZ03=98.82")
     said += run("eod", "--report", tmp_path / "close.html")
-    said += run("restore", saved)
-    assert "What it held is kept in" in said[-1]
-    assert "245,638." in run("value")[0]
-    said += run("verify")
+    assert "245,639" in said[-2]
     said += [*run("value", "--help"), *run("value", url, status=2), *run(url, status=2), *run("import", url, status=1)]
-    assert PASSWORD not in "".join([*said, saved, (tmp_path / "close.html").read_text()])
+    assert PASSWORD not in "".join([*said, (tmp_path / "close.html").read_text()])
 
 
-def test_verify_fails_with_what_it_found(run, textbook):
+def test_verify_fails_with_what_it_found_until_a_backup_is_restored(run, textbook):
+    saved = run("backup", "--book", textbook.path)[0].strip()
     File(textbook.path).sql("UPDATE trade_versions SET version = 2")
     out, err = run("verify", "--book", textbook.path, status=1)
     assert (out, "restore the latest backup" in err) == ("the trade T1 has version 2 where 1 should be\n", True)
+    assert "What it held is kept in" in run("restore", saved, "--book", textbook.path)[1]
+    assert "is sound" in run("verify", "--book", textbook.path)[1]
 
 
 def test_read_only_goes_before_or_after_the_command(run, textbook, monkeypatch, write):

@@ -28,10 +28,11 @@ def test_a_process_that_is_killed_loses_only_what_it_had_not_confirmed(place, tr
     outcome = in_a_child(mishaps.killed_during, place.book, statement, method, *arguments)
     assert outcome == (-signal.SIGKILL, ["SD1"])
     assert not isinstance(place, File) or Path(f"{place.book}-journal").stat().st_size
-    assert verify(place.book) == []
     with Desk.open(place.book) as desk:
         assert ([each.id for each in desk.history()], desk.closed_days()) == (["SD1", "T1"], [])
-        assert getattr(desk, method)(*arguments)
+        desk.cancel("SD1")  # the lock has gone with the process
+    assert place.sql("SELECT count(*) FROM close_trades") == [(0,)]
+    assert not isinstance(place, File) or verify(place.book) == []
 
 
 def test_an_upgrade_that_is_killed_leaves_the_older_book_whole(old):

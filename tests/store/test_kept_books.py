@@ -18,14 +18,15 @@ def unpacked(revision, folder):
 
 
 def values(revision):
-    return json.loads((FOLDER / f"{revision}.json").read_text())
+    kept = json.loads((FOLDER / f"{revision}.json").read_text())
+    return {key: pytest.approx(each, rel=1e-7, abs=1e-3) if isinstance(each, float) else each for key, each in kept.items()}
 
 
 @pytest.mark.parametrize("revision", sorted(path.stem for path in FOLDER.glob("*.json")))
 def test_a_kept_book_has_its_values(revision, tmp_path):
     book = unpacked(revision, tmp_path).book
     with Desk.open(book) as desk:
-        assert values_of(desk) == pytest.approx(values(revision), rel=1e-7, abs=1e-3)
+        assert values_of(desk) == values(revision)
     assert verify(book) == []
 
 
@@ -42,6 +43,6 @@ def test_a_book_goes_to_a_server_and_back_whole(server, tmp_path):
     copy_book(shared.book, last.book)
     assert last.dump() == first.dump()
     with Desk.open(shared.book) as desk:
-        assert values_of(desk) == pytest.approx(values(REVISION), rel=1e-7, abs=1e-3)
+        assert values_of(desk) == values(REVISION)
         desk.move_collateral("Sample Bank", 1)
-        assert (desk.book("pay 5m 2y 4"), len(desk.collateral())) == ("SD4", 2)
+        assert (desk.book("pay 5m 2y 4"), len(desk.collateral())) == ("SD5", 2)

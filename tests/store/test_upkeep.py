@@ -114,3 +114,11 @@ def test_a_failed_backup_warns_and_the_close_stands(textbook, monkeypatch):
     with pytest.warns(BackupWarning, match="the close is saved, but the book was not backed up.*No space"):
         closed = textbook.close_day()
     assert (textbook.closed_days(), list(backups.folder_of(textbook.path).iterdir())) == ([closed], [])
+
+
+def test_an_open_desk_takes_up_a_trade_that_a_restore_has_mended(textbook):
+    saved = backup(textbook.path)
+    File(textbook.path).sql("UPDATE trade_versions SET notional = 1")
+    with Desk.open(textbook.path) as desk:
+        restore(saved, desk.path)
+        assert round(desk.valuation().pv) == 245_639
