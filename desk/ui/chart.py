@@ -2,11 +2,13 @@
 
 import datetime as dt
 import html
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 # isort: split
 import pyqtgraph as pg  # after PySide6, or it would prefer PyQt6
@@ -18,13 +20,14 @@ from desk.ui.theme import colour
 from desk.ui.widgets import Text, row
 from desk.workflows.studies.study import BARS, POINTS, STEPS, Chart, Series, bar_ends
 
-_SHADES = ("forward", "par", "zero", "loss")
+_SHADES = ("forward", "par", "zero", "loss", "#a678de", "#22a7b3", "#d670a8", "dim", "#a08c3a", "text")
 _HINT = "Point at the plot to read it"
 
 
 class ChartView(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, *, from_zero: bool = True) -> None:
         super().__init__()
+        self._levels = [0.0] * from_zero  # that are always in sight
         self.chart: Chart | None = None
         self._x: Floats = np.empty(0)
         self.title, self.readout = Text(name="badge"), Text(_HINT, "dim")
@@ -42,7 +45,9 @@ class ChartView(QWidget):
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
         self.plot.disableAutoRange()
-        head = row(self.title, *self._keys, margins=(8, 4, 8, 0), spacing=10)
+        self._legend = QWidget()
+        self._legend.setLayout(row(None, *self._keys, spacing=10))
+        self._head = head = row(self.title, self._legend, margins=(8, 4, 8, 0), spacing=2)
         head.setStretch(0, 1)
         stack = QVBoxLayout(self)
         stack.setContentsMargins(0, 0, 0, 0)
@@ -72,11 +77,11 @@ class ChartView(QWidget):
         ticks = [name.split()[-1] for name in names] if chart.curves else names
         for side, title in (("bottom", chart.x_title), ("left", "" if heat else chart.y_title)):
             axis = plot.getAxis(side)
-            axis.read_as(ticks if heat or side == "bottom" else (), dated=dated and side == "bottom")
             axis.setPen(colour("handle"))
             axis.setTickPen(colour("dim"))
             axis.setTextPen(colour("dim"))
             axis.setLabel(html.escape(title), color=colour("dim").name())
+            axis.read_as(ticks if heat or side == "bottom" else (), dated=dated and side == "bottom")
         plot.invertY(heat)
         plot.showGrid(x=not names, y=not heat, alpha=0.15)
         keys = self._heat(chart.heat, chart.y_title) if chart.heat is not None else self._series(chart)
@@ -87,6 +92,17 @@ class ChartView(QWidget):
             if at < len(keys):
                 key.setText(keys[at][0])
                 key.setStyleSheet(f"color: {colour(keys[at][1]).name()}")
+        self._arrange_head()
+
+    def _arrange_head(self) -> None:
+        """The legend goes under the title if there is no room beside it."""
+        widths = (each.sizeHint().width() + 10 for each in (self.title, *self._keys) if not each.isHidden())
+        beside, way = sum(widths) + 16 <= self.width(), QBoxLayout.Direction
+        self._head.setDirection(way.LeftToRight if beside else way.TopToBottom)
+        self._head.setStretch(0, beside)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange_head()
 
     def _heat(self, values: Floats, unit: str) -> list[tuple[str, str]]:
         """Returns the legend, as does `_series`."""
@@ -107,7 +123,7 @@ class ChartView(QWidget):
         if len(x) > 1 and isinstance(chart.x[0], dt.date):
             step = max(float(np.ptp(x)) / 250, 1.0)  # dates are uneven, and over years a day wide would not show
         self.plot.addItem(pg.InfiniteLine(0, 0, colour("handle")))
-        for each, shade in zip(chart.series, _SHADES, strict=False):
+        for each, shade in zip(chart.series, cycle(_SHADES)):
             width = 0.84 * step / max(len(bars), 1)
             aside = (bars.index(each) - (len(bars) - 1) / 2) * width if each in bars else 0.0
             for item in _steps(each, x, width) if each.style == STEPS else [_item(each, x + aside, width, shade)]:
@@ -118,12 +134,18 @@ class ChartView(QWidget):
             label = {"position": 0.01, "color": colour("loss"), "anchors": [(0, 1)] * 2}
             pen = pg.mkPen(colour("loss"), dash=[5, 4])
             self.plot.addItem(pg.InfiniteLine(level, 0, pen, label=name, labelOpts=label))
-        values = np.concatenate([[0.0, *chart.levels.values()], *(bar_ends(each)[1] for each in chart.series)])
+        values = np.concatenate(
+            [[*self._levels, *chart.levels.values()], *(bar_ends(each)[1] for each in chart.series)]
+        )
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         spare, edge = (
             0.09 * (high - low) or 1.0,
             max(0.6, (8 - len(x)) / 2) * step if bars else 0.02 * float(np.ptp(ends)) or 1.0,
         )
+        if len(set(chart.curves)) > 3:
+            high += 3 * spare  # for their names, clear of the bars
+        if len(x) and isinstance(chart.x[0], str):
+            edge = max(edge, 0.5)  # or the first and last names have no room
         self.plot.setRange(xRange=(ends.min() - edge, ends.max() + edge), yRange=(low - spare, high + spare), padding=0)
         signs = {BARS: "■", POINTS: "●"}
         keys = [
@@ -185,4 +207,8 @@ def _item(series: Series, x: Floats, width: float, shade: str) -> Any:
         )
     if series.style == POINTS:
         return pg.ScatterPlotItem(x, y, size=4, pen=None, brush=colour(shade), antialias=True)
+    known = np.pad(np.isfinite(y), 1)
+    if (known[1:-1] & ~known[:-2] & ~known[2:]).any():  # a point without a neighbour makes no line
+        marks = {"symbol": "o", "symbolSize": 5, "symbolPen": None, "symbolBrush": colour(shade)}
+        return pg.PlotDataItem(x, y, pen=pg.mkPen(colour(shade), width=1.6), antialias=True, connect="finite", **marks)
     return pg.PlotCurveItem(x, y, pen=pg.mkPen(colour(shade), width=1.6), antialias=True, connect="finite")

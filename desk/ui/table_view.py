@@ -38,7 +38,7 @@ class CellPainter(QStyledItemDelegate):
         row, column, box, state = index.row(), index.column(), option.rect, option.state
         cell, subtotal = model.cell(row, column), model.is_subtotal(row)
         ground = "band" if subtotal else "stripe" if row % 2 else "base"
-        if model.flashes(row, column, cell.text):
+        if not view.stale and model.flashes(row, column, cell.text):
             ground = "flash"
         painter.fillRect(box, colour("loss_band" if cell.refused else "selected" if state & _SELECTED else ground))
         if subtotal and (span := view.label_span(row)) >= column and span:
@@ -145,13 +145,16 @@ class TableView(QTableView):
             self._least[column] = new
             self._dragged.add(column)
 
+    def width_needed(self) -> int:
+        return sum(self._least) + self.verticalScrollBar().sizeHint().width()
+
     def _fit_columns(self) -> None:
         headings, width = self.table.headings, self._metrics[False].horizontalAdvance
         if headings is not self._headings:
             self._headings, self._dragged = headings, set()
             self._least = [max(width(each.title), width(each.widest)) + 2 * _PAD + 1 for each in headings]
         if self._whole and not self._dragged:
-            self.setMinimumWidth(sum(self._least) + self.verticalScrollBar().sizeHint().width())
+            self.setMinimumWidth(self.width_needed())
         shares = [0 if column in self._dragged else each.stretch for column, each in enumerate(headings)]
         spare = max(self.viewport().width() - sum(self._least), 0)
         if not spare and not self._dragged and (cut := self._cut_figures()):
