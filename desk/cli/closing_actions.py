@@ -78,9 +78,8 @@ def eod(
             raise DeskError(
                 f"it was interrupted; {f'the last close is of {last.date}' if last else 'no day is closed'}"
             ) from None
-        finally:
-            if desk._backup_failure:
-                say(f"Warning: {desk._backup_failure}")
+        if desk._backup_failure:
+            say(f"Warning: {desk._backup_failure}")
         _warn(days)
         say(closed.in_words(days[-1]) + " It already was, so nothing was done." * (len(desk._closes.heads) == known))
         destination.write(marked(_summary(days, "End of day"), desk, {}))

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import NoReturn
 
+from desk.cli.options import read_only
 from desk.errors import DeskError
 from desk.ui.system_libraries import advice
 
@@ -30,7 +31,7 @@ def launch(book: str | None, date: dt.date | None) -> int:
     except ImportError as error:
         _print_ladder(advice() or f"Qt could not be loaded: {error}", book, date)
         return 1
-    return run(book, date, give_up)
+    return run(book, date, give_up, read_only=read_only.get())
 
 
 def _has_display() -> bool:

@@ -26,9 +26,7 @@ class Database(ABC):
             self._connection = self._engine.connect()
         try:
             # Why it is, or empty.
-            self.read_only = (
-                "it was opened so. To change it, open it again without that" if read_only else self._why_unwritable()
-            )
+            self.read_only = self._why_unwritable() or "it was opened so" * read_only
         except BaseException:
             self.close()
             raise

@@ -60,8 +60,9 @@ class Repository:
             raise
 
     @property
-    def read_only(self) -> bool:
-        return bool(self._database.read_only)
+    def read_only(self) -> str:
+        """Why it is, or empty."""
+        return self._database.read_only
 
     def require_writable(self) -> None:
         """Ahead of long work that could not be saved."""

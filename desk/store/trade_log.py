@@ -99,7 +99,7 @@ class TradeLog:
         query = sa.select(*_TABLE.c["number", "id", "recorded_at"], era).order_by(_TABLE.c.number.desc()).limit(1)
         with self._database.transaction() as connection:
             row = connection.execute(query if number is None else query.where(_TABLE.c.number == number)).first()
-        return Mark(*row) if row else Mark()
+        return Mark._make(row) if row else Mark()
 
     def changed_since(self, mark: Mark, most: int) -> list[str] | None:
         """The trades with later versions; or None if there are over `most` of those, or this is another book."""

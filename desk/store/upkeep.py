@@ -1,6 +1,5 @@
 """Back up, restore, verify and copy a whole book. None of these needs it to be open, or changes what it reads."""
 
-import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -20,7 +19,7 @@ from desk.store.sqlite import check_place
 from desk.store.verifying import problems_of, schema_problems
 
 
-def backup(book: Book, file: str | os.PathLike[str] | None = None, *, progress: Progress = quiet) -> Path:
+def backup(book: Book, file: Book | None = None, *, progress: Progress = quiet) -> Path:
     """Save the book as it is now to a new file, by default among its backups. Others may be working in it."""
     target = None if file is None else address_of(file)
     if not isinstance(target, Path | None):

@@ -4,16 +4,19 @@ import datetime as dt
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NoReturn
 
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from desk.errors import PasswordError
+from desk.store.address import address_of
 from desk.ui.main_window import MainWindow
 from desk.workflows.desk import Desk
 
 
-def run(book: str | None, date: dt.date | None, give_up: Callable[[str], NoReturn]) -> int:
+def run(book: str | None, date: dt.date | None, give_up: Callable[[str], NoReturn], *, read_only: bool) -> int:
     """`give_up` is called, with the reason, in place of Qt's abort when it cannot reach the display."""
     heard: list[str] = []
 
@@ -27,13 +30,18 @@ def run(book: str | None, date: dt.date | None, give_up: Callable[[str], NoRetur
     qInstallMessageHandler(None)
     application.setApplicationName("SwapDesk")
     # A book named on the command line is refused there, before any window appears.
-    desk = Desk.open(book, date) if book else None
+    desk = None
+    with suppress(PasswordError):  # the window asks for it
+        desk = Desk.open(book, date, read_only=read_only) if book else None
     window = MainWindow()
+    window.files.read_only = read_only
     catch_faults(window)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: window.close())
     if desk:
         window.files.open_with(lambda: desk)
+    elif book:
+        window.files.open(address_of(book), date)
     else:
         window.files.start(date)
     window.show()

@@ -1,4 +1,4 @@
-"""The File menu's books: new, open, recent and samples."""
+"""The File menu's books: new, open, shared, recent and samples, and their backups."""
 
 import datetime as dt
 from collections.abc import Callable
@@ -7,10 +7,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu
 
-from desk.errors import BookError, DeskError
+from desk.errors import BookError, DamagedError, DeskError, PasswordError
+from desk.store.address import Address, SharedBook
+from desk.ui.dialogs.shared_form import SharedBookForm
+from desk.ui.dialogs.upkeep_form import UpkeepForm
 from desk.ui.settings import Settings
 from desk.ui.widgets import action, message_box, sentence
-from desk.ui.worker import Worker
+from desk.ui.worker import Refused, Worker
 from desk.workflows.desk import Desk
 from desk.workflows.samples import fresh_sample
 
@@ -20,20 +23,55 @@ _BOOKS = "SwapDesk books (*.db);;All files (*)"
 class BookFiles:
     def __init__(self, window: QMainWindow, worker: Worker, settings: Settings) -> None:
         self._window, self._worker, self._settings = window, worker, settings
+        self.read_only = False  # the user's wish, for each book that is opened
+        self._passwords: dict[SharedBook, SharedBook] = {}  # each with its own, in memory only
+        self._damaged: Address | None = None  # the last that was asked for, if it was refused as that
 
     def start(self, date: dt.date | None = None) -> None:
         """The last book, or on the first launch the sample."""
-        recent = self._settings.recent_books()
-        self.open_with(lambda: Desk.open(recent[0] if recent else fresh_sample("eurodollar"), date))
+        if recent := self._settings.recent_books():
+            self.open(recent[0], date)
+        else:
+            self.open_with(lambda: Desk.open(fresh_sample("eurodollar"), date, read_only=self.read_only))
 
-    def open_with(self, opener: Callable[[], Desk]) -> None:
+    def open(self, book: Address, date: dt.date | None = None) -> None:
+        def refused(error: DeskError) -> None:
+            self._damaged = book if isinstance(error, DamagedError) else None
+            if isinstance(error, PasswordError) and isinstance(book, SharedBook):
+                self._ask_for(book, date).refuse(error)
+            else:
+                self._refuse(error)
+
+        self._open(book, lambda: None, refused, date)
+
+    def _open(self, book: Address, done: Callable[[], object], refused: Refused, date: dt.date | None = None) -> None:
+        self.open_with(partial(Desk.open, self.unlocked(book), date, read_only=self.read_only), done, refused)
+
+    def open_with(
+        self, opener: Callable[[], Desk], done: Callable[[], object] = lambda: None, refused: Refused | None = None
+    ) -> None:
         def opened(desk: Desk) -> None:
-            self._settings.note_book(desk.path)
+            self._damaged = None
+            self._settings.note_book(self.unlocked(desk.path))
+            done()
             if desk.backup:
                 text = f"This book was upgraded to the current format. It is kept as it was in {desk.backup}"
                 message_box(self._window, "Book upgraded", text)
 
-        self._worker.open(opener, opened, partial(self._refuse, "Book not opened"))
+        self._worker.open(opener, opened, refused or self._refuse)
+
+    def unlocked(self, book: Address) -> Address:
+        """With the password that was last given for it."""
+        if isinstance(book, Path):
+            return book
+        if "password" in book.parameters():
+            self._passwords[book] = book
+        return self._passwords.get(book, book)
+
+    def latest(self) -> Address | None:
+        """The book that a backup or a restore is most likely to be of."""
+        snapshot = self._worker.snapshot
+        return self._damaged or (snapshot.path if snapshot else next(iter(self._settings.recent_books()), None))
 
     def open_sample(self, name: str) -> None:
         self.open_with(lambda: Desk.open(fresh_sample(name)))
@@ -41,7 +79,29 @@ class BookFiles:
     def open_book(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self._window, "Open a book", self.folder(), _BOOKS)
         if name:
-            self.open_with(partial(Desk.open, Path(name)))
+            self.open(Path(name))
+
+    def open_shared(self) -> None:
+        self._ask_for(next((each for each in self._settings.recent_books() if isinstance(each, SharedBook)), None))
+
+    def _ask_for(self, book: SharedBook | None, date: dt.date | None = None) -> SharedBookForm:
+        form = SharedBookForm(self._window, self._worker, partial(self._open, date=date), book)
+        form.open()
+        return form
+
+    def switch_read_only(self) -> None:
+        snapshot = self._worker.snapshot
+        self.read_only = not (snapshot.read_only if snapshot else self.read_only)
+        if snapshot:
+            self.open(snapshot.path, snapshot.date)
+
+    def look_after(self, kind: str) -> None:
+        UpkeepForm(self._window, self._worker, self, kind).open()
+
+    def restored(self, book: Address) -> None:
+        """One that is open is followed as it is."""
+        if not self._worker.snapshot or book == self._damaged:
+            self.open(book)
 
     def new_book(self) -> None:
         name, _ = QFileDialog.getSaveFileName(
@@ -59,16 +119,16 @@ class BookFiles:
 
     def list_recent(self, menu: QMenu) -> None:
         menu.clear()
-        for path in self._settings.recent_books():
-            opener = partial(Desk.open, path)
-            menu.addAction(action(menu, str(path).replace("&", "&&"), partial(self.open_with, opener)))
+        for book in self._settings.recent_books():
+            menu.addAction(action(menu, str(book).replace("&", "&&"), partial(self.open, book)))
         if menu.isEmpty():
             menu.addAction("No recent books").setEnabled(False)
 
     def folder(self, name: str = "") -> str:
-        """Beside the open book, unless that is a sample, which lives among the settings."""
-        snapshot = self._worker.snapshot
-        return str((snapshot.path.parent if snapshot and not snapshot.sample else Path.home()) / name)
+        """Beside the open book, unless that is on a server, or is a sample, which lives among the settings."""
+        book = snapshot.path if (snapshot := self._worker.snapshot) and not snapshot.sample else None
+        return str((book.parent if isinstance(book, Path) else Path.home()) / name)
 
-    def _refuse(self, title: str, error: DeskError) -> None:
-        message_box(self._window, title, sentence(error))
+    def _refuse(self, error: DeskError) -> None:
+        where = " File > Backups > Restore does that." * isinstance(error, DamagedError)
+        message_box(self._window, "Book not opened", sentence(error) + where)

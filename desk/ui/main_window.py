@@ -64,6 +64,7 @@ class MainWindow(QMainWindow):
         self.decide = {name: button("", partial(self._decide, name)) for name in ("exercise", "expire")}
         self.mend_volatility = button("Volatilities", self._show_volatility, "Ctrl+7")
         self.problems = Banner("NOT VALUED", "loss", self._enter_fixing, self.mend_volatility, *self.decide.values())
+        self.read_only = Banner("READ-ONLY", "warning")
         self.cautions = Banner("CHECK", "warning")
         self.proxies = Banner("PROXY", "warning")
         self.outdated = Banner("OUT OF DATE", "loss")
@@ -74,6 +75,7 @@ class MainWindow(QMainWindow):
         stack.setSpacing(1)
         for part in (
             self.headline,
+            self.read_only,
             self.sample,
             self.filtered,
             self.problems,
@@ -164,8 +166,13 @@ class MainWindow(QMainWindow):
 
     def _draw_notices(self, snapshot: Snapshot) -> None:
         self.setWindowFilePath(str(snapshot.path))
-        self.setWindowTitle(f"{snapshot.path.name}{' (sample)' if snapshot.sample else ''} - SwapDesk")
-        self.book_name.setText(f"{snapshot.path.name}: every change is saved at once")
+        marks = " (sample)" * bool(snapshot.sample) + " (read-only)" * bool(snapshot.read_only)
+        self.setWindowTitle(f"{snapshot.path.name}{marks} - SwapDesk")
+        saving = "read-only" if snapshot.read_only else "every change is saved at once"
+        self.book_name.setText(f"{snapshot.path.name}: {saving}")
+        self.read_only.say(
+            f"You can price and study this book, but not change it: {snapshot.read_only}." * bool(snapshot.read_only)
+        )
         self.book_name.setToolTip(tip(str(snapshot.path)))
         self.sample.say(f"A copy to try things on. {snapshot.sample.note}" if snapshot.sample else "")
         chosen = {"portfolio": snapshot.view.portfolio, "counterparty": snapshot.view.counterparty}

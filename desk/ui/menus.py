@@ -68,6 +68,7 @@ class Menus:
         file = bar.addMenu("&File")
         self._add(file, "&New book…", files.new_book, "Ctrl+N")
         self._add(file, "&Open book…", files.open_book, "Ctrl+O")
+        self._add(file, "Open a s&hared book…", files.open_shared)
         self.recent = file.addMenu("Open &recent")
         self.recent.aboutToShow.connect(lambda: files.list_recent(self.recent))
         samples = file.addMenu("Open a &sample")
@@ -75,6 +76,13 @@ class Menus:
         self._add(samples, "The same with &options", partial(files.open_sample, "options"))
         self._add(samples, "&Eurodollar book of 2003-09-26", partial(files.open_sample, "eurodollar"))
         self._add(samples, "&Textbook $200m swap", partial(files.open_sample, "textbook"))
+        self.read_only = self._add(file, "Read-on&ly", self._switch_read_only)
+        self.read_only.setCheckable(True)
+        backups = file.addMenu("&Backups")
+        self._add(backups, "&Back up…", partial(files.look_after, "backup"))
+        self._add(backups, "&Verify…", partial(files.look_after, "verify"))
+        self.restore = self._add(backups, "&Restore…", partial(files.look_after, "restore"))
+        self._add(backups, "&Copy to a file or a server…", partial(files.look_after, "copy"))
         file.addSeparator()
         importing = [
             self._add(file, "&Import…", window.importing.pick, "Ctrl+I"),
@@ -151,8 +159,10 @@ class Menus:
 
         closing, day = bar.addMenu("&End of day"), window.end_of_day
         self._add(closing, "&Close the day…", day.close, "F9")
-        self._add(closing, "Catch &up several days…", day.catch_up)
-        self._add(closing, "&Roll to the next business day", day.roll)
+        rolling = [
+            self._add(closing, "Catch &up several days…", day.catch_up),
+            self._add(closing, "&Roll to the next business day", day.roll),
+        ]
         self._add(closing, "&Save the last close's report…", window.exporting.report)
         closing.addSeparator()
         self._add(closing, "&P&&L", partial(panes.go_to, panes.pnl), "Alt+6")
@@ -185,14 +195,30 @@ class Menus:
         ]
         for each in self._need_a_book:
             each.setEnabled(False)
+        # Forms that also show something stay, and their saving is refused.
+        self._only_write = {
+            *importing,
+            *events[:1],
+            *events[2 : 2 + len(_EVENTS)],
+            *panes.market.quote_actions,
+            *rolling,
+        }
 
     def draw(self, snapshot: Snapshot) -> None:
         for each in self._need_a_book:
             if each is not self.undo and each is not self.redo:
-                each.setEnabled(True)
+                each.setEnabled(not (snapshot.read_only and each in self._only_write))
+        self.read_only.setChecked(bool(snapshot.read_only))
+        self.restore.setEnabled(not snapshot.read_only)
         for each, verb, label in ((self.undo, "Undo", snapshot.undo), (self.redo, "Redo", snapshot.redo)):
             each.setText(f"{verb}: {label.replace('&', '&&')}" if label else verb)
             each.setEnabled(bool(label))
+
+    def _switch_read_only(self) -> None:
+        """The tick is the open book's, so it stays until that has been opened again."""
+        self._window.files.switch_read_only()
+        snapshot = self._window.worker.snapshot
+        self.read_only.setChecked(bool(snapshot.read_only) if snapshot else self._window.files.read_only)
 
     def _view_risk(self, view: str) -> None:
         panes = self._window.panes

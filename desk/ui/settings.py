@@ -1,10 +1,12 @@
 """What the window remembers between launches."""
 
-from pathlib import Path
+from contextlib import suppress
 
 from PySide6.QtCore import QByteArray, QSettings
 
+from desk.errors import BookError
 from desk.paths import user_folder
+from desk.store.address import Address, address_of
 
 _MOST_RECENT = 8
 
@@ -33,11 +35,13 @@ class Settings:
         self._file.setValue(key, value)
         self._file.sync()
 
-    def recent_books(self) -> list[Path]:
-        saved = self._file.value("recent")
-        names = [saved] if isinstance(saved, str) else saved if isinstance(saved, list) else []
-        return [Path(name) for name in names if name]
+    def recent_books(self) -> list[Address]:
+        saved, books = self._file.value("recent"), []
+        for name in filter(None, [saved] if isinstance(saved, str) else saved if isinstance(saved, list) else []):
+            with suppress(BookError):
+                books.append(address_of(name))
+        return books
 
-    def note_book(self, book: Path) -> None:
+    def note_book(self, book: Address) -> None:
         books = [book, *(other for other in self.recent_books() if other != book)]
         self.save("recent", [str(each) for each in books[:_MOST_RECENT]])

@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import json
+import os
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import QDialog
 
 from desk.errors import DeskError
 from desk.files.reading import Options
+from desk.store.address import Address
 from desk.text import listed
 from desk.ui.settings import Settings
 from desk.ui.widgets import Banner, Text, button, sentence, tip
@@ -41,7 +43,8 @@ class Watching(QObject):
     def __init__(self, parent: QObject, worker: Worker, settings: Settings) -> None:
         super().__init__(parent)
         self._worker, self._settings = worker, settings
-        self._book: Path | None = None
+        self._book: Address | None = None
+        self._read_only = ""
         self._watched: tuple[Path, Options] | None = None
         self._state, self._held_since = _State(Seen(), ""), 0.0
         self._watches: dict[Desk, QuotesWatch] = {}  # the worker's thread fills it
@@ -79,7 +82,7 @@ class Watching(QObject):
 
     @property
     def _key(self) -> str:
-        return "watch/" + hashlib.sha256(bytes(self._book or Path())).hexdigest()[:16]
+        return "watch/" + hashlib.sha256(os.fsencode(str(self._book))).hexdigest()[:16]
 
     def _save(self) -> None:
         path, options = self._watched or ("", Options())
@@ -87,9 +90,11 @@ class Watching(QObject):
 
     def _follow_book(self, snapshot: Snapshot) -> None:
         """Each book has its own watch, which goes on when it is opened again."""
-        if snapshot.path != self._book:
-            self._book = snapshot.path
+        if (snapshot.path, snapshot.read_only) != (self._book, self._read_only):
+            self._book, self._read_only = snapshot.path, snapshot.read_only
             self._end()
+            if snapshot.read_only:
+                return
             with suppress(ValueError, TypeError):
                 path, options, seen = json.loads(self._settings.text(self._key))
                 self.start(Path(path), Options(**options), Seen(**seen))

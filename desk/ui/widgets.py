@@ -7,6 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QCompleter, QFrame, QHBoxLayout, QLabel, QLineEdit, QMessageBox, QPushButton, QWidget
 
+from desk.errors import UnconfirmedError
+
 
 def tip(text: str) -> str:
     return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
@@ -18,6 +20,12 @@ def sentence(text: object) -> str:
     if words.partition(" ")[0].isalpha():
         words = words[0].upper() + words[1:]
     return words if not words or words[-1] in ".?" or "\n" in words else words + "."
+
+
+def refusal(error: object, outcome: str = "Nothing was changed.") -> str:
+    """With its outcome, unless it gives that itself, or nobody knows it."""
+    said = isinstance(error, UnconfirmedError) or "nothing was changed" in str(error).lower()
+    return sentence(error) + f" {outcome}" * (not said)
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:

@@ -14,7 +14,7 @@ from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 # isort: split
 from pyqtgraph.util.garbage_collector import GarbageCollector
 
-from desk.errors import DeskError
+from desk.errors import BookError, DeskError, DisconnectedError, UnconfirmedError
 from desk.logs import log_fault
 from desk.ui.studier import Studier
 from desk.ui.task import Task
@@ -71,13 +71,13 @@ class Worker(QThread):
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
         self._outcomes: deque[_Outcome] = deque()
         self._stopped = self._held = False
-        self._unreadable = False  # at the last look
         self._finisher, self._finishing = Studier(self), Task()
         self._painted = QTimer(self, singleShot=True, interval=_PAINTING)
         self._painted.timeout.connect(self._finish)
-        # These two belong to the worker's thread.
+        # These belong to the worker's thread.
         self._book: Snapshots | None = None
         self._behind = False
+        self._doubted = False  # the book could not be read, so no figure is current until it has been
         self._ready.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._poll = QTimer(self, interval=_POLL)
         self._poll.timeout.connect(self._look_for_changes)
@@ -188,13 +188,14 @@ class Worker(QThread):
         self._finisher.run(partial(finish, task), task, done)
 
     def _look_for_changes(self) -> None:
-        def failed(error: DeskError) -> None:
-            self._unreadable = True
-            self.outdated.emit(str(error))
+        def look() -> None:
+            if not self._doubted:  # or else the snapshot looks
+                self._doubted = True
+                self._open_book().catch_up()
+                self._doubted = False
 
         if self.snapshot and not self.pending:
-            again, self._unreadable = self._unreadable, False
-            self._submit(_Job(lambda: self._open_book().catch_up(), refused=failed, redraws=again))
+            self._submit(_Job(look, refused=lambda _: None, redraws=False))
 
     def _deliver(self) -> None:
         if self._held:
@@ -262,16 +263,23 @@ class Worker(QThread):
             result = job.work()
         except Exception as error:
             refusal = _explained(error)
+            self._doubted |= isinstance(error, DisconnectedError)
+            if isinstance(error, UnconfirmedError):  # it must outlast whichever form or pane asked
+                self.refused.emit(str(error))
             return partial(job.refused, refusal) if job.refused else partial(self.refused.emit, str(refusal))
         return partial(job.done, result) if job.done else None
 
     def _snapshot(self) -> Snapshot | DeskError | None:
-        if self._book is None or not (self._behind or self._book.moved_on()):
+        if self._book is None or not (self._behind or self._doubted or self._book.moved_on()):
             return None
         self._behind = False
         try:
+            if self._doubted:
+                self._book.catch_up()
+                self._doubted = False
             return self._book.take(self._view, PATIENCE)
         except Exception as error:
+            self._doubted |= isinstance(error, BookError)
             return _explained(error)
 
 

@@ -93,7 +93,7 @@ class Desk(ClosingDesk):
     @property
     def read_only(self) -> bool:
         """Whether it was opened so, or the user may not write to it."""
-        return self._session.book.read_only
+        return bool(self._session.book.read_only)
 
     @property
     def backup(self) -> Path | None:

@@ -48,8 +48,10 @@ class ClosingDesk(RiskDesk):
         self._backup_failure, self._backup_due = "", False
         try:
             yield
-        except DeskError:
+        except DeskError as error:
             self._back_up(quiet)
+            if self._backup_failure:
+                error.args, self._backup_failure = (f"{error}\nAlso, {self._backup_failure}",), ""
             raise
         self._back_up(progress)
 

@@ -51,10 +51,6 @@ def amended(trade: Trade, changes: Mapping[str, Any]) -> Trade:
 class OvertakenError(InputError):
     """Another change to the trade was saved first."""
 
-    def __init__(self, message: str, trade: Trade, news: str) -> None:
-        super().__init__(message)
-        self.trade, self.news = trade, news  # as it now stands; who changed what, and when
-
 
 class Lifecycle:
     """One event on one trade. Use it inside the transaction that will save it."""
@@ -78,7 +74,7 @@ class Lifecycle:
     def require_unchanged(self, seen: Trade) -> None:
         if self.trade != seen:
             news = "; then ".join(changes_since(self._versions, as_row(seen)))
-            raise OvertakenError(f"{seen.id} has been changed since this amendment was begun: {news}", self.trade, news)
+            raise OvertakenError(f"{seen.id} has been changed since this amendment was begun: {news}")
 
     def amend(self, changes: Mapping[str, Any], seen: Trade | None = None) -> Change:
         """`seen` is the trade that the changes were made from."""

@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from desk.risk.futures import FuturesRow
 from desk.risk.legs import FraString, Legs
 from desk.risk.limits import Usage, usages
 from desk.risk.valuation import Problem, Valuation
+from desk.store.address import Address
 from desk.store.closes import Head
 from desk.trades.table import TradeTable
 from desk.trades.terms import BERMUDAN
@@ -66,7 +66,8 @@ class SinceClose:
 
 @dataclass(frozen=True)
 class Snapshot:
-    path: Path
+    path: Address
+    read_only: str  # why it is, or empty
     sample: Sample | None
     dates: tuple[dt.date, ...]  # those with quotes
     market: Market
@@ -202,6 +203,7 @@ class Snapshots:
                 late["detail"] = lambda _: setattr(self, "_slow_detail", ((exact, view), _detail(selection, view)))
         return Snapshot(
             path=session.book.path,
+            read_only=session.book.read_only,
             sample=SAMPLES.get(session.sample or ""),
             dates=tuple(session.dates),
             market=engine.market,

@@ -19,7 +19,9 @@ def unpacked(revision, folder):
 
 def values(revision):
     kept = json.loads((FOLDER / f"{revision}.json").read_text())
-    return {key: pytest.approx(each, rel=1e-7, abs=1e-3) if isinstance(each, float) else each for key, each in kept.items()}
+    return {
+        key: pytest.approx(each, rel=1e-7, abs=1e-3) if isinstance(each, float) else each for key, each in kept.items()
+    }
 
 
 @pytest.mark.parametrize("revision", sorted(path.stem for path in FOLDER.glob("*.json")))

@@ -1,16 +1,17 @@
 """Closing a day after its checks, and catching up a range of days."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QPlainTextEdit, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-from desk.errors import DeskError
+from desk.errors import DeskError, UnconfirmedError
 from desk.text import counted, figure
 from desk.ui.dialogs.form import Form
+from desk.ui.dialogs.long_form import LongForm
 from desk.ui.task import Task
-from desk.ui.widgets import Text, button, sentence
+from desk.ui.widgets import button, sentence
 from desk.ui.worker import Worker
 from desk.workflows.closing.close import Closing
 from desk.workflows.closing.record import ClosedDay
@@ -18,65 +19,6 @@ from desk.workflows.desk import Desk
 from desk.workflows.studies.closed import in_words
 
 _T = TypeVar("_T")
-
-
-class _LongForm(Form):
-    """Its work shows progress, and Cancel stops that before it closes the form."""
-
-    def __init__(self, parent: QWidget, worker: Worker, title: str, verb: str) -> None:
-        super().__init__(parent, worker, title, verb)
-        self.task: Task | None = None
-        self.headline, self.details = Text(name="badge", wrap=True), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.details.setMinimumSize(680, 230)
-        self.details.setAccessibleName("What was found")
-        self.bar = QProgressBar(textVisible=False)
-        self.bar.hide()
-        self.bar.setFixedHeight(10)
-        self.form = QFormLayout()
-        self.body.addWidget(self.headline)
-        self.body.addLayout(self.form)
-        self.body.addWidget(self.details, 1)
-        self.body.addWidget(self.bar)
-        self._tick = QTimer(self, interval=100)
-        self._tick.timeout.connect(self._show_progress)
-
-    def work(self, work: Callable[[Desk, Task], _T], done: Callable[[_T], object], *, redraws: bool = True) -> None:
-        def ended(then: Callable[[], object]) -> None:
-            if self.is_open:
-                self.task = None
-                self._tick.stop()
-                self.bar.hide()
-                self.say("")
-                then()
-
-        task = self.task = Task()
-        self.ok.setEnabled(False)
-        self._tick.start()
-        self.worker.ask(
-            lambda desk: work(desk, task),
-            lambda result: ended(lambda: done(result)),
-            lambda error: ended(lambda: self.failed(error)),
-            redraws=redraws,
-        )
-
-    def failed(self, error: DeskError) -> None:
-        raise NotImplementedError
-
-    def list_out(self, lines: Sequence[str]) -> None:
-        self.details.setPlainText("\n".join(lines))
-
-    def _show_progress(self) -> None:
-        if self.task:
-            self.bar.show()
-            self.bar.setValue(round(100 * self.task.share))
-            self.say(f"{self.task.stage}…")
-
-    def reject(self) -> None:
-        """The form stays until the worker has said whether the day was saved."""
-        if self.task and not self.task.cancelled:
-            self.task.cancelled = True
-        else:
-            super().reject()
 
 
 def _figures(day: ClosedDay) -> list[str]:
@@ -104,7 +46,19 @@ def _found(kind: str, lines: Sequence[str]) -> list[str]:
     return ["", f"{counted(len(lines), kind)}:", *(f"•  {sentence(each)}" for each in lines)] if lines else []
 
 
-class CloseForm(_LongForm):
+def _close(closing: Closing, reason: str, desk: Desk, task: Task) -> tuple[ClosedDay, str]:
+    with desk._backed_up(task):
+        day = desk._close(closing, reason, task)
+    return day, desk._backup_failure
+
+
+def _tell(form: Form, closed: Callable[[_T], None], days: _T, backup_failure: str) -> None:
+    closed(days)
+    if backup_failure:
+        form.say(sentence(backup_failure), "warning")
+
+
+class CloseForm(LongForm):
     def __init__(self, parent: QWidget, worker: Worker, roll: Callable[[], None], report: Callable[[], None]) -> None:
         super().__init__(parent, worker, "Close the day", "Close the day")
         self.closing: Closing | None = None
@@ -156,7 +110,9 @@ class CloseForm(_LongForm):
         )
 
     def failed(self, error: DeskError) -> None:
-        self.headline.say("Nothing was saved.", "loss")
+        self.headline.say(
+            "It may have been saved." if isinstance(error, UnconfirmedError) else "Nothing was saved.", "loss"
+        )
         self.list_out([sentence(error)])
         self.again.show()
 
@@ -168,7 +124,7 @@ class CloseForm(_LongForm):
         elif self.closing and self.closing.closed and not reason:
             self.say("A restatement needs a reason.", "loss", "restate")
         elif (closing := self.closing) and not self.task:
-            self.work(lambda desk, task: desk._close(closing, reason, task), self._closed)
+            self.work(partial(_close, closing, reason), lambda result: _tell(self, self._closed, *result))
 
     def _closed(self, day: ClosedDay, remark: str = "") -> None:
         self.day = day
@@ -186,7 +142,7 @@ class CloseForm(_LongForm):
         self.say("Rolling carries today's quotes forward as stale, unless that day has its own.")
 
 
-class CatchUpForm(_LongForm):
+class CatchUpForm(LongForm):
     def __init__(self, parent: QWidget, worker: Worker) -> None:
         super().__init__(parent, worker, "Catch up", "Close them")
         snapshot, closes = self.snapshot, self.snapshot.risk._saved.closes
@@ -202,8 +158,11 @@ class CatchUpForm(_LongForm):
         texts, strict = self.texts(), self.strict.isChecked()
         if not self.task:
             self.work(
-                lambda desk, task: desk.close_days(texts["from"], texts["to"], strict=strict, progress=task),
-                self._closed,
+                lambda desk, task: (
+                    desk.close_days(texts["from"], texts["to"], strict=strict, progress=task),
+                    desk._backup_failure,
+                ),
+                lambda result: _tell(self, self._closed, *result),
             )
 
     def _closed(self, days: Sequence[ClosedDay]) -> None:

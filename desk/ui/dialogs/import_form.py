@@ -18,7 +18,7 @@ from desk.ui.dialogs.import_choices import ImportChoices
 from desk.ui.dialogs.import_tables import READ_AS, BadRowsModel, ColumnsModel, ColumnsView, RowsModel, brief
 from desk.ui.table_view import TableView
 from desk.ui.task import Task
-from desk.ui.widgets import Text, button, sentence
+from desk.ui.widgets import Text, button, refusal, sentence
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
 from desk.workflows.import_ledger import SAME
@@ -305,7 +305,7 @@ class ImportForm(Form):
                 self._read(sentence(error))
             else:
                 self._sum_up()
-                self.say(f"{sentence(error)} Nothing was stored.", "loss")
+                self.say(refusal(error, "Nothing was stored."), "loss")
 
         def work(desk: Desk) -> None:
             book = desk._session.book

@@ -1,18 +1,20 @@
 """The ticket, which prices a trade as it is typed, and books or amends it."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from desk.errors import DeskError, InputError
+from desk.errors import BookError, DeskError, DisconnectedError, InputError, UnconfirmedError
 from desk.risk.valuation import Valuation
 from desk.trades.trade import ON_SPREAD, SECURITIES, Trade
 from desk.ui.dialogs.form import same_doubts
 from desk.ui.dialogs.terms_form import TermsForm
 from desk.ui.dialogs.ticket_fields import AMENDMENT, CONVENTIONS, DEAL
+from desk.ui.dialogs.ticket_merge import retyped_on
 from desk.ui.dialogs.ticket_price import WITH_PREMIUM, PricePanel
 from desk.ui.dialogs.ticket_tabs import TicketTabs
 from desk.ui.dialogs.ticket_texts import margin_of, needed, of_the_contract, solution
@@ -21,9 +23,9 @@ from desk.ui.widgets import ask, button, sentence
 from desk.ui.worker import Worker
 from desk.workflows.deals import Deal
 from desk.workflows.desk import Desk
-from desk.workflows.lifecycle import Lifecycle
+from desk.workflows.lifecycle import Lifecycle, OvertakenError
 from desk.workflows.shorthand import Shorthand, ShorthandError
-from desk.workflows.typed_terms import columns_of, drafted
+from desk.workflows.typed_terms import columns_of, drafted, fields_of
 
 _WAYS = {"position": "buy or sell", "side": "", "right": "call or put"}  # never taken from a list's first entry unasked
 
@@ -47,6 +49,8 @@ class Ticket(TermsForm):
         self._hurried = False  # Enter came before the read-back
         self._pricing = self._wants_par = False  # a price is on its way; Alt+P came before it
         self._doubts: tuple[str, ...] = ()  # that the user has been asked about
+        self._unconfirmed: tuple[str, ...] = ()  # a doubt that lasts, after a save that had no answer
+        self._overruled: tuple[str, ...] = ()  # a caution that lasts, after another's change was taken in
         self._line: Shorthand | None = None
         self._bad_line: InputError | None = None
         self._under: dict[str, str] = {}  # what the fields that the line has taken held before
@@ -63,6 +67,7 @@ class Ticket(TermsForm):
             self.box(key).activated.connect(partial(self._note_decided, key))
         self.changed.connect(self._edited)
         worker.drawn.connect(self._reprice)
+        worker.outdated.connect(self._doubt_price)
         self._reprice()
         size = "quantity" if "quantity" in needed(self.kind) else "notional"
         self.fields[size if start.keys() - {"portfolio"} else "line"].setFocus()
@@ -99,6 +104,10 @@ class Ticket(TermsForm):
         self.buttons.insertWidget(0, self.use_par)
         self.buttons.insertWidget(2, self.anyway)
         self.anyway.hide()
+        self.take_theirs = button("Take in their chan&ge", self._take_theirs, "What you have typed stays as it is.")
+        self.take_theirs.setAutoDefault(False)
+        self.buttons.insertWidget(2, self.take_theirs)
+        self.take_theirs.hide()
 
     def _note_decided(self, key: str, _: int) -> None:
         self._decided.add(key)
@@ -132,6 +141,28 @@ class Ticket(TermsForm):
         self.anyway.hide()
         self._reprice()
 
+    def _doubt_price(self, reason: str) -> None:
+        if reason and self._deal:
+            self._reprice()
+
+    def _take_theirs(self) -> None:
+        def take(trade: Trade, fields: dict[str, str]) -> None:
+            if self.is_open:
+                old, self._origin, self._amending = self._origin, fields, trade
+                self._bond = of_the_contract(fields, fields.get("contract", ""), self.snapshot.date)
+                self.take_theirs.hide()
+                self._start, both = retyped_on(self, self._start, old, fields)
+                self._overruled = tuple(f"your {key.replace('_', ' ')} replaces theirs" for key in both)
+                self.entry("reason").setFocus()
+                self._edited()
+
+        if mine := self._amending:
+            self.worker.ask(
+                lambda desk: (found := desk.trade(mine.id), fields_of(found, desk._current().market)),
+                lambda result: take(*result),
+                redraws=False,
+            )
+
     def _reprice(self) -> None:
         if not self.is_open or self.saving:
             return
@@ -152,9 +183,10 @@ class Ticket(TermsForm):
             if asked != self._asked:  # the typing has moved on
                 return None
             engine = desk._current()
-            deal = desk._deal(drafted(terms, engine, dated=not amending), amending)
             if amending:
                 Lifecycle(desk._session, amending.id, None).require_unchanged(amending)
+            deal = desk._deal(drafted(terms, engine, dated=not amending), amending)
+            if amending:
                 return deal, Valuation(engine.with_only(engine.trades.take(engine.trades.id == amending.id)))
             margin, other = margin_of(texts), texts["back_to_back"]
             if other and not deal.unpriced:
@@ -177,6 +209,8 @@ class Ticket(TermsForm):
         self.setWindowTitle(
             f"{f'Amend {self._amending.id}' if self._amending else 'New trade'} in {snapshot.path.name}"
         )
+        self.ok.setEnabled(not snapshot.read_only)
+        self.ok.setToolTip("The book is read-only." * bool(snapshot.read_only))
         self.entry("trade_date").setPlaceholderText("none" if self._amending else str(snapshot.date))
         if self._amending:
             self.entry("date").setPlaceholderText(str(snapshot.date))
@@ -195,12 +229,16 @@ class Ticket(TermsForm):
         self.tabs.show_deal(None, None, self.snapshot)
         *others, last = needed(self.kind).values()
         needs = f"{', '.join(others)} and {last}"
-        self.read_back.say(
-            "Mend what is marked to see the price." if error else f"Type {needs} to see the price.", "dim"
-        )
+        advice = "Mend what is marked to see the price." if error else f"Type {needs} to see the price."
+        if isinstance(error, OvertakenError):
+            advice = "Take in their change (Alt+G) to go on. What you have typed stays as it is."
+            self.take_theirs.show()
+        self.read_back.say("There is no price." if isinstance(error, BookError) else advice, "dim")
         self.say(sentence(error or ""), "loss", error.field if isinstance(error, InputError) else "")
 
     def _show(self, deal: Deal, old: Valuation | None) -> None:
+        deal = replace(deal, doubts=(*self._unconfirmed, *deal.doubts), cautions=(*self._overruled, *deal.cautions))
+        self.take_theirs.hide()
         asking = not self.anyway.isHidden() and same_doubts(self._doubts, deal.doubts)
         if not asking and self.focusWidget() is not self.anyway:  # whose focus would pass to Book
             self.anyway.hide()
@@ -250,6 +288,11 @@ class Ticket(TermsForm):
         self.worker.ask(work, done, lambda error: self.refuse(error) if self.is_open else None, redraws=False)
 
     def refuse(self, error: DeskError) -> None:
+        if isinstance(error, UnconfirmedError):
+            self._unconfirmed = ("this may already have been saved, as the connection was lost; look in History",)
+        if isinstance(error, OvertakenError | DisconnectedError):
+            self._refusal = error
+            self._show_none()
         if isinstance(error, InputError) and error.field in self.fields:
             self.tabs.reveal(self.fields[error.field])
         super().refuse(error)
@@ -268,7 +311,9 @@ class Ticket(TermsForm):
         return next((key for key in _WAYS if key in columns_of(self.kind) and key not in said), "")
 
     def _refuse_as_typed(self) -> None:
-        if error := self._refusal or self._lacking():
+        if isinstance(self._refusal, BookError):  # it may be back
+            self._reprice()
+        elif error := self._refusal or self._lacking():
             self.refuse(error)
         else:
             self._hurried = True

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QTabBar
@@ -13,7 +12,7 @@ from desk.ui.dialogs.market_forms import AddQuoteForm
 from desk.ui.panes.market_grid import MarketGrid
 from desk.ui.panes.market_model import CONVEXITY, PRICE, MarketModel
 from desk.ui.panes.pane import Pane
-from desk.ui.widgets import Text, action, button, row, sentence
+from desk.ui.widgets import Text, action, button, refusal, row, sentence
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
 from desk.workflows.session import Session
@@ -31,7 +30,7 @@ class MarketPane(Pane):
     def __init__(self, worker: Worker) -> None:
         super().__init__("Market")
         self._worker = worker
-        self._place: tuple[Path, dt.date] | None = None  # the book and date shown
+        self._place: tuple[object, dt.date] | None = None  # the book and date shown
         # Refused entries stay marked until they are mended or dismissed, however much is typed after them.
         self._unmended: dict[tuple[str, int], str] = {}
         self.model = MarketModel()
@@ -247,4 +246,4 @@ class MarketPane(Pane):
 
 
 def _refusal(error: DeskError) -> str:
-    return f"{sentence(error)} Nothing was changed."
+    return refusal(error)

@@ -19,7 +19,7 @@ from desk.ui.panes.market_grid import MarketGrid
 from desk.ui.panes.pane import Pane
 from desk.ui.panes.volatility_entries import Place, entered, pasted_block
 from desk.ui.panes.volatility_models import MatrixModel, OthersModel, VolatilityModel, unit_in_words
-from desk.ui.widgets import Text, action, button, row, sentence
+from desk.ui.widgets import Text, action, button, refusal, row
 from desk.ui.worker import Worker
 from desk.workflows.desk import Desk
 from desk.workflows.snapshots import Snapshot
@@ -281,4 +281,4 @@ def _captioned(caption: Text, grid: MarketGrid) -> QWidget:
 
 
 def _refusal(error: DeskError) -> str:
-    return f"{sentence(error)} Nothing was changed."
+    return refusal(error)

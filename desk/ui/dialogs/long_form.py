@@ -1,0 +1,79 @@
+"""A form for work that takes a while."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QProgressBar, QWidget
+
+from desk.errors import DeskError
+from desk.ui.dialogs.form import Form
+from desk.ui.task import Task
+from desk.ui.widgets import Text
+from desk.ui.worker import Worker
+from desk.workflows.desk import Desk
+
+_T = TypeVar("_T")
+
+
+class LongForm(Form):
+    """Its work shows progress, and Cancel stops that before it closes the form."""
+
+    def __init__(self, parent: QWidget, worker: Worker, title: str, verb: str) -> None:
+        super().__init__(parent, worker, title, verb)
+        self.task: Task | None = None
+        self.headline, self.details = Text(name="badge", wrap=True), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.details.setMinimumSize(680, 230)
+        self.details.setAccessibleName("What was found")
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.hide()
+        self.bar.setFixedHeight(10)
+        self.form = QFormLayout()
+        self.body.addWidget(self.headline)
+        self.body.addLayout(self.form)
+        self.body.addWidget(self.details, 1)
+        self.body.addWidget(self.bar)
+        self._tick = QTimer(self, interval=100)
+        self._tick.timeout.connect(self._show_progress)
+
+    def work(self, work: Callable[[Desk, Task], _T], done: Callable[[_T], object], *, redraws: bool = True) -> None:
+        task = self.begin()
+        self.worker.ask(
+            lambda desk: work(desk, task),
+            lambda result: self.end(lambda: done(result)),
+            lambda error: self.end(lambda: self.failed(error)),
+            redraws=redraws,
+        )
+
+    def begin(self) -> Task:
+        self.task = Task()
+        self.ok.setEnabled(False)
+        self._tick.start()
+        return self.task
+
+    def end(self, then: Callable[[], object]) -> None:
+        if self.is_open:
+            self.task = None
+            self._tick.stop()
+            self.bar.hide()
+            self.say("")
+            then()
+
+    def failed(self, error: DeskError) -> None:
+        raise NotImplementedError
+
+    def list_out(self, lines: Sequence[str]) -> None:
+        self.details.setPlainText("\n".join(lines))
+
+    def _show_progress(self) -> None:
+        if self.task:
+            self.bar.show()
+            self.bar.setValue(round(100 * self.task.share))
+            self.say(f"{self.task.stage}…")
+
+    def reject(self) -> None:
+        """The form stays until the worker has said whether its work was saved."""
+        if self.task and not self.task.cancelled:
+            self.task.cancelled = True
+        else:
+            super().reject()

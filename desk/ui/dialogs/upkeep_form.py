@@ -1,0 +1,136 @@
+"""Back up, verify, restore or copy a book. It need not be open, since a damaged one cannot be."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
+
+from desk.errors import DeskError, InputError, PasswordError
+from desk.store import upkeep
+from desk.store.address import Address, SharedBook, address_of
+from desk.store.backups import folder_of
+from desk.text import counted
+from desk.ui.dialogs.long_form import LongForm
+from desk.ui.dialogs.shared_form import EXAMPLE, asking, password_line, typed_password
+from desk.ui.studier import Studier
+from desk.ui.widgets import button, sentence
+from desk.ui.worker import Worker
+
+if TYPE_CHECKING:
+    from desk.ui.book_files import BookFiles
+
+
+class _Kind(NamedTuple):
+    verb: str
+    does: str
+    other: str = ""  # the label of the second place
+    example: str = ""
+
+
+_KINDS = {
+    "backup": _Kind("Back up", "Save a checked copy of the book as it is now.", "&To", "among the book's backups"),
+    "verify": _Kind("Verify", "Check a book or a backup: its file, schema, versions and closes."),
+    "restore": _Kind("Restore", "Make the book what a backup is, for all who use it. What it holds is kept.", "&From"),
+    "copy": _Kind("Copy", "Copy the whole book, and check every row.", "&To", f"a new file, or {EXAMPLE}"),
+}
+
+
+class UpkeepForm(LongForm):
+    """It works on a thread and a connection of its own, so the window goes on following the book."""
+
+    def __init__(self, parent: QWidget, worker: Worker, files: "BookFiles", name: str) -> None:
+        kind = _KINDS[name]
+        super().__init__(parent, worker, f"{kind.verb} a book", kind.verb)
+        self._files, self._name, self._thread = files, name, Studier(self)
+        self._locked: SharedBook | None = None  # the one that wants the password
+        self.finished.connect(self._thread.stop)
+        self.headline.say(kind.does)
+        self.details.setMinimumHeight(110)
+        self.line(self.form, "book", "&Book", f"a file, or {EXAMPLE}", str(files.latest() or ""))
+        if kind.other:
+            self.line(self.form, "other", kind.other, kind.example)
+        password_line(self, self.form)
+        self.show_row("password", visible=False)
+        self.buttons.insertWidget(0, choose := button("&Choose a file…", self._choose))
+        choose.setAutoDefault(False)
+        self.fields["other" if kind.other else "book"].setFocus()
+        self.changed.connect(lambda: self.ok.setEnabled(not self.task))
+
+    def _choose(self) -> None:
+        book = self._files.latest()
+        folder = str(folder_of(book)) if book and folder_of(book).is_dir() else self._files.folder()
+        if self._name in ("verify", "restore"):
+            name, _ = QFileDialog.getOpenFileName(self, "Choose a backup", folder)
+        else:
+            name, _ = QFileDialog.getSaveFileName(
+                self, "Name a new file", folder, options=QFileDialog.Option.DontConfirmOverwrite
+            )
+        if name and isinstance(field := self.fields.get("other", self.fields["book"]), QLineEdit):
+            field.setText(name)
+
+    def _place(self, key: str) -> Address:
+        field = self.fields[key]
+        assert isinstance(field, QLineEdit)
+        if not field.text().strip():
+            raise InputError("name a file or a URL", key)
+        address = self._files.unlocked(address_of(field.text().strip()))
+        field.setText(str(address))  # without any password that was typed in it
+        return address
+
+    def _work(self) -> tuple[Address, Callable[..., Any]]:
+        if self._locked and (password := typed_password(self)):
+            self._files.unlocked(self._locked.with_password(password))
+        book = self._place("book")
+        if self._name == "verify":
+            return book, partial(upkeep.verify, book)
+        if self._name == "backup":
+            return book, partial(upkeep.backup, book, (self.texts()["other"] and self._place("other")) or None)
+        if self._name == "copy":
+            return book, partial(upkeep.copy_book, book, self._place("other"))
+        return book, partial(upkeep.restore, self._place("other"), book)
+
+    def submit(self) -> None:
+        if self.task:
+            return
+        try:
+            book, work = self._work()
+        except DeskError as error:
+            self.refuse(error)
+            return
+        task = self.begin()
+
+        def done(result: Any) -> None:
+            self.end(
+                partial(self.failed, result) if isinstance(result, DeskError) else partial(self._done, book, result)
+            )
+
+        self._thread.run(lambda: work(progress=task), task, done)
+
+    def _done(self, book: Address, result: list[str] | Path | None) -> None:
+        self.cancel.setText("Done")
+        self.cancel.setDefault(True)
+        self.cancel.setFocus()
+        if isinstance(result, list) and result:
+            self.headline.say(f"{book.name} has {counted(len(result), 'fault')}.", "loss")
+            self.list_out([sentence(each) for each in result])
+            self.say("Stop using it, and restore the latest backup that verifies.", "loss")
+            return
+        state = {"backup": "backed up", "verify": "sound", "restore": "restored", "copy": "copied"}[self._name]
+        self.headline.say(f"{book.name} is {state}.", "gain")
+        self.list_out(
+            [f"{'What it held is kept in' if self._name == 'restore' else 'The backup is'} {result}"] * bool(result)
+        )
+        if self._name == "restore":
+            self._files.restored(book)
+
+    def failed(self, error: DeskError) -> None:
+        self.ok.setEnabled(True)
+        if isinstance(error, PasswordError) and isinstance(error.book, SharedBook):
+            self._locked = error.book
+            self.show_row("password", visible=True)
+            self.refuse(asking(error))
+        else:
+            self.headline.say("It stopped.", "loss")
+            self.list_out([sentence(error)])
