@@ -41,6 +41,7 @@ class _Job:
     done: Callable[[Any], object] | None = None
     refused: Refused | None = None
     redraws: bool = True
+    opens: bool = False  # another book, whose faults say nothing of this one
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ class Worker(QThread):
         self._book: Snapshots | None = None
         self._behind = False
         self._doubted = False  # the book could not be read, so no figure is current until it has been
+        self._failure: DeskError | None = None  # why, until that is shown; another try first could take seconds
         self._ready.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._poll = QTimer(self, interval=_POLL)
         self._poll.timeout.connect(self._look_for_changes)
@@ -95,7 +97,7 @@ class Worker(QThread):
                 old.desk.close()
             return self._book.desk
 
-        self._submit(_Job(work, done, refused))
+        self._submit(_Job(work, done, refused, opens=True))
 
     def ask(
         self,
@@ -189,13 +191,14 @@ class Worker(QThread):
 
     def _look_for_changes(self) -> None:
         def look() -> None:
-            if not self._doubted:  # or else the snapshot looks
-                self._doubted = True
-                self._open_book().catch_up()
-                self._doubted = False
+            try:
+                if not self._doubted:  # or else the snapshot looks
+                    self._open_book().catch_up()
+            except Exception as error:
+                self._doubted, self._failure = True, _explained(error)
 
         if self.snapshot and not self.pending:
-            self._submit(_Job(look, refused=lambda _: None, redraws=False))
+            self._submit(_Job(look, redraws=False))
 
     def _deliver(self) -> None:
         if self._held:
@@ -263,7 +266,8 @@ class Worker(QThread):
             result = job.work()
         except Exception as error:
             refusal = _explained(error)
-            self._doubted |= isinstance(error, DisconnectedError)
+            if isinstance(error, DisconnectedError) and not job.opens:
+                self._doubted, self._failure = True, error
             if isinstance(error, UnconfirmedError):  # it must outlast whichever form or pane asked
                 self.refused.emit(str(error))
             return partial(job.refused, refusal) if job.refused else partial(self.refused.emit, str(refusal))
@@ -272,6 +276,9 @@ class Worker(QThread):
     def _snapshot(self) -> Snapshot | DeskError | None:
         if self._book is None or not (self._behind or self._doubted or self._book.moved_on()):
             return None
+        if failure := self._failure:
+            self._failure = None
+            return failure
         self._behind = False
         try:
             if self._doubted:

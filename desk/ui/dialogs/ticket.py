@@ -104,7 +104,9 @@ class Ticket(TermsForm):
         self.buttons.insertWidget(0, self.use_par)
         self.buttons.insertWidget(2, self.anyway)
         self.anyway.hide()
-        self.take_theirs = button("Take in their chan&ge", self._take_theirs, "What you have typed stays as it is.")
+        self.take_theirs = button(
+            "Take in &what they changed", self._take_theirs, "What you have typed stays as it is."
+        )
         self.take_theirs.setAutoDefault(False)
         self.buttons.insertWidget(2, self.take_theirs)
         self.take_theirs.hide()
@@ -231,7 +233,7 @@ class Ticket(TermsForm):
         needs = f"{', '.join(others)} and {last}"
         advice = "Mend what is marked to see the price." if error else f"Type {needs} to see the price."
         if isinstance(error, OvertakenError):
-            advice = "Take in their change (Alt+G) to go on. What you have typed stays as it is."
+            advice = "Take in what they changed (Alt+W) to go on. What you have typed stays as it is."
             self.take_theirs.show()
         self.read_back.say("There is no price." if isinstance(error, BookError) else advice, "dim")
         self.say(sentence(error or ""), "loss", error.field if isinstance(error, InputError) else "")
