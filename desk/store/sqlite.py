@@ -3,9 +3,12 @@
 import os
 import sqlite3
 from contextlib import closing
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.util import LRUCache
 
 from desk.errors import BookError, DamagedError
 from desk.store import database
@@ -20,15 +23,28 @@ _ADVICE = {
 }
 
 
+@cache
+def _shared() -> tuple[sa.Dialect, object]:
+    """A file is opened anew whenever another program has written to it, and its queries need not be compiled anew."""
+    engine = sa.create_engine("sqlite://", poolclass=sa.NullPool)
+    engine.connect().close()  # the dialect learns SQLite's version
+    return engine.dialect, LRUCache(500)
+
+
 class Sqlite(Database):
     path: Path
 
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
         # The driver's own transactions leave out DDL, so they are turned off and `_begin` sends BEGIN.
-        engine = sa.create_engine(
-            sa.URL.create("sqlite", database=str(path)),
-            connect_args={"timeout": database.LOCK_WAIT, "isolation_level": None, "check_same_thread": False},
-            poolclass=sa.NullPool,
+        opener: Any = partial(
+            sqlite3.connect, path, timeout=database.LOCK_WAIT, isolation_level=None, check_same_thread=False
+        )
+        dialect, compiled = _shared()
+        engine = sa.Engine(
+            sa.NullPool(opener, dialect=dialect),
+            dialect,
+            sa.URL.create("sqlite"),
+            execution_options={"compiled_cache": compiled},
         )
         super().__init__(path, engine, read_only=read_only)
         self._stamp = self._file_stamp()

@@ -170,7 +170,9 @@ class TableView(QTableView):
         """The last of the empty cells after a row's first."""
         if row not in self._spans:
             count = len(self.table.headings)
-            self._spans[row] = next((column for column in range(1, count) if self.table.cell(row, column).text), count) - 1
+            self._spans[row] = (
+                next((column for column in range(1, count) if self.table.cell(row, column).text), count) - 1
+            )
         return self._spans[row]
 
     def draw_cell(self, painter: QPainter, box: QRect, cell: Cell, column: int, *, bold: bool = False) -> None:

@@ -1,5 +1,6 @@
 """What befalls a child process in the tests of faults."""
 
+import gc
 import multiprocessing
 import os
 import resource
@@ -11,27 +12,24 @@ import sqlalchemy as sa
 from desk import Desk, DeskError
 from tests.postgres import NOBODY
 
-# Children are forked from a process that has loaded these once, and has no threads.
-_PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(
-    [__name__, "desk.workflows.desk", "desk.store.postgres", "alembic.command", "sqlalchemy.dialects.postgresql"]
-)
+_PROCESSES = multiprocessing.get_context("fork")  # a new interpreter would take seconds
 
 
 def in_a_child(mishap, *arguments):
     """Returns its exit code, and all that it told."""
     ours, theirs = _PROCESSES.Pipe()
-    child = _PROCESSES.Process(target=_run, args=(dict(os.environ), mishap, theirs, *arguments))
+    child = _PROCESSES.Process(target=_run, args=(mishap, theirs, *arguments))
     child.start()
-    child.join()
+    child.join(120)
+    child.kill()
     told = []
     while ours.poll():
         told.append(ours.recv())
     return child.exitcode, told
 
 
-def _run(environment, mishap, pipe, *arguments):
-    os.environ.update(environment)
+def _run(mishap, pipe, *arguments):
+    gc.disable()  # what it inherits, such as an earlier test's widgets, is the parent's to destroy
     try:
         mishap(pipe.send, *arguments)
     except DeskError as error:

@@ -274,7 +274,7 @@ def test_of_two_closes_of_one_day_only_one_is_saved(history):
     with Desk.open(history.path) as other:
         checked = history.check_close()
         other.close_day()
-    with pytest.raises(DeskError, match="the book changed"):
+    with pytest.raises(DeskError, match="has just been closed by"):
         history._close(checked, "", lambda *_: None)
     assert len(history.closed_days()) == 1
 
