@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-from tests.benchmarks.opening import peak_megabytes
+from tests.benchmarks.opening import megabytes
 
 
 def import_rows(book):
@@ -51,4 +51,4 @@ if __name__ == "__main__":
     try:
         main()
     finally:
-        print(peak_megabytes())
+        print(megabytes())

@@ -1,4 +1,4 @@
-"""The benchmark's child process: open a book, and print the time and the peak memory."""
+"""The benchmark's child process: open a book, work the window, and print the times and the memory."""
 
 import gc
 import json
@@ -6,64 +6,104 @@ import resource
 import statistics
 import sys
 import time
+from itertools import pairwise
 from pathlib import Path
 
 
-def peak_megabytes():
+def megabytes(kind="VmHWM"):
+    """At the peak; or with VmRSS, now."""
     status = Path("/proc/self/status")
     if status.exists():  # Linux's ru_maxrss would include the parent's peak
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+        return int(status.read_text().partition(f"{kind}:")[2].split()[0]) * 1024 / 1e6
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def in_python(book, launched):
-    from desk import Desk
+class Window:
+    """Started as the command starts it."""
 
-    with Desk.open(book) as desk:
-        assert desk.valuation().complete
-    return {"seconds": time.time() - launched}
+    def __init__(self, book, launched):
+        gc.disable()
+        from PySide6.QtCore import QEventLoop, Qt, QTimer
+        from PySide6.QtWidgets import QApplication
 
+        import desk.cli.main  # noqa: F401
+        from desk.ui.application import opened_window
 
-def in_window(book, launched):
-    gc.disable()  # as the command does
-    from PySide6.QtCore import QEventLoop, Qt
-    from PySide6.QtTest import QTest
-    from PySide6.QtWidgets import QApplication
+        self.application, self._wait = QApplication([]), QEventLoop.ProcessEventsFlag.WaitForMoreEvents
+        self.window, asked = opened_window(book or None, None), time.time()
+        self.window.setWindowState(Qt.WindowState.WindowNoState)
+        self.window.resize(1366, 768)
+        self.application.processEvents()
+        self.figures, ticks, timer = {"shown": time.time() - launched}, [time.time()], QTimer(interval=20)
+        timer.timeout.connect(lambda: ticks.append(time.time()))
+        timer.start()
+        self.settle()
+        timer.stop()
+        ticks.append(time.time())
+        self.figures |= {"drawn": ticks[-1] - launched, "opening": ticks[-1] - asked}
+        self.figures["frozen"] = max(after - before for before, after in pairwise(ticks))
+        self.grid = self.window.panes.market.grid
+        self.grid.go_to(3, 1)
 
-    import desk.cli.main  # noqa: F401
-    from desk import Desk
-    from desk.ui.main_window import MainWindow
-
-    application = QApplication([])
-    window = MainWindow()
-
-    def settle():
-        while window.worker.pending:
-            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    def settle(self):
+        while self.window.worker.pending:
+            self.application.processEvents(self._wait)
         for _ in range(3):  # the plot's scene asks for its repaint a turn later
-            application.processEvents()
+            self.application.processEvents()
 
-    asked = time.time()
-    window.files.open_with(lambda: Desk.open(book))
-    window.setWindowState(Qt.WindowState.WindowNoState)
-    window.resize(1366, 768)
-    window.show()
-    settle()
-    seconds, opening, edits = time.time() - launched, time.time() - asked, []
-    assert QTest.qWaitForWindowActive(window)
-    grid = window.panes.market.grid
-    grid.go_to(3, 1)
-    for n in range(40):
-        started, before = time.perf_counter(), window.worker.snapshot
-        QTest.keyClick(grid, "[]"[n % 2])
-        settle()
-        edits.append(time.perf_counter() - started)
-        assert window.worker.snapshot.valuation.pv != before.valuation.pv
-    window.close()
-    return {"seconds": seconds, "opening": opening, "edit": statistics.median(edits)}
+    def timed(self, act, *arguments):
+        started = time.perf_counter()
+        act(*arguments)
+        self.settle()
+        return time.perf_counter() - started
+
+    def press(self, count):
+        from PySide6.QtTest import QTest
+
+        QTest.keyClick(self.grid, "]]]]][[[[["[count % 10])
+
+    def activate(self):
+        from PySide6.QtTest import QTest
+
+        self.window.activateWindow()
+        assert QTest.qWaitForWindowActive(self.window)
+
+    def edits(self):
+        seconds = []
+        for count in range(60):
+            before = self.window.worker.snapshot
+            seconds.append(self.timed(self.press, count))
+            assert self.window.worker.snapshot.valuation.pv != before.valuation.pv
+        return {"edit": statistics.median(seconds)}
+
+    def blotter(self):
+        """The slowest of each, the first time that it is asked for."""
+        from PySide6.QtCore import Qt
+
+        pane = self.window.panes.blotter
+        sorts = [self.timed(pane.table.view.sortByColumn, at, Qt.SortOrder.DescendingOrder) for at in range(len(pane.model.keys))]
+        self.timed(pane.table.view.sortByColumn, -1, Qt.SortOrder.AscendingOrder)
+        filters = [self.timed(pane.search.setText, text) for text in ("client 17", "2008-", "")]
+        filters += [self.timed(box.setCurrentIndex, at) for box in pane.filters.values() for at in (1, 0)]
+        return {"sort": max(sorts), "filter": max(filters)}
+
+    def endurance(self):
+        """Keys come ten at a time, as when one is held down."""
+        used = []
+        for count in range(11_000):
+            self.press(count)
+            if count % 10 == 4:
+                self.settle()
+            if count % 10_000 == 994:
+                used.append(megabytes("VmRSS"))
+        return {"before": used[0], "after": used[1]}
 
 
 if __name__ == "__main__":
-    book, mode, launched = sys.argv[1:]
-    figures = {"python": in_python, "window": in_window}[mode](book, float(launched))
-    print(json.dumps({**figures, "megabytes": peak_megabytes()}))
+    book, launched, *parts = sys.argv[1:]
+    window = Window(book, float(launched))
+    window.activate()
+    for part in parts:
+        window.figures |= getattr(window, part)()
+    window.window.close()
+    print(json.dumps({**window.figures, "megabytes": megabytes()}))
