@@ -6,13 +6,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from desk.arrays import Floats, Ints, ratio
+from desk.arrays import Floats, Ints, ratio, totals
 from desk.pricing.options.formulas import Sigma, option
-from desk.pricing.options.hull_white import Lattice, decayed, europeans, fitted
+from desk.pricing.options.hull_white import Lattice, centred, decayed, europeans, fitted
 from desk.pricing.options.payoffs import Given, Payoff, Result
 from desk.pricing.options.rights import Right
 
 _FARTHEST = 4  # standard deviations; an option farther from the money says too little, so one there is fitted instead
+_SLACK = 0.05  # of a European's volatility: how far the model may be above it, where its variance would have to fall
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +61,23 @@ class Fit:
         self.forward, self.strike = np.cumsum(legs.reshape(2, -1)[:, ::-1], axis=1)[:, ::-1] / self.annuity
         self.europeans = self.annuity * option(self.forward, self.strike, self.sigma, years, payoff.call).value
         self.mean_reversion = given.vols.mean_reversion(payoff.reads[0].curves)
-        # A constant added to every load changes no value, and this one keeps the weight near the grid's middle.
-        self.middle = float(decayed(self.mean_reversion, payoff.time).mean())
-        self.loads = decayed(self.mean_reversion, payoff.time) - self.middle
+        self.loads = self.load_at(payoff.time)
         self.zeta, self._live = np.zeros(len(years)), np.flatnonzero(self.sigma.values * years > 0)
-        self.fault = next(iter(payoff.faults(given, self.forward, years)), "") or self._calibrate(annuities)
+        self.fault = next(iter(payoff.faults(given, self.forward, years, self.strike)), "") or self._calibrate(
+            annuities
+        )
+
+    def load_at(self, years: Floats) -> Floats:
+        """Less a constant, which changes no value. This one keeps the weight near the grid's middle.
+
+        It leans to the late dates, whose variance mean reversion makes the largest.
+        """
+        time, reversion = self.payoff.time, self.mean_reversion
+
+        def to_end(since: Floats) -> Floats:
+            return np.asarray(np.exp(-reversion * since) * decayed(reversion, time.max() - since))
+
+        return np.asarray(np.average(to_end(time), weights=np.exp(2 * reversion * (time - time.max()))) - to_end(years))
 
     def _calibrate(self, annuities: Floats) -> str:
         live, call, dates = self._live, self.payoff.call, self.payoff.dates
@@ -81,15 +94,26 @@ class Fit:
         self._side = np.where(strike + self._far > forward, 1.0, -1.0)
         self._market = option(forward, strike + self._far, sigma, years, self._side)
         swaps = self._side[:, None] * self._held[live] * (call * self.right.pv - self._far[:, None] * annuities)
-        guess = annuity * sigma.normal(forward) * np.sqrt(years) / np.abs(swaps @ self.loads)
+        guess = (
+            annuity * sigma.normal(forward) * np.sqrt(years) / np.abs((swaps * centred(swaps, self.loads)).sum(axis=1))
+        )
         self._root, self._model = fitted(swaps, self.loads, annuity * self._market.value, guess)
         self.zeta[live] = self._root**2
         failed = "Hull-White cannot be fitted to the co-terminal swaptions:"
         for at in np.flatnonzero(np.isnan(self.zeta)):
             return f"{failed} no volatility gives the price of that of {dates[at]}"
-        for at in np.flatnonzero(np.diff(self.zeta) < 0):
-            return f"{failed} that of {dates[at + 1]} is too cheap beside that of {dates[at]}; check those volatilities"
+        # A variance cannot fall. Where the Europeans ask it to, it stays at that of the date which set it.
+        own, self.zeta = self.zeta, np.maximum.accumulate(self.zeta)
+        self._setter = np.maximum.accumulate(np.where(own == self.zeta, np.arange(len(own)), 0))
+        for at in np.flatnonzero(self.zeta > own * (1 + _SLACK) ** 2):
+            dearer = dates[self._setter[at]]
+            return f"{failed} that of {dates[at]} is too cheap beside that of {dearer}; check those volatilities"
         return ""
+
+    @property
+    def misses(self) -> int:
+        """How many Europeans the model values above the market."""
+        return int((self._setter != np.arange(len(self.zeta))).sum())
 
     def short_rate_volatilities(self) -> Floats:
         """Up to each exercise from the one before. NaN where no time is left."""
@@ -99,13 +123,13 @@ class Fit:
     def model_prices(self) -> Floats:
         """Of the co-terminal Europeans."""
         prices, live = np.maximum(self.right.swaps().sum(axis=1), 0.0), self._live
-        prices[live] = europeans(self.right.swaps()[live], self.loads, self._root).value
+        prices[live] = europeans(self.right.swaps()[live], self.loads, np.sqrt(self.zeta[live])).value
         return np.asarray(prices)
 
     def slopes(self, by_piece: Floats, by_zeta: Floats) -> tuple[Floats, Floats]:
         """In the inputs and the volatilities, with the model fitted again."""
         live, market = self._live, self._market
-        by_price = by_zeta[live] * 2 * self._root / self._model.by_root
+        by_price = totals(self._setter, by_zeta, len(by_zeta))[live] * 2 * self._root / self._model.by_root
         by_swap = -(by_price * self._side)[:, None] * self._held[live] * self._model.by_piece
         by_annuity = market.value - self.forward[live] * market.by_forward - self.strike[live] * market.by_strike
         by_legs, by_sigma = np.zeros((2, len(self.zeta))), np.zeros(len(self.zeta))

@@ -20,6 +20,12 @@ def decayed(mean_reversion: float, years: Floats) -> Floats:
     return np.asarray(-np.expm1(-mean_reversion * years) / mean_reversion) if mean_reversion > 1e-12 else years
 
 
+def centred(swaps: Floats, loads: Floats) -> Floats:
+    """[exercise, piece]: the loads about each swap's own middle. That changes no value, and keeps Newton on course."""
+    sizes = np.abs(swaps)
+    return np.where(sizes > 0, loads - (sizes @ loads / sizes.sum(axis=1))[:, None], 0.0)
+
+
 class Europeans(NamedTuple):
     value: Floats
     by_piece: Floats  # [exercise, piece]
@@ -28,7 +34,7 @@ class Europeans(NamedTuple):
 
 def europeans(swaps: Floats, loads: Floats, root: Floats) -> Europeans:
     """Jamshidian's. `swaps` is [exercise, piece], `loads` each piece's H, and `root` each date's standard deviation."""
-    tilt = root[:, None] * loads
+    tilt = root[:, None] * (loads := centred(swaps, loads))
     slope = -(swaps * tilt).sum(axis=1)
     edge, rising = -swaps.sum(axis=1) / slope, np.sign(slope)[:, None]
     for _ in range(30):

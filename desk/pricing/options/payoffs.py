@@ -14,7 +14,7 @@ from desk.market.volatilities import RATE_VOLS
 from desk.pricing.options.formulas import Sigma, option
 from desk.pricing.options.surfaces import Read, Volatilities
 
-_STEP = 1e-6
+_STEP, _ROUNDING = 1e-6, 1e-12
 
 
 class Given(NamedTuple):
@@ -78,14 +78,21 @@ class Payoff:
         """The values, and the rates that the first volatilities are of."""
         raise NotImplementedError
 
-    def faults(self, given: Given, rate: Floats, years: Floats) -> dict[str, Bools]:
+    def faults(self, given: Given, rate: Floats, years: Floats, strike: Floats | None = None) -> dict[str, Bools]:
         """A simulated rate may pass below a lognormal model's reach, and is then worth its payoff."""
         read, sigma = self.reads[0], given.sigmas[0]
-        if given.elapsed or read.kind not in RATE_VOLS or not (low := sigma.cannot_take(rate) & (years > 0)).any():
+        if given.elapsed or read.kind not in RATE_VOLS or not sigma.lognormal:
             return {}
         least = f"{-100 * sigma.shift:g}%" if sigma.shift else "zero"
-        reason = f"the {read.curves[0]} volatilities are lognormal, and a forward rate is not above {least}"
-        return {f"{reason}; give them a larger shift, or quote them as normal": low}
+        lows = {f"a forward rate is not above {least}": sigma.cannot_take(rate)}
+        if strike is not None:  # the model would give that strike no chance at all
+            lows[f"a strike is below {least}"] = sigma.cannot_take(strike + _ROUNDING)
+        advice = "give them a larger shift, or quote them as normal"
+        return {
+            f"the {read.curves[0]} volatilities are lognormal, and {what}; {advice}": low & (years > 0)
+            for what, low in lows.items()
+            if (low & (years > 0)).any()
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +105,8 @@ class OnRate(Payoff):
     def at(self, given: Given) -> Result:
         years = self.left(given)
         priced = option(given.inputs, self.strike, given.sigmas[0], years, self.call)
-        return Result(priced.value, priced.by_forward, [priced.by_volatility], self.faults(given, given.inputs, years))
+        faults = self.faults(given, given.inputs, years, self.strike)
+        return Result(priced.value, priced.by_forward, [priced.by_volatility], faults)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +122,7 @@ class OnSwap(Payoff):
         forward, strike, years = floating / annuity, fixed / annuity, self.left(given)
         value, by_forward, by_strike, vega = option(forward, strike, given.sigmas[0], years, self.call)
         by_input = np.concatenate([value - forward * by_forward - strike * by_strike, by_forward, by_strike])
-        return Result(annuity * value, by_input, [annuity * vega], self.faults(given, forward, years))
+        return Result(annuity * value, by_input, [annuity * vega], self.faults(given, forward, years, strike))
 
 
 @dataclass(frozen=True, eq=False)

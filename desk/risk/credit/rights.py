@@ -54,7 +54,7 @@ class RightOnPaths:
 
     def _read(self, values: Floats, day: int, y: Floats) -> Floats:
         at, fit, years = int(np.searchsorted(self._days, day)), self._fit, day / 365
-        zeta, load = self._zeta[at], float(decayed(fit.mean_reversion, np.asarray(years))) - fit.middle
+        zeta, load = self._zeta[at], float(fit.load_at(np.asarray(years)))
         x = np.clip(y * np.exp(fit.mean_reversion * years) - load * zeta, *(np.sqrt(zeta) * GRID[[0, -1]]))
         return np.asarray(
             np.interp(x, np.sqrt(zeta) * GRID, values[at] * np.exp(load * np.sqrt(zeta) * GRID + load**2 * zeta / 2))
