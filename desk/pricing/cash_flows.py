@@ -109,7 +109,7 @@ def _principals(flows: Flows, trades: TradeTable) -> list[Flows]:
             **curves,
         )
 
-    return [repaid(FLOATING, 1), repaid(np.where(trades.type == "basis", OTHER, FIXED)[own.trade], -1)]
+    return [repaid(FLOATING, 1), repaid(np.where(np.isin(trades.type, ("basis", "cms")), OTHER, FIXED)[own.trade], -1)]
 
 
 @dataclass(frozen=True, eq=False)

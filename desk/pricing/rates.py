@@ -85,8 +85,9 @@ class Projector:
 
     def read(self, kind: str, index: str, expiry: Floats, years: Floats, tenor: Floats | None = None) -> Read:
         """One volatility for each of some claims: their index's, or else that of the curve that projects it."""
-        curves = (index, SOFR if self.market.has_ended(index) else self.market.projection(index)[0])
-        return Read(kind, curves[self.market.has_ended(index) :], np.arange(len(expiry)), years > 0, expiry, tenor)
+        ended = self.market.has_ended(index)
+        other, spread = (SOFR, self.setup.curves[index].fallback_spread) if ended else self.market.projection(index)
+        return Read(kind, (index, other)[ended:], np.arange(len(expiry)), years > 0, expiry, tenor, spread=spread)
 
     def product(self, count: int, form: int, links: Links) -> tuple[Floats, Ints]:
         """Each chain, a PRODUCT or an INVERSE, as a known multiple of a factor. Only projected links are kept."""

@@ -62,7 +62,9 @@ class Pricing:
         ]
         like = next((vols.quotes[each[0]] for each in places if each), None)
         model: dict[str, Any] = {"quoted_as": like.quoted_as, "shift": like.shift} if like else {}
-        self._flat = Quote(curves[-1], kind, "1Yx1Y" if kind == SWAPTION_VOL else "1Y", 0, **model)
+        self._flat = Quote(
+            like.curve if like else curves[-1], kind, "1Yx1Y" if kind == SWAPTION_VOL else "1Y", 0, **model
+        )
         self.unit = self._flat.unit
 
     def premium(self, volatility: float | None = None) -> float:

@@ -29,14 +29,24 @@ def caps(on: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> l
 
     def leg(sign: int, call: int, strike: str) -> Iterator[Flows]:
         return floating_legs(
-            on, trades, rows, schedule, sign, CAPLET, paying=lambda own: partial(_caplets, getattr(own, strike), call)
+            on,
+            trades,
+            rows,
+            schedule,
+            sign,
+            CAPLET,
+            paying=lambda own: partial(_caplets, getattr(own, strike), own.spread, call),
         )
 
     return [flows for each in legs[trades.type[0]] for flows in leg(*each)]
 
 
-def _caplets(strikes: Floats, call: int, on: Projector, index: Index, spans: Periods, rates: Rates) -> Rates:
-    strike, ahead = strikes[spans.trade], np.flatnonzero(rates.gearing)
+def _caplets(
+    strikes: Floats, spreads: Floats, call: int, on: Projector, index: Index, spans: Periods, rates: Rates
+) -> Rates:
+    """The volatility is that of the index alone, so a spread comes off the strike."""
+    rates = rates.plus(-spreads[spans.trade])
+    strike, ahead = (strikes - spreads)[spans.trade], np.flatnonzero(rates.gearing)
     expiry, years = (each[ahead] for each in caplet_years(on, index, spans.start, rates))
     payoff = OnRate((on.read(CAP_VOL, index.name, expiry, years),), years, strike[ahead], np.full(len(ahead), call))
     known = np.maximum(call * (rates.level - strike), 0.0) * (rates.gearing == 0)

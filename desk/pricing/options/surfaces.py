@@ -92,6 +92,11 @@ class Read:
     expiry: Floats  # years
     tenor: Floats | None = None
     contract: str = ""  # a future, whose own volatility is used if it has one
+    spread: float = 0.0  # of the index over the last of `curves`
+
+    def shift_on(self, surface: "Surface") -> float:
+        """A borrowed lognormal volatility is that of the lender's rate, without the spread over it."""
+        return surface.shift - self.spread * (surface.quote.curve == self.curves[-1])
 
 
 class Surface(NamedTuple):
@@ -129,19 +134,29 @@ def surface_for(read: Read, vols: Volatilities, market: Market) -> Surface:
     beyond = read.expiry > _FAR * expiries.max() + 0.1
     if first.kind == SWAPTION_VOL:
         assert read.tenor is not None
-        tenors, weights = (
-            np.array([Tenor.parse(each[1]).months / 12 for each in terms]),
-            np.zeros((len(read.expiry), len(places))),
-        )
-        rows = np.unique(expiries)
-        for expiry, share in zip(rows, between(read.expiry, rows).T, strict=True):
-            own = np.flatnonzero(expiries == expiry)
-            weights[:, own] = share[:, None] * between(read.tenor, tenors[own])
+        tenors = np.array([Tenor.parse(each[1]).months / 12 for each in terms])
+        weights = _in_matrix(read.expiry, read.tenor, expiries, tenors)
         beyond |= read.tenor > _FAR * tenors.max()
         return Surface(np.array(places), csr_array(weights), first, beyond & read.needed)
     order = np.argsort(expiries)
     points = caplet_points([quotes[at] for at in order], market) if first.kind == CAP_VOL else expiries[order]
     return Surface(np.array(places)[order], csr_array(between(read.expiry, points)), first, beyond & read.needed)
+
+
+def _in_matrix(expiry: Floats, tenor: Floats, expiries: Floats, tenors: Floats) -> Floats:
+    """[read, quote]. A row that stops short of a tenor is passed over, if rows on both sides of it reach that far."""
+    dates = np.unique(expiries)
+    rows = [np.flatnonzero(expiries == each) for each in dates]
+    reaches = np.array([(tenors[own].min() <= tenor) & (tenor <= tenors[own].max()) for own in rows]).T
+    inside = np.logical_or.accumulate(reaches, axis=1) & np.logical_or.accumulate(reaches[:, ::-1], axis=1)[:, ::-1]
+    used, shares, weights = reaches | ~inside, between(expiry, dates), np.zeros((len(expiry), len(expiries)))
+    for kept in np.unique(used[~used.all(axis=1)], axis=0):
+        alike = (used == kept).all(axis=1)
+        shares[alike] = 0.0
+        shares[np.ix_(alike, kept)] = between(expiry[alike], dates[kept])
+    for own, share in zip(rows, shares.T, strict=True):
+        weights[:, own] = share[:, None] * between(tenor, tenors[own])
+    return weights
 
 
 def years_to(term: str, curve: str, market: Market) -> float:

@@ -206,7 +206,7 @@ class Valuer:
                 lookups.append(None)
                 continue
             points = strip.found.points if strip else vols.values[surface.places]
-            sigmas.append(Sigma(surface.weights @ points, surface.lognormal, surface.shift))
+            sigmas.append(Sigma(surface.weights @ points, surface.lognormal, read.shift_on(surface)))
             lookups.append(_Lookup(surface, strip))
             if read.kind != CORRELATION and (low := (sigmas[-1].values < 0) & read.needed).any():
                 faults[f"one of the {surface.name} is negative"] = totals(read.owner, low, payoff.count) > 0
