@@ -14,12 +14,16 @@ from desk.pricing.curves import Curves
 from desk.pricing.daily import daily_logs, daily_nodes, days_needed
 from desk.pricing.engine import Engine
 from desk.pricing.levels import BASIS_POINT
-from desk.pricing.options.exercise import payoffs
+from desk.pricing.options.exercise import next_exercises, payoffs
 from desk.pricing.paid import cash_between
 from desk.pricing.pillars import Pillar
 from desk.pricing.rolling import forward_fixings
 from desk.risk.buckets import futures_span
 from desk.risk.holding import Holding
+from desk.text import listed
+from desk.trades.delivery import Exercisable, delivered, last_exercise
+from desk.trades.table import TradeTable, trade_of
+from desk.trades.terms import BERMUDAN, PHYSICAL
 from desk.trades.trade import EXPIRED
 
 _LONGEST = 3_653  # days
@@ -43,7 +47,7 @@ class Horizon:
         self._curves = replace(engine.curves, nodes=nodes, log_discounts=self._logs[:, 1:].ravel())
         later = replace(engine, market=market, curves=self._curves)
         self._then, self._carry = zip(*(self._carried(each, later) for each in holdings), strict=True)
-        self.warnings = tuple(_fallbacks(holdings, market))
+        self.warnings = (*_fallbacks(holdings, market), *_unexercised(holdings, date))
 
     def _carried(self, holding: Holding, later: Engine) -> tuple[Holding, float]:
         """The holding then, and the cash that it has brought in, less its PV today."""
@@ -51,14 +55,16 @@ class Horizon:
         held, paid = trades.take(holding.chosen & ~trades.is_rate_future), 0.0
         then = later.with_only(held)
         if overdue := [rows for gap, rows in then.laid.gaps.items() if gap.overdue]:
-            # An option that expires on the way is settled in cash, on today's forward rates.
+            # An option that expires on the way is decided on today's forward rates.
             ended, curve = np.isin(np.arange(len(held)), np.concatenate(overdue)), next(iter(engine.curves.nodes.dates))
-            paid = payoffs(held.take(ended), engine).sum() / engine.curves.discount_on(curve, as_dates([self._date]))[0]
-            then = later.with_only(replace(held, status=np.where(ended, EXPIRED, held.status)))
+            given, pv = _exercised(held.take(ended), engine)
+            paid = pv / engine.curves.discount_on(curve, as_dates([self._date]))[0]
+            paid += cash_between(engine.with_only(given), later).sum() if len(given) else 0.0
+            then = later.with_only(replace(held, status=np.where(ended, EXPIRED, held.status)).joined(given))
         for gap in then.pricer.gaps:
             raise InputError(f"the book cannot be valued on {self._date}: {gap.reason}", "horizon")
-        delivered = (trades.type == "bond_future") & (trades.settlement <= as_dates(self._date))
-        cash = cash_between(engine, later)[holding.chosen].sum() + Holding(engine, holding.chosen & delivered).pv
+        settled = (trades.type == "bond_future") & (trades.settlement <= as_dates(self._date))
+        cash = cash_between(engine, later)[holding.chosen].sum() + Holding(engine, holding.chosen & settled).pv
         return Holding(then), float(cash + paid) - holding.pv
 
     def gains(self, by_term: Curves, moved: Curves) -> tuple[list[float], Curves, list[Holding]]:
@@ -98,6 +104,30 @@ class Horizon:
             grown = np.expm1(start - end) * (1 + engine.curves.rates[at] * years)
             moves[at] = (start - end if product_of(pillar.term) == SR1 else grown) / years / BASIS_POINT
         return moves
+
+
+def _exercised(options: TradeTable, engine: Engine) -> tuple[TradeTable, float]:
+    """The swaps and bonds that those in the money deliver; and the PV of the rest, which are settled in cash."""
+    pvs, given = payoffs(options, engine), []
+    physical = (options.delivery == PHYSICAL) & (options.exercise != BERMUDAN) & (pvs * options.holding > 0.005)
+    for trade in map(trade_of, options.take(physical).rows()):
+        assert isinstance(trade.terms, Exercisable)
+        terms = delivered(trade.terms, last_exercise(trade.terms))
+        assert terms
+        given.append(replace(trade, terms=terms, fees=()).resolved(engine.market.setup))
+    return TradeTable.of(given), float(pvs[~physical].sum())
+
+
+def _unexercised(holdings: Sequence[Holding], date: dt.date) -> Iterator[str]:
+    passed = set[str]()
+    for each in holdings:
+        rows, dates, _ = next_exercises(each.trades, each.engine.market)
+        rows = rows[dates < as_dates(date)]
+        passed.update(
+            each.trades.id[rows[(each.trades.exercise[rows] == BERMUDAN) | (each.trades.type[rows] == "cancellable")]]
+        )
+    if passed:
+        yield f"exercise dates before the horizon are let pass, whatever they are worth, in {listed(sorted(passed), 8)}"
 
 
 def _fallbacks(holdings: Sequence[Holding], then: Market) -> Iterator[str]:

@@ -203,6 +203,21 @@ def test_scenarios_shift_volatilities_and_reach_a_horizon(options):
     assert carry.book == approx(risk.valuation.pv * (1 / point.discount - 1), abs=1_500)  # but for interest on its cash
 
 
+@pytest.mark.parametrize("line", ["sell 50m 1m5y payer 3", "buy 20m call 90 4.25 2036-05-15 expiry=1m"])
+def test_at_a_horizon_an_option_in_the_money_has_become_what_it_delivers(options, line):
+    terms = options.trade(options.book(f"{line} premium=0 #Held")).terms
+    options.book(delivered(terms, terms.last_day), portfolio="Delivered")
+    held, given = (
+        options.risk(portfolio=name).scenarios(["0", "+100"], horizon="2027-10-04") for name in ("Held", "Delivered")
+    )
+    time_value = options.risk(portfolio="Held").valuation.pv - options.risk(portfolio="Delivered").valuation.pv
+    assert [row.book + time_value for row in held] == approx([row.book for row in given], abs=0.01)
+
+
+def test_a_horizon_names_the_bermudans_that_it_leaves_unexercised(options):
+    assert options.risk().scenarios("0", horizon="2027-05-04")[0].warnings[-1].endswith("worth, in O6")
+
+
 def test_var_moves_the_volatilities_with_their_history(quoted):
     quoted.cancel("SD1")
     quoted.date = quoted.dates[23]
