@@ -12,7 +12,7 @@ from desk.market.contracts import screen_code
 from desk.market.market import Market
 from desk.text import listed, quoted
 from desk.trades.terms import CHOICES, LONG, POSITIONS
-from desk.trades.trade import ON_SPREAD, OPTIONS, PRODUCTS, SECURITIES
+from desk.trades.trade import CAPS, ON_SPREAD, OPTIONS, PRODUCTS, SECURITIES
 from desk.workflows.typed_terms import columns_of, usual_index
 
 # For the Help menu and the manual.
@@ -302,6 +302,12 @@ class Shorthand:
             self._set("side", "pay" if self._holder.bare == "payer" else "receive", self._holder)
         if kind in OPTIONS and "position" in fields and "position" not in columns_of(kind):
             move("position", "side", "buy" if fields["position"] == LONG else "sell")
+        if kind in (*CAPS, "swaption") and (word := self._sources.get("spread_bp")) and "=" not in word.text:
+            raise ShorthandError(
+                word,
+                "could be a premium, a strike's distance from the money, or a spread on the index; "
+                "write the strike itself, premium=250k or spread_bp=25",
+            )
         if kind in ("future_option", "bond_option") and fields.get("rate") == "par":
             move("rate", "strike", "atm")
         if kind == "future_option" and "premium" in fields:

@@ -95,6 +95,8 @@ def test_a_line_fills_these_fields(sofr, line, expected):
         ("rec 200m 5y mid", "mid", "cannot be read"),
         ("rec 200m 5y 3.4 Sample Bank Annual", "Annual", "after the counterparty Sample Bank"),
         ("sell 2.5 SR3H27", "2.5", "whole number"),
+        ("buy 100m 1y5y payer atm +25bp", "+25bp", "distance from the money"),
+        ("buy 100m 5y cap 4.5 120bp", "120bp", "could be a premium"),
         ("rec 1m 5y sofr/ff 4", "4", "needs its unit"),
     ],
 )
