@@ -45,6 +45,8 @@ class ChartView(QWidget):
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
         self.plot.disableAutoRange()
+        self._uprights: list[Any] = []
+        self.plot.vb.sigResized.connect(self._keep_labels_in_sight)
         self._legend = QWidget()
         self._legend.setLayout(row(None, *self._keys, spacing=10))
         self._head = head = row(self.title, self._legend, margins=(8, 4, 8, 0), spacing=2)
@@ -70,6 +72,7 @@ class ChartView(QWidget):
         places = range(len(names)) if names else [x.toordinal() if isinstance(x, dt.date) else x for x in chart.x]
         self._x = np.array(places, float)
         plot.clear()
+        self._uprights.clear()
         self.canvas.setBackground(colour("base"))
         self.title.setText(chart.title)
         self.readout.say(_HINT, "dim")
@@ -93,6 +96,15 @@ class ChartView(QWidget):
                 key.setText(keys[at][0])
                 key.setStyleSheet(f"color: {colour(keys[at][1]).name()}")
         self._arrange_head()
+        self._keep_labels_in_sight()
+
+    def _keep_labels_in_sight(self, *_: object) -> None:
+        """One that would run past the right edge slides back over its line."""
+        low, high = self.plot.vb.viewRange()[0]
+        for line in self._uprights:
+            room, label = (high - line.value()) / (high - low) * self.plot.vb.width(), line.label
+            label.anchors = [(max(0.0, 1 - room / label.textItem.boundingRect().width()), 0.5)] * 2
+            label.setAnchor(label.anchors[0])
 
     def _arrange_head(self) -> None:
         """The legend goes under the title if there is no room beside it."""
@@ -163,7 +175,8 @@ class ChartView(QWidget):
             "anchors": [(0, 0.5)] * 2,
         }
         pen, words = pg.mkPen(colour(shade), dash=[5, 4]), name.replace("{", "{{").replace("}", "}}")
-        self.plot.addItem(pg.InfiniteLine(x, 90, pen, label=words, labelOpts=label))
+        self._uprights.append(pg.InfiniteLine(x, 90, pen, label=words, labelOpts=label))
+        self.plot.addItem(self._uprights[-1])
 
     def _point_at(self, place: QPointF) -> None:
         if not (chart := self.chart) or not len(self._x):

@@ -3,7 +3,9 @@
 import threading
 
 import pytest
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from desk.pricing.engine import Engine
 from desk.pricing.options.bermudan import Bermudan
@@ -38,6 +40,9 @@ def test_totals_say_updating_until_the_values_arrive(writer, gate, options, monk
     assert (window.headline.state.text(), window.problems.isHidden()) == ("", True)
     assert [row[0] for row in writer.rows(model) if row[pv] == "updating"] == ["O6", "O7"]
     assert (model.total[pv].text, writer.panes.ladder.model.total[1].text) == ("updating", "updating")
+    (ladder := writer.panes.ladder.table.view).selectAll()
+    QTest.keyClick(ladder, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
+    assert QApplication.clipboard().text() == "updating" and not any(each.isEnabled() for each in ladder.actions())
     pick(path := tmp_path / "trades.csv")
     window.export_table(writer.blotter.table.view)
     assert "still updating" in window.findChild(QMessageBox).text()
@@ -50,6 +55,8 @@ def test_totals_say_updating_until_the_values_arrive(writer, gate, options, monk
     now = options.valuation()
     assert (writer.headline("pv"), writer.headline("change")) == (figure(now.pv), figure(now.pv - start, signed=True))
     assert (window.headline.state.text(), writer.panes.ladder.table.view.stale) == ("", False)
+    QTest.keyClick(ladder, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
+    assert QApplication.clipboard().text().startswith("SOFR\t")
 
 
 def test_a_hedge_is_exact_while_the_screen_is_updating(writer, gate, options):
