@@ -89,7 +89,7 @@ def roll(book: Book, date: Date = None) -> None:
 @app.command()
 def pnl(
     book: Book,
-    by: Annotated[By, typer.Option(help="kind is swaps against hedges, and date the history.")] = By.part,
+    by: Annotated[By, typer.Option(help="kind is deals against hedges, and date the history.")] = By.part,
     period: Annotated[Period, typer.Option(help="Up to the date.")] = Period.day,
     date: Date = None,
     portfolio: Portfolio = None,

@@ -82,7 +82,7 @@ def test_a_history_of_closes_adds_up_to_the_final_pv_and_all_the_cash(history):
     for by in ("trade", "portfolio", "counterparty", "kind", "date"):
         assert sum(each.total for each in desk.pnl_by(by, "month").values()) == approx(desk.pnl("month").total)
     assert sum(each.delta for each in desk.pnl_by("quote", "year").values()) == approx(desk.pnl("year").delta)
-    swaps, hedges = map(desk.pnl_by("kind", "year").get, ("Swaps and bonds", "Hedges"))
+    swaps, hedges = map(desk.pnl_by("kind", "year").get, ("Deals", "Hedges"))
     assert swaps.delta * hedges.delta < 0
 
 

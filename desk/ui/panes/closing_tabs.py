@@ -19,7 +19,7 @@ class PnlTab(StudyPane):
     table_share = 50
     VIEWS: ClassVar[dict[str, tuple[str, dict[str, Any]]]] = {
         "P&L explained": ("pnl", {"by": "part"}),
-        "Swaps against hedges": ("pnl", {"by": "kind"}),
+        "Deals against hedges": ("pnl", {"by": "kind"}),
         **{f"P&L by {by}": ("pnl", {"by": by}) for by in ("trade", "portfolio", "counterparty", "quote")},
         "P&L history": ("pnl", {"by": "date"}),
         "Last close: cash": ("closed", {"table": "cash"}),

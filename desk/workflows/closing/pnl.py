@@ -21,7 +21,7 @@ from desk.workflows.session import Session
 
 PERIODS = ("day", "month", "year", "all")
 GROUPINGS = ("trade", "portfolio", "counterparty", "kind", "date", "quote")
-KINDS = {False: "Swaps and bonds", True: "Hedges"}
+KINDS = {False: "Deals", True: "Hedges"}
 _COLUMNS = {"trade": "id", "kind": "hedge", "date": "close"}
 
 

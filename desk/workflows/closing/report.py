@@ -50,7 +50,7 @@ def save_report(session: Session, closes: Closes, head: Head, path: Path, progre
         "Summary": _summary(day, explained),
         "Exceptions": closed.exceptions(day),
         "P&L explain": explained,
-        "Swaps against hedges": replace(pnl.split(source("day", "kind")), chart=None, summary=""),
+        "Deals against hedges": replace(pnl.split(source("day", "kind")), chart=None, summary=""),
         **{
             f"P&L by {by}": replace(pnl.split(source("day", by)), chart=None, summary="")
             for by in ("portfolio", "counterparty", "quote")
