@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from desk.ui import system_libraries
+from tests.screens import virtual_screen
 
 ROOT = Path(__file__).parent.parent
 
@@ -56,8 +57,7 @@ def test_without_the_right_to_install_it_prints_the_command(monkeypatch, capsys,
 @pytest.mark.skipif(not (os.environ.get("CI") or shutil.which("Xvfb")), reason="needs Xvfb")
 def test_the_real_window_opens_the_sample_and_closes_cleanly(home):
     """Offscreen tests pass without the X11 libraries that a real window needs."""
-    with subprocess.Popen(["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24"], stdout=subprocess.PIPE) as screen:
-        display = f":{int(screen.stdout.readline())}"
+    with virtual_screen() as display:
         window = subprocess.Popen(
             [sys.executable, "-m", "desk"], env={**os.environ, "DISPLAY": display, "QT_QPA_PLATFORM": "xcb"}
         )
@@ -69,6 +69,5 @@ def test_the_real_window_opens_the_sample_and_closes_cleanly(home):
             assert window.wait(60) == 0
         finally:
             window.kill()
-            screen.terminate()
     assert "Eurodollar sample.db" in settings.read_text()
     assert not (home / "swapdesk.log").exists()

@@ -139,7 +139,9 @@ def sample(name: str, book: str) -> None:
 
 @contextmanager
 def opened(book: str, date: dt.date | None) -> Iterator[Desk]:
-    with Desk.open(book, date, read_only=read_only.get()) as desk:
+    with progress_bar() as progress:
+        desk = Desk.open(book, date, read_only=read_only.get(), progress=progress)
+    with desk:
         tell_of_upgrade(desk.backup)
         yield desk
 

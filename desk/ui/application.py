@@ -5,6 +5,7 @@ import signal
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import NoReturn
 
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 from desk.errors import PasswordError
 from desk.store.address import address_of
+from desk.store.repository import Repository
 from desk.ui.main_window import MainWindow
 from desk.workflows.desk import Desk
 
@@ -29,23 +31,28 @@ def run(book: str | None, date: dt.date | None, give_up: Callable[[str], NoRetur
     application = QApplication(["swapdesk"])
     qInstallMessageHandler(None)
     application.setApplicationName("SwapDesk")
-    # A book named on the command line is refused there, before any window appears.
-    desk = None
-    with suppress(PasswordError):  # the window asks for it
-        desk = Desk.open(book, date, read_only=read_only) if book else None
-    window = MainWindow()
-    window.files.read_only = read_only
+    window = opened_window(book, date, read_only=read_only)
     catch_faults(window)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: window.close())
-    if desk:
-        window.files.open_with(lambda: desk)
+    return application.exec()
+
+
+def opened_window(book: str | None, date: dt.date | None, *, read_only: bool = False) -> MainWindow:
+    """A named book that cannot be opened is refused before any window appears. Its trades are read after."""
+    stored = None
+    with suppress(PasswordError):  # the window asks for it
+        stored = Repository(book, read_only=read_only) if book else None
+    window = MainWindow()
+    window.files.read_only = read_only
+    if stored:
+        window.files.open_with(partial(Desk._of, stored, date))
     elif book:
         window.files.open(address_of(book), date)
     else:
         window.files.start(date)
     window.show()
-    return application.exec()
+    return window
 
 
 def catch_faults(window: MainWindow) -> None:

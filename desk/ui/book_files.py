@@ -8,12 +8,13 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu
 
 from desk.errors import BookError, DamagedError, DeskError, PasswordError
+from desk.progress import Progress
 from desk.store.address import Address, SharedBook
 from desk.ui.dialogs.shared_form import SharedBookForm
 from desk.ui.dialogs.upkeep_form import UpkeepForm
 from desk.ui.settings import Settings
 from desk.ui.widgets import action, message_box, sentence
-from desk.ui.worker import Refused, Worker
+from desk.ui.worker import Opener, Refused, Worker
 from desk.workflows.desk import Desk
 from desk.workflows.samples import fresh_sample
 
@@ -32,7 +33,7 @@ class BookFiles:
         if recent := self._settings.recent_books():
             self.open(recent[0], date)
         else:
-            self.open_with(lambda: Desk.open(fresh_sample("eurodollar"), date, read_only=self.read_only))
+            self.open_with(lambda _: Desk.open(fresh_sample("eurodollar"), date, read_only=self.read_only))
 
     def open(self, book: Address, date: dt.date | None = None) -> None:
         def refused(error: DeskError) -> None:
@@ -45,10 +46,11 @@ class BookFiles:
         self._open(book, lambda: None, refused, date)
 
     def _open(self, book: Address, done: Callable[[], object], refused: Refused, date: dt.date | None = None) -> None:
-        self.open_with(partial(Desk.open, self.unlocked(book), date, read_only=self.read_only), done, refused)
+        opener = partial(Desk.open, self.unlocked(book), date, read_only=self.read_only)
+        self.open_with(lambda progress: opener(progress=progress), done, refused)
 
     def open_with(
-        self, opener: Callable[[], Desk], done: Callable[[], object] = lambda: None, refused: Refused | None = None
+        self, opener: Opener, done: Callable[[], object] = lambda: None, refused: Refused | None = None
     ) -> None:
         def opened(desk: Desk) -> None:
             self._damaged = None
@@ -74,7 +76,7 @@ class BookFiles:
         return self._damaged or (snapshot.path if snapshot else next(iter(self._settings.recent_books()), None))
 
     def open_sample(self, name: str) -> None:
-        self.open_with(lambda: Desk.open(fresh_sample(name)))
+        self.open_with(lambda _: Desk.open(fresh_sample(name)))
 
     def open_book(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self._window, "Open a book", self.folder(), _BOOKS)
@@ -108,11 +110,11 @@ class BookFiles:
             self._window, "New book", self.folder("book.db"), _BOOKS, options=QFileDialog.Option.DontConfirmOverwrite
         )
 
-        def create() -> Desk:
+        def create(progress: Progress) -> Desk:
             path = Path(name if Path(name).suffix else f"{name}.db")
             if path.exists():
                 raise BookError(f"{path} already exists, and was left as it is. Choose another name, or open it")
-            return Desk.open(path, create=True)
+            return Desk.open(path, create=True, progress=progress)
 
         if name:
             self.open_with(create)

@@ -114,10 +114,10 @@ class MainWindow(QMainWindow):
     def _build_status_bar(self) -> None:
         self.book_name, self.timing = Text("No book is open", "dim"), Text(tone="dim")
         self.timing.setToolTip("Saving the edit, refitting the curves, and valuing and hedging every trade.")
-        self.progress = QProgressBar(maximum=0, textVisible=False)
+        self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(120, 10)
         self.progress.hide()
-        self._slow = QTimer(self, singleShot=True, interval=_A_MOMENT)
+        self._slow = QTimer(self, interval=_A_MOMENT)
         self._slow.timeout.connect(self._show_busy)
         bar = self.statusBar()
         bar.setSizeGripEnabled(False)
@@ -226,8 +226,16 @@ class MainWindow(QMainWindow):
             self.timing.clear()
 
     def _show_busy(self) -> None:
+        opening = self.worker.opening
+        self.progress.setMaximum(100 if opening and opening.share else 0)
         self.progress.show()
-        self.timing.setText("Working; the figures are not yet current")
+        if opening:
+            self.progress.setValue(round(100 * opening.share))
+            self.timing.setText(opening.stage if opening.share else "Opening the book")
+        else:
+            self.timing.setText("Working; the figures are not yet current")
+        if opening and not self.worker.snapshot:
+            self.book_name.clear()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         # Never a move, after which the file's own folder could delete it.

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from desk.files.cells import guarded
-from desk.ui.table_model import LEFT, RIGHT, Cell, Index, TableModel
+from desk.ui.table_model import LEFT, RIGHT, UPDATING, Cell, Index, TableModel
 from desk.ui.theme import colour
 from desk.ui.widgets import action, tip
 
@@ -118,6 +118,8 @@ class TableView(QTableView):
     def stale(self, stale: bool) -> None:
         if stale != self._stale:
             self._stale = stale
+            for each in self.actions():
+                each.setEnabled(not stale)
             self.viewport().update()
 
     def shown(self, row: int, column: int) -> Cell:
@@ -270,7 +272,10 @@ class TableView(QTableView):
         return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
 
     def copy(self, *, headings: bool = False) -> None:
-        """The selected cells, as a spreadsheet pastes them."""
+        """The selected cells, as a spreadsheet pastes them. Stale figures would look current there."""
+        if self.stale:
+            QApplication.clipboard().setText(UPDATING.text)
+            return
         spans = self.selectionModel().selection().toList()
         columns = sorted({column for span in spans for column in range(span.left(), span.right() + 1)})
 

@@ -16,6 +16,7 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 
 from desk.errors import BookError, DeskError, DisconnectedError, UnconfirmedError
 from desk.logs import log_fault
+from desk.progress import Progress
 from desk.ui.studier import Studier
 from desk.ui.task import Task
 from desk.workflows.desk import Desk
@@ -23,8 +24,9 @@ from desk.workflows.snapshots import Snapshot, Snapshots, View
 
 _T = TypeVar("_T")
 Refused = Callable[[DeskError], None]
+Opener = Callable[[Progress], Desk]
 
-_POLL = 2_000  # ms between looks for what other programs have saved
+_POLL = 500  # ms between looks for what other programs have saved
 PATIENCE = 0.04  # seconds that a snapshot waits for slow models
 _PAINTING = 60  # ms for the panes to be painted, before slow models compete for the interpreter
 
@@ -68,6 +70,7 @@ class Worker(QThread):
         _collect_garbage_on_this_thread()
         self.snapshot: Snapshot | None = None  # the one on the screen
         self.pending = 0
+        self.opening: Task | None = None  # how far a book has been read, until the worker is next idle
         self._view = View()
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
         self._outcomes: deque[_Outcome] = deque()
@@ -87,11 +90,12 @@ class Worker(QThread):
 
     # Called on the window's thread.
 
-    def open(self, opener: Callable[[], Desk], done: Callable[[Desk], object], refused: Refused) -> None:
+    def open(self, opener: Opener, done: Callable[[Desk], object], refused: Refused) -> None:
         """Change books. If the new one is refused, the old one stays open."""
+        self.opening = task = Task()
 
         def work() -> Desk:
-            old, self._book = self._book, Snapshots(opener())
+            old, self._book = self._book, Snapshots(opener(task))
             self._book.desk._defers = True
             if old:
                 old.desk.close()
@@ -160,6 +164,8 @@ class Worker(QThread):
         """Finish what was asked, so that no edit is lost, and close the book."""
         self._stopped = True
         self._poll.stop()
+        if self.opening:
+            self.opening.cancel()
         self._finisher.stop()
         self._jobs.put(None)
         self.wait()
@@ -218,6 +224,7 @@ class Worker(QThread):
         elif newest:
             self.outdated.emit(str(newest.shown))
         if not self.pending:
+            self.opening = None
             self.busy.emit(False)
         for outcome in outcomes:
             for reply in outcome.replies:

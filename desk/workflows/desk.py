@@ -54,9 +54,12 @@ class Desk(ClosingDesk):
     ) -> Self:
         """Open a book by path or URL, on its latest market date unless one is given."""
         day = None if date is None else a_date(date, "date")
-        repository = Repository(book, create=create, read_only=read_only)
+        return cls._of(Repository(book, create=create, read_only=read_only), day, progress)
+
+    @classmethod
+    def _of(cls, repository: Repository, date: dt.date | None, progress: Progress) -> Self:
         try:
-            return cls(Session(repository, day, progress))
+            return cls(Session(repository, date, progress))
         except BaseException:
             repository.abandon()
             raise

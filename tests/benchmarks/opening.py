@@ -81,7 +81,10 @@ class Window:
         from PySide6.QtCore import Qt
 
         pane = self.window.panes.blotter
-        sorts = [self.timed(pane.table.view.sortByColumn, at, Qt.SortOrder.DescendingOrder) for at in range(len(pane.model.keys))]
+        sorts = [
+            self.timed(pane.table.view.sortByColumn, at, Qt.SortOrder.DescendingOrder)
+            for at in range(len(pane.model.keys))
+        ]
         self.timed(pane.table.view.sortByColumn, -1, Qt.SortOrder.AscendingOrder)
         filters = [self.timed(pane.search.setText, text) for text in ("client 17", "2008-", "")]
         filters += [self.timed(box.setCurrentIndex, at) for box in pane.filters.values() for at in (1, 0)]

@@ -69,7 +69,11 @@ def in_quantlib(book):
     pvs = np.array([swap.NPV() for swap in built])
     blips = np.array([oracle.pvs_after(built, quote.name, 1) for quote in quotes]) - pvs
     seconds = (time.perf_counter() - started) / len(built)
-    return seconds, np.abs(pvs - ours.trades.pv).max(), np.abs(blips.sum(axis=1) - [row.delta for row in ours.ladder]).max()
+    return (
+        seconds,
+        np.abs(pvs - ours.trades.pv).max(),
+        np.abs(blips.sum(axis=1) - [row.delta for row in ours.ladder]).max(),
+    )
 
 
 def in_window(book, home, *parts, runs=3):
@@ -91,13 +95,22 @@ def whole_book_rows(books, counts, folder):
     each, pv_gap, ladder_gap = in_quantlib(books[0])
     found = [in_python(book) | in_window(book, book.parent, "edits", "blotter") for book in books]
     for figures, count in zip(found, counts, strict=True):
-        figures |= {"quantlib": each * count, "times": each * count / figures["full"], "near": figures["full"] / figures["reading"]}
+        figures |= {
+            "quantlib": each * count,
+            "times": each * count / figures["full"],
+            "near": figures["full"] / figures["reading"],
+        }
     rows = [
         ("Quote edit to the ladder", "ladder", 1e3, "{:.1f} ms"),
         ("Quote edit to the ladder, every PV and every delta", "full", 1e3, "{:.1f} ms"),
         ("Only reading those arrays from memory", "reading", 1e3, "{:.1f} ms"),
         ("The revaluation over that", "near", 1, "{:.1f} times"),
-        (f"QuantLib {ql.__version__} blipping each quote, scaled up from {min(SAMPLE, counts[0]):,} swaps", "quantlib", 1, "{:,.0f} s"),
+        (
+            f"QuantLib {ql.__version__} blipping each quote, scaled up from {min(SAMPLE, counts[0]):,} swaps",
+            "quantlib",
+            1,
+            "{:,.0f} s",
+        ),
         ("Times faster than QuantLib", "times", 1, "{:,.0f}"),
         ("Key press to all four panes repainted, the edit saved", "edit", 1e3, "{:.0f} ms"),
         ("Opening the book in the window, to the first ladder", "opening", 1, "{:.1f} s"),
@@ -106,7 +119,10 @@ def whole_book_rows(books, counts, folder):
         ("Its slowest filter or search", "filter", 1e3, "{:.0f} ms"),
         ("The window's peak memory", "megabytes", 1, "{:,.0f} MB"),
     ]
-    show(["", *(f"{count:,} swaps" for count in counts)], [(what, *(form.format(scale * own[key]) for own in found)) for what, key, scale, form in rows])
+    show(
+        ["", *(f"{count:,} swaps" for count in counts)],
+        [(what, *(form.format(scale * own[key]) for own in found)) for what, key, scale, form in rows],
+    )
     sample, lasting = in_window("", folder / "home", runs=5), in_window("", folder / "home", "endurance", runs=1)
     if pv_gap > 0.01 or ladder_gap > 0.1:
         sys.exit("The two disagree, so the times compare different work.")
@@ -119,12 +135,16 @@ def whole_book_rows(books, counts, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--swaps", type=int, default=100_000, help="the smaller book's; the larger has ten times as many")
+    parser.add_argument(
+        "--swaps", type=int, default=100_000, help="the smaller book's; the larger has ten times as many"
+    )
     count = parser.parse_args().swaps
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     with tempfile.TemporaryDirectory() as name, virtual_screen() as display:
         folder, counts = Path(name), (count, 10 * count)
-        os.environ.update({"DISPLAY": display, "QT_QPA_PLATFORM": "xcb"} if display else {"QT_QPA_PLATFORM": "offscreen"})
+        os.environ.update(
+            {"DISPLAY": display, "QT_QPA_PLATFORM": "xcb"} if display else {"QT_QPA_PLATFORM": "offscreen"}
+        )
         books = [large_book(folder / str(each), each) for each in counts]
         show(["Also", "Measured"], whole_book_rows(books, counts, folder))
         others = [*import_rows(books[0]), *close_rows(books[0]), *scenario_rows(books[0])]

@@ -20,7 +20,7 @@ class User:
         self.window.setUpdatesEnabled(False)  # paint it once, and not at each step of opening
         self.window.show()
         if book:
-            self.window.files.open_with(lambda: Desk.open(book))
+            self.window.files.open_with(lambda _: Desk.open(book))
         else:
             self.window.files.start()
         self.settle()

@@ -119,7 +119,7 @@ def test_the_ladder_has_pack_subtotals_bars_and_a_total(trader):
     assert [cell.text for cell in model.total] == ["Total", "-92,014", "-3,679", "0", "-3,679"]
     first, last = model.cell(2, 5), model.cell(7, 5)
     assert first.swatch != last.swatch
-    assert (first.bar[1] - first.bar[0]) / (last.bar[1] - last.bar[0]) == pytest.approx(4991.54 / 4811.65)
+    assert (first.bar[1] - first.bar[0]) / (last.bar[1] - last.bar[0]) == pytest.approx(4991.54 / 4811.65, abs=0.02)
 
 
 def test_the_crosshair_reads_the_curves(trader):

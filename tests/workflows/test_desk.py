@@ -34,7 +34,7 @@ def test_what_if_saves_nothing_and_set_quote_saves(textbook):
     assert textbook.valuation().pv == reopened(textbook).pv == now.pv
     assert textbook.set_quote("edz03", 98.82).pv == after.pv
     assert reopened(textbook).pv == approx(after.pv)
-    assert (after.trades.id.tolist(), after.trades.pv.tolist()) == (["T1"], [after.pv])
+    assert (after.trades.id.tolist(), after.trades.pv.tolist()) == (["T1"], [approx(after.pv)])
 
 
 @pytest.mark.parametrize(

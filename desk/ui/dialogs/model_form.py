@@ -149,7 +149,6 @@ class ModelForm(Form):
     def _dim(self, stale: bool) -> None:
         for table in self._tables:
             table.stale = stale
-            table.viewport().update()
         self.chart.fade(stale)
 
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QObject, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QSizePolicy
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QSizePolicy
 
 from desk.market.quotes import TREASURY_KINDS
 from desk.risk.ladder import CONTRACTS, LadderRow, Subtotal, by_curve, subtotals
@@ -188,7 +187,6 @@ class LadderPane(Pane):
         self.table = TotalledTable(self.model, "Hedge ladder", whole=True)
         self.setFocusProxy(self.table)
         self.stack.addWidget(self.table)
-        self.table.view.installEventFilter(self)
         hedge = button(
             "Book hedge…", self.hedge_wanted.emit, "Trade the futures under To trade, after a preview (Ctrl+H)"
         )
@@ -197,14 +195,6 @@ class LadderPane(Pane):
         foot = row(self.foot, hedge, margins=(8, 3, 4, 3))
         foot.setStretch(0, 1)
         self.stack.addLayout(foot)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Figures that leave trades out would look whole once pasted."""
-        copying = isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Copy)
-        if copying and event.type() == QEvent.Type.KeyPress and self.table.view.stale:
-            QApplication.clipboard().setText(UPDATING.text)
-            return True
-        return super().eventFilter(watched, event)
 
     def reveal(self, curve: str) -> None:
         if curve in self.model.curve_rows:
@@ -218,9 +208,6 @@ class LadderPane(Pane):
             f"Over limit: {listed(over, 2)}" if over else "In lots, or $ of notional", "loss" if over else "dim"
         )
         self.table.view.stale = bool(snapshot.updating)
-        for each in self.table.view.actions():
-            each.setEnabled(not snapshot.updating)
-        self.table.view.viewport().update()
         if snapshot.updating:
             self.foot.say(f"Updating: {counted(len(snapshot.updating), 'trade')} not yet in these figures", "warning")
         self.foot.setToolTip(tip(self.model.caveat.replace(". ", ".\n")))

@@ -273,7 +273,6 @@ class StudyPane(Pane):
         """The table stays enabled, or it would lose the keyboard."""
         self.table.view.stale = stale
         self.table.update()
-        self.table.view.viewport().update()
         self.summary.setEnabled(not stale)
         self.chart.fade(stale)
 
