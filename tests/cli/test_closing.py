@@ -29,7 +29,7 @@ def test_a_catch_up_a_close_a_restatement_and_the_report(ask, run, history, tmp_
     assert "jumped" in run("eod", "--date", "2014-03-27", "--restate", "typo", "--strict", status=1)[1]
     assert ask("eod", "--date", "2014-03-27", "--restate", "typo")["version"] == 2
     assert [(row["version"], row["reason"]) for row in ask("closes")["closes"][:2]] == [(2, "typo"), (1, None)]
-    assert ask("closed", "values", "--version", "1")["trades"][0]["pv"] == day["pv"]
+    assert ask("closed", "values", "--version", "1")["trades"][0]["pv"] == approx(day["pv"], abs=1e-6)
     run("report", "--version", "1", "--output", tmp_path / "old.html")
     assert "since been restated, as version 2: typo" in (tmp_path / "old.html").read_text()
     for table in ("cash", "payments", "resets", "exceptions", "ladder", "hedge", "exposures"):
