@@ -1,6 +1,7 @@
 """How every table is drawn: its cells, its column widths, its pinned total, and what it says when empty."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 from PySide6.QtCore import QItemSelectionModel, QObject, QRect, Qt, QTimer
@@ -8,16 +9,13 @@ from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import (
     QApplication,
     QHeaderView,
-    QStyle,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
     QTableView,
     QVBoxLayout,
     QWidget,
 )
 
 from desk.files.cells import guarded
-from desk.ui.table_model import LEFT, RIGHT, UPDATING, Cell, Index, TableModel
+from desk.ui.table_model import LEFT, RIGHT, UPDATING, Cell, Heading, TableModel
 from desk.ui.theme import colour
 from desk.ui.widgets import action, tip
 
@@ -25,38 +23,6 @@ _FLASH = 700  # ms
 _PAD = 6
 _SWATCH = 14
 _WIDEST_LABEL = 200  # to which a subtotal's name may widen its column
-_SELECTED, _FOCUSED = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
-
-
-class CellPainter(QStyledItemDelegate):
-    """Qt's own delegate asks the model seven questions for a cell. This one asks one."""
-
-    def __init__(self, view: "TableView") -> None:
-        super().__init__(view)
-        self._view = view
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        view, model = self._view, self._view.table
-        row, column, box, state = index.row(), index.column(), option.rect, option.state
-        cell, subtotal = view.shown(row, column), model.is_subtotal(row)
-        ground = "band" if subtotal else "stripe" if row % 2 else "base"
-        if not view.stale and (row, column) in view.flashing:
-            ground = "flash"
-        painter.fillRect(box, colour("loss_band" if cell.refused else "selected" if state & _SELECTED else ground))
-        if subtotal and (span := view.label_span(row)) >= column and span:
-            # A subtotal's name runs on over the empty cells beside it.
-            whole = QRect(
-                view.columnViewportPosition(0), box.top(), sum(map(view.columnWidth, range(span + 1))), box.height()
-            )
-            painter.save()
-            painter.setClipRect(box)
-            view.draw_cell(painter, whole, model.cell(row, 0), 0, bold=True)
-            painter.restore()
-        else:
-            view.draw_cell(painter, box, cell, column, bold=subtotal)
-        if cell.refused or (view.outlines_current and state & _FOCUSED):
-            painter.setPen(colour("loss" if cell.refused else "accent"))
-            painter.drawRect(box.adjusted(0, 0, -1, -1))
 
 
 class TableView(QTableView):
@@ -70,7 +36,6 @@ class TableView(QTableView):
         self.table, self._whole = model, whole
         self.setAccessibleName(name)
         self.setModel(model)
-        self.setItemDelegate(CellPainter(self))
         self.setShowGrid(False)
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -79,6 +44,7 @@ class TableView(QTableView):
         bold.setBold(True)
         self._fonts = {False: QApplication.font(), True: bold}
         self._metrics = {weight: QFontMetrics(font) for weight, font in self._fonts.items()}
+        self._widths = {weight: lru_cache(2_000)(each.horizontalAdvance) for weight, each in self._metrics.items()}
         self.row_height = self._metrics[False].height() + 5
         rows, header = self.verticalHeader(), self.horizontalHeader()
         rows.hide()
@@ -88,7 +54,7 @@ class TableView(QTableView):
         header.setHighlightSections(False)
         header.setSectionsClickable(False)
         header.sectionResized.connect(self._note_drag)
-        self._headings: object = None
+        self._headings: Sequence[Heading] = ()
         self._least: list[int] = []
         self._dragged: set[int] = set()
         self._fitting = False
@@ -98,7 +64,6 @@ class TableView(QTableView):
         self.flashing: set[tuple[int, int]] = set()
         self._shown: dict[tuple[int, int], Cell] = {}  # as last painted
         self._fresh: dict[tuple[int, int], Cell] = {}  # just read, and about to be
-        self._spans: dict[int, int] = {}  # for one painting
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # so nothing beneath is painted
         self._fade = QTimer(self, singleShot=True, interval=_FLASH)
         self._fade.timeout.connect(lambda: self._flash(set()))
@@ -122,7 +87,7 @@ class TableView(QTableView):
                 each.setEnabled(not stale)
             self.viewport().update()
 
-    def shown(self, row: int, column: int) -> Cell:
+    def _cell_to_paint(self, row: int, column: int) -> Cell:
         """Asked as a cell is painted, so that only what is on the screen is ever compared."""
         if len(self._shown) > 5_000:
             self._shown.clear()
@@ -137,13 +102,16 @@ class TableView(QTableView):
             self.viewport().update()
             return
         model, live = self.table, self.table.live_columns or range(len(self.table.headings))
-        first, last = self.rowAt(0), self.rowAt(self.viewport().height() - 1)
-        rows = range(first, model.count if last < 0 else last + 1)
+        rows = self._rows_between(0, self.viewport().height() - 1)
         old = {place: cell for place, cell in self._shown.items() if place[0] in rows}
         new = {place: model.cell(*place) for place in old if place[1] in live or model.is_subtotal(place[0])}
         self._shown, self._fresh = old, {place: cell for place, cell in new.items() if cell != old[place]}
         self._flash({place for place, cell in self._fresh.items() if cell.text != old[place].text})
         self._repaint(self._fresh)
+
+    def _rows_between(self, top: int, bottom: int) -> range:
+        first, last = self.rowAt(top), self.rowAt(bottom)
+        return range(first, self.table.count if last < 0 else last + 1) if first >= 0 else range(0)
 
     def _flash(self, places: set[tuple[int, int]]) -> None:
         self._repaint(self.flashing ^ places)
@@ -168,14 +136,30 @@ class TableView(QTableView):
         if owner:
             owner.export_table(self)  # type: ignore[attr-defined]
 
-    def label_span(self, row: int) -> int:
-        """The last of the empty cells after a row's first."""
-        if row not in self._spans:
-            count = len(self.table.headings)
-            self._spans[row] = (
-                next((column for column in range(1, count) if self.table.cell(row, column).text), count) - 1
-            )
-        return self._spans[row]
+    def _paint_row(self, painter: QPainter, row: int, boxes: dict[int, QRect], selected: Container[int]) -> None:
+        model, subtotal = self.table, self.table.is_subtotal(row)
+        ground = "band" if subtotal else "stripe" if row % 2 else "base"
+        # A subtotal's name runs on over the empty cells beside it.
+        count = len(model.headings) if subtotal else 1
+        span = next((column for column in range(1, count) if model.cell(row, column).text), count)
+        here = self.currentIndex()
+        current = here.column() if self.outlines_current and here.row() == row and self.hasFocus() else -1
+        for column, box in boxes.items():
+            cell, lit = self._cell_to_paint(row, column), not self.stale and (row, column) in self.flashing
+            shade = "loss_band" if cell.refused else "selected" if column in selected else "flash" if lit else ground
+            painter.fillRect(box, colour(shade))
+            if column < span > 1:
+                width = sum(map(self.columnWidth, range(span)))
+                whole = QRect(self.columnViewportPosition(0), box.top(), width, box.height())
+                painter.save()
+                painter.setClipRect(box)
+                self.draw_cell(painter, whole, model.cell(row, 0), 0, bold=True)
+                painter.restore()
+            else:
+                self.draw_cell(painter, box, cell, column, bold=subtotal)
+            if cell.refused or column == current:
+                painter.setPen(colour("loss" if cell.refused else "accent"))
+                painter.drawRect(box.adjusted(0, 0, -1, -1))
 
     def draw_cell(self, painter: QPainter, box: QRect, cell: Cell, column: int, *, bold: bool = False) -> None:
         room = box.adjusted(_PAD + (_SWATCH if cell.indent else 0), 0, -_PAD, 0)
@@ -189,7 +173,7 @@ class TableView(QTableView):
         if not (text := cell.text):
             return
         right, metrics = self.table.headings[column].right, self._metrics[bold]
-        if (short := metrics.horizontalAdvance(text) - room.width()) > 0:
+        if (short := self._widths[bold](text) - room.width()) > 0:
             if right:
                 self._widen(column, box.width() + short)
             elif bold and box.width() == self.columnWidth(column):  # one that runs on has room enough
@@ -218,8 +202,12 @@ class TableView(QTableView):
     def _fit_columns(self) -> None:
         headings, width = self.table.headings, self._metrics[False].horizontalAdvance
         if headings is not self._headings:
-            self._headings, self._dragged = headings, set()
-            self._least = [max(width(each.title), width(each.widest)) + 2 * _PAD + 1 for each in headings]
+            fresh = [max(width(each.title), width(each.widest)) + 2 * _PAD + 1 for each in headings]
+            if _titles(headings) == _titles(self._headings):
+                fresh = [old if at in self._dragged else max(old, fresh[at]) for at, old in enumerate(self._least)]
+            else:
+                self._dragged = set()
+            self._headings, self._least = headings, fresh
         if self._whole and not self._dragged:
             self.setMinimumWidth(self.width_needed())
         shares = [0 if column in self._dragged else each.stretch for column, each in enumerate(headings)]
@@ -246,12 +234,22 @@ class TableView(QTableView):
         self._fit_columns()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Qt's own would call into Python a dozen times for each cell."""
+        region, box = event.region(), event.rect()
+        spans = [
+            (each.top(), each.bottom(), each.left(), each.right())
+            for each in self.selectionModel().selection().toList()
+        ]
+        edges = [(self.columnViewportPosition(at), self.columnWidth(at)) for at in range(len(self.table.headings))]
         with QPainter(self.viewport()) as painter:
-            painter.fillRect(event.rect(), colour("base"))
-        self._spans = {}
-        super().paintEvent(event)
-        if not self.table.count:
-            with QPainter(self.viewport()) as painter:
+            painter.fillRect(box, colour("base"))
+            for row in self._rows_between(box.top(), box.bottom()):
+                top = self.rowViewportPosition(row)
+                boxes = (QRect(left, top, width, self.row_height) for left, width in edges)
+                if wanted := {column: each for column, each in enumerate(boxes) if region.intersects(each)}:
+                    runs = (range(left, right + 1) for first, last, left, right in spans if first <= row <= last)
+                    self._paint_row(painter, row, wanted, set().union(*runs))
+            if not self.table.count:
                 painter.setPen(colour("dim"))
                 room = self.viewport().rect().adjusted(20, 0, -20, 0)
                 painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.table.when_empty)
@@ -287,9 +285,14 @@ class TableView(QTableView):
             return '"' + shown.replace('"', '""') + '"' if '"' in shown else shown
 
         if rows := self.selected_rows():
-            lines = [[self.table.headings[column].title.rstrip(" ▾▴") for column in columns]] * headings
+            lines = [[_titles(self.table.headings)[column] for column in columns]] * headings
             lines += [[text(row, column) for column in columns] for row in rows]
             QApplication.clipboard().setText("".join("\t".join(line) + "\n" for line in lines))
+
+
+def _titles(headings: Sequence[Heading]) -> list[str]:
+    """Without the arrow of a sort."""
+    return [each.title.rstrip(" ▾▴") for each in headings]
 
 
 def _patch(painter: QPainter, box: QRect, shade: str) -> None:

@@ -160,6 +160,10 @@ class Worker(QThread):
             self._view = view
             self._submit(_Job(lambda: None))
 
+    def prepare(self, figures: tuple[str, ...]) -> None:
+        """Have later snapshots come with these figures of every trade. The one on the screen works out its own."""
+        self._view = replace(self._view, figures=figures)
+
     def stop(self) -> None:
         """Finish what was asked, so that no edit is lost, and close the book."""
         self._stopped = True

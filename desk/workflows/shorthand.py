@@ -131,6 +131,9 @@ class Shorthand:
 
     def _set(self, field: str, value: str, word: _Word) -> None:
         if field in self.fields and (field, value) != ("type", self.fields[field]):
+            for each in (word, self._sources[field]) if {value, self.fields[field]} == {"fra", "swaption"} else ():
+                if match := re.fullmatch("([0-9]+)x([0-9]+)", each.bare):
+                    raise ShorthandError(each, f"is an FRA's months; for a swaption write {match[1]}y{match[2]}y")
             raise ShorthandError(
                 word, f"gives a second {field.replace('_', ' ')}, after {quoted(self._sources[field].text)}"
             )

@@ -48,7 +48,7 @@ _USUAL = {"float_day_count": "ACT/360", "business_day": USUAL_RULE, "payment_lag
 def product_names(trades: TradeTable) -> Texts:
     """Each one's type, or for a swap its most telling shape."""
     swaps = trades.type == "swap"
-    names = np.full(len(trades), "Swap", object)
+    names = np.array(["Swap"], object).repeat(len(trades))
     names[trades.upfront != 0] = "Off-market"
     names[trades.rate_steps != ""] = "Step-rate"
     names[trades.fixed_frequency == AT_END] = "Zero-coupon"

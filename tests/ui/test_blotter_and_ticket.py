@@ -182,3 +182,13 @@ def test_a_sorted_heading_has_room_for_its_arrow(dealer):
     column = KEYS.index("delta")
     title = dealer.blotter.model.headings[column].title
     assert view.columnWidth(column) >= view.fontMetrics().horizontalAdvance(title) + 12
+
+
+def test_a_sort_keeps_the_widths_that_were_dragged(dealer):
+    view = dealer.blotter.table.view
+    header, wide = view.horizontalHeader(), view.columnWidth(0) + 60
+    dealer.qtbot.mousePress(header.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(view.columnWidth(0) - 1, 8))
+    header.resizeSection(0, wide)
+    dealer.qtbot.mouseRelease(header.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(wide - 1, 8))
+    sort_by(dealer, "notional")
+    assert view.columnWidth(0) == wide

@@ -81,6 +81,8 @@ def test_a_line_fills_these_fields(sofr, line, expected):
         ("rec 200m 5y Sample", "Sample", "could be any of"),
         ("buy 200m 5y", "buy", "write receive or pay"),
         ("sell 25 SR3H27 5y", "5y", "no place in this future"),
+        ("buy 10m 1x5 payer", "1x5", "for a swaption write 1y5y"),
+        ("buy 10m payer 1x5", "1x5", "for a swaption write 1y5y"),
         ("fra 6x3 1m", "6x3", "must end after it starts"),
         ("rec 200m 5y lookbak=2", "lookbak=2", "did you mean lookback"),
         ("rec 200m 5y 339", "339", "outside -10% to 50%"),

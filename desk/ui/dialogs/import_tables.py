@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, Qt, QTimer, Signal
-from PySide6.QtWidgets import QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from desk.files import reading as files
 from desk.files.headers import targets_of
@@ -14,7 +14,7 @@ from desk.files.reading import BadRow, Reading
 from desk.text import shown_as
 from desk.ui.fields import DropDown
 from desk.ui.table_model import Cell, Heading, Index, TableModel
-from desk.ui.table_view import CellPainter, TableView
+from desk.ui.table_view import TableView
 from desk.ui.widgets import sentence
 from desk.workflows.import_ledger import CHANGED, NEW, SAME, Outcome
 from desk.workflows.import_words import described
@@ -149,7 +149,7 @@ class ColumnsView(TableView):
         self.edit(self.currentIndex())
 
 
-class _Chooser(CellPainter):
+class _Chooser(QStyledItemDelegate):
     def __init__(self, view: TableView, model: ColumnsModel) -> None:
         super().__init__(view)
         self._model = model

@@ -84,7 +84,7 @@ class BlotterPane(Pane):
         view.horizontalHeader().customContextMenuRequested.connect(lambda: self.columns.popup(QCursor.pos()))
         self._offer_columns()
         self._filter()
-        view.horizontalHeader().sortIndicatorChanged.connect(lambda: worker.look(figures=self.model.figures_wanted))
+        view.horizontalHeader().sortIndicatorChanged.connect(lambda: worker.prepare(self.model.figures_wanted))
         self.model.reordering.connect(self._remember_selection)
         self.model.reordered.connect(self._restore_selection)
 
@@ -198,7 +198,8 @@ class BlotterPane(Pane):
     def _filter(self) -> None:
         chosen = {key: box.currentData() for key, box in self.filters.items()}
         self.model.filter(self.search.text(), chosen.pop("side") or "", _GROUPS[self.grouping.currentText()])
-        self._worker.look(**chosen, figures=self.model.figures_wanted)
+        self._worker.prepare(self.model.figures_wanted)
+        self._worker.look(**chosen)
 
     def _select(self) -> None:
         if not self._rearranging:

@@ -267,6 +267,10 @@ def _captions(snapshot: Snapshot) -> tuple[bool, str]:
 
 
 def _order(values: NDArray[Any]) -> Ints:
-    """Stable. numpy sorts short whole numbers many times faster."""
-    short = values.dtype.kind == "i" and np.abs(values).max(initial=0) < 1 << 15 and values.min(initial=0) > -1 << 15
-    return np.argsort(values.astype(np.int16) if short else values, kind="stable")
+    """Stable, so that ties hold still under edits. numpy's own stable sort is slow but for short whole numbers."""
+    if values.dtype.kind == "i" and values.min(initial=0) > -1 << 15 and values.max(initial=0) < 1 << 15:
+        return np.argsort(values.astype(np.int16), kind="stable")
+    values = np.where(np.isnan(values), np.inf, values)
+    order = np.argsort(values)
+    rank = np.cumsum(np.append(False, (ranged := values[order])[1:] != ranged[:-1])[: len(order)])
+    return np.asarray(np.sort(rank << 32 | order) & 0xFFFFFFFF)

@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
-from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from desk.ui.panes.market_model import EntryModel
 from desk.ui.table_model import RIGHT, Index
-from desk.ui.table_view import CellPainter, TableView
+from desk.ui.table_view import TableView
 from desk.ui.widgets import restyle
 
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -70,7 +70,7 @@ class MarketGrid(TableView):
         super().keyPressEvent(event)
 
 
-class _Editor(CellPainter):
+class _Editor(QStyledItemDelegate):
     def __init__(self, grid: MarketGrid) -> None:
         super().__init__(grid)
         self._grid = grid
