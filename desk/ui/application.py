@@ -1,6 +1,7 @@
 """Start Qt and the window, and keep both alive through a fault."""
 
 import datetime as dt
+import gc
 import signal
 import sys
 from collections.abc import Callable
@@ -52,6 +53,7 @@ def opened_window(book: str | None, date: dt.date | None, *, read_only: bool = F
     else:
         window.files.start(date)
     window.show()
+    gc.freeze()  # what has been loaded lasts, and each look through it would hold up a frame
     return window
 
 

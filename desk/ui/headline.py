@@ -46,6 +46,7 @@ class Headline(QWidget):
         self.captions = {key: Text(tone="dim") for key in _FIGURES}
         self.state = Text(name="badge")
         self.date = DatePicker()
+        self._captioned: tuple[bool, ...] = ()
         self._pairs = {key: QWidget() for key in _FIGURES}
         for key, pair in self._pairs.items():
             pair.setLayout(row(self.captions[key], self.figures[key], None))
@@ -62,6 +63,9 @@ class Headline(QWidget):
     def _caption(
         self, *, parallel: bool, has_spreads: bool, hedged: bool, closed: bool, edits: bool, options: bool
     ) -> None:
+        if (wanted := (parallel, has_spreads, hedged, closed, edits, options)) == self._captioned:
+            return
+        self._captioned = wanted
         shown = {
             "spreads": has_spreads,
             "unhedged": hedged,

@@ -44,7 +44,7 @@ class TableView(QTableView):
         bold.setBold(True)
         self._fonts = {False: QApplication.font(), True: bold}
         self._metrics = {weight: QFontMetrics(font) for weight, font in self._fonts.items()}
-        self._widths = {weight: lru_cache(2_000)(each.horizontalAdvance) for weight, each in self._metrics.items()}
+        self._width_of = lru_cache(2_000)(lambda text, bold: self._metrics[bold].horizontalAdvance(text))
         self.row_height = self._metrics[False].height() + 5
         rows, header = self.verticalHeader(), self.horizontalHeader()
         rows.hide()
@@ -173,7 +173,7 @@ class TableView(QTableView):
         if not (text := cell.text):
             return
         right, metrics = self.table.headings[column].right, self._metrics[bold]
-        if (short := self._widths[bold](text) - room.width()) > 0:
+        if (short := self._width_of(text, bold) - room.width()) > 0:
             if right:
                 self._widen(column, box.width() + short)
             elif bold and box.width() == self.columnWidth(column):  # one that runs on has room enough

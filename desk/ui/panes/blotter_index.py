@@ -49,13 +49,9 @@ class BlotterIndex:
         if key == "id":
             return self._id_ranks
         column = self.column(key)
-        return (
-            column
-            if column.dtype.kind in "fi"
-            else column.view(np.int64)
-            if column.dtype.kind == "M"
-            else self.coded(key)[1]
-        )
+        if column.dtype.kind == "M":
+            return column.view(np.int64)
+        return column if column.dtype.kind in "fi" else self.coded(key)[1]
 
     def having(self, word: str) -> Bools:
         # The 4 of "Client 4" is in nearly every date and id, so a short number must stand alone.
@@ -74,18 +70,19 @@ class BlotterIndex:
         return np.array((" " + " \0 ".join(texts).lower() + " ").split("\0")[: len(texts)], np.str_)
 
     @cached_property
-    def _id_ranks(self) -> Ints:
+    def _id_ranks(self) -> NDArray[Any]:
         """By all but the number that ends each, and then by that."""
-        ids = np.strings.strip(self._ids)
+        ids = np.array(self.trades.id.tolist(), np.str_)
         stems = np.strings.rstrip(ids, string.digits)
         first, last, number = np.strings.str_len(stems), np.strings.str_len(ids), np.zeros(len(ids))
-        for place, letters in enumerate(ids.view(np.uint32).reshape(len(ids), ids.itemsize // 4).T):
-            np.putmask(number, (first <= place) & (place < last), 10 * number + letters - ord("0"))
+        letters = ids.view(np.uint32).reshape(len(ids), ids.itemsize // 4)
+        for place in range(first.min(initial=letters.shape[1]), letters.shape[1]):
+            np.putmask(number, (first <= place) & (place < last), 10 * number + letters[:, place] - ord("0"))
         changes = np.flatnonzero(np.append(True, stems[1:] != stems[:-1])[: len(ids)])
+        if len(changes) < 2:
+            return number
         stem = np.repeat(_coded(stems[changes].astype(object))[1], np.diff(changes, append=len(ids)))
-        ranks = np.empty(len(ids), np.int64)
-        ranks[np.lexsort((number, stem))] = np.arange(len(ids))
-        return ranks
+        return np.argsort(np.lexsort((number, stem)))
 
 
 def _coded(column: Texts | NDArray[np.datetime64]) -> tuple[list[str], Ints]:

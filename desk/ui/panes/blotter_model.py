@@ -155,9 +155,8 @@ class BlotterModel(TableModel):
         if not self._sort:
             return rows
         key, descending = self._sort
-        values = (self._column(key) if key in _FIGURES else self._index.ranks("underlying" if key == "index" else key))[
-            rows
-        ]
+        every = self._column(key) if key in _FIGURES else self._index.ranks("underlying" if key == "index" else key)
+        values = every[rows]
         # Negated rather than reversed, so that trades without a value stay last.
         return rows[_order(-values if descending else values)]
 

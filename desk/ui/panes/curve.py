@@ -101,7 +101,7 @@ class CurvePane(Pane):
 
     @staticmethod
     def _added(plot: Any, item: Any) -> Any:
-        plot.addItem(item)
+        plot.addItem(item, ignoreBounds=True)
         return item
 
     def recolour(self) -> None:
@@ -278,5 +278,6 @@ def _nearest(years: Floats, wanted: float) -> int:
 def _trace(item: Any, years: Floats, values: Floats, last: float) -> Floats:
     """Draw the values that exist, and return those in view."""
     known = np.isfinite(values)
-    item.setData(years[known], values[known])
+    if not all(map(np.array_equal, item.getData(), (years[known], values[known]))):
+        item.setData(years[known], values[known], skipFiniteCheck=True)
     return values[known & (years <= last)]
