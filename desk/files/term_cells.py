@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 from desk.errors import InputError
@@ -57,27 +58,30 @@ _READERS: dict[str, Callable[[str, str], object]] = {
 
 
 @lru_cache(50_000)
-def _read(name: str, text: str, column: str) -> object:
-    return _READERS[name](text, column)
+def _term(kind: str, column: str, text: str) -> tuple[str, object] | None:
+    """A cell's field and value, or None if it holds no term. A large file repeats most of its cells."""
+    product, name = PRODUCTS[kind], _FIELDS.get(column)
+    if not name:
+        return None
+    taken, reader = defaults(product), name
+    if name in ("price", "strike") and "contract" in taken:
+        reader = "points" if "strike" in taken else "futures_price"
+    value = _READERS[reader](text, column) if reader in _READERS else text
+    if name in taken:
+        return name, value
+    if _says_something(product, name, value):
+        hint = "; its spread over the curve is credit_spread_bp" * (name == "spread" and "price" in taken)
+        if name in _OF_OPTIONS and product.type not in OPTIONS:
+            hint = "; an option needs its own type, such as swaption or cap"
+        raise InputError(f"{a_or_an(product.noun)} takes no {column}{hint}", column)
+    return None
 
 
 def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
     """From cells that are not empty. Those that hold no term are passed over."""
-    product = PRODUCTS[one_of(kind, PRODUCTS, "type")]
-    taken, values = defaults(product), dict[str, Any]()
-    for column, text in _with_side(product, cells).items():
-        if name := _FIELDS.get(column):
-            reader = name
-            if name in ("price", "strike") and "contract" in taken:
-                reader = "points" if "strike" in taken else "futures_price"
-            value = _read(reader, text, column) if reader in _READERS else text
-            if name in taken:
-                values[name] = value
-            elif _says_something(product, name, value):
-                hint = "; its spread over the curve is credit_spread_bp" * (name == "spread" and "price" in taken)
-                if name in _OF_OPTIONS and product.type not in OPTIONS:
-                    hint = "; an option needs its own type, such as swaption or cap"
-                raise InputError(f"{a_or_an(product.noun)} takes no {column}{hint}", column)
+    product = PRODUCTS[kind := one_of(kind, PRODUCTS, "type")]
+    cells = _with_side(product, cells)
+    values: dict[str, Any] = dict(filter(None, map(_term, repeat(kind), cells, cells.values())))
     for name in _REQUIRED[product]:
         if name not in values:
             raise InputError(f"{TERM_COLUMNS[name]} is needed, and is empty", TERM_COLUMNS[name])

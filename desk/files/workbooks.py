@@ -93,7 +93,8 @@ def _sheet(name: str, grid: list[list[Any]], marks: Marks, reading: Reading) -> 
     rows: list[Row] = []
     width = max(map(len, grid), default=0)
     for number, values in enumerate(tracked(grid, len(grid), reading.context.progress, "Reading", 5_000), start=1):
-        cells = [_CELLS.get(type(value), str)(value) for value in values] + [""] * (width - len(values))
+        cells = ["" if value == "" else _CELLS.get(type(value), str)(value) for value in values]
+        cells += [""] * (width - len(values))
         if cells.count("") < width:
             rows.append((number, cells))
         values.clear()

@@ -168,13 +168,13 @@ class Terms:
         raise NotImplementedError
 
     def __post_init__(self) -> None:
-        values = vars(self)
+        values, own = vars(self), self.checks
         for name, default in defaults(self.__class__).items():
             if (value := values[name]) is default or name == "side":
                 continue
             if value is None and default is MISSING:
                 raise InputError(f"{words(name)} is needed", name)
-            check = self.checks.get(name) or (_checked_text if type(value) is str else _CHECKS[name])
+            check = own[name] if name in own else _checked_text if type(value) is str else _CHECKS[name]
             values[name] = default if value is None else check(value, name)
         values["side"] = one_of(self.side, self.sides, "side")
         if self._built_in():
@@ -189,7 +189,7 @@ class Terms:
         return terms
 
     def _built_in(self) -> bool:
-        return all(name in STANDARD.curves for field in _NAMING_CURVES if (name := vars(self).get(field)))
+        return all(map(STANDARD.curves.__contains__, filter(None, map(vars(self).get, _NAMING_CURVES))))
 
     def _complete(self, setup: Setup) -> None:
         """Fill in the conventions, and refuse terms that contradict each other."""
