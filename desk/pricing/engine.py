@@ -10,7 +10,6 @@ from desk.pricing.book import Book
 from desk.pricing.calibration import Calibration
 from desk.pricing.curves import Curves
 from desk.pricing.gaps import UPDATING
-from desk.pricing.options.surfaces import Volatilities
 from desk.pricing.options.valuer import PATIENT, Wait
 from desk.pricing.pillars import CurveError
 from desk.pricing.positions import Positions
@@ -42,9 +41,6 @@ class Engine:
             return self
         hurried = replace(self, wait=Wait(time.monotonic() + seconds))
         return hurried if UPDATING in hurried.pricer.gaps else self
-
-    def with_vols(self, vols: Volatilities) -> "Engine":
-        return replace(self, curves=replace(self.curves, vols=vols))
 
     def finish(self, progress: Progress) -> None:
         """Value the slow options, on any thread."""

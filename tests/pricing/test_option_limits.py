@@ -11,8 +11,8 @@ from desk.risk.legs import legs
 from desk.risk.valuation import Valuation
 from tests.books import LIBOR, D, engine_of
 from tests.markets import history, swap_quotes
+from tests.option_market import CURVES, LONG, life, swaption, valued
 from tests.oracle_options import flat_vols
-from tests.pricing.test_options import CURVES, LONG, life, swaption, valued
 
 BLACK = {"quoted_as": "lognormal"}
 

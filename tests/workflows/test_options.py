@@ -12,8 +12,8 @@ from pytest import approx
 from desk import CancellableSwap, Desk, DeskError, HullWhite, IncompleteWarning, Quote, Swap, Swaption
 from desk.trades.delivery import delivered
 from tests.books import LIBOR, D
+from tests.option_market import life, valued
 from tests.oracle_options import flat_vols
-from tests.pricing.test_options import life, valued
 
 
 @pytest.fixture
