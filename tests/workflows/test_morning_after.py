@@ -1,0 +1,20 @@
+"""After a roll, yesterday's SOFR is not yet on record, so the curve cannot be built."""
+
+import pytest
+
+from desk.errors import IncompleteWarning
+
+
+@pytest.fixture
+def morning(sofr):
+    sofr.roll()
+    with pytest.warns(IncompleteWarning):
+        return sofr.valuation()
+
+
+def test_the_quotes_keep_their_order(sofr, morning):
+    with pytest.warns(IncompleteWarning):
+        sofr.set_fixing("SOFR", "2026-08-04", 3.65)
+    sofr.set_fixing("FEDFUNDS", "2026-08-04", 3.63)
+    assert all(row.unused for row in morning.quotes if row.quote.curve == "SOFR")
+    assert [row.quote.name for row in morning.quotes] == [row.quote.name for row in sofr.valuation().quotes]
