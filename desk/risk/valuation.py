@@ -117,7 +117,7 @@ class Valuation:
         found = {error.gap: () for error in self._failures} | {
             gap: tuple(engine.trades.id[rows]) for gap, rows in stopped.items()
         }
-        return tuple(
+        return _each_once(
             Problem(gap.reason, found[gap], gap.fixing, gap.through, gap.overdue)
             for gap in sorted(found, key=_root_cause_first)
         )
@@ -213,6 +213,19 @@ class Valuation:
 
 def _root_cause_first(gap: Gap) -> tuple[bool, str]:
     return gap.fixing is not None, gap.reason
+
+
+def _each_once(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    """Missing fixings that stop a curve, and with it all the trades that lack them too, are told as the curve's."""
+    kept: list[Problem] = []
+    for each in problems:
+        for at, other in enumerate(kept if each.through else ()):
+            if other.reason.endswith(each.reason) and set(other.trades).issuperset(each.trades):
+                kept[at] = replace(other, through=each.through)
+                break
+        else:
+            kept.append(each)
+    return tuple(kept)
 
 
 def nothing_valued(valuation: Valuation) -> bool:
