@@ -34,6 +34,13 @@ def test_tables_for_people(run, textbook, monkeypatch):
     assert "0.9942499" in run("market")[0]
 
 
+def test_an_edit_gives_the_parallel_delta_where_there_are_spreads(run, sofr):
+    said = run("set-quote", "SOFR swap 10Y=4.2", "--book", sofr.path)[1]
+    now = sofr.valuation()
+    assert now.parallel_delta < 0 < now.delta
+    assert f"parallel delta {now.parallel_delta:,.0f}, spread delta {now.spread_delta:,.0f}" in said
+
+
 def test_editing_quotes(run, textbook):
     assert "PV 240,648" in run("set-quote", "EDZ03=98.82", "--book", textbook.path)[1]
     run("remove-quote", "EDZ09", "IDEAL-3M deposit 3M", "--book", textbook.path)
