@@ -101,8 +101,9 @@ class BookFiles:
         UpkeepForm(self._window, self._worker, self, kind).open()
 
     def restored(self, book: Address) -> None:
-        """One that is open is followed as it is."""
-        if not self._worker.snapshot or book == self._damaged:
+        """It is opened at its latest date, since the backup may not reach the date on the screen."""
+        snapshot = self._worker.snapshot
+        if not snapshot or book in (self._damaged, snapshot.path):
             self.open(book)
 
     def new_book(self) -> None:

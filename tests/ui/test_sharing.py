@@ -128,6 +128,19 @@ def test_backups_from_the_file_menu(trader, textbook, tmp_path):
     assert trader.headline("pv") == "245,639"
 
 
+def test_a_restore_goes_back_to_the_last_date_of_the_backup(trader, textbook):
+    saved = backup(textbook.path)
+    trader.choose("Roll to the next business day")
+    assert trader.window.worker.snapshot.date > textbook.date
+    trader.choose("Restore…")
+    trader.fill(form := trader.dialog(), other=str(saved))
+    assert form.headline.text().startswith("Replace the whole book")
+    finish(trader, form)
+    form.reject()
+    look_again(trader)
+    assert trader.headline("pv") == "245,639"
+
+
 def test_a_book_too_damaged_to_open_is_restored_and_a_failed_backup_is_told(trader, copy_book, tmp_path, monkeypatch):
     saved = backup(book := copy_book("textbook", tmp_path / "other.db"))
     book.write_bytes(book.read_bytes()[:9000])

@@ -32,7 +32,12 @@ class _Kind(NamedTuple):
 _KINDS = {
     "backup": _Kind("Back up", "Save a checked copy of the book as it is now.", "&To", "among the book's backups"),
     "verify": _Kind("Verify", "Check a book or a backup: its file, schema, versions and closes."),
-    "restore": _Kind("Restore", "Make the book what a backup is, for all who use it. What it holds is kept.", "&From"),
+    "restore": _Kind(
+        "Restore",
+        "Replace the whole book with a backup, for all who use it. The book as it is now is first saved to a file.",
+        "&From",
+        "one of its backups",
+    ),
     "copy": _Kind("Copy", "Copy the whole book, and check every row.", "&To", f"a new file, or {EXAMPLE}"),
 }
 
