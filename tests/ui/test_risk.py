@@ -75,6 +75,15 @@ def test_a_limit_is_set_flagged_in_the_ladder_kept_and_removed(launch, textbook)
     assert (shown(user).model.count, ladder.model.over) == (0, {})
 
 
+def test_the_total_before_futures_is_not_named_as_what_is_over_the_limit(launch, textbook):
+    textbook.book("buy 1000 EDZ03")
+    textbook.set_limit("total", 100_000)
+    ladder = launch(textbook.path).panes.ladder
+    label, delta = ladder.model.total[:2]
+    assert (label.text, label.tone, delta.text, ladder.foot.text()) == ("Total", "loss", "-92,014", "Over limit: total")
+    assert "-117,014 $/bp unhedged, against a limit of 100,000" in ladder.model.total_hint
+
+
 def test_a_scenario_is_typed_plotted_saved_and_removed(trader, textbook):
     trader.press("Alt+3")
     tab = put(trader, hedge="strip", shifts="2Y=30, 5Y=-10")

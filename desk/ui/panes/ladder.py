@@ -77,10 +77,9 @@ class LadderModel(TableModel):
         deltas = [0.0, *(row.delta for row in ladder)]
         self._low, self._span = min(deltas), max(max(deltas) - min(deltas), 1.0)
         whole = Subtotal("Total", ladder)
+        self.total_hint = f"Over limit: {self.over[TOTAL]}." if TOTAL in self.over else ""
         label = (
-            Cell("Over limit", "loss")
-            if TOTAL in self.over and valuation.complete
-            else Cell("Parallel" if valuation.splits_delta else "Total")
+            Cell("Parallel" if valuation.splits_delta else "Total", "loss" if TOTAL in self.over else "text")
             if valuation.complete
             else Cell("Incomplete", "warning")
         )
