@@ -99,7 +99,8 @@ def backtest(past: Iterable[Engine], trades_on: Callable[[dt.date], TradeTable],
     if len(rows) < 2:
         cause = f"; {problems[0]}" if problems else ""
         raise InputError(
-            f"a back-test needs three dates with quotes and live trades, and has {counted(len(rows), 'step')}{cause}"
+            "a back-test needs three dates with quotes and live trades, for two days of P&L, and this one has "
+            f"{counted(len(rows), 'day')} of it{cause}. Import more dates' quotes, or test a longer period"
         )
     dates, *columns = zip(*rows, strict=True)
     unhedged, cash, margin, contracts = np.array(columns, float)

@@ -116,7 +116,7 @@ def value_at_risk(
         raise InputError(
             f"there is too little history: VaR at {100 * confidence:g}% needs {fewest:,} "
             f"daily moves, and up to {engine.market.date} the book has {len(dates):,}.{left_out} Import more dates' "
-            "quotes, or lower the confidence",
+            f"quotes{', or lower the confidence' * (len(dates) > 1)}",
             "confidence",
         )
     daily = np.array(found)

@@ -137,6 +137,13 @@ def test_too_little_history_is_said(history):
         history.risk().backtest("2014-04-28")
 
 
+def test_a_book_of_one_date_is_told_to_import_more(textbook):
+    with pytest.raises(DeskError, match=r"the book has 0\. Import more dates' quotes$"):
+        textbook.risk().var()
+    with pytest.raises(DeskError, match=r"has 0 days of it\. Import more dates' quotes"):
+        textbook.risk().backtest()
+
+
 def test_a_regression_picks_the_hedge_that_the_bond_follows(empty, write):
     seeded, quotes, fixings = random.Random(5), ["date,curve,kind,term,quote"], ["index,date,rate"]
     treasury, spread = 4.0, 0.3
