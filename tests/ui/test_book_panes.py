@@ -72,6 +72,13 @@ def test_names_are_managed_in_a_form(trader, textbook):
     assert trader.blotter.filters["portfolio"].itemText(1) == "Flow"
 
 
+def test_a_missing_fixing_names_every_trade_that_waits_for_it(launch, sofr):
+    sofr.roll()
+    user = launch(sofr.path)
+    user.press("Ctrl+5")
+    assert user.rows(user.panes.fixings.model)[0][2] == "Missing, for T1, T2, T3, T4, T5, T6, T7, T8 and 17 more"
+
+
 def test_the_fixings_pane_shows_what_is_missing_and_takes_it(launch, eurodollar):
     eurodollar.book(swap("2003-07-15", "2008-07-15"))
     user = launch(eurodollar.path)

@@ -1,6 +1,8 @@
 """The fixings pane: each index's history, what is missing from it, and entries."""
 
 import datetime as dt
+from functools import cache
+from itertools import chain
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
@@ -130,16 +132,23 @@ class FixingsPane(Pane):
 
 def _missing(snapshot: Snapshot) -> dict[str, dict[dt.date, tuple[str, ...]]]:
     """By index and date: the trades that wait for it."""
-    found: dict[str, dict[dt.date, tuple[str, ...]]] = {}
-    for problem in snapshot.valuation.problems:
+    found: dict[str, dict[dt.date, list[int]]] = {}
+    problems = snapshot.valuation.problems
+    for at, problem in enumerate(problems):
         if problem.fixing:
             name, first = problem.fixing
             indexes = snapshot.market.setup.indexes  # a swap rate or a yield follows the bond market
             days = indexes.get(name, indexes[SOFR]).fixing_calendar.open_days
             later = days[(days > as_dates(first)) & (days <= as_dates(problem.through or first))].tolist()
             for date in (first, *later):
-                found.setdefault(name, {})[date] = found.get(name, {}).get(date) or problem.trades
-    return found
+                found.setdefault(name, {}).setdefault(date, []).append(at)
+
+    @cache  # a run of dates has the same problems
+    def trades(*places: int) -> tuple[str, ...]:
+        each = sorted((problems[at].trades for at in places), key=len, reverse=True)
+        return tuple(dict.fromkeys(chain(*each))) if len(each) > 1 else each[0]
+
+    return {name: {date: trades(*places) for date, places in dates.items()} for name, dates in found.items()}
 
 
 def _rows(
