@@ -16,7 +16,7 @@ from desk.market.fixings import FixingKey
 from desk.market.volatilities import RATE_VOLS
 from desk.pricing.cash_flows import CashFlows, NetFlows, PricedFlows, cash_flows, net_flows
 from desk.pricing.cautions import StandIn, cautions, stand_ins
-from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_rows
+from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points
 from desk.pricing.engine import Engine
 from desk.pricing.gaps import Gap, merged
 from desk.risk.blip import blip_deltas
@@ -24,6 +24,7 @@ from desk.risk.bonds import BondFigures, bond_figures
 from desk.risk.futures import FuturesRow, futures_rows
 from desk.risk.ladder import LadderRow, ladder_rows
 from desk.risk.legs import FraString, Legs, fra_string, legs
+from desk.risk.quote_order import ordered_quotes
 from desk.risk.trade_values import TradeValues
 from desk.risk.vega import VegaRow, vega_rows
 from desk.text import counted, figure, listed, quoted
@@ -116,7 +117,7 @@ class Valuation:
         found = {error.gap: () for error in self._failures} | {
             gap: tuple(engine.trades.id[rows]) for gap, rows in stopped.items()
         }
-        return tuple(
+        return _each_once(
             Problem(gap.reason, found[gap], gap.fixing, gap.through, gap.overdue)
             for gap in sorted(found, key=_root_cause_first)
         )
@@ -155,7 +156,7 @@ class Valuation:
     @cached_property
     def quotes(self) -> tuple[QuoteRow, ...]:
         """Every quote of the date, in order of curve and node."""
-        return tuple(quote_rows(self._engine))
+        return tuple(ordered_quotes(self._engine))
 
     @property
     def hull_white(self) -> HullWhite | None:
@@ -212,6 +213,19 @@ class Valuation:
 
 def _root_cause_first(gap: Gap) -> tuple[bool, str]:
     return gap.fixing is not None, gap.reason
+
+
+def _each_once(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    """Missing fixings that stop a curve, and with it all the trades that lack them too, are told as the curve's."""
+    kept: list[Problem] = []
+    for each in problems:
+        for at, other in enumerate(kept if each.through else ()):
+            if other.reason.endswith(each.reason) and set(other.trades).issuperset(each.trades):
+                kept[at] = replace(other, through=each.through)
+                break
+        else:
+            kept.append(each)
+    return tuple(kept)
 
 
 def nothing_valued(valuation: Valuation) -> bool:
