@@ -1,6 +1,7 @@
 """What a reader should know about figures that the rules do give."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from desk.text import counted, figure, listed, plain, shifted
 
 _JUMP = 0.05  # in the forward rate from one span between nodes to the next
 _CLOSE, _LEVER = 14, 200  # days between two nodes, and bp in their forward for 1 bp in a quote
+_HOLE = 45  # days from the end of one future to the start of the next
 _GRACE = 7  # days past the last node that holidays can explain
 
 
@@ -18,9 +20,11 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
     """About the curves, and about these trades on them."""
     found: list[str] = []
     if stale := {name: quote.stale_since for name, quote in engine.market.every_quote.items() if quote.stale_since}:
+        places = {pillar.name: at for at, pillar in enumerate(engine.calibration.pillars)}
+        names = sorted(stale, key=lambda name: places.get(name, len(places)))
         found.append(
             f"{counted(len(stale), 'stale quote')}, carried forward from {min(stale.values())}: "
-            f"{listed(list(stale), 4)}. Type or import the day's"
+            f"{listed(names, 4)}. Type or import the day's prices"
         )
     days, forwards = engine.curves.spans()
     for curve, nodes in engine.curves.nodes.dates.items():
@@ -32,6 +36,12 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"the forward rate jumps from {figure(100 * forwards[at - 1], 1)}% to {figure(100 * forwards[at], 1)}% "
                 f"at {engine.calibration.used[at].name}; check that quote and the one before it"
             )
+        for first, second in pairwise(engine.calibration.used[at] for at in own):
+            if first.kind == second.kind == "future" and (second.start - first.end).days > _HOLE:
+                found.append(
+                    f"no future is quoted between {first.name} and {second.name}, so {second.name} sets the rate of "
+                    "the months between, and takes their hedge. Add the missing contract"
+                )
         levers = (
             np.abs(np.diff(engine.curves.per_basis_point[own], axis=0)).max(axis=1, initial=0) * 365e4 / days[own][1:]
         )

@@ -229,5 +229,6 @@ def _each_once(problems: Iterable[Problem]) -> tuple[Problem, ...]:
 
 
 def nothing_valued(valuation: Valuation) -> bool:
-    """Whether its totals are zero only for want of any trade with a value."""
-    return not valuation.complete and not valuation.trades.valued.any()
+    """Whether its totals would be of no trade, or of the hedges without what they hedge."""
+    trades = valuation.trades
+    return not valuation.complete and not (trades.valued & ~trades.terms.is_rate_future).any()

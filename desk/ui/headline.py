@@ -108,7 +108,8 @@ class Headline(QWidget):
                 self.figures[key].say(UPDATING.text, UPDATING.tone)
                 continue
             text = figure(None if unknown else total, signed=key in ("change", "pnl"))
-            self.figures[key].say(text, {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], ""))
+            tone = {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], "")
+            self.figures[key].say(text, "warning" if snapshot.problems and tone != "dim" else tone)
         self.figures["trades"].say(figure(len(snapshot.trades)))
         closed = "CLOSED" if since and since.date == snapshot.date else ""
         self.state.say(*(("INCOMPLETE", "warning") if snapshot.problems else (closed, "dim")))

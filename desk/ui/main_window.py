@@ -65,6 +65,7 @@ class MainWindow(QMainWindow):
         self.mend_volatility = button("Volatilities", self._show_volatility, "Ctrl+7")
         self.problems = Banner("NOT VALUED", "loss", self._enter_fixing, self.mend_volatility, *self.decide.values())
         self.read_only = Banner("READ-ONLY", "warning")
+        self.rolled = Banner("CLOSED", "warning", button("Next date", partial(self.headline.date.step, 1), "Alt+Right"))
         self.cautions = Banner("CHECK", "warning")
         self.proxies = Banner("PROXY", "warning")
         self.outdated = Banner("OUT OF DATE", "loss")
@@ -77,6 +78,7 @@ class MainWindow(QMainWindow):
             self.headline,
             self.read_only,
             self.sample,
+            self.rolled,
             self.filtered,
             self.problems,
             self.cautions,
@@ -175,6 +177,9 @@ class MainWindow(QMainWindow):
         )
         self.book_name.setToolTip(tip(str(snapshot.path)))
         self.sample.say(f"A copy to try things on. {snapshot.sample.note}" if snapshot.sample else "")
+        closed = snapshot.since_close and snapshot.since_close.date == snapshot.date
+        later = next((each for each in snapshot.dates if each > snapshot.date), None) if closed else None
+        self.rolled.say(f"These are the prices of a closed day. The book has quotes for {later}." * bool(later))
         chosen = {"portfolio": snapshot.view.portfolio, "counterparty": snapshot.view.counterparty}
         names = " and ".join(f"{kind} {name or '(none)'}" for kind, name in chosen.items() if name is not None)
         if matches_nothing(snapshot):
@@ -209,12 +214,16 @@ class MainWindow(QMainWindow):
     def _mark_outdated(self, reason: str) -> None:
         self.outdated.say(f"The figures below may be wrong. {sentence(reason)}" if reason else "")
         self._enable_figures(not reason)
+        if reason and self.worker.snapshot:
+            self.book_name.setText(self.worker.snapshot.path.name)
 
     def _enable_figures(self, current: bool) -> None:
         """The market grid stays usable, because an edit there may be what mends things."""
         panes = self.panes
         for part in (*self.headline.figures.values(), panes.curve, panes.ladder, panes.blotter, *panes.studies):
             part.setEnabled(current)
+        panes.market.grid.stale = not current
+        panes.curve.fade(not current)
 
     def _note_busy(self, busy: bool) -> None:
         if busy:

@@ -129,3 +129,18 @@ def test_an_agreement_is_entered_its_call_is_met_and_its_limit_warns_in_the_tick
     ticket = user.dialog()
     user.type("rec 100m 2y par ABC")
     assert "over the limit of $1,000,000" in ticket.message.text()
+
+
+def test_a_window_left_on_a_closed_day_says_that_the_book_has_moved_on(operator):
+    assert operator.window.rolled.isHidden()
+    operator.press("Alt+Left")
+    assert operator.window.rolled.message.text().endswith("The book has quotes for 2014-04-29.")
+
+
+def test_the_hedges_alone_are_not_shown_as_the_books_risk(launch, textbook):
+    textbook.book_hedge(textbook.hedge("strip"))
+    textbook.book("rec 10m 2003-03-03 2005-03-03 2")  # its fixing is not on record
+    user = launch(textbook.path)
+    assert user.window.headline.figures["unhedged"].property("tone") == "warning"
+    textbook.cancel("T1")
+    user.qtbot.waitUntil(lambda: user.headline("unhedged") == "n/a")

@@ -129,7 +129,7 @@ def test_a_workbook_has_numbers_dates_and_no_formulas(textbook, tmp_path):
     header, row, total = CalamineWorkbook.from_path(file).get_sheet_by_index(0).to_python()[:3]
     cells = dict(zip(header, row, strict=True))
     assert (cells["Counterparty"], cells["Maturity"]) == ('=HYPERLINK("x")', D("2008-09-26"))
-    assert cells["PV $"] == total[header.index("PV $")] == pytest.approx(textbook.valuation().pv, abs=1e-6)
+    assert [cells["PV $"], total[header.index("PV $")]] == pytest.approx([textbook.valuation().pv] * 2, abs=1e-6)
     assert b"<f>" not in zipfile.ZipFile(file).read("xl/worksheets/sheet1.xml")
 
 

@@ -69,6 +69,11 @@ class BeforeAndAfter(TableModel):
                     self._rows.append(
                         [name, money(each.unhedged), hedge_cell(each, "to_trade"), money(now[each.quote]), money(after)]
                     )
+            self.total_hint = "Book now and Book after are of the whole book, with its risk to other quotes."
+            shown = {line[0].text for line in self._rows}
+            rest = sum(delta for quote, delta in now.items() if quote not in shown)
+            if abs(rest) >= 0.5 and not book.splits_delta:
+                self._rows.append([Cell("Other quotes", "dim"), BLANK, BLANK, money(rest), money(rest)])
             lots = [each.to_trade for each in added.ladder if each.unit == CONTRACTS]
             after = book.parallel_delta + new.parallel_delta - (old.parallel_delta if old else 0.0)
             marks = ["pair"] * bool(deal.pair) + ["book filtered"] * any(each is not None for each in filters.values())

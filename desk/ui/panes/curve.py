@@ -153,6 +153,9 @@ class CurvePane(Pane):
             self._rates.getAxis("bottom").setLabel("Years", color=colour("dim").name())
         return not self.forwards and any(plot.before for plot in plots)
 
+    def fade(self, faded: bool) -> None:
+        self.canvas.ci.setOpacity(0.3 if faded else 1.0)
+
     def choose(self, curve: str) -> None:
         self._wanted = curve
         if self.curve.currentText() != ALL_CURVES:

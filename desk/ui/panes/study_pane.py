@@ -290,7 +290,7 @@ class StudyPane(Pane):
     def _show(self, study: Study) -> None:
         self.study = None  # so that selecting its row asks for nothing
         self._blame(None)
-        self.model.show(study.table, "There is nothing to show.")
+        self.model.show(study.table, study.summary or "There is nothing to show.")
         self.model.caveat = " ".join(filter(None, study.report.notes))
         self.table.view.setAccessibleName(study.table.title.removesuffix(study.of))
         if (at := study.chosen if self.chosen is None else self.chosen) is not None and at < self.model.count:

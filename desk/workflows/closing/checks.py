@@ -42,6 +42,8 @@ def market_warnings(
 ) -> Iterator[str]:
     """`dates` are those with quotes."""
     market = engine.market
+    if market.date.weekday() > 4:
+        yield f"{market.date} is a {market.date:%A}; check the market date"
     if not basis:
         return
     if skipped := [str(each) for each in dates if basis.date < each < market.date]:
