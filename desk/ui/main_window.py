@@ -110,11 +110,11 @@ class MainWindow(QMainWindow):
             if screen.width() <= _ROOMY.width() or screen.height() <= _ROOMY.height():
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         self._laid_out = False
-        self.panes.blotter.model.when_empty = "No book is open. The File menu opens one, or a sample."
+        self._say_no_book(opening=False)
         self._enable_figures(False)
 
     def _build_status_bar(self) -> None:
-        self.book_name, self.timing = Text("No book is open", "dim"), Text(tone="dim")
+        self.book_name, self.timing = Text(tone="dim"), Text(tone="dim")
         self.timing.setToolTip("Saving the edit, refitting the curves, and valuing and hedging every trade.")
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(120, 10)
@@ -233,6 +233,7 @@ class MainWindow(QMainWindow):
         if not self.progress.isHidden():
             self.progress.hide()
             self.timing.clear()
+            self._say_no_book(opening=False)
 
     def _show_busy(self) -> None:
         opening = self.worker.opening
@@ -243,8 +244,14 @@ class MainWindow(QMainWindow):
             self.timing.setText(opening.stage if opening.share else "Opening the book")
         else:
             self.timing.setText("Working; the figures are not yet current")
-        if opening and not self.worker.snapshot:
-            self.book_name.clear()
+        self._say_no_book(opening=bool(opening))
+
+    def _say_no_book(self, *, opening: bool) -> None:
+        if not self.worker.snapshot:
+            self.book_name.setText("" if opening else "No book is open")
+            advice = "No book is open. The File menu opens one, or a sample."
+            self.panes.blotter.model.when_empty = "The book is being opened." if opening else advice
+            self.panes.blotter.table.view.viewport().update()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         # Never a move, after which the file's own folder could delete it.

@@ -39,6 +39,11 @@ def median(act, count):
 
 
 def in_python(book):
+    def first_ladder(_):
+        with Desk.open(book) as desk:
+            return desk.valuation().ladder
+
+    opening = median(first_ladder, 3)
     with Desk.open(book) as desk:
 
         def edit(step):
@@ -53,7 +58,12 @@ def in_python(book):
         matrices = held.parts[0].values, held.parts[0].annuities
         arrays = [*(each for m in matrices for each in (m.data, m.indices)), held.source, held.size, held.rate]
         reading = median(lambda _: [each.view(f"i{each.itemsize}").max() for each in arrays * 2], 30)
-        return {"ladder": median(lambda step: edit(step).ladder, 300), "full": median(in_full, 50), "reading": reading}
+        return {
+            "ladder": median(lambda step: edit(step).ladder, 300),
+            "full": median(in_full, 50),
+            "reading": reading,
+            "open": opening,
+        }
 
 
 def in_quantlib(book):
@@ -113,7 +123,8 @@ def whole_book_rows(books, counts, folder):
         ),
         ("Times faster than QuantLib", "times", 1, "{:,.0f}"),
         ("Key press to all four panes repainted, the edit saved", "edit", 1e3, "{:.0f} ms"),
-        ("Opening the book in the window, to the first ladder", "opening", 1, "{:.1f} s"),
+        ("Opening the book in Python, to the first ladder", "open", 1, "{:.1f} s"),
+        ("In the window, from its first painting to all four panes drawn", "opening", 1, "{:.1f} s"),
         ("The longest that the window does not answer meanwhile", "frozen", 1e3, "{:.0f} ms"),
         ("Sorting the blotter, by its slowest column", "sort", 1e3, "{:.0f} ms"),
         ("Its slowest filter or search", "filter", 1e3, "{:.0f} ms"),

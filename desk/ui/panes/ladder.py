@@ -47,7 +47,6 @@ class LadderModel(TableModel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.when_empty = "No quote is in use on this date,\nso there is no ladder."
         self.lines: list[LadderRow | Subtotal] = []
         self.curve_rows: dict[str, int] = {}  # where each curve starts, if there are several
         self.over: dict[str, Usage] = {}  # the limits that are broken
@@ -59,6 +58,7 @@ class LadderModel(TableModel):
     def show(self, valuation: Valuation, limits: Sequence[Usage] = (), *, no_trades: bool = False) -> None:
         self.over = {each.bucket: each for each in limits if each.breached}
         self.caveat = " ".join(f"Over limit: {each}." for each in self.over.values())
+        self.when_empty = "No quote is in use on this date,\nso there is no ladder."
         ladder = valuation.ladder
         curves = by_curve(ladder)
         self.lines, names = [], []
