@@ -109,4 +109,7 @@ def uncollected() -> Iterator[None]:
         yield
     finally:
         if collecting:
+            if not gc.get_freeze_count():  # this makes them all old, so the next collection passes them over
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

@@ -1,6 +1,8 @@
 """The commands and their options. Each loads the engine only when it runs, so that --help is quick."""
 
+import atexit
 import datetime as dt
+import gc
 import sys
 import warnings
 from collections.abc import Iterator
@@ -292,6 +294,7 @@ def sample(name: SampleName, book: Book) -> None:
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # or Python would look through a large book for garbage, just to leave
     # The commands and the window mark incomplete totals, and tell of a failed backup, themselves.
     warnings.simplefilter("ignore", BackupWarning)
     warnings.simplefilter("ignore", IncompleteWarning)

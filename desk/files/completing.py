@@ -101,7 +101,8 @@ class Completer:
         self._strip.clear()
 
     def completed(self, cells: dict[str, str]) -> dict[str, str]:
-        cells |= {column: text for column, text in self._given.items() if text}
+        if self._given:
+            cells |= {column: text for column, text in self._given.items() if text}
         if self._complete:
             self._complete(cells)
         return cells
@@ -117,7 +118,7 @@ class Completer:
                 self._reading.implied[cells["id"]] = frozenset(self.moved)
         if self._of_options and "type" not in cells:
             raise InputError(f"the file speaks of {quoted(self._of_options[0])}, so the row needs its type", "type")
-        if is_bond_future(cells.get("contract", "")):
+        if "contract" in cells and is_bond_future(cells["contract"]):
             dealt = dt.date.fromisoformat(cells["trade_date"]) if "trade_date" in cells else None
             text, contract = cells["contract"], BondContract.named(cells["contract"], dealt)
             if dealt and contract.year - dealt.year >= 9 and _ONE_DIGIT.fullmatch(text):

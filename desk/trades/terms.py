@@ -56,6 +56,7 @@ CHOICES: dict[str, Collection[str]] = {
     "right": (CALL, "put"),
 }
 _NAMING_CURVES = ("index", "other_index", "discount_curve")
+_REPEATED = frozenset((str, float))
 _LARGEST_NOTIONAL, _MOST_CONTRACTS = 1e12, 10_000_000
 
 
@@ -146,9 +147,9 @@ _CHECKS: dict[str, Callable[[Any, str], object]] = {
 
 
 @lru_cache(50_000)
-def _checked_text(text: str, field: str) -> object:
-    """A large file repeats a few conventions and some thousands of dates."""
-    return _CHECKS[field](text, field)
+def _checked(value: str | float, field: str) -> object:
+    """A large file repeats a few conventions and some thousands of dates and rates."""
+    return _CHECKS[field](value, field)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,7 +175,7 @@ class Terms:
                 continue
             if value is None and default is MISSING:
                 raise InputError(f"{words(name)} is needed", name)
-            check = own[name] if name in own else _checked_text if type(value) is str else _CHECKS[name]
+            check = own[name] if name in own else _checked if type(value) in _REPEATED else _CHECKS[name]
             values[name] = default if value is None else check(value, name)
         values["side"] = one_of(self.side, self.sides, "side")
         if self._built_in():
