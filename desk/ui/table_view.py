@@ -58,8 +58,10 @@ class TableView(QTableView):
         self._least: list[int] = []
         self._dragged: set[int] = set()
         self._fitting = False
-        action(self, "Copy with headings", lambda: self.copy(headings=True), ["Ctrl+Shift+C"], local=True)
-        action(self, "Export this table…", self._export, ["Ctrl+Shift+S"], local=True)
+        self._copiers = (
+            action(self, "Copy with headings", lambda: self.copy(headings=True), ["Ctrl+Shift+C"], local=True),
+            action(self, "Export this table…", self._export, ["Ctrl+Shift+S"], local=True),
+        )
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.flashing: set[tuple[int, int]] = set()
         self._shown: dict[tuple[int, int], Cell] = {}  # as last painted
@@ -83,7 +85,7 @@ class TableView(QTableView):
     def stale(self, stale: bool) -> None:
         if stale != self._stale:
             self._stale = stale
-            for each in self.actions():
+            for each in self._copiers:
                 each.setEnabled(not stale)
             self.viewport().update()
 

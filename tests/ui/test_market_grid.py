@@ -254,3 +254,11 @@ def test_a_market_typed_in_from_nothing_keeps_its_changes(launch, empty):
     user.enter("SOFR swap 5Y", "3.5")
     user.press("Del")
     assert user.column(user.market.model, CHANGE) == ["", "+0.5000"]
+
+
+def test_the_grid_is_grey_but_can_be_edited_while_the_figures_are_out_of_date(trader):
+    trader.go_to("EDZ03")
+    trader.window.worker.outdated.emit("the curve cannot be fitted")
+    assert trader.market.grid.stale
+    trader.press("]")
+    assert (trader.headline("change") != "0", trader.market.grid.stale) == (True, False)
