@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,15 +14,15 @@ from desk.dates.tenors import add_months
 from desk.errors import InputError
 from desk.market.checks import a_date
 from desk.market.market import Market
-from desk.market.quotes import SWAP_KINDS, TREASURY_KINDS, Quote
+from desk.market.quotes import KINDS, SWAP_KINDS, TREASURY_KINDS, Quote
 from desk.pricing.book import Book
 from desk.pricing.convexity import convexity
 from desk.pricing.curves import Curves, Nodes
 from desk.pricing.engine import Engine
-from desk.pricing.instruments import at_home, standard_swap
+from desk.pricing.instruments import Instruments, at_home, standard_swap
 from desk.pricing.levels import BASIS_POINT
 from desk.pricing.par import par_rates
-from desk.pricing.pillars import Pillar
+from desk.pricing.pillars import CurveError, Pillar, pillar_of
 from desk.pricing.pricer import Pricer
 from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
@@ -84,7 +85,37 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
         return QuoteRow(quote, "", pillar.pack, pillar.start, pillar.node, adjustment, known, discount, rate, price)
 
     failed = [quote for quote in market.quotes.values() if quote.curve in engine.failures]
-    return [*map(row, pillars), *(QuoteRow(quote, str(engine.failures[quote.curve])) for quote in failed)]
+    rows = [*map(row, pillars), *(QuoteRow(quote, str(engine.failures[quote.curve])) for quote in failed)]
+    return _in_order(rows, engine) if failed else rows
+
+
+def _in_order(rows: list[QuoteRow], engine: Engine) -> list[QuoteRow]:
+    """By curve and node even where a curve cannot be built, since a column of prices is pasted by position."""
+    market = engine.market
+    pillars = {each.name: each for each in engine.calibration.pillars}
+    for curve in engine.failures:
+        pillars |= {each.name: each for each in _pillars_of(curve, market)}
+
+    def place(row: QuoteRow) -> tuple[int, dt.date, int, dt.date, str]:
+        quote, pillar = row.quote, pillars.get(row.quote.name)
+        node, end = (pillar.node, pillar.end) if pillar else (dt.date.max, dt.date.max)
+        return market.setup.numbers[quote.curve], node, KINDS.index(quote.kind), end, quote.name
+
+    return sorted(rows, key=place)
+
+
+def _pillars_of(curve: str, market: Market) -> list[Pillar]:
+    """A quote that cannot be priced has its end for a node."""
+    quotes = {name: quote for name, quote in market.quotes.items() if quote.curve == curve}
+    unpriced: list[Pillar] = []
+    while quotes:
+        try:
+            return Instruments(list(quotes.values()), market).pillars + unpriced
+        except CurveError as error:
+            quote = quotes.pop(error.quote.name)
+            with suppress(CurveError):
+                unpriced.append(pillar_of(quote, market))
+    return unpriced
 
 
 def curve_points(engine: Engine, name: str, at: Iterable[dt.date | str] | None) -> list[CurvePoint]:

@@ -16,7 +16,7 @@ from desk.market.fixings import FixingKey
 from desk.market.volatilities import RATE_VOLS
 from desk.pricing.cash_flows import CashFlows, NetFlows, PricedFlows, cash_flows, net_flows
 from desk.pricing.cautions import StandIn, cautions, stand_ins
-from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points
+from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_rows
 from desk.pricing.engine import Engine
 from desk.pricing.gaps import Gap, merged
 from desk.risk.blip import blip_deltas
@@ -24,7 +24,6 @@ from desk.risk.bonds import BondFigures, bond_figures
 from desk.risk.futures import FuturesRow, futures_rows
 from desk.risk.ladder import LadderRow, ladder_rows
 from desk.risk.legs import FraString, Legs, fra_string, legs
-from desk.risk.quote_order import ordered_quotes
 from desk.risk.trade_values import TradeValues
 from desk.risk.vega import VegaRow, vega_rows
 from desk.text import counted, figure, listed, quoted
@@ -156,7 +155,7 @@ class Valuation:
     @cached_property
     def quotes(self) -> tuple[QuoteRow, ...]:
         """Every quote of the date, in order of curve and node."""
-        return tuple(ordered_quotes(self._engine))
+        return tuple(quote_rows(self._engine))
 
     @property
     def hull_white(self) -> HullWhite | None:

@@ -111,7 +111,7 @@ class Headline(QWidget):
             tone = {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], "")
             self.figures[key].say(text, "warning" if snapshot.problems and tone != "dim" else tone)
         self.figures["trades"].say(figure(len(snapshot.trades)))
-        closed = "CLOSED" if since and since.date == snapshot.date else ""
+        closed = "CLOSED" if snapshot.closed else ""
         self.state.say(*(("INCOMPLETE", "warning") if snapshot.problems else (closed, "dim")))
         self.state.setVisible(bool(self.state.text()))
         self._totals.arrange()

@@ -177,8 +177,7 @@ class MainWindow(QMainWindow):
         )
         self.book_name.setToolTip(tip(str(snapshot.path)))
         self.sample.say(f"A copy to try things on. {snapshot.sample.note}" if snapshot.sample else "")
-        closed = snapshot.since_close and snapshot.since_close.date == snapshot.date
-        later = next((each for each in snapshot.dates if each > snapshot.date), None) if closed else None
+        later = next((each for each in snapshot.dates if each > snapshot.date), None) if snapshot.closed else None
         self.rolled.say(f"These are the prices of a closed day. The book has quotes for {later}." * bool(later))
         chosen = {"portfolio": snapshot.view.portfolio, "counterparty": snapshot.view.counterparty}
         names = " and ".join(f"{kind} {name or '(none)'}" for kind, name in chosen.items() if name is not None)

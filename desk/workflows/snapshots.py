@@ -103,6 +103,10 @@ class Snapshot:
         return [each for each in self.valuation.problems if each.reason != UPDATING.reason]
 
     @property
+    def closed(self) -> bool:
+        return self.since_close is not None and self.since_close.date == self.date
+
+    @property
     def vega_unit(self) -> str:
         units = {each.unit for each in self.market.volatilities.values() if each.kind in RATE_VOLS}
         return "$" if len(units) > 1 else "$/point" if "percent" in units else "$/bp"
