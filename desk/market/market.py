@@ -47,7 +47,7 @@ class Market:
 
     @cached_property
     def _custom_futures(self) -> dict[str, tuple[str, dt.date | None]]:
-        """The index and start date of each future quoted with other ones than the exchange's. Options follow them."""
+        """The curve and start of each future whose quote overrides the exchange's. Its options use the same ones."""
         futures = (each for each in self.quotes.values() if each.kind == "future")
         return {
             each.name: (each.curve, each.start)

@@ -29,7 +29,7 @@ class Usage:
     bucket: str
     limit: float
     delta: float
-    of_each: bool = False  # whether that is the limit on each quote
+    of_each: bool = False  # whether the limit is the one that applies to each quote
     measure: str = NET_DELTA  # what `delta` is, in words
     known: bool = True  # False while some trades have no value, so that `delta` leaves them out
 
@@ -39,7 +39,7 @@ class Usage:
 
     @property
     def breached(self) -> bool | None:
-        """None if it is not known: the trades that are left out could as well offset the delta as add to it."""
+        """Whether the limit is exceeded. None if trades have no value, since they may offset the delta or add to it."""
         return abs(self.delta) > self.limit if self.known else None
 
     @property

@@ -47,8 +47,8 @@ class Problem:
     reason: str
     trades: tuple[str, ...]
     fixing: FixingKey | None = None  # the index and date, if a fixing is what is missing
-    through: dt.date | None = None  # the last date, if a run of them is
-    overdue: bool = False  # options are past their last exercise
+    through: dt.date | None = None  # the last date, if a run of fixings is missing
+    overdue: bool = False  # whether the trades are options that are past their last exercise date
     cause: Cause | None = field(default=None, repr=False, compare=False)  # what kind of thing would mend it
     surface_curve: str = field(default="", repr=False, compare=False)  # the curve whose volatilities are at fault
 
@@ -90,7 +90,10 @@ class Valuation:
     def __init__(
         self, engine: Engine, method: str = "analytic", chosen: Bools | None = None, *, whole_market: bool = False
     ) -> None:
-        """Of `chosen` trades, a broken curve is a problem only if they use it, or with `whole_market`."""
+        """Value the trades that the mask `chosen` selects, or all of them.
+
+        With a mask, a broken curve is a problem only if those trades use it, or if `whole_market` is true.
+        """
         pricer, curves = engine.pricer, engine.curves
         self._engine, self._chosen = engine, chosen
         self._weights = pricer.weights if chosen is None else pricer.weights_of(chosen)
@@ -192,7 +195,7 @@ class Valuation:
 
     @cached_property
     def stand_ins(self) -> tuple[StandIn, ...]:
-        """Their rows are those of `trades`."""
+        """The indexes that are projected from another index's curve. Each one's `rows` are positions in `trades`."""
         found = stand_ins(self._engine, self._basis.counted)
         places = None if self._chosen is None else np.cumsum(self._chosen) - 1
         return tuple(each if places is None else replace(each, rows=places[each.rows]) for each in found)
@@ -327,23 +330,23 @@ def _problems(stopped: Mapping[PricingFailure, tuple[str, ...]]) -> tuple[Proble
 
 
 def lacks_a_run_of_fixings(valuation: Valuation) -> bool:
-    """Return whether its trades, or any curve, lack an index's fixings on a run of two or more dates."""
+    """Return whether the valuation's trades, or any curve, lack an index's fixings on a run of two or more dates."""
     roots = filter(None, (error.failure.root for error in internals(valuation).engine.failures.values()))
     causes: list[Problem | PricingFailure] = [*valuation.problems, *roots]
     return any(each.fixing and each.through not in (None, each.fixing[1]) for each in causes)
 
 
 def vega_by_unit(valuation: Valuation) -> dict[str, float]:
-    """Its vega as people are shown it: a total for normal volatilities, and another for lognormal ones."""
+    """Return the vega that reports show: one total for normal volatilities, and another for lognormal ones."""
     return vega_totals(valuation.vegas) if internals(valuation).engine.pricer.has_claims else {}
 
 
 def futures_stand_alone(valuation: Valuation) -> bool:
-    """Whether its futures still count while a broken curve leaves out the trades that they may hedge."""
+    """Return whether the futures still count while a broken curve leaves out the trades that they may hedge."""
     return valuation.holds_futures and not valuation.complete and bool(internals(valuation).engine.failures)
 
 
 def nothing_valued(valuation: Valuation) -> bool:
-    """Whether its totals would be of no trade, or of the hedges without what they hedge."""
+    """Return whether the valuation is incomplete, and no trade but the rate futures has a value."""
     trades = valuation.trades
     return not valuation.complete and not (trades.valued & ~trades.terms.is_rate_future).any()

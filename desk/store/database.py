@@ -43,7 +43,7 @@ class Database(ABC):
         """Turn on foreign keys. Migrate first, since rebuilding a table with them on deletes its child rows."""
 
     def damage(self) -> list[str]:
-        """Return the faults that the database's integrity check finds. A server has none, but raises as it reads."""
+        """Return the faults that the database's integrity check finds. A server has no check, but a read raises."""
         return []
 
     def table_names(self) -> set[str]:

@@ -33,7 +33,7 @@ _DEFAULTS = {
     "tcp_user_timeout": 15_000,
     "application_name": "SwapDesk",
 }
-# By SQLSTATE, or by its class.
+# The end of the message for each SQLSTATE, or for each class of them.
 _ADVICE = {
     "55P03": "is locked by another program; try again when that has finished",
     "40": "was in use by another program; try again",
@@ -170,7 +170,7 @@ class Postgres(Database):
             name: _fitted(table.c[name].type, cells) for name, cells in zip(names, zip(*rows, strict=True), strict=True)
         }
         with self.transaction(write=True) as connection:
-            # Numbered as SQLite does it. A sequence would need its own rights, and setting after every copy.
+            # Number the rows as SQLite does. A sequence would need its own rights, and resetting after every copy.
             if "number" in table.c and "number" not in columns:
                 first = (connection.scalar(sa.select(sa.func.max(table.c.number))) or 0) + 1
                 columns["number"] = range(first, first + len(rows))

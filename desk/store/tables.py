@@ -10,7 +10,7 @@ from desk.trades.fields.registry import FIELDS
 
 REVISION = "0009"  # known here so that opening a current book need not load Alembic
 
-# For revisions. Ranges and orders of text are by code point, whatever language the server was set up for.
+# The type that revisions give to text. It compares and sorts by code point, whatever the server's locale.
 TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 
 # A restore moves `changes` on to the next multiple of this, which tells readers to load the book again.

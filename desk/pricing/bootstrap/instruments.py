@@ -1,11 +1,11 @@
-"""Each quote as an instrument, written in the same terms as a trade.
+"""Each quote as an instrument, written in discount terms as a trade is.
 
-With e the worth of the terms, a quote is repriced when U e = level x V e:
+With e the values of the discount terms, a quote is repriced when U e = target x V e:
 
-| Quote           | U e                       | V e                        | level                         |
+| Quote           | U e                       | V e                        | target                        |
 | deposit, future | the rate over its period  | 1                          | its rate                      |
 | swap, spread    | the floating leg          | the fixed annuity          | the par rate                  |
-| basis           | the flat leg less the own | the spread's annuity       | the spread                    |
+| basis           | flat leg less spread leg  | the spread's annuity       | the spread                    |
 | par             | 1 now, less 1 at maturity | the coupon's annuity       | the yield                     |
 | bill, bond      | its payments              | the discount to settlement | the dirty price at its yield  |
 | discount, zero  | the discount factor       | 1                          | the factor that it implies    |

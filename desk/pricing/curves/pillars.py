@@ -70,7 +70,7 @@ def pillar_of(quote: Quote, market: Market) -> Pillar:
                 end = one_date(last if quote.kind in SWAP_KINDS else index.calendar.month_end(last))
     except InputError as error:
         raise CurveError.of_bad_quote(quote, error, error.field) from None
-    # Without a SOFR curve, LIBOR's still discounts what had fixed before it ended.
+    # Without a SOFR curve, LIBOR's own curve is kept to discount the coupons that fixed before LIBOR ended.
     if market.has_ended(index.name) and (SOFR in market.curves or quote.kind in SWAP_KINDS):
         unused = f"{index.name} ended on {index.last_fixing}, and falls back to SOFR"
     return Pillar(quote.name, quote.curve, quote.kind, quote.term, start, end, end, pack, unused, roll=roll)

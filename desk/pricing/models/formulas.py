@@ -35,7 +35,7 @@ def cev_time_value(strike: Floats, deviation: Floats, beta: float) -> Floats:
 
 
 def inverse(rising: Callable[[Floats], Floats], wanted: Floats, low: Floats, high: Floats) -> Floats:
-    """Where a rising function takes each wanted value, or else the nearer of the positive bounds."""
+    """Return by bisection the x at which `rising` takes each wanted value, or else the nearer bound. Bounds are > 0."""
     for _ in range(45):
         middle = np.sqrt(low * high)
         under = rising(middle) < wanted

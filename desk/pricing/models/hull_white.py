@@ -70,7 +70,7 @@ class _Steps:
     """Takes expectations from each date's grid back to the previous one, by convolution and interpolation."""
 
     def __init__(self, zeta: Floats) -> None:
-        # The share already there.
+        # The fraction of each date's variance that the state already had on the date before.
         kept = np.divide(np.append(0.0, zeta[:-1]), zeta, np.ones(len(zeta)), where=zeta != 0)
         self._kernels = [_kernel(width) for width in (np.sqrt(1 - kept) / _GAP).tolist()]
         place = (GRID * np.sqrt(kept)[:, None] - GRID[0]) / _GAP

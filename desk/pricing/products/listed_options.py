@@ -139,7 +139,7 @@ def _futures_rate(projector: Projector, contract: Contract, name: str) -> tuple[
 
 
 def bond_options(projector: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
-    """Return the options' PVs, with the five inputs that `BondPriceOption` takes. Delivery is the day after expiry."""
+    """Return the options' PVs, as claims on `BondPriceOption`. Delivery is on the business day after the expiry."""
     if projector.until is not None:
         return []
     over, curve = trades.expiry < projector.today, projector.setup.numbers[TREASURY]

@@ -84,7 +84,7 @@ def floating_legs(
         for (name, frequency, day_count, compounding, front, back, late, *observed), place in groups(*columns):
             own, index = trades.group(part := alike[place]), projector.setup.index(name)
             # A foreign index paid in dollars is a quanto. The swaps that fit its curve name it as their discount curve,
-            # and are not.
+            # which marks them as paid in its own currency.
             abroad = index.foreign and not own.discount_curve[0]
             floater = Floating(
                 index,

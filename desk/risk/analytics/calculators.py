@@ -21,13 +21,13 @@ def _positive(value: object, field: str, most: float = 1e15) -> float:
 
 
 def contract_value(price: float) -> float:
-    """The cash value of a Eurodollar or bill future."""
+    """Return the cash value, in dollars, of one Eurodollar or bill future at this index price."""
     check_futures_price(finite(price, "price"), "price")
     return _FACE - BENCHMARK_FUTURE.point_value * (100 - price)
 
 
 def whole_contracts(risk: float, each: float) -> int:
-    """To buy, against a delta, when one bought contract has a delta of minus `each`."""
+    """Return the number of contracts to buy against the delta `risk`, if a long contract's delta is minus `each`."""
     return round(risk / each)
 
 

@@ -57,7 +57,7 @@ class Hedge:
     risk_left: float = 0.0
     notes: tuple[str, ...] = ()
     error: str = ""
-    sectors: tuple[str | None, ...] = ()  # of the bonds that each trade hedges
+    sectors: tuple[str | None, ...] = ()  # for each trade, the sector of the bonds that it hedges
     left: Floats = field(default_factory=lambda: np.empty(0), compare=False, repr=False)  # by quote
     before: Measures = field(default_factory=Measures)
     after: Measures = field(default_factory=Measures)

@@ -146,7 +146,7 @@ _KNOWN: WeakKeyDictionary[Engine, tuple[ref[Engine], DailyMove]] = WeakKeyDictio
 
 
 def move_between(before: Engine, after: Engine) -> DailyMove:
-    """Return the move in the quotes that both dates have. Raises CurveError if no curve fits them."""
+    """Return the move in the quotes that both dates have. Raise CurveError if no curve fits them."""
     if not (known := _KNOWN.get(after)) or known[0]() is not before:
         known = _KNOWN[after] = ref(before), _fitted_move(before, _rate_changes(before, after))
     return known[1]

@@ -56,7 +56,7 @@ class Fit:
     residual_bp: float | None = None
     error: str = ""
     bond_source: str = ""
-    recorded: bool = False  # whether those are its own, and not a curve's or a published series
+    recorded: bool = False  # whether the bond's yields are its own, and not a curve's or a published series
     changes: Floats | None = None  # [hedge or bond, day], in basis points
     gaps: tuple[str, ...] = ()
 

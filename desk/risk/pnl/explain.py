@@ -98,7 +98,7 @@ class Explainer:
         carried = held + near[0] - near[1] + self._paid(expected, curves)
         self._add("carry", carried - self.ledger.pv_before[self._rows])
         self._add("fixings", fixed - carried)
-        # What a corrected fixing does to payments that have been made.
+        # A corrected fixing also restates payments that have already been made.
         self._steps["fixings"] += np.where(self.ledger.new | self.ledger.changed, 0.0, self.ledger.corrections)
         try:
             forwards = filled_from(rolled(baseline.curves, today.date), old.curves)

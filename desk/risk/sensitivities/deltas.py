@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from desk.text import figure
 
-# By field of `Deltas`, in the order in which they are shown: what people see it called, and what it means.
+# The label and the meaning of each field of `Deltas`, in the order in which the fields are shown.
 NAMES = {
     "unhedged": "Net delta",
     "delta": "Delta",
@@ -49,7 +49,7 @@ class Deltas:
         return {name: value for key, name in names.items() if (value := getattr(self, key)) is not None}
 
     def in_words(self) -> str:
-        """As in: delta -60,116, swap spread -47,929, basis 143,837 $/bp."""
+        """Return the totals as one phrase, such as: delta -60,116, swap spread -47,929, basis 143,837 $/bp."""
         parts = [
             f" (of which {figure(value)} is non-dollar delta)"
             if name == NAMES["non_dollar"]

@@ -48,12 +48,12 @@ class LadderRow:
 
     @property
     def unhedged(self) -> float:
-        """The net delta: that with the futures that are held."""
+        """The net delta, which includes the futures that are held."""
         return self.delta - (self.held * _tick(self.kind, self.term) if self.held else 0.0)
 
 
 def _tick(kind: str, term: str) -> float:
-    """The dollars a basis point of the contract in which a future's or a deposit's hedge is stated."""
+    """Return the basis-point value, in dollars, of the contract in which a future's or a deposit's hedge is stated."""
     return (spec_of(term) if kind == "future" else BENCHMARK_FUTURE).basis_point_value
 
 

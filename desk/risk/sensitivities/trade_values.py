@@ -63,12 +63,12 @@ class TradeValues:
 
     @cached_property
     def par_rate(self) -> Floats:
-        """As decimals; the spread, for a basis swap or a floating note. Also NaN where no rate would do."""
+        """The par rate as a decimal, or the par spread of a basis swap or a floating note. NaN if there is none."""
         return self._shown(par_rates(self._pricer, self._evaluation.values, self._engine.curves, self._engine.market))
 
     @cached_property
     def parallel_delta(self) -> Floats:
-        """For a rise of 1 bp in every rate that can still move, with the spreads held."""
+        """The gain for a rise of 1 bp in every rate that can still move, with the spreads held."""
         if (self._engine.calibration.parallel == 1).all():
             return self.delta
         deltas = self._pricer.deltas(self._evaluation, self._engine.parallel_move)
@@ -76,7 +76,7 @@ class TradeValues:
 
     @cached_property
     def vega(self) -> Floats:
-        """For a rise in every rate's volatility: of 1 bp if it is normal, and of 1 point if lognormal."""
+        """The gain for a rise in every rate volatility, of 1 bp if it is normal and 1 point if it is lognormal."""
         curves = self._engine.curves
         if not self._pricer.has_claims:
             return self._shown(np.zeros(len(self._pricer.valued)))

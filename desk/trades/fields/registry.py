@@ -14,7 +14,7 @@ from desk.trades.fields.schedule import ScheduleColumns
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class TradeColumns(EventColumns, LegColumns, InstrumentColumns, ScheduleColumns, MainColumns, BookingColumns):
-    """A dataclass takes the fields of its last base first, so the booking's columns lead and the events' end."""
+    """Every column of a trade. A dataclass takes its last base's fields first, so the booking's columns come first."""
 
 
 FIELDS = declared_in(TradeColumns)  # in the order of the columns of a trades file
