@@ -86,7 +86,7 @@ def _read_floating(leg: Leg, rate: Element, method: str, document: Document) -> 
         if {date for date, _ in leg.rate_steps} & _inside_coupons(dates):
             raise spread.refusal("a spread that changes inside a coupon cannot be priced")
     if agreed := rate.find("initialRate"):
-        if index.overnight:  # it may be the first day's alone, and an agreed fixing is a whole period's
+        if index.overnight:  # it may cover only the first day, whereas an agreed fixing covers the period
             raise agreed.refusal("an initial rate on a compounded or averaged overnight leg cannot be priced")
         leg.stubs["first_fixing"] = number_in(agreed)
     if index.overnight:

@@ -33,7 +33,7 @@ def notional_in(holder: Element, dates: LegDates, document: Document) -> tuple[f
     first, steps = schedule_in(holder.need("notionalStepSchedule"), dates, document)
     if steps or not (rule := holder.find("notionalStepParameters")):
         return first, steps
-    rule.find("calculationPeriodDatesReference")  # it can only be to this leg's own periods
+    rule.find("calculationPeriodDatesReference")  # mark it as seen; it can only refer to this leg's own periods
     amount = rule.find("notionalStepAmount")
     change = number_in(amount or rule.need("notionalStepRate"))
     base = "" if amount else choice(rule.need("stepRelativeTo"), {"Initial": "initial", "Previous": "previous"})

@@ -95,7 +95,7 @@ def _status_notes(element: Element) -> Iterator[Note]:
         raise element.refusal(f"it has been ended by {quoted(text)} (terminatingEvent), so it is not booked")
     if name == "event" and speaks_of_an_end(type_of(element)):
         raise element.refusal(f"this message has an event of type {quoted(type_of(element))}, so it is not booked")
-    if name in ("Amt", "Pmt") and "Amt" in element.attributes:  # FIXML's, beside the FpML that it carries
+    if name in ("Amt", "Pmt") and "Amt" in element.attributes:  # a FIXML amount, outside the FpML
         yield _NOT_BOOKED, f"{name} of {quoted(element.attributes['Amt'])}"
     if name == "isDisputed" and is_true(element):
         yield "trades that are marked as disputed", ""

@@ -28,7 +28,7 @@ _RULES = {
     "NotApplicable": UNADJUSTED,
 }
 _CALENDARS = {"USNY": "NY", "GBLO USNY": "NY+LON", "USGS": "SOFR", "USGS USNY": "SOFR", "GBLO": "LON", "": "none"}
-_SAME_HOLIDAYS = {"NYFD": "USNY"}  # the New York Fed's
+_SAME_HOLIDAYS = {"NYFD": "USNY"}  # the New York Fed keeps New York's holidays
 
 
 class Adjustment(NamedTuple):

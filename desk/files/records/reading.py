@@ -92,7 +92,7 @@ class Choice:
     @property
     def advice(self) -> str:
         """The command-line option that answers the question, in words."""
-        if self.option == "columns" and any(self.choices.values()):  # it is known to matter, and only its unit is not
+        if self.option == "columns" and any(self.choices.values()):  # the column is known, but its unit is not
             return "give --column HEADING=COLUMN"
         if self.option == "columns" and not self.choices:  # a column is missing
             return "give --column HEADING=COLUMN if the file has it under another heading, or else add it to the file"
@@ -187,7 +187,7 @@ class Reading:
     header: Row | None = None  # the header row, which follows the title
     passed: list[str] = field(default_factory=list)  # the names of the columns and series that were passed over
     lacks: frozenset[str] = frozenset()  # fields that the file has no column for, which keep the book's values
-    implied: dict[str, frozenset[str]] = field(default_factory=dict)  # by id, lacking fields that other cells gave
+    implied: dict[str, frozenset[str]] = field(default_factory=dict)  # by trade id, `lacks` that other cells gave
     records: list[tuple[Place, Record]] = field(default_factory=list)
     confirmations: dict[str, Confirmation] = field(default_factory=dict)  # by trade id
     amendments: list[Amendment] = field(default_factory=list)

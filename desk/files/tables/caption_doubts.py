@@ -108,7 +108,7 @@ def is_used(text: str, subject: Subject) -> bool:
     if subject.trades:
         return bool(SCALE.search(text))
     if subject.fixing_series:
-        if text.startswith("Frequency:"):  # FRED's, which tells daily rates from averages
+        if text.startswith("Frequency:"):  # FRED's label, which tells daily rates from averages
             return True
         return (
             "index" not in subject.columns

@@ -241,7 +241,7 @@ class Completer:
             )
         if cells.get("kind") in ("future", FUTURE_VOL):
             cells["term"] = self._code(term, cells["date"], cells["curve"], "term")
-        elif "end" not in cells or cells.get("kind") not in KINDS_THAT_TAKE["end"]:  # or it is the user's own label
+        elif "end" not in cells or cells.get("kind") not in KINDS_THAT_TAKE["end"]:  # with an end, the term is a label
             cells["term"] = tenor_of(term) or term
         if "start" in cells or "end" in cells:
             drop_usual_dates(cells)

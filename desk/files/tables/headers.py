@@ -155,7 +155,7 @@ def _missing(layout: Layout, headings: Sequence[Heading]) -> list[str]:
 def _fit(layout: Layout, headings: Sequence[Heading]) -> tuple[int, ...]:
     """Return a sort key for how well headings fit a layout. Its first item is the number of known columns."""
     columns = {each.column for each in headings} - {"", "index_tenor"}  # a tenor is as likely to be a quote's
-    if layout.name == "quotes" and columns == {"date", "quote", "kind"}:  # Date, Rate, Type is of fixings
+    if layout.name == "quotes" and columns == {"date", "quote", "kind"}:  # Date, Rate, Type means fixings
         columns.remove("kind")
     return len(columns), -len(_missing(layout, headings)), -len(layout.columns)
 

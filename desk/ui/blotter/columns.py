@@ -158,7 +158,7 @@ def _floats_on(snapshot: Snapshot, at: int) -> str:
     if trades.other_index[at]:
         return f"{trades.index[at]} / {trades.other_index[at]}"
     follows = "".join(f" → {each.curve}" for each in snapshot.valuation.stand_ins if at in each.rows)
-    shows_spread = trades.spread[at] and not has_trait(trades.type[at], Trait.FLOATING_ONLY)  # else it is under Rate
+    shows_spread = trades.spread[at] and not has_trait(trades.type[at], Trait.FLOATING_ONLY)  # or Rate shows it
     spread = f" {basis_points(trades.spread[at])}" if shows_spread else ""
     floor = f", floor {exact(100 * trades.floor_rate[at], 2)}%" if trades.type[at] == "collar" else ""
     return f"{trades.index[at]}{spread}{follows}{floor}"

@@ -16,7 +16,7 @@ _LEGS: tuple[Heading, ...] = (
     _TRADE,
     Heading("Leg", "Other floating", "Each leg as a bond, with its principal.", right=False),
     _PV,
-    Heading("DV01 $", "-000,000", "Gained if every rate falls by 1 bp, with spreads held."),
+    Heading("DV01 $", "-000,000", "The gain if every rate falls by 1 bp, with spreads held."),
     Heading("Duration", "-00.0000", "Modified, in years. A trade's is the received leg's less the paid leg's."),
     Heading("Scaled", "-00.0000", "The duration times the discount factor to the trade's start."),
 )

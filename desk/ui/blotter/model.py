@@ -266,7 +266,7 @@ class BlotterModel(TableModel):
             reasons.append(f"It settled on {future.settles}. {cash}")
         if self.keys[column] in VALUED:
             if not reasons and self.cell(row, column).text == NO_VALUE:
-                return "No interest is left to accrue, or no rate would do, so there is no par rate."
+                return "No interest is left to accrue, or no rate gives a clean PV of zero, so there is no par rate."
             return "\n".join(reasons)
         traded = [f"Traded on {trade['trade_date']}"] if trade["trade_date"] else []
         stand_ins = [sentence(each.wording) for each in valuation.stand_ins if at in each.rows]

@@ -105,7 +105,7 @@ class HedgeForm(Form):
         used = {"hedge": bool(example), "deposit": in_strip or name == LADDER, "beyond": in_strip, "band": True}
         for key, enabled in used.items():
             self.fields[key].setEnabled(enabled)
-        self.show_row("beyond", visible=in_strip)  # "open" would be untrue of a strategy that picks its own swaps
+        self.show_row("beyond", visible=in_strip)  # the other strategies pick their own swaps
         options = [f"{key}={texts[key]}" for key in ("deposit", "beyond", "band") if used[key] and texts[key]]
         instruments = texts["hedge"] if used["hedge"] else ""
         return ", ".join([f"{name} {instruments}", *options, f"bid-offer={self._bid_offer}"])

@@ -48,7 +48,7 @@ class RowsModel(_Listing):
     """The rows that were read, with changed rows first, then new ones, and then those that the book already has."""
 
     headings: tuple[Heading, ...] = (
-        Heading("State", "Changed", "Against the book. Changed terms make an amendment.", right=False, stretch=0),
+        Heading("State", "Changed", "The row against the book. A changed trade is amended.", right=False, stretch=0),
         Heading("Row", "", right=False, stretch=0),
         Heading("Read as", "", "Select a row to read all of it below.", right=False),
         _FILE,

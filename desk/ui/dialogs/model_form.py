@@ -151,7 +151,7 @@ class ModelForm(Form):
         if moved:
             self.say(f"{moved} changed since these were worked out. Run it again.", "warning")
         else:
-            self.say(f"Values are to the desk, on {risk.date}. The book uses its own, whatever these show.")
+            self.say(f"Values are to the desk, on {risk.date}. These models do not change the book's valuation.")
 
     def _dim(self, stale: bool) -> None:
         for table in self._tables:

@@ -44,10 +44,10 @@ _KINDS = {name: kind for kind, name in KIND_NAMES.items()}
 _PROMPTS = {
     SWAPTION_VOL: ("Expiry and &tenor", "such as 1Yx5Y", "It values swaptions; on TREASURY, bond options."),
     CAP_VOL: ("&Term", "such as 5Y", "The flat volatility of a cap of that term."),
-    FUTURE_VOL: ("Con&tract", "such as SR3H27", "Of its rate. A future without one takes the caps'."),
-    FX_VOL: ("&Term", "such as 1Y", "Of the dollar against a foreign index's currency, for diff swaps."),
-    CORRELATION: ("&Term", "such as 1Y", "Between a foreign index and its exchange rate, for diff swaps."),
-    MEAN_REVERSION: ("&Term", "", "Hull-White's, for Bermudans and cancellable swaps."),
+    FUTURE_VOL: ("Con&tract", "such as SR3H27", "The volatility of the future's rate. The default is the caps'."),
+    FX_VOL: ("&Term", "such as 1Y", "The FX volatility of a foreign index's currency, for diff swaps."),
+    CORRELATION: ("&Term", "such as 1Y", "The correlation of a foreign index with its FX rate, for diff swaps."),
+    MEAN_REVERSION: ("&Term", "", "Hull-White's mean reversion, for Bermudans and cancellable swaps."),
 }
 _VALUES = {CORRELATION: ("Co&rrelation", "from -1 to 1"), MEAN_REVERSION: ("Mean &reversion, %", "such as 3")}
 

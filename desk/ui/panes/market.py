@@ -252,7 +252,7 @@ class MarketPane(Pane):
 
         def done(changed: bool, remark: str) -> None:
             if note or remark:
-                self.say(told(note, remark) if changed else "The quotes were already so. Nothing was changed.")
+                self.say(told(note, remark) if changed else "The quotes already had those values. Nothing was changed.")
 
         for name in names:
             self._unmended.pop((name, column), None)

@@ -248,7 +248,9 @@ class VolatilityPane(Pane):
 
         def done(changed: bool, remark: str) -> None:
             if note or remark:
-                self._say(told(note, remark) if changed else "They were already so. Nothing was changed.")
+                self._say(
+                    told(note, remark) if changed else "The quotes already had those values. Nothing was changed."
+                )
 
         def refused(error: DeskError) -> None:
             if place == self._place:

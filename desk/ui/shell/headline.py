@@ -40,7 +40,7 @@ _CAPTION_SIZE = 11  # pixels
 
 
 def _is_one_day(close: dt.date, snapshot: Snapshot) -> bool:
-    """Return whether that close is of the previous business day. A weekend and a holiday make four days."""
+    """Return whether that close is of the previous market date, at most four days ago (a long weekend)."""
     return 0 < (snapshot.date - close).days <= 4 and not any(close < each < snapshot.date for each in snapshot.dates)
 
 

@@ -32,7 +32,7 @@ from desk.workflows.screen.snapshots import Snapshot
 
 _A_MOMENT = 300  # ms of work after which the window says that it is busy
 _ROOMY = QSize(1600, 950)  # the first size, on a screen that has room for it
-_MOST_PROBLEMS = 2  # that the banner shows; its tooltip has more
+_MOST_PROBLEMS = 2  # the banner shows this many, and its tooltip has more
 
 
 class MainWindow(QMainWindow):
@@ -273,7 +273,7 @@ class MainWindow(QMainWindow):
             self.panes.blotter.table.view.viewport().update()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        # Never a move, after which the file's own folder could delete it.
+        # Accept the drop only as a copy. After a move, the file manager could delete the original.
         if self.importing.takes(event.mimeData()) and not QApplication.activeModalWidget():
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()

@@ -136,7 +136,7 @@ class Menus:
         self.undo = self._add(market, "Undo", panes.market.undo, "Ctrl+Z")
         self.redo = self._add(market, "Redo", panes.market.redo, "Ctrl+Y", "Ctrl+Shift+Z")
         for sent in (panes.market.edit_sent, panes.volatility.edit_sent):
-            sent.connect(lambda: self.undo.setEnabled(True))  # before its result is back
+            sent.connect(lambda: self.undo.setEnabled(True))  # so that Ctrl+Z works before the edit returns
         market.addSeparator()
         market.addActions(panes.market.quote_actions)
         self._add(market, "Ne&xt curve", partial(panes.market.step_curve, 1), "Ctrl+PgDown")
@@ -207,7 +207,7 @@ class Menus:
         ]
         for each in self._need_a_book:
             each.setEnabled(False)
-        # Forms that also show something stay, and their saving is refused.
+        # A read-only book disables these. A form that also shows something stays enabled, and refuses to save.
         self._only_write = {
             *imports,
             *events[:1],

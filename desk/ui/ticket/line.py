@@ -115,7 +115,7 @@ class LineFields:
         if "portfolio" not in edits:
             passed_over.add("portfolio")
         self._form.fill(wanted)
-        terms = wanted | self._form.terms()  # there, a list that is left at its default is empty
+        terms = wanted | self._form.terms()  # `terms` gives an empty text for a list at its default
         entries = [key for key in _KEYS if wanted[key] and terms[key] not in ("", "0")]
         self._kept = overridden + [key for key in entries if key not in passed_over]
 

@@ -78,12 +78,11 @@ class TableView(QTableView):
 
     @property
     def stale(self) -> bool:
-        """While its figures are being worked out again."""
+        """Whether the figures are being worked out again. They are then dimmed, and cannot be copied or exported."""
         return self._stale
 
     @stale.setter
     def stale(self, stale: bool) -> None:
-        """Whether the figures are being worked out again. They are then dimmed, and cannot be copied or exported."""
         if stale != self._stale:
             self._stale = stale
             for each in self._copiers:

@@ -97,7 +97,7 @@ def take_option_requests(kind: str, cells: dict[str, str]) -> dict[str, str]:
 
 
 def with_option_values(trade: Trade, requests: Mapping[str, str], engine: Engine) -> Trade:
-    """Return the option with the strike and the premium that `requests` requests, taken from the engine's market."""
+    """Return the option with the strike and the premium that `requests` asks for, from the engine's market."""
     if "strike" in requests:
         assert isinstance(trade.terms, FutureOption | BondOption)
         quote = engine.market.quotes.get(getattr(trade.terms, "contract", ""))

@@ -112,7 +112,7 @@ def fields_of(trade: Trade, market: Market) -> dict[str, str]:
         if cell is not None
     }
     if "premium" in columns_of(row["type"]):
-        texts.setdefault("premium", "0")  # an empty one asks for the fair premium
+        texts.setdefault("premium", "0")  # an empty premium would ask for the fair one
     if "notional" in texts and row["notional"].is_integer():
         texts["notional"] = f"{row['notional']:,.0f}"
     return {column: text for column, text in texts.items() if column in (*FACTS[1:], *columns_of(row["type"]))}

@@ -21,7 +21,7 @@ _MAIN = (
     *("type", "counterparty", "trade_date", "side", "notional", "effective", "maturity", "rate", "index"),
     *("other_index", "quantity", "price", "strike", "right", "position"),
 )
-_MOST_CHANGED = 3  # of the main terms, in one amendment; moving a swap's two dates also moves its rate
+_MOST_CHANGED = 3  # main terms that one amendment may change; moving a swap's two dates also moves its rate
 
 
 def merged(row: Row, events: Sequence[Change], reading: Reading) -> Row:

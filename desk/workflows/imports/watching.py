@@ -118,7 +118,7 @@ class QuotesWatch:
         self._session, self.path, self.options, self.seen = session, path.absolute(), options, seen or Seen()
         self.held = ""  # why the file as it now is has not been applied
         self.unfinished = False  # whether that is only because it may be half written
-        self.replaced: list[str] = []  # the overrides that the last poll wrote over
+        self.replaced: list[str] = []  # the edits in the book that the last poll wrote over
         self._stamp: list[int] = []  # the file's stamp at the last poll
         self._handled: list[int] = []
         self._changed_at = self._waiting_since = self._first_seen = 0.0

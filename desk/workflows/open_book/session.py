@@ -20,7 +20,7 @@ from desk.workflows.wording.versions import BOOK, REDO, UNDO, reversal
 
 _UNDO_DEPTH = 1_000
 _ID_PREFIX = "SD"  # unlike other systems' ids, so that importing theirs does not replace a trade booked here
-_MIN_PATCH_ROOM = 200  # so many changed trades can always be patched in without compiling the whole book again
+_MIN_PATCH_ROOM = 200  # this many changed trades can always be patched in without compiling the whole book again
 
 
 @dataclass(frozen=True)

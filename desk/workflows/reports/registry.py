@@ -193,7 +193,7 @@ REPORTS: tuple[Entry, ...] = (
         choices=_in(Tab.PNL, "Closes and restatements", 2),
         plottable=False,
     ),
-    _book("closed", "studies.running.table_of_close", "closed", plottable=False),  # runs one of those below
+    _book("closed", "studies.running.table_of_close", "closed", plottable=False),  # runs a `_close` entry below
     _close("cash", "studies.closed.cash", choices=_in(Tab.PNL, "Last close: cash"), section=Section("Cash", 50)),
     _close(
         "payments",

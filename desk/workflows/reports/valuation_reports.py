@@ -68,7 +68,7 @@ def value_report(valuation: Valuation) -> Report:
     total |= {key: getattr(valuation, key) for key in ("pv", "parallel_delta", "vega")}
     total["delta"] = None if valuation.splits_delta else valuation.delta
     report = _report("Valuation", "trades", valuation, columns, total)
-    # People see the parallel delta alone. The sum over all quotes, which scripts know as `delta`, is no one risk.
+    # People see only the parallel delta. The sum over all quotes, `delta` to scripts, mixes rate and spread risk.
     titles = {"delta": "", "parallel_delta": f"{NAMES['unhedged' if valuation.holds_futures else 'delta']} $/bp"}
     lead = _lead(valuation)
     if len(vegas := vega_by_unit(valuation)) > 1:
@@ -264,7 +264,7 @@ def curve_report(valuation: Valuation, name: str, at: Sequence[dt.date | str] | 
     shape = facts["interpolation"] = valuation.interpolation(name)
     notes = ["", f"Zero rates are continuously compounded, ACT/365F. The interpolation is {shape}."]
     if bases := valuation.base_curves(name):
-        notes.append(f"Where the curve is quoted by basis, that is of its spread over {' and '.join(bases)}.")
+        notes.append(f"Where the curve is quoted by basis, it applies to the spread over {' and '.join(bases)}.")
     return Report(f"{name.upper()} curve on {valuation.date}", "points", columns, rows, facts, notes=notes)
 
 

@@ -57,7 +57,7 @@ class Plotter:
         edited = (market.quotes, market.parameters) != (before.market.quotes, before.market.parameters)
         if (edited or before.market.date != market.date) and curve in before.curves.nodes.dates:
             if self._before_lines.get(curve, (None,))[0] is not before:
-                # A close's curves are seen from today, so that each day's forward rate is where it was.
+                # Roll a close's curves to today, so that each date keeps the forward rate that it had.
                 curves = (
                     filled_from(rolled(before.curves, market.date), engine.curves)
                     if isinstance(before, Baseline)

@@ -101,7 +101,7 @@ class Snapshot:
     has_options: bool  # whether any trade of the book depends on a volatility
     updating: frozenset[str]  # the ids of the `trades` that are left out until a slow model has valued them
     late: frozenset[str]  # which of pnl, change and detail are still to come
-    finish: Callable[[Progress], object] | None  # call it on another thread, and the next snapshot lacks less
+    finish: Callable[[Progress], object] | None  # works out what is still to come; run it on another thread
 
     @property
     def problems(self) -> list[Problem]:

@@ -151,7 +151,7 @@ def _gap(**given: Any) -> Study:
     }
     side = "paying" if gap.notional > 0 else "receiving"
     return Study(
-        _figures("A duration gap", rows), None, f"It is closed by {side} fixed on ${figure(abs(gap.notional), 2)}."
+        _figures("A duration gap", rows), None, f"The gap is closed by {side} fixed on ${figure(abs(gap.notional), 2)}."
     )
 
 

@@ -45,7 +45,7 @@ def exposure_table(
         "Exposure is after netting, where it is enforceable, and the collateral held. It leaves out bonds and futures."
     )
     if any(row.call is not None for row in rows):
-        note += f" A call is to the desk. {_if_cut(notches)}"
+        note += f" A positive call is due to the desk. {_if_cut(notches)}"
     return table_of("Exposures", "counterparties", columns, note, summed=_SUMMED if rows else ())
 
 
@@ -172,7 +172,7 @@ def calls(risk: Risk, *, notches: int = 1) -> Study:
         Column("action", "To do"): [_action(row) for row in rows],
         **fields_of(rows, Column("downgrade_call", "If cut $", 0)),
     }
-    note = f"A call is to the desk, and none is made under the minimum transfer. {_if_cut(notches)}"
+    note = f"A positive call is due to the desk, and none is made below the minimum transfer amount. {_if_cut(notches)}"
     return Study(
         table_of("Collateral calls", "calls", columns, note),
         summary="No call is due." if not any(row.call for row in rows) else "",

@@ -17,7 +17,8 @@ from desk.workflows.risk.orders import Order, orders_of
 from desk.workflows.studies.study import table_of
 
 DAILY_RISK = (
-    f"Daily risk is a standard deviation, if forward rates move {plain(DAILY_BP)} bp a day and near ones together."
+    f"Daily risk is the standard deviation of a day's P&L, if forward rates move {plain(DAILY_BP)} bp a day and "
+    "nearby ones are correlated."
 )
 _WIDER_PLAN = f"The plan {LADDER} hedges every point of the curves that can be traded."
 MEASURES = (

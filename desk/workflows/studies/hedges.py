@@ -80,7 +80,8 @@ def regression(risk: Risk, bond: str, *, days: int = 500, chosen: int = 0, progr
         *(Column("r_squared", "R squared", 3), Column("residual_bp", "Missed, bp a day", 2)),
         *(Column("source", "Its yield is"), Column("error", "Problem")),
     )
-    note = "The bond's daily changes in yield on each hedge's. Beta is the hedge's DV01 to hold for 1 of the bond's."
+    note = "The bond's daily yield changes are regressed on each hedge's. "
+    note += "Beta is the hedge's DV01 to hold for each $1 of the bond's."
     table = table_of(f"Hedges of {bond}", "fits", columns, note, bond=bond, bond_source=fits[0].bond_source)
     shown, source = fits[min(chosen, len(fits) - 1)], f"The bond's yield is {fits[0].bond_source}."
     left_out = [f"left out, {gap}" for gap in shown.gaps]
@@ -119,7 +120,7 @@ def basket(risk: Risk, contract: str) -> Study:
         ],
     }
     note = "Repo is implied, ACT/360, to the better of the first and last delivery days. "
-    note += "DV01 is a contract's, were that bond the cheapest."
+    note += "DV01 is that of one contract, if that bond were the cheapest to deliver."
     labels = [f"{plain(shifted(row.coupon, 2))}% {row.maturity:%b %y}" for row in rows]
     rates = Series("Implied repo", [100 * row.implied_repo for row in rows], BARS, 3)
     cheapest = next(
