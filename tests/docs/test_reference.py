@@ -33,8 +33,11 @@ def faults(name, value):
 def examples():
     """Return the public objects that have an example. Those of results are found without the slow tour."""
     risk = inspect.signature(desk.Desk.risk).return_annotation
-    methods = {f"{cls.__name__}.{name}": each for cls in (desk.Valuation, risk) for name, each in vars(cls).items()}
-    methods = {name: each for name, each in methods.items() if inspect.isfunction(each)}
+    methods = {
+        f"{cls.__name__}.{name}": each
+        for cls in (desk.Valuation, risk)
+        for name, each in inspect.getmembers(cls, inspect.isfunction)
+    }
     return {
         name: each for name, each in (public.exports() | DESK_MEMBERS | methods).items() if docstring_of(each).example
     }

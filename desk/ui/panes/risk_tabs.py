@@ -13,7 +13,7 @@ from desk.trades.products import Trait
 from desk.ui.panes.study_pane import Request, StudyPane
 from desk.ui.widgets.basic import Text, completing
 from desk.workflows.reports.registry import STUDIES, Tab, choices_of
-from desk.workflows.risk.kit import AS_HELD
+from desk.workflows.risk.hedges import AS_HELD
 from desk.workflows.screen.snapshots import Snapshot
 
 _PLANS = ("strip", "strip, beyond=swaps", "strip, deposit=front", "stack", "packs", "bundle", "best", "gamma", "bonds")

@@ -1,0 +1,48 @@
+"""The methods of `Risk` that break down the delta and compare it with its limits."""
+
+from dataclasses import dataclass
+
+from desk.arrays import Floats
+from desk.risk.holding import cross_gamma, gammas
+from desk.risk.limits import Usage, usages
+from desk.risk.sensitivities.buckets import Bucket, PaymentDeltas, buckets, payment_deltas
+from desk.workflows.risk.base import RiskBase
+
+
+@dataclass(frozen=True, eq=False)
+class Gamma:
+    """The change in delta for a rise of 1 bp, in dollars per basis point. Futures have none.
+
+    Attributes:
+        quotes: The names of the quotes in use.
+        matrix: The cross-gamma: the change in the delta to one quote for a rise in another.
+        by_quote: The change in the delta to each quote for a parallel rise.
+        parallel: The change in the parallel delta for a parallel rise.
+    """
+
+    quotes: tuple[str, ...]
+    matrix: Floats
+    by_quote: Floats
+    parallel: float
+
+
+class SensitivityAnalytics(RiskBase):
+    """Key-rate deltas, deltas by payment date, gamma and limits."""
+
+    def buckets(self) -> list[Bucket]:
+        """Return the key-rate deltas and the mapped cash flows, for each curve and standard date."""
+        return buckets(self._scope.holding)
+
+    def payment_deltas(self) -> PaymentDeltas:
+        """Return the net cash flow and its delta for each payment date."""
+        return payment_deltas(self._scope.holding)
+
+    def gamma(self) -> Gamma:
+        """Return the parallel gamma, and the cross-gamma between quotes."""
+        calibration, matrix = self._engine.calibration, cross_gamma(self._scope.holding)
+        parallel = float(gammas([self._scope.holding], self._engine)[0])
+        return Gamma(tuple(each.name for each in calibration.used), matrix, matrix @ calibration.parallel, parallel)
+
+    def limits(self) -> list[Usage]:
+        """Return each limit of the book or the portfolio, with the delta that counts against it."""
+        return usages(self._scope.limits, self.valuation)
