@@ -17,6 +17,10 @@ class InputError(DeskError, ValueError):
 class BookError(DeskError):
     """The book cannot be opened, read or saved."""
 
+    def __init__(self, message: str, *, states_outcome: bool = False) -> None:
+        super().__init__(message)
+        self.states_outcome = states_outcome  # whether the message itself says what became of the change
+
 
 class ReadOnlyError(BookError):
     """The book is read-only, so it cannot be changed."""

@@ -28,7 +28,7 @@ def _summary(days: Sequence[ClosedDay], title: str) -> Report:
     facts = {"date": last.date, "version": last.version, "pv": last.pv, "pnl": keys_of(total), "warnings": warnings}
     facts |= {name: [each._asdict() for each in getattr(last, name)] for name in ("cash", "payments")}
     facts["resets"] = [dict(zip(("date", "index", "trades", "ids"), each, strict=True)) for each in last.resets]
-    columns = [Column(each.key) if each.key.startswith("recorded") else each for each in table.columns]
+    columns = [Column(each.key) if each.key in ("recorded_at", "recorded_by") else each for each in table.columns]
     sums = ["Total" if each.key == "date" else keys_of(total).get(each.key) for each in columns]
     notes = [
         *(f"Cash on {e.date}: {figure(e.amount, 2)}, {' '.join(filter(None, [e.party, e.kind]))}" for e in last.cash),

@@ -73,7 +73,7 @@ class SampleName(StrEnum):
 def require_writable() -> None:
     """Refuse under --read-only. A command calls this if it writes to a book without opening a `Desk`."""
     if read_only.get():
-        raise ReadOnlyError("nothing was changed, because --read-only was given")
+        raise ReadOnlyError("nothing was changed, because --read-only was given", states_outcome=True)
 
 
 def parse_date(text: str) -> dt.date:

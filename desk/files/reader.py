@@ -9,7 +9,7 @@ from desk.files.formats.delimited import sheet_of
 from desk.files.formats.workbooks import is_workbook, sheets_of
 from desk.files.fpml.document import read_fpml
 from desk.files.records.layouts import DatedQuote, Fixing
-from desk.files.records.reading import Context, File, NothingToReadError, Reading
+from desk.files.records.reading import Context, File, LineError, NothingToReadError, Reading
 from desk.files.records.sheets import Sheet
 from desk.files.sources.basket_workbook import read_basket
 from desk.files.sources.downloads import read_download
@@ -75,7 +75,7 @@ def _own_value(record: object, option: str) -> str | None:
 
 
 def _refuse(reading: Reading, error: InputError) -> None:
-    reading.refusal = f"{reading.name}{', ' if str(error).startswith(('line ', 'row ')) else ': '}{error}"
+    reading.refusal = f"{reading.name}{', ' if isinstance(error, LineError) else ': '}{error}"
     reading.records, reading.bad = [], []
 
 

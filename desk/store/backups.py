@@ -130,7 +130,9 @@ def make_current(database: Database) -> Path | None:
         )
         back_up(database, file)
     except BookError as error:
-        raise BookError(f"the book needs upgrading, but no backup could be made first: {error}") from error
+        raise BookError(
+            f"the book needs upgrading, but no backup could be made first: {error}", states_outcome=error.states_outcome
+        ) from error
     try:
         upgrade(database)
     except Exception as error:

@@ -55,7 +55,9 @@ class Database(ABC):
 
     def require_writable(self) -> None:
         if self.read_only:
-            raise ReadOnlyError(f"nothing was changed, because {self.path.name} is read-only: {self.read_only}")
+            raise ReadOnlyError(
+                f"nothing was changed, because {self.path.name} is read-only: {self.read_only}", states_outcome=True
+            )
 
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[sa.Connection]:

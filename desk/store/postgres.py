@@ -37,10 +37,12 @@ _DEFAULTS = {
 _ADVICE = {
     "55P03": "is locked by another program; try again when that has finished",
     "40": "was in use by another program; try again",
+    "42501": "does not allow your role to do that ({}); ask its administrator for the right",
+}
+_ADVICE_WITH_OUTCOME = {
     "57014": "took too long to answer, and nothing was changed; try again, or ask its administrator",
     "53100": "cannot be saved, because the server's disk is full. Nothing was changed; have space freed, and try again",
     "25006": "is read-only on this server, so nothing was changed; ask its administrator",
-    "42501": "does not allow your role to do that ({}); ask its administrator for the right",
     "22": "cannot hold that value ({}), and nothing was changed",
 }
 
@@ -238,11 +240,14 @@ class Postgres(Database):
                     "have been. When the book is back, look for the change before you make it again"
                 )
             return DisconnectedError(
-                f"the connection to {self.path} was lost, and nothing was changed; check the server and the network"
+                f"the connection to {self.path} was lost, and nothing was changed; check the server and the network",
+                states_outcome=True,
             )
         code = error.sqlstate or ("22" if isinstance(error, psycopg.DataError) else "")
         if code in ("XX001", "XX002"):
             return DamagedError(f"{self.path} {DAMAGED} into a new database")
+        if advice := _ADVICE_WITH_OUTCOME.get(code) or _ADVICE_WITH_OUTCOME.get(code[:2]):
+            return BookError(f"{self.path} {advice.format(_first_line(error))}", states_outcome=True)
         advice = _ADVICE.get(code) or _ADVICE.get(code[:2], "could not be used: {}")
         return BookError(f"{self.path} {advice.format(_first_line(error))}")
 

@@ -18,7 +18,6 @@ _ADVICE = {
     "SQLITE_BUSY": "is locked by another program; try again when that has finished",
     "SQLITE_READONLY": "cannot be written to; check that it is still there, and its and its folder's permissions",
     "SQLITE_CANTOPEN": "cannot be opened; check its and its folder's permissions",
-    "SQLITE_FULL": "cannot be saved, because the disk is full. Nothing was changed; free some space and try again",
     "SQLITE_IOERR": "cannot be read or saved; check that its disk has room and is still connected, and try again",
 }
 
@@ -127,6 +126,9 @@ class Sqlite(Database):
             return DamagedError(f"{self.path} is not a SwapDesk book. If it was one, it {DAMAGED}")
         if code == "SQLITE_CORRUPT":
             return DamagedError(f"{self.path} {DAMAGED}")
+        if code == "SQLITE_FULL":
+            advice = "cannot be saved, because the disk is full. Nothing was changed; free some space and try again"
+            return BookError(f"{self.path} {advice}", states_outcome=True)
         return BookError(f"{self.path} {_ADVICE.get(code, f'could not be used: {error}')}")
 
 

@@ -12,7 +12,7 @@ from desk.files.fpml.payments import IsDesk, as_fees, payments_in
 from desk.files.fpml.products import check_all_read, fra_in, sides_of
 from desk.files.fpml.surroundings import TRADE_FACTS, check_surroundings, is_status
 from desk.files.fpml.values import Document, check_currency, date_in
-from desk.files.records.reading import Amendment, BadRow, Choice, Confirmation, Place, Reading
+from desk.files.records.reading import Amendment, BadRow, Choice, Confirmation, LineError, Place, Reading
 from desk.files.tables.completing import offer_portfolio
 from desk.progress import tracked
 from desk.text import figure, listed, quoted
@@ -43,7 +43,7 @@ def read_fpml(text: str, reading: Reading) -> None:
     contents = contents_of(root)
     if not contents.confirmed:
         if contents.refused:
-            raise InputError(f"line {contents.refused[0].line}: {contents.refused[0]}")
+            raise LineError(contents.refused[0].line, str(contents.refused[0]))
         raise InputError(f"it is XML, but has no FpML trade; it starts with {quoted(root.name)}")
     reading.kind, reading.column_word, reading.lacks = "FpML", "element", frozenset({"portfolio"})
     reading.bad += [BadRow(Place(reading, each.line), each.field, str(each)) for each in contents.refused]

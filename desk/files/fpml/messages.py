@@ -38,18 +38,23 @@ _HOLDERS = (
 # Trades that a message shows beside the one that it confirms.
 _NOT_CONFIRMED = ("submitted", "originalTrade", "oldTrade")
 _OF_A_TRADE = ("tradeHeader", "swap", "fra", "capFloor", "swaption")
-_TERMINATE = "; record it in the book with terminate"
 _EVENTS = {
-    "termination": f"a termination{_TERMINATE}",
-    "terminatingEvent": f"a termination{_TERMINATE}",
-    "novation": "a novation; record it in the book with novate",
-    "increase": "an increase; book the added notional as a trade of its own, or amend the trade",
-    "optionExercise": "an option's exercise; record it in the book with exercise",
+    "termination": "a termination",
+    "terminatingEvent": "a termination",
+    "novation": "a novation",
+    "increase": "an increase",
+    "optionExercise": "an option's exercise",
     "optionExpiry": "an option's expiry",
     "optionEvent": "an event in an option's life",
     "deClear": "a withdrawal from clearing",
     "withdrawal": "a withdrawal",
     "allegedEvent": "a trade that the other side alleges",
+}
+_ADVICE = {
+    **dict.fromkeys(("termination", "terminatingEvent"), "record it in the book with terminate"),
+    "novation": "record it in the book with novate",
+    "increase": "book the added notional as a trade of its own, or amend the trade",
+    "optionExercise": "record it in the book with exercise",
 }
 # FIXML's codes, by attribute: those of a live trade, and the meanings of the others.
 _FIX_STATUSES = ("0",), {"1": "a rejection", "2": "a cancellation", "7": "a termination"}
@@ -222,8 +227,7 @@ def _wrapper_notes(element: Element, kind: str, around: Confirmed, inside: list[
 
 def _not_confirming(element: Element, name: str) -> ElementError:
     """Return the refusal of a message that confirms no trade, with advice where there is some."""
-    what, _, advice = _EVENTS.get(name, name).partition("; ")
-    what += f" ({name})" if name in _EVENTS else ""
+    what, advice = f"{_EVENTS[name]} ({name})" if name in _EVENTS else name, _ADVICE.get(name)
     reason = next((each.text for each in element.walk() if each.name == "description" and each.text), "")
     told = f" (it gives the reason {quoted(reason)})" if reason else ""
     return element.refusal(

@@ -11,12 +11,13 @@ from desk.text import figure
 from desk.ui.widgets.table_model import BLANK, Cell, Heading, TableModel, money
 
 _PAYS = Heading("Pays", "0000-00-00", right=False)
+_LEG = Heading("Leg", "Principal", right=False)
 _AMOUNT = Heading("Amount $", "-00,000,000", "To the desk. Grey is projected from the curve.")
 _PV = Heading("PV $", "-00,000,000")
 _ITEMISED: tuple[Heading, ...] = (
     _PAYS,
     Heading("Trade", "T000", right=False),
-    Heading("Leg", "Principal", right=False),
+    _LEG,
     Heading("Rate %", "10.0000", "With any spread. Grey is projected from the curve."),
     _AMOUNT,
     Heading("Discount", "0.000000"),
@@ -28,7 +29,7 @@ _NETTED = (_PAYS, Heading("Net amount $", "-00,000,000", "Known and projected, o
 @cache
 def _itemised(widest_leg: str) -> tuple[Heading, ...]:
     """Return the headings with the Leg column sized for that text. The cache lets `show` compare them by identity."""
-    return tuple(replace(each, widest=widest_leg) if each.title == "Leg" else each for each in _ITEMISED)
+    return tuple(replace(each, widest=widest_leg) if each is _LEG else each for each in _ITEMISED)
 
 
 class FlowsModel(TableModel):

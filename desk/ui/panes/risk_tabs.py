@@ -152,8 +152,8 @@ class RiskTab(StudyPane):
             self.refuse(error)
 
     def remove_limit(self) -> None:
-        if self.study and self.study.table.key == "limits" and (bucket := self.chosen_cell("bucket")):
-            self._save(bucket.partition(":")[0], None)
+        if self.study and self.study.limit_buckets and (rows := self.table.view.selected_rows()):
+            self._save(self.study.limit_buckets[rows[0]], None)
         else:
             self.refuse(DeskError("select a limit first"))
 

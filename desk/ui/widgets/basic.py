@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QCompleter, QFrame, QHBoxLayout, QLabel, QLineEdit, QMessageBox, QPushButton, QWidget
 
-from desk.errors import UnconfirmedError
+from desk.errors import BookError, UnconfirmedError
 
 
 def tip(text: str) -> str:
@@ -25,7 +25,7 @@ def sentence(text: object) -> str:
 
 def refusal(error: object, outcome: str = "Nothing was changed.") -> str:
     """Return an error's message followed by the outcome, unless the message states the outcome or nobody knows it."""
-    said = isinstance(error, UnconfirmedError) or "nothing was changed" in str(error).lower()
+    said = isinstance(error, UnconfirmedError) or (isinstance(error, BookError) and error.states_outcome)
     return sentence(error) if said else f"{sentence(error)} {outcome}"
 
 

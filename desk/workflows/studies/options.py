@@ -9,7 +9,7 @@ from desk.errors import InputError
 from desk.files.export.reports import Column
 from desk.internals import internals
 from desk.market.quotes import Quote
-from desk.market.volatilities import CAP_VOL, CORRELATION, FX_VOL, RATE_VOLS, SWAPTION_VOL
+from desk.market.volatilities import CAP_VOL, CORRELATION, FUTURE_VOL, FX_VOL, RATE_VOLS, SWAPTION_VOL
 from desk.pricing.volatility.surfaces import NAMES
 from desk.progress import Progress, quiet
 from desk.risk.analytics.model_check import ModelCheck
@@ -20,6 +20,7 @@ from desk.trades.products import Trait, has_trait
 from desk.workflows.risk.kit import Risk
 from desk.workflows.studies.study import BARS, POINTS, Chart, Series, Study, fields_of, table_of
 
+_OPTIONS = {SWAPTION_VOL: "swaptions", CAP_VOL: "caps", FUTURE_VOL: "futures"}  # on the chart of vega
 UNITS = {"bp": "bp", "percent": "%", "factor": ""}
 _PLOTTED = (SWAPTION_VOL, CAP_VOL, FX_VOL, CORRELATION)
 
@@ -76,7 +77,7 @@ def vega(risk: Risk) -> Study:
     note = "For a rise of 1 bp in a normal volatility, of 1 point in any other, and of 0.01 in a correlation."
     sums: dict[tuple[str, str], float] = {}
     for row in (row for row in rows if row.kind in RATE_VOLS):
-        key = f"{row.curve} {NAMES[row.kind].split()[0]}s".replace("ss", "s"), row.term.partition("x")[0]
+        key = f"{row.curve} {_OPTIONS[row.kind]}", row.term.partition("x")[0]
         sums[key] = sums.get(key, 0.0) + row.vega
     names, surfaces = [" ".join(key) for key in sums], [key[0] for key in sums]
     totals = vega_totals(rows)

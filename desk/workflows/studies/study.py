@@ -55,6 +55,7 @@ class Study:
     problems: Sequence[str] = ()  # why it is incomplete
     chosen: int | None = None  # the row that the chart shows, if it shows one row
     of: str = ""  # the end of the title, which gives the date and the filter
+    limit_buckets: Sequence[str] = ()  # in the report of limits, the bucket that each row's limit was set on
 
     @property
     def report(self) -> Report:

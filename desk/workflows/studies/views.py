@@ -9,7 +9,7 @@ from desk.arrays import Floats
 from desk.files.export.reports import Column, Shown
 from desk.internals import internals
 from desk.market.quotes import SPREAD_KINDS
-from desk.risk.limits import TOTAL, breaches_in_words
+from desk.risk.limits import EACH, TOTAL, breaches_in_words
 from desk.risk.sensitivities.buckets import Bucket
 from desk.risk.sensitivities.deltas import NAMES, WITHOUT_FUTURES
 from desk.risk.sensitivities.ladder import by_curve
@@ -220,4 +220,5 @@ def limits(risk: Risk) -> Study:
         summary = "Some trades have no delta, so it is not known which limits are kept."
     shown = table_of("", "", for_people)
     table = replace(table_of("Limits", "limits", columns, *notes), shown=Shown(shown.columns, shown.rows))
-    return Study(table, chart if rows and complete else None, summary, over)
+    set_on = [EACH if row.of_each else row.bucket for row in rows]
+    return Study(table, chart if rows and complete else None, summary, over, limit_buckets=set_on)
