@@ -8,8 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from desk.cli.params import Book, Date, Export, Form, Format, Output, parse_date
+from desk.market.conventions import convention_rows
 
 app = typer.Typer()
+# These come from the rows and not from `QUOTED_FUTURES`, so that showing the help does not load numpy.
+_FUTURES = [root for root, row in convention_rows("rate_futures").items() if row["settles_on"] != "bill"]
 
 
 class Order(StrEnum):
@@ -58,7 +61,7 @@ QuotesDate = Annotated[
 ]
 Curve = Annotated[str | None, _option("Give this curve to quotes, or this index to fixings, that have none.", "NAME")]
 Futures = Annotated[
-    str | None, _option("Read a bare month, such as Dec 26, as a contract of this product.", "ED|SR3|SR1")
+    str | None, _option("Read a bare month, such as Dec 26, as a contract of this product.", "|".join(_FUTURES))
 ]
 Dates = Annotated[Order | None, _option("Say whether 03/04/2026 has its day or its month first.")]
 DecimalMark = Annotated[Mark | None, _option("Say which decimal mark the numbers use.")]

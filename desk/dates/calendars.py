@@ -120,6 +120,11 @@ CALENDARS = {calendar.name: calendar for calendar in (NEW_YORK_AND_LONDON, NEW_Y
 MARKETS = {calendar.name: calendar for calendar in (NEW_YORK, LONDON, SOFR)}
 
 
+def check_year(date: dt.date, field: str) -> None:
+    """Refuse a date that is outside the years of every calendar."""
+    EVERY_DAY.check(date, field)
+
+
 def calendars_with(closed: Mapping[HolidayKey, bool]) -> dict[str, Calendar]:
     """Return every calendar by name, with a book's changes: True closes a day, and False opens it."""
 

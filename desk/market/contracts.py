@@ -8,11 +8,12 @@ from functools import lru_cache
 from typing import Literal
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import FIRST_YEAR, NEW_YORK, Calendar
+from desk.dates.calendars import FIRST_YEAR, Calendar, check_year
 from desk.dates.tenors import third_wednesday
 from desk.errors import InputError
 from desk.market.checks import HIGHEST_RATE, LOWEST_RATE
 from desk.market.conventions import convention_rows
+from desk.market.indexes import Index
 from desk.market.setup import STANDARD, Setup
 from desk.text import quoted
 
@@ -23,6 +24,7 @@ class RateFutureSpec:
 
     name: str  # as a sentence would have it
     aliases: Sequence[str] = ()  # other roots that vendors' screens give it
+    first_traded: dt.date = dt.date.min  # a bare month in a file of an earlier date is not read as this product
     index: str
     # One fixing of a term index at the start of the period; an overnight index, compounded or averaged over the
     # period; or the discount rate of a Treasury bill that is delivered at its start.
@@ -58,8 +60,14 @@ class RateFutureSpec:
     def monthly(self) -> bool:
         return self.months == 1
 
+    def can_price(self, index: Index) -> bool:
+        """Return whether it can be a quote on an index's curve. A term rate's future suits any index of that tenor."""
+        if self.overnight:
+            return index.overnight and index.name == self.index
+        return not index.overnight and index.months == self.months
 
-ED, SR3, SR1 = "ED", "SR3", "SR1"
+
+ED, SR3 = "ED", "SR3"  # named in code only as the benchmark and for the conversion of one into the other
 RATE_FUTURES = {root: RateFutureSpec(**row) for root, row in convention_rows("rate_futures").items()}
 # Those that a book can hold and quote. A bill future is only the underlying of options.
 QUOTED_FUTURES = {root: spec for root, spec in RATE_FUTURES.items() if not spec.on_bill}
@@ -82,8 +90,11 @@ _CODE = re.compile(f"({'|'.join(QUOTED_FUTURES)}){_MONTH_AND_YEAR}")
 _WITH_OPTIONS = re.compile(
     f"({'|'.join(root for root, spec in RATE_FUTURES.items() if spec.option_calendar)}){_MONTH_AND_YEAR}"
 )
-_ROOTS = {alias: root for root, spec in QUOTED_FUTURES.items() for alias in (root, *spec.aliases)}
-_ON_SCREEN = re.compile(f"({'|'.join(_ROOTS)}) ?([{_MONTH_LETTERS}]) ?((?:19|20)[0-9]{{2}}|[0-9]{{1,2}})(?: COMDTY)?")
+# The product for each root that a quoted contract's name may start with.
+SCREEN_ROOTS = {alias: root for root, spec in QUOTED_FUTURES.items() for alias in (root, *spec.aliases)}
+_ON_SCREEN = re.compile(
+    f"({'|'.join(SCREEN_ROOTS)}) ?([{_MONTH_LETTERS}]) ?((?:19|20)[0-9]{{2}}|[0-9]{{1,2}})(?: COMDTY)?"
+)
 
 
 def contract_code(text: object, field: str = "term") -> str:
@@ -112,6 +123,12 @@ def is_contract(text: str) -> bool:
     return bool(_ON_SCREEN.fullmatch(text.upper()))
 
 
+def screen_spec(text: str) -> RateFutureSpec | None:
+    """Return the specification of the contract that the text names as `screen_code` reads it, or None."""
+    match = _ON_SCREEN.fullmatch(text.upper())
+    return RATE_FUTURES[SCREEN_ROOTS[match[1]]] if match else None
+
+
 def screen_code(text: str, date: dt.date | None, field: str) -> str:
     """Return the code for a vendor's name of a contract, such as GEZ03, SFRH7 or EDZ3 Comdty, or "" if it is not one.
 
@@ -119,12 +136,12 @@ def screen_code(text: str, date: dt.date | None, field: str) -> str:
     """
     if not (match := _ON_SCREEN.fullmatch(text.upper())):
         return ""
-    product, letter, digits = _ROOTS[match[1]], match[2], match[3]
+    product, letter, digits = SCREEN_ROOTS[match[1]], match[2], match[3]
     if digits[1:]:
         return f"{product}{letter}{digits[-2:]}"
     if date is None:
         raise InputError(f"{quoted(text)} needs a trade date to tell its decade, or two digits for its year", field)
-    NEW_YORK.check(date, field)
+    check_year(date, field)
     contract = Contract(date.year - 1 + (int(digits) - date.year + 1) % 10, _MONTH_LETTERS.index(letter) + 1, product)
     expired = contract.year <= date.year and contract.last_trading_day() < date
     return (contract.later(120) if expired else contract).code
@@ -140,6 +157,12 @@ def check_futures_price(price: float, field: str) -> None:
 def product_of(code: str) -> str:
     """Return the root of a contract's code: SR3 for SR3H27."""
     return code[:-3]
+
+
+def usual_product(index: Index) -> str:
+    """Return the root of the first future that can price an index's curve, its own before any other, or ""."""
+    suited = [root for root, spec in QUOTED_FUTURES.items() if spec.can_price(index)]
+    return min(suited, key=lambda root: QUOTED_FUTURES[root].index != index.name, default="")
 
 
 def spec_of(code: str) -> RateFutureSpec:

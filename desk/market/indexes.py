@@ -25,7 +25,7 @@ YIELD_SERIES = tuple(f"CMT-{term}" for term in ("1M", "3M", "6M", "1Y", "2Y", "3
 BOND_YIELD = "YIELD-"  # followed by a trade's id, it names the history of that bond's yield
 SWAP_RATE = "CMS-"  # followed by a tenor and an index, as in CMS-10Y-SOFR, it names the history of that swap rate
 
-_DAYS_IN_A_YEAR = {"ACT/360": 360, "ACT/365F": 365}  # the day counts that an overnight index may have
+DAYS_IN_A_YEAR = {"ACT/360": 360, "ACT/365F": 365}  # the day counts that an overnight index or a money market may have
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +64,8 @@ class Index:
 
     @property
     def days_in_year(self) -> int:
-        """The number that an overnight index's day count divides actual days by."""
-        return _DAYS_IN_A_YEAR[self.day_count]
+        """The number that its day count divides actual days by. Only ACT/360 and ACT/365F have one."""
+        return DAYS_IN_A_YEAR[self.day_count]
 
     def spot(self, fixing: Dates) -> Dates:
         """Return the start of the period that each fixing date sets the rate for."""

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import CALENDARS, SOFR
+from desk.dates.calendars import CALENDARS
 from desk.dates.schedules import AT_END, FREQUENCIES
 from desk.errors import InputError
 from desk.market.checks import LONGEST_SINGLE_PERIOD, finite
 from desk.market.contracts import BENCHMARK_FUTURE, Contract, check_futures_price, option_underlying
+from desk.market.currencies import BOOK_CURRENCY, TREASURY_SETTLEMENT_CALENDAR
 from desk.market.setup import Setup
 from desk.trades.breaks import Breakable
 from desk.trades.exercise_dates import exercise_dates
@@ -46,7 +47,7 @@ class Cap(Breakable, FloatingTerms):
         if not index.overnight and (self.compounding, self.float_frequency) != (ONE_FIXING, index.tenor):
             raise InputError(f"a {self.noun} on {index.name} resets and pays each {index.tenor}", "float_frequency")
         check_leg_steps(self, "notional_steps", self.float_frequency)
-        self._check_years("NY", ["settlement"])
+        self._check_years(BOOK_CURRENCY.payment_calendar, ["settlement"])
         self._check_strikes()
         self._complete_breaks()
 
@@ -138,7 +139,7 @@ class Swaption(SwapWithRight):
     def _complete(self, setup: Setup) -> None:
         self._fill(exercise=EUROPEAN, delivery=PHYSICAL)
         _check_premium(self.premium)
-        self._check_years("NY", ["settlement"])
+        self._check_years(BOOK_CURRENCY.payment_calendar, ["settlement"])
         super()._complete(setup)
 
 
@@ -166,7 +167,7 @@ def _points(value: object, field: str) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class FutureOption(Terms):
-    """An option on a Eurodollar, SR3 or bill future. It is valued as a European, with its premium paid at the start.
+    """An option on a rate future or a bill future. It is valued as a European, with its premium paid at the start.
 
     `strike` is a futures price, and `price` is the premium in points.
     """
@@ -230,7 +231,7 @@ class BondOption(DollarTerms):
     def security(self) -> Bill | Bond:
         """The purchase or sale of the bond or bill that exercise would give the desk."""
         side = "buy" if (self.side == "buy") == (self.right == CALL) else "sell"
-        settles = one_date(SOFR.advance(as_dates(self.expiry), 1))
+        settles = one_date(CALENDARS[TREASURY_SETTLEMENT_CALENDAR].advance(as_dates(self.expiry), 1))
         if settles >= self.maturity:
             raise InputError(
                 f"the security would be delivered on {settles}, which is not before its maturity", "expiry"
@@ -242,6 +243,6 @@ class BondOption(DollarTerms):
     def _complete(self, setup: Setup) -> None:
         self._fill(delivery=PHYSICAL)
         _check_premium(self.premium)
-        self._check_years("SOFR", ["expiry", "maturity", "settlement"])
+        self._check_years(TREASURY_SETTLEMENT_CALENDAR, ["expiry", "maturity", "settlement"])
         if isinstance(self.security, Bill) and (self.maturity - self.expiry).days > LONGEST_SINGLE_PERIOD:
             raise InputError("a bill runs for a year at most; a bond needs its coupon, as rate", "rate")

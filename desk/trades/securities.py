@@ -8,13 +8,12 @@ from desk.dates.calendars import CALENDARS
 from desk.dates.daycounts import ICMA
 from desk.dates.schedules import AT_END, MONTH_END, UNADJUSTED
 from desk.errors import InputError
+from desk.market.currencies import TREASURY_CURRENCY
 from desk.market.indexes import TREASURY
 from desk.market.setup import Setup
 from desk.trades.schedule_checks import check_life, check_rolls
 from desk.trades.swaps import StubTerms
 from desk.trades.terms import DollarTerms
-
-_PAYMENT_CALENDAR = "NY"  # not SOFR's, since the Fed pays coupons on some days when the bond market is shut
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +52,7 @@ class Bill(Security):
     calendar: str = ""
 
     def _complete(self, setup: Setup) -> None:
-        self._fill(discount_curve=TREASURY, calendar=_PAYMENT_CALENDAR)
+        self._fill(discount_curve=TREASURY, calendar=TREASURY_CURRENCY.payment_calendar)
         self._check_holding(setup, self.calendar)
 
 
@@ -80,7 +79,7 @@ class Bond(Security):
             discount_curve=TREASURY,
             fixed_frequency="6M",
             fixed_day_count=ICMA,
-            calendar=_PAYMENT_CALENDAR,
+            calendar=TREASURY_CURRENCY.payment_calendar,
             business_day=UNADJUSTED,
         )
         self._check_holding(setup, self.calendar)

@@ -4,10 +4,11 @@ import datetime as dt
 from dataclasses import dataclass, replace
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import NEW_YORK, SOFR
+from desk.dates.calendars import CALENDARS, check_year
 from desk.errors import InputError
 from desk.market.checks import LONGEST_SINGLE_PERIOD, a_date, label, one_of
 from desk.market.contracts import CONVERSION_DATE, Contract
+from desk.market.currencies import TREASURY_SETTLEMENT_CALENDAR
 from desk.market.setup import Setup
 from desk.trades.futures import Future
 from desk.trades.options import BondOption, Cap, FutureOption, Swaption
@@ -59,7 +60,7 @@ class Trade:
         if self.fees:
             object.__setattr__(self, "fees", checked_fees(self.fees))
             for date, _ in self.fees:
-                NEW_YORK.check(date, "fees")
+                check_year(date, "fees")
         if (self.fees or self.status == TERMINATED) and has_trait(self.terms.type, Trait.FUTURE):
             raise InputError(
                 "a future has no fees and is not terminated; trade it the other way", "fees" if self.fees else "status"
@@ -97,8 +98,9 @@ class Trade:
         ):
             raise InputError("a bill runs for a year at most; book a longer one as a bond with a rate of 0", "maturity")
         if self.trade_date and not terms.settlement:
-            SOFR.check(self.trade_date, "trade_date")
-            if (usual := one_date(SOFR.advance(as_dates(self.trade_date), 1))) >= terms.maturity:
+            calendar = CALENDARS[TREASURY_SETTLEMENT_CALENDAR]
+            calendar.check(self.trade_date, "trade_date")
+            if (usual := one_date(calendar.advance(as_dates(self.trade_date), 1))) >= terms.maturity:
                 raise InputError(f"it would settle on {usual}, which is not before its maturity", "settlement")
         if terms.settlement and self.trade_date and terms.settlement < self.trade_date:
             raise InputError(f"settlement {terms.settlement} is before the trade date {self.trade_date}", "settlement")

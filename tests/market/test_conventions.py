@@ -11,6 +11,8 @@ from desk.dates.daycounts import DAY_COUNTS
 from desk.dates.schedules import FREQUENCIES
 from desk.market.bond_futures import BOND_FUTURES
 from desk.market.contracts import RATE_FUTURES, RateFutureSpec
+from desk.market.conventions import convention_rows
+from desk.market.currencies import Currency
 from desk.market.indexes import CURRENCIES, RESERVED_NAMES
 from desk.market.mean_reversion import hull_white_b
 from desk.market.setup import STANDARD
@@ -26,6 +28,14 @@ def test_every_index_names_known_conventions():
         assert not index.fallback_index or STANDARD.index(index.fallback_index).overnight
         assert not index.overnight or index.days_in_year in (360, 365)
     assert replace(STANDARD.index("SOFR"), day_count="ACT/365F").days_in_year == 365
+
+
+def test_every_currency_names_known_conventions():
+    for code, row in convention_rows("currencies").items():
+        currency = Currency(**row)
+        assert code in CURRENCIES
+        assert currency.payment_calendar in CALENDARS
+        assert currency.money_market_year in (360, 365)
 
 
 def test_no_name_is_reserved_that_a_released_book_could_have_defined():

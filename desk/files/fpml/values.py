@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import NEW_YORK, Calendar
+from desk.dates.calendars import Calendar, check_year
 from desk.dates.schedules import AT_END, UNADJUSTED, adjusted
 from desk.errors import InputError
 from desk.files.cells import number
@@ -99,7 +99,7 @@ def number_in(element: Element) -> float:
 
 def date_in(element: Element) -> dt.date:
     try:
-        NEW_YORK.check(date := a_date(re.sub("(?<=[0-9])(Z|[+-][0-9]{2}:[0-9]{2})$", "", element.text), ""), "date")
+        check_year(date := a_date(re.sub("(?<=[0-9])(Z|[+-][0-9]{2}:[0-9]{2})$", "", element.text), ""), "date")
     except InputError as error:
         raise element.refusal(str(error)) from None
     return date

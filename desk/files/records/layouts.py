@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, fields
 from typing import Any
 
-from desk.dates.calendars import NEW_YORK
+from desk.dates.calendars import check_year
 from desk.errors import InputError
 from desk.files.cells import futures_price, number, percent, price
 from desk.files.export.reports import Column, Report
@@ -111,7 +111,7 @@ def _quote(cells: Cells) -> DatedQuote | Parameter:
         except InputError as error:
             raise InputError(str(error), "quote") from None
     quote = quote_of(cells)
-    NEW_YORK.check(date, "date")
+    check_year(date, "date")
     return DatedQuote(date, quote)
 
 

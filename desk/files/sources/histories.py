@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from desk.dates.calendars import NEW_YORK
+from desk.dates.calendars import check_year
 from desk.dates.tenors import Tenor
 from desk.files.records.layouts import DatedQuote
 from desk.files.records.reading import Reading
@@ -139,7 +139,7 @@ def quote_on(ticker: Ticker, first: dt.date | None, date: dt.date, value: float)
 
     `first` is the column's earliest date, which tells the decade of a contract whose year has one digit.
     """
-    NEW_YORK.check(date, "date")
+    check_year(date, "date")
     term = ticker.term
     if ticker.kind == "future":
         term = one_digit_code(term, first or date, "term")

@@ -20,6 +20,7 @@ from desk.files.spellings.tickers import Ticker, fixing_ticker
 from desk.files.spellings.written_words import key_of, tenor_of
 from desk.files.tables.headers import is_remapped
 from desk.market.checks import decimal_rate
+from desk.market.currencies import TREASURY_CURRENCY
 from desk.market.indexes import SWAP_RATE, YIELD_SERIES
 from desk.text import listed, quoted
 
@@ -220,7 +221,7 @@ def _fixing(name: str, index: str, skips_zeros: bool, date: dt.date, rate: float
         return None
     if name == BILL_RATE:
         discount = decimal_rate(rate / 100, "rate")
-        rate = round(100 * discount / (1 - discount * _BILL_DAYS / 360), 5)
+        rate = round(100 * discount / (1 - discount * _BILL_DAYS / TREASURY_CURRENCY.money_market_year), 5)
     return fixing_of(index, date, rate)
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
-from desk.dates.calendars import NEW_YORK
+from desk.dates.calendars import check_year
 from desk.errors import InputError
 from desk.files.cells import number
 from desk.files.records.layouts import QUOTE_SETTINGS, DatedQuote
@@ -38,7 +38,7 @@ def read_settlements(text: str, reading: Reading) -> None:
     title, lines = _TITLE.match(text), re.split("\r\n|\r|\n", text)
     assert title
     date = date_of(title[2], MONTH_FIRST, "date", past=True)
-    NEW_YORK.check(date, "date")
+    check_year(date, "date")
     if "FINAL" not in title[1]:
         reading.notes.append("the report does not say that its prices are final")
     header = next((at for at, line in enumerate(lines[:10]) if line.startswith("STRIKE") and "SETT" in line), None)
@@ -107,7 +107,7 @@ def read_settlement_table(sheet: Sheet, reading: Reading) -> bool:
 def _settlement(product: str, curve: str, month: str, date: dt.date, price: float) -> DatedQuote:
     if not (match := re.fullmatch("([0-9]{4})(0[1-9]|1[0-2])(00|\\.0+)?", month)):
         raise InputError(f"its MMY {quoted(month)} is not a contract's month, such as 202606")
-    NEW_YORK.check(date, "date")
+    check_year(date, "date")
     return DatedQuote(date, Quote(curve, "future", Contract(int(match[1]), int(match[2]), product).code, price))
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Container
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import NEW_YORK
+from desk.dates.calendars import check_year
 from desk.dates.tenors import Tenor, add_months
 from desk.errors import InputError
 from desk.files.records.layouts import ALWAYS_EXPORTED, QUOTE_SETTINGS, need
@@ -33,7 +33,7 @@ from desk.files.tables.unknown_columns import texts_in
 from desk.files.tables.volatility_cells import OF_VOLS, model_of, settle_unit
 from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import a_date
-from desk.market.contracts import ED, QUOTED_FUTURES, SR1, SR3, Contract, is_contract, screen_code
+from desk.market.contracts import QUOTED_FUTURES, Contract, is_contract, screen_code
 from desk.market.indexes import SOFR, TREASURY
 from desk.market.quotes import KINDS_THAT_TAKE
 from desk.market.setup import Setup
@@ -42,7 +42,6 @@ from desk.text import listed, quoted
 from desk.trades.products import PRODUCTS
 
 _FUTURES = {root: spec.name for root, spec in QUOTED_FUTURES.items()}
-_FIRST_SOFR_FUTURES = "2018-05-07"
 _COMPOUNDING = {"index": "as the index", "continuous": "continuously", "12M": "yearly", "6M": "half-yearly"}
 _COMPOUNDING |= {"3M": "quarterly", "1M": "monthly"}
 _OPPOSITE = {"payfloat": "receive", "payfloating": "receive"}
@@ -287,7 +286,8 @@ class Completer:
         if month := month_of(text):
             return Contract(2000 + month[0], month[1], self._product_for(text, date, curve, field)).code
         if label := month_and_length(text):
-            product = SR1 if label[2] == 1 else ED if _is_eurodollar(date, curve) else SR3
+            products = (*_likely_products(date, curve), *QUOTED_FUTURES)
+            product = next(root for root in products if QUOTED_FUTURES[root].monthly == (label[2] == 1))
             return Contract(2000 + label[0], label[1], product).code
         day = dt.date.fromisoformat(date) if date else None
         if not (day and is_contract(coded(text))):
@@ -299,15 +299,18 @@ class Completer:
 
     def _product_for(self, month: str, date: str, curve: str, field: str) -> str:
         """Return the futures product that a bare month such as Dec 26 refers to, asking once if that is unclear."""
-        if _is_eurodollar(date, curve):
-            return ED
+        likely = _likely_products(date, curve)
+        if len(likely) == 1:
+            return likely[0]
         if not any(each.option == "futures" for each in self._reading.choices):
             # Only the three-month contract is listed by quarters alone.
             at = self._table.places[field]
             months = {
                 each for _, cells in self._table.rows if (each := month_of("".join(map(shown, cells[at : at + 1]))))
             }
-            found = SR3 if curve and len(months) > 1 and not any(number % 3 for _, number in months) else ""
+            by_quarters = curve and len(months) > 1 and not any(number % 3 for _, number in months)
+            quarterly = [root for root in likely if not QUOTED_FUTURES[root].monthly]
+            found = quarterly[0] if by_quarters and len(quarterly) == 1 else ""
             question = f"{quoted(month)} names a month, and nothing says which contract it is"
             self._product = self._reading.choose("futures", _FUTURES, found, question)
         if not self._product:
@@ -315,8 +318,19 @@ class Completer:
         return self._product
 
 
-def _is_eurodollar(date: str, curve: str) -> bool:
-    return bool(curve and word_of(curve, "curve") != SOFR) or "" < date < _FIRST_SOFR_FUTURES
+def _likely_products(date: str, curve: str) -> list[str]:
+    """Return the roots of the futures that a row which names no product may mean. Either argument may be empty.
+
+    They are the overnight futures on the row's curve, or on SOFR if it has none, that had begun to trade by its date.
+    Failing those, they are the futures on a term rate.
+    """
+    index = word_of(curve, "curve") if curve else SOFR
+    overnight = [
+        root
+        for root, spec in QUOTED_FUTURES.items()
+        if spec.overnight and spec.index == index and (not date or date >= spec.first_traded.isoformat())
+    ]
+    return overnight or [root for root, spec in QUOTED_FUTURES.items() if not spec.overnight]
 
 
 def kind_by_length(term: str, curve: str, setup: Setup) -> str:
@@ -374,7 +388,7 @@ def _need_underlying(cells: Container[str], contract: BondContract) -> None:
 def chosen_date(reading: Reading) -> str:
     """Return the `date` option as an ISO date, or ask for it and return an empty string."""
     if date := reading.choose("date", {}, "", "nothing says which date these quotes are for"):
-        NEW_YORK.check(day := a_date(date, "date"), "date")
+        check_year(day := a_date(date, "date"), "date")
         return day.isoformat()
     return ""
 

@@ -5,7 +5,7 @@ from collections.abc import Container
 from decimal import Decimal
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import NEW_YORK
+from desk.dates.calendars import CALENDARS, check_year
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.files.cells import number, price
@@ -13,8 +13,8 @@ from desk.files.records.layouts import need
 from desk.files.records.reading import PassedOverError
 from desk.files.spellings.tickers import fixing_ticker, has_sector, quote_ticker
 from desk.files.spellings.written_words import coded
-from desk.market.contracts import Contract, is_contract
-from desk.market.indexes import SOFR
+from desk.market.contracts import Contract, is_contract, screen_spec
+from desk.market.currencies import BOOK_CURRENCY
 from desk.market.volatilities import RATE_VOLS
 from desk.text import quoted
 
@@ -25,10 +25,11 @@ FALLBACKS = {"last": "their last price", "previous_settlement": "the previous da
 
 
 def curve_told(term: str) -> str:
-    """Return the curve that a ticker or a SOFR contract must be on, or an empty string."""
+    """Return the curve that a ticker or a future on an overnight index must be on, or an empty string."""
     if ticker := quote_ticker(term):
         return ticker.curve
-    return SOFR if is_contract(code := coded(term)) and code[0] in "Ss" else ""
+    spec = screen_spec(coded(term))
+    return spec.index if spec and spec.overnight else ""
 
 
 def place_ticker(cells: dict[str, str], has: Container[str]) -> None:
@@ -67,8 +68,9 @@ def settle_price(cells: dict[str, str], has: Container[str]) -> str:
     if source:
         cells["quote"] = spare[source]
     if source == "previous_settlement":
-        NEW_YORK.check(date := dt.date.fromisoformat(cells["date"]), "date")
-        cells.setdefault("stale_since", one_date(NEW_YORK.advance(as_dates(date), -1)).isoformat())
+        check_year(date := dt.date.fromisoformat(cells["date"]), "date")
+        calendar = CALENDARS[BOOK_CURRENCY.payment_calendar]
+        cells.setdefault("stale_since", one_date(calendar.advance(as_dates(date), -1)).isoformat())
     return source
 
 

@@ -20,6 +20,7 @@ import numpy as np
 from desk.arrays import Floats, Ints, as_dates, one_date
 from desk.errors import InputError
 from desk.market.contracts import QUOTED_FUTURES, Contract, product_of, spec_of
+from desk.market.currencies import TREASURY_CURRENCY
 from desk.market.indexes import TREASURY, Index
 from desk.market.market import Market
 from desk.market.quotes import FACTOR_KINDS, KINDS, SWAP_KINDS, Quote
@@ -186,7 +187,8 @@ class Instruments:
         for at, purchase in zip(rows, purchases(trades, flows, flows.known), strict=True):
             quote, pillar, street = self._quotes[at], self.pillars[at], purchase.street
             assert street
-            rule = BankDiscount((pillar.end - pillar.start).days / 360) if quote.quoted_as == "discount" else street
+            years = (pillar.end - pillar.start).days / TREASURY_CURRENCY.money_market_year
+            rule = BankDiscount(years) if quote.quoted_as == "discount" else street
             self.securities[quote.name] = QuotedSecurity(rule, street, purchase.accrued)
             held = flows.take(purchase.held)
             self.u += held.present(held.amounts(), self._market.date).moved(rows)

@@ -142,7 +142,7 @@ def _future(quote: Quote, contract: Contract, index: Index, market: Market) -> t
     index.calendar.check(start, "start")
     if contract.spec.overnight:
         return start, contract.end, ""  # it stays on the curve until its last rate has fixed
-    if index.months != contract.spec.months or index.overnight:
+    if not contract.spec.can_price(index):
         raise InputError(f"a Eurodollar future spans three months, so it cannot price {index.name}", "curve")
     last_day = one_date(index.fixing_date(as_dates(start))) if quote.start else contract.last_trading_day(market.setup)
     unused = f"it left the curve on its last trading day, {last_day}" if market.date >= last_day else ""

@@ -9,6 +9,7 @@ import numpy as np
 from desk.arrays import Dates, Floats, Ints, groups
 from desk.dates.schedules import Periods
 from desk.market.contracts import spec_of
+from desk.market.currencies import BOOK_CURRENCY
 from desk.market.indexes import Index
 from desk.market.volatilities import CAP_VOL
 from desk.pricing.cashflows.legs import Schedule
@@ -65,9 +66,9 @@ def _caplets(
 def premium_dates(trades: TradeTable, projector: Projector) -> Dates:
     """Return each premium's payment date, or NaT for a trade that has neither a settlement date nor a trade date.
 
-    By default it is one New York business day after the trade for a listed option, and two for any other.
+    By default it is one of the currency's business days after the trade for a listed option, and two for any other.
     """
-    dates, calendar = trades.settlement.copy(), projector.setup.calendars["NY"]
+    dates, calendar = trades.settlement.copy(), projector.setup.calendars[BOOK_CURRENCY.payment_calendar]
     listed = trades.has(Trait.LISTED)
     for lag, rows in ((1, listed), (2, ~listed)):
         usual = np.flatnonzero(rows & np.isnat(dates) & ~np.isnat(trades.trade_date))

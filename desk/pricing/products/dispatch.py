@@ -12,6 +12,7 @@ from desk.dates.daycounts import ICMA
 from desk.dates.schedules import MONTH_END, UNADJUSTED, USUAL_RULE, adjusted, payment_dates
 from desk.dates.tenors import is_month_end
 from desk.market.bond_futures import BondContract
+from desk.market.currencies import TREASURY_CURRENCY, TREASURY_SETTLEMENT_CALENDAR
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.pricing.cashflows.ibor import ibor_rates
@@ -162,7 +163,7 @@ def _bond_futures(projector: Projector, trades: TradeTable, rows: Ints, schedule
         is_month_end(trades.maturity) & treasury, trades.settlement > projector.paid_by
     ):
         if live:
-            usual = ("NY", UNADJUSTED) if treasury else (index.calendar.name, USUAL_RULE)
+            usual = (TREASURY_CURRENCY.payment_calendar, UNADJUSTED) if treasury else (index.calendar.name, USUAL_RULE)
             own = as_bonds.take(part)
             flows = Flows.joined(
                 _securities(projector, own, rows[part], Schedule(*usual, 0, "", MONTH_END if month_end else ""))
@@ -187,7 +188,7 @@ def settlement_dates(trades: TradeTable, market: Market) -> Dates:
 
 def usual_settlement(dealt: Dates, issued: Dates, market: Market) -> Dates:
     """Return the bond market's next business day after the deal, or the security's issue date if that is later."""
-    calendar = market.setup.calendars["SOFR"]
+    calendar = market.setup.calendars[TREASURY_SETTLEMENT_CALENDAR]
     return calendar.adjust(np.fmax(calendar.advance(dealt, 1), issued), "following")
 
 

@@ -9,6 +9,7 @@ from desk.dates.daycounts import ICMA
 from desk.dates.schedules import MONTH_END, UNADJUSTED
 from desk.dates.tenors import is_month_end
 from desk.market.contracts import BILL_DAYS, CONVERTED_STRIKE, Contract
+from desk.market.currencies import TREASURY_CURRENCY, TREASURY_SETTLEMENT_CALENDAR
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.market.volatilities import CAP_VOL, SWAPTION_VOL
@@ -127,7 +128,7 @@ def _futures_rate(projector: Projector, contract: Contract, name: str) -> tuple[
     if contract.spec.on_bill:  # a bill future is quoted on the bill's discount rate
         factor, gearing = (
             growth_factor(curve, projector.days(start) + BILL_DAYS, projector.days(start)),
-            np.array([360 / BILL_DAYS]),
+            np.array([TREASURY_CURRENCY.money_market_year / BILL_DAYS]),
         )
         return replace(none, level=gearing, gearing=-gearing, factor=factor, curve=curve), False
     fixing, end = index.fixing_date(start), index.deposit_end(start)
@@ -148,15 +149,15 @@ def bond_options(projector: Projector, trades: TradeTable, rows: Ints, schedule:
         return []
     own, count, each = trades.take(held), len(held), np.arange(len(held))
     delivery, due = (
-        projector.setup.calendars["SOFR"].advance(own.expiry, 1),
-        projector.setup.calendars["NY"].adjust(own.maturity, "following"),
+        projector.setup.calendars[TREASURY_SETTLEMENT_CALENDAR].advance(own.expiry, 1),
+        projector.setup.calendars[TREASURY_CURRENCY.payment_calendar].adjust(own.maturity, "following"),
     )
     bill, coupon, life = np.isnan(own.rate), np.nan_to_num(own.rate), days_between(delivery, due) / 365
     units = replace(own, notional=np.ones(count), rate=np.ones(count), settlement=delivery)
     coupons, accrued = [], np.zeros(count)
     for (month_end, is_bill), part in groups(is_month_end(own.maturity), bill):
         if not is_bill:
-            usual = Schedule("NY", UNADJUSTED, 0, "", MONTH_END if month_end else "")
+            usual = Schedule(TREASURY_CURRENCY.payment_calendar, UNADJUSTED, 0, "", MONTH_END if month_end else "")
             paid, owed = (
                 Leg(projector, units.take(part), usual, "6M", ICMA, bought=each).fixed(np.ones(len(part)))
                 for each in (False, True)

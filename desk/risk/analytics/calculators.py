@@ -9,7 +9,9 @@ from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.checks import a_date, decimal_rate, finite, words
 from desk.market.contracts import BENCHMARK_FUTURE, check_futures_price
+from desk.market.setup import STANDARD
 
+LOAN_INDEX = STANDARD.index(BENCHMARK_FUTURE.index)  # a hedged loan accrues on its day count
 _FACE = 1e6
 _QUARTER, _BILL_DAYS = 90, 91
 
@@ -113,7 +115,7 @@ def loan_lock(
         days = [(dates[n + 1] - dates[n]).days for n in range(len(legs))]
     periods, discount, annuity = [], 1.0, 0.0
     for (quoted, index), length, fixed in zip(legs, days, later, strict=True):
-        years = length / 360
+        years = length / LOAN_INDEX.days_in_year
         discount /= 1 + index * years
         annuity += notional * years * discount
         interest = notional * (index + spread) * years

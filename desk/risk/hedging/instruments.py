@@ -9,6 +9,7 @@ from typing import Any, NoReturn, TypeVar
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.bond_futures import is_bond_future
+from desk.market.currencies import TREASURY_SETTLEMENT_CALENDAR
 from desk.market.indexes import TREASURY
 from desk.pricing.engine import Engine
 from desk.risk.analytics.bonds import clean_on_curve
@@ -100,7 +101,10 @@ def _option(text: str, engine: Engine) -> Cap | Swaption | BondOption | None:
     """
     market, tenor = engine.market, "([0-9]+[my])"
     if match := re.fullmatch(f"(call|put) {tenor} {tenor}", text):
-        quote, calendar = market.quote(f"{TREASURY} bond {match[2]}"), market.setup.calendars["SOFR"]
+        quote, calendar = (
+            market.quote(f"{TREASURY} bond {match[2]}"),
+            market.setup.calendars[TREASURY_SETTLEMENT_CALENDAR],
+        )
         assert quote.end and quote.coupon is not None
         expiry = expiry_after(Tenor.parse(match[3], "hedge"), market.date, calendar)
         return BondOption(

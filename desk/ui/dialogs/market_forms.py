@@ -10,9 +10,9 @@ from desk.errors import DeskError, InputError
 from desk.files.cells import percent
 from desk.files.records.layouts import quote_of
 from desk.market.checks import a_date
-from desk.market.contracts import ED, SR3, Contract, product_of
+from desk.market.contracts import QUOTED_FUTURES, Contract, product_of, usual_product
 from desk.market.convexity import PARAMETERS, HullWhite
-from desk.market.indexes import SOFR, TREASURY
+from desk.market.indexes import TREASURY
 from desk.market.quotes import COMPOUNDING, KINDS_THAT_TAKE, QUOTED_AS, kinds_on
 from desk.risk.valuation import lacks_a_run_of_fixings
 from desk.text import counted, plain, shifted
@@ -77,14 +77,18 @@ class AddQuoteForm(Form):
 
     def _product(self) -> str:
         """Return the code of the futures that the chosen curve can take, or an empty string if there are none."""
-        index = self.snapshot.market.setup.curves[self._curve.currentText()]
-        return SR3 if index.name == SOFR else ED if index.months == 3 else ""
+        return usual_product(self.snapshot.market.setup.curves[self._curve.currentText()])
+
+    def _has_overnight_futures(self) -> bool:
+        product = self._product()
+        return bool(product) and QUOTED_FUTURES[product].overnight
 
     def _suit_curve(self) -> None:
         """Offer the kinds of quote that the chosen curve can take."""
         curve, market = self._curve.currentText(), self.snapshot.market
         kinds = [kind for kind in kinds_on(curve) if kind != "future" or self._product()]
-        usual = "bond" if curve == TREASURY else "future" if curve in market.curves or curve == SOFR else "deposit"
+        needs_deposit = curve not in market.curves and not self._has_overnight_futures()
+        usual = "bond" if curve == TREASURY else "deposit" if needs_deposit else "future"
         with QSignalBlocker(self._kind):
             self._kind.clear()
             self._kind.addItems(kinds)
@@ -94,7 +98,7 @@ class AddQuoteForm(Form):
     def _taken(self) -> list[str]:
         """Return the keys of the optional fields that the chosen kind of quote has."""
         kind = self._kind.currentText()
-        own_dates = kind == "future" and self._product() == SR3
+        own_dates = kind == "future" and self._has_overnight_futures()
         return [key for key, kinds in KINDS_THAT_TAKE.items() if kind in kinds and not (key == "start" and own_dates)]
 
     def _suit_kind(self) -> None:
@@ -121,11 +125,12 @@ class AddQuoteForm(Form):
         QTimer.singleShot(0, self, self.fit_screen)
 
     def _next_contract(self) -> str:
-        """Return the code of the next quarterly contract after those quoted, or of the front one."""
+        """Return the code of the next contract after those quoted, or of the front one. Serial months are skipped."""
         market, product = self.snapshot.market, self._product()
         codes = [quote.term for quote in market.quotes.values() if quote.kind == "future"]
         strip = [Contract.named(code, market.date).later(1) for code in codes if product_of(code) == product]
-        return max([Contract.front(market.date, product, market.setup), *strip]).quarterly.code
+        contract = max([Contract.front(market.date, product, market.setup), *strip])
+        return (contract if contract.spec.monthly else contract.quarterly).code
 
     def submit(self, *, again: bool = False) -> None:
         """Add the quote. With `again`, stay open for the next one."""

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from desk.arrays import as_dates, one_date
+from desk.market.currencies import BOOK_CURRENCY
 from desk.market.fixings import Fixings
-from desk.market.indexes import SOFR, TREASURY
+from desk.market.indexes import SOFR
 from desk.market.market import Market
 from desk.pricing.cashflows.projection import Projector
 from desk.pricing.engine import Engine
@@ -24,12 +25,15 @@ _SPOT_REACH = 20  # the most days between a fixing and the start of its period
 def next_business_day(market: Market) -> dt.date:
     """Return the business day after the market's date.
 
-    It is on the bond market's calendar if there is a SOFR curve or only a Treasury curve. Otherwise it is on the
-    calendar of the first curve, or on New York's if there is none.
+    It is on SOFR's calendar if there is a SOFR curve. Otherwise it is on the calendar of the first curve, or on the
+    currency's payment calendar if there is none.
     """
     setup = market.setup
     name = next((setup.curves[each].calendar.name for each in setup.curves if each in market.curves), "none")
-    name = "SOFR" if market.curves & {SOFR} or market.curves == {TREASURY} else "NY" if name == "none" else name
+    if SOFR in market.curves:
+        name = setup.curves[SOFR].calendar.name
+    elif name == "none":
+        name = BOOK_CURRENCY.payment_calendar
     return one_date(setup.calendars[name].advance(as_dates(market.date), 1))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from desk.errors import InputError
 from desk.files.records.term_cells import FACTS, TERM_COLUMNS
 from desk.market.bond_futures import is_bond_future
-from desk.market.contracts import screen_code
+from desk.market.contracts import RATE_FUTURES, SCREEN_ROOTS, screen_code
 from desk.market.market import Market
 from desk.text import quoted
 from desk.trades.products import PRODUCTS, Trait, has_trait, types_with
@@ -79,6 +79,10 @@ _NUMBERS: dict[str, tuple[str, ...]] = {
 }
 _NUMBER = r"(?:[0-9]*\.)?[0-9]+"
 _TERM = "[0-9]{1,3}[dwmy]"
+# Any letter is taken for the month, so that a wrong one is refused as a contract and is not read as a name.
+_RATE_FUTURE = f"({'|'.join(SCREEN_ROOTS).lower()})[a-z][0-9]{{1,2}}"
+_BILL_ROOTS = [root.lower() for root, spec in RATE_FUTURES.items() if spec.on_bill]
+_BILL_FUTURE = f"({'|'.join(_BILL_ROOTS)})[fghjkmnquvxz][0-9]{{2}}"
 
 
 class Shorthand:
@@ -188,9 +192,9 @@ class Shorthand:
             return {"type": "cancellable", "maturity": f"{match[1]}y", "expiry": f"{match[2]}{match[3] or 'y'}"}
         if re.fullmatch(rf"@?{_NUMBER}(bp|%)?vol", text):
             return {"premium": text.removeprefix("@")}
-        if re.fullmatch("tb[fghjkmnquvxz][0-9]{2}", text):
+        if re.fullmatch(_BILL_FUTURE, text):
             return {"type": "future_option", "contract": text.upper()}
-        if re.fullmatch("(ed|ge|sr[13]|s[ef]r)[a-z][0-9]{1,2}", text):
+        if re.fullmatch(_RATE_FUTURE, text):
             return {"type": "future", "contract": screen_code(text, self._market.date, "line") or text.upper()}
         if is_bond_future(text) and re.search("[hmuz][0-9]{1,2}$", text):
             return {"type": "bond_future", "contract": text.upper()}

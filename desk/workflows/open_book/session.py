@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from desk.dates.calendars import NEW_YORK
+from desk.dates.calendars import check_year
 from desk.errors import DeskError, InputError
 from desk.market.checks import a_date
 from desk.market.limits import excesses
@@ -84,7 +84,7 @@ class Session:
             dates, sample, log = self.book.market_dates(), self.book.sample(), self.book.log
             chosen, old = date or self._chosen_date, self.engine if self.seen else None
             date = chosen or (dates[-1] if dates else dt.date.today())
-            NEW_YORK.check(date, "market_date")
+            check_year(date, "market_date")
             market = self.book.market(date, like=old.market if old and version == self.seen else None)
             market = _reusing_unchanged(market, old.market) if old else market
             # While the compiled cash flows still hold, a limited number of changed trades can be patched in.

@@ -11,7 +11,7 @@ from desk.errors import InputError
 from desk.files.cells import amount, number, percent, signed_amount
 from desk.files.export.reports import Column, Report
 from desk.market.checks import a_date, decimal_rate
-from desk.market.contracts import Contract, spec_of
+from desk.market.contracts import BENCHMARK_FUTURE, Contract, spec_of
 from desk.market.market import Market
 from desk.risk.analytics import calculators
 from desk.text import figure, listed, quoted, shifted
@@ -77,7 +77,10 @@ def _loan(notional: float, prices: list[str], market: Market | None, spread_bp: 
             rows, Column("interest", "Interest $", 0), Column("pv", "PV $", 0), *(outcome if "fixings" in given else ())
         ),
     }
-    note = "ACT/360, with no convexity adjustment. Each contract is $25 a basis point, and margin earns no interest."
+    note = (
+        f"{calculators.LOAN_INDEX.day_count}, with no convexity adjustment. "
+        f"Each contract is ${BENCHMARK_FUTURE.basis_point_value:g} a basis point, and margin earns no interest."
+    )
     summary = (
         f"The strip locks in a fixed rate of {figure(100 * lock.fixed_rate, 4)}%, paid each period. "
         f"The rates' geometric mean is {figure(100 * lock.mean_rate, 4)}%."

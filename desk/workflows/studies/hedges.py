@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from desk.files.export.reports import Column, Shown
 from desk.internals import internals
+from desk.market.currencies import TREASURY_CURRENCY
 from desk.progress import Progress, quiet
 from desk.risk.hedging.hedges import Hedge
 from desk.risk.hedging.plans import plan_of, with_options
@@ -119,7 +120,8 @@ def basket(risk: Risk, contract: str) -> Study:
             "cheapest" if row.cheapest else None if row.deliverable else "not deliverable" for row in rows
         ],
     }
-    note = "Repo is implied, ACT/360, to the better of the first and last delivery days. "
+    day_count = TREASURY_CURRENCY.money_market_day_count
+    note = f"Repo is implied, {day_count}, to the better of the first and last delivery days. "
     note += "DV01 is that of one contract, if that bond were the cheapest to deliver."
     labels = [f"{plain(shifted(row.coupon, 2))}% {row.maturity:%b %y}" for row in rows]
     rates = Series("Implied repo", [100 * row.implied_repo for row in rows], BARS, 3)

@@ -7,9 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from desk.arrays import as_dates, one_date
+from desk.dates.calendars import check_year
 from desk.errors import InputError
 from desk.internals import internals
 from desk.market.checks import a_date, finite, label
+from desk.market.currencies import BOOK_CURRENCY
 from desk.pricing.engine import Engine
 from desk.risk.analytics.exercise_decisions import Decision, decisions
 from desk.risk.baskets import with_its_bond
@@ -62,7 +64,7 @@ class Lifecycle:
     def __init__(self, session: Session, trade_id: str, date: dt.date | str | None, reason: str = "") -> None:
         self._session, self._reason = session, label(reason, "reason")
         self.date = session.engine.market.date if date is None else a_date(date, "date")
-        session.engine.market.setup.calendars["NY"].check(self.date, "date")
+        check_year(self.date, "date")
         versions = session.book.log.versions([trade_id]).get(trade_id)
         if not versions:
             raise InputError(f"the book has no trade {quoted(trade_id)}", "id")
@@ -249,7 +251,7 @@ class Lifecycle:
         return round((before - bare) / discount, 2)
 
     def _pay_date(self, paid_on: dt.date | str | None) -> dt.date:
-        calendar = self._session.engine.market.setup.calendars["NY"]
+        calendar = self._session.engine.market.setup.calendars[BOOK_CURRENCY.payment_calendar]
         if not paid_on:
             return one_date(calendar.advance(as_dates(self.date), _FEE_LAG))
         calendar.check(date := a_date(paid_on, "paid_on"), "paid_on")

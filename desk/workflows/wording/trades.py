@@ -11,6 +11,7 @@ from desk.dates.calendars import CALENDARS
 from desk.dates.schedules import AT_END, USUAL_RULE
 from desk.files.records.term_cells import EVENT_COLUMNS, FACTS, TERM_COLUMNS, a_or_an, cells_of
 from desk.market.contracts import spec_of
+from desk.market.currencies import BOOK_CURRENCY
 from desk.market.indexes import SOFR, TREASURY
 from desk.text import counted, exact, figure, plain, shifted
 from desk.trades.exercise_dates import exercise_dates
@@ -32,7 +33,12 @@ _SPOKEN = {
 }
 _SPOKEN_BY_DEFAULT = {*FACTS, *EVENT_COLUMNS, "side", "notional"}
 _LEGS = ("fixed_frequency", "fixed_day_count", "float_frequency")
-_USUAL = {"float_day_count": "ACT/360", "business_day": USUAL_RULE, "payment_lag": 0, "spread_bp": 0}
+_USUAL = {
+    "float_day_count": BOOK_CURRENCY.money_market_day_count,
+    "business_day": USUAL_RULE,
+    "payment_lag": 0,
+    "spread_bp": 0,
+}
 
 
 def product_names(trades: TradeTable) -> Texts:
