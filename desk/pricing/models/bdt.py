@@ -21,6 +21,7 @@ KNOTS = 6  # the most knots in the volatility's term structure
 HIGHEST = 2.0  # the cap on the lognormal volatility
 SMOOTHING = 0.01  # a change of 100% between knots costs as much as a miss of 1% in volatility
 ROUNDS = 25  # the most Gauss-Newton steps of the fit
+_MARGIN = 1e-6  # widens a bracket in logs, so that rounding cannot leave the root outside it
 
 
 def bdt(case: ModelCase, *, steps_a_year: int = 24, progress: Progress = quiet) -> ModelResult:
@@ -67,21 +68,13 @@ class _Tree:
 
         Return the Arrow-Debreu prices at each time, and each node's discount factor over the next step.
         """
-        prices, discounts, level = [np.array([self.factors[0]])], [], 0.0
+        prices, discounts = [np.array([self.factors[0]])], []
         for k, (to, odds) in enumerate(self.branches):
-            shape = np.exp(volatility[k] * self.nodes[k]) * self.forwards[k] * self.steps[k]
-            wanted = self.factors[k] - self.factors[k + 1]
-            # This runs for every step of every trial tree, from a warm start, where scipy's overhead would dominate.
-            for _ in range(100):  # Newton's method in logs, where the equation is nearly linear
-                accrued = math.exp(level) * shape
-                lost = -np.expm1(-accrued)
-                total = prices[k] @ lost
-                if abs(miss := math.log(wanted / total)) < 1e-13:
-                    break
-                level += min(max(miss * total / (prices[k] @ (accrued * (1 - lost))), -2), 2)
-            else:
+            shape = np.exp(volatility[k] * self.nodes[k])
+            level = _level(prices[k], shape, float(self.factors[k]), float(self.factors[k + 1]))
+            if level is None:
                 raise InputError(f"{NAME} cannot be fitted to the curve at {self.times[k]:.2f} years")
-            discounts.append(1 - lost)
+            discounts.append(np.exp(-level * shape))
             reached = odds * (prices[k] * discounts[k])
             prices.append(np.asarray(np.bincount(to.ravel(), reached.ravel(), len(self.nodes[k + 1])), dtype=float))
         return prices, discounts
@@ -100,21 +93,49 @@ class _Tree:
         cash /= self.factors
         exercises = {int(k): n for n, k in enumerate(np.searchsorted(self.times, case.exercise))}
         europeans, live = np.zeros(len(exercises)), np.arange(len(cash)) < 3
-        values = np.zeros((len(cash), len(self.nodes[-1])))
+        pays = np.count_nonzero(cash, axis=0) > 0
+        # Few rows are live at once, so only those are rolled back. A time uses the first columns, one for each node.
+        values, rows = np.zeros((len(cash), max(map(len, self.nodes)))), np.flatnonzero(live)
         for k in reversed(range(len(self.times))):
+            now = values[:, : len(self.nodes[k])]
             if k < len(self.steps):
                 to, odds = self.branches[k]
-                later, values = values[live], np.zeros((len(cash), len(self.nodes[k])))
-                values[live] = (later[:, to] * odds).sum(axis=1) * discounts[k]
-            live |= cash[:, k] != 0
-            values[live] += cash[live, k, None]
+                now[rows] = np.einsum("rbn,bn->rn", values[rows].take(to, axis=1), odds * discounts[k])
+            if pays[k]:
+                live |= cash[:, k] != 0
+                rows = np.flatnonzero(live)
+                now[rows] += cash[rows, k, None]
             if k in exercises:
                 n = exercises[k]
-                values[2] += values[3 + n]
+                now[2] += now[3 + n]
                 live[3 + n] = False
-                europeans[n] = prices[k] @ np.maximum(values[2], 0)
-                values[1] = np.maximum(values[1], values[2])
+                rows = np.flatnonzero(live)
+                europeans[n] = prices[k] @ np.maximum(now[2], 0)
+                now[1] = np.maximum(now[1], now[2])
         return float(prices[0][0] * (values[0, 0] + case.sign * values[1, 0])), europeans
+
+
+def _level(prices: Floats, shape: Floats, start: float, end: float) -> float | None:
+    """Return the level at which discounting each node by exp(-level x shape) fits one step, or None if none does.
+
+    `prices` [node] are the Arrow-Debreu prices, and `start` and `end` the curve's discount factors around the step.
+    """
+    from scipy.optimize import brentq  # slow to import
+
+    def excess(log_level: float) -> float:
+        # In logs, the equation is nearly linear.
+        return math.log(prices.dot(np.expm1(-math.exp(log_level) * shape)) / (end - start))
+
+    # Jensen's inequality bounds the level: from below with the mean shape, and from above with the mean that is
+    # weighted by shape. A heavy tail can leave no such upper bound, and then the lowest node gives one.
+    weighted, accrued = prices * shape, math.log(start / end)
+    first, second = float(prices.dot(shape)), float(weighted.dot(shape))
+    low, share = accrued * start / first, (start - end) * second / first**2
+    high = -math.log1p(-share) * first / second if share < 1 else accrued / shape.min()
+    try:
+        return math.exp(brentq(excess, math.log(low) - _MARGIN, math.log(high) + _MARGIN, xtol=1e-13))
+    except ValueError:
+        return None
 
 
 def _fit(tree: _Tree, target: EuropeanTargets, progress: Progress) -> Floats:
