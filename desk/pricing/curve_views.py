@@ -86,9 +86,9 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
         figures |= {p.name: (f, d) for p, f, d in zip(used, forward.tolist(), discount.tolist(), strict=True)}
 
     levels = engine.calibration.targets
-    level = dict(
-        zip((p.name for p in engine.calibration.used), levels.of(engine.curves.rates)[0].tolist(), strict=True)
-    )
+    names = [pillar.name for pillar in engine.calibration.used]
+    level = dict(zip(names, levels.of(engine.curves.rates)[0].tolist(), strict=True))
+    own_rate = dict(zip(names, engine.curves.rates.tolist(), strict=True))
 
     def row(pillar: Pillar) -> QuoteRow:
         quote = market.quotes[pillar.name]
@@ -101,7 +101,9 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
         known = None if np.isnan(forward) else forward
         rate, price = level[quote.name] if quote.kind in ("spread", "par") else None, None
         if security := levels.securities.get(quote.name):
-            rate, price = security.street.rate(level[quote.name]), 100 * (level[quote.name] - security.accrued)
+            # The quote's own rate is already the yield, unless it is a bill's discount rate.
+            rate = own_rate[quote.name] if security.rule is security.street else security.street.rate(level[quote.name])
+            rate, price = np.nan if rate is None else rate, 100 * (level[quote.name] - security.accrued)
         return QuoteRow(quote, "", pillar.pack, pillar.start, pillar.node, adjustment, known, discount, rate, price)
 
     failed = [quote for quote in market.quotes.values() if quote.curve in engine.failures]

@@ -1,6 +1,7 @@
 """Treasury and swap futures: the deliverable basket, the cheapest to deliver, and the trade that a code stands for."""
 
 import datetime as dt
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -87,7 +88,8 @@ def _row(bond: Deliverable, settles: dt.date, delivery: dt.date, market: Market)
     gain = bond.future_price * factor + 100 * delivered.accrued + float(coupons.sum()) - dirty
     financed = (dirty * (delivery - settles).days - float(coupons @ left)) / 360
     assert now.street
-    slope = now.street.priced(now.street.rate(dirty / 100))[1]
+    rate = now.street.rate(dirty / 100)
+    slope = math.nan if rate is None else now.street.priced(rate)[1]
     return BasketRow(
         bond.name,
         bond.coupon,

@@ -32,7 +32,7 @@ def rate_bp(quote: Quote, market: Market) -> float:
             return -math.log(quote.value) / _years(quote, market) / BASIS_POINT
         case "price":
             security = _security(quote, market)
-            if math.isnan(rate := security.rule.rate(quote.value / 100 + security.accrued)):
+            if (rate := security.rule.rate(quote.value / 100 + security.accrued)) is None:
                 raise InputError(f"{quote.name}: no yield gives a price of {quote.value:g}", "quote", about=quote.name)
             return rate / BASIS_POINT
     return quote.value if quote.unit == "bp" else 100 * quote.value

@@ -64,7 +64,7 @@ class QuoteTargets:
                 return quote.value * BASIS_POINT
             case "price":
                 security = self.securities[pillar.name]
-                if math.isnan(rate := security.rule.rate(quote.value / 100 + security.accrued)):
+                if (rate := security.rule.rate(quote.value / 100 + security.accrued)) is None:
                     raise CurveError.of_bad_quote(quote, f"no yield gives a price of {quote.value:g}")
                 return rate
         return quote.value / 100

@@ -3,6 +3,8 @@
 import calendar
 import datetime as dt
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +13,8 @@ from desk.arrays import Floats
 from desk.dates.tenors import Tenor
 
 _LONGEST_26_WEEK_BILL = dt.timedelta(183)  # a holiday puts its maturity off by a day
+_LOWEST, _HIGHEST = -0.9, 1e6  # a price whose yield is outside these decimals is taken to have none
+_USUAL = (-0.01, 0.1)  # the yields that are searched first, because a narrow bracket is quicker
 
 
 class YieldRule:
@@ -20,20 +24,9 @@ class YieldRule:
         """Return the price at this rate, and its first and second derivatives in the rate."""
         raise NotImplementedError
 
-    def rate(self, price: float) -> float:
-        """Return the rate that gives this price, or NaN if none does."""
-        # Curves with bond prices call this as a book opens, and importing scipy.optimize would add 0.3 s to that.
-        rate = 0.0
-        for _ in range(100):
-            found, slope, _ = self.priced(rate)
-            # The price's logarithm is nearly a straight line in the rate.
-            step = math.log(found / price) * found / slope if found > 0 and slope < 0 else math.nan
-            rate -= step
-            if not rate > -0.9:
-                break
-            if abs(step) < 1e-11:
-                return rate
-        return math.nan
+    def rate(self, price: float) -> float | None:
+        """Return the rate that gives this price, or None if none does."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)
@@ -65,6 +58,17 @@ class SimpleYield(YieldRule):
         shares = [span / (1 + rate * span) for span in self.spans]
         return price, -price * sum(shares), price * (sum(shares) ** 2 + sum(share**2 for share in shares))
 
+    def rate(self, price: float) -> float | None:
+        if not (price > 0 and self.years > 0):
+            return None
+        if len(self.spans) > 2:
+            return _solve(lambda rate: self.priced(rate)[0] - price)
+        # (1 + rate x first)(1 + rate x second) = 1 + gain is a quadratic, and this form of its root allows second = 0.
+        first, second = (*self.spans, 0.0)[:2]
+        gain = (self.amount - price) / price
+        rate = 2 * gain / (self.years + math.sqrt(max(self.years**2 + 4 * first * second * gain, 0.0)))
+        return float(rate) if _LOWEST < rate < _HIGHEST else None
+
 
 @dataclass(frozen=True, eq=False)
 class CompoundYield(YieldRule):
@@ -79,10 +83,24 @@ class CompoundYield(YieldRule):
         timed = (worth := self.amounts * growth ** (-self.years / self.period)) * self.years
         return float(worth.sum()), -float(timed.sum()) / growth, float(timed @ (self.years + self.period)) / growth**2
 
+    def rate(self, price: float) -> float | None:
+        powers = -self.years / self.period
+        return _solve(lambda rate: self.amounts.dot((1 + rate * self.period) ** powers) - price) if price > 0 else None
+
     def macaulay(self, rate: float) -> float:
         """Return the Macaulay duration at this yield, in years."""
         price, slope, _ = self.priced(rate)
         return -slope / price * (1 + rate * self.period)
+
+
+def _solve(excess: Callable[[float], float]) -> float | None:
+    """Return the yield at which `excess` is zero, or None if there is none."""
+    from scipy.optimize import brentq  # slow to import, and a book with no bonds does not need it
+
+    for low, high in (_USUAL, (_LOWEST, _HIGHEST)):
+        with suppress(ValueError):  # the bracket holds no root
+            return float(brentq(excess, low, high, xtol=1e-15, maxiter=500))
+    return None
 
 
 def bill_yield(settlement: dt.date, maturity: dt.date) -> SimpleYield:

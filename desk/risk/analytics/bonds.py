@@ -116,7 +116,7 @@ def _figures(trades: TradeTable, at: int, basis: str, purchase: Purchase, dirty:
     figures = BondFigures(
         trades.id[at], basis, purchase.settlement, 100 * (dirty - accrued), 100 * accrued, 100 * dirty
     )
-    if street is None or math.isnan(rate := street.rate(dirty)):
+    if street is None or (rate := street.rate(dirty)) is None:
         return figures
     _, slope, bend = street.priced(rate)
     macaulay = street.macaulay(rate) if isinstance(street, CompoundYield) else street.years

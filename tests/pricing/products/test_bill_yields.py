@@ -3,11 +3,12 @@
 import datetime as dt
 import random
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from desk import Bill, Quote
-from desk.pricing.products.yields import bill_yield
+from desk.pricing.products.yields import SimpleYield, bill_yield, bond_yield
 from tests.books import D, valued
 
 # Issue, maturity, price and investment rate, as the US Treasury published them.
@@ -61,3 +62,23 @@ def test_quotes_and_trades_share_the_rule(quoted_as):
     now = valued(D("2026-05-27"), [quote], [bill])
     assert (now.quotes[0].price, now.quotes[0].rate) == approx((price, rate), abs=1e-10)
     assert [each.street_yield for each in now.bonds()] == approx([rate, rate], abs=1e-10)
+
+
+RULES = [
+    SimpleYield(1.0, (0.25,)),
+    SimpleYield(1.0, (0.5, 0.49)),
+    SimpleYield(1.0, (0.5, 0.5, 0.1)),
+    bond_yield(np.full(60, 0.02), np.full(60, 0.5), 0.499, 0.5),
+]
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_yield_far_from_the_usual_comes_back_from_its_price(rule):
+    for rate in (-0.5, -0.01, 0.0, 0.04, 0.1, 3.0):
+        assert rule.rate(rule.priced(rate)[0]) == approx(rate, abs=1e-12)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_price_that_no_yield_gives_has_none(rule):
+    for price in (rule.priced(-0.95)[0], 0.0, -1.0, np.nan, np.inf):
+        assert rule.rate(price) is None
