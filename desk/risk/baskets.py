@@ -12,6 +12,7 @@ from desk.arrays import as_dates, days_between, one_date
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.bond_futures import BOND_FUTURES, BondContract, Deliverable, is_bond_future
+from desk.market.currencies import TREASURY_CURRENCY, TREASURY_SETTLEMENT_CALENDAR
 from desk.market.market import Market
 from desk.pricing.cashflows.table import CASH
 from desk.pricing.engine import Engine
@@ -69,7 +70,7 @@ def basket_rows(bonds: Sequence[Deliverable], market: Market) -> list[BasketRow]
 
 def _at_its_best(bond: Deliverable, market: Market) -> BasketRow:
     """Return the bond's figures for the first or the last delivery day, whichever has the higher implied repo rate."""
-    contract, calendar = BondContract.named(bond.contract), market.setup.calendars["SOFR"]
+    contract, calendar = BondContract.named(bond.contract), market.setup.calendars[TREASURY_SETTLEMENT_CALENDAR]
     settles = min(one_date(calendar.advance(as_dates(bond.date), 1)), contract.delivery - dt.timedelta(1))
     first = one_date(calendar.adjust(as_dates(dt.date(contract.year, contract.month, 1)), "following"))
     rows = (_row(bond, settles, day, market) for day in (contract.delivery, first) if day > settles)
@@ -86,7 +87,7 @@ def _row(bond: Deliverable, settles: dt.date, delivery: dt.date, market: Market)
     coupons, left = 100 * flows.known[paid], days_between(flows.pay[paid], delivery)
     factor, dirty = contract.conversion_factor(bond.coupon, bond.maturity), bond.price + 100 * now.accrued
     gain = bond.future_price * factor + 100 * delivered.accrued + float(coupons.sum()) - dirty
-    financed = (dirty * (delivery - settles).days - float(coupons @ left)) / 360
+    financed = (dirty * (delivery - settles).days - float(coupons @ left)) / TREASURY_CURRENCY.money_market_year
     assert now.street
     rate = now.street.rate(dirty / 100)
     slope = math.nan if rate is None else now.street.priced(rate)[1]

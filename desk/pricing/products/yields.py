@@ -33,7 +33,7 @@ class YieldRule:
 class BankDiscount(YieldRule):
     """A bill's bank discount rate: the price is 1 - rate x years."""
 
-    years: float  # ACT/360
+    years: float  # on the money-market day count
 
     def priced(self, rate: float) -> tuple[float, float, float]:
         return 1 - rate * self.years, -self.years, 0.0

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from desk.arrays import as_dates, days_between
+from desk.market.currencies import TREASURY_CURRENCY
 from desk.market.market import Market
 from desk.pricing.cashflows.table import CASH
 from desk.pricing.engine import Engine
@@ -99,7 +100,7 @@ def clean_price(trade: Trade, rate: float, market: Market) -> float:
     """
     purchase = _as_traded(TradeTable.of([trade]), market)
     days = (trade.terms.last_day - purchase.settlement).days
-    rule = BankDiscount(days / 360) if trade.terms.type == "bill" else purchase.street
+    rule = BankDiscount(days / TREASURY_CURRENCY.money_market_year) if trade.terms.type == "bill" else purchase.street
     assert rule
     return 100 * (rule.priced(rate)[0] - purchase.accrued)
 
@@ -123,5 +124,5 @@ def _figures(trades: TradeTable, at: int, basis: str, purchase: Purchase, dirty:
     figures = replace(figures, street_yield=rate, macaulay=macaulay, modified=-slope / dirty, convexity=bend / dirty)
     if trades.type[at] != "bill":
         return figures
-    years = (trades.maturity[at].item() - purchase.settlement).days / 360
+    years = (trades.maturity[at].item() - purchase.settlement).days / TREASURY_CURRENCY.money_market_year
     return replace(figures, discount_rate=(1 - dirty) / years, money_market_yield=(1 / dirty - 1) / years)
