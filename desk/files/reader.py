@@ -124,7 +124,7 @@ def _read_workbook(file: File, whole: Reading) -> list[Reading]:
         sheets = [sheet for sheet in sheets if wanted in ("", sheet.name)]
     readings, idle = [], []
     for sheet in sheets:
-        readings.append(each := Reading(f"{file.name}, sheet {sheet.name}", whole.context, line_word="row"))
+        readings.append(each := Reading(file.name, whole.context, sheet=sheet.name, line_word="row"))
         each.form.append("Excel")
         try:
             if sheet.fault:  # it may hold data, so it is never passed over

@@ -176,8 +176,9 @@ class Amendment(NamedTuple):
 class Reading:
     """The result of reading one file, or one sheet of a workbook. The readers fill it in as they go."""
 
-    name: str
+    file_name: str
     context: Context
+    sheet: str | None = None  # the sheet's name, if it is of one sheet of a workbook
     kind: str = ""  # what it was recognised as, in words
     form: list[str] = field(default_factory=list)  # how it is written, such as its encoding and delimiter
     line_word: str = "line"
@@ -196,6 +197,20 @@ class Reading:
     choices: list[Choice] = field(default_factory=list)
     refusal: str = ""  # why none of it can be read
     memory: dict[str, dict[str, object]] = field(default_factory=dict)  # for the book to remember, by kind
+
+    @property
+    def name(self) -> str:
+        """The file and any sheet, as a message names them."""
+        return self.file_name + self._sheet_suffix
+
+    @property
+    def short_name(self) -> str:
+        """The name without the file's folder."""
+        return Path(self.file_name).name + self._sheet_suffix
+
+    @property
+    def _sheet_suffix(self) -> str:
+        return "" if self.sheet is None else f", sheet {self.sheet}"
 
     @property
     def questions(self) -> list[Choice]:

@@ -16,7 +16,7 @@ from desk.internals import internals
 from desk.text import counted, listed
 from desk.ui.dialogs.form import Form
 from desk.ui.dialogs.import_choices import ImportChoices
-from desk.ui.dialogs.import_tables import READ_AS, BadRowsModel, ColumnsModel, ColumnsView, RowsModel, brief
+from desk.ui.dialogs.import_tables import READ_AS, BadRowsModel, ColumnsModel, ColumnsView, RowsModel
 from desk.ui.threads.task import Task
 from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import Text, button, refusal, sentence
@@ -340,12 +340,12 @@ def _recognition(readings: Sequence[Reading]) -> str:
     files: dict[str, list[str]] = {}
     for each in readings:
         form = f" ({', '.join(each.form)})" if each.form and each.kind else ""
-        files.setdefault(f"{each.kind or 'not recognised'}{form}", []).append(brief(each))
+        files.setdefault(f"{each.kind or 'not recognised'}{form}", []).append(each.short_name)
     return "\n".join(f"{listed(names, 3)}: {kind}" for kind, names in files.items())
 
 
 def _briefly(text: str, plan: Plan) -> str:
     """Return the text with the folders removed from the files' names."""
     for reading in plan.readings:
-        text = text.replace(reading.name, brief(reading))
+        text = text.replace(reading.name, reading.short_name)
     return text

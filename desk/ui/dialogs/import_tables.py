@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, Qt, QTimer, Signal
@@ -22,19 +21,14 @@ from desk.workflows.imports.preview_words import described
 
 _FILE = Heading("File", "A file of the day.csv", right=False, stretch=0)
 _LINE = Heading("Line", "000,000", "In a workbook, the row.", stretch=0)
+_ROW = Heading("Row", "", right=False, stretch=0)
 _TONES = {CHANGED: "warning", NEW: "gain", SAME: "dim"}  # in the order shown
 PASSED_OVER, READ_AS = "(passed over)", 3
 
 
-def brief(reading: Reading) -> str:
-    """Return a reading's file name and sheet, without the folder."""
-    name, joint, sheet = reading.name.partition(", sheet ")
-    return Path(name).name + joint + sheet
-
-
 def _place(place: files.Place) -> tuple[Cell, Cell]:
     """Return the File and Line cells for a place in a file."""
-    return Cell(brief(place.reading), "dim"), Cell(shown_as(str(place.line), place.line, 0), "dim")
+    return Cell(place.reading.short_name, "dim"), Cell(shown_as(str(place.line), place.line, 0), "dim")
 
 
 class _Listing(TableModel):
@@ -49,7 +43,7 @@ class RowsModel(_Listing):
 
     headings: tuple[Heading, ...] = (
         Heading("State", "Changed", "The row against the book. A changed trade is amended.", right=False, stretch=0),
-        Heading("Row", "", right=False, stretch=0),
+        _ROW,
         Heading("Read as", "", "Select a row to read all of it below.", right=False),
         _FILE,
         _LINE,
@@ -63,7 +57,7 @@ class RowsModel(_Listing):
         states, self.when_empty = list(_TONES), when_empty
         self.rows = sorted(outcomes, key=lambda each: (states.index(each.state), FILE_KINDS.index(each.kind)))
         widest = max((each.name for each in self.rows[:5_000]), key=len, default="")[:40] + "MM"
-        self.headings = tuple(replace(each, widest=widest) if each.title == "Row" else each for each in self.headings)
+        self.headings = tuple(replace(each, widest=widest) if each is _ROW else each for each in RowsModel.headings)
         self.reset(len(self.rows))
 
     def cell(self, row: int, column: int) -> Cell:
@@ -130,7 +124,7 @@ class ColumnsModel(_Listing):
     def cell(self, row: int, column: int) -> Cell:
         reading, heading = self.rows[row]
         if column != READ_AS:
-            return (Cell(brief(reading), "dim"), Cell(heading.text), Cell(heading.example, "dim"))[column]
+            return (Cell(reading.short_name, "dim"), Cell(heading.text), Cell(heading.example, "dim"))[column]
         if self.is_open(row):
             return Cell("▾ Choose…", "loss", refused=True)
         return Cell(f"▾ {heading.target or PASSED_OVER}", "accent" if heading.column else "dim")

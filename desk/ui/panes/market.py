@@ -164,7 +164,7 @@ class MarketPane(Pane):
                 raise InputError("only prices can be pasted; select a cell under Price")
             cells = pasted_cells(QApplication.clipboard().text(), below, snapshot.market)
         except DeskError as error:
-            self.say(_refusal(error), "loss")
+            self.say(refusal(error), "loss")
         else:
             note = f"Pasted {counted(len(cells), 'price')}."
             self._edit(lambda desk: enter_quotes(desk, cells, pasted=True), list(cells), note=note)
@@ -224,7 +224,7 @@ class MarketPane(Pane):
         def refused(error: DeskError) -> None:
             if self._place == place:
                 self._unmended[name, column] = sentence(error)
-            self.say(_refusal(error), "loss")
+            self.say(refusal(error), "loss")
             # Reopen the cell with the refused text in it. Then neither a correction nor the next quote's
             # price, typed without looking, can land on the wrong row.
             if self.grid.is_still_after(name, column) and self._place == place:
@@ -248,7 +248,7 @@ class MarketPane(Pane):
 
         def mark(error: DeskError) -> None:
             blamed = [error.about] if isinstance(error, InputError) and error.about in names else names
-            self.say(_refusal(error), "loss", [(name, column) for name in blamed])
+            self.say(refusal(error), "loss", [(name, column) for name in blamed])
 
         def done(changed: bool, remark: str) -> None:
             if note or remark:
@@ -260,7 +260,3 @@ class MarketPane(Pane):
         self.say("")
         send_entry(self, self._worker, work, done, refused or mark)
         self.edit_sent.emit()
-
-
-def _refusal(error: DeskError) -> str:
-    return refusal(error)

@@ -217,7 +217,7 @@ class VolatilityPane(Pane):
         try:
             cells = pasted_block(QApplication.clipboard().text(), self.curve.currentText(), room)
         except DeskError as error:
-            self._say(_refusal(error), "loss")
+            self._say(refusal(error), "loss")
         else:
             self._enter(cells, f"Pasted {counted(len(cells), 'figure')}.")
 
@@ -255,8 +255,8 @@ class VolatilityPane(Pane):
         def refused(error: DeskError) -> None:
             if place == self._place:
                 blamed = [error.about] if isinstance(error, InputError) and error.about in names else names
-                self._unmended |= dict.fromkeys(blamed, _refusal(error))
-            self._say(_refusal(error), "loss")
+                self._unmended |= dict.fromkeys(blamed, refusal(error))
+            self._say(refusal(error), "loss")
             if then and place == self._place:
                 then()
 
@@ -290,7 +290,3 @@ def _captioned(caption: Text, grid: MarketGrid) -> QWidget:
     stack.addWidget(caption)
     stack.addWidget(grid, 1)
     return whole
-
-
-def _refusal(error: DeskError) -> str:
-    return refusal(error)

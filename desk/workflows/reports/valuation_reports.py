@@ -162,19 +162,22 @@ def flows_report(valuation: Valuation, *, principal: bool = False) -> Report:
 
 def fra_report(valuation: Valuation) -> Report:
     string = valuation.fra_string()
+    rates = {
+        Column("forward", "Floating %", 5): 100 * string.forward,
+        Column("strike", "Against %", 5): 100 * string.strike,
+    }
     columns = {
         Column("id", "Trade"): string.id,
         Column("start", "From"): string.start,
         Column("end", "To"): string.end,
         Column("pay", "Pays"): string.pay,
         Column("notional", "Notional $", 0): string.notional,
-        Column("forward", "Floating %", 5): 100 * string.forward,
-        Column("strike", "Against %", 5): 100 * string.strike,
+        **rates,
         Column("amount", "Net amount $", 2): string.amount,
         Column("pv", "PV $", 2): string.pv,
     }
     has_rates = np.isnan(string.pv) | ~np.isnan(string.forward)
-    lists = {c: _where(has_rates, cells.tolist()) if "%" in c.title else cells.tolist() for c, cells in columns.items()}
+    lists = {c: _where(has_rates, cells.tolist()) if c in rates else cells.tolist() for c, cells in columns.items()}
     notes = ["A row without rates is interest from earlier periods. Upfront payments and securities are left out."]
     total = {"id": _total(valuation), "pv": float(string.pv[np.isin(string.id, _valued(valuation))].sum())}
     return _report("String of FRAs", "fras", valuation, lists, total, notes)
