@@ -31,6 +31,11 @@ from desk.workflows.entry.typed_terms import columns_of, usual_index, usual_term
 
 _USUAL = "usual"
 _SIDES = {side.capitalize(): at for product in PRODUCTS.values() for at, side in enumerate(product.sides)}
+_POSITION_OF = {
+    label: position
+    for labels in POSITIONS.values()
+    for label, position in zip(labels, CHOICES["position"], strict=True)
+}
 _CONVENTIONS = CONVENTIONS.keys() & CHOICES.keys()
 
 
@@ -110,7 +115,7 @@ class TermsForm(Form):
     def terms(self) -> dict[str, str]:
         """Return the texts of the chosen product's fields, keyed as the columns of a trades file."""
         texts = self.texts()
-        texts["position"] = texts["position"].partition(":")[0]
+        texts["position"] = _POSITION_OF[texts["position"]]
         unset = [
             key
             for key, field in self.fields.items()
@@ -139,7 +144,7 @@ class TermsForm(Form):
         elif key == "type":
             field.setCurrentIndex(list(PRODUCT_NAMES.values()).index(text or "swap"))
         elif key == "position":
-            field.setCurrentIndex(int(one_of(text.partition(":")[0] or LONG, CHOICES[key], key) != LONG))
+            field.setCurrentIndex(int(one_of(_POSITION_OF.get(text, text) or LONG, CHOICES[key], key) != LONG))
         elif key == "side" and text in _SIDES:  # it may be another product's word for the side
             field.setCurrentIndex(_SIDES[text])
         elif text := text or self._filled.get(key) or (usual_index(self.snapshot.market) if key == "index" else ""):
