@@ -43,7 +43,7 @@ RESULTS = {
     "desk": "date dates path backup read_only",
     "valuation": "date pv delta parallel_delta vega trades ladder vegas complete problems warnings notes quotes "
     "hull_white curve interpolation only where cash_flows fra_string legs bonds futures net_flows deltas base_curves",
-    "valuation.deltas": "delta unhedged swap_spread basis non_dollar",
+    "valuation.deltas": "delta net_delta swap_spread basis non_dollar",
     "valuation.trades": "id pv delta parallel_delta vega par_rate accrued outstanding valued terms",
     "valuation.trades.terms": "id type trade_date portfolio counterparty side notional effective maturity rate index",
     "valuation.ladder[0]": "quote curve delta hedge held to_trade unit pack kind term",

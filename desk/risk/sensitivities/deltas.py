@@ -6,7 +6,7 @@ from desk.text import figure
 
 # The label and the meaning of each field of `Deltas`, in the order in which the fields are shown.
 NAMES = {
-    "unhedged": "Net delta",
+    "net_delta": "Net delta",
     "delta": "Delta",
     "swap_spread": "Swap spread",
     "non_dollar": "Non-dollar part of swap spread",
@@ -14,7 +14,7 @@ NAMES = {
 }
 WITHOUT_FUTURES = "Delta without rate futures"  # what the delta is called beside a net delta
 MEANINGS = {
-    "unhedged": "Change in PV for a parallel rise of 1 bp in rates, with every trade and future that is held.",
+    "net_delta": "Change in PV for a parallel rise of 1 bp in rates, with every trade and future that is held.",
     "delta": "Change in PV for a parallel rise of 1 bp in rates, without the Eurodollar and SOFR futures. Every other "
     "trade counts, hedge swaps and Treasury futures among them.",
     "swap_spread": "Change in PV if swap and futures rates rise 1 bp and Treasury yields stay, with the futures that "
@@ -31,7 +31,7 @@ class Deltas:
 
     Attributes:
         delta: The parallel delta, leaving out futures. It is None only in a close that recorded the net delta alone.
-        unhedged: The net delta, including futures. It is None if no futures are held.
+        net_delta: The net delta, including futures. It is None if no futures are held.
         swap_spread: The gain, including futures, if swap and futures rates rise by 1 bp and Treasury yields stay. It is
             None on a market without Treasuries.
         basis: The delta to the basis quotes. It is None on a market without any.
@@ -39,13 +39,13 @@ class Deltas:
     """
 
     delta: float | None
-    unhedged: float | None
+    net_delta: float | None
     swap_spread: float | None
     basis: float | None
     non_dollar: float | None = None
 
     def named(self) -> dict[str, float]:
-        names = NAMES if self.unhedged is None else NAMES | {"delta": WITHOUT_FUTURES}
+        names = NAMES if self.net_delta is None else NAMES | {"delta": WITHOUT_FUTURES}
         return {name: value for key, name in names.items() if (value := getattr(self, key)) is not None}
 
     def in_words(self) -> str:

@@ -35,7 +35,7 @@ _FIGURES = {
 _WIDTHS = dict.fromkeys(_FIGURES, 105) | {"pv": 130, "trades": 50}
 _ROOM_FOR_TRADES = 6  # beside more figures than this, the number of trades would not fit at 1366 pixels
 _WITHOUT_FUTURES = "Without rate futures"  # the delta's caption, where it follows the net delta
-_WITH_FUTURES = ("unhedged", "swap_spread")  # the totals that count the futures
+_WITH_FUTURES = ("net_delta", "swap_spread")  # the totals that count the futures
 _CAPTION_SIZE = 11  # pixels
 
 
@@ -85,7 +85,7 @@ class Headline(QWidget):
         valuation = snapshot.valuation
         deltas = {key: delta for key, delta in asdict(valuation.deltas).items() if delta is not None}
         totals: dict[str, float | None] = {"pv": valuation.pv, "change": snapshot.pv_change, **deltas}
-        netted = "unhedged" in deltas
+        netted = "net_delta" in deltas
         self.captions["delta"].setText(_WITHOUT_FUTURES if netted else _FIGURES["delta"][0])
         caption, hint = _FIGURES["swap_spread"]
         if "non_dollar" in deltas:

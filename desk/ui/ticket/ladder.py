@@ -68,7 +68,7 @@ class BeforeAndAfter(TableModel):
             if any(each is not None for each in filters.values()):
                 marks.append("book filtered")
             # If a parallel shift does not move every quote, the delta is not the rows' sum, so it is not called Total.
-            name_of_total = NAMES["unhedged" if book.holds_futures else "delta"] if book.splits_delta else "Total"
+            name_of_total = NAMES["net_delta" if book.holds_futures else "delta"] if book.splits_delta else "Total"
             label = Cell(", ".join([name_of_total, *marks])) if book.complete else Cell("Book incomplete", "warning")
             self.total = [
                 label,

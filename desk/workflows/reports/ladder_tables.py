@@ -9,7 +9,7 @@ from desk.risk.sensitivities.deltas import NAMES, Deltas
 from desk.risk.sensitivities.ladder import CONTRACTS, LadderRow, lots_against, stated_notional
 
 DELTA = Column("delta", f"{NAMES['delta']} $/bp", 0)
-NET_DELTA = Column("net", f"{NAMES['unhedged']} $/bp", 0)
+NET_DELTA = Column("net", f"{NAMES['net_delta']} $/bp", 0)
 FUTURES = Column("futures", "Futures $/bp", 0)
 _BASIS = Column("basis", f"{NAMES['basis']} $/bp", 0)
 _SPREAD_QUOTE = Column("spread", "Spread quote $/bp", 0)
@@ -52,12 +52,12 @@ def hedge_table(
 def delta_table(rows: Sequence[LadderRow], deltas: Deltas) -> Shown:
     """Return each quote's delta and, if futures are held, their delta and the net delta."""
     lines, total = _delta_lines(rows, deltas, "Total", net=True)
-    held = (FUTURES, NET_DELTA) if deltas.unhedged is not None else ()
+    held = (FUTURES, NET_DELTA) if deltas.net_delta is not None else ()
     return _table([_QUOTE, _delta_column(deltas), *held, *_spread_columns(rows)], lines, total)
 
 
 def _delta_column(deltas: Deltas) -> Column:
-    return DELTA if deltas.unhedged is None else replace(DELTA, title="Before futures $/bp")
+    return DELTA if deltas.net_delta is None else replace(DELTA, title="Before futures $/bp")
 
 
 def _spread_columns(rows: Sequence[LadderRow]) -> list[Column]:
@@ -80,7 +80,7 @@ def _delta_lines(
     ]
     total: _Line = {"quote": label, "basis": deltas.basis}
     if deltas.delta is not None:
-        whole_net = deltas.delta if deltas.unhedged is None else deltas.unhedged
+        whole_net = deltas.delta if deltas.net_delta is None else deltas.net_delta
         outright = [row for row in rows if row.kind not in SPREAD_KINDS]
         fixed = deltas.delta - sum(row.delta for row in outright)
         net_fixed = whole_net - sum(row.unhedged for row in outright)

@@ -69,7 +69,7 @@ def value_report(valuation: Valuation) -> Report:
     total["delta"] = None if valuation.splits_delta else valuation.delta
     report = _report("Valuation", "trades", valuation, columns, total)
     # People see only the parallel delta. The sum over all quotes, `delta` to scripts, mixes rate and spread risk.
-    titles = {"delta": "", "parallel_delta": f"{NAMES['unhedged' if valuation.holds_futures else 'delta']} $/bp"}
+    titles = {"delta": "", "parallel_delta": f"{NAMES['net_delta' if valuation.holds_futures else 'delta']} $/bp"}
     lead = _lead(valuation)
     if len(vegas := vega_by_unit(valuation)) > 1:
         titles["vega"], total["vega"] = f"Vega {EITHER_UNIT}", None

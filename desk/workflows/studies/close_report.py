@@ -139,7 +139,7 @@ def valuations(session: Session, head: Head, most: int | None = None) -> Study:
     cells: dict[Column, Sequence[object]] = {each: [columns[each.key][at] for at in shown] for each in _VALUES}
     table = table_of("Valuations", "trades", cells, summed=[each.key for each in _VALUES[4:]] if shown else [])
     if table.total and any(has_trait(str(kind), Trait.RATE_FUTURE) for kind in cells[_VALUES[1]]):
-        net = f"{NAMES['unhedged']} $/bp"
+        net = f"{NAMES['net_delta']} $/bp"
         titled = [replace(each, title=net) if each.key == "parallel_delta" else each for each in table.columns]
         table = replace(table, columns=titled, total=["Total, net of futures", *table.total[1:]])
     if most and len(shown) > most:

@@ -26,13 +26,13 @@ MEASURES = (
     Column("notional", "Notional $", 0),
     Column("cost", "Cost $", 0),
     Column("risk_left", "Daily risk $", 0),
-    Column("delta_left", f"{NAMES['unhedged']} $/bp", 0),
+    Column("delta_left", f"{NAMES['net_delta']} $/bp", 0),
     Column("gross_left", "Gross $/bp", 0),
     Column("gamma_left", "Gamma", 2),
 )
 _COMPARED = (  # each key is a field of `Measures`
     Column("daily_risk", "Daily risk $", 0),
-    Column("delta", f"{NAMES['unhedged']} $/bp", 0),
+    Column("delta", f"{NAMES['net_delta']} $/bp", 0),
     Column("swap_spread", f"{NAMES['swap_spread']} $/bp", 0),
     Column("non_dollar", "  of it, non-dollar", 0),
     Column("basis", f"{NAMES['basis']} $/bp", 0),

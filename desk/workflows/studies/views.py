@@ -55,7 +55,7 @@ def by_quote(risk: Risk) -> Study:
     """Return the delta to each quote, without and with the futures."""
     rows, title = risk.valuation.ladder, "Delta by quote"
     book, net = [row.delta for row in rows], [row.unhedged for row in rows]
-    names = (WITHOUT_FUTURES if book != net else NAMES["delta"], NAMES["unhedged"])
+    names = (WITHOUT_FUTURES if book != net else NAMES["delta"], NAMES["net_delta"])
     is_basis = np.array([row.kind == "basis" for row in rows], bool)
     series = [replace(each, values=np.where(is_basis, np.nan, each.values)) for each in _deltas(book, net, names)]
     if is_basis.any():

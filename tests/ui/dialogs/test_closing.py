@@ -141,6 +141,6 @@ def test_the_hedges_alone_are_not_shown_as_the_books_risk(launch, textbook):
     textbook.book_hedge(textbook.hedge("strip"))
     textbook.book("rec 10m 2003-03-03 2005-03-03 2")  # its fixing is not on record
     user = launch(textbook.path)
-    assert user.window.headline.figures["unhedged"].property("tone") == "warning"
+    assert user.window.headline.figures["net_delta"].property("tone") == "warning"
     textbook.cancel("T1")
-    user.qtbot.waitUntil(lambda: user.headline("unhedged") == "n/a")
+    user.qtbot.waitUntil(lambda: user.headline("net_delta") == "n/a")

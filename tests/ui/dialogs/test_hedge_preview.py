@@ -29,8 +29,8 @@ def test_the_default_hedge_flattens_the_book_and_a_plan_that_raises_risk_says_so
     assert form.message.text().startswith("'Sample Bnak' is a new counterparty") and form.anyway.isVisible()
     form.anyway.click()
     user.settle()
-    assert (before, after) == (figure(deltas.delta), user.headline("unhedged"))
-    assert captions["unhedged"].text() == "Net delta $/bp" and captions["unhedged"].isVisible()
+    assert (before, after) == (figure(deltas.delta), user.headline("net_delta"))
+    assert captions["net_delta"].text() == "Net delta $/bp" and captions["net_delta"].isVisible()
 
 
 def test_the_tickets_ladder_adds_up_no_lots_beside_a_delta_that_swaps_hedge(dealer):

@@ -18,7 +18,7 @@ def test_the_net_delta_leads_on_one_line_and_is_unknown_until_the_fixings_are_in
     headline, ladder = user.window.headline, user.panes.ladder.model
     places = {key: each.parentWidget().pos() for key, each in headline.figures.items() if each.isVisible()}
     assert len(places) == 8 and {each.y() for each in places.values()} == {0}
-    assert places["unhedged"].x() < places["delta"].x() and headline.captions["delta"].text() == "Without rate futures"
+    assert places["net_delta"].x() < places["delta"].x() and headline.captions["delta"].text() == "Without rate futures"
     assert user.headline("non_dollar") == figure(deltas.non_dollar)
     assert figure(deltas.non_dollar) in headline.figures["swap_spread"].toolTip()
     row = ladder.curve_rows["SOFR"]
@@ -27,7 +27,7 @@ def test_the_net_delta_leads_on_one_line_and_is_unknown_until_the_fixings_are_in
 
     user.window.worker.ask(lambda desk: desk.roll())
     user.settle()
-    assert user.headline("unhedged") == "n/a" and not ladder.over
+    assert user.headline("net_delta") == "n/a" and not ladder.over
     user.window._enter_fixing.click()
     index = user.dialog().texts()["index"]
     assert index == "SOFR" and "the SOFR fixing" in user.window.problems.message.text()

@@ -43,7 +43,7 @@ def test_by_keyboard_alone_quote_book_hedge_and_see_the_two_offset(launch, textb
     user.press("Return")
     user.activate(user.window)
     assert [user.row(user.panes.ladder.model, "EDZ03")[at] for at in (HELD, TO_TRADE)] == ["-200", "0"]
-    assert (user.headline("trades"), user.headline("unhedged")) == ("20", figure(textbook.valuation().delta))
+    assert (user.headline("trades"), user.headline("net_delta")) == ("20", figure(textbook.valuation().delta))
     user.press("Ctrl+1", "Down")
     user.type("98.82")
     user.press("Return")

@@ -42,7 +42,7 @@ def test_a_total_with_futures_says_so_and_reconciles(dealer):
     dealer.window.worker.ask(lambda desk: desk.book_hedge())
     dealer.settle()
     assert model.total[0].text.endswith("net of futures")
-    assert model.total[DELTA].text == dealer.headline("unhedged")
+    assert model.total[DELTA].text == dealer.headline("net_delta")
     hints = "".join(each.toolTip() for each in dealer.blotter.table.findChildren(QWidget))
     assert f"{dealer.headline('delta')} without futures" in hints
 

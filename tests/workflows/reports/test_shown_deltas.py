@@ -52,7 +52,7 @@ def test_swap_spread_risk_is_what_the_scenario_moves_and_the_columns_add_up(name
         desk.book_hedge()
         risk = desk.risk()
     deltas = risk.valuation.deltas
-    for words, delta in (("swap spread=", deltas.swap_spread), ("", deltas.unhedged)):
+    for words, delta in (("swap spread=", deltas.swap_spread), ("", deltas.net_delta)):
         up, down = risk.scenarios([f"{words}+0.01", f"{words}-0.01"])
         assert (up.net - down.net) / 0.02 == approx(delta, rel=1e-3)
     for table in (ladder_report(risk.valuation).as_shown(), by_quote(risk).table.as_shown()):
