@@ -47,6 +47,7 @@ class Index:
     last_fixing: dt.date = dt.date.max  # the last date on which the index was published
     fallback_index: str = ""  # the overnight index that is compounded in its place after that date
     fallback_spread: float = 0.0  # added to the fallback rate, as a decimal
+    follows: str = ""  # its proxy, unless the book gives it another
     reserved: bool = False  # whether the name has always been built in, so that no book can have its own
 
     @property

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from desk.dates.calendars import MARKETS, HolidayKey, calendars_with
@@ -111,7 +111,9 @@ class Setup:
         return self.curves.get(name) or self.curves[one_of(name, self.curves, field)]
 
     def rule(self, curve: str) -> CurveRule:
-        return self.rules.get(curve, USUAL_CURVE)
+        """Return a curve's settings. An index that follows another by convention always has a proxy."""
+        rule, index = self.rules.get(curve, USUAL_CURVE), self.curves.get(curve)
+        return replace(rule, proxy=index.follows) if index and index.follows and not rule.proxy else rule
 
     def _check_proxies(self, name: str) -> None:
         path = [self.curve(name, "name").name]
