@@ -76,6 +76,8 @@ class Menus:
     ) -> None:
         self._parts, self._window = parts, parts.window
         window, panes, files, bar = parts.window, parts.panes, parts.files, parts.window.menuBar()
+        # A read-only book disables these. A form that also shows something stays enabled, and refuses to save.
+        self._only_write: set[QAction] = set(panes.market.quote_actions)
 
         file = bar.addMenu("&File")
         self._add(file, "&New book…", files.new_book, "Ctrl+N")
@@ -97,9 +99,9 @@ class Menus:
         self._add(backups, "&Copy to a file or a server…", partial(files.look_after, "copy"))
         file.addSeparator()
         imports = [
-            self._add(file, "&Import…", importing.pick, "Ctrl+I"),
-            self._add(file, "Import from the &clipboard…", importing.paste, "Ctrl+Shift+V"),
-            self._add(file, "&Watch a quotes file…", importing.pick_watched),
+            self._add(file, "&Import…", importing.pick, "Ctrl+I", writes=True),
+            self._add(file, "Import from the &clipboard…", importing.paste, "Ctrl+Shift+V", writes=True),
+            self._add(file, "&Watch a quotes file…", importing.pick_watched, writes=True),
         ]
         stop = self._add(file, "S&top watching", parts.watching.stop)
         stop.setEnabled(False)
@@ -118,9 +120,9 @@ class Menus:
         self._add(trade, "Book &hedge…", trading.book_hedge, "Ctrl+H")
         trade.addSeparator()
         events = [
-            self._add(trade, "&Amend…", trading.amend, "Ctrl+E"),
+            self._add(trade, "&Amend…", trading.amend, "Ctrl+E", writes=True),
             self._add(trade, "Cop&y to a new ticket…", trading.copy, "Ctrl+K"),
-            *(self._add(trade, text, partial(trading.event, name)) for name, text in _EVENTS.items()),
+            *(self._add(trade, text, partial(trading.event, name), writes=True) for name, text in _EVENTS.items()),
             self._add(trade, "Pay&off", partial(self._view_risk, panes.risk.PAYOFF)),
             self._add(trade, "&Model check…", trading.check_models, "Ctrl+M"),
         ]
@@ -171,10 +173,8 @@ class Menus:
 
         closing, day = bar.addMenu("&End of day"), end_of_day
         self._add(closing, "&Close the day…", day.close, "F9")
-        rolling = [
-            self._add(closing, "Catch &up several days…", day.catch_up),
-            self._add(closing, "&Roll to the next business day", day.roll),
-        ]
+        self._add(closing, "Catch &up several days…", day.catch_up, writes=True)
+        self._add(closing, "&Roll to the next business day", day.roll, writes=True)
         self._add(closing, "&Save the last close's report…", exporting.report)
         closing.addSeparator()
         self._add(closing, "&P&&L", partial(panes.go_to, panes.pnl), "Alt+6")
@@ -207,14 +207,6 @@ class Menus:
         ]
         for each in self._need_a_book:
             each.setEnabled(False)
-        # A read-only book disables these. A form that also shows something stays enabled, and refuses to save.
-        self._only_write = {
-            *imports,
-            *events[:1],
-            *events[2 : 2 + len(_EVENTS)],
-            *panes.market.quote_actions,
-            *rolling,
-        }
 
     def draw(self, snapshot: Snapshot) -> None:
         for each in self._need_a_book:
@@ -249,9 +241,12 @@ class Menus:
         panes.go_to(panes.blotter)
         panes.blotter.find_trade()
 
-    def _add(self, menu: QMenu, text: str, work: Callable[[], object], *keys: str) -> QAction:
+    def _add(self, menu: QMenu, text: str, work: Callable[[], object], *keys: str, writes: bool = False) -> QAction:
+        """Add an action to a menu. One that only `writes` to the book is disabled while the book is read-only."""
         made = action(self._window, text, work, keys)
         menu.addAction(made)
+        if writes:
+            self._only_write.add(made)
         return made
 
     def _choose(self, menu: QMenu, key: str, choices: Mapping[str, str], apply: Callable[[str], None]) -> None:
