@@ -16,7 +16,7 @@ _JUMP = 0.05  # a suspicious change in the forward rate from one span between no
 # them by over this many bp.
 _CLOSE, _LEVER = 14, 200
 _HOLE = 45  # more days than this between one future's end and the next one's start mean a missing contract
-_GRACE = 7  # days past the last node that holidays can explain
+GRACE = 7  # days past the last node that holidays can explain
 
 
 def cautions(engine: Engine, trades: Bools) -> list[str]:
@@ -56,7 +56,7 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"moves the forward rate between them by {figure(levers[place])} bp, and hedges there offset each "
                 "other. Remove one of the two"
             )
-        rows = engine.unchecked_pricer.book.outliving(curve, one_date(nodes[-1] + _GRACE))
+        rows = engine.unchecked_pricer.book.outliving(curve, one_date(nodes[-1] + GRACE))
         if ids := engine.trades.id[rows[trades[rows]]].tolist():
             last = counted(int(days[own[-1]]), "day")
             if base := engine.curves.nodes.bases_of(curve)[-1]:
