@@ -85,8 +85,9 @@ class Calibration:
             anchored |= {quote.curve for quote in loose if leg_curves(quote, market) & anchored}
         for quote in loose:
             if quote.curve not in anchored:
-                reason = f"{quote.name} cannot be priced: neither of its indexes has an outright quote"
-                raise CurveError(quote, PricingFailure(Cause.MISSING_QUOTE, reason))
+                why = "neither of its indexes has an outright quote"
+                failure = PricingFailure(Cause.MISSING_QUOTE, f"{quote.name} cannot be priced: {why}")
+                raise CurveError(quote, failure, why=why)
 
     def suits(self, market: Market) -> bool:
         """Return whether these equations hold for `market`: it may differ only in prices and model parameters."""
@@ -259,5 +260,6 @@ def span_reliability(days: Ints) -> Floats:
 
 def _unfit(market: Market, pillar: Pillar, why: str) -> CurveError:
     quote = market.quotes[pillar.name]
-    reason = f"no curve fits {quote.name} at {quote.value:g}: with the quotes before it, {why}"
-    return CurveError(quote, PricingFailure(Cause.BAD_QUOTE, reason))
+    why = f"with the quotes before it, {why}"
+    reason = f"no curve fits {quote.name} at {quote.value:g}: {why}"
+    return CurveError(quote, PricingFailure(Cause.BAD_QUOTE, reason), why=why)

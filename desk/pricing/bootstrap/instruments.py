@@ -217,7 +217,7 @@ class Instruments:
             for at in rows[stopped]:
                 if not self.pillars[at].unused:
                     quote = self._quotes[at]
-                    raise CurveError(quote, failure.stopping(quote.name))
+                    raise CurveError(quote, failure.stopping(quote.name), why=failure.reason)
         self._projector.unpriced.clear()
 
     def _find_nodes(self) -> None:

@@ -19,17 +19,22 @@ from desk.pricing.missing_data import Cause, PricingFailure
 class CurveError(InputError):
     """A curve cannot be built, and `quote` is the quote that stopped it."""
 
-    def __init__(self, quote: Quote, failure: PricingFailure, field: str = "quote", *, about: str = "") -> None:
+    def __init__(
+        self, quote: Quote, failure: PricingFailure, field: str = "quote", *, about: str = "", why: str = ""
+    ) -> None:
         super().__init__(failure.reason, field, about=about)
         self.quote = quote
         self.failure = failure
+        self.why = why or failure.reason  # the reason, for a message that has already named the quote
         # Failures of other curves that were found in the same pass. Reporting them together saves one fit for each.
         self.others: list[CurveError] = []
 
     @classmethod
     def of_bad_quote(cls, quote: Quote, fault: object, field: str = "quote") -> "CurveError":
         """Return the error for a fault in the quote's own terms or value."""
-        return cls(quote, PricingFailure(Cause.BAD_QUOTE, f"{quote.name}: {fault}"), field, about=quote.name)
+        return cls(
+            quote, PricingFailure(Cause.BAD_QUOTE, f"{quote.name}: {fault}"), field, about=quote.name, why=str(fault)
+        )
 
 
 @dataclass(frozen=True)

@@ -72,8 +72,7 @@ class Stress:
         try:
             return Outcome(name, words, *self.gains(shifts), warnings=self._horizon.warnings if self._horizon else ())
         except CurveError as error:
-            why = str(error).partition(": ")[2] or error
-            return Outcome(name, words, error=f"it breaks the curve at {error.quote.name}: {why}")
+            return Outcome(name, words, error=f"it breaks the curve at {error.quote.name}: {error.why}")
         except InputError as error:
             return Outcome(name, words, error=str(error))
 
