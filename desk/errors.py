@@ -26,6 +26,10 @@ class ReadOnlyError(BookError):
     """The book is read-only, so it cannot be changed."""
 
 
+class ScratchError(DeskError):
+    """Scratch mode is on, and the request would save something or leave its date."""
+
+
 class DamagedError(BookError):
     """The database reports that its own storage is corrupt."""
 

@@ -1,11 +1,12 @@
-"""The recorded history of each index."""
+"""The recorded history of each index, and the estimates that stand in for fixings that are not yet published."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from desk.arrays import Dates, Floats, as_dates
+from desk.text import listed
 
 FixingKey = tuple[str, dt.date]  # index and date
 
@@ -14,10 +15,31 @@ class Fixings:
     """Every recorded fixing, as a decimal, by index and date.
 
     It is immutable, so cash flows that were compiled on it stay valid for as long as it is the same object.
+
+    Attributes:
+        published: The real fixings.
+        estimates: Every estimate in the book. A date has either a real fixing or an estimate.
+        estimated: The keys of the estimates that are in use, which are those dated before `today`. On its own date an
+            estimate is no fixing at all, so the roll that makes it leaves that date's figures as they were.
+        rates: What pricing uses: the real fixings and the estimates that are in use.
     """
 
-    def __init__(self, rates: Mapping[FixingKey, float] | None = None) -> None:
-        self.rates: Mapping[FixingKey, float] = dict(sorted((rates or {}).items()))
+    def __init__(
+        self,
+        rates: Mapping[FixingKey, float] | None = None,
+        estimates: Mapping[FixingKey, float] | None = None,
+        today: dt.date = dt.date.max,
+    ) -> None:
+        self.published: Mapping[FixingKey, float] = dict(sorted((rates or {}).items()))
+        self.estimates: Mapping[FixingKey, float] = {
+            key: rate for key, rate in sorted((estimates or {}).items()) if key not in self.published
+        }
+        self.estimated = self._estimated_before(today)
+        self.rates = self.published
+        if self.estimated:
+            self.rates = dict(
+                sorted({**self.published, **{key: self.estimates[key] for key in self.estimated}}.items())
+            )
         self._series: dict[str, tuple[Dates, Floats]] = {}
         for index in {index for index, _ in self.rates}:
             dates = [date for name, date in self.rates if name == index]
@@ -27,6 +49,16 @@ class Fixings:
     def names(self) -> list[str]:
         return sorted(self._series)
 
+    def as_of(self, today: dt.date) -> "Fixings":
+        """Return the fixings as the market of that date uses them. It is this same object if nothing differs."""
+        same = self._estimated_before(today) == self.estimated
+        return self if same else Fixings(self.published, self.estimates, today)
+
+    def is_like(self, other: "Fixings") -> bool:
+        return self is other or (
+            (self.estimated, self.estimates, self.published) == (other.estimated, other.estimates, other.published)
+        )
+
     def on(self, index: str, dates: Dates) -> Floats:
         """Return the index's fixing on each date, or NaN where there is none."""
         if index not in self._series:
@@ -34,3 +66,16 @@ class Fixings:
         known, rates = self._series[index]
         place = np.minimum(np.searchsorted(known, dates), len(known) - 1)
         return np.where(known[place] == dates, rates[place], np.nan)
+
+    def _estimated_before(self, today: dt.date) -> tuple[FixingKey, ...]:
+        return tuple(key for key in self.estimates if key[1] < today)
+
+
+def named_fixings(keys: Iterable[FixingKey]) -> str:
+    """Name some fixings, as in "the FEDFUNDS fixing of 2026-08-04 and the SOFR fixings of 2026-08-04, 2026-08-05"."""
+    dates: dict[str, list[str]] = {}
+    for index, date in sorted(keys):
+        dates.setdefault(index, []).append(str(date))
+    return " and ".join(
+        f"the {index} {'fixing' if len(own) == 1 else 'fixings'} of {listed(own, 5)}" for index, own in dates.items()
+    )

@@ -3,7 +3,7 @@
 import datetime as dt
 import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self, TypeVar
 
@@ -129,6 +129,17 @@ class MarketEdit:
     definitions: Mapping[str, TermIndex | None] = field(default_factory=dict)
     rules: Mapping[str, CurveRule | None] = field(default_factory=dict)
     holidays: Mapping[HolidayKey, bool | None] = field(default_factory=dict)
+    estimates: frozenset[FixingKey] = frozenset()  # those of `fixings` that are only estimates
+
+    @property
+    def parts(self) -> dict[str, Mapping[Any, Any]]:
+        """The new values of each kind, by the name of their field."""
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.name != "estimates"}
+
+    def followed_by(self, later: "MarketEdit") -> "MarketEdit":
+        """Return one edit that does what this one and then the later one do."""
+        parts = {name: {**part, **later.parts[name]} for name, part in self.parts.items()}
+        return MarketEdit(**parts, estimates=self.estimates.difference(later.fixings) | later.estimates)
 
     def applied_to(self, market: Market) -> Market:
         setup = market.setup
@@ -142,20 +153,27 @@ class MarketEdit:
             market.date,
             _merged(market.every_quote, self.quotes),
             _merged(market.parameters, self.parameters),
-            Fixings(_merged(market.fixings.rates, self.fixings)) if self.fixings else market.fixings,
+            self._fixings_after(market) if self.fixings else market.fixings,
             setup,
             market.baskets,
         )
+
+    def _fixings_after(self, market: Market) -> Fixings:
+        published = {key: None if key in self.estimates else rate for key, rate in self.fixings.items()}
+        estimates = {key: rate if key in self.estimates else None for key, rate in self.fixings.items()}
+        old = market.fixings
+        return Fixings(_merged(old.published, published), _merged(old.estimates, estimates), market.date)
 
     def reversal(self, market: Market) -> "MarketEdit":
         """Return the edit that would undo this one, after it has been applied to `market`."""
         return MarketEdit(
             {name: market.quotes.get(name) or market.volatilities.get(name) for name in self.quotes},
             {name: market.parameters.get(name) for name in self.parameters},
-            {key: market.fixings.rates.get(key) for key in self.fixings},
+            {key: market.fixings.published.get(key, market.fixings.estimates.get(key)) for key in self.fixings},
             {name: market.setup.definitions.get(name) for name in self.definitions},
             {name: market.setup.rules.get(name) for name in self.rules},
             {key: market.setup.holidays.get(key) for key in self.holidays},
+            estimates=frozenset(market.fixings.estimates.keys() & self.fixings.keys()),
         )
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from desk.errors import BookError
+from desk.errors import BookError, ScratchError
 from desk.market.bond_futures import Deliverable
 from desk.market.fixings import Fixings
 from desk.market.indexes import TermIndex
@@ -52,6 +52,7 @@ class Repository:
         self._database = connect(self.path, create=create, read_only=read_only)
         self._opening, self._only_to_read = 0, read_only
         self.created = False
+        self.scratch_refusal = ""  # while this is set, it is the reason that every change is refused
         try:
             if create and self._database.is_blank():
                 upgrade(self._database)
@@ -69,6 +70,8 @@ class Repository:
 
     def require_writable(self) -> None:
         """Refuse a read-only book now, before slow work whose result could not be saved."""
+        if self.scratch_refusal:
+            raise ScratchError(self.scratch_refusal)
         self._database.require_writable()
 
     def close(self) -> None:
@@ -106,6 +109,7 @@ class Repository:
     def writing(self) -> Iterator[Version]:
         """Make one change with other writers locked out, and yield the book's version before it."""
         self._follow_file()
+        self.require_writable()
         with self._database.transaction(write=True) as connection, self.reading() as version:
             yield version
             connection.execute(sa.update(tables.book).values(changes=version.changes + 1))

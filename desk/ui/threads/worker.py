@@ -129,6 +129,8 @@ class Worker(QThread):
             desk = self._open_book().desk
             if seen is None or (desk.path, desk.date) != (seen.path, seen.date):
                 raise DeskError("the book or its date changed just before this, so it was not done")
+            if seen.scratch and not internals(desk).session.scratch:
+                raise DeskError("scratch mode ended just before this, so it was not done")
             return work(desk)
 
         self._submit(_Job(checked, done, refused, redraws))

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from desk.errors import BackupWarning, DeskError
+from desk.errors import BackupWarning, DeskError, ScratchError
 from desk.market.checks import a_date, label
 from desk.progress import Cancelled, Progress, quiet
 from desk.store.closes import SAVING_STAGE
@@ -34,6 +34,7 @@ class ClosingService:
 
     def prepare(self, progress: Progress = quiet) -> PreparedClose:
         """Work out the close of the market date, and save nothing."""
+        self._refuse_scratch("closed")
         risk = self._risk.view_of(self._session.quoted_engine(), None, None)
         return PreparedClose(self._session, self._closes, risk, progress)
 
@@ -89,6 +90,7 @@ class ClosingService:
 
     def carry_forward(self) -> Roll:
         """Carry the quotes to the next business day without moving to it, which would value the book again."""
+        self._refuse_scratch("rolled")
         date = next_business_day(self._session.quoted_engine().market)
         if date in self._session.dates:
             return Roll(date, 0)
@@ -111,6 +113,10 @@ class ClosingService:
             }
         )
         return PeriodPnl(self._session, self._closes, names, period, by)
+
+    def _refuse_scratch(self, done: str) -> None:
+        if self._session.scratch:
+            raise ScratchError(f"a day cannot be {done} on scratch quotes; keep or discard them first")
 
     def _back_up(self, progress: Progress) -> None:
         try:

@@ -202,7 +202,7 @@ class QuotesWatch:
         self._check_end(version, settled=settled)
         session.refresh()
         readings = self._read(version)
-        plan = Plan(readings, session.book, known=session.engine.market)
+        plan = Plan(readings, session.book, known=session.saved_market)
         if problems := plan.obstacles or plan.bad:
             raise InputError(str(problems[0]))
         forced, self._forced = self._forced, False
@@ -210,16 +210,17 @@ class QuotesWatch:
             return False  # what has been typed or imported since is newer than the file
         self._check_whole(seen, settled=settled)
         self._check_day(readings, version.stamp)
-        market = session.engine.market
+        market = session.saved_market
         overridden = list(self.seen.overridden(market)) if seen.date == self.seen.date else []
-        if list(plan.markets) == [market.date]:
+        if list(plan.markets) == [market.date] and not session.scratch:
             session.feed(plan.markets[market.date])
         elif plan.markets:
-            carry_out(plan, session.book, quiet, skip_bad=False)
+            with session.feeding():
+                carry_out(plan, session.book, quiet, skip_bad=False)
             session.refresh()
         self.seen = self._fullest = seen
         self.replaced = [
-            name for name in overridden if session.engine.market.every_quote.get(name) != market.every_quote.get(name)
+            name for name in overridden if session.saved_market.every_quote.get(name) != market.every_quote.get(name)
         ]
         return bool(plan.markets)
 

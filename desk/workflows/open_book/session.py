@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from desk.dates.calendars import check_year
-from desk.errors import DeskError, InputError
+from desk.errors import DeskError, InputError, ScratchError
 from desk.market.checks import a_date
 from desk.market.limits import excesses
 from desk.market.market import Market, MarketEdit
@@ -16,6 +16,7 @@ from desk.store.repository import Repository, Version
 from desk.store.trade_log import Change, Mark, Row
 from desk.text import quoted
 from desk.trades.table import TradeTable
+from desk.workflows.open_book.scratch import NOTHING_SAVED, Scratch
 from desk.workflows.wording.versions import BOOK, REDO, UNDO, reversal
 
 _UNDO_DEPTH = 1_000
@@ -56,6 +57,9 @@ class Session:
 
     A change is priced first and saved second, and only then replaces what is in memory. A change that is refused
     therefore leaves both the store and the engine as they were.
+
+    In scratch mode the engine is on the scratch market. Market edits then go to `scratch`, with an undo history of
+    their own, and the store refuses every change but a feed's.
     """
 
     def __init__(self, book: Repository, date: dt.date | None, progress: Progress = quiet) -> None:
@@ -66,6 +70,8 @@ class Session:
         self.seen: Version | None = None  # the book's version when it was last read
         self._mark = Mark()  # the end of the trade log when it was last read
         self.reloads = 0
+        self.scratch: Scratch | None = None
+        self._scratch_history = History()  # the edit of each of its steps is all that was being tried
         self.engine: Engine
         self.later: frozenset[str]  # the ids of the trades that are dated after the market date
         self.dates: list[dt.date]
@@ -74,10 +80,19 @@ class Session:
 
     @property
     def history(self) -> History:
+        if self.scratch:
+            return self._scratch_history
         return self._histories.setdefault(self.engine.market.date, History())
+
+    @property
+    def saved_market(self) -> Market:
+        """The market date's market as the book has it. It is the engine's, except in scratch mode."""
+        return self.scratch.saved if self.scratch else self.engine.market
 
     def refresh(self, date: dt.date | None = None, progress: Progress = quiet) -> None:
         """Take in what has been saved since the book was last read, and move to `date` if one is given."""
+        if self.scratch and date not in (None, today := self.engine.market.date):
+            raise ScratchError(f"the scratch quotes are of {today}; keep or discard them before going to another date")
         with self.book.reading() as version:
             if version == self.seen and date is None:
                 return
@@ -85,7 +100,9 @@ class Session:
             chosen, old = date or self._chosen_date, self.engine if self.seen else None
             date = chosen or (dates[-1] if dates else dt.date.today())
             check_year(date, "market_date")
-            market = self.book.market(date, like=old.market if old and version == self.seen else None)
+            market = self.book.market(date, like=self.saved_market if version == self.seen else None)
+            scratch = self.scratch and replace(self.scratch, saved=_reusing_unchanged(market, self.scratch.saved))
+            market = scratch.market if scratch else market
             market = _reusing_unchanged(market, old.market) if old else market
             # While the compiled cash flows still hold, a limited number of changed trades can be patched in.
             room = (
@@ -101,10 +118,11 @@ class Session:
         else:
             self.engine, self.later = Engine.of(market, trades, progress), _ids_dated_after(trades, date)
         self.dates, self.sample, self.seen, self._mark = dates, sample, version, mark
+        self.scratch = scratch
         self._highest_id = self._highest_id if ids == [] else None
         self.reloads += 1
         # Once there is a market to look at, another program's newer one must not move the date unasked.
-        self._chosen_date = date if dates else chosen
+        self._chosen_date = date if dates or scratch else chosen
 
     def current_engine(self) -> Engine:
         """Return the engine, after taking in what other programs have saved."""
@@ -143,8 +161,46 @@ class Session:
         return engine
 
     def edit(self, make: Callable[[Market], Step]) -> None:
-        """Save the step that `make` works out from the current market, as one that can be undone."""
-        self._remember(self._apply(make))
+        """Save the step that `make` works out from the current market, as one that can be undone.
+
+        In scratch mode it is only tried.
+        """
+        self._remember(self._try(make) if self.scratch else self._apply(make))
+
+    def start_scratch(self) -> None:
+        """Turn on scratch mode, if it is off."""
+        self.refresh()
+        if not self.scratch:
+            self._scratch_history, self._chosen_date = History(), self.engine.market.date
+            self._set_scratch(Scratch(self.engine.market), self.engine)
+
+    def discard_scratch(self) -> None:
+        """Leave scratch mode, and go back to the book's own market."""
+        if self.scratch:
+            self._set_scratch(None, self._engine_on(self.scratch.saved))
+
+    def keep_scratch(self) -> None:
+        """Leave scratch mode, and save what was tried as one step. If that is refused, scratch mode stays on."""
+        self.refresh()
+        if not (scratch := self.scratch):
+            return
+        self.discard_scratch()
+        try:
+            if scratch.count:
+                self.edit(lambda _: Step(f"keep {scratch.summary} from scratch mode", scratch.tried))
+        except BaseException:
+            scratch = replace(scratch, saved=self.engine.market)
+            self._set_scratch(scratch, self._engine_on(scratch.market))
+            raise
+
+    @contextmanager
+    def feeding(self) -> Iterator[None]:
+        """Let the block save a feed's data, even in scratch mode: it is the real market, which others rely on."""
+        refusal, self.book.scratch_refusal = self.book.scratch_refusal, ""
+        try:
+            yield
+        finally:
+            self.book.scratch_refusal = refusal
 
     def feed(self, edit: MarketEdit) -> None:
         """Save an edit from a market data feed. It is kept out of the undo history, which is for the user's steps."""
@@ -187,6 +243,11 @@ class Session:
         if not steps:
             raise DeskError(f"there is nothing to {verb} on {self.engine.market.date}")
         step = steps[-1]
+        if self.scratch and isinstance(step, Step):
+            now, then = self.scratch, replace(self.scratch, tried=step.edit)
+            self._set_scratch(then, self._engine_on(then.market))
+            opposite.append(Step(step.label, now.tried))
+            return steps.pop().label
 
         def if_unchanged(market: Market) -> Step:
             assert isinstance(step, Step)
@@ -205,6 +266,24 @@ class Session:
         if back:
             opposite.append(back)
         return steps.pop().label
+
+    def _try(self, make: Callable[[Market], Step]) -> Step | None:
+        """Make a market edit in scratch mode. Return the step that takes it back, or None if nothing changed."""
+        market = self.current_engine().market
+        step, scratch = make(market), self.scratch
+        assert scratch
+        if step.edit.reversal(market) == step.edit:
+            return None
+        self._check_removals(step.edit)
+        self._set_scratch(scratch.after(step.edit), self.tried(step.edit))
+        return Step(step.label, scratch.tried)
+
+    def _set_scratch(self, scratch: Scratch | None, engine: Engine) -> None:
+        self.scratch, self.engine = scratch, engine
+        self.book.scratch_refusal = NOTHING_SAVED if scratch else ""
+
+    def _engine_on(self, market: Market) -> Engine:
+        return self.engine.with_market(_reusing_unchanged(market, self.engine.market))
 
     def _apply(self, make: Callable[[Market], Step], *, checked: bool = True) -> Step | None:
         """Save a market edit. Return the step that reverses it, or None if nothing changed."""
@@ -288,9 +367,7 @@ def _reusing_unchanged(market: Market, old: Market) -> Market:
 
     Compiled cash flows are cached by the identity of those objects, so this saves compiling them again.
     """
-    fixings = (
-        old.fixings if market.fixings is old.fixings or market.fixings.rates == old.fixings.rates else market.fixings
-    )
+    fixings = old.fixings if old.fixings.is_like(market.fixings) else market.fixings
     return replace(market, fixings=fixings, setup=old.setup if old.setup.is_like(market.setup) else market.setup)
 
 

@@ -29,6 +29,7 @@ from desk.trades.table import TradeTable
 from desk.trades.terms import BERMUDAN
 from desk.workflows.desk import Desk
 from desk.workflows.open_book.names import Names
+from desk.workflows.open_book.scratch import Scratch
 from desk.workflows.risk.kit import Risk
 from desk.workflows.samples.books import SAMPLES, Sample
 from desk.workflows.screen.curve_plots import CurvePlot, Plotter
@@ -77,6 +78,8 @@ class Snapshot:
 
     path: Address
     read_only: str  # why the book is read-only; empty if it is not
+    scratch: Scratch | None  # in scratch mode, what is being tried; every figure rests on it, and nothing is saved
+    scratch_change: float | None  # the PV on the scratch quotes less that on the saved ones; None if it is not known
     sample: Sample | None
     dates: tuple[dt.date, ...]  # the dates that have quotes
     market: Market
@@ -134,6 +137,7 @@ class Snapshots:
         self._measured: set[dt.date] = set()  # dates on which the user compares with a moment and not a close
         self._before: Engine | None = None
         self._valued_before: Valuation | None = None
+        self._beneath: tuple[Market, Engine] | None = None  # in scratch mode, the saved market and an engine on it
         self._taken: Engine | None = None
         self._plotter = Plotter()
         self._slow_detail: tuple[object, Detail | None] = None, None
@@ -162,7 +166,7 @@ class Snapshots:
         self._measured.discard(date)
 
     def _start_again(self) -> None:
-        market = self._session.engine.market
+        market = self._session.saved_market
         self._befores[market.date], self._before = market, None
 
     def note_market(self) -> None:
@@ -170,7 +174,7 @@ class Snapshots:
 
         Call this after moving to a date and before editing it.
         """
-        market = self._session.engine.market
+        market = self._session.saved_market
         before = self._befores.get(market.date)
         if not (before or market).quotes:
             self._started_empty.add(market.date)
@@ -225,6 +229,8 @@ class Snapshots:
         return Snapshot(
             path=session.book.path,
             read_only=session.book.read_only,
+            scratch=session.scratch,
+            scratch_change=self._scratch_change(valuation, chosen, patience) if engine is exact else None,
             sample=SAMPLES.get(session.sample or ""),
             dates=tuple(session.dates),
             market=engine.market,
@@ -264,6 +270,17 @@ class Snapshots:
             self._valued_before = old = Valuation(before, chosen=chosen)
         were, are = internals(old).counted, internals(now).counted
         return now.pv - old.pv if were is are or np.array_equal(were, are) else None
+
+    def _scratch_change(self, now: Valuation, chosen: Bools | None, patience: float | None) -> float | None:
+        """Return the change in PV from the saved market to the scratch one, if it can be had without waiting."""
+        scratch, engine = self._session.scratch, self._session.engine
+        if not scratch or not scratch.count:
+            self._beneath = None
+            return None
+        if not self._beneath or self._beneath[0] is not scratch.saved or self._beneath[1].trades is not engine.trades:
+            self._beneath = scratch.saved, engine.with_market(scratch.saved)
+        saved = self._beneath[1]
+        return self._change(now, saved, chosen) if patience is None or saved.within(patience) is saved else None
 
     def _since_close(self, head: Head, valuation: Valuation, view: View, *, late: bool) -> SinceClose:
         if late:
