@@ -7,7 +7,7 @@ from desk.paths import bundled
 
 
 def convention_rows(
-    name: Literal["currencies", "indexes", "rate_futures", "bond_futures"],
+    name: Literal["currencies", "indexes", "rate_futures", "bond_futures", "meetings"],
 ) -> dict[str, dict[str, Any]]:
     """Return one file's rows by their names, in the file's order."""
     return tomllib.loads((bundled("resources") / "conventions" / f"{name}.toml").read_text(encoding="utf-8"))

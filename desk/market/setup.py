@@ -1,4 +1,4 @@
-"""A book's market settings that hold on every date: its indexes, how their curves are built, and its holidays."""
+"""A book's market settings that hold on every date: its indexes, their curves' rules, holidays and meetings."""
 
 import datetime as dt
 import re
@@ -20,6 +20,7 @@ from desk.market.indexes import (
     TermIndex,
     built_in,
 )
+from desk.market.meetings import Meetings
 from desk.text import quoted
 
 LOG_LINEAR, LINEAR_ZERO, CUBIC = INTERPOLATIONS = ("log-linear", "linear-zero", "cubic")
@@ -56,15 +57,24 @@ class Setup:
     """
 
     def __init__(
-        self, definitions: Mapping[str, TermIndex], rules: Mapping[str, CurveRule], holidays: Mapping[HolidayKey, bool]
+        self,
+        definitions: Mapping[str, TermIndex],
+        rules: Mapping[str, CurveRule],
+        holidays: Mapping[HolidayKey, bool],
+        meeting_edits: Mapping[dt.date, bool] | None = None,
     ) -> None:
-        """`holidays` has True for each day that the book closes, and False for each usual holiday that it opens."""
+        """`holidays` has True for each day that the book closes, and False for each usual holiday that it opens.
+
+        `meeting_edits` has True for each decision of the Fed's that the book adds, and False for each that it removes.
+        """
         self.definitions, self.rules, self.holidays = (
             dict(sorted(definitions.items())),
             dict(rules),
             dict(sorted(holidays.items())),
         )
         self.calendars = calendars_with(holidays)
+        self.meeting_edits = dict(sorted((meeting_edits or {}).items()))
+        self.meetings = Meetings(self.meeting_edits, self.calendars["NY"])
         for name in definitions:
             if name in RESERVED_NAMES or name in YIELD_SERIES:
                 raise _already_built_in(name)
@@ -83,8 +93,13 @@ class Setup:
             reason = "bills and bonds have their own maturities"
             raise InputError(f"{TREASURY} takes no month-end rule, because {reason}", "month_end")
 
+    @property
+    def parts(self) -> tuple[object, ...]:
+        """The book's own settings, in the order of the constructor's arguments."""
+        return self.definitions, self.rules, self.holidays, self.meeting_edits
+
     def is_like(self, other: "Setup") -> bool:
-        return (self.definitions, self.rules, self.holidays) == (other.definitions, other.rules, other.holidays)
+        return self.parts == other.parts
 
     def is_built_in(self, name: str) -> bool:
         """Return whether the name means a built-in index or curve in this book."""

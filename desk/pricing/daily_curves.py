@@ -29,7 +29,7 @@ def daily_nodes(date: dt.date, like: Nodes, days: int) -> Nodes:
     setup = like.setup
     rules = {name: replace(rule, interpolation=LOG_LINEAR) for name, rule in setup.rules.items()}
     if rules != setup.rules:
-        setup = Setup(setup.definitions, rules, setup.holidays)
+        setup = Setup(setup.definitions, rules, setup.holidays, setup.meeting_edits)
     return Nodes(date, dict.fromkeys(like.dates, as_dates(date) + np.arange(1, days + 1)), setup)
 
 

@@ -146,6 +146,14 @@ holidays = sa.Table(
     sa.Column("closed", sa.Boolean, nullable=False),
 )
 
+# The book's changes to the Fed's decision dates that ship with the product.
+meetings = sa.Table(
+    "meetings",
+    metadata,
+    sa.Column("date", sa.Date, primary_key=True),
+    sa.Column("held", sa.Boolean, nullable=False),
+)
+
 # Portfolios and counterparties that were added by name. Those that trades have need no row.
 names = sa.Table(
     "names",

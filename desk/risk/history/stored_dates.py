@@ -71,8 +71,7 @@ class CurveHistory:
     def of(self, markets: Sequence[Market], progress: Progress) -> Iterator[Engine]:
         """Yield an engine without trades for each market. The markets must share their fixings and setup."""
         for market in markets[:1]:
-            setup = market.setup
-            if (basis := (market.fixings.rates, setup.definitions, setup.rules, setup.holidays)) != self._basis:
+            if (basis := (market.fixings.rates, market.setup.parts)) != self._basis:
                 self._engines, self._basis = {}, basis
         engines, none = self._engines, TradeTable.of([])
         for market in tracked(markets, len(markets), progress, "Working through the dates", 1):

@@ -115,7 +115,7 @@ class PreparedClose:
         }
         found = [f"{counted(len(names), kind)} ({listed(names, 4)})" for kind, names in differing.items() if names]
         if not then.setup.is_like(now.setup):
-            found.append("the indexes, holidays or curve settings")
+            found.append("the indexes, holidays, meeting dates or curve settings")
         return found
 
     def _freeze(self, risk: Risk, explained: Explained, dates: list[dt.date]) -> None:

@@ -111,6 +111,7 @@ def market_record(engine: Engine) -> dict[str, Any]:
         "definitions": [vars(each) for each in setup.definitions.values()],
         "rules": {name: vars(each) for name, each in setup.rules.items()},
         "holidays": [[*key, closed] for key, closed in setup.holidays.items()],
+        "meetings": list(setup.meeting_edits.items()),
         "nodes": {name: dates.tolist() for name, dates in curves.nodes.dates.items()},
         "bases": dict(curves.nodes.bases),
         "log_discounts": curves.log_discounts.tolist(),
@@ -133,8 +134,9 @@ def setup_in(record: Mapping[str, Any], like: Setup) -> Setup:
         {each["name"]: TermIndex(**each) for each in record["definitions"]},
         {name: CurveRule(**each) for name, each in record["rules"].items()},
         {(calendar, dt.date.fromisoformat(date)): closed for calendar, date, closed in record["holidays"]},
+        {dt.date.fromisoformat(date): held for date, held in record.get("meetings", ())},
     )
-    return like if parts == (like.definitions, like.rules, like.holidays) else Setup(*parts)
+    return like if parts == like.parts else Setup(*parts)
 
 
 def _quotes(record: Mapping[str, Any]) -> dict[str, Quote]:
