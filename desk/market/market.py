@@ -129,6 +129,7 @@ class MarketEdit:
     definitions: Mapping[str, TermIndex | None] = field(default_factory=dict)
     rules: Mapping[str, CurveRule | None] = field(default_factory=dict)
     holidays: Mapping[HolidayKey, bool | None] = field(default_factory=dict)
+    meetings: Mapping[dt.date, bool | None] = field(default_factory=dict)  # whether the Fed decides on each date
     estimates: frozenset[FixingKey] = frozenset()  # those of `fixings` that are only estimates
 
     @property
@@ -143,11 +144,12 @@ class MarketEdit:
 
     def applied_to(self, market: Market) -> Market:
         setup = market.setup
-        if self.definitions or self.rules or self.holidays:
+        if self.definitions or self.rules or self.holidays or self.meetings:
             setup = Setup(
                 _merged(setup.definitions, self.definitions),
                 _merged(setup.rules, self.rules),
                 _merged(setup.holidays, self.holidays),
+                _merged(setup.meeting_edits, self.meetings),
             )
         return Market.of(
             market.date,
@@ -173,6 +175,7 @@ class MarketEdit:
             {name: market.setup.definitions.get(name) for name in self.definitions},
             {name: market.setup.rules.get(name) for name in self.rules},
             {key: market.setup.holidays.get(key) for key in self.holidays},
+            {day: market.setup.meeting_edits.get(day) for day in self.meetings},
             estimates=frozenset(market.fixings.estimates.keys() & self.fixings.keys()),
         )
 
