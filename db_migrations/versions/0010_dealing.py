@@ -3,12 +3,15 @@
 import sqlalchemy as sa
 from alembic import op
 
+from desk.store import tables
+
 revision = "0010"
 down_revision = "0009"
 
 
 def upgrade() -> None:
     _meetings()
+    _fixing_estimates()
 
 
 def _meetings() -> None:
@@ -18,4 +21,15 @@ def _meetings() -> None:
         sa.Column("date", sa.Date, nullable=False),
         sa.Column("held", sa.Boolean, nullable=False),
         sa.PrimaryKeyConstraint("date", name="pk_meetings"),
+    )
+
+
+def _fixing_estimates() -> None:
+    """Add the estimates that a roll makes of fixings that are not yet published."""
+    op.create_table(
+        "fixing_estimates",
+        sa.Column("index", tables.TEXT, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("rate", sa.Double, nullable=False),
+        sa.PrimaryKeyConstraint("index", "date", name="pk_fixing_estimates"),
     )

@@ -16,6 +16,7 @@ from desk.errors import DeskError
 from desk.files.export.reports import Report
 from desk.files.export.saving import rendered, save
 from desk.internals import internals
+from desk.pricing.estimates import estimates_used
 from desk.progress import Progress
 from desk.risk.limits import usages
 from desk.risk.valuation import Valuation
@@ -129,12 +130,12 @@ def curve(
     at: Sequence[dt.date] | None,
 ) -> None:
     with opened(book, date) as desk:
-        destination.write(marked(valuation_reports.curve_report(desk.what_if(prices), name, at), desk, prices))
+        write_warned(valuation_reports.curve_report(desk.what_if(prices), name, at), desk, destination, prices)
 
 
 def market(book: str, date: dt.date | None, destination: Destination) -> None:
     with opened(book, date) as desk:
-        destination.write(marked(valuation_reports.market_report(desk.valuation()), desk, {}))
+        write_warned(valuation_reports.market_report(desk.valuation()), desk, destination)
 
 
 def edit(book: str, date: dt.date | None, change: Callable[[Desk], Valuation]) -> None:
@@ -168,6 +169,16 @@ def opened(book: str, date: dt.date | None) -> Iterator[Desk]:
 def tell_of_upgrade(backup: Path | None) -> None:
     if backup:
         say(f"The book was upgraded. It is kept as it was in {backup}")
+
+
+def write_warned(
+    report: Report, desk: Desk, destination: Destination, prices: Mapping[str, float] | None = None
+) -> None:
+    """Write a report of the market date as `marked` gives it, with a warning if it rests on an estimated fixing."""
+    if used := estimates_used(internals(desk).session.engine):
+        say(f"Warning: {used.warning}")
+        report = report.with_warning(used.warning)
+    destination.write(marked(report, desk, prices or {}))
 
 
 def marked(report: Report, desk: Desk, prices: Mapping[str, float]) -> Report:

@@ -81,7 +81,7 @@ def watch(book: str, file: Path, given: Mapping[str, Any]) -> None:
                 since = time.monotonic()
                 if held:
                     say(f"Not applied: {held}")
-            if held and not (watched.date or watched.unfinished) and time.monotonic() - since > _PATIENCE:
+            if held and watched.age is None and not watched.unfinished and time.monotonic() - since > _PATIENCE:
                 raise DeskError(f"{file} has had no usable quotes since the watch began")
             ticker.tell(watched, news=changed or bool(before and not held))
             time.sleep(_POLL)
@@ -96,12 +96,12 @@ class _Ticker:
         self._too_old: float = OLD  # the quotes' age, in seconds, at which to warn next
 
     def tell(self, watched: QuotesWatch, *, news: bool) -> None:
-        if not watched.date or (age := watched.age) is None:
+        if (age := watched.age) is None:
             return
         revived = age < OLD < self._too_old
         if news or revived or self._remarks is None:
             self._too_old = OLD
-            self._totals(watched, watched.date, age)
+            self._totals(watched, watched.date or self._desk.date, age)
         if age >= self._too_old:
             self._too_old = 2 * age
             say(f"Warning: the quotes are {duration(age)} old")

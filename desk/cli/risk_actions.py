@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from desk.cli.actions import Destination, marked, opened, progress_bar, say
+from desk.cli.actions import Destination, marked, opened, progress_bar, say, write_warned
 from desk.cli.dealing import named_cells
 from desk.errors import DeskError
 from desk.files.cells import amount
@@ -81,7 +81,7 @@ def hedge(
         for caution in new_name_cautions(as_known(other, known), known) if found.notional else ():
             say(f"Note: {caution}")
         ids = desk.book_hedge(found, portfolio=portfolio, counterparty=other) if yes and found.trades else []
-        destination.write(marked(hedge_report(found, desk.date, ids), desk, {}))
+        write_warned(hedge_report(found, desk.date, ids), desk, destination)
     if ids:
         say(f"Booked {counted(len(ids), 'trade')}")
     else:

@@ -1,4 +1,4 @@
-"""Warnings about figures that can be computed but may mislead: stale quotes, odd curves and extrapolation."""
+"""Warnings about figures that can be computed but may mislead: estimates, stale quotes, odd curves, extrapolation."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,6 +8,7 @@ import numpy as np
 from desk.arrays import Bools, Ints, as_dates, one_date
 from desk.pricing.bootstrap.calibration import span_reliability
 from desk.pricing.engine import Engine
+from desk.pricing.estimates import estimates_used
 from desk.text import counted, figure, listed, plain, shifted
 from desk.trades.terms import MANDATORY
 
@@ -21,7 +22,7 @@ GRACE = 7  # days past the last node that holidays can explain
 
 def cautions(engine: Engine, trades: Bools) -> list[str]:
     """Return warnings about the curves, and about the trades that the mask `trades` selects."""
-    found: list[str] = []
+    found = [used.warning] if (used := estimates_used(engine, trades)) else []
     if stale := {name: quote.stale_since for name, quote in engine.market.every_quote.items() if quote.stale_since}:
         places = {pillar.name: at for at, pillar in enumerate(engine.calibration.pillars)}
         names = sorted(stale, key=lambda name: places.get(name, len(places)))

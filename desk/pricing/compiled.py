@@ -12,6 +12,7 @@ from scipy.sparse import csr_array, vstack
 
 from desk.arrays import Bools, Floats, Ints, as_dates, days_between, distinct, frozen, totals
 from desk.dates.schedules import AT_END
+from desk.market.fixings import FixingKey
 from desk.market.market import Market
 from desk.pricing.cashflows.table import CASH, FEE, FIXED, FLOATING, OTHER, Flows, source_of
 from desk.pricing.kernel.discount_terms import CHAIN, Entries, discount_term
@@ -61,6 +62,7 @@ class CompiledTrades:
     figures: TradeFigures
     uses: dict[CurveUse, Ints]  # the rows of the trades that have each use
     unpriced: Unpriced
+    estimated: dict[FixingKey, Ints]  # the rows of the trades that take each estimated fixing
 
     @property
     def count(self) -> int:
@@ -80,7 +82,7 @@ class CompiledTrades:
                 return _stacked(list(tracked(parts, len(starts), progress, "Working out the cash flows", 1)))
             finally:
                 pool.shutdown(cancel_futures=True)
-        count, (flows, chains, unpriced) = len(trades), resolve(trades, market, until)
+        count, (flows, chains, unpriced, estimated) = len(trades), resolve(trades, market, until)
         quoted_leg = np.where(trades.has(Trait.FLOATING_ONLY), FLOATING, FIXED)
         quoted = (flows.leg == quoted_leg[flows.trade]) & ~flows.principal
         amounts = flows.amounts()
@@ -101,13 +103,14 @@ class CompiledTrades:
             TradeFigures(accrued, accrued_annuity, _outstanding(trades, flows, quoted, market), size, years),
             _uses(flows, market),
             unpriced,
+            estimated,
         )
 
     def take(self, rows: Ints) -> "CompiledTrades":
-        """Return these rows of the matrices and the figures. The result has no `uses` and no `unpriced`."""
+        """Return these rows of the matrices and the figures. The result has none of the lists of rows."""
         matrices = self.values[rows], self.annuities[rows], self.off_par[rows]
         return CompiledTrades(
-            self.terms, self.chains, *matrices, TradeFigures._make(each[rows] for each in self.figures), {}, {}
+            self.terms, self.chains, *matrices, TradeFigures._make(each[rows] for each in self.figures), {}, {}, {}
         )
 
     def extended(self, trades: TradeTable, market: Market) -> "CompiledTrades":
@@ -198,4 +201,5 @@ def _stacked(parts: Sequence[CompiledTrades]) -> CompiledTrades:
         ),
         rows([part.uses for part in parts]),
         rows([part.unpriced for part in parts]),
+        rows([part.estimated for part in parts]),
     )

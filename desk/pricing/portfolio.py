@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from desk.arrays import Bools, Floats, Ints, as_dates, frozen, totals
+from desk.market.fixings import FixingKey
 from desk.market.market import Market
 from desk.pricing.compiled import CompiledTrades, CurveUse, TradeFigures
 from desk.pricing.kernel.discount_terms import payment_of
@@ -168,6 +169,11 @@ class CompiledPortfolio:
     @cached_property
     def unpriced(self) -> Unpriced:
         return self._gathered([part.unpriced for part in self.parts])
+
+    @cached_property
+    def estimated(self) -> dict[FixingKey, Ints]:
+        """The rows of the trades that take each estimated fixing."""
+        return self._gathered([part.estimated for part in self.parts])
 
     def outliving(self, curve: str, date: dt.date) -> Ints:
         """Return the rows of the trades that use `curve` and mature after `date`."""

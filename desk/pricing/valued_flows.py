@@ -36,7 +36,7 @@ class PricedFlows:
 
     def __init__(self, trades: TradeTable, engine: Engine, *, principal: bool = False) -> None:
         """With `principal`, each leg of a swap also repays the notional, as a bond would."""
-        flows, chains, _ = resolve(trades, engine.market)
+        flows, chains, *_ = resolve(trades, engine.market)
         self._futures = FuturesPositions(trades, engine.market)
         flows = Flows.joined(
             [flows, _margins(self._futures, engine), *(_principals(flows, trades) if principal else ())]
@@ -123,7 +123,8 @@ class CashFlows:
     Attributes:
         id: The trade's id.
         leg: The leg or the kind of payment, such as "fixed", "floating" or "fee".
-        status: One of "known", "part fixed", "projected" and "missing".
+        status: One of "known", "part fixed", "projected" and "missing", or "estimated" for a coupon that takes an
+            estimated fixing.
         start, end: The accrual period.
         pay: The payment date.
         fixing: The date of the last fixing that the coupon takes, or NaT if it takes none.
@@ -160,7 +161,9 @@ def cash_flows(priced: PricedFlows) -> CashFlows:
     )
     ahead = flows.forward_curve != NO_CURVE
     status = np.select(
-        [np.isnan(priced.amount), ahead & (flows.run > 0), ahead], ["missing", "part fixed", "projected"], "known"
+        [np.isnan(priced.amount), flows.estimated, ahead & (flows.run > 0), ahead],
+        ["missing", "estimated", "part fixed", "projected"],
+        "known",
     )
     rate = priced.rates()
     # A zero-coupon leg's rate is the one that was agreed, not the simple rate that it comes to.

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from desk.errors import BookError, ScratchError
 from desk.market.bond_futures import Deliverable
-from desk.market.fixings import Fixings
+from desk.market.fixings import FixingKey, Fixings
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import KINDS, Quote
@@ -139,8 +139,12 @@ class Repository:
         date, kind = tables.quotes.c["date", "kind"]
         return [row[0] for row in self._rows(sa.select(date).where(kind.in_(KINDS)).distinct().order_by(date))]
 
-    def fixings(self) -> Fixings:
-        return Fixings({(index, date): rate for index, date, rate in self._all(tables.fixings)})
+    def fixings(self, today: dt.date = dt.date.min) -> Fixings:
+        """Load the fixings, with the estimates that are dated before `today` in use. By default none is."""
+        return Fixings(self._rates(tables.fixings), self._rates(tables.fixing_estimates), today)
+
+    def _rates(self, table: sa.Table) -> dict[FixingKey, float]:
+        return {(index, date): rate for index, date, rate in self._all(table)}
 
     def setup(self) -> Setup:
         rule = [field.name for field in fields(CurveRule)]
@@ -152,7 +156,7 @@ class Repository:
 
     def market(self, date: dt.date, like: Market | None = None) -> Market:
         """Load one date's market. If `like` is given, its fixings and setup are reused instead of being read again."""
-        fixings, setup = (like.fixings, like.setup) if like else (self.fixings(), self.setup())
+        fixings, setup = (like.fixings.as_of(date), like.setup) if like else (self.fixings(date), self.setup())
         table = tables.baskets
         other = table.alias()
         latest = sa.select(sa.func.max(other.c.date)).where(other.c.contract == table.c.contract, other.c.date <= date)
@@ -205,9 +209,7 @@ class Repository:
             tables.parameters,
             {(date, name): None if value is None else {"value": value} for name, value in edit.parameters.items()},
         )
-        self._replace(
-            tables.fixings, {key: None if rate is None else {"rate": rate} for key, rate in edit.fixings.items()}
-        )
+        self._save_fixings(edit)
         self._replace(
             tables.term_indexes, {(name,): vars(each) if each else None for name, each in edit.definitions.items()}
         )
@@ -215,6 +217,16 @@ class Repository:
         self._replace(
             tables.holidays, {key: None if shut is None else {"closed": shut} for key, shut in edit.holidays.items()}
         )
+
+    def _save_fixings(self, edit: MarketEdit) -> None:
+        """Save each fixing as published or as an estimate, in place of whichever of the two its date had."""
+        if not edit.fixings:
+            return
+        rows = {key: None if rate is None else {"rate": rate} for key, rate in edit.fixings.items()}
+        replaced = dict.fromkeys(self._rates(tables.fixing_estimates).keys() & rows.keys())
+        estimates = {key: row for key, row in rows.items() if key in edit.estimates}
+        self._replace(tables.fixing_estimates, replaced | estimates)
+        self._replace(tables.fixings, rows | dict.fromkeys(estimates))
 
     @property
     def log(self) -> TradeLog:

@@ -107,6 +107,15 @@ fixings = sa.Table(
     sa.Column("rate", sa.Double, nullable=False),
 )
 
+# What a roll puts in place of a fixing that is not yet published. It is kept apart, so that it is never read as a fact.
+fixing_estimates = sa.Table(
+    "fixing_estimates",
+    metadata,
+    sa.Column("index", sa.Text, primary_key=True),
+    sa.Column("date", sa.Date, primary_key=True),
+    sa.Column("rate", sa.Double, nullable=False),
+)
+
 parameters = sa.Table(
     "parameters",
     metadata,

@@ -44,6 +44,15 @@ class Report:
         """Return the report with its `shown` table in place of its data, for a terminal, the window or a page."""
         return replace(self, **vars(self.shown), shown=None) if self.shown else self
 
+    def with_warning(self, warning: str) -> "Report":
+        """Return the report with a warning in its notes and among its facts' warnings, unless it is there already."""
+        known = self.facts.get("warnings", ())
+        assert isinstance(known, Sequence)
+        if warning in known:
+            return self
+        facts = {**self.facts, "warnings": [warning, *known]}
+        return replace(self, facts=facts, notes=[*self.notes, f"Warning: {warning}"])
+
 
 def _is_nan(value: object) -> bool:
     return isinstance(value, float) and math.isnan(value)

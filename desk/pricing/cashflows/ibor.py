@@ -70,7 +70,7 @@ def _published(projector: Projector, index: Index, trade: Ints, fixing: Dates) -
     gearing = ahead / index.years(start, end)
     factor = np.where(ahead, growth_factor(curve, projector.days(start), projector.days(end)), ONE)
     level = known + ahead * spread - gearing
-    return Rates(level, gearing, factor, known, fixing, missing, np.where(ahead, curve, NO_CURVE))
+    return Rates(level, gearing, factor, known, fixing, missing, np.where(ahead, curve, NO_CURVE), np.zeros_like(ahead))
 
 
 def _fallback(projector: Projector, index: Index, trade: Ints, fixing: Dates, due: Dates, until: Dates | None) -> Rates:

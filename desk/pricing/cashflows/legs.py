@@ -113,6 +113,7 @@ class Leg:
             index=number,
             fixing=found.fixing,
             missing=found.missing,
+            estimated=found.estimated,
             forward_curve=found.curve,
         )
 
@@ -252,7 +253,7 @@ class Leg:
         ahead = np.flatnonzero(rates.gearing)
         projected = Entries(ahead, rates.factor[ahead], (self._accrual * rates.gearing)[ahead])
         known, accrued = self._accrual * rates.level, self._run * rates.so_far
-        return _Coupons(known, projected, accrued, rates.fixing, rates.missing, rates.curve)
+        return _Coupons(known, projected, accrued, rates.fixing, rates.missing, rates.curve, rates.estimated)
 
     def _resets(self, index: Index) -> tuple[Periods, Ints]:
         """Return the index's reset periods within the unpaid coupons, and the position of each one's coupon."""
@@ -293,7 +294,8 @@ class Leg:
         accrued, curve = so_far + totals(settled.row, settled.weight, count), np.full(count, NO_CURVE)
         np.maximum.at(curve, coupon, rates.curve)
         fixing = rates.fixing[np.searchsorted(coupon, np.arange(count), "right") - 1]
-        return _Coupons(known, projected, accrued, fixing, totals(coupon, rates.missing, count) > 0, curve)
+        missing, estimated = (totals(coupon, each, count) > 0 for each in (rates.missing, rates.estimated))
+        return _Coupons(known, projected, accrued, fixing, missing, curve, estimated)
 
 
 @dataclass(frozen=True)
@@ -323,6 +325,7 @@ class _Coupons(NamedTuple):
     fixing: Dates
     missing: Bools
     curve: Ints
+    estimated: Bools
 
     @classmethod
     def blended(cls, parts: list[tuple[Floats, "_Coupons"]]) -> "_Coupons":
@@ -335,6 +338,7 @@ class _Coupons(NamedTuple):
             np.max([part.fixing for _, part in parts], axis=0),
             np.any([part.missing for _, part in parts], axis=0),
             np.max([part.curve for _, part in parts], axis=0),
+            np.any([part.estimated for _, part in parts], axis=0),
         )
 
 

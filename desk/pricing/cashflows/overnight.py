@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from desk.arrays import Bools, Dates, Floats, Ints, days_between, distinct_rows, ragged, totals
+from desk.arrays import Bools, Dates, Floats, Ints, as_dates, days_between, distinct_rows, ragged, totals
 from desk.market.indexes import Index
 from desk.pricing.cashflows.projection import Projector, Rates
 from desk.pricing.cashflows.table import NO_CURVE
@@ -71,7 +71,8 @@ def overnight_rates(
     )
     years = days_between(start, end) / index.days_in_year
     fixing = days.open[np.minimum(locked, days.before(end)) - days.lookback]
-    return Rates(level / years, gearing / years, factor, so_far, fixing, missing, np.where(ahead, curve, NO_CURVE))
+    curves, estimated = np.where(ahead, curve, NO_CURVE), days.estimated(start, frontier, locked, trade)
+    return Rates(level / years, gearing / years, factor, so_far, fixing, missing, curves, estimated)
 
 
 class _Pieces(NamedTuple):
@@ -110,8 +111,7 @@ class _Days:
         if not (begun := start < end).any():
             return interest, missing
         start, end, locked = start[begun], end[begun], locked[begun]
-        first = self.before(start + 1) - self.lookback
-        last = np.minimum(self.before(end), locked) - self.lookback
+        first, last = self._fixings_taken(start, end, locked)
         low = int(first.min())
         rates = self._projector.market.fixings.on(self._index.name, self.open[low : last.max() + 1])
         for since, after in np.flatnonzero(np.diff(np.isnan(rates), prepend=False, append=False)).reshape(-1, 2) + low:
@@ -130,6 +130,21 @@ class _Days:
         total += totals(pieces.span, part(rates[pieces.fixing - low] * pieces.weight), len(start))
         interest[begun] = total if self._how.averaged else np.expm1(total)
         return interest, missing
+
+    def estimated(self, start: Dates, end: Dates, locked: Ints, trade: Ints) -> Bools:
+        """Return whether each period takes an estimated fixing up to `end`, and report those to the projector."""
+        found = np.zeros(len(start), bool)
+        if keys := [key for key in self._projector.market.fixings.estimated if key[0] == self._index.name]:
+            first, last = (self.open[each] for each in self._fixings_taken(start, end, locked))
+            for key in keys:
+                takes = (start < end) & (first <= as_dates(key[1])) & (as_dates(key[1]) <= last)
+                self._projector.note_estimated(key, trade[takes])
+                found |= takes
+        return found
+
+    def _fixings_taken(self, start: Dates, end: Dates, locked: Ints) -> tuple[Ints, Ints]:
+        """Return the positions of the first and the last fixing that each period takes."""
+        return self.before(start + 1) - self.lookback, np.minimum(self.before(end), locked) - self.lookback
 
     def projected(self, curve: int, start: Dates, end: Dates, locked: Ints) -> Ints:
         """Return the packed factor of each wholly unfixed period: its interest if averaged, or else its growth."""

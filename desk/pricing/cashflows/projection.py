@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from desk.arrays import Bools, Dates, Floats, Ints, as_dates, days_between, groups, totals
+from desk.market.fixings import FixingKey
 from desk.market.market import Market
 from desk.pricing.cashflows.table import NO_CURVE
 from desk.pricing.kernel.discount_terms import ONE, Entries
@@ -30,13 +31,16 @@ class Rates:
     fixing: Dates  # the date of the last fixing that the rate depends on
     missing: Bools  # a past fixing that it needs is not on record
     curve: Ints  # the number of the projection curve, or NO_CURVE if the rate has wholly fixed
+    estimated: Bools  # a past fixing that it takes is only an estimate
 
     @classmethod
     def agreed(cls, rate: Floats) -> "Rates":
         """Return rates that are known in advance, and depend on no fixing."""
         count = len(rate)
         fixing, none = np.full(count, "NaT", "datetime64[D]"), np.full(count, NO_CURVE)
-        return cls(rate, np.zeros(count), np.full(count, ONE), rate, fixing, np.zeros(count, bool), none)
+        return cls(
+            rate, np.zeros(count), np.full(count, ONE), rate, fixing, np.zeros(count, bool), none, np.zeros(count, bool)
+        )
 
     def claimed(self, rows: Ints, factors: Ints) -> "Rates":
         """Return a copy in which the rates of `rows` are the values of the claims with these factors."""
@@ -68,7 +72,8 @@ class Projector:
     """The context of one pass that turns trades into cash flows on a market.
 
     It supplies the valuation date, curve numbers and fixings. As the pass goes on, it collects the chains and claims
-    that the flows refer to in `chains`, and the trades that cannot be valued in `unpriced`.
+    that the flows refer to in `chains`, the trades that cannot be valued in `unpriced`, and the trades that take
+    each estimated fixing in `estimated`.
     """
 
     def __init__(self, market: Market, paid_by: dt.date | None = None, until: dt.date | None = None) -> None:
@@ -82,6 +87,7 @@ class Projector:
         self.market, self.setup, self.today = market, market.setup, as_dates(market.date)
         self.chains = Chains()
         self.unpriced: Unpriced = {}
+        self.estimated: dict[FixingKey, Ints] = {}
 
     def days(self, dates: Dates) -> Ints:
         """Return the calendar days from the valuation date to each date."""
@@ -96,6 +102,11 @@ class Projector:
         """Record that each row in `trade` lacks the index's fixings from its `first` date to its `last`."""
         for (since, through), rows in groups(first, last):
             mark_unpriced(self.unpriced, PricingFailure.missing_fixings(index, since, through), trade[rows])
+
+    def note_estimated(self, fixing: FixingKey, trade: Ints) -> None:
+        """Record that the rows in `trade` take an estimated fixing."""
+        if len(trade):
+            self.estimated[fixing] = np.union1d(self.estimated.get(fixing, trade), trade)
 
     def claim(self, payoff: Payoff, inputs: Entries, chains: Chains | None = None) -> Ints:
         """Register the payoff's claims, and return their packed factors.

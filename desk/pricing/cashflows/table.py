@@ -55,6 +55,7 @@ class Flows:
     index: Ints
     fixing: Dates  # the date of the last fixing that the amount depends on
     missing: Bools  # a past fixing that it needs is not on record
+    estimated: Bools  # a past fixing that it takes is only an estimate
     forward_curve: Ints  # the number of the projection curve, or NO_CURVE if the amount has wholly fixed
     projections: Entries = NO_ENTRIES  # the projected part of each row's amount, as weights of undiscounted factors
     # For a coupon whose stub uses other tenors, these take the place of `index` and `forward_curve`.

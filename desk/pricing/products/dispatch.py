@@ -13,6 +13,7 @@ from desk.dates.schedules import MONTH_END, UNADJUSTED, USUAL_RULE, adjusted, pa
 from desk.dates.tenors import is_month_end
 from desk.market.bond_futures import BondContract
 from desk.market.currencies import TREASURY_CURRENCY, TREASURY_SETTLEMENT_CALENDAR
+from desk.market.fixings import FixingKey
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.pricing.cashflows.ibor import ibor_rates
@@ -36,6 +37,7 @@ class Resolved(NamedTuple):
     flows: Flows
     chains: Chains
     unpriced: Unpriced
+    estimated: dict[FixingKey, Ints]  # the rows of the trades that take each estimated fixing
 
 
 def resolve(trades: TradeTable, market: Market, until: dt.date | None = None) -> Resolved:
@@ -44,7 +46,7 @@ def resolve(trades: TradeTable, market: Market, until: dt.date | None = None) ->
     They depend on its fixings and on which curves it has, but on no price.
     """
     projector = Projector(market, until=until)
-    return Resolved(flows_on(projector, trades), projector.chains, projector.unpriced)
+    return Resolved(flows_on(projector, trades), projector.chains, projector.unpriced, projector.estimated)
 
 
 def flows_on(projector: Projector, trades: TradeTable) -> Flows:
@@ -96,6 +98,7 @@ def _fras(projector: Projector, trades: TradeTable, rows: Ints, schedule: Schedu
     notional = (trades.notional * trades.direction)[trade]
     shared: dict[str, Any] = {"start": start, "end": end, "accrual": years, "deflator": deflator, "deflation": multiple}
     shared |= {"index": projector.setup.numbers[index.name], "missing": rates.missing, "forward_curve": rates.curve}
+    shared["estimated"] = rates.estimated
     fixed = Entries(each, deflator, notional * years * trades.rate[trade] * multiple)
     floating = Entries(each, deflator, notional * multiple)
     return [

@@ -87,7 +87,9 @@ def regressions(trade_id: str, engine: Engine, past: Sequence[Engine], most: int
 
 def _recorded(market: Market, name: str) -> dict[dt.date, float]:
     return {
-        date: rate for (series, date), rate in market.fixings.rates.items() if series == name and date <= market.date
+        date: rate
+        for (series, date), rate in market.fixings.published.items()
+        if series == name and date <= market.date
     }
 
 

@@ -71,7 +71,7 @@ class FlowsModel(TableModel):
             return money(flows.pv[row])
         if isinstance(flows, NetFlows):
             return money(flows.amount[row])
-        tone = {"known": "text", "part fixed": "dim", "projected": "dim", "missing": "warning"}[flows.status[row]]
+        tone = {"known": "text", "part fixed": "dim", "projected": "dim"}.get(flows.status[row], "warning")
         match column:
             case 1:
                 return Cell(flows.id[row])

@@ -9,11 +9,13 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 from desk.errors import DeskError, InputError
 from desk.files.cells import percent
 from desk.files.records.layouts import quote_of
+from desk.internals import internals
 from desk.market.checks import a_date
 from desk.market.contracts import QUOTED_FUTURES, Contract, product_of, usual_product
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.indexes import TREASURY
 from desk.market.quotes import COMPOUNDING, KINDS_THAT_TAKE, QUOTED_AS, kinds_on
+from desk.pricing.estimates import estimates_used
 from desk.risk.valuation import lacks_a_run_of_fixings
 from desk.text import counted, plain, shifted
 from desk.ui.dialogs.form import Form
@@ -192,7 +194,7 @@ class ConvexityForm(Form):
 
 
 class FixingForm(Form):
-    """Enters or removes a fixing. It opens on the first missing one, and moves on until none is missing."""
+    """Enters or removes a fixing. It opens on the first missing or estimated one, and moves on until none is left."""
 
     def __init__(self, parent: QWidget, worker: Worker, index: str = "") -> None:
         super().__init__(parent, worker, "Enter a fixing", "Save")
@@ -212,8 +214,13 @@ class FixingForm(Form):
         """Return the index and date of each missing fixing, in the order in which the banner names them."""
         return list(dict.fromkeys(problem.fixing for problem in self.snapshot.valuation.problems if problem.fixing))
 
+    def _awaited(self) -> list[tuple[str, dt.date]]:
+        """Return the missing fixings, and then the estimated ones that count."""
+        used = estimates_used(internals(self.snapshot.valuation).engine)
+        return [*self._missing(), *(used.fixings if used else ())]
+
     def _offer_next(self) -> None:
-        for index, date in self._missing()[:1]:
+        for index, date in self._awaited()[:1]:
             self._index.setCurrentText(index)
             self._date.setText(str(date))
         self._rate.clear()
@@ -222,13 +229,14 @@ class FixingForm(Form):
 
     def _describe(self) -> None:
         """Say whether the book has the fixing that the fields name, and how many it lacks."""
-        texts = self.texts()
+        texts, fixings = self.texts(), self.snapshot.market.fixings
         try:
-            rate = self.snapshot.market.fixings.rates.get((texts["index"], a_date(texts["date"], "date")))
+            key = texts["index"], a_date(texts["date"], "date")
         except InputError:
-            rate = None
+            key = "", dt.date.min
+        rate, known = fixings.rates.get(key), "Estimated" if key in fixings.estimated else "On record"
         self._remove.setEnabled(rate is not None)
-        state = "Not on record." if rate is None else f"On record at {plain(shifted(rate, 2))}%."
+        state = "Not on record." if rate is None else f"{known} at {plain(shifted(rate, 2))}%."
         if lacks_a_run_of_fixings(self.snapshot.valuation):
             state += " The book lacks a run of fixings; File > Import reads them from a file."
         elif any(problem.fixing for problem in self.snapshot.valuation.problems):
@@ -247,7 +255,7 @@ class FixingForm(Form):
             super().refuse(error)
 
     def _store(self, work: Callable[[Desk], object]) -> None:
-        self.save(work, lambda _: self._offer_next() if self._missing() else self.accept())
+        self.save(work, lambda _: self._offer_next() if self._awaited() else self.accept())
 
     def _take_off(self) -> None:
         texts = self.texts()

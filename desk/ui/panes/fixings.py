@@ -1,4 +1,4 @@
-"""The fixings pane, which lists an index's fixings, marks those that are missing, and takes new ones."""
+"""The fixings pane, which lists an index's fixings, marks those that are missing or estimated, and takes new ones."""
 
 import datetime as dt
 from functools import cache
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox
 
 from desk.arrays import as_dates
 from desk.errors import DeskError
+from desk.market.fixings import named_fixings
 from desk.market.indexes import SOFR
 from desk.text import counted, exact, listed, shifted
 from desk.ui.dialogs.market_forms import FixingForm
@@ -88,11 +89,16 @@ class FixingsPane(Pane):
 
     def draw(self, snapshot: Snapshot) -> None:
         market, missing = snapshot.market, _missing(snapshot)
-        self.setWindowTitle(f"Fixings ({sum(map(len, missing.values())):,} missing)" if missing else "Fixings")
+        estimated = market.fixings.estimated
+        mark = f"{sum(map(len, missing.values())):,} missing" if missing else f"{len(estimated):,} estimated"
+        self.setWindowTitle(f"Fixings ({mark})" if missing or estimated else "Fixings")
         lacking = "; ".join(f"{name} lacks {counted(len(dates), 'fixing')}" for name, dates in missing.items())
-        self.note.say(
-            f"{lacking}." if lacking else "The book has every fixing that it needs.", "loss" if lacking else "dim"
-        )
+        if lacking:
+            self.note.say(f"{lacking}.", "loss")
+        elif estimated:
+            self.note.say(f"Estimated: {named_fixings(estimated)}.", "warning")
+        else:
+            self.note.say("The book has every fixing that it needs.", "dim")
         with QSignalBlocker(self.index):
             if (names := list(dict.fromkeys([*market.series, *missing]))) != [
                 self.index.itemText(at) for at in range(self.index.count())
@@ -105,8 +111,10 @@ class FixingsPane(Pane):
             self._drawn, here = state, self.table.currentIndex().row()
             self.model.rows = _rows(snapshot, name, missing.get(name, {}))
             self.model.reset(len(self.model.rows))
+            waiting = [at for at, (date, _, _) in enumerate(self.model.rows) if (name, date) in estimated]
             if self.model.count:
-                self.table.go_to(0 if name in missing else min(max(here, 0), self.model.count - 1), RATE)
+                here = waiting[-1] if waiting else min(max(here, 0), self.model.count - 1)
+                self.table.go_to(0 if name in missing else here, RATE)
 
     def _show_hint(self) -> None:
         self.message.say(_HINT, "dim")
@@ -167,21 +175,27 @@ def _rows(
     snapshot: Snapshot, name: str, missing: dict[dt.date, tuple[str, ...]]
 ) -> list[tuple[dt.date, float | None, Cell]]:
     """Return an index's rows: the missing fixings, oldest first, and then the others, newest first."""
-    today, rates = snapshot.date, snapshot.market.fixings.rates
+    today, fixings = snapshot.date, snapshot.market.fixings
     rows: list[tuple[dt.date, float | None, Cell]] = [
         (date, None, Cell(f"Missing, for {listed(trades, 8) or 'the curve'}", "loss"))
         for date, trades in sorted(missing.items())
     ]
     if (
         (index := snapshot.market.setup.indexes.get(name))
-        and (name, today) not in rates
+        and (name, today) not in fixings.rates
         and index.fixing_calendar.is_open(as_dates(today))
         and today <= index.last_fixing
     ):
         rows.append((today, None, Cell("Not yet in, and not needed: the curve projects it", "dim")))
     later = Cell("After the market date, so not used", "dim")
-    return rows + [
+    recorded: list[tuple[dt.date, float | None, Cell]] = [
         (date, rate, later if date > today else BLANK)
-        for (series, date), rate in reversed(list(rates.items()))
+        for (series, date), rate in fixings.published.items()
         if series == name
     ]
+    # An estimate stays out of the rate column, so that no copy or export of the table can pass it off as a fixing.
+    for series, date in fixings.estimated:
+        if series == name:
+            rate = exact(shifted(fixings.estimates[name, date], 2), 2)
+            recorded.append((date, None, Cell(f"Estimated at {rate}%: type the published rate", "warning")))
+    return rows + sorted(recorded, key=lambda each: each[0], reverse=True)

@@ -6,8 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from desk.arrays import as_dates, groups
+from desk.internals import internals
+from desk.market.fixings import named_fixings
 from desk.market.market import Market
 from desk.pricing.engine import Engine
+from desk.pricing.estimates import estimates_used
 from desk.pricing.exercises import next_exercises
 from desk.risk.credit.exposure import Exposure
 from desk.risk.history.bad_data import stands_out
@@ -21,12 +24,15 @@ from desk.workflows.closing.record import Reset
 
 _JUMP = 20  # a quote that has moved by more than this many bp since the last close is reported
 _UNEXPLAINED, _LEAST = 0.01, 100  # unexplained P&L is reported above both this fraction of the gross delta P&L and $100
+_NO_ESTIMATES = "A close takes no estimate, so enter or import what was published"
 _RECORD = "Record which it was, with Exercise or Expire in the Trade menu, or the commands exercise and expire"
 
 
 def faults(valuation: Valuation) -> list[str]:
-    """Return each of the valuation's problems, followed by what to do about it."""
-    return [
+    """Return each of the valuation's problems, followed by what to do about it. An estimate is one of them."""
+    used = estimates_used(internals(valuation).engine)
+    estimated = [f"{used}. {_NO_ESTIMATES}"] if used else []
+    return estimated + [
         f"{each}. "
         + (
             "Enter or import what is missing"
@@ -37,6 +43,14 @@ def faults(valuation: Valuation) -> list[str]:
         )
         for each in valuation.problems
     ]
+
+
+def cash_faults(problems: Sequence[str], market: Market) -> Iterator[str]:
+    """Yield each reason that the day's cash is unknown, followed by what to do about it."""
+    for each in dict.fromkeys(problems):
+        yield f"{each}. Enter or import what is missing"
+    if problems and market.fixings.estimated:
+        yield f"the book has only an estimate of {named_fixings(market.fixings.estimated)}. {_NO_ESTIMATES}"
 
 
 def market_warnings(

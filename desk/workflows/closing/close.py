@@ -53,7 +53,8 @@ class PreparedClose:
     """The figures and checks of a close that is not saved yet. It has the attributes of `Closing`."""
 
     def __init__(self, session: Session, closes: Closes, risk: Risk, progress: Progress) -> None:
-        self._engine, self._closes, self._heads = session.engine, closes, closes.heads
+        self._engine, self._closes, self._heads = internals(risk.valuation).engine, closes, closes.heads
+        self._prepared_on = session.engine  # unlike the close's own engine, this may have estimated fixings
         self.date = date = risk.date
         if (last := closes.latest()) and last.date > date:
             raise DeskError(
@@ -76,10 +77,9 @@ class PreparedClose:
         self.faults, self.warnings = tuple(checks.faults(risk.valuation)), ()
         if not self.faults:
             progress("Working out the cash", 0.15)
-            running = closes.running(closes.before(date), fresh=True)
-            self.faults = tuple(
-                f"{each}. Enter or import what is missing" for each in dict.fromkeys(running.ledger.problems)
-            )
+            before, own = closes.before(date), self._engine is session.engine
+            running = closes.running(before, fresh=True) if own else closes.running_to(before, self._engine)
+            self.faults = tuple(checks.cash_faults(running.ledger.problems, session.engine.market))
         if not self.faults:
             progress("Explaining the P&L", 0.35)
             explained = running.explainer.at(self._engine, risk.valuation.trades.pv)
@@ -190,7 +190,7 @@ class PreparedClose:
                 f"{self.date} has just been closed by {first.recorded_by}, at {first.recorded_at:%H:%M:%S} UTC, "
                 "so this close was not saved"
             )
-        if session.engine is not self._engine or heads != self._heads:
+        if session.engine is not self._prepared_on or heads != self._heads:
             raise DeskError(f"the book changed while {self.date} was being closed, so it was not; close it again")
         old, new = self._closes.fixings(self._closes.latest()), fixings_of(self._engine.market)
         changes = {key: new.get(key) for key in _differing(old, new)}

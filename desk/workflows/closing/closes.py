@@ -106,11 +106,15 @@ class Closes:
             or key is not engine.pricer
             or (kept.ledger.moves_with_prices and kept.ledger.engine is not engine)
         ):
-            with self._session.book.reading():
-                kept = RunningPnl(self._since(head, engine), engine)
+            kept = self.running_to(head, engine)
             others = {other: each for other, each in self._running.items() if each[0] is engine.pricer}
             self._running = others | {head: (engine.pricer, kept)}
         return kept
+
+    def running_to(self, head: Head | None, engine: Engine) -> RunningPnl:
+        """Return the P&L from that close to the book's trades on this engine, without caching it."""
+        with self._session.book.reading():
+            return RunningPnl(self._since(head, engine), engine)
 
     def _since(self, head: Head | None, engine: Engine) -> ChangesSinceClose:
         log, date = self._session.book.log, engine.market.date

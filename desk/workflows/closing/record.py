@@ -120,8 +120,8 @@ def market_record(engine: Engine) -> dict[str, Any]:
 
 
 def fixings_of(market: Market) -> dict[FixingKey, float]:
-    """Return the fixings that a close depends on: those up to its date, without the recorded bond yields."""
-    rates = market.fixings.rates.items()
+    """Return the fixings that a close depends on: those published up to its date, without the bond yields."""
+    rates = market.fixings.published.items()
     return {key: rate for key, rate in rates if key[1] <= market.date and not key[0].startswith(BOND_YIELD)}
 
 

@@ -1,16 +1,23 @@
-"""The roll: a day's quotes carried forward, marked as stale, to start the next business day's market."""
+"""The roll: a day's quotes carried forward, marked as stale, to start the next business day's market.
+
+It also estimates the day's overnight fixings, which are published only after the desk has started the next morning.
+"""
 
 import datetime as dt
 from dataclasses import dataclass, replace
 
+from desk.arrays import as_dates, one_date
 from desk.market.contracts import Contract
+from desk.market.fixings import FixingKey
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
 from desk.market.volatilities import FUTURE_VOL, MEAN_REVERSION
 from desk.pricing.bootstrap.roll_forward import filled_from, forward_fixings, rolled
 from desk.pricing.curves.futures_convexity import convexity
 from desk.pricing.engine import Engine, fit_what_fits
-from desk.text import counted, listed
+from desk.text import counted, exact, listed, shifted
+
+_PLACES = 4  # of a decimal rate: overnight fixings are published to a basis point
 
 
 @dataclass(frozen=True)
@@ -22,22 +29,56 @@ class Roll:
         carried: The number of quotes that were carried forward. It is 0 if the date already had its own.
         dropped: The names of the quotes that were dropped.
         listed: The new contracts that were added, at their prices on the curve.
+        estimated: The index, date and rate, in percent, of each fixing that was estimated.
     """
 
     date: dt.date
     carried: int
     dropped: tuple[str, ...] = ()
     listed: tuple[str, ...] = ()
+    estimated: tuple[tuple[str, dt.date, float], ...] = ()
 
     def __str__(self) -> str:
-        if not self.carried:
-            return f"{self.date} already has quotes, which are left as they are"
         parts = [f"{counted(self.carried, 'quote')} carried to {self.date}, and marked as stale"]
+        if not self.carried:
+            parts = [f"{self.date} already has quotes, which are left as they are"]
         if self.dropped:
             parts.append(f"expired, and dropped: {listed(self.dropped)}")
         if self.listed:
             parts.append(f"newly listed, and priced from the curve: {listed(self.listed)}")
+        if self.estimated:
+            rates = (f"{index} of {date} at {exact(rate, 2)}%" for index, date, rate in self.estimated)
+            parts.append(f"estimated until published: {', '.join(rates)}")
         return "; ".join(parts)
+
+    def with_estimates(self, edit: MarketEdit) -> "Roll":
+        return replace(self, estimated=tuple((*key, shifted(rate or 0.0, 2)) for key, rate in edit.fixings.items()))
+
+
+def estimated_fixings(engine: Engine, date: dt.date) -> MarketEdit:
+    """Return the edit that estimates each overnight fixing that the book lacks, from the market's date until `date`.
+
+    An estimate repeats the fixing of the business day before. If the book has none, it is the curve's overnight
+    forward rate, for an index that has quotes or trades.
+    """
+    market, found = engine.market, dict[FixingKey, float]()
+    known = {**market.fixings.estimates, **market.fixings.published}
+    in_use = market.curves | {use.index for use in engine.unchecked_pricer.book.uses}
+    for name, index in market.setup.indexes.items():
+        if not index.overnight:
+            continue
+        calendar = index.fixing_calendar
+        days = calendar.open_days
+        for day in days[(days >= as_dates(market.date)) & (days < as_dates(date))].tolist():
+            if (name, day) in known:
+                continue
+            rate = (known | found).get((name, one_date(calendar.advance(as_dates(day), -1))))
+            if rate is None and name in in_use:
+                forward = forward_fixings(market, engine.curves, date).rates.get((name, day))
+                rate = None if forward is None else round(forward, _PLACES)
+            if rate is not None:
+                found[name, day] = rate
+    return MarketEdit(fixings=found, estimates=frozenset(found))
 
 
 def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:

@@ -3,16 +3,19 @@
 import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from desk.errors import BackupWarning, DeskError, ScratchError
 from desk.market.checks import a_date, label
+from desk.market.market import MarketEdit
+from desk.pricing.estimates import estimates_used
 from desk.progress import Cancelled, Progress, quiet
 from desk.store.closes import SAVING_STAGE
 from desk.workflows.closing.close import PreparedClose
 from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.pnl import PeriodPnl
 from desk.workflows.closing.record import ClosedDay
-from desk.workflows.closing.roll import Roll, carried_forward
+from desk.workflows.closing.roll import Roll, carried_forward, estimated_fixings
 from desk.workflows.closing.tomorrow import next_business_day
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.caller_warnings import warn_caller
@@ -35,7 +38,11 @@ class ClosingService:
     def prepare(self, progress: Progress = quiet) -> PreparedClose:
         """Work out the close of the market date, and save nothing."""
         self._refuse_scratch("closed")
-        risk = self._risk.view_of(self._session.quoted_engine(), None, None)
+        engine = self._session.quoted_engine()
+        # An estimate that counts stops the close. One that does not is left out, so that no part of the close takes it.
+        if engine.market.fixings.estimated and not estimates_used(engine):
+            engine = engine.with_market(replace(engine.market, fixings=engine.market.fixings.as_of(dt.date.min)))
+        risk = self._risk.view_of(engine, None, None)
         return PreparedClose(self._session, self._closes, risk, progress)
 
     def close_day(self, *, strict: bool = False, restate: str = "", progress: Progress = quiet) -> ClosedDay:
@@ -91,15 +98,24 @@ class ClosingService:
     def carry_forward(self) -> Roll:
         """Carry the quotes to the next business day without moving to it, which would value the book again."""
         self._refuse_scratch("rolled")
-        date = next_business_day(self._session.quoted_engine().market)
-        if date in self._session.dates:
-            return Roll(date, 0)
-        with self._session.saving():
-            if date in self._session.dates:
-                raise DeskError(f"{date} has just been given quotes; go to it")
-            edit, found = carried_forward(self._session.engine, date)
-            self._session.book.save_market(date, edit)
-        return found
+        session = self._session
+        date = next_business_day(session.quoted_engine().market)
+        edit, found = MarketEdit(), Roll(date, 0)
+        # A date whose quotes came first, as from a feed, still needs the estimates, unless its day is over.
+        if (has_quotes := date in session.dates) and (
+            session.book.read_only or self._closes.standing(date) or not estimated_fixings(session.engine, date).fixings
+        ):
+            return found
+        with session.saving():
+            if not has_quotes:
+                if date in session.dates:
+                    raise DeskError(f"{date} has just been given quotes; go to it")
+                edit, found = carried_forward(session.engine, date)
+            estimates = estimated_fixings(session.engine, date)
+            session.book.save_market(date, edit.followed_by(estimates))
+        if estimates.fixings:
+            session.outdate()
+        return found.with_estimates(estimates)
 
     def period_pnl(self, period: str, by: str, portfolio: str | None, counterparty: str | None) -> PeriodPnl:
         """Return a period's P&L, split `by` a key. A name that has since left the book is still accepted."""

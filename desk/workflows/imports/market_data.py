@@ -58,8 +58,10 @@ def undated_edit(ledger: Ledger, book: Repository, before: Market) -> MarketEdit
     fixings = {
         (name, row.date): row.rate
         for place, row, name in ledger.checked(ledger.of(Fixing), lambda fixing: setup.series(fixing.index))
-        if ledger.differs(place, "fixings", row, before.fixings.rates.get((name, row.date)), row.rate)
+        if ledger.differs(place, "fixings", row, before.fixings.published.get((name, row.date)), row.rate)
     }
+    replaced = (key for key in before.fixings.estimates if key in fixings)
+    ledger.note("estimates replaced by the published fixings", (f"{index} of {date}" for index, date in replaced))
     return replace(edit, holidays=holidays, fixings=fixings)
 
 

@@ -117,6 +117,10 @@ class Plan:
         return self._undated == MarketEdit() and not (self.markets or self._trades or self._baskets or self._memory)
 
     @property
+    def changes_fixings(self) -> bool:
+        return bool(self._undated.fixings)
+
+    @property
     def obstacles(self) -> list[str]:
         """The refusals and open questions that stop the import, even if bad rows are skipped."""
         found = [reading.refusal for reading in self.readings if reading.refusal]

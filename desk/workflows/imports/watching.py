@@ -1,4 +1,4 @@
-"""Follow a quotes file that a spreadsheet or a feed keeps rewriting."""
+"""Follow a quotes file that a spreadsheet or a feed keeps rewriting. It may have fixings too, or fixings alone."""
 
 import datetime as dt
 import hashlib
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from desk.errors import BookError, InputError
 from desk.files.formats.workbooks import is_workbook
-from desk.files.records.layouts import QUOTE_SETTINGS, DatedQuote, Parameter
+from desk.files.records.layouts import QUOTE_SETTINGS, DatedQuote, Fixing, Parameter
 from desk.files.records.reading import File, Options, Reading
 from desk.market.contracts import Contract, is_contract
 from desk.market.market import Market
@@ -74,7 +74,7 @@ class Seen:
 
     began: str = field(default_factory=lambda: dt.date.today().isoformat())
     stamp: list[int] = field(default_factory=list)
-    date: str = ""  # the date of its latest quotes
+    date: str = ""  # the date of its latest quotes; empty if it has only fixings
     names: list[str] = field(default_factory=list)  # the names of those quotes
     ended: bool = False  # whether it had a proper end: see FileVersion.ended
     values: list[float] = field(default_factory=list)  # in the order of `names`
@@ -88,7 +88,7 @@ class Seen:
         if (version.stamp, digest) == (self.stamp, self.digest):
             return self
         names, values = list(quotes), list(quotes.values())
-        return Seen(self.began, version.stamp, date.isoformat(), names, version.ended, values, version.written, digest)
+        return Seen(self.began, version.stamp, str(date or ""), names, version.ended, values, version.written, digest)
 
     @property
     def age(self) -> float | None:
@@ -140,7 +140,7 @@ class QuotesWatch:
         return dt.date.fromisoformat(self.seen.date) if self.seen.date else None
 
     def poll(self) -> bool:
-        """Apply the file if it is new and whole, and return whether any quote changed.
+        """Apply the file if it is new and whole, and return whether any quote or fixing changed.
 
         Call this a few times a second. A file that has just been written takes up to 2 seconds to be trusted.
         """
@@ -212,9 +212,9 @@ class QuotesWatch:
         self._check_day(readings, version.stamp)
         market = session.saved_market
         overridden = list(self.seen.overridden(market)) if seen.date == self.seen.date else []
-        if list(plan.markets) == [market.date] and not session.scratch:
+        if list(plan.markets) == [market.date] and not (session.scratch or plan.changes_fixings):
             session.feed(plan.markets[market.date])
-        elif plan.markets:
+        elif plan.markets or plan.changes_fixings:
             with session.feeding():
                 carry_out(plan, session.book, quiet, skip_bad=False)
             session.refresh()
@@ -222,7 +222,7 @@ class QuotesWatch:
         self.replaced = [
             name for name in overridden if session.saved_market.every_quote.get(name) != market.every_quote.get(name)
         ]
-        return bool(plan.markets)
+        return bool(plan.markets) or plan.changes_fixings
 
     def _check_end(self, version: FileVersion, *, settled: bool) -> None:
         """Raise if the file is empty, or may stop in the middle of a line."""
@@ -241,11 +241,11 @@ class QuotesWatch:
 
     def _check_whole(self, seen: Seen, *, settled: bool) -> None:
         """Raise if the file lacks unexpired quotes that an earlier version had, or may still be growing."""
-        date, fullest = dt.date.fromisoformat(seen.date), self._fullest
+        date, fullest = dt.date.fromisoformat(seen.date) if seen.date else None, self._fullest
 
         def has_expired(name: str) -> bool:
             code = name.rpartition(" ")[2]  # a future's volatility ends with its contract
-            return is_contract(code) and Contract.named(code, date).last_trading_day() <= date
+            return date is not None and is_contract(code) and Contract.named(code, date).last_trading_day() <= date
 
         if lacking := [name for name in fullest.names if name not in seen.names and not has_expired(name)]:
             raise _UnfinishedError(
@@ -283,11 +283,15 @@ def as_prices(readings: list[Reading]) -> list[Reading]:
     return readings
 
 
-def latest_quotes(readings: Sequence[Reading]) -> tuple[dt.date, dict[str, float]]:
-    """Return the latest date in the readings and its quotes by name. Refuse a file that is not all quotes."""
+def latest_quotes(readings: Sequence[Reading]) -> tuple[dt.date | None, dict[str, float]]:
+    """Return the date of the readings' latest quotes, if they have any, and those quotes by name.
+
+    A file that has anything but quotes and fixings is refused.
+    """
     records = [record for each in readings for _, record in each.records]
     quotes = [each for each in records if isinstance(each, DatedQuote)]
-    if not quotes or not all(isinstance(each, DatedQuote | Parameter) for each in records):
-        raise InputError("only quotes can be watched, and it has " + ("other rows" if records else "none"))
-    date = max(each.date for each in quotes)
+    wanted = DatedQuote | Parameter | Fixing if quotes else Fixing
+    if not records or not all(isinstance(each, wanted) for each in records):
+        raise InputError("only quotes and fixings can be watched, and it has " + ("other rows" if records else "none"))
+    date = max((each.date for each in quotes), default=None)
     return date, {each.quote.name: each.quote.value for each in quotes if each.date == date}

@@ -124,6 +124,10 @@ class Session:
         # Once there is a market to look at, another program's newer one must not move the date unasked.
         self._chosen_date = date if dates or scratch else chosen
 
+    def outdate(self) -> None:
+        """Have the next refresh read the book again. Call this after saving fixings other than through `edit`."""
+        self.seen = self.seen and self.seen._replace(changes=-1)
+
     def current_engine(self) -> Engine:
         """Return the engine, after taking in what other programs have saved."""
         self.refresh()

@@ -7,6 +7,7 @@ from typing import Any
 
 from desk.errors import DeskError
 from desk.internals import internals
+from desk.pricing.estimates import estimates_used
 from desk.progress import Progress, quiet
 from desk.workflows.reports.registry import CLOSE_TABLES, STUDIES, Covers, History, Subject
 from desk.workflows.risk.kit import Risk
@@ -37,7 +38,7 @@ def study_of(risk: Risk, name: str, progress: Progress = quiet, **options: Any) 
         return study
     if entry.covers is Covers.NETTING_SETS and internals(risk).names["portfolio"] is not None:
         study = replace(study, warnings=[*study.warnings, "netting spans the portfolios, so these are of them all"])
-        return _titled(study, f" on {risk.date}", date=risk.date)
+        return _titled(_warned(study, risk), f" on {risk.date}", date=risk.date)
     study = _filtered(study, risk)
     if entry.covers is Covers.NO_TOTALS or risk.valuation.complete:
         return study
@@ -87,6 +88,14 @@ def _titled(study: Study, of: str, **facts: object) -> Study:
     )
 
 
+def _warned(study: Study, risk: Risk) -> Study:
+    """Return the study with a warning first, if the figures rest on an estimated fixing."""
+    if not (engine := internals(risk).engine).market.fixings.estimated:
+        return study
+    used = estimates_used(engine, internals(risk.valuation).counted)
+    return replace(study, warnings=[used.warning, *study.warnings]) if used else study
+
+
 def _filtered(study: Study, risk: Risk) -> Study:
     names = {kind: each for kind, each in internals(risk).names.items() if each is not None}
-    return _titled(study, f" on {risk.date}{internals(risk).filter_text}", date=risk.date, **names)
+    return _titled(_warned(study, risk), f" on {risk.date}{internals(risk).filter_text}", date=risk.date, **names)

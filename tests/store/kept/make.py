@@ -58,6 +58,7 @@ def fill(desk, folder):
     desk.cancel("T8")
     desk.reverse("T8")
     desk.close_day()
+    desk.roll()  # which leaves the day's SOFR and Fed funds as estimates
 
 
 def book_legs_and_stubs(desk):

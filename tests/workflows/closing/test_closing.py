@@ -163,9 +163,7 @@ def test_sofr_swaps_bonds_and_running_futures_across_a_month_end_and_a_roll(empt
         empty.book(Future(side="buy", contract=code, quantity=100, price=95.7))
     days, rolls = [empty.close_day()], []  # without that day's SOFR
     for rate in (4.31, 4.28, 4.45, 4.3):
-        with pytest.warns(UserWarning):
-            empty.roll()
-            empty.valuation()
+        empty.roll()
         assert "SOFR fixing" in empty.check_close().faults[0]
         empty.date = days[-1].date
         rolls.append(carry_on(empty, SOFR=rate))

@@ -1,4 +1,4 @@
-"""After a roll, yesterday's SOFR is not yet on record, so the curve cannot be built."""
+"""Without yesterday's SOFR, or an estimate of it, the curve cannot be built."""
 
 import pytest
 
@@ -9,7 +9,8 @@ from desk.errors import IncompleteWarning
 def morning(sofr):
     sofr.roll()
     with pytest.warns(IncompleteWarning):
-        return sofr.valuation()
+        sofr.set_fixing("FEDFUNDS", "2026-08-04", None)
+        return sofr.set_fixing("SOFR", "2026-08-04", None)
 
 
 def test_the_quotes_keep_their_order(sofr, morning):
