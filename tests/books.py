@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import warnings
 
 from desk import Quote, Swap
 from desk.market.contracts import Contract
@@ -85,3 +86,10 @@ def random_swaps(random, date, count, *, odd_share=0.5):
             rate = round(random.uniform(0.005, 0.06), 5)
             swaps.append(swap(effective, maturity, rate, side=side, notional=notional, **odd))
     return swaps
+
+
+def roll_without_estimates(desk):
+    """Roll, and remove the estimates, so that yesterday's overnight fixings are missing."""
+    with warnings.catch_warnings(action="ignore"):
+        for index, date, _ in desk.roll().estimated:
+            desk.set_fixing(index, date, None)

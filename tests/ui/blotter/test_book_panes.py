@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication
 
 from desk.text import figure
 from desk.ui.blotter.columns import KEYS
-from tests.books import swap
+from tests.books import roll_without_estimates, swap
 
 PV = KEYS.index("pv")
 
@@ -73,7 +73,7 @@ def test_names_are_managed_in_a_form(trader, textbook):
 
 
 def test_a_missing_fixing_names_every_trade_that_waits_for_it(launch, sofr):
-    sofr.roll()
+    roll_without_estimates(sofr)
     user = launch(sofr.path)
     user.press("Ctrl+5")
     assert user.rows(user.panes.fixings.model)[0][2] == "Missing, for T1, T2, T3, T4, T5, T6, T7, T8 and 17 more"

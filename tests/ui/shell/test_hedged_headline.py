@@ -9,6 +9,7 @@ from desk.market.volatilities import RATE_VOLS
 from desk.text import figure
 from desk.ui.panes.ladder import DELTA, NAME
 from desk.ui.widgets.chart_axis import Axis
+from tests.books import roll_without_estimates
 
 
 def test_the_net_delta_leads_on_one_line_and_is_unknown_until_the_fixings_are_in(launch, options):
@@ -25,7 +26,7 @@ def test_the_net_delta_leads_on_one_line_and_is_unknown_until_the_fixings_are_in
     assert ladder.cell(row, NAME).refused and not ladder.cell(row, DELTA).refused
     assert user.panes.ladder.foot.text() == f"Over limit: SOFR at {figure(ladder.over['SOFR'].delta)}"
 
-    user.window.worker.ask(lambda desk: desk.roll())
+    user.window.worker.ask(roll_without_estimates)
     user.settle()
     assert user.headline("net_delta") == "n/a" and not ladder.over
     user.window._enter_fixing.click()

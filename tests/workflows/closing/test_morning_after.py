@@ -3,14 +3,14 @@
 import pytest
 
 from desk.errors import IncompleteWarning
+from tests.books import roll_without_estimates
 
 
 @pytest.fixture
 def morning(sofr):
-    sofr.roll()
+    roll_without_estimates(sofr)
     with pytest.warns(IncompleteWarning):
-        sofr.set_fixing("FEDFUNDS", "2026-08-04", None)
-        return sofr.set_fixing("SOFR", "2026-08-04", None)
+        return sofr.valuation()
 
 
 def test_the_quotes_keep_their_order(sofr, morning):

@@ -13,7 +13,7 @@ FIRST_COUPON = "LIBOR-3M", dt.date(2003, 6, 24)
 
 
 def fixings(desk):
-    return dict(internals(desk).session.current_engine().market.fixings.rates)
+    return dict(internals(desk).session.current_engine().market.fixings.published)
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -80,7 +80,7 @@ def test_no_part_of_a_file_is_ever_applied(feed):
     [
         (quotes(9882), "line 2, column quote"),
         (quotes("#N/A"), "a spreadsheet's error"),
-        ("calendar,date,closed\nNY,2020-01-02,true\n", "only quotes and fixings can be watched"),
+        ("calendar,date\nNY,2020-01-02\n", "only quotes and fixings can be watched"),
     ],
 )
 def test_a_bad_version_is_held_with_its_reason(feed, text, reason):

@@ -18,7 +18,7 @@ from desk.text import figure
 from desk.trades.swaps import Swap
 from desk.workflows.studies import closed, views
 from desk.workflows.studies.hedge_preview import hedge_report, risk_change
-from tests.books import D
+from tests.books import D, roll_without_estimates
 
 pytestmark = pytest.mark.filterwarnings("ignore::desk.IncompleteWarning")
 
@@ -104,7 +104,7 @@ def test_no_limit_is_broken_or_kept_while_the_swaps_wait_for_a_fixing(sofr):
     parts = re.findall(r"([-+][0-9.]+) from", views.limits(risk).table.notes[-1])
     assert sum(map(float, parts)) == approx(risk.valuation.parallel_delta, abs=0.2)
     sofr.close_day()
-    sofr.roll()
+    roll_without_estimates(sofr)
     study = views.limits(sofr.risk())
     assert {row[2:3] + row[-2:] for row in study.table.shown.rows} == {("n/a", "n/a", "not known")}
     assert not study.warnings and {each.breached for each in sofr.risk().limits()} == {None}
