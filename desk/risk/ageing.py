@@ -93,4 +93,7 @@ def _redated(swap: SwapOrFra, effective: dt.date, maturity: dt.date, sooner: Ten
             changes[name] = moved(date) if moved(date) > effective else None
     if sooner and sooner.days and "roll" in blank:
         changes["roll"] = ""  # dates that move by days leave their IMM dates or month ends
+    elif getattr(swap, "roll", "") == IMM and effective != third_wednesday(effective.year, effective.month):
+        has_stub = getattr(swap, "stub", "") or any(changes.get(name) for name in _REGULAR_DATES)
+        changes |= {} if has_stub else {"stub": "short front"}  # which IMM rolls need, to start on another day
     return replace(swap, effective=effective, maturity=maturity, **changes)

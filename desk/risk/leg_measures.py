@@ -72,6 +72,10 @@ class Measured:
             usual |= {"notional": 1.0, "price": _PAR, "settlement": max(settles, terms.settlement or settles)}
         elif is_swap_or_fra(terms):
             usual["upfront"] = 0.0
+            if not getattr(terms, "notional_steps", ()):
+                usual["notional"] = 1.0
+            if measure is Measure.PAR_RATE and not getattr(terms, "rate_steps", ()):
+                usual["rate"] = 0.0
         else:
             usual |= {"quantity": 1, "price": _PAR}
         if any(getattr(terms, name) != value for name, value in usual.items()):
@@ -120,8 +124,8 @@ class MeasureSet:
     def _from_price(self, at: int, price: float, market: Market) -> float:
         """Return a security's or a future's measure, given its clean price for 100 of face."""
         terms = self._legs[at].terms
-        if isinstance(terms, BondFuture) and (quote := market.quotes.get(terms.contract)):
-            price = quote.value
+        if isinstance(terms, BondFuture):
+            price = _traded_price(terms.contract, market) or price
         if not (purchase := self._purchases.get(at)):
             return price
         if isinstance(terms, BondFuture):
@@ -153,6 +157,14 @@ class _Bound:
     def points_per_dollar(self, engine: Engine) -> Floats:
         """Return the rise in each security's or bond future's price, for 100 of face, that is worth $1 of PV."""
         return np.asarray(self._points * np.exp(-(self._to_settlement @ engine.curves.log_discounts)))
+
+
+def _traded_price(contract: str, market: Market) -> float | None:
+    """Return a bond future's price in the grid, or else in a basket of the market's date, or None."""
+    if quote := market.quotes.get(contract):
+        return quote.value
+    basket = market.baskets.get(contract)
+    return basket[0].future_price if basket and basket[0].date == market.date else None
 
 
 def _purchases(products: Sequence[Terms], market: Market) -> list[Purchase]:
