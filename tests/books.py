@@ -2,12 +2,12 @@
 
 import datetime as dt
 import math
-import warnings
+from unittest.mock import patch
 
 from desk import Quote, Swap
 from desk.market.contracts import Contract
 from desk.market.fixings import Fixings
-from desk.market.market import Market
+from desk.market.market import Market, MarketEdit
 from desk.market.setup import STANDARD
 from desk.pricing.engine import Engine
 from desk.risk.valuation import Valuation
@@ -89,7 +89,6 @@ def random_swaps(random, date, count, *, odd_share=0.5):
 
 
 def roll_without_estimates(desk):
-    """Roll, and remove the estimates, so that yesterday's overnight fixings are missing."""
-    with warnings.catch_warnings(action="ignore"):
-        for index, date, _ in desk.roll().estimated:
-            desk.set_fixing(index, date, None)
+    """Roll so that yesterday's overnight fixings are missing, as they are on a date whose quotes were imported."""
+    with patch("desk.workflows.closing.service.estimated_fixings", return_value=MarketEdit()):
+        desk.roll()
