@@ -17,7 +17,7 @@ class InputError(DeskError, ValueError):
 class BookError(DeskError):
     """The book cannot be opened, read or saved."""
 
-    def __init__(self, message: str, *, states_outcome: bool = False) -> None:
+    def __init__(self, message: str = "", *, states_outcome: bool = False) -> None:
         super().__init__(message)
         self.states_outcome = states_outcome  # whether the message itself says what became of the change
 
