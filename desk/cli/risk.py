@@ -33,6 +33,11 @@ class Side(StrEnum):
     book = "book"
 
 
+class CarryRows(StrEnum):
+    portfolio = "portfolio"
+    trade = "trade"
+
+
 class Calculator(StrEnum):
     loan = "loan"
     bill = "bill"
@@ -143,6 +148,25 @@ def scenarios(
     name, chosen = ("sweep", (shifts or ["+100"])[0]) if sweep else ("scenarios", shifts)
     options = {"shifts": chosen, "horizon": horizon, "hedge": hedge}
     run_study(name, book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
+
+
+@app.command()
+def carry(
+    book: Book,
+    horizon: Annotated[
+        str, typer.Option(metavar="TERM", help="Look this far ahead: a term such as 1M or 1Y, or a date.")
+    ] = "3M",
+    by: Annotated[CarryRows, typer.Option(help="Give a row to each portfolio or each trade.")] = CarryRows.portfolio,
+    date: Date = None,
+    portfolio: Portfolio = None,
+    counterparty: Counterparty = None,
+    form: Form = Format.table,
+    output: Output = None,
+    plot: Plot = None,
+) -> None:
+    """Show the expected carry and roll-down in dollars, on curves that keep their shape."""
+    options = {"horizon": horizon, "by": by.value}
+    run_study("carry", book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
 
 
 @app.command("save-scenario", context_settings=SIGNED)

@@ -209,6 +209,11 @@ class Pricer:
         pricer = self.checked(curves)
         return np.where(pricer.valued, pricer.pvs(pricer.evaluate(curves).values), np.nan)
 
+    def aged(self, today: Evaluation, curves: Curves, years: float) -> Floats:
+        """Return the terms' values on `curves`, with each claim `years` nearer expiry at its volatility of `today`."""
+        parts = zip(self.valuers.values(), today.parts, strict=True)
+        return np.concatenate([terms.later(own, curves, years) for terms, own in parts])
+
     def expired(self, curves: Curves) -> Floats:
         """Return the terms' values with no time left to any claim, so that each option has its intrinsic value."""
         return np.concatenate(

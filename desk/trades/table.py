@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property
 from itertools import repeat
 from operator import attrgetter, itemgetter
@@ -89,6 +89,11 @@ class TradeTable(TradeColumns):
         column, blank = getattr(self, name), BLANK_ROW[name]
         stored = column if column.strides[0] else column[:1]
         return np.broadcast_to(np.isnan(stored) if blank is None else stored == blank, len(column))
+
+    def with_blank(self, *names: str) -> "TradeTable":
+        """Return a table in which the columns of these names are blank."""
+        blanks: dict[str, Any] = {name: _column(name, (BLANK_ROW[name],) * len(self)) for name in names}
+        return replace(self, **blanks)
 
     def take(self, rows: Ints | Bools | slice) -> "TradeTable":
         """Return a table of these rows. A column that is one broadcast value stays broadcast."""

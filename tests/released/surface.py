@@ -58,11 +58,12 @@ RESULTS = {
     "valuation.net_flows()": "pay amount pv",
     "incomplete.problems[0]": "reason trades",
     "options.valuation.vegas[0]": "quote vega value unit",
-    "risk": "hedges buckets payment_deltas limits gamma scenarios sweep var backtest expiries payoff fit models "
+    "risk": "carry hedges buckets payment_deltas limits gamma scenarios sweep var backtest expiries payoff fit models "
     "regression basket exposures future_exposure",
     "risk.buckets()[0]": "curve term date delta futures net amount pv flow_delta",
     "risk.payment_deltas()": "pay amount pv delta",
     "risk.limits()[0]": "bucket delta limit breached",
+    "risk.carry()": "horizon id portfolio carry roll_down time_decay total warnings",
     "risk.gamma()": "quotes matrix by_quote parallel",
     "risk.scenarios('+25')[0]": "name shifts book hedge net error warnings",
     "risk.var(0.9, days=12)": "date book hedge net hedged unhedged gaps warnings confidence suspect left_out",

@@ -37,9 +37,7 @@ class Horizon:
     def __init__(self, holdings: Sequence[Holding], date: dt.date) -> None:
         self._today, self._date = holdings, date
         self._engine = engine = holdings[0].engine
-        self._wait = (date - engine.market.date).days
-        if not 0 < self._wait <= _LONGEST:
-            raise InputError(f"the horizon must be after {engine.market.date}, and within ten years of it", "horizon")
+        self._wait = checked_wait(engine.market.date, date)
         futures = [(p.end - date).days for p in engine.calibration.used if p.kind == "future"]
         self._days = max([*(days_needed(each.engine) for each in holdings), *futures])
         self._now = daily_logs(engine.curves, self._wait + self._days)
@@ -51,7 +49,7 @@ class Horizon:
         self._curves = replace(engine.curves, nodes=nodes, log_discounts=self._logs[:, 1:].ravel())
         later = replace(engine, market=market, curves=self._curves)
         self._then, self._carry = zip(*(self._carried(each, later) for each in holdings), strict=True)
-        self.warnings = (*_fallbacks(holdings, market), *_unexercised(holdings, date))
+        self.warnings = (*fallback_warnings(holdings, date), *_unexercised(holdings, date))
 
     def _carried(self, holding: Holding, later: Engine) -> tuple[Holding, float]:
         """Return the holding at the horizon, and the cash that it receives on the way less its PV today."""
@@ -110,11 +108,27 @@ class Horizon:
         for at, pillar in enumerate(engine.calibration.used):
             if pillar.kind != "future" or self.has_fixed(pillar):
                 continue
-            first, years = futures_span(pillar, engine.market, self._date)
-            start, end = move[names.index(pillar.curve), days_between(self._date, [first, pillar.end])]
-            grown = np.expm1(start - end) * (1 + engine.curves.rates[at] * years)
-            moves[at] = (start - end if spec_of(pillar.term).averaged else grown) / years / BASIS_POINT
+            own = move[names.index(pillar.curve)]
+            moves[at] = futures_move(pillar, engine.curves.rates[at], own, engine.market, self._date)
         return moves
+
+
+def checked_wait(today: dt.date, horizon: dt.date) -> int:
+    """Return the days to the horizon, which must lie within the next ten years."""
+    if not 0 < (wait := (horizon - today).days) <= _LONGEST:
+        raise InputError(f"the horizon must be after {today}, and within ten years of it", "horizon")
+    return wait
+
+
+def futures_move(pillar: Pillar, rate: float, move: Floats, market: Market, since: dt.date) -> float:
+    """Return the change in a future's `rate`, in basis points, when its curve's log discount factors move.
+
+    `move` has the change for each day, counted from `since`.
+    """
+    first, years = futures_span(pillar, market, since)
+    start, end = move[days_between(since, [first, pillar.end])]
+    grown = np.expm1(start - end) * (1 + rate * years)
+    return float((start - end if spec_of(pillar.term).averaged else grown) / years / BASIS_POINT)
 
 
 def _exercised(options: TradeTable, engine: Engine) -> tuple[TradeTable, float]:
@@ -142,12 +156,12 @@ def _unexercised(holdings: Sequence[Holding], date: dt.date) -> Iterator[str]:
         yield f"exercise dates before the horizon are ignored, whatever they are worth, in {listed(sorted(passed), 8)}"
 
 
-def _fallbacks(holdings: Sequence[Holding], then: Market) -> Iterator[str]:
+def fallback_warnings(holdings: Sequence[Holding], horizon: dt.date) -> Iterator[str]:
     """Yield a warning for each index in use that ceases, or whose proxy ceases, before the horizon."""
     today = holdings[0].engine.market
     for name, index in today.setup.indexes.items():
         curve = today.projection(name)[0]
-        ending = [each for each in (index, today.setup.curves[curve]) if today.date <= each.last_fixing < then.date]
+        ending = [each for each in (index, today.setup.curves[curve]) if today.date <= each.last_fixing < horizon]
         if ending and any(
             (
                 ((held.index == name) | (held.other_index == name)) & (held.maturity > as_dates(ending[0].last_fixing))

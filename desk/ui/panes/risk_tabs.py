@@ -106,6 +106,7 @@ class RiskTab(StudyPane):
         self.push("set", "Set", self.set_limit)
         self.push("remove", "Remove", self.remove_limit, "The selected limit")
         self.line("days", "Within, days", 5, "30", "Those that are overdue are always listed.", "30")
+        self.line("horizon", "Horizon", 12, "3M", "A term such as 1M or 1Y, or a date.", "3M")
         self.push("exercise", "Exercise…", lambda: self.event_wanted.emit("exercise"), "The selected option")
         self.push("expire", "Expire…", lambda: self.event_wanted.emit("expire"), "The selected option")
         self.push("settle", "Settle the day's expiries…", self.settling_wanted.emit)
@@ -129,7 +130,7 @@ class RiskTab(StudyPane):
 
     def follow(self, snapshot: Snapshot) -> None:
         limits = self._report == "limits" and snapshot.view.counterparty is None
-        own = {"expiries": ("days", "exercise", "expire", "settle"), "payoff": ("of",)}
+        own = {"expiries": ("days", "exercise", "expire", "settle"), "payoff": ("of",), "carry": ("horizon",)}
         self.of.setText(listed(snapshot.view.selected, 8))
         limit_controls = ("bucket", "limit", "set", "remove") if limits else ()
         self.show_only("show", *limit_controls, *own.get(self._report, ()))
@@ -143,6 +144,8 @@ class RiskTab(StudyPane):
             if not self._snapshot or not (selection := self._snapshot.selection):
                 raise DeskError("select a position's trades in the Blotter tab, with any hedges that go with it")
             return name, {"ids": selection.trades.id.tolist()}
+        if name == "carry":
+            return name, {**options, "horizon": self.text("horizon") or "3M"}
         return name, {"days": number(self.text("days"), "days")} if name == "expiries" else options
 
     def set_limit(self) -> None:

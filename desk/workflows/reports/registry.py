@@ -120,6 +120,12 @@ REPORTS: tuple[Entry, ...] = (
     _risk("gamma", "studies.views.gamma", "risk", choices=_in(Tab.RISK, "Gamma")),
     _risk("cross-gamma", "studies.views.cross_gamma", "risk", choices=_in(Tab.RISK, "Cross-gamma")),
     _risk("limits", "studies.views.limits", "limits", choices=_in(Tab.RISK, "Limits")),
+    _risk(
+        "carry",
+        "studies.carry.expected_carry",
+        "carry",
+        choices=tuple(Choice(Tab.RISK, f"Carry and roll-down by {by}", {"by": by}) for by in ("portfolio", "trade")),
+    ),
     # Options.
     _risk("vega", "studies.options.vega", "risk", choices=_in(Tab.RISK, "Vega")),
     _risk(

@@ -3,9 +3,11 @@
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 
+from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.checks import a_date
 from desk.progress import Progress, quiet, tracked
+from desk.risk.scenarios.roll_down import ExpectedCarry, expected_carry
 from desk.risk.scenarios.shifts import shifts_of, standard_scenarios
 from desk.risk.scenarios.stress import Outcome, Stress, sectors_of
 from desk.workflows.risk.hedges import HedgeAnalytics
@@ -82,6 +84,23 @@ class ScenarioAnalytics(HedgeAnalytics):
             round(each.size, 9) + 0.0: stress.outcome(f"{each.size:+zg} bp", words, each)
             for each in tracked(steps, len(steps), progress, "Revaluing", 1)
         }
+
+    def carry(self, horizon: dt.date | str = "3M") -> ExpectedCarry:
+        """Return each trade's expected carry and roll-down in dollars, on curves that keep their shape.
+
+        This is the trader's expected carry. The P&L attribution's carry assumes instead that forward rates come true.
+
+        Args:
+            horizon: A term such as "1M" or "1Y", or a date.
+
+        Example:
+            >>> expected = desk.risk().carry("3M")
+            >>> round(expected.carry.sum()), round(expected.roll_down.sum())
+            (333371, 48999)
+        """
+        is_term = isinstance(horizon, str) and horizon.strip()[-1:].isalpha()
+        date = Tenor.parse(str(horizon), "horizon").after(self.date) if is_term else a_date(horizon, "horizon")
+        return expected_carry(self._scope.holding, date)
 
     def _named(self, names: Iterable[str]) -> dict[str, str]:
         """Return each scenario's shifts. Text that is not a scenario's name, in any letter case, is read as shifts."""

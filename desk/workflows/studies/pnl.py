@@ -10,7 +10,7 @@ from desk.files.export.reports import Column
 from desk.risk.pnl.parts import MARKET_PARTS, Pnl
 from desk.text import figure
 from desk.workflows.closing.pnl import PeriodPnl, first_day
-from desk.workflows.studies.study import BARS, STEPS, Chart, Series, Study, table_of
+from desk.workflows.studies.study import BARS, MOST_BARS, STEPS, Chart, Series, Study, table_of
 
 PARTS = {
     "carry": "Carry",
@@ -25,7 +25,6 @@ PARTS = {
     "unexplained": "Unexplained",
 }
 _PERIODS = {"day": "Day", "month": "Month", "year": "Year", "all": "All closes"}
-_MOST_BARS = 15
 _RENAMED = "Each day counts under the name that a trade had at its close, whatever was renamed or moved later."
 
 
@@ -114,9 +113,9 @@ def split(source: PeriodPnl) -> Study:
             title, "Quote", "P&L, $", list(map(str, names)), [Series("P&L", totals, BARS)], curves=[""] * len(names)
         )
     else:
-        most = f", the largest {_MOST_BARS}" if len(names) > _MOST_BARS else ""
+        most = f", the largest {MOST_BARS}" if len(names) > MOST_BARS else ""
         chart = Chart(
-            title + most, "", "P&L, $", list(map(str, names[:_MOST_BARS])), [Series("P&L", totals[:_MOST_BARS], BARS)]
+            title + most, "", "P&L, $", list(map(str, names[:MOST_BARS])), [Series("P&L", totals[:MOST_BARS], BARS)]
         )
     notes = {
         "quote": "The delta part alone, with the futures. A move is from what the last close's curve gave that quote.",

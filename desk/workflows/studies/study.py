@@ -10,6 +10,7 @@ from desk.arrays import Floats
 from desk.files.export.reports import Column, Report
 
 LINE, BARS, POINTS, STEPS = "line", "bars", "points", "steps"  # steps are a waterfall, whose last bar is the total
+MOST_BARS = 15  # a chart by trade or by name shows this many of the largest
 
 
 @dataclass(frozen=True, eq=False)

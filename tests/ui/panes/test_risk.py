@@ -58,6 +58,15 @@ def test_the_views_are_live_follow_the_filter_and_export(dealer, eurodollar, pic
     assert (tmp_path / "table.csv").read_text().startswith("Pays,Net amount $,PV $,Delta $/bp")
 
 
+def test_expected_carry_follows_the_horizon_and_names_a_bad_one(dealer, eurodollar):
+    dealer.press("Alt+2")
+    tab = put(dealer, show="Carry and roll-down by portfolio", horizon="6M")
+    assert tab.model.total[-1].text == figure(eurodollar.risk().carry("6M").total.sum())
+    assert put(dealer, show="Carry and roll-down by trade").model.count == 36
+    tab.put("horizon", "soon")
+    dealer.qtbot.waitUntil(lambda: "is not a term" in tab.model.when_empty)
+
+
 def test_a_limit_is_set_flagged_in_the_ladder_kept_and_removed(launch, textbook):
     user = launch(textbook.path)
     user.choose("Limits")
