@@ -12,6 +12,7 @@ down_revision = "0009"
 def upgrade() -> None:
     _meetings()
     _fixing_estimates()
+    _packages()
 
 
 def _meetings() -> None:
@@ -33,3 +34,8 @@ def _fixing_estimates() -> None:
         sa.Column("rate", sa.Double, nullable=False),
         sa.PrimaryKeyConstraint("index", "date", name="pk_fixing_estimates"),
     )
+
+
+def _packages() -> None:
+    """Add the id of the package that a trade is a leg of."""
+    op.add_column("trade_versions", sa.Column("package", tables.TEXT, nullable=False, server_default=""))

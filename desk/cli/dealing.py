@@ -14,10 +14,13 @@ from desk.internals import internals
 from desk.market.checks import finite
 from desk.text import figure, quoted, shifted
 from desk.workflows.desk import Desk
+from desk.workflows.entry.requests import Kind
 from desk.workflows.entry.shorthand_words import LONGEST_WORD, ShorthandError
 from desk.workflows.entry.typed_terms import redrafted
 from desk.workflows.reports import trading_reports
 from desk.workflows.trading.deals import Deal
+from desk.workflows.trading.package_deals import PackageDeal
+from desk.workflows.trading.package_service import check_bookable
 
 
 def dollars(text: str | None, field: str) -> float | None:
@@ -29,7 +32,7 @@ def quote(
 ) -> None:
     with opened(book, date) as desk:
         deal = _quoted(desk, words, solve, profit, for_booking=False)
-        destination.write(trading_reports.deal_report(deal))
+        destination.write(trading_reports.quote_report(deal))
     if not deal.valuation.complete:
         raise DeskError(deal.cautions[0])
 
@@ -48,6 +51,14 @@ def book(
 ) -> None:
     with opened(book, date) as desk:
         deal = _quoted(desk, words, solve, profit, for_booking=True)
+        if isinstance(deal, PackageDeal):
+            if other:
+                raise InputError("only a single deal can be booked back to back", "back_to_back")
+            _confirm(deal, yes=yes)
+            booked = internals(desk).packages.book(deal, id)
+            say(f"{'Unwound' if deal.request.unwinding else 'Booked'} {booked.id}: {', '.join(booked.trades)}")
+            print(booked.id)
+            return
         margin = shifted(finite(margin_bp, "margin_bp"), -4)
         _confirm(internals(desk).trading.price_pair(deal, other, margin) if other else deal, yes=yes)
         ids = desk.book_pair(deal, back_to_back=other, margin=margin) if other else [desk.book(deal, id=id)]
@@ -121,23 +132,31 @@ def names(
         destination.write(trading_reports.names_report(kind, desk.names(kind), desk.date))
 
 
-def _quoted(desk: Desk, words: Sequence[str], solve: str | None, profit: str, *, for_booking: bool) -> Deal:
+def _quoted(
+    desk: Desk, words: Sequence[str], solve: str | None, profit: str, *, for_booking: bool
+) -> Deal | PackageDeal:
     """Price the words as a line of shorthand. An error repeats the line, and points at the word at fault."""
     line = words[0] if len(words) == 1 else " ".join(map(_requoted, words))
     if profit != "0" and not solve:
         raise typer.BadParameter("--profit needs --solve")
     target, unit = profit_target(profit)
     try:
-        draft = internals(desk).trading.draft(line, "", "", None, needs=["side"] if for_booking else [])
+        request = internals(desk).trading.read(line)
+        if request.kind is not Kind.OUTRIGHT:
+            if for_booking:
+                check_bookable(request)
+            return desk.quote(line, solve=solve, profit=target, unit=unit)
+        draft = internals(desk).trading.draft(request, "", "", None, needs=["side"] if for_booking else [])
         if solve or not for_booking:
             deal = desk.quote(line, solve=solve, profit=target, unit=unit)
         else:  # `quote` needs a market, but a book without quotes must still take trades
             deal = internals(desk).trading.price_draft(draft)
     except ShorthandError as error:
-        if len(line) > LONGEST_WORD:  # too long to repeat
+        start = line.rfind("\n", 0, error.start) + 1  # of a list, only the line at fault is repeated
+        if len(line := line[start:].partition("\n")[0]) > LONGEST_WORD:  # too long to repeat
             raise
-        raise DeskError(f"{error}\n  {line}\n  {' ' * error.start}{'^' * error.length}") from None
-    if for_booking and deal.unpriced:
+        raise DeskError(f"{error}\n  {line}\n  {' ' * (error.start - start)}{'^' * error.length}") from None
+    if for_booking and isinstance(deal, Deal) and deal.unpriced:
         raise InputError(f"the {deal.terms.noun} needs a fixed rate, or the word par")
     return deal
 
@@ -163,9 +182,9 @@ def named_cells(changes: Sequence[str]) -> dict[str, str]:
     return {column.strip().lower(): value.strip() for column, _, value in (each.partition("=") for each in changes)}
 
 
-def _confirm(deal: Deal, *, yes: bool, value: str = "Profit") -> None:
+def _confirm(deal: Deal | PackageDeal, *, yes: bool, value: str = "Profit") -> None:
     say(deal.words)
-    if deal.valuation.complete and not deal.pair:
+    if deal.valuation.complete and not (isinstance(deal, Deal) and deal.pair):
         say(f"{value} {figure(deal.profit.dollars)}, delta {figure(deal.valuation.parallel_delta)}")
     _ask(deal.cautions, deal.doubts, deal.questions, yes=yes)
 

@@ -25,7 +25,7 @@ __all__ = ["BP", "PERCENT", "PRICE", "USUAL_HORIZON", "Level", "LevelLeg", "Leve
 
 PERCENT, BP, PRICE = "percent", "bp", "price"  # the units of a level
 BP_PER_UNIT = {PERCENT: 100.0, BP: 1.0, PRICE: 100.0}  # a basis point of a price is a hundredth of a point
-_PER_MEASURE = {PERCENT: 100.0, BP: 1 / BASIS_POINT, PRICE: 1.0}  # a measure is a decimal or a price
+PER_MEASURE = {PERCENT: 100.0, BP: 1 / BASIS_POINT, PRICE: 1.0}  # a measure is a decimal or a price
 _UNITS = {Measure.PAR_SPREAD: BP, Measure.PRICE: PRICE}  # of a leg by itself; any other is in percent
 USUAL_HORIZON = Tenor(3)
 
@@ -110,7 +110,7 @@ class _Compiled:
     def _add(self, row: int, level: Level, horizon: Tenor | None) -> str:
         """Enter a level's weights. Return the reason if it has no carry and roll."""
         legs = [(Measured.of(leg.terms, leg.measure, self.market), leg.weight) for leg in level.legs]
-        self._entries += [(row, self._column(leg), weight * _PER_MEASURE[level.unit]) for leg, weight in legs]
+        self._entries += [(row, self._column(leg), weight * PER_MEASURE[level.unit]) for leg, weight in legs]
         if not horizon:
             return "no horizon is given"
         try:

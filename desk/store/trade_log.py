@@ -153,9 +153,10 @@ class TradeLog:
         )
         return {row[0] for row in self._rows(query, None)}
 
-    def highest_id(self, prefix: str) -> int:
-        """Return the largest number that follows the prefix in any id."""
-        query = sa.select(_TABLE.c.id).where(_TABLE.c.id >= f"{prefix}0", _TABLE.c.id < f"{prefix}A")
+    def highest_id(self, prefix: str, column: str = "id") -> int:
+        """Return the largest number that follows the prefix in any trade's id, or in any `package`."""
+        ids = _TABLE.c[column]
+        query = sa.select(ids).where(ids >= f"{prefix}0", ids < f"{prefix}A")
         matches = (re.fullmatch(f"{prefix}([0-9]+)", row[0]) for row in self._rows(query, None))
         return max((int(match[1]) for match in matches if match), default=0)
 

@@ -30,6 +30,7 @@ class Trade:
         portfolio, counterparty: Their names, or "" for none.
         status: How the trade ended, such as "terminated". It is "" while the trade is live.
         fees: The payments from its terminations, novations and resets, as pairs of a date and dollars to the desk.
+        package: The id of the package that it is a leg of, such as "P1", or "" for none.
     """
 
     id: str
@@ -39,9 +40,10 @@ class Trade:
     counterparty: str = ""
     status: str = ""
     fees: Steps = ()
+    package: str = ""
 
     def __post_init__(self) -> None:
-        for field in ("id", "portfolio", "counterparty"):
+        for field in ("id", "portfolio", "counterparty", "package"):
             object.__setattr__(self, field, label(getattr(self, field), field))
         if not self.id:
             raise InputError("the trade has no id", "id")

@@ -14,6 +14,7 @@ from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.names import NameBook
 from desk.workflows.open_book.session import Session
 from desk.workflows.risk.service import RiskService
+from desk.workflows.trading.package_service import PackageService
 from desk.workflows.trading.service import TradingService
 
 
@@ -29,6 +30,7 @@ class Services:
         self.market = MarketService(session)
         self.imports = ImportService(session)
         self.trading = TradingService(session, self.names, self.archive)
+        self.packages = PackageService(session, self.names, self.archive, self.trading)
         self.credit = CreditService(session, self.names, self.archive)
         self.risk = RiskService(session, self.names, self.archive, self.trading)
         self.closing = ClosingService(session, self.names, self.archive, self.closes, self.risk)

@@ -58,7 +58,7 @@ class BookingColumns:
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class EventColumns:
-    """What lifecycle events have left on the trade."""
+    """What the book has added to the trade: its lifecycle events, and the package that it was dealt in."""
 
     status: Texts = declare(
         kinds.TEXT,
@@ -71,5 +71,12 @@ class EventColumns:
         "Payments to the desk from terminations, novations and resets, each with its date. One is negative if the "
         "desk pays.",
         None,
+        outlasts_index=True,
+    )
+    package: Texts = declare(
+        kinds.NAME,
+        "The identifier of the package that the trade is a leg of. It is never that of a trade.",
+        None,
+        effect=Effect.NONE,
         outlasts_index=True,
     )

@@ -8,6 +8,7 @@ from desk.trades.terms import Terms
 from desk.trades.trade import Trade
 from desk.workflows.services import Services
 from desk.workflows.trading.deals import Deal
+from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.wording.versions import Event
 
 _Date = dt.date | str | None
@@ -26,9 +27,10 @@ class TradingMethods:
         solve: str | None = None,
         profit: float = 0.0,
         unit: str = "dollars",
-    ) -> Deal:
+    ) -> Deal | PackageDeal:
         """Price a deal without booking it.
 
+        A line of several legs, such as `pay 50k 2s10s`, and an unwind, such as `unwind P1`, give a `PackageDeal`.
         Booking from Python never asks for confirmation, so check the result's `doubts` and `cautions`.
 
         Args:
@@ -36,6 +38,7 @@ class TradingMethods:
             counterparty, portfolio: The names to book it under.
             trade_date: The date on which it is dealt. By default it is the market date.
             solve: The term to solve for: "rate", "spread", "upfront", "price", "premium", "floor_rate" or "strike".
+                For a package, "rate" solves for its level.
             profit: The desk's profit that `solve` aims for, in `unit`.
             unit: Either "dollars", or "running" or "upfront" for basis points.
 
@@ -44,19 +47,12 @@ class TradingMethods:
             >>> round(deal.par_rate, 5), round(deal.terms.rate, 5), round(deal.profit.dollars)
             (0.03966, 0.03986, 180822)
         """
-        return self._services.trading.quote(
-            deal,
-            counterparty=counterparty,
-            portfolio=portfolio,
-            trade_date=trade_date,
-            solve=solve,
-            profit=profit,
-            unit=unit,
-        )
+        facts = {"counterparty": counterparty, "portfolio": portfolio, "trade_date": trade_date}
+        return self._services.packages.quote(deal, facts, solve, profit, unit)
 
     def book(
         self,
-        terms: Terms | Deal | str,
+        terms: Terms | Deal | PackageDeal | str,
         *,
         counterparty: str = "",
         portfolio: str = "",
@@ -65,6 +61,9 @@ class TradingMethods:
     ) -> str:
         """Book a trade, and return its id.
 
+        For a line of several legs, the id is the package's. For an unwind, it is that of what was unwound. Either is
+        one step for `undo`.
+
         If a line of shorthand is booked without a quote, the cautions on how it was read are logged as warnings by the
         logger `desk.shorthand`.
 
@@ -72,15 +71,14 @@ class TradingMethods:
             terms: A product, a deal from `quote`, or a line of shorthand.
             counterparty, portfolio: The names to book it under.
             trade_date: The date from which it counts. By default it is the market date.
-            id: The trade's id. By default it is the next of SD1, SD2 and so on.
+            id: The id of the trade or the package. By default it is the next of SD1, SD2 and so on, or of P1, P2.
 
         Example:
             >>> desk.book("pay 100m 5y par", counterparty="Sample Bank")
             'SD1'
         """
-        return self._services.trading.book(
-            terms, counterparty=counterparty, portfolio=portfolio, trade_date=trade_date, id=id
-        )
+        facts = {"counterparty": counterparty, "portfolio": portfolio, "trade_date": trade_date}
+        return self._services.packages.book_any(terms, facts, id)
 
     def book_pair(
         self,
@@ -110,7 +108,7 @@ class TradingMethods:
         )
 
     def copy(self, id: str, **changes: Any) -> str:
-        """Book a trade's terms again on the market date, and return the new id.
+        """Book a trade's terms again on the market date, and return the new id. The copy is in no package.
 
         Args:
             id: The id of the trade to copy.

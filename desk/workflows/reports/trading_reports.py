@@ -5,13 +5,21 @@ import math
 from collections.abc import Mapping, Sequence
 
 from desk.files.export.reports import Column, Report
+from desk.files.records.term_cells import cells_of
 from desk.risk.analytics.options import Premiums
+from desk.risk.levels import BP, PERCENT
 from desk.risk.sensitivities.deltas import NAMES
 from desk.risk.valuation import vega_by_unit
 from desk.text import figure
+from desk.trades.table import as_row
 from desk.workflows.reports.ladder_tables import hedge_table
 from desk.workflows.trading.deals import Deal
+from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.wording.versions import Event
+
+
+def quote_report(deal: Deal | PackageDeal) -> Report:
+    return deal_report(deal) if isinstance(deal, Deal) else package_report(deal)
 
 
 def deal_report(deal: Deal) -> Report:
@@ -39,18 +47,52 @@ def deal_report(deal: Deal) -> Report:
         "implied_volatility": (f"Implied volatility, {unit}", option.implied_volatility, 2),
         "market_volatility": (f"Market volatility, {unit}", option.market_volatility, 2),
     }
+    return _with_ladder(deal, figures, {"volatility_unit": option.unit or None})
+
+
+def package_report(deal: PackageDeal) -> Report:
+    """Return a priced package's level, profit and risk, with its net ladder as the table."""
+    unit, places = {BP: (", bp", 2), PERCENT: (", %", 4)}.get(deal.unit, ("", 4))
+    complete, fee = deal.valuation.complete, deal.fee
+    figures = {
+        "level": (f"Level{unit}", math.nan if deal.level is None else deal.level, places),
+        "mid": (f"Mid{unit}", math.nan if deal.mid is None else deal.mid, places),
+        "fee": ("Fee to the desk, $", math.nan if fee is None else fee, 2),
+        "profit": ("Profit, $", deal.profit.dollars, 0),
+        "running_bp": ("Profit, bp of level", deal.profit.running, 2),
+        "delta": ("Delta, $/bp", deal.valuation.parallel_delta if complete else math.nan, 0),
+    }
+    legs = [
+        {key: cell for key, cell in cells_of(as_row(leg.trade)).items() if key != "id"}
+        | {"profit": _finite(leg.profit.dollars), "delta": _finite(leg.valuation.trades.parallel_delta[0])}
+        for leg in deal.legs
+    ]
+    ends = [{"id": each.trade.id, "fee": each.fee, "paid_on": each.paid_on} for each in deal.ends]
+    facts = {"kind": deal.kind, "name": deal.name, "unit": deal.unit or None, "legs": legs, "terminations": ends}
+    return _with_ladder(deal, figures, facts)
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _with_ladder(
+    deal: Deal | PackageDeal, figures: Mapping[str, tuple[str, float, int]], more: Mapping[str, object]
+) -> Report:
+    """Return a quote's report. `figures` has each figure's title, value and decimals, by its key."""
+    valuation = deal.valuation
     known = {key: each for key, each in figures.items() if math.isfinite(each[1])}
     lines = [
         f"{title:<24}{figure(value, places):>14}"
         for key, (title, value, places) in known.items()
-        if value or key == "profit"
+        if value or key in ("profit", "level", "mid")
     ]
     if basis := round(valuation.deltas.basis or 0.0):
         lines.append(f"{NAMES['basis'] + ', $/bp':<24}{figure(basis):>14}")
     facts = {
         "date": valuation.date,
         "words": deal.words,
-        "volatility_unit": option.unit or None,
+        **more,
         **{key: known[key][1] if key in known else None for key in figures},
     }
     ladder = [each for each in valuation.ladder if abs(each.delta) >= 0.005]

@@ -13,7 +13,8 @@ from desk.trades.products import Trait, has_trait
 from desk.workflows.entry.typed_prices import meant_in_32nds
 
 # A deal further from mid than these limits is questioned. A usual margin is inside them, and transposed digits are not.
-_OFF_BP, _OFF_BASIS_BP = 3, 1.5  # bp of a rate or a yield, and bp of a basis swap's spread
+OFF_BP, _OFF_BASIS_BP = 3, 1.5  # bp of a rate or a yield, and bp of a basis swap's spread
+FAR_BP = 25  # a rate that is further from mid than this raises a doubt
 _OFF_POINTS = 0.125  # points of price, for a floating-rate note, which has almost no DV01 to measure by
 _OFF_PREMIUM, _OFF_PREMIUM_BP = 0.05, 0.5  # a share of the fair premium, and bp of the notional
 _BACKDATED_DAYS = 4  # a start that is earlier by no more than a long weekend is not asked about
@@ -41,12 +42,12 @@ def off_market(row: Row, profit: Profit, delta: float, premiums: Premiums | None
         if premium_is_off(premiums, row, _OFF_PREMIUM, _OFF_PREMIUM_BP):
             yield f"its premium is ${figure(premiums.dealt)}, and the fair one is ${figure(premiums.fair)}"
     elif math.isfinite(profit.running):
-        if round(abs(profit.running), 1) > (_OFF_BASIS_BP if row["type"] == "basis" else _OFF_BP):
+        if round(abs(profit.running), 1) > (_OFF_BASIS_BP if row["type"] == "basis" else OFF_BP):
             yield f"it is {figure(abs(profit.running), 1)} bp a year from mid, {worth}"
     elif row["price"] is not None and has_trait(row["type"], Trait.FLOATING_ONLY):
         if abs(profit.upfront) > 100 * _OFF_POINTS:
             yield f"its price is {figure(abs(profit.upfront) / 100, 2)} points from mid, {worth}"
-    elif row["price"] is not None and delta and round(away := abs(profit.dollars / delta), 1) > _OFF_BP:
+    elif row["price"] is not None and delta and round(away := abs(profit.dollars / delta), 1) > OFF_BP:
         yield f"its price is {figure(away, 1)} bp of yield from mid, {worth}"
 
 

@@ -1,7 +1,7 @@
 """Quote a deal: read it back in words, price it, and check it for likely mistakes before it is booked."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -26,6 +26,7 @@ from desk.trades.trade import Trade
 from desk.workflows.entry.typed_terms import Draft
 from desk.workflows.open_book.names import as_known, new_name_cautions
 from desk.workflows.trading.deal_questions import (
+    FAR_BP,
     backdated,
     decimal_for_32nds,
     in_whose_favour,
@@ -38,10 +39,11 @@ from desk.workflows.wording.trades import basis_points, in_words
 from desk.workflows.wording.versions import summary_of
 
 # A deal beyond any of these limits raises a doubt, which is a reason to confirm it before booking.
-_FAR_BP, _FAR_TICKS, _FAR_POINTS = 25, 10, 1.0  # bp of a rate, bp of a rate future's price, points of a bond's
+_FAR_TICKS, _FAR_POINTS = 10, 1.0  # bp of a rate future's price, points of a bond's
 _FAR_PREMIUM, _FAR_PREMIUM_BP = 0.15, 2  # a share of the fair premium, and bp of the notional
 _OUTSIZED_NOTIONAL, _OUTSIZED_LOTS = 1e9, 5_000
 _NOTICE_DAYS = 10  # a swaption that expires more days than this before its swap starts is a mid-curve option
+NO_SIZE = "the line has no size, so its figures are for a stand-in size, and it cannot be booked"
 _FAR_STRIKE_BP = 300  # from the forward rate; beyond this, a strike is a caution
 
 
@@ -108,7 +110,7 @@ def deal_of(
         far += _far_premium(premiums, row)
     doubts = [*far, *_outsized(row, amending), *([] if amending else _duplicates(row, engine))]
     if valuation.complete:
-        doubts += _over_limit(trade, engine, credit, amending)
+        doubts += over_limit([trade], engine, credit, amending)
     par = (
         par_rate_of(trade, engine)
         if has_trait(row["type"], Trait.CAP_FLOOR, Trait.SWAP_OPTION)
@@ -191,8 +193,8 @@ def _far_level(
         yield "it cannot be checked against the market"
     if has_trait(row["type"], Trait.SECURITY) and row["price"] is None and changes("price"):
         yield "it has no price, so its whole value would add to the book's PV"
-    moved = not abs(profit.running - was) <= _FAR_BP
-    if abs(profit.running) > _FAR_BP and moved and changes("rate", "spread", "upfront"):
+    moved = not abs(profit.running - was) <= FAR_BP
+    if abs(profit.running) > FAR_BP and moved and changes("rate", "spread", "upfront"):
         yield f"it is {figure(abs(profit.running), 1)} bp a year off the market, {whose}"
     has_price = has_trait(row["type"], Trait.SECURITY, Trait.FUTURE) and row["price"] is not None
     if has_price and valuation.complete and changes("price"):
@@ -245,11 +247,20 @@ def fair_price_of(row: Mapping[str, Any], valuation: Valuation, bonds: tuple[Bon
     return clean_on_curve(bonds)
 
 
-def _over_limit(trade: Trade, engine: Engine, credit: Credit, amending: Trade | None) -> Iterator[str]:
-    """Yield a doubt if the deal raises the counterparty's peak exposure and leaves it above the credit limit."""
-    name, own = trade.counterparty, TradeTable.of([trade])
-    if (limit := credit.agreements.get(name, NO_AGREEMENT).limit) is None or not has_counterparty_risk(own)[0]:
-        return
+def over_limit(trades: Sequence[Trade], engine: Engine, credit: Credit, amending: Trade | None = None) -> Iterator[str]:
+    """Yield a doubt for each counterparty whose peak exposure the trades raise, and leave above its credit limit."""
+    for name in dict.fromkeys(each.counterparty for each in trades):
+        if (limit := credit.agreements.get(name, NO_AGREEMENT).limit) is not None:
+            own = TradeTable.of(
+                replace(each, id=f"new {at}") for at, each in enumerate(trades) if each.counterparty == name
+            )
+            if (at_risk := has_counterparty_risk(own)).any():
+                yield from _over_one_limit(name, limit, own.take(at_risk), engine, credit, amending)
+
+
+def _over_one_limit(
+    name: str, limit: float, own: TradeTable, engine: Engine, credit: Credit, amending: Trade | None
+) -> Iterator[str]:
     book = trades_with(engine.trades, name)
     try:
         after = simulate(

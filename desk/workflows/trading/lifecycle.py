@@ -12,6 +12,7 @@ from desk.errors import InputError
 from desk.internals import internals
 from desk.market.checks import a_date, finite, label
 from desk.market.currencies import BOOK_CURRENCY
+from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.risk.analytics.exercise_decisions import Decision, decisions
 from desk.risk.baskets import with_its_bond
@@ -48,6 +49,11 @@ def amended(trade: Trade, changes: Mapping[str, Any]) -> Trade:
             raise InputError(f"this {terms.noun} has no term {quoted(name)}", name)
     facts = {name: changes[name] for name in _FACTS if name in changes}
     return replace(trade, terms=replace(terms, **own) if own else terms, **facts)
+
+
+def usual_fee_date(market: Market, date: dt.date) -> dt.date:
+    """Return the day on which the fee of an event on `date` is paid, unless another is agreed."""
+    return one_date(market.setup.calendars[BOOK_CURRENCY.payment_calendar].advance(as_dates(date), _FEE_LAG))
 
 
 class OvertakenError(InputError):
@@ -253,7 +259,7 @@ class Lifecycle:
     def _pay_date(self, paid_on: dt.date | str | None) -> dt.date:
         calendar = self._session.engine.market.setup.calendars[BOOK_CURRENCY.payment_calendar]
         if not paid_on:
-            return one_date(calendar.advance(as_dates(self.date), _FEE_LAG))
+            return usual_fee_date(self._session.engine.market, self.date)
         calendar.check(date := a_date(paid_on, "paid_on"), "paid_on")
         if date < self.date:
             raise InputError(f"the fee cannot be paid on {date}, before the event on {self.date}", "paid_on")

@@ -18,12 +18,12 @@ from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.table import as_row
 from desk.trades.terms import Terms
 from desk.trades.trade import CANCELLED, EXERCISED, Trade
-from desk.workflows.entry.shorthand import Shorthand
-from desk.workflows.entry.typed_terms import NEW, Draft, drafted
+from desk.workflows.entry.requests import Kind, Request, read_request
+from desk.workflows.entry.typed_terms import NEW, Draft, columns_of
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.names import KINDS, NameBook, new_name_cautions
 from desk.workflows.open_book.session import Session, TradeStep
-from desk.workflows.trading.deals import Deal, deal_of, mirror_of, paired, quanto_cautions
+from desk.workflows.trading.deals import NO_SIZE, Deal, deal_of, mirror_of, paired, quanto_cautions
 from desk.workflows.trading.lifecycle import Lifecycle, amended
 from desk.workflows.wording.versions import BOOK, Event, events, reversal, standing, summary_of
 
@@ -48,6 +48,24 @@ class Preview(NamedTuple):
     questions: tuple[str, ...]  # the notes that a person is asked to confirm, and a script is not
 
 
+def log_caution(line: str, caution: str) -> None:
+    """Log a caution about a line that is booked without a quote, which would have held it."""
+    _LOG.warning("Booking %s: %s", quoted(line), caution)
+
+
+def _outright_of(request: Request) -> Draft:
+    """Return the draft of a request that must be one deal. With a side it needs a size; with neither it is a level."""
+    if request.kind is not Kind.OUTRIGHT:
+        raise InputError(f"{quoted(request.name)} is no single deal, and only a single deal will do here", "line")
+    (draft,) = request.legs
+    if request.sized:
+        return draft
+    if request.sided:
+        size = "quantity" if "quantity" in columns_of(draft.trade.terms.type) else "notional"
+        raise InputError(f"the {draft.trade.terms.noun} needs a {size}", size)
+    return replace(draft, cautions=(*draft.cautions, NO_SIZE))
+
+
 class TradingService:
     """Quotes, books and changes trades for `Desk`, which documents the methods of the same names.
 
@@ -59,7 +77,7 @@ class TradingService:
 
     def quote(
         self,
-        deal: Terms | str,
+        deal: Terms | Request | str,
         *,
         counterparty: str = "",
         portfolio: str = "",
@@ -76,7 +94,7 @@ class TradingService:
 
     def book(
         self,
-        terms: Terms | Deal | str,
+        terms: Terms | Deal | Request | str,
         *,
         counterparty: str = "",
         portfolio: str = "",
@@ -205,9 +223,19 @@ class TradingService:
             deal, counterparty, margin, engine, self._names.all(), self._archive.saved().credit(engine.market.date)
         )
 
+    def read(self, line: str, counterparty: str = "", portfolio: str = "", trade_date: _Date = None) -> Request:
+        """Read any line of shorthand on the current market. The other arguments replace what the line says."""
+        dealt = str(a_date(trade_date, "trade_date")) if trade_date else ""
+        facts = {"counterparty": counterparty, "portfolio": portfolio, "trade_date": dealt}
+        facts = {name: str(text) for name, text in facts.items() if text}
+        request = read_request(line, self._session.current_engine(), self._names.all(), facts)
+        if request.unwinding and facts:
+            raise InputError(f"an unwind takes no {min(facts).replace('_', ' ')} of its own", min(facts))
+        return request
+
     def draft(
         self,
-        deal: Terms | Deal | str,
+        deal: Terms | Deal | Request | str,
         counterparty: str,
         portfolio: str,
         trade_date: _Date,
@@ -218,21 +246,11 @@ class TradingService:
         facts: dict[str, Any] = {"counterparty": counterparty, "portfolio": portfolio, "trade_date": trade_date}
         facts = {name: a_date(value, name) if name == "trade_date" else value for name, value in facts.items() if value}
         if isinstance(deal, str):
-            line = Shorthand(deal, engine.market, self._names.all())
-            # A customer asks for a price before saying which way.
-            side = {} if "side" in needs else {"side": PRODUCTS[line.fields["type"]].sides[0]}
-            try:
-                draft = drafted(side | line.fields | {name: str(value) for name, value in facts.items()}, engine)
-            except InputError as error:
-                raise line.blame(error) from None
-            readings = [each for each in line.cautions if each.field not in facts]
-            cautions = tuple(each.text for each in readings)
-            questions = tuple(each.text for each in readings if each.is_question)
-            if side and "side" not in line.fields:
-                cautions += (f"the line does not say which way, so it is quoted as {side['side']}",)
-            draft = replace(draft, unsided="side" not in line.fields, cautions=cautions, questions=questions)
+            deal = self.read(deal, counterparty, portfolio, trade_date)
+        if isinstance(deal, Request):
+            draft = _outright_of(deal)
         elif isinstance(deal, Deal):
-            draft = Draft(replace(deal.trade, **facts), deal.unpriced, deal.unsided)
+            draft = Draft(replace(deal.trade, package="", **facts), deal.unpriced, deal.unsided)
         else:
             draft = Draft(Trade(NEW, deal, **{"trade_date": engine.market.date, **facts}).resolved(engine.market.setup))
         if "rate" in needs and draft.unpriced:
@@ -257,7 +275,7 @@ class TradingService:
 
     def book_copy(self, trade: Trade, original: str) -> str:
         """Book a trade that was made from the one with the id `original`, and return its own id."""
-        return self.book_trades([Booking(trade, f"copy of {original}")])[0]
+        return self.book_trades([Booking(replace(trade, package=""), f"copy of {original}")])[0]
 
     def book_trades(
         self, bookings: Sequence[Booking] | Callable[[], Sequence[Booking]], id: str = "", *, label: str = ""
@@ -266,6 +284,8 @@ class TradingService:
 
         def step() -> TradeStep:
             new, setup = bookings() if callable(bookings) else bookings, self._session.engine.market.setup
+            if id and self._session.book.log.ever_with(package=id):
+                raise InputError(f"the book already has a package {quoted(id)}", "id")
             ids = [id] if id else self._session.free_ids(len(new))
             changes = [
                 Change(as_row(replace(trade, id=name).resolved(setup)), BOOK, reason=reason, origin=origin)
@@ -276,13 +296,15 @@ class TradingService:
 
         return [change.row["id"] for change in self._session.change_trades(step).changes]
 
-    def _to_book(self, deal: Terms | Deal | str, counterparty: str, portfolio: str, trade_date: _Date) -> Trade:
+    def _to_book(
+        self, deal: Terms | Deal | Request | str, counterparty: str, portfolio: str, trade_date: _Date
+    ) -> Trade:
         """Return the trade to book. Cautions about a shorthand line are logged, as no quote holds them."""
         draft = self.draft(deal, counterparty, portfolio, trade_date)
-        if isinstance(deal, str):
+        if isinstance(deal, str | Request):
             new = new_name_cautions("" if counterparty else draft.trade.counterparty, self._names.all()["counterparty"])
             for caution in (*draft.cautions, *quanto_cautions(as_row(draft.trade), self._session.engine), *new):
-                _LOG.warning("Booking %s: %s", quoted(deal), caution)
+                log_caution(deal if isinstance(deal, str) else deal.name, caution)
         return draft.trade
 
     def _event(self, verb: str, id: str, date: _Date, reason: str, act: Callable[[Lifecycle], Change]) -> TradeStep:

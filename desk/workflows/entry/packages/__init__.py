@@ -1,0 +1,1 @@
+"""Requests of several legs: switches, flies, spreads to Treasuries, strips of futures, lists and unwinds."""

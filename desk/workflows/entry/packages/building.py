@@ -1,0 +1,51 @@
+"""The last step in reading any package that has a level: from its legs and its line to a request."""
+
+from collections.abc import Sequence
+
+from desk.files.cells import amount
+from desk.risk.levels import Level
+from desk.workflows.entry.packages.dealing_words import TypedLevel
+from desk.workflows.entry.packages.marking import at_typed, dv01_of
+from desk.workflows.entry.packages.phrase import Phrase
+from desk.workflows.entry.packages.request import Kind, Request
+from desk.workflows.entry.shorthand import Shorthand
+from desk.workflows.entry.typed_terms import Draft
+
+
+def sized_dv01(phrase: Phrase, leg: Draft, size: str = "") -> float:
+    """Return a leg's DV01 in dollars: as it was typed, if `size` is a DV01, and otherwise as it is priced."""
+    if size.endswith("/bp"):
+        return amount(size.removesuffix("/bp"), "notional")
+    return 1.0 if phrase.level_only else dv01_of(leg.trade, phrase.engine)
+
+
+def packaged(
+    phrase: Phrase,
+    read: Shorthand,
+    kind: Kind,
+    name: str,
+    legs: Sequence[Draft],
+    level: Level,
+    movers: Sequence[int],
+    typed: TypedLevel | None,
+    *,
+    sized: bool,
+) -> Request:
+    """Return the request at its typed level. `read` is the reading of its main leg, whose side is the package's."""
+    size = read.fields.get("notional", "")
+    settled = ("rate", "price", "spread_bp", "type", *(("notional",) if size.lower().endswith("k") else ()))
+    main = phrase.with_cautions(legs[movers[0]], read, settled)
+    request = Request(
+        kind,
+        name,
+        tuple(legs),
+        level,
+        main.trade.terms.side,
+        sized,
+        "side" in read.fields,
+        movers=tuple(movers),
+        notes=tuple(phrase.notes),
+        cautions=(*main.cautions, *phrase.questions),
+        questions=(*main.questions, *phrase.questions),
+    )
+    return request if phrase.level_only else at_typed(request, typed, phrase.engine)

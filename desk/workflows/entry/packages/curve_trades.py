@@ -1,0 +1,213 @@
+"""Read switches and flies of swaps, such as 2s10s, 1y1y/2y1y, Z6/H7 5y, sep/dec fomc and 2s5s10s."""
+
+import datetime as dt
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+from desk.text import plain, quoted
+from desk.trades.products import PRODUCTS, Trait, has_trait
+from desk.workflows.entry.packages.building import packaged, sized_dv01
+from desk.workflows.entry.packages.dealing_words import (
+    BUYS,
+    PAYS,
+    RECEIVES,
+    SELLS,
+    level_of,
+    question_view,
+    restate_side,
+    size_of,
+    take_level,
+    take_view,
+)
+from desk.workflows.entry.packages.marking import level_over
+from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, Phrase
+from desk.workflows.entry.packages.request import ON_A_RATE, Kind, Request
+from desk.workflows.entry.shorthand import Shorthand
+from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.typed_terms import Draft
+
+STEEPENER, FLATTENER = "steepeners?|steepner|steep", "flatteners?|flatt?ner"
+FLY = "fly|flies|butterfly|bfly"
+SWITCH = "switch|curve|roll"
+WEIGHTS = {2: (-1.0, 1.0), 3: (-1.0, 2.0, -1.0)}  # by the number of legs; the second leg is the main one
+
+_USUAL_YEARS = frozenset((*range(1, 11), 12, 15, 20, 25, 30, 40, 50))
+_SPELT = {"twos": 2, "threes": 3, "fives": 5, "sevens": 7, "tens": 10, "twenties": 20, "thirties": 30, "bonds": 30}
+_YEARS = "[0-9]{1,2} ?(?:yrs?|years?|y)"
+_TENS = rf"(?:[0-9]{{1,2}}['\N{{RIGHT SINGLE QUOTATION MARK}}]?s|{'|'.join(_SPELT)})"
+_TERM = f"(?:{_YEARS}|{_TENS}|[0-9]{{1,2}}m)"
+_FORWARD = "[0-9]{1,2}[my]x?[0-9]{1,2}[my]"
+_IMM = "[hmuz][0-9]{1,2}"
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}(?:[0-9]{2})?"
+_VERSUS = " +(?:vs|v|versus|against) +"
+_FRA = "[0-9]{1,2}x[0-9]{1,2}"
+_SIDE = f"{PAYS}|{RECEIVES}|{BUYS}|{SELLS}"
+_FORWARD_WORD = "(?:fwd|forward)"
+
+
+def _run(leg: str, between: str) -> str:
+    return f"{leg}(?:(?:{between}){leg}){{1,2}}"
+
+
+# These can be nothing but a switch or a fly.
+_PLAIN = "|".join(
+    (
+        _run(_TENS, f" */ *|-|{_VERSUS}| +|"),
+        "(?:[0-9]{1,2}s){1,2}[0-9]{1,2}y?",
+        _run(f"(?:{_FORWARD}|{_TERM})", " */ *|-"),
+        "(?:[0-9]{1,2}[/-]){1,2}[0-9]{1,2}(?:s|y|yrs?)",
+        *(_run(leg, " */ *") for leg in (f"{_IMM}{_IMM}", _IMM, _MONTH, _FRA)),
+    )
+)
+# These have another meaning too, unless a word such as switch or fly goes with them.
+_WITH_A_WORD = "|".join(
+    (
+        _run(f"(?:{_FORWARD}|{_YEARS})", f"{_VERSUS}| +"),
+        _run("[0-9]{1,2}y", ""),
+        _run("[0-9]{1,2}", "[/-]"),
+        *(_run(leg, f"{_VERSUS}|-| +") for leg in (_IMM, _MONTH)),
+    )
+)
+_FREQUENCIES = "(?:1|3|6|12)m/(?:1|3|6|12)m"
+
+
+class Structure(NamedTuple):
+    """The words that give a switch's or a fly's legs, and what each leg has in their place."""
+
+    word: Word
+    legs: list[str]
+
+    @property
+    def name(self) -> str:
+        if all(re.fullmatch("[0-9]+y", leg) for leg in self.legs):
+            return "".join(f"{leg[:-1]}s" for leg in self.legs)
+        return "/".join(leg.upper() if re.fullmatch(f"(?:{_IMM})+", leg) else leg for leg in self.legs)
+
+
+def find_structure(phrase: Phrase) -> Structure | None:
+    """Return the line's switch or fly, or None if it has neither. Refuse one that could as well be a single deal."""
+    is_named = phrase.find(f"{STEEPENER}|{FLATTENER}|{FLY}|{SWITCH}")
+    match = phrase.find(_PLAIN) or (is_named and phrase.find(_WITH_A_WORD)) or _unnamed(phrase)
+    if not match or (re.fullmatch(_FREQUENCIES, match[0], re.IGNORECASE) and not is_named):
+        return None
+    return Structure(phrase.word(match), _legs_in(match[0].lower()))
+
+
+def _legs_in(text: str) -> list[str]:
+    text = re.sub(_VERSUS, "/", text)
+    if re.fullmatch(_run("[0-9]{1,2}y", ""), text):
+        return re.findall("[0-9]+y", text)
+    legs = re.findall(f"{_FORWARD}|{_FRA}|{_TERM}|{_MONTH}|(?:{_IMM})+|[0-9]+", text)
+    years = (re.fullmatch(r"([0-9]+)(?:\W?s| ?y[a-z]*)?", str(_SPELT.get(leg, leg))) for leg in legs)
+    return [f"{int(match[1])}y" if match else leg for leg, match in zip(legs, years, strict=True)]
+
+
+def _unnamed(phrase: Phrase) -> re.Match[str] | None:
+    """Find legs such as 2/5/10 or 2y vs 10y on a line that does not call them a switch or a fly."""
+    if match := phrase.find(_run(f"(?:{_FORWARD}|{_YEARS})", _VERSUS)):
+        if phrase.find(_SIDE):
+            legs = _legs_in(match[0].lower())
+            raise ShorthandError(
+                phrase.word(match),
+                f"could put the side on {legs[0]}, or on the level, whose side is that of {legs[1]}; write a side "
+                f"after vs for the first, or {'/'.join(legs)} for the second",
+            )
+        return match
+    if not (match := phrase.find(_run("[0-9]{1,2}", "/"))):
+        return None
+    years = [int(each) for each in match[0].split("/")]
+    if not _USUAL_YEARS.issuperset(years) or any(first >= second for first, second in pairwise(years)):
+        return None
+    if phrase.find(f"{_TERM}(?! +{_FORWARD_WORD})(?<!m)|{_FORWARD}|bond|bill|frn|[0-9]+/[0-9]+/[0-9]{{4}}"):
+        return None  # the line has its own term, so this is a date
+    date = dt.date(2000 + years[2], years[0], years[1]) if years[2:] and years[0] <= 12 and years[1] <= 28 else None
+    if date and date > phrase.engine.market.date:
+        fly = "".join(f"{each}s" for each in years)
+        if years[1] == 15 or (phrase.find(_SIDE) and not phrase.find("[0-9.]+k")):
+            raise ShorthandError(
+                phrase.word(match), f"could be the maturity {date}, or the fly {fly}; write one of those"
+            )
+        phrase.questions.append(f"{quoted(match[0])} is read as the fly {fly}; for the maturity write {date}")
+    return match
+
+
+def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
+    """Return a switch or a fly, whose legs are weighted by DV01 so that a parallel move leaves it unchanged."""
+    word, name, is_fly = phrase.replace(structure.word), structure.name, len(structure.legs) == 3
+    view = take_view(phrase, STEEPENER, FLATTENER)
+    _take_own_words(phrase, structure)
+    if is_fly and (unclear := view.word if view else phrase.take(f"{BUYS}|{SELLS}|(?:the +)?wings")):
+        raise ShorthandError(
+            unclear, f"could be to pay the belly of {name}, or to receive it; write pay or rec, for the belly"
+        )
+    if not view and (verb := phrase.find(f"{BUYS}|{SELLS}")):
+        phrase.questions.append(
+            f"{quoted(verb[0])} is read as a side of the level, so that a buyer has the steepener; to be plain, write "
+            "steepener or flattener"
+        )
+    restate_side(phrase, view, name)
+    typed = take_level(phrase)
+    # A term just before the legs, as in 1y 2s10s, is their forward start.
+    if start := re.search(r"(?<!\S)[0-9]{1,2}y(?= +$)", phrase.line[: word.start], re.IGNORECASE):
+        phrase.replace(phrase.word(start), f"{start[0]} fwd")
+    reads = [_leg(phrase, word, leg) for leg in structure.legs]
+    main = reads[1]
+    question_view(phrase, view, main)
+    typed = level_of(phrase, typed, main, "rate")
+    size = size_of(phrase, main.fields)
+    legs = _weighted(phrase, word, reads, size or STAND_IN_NOTIONAL)
+    spans = [(leg.trade.terms.last_day, vars(leg.trade.terms)["effective"]) for leg in legs]
+    if any(first >= second for first, second in pairwise(spans)):
+        raise ShorthandError(
+            word, "must run from the earliest leg to the latest, as 2s10s does, since the side is that of the second"
+        )
+    level = level_over(legs, WEIGHTS[len(legs)])
+    kind = Kind.FLY if is_fly else Kind.SWITCH
+    return packaged(phrase, main, kind, name, legs, level, [1], typed, sized=bool(size))
+
+
+def _take_own_words(phrase: Phrase, structure: Structure) -> None:
+    """Remove the words that only name the package, and refuse one that names another."""
+    is_fly = len(structure.legs) == 3
+    if other := phrase.take("box|spreadovers?|swap +spreads?|spreads|invoice"):
+        raise ShorthandError(
+            other,
+            f"could mean {structure.name} itself, or the same of swap spreads; for the first drop it, and for the "
+            "second write each spread, as in pay 50k 10y spreadover vs rec 50k 2y spreadover",
+        )
+    if not is_fly and (fly := phrase.take(FLY)):
+        raise ShorthandError(fly, f"needs three legs, as in 2s5s10s, and {structure.name} has two")
+    phrase.take_all(f"(?:the +)?(?:{FLY}|{SWITCH}|spread|sprd|dv01[- ](?:neutral|weighted){'|belly' * is_fly})")
+    phrase.take("the")
+
+
+def _leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
+    # Shorthand would take a term such as 6m for the size.
+    phrase.replace(word, f"maturity={leg}" if re.fullmatch("[0-9]+m", leg) else leg)
+    read = phrase.shorthand()
+    kind = read.fields["type"]
+    if has_trait(kind, Trait.OPTION) or not has_trait(kind, Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD):
+        raise ShorthandError(word, f"is a package of swaps; for a {PRODUCTS[kind].noun}, write each leg, joined by vs")
+    if "upfront" in read.fields:
+        raise ShorthandError(word, "has legs at par, with no upfront payment; write each leg, joined by vs")
+    if "maturity" not in read.fields:
+        raise ShorthandError(
+            word,
+            "could be swaps, or futures; for swaps add their term, as in Z6/H7 5y, or fomc for meetings, and for "
+            "futures name them, as in SR3Z6/H7",
+        )
+    return read
+
+
+def _weighted(phrase: Phrase, word: Word, reads: list[Shorthand], size: str) -> list[Draft]:
+    """Return the legs at par: the second in `size`, and the others on the opposite side, sharing its DV01."""
+    side = reads[1].fields.get("side", ON_A_RATE[0])
+    on_spread = has_trait(reads[1].fields["type"], Trait.QUOTED_BY_SPREAD)
+    at_par = {"spread_bp": "par"} if on_spread else {"rate": "par"}
+    if on_spread and "spread_bp" in reads[1].fields:
+        raise ShorthandError(word, "takes one level, in bp, and no spread for its legs")
+    main = phrase.draft(reads[1], side=side, notional=size, **at_par)
+    dv01 = sized_dv01(phrase, main, size)
+    other = {"side": ON_A_RATE[side == ON_A_RATE[0]], "notional": f"{plain(round(dv01 / (len(reads) - 1), 4))}/bp"}
+    return [main if at == 1 else phrase.draft(read, **other, **at_par) for at, read in enumerate(reads)]

@@ -1,0 +1,122 @@
+"""Set a request's legs at mid, or at a dealt level, on either side."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from operator import mul, truediv
+from typing import Any
+
+from desk.errors import InputError
+from desk.pricing.bootstrap.targets import BASIS_POINT
+from desk.pricing.engine import Engine
+from desk.risk.analytics.bonds import clean_price
+from desk.risk.deals import mirrored, shifted_by, valued_alone
+from desk.risk.levels import BP, BP_PER_UNIT, PER_MEASURE, PRICE, Level, LevelLeg, LevelSet, Measure
+from desk.trades.options import Swaption
+from desk.trades.products import Trait, has_trait
+from desk.trades.securities import Security
+from desk.trades.swaps import OnSpread, is_swap_or_fra
+from desk.trades.terms import LONG
+from desk.trades.trade import Trade
+from desk.workflows.entry.packages.dealing_words import TypedLevel
+from desk.workflows.entry.packages.request import Request
+from desk.workflows.entry.shorthand_words import ShorthandError
+from desk.workflows.entry.typed_terms import Draft
+
+_AT_PAR, _AT_A_LEVEL = 6, 7  # decimals of a rate: par is dealt to 0.01 bp, and a typed level to 0.001 bp
+
+
+def with_terms(trade: Trade, **changes: Any) -> Trade:
+    return replace(trade, terms=replace(trade.terms, **changes))
+
+
+def opposite(trade: Trade) -> Trade:
+    """Return the trade whose cash flows are those of this one with their signs turned, apart from any fees."""
+    terms = trade.terms
+    if is_swap_or_fra(terms):
+        return mirrored(trade, 0.0)
+    if isinstance(terms, Swaption):
+        return with_terms(trade, position="short" if terms.position == LONG else LONG)
+    return with_terms(trade, side=terms.sides[terms.side == terms.sides[0]])
+
+
+def dv01_of(trade: Trade, engine: Engine) -> float:
+    """Return the size of a trade's DV01 in dollars. A basis swap's is to its spread."""
+    on_spread = isinstance(trade.terms, OnSpread)
+    valuation = valued_alone(
+        [trade, replace(shifted_by(trade, BASIS_POINT), id="wider")] if on_spread else [trade], engine
+    )
+    for problem in valuation.problems:
+        raise InputError(f"the legs cannot be weighted by DV01: {problem.reason}", "notional")
+    return abs(float(valuation.trades.pv[1] - valuation.trades.pv[0]) if on_spread else valuation.parallel_delta)
+
+
+def level_over(legs: Sequence[Draft], weights: Sequence[float], unit: str = BP) -> Level:
+    """Return the level that weights these legs. Against a swap, a Treasury future is measured by its invoice yield."""
+    has_swap = any(is_swap_or_fra(each.trade.terms) for each in legs)
+    measures = [Measure.INVOICE_YIELD if has_swap and each.trade.terms.type == "bond_future" else None for each in legs]
+    if unit == BP and all(has_trait(each.trade.terms.type, Trait.FUTURE) for each in legs):
+        weights = [each * BP_PER_UNIT[PRICE] / PER_MEASURE[BP] for each in weights]  # a bp of a price is 0.01
+    return Level(tuple(map(LevelLeg, (each.trade.terms for each in legs), weights, measures)), unit)
+
+
+def at_typed(request: Request, typed: TypedLevel | None, engine: Engine) -> Request:
+    """Return the request at the level that its line gave, or at mid if it gave none."""
+    if typed is None:
+        return replace(at_level(request, request.side, None, engine), sided=request.sided)
+    assert request.level
+    level = typed.value
+    if typed.from_mid:
+        level = sum(_parts(request.level, engine)) + typed.value / BP_PER_UNIT[request.level.unit]
+    try:
+        return replace(at_level(request, request.side, round(level, 6), engine), sided=request.sided)
+    except InputError as error:
+        raise ShorthandError(typed.word, f"is refused as the level: {error}") from None
+
+
+def at_level(request: Request, side: str, level: float | None, engine: Engine) -> Request:
+    """Return the request with the desk on `side` of `level`, which is in the level's unit. None is mid.
+
+    The sizes stay as they are. The legs that the level does not set are at the engine's mid.
+    """
+    if not request.level:
+        raise InputError(f"this {request.kind} has no level to deal at", "line")
+    if side not in request.sides or (request.unwinding and side != request.side):
+        wanted = request.side if request.unwinding else " or ".join(request.sides)
+        raise InputError(f"the desk's side of {request.name} must be {wanted}", "side")
+    trades = [each.trade if side == request.side else opposite(each.trade) for each in request.legs]
+    # A leg's measure is a decimal or a price, and this is what one unit of it adds to the level.
+    weights = [leg.weight * PER_MEASURE[request.level.unit] for leg in request.level.legs]
+    dealt = list(map(truediv, _parts(request.level, engine), weights))
+    # An unwind's swaps only set its fees, so their rates are not rounded.
+    rounded = [at for at, each in enumerate(trades) if is_swap_or_fra(each.terms) and not request.unwinding]
+    dealt = [round(each, _AT_PAR) if at in rounded else each for at, each in enumerate(dealt)]
+    if level is not None:
+        move = (level - sum(map(mul, dealt, weights))) / sum(weights[at] for at in request.movers)
+        for at in request.movers:
+            dealt[at] = round(dealt[at] + move, _AT_A_LEVEL) if at in rounded else dealt[at] + move
+    legs = tuple(
+        replace(draft, trade=_dealt_at(trade, measure, leg, engine), unpriced=False, unsided=False)
+        for draft, trade, measure, leg in zip(request.legs, trades, dealt, request.level.legs, strict=True)
+    )
+    return replace(request, legs=legs, side=side, dealt=level, sided=True)
+
+
+def _parts(level: Level, engine: Engine) -> list[float]:
+    """Return what each leg adds to the level at mid, in the level's unit."""
+    marks = LevelSet([Level((leg,), level.unit) for leg in level.legs], None).marks(engine)
+    for number, mark in enumerate(marks, 1):
+        if mark.level is None:
+            raise InputError(f"{f'leg {number}' if marks[1:] else 'it'} has no mid: {mark.problem}", "line")
+    return [mark.level for mark in marks if mark.level is not None]
+
+
+def _dealt_at(trade: Trade, measure: float, leg: LevelLeg, engine: Engine) -> Trade:
+    """Return the trade at a rate, a spread or a yield, which is a decimal, or at a futures price."""
+    terms = trade.terms
+    if is_swap_or_fra(terms):
+        return shifted_by(trade, measure - (terms.spread if isinstance(terms, OnSpread) else terms.rate))
+    if isinstance(terms, Security):
+        measure = clean_price(trade, measure, engine.market)
+    elif leg.measure is Measure.INVOICE_YIELD:
+        (measure,) = _parts(Level((LevelLeg(terms),), PRICE), engine)
+    return with_terms(trade, price=round(measure, 6))

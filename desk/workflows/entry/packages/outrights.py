@@ -1,0 +1,62 @@
+"""Read a single deal as a request."""
+
+import re
+from dataclasses import replace
+
+from desk.risk.levels import Level
+from desk.trades.products import PRODUCTS, Trait, has_trait
+from desk.trades.swaps import OnSpread
+from desk.trades.terms import LONG
+from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, Phrase
+from desk.workflows.entry.packages.request import ON_A_PRICE, Kind, Request
+from desk.workflows.entry.shorthand import Shorthand
+from desk.workflows.entry.typed_terms import Draft, columns_of
+
+
+def size_field(read: Shorthand) -> str:
+    return "quantity" if "quantity" in columns_of(read.fields["type"]) else "notional"
+
+
+def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
+    """Return the request for the deal that shorthand has read. `size` replaces the line's own."""
+    fields, field = read.fields, size_field(read)
+    changes, is_swaption = {field: size} if size else {}, fields["type"] == "swaption"
+    sized, sided = bool(size) or field in fields, "side" in fields
+    if is_swaption and "position" not in fields:
+        changes["position"], sided = LONG, False
+    if not sided and "maturity" not in fields and re.fullmatch("[0-9]{1,2}m", fields.get("notional", "")):
+        changes["maturity"], sized = fields["notional"], False  # alone, 18m is a term
+    if not sized:
+        changes[field] = STAND_IN_LOTS if field == "quantity" else STAND_IN_NOTIONAL
+    if "side" not in fields:  # a customer asks for a price before saying which way
+        changes["side"] = PRODUCTS[fields["type"]].sides[0]
+    draft = phrase.with_cautions(phrase.draft(read, **changes), read, () if sized and not size else [field])
+    cautions, terms = draft.cautions, vars(draft.trade.terms)
+    side = ON_A_PRICE[terms["position"] != LONG] if is_swaption else terms["side"]
+    if not sided:
+        cautions += (f"the line does not say which way, so it is quoted as {changes.get('side', side)}",)
+    draft = replace(draft, unsided=not sided, cautions=cautions)
+    level = Level.of(draft.trade.terms)
+    return Request(
+        Kind.OUTRIGHT,
+        " ".join(phrase.line.split()),
+        (draft,),
+        level,
+        side,
+        sized,
+        sided,
+        _dealt(draft, read) if level else None,
+        cautions=cautions,
+        questions=draft.questions,
+    )
+
+
+def _dealt(draft: Draft, read: Shorthand) -> float | None:
+    """Return the rate in percent, the spread in bp or the futures price, if the line gave one."""
+    terms = draft.trade.terms
+    if isinstance(terms, OnSpread):
+        return round(1e4 * terms.spread, 8) if "spread_bp" in read.said else None
+    if has_trait(terms.type, Trait.FUTURE):
+        return float(vars(terms)["price"]) if "price" in read.said else None
+    is_typed = has_trait(terms.type, Trait.QUOTED_BY_RATE) and not draft.unpriced
+    return round(100 * float(vars(terms)["rate"]), 10) if is_typed else None

@@ -1,0 +1,134 @@
+"""A line from which a package's own words are taken, so that shorthand can read the rest as one of its legs."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from desk.errors import InputError
+from desk.pricing.engine import Engine
+from desk.text import listed
+from desk.trades.products import Trait, has_trait
+from desk.workflows.entry.market_vocabulary import COMPANY_WORDS
+from desk.workflows.entry.shorthand import Shorthand
+from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.typed_terms import Draft, drafted
+
+Names = Mapping[str, Collection[str]]
+NUMBER = r"(?:[0-9]*\.)?[0-9]+"
+STAND_IN_NOTIONAL, STAND_IN_LOTS = "100m", "100"  # for a line that has no size
+_HIDDEN = "\0"
+_LITERAL = re.compile(r'[^\s";]*"[^"]*"|(?<![^\s;])(?:#|[a-z_]+=)[^\s;]*', re.IGNORECASE)
+_COMPANY = re.compile(rf"(?<!\S)(?:[A-Z][A-Za-z]* ){{1,2}}(?=[A-Z])(?i:{'|'.join(sorted(COMPANY_WORDS))})\b")
+_OPENING_VERB = re.compile(r"(?:pay|rec|receive|buy|sell|unwind) ", re.IGNORECASE)
+
+
+def without_names(line: str, known: Collection[str]) -> str:
+    """Return the line, at the same length, with its names and its terms such as lookback=5 hidden.
+
+    So the Fly of Blue Fly Capital is never taken for a package's word.
+    """
+
+    def hidden(match: re.Match[str]) -> str:
+        verb = _OPENING_VERB.match(match[0]) if match.re is _COMPANY else None
+        return (verb[0] if verb else "").ljust(len(match[0]), _HIDDEN)
+
+    line, folded = _LITERAL.sub(hidden, line), line.casefold()
+    for name in known:
+        if not name.isalnum() and name.casefold() in folded:
+            line = re.sub(rf"(?<![^\s;]){re.escape(name)}(?![^\s;,])", hidden, line, flags=re.IGNORECASE)
+    return _COMPANY.sub(hidden, line)
+
+
+class Phrase:
+    """One deal's or one package's part of a line. Refusals point at the words as they were typed.
+
+    `facts` holds a counterparty, a portfolio or a trade date that overrides the line's own. With `level_only`, its legs
+    are neither set at mid nor sized, which is far quicker.
+    """
+
+    def __init__(
+        self, line: str, engine: Engine, names: Names, facts: Mapping[str, str], *, level_only: bool = False
+    ) -> None:
+        self.line, self.engine, self.names, self.facts = line, engine, names, facts
+        self.level_only = level_only
+        self.notes: list[str] = []
+        self.questions: list[str] = []
+        self._free = without_names(line, names["counterparty"])
+        self._edits: dict[Word, str] = {}
+
+    def find(self, pattern: str) -> re.Match[str] | None:
+        """Return the first whole words that match, among those that are no name and have not been taken."""
+        return re.search(rf"(?<!\S)(?:{pattern})(?=[?,!.]*(?:\s|$))", self._free, re.IGNORECASE)
+
+    def word(self, match: re.Match[str], group: int | str = 0) -> Word:
+        return Word(self.line[match.start(group) : match.end(group)], match.start(group))
+
+    def take(self, pattern: str, put: str = "") -> Word | None:
+        """Remove and return the first words that match. Shorthand reads `put` in their place."""
+        match = self.find(pattern)
+        return self.replace(self.word(match), put) if match else None
+
+    def take_all(self, pattern: str) -> list[Word]:
+        return list(iter(lambda: self.take(pattern), None))
+
+    def replace(self, word: Word, put: str = "") -> Word:
+        self._edits[word] = put
+        self._free = self._free[: word.start] + " " * len(word.text) + self._free[word.start + len(word.text) :]
+        return word
+
+    def refuse_if_a_name(self, word: Word, meaning: str) -> None:
+        """Refuse a package's word that also starts a known counterparty's name."""
+        if found := [name for name in self.names["counterparty"] if name.casefold().startswith(word.text.casefold())]:
+            raise ShorthandError(
+                word,
+                f"could be {meaning}, or the counterparty {listed(found, 3)}. For the counterparty, type its name in "
+                "full and in quotes; for the package, use another of its words",
+            )
+
+    def shorthand(self) -> Shorthand:
+        """Read what is left of the line as a single deal."""
+        try:
+            return Shorthand(self._rewritten(), self.engine.market, self.names)
+        except InputError as error:
+            raise self._as_typed(error) from None
+
+    def draft(self, read: Shorthand, **changes: str) -> Draft:
+        """Return the draft of what `shorthand` read, with some fields changed."""
+        fields = read.fields | changes | dict(self.facts)
+        if self.level_only and has_trait(fields["type"], Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD):
+            quoted_by = "spread_bp" if has_trait(fields["type"], Trait.QUOTED_BY_SPREAD) else "rate"
+            fields |= {quoted_by: "0"} if fields.get(quoted_by, "par") == "par" else {}
+            fields |= {"notional": STAND_IN_NOTIONAL} if fields["notional"].endswith("/bp") else {}
+        try:
+            return drafted(fields, self.engine)
+        except InputError as error:
+            raise self._as_typed(read.blame(error)) from None
+
+    def with_cautions(self, draft: Draft, read: Shorthand, settled: Collection[str] = ()) -> Draft:
+        """Return the draft with the line's other readings, except those of the fields that are `settled`."""
+        readings = [each for each in read.cautions if each.field not in (*self.facts, *settled)]
+        return replace(
+            draft,
+            cautions=tuple(each.text for each in readings),
+            questions=tuple(each.text for each in readings if each.is_question),
+        )
+
+    def _in_order(self) -> list[tuple[Word, str]]:
+        return sorted(self._edits.items(), key=lambda edit: edit[0].start)
+
+    def _rewritten(self) -> str:
+        line = self.line
+        for word, put in reversed(self._in_order()):
+            line = line[: word.start] + put + line[word.start + len(word.text) :]
+        return line
+
+    def _as_typed(self, error: InputError) -> InputError:
+        """Move a refusal's place from the rewritten line to the typed one."""
+        if isinstance(error, ShorthandError):
+            for word, put in self._in_order():
+                if word.start <= error.start < word.start + len(put):
+                    error.start, error.length = word.start, len(word.text)
+                    break
+                if error.start >= word.start:
+                    error.start += len(word.text) - len(put)
+        return error

@@ -1,0 +1,24 @@
+"""Tell which kind of request one part of a line is, and read it."""
+
+from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER, find_structure, read_curve_trade
+from desk.workflows.entry.packages.phrase import Phrase
+from desk.workflows.entry.packages.request import Request
+from desk.workflows.entry.packages.strips import find_strip, read_strip
+from desk.workflows.entry.packages.treasury_spreads import INVOICE, find_spreadover, read_invoice, read_spreadover
+from desk.workflows.entry.shorthand_words import ShorthandError
+
+
+def read_package(phrase: Phrase) -> Request | None:
+    """Return the package that the phrase names, or None if it has none of a package's words."""
+    if strip := find_strip(phrase):
+        return read_strip(phrase, strip)
+    if structure := find_structure(phrase):
+        return read_curve_trade(phrase, structure)
+    if match := phrase.find(INVOICE):
+        return read_invoice(phrase, phrase.word(match))
+    if word := find_spreadover(phrase):
+        return read_spreadover(phrase, word)
+    if (match := phrase.find(f"{STEEPENER}|{FLATTENER}|{FLY}")) and match[0].islower():
+        phrase.refuse_if_a_name(phrase.word(match), "a package")
+        raise ShorthandError(phrase.word(match), "needs its legs, as in 2s10s steepener or 2s5s10s fly")
+    return None

@@ -1,0 +1,169 @@
+"""Read a swap against a Treasury: a spreadover, against the benchmark, or an invoice spread, against a future."""
+
+import re
+
+from desk.errors import InputError
+from desk.market.bond_futures import BOND_FUTURES, BondContract
+from desk.market.indexes import TREASURY
+from desk.market.market import Market
+from desk.market.quotes import Quote
+from desk.text import figure, listed, plain
+from desk.trades.futures import BondFuture
+from desk.workflows.entry.packages.building import packaged, sized_dv01
+from desk.workflows.entry.packages.dealing_words import (
+    TypedLevel,
+    level_of,
+    question_view,
+    restate_side,
+    size_of,
+    take_level,
+    take_view,
+)
+from desk.workflows.entry.packages.marking import level_over, with_terms
+from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, Phrase
+from desk.workflows.entry.packages.request import Kind, Request
+from desk.workflows.entry.shorthand import Shorthand
+from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.typed_terms import Draft, drafted
+
+WIDENER, TIGHTENER = "wideners?", "tighteners?|narrowers?"
+INVOICE = "(?:invoice|inv)(?: +(?:spreads?|swap|sprd))?"
+_TREASURIES = "ust|usts|tsy|tsys|treasury|treasuries|benchmark"
+_TERM = "[0-9]{1,2}(?:[ -]?(?:y|yrs?|years?)|'?s)"
+_SPREADOVER = f"(?:spread|sprd)[ -]?overs?(?: +(?:{_TREASURIES}))?|swap ?(?:spreads?|sprds?)|spreads|sprds"
+_PLAIN_SPREAD = f"{_TERM} +(spread|sprd|(?:vs|v|over|against) +(?:{_TREASURIES}))"
+_NOT_A_SWAP = "payer|receiver|cap|floor|call|put|basis|[a-z0-9-]+/[a-z][a-z0-9-]+(?<!/bp)"
+_ROOTS = [alias for root, spec in BOND_FUTURES.items() if spec.curve == TREASURY for alias in (root, *spec.aliases)]
+_FUTURE = f"(?:{'|'.join(_ROOTS)})(?:[hmuz][0-9]{{1,2}})?"
+_WHOLE = "[0-9]+(?:,[0-9]{3})*"
+_WEIGHTS = (1.0, -1.0)  # the swap's rate less the Treasury's yield
+_HEDGE_SIDE = {"pay": "buy", "receive": "sell"}
+
+
+def find_spreadover(phrase: Phrase) -> Word | None:
+    if phrase.find(_NOT_A_SWAP):
+        return None
+    if match := phrase.find(_SPREADOVER):
+        return phrase.word(match)
+    if match := phrase.find(_PLAIN_SPREAD):
+        return phrase.word(match, 1)
+    match = phrase.find(f"{WIDENER}|{TIGHTENER}")
+    return Word("", match.start()) if match else None
+
+
+def read_spreadover(phrase: Phrase, word: Word) -> Request:
+    """Return a spot swap against the benchmark Treasury of its term, in equal DV01."""
+    if word.text:
+        phrase.refuse_if_a_name(phrase.replace(word), "a swap against its Treasury")
+    read, typed = _swap_leg(phrase, word, "a swap spread")
+    term = read.fields.get("maturity", "").upper()
+    if read.fields.get("effective", "spot") != "spot" or "roll" in read.fields or not re.fullmatch("[0-9]+Y", term):
+        raise ShorthandError(
+            word,
+            "needs a spot swap of a benchmark's term, as in 10y spreadover. For a switch write 2s10s, and for any "
+            "other swap against a bond write both, joined by vs",
+        )
+    if typed and word.bare in ("spread", "sprd") and not typed.from_mid:
+        phrase.questions.append(
+            f"{typed.word.text} is read as the swap's spread over the Treasury, which is dealt too; for a spread on "
+            f"the index write spread_bp={plain(typed.value)}"
+        )
+    benchmark, size = _benchmark(term, phrase.engine.market), size_of(phrase, read.fields)
+    swap = phrase.draft(read, side=read.fields.get("side", "pay"), notional=size or STAND_IN_NOTIONAL, rate="par")
+    terms = {"type": "bond", "rate": plain(benchmark.coupon or 0.0), "maturity": str(benchmark.end), "price": "100"}
+    if benchmark.start:
+        terms |= {"effective": str(benchmark.start)}
+        if benchmark.start > phrase.engine.market.date:  # it is traded when-issued
+            terms |= {"settlement": str(benchmark.start)}
+    bond = _treasury_leg(phrase, read, swap.trade.terms.side, terms | {"notional": STAND_IN_NOTIONAL})
+    face = vars(bond.trade.terms)["notional"] * sized_dv01(phrase, swap, size) / sized_dv01(phrase, bond)
+    legs = swap, Draft(with_terms(bond.trade, notional=round(face, -3)))
+    name = f"{term.lower()} spreadover"
+    return packaged(phrase, read, Kind.SPREADOVER, name, legs, level_over(legs, _WEIGHTS), [0], typed, sized=bool(size))
+
+
+def _benchmark(term: str, market: Market) -> Quote:
+    bonds = {each.term: each for each in market.quotes.values() if each.kind == "bond" and each.coupon and each.end}
+    if term not in bonds:
+        raise InputError(
+            f"there is no {term} benchmark Treasury on {market.date}: the quote {TREASURY} bond {term}, with its "
+            f"coupon and maturity, is missing. The book has {listed(list(bonds)) or 'no benchmarks'}",
+            "line",
+        )
+    return bonds[term]
+
+
+def read_invoice(phrase: Phrase, word: Word) -> Request:
+    """Return Treasury futures against a swap from their last delivery day to the cheapest bond's maturity."""
+    phrase.refuse_if_a_name(phrase.replace(word), "an invoice spread")
+    if not (match := phrase.find(_FUTURE)):
+        raise ShorthandError(word, f"needs its Treasury future, as in TYZ6 invoice; the roots are {listed(_ROOTS)}")
+    lots = _take_lots(phrase)
+    contract = BondContract.named(match[0], phrase.engine.market.date).code
+    phrase.replace(named := phrase.word(match), "10y")  # a stand-in, until the bond is known
+    read, typed = _swap_leg(phrase, word, "an invoice spread")
+    if "effective" in read.fields or "roll" in read.fields:
+        raise ShorthandError(word, "starts on the future's last delivery day, so it takes no start of its own")
+    if (size := size_of(phrase, read.fields)) and lots:
+        raise ShorthandError(lots, "gives a second size; write the contracts, the swap's notional or the DV01")
+    side, quantity = read.fields.get("side", "pay"), re.sub("[^0-9]", "", lots.text) if lots else STAND_IN_LOTS
+    try:
+        future = _treasury_leg(phrase, read, side, {"type": "bond_future", "contract": contract, "quantity": quantity})
+    except InputError as error:
+        raise ShorthandError(lots if lots and error.field == "quantity" else named, f"is refused: {error}") from None
+    terms = future.trade.terms
+    assert isinstance(terms, BondFuture)
+    _check_cheapest(phrase, terms)
+    life = {"side": side, "rate": "par", "effective": str(terms.last_day), "maturity": str(terms.maturity)}
+    each = sized_dv01(phrase, future) / terms.quantity
+    if size:
+        wanted = sized_dv01(phrase, phrase.draft(read, **life, notional=size), size)
+        if not (count := round(wanted / each)):
+            raise InputError(f"its DV01 of ${figure(wanted)} is under half that of one {contract} contract", "notional")
+        future = Draft(with_terms(future.trade, quantity=count))
+    swap = phrase.draft(read, **life, notional=size or f"{plain(round(each * terms.quantity, 4))}/bp")
+    legs, name = (swap, future), f"{contract} invoice"
+    level = level_over(legs, _WEIGHTS)
+    return packaged(phrase, read, Kind.INVOICE, name, legs, level, [0], typed, sized=bool(size or lots))
+
+
+def _take_lots(phrase: Phrase) -> Word | None:
+    """Remove the number of contracts: one that is called so, stands before the future, or is too large for a level."""
+    patterns = (
+        f"{_WHOLE} *(?:lots?|contracts|cts|x)",
+        f"{_WHOLE}(?= +(?:of +)?{_FUTURE}(?!\\S))",
+        "(?:[0-9]{3,5}|[0-9]{1,2},[0-9]{3})(?! +(?:m|mm|mio|mn|mil|million|dv01|01|bps?)(?!\\S))",
+    )
+    return next(filter(None, map(phrase.take, patterns)), None)
+
+
+def _check_cheapest(phrase: Phrase, future: BondFuture) -> None:
+    """Refuse a future whose bond is only assumed, and ask about one that is taken from the quotes."""
+    market = phrase.engine.market
+    if any(each.maturity == future.maturity for each in market.baskets.get(future.contract, ())):
+        return
+    missing = f"the book has no delivery basket for {future.contract}"
+    if not any(each.kind == "bond" and each.end == future.maturity for each in market.quotes.values()):
+        raise InputError(f"{missing}, and quotes no bond that it delivers; import its basket", "line")
+    phrase.questions.append(
+        f"{missing}, so the swap ends with the cheapest quoted bond, the {plain(round(100 * future.rate, 6))}% of "
+        f"{future.maturity}; import the basket for the market's own"
+    )
+
+
+def _swap_leg(phrase: Phrase, word: Word, what: str) -> tuple[Shorthand, TypedLevel | None]:
+    """Read the rest of the line as the swap, and return it with the typed level."""
+    view = take_view(phrase, WIDENER, TIGHTENER)
+    restate_side(phrase, view, what)
+    phrase.take("the")
+    typed, read = take_level(phrase), phrase.shorthand()
+    if read.fields["type"] != "swap" or "upfront" in read.fields:
+        raise ShorthandError(word, "needs a plain swap at par; for anything else write each leg, joined by vs")
+    question_view(phrase, view, read)
+    return read, level_of(phrase, typed, read, "rate")
+
+
+def _treasury_leg(phrase: Phrase, read: Shorthand, side: str, terms: dict[str, str]) -> Draft:
+    """Return the bond or the future that hedges a swap on `side`, under the swap's names."""
+    facts = {name: read.fields[name] for name in ("counterparty", "portfolio", "trade_date") if name in read.fields}
+    return drafted({**terms, "side": _HEDGE_SIDE.get(side, side), **facts, **phrase.facts}, phrase.engine)

@@ -1,0 +1,211 @@
+"""Read an unwind, such as `unwind T3 at 4.21` or `unwind half P1`, as the opposites of the trades that it ends."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from desk.errors import InputError
+from desk.files.cells import amount, futures_price
+from desk.pricing.engine import Engine
+from desk.risk.analytics.bonds import clean_on_curve
+from desk.risk.deals import valued_alone
+from desk.risk.levels import BP, PRICE, Level
+from desk.text import figure, quoted
+from desk.trades.products import Trait, has_trait
+from desk.trades.swaps import Fra, is_swap_or_fra
+from desk.trades.table import as_row, trade_of
+from desk.trades.trade import Trade
+from desk.workflows.entry.packages import curve_trades, strips
+from desk.workflows.entry.packages.dealing_words import TypedLevel, take_level
+from desk.workflows.entry.packages.marking import at_typed, level_over, opposite, with_terms
+from desk.workflows.entry.packages.phrase import NUMBER, Phrase
+from desk.workflows.entry.packages.request import Kind, Request, Unwinding
+from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, words_of
+from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
+
+UNWIND = "unwind|terminate|tear[ -]?up|close[ -]?out"
+_OPENING = re.compile(
+    rf"\s*(?:(?:pls|please|price|quote|(?:cust|client) +wants +to|to) +)*(?:{UNWIND})(?=\s|$)", re.IGNORECASE
+)
+_FILLERS = ("of", "on", "the", "all", "trade", "package", "in", "full", "pls", "please", "?")
+_SAME_POSITION = ("type", "contract", "rate", "maturity", "right", "strike", "expiry", "index", "spread")
+
+
+def is_unwind(line: str) -> bool:
+    return bool(_OPENING.match(line))
+
+
+def is_traded_out(trade: Trade) -> bool:
+    """Return whether a trade is unwound by the opposite trade, as a future or a bond is, and not by termination."""
+    return not has_trait(trade.terms.type, Trait.TERMINABLE)
+
+
+def read_unwind(phrase: Phrase) -> Request:
+    """Return the unwind of the trade or the package that the line names: all of it or a part, at mid or at a level."""
+    opening = _OPENING.match(phrase.line)
+    assert opening
+    verb = phrase.replace(phrase.word(opening))
+    words = [each for each in words_of(phrase.line) if each.start >= opening.end()]
+    ids = ((word, _known_id(word.text.strip('"?'), phrase.engine)) for word in words)
+    named, name = next(((word, name) for word, name in ids if name), (None, ""))
+    if named is None:
+        guess = next(
+            (each for each in words if re.match('[A-Za-z"]', each.text) and each.bare not in (*_FILLERS, "half", "at")),
+            None,
+        )
+        if guess:
+            raise ShorthandError(guess, f"is no trade or package of the book on {phrase.engine.market.date}")
+        raise ShorthandError(verb, "needs the id of a trade or a package, as in unwind T3")
+    phrase.replace(named)
+    # A percentage before the id is a share of the size, and after it a rate.
+    percent = phrase.find(f"{NUMBER}%")
+    part = phrase.replace(phrase.word(percent)) if percent and percent.start() < named.start else None
+    part = part or phrase.take(f"half|{SIZE}(?<![0-9])")
+    typed = take_level(phrase) or _plain_level(phrase)
+    phrase.take_all("|".join(map(re.escape, _FILLERS)))
+    if left := phrase.find(r"\S+"):
+        raise ShorthandError(
+            phrase.word(left), "cannot be read in an unwind, which is written as in unwind 50m T3 at 4.21"
+        )
+    request = unwind_of(name, phrase.engine, part.text if part else "")
+    if typed and not request.level and not (typed.from_mid and not typed.value):
+        raise ShorthandError(
+            typed.word,
+            f"is refused, since {name} has no one level; unwind it at mid, or terminate each trade for its own fee",
+        )
+    if typed and request.level and request.level.unit == BP and typed.word.text.endswith("%"):
+        raise ShorthandError(typed.word, f"is in percent, but the level of {name} is in basis points")
+    if typed and request.level and request.level.unit != BP and not typed.from_mid and "bp" in typed.word.bare:
+        raise ShorthandError(typed.word, "could be a distance from mid; write the level itself, or as in mid-0.25")
+    return at_typed(request, typed, phrase.engine) if typed and request.level else request
+
+
+def _plain_level(phrase: Phrase) -> TypedLevel | None:
+    match = phrase.find(rf"(?:at +|@ *)?(?:(-?{NUMBER})%?|([0-9]+-[0-9]{{2}}[0-9+]?))")
+    if not match:
+        return None
+    return TypedLevel(
+        phrase.replace(phrase.word(match)), float(match[1]) if match[1] else futures_price(match[2], "line")
+    )
+
+
+def _known_id(text: str, engine: Engine) -> str:
+    """Return the id of a trade or a package as the book spells it, or an empty string."""
+    trades = engine.trades
+    spellings = dict.fromkeys((text, text.upper())) if text else ()
+    return next((each for each in spellings if (trades.id == each).any() or (trades.package == each).any()), "")
+
+
+def unwind_of(name: str, engine: Engine, part: str = "") -> Request:
+    """Return the unwind at mid of a trade or a package. `part` is a notional, a percentage or half, if not all."""
+    book = engine.trades
+    of_package = not (book.id == name).any()
+    trades = [trade_of(row) for row in book.take((book.package if of_package else book.id) == name).rows()]
+    if not trades:
+        raise InputError(f"the book has no trade or package {quoted(name)} on {engine.market.date}", "id")
+    if not (held := list(_still_held(trades, engine))):
+        state = f"is {trades[0].status}" if trades[0].status and not of_package else "has nothing left to unwind"
+        raise InputError(f"{name} {state}", "id")
+    asked = [] if of_package else list(_about_its_package(trades[0]))
+    share = _share(part, held, name, engine)
+    legs = [closing_leg(each, share, engine) for each in held]
+    level, movers = _level_of(legs)
+    return Request(
+        Kind.UNWIND,
+        name,
+        tuple(legs),
+        level,
+        legs[movers[0]].trade.terms.side,
+        movers=movers,
+        cautions=tuple(asked),
+        questions=tuple(asked),
+        unwinding=Unwinding(name, tuple(held), share, of_package),
+    )
+
+
+def _still_held(trades: Sequence[Trade], engine: Engine) -> Iterator[Trade]:
+    """Yield the running trades. Futures or bonds that have been bought and sold count once, in their net size."""
+    positions: dict[object, list[Trade]] = {}
+    for trade in trades:
+        terms = trade.terms
+        ends = terms.effective if isinstance(terms, Fra) else terms.last_day
+        if not trade.status and ends > engine.market.date:
+            row = as_row(trade)
+            key = tuple(row[name] for name in _SAME_POSITION) if is_traded_out(trade) else trade.id
+            positions.setdefault(key, []).append(trade)
+    for first, *rest in positions.values():
+        field = _size_field(first)
+        net = sum(
+            vars(each.terms)[field] * (1 if each.terms.side == first.terms.side else -1) for each in (first, *rest)
+        )
+        if net:
+            yield with_terms(first if net > 0 else opposite(first), **{field: abs(net)}) if rest else first
+
+
+def _size_field(trade: Trade) -> str:
+    return "quantity" if has_trait(trade.terms.type, Trait.LISTED) else "notional"
+
+
+def _about_its_package(trade: Trade) -> Iterator[str]:
+    if trade.package:
+        yield f"{trade.id} is one leg of the package {trade.package}; for all its legs write unwind {trade.package}"
+
+
+def _share(part: str, held: Sequence[Trade], name: str, engine: Engine) -> float:
+    """Return the share of each trade that is unwound."""
+    if not part or part.lower() == "half":
+        return 0.5 if part else 1.0
+    if part.endswith("%"):
+        share, whole = float(part[:-1]) / 100, "100%"
+    elif held[1:] or _size_field(held[0]) == "quantity":
+        raise InputError(f"a part of {name} is given as a share, as in unwind half {name} or unwind 25% {name}", "line")
+    else:
+        outstanding = float(valued_alone(held, engine).trades.outstanding[0])
+        share, whole = amount(part, "notional") / outstanding, f"the ${figure(outstanding)} outstanding"
+    if not 0 < share <= 1 + 1e-12:
+        raise InputError(f"the part to unwind must be above zero, and at most {whole}", "line")
+    return min(share, 1.0)
+
+
+def closing_leg(trade: Trade, share: float, engine: Engine) -> Draft:
+    """Return the opposite of a share of the trade: at the market's price if it is traded out, else on its own terms."""
+    field, terms = _size_field(trade), vars(trade.terms)
+    size = round(terms[field] * share) if field == "quantity" else round(terms[field] * share, 2)
+    if not size:
+        raise InputError(f"that share of {trade.id} is under one contract", "line")
+    if not is_traded_out(trade):
+        steps = [(date, round(level * share, 2)) for date, level in terms.get("notional_steps", ())]
+        part = with_terms(trade, notional=size, **({"notional_steps": steps} if steps else {}))
+        return Draft(replace(opposite(part), id=NEW, fees=()))
+    changes = {"side": opposite(trade).terms.side, field: str(size), "price": ""}
+    leg = replace(redrafted(trade, changes, engine, as_new=True).trade, package=trade.package)
+    if has_trait(leg.terms.type, Trait.SECURITY):
+        valuation = valued_alone([leg], engine)
+        for problem in valuation.problems:
+            raise InputError(f"{trade.id} has no market price: {problem.reason}", "id")
+        leg = with_terms(leg, price=round(clean_on_curve(valuation.bonds()), 6))
+    return Draft(leg)
+
+
+def _level_of(legs: Sequence[Draft]) -> tuple[Level | None, tuple[int, ...]]:
+    """Return the level that legs of this shape are quoted by, if there is one, and the legs that a dealt level sets."""
+    terms = [leg.trade.terms for leg in legs]
+    if len(legs) == 1:
+        return Level.of(terms[0]), (0,)
+    if not all(map(Level.of, terms)):
+        return None, (0,)
+    like_first = [1 if each.side == terms[0].side else -1 for each in terms]
+    is_hedged = (terms[0].side == "pay") == (terms[1].side == "buy")
+    in_order = [each.last_day for each in terms] == sorted(each.last_day for each in terms)
+    if all(map(is_swap_or_fra, terms)) and len({each.type for each in terms}) == 1:
+        if in_order and like_first in ([1, -1], [1, -1, 1]):
+            return level_over(legs, curve_trades.WEIGHTS[len(legs)]), (1,)
+    elif all(has_trait(each.type, Trait.RATE_FUTURE) for each in terms):
+        runs = [len(list(run)) for _, run in groupby(like_first)]
+        if in_order and len(runs) in strips.WEIGHTS and len(set(runs)) == 1:
+            weights = [weight / runs[0] for weight in strips.WEIGHTS[len(runs)] for _ in range(runs[0])]
+            return level_over(legs, weights, PRICE if len(runs) == 1 else BP), tuple(range(runs[0]))
+    elif [each.type for each in terms] in (["swap", "bond"], ["swap", "bond_future"]) and is_hedged:
+        return level_over(legs, (1.0, -1.0)), (0,)
+    return None, (0,)

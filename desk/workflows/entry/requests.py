@@ -1,0 +1,44 @@
+"""Read any line of shorthand: a single deal, a package, a list of deals or an unwind."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from desk.errors import InputError
+from desk.pricing.engine import Engine
+from desk.workflows.entry.packages.lists import parts_of, read_list
+from desk.workflows.entry.packages.marking import at_level
+from desk.workflows.entry.packages.outrights import read_outright
+from desk.workflows.entry.packages.phrase import Names, Phrase
+from desk.workflows.entry.packages.request import Kind, Request
+from desk.workflows.entry.packages.single import read_package
+from desk.workflows.entry.packages.unwinds import is_unwind, read_unwind
+from desk.workflows.entry.shorthand_words import LONGEST_LINE, words_of
+
+__all__ = ["Kind", "Request", "at_level", "read_request"]
+
+
+def read_request(
+    line: str, engine: Engine, names: Names, facts: Mapping[str, str] | None = None, *, level_only: bool = False
+) -> Request:
+    """Return what a line asks for, with its legs at the typed level or else at mid.
+
+    `names` holds the book's known names under "counterparty" and "portfolio". `facts` holds a counterparty, a portfolio
+    or a trade date for every leg, in place of the line's own. `level_only` is far quicker, and leaves the legs' sizes
+    and rates unfit to price. A line that cannot be read raises an InputError, which is a ShorthandError if one word is
+    at fault.
+    """
+    if len(line) > LONGEST_LINE:
+        words_of(line)  # it refuses the line, and says what the limit is
+    facts, parts = facts or {}, parts_of(line, names)
+    if len(parts) > 1:
+        if ";" not in line and not any(each.versus for each in parts):
+            with suppress(InputError):  # one deal may run over several lines
+                phrase = Phrase(line, engine, names, facts)
+                return read_outright(phrase, phrase.shorthand())
+        return read_list(parts, engine, names, facts)
+    text = " " * parts[0].word.start + parts[0].word.text if parts else line
+    words_of(text)  # it refuses too many words, or too long a one, before any pattern is tried on them
+    phrase = Phrase(text, engine, names, facts, level_only=level_only)
+    if is_unwind(text):
+        return read_unwind(phrase)
+    return read_package(phrase) or read_outright(phrase, phrase.shorthand())

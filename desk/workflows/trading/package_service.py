@@ -1,0 +1,127 @@
+"""Quoting and booking any line of shorthand, whether it is one deal, a package or an unwind."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from desk.errors import InputError
+from desk.market.checks import label
+from desk.store.trade_log import Change
+from desk.text import quoted
+from desk.trades.table import as_row
+from desk.trades.terms import Terms
+from desk.workflows.entry.packages.unwinds import unwind_of
+from desk.workflows.entry.requests import Kind, Request
+from desk.workflows.open_book.archive import Archive
+from desk.workflows.open_book.names import NameBook
+from desk.workflows.open_book.package_ids import check_package_id, free_package_ids
+from desk.workflows.open_book.session import Session, TradeStep
+from desk.workflows.trading.deals import Deal
+from desk.workflows.trading.lifecycle import Lifecycle, OvertakenError
+from desk.workflows.trading.package_deals import PackageDeal, price_request, solved_level
+from desk.workflows.trading.service import TradingService, log_caution
+from desk.workflows.wording.versions import BOOK
+
+_Date = dt.date | str | None
+
+
+class Booked(NamedTuple):
+    """What a booking did."""
+
+    id: str  # of the package, of the single trade, or of what was unwound
+    trades: tuple[str, ...]  # the ids of the trades that were booked or terminated
+
+
+class PackageService:
+    """Reads, prices and books requests. Each booking is one step for `undo`, however many legs it has."""
+
+    def __init__(self, session: Session, names: NameBook, archive: Archive, trading: TradingService) -> None:
+        self._session, self._names, self._archive, self._trading = session, names, archive, trading
+
+    def read(self, line: str, counterparty: str = "", portfolio: str = "", trade_date: _Date = None) -> Request:
+        return self._trading.read(line, counterparty, portfolio, trade_date)
+
+    def quote(
+        self, deal: Terms | str, facts: Mapping[str, Any], solve: str | None = None, profit: float = 0.0, unit: str = ""
+    ) -> Deal | PackageDeal:
+        """Price terms or any line, for `Desk.quote`. `facts` holds its counterparty, portfolio and trade date."""
+        engine = self._session.quoted_engine()
+        request = self.read(deal, **facts) if isinstance(deal, str) else deal
+        if not isinstance(request, Request) or request.kind is Kind.OUTRIGHT:
+            return self._trading.quote(request, **facts, solve=solve, profit=profit, unit=unit)
+        if solve:
+            request = solved_level(request, solve, profit, unit, engine, self._names.all())
+        return self.price(request)
+
+    def book_any(self, deal: Terms | Deal | PackageDeal | str, facts: Mapping[str, Any], id: str) -> str:
+        """Book terms, a quote or any line, for `Desk.book`."""
+        request = self.read(deal, **facts) if isinstance(deal, str) else deal
+        if isinstance(request, PackageDeal):
+            return self.book(_renamed(request, facts), id).id
+        if not isinstance(request, Request) or request.kind is Kind.OUTRIGHT:
+            return self._trading.book(request, **facts, id=id)
+        check_bookable(request)
+        priced = self.price(request)
+        for caution in priced.cautions:
+            log_caution(str(deal), caution)
+        return self.book(priced, id).id
+
+    def price(self, request: Request) -> Deal | PackageDeal:
+        """Price a request on the current market. An outright is a `Deal`."""
+        engine = self._session.engine
+        return price_request(request, engine, self._names.all(), self._archive.saved().credit(engine.market.date))
+
+    def book(self, priced: Request | Deal | PackageDeal, id: str = "") -> Booked:
+        """Book a request, or what it was priced as, in one step. `id` names the trade or the package."""
+        if isinstance(priced, Request):
+            check_bookable(priced)
+            priced = self.price(priced)
+        if isinstance(priced, Deal):
+            name = self._trading.book(priced, id=id)
+            return Booked(name, (name,))
+        check_bookable(priced.request)
+        if priced.request.unwinding and id:
+            raise InputError("an unwind takes no id of its own", "id")
+        changes = self._session.change_trades(lambda: self._step(priced, label(id, "id"))).changes
+        name = priced.name if priced.request.unwinding else changes[0].row["package"]
+        return Booked(name, tuple(each.row["id"] for each in changes))
+
+    def _step(self, deal: PackageDeal, id: str) -> TradeStep:
+        session, trades, changes = self._session, [each.trade for each in deal.legs], list[Change]()
+        if unwinding := deal.request.unwinding:
+            now = unwind_of(unwinding.id, session.engine).unwinding
+            if not now or now.trades != unwinding.trades:
+                raise OvertakenError(f"{unwinding.id} has been changed since this unwind was quoted; quote it again")
+            reason, step = f"unwind of {unwinding.id}", f"unwind {unwinding.id}"
+            for end in deal.ends:
+                life = Lifecycle(session, end.trade.id, None, reason)
+                changes.append(life.terminate(end.notional, end.fee, end.paid_on))
+        else:
+            if id:
+                check_package_id(id, session.book.log)
+            package = id or free_package_ids(session.book.log, 1)[0]
+            trades = [replace(each, package=package) for each in trades]
+            reason, step = "" if deal.request.kind is Kind.LIST else f"leg of {deal.name}", f"book {package}"
+        ids = [each for each in session.free_ids(len(trades) + 1) if each != id]
+        changes += [
+            Change(as_row(replace(trade, id=name).resolved(session.engine.market.setup)), BOOK, reason=reason)
+            for trade, name in zip(trades, ids, strict=False)
+        ]
+        return TradeStep(step, changes)
+
+
+def check_bookable(request: Request) -> None:
+    """Refuse a request that lacks its side or its size."""
+    if missing := [what for what, said in (("side", request.sided), ("size", request.sized)) if not said]:
+        if request.kind is Kind.LIST:
+            number = next(at for at, leg in enumerate(request.legs, 1) if leg.unsided)
+            raise InputError(f"leg {number} of the list needs a side, so none is booked", "side")
+        raise InputError(f"{quoted(request.name)} needs a {' and a '.join(missing)} before it can be booked", "line")
+
+
+def _renamed(deal: PackageDeal, facts: Mapping[str, Any]) -> PackageDeal:
+    """Return a quoted package whose legs have the counterparty, the portfolio and the trade date that are given."""
+    if (given := {name: value for name, value in facts.items() if value}) and deal.request.unwinding:
+        raise InputError(f"an unwind takes no {min(given).replace('_', ' ')} of its own", min(given))
+    return replace(deal, legs=tuple(replace(leg, trade=replace(leg.trade, **given)) for leg in deal.legs))
