@@ -18,6 +18,9 @@ class Figure(str):
     unit: str  # empty if it is the unit of its column
 
 
+FUTURES_EIGHTHS = "01235678"  # the digit for each eighth of a 32nd is its first decimal: 2 is 0.25, and 3 is 0.375
+
+
 def shown_as(text: str, value: float, places: int, unit: str = "") -> Figure:
     """Return the text as a `Figure` that remembers the number behind it."""
     made = Figure(text)
@@ -58,6 +61,12 @@ def thirty_seconds(price: float) -> str:
     """Format a Treasury's price to the nearest eighth of a 32nd: 99-03, 99-03+ or 99-032."""
     points, eighths = divmod(round(price * 256), 256)
     return f"{points}-{eighths // 8:02}{('', '1', '2', '3', '+', '5', '6', '7')[eighths % 8]}"
+
+
+def futures_thirty_seconds(price: float) -> str:
+    """Format a Treasury future's price to the nearest eighth of a 32nd, as the exchange does: 110-16 or 110-165."""
+    points, eighths = divmod(round(price * 256), 256)
+    return f"{points}-{eighths // 8:02}{FUTURES_EIGHTHS[eighths % 8].strip('0')}"
 
 
 def counted(number: int, noun: str) -> str:

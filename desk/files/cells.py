@@ -5,13 +5,12 @@ import re
 from decimal import Decimal
 
 from desk.errors import InputError
-from desk.text import quoted, shifted
+from desk.text import FUTURES_EIGHTHS, quoted, shifted
 
 _NUMBER = re.compile(r"[+-]?([0-9]+(?:\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _AMOUNT = re.compile(r"\$?((?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?) ?(k|mm|m|bn|b)?")
 _THIRTY_SECONDS = re.compile(r"([0-9]{1,3})-([0-9]{2})([0-9+]?)")
 _FUTURES_TICKS = re.compile(r"([0-9]{1,3})[-']([0-9]{2})([0-9+]?)")
-_EIGHTHS = "01235678"  # the digit for each eighth of a 32nd is its first decimal: 2 is 0.25, and 3 is 0.375
 _ZEROS = {None: 0, "k": 3, "m": 6, "mm": 6, "b": 9, "bn": 9}
 _FORMULA = re.compile(r"'*[=+\-@]")
 
@@ -45,13 +44,13 @@ def futures_price(text: str, field: str) -> float:
     """Parse a price in decimals, or in 32nds as the exchange writes them: 109-165 and 109'165 are 109 + 16.5/32."""
     if not (match := _FUTURES_TICKS.fullmatch(text.strip())):
         return number(text, field)
-    if int(match[2]) > 31 or (digit := match[3].replace("+", "5") or "0") not in _EIGHTHS:
+    if int(match[2]) > 31 or (digit := match[3].replace("+", "5") or "0") not in FUTURES_EIGHTHS:
         raise InputError(
             f"{quoted(text.strip())} is not a future's price in 32nds: they run to 31, and a third digit is 2, 5 or 7 "
             "for the quarters, or 1, 3, 6 or 8 for the eighths between",
             field,
         )
-    return int(match[1]) + (int(match[2]) + _EIGHTHS.index(digit) / 8) / 32
+    return int(match[1]) + (int(match[2]) + FUTURES_EIGHTHS.index(digit) / 8) / 32
 
 
 def amount(text: str, field: str) -> float:

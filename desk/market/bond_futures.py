@@ -24,6 +24,9 @@ class BondFutureSpec:
     curve: str  # TREASURY, or the index of a swap future's swap
     calendar: str  # of delivery days
     face: float  # dollars a contract
+    tick: float = 1 / 64  # the least change in its price, in points
+    bucket: int = 0  # the term, in years, of the ladder's bucket that it hedges; 0 if it hedges none
+    hedges_bonds: bool = True  # whether it is liquid enough to be the default hedge of bonds
     # The range of the remaining terms that it delivers, in months from the start of the delivery month.
     shortest: int
     longest: int
@@ -75,6 +78,11 @@ class BondContract:
     @property
     def code(self) -> str:
         return f"{self.product}{_MONTHS[self.month // 3 - 1]}{self.year % 100:02}"
+
+    @property
+    def following(self) -> "BondContract":
+        """The next quarter's contract."""
+        return BondContract(self.product, self.year + self.month // 12, self.month % 12 + 3)
 
     @property
     def curve(self) -> str:

@@ -25,7 +25,9 @@ class Excess(NamedTuple):
 
 def excesses(market: Market, quotes: Collection[Quote]) -> Iterator[Excess]:
     """Yield each limit that adding these quotes to the market would pass. A quote that replaces one adds nothing."""
-    added = [quote for quote in quotes if quote.name not in market.quotes and quote.name not in market.volatilities]
+    # Treasury futures' prices are in no solve, and there are few contracts.
+    known = market.every_quote
+    added = [quote for quote in quotes if quote.name not in known and not quote.is_bond_future]
     if not added:
         return
 

@@ -9,7 +9,7 @@ from typing import Any, Self, TypeVar
 
 from desk.dates.calendars import HolidayKey
 from desk.errors import InputError
-from desk.market.bond_futures import Deliverable
+from desk.market.bond_futures import BondContract, Deliverable, is_bond_future
 from desk.market.contracts import spec_of
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.fixings import FixingKey, Fixings
@@ -33,17 +33,24 @@ class Market:
     setup: Setup = STANDARD
     baskets: Mapping[str, Sequence[Deliverable]] = field(default_factory=dict)  # each bond future's latest
     volatilities: Mapping[str, Quote] = field(default_factory=dict)  # by name; they are not among the `quotes`
+    bond_futures: Mapping[str, Quote] = field(default_factory=dict)  # Treasury futures' prices by code; nor are they
 
     @classmethod
     def of(cls, date: dt.date, quotes: Mapping[str, Quote], *rest: Any) -> "Market":
-        """Return a market from quotes of any kind, with the volatilities set apart. `rest` is the other fields."""
+        """Return a market from quotes of any kind, with those that shape no curve set apart.
+
+        `rest` is the other fields.
+        """
         volatilities = {name: each for name, each in quotes.items() if each.is_volatility}
-        others = {name: each for name, each in quotes.items() if name not in volatilities}
-        return replace(cls(date, others, *rest), volatilities=volatilities)
+        bond_futures = {name: each for name, each in quotes.items() if each.is_bond_future}
+        others = {name: each for name, each in quotes.items() if name not in volatilities and name not in bond_futures}
+        return replace(cls(date, others, *rest), volatilities=volatilities, bond_futures=bond_futures)
 
     @property
     def every_quote(self) -> Mapping[str, Quote]:
-        return {**self.quotes, **self.volatilities} if self.volatilities else self.quotes
+        if not (self.volatilities or self.bond_futures):
+            return self.quotes
+        return {**self.quotes, **self.bond_futures, **self.volatilities}
 
     @cached_property
     def _custom_futures(self) -> dict[str, tuple[str, dt.date | None]]:
@@ -107,9 +114,11 @@ class Market:
         return HullWhite(**{name: self.parameters[name] for name in PARAMETERS})
 
     def quote(self, name: str) -> Quote:
-        """Return the quote of that name, in any letter case."""
+        """Return the quote of that name, in any letter case. A Treasury future may have any of its names."""
         if name in self.quotes:
             return self.quotes[name]
+        if is_bond_future(str(name)):
+            name = BondContract.named(name, self.date).code
         names = {known.lower(): known for known in self.every_quote}
         wanted = " ".join(str(name).lower().split())
         if wanted in names:
@@ -168,8 +177,9 @@ class MarketEdit:
 
     def reversal(self, market: Market) -> "MarketEdit":
         """Return the edit that would undo this one, after it has been applied to `market`."""
+        quotes = market.every_quote
         return MarketEdit(
-            {name: market.quotes.get(name) or market.volatilities.get(name) for name in self.quotes},
+            {name: quotes.get(name) for name in self.quotes},
             {name: market.parameters.get(name) for name in self.parameters},
             {key: market.fixings.published.get(key, market.fixings.estimates.get(key)) for key in self.fixings},
             {name: market.setup.definitions.get(name) for name in self.definitions},

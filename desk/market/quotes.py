@@ -7,6 +7,7 @@ from functools import partial
 from desk.dates.schedules import FREQUENCIES
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
+from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import HIGHEST_RATE, LOWEST_RATE, a_date, finite, index_name, label, one_of, security_price
 from desk.market.contracts import contract_code, spec_of
 from desk.market.indexes import TREASURY
@@ -27,6 +28,7 @@ TREASURY_KINDS = ("bill", "bond", "par")
 FACTOR_KINDS = ("discount", "zero")
 # If two quotes would set the same node of a curve, the one whose kind comes first here is used.
 KINDS = ("future", "deposit", *SWAP_KINDS, *TREASURY_KINDS, *FACTOR_KINDS)
+BOND_FUTURE = "bond_future"  # the kind of a Treasury future's price, which marks positions and shapes no curve
 COMPOUNDING = ("continuous", *FREQUENCIES)
 # The ways in which each kind may be quoted. The first is the default.
 QUOTED_AS = {"bill": ("discount", "yield", "price"), "bond": ("price", "yield")} | dict.fromkeys(RATE_VOLS, MODELS)
@@ -49,14 +51,19 @@ _HIGHEST_DISCOUNT = 2
 
 def kinds_on(curve: str) -> tuple[str, ...]:
     if curve == TREASURY:
-        return (*TREASURY_KINDS, *FACTOR_KINDS)
+        return (*TREASURY_KINDS, *FACTOR_KINDS, BOND_FUTURE)
     return tuple(kind for kind in KINDS if kind not in TREASURY_KINDS)
+
+
+def kind_of(kind: str, term: object) -> str:
+    """Return a quote's kind, given that a Treasury future may be written as a plain `future`."""
+    return BOND_FUTURE if kind == "future" and is_bond_future(str(term)) else kind
 
 
 def unit_of(kind: str, quoted_as: str | None) -> str:
     if kind in VOLATILITY_KINDS:
         return volatility_unit(kind, quoted_as)
-    if kind == "future" or (quoted_as or QUOTED_AS.get(kind, ("",))[0]) == "price":
+    if kind in ("future", BOND_FUTURE) or (quoted_as or QUOTED_AS.get(kind, ("",))[0]) == "price":
         return "price"
     return "factor" if kind == "discount" else "bp" if kind in SPREAD_KINDS else "percent"
 
@@ -109,7 +116,9 @@ class Quote:
     def __post_init__(self) -> None:
         put = partial(object.__setattr__, self)
         put("curve", index_name(self.curve, "curve"))
-        put("kind", one_of(self.kind, (*KINDS, *VOLATILITY_KINDS), "kind"))
+        put("kind", kind_of(one_of(self.kind, (*KINDS, *VOLATILITY_KINDS, BOND_FUTURE), "kind"), self.term))
+        if self.is_bond_future:
+            self._check_bond_future()
         if self.kind not in (kinds := kinds_on(self.curve)) and not self.is_volatility:
             raise InputError(f"{self.curve} takes no {self.kind} quote; its kinds are {', '.join(kinds)}", "kind")
         if self.kind != "future" and self.convexity_bp == 0:
@@ -143,7 +152,11 @@ class Quote:
 
     @property
     def name(self) -> str:
-        return self.term if self.kind == "future" else f"{self.curve} {self.kind} {self.term}"
+        return self.term if self.kind in ("future", BOND_FUTURE) else f"{self.curve} {self.kind} {self.term}"
+
+    @property
+    def is_bond_future(self) -> bool:
+        return self.kind == BOND_FUTURE
 
     @property
     def is_volatility(self) -> bool:
@@ -168,6 +181,14 @@ class Quote:
         object.__setattr__(self, "coupon", finite(self.coupon, "coupon"))
         if not 0 <= self.coupon <= HIGHEST_RATE:
             raise InputError(f"a coupon of {self.coupon:g}% is outside 0% to {HIGHEST_RATE}%", "coupon")
+
+    def _check_bond_future(self) -> None:
+        contract = BondContract.named(self.term, field="term")
+        if not contract.is_treasury:
+            raise InputError(f"{contract.code} is a swap future, which is valued on its curve and has no quote", "term")
+        if self.curve != TREASURY:
+            raise InputError(f"{contract.code} is a Treasury future, so its curve is {TREASURY}", "curve")
+        object.__setattr__(self, "term", contract.code)
 
     def _check_shift(self) -> None:
         shift = finite(self.shift, "shift")
@@ -194,6 +215,8 @@ class Quote:
             raise InputError("the term is empty", "term")
         if self.is_volatility:
             return volatility_term(self.kind, term)
+        if self.is_bond_future:
+            return term
         if self.kind == "future":
             code = contract_code(term)
             spec = spec_of(code)
@@ -229,7 +252,7 @@ class Quote:
             try:
                 return security_price(value, "quote")
             except InputError as error:
-                hint = ". For a yield, set quoted_as to yield" if is_rate else ""
+                hint = ". For a yield, set quoted_as to yield" if is_rate and self.quoted_as else ""
                 raise InputError(f"{self.name}: {error}{hint}", "quote", about=self.name) from None
         elif unit == "factor":
             if 0 < value <= _HIGHEST_DISCOUNT:

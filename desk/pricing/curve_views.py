@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from desk.dates.calendars import LAST_YEAR
 from desk.dates.daycounts import act_365
 from desk.dates.tenors import add_months
 from desk.errors import InputError
+from desk.market.bond_futures import BondContract
 from desk.market.checks import a_date
 from desk.market.market import Market
 from desk.market.quotes import KINDS, SWAP_KINDS, TREASURY_KINDS, Quote
+from desk.pricing.bond_future_prices import PriceCheck, price_check
 from desk.pricing.bootstrap.instruments import Instruments, in_own_currency, standard_swap
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.curves.discount_curves import Curves, Nodes
@@ -39,7 +41,8 @@ class QuoteRow:
         discount: The discount factor at the node.
         forward: The forward rate over a deposit's or a future's period, or else over the index's tenor up to the node.
         convexity_bp: The convexity adjustment that was applied, whether quoted or from the model, in basis points.
-        rate: A bill's or a bond's yield, or the swap rate that a swap spread implies.
+        rate: A bill's or a bond's yield, the swap rate that a swap spread implies, or the yield of a Treasury future's
+            cheapest bond at the invoice price.
         price: A bill's or a bond's clean price, for 100 of face.
     """
 
@@ -53,6 +56,11 @@ class QuoteRow:
     discount: float | None = None
     rate: float | None = None
     price: float | None = None
+    _check: PriceCheck | None = field(default=None, repr=False, compare=False)
+
+    def __internals__(self) -> PriceCheck | None:
+        """Return a Treasury future's cheapest bond and its price on the curve, or None for any other quote."""
+        return self._check
 
 
 @dataclass(frozen=True)
@@ -71,7 +79,7 @@ class CurvePoint:
 
 
 def quote_rows(engine: Engine) -> list[QuoteRow]:
-    """Return a row for every curve quote in the market, in order of curve and node."""
+    """Return a row for every curve quote in order of curve and node, and then one for each Treasury future."""
     market, pillars = engine.market, engine.calibration.pillars
     figures: dict[str, tuple[float, float]] = {}
     for curve, nodes in engine.curves.nodes.dates.items():
@@ -108,7 +116,21 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
 
     failed = [quote for quote in market.quotes.values() if quote.curve in engine.failures]
     rows = [*map(row, pillars), *(QuoteRow(quote, str(engine.failures[quote.curve])) for quote in failed)]
-    return _in_order(rows, engine) if failed else rows
+    futures = sorted(market.bond_futures.values(), key=_delivery_and_term)
+    return [*(_in_order(rows, engine) if failed else rows), *(_bond_future_row(quote, engine) for quote in futures)]
+
+
+def _delivery_and_term(quote: Quote) -> tuple[int, int, int]:
+    contract = BondContract.named(quote.term)
+    return contract.year, contract.month, contract.spec.shortest
+
+
+def _bond_future_row(quote: Quote, engine: Engine) -> QuoteRow:
+    try:
+        check = price_check(quote, engine)
+    except InputError as error:
+        return QuoteRow(quote, str(error))
+    return QuoteRow(quote, rate=check.invoice_yield, _check=check)
 
 
 def _in_order(rows: list[QuoteRow], engine: Engine) -> list[QuoteRow]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, ratio, totals
 from desk.dates.schedules import AT_END
+from desk.pricing.bond_future_marks import marks
 from desk.pricing.cashflows.table import CASH, FIXED, FLOATING, MARGIN, NO_CURVE, OPTION, OTHER, Flows
 from desk.pricing.claims.valuer import term_values
 from desk.pricing.engine import Engine
@@ -49,6 +50,9 @@ class PricedFlows:
             flows.discount_curve, curves.nodes.numbers
         )
         self.amount = self._evaluated(flows.amounts())
+        rows, gains = marks(trades, engine.market)  # each of these has one flow, which is its margin
+        own = np.isin(flows.trade, rows) & ~self._unknown
+        self.amount[own] = gains[np.searchsorted(rows, flows.trade[own])]
         self.discount = np.where(
             flows.leg >= MARGIN, 1.0, curves.discount(flows.discount_curve, flows.pay) * flows.credit_factor
         )

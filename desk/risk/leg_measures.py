@@ -161,7 +161,7 @@ class _Bound:
 
 def _traded_price(contract: str, market: Market) -> float | None:
     """Return a bond future's price in the grid, or else in a basket of the market's date, or None."""
-    if quote := market.quotes.get(contract):
+    if quote := market.bond_futures.get(contract):
         return quote.value
     basket = market.baskets.get(contract)
     return basket[0].future_price if basket and basket[0].date == market.date else None

@@ -15,6 +15,7 @@ from desk.market.checks import one_of
 from desk.market.convexity import HullWhite
 from desk.market.fixings import FixingKey
 from desk.market.volatilities import RATE_VOLS
+from desk.pricing.bond_future_marks import bases
 from desk.pricing.cautions import StandIn, cautions, stand_ins
 from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_rows
 from desk.pricing.engine import Engine
@@ -23,10 +24,13 @@ from desk.pricing.valued_flows import CashFlows, NetFlows, PricedFlows, cash_flo
 from desk.risk.analytics.bonds import BondFigures, bond_figures
 from desk.risk.analytics.futures import FuturesRow, futures_rows
 from desk.risk.analytics.legs import FraString, Legs, fra_string, legs
+from desk.risk.holding import Holding
+from desk.risk.par_buckets import BucketRisk, ParBuckets
 from desk.risk.scenarios.shifts import has_swap_spreads, non_dollar_spread, swap_spread_moves
 from desk.risk.sensitivities.bump_and_reprice import bumped_deltas
 from desk.risk.sensitivities.deltas import Deltas
 from desk.risk.sensitivities.ladder import LadderRow, basis_risk, ladder_rows
+from desk.risk.sensitivities.packs import PackRow, pack_row, packs
 from desk.risk.sensitivities.trade_values import TradeValues
 from desk.risk.sensitivities.valuation_basis import ValuationBasis
 from desk.risk.sensitivities.vega import VegaRow, vega_rows, vega_totals
@@ -131,11 +135,10 @@ class Valuation:
     @cached_property
     def pv(self) -> float:
         engine, values = self._engine, self._basis.evaluation.values
-        futures = engine.pricer.positions
-        return (
-            float((self._weights * values).sum() + futures.pvs(engine.market)[self._basis.counted[futures.rows]].sum())
-            + 0.0
-        )
+        futures, included = engine.pricer.positions, self._basis.counted
+        marked, basis = bases(engine.pricer, values, engine.market)
+        in_futures = futures.pvs(engine.market)[included[futures.rows]].sum() + basis[included[marked]].sum()
+        return float((self._weights * values).sum() + in_futures) + 0.0
 
     @cached_property
     def deltas(self) -> Deltas:
@@ -186,7 +189,9 @@ class Valuation:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to distrust the figures: a jump in a curve, or trades that run past its last quote."""
-        return tuple(cautions(self._engine, self._basis.counted))
+        checks = filter(None, map(internals, self.quotes)) if self._engine.market.bond_futures else ()
+        far = (f"{check}. Check that price and the Treasuries' quotes" for check in checks if check.is_far)
+        return (*cautions(self._engine, self._basis.counted), *far)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -279,6 +284,20 @@ class Valuation:
             self._engine, self.method, chosen if self._chosen is None else chosen & self._chosen, whole_market=True
         )
 
+    def packs(self) -> list[PackRow]:
+        """Return the ladder folded to a row for each pack of futures, and for each range of the other quotes' terms."""
+        return [pack_row(group) for group in packs(self.ladder)]
+
+    def par_buckets(self) -> ParBuckets:
+        """Return the net delta as par swaps of 2, 3, 5, 7, 10, 20 and 30 years, with the hedge of each bucket.
+
+        Example:
+            >>> buckets = desk.valuation().par_buckets()
+            >>> [row.term for row in buckets.rows], round(buckets.delta)
+            (['2Y', '3Y', '5Y', '7Y', '10Y', '20Y', '30Y'], -60222)
+        """
+        return bucket_risk(self).result()
+
     def futures(self) -> list[FuturesRow]:
         """Return a row for each trade in rate futures, whether it is open, converted or settled."""
         return futures_rows(self._engine, self._chosen)
@@ -327,6 +346,14 @@ def _problems(stopped: Mapping[PricingFailure, tuple[str, ...]]) -> tuple[Proble
                 failure.reason, trades, failure.fixing, failure.through, overdue, failure.cause, failure.surface_curve
             )
     return tuple(kept.values())
+
+
+def bucket_risk(valuation: Valuation) -> BucketRisk:
+    """Return the valuation's ladder, with its futures, in buckets. Raise InputError if the market has no swap curve."""
+    basis, ladder = internals(valuation), np.array([row.delta for row in valuation.ladder])
+    if valuation.holds_futures:
+        ladder += Holding(basis.engine, basis.chosen).futures
+    return BucketRisk(basis.engine, ladder, valuation.parallel_delta)
 
 
 def lacks_a_run_of_fixings(valuation: Valuation) -> bool:

@@ -26,7 +26,7 @@ from desk.market.convexity import MODEL, PARAMETERS, checked_parameter
 from desk.market.fixings import Fixings
 from desk.market.indexes import TermIndex
 from desk.market.market import Market
-from desk.market.quotes import KINDS_THAT_TAKE, Quote, unit_of
+from desk.market.quotes import BOND_FUTURE, KINDS_THAT_TAKE, Quote, kind_of, unit_of
 from desk.market.setup import CurveRule, Setup, holiday_key
 from desk.market.volatilities import VOLATILITY_KINDS
 from desk.text import plain, shifted
@@ -117,11 +117,12 @@ def _quote(cells: Cells) -> DatedQuote | Parameter:
 
 def quote_of(cells: Cells) -> Quote:
     """Build a quote from a file's row, or from a form whose fields are named after the columns."""
+    kind = kind_of(cells["kind"].lower(), cells["term"])
     return Quote(
         cells["curve"],
         cells["kind"],
         cells["term"],
-        quoted_value(cells["quote"], cells["kind"].lower(), quote_unit(cells)),
+        quoted_value(cells["quote"], kind, quote_unit(cells)),
         number(cells["convexity_bp"], "convexity_bp") if "convexity_bp" in cells else None,
         _optional_date(cells, "start"),
         _optional_date(cells, "end"),
@@ -180,7 +181,9 @@ def could_be_decimals(rows: Iterable[Mapping[str, Any]], at_most: float = math.i
 
 
 def quoted_value(text: str, kind: str, unit: str) -> float:
-    """Parse a quote's value. The text may carry its own unit, and a bond's price may be in 32nds."""
+    """Parse a quote's value. It may carry its own unit, and a bond's or a bond future's price may be in 32nds."""
+    if kind == BOND_FUTURE:
+        return futures_price(text, "quote")
     if (kind, unit) == ("bond", "price"):
         return price(text, "quote")
     return number(text.strip().removesuffix({"percent": "%", "bp": "bp"}.get(unit, "")), "quote")

@@ -2,7 +2,7 @@
 
 A quote's rate is the one that its delta is taken in, and here it is in basis points. It is 100 less the price for a
 future, the yield for a bill or bond that is quoted by price, and the continuously compounded zero rate for a discount
-factor. Any other quote is its own rate.
+factor. A Treasury future's is the yield of its cheapest bond. Any other quote is its own rate.
 """
 
 import datetime as dt
@@ -11,12 +11,14 @@ from dataclasses import replace
 from functools import lru_cache
 
 from desk.errors import InputError
+from desk.market.bond_futures import BondContract
 from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.market.setup import Setup
 from desk.pricing.bootstrap.instruments import Instruments, QuotedSecurity
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.curves.pillars import pillar_of
+from desk.pricing.products.baskets import InvoiceYield, contract_yield
 
 _PLACES = 10  # decimal places of a moved value, so that 3.966 + 0.02 is exactly 3.986
 _SECURITY_PLACES = 6  # decimal places of a bill's or bond's price, as the Treasury publishes it
@@ -27,6 +29,8 @@ def rate_bp(quote: Quote, market: Market) -> float:
     """Return the quote's rate in basis points. Raise InputError if it has none, as when a bond has matured."""
     if quote.kind == "future":
         return 100 * (100 - quote.value)
+    if quote.is_bond_future:
+        return _invoice_yield(quote, market).rate(quote.value) / BASIS_POINT
     match quote.unit:
         case "factor":
             return -math.log(quote.value) / _years(quote, market) / BASIS_POINT
@@ -42,25 +46,36 @@ def value_after(quote: Quote, market: Market, bp: float) -> float:
     """Return the quote's value after its rate rises by `bp` basis points. A price or a discount factor falls."""
     if quote.kind == "future":
         return round(quote.value - bp / 100, _PLACES)
+    if quote.is_bond_future:
+        return _rounded(_invoice_yield(quote, market).price((rate_bp(quote, market) + bp) * BASIS_POINT))
     match quote.unit:
         case "factor":
             return round(quote.value * math.exp(-bp * BASIS_POINT * _years(quote, market)), _PLACES)
         case "price":
             security = _security(quote, market)
             dirty = security.rule.priced((rate_bp(quote, market) + bp) * BASIS_POINT)[0]
-            clean = 100 * (dirty - security.accrued)
-            # Moves that cancel out must bring a bond back to its 32nds, though each of them was rounded.
-            nearest = round(256 * clean) / 256
-            return nearest if abs(clean - nearest) < _ROUNDING else round(clean, _SECURITY_PLACES)
+            return _rounded(100 * (dirty - security.accrued))
     return round(quote.value + (bp if quote.unit == "bp" else bp / 100), _PLACES)
 
 
 def rate_change_bp(old: Quote, old_market: Market, new: Quote, market: Market) -> float | None:
     """Return the new rate less the old in basis points, or None if either quote has no rate."""
+    if old.is_bond_future:
+        old_market = market  # both yields must be of one bond, though the basket may have changed
     try:
         return round(rate_bp(new, market) - rate_bp(old, old_market), 8)
     except InputError:
         return None
+
+
+def _rounded(price: float) -> float:
+    """Round a moved price. Moves that cancel out must bring it back to its 32nds, though each of them was rounded."""
+    nearest = round(256 * price) / 256
+    return nearest if abs(price - nearest) < _ROUNDING else round(price, _SECURITY_PLACES)
+
+
+def _invoice_yield(quote: Quote, market: Market) -> InvoiceYield:
+    return contract_yield(BondContract.named(quote.term), market)
 
 
 def _years(quote: Quote, market: Market) -> float:

@@ -11,9 +11,10 @@ from desk.market.bond_futures import BOND_FUTURES
 from desk.market.indexes import TREASURY
 from desk.pricing.engine import Engine
 from desk.risk.analytics.calculators import dv01_hedge
-from desk.risk.hedging.instruments import lot_of, sized, swap_curve
+from desk.risk.hedging.instruments import lot_of, sized
 from desk.risk.hedging.plans import Plan
 from desk.risk.holding import Holding
+from desk.risk.par_buckets import swap_curve
 from desk.text import figure, listed, quoted
 from desk.trades.futures import BondFuture
 from desk.trades.products import Trait
@@ -28,7 +29,9 @@ def usual_hedges(years: float, engine: Engine) -> dict[str, tuple[str, float]]:
     """
     curve, found = swap_curve(engine), {}
     for own in (TREASURY, curve):
-        terms = {name: each.shortest / 12 for name, each in BOND_FUTURES.items() if each.curve == own}
+        terms = {
+            name: each.shortest / 12 for name, each in BOND_FUTURES.items() if each.curve == own and each.hedges_bonds
+        }
         if terms:
             name = min(terms, key=lambda name: abs(np.log(terms[name] / max(years, 0.1))))
             found[name] = own, terms[name]

@@ -10,6 +10,7 @@ from desk.arrays import Floats, Ints
 from desk.errors import InputError
 from desk.market.contracts import Contract
 from desk.risk.hedging.bonds import bond_hedge
+from desk.risk.hedging.buckets import bucket_hedge
 from desk.risk.hedging.every_quote import quote_hedges
 from desk.risk.hedging.futures import SWAP_LOT, Strip, row_lots
 from desk.risk.hedging.instruments import lot_of, par_swap, sized
@@ -17,7 +18,7 @@ from desk.risk.hedging.measures import Measures, basis_moves, measures_of
 from desk.risk.hedging.near_expiry import near_expiry
 from desk.risk.hedging.noise import loadings
 from desk.risk.hedging.open_risks import left_untraded, open_risks
-from desk.risk.hedging.plans import LADDER, OPEN, SWAPS, Plan
+from desk.risk.hedging.plans import BUCKETS, LADDER, OPEN, SWAPS, Plan
 from desk.risk.holding import Holding, gammas
 from desk.trades.futures import Future
 from desk.trades.terms import Terms
@@ -84,6 +85,9 @@ def hedge_of(plan: Plan, holding: Holding, hedging: Mapping[str, str]) -> Hedge:
         tagged, unreached, notes = bond_hedge(plan, holding, hedging)
         trades = [terms for terms, _ in tagged]
         return measure_hedge(str(plan), holding, trades, plan.bid_offer, unreached, notes, [name for _, name in tagged])
+    if plan.strategy == BUCKETS:
+        trades, unreached, notes = bucket_hedge(plan, holding)
+        return measure_hedge(str(plan), holding, trades, plan.bid_offer, unreached, notes)
     if plan.strategy == LADDER:
         trades, unreached = ladder_trades(plan, holding)
         return measure_hedge(str(plan), holding, trades, plan.bid_offer, unreached)

@@ -17,6 +17,7 @@ from desk.risk.analytics.options import OptionCalculator
 from desk.risk.baskets import one_lot
 from desk.risk.deals import at_the_money, par_rate_of, valued_alone
 from desk.risk.hedging.futures import SWAP_LOT
+from desk.risk.par_buckets import swap_curve
 from desk.text import quoted, shifted
 from desk.trades.exercise_dates import expiry_after, swaption_dates
 from desk.trades.futures import BondFuture
@@ -28,20 +29,6 @@ from desk.trades.trade import Trade
 
 Lot = Swap | Fra | Bond | BondFuture | Cap | BondOption
 _T = TypeVar("_T", Swap, Fra)
-
-
-def swap_curve(engine: Engine, *, ibor: bool = False) -> str:
-    """Return the first dollar swap curve that has an outright quote, or else a basis quote, or else an empty string.
-
-    With `ibor`, the curves of overnight indexes are skipped.
-    """
-    curves = engine.market.setup.curves
-    pillars = [
-        p
-        for p in engine.calibration.used
-        if p.curve != TREASURY and not curves[p.curve].foreign and not (ibor and curves[p.curve].overnight)
-    ]
-    return min(pillars, key=lambda pillar: pillar.kind == "basis").curve if pillars else ""
 
 
 def lot_of(words: str, engine: Engine) -> tuple[Lot, str]:

@@ -8,10 +8,11 @@ from desk.errors import InputError
 from desk.market.checks import label, one_of
 from desk.text import plain, quoted
 
-STRATEGIES = ("strip", "stack", "packs", "bundle", "best", "gamma", "bonds", "sectors", "ladder")
+STRATEGIES = ("strip", "stack", "packs", "bundle", "best", "gamma", "bonds", "sectors", "ladder", "buckets")
 IN_FUTURES = STRATEGIES[:5]
 LADDER = "ladder"  # the strategy that trades every row of the ladder that can be traded
-OPEN, SWAPS = "open", "swaps"
+BUCKETS = "buckets"  # the strategy that flattens the ladder's buckets
+OPEN, SWAPS, FUTURES = "open", "swaps", "futures"
 DEPOSITS = (OPEN, "front", "serial")
 _OPTIONS = ("deposit", "beyond", "band", "bid-offer")
 _BETWEEN = re.compile(rf",|\s(?=(?:{'|'.join(_OPTIONS)}) *=)", re.IGNORECASE)

@@ -12,6 +12,8 @@ The close's trades are moved to today's market in five steps. All but the fourth
 
 5. Vega: today's volatilities replace the close's.
 
+A Treasury future that has a quoted price goes through these steps on the curve, and the change in its basis is added.
+
 Whatever the expansion misses is the unexplained part. New and changed trades are then valued on today's market.
 """
 
@@ -24,6 +26,7 @@ import numpy as np
 from desk.arrays import Bools, Floats, as_dates, groups, totals
 from desk.market.contracts import spec_of
 from desk.market.market import Market
+from desk.pricing.bond_future_marks import Marks, marks
 from desk.pricing.bootstrap.roll_forward import filled_from, forward_fixings, rolled
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.curves.discount_curves import Curves
@@ -74,7 +77,21 @@ class Explainer:
             else np.arange(len(old.trades))
         )
         self._linear = ~old.trades.is_rate_future
+        self._marked_before, self._basis_before = self._bases_at(self._baseline)
         self._walk(self._baseline, engine.market)
+
+    def _bases_at(self, baseline: Baseline) -> tuple[Bools, Floats]:
+        """Return which trades the close marked to a Treasury future's price, and each one's PV less that on its curves.
+
+        A future that has since been delivered is closed out at the close's PV, and so keeps no basis.
+        """
+        trades = self._old.trades
+        marked, basis = np.zeros(len(trades), bool), np.zeros(len(trades))
+        rows = marks(trades, baseline.market).rows
+        if len(rows := rows[trades.settlement[rows] > as_dates(self.ledger.date)]):
+            on_curves = _pvs(CompiledPortfolio.of(trades.take(rows), baseline.market), baseline.market, baseline.curves)
+            marked[rows], basis[rows] = True, self.ledger.pv_before[self._rows[rows]] - on_curves
+        return marked, basis
 
     def _walk(self, baseline: Baseline, today: Market) -> None:
         """Work out the carry, fixings and other steps, and the curves from which the market's move is measured."""
@@ -96,7 +113,7 @@ class Explainer:
             for each in (expected, actual)
         ]
         carried = held + near[0] - near[1] + self._paid(expected, curves)
-        self._add("carry", carried - self.ledger.pv_before[self._rows])
+        self._add("carry", carried + self._basis_before - self.ledger.pv_before[self._rows])
         self._add("fixings", fixed - carried)
         # A corrected fixing also restates payments that have already been made.
         self._steps["fixings"] += np.where(self.ledger.new | self.ledger.changed, 0.0, self.ledger.corrections)
@@ -136,6 +153,8 @@ class Explainer:
             pricer, futures = self._old.unchecked_pricer, self._old.unchecked_pricer.positions
             now = (pvs := pricer.each_pv(engine.curves)) + self._cash
             now[futures.rows] = futures.pvs(engine.market) + ledger.settled(futures)[1]
+            marked = marks(self._old.trades, engine.market)
+            now[marked.rows] = marked.gains
             unchanged = np.zeros(ledger.count)
             unchanged[self._rows] = now - ledger.pv_before[self._rows]
             portfolios = ledger.named("portfolio")[self._rows]
@@ -143,6 +162,7 @@ class Explainer:
             if self._base:
                 moves = self._expand(self._baseline, self._base, engine, found, by_quote)
             self._futures(self._baseline, unchanged[self._rows], found, by_quote)
+            self._bond_futures(marked, pvs, found, by_quote)
             if pricer.has_claims:
                 self._volatilities(self._baseline, engine, pvs, found)
             # If a trade as it stood has no value today, as after a missed expiry, the remainder goes to changes.
@@ -237,6 +257,22 @@ class Explainer:
         ):
             if gain:
                 by_quote[portfolios[row]][futures.holdings[at].code] += gain
+
+    def _bond_futures(
+        self, marked: Marks, on_curves: Floats, found: dict[str, Floats], by_quote: dict[str, Counter[str]]
+    ) -> None:
+        """Add the change in each Treasury future's basis, which is the move in its price that the curve did not make.
+
+        It is delta, under the contract's name. If the position has gained or lost its quoted price, it is other.
+        """
+        change, in_both = -self._basis_before, marked.rows[self._marked_before[marked.rows]]
+        change[marked.rows] += np.nan_to_num(marked.gains - on_curves[marked.rows])
+        found["delta"][self._rows[in_both]] += change[in_both]
+        portfolios = self.ledger.named("portfolio")[self._rows[in_both]] if len(in_both) else ()
+        for portfolio, code, gain in zip(portfolios, self._old.trades.contract[in_both], change[in_both], strict=True):
+            by_quote[portfolio][code] += gain.item()
+        change[in_both] = 0.0
+        found["other"][self._rows] += change
 
 
 def _pvs(book: CompiledPortfolio, market: Market, curves: Curves) -> Floats:

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from desk.arrays import Bools, Floats, Ints, Texts, frozen
+from desk.pricing.bond_future_marks import marks
 from desk.pricing.engine import Engine
 from desk.pricing.par_rates import par_rates
 from desk.pricing.pricer import Evaluation
@@ -47,7 +48,10 @@ class TradeValues:
 
     @cached_property
     def pv(self) -> Floats:
-        return self._shown(self._pricer.pvs(self._evaluation.values), self._futures.pvs(self._engine.market))
+        market, pvs = self._engine.market, self._pricer.pvs(self._evaluation.values)
+        marked = marks(self._pricer.book.trades, market)
+        pvs[marked.rows] = marked.gains
+        return self._shown(pvs, self._futures.pvs(market))
 
     @cached_property
     def delta(self) -> Floats:

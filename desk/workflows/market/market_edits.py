@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from desk.errors import InputError
+from desk.market.bond_futures import BondContract
 from desk.market.checks import a_date, decimal_rate, finite
 from desk.market.contracts import Contract
 from desk.market.convexity import PARAMETERS, HullWhite
@@ -73,6 +74,8 @@ def tick(quote: Quote, market: Market) -> float:
     """Return the size of one nudge, in the quote's own unit."""
     if quote.is_volatility:
         return _VOLATILITY_TICKS[quote.unit]
+    if quote.is_bond_future:
+        return BondContract.named(quote.term).spec.tick
     if quote.kind == "future":
         return Contract.named(quote.term, market.date).tick(market.date)
     return _BILL_TICK if (quote.kind, quote.unit) == ("bill", "price") else _TICKS[quote.unit]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from desk.files.export.reports import Column, Shown
 from desk.market.quotes import SPREAD_KINDS
 from desk.risk.sensitivities.deltas import NAMES, Deltas
-from desk.risk.sensitivities.ladder import CONTRACTS, LadderRow, lots_against, stated_notional
+from desk.risk.sensitivities.ladder import CONTRACTS, LadderRow, Subtotal, lots_against, stated_notional
 
 DELTA = Column("delta", f"{NAMES['delta']} $/bp", 0)
 NET_DELTA = Column("net", f"{NAMES['net_delta']} $/bp", 0)
@@ -47,6 +47,26 @@ def hedge_table(
     in_lots = positions and any(row.unit == CONTRACTS for row in rows)
     figures = [replace(each, places=places) for each in (_delta_column(deltas), *_spread_columns(rows))]
     return _table([_QUOTE, *(first or ()), *figures, _HEDGE, *(_POSITIONS if in_lots else ())], lines, total)
+
+
+def pack_table(rows: Sequence[LadderRow], groups: Sequence[Subtotal], deltas: Deltas, label: str) -> Shown:
+    """Return the table of `hedge_table`, with the rows of each group added up."""
+    lines, total = _delta_lines(rows, deltas, label)
+    by_quote, folded = {line["quote"]: line for line in lines}, []
+    figures = [replace(each, places=2) for each in (_delta_column(deltas), *_spread_columns(rows))]
+    for group in groups:
+        first, own = group.rows[0], [by_quote[row.quote] for row in group.rows]
+        line: _Line = {"quote": f"{first.curve} {group.name}", **group.lots}
+        if len(own) == 1 and first.unit != CONTRACTS:
+            line["hedge"] = stated_notional(first)
+        for key in (column.key for column in figures):
+            if cells := [cell for each in own if isinstance(cell := each.get(key), float)]:
+                line[key] = sum(cells)
+        folded.append(line)
+    if deltas.delta is not None:
+        total |= lots_against(deltas.delta, rows)
+    positions = _POSITIONS if any(row.unit == CONTRACTS for row in rows) else ()
+    return _table([replace(_QUOTE, title="Pack"), *figures, _HEDGE, *positions], folded + lines[len(rows) :], total)
 
 
 def delta_table(rows: Sequence[LadderRow], deltas: Deltas) -> Shown:

@@ -64,20 +64,20 @@ def value_report(valuation: Valuation) -> Report:
         Column("vega", "Vega $" if np.nan_to_num(values.vega).any() else "", 2): values.vega.tolist(),
         Column("error"): ["; ".join(reasons[name]) if name in reasons else None for name in values.id.tolist()],
     }
-    total: dict[str, object] = {"id": _total(valuation), "accrued": float(np.nansum(values.accrued))}
+    total: dict[str, object] = {"id": total_label(valuation), "accrued": float(np.nansum(values.accrued))}
     total |= {key: getattr(valuation, key) for key in ("pv", "parallel_delta", "vega")}
     total["delta"] = None if valuation.splits_delta else valuation.delta
-    report = _report("Valuation", "trades", valuation, columns, total)
+    report = valuation_report("Valuation", "trades", valuation, columns, total)
     # People see only the parallel delta. The sum over all quotes, `delta` to scripts, mixes rate and spread risk.
     titles = {"delta": "", "parallel_delta": f"{NAMES['net_delta' if valuation.holds_futures else 'delta']} $/bp"}
-    lead = _lead(valuation)
+    lead = lead_lines(valuation)
     if len(vegas := vega_by_unit(valuation)) > 1:
         titles["vega"], total["vega"] = f"Vega {EITHER_UNIT}", None
         lead.append(f"Vega {' and '.join(f'{figure(vega)} {unit}' for unit, vega in vegas.items())}.")
     elif vegas:
         titles["vega"] = f"Vega {next(iter(vegas))}"
     shown = [replace(each, title=titles.get(each.key, each.title)) for each in report.columns]
-    label = _total(valuation) + (", net of futures" if valuation.holds_futures else "")
+    label = total_label(valuation) + (", net of futures" if valuation.holds_futures else "")
     last = [label, *(total.get(each.key) for each in shown[1:])]
     return replace(report, lead=lead, shown=Shown(shown, report.rows, last))
 
@@ -97,20 +97,20 @@ def ladder_report(valuation: Valuation) -> Report:
         Column("unit", "Unit"),
     )
     columns = {column: [getattr(row, column.key) for row in rows] for column in keys}
-    total: dict[str, object] = {"quote": _total(valuation), "delta": valuation.ladder_delta}
+    total: dict[str, object] = {"quote": total_label(valuation), "delta": valuation.ladder_delta}
     if lots := lots_against(valuation.ladder_delta, rows):
         total |= {**lots, "unit": CONTRACTS}
     if not valuation.complete:  # CSV has no total to mark
         columns[Column("note")] = ["incomplete"] * len(rows)
-    report = _report(f"Hedge ladder ({valuation.method})", "rows", valuation, columns, total)
+    report = valuation_report(f"Hedge ladder ({valuation.method})", "rows", valuation, columns, total)
     totals = {
         "delta": sum(row.delta for row in rows),
         "parallel_delta": valuation.ladder_delta,
         "unhedged": valuation.delta,
     }
     packs = {Column("pack", "Pack" if any(row.pack for row in rows) else ""): [row.pack for row in rows]}
-    shown = hedge_table(rows, valuation.deltas, _total(valuation), first=packs)
-    return replace(report, facts={**report.facts, **totals}, lead=_lead(valuation), shown=shown)
+    shown = hedge_table(rows, valuation.deltas, total_label(valuation), first=packs)
+    return replace(report, facts={**report.facts, **totals}, lead=lead_lines(valuation), shown=shown)
 
 
 def with_limits(ladder: Report, valuation: Valuation, limits: Sequence[Usage]) -> Report:
@@ -157,7 +157,7 @@ def flows_report(valuation: Valuation, *, principal: bool = False) -> Report:
         c: _where(is_interest, cells.tolist()) if c.key == "rate" else cells.tolist() for c, cells in columns.items()
     }
     title = "Cash flows with principal" if principal else "Cash flows"
-    return _report(title, "flows", valuation, lists, {"pay": _total(valuation), "pv": valuation.pv})
+    return valuation_report(title, "flows", valuation, lists, {"pay": total_label(valuation), "pv": valuation.pv})
 
 
 def fra_report(valuation: Valuation) -> Report:
@@ -179,8 +179,8 @@ def fra_report(valuation: Valuation) -> Report:
     has_rates = np.isnan(string.pv) | ~np.isnan(string.forward)
     lists = {c: _where(has_rates, cells.tolist()) if c in rates else cells.tolist() for c, cells in columns.items()}
     notes = ["A row without rates is interest from earlier periods. Upfront payments and securities are left out."]
-    total = {"id": _total(valuation), "pv": float(string.pv[np.isin(string.id, _valued(valuation))].sum())}
-    return _report("String of FRAs", "fras", valuation, lists, total, notes)
+    total = {"id": total_label(valuation), "pv": float(string.pv[np.isin(string.id, _valued(valuation))].sum())}
+    return valuation_report("String of FRAs", "fras", valuation, lists, total, notes)
 
 
 def legs_report(valuation: Valuation) -> Report:
@@ -195,7 +195,7 @@ def legs_report(valuation: Valuation) -> Report:
         Column("scaled_duration", "Scaled to today", 4): _where(timed, legs.scaled_duration.tolist()),
     }
     notes = ["Each leg includes its principal. DV01 is the gain if every rate falls by 1 bp, with spreads held."]
-    return _report("Legs", "legs", valuation, columns, None, notes)
+    return valuation_report("Legs", "legs", valuation, columns, None, notes)
 
 
 def bonds_report(valuation: Valuation) -> Report:
@@ -220,7 +220,7 @@ def bonds_report(valuation: Valuation) -> Report:
         for column in (*plain, *rates, *times)
     }
     notes = ["Prices are for 100 of face. A bill's yield is its bond-equivalent yield."]
-    return _report("Bills, bonds and notes", "bonds", valuation, columns, None, notes)
+    return valuation_report("Bills, bonds and notes", "bonds", valuation, columns, None, notes)
 
 
 def futures_report(valuation: Valuation) -> Report:
@@ -235,7 +235,7 @@ def futures_report(valuation: Valuation) -> Report:
     trades = valuation.trades.terms
     if ids := trades.id[trades.has(Trait.DELIVERS)].tolist():
         notes.append(f"Treasury and swap futures are not listed, and `value` gives their gains: {listed(ids)}.")
-    return _report("Futures", "futures", valuation, columns, None, notes)
+    return valuation_report("Futures", "futures", valuation, columns, None, notes)
 
 
 def market_report(valuation: Valuation) -> Report:
@@ -284,18 +284,18 @@ def _valued(valuation: Valuation) -> list[str]:
     return list(valuation.trades.id[valuation.trades.valued])
 
 
-def _lead(valuation: Valuation) -> list[str]:
+def lead_lines(valuation: Valuation) -> list[str]:
     """Return the line of delta totals that opens a report, or nothing if missing trades would make it misleading."""
     if nothing_valued(valuation) or futures_stand_alone(valuation):
         return []
     return [("INCOMPLETE. " if not valuation.complete else "") + valuation.deltas.sentence()]
 
 
-def _total(valuation: Valuation) -> str:
+def total_label(valuation: Valuation) -> str:
     return "Total" if valuation.complete else "Total (INCOMPLETE)"
 
 
-def _report(
+def valuation_report(
     title: str,
     key: str,
     valuation: Valuation,

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from desk.errors import InputError
+from desk.pricing.products.baskets import BasketRow, basket_rows
 from desk.progress import Progress, quiet, tracked
-from desk.risk.baskets import BasketRow, basket_rows
 from desk.risk.hedging.futures import Strip
 from desk.risk.hedging.hedges import Hedge, hedge_of, measure_hedge
 from desk.risk.hedging.plans import LADDER, plan_of
