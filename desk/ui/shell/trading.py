@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 
-from desk.internals import internals
 from desk.risk.hedging.plans import LADDER
 from desk.text import counted
 from desk.trades.table import as_row
@@ -12,8 +11,9 @@ from desk.ui.dialogs.expiries_form import ExpiriesForm
 from desk.ui.dialogs.hedge_form import HedgeForm
 from desk.ui.dialogs.model_form import ModelForm
 from desk.ui.shell.parts import WindowParts
+from desk.ui.ticket.jobs import trade_and_fields
+from desk.ui.ticket.layout import place_beside
 from desk.ui.ticket.window import Ticket
-from desk.workflows.entry.typed_terms import fields_of
 from desk.workflows.wording.trades import in_words
 
 _SHOWN = 8_000  # ms
@@ -92,10 +92,7 @@ class Trading:
     def _from_chosen(self, start: Callable[[Trade, Mapping[str, str]], None]) -> None:
         if trade := self._chosen():
             self._worker.ask(
-                lambda desk: (
-                    found := desk.trade(trade),
-                    fields_of(found, internals(desk).session.current_engine().market),
-                ),
+                lambda desk: trade_and_fields(desk, trade),
                 lambda result: self.leave(lambda: start(*result)),
                 redraws=False,
             )
@@ -108,6 +105,7 @@ class Trading:
             self._say(note if shown else f"{note}. It is outside the filter, or dated later")
 
         self.ticket = Ticket(self._window, self._worker, self._parts.panes.dialog_thread, saved, start, amending)
+        place_beside(self.ticket, self._parts.panes.market)
         self._raise()
 
     def _raise(self) -> None:

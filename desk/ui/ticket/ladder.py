@@ -1,6 +1,7 @@
 """The ticket's ladder: the deal's delta and hedge at each quote, beside the book's before and after it."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from desk.risk.sensitivities.deltas import NAMES
 from desk.risk.sensitivities.ladder import lots_against
@@ -10,7 +11,6 @@ from desk.ui.panes.ladder import hedge_cell
 from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, money
 from desk.ui.widgets.theme import PACK_COLOURS
 from desk.workflows.screen.snapshots import View, updating_in
-from desk.workflows.trading.deals import Deal
 
 _NET = "The book's net delta, which includes the futures that it holds."
 
@@ -23,7 +23,8 @@ def _unhedged(valuation: Valuation | None) -> dict[str, float]:
 class BeforeAndAfter(TableModel):
     """The ticket's ladder, with a row for each quote to which the deal has risk."""
 
-    headings = (
+    largest_first = False  # otherwise the rows are in the order of the curves
+    headings: Sequence[Heading] = (
         Heading("Quote", "LIBOR-3M deposit 3MMM", right=False),
         Heading("Deal $/bp", "-000,000"),
         Heading("Its hedge", "Receive 000.0m", "Contracts, where negative is short; or dollars of notional."),
@@ -35,22 +36,22 @@ class BeforeAndAfter(TableModel):
         super().__init__()
         self._rows: list[list[Cell]] = []
 
-    def show(self, deal: Deal | None, old: Valuation | None, book: Valuation, view: View) -> None:
+    def show(
+        self, added: Valuation | None, old: Valuation | None, book: Valuation, view: View, *, pair: bool = False
+    ) -> None:
         """Show the deal's risk, and the book's before and after it.
 
-        `old` values the trade that an amendment replaces. `book` is filtered by `view`, so a deal outside that filter
-        does not change it.
+        `added` values the deal, with its mirror if it is a `pair`, and `old` the trade that an amendment replaces.
+        `book` is filtered by `view`, so a deal outside that filter does not change it.
         """
         count, self._rows, self.total = len(self._rows), [], []
         self.when_empty = "The deal's ladder appears here, beside the book's."
-        if deal and deal.valuation.complete:
-            added, filters = (
-                deal.pair or deal.valuation,
-                {"portfolio": view.portfolio, "counterparty": view.counterparty},
-            )
+        if added and added.complete:
+            filters = {"portfolio": view.portfolio, "counterparty": view.counterparty}
             new, old = added.where(**filters), old.where(**filters) if old else None
             now, coming, leaving = map(_unhedged, (book, new, old))
-            for each in added.ladder:
+            rows = sorted(added.ladder, key=lambda each: -abs(each.unhedged)) if self.largest_first else added.ladder
+            for each in rows:
                 if max(abs(each.unhedged), abs(leaving[each.quote])) >= 0.5:
                     after = now[each.quote] + coming[each.quote] - leaving[each.quote]
                     name = Cell(each.quote, swatch=PACK_COLOURS.get(each.pack, ""), indent=True)
@@ -64,7 +65,7 @@ class BeforeAndAfter(TableModel):
                 self._rows.append([Cell("Other quotes", "dim"), BLANK, BLANK, money(rest), money(rest)])
             lots = lots_against(added.parallel_delta, added.ladder, net=True)
             after = book.parallel_delta + new.parallel_delta - (old.parallel_delta if old else 0.0)
-            marks = ["pair"] if deal.pair else []
+            marks = ["pair"] if pair else []
             if any(each is not None for each in filters.values()):
                 marks.append("book filtered")
             # If a parallel shift does not move every quote, the delta is not the rows' sum, so it is not called Total.
@@ -81,10 +82,15 @@ class BeforeAndAfter(TableModel):
                 self.total[0] = Cell("Book updating", "dim")
                 for line in (*self._rows, self.total):
                     line[3:] = UPDATING, UPDATING
+            self._rows, self.total = list(map(self.narrowed, self._rows)), self.narrowed(self.total)
         if self._rows and len(self._rows) == count:
             self.redraw(flash=False)
         else:
             self.reset(len(self._rows))
+
+    def narrowed(self, cells: list[Cell]) -> list[Cell]:
+        """Return the cells of a row that this table has headings for."""
+        return cells
 
     def cell(self, row: int, column: int) -> Cell:
         return self._rows[row][column]

@@ -66,6 +66,10 @@ class LineFields:
                 form.fill({"counterparty": self._start["counterparty"]})  # drop a half-typed word
         self._note_fields()
 
+    def by_hand(self) -> set[str]:
+        """Return the keys of the fields that the user has edited directly, and not through the line."""
+        return self._edits.keys() | (set(_KEYS) - self._untouched())
+
     def questions(self) -> tuple[str, ...]:
         """Return the line's ambiguities that the user must confirm before booking."""
         return tuple(each.text for each in self._readings() if each.is_question)

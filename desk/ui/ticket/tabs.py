@@ -77,12 +77,13 @@ class TicketTabs(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.bar)
         layout.addWidget(self._pages)
-        self.setMinimumWidth(590)
+        self.setMinimumWidth(580)
         self._form = form
 
     def show_deal(self, deal: Deal | None, old: Valuation | None, snapshot: Snapshot) -> None:
         """Update every tab for a priced deal, or for none. `old` values the trade that an amendment replaces."""
-        self.ladder.show(deal, old, snapshot.valuation, snapshot.view)
+        added = (deal.pair or deal.valuation) if deal else None
+        self.ladder.show(added, old, snapshot.valuation, snapshot.view, pair=bool(deal and deal.pair))
         self._mark_entries()
         self.schedule.show_deal(deal)
         self.payoff.show_deal(deal)

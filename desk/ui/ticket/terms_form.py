@@ -72,6 +72,7 @@ class TermsForm(Form):
             else:
                 self.line(form, key, field.label, field.example)
             self.fields[key].setToolTip(tip(field.hint))
+        form.setVerticalSpacing(4)
         return column
 
     def wire_fields(self) -> None:

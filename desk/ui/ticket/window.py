@@ -1,35 +1,34 @@
-"""The ticket, which prices a trade as it is typed, and books or amends it."""
+"""The full ticket: a form of every term, which prices one trade as it is typed, and books or amends it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from desk.errors import BookError, DeskError, DisconnectedError, InputError, UnconfirmedError
-from desk.internals import internals
 from desk.risk.valuation import Valuation
-from desk.trades.products import Trait, has_trait
 from desk.trades.trade import Trade
 from desk.ui.dialogs.form import same_doubts
 from desk.ui.threads.background import BackgroundThread
 from desk.ui.threads.worker import Worker
-from desk.ui.ticket.fields import AMENDMENT, CONVENTIONS, DEAL
+from desk.ui.ticket import jobs
+from desk.ui.ticket.fields import CONVENTIONS, DEAL, PAIR
+from desk.ui.ticket.layout import main_fields, par_caption, stacked
 from desk.ui.ticket.line import LineFields
 from desk.ui.ticket.merge import retyped_on
 from desk.ui.ticket.price import PricePanel
 from desk.ui.ticket.tabs import TicketTabs
 from desk.ui.ticket.terms_form import TermsForm
-from desk.ui.ticket.texts import margin_of, needed, of_the_contract, solution
+from desk.ui.ticket.texts import needed, of_the_contract
 from desk.ui.widgets.basic import ask, button, sentence
 from desk.workflows.desk import Desk
 from desk.workflows.entry.shorthand_words import ShorthandError
-from desk.workflows.entry.typed_terms import columns_of, drafted, fields_of
+from desk.workflows.entry.typed_terms import columns_of
 from desk.workflows.trading.deals import Deal
-from desk.workflows.trading.lifecycle import Lifecycle, OvertakenError
+from desk.workflows.trading.lifecycle import OvertakenError
 
 _DIRECTIONS = {"position": "buy or sell", "side": "", "right": "call or put"}  # shorthand gives these no default
 
@@ -56,6 +55,7 @@ class Ticket(TermsForm):
         self._deal: Deal | None = None  # the deal that is read back, which is the one that is booked
         self._refusal: DeskError | None = None  # why there is no deal
         self._hurried = False  # Enter was pressed before the deal had been read back
+        self._tried = False  # the user has tried to book a deal that had a price
         self._pricing = self._wants_par = False  # a price is on its way; Alt+P is waiting for it
         self._doubts: tuple[str, ...] = ()  # the doubts that the user has been asked to confirm
         self._unconfirmed: tuple[str, ...] = ()  # a lasting doubt, after a save whose outcome is unknown
@@ -81,30 +81,10 @@ class Ticket(TermsForm):
         self.fields[size if start.keys() - {"portfolio"} else "line"].setFocus()
 
     def _lay_out(self, background: BackgroundThread) -> None:
-        top = QFormLayout()
-        futures = (name for name, quote in self.snapshot.market.quotes.items() if quote.kind == "future")
-        future = "".join(f"      sell 25 {name}" for name in islice(futures, 1))
-        self.line(
-            top,
-            "line",
-            "S&horthand",
-            f"rec 200m 5y 3.39 ABC      pay 50mm 2y5y sofr      fra 3x6 100m{future}      buy 100m 5y cap 4.5",
-        )
-        self.show_row("line", visible=not self._amending)
-        columns, left, whole = QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
-        for fields in (DEAL, CONVENTIONS | (AMENDMENT if self._amending else {})):
-            columns.addWidget(column := self.column(fields), 1)
-            column.setMinimumWidth(300)
+        whole = main_fields(self, amending=bool(self._amending))
         self.panel, self.tabs = PricePanel(), TicketTabs(self, self._solve, background, pairs=not self._amending)
         self.figures, self.read_back = self.panel.figures, self.panel.read_back
-        for layout, spacing in ((columns, 20), (left, 8), (whole, 16), (self.body, 8)):
-            layout.setSpacing(spacing)
-        left.addLayout(columns, 1)
-        left.addWidget(self.panel)
-        whole.addLayout(left)
-        whole.addWidget(self.tabs, 1)
-        self.body.addLayout(top)
-        self.body.addLayout(whole, 1)
+        whole.addLayout(stacked(self.panel, self.tabs), 1)
         self.use_par = button("Use &par rate", self._take_par)
         self.anyway = button(
             f"Yes, &book {'the change' if self._amending else 'it'}", lambda: self.submit(confirmed=self._doubts)
@@ -119,6 +99,11 @@ class Ticket(TermsForm):
         self.take_theirs.setAutoDefault(False)
         self.buttons.insertWidget(2, self.take_theirs)
         self.take_theirs.hide()
+
+    def type_line(self, line: str) -> None:
+        """Start from a line of shorthand, as if the user had typed it."""
+        self.entry("line").setText(line)
+        self._read_line(line)
 
     def _note_decided(self, key: str, _: int) -> None:
         self._decided.add(key)
@@ -171,14 +156,7 @@ class Ticket(TermsForm):
                 self._edited()
 
         if mine := self._amending:
-            self.worker.ask(
-                lambda desk: (
-                    found := desk.trade(mine.id),
-                    fields_of(found, internals(desk).session.current_engine().market),
-                ),
-                lambda result: take(*result),
-                redraws=False,
-            )
+            self.worker.ask(lambda desk: jobs.trade_and_fields(desk, mine.id), lambda got: take(*got), redraws=False)
 
     def _reprice(self) -> None:
         """Ask the worker to price the fields as they are now."""
@@ -196,18 +174,8 @@ class Ticket(TermsForm):
         texts, self._pricing = self.texts(), True
 
         def work(desk: Desk) -> tuple[Deal, Valuation | None] | None:
-            if asked != self._asked:  # the typing has moved on
-                return None
-            engine = internals(desk).session.current_engine()
-            if amending:
-                Lifecycle(internals(desk).session, amending.id, None).require_unchanged(amending)
-            deal = internals(desk).trading.price_draft(drafted(terms, engine, dated=not amending), amending)
-            if amending:
-                return deal, Valuation(engine.with_only(engine.trades.take(engine.trades.id == amending.id)))
-            margin, other = margin_of(texts), texts["back_to_back"]
-            if other and not deal.unpriced:
-                deal = internals(desk).trading.price_pair(deal, other, margin)
-            return deal, None
+            moved_on = asked != self._asked
+            return None if moved_on else jobs.price(desk, terms, texts, amending)
 
         def priced(result: tuple[Deal, Valuation | None] | None) -> None:
             if result and self.is_open and asked == self._asked:
@@ -222,7 +190,7 @@ class Ticket(TermsForm):
 
     def _describe(self) -> None:
         """Update the title, the placeholders and the buttons for the product and the snapshot."""
-        kind, snapshot = self.kind, self.snapshot
+        snapshot = self.snapshot
         self.setWindowTitle(
             f"{f'Amend {self._amending.id}' if self._amending else 'New trade'} in {snapshot.path.name}"
         )
@@ -231,13 +199,7 @@ class Ticket(TermsForm):
         self.entry("trade_date").setPlaceholderText("none" if self._amending else str(snapshot.date))
         if self._amending:
             self.entry("date").setPlaceholderText(str(snapshot.date))
-        if has_trait(kind, Trait.HAS_PREMIUM):
-            struck = "strike" in (terms := self.terms()) or terms["rate"]
-            self.use_par.setText("Use fair &premium" if struck else "Strike at &par")
-        elif has_trait(kind, Trait.SECURITY, Trait.FUTURE):
-            self.use_par.setText("Use market &price")
-        else:
-            self.use_par.setText("Use &par spread" if has_trait(kind, Trait.QUOTED_BY_SPREAD) else "Use &par rate")
+        self.use_par.setText(par_caption(self))
 
     def _show_none(self) -> None:
         """Show that there is no price, and why."""
@@ -300,11 +262,8 @@ class Ticket(TermsForm):
         if error := self._typed.error or self._lacking():
             self.refuse(error)
             return
-        texts, asked = self.texts(), self.terms()
-
-        def work(desk: Desk) -> dict[str, str]:
-            trade = drafted(asked, engine := internals(desk).session.current_engine(), dated=not self._amending).trade
-            return solution(trade, texts["solve"], texts["profit"], engine)
+        asked = self.terms()
+        work = partial(jobs.solve, terms=asked, texts=self.texts(), amending=self._amending)
 
         def done(found: dict[str, str]) -> None:
             if self.is_open and asked == self.terms():
@@ -357,6 +316,7 @@ class Ticket(TermsForm):
 
     def submit(self, *, confirmed: tuple[str, ...] = ()) -> None:
         """Book or amend the deal, unless it lacks a rate or a direction, or has doubts other than those `confirmed`."""
+        self._tried |= self._deal is not None and not self._deal.unpriced
         if not (deal := self._deal):
             self._refuse_as_typed()
         elif deal.unpriced:
@@ -373,31 +333,25 @@ class Ticket(TermsForm):
             self._save(deal)
 
     def _save(self, deal: Deal) -> None:
-        texts, trade, amending = self.texts(), deal.trade, self._amending
-
-        def work(desk: Desk) -> list[str]:
-            if amending:
-                internals(desk).trading.amend_to(amending, trade, texts["date"] or None, texts["reason"])
-                return [amending.id]
-            if texts["back_to_back"]:
-                return list(desk.book_pair(deal, back_to_back=texts["back_to_back"], margin=margin_of(texts)))
-            return [desk.book(deal)]
-
         def done(ids: list[str]) -> None:
             self.accept()
             self._saved(ids)
 
         self._asked += 1
-        self.save(work, done)
+        self.save(partial(jobs.save, deal=deal, texts=self.texts(), amending=self._amending), done)
 
     @property
     def half_filled(self) -> bool:
-        """Whether closing the ticket would lose something that the user has typed."""
+        """Whether closing the ticket would lose work: a change to a trade, a deal that the user has tried to book, or
+        terms that were typed into its tabs. A price that was only looked at is no loss.
+        """
         if not self.is_open:  # its widgets may be gone
             return False
-        own = {"line", "back_to_back", *self.terms()} - {"type", "index", *_DIRECTIONS} - CONVENTIONS.keys()
-        now = self.texts()
-        return any(now[key] != self._start[key] for key in (now if self._amending else own))
+        changed = {key for key, text in self.texts().items() if text != self._start[key]}
+        if self._amending or self._tried:
+            return bool(changed)
+        in_tabs = (self.terms().keys() | PAIR.keys()) - DEAL.keys() - CONVENTIONS.keys()
+        return bool(changed & in_tabs & self._typed.by_hand())
 
     def reject(self) -> None:
         self.leave(lambda: None)

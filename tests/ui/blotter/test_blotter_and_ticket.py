@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QLabel, QMessageBox
+from PySide6.QtWidgets import QLabel
 
 from desk.text import figure
 from desk.ui.blotter.columns import KEYS
@@ -156,7 +156,7 @@ def test_enter_on_cancel_does_not_book(trader):
     trader.fill(ticket, notional="10m", maturity="5y", rate="3")
     ticket.fields["trade_date"].setFocus()
     trader.press("Tab", "Tab", "Tab", "Return")
-    assert (len(ticket.findChildren(QMessageBox)), trader.headline("trades")) == (1, "1")
+    assert (ticket.is_open, trader.headline("trades")) == (False, "1")
 
 
 def test_a_short_number_in_a_search_stands_alone(launch, textbook):

@@ -154,8 +154,14 @@ def test_a_failed_save_keeps_the_ticket_as_typed(trader, monkeypatch):
 
 
 @pytest.mark.parametrize("closing", ["ticket", "window"])
-def test_closing_a_half_filled_ticket_asks_first(trader, closing):
-    ticket = ticket_with(trader, "rec 10m")
+def test_closing_a_ticket_asks_first_only_if_work_would_be_lost(trader, closing):
+    ticket = ticket_with(trader, "rec 10m 5y 3.4 amort")
+    assert not ticket.half_filled
+    if closing == "ticket":
+        trader.fill(ticket, notional_steps="1y:8m|2y:5m")
+    else:
+        trader.type(" Newco")
+        trader.press("Return")  # it is asked about, and not booked
     for answer, is_open in (("&Keep editing", True), ("&Discard", False)):
         (ticket if closing == "ticket" else trader.window).close()
         (box,) = [each for each in ticket.findChildren(QMessageBox) if each.isVisible()]
