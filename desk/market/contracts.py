@@ -68,6 +68,7 @@ class RateFutureSpec:
 
 
 ED, SR3 = "ED", "SR3"  # named in code only as the benchmark and for the conversion of one into the other
+ZQ = "ZQ"  # the Fed funds future, from which the chances of the Fed's moves are read
 RATE_FUTURES = {root: RateFutureSpec(**row) for root, row in convention_rows("rate_futures").items()}
 # Those that a book can hold and quote. A bill future is only the underlying of options.
 QUOTED_FUTURES = {root: spec for root, spec in RATE_FUTURES.items() if not spec.on_bill}

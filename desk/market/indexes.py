@@ -16,7 +16,8 @@ from desk.dates.tenors import add_months
 from desk.market.checks import index_name, one_of, whole_days
 from desk.market.conventions import convention_rows
 
-SOFR, TREASURY = "SOFR", "TREASURY"
+SOFR, FEDFUNDS, TREASURY = "SOFR", "FEDFUNDS", "TREASURY"
+TERM_SOFR = "TERM-SOFR"  # followed by a tenor, as in TERM-SOFR-1M, it names an index
 DOLLAR = "USD"
 CURRENCIES = (DOLLAR, "EUR", "GBP", "JPY", "CHF", "CAD", "AUD")
 

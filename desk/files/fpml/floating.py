@@ -24,7 +24,7 @@ def index_in(holder: Element, document: Document) -> Index:
     index = document.setup.indexes.get(isda_index(named.text, tenor))
     if not index or index.foreign:
         is_term_sofr = "sofr" in named.text.lower() and "term" in named.text.lower()
-        why = ": Term SOFR is set in advance, so it is not the SOFR of a compounded leg" if is_term_sofr else ""
+        why = ": the Term SOFR that is read is USD-SOFR CME Term, of 1, 3, 6 or 12 months" if is_term_sofr else ""
         raise named.refusal(f"the index {quoted(f'{named.text} {tenor}'.strip())} cannot be priced{why}")
     return index
 
@@ -44,7 +44,8 @@ def check_fixing(
     if index.overnight and (not days or (days, calendar.name) == (lookback, index.fixing_calendar.name)):
         return
     if index.overnight or (days, calendar.name) != (index.spot_days, index.fixing_calendar.name):
-        usual = "on each day itself" if index.overnight else f"{index.spot_days} London days before"
+        own = "London" if index.fixing_calendar.name == "LON" else index.fixing_calendar.name
+        usual = "on each day itself" if index.overnight else f"{index.spot_days} {own} days before"
         raise offset.refusal(
             f"a fixing {days} days before, on {calendar.name} days, cannot be priced: {index.name} is taken {usual}"
         )

@@ -17,10 +17,12 @@ from desk.files.spellings.tickers import Ticker, fixing_ticker, has_sector, quot
 from desk.files.spellings.written_words import coded, key_of, tenor_of
 from desk.files.tables.completing import chosen_curve, kind_by_length, one_digit_code
 from desk.files.tables.headers import is_remapped
+from desk.files.tables.meeting_cells import numbered_decision
 from desk.files.tables.quote_cells import curve_told
 from desk.market.contracts import Contract, is_contract
 from desk.market.indexes import SWAP_RATE, TREASURY, YIELD_SERIES
 from desk.market.quotes import Quote
+from desk.market.setup import Setup
 
 _PRICE_FIELD = re.compile("(px)?(last|mid|settle|close)(price)?|price|rate|value")
 _OTHER_FIELD = re.compile("px.*|chg.*|change|open.*|high.*|low.*|bid.*|ask.*|volume|notes?|comments?")
@@ -146,3 +148,13 @@ def quote_on(ticker: Ticker, first: dt.date | None, date: dt.date, value: float)
         if Contract.named(term, date).last_trading_day() < date:
             return None
     return DatedQuote(date, Quote(ticker.curve, ticker.kind, term, value)) if date.weekday() < 5 else None
+
+
+def meeting_quote_on(
+    ticker: Ticker, setup: Setup, undecided: set[dt.date], date: dt.date, value: float
+) -> DatedQuote | None:
+    """Return a day's quote of a numbered meeting swap. A day on which its decision is unknown joins `undecided`."""
+    if decision := numbered_decision(int(ticker.term), date, setup):
+        return quote_on(ticker._replace(term=str(decision)), None, date, value)
+    undecided.add(date)
+    return None

@@ -8,20 +8,30 @@ from functools import partial
 from itertools import pairwise
 
 from desk.dates.tenors import Tenor
-from desk.files.records.layouts import LAYOUTS, QUOTE_SETTINGS, DatedQuote, Fixing, could_be_decimals
+from desk.files.records.layouts import LAYOUTS, QUOTE_SETTINGS, Fixing, Record, could_be_decimals
 from desk.files.records.reading import Choice, LineError, NothingToReadError, Reading
 from desk.files.records.sheets import Row, Sheet, shown
 from desk.files.sources.dated_rows import DatedRows, RecordMaker, fixing_of
-from desk.files.sources.histories import quote_columns, quote_on
+from desk.files.sources.histories import meeting_quote_on, quote_columns, quote_on
+from desk.files.spellings import caption_words
 from desk.files.spellings.heading_words import KNOWN, names_in, split_unit
 from desk.files.spellings.rate_units import note_small, rates_of
-from desk.files.spellings.series_names import BILL_RATE, FRED, h15_id, is_derived, is_other_series, series_named
-from desk.files.spellings.tickers import Ticker, fixing_ticker
+from desk.files.spellings.series_names import (
+    BILL_RATE,
+    FRED,
+    cme_series,
+    h15_id,
+    is_derived,
+    is_other_series,
+    series_named,
+)
+from desk.files.spellings.tickers import fixing_ticker
 from desk.files.spellings.written_words import key_of, tenor_of
 from desk.files.tables.headers import is_remapped
+from desk.files.tables.meeting_cells import UNDATED_MEETINGS
 from desk.market.checks import decimal_rate
 from desk.market.currencies import TREASURY_CURRENCY
-from desk.market.indexes import SWAP_RATE, YIELD_SERIES
+from desk.market.indexes import SWAP_RATE, TERM_SOFR, YIELD_SERIES
 from desk.text import listed, quoted
 
 _BILL_DAYS = 91
@@ -73,7 +83,9 @@ def read_series(sheet: Sheet, at: int, dated: int, others: Mapping[int, str], re
     date, ids = shown(header[dated]), {place: h15_id(name).upper() for place, name in others.items()}
     is_h15 = key_of(date) == "timeperiod"
     is_surely_freds = is_h15 or key_of(date) == "observationdate" or set(ids.values()) <= FRED.keys() - _ALSO_USERS
-    indexes = {place: _index_named(name, reading) for place, name in others.items()} | _libor_tenors(others, reading)
+    about = [sheet.name, *(" ".join(map(shown, cells)) for _, cells in sheet.rows[:at])]
+    indexes = {place: _index_named(name, reading) for place, name in others.items()}
+    indexes |= _tenors_of_family(others, " ".join(about), reading)
     if is_remapped(header, names, reading) or _has_row_per_rate(names, is_named=any(indexes.values())):
         return False
     # FRED's older downloads are headed DATE, as a user's own sheet may be.
@@ -84,7 +96,6 @@ def read_series(sheet: Sheet, at: int, dated: int, others: Mapping[int, str], re
     if is_surely_freds:
         own = reading.context.setup.definitions
         indexes = {place: FRED.get(name, name if name in own else "") for place, name in ids.items()}
-    about = [sheet.name, *(" ".join(map(shown, cells)) for _, cells in sheet.rows[:at])]
     quotes = quote_columns(others, indexes, " ".join(about), reading)
     fixings = {place: index for place, index in indexes.items() if index and place not in quotes}
     is_freds = (is_surely_freds or (may_be_freds and not quotes)) and not kind
@@ -104,10 +115,15 @@ def read_series(sheet: Sheet, at: int, dated: int, others: Mapping[int, str], re
     makers: dict[int, RecordMaker] = {
         place: partial(_fixing, ids[place], each, skips_zeros) for place, each in fixings.items()
     }
+    undecided = set[dt.date]()
     for place, ticker in quotes.items():
         dates = (day for _, day, _ in body.bare_rates(place) if ticker.kind == "future")
-        makers[place] = partial(_quote, ticker, min(dates, default=None), skips_zeros)
+        read = partial(quote_on, ticker, min(dates, default=None))
+        if ticker.kind == "meeting":
+            read = partial(meeting_quote_on, ticker, reading.context.setup, undecided)
+        makers[place] = partial(_quote, read, skips_zeros)
     body.take(lambda _: makers)
+    reading.pass_over(UNDATED_MEETINGS, sorted(map(str, undecided)))
     _check_daily(about, reading, is_freds)
     reading.pass_over("other series", [name for place, name in others.items() if place not in makers])
     _note_meanings({others[place]: index for place, index in fixings.items()}, reading)
@@ -127,15 +143,20 @@ def _has_row_per_rate(headings: Sequence[str], *, is_named: bool) -> bool:
     return False
 
 
-def _libor_tenors(headings: Mapping[int, str], reading: Reading) -> dict[int, str]:
-    """Return the LIBOR index of each column headed by a tenor such as 3M, if the `curve` option says LIBOR."""
+def _tenors_of_family(headings: Mapping[int, str], title: str, reading: Reading) -> dict[int, str]:
+    """Return the index of each column headed by a tenor such as 3M, if the `curve` option says LIBOR or Term SOFR.
+
+    Without that option, a title may say Term SOFR.
+    """
     options, setup = reading.context.options, reading.context.setup
     tenors = {place: tenor_of(heading) for place, heading in headings.items()}
-    if not options.curve.upper().startswith("LIBOR") or options.kind.lower() == "quotes":
+    is_term_sofr = caption_words.TERM_SOFR.search(options.curve or title)
+    family = "LIBOR" if options.curve.upper().startswith("LIBOR") else TERM_SOFR if is_term_sofr else ""
+    if not family or options.kind.lower() == "quotes":
         return {}
     if any(Tenor.parse(tenor).months > 12 for tenor in tenors.values() if tenor):
         return {}
-    return {place: series_named(f"LIBOR {tenor}", setup) for place, tenor in tenors.items() if tenor}
+    return {place: series_named(f"{family} {tenor}", setup) for place, tenor in tenors.items() if tenor}
 
 
 def _note_meanings(fixings: Mapping[str, str], reading: Reading) -> None:
@@ -161,7 +182,9 @@ def _index_named(heading: str, reading: Reading) -> str:
     A heading that mentions OIS or compounding is a swap rate or an average, and so is not a fixing.
     """
     setup = reading.context.setup
-    if index := fixing_ticker(heading):
+    if heading.upper() in setup.definitions:
+        return heading.upper()
+    if index := fixing_ticker(heading) or cme_series(heading, setup):
         return index
     for key, unit in ((key_of(heading), "%" if "%" in heading else ""), split_unit(heading)):
         bare = re.sub("(rate|fixing)$", "", key)
@@ -211,8 +234,8 @@ def _settle_units(body: DatedRows, indexes: Mapping[int, str], *, is_freds: bool
         note_small((row for at in bare for row in rows(at)), reading)
 
 
-def _quote(ticker: Ticker, first: dt.date | None, skips_zeros: bool, date: dt.date, value: float) -> DatedQuote | None:
-    return None if skips_zeros and not value else quote_on(ticker, first, date, value)
+def _quote(read: RecordMaker, skips_zeros: bool, date: dt.date, value: float) -> Record | None:
+    return None if skips_zeros and not value else read(date, value)
 
 
 def _fixing(name: str, index: str, skips_zeros: bool, date: dt.date, rate: float) -> Fixing | None:

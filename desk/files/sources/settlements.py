@@ -2,26 +2,27 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 
 from desk.dates.calendars import check_year
 from desk.errors import InputError
 from desk.files.cells import number
 from desk.files.records.layouts import QUOTE_SETTINGS, DatedQuote
-from desk.files.records.reading import LineError, Reading
+from desk.files.records.reading import Choice, LineError, Reading
 from desk.files.records.sheets import HEADER_WITHIN, Cell, Sheet, shown
 from desk.files.sources.dated_rows import DatedRows, RecordMaker
 from desk.files.spellings.written_dates import MONTH_FIRST, date_of
 from desk.files.spellings.written_words import key_of, month_of
-from desk.market.contracts import ED, QUOTED_FUTURES, Contract
+from desk.market.contracts import ED, QUOTED_FUTURES, ZQ, Contract
 from desk.market.quotes import Quote
 from desk.text import counted, quoted
 
 _TITLE = re.compile(r"\s*([A-Z -]*)PRICES AS OF ([0-9/]+)")
-# The product and the index for each of the exchange's symbols. GE was the Eurodollar's symbol on Globex.
+# The product and the index for each of the exchange's symbols. GE was the Eurodollar's symbol on Globex, and
+# the Fed funds future is FF in the text report and 41 in clearing.
 _PRODUCTS = {root: (root, spec.index) for root, spec in QUOTED_FUTURES.items()}
-_PRODUCTS["GE"] = _PRODUCTS[ED]
+_PRODUCTS |= {"GE": _PRODUCTS[ED], "FF": _PRODUCTS[ZQ], "41": _PRODUCTS[ZQ]}
 _CSV_COLUMNS = frozenset({"bizdt", "sym", "sectyp", "mmy", "settleprice"})
 _OPTION = re.compile(r"\b(CALL|PUT|OPTIONS?)\b")
 _FIGURE = re.compile(r"-+|[-+]?[0-9.']+[AB]?|CAB|UNCH|NEW")
@@ -33,7 +34,7 @@ def is_settlement_report(text: str) -> bool:
 
 
 def read_settlements(text: str, reading: Reading) -> None:
-    """Read the Eurodollar and SOFR futures of the text report as quotes."""
+    """Read the Eurodollar, SOFR and Fed funds futures of the text report as quotes."""
     reading.kind, reading.lacks = "CME's settlement report", QUOTE_SETTINGS
     title, lines = _TITLE.match(text), re.split("\r\n|\r|\n", text)
     assert title
@@ -46,6 +47,7 @@ def read_settlements(text: str, reading: Reading) -> None:
         raise InputError("the settlement report has no header with a column SETT")
     place = lines[header].index("SETT")
     product, futures, options, unsettled = None, list[str](), 0, list[str]()
+    fed_funds = set[int]()
     for number_, line in enumerate(lines[header + 1 :], start=header + 2):
         if not (words := line.split()):
             continue
@@ -64,17 +66,19 @@ def read_settlements(text: str, reading: Reading) -> None:
                 unsettled.append(f"{product[0]} {words[0]}")
             else:
                 reading.take(number_, partial(_quote, date, *product, words[0], price))
+                fed_funds |= {number_} if product[0] == ZQ else set()
     if product:
         raise LineError(len(lines), f"the report stops inside the {product[0]} futures, so it was cut short")
     reading.pass_over("contracts without a settlement price", unsettled)
     reading.pass_over("other futures", futures)
     reading.pass_over("options", [counted(options, "section")] if options else [])
+    _offer_fed_funds(reading, fed_funds)
 
 
 def read_settlement_table(sheet: Sheet, reading: Reading) -> bool:
     """Read the sheet if it is CME's CSV file, and return whether it is.
 
-    The file lists every future and option. Only Eurodollar and SOFR futures are read.
+    The file lists every future and option. Only Eurodollar, SOFR and Fed funds futures are read.
     """
     headers = ([key_of(shown(cell)) for cell in cells] for _, cells in sheet.rows[:HEADER_WITHIN])
     at, header = next((each for each in enumerate(headers) if _CSV_COLUMNS.issubset(each[1])), (0, []))
@@ -101,7 +105,23 @@ def read_settlement_table(sheet: Sheet, reading: Reading) -> bool:
     reading.pass_over("contracts without a settlement price", unsettled)
     reading.pass_over("other futures", sorted(others))
     reading.pass_over("options", [counted(options, "row")] if options else [])
+    symbol = header.index("sym")
+    symbols = {line: key_of("".join(map(shown, cells[symbol : symbol + 1]))).upper() for line, cells in sheet.rows}
+    _offer_fed_funds(reading, {line for line, each in symbols.items() if _PRODUCTS.get(each) == _PRODUCTS[ZQ]})
     return True
+
+
+def _offer_fed_funds(reading: Reading, lines: Collection[int]) -> None:
+    """Offer the option that asks for the Fed funds futures on these lines. Without it, a bad one stops nothing."""
+    reading.lists_every_product = True
+    if not lines or all(place.line in lines for place, _ in reading.records):
+        return
+    asked = reading.context.options.futures.upper() == ZQ
+    reading.choices.append(Choice("futures", ZQ if asked else "", {ZQ: "Fed funds as well"}))
+    if not asked:
+        unreadable = [each for each in reading.bad if each.place.line in lines]
+        reading.bad = [each for each in reading.bad if each not in unreadable]
+        reading.pass_over("bad rows of Fed funds futures", [f"line {each.place.line}" for each in unreadable])
 
 
 def _settlement(product: str, curve: str, month: str, date: dt.date, price: float) -> DatedQuote:

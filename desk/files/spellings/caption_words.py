@@ -1,6 +1,7 @@
 """Patterns for the words in a title, a footnote or a comment that would change a table's meaning."""
 
 import re
+from collections.abc import Iterable
 
 FOREIGN_CODES = "EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|MXN|BRL|ZAR|PLN|CZK|HUF|SGD|HKD|CNY|CNH|KRW|INR"
 _CURRENCY_NAMES = {"EUR": r"€|\beuros?\b(?![- ]?(dollar|\$))", "GBP": r"£|\bsterling\b", "JPY": r"¥|\byen\b"}
@@ -111,13 +112,20 @@ FAMILIES = {
         r"(?i)\b(treasury (?:par|yields?|curve|bills?|notes?)|^treasury$|treasuries|ust|t-bills?)\b"
     ),
 }
+
+
+def families_of(indexes: Iterable[str]) -> set[str]:
+    """Return the keys of FAMILIES that text may name in speaking of these built-in indexes."""
+    return {name.removeprefix("TERM-").partition("-")[0] for name in indexes}
+
+
 OTHER_INDEX = re.compile(
     r"(?i)\b(sonia|estr|ester|eonia|tonar?|saron|corra|cdor|bbsw|aonia|bsby|ameribor|obfr|tgcr|bgcr|prime rate|sifma"
     r"|(?!libor|euribor)[a-z]{1,3}ibor|muni|cpi|inflation|tips)\b|€str"
 )
 INDEX_TENOR = re.compile(
-    r"(?i)\b([0-9]{1,2})[- ]?(?:m|mo|months?) (?:usd )?(?:l|eur)ibor"
-    r"|(?:l|eur)ibor[- ]([0-9]{1,2})m\b(?! ?(?:-|to) ?[0-9])"
+    r"(?i)\b([0-9]{1,2})[- ]?(?:m|mo|months?) (?:usd |cme )?(?:(?:l|eur)ibor|term[- ]sofr)"
+    r"|(?:(?:l|eur)ibor[- ]|term[- ]sofr[- ]|tsfr)([0-9]{1,2})m\b(?! ?(?:-|to) ?[0-9])"
 )
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 DATE = re.compile(

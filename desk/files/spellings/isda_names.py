@@ -1,7 +1,7 @@
 """ISDA's names for floating-rate indexes and day counts, which FpML, confirmations and clearing houses all use."""
 
 from desk.dates.daycounts import ICMA, THIRTY_E_ISDA
-from desk.market.indexes import SOFR
+from desk.market.indexes import SOFR, TERM_SOFR
 from desk.trades.terms import COMPOUNDED
 
 # ISDA's name, and the name that trades use. ACT/365 is left out: ISDA means ACT/ACT by it, but people mean ACT/365F.
@@ -28,6 +28,7 @@ TERM_INDEXES = {
     **dict.fromkeys(("USD-LIBOR", "USD-LIBOR-BBA", "USD-LIBOR-BBA-Bloomberg", "USD-LIBOR-ICE"), "LIBOR"),
     **dict.fromkeys(("USD-LIBOR-ISDA", "USD-LIBOR-LIBO"), "LIBOR"),
     **dict.fromkeys(("EUR-EURIBOR", "EUR-EURIBOR-Reuters", "EUR-EURIBOR-Telerate"), "EURIBOR"),
+    "USD-SOFR CME Term": TERM_SOFR,
 }
 
 _OVERNIGHT = {name.casefold(): meaning for name, meaning in OVERNIGHT_INDEXES.items()}

@@ -5,8 +5,8 @@ import re
 from desk.errors import InputError
 from desk.files.spellings.isda_names import OVERNIGHT_INDEXES, TERM_INDEXES
 from desk.files.spellings.tickers import fixing_ticker
-from desk.files.spellings.written_words import key_of, tenor_of, word_of
-from desk.market.indexes import SOFR, SWAP_RATE, YIELD_SERIES
+from desk.files.spellings.written_words import TERM_SOFR_KEYS, key_of, tenor_of, word_of
+from desk.market.indexes import SOFR, SWAP_RATE, TERM_SOFR, YIELD_SERIES
 from desk.market.setup import Setup
 from desk.text import quoted
 
@@ -32,7 +32,9 @@ _H15 = {
 }
 _OVERNIGHT = {key_of(name): index for name, (index, _) in OVERNIGHT_INDEXES.items()}
 _FAMILIES = {key_of(name): family for name, family in TERM_INDEXES.items()}
-_FAMILIES |= {"libor": "LIBOR", "icelibor": "LIBOR", "euribor": "EURIBOR"}
+_FAMILIES |= {"libor": "LIBOR", "icelibor": "LIBOR", "euribor": "EURIBOR"} | dict.fromkeys(TERM_SOFR_KEYS, TERM_SOFR)
+# CME's own codes. They could be anything, such as trades' ids, so they are read only where an index must stand.
+_CME_TERM_SOFR = {"TR1": "1M", "TR3": "3M", "TR6": "6M", "T1Y": "12M"}
 _DOLLAR_LIBOR = re.compile(
     r"(?:usd|us|ice|bba)*([0-9]+[a-z]*?)?(?:usd|us|ice|bba)*libor(?:usd|ice|bba)*([0-9]+[a-z]*)?"
 )
@@ -41,7 +43,7 @@ _ONE_DAY = ("1d", "1day", "on", "overnight", "daily")
 _DERIVED = re.compile(r"sofr(index|indx|ai)$|sofr.*(avg|average)|(avg|average).*sofr|sofr(vol|1|25|75|99)$|effrvol")
 _OTHER_MARKETS = re.compile(
     r"(?i)\b(sonia|sonio|estr|ester|eonia|tonar?|saron|corra|cdor|bbsw|aonia|bsby|ameribor|obfr|tgcr|bgcr|prime|sifma"
-    r"|[a-z]{1,3}ibor|gbp|eur|jpy|chf|cad|aud|tsfr[0-9]+m|term sofr|sofr term|(bp|jy|sf|ee|us)00[0-9o/]+[a-z])\b|€str"
+    r"|[a-z]{1,3}ibor|gbp|eur|jpy|chf|cad|aud|tsfr[0-9]+m|term[- ]sofr|sofr term|(bp|jy|sf|ee|us)00[0-9o/]+[a-z])\b|€str"
 )
 
 
@@ -68,6 +70,12 @@ def _months(tenor: str) -> str:
     return tenor_of(tenor).replace("1Y", "12M")
 
 
+def cme_series(text: str, setup: Setup) -> str:
+    """Return the Term SOFR index that one of CME's codes stands for, unless it is the name of the book's own index."""
+    code = text.upper()
+    return f"{TERM_SOFR}-{_CME_TERM_SOFR[code]}" if code in _CME_TERM_SOFR and code not in setup.indexes else ""
+
+
 def family_of(text: str) -> str:
     """Return the family, such as LIBOR, of a name like USD-LIBOR-BBA that lacks a tenor. Otherwise return ""."""
     return _FAMILIES.get(key_of(text), "")
@@ -80,7 +88,7 @@ def is_derived(text: str) -> bool:
 
 def is_other_series(text: str) -> bool:
     """Return whether an unknown name is plainly that of another rate, such as SONIA, and not a typo or a remark."""
-    is_name = len(text) < 60 and len(text.split()) <= 5 and not family_of(text)
+    is_name = len(text) < 60 and len(text.split()) <= 5 and family_of(text) in ("", TERM_SOFR)
     return is_name and bool(is_derived(text) or text == BILL_RATE or _OTHER_MARKETS.search(text.replace("_", " ")))
 
 

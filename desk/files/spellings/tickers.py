@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from desk.market.indexes import SOFR, SWAP_RATE, YIELD_SERIES
+from desk.market.indexes import SOFR, SWAP_RATE, TERM_SOFR, YIELD_SERIES
 
 # A ticker may be followed by its pricing source and by Bloomberg's market sector, as in USOSFR10 BGN Curncy.
 SECTOR = r"(?: [A-Z]{3,4})? (?:CURNCY|INDEX|COMDTY|GOVT)"
@@ -11,6 +11,9 @@ _SWAP_CURVES = {"USOSFR": SOFR, "USSO": "FEDFUNDS", "USSWAP": "LIBOR-3M", "USSW"
 _SWAP = re.compile(rf"({'|'.join(_SWAP_CURVES)})([1-9][0-9]?)?([A-KZ])?(?:{SECTOR})?")
 _REUTERS_SWAP = re.compile(r"USD(SROIS)?([1-9][0-9]?[WMY])(OIS)?=[A-Z]*")
 _LIBOR = re.compile(rf"US00(01|03|06|12)M(?:{SECTOR})?")
+_TERM_SOFR = re.compile(r"(?:TSFR|SR)(1|3|6|12)M")
+# The swap of the n-th coming meeting. Bloomberg gives the numbers past 9 the price of an earlier meeting.
+_MEETING = re.compile(rf"USSOFED([1-9])(?:{SECTOR})?")
 _OVERNIGHT = {"SOFRRATE": SOFR, "FEDL01": "FEDFUNDS"}
 _YIELD = re.compile(r"H15T([0-9]{1,2}[MY])")
 _SWAP_FIXING = re.compile(r"(USISDA|USISSO)0?([1-9][0-9]?)")
@@ -22,7 +25,7 @@ class Ticker(NamedTuple):
 
     curve: str
     kind: str
-    term: str
+    term: str  # for a meeting swap, its place among the coming decisions, from 1
 
 
 def has_sector(text: str) -> bool:
@@ -46,6 +49,8 @@ def quote_ticker(text: str) -> Ticker | None:
         return Ticker(SOFR if match[1] else "FEDFUNDS", "swap", match[2])
     if match := _LIBOR.fullmatch(name):
         return Ticker(f"LIBOR-{int(match[1])}M", "deposit", f"{int(match[1])}M")
+    if match := _MEETING.fullmatch(name):
+        return Ticker("FEDFUNDS", "meeting", match[1])
     return None
 
 
@@ -54,6 +59,8 @@ def fixing_ticker(text: str) -> str:
     name = re.sub(f"{SECTOR}$", "", text.upper())
     if match := _LIBOR.fullmatch(name):
         return f"LIBOR-{int(match[1])}M"
+    if match := _TERM_SOFR.fullmatch(name):
+        return f"{TERM_SOFR}-{match[1]}M"
     if (match := _YIELD.fullmatch(name)) and f"CMT-{match[1]}" in YIELD_SERIES:
         return f"CMT-{match[1]}"
     if match := _SWAP_FIXING.fullmatch(name):

@@ -7,6 +7,7 @@ import unicodedata
 from desk.files.spellings import isda_names
 from desk.files.spellings.written_dates import MONTHS
 from desk.market.contracts import Contract, is_contract
+from desk.market.indexes import TERM_SOFR
 from desk.trades.fields import kinds
 from desk.trades.fields.registry import columns_of_kind
 from desk.trades.products import PRODUCTS
@@ -93,6 +94,7 @@ _WORDS = {
     **dict.fromkeys(columns_of_kind(kinds.FREQUENCY), _FREQUENCIES),
     **dict.fromkeys((*columns_of_kind(kinds.FIXED_DAY_COUNT, kinds.FLOATING_DAY_COUNT), "day_count"), _DAY_COUNTS),
 }
+TERM_SOFR_KEYS = ("termsofr", "cmetermsofr", "usdtermsofr", "sofrterm", "tsfr", "tsofr")  # each lacks the tenor
 _INDEXES = spellings(
     SOFR="usdsofr sofrois sofrrate usdsofrois usdsofrcompound usdsofroiscompound",
     FEDFUNDS="ff effr federalfunds usdfedfunds",
@@ -103,6 +105,15 @@ _INDEXES = spellings(
         for n in (1, 3, 6, 12)
     },
 )
+_INDEXES |= {
+    form.format(tenor): f"{TERM_SOFR}-{months}M"
+    for months in (1, 3, 6, 12)
+    for tenor in (f"{months}m", f"{months}mo", f"{months}month", *(["1y"] if months == 12 else []))
+    for form in (
+        *(each for name in TERM_SOFR_KEYS for each in (name + "{}", "{}" + name)),
+        "sr{}",  # the older tickers of Bloomberg and Refinitiv
+    )
+}
 _INDEXES |= {key_of(name): index for name, (index, method) in isda_names.OVERNIGHT_INDEXES.items() if method}
 _INDEXES |= {
     key_of(f"{name}{months}M"): f"{family}-{months}M"

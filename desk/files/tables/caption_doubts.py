@@ -14,9 +14,8 @@ from desk.files.spellings import caption_words as words
 from desk.files.spellings.written_dates import DAY_FIRST, MONTH_FIRST, date_of
 from desk.files.tables.index_cells import series_titled
 from desk.files.tables.margins import SCALE
-from desk.market.indexes import Index
+from desk.market.indexes import TERM_SOFR, Index
 from desk.market.quotes import FACTOR_KINDS, Quote, unit_of
-from desk.market.setup import STANDARD
 from desk.market.volatilities import VOLATILITY_KINDS
 from desk.text import listed
 from desk.trades.products import Trait, has_trait
@@ -227,13 +226,15 @@ def _stored_as(said: str, subject: Subject) -> Doubt:
 
 
 def _index_doubt(text: str, subject: Subject) -> Doubt | None:
-    if not subject.names or not subject.names <= STANDARD.curves.keys():  # users' own indexes go by any name
+    setup = subject.reading.context.setup
+    if not subject.names or not all(map(setup.is_built_in, subject.names)):  # users' own indexes go by any name
         return None
-    if (said := subject.said(words.TERM_SOFR, text)) and "SOFR" in subject.names:
+    has_term_sofr = any(name.startswith(TERM_SOFR) for name in subject.names)
+    if (said := subject.said(words.TERM_SOFR, text)) and "SOFR" in subject.names and not has_term_sofr:
         return _stored_as(said, subject)
     if "curve" not in subject.options and (not subject.trades or "index" in subject.columns):
         return None  # each row names its own
-    stored = {name.partition("-")[0].replace("TBILL", "TREASURY") for name in subject.names}
+    stored = {family.replace("TBILL", "TREASURY") for family in words.families_of(subject.names)}
     stored |= {"TREASURY"} if "spread" in subject.kinds else set()
     others = [pattern for family, pattern in words.FAMILIES.items() if family not in stored]
     for pattern in (words.OTHER_INDEX, *(() if "basis" in subject.kinds else others)):

@@ -16,8 +16,7 @@ from desk.files.spellings import caption_words as words
 from desk.files.spellings.written_numbers import SCALES, UNITS
 from desk.files.tables.caption_doubts import REVERSE, Doubt, has_payments
 from desk.files.tables.directions import OTHER_WAY
-from desk.market.indexes import Index
-from desk.market.setup import STANDARD
+from desk.market.indexes import TERM_SOFR, Index
 from desk.text import figure, listed, plain, shifted
 from desk.trades.terms import LONG
 from desk.trades.trade import Trade
@@ -86,6 +85,11 @@ class _Row(NamedTuple):
     def indexes(self) -> list[Index]:
         known = self.reading.context.setup.indexes
         return [known[name] for name in self.terms("index", "other_index") if name in known]
+
+    @property
+    def is_on_built_ins(self) -> bool:
+        """Whether its indexes are all built in. A book's own index may go by any name."""
+        return all(map(self.reading.context.setup.is_built_in, self.terms("index", "other_index")))
 
 
 _Check = Callable[[str, _Row], Doubt | None]
@@ -222,10 +226,10 @@ def _stated(pattern: re.Pattern[str], clause: str) -> Iterator[re.Match[str]]:
 
 def _index(clause: str, row: _Row) -> Doubt | None:
     names = row.terms("index", "other_index")
-    if not names or not set(names) <= STANDARD.curves.keys():  # a book's own index may go by any name
+    if not names or not row.is_on_built_ins:
         return None
     reason = f"and the trade's index is read as {listed(names)}"
-    families = {name.partition("-")[0] for name in names} | {"TREASURY"}  # a swap may be quoted over Treasuries
+    families = words.families_of(names) | {"TREASURY"}  # a swap may be quoted over Treasuries
     for pattern in (words.OTHER_INDEX, *(each for family, each in words.FAMILIES.items() if family not in families)):
         for found in _stated(pattern, clause):
             return Doubt(found[0], reason)
@@ -237,7 +241,7 @@ def _index(clause: str, row: _Row) -> Doubt | None:
 
 def _term_sofr(clause: str, row: _Row) -> Doubt | None:
     names, found = row.terms("index", "other_index"), words.TERM_SOFR.search(clause)
-    if not found or not set(names) <= STANDARD.curves.keys():
+    if not found or not row.is_on_built_ins or any(name.startswith(TERM_SOFR) for name in names):
         return None
     return Doubt(found[0], "which could change the values, and the trade is not read as Term SOFR")
 

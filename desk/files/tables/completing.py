@@ -27,13 +27,14 @@ from desk.files.spellings.written_words import (
 from desk.files.tables.directions import side_from_quantity, sign_upfront
 from desk.files.tables.headers import Table
 from desk.files.tables.index_cells import check_currency, chosen_series, place_index, place_series
+from desk.files.tables.meeting_cells import place_meeting
 from desk.files.tables.option_cells import OF_OPTIONS, OPTION_COLUMNS, arrange
 from desk.files.tables.quote_cells import FALLBACKS, curve_told, drop_usual_dates, place_ticker, settle_price
 from desk.files.tables.unknown_columns import texts_in
 from desk.files.tables.volatility_cells import OF_VOLS, model_of, settle_unit
 from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import a_date
-from desk.market.contracts import QUOTED_FUTURES, Contract, is_contract, screen_code
+from desk.market.contracts import QUOTED_FUTURES, ZQ, Contract, is_contract, screen_code
 from desk.market.indexes import SOFR, TREASURY
 from desk.market.quotes import KINDS_THAT_TAKE
 from desk.market.setup import Setup
@@ -216,7 +217,7 @@ class Completer:
         del cells["settlement"]
 
     def _quote(self, cells: dict[str, str]) -> None:
-        has = self._table.places
+        has, written = self._table.places, cells.get("term", "")
         place_ticker(cells, has)
         if self._table.kind and not names_future(cells.get("term", "")):
             self._place_factor(cells)
@@ -224,6 +225,8 @@ class Completer:
         if self._table.names_are_inferred and cells["curve"] not in self._reading.context.setup.curves:
             raise PassedOverError("other curves", cells["curve"])
         check_currency(cells, cells["curve"], self._reading.context.setup)
+        if cells.get("kind") == "meeting":
+            place_meeting(cells, written, self._reading.context.setup)
         self._place_volatility(cells)
         term = cells["term"]
         if "kind" not in has and "kind" not in cells:
@@ -300,7 +303,8 @@ class Completer:
     def _product_for(self, month: str, date: str, curve: str, field: str) -> str:
         """Return the futures product that a bare month such as Dec 26 refers to, asking once if that is unclear."""
         likely = _likely_products(date, curve)
-        if len(likely) == 1:
+        # With no curve to go by, the option may name a product that is not among the likely ones.
+        if len(likely) == 1 and (curve or self._reading.context.options.futures.upper() != ZQ):
             return likely[0]
         if not any(each.option == "futures" for each in self._reading.choices):
             # Only the three-month contract is listed by quarters alone.

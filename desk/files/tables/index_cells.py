@@ -6,12 +6,20 @@ from collections.abc import Iterable
 from desk.errors import InputError
 from desk.files.records.layouts import need
 from desk.files.records.reading import Context, NothingToReadError, PassedOverError, Reading
+from desk.files.spellings import caption_words
 from desk.files.spellings.isda_names import isda_index
-from desk.files.spellings.series_names import family_of, is_derived, is_other_series, series_named, with_tenor
+from desk.files.spellings.series_names import (
+    cme_series,
+    family_of,
+    is_derived,
+    is_other_series,
+    series_named,
+    with_tenor,
+)
 from desk.files.spellings.tickers import has_sector
 from desk.files.spellings.written_words import is_dollars
-from desk.market.indexes import BOND_YIELD, DOLLAR, SOFR, SWAP_RATE, YIELD_SERIES
-from desk.market.setup import STANDARD, Setup
+from desk.market.indexes import BOND_YIELD, DOLLAR, SOFR, SWAP_RATE, TERM_SOFR, YIELD_SERIES
+from desk.market.setup import Setup
 from desk.text import quoted
 
 _AROUND_A_NAME = re.compile(r"(?i)\b(daily|fixings?|history|historical|rates?|data)\b")
@@ -21,8 +29,8 @@ def place_index(cells: dict[str, str], setup: Setup) -> None:
     """Complete a trade's index in place, where its ISDA name leaves the tenor or the compounding to another column."""
     if tenor := cells.pop("index_tenor", ""):
         cells["index"] = with_tenor(cells["index"], tenor, setup)
-    if cells["index"] not in setup.indexes and family_of(name := cells["index"]):
-        raise InputError(f"{quoted(name)} needs its tenor, as in LIBOR-3M, or a column Index Tenor", "index")
+    if cells["index"] not in setup.indexes and (family := family_of(name := cells["index"])):
+        raise InputError(f"{quoted(name)} needs its tenor, as in {family}-3M, or a column Index Tenor", "index")
     for column, method in (("index", "compounding"), ("other_index", "other_compounding")):
         if (index := isda_index(name := cells.get(column, ""))) == "FEDFUNDS":
             if method not in cells:
@@ -38,6 +46,7 @@ def place_series(cells: dict[str, str], context: Context, *, is_given: bool, is_
     """
     need(cells, ("index",))
     name, tenor, option = cells["index"], cells.pop("index_tenor", ""), context.options.curve.upper()
+    name = cme_series(name, context.setup) or name
     if is_given and tenor and family_of(family := name.rpartition("-")[0]):
         name = family  # the row's own tenor stands against the option's
     if tenor:
@@ -71,10 +80,12 @@ def chosen_series(heading: str, titles: Iterable[str], reading: Reading) -> str:
     which may be meant for another sheet.
     """
     setup, given = reading.context.setup, reading.context.options.curve.strip().upper()
-    for title in titles if given in ("", *STANDARD.indexes) else ():
+    for title in titles if not given or setup.is_built_in(given) else ():
         name = _AROUND_A_NAME.sub("", title).strip()
         if own := series_titled(title, setup):
             return own
+        if given.startswith(TERM_SOFR) and caption_words.TERM_SOFR.search(name):
+            continue  # the title names the family, and the option gives the tenor
         if given and is_other_series(name) and given.partition("-")[0] not in name.upper().replace("TERM SOFR", ""):
             raise NothingToReadError(f"it speaks of {quoted(name)}, so its rates are not the fixings of {given}")
     names = [*setup.indexes, *YIELD_SERIES]

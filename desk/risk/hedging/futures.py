@@ -1,4 +1,4 @@
-"""The hedging strategies that trade Eurodollar and SOFR futures: strip, stack, packs, bundle and best."""
+"""The hedging strategies that trade short-term rate futures: strip, stack, packs, bundle and best."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from desk.arrays import Floats, Ints
 from desk.errors import InputError
-from desk.market.contracts import BENCHMARK_FUTURE, PACKS, screen_code, spec_of
+from desk.market.contracts import BENCHMARK_FUTURE, MONTHLIES, PACKS, screen_code, spec_of
 from desk.pricing.engine import Engine
 from desk.risk.analytics.calculators import whole_contracts
 from desk.risk.hedging.noise import loadings
@@ -40,6 +40,15 @@ class Strip:
         """Return those of `rows` that belong to the curve."""
         return [at for at in rows if self.pillars[at].curve == curve]
 
+    def main(self, curve: str) -> list[int]:
+        """Return the rows that a plan counts as the curve's first, second and later contracts.
+
+        They are its quarterlies. On a curve with none, such as Fed funds, they are the monthlies that have not begun.
+        """
+        rows = self.on_curve(curve, self.futures)
+        monthlies = [at for at in rows if self.pillars[at].pack == MONTHLIES and self.pillars[at].unfixed == 1]
+        return self.on_curve(curve, self.quarterlies) or monthlies
+
     def is_cash(self, at: int) -> bool:
         """Return whether the row is a deposit, or a swap that ends before the first future, on a curve that has
         futures.
@@ -59,14 +68,12 @@ class Strip:
     def named(self, word: str, *, swaps: bool = False) -> list[int]:
         """Return the rows that a word of a plan names.
 
-        The word is a contract, a pack, a number n for the n-th quarterly contract of each curve, or with `swaps` a
+        The word is a contract, a pack, a number n for the n-th main contract of each curve, or with `swaps` a
         swap's tenor.
         """
         market = self.engine.market
         if re.fullmatch("[0-9]{1,2}", word) and int(word):
-            found = [
-                at for curve in self.curves for at in self.on_curve(curve, self.quarterlies)[int(word) - 1 : int(word)]
-            ]
+            found = [at for curve in self.curves for at in self.main(curve)[int(word) - 1 : int(word)]]
         else:
             name = screen_code(word, market.date, "hedge") or word.upper()
             found = [at for at in self.futures if self.pillars[at].name == name]
@@ -105,7 +112,7 @@ def _with_cash_placed(where: str, strip: Strip, risk: Floats) -> Floats:
     for at in filter(strip.is_cash, range(len(risk)) if where != OPEN else ()):
         curve = strip.pillars[at].curve
         serials = [row for row in strip.futures if row not in strip.quarterlies and strip.pillars[row].unfixed == 1]
-        rows = {"front": strip.quarterlies, "serial": serials}.get(where)
+        rows = {"front": strip.main(curve), "serial": serials}.get(where)
         if own := strip.on_curve(curve, strip.named(where) if rows is None else rows):
             placed[own[0]], placed[at] = placed[own[0]] + risk[at], 0.0
         elif abs(risk[at]) >= 0.5:
@@ -126,7 +133,7 @@ def _singly(plan: Plan, strip: Strip, risk: Floats) -> _Groups:
 
 
 def stacked_in(plan: Plan, strip: Strip) -> list[int]:
-    """Return the rows that a stack hedge trades: those that the plan names, or else the first quarterly contract."""
+    """Return the rows that a stack hedge trades: those that the plan names, or else each curve's first contract."""
     return (
         sorted({at for word in plan.using or ("1",) for at in strip.named(word)}) if strip.futures or plan.using else []
     )
@@ -159,6 +166,8 @@ def _packs(plan: Plan, strip: Strip, risk: Floats) -> _Groups:
 def _bundle(plan: Plan, strip: Strip, risk: Floats) -> _Groups:
     """Hedge each curve with one bundle, of the length that the plan gives or else the one that leaves the
     least risk.
+
+    Bundles are of quarterlies, so a curve of monthlies beside them is hedged contract by contract.
     """
     given = re.fullmatch("([1-9]|10)y?", " ".join(plan.using).lower())
     if plan.using and not given:
@@ -166,6 +175,9 @@ def _bundle(plan: Plan, strip: Strip, risk: Floats) -> _Groups:
     noise = loadings(strip.engine)
     for curve in strip.curves:
         legs, rows = strip.on_curve(curve, strip.quarterlies), strip.on_curve(curve, strip.futures)
+        if strip.quarterlies and not legs:
+            yield from (([at], [at]) for at in rows)
+            continue
         years = [int(given[1])] if given else list(range(1, len(legs) // 4 + 1))
         if not years or len(legs) < 4 * years[-1]:
             raise InputError(
@@ -182,12 +194,12 @@ _STRATEGIES = {"stack": _stack, "packs": _packs, "bundle": _bundle}
 def liquid_rows(plan: Plan, strip: Strip, *, swaps: bool = True) -> list[int]:
     """Return the rows that the `best` strategy may trade.
 
-    They are those that the plan names. By default they are the first eight quarterlies, the last contract of each later
-    pack, and the liquid swaps beyond the strip.
+    They are those that the plan names. By default they are the first eight main contracts, every fourth after
+    those, the last, and the liquid swaps beyond the strip.
     """
     if plan.using:
         return sorted({at for word in plan.using for at in strip.named(word, swaps=swaps)})
-    strips = [strip.on_curve(curve, strip.quarterlies) for curve in strip.curves]
+    strips = [strip.main(curve) for curve in strip.curves]
     rows = {at for each in strips for at in (*each[:8], *each[11::4], *each[-1:])}
     far = filter(strip.is_beyond, range(len(strip.pillars)) if swaps else ())
     return sorted(rows | {at for at in far if strip.pillars[at].term in _LIQUID_SWAPS})

@@ -79,6 +79,10 @@ class Ledger:
         """Record a bad row."""
         self.bad.append(BadRow(place, column, str(reason)))
 
+    def drop(self, record: Record) -> None:
+        """Leave a record out of the import. The caller notes why."""
+        del self._records[_identity(record)]
+
     def of(self, kind: type[_R]) -> list[tuple[Place, _R]]:
         """Return the records of one type, each with its place in its file."""
         return [(place, record) for place, record in self._records.values() if isinstance(record, kind)]
