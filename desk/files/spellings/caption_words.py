@@ -1,7 +1,7 @@
 """Patterns for the words in a title, a footnote or a comment that would change a table's meaning."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 FOREIGN_CODES = "EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|MXN|BRL|ZAR|PLN|CZK|HUF|SGD|HKD|CNY|CNH|KRW|INR"
 _CURRENCY_NAMES = {"EUR": r"€|\beuros?\b(?![- ]?(dollar|\$))", "GBP": r"£|\bsterling\b", "JPY": r"¥|\byen\b"}
@@ -103,6 +103,9 @@ DAY_COUNTS = {
 }
 TERM_SOFR = re.compile(r"(?i)\b(term[- ]sofr|sofr term(?! structure)|tsfr\w*)\b")
 # The words for each family of built-in indexes. The key is how their names start, as LIBOR does in LIBOR-3M.
+_TERM_SOFR_TENOR = re.compile(
+    r"(?i)\b([0-9]{1,2})[- ]?(?:m|mo|months?) (?:cme )?term[- ]sofr|\b(?:term[- ]sofr[- ]|tsfr)([0-9]{1,2})m\b"
+)
 FAMILIES = {
     "SOFR": re.compile(r"(?i)\bsofr\b"),
     "FEDFUNDS": re.compile(r"(?i)\b(fed(?:eral)?[- ]?funds?|effr|(?-i:FF))\b"),
@@ -112,6 +115,12 @@ FAMILIES = {
         r"(?i)\b(treasury (?:par|yields?|curve|bills?|notes?)|^treasury$|treasuries|ust|t-bills?)\b"
     ),
 }
+
+
+def other_term_sofr(text: str, indexes: Collection[str]) -> str:
+    """Return the text's words for a Term SOFR, if it names tenors of it and none is among these indexes."""
+    named = {f"TERM-SOFR-{int(found[1] or found[2])}M": found[0] for found in _TERM_SOFR_TENOR.finditer(text)}
+    return next(iter(named.values()), "") if named.keys().isdisjoint(indexes) else ""
 
 
 def families_of(indexes: Iterable[str]) -> set[str]:
@@ -124,8 +133,8 @@ OTHER_INDEX = re.compile(
     r"|(?!libor|euribor)[a-z]{1,3}ibor|muni|cpi|inflation|tips)\b|€str"
 )
 INDEX_TENOR = re.compile(
-    r"(?i)\b([0-9]{1,2})[- ]?(?:m|mo|months?) (?:usd |cme )?(?:(?:l|eur)ibor|term[- ]sofr)"
-    r"|(?:(?:l|eur)ibor[- ]|term[- ]sofr[- ]|tsfr)([0-9]{1,2})m\b(?! ?(?:-|to) ?[0-9])"
+    r"(?i)\b([0-9]{1,2})[- ]?(?:m|mo|months?) (?:usd )?(?:l|eur)ibor"
+    r"|(?:l|eur)ibor[- ]([0-9]{1,2})m\b(?! ?(?:-|to) ?[0-9])"
 )
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 DATE = re.compile(

@@ -43,7 +43,8 @@ _ONE_DAY = ("1d", "1day", "on", "overnight", "daily")
 _DERIVED = re.compile(r"sofr(index|indx|ai)$|sofr.*(avg|average)|(avg|average).*sofr|sofr(vol|1|25|75|99)$|effrvol")
 _OTHER_MARKETS = re.compile(
     r"(?i)\b(sonia|sonio|estr|ester|eonia|tonar?|saron|corra|cdor|bbsw|aonia|bsby|ameribor|obfr|tgcr|bgcr|prime|sifma"
-    r"|[a-z]{1,3}ibor|gbp|eur|jpy|chf|cad|aud|tsfr[0-9]+m|term[- ]sofr|sofr term|(bp|jy|sf|ee|us)00[0-9o/]+[a-z])\b|€str"
+    r"|[a-z]{1,3}ibor|gbp|eur|jpy|chf|cad|aud|tsfr[0-9]+m|term[- ]sofr|sofr term"
+    r"|(bp|jy|sf|ee|us)00[0-9o/]+[a-z])\b|€str"
 )
 
 

@@ -230,6 +230,8 @@ def _index_doubt(text: str, subject: Subject) -> Doubt | None:
     if not subject.names or not all(map(setup.is_built_in, subject.names)):  # users' own indexes go by any name
         return None
     has_term_sofr = any(name.startswith(TERM_SOFR) for name in subject.names)
+    if has_term_sofr and (said := words.other_term_sofr(text, subject.names)):
+        return _stored_as(said, subject)
     if (said := subject.said(words.TERM_SOFR, text)) and "SOFR" in subject.names and not has_term_sofr:
         return _stored_as(said, subject)
     if "curve" not in subject.options and (not subject.trades or "index" in subject.columns):

@@ -241,8 +241,11 @@ def _index(clause: str, row: _Row) -> Doubt | None:
 
 def _term_sofr(clause: str, row: _Row) -> Doubt | None:
     names, found = row.terms("index", "other_index"), words.TERM_SOFR.search(clause)
-    if not found or not row.is_on_built_ins or any(name.startswith(TERM_SOFR) for name in names):
+    if not found or not row.is_on_built_ins:
         return None
+    if any(name.startswith(TERM_SOFR) for name in names):
+        said = words.other_term_sofr(clause, names)
+        return Doubt(said, f"and the trade's index is read as {listed(names)}") if said else None
     return Doubt(found[0], "which could change the values, and the trade is not read as Term SOFR")
 
 

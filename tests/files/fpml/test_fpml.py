@@ -147,7 +147,7 @@ def test_clearing_houses_wrappers_and_prefixes(records):
         (confirmation(fixed(**FRONT), libor(rest=stub(tag("stubAmount")), **FRONT)), "a stub of a known amount"),
         (confirmation(*both(), tag("earlyTerminationProvision")), "a right to end early"),
         (confirmation(fixed(), libor(more=schedule("floorRateSchedule", 0))), "a floor (floorRateSchedule)"),
-        (confirmation().replace("USD-LIBOR-BBA", "USD-SOFR CME Term"), "Term SOFR is set in advance"),
+        (confirmation().replace("USD-LIBOR-BBA", "USD-SOFR CME Term"), "TERM-SOFR-3M is taken 2 SOFR days before"),
         (
             confirmation(fixed(rest=tag("principalExchanges", tag("finalExchange", "true"))), libor()),
             "exchange of principal",
