@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from desk.cli import closing, files, option_commands, params, risk, trading, upkeep
+from desk.cli import closing, files, meetings, option_commands, params, risk, trading, upkeep
 from desk.cli.params import (
     Book,
     Counterparty,
@@ -71,6 +71,7 @@ app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=
 app.add_typer(files.app)
 app.add_typer(trading.app)
 app.add_typer(risk.app)
+app.add_typer(meetings.app)
 app.add_typer(option_commands.app)
 app.add_typer(closing.app)
 app.add_typer(upkeep.app)

@@ -55,7 +55,7 @@ class HullWhite:
         return -math.expm1(-z) * (futures_rate + 1 / (end - start))
 
     def averaged_adjustment(self, start: float, end: float) -> float:
-        """Return the adjustment for an averaged overnight rate (SR1): its expected mean less the forwards' mean."""
+        """Return the adjustment for an averaged overnight rate (SR1, ZQ): its expected mean less the forwards' mean."""
         return (self._variance(end) - self._variance(max(start, 0.0))) / (2 * (end - start))
 
     def _variance(self, years: float) -> float:

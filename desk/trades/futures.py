@@ -14,7 +14,7 @@ from desk.trades.terms import Terms
 
 @dataclass(frozen=True, kw_only=True)
 class Future(Terms):
-    """A trade in short-term rate futures, such as SR3, SR1 or Eurodollars. It is valued at the contract's quote."""
+    """A trade in short-term rate futures, such as SR3, SR1, ZQ or Eurodollars. It is valued at the contract's quote."""
 
     type: ClassVar[str] = "future"
     noun: ClassVar[str] = "future"

@@ -34,7 +34,7 @@ class FuturesRow:
 
 
 def futures_rows(engine: Engine, chosen: Bools | None) -> list[FuturesRow]:
-    """Return a row for each Eurodollar or SOFR future among the `chosen` trades, or among all if that is None."""
+    """Return a row for each short-term rate future among the `chosen` trades, or among all if that is None."""
     held, market, rows = engine.pricer.positions, engine.market, []
     figures = (held.rows, held.holding, held.lots, held.entry, held.prices(market), held.gains(market), held.settled)
     for row, at, lots, entry, price, gain, settled in zip(*(column.tolist() for column in figures), strict=True):

@@ -218,7 +218,9 @@ def _source_warnings(engine: Engine, meetings: Sequence[PricedMeeting], read: Ma
     market, index, strip, found = engine.market, meetings[0].index, strip_of(engine.market), []
     running = Contract.front(market.date, ZQ)
     months = range(12 * (max(strip).year - running.year) + max(strip).month - running.month) if strip else ()
-    if missing := [each.code for each in map(running.later, months) if each not in strip and (each != running or not read)]:
+    if missing := [
+        each.code for each in map(running.later, months) if each not in strip and (each != running or not read)
+    ]:
         found.append(f"the strip of Fed funds futures lacks {listed(missing, 6)}")
     if strip and not read:
         found.append("the Fed funds futures and fixings are too few to price the next decision by CME's method")

@@ -15,7 +15,7 @@ NAMES = {
 WITHOUT_FUTURES = "Delta without rate futures"  # what the delta is called beside a net delta
 MEANINGS = {
     "net_delta": "Change in PV for a parallel rise of 1 bp in rates, with every trade and future that is held.",
-    "delta": "Change in PV for a parallel rise of 1 bp in rates, without the Eurodollar and SOFR futures. Every other "
+    "delta": "Change in PV for a parallel rise of 1 bp in rates, without the short-term rate futures. Every other "
     "trade counts, hedge swaps and Treasury futures among them.",
     "swap_spread": "Change in PV if swap and futures rates rise 1 bp and Treasury yields stay, with the futures that "
     "are held. The scenario Swap spreads +10 makes this move, ten times as large.",

@@ -1,5 +1,6 @@
 """The methods of `Desk` for risk analytics, hedges, saved scenarios and limits."""
 
+from desk.risk.analytics.policy_path import PricedMeeting
 from desk.risk.hedging.hedges import Hedge
 from desk.workflows.risk.kit import Risk
 from desk.workflows.services import Services
@@ -20,6 +21,18 @@ class RiskMethods:
             [-1524913, 1483031]
         """
         return self._services.risk.risk(portfolio=portfolio, counterparty=counterparty)
+
+    def meetings(self) -> list[PricedMeeting]:
+        """Return what is priced for each of the Fed's coming decisions, as far as the quotes and the dates reach.
+
+        It is read from Fed funds futures by CME's method, or else from the forward rates of the book's curve.
+
+        Example:
+            >>> first = desk.meetings()[0]
+            >>> str(first.date), first.source, [each.change_bp for each in first.probabilities]
+            ('2026-09-16', 'curve', [0, 25])
+        """
+        return self._services.risk.meetings()
 
     def hedge(self, plan: str = "strip", *, portfolio: str | None = None) -> Hedge:
         """Return a plan's trades at the market's levels, and the risk that they leave. Nothing is booked.

@@ -11,7 +11,7 @@ from desk.workflows.risk.base import RiskBase
 
 @dataclass(frozen=True, eq=False)
 class Gamma:
-    """The change in delta for a rise of 1 bp, in dollars per basis point. Eurodollar and SOFR futures have none.
+    """The change in delta for a rise of 1 bp, in dollars per basis point. Short-term rate futures have none.
 
     Attributes:
         quotes: The names of the quotes in use.

@@ -3,6 +3,7 @@
 from desk.errors import InputError
 from desk.market.checks import finite, label
 from desk.pricing.engine import Engine
+from desk.risk.analytics.policy_path import PricedMeeting, policy_path
 from desk.risk.hedging.hedges import Hedge
 from desk.risk.limits import bucket_named
 from desk.risk.scenarios.shifts import reads_as_shifts, shifts_of, standard_scenarios
@@ -44,6 +45,9 @@ class RiskService:
         names = {"portfolio": portfolio, "counterparty": counterparty}
         past = Past(self._archive, engine.market, self._session.dates)
         return Risk(RiskScope(engine, names, self._archive.saved(), past))
+
+    def meetings(self) -> list[PricedMeeting]:
+        return list(policy_path(self._session.current_engine()).meetings)
 
     def hedge(self, plan: str = "strip", *, portfolio: str | None = None) -> Hedge:
         self._names.require_known(portfolio=portfolio)

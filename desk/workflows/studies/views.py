@@ -104,7 +104,7 @@ def standard_flows(risk: Risk) -> Study:
     )
     note = (
         "Fixed payments with the book's PV and its delta to zero rates. A floating coupon comes to its notional in and "
-        "out. Eurodollar and SOFR futures are left out. The flows' deltas have the same total as the book's zero-rate "
+        "out. Short-term rate futures are left out. The flows' deltas have the same total as the book's zero-rate "
         "deltas, but not the same split by term."
     )
     table = table_of(title, "flows", fields_of(rows, *_PLACE, *figures), note, summed=("pv", "flow_delta"))
@@ -119,7 +119,7 @@ def by_payment_date(risk: Risk) -> Study:
         Column("pv", "PV $", 0): found.pv.tolist(),
         Column("delta", "Delta $/bp", 0): found.delta.tolist(),
     }
-    note = "What each date's payments gain for a rise of 1 bp in every rate. Eurodollar and SOFR futures are left out."
+    note = "What each date's payments gain for a rise of 1 bp in every rate. Short-term rate futures are left out."
     chart = Chart(title, "Payment date", _DELTA, found.pay.tolist(), [Series("Delta", found.delta, BARS)])
     table = table_of(title, "payments", columns, note, summed=("amount", "pv", "delta"))
     # Treasury and swap futures have no payment dates, but they are part of the delta, so people get a row for them.
@@ -155,7 +155,7 @@ def gamma(risk: Risk) -> Study:
         Column("gamma", "Every rate rises, $/bp", 3): found.by_quote.tolist(),
         Column("own", "It alone rises, $/bp", 3): np.diag(found.matrix).tolist(),
     }
-    note = "The change in each quote's delta for a rise of 1 bp. Eurodollar and SOFR futures have no gamma."
+    note = "The change in each quote's delta for a rise of 1 bp. Short-term rate futures have no gamma."
     chart = quote_chart(risk, "Gamma by quote", _GAMMA, [Series("Gamma", found.by_quote, BARS, 3)])
     return Study(
         table_of("Gamma", "rows", columns, note, gamma=found.parallel), chart, _gamma_summary(risk, found.parallel)
