@@ -47,6 +47,7 @@ BOND_BOOK = [
     ("var", "var --confidence 90 --days 10"),
     ("backtest", "backtest --from 2003-09-24"),
     ("limits", "limits"),
+    ("meetings", "meetings"),
     *((f"carry --by {by}", f"carry --by {by}") for by in ("portfolio", "trade")),
     ("regression", "regression B1"),
     ("basket", "basket ZNZ03"),

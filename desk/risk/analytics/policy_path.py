@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -22,6 +23,7 @@ from desk.text import figure, listed
 MOVE_BP = 25  # the Fed is taken to move in multiples of this
 FUTURES, CURVE = "futures", "curve"
 _INDEXES = (FEDFUNDS, SOFR, "LIBOR-3M")  # whose forward rates can stand for the policy rate, the best first
+_HORIZON = dt.timedelta(731)  # the Fed sets its dates no further ahead, and no quote tells later meetings apart
 _USUAL_GAP = dt.timedelta(42)  # between two decisions
 _LONGEST_GAP = dt.timedelta(70)  # the Fed's schedule has never left more days than this
 _LEAST_QUOTED = dt.timedelta(7)  # of a meeting's period that a curve's quotes must cover
@@ -85,7 +87,7 @@ class _Level(NamedTuple):
 
 
 def policy_path(engine: Engine) -> PolicyPath:
-    """Return the path as far as the quotes and the meeting dates reach. Raise DeskError if they give no meeting."""
+    """Return the path for two years, or as far as the quotes and dates reach. Raise DeskError if it has no meeting."""
     market = engine.market
     decisions, warnings = _decisions(market)
     changes: list[dt.date] = market.setup.meetings.takes_effect(as_dates(decisions)).tolist()
@@ -101,6 +103,7 @@ def policy_path(engine: Engine) -> PolicyPath:
     if uses_strip:
         levels |= {at: _Level(each.rate, FUTURES, each.gearing > MOST_GEARING) for at, each in read.items()}
     count = next(at for at in range(len(bounds)) if at not in levels) - 1
+    count = min(count, bisect_right(decisions, market.date + _HORIZON))
     if count < 1:
         raise DeskError(f"the {index} quotes of {market.date} do not reach past the decision of {decisions[0]}")
     meetings = _meetings(decisions[:count], [levels[at] for at in range(count + 1)], index)
@@ -146,7 +149,7 @@ def _meetings(decisions: Sequence[dt.date], levels: Sequence[_Level], index: str
 
 
 def _decisions(market: Market) -> tuple[Sequence[dt.date], list[str]]:
-    """Return the coming decisions, and a warning for each gap among them that is too long to be the Fed's."""
+    """Return the coming decisions to just past the horizon, and a warning for each gap that is too long."""
     known, coming = market.setup.meetings.decisions, market.setup.meetings.coming(market.date)
     if not coming or coming[0] - market.date > 2 * _LONGEST_GAP:
         after = f"the next known one is on {coming[0]}" if coming else f"they end on {known[-1]}" if known else ""
@@ -154,10 +157,12 @@ def _decisions(market: Market) -> tuple[Sequence[dt.date], list[str]]:
             f"the book has no meeting dates for the months after {market.date}{after and f' ({after})'}; add them "
             f"{_HOW_TO_ADD}"
         )
-    return coming, [
+    ahead = len(known) - len(coming)
+    near = known[max(ahead - 1, 0) : ahead + bisect_right(coming, market.date + _HORIZON) + 2]
+    return near[min(ahead, 1) :], [
         f"no decision is known between {before} and {after}, so a meeting date seems to be missing, and its move "
         f"is counted with another's; add it {_HOW_TO_ADD}"
-        for before, after in pairwise(known[max(len(known) - len(coming) - 1, 0) :])
+        for before, after in pairwise(near)
         if after - before > _LONGEST_GAP
     ]
 
@@ -218,9 +223,8 @@ def _source_warnings(engine: Engine, meetings: Sequence[PricedMeeting], read: Ma
     market, index, strip, found = engine.market, meetings[0].index, strip_of(engine.market), []
     running = Contract.front(market.date, ZQ)
     months = range(12 * (max(strip).year - running.year) + max(strip).month - running.month) if strip else ()
-    if missing := [
-        each.code for each in map(running.later, months) if each not in strip and (each != running or not read)
-    ]:
+    # The running month's contract is not missed if the fixings stand in for it.
+    if missing := [each.code for each in map(running.later, months[bool(read) :]) if each not in strip]:
         found.append(f"the strip of Fed funds futures lacks {listed(missing, 6)}")
     if strip and not read:
         found.append("the Fed funds futures and fixings are too few to price the next decision by CME's method")

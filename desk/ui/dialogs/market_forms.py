@@ -32,7 +32,7 @@ _SPREAD_ON = ("this curve's leg", "the other leg")
 # By kind of quote: the label and placeholder of the term, and then those of the price or rate.
 _PROMPTS = {
     "deposit": ("&Term", "such as 3M", "&Rate, %", "such as 1.14"),
-    "future": ("Con&tract", "such as EDZ03, SR3H27 or SR1F27", "P&rice", "such as 98.83"),
+    "future": ("Con&tract", "such as SR3H27, SR1F27, ZQV26 or EDZ03", "P&rice", "such as 98.83"),
     "swap": ("&Term", "such as 10Y", "Par &rate, %", "such as 4.51"),
     "spread": ("&Term", "such as 10Y", "Over T&reasuries, bp", "such as 47"),
     "basis": ("&Term", "such as 5Y", "Sp&read, bp", "such as 12.5"),

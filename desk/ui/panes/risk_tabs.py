@@ -96,6 +96,7 @@ class RiskTab(StudyPane):
     table_share = 42
     VIEWS: ClassVar = choices_of(Tab.RISK)
     PAYOFF, EXPIRIES = STUDIES["payoff"].choices[0].label, STUDIES["expiries"].choices[0].label  # for the menus
+    MEETINGS = STUDIES["meetings"].choices[0].label
 
     def controls(self) -> None:
         self.choice("show", "Show", self.VIEWS)

@@ -149,6 +149,7 @@ class Menus:
         self._add(market, "Edit &holidays…", lambda: HolidayForm(window, parts.worker).open())
         self._add(market, "&Convexity model…", lambda: ConvexityForm(window, parts.worker).open())
         self._add(market, "V&olatilities", partial(panes.go_to, panes.volatility))
+        self._add(market, "&What is priced for the Fed's meetings", partial(self._view_risk, panes.risk.MEETINGS))
         self._add(market, "Enter a &fixing…", lambda: FixingForm(window, parts.worker).open())
         self._add(market, "Measure changes from &now", lambda: parts.worker.tell(Snapshots.measure_from_now))
         self._add(market, "Measure them from the &last close", lambda: parts.worker.tell(Snapshots.measure_from_close))

@@ -23,7 +23,7 @@ class RiskMethods:
         return self._services.risk.risk(portfolio=portfolio, counterparty=counterparty)
 
     def meetings(self) -> list[PricedMeeting]:
-        """Return what is priced for each of the Fed's coming decisions, as far as the quotes and the dates reach.
+        """Return what is priced for each of the Fed's coming decisions, for two years at most.
 
         It is read from Fed funds futures by CME's method, or else from the forward rates of the book's curve.
 

@@ -19,6 +19,7 @@ from desk.market.quotes import Quote
 from desk.progress import Progress, quiet
 from desk.store.repository import Repository
 from desk.text import counted, printable, quoted
+from desk.workflows.imports.fed_funds import admit_fed_funds
 from desk.workflows.imports.ledger import CHANGED, NEW, SAME, Ledger
 from desk.workflows.imports.market_data import basket_changes, market_edits, undated_edit
 from desk.workflows.imports.trades import trade_changes
@@ -100,6 +101,7 @@ class Plan:
             self._undated = undated_edit(self.ledger, book, before)
             after = self._undated.applied_to(before)
             self.ledger.note(_SLIPPED, slipped_fixings(self._undated.fixings, before.fixings, after.fixings))
+            admit_fed_funds(self.ledger, book, after)
             self.markets = market_edits(self.ledger, book, after, progress)
             self._trades, self._versions = trade_changes(self.ledger, book, after.setup, progress)
             self._baskets = basket_changes(self.ledger, book)

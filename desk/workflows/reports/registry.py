@@ -126,6 +126,13 @@ REPORTS: tuple[Entry, ...] = (
         "carry",
         choices=tuple(Choice(Tab.RISK, f"Carry and roll-down by {by}", {"by": by}) for by in ("portfolio", "trade")),
     ),
+    _risk(
+        "meetings",
+        "studies.meetings.meetings",
+        "meetings",
+        choices=_in(Tab.RISK, "The Fed's meetings", 1),
+        covers=Covers.OTHER,
+    ),
     # Options.
     _risk("vega", "studies.options.vega", "risk", choices=_in(Tab.RISK, "Vega")),
     _risk(

@@ -43,6 +43,7 @@ def meetings(risk: Risk, *, nested: bool = False) -> Study:
     first = ", ".join(
         f"{figure(100 * each.probability, 1)}% for {_change(each.change_bp)}"
         for each in sorted(rows[0].probabilities, key=lambda each: -each.probability)
+        if round(each.probability, 3)
     )
     summary = f"{name} is at {figure(100 * path.present, 3)}%. On {rows[0].date} the chances are {first}."
     return Study(table, _chart(path, risk.date, name), summary, path.warnings, of=of)

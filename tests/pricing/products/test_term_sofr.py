@@ -10,7 +10,7 @@ from tests.books import D, swap, valued
 from tests.markets import swap_quotes
 from tests.oracle import day, schedule
 from tests.oracle_bonds import start_on
-from tests.oracle_swaps import ACT_360, ACT_365, BONDS, curve_through, spread_through
+from tests.oracle_swaps import ACT_360, BONDS, curve_through, spread_through
 
 TODAY, LIFE = D("2026-08-04"), (D("2026-07-31"), D("2031-07-31"))
 SOFR = swap_quotes("SOFR", ("1M", "1Y", "2Y", "5Y", "10Y"))
@@ -47,7 +47,7 @@ def test_trades_agree_with_quantlib(tenor, basis_bp):
     cap = ql.Cap(term_leg, [0.04])
     for each in (plain, basis):
         each.setPricingEngine(ql.DiscountingSwapEngine(sofr))
-    cap.setPricingEngine(ql.BachelierCapFloorEngine(sofr, ql.QuoteHandle(ql.SimpleQuote(0.009)), ACT_365))
+    cap.setPricingEngine(ql.BachelierCapFloorEngine(sofr, ql.QuoteHandle(ql.SimpleQuote(0.009))))
     assert now.trades.pv[:3] == approx([plain.NPV(), basis.NPV(), cap.NPV()], abs=0.01)
     if basis_bp:
         assert now.trades.par_rate[3] == approx(basis_bp / 1e4, abs=1e-10)

@@ -20,7 +20,7 @@ def mixed(sofr):
 
 
 def test_final_settlement_is_the_mean_of_the_months_calendar_days():
-    """June 2022's effective rate was 0.83% until the 15th and 1.58% from then, and CME settled it at 98.795."""
+    """June 2022's effective rate was 0.83% until the 15th and 1.58% from then, and the last close was 98.795."""
     days = [D("2022-06-01") + dt.timedelta(n) for n in range(30)]
     fixings = {("FEDFUNDS", day): 0.0083 if day.day <= 15 else 0.0158 for day in days if day.weekday() < 5}
     del fixings["FEDFUNDS", D("2022-06-20")]
@@ -57,7 +57,8 @@ def test_a_position_is_margined_through_the_months_end_and_the_strip_is_rolled(e
     roll = empty.roll()
     assert (roll.dropped, roll.listed) == (("ZQQ26",), ("ZQZ26",))
     empty.set_fixing("FEDFUNDS", date, 3.31)  # one day of 31, so the month's mean rises by 1 bp
-    empty.add_quotes(*made_up(empty.date, MOVES, 4)[0])
+    for quote in made_up(empty.date, MOVES, 4)[0]:
+        empty.set_quote(quote.name, quote.value)
     empty.set_quote("ZQV26", 96.88)
     pnl = empty.close_day().pnl
     assert (pnl.total, pnl.unexplained) == approx(((-100 + 20) * 41.67, 0), abs=0.01)
