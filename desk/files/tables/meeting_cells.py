@@ -27,7 +27,9 @@ def place_meeting(cells: dict[str, str], written: str, setup: Setup) -> None:
     if ticker := quote_ticker(written):
         if "start" in cells:
             decision = _decision_near(cells["start"], "start", setup)
-        elif not (decision := numbered_decision(int(ticker.term), date, setup)):
+        elif numbered := numbered_decision(int(ticker.term), date, setup):
+            decision = numbered
+        else:
             raise PassedOverError(UNDATED_MEETINGS, written)
     elif not written[:1].isdigit() and (month := month_of(written)):
         decision = setup.meetings.in_month(date.year + (month[0] - date.year + 50) % 100 - 50, month[1])

@@ -128,6 +128,8 @@ class Projector:
         ended = self.market.has_ended(index)
         own = self.setup.curves[index]
         other, spread = (own.fallback_index, own.fallback_spread) if ended else self.market.projection(index)
+        if other == index and own.follows:  # a basis gives Term SOFR a curve, but SOFR's volatilities still serve
+            other = own.follows
         return VolatilityRequest(
             kind, (index, other)[ended:], np.arange(len(expiry)), years > 0, expiry, tenor, spread=spread
         )

@@ -9,6 +9,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
@@ -97,8 +98,7 @@ def strip_levels(market: Market, changes: Sequence[dt.date]) -> dict[int, RateLe
 def present_fixing(market: Market, index: str) -> float | None:
     """Return the median of an overnight index's latest fixings since the Fed last moved it, or None if it has none."""
     since = max(_present_since(market, index), market.date - _FRESH)
-    rates = market.fixings.on(index, np.arange(as_dates(since), as_dates(market.date) + 1))
-    latest = rates[~np.isnan(rates)][-_RECENT:].tolist()
+    latest = list(_published(market, index, since).values())[-_RECENT:]
     return median(latest) if latest else None
 
 
@@ -107,11 +107,16 @@ def _present_since(market: Market, index: str = FEDFUNDS) -> dt.date:
     meetings = market.setup.meetings
     past = meetings.decisions[: len(meetings.decisions) - len(meetings.coming(market.date))]
     since = one_date(meetings.takes_effect(as_dates(past[-1]))) if past else market.date - 5 * _FRESH
-    days = np.arange(as_dates(since), as_dates(market.date) + 1)
-    rates = market.fixings.on(index, days)
-    days, rates = days[~np.isnan(rates)], rates[~np.isnan(rates)]
-    moved = days[1:][np.abs(np.diff(rates)) > _POLICY_MOVE]
-    return one_date(moved[-1]) if len(moved) else since
+    rates = _published(market, index, since)
+    return max(
+        (day for before, day in pairwise(rates) if abs(rates[day] - rates[before]) > _POLICY_MOVE), default=since
+    )
+
+
+def _published(market: Market, index: str, since: dt.date) -> dict[dt.date, float]:
+    """Return the index's fixings from that day to the market date, in order, without any that are only estimates."""
+    days = (since + dt.timedelta(count) for count in range((market.date - since).days + 1))
+    return {day: rate for day in days if (rate := market.fixings.published.get((index, day))) is not None}
 
 
 def _month(
