@@ -71,10 +71,10 @@ def save_picture(snapshot: Snapshot, curve: str, span: str, path: Path) -> None:
     pane.curve.setCurrentText(curve)
     pane.span.setCurrentText(span)
     edited = pane.strip_for_print()
-    remarks = [pane.dashed] if edited else []
+    remarks = [*snapshot.marks, pane.dashed] if edited else snapshot.marks
     if snapshot.sample:
         remarks.append(snapshot.sample.note)
-    title = Text(f"{pane.windowTitle()}, on {snapshot.date}", name="badge")
+    title = Text(f"{'SCRATCH. ' if snapshot.scratch else ''}{pane.windowTitle()}, on {snapshot.date}", name="badge")
     title.setContentsMargins(8, 6, 8, 4)
     pane.stack.insertWidget(0, title)
     _write(pane, pane.canvas.ci, remarks, path)

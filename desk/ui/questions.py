@@ -32,7 +32,7 @@ def send_entry(
         if _place(worker) == place:
             send_entry(parent, worker, save, done, refused)
         else:
-            refused(DeskError("the book or its date changed while the question was open"))
+            refused(DeskError("the book, its date or scratch mode changed while the question was open"))
 
     def stopped(error: DeskError) -> None:
         if isinstance(error, Question):
@@ -68,4 +68,4 @@ def put_question(
 
 
 def _place(worker: Worker) -> object:
-    return worker.snapshot and (worker.snapshot.path, worker.snapshot.date)
+    return worker.snapshot and (worker.snapshot.path, worker.snapshot.date, bool(worker.snapshot.scratch))

@@ -1,4 +1,4 @@
-"""The market pane, where quotes are typed, nudged, pasted, added and removed."""
+"""The market pane, where quotes are typed, nudged, shifted, pasted, added and removed."""
 
 import datetime as dt
 from collections.abc import Callable, Sequence
@@ -10,6 +10,7 @@ from desk.errors import DeskError, InputError
 from desk.internals import internals
 from desk.text import counted, listed
 from desk.ui.dialogs.market_forms import AddQuoteForm
+from desk.ui.dialogs.shift_form import ShiftForm
 from desk.ui.panes.market_grid import MarketGrid
 from desk.ui.panes.market_model import CONVEXITY, PRICE, MarketModel
 from desk.ui.panes.pane import Pane
@@ -23,7 +24,7 @@ from desk.workflows.screen.nudging import nudge_together
 from desk.workflows.screen.overtyped_market import enter_convexity, enter_quotes
 from desk.workflows.screen.snapshots import Snapshot
 
-_HINT = "Type a price or +2bp, or nudge with [ and ]"
+_HINT = "Type a price or +2bp; [ and ] nudge"
 
 
 class MarketPane(Pane):
@@ -58,12 +59,19 @@ class MarketPane(Pane):
             action(self.grid, "&Add quote…", self.add, ["Ins"], local=True),
             action(self.grid, "Re&move quote\tDel", self.remove, local=True),
         ]
+        self.shift_action = action(self, "S&hift or steepen…", self.shift, ["Ctrl+B"])
+        self.grid.insertAction(self.quote_actions[2], self.shift_action)
+        self.grid.shifts_rows = True
+        self.grid.shift_begun.connect(self.shift)
+        self._shift = button("Shift…", self.shift, "Shift or steepen the selected quotes, a pack or the curve (Ctrl+B)")
         self._remove = button("Remove", self.remove, "Remove the selected quotes (Del)")
         add = button("Add…", self.add, "Add a quote (Ins)")
         self.stack.addWidget(self.tabs)
         self.stack.addWidget(self.grid, 1)
         self.stack.addWidget(self.message)
-        self.stack.addLayout(row(Text(_HINT, "dim"), None, add, self._remove, margins=(8, 3, 4, 3), spacing=4))
+        self.stack.addLayout(
+            row(Text(_HINT, "dim"), None, self._shift, add, self._remove, margins=(8, 3, 4, 3), spacing=4)
+        )
         self.model.typed.connect(self._take_entry)
         self.grid.delete_pressed.connect(self._delete)
         self.grid.escape_pressed.connect(self._dismiss)
@@ -109,8 +117,10 @@ class MarketPane(Pane):
                     self.tabs.addTab(name)
             self.tabs.setCurrentIndex(model.curves.index(model.curve) if model.curve else -1)
         self.tabs.setVisible(len(model.curves) > 1)
-        self.setWindowTitle(f"Market: {model.curve}" if model.curve else "Market")
-        self._remove.setEnabled(bool(model.count))
+        title = "Scratch market" if snapshot.scratch else "Market"
+        self.setWindowTitle(f"{title}: {model.curve}" if model.curve else title)
+        for each in (self._shift, self._remove):
+            each.setEnabled(bool(model.count))
         if model.curve != before:
             self.curve_chosen.emit(model.curve)
 
@@ -150,6 +160,16 @@ class MarketPane(Pane):
         """Move the selected quotes by that many ticks."""
         if names := self._selected():
             self._edit(lambda desk: nudge_together(desk, names, ticks), names)
+
+    def shift(self, text: str = "") -> None:
+        """Open the form that shifts the quotes, with `text` already typed in it."""
+
+        def done(note: str) -> None:
+            self.say(told(note, ""))
+
+        if self._worker.snapshot and self.model.count:
+            self.grid.finish_typing()
+            ShiftForm(self, self._worker, self.model.curve, self._selected(), text, done).open()
 
     def paste(self) -> None:
         """Paste prices from the selected row down. Anything more than prices is passed on to be imported."""

@@ -19,8 +19,10 @@ class MarketGrid(TableView):
 
     delete_pressed = Signal()
     escape_pressed = Signal()
+    shift_begun = Signal(str)  # a sign was typed on a selection of several rows
 
     outlines_current = True
+    shifts_rows = False  # whether such a sign begins a shift of them all, and not an entry in one
 
     def __init__(self, model: EntryModel, name: str = "Market quotes", *, whole: bool = True) -> None:
         super().__init__(model, name, whole=whole)
@@ -75,6 +77,9 @@ class MarketGrid(TableView):
         if here.isValid() and not self.editor():
             if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Escape):
                 (self.delete_pressed if event.key() == Qt.Key.Key_Delete else self.escape_pressed).emit()
+                return
+            if self.shifts_rows and event.text() in ("+", "-") and self.selected_rows()[1:]:
+                self.shift_begun.emit(event.text())
                 return
             if event.key() in (*_ENTER, Qt.Key.Key_F2) or (event.text() and event.text() in "0123456789.-+"):
                 if (column := self.quotes.typing_column(here.column())) != here.column() or self.selectedIndexes()[1:]:

@@ -13,6 +13,7 @@ from desk.store.address import Address, SharedBook
 from desk.ui.dialogs.shared_form import SharedBookForm
 from desk.ui.dialogs.upkeep_form import UpkeepForm
 from desk.ui.settings import Settings
+from desk.ui.shell.scratching import ScratchBar
 from desk.ui.threads.worker import Opener, Refused, Worker
 from desk.ui.widgets.basic import action, message_box, sentence
 from desk.workflows.desk import Desk
@@ -22,8 +23,8 @@ _BOOKS = "SwapDesk books (*.db);;All files (*)"
 
 
 class BookFiles:
-    def __init__(self, window: QMainWindow, worker: Worker, settings: Settings) -> None:
-        self._window, self._worker, self._settings = window, worker, settings
+    def __init__(self, window: QMainWindow, worker: Worker, settings: Settings, scratch: ScratchBar) -> None:
+        self._window, self._worker, self._settings, self._scratch = window, worker, settings, scratch
         self.read_only = False  # whether the user wants each book opened read-only
         self._passwords: dict[SharedBook, SharedBook] = {}  # each address with its password, kept in memory only
         self._damaged: Address | None = None  # the last book that was asked for, if it was found damaged
@@ -60,7 +61,7 @@ class BookFiles:
                 text = f"This book was upgraded to the current format. It is kept as it was in {desk.backup}"
                 message_box(self._window, "Book upgraded", text)
 
-        self._worker.open(opener, opened, refused or self._refuse)
+        self._scratch.leave(lambda: self._worker.open(opener, opened, refused or self._refuse))
 
     def unlocked(self, book: Address) -> Address:
         """Return the book's address with the password that was last given for it."""
@@ -84,7 +85,8 @@ class BookFiles:
             self.open(Path(name))
 
     def open_shared(self) -> None:
-        self._ask_for(next((each for each in self._settings.recent_books() if isinstance(each, SharedBook)), None))
+        recent = next((each for each in self._settings.recent_books() if isinstance(each, SharedBook)), None)
+        self._scratch.leave(lambda: self._ask_for(recent))
 
     def _ask_for(self, book: SharedBook | None, date: dt.date | None = None) -> SharedBookForm:
         form = SharedBookForm(self._window, self._worker, partial(self._open, date=date), book)
@@ -92,6 +94,9 @@ class BookFiles:
         return form
 
     def switch_read_only(self) -> None:
+        self._scratch.leave(self._reopen_the_other_way)
+
+    def _reopen_the_other_way(self) -> None:
         snapshot = self._worker.snapshot
         self.read_only = not (snapshot.read_only if snapshot else self.read_only)
         if snapshot:

@@ -53,10 +53,12 @@ class Exporting:
             menu.addAction(action(menu, f"Plot: {study.chart.title.replace('&', '&&')}…", partial(self.chart, study)))
 
     def records(self, kind: str) -> None:
-        if path := self._path(self._window, kind, _RECORDS):
+        if path := self._path(self._window, kind, _RECORDS, figures=False):
+            snapshot = self._parts.worker.snapshot
+            remark = "It has what the book has saved, and no scratch values." if snapshot and snapshot.scratch else ""
             self._parts.worker.ask(
                 lambda desk: records_table(internals(desk).session, kind, None),
-                lambda report: self._write(self._window, path, lambda progress: report),
+                lambda report: self._write(self._window, path, lambda progress: report, remark),
                 partial(self._refuse, self._window),
                 redraws=False,
             )
@@ -74,9 +76,13 @@ class Exporting:
 
         def report(progress: Progress) -> Report:
             notes = [*filter(None, [view.table.caveat]), *self._parts.notices()]
-            made = table_report(view.table, name, f"{name} on {snapshot.date}", notes, progress)
-            # A CSV file has no other place for a total that is marked incomplete.
-            return made if form_of(path) == "xlsx" else replace(made, rows=[*made.rows, *filter(None, [made.total])])
+            title = f"{'SCRATCH. ' if snapshot.scratch else ''}{name} on {snapshot.date}"
+            made = table_report(view.table, name, title, notes, progress)
+            if form_of(path) == "xlsx":
+                return made
+            # A CSV file has no other place for a total that is marked incomplete, or for what the figures rest on.
+            marks = [[each, *[None] * (len(made.columns) - 1)] for each in snapshot.marks]
+            return replace(made, rows=[*made.rows, *filter(None, [made.total]), *marks])
 
         self._write(parent, path, report, view.table.caveat)
 
@@ -97,7 +103,7 @@ class Exporting:
         window, parent = self._window, QApplication.activeModalWidget() or self._window
         if not (since := self._parts.worker.snapshot and self._parts.worker.snapshot.since_close):
             self._refuse(parent, DeskError("no day up to the market date has been closed, so there is no report"))
-        elif path := self._path(parent, f"end of day {since.date}", _REPORTS):
+        elif path := self._path(parent, f"end of day {since.date}", _REPORTS, figures=False):
             self._parts.worker.ask(
                 lambda desk: desk.save_report(path, since.date),
                 lambda _: window.statusBar().showMessage(f"Saved the report as {path}", _SHOWN),
@@ -138,11 +144,14 @@ class Exporting:
         else:
             self._window.statusBar().showMessage(f"Exported to {path}. {remark}", _SHOWN)
 
-    def _path(self, parent: QWidget, name: str, forms: dict[str, str]) -> Path | None:
+    def _path(self, parent: QWidget, name: str, forms: dict[str, str], *, figures: bool = True) -> Path | None:
+        """Ask where to write. `figures` is false for what the book has saved, which scratch mode does not touch."""
         if not self._parts.outdated.isHidden():
             self._refuse(parent, DeskError("the figures are out of date, so they are not exported"))
             return None
         # The suggested name has no suffix, so that the type that is chosen supplies it.
+        if (snapshot := self._parts.worker.snapshot) and snapshot.scratch and figures:
+            name = f"scratch {name}"
         usual = self._parts.files.folder(re.sub(r"\W+", "-", name.lower().replace("'", "")))
         chosen, form = QFileDialog.getSaveFileName(parent, f"Export: {name}", usual, ";;".join(forms))
         if not chosen or Path(chosen).suffix.lower() in (*forms.values(), ".xls", ".txt"):

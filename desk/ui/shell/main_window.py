@@ -20,6 +20,7 @@ from desk.ui.shell.headline import Headline
 from desk.ui.shell.importing import Importing
 from desk.ui.shell.menus import Menus
 from desk.ui.shell.parts import WindowParts
+from desk.ui.shell.scratching import ScratchBar
 from desk.ui.shell.trading import Trading
 from desk.ui.shell.watching import Watching
 from desk.ui.shell.workspace import Workspace
@@ -43,7 +44,8 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("SwapDesk")
         self.setWindowIcon(QIcon(str(bundled("resources") / "icon.svg")))
         self.worker = Worker(self)
-        self.files = BookFiles(self, self.worker, self.settings)
+        self.scratch = ScratchBar(self, self.worker)
+        self.files = BookFiles(self, self.worker, self.settings, self.scratch)
         self.watching = Watching(self, self.worker, self.settings)
         self.setAcceptDrops(True)
         self.panes = Workspace(self.worker, self.settings)
@@ -60,6 +62,7 @@ class MainWindow(QMainWindow):
             self.outdated,
             self.notices,
             self.go_to_date,
+            self.scratch,
         )
         self.trading, self.importing, self.exporting = Trading(parts), Importing(parts), Exporting(parts)
         self.headline = Headline(self.trading.new_trade)
@@ -83,7 +86,8 @@ class MainWindow(QMainWindow):
         self.problems = Banner("NOT VALUED", "loss", self._enter_fixing, self.mend_volatility, *self.decide.values())
         self.read_only = Banner("READ-ONLY", "warning")
         self.rolled = Banner("CLOSED", "warning", button("Next date", partial(self.headline.date.step, 1), "Alt+Right"))
-        self.cautions = Banner("CHECK", "warning")
+        self._enter_published = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
+        self.cautions = Banner("CHECK", "warning", self._enter_published)
         self.proxies = Banner("PROXY", "warning")
         centre = QWidget()
         stack = QVBoxLayout(centre)
@@ -164,7 +168,8 @@ class MainWindow(QMainWindow):
     def notices(self) -> list[str]:
         """Return what the banners say about the figures, a line each."""
         banners = (self.sample, self.filtered, self.problems, self.cautions, self.proxies, *self.watching.banners)
-        return [line for each in banners if not each.isHidden() for line in each.message.text().splitlines()]
+        lines = [line for each in banners if not each.isHidden() for line in each.message.text().splitlines()]
+        return [*(self.worker.snapshot.marks if self.worker.snapshot else ()), *lines]
 
     def go_to_date(self, date: dt.date) -> None:
         self.error.say("")
@@ -175,6 +180,7 @@ class MainWindow(QMainWindow):
         try:
             self.headline.draw(snapshot)
             self.menus.draw(snapshot)
+            self.scratch.draw(snapshot)
             for pane in self.panes.docks:
                 pane.draw(snapshot)
             self._draw_notices(snapshot)
@@ -188,11 +194,15 @@ class MainWindow(QMainWindow):
         marks = " (sample)" if snapshot.sample else ""
         if snapshot.read_only:
             marks += " (read-only)"
+        if snapshot.scratch:
+            marks += " (SCRATCH)"
         self.setWindowTitle(f"{snapshot.path.name}{marks} - SwapDesk")
         saving = "read-only" if snapshot.read_only else "every change is saved at once"
-        self.book_name.setText(f"{snapshot.path.name}: {saving}")
+        self.book_name.setText(f"{snapshot.path.name}: {'scratch mode saves nothing' if snapshot.scratch else saving}")
         self.read_only.say(
-            f"You can price and study this book, but not change it: {snapshot.read_only}." if snapshot.read_only else ""
+            f"You can price and study this book, but not change it: {snapshot.read_only}. Scratch mode (F6) tries quotes."
+            if snapshot.read_only
+            else ""
         )
         self.book_name.setToolTip(tip(str(snapshot.path)))
         self.sample.say(f"A copy to try things on. {snapshot.sample.note}" if snapshot.sample else "")
@@ -212,6 +222,7 @@ class MainWindow(QMainWindow):
         self.problems.say("\n".join(lines[:_MOST_PROBLEMS]) + more)
         self.problems.setToolTip(tip("\n".join(lines)))
         self.cautions.say("\n".join(map(sentence, snapshot.valuation.warnings)))
+        self._enter_published.setVisible(bool(snapshot.estimates))
         self.proxies.say(" ".join(sentence(each) for each in snapshot.valuation.stand_ins if not each.fallback))
         self._enter_fixing.setVisible(any(problem.fixing for problem in problems))
         volatility = next((each for each in problems if each.cause is Cause.VOLATILITY), None)
@@ -292,6 +303,10 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(200, self, self.panes.raise_floating)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if (snapshot := self.worker.snapshot) and snapshot.scratch and snapshot.scratch.count and self.isVisible():
+            event.ignore()
+            self.scratch.leave(self.close)
+            return
         if self.trading.ticket and self.trading.ticket.half_filled:
             event.ignore()
             self.trading.leave(self.close)

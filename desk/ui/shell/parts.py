@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow
 
 from desk.ui.settings import Settings
 from desk.ui.shell.book_files import BookFiles
+from desk.ui.shell.scratching import ScratchBar
 from desk.ui.shell.watching import Watching
 from desk.ui.shell.workspace import Workspace
 from desk.ui.threads.worker import Worker
@@ -26,3 +27,4 @@ class WindowParts:
     outdated: Banner  # it is visible while the figures may be wrong
     notices: Callable[[], list[str]]  # returns what the banners say about the figures
     go_to_date: Callable[[dt.date], None]
+    scratch: ScratchBar

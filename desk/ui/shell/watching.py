@@ -155,7 +155,7 @@ class Watching(QObject):
             return
         path, (seen, held, _) = self._watched[0], self._state
         name = path.name if len(path.name) < 40 else f"{path.name[:36]}…"
-        elsewhere, overridden = seen.date not in ("", str(snapshot.date)), seen.overridden(snapshot.market)
+        elsewhere, overridden = seen.date not in ("", str(snapshot.date)), seen.overridden(snapshot.saved_market)
         words, doubtful = "reading", bool(held or elsewhere or overridden)
         if seen.written is not None and (age := seen.age) is not None:
             words = f"quotes {duration(age)} old"

@@ -13,6 +13,7 @@ from desk.internals import internals
 from desk.market.market import Market
 from desk.market.volatilities import RATE_VOLS
 from desk.pricing.engine import Engine
+from desk.pricing.estimates import EstimatesUsed, estimates_used
 from desk.pricing.missing_data import UPDATING, Cause
 from desk.pricing.valued_flows import CashFlows, NetFlows
 from desk.progress import Progress
@@ -110,6 +111,26 @@ class Snapshot:
     def problems(self) -> list[Problem]:
         """The valuation's problems, without those that only wait for a slow model."""
         return [each for each in self.valuation.problems if each.cause is not Cause.UPDATING]
+
+    @property
+    def saved_market(self) -> Market:
+        """The market as the book has it, which is `market` except in scratch mode."""
+        return self.scratch.saved if self.scratch else self.market
+
+    @property
+    def marks(self) -> list[str]:
+        """The lines that must go with any export of the figures: that they rest on scratch quotes, or on estimates."""
+        found = (
+            [f"SCRATCH: these figures are from scratch mode, with {self.scratch.summary} tried."]
+            if self.scratch
+            else []
+        )
+        return [*found, f"ESTIMATE: {self.estimates}."] if self.estimates else found
+
+    @property
+    def estimates(self) -> EstimatesUsed | None:
+        """The estimated fixings that count in the figures, if any do."""
+        return estimates_used(internals(self.valuation).engine, internals(self.valuation).counted)
 
     @property
     def closed(self) -> bool:

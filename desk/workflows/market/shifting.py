@@ -1,0 +1,142 @@
+"""Shifting the market's quotes in basis points of rate, by the same text that describes a scenario."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from desk.errors import InputError
+from desk.market.checks import finite
+from desk.market.contracts import pack_named
+from desk.market.market import Market
+from desk.market.quotes import Quote
+from desk.pricing.bootstrap.quote_rates import value_after
+from desk.pricing.curves.pillars import Pillar
+from desk.pricing.engine import Engine
+from desk.risk.scenarios.shifts import Shifts, moves_by_tenor, quote_moves, shifted_vols, shifts_of
+from desk.text import counted, listed, plain
+from desk.workflows.market import market_edits
+from desk.workflows.open_book.session import Step
+
+_PLACES = 3  # of a basis point, to which an interpolated move is rounded
+_VOLATILITY_PLACES = 6
+
+
+@dataclass(frozen=True)
+class Shift:
+    """What a shift would do to one market."""
+
+    step: Step
+    moves: Mapping[str, float]  # the rise in each moved quote's rate or spread, in bp; volatilities are not among them
+    note: str  # what it does, as sentences
+
+
+def shift_of(engine: Engine, shifts: str | float, on: Sequence[str] = ()) -> Shift:
+    """Work out a shift, such as "+5" or "2Y=-5, 10Y=+5", of every curve or of the quotes, packs and curves in `on`."""
+    market = engine.market
+    text = (
+        " ".join(shifts.split())
+        if isinstance(shifts, str)
+        else f"{finite(shifts, 'shifts'):+.6f}".rstrip("0").rstrip(".")
+    )
+    parts = shifts_of(text, market, ())
+    moves = _chosen_moves(parts, engine, on) if on else _scenario_moves(parts, engine)
+    values = _shifted_volatilities(parts, engine)
+    moved = {name: bp for name, each in moves.items() if (bp := round(float(each), _PLACES))}
+    values |= {name: value_after(market.quotes[name], market, bp) for name, bp in moved.items()}
+    step = market_edits.set_values(market, values)
+    done = f"{next(iter(values)) if len(values) == 1 else counted(len(values), 'quote')} by {text}"
+    done += "" if text.lower().endswith(("%", "bp", "bps")) else " bp"
+    note = f"Shifted {done}.{_remarks(market, moved)}" if values else "That shift moves no quote."
+    return Shift(replace(step, label=f"shift {done}"), moved, note)
+
+
+def _scenario_moves(shifts: Shifts, engine: Engine) -> dict[str, float]:
+    """Return each quote's move as a scenario makes it: a spread moves only by the gap between its curves' shifts."""
+    of_curves = replace(shifts, quotes={})
+    if shifts.parallel or shifts.tenors or shifts.swap_spread or shifts.curves or shifts.packs:
+        _require_built(engine, engine.market.curves)
+    pillars, market = engine.calibration.pillars, engine.market
+    every = zip(pillars, quote_moves(of_curves, engine, as_quoted=True), strict=True)
+    moves = {pillar.name: bp for pillar, bp in every if _is_live(pillar, market)}
+    return moves | {name: moves.get(name, 0.0) + bp for name, bp in shifts.quotes.items()}
+
+
+def _chosen_moves(shifts: Shifts, engine: Engine, on: Sequence[str]) -> dict[str, float]:
+    """Return the moves of the chosen quotes alone, so that whatever is quoted as a spread over them follows them."""
+    if shifts != Shifts(shifts.parallel, shifts.tenors):
+        raise InputError("chosen quotes take a shift such as +5 or 2Y=-5, 10Y=+5, which names nothing else", "shifts")
+    market, calibration = engine.market, engine.calibration
+    names, whole = _chosen(engine, on)
+    chosen = [each for each in calibration.pillars if each.name in names and _is_live(each, market)]
+    sizes = shifts.parallel + moves_by_tenor(shifts, chosen, market.date, as_quoted=True)
+    # In a whole curve, the days of a running future that have already fixed do not move.
+    moves = {
+        each.name: bp * (each.unfixed if each.curve in whole else 1) for each, bp in zip(chosen, sizes, strict=True)
+    }
+    if not whole and all(market.quotes[name].unit == "bp" for name in names):
+        # Spreads that are chosen alone move as they are quoted. A turn has no pillar, and so no tenor.
+        return dict.fromkeys(names, shifts.parallel) | moves
+    # Among rates, a spread moves so that its own curve's rate rises by the shift, and only once.
+    treasuries = calibration.targets.benchmarks @ np.array([moves.get(each.name, 0.0) for each in calibration.used])
+    for pillar, bp in zip(calibration.used, treasuries, strict=True):
+        if pillar.name in moves:
+            moves[pillar.name] -= bp
+    curves = {each.curve for each in chosen}
+    for quote in (market.quotes[each.name] for each in chosen if each.kind == "basis"):
+        carrier, flat = (market.projection(name or "")[0] in curves for name in (quote.index, quote.other_index))
+        moves[quote.name] *= flat - carrier
+    return moves
+
+
+def _chosen(engine: Engine, on: Sequence[str]) -> tuple[list[str], set[str]]:
+    """Return the names of the quotes that `on` chooses, and the curves that it chooses whole."""
+    market, names, whole = engine.market, list[str](), set[str]()
+    for name in on:
+        if (curve := str(name).strip().upper()) in market.setup.curves:
+            whole.add(curve)
+            own = [each.name for each in market.quotes.values() if each.curve == curve]
+        elif pack := pack_named(str(name)):
+            _require_built(engine, {each.curve for each in market.quotes.values() if each.kind == "future"})
+            own = [each.name for each in engine.calibration.pillars if each.pack == pack]
+        elif (quote := market.quote(name)).is_volatility:
+            raise InputError(f"{quote.name} is a volatility; name it in the shift, as in {quote.name}=+2", "on")
+        else:
+            own = [quote.name]
+        if not own:
+            raise InputError(f"there are no {name} quotes on {market.date}", "on")
+        names += own
+    _require_built(engine, {market.quotes[name].curve for name in names})
+    return list(dict.fromkeys(names)), whole
+
+
+def _require_built(engine: Engine, curves: frozenset[str] | set[str]) -> None:
+    """Refuse to shift a curve that cannot be built, whose quotes would otherwise be left behind unnoticed."""
+    for curve in sorted(curves & engine.failures.keys()):
+        raise InputError(f"the {curve} curve cannot be shifted until it can be built: {engine.failures[curve]}")
+
+
+def _is_live(pillar: Pillar, market: Market) -> bool:
+    """Return whether the quote still has a rate to move. An unused one may, and must keep its place beside the rest."""
+    return pillar.end > market.date
+
+
+def _shifted_volatilities(shifts: Shifts, engine: Engine) -> dict[str, float]:
+    """Return the new value of each volatility that moves, in its own unit."""
+    before = engine.curves.vols
+    after = shifted_vols(shifts, before)
+    units = np.where([each.unit == "factor" for each in before.quotes], 1.0, before.ticks)
+    moved = zip(before.quotes, after.values != before.values, after.values / units, strict=True)
+    return {quote.name: round(float(value), _VOLATILITY_PLACES) for quote, moves, value in moved if moves}
+
+
+def _remarks(market: Market, moves: Mapping[str, float]) -> str:
+    """Return what a trader might not expect of these moves: that prices go the other way, and what spreads did."""
+    quotes: list[Quote] = [market.quotes[name] for name in moves]
+    ways = {moves[each.name] > 0 for each in quotes if each.unit in ("price", "factor")}
+    remarks = ""
+    if ways:
+        remarks += f" Prices {'move against their rates' if len(ways) > 1 else 'fell' if True in ways else 'rose'}."
+    if (spreads := [each.name for each in quotes if each.unit == "bp"]) and len(spreads) < len(quotes):
+        remarks += f" Spreads moved too: {listed([f'{name} by {plain(moves[name])}' for name in spreads], 2)}."
+    return remarks
