@@ -84,7 +84,7 @@ def report(
     book: str,
     date: dt.date | None,
     destination: Destination,
-    prices: Mapping[str, float],
+    prices: Mapping[str, float | str],
     trades: Sequence[str] | None = None,
     method: str = "analytic",
     *,
@@ -125,7 +125,7 @@ def curve(
     book: str,
     date: dt.date | None,
     destination: Destination,
-    prices: Mapping[str, float],
+    prices: Mapping[str, float | str],
     name: str,
     at: Sequence[dt.date] | None,
 ) -> None:
@@ -151,6 +151,15 @@ def edit(book: str, date: dt.date | None, change: Callable[[Desk], Valuation]) -
         say(f"Warning: {warning}")
 
 
+def shift(book: str, date: dt.date | None, shifts: str, on: Sequence[str]) -> None:
+    def change(desk: Desk) -> Valuation:
+        after, note = internals(desk).market.shift(shifts, on)
+        say(note)
+        return after
+
+    edit(book, date, change)
+
+
 def sample(name: str, book: str) -> None:
     require_writable()
     say(f"Made {copy_sample(name, book)}. {SAMPLES[name].note}")
@@ -172,7 +181,7 @@ def tell_of_upgrade(backup: Path | None) -> None:
 
 
 def write_warned(
-    report: Report, desk: Desk, destination: Destination, prices: Mapping[str, float] | None = None
+    report: Report, desk: Desk, destination: Destination, prices: Mapping[str, float | str] | None = None
 ) -> None:
     """Write a report of the market date as `marked` gives it, with a warning if it rests on an estimated fixing."""
     if used := estimates_used(internals(desk).session.engine):
@@ -181,11 +190,17 @@ def write_warned(
     destination.write(marked(report, desk, prices or {}))
 
 
-def marked(report: Report, desk: Desk, prices: Mapping[str, float]) -> Report:
+def _supposing(name: str, value: float | str) -> str:
+    if isinstance(value, str):
+        return f"{'every rate' if name == 'parallel' else name} moved {value}"
+    return f"{name} were {value:g}"
+
+
+def marked(report: Report, desk: Desk, prices: Mapping[str, float | str]) -> Report:
     """Return the report with a title that says if it rests on what-if quotes or on a sample book."""
     title = report.title
     if prices:
-        title += ", if " + ", ".join(f"{name} were {value:g}" for name, value in prices.items())
+        title += ", if " + ", ".join(_supposing(name, value) for name, value in prices.items())
     if known := SAMPLES.get(internals(desk).session.sample or ""):
         title += f"\nSAMPLE BOOK. {known.note}"
     return replace(report, title=title, facts={**report.facts, "what_if": prices} if prices else report.facts)

@@ -1,6 +1,7 @@
 """The options that commands share."""
 
 import datetime as dt
+import re
 from contextvars import ContextVar
 from enum import StrEnum
 from pathlib import Path
@@ -13,6 +14,7 @@ from desk.files.cells import price
 
 # Set for the whole run by --read-only, which every command takes.
 read_only = ContextVar("read_only", default=False)
+_SHIFT = re.compile(r"(?:(?P<name>.+?) *= *)?(?P<sign>[-+]?)(?P<size>[0-9]*\.?[0-9]+) *(?P<unit>%|bps?)?")
 
 
 class Format(StrEnum):
@@ -96,6 +98,30 @@ def parse_prices(words: list[str] | None) -> dict[str, float]:
     return prices
 
 
+def parse_what_if(words: list[str] | None) -> dict[str, float | str]:
+    """Return each quote's new value, and each shift as text with its sign and unit, as `Desk.what_if` takes them.
+
+    A word is a shift if it has a sign and a unit, or has several parts, or is a signed number alone.
+    """
+    tried: dict[str, float | str] = {}
+    for word in words or []:
+        parts = [_SHIFT.fullmatch(part.strip()) for part in word.split(",")]
+        shifts = [part for part in parts if part]
+        if len(shifts) < len(parts) or not (shifts[1:] or _is_move(shifts[0])):
+            tried |= parse_prices([word])
+            continue
+        for shift in shifts:
+            if (name := shift["name"] or "parallel") in tried:
+                raise typer.BadParameter(f"--what-if gives {name} twice")
+            tried[name] = f"{shift['sign'] or '+'}{shift['size']}{shift['unit'] or 'bp'}"
+    return tried
+
+
+def _is_move(shift: re.Match[str]) -> bool:
+    """Return whether a lone part is surely a move: 4.1% or 12bp, without a sign, could be a quote's new level."""
+    return bool(shift["sign"] and (shift["unit"] or not shift["name"]))
+
+
 def a_date_option(name: str, help: str) -> Any:
     return typer.Option(name, parser=parse_date, metavar="YYYY-MM-DD", help=help)
 
@@ -125,7 +151,9 @@ Output = Annotated[
 WhatIf = Annotated[
     list[str] | None,
     typer.Option(
-        "--what-if", metavar="QUOTE=VALUE", help="Use this price or rate, and save nothing. It may be repeated."
+        "--what-if",
+        metavar="QUOTE=VALUE",
+        help="Try this price or rate, or a shift such as +25bp or '2Y=-5, 10Y=+5'. It may be repeated.",
     ),
 ]
 Trades = Annotated[

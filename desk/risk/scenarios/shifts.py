@@ -1,7 +1,8 @@
 """Scenario shifts: how their text is parsed, and how far they move each quote and each volatility."""
 
+import datetime as dt
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -11,14 +12,18 @@ from desk.arrays import Floats
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.checks import label
+from desk.market.contracts import PACKS
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.market.volatilities import LOGNORMAL
+from desk.pricing.curves.pillars import Pillar
 from desk.pricing.engine import Engine
 from desk.pricing.volatility.surfaces import Volatilities
-from desk.text import listed, quoted
+from desk.text import listed, plain, quoted
 
 _PART = re.compile(r"(?:(.+?) *= *)?([-+]?[0-9]*\.?[0-9]+) *(%|bps?)?")
+_SWITCH = re.compile("([0-9]+)s([0-9]+)s", re.IGNORECASE)
+_TENOR = re.compile("[0-9]+[dwmy]", re.IGNORECASE)
 _LARGEST = 10_000  # bp
 _SECTOR_WIDENING = 25
 STANDARD = {
@@ -43,6 +48,7 @@ class Shifts:
     volatility: float = 0.0  # added to every normal volatility
     volatility_percent: float = 0.0  # a relative change in every rate volatility, in percent
     volatilities: Mapping[str, float] = field(default_factory=dict)  # by name, each in the unit of its vega
+    packs: Mapping[str, float] = field(default_factory=dict)  # the rates of the futures in each pack
 
     def times(self, scale: float) -> "Shifts":
         """Return the scenario with every shift multiplied by `scale`."""
@@ -58,7 +64,9 @@ class Shifts:
     def size(self) -> float:
         """The shift that is largest in absolute size, with its sign."""
         parts = [self.volatility_percent, self.volatility, *self.volatilities.values(), self.parallel, self.swap_spread]
-        parts += [bp for each in (self.tenors, self.curves, self.quotes, self.sectors) for bp in each.values()]
+        parts += [
+            bp for each in (self.tenors, self.curves, self.quotes, self.sectors, self.packs) for bp in each.values()
+        ]
         return max(reversed(parts), key=abs)
 
 
@@ -84,8 +92,9 @@ def shifts_of(text: str, market: Market, sectors: Collection[str]) -> Shifts:
         "quotes": {},
         "sectors": {},
         "volatilities": {},
+        "packs": {},
     }
-    for part in _parts(text):
+    for part in (each for written in _parts(text) for each in _spelt_out(written)):
         if not (match := _PART.fullmatch(part)) or abs(bp := float(match[2])) > _LARGEST:
             raise InputError(
                 f"{quoted(part)} is not a shift of up to {_LARGEST:,} bp, such as +25, swap spread=3, SOFR=2 "
@@ -121,6 +130,21 @@ def _parts(text: str) -> list[str]:
     return [each.strip() for each in label(text, "shifts").replace("\N{MINUS SIGN}", "-").split(",")]
 
 
+def _spelt_out(part: str) -> list[str]:
+    """Return a part as it is, or a steepener such as 2s10s=+10 as the shifts of its tenors, 2Y=-5 and 10Y=+5."""
+    if not (match := _PART.fullmatch(part)) or match[3] == "%" or not (switch := _SWITCH.fullmatch(match[1] or "")):
+        return [part]
+    if int(switch[1]) >= int(switch[2]):
+        raise InputError(f"{quoted(part)} must name the shorter term first, as in 2s10s=+10", "shifts")
+    half = float(match[2]) / 2
+    return [f"{switch[1]}Y={plain(-half)}", f"{switch[2]}Y={plain(half)}"]
+
+
+def pack_named(name: str) -> str:
+    """Return the pack that a word such as "reds" names, or "" if it names none."""
+    return next((pack for pack in PACKS if pack.lower() == name.strip().lower()), "")
+
+
 def _meaning(name: str, market: Market, sectors: Collection[str]) -> tuple[str, object]:
     """Return the field of `Shifts` that a name refers to, and its key if that field is a mapping."""
     lower = " ".join(name.lower().split())
@@ -128,9 +152,10 @@ def _meaning(name: str, market: Market, sectors: Collection[str]) -> tuple[str, 
         return "parallel" if lower == "parallel" else "swap_spread", None
     if lower in ("vol", "vols", "volatility"):
         return "volatility", None
-    if re.fullmatch("[0-9]+[dwmy]", lower):
-        tenor = Tenor.parse(name, "shifts")
-        return "tenors", tenor.months / 12 + tenor.days / 365
+    if _TENOR.fullmatch(lower):
+        return "tenors", _years(name)
+    if pack := pack_named(name):
+        return "packs", pack
     if lower.startswith("sector "):
         if found := [each for each in sectors if each.casefold() == name[7:].strip().casefold()]:
             return "sectors", found[0]
@@ -145,6 +170,11 @@ def _meaning(name: str, market: Market, sectors: Collection[str]) -> tuple[str, 
         return "volatilities" if (quote := market.quote(name)).is_volatility else "quotes", quote.name
     except InputError as error:
         raise InputError(str(error), "shifts") from None
+
+
+def _years(term: str) -> float:
+    tenor = Tenor.parse(term, "shifts")
+    return tenor.months / 12 + tenor.days / 365
 
 
 def shifted_vols(shifts: Shifts, vols: Volatilities) -> Volatilities:
@@ -176,19 +206,32 @@ def non_dollar_spread(deltas: Floats, engine: Engine) -> float | None:
     return part if round(part) else None
 
 
-def quote_moves(shifts: Shifts, engine: Engine) -> Floats:
+def moves_by_tenor(shifts: Shifts, pillars: Sequence[Pillar], date: dt.date, *, as_quoted: bool = False) -> Floats:
+    """Return the move in each pillar's rate from the shifts by tenor, in basis points.
+
+    They are interpolated to a quote's end, or with `as_quoted` to its term, so that 10Y=+5 moves the 10Y quote by
+    exactly 5. A future or a meeting swap takes the forward shift between its start and its end.
+    """
+    tenors, sizes = np.array(sorted(shifts.tenors.items()) or [(0.0, 0.0)]).T
+    start, end = (np.array([max((getattr(p, key) - date).days, 0) / 365 for p in pillars]) for key in ("start", "end"))
+    if as_quoted:
+        end = np.array(
+            [_years(p.term) if _TENOR.fullmatch(p.term) else own for p, own in zip(pillars, end, strict=True)]
+        )
+    first, last = np.interp(start, tenors, sizes), np.interp(end, tenors, sizes)
+    forward = np.array([pillar.kind in ("future", MEETING) for pillar in pillars], bool)
+    return np.where(forward, (last * end - first * start) / np.maximum(end - start, 1e-9), last)
+
+
+def quote_moves(shifts: Shifts, engine: Engine, *, as_quoted: bool = False) -> Floats:
     """Return the move in each quote's rate [quote] under the scenario, in basis points.
 
-    Shifts by tenor are interpolated to a quote's end. A future takes the forward shift between its start and its end.
+    `as_quoted` is for a shift of the quotes themselves. The result then has every pillar, unused ones too, and tenors
+    are read as `moves_by_tenor` says.
     """
-    market, pillars = engine.market, engine.calibration.used
-    tenors, sizes = np.array(sorted(shifts.tenors.items()) or [(0.0, 0.0)]).T
-    start, end = (
-        np.array([max((getattr(p, key) - market.date).days, 0) / 365 for p in pillars]) for key in ("start", "end")
-    )
-    first, last = np.interp(start, tenors, sizes), np.interp(end, tenors, sizes)
-    forward = np.array([pillar.kind == "future" for pillar in pillars], bool)
-    shaped = np.where(forward, (last * end - first * start) / np.maximum(end - start, 1e-9), last)
+    market, calibration = engine.market, engine.calibration
+    pillars = calibration.pillars if as_quoted else calibration.used
+    shaped = moves_by_tenor(shifts, pillars, market.date, as_quoted=as_quoted)
 
     def own(curve: str) -> float:
         return shifts.curves.get(curve, 0.0) + shifts.swap_spread * (curve != TREASURY)
@@ -196,12 +239,17 @@ def quote_moves(shifts: Shifts, engine: Engine) -> Floats:
     moves = (shifts.parallel + shaped + [own(p.curve) for p in pillars]) * [p.unfixed for p in pillars]
     # A swap spread moves by its swap's shift less its Treasuries', and a basis quote by the gap between its curves'
     # shifts.
-    moves -= engine.calibration.targets.benchmarks @ moves
+    used = np.array([not pillar.unused for pillar in pillars], bool)
+    moves[used] -= calibration.targets.benchmarks @ moves[used]
     for at, pillar in enumerate(pillars):
         if pillar.kind == "basis":
             quote = market.quotes[pillar.name]
             legs = [own(market.projection(name or "")[0]) for name in (quote.index, quote.other_index)]
             moves[at] = legs[1] - legs[0]
+        elif pillar.kind == "spread" and pillar.unused:  # it has no benchmarks
+            moves[at] = own(pillar.curve) - own(TREASURY)
     for name in shifts.quotes.keys() - {pillar.name for pillar in pillars}:
         raise InputError(f"{name} is not in use on {market.date}, so it cannot be shifted", "shifts")
-    return np.asarray(moves + [shifts.quotes.get(pillar.name, 0.0) for pillar in pillars])
+    for pack in shifts.packs.keys() - {pillar.pack for pillar in pillars}:
+        raise InputError(f"there are no {pack} quotes in use on {market.date}", "shifts")
+    return np.asarray(moves + [shifts.quotes.get(p.name, 0.0) + shifts.packs.get(p.pack, 0.0) for p in pillars])

@@ -123,7 +123,7 @@ class MarketModel(EntryModel):
         if column == NAME:
             return Cell(self._name(line), "dim" if line.unused else "text", PACK_COLOURS.get(line.pack, ""), True)
         if column == PRICE:
-            tone = "dim" if line.unused else "warning" if quote.stale_since else "accent"
+            tone = "dim" if line.unused else "warning" if quote.stale_since or self._is_tried(quote) else "accent"
             return Cell(shown_value(quote), tone, refused=refused)
         if column == CHANGE:
             if quote.stale_since:
@@ -143,6 +143,10 @@ class MarketModel(EntryModel):
         if column == FORWARD:
             return Cell(figure(None if line.forward is None else 100 * line.forward, 4))
         return Cell(figure(line.discount, 6))
+
+    def _is_tried(self, quote: Quote) -> bool:
+        """Return whether the quote has been changed in scratch mode."""
+        return bool(self._snapshot and self._snapshot.scratch and quote.name in self._snapshot.scratch.tried.quotes)
 
     def _change(self, quote: Quote) -> tuple[Quote | None, float | None]:
         """Return the quote as it was at the last close or before the edits, and the rise in its rate since, in bp."""
@@ -167,6 +171,9 @@ class MarketModel(EntryModel):
         before, change = self._change(quote)
         if before and change:
             lines.append(f"It was {shown_value(before)}, so its {rate_noun(quote)} is {up_or_down(change)}")
+        if self._snapshot and self._is_tried(quote):
+            saved = self._snapshot.saved_market.quotes.get(quote.name)
+            lines.append(f"Scratch: the book has {shown_value(saved) if saved else 'no such quote'}")
         if quote.stale_since:
             lines.append(f"Stale: carried forward from {quote.stale_since}. Type its price, even if it is the same")
         if quote.kind == "spread" and line.rate is not None:

@@ -200,7 +200,7 @@ class MainWindow(QMainWindow):
         saving = "read-only" if snapshot.read_only else "every change is saved at once"
         self.book_name.setText(f"{snapshot.path.name}: {'scratch mode saves nothing' if snapshot.scratch else saving}")
         self.read_only.say(
-            f"You can price and study this book, but not change it: {snapshot.read_only}. Scratch mode (F6) tries quotes."
+            f"You can price and study this book, but not change it: {snapshot.read_only}. F6 tries quotes."
             if snapshot.read_only
             else ""
         )

@@ -1,7 +1,7 @@
 """The methods of `Desk` that value the book and edit its market. Each edit is one step for `undo`."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from desk.market.convexity import HullWhite
 from desk.market.quotes import Quote
@@ -27,17 +27,20 @@ class MarketMethods:
         """
         return self._services.market.valuation(method)
 
-    def what_if(self, quotes: Mapping[str, float], *, method: str = "analytic") -> Valuation:
-        """Return the valuation of the book with some quotes changed. Nothing is saved.
+    def what_if(self, quotes: Mapping[str, float | str] | str, *, method: str = "analytic") -> Valuation:
+        """Return the valuation of the book with some quotes changed or shifted. Nothing is saved.
 
         Args:
             quotes: The new values by quote name, as the market states them: a price, a rate in percent, or a spread in
-                basis points.
+                basis points. Or the text of a shift, as for `shift`. To try both, give a shift as a value with its sign
+                and its unit, as in {"SR3H27": 96.10, "reds": "+2bp"}; shifts come after the new values.
             method: How deltas are taken, as for `valuation`.
 
         Example:
             >>> round(desk.what_if({"SR3H27": 96.10}).pv - desk.valuation().pv)
             6638
+            >>> round(desk.what_if("2Y=-5, 10Y=+5").pv - desk.valuation().pv)
+            0
         """
         return self._services.market.what_if(quotes, method)
 
@@ -83,6 +86,25 @@ class MarketMethods:
             ticks: The number of ticks by which each quoted value rises. A negative number lowers it.
         """
         return self._services.market.nudge(names, ticks)
+
+    def shift(self, shifts: str | float, *, on: Sequence[str] | str = ()) -> Valuation:
+        """Shift or steepen the quotes in basis points of rate, and save them as one step for `undo`.
+
+        Prices fall as their rates rise. A move of every curve leaves swap spreads and basis as they are. A shift that
+        would break a curve changes nothing.
+
+        Args:
+            shifts: Basis points for every rate, or text as for a scenario, such as "reds=+2", "2s10s=+10" or
+                "2Y=-5, 10Y=+5".
+            on: The names of the only quotes, packs or curves to shift. Whatever is quoted as a spread over them
+                follows them. By default the shift is of every curve.
+
+        Example:
+            >>> quotes = desk.shift(2, on="whites").quotes
+            >>> next(row.quote.value for row in quotes if row.quote.name == "SR3H27")
+            0
+        """
+        return self._services.market.shift(shifts, on)[0]
 
     def add_quotes(self, *quotes: Quote) -> Valuation:
         """Add quotes to the market date.

@@ -17,6 +17,7 @@ from desk.trades.securities import Security
 from desk.trades.terms import Terms
 from desk.trades.trade import Trade
 from desk.workflows.market import market_edits, setup_edits
+from desk.workflows.market.shifting import shift_of, values_and_shifts
 from desk.workflows.open_book.caller_warnings import warn_caller, warn_if_incomplete
 from desk.workflows.open_book.session import Session, Step
 
@@ -35,9 +36,13 @@ class MarketService:
     def valuation(self, method: str = "analytic") -> Valuation:
         return warn_if_incomplete(Valuation(self._session.quoted_engine(), method))
 
-    def what_if(self, quotes: Mapping[str, float], method: str) -> Valuation:
-        step = market_edits.set_values(self._session.quoted_engine().market, quotes)
-        return warn_if_incomplete(Valuation(self._session.tried(step.edit), method))
+    def what_if(self, quotes: Mapping[str, float | str] | str, method: str) -> Valuation:
+        values, shifts = values_and_shifts(quotes)
+        edit = market_edits.set_values(self._session.quoted_engine().market, values).edit
+        engine = self._session.tried(edit)
+        if shifts:
+            engine = self._session.tried(edit.followed_by(shift_of(engine, shifts).step.edit))
+        return warn_if_incomplete(Valuation(engine, method))
 
     def price(self, terms: Terms, trade_date: dt.date | str | None) -> Valuation:
         engine = self._session.quoted_engine()
@@ -60,6 +65,17 @@ class MarketService:
 
     def nudge(self, names: Sequence[str], ticks: int) -> Valuation:
         return self.edit(lambda market: market_edits.nudge(market, names, ticks))
+
+    def shift(self, shifts: str | float, on: Sequence[str] | str) -> tuple[Valuation, str]:
+        """Save a shift. Return the valuation after it, and a note on what it did."""
+        notes: list[str] = []
+
+        def make(_: Market) -> Step:
+            shift = shift_of(self._session.quoted_engine(), shifts, [on] if isinstance(on, str) else on)
+            notes.append(shift.note)
+            return shift.step
+
+        return self.edit(make), notes[0]
 
     def add_quotes(self, quotes: Sequence[Quote]) -> Valuation:
         return self.edit(lambda market: market_edits.add(market, quotes))

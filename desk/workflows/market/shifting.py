@@ -1,25 +1,27 @@
 """Shifting the market's quotes in basis points of rate, by the same text that describes a scenario."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from desk.errors import InputError
 from desk.market.checks import finite
-from desk.market.contracts import pack_named
 from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.pricing.bootstrap.quote_rates import value_after
 from desk.pricing.curves.pillars import Pillar
 from desk.pricing.engine import Engine
-from desk.risk.scenarios.shifts import Shifts, moves_by_tenor, quote_moves, shifted_vols, shifts_of
+from desk.risk.scenarios.shifts import Shifts, moves_by_tenor, pack_named, quote_moves, shifted_vols, shifts_of
 from desk.text import counted, listed, plain
 from desk.workflows.market import market_edits
 from desk.workflows.open_book.session import Step
 
 _PLACES = 3  # of a basis point, to which an interpolated move is rounded
 _VOLATILITY_PLACES = 6
+_MOVE = re.compile("[-+].*(bps?|%)")
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,15 @@ def shift_of(engine: Engine, shifts: str | float, on: Sequence[str] = ()) -> Shi
     done += "" if text.lower().endswith(("%", "bp", "bps")) else " bp"
     note = f"Shifted {done}.{_remarks(market, moved)}" if values else "That shift moves no quote."
     return Shift(replace(step, label=f"shift {done}"), moved, note)
+
+
+def values_and_shifts(quotes: Mapping[str, float | str] | str) -> tuple[dict[str, float], str]:
+    """Split what a what-if tries into the quotes' new values, and the text of its shifts, which may be empty."""
+    if isinstance(quotes, str):
+        return {}, quotes
+    moves = {name: each for name, each in quotes.items() if isinstance(each, str) and _MOVE.fullmatch(each.strip())}
+    values = {name: cast("float", each) for name, each in quotes.items() if name not in moves}  # `Quote` checks these
+    return values, ", ".join(f"{name}={each}" for name, each in moves.items())
 
 
 def _scenario_moves(shifts: Shifts, engine: Engine) -> dict[str, float]:

@@ -5,7 +5,8 @@ import random
 import pytest
 from pytest import approx
 
-from desk import InputError, Quote
+from desk import Quote
+from desk.errors import InputError
 from desk.internals import internals
 
 
@@ -26,7 +27,10 @@ def changes(desk, *arguments, **options):
 def zero_moves(before, after, curve):
     """Return the rise in a curve's zero rates at 3 and 8 years, in bp."""
     dates = [before.date.replace(year=before.date.year + years) for years in (3, 8)]
-    return [1e4 * (new.zero - old.zero) for old, new in zip(before.curve(curve, dates), after.curve(curve, dates), strict=True)]
+    return [
+        1e4 * (new.zero - old.zero)
+        for old, new in zip(before.curve(curve, dates), after.curve(curve, dates), strict=True)
+    ]
 
 
 @pytest.fixture
@@ -80,7 +84,9 @@ def test_a_steepener_moves_the_quoted_tenors_exactly(empty):
 
 def test_a_pack_is_its_four_contracts_however_it_is_named(sofr):
     reds = dict.fromkeys(("SR3U27", "SR3Z27", "SR3H28", "SR3M28"), 0.025)
-    assert changes(sofr, "reds=-2.5") == changes(sofr, -2.5, on="Reds") == changes(sofr, "-2.5bp", on=list(reds)) == reds
+    assert (
+        changes(sofr, "reds=-2.5") == changes(sofr, -2.5, on="Reds") == changes(sofr, "-2.5bp", on=list(reds)) == reds
+    )
 
 
 def test_volatilities_are_shifted_in_their_own_units(options):
