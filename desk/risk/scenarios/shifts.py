@@ -219,7 +219,7 @@ def moves_by_tenor(shifts: Shifts, pillars: Sequence[Pillar], date: dt.date, *, 
             [_years(p.term) if _TENOR.fullmatch(p.term) else own for p, own in zip(pillars, end, strict=True)]
         )
     first, last = np.interp(start, tenors, sizes), np.interp(end, tenors, sizes)
-    forward = np.array([pillar.kind in ("future", MEETING) for pillar in pillars], bool)
+    forward = np.array([pillar.kind in ("future", "meeting") for pillar in pillars], bool)
     return np.where(forward, (last * end - first * start) / np.maximum(end - start, 1e-9), last)
 
 

@@ -104,7 +104,7 @@ def test_what_if_tries_values_and_then_shifts(eurodollar):
     ("shift", "on", "reason"),
     [
         ("EDH04=+9000", (), "EDH04"),
-        ("2Y=0, 10Y=-3000", (), "swap"),
+        ("2Y=0, 10Y=-3000", (), "not a futures price"),
         ("10Y=5", (), "one tenor alone"),
         ("10s2s=5", (), "shorter"),
         ("coppers=1", (), "no Coppers"),

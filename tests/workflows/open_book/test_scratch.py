@@ -59,7 +59,7 @@ def test_nothing_can_be_saved_and_the_date_holds(eurodollar, session, write):
     desk, version = eurodollar, session.seen
     desk.shift("+10")
     for attempt in (
-        lambda: desk.book("rec 10m 5y"),
+        lambda: desk.book("rec 10m 5y par"),
         lambda: desk.book_hedge(desk.hedge("packs")),
         lambda: desk.terminate("T1"),
         lambda: desk.import_files(write("index,date,rate", "LIBOR-3M,2003-09-26,1.14")),
