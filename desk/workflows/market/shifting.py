@@ -7,13 +7,16 @@ from typing import cast
 
 import numpy as np
 
+from desk.dates.tenors import Tenor
 from desk.errors import InputError
+from desk.market.bond_futures import BondContract
 from desk.market.checks import finite
 from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.pricing.bootstrap.quote_rates import value_after
 from desk.pricing.curves.pillars import Pillar
 from desk.pricing.engine import Engine
+from desk.pricing.products.baskets import cheapest_in_basket
 from desk.risk.scenarios.shifts import Shifts, moves_by_tenor, pack_named, quote_moves, shifted_vols, shifts_of
 from desk.text import counted, listed, plain
 from desk.workflows.market import market_edits
@@ -45,7 +48,7 @@ def shift_of(engine: Engine, shifts: str | float, on: Sequence[str] = ()) -> Shi
     moves = _chosen_moves(parts, engine, on) if on else _scenario_moves(parts, engine)
     values = _shifted_volatilities(parts, engine)
     moved = {name: bp for name, each in moves.items() if (bp := round(float(each), _PLACES))}
-    values |= {name: value_after(market.quotes[name], market, bp) for name, bp in moved.items()}
+    values |= {name: value_after(market.every_quote[name], market, bp) for name, bp in moved.items()}
     step = market_edits.set_values(market, values)
     done = f"{next(iter(values)) if len(values) == 1 else counted(len(values), 'quote')} by {text}"
     done += "" if text.lower().endswith(("%", "bp", "bps")) else " bp"
@@ -70,6 +73,9 @@ def _scenario_moves(shifts: Shifts, engine: Engine) -> dict[str, float]:
     pillars, market = engine.calibration.pillars, engine.market
     every = zip(pillars, quote_moves(of_curves, engine, as_quoted=True), strict=True)
     moves = {pillar.name: bp for pillar, bp in every if _is_live(pillar, market)}
+    futures = _bond_futures(market)
+    for pillar, bp in zip(futures, moves_by_tenor(shifts, futures, market.date), strict=True):
+        moves[pillar.name] = shifts.parallel + bp + shifts.curves.get(pillar.curve, 0.0)
     return moves | {name: moves.get(name, 0.0) + bp for name, bp in shifts.quotes.items()}
 
 
@@ -79,13 +85,15 @@ def _chosen_moves(shifts: Shifts, engine: Engine, on: Sequence[str]) -> dict[str
         raise InputError("chosen quotes take a shift such as +5 or 2Y=-5, 10Y=+5, which names nothing else", "shifts")
     market, calibration = engine.market, engine.calibration
     names, whole = _chosen(engine, on)
-    chosen = [each for each in calibration.pillars if each.name in names and _is_live(each, market)]
+    chosen = [
+        each for each in (*calibration.pillars, *_bond_futures(market)) if each.name in names and _is_live(each, market)
+    ]
     sizes = shifts.parallel + moves_by_tenor(shifts, chosen, market.date, as_quoted=True)
     # In a whole curve, the days of a running future that have already fixed do not move.
     moves = {
         each.name: bp * (each.unfixed if each.curve in whole else 1) for each, bp in zip(chosen, sizes, strict=True)
     }
-    if not whole and all(market.quotes[name].unit == "bp" for name in names):
+    if not whole and all(market.every_quote[name].unit == "bp" for name in names):
         # Spreads that are chosen alone move as they are quoted. A turn has no pillar, and so no tenor.
         return dict.fromkeys(names, shifts.parallel) | moves
     # Among rates, a spread moves so that its own curve's rate rises by the shift, and only once.
@@ -106,7 +114,7 @@ def _chosen(engine: Engine, on: Sequence[str]) -> tuple[list[str], set[str]]:
     for name in on:
         if (curve := str(name).strip().upper()) in market.setup.curves:
             whole.add(curve)
-            own = [each.name for each in market.quotes.values() if each.curve == curve]
+            own = [each.name for each in market.every_quote.values() if each.curve == curve and not each.is_volatility]
         elif pack := pack_named(str(name)):
             _require_built(engine, {each.curve for each in market.quotes.values() if each.kind == "future"})
             own = [each.name for each in engine.calibration.pillars if each.pack == pack]
@@ -117,7 +125,7 @@ def _chosen(engine: Engine, on: Sequence[str]) -> tuple[list[str], set[str]]:
         if not own:
             raise InputError(f"there are no {name} quotes on {market.date}", "on")
         names += own
-    _require_built(engine, {market.quotes[name].curve for name in names})
+    _require_built(engine, {market.every_quote[name].curve for name in names})
     return list(dict.fromkeys(names)), whole
 
 
@@ -125,6 +133,17 @@ def _require_built(engine: Engine, curves: frozenset[str] | set[str]) -> None:
     """Refuse to shift a curve that cannot be built, whose quotes would otherwise be left behind unnoticed."""
     for curve in sorted(curves & engine.failures.keys()):
         raise InputError(f"the {curve} curve cannot be shifted until it can be built: {engine.failures[curve]}")
+
+
+def _bond_futures(market: Market) -> list[Pillar]:
+    """Return a pillar for each Treasury future's price. It sets no node, but moves with its cheapest bond's yield."""
+    found = []
+    for quote in market.bond_futures.values():
+        contract = BondContract.named(quote.term)
+        cheapest = cheapest_in_basket(contract, market)
+        end = cheapest.maturity if cheapest else Tenor(contract.spec.shortest).after(market.date)
+        found.append(Pillar(quote.name, quote.curve, quote.kind, quote.term, market.date, end, end))
+    return found
 
 
 def _is_live(pillar: Pillar, market: Market) -> bool:
@@ -143,7 +162,7 @@ def _shifted_volatilities(shifts: Shifts, engine: Engine) -> dict[str, float]:
 
 def _remarks(market: Market, moves: Mapping[str, float]) -> str:
     """Return what a trader might not expect of these moves: that prices go the other way, and what spreads did."""
-    quotes: list[Quote] = [market.quotes[name] for name in moves]
+    quotes: list[Quote] = [market.every_quote[name] for name in moves]
     ways = {moves[each.name] > 0 for each in quotes if each.unit in ("price", "factor")}
     remarks = ""
     if ways:

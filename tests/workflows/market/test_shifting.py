@@ -89,6 +89,14 @@ def test_a_pack_is_its_four_contracts_however_it_is_named(sofr):
     )
 
 
+def test_a_treasury_futures_price_follows_its_curve(sofr):
+    sofr.add_quotes(Quote("TREASURY", "bond_future", "ZNZ26", 111.0))
+    fall = changes(sofr, "+10")["ZNZ26"]
+    assert fall == approx(-111 * 5.4 * 0.001, rel=0.05)  # a 6% bond of six and a half years has a duration of 5.4
+    assert changes(sofr, "+10", on="TREASURY")["ZNZ26"] == changes(sofr, "+10", on="TYZ26")["ZNZ26"] == fall
+    assert "ZNZ26" not in changes(sofr, "swap spread=+10")
+
+
 def test_volatilities_are_shifted_in_their_own_units(options):
     before, moved = quoted(options), changes(options, "vol=+10%")
     assert moved and moved == {name: approx(before[name] / 10) for name in moved}
