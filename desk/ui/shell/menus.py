@@ -28,6 +28,8 @@ KEYS = {
     "+2bp or -2bp, Enter": "Move its rate; a price goes the other way",
     "] or Ctrl+Up": "Nudge the selected quotes up a tick",
     "[ or Ctrl+Down": "Nudge them down a tick",
+    "Ctrl+B": "Shift or steepen the quotes; so does + or - on several rows",
+    "F6": "Turn scratch mode on, or leave it",
     "Ctrl+V": "Paste a column of prices, from the selected quote down",
     "Ctrl+C, Ctrl+Shift+C": "Copy the selected cells of any table; with their headings",
     "Ctrl+I, Ctrl+Shift+V": "Import files; import what is on the clipboard",
@@ -140,7 +142,9 @@ class Menus:
         for sent in (panes.market.edit_sent, panes.volatility.edit_sent):
             sent.connect(lambda: self.undo.setEnabled(True))  # so that Ctrl+Z works before the edit returns
         market.addSeparator()
-        market.addActions(panes.market.quote_actions)
+        self.scratch = self._add(market, "Scratch mode", self._switch_scratch, "F6")
+        self.scratch.setCheckable(True)
+        market.addActions([panes.market.shift_action, *panes.market.quote_actions])
         self._add(market, "Ne&xt curve", partial(panes.market.step_curve, 1), "Ctrl+PgDown")
         self._add(market, "Pre&vious curve", partial(panes.market.step_curve, -1), "Ctrl+PgUp")
         market.addSeparator()
@@ -210,14 +214,24 @@ class Menus:
             each.setEnabled(False)
 
     def draw(self, snapshot: Snapshot) -> None:
+        barred = self._only_write if snapshot.read_only else set()
+        if snapshot.scratch:  # it saves nothing, but takes the grid's edits even in a read-only book
+            barred = self._only_write.difference(self._parts.panes.market.quote_actions)
         for each in self._need_a_book:
             if each is not self.undo and each is not self.redo:
-                each.setEnabled(not (snapshot.read_only and each in self._only_write))
+                each.setEnabled(each not in barred)
+        self.scratch.setChecked(bool(snapshot.scratch))
         self.read_only.setChecked(bool(snapshot.read_only))
         self.restore.setEnabled(not snapshot.read_only)
         for each, verb, label in ((self.undo, "Undo", snapshot.undo), (self.redo, "Redo", snapshot.redo)):
             each.setText(f"{verb}: {label.replace('&', '&&')}" if label else verb)
             each.setEnabled(bool(label))
+
+    def _switch_scratch(self) -> None:
+        """Turn scratch mode on or leave it. The menu's tick changes only once that has happened."""
+        snapshot = self._parts.worker.snapshot
+        self.scratch.setChecked(bool(snapshot and snapshot.scratch))
+        self._parts.scratch.toggle()
 
     def _switch_read_only(self) -> None:
         """Reopen the book the other way. The menu's tick describes the open book, so it changes only after that."""
@@ -243,7 +257,7 @@ class Menus:
         panes.blotter.find_trade()
 
     def _add(self, menu: QMenu, text: str, work: Callable[[], object], *keys: str, writes: bool = False) -> QAction:
-        """Add an action to a menu. One that only `writes` to the book is disabled while the book is read-only."""
+        """Add an action. One that only `writes` to the book is disabled in a read-only book and in scratch mode."""
         made = action(self._window, text, work, keys)
         menu.addAction(made)
         if writes:
