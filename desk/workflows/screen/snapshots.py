@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from desk.arrays import Bools, frozen
+from desk.dates.tenors import Tenor
 from desk.errors import DeskError
 from desk.internals import internals
 from desk.market.market import Market
@@ -20,6 +21,7 @@ from desk.progress import Progress
 from desk.risk.analytics.bonds import BondFigures
 from desk.risk.analytics.futures import FuturesRow
 from desk.risk.analytics.legs import FraString, Legs
+from desk.risk.levels import Level, LevelSet, Mark
 from desk.risk.limits import Usage, usages
 from desk.risk.sensitivities.trade_values import LARGE
 from desk.risk.sensitivities.vega import EITHER_UNIT, PER_BP, vega_unit
@@ -62,6 +64,8 @@ class View:
     counterparty: str | None = None
     history: bool = False  # whether the trades' history is being shown
     figures: tuple[str, ...] = ()  # in a large book, the figures needed for every trade and not only the visible ones
+    horizon: str = "3M"  # of carry and roll-down
+    quotes: tuple[Level, ...] = ()  # the levels of the ticket's live quotes
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,7 @@ class Snapshot:
     view: View
     detail: Detail | None  # None if the selection is too large for it, or while it is `late`
     futures: Mapping[str, FuturesRow]  # by id
+    quotes: Mapping[Level, Mark]  # the marks of `view.quotes`
     names: Names
     risk: Risk  # the same object until the book or the filter changes; studies use it on another thread
     limits: Sequence[Usage]
@@ -161,6 +166,7 @@ class Snapshots:
         self._beneath: tuple[Market, Engine] | None = None  # in scratch mode, the saved market and an engine on it
         self._taken: Engine | None = None
         self._plotter = Plotter()
+        self._quotes = LevelSet(())
         self._slow_detail: tuple[object, Detail | None] = None, None
         self._filter: tuple[object, Bools | None, TradeTable] | None = None
         self._history: tuple[object, list[Event]] = None, []
@@ -269,6 +275,7 @@ class Snapshots:
             view=view,
             detail=detail,
             futures={row.id: row for row in valuation.futures()},
+            quotes=self._mark_quotes(view, exact),
             names=self._services.names.all(),
             risk=(risk := self._risk_of(exact, view)),
             limits=[] if (updating := updating_in(valuation)) else usages(internals(risk).limits, valuation),
@@ -280,6 +287,13 @@ class Snapshots:
             late=frozenset(late),
             finish=next(iter(late.values()), None),
         )
+
+    def _mark_quotes(self, view: View, engine: Engine) -> dict[Level, Mark]:
+        """Mark the ticket's levels, which are compiled again only when they or the horizon change."""
+        horizon = Tenor.parse(view.horizon)
+        if (self._quotes.levels, self._quotes.horizon) != (view.quotes, horizon):
+            self._quotes = LevelSet(view.quotes, horizon)
+        return dict(zip(view.quotes, self._quotes.marks(engine), strict=True))
 
     def _change(self, now: Valuation, before: Engine, chosen: Bools | None) -> float | None:
         """Return the change in PV since `before`, or None if the two engines do not value the same trades."""
