@@ -24,7 +24,8 @@ class Sample:
 SAMPLES = {
     "sofr": Sample(
         "SOFR sample",
-        "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04, CP-1M and the trades are made up.",
+        "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04, CP-1M, the futures' baskets and the "
+        "trades are made up.",
     ),
     "eurodollar": Sample(
         "Eurodollar sample",
@@ -33,7 +34,8 @@ SAMPLES = {
     ),
     "options": Sample(
         "Options sample",
-        "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04, volatilities and trades are made up.",
+        "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04, volatilities, futures' baskets and "
+        "trades are made up.",
         "sofr",
     ),
     "textbook": Sample(

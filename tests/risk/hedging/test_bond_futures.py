@@ -60,8 +60,8 @@ def test_a_workbook_gives_the_same_basket_as_a_file_and_exports_without_loss(sof
     empty.import_files(tmp_path / "out.csv")
     empty.date = sofr.date
     assert empty.risk().basket("ZNZ26") == sofr.risk().basket("ZNZ26")
-    with pytest.raises(DeskError, match="no basket of ZFZ26"):
-        sofr.risk().basket("ZFZ26")
+    with pytest.raises(DeskError, match="no basket of ZFH27"):
+        sofr.risk().basket("ZFH27")
 
 
 def test_a_basket_price_that_no_spread_gives_is_refused(sofr, write, monkeypatch):
