@@ -144,7 +144,12 @@ def edit(book: str, date: dt.date | None, change: Callable[[Desk], Valuation]) -
         after = change(desk)
     mark = "" if after.complete else " (incomplete)"
     say(f"Saved for {after.date}. PV {figure(after.pv)}{mark}, {after.deltas.in_words()}{mark}")
-    unused = (f"{row.quote.name} is not used: {row.unused}" for row in after.quotes if row.unused and after.complete)
+    left_out = [row for row in after.quotes if row.unused and after.complete]
+    unused = (f"{row.quote.name} is not used: {row.unused}" for row in left_out if row.miss_bp is None)
+    if misses := [
+        f"{row.quote.name} {figure(row.miss_bp, 2, signed=True)}" for row in left_out if row.miss_bp is not None
+    ]:
+        say(f"Note: the meeting periods do not need these quotes, which miss the curve by, in bp: {', '.join(misses)}")
     for note in after.notes:
         say(f"Note: {note}")
     for warning in (*after.problems, *after.warnings, *unused):

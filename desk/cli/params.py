@@ -48,6 +48,7 @@ class Interpolation(StrEnum):
     log_linear = "log-linear"
     linear_zero = "linear-zero"
     cubic = "cubic"
+    meetings = "meetings"
 
 
 class NameKind(StrEnum):

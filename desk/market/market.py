@@ -14,7 +14,7 @@ from desk.market.contracts import spec_of
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.fixings import FixingKey, Fixings
 from desk.market.indexes import SOFR, TermIndex
-from desk.market.quotes import Quote
+from desk.market.quotes import TURN, Quote
 from desk.market.setup import STANDARD, CurveRule, Setup
 from desk.text import quoted
 
@@ -64,8 +64,8 @@ class Market:
 
     @cached_property
     def curves(self) -> frozenset[str]:
-        """The names of the curves that have quotes, whether or not they can be built."""
-        return frozenset(quote.curve for quote in self.quotes.values())
+        """The names of the curves that have quotes, whether or not they can be built. A turn alone is no curve."""
+        return frozenset(quote.curve for quote in self.quotes.values() if quote.kind != TURN)
 
     @property
     def series(self) -> list[str]:

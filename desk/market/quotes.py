@@ -1,9 +1,11 @@
 """A market quote, as the market states it."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
 from functools import partial
 
+from desk.dates.calendars import check_year
 from desk.dates.schedules import FREQUENCIES
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
@@ -11,6 +13,7 @@ from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import HIGHEST_RATE, LOWEST_RATE, a_date, finite, index_name, label, one_of, security_price
 from desk.market.contracts import contract_code, spec_of
 from desk.market.indexes import TREASURY
+from desk.market.meetings import MEETING_INDEXES
 from desk.market.volatilities import (
     LARGEST_SHIFT,
     LOGNORMAL,
@@ -21,13 +24,17 @@ from desk.market.volatilities import (
     volatility_term,
     volatility_unit,
 )
+from desk.text import quoted
 
 SWAP_KINDS = ("swap", "spread", "basis")  # each is the quote of a spot-starting swap
 SPREAD_KINDS = ("spread", "basis")  # quoted in basis points over another rate
 TREASURY_KINDS = ("bill", "bond", "par")
 FACTOR_KINDS = ("discount", "zero")
+MEETING = "meeting"  # the rate of the swap from one of the Fed's decisions to the next
+TURN = "turn"  # a spread, in basis points, over the night on which a year, a quarter or a month ends
+PERIOD_KINDS = ("deposit", "future", MEETING)  # each gives the forward rate of one short period
 # If two quotes would set the same node of a curve, the one whose kind comes first here is used.
-KINDS = ("future", "deposit", *SWAP_KINDS, *TREASURY_KINDS, *FACTOR_KINDS)
+KINDS = ("future", "deposit", *SWAP_KINDS, MEETING, *TREASURY_KINDS, *FACTOR_KINDS, TURN)
 BOND_FUTURE = "bond_future"  # the kind of a Treasury future's price, which marks positions and shapes no curve
 COMPOUNDING = ("continuous", *FREQUENCIES)
 # The ways in which each kind may be quoted. The first is the default.
@@ -47,12 +54,13 @@ KINDS_THAT_TAKE = {
 }
 _LARGEST_BP = 1_000
 _HIGHEST_DISCOUNT = 2
+_LONG_WEEKEND = 4  # the most days from a month's last business day to its end
 
 
 def kinds_on(curve: str) -> tuple[str, ...]:
     if curve == TREASURY:
         return (*TREASURY_KINDS, *FACTOR_KINDS, BOND_FUTURE)
-    return tuple(kind for kind in KINDS if kind not in TREASURY_KINDS)
+    return tuple(kind for kind in KINDS if kind not in TREASURY_KINDS and (kind != MEETING or curve in MEETING_INDEXES))
 
 
 def kind_of(kind: str, term: object) -> str:
@@ -65,7 +73,7 @@ def unit_of(kind: str, quoted_as: str | None) -> str:
         return volatility_unit(kind, quoted_as)
     if kind in ("future", BOND_FUTURE) or (quoted_as or QUOTED_AS.get(kind, ("",))[0]) == "price":
         return "price"
-    return "factor" if kind == "discount" else "bp" if kind in SPREAD_KINDS else "percent"
+    return "factor" if kind == "discount" else "bp" if kind in (*SPREAD_KINDS, TURN) else "percent"
 
 
 @dataclass(frozen=True)
@@ -74,8 +82,9 @@ class Quote:
 
     Args:
         curve: The curve's index, such as SOFR, or TREASURY.
-        kind: The kind of quote, such as future, deposit or swap.
-        term: The contract, such as SR3H27, or the term, such as 5Y.
+        kind: The kind of quote, such as future, deposit, swap, meeting or turn.
+        term: The contract, such as SR3H27, or the term, such as 5Y. For a meeting it is the date of the decision, and
+            for a turn the last day of its month.
         value: The quote as the market states it: a price, a rate in percent, a spread in basis points or a discount
             factor.
         convexity_bp: The basis points that are taken off a future's rate. Without it, the date's Hull-White parameters
@@ -225,6 +234,10 @@ class Quote:
             if spec.overnight and self.start:
                 raise InputError(f"the exchange fixes the dates of {code}, so it takes no start", "start")
             return code
+        if self.kind == MEETING:
+            return str(_dated_term(term, "a meeting's term is the date of its decision, such as 2026-09-16"))
+        if self.kind == TURN:
+            return str(_month_end(term))
         try:
             Tenor.parse(term)
         except InputError:
@@ -271,3 +284,21 @@ class Quote:
         else:
             reason = f"is not a rate in percent, which lies between {LOWEST_RATE} and {HIGHEST_RATE}"
         raise InputError(f"{self.name}: {value:g} {reason}", "quote", about=self.name)
+
+
+def _dated_term(term: str, rule: str) -> dt.date:
+    try:
+        return a_date(term, "term")
+    except InputError:
+        raise InputError(f"{rule}, and not {quoted(term)}", "term") from None
+
+
+def _month_end(term: str) -> dt.date:
+    """Return the last day of a turn's month, given the month, that day, or its last business day."""
+    rule = "a turn's term is the end of a year, a quarter or a month, such as 2026-12-31"
+    day = _dated_term(f"{term}-28" if re.fullmatch("[0-9]{4}-[0-9]{2}", term) else term, rule)
+    check_year(day, "term")
+    last = Tenor(1, -1).after(day.replace(day=1))
+    if (last - day).days > _LONG_WEEKEND:
+        raise InputError(f"{rule}, and not {quoted(term)}", "term")
+    return last

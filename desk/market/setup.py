@@ -20,10 +20,11 @@ from desk.market.indexes import (
     TermIndex,
     built_in,
 )
-from desk.market.meetings import Meetings
+from desk.market.meetings import MEETING_INDEXES, Meetings
 from desk.text import quoted
 
-LOG_LINEAR, LINEAR_ZERO, CUBIC = INTERPOLATIONS = ("log-linear", "linear-zero", "cubic")
+LOG_LINEAR, LINEAR_ZERO, CUBIC = INTERPOLATIONS = ("log-linear", "linear-zero", "cubic")  # any curve may have these
+MEETINGS = "meetings"  # the interpolation of an overnight rate that steps at the Fed's decisions
 _MOST_DEFINED = 100  # the pricing kernel packs a curve's number into seven bits
 
 
@@ -38,7 +39,7 @@ class CurveRule:
 
     def __post_init__(self) -> None:
         put = partial(object.__setattr__, self)
-        put("interpolation", one_of(self.interpolation, INTERPOLATIONS, "interpolation"))
+        put("interpolation", one_of(self.interpolation, (*INTERPOLATIONS, MEETINGS), "interpolation"))
         put("proxy", index_name(self.proxy, "proxy") if self.proxy else "")
         put("proxy_spread", decimal_rate(self.proxy_spread, "proxy_spread"))
         if not isinstance(self.month_end, bool):
@@ -89,6 +90,9 @@ class Setup:
         self.numbers = {name: number for number, name in enumerate(self.curves)}  # each curve's id in arrays
         for name in rules:
             self._check_proxies(name)
+            if self.rule(name).interpolation not in interpolations_of(name):
+                which = " and ".join(MEETING_INDEXES)
+                raise InputError(f"only {which} step at the Fed's meetings, and {name} does not", "interpolation")
         if self.rule(TREASURY).month_end:
             reason = "bills and bonds have their own maturities"
             raise InputError(f"{TREASURY} takes no month-end rule, because {reason}", "month_end")
@@ -140,6 +144,10 @@ class Setup:
             path.append(self.curve(proxy, "proxy").name)
             if self.curves[path[-1]].currency != self.curves[path[0]].currency:
                 raise InputError(f"{name} cannot follow {proxy}, which is of another currency", "proxy")
+
+
+def interpolations_of(curve: str) -> tuple[str, ...]:
+    return (*INTERPOLATIONS, MEETINGS) if curve in MEETING_INDEXES else INTERPOLATIONS
 
 
 def _already_built_in(name: str) -> InputError:

@@ -9,6 +9,7 @@ from desk.arrays import Bools, Ints, as_dates, one_date
 from desk.pricing.bootstrap.calibration import span_reliability
 from desk.pricing.engine import Engine
 from desk.pricing.estimates import estimates_used
+from desk.pricing.front_notes import front_cautions
 from desk.text import counted, figure, listed, plain, shifted
 from desk.trades.terms import MANDATORY
 
@@ -30,6 +31,7 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
             f"{counted(len(stale), 'stale quote')}, carried forward from {min(stale.values())}: "
             f"{listed(names, 4)}. Type or import the day's prices"
         )
+    found += front_cautions(engine)
     days, forwards = engine.curves.spans()
     for curve, nodes in engine.curves.nodes.dates.items():
         own = [at for at, pillar in enumerate(engine.calibration.used) if pillar.curve == curve]
@@ -41,7 +43,7 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"at {engine.calibration.used[at].name}; check that quote and the one before it"
             )
         for first, second in pairwise(engine.calibration.used[at] for at in own):
-            if first.kind == second.kind == "future" and (second.start - first.end).days > _HOLE:
+            if first.kind == second.kind == "future" and not second.front and (second.start - first.end).days > _HOLE:
                 found.append(
                     f"no future is quoted between {first.name} and {second.name}, so {second.name} sets the rate of "
                     "the months between, and takes their hedge. Add the missing contract"
@@ -49,7 +51,8 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
         levers = (
             np.abs(np.diff(engine.curves.per_basis_point[own], axis=0)).max(axis=1, initial=0) * 365e4 / days[own][1:]
         )
-        if (crowded := (levers > _LEVER) & (days[own][1:] < _CLOSE)).any():
+        ordinary = np.array([not engine.calibration.used[at].front for at in own[1:]], bool)
+        if (crowded := (levers > _LEVER) & (days[own][1:] < _CLOSE) & ordinary).any():
             place = int(np.where(crowded, levers, 0).argmax())
             before, after = (engine.calibration.used[at].name for at in own[place : place + 2])
             found.append(

@@ -15,13 +15,14 @@ from desk.errors import InputError
 from desk.market.bond_futures import BondContract
 from desk.market.checks import a_date
 from desk.market.market import Market
-from desk.market.quotes import KINDS, SWAP_KINDS, TREASURY_KINDS, Quote
+from desk.market.quotes import KINDS, PERIOD_KINDS, SWAP_KINDS, TREASURY_KINDS, TURN, Quote
 from desk.pricing.bond_future_prices import PriceCheck, price_check
 from desk.pricing.bootstrap.instruments import Instruments, in_own_currency, standard_swap
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.curves.discount_curves import Curves, Nodes
 from desk.pricing.curves.futures_convexity import convexity
 from desk.pricing.curves.pillars import CurveError, Pillar, last_of_month, pillar_of, quoted_roll
+from desk.pricing.curves.turns import turn_of
 from desk.pricing.engine import Engine
 from desk.pricing.par_rates import par_rates
 from desk.pricing.portfolio import CompiledPortfolio
@@ -36,14 +37,18 @@ class QuoteRow:
 
     Attributes:
         quote: The `Quote`.
-        unused: The reason that the quote is not in use, or "" if it is. An unused quote has no figures.
+        unused: The reason that the quote is not in use, or "" if it is. An unused quote has no figures,
+            except for `miss_bp`.
         node: The date of its node on the curve.
         discount: The discount factor at the node.
-        forward: The forward rate over a deposit's or a future's period, or else over the index's tenor up to the node.
+        forward: The forward rate over the period of a deposit, a future, a meeting swap or a turn, or else over the
+            index's tenor up to the node.
         convexity_bp: The convexity adjustment that was applied, whether quoted or from the model, in basis points.
         rate: A bill's or a bond's yield, the swap rate that a swap spread implies, or the yield of a Treasury future's
             cheapest bond at the invoice price.
         price: A bill's or a bond's clean price, for 100 of face.
+        miss_bp: For a quote that a `meetings` curve does not need, its rate less the rate that the curve gives it, in
+            basis points.
     """
 
     quote: Quote
@@ -56,6 +61,7 @@ class QuoteRow:
     discount: float | None = None
     rate: float | None = None
     price: float | None = None
+    miss_bp: float | None = None
     _check: PriceCheck | None = field(default=None, repr=False, compare=False)
 
     def __internals__(self) -> PriceCheck | None:
@@ -82,9 +88,10 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
     """Return a row for every curve quote in order of curve and node, and then one for each Treasury future."""
     market, pillars = engine.market, engine.calibration.pillars
     figures: dict[str, tuple[float, float]] = {}
-    for curve, nodes in engine.curves.nodes.dates.items():
+    for curve in engine.curves.nodes.dates:
         used = [pillar for pillar in engine.calibration.used if pillar.curve == curve]
-        own_period = np.array([pillar.kind in ("deposit", "future") for pillar in used])
+        nodes = as_dates([pillar.node for pillar in used])
+        own_period = np.array([pillar.kind in PERIOD_KINDS for pillar in used])
         start = as_dates([max(pillar.start, market.date) for pillar in used])
         end = np.where(own_period, as_dates([pillar.end for pillar in used]), nodes)
         start = np.where(
@@ -98,10 +105,12 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
     level = dict(zip(names, levels.of(engine.curves.rates)[0].tolist(), strict=True))
     own_rate = dict(zip(names, engine.curves.rates.tolist(), strict=True))
 
+    misses = engine.calibration.spares.misses(market, engine.curves)
+
     def row(pillar: Pillar) -> QuoteRow:
         quote = market.quotes[pillar.name]
         if pillar.unused:
-            return QuoteRow(quote, pillar.unused)
+            return QuoteRow(quote, pillar.unused, miss_bp=misses.get(pillar.name))
         adjustment = quote.convexity_bp
         if adjustment is None and quote.kind == "future":
             adjustment = convexity(market, pillar) / BASIS_POINT
@@ -115,9 +124,12 @@ def quote_rows(engine: Engine) -> list[QuoteRow]:
         return QuoteRow(quote, "", pillar.pack, pillar.start, pillar.node, adjustment, known, discount, rate, price)
 
     failed = [quote for quote in market.quotes.values() if quote.curve in engine.failures]
+    turns = [quote for quote in market.quotes.values() if quote.kind == TURN and quote.curve not in engine.failures]
     rows = [*map(row, pillars), *(QuoteRow(quote, str(engine.failures[quote.curve])) for quote in failed)]
+    if failed or turns:  # a curve's turns come after its other quotes
+        rows = _in_order(rows + [_turn_row(quote, engine) for quote in turns], engine)
     futures = sorted(market.bond_futures.values(), key=_delivery_and_term)
-    return [*(_in_order(rows, engine) if failed else rows), *(_bond_future_row(quote, engine) for quote in futures)]
+    return [*rows, *(_bond_future_row(quote, engine) for quote in futures)]
 
 
 def _delivery_and_term(quote: Quote) -> tuple[int, int, int]:
@@ -131,6 +143,17 @@ def _bond_future_row(quote: Quote, engine: Engine) -> QuoteRow:
     except InputError as error:
         return QuoteRow(quote, str(error))
     return QuoteRow(quote, rate=check.invoice_yield, _check=check)
+
+
+def _turn_row(quote: Quote, engine: Engine) -> QuoteRow:
+    if quote.curve not in engine.curves.nodes.dates:
+        return QuoteRow(quote, f"no other {quote.curve} quote is in use")
+    start, end, _ = turn_of(quote, engine.market)
+    if end <= engine.market.date:
+        return QuoteRow(quote, "it has passed")
+    forward = engine.curves.forward_on(quote.curve, as_dates([max(start, engine.market.date)]), as_dates([end])).item()
+    discount = engine.curves.discount_on(quote.curve, as_dates([end])).item()
+    return QuoteRow(quote, start=start, node=end, forward=None if np.isnan(forward) else forward, discount=discount)
 
 
 def _in_order(rows: list[QuoteRow], engine: Engine) -> list[QuoteRow]:
@@ -150,7 +173,7 @@ def _in_order(rows: list[QuoteRow], engine: Engine) -> list[QuoteRow]:
 
 def _pillars_of(curve: str, market: Market) -> list[Pillar]:
     """Return the pillars of a curve that failed. A quote that cannot be priced takes its end date as its node."""
-    quotes = {name: quote for name, quote in market.quotes.items() if quote.curve == curve}
+    quotes = {name: quote for name, quote in market.quotes.items() if quote.curve == curve and quote.kind != TURN}
     unpriced: list[Pillar] = []
     while quotes:
         try:
@@ -242,4 +265,4 @@ class CurveSampler:
 
 def marked_date(pillar: Pillar) -> dt.date:
     """Return the date at which a quote is plotted: the start for a forward rate, and the end for a par or zero rate."""
-    return pillar.start if pillar.kind in ("deposit", "future") else pillar.end
+    return pillar.start if pillar.kind in PERIOD_KINDS else pillar.end

@@ -80,7 +80,8 @@ class Engine:
 
     def parallel_deltas(self, futures: FuturesPositions) -> Floats:
         """Return each futures position's delta to a 1 bp parallel rise. Days that have already fixed do not move."""
-        return futures.deltas * futures.by_code({pillar.name: pillar.unfixed for pillar in self.calibration.used}, 1.0)
+        pillars = *self.calibration.used, *self.calibration.spares.pillars
+        return futures.deltas * futures.by_code({pillar.name: pillar.unfixed for pillar in pillars}, 1.0)
 
     def with_market(self, market: Market) -> "Engine":
         """Return an engine for the same trades on another market of the same date."""

@@ -1,5 +1,6 @@
 """A selection of trades as one position, which can be revalued on shifted curves."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -47,10 +48,11 @@ class Holding:
         """The delta [quote] of the Eurodollar and SOFR futures, in dollars per basis point."""
         held, calibration = self.engine.pricer.positions, self.engine.calibration
         by_contract = totals(held.holding, held.deltas * self.chosen[held.rows], len(held.holdings))
-        pillars, deltas = {each.name: each for each in calibration.pillars}, np.zeros(len(calibration.used))
+        pillars = {each.name: each for each in calibration.pillars if not each.spare}
+        deltas = spare_futures(self.engine, self.chosen)
         for holding, delta in zip(held.holdings, by_contract.tolist(), strict=True):
             if delta and (own := pillars.get(holding.code)):
-                # A contract that the bootstrap set aside moves with the quote that has the nearest node.
+                # Any other contract that the bootstrap set aside moves with the quote that has the nearest node.
                 nearness = [(p.curve != own.curve, abs(p.node - own.node)) for p in calibration.used]
                 deltas[nearness.index(min(nearness))] += delta
         return deltas
@@ -87,6 +89,18 @@ class Holding:
         """Return the gain in dollars [volatility quote] when each volatility rises by its `Volatilities.ticks`."""
         pricer, curves = self.engine.pricer, self.engine.curves
         return pricer.gradient(self.weights, pricer.evaluate(curves))[1] * curves.vols.ticks
+
+
+def spare_futures(engine: Engine, chosen: Bools) -> Floats:
+    """Return the delta [quote], in dollars per basis point, of the futures whose quotes a `meetings` curve spares.
+
+    The mask `chosen` selects the trades.
+    """
+    held, spares, by_code = engine.pricer.positions, engine.calibration.spares, defaultdict[str, float](float)
+    if spares.pillars:
+        for at, delta in zip(held.holding.tolist(), (held.deltas * chosen[held.rows]).tolist(), strict=True):
+            by_code[held.holdings[at].code] += delta
+    return spares.futures_deltas(by_code, engine.curves)
 
 
 def gains(holdings: Sequence[Holding], curves: Curves, moves: Floats) -> list[float]:

@@ -24,7 +24,7 @@ from desk.pricing.valued_flows import CashFlows, NetFlows, PricedFlows, cash_flo
 from desk.risk.analytics.bonds import BondFigures, bond_figures
 from desk.risk.analytics.futures import FuturesRow, futures_rows
 from desk.risk.analytics.legs import FraString, Legs, fra_string, legs
-from desk.risk.holding import Holding
+from desk.risk.holding import Holding, spare_futures
 from desk.risk.par_buckets import BucketRisk, ParBuckets
 from desk.risk.scenarios.shifts import has_swap_spreads, non_dollar_spread, swap_spread_moves
 from desk.risk.sensitivities.bump_and_reprice import bumped_deltas
@@ -117,7 +117,9 @@ class Valuation:
         held: Counter[str] = Counter()
         for holding, count in zip(futures.holdings, lots, strict=True):
             held[holding.code] += int(count)
-        self.ladder: tuple[LadderRow, ...] = ladder_rows(engine, by_quote, held)
+        self.ladder: tuple[LadderRow, ...] = ladder_rows(
+            engine, by_quote, held, spare_futures(engine, self._basis.counted)
+        )
         self.delta = float(by_quote.sum() + futures.deltas[mine].sum())
         self.holds_futures = bool((futures.deltas[mine] != 0).any())
         self.ladder_delta = float((by_quote * engine.calibration.parallel).sum())  # parallel, without the futures
@@ -238,7 +240,7 @@ class Valuation:
         return curve_points(self._engine, name, [at] if isinstance(at, str | dt.date) else at)
 
     def interpolation(self, curve: str) -> str:
-        """Return a curve's interpolation: "log-linear", "linear-zero" or "cubic".
+        """Return a curve's interpolation: "log-linear", "linear-zero", "cubic" or "meetings".
 
         Args:
             curve: The curve's name.

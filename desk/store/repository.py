@@ -152,6 +152,7 @@ class Repository:
             {row[0]: TermIndex(*row) for row in self._all(tables.term_indexes)},
             {row.name: CurveRule(*(getattr(row, name) for name in rule)) for row in self._all(tables.curve_rules)},
             {(calendar, date): closed for calendar, date, closed in self._all(tables.holidays)},
+            {row.date: row.held for row in self._all(tables.meetings)},
         )
 
     def market(self, date: dt.date, like: Market | None = None) -> Market:
@@ -216,6 +217,9 @@ class Repository:
         self._replace(tables.curve_rules, {(name,): vars(each) if each else None for name, each in edit.rules.items()})
         self._replace(
             tables.holidays, {key: None if shut is None else {"closed": shut} for key, shut in edit.holidays.items()}
+        )
+        self._replace(
+            tables.meetings, {(day,): None if held is None else {"held": held} for day, held in edit.meetings.items()}
         )
 
     def _save_fixings(self, edit: MarketEdit) -> None:

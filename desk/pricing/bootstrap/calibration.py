@@ -12,14 +12,16 @@ import numpy as np
 from desk.arrays import Floats, Ints, as_dates, days_between
 from desk.market.indexes import TREASURY
 from desk.market.market import Market, MarketEdit
-from desk.market.quotes import SPREAD_KINDS
-from desk.market.setup import LOG_LINEAR
+from desk.market.quotes import SPREAD_KINDS, TURN
+from desk.market.setup import LOG_LINEAR, MEETINGS
 from desk.pricing.bootstrap.equations import Equations
 from desk.pricing.bootstrap.instruments import Instruments
+from desk.pricing.bootstrap.spares import Spares
 from desk.pricing.bootstrap.targets import BASIS_POINT, QuoteTargets
 from desk.pricing.curves.base_curves import base_curves, leg_curves
 from desk.pricing.curves.discount_curves import Curves, Nodes
 from desk.pricing.curves.pillars import CurveError, Pillar
+from desk.pricing.curves.turns import turns_on
 from desk.pricing.missing_data import Cause, PricingFailure
 from desk.pricing.volatility.surfaces import Volatilities
 from desk.text import counted
@@ -38,21 +40,26 @@ _SETTLED = 1e-9  # convergence is quadratic, so only rounding error is left afte
 class Calibration:
     """The bootstrap's equations for one set of instruments. They can be fitted again to any prices.
 
-    `pillars` lists every quote in order of curve and node, and `used` lists those that set a node. Arrays by quote
-    follow `used`. `outright` is true for the quotes that are not spreads.
+    `pillars` lists every quote but the turns, in order of curve and node, and `used` lists those that set a node.
+    Arrays by quote follow `used`. `outright` is true for the quotes that are not spreads.
     """
 
     def __init__(self, market: Market, failures: Mapping[str, CurveError]) -> None:
         """Set up the equations, leaving out the curves in `failures`. Raise CurveError if a quote cannot be priced."""
         self._market, self._failures = market, failures
-        quotes = [quote for quote in market.quotes.values() if quote.curve not in failures]
+        quotes = [quote for quote in market.quotes.values() if quote.curve not in failures and quote.kind != TURN]
         instruments = Instruments(quotes, market)
         order = instruments.order()
         used = [at for at in order if not instruments.pillars[at].unused]
         self.pillars, self.used = ([instruments.pillars[at] for at in rows] for rows in (order, used))
         curves = dict.fromkeys(pillar.curve for pillar in self.used)
         dates = {name: as_dates([pillar.node for pillar in self.used if pillar.curve == name]) for name in curves}
-        self.nodes = Nodes(market.date, dates, market.setup, base_curves(self.used, market))
+        self.fronts, bases = instruments.fronts, base_curves(self.used, market)
+        for name, fit in self.fronts.items():
+            dates[name][: len(fit.nodes)] = fit.nodes
+        fronts = {name: fit.front for name, fit in self.fronts.items()}
+        self.nodes = Nodes(market.date, dates, market.setup, bases, fronts, turns_on(list(curves), bases, market))
+        self.spares = Spares(instruments, used, self.nodes, market)
         self._needs: dict[str, set[str]] = {name: set() for name in curves}
         lacking: dict[str, CurveError] = {}
         for at in used:
@@ -72,7 +79,7 @@ class Calibration:
         self.outright = np.array([pillar.kind not in SPREAD_KINDS for pillar in self.used], bool)
         # Each quote's change, in bp, in a parallel shift of 1 bp. Spreads hold, and days that have fixed do not move.
         self.parallel = self.outright * np.array([pillar.unfixed for pillar in self.used])
-        self._years = days_between(market.date, [pillar.node for pillar in self.used]) / 365
+        self._years = days_between(market.date, np.concatenate([as_dates([]), *dates.values()])) / 365
         self._last = np.cumsum([len(each) for each in dates.values()], dtype=np.int64) - 1
         self._equations = Equations(instruments, used, self.nodes)
 
@@ -90,13 +97,20 @@ class Calibration:
                 raise CurveError(quote, failure, why=why)
 
     def suits(self, market: Market) -> bool:
-        """Return whether these equations hold for `market`: it may differ only in prices and model parameters."""
+        """Return whether these equations hold for `market`: it may differ only in prices and model parameters.
+
+        A turn is a part of the equations, so it may not differ.
+        """
         own = self._market
         return (
             market.same_flows(own)
             and market.quotes.keys() == own.quotes.keys()
             and all(
-                quote is own.quotes[name] or quote.instrument == own.quotes[name].instrument
+                quote is own.quotes[name]
+                or (
+                    quote.instrument == own.quotes[name].instrument
+                    and (quote.kind != TURN or quote.value == own.quotes[name].value)
+                )
                 for name, quote in market.quotes.items()
             )
         )
@@ -189,7 +203,8 @@ class Calibration:
 
         No quote depends on a node after its own, so the first quote to fail is the one at fault.
         """
-        if shaped := [name for name in self.nodes.dates if market.setup.rule(name).interpolation != LOG_LINEAR]:
+        local = LOG_LINEAR, MEETINGS
+        if shaped := [name for name in self.nodes.dates if market.setup.rule(name).interpolation not in local]:
             return self._from_log_linear(shaped, rates, level, market)
         order = np.array(self._solving_order())
         solution, solved = self._head_start(rates, level, order)
@@ -197,6 +212,8 @@ class Calibration:
             pillar = self.used[at]
             if at and self.used[at - 1].curve == pillar.curve:
                 solution[at] = solution[at - 1]
+            if pillar.front and any(each.front and each.curve == pillar.curve for each in self.used[at + 1 : at + 2]):
+                continue  # a front's quotes share its nodes, so they are solved together at the last of them
             found = self._newton(solution, level, order[:count])
             if found is None:
                 raise _unfit(market, pillar, f"no positive discount factor on {pillar.node} reprices it")

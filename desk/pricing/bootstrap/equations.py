@@ -21,7 +21,7 @@ class Equations:
         u, v = (side.take(place[side.row] >= 0) for side in (instruments.u, instruments.v))
         sides = u.moved(place) + v.moved(place + count)
         terms = np.unique(sides.term)
-        self._terms, self._chains = terms, instruments.chains
+        self._terms, self._chains, self._nodes = terms, instruments.chains, nodes
         self._values = TermEvaluator(terms, instruments.chains, nodes)
         self._sides = sides.matrix(2 * count, terms)
         self._slopes = _slopes(self._sides, self._values.exponents.matrix())
@@ -29,7 +29,9 @@ class Equations:
 
     def targets_on(self, curves: Curves) -> Floats:
         """Return the targets U e / V e [quote] that `curves` imply. Their nodes may differ from ours."""
-        values = TermEvaluator(self._terms, self._chains, curves.nodes).at(curves.log_discounts).values
+        same = curves.nodes is self._nodes
+        evaluator = self._values if same else TermEvaluator(self._terms, self._chains, curves.nodes)
+        values = evaluator.at(curves.log_discounts).values
         u, v = (self._sides @ values).reshape(2, self._count)
         return np.asarray(u / v)
 
@@ -37,9 +39,9 @@ class Equations:
         """Return the residual U e - target x V e [quote], its Jacobian [quote, node], and V e [quote]."""
         count, evaluation = self._count, self._values.at(log_discounts)
         u, v = (self._sides @ evaluation.values).reshape(2, count)
-        slopes = (self._slopes @ evaluation.values).reshape(2 * count, count)
+        slopes = (self._slopes @ evaluation.values).reshape(2 * count, len(log_discounts))
         if self._chained.shape[1]:
-            slopes += self._chained @ self._values.chain_moves(evaluation, np.eye(count))
+            slopes += self._chained @ self._values.chain_moves(evaluation, np.eye(len(log_discounts)))
         return u - level * v, slopes[:count] - level[:, None] * slopes[count:], v
 
 

@@ -5,6 +5,7 @@ With e the values of the discount terms, a quote is repriced when U e = target x
 | Quote           | U e                       | V e                        | target                        |
 | deposit, future | the rate over its period  | 1                          | its rate                      |
 | swap, spread    | the floating leg          | the fixed annuity          | the par rate                  |
+| meeting         | the floating leg          | the fixed annuity          | the par rate                  |
 | basis           | flat leg less spread leg  | the spread's annuity       | the spread                    |
 | par             | 1 now, less 1 at maturity | the coupon's annuity       | the yield                     |
 | bill, bond      | its payments              | the discount to settlement | the dirty price at its yield  |
@@ -23,11 +24,12 @@ from desk.market.contracts import QUOTED_FUTURES, Contract, product_of, spec_of
 from desk.market.currencies import TREASURY_CURRENCY
 from desk.market.indexes import TREASURY, Index
 from desk.market.market import Market
-from desk.market.quotes import FACTOR_KINDS, KINDS, SWAP_KINDS, Quote
-from desk.market.setup import Setup
+from desk.market.quotes import FACTOR_KINDS, KINDS, MEETING, SWAP_KINDS, Quote
+from desk.market.setup import MEETINGS, Setup
 from desk.pricing.cashflows.overnight import Observation, overnight_rates
 from desk.pricing.cashflows.projection import Projector, Rates
 from desk.pricing.cashflows.table import FIXED, FLOATING, NO_CURVE, Flows
+from desk.pricing.curves.front_quotes import FrontFit, fit_front
 from desk.pricing.curves.pillars import CurveError, Pillar, pillar_of
 from desk.pricing.kernel.discount_terms import NO_ENTRIES, Entries, discount_term, growth_factor, growth_of, payment_of
 from desk.pricing.missing_data import merged
@@ -62,6 +64,7 @@ class Instruments:
         self.needs: list[set[str]] = [set() for _ in quotes]  # the curves that each swap depends on
         self.securities: dict[str, QuotedSecurity] = {}
         self._accrues_to: dict[int, dt.date] = {}  # the last accrual date of each swap that has a payment lag
+        self.fronts: dict[str, FrontFit] = {}
         builders: dict[Callable[[Ints], None], list[int]] = {}
         for at, pillar in enumerate(self.pillars):
             if not pillar.unused:
@@ -76,7 +79,7 @@ class Instruments:
             return self._overnight_futures
         if pillar.kind in FACTOR_KINDS:
             return self._factors
-        if pillar.kind in SWAP_KINDS:
+        if pillar.kind in (*SWAP_KINDS, MEETING):
             return self._swaps
         return {"par": self._par_yields, "bill": self._securities, "bond": self._securities}.get(
             pillar.kind, self._loans
@@ -227,10 +230,11 @@ class Instruments:
         for at, (pillar, day) in enumerate(zip(self.pillars, last.tolist(), strict=True)):
             if day and not pillar.unused:
                 self.pillars[at] = replace(pillar, node=self._market.date + dt.timedelta(day))
+        self._find_fronts()
         holders: dict[str, Pillar] = {}  # the latest node so far, by curve
         for at in self.order():
             pillar = self.pillars[at]
-            if pillar.unused:
+            if pillar.unused or pillar.front:
                 continue
             holder = holders.get(pillar.curve)
             if holder and holder.node == pillar.node:
@@ -240,6 +244,16 @@ class Instruments:
                 self.pillars[at] = replace(pillar, unused=f"{holder.name} already sets its rates, up to {holder.node}")
             else:
                 holders[pillar.curve] = pillar
+
+    def _find_fronts(self) -> None:
+        """Choose the quotes that set the front of each `meetings` curve, and set aside those that it does not need."""
+        for curve in (name for name, rule in self._market.setup.rules.items() if rule.interpolation == MEETINGS):
+            rows = [at for at in self.order() if self.pillars[at].curve == curve and not self.pillars[at].unused]
+            fit, marked = fit_front([self.pillars[at] for at in rows], self._market)
+            if fit:
+                self.fronts[curve] = fit
+            for at, pillar in zip(rows, marked, strict=True):
+                self.pillars[at] = pillar
 
     def order(self) -> list[int]:
         """Return the quotes' positions in order of curve and node. The order of `KINDS` breaks a tie."""

@@ -23,27 +23,38 @@ def curves_through(nodes: Nodes, log_discounts: Floats, vols: Volatilities) -> C
 def rolled(curves: Curves, date: dt.date) -> Curves:
     """Return the curves as seen from a later date, with the forward rate of each remaining day unchanged.
 
-    This is exact for log-linear curves. Other interpolations keep it only from node to node.
+    This is exact for log-linear curves, for turns, and for a front of meeting periods, each of which is given a node.
+    Other interpolations keep it only from node to node.
     """
     old, dates, logs = curves.nodes, {}, [np.empty(0)]
     for name, own in old.dates.items():
+        if front := old.fronts.get(name):
+            own = np.union1d(own, front.ends)
         dates[name] = own[own > as_dates(date)] if own[-1] > as_dates(date) else as_dates([date]) + 365
-        read = old.read(name, days_between(old.date, [date, *dates[name].tolist()]), curves.log_discounts)
+        read = old.read_without_turns(name, days_between(old.date, [date, *dates[name].tolist()]), curves.log_discounts)
         logs.append(read[1:] - read[0])
-    bases = {name: spans[-len(dates[name]) :] for name, spans in old.bases.items()}
-    return curves_through(replace(old, date=date, dates=dates, bases=bases), np.concatenate(logs), curves.vols)
+    bases = {name: [*[NO_BASE] * len(dates[name]), *spans][-len(dates[name]) :] for name, spans in old.bases.items()}
+    return curves_through(
+        replace(old, date=date, dates=dates, bases=bases, fronts={}), np.concatenate(logs), curves.vols
+    )
 
 
 def filled_from(first: Curves, others: Curves) -> Curves:
     """Return the set of curves that `others` has, taking each one from `first` where `first` has it too."""
-    dates, bases, logs = {}, {}, [np.empty(0)]
+    dates, bases, fronts, turns, logs = {}, {}, {}, {}, [np.empty(0)]
     for name in others.nodes.dates:
         source = first if name in first.nodes.dates else others
         dates[name] = source.nodes.dates[name]
         if spans := source.nodes.bases.get(name):
             bases[name] = [base if base in others.nodes.dates else NO_BASE for base in spans]
-        logs.append(source.nodes.read(name, days_between(source.nodes.date, dates[name]), source.log_discounts))
-    return curves_through(replace(others.nodes, dates=dates, bases=bases), np.concatenate(logs), first.vols)
+        if name in source.nodes.fronts:
+            fronts[name] = source.nodes.fronts[name]
+        if name in source.nodes.turns:
+            turns[name] = source.nodes.turns[name]
+        days = days_between(source.nodes.date, dates[name])
+        logs.append(source.nodes.read_without_turns(name, days, source.log_discounts))
+    nodes = replace(others.nodes, dates=dates, bases=bases, fronts=fronts, turns=turns)
+    return curves_through(nodes, np.concatenate(logs), first.vols)
 
 
 def forward_fixings(market: Market, curves: Curves, date: dt.date, trades: TradeTable | None = None) -> Fixings:

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from desk.market.indexes import SOFR
 from desk.market.market import Market
-from desk.market.quotes import Quote
+from desk.market.quotes import MEETING, Quote
 from desk.pricing.curves.pillars import Pillar
 
 NO_BASE = ""
@@ -21,16 +21,16 @@ def base_curves(used: Sequence[Pillar], market: Market) -> Bases:
 
     A basis quote's span is a spread over the curve of its other leg. The span of an outright quote, such as the deposit
     that starts a LIBOR tenor's curve, takes the base of the next basis quote, or else of the last one. Three kinds of
-    curve have a shape of their own, so their outright spans take no base: SOFR, a curve with futures, and a curve that
-    its own base depends on.
+    curve have a shape of their own, so their outright spans take no base: SOFR, a curve with futures or meeting
+    swaps, and a curve that its own base depends on. Nor does the front of a `meetings` curve take any.
     """
     built = {pillar.curve for pillar in used}
     quoted: dict[str, list[str]] = {}
     for pillar in used:
         others = (leg_curves(market.quotes[pillar.name], market) - {pillar.curve}) & built
-        quoted.setdefault(pillar.curve, []).append(min(others, default=NO_BASE))
+        quoted.setdefault(pillar.curve, []).append(NO_BASE if pillar.front else min(others, default=NO_BASE))
     quoted = {curve: spans for curve, spans in quoted.items() if any(spans)}
-    shaped = {SOFR, *(pillar.curve for pillar in used if pillar.kind == "future")}
+    shaped = {SOFR, *(pillar.curve for pillar in used if pillar.kind in ("future", MEETING) or pillar.front)}
     return {
         curve: spans if curve in shaped or curve in beneath(curve, quoted) else _filled(spans)
         for curve, spans in quoted.items()

@@ -13,7 +13,9 @@ from scipy.sparse import csr_array
 from desk.arrays import Dates, Floats, Ints, days_between, ratio
 from desk.market.setup import Setup
 from desk.pricing.curves.base_curves import NO_BASE, Bases, beneath
+from desk.pricing.curves.fronts import Front
 from desk.pricing.curves.interpolation import WEIGHTS
+from desk.pricing.curves.turns import Turn, turn_logs
 from desk.pricing.volatility.surfaces import NO_VOLATILITIES, Volatilities
 
 
@@ -33,12 +35,17 @@ class Nodes:
 
     Where a curve has a base, the quantity that is interpolated is its log discount factor less the base's. That spread
     is added to the base's own value on the day, so the curve takes its base's shape and stays linear in the unknowns.
+
+    A log discount factor is `weights` times the unknowns, plus `offsets`, which no quote moves. The offsets hold the
+    turns, so the unknowns are the log discount factors of the curve without its turns.
     """
 
     date: dt.date
     dates: Mapping[str, Dates]  # by curve, ascending, all after `date`
     setup: Setup
     bases: Bases = field(default_factory=dict)
+    fronts: Mapping[str, Front] = field(default_factory=dict)  # of the curves that step at the Fed's meetings
+    turns: Mapping[str, Sequence[Turn]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return sum(map(len, self.dates.values()))
@@ -66,14 +73,48 @@ class Nodes:
 
     def read(self, curve: str, days: Ints, log_discounts: Floats) -> Floats:
         """Return one curve's log discount factors on these days from the valuation date, without building a matrix."""
+        found = self.read_without_turns(curve, days, log_discounts)
+        return found + turn_logs(self.turns[curve], self.date, days) if curve in self.turns else found
+
+    def read_without_turns(self, curve: str, days: Ints, log_discounts: Floats) -> Floats:
+        found = self.read_move(curve, days, log_discounts)
+        return found + self._fixed_logs(curve, days) if self._has_fixed else found
+
+    def offsets(self, curves: Ints, days: Ints) -> Floats | None:
+        """Return the part of each log discount factor that `weights` leaves out, or None if no curve has any."""
+        if not (self.turns or self._has_fixed):
+            return None
+        found = np.zeros(len(days))
+        for name, number in zip(self.dates, self.numbers, strict=True):
+            found[curves == number] = self.read(name, days[curves == number], np.zeros(len(self)))
+        return found
+
+    def read_move(self, curve: str, days: Ints, move: Floats) -> Floats:
+        """Return the change in one curve's log discount factors on these days, when the unknowns change by `move`."""
         found = np.zeros(len(days))
         for name, base, rows in self._layers(curve, days, np.arange(len(days))):
-            first = self._offsets[name]
-            at_nodes = log_discounts[first : first + len(self.dates[name])]
+            first = self._firsts[name]
+            at_nodes = move[first : first + len(self.dates[name])]
             if base:
-                at_nodes = at_nodes - self._base_at_nodes(name, base) @ log_discounts
+                at_nodes = at_nodes - self._base_at_nodes(name, base) @ move
             knots, weights = self._knot_weights(name, days[rows])
             found[rows] += (weights * np.concatenate([[0.0], at_nodes])[knots]).sum(axis=1)
+        return found
+
+    @cached_property
+    def _has_fixed(self) -> bool:
+        return any(front.fixed.any() for front in self.fronts.values())
+
+    def _fixed_logs(self, curve: str, days: Ints, above: str = "") -> Floats:
+        """Return the part of the log discount factors that comes from a front being held at a fixing."""
+        found = np.zeros(len(days))
+        for name, base, rows in self._layers(curve, days, np.arange(len(days)), above):
+            nodes = days_between(self.date, self.dates[name])
+            if base:
+                knots, weights = self._knot_weights(name, days[rows])
+                found[rows] -= (weights * np.append(0.0, self._fixed_logs(base, nodes, name))[knots]).sum(axis=1)
+            elif front := self.fronts.get(name):
+                found[rows] += front.fixed_logs(days_between(self.date, front.ends), nodes, days[rows])
         return found
 
     def _layers(self, curve: str, days: Ints, rows: Ints, above: str = "") -> Iterator[_Layer]:
@@ -101,7 +142,7 @@ class Nodes:
             used = (weight != 0) & (knots > 0)  # the first knot is the valuation date, where the logarithm is zero
             row, node = own[np.nonzero(used)[0]], knots[used] - 1
             rows.append(row)
-            columns.append(self._offsets[name] + node)
+            columns.append(self._firsts[name] + node)
             weights.append(weight[used])
             if base:
                 on_nodes = csr_array((weight[used], (row, node)), shape=(len(days), len(self.dates[name])))
@@ -128,12 +169,14 @@ class Nodes:
         return {name: beneath(name, self.bases) for name in (*self.dates, NO_BASE)}
 
     @cached_property
-    def _offsets(self) -> dict[str, int]:
+    def _firsts(self) -> dict[str, int]:
         """The position of each curve's first node among the unknowns."""
         return dict(zip(self.dates, accumulate(map(len, self.dates.values()), initial=0), strict=False))
 
     def _knot_weights(self, curve: str, days: Ints) -> tuple[Ints, Floats]:
         knots = np.concatenate([[0], days_between(self.date, self.dates[curve])])
+        if front := self.fronts.get(curve):
+            return front.interpolated(days_between(self.date, front.ends), knots[1:], days)
         return WEIGHTS[self.setup.rule(curve).interpolation](knots, days)
 
 
@@ -154,7 +197,8 @@ class Curves:
     def spans(self) -> tuple[Ints, Floats]:
         """Return the days from the previous node to each node, and the forward rate over those days.
 
-        The rate is a continuously compounded ACT/365F decimal. A curve's first span starts on the valuation date.
+        The rate is a continuously compounded ACT/365F decimal, without any turn. A curve's first span starts on the
+        valuation date.
         """
         days, falls = [np.empty(0, np.int64)], [np.empty(0)]
         for dates in self.nodes.dates.values():

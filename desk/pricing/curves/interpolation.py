@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from desk.arrays import Floats, Ints
-from desk.market.setup import CUBIC, LINEAR_ZERO, LOG_LINEAR
+from desk.market.setup import CUBIC, LINEAR_ZERO, LOG_LINEAR, MEETINGS
 
 Weights = tuple[Ints, Floats]
 
@@ -26,7 +26,7 @@ def _between(right: Ints, on_left: Floats, on_right: Floats) -> Weights:
     return np.column_stack([right - 1, right]), np.column_stack([on_left, on_right])
 
 
-def _log_linear(knots: Ints, days: Ints) -> Weights:
+def log_linear(knots: Ints, days: Ints) -> Weights:
     """Interpolate the log discount factors linearly, which makes the forward rate flat within each span."""
     right, share = _place(knots, days)
     return _between(right, 1 - share, share)
@@ -53,7 +53,8 @@ def _cubic(knots: Ints, days: Ints) -> Weights:
 
 
 WEIGHTS: dict[str, Callable[[Ints, Ints], Weights]] = {
-    LOG_LINEAR: _log_linear,
+    LOG_LINEAR: log_linear,
+    MEETINGS: log_linear,  # wherever it has no front, which `fronts` interpolates
     LINEAR_ZERO: _linear_zero,
     CUBIC: _cubic,
 }

@@ -12,7 +12,7 @@ from desk.market.checks import LONGEST_SINGLE_PERIOD
 from desk.market.contracts import Contract
 from desk.market.indexes import SOFR, Index
 from desk.market.market import Market
-from desk.market.quotes import FACTOR_KINDS, SWAP_KINDS, TREASURY_KINDS, Quote
+from desk.market.quotes import FACTOR_KINDS, MEETING, SWAP_KINDS, TREASURY_KINDS, Quote
 from desk.pricing.missing_data import Cause, PricingFailure
 
 
@@ -52,6 +52,8 @@ class Pillar:
     unused: str = ""  # why the bootstrap leaves the quote out; empty if the quote is in use
     unfixed: float = 1.0  # for a future whose period has begun, the fraction of its days that have not fixed
     roll: str = ""  # MONTH_END where the month-end rule applies to the quote
+    front: bool = False  # whether it is one of the quotes that set the front of a `meetings` curve
+    spare: bool = False  # whether it is unused only because such a curve does not need it
 
 
 def pillar_of(quote: Quote, market: Market) -> Pillar:
@@ -68,6 +70,8 @@ def pillar_of(quote: Quote, market: Market) -> Pillar:
             contract = Contract.named(quote.term, market.date)
             start, end, unused = _future(quote, contract, index, market)
             pack = contract.pack(market.date, market.setup)
+        elif quote.kind == MEETING:
+            start, end, unused = _meeting(quote, market)
         else:
             start, end, unused = _span(quote, index, market.date)
             if not quote.end and Tenor.parse(quote.term).months and (roll := quoted_roll(quote.curve, start, market)):
@@ -116,6 +120,12 @@ def _span(quote: Quote, index: Index, date: dt.date) -> tuple[dt.date, dt.date, 
             raise InputError(f"it starts on {quote.start}, which is not before its maturity", "start")
         start = one_date(index.calendar.adjust(as_dates(max(start, quote.start)), "following"))  # a when-issued bond
     return start, end, ""
+
+
+def _meeting(quote: Quote, market: Market) -> tuple[dt.date, dt.date, str]:
+    """Return the start and end of a meeting swap, and the reason if it has left the curve."""
+    start, end = market.setup.meetings.period(dt.date.fromisoformat(quote.term))
+    return start, end, "its decision has passed" if start < market.date else ""
 
 
 def _check_benchmark(term: str, start: dt.date, end: dt.date) -> None:

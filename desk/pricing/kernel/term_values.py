@@ -33,7 +33,14 @@ class Exponents:
         starts = np.concatenate([[0], np.cumsum(used.sum(axis=1))]).astype(np.int32)
         self._picks = csr_array((signs, place.astype(np.int32), starts), shape=(len(terms), len(points)))
         self._weights = nodes.weights(points >> 16, points & 0xFFFF)
+        offsets = nodes.offsets(points >> 16, points & 0xFFFF)
+        self._offsets = None if offsets is None else self._picks @ offsets
         self._back = self._picks.T, self._weights.T
+
+    def at(self, log_discounts: Floats) -> Floats:
+        """Return the terms' logarithms: A @ `log_discounts`, and what the curves' turns add."""
+        logs = self.times(log_discounts)
+        return logs if self._offsets is None else logs + self._offsets
 
     def times(self, logs: Floats) -> Floats:
         """Return A @ `logs`, where `logs` is [node] or [node, column]."""
@@ -68,7 +75,7 @@ class TermEvaluator:
 
     def at(self, log_discounts: Floats) -> TermValues:
         """Return the terms' values for these log discount factors [node]."""
-        values = np.exp(self.exponents.times(log_discounts))
+        values = np.exp(self.exponents.at(log_discounts))
         if not self._totals:
             return TermValues(values, np.empty(0), np.empty(0))
         total, link_slopes = self._totals.at(log_discounts)
@@ -131,7 +138,7 @@ class _ChainTotals:
 
     def at(self, log_discounts: Floats) -> tuple[Floats, Floats]:
         """Return each chain's total, and the derivative of each link's share of it in the log of the link's growth."""
-        geared = self._gearing * np.exp(self._growths.times(log_discounts))
+        geared = self._gearing * np.exp(self._growths.at(log_discounts))
         interest = np.maximum(self._level + geared, _LEAST_INTEREST)
         np.divide(geared, 1 + interest, out=geared, where=self._compounded)
         return self._added(np.log1p(interest, out=interest, where=self._compounded)), geared

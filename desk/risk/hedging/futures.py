@@ -17,7 +17,7 @@ from desk.risk.hedging.whole_lots import best_lots
 from desk.text import quoted
 
 SWAP_LOT = 100_000  # dollars of notional
-_SWAPS = ("swap", "spread")
+_SWAPS = ("swap", "spread", "meeting")
 _LIQUID_SWAPS = ("5Y", "10Y", "30Y")
 
 

@@ -49,10 +49,10 @@ class DailyMove:
         """
         nodes, base = self.nodes, self.nodes.bases_of(curve)[-1]
         if base and curve not in beneath(base, nodes.bases):
-            spread = nodes.read(curve, days, self.log_discounts) - nodes.read(base, days, self.log_discounts)
+            spread = nodes.read_move(curve, days, self.log_discounts) - nodes.read_move(base, days, self.log_discounts)
             return spread + self.read(base, days)
         within = np.minimum(days, self.reach(curve))
-        return nodes.read(curve, within, self.log_discounts) + (days - within) * self.far_forwards[curve]
+        return nodes.read_move(curve, within, self.log_discounts) + (days - within) * self.far_forwards[curve]
 
     def applied_to(self, today: Nodes) -> Floats:
         """Return the change [node] at the same times to maturity on another date's nodes.
@@ -65,7 +65,7 @@ class DailyMove:
         # Otherwise the two curves' different nodes would look like a move in the basis.
         for name in sorted(today.bases, key=lambda name: len(beneath(name, today.bases))):
             for base in sorted(set(today.bases[name]) & self.nodes.dates.keys()):
-                on_today = today.read(base, days[name], np.concatenate(list(own.values())))
+                on_today = today.read_move(base, days[name], np.concatenate(list(own.values())))
                 moved = self.read(base, days[name]) if name in self.nodes.dates else 0.0
                 own[name] = own[name] + (on_today - moved) * (np.array(today.bases[name]) == base)
         return np.concatenate([np.empty(0), *own.values()])
@@ -162,7 +162,8 @@ def _fitted_move(before: Engine, changes: Mapping[str, float]) -> DailyMove:
     moved = calibration.fit_rates(curves.rates + own, curves, market)
     basis_points = (own + calibration.targets.benchmarks @ own) / BASIS_POINT
     # The last node's response to a parallel rise turns a move in the quotes' own day count into one in the logarithm.
-    parallel, days = curves.per_basis_point @ calibration.parallel, [(each.node - market.date).days for each in pillars]
+    parallel = curves.per_basis_point @ calibration.parallel
+    days = [day for dates in curves.nodes.dates.values() for day in days_between(market.date, dates).tolist()]
     far = {each.curve: float(basis_points[at] * parallel[at] / days[at]) for at, each in enumerate(pillars)}
     return DailyMove(pillars, basis_points, curves.nodes, moved.log_discounts - curves.log_discounts, far)
 
@@ -209,5 +210,6 @@ def _change_on_the_curve(before: Engine, after: Engine, at: int) -> float | None
         or any(quote.stale_since for quote in after.market.quotes.values() if quote.curve == pillar.curve)
     ):
         return None
-    change = nodes.read(pillar.curve, days, after.curves.log_discounts)[0] - before.curves.log_discounts[at]
-    return float(change / before.curves.per_basis_point[at, at] * BASIS_POINT)
+    old, new = (each.curves.nodes.read(pillar.curve, days, each.curves.log_discounts)[0] for each in (before, after))
+    slope = before.curves.nodes.read_move(pillar.curve, days, before.curves.per_basis_point[:, at])[0]
+    return float((new - old) / slope * BASIS_POINT)

@@ -24,6 +24,10 @@ class _SeenLater(Nodes):
         waits = self._waits(days)
         return csr_array(self.earlier.weights(curves, days + waits) - self.earlier.weights(curves, waits))
 
+    def offsets(self, curves: Ints, days: Ints) -> Floats | None:
+        later, now = (self.earlier.offsets(curves, each) for each in (days + self._waits(days), self._waits(days)))
+        return None if later is None or now is None else later - now
+
     def read(self, curve: str, days: Ints, log_discounts: Floats) -> Floats:
         waits = self._waits(days)
         return self.earlier.read(curve, days + waits, log_discounts) - self.earlier.read(curve, waits, log_discounts)

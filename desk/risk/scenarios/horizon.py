@@ -38,7 +38,7 @@ class Horizon:
         self._today, self._date = holdings, date
         self._engine = engine = holdings[0].engine
         self._wait = checked_wait(engine.market.date, date)
-        futures = [(p.end - date).days for p in engine.calibration.used if p.kind == "future"]
+        futures = [(p.end - date).days for p in engine.calibration.used if p.kind == "future" or p.front]
         self._days = max([*(days_needed(each.engine) for each in holdings), *futures])
         self._now = daily_logs(engine.curves, self._wait + self._days)
         self._logs = self._now[:, self._wait :] - self._now[:, self._wait, None]
@@ -106,7 +106,8 @@ class Horizon:
         engine, names = self._engine, list(self._engine.curves.nodes.dates)
         moves = np.zeros(len(engine.calibration.used))
         for at, pillar in enumerate(engine.calibration.used):
-            if pillar.kind != "future" or self.has_fixed(pillar):
+            # A future that a `meetings` curve does not use has its delta under the quotes of that curve's front.
+            if not (pillar.kind == "future" or pillar.front) or self.has_fixed(pillar):
                 continue
             own = move[names.index(pillar.curve)]
             moves[at] = futures_move(pillar, engine.curves.rates[at], own, engine.market, self._date)
@@ -128,7 +129,9 @@ def futures_move(pillar: Pillar, rate: float, move: Floats, market: Market, sinc
     first, years = futures_span(pillar, market, since)
     start, end = move[days_between(since, [first, pillar.end])]
     grown = np.expm1(start - end) * (1 + rate * years)
-    return float((start - end if spec_of(pillar.term).averaged else grown) / years / BASIS_POINT)
+    return float(
+        (start - end if pillar.kind == "future" and spec_of(pillar.term).averaged else grown) / years / BASIS_POINT
+    )
 
 
 def _exercised(options: TradeTable, engine: Engine) -> tuple[TradeTable, float]:

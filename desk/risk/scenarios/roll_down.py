@@ -88,7 +88,11 @@ def _gain_and_decay(engine: Engine, chosen: Bools, wait: int) -> tuple[Floats, F
     market, ends = engine.market, (pillar.end for pillar in _futures(engine))
     days = max([days_needed(engine), wait, *((end - market.date).days for end in ends)])
     logs = daily_logs(engine.curves, days)
-    kept = np.concatenate([logs[:, :wait], logs[:, wait, None] + logs[:, : days + 1 - wait]], axis=1)
+    # A turn belongs to its date, and does not move with the shape.
+    shape = daily_logs(replace(engine.curves, nodes=replace(engine.curves.nodes, turns={})), days)
+    kept = np.concatenate([shape[:, :wait], shape[:, wait, None] + shape[:, : days + 1 - wait]], axis=1) + (
+        logs - shape
+    )
     nodes = daily_nodes(market.date, engine.curves.nodes, days)
     today, later = (replace(engine.curves, nodes=nodes, log_discounts=each[:, 1:].ravel()) for each in (logs, kept))
     pricer = Pricer(engine.unchecked_pricer.book, nodes, market, engine.failures).checked(today)

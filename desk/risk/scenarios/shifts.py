@@ -15,6 +15,7 @@ from desk.market.checks import label
 from desk.market.contracts import PACKS
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
+from desk.market.quotes import MEETING
 from desk.market.volatilities import LOGNORMAL
 from desk.pricing.curves.pillars import Pillar
 from desk.pricing.engine import Engine
@@ -219,7 +220,7 @@ def moves_by_tenor(shifts: Shifts, pillars: Sequence[Pillar], date: dt.date, *, 
             [_years(p.term) if _TENOR.fullmatch(p.term) else own for p, own in zip(pillars, end, strict=True)]
         )
     first, last = np.interp(start, tenors, sizes), np.interp(end, tenors, sizes)
-    forward = np.array([pillar.kind in ("future", "meeting") for pillar in pillars], bool)
+    forward = np.array([pillar.kind in ("future", MEETING) for pillar in pillars], bool)
     return np.where(forward, (last * end - first * start) / np.maximum(end - start, 1e-9), last)
 
 

@@ -85,7 +85,9 @@ def futures_span(pillar: Pillar, market: Market, since: dt.date) -> tuple[dt.dat
 def buckets(holding: Holding) -> list[Bucket]:
     """Return the key-rate delta and equivalent cash flow at each standard tenor of each curve in use."""
     engine, today = holding.engine, holding.engine.market.date
-    last = max([days_needed(engine), *((p.end - today).days for p in engine.calibration.used if p.kind == "future")])
+    last = max(
+        [days_needed(engine), *((p.end - today).days for p in engine.calibration.used if p.kind == "future" or p.front)]
+    )
     logs, names = daily_logs(engine.curves, last), list(engine.curves.nodes.dates)
     flows, futures = _equivalent_flows(holding, logs), _futures_flows(holding, logs)
     dates = [today, *(Tenor.parse(term).after(today) for term in TENORS[1:])]
@@ -130,7 +132,7 @@ def _futures_flows(holding: Holding, logs: Floats) -> Floats:
         pillar = engine.calibration.used[at]
         curve, (first, years) = names.index(pillar.curve), futures_span(pillar, engine.market, today)
         start, end = (first - today).days, (pillar.end - today).days
-        averaged = spec_of(pillar.term).averaged
+        averaged = pillar.kind == "future" and spec_of(pillar.term).averaged
         slope = 1 / years if averaged else 1 / years + engine.curves.rates[at]
         flows[curve, [start, end]] += holding.futures[at] / BASIS_POINT * slope * np.array([1, -1])
     return flows

@@ -8,12 +8,15 @@ import numpy as np
 
 from desk.arrays import Floats
 from desk.market.contracts import BENCHMARK_FUTURE, spec_of
-from desk.market.quotes import SWAP_KINDS
+from desk.market.quotes import MEETING, SWAP_KINDS
 from desk.pricing.engine import Engine
 from desk.text import shown_as
 
 CONTRACTS, NOTIONAL = "contracts", "notional"
-_VERBS = {**dict.fromkeys(SWAP_KINDS, ("Receive", "Pay")), "deposit": ("Lend", "Borrow")}  # the rest are bought
+_VERBS = {
+    **dict.fromkeys((*SWAP_KINDS, MEETING), ("Receive", "Pay")),
+    "deposit": ("Lend", "Borrow"),
+}  # the rest are bought
 _LEAST = 0.5  # dollars a basis point; less is shown as zero
 
 
@@ -30,6 +33,8 @@ class LadderRow:
         held: The futures that are held, in contracts.
         to_trade: The hedge less what is held.
         unit: Either "contracts", or "notional" for dollars of notional.
+        spare_futures: The delta to this quote of the futures that are held but have no row, because a `meetings` curve
+            does not use their quotes. The hedge offsets it too.
     """
 
     quote: str
@@ -41,6 +46,7 @@ class LadderRow:
     kind: str
     term: str
     pack: str
+    spare_futures: float = 0.0
 
     @property
     def to_trade(self) -> int:
@@ -49,7 +55,7 @@ class LadderRow:
     @property
     def unhedged(self) -> float:
         """The net delta, which includes the futures that are held."""
-        return self.delta - (self.held * _tick(self.kind, self.term) if self.held else 0.0)
+        return self.delta + self.spare_futures - (self.held * _tick(self.kind, self.term) if self.held else 0.0)
 
 
 def _tick(kind: str, term: str) -> float:
@@ -88,7 +94,7 @@ def lots_against(delta: float, rows: Sequence[LadderRow], *, net: bool = False) 
     a parallel delta that counts a partly fixed contract only in part. With `net`, `delta` includes the futures that are
     held.
     """
-    at_risk = [row for row in rows if abs(row.delta) >= _LEAST or row.held] or rows
+    at_risk = [row for row in rows if abs(row.delta) + abs(row.spare_futures) >= _LEAST or row.held] or rows
     contracts = {(row.curve, _tick(row.kind, row.term)) for row in at_risk}
     if len(contracts) != 1 or any(row.unit != CONTRACTS for row in at_risk):
         return {}
@@ -97,18 +103,24 @@ def lots_against(delta: float, rows: Sequence[LadderRow], *, net: bool = False) 
     return {key: sum(getattr(row, key) for row in at_risk) for key in ("hedge", "held", "to_trade")}
 
 
-def ladder_rows(engine: Engine, deltas: Floats, held: Mapping[str, int]) -> tuple[LadderRow, ...]:
-    """Return the ladder for `deltas` [quote]. `held` gives the net contracts already held, by code."""
+def ladder_rows(
+    engine: Engine, deltas: Floats, held: Mapping[str, int], spare: Floats | None = None
+) -> tuple[LadderRow, ...]:
+    """Return the ladder for `deltas` [quote].
+
+    `held` gives the net contracts already held, by code, and `spare` [quote] the delta of those that have no row.
+    """
+    spare = np.zeros(len(deltas)) if spare is None else spare
     pillars = engine.calibration.used
     in_contracts = [
         p.kind in ("deposit", "future") and not engine.market.setup.curves[p.curve].foreign for p in pillars
     ]
     ticks = [_tick(pillar.kind, pillar.term) for pillar in pillars]
     # The swaps that hedge the spreads also take out the Treasury risk that came with them.
-    left = deltas - deltas @ engine.calibration.targets.benchmarks
+    left = (deltas + spare) - (deltas + spare) @ engine.calibration.targets.benchmarks
     hedges = np.rint(left / np.where(in_contracts, ticks, engine.curves.unit_delta))
     # Adding zero turns -0.0 into 0.0.
-    rows = zip(pillars, (deltas + 0.0).tolist(), hedges.tolist(), in_contracts, strict=True)
+    rows = zip(pillars, (deltas + 0.0).tolist(), hedges.tolist(), in_contracts, (spare + 0.0).tolist(), strict=True)
     return tuple(
         LadderRow(
             p.name,
@@ -120,8 +132,9 @@ def ladder_rows(engine: Engine, deltas: Floats, held: Mapping[str, int]) -> tupl
             p.kind,
             p.term,
             p.pack,
+            others,
         )
-        for p, delta, hedge, contracts in rows
+        for p, delta, hedge, contracts, others in rows
     )
 
 
@@ -152,6 +165,7 @@ def subtotals(ladder: Sequence[LadderRow]) -> list[Subtotal]:
         "future": "Later futures",
         "swap": "Swaps",
         "spread": "Swaps",
+        MEETING: "Meeting swaps",
         "basis": "Basis",
         "bill": "Bills",
         "bond": "Bonds",

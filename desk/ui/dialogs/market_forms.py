@@ -6,6 +6,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
+from desk.dates.tenors import Tenor
 from desk.errors import DeskError, InputError
 from desk.files.cells import percent
 from desk.files.records.layouts import quote_of
@@ -14,7 +15,7 @@ from desk.market.checks import a_date
 from desk.market.contracts import QUOTED_FUTURES, Contract, product_of, usual_product
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.indexes import TREASURY
-from desk.market.quotes import COMPOUNDING, KINDS_THAT_TAKE, QUOTED_AS, kinds_on
+from desk.market.quotes import COMPOUNDING, KINDS_THAT_TAKE, MEETING, QUOTED_AS, TURN, kinds_on
 from desk.pricing.estimates import estimates_used
 from desk.risk.valuation import lacks_a_run_of_fixings
 from desk.text import counted, plain, shifted
@@ -36,6 +37,8 @@ _PROMPTS = {
     "swap": ("&Term", "such as 10Y", "Par &rate, %", "such as 4.51"),
     "spread": ("&Term", "such as 10Y", "Over T&reasuries, bp", "such as 47"),
     "basis": ("&Term", "such as 5Y", "Sp&read, bp", "such as 12.5"),
+    MEETING: ("Decision da&te", "such as 2026-09-16", "Par &rate, %", "such as 3.66"),
+    TURN: ("Year's or quar&ter's end", "such as 2026-12-31", "Sp&read, bp", "such as 15"),
     "bill": ("&Term", "such as 3M", "&Rate or price", "such as 3.79"),
     "bond": ("&Term", "such as 10Y", "P&rice or yield", "such as 99-16+"),
     "par": ("&Term", "such as 10Y", "Pa&r yield, %", "such as 4.10"),
@@ -121,10 +124,21 @@ class AddQuoteForm(Form):
         if kind == self._last_kind:
             self._quoted_as.setCurrentText(style)
         self._last_kind = kind
-        if kind == "future":
-            self._term.setText(self._next_contract())
+        if kind in ("future", MEETING, TURN):
+            self._term.setText(self._next_contract() if kind == "future" else self._next_date(kind))
             self._term.selectAll()
         QTimer.singleShot(0, self, self.fit_screen)
+
+    def _next_date(self, kind: str) -> str:
+        """Return the first coming decision, or end of a quarter, that the curve has no quote of this kind for."""
+        market = self.snapshot.market
+        if kind == MEETING:
+            dates = list(market.setup.meetings.coming(market.date)[:-1])
+        else:
+            quarter = dt.date(market.date.year, (market.date.month - 1) // 3 * 3 + 1, 1)
+            dates = [Tenor(3 * count, -1).after(quarter) for count in range(1, 9)]
+        taken = {q.term for q in market.quotes.values() if (q.curve, q.kind) == (self._curve.currentText(), kind)}
+        return next((str(date) for date in dates if str(date) not in taken), "")
 
     def _next_contract(self) -> str:
         """Return the code of the next contract after those quoted, or of the front one. Serial months are skipped."""

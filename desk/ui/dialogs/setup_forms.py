@@ -1,5 +1,6 @@
 """The forms for what holds on every date: a curve's settings, a user's index, and holidays."""
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
 from desk.arrays import as_dates
@@ -8,7 +9,7 @@ from desk.errors import InputError
 from desk.files.cells import number
 from desk.files.records.layouts import definition_of
 from desk.market.indexes import SOFR, TERM_INDEX_CHOICES, TREASURY, TermIndex
-from desk.market.setup import INTERPOLATIONS, holiday_key
+from desk.market.setup import INTERPOLATIONS, MEETINGS, holiday_key, interpolations_of
 from desk.text import listed, plain, shifted
 from desk.ui.dialogs.form import Form
 from desk.ui.threads.worker import Worker
@@ -19,11 +20,12 @@ _NO_PROXY = "none"
 _MONTH_END = "When spot is a month's last business day, quoted swaps and deposits roll on month ends."
 _SHAPES = dict(
     zip(
-        INTERPOLATIONS,
+        (*INTERPOLATIONS, MEETINGS),
         (
             "Forward rates are flat between nodes, and each quote's risk stays local.",
             "Zero rates run straight between nodes.",
             "Forward rates are smooth, and a trade has some risk to distant quotes.",
+            "Overnight forward rates are flat between the Fed's decisions as far as the front quotes reach.",
         ),
         strict=True,
     )
@@ -57,7 +59,10 @@ class CurveForm(Form):
     def _load(self) -> None:
         name = self._curve.currentText()
         rule = self.snapshot.market.setup.rule(name)
-        self._shape.setCurrentText(rule.interpolation)
+        with QSignalBlocker(self._shape):
+            self._shape.clear()
+            self._shape.addItems(interpolations_of(name))
+            self._shape.setCurrentText(rule.interpolation)
         self.month_end.setChecked(rule.month_end)
         self.month_end.setEnabled(name != TREASURY)
         self._proxy.setCurrentText(rule.proxy or _NO_PROXY)

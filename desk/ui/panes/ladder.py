@@ -181,7 +181,7 @@ class LadderModel(TableModel):
             trade = f"{'buy' if long else 'sell'} {counted(size, 'contract')}"
         elif line.kind == "deposit":
             trade = f"the same as {'buying' if long else 'selling'} {counted(size, 'contract')}"
-        elif line.kind in ("swap", "spread"):
+        elif line.kind in ("swap", "spread", "meeting"):
             trade = f"{'receive' if long else 'pay'} fixed on ${size:,}"
         elif line.kind == "basis":
             trade = f"{'receive' if long else 'pay'} the spread on ${size:,}"

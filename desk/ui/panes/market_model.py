@@ -6,10 +6,10 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 
 from desk.market.indexes import TREASURY
-from desk.market.quotes import Quote
+from desk.market.quotes import TURN, Quote
 from desk.pricing.bootstrap.quote_rates import rate_change_bp
 from desk.pricing.curve_views import QuoteRow
-from desk.text import figure, plain
+from desk.text import figure, plain, with_unit
 from desk.ui.widgets.basic import sentence
 from desk.ui.widgets.table_model import BLANK, Cell, Heading, Index, TableModel
 from desk.ui.widgets.theme import PACK_COLOURS
@@ -134,7 +134,7 @@ class MarketModel(EntryModel):
             # Not green or red, which would say that a rise in rates is a gain or a loss.
             return BLANK if change == 0 else Cell(figure(change, 2, signed=True))
         if line.unused:
-            return Cell("unused", "warning") if column == FORWARD else BLANK
+            return _unused_cell(line, column)
         if self.curve == TREASURY:
             return _treasury_cell(line, column)
         if column == CONVEXITY:
@@ -161,13 +161,23 @@ class MarketModel(EntryModel):
         line = self.rows[row]
         quote = line.quote
         if line.unused:
-            return sentence(f"{quote.name} is not used: {line.unused}")
+            miss = (
+                ""
+                if line.miss_bp is None
+                else f"\nIts rate less the curve's is {figure(line.miss_bp, 2, signed=True)} bp."
+            )
+            return sentence(f"{quote.name} is not used: {line.unused}") + miss
         if column == CONVEXITY and quote.kind == "future":
             if quote.convexity_bp is not None:
                 return "This contract's own adjustment. Del clears it, to use the Hull-White parameters."
             modelled = self._snapshot and self._snapshot.market.hull_white
             return "From the Hull-White parameters." if modelled else "None given. See Market > Convexity model."
-        lines = [f"{quote.name}, on the {quote.curve} curve", f"Starts {line.start}; node on {line.node}"]
+        dates = (
+            f"Added from {line.start} to {line.node}"
+            if quote.kind == TURN
+            else f"Starts {line.start}; node on {line.node}"
+        )
+        lines = [f"{quote.name}, on the {quote.curve} curve", dates]
         before, change = self._change(quote)
         if before and change:
             lines.append(f"It was {shown_value(before)}, so its {rate_noun(quote)} is {up_or_down(change)}")
@@ -194,6 +204,15 @@ class MarketModel(EntryModel):
 
     def typing_column(self, column: int) -> int:
         return column if column == CONVEXITY else PRICE
+
+
+def _unused_cell(line: QuoteRow, column: int) -> Cell:
+    """Return a cell of the last three columns for an unused quote. One that the curve does not need shows its miss."""
+    if column == FORWARD:
+        return Cell("unused", "warning") if line.miss_bp is None else Cell("misses by", "dim")
+    if column == DISCOUNT and line.miss_bp is not None:
+        return Cell(with_unit(figure(line.miss_bp, 2, signed=True), "bp"))
+    return BLANK
 
 
 def _treasury_cell(line: QuoteRow, column: int) -> Cell:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from desk.arrays import as_dates
+from desk.arrays import as_dates, one_date
 from desk.market.contracts import ACCRUING, MONTHLIES
 from desk.market.fixings import FixingKey, Fixings
 from desk.market.indexes import BOND_YIELD, TermIndex
@@ -16,7 +16,9 @@ from desk.market.quotes import Quote
 from desk.market.setup import CurveRule, Setup
 from desk.pricing.bootstrap.roll_forward import curves_through
 from desk.pricing.curves.discount_curves import Nodes
+from desk.pricing.curves.fronts import Front
 from desk.pricing.curves.futures_convexity import convexity
+from desk.pricing.curves.turns import Turn
 from desk.pricing.engine import Engine
 from desk.pricing.volatility.surfaces import Volatilities
 from desk.risk.credit.exposure import Exposure
@@ -114,6 +116,11 @@ def market_record(engine: Engine) -> dict[str, Any]:
         "meetings": list(setup.meeting_edits.items()),
         "nodes": {name: dates.tolist() for name, dates in curves.nodes.dates.items()},
         "bases": dict(curves.nodes.bases),
+        "fronts": {
+            name: [each.ends.tolist(), each.weights.tolist(), each.fixed.tolist()]
+            for name, each in curves.nodes.fronts.items()
+        },
+        "turns": {name: list(map(list, turns)) for name, turns in curves.nodes.turns.items()},
         "log_discounts": curves.log_discounts.tolist(),
         "rates": {p.name: [rate, convexity(market, p) if p.kind == "future" else 0.0] for p, rate in rates},
     }
@@ -149,8 +156,16 @@ def baseline_of(
     """Rebuild a close's market and curves from its record. `like` is as for `setup_in`."""
     market = Market.of(date, _quotes(record), record["parameters"], fixings, setup_in(record, like))
     dates = {name: as_dates(own) for name, own in record["nodes"].items()}
+    fronts = {
+        name: Front(as_dates(ends), np.array(weights, float), np.array(fixed, float))
+        for name, (ends, weights, fixed) in record.get("fronts", {}).items()
+    }
+    turns = {
+        name: [Turn(one_date(as_dates(start)), one_date(as_dates(end)), interest) for start, end, interest in own]
+        for name, own in record.get("turns", {}).items()
+    }
     # A close that names no base curves was valued without any, and its P&L must start from the values that it froze.
-    nodes = Nodes(date, dates, market.setup, record.get("bases", {}))
+    nodes = Nodes(date, dates, market.setup, record.get("bases", {}), fronts, turns)
     return Baseline(
         market,
         curves_through(nodes, np.array(record["log_discounts"], float), Volatilities.of(market)),

@@ -6,14 +6,17 @@ It also estimates the day's overnight fixings, which are published only after th
 import datetime as dt
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from desk.arrays import as_dates, one_date
 from desk.market.contracts import Contract
 from desk.market.fixings import FixingKey
 from desk.market.market import Market, MarketEdit
-from desk.market.quotes import Quote
+from desk.market.quotes import MEETING, TURN, Quote
 from desk.market.volatilities import FUTURE_VOL, MEAN_REVERSION
 from desk.pricing.bootstrap.roll_forward import filled_from, forward_fixings, rolled
 from desk.pricing.curves.futures_convexity import convexity
+from desk.pricing.curves.turns import turn_of
 from desk.pricing.engine import Engine, fit_what_fits
 from desk.text import counted, exact, listed, shifted
 
@@ -85,17 +88,26 @@ def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:
     """Return the edit that carries the quotes to `date`, and a summary of it.
 
     Expired quotes are dropped, and each expired future is replaced by a new last contract that is priced from the
-    curve.
+    curve. So is a meeting swap whose decision has passed, if the dates of a later one are known. A turn is a standing
+    input, so it is not marked as stale.
     """
     market = engine.market
-    stale = {name: replace(q, stale_since=q.stale_since or market.date) for name, q in market.quotes.items()}
+    stale = {
+        name: q if q.kind == TURN else replace(q, stale_since=q.stale_since or market.date)
+        for name, q in market.quotes.items()
+    }
     kept = {name: quote for name, quote in stale.items() if not _has_expired(quote, market, date)}
     dropped = [quote for name, quote in stale.items() if name not in kept]
     # Today's overnight fixing comes out tomorrow, and a running contract cannot be fitted without it.
     trial = replace(market, date=date, quotes=kept, fixings=forward_fixings(market, engine.curves, date))
     new: dict[str, Quote] = {}
-    for expired in (each for each in dropped if each.kind == "future"):
-        if quote := _priced(_successor(expired, stale | new, market.date), trial, engine):
+    for expired in (each for each in dropped if each.kind in ("future", MEETING)):
+        later = (
+            _successor(expired, stale | new, market.date)
+            if expired.kind == "future"
+            else _next_meeting(expired, stale | new, market)
+        )
+        if later and (quote := _priced(later, trial, engine)):
             new[quote.name] = quote
             trial = replace(trial, quotes={**trial.quotes, **new})
     kept |= {
@@ -107,6 +119,10 @@ def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:
 
 
 def _has_expired(quote: Quote, market: Market, date: dt.date) -> bool:
+    if quote.kind == MEETING:
+        return dt.date.fromisoformat(quote.term) < date
+    if quote.kind == TURN:
+        return turn_of(quote, market).end <= date
     if quote.kind != "future":
         return bool(quote.end and quote.end <= date)
     contract = Contract.named(quote.term, market.date)
@@ -140,13 +156,30 @@ def _successor(expired: Quote, quotes: dict[str, Quote], date: dt.date) -> Quote
     return replace(strip[last], term=following.code, convexity_bp=adjustment, start=None, stale_since=date)
 
 
+def _next_meeting(expired: Quote, quotes: dict[str, Quote], market: Market) -> Quote | None:
+    """Return the meeting swap after the curve's last, with that one's rate as a placeholder, if its dates are known."""
+    last = max((q for q in quotes.values() if (q.kind, q.curve) == (MEETING, expired.curve)), key=lambda q: q.term)
+    later = market.setup.meetings.coming(dt.date.fromisoformat(last.term) + dt.timedelta(1))
+    return replace(last, term=str(later[0]), stale_since=market.date) if len(later) > 1 else None
+
+
 def _priced(quote: Quote, market: Market, engine: Engine) -> Quote | None:
-    """Return the new future priced on the rolled curve, or None if it would be unused or displace another quote."""
+    """Return the new quote priced on the rolled curve, or None if it would be unused or displace another quote.
+
+    A quote that a `meetings` curve keeps as a spare counts as used.
+    """
     market = replace(market, quotes={**market.quotes, quote.name: quote})
     calibration, curves, failures = fit_what_fits(market)
-    was, now = ({each.name: each for each in pillars} for pillars in (engine.calibration.used, calibration.used))
+    was, now = (
+        {each.name: each for each in pillars}
+        for pillars in (engine.calibration.used, (*calibration.used, *calibration.spares.pillars))
+    )
     if failures or quote.name not in now or (was.keys() & market.quotes.keys()) - now.keys():
         return None
-    rates = calibration.rates_on(filled_from(rolled(engine.curves, market.date), curves), curves.rates)
-    rate = rates[list(now).index(quote.name)] + convexity(market, now[quote.name])
+    forwards = filled_from(rolled(engine.curves, market.date), curves)
+    rates = np.append(calibration.rates_on(forwards, curves.rates), calibration.spares.targets_on(forwards))
+    rate = rates[list(now).index(quote.name)]
+    if quote.kind == MEETING:
+        return replace(quote, value=round(100 * float(rate), 3))
+    rate += convexity(market, now[quote.name])
     return replace(quote, value=round(round((100 - 100 * float(rate)) / 0.005) * 0.005, 3))

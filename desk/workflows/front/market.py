@@ -114,6 +114,18 @@ class MarketMethods:
         """
         return self._services.market.add_quotes(quotes)
 
+    def set_turn(self, curve: str, date: dt.date | str, basis_points: float | None) -> Valuation:
+        """Set a turn on the market date: a spread from the last business day of a year, quarter or month to the next.
+
+        The curve is fitted around it. It is stored as a quote of the kind "turn", which a roll carries forward.
+
+        Args:
+            curve: The curve's name.
+            date: The last day of the year, quarter or month.
+            basis_points: The spread over the rate of the days around it. None removes the turn.
+        """
+        return self._services.market.set_turn(curve, date, basis_points)
+
     def remove_quotes(self, *names: str) -> Valuation:
         """Remove quotes from the market date.
 

@@ -1,4 +1,4 @@
-"""The methods of `Desk` that edit the book's indexes, curve settings and holidays, which hold on every date."""
+"""The methods of `Desk` that edit the book's indexes, curve settings, holidays and meetings, for every date."""
 
 import datetime as dt
 
@@ -39,7 +39,8 @@ class SetupMethods:
 
         Args:
             name: The curve's name.
-            interpolation: One of "log-linear", "linear-zero" and "cubic".
+            interpolation: One of "log-linear", "linear-zero" and "cubic"; or for SOFR and FEDFUNDS "meetings", which
+                keeps the overnight forward rate flat between the Fed's decisions.
             proxy: The curve that it follows on a date without quotes, or "" for none.
             proxy_spread: The spread over the proxy, as a decimal.
             month_end: Whether its quoted swaps and deposits roll on month ends when they start on a month's last
@@ -56,3 +57,16 @@ class SetupMethods:
             closed: True for a holiday, False for a business day, or None to follow the calendar's own rules again.
         """
         return self._services.market.set_holiday(calendar, date, closed)
+
+    def meeting_dates(self) -> list[dt.date]:
+        """Return the dates of the Fed's decisions, past and to come, with the book's own changes."""
+        return self._services.market.meeting_dates()
+
+    def set_meeting(self, date: dt.date | str, held: bool | None = True) -> Valuation:
+        """Add a date to the Fed's decisions, or remove one, for every market date.
+
+        Args:
+            date: The day on which the decision is announced.
+            held: True to add it, False to remove it, or None to follow the dates that ship with SwapDesk again.
+        """
+        return self._services.market.set_meeting(date, held)

@@ -10,7 +10,8 @@ from desk.market.checks import a_date, decimal_rate, finite
 from desk.market.contracts import Contract
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.market import Market, MarketEdit
-from desk.market.quotes import Quote
+from desk.market.quotes import TURN, Quote
+from desk.pricing.curves.turns import turn_of
 from desk.text import counted, shifted
 from desk.workflows.open_book.session import Step
 
@@ -49,12 +50,24 @@ def nudge(market: Market, names: Iterable[str], ticks: int) -> Step:
 def add(market: Market, quotes: Sequence[Quote]) -> Step:
     taken = set(market.every_quote)
     for quote in quotes:
-        if quote.is_volatility:
+        if quote.is_volatility or quote.kind == TURN:
             market.setup.curve(quote.curve)
         if quote.name in taken:
             raise InputError(f"{quote.name} is already quoted on {market.date}", "term")
         taken.add(quote.name)
     return _replacing("add", quotes)
+
+
+def set_turn(market: Market, curve: str, date: dt.date | str, basis_points: float | None) -> Step:
+    """Return the step that adds or changes a turn, or removes it if `basis_points` is None."""
+    turn = Quote(market.setup.curve(curve).name, TURN, str(date), basis_points or 0.0)
+    if basis_points is None:
+        return remove(market, [turn.name])
+    if turn_of(turn, market).end <= market.date:
+        raise InputError(f"the turn of {turn.term} has passed by {market.date}", "term")
+    if turn.curve not in market.curves:
+        raise InputError(f"{turn.curve} has no quotes on {market.date}, so it has no curve to put a turn in", "curve")
+    return _replacing("set", [turn])
 
 
 def remove(market: Market, names: Iterable[str]) -> Step:

@@ -121,6 +121,15 @@ class MarketService:
     def set_holiday(self, calendar: str, date: dt.date | str, closed: bool | None) -> Valuation:
         return self.edit(lambda _: setup_edits.set_holiday(calendar, date, closed=closed))
 
+    def set_meeting(self, date: dt.date | str, held: bool | None) -> Valuation:
+        return self.edit(lambda market: setup_edits.set_meeting(market, date, held=held))
+
+    def meeting_dates(self) -> list[dt.date]:
+        return list(self._session.current_engine().market.setup.meetings.decisions)
+
+    def set_turn(self, curve: str, date: dt.date | str, basis_points: float | None) -> Valuation:
+        return self.edit(lambda market: market_edits.set_turn(market, curve, date, basis_points))
+
     def undo(self) -> Valuation:
         self._session.undo()
         return self._valuation_after_edit()

@@ -1,10 +1,11 @@
-"""Build the edits to a book's indexes, curve settings and holidays. Unlike quotes, these apply to every date."""
+"""Build the edits to a book's indexes, curve settings, holidays and meetings, which apply to every date."""
 
 from dataclasses import replace
 
 from desk.errors import InputError
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
+from desk.market.meetings import SCHEDULED, decision_date
 from desk.market.setup import USUAL_CURVE, holiday_key
 from desk.text import quoted
 from desk.workflows.open_book.session import Step
@@ -58,3 +59,16 @@ def set_holiday(calendar: object, date: object, *, closed: bool | None) -> Step:
     key = holiday_key(calendar, date)
     verb = "restore" if closed is None else "close" if closed else "open"
     return Step(f"{verb} {key[1]} on the {key[0]} calendar", MarketEdit(holidays={key: closed}))
+
+
+def set_meeting(market: Market, date: object, *, held: bool | None) -> Step:
+    """Return the step that adds or removes one of the Fed's decisions. `held=None` restores the shipped dates there."""
+    if not isinstance(held, bool | None):
+        raise InputError(f"held must be True, False or None, not {quoted(held)}", "held")
+    day = decision_date(date)
+    if held is False and day not in SCHEDULED and day not in market.setup.meetings.decisions:
+        raise InputError(f"no decision is known on {day}, so there is none to remove", "date")
+    verb = "restore" if held is None else "add" if held else "remove"
+    return Step(
+        f"{verb} the Fed decision of {day}", MarketEdit(meetings={day: None if held == (day in SCHEDULED) else held})
+    )

@@ -11,6 +11,8 @@ import numpy as np
 
 from desk.arrays import Bools
 from desk.files.export.reports import Column, Report, Shown
+from desk.internals import internals
+from desk.pricing.front_notes import front_note
 from desk.risk.analytics.legs import PAYMENTS
 from desk.risk.limits import TOTAL, Usage
 from desk.risk.sensitivities.deltas import NAMES
@@ -252,12 +254,20 @@ def market_report(valuation: Valuation) -> Report:
         Column("forward", "Forward %", 4): [_percent(row.forward) for row in rows],
         Column("node", "Node"): [row.node for row in rows],
         Column("discount", "Discount", 7): [row.discount for row in rows],
+        Column("miss_bp", "Miss bp" if any(row.miss_bp is not None for row in rows) else "", 2): [
+            row.miss_bp for row in rows
+        ],
         Column("unused", "Unused because" if any(row.unused for row in rows) else ""): [
             row.unused or None for row in rows
         ],
     }
     cells = [*zip(*columns.values(), strict=True)]
-    return Report(f"Market on {valuation.date}", "quotes", list(columns), cells, {"date": valuation.date})
+    engine = internals(valuation).engine
+    notes = [front_note(engine, curve) for curve in engine.calibration.fronts]
+    if any(row.miss_bp is not None for row in rows):
+        notes.append("A miss is the quote's rate less the rate that the curve gives it.")
+    facts = {"date": valuation.date}
+    return Report(f"Market on {valuation.date}", "quotes", list(columns), cells, facts, notes=notes and ["", *notes])
 
 
 def curve_report(valuation: Valuation, name: str, at: Sequence[dt.date | str] | None) -> Report:
@@ -266,6 +276,8 @@ def curve_report(valuation: Valuation, name: str, at: Sequence[dt.date | str] | 
     facts = {"date": valuation.date, "curve": name.upper()}
     shape = facts["interpolation"] = valuation.interpolation(name)
     notes = ["", f"Zero rates are continuously compounded, ACT/365F. The interpolation is {shape}."]
+    if note := front_note(internals(valuation).engine, name.upper()):
+        notes.append(note)
     if bases := valuation.base_curves(name):
         notes.append(f"Where the curve is quoted by basis, it applies to the spread over {' and '.join(bases)}.")
     return Report(f"{name.upper()} curve on {valuation.date}", "points", columns, rows, facts, notes=notes)

@@ -1,0 +1,51 @@
+"""What users are told about a `meetings` curve: how far it steps, and what it has had to assume."""
+
+from desk.market.setup import MEETINGS
+from desk.pricing.curves.base_curves import beneath
+from desk.pricing.curves.front_quotes import last_known_day
+from desk.pricing.engine import Engine
+from desk.text import counted
+
+
+def front_note(engine: Engine, curve: str) -> str:
+    """Describe the curve's front in a few sentences, or return "" if it has none."""
+    if not (fit := engine.calibration.fronts.get(curve)):
+        return ""
+    market, front = engine.market, fit.front
+    own = [each for each in engine.calibration.pillars if each.curve == curve]
+    note = (
+        f"{curve} is flat between the Fed's decisions until {front.ends[-1]}, and log-linear after that. "
+        f"{counted(front.count, 'quote')} set{'s' * (front.count == 1)} {counted(len(front.ends), 'meeting period')}"
+    )
+    note += ", so some meetings share a move." if front.count + bool(fit.held_at) < len(front.ends) else "."
+    if fit.held_at:
+        note += f" Until the next decision it is held at the fixing of {fit.held_at}, as no quote sets that rate."
+    if (known := last_known_day(market)) and any(
+        each.kind in ("future", "meeting") and each.end > known for each in own
+    ):
+        note += f" The known decisions end on {market.setup.meetings.decisions[-1]}."
+    return note
+
+
+def front_cautions(engine: Engine) -> list[str]:
+    """Warn of each `meetings` curve that cannot step at the meetings, or that has to guess the present rate."""
+    market, fronts, found = engine.market, engine.calibration.fronts, []
+    for curve in (name for name in engine.curves.nodes.dates if market.setup.rule(name).interpolation == MEETINGS):
+        if fit := fronts.get(curve):
+            if not fit.present_known:
+                found.append(
+                    f"no quote or recent fixing sets {curve} before {fit.front.ends[0]}, so it takes the rate after "
+                    "that decision. Add a short swap, the month's future or the latest fixing"
+                )
+        elif not last_known_day(market):
+            found.append(
+                f"the Fed's next decision after {market.date} is not known, so the {curve} curve has no steps. Add the "
+                "meeting dates"
+            )
+        elif not fronts.keys() & beneath(curve, engine.curves.nodes.bases):
+            bases = " or ".join(engine.curves.nodes.named_bases(curve))
+            found.append(
+                f"the {curve} curve has no steps, as no future, meeting swap or short swap is quoted on it. Add some"
+                + (f", or give {bases} the {MEETINGS} interpolation" if bases else "")
+            )
+    return found
