@@ -132,6 +132,7 @@ class RiskTab(StudyPane):
     def follow(self, snapshot: Snapshot) -> None:
         limits = self._report == "limits" and snapshot.view.counterparty is None
         own = {"expiries": ("days", "exercise", "expire", "settle"), "payoff": ("of",), "carry": ("horizon",)}
+        self.widens = self._report == "meetings"  # it has a column for each total change
         self.of.setText(listed(snapshot.view.selected, 8))
         limit_controls = ("bucket", "limit", "set", "remove") if limits else ()
         self.show_only("show", *limit_controls, *own.get(self._report, ()))

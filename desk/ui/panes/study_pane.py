@@ -349,6 +349,9 @@ class StudyPane(Pane):
         if self.widens and wanted > max(self._widened, whole * self.table_share // 100):
             self._widened = wanted  # once, so that a drag of the divider holds
             self._split.setSizes([wanted, whole - wanted - self._split.handleWidth()])
+        elif self._widened and not self.widens:
+            self._widened = 0
+            self._split.setSizes([20 * self.table_share, 20 * (100 - self.table_share)])
 
     def _choose(self, index: QModelIndex) -> None:
         """Run the study again for the row that the user picked, if it depends on the selected row."""
