@@ -4,6 +4,7 @@ import datetime as dt
 from typing import NamedTuple
 
 from desk.dates.schedules import AT_END, FREQUENCIES
+from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.trades.swaps import BasisSwap, Swap, period_starts
 from desk.trades.terms import Steps
@@ -44,10 +45,11 @@ def periods_of(terms: Swap | BasisSwap) -> list[Period]:
     ]
 
 
-def run_down(terms: Swap | BasisSwap, style: str, left: float = 0.0) -> Steps:
+def run_down(terms: Swap | BasisSwap, style: str, left: float = 0.0, over: Tenor | None = None) -> Steps:
     """Return notional steps, in whole dollars, that amortise the swap to `left` dollars after its last period.
 
     The style STRAIGHT_LINE repays the same amount each period. MORTGAGE keeps repayment plus fixed interest level.
+    With `over`, it repays at the pace of a loan of that longer term, and the rest is a balloon at its maturity.
     """
     starts = _starts(terms)
     if len(starts) < 2:
@@ -58,7 +60,10 @@ def run_down(terms: Swap | BasisSwap, style: str, left: float = 0.0) -> Steps:
         1 + terms.rate * FREQUENCIES[_frequency(terms)] / 12 if style == MORTGAGE and isinstance(terms, Swap) else 1.0
     )
     # Under a level payment, each repayment is the one before it grown by a period's interest.
-    shares = [growth**period for period in range(len(starts))]
+    periods = -(-over.months // FREQUENCIES[_frequency(terms)]) if over else len(starts)
+    if periods < len(starts):
+        raise InputError("it would be repaid before its maturity; amortise it over a longer term", "notional_steps")
+    shares = [growth**period for period in range(periods)]
     repaid = (terms.notional - left) / sum(shares)
     return tuple(
         (date, float(round(terms.notional - repaid * sum(shares[:at])))) for at, date in enumerate(starts) if at

@@ -106,12 +106,12 @@ def _serial_month(line: Line) -> Iterator[Caution]:
 def _start_or_expiry(line: Line) -> Iterator[Caution]:
     """Caution that a swaption's start date is that of its swap, and not the option's expiry."""
     start = line.typed("effective")
-    if line.fields["type"] == "swaption" and "expiry" not in line.fields and start and "-" in start.text:
-        spot = line.market.setup.index(line.fields["index"]).spot_date(a_date(start.text, "effective"))
+    if line.fields["type"] == "swaption" and "expiry" not in line.fields and start and "-" in start.bare:
+        spot = line.market.setup.index(line.fields["index"]).spot_date(a_date(start.bare, "effective"))
         yield Caution(
             "effective",
             f"{start.text} is read as the start of the swap, so the option expires before it; for an expiry on that "
-            f"date write {spot} expiry={start.text}",
+            f"date write {spot} expiry={start.bare}",
             costly=True,
         )
 
@@ -136,7 +136,7 @@ def _invented_security(line: Line) -> Iterator[Caution]:
     """Caution that a 10y bond is read as maturing in ten years, which the 10y benchmark seldom does."""
     term, kind = line.typed("maturity"), line.fields["type"]
     names_a_security = has_trait(kind, Trait.SECURITY) or kind == "bond_option"
-    if not names_a_security or not term or "-" in term.text or "effective" in line.fields:
+    if not names_a_security or not term or "-" in line.fields["maturity"] or "effective" in line.fields:
         return
     ends, tenor = _dates_of(line)["maturity"], line.fields["maturity"].upper()
     reading = f"{quoted(term.text)} is read as a security that matures on {ends}"

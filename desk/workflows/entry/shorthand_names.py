@@ -14,14 +14,14 @@ from desk.workflows.entry.market_vocabulary import (
     ENGLISH,
     EVENT,
     OTHER_PARTY,
-    QUALIFIER,
     SIDE,
     WELL_KNOWN,
     Meaning,
 )
 from desk.workflows.entry.market_words import is_also_in_names, meaning_of, meaning_of_pair, misspelling_of
-from desk.workflows.entry.shorthand_words import FILLERS, OPPOSITE, ShorthandError, Word
+from desk.workflows.entry.shorthand_words import FILLERS, ShorthandError, Word
 
+_PUNCTUATION = "?!,:"
 _JOINERS = ("of", "and", "de", "&")
 _LETTERED = ("bank", "fund", "client", "customer", "dealer", "company", "party", "counterparty")
 _ADVICE = ". Set a term in its field or as in fixed_frequency=12M, and put a new name in quotes"
@@ -29,16 +29,6 @@ _ADVICE = ". Set a term in its field or as in fixed_frequency=12M, and put a new
 _READ_BUT_IN_NAMES = frozenset(
     "par zero cap floor collar long short cash bond bill spot mortgage straight future call basis european".split()  # noqa: SIM905
 )
-_VERBS = {
-    form: side
-    for side, forms in {
-        "pay": "pay pays paying paid",
-        "receive": "rec recs rcv rcvs receive receives receiving received",
-        "buy": "buy buys buying bought",
-        "sell": "sell sells selling sold",
-    }.items()
-    for form in forms.split()
-}
 
 
 class Name(NamedTuple):
@@ -84,39 +74,14 @@ class NameReader:
         """Return whether the first word belongs to a name, even if it could be read, as the Par of Par Bank."""
         return self._known_name_length(words) > 1 or self._leads_to_a_company(words)
 
-    def take(self, words: list[Word], *, before: Sequence[Word]) -> Name:
-        """Remove a name from the front of `words` and return it, or raise. `before` has the line's earlier words."""
-        ahead = list(words)
-        try:
-            return self._take(words, before)
-        except ShorthandError as error:
-            raise self._about_their_side(ahead, error) or error from None
+    def take(self, words: list[Word], *, before: Sequence[Word], is_last: bool | None = None) -> Name:
+        """Remove a name from the front of `words` and return it, or raise. `before` has the line's earlier words.
 
-    def _about_their_side(self, words: Sequence[Word], error: ShorthandError) -> ShorthandError | None:
-        """Return a better refusal for a line such as `they pay 100m 5y`, or None if the line is not of that kind.
-
-        The side is always the desk's, so a trader who only deleted the refused word would book the wrong side.
+        A new name must be last, unless `is_last` says whether it may stand where it does.
         """
-        at = next((at for at, word in enumerate(words) if word.start == error.start), 0)
-        verb = next((word for word in words[at : at + 5] if word.bare in _VERBS), None)
-        if not verb or verb == words[0]:
-            return None
-        does, meaning = _VERBS[verb.bare], self._meaning(words[at])
-        leg = " fixed" if does in ("pay", "receive") else ""
-        advice = (
-            f"The side is always the desk's: if the counterparty {does}s{leg}, "
-            f"write {OPPOSITE[does]} in place of {quoted(verb.text)}, with any name last"
-        )
-        if meaning == OTHER_PARTY:
-            return ShorthandError(words[at], f"seems to be {meaning.what}. {advice}, and drop this word")
-        if at and meaning in (SIDE, QUALIFIER):
-            return ShorthandError(words[at], f"seems to give the counterparty's side. {advice}")
-        if not meaning and all(word.text[0].isalpha() for word in words[: words.index(verb)]):
-            return error.followed_by(advice)
-        return None
-
-    def _take(self, words: list[Word], before: Sequence[Word]) -> Name:
         parts = self._gather(words)
+        if not self._is_known(_joined(parts).text):
+            parts[-1] = parts[-1]._replace(text=parts[-1].text.rstrip(_PUNCTUATION) or parts[-1].text)
         whole = _joined(parts)
         if self._is_known(whole.text):
             meaning = None if parts[1:] else self._meaning(whole)
@@ -124,9 +89,11 @@ class NameReader:
         if found := matches(whole.text, self._known):
             return self._complete_known(parts, found)
         caution = self._check_new(parts)
-        if not before or any(each.bare not in FILLERS and not re.match("#|[a-z_]+=", each.text) for each in words):
+        if is_last is None:
+            is_last = bool(before) and all(each.bare in FILLERS or re.match("#|[a-z_]+=", each.text) for each in words)
+        if not is_last:
             raise ShorthandError(whole, "is not known. A new counterparty goes last, or in quotes")
-        if lead := _could_lead(before, parts):
+        if before and (lead := _could_lead(before, parts)):
             caution = (
                 f"{quoted(lead)} is read as a term of the deal; if it is part of the name, write "
                 f'"{lead} {whole.text}" in quotes'
@@ -148,9 +115,9 @@ class NameReader:
                 if not (self._could_continue_name(words[0]) or self._leads_to_a_company(words)):
                     break
                 last_of_its_kind = not (words[1:] and self._could_continue_name(words[1]))
-                if words[0].bare in FILLERS and (self._is_known(so_far) or last_of_its_kind):
+                if words[0].bare in FILLERS and (self._is_spelt(so_far) or last_of_its_kind):
                     break
-                if self._is_known(so_far):
+                if self._is_spelt(so_far):
                     where = f" after the counterparty {so_far}"
                     if meaning := self._meaning(words[0]):
                         raise _refusal(words[0], meaning, where, f"{so_far} {words[0].text}")
@@ -225,7 +192,7 @@ class NameReader:
     def _known_name_length(self, words: Sequence[Word]) -> int:
         """Return how many of the first words spell a known name in full, or zero."""
         counts = range(min(len(words), 12), 0, -1)
-        return next((count for count in counts if self._is_known(_joined(words[:count]).text)), 0)
+        return next((count for count in counts if self._is_spelt(_joined(words[:count]).text)), 0)
 
     def _leads_to_a_company(self, words: Sequence[Word]) -> bool:
         """Return whether the first two words start a company's name, as Par Capital does."""
@@ -238,6 +205,10 @@ class NameReader:
 
     def _is_known(self, name: str) -> bool:
         return name.casefold() in self._folded
+
+    def _is_spelt(self, text: str) -> bool:
+        """Return whether the text is a known name, with or without a sentence's punctuation after it."""
+        return self._is_known(text) or self._is_known(text.rstrip(_PUNCTUATION))
 
     def _could_continue_name(self, word: Word) -> bool:
         """Return whether a word could continue a name: it starts with a letter or is &, and fills no field."""

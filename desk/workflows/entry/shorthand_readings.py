@@ -5,7 +5,7 @@ If the usual reading is likely, it is kept, with a caution that names the other.
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -43,6 +43,7 @@ class Line(NamedTuple):
     fields: Mapping[str, str]
     sources: Mapping[str, Word]  # the word that filled each field
     market: Market
+    certain: Collection[str]  # the fields whose words can be read in only one way, and "subject" if the side has one
 
     @property
     def dealt(self) -> dt.date:
@@ -50,8 +51,8 @@ class Line(NamedTuple):
         return a_date(self.fields.get("trade_date") or self.market.date, "trade_date")
 
     def typed(self, field: str) -> Word | None:
-        """Return the word that filled a field, unless it named the field, as in rate=4."""
-        word = self.sources.get(field)
+        """Return the word that filled a field, unless it left no doubt, as rate=4 does."""
+        word = None if field in self.certain else self.sources.get(field)
         return word if word and not re.match("[a-z_]+=", word.bare) else None
 
     def before(self, word: Word) -> str:
@@ -125,7 +126,7 @@ def _whose_side(line: Line) -> Iterator[Caution]:
     """Check a line that reads as if it gave the counterparty's side, such as `ABC pay 100m 5y`."""
     field = "position" if "position" in line.sources and line.fields["type"] == "swaption" else "side"
     name, side = line.typed("counterparty"), line.typed(field)
-    if not name or not side:
+    if not name or not side or "subject" in line.certain:
         return
     who = line.fields["counterparty"]
     does = {"long": "buy", "short": "sell"}.get(line.fields[field], line.fields[field])
@@ -135,14 +136,9 @@ def _whose_side(line: Line) -> Iterator[Caution]:
     if field == "side" and line.typed("position") and line.fields["type"] == "cancellable":
         opposite += " (with long only if the desk may cancel)"
     leads = name.start < side.start and line.before(name) not in ("with", "vs", "to")
-    if leads and line.after(name) == "to" == line.before(side):
-        raise ShorthandError(
-            side,
-            f"is always the desk's side, but here {who} seems to {does}; for that write {opposite}, with the name last",
-        )
     if leads or line.before(name) == "for":
         advice = f"if {who} {does}s, write {opposite}" + (" and put the name last" if leads else " and drop 'for'")
-        yield Caution(field, f"the desk {does}s, as the side is always the desk's; {advice}")
+        yield Caution(field, f"the desk {does}s, as the line does not say that {who} does; {advice}")
 
 
 def _which_leg(line: Line) -> Iterator[Caution]:

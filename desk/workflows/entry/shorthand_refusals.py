@@ -1,26 +1,17 @@
 """Refusals of words that shorthand understands, but that do not fit together. Each says what to write instead."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 from desk.errors import InputError
 from desk.files.cells import percent
 from desk.text import quoted
 from desk.trades.products import PRODUCTS, Trait, has_trait
-from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, Word
+from desk.workflows.entry.shorthand_words import ShorthandError, Word
 from desk.workflows.entry.typed_terms import columns_of
 
 _MONTHS = "(?:[1369]|12|18)m"  # sizes in millions that are also usual numbers of months
-
-
-def check_balloon(words: Sequence[Word]) -> None:
-    """Refuse `amort to 20m`, whose amount would otherwise be taken for the size, the term or a payment."""
-    for steps, to, amount in zip(words, words[1:], words[2:], strict=False):
-        is_amortising = steps.bare.startswith("amort") or steps.bare in ("straight", "mortgage")
-        if is_amortising and to.bare == "to" and re.fullmatch(SIZE, amount.bare) and amount.bare[-1].isalpha():
-            style = "mortgage" if steps.bare == "mortgage" else "straight"
-            raise ShorthandError(amount, f'seems to be a balloon; write notional_steps="{style} to {amount.bare}"')
 
 
 def size_without_unit(first: Word, second: Word) -> ShorthandError:
@@ -87,7 +78,7 @@ def no_such_side(word: Word, kind: str) -> ShorthandError:
     product = PRODUCTS[kind]
     reason = f"is no side of this {product.noun}; write {' or '.join(product.sides)}"
     if has_trait(kind, Trait.QUOTED_BY_RATE) and not has_trait(kind, Trait.OPTION):
-        reason += ". A buyer pays the fixed rate"
+        reason += ". A buyer pays the fixed rate. For a Treasury add note, as in buy 25m 10y note"
     return ShorthandError(word, reason)
 
 

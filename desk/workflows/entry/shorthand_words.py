@@ -1,6 +1,7 @@
 """Split a line of shorthand into words that know their positions, and enforce the limits on their number and length."""
 
 import re
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -16,10 +17,8 @@ FILLERS = ("at", "for", "on", "of", "to", "vs", "with", "fixed", "lots", "contra
 OPPOSITE = {"pay": "rec", "receive": "pay", "buy": "sell", "sell": "buy"}  # each side, and the word for the other
 SIZE = r"\$?[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?(?:k|mm|m|bn|b)?"
 _LISTS = (*columns_of_form(Form.STEPS), *columns_of_form(Form.DATES))
-_A_WORD = re.compile(
-    rf'[^\s"]*"[^"]*"|@\s+\S+|t\s+[+-][0-9.]+\S*|dv01\s+{SIZE}(?!\S)|{SIZE}\s+dv01(?!\s+{SIZE}(?!\S))|\S+',
-    re.IGNORECASE,
-)
+_A_WORD = re.compile(r'[^\s"]*"[^"]*"|@\s+\S+|t\s+[+-][0-9.]+\S*|\S+', re.IGNORECASE)
+_AS_TYPED = str.maketrans("\N{RIGHT SINGLE QUOTATION MARK}\N{MINUS SIGN}\N{EN DASH}", "'--")
 
 
 class Word(NamedTuple):
@@ -27,11 +26,20 @@ class Word(NamedTuple):
 
     text: str
     start: int
+    means: str = ""  # its usual spelling, if it was typed in another, as 100mm is of "100 mio"
 
     @property
     def bare(self) -> str:
-        """The text in lower case and without spaces."""
-        return "".join(self.text.lower().split())
+        """The usual spelling, or the text in lower case and without its spaces and a sentence's punctuation."""
+        return self.means or _bare(self.text)
+
+
+@lru_cache(1_000)
+def _bare(text: str) -> str:
+    joined = "".join(text.lower().translate(_AS_TYPED).split())
+    if re.fullmatch(r"[A-Z]\.", text) or re.search('["#=]', text):  # an initial, or text that is taken as it is
+        return joined
+    return joined.lstrip("(").rstrip("?!,.:)") or joined
 
 
 class ShorthandError(InputError):

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, replace
 from typing import Any
 
@@ -20,8 +20,8 @@ from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.risk.analytics.bonds import clean_price
 from desk.risk.baskets import OF_THE_CONTRACT, is_another, one_lot
-from desk.risk.deals import over_treasuries, par_rate_of, valued_alone
-from desk.text import plain, quoted
+from desk.risk.deals import over_treasuries, par_rate_of, solved, valued_alone
+from desk.text import figure, plain, quoted
 from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE, run_down
 from desk.trades.fields.kinds import Form, Unit
 from desk.trades.fields.registry import columns_of_form
@@ -39,6 +39,10 @@ _STEP_COLUMNS, _DATE_LISTS = columns_of_form(Form.STEPS), columns_of_form(Form.D
 # These may be typed as 250k. A notional and a premium have further forms of their own.
 _AMOUNT_COLUMNS = [each for each in columns_of_form(Form.NUMBER, Unit.DOLLARS) if each not in ("notional", "premium")]
 _TRIAL_NOTIONAL = 1e8
+# These may be typed as a rate and an upfront payment: the standard coupon nearest to par, and the fair payment.
+MAC_COUPON, FAIR = "mac", "fair"
+_MAC_STEP = 0.0025
+_FROM_PAR = re.compile(r"(?:par|mid) *(?:([+-]) *([0-9]*\.?[0-9]+) *(?:bps?)?)?", re.IGNORECASE)
 # What a refusal tells the user to type, by the product and the required field that is missing.
 _NEEDS = {
     ("swaption", "position"): "buy or sell, for what the desk does",
@@ -51,7 +55,7 @@ _NEEDS = {
     **{(kind, "right"): "call or put" for kind in types_with(Trait.PRICE_STRIKE)},
     **{(kind, "strike"): "its strike price, or atm" for kind in types_with(Trait.PRICE_STRIKE)},
 }
-_AMORTISATION = re.compile(rf"({STRAIGHT_LINE}|{MORTGAGE})(?: +to)? *(.*)", re.IGNORECASE)
+_AMORTISATION = re.compile(rf"({STRAIGHT_LINE}|{MORTGAGE})(?: +(to|over))? *(.*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class Draft:
     unsided: bool = False  # no side was given, so it has the product's first
     cautions: tuple[str, ...] = ()  # other ways in which its line of shorthand could be meant
     questions: tuple[str, ...] = ()  # the cautions that a person must confirm
+    notes: tuple[str, ...] = ()  # sentences for the read-back, which say what was assumed
 
 
 def columns_of(kind: str) -> list[str]:
@@ -194,11 +199,14 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
         raise InputError("the collar needs its cap's rate", "rate")
     size, by_dv01 = cells["notional"].lower().removesuffix("/bp"), cells["notional"].lower().endswith("/bp")
     cells["notional"] = plain(_TRIAL_NOTIONAL if by_dv01 else amount(size, "notional"))
+    is_fair = cells.get("upfront", "").lower() == FAIR
+    if is_fair:
+        del cells["upfront"]
     for column in _AMOUNT_COLUMNS:
         if column in cells:
             cells[column] = plain(signed_amount(cells[column], column))
     style = _AMORTISATION.fullmatch(cells.get("notional_steps", ""))
-    if by_dv01 and "notional_steps" in cells and not (style and not style[2]):
+    if by_dv01 and "notional_steps" in cells and not (style and (not style[3] or _term_of(style))):
         raise InputError("a size by DV01 cannot go with notionals in dollars", "notional")
     start = a_date(cells.get("effective", dealt), "effective")
     for column in _STEP_COLUMNS:
@@ -222,9 +230,31 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
                 found, {key: text for key, text in option_requests.items() if key == "strike"}, engine
             )
             found = _amortised(_sized_by_dv01(_amortised(found, style), amount(size, "notional"), engine), style)
-    return Draft(
-        with_option_values(_amortised(found, style), option_requests, engine), unpriced=requests.get("rate") == ""
-    )
+    found = with_option_values(_amortised(found, style), option_requests, engine)
+    if is_fair:
+        found = _with_fair_upfront(found, engine)
+    notes = [f"It is sized for a DV01 of ${figure(amount(size, 'notional'))}."] if by_dv01 else []
+    notes += _assumed(requests, is_fair=is_fair)
+    return Draft(found, unpriced=requests.get("rate") == "", notes=tuple(notes))
+
+
+def _assumed(requests: Mapping[str, str], *, is_fair: bool) -> Iterator[str]:
+    """Yield a sentence for each level that was worked out from par, other than par itself."""
+    for name, text in requests.items():
+        if text == MAC_COUPON:
+            yield "Its coupon is the multiple of 25 bp that is nearest to par."
+        elif (match := _FROM_PAR.fullmatch(text)) and match[1]:
+            yield f"Its {name} is {match[2]} bp {'over' if match[1] == '+' else 'under'} mid."
+    if is_fair:
+        yield "The upfront payment makes it fair."
+
+
+def _with_fair_upfront(trade: Trade, engine: Engine) -> Trade:
+    """Return the trade with the upfront payment that leaves neither party a profit."""
+    try:
+        return solved(trade, "upfront", 0.0, "dollars", engine)
+    except InputError as error:
+        raise InputError(f"it has no fair upfront payment: {error}", "upfront") from None
 
 
 def _take_market_requests(kind: str, cells: dict[str, str]) -> dict[str, str]:
@@ -239,9 +269,9 @@ def _take_market_requests(kind: str, cells: dict[str, str]) -> dict[str, str]:
     has_par_rate = any(
         has_trait(kind, each) for each in (Trait.QUOTED_BY_RATE, Trait.RATE_STRIKE, Trait.OVER_TREASURIES)
     )
-    if has_par_rate and (rate in ("", *AT_THE_MONEY) or rate.startswith("t")):
+    if has_par_rate and (rate in ("", MAC_COUPON, *AT_THE_MONEY) or rate.startswith("t") or _FROM_PAR.fullmatch(rate)):
         requests["rate"], cells["rate"] = rate, "0"
-    if cells.get("spread_bp", "").lower() == "par" and has_trait(kind, Trait.QUOTED_BY_SPREAD):
+    if _FROM_PAR.fullmatch(cells.get("spread_bp", "")) and has_trait(kind, Trait.QUOTED_BY_SPREAD):
         requests["spread"] = cells.pop("spread_bp")
     if has_trait(kind, Trait.SECURITY) and ((price := cells.get("price", "")).endswith("%") or price.lower() == "par"):
         requests["price"] = cells.pop("price")
@@ -263,7 +293,10 @@ def _market_value(trade: Trade, name: str, text: str, engine: Engine) -> float:
             )
         return round(number(text[1:], "rate") / 1e4 - spread, 7)
     if math.isfinite(par := par_rate_of(trade, engine)) and not (text and as_row(trade)["rate_steps"]):
-        return round(par, 6)
+        if text == MAC_COUPON:
+            return round(_MAC_STEP * round(par / _MAC_STEP), 6)
+        match = _FROM_PAR.fullmatch(text)
+        return round(round(par, 6) + (float(match[1] + match[2]) / 1e4 if match and match[1] else 0.0), 9)
     if not text:
         return 0.0  # it is only being quoted, and the quote will say what is wrong
     problems = valued_alone([trade], engine).problems
@@ -294,8 +327,15 @@ def _amortised(trade: Trade, style: re.Match[str] | None) -> Trade:
         return trade
     if not isinstance(trade.terms, Swap | BasisSwap):
         raise InputError(f"this {trade.terms.noun} takes its steps as dates and notionals", "notional_steps")
-    left = amount(style[2], "notional_steps") if style[2] else 0.0
-    return _with_terms(trade, notional_steps=run_down(trade.terms, style[1].lower(), left))
+    over = _term_of(style)
+    left = amount(style[3], "notional_steps") if style[3] and not over else 0.0
+    return _with_terms(trade, notional_steps=run_down(trade.terms, style[1].lower(), left, over))
+
+
+def _term_of(style: re.Match[str]) -> Tenor | None:
+    """Return the term that an amortisation runs over, as in "mortgage 25y" or "straight over 300m", if it has one."""
+    is_a_term = (style[2] or "").lower() == "over" or style[3].lower().endswith("y")
+    return Tenor.parse(style[3], "notional_steps") if is_a_term else None
 
 
 def _with_terms(trade: Trade, **terms: Any) -> Trade:

@@ -1,0 +1,98 @@
+"""A notional that runs down: in a straight line or like a mortgage, to zero, to a balloon or over a longer term."""
+
+import re
+
+from desk.dates.tenors import Tenor
+from desk.files.cells import amount
+from desk.market.market import Market
+from desk.text import plain, quoted
+from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE
+from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token
+from desk.workflows.entry.grammar.sizes import UNIT, size_of
+from desk.workflows.entry.grammar.state import LineState
+from desk.workflows.entry.shorthand_words import ShorthandError
+
+PLAIN_STYLES = {**dict.fromkeys(("amort", "amortising", "amortizing", "straight"), STRAIGHT_LINE), "mortgage": MORTGAGE}
+_AMORTISES = r"amort(?:s|i[sz](?:ing|es?|er|ed|ation))?|amtz|amrt|ammort"
+_STRAIGHT = r"straight(?:[- ]?line)?|linear(?:ly)?|s/l"
+_MORTGAGE = r"(?:mortgage|mtge|annuity)(?:[- ]style)?|level[- ]pay(?:ment)?"
+_STYLE = rf"(?:(?:{_STRAIGHT}|{_MORTGAGE})(?: (?:{_AMORTISES}))?|(?:{_AMORTISES})(?: (?:{_STRAIGHT}|{_MORTGAGE}))?)"
+_SIZE = rf"\$?[0-9]+(?:\.[0-9]+)?(?: ?(?:{UNIT})|m|b)"
+_A_YEAR = r"(?: (?:a|per|each|every) |/)(?:year|yr|y|annum)| (?:annually|pa|p\.a)"
+_FAR_START = 3  # years
+
+
+def _style(match: re.Match[str], _: Market) -> Said:
+    """Return the part, whose value is the style and whose detail is any balloon."""
+    balloon = size_of(match[2]) if match[2] and match[2][-1].isalpha() and match[2] != "zero" else ""
+    return Part(Role.AMORTISATION, MORTGAGE if re.search(_MORTGAGE, match[1]) else STRAIGHT_LINE, balloon)
+
+
+def _yearly(match: re.Match[str], _: Market) -> Said:
+    """Return the part of a repayment each year, which has no style, and whose detail is its size or its percentage."""
+    return Part(Role.AMORTISATION, "", match[1] if match[1].endswith("%") else size_of(match[1]))
+
+
+RULES = (
+    Rule(rf"({_STYLE})(?: (?:down )?to (zero|0|{_SIZE})(?: balloon)?| over| on an?)?", "an amortising notional", _style),
+    Rule(rf"(?:{_AMORTISES})(?: by)? ({_SIZE}|{NUMBER}%)(?:{_A_YEAR})", "a repayment each year", _yearly),
+)
+
+
+def resolve_amortisation(state: LineState) -> Token | None:
+    """Fill the style of amortisation, with the term that it runs over if the line has a second one.
+
+    Return a repayment each year, which `repay_yearly` can place only once the size and the term are known.
+    """
+    tokens = state.take(Role.AMORTISATION)
+    styles = {each.value for each in tokens}
+    if len(tokens) == 2 and styles == {STRAIGHT_LINE, MORTGAGE} and any(each.word.bare.startswith("am") for each in tokens):
+        tokens.sort(key=lambda each: each.value != MORTGAGE)  # as in "amort 25y mortgage style"
+    elif tokens[1:] and (len(styles) > 1 or tokens[1].detail):
+        raise ShorthandError(tokens[1].word, f"gives a second amortisation, after {quoted(tokens[0].word.text)}")
+    if not tokens or not tokens[0].value:
+        return tokens[0] if tokens else None
+    style, text = tokens[0], tokens[0].value
+    if style.detail:
+        text += f" to {style.detail}"
+    elif over := next(filter(None, (_longer_term(state, each) for each in tokens)), None):
+        state.place([over])
+        text += f" over {over.value}"
+    state.fill("notional_steps", text, style.word)
+    return None
+
+
+def _longer_term(state: LineState, style: Token) -> Token | None:
+    """Return the term beside the word amort, if something else in the line gives the maturity."""
+    terms = [each for each in state.waiting(Role.TERM) if not _is_a_start(state, each)]
+    beside = [each for each in (state.beside(style, 1), state.beside(style, -1)) if each in terms]
+    days = state.waiting(Role.DATE, Role.MONTH, Role.IMM_CODE)
+    if not beside:
+        return None
+    if terms[1:] or "maturity" in state.fields or days[1:]:
+        return max(beside, key=lambda each: Tenor.parse(each.value).months if each.value[0] != "0" else 0)
+    is_far = days and days[0].role is Role.DATE and days[0].value[:4] > str(state.market.date.year + _FAR_START)
+    ends = days and (state.role_beside(days[0], -1) is Role.END or state.text_beside(days[0], -1) == "to")
+    if is_far and not ends:
+        advice = "for a maturity on that date, put the word to before it"
+        state.ask("effective", f"{quoted(days[0].word.text)} is read as the start; {advice}")
+    return beside[0] if ends else None
+
+
+def _is_a_start(state: LineState, term: Token) -> bool:
+    return state.role_beside(term, 1) is Role.FORWARD or (
+        state.role_beside(term, -1) is Role.START and state.text_beside(term, -1) != "in"
+    )
+
+
+def repay_yearly(state: LineState, token: Token) -> None:
+    """Fill the steps of a notional that falls by the same amount on each anniversary."""
+    size, term = state.fields.get("notional", "/bp"), state.fields.get("maturity", "")
+    if size.endswith("/bp") or not re.fullmatch("[0-9]{1,2}y", term):
+        raise ShorthandError(token.word, "needs a notional in dollars, and a term in whole years")
+    notional, years = amount(size, "notional"), int(term[:-1])
+    step = notional * float(token.detail[:-1]) / 100 if token.detail[-1] == "%" else amount(token.detail, "notional")
+    if years < 2 or not 0 < step * (years - 1) < notional:
+        raise ShorthandError(token.word, f"must leave some of the notional for each of the swap's {years} years")
+    steps = (f"{year}y:{plain(round(notional - year * step))}" for year in range(1, years))
+    state.fill("notional_steps", "|".join(steps), token.word)

@@ -1,0 +1,128 @@
+"""Floating indexes as the market names them, the spreads on them, and the two indexes of a basis swap."""
+
+import re
+from decimal import Decimal
+
+from desk.market.indexes import SOFR
+from desk.market.market import Market
+from desk.text import quoted
+from desk.workflows.entry.grammar.calendar_words import MONTH, TERM
+from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has, rest_of
+from desk.workflows.entry.grammar.sizes import UNIT
+from desk.workflows.entry.grammar.state import LineState
+from desk.workflows.entry.shorthand_words import ShorthandError
+from desk.workflows.entry.typed_terms import usual_index
+
+PLAIN_INDEXES = {"libor": "LIBOR-3M", "ois": SOFR, "ff": "FEDFUNDS", "tbill": "TBILL-3M", "euribor": "EURIBOR-3M"}
+TERM_SOFR = "TERM-SOFR"
+_TENOR = r"(?:1|3|6|12)[- ]?(?:m|mo|mth|month)"
+_FED_FUNDS = r"(?:ff|effr|ffr|fed[- ]?funds?|federal funds|fed eff(?:ective)?)(?:[- ]?ois)?|ois ff"
+_OVERNIGHT_SOFR = r"(?:(?:daily |o/n |overnight |ois )?(?:compounded |comp )?sofr(?:[- ]?ois| compounded| compound)?)"
+_TERM_SOFR = r"(?:(?:cme[- ]?)?term[- ]?sofr|cme term|t-?sofr|tsfr)"
+_WITH_TENOR = rf"{_TENOR}[- ]?(?:usd )?(?:{_TERM_SOFR}|libor|l)|(?:{_TERM_SOFR}|libor|l)[- ]?{_TENOR}"
+_INDEX = rf"(?:usd[- ]?)?(?:{_WITH_TENOR}|{_TERM_SOFR}|{_FED_FUNDS}|{_OVERNIGHT_SOFR}|libor|ois|tbill)"
+_BP = r"(?:bps?|bips?|basis points?)"
+_SPREAD = rf"(?: ?([+-]) ?| (plus|minus|less) )({NUMBER})(?: ?({_BP}|%))?"
+_SIZED = rf"\$?[0-9.,]+(?: ?(?:{UNIT}|b)|[0-9,]{{3}})(?:/bp)?"
+_DATED = rf"{TERM}|[0-9]+[my]?[x/-]\S+|[0-9]+[my][0-9]+[my]\S*|\S*{MONTH}[0-9]*|(?:[hmuz][0-9]{{1,2}}){{1,2}}"
+_LOWEST_RATE = 2  # percent; after an index, -0.25 may be a negative fixed rate, but -5 is a spread
+
+
+def _name_of(text: str) -> str:
+    """Return the book's name for an index."""
+    text = re.sub("^usd[- ]?", "", text)
+    if re.fullmatch(_FED_FUNDS, text):
+        return PLAIN_INDEXES["ff"]
+    months = re.search("[0-9]+", text)
+    if re.search(_TERM_SOFR, text):
+        return f"{TERM_SOFR}-{months[0] if months else 1}M"
+    return f"LIBOR-{months[0]}M" if months else PLAIN_INDEXES.get(text, SOFR)
+
+
+def _is_the_tenor(match: re.Match[str], index: str) -> bool:
+    """Return whether the 3m of "3m libor" is the index's, which it is unless the line needs it as its size or term."""
+    if not re.search("(?<![^ ])[0-9]+m(?![^ ])", index) or re.search(_TERM_SOFR, index):
+        return True
+    rest = rest_of(match)
+    spare = sum(bool(re.fullmatch("[0-9]+m", word)) for word in rest.split())
+    needs_size = not has(_SIZED, rest) and has(r"p|r|pay\S*|rec\S*|rcv\S*|buy|sell", rest)
+    return spare >= needs_size + (not has(_DATED, rest))
+
+
+def _index(match: re.Match[str], _: Market) -> Said | None:
+    """Return an index's part. Its detail is the spread on it, with the unit that was typed."""
+    if not _is_the_tenor(match, match[1]):
+        return None
+    if match.lastindex == 1:
+        return Part(Role.INDEX, _name_of(match[1]))
+    sign = "-" if match[2] == "-" or match[3] in ("minus", "less") else ""
+    stands_alone = f" -{match[4]}" in match[0]
+    if stands_alone and (match[5] == "%" or (not match[5] and float(match[4]) < _LOWEST_RATE)):
+        return None
+    unit = "%" if match[5] == "%" else "bp" if match[5] else ""
+    return Part(Role.INDEX, {"l": "LIBOR-3M", "s": SOFR}.get(match[1]) or _name_of(match[1]), f"{sign}{match[4]}{unit}")
+
+
+def _pair(match: re.Match[str], _: Market) -> Said:
+    return {"type": "basis", "index": _name_of(match[1]), "other_index": _name_of(match[2])}
+
+
+def _libor_by_months(match: re.Match[str], market: Market) -> Said | None:
+    """Read the 3s of "vs 3s", which is three-month LIBOR for as long as there is one."""
+    return None if market.has_ended("LIBOR-3M") else Part(Role.INDEX, f"LIBOR-{match[1]}M")
+
+
+RULES = (
+    Rule(rf"({_INDEX})(?: flat)?", "the floating index", _index),
+    Rule(rf"({_INDEX}|l|s(?= ?\+[0-9])){_SPREAD}", "the floating index, with a spread on it", _index),
+    Rule(rf"({_INDEX})(?: ?/ ?|-)({_INDEX})(?<!ois)", "the two indexes of a basis swap", _pair),
+    Rule(r"(?<=vs )([136])'?s", "the floating index", _libor_by_months),
+    Rule(
+        r"([136])s/?([136])s(?= basis)",
+        "the two indexes of a basis swap",
+        {"index": r"LIBOR-\1M", "other_index": r"LIBOR-\2M"},
+    ),
+    Rule(rf"([+-]?) ?({NUMBER}) ?{_BP}", "a spread", r"\1\2bp"),
+)
+
+
+def resolve_indexes(state: LineState) -> None:
+    """Fill the index and its spread. Two indexes, or the word basis, make a basis swap."""
+    tokens, fields = state.take(Role.INDEX), state.fields
+    tokens.sort(key=lambda token: token != state.first_index)
+    if len(tokens) == 2 and tokens[0].value != tokens[1].value and _joins_indexes(state, tokens):
+        state.fill("type", "basis", tokens[0].word)
+    is_basis = fields.get("type") == "basis"
+    for token, prefix in zip(tokens, ("", "other_" if is_basis else "", ""), strict=False):
+        if token.value not in state.market.setup.indexes:
+            raise ShorthandError(token.word, f"is {token.value}, which this book does not have")
+        state.fill(f"{prefix}index", token.value, token.word)
+        if token.detail:
+            state.fill(f"{prefix}spread_bp", _spread(token, is_basis=is_basis), token.word, certain=True)
+        if token.value.startswith(TERM_SOFR) and not re.search("[0-9]", re.split("[+ ][0-9]", token.word.text)[0]):
+            state.notes["index"] = "Term SOFR with no tenor is the one-month rate."
+    if "other_spread_bp" in fields and tokens[1:] and tokens[1].detail and "spread_bp" not in fields:
+        first, second = fields["index"], fields["other_index"]
+        state.ask("other_spread_bp", f"the spread is read as on {second}; for one on {first}, put it after that index")
+    if is_basis and len(tokens) == 1 and "other_index" not in fields:
+        other = SOFR if fields["index"].startswith(TERM_SOFR) else usual_index(state.market)
+        if other != fields["index"]:
+            state.fill("other_index", other, tokens[0].word)
+
+
+def _joins_indexes(state: LineState, tokens: list[Token]) -> bool:
+    """Return whether a line sets its two indexes against each other, with vs or with a side for each."""
+    second = max(tokens, key=lambda token: token.word.start)
+    return state.text_beside(second, -1) in ("vs", "for") or "side" in state.certain
+
+
+def _spread(token: Token, *, is_basis: bool) -> str:
+    """Return the spread on an index in basis points. Refuse a small figure that could be in percent."""
+    if token.detail.endswith("%"):
+        return f"{Decimal(token.detail[:-1]).scaleb(2):f}"
+    figure = token.detail.removesuffix("bp")
+    if figure == token.detail and not is_basis and "." in figure and abs(float(figure)) < 10:
+        raise ShorthandError(
+            token.word, f"could be a spread of {figure} bp or of {figure}%; write {quoted(f'{figure}bp')} or {figure}%"
+        )
+    return figure

@@ -1,0 +1,230 @@
+"""Whose side a line gives, and of which leg. The side that results is always the desk's."""
+
+from typing import NamedTuple
+
+from desk.text import quoted
+from desk.workflows.entry.grammar.rules import Part, Role, Rule, Token
+from desk.workflows.entry.grammar.state import LineState
+from desk.workflows.entry.shorthand_refusals import repeated
+from desk.workflows.entry.shorthand_words import ShorthandError
+
+PLAIN_VERBS = {"receive": "r rec rcv receive", "pay": "p pay", "buy": "b buy", "sell": "s sell"}
+_OTHER_SIDE = {"pay": "receive", "receive": "pay", "buy": "sell", "sell": "buy"}
+_DESK, _CUSTOMER, _YOU = "desk", "customer", "you"
+# A verb's form: as in an order, with a third person as its subject, in any other tense, or a trader's cry.
+_PLAIN, _THIRD, _TENSED, _CRY, _AGGRESSOR, _QUOTER = "plain", "third", "tensed", "cry", "aggressor", "quoter"
+_FORMS = {
+    "pay": ("pays", "paying|paid|pd|payer swap"),
+    "receive": ("recs|rcvs|receives|recvs", "receiving|received|rcving|recving|recd|rec'd|rcvd|recvd|receiver swap"),
+    "buy": ("buys", "buying|bought|bot"),
+    "sell": ("sells|writes", "selling|sold|sld|write|writing|wrote"),
+}
+_DEALERS = {"pay": "payer", "receive": "receiver", "buy": "buyer", "sell": "seller"}
+_OBJECT_OF = ("to", "from", "with", "vs", "for", "by", "of")
+_QUESTIONS = ("where", "can", "could", "would", "will", "do", "how", "what")
+
+RULES = (
+    *(Rule("|".join(words.split()), "the side", Part(Role.VERB, side, _PLAIN)) for side, words in PLAIN_VERBS.items()),
+    Rule("recv|rcve|rx", "the side", Part(Role.VERB, "receive", _PLAIN)),
+    *(Rule(third, "the side", Part(Role.VERB, side, _THIRD)) for side, (third, _) in _FORMS.items()),
+    *(Rule(tensed, "the side", Part(Role.VERB, side, _TENSED)) for side, (_, tensed) in _FORMS.items()),
+    *(
+        Rule(rf"(?:is|am|are)(?: a)?(?: better)? {noun}s?|(?:a )?{noun}s? of", "the side", Part(Role.VERB, side, _TENSED))
+        for side, noun in _DEALERS.items()
+    ),
+    Rule("mine", "the side of one who buys, or pays fixed", Part(Role.VERB, "buy", _CRY)),
+    Rule("yours", "the side of one who sells, or receives fixed", Part(Role.VERB, "sell", _CRY)),
+    Rule(r"bid(?:s|ding| side)?", "the side of one who buys, or pays fixed", Part(Role.VERB, "buy", _QUOTER)),
+    Rule(
+        r"offer(?:s|ing|ed| side)?|ofr", "the side of one who sells, or receives fixed", Part(Role.VERB, "sell", _QUOTER)
+    ),
+    Rule(r"(?:got|get|was|were) hit", "the side of one whose bid is hit", Part(Role.VERB, "buy", _QUOTER)),
+    Rule(r"(?:got|get|was|were) lifted", "the side of one whose offer is lifted", Part(Role.VERB, "sell", _QUOTER)),
+    Rule(
+        r"lift(?:s|ed|ing)?(?: (?:me|us|(?:my|our|the|their|his) offer))?",
+        "the side of one who buys, or pays fixed",
+        Part(Role.VERB, "buy", _AGGRESSOR),
+    ),
+    Rule(
+        r"hit(?:s|ting)?(?: (?:me|us|(?:my|our|the|their|his) bid))?",
+        "the side of one who sells, or receives fixed",
+        Part(Role.VERB, "sell", _AGGRESSOR),
+    ),
+    Rule(r"(?:i|we)(?:'(?:d|ll|m|re|ve))?|im|(?:the |our )?desk", "the desk", Part(Role.SUBJECT, _DESK)),
+    Rule(
+        r"(?:cust|custy|customer|client|clnt|cpty|ctpy|counterparty|acct|account|borrower|corp|corporate|guy|rm|hf"
+        r"|real money|fast money|hedge fund|asset manager)(?:'s)?|(?:they|he|she)(?:'(?:d|ll|s|re))?|them|him|their|his",
+        "the counterparty, who is not named",
+        Part(Role.SUBJECT, _CUSTOMER),
+    ),
+    Rule(r"(?:you|u)(?:'(?:d|ll|re))?", "the one who is asked", Part(Role.SUBJECT, _YOU)),
+    Rule(r"wants|needs|asks|likes|wishes|requests|looks", "a wish to deal", Part(Role.WISH, _THIRD)),
+    Rule(
+        r"want(?:ed|ing)?|wanna|need(?:ed|ing)?|look(?:ing)?|like|asking|asked|interested|keen|trying|going|axed|happy",
+        "a wish to deal",
+        Part(Role.WISH),
+    ),
+    Rule(r"float(?:ing)?(?: (?:rate|leg))?|flt|fltg", "the floating leg", Part(Role.FLOATING)),
+)
+
+
+class _Side(NamedTuple):
+    """What one verb says that the desk does, and with which leg."""
+
+    verb: Token
+    side: str
+    leg: Token | None  # the index or the word floating that follows the verb, if one does
+
+
+def is_an_order(part: Part) -> bool:
+    """Return whether a phrase is a verb in its plain form, such as pay, which needs no subject."""
+    return part.role is Role.VERB and part.detail == _PLAIN
+
+
+def resolve_side(state: LineState) -> None:
+    """Fill the desk's side. On a line that names both legs of a basis swap, also say which index comes first."""
+    verbs = state.take(Role.VERB)
+    sides = [_Side(verb, _desks_side(state, verb), _leg_after(state, verb)) for verb in verbs]
+    _check_loose_words(state, verbs, [each.leg for each in sides])
+    if not sides:
+        return
+    floating = [each for each in sides if each.leg and (sides[1:] or each.leg.role is Role.FLOATING)]
+    is_basis = len(floating) == 2 and len(state.waiting(Role.INDEX)) == 2
+    if is_basis:
+        first = next((each for each in sides if each.leg and each.leg.detail), sides[0])
+        floating.remove(first)
+        sides.sort(key=lambda each: each != first)
+        if first.leg and first.leg.role is Role.INDEX:
+            state.first_index = first.leg
+    results = [_OTHER_SIDE[each.side] if each in floating else each.side for each in sides]
+    repeats = len(sides) == 2 and not floating and sides[0].verb.value == sides[1].verb.value
+    if len(set(results)) > 1 or sides[2:] or repeats:
+        raise repeated("side", sides[0].verb.word, sides[-1].verb.word, ())
+    state.fill("side", results[0], sides[0].verb.word, certain=bool(floating))
+    if floating and len(sides) == 1:
+        does = f"The desk {sides[0].side}s the floating rate, and so {results[0]}s the fixed."
+        state.notes["side"] = f"{state.notes.get('side', '')} {does}".strip()
+
+
+def side_on_a_rate(state: LineState) -> None:
+    """Turn a buyer into the payer of the fixed rate, if the line's word is one that the market uses of a rate."""
+    word, side = state.sources.get("side"), state.fields.get("side", "")
+    verb = next((each for each in state.tokens if each.word == word and each.role is Role.VERB), None)
+    if not verb or side not in ("buy", "sell"):
+        return
+    is_fra = state.sources.get("type") is not None and state.sources["type"].bare.strip("0123456789") in ("fra", "x")
+    if verb.detail in (_CRY, _AGGRESSOR, _QUOTER) or is_fra:
+        state.fields["side"] = "pay" if side == "buy" else "receive"
+        meaning = "A buyer pays the fixed rate, and a seller receives it."
+        state.notes["side"] = f"{state.notes.get('side', '')} {meaning}".strip()
+
+
+def _leg_after(state: LineState, verb: Token) -> Token | None:
+    after = state.beside(verb, 1)
+    while after and after.role in (Role.CHAT, Role.FREQUENCY):
+        after = state.beside(after, 1)
+    return after if after and after.role in (Role.INDEX, Role.FLOATING) else None
+
+
+def _subject_of(state: LineState, verb: Token) -> tuple[Token | None, list[Token]]:
+    """Return the nearest party before a verb that is not another word's object, and the phrases between the two."""
+    earlier = state.tokens[: state.tokens.index(verb)]
+    for at in reversed(range(len(earlier))):
+        token = earlier[at]
+        if token.role in (Role.SUBJECT, Role.NAME) and not _is_an_object(state, token):
+            return token, earlier[at + 1 :]
+    return None, earlier
+
+
+def _is_an_object(state: LineState, party: Token) -> bool:
+    """Return whether a party follows a word such as with, or a verb, as in "sold to a client" or "pay them"."""
+    before = state.beside(party, -1)
+    while before and before.word.bare in ("a", "an", "the", "my", "our"):
+        before = state.beside(before, -1)
+    if party.value == _DESK or not before:
+        return False
+    if state.role_beside(party, 1) is Role.VERB and state.tokens[state.tokens.index(party) + 1].detail == _THIRD:
+        return False
+    return before.word.bare in _OBJECT_OF or before.role is Role.VERB
+
+
+def _desks_side(state: LineState, verb: Token) -> str:
+    """Return the desk's side, given a verb and its subject. Refuse a verb whose subject could be either party."""
+    subject, between = _subject_of(state, verb)
+    does, form = verb.value, verb.detail
+    wishes = [each for each in between if each.role is Role.WISH]
+    directly = all(each.role in (Role.CHAT, Role.WISH) for each in between)
+    is_plain = form == _PLAIN and not wishes and state.text_beside(verb, -1) != "to"
+    if form == _QUOTER and (wishes or state.text_beside(verb, -1) in ("a", "an", "my", "our", "your", "ur", "for")):
+        subject = None  # a party that wants a bid wants the desk's
+    elif subject and subject.role is Role.NAME and (is_plain or (form == _CRY and not directly)):
+        return _own_side(state, verb) if form == _CRY else does  # a caution names the other reading
+    if subject is None:
+        if form in (_THIRD, _AGGRESSOR) or (form != _QUOTER and any(each.value == _THIRD for each in wishes)):
+            raise _either(verb, "does not say who deals")
+        if wishes and form != _QUOTER:
+            state.ask("side", f"the line does not say who wants to {does}, so the desk does; {_if_theirs(does)}")
+        return _own_side(state, verb)
+    state.certain.add("subject")
+    if subject.value == _DESK:
+        asked = any(each.value == _YOU for each in state.waiting(Role.SUBJECT))
+        if subject.word.bare != "desk" and (asked or state.text_beside(subject, -1) in ("can", "could")):
+            raise _either(verb, "could be the desk's side, or that of a customer whose message this is")
+        if subject.word.bare != "desk":
+            state.notes["side"] = f"{quoted(subject.word.text)} is read as the desk."
+        return does
+    if subject.value == _YOU:
+        if form != _QUOTER and not any(each.word.bare in _QUESTIONS for each in state.tokens[: state.tokens.index(verb)]):
+            raise _either(verb, f"could be the desk's side or the customer's, as {quoted(subject.word.text)} could be either")
+        state.notes["side"] = f"{quoted(subject.word.text)} is read as the desk, which is being asked."
+        return does
+    if is_plain and not directly:
+        raise _either(verb, f"could be the desk's side, or that of {quoted(subject.word.text)}")
+    who = state.fields["counterparty"] if subject.role is Role.NAME else "The customer"
+    state.notes["side"] = f"{who} {does}s, so the desk {_OTHER_SIDE[does]}s."
+    return _OTHER_SIDE[does]
+
+
+def _own_side(state: LineState, verb: Token) -> str:
+    """Return the side of a verb that has no subject, and so is the desk's."""
+    text = quoted(verb.word.text)
+    if verb.detail == _CRY:
+        state.ask("side", f"{text} is read as the desk's own word; if the customer said it, write cust {verb.word.bare}")
+    if verb.detail in (_CRY, _QUOTER):
+        state.notes["side"] = f"{text} is read as the desk's, so the desk {verb.value}s."
+    return verb.value
+
+
+def _if_theirs(does: str) -> str:
+    return f"if the customer does, write cust {does}s"
+
+
+def _either(verb: Token, reason: str) -> ShorthandError:
+    """Return the refusal of a side that could be either party's, with a line for each reading."""
+    plain = "rec" if verb.value == "receive" else verb.value
+    if verb.detail == _AGGRESSOR:
+        plain = "lift" if verb.value == "buy" else "hit"
+    return ShorthandError(
+        verb.word, f"{reason}; if the desk does, write we {plain} and no other party, and if the customer does, cust {plain}s"
+    )
+
+
+def _check_loose_words(state: LineState, verbs: list[Token], legs: list[Token | None]) -> None:
+    """Refuse the word floating, or a party, that could turn the side round but is not where its meaning is clear."""
+    for token in state.take(Role.FLOATING):
+        labels_a_leg = {state.role_beside(token, -1), state.role_beside(token, 1)} & {Role.FREQUENCY, Role.INDEX}
+        if token not in legs and not labels_a_leg and state.text_beside(token, -1) not in ("vs", "for"):
+            raise ShorthandError(
+                token.word,
+                "cannot be read here. A side is that of the fixed leg; for the floating leg's, write pay float or "
+                "rec float",
+            )
+    if not verbs or "subject" in state.certain:
+        return
+    for token in state.waiting(Role.SUBJECT):
+        if token.value != _CUSTOMER or state.role_beside(token, 1) is Role.NAME or verbs[0].detail == _QUOTER:
+            continue
+        if not _is_an_object(state, token):
+            raise _either(verbs[0], f"could be the desk's side, or that of {quoted(token.word.text)}")
+        if state.text_beside(token, -1) == "for" or state.text_beside(token, -2) == "for":
+            state.ask("side", f"the desk {verbs[0].value}s; {_if_theirs(verbs[0].value)}")

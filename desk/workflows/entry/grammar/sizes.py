@@ -1,0 +1,111 @@
+"""Sizes: a notional, a DV01 or a number of contracts, however it is spelt."""
+
+import re
+
+from desk.market.market import Market
+from desk.text import quoted
+from desk.trades.products import Trait, has_trait
+from desk.workflows.entry.grammar.rules import Role, Rule, Token
+from desk.workflows.entry.grammar.state import LineState
+from desk.workflows.entry.shorthand_refusals import repeated
+from desk.workflows.entry.shorthand_words import SIZE, ShorthandError
+
+_UNITS = {
+    "k": "thousand|thou|grand|k",
+    "mm": "millions?|mios?|mill?|mlns?|mn|mm",
+    "bn": "billions?|bln|bil|bio|bn|yards?|yds?",
+}
+UNIT = "|".join(_UNITS.values())
+_FIGURE = r"[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?|\.[0-9]+"
+_DOLLARS = r"(?:us\$|usd ?|\$ ?)"
+_DV01 = r"(?:dv|pv)[0o]1|pvbp|bpv"
+# No term, rate or price is written like this, so it is a size wherever it stands.
+_PLAINLY_A_SIZE = rf"{_DOLLARS}?(?:(?:{_FIGURE}) ?(?:{UNIT})|[0-9]{{4,}}|[0-9]+(?:,[0-9]{{3}})+)"
+_PER_BP = rf"(?:(?:of |in )?(?:{_DV01}|risk|delta)|/ ?(?:bp|01)|(?:per|a|an) ?(?:bp|basis point|01)|'?01s?)"
+_MOST_MONTHS = 36  # a line that is only a word such as 18m is a term up to this, and a size beyond it
+_LEAST_MILLIONS = 10  # no fixed rate is a whole number this large
+
+
+def size_of(text: str) -> str:
+    """Return a size as `amount` reads it, such as 100mm for "$100 mio"."""
+    match = re.fullmatch(rf"{_DOLLARS}?({_FIGURE}) ?(.*)", text)
+    assert match
+    unit = next((short for short, spelt in _UNITS.items() if re.fullmatch(spelt, match[2])), match[2])
+    return f"{'0' if match[1][0] == '.' else ''}{match[1]}{unit}"
+
+
+def _dv01(match: re.Match[str], _: Market) -> str:
+    return f"{size_of(match[1])}/bp"
+
+
+def _notional(match: re.Match[str], _: Market) -> str:
+    """Spell a size that is known to be dollars, so that its m cannot be taken for months."""
+    return re.sub("(?<=[0-9])m$", "mm", size_of(match[1]))
+
+
+RULES = (
+    Rule(rf"({_PLAINLY_A_SIZE}) (?:{_DV01}|{_PER_BP})", "a size, as a DV01", _dv01),
+    Rule(rf"({_PLAINLY_A_SIZE})(?<=k)/?(?:{_DV01}|{_PER_BP})", "a size, as a DV01", _dv01),
+    Rule(rf"({SIZE}) (?:{_DV01})(?! {SIZE}(?!\S))", "a size, as a DV01", _dv01),
+    Rule(rf"(?:{_DV01}|risk|01)(?: of | ?= ?| )({_PLAINLY_A_SIZE})", "a size, as a DV01", _dv01),
+    Rule(rf"dv01 ({SIZE})", "a size, as a DV01", _dv01),
+    Rule(rf"({_DOLLARS}?(?:{_FIGURE}) ?(?:{UNIT}))(?:usd)?", "a size", lambda match, _: size_of(match[1])),
+    Rule(rf"((?:us\$|usd|\$ ?)(?:{_FIGURE}) ?[mb]?)", "a size", _notional),
+    Rule(rf"((?:{_FIGURE})m)(?:usd| notional| face)", "a size", _notional),
+    Rule(rf"(?:notional|size) (?:of )?((?:{_FIGURE})m)", "a size", _notional),
+    Rule(r"([0-9]{2,3}) m", "a size", r"\1m"),
+    Rule(r"(?:a |one )(?:yard|billion)", "a size", "1bn"),
+    Rule(r"(?:half|1/2)(?: a)? (?:yard|billion)", "a size", "500mm"),
+    Rule(r"(?:a )?quarter(?: of a)? (?:yard|billion)", "a size", "250mm"),
+    Rule(r"(?:a |one )?hundred (?:million|mio|mil)", "a size", "100mm"),
+    Rule(
+        rf"((?:{_FIGURE})k?)(?: ?(?:lots?|contracts?|cts|cars)|x(?! [0-9]))",
+        "a number of contracts",
+        {"quantity": r"\1"},
+    ),
+    Rule(r"x([0-9]+)", "a number of contracts", {"quantity": r"\1"}),
+)
+
+
+def place_millions(state: LineState, kind: str) -> None:
+    """Place each word such as 6m. It is the size if the line has none yet, and otherwise the maturity."""
+    fields, words = state.fields, [token.word for token in state.take(Role.MILLIONS)]
+    asks_a_level = len(words) == 1 and fields.keys() <= {"type", "index", "other_index", "effective", "roll"}
+    if asks_a_level and int(words[0].bare[:-1]) <= _MOST_MONTHS:
+        term = words.pop()
+        state.fill("maturity", term.bare, term)
+    for word in words:
+        if {"notional", "maturity"} <= fields.keys():
+            first, second = sorted((state.sources["notional"], word), key=lambda each: each.start)
+            raise repeated("notional", first, second, {kind})
+        state.fill("maturity" if "notional" in fields else "notional", word.bare, word)
+
+
+def size_in_contracts(state: LineState, kind: str) -> None:
+    """Make a future's size, if it was typed as a DV01 or as 1,000 or 2k, its number of contracts."""
+    size, word = state.fields.get("notional", ""), state.sources.get("notional")
+    if not word or not has_trait(kind, Trait.FUTURE):
+        return
+    if size.endswith("/bp") or re.fullmatch("[0-9,.]+k?", size):
+        state.fill("quantity", state.drop("notional"), word)
+        if size.endswith("k"):
+            state.ask("quantity", f"{quoted(word.text)} is read as a number of contracts; for a DV01 write {size}/bp")
+    elif "=" not in word.text:
+        raise ShorthandError(word, "is no size for a future; write the number of contracts, or a DV01 such as 50k/bp")
+
+
+def without_bare_size(state: LineState, numbers: list[Token]) -> list[Token]:
+    """Read a whole number such as the 100 of `pay 100 5y` as millions, if nothing else gives the size.
+
+    Return the other numbers.
+    """
+    if "notional" in state.fields or state.waiting(Role.MILLIONS) or "side" not in state.fields:
+        return numbers
+    whole = [each for each in numbers if re.fullmatch("[0-9]{1,3}", each.word.bare)]
+    sizes = [each for each in whole if int(each.word.bare) >= _LEAST_MILLIONS]
+    if len(sizes) != 1 or any(re.fullmatch("[0-9]{4,}", each.word.bare) for each in numbers):
+        return numbers
+    word = sizes[0].word
+    state.fill("notional", f"{word.bare}mm", word)
+    state.ask("notional", f"{quoted(word.text)} has no unit, and is read as ${word.bare} million")
+    return [each for each in numbers if each != sizes[0]]
