@@ -1,4 +1,7 @@
-"""Market jargon that shorthand does not support, and so must never mistake for the name of a counterparty.
+"""Market jargon, which shorthand must never mistake for the name of a counterparty.
+
+A word that `grammar` reads is listed too: it is tried as a name first if it is capitalised, and it may be typed outside
+its phrase. The advice is for a word that could not be read.
 
 The short names of banks and funds, such as GS, DB or CS, are left out on purpose.
 """
@@ -13,14 +16,15 @@ class Meaning(NamedTuple):
     advice: str  # a sentence that says how to get that deal
 
 
-_DATES = "Write a date as 2026-12-16: beside a term it is the start, and alone it is the maturity"
 CURRENCY = Meaning("a currency", "Every deal here is paid in US dollars, and no other currency can be booked")
 DOLLARS = Meaning("the currency", "Every deal here is in US dollars, so leave it out")
 INDEX = Meaning(
     "a rate index that this book does not have", "Add the index first; a deal on sofr or ff would be a different one"
 )
-FED_FUNDS = Meaning("the Fed funds rate", "Write ff, or ff/sofr for a basis swap with its spread on Fed funds")
-INDEX_SPELLING = Meaning("a floating index", "Write sofr, ff or libor, or the index's full name, such as LIBOR-6M")
+FED_FUNDS = Meaning("the Fed funds rate", "Write ff, or ff basis for a basis swap with its spread on Fed funds")
+INDEX_SPELLING = Meaning(
+    "a floating index", "Write sofr, ff, 1m term sofr or libor, or the index's full name, such as LIBOR-6M"
+)
 FLOATING = Meaning(
     "the floating leg",
     "The side is that of the fixed leg, so write rec if the desk pays floating, and pay if it receives floating",
@@ -28,45 +32,46 @@ FLOATING = Meaning(
 INFLATION = Meaning("an inflation index or product", "Inflation deals cannot be priced here")
 DATE = Meaning(
     "a month, an IMM code or a date",
-    f"{_DATES}. Add imm for IMM rolls; imm alone starts on the next IMM date",
+    "Write a date as 16dec26, or a quarterly IMM date as Z6. For a serial month's third Wednesday write oct imm",
 )
-START = Meaning("a start or an end date", f"{_DATES}. Five years that start in two are 2y5y")
-MEETING = Meaning("a central bank's meeting", "Write the swap's two dates, as in ff 2026-09-16 2026-10-28")
-TERM = Meaning("a term", "Write it as one word, such as 10y, or maturity=18m for months")
-SIZE = Meaning("a size or its unit", "Write it as one word, such as 100m or 1bn, or 50k/bp for a DV01")
-FREQUENCY = Meaning("a payment frequency", "Write fixed_frequency= and float_frequency=, each with 1M, 3M, 6M or 12M")
+START = Meaning(
+    "a start or an end date", "Write a date as 16dec26: beside a term it is the start, and alone it is the maturity"
+)
+MEETING = Meaning("a central bank's meeting", "Only the Fed's are known; write its month, as in sep fomc")
+TERM = Meaning("a term", "Write it with its number, as in 10y or 18 months")
+SIZE = Meaning("a size or its unit", "Write it with its number, as in 100m, 1bn or 50k dv01")
+FREQUENCY = Meaning(
+    "a payment frequency",
+    "A leg pays monthly, quarterly, semi or annual, and s/q gives the fixed leg's and then the floating leg's",
+)
 LEG = Meaning(
     "a leg's frequency and day count",
-    "Write both: semi-annual bond is fixed_frequency=6M fixed_day_count=30/360, and annual money is "
-    "fixed_frequency=12M fixed_day_count=ACT/360",
+    "Write sb for a semi-annual 30/360 fixed leg, am for an annual ACT/360 one, or both words, as in semi act/360",
 )
 DAY_COUNT = Meaning(
-    "a day count", "Write fixed_day_count= or float_day_count= and its name, such as 30/360, ACT/360 or ACT/365F"
+    "a day count", "Write 30/360, 30E/360, act/360, act/365 or act/act, or fixed_day_count= and its name"
 )
-ZERO_COUPON = Meaning("a zero-coupon swap", "Write zero")
+ZERO_COUPON = Meaning("a zero-coupon swap", "Write zc")
 SCHEDULE = Meaning(
     "a rule for the schedule's dates", "Write it as stub=, roll=, business_day=, calendar= or payment_lag= and a value"
 )
 NOTIONAL = Meaning(
     "a notional that changes",
-    "Write its steps, as in notional_steps=1y:80m; amort and mortgage run it down to zero by the maturity",
+    "Write amort or mortgage, with any longer term, as in 10y amort 25y, or its steps, as in notional_steps=1y:80m",
 )
 FIXING = Meaning(
     "a rule for the floating rate", "Write it as compounding=, lookback=, lockout= or first_fixing= and a value"
 )
 LEVEL = Meaning(
     "a level or a spread",
-    "Write the fixed rate itself, as in 4.25, par or T+45. A figure such as +25bp is a spread on the index, and not "
-    "a distance from mid",
+    "Write the fixed rate, as in 4.25, mid-0.25 or T+45, or a spread with its index, as in sofr+25",
 )
 PAYMENT = Meaning(
     "a payment",
     "Write its dollars, as in upfront=250k if the desk receives it and upfront=-250k if the desk pays, or for an "
     "option premium=250k",
 )
-MAC = Meaning(
-    "a market-agreed-coupon swap", "Write its start, its end and its coupon, and solve for the upfront payment"
-)
+MAC = Meaning("a market-agreed-coupon swap", "Write mac, as in pay 100m Z6 10y mac")
 OPTION = Meaning(
     "an option's term or strategy",
     "Write each option as its own deal, as in buy 100m 1y10y payer 4.5 or buy 100m 5y cap 4.5",
@@ -75,16 +80,15 @@ STRIKE = Meaning(
     "a futures option's strike, with c for a call or p for a put",
     "Write the word and the strike as a price: 9650c is call 96.50, as in sell 200 SR3H27 call 96.50",
 )
-FROM = Meaning(
-    "the word before a counterparty or a start date",
-    "Drop the word, and write the counterparty's name last, or a start as a date such as 2026-12-16 beside the term",
+PACKAGE = Meaning(
+    "a package of several deals",
+    "Write it as in pay 50k 2s10s or pay 100m 10y spreadover, or join its legs with semicolons",
 )
-PACKAGE = Meaning("a package of several deals", "Write each leg as its own deal")
 FUTURE = Meaning(
     "a futures contract or a strip of them",
-    "Write one contract at a time, such as SR3H27 or ZNZ26. Fed funds and foreign futures cannot be booked",
+    "Write a contract such as SR3H27, FFV6 or TYZ6, or a pack such as reds. Foreign futures cannot be booked",
 )
-SECURITY = Meaning("a security", "Write bond, bill or frn, as in buy 10m bond 4.5 2036-05-15 @99-07")
+SECURITY = Meaning("a security", "Write a benchmark as 10y note, or any other as in buy 10m bond 4.5 2036-05-15 @99-07")
 PRODUCT = Meaning("a product that shorthand does not have", "Help > Shorthand lists those that it has")
 PLAIN = Meaning("a word for an ordinary swap", "That is the default, so leave it out")
 CLEARING = Meaning(
@@ -95,16 +99,16 @@ DISCOUNTING = Meaning(
     "a discount curve or rate",
     "Write the curve as discount_curve=FEDFUNDS, since ff alone is the floating index, or a bill's rate as @3.67%",
 )
-EVENT = Meaning("an event in a booked trade's life", "Use the Trade menu, or a command such as terminate or amend")
+EVENT = Meaning(
+    "an event in a booked trade's life", "Write unwind and its id, or use the Trade menu, or a command such as amend"
+)
 BREAK = Meaning("a break clause", "Write its dates, as in break_dates=5y")
 SIDE = Meaning(
     "a side",
-    "Write what the desk itself does: pay or rec for the fixed leg, and buy or sell for anything else. If the "
-    "counterparty pays fixed, that is rec",
+    "Write pay or rec for the fixed leg, and buy or sell for anything else. For the customer's side write cust pays",
 )
 OTHER_PARTY = Meaning(
-    "a party to the deal",
-    "The side is always the desk's, so if the line gives the counterparty's, write the opposite one without this word",
+    "a party to the deal", "Write its side after it, as in cust pays, or write the desk's own side without it"
 )
 QUALIFIER = Meaning(
     "part of a phrase that may change the deal",
@@ -125,11 +129,11 @@ VOCABULARY: dict[Meaning, str] = {
         Mex Real reais fiber fibre ozzy sterl betty Stirling""",
     FED_FUNDS: "effr ffr Fed feds fedfund fedfunds ffs fedl ffois fedois ffund ffunds ffeff ffer",
     INDEX_SPELLING: """
-        sofra curncy sfr ser Sof lib lbr ibor rfr Overnight onight tbills Index indexed""",
+        sofra tsfr tsofr curncy sfr ser Sof lib lbr ibor rfr Overnight onight tbills Index indexed""",
     FLOATING: "Float Floating flt fltg floats",
     INDEX: """
         Prime wsj bsby ameribor obfr tgcr bgcr iorb ioer rrp gc gcf Repo sifma bma Muni munis psa cofi cp axi critr
-        tsfr tsofr Term cmt cms mta estr ester eonia eur3m euribor eurib ribor Sonia ronia tonar tona torf tibor
+        Term cmt cms mta estr ester eonia eur3m euribor eurib ribor Sonia ronia tonar tona torf tibor
         dtibor ztibor mutan saron tois corra cdor aonia bbsw bbsy bkbm nzionia ocr stibor swestr stina nibor nowa
         cibor Cita destr reibor wibor wiron polonia polstr pribor czeonia bubor hufonia robor mosprime ruonia tlref
         trlibor telbor shir jibar zaronia saibor eibor qibor shibor lpr hibor honia taibor kofr koribor sibor sor
@@ -144,11 +148,10 @@ VOCABULARY: dict[Meaning, str] = {
     START: """
         today tod tdy tonight tomorrow Tom tmr tmrw tmw tomo tomnext tn sn spotnext sameday yesterday yday asof
         backdated backdate seasoned aged Forward fwd fwds frwd forwards fwdstart fs Start starting starts strt
-        effective eff begins beginning until till til thru through ending ends End maturity mat matures
+        effective eff begins beginning from until till til thru through ending ends End maturity mat matures
         maturing mty Next deferred delayed settle settles settlement settling Value date dated dates monday tuesday
         wednesday thursday Friday Mon tue tues wed thu thur thurs fri eoy yearend ye Turn eoq sp spt sptstart eod
         cob""",
-    FROM: "from",
     MEETING: "fomc meeting meetings mtg mtgs mpc ecb boe boj boc rba rbnz snb",
     TERM: "yr yrs year years mo mos mth mths mnth month months wk wks week weeks Day days tenor Tail",
     SIZE: """
@@ -267,6 +270,7 @@ PHRASES: dict[Meaning, tuple[str, ...]] = {
     SECURITY: ("us treasury",),
     PRODUCT: ("total return",),
     PLAIN: ("interest rate",),
+    CHAT: ("two way",),
 }
 
 # Words that show a name to be a company's.

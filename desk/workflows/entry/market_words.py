@@ -25,7 +25,7 @@ _FUTURES_ROOT = (
 )
 # The first pattern that matches the whole word, in lower case, gives its meaning.
 _PATTERNS = {
-    r"(?:[0-9]{1,2}m?-?)?(?:cme|term|t)-?s(?:o?fr)-?(?:[0-9]{1,2}m?)?": vocabulary.INDEX,
+    r"(?:[0-9]{1,2}m?-?)?(?:cme|term|t)-?s(?:o?fr)-?(?:[0-9]{1,2}m?)?": vocabulary.INDEX_SPELLING,
     r"(?:[0-9]{1,2}m?[-_]?(?:l|s|libor|sofr)|(?:usd?|l|libor|sofr)[-_]?[0-9]{1,4}m)": vocabulary.INDEX_SPELLING,
     rf"(?:imm-?)?(?:{_IMM_CODE}[-/]?){{1,2}}(?:imm)?|imm-?[0-9]{{1,2}}|imm-?[hmuz][0-9]{{0,2}}": vocabulary.DATE,
     rf"[0-9]{{1,2}}[-/]?{_MONTH}[-/']?[0-9]{{0,4}}|[0-9]{{1,4}}([-/.])[0-9]{{1,2}}\1[0-9]{{1,4}}": vocabulary.DATE,

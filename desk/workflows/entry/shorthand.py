@@ -17,7 +17,6 @@ from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.grammar.scanner import Scanner
 from desk.workflows.entry.grammar.sides import resolve_side, side_on_a_rate
 from desk.workflows.entry.grammar.sizes import place_millions, size_in_contracts
-from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.grammar.timing import resolve_timing
 from desk.workflows.entry.shorthand_dates import other_dates
 from desk.workflows.entry.shorthand_readings import Caution, Line, other_readings
@@ -52,10 +51,10 @@ EXAMPLES = {
 class Shorthand:
     """A parsed line of shorthand.
 
-    Words may come in almost any order. `Scanner` finds the line's phrases, and each that has one meaning fills its field
-    at once. The others are placed afterwards, when the product is known. `fields` then holds the ticket's texts, keyed
-    by the columns of a trades file. A line that cannot be read raises an InputError, which is a ShorthandError if one
-    word is at fault.
+    Words may come in almost any order. `Scanner` finds the line's phrases, and each that has one meaning fills its
+    field at once. The others are placed afterwards, when the product is known. `fields` then holds the ticket's texts,
+    keyed by the columns of a trades file. A line that cannot be read raises an InputError, which is a ShorthandError if
+    one word is at fault.
     """
 
     def __init__(
@@ -159,7 +158,11 @@ class Shorthand:
         swap.
         """
         state, fields = self._state, self.fields
-        holders = [token.word for token in state.tokens if token.word.bare in ("payer", "receiver") and token.role is Role.SETTLED]
+        holders = [
+            token.word
+            for token in state.tokens
+            if token.word.bare in ("payer", "receiver") and token.role is Role.SETTLED
+        ]
         if holders[1:]:
             raise ShorthandError(holders[1], f"gives a second side, after {quoted(holders[0].text)}")
 
@@ -176,7 +179,11 @@ class Shorthand:
             state.fill("side", "pay" if holder.bare == "payer" else "receive", holder)
         if "subject" in state.certain and kind == "cancellable" and "position" in fields and "side" in state.notes:
             state.ask("position", f"{quoted(state.sources['position'].text)} is read as the desk's position")
-        if has_trait(kind, Trait.OPTION, Trait.FUTURE, Trait.SECURITY) and "position" in fields and "position" not in columns_of(kind):
+        if (
+            has_trait(kind, Trait.OPTION, Trait.FUTURE, Trait.SECURITY)
+            and "position" in fields
+            and "position" not in columns_of(kind)
+        ):
             move("position", "side", "buy" if fields["position"] == LONG else "sell")
         if has_trait(kind, Trait.RATE_STRIKE) and (word := state.sources.get("spread_bp")) and "=" not in word.text:
             raise ShorthandError(

@@ -68,6 +68,7 @@ class Draft:
     cautions: tuple[str, ...] = ()  # other ways in which its line of shorthand could be meant
     questions: tuple[str, ...] = ()  # the cautions that a person must confirm
     notes: tuple[str, ...] = ()  # sentences for the read-back, which say what was assumed
+    at_own_price: bool = False  # it is at the desk's own two-way price, so its distance from mid is no question
 
 
 def columns_of(kind: str) -> list[str]:

@@ -100,7 +100,9 @@ def deal_of(
     rate = _rate_against_treasuries(row, bonds)
     spread = over_treasuries(trade, rate, engine) if rate is not None and valuation.complete else None
     new = [kind for kind in ("counterparty", "portfolio") if row[kind] and row[kind] not in names[kind]]
-    words = in_words(row, has_rate=not draft.unpriced) + "".join(f" The {kind} is new." for kind in new)
+    words = " ".join(
+        [in_words(row, has_rate=not draft.unpriced), *(f"The {kind} is new." for kind in new), *draft.notes]
+    )
     if amending and (changes := summary_of(as_row(amending), row | {"id": amending.id, "status": amending.status})):
         words += f" Changes: {changes}."
     premiums = OptionCalculator(trade, engine).figures() if isinstance(trade.terms, Bought) else None

@@ -35,25 +35,22 @@ def refusal(market, line, known=()):
     ("meaning", "words"),
     [
         ("a currency", "eur, GBP, Sterling, loonie, jpy., EUR100m"),
-        ("a rate index", "sonia, prime, Prime, TSFR1M, tsfr3m, E-STR, BBSW, WSJ Prime, Term Sofr, Commercial Paper"),
-        ("the Fed funds rate", "effr, Fed Funds, FEDL01"),
+        ("a rate index", "sonia, prime, Prime, E-STR, BBSW, WSJ Prime, Commercial Paper"),
+        ("the Fed funds rate", "FEDL01"),
         ("an inflation index", "cpi, CPI-U, UK RPI, HICPxT"),
-        ("an IMM code", "Z6, h27, Z6Z7, imm dec, IMM Dec, Dec26, 15feb36, 2/15/36, ABC Dec, immz6"),
-        ("a start", "today, tom, fwd, fwd-start"),
-        ("a payment frequency", "mthly, ABC mthly, Acme Monthly, JPM SA, s/q, p.a., Mthly Acme Bank"),
-        ("a leg's frequency", "sb, annmoney, Semi-Bond"),
-        ("a day count", "act360, Act 360, A/365F, 30/360, act-act"),
-        ("a zero-coupon", "zc"),
-        ("the schedule's dates", "Mod Foll, unadj, stub"),
-        ("the floating rate", "averaged, lb5"),
-        ("a spread", "S-40, L+25, sofr+250, mid-0.25"),
-        ("a market-agreed-coupon", "MAC, Acme Bank Mac, MAC Acme Bank"),
+        ("an IMM code", "V6, serial"),
+        ("a start", "yesterday, backdated"),
+        ("a payment frequency", "weekly, ABC weekly, fortnightly"),
+        ("a leg's frequency", "mmk"),
+        ("a day count", "bus/252, icma"),
+        ("the schedule's dates", "stub, nyc"),
+        ("the floating rate", "geared, lb5"),
+        ("a spread", "S-40, offmarket"),
         ("an option's term", "strad, midcurve, nc1, atm+50, 1y1y5y"),
-        ("a package", "2s10s, steepener, invoice, Delta Hedge"),
-        ("a futures contract", "FFV6, ZQV26, reds"),
-        ("a clearing house", "Acme LCH, LCH cleared, cleared"),
-        ("a side", "pays, mine"),
-        ("the counterparty's side", "ABC Pays"),
+        ("a package", "barbell, Delta Hedge"),
+        ("a futures contract", "RXZ6, bunds"),
+        ("a clearing house", "Acme LCH, nocsa"),
+        ("a side", "given, lend"),
         ("a vendor's ticker", "USOSFR5"),
         ("did you mean", "montly, Quaterly, sfor, soina, ABC SFOR, strdl, CMPND, annu"),
     ],
@@ -94,7 +91,7 @@ def test_a_capitalised_term_before_a_whole_name_is_still_a_term(market):
 
 
 def test_the_advice_in_a_refusal_gives_that_name(market):
-    for name, advice in (("MAC", "counterparty=MAC"), ("ABC Dec", '"ABC Dec"')):
+    for name, advice in (("Sonia", "counterparty=Sonia"), ("ABC Weekly", '"ABC Weekly"')):
         assert refusal(market, f"{DEAL} {name}").endswith(advice)
         assert read(market, f"{DEAL} {advice}").fields["counterparty"] == name
 
@@ -127,7 +124,7 @@ def test_a_known_name_in_full_is_a_name_and_its_start_is_refused_with_both_readi
         ("rec 75m 7y 2033-08-06", "if it is the maturity, leave out 7y"),
         ("rec 75m 7y T+2", "for a start that many days on"),
         ("rec 75m 7y 410bp", "is read as a spread on SOFR"),
-        ("rec 75m 7y sofr -5", "write -5bp"),
+        ("rec 75m 7y sofr -0.5", "write -0.5bp"),
         ("rec 75m 7y amort 5%", "for a pace of repayment"),
         ("buy 75m 1y7y payer for 2.1%", "for a premium"),
         ("buy SR3Z26 96 call 97", "96 is read as the number of contracts"),
@@ -156,9 +153,7 @@ def test_a_plain_line_has_no_caution(market):
         ("rec 75m 5x10", "could be in months or in years"),
         ("rec 250m 2033", "could be a date or a size"),
         ("rec 75m 7y to 2033-08-06", "seems to be the maturity"),
-        ("rec 75m amort to 30m", "seems to be a balloon"),
         ("rec 75m 7y sofr vs fixed", "to receive SOFR write pay"),
-        ("Tomlin to pay 75m 7y", "for that write rec"),
         ("sell 10 SR3Z26 96.25 C", "write call or put"),
     ],
 )

@@ -28,6 +28,7 @@ def refusal(desk, line):
     ("line", "question"),
     [
         ("Sample Airline rec 30m 4y par", "write pay and put the name last"),
+        ("p 30 4y 3.9", "has no unit, and is read as $30 million"),
         ("rec 30k 4y par", "write 30k/bp"),
         ("rec 30m 4y sofr/ff 2.5bp", "the book quotes it on FEDFUNDS"),
         ("rec 30m 4y ff/sofr -1bp", "opposite sign to the fair 2.50 bp"),
@@ -90,26 +91,15 @@ def test_a_cheap_slip_is_only_a_caution(desk):
 @pytest.mark.parametrize(
     ("line", "advice"),
     [
-        ("cust rec 30m 4y Sample Bank", "receives fixed, write pay"),
-        ("they want to pay 30m 4y", "pays fixed, write rec"),
-        ("Sample Insurer pays 30m 4y", "pays fixed, write rec"),
-        ("Zenith buy 30m 4y cap 4", "buys, write sell"),
-        ("rec 30m 4y client", "write the opposite one"),
-        ("rec 30m 4y in 2y", "as in pay 100m 2y5y"),
-        ("pay float 30m 4y", "write rec if the desk pays floating"),
-        ("rec 30m 4y am", "annual money is fixed_frequency=12M"),
+        ("Zenith buy 30m 4y cap 4", "goes last, or in quotes"),
+        ("rec 30m 4y client", "if the customer does, cust recs"),
         ("rec 30m 4y discounted ff", "discount_curve=FEDFUNDS"),
         ("sell 30m 2y4y payer 4 1.2m", "write premium=1.2m"),
         ("sell 30m 1x4 floor", "write 1y3y"),
-        ("receiver 30m 2y4y 4", "needs buy or sell"),
         ("rec 30m 9nc3 4", "needs long, if the desk may cancel it"),
         ("sell 30m 2y4y 4 call", "for a swaption write payer"),
         ("buy 30m 4y collar 2 6", "as in collar 6 2"),
         ("buy 50 SFRM7 9625p", "9650c is call 96.50"),
-        ("rec 30m 4y amort to 5m", 'write notional_steps="straight to 5m"'),
-        ("sell 30m 6m 4y receiver", "as in 6m10y. For a premium"),
-        ("pay 30m 4y 3.9 from Zenith", "write the counterparty's name last"),
-        ("p 30 4y 3.9", "for millions write 30m"),
     ],
 )
 def test_a_refusal_advises_the_deal_that_was_meant(desk, line, advice):

@@ -34,7 +34,9 @@ def _yearly(match: re.Match[str], _: Market) -> Said:
 
 
 RULES = (
-    Rule(rf"({_STYLE})(?: (?:down )?to (zero|0|{_SIZE})(?: balloon)?| over| on an?)?", "an amortising notional", _style),
+    Rule(
+        rf"({_STYLE})(?: (?:down )?to (zero|0|{_SIZE})(?: balloon)?| over| on an?)?", "an amortising notional", _style
+    ),
     Rule(rf"(?:{_AMORTISES})(?: by)? ({_SIZE}|{NUMBER}%)(?:{_A_YEAR})", "a repayment each year", _yearly),
 )
 
@@ -46,7 +48,11 @@ def resolve_amortisation(state: LineState) -> Token | None:
     """
     tokens = state.take(Role.AMORTISATION)
     styles = {each.value for each in tokens}
-    if len(tokens) == 2 and styles == {STRAIGHT_LINE, MORTGAGE} and any(each.word.bare.startswith("am") for each in tokens):
+    if (
+        len(tokens) == 2
+        and styles == {STRAIGHT_LINE, MORTGAGE}
+        and any(each.word.bare.startswith("am") for each in tokens)
+    ):
         tokens.sort(key=lambda each: each.value != MORTGAGE)  # as in "amort 25y mortgage style"
     elif tokens[1:] and (len(styles) > 1 or tokens[1].detail):
         raise ShorthandError(tokens[1].word, f"gives a second amortisation, after {quoted(tokens[0].word.text)}")

@@ -11,7 +11,13 @@ from desk.workflows.entry.grammar.sizes import UNIT
 IMM_MONTHS = {"h": 3, "m": 6, "u": 9, "z": 12}
 _COUNTS = {
     **dict(zip("one two three four five six seven eight nine ten".split(), range(1, 11), strict=True)),  # noqa: SIM905
-    **{"twelve": 12, "fifteen": 15, "eighteen": 18, "twenty": 20, "thirty": 30, "forty": 40, "fifty": 50},
+    "twelve": 12,
+    "fifteen": 15,
+    "eighteen": 18,
+    "twenty": 20,
+    "thirty": 30,
+    "forty": 40,
+    "fifty": 50,
 }
 _PLURALS = {"twos": 2, "threes": 3, "fives": 5, "sevens": 7, "tens": 10, "twenties": 20, "thirties": 30}
 _LENGTH = "years?|yrs?|y|months?|mnths?|mths?|mos?|weeks?|wks?|days?"
@@ -59,7 +65,7 @@ def _pair(match: re.Match[str], _: Market) -> Said | None:
     """Read 3x6, which is an FRA's months unless it is a swaption's years, or does not end after it starts."""
     first, second, rest = int(match[1]), int(match[2]), rest_of(match)
     in_years = has(_SWAPTION, rest) or (0 < second <= first and not has("fra|cap|floor|collar", rest))
-    return {"effective": f"{first}y", "maturity": f"{second}y"} if in_years and first else f"{first}x{second}"
+    return f"{first}y{second}y" if in_years and first else f"{first}x{second}"
 
 
 def _date(year: str | None, month: str, day: str, market: Market) -> Part:
@@ -126,7 +132,7 @@ RULES = (
     ),
     Rule(rf"({MONTH})(?:([- ]?)({_YEAR}|[0-9]){_NOT_A_FIGURE})?", "a month", _month),
     Rule(rf"(?:imm-?)?{_CODE}(?:-?imm)?", "an IMM date", Part(Role.IMM_CODE, r"\1", r"\2")),
-    Rule(rf"(?:next|front|first) imm(?: date)?|imm(?:[- ](?:dated?s?|rolls?|start(?:ing)?))|imm1", "IMM dates", "imm"),
+    Rule(r"(?:next|front|first) imm(?: date)?|imm(?:[- ](?:dated?s?|rolls?|start(?:ing)?))|imm1", "IMM dates", "imm"),
     Rule(rf"spot[- ]start(?:ing)?|(?:{_FIRST}|from) spot|t\+2 start", "the usual start", "spot"),
     Rule(r"today|tod|tdy|same[- ]day|t\+0(?= start)", "a start today", _day_on(0)),
     Rule(r"tom|tomorrow|tmrw?|tmw|tomo|t\+1(?= start)", "a start on the next business day", _day_on(1)),
@@ -143,7 +149,7 @@ RULES = (
     ),
     Rule(
         r"(?:(?:next|front|first|upcoming) )?(?:(?:fomc|fed) (?:meeting|mtg|dated?)|fomc(?:-dated)?|meeting|mtg)"
-        rf"|(?<=[a-z0-9] )fed(?! fund| eff)(?<!vs fed)",
+        r"|(?<=[a-z0-9] )fed(?! fund| eff)(?<!vs fed)",
         "a swap from one of the Fed's decisions to the next",
         Part(Role.MEETING),
     ),

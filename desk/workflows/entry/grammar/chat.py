@@ -40,7 +40,8 @@ RULES = (
     Rule(r"v|vs\.|versus|against|agst", "a joining word", "vs"),
     Rule(r"facing|w/", "a joining word", "with"),
     Rule(
-        r"(?:(?:lch|cme) )?cleared(?: (?:at|on|via|through) (?:lch|cme))?|uncleared|bilateral|bilat|otc|(?:on|off)[- ]sef",
+        r"(?:(?:lch|cme) )?cleared(?: (?:at|on|via|through) (?:lch|cme))?"
+        r"|uncleared|bilateral|bilat|otc|(?:on|off)[- ]sef",
         "a clearing term, which a deal does not record",
         Part(Role.NO_TERM),
     ),

@@ -58,7 +58,7 @@ RULES = (
     Rule(rf"({_ROOT})", "a futures contract", _root),
     Rule(rf"({_ROOT})[a1](?: comdty)?(?<!usa)", "the front futures contract", _root),
     Rule(rf"({TERM})(?: {_NOTE}| bond)?{_THEN_FUTURES}", "a futures contract", _by_term),
-    Rule(rf"ultra (?:10y?|10 ?yr|10[- ]year|tens?|10s)(?: notes?)?", "a futures contract", Part(Role.ROOT, "TN")),
+    Rule(r"ultra (?:10y?|10 ?yr|10[- ]year|tens?|10s)(?: notes?)?", "a futures contract", Part(Role.ROOT, "TN")),
     Rule(r"ultras?(?: long)?(?: bonds?)?", "a futures contract", Part(Role.ROOT, "UB")),
     Rule(rf"(?:long |classic )?bond{_THEN_FUTURES}", "a futures contract", Part(Role.ROOT, "ZB")),
     Rule(rf"(?:3m )?sofr{_THEN_FUTURES}", "a futures contract", Part(Role.ROOT, "SR3")),
@@ -67,8 +67,19 @@ RULES = (
     Rule(r"eurodollars?", "a futures contract", Part(Role.ROOT, "ED")),
     Rule(r"futures|futs?|comdty", "a futures contract", Part(Role.ROOT)),
     Rule(r"(?:ct|gt|ust)([0-9]{1,2})y?(?: govt)?", "a benchmark Treasury", Part(Role.TREASURY, "", r"\1y")),
-    Rule(r"long bonds?", "a benchmark Treasury", lambda match, _: None if has(rf"{TERM}|[0-9-]{{10}}|call|put", match.string) else Part(Role.TREASURY, "", "30y")),
-    Rule(rf"({TERM}) treasury(?: (?:note|bond))?(?! (?:bill|fut))", "a benchmark Treasury", _term_treasury, before_names=True),
+    Rule(
+        r"long bonds?",
+        "a benchmark Treasury",
+        lambda match, _: (
+            None if has(rf"{TERM}|[0-9-]{{10}}|call|put", match.string) else Part(Role.TREASURY, "", "30y")
+        ),
+    ),
+    Rule(
+        rf"({TERM}) treasury(?: (?:note|bond))?(?! (?:bill|fut))",
+        "a benchmark Treasury",
+        _term_treasury,
+        before_names=True,
+    ),
     Rule(rf"{_NOTE}|otr|on[- ]the[- ]run|benchmark|govt|t(?= [0-9])", "a Treasury", Part(Role.TREASURY)),
     Rule(rf"(?:{_GOVERNMENT} |t[- ]?)bills?|bills", "a Treasury bill", _bill),
     Rule(r"current|active", "chat, which changes no term", Part(Role.CHAT)),
@@ -156,7 +167,9 @@ def resolve_treasury(state: LineState) -> None:
             continue
         state.fill("price", f"{text.rstrip('%')}%" if is_yield else text, token.word)
         if is_yield and token in coupons and not typed and benchmark.kind == "bond":
-            state.ask("price", f"{quoted(token.word.text)} is read as the yield; for a bond of that coupon write its date")
+            state.ask(
+                "price", f"{quoted(token.word.text)} is read as the yield; for a bond of that coupon write its date"
+            )
     if "price" not in fields and fields.get("rate") != "par":
         value = plain(benchmark.value)
         state.fill("price", value if benchmark.unit == "price" else f"{value}%", word, certain=True)
@@ -172,8 +185,12 @@ def _could_be_a_coupon(state: LineState, number: Token) -> bool:
 def _benchmark(state: LineState, words: list[Token], kind: str) -> Quote:
     """Return the quoted Treasury of the line's term or month. Refuse the line, naming those that there are, if none."""
     market = state.market
-    in_issue = [each for each in market.quotes.values() if each.curve == TREASURY and each.kind in ("bond", "bill") and each.end]
-    named = [(each, each.detail) for each in words if each.detail] + [(each, each.value) for each in state.take(Role.TERM)]
+    in_issue = [
+        each for each in market.quotes.values() if each.curve == TREASURY and each.kind in ("bond", "bill") and each.end
+    ]
+    named = [(each, each.detail) for each in words if each.detail] + [
+        (each, each.value) for each in state.take(Role.TERM)
+    ]
     millions = state.waiting(Role.MILLIONS)
     if not named and millions and (kind == "bill" or millions[1:]):
         term = min(reversed(millions), key=lambda each: each.value not in ("1m", "2m", "3m", "4m", "6m", "12m"))
@@ -184,7 +201,9 @@ def _benchmark(state: LineState, words: list[Token], kind: str) -> Quote:
         raise ShorthandError((named[1][0] if named else months[1]).word, "names a second Treasury; write one at a time")
     if months:
         token, wanted = months[0], "Treasury that matures then"
-        found = [each for each in in_issue if each.end and (each.end.year, each.end.month) == month_of(token, market.date)]
+        found = [
+            each for each in in_issue if each.end and (each.end.year, each.end.month) == month_of(token, market.date)
+        ]
     elif named:
         token, term = named[0]
         term = {"12m": "1y", "52w": "1y", "26w": "6m", "13w": "3m"}.get(term, term).upper()
@@ -195,7 +214,7 @@ def _benchmark(state: LineState, words: list[Token], kind: str) -> Quote:
         has_these = f"it has {listed([each.term for each in in_issue])}" if in_issue else "it has none"
         raise ShorthandError(
             token.word,
-            f"needs the {wanted}, which the book does not quote on {market.date} ({has_these}); write the coupon and the "
-            "maturity date, as in bond 4.5 2036-05-15",
+            f"needs the {wanted}, which the book does not quote on {market.date} ({has_these}); write the coupon and "
+            "the maturity date, as in bond 4.5 2036-05-15",
         )
     return found[0]

@@ -125,4 +125,6 @@ def resolve_mid(state: LineState, kind: str) -> None:
         if has_trait(kind, Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD):
             state.fill(field, f"par{token.value}", token.word, certain=True)
         elif token.value:
-            raise ShorthandError(token.word, "is a distance from a swap's par rate; here write the price or the premium")
+            raise ShorthandError(
+                token.word, "is a distance from a swap's par rate; here write the price or the premium"
+            )

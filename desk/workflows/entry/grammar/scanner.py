@@ -32,6 +32,7 @@ RULES = tuple(
 )
 # Words of these roles are ordinary English, and nobody who types one means the start of a name.
 _ENGLISH = (Role.CHAT, Role.SUBJECT, Role.WISH, Role.START, Role.END, Role.FORWARD)
+NEW_NAME = "a new counterparty"  # what a name that the book does not know is
 _BEFORE_A_NAME = ("with", "vs", "to", "from", "for")
 # For the short market words that are likeliest to start a name, a spelling that cannot.
 _IN_FULL = {
@@ -108,14 +109,18 @@ class Scanner:
         """Return the longest phrase at a word that does not run into a name, as "5y Forward Capital" would."""
         for phrase in self._phrases(at):
             later = range(at + 1, at + phrase.length)
-            runs_on = (self._reader.starts_a_name(self.words[each:]) or self._follows_and_is_a_name(each) for each in later)
+            runs_on = (
+                self._reader.starts_a_name(self.words[each:]) or self._follows_and_is_a_name(each) for each in later
+            )
             if phrase.rule.before_names or not any(runs_on):
                 return phrase
         return None
 
     def _follows_and_is_a_name(self, at: int) -> bool:
         before = self.words[at - 1]
-        return (self._is_plain(before) or not before.text[0].isalpha() or before.bare in FILLERS) and self._is_a_name(at)
+        return (self._is_plain(before) or not before.text[0].isalpha() or before.bare in FILLERS) and self._is_a_name(
+            at
+        )
 
     def _is_a_name(self, at: int) -> bool:
         """Return whether a name starts at a word that could also be read as a phrase."""
@@ -155,7 +160,9 @@ class Scanner:
         following = self.words[ends[0]]
         if name.name not in known and not words and following.text.istitle() and not name.caution:
             whole = f"{name.name} {following.text}"
-            name = name._replace(caution=f'{quoted(following.text)} is not read as part of the name; for that write "{whole}"')
+            name = name._replace(
+                caution=f'{quoted(following.text)} is not read as part of the name; for that write "{whole}"'
+            )
         return name, ends[0] - at - len(words)
 
     def _could_end_a_new_name(self, at: int, end: int) -> bool:
@@ -169,8 +176,10 @@ class Scanner:
         if is_capitalised and verbs and not sides.is_an_order(verbs[0]) and self._phrases(end):
             return True
         rest = self.words[end:]
-        return bool(self._before(at)) and not any(self._is_plain(word) or word.text[0].isdigit() for word in rest[:1]) and not any(
-            isinstance(each, Part) and each.role is Role.TERM for each in following
+        return (
+            bool(self._before(at))
+            and not any(self._is_plain(word) or word.text[0].isdigit() for word in rest[:1])
+            and not any(isinstance(each, Part) and each.role is Role.TERM for each in following)
         )
 
     def _is_plain(self, word: Word) -> bool:
@@ -216,7 +225,7 @@ class Scanner:
     def _add_name(self, name: Name) -> None:
         is_new = name.name not in self._names["counterparty"]
         self.state.fill("counterparty", name.name, name.word)
-        self.state.tokens.append(Token(name.word, "a new counterparty" if is_new else f"the counterparty {name.name}", Role.NAME))
+        self.state.tokens.append(Token(name.word, NEW_NAME if is_new else f"the counterparty {name.name}", Role.NAME))
         if name.caution:
             self.state.cautions.append(Caution("counterparty", name.caution, costly=is_new))
 
@@ -231,14 +240,16 @@ class Scanner:
         spelt = f"write {_IN_FULL[word.bare]}" if word.bare in _IN_FULL else "spell it another way"
         return ShorthandError(
             word,
-            f"could be {token.meaning}, or part of the counterparty {listed(found, 3)}. For the first, {spelt}, or name "
-            "the counterparty too. For the counterparty, type its name in full",
+            f"could be {token.meaning}, or part of the counterparty {listed(found, 3)}. For the first, {spelt}, or "
+            "name the counterparty too. For the counterparty, type its name in full",
         )
 
 
 def _split(word: Word) -> list[Word]:
     """Return the two words that were typed as one, as in Z6Z7 or 5y@4.05, or else the word itself."""
-    match = calendar_words.JOINED.fullmatch(word.text.rstrip("?,.!")) or re.fullmatch(r"([\w/]+)(@[ ]?[0-9.\-+%']+)", word.text)
+    match = calendar_words.JOINED.fullmatch(word.text.rstrip("?,.!")) or re.fullmatch(
+        r"([\w/]+)(@[ ]?[0-9.\-+%']+)", word.text
+    )
     if not match:
         return [word]
     return [Word(text, word.start + match.start(group)) for group, text in enumerate(match.groups(), start=1) if text]

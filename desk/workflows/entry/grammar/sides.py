@@ -29,14 +29,18 @@ RULES = (
     *(Rule(third, "the side", Part(Role.VERB, side, _THIRD)) for side, (third, _) in _FORMS.items()),
     *(Rule(tensed, "the side", Part(Role.VERB, side, _TENSED)) for side, (_, tensed) in _FORMS.items()),
     *(
-        Rule(rf"(?:is|am|are)(?: a)?(?: better)? {noun}s?|(?:a )?{noun}s? of", "the side", Part(Role.VERB, side, _TENSED))
+        Rule(
+            rf"(?:is|am|are)(?: a)?(?: better)? {noun}s?|(?:a )?{noun}s? of", "the side", Part(Role.VERB, side, _TENSED)
+        )
         for side, noun in _DEALERS.items()
     ),
     Rule("mine", "the side of one who buys, or pays fixed", Part(Role.VERB, "buy", _CRY)),
     Rule("yours", "the side of one who sells, or receives fixed", Part(Role.VERB, "sell", _CRY)),
     Rule(r"bid(?:s|ding| side)?", "the side of one who buys, or pays fixed", Part(Role.VERB, "buy", _QUOTER)),
     Rule(
-        r"offer(?:s|ing|ed| side)?|ofr", "the side of one who sells, or receives fixed", Part(Role.VERB, "sell", _QUOTER)
+        r"offer(?:s|ing|ed| side)?|ofr",
+        "the side of one who sells, or receives fixed",
+        Part(Role.VERB, "sell", _QUOTER),
     ),
     Rule(r"(?:got|get|was|were) hit", "the side of one whose bid is hit", Part(Role.VERB, "buy", _QUOTER)),
     Rule(r"(?:got|get|was|were) lifted", "the side of one whose offer is lifted", Part(Role.VERB, "sell", _QUOTER)),
@@ -53,7 +57,8 @@ RULES = (
     Rule(r"(?:i|we)(?:'(?:d|ll|m|re|ve))?|im|(?:the |our )?desk", "the desk", Part(Role.SUBJECT, _DESK)),
     Rule(
         r"(?:cust|custy|customer|client|clnt|cpty|ctpy|counterparty|acct|account|borrower|corp|corporate|guy|rm|hf"
-        r"|real money|fast money|hedge fund|asset manager)(?:'s)?|(?:they|he|she)(?:'(?:d|ll|s|re))?|them|him|their|his",
+        r"|real money|fast money|hedge fund|asset manager)(?:'s)?"
+        r"|(?:they|he|she)(?:'(?:d|ll|s|re))?|them|him|their|his",
         "the counterparty, who is not named",
         Part(Role.SUBJECT, _CUSTOMER),
     ),
@@ -174,8 +179,12 @@ def _desks_side(state: LineState, verb: Token) -> str:
             state.notes["side"] = f"{quoted(subject.word.text)} is read as the desk."
         return does
     if subject.value == _YOU:
-        if form != _QUOTER and not any(each.word.bare in _QUESTIONS for each in state.tokens[: state.tokens.index(verb)]):
-            raise _either(verb, f"could be the desk's side or the customer's, as {quoted(subject.word.text)} could be either")
+        if form != _QUOTER and not any(
+            each.word.bare in _QUESTIONS for each in state.tokens[: state.tokens.index(verb)]
+        ):
+            raise _either(
+                verb, f"could be the desk's side or the customer's, as {quoted(subject.word.text)} could be either"
+            )
         state.notes["side"] = f"{quoted(subject.word.text)} is read as the desk, which is being asked."
         return does
     if is_plain and not directly:
@@ -189,7 +198,9 @@ def _own_side(state: LineState, verb: Token) -> str:
     """Return the side of a verb that has no subject, and so is the desk's."""
     text = quoted(verb.word.text)
     if verb.detail == _CRY:
-        state.ask("side", f"{text} is read as the desk's own word; if the customer said it, write cust {verb.word.bare}")
+        state.ask(
+            "side", f"{text} is read as the desk's own word; if the customer said it, write cust {verb.word.bare}"
+        )
     if verb.detail in (_CRY, _QUOTER):
         state.notes["side"] = f"{text} is read as the desk's, so the desk {verb.value}s."
     return verb.value
@@ -205,7 +216,8 @@ def _either(verb: Token, reason: str) -> ShorthandError:
     if verb.detail == _AGGRESSOR:
         plain = "lift" if verb.value == "buy" else "hit"
     return ShorthandError(
-        verb.word, f"{reason}; if the desk does, write we {plain} and no other party, and if the customer does, cust {plain}s"
+        verb.word,
+        f"{reason}; if the desk does, write we {plain} and no other party, and if the customer does, cust {plain}s",
     )
 
 

@@ -22,7 +22,6 @@ _DV01 = r"(?:dv|pv)[0o]1|pvbp|bpv"
 # No term, rate or price is written like this, so it is a size wherever it stands.
 _PLAINLY_A_SIZE = rf"{_DOLLARS}?(?:(?:{_FIGURE}) ?(?:{UNIT})|[0-9]{{4,}}|[0-9]+(?:,[0-9]{{3}})+)"
 _PER_BP = rf"(?:(?:of |in )?(?:{_DV01}|risk|delta)|/ ?(?:bp|01)|(?:per|a|an) ?(?:bp|basis point|01)|'?01s?)"
-_MOST_MONTHS = 36  # a line that is only a word such as 18m is a term up to this, and a size beyond it
 _LEAST_MILLIONS = 10  # no fixed rate is a whole number this large
 
 
@@ -70,10 +69,6 @@ RULES = (
 def place_millions(state: LineState, kind: str) -> None:
     """Place each word such as 6m. It is the size if the line has none yet, and otherwise the maturity."""
     fields, words = state.fields, [token.word for token in state.take(Role.MILLIONS)]
-    asks_a_level = len(words) == 1 and fields.keys() <= {"type", "index", "other_index", "effective", "roll"}
-    if asks_a_level and int(words[0].bare[:-1]) <= _MOST_MONTHS:
-        term = words.pop()
-        state.fill("maturity", term.bare, term)
     for word in words:
         if {"notional", "maturity"} <= fields.keys():
             first, second = sorted((state.sources["notional"], word), key=lambda each: each.start)

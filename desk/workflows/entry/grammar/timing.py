@@ -54,6 +54,12 @@ def _is_length(state: LineState, token: Token | None, *, strictly: bool = False)
     return int(token.value[:-1]) <= _MOST_MONTHS and (sized or not strictly)
 
 
+def _has_term(state: LineState) -> bool:
+    """Return whether the line gives a term. A word such as 6m is one, unless it is needed as the size."""
+    has_months = len(state.waiting(Role.MILLIONS)) > ("notional" not in state.fields)
+    return has_months or "maturity" in state.fields or bool(state.waiting(Role.TERM))
+
+
 def _marked(state: LineState) -> dict[Token, str]:
     """Return the field of each term or date that has a word such as fwd, starting or until beside it."""
     roles: dict[Token, str] = {}
@@ -68,7 +74,9 @@ def _marked(state: LineState) -> dict[Token, str]:
         elif found := _start_beside(state, marker):
             roles[found] = "effective"
     for token in state.waiting(*_MONTHS, Role.TERM):
-        if state.text_beside(token, -1) == "to" and (token.role in _MONTHS or _is_length(state, _two_back(state, token))):
+        if state.text_beside(token, -1) == "to" and (
+            token.role in _MONTHS or _is_length(state, _two_back(state, token))
+        ):
             roles.setdefault(token, "maturity")
             if token.role is Role.TERM and (first := _two_back(state, token)) and first.role is Role.TERM:
                 roles.setdefault(first, "effective")
@@ -158,8 +166,6 @@ def _days(state: LineState, kind: str, roles: dict[Token, str], *, named: bool) 
     `named` says that the line has a word, such as imm, that makes a month its IMM date.
     """
     days, fields, start = state.take(*_DAYS), state.fields, None
-    # A word such as 6m is a term, unless it is needed as the size.
-    has_term = "maturity" in fields or len(state.waiting(Role.MILLIONS)) > ("notional" not in fields)
     for token in days:
         if token.role is Role.DATE and not token.value:
             roles[token] = "settlement" if has_trait(kind, Trait.SECURITY) else roles.get(token, "effective")
@@ -167,7 +173,7 @@ def _days(state: LineState, kind: str, roles: dict[Token, str], *, named: bool) 
     if free[2:]:
         raise ShorthandError(free[2].word, "is a third date")
     has_start = "effective" in roles.values() or "effective" in fields
-    only_an_end = len(free) == 1 and not has_term and "maturity" not in roles.values()
+    only_an_end = len(free) == 1 and not _has_term(state) and "maturity" not in roles.values()
     is_end = only_an_end and (has_start or free[0].role is Role.DATE)
     order = dict(zip(free, ("maturity",) if is_end else ("effective", "maturity"), strict=False))
     for token in days:
@@ -247,9 +253,9 @@ def _imm_date(state: LineState, token: Token, field: str, *, named: bool) -> dt.
 
 def _imm_rolls(state: LineState, kind: str, start: Token) -> None:
     """Roll a deal that starts on an IMM date on IMM dates. An FRA has no rolls, and by default runs for a quarter."""
-    if state.sources.get("type", start.word).bare == "fra" and "maturity" not in state.fields:
-        if len(state.waiting(Role.MILLIONS)) <= ("notional" not in state.fields):
-            state.fill("maturity", "3m", start.word, certain=True)
+    if state.sources.get("type", start.word).bare == "fra" and not _has_term(state):
+        state.fill("maturity", "3m", start.word, certain=True)
+        state.notes["maturity"] = "It runs for three months."
     if "roll" in columns_of(kind) and state.fields.get("maturity", "y")[-1] not in "dw":
         state.fill("roll", IMM, start.word)
 
@@ -270,7 +276,9 @@ def _mac(state: LineState, token: Token, kind: str) -> None:
         raise ShorthandError(state.sources["effective"], "is not a quarterly IMM date, on which a MAC swap starts")
     if "upfront" not in fields:
         state.fill("upfront", FAIR, token.word)
-    has_coupon = "rate" in fields or any("." in each.value or len(each.value) < 3 for each in state.waiting(Role.NUMBER))
+    has_coupon = "rate" in fields or any(
+        "." in each.value or len(each.value) < 3 for each in state.waiting(Role.NUMBER)
+    )
     if not has_coupon:
         state.take(Role.MID)
         state.fill("rate", MAC_COUPON, token.word)
@@ -302,9 +310,8 @@ def _meeting(state: LineState, words: list[Token], roles: dict[Token, str]) -> N
             decisions = [_next_decision(state, None)]
             state.notes["effective"] = "It starts at the Fed's next decision."
         ends_later = days and roles.get(days[0]) == "maturity"
-        has_term = state.waiting(Role.TERM) or len(state.waiting(Role.MILLIONS)) > ("notional" not in state.fields)
         state.fill("maturity" if ends_later else "effective", str(decisions[0]), word, certain=True)
-        if decisions[1:] or not (ends_later or has_term):
+        if decisions[1:] or not (ends_later or _has_term(state)):
             end = decisions[1] if decisions[1:] else meetings.period(decisions[0])[1]
             state.fill("maturity", str(end), word, certain=True)
     except ShorthandError:
@@ -337,5 +344,7 @@ def _next_decision(state: LineState, month: int | None) -> dt.date:
     coming = meetings.coming(today)
     if month is None:
         return coming[0] if coming else meetings.period(today)[0]
-    is_over = month == today.month and any((each.year, each.month) == (today.year, month) and each < today for each in meetings.decisions)
+    is_over = month == today.month and any(
+        (each.year, each.month) == (today.year, month) and each < today for each in meetings.decisions
+    )
     return meetings.in_month(today.year + (month < today.month or is_over), month)

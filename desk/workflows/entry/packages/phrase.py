@@ -109,6 +109,7 @@ class Phrase:
         readings = [each for each in read.cautions if each.field not in (*self.facts, *settled)]
         return replace(
             draft,
+            notes=(*read.notes, *draft.notes),
             cautions=tuple(each.text for each in readings),
             questions=tuple(each.text for each in readings if each.is_question),
         )
