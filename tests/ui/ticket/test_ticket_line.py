@@ -51,8 +51,8 @@ def test_what_outlives_an_edit_of_the_line_is_named_and_a_new_name_is_confirmed(
     rate = ticket.texts()["rate"]
     retype(user, ticket, "rec 60k 5y Newco")
     assert f"not in the line: notional 60m, rate {rate}, upfront 4k; empty the line" in ticket.message.text()
-    retype(user, ticket, "rec 60k 5y MAC")
-    assert (ticket.texts()["counterparty"], "market-agreed" in ticket.message.text()) == ("", True)
+    retype(user, ticket, "rec 60k 5y CPI")
+    assert (ticket.texts()["counterparty"], "inflation" in ticket.message.text()) == ("", True)
     retype(user, ticket, "rec 60k 5y Newco")
     user.press("Return", "Return")
     assert "'Newco' is a new counterparty. If that is meant" in ticket.message.text()
