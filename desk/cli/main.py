@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from desk.cli import closing, files, meetings, option_commands, params, risk, trading, upkeep
+from desk.cli import board, closing, files, meetings, option_commands, params, risk, trading, upkeep
 from desk.cli.params import (
     Book,
     Counterparty,
@@ -69,6 +69,7 @@ def _passwords_hidden() -> Iterator[None]:
 
 app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(files.app)
+app.add_typer(board.app)
 app.add_typer(trading.app)
 app.add_typer(risk.app)
 app.add_typer(meetings.app)

@@ -85,8 +85,8 @@ CONVERSION_SPREAD = 0.26161  # added to the price of a converted future
 CONVERTED_STRIKE = 0.25  # added to the strike of an option on one
 BILL_DAYS = 91  # the life of the bill that a bill future delivers on its third Wednesday
 
-_MONTH_LETTERS = "FGHJKMNQUVXZ"
-_MONTH_AND_YEAR = f"[{_MONTH_LETTERS}][0-9]{{2}}"
+MONTH_LETTERS = "FGHJKMNQUVXZ"
+_MONTH_AND_YEAR = f"[{MONTH_LETTERS}][0-9]{{2}}"
 _CODE = re.compile(f"({'|'.join(QUOTED_FUTURES)}){_MONTH_AND_YEAR}")
 _WITH_OPTIONS = re.compile(
     f"({'|'.join(root for root, spec in RATE_FUTURES.items() if spec.option_calendar)}){_MONTH_AND_YEAR}"
@@ -94,7 +94,7 @@ _WITH_OPTIONS = re.compile(
 # The product for each root that a quoted contract's name may start with.
 SCREEN_ROOTS = {alias: root for root, spec in QUOTED_FUTURES.items() for alias in (root, *spec.aliases)}
 _ON_SCREEN = re.compile(
-    f"({'|'.join(SCREEN_ROOTS)}) ?([{_MONTH_LETTERS}]) ?((?:19|20)[0-9]{{2}}|[0-9]{{1,2}})(?: COMDTY)?"
+    f"({'|'.join(SCREEN_ROOTS)}) ?([{MONTH_LETTERS}]) ?((?:19|20)[0-9]{{2}}|[0-9]{{1,2}})(?: COMDTY)?"
 )
 
 
@@ -143,7 +143,7 @@ def screen_code(text: str, date: dt.date | None, field: str) -> str:
     if date is None:
         raise InputError(f"{quoted(text)} needs a trade date to tell its decade, or two digits for its year", field)
     check_year(date, field)
-    contract = Contract(date.year - 1 + (int(digits) - date.year + 1) % 10, _MONTH_LETTERS.index(letter) + 1, product)
+    contract = Contract(date.year - 1 + (int(digits) - date.year + 1) % 10, MONTH_LETTERS.index(letter) + 1, product)
     expired = contract.year <= date.year and contract.last_trading_day() < date
     return (contract.later(120) if expired else contract).code
 
@@ -184,7 +184,7 @@ class Contract:
         """Return the contract with this code, in the century that puts it nearest to a date."""
         code = contract_code(code)
         year = near.year + (int(code[-2:]) - near.year + 50) % 100 - 50
-        return cls(year, _MONTH_LETTERS.index(code[-3]) + 1, product_of(code))
+        return cls(year, MONTH_LETTERS.index(code[-3]) + 1, product_of(code))
 
     @classmethod
     def traded(cls, code: str) -> "Contract":
@@ -216,7 +216,7 @@ class Contract:
 
     @property
     def code(self) -> str:
-        return f"{self.product}{_MONTH_LETTERS[self.month - 1]}{self.year % 100:02}"
+        return f"{self.product}{MONTH_LETTERS[self.month - 1]}{self.year % 100:02}"
 
     @property
     def start(self) -> dt.date:

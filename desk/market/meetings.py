@@ -33,7 +33,7 @@ class Meetings:
         if len(found) > 1:
             raise InputError(f"the Fed decides on {' and '.join(map(str, found))}; give the date", "term")
         if not found:
-            raise InputError(f"no Fed decision is known in {first:%B %Y}: {self._around(first)}", "term")
+            raise InputError(f"no Fed decision is known in {first:%B %Y}: {self.around(first)}", "term")
         return found[0]
 
     def period(self, decision: dt.date) -> tuple[dt.date, dt.date]:
@@ -43,7 +43,7 @@ class Meetings:
         """
         ahead = self.coming(decision)
         if not ahead or ahead[0] != decision:
-            raise InputError(f"{decision} is not the date of a Fed decision: {self._around(decision)}", "term")
+            raise InputError(f"{decision} is not the date of a Fed decision: {self.around(decision)}", "term")
         if len(ahead) == 1:
             raise InputError(
                 f"the meeting swap of {decision} ends at the next decision, and none is known; add it {_HOW_TO_ADD}",
@@ -61,7 +61,7 @@ class Meetings:
         days = self.takes_effect(as_dates(near))
         return days[(days > as_dates(after)) & (days < as_dates(before))]
 
-    def _around(self, date: dt.date) -> str:
+    def around(self, date: dt.date) -> str:
         """Say which decisions are nearest to a date that is not one, or where the known dates run out."""
         at = bisect_left(self.decisions, date)
         if 0 < at < len(self.decisions):

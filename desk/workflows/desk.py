@@ -8,6 +8,7 @@ from desk.market.checks import a_date
 from desk.progress import Progress, quiet
 from desk.store.address import Address, BookLocation
 from desk.store.repository import Repository
+from desk.workflows.front.board import BoardMethods
 from desk.workflows.front.closing import ClosingMethods
 from desk.workflows.front.credit import CreditMethods
 from desk.workflows.front.files import FileMethods
@@ -22,6 +23,7 @@ from desk.workflows.services import Services
 class Desk(
     MarketMethods,
     SetupMethods,
+    BoardMethods,
     TradingMethods,
     LifecycleMethods,
     FileMethods,

@@ -5,6 +5,7 @@ from typing import Self
 
 from desk.progress import Progress
 from desk.store.repository import Repository
+from desk.workflows.board.service import BoardService
 from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.service import ClosingService
 from desk.workflows.credit.service import CreditService
@@ -34,6 +35,7 @@ class Services:
         self.credit = CreditService(session, self.names, self.archive)
         self.risk = RiskService(session, self.names, self.archive, self.trading)
         self.closing = ClosingService(session, self.names, self.archive, self.closes, self.risk)
+        self.board = BoardService(session, self.names, self.archive, self.closes)
 
     @classmethod
     def open(cls, repository: Repository, date: dt.date | None, progress: Progress) -> Self:

@@ -163,6 +163,7 @@ REPORTS: tuple[Entry, ...] = (
         history=History.MARKETS_AND_TRADES,
         slow=True,
     ),
+    _book("board", "studies.board.row_history", "board"),
     # Credit.
     _risk(
         "exposures",
