@@ -109,7 +109,7 @@ RESULTS = {
     "bill_carry(180, 0.02, 90, 0.015, 99.4)": "bill_price fair_price implied_repo",
     "duration_gap(100e6, 5, 90e6, 2, 4, notional=50e6)": "gap notional gap_after",
     "dv01_hedge(5000, 25)": "contracts gain",
-    "desk.roll()": "date carried dropped listed",  # last, since it moves the book to another date
+    "desk.roll()": "date carried dropped listed estimated",  # last, since it moves the book to another date
 }
 # These results have no section of their own in the reference: `TradeValues.terms` describes them.
 UNDOCUMENTED_CLASSES = ("valuation.trades.terms",)

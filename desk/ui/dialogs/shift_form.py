@@ -56,7 +56,6 @@ class ShiftForm(Form):
         self.changed.connect(self._ask_for_preview)
         self._ask_for_preview()
         self._shift.setFocus()
-        self._shift.deselect()
 
     def _choices_for(self, curve: str, selected: Sequence[str]) -> dict[str, Sequence[str]]:
         """Return the names of the quotes, or of the curve, that each choice shifts. The selection comes last."""
@@ -96,7 +95,9 @@ class ShiftForm(Form):
             return
         self._preview = result
         self.model.show(result.table, "That shift moves no quote.")
-        words = _HINT if result.gain is None else f"The book's PV changes by ${figure(result.gain, signed=True)}."
+        words = _HINT
+        if result.gain is not None:
+            words = f"The book {'loses' if result.gain < 0 else 'gains'} ${figure(abs(result.gain))}."
         if result.largest > LARGE_MOVE:
             self.ok.setText(f"Shift by up to {figure(result.largest)} bp")
             self.say(f"This is a large move. {words}", "warning")

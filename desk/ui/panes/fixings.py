@@ -140,7 +140,8 @@ class FixingsPane(Pane):
             if changed and moved:
                 note = moved
             elif changed:
-                note = f"{'Removed' if text is None else 'Saved'} {name} of {date}. Ctrl+Z takes that back."
+                verb = "Tried" if self._worker.snapshot and self._worker.snapshot.scratch else "Saved"
+                note = f"{'Removed' if text is None else verb} {name} of {date}. Ctrl+Z takes that back."
             elif text is None:
                 note = f"{name} has no fixing of {date} to remove."
             else:

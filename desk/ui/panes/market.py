@@ -1,6 +1,7 @@
 """The market pane, where quotes are typed, nudged, shifted, pasted, added and removed."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
@@ -22,9 +23,11 @@ from desk.workflows.entry.typed_prices import needs_import, pasted_cells
 from desk.workflows.open_book.session import Session
 from desk.workflows.screen.nudging import nudge_together
 from desk.workflows.screen.overtyped_market import enter_convexity, enter_quotes
+from desk.workflows.screen.overtyping import LARGE_MOVE
 from desk.workflows.screen.snapshots import Snapshot
 
 _HINT = "Type a price or +2bp; [ and ] nudge"
+_MOVE = re.compile(r"[-+]([0-9]*\.?[0-9]+) *bps?", re.IGNORECASE)
 
 
 class MarketPane(Pane):
@@ -62,7 +65,6 @@ class MarketPane(Pane):
         self.shift_action = action(self, "S&hift or steepen…", self.shift, ["Ctrl+B"])
         self.grid.insertAction(self.quote_actions[2], self.shift_action)
         self.grid.shifts_rows = True
-        self.grid.shift_begun.connect(self.shift)
         self._shift = button("Shift…", self.shift, "Shift or steepen the selected quotes, a pack or the curve (Ctrl+B)")
         self._remove = button("Remove", self.remove, "Remove the selected quotes (Del)")
         add = button("Add…", self.add, "Add a quote (Ins)")
@@ -240,6 +242,9 @@ class MarketPane(Pane):
     def _take_entry(self, at: int, column: int, text: str) -> None:
         """Save the text that was typed in a cell. If it is refused, reopen the cell with that text."""
         name, place = self.model.names()[at], self._place
+        if (names := self._selected())[1:] and text.strip().startswith(("+", "-")):
+            self._shift_typed(names, text.strip())
+            return
 
         def refused(error: DeskError) -> None:
             if self._place == place:
@@ -254,6 +259,13 @@ class MarketPane(Pane):
             return enter_convexity(desk, name, text) if column == CONVEXITY else enter_quotes(desk, {name: text})
 
         self._edit(work, [name], column, refused=refused)
+
+    def _shift_typed(self, names: Sequence[str], text: str) -> None:
+        """Shift the selected quotes by a move such as +2bp. Anything less plain, or a large move, is previewed first."""
+        if (move := _MOVE.fullmatch(text)) and float(move[1]) <= LARGE_MOVE:
+            self._edit(lambda desk: internals(desk).market.shift(text.lower(), names)[1], names)
+        else:
+            QTimer.singleShot(0, self, lambda: self.shift(text))  # once the cell's editor has closed
 
     def _edit(
         self,

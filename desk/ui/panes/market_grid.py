@@ -1,6 +1,6 @@
 """The market grid's keys and its cell editor."""
 
-from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt, Signal
+from PySide6.QtCore import QAbstractItemModel, QEvent, QItemSelectionModel, QObject, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
@@ -19,10 +19,9 @@ class MarketGrid(TableView):
 
     delete_pressed = Signal()
     escape_pressed = Signal()
-    shift_begun = Signal(str)  # a sign was typed on a selection of several rows
 
     outlines_current = True
-    shifts_rows = False  # whether such a sign begins a shift of them all, and not an entry in one
+    shifts_rows = False  # whether an entry that begins with a sign is for all the selected rows
 
     def __init__(self, model: EntryModel, name: str = "Market quotes", *, whole: bool = True) -> None:
         super().__init__(model, name, whole=whole)
@@ -64,9 +63,15 @@ class MarketGrid(TableView):
 
     def step_down(self) -> None:
         """Move down a row, as Enter does, and remember the cell that was left."""
+        if self.selected_rows()[1:]:  # the entry was a shift of them all, which may well be followed by another
+            return
         here = self.currentIndex()
         self.go_to(min(here.row() + 1, self.quotes.count - 1), here.column())
         self.stepped_from = self.quotes.names()[here.row()], here.column()
+
+    def _is_on_prices(self) -> bool:
+        """Return whether typing would go to the prices, and not to another column that takes it."""
+        return self.quotes.typing_column(self.currentIndex().column()) == self.quotes.typing_column(0)
 
     def _forget_step(self) -> None:
         self.stepped_from = None
@@ -78,10 +83,10 @@ class MarketGrid(TableView):
             if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Escape):
                 (self.delete_pressed if event.key() == Qt.Key.Key_Delete else self.escape_pressed).emit()
                 return
-            if self.shifts_rows and event.text() in ("+", "-") and self.selected_rows()[1:]:
-                self.shift_begun.emit(event.text())
-                return
-            if event.key() in (*_ENTER, Qt.Key.Key_F2) or (event.text() and event.text() in "0123456789.-+"):
+            if self.shifts_rows and event.text() in ("+", "-") and self.selected_rows()[1:] and self._is_on_prices():
+                price = self.quotes.index(here.row(), self.quotes.typing_column(0))
+                self.selectionModel().setCurrentIndex(price, QItemSelectionModel.SelectionFlag.NoUpdate)
+            elif event.key() in (*_ENTER, Qt.Key.Key_F2) or (event.text() and event.text() in "0123456789.-+"):
                 if (column := self.quotes.typing_column(here.column())) != here.column() or self.selectedIndexes()[1:]:
                     self.go_to(here.row(), column)
                 if event.key() in _ENTER and self.quotes.editable(here.row(), self.currentIndex().column()):

@@ -114,7 +114,7 @@ def overtype(
             raise _which(doubtful, _possible(desk, [first] if first == last else [first, last]))
         step = first.step(market)
         if first.far():
-            raise _whether(*_possible(desk, [first]))
+            raise _whether(_possible(desk, [first])[0], "Try" if internals(desk).session.scratch else "Save")
         notes.append(first.note())
         return step
 
@@ -179,15 +179,15 @@ def _possible(desk: Desk, choices: Sequence[_Choice]) -> list[_Choice]:
     return possible
 
 
-def _whether(choice: _Choice) -> Question:
+def _whether(choice: _Choice, verb: str) -> Question:
     """Return the question that asks the user to confirm large moves."""
     far = choice.far()
     opening = "This is a large move." if len(far) == 1 else f"These {len(far):,} are large moves."
     return Question(
         f"{far[0].name}: the large move was not confirmed",
-        "Save a large move?",
+        f"{verb} a large move?",
         "\n".join([opening, "", *choice.lines(far)]),
-        {"Save it" if len(choice.meanings) == 1 else f"Save all {len(choice.meanings):,}": choice.save},
+        {f"{verb} it" if len(choice.meanings) == 1 else f"{verb} all {len(choice.meanings):,}": choice.save},
         about=far[0].name,
     )
 

@@ -12,14 +12,18 @@ def test_a_sign_typed_on_several_rows_shifts_them_as_one_step(trader, textbook):
     before = [price(textbook, name) for name in names]
     trader.go_to("EDZ03", 1)
     trader.press("Shift+Down")
-    trader.type("+")
+    trader.type("+3bp")
+    trader.press("Return")
+    trader.type("-1")  # which could be a move of the prices, so it is previewed
+    trader.press("Return")
+    trader.qtbot.wait(1)
     form = trader.dialog()
-    trader.type("2")
-    assert trader.column(form.model) == ["EDZ03", "EDH04"] and "PV changes by $-" in form.message.text()
+    trader.settle()
+    assert trader.column(form.model) == ["EDZ03", "EDH04"] and "The book gains $" in form.message.text()
     trader.press("Return")
     assert [round(price(textbook, name) - old, 6) for name, old in zip(names, before, strict=True)] == [-0.02, -0.02, 0]
     trader.activate(trader.window)
-    trader.press("Ctrl+Z")
+    trader.press("Ctrl+Z", "Ctrl+Z")
     assert [price(textbook, name) for name in names] == before
 
     trader.press("Ctrl+B")
@@ -36,7 +40,7 @@ def test_scratch_mode_is_marked_moves_no_row_and_is_kept_as_one_step(trader, tex
     trader.press("F6")
     trader.enter("EDZ03", "98.8")
     trader.enter("EDH04", "98.7")
-    assert "SCRATCH" in window.windowTitle() and "2 quotes tried, PV $" in window.scratch.message.text()
+    assert "SCRATCH" in window.windowTitle() and "2 quotes tried, PV -" in window.scratch.message.text()
     assert (grid.mapTo(window, grid.rect().topLeft()), grid.size()) == place
     assert trader.headline("pv") != pv and price(textbook, "EDZ03") == saved
     pick(tmp_path / "grid.csv")
@@ -74,6 +78,7 @@ def test_the_published_rate_replaces_an_equal_estimate_and_undo_restores_it(laun
     user.press("Ctrl+5")
     user.type("3.65")
     user.press("Return")
+    user.settle()  # the table commits an entry only once its key has been handled
     assert user.row(pane.model, "Tue 2026-08-04")[1:] == ["3.65000", ""]
     assert "SOFR fixing" not in user.window.cautions.message.text()
     user.press("Ctrl+Z")
