@@ -261,7 +261,7 @@ class MarketPane(Pane):
         self._edit(work, [name], column, refused=refused)
 
     def _shift_typed(self, names: Sequence[str], text: str) -> None:
-        """Shift the selected quotes by a move such as +2bp. Anything less plain, or a large move, is previewed first."""
+        """Shift the selected quotes by a move such as +2bp. Any other text, or a large move, is previewed first."""
         if (move := _MOVE.fullmatch(text)) and float(move[1]) <= LARGE_MOVE:
             self._edit(lambda desk: internals(desk).market.shift(text.lower(), names)[1], names)
         else:

@@ -43,7 +43,9 @@ class RiskService:
     def view_of(self, engine: Engine, portfolio: str | None, counterparty: str | None) -> Risk:
         """Return the analytics of the given engine, without catching up with other programs' changes."""
         names = {"portfolio": portfolio, "counterparty": counterparty}
-        past = Past(self._archive, engine.market, self._session.dates)
+        # A scratch shift is no move that the market has made, so it must not become a day of VaR's history.
+        today = scratch.saved if (scratch := self._session.scratch) else engine.market
+        past = Past(self._archive, today, self._session.dates)
         return Risk(RiskScope(engine, names, self._archive.saved(), past))
 
     def meetings(self) -> list[PricedMeeting]:

@@ -106,3 +106,10 @@ def test_a_read_only_book_tries_quotes_and_a_refused_keep_loses_none(eurodollar)
             session.keep_scratch()
         assert session.scratch and desk.valuation().pv == approx(tried)
         assert desk.undo().pv == approx(eurodollar.valuation().pv)
+
+
+def test_a_scratch_shift_is_no_day_of_the_history(history):
+    before = history.risk().var(0.9, days=12).book
+    internals(history).session.start_scratch()
+    history.shift("+40")
+    assert history.risk().var(0.9, days=12).book == approx(before, rel=0.05)
