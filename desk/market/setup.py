@@ -109,9 +109,12 @@ class Setup:
         """Return whether the name means a built-in index or curve in this book."""
         return name in self.curves and name not in self.definitions
 
-    def check_definable(self, name: str) -> None:
-        """Refuse to define a new index under a built-in name. An index that the book already owns may be redefined."""
-        if self.is_built_in(name):
+    def check_definable(self, name: str, *, in_use: bool = True) -> None:
+        """Refuse to define a new index under a built-in name. An index that the book already owns may be redefined.
+
+        A name that a release once left free may still be taken, unless the built-in index is `in_use` in the book.
+        """
+        if self.is_built_in(name) and (in_use or name in RESERVED_NAMES):
             raise _already_built_in(name)
 
     def index(self, name: str, field: str = "index") -> Index:

@@ -45,7 +45,7 @@ class Holding:
 
     @cached_property
     def futures(self) -> Floats:
-        """The delta [quote] of the Eurodollar and SOFR futures, in dollars per basis point."""
+        """The delta [quote] of the short-term rate futures, in dollars per basis point."""
         held, calibration = self.engine.pricer.positions, self.engine.calibration
         by_contract = totals(held.holding, held.deltas * self.chosen[held.rows], len(held.holdings))
         pillars = {each.name: each for each in calibration.pillars if not each.spare}
@@ -59,7 +59,7 @@ class Holding:
 
     @cached_property
     def pv(self) -> float:
-        """The PV in dollars, without the Eurodollar and SOFR futures."""
+        """The PV in dollars, without the short-term rate futures."""
         return float(self.weights @ self.engine.pricer.evaluate(self.engine.curves).values)
 
     @cached_property

@@ -15,6 +15,8 @@ from desk.errors import DeskError
 from desk.market.contracts import ZQ, Contract
 from desk.market.indexes import FEDFUNDS, SOFR
 from desk.market.market import Market
+from desk.market.meetings import MEETING_INDEXES
+from desk.market.quotes import MEETING
 from desk.pricing.curves.base_curves import beneath
 from desk.pricing.engine import Engine
 from desk.risk.analytics.fed_funds_strip import MOST_GEARING, RateLevel, present_fixing, strip_levels, strip_of
@@ -27,7 +29,6 @@ _HORIZON = dt.timedelta(731)  # the Fed sets its dates no further ahead, and no 
 _USUAL_GAP = dt.timedelta(42)  # between two decisions
 _LONGEST_GAP = dt.timedelta(70)  # the Fed's schedule has never left more days than this
 _LEAST_QUOTED = dt.timedelta(7)  # of a meeting's period that a curve's quotes must cover
-_FLAT = 0.00005  # the most that the daily forward rates of a period may differ by, if the curve steps at meetings
 _HOW_TO_ADD = "with Market > Edit meeting dates, or with swapdesk set-meeting"
 
 
@@ -187,21 +188,23 @@ def _curve_levels(
     if index not in nodes.dates:
         return {}
     own = [pillar for pillar in engine.calibration.used if pillar.curve == index]
-    reach, quoted = one_date(nodes.dates[index][-1]), {pillar.term for pillar in own if pillar.kind == "meeting"}
-    steps = any(market.setup.rule(name).interpolation == "meetings" for name in (index, *beneath(index, nodes.bases)))
+    reach, quoted = one_date(nodes.dates[index][-1]), {pillar.term for pillar in own if pillar.kind == MEETING}
+    # A curve that is quoted by basis steps wherever the curve beneath it does.
+    fronts = engine.calibration.fronts
+    fit = next((fronts[name] for name in (index, *sorted(beneath(index, nodes.bases))) if name in fronts), None)
     levels = {}
     for at, (start, end) in enumerate(pairwise(bounds)):
         if at and reach < start + _LEAST_QUOTED:
             break
-        rates, days = _daily_forwards(engine, index, start, min(end, reach) if at else end)
-        # Beyond its front quotes a stepping curve is smooth again, and a flat span there covers several decisions.
-        rate = float(np.average(rates, weights=days))
-        is_inside = any(start < pillar.node <= end + _USUAL_GAP for pillar in own)
-        is_exact = (at and str(decisions[at - 1]) in quoted) or (steps and is_inside and np.ptp(rates) < _FLAT)
-        levels[at] = _Level(rate, CURVE, not is_exact)
-    # Unless a quote ends before the first decision, the curve's first days already have some of that decision's move.
+        last, is_exact = min(end, reach) if at else end, False
+        if fit and start + _LEAST_QUOTED * bool(at) <= (stepped := one_date(fit.front.ends[-1])):
+            is_own = str(decisions[at - 1]) in quoted if at else fit.present_known
+            last, is_exact = min(last, stepped), is_own or fit.front.count + bool(fit.held_at) >= len(fit.front.ends)
+        rates, days = _daily_forwards(engine, index, start, last)
+        levels[at] = _Level(float(np.average(rates, weights=days)), CURVE, not is_exact)
+    # Unless a quote ends before the first decision, a smooth curve's first days have some of that decision's move.
     fixed = present_fixing(market, index) if market.setup.curves[index].overnight else None
-    if fixed is not None and not any(pillar.end <= bounds[1] for pillar in own):
+    if fixed is not None and levels[0].approximate and not any(pillar.end <= bounds[1] for pillar in own):
         levels[0] = _Level(fixed, CURVE, False)
     return levels
 
@@ -233,10 +236,16 @@ def _source_warnings(engine: Engine, meetings: Sequence[PricedMeeting], read: Ma
     if index != FEDFUNDS:
         found.append(f"the path is {index}'s, so any change in its spread over Fed funds is counted as the Fed's")
     if smooth := [each.date for each in meetings if each.source == CURVE and each.approximate]:
-        can_step = index in (FEDFUNDS, SOFR) and market.setup.rule(index).interpolation != "meetings"
-        advice = "; the interpolation meetings, in its curve settings, makes it step" if can_step else ""
+        shaping = [name for name in (index, *beneath(index, engine.curves.nodes.bases)) if name in MEETING_INDEXES]
+        why = f"the {index} curve does not step at those meetings"
+        if engine.calibration.fronts.keys() & shaping:
+            why = "the front quotes are too few to tell each meeting's move from the next"
+        elif shaping:
+            why += (
+                f"; choose the interpolation meetings for {' or '.join(shaping)} in Curve settings, or with set-curve"
+            )
         which = "the path is" if len(smooth) == len(meetings) else f"the rows marked from {smooth[0]} on are"
-        found.append(f"{which} only approximate, as the {index} curve does not step at those meetings{advice}")
+        found.append(f"{which} only approximate, as {why}")
     for at, level in sorted(read.items()):
         if level.gearing > MOST_GEARING and at <= len(meetings):
             when = f"after {meetings[at - 1].date}" if at else "today"

@@ -101,7 +101,7 @@ class MarketService:
         return valuation
 
     def define_index(self, definition: TermIndex) -> Valuation:
-        return self.edit(lambda market: setup_edits.define_index(market, definition))
+        return self.edit(lambda market: setup_edits.define_index(market, definition, self._session.book.users_of))
 
     def remove_index(self, name: str) -> Valuation:
         return self.edit(lambda market: setup_edits.remove_index(market, name))

@@ -1,5 +1,6 @@
 """Build the edits to a book's indexes, curve settings, holidays and meetings, which apply to every date."""
 
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from desk.errors import InputError
@@ -11,10 +12,11 @@ from desk.text import quoted
 from desk.workflows.open_book.session import Step
 
 
-def define_index(market: Market, definition: TermIndex) -> Step:
+def define_index(market: Market, definition: TermIndex, users_of: Callable[[str], Collection[str]]) -> Step:
+    """`users_of` gives the kinds of record that the book has on an index."""
     if not isinstance(definition, TermIndex):
         raise InputError(f"an index is defined by a TermIndex, not by {quoted(definition)}")
-    market.setup.check_definable(definition.name)
+    market.setup.check_definable(definition.name, in_use=bool(users_of(definition.name)))
     return Step(f"define {definition.name}", MarketEdit(definitions={definition.name: definition}))
 
 

@@ -11,6 +11,7 @@ from desk.market.setup import Setup
 from desk.risk.analytics.policy_path import chances_after, policy_path
 from tests.books import D, engine_of
 from tests.fed_funds import JULY_14, JULY_FIXINGS, decisions_between, made_up, published_strip
+from tests.meetings import DECISIONS, STEPPED, UNEVEN, Path, long_swaps
 
 # CME's FedWatch on 2026-07-14: the chance in percent of each total change, from -25 bp up in steps of 25 bp.
 FEDWATCH = {
@@ -34,7 +35,7 @@ def steps(path):
     return {each.date: each.step_bp for each in path.meetings}
 
 
-@pytest.mark.parametrize("interpolation", ["log-linear", "cubic"])
+@pytest.mark.parametrize("interpolation", ["log-linear", "meetings"])
 def test_the_published_strip_gives_cmes_chances(empty, write, interpolation):
     strip = write(
         "contract_symbol,close_price,as_of_date", *(f"{q.term},{q.value},{JULY_14}" for q in published_strip())
@@ -135,6 +136,25 @@ def test_without_futures_the_curves_forwards_give_the_path(index):
     assert steps(path) == approx(MOVES, abs=0.03)
     assert {(each.index, each.source) for each in path.meetings} == {(index, "curve")}
     assert "only approximate" in path.warnings[-1]
+
+
+@pytest.mark.parametrize("index", ["FEDFUNDS", "SOFR"])
+def test_meeting_swaps_on_a_stepping_curve_give_their_path_exactly(index):
+    known = Path(index, D("2026-08-04"))
+    quotes = [*known.meetings(6), *long_swaps(index)]
+    path = policy_path(known.engine(quotes))
+    assert [each.step_bp for each in path.meetings[:6]] == approx(
+        UNEVEN[DECISIONS.index(D("2026-09-16")) :][:6], abs=0.05
+    )
+    assert [each.approximate for each in path.meetings[:7]] == [False] * 6 + [True]
+    assert all(each.approximate for each in path_of(known.date, quotes, known.fixings).meetings)
+
+
+def test_fed_funds_steps_with_the_sofr_curve_beneath_it():
+    known = Path("SOFR", D("2026-08-04"))
+    basis = [Quote("FEDFUNDS", "basis", term, 2, other_index="SOFR") for term in ("1Y", "3Y")]
+    first = path_of(known.date, [*known.meetings(6), *long_swaps(), *basis], known.fixings, setup=STEPPED).meetings[0]
+    assert (first.index, first.step_bp, first.approximate) == ("FEDFUNDS", approx(50, abs=0.1), False)
 
 
 def test_a_eurodollar_book_reads_libor_and_a_textbook_has_no_path(eurodollar, textbook):

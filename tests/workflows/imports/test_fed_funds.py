@@ -1,6 +1,9 @@
 """Vendors' files of Fed funds futures and meeting swaps, at made-up prices, and what they may do to a book."""
 
+import pytest
 from pytest import approx
+
+from desk import DeskError
 
 HEADER = "BizDt,Sym,SecTyp,MMY,SettlePrice"
 EURODOLLARS = ("2015-10-05,ED,FUT,201512,99.6", "2015-10-05,ED,FUT,201603,99.5")
@@ -62,3 +65,20 @@ def test_a_screens_running_contract_waits_for_its_fixings(empty, write):
     rows = ("USOSFR5 Curncy,3.9", "FFQ6 Comdty,96.37", "FFU6 Comdty,96.3")
     notes = empty.import_files(write("Ticker,Last", *rows), date="2026-08-04").notes
     assert (fed_funds(empty), empty.valuation().complete, notes[-1][-5:]) == (["ZQU26"], True, "ZQQ26")
+
+
+def test_meeting_swaps_are_read_by_number_and_by_month(empty, write):
+    rows = ("USSOFED1 Curncy,3.7", "USSOFED2 ICPL Curncy,3.8", "USSOFED10 Curncy,3.7")
+    empty.import_files(write("Ticker,Last", *rows), date="2026-08-04")
+    empty.import_files(write("date,curve,kind,term,quote", "2026-08-04,FEDFUNDS,meeting,Dec 26,3.9"))
+    assert fed_funds(empty) == ["2026-09-16", "2026-10-28", "2026-12-09"]
+    with pytest.raises(DeskError, match="no Fed decision is known in November 2026"):
+        empty.import_files(write("date,curve,kind,term,quote", "2026-08-04,FEDFUNDS,meeting,Nov 26,3.9"))
+
+
+def test_on_a_decisions_day_the_number_alone_does_not_tell_the_meeting(empty, write):
+    summary = empty.import_files(write("Date,USSOFED1 Curncy", "2026-09-15,3.7", "2026-09-16,3.8", "2026-09-17,3.8"))
+    assert (list(map(str, empty.dates)), fed_funds(empty)) == (["2026-09-15", "2026-09-17"], ["2026-10-28"])
+    assert "decision's own day" in summary.notes[0]
+    screen = write("Ticker,Start,End,Last", "USSOFED1 Curncy,2026-10-28,2026-12-09,3.8")
+    assert empty.import_files(screen, date="2026-09-16").new["quotes"] == 1

@@ -68,13 +68,19 @@ def test_the_book_may_still_redefine_its_own_index(older):
     assert desk.undo().trades.pv == approx(before, abs=1e-4)
 
 
-def test_any_other_book_gets_the_built_in_index_and_cannot_define_that_name(sofr, build_in, write):
+def test_any_other_book_gets_the_built_in_index_and_once_it_uses_it_cannot_define_that_name(sofr, build_in, write):
     build_in()
     with Desk.open(sofr.path) as desk:
+        desk.add_quotes(Quote(NAME, "swap", "10Y", 4.1))
         with pytest.raises(DeskError, match=f"{NAME} is built in"):
             desk.define_index(OWN)
-        desk.add_quotes(Quote(NAME, "swap", "10Y", 4.1))
         terms = desk.trade(desk.book(swap(*LIFE, index=NAME))).terms
         assert (terms.float_frequency, terms.float_day_count, terms.payment_lag) == ("6M", "ACT/360", 2)
         with pytest.raises(DeskError, match=f"{NAME} is built in"):
             desk.import_files(write("name,tenor", f"{NAME},3M"))
+
+
+def test_a_program_that_defines_its_own_term_sofr_still_can(sofr):
+    sofr.define_index(TermIndex("TERM-SOFR-1M", "1M", "ACT/365F"))
+    sofr.set_curve("TERM-SOFR-1M", proxy="SOFR")
+    assert sofr.trade(sofr.book(swap(*LIFE, index="TERM-SOFR-1M"))).terms.float_day_count == "ACT/365F"
