@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from desk.cli.params import Book, Date, Form, Format, Output, Plot, WhatIf, parse_prices
+from desk.cli.params import Book, Date, Form, Format, Output, Plot, WhatIf, parse_what_if
 from desk.cli.risk import run_study
 
 app = typer.Typer()
@@ -48,4 +48,4 @@ def board(
     elif add or remove:
         board_actions.edit_rows(book, date, lines, add=add)
     else:
-        board_actions.board(book, date, lines, horizon, parse_prices(what_if), actions.Destination(form, output))
+        board_actions.board(book, date, lines, horizon, parse_what_if(what_if), actions.Destination(form, output))

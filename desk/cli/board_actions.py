@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 
-from desk.cli.actions import Destination, marked, opened, say
+from desk.cli.actions import Destination, opened, say, write_warned
 from desk.errors import DeskError
 from desk.internals import internals
 from desk.text import counted, quoted
@@ -16,7 +16,7 @@ def board(
     date: dt.date | None,
     lines: Sequence[str],
     horizon: str,
-    prices: Mapping[str, float],
+    prices: Mapping[str, float | str],
     destination: Destination,
 ) -> None:
     """Write the board, and then fail if a line that was asked for has no level.
@@ -26,7 +26,7 @@ def board(
     with opened(book, date) as desk:
         engine = internals(desk.what_if(prices)).engine if prices else None
         found = internals(desk).board.board(lines, horizon, engine)
-        destination.write(marked(board_report(found, whole=not lines), desk, prices))
+        write_warned(board_report(found, whole=not lines), desk, destination, prices)
     for row in found:
         for caution in row.cautions:
             say(f"Check {quoted(row.name)}: {caution}")

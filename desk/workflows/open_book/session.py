@@ -188,10 +188,11 @@ class Session:
         self.refresh()
         if not (scratch := self.scratch):
             return
+        step = Step(f"keep {scratch.summary} from scratch mode", scratch.tried)
         self.discard_scratch()
         try:
             if scratch.count:
-                self.edit(lambda _: Step(f"keep {scratch.summary} from scratch mode", scratch.tried))
+                self.edit(lambda _: step)
         except BaseException:
             scratch = replace(scratch, saved=self.engine.market)
             self._set_scratch(scratch, self._engine_on(scratch.market))
