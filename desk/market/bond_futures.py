@@ -21,6 +21,7 @@ class BondFutureSpec:
     """What all the contracts of one product share. The rows are in resources/conventions/bond_futures.toml."""
 
     aliases: Sequence[str] = ()  # other roots that vendors' screens give it
+    symbols: Sequence[str] = ()  # its other names in the exchange's settlement files
     curve: str  # TREASURY, or the index of a swap future's swap
     calendar: str  # of delivery days
     face: float  # dollars a contract
@@ -130,6 +131,12 @@ class BondContract:
 
 def is_bond_future(text: str) -> bool:
     return bool(_CODE.fullmatch(text.strip().upper()))
+
+
+def names_treasury_contract(text: str) -> bool:
+    """Return whether the text is the code of a Treasury future, with its month and its year."""
+    match = _CODE.fullmatch(text[:30].strip().upper())
+    return bool(match and match[2] and BOND_FUTURES[_ROOTS[match[1]]].curve == TREASURY)
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,9 @@ from desk.trades.trade import Trade
 
 _COUPON_STEP = 0.0025  # the coupon of a swap future, or of an assumed bond, is a multiple of this
 _PAR = 100.0
-# A quoted price is flagged if its yield is this many bp from the curve's. The delivery options, special repo and an
-# assumed bond together explain less.
-FAR_FROM_CURVE = 15
+# A quoted price is flagged if its yield is more bp than this from the curve's. The delivery options and special repo
+# explain less. Without a basket the cheapest bond is a guess, which may explain as much again.
+_FAR, _FAR_WITHOUT_BASKET = 15, 30
 _MOST_PRICERS = 200
 # Trades are compiled once for each set of curve nodes, so that a new price costs no compiling.
 _PRICERS: WeakKeyDictionary[Calibration, dict[Terms, Pricer]] = WeakKeyDictionary()
@@ -110,10 +110,11 @@ class PriceCheck(NamedTuple):
     on_curve: float  # the price on the curve
     invoice_yield: float  # the bond's yield at the quoted price, for settlement on the delivery day, as a decimal
     over_curve_bp: float  # that yield less the one at `on_curve`
+    has_basket: bool
 
     @property
     def is_far(self) -> bool:
-        return abs(self.over_curve_bp) > FAR_FROM_CURVE
+        return abs(self.over_curve_bp) > (_FAR if self.has_basket else _FAR_WITHOUT_BASKET)
 
     def __str__(self) -> str:
         quoted, on_curve = (futures_thirty_seconds(each) for each in (self.quote.value, self.on_curve))
@@ -129,4 +130,5 @@ def price_check(quote: Quote, engine: Engine) -> PriceCheck:
     lot, source = cheapest_lot(contract, engine)
     rule, on_curve = invoice_yield(contract, lot.rate, lot.maturity, engine.market.setup), fair_price(lot, engine)
     rate = rule.rate(quote.value)
-    return PriceCheck(quote, lot, source, on_curve, rate, (rate - rule.rate(on_curve)) / BASIS_POINT)
+    over = (rate - rule.rate(on_curve)) / BASIS_POINT
+    return PriceCheck(quote, lot, source, on_curve, rate, over, contract.code in engine.market.baskets)

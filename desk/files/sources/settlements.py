@@ -2,19 +2,22 @@
 
 import datetime as dt
 import re
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from functools import partial
 
 from desk.dates.calendars import check_year
 from desk.errors import InputError
-from desk.files.cells import number
+from desk.files.cells import futures_price, number
 from desk.files.records.layouts import QUOTE_SETTINGS, DatedQuote
 from desk.files.records.reading import Choice, LineError, Reading
 from desk.files.records.sheets import HEADER_WITHIN, Cell, Sheet, shown
 from desk.files.sources.dated_rows import DatedRows, RecordMaker
 from desk.files.spellings.written_dates import MONTH_FIRST, date_of
 from desk.files.spellings.written_words import key_of, month_of
+from desk.market.bond_futures import BOND_FUTURES, BondContract
 from desk.market.contracts import ED, QUOTED_FUTURES, ZQ, Contract
+from desk.market.indexes import TREASURY
 from desk.market.quotes import Quote
 from desk.text import counted, quoted
 
@@ -23,6 +26,12 @@ _TITLE = re.compile(r"\s*([A-Z -]*)PRICES AS OF ([0-9/]+)")
 # the Fed funds future is FF in the text report and 41 in clearing.
 _PRODUCTS = {root: (root, spec.index) for root, spec in QUOTED_FUTURES.items()}
 _PRODUCTS |= {"GE": _PRODUCTS[ED], "FF": _PRODUCTS[ZQ], "41": _PRODUCTS[ZQ]}
+_PRODUCTS |= {
+    symbol: (root, TREASURY)
+    for root, spec in BOND_FUTURES.items()
+    if spec.curve == TREASURY
+    for symbol in (root, *spec.aliases, *spec.symbols)
+}
 _CSV_COLUMNS = frozenset({"bizdt", "sym", "sectyp", "mmy", "settleprice"})
 _OPTION = re.compile(r"\b(CALL|PUT|OPTIONS?)\b")
 _FIGURE = re.compile(r"-+|[-+]?[0-9.']+[AB]?|CAB|UNCH|NEW")
@@ -34,7 +43,7 @@ def is_settlement_report(text: str) -> bool:
 
 
 def read_settlements(text: str, reading: Reading) -> None:
-    """Read the Eurodollar, SOFR and Fed funds futures of the text report as quotes."""
+    """Read the Eurodollar, SOFR, Fed funds and Treasury futures of the text report as quotes."""
     reading.kind, reading.lacks = "CME's settlement report", QUOTE_SETTINGS
     title, lines = _TITLE.match(text), re.split("\r\n|\r|\n", text)
     assert title
@@ -47,7 +56,7 @@ def read_settlements(text: str, reading: Reading) -> None:
         raise InputError("the settlement report has no header with a column SETT")
     place = lines[header].index("SETT")
     product, futures, options, unsettled = None, list[str](), 0, list[str]()
-    fed_funds = set[int]()
+    lines_of: dict[str, set[int]] = defaultdict(set)  # by curve
     for number_, line in enumerate(lines[header + 1 :], start=header + 2):
         if not (words := line.split()):
             continue
@@ -66,19 +75,19 @@ def read_settlements(text: str, reading: Reading) -> None:
                 unsettled.append(f"{product[0]} {words[0]}")
             else:
                 reading.take(number_, partial(_quote, date, *product, words[0], price))
-                fed_funds |= {number_} if product[0] == ZQ else set()
+                lines_of[product[1]].add(number_)
     if product:
         raise LineError(len(lines), f"the report stops inside the {product[0]} futures, so it was cut short")
     reading.pass_over("contracts without a settlement price", unsettled)
     reading.pass_over("other futures", futures)
     reading.pass_over("options", [counted(options, "section")] if options else [])
-    _offer_fed_funds(reading, fed_funds)
+    _offer_extras(reading, lines_of)
 
 
 def read_settlement_table(sheet: Sheet, reading: Reading) -> bool:
     """Read the sheet if it is CME's CSV file, and return whether it is.
 
-    The file lists every future and option. Only Eurodollar, SOFR and Fed funds futures are read.
+    The file lists every future and option. Only Eurodollar, SOFR, Fed funds and Treasury futures are read.
     """
     headers = ([key_of(shown(cell)) for cell in cells] for _, cells in sheet.rows[:HEADER_WITHIN])
     at, header = next((each for each in enumerate(headers) if _CSV_COLUMNS.issubset(each[1])), (0, []))
@@ -106,9 +115,26 @@ def read_settlement_table(sheet: Sheet, reading: Reading) -> bool:
     reading.pass_over("other futures", sorted(others))
     reading.pass_over("options", [counted(options, "row")] if options else [])
     symbol = header.index("sym")
-    symbols = {line: key_of("".join(map(shown, cells[symbol : symbol + 1]))).upper() for line, cells in sheet.rows}
-    _offer_fed_funds(reading, {line for line, each in symbols.items() if _PRODUCTS.get(each) == _PRODUCTS[ZQ]})
+    lines_of: dict[str, set[int]] = defaultdict(set)  # by curve
+    for line, cells in sheet.rows:
+        if product := _PRODUCTS.get(key_of("".join(map(shown, cells[symbol : symbol + 1]))).upper()):
+            lines_of[product[1]].add(line)
+    _offer_extras(reading, lines_of)
     return True
+
+
+def _offer_extras(reading: Reading, lines_of: Mapping[str, Collection[int]]) -> None:
+    """Keep the futures that a book may not want from stopping the import of the others. `lines_of` is by curve."""
+    treasuries = lines_of.get(TREASURY, ())
+    if any(place.line not in treasuries for place, _ in reading.records):
+        _pass_over_bad(reading, treasuries, "Treasury futures")
+    _offer_fed_funds(reading, lines_of.get(QUOTED_FUTURES[ZQ].index, ()))
+
+
+def _pass_over_bad(reading: Reading, lines: Collection[int], products: str) -> None:
+    unreadable = [each for each in reading.bad if each.place.line in lines]
+    reading.bad = [each for each in reading.bad if each not in unreadable]
+    reading.pass_over(f"bad rows of {products}", [f"line {each.place.line}" for each in unreadable])
 
 
 def _offer_fed_funds(reading: Reading, lines: Collection[int]) -> None:
@@ -119,23 +145,29 @@ def _offer_fed_funds(reading: Reading, lines: Collection[int]) -> None:
     asked = reading.context.options.futures.upper() == ZQ
     reading.choices.append(Choice("futures", ZQ if asked else "", {ZQ: "Fed funds as well"}))
     if not asked:
-        unreadable = [each for each in reading.bad if each.place.line in lines]
-        reading.bad = [each for each in reading.bad if each not in unreadable]
-        reading.pass_over("bad rows of Fed funds futures", [f"line {each.place.line}" for each in unreadable])
+        _pass_over_bad(reading, lines, "Fed funds futures")
+
+
+def _code(product: str, year: int, month: int) -> str:
+    if product not in BOND_FUTURES:
+        return Contract(year, month, product).code
+    if month % 3:
+        raise InputError(f"{product} has contracts only for March, June, September and December")
+    return BondContract(product, year, month).code
 
 
 def _settlement(product: str, curve: str, month: str, date: dt.date, price: float) -> DatedQuote:
     if not (match := re.fullmatch("([0-9]{4})(0[1-9]|1[0-2])(00|\\.0+)?", month)):
         raise InputError(f"its MMY {quoted(month)} is not a contract's month, such as 202606")
     check_year(date, "date")
-    return DatedQuote(date, Quote(curve, "future", Contract(int(match[1]), int(match[2]), product).code, price))
+    return DatedQuote(date, Quote(curve, "future", _code(product, int(match[1]), int(match[2])), price))
 
 
 def _quote(date: dt.date, product: str, curve: str, month: str, price: str) -> DatedQuote:
     if not (named := month_of(month)):
         raise InputError(f"{month} is not a contract's month, such as DEC15", "MTH")
     try:
-        code = Contract(2000 + named[0], named[1], product).code
-        return DatedQuote(date, Quote(curve, "future", code, number(price, "SETT")))
+        value = (futures_price if curve == TREASURY else number)(price, "SETT")
+        return DatedQuote(date, Quote(curve, "future", _code(product, 2000 + named[0], named[1]), value))
     except InputError as error:
         raise InputError(str(error), "SETT") from None

@@ -36,7 +36,7 @@ from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import a_date
 from desk.market.contracts import QUOTED_FUTURES, ZQ, Contract, is_contract, screen_code
 from desk.market.indexes import SOFR, TREASURY
-from desk.market.quotes import KINDS_THAT_TAKE
+from desk.market.quotes import BOND_FUTURE, KINDS_THAT_TAKE
 from desk.market.setup import Setup
 from desk.market.volatilities import CAP_VOL, FUTURE_VOL, MEAN_REVERSION, RATE_VOLS, SWAPTION_VOL
 from desk.text import listed, quoted
@@ -219,7 +219,7 @@ class Completer:
     def _quote(self, cells: dict[str, str]) -> None:
         has, written = self._table.places, cells.get("term", "")
         place_ticker(cells, has)
-        if self._table.kind and not names_future(cells.get("term", "")):
+        if self._table.kind and cells.get("kind") != BOND_FUTURE and not names_future(cells.get("term", "")):
             self._place_factor(cells)
         need(cells, ("date", "curve", "term"))
         if self._table.names_are_inferred and cells["curve"] not in self._reading.context.setup.curves:
@@ -243,6 +243,8 @@ class Completer:
             )
         if cells.get("kind") in ("future", FUTURE_VOL):
             cells["term"] = self._code(term, cells["date"], cells["curve"], "term")
+        elif cells.get("kind") == BOND_FUTURE:
+            cells["term"] = BondContract.named(term, a_date(cells["date"], "date"), "term").code
         elif "end" not in cells or cells.get("kind") not in KINDS_THAT_TAKE["end"]:  # with an end, the term is a label
             cells["term"] = tenor_of(term) or term
         if "start" in cells or "end" in cells:

@@ -8,13 +8,16 @@ from desk.arrays import as_dates, one_date
 from desk.dates.calendars import CALENDARS, check_year
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
-from desk.files.cells import number, price
+from desk.files.cells import futures_price, number, price
 from desk.files.records.layouts import need
 from desk.files.records.reading import PassedOverError
 from desk.files.spellings.tickers import fixing_ticker, has_sector, quote_ticker
 from desk.files.spellings.written_words import coded
+from desk.market.bond_futures import names_treasury_contract
 from desk.market.contracts import Contract, is_contract, screen_spec
 from desk.market.currencies import BOOK_CURRENCY
+from desk.market.indexes import TREASURY
+from desk.market.quotes import BOND_FUTURE
 from desk.market.volatilities import RATE_VOLS
 from desk.text import quoted
 
@@ -25,9 +28,11 @@ FALLBACKS = {"last": "their last price", "previous_settlement": "the previous da
 
 
 def curve_told(term: str) -> str:
-    """Return the curve that a ticker or a future on an overnight index must be on, or an empty string."""
+    """Return the curve that a ticker, a Treasury future or an overnight future must be on, or an empty string."""
     if ticker := quote_ticker(term):
         return ticker.curve
+    if names_treasury_contract(coded(term)):
+        return TREASURY
     spec = screen_spec(coded(term))
     return spec.index if spec and spec.overnight else ""
 
@@ -42,6 +47,10 @@ def place_ticker(cells: dict[str, str], has: Container[str]) -> None:
             if column in has and cells.get(column, own).lower() != own.lower():
                 raise InputError(f"{quoted(text)} is a {' '.join(ticker[:2])}, and not {quoted(cells[column])}", column)
         cells |= ticker._asdict()
+    elif names_treasury_contract(coded(text)) and cells.get("kind", "future") in ("future", BOND_FUTURE):
+        cells |= {"kind": BOND_FUTURE, "term": coded(text)}
+        if "curve" not in has or "curve" not in cells or has_sector(text):
+            cells["curve"] = TREASURY
     elif "end" not in cells and not is_contract(text) and (fixing_ticker(text) or has_sector(text)):
         raise PassedOverError("other tickers", text)
     elif "curve" not in cells and (curve := curve_told(text)):
@@ -54,7 +63,7 @@ def settle_price(cells: dict[str, str], has: Container[str]) -> str:
     Return the fallback column that was used, or an empty string.
     """
     spare = {column: text for column in FALLBACKS if (text := cells.pop(column, ""))}
-    if cells.get("kind") == "future":  # a screen shows a missing price as zero
+    if cells.get("kind") in ("future", BOND_FUTURE):  # a screen shows a missing price as zero
         spare = {column: text for column, text in spare.items() if text.strip("0.")}
         for column in ("quote", "bid", "ask") if spare else ():
             if not cells.get(column, "").strip("0."):
@@ -93,7 +102,7 @@ def _mid_price(cells: dict[str, str]) -> str:
     """Return the mid of a row's bid and ask, or refuse two that are implausibly far apart."""
     need(cells, ("bid", "ask"))
     unit = next((unit for unit in ("%", "bp") if cells["bid"].endswith(unit)), "")
-    read = price if cells.get("kind") == "bond" else number
+    read = {"bond": price, BOND_FUTURE: futures_price}.get(cells.get("kind", ""), number)
     bid, ask = (Decimal(repr(read(cells[side].removesuffix(unit), side))) for side in ("bid", "ask"))
     widest = _WIDEST["bp" if cells.get("kind") in ("spread", "basis") else unit]
     if cells.get("kind") in RATE_VOLS:

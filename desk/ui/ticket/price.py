@@ -9,7 +9,7 @@ from desk.market.market import Market
 from desk.risk.analytics.bonds import BondFigures
 from desk.risk.sensitivities.deltas import MEANINGS, NAMES
 from desk.text import NO_VALUE, figure
-from desk.trades.futures import Future
+from desk.trades.futures import BondFuture, Future
 from desk.trades.products import PRODUCTS, Trait, has_trait, types_with
 from desk.trades.swaps import Swap
 from desk.trades.table import as_row
@@ -127,6 +127,8 @@ class PricePanel(QFrame):
             quote = market.quotes.get(terms.contract)
             field, fair, places = "price", quote.value if quote else math.nan, 4
         elif has_trait(kind, Trait.SECURITY, Trait.DELIVERS):
+            if isinstance(terms, BondFuture) and terms.contract in market.bond_futures:
+                self._captions["par"].setText(_FAIR["future"])
             field, fair, places = "price", fair_price_of(as_row(deal.trade), deal.valuation, deal.bonds), 6
         else:
             field, fair, places = (

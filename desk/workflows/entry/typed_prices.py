@@ -5,25 +5,28 @@ from collections.abc import Sequence
 
 from desk.errors import InputError
 from desk.files.cells import futures_price, price
+from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.market import Market
-from desk.market.quotes import Quote
-from desk.text import counted, exact, shown_as, thirty_seconds, with_unit
+from desk.market.quotes import BOND_FUTURE, Quote
+from desk.text import counted, exact, futures_thirty_seconds, shown_as, thirty_seconds, with_unit
 
 
 def short_name(kind: str, term: str) -> str:
     """Return a quote's name without its curve, such as Swap 5Y."""
-    return term if kind == "future" else f"{kind.capitalize()} {term}"
+    return term if kind in ("future", BOND_FUTURE) else f"{kind.capitalize()} {term}"
 
 
 def rate_noun(quote: Quote) -> str:
     """Return "yield", "spread" or "rate": what traders call the figure that a move in basis points applies to."""
-    if quote.kind in ("bond", "par") or (quote.kind == "bill" and quote.quoted_as != "discount"):
+    if quote.kind in ("bond", "par", BOND_FUTURE) or (quote.kind == "bill" and quote.quoted_as != "discount"):
         return "yield"
     return "spread" if quote.unit == "bp" else "rate"
 
 
 def in_32nds(quote: Quote) -> str:
-    """Return a bond's price in 32nds, or an empty string if it is not a bond's price or would lose digits."""
+    """Return a bond's or a Treasury future's price in 32nds, or "" if it is neither or would lose digits."""
+    if quote.is_bond_future:
+        return futures_thirty_seconds(quote.value) if (256 * quote.value).is_integer() else ""
     exactly = (quote.kind, quote.unit) == ("bond", "price") and (256 * quote.value).is_integer()
     return thirty_seconds(quote.value) if exactly else ""
 
@@ -43,9 +46,15 @@ def needs_import(text: str, market: Market) -> bool:
     """
     rows = [line.rstrip().split("\t") for line in text.splitlines()[:1_000] if line.strip()]
     known = {name.lower() for q in market.quotes.values() for name in (q.name, short_name(q.kind, q.term))}
+    known |= {row[0].strip().lower() for row in rows if _is_quoted_future(row[0], market)}
     if all(len(row) == 1 for row in rows):
         return any(re.search(r"[A-Za-z].*[,; ].*[0-9]", row[0]) for row in rows)
     return any(len(row) > 2 for row in rows) or not any(row[0].strip().lower() in known for row in rows)
+
+
+def _is_quoted_future(name: str, market: Market) -> bool:
+    """Return whether the name is any spelling of a Treasury future that has a price in the market."""
+    return is_bond_future(name) and BondContract.named(name, market.date).code in market.bond_futures
 
 
 def pasted_cells(text: str, below: Sequence[Quote], market: Market) -> dict[str, str]:

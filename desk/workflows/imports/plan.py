@@ -23,6 +23,7 @@ from desk.workflows.imports.fed_funds import admit_fed_funds
 from desk.workflows.imports.ledger import CHANGED, NEW, SAME, Ledger
 from desk.workflows.imports.market_data import basket_changes, market_edits, undated_edit
 from desk.workflows.imports.trades import trade_changes
+from desk.workflows.imports.treasury_futures import admit_treasury_futures
 
 _MOST_LISTED = 50
 _SLIPPED = "check these fixings, whose decimal point may be misplaced"
@@ -102,6 +103,7 @@ class Plan:
             after = self._undated.applied_to(before)
             self.ledger.note(_SLIPPED, slipped_fixings(self._undated.fixings, before.fixings, after.fixings))
             admit_fed_funds(self.ledger, book, after)
+            admit_treasury_futures(self.ledger, book)
             self.markets = market_edits(self.ledger, book, after, progress)
             self._trades, self._versions = trade_changes(self.ledger, book, after.setup, progress)
             self._baskets = basket_changes(self.ledger, book)

@@ -14,6 +14,7 @@ from desk.errors import BookError, InputError
 from desk.files.formats.workbooks import is_workbook
 from desk.files.records.layouts import QUOTE_SETTINGS, DatedQuote, Fixing, Parameter
 from desk.files.records.reading import File, Options, Reading
+from desk.market.bond_futures import BondContract, names_treasury_contract
 from desk.market.contracts import Contract, is_contract
 from desk.market.market import Market
 from desk.progress import quiet
@@ -245,6 +246,8 @@ class QuotesWatch:
 
         def has_expired(name: str) -> bool:
             code = name.rpartition(" ")[2]  # a future's volatility ends with its contract
+            if date is not None and names_treasury_contract(code):  # it stops trading during its delivery month
+                return BondContract.named(code).months_to(date) >= 0
             return date is not None and is_contract(code) and Contract.named(code, date).last_trading_day() <= date
 
         if lacking := [name for name in fullest.names if name not in seen.names and not has_expired(name)]:

@@ -169,6 +169,7 @@ class _Price(Target):
     def __init__(self, quote: Quote, market: Market) -> None:
         self.name, self.now, self._quote, self._market = quote.name, quote.value, quote, market
         self._noun = "price" if quote.unit == "price" else "discount factor"
+        self._is_in_32nds = quote.kind == "bond" or quote.is_bond_future
 
     def level(self, text: str) -> float:
         value = quoted_value(text, self._quote.kind, self._quote.unit)
@@ -185,8 +186,8 @@ class _Price(Target):
     def meanings(self, text: str, *, pasted: bool) -> list[Meaning]:
         found = super().meanings(text, pasted=pasted)
         value = found[0].value
-        is_new_level = self._quote.kind == "bond" and text.strip()[0].isdigit() and value != self.now
-        if is_new_level and (other := meant_in_32nds(value)):
+        is_new_level = self._is_in_32nds and text.strip()[0].isdigit() and value != self.now
+        if is_new_level and (other := meant_in_32nds(value, future=self._quote.is_bond_future)):
             return either(Meaning(self.level(other), IN_32NDS), Meaning(value, DECIMAL))
         return found
 
@@ -214,8 +215,8 @@ class _Price(Target):
                 "quote",
             )
         of_rate = replace(self.move(number), label=f"{rate_noun(self._quote).capitalize()} {_way(number)}")
-        # Traders count a bond's price in 32nds, and a future's in basis points of 0.01.
-        of_price = self.now + number / 32 if self._quote.kind == "bond" else self.after(-number)
+        # Traders count a Treasury's price in 32nds, and a rate future's in basis points of 0.01.
+        of_price = self.now + number / 32 if self._is_in_32nds else self.after(-number)
         return either(of_rate, Meaning(of_price, f"{self._noun.capitalize()} {_way(number)}"))
 
     def _is_near(self, value: float) -> bool:

@@ -4,7 +4,6 @@ import pytest
 from pytest import approx
 
 from desk import Desk, DeskError, Quote
-from desk.internals import internals
 from desk.workflows.screen.overtyped_market import enter_quotes
 from desk.workflows.screen.overtyping import Question
 
@@ -16,13 +15,13 @@ def priced(desk, price=109.25, code="TYZ26"):
 
 
 def prices(desk):
-    return {name: quote.value for name, quote in internals(desk).session.engine.market.bond_futures.items()}
+    return {row.quote.name: row.quote.value for row in desk.valuation().quotes if row.quote.kind == "bond_future"}
 
 
 @pytest.fixture
 def short(sofr):
     """The id of a sale of 100 ZNZ26 at 109."""
-    return sofr.book("sell 100 ZNZ26 109-00").id
+    return sofr.book("sell 100 ZNZ26 109-00")
 
 
 def test_a_price_sets_the_pv_and_leaves_the_curves_and_the_risk_as_they_were(sofr, short):
@@ -121,7 +120,7 @@ def test_prices_are_imported_by_any_name_and_exported_without_loss(sofr, empty, 
         assert prices(again) == expected
 
 
-def test_cmes_settlements_give_prices(sofr, write):
+def test_cmes_settlements_give_prices(sofr, textbook, write):
     report = (
         "          FINAL PRE-CLEARING PRICES AS OF 08/04/26 06:00 PM (CST)",
         "MTH/                 ---- DAILY ----                        PT",
@@ -134,6 +133,8 @@ def test_cmes_settlements_give_prices(sofr, write):
     table = ("BizDt,Sym,SecTyp,MMY,SettlePrice", "2026-08-04,17,FUT,202612,111.0625", "2026-08-04,ZT,FUT,202612,103.25")
     sofr.import_files(write(*table))
     assert prices(sofr) == {"ZNU26": 109 + 16.5 / 32, "ZBZ26": 111.0625, "ZTZ26": 103.25}
+    notes = textbook.import_files(write(*table, "2026-08-04,SR3,FUT,202612,96.285")).notes
+    assert "Treasury futures passed over, as the book has no Treasury quotes" in str(notes)
 
 
 @pytest.mark.parametrize(

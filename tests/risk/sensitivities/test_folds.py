@@ -60,7 +60,7 @@ def test_treasuries_are_shown_apart_and_basis_is_in_no_bucket(sofr):
 
 
 def test_a_book_hedged_by_buckets_gains_nothing_when_one_par_rate_is_bumped_and_repriced(sofr):
-    sofr.book_hedge("buckets")
+    sofr.book_hedge(sofr.hedge("buckets"))
     for shifts in ("7Y=0, 10Y=1, 20Y=0", "20Y=0, 30Y=1", "2Y=1, 3Y=0"):
         assert abs(sofr.risk().scenarios({"one": shifts})[0].book) < 400
 
@@ -104,7 +104,7 @@ def test_two_futures_with_one_cheapest_bond_do_not_offset_each_other(sofr, write
 
 def test_a_plan_may_name_its_buckets_and_refuses_other_words(sofr):
     before = by_term(sofr.valuation())
-    sofr.book_hedge("buckets futures 10Y")
+    sofr.book_hedge(sofr.hedge("buckets futures 10Y"))
     after = {term: row.delta for term, row in by_term(sofr.valuation()).items()}
     assert after == approx({term: row.delta for term, row in before.items()} | {"10Y": 0}, abs=100)
     with pytest.raises(DeskError, match="'4y' is not swaps, futures or one of the buckets 2Y, 3Y"):
