@@ -250,6 +250,8 @@ def quote_moves(shifts: Shifts, engine: Engine, *, as_quoted: bool = False) -> F
         elif pillar.kind == "spread" and pillar.unused:  # it has no benchmarks
             moves[at] = own(pillar.curve) - own(TREASURY)
     for name in shifts.quotes.keys() - {pillar.name for pillar in pillars}:
+        if name in market.bond_futures:
+            raise InputError(f"{name} moves with its cheapest bond; shift TREASURY or one of its quotes", "shifts")
         raise InputError(f"{name} is not in use on {market.date}, so it cannot be shifted", "shifts")
     for pack in shifts.packs.keys() - {pillar.pack for pillar in pillars}:
         raise InputError(f"there are no {pack} quotes in use on {market.date}", "shifts")

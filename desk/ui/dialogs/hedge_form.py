@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
 from desk.risk.hedging.hedges import Hedge
-from desk.risk.hedging.plans import DEPOSITS, IN_FUTURES, LADDER, OPEN, SWAPS, plan_of
+from desk.risk.hedging.plans import BUCKETS, DEPOSITS, IN_FUTURES, LADDER, OPEN, SWAPS, plan_of
 from desk.text import counted, plain
 from desk.ui.dialogs.form import Form
 from desk.ui.threads.worker import Worker
@@ -20,6 +20,7 @@ from desk.workflows.studies.hedge_preview import DAILY_RISK, before_and_after, h
 
 _STRATEGIES = {  # each strategy's title, and the placeholder of its Using field
     LADDER: ("Every row of the ladder", ""),
+    BUCKETS: ("The buckets, 2 to 30 years", "swaps or futures, and any buckets, as in futures 5Y 10Y"),
     "strip": ("The full strip", ""),
     "stack": ("A stack", "contracts; the front unless given"),
     "packs": ("Packs", ""),

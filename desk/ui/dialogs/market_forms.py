@@ -11,11 +11,12 @@ from desk.errors import DeskError, InputError
 from desk.files.cells import percent
 from desk.files.records.layouts import quote_of
 from desk.internals import internals
+from desk.market.bond_futures import BondContract
 from desk.market.checks import a_date
 from desk.market.contracts import QUOTED_FUTURES, Contract, product_of, usual_product
 from desk.market.convexity import PARAMETERS, HullWhite
 from desk.market.indexes import TREASURY
-from desk.market.quotes import COMPOUNDING, KINDS_THAT_TAKE, MEETING, QUOTED_AS, TURN, kinds_on
+from desk.market.quotes import BOND_FUTURE, COMPOUNDING, KINDS_THAT_TAKE, MEETING, QUOTED_AS, TURN, kinds_on
 from desk.pricing.estimates import estimates_used
 from desk.risk.valuation import lacks_a_run_of_fixings
 from desk.text import counted, plain, shifted
@@ -41,6 +42,7 @@ _PROMPTS = {
     TURN: ("Year's or quar&ter's end", "such as 2026-12-31", "Sp&read, bp", "such as 15"),
     "bill": ("&Term", "such as 3M", "&Rate or price", "such as 3.79"),
     "bond": ("&Term", "such as 10Y", "P&rice or yield", "such as 99-16+"),
+    BOND_FUTURE: ("Con&tract", "such as ZNZ26 or TYZ6", "P&rice", "such as 109-165 or 109.5"),
     "par": ("&Term", "such as 10Y", "Pa&r yield, %", "such as 4.10"),
     "discount": ("&Term", "such as 5Y", "Discount facto&r", "such as 0.8435"),
     "zero": ("&Term", "such as 5Y", "Zero &rate, %", "such as 3.40"),
@@ -158,6 +160,8 @@ class AddQuoteForm(Form):
         def work(desk: Desk) -> str:
             if not texts["quote"]:
                 raise InputError("type the quote's price or rate", "quote")
+            if texts["kind"] == BOND_FUTURE:
+                texts["term"] = BondContract.named(texts["term"], desk.date, "term").code
             quote = quote_of({key: texts[key] for key in ("curve", "kind", "term", "quote")} | optional)
             desk.add_quotes(quote)
             return quote.name

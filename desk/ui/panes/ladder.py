@@ -1,4 +1,4 @@
-"""The hedge ladder: the bucketed delta and its hedge at each quote, with subtotals by curve and by pack."""
+"""The ladder pane's table by quote, with subtotals by curve and by pack, or folded to those packs alone."""
 
 from collections.abc import Mapping, Sequence
 
@@ -17,6 +17,7 @@ from desk.risk.sensitivities.ladder import (
     stated_notional,
     subtotals,
 )
+from desk.risk.sensitivities.packs import packs
 from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import counted, figure, listed
 from desk.ui.filters import matches_nothing
@@ -31,6 +32,7 @@ from desk.workflows.screen.snapshots import Snapshot, updating_in
 NAME, DELTA, HEDGE, HELD, TO_TRADE, BAR = range(6)
 _LOTS = {HEDGE: "hedge", HELD: "held", TO_TRADE: "to_trade"}
 
+_MOST_LISTED = 20  # quotes in a tooltip
 _HEDGE_HINT = (
     "Contracts to hold; negative is short. A deposit's risk is stated in contracts too.\n"
     "For a swap, the dollars of notional to pay or receive fixed on, and for a basis swap the spread on.\n"
@@ -66,10 +68,16 @@ class LadderModel(TableModel):
         self._names: list[str] = []
         self._packs: list[str] = []
         self._low, self._span = 0.0, 1.0
-        self._unvalued = self._over_treasuries = False
+        self._unvalued = self._over_treasuries = self._folded = False
 
-    def show(self, valuation: Valuation, limits: Sequence[Usage] = (), *, no_trades: bool = False) -> None:
-        """Show a valuation's ladder, and mark the limits that it breaches. With `no_trades`, no figure is shown."""
+    def show(
+        self, valuation: Valuation, limits: Sequence[Usage] = (), *, no_trades: bool = False, folded: bool = False
+    ) -> None:
+        """Show a valuation's ladder, `folded` to packs or in full, and mark the limits that it breaches.
+
+        With `no_trades`, no figure is shown.
+        """
+        self._folded = folded
         self.over = {each.bucket: each for each in limits if each.breached}
         self.caveat = " ".join(f"Over limit: {each}." for each in self.over.values())
         self.when_empty = "No quote is in use on this date,\nso there is no ladder."
@@ -81,6 +89,12 @@ class LadderModel(TableModel):
             if several:
                 self.lines.append(curve)
                 names.append(f"{curve.name} basis" if all(row.kind == "basis" for row in curve.rows) else curve.name)
+            if folded:
+                groups = packs(curve.rows)
+                lines = [] if several and len(groups) == 1 else [_line_for(group) for group in groups]
+                self.lines += lines
+                names += [_name_of(line) for line in lines]
+                continue
             for part in parts:
                 if part.rows[0].pack or (len(part.rows) > 1 and not (several and len(parts) == 1)):
                     self.lines.append(part)
@@ -88,8 +102,8 @@ class LadderModel(TableModel):
                 self.lines += part.rows
                 names += [short_name(row.kind, row.term) for row in part.rows]
         self.curve_rows = {curve.name: at for curve in curves for at, line in enumerate(self.lines) if line is curve}
-        packs = [row.pack for row in ladder]
-        deltas = [0.0, *(row.delta for row in ladder)]
+        in_packs = [row.pack for row in ladder]
+        deltas = [0.0, *(line.delta for at, line in enumerate(self.lines) if not self.is_subtotal(at))]
         self._low, self._span = min(deltas), max(max(deltas) - min(deltas), 1.0)
         self.total_hint = f"Over limit: {self.over[TOTAL]}." if TOTAL in self.over else MEANINGS["delta"]
         # If a parallel shift does not move every quote, the delta is not the rows' sum, so it is not labelled Total.
@@ -110,10 +124,10 @@ class LadderModel(TableModel):
         if updating_in(valuation):
             label, totals = Cell("Total"), [UPDATING]
         self.total = [label, *totals] if ladder else []
-        if names == self._names and packs == self._packs:
+        if names == self._names and in_packs == self._packs:
             self.redraw(flash=True)
         else:
-            self._names, self._packs = names, packs
+            self._names, self._packs = names, in_packs
             notionals = any(row.unit != CONTRACTS for row in ladder)
             self.headings = _headings(
                 max(["Deposit 3M", *names], key=len),
@@ -122,7 +136,7 @@ class LadderModel(TableModel):
             self.reset(len(names))
 
     def is_subtotal(self, row: int) -> bool:
-        return isinstance(self.lines[row], Subtotal)
+        return row in self.curve_rows.values() if self._folded else isinstance(self.lines[row], Subtotal)
 
     def _breach(self, row: int) -> Usage | None:
         """Return the limit that a row breaches, if any.
@@ -130,9 +144,14 @@ class LadderModel(TableModel):
         When there is only one curve it has no subtotal row, so a breach of its limit is marked on each of its quotes.
         """
         line = self.lines[row]
-        if isinstance(line, Subtotal):
+        if self.is_subtotal(row) and isinstance(line, Subtotal) and not self._folded:
             return self.over.get(line.name)
-        return self.over.get(line.quote) or (None if self.curve_rows else self.over.get(line.curve))
+        rows = line.rows if isinstance(line, Subtotal) else (line,)
+        if self.is_subtotal(row) and (breach := self.over.get(rows[0].curve)):
+            return breach
+        names = [name for each in rows for name in (each.quote, each.pack if self._folded else "")]
+        names += [] if self.curve_rows else [rows[0].curve]
+        return next((self.over[name] for name in names if name in self.over), None)
 
     def cell(self, row: int, column: int) -> Cell:
         cell = self._cell(row, column)
@@ -154,12 +173,12 @@ class LadderModel(TableModel):
             return BLANK if column == BAR else money(None)
         if column == DELTA:
             return money(line.delta)
-        if isinstance(line, Subtotal):
-            return _contracts(line.lots, _LOTS[column]) if column in _LOTS else BLANK
-        if column == BAR:
+        if column == BAR and not self.is_subtotal(row):
             # Rounded, so that a bar which has moved by much less than a pixel is not painted again.
             axis, end = (round((each - self._low) / self._span, 2) for each in (0.0, line.delta))
             return Cell(swatch=pack or "handle", bar=(axis, end))
+        if isinstance(line, Subtotal):
+            return _contracts(line.lots, _LOTS[column]) if column in _LOTS else BLANK
         if column != HEDGE and (line.unit != CONTRACTS or (column == HELD and not line.held)):
             return BLANK
         return hedge_cell(line, _LOTS[column])
@@ -170,6 +189,8 @@ class LadderModel(TableModel):
             return "No trade here has a value."
         if column in (NAME, DELTA) and (breach := self._breach(row)):
             return f"Over limit: {breach}."
+        if isinstance(line, Subtotal) and self._folded:
+            return "\n".join(f"{each.quote}: {figure(each.delta)} $/bp" for each in line.rows[:_MOST_LISTED])
         if isinstance(line, Subtotal):
             return f"The sum of the {counted(len(line.rows), 'row')} below."
         size, long = abs(line.hedge), line.hedge > 0
@@ -192,6 +213,15 @@ class LadderModel(TableModel):
         if line.kind in TREASURY_KINDS and self._over_treasuries:
             trade += ", once the swaps that are quoted over Treasuries are hedged"
         return f"{line.quote}: delta {figure(line.delta, 2)} $/bp.\nTo hedge it: {trade}."
+
+
+def _line_for(group: Subtotal) -> LadderRow | Subtotal:
+    """Return a group's line in the folded ladder. A lone quote keeps its own row, which states its hedge."""
+    return group.rows[0] if len(group.rows) == 1 else group
+
+
+def _name_of(line: LadderRow | Subtotal) -> str:
+    return line.name if isinstance(line, Subtotal) else short_name(line.kind, line.term)
 
 
 def hedge_cell(line: LadderRow, column: str) -> Cell:

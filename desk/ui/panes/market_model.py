@@ -5,11 +5,13 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 
+from desk.internals import internals
 from desk.market.indexes import TREASURY
 from desk.market.quotes import TURN, Quote
+from desk.pricing.bond_future_prices import PriceCheck
 from desk.pricing.bootstrap.quote_rates import rate_change_bp
 from desk.pricing.curve_views import QuoteRow
-from desk.text import figure, plain, with_unit
+from desk.text import figure, futures_thirty_seconds, plain, shown_as, with_unit
 from desk.ui.widgets.basic import sentence
 from desk.ui.widgets.table_model import BLANK, Cell, Heading, Index, TableModel
 from desk.ui.widgets.theme import PACK_COLOURS
@@ -41,9 +43,9 @@ def _headings(widest_name: str, curve: str = "") -> tuple[Heading, ...]:
     if curve == TREASURY:
         return (
             *first,
-            Heading("Issue", "0.000 00/00", "The coupon, and the month and year of maturity."),
+            Heading("Issue", "0.000 00/00", "The coupon and the maturity; for a future, of its cheapest bond."),
             Heading("Yield %", "10.0000", "The street yield; for a bill, the bond-equivalent yield."),
-            Heading("Clean", "100.0000", "The clean price for the next business day."),
+            Heading("Clean", "100.0000", "The clean price for the next business day; for a future, its fair price."),
         )
     return (
         *first,
@@ -99,7 +101,8 @@ class MarketModel(EntryModel):
         """Show that curve's quotes, or the first curve's if it has none on this date."""
         old, old_names = self._snapshot, self.names()
         self._snapshot = snapshot
-        self.curves = [name for name in snapshot.market.setup.curves if name in snapshot.market.curves]
+        quoted = snapshot.market.curves | {quote.curve for quote in snapshot.market.bond_futures.values()}
+        self.curves = [name for name in snapshot.market.setup.curves if name in quoted]
         self.curve = curve if curve in self.curves else next(iter(self.curves), "")
         self.rows = [row for row in snapshot.valuation.quotes if row.quote.curve == self.curve]
         if old and (old.path, old.date, old_names) == (snapshot.path, snapshot.date, self.names()):
@@ -135,6 +138,8 @@ class MarketModel(EntryModel):
             return BLANK if change == 0 else Cell(figure(change, 2, signed=True))
         if line.unused:
             return _unused_cell(line, column)
+        if (check := internals(line)) and column != FORWARD:
+            return _issue_cell(check) if column == CONVEXITY else _on_curve_cell(check)
         if self.curve == TREASURY:
             return _treasury_cell(line, column)
         if column == CONVEXITY:
@@ -150,7 +155,7 @@ class MarketModel(EntryModel):
 
     def _change(self, quote: Quote) -> tuple[Quote | None, float | None]:
         """Return the quote as it was at the last close or before the edits, and the rise in its rate since, in bp."""
-        if not self._snapshot or not (before := self._snapshot.before.quotes.get(quote.name)):
+        if not self._snapshot or not (before := self._snapshot.before.every_quote.get(quote.name)):
             return None, None
         old_market, market = self._snapshot.before, self._snapshot.market
         if before == quote and old_market.date == market.date:
@@ -177,12 +182,13 @@ class MarketModel(EntryModel):
             if quote.kind == TURN
             else f"Starts {line.start}; node on {line.node}"
         )
-        lines = [f"{quote.name}, on the {quote.curve} curve", dates]
+        check = internals(line)
+        lines = _future_hint(check) if check else [f"{quote.name}, on the {quote.curve} curve", dates]
         before, change = self._change(quote)
         if before and change:
             lines.append(f"It was {shown_value(before)}, so its {rate_noun(quote)} is {up_or_down(change)}")
         if self._snapshot and self._is_tried(quote):
-            saved = self._snapshot.saved_market.quotes.get(quote.name)
+            saved = self._snapshot.saved_market.every_quote.get(quote.name)
             lines.append(f"Scratch: the book has {shown_value(saved) if saved else 'no such quote'}")
         if quote.stale_since:
             lines.append(f"Stale: carried forward from {quote.stale_since}. Type its price, even if it is the same")
@@ -224,3 +230,24 @@ def _treasury_cell(line: QuoteRow, column: int) -> Cell:
         return BLANK if line.price is None else Cell(figure(line.price, 4))
     coupon = "" if quote.coupon is None else f"{quote.coupon:.3f} "
     return Cell(f"{coupon}{quote.end or line.node:%m/%y}", "dim")
+
+
+def _issue_cell(check: PriceCheck) -> Cell:
+    """Return the coupon and the maturity of the cheapest bond, or say that it is only assumed."""
+    bond = f"{100 * check.lot.rate:.3f} {check.lot.maturity:%m/%y}"
+    return Cell(bond if check.has_basket else "no basket", "dim")
+
+
+def _on_curve_cell(check: PriceCheck) -> Cell:
+    """Return the price that the curve gives the future, marked if the quoted price is far from it."""
+    text = f"{'far: ' if check.is_far else 'fair '}{futures_thirty_seconds(round(64 * check.on_curve) / 64)}"
+    return Cell(shown_as(text, check.on_curve, 4), "warning" if check.is_far else "dim")
+
+
+def _future_hint(check: PriceCheck) -> list[str]:
+    """Return the first lines of a Treasury future's tooltip."""
+    return [
+        f"{check.quote.name}: its positions are marked and margined at this price, which shapes no curve",
+        f"Its risk is that of the {100 * check.lot.rate:g}% of {check.lot.maturity}, {check.source}",
+        sentence(check) if check.is_far else f"Its fair price on the Treasury curve is {figure(check.on_curve, 4)}",
+    ]

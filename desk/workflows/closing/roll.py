@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from desk.arrays import as_dates, one_date
+from desk.market.bond_futures import BondContract
 from desk.market.contracts import Contract
 from desk.market.fixings import FixingKey
 from desk.market.market import Market, MarketEdit
@@ -115,6 +116,12 @@ def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:
         for name, each in market.volatilities.items()
         if each.kind != FUTURE_VOL or Contract.under_option(each.term).start >= date
     }
+    kept |= {
+        name: replace(each, stale_since=each.stale_since or market.date)
+        for name, each in market.bond_futures.items()
+        if BondContract.named(name).delivery > date
+    }
+    dropped += [each for name, each in market.bond_futures.items() if name not in kept]
     return MarketEdit(kept | new, market.parameters), Roll(date, len(kept), tuple(q.name for q in dropped), tuple(new))
 
 

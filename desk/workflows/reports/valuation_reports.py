@@ -12,6 +12,7 @@ import numpy as np
 from desk.arrays import Bools
 from desk.files.export.reports import Column, Report, Shown
 from desk.internals import internals
+from desk.pricing.bond_future_marks import marks
 from desk.pricing.front_notes import front_note
 from desk.risk.analytics.legs import PAYMENTS
 from desk.risk.limits import TOTAL, Usage
@@ -64,6 +65,7 @@ def value_report(valuation: Valuation) -> Report:
         Column("delta", "Delta $/bp", 2): values.delta.tolist(),
         Column("parallel_delta", "Parallel $/bp" if valuation.splits_delta else "", 2): values.parallel_delta.tolist(),
         Column("vega", "Vega $" if np.nan_to_num(values.vega).any() else "", 2): values.vega.tolist(),
+        **_marked_to(valuation),
         Column("error"): ["; ".join(reasons[name]) if name in reasons else None for name in values.id.tolist()],
     }
     total: dict[str, object] = {"id": total_label(valuation), "accrued": float(np.nansum(values.accrued))}
@@ -82,6 +84,15 @@ def value_report(valuation: Valuation) -> Report:
     label = total_label(valuation) + (", net of futures" if valuation.holds_futures else "")
     last = [label, *(total.get(each.key) for each in shown[1:])]
     return replace(report, lead=lead, shown=Shown(shown, report.rows, last))
+
+
+def _marked_to(valuation: Valuation) -> dict[Column, list[Any]]:
+    """Return a column that says how each Treasury or swap future is valued, if the market has any of their prices."""
+    terms, market = valuation.trades.terms, internals(valuation).engine.market
+    if not (market.bond_futures and (futures := terms.has(Trait.DELIVERS)).any()):
+        return {}
+    at_price = np.isin(np.arange(len(terms)), marks(terms, market).rows)
+    return {Column("marked_to", "Marked to"): _where(futures, np.where(at_price, "price", "model").tolist())}
 
 
 def ladder_report(valuation: Valuation) -> Report:
