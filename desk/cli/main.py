@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from desk.cli import board, closing, files, meetings, option_commands, params, risk, trading, upkeep
+from desk.cli import board, closing, files, meeting_commands, meetings, option_commands, params, risk, trading, upkeep
 from desk.cli.params import (
     Book,
     Counterparty,
@@ -75,6 +75,7 @@ app.add_typer(risk.app)
 app.add_typer(meetings.app)
 app.add_typer(option_commands.app)
 app.add_typer(closing.app)
+app.add_typer(meeting_commands.app)
 app.add_typer(upkeep.app)
 
 

@@ -73,10 +73,15 @@ class Meetings:
         return f"the known dates start on {self.decisions[0]}; add earlier ones {_HOW_TO_ADD}"
 
 
-def decision_date(date: object) -> dt.date:
+def edit_for(day: dt.date, held: bool | None) -> bool | None:
+    """Return what a book stores to hold or drop a decision on that day. It is None where the shipped dates agree."""
+    return None if held == (day in SCHEDULED) else held
+
+
+def decision_date(date: object, field: str = "date") -> dt.date:
     """Check a date that a user wants to add to the decisions or remove from them."""
-    day = a_date(date, "date")
-    MARKETS["NY"].check(day, "date")
+    day = a_date(date, field)
+    MARKETS["NY"].check(day, field)
     if day.weekday() > 4:
-        raise InputError(f"{day} is a {day:%A}, and no decision is scheduled for a weekend", "date")
+        raise InputError(f"{day} is a {day:%A}, and no decision is scheduled for a weekend", field)
     return day

@@ -1,7 +1,7 @@
 """The curves for display: figures beside each quote, discount factors at chosen dates, and lines to plot."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -222,7 +222,8 @@ class CurveLines:
 class CurveSampler:
     """Samples one curve for plotting, monthly from spot and on each of its quotes' own dates."""
 
-    def __init__(self, curve: str, pillars: Iterable[Pillar], market: Market) -> None:
+    def __init__(self, curve: str, pillars: Iterable[Pillar], market: Market, also: Sequence[int] = ()) -> None:
+        """`also` has more days to sample, counted from the market date."""
         self._curve, self._index = curve, market.setup.curves[curve]
         self._market = market
         own = [pillar for pillar in pillars if pillar.curve == curve]
@@ -233,6 +234,7 @@ class CurveSampler:
             monthly[1:] = last_of_month(monthly[1:])
         monthly = monthly[monthly <= as_dates(last)]
         self._dates = np.union1d(monthly, as_dates([max(marked_date(pillar), market.date) for pillar in own]))
+        self._dates = np.union1d(self._dates, as_dates(market.date) + np.array(also, np.int64))
         self._ends = self._index.deposit_end(self._dates, self._index.forward_months)
         # Par swaps have only whole floating periods. A stub takes the full tenor's fixing, and would ripple the line.
         whole = monthly[self._index.forward_months :: self._index.forward_months]

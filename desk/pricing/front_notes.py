@@ -1,10 +1,14 @@
 """What users are told about a `meetings` curve: how far it steps, and what it has had to assume."""
 
+from desk.market.quotes import MEETING
 from desk.market.setup import MEETINGS
 from desk.pricing.curves.base_curves import beneath
 from desk.pricing.curves.front_quotes import last_known_day
 from desk.pricing.engine import Engine
-from desk.text import counted
+from desk.text import counted, figure, listed
+
+_STUB = 5  # days
+_WIDE = 7  # bp; a half-point move on a month's last four days explains a little less
 
 
 def front_note(engine: Engine, curve: str) -> str:
@@ -13,23 +17,27 @@ def front_note(engine: Engine, curve: str) -> str:
         return ""
     market, front = engine.market, fit.front
     own = [each for each in engine.calibration.pillars if each.curve == curve]
+    # The last few days of the front may lie after a decision, too few for any quote to set their rate.
+    has_stub = len(front.ends) > front.count and (front.ends[-1] - front.ends[-2]).item().days < _STUB
+    periods = len(front.ends) - has_stub
     note = (
         f"{curve} is flat between the Fed's decisions until {front.ends[-1]}, and log-linear after that. "
-        f"{counted(front.count, 'quote')} set{'s' * (front.count == 1)} {counted(len(front.ends), 'meeting period')}"
+        f"{counted(front.count, 'quote')} set{'s' * (front.count == 1)} {counted(periods, 'meeting period')}"
     )
-    note += ", so some meetings share a move." if front.count + bool(fit.held_at) < len(front.ends) else "."
+    note += ", so some meetings share a move." if front.count + bool(fit.held_at) < periods else "."
     if fit.held_at:
         note += f" Until the next decision it is held at the fixing of {fit.held_at}, as no quote sets that rate."
-    if (known := last_known_day(market)) and any(
-        each.kind in ("future", "meeting") and each.end > known for each in own
-    ):
+    if (known := last_known_day(market)) and any(each.kind in ("future", MEETING) and each.end > known for each in own):
         note += f" The known decisions end on {market.setup.meetings.decisions[-1]}."
     return note
 
 
 def front_cautions(engine: Engine) -> list[str]:
-    """Warn of each `meetings` curve that cannot step at the meetings, or that has to guess the present rate."""
+    """Warn of each `meetings` curve that cannot step, has to guess the present rate, or misses a quote widely."""
     market, fronts, found = engine.market, engine.calibration.fronts, []
+    misses = engine.calibration.spares.misses(market, engine.curves).items()
+    if wide := [f"{name} by {figure(miss, 1, signed=True)} bp" for name, miss in misses if abs(miss) > _WIDE]:
+        found.append(f"the curve misses {listed(wide, 4)}. Check the front quotes, the meeting dates and the turns")
     for curve in (name for name in engine.curves.nodes.dates if market.setup.rule(name).interpolation == MEETINGS):
         if fit := fronts.get(curve):
             if not fit.present_known:

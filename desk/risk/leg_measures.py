@@ -153,6 +153,8 @@ class _Bound:
         curves[:] = -1
         curves[held] = [nodes.setup.numbers[name] for name in trades.discount_curve[held]]
         self._to_settlement = nodes.weights(curves, days)
+        if (offsets := nodes.offsets(curves, days)) is not None:
+            self._points *= np.exp(-offsets)
 
     def points_per_dollar(self, engine: Engine) -> Floats:
         """Return the rise in each security's or bond future's price, for 100 of face, that is worth $1 of PV."""

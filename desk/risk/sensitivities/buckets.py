@@ -89,7 +89,7 @@ def buckets(holding: Holding) -> list[Bucket]:
         [days_needed(engine), *((p.end - today).days for p in engine.calibration.used if p.kind == "future" or p.front)]
     )
     logs, names = daily_logs(engine.curves, last), list(engine.curves.nodes.dates)
-    flows, futures = _equivalent_flows(holding, logs), _futures_flows(holding, logs)
+    flows, futures = equivalent_flows(holding, logs), _futures_flows(holding, logs)
     dates = [today, *(Tenor.parse(term).after(today) for term in TENORS[1:])]
     standard, days, rows = days_between(today, dates), np.arange(last + 1), list[Bucket]()
     per_bp = -BASIS_POINT / 365
@@ -107,7 +107,7 @@ def buckets(holding: Holding) -> list[Bucket]:
     return rows
 
 
-def _equivalent_flows(holding: Holding, logs: Floats) -> Floats:
+def equivalent_flows(holding: Holding, logs: Floats) -> Floats:
     """Return the PVs [curve, day] of the fixed payments that have the same value and risk as the holding.
 
     They are its gradient in each day's log discount factor. A floating coupon, for example, becomes its notional

@@ -17,7 +17,7 @@ from desk.ui.panes.pane import Pane
 from desk.ui.widgets.basic import Text, row
 from desk.ui.widgets.fields import DropDown
 from desk.ui.widgets.theme import colour
-from desk.workflows.screen.curve_plots import CurvePlot
+from desk.workflows.screen.curve_plots import OVERNIGHT, CurvePlot
 from desk.workflows.screen.snapshots import Snapshot
 
 _LINES = {
@@ -27,7 +27,10 @@ _LINES = {
     "zero": "Continuously compounded, ACT/365F.",
     "par": "The standard swap from spot to the date. On the Treasury curve, a bond. Points are the quotes.",
 }
-_SPANS = {"All years": np.inf, "10 years": 10.0, "5 years": 5.0, "2 years": 2.0}
+_OVERNIGHT_TIP = "Each night's forward rate, with the steps at the Fed's meetings and the turns."
+_OVERNIGHT_COLOUR = "#a371f7"
+_STEPS_SPAN = "2 years"
+_SPANS = {"All years": np.inf, "10 years": 10.0, "5 years": 5.0, _STEPS_SPAN: 2.0, "1 year": 1.0}
 ALL_CURVES = "All curves"
 _CURVE_COLOURS = ("forward", "zero", "par", "loss", "#a371f7", "#d8649f", "#2aa9b5", "dim")
 _HINT = "Point at the curves to read them"
@@ -52,6 +55,8 @@ class CurvePane(Pane):
         self._keys = {name: Text(f"━ {name.capitalize()}") for name in _LINES}
         for name, key in self._keys.items():
             key.setToolTip(_LINES[name])
+        self._overnight_key = Text("━ O/N")
+        self._has_stepped = False  # whether a curve with steps has been shown yet
         self.readout = Text(_HINT, "dim")
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
@@ -85,13 +90,18 @@ class CurvePane(Pane):
         self.points = {name: self._added(self._rates, pg.ScatterPlotItem(size=5, antialias=True)) for name in _LINES}
         self.moves = {name: self._added(self._moves, pg.PlotCurveItem(antialias=True)) for name in reversed(_LINES)}
 
+        self.overnight = self._added(self._rates, pg.PlotCurveItem())
+        self.points[OVERNIGHT] = self._added(self._rates, pg.ScatterPlotItem(size=5, antialias=True))
+
         self.forwards: dict[str, Any] = {}  # a line for each curve, while all are shown
         self._labels: dict[str, Text] = {}  # their legend, which shows the rates at the crosshair
         self._names = QGridLayout()
         self._names.setContentsMargins(8, 0, 6, 0)
         self._names.setVerticalSpacing(0)
 
-        legend = row(*self._keys.values(), None, self.curve, self.span, margins=(8, 4, 6, 0), spacing=8)
+        legend = row(
+            *self._keys.values(), self._overnight_key, None, self.curve, self.span, margins=(8, 4, 6, 0), spacing=8
+        )
         self.stack.addLayout(legend)
         self.stack.addLayout(self._names)
         self.stack.addWidget(self.canvas, 1)
@@ -130,6 +140,8 @@ class CurvePane(Pane):
             self.lines[name].setPen(pg.mkPen(colour(name), width=1.6))
             self.moves[name].setPen(pg.mkPen(colour(name), width=1))
             self.before[name].setPen(pg.mkPen(colour(name), width=1, dash=[5, 4]))
+        self._overnight_key.setStyleSheet(f"color: {colour(_OVERNIGHT_COLOUR).name()}")
+        self.overnight.setPen(pg.mkPen(colour(_OVERNIGHT_COLOUR), width=2))
         self.forwards = {f"old {name}": lines for name, lines in self.forwards.items()}  # forces new lines
         self._plot()
 
@@ -217,6 +229,11 @@ class CurvePane(Pane):
         if plot and plot.bases:
             title += f" spread over {' and '.join(plot.bases)}"
         self.setWindowTitle(title)
+        if plot and plot.note and not self._has_stepped:  # over decades, the steps would be too narrow to see
+            self._has_stepped = True
+            if self.span.currentIndex() == 0:
+                with QSignalBlocker(self.span):
+                    self.span.setCurrentText(_STEPS_SPAN)
         years = plot.now.years if plot else np.empty(0)
         last = min(leading.now.years.max(initial=0.25) if leading else 0.25, _SPANS[self.span.currentText()])
         levels, moves = self._compare(last)
@@ -227,10 +244,8 @@ class CurvePane(Pane):
             old = 100 * getattr(plot.before, name) if plot and plot.before else np.full(len(years), np.nan)
             levels += [_trace(self.lines[name], years, now, last), _trace(self.before[name], years, old, last)]
             moves.append(np.abs(_trace(self.moves[name], years, 100 * (now - old), last)))
-            marks = [mark for mark in (plot.marks if plot else ()) if mark.line == name]
-            if self._is_new(name, (marks, colour(name))):
-                rates = np.array([100 * mark.rate for mark in marks])
-                self.points[name].setData([mark.years for mark in marks], rates, pen=None, brush=colour(name))
+            self._mark(plot, name, name)
+        levels.append(self._plot_overnight(plot, last))
         shown, reach = np.concatenate(levels), float(np.concatenate(moves).max())
         # Round outwards to half a percent, so that the axis holds still under small edits.
         low, high = (np.floor(2 * shown.min() - 0.1) / 2, np.ceil(2 * shown.max() + 0.1) / 2) if len(shown) else (0, 5)
@@ -242,6 +257,22 @@ class CurvePane(Pane):
             self._moves.setRange(xRange=span, yRange=(-1.4 * reach, 1.4 * reach), padding=0)
             self._moves.getAxis("left").setTicks([[(at, figure(at, signed=True)) for at in (-reach, 0, reach)]])
         self._read_out()
+
+    def _mark(self, plot: CurvePlot | None, line: str, shade: str) -> None:
+        """Draw the points of the quotes that belong on one line."""
+        marks = [mark for mark in (plot.marks if plot else ()) if mark.line == line]
+        if self._is_new(line, (marks, colour(shade))):
+            rates = np.array([100 * mark.rate for mark in marks])
+            self.points[line].setData([mark.years for mark in marks], rates, pen=None, brush=colour(shade))
+
+    def _plot_overnight(self, plot: CurvePlot | None, last: float) -> Floats:
+        """Draw the overnight rates of a curve with steps or turns, and return those in view, in percent."""
+        line = plot.overnight if plot else None
+        self._overnight_key.setVisible(line is not None)
+        self._overnight_key.setToolTip(f"{_OVERNIGHT_TIP}\n{plot.note if plot else ''}".strip())
+        self._mark(plot, OVERNIGHT, _OVERNIGHT_COLOUR)
+        years, rates = (line.years, 100 * line.rates) if line else (np.empty(0), np.empty(0))
+        return _trace(self.overnight, years, rates, last)
 
     def _is_new(self, part: str, state: object) -> bool:
         """Record a part's state, and return whether it has changed. pyqtgraph recomputes whatever is set again."""
@@ -286,6 +317,8 @@ class CurvePane(Pane):
             rate = np.interp(lines.years[at], each.now.years, each.now.forward, right=np.nan)
             self._labels[name].setText(f"━ {name} {figure(100 * rate, 3)}%" if np.isfinite(rate) else f"━ {name}")
         rates = {} if self.forwards else {name.capitalize(): getattr(lines, name)[at] for name in _LINES}
+        if not self.forwards and plot.overnight and (night := plot.overnight.at(lines.years[at])) is not None:
+            rates = {"O/N": night, **rates}
         parts = [f"{name} {figure(100 * rate, 3)}%" for name, rate in rates.items() if np.isfinite(rate)]
         self.readout.say("  ".join([str(lines.dates[at]), *parts]))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from desk.errors import InputError
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
-from desk.market.meetings import SCHEDULED, decision_date
+from desk.market.meetings import SCHEDULED, decision_date, edit_for
 from desk.market.setup import USUAL_CURVE, holiday_key
 from desk.text import quoted
 from desk.workflows.open_book.session import Step
@@ -71,6 +71,4 @@ def set_meeting(market: Market, date: object, *, held: bool | None) -> Step:
     if held is False and day not in SCHEDULED and day not in market.setup.meetings.decisions:
         raise InputError(f"no decision is known on {day}, so there is none to remove", "date")
     verb = "restore" if held is None else "add" if held else "remove"
-    return Step(
-        f"{verb} the Fed decision of {day}", MarketEdit(meetings={day: None if held == (day in SCHEDULED) else held})
-    )
+    return Step(f"{verb} the Fed decision of {day}", MarketEdit(meetings={day: edit_for(day, held)}))

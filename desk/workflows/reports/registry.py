@@ -115,6 +115,7 @@ REPORTS: tuple[Entry, ...] = (
     # Sensitivities and limits.
     _risk("quote", "studies.views.by_quote", "risk", choices=_in(Tab.RISK, "Delta by quote")),
     _risk("zero", "studies.views.by_zero_rate", "risk", choices=_in(Tab.RISK, "Delta by zero rate")),
+    _risk("meeting", "studies.meeting_risk.by_meeting", "risk", choices=_in(Tab.RISK, "Delta by meeting")),
     _risk("payment", "studies.views.by_payment_date", "risk", choices=_in(Tab.RISK, "Delta by payment date")),
     _risk("flows", "studies.views.standard_flows", "risk", choices=_in(Tab.RISK, "Cash flows on standard dates")),
     _risk("gamma", "studies.views.gamma", "risk", choices=_in(Tab.RISK, "Gamma")),

@@ -6,6 +6,7 @@ from desk.arrays import Floats
 from desk.risk.holding import cross_gamma, gammas
 from desk.risk.limits import Usage, usages
 from desk.risk.sensitivities.buckets import Bucket, PaymentDeltas, buckets, payment_deltas
+from desk.risk.sensitivities.by_meeting import MeetingDelta, meeting_deltas
 from desk.workflows.risk.base import RiskBase
 
 
@@ -27,11 +28,15 @@ class Gamma:
 
 
 class SensitivityAnalytics(RiskBase):
-    """Key-rate deltas, deltas by payment date, gamma and limits."""
+    """Key-rate deltas, deltas by meeting and by payment date, gamma and limits."""
 
     def buckets(self) -> list[Bucket]:
         """Return the key-rate deltas and the mapped cash flows, for each curve and standard date."""
         return buckets(self._scope.holding)
+
+    def meeting_deltas(self) -> list[MeetingDelta]:
+        """Return the delta to the forward rates from each of the Fed's decisions to the next, for each dollar curve."""
+        return meeting_deltas(self._scope.holding)
 
     def payment_deltas(self) -> PaymentDeltas:
         """Return the net cash flow and its delta for each payment date."""

@@ -74,6 +74,8 @@ def test_a_spare_quote_shows_its_miss_and_does_not_move_the_curve():
     after = FUNDS.engine([replace(q, value=q.value - 0.015) if q.name == "ZQU26" else q for q in quotes])
     assert misses(after)["ZQU26"] == pytest.approx(1.5, abs=0.01)
     assert after.curves.log_discounts == pytest.approx(before.curves.log_discounts, abs=1e-15)
+    mistyped = FUNDS.engine([replace(q, value=q.value - 0.1) if q.name == "ZQU26" else q for q in quotes])
+    assert Valuation(mistyped).warnings[0].startswith("the curve misses ZQU26 by +10.0 bp")
 
 
 def test_fewer_quotes_than_meetings_all_reprice_on_the_path_of_least_squared_steps():
