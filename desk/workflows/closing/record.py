@@ -193,9 +193,14 @@ def closed_day(head: Head, record: Mapping[str, Any]) -> ClosedDay:
         tuple(map(Movement._make, dated(record["payments"]))),
         tuple(map(Reset._make, dated(record["resets"]))),
         tuple(Exposure(**each) for each in record["exposures"]),
-        Deltas(**record["deltas"]) if "deltas" in record else _deltas_from(ladder, record["delta"]),
+        _stored_deltas(record["deltas"]) if "deltas" in record else _deltas_from(ladder, record["delta"]),
         HedgeToDo(**record["hedge"]) if record.get("hedge") else None,
     )
+
+
+def _stored_deltas(stored: Mapping[str, Any]) -> Deltas:
+    """Return a close's deltas. A close of format 0009 has its net delta under the key `unhedged`."""
+    return Deltas(**{"net_delta" if key == "unhedged" else key: each for key, each in stored.items()})
 
 
 def _deltas_from(ladder: Sequence[LadderRow], net: float) -> Deltas:
