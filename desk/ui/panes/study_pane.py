@@ -41,6 +41,7 @@ class StudyPane(Pane):
 
     plot_wanted = Signal(object)  # a Study, to export
     table_share = 50  # percent of the width
+    from_zero = True  # whether the plot always has zero in sight
     widens = False  # whether the table takes more, if its columns need it
 
     def __init__(self, title: str, worker: Worker, background: BackgroundThread) -> None:
@@ -163,7 +164,7 @@ class StudyPane(Pane):
     def _build(self) -> None:
         self.controls()
         self._bar = WrappingRow(dict.fromkeys(self._groups.values(), 0))
-        self.model, self.chart = ReportModel(), ChartView()
+        self.model, self.chart = ReportModel(), ChartView(from_zero=self.from_zero)
         self.table = TotalledTable(self.model, self.windowTitle())
         self.table.view.setSelectionMode(self.table.view.SelectionMode.SingleSelection)
         self.table.view.selectionModel().currentRowChanged.connect(self._choose)

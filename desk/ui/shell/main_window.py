@@ -74,7 +74,7 @@ class MainWindow(QMainWindow):
         self.panes.pnl.close_wanted.connect(self.end_of_day.close)
         self.panes.credit.agreement_wanted.connect(self.end_of_day.agreement)
         self.panes.credit.collateral_wanted.connect(self.end_of_day.collateral)
-        for tab in self.panes.studies:
+        for tab in (self.panes.board, *self.panes.studies):
             tab.plot_wanted.connect(self.exporting.chart)
         self.filtered = Banner("FILTER", "warning", button("Show all", self.panes.blotter.clear_filters))
         self._enter_fixing = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
@@ -250,7 +250,14 @@ class MainWindow(QMainWindow):
     def _enable_figures(self, current: bool) -> None:
         """Grey out the figures unless they are current. The market grid stays usable, since an edit may mend things."""
         panes = self.panes
-        for part in (*self.headline.figures.values(), panes.curve, panes.ladder, panes.blotter, *panes.studies):
+        for part in (
+            *self.headline.figures.values(),
+            panes.board,
+            panes.curve,
+            panes.ladder,
+            panes.blotter,
+            *panes.studies,
+        ):
             part.setEnabled(current)
         panes.market.grid.stale = not current
         panes.curve.fade(not current)

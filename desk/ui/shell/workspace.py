@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow
 
 from desk.ui.blotter.pane import BlotterPane
+from desk.ui.board.pane import BoardPane
 from desk.ui.panes.closing_tabs import CreditTab, PnlTab
 from desk.ui.panes.curve import CurvePane
 from desk.ui.panes.fixings import FixingsPane
@@ -20,6 +21,7 @@ from desk.ui.threads.background import BackgroundThread
 from desk.ui.threads.worker import Worker
 from desk.workflows.screen.snapshots import Snapshot
 
+_MIDDLE_TABS = ("board", "curve")
 _TALL = 0.58  # the tabs' share of the height while a report with a plot is on show
 
 
@@ -45,13 +47,19 @@ class Workspace(QMainWindow):
         self._height_before = 0  # the tabs' usual height, while a report has made them taller
         self.tabbed.bar.currentChanged.connect(self._make_room)
         self.tabbed.bar.currentChanged.connect(lambda: worker.look(history=self.tabbed.current is self.history))
+        self.board = BoardPane(worker, settings, background)
+        self.middle = PaneTabs([self.board, self.curve])
+        self.middle.setWindowTitle(self.curve.windowTitle())  # saved layouts know the dock by this name
+        self.middle.bar.setCurrentIndex(_MIDDLE_TABS.index(settings.choice("middle", _MIDDLE_TABS)))
+        self.middle.bar.currentChanged.connect(lambda at: settings.save("middle", _MIDDLE_TABS[at]))
         self.docks: dict[Pane, QDockWidget] = {}
-        for pane in (self.market, self.curve, self.ladder, self.tabbed):
+        for pane in (self.market, self.middle, self.ladder, self.tabbed):
             dock = self.docks[pane] = QDockWidget(pane.windowTitle(), self)
             dock.setObjectName(pane.windowTitle())
             dock.setWidget(pane)
             pane.windowTitleChanged.connect(dock.setWindowTitle)
-        self.docks[self.tabbed].setTitleBarWidget(self.tabbed.title)
+        for tabs in (self.middle, self.tabbed):
+            self.docks[tabs].setTitleBarWidget(tabs.title)
         self.market.curve_chosen.connect(self.curve.choose)
         self.market.curve_chosen.connect(self.ladder.reveal)
         self.arrange()
@@ -61,7 +69,7 @@ class Workspace(QMainWindow):
         self.tabbed.offer(self.volatility, shown=needed or self.tabbed.current is self.volatility)
 
     def arrange(self) -> None:
-        """Restore the default layout, with the market, the curve and the ladder above the blotter."""
+        """Restore the default layout, with the market, the board and the ladder above the blotter."""
         market, curve, ladder, blotter = self.docks.values()
         for dock in self.docks.values():
             dock.setFloating(False)
@@ -118,10 +126,11 @@ class Workspace(QMainWindow):
         return (self.history.chosen() if self.tabbed.current is self.history else []) or self.blotter.selected
 
     def go_to(self, pane: Pane) -> None:
-        dock = self.docks.get(pane) or self.docks[self.tabbed]
-        if pane in self.tabbed.panes:
-            self.tabbed.offer(pane, shown=True)
-            self.tabbed.bar.setCurrentIndex(self.tabbed.panes.index(pane))
+        tabs = self.middle if pane in self.middle.panes else self.tabbed
+        dock = self.docks.get(pane) or self.docks[tabs]
+        if pane in tabs.panes:
+            tabs.offer(pane, shown=True)
+            tabs.bar.setCurrentIndex(tabs.panes.index(pane))
         dock.show()
         dock.raise_()
         pane.activateWindow()

@@ -30,6 +30,8 @@ from desk.store.address import Address
 from desk.store.closes import Head
 from desk.trades.table import TradeTable
 from desk.trades.terms import BERMUDAN
+from desk.workflows.board.rows import Board
+from desk.workflows.board.standard import Section
 from desk.workflows.desk import Desk
 from desk.workflows.open_book.names import Names
 from desk.workflows.open_book.scratch import Scratch
@@ -64,6 +66,7 @@ class View:
     counterparty: str | None = None
     history: bool = False  # whether the trades' history is being shown
     figures: tuple[str, ...] = ()  # in a large book, the figures needed for every trade and not only the visible ones
+    board: tuple[Section, ...] = ()  # the sections of the rates board that are on show
     horizon: str = "3M"  # of carry and roll-down
     quotes: tuple[Level, ...] = ()  # the levels of the ticket's live quotes
 
@@ -96,6 +99,7 @@ class Snapshot:
     valuation: Valuation
     pv_change: float | None  # the change in their PV from the edits; None if it is not known
     plots: Mapping[str, CurvePlot]
+    board: Board | None  # the sections that the view asks for, with their changes since `before`
     selection: Valuation | None
     view: View
     detail: Detail | None  # None if the selection is too large for it, or while it is `late`
@@ -253,6 +257,7 @@ class Snapshots:
                 detail = kept[1]
             else:
                 late["detail"] = lambda _: setattr(self, "_slow_detail", ((exact, view), _detail(selection, view)))
+        board, names = self._services.board, self._services.names.all()
         return Snapshot(
             path=session.book.path,
             read_only=session.book.read_only,
@@ -271,12 +276,13 @@ class Snapshots:
             if isinstance(before, Engine) and "change" not in late
             else None,
             plots={curve: self._plotter.plot(curve, valuation, engine, before) for curve in engine.curves.nodes.dates},
+            board=board.sections(view.board, view.horizon, engine, before, names) if view.board else None,
             selection=selection,
             view=view,
             detail=detail,
             futures={row.id: row for row in valuation.futures()},
             quotes=self._mark_quotes(view, exact),
-            names=self._services.names.all(),
+            names=names,
             risk=(risk := self._risk_of(exact, view)),
             limits=[] if (updating := updating_in(valuation)) else usages(internals(risk).limits, valuation),
             history=self._history[1],

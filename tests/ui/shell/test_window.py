@@ -21,16 +21,16 @@ def test_the_first_launch_opens_a_marked_sample_and_the_next_carries_on(launch):
     user.enter("EDZ03", "98.5")
     user.choose("Light theme")
     user.choose("Deltas by 1 bp blips")
-    user.panes.docks[user.panes.curve].close()
+    user.panes.docks[user.panes.middle].close()
     figures = user.headline("pv"), user.headline("delta")
     user.window.close()
     again = launch()
     assert (again.headline("pv"), again.headline("delta")) == figures
     assert "blips" in again.panes.docks[again.panes.ladder].windowTitle()
     assert colour("base").name() == THEMES["light"].base
-    assert not again.panes.curve.isVisible()
+    assert not again.panes.board.isVisible()
     again.choose("Reset the layout")
-    assert again.panes.curve.isVisible()
+    assert again.panes.board.isVisible()
 
 
 def test_new_import_export_samples_and_recent_books(launch, pick, tmp_path):
@@ -125,6 +125,7 @@ def test_the_ladder_has_pack_subtotals_bars_and_a_total(trader):
 
 def test_the_crosshair_reads_the_curves(trader):
     curve = trader.panes.curve
+    trader.press("Ctrl+2")
     curve.canvas.scene().sigMouseMoved.emit(curve.lines["par"].getViewBox().mapViewToScene(QPointF(5.02, 3)))
     assert curve.readout.text() == "2008-09-26  Forward 5.456%  Zero 3.401%  Par 3.364%"
     trader.press("Ctrl+2", "Left")
@@ -174,7 +175,7 @@ def test_the_tables_fit_a_small_screen(launch, eurodollar, theme, second_curve):
     QApplication.processEvents()
     assert dealer.window.width() == 1366
     views = [view for view in dealer.window.findChildren(TableView) if view.isVisible()]
-    assert [view.horizontalScrollBar().maximum() for view in views] == [0, 0, 0]
+    assert [view.horizontalScrollBar().maximum() for view in views] == [0, 0, 0, 0]
 
 
 def test_a_doubtful_curve_is_flagged(dealer):

@@ -1,0 +1,1 @@
+"""The rates board: its pane, its tables and the history of a row."""

@@ -1,0 +1,163 @@
+"""The board's two tables: a list of rows under their sections' titles, and the grid of forward swaps."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from PySide6.QtCore import Qt
+
+from desk.text import NO_VALUE, figure, with_unit
+from desk.ui.widgets.basic import sentence
+from desk.ui.widgets.table_model import BLANK, Cell, Heading, TableModel
+from desk.workflows.board.rows import Board, BoardRow
+from desk.workflows.board.standard import FORWARD_STARTS, FORWARD_TENORS, TITLES, Section
+from desk.workflows.studies.board import PLACES, SIGNS, grid_text
+
+GRID_FIGURES = {"Rate %": "level", "Change bp": "change_bp", "Roll bp": "roll_bp"}
+_MISSING = Cell(NO_VALUE, "dim")
+_EXTRAPOLATED = "It runs beyond the last quote of its curve, so it is extrapolated."
+_SAME_TENOR = "A tenor is compared with the same tenor, and a row that names its dates with the same dates."
+
+
+def compared_with(board: Board) -> str:
+    """Return what the changes are measured from, which is what the market grid compares with."""
+    return f"the close of {board.compared}" if board.compared else "the market before the edits"
+
+
+def remarks_on(row: BoardRow) -> list[str]:
+    """Return what a trader must know before relying on the row."""
+    found = [row.problem, *row.cautions, _EXTRAPOLATED if row.extrapolated else ""]
+    return [sentence(each) for each in found if each]
+
+
+def _move(value: float | None, *, signed: bool = False) -> Cell:
+    if value is None:
+        return _MISSING
+    text = figure(value, 2, signed=signed)
+    return Cell(text, "dim" if not round(value, 2) else "loss" if value < 0 else "gain" if signed else "text")
+
+
+class BoardModel(TableModel):
+    """A table whose cells belong to rows of the board."""
+
+    def show(self, board: Board) -> None:
+        raise NotImplementedError
+
+    def row_at(self, row: int, column: int) -> BoardRow | None:
+        """Return the board's row that a cell belongs to, or None for a title."""
+        raise NotImplementedError
+
+    def hint(self, row: int, column: int) -> str:
+        if not (found := self.row_at(row, column)):
+            return ""
+        no_carry = [f"No carry or roll-down: {found.why_no_carry}."] if found.why_no_carry else []
+        return "\n".join([found.name, *remarks_on(found), *no_carry])
+
+
+class ListModel(BoardModel):
+    live_columns = range(1, 5)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: list[BoardRow | str] = []  # a section's title, and then its rows
+        self._of: object = None
+
+    def show(self, board: Board) -> None:
+        lines: list[BoardRow | str] = []
+        for section, rows in groupby(board, key=lambda row: Section(row.section)):
+            on_main_index = section not in (Section.OWN, Section.MEETINGS)
+            lines += [f"{TITLES[section]}, {board.index}" if on_main_index else TITLES[section], *rows]
+        old, self._lines = self._lines, lines
+        same_figures = self._of == (of := (board.date, board.horizon, board.compared))
+        if not same_figures:
+            self._of, self.headings = of, _headings(board)
+            self.caveat = f"Changes are since {compared_with(board)}. Carry and roll-down are over {board.horizon}."
+        if _labels(old) != _labels(lines):
+            self.reset(len(lines))
+            return
+        if not same_figures:
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.headings) - 1)
+        self.redraw(flash=same_figures)
+
+    def row_at(self, row: int, column: int) -> BoardRow | None:
+        return None if isinstance(line := self._lines[row], str) else line
+
+    def is_subtotal(self, row: int) -> bool:
+        return isinstance(self._lines[row], str)
+
+    def cell(self, row: int, column: int) -> Cell:
+        if isinstance(line := self._lines[row], str):
+            return BLANK if column else Cell(line)
+        if not column:
+            return Cell(_label(line), "warning" if line.extrapolated or line.cautions else "text")
+        if line.level is None or line.unit is None:
+            return _MISSING
+        if column == 1:
+            level = with_unit(figure(line.level, PLACES[line.unit]), SIGNS[line.unit])
+            return Cell(level, "warning" if line.extrapolated else "text")
+        return _move((line.change_bp, line.carry_bp, line.roll_bp)[column - 2], signed=column == 2)
+
+
+def _label(row: BoardRow) -> str:
+    name = row.name.removesuffix(" spreadover") if row.section == Section.SPREADS else row.name
+    return f"{name} (extrap.)" if row.extrapolated else name
+
+
+def _labels(lines: Sequence[BoardRow | str]) -> list[str]:
+    return [each if isinstance(each, str) else _label(each) for each in lines]
+
+
+def _headings(board: Board) -> tuple[Heading, ...]:
+    over = f"over {board.horizon}, to a receiver of the level."
+    return (
+        Heading("Row", "fomc sep26 sofr", "Enter opens a row in the ticket.", right=False, stretch=12),
+        Heading("Level", "-100.00 bp", "The mid: a rate in percent, a spread in basis points, or a future's price."),
+        Heading(
+            "vs close bp" if board.compared else "Edits bp",
+            "+100.00",
+            f"The change since {compared_with(board)}. {_SAME_TENOR}",
+        ),
+        Heading("Carry bp", "-10.00", f"The carry {over} It is the forward rate less the spot rate."),
+        Heading("Roll bp", "-10.00", f"The roll-down {over} It is the fall in the level if the curve keeps its shape."),
+    )
+
+
+class GridModel(BoardModel):
+    """One figure of each forward swap, with a row for each start and a column for each tenor."""
+
+    live_columns = range(1, len(FORWARD_TENORS) + 1)
+    headings = (
+        Heading("Start", "10y", "The time from spot to the swap's start.", right=False),
+        *(Heading(tenor, "*0.000", f"The {tenor} swaps, by start.") for tenor in FORWARD_TENORS),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.figure = next(iter(GRID_FIGURES))
+        self._rows: dict[str, BoardRow] = {}
+        self._of: object = None
+
+    def show(self, board: Board) -> None:
+        self._rows = {row.name: row for row in board}
+        old, self._of = self._of, (board.date, board.horizon, board.compared, self.figure)
+        what = {
+            "level": "Rate in %",
+            "change_bp": f"Change in bp since {compared_with(board)}",
+            "roll_bp": f"Roll-down in bp over {board.horizon}",
+        }[GRID_FIGURES[self.figure]]
+        self.caveat = f"{what}; {board.index}, start by tenor."
+        self.caveat += " * is extrapolated." if any(row.extrapolated for row in board) else ""
+        if self.count:
+            self.redraw(flash=old == self._of)
+        else:
+            self.reset(len(FORWARD_STARTS))
+
+    def row_at(self, row: int, column: int) -> BoardRow | None:
+        return self._rows[FORWARD_STARTS[row] + FORWARD_TENORS[column - 1]] if column else None
+
+    def cell(self, row: int, column: int) -> Cell:
+        if not (found := self.row_at(row, column)):
+            return Cell(FORWARD_STARTS[row], "dim")
+        if (value := getattr(found, field := GRID_FIGURES[self.figure])) is None:
+            return _MISSING
+        tone = "text" if field == "level" else _move(value, signed=field == "change_bp").tone
+        return Cell(grid_text(found, field), "warning" if found.extrapolated else tone)
