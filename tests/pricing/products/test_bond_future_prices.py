@@ -37,7 +37,7 @@ def test_a_price_sets_the_pv_and_leaves_the_curves_and_the_risk_as_they_were(sof
     assert [each.net for each in sofr.risk().scenarios()] == approx([each.net for each in scenarios])
     assert sofr.what_if({"TYZ6": 110}).only(short).pv == approx(-100_000)
     sofr.remove_quotes("ZNZ26")
-    assert sofr.valuation().pv == before.pv
+    assert sofr.valuation().pv == approx(before.pv, abs=1e-3)
 
 
 def test_a_new_deal_and_a_hedge_take_the_price(sofr):

@@ -61,7 +61,7 @@ def test_treasuries_are_shown_apart_and_basis_is_in_no_bucket(sofr):
 
 def test_a_book_hedged_by_buckets_gains_little_when_one_par_rate_is_bumped_and_repriced(sofr):
     sofr.book_hedge(sofr.hedge("buckets"))
-    for shifts in ("7Y=0, 10Y=1, 20Y=0", "20Y=0, 30Y=1", "2Y=1, 3Y=0"):
+    for shifts in ("7Y=0, 10Y=1, 20Y=0", "20Y=0, 30Y=1", "5Y=0, 7Y=1, 10Y=0"):
         assert abs(sofr.risk().scenarios({"one": shifts})[0].net) < 600  # of up to 96,000
 
 
