@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -156,6 +157,12 @@ def value(
     _report("value", book, date, form, output, what_if, trade, portfolio, counterparty, method)
 
 
+class Rows(StrEnum):
+    quotes = "quotes"
+    packs = "packs"
+    buckets = "buckets"
+
+
 @app.command()
 def ladder(
     book: Book,
@@ -167,14 +174,19 @@ def ladder(
     portfolio: Portfolio = None,
     counterparty: Counterparty = None,
     method: Deltas = Method.analytic,
+    by: Annotated[Rows, typer.Option(help="Fold the rows to packs, or to buckets of 2 to 30 years.")] = Rows.quotes,
 ) -> None:
     """Show the delta (DV01) to each quote in use, and the trade that would hedge it.
 
     A delta is the gain in dollars for a 1 bp rise in the quote's rate. The rows and totals leave out the futures that
     are held, and unhedged is the delta with them. A hedge's unit is contracts or notional. The key over_limit appears
     only where there are limits, and the rows of an incomplete ladder gain a note.
+
+    Buckets are net of the futures. Each has its hedge as the notional of a par swap, where negative is paying fixed,
+    and as lots of a Treasury future.
     """
-    _report("ladder", book, date, form, output, what_if, trade, portfolio, counterparty, method)
+    name = "ladder" if by is Rows.quotes else f"ladder by {by}"
+    _report(name, book, date, form, output, what_if, trade, portfolio, counterparty, method)
 
 
 @app.command()

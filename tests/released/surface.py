@@ -42,7 +42,11 @@ _EXPOSURE = "counterparty rating trades pv gross netted held exposure call downg
 RESULTS = {
     "desk": "date dates path backup read_only",
     "valuation": "date pv delta parallel_delta vega trades ladder vegas complete problems warnings notes quotes "
+    "packs par_buckets "
     "hull_white curve interpolation only where cash_flows fra_string legs bonds futures net_flows deltas base_curves",
+    "valuation.packs()[0]": "curve name quotes delta hedge held to_trade unit",
+    "valuation.par_buckets()": "curve rows non_dollar delta",
+    "valuation.par_buckets().rows[0]": "term delta treasuries hedge future lots no_future has_basket",
     "valuation.deltas": "delta net_delta swap_spread basis non_dollar",
     "valuation.trades": "id pv delta parallel_delta vega par_rate accrued outstanding valued terms",
     "valuation.trades.terms": "id type trade_date portfolio counterparty side notional effective maturity rate index",

@@ -105,6 +105,8 @@ _close, _book = partial(Entry, Subject.CLOSE, command="closed"), partial(Entry, 
 REPORTS: tuple[Entry, ...] = (
     _valuation("value", "reports.valuation_reports.value_report", "value"),
     _valuation("ladder", "reports.valuation_reports.ladder_report", "ladder"),
+    _valuation("ladder by packs", "reports.folded_ladders.packs_report", "ladder"),
+    _valuation("ladder by buckets", "reports.folded_ladders.buckets_report", "ladder"),
     _valuation("flows", "reports.valuation_reports.flows_report", "flows"),
     _valuation("flows as bonds", "reports.valuation_reports.flows_report", "flows", arguments={"principal": True}),
     _valuation("flows as fras", "reports.valuation_reports.fra_report", "flows"),
