@@ -18,6 +18,7 @@ from desk.workflows.entry.requests import Kind
 from desk.workflows.entry.shorthand_words import LONGEST_WORD, ShorthandError
 from desk.workflows.entry.typed_terms import redrafted
 from desk.workflows.reports import trading_reports
+from desk.workflows.trading.deal_questions import leg_alone
 from desk.workflows.trading.deals import Deal
 from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.trading.package_service import check_bookable
@@ -77,14 +78,20 @@ def amend(book: str, date: dt.date | None, id: str, changes: Sequence[str], reas
 def copy(book: str, date: dt.date | None, id: str, changes: Sequence[str], *, yes: bool) -> None:
     with opened(book, date) as desk:
         draft = redrafted(desk.trade(id), named_cells(changes), internals(desk).session.current_engine(), as_new=True)
+        if package := desk.trade(id).package:
+            say(f"Note: {id} is a leg of {package}, but the copy is in no package")
         _confirm(internals(desk).trading.price_draft(draft), yes=yes)
         print(internals(desk).trading.book_copy(draft.trade, id))
 
 
 def event(book: str, date: dt.date | None, id: str, act: Callable[[Desk], None]) -> None:
     with opened(book, date) as desk:
+        legs = internals(desk).packages.legs_of(id)
         act(desk)
-        _say_last(desk, id)
+        for name in legs or [id]:
+            _say_last(desk, name)
+        if not legs and (trade := desk.trade(id)).package:
+            say(f"Note: {leg_alone(trade)}")
 
 
 def confirmed_event(book: str, date: dt.date | None, name: str, id: str, *, yes: bool, **given: Any) -> None:

@@ -42,11 +42,19 @@ class Import:
     """The version was read from a file."""
 
     KIND: ClassVar = "import"
+    OF_A_HEDGE: ClassVar = "imported hedge"  # its kind if it has `hedging`, so that the index on kinds finds hedges
     issuer: str = ""  # who issued the trade's id, if a confirmation said so
     amendments: tuple[Agreed, ...] = ()  # every one that confirmations have reported so far, oldest first
+    hedging: Hedging | None = None  # the file said that the trade was booked as a hedge
 
 
 Origin = Hedging | Delivery | Import
+
+
+def hedging_of(origin: Origin | None) -> Hedging | None:
+    """Return the hedge tag that a version has, whether it was booked here or imported."""
+    tag = origin.hedging if isinstance(origin, Import) else origin
+    return tag if isinstance(tag, Hedging) else None
 
 
 @lru_cache(maxsize=64)  # most of a large import's trades share one origin
@@ -60,6 +68,8 @@ def origin_cells(origin: Origin | None) -> tuple[str, str]:
             detail = {} if sector is None else {"sector": sector}
         case Delivery(option):
             detail = {"option": option}
+        case Import(hedging=Hedging() as hedging):  # only a trades file has the tag, and it has no issuer
+            return Import.OF_A_HEDGE, origin_cells(hedging)[1]
         case Import(issuer, amendments):
             detail = {key: each for key, each in (("issuer", issuer), ("amendments", amendments)) if each}
     return origin.KIND, json.dumps(detail, default=str) if detail else ""
@@ -72,6 +82,8 @@ def origin_of(kind: str, detail: str) -> Origin | None:
     match kind:
         case Hedging.KIND:
             return Hedging(given.get("sector"))
+        case Import.OF_A_HEDGE:
+            return Import(hedging=Hedging(given.get("sector")))
         case Delivery.KIND:
             return Delivery(given["option"])
         case Import.KIND:

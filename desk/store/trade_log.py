@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -14,7 +14,7 @@ from desk.arrays import as_dates
 from desk.progress import Progress, quiet, tracked
 from desk.store import tables
 from desk.store.database import Database
-from desk.store.origins import Delivery, Hedging, Origin, origin_cells, origin_of
+from desk.store.origins import Delivery, Hedging, Import, Origin, hedging_of, origin_cells, origin_of
 from desk.store.trade_columns import RARE, USUAL, read_table
 from desk.trades.table import BLANK_ROW, COLUMNS, TradeTable
 from desk.trades.timeline import Timeline
@@ -22,7 +22,6 @@ from desk.trades.trade import CANCELLED
 
 Row = Mapping[str, Any]  # in the form of `as_row`
 
-_O = TypeVar("_O", Hedging, Delivery)
 _TABLE = tables.trade_versions
 _FACTS = ("recorded_at", "recorded_by", "event", "event_date", "reason", "version", "origin", "origin_detail")
 _RARE_TERMS = itemgetter(*RARE)
@@ -94,11 +93,26 @@ class TradeLog:
         """Return the ids of the trades that have more than one version."""
         return {row[0] for row in self._rows(sa.select(_TABLE.c.id).where(_TABLE.c.version == 2), None)}
 
-    def booked_as(self, kind: type[_O]) -> dict[str, _O]:
-        """Return the origin of each trade that was booked as a hedge, or as a delivery, by its id."""
+    def booked_as(self, kind: type[Delivery]) -> dict[str, Delivery]:
+        """Return the origin of each trade that was booked as a delivery, by its id."""
         query = sa.select(_TABLE.c.id, _TABLE.c.origin_detail).where(_TABLE.c.origin == kind.KIND)
         origins = ((name, origin_of(kind.KIND, detail)) for name, detail in self._rows(query, None))
         return {name: origin for name, origin in origins if isinstance(origin, kind)}
+
+    def hedges(self) -> dict[str, Hedging]:
+        """Return the tag of each trade that was booked or imported as a hedge, by its id."""
+        kinds = _TABLE.c.origin.in_((Hedging.KIND, Import.OF_A_HEDGE))
+        rows = self._rows(sa.select(*_TABLE.c["id", "origin", "origin_detail"]).where(kinds), None)
+        return {name: tag for name, kind, detail in rows if (tag := hedging_of(origin_of(kind, detail)))}
+
+    def packages(self) -> set[str]:
+        """Return the id of every package that the book has ever had."""
+        return {row[0] for row in self._rows(sa.select(_TABLE.c.package).where(_TABLE.c.package > ""), None)}
+
+    def legs_of(self, package: str) -> list[str]:
+        """Return the ids of a package's legs, in the order of booking. Cancelled legs are left out."""
+        legs = self.table(ids=self.ever_with(package=package))
+        return list(legs.id[legs.package == package])
 
     def mark(self, number: int | None = None) -> Mark:
         """Return the mark of that version, or of the last. A book that has the mark has every earlier version too."""

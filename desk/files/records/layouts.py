@@ -20,6 +20,7 @@ from desk.files.records.term_cells import (
     steps_reader,
     terms_of,
 )
+from desk.files.records.trade_tags import HEDGE_COLUMNS, HedgeTag, hedge_cells, package_in
 from desk.market.bond_futures import Deliverable
 from desk.market.checks import a_date, decimal_rate, index_name, one_of
 from desk.market.convexity import MODEL, PARAMETERS, checked_parameter
@@ -98,7 +99,8 @@ def _trade(cells: Cells) -> Trade:
     )
     fees: Any = steps_reader(number)(cells["fees"], "fees") if "fees" in cells else ()
     trade_id, portfolio, counterparty = (cells.get(name, "") for name in ("id", "portfolio", "counterparty"))
-    return Trade(trade_id, terms, _optional_date(cells, "trade_date"), portfolio, counterparty, status, fees)
+    dealt = _optional_date(cells, "trade_date")
+    return Trade(trade_id, terms, dealt, portfolio, counterparty, status, fees, package_in(cells))
 
 
 def _quote(cells: Cells) -> DatedQuote | Parameter:
@@ -239,7 +241,7 @@ def need(cells: Cells, columns: Iterable[str]) -> None:
             raise InputError(f"{column} is needed, and is empty", column)
 
 
-_TRADE_COLUMNS = (*FACTS, *TERM_COLUMNS.values(), *EVENT_COLUMNS)
+_TRADE_COLUMNS = (*FACTS, *TERM_COLUMNS.values(), *EVENT_COLUMNS, *HEDGE_COLUMNS)
 ALWAYS_EXPORTED = _TRADE_COLUMNS[:16]
 _QUOTE_COLUMNS = ("date", "curve", "kind", "term", "quote", *KINDS_THAT_TAKE, "stale_since")
 _OF_SCREENS = ("bid", "ask", "expiry", "currency")
@@ -259,8 +261,12 @@ LAYOUTS = (
 )
 
 
-def trades_file(trades: TradeTable) -> Report:
-    return _file("trades", _TRADE_COLUMNS, list(map(cells_of, trades.rows())), always=len(ALWAYS_EXPORTED))
+def trades_file(trades: TradeTable, hedges: Mapping[str, HedgeTag] | None = None) -> Report:
+    """Return the export of some trades. `hedges` has the tags of those that were booked as hedges, by id."""
+    rows = list(map(cells_of, trades.rows()))
+    for name, at in trades.places(hedges or ()).items():
+        rows[at] |= hedge_cells((hedges or {})[name])
+    return _file("trades", _TRADE_COLUMNS, rows, always=len(ALWAYS_EXPORTED))
 
 
 def quotes_file(markets: Iterable[Market]) -> Report:

@@ -13,6 +13,7 @@ from desk.errors import InputError
 from desk.files import limits
 from desk.files.records.layouts import Record
 from desk.files.records.sheets import Row
+from desk.files.records.trade_tags import HedgeTag
 from desk.market.checks import one_of
 from desk.market.setup import STANDARD, Setup
 from desk.progress import Progress, quiet
@@ -192,6 +193,8 @@ class Reading:
     implied: dict[str, frozenset[str]] = field(default_factory=dict)  # by trade id, `lacks` that other cells gave
     records: list[tuple[Place, Record]] = field(default_factory=list)
     confirmations: dict[str, Confirmation] = field(default_factory=dict)  # by trade id
+    packages: dict[int, str] = field(default_factory=dict)  # the package that each line names, even if it is bad
+    hedges: dict[int, HedgeTag] = field(default_factory=dict)  # by line
     amendments: list[Amendment] = field(default_factory=list)
     bad: list[BadRow] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -11,6 +11,7 @@ from desk.files.records.layouts import HIGHEST_DECIMAL
 from desk.files.records.reading import Heading, Reading
 from desk.files.records.sheets import Cell, Row, Sheet, shown
 from desk.files.records.term_cells import COUNTS, IN_BASIS_POINTS, IN_DOLLARS, IN_PERCENT
+from desk.files.records.trade_tags import HEDGED_SECTOR
 from desk.files.spellings.series_names import series_named
 from desk.files.spellings.statuses import gravity, status_word
 from desk.files.spellings.written_dates import check_not_half_converted, date_of, order_of
@@ -33,7 +34,7 @@ _PRICES = ("quote", "bid", "ask", "future_price", *columns_of_form(Form.NUMBER, 
 _COUNTS = (*COUNTS, "spot_days")
 _PAST = ("date", "trade_date")
 _DATES = (*columns_of_form(Form.DATE), "date", "start", "end")
-_NAMES = (*columns_of_form(Form.NAME), "term", "name")
+_NAMES = (*columns_of_form(Form.NAME), "term", "name", HEDGED_SECTOR)
 _ERROR = re.compile(rf"#(N/A.*|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!?|##+)|{UNCALCULATED}")
 _THIRTY_SECONDS = re.compile(r"[0-9]{1,3}[-'][0-9]{2}[0-9+]?")
 _ROUNDED = re.compile(r"[0-9](\.[0-9]+)?[eE]\+[0-9]{2}")  # as a spreadsheet shows a number of many digits

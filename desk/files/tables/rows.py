@@ -9,6 +9,7 @@ from desk.errors import InputError
 from desk.files.records.layouts import bare_rates, could_be_decimals, need, percent_columns, quote_unit
 from desk.files.records.reading import BadRow, NothingToReadError, PassedOverError, Place, Reading
 from desk.files.records.sheets import Row, Sheet, shown
+from desk.files.records.trade_tags import hedge_in, package_in
 from desk.files.spellings.rate_units import note_small, rates_of
 from desk.files.spellings.statuses import is_withdrawn, status_word
 from desk.files.tables.cleaning import Cleaner
@@ -62,9 +63,11 @@ def read_table(table: Table, sheet: Sheet, reading: Reading) -> None:
     if reading.questions:
         return
     completer.start_again()
-    named = table.places.get("id", len(table.headings) + 1_000_000)
+    named, in_package = (table.places.get(each, len(table.headings) + 1_000_000) for each in ("id", "package"))
     withdrawn, passed = _withdrawn(table), dict[str, dict[str, None]]()
     for row in tracked(table.rows, len(table.rows), reading.context.progress, "Checking rows"):
+        for cell in row[1][in_package : in_package + 1]:  # it is needed of a bad row too
+            reading.packages[row[0]] = package_in({"package": shown(cell)})
         try:
             cells = cells_of(row)
             need(cells, layout.required)
@@ -72,6 +75,8 @@ def read_table(table: Table, sheet: Sheet, reading: Reading) -> None:
                 raise InputError(
                     f"{reading.line_word} {line} says that it is not live, so this row is not booked", "id"
                 )
+            if hedge := hedge_in(cells):
+                reading.hedges[row[0]] = hedge
             reading.records.append((Place(reading, row[0]), layout.read(_in_percent(cells) if in_decimals else cells)))
         except PassedOverError as other:
             passed.setdefault(other.what, {})[other.name] = None

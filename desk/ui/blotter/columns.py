@@ -16,7 +16,7 @@ from desk.workflows.wording.trades import basis_points, product_names
 _NET = "The total is net of any futures, like Net delta in the headline."
 VEGA = "Change in PV for a rise in every rate's volatility: of 1 bp if it is normal, and of 1 point if lognormal."
 COLUMNS = {
-    "id": Heading("Trade", "T0000", right=False),
+    "id": Heading("Trade", "SD00000", right=False),
     "counterparty": Heading("Counterparty", "Sample Utility", right=False, stretch=3),
     "type": Heading("Product", "Zero-coupon", right=False),
     "side": Heading(

@@ -15,6 +15,7 @@ from desk.risk.valuation import vega_by_unit
 from desk.text import NO_VALUE, counted, figure
 from desk.trades.table import TradeTable
 from desk.ui.blotter.columns import COLUMNS, KEYS, SUMMED, VALUED, trade_cell
+from desk.ui.blotter.packages import Group, PackageRow, with_packages
 from desk.ui.blotter.search_index import BlotterIndex
 from desk.ui.widgets.basic import sentence
 from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, TableModel, money
@@ -26,7 +27,7 @@ _BLOCK = 64  # rows whose figures are worked out together, in a large book
 
 
 class BlotterModel(TableModel):
-    """The trades that match the search, in order, with a subtotal above each group.
+    """The trades that match the search, in order, with a subtotal above each group and each package.
 
     `reordering` and `reordered` are emitted before and after the rows move, so that the selection can follow them.
     """
@@ -39,14 +40,14 @@ class BlotterModel(TableModel):
         self.trades = TradeTable.of([])
         self.keys: tuple[str, ...] = KEYS
         self.lines: Ints = np.empty(0, np.int64)  # each row's trade, by position; -1 - n for the subtotal of group n
-        self._groups: list[tuple[str, Ints]] = []  # each one's name and trades
+        self._groups: list[Group] = []  # the packages among them too
         self._subtotals: dict[int, list[Cell]] = {}
         self._snapshot: Snapshot | None = None
         self._words: list[str] = []
         self._side = self._group_by = ""
         self._sort: tuple[str, bool] | None = None  # key, and whether descending
         self._matching: Ints | None = None
-        self._arranged: tuple[Ints, list[tuple[str, Ints]]] | None = None
+        self._arranged: tuple[Ints, list[Group]] | None = None
         self._index = BlotterIndex(self.trades)
         self._blocks: dict[int, tuple[TradeValues, BlotterIndex]] = {}
         self._title()
@@ -90,7 +91,7 @@ class BlotterModel(TableModel):
     def ids_on(self, rows: Iterable[int]) -> list[str]:
         """Return the ids of the trades on those rows. A subtotal's row stands for all the trades of its group."""
         lines = self.lines[list(rows)]
-        whole = [self._groups[-1 - line][1] for line in lines[lines < 0]]
+        whole = [self._groups[-1 - line].rows for line in lines[lines < 0]]
         return list(self.trades.id[np.unique(np.concatenate([lines[lines >= 0], *whole]))])
 
     def _title(self) -> None:
@@ -187,15 +188,25 @@ class BlotterModel(TableModel):
             f"leave a net delta of {figure(whole)}."
         )
 
-    def _grouped(self, order: Ints) -> tuple[Ints, list[tuple[str, Ints]]]:
-        """Return the sorted trades as `lines`, with a subtotal before each group, and the groups."""
+    def _grouped(self, order: Ints) -> tuple[Ints, list[Group]]:
+        """Return the sorted trades as `lines`, with a subtotal before each group and package, and those groups."""
+        trades, found = self._index.trades, list[Group]()
+        packaged = ~trades.is_blank("package")
+
+        def lines_of(rows: Ints) -> Ints:
+            if not packaged[rows].any():
+                return rows
+            return with_packages(rows, self._index.coded("package")[1], packaged, trades.package, found)
+
         if not self._group_by or not len(order):
-            return order, []
+            return lines_of(order), found
         texts, codes = self._index.coded(self._group_by)
         order = order[_order(codes[order])]
         starts = np.flatnonzero(np.diff(codes[order], prepend=-1))
-        groups = zip((texts[code] for code in codes[order[starts]]), np.split(order, starts[1:]), strict=True)
-        return np.insert(order, starts, -1 - np.arange(len(starts))), list(groups)
+        found += map(Group, (texts[code] for code in codes[order[starts]]), np.split(order, starts[1:]))
+        if not packaged.any():
+            return np.insert(order, starts, -1 - np.arange(len(starts))), found
+        return np.concatenate([np.insert(lines_of(each.rows), 0, -1 - at) for at, each in enumerate(found[:])]), found
 
     def _matches(self) -> Ints:
         """Return the positions of the trades that pass the search and the filter by side."""
@@ -204,8 +215,11 @@ class BlotterModel(TableModel):
             keep &= self._index.having(word)
         return np.flatnonzero(keep)
 
-    def _sums(self, rows: Ints, label: str, group: str = "") -> list[Cell]:
-        """Return the cells of a total or a subtotal over the trades at those positions."""
+    def _sums(self, rows: Ints, label: str, group: str = "", own: TradeValues | None = None) -> list[Cell]:
+        """Return the cells of a total or a subtotal over the trades at those positions.
+
+        `own` has the figures of those trades alone, which saves working out every trade's.
+        """
         assert self._snapshot
         valuation = self._snapshot.valuation
         whole = len(rows) == len(valuation.trades) and not group
@@ -230,9 +244,8 @@ class BlotterModel(TableModel):
                 continue
             known = key == "notional" or valued.any()
             if key not in totals:
-                totals[key] = float(
-                    self._column(key)[picked].sum(where=key == "notional" or valuation.complete or valued)
-                )
+                figures = np.asarray(getattr(own, _FIGURES[key])) if own else self._column(key)[picked]
+                totals[key] = float(figures.sum(where=key == "notional" or valuation.complete or valued))
             cells[key] = money(totals[key] if known else None)
         return [cells.get(key, BLANK) for key in self.keys]
 
@@ -243,12 +256,25 @@ class BlotterModel(TableModel):
         assert self._snapshot
         key, at = self.keys[column], int(self.lines[row])
         if at >= 0:
-            return trade_cell(self._snapshot, key, at, self._value(row, key))
+            cell = trade_cell(self._snapshot, key, at, self._value(row, key))
+            return cell._replace(indent=True) if key == "id" and self.trades.package[at] else cell
         if at not in self._subtotals:
-            name, rows = self._groups[-1 - at]
-            name = name or "(none)"
-            self._subtotals[at] = self._sums(rows, f"{name}, {counted(len(rows), 'trade')}", name)
+            group = self._groups[-1 - at]
+            name = group.name or "(none)"
+            self._subtotals[at] = (
+                self._package_cells(group)
+                if group.is_package
+                else self._sums(group.rows, f"{name}, {counted(len(group.rows), 'trade')}", name)
+            )
         return self._subtotals[at][column]
+
+    def _package_cells(self, group: Group) -> list[Cell]:
+        assert self._snapshot
+        package = PackageRow(group, self.trades)
+        own = internals(self._snapshot.valuation).trade_values(package.rows) if len(self.trades) > LARGE else None
+        more = package.cells(own.par_rate if own else self._column("par_rate")[package.rows])
+        sums = self._sums(package.rows, package.label, group.name, own)
+        return [more.get(key, cell) for key, cell in zip(self.keys, sums, strict=True)]
 
     def hint(self, row: int, column: int) -> str:
         assert self._snapshot
@@ -269,6 +295,7 @@ class BlotterModel(TableModel):
                 return "No interest is left to accrue, or no rate gives a clean PV of zero, so there is no par rate."
             return "\n".join(reasons)
         traded = [f"Traded on {trade['trade_date']}"] if trade["trade_date"] else []
+        traded += [f"A leg of the package {trade['package']}"] if trade["package"] else []
         stand_ins = [sentence(each.wording) for each in valuation.stand_ins if at in each.rows]
         return "\n".join(
             ["{id}  {counterparty}  {portfolio}".format_map(trade), *traded, every_term(trade), *stand_ins, *reasons]

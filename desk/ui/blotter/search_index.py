@@ -12,14 +12,16 @@ from numpy.typing import NDArray
 from desk.arrays import Bools, Ints, Texts
 from desk.trades.table import TradeTable
 from desk.ui.blotter.columns import products, sides
+from desk.ui.blotter.packages import package_names
 
 _SEARCHED = (
     *("counterparty", "portfolio", "type", "side", "index", "other_index", "sector", "discount_curve"),
-    *("contract", "effective", "maturity"),
+    *("contract", "effective", "maturity", "package", "shape"),
 )
 _DERIVED: dict[str, Callable[[TradeTable], NDArray[Any]]] = {
     "type": products,
     "side": sides,
+    "shape": package_names,
     "year": lambda trades: trades.maturity.astype("datetime64[Y]"),
     "underlying": lambda trades: np.where(
         trades.index != "", trades.index, np.where(trades.contract != "", trades.contract, trades.discount_curve)

@@ -44,6 +44,7 @@ KEYS = {
     "Ctrl+1 to Ctrl+7 in the ticket": "Its ladder, cash flows, more terms, schedule, solver, payoff and legs",
     "Ctrl+H": "Preview and book a hedge",
     "Ctrl+E, Ctrl+K": "Amend the selected trade; copy it to a new ticket",
+    "Ctrl+U": "Unwind the selected trade or package",
     "Ctrl+M": "Value the selected swap or swaption on each model",
     "Ctrl+F": "Search the blotter",
     "Esc": "Abandon an entry, dismiss a refusal, or clear the blotter's selection",
@@ -124,6 +125,7 @@ class Menus:
         events = [
             self._add(trade, "&Amend…", trading.amend, "Ctrl+E", writes=True),
             self._add(trade, "Cop&y to a new ticket…", trading.copy, "Ctrl+K"),
+            self._add(trade, "Un&wind…", trading.unwind, "Ctrl+U", writes=True),
             *(self._add(trade, text, partial(trading.event, name), writes=True) for name, text in _EVENTS.items()),
             self._add(trade, "Pay&off", partial(self._view_risk, panes.risk.PAYOFF)),
             self._add(trade, "&Model check…", trading.check_models, "Ctrl+M"),

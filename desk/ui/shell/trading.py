@@ -6,6 +6,7 @@ from desk.risk.hedging.plans import LADDER
 from desk.text import counted
 from desk.trades.table import as_row
 from desk.trades.trade import Trade
+from desk.ui.blotter import package_actions
 from desk.ui.dialogs.event_form import EventForm
 from desk.ui.dialogs.expiries_form import ExpiriesForm
 from desk.ui.dialogs.hedge_form import HedgeForm
@@ -47,8 +48,14 @@ class Trading:
             booked = f", and booked {delivered}" if delivered else ""
             self._say(f"Saved {trade}{booked}. Ctrl+Z takes that back.")
 
-        if trade := trade or self._chosen():
+        ids = [trade] if trade else self._parts.panes.chosen_trades()
+        if name == "cancel" and ids[1:] and (package := package_actions.package_of(ids, self._worker)):
+            package_actions.cancel(self._window, self._worker, package, self._say)
+        elif trade := trade or self._chosen():
             EventForm(self._window, self._worker, name, trade, saved).open()
+
+    def unwind(self) -> None:
+        package_actions.unwind(self._window, self._worker, self._parts.panes.chosen_trades(), self._say)
 
     def settle_expiries(self) -> None:
         def settled(count: int) -> None:
@@ -85,7 +92,9 @@ class Trading:
 
     def _chosen(self) -> str:
         ids = self._parts.panes.chosen_trades()
-        if len(ids) != 1:
+        if ids[1:] and (package := package_actions.package_of(ids, self._worker)):
+            self._say(f"{package} is a package. Select one of its legs, or choose Unwind (Ctrl+U) or Cancel.")
+        elif len(ids) != 1:
             self._say("Select one trade first, in the blotter or the history.")
         return ids[0] if len(ids) == 1 else ""
 

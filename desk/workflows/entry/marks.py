@@ -11,11 +11,11 @@ from desk.workflows.entry.completions import completions
 from desk.workflows.entry.grammar.plain_words import meaning_of_fields
 from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.grammar.scanner import NEW_NAME, Scanner
-from desk.workflows.entry.packages.lists import parts_of
+from desk.workflows.entry.packages.lists import Part, is_one_deal, parts_of
 from desk.workflows.entry.packages.phrase import Names
 from desk.workflows.entry.packages.vocabulary import package_words
 from desk.workflows.entry.shorthand import Shorthand
-from desk.workflows.entry.shorthand_words import LONGEST_LINE, ShorthandError
+from desk.workflows.entry.shorthand_words import LONGEST_LINE, ShorthandError, Word
 
 _MOST_DEALS, _MOST_REFUSALS = 12, 6  # no more than these are marked, so that a long paste does not hold up the window
 _PLACED_LATER = (Role.NUMBER, Role.MILLIONS, Role.TERM, Role.DATE)
@@ -45,7 +45,9 @@ def marks(line: str, market: Market, names: Names, kind: str = "swap", index: st
     if len(line) > LONGEST_LINE:
         return [Mark(0, len(line), MarkState.REFUSED, f"the line is over the limit of {LONGEST_LINE:,} characters")]
     found, end = list[Mark](), 0
-    for part in parts_of(line, names)[:_MOST_DEALS]:
+    if (parts := parts_of(line, names))[1:] and is_one_deal(line, market, names):
+        parts = [Part(Word(line, 0), versus=False)]
+    for part in parts[:_MOST_DEALS]:
         text, start = part.word.text, part.word.start
         if joiner := re.search(r"\S+", line[end:start]):
             found.append(Mark(end + joiner.start(), len(joiner[0]), MarkState.UNDERSTOOD, "the start of another deal"))

@@ -1,11 +1,9 @@
 """Read any line of shorthand: a single deal, a package, a list of deals or an unwind."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 
-from desk.errors import InputError
 from desk.pricing.engine import Engine
-from desk.workflows.entry.packages.lists import parts_of, read_list
+from desk.workflows.entry.packages.lists import is_one_deal, parts_of, read_list
 from desk.workflows.entry.packages.marking import at_level
 from desk.workflows.entry.packages.outrights import read_outright
 from desk.workflows.entry.packages.phrase import Names, Phrase
@@ -31,14 +29,13 @@ def read_request(
         words_of(line)  # it refuses the line, and says what the limit is
     facts, parts = facts or {}, parts_of(line, names)
     if len(parts) > 1:
-        if ";" not in line and not any(each.versus for each in parts):
-            with suppress(InputError):  # one deal may run over several lines
-                phrase = Phrase(line, engine, names, facts)
-                return read_outright(phrase, phrase.shorthand())
+        if is_one_deal(line, engine.market, names):
+            phrase = Phrase(line, engine, names, facts, level_only=level_only)
+            return read_outright(phrase, phrase.shorthand())
         return read_list(parts, engine, names, facts)
     text = " " * parts[0].word.start + parts[0].word.text if parts else line
     words_of(text)  # it refuses too many words, or too long a one, before any pattern is tried on them
     phrase = Phrase(text, engine, names, facts, level_only=level_only)
-    if is_unwind(text):
+    if is_unwind(text, names["counterparty"]):
         return read_unwind(phrase)
     return read_package(phrase) or read_outright(phrase, phrase.shorthand())

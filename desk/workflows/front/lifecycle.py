@@ -36,11 +36,11 @@ class LifecycleMethods:
         """Take a trade out of the book. Its history is kept.
 
         Args:
-            id: The trade's id.
+            id: The trade's id, or a package's id for all its legs.
             date: The date from which the event holds. By default it is the market date.
             reason: The reason, which is kept in the trade's history.
         """
-        self._services.trading.cancel(id, date=date, reason=reason)
+        self._services.packages.cancel(id, date=date, reason=reason)
 
     def terminate(
         self,

@@ -18,7 +18,7 @@ def described(outcome: Outcome) -> str:
     old, new, changed = outcome.old, outcome.new, outcome.state == CHANGED
     if isinstance(new, Mapping):
         if changed and isinstance(old, Mapping):
-            return summary_of(old, new)
+            return summary_of(old, new) or "it is marked as a hedge"
         return in_words(new)
     return f"{_value(old)} → {_value(new)}" if changed else _value(new)
 

@@ -7,9 +7,10 @@ from itertools import pairwise
 
 from desk.errors import InputError
 from desk.files.records.reading import Place
+from desk.files.records.trade_tags import HEDGE
 from desk.market.setup import Setup
 from desk.progress import Progress, tracked
-from desk.store.origins import Agreed, Import
+from desk.store.origins import Agreed, Hedging, Import, hedging_of
 from desk.store.repository import Repository
 from desk.store.trade_log import Change, Row, TradeVersion
 from desk.text import figure, listed, plain, quoted
@@ -28,6 +29,7 @@ from desk.workflows.imports.amendments import (
 from desk.workflows.imports.clearing import without_cleared_twice
 from desk.workflows.imports.known_trades import check_same_trade, merged
 from desk.workflows.imports.ledger import Ledger, alike
+from desk.workflows.imports.packages import note_missing_legs, with_book_packages
 from desk.workflows.wording.versions import BOOK, standing
 
 _SMALL_NOTIONAL, _SMALL_FACE, _SMALL_PREMIUM = 5_000, 100_000, 1_000  # dollars
@@ -41,6 +43,7 @@ def trade_changes(ledger: Ledger, book: Repository, setup: Setup, progress: Prog
     trades, changes = ledger.of(Trade), []
     known = book.log.versions([trade.id for _, trade in trades], progress)
     trades = without_cleared_twice(ledger, trades, book)
+    trades = with_book_packages(ledger, trades, known, book.log)
     latest = next(reversed(book.market_dates()), None) if known else None
     plain_import = Import()
     every = tracked(trades, len(trades), progress, "Comparing with the book")
@@ -55,11 +58,16 @@ def trade_changes(ledger: Ledger, book: Repository, setup: Setup, progress: Prog
             if fees := [fee for each in amendments if not each.is_corrected for fee in each.fees]:
                 row = with_fees(given, fees)
             origin = Import(confirmed.issuer, tuple(amendments))
+        elif tag := place.reading.hedges.get(place.line):
+            origin = Import(hedging=Hedging(tag.sector))
         if trade.id not in known:
             ledger.differs(place, "trades", trade, None, row)
             changes.append(Change(row, BOOK, reason=import_reason(origin), origin=origin))
-        elif change := _amendment(ledger, place, trade, row, known[trade.id], latest, setup):
+        elif change := _tagging(ledger, place, trade, row, known[trade.id], origin) or _amendment(
+            ledger, place, trade, row, known[trade.id], latest, setup
+        ):
             changes.append(replace(change, reason=import_reason(origin), origin=origin))
+    note_missing_legs(ledger, trades)
     small = (f"{each.row['id']} (${figure(each.row['notional'])})" for each in changes if _has_tiny_notional(each.row))
     ledger.note("notionals so small that they may be meant in millions", small)
     cheap = (
@@ -121,6 +129,21 @@ def _is_outdated(
         ledger.differs(place, "trades", trade, events[-1].row, events[-1].row)
         ledger.note(_LEFT, [trade.id])
     return outdated
+
+
+def _tagging(
+    ledger: Ledger, place: Place, trade: Trade, given: Row, versions: Sequence[TradeVersion], origin: Import
+) -> Change | None:
+    """Return the change that gives a booked trade the file's hedge tag, if that is all that the row changes."""
+    if not origin.hedging or not (events := standing(versions)) or not alike(events[-1].row, given):
+        return None
+    tags = [tag for each in versions if (tag := hedging_of(each.change.origin))]
+    if tags[-1:] == [origin.hedging]:
+        return None
+    old = events[-1].row
+    ledger.differs(place, "trades", trade, {**old, HEDGE: ""}, {**old, HEDGE: "yes"})
+    ledger.note("trades marked as hedges", [trade.id])
+    return Change(old, "amend", events[-1].date)
 
 
 def _has_tiny_premium(row: Row) -> bool:

@@ -13,7 +13,6 @@ from desk.risk.credit.exposure import Credit
 from desk.risk.history.stored_dates import CurveHistory
 from desk.store.closes import Head
 from desk.store.credit import Transfer
-from desk.store.origins import Hedging
 from desk.store.repository import Repository
 from desk.trades.timeline import Timeline
 from desk.workflows.open_book.session import Session
@@ -56,7 +55,7 @@ class Archive:
         key, book = (self._session.engine.trades, self._session.reloads), self._session.book
         if not self._saved or self._saved[0] != key:
             with book.reading():
-                hedges, credit = book.log.booked_as(Hedging), book.credit
+                hedges, credit = book.log.hedges(), book.credit
                 sectors = {name: each.sector for name, each in hedges.items() if each.sector is not None}
                 saved = Saved(
                     scenarios=book.remembered("scenario"),

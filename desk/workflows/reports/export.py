@@ -7,6 +7,7 @@ from desk.errors import DeskError
 from desk.files.export.reports import Report
 from desk.files.export.saving import form_of, save
 from desk.files.records import layouts
+from desk.files.records.trade_tags import HedgeTag
 from desk.market.checks import a_date, one_of
 from desk.risk.valuation import Valuation
 from desk.workflows.imports.plan import FILE_KINDS
@@ -34,7 +35,8 @@ def records_table(session: Session, kind: str, date: dt.date | None) -> Report:
         raise DeskError(f"a date applies to quotes and trades only; all {kind} are exported")
     with book.reading():
         if kind == "trades":
-            return layouts.trades_file(book.log.table(date or session.current_engine().market.date))
+            hedges = {name: HedgeTag(each.sector) for name, each in book.log.hedges().items()}
+            return layouts.trades_file(book.log.table(date or session.current_engine().market.date), hedges)
         if kind == "fixings":
             return layouts.fixings_file(book.fixings())
         if kind == "baskets":

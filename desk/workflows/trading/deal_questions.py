@@ -10,6 +10,7 @@ from desk.risk.analytics.options import Premiums
 from desk.risk.deals import Profit
 from desk.text import counted, exact, figure, plain
 from desk.trades.products import Trait, has_trait
+from desk.trades.trade import Trade
 from desk.workflows.entry.typed_prices import meant_in_32nds
 
 # A deal further from mid than these limits is questioned. A usual margin is inside them, and transposed digits are not.
@@ -24,6 +25,15 @@ Row = Mapping[str, Any]
 
 def in_whose_favour(profit: Profit) -> str:
     return "in the desk's favour" if profit.dollars > 0 else "in the counterparty's favour"
+
+
+def unsided_caution(side: str) -> str:
+    return f"the line does not say which way, so it is quoted as {side}"
+
+
+def leg_alone(trade: Trade) -> str:
+    """Return the remark that a change to one leg of a package leaves the others as they are."""
+    return f"{trade.id} is one leg of the package {trade.package}, whose other legs stay as they are"
 
 
 def premium_is_off(premiums: Premiums, row: Row, share: float, bp: float) -> bool:

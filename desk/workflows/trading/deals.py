@@ -23,6 +23,7 @@ from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.table import TradeTable, as_row, read_steps
 from desk.trades.terms import Terms
 from desk.trades.trade import Trade
+from desk.workflows.entry.packages.request import side_of
 from desk.workflows.entry.typed_terms import Draft
 from desk.workflows.open_book.names import as_known, new_name_cautions
 from desk.workflows.trading.deal_questions import (
@@ -30,10 +31,12 @@ from desk.workflows.trading.deal_questions import (
     backdated,
     decimal_for_32nds,
     in_whose_favour,
+    leg_alone,
     off_market,
     premium_is_off,
     spread_cautions,
     spread_has_wrong_sign,
+    unsided_caution,
 )
 from desk.workflows.wording.trades import basis_points, in_words
 from desk.workflows.wording.versions import summary_of
@@ -94,7 +97,7 @@ def deal_of(
     `names` holds the book's known counterparties and portfolios. `amending` is the trade that the draft would replace:
     its fees are kept, and most checks then look only at what has changed.
     """
-    trade = replace(draft.trade, fees=amending.fees) if amending else draft.trade
+    trade = replace(draft.trade, fees=amending.fees, package=amending.package) if amending else draft.trade
     row, valuation, profit = as_row(trade), valued_alone([trade], engine), profit_of(trade, engine)
     bonds = tuple(valuation.bonds()) if has_trait(row["type"], Trait.SECURITY) else ()
     rate = _rate_against_treasuries(row, bonds)
@@ -122,11 +125,12 @@ def deal_of(
     kept = amending and amending.counterparty == trade.counterparty
     repriced = _changes(row, amending, "rate", "spread", "upfront", "price", "premium", "strike")
     on_spread = tuple(spread_cautions(row, par, engine.market)) if repriced else ()
-    checked = repriced and valuation.complete and not far
+    asks = repriced and not draft.at_own_price
+    checked = asks and valuation.complete and not far
     questions = (
         *draft.questions,
-        *(on_spread if spread_has_wrong_sign(row, par) else ()),
-        *(decimal_for_32nds(row) if repriced else ()),
+        *(on_spread if asks and spread_has_wrong_sign(row, par) else ()),
+        *(decimal_for_32nds(row) if asks else ()),
         *(off_market(row, profit, valuation.parallel_delta, premiums) if checked else ()),
         *(backdated(row, engine.market.date) if _changes(row, amending, "effective") else ()),
         *(() if kept else new_name_cautions(trade.counterparty, names["counterparty"])),
@@ -136,6 +140,8 @@ def deal_of(
         *quanto_cautions(row, engine),
         *([] if amending else _far_strike(row, par)),
         *(each for each in (*draft.cautions, *on_spread) if each not in questions),
+        *([unsided_caution(side_of(trade.terms))] if draft.unsided else []),
+        *([leg_alone(amending)] if amending and amending.package else []),
         *questions,
     )
     remarks = tuple(doubts), cautions, draft.unsided

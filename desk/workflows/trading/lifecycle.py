@@ -17,8 +17,8 @@ from desk.pricing.engine import Engine
 from desk.risk.analytics.exercise_decisions import Decision, decisions
 from desk.risk.baskets import with_its_bond
 from desk.risk.valuation import Valuation
-from desk.store.trade_log import Change
-from desk.text import figure, quoted
+from desk.store.trade_log import Change, TradeLog
+from desk.text import figure, listed, quoted
 from desk.trades.delivery import Exercisable, delivered, last_exercise
 from desk.trades.options import CancellableSwap, FutureOption
 from desk.trades.products import PRODUCTS, Trait, has_trait
@@ -29,6 +29,7 @@ from desk.trades.trade import CANCELLED, EXERCISED, EXPIRED, TERMINATED, Trade
 from desk.workflows.entry.typed_terms import NEW
 from desk.workflows.open_book.names import NameBook, as_known, new_name_cautions
 from desk.workflows.open_book.session import Session
+from desk.workflows.trading.deal_questions import leg_alone
 from desk.workflows.wording.trades import in_words
 from desk.workflows.wording.versions import EXERCISE, REDO, changes_since, reversal, standing
 
@@ -56,6 +57,13 @@ def usual_fee_date(market: Market, date: dt.date) -> dt.date:
     return one_date(market.setup.calendars[BOOK_CURRENCY.payment_calendar].advance(as_dates(date), _FEE_LAG))
 
 
+def no_such_trade(name: str, log: TradeLog) -> InputError:
+    """Return the refusal of an id that no trade has. If it is a package's, it names the legs."""
+    if name and (legs := log.legs_of(name)):
+        return InputError(f"{name} is a package; unwind or cancel it, or name one of its legs, {listed(legs, 6)}", "id")
+    return InputError(f"the book has no trade {quoted(name)}", "id")
+
+
 class OvertakenError(InputError):
     """An amendment was refused because another change to the trade was saved first."""
 
@@ -73,7 +81,7 @@ class Lifecycle:
         check_year(self.date, "date")
         versions = session.book.log.versions([trade_id]).get(trade_id)
         if not versions:
-            raise InputError(f"the book has no trade {quoted(trade_id)}", "id")
+            raise no_such_trade(trade_id, session.book.log)
         self.trade = trade_of(versions[-1].change.row)
         self._versions = versions
         self._last = next(reversed(standing(versions)), None)
@@ -315,6 +323,8 @@ class Lifecycle:
         row = as_row(after.resolved(self._session.engine.market.setup))
         if row == as_row(self.trade):
             raise InputError(f"that changes nothing in {self.trade.id}")
+        if self.trade.package:
+            self.notes.append(leg_alone(self.trade))
         # A correction made on the day of the deal holds from the start, even one to the trade date.
         from_start = event in ("amend", "cancel") and dealt and self.date <= dealt and not (last and last.date)
         return Change(row, event, None if from_start else self.date, self._reason)

@@ -19,7 +19,7 @@ from desk.workflows.entry.packages.phrase import Names
 from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.unwinds import is_traded_out
 from desk.workflows.entry.typed_terms import Draft
-from desk.workflows.trading.deal_questions import FAR_BP, OFF_BP, in_whose_favour
+from desk.workflows.trading.deal_questions import FAR_BP, OFF_BP, in_whose_favour, unsided_caution
 from desk.workflows.trading.deals import NO_SIZE, Deal, deal_of, over_limit
 from desk.workflows.trading.unwind_fees import Termination, terminations
 from desk.workflows.wording.trades import in_words
@@ -84,8 +84,8 @@ class PackageDeal:
 def price_request(request: Request, engine: Engine, names: Names, credit: Credit) -> Deal | PackageDeal:
     """Price and check any request. This needs no store, so any thread may call it."""
     if request.kind is Kind.OUTRIGHT:
-        draft = request.legs[0]
-        return deal_of(replace(draft, unsided=draft.unsided or not request.sized), engine, names, credit)
+        deal = deal_of(request.legs[0], engine, names, credit)
+        return deal if request.sized else replace(deal, unsided=True, doubts=(), cautions=(*deal.cautions, NO_SIZE))
     ends = terminations(request, engine)
     # The credit limit is checked once, for all the legs together, since they offset each other.
     legs = tuple(deal_of(each, engine, names, Credit({}, {})) for each in booked_by(request))
@@ -100,7 +100,10 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
     asked = [*request.questions, *_merged((each.questions for each in legs), first), *_at_mid(request)]
     if ends and abs(profit.running) > OFF_BP:
         away = f"it is {figure(abs(profit.running), 1)} bp from mid, which is ${figure(abs(dollars))}"
-        (doubts if abs(profit.running) > FAR_BP else asked).append(f"{away} {in_whose_favour(profit)}")
+        if abs(profit.running) > FAR_BP:
+            doubts.append(f"{away} {in_whose_favour(profit)}")
+        elif not request.legs[0].at_own_price:
+            asked.append(f"{away} {in_whose_favour(profit)}")
     if valuation.complete:
         doubts += over_limit([each.trade for each in legs], engine, credit)
     cautions = [*_unsaid(request), *request.cautions, *_merged((each.cautions for each in legs), first), *asked]
@@ -188,7 +191,7 @@ def _ending_words(end: Termination) -> str:
 
 def _unsaid(request: Request) -> Iterator[str]:
     if request.kind is not Kind.LIST and not request.sided:
-        yield f"the line does not say which way, so it is quoted as {request.side}"
+        yield unsided_caution(request.side)
     if not request.sized:
         yield NO_SIZE
 

@@ -11,8 +11,10 @@ from desk.store.trade_log import Change
 from desk.text import quoted
 from desk.trades.table import as_row
 from desk.trades.terms import Terms
-from desk.workflows.entry.packages.unwinds import unwind_of
+from desk.workflows.entry.packages.phrase import Phrase
+from desk.workflows.entry.packages.unwinds import at_its_level, unwind_of
 from desk.workflows.entry.requests import Kind, Request
+from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.names import NameBook
 from desk.workflows.open_book.package_ids import check_package_id, free_package_ids
@@ -67,6 +69,17 @@ class PackageService:
             log_caution(str(deal), caution)
         return self.book(priced, id).id
 
+    def quote_unwind(self, id: str, part: str = "", level: str = "") -> PackageDeal:
+        """Price the unwind of a trade or a package. `part` and `level` are typed as they are in shorthand."""
+        engine = self._session.quoted_engine()
+        request = unwind_of(id, engine, part)
+        try:
+            deal = self.price(at_its_level(request, Phrase(level, engine, self._names.all(), {})))
+        except ShorthandError as error:
+            raise InputError(str(error), "level") from None
+        assert isinstance(deal, PackageDeal)
+        return deal
+
     def price(self, request: Request) -> Deal | PackageDeal:
         """Price a request on the current market. An outright is a `Deal`."""
         engine = self._session.engine
@@ -86,6 +99,20 @@ class PackageService:
         changes = self._session.change_trades(lambda: self._step(priced, label(id, "id"))).changes
         name = priced.name if priced.request.unwinding else changes[0].row["package"]
         return Booked(name, tuple(each.row["id"] for each in changes))
+
+    def legs_of(self, package: str) -> list[str]:
+        """Return the ids of a package's legs, or none if the id is not a package's."""
+        with self._session.book.reading():
+            return self._session.book.log.legs_of(package) if package else []
+
+    def cancel(self, id: str, *, date: _Date = None, reason: str = "") -> None:
+        """Cancel a trade, or all the legs of a package in one step."""
+
+        def step() -> TradeStep:
+            lives = [Lifecycle(self._session, each, date, reason) for each in self.legs_of(id) or [id]]
+            return TradeStep(f"cancel {id}", [each.cancel() for each in lives])
+
+        self._session.change_trades(step)
 
     def _step(self, deal: PackageDeal, id: str) -> TradeStep:
         session, trades, changes = self._session, [each.trade for each in deal.legs], list[Change]()

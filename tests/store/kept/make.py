@@ -55,6 +55,8 @@ def fill(desk, folder):
     desk.novate("T4", "Sample Dealer", fee=1_000)
     desk.reset("T6")
     desk.cancel("T7", reason="booked twice")
+    desk.book("pay 10k 2s10s 40", id="P1")
+    desk.book(f"unwind half {desk.book('buy 10 reds')}")
     desk.cancel("T8")
     desk.reverse("T8")
     desk.close_day()

@@ -190,6 +190,7 @@ def _desks_side(state: LineState, verb: Token) -> str:
     if is_plain and not directly:
         raise _either(verb, f"could be the desk's side, or that of {quoted(subject.word.text)}")
     who = state.fields["counterparty"] if subject.role is Role.NAME else "The customer"
+    state.is_theirs = True
     state.notes["side"] = f"{who} {does}s, so the desk {_OTHER_SIDE[does]}s."
     return _OTHER_SIDE[does]
 

@@ -22,6 +22,7 @@ class LineState:
         self.certain: set[str] = set()  # the fields whose words can be read in only one way
         self.cautions: list[Caution] = []
         self.notes: dict[str, str] = {}  # by field, a sentence on what was assumed
+        self.is_theirs = False  # whether the verb's subject is the counterparty
         self.first_index: Token | None = None  # of a basis swap, if it is not the first in the line
         self._placed: set[Token] = set()
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from desk.files.cells import amount
 from desk.risk.levels import Level
-from desk.workflows.entry.packages.dealing_words import TypedLevel
+from desk.workflows.entry.packages.dealing_words import TypedLevel, is_in_thousands
 from desk.workflows.entry.packages.marking import at_typed, dv01_of
 from desk.workflows.entry.packages.phrase import Phrase
 from desk.workflows.entry.packages.request import Kind, Request
@@ -14,9 +14,9 @@ from desk.workflows.entry.typed_terms import Draft
 
 def sized_dv01(phrase: Phrase, leg: Draft, size: str = "") -> float:
     """Return a leg's DV01 in dollars: as it was typed, if `size` is a DV01, and otherwise as it is priced."""
-    if size.endswith("/bp"):
-        return amount(size.removesuffix("/bp"), "notional")
-    return 1.0 if phrase.level_only else dv01_of(leg.trade, phrase.engine)
+    if phrase.level_only:
+        return 1.0
+    return amount(size.removesuffix("/bp"), "notional") if size.endswith("/bp") else dv01_of(leg.trade, phrase.engine)
 
 
 def packaged(
@@ -33,7 +33,7 @@ def packaged(
 ) -> Request:
     """Return the request at its typed level. `read` is the reading of its main leg, whose side is the package's."""
     size = read.fields.get("notional", "")
-    settled = ("rate", "price", "spread_bp", "type", *(("notional",) if size.lower().endswith("k") else ()))
+    settled = ("rate", "price", "spread_bp", "type", *(["notional"] if is_in_thousands(size) else []))
     main = phrase.with_cautions(legs[movers[0]], read, settled)
     request = Request(
         kind,
@@ -44,7 +44,7 @@ def packaged(
         sized,
         "side" in read.fields,
         movers=tuple(movers),
-        notes=tuple(phrase.notes),
+        notes=(*read.notes, *phrase.notes),
         cautions=(*main.cautions, *phrase.questions),
         questions=(*main.questions, *phrase.questions),
     )

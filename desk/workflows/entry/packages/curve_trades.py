@@ -14,23 +14,22 @@ from desk.workflows.entry.packages.dealing_words import (
     RECEIVES,
     SELLS,
     level_of,
-    question_view,
     restate_side,
     size_of,
     take_level,
     take_view,
 )
 from desk.workflows.entry.packages.marking import level_over
-from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, Phrase
+from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, Phrase, blanked, whole_words
 from desk.workflows.entry.packages.request import ON_A_RATE, Kind, Request
+from desk.workflows.entry.packages.shapes import SWAP_WEIGHTS
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
 from desk.workflows.entry.typed_terms import Draft
 
 STEEPENER, FLATTENER = "steepeners?|steepner|steep", "flatteners?|flatt?ner"
 FLY = "fly|flies|butterfly|bfly"
-SWITCH = "switch|curve|roll"
-WEIGHTS = {2: (-1.0, 1.0), 3: (-1.0, 2.0, -1.0)}  # by the number of legs; the second leg is the main one
+SWITCH = "switch|(?<!discount )curve|(?<!imm )(?<!eom )roll"
 
 _USUAL_YEARS = frozenset((*range(1, 11), 12, 15, 20, 25, 30, 40, 50))
 _SPELT = {"twos": 2, "threes": 3, "fives": 5, "sevens": 7, "tens": 10, "twenties": 20, "thirties": 30, "bonds": 30}
@@ -40,6 +39,7 @@ _TERM = f"(?:{_YEARS}|{_TENS}|[0-9]{{1,2}}m)"
 _FORWARD = "[0-9]{1,2}[my]x?[0-9]{1,2}[my]"
 _IMM = "[hmuz][0-9]{1,2}"
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}(?:[0-9]{2})?"
+_MEETING = f"{_MONTH} +fomc"
 _VERSUS = " +(?:vs|v|versus|against) +"
 _FRA = "[0-9]{1,2}x[0-9]{1,2}"
 _SIDE = f"{PAYS}|{RECEIVES}|{BUYS}|{SELLS}"
@@ -51,17 +51,17 @@ def _run(leg: str, between: str) -> str:
 
 
 # These can be nothing but a switch or a fly.
-_PLAIN = "|".join(
+PLAIN_LEGS = "|".join(
     (
         _run(_TENS, f" */ *|-|{_VERSUS}| +|"),
         "(?:[0-9]{1,2}s){1,2}[0-9]{1,2}y?",
         _run(f"(?:{_FORWARD}|{_TERM})", " */ *|-"),
         "(?:[0-9]{1,2}[/-]){1,2}[0-9]{1,2}(?:s|y|yrs?)",
-        *(_run(leg, " */ *") for leg in (f"{_IMM}{_IMM}", _IMM, _MONTH, _FRA)),
+        *(_run(leg, " */ *") for leg in (f"{_IMM}{_IMM}", _IMM, _MEETING, _MONTH, _FRA)),
     )
 )
 # These have another meaning too, unless a word such as switch or fly goes with them.
-_WITH_A_WORD = "|".join(
+NAMED_LEGS = "|".join(
     (
         _run(f"(?:{_FORWARD}|{_YEARS})", f"{_VERSUS}| +"),
         _run("[0-9]{1,2}y", ""),
@@ -69,7 +69,9 @@ _WITH_A_WORD = "|".join(
         *(_run(leg, f"{_VERSUS}|-| +") for leg in (_IMM, _MONTH)),
     )
 )
-_FREQUENCIES = "(?:1|3|6|12)m/(?:1|3|6|12)m"
+VERSUS_LEGS = _run(f"(?:{_FORWARD}|{_YEARS}|{_MEETING})", _VERSUS)
+_RESETS = "(?:1|3|6|12)[ms]/?(?:1|3|6|12)[ms]"  # beside a term, these are the legs' frequencies or indexes
+OWN_WORDS = f"(?:the +)?(?:{FLY}|{SWITCH}|spread|sprd|dv01[- ](?:neutral|weighted))"
 
 
 class Structure(NamedTuple):
@@ -88,24 +90,30 @@ class Structure(NamedTuple):
 def find_structure(phrase: Phrase) -> Structure | None:
     """Return the line's switch or fly, or None if it has neither. Refuse one that could as well be a single deal."""
     is_named = phrase.find(f"{STEEPENER}|{FLATTENER}|{FLY}|{SWITCH}")
-    match = phrase.find(_PLAIN) or (is_named and phrase.find(_WITH_A_WORD)) or _unnamed(phrase)
-    if not match or (re.fullmatch(_FREQUENCIES, match[0], re.IGNORECASE) and not is_named):
+    match = phrase.find(PLAIN_LEGS) or (is_named and phrase.find(NAMED_LEGS)) or _unnamed(phrase)
+    if not match or (re.fullmatch(_RESETS, match[0], re.IGNORECASE) and not is_named and _has_a_term(phrase, match)):
         return None
     return Structure(phrase.word(match), _legs_in(match[0].lower()))
+
+
+def _has_a_term(phrase: Phrase, legs: re.Match[str]) -> bool:
+    """Return whether the line gives a term or a date apart from these legs, and apart from any forward start."""
+    term = whole_words(f"(?:{_YEARS}|{_TENS})(?! +{_FORWARD_WORD})|{_FORWARD}|[0-9]+[/-][0-9]+[/-][0-9]+")
+    return bool(term.search(blanked(phrase.free, phrase.word(legs))))
 
 
 def _legs_in(text: str) -> list[str]:
     text = re.sub(_VERSUS, "/", text)
     if re.fullmatch(_run("[0-9]{1,2}y", ""), text):
         return re.findall("[0-9]+y", text)
-    legs = re.findall(f"{_FORWARD}|{_FRA}|{_TERM}|{_MONTH}|(?:{_IMM})+|[0-9]+", text)
+    legs = re.findall(f"{_FORWARD}|{_FRA}|{_TERM}|{_MEETING}|{_MONTH}|(?:{_IMM})+|[0-9]+", text)
     years = (re.fullmatch(r"([0-9]+)(?:\W?s| ?y[a-z]*)?", str(_SPELT.get(leg, leg))) for leg in legs)
     return [f"{int(match[1])}y" if match else leg for leg, match in zip(legs, years, strict=True)]
 
 
 def _unnamed(phrase: Phrase) -> re.Match[str] | None:
     """Find legs such as 2/5/10 or 2y vs 10y on a line that does not call them a switch or a fly."""
-    if match := phrase.find(_run(f"(?:{_FORWARD}|{_YEARS})", _VERSUS)):
+    if match := phrase.find(VERSUS_LEGS):
         if phrase.find(_SIDE):
             legs = _legs_in(match[0].lower())
             raise ShorthandError(
@@ -119,8 +127,8 @@ def _unnamed(phrase: Phrase) -> re.Match[str] | None:
     years = [int(each) for each in match[0].split("/")]
     if not _USUAL_YEARS.issuperset(years) or any(first >= second for first, second in pairwise(years)):
         return None
-    if phrase.find(f"{_TERM}(?! +{_FORWARD_WORD})(?<!m)|{_FORWARD}|bond|bill|frn|[0-9]+/[0-9]+/[0-9]{{4}}"):
-        return None  # the line has its own term, so this is a date
+    if _has_a_term(phrase, match) or phrase.find("bond|bill|frn|call|put|t|ust"):
+        return None  # it is a date, or a fraction of a price
     date = dt.date(2000 + years[2], years[0], years[1]) if years[2:] and years[0] <= 12 and years[1] <= 28 else None
     if date and date > phrase.engine.market.date:
         fly = "".join(f"{each}s" for each in years)
@@ -146,6 +154,7 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
             f"{quoted(verb[0])} is read as a side of the level, so that a buyer has the steepener; to be plain, write "
             "steepener or flattener"
         )
+    _take_named_leg(phrase, structure)
     restate_side(phrase, view, name)
     typed = take_level(phrase)
     # A term just before the legs, as in 1y 2s10s, is their forward start.
@@ -153,17 +162,18 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
         phrase.replace(phrase.word(start), f"{start[0]} fwd")
     reads = [_leg(phrase, word, leg) for leg in structure.legs]
     main = reads[1]
-    question_view(phrase, view, main)
-    typed = level_of(phrase, typed, main, "rate")
+    typed = level_of(phrase, typed, main, _quoted_by(main))
     size = size_of(phrase, main.fields)
-    legs = _weighted(phrase, word, reads, size or STAND_IN_NOTIONAL)
+    legs = _weighted(phrase, reads, size or STAND_IN_NOTIONAL)
     spans = [(leg.trade.terms.last_day, vars(leg.trade.terms)["effective"]) for leg in legs]
     if any(first >= second for first, second in pairwise(spans)):
         raise ShorthandError(
             word, "must run from the earliest leg to the latest, as 2s10s does, since the side is that of the second"
         )
-    level = level_over(legs, WEIGHTS[len(legs)])
+    level = level_over(legs, SWAP_WEIGHTS[len(legs)])
     kind = Kind.FLY if is_fly else Kind.SWITCH
+    if "effective" in main.said and len({start for _, start in spans}) == 1:
+        phrase.notes.append(f"Its legs start on {spans[0][1]}.")
     return packaged(phrase, main, kind, name, legs, level, [1], typed, sized=bool(size))
 
 
@@ -178,8 +188,19 @@ def _take_own_words(phrase: Phrase, structure: Structure) -> None:
         )
     if not is_fly and (fly := phrase.take(FLY)):
         raise ShorthandError(fly, f"needs three legs, as in 2s5s10s, and {structure.name} has two")
-    phrase.take_all(f"(?:the +)?(?:{FLY}|{SWITCH}|spread|sprd|dv01[- ](?:neutral|weighted){'|belly' * is_fly})")
+    phrase.take_all(OWN_WORDS + "|belly" * is_fly)
     phrase.take("the")
+
+
+def _take_named_leg(phrase: Phrase, structure: Structure) -> None:
+    """Remove the leg that the side is said of, as in `pay 5s in 2s5s10s`. Refuse any but the main leg."""
+    for word in phrase.take_all(f"(?:the +)?(?:{_TENS}|{_YEARS})(?: +leg)? +(?:in|on|of)(?: +the)?(?= {{2}})|{_TENS}"):
+        if _legs_in(word.text.lower())[:1] != structure.legs[1:2]:
+            raise ShorthandError(
+                word,
+                f"could be the leg that the side is for, or a forward start; the side of {structure.name} is that of "
+                f"{structure.legs[1]}, and a start is written as in 1y fwd",
+            )
 
 
 def _leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
@@ -191,7 +212,13 @@ def _leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
         raise ShorthandError(word, f"is a package of swaps; for a {PRODUCTS[kind].noun}, write each leg, joined by vs")
     if "upfront" in read.fields:
         raise ShorthandError(word, "has legs at par, with no upfront payment; write each leg, joined by vs")
-    if "maturity" not in read.fields:
+    if "notional_steps" in read.fields:
+        raise ShorthandError(
+            word,
+            "could be a switch of amortising swaps, or one swap's term and amortisation; for the first write each leg, "
+            "joined by vs, and for the second write it as in 10y amort 25y",
+        )
+    if "maturity" not in read.fields or (re.fullmatch("[0-9]+y", leg) and read.fields["maturity"] != leg):
         raise ShorthandError(
             word,
             "could be swaps, or futures; for swaps add their term, as in Z6/H7 5y, or fomc for meetings, and for "
@@ -200,13 +227,14 @@ def _leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
     return read
 
 
-def _weighted(phrase: Phrase, word: Word, reads: list[Shorthand], size: str) -> list[Draft]:
+def _quoted_by(read: Shorthand) -> str:
+    return "spread_bp" if has_trait(read.fields["type"], Trait.QUOTED_BY_SPREAD) else "rate"
+
+
+def _weighted(phrase: Phrase, reads: list[Shorthand], size: str) -> list[Draft]:
     """Return the legs at par: the second in `size`, and the others on the opposite side, sharing its DV01."""
     side = reads[1].fields.get("side", ON_A_RATE[0])
-    on_spread = has_trait(reads[1].fields["type"], Trait.QUOTED_BY_SPREAD)
-    at_par = {"spread_bp": "par"} if on_spread else {"rate": "par"}
-    if on_spread and "spread_bp" in reads[1].fields:
-        raise ShorthandError(word, "takes one level, in bp, and no spread for its legs")
+    at_par = {_quoted_by(reads[1]): "par"}
     main = phrase.draft(reads[1], side=side, notional=size, **at_par)
     dv01 = sized_dv01(phrase, main, size)
     other = {"side": ON_A_RATE[side == ON_A_RATE[0]], "notional": f"{plain(round(dv01 / (len(reads) - 1), 4))}/bp"}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from desk.files.cells import amount
 from desk.text import figure, quoted
+from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.packages.phrase import NUMBER, Phrase
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
@@ -17,6 +18,8 @@ PAYS = "p|pay|pays|paying|paid"
 RECEIVES = "r|rec|recs|rcv|rcvs|recv|receive|receives|receiving|received"
 BUYS, SELLS = "|".join(_BUYS), "|".join(_SELLS)
 _OTHER_FORM = dict(zip(_BUYS, _SELLS, strict=True)) | dict(zip(_SELLS, _BUYS, strict=True))
+SIGNED_LEVEL = rf"(?:at +|@ *)?(?:([+-]?{NUMBER}) *(?:bps?|bips?)|(\+{NUMBER}))"
+_INDEXES = r"(?<![/a-z])(?:sofr|ff|libor|effr|ois|funds)"
 CUSTOMER = "cust|custy|customer|client|clnt|cpty|they|he|she"
 
 
@@ -67,48 +70,40 @@ def restate_side(phrase: Phrase, view: View | None, name: str, *, on_a_price: bo
                 view.word,
                 f"is to {other} {name}, but the line says to {mine} it; these are opposite deals, so drop one word",
             )
-    elif view:
-        verb = "buy" if view.rising else "sell"
-        verb = verb if on_a_price else (_BUYS | _SELLS)[verb]
-        if customer := phrase.find(f"({CUSTOMER})(?: +(?:wants|needs|does|puts on))?"):
-            phrase.replace(phrase.word(customer), f"cust {verb}s")
-        else:
-            phrase.replace(view.word, "")
-            phrase.replace(Word("", len(phrase.line)), f" side={'receive' if verb == 'rec' else verb}")
+    elif view:  # the word stands for a verb, whose subject is any party before it
+        verb = "buying" if view.rising else "selling"
+        phrase.replace(view.word, verb if on_a_price else (_BUYS | _SELLS)[verb])
+        roles = [each.role for each in phrase.tokens() if each.word.start < view.word.start]
+        if Role.NAME in roles and Role.WISH not in roles:
+            phrase.questions.append(
+                f"{quoted(view.word.text)} is read as that of the party before it; for the desk's, put the name last"
+            )
 
 
-def question_view(phrase: Phrase, view: View | None, read: Shorthand) -> None:
-    """Ask whose view it is, if a counterparty's name leads a line that has no verb."""
-    name = read.said.get("counterparty", "")
-    has_verb = re.search(rf"(?<!\S)(?:{PAYS}|{RECEIVES}|{BUYS}|{SELLS})(?!\S)", phrase.line, re.IGNORECASE)
-    if view and name and not has_verb and phrase.line.lstrip(' "')[:3].casefold() == name[:3].casefold():
-        phrase.questions.append(
-            f"{quoted(view.word.text)} is read as the desk's; if it is that of {name}, write {name} buys before it"
-        )
-
-
-def take_level(phrase: Phrase, indexes: str = "sofr|ff|libor|effr|ois") -> TypedLevel | None:
+def take_level(phrase: Phrase) -> TypedLevel | None:
     """Remove and return a level that is not a plain number: mid-0.25, +41.5 or 41.5bp. Mid alone is a distance of 0."""
-    if match := phrase.find(rf"(?:at +|@ *)?(?:mid|par|market|mkt)(?: *([+-]) *({NUMBER})(?: *bps?)?)?"):
-        return TypedLevel(phrase.replace(phrase.word(match)), float(match[1] + match[2]) if match[1] else 0.0, True)
-    on_index = phrase.find(rf"(?:{indexes}) *[+-] *{NUMBER}(?: *bps?)?")
-    match = phrase.find(rf"(?:at +|@ *)?(?:([+-]?{NUMBER}) *bps?|(\+{NUMBER}))")
-    if match and not (on_index and on_index.start() < match.end() <= on_index.end()):
-        return TypedLevel(phrase.replace(phrase.word(match)), float(match[1] or match[2]))
-    return None
+    if re.search("mid|market|mkt", phrase.free, re.IGNORECASE):
+        for token in phrase.tokens():
+            if token.role is Role.MID:
+                return TypedLevel(phrase.replace(token.word), float(token.value or 0), from_mid=True)
+    match = phrase.find(SIGNED_LEVEL)
+    if not match or re.search(
+        rf"(?:{_INDEXES})(?: *[+-]| +plus| +minus)? *$", phrase.free[: match.start()], re.IGNORECASE
+    ):
+        return None  # after an index, it is a spread on that index
+    return TypedLevel(phrase.replace(phrase.word(match)), float(match[1] or match[2]))
 
 
 def level_of(phrase: Phrase, taken: TypedLevel | None, read: Shorthand, field: str) -> TypedLevel | None:
     """Return the level that was taken, or else the plain number that shorthand read as a leg's `field`."""
     if not (text := read.said.get(field, "")):
         return taken
-    match = phrase.find(rf"(?:@ *)?{re.escape(text)}")
-    word = phrase.word(match) if match else Word(text, max(phrase.line.lower().find(text.lower()), 0))
+    word = phrase.as_typed(read.sources[field])
     if taken:
-        raise ShorthandError(word, f"gives a second level, after {quoted(taken.word.text)}")
-    if not re.fullmatch(f"[+-]?{NUMBER}", text):
+        raise ShorthandError(word, f"gives a second level, besides {quoted(taken.word.text)}")
+    if not (match := re.fullmatch(f"(par)?([+-]?{NUMBER})?", text)):
         raise ShorthandError(word, "is no level of a package; write the level as a number, as in 41.5, or as mid-0.25")
-    return TypedLevel(word, float(text))
+    return TypedLevel(word, float(match[2] or 0), from_mid=bool(match[1]))
 
 
 def size_of(phrase: Phrase, fields: Mapping[str, str]) -> str:

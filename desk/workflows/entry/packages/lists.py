@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from desk.errors import InputError
+from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.text import plain, quoted
 from desk.trades.products import Trait, has_trait
@@ -15,20 +16,20 @@ from desk.workflows.entry.packages.outrights import read_outright, size_field
 from desk.workflows.entry.packages.phrase import Names, Phrase, without_names
 from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.single import read_package
+from desk.workflows.entry.packages.unwinds import UNWIND
+from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
 
 MOST_DEALS = 200
 _VERBS = {"pay": PAYS, "receive": RECEIVES, "buy": BUYS, "sell": SELLS}
 _VERB = "|".join(_VERBS.values())
 _DESK = "i|we|desk"
-# A side must follow the joining word, and then a figure, so that `pay fixed vs rec sofr` stays one deal.
+# The deals of a pasted list may be numbered. A side must follow a joining word, and then a figure.
 _JOINER = re.compile(
-    rf"(?P<apart>[;\r\n]+)|(?:(?<!\S)(?:vs\.?|v|versus|against|and|&)|,)[ \t]+"
+    r"(?P<apart>(?:[;\r\n]+|^)[ \t]*[0-9]{1,3}[.)](?=[ \t]+[a-z\0])|[;\r\n]+)"
+    r"|(?:(?<!\S)(?:vs\.?|v|versus|against|and|&)|,)[ \t]+"
     rf"(?=(?:(?:{CUSTOMER}|{_DESK}|\0+) +)?(?:{_VERB}) [^;\r\n]*?[0-9])",
     re.IGNORECASE,
-)
-_FLOATING_LEG = re.compile(
-    rf"(?:{_VERB}) +(?:(?:1|3|6|12)m +)?(?:sofr|libor|ff|float|floating|fixed)\b(?!.*[0-9][ys]\b)", re.IGNORECASE
 )
 
 
@@ -43,10 +44,20 @@ def parts_of(line: str, names: Names) -> list[Part]:
     """Split a line into its deals. Empty ones are left out."""
     free, parts, start, versus = without_names(line, names["counterparty"]), [], 0, False
     for match in _JOINER.finditer(free):
-        if match["apart"] or not _FLOATING_LEG.match(free, match.end()):
-            parts.append(Part(Word(line[start : match.start()], start), versus))
-            start, versus = match.end(), not match["apart"]
+        parts.append(Part(Word(line[start : match.start()], start), versus))
+        start, versus = match.end(), not match["apart"]
     return [each for each in (*parts, Part(Word(line[start:], start), versus)) if each.word.text.strip()]
+
+
+def is_one_deal(line: str, market: Market, names: Names) -> bool:
+    """Return whether a line of several parts is one deal after all, as `pay 4 vs rec sofr 100m 5y` is.
+
+    One deal may also run over several lines.
+    """
+    try:
+        return not re.search(r";|^\s*[0-9]+[.)]\s", line) and bool(Shorthand(line, market, names))
+    except InputError:
+        return False
 
 
 def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mapping[str, str]) -> Request:
@@ -57,11 +68,12 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
     for number, part in enumerate(parts, 1):
         phrase = Phrase(part.word.text, engine, names, facts)
         try:
-            inherits = theirs and _carry_subject(phrase, part)
+            if theirs:
+                _carry_subject(phrase, part)
             request = _read_part(phrase, requests[-1] if part.versus and requests else None)
         except InputError as error:
             raise _in_list(error, number, part) from None
-        theirs = inherits or _is_theirs(part.word.text, request, names)
+        theirs = phrase.is_theirs()
         requests.append(request)
     requests = list(_with_shared_names(requests, parts))
     legs = tuple(replace(leg, cautions=(), questions=(), unpriced=False) for each in requests for leg in each.legs)
@@ -85,7 +97,7 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
 
 def _read_part(phrase: Phrase, against: Request | None) -> Request:
     """Read one deal. Without a size, it matches the DV01 of the single deal that it is `against`."""
-    if phrase.find("unwind|terminate"):
+    if phrase.find(UNWIND):
         raise InputError("an unwind cannot be part of a list; deal it by itself", "line")
     request = read_package(phrase)
     if request is None:
@@ -97,29 +109,17 @@ def _read_part(phrase: Phrase, against: Request | None) -> Request:
             size = f"{plain(round(dv01_of(against.legs[0].trade, phrase.engine), 4))}/bp"
             phrase.notes.append("A deal without a size has the DV01 of the one before it.")
         request = read_outright(phrase, read, size)
-        asked = tuple(phrase.questions)
-        request = replace(
-            request, notes=tuple(phrase.notes), cautions=request.cautions + asked, questions=request.questions + asked
-        )
+        request = replace(request, notes=tuple(phrase.notes))
     if not request.sized:
         raise InputError("it needs a size", "line")
     return request
 
 
-def _is_theirs(text: str, request: Request, names: Names) -> bool:
-    """Return whether the deal's verb gave the counterparty's side, which shows in the desk's being the other."""
-    free, terms = without_names(text, names["counterparty"]), request.legs[request.movers[0]].trade.terms
-    said = [side for side, verbs in _VERBS.items() if re.search(rf"(?<!\S)(?:{verbs})(?!\S)", free, re.IGNORECASE)]
-    if position := getattr(terms, "position", "") if terms.type == "swaption" else "":
-        return said == ["sell" if position == "long" else "buy"]
-    return len(said) == 1 and said[0] in request.sides and said[0] != request.side
-
-
-def _carry_subject(phrase: Phrase, part: Part) -> bool:
-    """After a deal whose subject is the counterparty, give a bare verb that subject too. Return whether it did."""
+def _carry_subject(phrase: Phrase, part: Part) -> None:
+    """After a deal whose subject is the counterparty, give a bare verb that subject too."""
     match = phrase.find(_VERB)
     if not match or phrase.line[: match.start()].strip():
-        return False
+        return
     if not part.versus:
         raise ShorthandError(
             phrase.word(match),
@@ -127,7 +127,6 @@ def _carry_subject(phrase: Phrase, part: Part) -> bool:
         )
     side = next(side for side, verbs in _VERBS.items() if match[0].lower() in verbs.split("|"))
     phrase.replace(phrase.word(match), f"cust {side}s")
-    return True
 
 
 def _with_shared_names(requests: Sequence[Request], parts: Sequence[Part]) -> Iterator[Request]:

@@ -8,7 +8,7 @@ from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.swaps import OnSpread
 from desk.trades.terms import LONG
 from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, Phrase
-from desk.workflows.entry.packages.request import ON_A_PRICE, Kind, Request
+from desk.workflows.entry.packages.request import Kind, Request, side_of
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.typed_terms import Draft, columns_of
 
@@ -31,22 +31,18 @@ def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
     if "side" not in fields:  # a customer asks for a price before saying which way
         changes["side"] = PRODUCTS[fields["type"]].sides[0]
     draft = phrase.with_cautions(phrase.draft(read, **changes), read, () if sized and not size else [field])
-    cautions, terms = draft.cautions, vars(draft.trade.terms)
-    side = ON_A_PRICE[terms["position"] != LONG] if is_swaption else terms["side"]
-    if not sided:
-        cautions += (f"the line does not say which way, so it is quoted as {changes.get('side', side)}",)
-    draft = replace(draft, unsided=not sided, cautions=cautions)
+    draft = replace(draft, unsided=not sided)
     level = Level.of(draft.trade.terms)
     return Request(
         Kind.OUTRIGHT,
         " ".join(phrase.line.split()),
         (draft,),
         level,
-        side,
+        side_of(draft.trade.terms),
         sized,
         sided,
         _dealt(draft, read) if level else None,
-        cautions=cautions,
+        cautions=draft.cautions,
         questions=draft.questions,
     )
 

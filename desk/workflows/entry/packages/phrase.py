@@ -3,11 +3,16 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import cache
 
 from desk.errors import InputError
 from desk.pricing.engine import Engine
 from desk.text import listed
 from desk.trades.products import Trait, has_trait
+from desk.workflows.entry.grammar.rules import Token
+from desk.workflows.entry.grammar.scanner import Scanner
+from desk.workflows.entry.grammar.sides import resolve_side
+from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.market_vocabulary import COMPANY_WORDS
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
@@ -39,6 +44,16 @@ def without_names(line: str, known: Collection[str]) -> str:
     return _COMPANY.sub(hidden, line)
 
 
+@cache
+def whole_words(pattern: str) -> re.Pattern[str]:
+    """Return a pattern that matches only whole words, in any letter case, and before any punctuation."""
+    return re.compile(rf"(?<!\S)(?:{pattern})(?=[?,!.]*(?:\s|$))", re.IGNORECASE)
+
+
+def blanked(line: str, word: Word) -> str:
+    return line[: word.start] + " " * len(word.text) + line[word.start + len(word.text) :]
+
+
 class Phrase:
     """One deal's or one package's part of a line. Refusals point at the words as they were typed.
 
@@ -53,12 +68,12 @@ class Phrase:
         self.level_only = level_only
         self.notes: list[str] = []
         self.questions: list[str] = []
-        self._free = without_names(line, names["counterparty"])
+        self.free = without_names(line, names["counterparty"])  # the line without its names and the words taken
         self._edits: dict[Word, str] = {}
 
     def find(self, pattern: str) -> re.Match[str] | None:
         """Return the first whole words that match, among those that are no name and have not been taken."""
-        return re.search(rf"(?<!\S)(?:{pattern})(?=[?,!.]*(?:\s|$))", self._free, re.IGNORECASE)
+        return whole_words(pattern).search(self.free)
 
     def word(self, match: re.Match[str], group: int | str = 0) -> Word:
         return Word(self.line[match.start(group) : match.end(group)], match.start(group))
@@ -73,7 +88,7 @@ class Phrase:
 
     def replace(self, word: Word, put: str = "") -> Word:
         self._edits[word] = put
-        self._free = self._free[: word.start] + " " * len(word.text) + self._free[word.start + len(word.text) :]
+        self.free = blanked(self.free, word)
         return word
 
     def refuse_if_a_name(self, word: Word, meaning: str) -> None:
@@ -90,7 +105,34 @@ class Phrase:
         try:
             return Shorthand(self._rewritten(), self.engine.market, self.names)
         except InputError as error:
-            raise self._as_typed(error) from None
+            raise self._placed(error) from None
+
+    def tokens(self) -> list[Token]:
+        """Return the phrases that shorthand finds among the words that have not been taken."""
+        line = self.line
+        for word in self._edits:
+            line = blanked(line, word)
+        return self._scanned(line).tokens
+
+    def is_theirs(self) -> bool:
+        """Return whether a line that has been read gave the counterparty's side, as `cust pays` does."""
+        resolve_side(state := self._scanned(self._rewritten()))
+        return state.is_theirs
+
+    def _scanned(self, line: str) -> LineState:
+        scanner = Scanner(line, self.engine.market, self.names)
+        list(scanner.refusals())  # it scans as it yields them, and they are raised when the line is read
+        return scanner.state
+
+    def as_typed(self, word: Word) -> Word:
+        """Return the typed word that stands where shorthand read this one."""
+        start, length = word.start, len(word.text)
+        for taken, put in self._in_order():
+            if taken.start <= start < taken.start + len(put):
+                return taken
+            if start >= taken.start:
+                start += len(taken.text) - len(put)
+        return Word(self.line[start : start + length], start)
 
     def draft(self, read: Shorthand, **changes: str) -> Draft:
         """Return the draft of what `shorthand` read, with some fields changed."""
@@ -102,7 +144,7 @@ class Phrase:
         try:
             return drafted(fields, self.engine)
         except InputError as error:
-            raise self._as_typed(read.blame(error)) from None
+            raise self._placed(read.blame(error)) from None
 
     def with_cautions(self, draft: Draft, read: Shorthand, settled: Collection[str] = ()) -> Draft:
         """Return the draft with the line's other readings, except those of the fields that are `settled`."""
@@ -123,13 +165,9 @@ class Phrase:
             line = line[: word.start] + put + line[word.start + len(word.text) :]
         return line
 
-    def _as_typed(self, error: InputError) -> InputError:
+    def _placed(self, error: InputError) -> InputError:
         """Move a refusal's place from the rewritten line to the typed one."""
         if isinstance(error, ShorthandError):
-            for word, put in self._in_order():
-                if word.start <= error.start < word.start + len(put):
-                    error.start, error.length = word.start, len(word.text)
-                    break
-                if error.start >= word.start:
-                    error.start += len(word.text) - len(put)
+            word = self.as_typed(Word(" " * error.length, error.start))
+            error.start, error.length = word.start, len(word.text)
         return error

@@ -4,11 +4,18 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from desk.risk.levels import Level
+from desk.trades.options import Swaption
+from desk.trades.terms import LONG, Terms
 from desk.trades.trade import Trade
 from desk.workflows.entry.typed_terms import Draft
 
 # In each pair, the first side gains as the level rises.
 ON_A_RATE, ON_A_PRICE = ("pay", "receive"), ("buy", "sell")
+
+
+def side_of(terms: Terms) -> str:
+    """Return the desk's side of a deal. That of a swaption is buy or sell, and not its holder's side of the swap."""
+    return ON_A_PRICE[terms.position != LONG] if isinstance(terms, Swaption) else terms.side
 
 
 class Kind(StrEnum):

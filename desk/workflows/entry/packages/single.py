@@ -4,7 +4,13 @@ from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER
 from desk.workflows.entry.packages.phrase import Phrase
 from desk.workflows.entry.packages.request import Request
 from desk.workflows.entry.packages.strips import find_strip, read_strip
-from desk.workflows.entry.packages.treasury_spreads import INVOICE, find_spreadover, read_invoice, read_spreadover
+from desk.workflows.entry.packages.treasury_spreads import (
+    FUTURE,
+    INVOICE,
+    find_spreadover,
+    read_invoice,
+    read_spreadover,
+)
 from desk.workflows.entry.shorthand_words import ShorthandError
 
 
@@ -14,6 +20,12 @@ def read_package(phrase: Phrase) -> Request | None:
         return read_strip(phrase, strip)
     if structure := find_structure(phrase):
         return read_curve_trade(phrase, structure)
+    if match := phrase.find(f"{FUTURE} */ *(?:{FUTURE}|[hmuz][0-9]{{1,2}})"):
+        raise ShorthandError(
+            phrase.word(match),
+            "could be in equal lots, or in equal DV01; write both legs, as in buy 100 TYU6 vs sell 100 TYZ6, and for "
+            "equal DV01 leave out the second size",
+        )
     if match := phrase.find(INVOICE):
         return read_invoice(phrase, phrase.word(match))
     if word := find_spreadover(phrase):

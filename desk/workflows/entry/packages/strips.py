@@ -15,7 +15,6 @@ from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER
 from desk.workflows.entry.packages.dealing_words import (
     TypedLevel,
     level_of,
-    question_view,
     restate_side,
     size_of,
     take_level,
@@ -24,21 +23,20 @@ from desk.workflows.entry.packages.dealing_words import (
 from desk.workflows.entry.packages.marking import level_over
 from desk.workflows.entry.packages.phrase import NUMBER, STAND_IN_LOTS, Phrase
 from desk.workflows.entry.packages.request import ON_A_PRICE, Kind, Request
+from desk.workflows.entry.packages.shapes import FUTURES_WEIGHTS
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
 from desk.workflows.entry.typed_terms import usual_index
 
-# By the number of contracts or packs, earliest first. A buyer of a calendar spread or a fly buys the earliest.
-WEIGHTS = {1: (1,), 2: (1, -1), 3: (1, -2, 1)}
 _COLOURS = [name.lower().removesuffix("s") for name in PACKS]
 _COLOUR = f"(?:{'|'.join(_COLOURS)})"
-_PACKS = f"{_COLOUR}s?(?:(?: */ *|-| +(?:vs|v) +){_COLOUR}s?){{1,2}}(?: +packs?)?|{_COLOUR}s? +packs?|{_COLOUR}s"
+PACK_NAMES = f"{_COLOUR}s?(?:(?: */ *|-| +(?:vs|v) +){_COLOUR}s?){{1,2}}(?: +packs?)?|{_COLOUR}s? +packs?|{_COLOUR}s"
 _YEARS = "([0-9]{1,2})[ -]?(?:y|yrs?|years?)"
-_BUNDLE = f"{_YEARS} +(?:(?:{'|'.join(SCREEN_ROOTS)}|sofr) +)?bundles?|bundles? +{_YEARS}"
+BUNDLE = f"{_YEARS} +(?:(?:{'|'.join(SCREEN_ROOTS)}|sofr) +)?bundles?|bundles? +{_YEARS}"
 _ROOT = f"(?:{'|'.join(SCREEN_ROOTS)})"
 _MONTH = "[fghjkmnquvxz][0-9]{1,2}"
-_JOINED = f"{_ROOT} ?{_MONTH}(?:(?: */ *|-|)(?:{_ROOT})?{_MONTH}){{1,2}}"
-_SPACED = f"{_ROOT}{_MONTH}(?: +(?:(?:vs|v) +)?(?:{_ROOT})?{_MONTH}){{1,2}}"
-_NAMES = f"{FLY}|calendar|cal|spread|sprd|switch|roll"
+JOINED_CONTRACTS = f"{_ROOT} ?{_MONTH}(?:(?: */ *|-|)(?:{_ROOT})?{_MONTH}){{1,2}}"
+SPACED_CONTRACTS = f"{_ROOT}{_MONTH}(?: +(?:(?:vs|v) +)?(?:{_ROOT})?{_MONTH}){{1,2}}"
+SPREAD_WORDS = f"{FLY}|calendar|cal|spread|sprd|switch|roll"
 _PRODUCT_WORDS = {
     **{root.lower(): product for root, product in SCREEN_ROOTS.items()},
     "sofr": "SR3",
@@ -57,19 +55,19 @@ class Strip(NamedTuple):
 def find_strip(phrase: Phrase) -> Strip | None:
     """Return the package of futures that the line names, or None."""
     market = phrase.engine.market
-    is_named = phrase.find(f"{_NAMES}|{STEEPENER}|{FLATTENER}")
+    is_named = phrase.find(f"{SPREAD_WORDS}|{STEEPENER}|{FLATTENER}")
     if phrase.find("call|put"):
         return None
-    if match := phrase.find(_JOINED) or (is_named and phrase.find(_SPACED)):
+    if match := phrase.find(JOINED_CONTRACTS) or (is_named and phrase.find(SPACED_CONTRACTS)):
         contracts = _contracts_in(phrase.word(match), market)
         return Strip(phrase.word(match), "/".join(each.code for each in contracts), [[each] for each in contracts])
-    if match := phrase.find(_BUNDLE):
+    if match := phrase.find(BUNDLE):
         word, years = phrase.replace(phrase.word(match)), int(match[1] or match[2])
         if not 1 <= years <= len(PACKS):
             raise ShorthandError(word, f"must be of 1 to {len(PACKS)} years")
         return Strip(word, f"{years}y bundle", [_quarterlies(phrase, word)[: 4 * years]])
     # With a contract or a term of its own, the line is a single deal, and a colour is part of a name.
-    if (match := phrase.find(_PACKS)) and not phrase.find(f"{_ROOT}{_MONTH}|(?:[0-9]+[my])?{_YEARS}|[0-9-]{{10}}"):
+    if (match := phrase.find(PACK_NAMES)) and not phrase.find(f"{_ROOT}{_MONTH}|(?:[0-9]+[my])?{_YEARS}|[0-9-]{{10}}"):
         word, colours = phrase.replace(phrase.word(match)), re.findall(_COLOUR, match[0].lower())
         strip = _quarterlies(phrase, word)
         groups = [strip[4 * _COLOURS.index(each) :][:4] for each in colours]
@@ -114,7 +112,7 @@ def read_strip(phrase: Phrase, strip: Strip) -> Request:
     if not is_pack:
         if len(groups) == 2 and (fly := phrase.take(FLY)):
             raise ShorthandError(fly, f"needs three legs, and {name} has two")
-        phrase.take_all(_NAMES)
+        phrase.take_all(SPREAD_WORDS)
     phrase.take_all("the|futures|futs|packs?")
     view = take_view(phrase, STEEPENER, FLATTENER) if len(groups) == 2 else None
     restate_side(phrase, view, name, on_a_price=True)
@@ -122,8 +120,7 @@ def read_strip(phrase: Phrase, strip: Strip) -> Request:
     if thousands := phrase.find(rf"\$?{NUMBER}k(?! +(?:dv01|01|lots|contracts|per|a))"):
         phrase.replace(phrase.word(thousands), size_of(phrase, {"notional": thousands[0]}))
     read = phrase.shorthand()
-    question_view(phrase, view, read)
-    typed = level_of(phrase, typed, read, "price") if "price" in read.said else typed
+    typed = level_of(phrase, typed, read, "price")
     if is_pack and typed and not typed.from_mid and typed.value < 50:
         raise ShorthandError(
             typed.word,
@@ -131,7 +128,9 @@ def read_strip(phrase: Phrase, strip: Strip) -> Request:
         )
     size, side = read.fields.get("quantity", ""), read.fields.get("side", ON_A_PRICE[0])
     lots = _lots(size or STAND_IN_LOTS, groups[0])
-    weights = [weight / len(group) for weight, group in zip(WEIGHTS[len(groups)], groups, strict=True) for _ in group]
+    weights = [
+        weight / len(group) for weight, group in zip(FUTURES_WEIGHTS[len(groups)], groups, strict=True) for _ in group
+    ]
     legs = [
         phrase.draft(
             read,
@@ -140,7 +139,7 @@ def read_strip(phrase: Phrase, strip: Strip) -> Request:
             quantity=f"{lots * abs(weight):f}",
             price="",
         )
-        for weight, group in zip(WEIGHTS[len(groups)], groups, strict=True)
+        for weight, group in zip(FUTURES_WEIGHTS[len(groups)], groups, strict=True)
         for each in group
     ]
     kind, level = (

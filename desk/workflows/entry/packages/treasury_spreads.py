@@ -7,13 +7,13 @@ from desk.market.bond_futures import BOND_FUTURES, BondContract
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.market.quotes import Quote
+from desk.pricing.products.baskets import cheapest_in_basket
 from desk.text import figure, listed, plain
 from desk.trades.futures import BondFuture
 from desk.workflows.entry.packages.building import packaged, sized_dv01
 from desk.workflows.entry.packages.dealing_words import (
     TypedLevel,
     level_of,
-    question_view,
     restate_side,
     size_of,
     take_level,
@@ -22,6 +22,7 @@ from desk.workflows.entry.packages.dealing_words import (
 from desk.workflows.entry.packages.marking import level_over, with_terms
 from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, Phrase
 from desk.workflows.entry.packages.request import Kind, Request
+from desk.workflows.entry.packages.shapes import TREASURY_WEIGHTS
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
 from desk.workflows.entry.typed_terms import Draft, drafted
@@ -30,22 +31,21 @@ WIDENER, TIGHTENER = "wideners?", "tighteners?|narrowers?"
 INVOICE = "(?:invoice|inv)(?: +(?:spreads?|swap|sprd))?"
 _TREASURIES = "ust|usts|tsy|tsys|treasury|treasuries|benchmark"
 _TERM = "[0-9]{1,2}(?:[ -]?(?:y|yrs?|years?)|'?s)"
-_SPREADOVER = f"(?:spread|sprd)[ -]?overs?(?: +(?:{_TREASURIES}))?|swap ?(?:spreads?|sprds?)|spreads|sprds"
-_PLAIN_SPREAD = f"{_TERM} +(spread|sprd|(?:vs|v|over|against) +(?:{_TREASURIES}))"
+SPREADOVER = f"(?:spread|sprd)[ -]?overs?(?: +(?:{_TREASURIES}))?|swap ?(?:spreads?|sprds?)|spreads|sprds"
+PLAIN_SPREAD = f"{_TERM} +(spread|sprd|(?:vs|v|over|against) +(?:{_TREASURIES}))"
 _NOT_A_SWAP = "payer|receiver|cap|floor|call|put|basis|[a-z0-9-]+/[a-z][a-z0-9-]+(?<!/bp)"
 _ROOTS = [alias for root, spec in BOND_FUTURES.items() if spec.curve == TREASURY for alias in (root, *spec.aliases)]
-_FUTURE = f"(?:{'|'.join(_ROOTS)})(?:[hmuz][0-9]{{1,2}})?"
+FUTURE = f"(?:{'|'.join(_ROOTS)})(?:[hmuz][0-9]{{1,2}})?"
 _WHOLE = "[0-9]+(?:,[0-9]{3})*"
-_WEIGHTS = (1.0, -1.0)  # the swap's rate less the Treasury's yield
 _HEDGE_SIDE = {"pay": "buy", "receive": "sell"}
 
 
 def find_spreadover(phrase: Phrase) -> Word | None:
     if phrase.find(_NOT_A_SWAP):
         return None
-    if match := phrase.find(_SPREADOVER):
+    if match := phrase.find(SPREADOVER):
         return phrase.word(match)
-    if match := phrase.find(_PLAIN_SPREAD):
+    if match := phrase.find(PLAIN_SPREAD):
         return phrase.word(match, 1)
     match = phrase.find(f"{WIDENER}|{TIGHTENER}")
     return Word("", match.start()) if match else None
@@ -79,7 +79,9 @@ def read_spreadover(phrase: Phrase, word: Word) -> Request:
     face = vars(bond.trade.terms)["notional"] * sized_dv01(phrase, swap, size) / sized_dv01(phrase, bond)
     legs = swap, Draft(with_terms(bond.trade, notional=round(face, -3)))
     name = f"{term.lower()} spreadover"
-    return packaged(phrase, read, Kind.SPREADOVER, name, legs, level_over(legs, _WEIGHTS), [0], typed, sized=bool(size))
+    return packaged(
+        phrase, read, Kind.SPREADOVER, name, legs, level_over(legs, TREASURY_WEIGHTS), [0], typed, sized=bool(size)
+    )
 
 
 def _benchmark(term: str, market: Market) -> Quote:
@@ -96,7 +98,7 @@ def _benchmark(term: str, market: Market) -> Quote:
 def read_invoice(phrase: Phrase, word: Word) -> Request:
     """Return Treasury futures against a swap from their last delivery day to the cheapest bond's maturity."""
     phrase.refuse_if_a_name(phrase.replace(word), "an invoice spread")
-    if not (match := phrase.find(_FUTURE)):
+    if not (match := phrase.find(FUTURE)):
         raise ShorthandError(word, f"needs its Treasury future, as in TYZ6 invoice; the roots are {listed(_ROOTS)}")
     lots = _take_lots(phrase)
     contract = BondContract.named(match[0], phrase.engine.market.date).code
@@ -123,7 +125,7 @@ def read_invoice(phrase: Phrase, word: Word) -> Request:
         future = Draft(with_terms(future.trade, quantity=count))
     swap = phrase.draft(read, **life, notional=size or f"{plain(round(each * terms.quantity, 4))}/bp")
     legs, name = (swap, future), f"{contract} invoice"
-    level = level_over(legs, _WEIGHTS)
+    level = level_over(legs, TREASURY_WEIGHTS)
     return packaged(phrase, read, Kind.INVOICE, name, legs, level, [0], typed, sized=bool(size or lots))
 
 
@@ -131,7 +133,7 @@ def _take_lots(phrase: Phrase) -> Word | None:
     """Remove the number of contracts: one that is called so, stands before the future, or is too large for a level."""
     patterns = (
         f"{_WHOLE} *(?:lots?|contracts|cts|x)",
-        f"{_WHOLE}(?= +(?:of +)?{_FUTURE}(?!\\S))",
+        f"{_WHOLE}(?= +(?:of +)?{FUTURE}(?!\\S))",
         "(?:[0-9]{3,5}|[0-9]{1,2},[0-9]{3})(?! +(?:m|mm|mio|mn|mil|million|dv01|01|bps?)(?!\\S))",
     )
     return next(filter(None, map(phrase.take, patterns)), None)
@@ -140,7 +142,7 @@ def _take_lots(phrase: Phrase) -> Word | None:
 def _check_cheapest(phrase: Phrase, future: BondFuture) -> None:
     """Refuse a future whose bond is only assumed, and ask about one that is taken from the quotes."""
     market = phrase.engine.market
-    if any(each.maturity == future.maturity for each in market.baskets.get(future.contract, ())):
+    if cheapest_in_basket(BondContract.named(future.contract), market):
         return
     missing = f"the book has no delivery basket for {future.contract}"
     if not any(each.kind == "bond" and each.end == future.maturity for each in market.quotes.values()):
@@ -159,7 +161,6 @@ def _swap_leg(phrase: Phrase, word: Word, what: str) -> tuple[Shorthand, TypedLe
     typed, read = take_level(phrase), phrase.shorthand()
     if read.fields["type"] != "swap" or "upfront" in read.fields:
         raise ShorthandError(word, "needs a plain swap at par; for anything else write each leg, joined by vs")
-    question_view(phrase, view, read)
     return read, level_of(phrase, typed, read, "rate")
 
 

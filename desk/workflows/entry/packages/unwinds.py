@@ -1,39 +1,40 @@
 """Read an unwind, such as `unwind T3 at 4.21` or `unwind half P1`, as the opposites of the trades that it ends."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import takewhile
 
 from desk.errors import InputError
-from desk.files.cells import amount, futures_price
+from desk.files.cells import amount, futures_price, number
 from desk.pricing.engine import Engine
 from desk.risk.analytics.bonds import clean_on_curve
 from desk.risk.deals import valued_alone
-from desk.risk.levels import BP, PRICE, Level
+from desk.risk.levels import BP, Level
 from desk.text import figure, quoted
 from desk.trades.products import Trait, has_trait
-from desk.trades.swaps import Fra, is_swap_or_fra
+from desk.trades.swaps import Fra
 from desk.trades.table import as_row, trade_of
 from desk.trades.trade import Trade
-from desk.workflows.entry.packages import curve_trades, strips
 from desk.workflows.entry.packages.dealing_words import TypedLevel, take_level
 from desk.workflows.entry.packages.marking import at_typed, level_over, opposite, with_terms
-from desk.workflows.entry.packages.phrase import NUMBER, Phrase
+from desk.workflows.entry.packages.phrase import NUMBER, Phrase, whole_words, without_names
 from desk.workflows.entry.packages.request import Kind, Request, Unwinding
+from desk.workflows.entry.packages.shapes import shape_of
 from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, words_of
 from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
-UNWIND = "unwind|terminate|tear[ -]?up|close[ -]?out"
-_OPENING = re.compile(
-    rf"\s*(?:(?:pls|please|price|quote|(?:cust|client) +wants +to|to) +)*(?:{UNWIND})(?=\s|$)", re.IGNORECASE
+UNWIND = "unwinds?|unwinding|terminate|tear[ -]?up|close[ -]?out"
+# An unwind has only one side, so it does not matter who asks for it.
+_FILLERS = (
+    "of|on|the|an?|all|trade|package|in|full|pls|please|where|what|can|could|would|do|is|are|you|u|i|we|they|to|for|"
+    r"cust|client|customer|wants?|needs?|price|quote|level|fee|\?"
 )
-_FILLERS = ("of", "on", "the", "all", "trade", "package", "in", "full", "pls", "please", "?")
 _SAME_POSITION = ("type", "contract", "rate", "maturity", "right", "strike", "expiry", "index", "spread")
 
 
-def is_unwind(line: str) -> bool:
-    return bool(_OPENING.match(line))
+def is_unwind(line: str, counterparties: Collection[str]) -> bool:
+    return bool(whole_words(UNWIND).search(without_names(line, counterparties)))
 
 
 def is_traded_out(trade: Trade) -> bool:
@@ -43,32 +44,38 @@ def is_traded_out(trade: Trade) -> bool:
 
 def read_unwind(phrase: Phrase) -> Request:
     """Return the unwind of the trade or the package that the line names: all of it or a part, at mid or at a level."""
-    opening = _OPENING.match(phrase.line)
-    assert opening
-    verb = phrase.replace(phrase.word(opening))
-    words = [each for each in words_of(phrase.line) if each.start >= opening.end()]
-    ids = ((word, _known_id(word.text.strip('"?'), phrase.engine)) for word in words)
+    verb = phrase.take(UNWIND)
+    assert verb
+    words = [each for each in words_of(phrase.line) if not verb.start <= each.start < verb.start + len(verb.text)]
+    # An id may be a number, but one that follows `at` is the level.
+    ids = (
+        (word, _known_id(word.text.strip('"?'), phrase.engine))
+        for word in takewhile(lambda each: each.bare != "at", words)
+    )
     named, name = next(((word, name) for word, name in ids if name), (None, ""))
     if named is None:
-        guess = next(
-            (each for each in words if re.match('[A-Za-z"]', each.text) and each.bare not in (*_FILLERS, "half", "at")),
-            None,
-        )
-        if guess:
-            raise ShorthandError(guess, f"is no trade or package of the book on {phrase.engine.market.date}")
+        for word in words:
+            if not re.fullmatch(f"{_FILLERS}|half|at|{SIZE}%?(?<![0-9])", word.bare):
+                raise ShorthandError(word, f"is no trade or package of the book on {phrase.engine.market.date}")
         raise ShorthandError(verb, "needs the id of a trade or a package, as in unwind T3")
     phrase.replace(named)
     # A percentage before the id is a share of the size, and after it a rate.
     percent = phrase.find(f"{NUMBER}%")
     part = phrase.replace(phrase.word(percent)) if percent and percent.start() < named.start else None
     part = part or phrase.take(f"half|{SIZE}(?<![0-9])")
-    typed = take_level(phrase) or _plain_level(phrase)
-    phrase.take_all("|".join(map(re.escape, _FILLERS)))
+    return at_its_level(unwind_of(name, phrase.engine, part.text if part else ""), phrase)
+
+
+def at_its_level(request: Request, phrase: Phrase) -> Request:
+    """Return an unwind at the level that is all that is left of the phrase, or at mid if nothing is."""
+    name, typed = request.name, take_level(phrase) or _plain_level(phrase)
+    phrase.take_all(_FILLERS)
+    assert request.unwinding
+    for party in {each.counterparty for each in request.unwinding.trades} - {""}:  # its own counterparty adds nothing
+        for match in re.finditer(rf"(?<!\S)(?:with +)?{re.escape(party)}(?!\S)", phrase.line, re.IGNORECASE):
+            phrase.replace(phrase.word(match))
     if left := phrase.find(r"\S+"):
-        raise ShorthandError(
-            phrase.word(left), "cannot be read in an unwind, which is written as in unwind 50m T3 at 4.21"
-        )
-    request = unwind_of(name, phrase.engine, part.text if part else "")
+        raise ShorthandError(phrase.word(left), "cannot be read; an unwind is written as in unwind 50m T3 at 4.21")
     if typed and not request.level and not (typed.from_mid and not typed.value):
         raise ShorthandError(
             typed.word,
@@ -157,14 +164,14 @@ def _share(part: str, held: Sequence[Trade], name: str, engine: Engine) -> float
     if not part or part.lower() == "half":
         return 0.5 if part else 1.0
     if part.endswith("%"):
-        share, whole = float(part[:-1]) / 100, "100%"
+        share, whole = number(part[:-1], "part") / 100, "100%"
     elif held[1:] or _size_field(held[0]) == "quantity":
-        raise InputError(f"a part of {name} is given as a share, as in unwind half {name} or unwind 25% {name}", "line")
+        raise InputError(f"a part of {name} is given as a share, as in unwind half {name} or unwind 25% {name}", "part")
     else:
         outstanding = float(valued_alone(held, engine).trades.outstanding[0])
-        share, whole = amount(part, "notional") / outstanding, f"the ${figure(outstanding)} outstanding"
+        share, whole = amount(part, "part") / outstanding, f"the ${figure(outstanding)} outstanding"
     if not 0 < share <= 1 + 1e-12:
-        raise InputError(f"the part to unwind must be above zero, and at most {whole}", "line")
+        raise InputError(f"the part to unwind must be above zero, and at most {whole}", "part")
     return min(share, 1.0)
 
 
@@ -173,10 +180,12 @@ def closing_leg(trade: Trade, share: float, engine: Engine) -> Draft:
     field, terms = _size_field(trade), vars(trade.terms)
     size = round(terms[field] * share) if field == "quantity" else round(terms[field] * share, 2)
     if not size:
-        raise InputError(f"that share of {trade.id} is under one contract", "line")
+        raise InputError(f"that share of {trade.id} is under one contract", "part")
     if not is_traded_out(trade):
         steps = [(date, round(level * share, 2)) for date, level in terms.get("notional_steps", ())]
-        part = with_terms(trade, notional=size, **({"notional_steps": steps} if steps else {}))
+        # A partial termination scales only the notionals, so any payment that is still due stays with the rest.
+        unpaid = {name: 0.0 for name in ("upfront", "premium") if share < 1 and terms.get(name)}
+        part = with_terms(trade, notional=size, **unpaid, **({"notional_steps": steps} if steps else {}))
         return Draft(replace(opposite(part), id=NEW, fees=()))
     changes = {"side": opposite(trade).terms.side, field: str(size), "price": ""}
     leg = replace(redrafted(trade, changes, engine, as_new=True).trade, package=trade.package)
@@ -190,22 +199,7 @@ def closing_leg(trade: Trade, share: float, engine: Engine) -> Draft:
 
 def _level_of(legs: Sequence[Draft]) -> tuple[Level | None, tuple[int, ...]]:
     """Return the level that legs of this shape are quoted by, if there is one, and the legs that a dealt level sets."""
-    terms = [leg.trade.terms for leg in legs]
     if len(legs) == 1:
-        return Level.of(terms[0]), (0,)
-    if not all(map(Level.of, terms)):
-        return None, (0,)
-    like_first = [1 if each.side == terms[0].side else -1 for each in terms]
-    is_hedged = (terms[0].side == "pay") == (terms[1].side == "buy")
-    in_order = [each.last_day for each in terms] == sorted(each.last_day for each in terms)
-    if all(map(is_swap_or_fra, terms)) and len({each.type for each in terms}) == 1:
-        if in_order and like_first in ([1, -1], [1, -1, 1]):
-            return level_over(legs, curve_trades.WEIGHTS[len(legs)]), (1,)
-    elif all(has_trait(each.type, Trait.RATE_FUTURE) for each in terms):
-        runs = [len(list(run)) for _, run in groupby(like_first)]
-        if in_order and len(runs) in strips.WEIGHTS and len(set(runs)) == 1:
-            weights = [weight / runs[0] for weight in strips.WEIGHTS[len(runs)] for _ in range(runs[0])]
-            return level_over(legs, weights, PRICE if len(runs) == 1 else BP), tuple(range(runs[0]))
-    elif [each.type for each in terms] in (["swap", "bond"], ["swap", "bond_future"]) and is_hedged:
-        return level_over(legs, (1.0, -1.0)), (0,)
-    return None, (0,)
+        return Level.of(legs[0].trade.terms), (0,)
+    shape = shape_of([as_row(leg.trade) for leg in legs])
+    return (level_over(legs, shape.weights, shape.unit), shape.movers) if shape else (None, (0,))

@@ -3,10 +3,21 @@
 import re
 from collections.abc import Collection
 
-from desk.market.contracts import PACKS, SCREEN_ROOTS
-from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER
-from desk.workflows.entry.packages.phrase import without_names
-from desk.workflows.entry.packages.treasury_spreads import INVOICE, TIGHTENER, WIDENER
+from desk.market.contracts import PACKS
+from desk.workflows.entry.packages.curve_trades import (
+    FLATTENER,
+    FLY,
+    NAMED_LEGS,
+    OWN_WORDS,
+    PLAIN_LEGS,
+    STEEPENER,
+    SWITCH,
+    VERSUS_LEGS,
+)
+from desk.workflows.entry.packages.dealing_words import SIGNED_LEVEL
+from desk.workflows.entry.packages.phrase import blanked, whole_words, without_names
+from desk.workflows.entry.packages.strips import BUNDLE, JOINED_CONTRACTS, PACK_NAMES, SPACED_CONTRACTS, SPREAD_WORDS
+from desk.workflows.entry.packages.treasury_spreads import INVOICE, PLAIN_SPREAD, SPREADOVER, TIGHTENER, WIDENER
 from desk.workflows.entry.packages.unwinds import is_unwind
 from desk.workflows.entry.shorthand_words import Word
 
@@ -20,30 +31,32 @@ PACKAGE_WORDS = {
     "bundle": "a strip of futures",
     "unwind": "the end of a booked trade",
 }
-_TERM = r"(?:[0-9]{1,2}[my])?[0-9]{1,2}(?:y|yrs?|'?s)"
-_CODE = "[fghjkmnquvxz][0-9]{1,2}"
-_ROOT = f"(?:{'|'.join(SCREEN_ROOTS)})"
-_COLOUR = f"(?:{'|'.join(name.lower().removesuffix('s') for name in PACKS)})"
+_LEGS = "the legs of a switch or a fly"
+# The words that make a line a package, in the order in which the readers look for them.
 _PATTERNS = {
-    rf"(?:[0-9]{{1,2}}'?s[ /-]?){{1,2}}[0-9]{{1,2}}'?[sy]?(?<![ ][0-9])(?<![ ][0-9]{{2}})|{_TERM}(?:[/-]{_TERM}){{1,2}}"
-    rf"|{_CODE}(?:/{_CODE}){{1,2}}|{_ROOT}{_CODE}(?:[/-]?{_ROOT}?{_CODE}){{1,2}}": "the legs of a switch or a fly",
-    f"{STEEPENER}|{FLATTENER}|{WIDENER}|{TIGHTENER}": "the side of a package",
-    f"(?:[0-9]{{1,2}}(?:/[0-9]{{1,2}}){{1,2}} +)?(?:{FLY}|switch|curve)": "the kind of package",
-    r"(?:spread|sprd)[ -]?overs?|swap ?spreads?|spreads": PACKAGE_WORDS["spreadover"],
+    JOINED_CONTRACTS: "the contracts of a calendar spread or a fly",
+    BUNDLE: PACKAGE_WORDS["bundle"],
+    PACK_NAMES: PACKAGE_WORDS["reds"],
+    f"{PLAIN_LEGS}|{VERSUS_LEGS}": _LEGS,
+    rf"(?=.*\b(?:{FLY}|{SWITCH}|{STEEPENER}|{FLATTENER})\b)(?:{NAMED_LEGS})": _LEGS,
+    rf"(?=.*\b(?:{SPREAD_WORDS})\b)(?:{SPACED_CONTRACTS})": "the contracts of a calendar spread or a fly",
+    "(?:[1-9]|10)(?:/(?:[2-9]|[1-5]0|12|25)){1,2}": _LEGS,
     INVOICE: PACKAGE_WORDS["invoice"],
-    rf"{_COLOUR}s?(?:/{_COLOUR}s?)* +packs?|{_COLOUR}s(?:/{_COLOUR}s?)*": "a pack of futures",
-    "bundles?": PACKAGE_WORDS["bundle"],
+    f"{SPREADOVER}|{PLAIN_SPREAD}": PACKAGE_WORDS["spreadover"],
+    f"(?:an? +)?(?:{STEEPENER}|{FLATTENER}|{WIDENER}|{TIGHTENER})": "the side of a package",
 }
+# These mean something only beside one of those.
+_BESIDE = {f"{OWN_WORDS}|{SPREAD_WORDS}|belly|packs?": "the kind of package", SIGNED_LEVEL: "the level, in bp"}
 
 
 def package_words(line: str, counterparties: Collection[str]) -> dict[Word, str]:
     """Return the words of one deal's line that make it a package, each with what it is."""
-    if is_unwind(line):
+    if is_unwind(line, counterparties):
         words = [Word(match[0], match.start()) for match in re.finditer(r"\S+", line)]
         return dict.fromkeys(words, PACKAGE_WORDS["unwind"])
-    free, found = without_names(line, counterparties), {}
-    for pattern, meaning in _PATTERNS.items():
-        for match in re.finditer(rf"(?<!\S)(?:{pattern})[?,!.]*(?!\S)", free, re.IGNORECASE):
-            found[Word(match[0], match.start())] = meaning
-            free = free[: match.start()] + " " * len(match[0]) + free[match.end() :]
+    free, found = without_names(line, counterparties), dict[Word, str]()
+    for pattern, meaning in (_PATTERNS | _BESIDE).items():
+        for match in whole_words(pattern).finditer(free) if found or pattern in _PATTERNS else ():
+            found[word := Word(match[0], match.start())] = meaning
+            free = blanked(free, word)
     return found

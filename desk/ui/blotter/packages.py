@@ -1,0 +1,89 @@
+"""The blotter's packages: each has one row for its totals, with its legs beneath it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from desk.arrays import Bools, Floats, Ints, Texts, groups
+from desk.risk.levels import BP, PER_MEASURE
+from desk.text import counted, figure, with_unit
+from desk.trades.products import Trait
+from desk.trades.table import TradeTable
+from desk.ui.widgets.table_model import Cell
+from desk.workflows.entry.packages.shapes import Shape, shape_of
+
+
+class Group(NamedTuple):
+    """The trades that one row of subtotals stands for."""
+
+    name: str
+    rows: Ints  # the trades' positions
+    is_package: bool = False
+
+
+def with_packages(order: Ints, codes: Ints, packaged: Bools, packages: Texts, found: list[Group]) -> Ints:
+    """Return the trades in `order` as lines, with each package's row and legs where its first leg stood.
+
+    `codes` numbers each trade's package. The packages are added to `found`, and the line of the nth group is -1 - n.
+    """
+    places = np.flatnonzero(packaged[order])
+    if not len(places):
+        return order
+    _, first, which, counts = np.unique(codes[order[places]], True, True, True)
+    leader = np.arange(len(order))
+    leader[places] = places[first][which]
+    moved = np.argsort(leader, kind="stable")
+    order, starts = order[moved], np.searchsorted(leader[moved], places[first])
+    lines = -1 - len(found) - np.arange(len(starts))
+    found += [
+        Group(packages[order[start]], order[start : start + count], is_package=True)
+        for start, count in zip(starts.tolist(), counts.tolist(), strict=True)
+    ]
+    return np.insert(order, starts, lines)
+
+
+def package_names(trades: TradeTable) -> Texts:
+    """Return the name of each trade's package, such as "2s10s switch", or an empty string."""
+    if not len(packaged := np.flatnonzero(~trades.is_blank("package"))):
+        return trades.package
+    names, rows = np.full(len(trades), "", object), trades.take(packaged).rows()
+    for _, legs in groups(trades.package[packaged]):
+        if shape := shape_of([rows[at] for at in legs]):
+            names[packaged[legs]] = shape.name
+    return names
+
+
+class PackageRow:
+    """What a package's row says besides its totals."""
+
+    def __init__(self, group: Group, trades: TradeTable) -> None:
+        self._rows, self._legs = np.sort(group.rows), trades.take(np.sort(group.rows))
+        self._every = int((trades.package == group.name).sum())
+        self._id = group.name
+        self._shape: Shape | None = shape_of(self._legs.rows()) if len(self._rows) == self._every else None
+
+    @property
+    def rows(self) -> Ints:
+        """The legs' positions, in the order in which they were booked."""
+        return self._rows
+
+    @property
+    def label(self) -> str:
+        """Its id, and what it is. If a filter or a group leaves out some legs, it says so, as the totals do too."""
+        if len(self._rows) < self._every:
+            return f"{self._id}, {len(self._rows)} of its {self._every} legs"
+        if (self._legs.status != "").all():
+            return f"{self._id}, ended"
+        return f"{self._id}, {self._shape.name if self._shape else counted(self._every, 'leg')}"
+
+    def cells(self, par_rates: Floats) -> dict[str, Cell]:
+        """Return its side and, for a switch or a fly of swaps, its dealt level and its level now."""
+        legs, shape = self._legs, self._shape
+        if not shape or (legs.status != "").any():
+            return {}
+        cells = {"side": Cell(legs.side[shape.movers[0]].capitalize())}
+        if legs.has(Trait.QUOTED_BY_RATE).all():
+            for key, rates in (("rate", legs.rate), ("par_rate", par_rates)):
+                if np.isfinite(level := float(np.dot(shape.weights, rates))):
+                    cells[key] = Cell(with_unit(figure(PER_MEASURE[BP] * level, 2), "bp"))
+        return cells
