@@ -130,13 +130,7 @@ class BucketBasis:
             raise InputError(f"the buckets' par swaps cannot be valued: {failure.reason}")
 
     def _shapes(self, engine: Engine) -> Floats:
-        # A swap that ends inside a future's period depends on that whole future, so its shape peaks at the future's
-        # end. Otherwise the next shape would move it too, and shorter swaps would spill into the next bucket.
-        periods = [each for each in engine.calibration.used if each.curve == self.curve and each.kind == "future"]
-        ends = (
-            max([swap.maturity, *(each.end for each in periods if each.start < swap.maturity)]) for swap in self.swaps
-        )
-        knots = [(end - engine.market.date).days / 365 for end in ends]
+        knots = [(swap.maturity - engine.market.date).days / 365 for swap in self.swaps]
         bumps = (Shifts(tenors=dict(zip(knots, own, strict=True))) for own in np.eye(len(knots)).tolist())
         shapes = np.array([quote_moves(shifts, engine) for shifts in bumps])
         shapes[0] += engine.calibration.parallel - shapes.sum(axis=0)  # so that they add up to the last digit

@@ -45,8 +45,9 @@ def buckets_report(valuation: Valuation) -> Report:
     notes = [
         f"Each bucket is the delta to the {found.curve} par swap of its term, with swap spreads and basis held.",
         "The swaps are one hedge of all the buckets, and the futures are another.",
-        *(f"In the hedge by futures, {row.term} keeps a swap: {row.no_future}." for row in found.rows if row.no_future),
     ]
+    if reasons := [row.no_future for row in found.rows if row.no_future]:
+        notes.append(f"A bucket without a future keeps its swap: {'; '.join(reasons)}.")
     report = valuation_report("Hedge ladder by buckets", "rows", valuation, _marked(columns, valuation), total, notes)
     lines: list[tuple[object, ...]] = [
         (name, row.delta, row.treasuries, swap_in_words(row.hedge), futures_in_words(row))

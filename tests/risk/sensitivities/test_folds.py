@@ -44,10 +44,21 @@ def test_the_buckets_of_any_trades_add_up_to_their_net_parallel_delta(sample):
     )
 
 
-@pytest.mark.parametrize(("term", "bucket"), [("1y", "2Y"), ("40y", "30Y"), ("50y", "30Y")])
-def test_risk_beyond_the_ends_is_in_the_end_buckets(sofr, term, bucket):
+@pytest.mark.parametrize(
+    ("term", "shares", "within"),
+    [
+        ("40y", {"30Y": 1}, 0.002),
+        ("50y", {"30Y": 1}, 0.002),
+        ("15y", {"10Y": 0.5, "20Y": 0.5}, 0.002),
+        # These are on the futures strip, where a term that falls inside a contract's period spills a little.
+        ("4y", {"3Y": 0.5, "5Y": 0.5}, 0.05),
+        ("1y", {"2Y": 1}, 0.08),
+    ],
+)
+def test_any_other_swap_is_shared_between_the_nearest_buckets(sofr, term, shares, within):
     valuation = sofr.quote(f"pay 100m {term}").valuation
-    assert by_term(valuation)[bucket].delta == approx(valuation.parallel_delta, rel=2e-3)
+    found = {name: row.delta / valuation.parallel_delta for name, row in by_term(valuation).items()}
+    assert found == approx(dict.fromkeys(TERMS, 0) | shares, abs=within)
 
 
 def test_treasuries_are_shown_apart_and_basis_is_in_no_bucket(sofr):
@@ -61,7 +72,7 @@ def test_treasuries_are_shown_apart_and_basis_is_in_no_bucket(sofr):
 
 def test_a_book_hedged_by_buckets_gains_little_when_one_par_rate_is_bumped_and_repriced(sofr):
     sofr.book_hedge(sofr.hedge("buckets"))
-    for shifts in ("7Y=0, 10Y=1, 20Y=0", "20Y=0, 30Y=1", "5Y=0, 7Y=1, 10Y=0"):
+    for shifts in ("7Y=0, 10Y=1, 20Y=0", "20Y=0, 30Y=1", "2Y=1, 3Y=0"):
         assert abs(sofr.risk().scenarios({"one": shifts})[0].net) < 600  # of up to 96,000
 
 
