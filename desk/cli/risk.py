@@ -18,7 +18,8 @@ Proposed = Annotated[
 ]
 Days = Annotated[int, typer.Option("--days", min=1, help="Use this many of the latest daily moves.")]
 _PLAN = (
-    "A plan is ladder, strip, stack, packs, bundle, best, gamma, bonds or sectors, then any instruments and options."
+    "A plan is ladder, buckets, strip, stack, packs, bundle, best, gamma, bonds or sectors, then any instruments and "
+    "options."
 )
 
 

@@ -2,9 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QSizePolicy
-
 from desk.market.quotes import TREASURY_KINDS
 from desk.risk.limits import TOTAL, Usage
 from desk.risk.sensitivities.deltas import MEANINGS, NAMES
@@ -19,15 +16,11 @@ from desk.risk.sensitivities.ladder import (
 )
 from desk.risk.sensitivities.packs import packs
 from desk.risk.valuation import Valuation, nothing_valued
-from desk.text import counted, figure, listed
-from desk.ui.filters import matches_nothing
-from desk.ui.panes.pane import Pane
-from desk.ui.widgets.basic import Text, button, row, tip
+from desk.text import counted, figure
 from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, money
-from desk.ui.widgets.table_view import TotalledTable
 from desk.ui.widgets.theme import PACK_COLOURS
 from desk.workflows.entry.typed_prices import short_name
-from desk.workflows.screen.snapshots import Snapshot, updating_in
+from desk.workflows.screen.snapshots import updating_in
 
 NAME, DELTA, HEDGE, HELD, TO_TRADE, BAR = range(6)
 _LOTS = {HEDGE: "hedge", HELD: "held", TO_TRADE: "to_trade"}
@@ -237,47 +230,3 @@ def hedge_cell(line: LadderRow, column: str) -> Cell:
 
 def _contracts(lots: Mapping[str, int], column: str) -> Cell:
     return money(lots[column]) if lots else BLANK
-
-
-class LadderPane(Pane):
-    """Shows the ladder of the filtered book, any breached limits, and the button that books the hedge."""
-
-    hedge_wanted = Signal()
-
-    def __init__(self) -> None:
-        super().__init__("Hedge ladder")
-        self._book: object = None
-        self.model = LadderModel()
-        self.table = TotalledTable(self.model, "Hedge ladder", whole=True)
-        self.setFocusProxy(self.table)
-        self.stack.addWidget(self.table)
-        hedge = button(
-            "Book hedge…", self.hedge_wanted.emit, "Preview the trades that hedge these rows, and book them (Ctrl+H)"
-        )
-        self.foot = Text()
-        self.foot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        foot = row(self.foot, hedge, margins=(8, 3, 4, 3))
-        foot.setStretch(0, 1)
-        self.stack.addLayout(foot)
-
-    def reveal(self, curve: str) -> None:
-        """Scroll that curve's rows to the top."""
-        if curve in self.model.curve_rows:
-            view = self.table.view
-            view.scrollTo(self.model.index(self.model.curve_rows[curve], 0), view.ScrollHint.PositionAtTop)
-
-    def draw(self, snapshot: Snapshot) -> None:
-        self.model.show(snapshot.valuation, snapshot.limits, no_trades=matches_nothing(snapshot))
-        over = [f"{name} at {figure(each.delta, each.places)}" for name, each in self.model.over.items()]
-        self.foot.say(
-            f"Over limit: {listed(over, 2)}" if over else "In lots, or $ of notional", "loss" if over else "dim"
-        )
-        self.table.view.stale = bool(snapshot.updating)
-        if snapshot.updating:
-            self.foot.say(f"Updating: {counted(len(snapshot.updating), 'trade')} not yet in these figures", "warning")
-        self.foot.setToolTip(tip(self.model.caveat.replace(". ", ".\n")))
-        if snapshot.path != self._book:
-            self._book = snapshot.path
-            self.table.view.scrollToTop()
-        how = ": by 1 bp blips" if snapshot.valuation.method == "blip" else ": analytic, as Bermudans are slow to blip"
-        self.setWindowTitle(f"Hedge ladder{how}" if snapshot.view.method == "blip" else "Hedge ladder")

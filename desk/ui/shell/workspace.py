@@ -9,7 +9,7 @@ from desk.ui.panes.closing_tabs import CreditTab, PnlTab
 from desk.ui.panes.curve import CurvePane
 from desk.ui.panes.fixings import FixingsPane
 from desk.ui.panes.history import HistoryPane
-from desk.ui.panes.ladder import LadderPane
+from desk.ui.panes.ladder_pane import LadderPane
 from desk.ui.panes.market import MarketPane
 from desk.ui.panes.pane import Pane
 from desk.ui.panes.pane_tabs import PaneTabs
@@ -31,7 +31,7 @@ class Workspace(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockNestingEnabled(True)
         self.market, self.curve = MarketPane(worker), CurvePane()
-        self.ladder, self.blotter = LadderPane(), BlotterPane(worker, settings)
+        self.ladder, self.blotter = LadderPane(worker, settings), BlotterPane(worker, settings)
         self.fixings, self.history = FixingsPane(worker), HistoryPane(self.blotter.table.view.clearSelection)
         self.report_thread = background = BackgroundThread(self)
         self.dialog_thread = BackgroundThread(self)  # for dialogs, which must not wait behind a long study

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,7 @@ from desk.risk.analytics.futures import FuturesRow
 from desk.risk.analytics.legs import FraString, Legs
 from desk.risk.levels import Level, LevelSet, Mark
 from desk.risk.limits import Usage, usages
+from desk.risk.par_buckets import ParBuckets
 from desk.risk.sensitivities.trade_values import LARGE
 from desk.risk.sensitivities.vega import EITHER_UNIT, PER_BP, vega_unit
 from desk.risk.valuation import Problem, Valuation
@@ -55,6 +57,14 @@ _DETAILS: dict[str, Callable[[Valuation], Detail]] = {
 }
 
 
+class Fold(StrEnum):
+    """What the ladder's rows are."""
+
+    QUOTES = "quotes"
+    PACKS = "packs"
+    BUCKETS = "buckets"
+
+
 @dataclass(frozen=True)
 class View:
     """The user's choices that a snapshot depends on."""
@@ -64,6 +74,7 @@ class View:
     detail: str = "coupons"  # what is shown of the selection: a key of `_DETAILS`, or ladder
     portfolio: str | None = None  # this and `counterparty` filter the trades that every figure covers
     counterparty: str | None = None
+    fold: Fold = Fold.QUOTES
     history: bool = False  # whether the trades' history is being shown
     figures: tuple[str, ...] = ()  # in a large book, the figures needed for every trade and not only the visible ones
     board: tuple[Section, ...] = ()  # the sections of the rates board that are on show
@@ -97,6 +108,7 @@ class Snapshot:
     trades: TradeTable  # the trades that were dealt by the date and pass the filter
     later_trades: int
     valuation: Valuation
+    buckets: ParBuckets | str | None  # or why there are none; None unless the ladder is folded to them
     pv_change: float | None  # the change in their PV from the edits; None if it is not known
     plots: Mapping[str, CurvePlot]
     board: Board | None  # the sections that the view asks for, with their changes since `before`
@@ -272,6 +284,7 @@ class Snapshots:
             trades=trades,
             later_trades=len(session.later),
             valuation=valuation,
+            buckets=_buckets(valuation) if view.fold is Fold.BUCKETS else None,
             pv_change=self._change(valuation, before, chosen)
             if isinstance(before, Engine) and "change" not in late
             else None,
@@ -376,6 +389,13 @@ class Snapshots:
 def updating_in(valuation: Valuation) -> frozenset[str]:
     """Return the ids of the valuation's trades that are waiting for a slow model."""
     return frozenset(name for each in valuation.problems if each.cause is Cause.UPDATING for name in each.trades)
+
+
+def _buckets(valuation: Valuation) -> ParBuckets | str:
+    try:
+        return valuation.par_buckets()
+    except DeskError as error:
+        return str(error)
 
 
 def _bermudans(trades: TradeTable) -> int:
