@@ -84,7 +84,7 @@ def eod(
 
 @app.command()
 def roll(book: Book, date: Date = None) -> None:
-    """Carry a date's quotes to the next business day, marked as stale."""
+    """Carry a date's quotes to the next business day, marked as stale, and estimate its missing overnight fixings."""
     from desk.cli.actions import opened, say
 
     with opened(book, date) as desk:

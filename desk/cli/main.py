@@ -15,7 +15,19 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from desk.cli import board, closing, files, meeting_commands, meetings, option_commands, params, risk, trading, upkeep
+from desk.cli import (
+    board,
+    closing,
+    files,
+    meeting_commands,
+    meetings,
+    option_commands,
+    params,
+    risk,
+    shifting,
+    trading,
+    upkeep,
+)
 from desk.cli.params import (
     Book,
     Counterparty,
@@ -33,6 +45,7 @@ from desk.cli.params import (
     WhatIf,
     parse_date,
     parse_prices,
+    parse_what_if,
 )
 from desk.errors import BackupWarning, DeskError, IncompleteWarning
 from desk.logs import log_fault
@@ -69,6 +82,7 @@ def _passwords_hidden() -> Iterator[None]:
 
 
 app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(shifting.app)
 app.add_typer(files.app)
 app.add_typer(board.app)
 app.add_typer(trading.app)
@@ -131,7 +145,7 @@ def _report(
 ) -> None:
     from desk.cli import actions
 
-    destination, prices = actions.Destination(form, output), parse_prices(what_if)
+    destination, prices = actions.Destination(form, output), parse_what_if(what_if)
     actions.report(
         name, book, date, destination, prices, trades, method, portfolio=portfolio, counterparty=counterparty
     )
@@ -206,7 +220,8 @@ def flows(
     """List the cash flows that are still to be paid.
 
     A flow's leg is fixed, floating, other floating, upfront, price, accrued, fee, caplet, premium, margin, option or a
-    principal. An option's row is a PV, and not a payment. The status is known, part fixed, projected or missing.
+    principal. An option's row is a PV, and not a payment. The status is known, part fixed, projected or missing, or
+    estimated if the coupon takes an estimated fixing.
     """
     name = "flows" if view == FlowsView.coupons else f"flows as {view}"
     _report(name, book, date, form, output, what_if, trade, portfolio, counterparty)
@@ -278,7 +293,7 @@ def curve(
     from desk.cli import actions
 
     dates = [parse_date(text) for text in at] if at else None
-    actions.curve(book, date, actions.Destination(form, output), parse_prices(what_if), name, dates)
+    actions.curve(book, date, actions.Destination(form, output), parse_what_if(what_if), name, dates)
 
 
 @app.command()

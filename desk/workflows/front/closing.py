@@ -94,7 +94,10 @@ class ClosingMethods:
         save_report(self._services, Path(file), date, version, progress)
 
     def roll(self) -> Roll:
-        """Move to the next business day. If it has no quotes, today's are carried forward and marked as stale."""
+        """Move to the next business day. If it has no quotes, today's are carried forward and marked as stale.
+
+        Today's overnight fixings are estimated, if the book lacks them, until the published ones replace them.
+        """
         return self._services.closing.roll()
 
     def pnl(self, period: str = "day", *, portfolio: str | None = None, counterparty: str | None = None) -> Pnl:

@@ -41,7 +41,7 @@ class FileMethods:
         """Return a watch, which saves a file's quotes whenever it is polled after the file has been rewritten.
 
         Args:
-            file: The path of a quotes file.
+            file: The path of a file of quotes, or of fixings, or of both.
             options: The options of an import.
         """
         return self._services.imports.watch(file, options)

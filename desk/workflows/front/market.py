@@ -40,7 +40,7 @@ class MarketMethods:
             >>> round(desk.what_if({"SR3H27": 96.10}).pv - desk.valuation().pv)
             6638
             >>> round(desk.what_if("2Y=-5, 10Y=+5").pv - desk.valuation().pv)
-            0
+            -362571
         """
         return self._services.market.what_if(quotes, method)
 
@@ -102,7 +102,7 @@ class MarketMethods:
         Example:
             >>> quotes = desk.shift(2, on="whites").quotes
             >>> next(row.quote.value for row in quotes if row.quote.name == "SR3H27")
-            0
+            96.24
         """
         return self._services.market.shift(shifts, on)[0]
 

@@ -22,7 +22,6 @@ from desk.text import counted, listed, plain
 from desk.workflows.market import market_edits
 from desk.workflows.open_book.session import Step
 
-_PLACES = 3  # of a basis point, to which an interpolated move is rounded
 _VOLATILITY_PLACES = 6
 _MOVE = re.compile("[-+].*(bps?|%)")
 
@@ -47,7 +46,7 @@ def shift_of(engine: Engine, shifts: str | float, on: Sequence[str] = ()) -> Shi
     parts = shifts_of(text, market, ())
     moves = _chosen_moves(parts, engine, on) if on else _scenario_moves(parts, engine)
     values = _shifted_volatilities(parts, engine)
-    moved = {name: bp for name, each in moves.items() if (bp := round(float(each), _PLACES))}
+    moved = {name: bp for name, each in moves.items() if (bp := _rounded(float(each)))}
     values |= {name: value_after(market.every_quote[name], market, bp) for name, bp in moved.items()}
     step = market_edits.set_values(market, values)
     done = f"{next(iter(values)) if len(values) == 1 else counted(len(values), 'quote')} by {text}"
@@ -63,6 +62,11 @@ def values_and_shifts(quotes: Mapping[str, float | str] | str) -> tuple[dict[str
     moves = {name: each for name, each in quotes.items() if isinstance(each, str) and _MOVE.fullmatch(each.strip())}
     values = {name: cast("float", each) for name, each in quotes.items() if name not in moves}  # `Quote` checks these
     return values, ", ".join(f"{name}={each}" for name, each in moves.items())
+
+
+def _rounded(bp: float) -> float:
+    """Round an interpolated move to the 0.01 bp that the grid shows. One that was typed, such as 0.125, is kept."""
+    return round(bp, 4 if abs(bp - round(bp, 4)) < 1e-9 else 2)
 
 
 def _scenario_moves(shifts: Shifts, engine: Engine) -> dict[str, float]:
