@@ -31,6 +31,7 @@ BOND_BOOK = [
     ("value", "value"),
     ("value --what-if", "value --what-if EDZ03=98.8 --trade S1"),
     ("ladder", "ladder"),
+    *((f"ladder --by {rows}", f"ladder --by {rows}") for rows in ("packs", "buckets")),
     ("flows", "flows --trade S1"),
     ("flows --as fras", "flows --as fras --trade S1"),
     ("legs", "legs --trade S1"),

@@ -51,6 +51,7 @@ CHOSEN = tuple(key for key in COLUMNS if key not in ("id", "vega"))  # vega come
 KEYS = ("id", *CHOSEN[: CHOSEN.index("trade_date")])  # those shown unless the user chooses others
 VALUED = ("par_rate", "pv", "delta", "vega", "accrued")
 SUMMED = ("notional", "pv", "delta", "vega", "accrued")
+_ON_MODEL = Cell("model", "dim")  # in place of the price of a Treasury future that has none in the market
 
 
 def products(trades: TradeTable) -> Texts:
@@ -135,6 +136,9 @@ def _futures_cell(snapshot: Snapshot, key: str, at: int) -> Cell:
     """Return a future's cell, in which the notional is in lots, the rate is a price and the index is the contract."""
     trades = snapshot.trades
     if has_trait(trades.type[at], Trait.DELIVERS):
+        if key == "par_rate" and trades.settlement[at].item() > snapshot.date:
+            quote = snapshot.market.bond_futures.get(trades.contract[at])
+            return Cell(exact(quote.value, 4), "warning" if quote.stale_since else "text") if quote else _ON_MODEL
         lots = with_unit(figure(trades.quantity[at]), "lots" if trades.quantity[at] > 1 else "lot")
         return Cell({"notional": lots, "rate": exact(trades.price[at], 4), "index": trades.contract[at]}.get(key, ""))
     future, booked = snapshot.futures[trades.id[at]], trades.contract[at]

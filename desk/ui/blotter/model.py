@@ -13,6 +13,7 @@ from desk.internals import internals
 from desk.risk.sensitivities.trade_values import LARGE, TradeValues
 from desk.risk.valuation import vega_by_unit
 from desk.text import NO_VALUE, counted, figure
+from desk.trades.products import Trait, has_trait
 from desk.trades.table import TradeTable
 from desk.ui.blotter.columns import COLUMNS, KEYS, SUMMED, VALUED, trade_cell
 from desk.ui.blotter.packages import Group, PackageRow, with_packages
@@ -290,6 +291,9 @@ class BlotterModel(TableModel):
                 else f"It came to ${figure(future.gain)} in cash."
             )
             reasons.append(f"It settled on {future.settles}. {cash}")
+        if has_trait(trade["type"], Trait.DELIVERS) and not reasons:
+            priced = trade["contract"] in self._snapshot.market.bond_futures
+            reasons.append("It is marked to its price in the grid." if priced else "It is valued on the curve.")
         if self.keys[column] in VALUED:
             if not reasons and self.cell(row, column).text == NO_VALUE:
                 return "No interest is left to accrue, or no rate gives a clean PV of zero, so there is no par rate."
