@@ -29,10 +29,16 @@ def dollars(text: str | None, field: str) -> float | None:
 
 
 def quote(
-    book: str, date: dt.date | None, words: Sequence[str], solve: str | None, profit: str, destination: Destination
+    book: str,
+    date: dt.date | None,
+    words: Sequence[str],
+    solve: str | None,
+    profit: str,
+    width: float | None,
+    destination: Destination,
 ) -> None:
     with opened(book, date) as desk:
-        deal = _quoted(desk, words, solve, profit, for_booking=False)
+        deal = _quoted(desk, words, solve, profit, for_booking=False, width=width)
         destination.write(trading_reports.quote_report(deal))
     if not deal.valuation.complete:
         raise DeskError(deal.cautions[0])
@@ -140,7 +146,7 @@ def names(
 
 
 def _quoted(
-    desk: Desk, words: Sequence[str], solve: str | None, profit: str, *, for_booking: bool
+    desk: Desk, words: Sequence[str], solve: str | None, profit: str, *, for_booking: bool, width: float | None = None
 ) -> Deal | PackageDeal:
     """Price the words as a line of shorthand. An error repeats the line, and points at the word at fault."""
     line = words[0] if len(words) == 1 else " ".join(map(_requoted, words))
@@ -152,10 +158,10 @@ def _quoted(
         if request.kind is not Kind.OUTRIGHT:
             if for_booking:
                 check_bookable(request)
-            return desk.quote(line, solve=solve, profit=target, unit=unit)
+            return desk.quote(line, solve=solve, profit=target, unit=unit, width=width)
         draft = internals(desk).trading.draft(request, "", "", None, needs=["side"] if for_booking else [])
         if solve or not for_booking:
-            deal = desk.quote(line, solve=solve, profit=target, unit=unit)
+            deal = desk.quote(line, solve=solve, profit=target, unit=unit, width=width)
         else:  # `quote` needs a market, but a book without quotes must still take trades
             deal = internals(desk).trading.price_draft(draft)
     except ShorthandError as error:

@@ -52,13 +52,17 @@ def quote(
     date: Date = None,
     solve: Solve = None,
     profit: Profit = "0",
+    width: Annotated[
+        float | None,
+        typer.Option(metavar="BP", help="Also show a two-way price this wide. For a Treasury future it is in 32nds."),
+    ] = None,
     form: Form = Format.table,
     output: Output = None,
 ) -> None:
-    """Price a deal without booking it, and show its par rate, its profit and its own ladder."""
+    """Price a deal without booking it, and show its par rate, profit, carry, roll-down and own ladder."""
     from desk.cli import actions, dealing
 
-    dealing.quote(book, date, line, solve, profit, actions.Destination(form, output))
+    dealing.quote(book, date, line, solve, profit, width, actions.Destination(form, output))
 
 
 @app.command("book", context_settings=_DASHES)

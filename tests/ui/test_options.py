@@ -26,7 +26,7 @@ def choose(user, trade):
 
 def test_the_ticket_prices_every_option_as_the_desk_does(writer, options):
     assert set(PRODUCT_NAMES.values()) == set(PRODUCTS)
-    writer.press("Ctrl+T")
+    writer.press("Ctrl+Shift+T")
     ticket = writer.dialog()
     for line in (
         "buy 50m 2y collar 5 3",
@@ -45,7 +45,7 @@ def test_the_ticket_prices_every_option_as_the_desk_does(writer, options):
 
 
 def test_a_swaption_is_solved_plotted_and_booked(writer, options):
-    writer.press("Ctrl+T")
+    writer.press("Ctrl+Shift+T")
     ticket = writer.dialog()
     figures = read(writer, ticket, "50m 1y5y payer 4.2 100vol")
     assert figures["implied"] == "100.00" != figures["market"]

@@ -12,6 +12,7 @@ from desk.ui.dialogs.calculator_form import CalculatorForm
 from desk.ui.dialogs.market_forms import ConvexityForm, FixingForm
 from desk.ui.dialogs.names_form import NamesForm
 from desk.ui.dialogs.setup_forms import CurveForm, HolidayForm, IndexForm
+from desk.ui.quoting.quotes_table import BID, OFFER
 from desk.ui.shell.closing import EndOfDay
 from desk.ui.shell.exporting import Exporting
 from desk.ui.shell.headline import Headline
@@ -39,9 +40,10 @@ KEYS = {
     "Ctrl+Z, Ctrl+Y": "Undo and redo market edits, bookings and events",
     "Ctrl+D": "Type the market date",
     "Alt+Left, Alt+Right": "The previous and next date with quotes",
-    "Ctrl+T": "Price and book a trade",
-    "Alt+P, Alt+B": "In the ticket: take the par rate or the fair premium; confirm a doubtful deal",
-    "Ctrl+1 to Ctrl+7 in the ticket": "Its ladder, cash flows, more terms, schedule, solver, payoff and legs",
+    "Ctrl+T or Ctrl+N, Ctrl+Shift+T": "Quote a request in the ticket; open it in the full ticket, with all its terms",
+    "F7, F8, Ctrl+Enter": "Deal the selected quote: the desk pays or buys; it receives or sells; as typed",
+    "Alt+P, Alt+B": "Take the par rate in the full ticket; confirm a doubtful deal",
+    "Ctrl+1 to Ctrl+7 in the full ticket": "Its ladder, cash flows, more terms, schedule, solver, payoff and legs",
     "Ctrl+H": "Preview and book a hedge",
     "Ctrl+E, Ctrl+K": "Amend the selected trade; copy it to a new ticket",
     "Ctrl+U": "Unwind the selected trade or package",
@@ -83,7 +85,7 @@ class Menus:
         self._only_write: set[QAction] = set(panes.market.quote_actions)
 
         file = bar.addMenu("&File")
-        self._add(file, "&New book…", files.new_book, "Ctrl+N")
+        self._add(file, "&New book…", files.new_book, "Ctrl+Shift+N")
         self._add(file, "&Open book…", files.open_book, "Ctrl+O")
         self._add(file, "Open a s&hared book…", files.open_shared)
         self.recent = file.addMenu("Open &recent")
@@ -119,7 +121,10 @@ class Menus:
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 
         trade = bar.addMenu("&Trade")
-        self._add(trade, "&New trade…", trading.new_trade, "Ctrl+T")
+        self._add(trade, "&New trade", trading.new_trade, "Ctrl+T", "Ctrl+N")
+        for text, place, key in (("Deal on the &bid", BID, "F7"), ("&Deal on the offer", OFFER, "F8")):
+            self._add(trade, text, partial(trading.deal, place), key).setAutoRepeat(False)
+        self._add(trade, "Fu&ll ticket…", trading.full_ticket, "Ctrl+Shift+T")
         self._add(trade, "Book &hedge…", trading.book_hedge, "Ctrl+H")
         trade.addSeparator()
         events = [
@@ -191,7 +196,8 @@ class Menus:
 
         view = bar.addMenu("&View")
         titles = ("&Market", "&Curve", "&Hedge ladder", "&Blotter", "&Fixings", "Hi&story", "&Volatility")
-        every = zip(titles, (panes.market, panes.curve, panes.ladder, *panes.tabbed.panes[:4]), strict=True)
+        lower = (panes.blotter, panes.fixings, panes.history, panes.volatility)
+        every = zip(titles, (panes.market, panes.curve, panes.ladder, *lower), strict=True)
         for number, (title, pane) in enumerate(every, start=1):
             self._add(view, title, partial(panes.go_to, pane), f"Ctrl+{number}")
         view.addMenu(panes.blotter.columns)

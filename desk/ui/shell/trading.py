@@ -15,6 +15,10 @@ from desk.ui.shell.parts import WindowParts
 from desk.ui.ticket.jobs import trade_and_fields
 from desk.ui.ticket.layout import place_beside
 from desk.ui.ticket.window import Ticket
+from desk.workflows.entry.packages.unwinds import is_traded_out
+from desk.workflows.entry.requests import Kind
+from desk.workflows.entry.typed_terms import fields_of
+from desk.workflows.screen.live_quotes import LiveQuote
 from desk.workflows.wording.trades import in_words
 
 _SHOWN = 8_000  # ms
@@ -23,13 +27,58 @@ _SHOWN = 8_000  # ms
 class Trading:
     def __init__(self, parts: WindowParts) -> None:
         self._parts, self._window, self._worker = parts, parts.window, parts.worker
-        self.ticket: Ticket | None = None
+        self.ticket: Ticket | None = None  # the full ticket, which is a window of its own
+        self._pane = parts.panes.ticket
+        self._pane.form_wanted.connect(self.full_ticket)
+        self._pane.booked.connect(self._say)
 
     def new_trade(self) -> None:
-        if snapshot := self._worker.snapshot:
-            if not (self.ticket and self.ticket.is_open):
-                self._open({"portfolio": snapshot.view.portfolio or ""})
+        self.quote_line("")
+
+    def quote_line(self, line: str) -> None:
+        """Go to the Ticket tab, and start a quote with this line of shorthand."""
+        self._parts.panes.go_to(self._pane)
+        self._pane.start(line)
+
+    def deal(self, place: int) -> None:
+        """Deal the selected quote on its bid or its offer. A price that is out of sight is shown, and is not dealt."""
+        if self._pane.isVisible():
+            self._pane.dealing.on_side(place)
+        else:
+            self._parts.panes.go_to(self._pane)
+
+    def full_ticket(self) -> None:
+        """Open the form of all terms: on the selected quote if the Ticket tab is in sight, or else empty."""
+        if not (snapshot := self._worker.snapshot):
+            return
+        quote = self._pane.quotes.selected if self._pane.isVisible() else None
+        start = {"portfolio": snapshot.view.portfolio or ""}
+        if quote:
+            self._open_quote(quote, start)
+        elif self.ticket and self.ticket.is_open:
             self._raise()
+        else:
+            self._open(start)
+
+    def _open_quote(self, quote: LiveQuote, start: Mapping[str, str]) -> None:
+        """Open a quote's line in the full ticket, which takes one trade: of a package, it gets the selected leg."""
+        request, line = quote.reading.request if quote.reading else None, quote.line.strip()
+        if quote.detail and quote.detail.request:
+            request = quote.detail.request
+        if request and request.unwinding:
+            if request.unwinding.of_package or is_traded_out(request.unwinding.trades[0]):
+                self._say("This unwind has no terms to change. Ctrl+Enter deals it as typed.")
+            else:
+                self.event("terminate", request.unwinding.id)
+        elif request and request.kind is not Kind.OUTRIGHT:
+            at = self._pane.read_back.chosen_leg()
+            at = next(iter(request.movers), 0) if at is None or at >= len(request.legs) else at
+            assert self._worker.snapshot
+            fields = fields_of(request.legs[at].trade, self._worker.snapshot.market)
+            self.leave(lambda: self._open(fields))
+            self._say(f"The full ticket books one trade, so it has only leg {at + 1} of {request.name}.")
+        else:
+            self.leave(lambda: self._open(start).type_line(line))
 
     def amend(self) -> None:
         self._from_chosen(lambda trade, fields: self._open(fields, trade))
@@ -98,7 +147,7 @@ class Trading:
             self._say("Select one trade first, in the blotter or the history.")
         return ids[0] if len(ids) == 1 else ""
 
-    def _from_chosen(self, start: Callable[[Trade, Mapping[str, str]], None]) -> None:
+    def _from_chosen(self, start: Callable[[Trade, Mapping[str, str]], object]) -> None:
         if trade := self._chosen():
             self._worker.ask(
                 lambda desk: trade_and_fields(desk, trade),
@@ -106,7 +155,7 @@ class Trading:
                 redraws=False,
             )
 
-    def _open(self, start: Mapping[str, str], amending: Trade | None = None) -> None:
+    def _open(self, start: Mapping[str, str], amending: Trade | None = None) -> Ticket:
         def saved(ids: list[str]) -> None:
             shown = self._parts.panes.blotter.reveal(ids[0])
             verb = "Amended" if amending else "Booked"
@@ -116,6 +165,7 @@ class Trading:
         self.ticket = Ticket(self._window, self._worker, self._parts.panes.dialog_thread, saved, start, amending)
         place_beside(self.ticket, self._parts.panes.market)
         self._raise()
+        return self.ticket
 
     def _raise(self) -> None:
         assert self.ticket

@@ -16,6 +16,7 @@ from desk.ui.panes.pane_tabs import PaneTabs
 from desk.ui.panes.risk_tabs import BacktestTab, HedgesTab, RiskTab, ScenariosTab, VarTab
 from desk.ui.panes.study_pane import StudyPane
 from desk.ui.panes.volatility import VolatilityPane
+from desk.ui.quoting.pane import TicketPane
 from desk.ui.settings import Settings
 from desk.ui.threads.background import BackgroundThread
 from desk.ui.threads.worker import Worker
@@ -41,7 +42,8 @@ class Workspace(QMainWindow):
         self.backtest = BacktestTab("Back-test", worker, background)
         self.pnl, self.credit = PnlTab("P&L", worker, background), CreditTab("Credit", worker, background)
         self.studies = (self.hedges, self.risk, self.scenarios, self.var, self.backtest, self.pnl, self.credit)
-        self.tabbed = PaneTabs([self.blotter, self.fixings, self.history, self.volatility, *self.studies])
+        self.ticket = TicketPane(worker, settings)
+        self.tabbed = PaneTabs([self.blotter, self.ticket, self.fixings, self.history, self.volatility, *self.studies])
         self.tabbed.offer(self.volatility, shown=False)
         worker.drawn.connect(self._offer_volatility)
         self._height_before = 0  # the tabs' usual height, while a report has made them taller

@@ -12,6 +12,7 @@ from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableMod
 from desk.ui.widgets.theme import PACK_COLOURS
 from desk.workflows.screen.snapshots import View, updating_in
 
+_SLIGHT = 0.001  # with the largest rows first, one below this share of the first is left out
 _NET = "The book's net delta, which includes the futures that it holds."
 
 
@@ -51,8 +52,9 @@ class BeforeAndAfter(TableModel):
             new, old = added.where(**filters), old.where(**filters) if old else None
             now, coming, leaving = map(_unhedged, (book, new, old))
             rows = sorted(added.ladder, key=lambda each: -abs(each.unhedged)) if self.largest_first else added.ladder
+            least = max(0.5, _SLIGHT * abs(rows[0].unhedged)) if self.largest_first and rows else 0.5
             for each in rows:
-                if max(abs(each.unhedged), abs(leaving[each.quote])) >= 0.5:
+                if max(abs(each.unhedged), abs(leaving[each.quote])) >= least:
                     after = now[each.quote] + coming[each.quote] - leaving[each.quote]
                     name = Cell(each.quote, swatch=PACK_COLOURS.get(each.pack, ""), indent=True)
                     self._rows.append(
@@ -62,7 +64,8 @@ class BeforeAndAfter(TableModel):
             shown = {line[0].text for line in self._rows}
             rest = sum(delta for quote, delta in now.items() if quote not in shown)
             if abs(rest) >= 0.5 and not book.splits_delta:
-                self._rows.append([Cell("Other quotes", "dim"), BLANK, BLANK, money(rest), money(rest)])
+                slight = sum(delta - leaving[quote] for quote, delta in coming.items() if quote not in shown)
+                self._rows.append([Cell("Other quotes", "dim"), BLANK, BLANK, money(rest), money(rest + slight)])
             lots = lots_against(added.parallel_delta, added.ladder, net=True)
             after = book.parallel_delta + new.parallel_delta - (old.parallel_delta if old else 0.0)
             marks = ["pair"] if pair else []

@@ -70,6 +70,10 @@ class LineFields:
         """Return the keys of the fields that the user has edited directly, and not through the line."""
         return self._edits.keys() | (set(_KEYS) - self._untouched())
 
+    def notes(self) -> tuple[str, ...]:
+        """Return what was assumed in reading the line, unless the user has since overridden a part of it."""
+        return tuple(self.line.notes) if self.line and self.by_hand().isdisjoint(self.line.said) else ()
+
     def questions(self) -> tuple[str, ...]:
         """Return the line's ambiguities that the user must confirm before booking."""
         return tuple(each.text for each in self._readings() if each.is_question)

@@ -14,6 +14,7 @@ from desk.trades.fields.registry import FIELDS
 from desk.trades.trade import Trade
 from desk.ui.ticket.fields import ALSO_NEEDED
 from desk.workflows.entry.typed_terms import bond_fields, columns_of
+from desk.workflows.screen.snapshots import Snapshot
 
 
 def needed(kind: str) -> dict[str, str]:
@@ -52,3 +53,10 @@ def margin_of(texts: Mapping[str, str]) -> float:
     if margin and not texts["back_to_back"]:
         raise InputError("a margin needs the counterparty of the pair", "back_to_back")
     return margin
+
+
+def why_nothing_is_dealt(snapshot: Snapshot) -> str:
+    """Return what stops all dealing on this snapshot, or an empty string."""
+    if snapshot.scratch:
+        return "these prices are on scratch quotes; keep or discard those first"
+    return "the book is read-only" if snapshot.read_only else ""

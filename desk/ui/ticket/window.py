@@ -22,7 +22,7 @@ from desk.ui.ticket.merge import retyped_on
 from desk.ui.ticket.price import PricePanel
 from desk.ui.ticket.tabs import TicketTabs
 from desk.ui.ticket.terms_form import TermsForm
-from desk.ui.ticket.texts import needed, of_the_contract
+from desk.ui.ticket.texts import needed, of_the_contract, why_nothing_is_dealt
 from desk.ui.widgets.basic import ask, button, sentence
 from desk.workflows.desk import Desk
 from desk.workflows.entry.shorthand_words import ShorthandError
@@ -55,6 +55,8 @@ class Ticket(TermsForm):
         self._deal: Deal | None = None  # the deal that is read back, which is the one that is booked
         self._refusal: DeskError | None = None  # why there is no deal
         self._hurried = False  # Enter was pressed before the deal had been read back
+        # What Alt+P or the solver filled in from scratch quotes, by field.
+        self._from_scratch: dict[str, str | None] = {}
         self._tried = False  # the user has tried to book a deal that had a price
         self._pricing = self._wants_par = False  # a price is on its way; Alt+P is waiting for it
         self._doubts: tuple[str, ...] = ()  # the doubts that the user has been asked to confirm
@@ -194,8 +196,8 @@ class Ticket(TermsForm):
         self.setWindowTitle(
             f"{f'Amend {self._amending.id}' if self._amending else 'New trade'} in {snapshot.path.name}"
         )
-        self.ok.setEnabled(not snapshot.read_only)
-        self.ok.setToolTip("The book is read-only." if snapshot.read_only else "")
+        self.ok.setEnabled(not (reason := why_nothing_is_dealt(snapshot)))
+        self.ok.setToolTip(sentence(reason))
         self.entry("trade_date").setPlaceholderText("none" if self._amending else str(snapshot.date))
         if self._amending:
             self.entry("date").setPlaceholderText(str(snapshot.date))
@@ -220,14 +222,14 @@ class Ticket(TermsForm):
         """Show a priced deal, with its doubts and cautions."""
         # A script may skip the deal's questions, but here a person can answer them, so they count as doubts.
         others = [each for each in deal.cautions if each not in deal.questions]
-        doubts = (*self._unconfirmed, *deal.doubts, *self._typed.questions(), *deal.questions)
+        doubts = (*self._unconfirmed, *self._on_scratch(), *deal.doubts, *self._typed.questions(), *deal.questions)
         deal = replace(deal, doubts=doubts, cautions=(*self._overruled, *self._typed.cautions(), *others))
         self.take_theirs.hide()
         asking = not self.anyway.isHidden() and same_doubts(self._doubts, deal.doubts)
         if not asking and self.focusWidget() is not self.anyway:  # hiding it would move the focus to Book
             self.anyway.hide()
         self._deal, self._pricing = deal, False
-        self.read_back.say(deal.words)
+        self.read_back.say(" ".join([deal.words, *self._typed.notes()]))
         self.panel.show_price(self.kind, deal, self.snapshot.market)
         self.offer(self.use_par, enabled=bool(self.panel.fair))
         self.tabs.show_deal(deal, old, self.snapshot)
@@ -237,6 +239,13 @@ class Ticket(TermsForm):
             self._ask(deal.doubts)
         if self._wants_par:
             self._take_par()
+
+    def _on_scratch(self) -> list[str]:
+        """Return a doubt for the price, or for each field, that rests on scratch quotes."""
+        if self.snapshot.scratch:
+            return [why_nothing_is_dealt(self.snapshot)]
+        kept = [key for key, text in self._from_scratch.items() if self.texts()[key] == text]
+        return [f"its {key.replace('_', ' ')} was worked out on scratch quotes" for key in kept]
 
     def _ask(self, doubts: tuple[str, ...]) -> None:
         """Show the doubts, and the button that confirms them."""
@@ -254,6 +263,7 @@ class Ticket(TermsForm):
             self._take(*self.panel.fair)
 
     def _take(self, key: str, text: str) -> None:
+        self._from_scratch[key] = text if self.snapshot.scratch else None
         self.entry(key).setText(text)
         (self.entry(key) if self.entry(key).isVisible() else self.entry("profit")).setFocus()
 

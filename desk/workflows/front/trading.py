@@ -9,6 +9,7 @@ from desk.trades.trade import Trade
 from desk.workflows.services import Services
 from desk.workflows.trading.deals import Deal
 from desk.workflows.trading.package_deals import PackageDeal
+from desk.workflows.trading.quote_figures import with_quote_figures
 from desk.workflows.wording.versions import Event
 
 _Date = dt.date | str | None
@@ -27,6 +28,7 @@ class TradingMethods:
         solve: str | None = None,
         profit: float = 0.0,
         unit: str = "dollars",
+        width: float | None = None,
     ) -> Deal | PackageDeal:
         """Price a deal without booking it.
 
@@ -41,14 +43,20 @@ class TradingMethods:
                 For a package, "rate" solves for its level.
             profit: The desk's profit that `solve` aims for, in `unit`.
             unit: Either "dollars", or "running" or "upfront" for basis points.
+            width: The distance from bid to offer of the result's `two_way`, in basis points, or in 32nds for a
+                Treasury future. Without it there is no two-way price.
 
         Example:
             >>> deal = desk.quote("rec 200m 5y ABC", solve="rate", profit=2, unit="running")
             >>> round(deal.par_rate, 5), round(deal.terms.rate, 5), round(deal.profit.dollars)
             (0.03966, 0.03986, 180822)
+            >>> price = desk.quote("100m 5y", width=0.5).two_way
+            >>> price.bid, price.offer
+            (3.9635, 3.9685)
         """
         facts = {"counterparty": counterparty, "portfolio": portfolio, "trade_date": trade_date}
-        return self._services.packages.quote(deal, facts, solve, profit, unit)
+        priced = self._services.packages.quote(deal, facts, solve, profit, unit)
+        return with_quote_figures(priced, self._services.session.engine, width)
 
     def book(
         self,

@@ -15,7 +15,10 @@ from desk.trades.table import as_row
 from desk.workflows.reports.ladder_tables import hedge_table
 from desk.workflows.trading.deals import Deal
 from desk.workflows.trading.package_deals import PackageDeal
+from desk.workflows.trading.two_way import TwoWay
 from desk.workflows.wording.versions import Event
+
+_TWO_WAY_KEYS = ("bid", "mid", "offer", "unit", "width", "width_unit")
 
 
 def quote_report(deal: Deal | PackageDeal) -> Report:
@@ -81,6 +84,11 @@ def _with_ladder(
 ) -> Report:
     """Return a quote's report. `figures` has each figure's title, value and decimals, by its key."""
     valuation = deal.valuation
+    figures = {
+        **figures,
+        "carry_bp": ("Receiver's 3M carry, bp", math.nan if deal.carry_bp is None else deal.carry_bp, 2),
+        "roll_bp": ("Receiver's 3M roll, bp", math.nan if deal.roll_bp is None else deal.roll_bp, 2),
+    }
     known = {key: each for key, each in figures.items() if math.isfinite(each[1])}
     lines = [
         f"{title:<24}{figure(value, places):>14}"
@@ -93,12 +101,13 @@ def _with_ladder(
         "date": valuation.date,
         "words": deal.words,
         **more,
+        "two_way": deal.two_way and {key: getattr(deal.two_way, key) for key in _TWO_WAY_KEYS},
         **{key: known[key][1] if key in known else None for key in figures},
     }
     ladder = [each for each in valuation.ladder if abs(each.delta) >= 0.005]
     rows = [(each.quote, each.delta, each.hedge, each.unit) for each in ladder]
     return Report(
-        "\n".join([deal.words, "", *lines]),
+        "\n".join([deal.words, "", *_two_way_lines(deal.two_way), *lines]),
         "rows",
         [
             Column("quote", "Quote"),
@@ -111,6 +120,19 @@ def _with_ladder(
         notes=[*(f"Note: {each}" for each in deal.cautions), *(f"Check: {each}" for each in deal.doubts)],
         shown=hedge_table(ladder, valuation.deltas, positions=False) if ladder else None,
     )
+
+
+def _two_way_lines(price: TwoWay | None) -> list[str]:
+    """Return the bid, the mid and the offer, each side under what the desk would do on it."""
+    if not price:
+        return []
+    convention = price.convention
+    bid, offer = (
+        [(f"Desk {side}s, {convention.caption}", price.shown(level))] if (level := price.on(side)) is not None else []
+        for side in convention.sides
+    )
+    mid = (f"Mid, {convention.caption}", figure(price.mid, convention.places))
+    return [*(f"{title:<24}{text:>14}" for title, text in (*bid, mid, *offer)), ""]
 
 
 def history_report(events: Sequence[Event]) -> Report:

@@ -38,6 +38,7 @@ from desk.workflows.trading.deal_questions import (
     spread_has_wrong_sign,
     unsided_caution,
 )
+from desk.workflows.trading.two_way import TwoWay
 from desk.workflows.wording.trades import basis_points, in_words
 from desk.workflows.wording.versions import summary_of
 
@@ -66,6 +67,9 @@ class Deal:
         cautions: Other things to know about it, as text.
         questions: The cautions that a person is asked to confirm, such as a new counterparty, a level a few basis
             points from mid, or another reading of the side or the size.
+        two_way: Its bid and offer, if `quote` was given a width and the deal has a level. Otherwise it is None.
+        carry_bp, roll_bp: The carry and the roll-down over three months, in basis points, of a receiver of its level,
+            whatever the deal's side. They are None unless it is made of swaps that outlast those months.
     """
 
     trade: Trade
@@ -83,6 +87,9 @@ class Deal:
     pair: Valuation | None = None  # the valuation of the deal with its back-to-back mirror, if it has one
     premiums: Premiums | None = None
     questions: tuple[str, ...] = ()
+    two_way: TwoWay | None = None
+    carry_bp: float | None = None
+    roll_bp: float | None = None
 
     @property
     def terms(self) -> Terms:

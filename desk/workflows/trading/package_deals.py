@@ -21,6 +21,7 @@ from desk.workflows.entry.packages.unwinds import is_traded_out
 from desk.workflows.entry.typed_terms import Draft
 from desk.workflows.trading.deal_questions import FAR_BP, OFF_BP, in_whose_favour, unsided_caution
 from desk.workflows.trading.deals import NO_SIZE, Deal, deal_of, over_limit
+from desk.workflows.trading.two_way import TwoWay
 from desk.workflows.trading.unwind_fees import Termination, terminations
 from desk.workflows.wording.trades import in_words
 
@@ -40,7 +41,7 @@ class PackageDeal:
         fee: The termination fees of an unwind, in dollars to the desk, or None if it ends no trade.
         valuation: The net PV, ladder and cash flows of all that it changes in the book.
         profit: The desk's profit. `running` is in basis points of the level.
-        doubts, cautions, questions: These are as for a `Deal`.
+        doubts, cautions, questions, two_way, carry_bp, roll_bp: These are as for a `Deal`.
     """
 
     request: Request
@@ -55,6 +56,9 @@ class PackageDeal:
     cautions: tuple[str, ...]
     questions: tuple[str, ...]
     ends: tuple[Termination, ...] = ()
+    two_way: TwoWay | None = None
+    carry_bp: float | None = None
+    roll_bp: float | None = None
 
     @property
     def kind(self) -> str:

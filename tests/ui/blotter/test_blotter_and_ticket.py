@@ -64,7 +64,7 @@ def test_selected_trades_show_their_flows_and_own_ladder_and_follow_edits(dealer
 
 
 def test_the_ticket_prices_and_books_the_textbook_swap_by_keyboard(trader, textbook):
-    trader.press("Ctrl+T")
+    trader.press("Ctrl+Shift+T")
     ticket = trader.dialog()
     for text in ("", "", "", "200m", "", "5y"):
         trader.type(text)
@@ -85,7 +85,7 @@ def test_the_ticket_prices_and_books_the_textbook_swap_by_keyboard(trader, textb
 
 
 def test_choosing_a_counterparty_from_the_list_does_not_book(dealer):
-    dealer.press("Ctrl+T")
+    dealer.press("Ctrl+Shift+T")
     ticket = dealer.dialog()
     dealer.fill(ticket, notional="10m", maturity="2y")
     ticket.use_par.click()
@@ -111,7 +111,7 @@ def test_choosing_a_counterparty_from_the_list_does_not_book(dealer):
     ],
 )
 def test_a_bad_ticket_is_refused_at_its_field_and_kept(trader, key, text, reason):
-    trader.press("Ctrl+T")
+    trader.press("Ctrl+Shift+T")
     ticket = trader.dialog()
     trader.fill(ticket, **{"notional": "10m", "effective": "2003-09-26", "maturity": "5y", "rate": "3", key: text})
     trader.press("Return")
@@ -121,7 +121,7 @@ def test_a_bad_ticket_is_refused_at_its_field_and_kept(trader, key, text, reason
 
 
 def test_the_ticket_warns_beyond_the_last_quote(trader):
-    trader.press("Ctrl+T")
+    trader.press("Ctrl+Shift+T")
     ticket = trader.dialog()
     trader.fill(ticket, notional="10m", maturity="30y")
     assert "quotes reach only to 2010-03-26" in ticket.message.text()
@@ -151,7 +151,7 @@ def test_a_missing_fixing_marks_every_total_until_it_is_entered(launch, eurodoll
 
 
 def test_enter_on_cancel_does_not_book(trader):
-    trader.press("Ctrl+T")
+    trader.press("Ctrl+Shift+T")
     ticket = trader.dialog()
     trader.fill(ticket, notional="10m", maturity="5y", rate="3")
     ticket.fields["trade_date"].setFocus()

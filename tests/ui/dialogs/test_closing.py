@@ -125,7 +125,7 @@ def test_an_agreement_is_entered_its_call_is_met_and_its_limit_warns_in_the_tick
     user.press("Return")
     assert shown(user).summary.text() == "No call is due."
     user.activate(user.window)
-    user.press("Ctrl+T")
+    user.press("Ctrl+Shift+T")
     ticket = user.dialog()
     user.type("rec 100m 2y par ABC")
     assert "over the limit of $1,000,000" in ticket.message.text()

@@ -98,7 +98,7 @@ def test_an_index_is_defined_given_a_proxy_and_traded(user, sofr):
     user.choose("Curve settings…")
     user.fill(user.dialog(), curve="COF-3M", proxy="SOFR", proxy_spread="40")
     user.press("Return")
-    user.choose("New trade…")
+    user.choose("Full ticket…")
     ticket = user.dialog()
     user.fill(ticket, index="COF-3M", notional="10m", maturity="2y", rate="4")
     assert "follows its proxy SOFR plus 40 bp" in ticket.message.text()
@@ -152,7 +152,7 @@ def test_interpolation_and_holidays_revalue_the_book(user, sofr):
     ],
 )
 def test_each_product_is_priced_at_par_and_booked(user, sofr, fields, product, words):
-    user.press("Ctrl+T")
+    user.press("Ctrl+Shift+T")
     ticket = user.dialog()
     user.fill(ticket, notional="100m", **fields)
     ticket.use_par.click()
@@ -167,7 +167,7 @@ def test_each_product_is_priced_at_par_and_booked(user, sofr, fields, product, w
 
 
 def test_a_bond_can_be_dealt_on_its_yield(user):
-    user.press("Ctrl+T")
+    user.press("Ctrl+Shift+T")
     ticket = user.dialog()
     user.fill(ticket, type="Bond", notional="10m", maturity="2036-05-15", rate="4.5", price="4.75%")
     assert "On the curve: 99-07," in ticket.panel.yields.text()
@@ -175,7 +175,7 @@ def test_a_bond_can_be_dealt_on_its_yield(user):
 
 
 def test_contradictory_terms_are_marked_at_their_field(user):
-    user.press("Ctrl+T")
+    user.press("Ctrl+Shift+T")
     ticket = user.dialog()
     user.fill(ticket, notional="10m", maturity="2y", rate="4", notional_steps="3y:5m")
     user.press("Return")
@@ -222,7 +222,7 @@ def test_moving_to_the_next_curve_saves_what_is_typed(user, sofr):
 
 
 def test_the_ticket_keeps_chosen_conventions_and_cautions_against_slips(user):
-    user.press("Ctrl+T")
+    user.press("Ctrl+Shift+T")
     ticket = user.dialog()
     user.fill(ticket, notional="10m", maturity="2y", fixed_frequency="3M", index="LIBOR-3M")
     assert [ticket.texts()[key] for key in ("fixed_frequency", "fixed_day_count")] == ["3M", "30/360"]

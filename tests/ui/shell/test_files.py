@@ -211,7 +211,7 @@ def test_the_ladder_and_the_blotter_export_with_all_their_digits(launch, sofr, p
 
 def test_every_table_exports_numbers_and_dates_and_the_plot_a_picture(launch, sofr, pick, tmp_path):
     user = launch(sofr.path)
-    user.press("Ctrl+4", "Ctrl+A", "Alt+G", "Alt+C", "Ctrl+6", "Ctrl+T")
+    user.press("Ctrl+4", "Ctrl+A", "Alt+G", "Alt+C", "Ctrl+6", "Ctrl+Shift+T")
     user.dialog()
     user.type("rec 10m 5y 3.5")
     user.qtbot.waitUntil(lambda: user.window.trading.ticket.findChildren(TableView)[0].table.count > 0)

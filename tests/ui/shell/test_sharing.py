@@ -85,7 +85,7 @@ def test_a_booking_that_may_have_been_saved_is_not_sent_again_unasked(trader, mo
         raise UnconfirmedError("it may or may not have been saved")
 
     monkeypatch.setattr(Desk, "book", unanswered)
-    trader.choose("New trade…")
+    trader.choose("Full ticket…")
     trader.fill(ticket := trader.dialog(), notional="5m", maturity="5y", rate="3.39")
     trader.press("Return")
     assert "may or may not" in trader.window.error.message.text()
@@ -100,7 +100,7 @@ def test_a_read_only_window_says_so_and_prices_but_does_not_save(trader, textboo
     assert (window.read_only.isVisible(), "read-only" in window.windowTitle()) == (True, True)
     trader.enter("EDZ03", "98.82")
     assert "is read-only" in trader.market.message.text()
-    trader.choose("New trade…")
+    trader.choose("Full ticket…")
     trader.fill(ticket := trader.dialog(), notional="5m", maturity="5y", rate="3.39")
     assert ("$5,000,000" in ticket.read_back.text(), ticket.ok.isEnabled()) == (True, False)
     ticket.accept()

@@ -8,7 +8,7 @@ from tests.ui.ticket.test_trading import choose
 def test_a_legs_own_terms_are_typed_read_back_booked_and_amended(launch, sofr):
     user = launch(sofr.path)
     user.window.setUpdatesEnabled(False)
-    user.press("Ctrl+T")
+    user.press("Ctrl+Shift+T")
     ticket = user.dialog()
     user.fill(ticket, index="LIBOR-3M", notional="50m", effective="2026-10-20", maturity="2031-12-15", rate="4.28")
     user.press("Ctrl+7")

@@ -12,7 +12,7 @@ from desk.ui.panes.ladder import HELD, TO_TRADE
 
 def ticket_with(user, line):
     user.activate(user.window)
-    user.press("Ctrl+T")
+    user.press("Ctrl+Shift+T")
     ticket = user.dialog()
     user.type(line)
     return ticket

@@ -85,7 +85,7 @@ def test_a_drop_down_shows_the_focus_and_a_refusal(trader, theme):
 
 
 def test_every_drop_down_is_the_outlined_kind(trader):
-    trader.press("Ctrl+T")
+    trader.press("Ctrl+Shift+T")
     assert QComboBox not in {type(box) for box in trader.window.findChildren(QComboBox)}
 
 

@@ -1,0 +1,175 @@
+"""The selected quote in full: its read-back, its legs, its figures and its largest risks."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
+
+from desk.risk.levels import Mark
+from desk.text import NO_VALUE, figure, listed
+from desk.ui.quoting.dealing import Question
+from desk.ui.quoting.risk_tables import LargestRisks, LegsTable
+from desk.ui.widgets.basic import Text, sentence, tip
+from desk.ui.widgets.table_view import TableView, TotalledTable
+from desk.workflows.screen.live_quotes import Detail
+from desk.workflows.screen.snapshots import Snapshot
+from desk.workflows.trading.package_deals import PackageDeal
+from desk.workflows.trading.two_way import convention_of
+
+_MOST_LEGS = 3  # in sight at once
+_HINTS = {
+    "profit": "What the desk makes on the deal that is read back.",
+    "delta": "The deal's gain for a parallel rise of 1 bp in rates.",
+    "carry": "What the position earns over the horizon if the forward rates do not come about.",
+    "roll": "What the position gains over the horizon as it ages down a curve that keeps its shape.",
+}
+
+
+class ReadBack(QWidget):
+    """The deal in words, under anything that must be checked, and above a package's legs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.checks, self.words, self.notes = Text(wrap=True), Text(wrap=True), Text(wrap=True)
+        page, self._scroll = QFrame(), QScrollArea(widgetResizable=True)
+        page.setObjectName("pane")
+        lines = QVBoxLayout(page)
+        lines.setContentsMargins(8, 4, 8, 2)
+        lines.setSpacing(3)
+        for each in (self.checks, self.words, self.notes):
+            lines.addWidget(each)
+        lines.addStretch()
+        self._scroll.setWidget(page)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._scroll.setMinimumHeight(1)
+        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.legs = LegsTable()
+        self._legs = TableView(self.legs, "The package's legs")
+        self._legs.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.setSpacing(0)
+        whole.addWidget(self._scroll, 1)
+        whole.addWidget(self._legs)
+        self.say("")
+
+    def chosen_leg(self) -> int | None:
+        """Return the place of the leg that the user has selected, if any."""
+        return next(iter(self._legs.selected_rows()), None)
+
+    def say(self, text: str, tone: str = "dim") -> None:
+        """Show a message in place of a deal."""
+        self._put(("", ""), (text, tone), "")
+        self._show_legs(None)
+
+    def show_question(self, question: Question) -> None:
+        doubts = " ".join([*map(sentence, question.doubts), "If that is meant, press Alt+B."])
+        self.show_detail(question.detail, current=True, lead_in="")
+        self.checks.say(doubts, "loss")
+        self.checks.show()
+        self._scroll.verticalScrollBar().setValue(0)
+
+    def show_detail(self, detail: Detail, *, current: bool, lead_in: str) -> None:
+        deal, request = detail.deal, detail.request
+        assert deal
+        assert request
+        checks = (*deal.doubts, *deal.questions) if request.sized else ()
+        notes = [" ".join(sentence(each) for each in deal.cautions if each not in deal.questions)]
+        words = deal.words
+        if isinstance(deal, PackageDeal):  # its legs are in the table, so their words come last
+            names = sorted({leg.trade.counterparty for leg in deal.legs} - {""})
+            words = deal.headline + (f" It is with {listed(names, 3)}." if names else "")
+            notes += [f"{at}. {text}" for at, text in enumerate(deal.leg_words, 1)]
+        self._put(
+            (" ".join(map(sentence, checks)), "warning" if current else "dim"),
+            (f"{lead_in} {words}".strip(), "" if current else "dim"),
+            "\n".join(filter(None, notes)),
+        )
+        self._show_legs(deal if isinstance(deal, PackageDeal) and request.sized else None)
+        self._legs.stale = not current
+
+    def _put(self, checks: tuple[str, str], words: tuple[str, str], notes: str) -> None:
+        for label, (text, tone) in ((self.checks, checks), (self.words, words), (self.notes, (notes, "dim"))):
+            label.say(text, tone)
+            label.setVisible(bool(text))
+
+    def _show_legs(self, deal: PackageDeal | None) -> None:
+        self.legs.show(deal.legs if deal else ())
+        rows = min(self.legs.count, _MOST_LEGS)
+        self._legs.setFixedHeight(self._legs.horizontalHeader().sizeHint().height() + rows * self._legs.row_height)
+        self._legs.setVisible(rows > 0)
+
+
+def which_deal(detail: Detail) -> str:
+    """Return the words that say which deal is read back, and so which key would book it."""
+    if not (request := detail.request):
+        return ""
+    if not request.sized:
+        return "A level alone, read back with a stand-in size:"
+    if detail.as_typed:
+        return "As typed (Ctrl+Enter):"
+    if not request.legs[0].at_own_price:
+        return ""
+    return "On the bid (F7):" if request.side == convention_of(request).sides[0] else "On the offer (F8):"
+
+
+class RiskPanel(QWidget):
+    """The deal's profit, DV01, carry and roll-down, above its ladder with the largest rows first."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.captions = {key: Text(tone="dim") for key in _HINTS}
+        self.figures = {key: Text(name="figure") for key in _HINTS}
+        self.ladder = LargestRisks()
+        self._table = TotalledTable(self.ladder, "The quote's ladder")
+        self._table.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self._table.view.setMinimumHeight(1)
+        grid = QGridLayout()
+        grid.setContentsMargins(6, 2, 6, 0)
+        grid.setVerticalSpacing(0)
+        for column, key in enumerate(_HINTS):
+            grid.addWidget(self.captions[key], 0, column)
+            grid.addWidget(self.figures[key], 1, column)
+            grid.setColumnStretch(column, 1)
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.setSpacing(0)
+        whole.addLayout(grid)
+        whole.addWidget(self._table, 1)
+
+    def show_detail(self, detail: Detail | None, mark: Mark | None, snapshot: Snapshot, *, current: bool) -> None:
+        """Show a quote's figures. `mark` is the snapshot's own, and the rest is dimmed unless it is `current`."""
+        deal, request = (detail.deal, detail.request) if detail else (None, None)
+        priced = deal if deal and request and request.sized and deal.valuation.complete else None
+        unpriced = request is not None and any(leg.unpriced for leg in request.legs)
+        horizon = snapshot.view.horizon
+        # A mark's carry and roll are a receiver's.
+        sign = -1 if request and request.side == request.sides[0] else 1
+        whose = f"They are the desk's when it {request.side}s." if request else ""
+        rows: Sequence[tuple[str, str, float | None, int]] = (
+            ("profit", "Profit, $", priced.profit.dollars if priced and not unpriced else None, 0),
+            ("delta", "DV01, $/bp", priced.valuation.parallel_delta if priced else None, 0),
+            ("carry", f"{horizon} carry, bp", _signed(mark.carry_bp if mark and request else None, sign), 2),
+            ("roll", f"{horizon} roll, bp", _signed(mark.roll_bp if mark and request else None, sign), 2),
+        )
+        why = sentence(f"there is no carry or roll-down: {mark.why_no_carry}") if mark and mark.why_no_carry else whose
+        for key, caption, value, places in rows:
+            self._put(key, caption, figure(value, places), current=current or key in ("carry", "roll"))
+            self.captions[key].setToolTip(tip(f"{_HINTS[key]} {why if key in ('carry', 'roll') else ''}".strip()))
+        if priced and priced.valuation.vega:  # an option has no carry, and its vega matters more
+            self._put("carry", f"Vega, {snapshot.vega_unit}", figure(priced.valuation.vega), current=current)
+            self._put("roll", "", "", current=current)
+            self.captions["carry"].setToolTip("")
+        if current or not priced:
+            self.ladder.show(priced.valuation if priced else None, None, snapshot.valuation, snapshot.view)
+        self._table.view.stale = bool(priced) and not current
+
+    def _put(self, key: str, caption: str, text: str, *, current: bool) -> None:
+        self.captions[key].setText(caption)
+        self.figures[key].say(text, "dim" if text == NO_VALUE else "loss" if text[:1] == "-" and current else "")
+        self.figures[key].setEnabled(current)
+
+
+def _signed(value: float | None, sign: int) -> float | None:
+    return None if value is None else sign * value

@@ -1,0 +1,77 @@
+"""The selected quote's two tables: a package's legs, and the ladder's largest rows."""
+
+from collections.abc import Sequence
+
+from desk.risk.sensitivities.ladder import abbreviated
+from desk.text import NO_VALUE, exact, figure, shown_as, with_unit
+from desk.trades.products import PRODUCTS, Trait, has_trait
+from desk.trades.table import as_row
+from desk.ui.ticket.ladder import BeforeAndAfter
+from desk.ui.widgets.table_model import Cell, Heading, TableModel, money
+from desk.workflows.trading.deals import Deal
+
+
+class LargestRisks(BeforeAndAfter):
+    """The deal's delta at each quote, largest first, with the book's once it is dealt."""
+
+    _SHOWN = (0, 1, 2, 4)  # all but the book's delta now, which the ladder pane has
+    largest_first = True
+    headings = (
+        Heading("Quote", "SOFR swap 10YYY", right=False, stretch=8),
+        Heading("Deal $/bp", "-000,000"),
+        Heading("Its hedge", "Receive 00.0m", BeforeAndAfter.headings[2].hint),
+        Heading("Book after", "-000,000", "In $/bp. " + BeforeAndAfter.headings[4].hint),
+    )
+
+    def narrowed(self, cells: list[Cell]) -> list[Cell]:
+        return [cells[at] for at in self._SHOWN]
+
+    def hint(self, row: int, column: int) -> str:
+        return "" if column else self.cell(row, 0).text
+
+
+class LegsTable(TableModel):
+    """A row for each trade that a package would book."""
+
+    headings = (
+        Heading("Leg", "Receive swap 0000-00-00", right=False, stretch=8),
+        Heading("Size", "0,000.0m", "Dollars of notional, or contracts."),
+        Heading("At", "000.0000%", "Its rate, spread or price."),
+        Heading("DV01 $/bp", "-000,000"),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._legs: Sequence[Deal] = ()
+        self._rows: list[list[Cell]] = []
+
+    def show(self, legs: Sequence[Deal]) -> None:
+        if legs is not self._legs:
+            self._legs, self._rows = legs, [_row(each) for each in legs]
+            self.redraw(flash=False) if len(legs) == self.count else self.reset(len(legs))
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self._rows[row][column]
+
+    def hint(self, row: int, column: int) -> str:
+        return self._legs[row].words
+
+
+def _row(leg: Deal) -> list[Cell]:
+    row = as_row(leg.trade)
+    kind, side = row["type"], row["side"].capitalize()
+    if kind == "swaption":
+        side = "Buy" if row["position"] == "long" else "Sell"
+    if has_trait(kind, Trait.LISTED):
+        name, size = row["contract"], with_unit(figure(row["quantity"]), "lots")
+    else:
+        name, size = f"{PRODUCTS[kind].short_name.lower()} {row['maturity']}", abbreviated(row["notional"])
+        size = shown_as(size, row["notional"], 0)
+    if has_trait(kind, Trait.LISTED, Trait.SECURITY):
+        level = NO_VALUE if row["price"] is None else figure(row["price"], 4)
+    elif has_trait(kind, Trait.QUOTED_BY_SPREAD):
+        level = with_unit(exact(1e4 * row["spread"], 2), "bp")
+    else:
+        level = NO_VALUE if has_trait(kind, Trait.PRICE_STRIKE) else with_unit(exact(100 * row["rate"], 4), "%")
+    delta = leg.valuation.parallel_delta if leg.valuation.complete else None
+    return [Cell(f"{side} {name}"), Cell(size), Cell(level), money(delta)]

@@ -1,0 +1,182 @@
+"""The ticket's live quotes, without their widgets.
+
+A line is read once, away from the re-hedge. If it has a level, each snapshot then marks that level with the other
+panes' figures. Anything costlier, such as an option's premium or a deal's checks, is worked out after the snapshot and
+is tagged with the engine that it was worked out on, so that an old figure is never taken for a live one.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from desk.dates.tenors import Tenor
+from desk.errors import DeskError, InputError
+from desk.internals import internals
+from desk.pricing.engine import Engine
+from desk.risk.levels import Level, Mark, mark_of
+from desk.trades.products import Trait, has_trait
+from desk.workflows.entry.requests import Request, read_request
+from desk.workflows.open_book.archive import Saved
+from desk.workflows.open_book.names import Names
+from desk.workflows.screen.snapshots import Snapshot
+from desk.workflows.trading.deals import Deal
+from desk.workflows.trading.package_deals import PackageDeal, price_request
+from desk.workflows.trading.two_way import (
+    TwoWay,
+    dealt_at,
+    lacks_for_booking,
+    mid_of,
+    two_way,
+    why_no_two_way,
+)
+
+
+@dataclass(frozen=True)
+class Screen:
+    """What a quote depends on in a snapshot. None of it touches the store, so any thread may use it."""
+
+    engine: Engine
+    names: Names
+    saved: Saved
+    portfolio: str  # the one that the window shows, which takes any deal that names none
+    horizon: str  # of the carry and the roll-down
+
+    @classmethod
+    def of(cls, snapshot: Snapshot) -> "Screen":
+        scope, view = internals(snapshot.risk), snapshot.view
+        return cls(scope.engine, snapshot.names, scope.saved, view.portfolio or "", view.horizon)
+
+    def read(self, line: str) -> Request:
+        request = read_request(line, self.engine, self.names)
+        if not self.portfolio or request.unwinding:
+            return request
+        legs = (
+            leg if leg.trade.portfolio else replace(leg, trade=replace(leg.trade, portfolio=self.portfolio))
+            for leg in request.legs
+        )
+        return replace(request, legs=tuple(legs))
+
+    def reads_as(self, other: "Screen") -> bool:
+        """Return whether a line means the same on both, as it does if only prices and trades differ."""
+        return self.engine.calibration is other.engine.calibration and all(
+            known.keys() == other.names[kind].keys() for kind, known in self.names.items()
+        )
+
+    def prices_as(self, other: "Screen") -> bool:
+        """Return whether a line has the same figures on both."""
+        same_choices = (self.portfolio, self.horizon) == (other.portfolio, other.horizon)
+        return self.engine is other.engine and self.saved is other.saved and same_choices and self.reads_as(other)
+
+
+class Reading(NamedTuple):
+    """A line as it was read and marked on one screen. It has either a request or a refusal."""
+
+    screen: Screen
+    request: Request | None = None
+    mark: Mark | None = None  # None if it has no two-way price
+    refusal: DeskError | None = None
+
+    @property
+    def level(self) -> Level | None:
+        """The level that snapshots can mark. A Treasury future has none, as a price can change its cheapest bond."""
+        if not (self.request and self.mark):
+            return None
+        delivers = any(has_trait(leg.trade.terms.type, Trait.DELIVERS) for leg in self.request.legs)
+        return None if delivers else self.request.level
+
+    def holds_on(self, screen: Screen) -> bool:
+        """Return whether the line need not be read again on that screen."""
+        if self.screen.prices_as(screen):
+            return True
+        same_trades = self.screen.engine.trades is screen.engine.trades
+        unwinds = self.request is not None and self.request.unwinding is not None
+        return self.level is not None and self.screen.reads_as(screen) and (same_trades or not unwinds)
+
+
+class Detail(NamedTuple):
+    """A quote's full pricing on one screen: as typed if it can be booked so, and else on one side of its price."""
+
+    screen: Screen
+    width: float
+    request: Request | None = None
+    deal: Deal | PackageDeal | None = None
+    as_typed: bool = False
+    refusal: DeskError | None = None
+
+
+def reading_of(line: str, screen: Screen) -> Reading:
+    """Read a line, and find its mid."""
+    try:
+        request = screen.read(line)
+    except DeskError as error:
+        return Reading(screen, refusal=error)
+    if why_no_two_way(request):
+        return Reading(screen, request)
+    if request.level:
+        return Reading(screen, request, mark_of(request.level, screen.engine, Tenor.parse(screen.horizon)))
+    try:
+        mid, problem = mid_of(request, screen.engine), ""
+    except InputError as error:
+        mid, problem = None, str(error).removeprefix("it has no mid: ")
+    return Reading(screen, request, Mark(mid, None, None, False, problem, "only swaps have them"))
+
+
+def detail_of(line: str, reading: Reading, width: float, screen: Screen) -> Detail:
+    """Price and check a quote in full. Its sizes and its legs at mid follow the market, so an old line is read anew."""
+    if not reading.screen.prices_as(screen):
+        reading = reading_of(line, screen)
+    if not (request := reading.request):
+        return Detail(screen, width, refusal=reading.refusal)
+    as_typed, engine = not lacks_for_booking(request), screen.engine
+    try:
+        if not as_typed and reading.mark and reading.mark.level is not None:
+            price = two_way(request, reading.mark.level, width)
+            side = request.side if request.sided else price.convention.sides[0]
+            if (level := price.on(side)) is not None:
+                request = dealt_at(request, side, level, engine)
+        deal = price_request(request, engine, screen.names, screen.saved.credit(engine.market.date))
+    except DeskError as error:
+        return Detail(screen, width, refusal=error)
+    return Detail(screen, width, request, deal, as_typed)
+
+
+class Shown(NamedTuple):
+    """What a quote shows for one snapshot."""
+
+    price: TwoWay | None = None
+    mark: Mark | None = None
+    updating: bool = False  # its figures for this snapshot are still to come
+
+
+@dataclass(eq=False)
+class LiveQuote:
+    """A line that is being quoted, with the latest that is known of it."""
+
+    line: str
+    own_width: float | None = None  # None follows the user's default
+    reading: Reading | None = None
+    detail: Detail | None = None
+
+    def retype(self, line: str) -> None:
+        if line.strip() != self.line.strip() or not (self.reading and self.reading.request):
+            self.reading = self.detail = None  # a refusal points into the text, so it goes with any change
+        self.line = line
+
+    def width(self, usual: float) -> float:
+        return usual if self.own_width is None else self.own_width
+
+    def shown(self, snapshot: Snapshot, screen: Screen, usual_width: float) -> Shown:
+        """Return its price on the snapshot, of which `screen` is part. This compiles and prices nothing."""
+        reading = self.reading
+        if not (reading and reading.holds_on(screen)):
+            return Shown(updating=True)
+        if not (reading.request and reading.mark):
+            return Shown()
+        mark = snapshot.quotes.get(reading.level) if reading.level else None
+        if not (mark := mark or (reading.mark if reading.screen.prices_as(screen) else None)):
+            return Shown(updating=True)
+        price = None if mark.level is None else two_way(reading.request, mark.level, self.width(usual_width))
+        return Shown(price, mark)
+
+    def has_detail_on(self, screen: Screen, usual_width: float) -> bool:
+        detail = self.detail
+        return detail is not None and detail.screen.prices_as(screen) and detail.width == self.width(usual_width)

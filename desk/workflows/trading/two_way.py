@@ -1,0 +1,196 @@
+"""A request's two-way price: what it is quoted in, its bid and offer around mid, and the deal on either side."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from desk.errors import InputError
+from desk.market.checks import finite
+from desk.market.contracts import spec_of
+from desk.pricing.bootstrap.targets import BASIS_POINT
+from desk.pricing.engine import Engine
+from desk.risk.analytics.bonds import clean_on_curve
+from desk.risk.analytics.options import Bought, OptionCalculator
+from desk.risk.deals import par_rate_of, solved, valued_alone
+from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, PRICE, mark_of
+from desk.text import figure, plain, shifted
+from desk.trades.options import FutureOption
+from desk.trades.products import Trait, has_trait
+from desk.trades.terms import DollarTerms
+from desk.trades.trade import Trade
+from desk.workflows.entry.packages.marking import opposite, with_terms
+from desk.workflows.entry.packages.request import ON_A_PRICE, ON_A_RATE
+from desk.workflows.entry.requests import Kind, Request, at_level
+
+USUAL_WIDTH = 0.5
+_WIDEST = 100.0
+_PREMIUM = "premium_bp"  # basis points of the notional
+_SET_BY_A_LEVEL = (Kind.SWITCH, Kind.FLY, Kind.SPREADOVER, Kind.INVOICE)
+
+
+class Convention(NamedTuple):
+    """How a kind of request is quoted."""
+
+    unit: str  # as a result names it
+    caption: str  # as a table shows it
+    places: int  # the decimals of its mid
+    sides: tuple[str, str]  # what the desk does on the bid, and on the offer
+    width_unit: str
+    per_width: float  # the change of the price from bid to offer, for a width of 1
+
+
+_RATE = Convention(PERCENT, "%", 4, ON_A_RATE, "bp", 0.01)
+_SPREAD = Convention(BP, "bp", 2, ON_A_RATE, "bp", 1.0)
+_YIELD = Convention(PERCENT, "yield %", 4, ON_A_PRICE, "bp", -0.01)  # a buyer bids the higher yield
+_PRICE = Convention(PRICE, "price", 4, ON_A_PRICE, "bp", 0.01)
+_PRICE_IN_32NDS = Convention(PRICE, "price", 4, ON_A_PRICE, "32nds", 1 / 32)
+_PREMIUM_IN_BP = Convention(_PREMIUM, "bp prem.", 2, ON_A_PRICE, "bp", 1.0)
+
+
+@dataclass(frozen=True)
+class TwoWay:
+    """The prices at which the desk would deal on each side of a request.
+
+    Attributes:
+        bid: The level at which the desk pays fixed or buys. It is None for an unwind that can only go the other way.
+        mid: The level at which neither side makes a profit.
+        offer: The level at which the desk receives fixed or sells, or None likewise.
+        unit: One of "percent", "bp", "price", or "premium_bp" for an option's premium in bp of its notional.
+        width: The distance from the bid to the offer, in `width_unit`.
+        width_unit: Either "bp", which of a price is 0.01, or "32nds" for a Treasury future.
+    """
+
+    bid: float | None
+    mid: float
+    offer: float | None
+    unit: str
+    width: float
+    width_unit: str
+    convention: Convention = field(repr=False)
+
+    def on(self, side: str) -> float | None:
+        """Return the level at which the desk would be on that side, such as "pay"."""
+        return self.bid if side == self.convention.sides[0] else self.offer
+
+    def shown(self, level: float) -> str:
+        """Return one of its levels with every digit that would be dealt, and as many decimals as the other side."""
+        digits = (len(plain(each).partition(".")[2]) for each in (self.bid, self.offer) if each is not None)
+        return figure(level, max(self.convention.places, *digits))
+
+
+def a_width(value: object) -> float:
+    """Return a width as a number. Raise InputError if it is negative, implausibly wide, or too fine to show."""
+    width = finite(value, "width")
+    if not 0 <= width <= _WIDEST or round(width, 3) != width:
+        raise InputError(f"a width is from 0 to {plain(_WIDEST)}, with at most three decimals", "width")
+    return width
+
+
+def why_no_two_way(request: Request) -> str:
+    """Return the reason that a request has no two-way price, or an empty string if it has one."""
+    draft = request.legs[0]
+    if request.kind is Kind.LIST:
+        return "a list has no one level"
+    if request.kind is Kind.UNWIND and not request.level:
+        return f"{request.name} has no one level"
+    if getattr(draft.trade.terms, "rate_steps", ()) and request.kind is Kind.OUTRIGHT:
+        return "its rate has steps"
+    if _has_upfront(request) and draft.unpriced:
+        return "it has an upfront payment and no rate"
+    return ""
+
+
+def convention_of(request: Request) -> Convention:
+    """Return how a request that has a two-way price is quoted."""
+    kind, unit = request.legs[0].trade.terms.type, request.level.unit if request.level else None
+    if unit == BP:
+        return _SPREAD._replace(sides=request.sides)
+    if has_trait(kind, Trait.HAS_YIELD):
+        return _YIELD
+    if has_trait(kind, Trait.LISTED, Trait.SECURITY):
+        return _PRICE_IN_32NDS if has_trait(kind, Trait.TICKS_IN_32NDS) else _PRICE
+    return _PREMIUM_IN_BP if has_trait(kind, Trait.HAS_PREMIUM) else _RATE
+
+
+def mid_of(request: Request, engine: Engine) -> float:
+    """Return the mid of a request that has a two-way price. Raise InputError if the market gives it none."""
+    trade = request.legs[0].trade
+    if request.level:
+        mark = mark_of(request.level, engine, None)
+        if mark.level is None:
+            raise InputError(f"it has no mid: {mark.problem}", "line")
+        return mark.level
+    if isinstance(trade.terms, Bought):
+        mid = OptionCalculator(trade, engine).premium() / _premium_per_unit(trade)
+    elif has_trait(trade.terms.type, Trait.SECURITY):
+        mid = clean_on_curve(valued_alone([trade], engine).bonds())
+    else:
+        mid = 100 * par_rate_of(trade, engine)
+    if not math.isfinite(mid):
+        problems = valued_alone([trade], engine).problems
+        raise InputError(f"it has no mid: {problems[0].reason if problems else 'no level makes it fair'}", "line")
+    return mid
+
+
+def two_way(request: Request, mid: float, width: float) -> TwoWay:
+    """Return the price that is `width` wide around the mid, which is first rounded as it is shown."""
+    convention = convention_of(request)
+    shown, half = round(mid, convention.places), width * convention.per_width / 2
+    bid, offer = (
+        None if request.unwinding and side != request.side else round(level, convention.places + 2)
+        for side, level in zip(convention.sides, (shown - half, shown + half), strict=True)
+    )
+    return TwoWay(bid, mid, offer, convention.unit, width, convention.width_unit, convention)
+
+
+def dealt_at(request: Request, side: str, level: float, engine: Engine) -> Request:
+    """Return the request with the desk on `side` of its two-way price, at exactly `level`."""
+    if request.level and not _has_upfront(request):
+        dealt = at_level(request, side, level, engine)
+    else:
+        (draft,) = request.legs
+        trade = _at(draft.trade if side == request.side else opposite(draft.trade), request, level, engine)
+        leg = replace(draft, trade=trade, unpriced=False, unsided=False)
+        dealt = replace(request, legs=(leg,), side=side, sided=True, dealt=level)
+    return replace(dealt, legs=tuple(replace(leg, at_own_price=True) for leg in dealt.legs))
+
+
+def lacks_for_booking(request: Request) -> str:
+    """Return what the line must be given before it can be booked as typed, or an empty string."""
+    if not request.sized:
+        return "a size"
+    if not request.sided:
+        return "a side"
+    if request.kind in _SET_BY_A_LEVEL and request.dealt is None:
+        return "a level"
+    if unpriced := next((leg for leg in request.legs if leg.unpriced), None):
+        return "a strike" if has_trait(unpriced.trade.terms.type, Trait.RATE_STRIKE) else "a rate"
+    return ""
+
+
+def _has_upfront(request: Request) -> bool:
+    """Return whether it is one swap with an upfront payment, which takes up the difference from its coupon."""
+    is_swap = request.kind is Kind.OUTRIGHT and request.level is not None
+    return is_swap and bool(getattr(request.legs[0].trade.terms, "upfront", 0.0))
+
+
+def _at(trade: Trade, request: Request, level: float, engine: Engine) -> Trade:
+    """Return a single trade at a level that `at_level` does not set."""
+    terms = trade.terms
+    if request.level:  # the coupon stays, and the upfront gives the profit that a swap at that level would make
+        gap = (mid_of(request, engine) - level) * BP_PER_UNIT[request.level.unit]
+        return solved(trade, "upfront", gap if terms.side == ON_A_RATE[0] else -gap, "running", engine)
+    if has_trait(terms.type, Trait.LISTED, Trait.SECURITY):
+        return with_terms(trade, price=level)
+    if isinstance(terms, Bought):
+        return with_terms(trade, premium=round(level * _premium_per_unit(trade), 2))
+    return with_terms(trade, rate=shifted(level, -2))
+
+
+def _premium_per_unit(trade: Trade) -> float:
+    """Return the dollars of premium in one unit of an option's quote."""
+    terms = trade.terms
+    if isinstance(terms, FutureOption):
+        return spec_of(terms.contract).point_value * terms.quantity
+    assert isinstance(terms, DollarTerms)
+    return terms.notional * BASIS_POINT

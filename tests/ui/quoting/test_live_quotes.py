@@ -1,0 +1,171 @@
+"""The Ticket tab, worked by its keys."""
+
+import pytest
+from PySide6.QtCore import QRect
+from PySide6.QtWidgets import QApplication, QMessageBox
+from pytest import approx
+
+from desk.internals import internals
+from desk.pricing.portfolio import CompiledPortfolio
+from desk.ui.quoting.shorthand_line import as_one_line
+from desk.ui.settings import Settings
+from desk.workflows.entry.marks import MarkState
+
+
+def settle(user):
+    user.settle()
+    while user.panes.ticket.quotes.busy:
+        user.qtbot.wait(2)
+        user.settle()
+
+
+def quote(user, line, *keys):
+    user.press("Ctrl+N")
+    user.type(line)
+    settle(user)
+    user.press(*keys)
+    return user.panes.ticket
+
+
+def number(cell):
+    return float(cell.split()[-1])
+
+
+@pytest.fixture
+def maker(launch, sofr, monkeypatch):
+    """A market-maker on the SOFR sample. Painting and the pauses for typing would be most of these tests' time."""
+    monkeypatch.setattr("desk.ui.quoting.quotes._TYPING", 0)
+    user = launch(sofr.path)
+    user.window.setUpdatesEnabled(False)
+    return user
+
+
+def test_by_keyboard_alone_quote_2s10s_deal_it_hedge_it_and_undo_it(maker, sofr):
+    before = maker.headline("trades"), maker.rows(maker.panes.ladder.model)
+    ticket = quote(maker, "50k 2s10s")
+    ((_, bid, mid, offer, unit, width),) = maker.rows(ticket.model)
+    two, ten = (1e4 * sofr.quote(f"pay 1m {term}").par_rate for term in ("2y", "10y"))
+    assert (bid[:3], offer[:3], unit, width) == ("Pay", "Rec", "bp", "0.5 bp")
+    assert [number(each) for each in (bid, mid, offer)] == approx(
+        [ten - two + gap for gap in (-0.25, 0, 0.25)], abs=0.006
+    )
+    assert [name.split()[0] for name in maker.column(ticket.read_back.legs)] == ["Receive", "Pay"]
+    assert maker.column(ticket.risk.ladder)[0] == "SOFR swap 10Y"
+
+    maker.qtbot.keySequence(ticket.line, "F8")  # a second key arrives before the first has been saved
+    maker.press("F8", "F8", "F7")
+    short, long = (sofr.trade(name).terms for name in ("SD1", "SD2"))
+    assert (short.side, long.side, 1e4 * (long.rate - short.rate)) == ("pay", "receive", approx(number(offer)))
+    assert (int(maker.headline("trades")), ticket.quotes.all) == (int(before[0]) + 2, [])
+
+    maker.press("Ctrl+H")
+    maker.dialog()
+    maker.press("Return")
+    assert int(maker.headline("trades")) > int(before[0]) + 2
+    assert all(row.to_trade == 0 for row in maker.window.worker.snapshot.valuation.ladder if row.pack == "Reds")
+    maker.activate(maker.window)
+    maker.press("Ctrl+Z", "Ctrl+Z")
+    assert (maker.headline("trades"), maker.rows(maker.panes.ladder.model)) == before
+
+
+def test_quotes_follow_the_market_in_the_same_snapshot_and_nothing_is_compiled(maker, monkeypatch):
+    quote(maker, "10y", "Return")
+    ticket = quote(maker, "100 ZNZ26", "Return", "Up")
+    settle(maker)
+    seen, compiled, compile_trades = [], [], CompiledPortfolio.of
+    monkeypatch.setattr(ticket.quotes, "_work", lambda: None)
+    ticket.quotes._soon.timeout.disconnect()
+    monkeypatch.setattr(CompiledPortfolio, "of", lambda *a, **k: compiled.append(a) or compile_trades(*a, **k))
+    maker.window.worker.drawn.connect(lambda _: seen.append(maker.column(ticket.model, 2)))
+    maker.enter("SOFR swap 10Y", "4.5")
+    assert (seen[0], compiled, ticket.risk.figures["delta"].isEnabled()) == (["4.5000", "updating"], [], False)
+    maker.press("F7")
+    assert "level alone" in ticket.message.text()
+    ticket.line.setFocus()
+    maker.press("Down", "F7")
+    assert ticket.message.text() == "Its price was not on the screen yet. Nothing was dealt."
+
+
+def test_a_doubt_holds_the_price_until_it_is_confirmed(maker, sofr):
+    ticket = quote(maker, "100m 10y Newco", "Alt+W")
+    maker.type("8")
+    maker.press("Return", "F7", "F7", "Return")
+    bid = number(maker.rows(ticket.model)[0][1])
+    assert (len(ticket.dealing.question.doubts), maker.headline("trades")) == (1, "29")  # the name, and not the width
+    maker.enter("SOFR swap 10Y", "-5bp")
+    maker.press("Alt+B")
+    assert "the market has moved through this price" in ticket.dealing.question.doubts[-1]
+    maker.press("Alt+B", "Alt+B")
+    trade = sofr.trade("SD1")
+    assert (trade.terms.side, 100 * trade.terms.rate, maker.headline("trades")) == ("pay", approx(bid), "30")
+
+
+def test_a_line_with_its_own_rate_and_a_pasted_list_are_booked_as_typed(maker, sofr):
+    ticket = quote(maker, "rec 100m 5y", "Ctrl+Return")
+    assert "needs a rate" in ticket.message.text()
+    maker.type(" 3.97")
+    settle(maker)
+    maker.press("Ctrl+Return")
+    assert (sofr.trade("SD1").terms.side, sofr.trade("SD1").terms.rate) == ("receive", 0.0397)
+    QApplication.clipboard().setText("pay 10m 5y par\r\n\r\nrec\t20m\t10y par\r\n")
+    maker.press("Ctrl+V")
+    settle(maker)
+    maker.press("F7")
+    assert (ticket.line.text(), "no one level" in ticket.message.text()) == ("pay 10m 5y par; rec 20m 10y par", True)
+    maker.press("Ctrl+Return")
+    assert maker.headline("trades") == "32"
+    assert as_one_line("") == ""
+
+
+def test_words_are_marked_and_completed_and_a_refused_line_is_not_kept(maker):
+    ticket = quote(maker, "pay 50k 2s10s stee", "Tab")
+    assert (ticket.line.text(), {each.state for each in ticket.line.marks}) == (
+        "pay 50k 2s10s steepener ",
+        {MarkState.UNDERSTOOD},
+    )
+    quote(maker, "pay 100m 5y 7q7 ", "F7", "Return")
+    assert (ticket.line.selectedText(), ticket.line.marks[-1].state) == ("7q7", MarkState.REFUSED)
+    assert (maker.headline("trades"), maker.column(ticket.model, 2)[1]) == ("29", "not read")
+    maker.press("Esc", "Esc")
+    assert (ticket.quotes.all, ticket.line.text()) == ([], "")
+
+
+def test_nothing_is_dealt_on_scratch_quotes_or_in_a_read_only_book(maker):
+    ticket = quote(maker, "100m 5y", "Return")
+    maker.window.worker.ask(lambda desk: internals(desk).session.start_scratch())
+    settle(maker)
+    maker.press("F7")
+    assert ("scratch" in ticket.message.text(), maker.column(ticket.model, 4)) == (True, ["% SCRATCH"])
+    maker.press("Ctrl+Shift+T")
+    form = maker.dialog()
+    maker.settle()
+    form.use_par.click()
+    assert not form.ok.isEnabled()
+    maker.window.worker.ask(lambda desk: internals(desk).session.discard_scratch())
+    settle(maker)
+    assert "Its rate was worked out on scratch quotes." in form.message.text()
+    form.reject()
+    maker.activate(maker.window)
+    maker.choose("Read-only")
+    settle(maker)
+    maker.press("F8")
+    assert (ticket.message.text(), maker.headline("trades")) == ("The book is read-only. Nothing was dealt.", "29")
+    assert maker.column(ticket.model, 2) == ["3.9660"]
+
+
+def test_the_full_ticket_starts_from_the_quote_and_nothing_asks_on_the_way_out(maker, textbook):
+    ticket = quote(maker, "pay 100m 5y 3.96", "Ctrl+Shift+T")
+    form, market = maker.dialog(), maker.market
+    assert (form.texts()["notional"], form.texts()["rate"]) == ("100m", "3.96")
+    grid = QRect(market.mapToGlobal(market.rect().topLeft()), market.size())
+    assert not form.geometry().intersects(grid) and market.width() + form.width() <= 1366
+    maker.press("Esc")
+    maker.activate(maker.window)
+    maker.press("Alt+D", "Ctrl+A")
+    maker.type("1.5")
+    assert (form.is_open, Settings().text("width"), maker.column(ticket.model, 5)) == (False, "1.5", ["1.5 bp"])
+    maker.window.files.open_with(lambda _: type(textbook).open(textbook.path))
+    settle(maker)
+    assert (ticket.quotes.all, ticket.line.text()) == ([], "")
+    quote(maker, "100m 5y")
+    assert maker.window.close() and not maker.window.findChildren(QMessageBox)

@@ -1,0 +1,74 @@
+"""Two-way prices. Each side must make the desk half of the width, whatever the product."""
+
+import pytest
+from pytest import approx
+
+from desk.errors import InputError
+from desk.internals import internals
+from desk.workflows.trading.two_way import dealt_at, lacks_for_booking, mid_of, two_way
+
+
+def both_sides(desk, line, width):
+    """Return the line's two-way price, and its deal on the bid and on the offer."""
+    services = internals(desk)
+    request, engine = services.packages.read(line), services.session.engine
+    price = two_way(request, mid_of(request, engine), width)
+    deals = [
+        services.packages.price(dealt_at(request, side, price.on(side), engine)) for side in price.convention.sides
+    ]
+    return price, *deals
+
+
+def test_each_side_makes_half_the_width_times_the_dv01(sofr):
+    for line in ("rec 100m 5y", "100m 2y5y", "buy 100 SR3Z26", "buy 10m bond 4.5 2036-05-15", "100m Z6 10y mac"):
+        _, bid, offer = both_sides(sofr, line, 8)
+        # A payer gains as rates rise, and a buyer as they fall.
+        assert (bid.valuation.parallel_delta > 0) == (bid.terms.side == "pay") != (offer.valuation.parallel_delta > 0)
+        assert (bid.terms.side, offer.terms.side) in (("pay", "receive"), ("buy", "sell"))
+        for deal in (bid, offer):
+            assert deal.profit.dollars == approx(4 * abs(deal.valuation.parallel_delta), rel=0.05), line
+            assert not deal.questions
+
+
+def test_a_package_is_dealt_at_exactly_its_level_and_its_width_is_no_question(sofr):
+    price, bid, offer = both_sides(sofr, "50k 2s10s", 8)
+    for deal, level, sides in ((bid, price.bid, ["receive", "pay"]), (offer, price.offer, ["pay", "receive"])):
+        two, ten = (leg.terms for leg in deal.legs)
+        assert (1e4 * (ten.rate - two.rate), [two.side, ten.side]) == (approx(level, abs=1e-9), sides)
+        assert (deal.profit.dollars, deal.questions) == (approx(4 * 50_000, rel=0.03), ())
+    assert both_sides(sofr, "100m 5y", 60)[1].doubts == ("it is 30.0 bp a year off the market, in the desk's favour",)
+
+
+def test_an_option_is_quoted_in_basis_points_of_its_notional(options):
+    for line in ("sell 100m 1y5y payer 4.2", "100m 5y cap 4.5"):
+        price, bought, sold = both_sides(options, line, 4)
+        assert (price.unit, bought.premiums.dealt) == ("premium_bp", approx(1e4 * price.bid))
+        assert bought.valuation.vega == approx(-sold.valuation.vega) and bought.valuation.vega > 0
+        assert [bought.profit.dollars, sold.profit.dollars] == approx([20_000, 20_000], rel=0.01)
+
+
+def test_the_public_quote_has_its_two_way_price_and_the_boards_carry(sofr):
+    deal = sofr.quote("pay 100m 5y", width=0.25)
+    price, par = deal.two_way, round(100 * deal.par_rate, 4)
+    assert (price.bid, price.offer, price.shown(price.bid)) == (approx(par - 0.00125), approx(par + 0.00125), "3.96475")
+    shorter = sofr.quote("pay 100m 57m").par_rate
+    assert deal.roll_bp == approx(1e4 * (deal.par_rate - shorter), abs=0.05)
+    assert sofr.quote("pay 100m 5y").two_way is None
+    unwind = sofr.quote("unwind T6", width=1).two_way  # the desk pays on T6, so it can only receive
+    assert (unwind.bid, unwind.offer) == (None, approx(unwind.mid + 0.005, abs=5e-5))
+    listed = sofr.quote("pay 100m 5y 4; rec 50m 10y 4.2", width=1)
+    assert (listed.two_way, listed.cautions[-1]) == (None, "there is no two-way price, as a list has no one level")
+    for width in (-1, 101, 0.0001, float("nan"), "wide"):
+        with pytest.raises(InputError, match="width"):
+            sofr.quote("100m 5y", width=width)
+
+
+def test_what_a_line_lacks_before_it_can_be_booked_as_typed(sofr):
+    lines = {
+        "5y": "a size",
+        "100m 5y 4": "a side",
+        "pay 100m 5y": "a rate",
+        "pay 50k 2s10s": "a level",
+        "unwind T6": "",
+    }
+    assert {line: lacks_for_booking(internals(sofr).packages.read(line)) for line in lines} == lines
