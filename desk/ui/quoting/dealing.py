@@ -18,7 +18,7 @@ from desk.ui.ticket.texts import why_nothing_is_dealt
 from desk.workflows.desk import Desk
 from desk.workflows.entry.requests import Request
 from desk.workflows.screen.live_quotes import Detail, LiveQuote, Screen
-from desk.workflows.trading.two_way import TwoWay, dealt_at, lacks_for_booking, mid_of
+from desk.workflows.trading.two_way import TwoWay, dealt_at, keeps_its_coupon, lacks_for_booking, mid_of
 
 _MAYBE_SAVED = "this may already have been saved, as the connection was lost; look in History"
 
@@ -52,6 +52,7 @@ class Dealing(QObject):
     """
 
     changed = Signal()
+    sent = Signal()  # an order is on its way
     refused = Signal(object)  # a DeskError
     booked = Signal(object, str)  # the Order, and a sentence that says what was done
 
@@ -112,7 +113,8 @@ class Dealing(QObject):
             raise InputError(f"{reason_for_no_price(quote, shown)}, so there is no two-way price")
         if (level := price.on(side := price.convention.sides[place])) is None:
             raise InputError(f"to unwind {request.name} the desk {request.side}s, which is the other side")
-        summary = f"the desk {side}s at {price.shown(level)}"
+        how = "its coupon, with the upfront that makes it worth" if keeps_its_coupon(request) else "at"
+        summary = f"the desk {side}s {how} {price.shown(level)}"
         return Order(
             quote, line, summary, lambda: dealt_at(screen.read(line), side, level, screen.engine), screen, price
         )
@@ -128,6 +130,7 @@ class Dealing(QObject):
     def _send(self, order: Order, confirmed: tuple[str, ...]) -> None:
         def done(result: Question | str) -> None:
             self.saving, self.question = False, result if isinstance(result, Question) else None
+            order.quote.missed = isinstance(result, Question)
             if isinstance(result, str):
                 self._unconfirmed.discard(order.quote)
                 self.booked.emit(order, f"{result}: {' '.join(order.line.split())}, {order.summary}.")
@@ -135,12 +138,13 @@ class Dealing(QObject):
             self.changed.emit()
 
         def refused(error: DeskError) -> None:
-            self.saving, self.question = False, None
+            self.saving, self.question, order.quote.missed = False, None, True
             if isinstance(error, UnconfirmedError):
                 self._unconfirmed.add(order.quote)
             self.refused.emit(error)
 
         self.saving = True
+        self.sent.emit()
         self.changed.emit()
         self._worker.ask(lambda desk: _book(desk, order, confirmed), done, refused)
 

@@ -22,6 +22,7 @@ from desk.workflows.entry.marks import MarkState
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.screen.live_quotes import LiveQuote
 from desk.workflows.screen.snapshots import Snapshot
+from desk.workflows.trading.two_way import keeps_its_coupon
 
 _KEYS = "Enter keeps a quote.  Up and Down select one.  F2 edits it.  Esc closes it.  F7 and F8 deal it."
 _MOST_OFFERS = 6
@@ -50,6 +51,7 @@ class TicketPane(Pane):
 
     def _lay_out(self) -> None:
         self.setFocusProxy(self.line)
+        self.line.setEnabled(False)  # until a book is open
         self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self.table.setMinimumHeight(1)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -79,6 +81,7 @@ class TicketPane(Pane):
         self.table.activated.connect(self.edit)
         self.quotes.changed.connect(self._show)
         self.dealing.changed.connect(self._show)
+        self.dealing.sent.connect(self._release)  # the next request can be typed while this one is saved
         self.dealing.refused.connect(self._refused)
         self.dealing.booked.connect(self._booked)
         worker.outdated.connect(self.quotes.doubt)
@@ -105,6 +108,7 @@ class TicketPane(Pane):
     def draw(self, snapshot: Snapshot) -> None:
         if (old := self.quotes.snapshot) and (old.path, old.date) != (snapshot.path, snapshot.date):
             self._outcome = "", ""
+        self.line.setEnabled(True)
         self.line.follow(snapshot)
         self.quotes.follow(snapshot)
 
@@ -120,7 +124,10 @@ class TicketPane(Pane):
     def start(self, line: str = "") -> None:
         """Keep whatever is in the line as a quote, and start another with this text."""
         self._release()
-        if line:
+        if known := next((each for each in self.quotes.all if each.line.strip() == line), None):
+            self.quotes.select(known)
+            self.edit()
+        elif line:
             self.line.put(f"{line} ")
             self._retyped()
 
@@ -174,7 +181,8 @@ class TicketPane(Pane):
             self.quotes.select(quote)
 
     def _escape(self) -> None:
-        if self.dealing.question:
+        if question := self.dealing.question:
+            question.order.quote.missed = False
             self.dealing.decline()
             self._tell("Nothing was dealt.")
         elif self.widths.isAncestorOf(self.focusWidget()):
@@ -194,8 +202,7 @@ class TicketPane(Pane):
 
     def _booked(self, order: Order, said: str) -> None:
         self._outcome = f"{said} Ctrl+H hedges the book, and Ctrl+Z takes the deal back.", "gain"
-        if order.quote.line == order.line:  # otherwise the user is already typing the next request over it
-            self.quotes.close(order.quote, select_next=False)
+        self.quotes.close(order.quote, select_next=False)
         self.booked.emit(said)
 
     def _tell(self, text: str, tone: str = "") -> None:
@@ -268,6 +275,8 @@ class TicketPane(Pane):
             return sentence(f"there is no two-way price, as {reason_for_no_price(quote, shown)}"), "warning"
         if shown and shown.mark and shown.mark.extrapolated:
             return "This runs beyond the curve's last quote, so its price is extrapolated.", "warning"
+        if quote and quote.reading and quote.reading.request and keeps_its_coupon(quote.reading.request):
+            return "F7 and F8 keep its coupon, and set the upfront that makes it worth a swap at that rate.", "warning"
         if line.marks:
             text = line.text()
             return "    ".join(f"{text[m.start : m.start + m.length]}: {m.meaning}" for m in line.marks), "dim"

@@ -57,7 +57,8 @@ class QuotesTable(TableModel):
         quote = self.listed[row]
         shown, request = self._quotes.shown[quote], quote.reading.request if quote.reading else None
         if column == 0:
-            return Cell(" ".join(quote.line.split()))
+            line = " ".join(quote.line.split())
+            return Cell(f"NOT DEALT {line}", "loss") if quote.missed else Cell(line)
         if not (shown.price and request):
             if column != 2:
                 return BLANK

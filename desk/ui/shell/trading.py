@@ -76,7 +76,7 @@ class Trading:
             assert self._worker.snapshot
             fields = fields_of(request.legs[at].trade, self._worker.snapshot.market)
             self.leave(lambda: self._open(fields))
-            self._say(f"The full ticket books one trade, so it has only leg {at + 1} of {request.name}.")
+            self._say(f"The full ticket books one trade, so it has leg {at + 1} of {request.name}, in no package.")
         else:
             self.leave(lambda: self._open(start).type_line(line))
 

@@ -155,11 +155,12 @@ class LiveQuote:
     own_width: float | None = None  # None follows the user's default
     reading: Reading | None = None
     detail: Detail | None = None
+    missed: bool = False  # the user tried to deal it, and it was refused or questioned
 
     def retype(self, line: str) -> None:
         if line.strip() != self.line.strip() or not (self.reading and self.reading.request):
             self.reading = self.detail = None  # a refusal points into the text, so it goes with any change
-        self.line = line
+        self.line, self.missed = line, False
 
     def width(self, usual: float) -> float:
         return usual if self.own_width is None else self.own_width

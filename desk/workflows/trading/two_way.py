@@ -16,6 +16,7 @@ from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, PRICE, mark_of
 from desk.text import figure, plain, shifted
 from desk.trades.options import FutureOption
 from desk.trades.products import Trait, has_trait
+from desk.trades.swaps import is_swap_or_fra
 from desk.trades.terms import DollarTerms
 from desk.trades.trade import Trade
 from desk.workflows.entry.packages.marking import opposite, with_terms
@@ -95,7 +96,10 @@ def why_no_two_way(request: Request) -> str:
         return f"{request.name} has no one level"
     if getattr(draft.trade.terms, "rate_steps", ()) and request.kind is Kind.OUTRIGHT:
         return "its rate has steps"
-    if _has_upfront(request) and draft.unpriced:
+    terms, dealt = draft.trade.terms, draft.trade.trade_date
+    if request.kind is Kind.OUTRIGHT and is_swap_or_fra(terms) and dealt and terms.effective < dealt:
+        return "it has already started, and a par rate leaves out the interest that has accrued"
+    if keeps_its_coupon(request) and draft.unpriced:
         return "it has an upfront payment and no rate"
     return ""
 
@@ -136,8 +140,9 @@ def two_way(request: Request, mid: float, width: float) -> TwoWay:
     """Return the price that is `width` wide around the mid, which is first rounded as it is shown."""
     convention = convention_of(request)
     shown, half = round(mid, convention.places), width * convention.per_width / 2
+    places = convention.places + (0 if convention is _PRICE_IN_32NDS else 2)  # enough for any width in bp
     bid, offer = (
-        None if request.unwinding and side != request.side else round(level, convention.places + 2)
+        None if request.unwinding and side != request.side else round(level, places)
         for side, level in zip(convention.sides, (shown - half, shown + half), strict=True)
     )
     return TwoWay(bid, mid, offer, convention.unit, width, convention.width_unit, convention)
@@ -145,7 +150,7 @@ def two_way(request: Request, mid: float, width: float) -> TwoWay:
 
 def dealt_at(request: Request, side: str, level: float, engine: Engine) -> Request:
     """Return the request with the desk on `side` of its two-way price, at exactly `level`."""
-    if request.level and not _has_upfront(request):
+    if request.level and not keeps_its_coupon(request):
         dealt = at_level(request, side, level, engine)
     else:
         (draft,) = request.legs
@@ -168,7 +173,7 @@ def lacks_for_booking(request: Request) -> str:
     return ""
 
 
-def _has_upfront(request: Request) -> bool:
+def keeps_its_coupon(request: Request) -> bool:
     """Return whether it is one swap with an upfront payment, which takes up the difference from its coupon."""
     is_swap = request.kind is Kind.OUTRIGHT and request.level is not None
     return is_swap and bool(getattr(request.legs[0].trade.terms, "upfront", 0.0))

@@ -92,6 +92,7 @@ def test_a_doubt_holds_the_price_until_it_is_confirmed(maker, sofr):
     maker.press("Return", "F7", "F7", "Return")
     bid = number(maker.rows(ticket.model)[0][1])
     assert (len(ticket.dealing.question.doubts), maker.headline("trades")) == (1, "29")  # the name, and not the width
+    assert maker.column(ticket.model) == ["NOT DEALT 100m 10y Newco"]
     maker.enter("SOFR swap 10Y", "-5bp")
     maker.press("Alt+B")
     assert "the market has moved through this price" in ticket.dealing.question.doubts[-1]

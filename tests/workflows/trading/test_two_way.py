@@ -58,6 +58,7 @@ def test_the_public_quote_has_its_two_way_price_and_the_boards_carry(sofr):
     assert (unwind.bid, unwind.offer) == (None, approx(unwind.mid + 0.005, abs=5e-5))
     listed = sofr.quote("pay 100m 5y 4; rec 50m 10y 4.2", width=1)
     assert (listed.two_way, listed.cautions[-1]) == (None, "there is no two-way price, as a list has no one level")
+    assert sofr.quote("100m 5y effective=2026-05-06", width=1).two_way is None  # its par rate would lose the accrued
     for width in (-1, 101, 0.0001, float("nan"), "wide"):
         with pytest.raises(InputError, match="width"):
             sofr.quote("100m 5y", width=width)
