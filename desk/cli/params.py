@@ -35,6 +35,7 @@ class Export(StrEnum):
     fixings = "fixings"
     indexes = "indexes"
     holidays = "holidays"
+    decisions = "decisions"
     baskets = "baskets"
 
 

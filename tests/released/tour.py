@@ -91,6 +91,8 @@ OPTION_BOOK = [
     ("models", "models O4 --paths 1000"),
     ("export indexes", "export indexes"),
     ("export holidays", "export holidays"),
+    ("risk meeting", "risk meeting"),
+    ("export decisions", "export decisions"),
 ]
 
 

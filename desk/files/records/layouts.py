@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -27,6 +28,7 @@ from desk.market.convexity import MODEL, PARAMETERS, checked_parameter
 from desk.market.fixings import Fixings
 from desk.market.indexes import TermIndex
 from desk.market.market import Market
+from desk.market.meetings import decision_date
 from desk.market.quotes import BOND_FUTURE, KINDS_THAT_TAKE, Quote, kind_of, unit_of
 from desk.market.setup import CurveRule, Setup, holiday_key
 from desk.market.volatilities import VOLATILITY_KINDS
@@ -79,7 +81,13 @@ class Holiday:
     closed: bool
 
 
-Record = Trade | DatedQuote | Parameter | Fixing | IndexRow | Holiday | Deliverable
+@dataclass(frozen=True)
+class Decision:
+    date: dt.date
+    held: bool | None  # None for an unscheduled decision, which is not kept because no earlier curve knew of it
+
+
+Record = Trade | DatedQuote | Parameter | Fixing | IndexRow | Holiday | Decision | Deliverable
 
 
 @dataclass(frozen=True)
@@ -217,6 +225,16 @@ def _holiday(cells: Cells) -> Holiday:
     return Holiday(*holiday_key(cells["calendar"], cells["date"]), status == "closed")
 
 
+def _decision(cells: Cells) -> Decision:
+    """Read a date of the Fed's. A status may go on to give its reason, as in "dropped from the calendar"."""
+    status = cells.get("status", "scheduled")
+    word = next((each for each in _HELD if re.match(rf"{each}\b", status.lower())), status)
+    held = _HELD[one_of(word, _HELD, "status")]
+    return Decision(
+        a_date(cells["decision"], "decision") if held is None else decision_date(cells["decision"], "decision"), held
+    )
+
+
 def _deliverable(cells: Cells) -> Deliverable:
     return Deliverable(
         a_date(cells["date"], "date"),
@@ -249,6 +267,10 @@ _FIXING_COLUMNS = ("index", "date", "rate")
 _DEFINING = tuple(field.name for field in fields(TermIndex))[1:]
 _INDEX_COLUMNS = ("name", *_DEFINING, "interpolation", "proxy", "proxy_spread_bp", "month_end")
 _HOLIDAY_COLUMNS = ("calendar", "date", "status")
+_DECISION_COLUMNS = ("decision", "status")
+_HELD = {"scheduled": True, "added": True, "unscheduled": None} | dict.fromkeys(
+    ("removed", "cancelled", "dropped", "no decision"), False
+)
 _BASKET_COLUMNS = tuple(field.name for field in fields(Deliverable))
 
 LAYOUTS = (
@@ -257,6 +279,7 @@ LAYOUTS = (
     Layout("fixings", (*_FIXING_COLUMNS, "currency", "index_tenor"), _FIXING_COLUMNS, _fixing),
     Layout("indexes", _INDEX_COLUMNS, _INDEX_COLUMNS[:1], _index),
     Layout("holidays", _HOLIDAY_COLUMNS, _HOLIDAY_COLUMNS[:2], _holiday),
+    Layout("decisions", _DECISION_COLUMNS, _DECISION_COLUMNS[:1], _decision),
     Layout("baskets", _BASKET_COLUMNS, _BASKET_COLUMNS[:6], _deliverable),
 )
 
@@ -302,6 +325,11 @@ def holidays_file(setup: Setup) -> Report:
         for (calendar, date), closed in setup.holidays.items()
     ]
     return _file("holidays", _HOLIDAY_COLUMNS, rows)
+
+
+def decisions_file(setup: Setup) -> Report:
+    rows = [{"decision": date, "status": "added" if held else "removed"} for date, held in setup.meeting_edits.items()]
+    return _file("decisions", _DECISION_COLUMNS, rows)
 
 
 def baskets_file(bonds: Iterable[Deliverable]) -> Report:

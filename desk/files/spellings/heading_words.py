@@ -29,6 +29,7 @@ _OTHER_NAMES = {
         ask="offer pxask",
         currency="ccy crncy cur curr",
     ),
+    "decisions": spellings(decision="decisiondate meetingdate fomcdate"),
     "fixings": spellings(
         index="indexname name benchmark series",
         date="fixingdate resetdate observationdate",

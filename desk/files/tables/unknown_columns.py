@@ -37,6 +37,7 @@ _TERM_HEADINGS = {
         r"|strike|moneyness|model|normal|black|shift|option"
     ),
     "fixings": re.compile(r"tenor|term|curr|ccy|crncy|\bcur\b"),
+    "decisions": re.compile(r"date|sched|cancel|held|type|kind|bank|curr|ccy"),
 }
 # A column of a trades file with one of these cells is asked about too, whatever its heading.
 _TERM_CELLS = re.compile(

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QMenu, QWidget
 from desk.paths import user_folder
 from desk.ui.dialogs.calculator_form import CalculatorForm
 from desk.ui.dialogs.market_forms import ConvexityForm, FixingForm
+from desk.ui.dialogs.meeting_form import MeetingForm
 from desk.ui.dialogs.names_form import NamesForm
 from desk.ui.dialogs.setup_forms import CurveForm, HolidayForm, IndexForm
 from desk.ui.quoting.quotes_table import BID, OFFER
@@ -158,6 +159,7 @@ class Menus:
         self._add(market, "Curve &settings…", lambda: CurveForm(window, parts.worker, panes.market.model.curve).open())
         self._add(market, "Define an &index…", lambda: IndexForm(window, parts.worker).open())
         self._add(market, "Edit &holidays…", lambda: HolidayForm(window, parts.worker).open())
+        self._add(market, "Edit meetin&g dates…", lambda: MeetingForm(window, parts.worker).open())
         self._add(market, "&Convexity model…", lambda: ConvexityForm(window, parts.worker).open())
         self._add(market, "V&olatilities", partial(panes.go_to, panes.volatility))
         self._add(market, "&What is priced for the Fed's meetings", partial(self._view_risk, panes.risk.MEETINGS))

@@ -50,8 +50,8 @@ class FileMethods:
         """Write one kind of record, or a report, to a file.
 
         Args:
-            kind: One of "trades", "quotes", "fixings", "indexes", "holidays" and "baskets"; or a valuation report by
-                the name of its command, such as "ladder".
+            kind: One of "trades", "quotes", "fixings", "indexes", "holidays", "decisions" and "baskets"; or a
+                valuation report by the name of its command, such as "ladder".
             file: The path. The file is CSV unless its name ends in .xlsx.
             date: The date of the quotes or trades. By default the quotes are of every date, and the trades of the
                 market date.

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from desk.errors import InputError
-from desk.files.records.layouts import DatedQuote, Fixing, Holiday, IndexRow, Parameter, Record
+from desk.files.records.layouts import DatedQuote, Decision, Fixing, Holiday, IndexRow, Parameter, Record
 from desk.files.records.reading import Amendment, BadRow, Place, Reading
 from desk.market.bond_futures import Deliverable
 from desk.text import listed, plain, quoted, shifted
@@ -138,5 +138,7 @@ def name_of(record: Record) -> str:
             return f"the {plain(shifted(record.coupon, 2))}% of {record.maturity} in {record.contract} on {record.date}"
         case IndexRow():
             return f"index {record.name}"
+        case Decision():
+            return f"the Fed decision of {record.date}"
         case Holiday():
             return f"{record.date} on the {record.calendar} calendar"

@@ -5,12 +5,13 @@ import itertools
 from dataclasses import replace
 
 from desk.errors import InputError
-from desk.files.records.layouts import DatedQuote, Fixing, Holiday, IndexRow, Parameter
+from desk.files.records.layouts import DatedQuote, Decision, Fixing, Holiday, IndexRow, Parameter
 from desk.files.records.reading import Place
 from desk.market.bond_futures import Deliverable
 from desk.market.convexity import PARAMETERS
 from desk.market.limits import excesses
 from desk.market.market import Market, MarketEdit
+from desk.market.meetings import edit_for
 from desk.market.quotes import Quote
 from desk.market.setup import USUAL_CURVE
 from desk.pricing.engine import fit_what_fits
@@ -38,8 +39,10 @@ def market_edits(ledger: Ledger, book: Repository, base: Market, progress: Progr
         date: _day_edit(ledger, book.market(date, like=base), rows)
         for date, rows in tracked(days.items(), len(days), progress, "Fitting curves", 1)
     }
-    # A new holiday or interpolation reaches dates that the files do not name, so try the latest.
-    reshaped = any(each.kind in ("indexes", "holidays") and each.old != each.new for each in ledger.outcomes)
+    # A new holiday, decision or interpolation reaches dates that the files do not name, so try the latest.
+    reshaped = any(
+        each.kind in ("indexes", "holidays", "decisions") and each.old != each.new for each in ledger.outcomes
+    )
     for date in book.market_dates()[-1:] if reshaped else ():
         failures = fit_what_fits(edits.get(date, MarketEdit()).applied_to(book.market(date, like=base)))[2]
         ledger.note(_BROKEN, (f"{name} on {date} ({error})" for name, error in failures.items()))
@@ -47,7 +50,7 @@ def market_edits(ledger: Ledger, book: Repository, base: Market, progress: Progr
 
 
 def undated_edit(ledger: Ledger, book: Repository, before: Market) -> MarketEdit:
-    """Return the edit to what is shared by every date: indexes, holidays and fixings."""
+    """Return the edit to what is shared by every date: indexes, holidays, the Fed's decisions and fixings."""
     edit = _index_edit(ledger, book, before)
     holidays = {
         (row.calendar, row.date): row.closed
@@ -62,7 +65,19 @@ def undated_edit(ledger: Ledger, book: Repository, before: Market) -> MarketEdit
     }
     replaced = (key for key in before.fixings.estimates if key in fixings)
     ledger.note("estimates replaced by the published fixings", (f"{index} of {date}" for index, date in replaced))
-    return replace(edit, holidays=holidays, fixings=fixings)
+    return replace(edit, holidays=holidays, fixings=fixings, meetings=_meeting_edits(ledger, before))
+
+
+def _meeting_edits(ledger: Ledger, before: Market) -> dict[dt.date, bool | None]:
+    rows, known = ledger.of(Decision), before.setup.meetings.decisions
+    unscheduled = (str(row.date) for _, row in rows if row.held is None)
+    ledger.note("unscheduled decisions left out, because no earlier curve knew of them", unscheduled)
+    words = {True: "a decision", False: "no decision"}
+    return {
+        row.date: edit_for(row.date, row.held)
+        for place, row in rows
+        if row.held is not None and ledger.differs(place, "decisions", row, words[row.date in known], words[row.held])
+    }
 
 
 def basket_changes(ledger: Ledger, book: Repository) -> list[Deliverable]:
@@ -205,6 +220,8 @@ def _refuse_unfittable(
                 refuse_parameters(error)
         if len(quotes) + len(values) == before:
             unused = [pillar for pillar in calibration.pillars if pillar.unused and pillar.name in quotes]
-            ledger.note("quotes stored but not used", (f"{p.name} on {market.date} ({p.unused})" for p in unused))
+            cases = (f"{p.name} on {market.date} ({p.unused})" for p in unused if not p.spare)
+            ledger.note("quotes stored but not used", cases)
+            ledger.note("quotes that the meeting periods do not need", (p.name for p in unused if p.spare))
             ledger.note(_BROKEN, (f"{c} on {market.date} ({e})" for c, e in failures.items()))
             return

@@ -42,7 +42,12 @@ def records_table(session: Session, kind: str, date: dt.date | None) -> Report:
         if kind == "baskets":
             return layouts.baskets_file(book.baskets())
         if kind != "quotes":
-            return (layouts.indexes_file if kind == "indexes" else layouts.holidays_file)(book.setup())
+            of_setup = {
+                "indexes": layouts.indexes_file,
+                "holidays": layouts.holidays_file,
+                "decisions": layouts.decisions_file,
+            }
+            return of_setup[kind](book.setup())
         markets = book.markets(date)
         if date and not markets:
             raise no_quotes(date, book.market_dates())

@@ -11,7 +11,7 @@ import tempfile
 from dataclasses import asdict
 from pathlib import Path
 
-from desk import Agreement, BasisSwap, BondFuture, Desk, Fra, Future, HullWhite, Swap
+from desk import Agreement, BasisSwap, BondFuture, Desk, Fra, Future, HullWhite, Quote, Swap
 from desk.store.tables import REVISION
 from desk.workflows.samples.books import copy_sample
 
@@ -24,6 +24,10 @@ def fill(desk, folder):
     desk.import_files(basket)
     desk.set_hull_white(HullWhite(0.03, 0.01))
     desk.set_holiday("NY", "2027-01-11")
+    desk.set_meeting("2028-01-26")
+    desk.set_curve("SOFR", interpolation="meetings")
+    desk.add_quotes(Quote("SOFR", "meeting", "2026-09-16", 3.66))
+    desk.set_turn("SOFR", "2026-12-31", 15)
     desk.add_name("portfolio", "Zürich")
     fra = {"notional": 25e6, "effective": "2026-11-06", "maturity": "2026-12-07", "rate": 0.039, "index": "CP-1M"}
     desk.book(Fra(side="pay", **fra), id="FRA", portfolio="Zürich", counterparty="Sample Bank")
