@@ -227,7 +227,7 @@ class CurvePane(Pane):
         chosen, leading = self.curve.currentText(), self._leading()
         title = f"Curve: {chosen}, {self._shapes[chosen]}" if plot else "Curves: forward rates" if leading else "Curve"
         if plot and plot.bases:
-            title += f" spread over {' and '.join(plot.bases)}"
+            title += f"{', then a' if plot.note else ''} spread over {' and '.join(plot.bases)}"
         self.setWindowTitle(title)
         if plot and plot.note and not self._has_stepped:  # over decades, the steps would be too narrow to see
             self._has_stepped = True
@@ -318,7 +318,7 @@ class CurvePane(Pane):
             self._labels[name].setText(f"━ {name} {figure(100 * rate, 3)}%" if np.isfinite(rate) else f"━ {name}")
         rates = {} if self.forwards else {name.capitalize(): getattr(lines, name)[at] for name in _LINES}
         if not self.forwards and plot.overnight and (night := plot.overnight.at(lines.years[at])) is not None:
-            rates = {"O/N": night, **rates}
+            rates = {"O/N": night, "Fwd": rates.pop("Forward"), **rates}  # shortened, so that all four fit
         parts = [f"{name} {figure(100 * rate, 3)}%" for name, rate in rates.items() if np.isfinite(rate)]
         self.readout.say("  ".join([str(lines.dates[at]), *parts]))
 

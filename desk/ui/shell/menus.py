@@ -159,7 +159,7 @@ class Menus:
         self._add(market, "Curve &settings…", lambda: CurveForm(window, parts.worker, panes.market.model.curve).open())
         self._add(market, "Define an &index…", lambda: IndexForm(window, parts.worker).open())
         self._add(market, "Edit &holidays…", lambda: HolidayForm(window, parts.worker).open())
-        self._add(market, "Edit meetin&g dates…", lambda: MeetingForm(window, parts.worker).open())
+        self._add(market, "Edit m&eeting dates…", lambda: MeetingForm(window, parts.worker).open())
         self._add(market, "&Convexity model…", lambda: ConvexityForm(window, parts.worker).open())
         self._add(market, "V&olatilities", partial(panes.go_to, panes.volatility))
         self._add(market, "&What is priced for the Fed's meetings", partial(self._view_risk, panes.risk.MEETINGS))

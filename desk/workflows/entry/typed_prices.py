@@ -1,5 +1,6 @@
 """Read the prices that a trader types or pastes into the market grid, and format quotes for it."""
 
+import datetime as dt
 import re
 from collections.abc import Sequence
 
@@ -7,12 +8,14 @@ from desk.errors import InputError
 from desk.files.cells import futures_price, price
 from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.market import Market
-from desk.market.quotes import BOND_FUTURE, Quote
+from desk.market.quotes import BOND_FUTURE, MEETING, TURN, Quote
 from desk.text import counted, exact, futures_thirty_seconds, shown_as, thirty_seconds, with_unit
 
 
 def short_name(kind: str, term: str) -> str:
-    """Return a quote's name without its curve, such as Swap 5Y."""
+    """Return a quote's name without its curve, such as Swap 5Y, FOMC Sep26 or Turn Dec26."""
+    if kind in (MEETING, TURN):
+        return f"{'FOMC' if kind == MEETING else 'Turn'} {dt.date.fromisoformat(term):%b%y}"
     return term if kind in ("future", BOND_FUTURE) else f"{kind.capitalize()} {term}"
 
 

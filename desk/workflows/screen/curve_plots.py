@@ -15,6 +15,7 @@ from desk.risk.pnl.baseline import Baseline
 from desk.risk.valuation import Valuation
 
 OVERNIGHT = "overnight"
+_LONG_PERIOD = 80  # days; a quote that compounds for this long lies visibly above the overnight rates
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class Plotter:
                 years, row = max((marked_date(pillar) - market.date).days, 0) / 365, rows[pillar.name]
                 line = (
                     OVERNIGHT
-                    if pillar.front and pillar.kind in PERIOD_KINDS
+                    if pillar.front and pillar.kind in PERIOD_KINDS and (pillar.end - pillar.start).days < _LONG_PERIOD
                     else "forward"
                     if pillar.kind in PERIOD_KINDS
                     else "zero"

@@ -20,7 +20,7 @@ def test_a_curve_is_stepped_quoted_by_meeting_and_given_a_turn(launch, sofr):
         assert form.texts()["term"] == offered
         user.fill(form, quote=value)
         user.press("Return")
-    assert user.row(user.market.model, "Meeting 2026-09-16")[FORWARD] == "3.7000"
+    assert user.row(user.market.model, "FOMC Sep26")[FORWARD] == "3.7000"
 
     user.panes.go_to(curve := user.panes.curve)
     years, rates = curve.overnight.getData()
