@@ -226,8 +226,8 @@ class CurvePane(Pane):
         plot = self._plots.get(self.curve.currentText())
         chosen, leading = self.curve.currentText(), self._leading()
         title = f"Curve: {chosen}, {self._shapes[chosen]}" if plot else "Curves: forward rates" if leading else "Curve"
-        if plot and plot.bases:
-            title += f"{', then a' if plot.note else ''} spread over {' and '.join(plot.bases)}"
+        if plot and plot.bases and not plot.note:  # a front of its own is no spread
+            title += f" spread over {' and '.join(plot.bases)}"
         self.setWindowTitle(title)
         if plot and plot.note and not self._has_stepped:  # over decades, the steps would be too narrow to see
             self._has_stepped = True

@@ -123,7 +123,7 @@ class LadderModel(TableModel):
             self._names, self._packs = names, in_packs
             notionals = any(row.unit != CONTRACTS for row in ladder)
             self.headings = _headings(
-                max(["Deposit 3M", *names], key=len),
+                max([*names, "Deposit 3M"], key=len),
                 notionals=notionals,
             )
             self.reset(len(names))

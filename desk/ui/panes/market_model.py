@@ -108,7 +108,7 @@ class MarketModel(EntryModel):
         if old and (old.path, old.date, old_names) == (snapshot.path, snapshot.date, self.names()):
             self.redraw(flash=True)
             return
-        self.headings = _headings(max(["Deposit 3M", *map(self._name, self.rows)], key=len), self.curve)
+        self.headings = _headings(max([*map(self._name, self.rows), "Deposit 3M"], key=len), self.curve)
         self.when_empty = f"No quotes for {snapshot.date}.\n\nAdd some below, or import a file (Ctrl+I)" + (
             ",\nor pick a date that has quotes (Alt+Left, Alt+Right)." if snapshot.dates else "."
         )

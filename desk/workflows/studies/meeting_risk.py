@@ -16,7 +16,7 @@ from desk.workflows.studies.study import BARS, Chart, Series, Study, table_of
 
 _TITLE = "Delta by meeting"
 _NOTE = (
-    "Each row is for a rise of 1 bp in every dollar curve's forward rates from that decision to the next, with all "
+    "Each row is for a rise of 1 bp in every dollar curve's forward rates over that meeting period, with all "
     "other forward rates held. The hedge is the notional of that meeting's swap: receive, or pay if negative."
 )
 
@@ -32,10 +32,10 @@ def by_meeting(risk: Risk) -> Study:
     columns: dict[Column, Sequence[object]] = {
         Column("period", "Decision"): labels,
         Column("decision"): [own[0].decision for own in periods],
-        Column("start", "Rate starts"): [own[0].start for own in periods],
+        Column("start"): [own[0].start for own in periods],
         DELTA: book,
-        FUTURES: futures,
-        NET_DELTA: net,
+        FUTURES if book != net else Column(FUTURES.key): futures,
+        NET_DELTA if book != net else Column(NET_DELTA.key): net,
         Column("hedge", "Hedge $", 0): [_hedge(risk, own[0], total) for own, total in zip(periods, net, strict=True)],
     }
     curves = list(dict.fromkeys(row.curve for row in rows if round(row.net)))

@@ -21,6 +21,8 @@ _QUOTE_KINDS = {
     "swap": ("`1W` to `50Y`", "The par rate of the index's standard swap from spot"),
     "spread": ("`1W` to `50Y`", "That swap rate less the Treasury yield, in bp"),
     "basis": ("`1W` to `50Y`", "A basis swap's spread, in bp. It needs `index` or `other_index`"),
+    "meeting": ("The date of a Fed decision", "The par rate of the swap from that decision to the next"),
+    "turn": ("The last day of a year, quarter or month", "The spread over that turn, in bp"),
     "bill": ("A tenor, or any label if `end` is given", "The discount rate"),
     "bond": ("Its benchmark term, or any label", "The clean price, which may be in 32nds. It needs `end` and `coupon`"),
     "par": ("`1M` to `30Y`", "The par yield"),
@@ -48,7 +50,7 @@ _COLUMNS = {
     },
     "indexes": {
         "interpolation": "The curve's [interpolation](../explanation/interpolation.md): `log-linear`, which is the "
-        "default, `linear-zero` or `cubic`.",
+        "default, `linear-zero`, `cubic` or `meetings`.",
         "proxy": "The curve to follow on a date without quotes.",
         "proxy_spread_bp": "The spread over that curve, in bp.",
         "month_end": "`yes` gives the curve's quotes [the month-end rule]"
@@ -58,6 +60,11 @@ _COLUMNS = {
         "calendar": "`NY`, `LON` or `SOFR`.",
         "date": "The date to override.",
         "status": "`closed`, which is the default, or `open`.",
+    },
+    "decisions": {
+        "decision": "The day on which the Fed announces a decision. An export has only the book's own changes.",
+        "status": "`scheduled`, which is the default, or `added` adds it. `removed`, `dropped`, `cancelled` or "
+        "`no decision` removes it. An `unscheduled` decision is left out, with a note.",
     },
     "baskets": {
         "date": "The date of the prices.",
@@ -87,6 +94,7 @@ _EXAMPLES = {
     "indexes": "name,tenor,day_count,calendar,spot_days,proxy,proxy_spread_bp,interpolation\n"
     "CP-1M,1M,ACT/360,NY,2,FEDFUNDS,9,\nSOFR,,,,,,,cubic",
     "holidays": "calendar,date,status\nSOFR,2027-01-11,closed",
+    "decisions": "decision,status\n2028-01-26,added",
     "baskets": "date,contract,future_price,coupon,maturity,price\n2024-08-01,ZNZ24,113,4.25,2031-06-30,102.5",
 }
 _NOTES = {
@@ -101,7 +109,8 @@ _NOTES = {
     ],
     "quotes": [
         "`TREASURY` takes only `bill`, `bond`, `par`, `discount`, `zero` and volatilities, and no other curve takes "
-        "`bill`, `bond` or `par`. If two quotes would share a node, the one whose kind comes first here is used.",
+        "`bill`, `bond` or `par`. Only `SOFR` and `FEDFUNDS` take `meeting`. "
+        "If two quotes would share a node, the one whose kind comes first here is used.",
         table(
             ["`kind`", "`term`", "`quote`"],
             [(f"`{kind}`", *_QUOTE_KINDS[kind]) for kind in (*KINDS, *VOLATILITY_KINDS, "parameter")],

@@ -20,7 +20,7 @@ _EXAMPLES = (
 _DESK_HEADINGS = {
     "Desk": "Desk",
     "MarketMethods": "Values and the market",
-    "SetupMethods": "Indexes, curves and holidays",
+    "SetupMethods": "Indexes, curves, holidays and meetings",
     "TradingMethods": "Trading",
     "LifecycleMethods": "A trade's events",
     "FileMethods": "Files",
