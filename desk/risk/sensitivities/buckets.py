@@ -9,6 +9,7 @@ from desk.arrays import Dates, Floats, Ints, as_dates, days_between, totals
 from desk.dates.tenors import Tenor
 from desk.market.contracts import spec_of
 from desk.market.market import Market
+from desk.pricing.bond_future_marks import bases
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.claims.valuer import ClaimValuer
 from desk.pricing.curves.pillars import Pillar
@@ -119,8 +120,9 @@ def equivalent_flows(holding: Holding, logs: Floats) -> Floats:
     for part, weights in zip(book.parts, book.split(holding.weights), strict=True):
         terms = ClaimValuer(part.terms, part.chains, nodes)
         flows[:, 1:] += terms.gradient(terms.at(curves), weights, curves.vols)[0].reshape(len(logs), -1)
-    # The part of the PV that depends on no discount factor counts as cash today.
-    flows[:1, 0] = holding.pv - flows.sum()
+    # The part of the PV that depends on no discount factor counts as cash today. A Treasury future's basis is such.
+    marked, basis = bases(engine.pricer, engine.pricer.evaluate(engine.curves).values, engine.market)
+    flows[:1, 0] = holding.pv + basis[holding.chosen[marked]].sum() - flows.sum()
     return flows
 
 

@@ -45,6 +45,7 @@ KEYS = {
     "F7, F8, Ctrl+Enter": "Deal the selected quote: the desk pays or buys; it receives or sells; as typed",
     "Alt+P, Alt+B": "Take the par rate in the full ticket; confirm a doubtful deal",
     "Ctrl+1 to Ctrl+7 in the full ticket": "Its ladder, cash flows, more terms, schedule, solver, payoff and legs",
+    "Ctrl+L": "Fold the ladder to packs, to buckets, and back to quotes",
     "Ctrl+H": "Preview and book a hedge",
     "Ctrl+E, Ctrl+K": "Amend the selected trade; copy it to a new ticket",
     "Ctrl+U": "Unwind the selected trade or package",
@@ -126,7 +127,7 @@ class Menus:
         for text, place, key in (("Deal on the &bid", BID, "F7"), ("&Deal on the offer", OFFER, "F8")):
             self._add(trade, text, partial(trading.deal, place), key).setAutoRepeat(False)
         self._add(trade, "Fu&ll ticket…", trading.full_ticket, "Ctrl+Shift+T")
-        self._add(trade, "Book &hedge…", trading.book_hedge, "Ctrl+H")
+        self._add(trade, "Book &hedge…", panes.ladder.ask_for_hedge, "Ctrl+H")
         trade.addSeparator()
         events = [
             self._add(trade, "&Amend…", trading.amend, "Ctrl+E", writes=True),
@@ -202,6 +203,7 @@ class Menus:
         every = zip(titles, (panes.market, panes.curve, panes.ladder, *lower), strict=True)
         for number, (title, pane) in enumerate(every, start=1):
             self._add(view, title, partial(panes.go_to, pane), f"Ctrl+{number}")
+        self._add(view, "Fold the &ladder", panes.ladder.fold_further, "Ctrl+L")
         view.addMenu(panes.blotter.columns)
         self._add(view, "&Reset the layout", panes.arrange)
         view.addSeparator()

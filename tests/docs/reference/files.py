@@ -108,8 +108,8 @@ _NOTES = {
         "known id.",
     ],
     "quotes": [
-        "`TREASURY` takes only `bill`, `bond`, `par`, `discount`, `zero` and volatilities, and no other curve takes "
-        "`bill`, `bond` or `par`. Only `SOFR` and `FEDFUNDS` take `meeting`. "
+        "`TREASURY` takes only `bill`, `bond`, `par`, `discount`, `zero`, `bond_future` and volatilities, and no "
+        "other curve takes `bill`, `bond`, `par` or `bond_future`. Only `SOFR` and `FEDFUNDS` take `meeting`. "
         "If two quotes would share a node, the one whose kind comes first here is used.",
         table(
             ["`kind`", "`term`", "`quote`"],

@@ -33,6 +33,7 @@ def test_a_price_sets_the_pv_and_leaves_the_curves_and_the_risk_as_they_were(sof
     assert (own.pv, own.cash_flows().pv.sum(), own.net_flows().pv.sum()) == approx([-50_000] * 3)
     assert after.pv == approx(after.trades.pv.sum()) == approx(before.pv - before.only(short).pv - 50_000)
     assert [row.delta for row in after.ladder] == approx([row.delta for row in before.ladder], abs=1e-6)
+    assert sum(each.pv for each in sofr.risk().buckets()) == approx(after.pv)
     assert {row.curve for row in own.ladder if round(row.delta)} == {"TREASURY"}
     assert [each.net for each in sofr.risk().scenarios()] == approx([each.net for each in scenarios])
     assert sofr.what_if({"TYZ6": 110}).only(short).pv == approx(-100_000)
@@ -78,6 +79,17 @@ def test_a_move_in_the_price_alone_is_delta_under_the_contracts_name(sofr, short
     after = sofr.pnl()
     assert (after.total - before.total, after.delta - before.delta) == approx((25_000, 25_000))
     assert after.carry == before.carry
+
+
+def test_a_position_is_closed_out_at_its_last_price_on_delivery(empty):
+    empty.date = "2026-09-29"
+    empty.add_quotes(*(Quote("TREASURY", "par", f"{years}Y", 4.1) for years in (1, 5, 10)))
+    priced(empty, 110.5, "ZNU26")
+    empty.book("buy 10 ZNU26 110-08")
+    empty.close_day()
+    assert empty.roll().dropped == ("ZNU26",)
+    day = empty.close_day()
+    assert (day.pv, day.pnl.cash, day.pnl.total, day.pnl.unexplained) == approx((0, 2_500, 0, 0), abs=1e-6)
 
 
 def test_a_price_far_from_the_curve_is_flagged(sofr):
