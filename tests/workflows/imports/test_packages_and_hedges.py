@@ -32,6 +32,10 @@ def test_a_new_book_has_the_same_packages_and_hedges(open_book, empty, tmp_path)
         assert {each.sector for each in tags(empty).values()} >= {None, "Utilities"}
         (here,), (there,) = (each.risk().scenarios("+25") for each in (first, empty))
         assert (there.book, there.hedge) == pytest.approx((here.book, here.hedge))
+        for desk in (first, empty):
+            desk.close_day()
+            desk.roll()
+            desk.nudge("EDZ04", ticks=20)
         kinds = [{name: each.total for name, each in desk.pnl_by("kind").items()} for desk in (first, empty)]
         assert kinds[1] == pytest.approx(kinds[0], abs=0.01)
         for desk in (first, empty):
