@@ -35,6 +35,7 @@ def test_a_new_book_has_the_same_packages_and_hedges(open_book, empty, tmp_path)
         for desk in (first, empty):
             desk.close_day()
             desk.roll()
+            desk.set_fixing("LIBOR-3M", "2003-09-26", 1.14)
             desk.nudge("EDZ04", ticks=20)
         kinds = [{name: each.total for name, each in desk.pnl_by("kind").items()} for desk in (first, empty)]
         assert kinds[1] == pytest.approx(kinds[0], abs=0.01)

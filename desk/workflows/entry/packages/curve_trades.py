@@ -20,7 +20,7 @@ from desk.workflows.entry.packages.dealing_words import (
     take_view,
 )
 from desk.workflows.entry.packages.marking import level_over
-from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, Phrase, blanked, whole_words
+from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, TAKEN, Phrase, blanked, whole_words
 from desk.workflows.entry.packages.request import ON_A_RATE, Kind, Request
 from desk.workflows.entry.packages.shapes import SWAP_WEIGHTS
 from desk.workflows.entry.shorthand import Shorthand
@@ -194,7 +194,9 @@ def _take_own_words(phrase: Phrase, structure: Structure) -> None:
 
 def _take_named_leg(phrase: Phrase, structure: Structure) -> None:
     """Remove the leg that the side is said of, as in `pay 5s in 2s5s10s`. Refuse any but the main leg."""
-    for word in phrase.take_all(f"(?:the +)?(?:{_TENS}|{_YEARS})(?: +leg)? +(?:in|on|of)(?: +the)?(?= {{2}})|{_TENS}"):
+    for word in phrase.take_all(
+        f"(?:the +)?(?:{_TENS}|{_YEARS})(?: +leg)? +(?:in|on|of)(?: +the)?(?= +{TAKEN})|{_TENS}"
+    ):
         if _legs_in(word.text.lower())[:1] != structure.legs[1:2]:
             raise ShorthandError(
                 word,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from desk.files.cells import amount
 from desk.text import figure, quoted
 from desk.workflows.entry.grammar.rules import Role
-from desk.workflows.entry.packages.phrase import NUMBER, Phrase
+from desk.workflows.entry.packages.phrase import NUMBER, TAKEN, Phrase
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
 
@@ -84,7 +84,7 @@ def take_level(phrase: Phrase) -> TypedLevel | None:
     """Remove and return a level that is not a plain number: mid-0.25, +41.5 or 41.5bp. Mid alone is a distance of 0."""
     if re.search("mid|market|mkt", phrase.free, re.IGNORECASE):
         for token in phrase.tokens():
-            if token.role is Role.MID:
+            if token.role is Role.MID and TAKEN not in phrase.free[token.word.start :][: len(token.word.text)]:
                 return TypedLevel(phrase.replace(token.word), float(token.value or 0), from_mid=True)
     match = phrase.find(SIGNED_LEVEL)
     if not match or re.search(

@@ -16,12 +16,13 @@ from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.market_vocabulary import COMPANY_WORDS
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
-from desk.workflows.entry.typed_terms import Draft, drafted
+from desk.workflows.entry.typed_terms import Draft, columns_of, drafted
 
 Names = Mapping[str, Collection[str]]
 NUMBER = r"(?:[0-9]*\.)?[0-9]+"
 STAND_IN_NOTIONAL, STAND_IN_LOTS = "100m", "100"  # for a line that has no size
-_HIDDEN = "\0"
+# These stand for a name, and for a word that has been taken. They are not spaces, so no pattern reaches across them.
+_HIDDEN, TAKEN = "\0", "\1"
 _LITERAL = re.compile(r'[^\s";]*"[^"]*"|(?<![^\s;])(?:#|[a-z_]+=)[^\s;]*', re.IGNORECASE)
 _COMPANY = re.compile(rf"(?<!\S)(?:[A-Z][A-Za-z]* ){{1,2}}(?=[A-Z])(?i:{'|'.join(sorted(COMPANY_WORDS))})\b")
 _OPENING_VERB = re.compile(r"(?:pay|rec|receive|buy|sell|unwind) ", re.IGNORECASE)
@@ -50,8 +51,8 @@ def whole_words(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"(?<!\S)(?:{pattern})(?=[?,!.]*(?:\s|$))", re.IGNORECASE)
 
 
-def blanked(line: str, word: Word) -> str:
-    return line[: word.start] + " " * len(word.text) + line[word.start + len(word.text) :]
+def blanked(line: str, word: Word, filler: str = " ") -> str:
+    return line[: word.start] + filler * len(word.text) + line[word.start + len(word.text) :]
 
 
 class Phrase:
@@ -88,7 +89,7 @@ class Phrase:
 
     def replace(self, word: Word, put: str = "") -> Word:
         self._edits[word] = put
-        self.free = blanked(self.free, word)
+        self.free = blanked(self.free, word, TAKEN)
         return word
 
     def refuse_if_a_name(self, word: Word, meaning: str) -> None:
@@ -141,6 +142,8 @@ class Phrase:
             quoted_by = "spread_bp" if has_trait(fields["type"], Trait.QUOTED_BY_SPREAD) else "rate"
             fields |= {quoted_by: "0"} if fields.get(quoted_by, "par") == "par" else {}
             fields |= {"notional": STAND_IN_NOTIONAL} if fields["notional"].endswith("/bp") else {}
+        if self.level_only and "premium" in columns_of(fields["type"]):
+            fields |= {"premium": "0"}
         try:
             return drafted(fields, self.engine)
         except InputError as error:

@@ -166,5 +166,7 @@ def _swap_leg(phrase: Phrase, word: Word, what: str) -> tuple[Shorthand, TypedLe
 
 def _treasury_leg(phrase: Phrase, read: Shorthand, side: str, terms: dict[str, str]) -> Draft:
     """Return the bond or the future that hedges a swap on `side`, under the swap's names."""
-    facts = {name: read.fields[name] for name in ("counterparty", "portfolio", "trade_date") if name in read.fields}
+    facts: dict[str, str] = {
+        name: text for name, text in read.fields.items() if name in ("counterparty", "portfolio", "trade_date")
+    }
     return drafted({**terms, "side": _HEDGE_SIDE.get(side, side), **facts, **phrase.facts}, phrase.engine)

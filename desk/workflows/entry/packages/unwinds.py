@@ -18,7 +18,7 @@ from desk.trades.table import as_row, trade_of
 from desk.trades.trade import Trade
 from desk.workflows.entry.packages.dealing_words import TypedLevel, take_level
 from desk.workflows.entry.packages.marking import at_typed, level_over, opposite, with_terms
-from desk.workflows.entry.packages.phrase import NUMBER, Phrase, whole_words, without_names
+from desk.workflows.entry.packages.phrase import NUMBER, TAKEN, Phrase, whole_words, without_names
 from desk.workflows.entry.packages.request import Kind, Request, Unwinding
 from desk.workflows.entry.packages.shapes import shape_of
 from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, words_of
@@ -74,7 +74,7 @@ def at_its_level(request: Request, phrase: Phrase) -> Request:
     for party in {each.counterparty for each in request.unwinding.trades} - {""}:  # its own counterparty adds nothing
         for match in re.finditer(rf"(?<!\S)(?:with +)?{re.escape(party)}(?!\S)", phrase.line, re.IGNORECASE):
             phrase.replace(phrase.word(match))
-    if left := phrase.find(r"\S+"):
+    if left := phrase.find(rf"[^\s{TAKEN}]\S*"):
         raise ShorthandError(phrase.word(left), "cannot be read; an unwind is written as in unwind 50m T3 at 4.21")
     if typed and not request.level and not (typed.from_mid and not typed.value):
         raise ShorthandError(

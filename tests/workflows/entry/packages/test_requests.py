@@ -6,6 +6,7 @@ import pytest
 
 from desk.errors import InputError
 from desk.internals import internals
+from desk.workflows.entry.marks import MarkState, marks
 from desk.workflows.entry.requests import Kind, at_level, read_request
 from desk.workflows.entry.shorthand_words import ShorthandError
 
@@ -60,6 +61,10 @@ MEANINGS = {
     ),
     **dict.fromkeys(("rec 50k 2s10s", "25k dv01 2s10s flattener", "Sample Bank pays 50k 2s10s 41.5"), FLATTENER),
     **dict.fromkeys(("pay 100m 2s5s10s", "pay 100m 2s5s10s fly", "pay 100m 2/5/10", "pay 50k 2y/5y/10y"), BELLY_PAID),
+    "cust wants a 2s10s flattener in 25k": STEEPENER,
+    "pay 5s in 2s5s10s 100m": BELLY_PAID,
+    "1. pay 100m 5y\n2) rec 50m 10y": [spot("pay", 2031), spot("receive", 2036)],
+    "cust lifts 100m 5y vs rec 10y": [spot("receive", 2031), spot("pay", 2036)],
     "pay 50k 1y fwd 2s10s": [["receive", "2027-08-06", "2029-08-06"], ["pay", "2027-08-06", "2037-08-06"]],
     "pay 50k 1y1y/2y1y": [["receive", "2027-08-06", "2028-08-06"], ["pay", "2028-08-06", "2029-08-06"]],
     "pay 50k 6m/2y": [["receive", "2026-08-06", "2027-02-06"], spot("pay", 2028)],
@@ -93,6 +98,11 @@ def test_a_line_has_these_legs(read, line):
     assert legs(request) == MEANINGS[line]
     assert request.sized
     assert request.sided
+
+
+@pytest.mark.parametrize("line", MEANINGS)
+def test_every_word_of_a_line_that_is_read_is_marked_as_understood(engines, line):
+    assert {each.state for each in marks(line, engines["sofr"].market, NAMES)} == {MarkState.UNDERSTOOD}
 
 
 def test_a_size_in_thousands_is_a_dv01_and_a_notional_is_the_main_legs(read):
@@ -134,7 +144,7 @@ def test_a_line_without_a_size_or_a_side_is_a_level_alone(read, line):
     [
         *("pay 100m 2y10y", "pay 100m 2/15/36", "pay 100m 5y 4 Blue Fly Capital", "buy 10 SR3H27 Red Rock"),
         *("pay 100m 10y 4 Spread Capital", 'pay 100m 5y 4 "A; B"', "pay 100m\n5y 4", "pay 100m 5y 4 #spreads"),
-        *("pay 100m 5y 4;", "pay 100m 5y 4 vs sofr"),
+        *("pay 100m 5y 4;", "pay 4 vs rec sofr 100m 5y"),
     ],
 )
 def test_a_single_deal_stays_one(read, line):
@@ -147,6 +157,9 @@ REFUSALS = [
     ("pay 100m 5/10/30", "5/10/30", "the maturity 2030-05-10, or the fly 5s10s30s"),
     ("pay 100m 2y vs 10y", "2y vs 10y", "write a side after vs"),
     ("pay 50k 10s2s", "10s2s", "from the earliest leg to the latest"),
+    ("pay 2s in 2s10s 50k", "2s in", "the leg that the side is for, or a forward start"),
+    ("pay 100m 10y/25y amort", "10y/25y", "a switch of amortising swaps, or one swap"),
+    ("pay 1bn sep/nov fomc", "sep/nov", "no Fed decision is known in November 2026"),
     ("pay 50k 2s10s fly", "fly", "three legs"),
     ("pay 50k 2s10s 4.15%", "4.15%", "no level of a package"),
     ("pay 50k 2s10s 41.5 mid-1", "41.5", "a second level"),
