@@ -17,7 +17,7 @@ from desk.workflows.entry.packages.curve_trades import (
 from desk.workflows.entry.packages.dealing_words import SIGNED_LEVEL
 from desk.workflows.entry.packages.phrase import blanked, whole_words, without_names
 from desk.workflows.entry.packages.strips import BUNDLE, JOINED_CONTRACTS, PACK_NAMES, SPACED_CONTRACTS, SPREAD_WORDS
-from desk.workflows.entry.packages.treasury_spreads import INVOICE, PLAIN_SPREAD, SPREADOVER, TIGHTENER, WIDENER
+from desk.workflows.entry.packages.treasury_spreads import FUTURE, INVOICE, PLAIN_SPREAD, SPREADOVER, TIGHTENER, WIDENER
 from desk.workflows.entry.packages.unwinds import is_unwind
 from desk.workflows.entry.shorthand_words import Word
 
@@ -42,11 +42,11 @@ _PATTERNS = {
     rf"(?=.*\b(?:{SPREAD_WORDS})\b)(?:{SPACED_CONTRACTS})": "the contracts of a calendar spread or a fly",
     "(?:[1-9]|10)(?:/(?:[2-9]|[1-5]0|12|25)){1,2}": _LEGS,
     INVOICE: PACKAGE_WORDS["invoice"],
-    f"{SPREADOVER}|{PLAIN_SPREAD}": PACKAGE_WORDS["spreadover"],
+    **dict.fromkeys((SPREADOVER, PLAIN_SPREAD), PACKAGE_WORDS["spreadover"]),
     f"(?:an? +)?(?:{STEEPENER}|{FLATTENER}|{WIDENER}|{TIGHTENER})": "the side of a package",
 }
 # These mean something only beside one of those.
-_BESIDE = {f"{OWN_WORDS}|{SPREAD_WORDS}|belly|packs?": "the kind of package", SIGNED_LEVEL: "the level, in bp"}
+_BESIDE = {f"{OWN_WORDS}|{SPREAD_WORDS}|belly|packs?": "the kind of package", SIGNED_LEVEL: "the level, in bp", FUTURE: "the Treasury future",}
 
 
 def package_words(line: str, counterparties: Collection[str]) -> dict[Word, str]:
