@@ -93,14 +93,16 @@ def clean_on_curve(figures: Iterable[BondFigures]) -> float:
     return next((each.clean for each in figures if each.basis == "curve"), math.nan)
 
 
-def clean_price(trade: Trade, rate: float, market: Market) -> float:
+def clean_price(trade: Trade, rate: float, market: Market, *, as_yield: bool = False) -> float:
     """Return the clean price, for 100 of face, of a bond at a yield or a bill at a discount rate.
 
-    `rate` is a decimal, and the price is for the trade's settlement date.
+    `rate` is a decimal, and the price is for the trade's settlement date. With `as_yield`, a bill's rate is its
+    bond-equivalent yield.
     """
     purchase = _as_traded(TradeTable.of([trade]), market)
     days = (trade.terms.last_day - purchase.settlement).days
-    rule = BankDiscount(days / TREASURY_CURRENCY.money_market_year) if trade.terms.type == "bill" else purchase.street
+    is_discount = trade.terms.type == "bill" and not as_yield
+    rule = BankDiscount(days / TREASURY_CURRENCY.money_market_year) if is_discount else purchase.street
     assert rule
     return 100 * (rule.priced(rate)[0] - purchase.accrued)
 

@@ -209,6 +209,12 @@ def test_a_round_trip_at_two_levels_makes_their_difference(eurodollar):
     assert eurodollar.valuation().pv - before == pytest.approx(100_000, rel=0.03)
 
 
+def test_a_bill_that_is_unwound_at_its_yield_makes_no_profit(sofr):
+    name = sofr.book("buy 10m bill 2027-02-04 @3.6%")
+    mid = sofr.quote(f"unwind {name}").mid
+    assert sofr.quote(f"unwind {name} at {mid:.6f}").profit.dollars == pytest.approx(0, abs=1)
+
+
 def test_an_unwind_is_refused_if_its_trade_changed_after_the_quote(sofr):
     deal = sofr.quote("unwind T3")
     sofr.amend("T3", notional=1e6)

@@ -116,7 +116,7 @@ def _dealt_at(trade: Trade, measure: float, leg: LevelLeg, engine: Engine) -> Tr
     if is_swap_or_fra(terms):
         return shifted_by(trade, measure - (terms.spread if isinstance(terms, OnSpread) else terms.rate))
     if isinstance(terms, Security):
-        measure = clean_price(trade, measure, engine.market)
+        measure = clean_price(trade, measure, engine.market, as_yield=True)
     elif leg.measure is Measure.INVOICE_YIELD:
         (measure,) = _parts(Level((LevelLeg(terms),), PRICE), engine)
     return with_terms(trade, price=round(measure, 6))

@@ -46,7 +46,11 @@ _PATTERNS = {
     f"(?:an? +)?(?:{STEEPENER}|{FLATTENER}|{WIDENER}|{TIGHTENER})": "the side of a package",
 }
 # These mean something only beside one of those.
-_BESIDE = {f"{OWN_WORDS}|{SPREAD_WORDS}|belly|packs?": "the kind of package", SIGNED_LEVEL: "the level, in bp", FUTURE: "the Treasury future",}
+_BESIDE = {
+    f"{OWN_WORDS}|{SPREAD_WORDS}|belly|packs?": "the kind of package",
+    SIGNED_LEVEL: "the level, in bp",
+    FUTURE: "the Treasury future",
+}
 
 
 def package_words(line: str, counterparties: Collection[str]) -> dict[Word, str]:
