@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -58,6 +58,7 @@ class PricedMeeting:
         index: The index that `rate` is of: FEDFUNDS, or SOFR or LIBOR-3M if the book has no Fed funds quotes.
         source: "futures" if it is from Fed funds futures by CME's method, or "curve" if from a curve's forward rates.
         approximate: Whether the quotes only roughly tell this decision's move from those around it.
+        warnings: What limits the whole path, such as a missing contract or meeting date, as text.
     """
 
     date: dt.date
@@ -68,6 +69,7 @@ class PricedMeeting:
     index: str
     source: str
     approximate: bool
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,10 @@ class PolicyPath:
     present: float
     meetings: Sequence[PricedMeeting]
     changes: Sequence[dt.date]
-    warnings: Sequence[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.meetings[0].warnings)
 
 
 class _Level(NamedTuple):
@@ -113,7 +118,8 @@ def policy_path(engine: Engine) -> PolicyPath:
         warnings.append(f"the known meeting dates end on {decisions[-1]}; add later ones {_HOW_TO_ADD}")
     if decisions[0] == market.date:
         warnings.append("today's decision counts as still to come, since its rate starts on the next business day")
-    return PolicyPath(index, levels[0].rate, meetings, changes[:count], warnings)
+    meetings = [replace(each, warnings=tuple(warnings)) for each in meetings]
+    return PolicyPath(index, levels[0].rate, meetings, changes[:count])
 
 
 def chances_after(steps_bp: Sequence[float]) -> list[tuple[Chance, ...]]:

@@ -8,7 +8,7 @@ from desk import Future, Quote
 def test_it_is_quoted_traded_and_hedged(sofr, write, launch):
     sofr.add_quotes(Quote("FEDFUNDS", "future", "XFV26", 96.33))
     sofr.import_files(write("date,kind,term,quote", "2026-08-04,future,XGX6,96.31"))
-    sofr.import_files(write("date,curve,kind,term,quote", "2026-08-04,FEDFUNDS,future,Dec 26,96.29"))
+    sofr.import_files(write("date,curve,kind,term,quote", "2026-08-04,FEDFUNDS,future,Dec 26,96.29"), futures="XF")
     before = sofr.valuation()
     # A forward is compounded, so it is about half a basis point above the average that the price gives.
     rates = {row.quote.name: row.forward for row in before.quotes if row.quote.curve == "FEDFUNDS"}

@@ -32,7 +32,7 @@ sys.exit(pytest.main(sys.argv[2:]))
 def test_a_row_is_enough_for_quotes_trades_shorthand_the_form_and_the_ladder(tmp_path, pytestconfig):
     """The rows are read once, on import, so the checks run in a process of their own."""
     rows = shutil.copytree(bundled("resources") / "conventions", tmp_path / "conventions") / "rate_futures.toml"
-    rows.write_text(rows.read_text(encoding="utf-8") + ROW, encoding="utf-8")
+    rows.write_text(ROW + rows.read_text(encoding="utf-8"), encoding="utf-8")
     checks = Path(__file__).with_name("made_up_future.py")
     options = ["-q", "-p", "no:cacheprovider", "--basetemp", tmp_path / "inner"]
     command = [sys.executable, "-c", RUN_ON_OTHER_ROWS, tmp_path, checks, *options]
