@@ -12,7 +12,7 @@ from desk.market.conventions import convention_rows
 
 SCHEDULED: frozenset[dt.date] = frozenset(convention_rows("meetings")["FOMC"]["decisions"])
 MEETING_INDEXES = ("FEDFUNDS", "SOFR")  # the overnight rates that follow the policy rate
-_HOW_TO_ADD = "with Market > Edit meeting dates, or with swapdesk set-meeting"
+HOW_TO_ADD = "with Market > Edit meeting dates, or with swapdesk set-meeting"
 
 
 class Meetings:
@@ -46,7 +46,7 @@ class Meetings:
             raise InputError(f"{decision} is not the date of a Fed decision: {self.around(decision)}", "term")
         if len(ahead) == 1:
             raise InputError(
-                f"the meeting swap of {decision} ends at the next decision, and none is known; add it {_HOW_TO_ADD}",
+                f"the meeting swap of {decision} ends at the next decision, and none is known; add it {HOW_TO_ADD}",
                 "term",
             )
         return decision, ahead[1]
@@ -67,10 +67,10 @@ class Meetings:
         if 0 < at < len(self.decisions):
             return f"the nearest are on {self.decisions[at - 1]} and {self.decisions[at]}"
         if not self.decisions:
-            return f"the book has no meeting dates; add them {_HOW_TO_ADD}"
+            return f"the book has no meeting dates; add them {HOW_TO_ADD}"
         if at:
-            return f"the known dates end on {self.decisions[-1]}; add later ones {_HOW_TO_ADD}"
-        return f"the known dates start on {self.decisions[0]}; add earlier ones {_HOW_TO_ADD}"
+            return f"the known dates end on {self.decisions[-1]}; add later ones {HOW_TO_ADD}"
+        return f"the known dates start on {self.decisions[0]}; add earlier ones {HOW_TO_ADD}"
 
 
 def edit_for(day: dt.date, held: bool | None) -> bool | None:

@@ -62,7 +62,7 @@ RESULTS = {
     "valuation.net_flows()": "pay amount pv",
     "incomplete.problems[0]": "reason trades",
     "options.valuation.vegas[0]": "quote vega value unit",
-    "desk.meetings()[0]": "date rate step_bp total_bp probabilities index source approximate",
+    "desk.meetings()[0]": "date rate step_bp total_bp probabilities index source approximate warnings",
     "desk.meetings()[0].probabilities[0]": "change_bp probability",
     "risk": "carry hedges buckets payment_deltas limits gamma scenarios sweep var backtest expiries payoff fit models "
     "regression basket exposures future_exposure meeting_deltas",

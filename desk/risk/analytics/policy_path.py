@@ -15,7 +15,7 @@ from desk.errors import DeskError
 from desk.market.contracts import ZQ, Contract
 from desk.market.indexes import FEDFUNDS, SOFR
 from desk.market.market import Market
-from desk.market.meetings import MEETING_INDEXES
+from desk.market.meetings import HOW_TO_ADD, MEETING_INDEXES
 from desk.market.quotes import MEETING
 from desk.pricing.curves.base_curves import beneath
 from desk.pricing.engine import Engine
@@ -29,7 +29,6 @@ _HORIZON = dt.timedelta(731)  # the Fed sets its dates no further ahead, and no 
 _USUAL_GAP = dt.timedelta(42)  # between two decisions
 _LONGEST_GAP = dt.timedelta(70)  # the Fed's schedule has never left more days than this
 _LEAST_QUOTED = dt.timedelta(7)  # of a meeting's period that a curve's quotes must cover
-_HOW_TO_ADD = "with Market > Edit meeting dates, or with swapdesk set-meeting"
 
 
 @dataclass(frozen=True)
@@ -115,7 +114,7 @@ def policy_path(engine: Engine) -> PolicyPath:
     meetings = _meetings(decisions[:count], [levels[at] for at in range(count + 1)], index)
     warnings += _source_warnings(engine, meetings, read if uses_strip else {})
     if count == len(decisions) and decisions[-1] == market.setup.meetings.decisions[-1]:
-        warnings.append(f"the known meeting dates end on {decisions[-1]}; add later ones {_HOW_TO_ADD}")
+        warnings.append(f"the known meeting dates end on {decisions[-1]}; add later ones {HOW_TO_ADD}")
     if decisions[0] == market.date:
         warnings.append("today's decision counts as still to come, since its rate starts on the next business day")
     meetings = [replace(each, warnings=tuple(warnings)) for each in meetings]
@@ -162,13 +161,13 @@ def _decisions(market: Market) -> tuple[Sequence[dt.date], list[str]]:
         after = f"the next known one is on {coming[0]}" if coming else f"they end on {known[-1]}" if known else ""
         raise DeskError(
             f"the book has no meeting dates for the months after {market.date}{after and f' ({after})'}; add them "
-            f"{_HOW_TO_ADD}"
+            f"{HOW_TO_ADD}"
         )
     ahead = len(known) - len(coming)
     near = known[max(ahead - 1, 0) : ahead + bisect_right(coming, market.date + _HORIZON) + 2]
     return near[min(ahead, 1) :], [
         f"no decision is known between {before} and {after}, so a meeting date seems to be missing, and its move "
-        f"is counted with another's; add it {_HOW_TO_ADD}"
+        f"is counted with another's; add it {HOW_TO_ADD}"
         for before, after in pairwise(near)
         if after - before > _LONGEST_GAP
     ]

@@ -96,6 +96,8 @@ class AddQuoteForm(Form):
         kinds = [kind for kind in kinds_on(curve) if kind != "future" or self._product()]
         needs_deposit = curve not in market.curves and not self._has_overnight_futures()
         usual = "bond" if curve == TREASURY else "deposit" if needs_deposit else "future"
+        if market.setup.curves[curve].follows:
+            usual = "basis"  # a lone deposit would replace the curve that it follows with a flat one
         with QSignalBlocker(self._kind):
             self._kind.clear()
             self._kind.addItems(kinds)
