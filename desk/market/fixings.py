@@ -72,10 +72,14 @@ class Fixings:
 
 
 def named_fixings(keys: Iterable[FixingKey]) -> str:
-    """Name some fixings, as in "the FEDFUNDS fixing of 2026-08-04 and the SOFR fixings of 2026-08-04, 2026-08-05"."""
+    """Name some fixings, as in "the FEDFUNDS and SOFR fixings of 2026-08-04"."""
     dates: dict[str, list[str]] = {}
     for index, date in sorted(keys):
         dates.setdefault(index, []).append(str(date))
+    indexes: dict[tuple[str, ...], list[str]] = {}  # those that have the same dates are named together
+    for index, own in dates.items():
+        indexes.setdefault(tuple(own), []).append(index)
     return " and ".join(
-        f"the {index} {'fixing' if len(own) == 1 else 'fixings'} of {listed(own, 5)}" for index, own in dates.items()
+        f"the {' and '.join(names)} {'fixings' if names[1:] or days[1:] else 'fixing'} of {listed(days, 5)}"
+        for days, names in indexes.items()
     )

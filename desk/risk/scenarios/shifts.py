@@ -221,7 +221,7 @@ def moves_by_tenor(shifts: Shifts, pillars: Sequence[Pillar], date: dt.date, *, 
         )
     first, last = np.interp(start, tenors, sizes), np.interp(end, tenors, sizes)
     forward = np.array([pillar.kind in ("future", MEETING) for pillar in pillars], bool)
-    return np.where(forward, (last * end - first * start) / np.maximum(end - start, 1e-9), last)
+    return np.asarray(np.where(forward, (last * end - first * start) / np.maximum(end - start, 1e-9), last))
 
 
 def quote_moves(shifts: Shifts, engine: Engine, *, as_quoted: bool = False) -> Floats:

@@ -35,7 +35,7 @@ def run(book: str | None, date: dt.date | None, give_up: Callable[[str], NoRetur
     window = opened_window(book, date, read_only=read_only)
     catch_faults(window)
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: window.close())
+        signal.signal(number, lambda *_: window.scratch.leave(window.close, asks=False))
     return application.exec()
 
 

@@ -66,11 +66,13 @@ class ScratchBar(QFrame):
         else:
             self._run(Session.start_scratch, "")
 
-    def leave(self, then: Callable[[], object] = lambda: None) -> None:
-        """Leave scratch mode, if it is on, and call `then`. If anything was tried, first ask what to do with it."""
+    def leave(self, then: Callable[[], object] = lambda: None, *, asks: bool = True) -> None:
+        """Leave scratch mode, if it is on, and call `then`. Anything that was tried is asked about, or discarded."""
         snapshot = self._worker.snapshot
         if not snapshot or not snapshot.scratch:
             then()
+        elif not asks:
+            self._discard(then)
         else:
             # The worker is asked, since an edit may still be on its way there.
             self._worker.tell(

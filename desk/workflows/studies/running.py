@@ -35,7 +35,7 @@ def study_of(risk: Risk, name: str, progress: Progress = quiet, **options: Any) 
     entry = STUDIES[name]
     study: Study = entry.load()(risk, progress=progress, **options) if entry.slow else entry.load()(risk, **options)
     if entry.covers is Covers.OTHER:
-        return study
+        return _warned(study, risk)
     if entry.covers is Covers.NETTING_SETS and internals(risk).names["portfolio"] is not None:
         study = replace(study, warnings=[*study.warnings, "netting spans the portfolios, so these are of them all"])
         return _titled(_warned(study, risk), f" on {risk.date}", date=risk.date)
@@ -90,9 +90,8 @@ def _titled(study: Study, of: str, **facts: object) -> Study:
 
 def _warned(study: Study, risk: Risk) -> Study:
     """Return the study with a warning first, if the figures rest on an estimated fixing."""
-    if not (engine := internals(risk).engine).market.fixings.estimated:
-        return study
-    used = estimates_used(engine, internals(risk.valuation).counted)
+    scope = internals(risk)
+    used = estimates_used(scope.engine, scope.engine.trades.having(**scope.names))
     return replace(study, warnings=[used.warning, *study.warnings]) if used else study
 
 
