@@ -30,7 +30,7 @@ KEYS = {
     "+2bp or -2bp, Enter": "Move its rate; a price goes the other way",
     "] or Ctrl+Up": "Nudge the selected quotes up a tick",
     "[ or Ctrl+Down": "Nudge them down a tick",
-    "Ctrl+B": "Shift or steepen the quotes; so does + or - on several rows",
+    "Ctrl+B": "Shift or steepen the selected quotes, a pack or the curve",
     "F6": "Turn scratch mode on, or leave it",
     "Ctrl+V": "Paste a column of prices, from the selected quote down",
     "Ctrl+C, Ctrl+Shift+C": "Copy the selected cells of any table; with their headings",

@@ -12,8 +12,10 @@ from desk.errors import InputError
 from desk.internals import internals
 from desk.market.checks import a_date, finite, label
 from desk.market.currencies import BOOK_CURRENCY
+from desk.market.fixings import named_fixings
 from desk.market.market import Market
 from desk.pricing.engine import Engine
+from desk.pricing.estimates import estimates_used
 from desk.risk.analytics.exercise_decisions import Decision, decisions
 from desk.risk.baskets import with_its_bond
 from desk.risk.valuation import Valuation
@@ -87,6 +89,7 @@ class Lifecycle:
         self._last = next(reversed(standing(versions)), None)
         # The event's method fills these in: notes for the user to read, and doubts, which are reasons to confirm it.
         self.notes: list[str] = []
+        self._told_of_estimates = False
         self.doubts: list[str] = []
         self.questions: list[str] = []  # notes that a person is asked to confirm, and a script is not
         self.booked: Trade | None = None  # the new trade that an exercise delivers
@@ -311,6 +314,9 @@ class Lifecycle:
         """Value one trade on the market of the event's date, and refuse if it has no value."""
         if not (valuation := self._valuation(trade)).complete:
             raise InputError(f"{trade.id} has no market value: {valuation.problems[0].reason}", "fee")
+        if (used := estimates_used(internals(valuation).engine)) and not self._told_of_estimates:
+            self.notes.append(f"its market value rests on an estimate of {named_fixings(used.fixings)}")
+            self._told_of_estimates = True
         return valuation
 
     def _change(self, after: Trade, event: str) -> Change:

@@ -69,12 +69,15 @@ def test_a_read_only_book_takes_scratch_quotes_and_can_only_discard_them(trader,
     assert trader.headline("pv") == pv and not window.worker.snapshot.scratch
 
 
-def test_the_published_rate_replaces_an_equal_estimate_and_undo_restores_it(launch, sofr):
+def test_the_published_rate_replaces_an_equal_estimate_and_undo_restores_it(launch, sofr, pick, tmp_path):
     sofr.roll()
     user = launch(sofr.path)
     pane = user.panes.fixings
     assert "are estimates" in user.window.cautions.message.text() and pane.windowTitle() == "Fixings (2 estimated)"
     assert user.row(pane.model, "Tue 2026-08-04")[1:] == ["", "Estimated at 3.65%: type the published rate"]
+    pick(table := tmp_path / "fixings.csv")
+    user.window.export_table(pane.table)
+    assert "\n2026-08-04,,Estimated" in table.read_text() and "ESTIMATE" in table.read_text().splitlines()[-1]
     user.press("Ctrl+5")
     user.type("3.65")
     user.press("Return")

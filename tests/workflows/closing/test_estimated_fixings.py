@@ -37,6 +37,7 @@ def test_the_morning_prices_on_an_estimate_that_is_marked_and_never_exported(sof
     assert flows.status.tolist().count("estimated") == 1 and "part fixed" not in flows.status
     assert "are estimates" in study_of(sofr.risk(), "gamma").warnings[0]
     assert "SOFR fixing of 2026-08-04 is an estimate" in " ".join(sofr.quote("rec 10m 5y").cautions)
+    assert "rests on an estimate" in internals(sofr).trading.preview("terminate", "T6", {}).notes[0]
     sofr.export("fixings", tmp_path / "fixings.csv")
     assert "2026-08-03" in (text := (tmp_path / "fixings.csv").read_text()) and "2026-08-04" not in text
     with pytest.raises(DeskError, match=r"SOFR fixings of 2026-08-04 are estimates.*A close takes no estimate"):
