@@ -26,6 +26,10 @@ _QUOTE_KINDS = {
     "bill": ("A tenor, or any label if `end` is given", "The discount rate"),
     "bond": ("Its benchmark term, or any label", "The clean price, which may be in 32nds. It needs `end` and `coupon`"),
     "par": ("`1M` to `30Y`", "The par yield"),
+    "bond_future": (
+        "A Treasury future, such as `ZNZ26`",
+        "The price, which may be in 32nds. It shapes no curve, and its kind may be written `future`",
+    ),
     "discount": ("A term from the market date, or any label if `end` is given", "The discount factor"),
     "zero": ("A term from the market date, or any label if `end` is given", "The zero rate from the market date"),
     "vol": ("An expiry and a tenor, such as `1Yx5Y`", "A swaption's at-the-money volatility, in bp a year"),
@@ -113,7 +117,7 @@ _NOTES = {
         "If two quotes would share a node, the one whose kind comes first here is used.",
         table(
             ["`kind`", "`term`", "`quote`"],
-            [(f"`{kind}`", *_QUOTE_KINDS[kind]) for kind in (*KINDS, *VOLATILITY_KINDS, "parameter")],
+            [(f"`{kind}`", *_QUOTE_KINDS[kind]) for kind in (*KINDS, "bond_future", *VOLATILITY_KINDS, "parameter")],
         ),
         "A futures price must be above 50 and at most 110, any other price from 10 to 400, a rate from -10% to 50%, a "
         "discount factor above 0 and at most 2, and a spread or a convexity adjustment within 1,000 bp. A volatility "

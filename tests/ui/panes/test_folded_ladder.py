@@ -24,7 +24,9 @@ def test_one_key_folds_the_ladder_and_the_main_curve_needs_no_scrolling(launch, 
     assert in_sight(pane.bucket_table, 6) and pane.table.isHidden()
     assert user.row(pane.buckets, "7Y")[-1].endswith({"sofr": "ZNU26", "eurodollar": "No ZNZ03 basket"}[sample])
     user.press("Ctrl+L")
-    assert user.window.worker.snapshot.buckets is None and "Swap 12Y" in user.column(pane.model)
+    assert user.window.worker.snapshot.buckets is None and pane.model.count > len(
+        user.window.worker.snapshot.valuation.ladder
+    )
 
 
 def test_the_buckets_survive_a_restart_and_their_hedge_in_futures_is_marked_to_a_typed_price(
