@@ -175,6 +175,7 @@ def _which_index(line: Line) -> Iterator[Caution]:
                 field,
                 f"{quoted(word.text)} is read as {role}, and the index as {line.fields['index']}; for an index of that "
                 "tenor write its full name, such as LIBOR-6M",
+                costly="effective" in line.fields and bool(re.fullmatch("[0-9-]{10}", line.fields["effective"])),
             )
 
 

@@ -69,7 +69,9 @@ def _swaption_cells(
     """
     text, on_imm = typed.get("effective", "spot").lower(), cells.get("roll", "").upper() == IMM
     if text == "spot":
-        raise InputError("the swaption needs the start of its swap, such as 1y", "effective")
+        raise InputError(
+            "the swaption needs the start of its swap, as in 1y10y; for a swap write pay or rec", "effective"
+        )
     if on_imm or text == "imm" or not text[-1].isalpha():
         return {}
     expiry, start = swaption_dates(Tenor.parse(text), dealt, index, calendar)

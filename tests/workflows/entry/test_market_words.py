@@ -46,7 +46,7 @@ def refusal(market, line, known=()):
         ("the schedule's dates", "stub, nyc"),
         ("the floating rate", "geared, lb5"),
         ("a spread", "S-40, offmarket"),
-        ("an option's term", "strad, midcurve, nc1, atm+50, 1y1y5y"),
+        ("an option's term", "strad, midcurve, nc1, otm, 1y1y5y"),
         ("a package", "barbell, Delta Hedge"),
         ("a futures contract", "RXZ6, bunds"),
         ("a clearing house", "Acme LCH, nocsa"),

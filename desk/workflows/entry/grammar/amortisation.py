@@ -33,7 +33,13 @@ def _yearly(match: re.Match[str], _: Market) -> Said:
     return Part(Role.AMORTISATION, "", match[1] if match[1].endswith("%") else size_of(match[1]))
 
 
+def _term_over_term(match: re.Match[str], _: Market) -> Said:
+    style = MORTGAGE if re.search(_MORTGAGE, match[3]) else STRAIGHT_LINE
+    return {"maturity": f"{match[1]}y", "notional_steps": f"{style} over {match[2]}y"}
+
+
 RULES = (
+    Rule(rf"([0-9]{{1,2}})(?:yr?)?/([0-9]{{1,2}})(?:yr?)? ({_STYLE})", "a term and its amortisation", _term_over_term),
     Rule(
         rf"({_STYLE})(?: (?:down )?to (zero|0|{_SIZE})(?: balloon)?| over| on an?)?", "an amortising notional", _style
     ),

@@ -8,6 +8,7 @@ from desk.market.market import Market
 from desk.workflows.entry.grammar.rules import Part, Role, Rule, Said, has, rest_of
 from desk.workflows.entry.grammar.sizes import UNIT
 
+EXPIRY = "expiry"  # the value of a word that marks a swaption's expiry, where fwd would mark a start
 IMM_MONTHS = {"h": 3, "m": 6, "u": 9, "z": 12}
 _COUNTS = {
     **dict(zip("one two three four five six seven eight nine ten".split(), range(1, 11), strict=True)),  # noqa: SIM905
@@ -29,7 +30,7 @@ _NOT_A_FIGURE = rf"(?! (?:{_LENGTH}|{UNIT}|lots?|bps?)(?!\S))"
 _YEAR, _DAY = "(?:(?:19|20)[0-9]{2}|'?[0-9]{2})", "([0-3]?[0-9])(?:st|nd|rd|th)?"
 _CODE = f"([{''.join(IMM_MONTHS)}])((?:20)?[0-9]{{2}}|[0-9])"
 FUTURES = "futures?|futs?|lots?|contracts?"
-_SWAPTION = "payers?|receivers?|swaptions?|swpt?n|pyr|rcvr|recr"
+SWAPTION = "payers?|receivers?|swaptions?|swpt?n|pyr|rcvr|recr"
 _LOOKS_BACK = 30  # years; a two-digit year is at most this far before the market date
 
 
@@ -64,7 +65,7 @@ def _forward(match: re.Match[str], _: Market) -> Said | None:
 def _pair(match: re.Match[str], _: Market) -> Said | None:
     """Read 3x6, which is an FRA's months unless it is a swaption's years, or does not end after it starts."""
     first, second, rest = int(match[1]), int(match[2]), rest_of(match)
-    in_years = has(_SWAPTION, rest) or (0 < second <= first and not has("fra|cap|floor|collar", rest))
+    in_years = has(SWAPTION, rest) or (0 < second <= first and not has("fra|cap|floor|collar", rest))
     return f"{first}y{second}y" if in_years and first else f"{first}x{second}"
 
 
@@ -90,6 +91,10 @@ def _month(match: re.Match[str], _: Market) -> Said:
     figure = (match[3] or "").lstrip("'")
     could_be_a_day = match[2] == " " and match[3].isdigit() and len(figure) < 3
     return Part(Role.MONTH, str(MONTHS[match[1]]), f" {figure}" if could_be_a_day else figure)
+
+
+def _expiry(match: re.Match[str], _: Market) -> Said | None:
+    return Part(Role.FORWARD, EXPIRY) if has(SWAPTION, match.string) else None
 
 
 def _day_on(days: int) -> Part:
@@ -138,7 +143,7 @@ RULES = (
     Rule(r"tom|tomorrow|tmrw?|tmw|tomo|t\+1(?= start)", "a start on the next business day", _day_on(1)),
     Rule(r"(?:fwd|forward|frwd)(?:[- ]?(start)(?:ing)?)?", "a forward start", Part(Role.FORWARD, r"\1")),
     Rule(
-        rf"(?:{_FIRST}|beginning|begins|commencing)(?: date)?(?: (?:in|on|from))?|from|in",
+        rf"(?:{_FIRST}|beginning|begins|commencing)(?: date)?(?: (?:in|on|from))?|from|in|out of",
         "the word for a start",
         Part(Role.START, r"\g<0>"),
     ),
@@ -153,11 +158,12 @@ RULES = (
         "a swap from one of the Fed's decisions to the next",
         Part(Role.MEETING),
     ),
+    Rule(r"expiry|expiring|expires|expiration|exp", "the word for a swaption's expiry", _expiry),
     Rule(r"mac(?: swap)?|market[- ]agreed[- ]coupon", "a market-agreed-coupon swap", Part(Role.MAC)),
 )
 # Two dates or months that were typed as one word, such as Z6Z7. Each group is a word of its own.
 JOINED = re.compile(
-    rf"([hmuz][0-9]{{1,2}})([hmuz][0-9]{{1,2}})"
+    rf"([hmuz][0-9]{{1,2}})-?([hmuz][0-9]{{1,2}})"
     rf"|((?:[0-9]{{1,2}})?{MONTH}[0-9]{{2,4}}|[0-9]+/[0-9]+/[0-9]+)-((?:[0-9]{{1,2}})?{MONTH}[0-9]{{2,4}}|[0-9/]{{6,10}})"
     rf"|({MONTH}[0-9]{{0,2}})-?(fomc|imm)|(fomc|imm)-?({MONTH}[0-9]{{0,2}})",
     re.IGNORECASE,

@@ -16,7 +16,7 @@ _PRICES = (
 )
 _DEALING = "done deal dealt trade traded ticket book booked agreed confirm confirmed order new"
 _PLAIN = "irs swaps swp vanilla plain outright bullet std standard regular usd dollar dollars $ rate rates coupon cpn"
-_UNITS = "size amount notional ntl notl nominal face tenor term risk worth"
+_UNITS = "size amount notional ntl notl nominal face tenor term tail risk worth"
 
 
 def _any_of(words: str) -> str:

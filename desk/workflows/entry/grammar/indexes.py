@@ -17,14 +17,18 @@ PLAIN_INDEXES = {"libor": "LIBOR-3M", "ois": SOFR, "ff": "FEDFUNDS", "tbill": "T
 TERM_SOFR = "TERM-SOFR"
 _TENOR = r"(?:1|3|6|12)[- ]?(?:m|mo|mth|month)"
 _FED_FUNDS = r"(?:ff|effr|ffr|fed[- ]?funds?|federal funds|fed eff(?:ective)?)(?:[- ]?ois)?|ois ff"
-_OVERNIGHT_SOFR = r"(?:(?:daily |o/n |overnight |ois )?(?:compounded |comp )?sofr(?:[- ]?ois| compounded| compound)?)"
+_OVERNIGHT_SOFR = (
+    r"(?:(?:daily |o/n |overnight |ois )?(?:compounded |comp )?sofr(?:[- ]?ois| compounded| compound)?(?: in arrears)?)"
+)
 _TERM_SOFR = r"(?:(?:cme[- ]?)?term[- ]?sofr|cme term|t-?sofr|tsfr)"
 _WITH_TENOR = rf"{_TENOR}[- ]?(?:usd )?(?:{_TERM_SOFR}|libor|l)|(?:{_TERM_SOFR}|libor|l)[- ]?{_TENOR}"
 _INDEX = rf"(?:usd[- ]?)?(?:{_WITH_TENOR}|{_TERM_SOFR}|{_FED_FUNDS}|{_OVERNIGHT_SOFR}|libor|ois|tbill)"
 _BP = r"(?:bps?|bips?|basis points?)"
 _SPREAD = rf"(?: ?([+-]) ?| (plus|minus|less) )({NUMBER})(?: ?({_BP}|%))?"
 _SIZED = rf"\$?[0-9.,]+(?: ?(?:{UNIT}|b)|[0-9,]{{3}})(?:/bp)?"
-_DATED = rf"{TERM}|[0-9]+[my]?[x/-]\S+|[0-9]+[my][0-9]+[my]\S*|\S*{MONTH}[0-9]*|(?:[hmuz][0-9]{{1,2}}){{1,2}}"
+_DAY = rf"[0-9]+[/-][0-9]+[/-][0-9]+|[0-9]*-?{MONTH}-?[0-9]*|[hmuz][0-9]{{1,2}}"
+# A lone date may be the start, so it gives the term only if a word says that it is the end.
+_DATED = rf"{TERM}|[0-9]+[my]?x\S+|[0-9]+[my][0-9]+[my]\S*|\S+nc\S+|(?:{_DAY}|to|until|matur\S+) (?:{_DAY})|fomc"
 _LOWEST_RATE = 2  # percent; after an index, -0.25 may be a negative fixed rate, but -5 is a spread
 
 
@@ -45,8 +49,9 @@ def _is_the_tenor(match: re.Match[str], index: str) -> bool:
         return True
     rest = rest_of(match)
     spare = sum(bool(re.fullmatch("[0-9]+m", word)) for word in rest.split())
-    needs_size = not has(_SIZED, rest) and has(r"p|r|pay\S*|rec\S*|rcv\S*|buy|sell", rest)
-    return spare >= needs_size + (not has(_DATED, rest))
+    needs_size = not has(_SIZED, rest) and has(r"[prbs]|pay\S*|rec\S*|rcv\S*|buy|sell", rest)
+    has_term = has(_DATED, rest) or (has(_DAY, rest) and match.string[: match.start()].endswith("vs "))
+    return spare >= needs_size + (not has_term)
 
 
 def _index(match: re.Match[str], _: Market) -> Said | None:
@@ -63,20 +68,26 @@ def _index(match: re.Match[str], _: Market) -> Said | None:
     return Part(Role.INDEX, {"l": "LIBOR-3M", "s": SOFR}.get(match[1]) or _name_of(match[1]), f"{sign}{match[4]}{unit}")
 
 
+def _sofr_with_tenor(match: re.Match[str], _: Market) -> Said | None:
+    return Part(Role.INDEX, "", match[1]) if _is_the_tenor(match, match[0]) else None
+
+
 def _pair(match: re.Match[str], _: Market) -> Said:
     return {"type": "basis", "index": _name_of(match[1]), "other_index": _name_of(match[2])}
 
 
 def _libor_by_months(match: re.Match[str], market: Market) -> Said | None:
     """Read the 3s of "vs 3s", which is three-month LIBOR for as long as there is one."""
-    return None if market.has_ended("LIBOR-3M") else Part(Role.INDEX, f"LIBOR-{match[1]}M")
+    is_the_index = not market.has_ended("LIBOR-3M") and has(_DATED, rest_of(match))
+    return Part(Role.INDEX, f"LIBOR-{match[1]}M") if is_the_index else None
 
 
 RULES = (
     Rule(rf"({_INDEX})(?: flat)?", "the floating index", _index),
     Rule(rf"({_INDEX}|l|s(?= ?\+[0-9])){_SPREAD}", "the floating index, with a spread on it", _index),
     Rule(rf"({_INDEX})(?: ?/ ?|-)({_INDEX})(?<!ois)", "the two indexes of a basis swap", _pair),
-    Rule(r"(?<=vs )([136])'?s", "the floating index", _libor_by_months),
+    Rule(r"((?:1|3|6|12)m) sofr", "the floating index", _sofr_with_tenor),
+    Rule(r"(?:(?<=vs )|(?<=[sa][bm] )|(?<=bond )|(?<=money ))([136])'?s", "the floating index", _libor_by_months),
     Rule(
         r"([136])s/?([136])s(?= basis)",
         "the two indexes of a basis swap",
@@ -89,6 +100,13 @@ RULES = (
 def resolve_indexes(state: LineState) -> None:
     """Fill the index and its spread. Two indexes, or the word basis, make a basis swap."""
     tokens, fields = state.take(Role.INDEX), state.fields
+    for token in tokens:
+        if not token.value:
+            raise ShorthandError(
+                token.word,
+                f"could be Term SOFR, or SOFR compounded over that time; write {token.detail} term sofr, or sofr "
+                f"float_frequency={token.detail.upper()}",
+            )
     tokens.sort(key=lambda token: token != state.first_index)
     if len(tokens) == 2 and tokens[0].value != tokens[1].value and _joins_indexes(state, tokens):
         state.fill("type", "basis", tokens[0].word)

@@ -6,7 +6,7 @@ from desk.dates.schedules import AT_END
 from desk.market.market import Market
 from desk.text import quoted
 from desk.workflows.entry.grammar.indexes import TERM_SOFR
-from desk.workflows.entry.grammar.rules import Part, Role, Rule, Said, Token
+from desk.workflows.entry.grammar.rules import Part, Role, Rule, Said, Token, has
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.entry.typed_terms import columns_of
@@ -46,6 +46,12 @@ def _both(match: re.Match[str], _: Market) -> Said:
     return Part(Role.FREQUENCY, f"{_frequency_of(match[1])}/{_frequency_of(match[2])}")
 
 
+def _paid(match: re.Match[str], _: Market) -> Said | None:
+    """Read "paying quarterly" or "monthly pay" as a frequency, if an earlier word has given the side."""
+    has_side = has(r"p|r|pay\S*|rec\S*|rcv\S*|buy\S*|sell\S*", match.string[: match.start()])
+    return Part(Role.FREQUENCY, _frequency_of(match[1] or match[2])) if has_side else None
+
+
 def _fixed_leg(match: re.Match[str], _: Market) -> Said:
     basis = next(count for word, count in _BASES.items() if word.startswith(match[2]))
     return Part(Role.FREQUENCY, _frequency_of(match[1]), basis)
@@ -58,6 +64,16 @@ RULES = (
     Rule(r"(?=ss|sq|qq|aa|aq)(.)(.)", "the fixed and the floating leg's frequencies", _both),
     Rule(r"([saq])([bm])", "the fixed leg's frequency and day count", _fixed_leg),
     Rule(rf"({_FREQUENCY})[- ]?(bond|money)(?: basis| market)?", "the fixed leg's frequency and day count", _fixed_leg),
+    Rule(
+        rf"(?:paying|paid|payable) ({_FREQUENCY})$|({_FREQUENCY})[- ]pay(?! (?:fixed|float|sofr|libor|ff|[0-9]\.))",
+        "a payment frequency",
+        _paid,
+    ),
+    Rule(
+        r"payments|pmts|coupons|resets|freq(?:uency)?|both legs|day ?count|leg",
+        "a label for the word beside it",
+        Part(Role.CHAT),
+    ),
     Rule(r"zc|zcs|zero[- ]?(?:coupon|cpn)", "a zero-coupon swap", {"fixed_frequency": AT_END}),
     *(Rule(pattern, "a day count", Part(Role.DAY_COUNT, name)) for name, pattern in _DAY_COUNTS.items()),
     *(Rule(pattern, "the business-day rule", {"business_day": name}) for name, pattern in _BUSINESS_DAYS.items()),
@@ -80,62 +96,112 @@ def resolve_legs(state: LineState, kind: str) -> None:
     columns = columns_of(kind)
     pairs = [("fixed", "float"), ("float", "other"), ("fixed",), ("float",)]
     legs = next((each for each in pairs if all(f"{leg}_frequency" in columns for leg in each)), ("fixed",))
-    tokens = state.take(Role.FREQUENCY)
-    for token, named in _assigned(state, tokens, legs).items():
-        frequencies = token.value.split("/")
-        if len(frequencies) > len(legs):
-            raise ShorthandError(token.word, "gives two frequencies, but this product has one leg")
-        for leg, frequency in zip(named, frequencies * len(named), strict=False):
-            state.fill(f"{leg}_frequency", frequency, token.word)
-        if token.detail:
-            state.fill(f"{named[0]}_day_count", token.detail, token.word)
-    counts = state.take(Role.DAY_COUNT)
-    free = [leg for leg in legs if f"{leg}_day_count" not in state.fields]
-    for token in counts:
-        leg = _leg_named(state, token, legs) if counts[1:] else ""
-        if len(counts) == 1 and state.fields.get(f"{legs[0]}_day_count") == token.value:
-            continue  # as in "semi bond 30/360"
-        if len(counts) == 1 and Role.FLOATING in (state.role_beside(token, -1), state.role_beside(token, 1)):
-            leg = _leg_named(state, token, legs)
-        leg = leg or (free[0] if free else legs[0])
-        free = [each for each in free if each != leg]
-        state.fill(f"{leg}_day_count", token.value, token.word)
+    runs = _runs(state)
+    if (
+        len(runs) == 2
+        and not {each.role for each in runs[0]} & {each.role for each in runs[1]}
+        and not _tells_legs(state, runs)
+    ):
+        runs = [runs[0] + runs[1]]  # as in "quarterly 5y act/360"
+    if runs[len(legs) :]:
+        raise ShorthandError(runs[len(legs)][0].word, "gives one more frequency or day count than the deal has legs")
+    if len(runs) == 2:
+        turned = (
+            _label(state, runs[0], -1) == "float"
+            or _label(state, runs[1], 1) == "fixed"
+            or _second_is_fixed(state, runs)
+        )
+        for run, leg in zip(runs[:: -1 if turned and legs[0] == "fixed" else 1], legs, strict=True):
+            for token in run:
+                _fill(state, token, (leg,))
+    elif runs:
+        _one_run(state, runs[0], legs)
 
 
-def _assigned(state: LineState, tokens: list[Token], legs: tuple[str, ...]) -> dict[Token, tuple[str, ...]]:
-    """Return the legs that each frequency is for."""
-    if tokens[2:]:
-        raise ShorthandError(tokens[2].word, f"gives a third frequency, after {quoted(tokens[1].word.text)}")
-    if len(tokens) == 2:
-        first, second = (legs[0] if each.detail else _leg_named(state, each, legs) for each in tokens)
-        turned = first != second and (first == legs[-1] or second == legs[0])
-        return {token: (leg,) for token, leg in zip(tokens[:: -1 if turned else 1], (legs[0], legs[-1]), strict=True)}
-    return {token: _legs_of_one(state, token, legs) for token in tokens}
+def _runs(state: LineState) -> list[list[Token]]:
+    """Return the frequencies and day counts in groups that each describe one leg, as "semi 30/360" does."""
+    runs: list[list[Token]] = []
+    for token in state.take(Role.FREQUENCY, Role.DAY_COUNT):
+        before = state.beside(token, -1)
+        if before and before.role is Role.INDEX:  # as in "quarterly sofr act/360"
+            before = state.beside(before, -1)
+        if runs and before == runs[-1][-1] and all(each.role is not token.role for each in runs[-1]):
+            runs[-1].append(token)
+        else:
+            runs.append([token])
+    return runs
 
 
-def _legs_of_one(state: LineState, token: Token, legs: tuple[str, ...]) -> tuple[str, ...]:
-    """Return the legs of a line's only frequency."""
-    if "/" in token.value or len(legs) == 1:
-        return legs
-    if token.detail or state.text_beside(token, 1) == "fixed":
-        return legs[:1]
-    if _leg_named(state, token, legs) == legs[-1] or f"{legs[0]}_frequency" in state.fields:
-        return legs[1:]
+def _label(state: LineState, run: list[Token], step: int) -> str:
+    """Return "fixed" or "float" if that word is just before (-1) or after (+1) a group, or else an empty string."""
+    token = state.beside(run[0 if step < 0 else -1], step)
+    return "" if not token else "float" if token.role is Role.FLOATING else "fixed" * (token.word.bare == "fixed")
+
+
+def _tells_legs(state: LineState, runs: list[list[Token]]) -> bool:
+    """Return whether two groups are shown to be different legs', by a word such as float or sb."""
+    return any(_label(state, run, step) == "float" for run in runs for step in (-1, 1)) or bool(runs[0][0].detail)
+
+
+def _second_is_fixed(state: LineState, runs: list[list[Token]]) -> bool:
+    """Return whether the words between two groups, or a word such as sb, make the second the fixed leg's."""
+    if _label(state, runs[0], -1) == "fixed" or _label(state, runs[1], 1) == "float" or runs[0][0].detail:
+        return False
+    after = state.beside(runs[0][-1], 1)
+    adjoins = state.beside(runs[1][0], -1) == after
+    first_floats = after and after.role in (Role.FLOATING, Role.INDEX) and not adjoins
+    second_fixed = _label(state, runs[1], -1) == "fixed" and not adjoins
+    if adjoins and _label(state, runs[1], -1) == "fixed":
+        raise ShorthandError(runs[1][0].word, "could be either leg's; write both at once, fixed first, as in s/q")
+    return bool(runs[1][0].detail or second_fixed or (first_floats and state.text_beside(runs[1][0], -1) == "vs"))
+
+
+def _one_run(state: LineState, run: list[Token], legs: tuple[str, ...]) -> None:
+    """Place a line's only frequency and day count. The day count is the fixed leg's, and the frequency both legs'."""
+    labels = {_label(state, run, -1), _label(state, run, 1)}
+    against = state.text_beside(run[0], -1) == "vs" and state.role_beside(run[0], 1) is Role.INDEX
+    floats = legs == ("fixed", "float") and ("float" in labels or against)
+    for token in run:
+        names_its_legs = token.role is Role.FREQUENCY and ("/" in token.value or token.detail)
+        if floats and not names_its_legs:
+            _fill(state, token, legs[1:])
+        elif token.role is Role.DAY_COUNT:
+            _fill(state, token, legs[:1])
+            _ask_whose_day_count(state, token, legs)
+        elif token.detail or _label(state, run, 1) == "fixed" or _keeps_its_tenor(state, legs, token):
+            _fill(state, token, legs[:1])
+        else:
+            free = tuple(leg for leg in legs if f"{leg}_frequency" not in state.fields)
+            _fill(state, token, legs if "/" in token.value else free or legs)
+
+
+def _keeps_its_tenor(state: LineState, legs: tuple[str, ...], token: Token) -> bool:
+    """Return whether the floating leg goes on paying at its index's tenor, as LIBOR's does."""
+    if legs != ("fixed", "float") or "/" in token.value or "fixed_frequency" in state.fields:
+        return False
     index = state.market.setup.index(state.fields["index"])
-    keeps_its_tenor = legs[0] == "fixed" and not index.overnight and not index.name.startswith(TERM_SOFR)
-    return legs[:1] if keeps_its_tenor or f"{legs[1]}_frequency" in state.fields else legs
+    return not index.overnight and not index.name.startswith(TERM_SOFR)
 
 
-def _leg_named(state: LineState, token: Token, legs: tuple[str, ...]) -> str:
-    """Return the leg that the words around a frequency or a day count give it to, or an empty string."""
-    before, after = state.beside(token, -1), state.beside(token, 1)
-    if legs != ("fixed", "float"):
-        return ""
-    if before and before.word.bare == "fixed":
-        return "fixed"
-    if before and before.role is Role.FLOATING:
-        return "float"
-    if after and after.word.bare == "fixed":
-        return "fixed"
-    against_index = before and before.word.bare == "vs" and after and after.role is Role.INDEX
-    return "float" if against_index or (after and after.role is Role.FLOATING) else ""
+def _ask_whose_day_count(state: LineState, token: Token, legs: tuple[str, ...]) -> None:
+    """Ask about "vs libor act/360", where the day count is the index's own and would change the fixed leg's."""
+    before = state.beside(token, -1)
+    if legs == ("fixed", "float") and before and before.role is Role.INDEX and state.text_beside(before, -1) == "vs":
+        index = state.market.setup.index(state.fields["index"])
+        if token.value == index.day_count != index.fixed_day_count:
+            reading = f"{quoted(token.word.text)} is read as the fixed leg's day count"
+            state.ask("fixed_day_count", f"{reading}; the floating leg has it anyway, so for that leg leave it out")
+
+
+def _fill(state: LineState, token: Token, legs: tuple[str, ...]) -> None:
+    if token.role is Role.DAY_COUNT:
+        if state.fields.get(f"{legs[0]}_day_count") != token.value:  # as in "semi bond 30/360"
+            state.fill(f"{legs[0]}_day_count", token.value, token.word)
+        return
+    frequencies = token.value.split("/")
+    if len(frequencies) > len(legs):
+        raise ShorthandError(token.word, "gives two frequencies, where there is only one leg to take them")
+    for leg, frequency in zip(legs, frequencies * len(legs), strict=False):
+        state.fill(f"{leg}_frequency", frequency, token.word)
+    if token.detail:
+        state.fill(f"{legs[0]}_day_count", token.detail, token.word)

@@ -12,6 +12,7 @@ from desk.workflows.entry.grammar.calendar_words import FUTURES, IMM_MONTHS, MON
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has, rest_of
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.grammar.timing import month_of
+from desk.workflows.entry.market_vocabulary import COMPANY_WORDS
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.entry.typed_terms import usual_index
 
@@ -24,17 +25,31 @@ _THEN_FUTURES = rf"(?=(?: {_CODE}| {MONTH} ?[0-9]{{0,4}})? (?:futures?|futs?)(?!
 _BUYS = r"b|s|buy\S*|sell\S*|bought|bot|sold|long|short|mine|yours|bid\S*|offer\S*|lift\S*|hit\S*"
 _GOVERNMENT = r"(?:us )?(?:treasury|treasuries|tsys?|usts?|t(?=[- ]?(?:note|bond)))"
 _NOTE = rf"(?:{_GOVERNMENT}(?:[- ]?(?:notes?|bonds?))?|notes?|bonds)"
+_OTHER_PRODUCTS = rf"cap|floor|collar|payer|receiver|swaption|swap|fra|frn|call|put|(?:{_ROOT}){_CODE}"
 _HIGHEST_YIELD = 25  # percent; a larger figure is a price
 
 
 def _root(match: re.Match[str], _: Market) -> Said | None:
-    """Read a root alone. As ty, us and ff are other words too, the line must not be a swap's."""
-    rest = rest_of(match)
-    is_a_swap = has(rf"{TERM}|[0-9.]+(?:mm?|bn)|fomc|meeting|p|r|pay\S*|rec\S*", rest)
-    has_month = has(rf"{_CODE}|{MONTH}[0-9]*", rest)
-    names_one = has_month or (has("[0-9,]+", rest) and has(rf"{_BUYS}|{FUTURES}", rest))
-    other_root = has(rf"(?:{_ROOT})(?:{_CODE})|(?!us|ty|ff)(?:{_ROOT})", rest) or (match[1] == "us" and has("ty", rest))
-    return Part(Role.ROOT, _ROOTS[match[1]]) if names_one and not is_a_swap and not other_root else None
+    """Read a root alone. As ty, us and ff are other words too, and GE is a name, the line must be a future's."""
+    rest, following = rest_of(match), match.string[match.end() :].split()[:1]
+    is_another = has(rf"{TERM}|[0-9.]+(?:mm?|bn)|[0-9-]{{10}}|bond|bill|frn|fomc|meeting|p|r|pay\S*|rec\S*", rest)
+    has_contract = has(rf"(?:{_ROOT}|tb){_CODE}|(?!us|ty|ff|ge)(?:{_ROOT})", rest) or (
+        match[1] == "us" and has("ty", rest)
+    )
+    is_all = not re.search("[0-9]", rest) and match[1] not in ("us", "ff", "ge")
+    is_dealt = has(rf"{_CODE}|{MONTH}[0-9]*", rest) or (has("[0-9,]+", rest) and has(rf"{_BUYS}|{FUTURES}", rest))
+    if is_another or has_contract or not (is_all or is_dealt) or COMPANY_WORDS.intersection(following):
+        return None
+    return Part(Role.ROOT, _ROOTS[match[1]])
+
+
+def _current(match: re.Match[str], _: Market) -> Said:
+    """Read the current of "buy 10m current 10s", which is the benchmark, and of "current 10y level", which is chat."""
+    return Part(
+        Role.TREASURY
+        if has(r"b|s|buy\S*|sell\S*", match.string) and not has(_OTHER_PRODUCTS, match.string)
+        else Role.CHAT
+    )
 
 
 def _by_term(match: re.Match[str], _: Market) -> Said | None:
@@ -44,19 +59,23 @@ def _by_term(match: re.Match[str], _: Market) -> Said | None:
 def _term_treasury(match: re.Match[str], _: Market) -> Said | None:
     """Read "10y Treasury" as the bond, unless the line is another product's, with a counterparty called Treasury."""
     rest = rest_of(match)
-    is_bond = has(_BUYS, rest) and not has("cap|floor|collar|payer|receiver|swaption|bond|bill|frn|call|put", rest)
+    is_bond = has(_BUYS, rest) and not has(f"{_OTHER_PRODUCTS}|bond|bill", rest)
     return Part(Role.TREASURY, "", term_of(match[1])) if is_bond else None
 
 
 def _bill(match: re.Match[str], _: Market) -> Said | None:
-    return Part(Role.TREASURY, "bill") if match[0] != "tbill" or has(_BUYS, match.string) else None
+    """Read a word for a bill. In one word, tbill is also the index of a swap, a cap or a floating-rate note."""
+    is_bought = has(_BUYS, match.string) and not has(
+        r"p|r|pay|rec\S*|frn|cap|floor|collar|payer|swaption", match.string
+    )
+    return Part(Role.TREASURY, "bill") if match[0] != "tbill" or is_bought else None
 
 
 # A Treasury's value is "bill" if it is one, and its detail is its term if the phrase gives that.
 RULES = (
     Rule(rf"({_ROOT}) ?({_CODE})(?: comdty)?(?<![0-9]{{3}})", "a futures contract", r"\1\2"),
-    Rule(rf"({_ROOT})", "a futures contract", _root),
-    Rule(rf"({_ROOT})[a1](?: comdty)?(?<!usa)", "the front futures contract", _root),
+    Rule(rf"({_ROOT})", "a futures contract", _root, before_names=True),
+    Rule(rf"({_ROOT})[a1](?: comdty)?(?<!usa)", "the front futures contract", _root, before_names=True),
     Rule(rf"({TERM})(?: {_NOTE}| bond)?{_THEN_FUTURES}", "a futures contract", _by_term),
     Rule(r"ultra (?:10y?|10 ?yr|10[- ]year|tens?|10s)(?: notes?)?", "a futures contract", Part(Role.ROOT, "TN")),
     Rule(r"ultras?(?: long)?(?: bonds?)?", "a futures contract", Part(Role.ROOT, "UB")),
@@ -82,7 +101,7 @@ RULES = (
     ),
     Rule(rf"{_NOTE}|otr|on[- ]the[- ]run|benchmark|govt|t(?= [0-9])", "a Treasury", Part(Role.TREASURY)),
     Rule(rf"(?:{_GOVERNMENT} |t[- ]?)bills?|bills", "a Treasury bill", _bill),
-    Rule(r"current|active", "chat, which changes no term", Part(Role.CHAT)),
+    Rule(r"current", "the current issue, or the current level", _current),
     Rule(r"floating[- ]rate note|floater", "the product", "frn"),
 )
 
@@ -211,7 +230,11 @@ def _benchmark(state: LineState, words: list[Token], kind: str) -> Quote:
     else:
         raise ShorthandError(words[0].word, "needs its term, as in 10y note, or its coupon and its maturity date")
     if not (found := [each for each in found if kind == "bond" or each.kind == kind]):
-        has_these = f"it has {listed([each.term for each in in_issue])}" if in_issue else "it has none"
+        has_these = (
+            f"it has {listed([each.term for each in sorted(in_issue, key=lambda each: str(each.end))])}"
+            if in_issue
+            else "it has none"
+        )
         raise ShorthandError(
             token.word,
             f"needs the {wanted}, which the book does not quote on {market.date} ({has_these}); write the coupon and "

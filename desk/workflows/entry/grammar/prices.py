@@ -6,7 +6,8 @@ from fractions import Fraction
 from desk.market.market import Market
 from desk.text import plain
 from desk.trades.products import Trait, has_trait, types_with
-from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token
+from desk.workflows.entry.grammar.calendar_words import SWAPTION
+from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has
 from desk.workflows.entry.grammar.sizes import UNIT, size_of, without_bare_size
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_refusals import size_without_unit
@@ -31,6 +32,24 @@ _AMOUNT = rf"\$?[0-9][0-9,.]*(?: ?(?:{UNIT}|m))?"
 
 def _from_mid(sign: str, distance: str) -> Part:
     return Part(Role.MID, f"{'-' if sign.strip() in _BELOW else '+'}{plain(float(Fraction(distance)))}")
+
+
+def _from_the_money(match: re.Match[str], _: Market) -> Said | None:
+    """Read atm+50, which on a swap would be the par rate and a spread on the index."""
+    is_option = has(f"{SWAPTION}|cap|floor", match.string)
+    return {"rate": f"par{match[1]}{match[2]}"} if is_option else None
+
+
+def _strikes(match: re.Match[str], _: Market) -> Said | None:
+    """Read the 5/3 of a collar, whose higher strike is its cap's."""
+    floor, cap = sorted(match.groups(), key=float)
+    return {"rate": cap, "floor_rate": floor} if has("collar", match.string) else None
+
+
+def _holder(match: re.Match[str], _: Market) -> Said | None:
+    """Read the pay of "buy a pay swaption"."""
+    is_dealt = has(r"b|s|buy\S*|sell\S*|bought|sold", match.string)
+    return ("payer" if match[0] == "pay" else "receiver") if is_dealt else None
 
 
 def _with_fraction(match: re.Match[str], _: Market) -> Said:
@@ -64,6 +83,11 @@ RULES = (
     ),
     Rule(rf"({_AMOUNT}) (?:premium|prem)(?! \$?[0-9])", "the premium, in dollars", lambda match, _: _premium(match[1])),
     Rule(rf"@?({NUMBER}) ?(bp|%)? ?vols?", "a volatility", r"\1\2vol"),
+    Rule(rf"atmf? ?([+-]) ?({NUMBER})(?: ?bps?)?", "a strike's distance from the money, in bp", _from_the_money),
+    Rule(rf"({NUMBER})%?/({NUMBER})%?", "a collar's strikes", _strikes),
+    Rule(r"((?:9[0-9]|100)\.[0-9]+)c", "a call and its strike", {"right": "call", "strike": r"\1"}),
+    Rule(r"((?:9[0-9]|100)\.[0-9]+)p", "a put and its strike", {"right": "put", "strike": r"\1"}),
+    Rule(r"(?:pay|rec|receive)(?= (?:swaption|swpt?n))", "a swaption's side", _holder),
     Rule(r"payers|pyr|payr", "a swaption to pay fixed", "payer"),
     Rule(r"receivers|rcvr|recvr|recr", "a swaption to receive fixed", "receiver"),
     Rule(r"swaptions|swpt?n", "the product", "swaption"),

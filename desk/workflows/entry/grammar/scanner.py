@@ -166,24 +166,33 @@ class Scanner:
         return name, ends[0] - at - len(words)
 
     def _could_end_a_new_name(self, at: int, end: int) -> bool:
-        """Return whether a new name may stand before more of the line: after "with", as a subject, or before chat."""
-        is_capitalised = not self.words[at].text.islower()
+        """Return whether a new name may stand before more of the line.
+
+        Any may stand before chat. One with a capital may also follow "with", be a verb's subject, or follow the term.
+        """
+        following = [self._part_at(each) for each in range(end, len(self.words))]
+        if self.words[at].text.islower():
+            return bool(self._before(at)) and all(each and each.role is Role.CHAT for each in following)
         last = self.state.tokens[-1] if self.state.tokens else None
-        if is_capitalised and last and (last.word.bare in _BEFORE_A_NAME or last.role is Role.SUBJECT):
+        if last and (last.word.bare in _BEFORE_A_NAME or last.role is Role.SUBJECT):
             return True
-        following = [self._phrases(each)[0].said for each in range(end, len(self.words)) if self._phrases(each)]
-        verbs = [each for each in following[:3] if isinstance(each, Part) and each.role in (Role.VERB, Role.WISH)]
-        if is_capitalised and verbs and not sides.is_an_order(verbs[0]) and self._phrases(end):
+        verbs = [each for each in following[:3] if each and each.role in (Role.VERB, Role.WISH)]
+        if verbs and self._phrases(end) and not sides.is_an_order(verbs[0]):
             return True
-        rest = self.words[end:]
-        return (
-            bool(self._before(at))
-            and not any(self._is_plain(word) or word.text[0].isdigit() for word in rest[:1])
-            and not any(isinstance(each, Part) and each.role is Role.TERM for each in following)
-        )
+        has_term = any(each and each.role is Role.TERM for each in following)
+        starts_anew = self._is_plain(self.words[end]) or self.words[end].text[0].isdigit()
+        return bool(self._before(at)) and not has_term and not starts_anew
+
+    def _part_at(self, at: int) -> Part | None:
+        said = self._phrases(at)[0].said if self._phrases(at) else None
+        return said if isinstance(said, Part) else None
 
     def _is_plain(self, word: Word) -> bool:
-        return bool(fields_of_word(word, self.state.market, self._names["portfolio"]))
+        """Return whether a word fills a field by itself, or is meant to and is at fault."""
+        try:
+            return bool(fields_of_word(word, self.state.market, self._names["portfolio"]))
+        except ShorthandError:
+            return True
 
     def _add_phrase(self, at: int, phrase: Phrase) -> None:
         first, last = self.words[at], self.words[at + phrase.length - 1]

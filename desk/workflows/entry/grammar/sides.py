@@ -120,7 +120,7 @@ def side_on_a_rate(state: LineState) -> None:
     is_fra = state.sources.get("type") is not None and state.sources["type"].bare.strip("0123456789") in ("fra", "x")
     if verb.detail in (_CRY, _AGGRESSOR, _QUOTER) or is_fra:
         state.fields["side"] = "pay" if side == "buy" else "receive"
-        meaning = "A buyer pays the fixed rate, and a seller receives it."
+        meaning = "To buy a rate is to pay fixed." if side == "buy" else "To sell a rate is to receive fixed."
         state.notes["side"] = f"{state.notes.get('side', '')} {meaning}".strip()
 
 
@@ -161,6 +161,10 @@ def _desks_side(state: LineState, verb: Token) -> str:
     directly = all(each.role in (Role.CHAT, Role.WISH) for each in between)
     is_plain = form == _PLAIN and not wishes and state.text_beside(verb, -1) != "to"
     if form == _QUOTER and (wishes or state.text_beside(verb, -1) in ("a", "an", "my", "our", "your", "ur", "for")):
+        if subject and subject.value == _DESK and wishes:
+            state.ask(
+                "side", f"the {verb.word.bare} is read as the desk's; if it is another's, write cust {verb.word.bare}s"
+            )
         subject = None  # a party that wants a bid wants the desk's
     elif subject and subject.role is Role.NAME and (is_plain or (form == _CRY and not directly)):
         return _own_side(state, verb) if form == _CRY else does  # a caution names the other reading
@@ -189,6 +193,9 @@ def _desks_side(state: LineState, verb: Token) -> str:
         return does
     if is_plain and not directly:
         raise _either(verb, f"could be the desk's side, or that of {quoted(subject.word.text)}")
+    if form == _QUOTER and verb.word.bare in ("bid", "offer"):
+        other = f"if it is the desk's that is wanted, write my {verb.word.bare}"
+        state.ask("side", f"the {verb.word.bare} is read as that of {quoted(subject.word.text)}; {other}")
     who = state.fields["counterparty"] if subject.role is Role.NAME else "The customer"
     state.is_theirs = True
     state.notes["side"] = f"{who} {does}s, so the desk {_OTHER_SIDE[does]}s."
@@ -203,7 +210,7 @@ def _own_side(state: LineState, verb: Token) -> str:
             "side", f"{text} is read as the desk's own word; if the customer said it, write cust {verb.word.bare}"
         )
     if verb.detail in (_CRY, _QUOTER):
-        state.notes["side"] = f"{text} is read as the desk's, so the desk {verb.value}s."
+        state.notes["side"] = f"{text} is read as the desk {verb.value}ing."
     return verb.value
 
 

@@ -94,10 +94,12 @@ def without_bare_size(state: LineState, numbers: list[Token]) -> list[Token]:
 
     Return the other numbers.
     """
-    if "notional" in state.fields or state.waiting(Role.MILLIONS) or "side" not in state.fields:
+    if "notional" in state.fields or state.waiting(Role.MILLIONS):
         return numbers
     whole = [each for each in numbers if re.fullmatch("[0-9]{1,3}", each.word.bare)]
     sizes = [each for each in whole if int(each.word.bare) >= _LEAST_MILLIONS]
+    if "side" not in state.fields:  # on a line that only asks, a number is a size only as in "5y in 100"
+        sizes = [each for each in sizes if state.text_beside(each, -1) in ("for", "in")]
     if len(sizes) != 1 or any(re.fullmatch("[0-9]{4,}", each.word.bare) for each in numbers):
         return numbers
     word = sizes[0].word

@@ -8,11 +8,11 @@ from desk.dates.tenors import Tenor, third_wednesday
 from desk.errors import InputError
 from desk.text import quoted
 from desk.trades.products import Trait, has_trait
-from desk.workflows.entry.grammar.calendar_words import IMM_MONTHS, year_of
+from desk.workflows.entry.grammar.calendar_words import EXPIRY, IMM_MONTHS, year_of
 from desk.workflows.entry.grammar.rules import Role, Token
 from desk.workflows.entry.grammar.state import LineState
-from desk.workflows.entry.shorthand_words import ShorthandError
-from desk.workflows.entry.typed_terms import FAIR, MAC_COUPON, columns_of, next_imm
+from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.typed_terms import FAIR, MAC_COUPON, columns_of, next_imm, usual_index
 
 _DAYS, _LENGTHS = (Role.DATE, Role.MONTH, Role.IMM_CODE), (Role.TERM, Role.MILLIONS)
 _MONTHS = (Role.MONTH, Role.IMM_CODE)
@@ -26,13 +26,13 @@ def resolve_timing(state: LineState, kind: str) -> None:
     roles = _marked(state)
     if meetings := state.take(Role.MEETING):
         _meeting(state, meetings, roles)
-    is_mac = bool(state.waiting(Role.MAC))
+    is_mac, named = bool(state.waiting(Role.MAC)), state.fields.get("roll") == IMM
     _terms(state, kind, roles)
-    on_imm = _days(state, kind, roles, named=is_mac or state.fields.get("roll") == IMM)
+    on_imm = _days(state, kind, roles, named=is_mac or named)
     if is_mac:
         _mac(state, state.take(Role.MAC)[0], kind)
-    elif on_imm and "roll" not in state.fields:
-        _imm_rolls(state, kind, on_imm)
+    elif on_imm or named:
+        _imm_rolls(state, kind, on_imm.word if on_imm else state.sources["roll"])
 
 
 def month_of(token: Token, today: dt.date) -> tuple[int, int]:
@@ -72,7 +72,7 @@ def _marked(state: LineState) -> dict[Token, str]:
                 raise ShorthandError(marker.word, "needs the maturity after it, as in until 15mar32")
             roles[found] = "maturity"
         elif found := _start_beside(state, marker):
-            roles[found] = "effective"
+            roles[found] = EXPIRY if marker.value == EXPIRY and _is_day(found) else "effective"
     for token in state.waiting(*_MONTHS, Role.TERM):
         if state.text_beside(token, -1) == "to" and (
             token.role in _MONTHS or _is_length(state, _two_back(state, token))
@@ -101,7 +101,16 @@ def _start_beside(state: LineState, marker: Token) -> Token | None:
         follows_a_term = before in lengths and (before.role is Role.TERM or ends > 2 or "notional" in state.fields)
         has_term = any(each.role is Role.TERM and each != after for each in lengths)
         return after if _is_day(after) or (after in lengths and (follows_a_term or has_term)) else None
-    if marker.value == "from":
+    if marker.value == EXPIRY:
+        if found := next((each for each in (after, before) if _is_day(each)), None):
+            return found
+        beside = [each for each in (before, after) if each and _is_length(state, each, strictly=True)]
+        if not beside:
+            raise ShorthandError(marker.word, "needs its term or its date beside it, as in 1y expiry")
+        expiry = min(beside, key=lambda each: _months_in(each.value))
+        state.notes["effective"] = f"It expires in {expiry.value}."
+        return expiry
+    if marker.value in ("from", "out of"):
         return after if _is_day(after) or _is_length(state, after) else None
     if marker.role is Role.FORWARD:
         if (after and after.role is Role.START) or (marker.value and _is_day(after)):
@@ -187,6 +196,10 @@ def _days(state: LineState, kind: str, roles: dict[Token, str], *, named: bool) 
             start = token if field == "effective" else start
         word = token.word._replace(means=str(date))
         state.fill(field, str(date), word, certain=token in roles or token.role is not Role.DATE)
+        if field == EXPIRY and not has_start:
+            index = state.market.setup.index(fields.get("index") or usual_index(state.market))
+            index.calendar.check(date, EXPIRY)
+            state.fill("effective", str(index.spot_date(date)), word, certain=True)
     if start and "maturity" in fields and any(each.role is Role.DATE for each in days):
         return None  # it ends on a date of its own, so it does not roll on IMM dates
     return start
@@ -195,7 +208,7 @@ def _days(state: LineState, kind: str, roles: dict[Token, str], *, named: bool) 
 def _date(state: LineState, token: Token, field: str) -> dt.date:
     market = state.market
     if not token.value:
-        calendar = market.setup.index(state.fields.get("index", "SOFR")).calendar
+        calendar = market.setup.index(state.fields.get("index") or usual_index(market)).calendar
         date = one_date(calendar.advance(as_dates(market.date), 1)) if int(token.detail) else market.date
         state.notes[field] = f"{quoted(token.word.text)} is read as a start on {date}, ahead of spot."
         return date
@@ -251,13 +264,18 @@ def _imm_date(state: LineState, token: Token, field: str, *, named: bool) -> dt.
     return date
 
 
-def _imm_rolls(state: LineState, kind: str, start: Token) -> None:
+def _imm_rolls(state: LineState, kind: str, word: Word) -> None:
     """Roll a deal that starts on an IMM date on IMM dates. An FRA has no rolls, and by default runs for a quarter."""
-    if state.sources.get("type", start.word).bare == "fra" and not _has_term(state):
-        state.fill("maturity", "3m", start.word, certain=True)
+    fields = state.fields
+    if state.sources.get("type", word).bare == "fra" and not _has_term(state):
+        state.fill("maturity", "3m", word, certain=True)
         state.notes["maturity"] = "It runs for three months."
-    if "roll" in columns_of(kind) and state.fields.get("maturity", "y")[-1] not in "dw":
-        state.fill("roll", IMM, start.word)
+    if kind == "fra" and fields.get("roll") == IMM and not fields.get("effective", "")[-1:].isalpha():
+        state.drop("roll")
+        if "effective" not in fields:
+            state.fill("effective", "imm", word)
+    elif "roll" in columns_of(kind) and "roll" not in fields and fields.get("maturity", "y")[-1] not in "dw":
+        state.fill("roll", IMM, word)
 
 
 def _mac(state: LineState, token: Token, kind: str) -> None:
@@ -269,7 +287,7 @@ def _mac(state: LineState, token: Token, kind: str) -> None:
     if fields.get("roll") == IMM:
         state.drop("roll")
     if "effective" not in fields:
-        start = next_imm(market.setup.index(fields.get("index", "SOFR")).spot_date(market.date))
+        start = next_imm(market.setup.index(fields.get("index") or usual_index(market)).spot_date(market.date))
         state.fill("effective", str(start), token.word, certain=True)
         state.notes["effective"] = "It starts on the next IMM date."
     elif not _is_imm_date(fields["effective"]):

@@ -72,6 +72,16 @@ NAMED_LEGS = "|".join(
 VERSUS_LEGS = _run(f"(?:{_FORWARD}|{_YEARS}|{_MEETING})", _VERSUS)
 _RESETS = "(?:1|3|6|12)[ms]/?(?:1|3|6|12)[ms]"  # beside a term, these are the legs' frequencies or indexes
 OWN_WORDS = f"(?:the +)?(?:{FLY}|{SWITCH}|spread|sprd|dv01[- ](?:neutral|weighted))"
+# These look like two legs, but are an FRA's months, or a term and its amortisation.
+_ONE_DEAL = (
+    "[0-9]+s?/?[0-9]+s? +fra|fra +[0-9]+s?/?[0-9]+s?"
+    "|[0-9]+(?:yr?)?/[0-9]+(?:yr?)? +(?:amort[a-z]*|mortgage)"
+)
+# As in a coupon of 4 1/2, mid + 1/4, a date after a word such as until, or one in the middle of a month.
+_FRACTION_OR_DATE = (
+    "(?:[0-9]|[+-]) +[1357]/[248]|[1-9]/15/[0-9]{2}"
+    "|(?:to|until|from|start(?:ing|s)?|eff(?:ective)?|matur(?:ing|ity)|end(?:ing|s)?) +[0-9]+/[0-9]+/[0-9]{2}"
+)
 
 
 class Structure(NamedTuple):
@@ -90,6 +100,8 @@ class Structure(NamedTuple):
 def find_structure(phrase: Phrase) -> Structure | None:
     """Return the line's switch or fly, or None if it has neither. Refuse one that could as well be a single deal."""
     is_named = phrase.find(f"{STEEPENER}|{FLATTENER}|{FLY}|{SWITCH}")
+    if not is_named and phrase.find(_ONE_DEAL):
+        return None
     match = phrase.find(PLAIN_LEGS) or (is_named and phrase.find(NAMED_LEGS)) or _unnamed(phrase)
     if not match or (re.fullmatch(_RESETS, match[0], re.IGNORECASE) and not is_named and _has_a_term(phrase, match)):
         return None
@@ -125,6 +137,8 @@ def _unnamed(phrase: Phrase) -> re.Match[str] | None:
     if not (match := phrase.find(_run("[0-9]{1,2}", "/"))):
         return None
     years = [int(each) for each in match[0].split("/")]
+    if phrase.find(_FRACTION_OR_DATE):
+        return None
     if not _USUAL_YEARS.issuperset(years) or any(first >= second for first, second in pairwise(years)):
         return None
     if _has_a_term(phrase, match) or phrase.find("bond|bill|frn|call|put|t|ust"):
