@@ -24,7 +24,7 @@ _IN_PLAIN_WORDS = {"notional": "the size", "quantity": "the number of contracts"
 
 class MarkState(Enum):
     UNDERSTOOD = "understood"
-    UNFINISHED = "unfinished"  # the last word, which is still being typed
+    UNFINISHED = "unfinished"  # the last word while it is being typed, or a new name that may well be a slip
     REFUSED = "refused"
 
 
@@ -86,7 +86,8 @@ def _of_one_deal(text: str, market: Market, names: Names, kind: str, index: str)
     for word, meaning, role, *_ in scanner.state.tokens:
         if role in _PLACED_LATER and (filled := fields.get(word.start)):
             meaning = _IN_PLAIN_WORDS.get(filled[0]) or meaning_of_fields(filled)
-        found.append(Mark(word.start, len(word.text), MarkState.UNDERSTOOD, meaning))
+        state = MarkState.UNFINISHED if meaning == NEW_NAME and word.text.islower() else MarkState.UNDERSTOOD
+        found.append(Mark(word.start, len(word.text), state, meaning))
     found = list(_apart([*refusals, *found]))
     unread = (Mark(word.start, len(word.text), MarkState.REFUSED, "it is not understood") for word in scanner.words)
     return sorted(_apart([*found, *unread]))

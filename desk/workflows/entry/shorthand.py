@@ -28,6 +28,12 @@ from desk.workflows.entry.typed_terms import columns_of, usual_index
 EXAMPLES = {
     "rec 200m 5y 3.39 ABC": "Receive 3.39% for five years from spot, with ABC",
     "pay 50mm 2y5y sofr": "Five years, starting in two. Without a rate, it is quoted at par",
+    "cust pays 100 mio 10s mid+0.25": "The customer pays, so the desk receives, a quarter of a bp over par",
+    "pay 100m Z6 5y s/q": "From December's IMM date; semi-annual against quarterly. Also 15feb36, 2y fwd and today",
+    "pay 100m Z6 10y mac": "A market-agreed-coupon swap, with the upfront payment that makes it fair",
+    "pay 1bn sep fomc": "Fed funds, from the Fed's decision in September to its next",
+    "rec 25m 10y amort 25y 1m term sofr+250": "A loan's hedge, with a balloon at ten years",
+    "buy 25m 10y note": "The benchmark Treasury, at the grid's price. Also CT10",
     "fra 3x6 100m": "An FRA from three months to six. Once LIBOR has ended, a SOFR swap of that one period",
     "sell 25 EDZ03": "At the grid's price, unless another follows",
     "sell 100 ZNZ26": "A Treasury future, valued as its cheapest bond. N1SZ26 is a swap future",

@@ -109,8 +109,8 @@ RULES = (
     Rule(rf"({_TERM_OR_MONTHS})(?: ?x ?| into | by )({_TERM_OR_MONTHS})", "a start and a term", _forward),
     Rule(r"([0-9]{1,2}(?:\.[0-9]+)?y|[0-9]{1,2}mo?)f?([0-9]{1,2}(?:\.[0-9]+)?y)", "a start and a term", _forward),
     Rule(r"([0-9]{1,3}) ?[x\N{MULTIPLICATION SIGN}] ?([0-9]{1,3})", "a start and an end", _pair),
-    Rule(r"([0-9]{1,2})s?(?:[v/-]| v | by )([0-9]{1,2})s?(?= fra(?!\S))", "an FRA's months", r"\1x\2"),
-    Rule(r"(?<=fra )([0-9]{1,2})s?(?:[v/-]| v | by )([0-9]{1,2})s?", "an FRA's months", r"\1x\2"),
+    Rule(r"([0-9]{1,2})(?:s?[v/-]|s| v | by )([0-9]{1,2})s?(?= fra(?!\S))", "an FRA's months", r"\1x\2"),
+    Rule(r"(?<=fra )([0-9]{1,2})(?:s?[v/-]|s| v | by )([0-9]{1,2})s?", "an FRA's months", r"\1x\2"),
     Rule(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", "a date", Part(Role.DATE, r"\g<0>")),
     Rule(
         r"([0-9]{4})/([0-9]{1,2})/([0-9]{1,2})",

@@ -212,9 +212,9 @@ def _benchmark(state: LineState, words: list[Token], kind: str) -> Quote:
     ]
     millions = state.waiting(Role.MILLIONS)
     if not named and millions and (kind == "bill" or millions[1:]):
-        term = min(reversed(millions), key=lambda each: each.value not in ("1m", "2m", "3m", "4m", "6m", "12m"))
-        state.place([term])
-        named = [(term, term.value)]
+        length = min(reversed(millions), key=lambda each: each.value not in ("1m", "2m", "3m", "4m", "6m", "12m"))
+        state.place([length])
+        named = [(length, length.value)]
     months = [] if named else state.take(Role.MONTH)
     if named[1:] or months[1:]:
         raise ShorthandError((named[1][0] if named else months[1]).word, "names a second Treasury; write one at a time")
