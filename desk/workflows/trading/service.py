@@ -249,6 +249,8 @@ class TradingService:
             deal = self.read(deal, counterparty, portfolio, trade_date)
         if isinstance(deal, Request):
             draft = _outright_of(deal)
+            if needs and not deal.sized:
+                raise InputError(f"{quoted(deal.name)} is a level, and needs a side and a size to be booked", "line")
         elif isinstance(deal, Deal):
             draft = Draft(replace(deal.trade, package="", **facts), deal.unpriced, deal.unsided)
         else:

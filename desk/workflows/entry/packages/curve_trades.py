@@ -73,10 +73,7 @@ VERSUS_LEGS = _run(f"(?:{_FORWARD}|{_YEARS}|{_MEETING})", _VERSUS)
 _RESETS = "(?:1|3|6|12)[ms]/?(?:1|3|6|12)[ms]"  # beside a term, these are the legs' frequencies or indexes
 OWN_WORDS = f"(?:the +)?(?:{FLY}|{SWITCH}|spread|sprd|dv01[- ](?:neutral|weighted))"
 # These look like two legs, but are an FRA's months, or a term and its amortisation.
-_ONE_DEAL = (
-    "[0-9]+s?/?[0-9]+s? +fra|fra +[0-9]+s?/?[0-9]+s?"
-    "|[0-9]+(?:yr?)?/[0-9]+(?:yr?)? +(?:amort[a-z]*|mortgage)"
-)
+_ONE_DEAL = "[0-9]+s?/?[0-9]+s? +fra|fra +[0-9]+s?/?[0-9]+s?|[0-9]+(?:yr?)?/[0-9]+(?:yr?)? +(?:amort[a-z]*|mortgage)"
 # As in a coupon of 4 1/2, mid + 1/4, a date after a word such as until, or one in the middle of a month.
 _FRACTION_OR_DATE = (
     "(?:[0-9]|[+-]) +[1357]/[248]|[1-9]/15/[0-9]{2}"
