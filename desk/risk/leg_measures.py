@@ -101,6 +101,11 @@ class MeasureSet:
         self._priced = [at for at, leg in enumerate(legs) if not is_swap_or_fra(leg.terms)]
         yields = [at for at in self._priced if legs[at].measure is not Measure.PRICE]
         self._purchases = dict(zip(yields, _purchases([legs[at].terms for at in yields], market), strict=True))
+        self._factors = {  # the conversion factor of each future whose bond's yield is wanted
+            at: BondContract.named(terms.contract).conversion_factor(terms.rate, terms.maturity)
+            for at in yields
+            if isinstance(terms := legs[at].terms, BondFuture)
+        }
         self._bound: _Bound | None = None
 
     def on(self, engine: Engine) -> Measures:
@@ -113,7 +118,8 @@ class MeasureSet:
         values = par_rates(pricer, terms, curves, market)
         if self._priced:
             prices = _PAR + pricer.pvs(terms) * bound.points_per_dollar(engine)
-            prices[pricer.positions.rows] = pricer.positions.prices(market)
+            if len(pricer.positions.rows):
+                prices[pricer.positions.rows] = pricer.positions.prices(market)
             for at in self._priced:
                 values[at] = self._from_price(at, float(prices[at]), market) if pricer.valued[at] else math.nan
         problems = dict.fromkeys(np.flatnonzero(np.isnan(values)).tolist(), "the curves give it no level")
@@ -128,9 +134,7 @@ class MeasureSet:
             price = _traded_price(terms.contract, market) or price
         if not (purchase := self._purchases.get(at)):
             return price
-        if isinstance(terms, BondFuture):
-            price *= BondContract.named(terms.contract).conversion_factor(terms.rate, terms.maturity)
-        return _yield_at(purchase.street, round(price / 100 + purchase.accrued, 13))
+        return _yield_at(purchase.street, round(price * self._factors.get(at, 1.0) / 100 + purchase.accrued, 12))
 
 
 class _Bound:

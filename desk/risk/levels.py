@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from desk.arrays import Bools
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.market import Market
@@ -66,6 +67,17 @@ class Mark(NamedTuple):
     why_no_carry: str  # why the carry and the roll are None although the level is not, if they are
 
 
+class MarkColumns(NamedTuple):
+    """The fields of many marks, each as a list by level."""
+
+    level: list[float | None]
+    carry_bp: list[float | None]
+    roll_bp: list[float | None]
+    extrapolated: list[bool]
+    problem: list[str]
+    why_no_carry: list[str]
+
+
 class LevelSet:
     """Levels that are marked together.
 
@@ -79,12 +91,16 @@ class LevelSet:
 
     def marks(self, engine: Engine) -> list[Mark]:
         """Return each level's mark on the engine's curves. The engine's trades play no part."""
+        return list(map(Mark._make, zip(*self.columns(engine), strict=True)))
+
+    def columns(self, engine: Engine) -> MarkColumns:
+        """Return the same marks as columns, which is quicker for many levels."""
         if not self.levels:
-            return []
+            return MarkColumns([], [], [], [], [], [])
         compiled = self._compiled
         if compiled is None or not compiled.market.same_flows(engine.market):
             self._compiled = compiled = _Compiled(self.levels, self.horizon, engine.market)
-        return compiled.marks(engine)
+        return compiled.columns(engine)
 
 
 def mark_of(level: Level, engine: Engine, horizon: Tenor | None = USUAL_HORIZON) -> Mark:
@@ -101,6 +117,8 @@ class _Compiled:
         self._entries: list[tuple[int, int, float]] = []  # a row, a column and a weight
         self._aged: dict[Measured, list[int]] = {}
         self._why_no_carry = [self._add(at, level, horizon) for at, level in enumerate(levels)]
+        self._no_carry = [at for at, why in enumerate(self._why_no_carry) if why]
+        self._beyond: tuple[Bools | None, list[bool]] = None, []  # what is extrapolated: by measure, and so by level
         rows, columns, weights = zip(*self._entries, strict=True)
         # The rows are all the levels, then all the carries, and then all the rolls.
         self._weights = csr_array((weights, (rows, columns)), shape=(3 * self._count, len(self._columns)))
@@ -136,20 +154,19 @@ class _Compiled:
             self._aged[leg] = [self._column(replace(leg, terms=each.resolved(self.market.setup))) for each in swaps]
         return self._aged[leg]
 
-    def marks(self, engine: Engine) -> list[Mark]:
+    def columns(self, engine: Engine) -> MarkColumns:
         values, extrapolated, problems = self._measures.on(engine)
-        figures = (self._weights @ np.nan_to_num(values)).reshape(3, -1).tolist()
-        beyond = ((self._needs @ extrapolated)[: self._count] > 0).tolist()
-        marks = [
-            Mark(level, None, None, far, "", why) if why else Mark(level, carry, roll, far, "", "")
-            for level, carry, roll, far, why in zip(*figures, beyond, self._why_no_carry, strict=True)
-        ]
+        if self._beyond[0] is not extrapolated:
+            self._beyond = extrapolated, ((self._needs @ extrapolated)[: self._count] > 0).tolist()
+        level, carry, roll = (self._weights @ values).reshape(3, -1).tolist()
+        found = MarkColumns(level, carry, roll, [*self._beyond[1]], [""] * self._count, [*self._why_no_carry])
+        for at in self._no_carry:
+            carry[at] = roll[at] = None
         # The levels' rows come first, so in this order a missing level overrides a missing carry.
         for row in np.flatnonzero(self._needs @ np.isnan(values))[::-1].tolist() if problems else ():
             columns = self._needs.indices[self._needs.indptr[row] : self._needs.indptr[row + 1]].tolist()
             reason, at = next(problems[each] for each in columns if each in problems), row % self._count
+            carry[at], roll[at], found.why_no_carry[at] = None, None, reason
             if row == at:
-                marks[at] = Mark(None, None, None, False, reason, "")
-            else:
-                marks[at] = marks[at]._replace(carry_bp=None, roll_bp=None, why_no_carry=reason)
-        return marks
+                level[at], found.extrapolated[at], found.problem[at], found.why_no_carry[at] = None, False, reason, ""
+        return found

@@ -21,7 +21,7 @@ def test_lines_come_in_order_and_a_bad_one_fails_the_command_after_the_rest(run,
 def test_the_whole_board_has_the_users_rows_and_a_grid(run, textbook):
     run("board", "1y3y", "--add", "--book", textbook.path)
     out, _ = run("board", "--book", textbook.path)
-    assert out.index("YOUR ROWS") < out.index("1y3y") < out.index("PAR RATES")
+    assert out.index("Your rows") < out.index("1y3y") < out.index("Par rates")
     assert "no 2Y benchmark" in out and "Start 1y 2y 5y 10y 20y 30y" in " ".join(out.split())
     run("board", "1y3y", "--remove", "--book", textbook.path)
     run("board", "1y3y", "--remove", "--book", textbook.path, status=1)

@@ -9,10 +9,11 @@ from desk.text import NO_VALUE, figure, with_unit
 from desk.ui.widgets.basic import sentence
 from desk.ui.widgets.table_model import BLANK, Cell, Heading, TableModel
 from desk.workflows.board.rows import Board, BoardRow
-from desk.workflows.board.standard import FORWARD_STARTS, FORWARD_TENORS, TITLES, Section
+from desk.workflows.board.standard import FORWARD_STARTS, FORWARD_TENORS, Section
 from desk.workflows.studies.board import PLACES, SIGNS, grid_text
 
 GRID_FIGURES = {"Rate %": "level", "Change bp": "change_bp", "Roll bp": "roll_bp"}
+_NAMING_WORDS: dict[str, slice] = {Section.SPREADS: slice(1), Section.MEETINGS: slice(1, 2)}
 _MISSING = Cell(NO_VALUE, "dim")
 _EXTRAPOLATED = "It runs beyond the last quote of its curve, so it is extrapolated."
 _SAME_TENOR = "A tenor is compared with the same tenor, and a row that names its dates with the same dates."
@@ -64,8 +65,7 @@ class ListModel(BoardModel):
     def show(self, board: Board) -> None:
         lines: list[BoardRow | str] = []
         for section, rows in groupby(board, key=lambda row: Section(row.section)):
-            on_main_index = section not in (Section.OWN, Section.MEETINGS)
-            lines += [f"{TITLES[section]}, {board.index}" if on_main_index else TITLES[section], *rows]
+            lines += [board.title_of(section), *rows]
         old, self._lines = self._lines, lines
         same_figures = self._of == (of := (board.date, board.horizon, board.compared))
         if not same_figures:
@@ -98,7 +98,8 @@ class ListModel(BoardModel):
 
 
 def _label(row: BoardRow) -> str:
-    name = row.name.removesuffix(" spreadover") if row.section == Section.SPREADS else row.name
+    """Return a row's name, without the words that its section's title already says."""
+    name = " ".join(row.name.split()[_NAMING_WORDS.get(row.section, slice(None))]) or row.name
     return f"{name} (extrap.)" if row.extrapolated else name
 
 
@@ -109,8 +110,8 @@ def _labels(lines: Sequence[BoardRow | str]) -> list[str]:
 def _headings(board: Board) -> tuple[Heading, ...]:
     over = f"over {board.horizon}, to a receiver of the level."
     return (
-        Heading("Row", "fomc sep26 sofr", "Enter opens a row in the ticket.", right=False, stretch=12),
-        Heading("Level", "-100.00 bp", "The mid: a rate in percent, a spread in basis points, or a future's price."),
+        Heading("Row", "40y (extrap.)", "Enter opens a row in the ticket.", right=False, stretch=12),
+        Heading("Level", "-10.00 bp", "The mid: a rate in percent, a spread in basis points, or a future's price."),
         Heading(
             "vs close bp" if board.compared else "Edits bp",
             "+100.00",

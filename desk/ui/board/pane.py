@@ -128,10 +128,8 @@ class BoardPane(Pane):
         self._show_table(table)
         if self._to_choose and table.choose(self._to_choose):
             self._to_choose = None
-        elif not table.currentIndex().isValid():
-            said, self._said = self._said, False
-            _ = (was and table.choose(was.name)) or table.choose()
-            self._said = said
+        elif not table.selectionModel().hasSelection() and not (was and table.choose(was.name)):
+            table.choose()
         self._remark()
 
     def _show_table(self, table: BoardTable) -> None:

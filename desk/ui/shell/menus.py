@@ -54,6 +54,8 @@ KEYS = {
     "Esc": "Abandon an entry, dismiss a refusal, or clear the blotter's selection",
     "Alt+C, Alt+L, Alt+G, Alt+Y": "The selected trades' cash flows, own ladder, legs and yields",
     "Ctrl+1 to Ctrl+7": "Go to the market, curve, ladder, blotter, fixings, history or volatilities",
+    "Ctrl+R": "Go to the rates board. Ctrl+Left and Ctrl+Right turn its pages",
+    "Enter, H, Ins, Del in the board": "Quote a row; plot its history; add a row; remove it",
     "Alt+1 to Alt+5": "Go to the hedges, views of risk, scenarios, VaR or back-test",
     "Alt+6, Alt+7": "Go to the P&L, or to credit",
     "F9": "Check and close the day",
@@ -204,6 +206,7 @@ class Menus:
         for number, (title, pane) in enumerate(every, start=1):
             self._add(view, title, partial(panes.go_to, pane), f"Ctrl+{number}")
         self._add(view, "Fold the &ladder", panes.ladder.fold_further, "Ctrl+L")
+        self._add(view, "Rates b&oard", partial(panes.go_to, panes.board), "Ctrl+R")
         view.addMenu(panes.blotter.columns)
         self._add(view, "&Reset the layout", panes.arrange)
         view.addSeparator()

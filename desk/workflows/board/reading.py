@@ -66,4 +66,5 @@ def _indexes(level: Level) -> set[str]:
 
 def _issues(market: Market) -> list[object]:
     """Return the Treasuries that are quoted, among which are the benchmarks."""
-    return [(name, each.end, each.coupon) for name, each in market.quotes.items() if each.curve == TREASURY]
+    quotes = market.quotes.items()
+    return [(name, each.start, each.end, each.coupon) for name, each in quotes if each.curve == TREASURY]

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.pricing.engine import Engine
-from desk.risk.levels import BP_PER_UNIT, Level, LevelSet, Mark
+from desk.risk.levels import BP_PER_UNIT, Level, LevelSet
 from desk.workflows.board.reading import level_of, level_to_compare, reads_alike
-from desk.workflows.board.standard import Listed
+from desk.workflows.board.standard import TITLES, Listed, Section
 from desk.workflows.open_book.names import Names
+
+_NO_FIGURES = None, None, None, None, None  # a level, its unit, its change, its carry and its roll-down
 
 
 class BoardRow(NamedTuple):
@@ -50,6 +52,7 @@ class Board:
     Attributes:
         date: The market date.
         index: The index of the rows that name none.
+        meeting_index: The index of the meeting swaps, or "" if neither Fed funds nor SOFR has a curve.
         horizon: The horizon of the carry and the roll-down, such as "3M".
         compared: The date of the close that the changes are measured from, or None.
         rows: The rows, in order.
@@ -57,9 +60,15 @@ class Board:
 
     date: dt.date
     index: str
+    meeting_index: str
     horizon: str
     compared: dt.date | None
     rows: Sequence[BoardRow]
+
+    def title_of(self, section: Section) -> str:
+        """Return a section's title, with the index of its rows."""
+        index = {Section.OWN: "", Section.MEETINGS: self.meeting_index}.get(section, self.index)
+        return f"{TITLES[section]}, {index}" if index else TITLES[section]
 
     def __iter__(self) -> Iterator[BoardRow]:
         return iter(self.rows)
@@ -78,18 +87,22 @@ class LiveRows:
         self.listed, self.names = listed, names
         self._market, self._built = engine.market, engine.curves.nodes.dates.keys()
         self._levels: dict[int, Level] = {}  # by the row's place
-        self._unread: dict[int, Mark] = {}
-        self._cautions: list[tuple[str, ...]] = [()] * len(listed)
+        self._unread: dict[int, BoardRow] = {}
+        self._cautions: list[tuple[str, ...]] = []
         for at, row in enumerate(listed):
             try:
                 if row.lacking:
                     raise InputError(row.lacking)
-                self._levels[at], self._cautions[at] = level_of(row.line, engine, names)
+                self._levels[at], cautions = level_of(row.line, engine, names)
+                self._cautions.append(cautions)
             except InputError as error:
-                self._unread[at] = Mark(None, None, None, False, str(error), "")
-        self._units = [self._levels[at].unit if at in self._levels else None for at in range(len(listed))]
+                self._unread[at] = BoardRow(row.line, row.section.value, *_NO_FIGURES, False, str(error), "", ())
+        # These lists, like the cautions, have an item for each row that was read.
+        self._lines = [listed[at].line for at in self._levels]
+        self._sections = [listed[at].section.value for at in self._levels]
+        self._units = [level.unit for level in self._levels.values()]
+        self._before: tuple[Engine | None, list[float | None]] = None, [None] * len(self._levels)
         self._set: LevelSet | None = None
-        self._before: tuple[Engine | None, dict[int, float]] = None, {}
 
     def suits(self, engine: Engine) -> bool:
         """Return whether the lines would read the same on this engine. A mended curve may mend a line too."""
@@ -100,25 +113,29 @@ class LiveRows:
         if self._set is None or self._set.horizon != horizon:
             self._set = LevelSet(list(self._levels.values()), horizon)
         if not _same_curves(before, self._before[0]):
-            self._before = before, self._levels_on(before, self._set) if before else {}
-        marks, old = self._unread | dict(zip(self._levels, self._set.marks(engine), strict=True)), self._before[1]
-        rows = []
-        for at, (row, unit, cautions) in enumerate(zip(self.listed, self._units, self._cautions, strict=True)):
-            level, *rest = marks[at]
-            change = (level - old[at]) * BP_PER_UNIT[unit] if level is not None and unit and at in old else None
-            rows.append(BoardRow._make((row.line, row.section.value, level, unit, change, *rest, cautions)))
+            old = self._levels_on(before, self._set) if before else {}
+            self._before = before, [old.get(at) for at in self._levels]
+        levels, *rest = self._set.columns(engine)
+        changes = [
+            None if new is None or old is None else (new - old) * BP_PER_UNIT[unit]
+            for new, old, unit in zip(levels, self._before[1], self._units, strict=True)
+        ]
+        columns = self._lines, self._sections, levels, self._units, changes, *rest, self._cautions
+        rows = list(map(BoardRow._make, zip(*columns, strict=True)))
+        for at, row in self._unread.items():
+            rows.insert(at, row)
         return rows
 
-    def _levels_on(self, before: Engine, todays: LevelSet) -> dict[int, float]:
-        """Return each row's level in the market that is compared with. A row that had none is left out."""
+    def _levels_on(self, before: Engine, todays: LevelSet) -> dict[int, float | None]:
+        """Return each row's level in the market that is compared with. A row that cannot be read there is left out."""
         levels = self._levels
         if not self.suits(before):
             levels, days = {}, (self._market.date - before.market.date).days
             for at, level in self._levels.items():
                 with suppress(InputError):
                     levels[at] = level_to_compare(self.listed[at].line, level, days, before, self.names)
-        marks = (todays if levels is self._levels else LevelSet(list(levels.values()), None)).marks(before)
-        return {at: mark.level for at, mark in zip(levels, marks, strict=True) if mark.level is not None}
+        marks = (todays if levels is self._levels else LevelSet(list(levels.values()), None)).columns(before)
+        return dict(zip(levels, marks.level, strict=True))
 
 
 def _same_curves(first: Engine | None, second: Engine | None) -> bool:

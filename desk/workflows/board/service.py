@@ -16,7 +16,7 @@ from desk.trades.table import TradeTable
 from desk.workflows.board.history import PastLevel, RowHistory
 from desk.workflows.board.reading import NO_NAMES, level_of
 from desk.workflows.board.rows import Board, BoardRow, LiveRows
-from desk.workflows.board.standard import Listed, Section, standard_rows
+from desk.workflows.board.standard import Listed, Section, meeting_index, standard_rows
 from desk.workflows.closing.closes import Closes
 from desk.workflows.entry.typed_terms import usual_index
 from desk.workflows.open_book.archive import Archive, Past
@@ -132,7 +132,8 @@ class BoardService:
 
 def _board_of(rows: list[BoardRow], horizon: str, engine: Engine, before: Engine | Baseline | None) -> Board:
     compared = before.date if isinstance(before, Baseline) else None
-    return Board(engine.market.date, usual_index(engine.market), horizon.strip().upper(), compared, rows)
+    market = engine.market
+    return Board(market.date, usual_index(market), meeting_index(market), horizon.strip().upper(), compared, rows)
 
 
 def tidied(line: str) -> str:

@@ -75,10 +75,13 @@ def _imm_run(market: Market) -> list[str]:
     return quarters + [f"{start} {tenor}" for start in codes[:2] for tenor in _FROM_IMM_DATES]
 
 
+def meeting_index(market: Market) -> str:
+    """Return the index of the meeting run: Fed funds if it has a curve, or else SOFR, or else none."""
+    return next((name for name in MEETING_INDEXES if market.projection(name)[0] in market.curves), "")
+
+
 def _meeting_run(market: Market) -> Iterator[Listed]:
-    """Yield the coming meeting swaps, on Fed funds if it has a curve and otherwise on SOFR."""
-    meetings = market.setup.meetings
-    index = next((name for name in MEETING_INDEXES if market.projection(name)[0] in market.curves), None)
+    meetings, index = market.setup.meetings, meeting_index(market)
     if not index:
         yield Listed("fomc", Section.MEETINGS, f"{market.date} has no {' or '.join(MEETING_INDEXES)} curve")
         return

@@ -11,7 +11,7 @@ from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, PRICE
 from desk.text import NO_VALUE, Figure, counted, figure, quoted, shown_as
 from desk.workflows.board.history import PastLevel
 from desk.workflows.board.rows import Board, BoardRow
-from desk.workflows.board.standard import FORWARD_STARTS, FORWARD_TENORS, TITLES, Section
+from desk.workflows.board.standard import FORWARD_STARTS, FORWARD_TENORS, Section
 from desk.workflows.risk.kit import Risk
 from desk.workflows.services import Services
 from desk.workflows.studies.running import Work
@@ -40,7 +40,7 @@ def board_report(board: Board, *, whole: bool) -> Report:
             continue
         if whole:
             shown += [[None] * len(columns)] if shown else []
-            shown.append([TITLES[section].upper(), *[None] * (len(columns) - 1)])
+            shown.append([board.title_of(section), *[None] * (len(columns) - 1)])
         shown += [_shown_row(row) for row in rows]
     notes = ["", "Carry and roll-down are a receiver's."]
     notes += [] if board.compared else ["No day has been closed, so there are no changes."]
@@ -76,7 +76,7 @@ def _forward_grids(board: Board) -> Iterator[str]:
     legend = "; * is extrapolated" if any(row.extrapolated for row in rows.values()) else ""
     for field, title in figures.items():
         if field != "change_bp" or board.compared:
-            yield from ("", f"FORWARD SWAPS, start by tenor: {title}{legend}", _grid_line("Start", FORWARD_TENORS))
+            yield from ("", f"Forward swaps, start by tenor: {title}{legend}", _grid_line("Start", FORWARD_TENORS))
             for start in FORWARD_STARTS:
                 yield _grid_line(start, [grid_text(rows[start + tenor], field) for tenor in FORWARD_TENORS])
 
