@@ -1,7 +1,8 @@
 """Complete a quote's row from a vendor's screen, which may have a ticker, several prices and the instrument's dates."""
 
 import datetime as dt
-from collections.abc import Container
+import re
+from collections.abc import Container, Mapping, Sequence
 from decimal import Decimal
 
 from desk.arrays import as_dates, one_date
@@ -11,13 +12,14 @@ from desk.errors import InputError
 from desk.files.cells import futures_price, number, price
 from desk.files.records.layouts import need
 from desk.files.records.reading import PassedOverError
+from desk.files.records.sheets import Cell
 from desk.files.spellings.tickers import fixing_ticker, has_sector, quote_ticker
 from desk.files.spellings.written_words import coded
 from desk.market.bond_futures import names_treasury_contract
-from desk.market.contracts import Contract, is_contract, screen_spec
+from desk.market.contracts import QUOTED_FUTURES, ZQ, Contract, is_contract, screen_spec
 from desk.market.currencies import BOOK_CURRENCY
 from desk.market.indexes import TREASURY
-from desk.market.quotes import BOND_FUTURE
+from desk.market.quotes import BOND_FUTURE, MEETING
 from desk.market.volatilities import RATE_VOLS
 from desk.text import quoted
 
@@ -81,6 +83,19 @@ def settle_price(cells: dict[str, str], has: Container[str]) -> str:
         calendar = CALENDARS[BOOK_CURRENCY.payment_calendar]
         cells.setdefault("stale_since", one_date(calendar.advance(as_dates(date), -1)).isoformat())
     return source
+
+
+def unpriced_fed_funds(row: Sequence[Cell], places: Mapping[str, int]) -> str:
+    """Return the row's ticker if it is Bloomberg's for a Fed funds future or a meeting swap, and has no price at all.
+
+    A screen lists the far ones whether or not they trade, and they must not stop the import of its other quotes.
+    """
+    texts = {column: row[at] for column, at in places.items() if at < len(row)}
+    ticker = text if isinstance(text := texts.get("term"), str) and has_sector(text) else ""
+    is_meeting = (known := quote_ticker(ticker)) is not None and known.kind == MEETING
+    is_front_end = is_meeting or screen_spec(ticker) is QUOTED_FUTURES[ZQ]
+    prices = (str(texts.get(column, "")) for column in ("quote", "bid", "ask", *FALLBACKS))
+    return ticker if is_front_end and not any(re.search("[1-9]", each) for each in prices) else ""
 
 
 def drop_usual_dates(cells: dict[str, str]) -> None:

@@ -17,6 +17,7 @@ from desk.files.tables.completing import Completer
 from desk.files.tables.headers import Table, checked
 from desk.files.tables.inferred_columns import refined
 from desk.files.tables.margins import check_no_header, check_title, records_only
+from desk.files.tables.quote_cells import unpriced_fed_funds
 from desk.files.tables.unknown_columns import texts_in
 from desk.progress import tracked
 from desk.text import counted, listed, quoted
@@ -81,6 +82,9 @@ def read_table(table: Table, sheet: Sheet, reading: Reading) -> None:
         except PassedOverError as other:
             passed.setdefault(other.what, {})[other.name] = None
         except InputError as error:
+            if layout.name == "quotes" and (ticker := unpriced_fed_funds(row[1], table.places)):
+                passed.setdefault("Fed funds tickers without a price", {})[ticker] = None
+                continue
             check_no_header(row, reading)
             trade = "".join(f"trade {quoted(shown(cell))}: " for cell in row[1][named : named + 1] if cell != "")
             column = "bid" if error.field == "quote" and "quote" not in table.places else error.field

@@ -82,3 +82,10 @@ def test_on_a_decisions_day_the_number_alone_does_not_tell_the_meeting(empty, wr
     assert "decision's own day" in summary.notes[0]
     screen = write("Ticker,Start,End,Last", "USSOFED1 Curncy,2026-10-28,2026-12-09,3.8")
     assert empty.import_files(screen, date="2026-09-16").new["quotes"] == 1
+
+
+def test_a_far_ticker_without_a_price_stops_nothing_but_a_mistyped_price_does(empty, write):
+    rows = ("Ticker,Last", "USOSFR5 Curncy,3.9", "FFV8 Comdty,", "USSOFED9 Curncy,#N/A N/A")
+    assert "FFV8 Comdty, USSOFED9 Curncy" in empty.import_files(write(*rows), date="2026-08-04").notes[0]
+    with pytest.raises(DeskError, match="1 bad row"):
+        empty.import_files(write(*rows, "FFV6 Comdty,9x.3"), date="2026-08-04")
