@@ -32,7 +32,7 @@ def test_the_morning_prices_on_an_estimate_that_is_marked_and_never_exported(sof
     assert sofr.roll().estimated == (("SOFR", FOURTH, 3.65), ("FEDFUNDS", FOURTH, 3.63))
     with Desk.open(sofr.path) as reopened:
         morning = reopened.valuation()
-    assert morning.complete and "the SOFR fixing of 2026-08-04 are estimates" in morning.warnings[0]
+    assert morning.complete and "the FEDFUNDS and SOFR fixings of 2026-08-04 are estimates" in morning.warnings[0]
     flows = morning.only("T1").cash_flows()
     assert flows.status.tolist().count("estimated") == 1 and "part fixed" not in flows.status
     assert "are estimates" in study_of(sofr.risk(), "gamma").warnings[0]
@@ -40,7 +40,7 @@ def test_the_morning_prices_on_an_estimate_that_is_marked_and_never_exported(sof
     assert "rests on an estimate" in internals(sofr).trading.preview("terminate", "T6", {}).notes[0]
     sofr.export("fixings", tmp_path / "fixings.csv")
     assert "2026-08-03" in (text := (tmp_path / "fixings.csv").read_text()) and "2026-08-04" not in text
-    with pytest.raises(DeskError, match=r"SOFR fixing of 2026-08-04 are estimates.*A close takes no estimate"):
+    with pytest.raises(DeskError, match=r"SOFR fixings of 2026-08-04 are estimates.*A close takes no estimate"):
         sofr.close_day()
 
     assert sofr.set_fixing("SOFR", FOURTH, 3.65).pv == approx(morning.pv, abs=1e-4)
