@@ -143,6 +143,14 @@ class Calibration:
                 break
         return rates
 
+    def rates_with_spare_futures(self, curves: Curves) -> list[tuple[Pillar, float]]:
+        """Return each quote in use with its rate, and then each spare future with the rate that `curves` give it."""
+        spares = zip(self.spares.pillars, self.spares.targets_on(curves).tolist(), strict=True)
+        return [
+            *zip(self.used, curves.rates.tolist(), strict=True),
+            *(each for each in spares if each[0].kind == "future"),
+        ]
+
     def fit_within_reason(self, rates: Floats, start: Curves | None, market: Market) -> Curves:
         """Fit as `fit_rates` does, but raise CurveError if the result has an implausible forward rate."""
         curves = self.fit_rates(rates, start, market)

@@ -27,11 +27,7 @@ def turn_of(quote: Quote, market: Market) -> Turn:
     index = market.setup.curve(quote.curve)
     start = index.calendar.month_end(as_dates(quote.term))
     end = index.calendar.advance(start, 1)
-    return Turn(one_date(start), one_date(end), quote.value / 1e4 * (end - start).item().days / _year(quote, market))
-
-
-def _year(quote: Quote, market: Market) -> int:
-    return 365 if market.setup.curve(quote.curve).day_count == "ACT/365F" else 360
+    return Turn(one_date(start), one_date(end), quote.value / 1e4 * float(index.years(start, end)))
 
 
 def turns_on(curves: Sequence[str], bases: Bases, market: Market) -> Mapping[str, Sequence[Turn]]:

@@ -36,7 +36,8 @@ class Baseline:
 
     market: Market  # with the fixings that were on record
     curves: Curves
-    rates: Mapping[str, tuple[float, float]]  # by quote in use: its adjusted rate, and its convexity adjustment
+    # By quote in use or spare future: its adjusted rate on the curves, and its convexity adjustment.
+    rates: Mapping[str, tuple[float, float]]
     values: CloseValues
 
     @property

@@ -242,7 +242,7 @@ class Explainer:
         Fixings account for all of it once the contract has stopped trading, and for a part while its period is running.
         """
         futures, portfolios = self._old.unchecked_pricer.positions, self.ledger.named("portfolio")[self._rows]
-        rates = zip(self._old.calibration.used, self._base.rates.tolist(), strict=True) if self._base else ()
+        rates = self._old.calibration.rates_with_spare_futures(self._base) if self._base else ()
         running = {
             p.name: (rate - baseline.rates[p.name][0]) / BASIS_POINT
             for p, rate in rates

@@ -103,7 +103,7 @@ class ClosedDay:
 def market_record(engine: Engine) -> dict[str, Any]:
     """Return the part of a close's record from which its market and its curves can be rebuilt."""
     market, curves, setup = engine.market, engine.curves, engine.market.setup
-    rates = zip(engine.calibration.used, curves.rates.tolist(), strict=True)
+    rates = engine.calibration.rates_with_spare_futures(curves)
     return {
         "quotes": [
             {key: each for key, each in vars(quote).items() if each is not None}

@@ -140,6 +140,11 @@ def test_terms_and_curves_that_cannot_be_are_refused():
     assert {Quote("SOFR", "turn", term, 5).term for term in ("2028-12", "2028-12-29")} == {"2028-12-31"}
 
 
+def test_the_quote_that_no_curve_fits_is_found_behind_the_front():
+    engine = SOFR.engine([*SOFR.futures("SR3", 6), *long_swaps(), Quote("SOFR", "swap", "7Y", 41)])
+    assert engine.failures["SOFR"].quote.name == "SOFR swap 7Y"
+
+
 def test_a_curve_that_cannot_step_says_why():
     late = Valuation(engine_of(D("2028-03-01"), [Quote("SOFR", "swap", "3M", 4), *long_swaps()], setup=STEPPED))
     assert "next decision after 2028-03-01 is not known" in late.warnings[0]

@@ -100,6 +100,16 @@ def test_pnl_is_explained_across_a_decision(stepped):
     assert abs(by_trade["LONG"].delta) == pytest.approx(45_000, rel=0.05)
 
 
+def test_a_surprise_in_a_fixing_is_put_down_to_fixings_on_a_spare_future(stepped):
+    stepped.date = EVE + 2 * DAY
+    assert next(row for row in stepped.valuation().quotes if row.quote.name == "SR3U26").miss_bp is not None
+    stepped.book(Future(side="buy", quantity=100, contract="SR3U26", price=96), id="HELD")
+    stepped.close_day()
+    stepped.date = EVE + 3 * DAY
+    stepped.set_fixing("SOFR", EVE + 2 * DAY, 100 * Path("SOFR", EVE).rate(EVE + 2 * DAY) + 0.091)
+    assert stepped.pnl_by("trade")["HELD"].fixings == pytest.approx(-100 * 25 * 9.1 / 91, rel=0.02)
+
+
 def test_history_has_no_move_in_the_front_when_its_forwards_come_true(stepped):
     engines = []
     for date in stepped.dates:
