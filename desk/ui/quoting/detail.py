@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWi
 from desk.risk.levels import Mark
 from desk.text import NO_VALUE, figure, listed
 from desk.ui.quoting.dealing import Question
-from desk.ui.quoting.risk_tables import LargestRisks, LegsTable
+from desk.ui.quoting.risk_tables import QuoteLadder, LegsTable
 from desk.ui.widgets.basic import Text, sentence, tip
 from desk.ui.widgets.table_view import TableView, TotalledTable
 from desk.workflows.screen.live_quotes import Detail
@@ -121,7 +121,7 @@ class RiskPanel(QWidget):
         super().__init__()
         self.captions = {key: Text(tone="dim") for key in _HINTS}
         self.figures = {key: Text(name="figure") for key in _HINTS}
-        self.ladder = LargestRisks()
+        self.ladder = QuoteLadder()
         self._table = TotalledTable(self.ladder, "The quote's ladder")
         self._table.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._table.view.setMinimumHeight(1)

@@ -8,7 +8,7 @@ from desk.workflows.screen.live_quotes import LiveQuote, Shown
 from desk.workflows.trading.two_way import TwoWay, why_no_two_way
 
 BID, OFFER = 0, 1  # places in a convention's sides
-_VERBS = {"pay": "Pay", "receive": "Rec", "buy": "Buy", "sell": "Sell"}
+VERBS = {"pay": "Pay", "receive": "Rec", "buy": "Buy", "sell": "Sell"}
 _EMPTY = (
     "Type a request above, and its two-way price appears here.\n"
     "Enter keeps it live while you type the next. Shift+F1 lists the shorthand."
@@ -64,7 +64,7 @@ class QuotesTable(TableModel):
                 return BLANK
             if shown.updating:
                 return UPDATING
-            return Cell(NO_VALUE, "warning" if shown.mark else "dim") if request else Cell("not read", "loss")
+            return Cell(NO_VALUE, "warning" if shown.mark else "dim") if request else Cell("refused", "loss")
         price = shown.price
         if column == 2:
             return Cell(figure(price.mid, price.convention.places), "warning" if self.caveat else "dim")
@@ -91,4 +91,4 @@ class QuotesTable(TableModel):
 def _dealing_text(price: TwoWay, side: str) -> str:
     """Return a side's level after the desk's verb, as in Pay 3.9635, or nothing if the desk cannot take that side."""
     level = price.on(side)
-    return "" if level is None else shown_as(f"{_VERBS[side]} {price.shown(level)}", level, 6)
+    return "" if level is None else shown_as(f"{VERBS[side]} {price.shown(level)}", level, 6)

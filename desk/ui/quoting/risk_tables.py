@@ -6,21 +6,21 @@ from desk.risk.sensitivities.ladder import abbreviated
 from desk.text import NO_VALUE, exact, figure, shown_as, with_unit
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.table import as_row
+from desk.ui.quoting.quotes_table import VERBS
 from desk.ui.ticket.ladder import BeforeAndAfter
 from desk.ui.widgets.table_model import Cell, Heading, TableModel, money
 from desk.workflows.trading.deals import Deal
 
 
-class LargestRisks(BeforeAndAfter):
-    """The deal's delta at each quote, largest first, with the book's once it is dealt."""
+class QuoteLadder(BeforeAndAfter):
+    """The full ticket's ladder, with fewer columns."""
 
     _SHOWN = (0, 1, 2, 4)  # all but the book's delta now, which the ladder pane has
-    largest_first = True
     headings = (
         Heading("Quote", "SOFR swap 10YYY", right=False, stretch=8),
         Heading("Deal $/bp", "-000,000"),
         Heading("Its hedge", "Receive 00.0m", BeforeAndAfter.headings[2].hint),
-        Heading("Book after", "-000,000", "In $/bp. " + BeforeAndAfter.headings[4].hint),
+        Heading("After $/bp", "-000,000", "The book's net delta after this deal, with the futures that it holds."),
     )
 
     def narrowed(self, cells: list[Cell]) -> list[Cell]:
@@ -34,9 +34,9 @@ class LegsTable(TableModel):
     """A row for each trade that a package would book."""
 
     headings = (
-        Heading("Leg", "Receive swap 0000-00-00", right=False, stretch=8),
-        Heading("Size", "0,000.0m", "Dollars of notional, or contracts."),
-        Heading("At", "000.0000%", "Its rate, spread or price."),
+        Heading("Leg", "Rec swap 0000-00-00", right=False, stretch=8),
+        Heading("Size", "000.0m", "Dollars of notional, or contracts."),
+        Heading("At", "0.00000 %", "Its rate, spread or price."),
         Heading("DV01 $/bp", "-000,000"),
     )
 
@@ -59,7 +59,7 @@ class LegsTable(TableModel):
 
 def _row(leg: Deal) -> list[Cell]:
     row = as_row(leg.trade)
-    kind, side = row["type"], row["side"].capitalize()
+    kind, side = row["type"], VERBS[row["side"]]
     if kind == "swaption":
         side = "Buy" if row["position"] == "long" else "Sell"
     if has_trait(kind, Trait.LISTED):

@@ -62,7 +62,7 @@ class Trading:
 
     def _open_quote(self, quote: LiveQuote, start: Mapping[str, str]) -> None:
         """Open a quote's line in the full ticket, which takes one trade: of a package, it gets the selected leg."""
-        request, line = quote.reading.request if quote.reading else None, quote.line.strip()
+        request = quote.reading.request if quote.reading else None
         if quote.detail and quote.detail.request:
             request = quote.detail.request
         if request and request.unwinding:
@@ -78,7 +78,13 @@ class Trading:
             self.leave(lambda: self._open(fields))
             self._say(f"The full ticket books one trade, so it has leg {at + 1} of {request.name}, in no package.")
         else:
-            self.leave(lambda: self._open(start).type_line(line))
+            self.leave(lambda: self._open_line(quote, start))
+
+    def _open_line(self, quote: LiveQuote, start: Mapping[str, str]) -> None:
+        """Open the full ticket on a quote's line. Booking it there closes the quote, so it is not dealt twice."""
+        ticket = self._open(start)
+        ticket.type_line(quote.line.strip())
+        ticket.accepted.connect(lambda: self._pane.quotes.close(quote, select_next=False))
 
     def amend(self) -> None:
         self._from_chosen(lambda trade, fields: self._open(fields, trade))

@@ -12,7 +12,7 @@ from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableMod
 from desk.ui.widgets.theme import PACK_COLOURS
 from desk.workflows.screen.snapshots import View, updating_in
 
-_SLIGHT = 0.001  # with the largest rows first, one below this share of the first is left out
+_SLIGHT = 0.001  # a row below this share of the largest is left out
 _NET = "The book's net delta, which includes the futures that it holds."
 
 
@@ -22,9 +22,8 @@ def _unhedged(valuation: Valuation | None) -> dict[str, float]:
 
 
 class BeforeAndAfter(TableModel):
-    """The ticket's ladder, with a row for each quote to which the deal has risk."""
+    """The ticket's ladder, with a row for each quote to which the deal has risk, the largest first."""
 
-    largest_first = False  # otherwise the rows are in the order of the curves
     headings: Sequence[Heading] = (
         Heading("Quote", "LIBOR-3M deposit 3MMM", right=False),
         Heading("Deal $/bp", "-000,000"),
@@ -51,10 +50,10 @@ class BeforeAndAfter(TableModel):
             filters = {"portfolio": view.portfolio, "counterparty": view.counterparty}
             new, old = added.where(**filters), old.where(**filters) if old else None
             now, coming, leaving = map(_unhedged, (book, new, old))
-            rows = sorted(added.ladder, key=lambda each: -abs(each.unhedged)) if self.largest_first else added.ladder
-            least = max(0.5, _SLIGHT * abs(rows[0].unhedged)) if self.largest_first and rows else 0.5
-            for each in rows:
-                if max(abs(each.unhedged), abs(leaving[each.quote])) >= least:
+            sizes = {each.quote: max(abs(each.unhedged), abs(leaving[each.quote])) for each in added.ladder}
+            least = max(0.5, _SLIGHT * max(sizes.values(), default=0.0))
+            for each in sorted(added.ladder, key=lambda each: -sizes[each.quote]):
+                if sizes[each.quote] >= least:
                     after = now[each.quote] + coming[each.quote] - leaving[each.quote]
                     name = Cell(each.quote, swatch=PACK_COLOURS.get(each.pack, ""), indent=True)
                     self._rows.append(

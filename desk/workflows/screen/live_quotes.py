@@ -14,6 +14,7 @@ from desk.internals import internals
 from desk.pricing.engine import Engine
 from desk.risk.levels import Level, Mark, mark_of
 from desk.trades.products import Trait, has_trait
+from desk.workflows.entry.packages.request import ON_A_RATE
 from desk.workflows.entry.requests import Request, read_request
 from desk.workflows.open_book.archive import Saved
 from desk.workflows.open_book.names import Names
@@ -130,7 +131,8 @@ def detail_of(line: str, reading: Reading, width: float, screen: Screen) -> Deta
     try:
         if not as_typed and reading.mark and reading.mark.level is not None:
             price = two_way(request, reading.mark.level, width)
-            side = request.side if request.sided else price.convention.sides[0]
+            # With no side, a rate is received, so that its carry and roll have the signs that the board shows.
+            side = request.side if request.sided or request.sides != ON_A_RATE else ON_A_RATE[1]
             if (level := price.on(side)) is not None:
                 request = dealt_at(request, side, level, engine)
         deal = price_request(request, engine, screen.names, screen.saved.credit(engine.market.date))

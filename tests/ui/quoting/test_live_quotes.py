@@ -7,7 +7,6 @@ from pytest import approx
 
 from desk.internals import internals
 from desk.pricing.portfolio import CompiledPortfolio
-from desk.ui.quoting.shorthand_line import as_one_line
 from desk.ui.settings import Settings
 from desk.workflows.entry.marks import MarkState
 
@@ -49,7 +48,7 @@ def test_by_keyboard_alone_quote_2s10s_deal_it_hedge_it_and_undo_it(maker, sofr)
     assert [number(each) for each in (bid, mid, offer)] == approx(
         [ten - two + gap for gap in (-0.25, 0, 0.25)], abs=0.006
     )
-    assert [name.split()[0] for name in maker.column(ticket.read_back.legs)] == ["Receive", "Pay"]
+    assert [name.split()[0] for name in maker.column(ticket.read_back.legs)] == ["Pay", "Rec"]
     assert maker.column(ticket.risk.ladder)[0] == "SOFR swap 10Y"
 
     maker.qtbot.keySequence(ticket.line, "F8")  # a second key arrives before the first has been saved
@@ -73,8 +72,7 @@ def test_quotes_follow_the_market_in_the_same_snapshot_and_nothing_is_compiled(m
     ticket = quote(maker, "100 ZNZ26", "Return", "Up")
     settle(maker)
     seen, compiled, compile_trades = [], [], CompiledPortfolio.of
-    monkeypatch.setattr(ticket.quotes, "_work", lambda: None)
-    ticket.quotes._soon.timeout.disconnect()
+    monkeypatch.setattr(ticket.quotes.background, "run", lambda *_: None)  # what follows a snapshot never arrives
     monkeypatch.setattr(CompiledPortfolio, "of", lambda *a, **k: compiled.append(a) or compile_trades(*a, **k))
     maker.window.worker.drawn.connect(lambda _: seen.append(maker.column(ticket.model, 2)))
     maker.enter("SOFR swap 10Y", "4.5")
@@ -115,7 +113,6 @@ def test_a_line_with_its_own_rate_and_a_pasted_list_are_booked_as_typed(maker, s
     assert (ticket.line.text(), "no one level" in ticket.message.text()) == ("pay 10m 5y par; rec 20m 10y par", True)
     maker.press("Ctrl+Return")
     assert maker.headline("trades") == "32"
-    assert as_one_line("") == ""
 
 
 def test_words_are_marked_and_completed_and_a_refused_line_is_not_kept(maker):
@@ -126,7 +123,7 @@ def test_words_are_marked_and_completed_and_a_refused_line_is_not_kept(maker):
     )
     quote(maker, "pay 100m 5y 7q7 ", "F7", "Return")
     assert (ticket.line.selectedText(), ticket.line.marks[-1].state) == ("7q7", MarkState.REFUSED)
-    assert (maker.headline("trades"), maker.column(ticket.model, 2)[1]) == ("29", "not read")
+    assert (maker.headline("trades"), maker.column(ticket.model, 2)[1]) == ("29", "refused")
     maker.press("Esc", "Esc")
     assert (ticket.quotes.all, ticket.line.text()) == ([], "")
 
