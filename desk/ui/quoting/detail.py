@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWi
 from desk.risk.levels import Mark
 from desk.text import NO_VALUE, figure, listed
 from desk.ui.quoting.dealing import Question
-from desk.ui.quoting.risk_tables import QuoteLadder, LegsTable
+from desk.ui.quoting.risk_tables import LegsTable, QuoteLadder
 from desk.ui.widgets.basic import Text, sentence, tip
 from desk.ui.widgets.table_view import TableView, TotalledTable
 from desk.workflows.screen.live_quotes import Detail

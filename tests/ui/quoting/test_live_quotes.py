@@ -115,16 +115,18 @@ def test_a_line_with_its_own_rate_and_a_pasted_list_are_booked_as_typed(maker, s
     assert maker.headline("trades") == "32"
 
 
-def test_words_are_marked_and_completed_and_a_refused_line_is_not_kept(maker):
-    ticket = quote(maker, "pay 50k 2s10s stee", "Tab")
+def test_words_are_marked_and_completed_and_a_refused_line_is_not_kept(trader):
+    trader.window.setUpdatesEnabled(False)
+    ticket = quote(trader, "pay 50k 2s10s stee", "Tab")
     assert (ticket.line.text(), {each.state for each in ticket.line.marks}) == (
         "pay 50k 2s10s steepener ",
         {MarkState.UNDERSTOOD},
     )
-    quote(maker, "pay 100m 5y 7q7 ", "F7", "Return")
+    quote(trader, "pay 100m 5y 7q7 ", "F7", "Return")
     assert (ticket.line.selectedText(), ticket.line.marks[-1].state) == ("7q7", MarkState.REFUSED)
-    assert (maker.headline("trades"), maker.column(ticket.model, 2)[1]) == ("29", "refused")
-    maker.press("Esc", "Esc")
+    assert (trader.headline("trades"), trader.column(ticket.model, 2)[1]) == ("1", "refused")
+    assert not ticket.line.grab().isNull()  # the underlines are painted
+    trader.press("Esc", "Esc")
     assert (ticket.quotes.all, ticket.line.text()) == ([], "")
 
 
