@@ -19,6 +19,7 @@ from desk.internals import internals
 from desk.trades.table import trade_of
 from tests.benchmarks.booking import booking_rows
 from tests.benchmarks.commands import close_rows, import_rows
+from tests.benchmarks.dealing import dealing_rows
 from tests.benchmarks.large_book import DATE, FIXINGS, large_book
 from tests.benchmarks.mixed import mixed_rows
 from tests.benchmarks.models import model_rows
@@ -162,7 +163,8 @@ def main():
         others = [*import_rows(books[0]), *close_rows(books[0]), *scenario_rows(books[0])]
         size, bookings = booking_rows(books[0])
         options = "Options", [*option_rows(folder), *model_rows()]
-        for title, rows in ((size, [*bookings, *others]), mixed_rows(count // 10), backtest_rows(folder), options):
+        tables = (size, [*bookings, *others]), dealing_rows(folder), mixed_rows(count // 10), backtest_rows(folder)
+        for title, rows in (*tables, options):
             show([title, "Measured"], rows)
 
 

@@ -21,6 +21,7 @@ _DESK_HEADINGS = {
     "Desk": "Desk",
     "MarketMethods": "Values and the market",
     "SetupMethods": "Indexes, curves, holidays and meetings",
+    "BoardMethods": "The rates board",
     "TradingMethods": "Trading",
     "LifecycleMethods": "A trade's events",
     "FileMethods": "Files",

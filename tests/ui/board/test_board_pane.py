@@ -63,5 +63,6 @@ def test_the_grid_the_ticket_and_a_history(dealer, eurodollar, qtbot):
     board.history.close()
     dealer.activate(dealer.window)
     dealer.press("Ctrl+R", "Return")
+    qtbot.waitUntil(lambda: bool(dealer.window.worker.snapshot.quotes))
     (mark,) = dealer.window.worker.snapshot.quotes.values()
     assert dealer.panes.ticket.isVisible() and mark.level == pytest.approx(forward.level)
