@@ -45,7 +45,7 @@ class Question(NamedTuple):
 
 
 class Dealing(QObject):
-    """Turns a key into one booking. While one is on its way, every other key is ignored.
+    """Turns a key into one booking. While one is on its way, no other key books anything.
 
     A quote that has been dealt is closed, and no other is selected in its place, so a repeated key finds nothing to
     deal.
@@ -59,7 +59,7 @@ class Dealing(QObject):
     def __init__(self, quotes: Quotes, worker: Worker) -> None:
         super().__init__(quotes)
         self._quotes, self._worker = quotes, worker
-        self.saving = False
+        self.saving: LiveQuote | None = None  # the quote whose order is on its way
         self.question: Question | None = None
         self._unconfirmed: set[LiveQuote] = set()
         quotes.changed.connect(self._drop_outdated_question)
@@ -81,6 +81,9 @@ class Dealing(QObject):
 
     def _start(self, order_of: Callable[[LiveQuote, Screen], Order]) -> None:
         quotes = self._quotes
+        if self.saving and quotes.selected and quotes.selected is not self.saving:
+            quotes.selected.missed = True
+            self.refused.emit(InputError("the deal before this one was still being saved"))
         if self.saving or not quotes.snapshot:
             return
         self.question = None
@@ -129,7 +132,7 @@ class Dealing(QObject):
 
     def _send(self, order: Order, confirmed: tuple[str, ...]) -> None:
         def done(result: Question | str) -> None:
-            self.saving, self.question = False, result if isinstance(result, Question) else None
+            self.saving, self.question = None, result if isinstance(result, Question) else None
             order.quote.missed = isinstance(result, Question)
             if isinstance(result, str):
                 self._unconfirmed.discard(order.quote)
@@ -138,12 +141,12 @@ class Dealing(QObject):
             self.changed.emit()
 
         def refused(error: DeskError) -> None:
-            self.saving, self.question, order.quote.missed = False, None, True
+            self.saving, self.question, order.quote.missed = None, None, True
             if isinstance(error, UnconfirmedError):
                 self._unconfirmed.add(order.quote)
             self.refused.emit(error)
 
-        self.saving = True
+        self.saving = order.quote
         self.sent.emit()
         self.changed.emit()
         self._worker.ask(lambda desk: _book(desk, order, confirmed), done, refused)

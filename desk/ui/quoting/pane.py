@@ -40,6 +40,7 @@ class TicketPane(Pane):
         self.dealing = Dealing(self.quotes, worker)
         self._typing: LiveQuote | None = None  # the quote whose text is in the line
         self._outcome = "", ""  # the text and the tone of the latest key's result
+        self._last_deal = ""  # what was said of the latest booking
         self._drawing = False
         self.line, self.widths, self.message = ShorthandLine(), Widths(self.quotes), Text()
         self.buttons = DealButtons(self.quotes, self.dealing, self.form_wanted.emit)
@@ -197,11 +198,16 @@ class TicketPane(Pane):
             self.quotes.close(quote, select_next=True)
 
     def _refused(self, error: DeskError) -> None:
-        self._outcome = refusal(error, "Nothing was dealt."), "loss"
+        just_dealt = self._last_deal and self._last_deal in self._outcome[0] and not self.quotes.selected
+        if just_dealt:  # a repeated key must not read as if the deal had failed
+            self._outcome = f"{self._last_deal} The key after it booked nothing more.", "gain"
+        else:
+            self._outcome = refusal(error, "Nothing was dealt."), "loss"
         self._show()
 
     def _booked(self, order: Order, said: str) -> None:
         self._outcome = f"{said} Ctrl+H hedges the book, and Ctrl+Z takes the deal back.", "gain"
+        self._last_deal = said
         self.quotes.close(order.quote, select_next=False)
         self.booked.emit(said)
 

@@ -53,6 +53,7 @@ def test_by_keyboard_alone_quote_2s10s_deal_it_hedge_it_and_undo_it(maker, sofr)
 
     maker.qtbot.keySequence(ticket.line, "F8")  # a second key arrives before the first has been saved
     maker.press("F8", "F8", "F7")
+    assert ticket.message.text().startswith("Booked P1 (SD1, SD2)")
     short, long = (sofr.trade(name).terms for name in ("SD1", "SD2"))
     assert (short.side, long.side, 1e4 * (long.rate - short.rate)) == ("pay", "receive", approx(number(offer)))
     assert (int(maker.headline("trades")), ticket.quotes.all) == (int(before[0]) + 2, [])
