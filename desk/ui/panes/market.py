@@ -11,10 +11,10 @@ from desk.errors import DeskError, InputError
 from desk.internals import internals
 from desk.text import counted, listed
 from desk.ui.dialogs.market_forms import AddQuoteForm
-from desk.ui.dialogs.shift_form import ShiftForm
 from desk.ui.panes.market_grid import MarketGrid
 from desk.ui.panes.market_model import CONVEXITY, PRICE, MarketModel
 from desk.ui.panes.pane import Pane
+from desk.ui.panes.shift_form import ShiftForm
 from desk.ui.questions import send_entry, told
 from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import Text, action, button, refusal, row, sentence
