@@ -27,7 +27,7 @@ from desk.files.spellings.written_words import (
 from desk.files.tables.directions import side_from_quantity, sign_upfront
 from desk.files.tables.headers import Table
 from desk.files.tables.index_cells import check_currency, chosen_series, place_index, place_series
-from desk.files.tables.meeting_cells import place_meeting
+from desk.files.tables.meeting_cells import place_meeting, place_turn
 from desk.files.tables.option_cells import OF_OPTIONS, OPTION_COLUMNS, arrange
 from desk.files.tables.quote_cells import FALLBACKS, curve_told, drop_usual_dates, place_ticker, settle_price
 from desk.files.tables.unknown_columns import texts_in
@@ -36,7 +36,7 @@ from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import a_date
 from desk.market.contracts import QUOTED_FUTURES, ZQ, Contract, is_contract, screen_code
 from desk.market.indexes import SOFR, TREASURY
-from desk.market.quotes import BOND_FUTURE, KINDS_THAT_TAKE
+from desk.market.quotes import BOND_FUTURE, KINDS_THAT_TAKE, MEETING, TURN
 from desk.market.setup import Setup
 from desk.market.volatilities import CAP_VOL, FUTURE_VOL, MEAN_REVERSION, RATE_VOLS, SWAPTION_VOL
 from desk.text import listed, quoted
@@ -225,8 +225,10 @@ class Completer:
         if self._table.names_are_inferred and cells["curve"] not in self._reading.context.setup.curves:
             raise PassedOverError("other curves", cells["curve"])
         check_currency(cells, cells["curve"], self._reading.context.setup)
-        if cells.get("kind") == "meeting":
+        if cells.get("kind") == MEETING:
             place_meeting(cells, written, self._reading.context.setup)
+        elif cells.get("kind") == TURN:
+            place_turn(cells)
         self._place_volatility(cells)
         term = cells["term"]
         if "kind" not in has and "kind" not in cells:

@@ -70,6 +70,14 @@ def test_a_file_of_decisions_is_imported_and_the_book_s_changes_exported(empty, 
         empty.import_files(write("decision,status", "2028-03-15,perhaps"))
 
 
+def test_the_dates_of_meetings_and_turns_are_read_as_spreadsheets_write_them(empty, write):
+    terms = "meeting,16 Sep 2026", "meeting,12/9/2026", "meeting,9/6/2027", "turn,31/12/2026", "turn,46295"
+    empty.import_files(write("date,curve,kind,term,quote", *(f"2026-08-04,SOFR,{each},3.7" for each in terms)))
+    empty.date = "2026-08-04"
+    read = [row.quote.term for row in empty.valuation().quotes]
+    assert read == ["2026-09-16", "2026-12-09", "2027-06-09", "2026-09-30", "2026-12-31"]
+
+
 def test_the_commands_set_the_curve_its_turns_and_its_dates(sofr):
     def command(words):
         status, out, messages = run([*words.split(), "--book", str(sofr.path)])
