@@ -55,7 +55,7 @@ class PricedMeeting:
         total_bp: The change from today's rate to `rate`, in basis points.
         probabilities: The chance of each total change by then, from the lowest change to the highest.
         index: The index that `rate` is of: FEDFUNDS, or SOFR or LIBOR-3M if the book has no Fed funds quotes.
-        source: "futures" if it is from Fed funds futures by CME's method, or "curve" if from a curve's forward rates.
+        source: Where the rate is from: "futures", by CME's method, or "curve", from its forward rates.
         approximate: Whether the quotes only roughly tell this decision's move from those around it.
         warnings: What limits the whole path, such as a missing contract or meeting date, as text.
     """
