@@ -13,6 +13,7 @@ from desk.ui.quoting.quotes import Quotes, width_in
 from desk.ui.quoting.quotes_table import BID, OFFER
 from desk.ui.ticket.texts import why_nothing_is_dealt
 from desk.ui.widgets.basic import Text, button, restyle, row, tip
+from desk.ui.widgets.fields import WindowField
 from desk.workflows.entry.packages.request import ON_A_RATE
 from desk.workflows.trading.two_way import lacks_for_booking
 
@@ -28,7 +29,7 @@ class Widths(QWidget):
     def __init__(self, quotes: Quotes) -> None:
         super().__init__()
         self._quotes = quotes
-        self.own, self.usual = QLineEdit(), QLineEdit()
+        self.own, self.usual = WindowField(), WindowField()
         parts: list[QWidget] = []
         for field, label, hint in (
             (self.own, "&Width", "This quote's, from bid to offer (Alt+W). Leave it empty for the default."),

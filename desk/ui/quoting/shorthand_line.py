@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QLineEdit, QToolTip
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QToolTip
 
 from desk.ui.widgets.basic import tip
+from desk.ui.widgets.fields import WindowField
 from desk.ui.widgets.theme import colour
 from desk.workflows.entry.completions import Completion, completions
 from desk.workflows.entry.marks import Mark, MarkState, marks
@@ -18,7 +19,7 @@ _UNDERLINES = {
     MarkState.UNDERSTOOD: ("gain", Qt.PenStyle.SolidLine),
     MarkState.UNFINISHED: ("dim", Qt.PenStyle.DotLine),
 }
-_WINDOWS_KEYS = (Qt.Key.Key_D, Qt.Key.Key_E, Qt.Key.Key_K, Qt.Key.Key_Up, Qt.Key.Key_Down)  # with Ctrl
+_WINDOWS_KEYS = (Qt.Key.Key_D, Qt.Key.Key_E, Qt.Key.Key_K, Qt.Key.Key_U)  # with Ctrl
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
@@ -29,7 +30,7 @@ def as_one_line(text: str) -> str:
     return text.replace("\t", " ")
 
 
-class ShorthandLine(QLineEdit):
+class ShorthandLine(WindowField):
     """A line in which each word is underlined: straight if it is understood, dotted if unfinished, or else wavy.
 
     The rest of the likeliest completion is shown after the cursor. Tab takes it, and Tab again takes the next.
@@ -111,10 +112,8 @@ class ShorthandLine(QLineEdit):
         return super().event(event)
 
     def _is_windows(self, key: QKeyEvent) -> bool:
-        """Return whether a key is the window's. Undo is, while the line is empty, so that it takes back a deal."""
-        steps = key.matches(QKeySequence.StandardKey.Undo) or key.matches(QKeySequence.StandardKey.Redo)
-        with_ctrl = key.modifiers() == Qt.KeyboardModifier.ControlModifier
-        return (steps and not self.text()) or (with_ctrl and key.key() in _WINDOWS_KEYS)
+        """Return whether a key is one of the window's that a text field would otherwise take for itself."""
+        return key.modifiers() == Qt.KeyboardModifier.ControlModifier and key.key() in _WINDOWS_KEYS
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if step := _STEPS.get(Qt.Key(event.key())):
