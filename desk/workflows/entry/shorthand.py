@@ -34,6 +34,9 @@ EXAMPLES = {
     "pay 1bn sep fomc": "Fed funds, from the Fed's decision in September to its next",
     "rec 25m 10y amort 25y 1m term sofr+250": "A loan's hedge, with a balloon at ten years",
     "buy 25m 10y note": "The benchmark Treasury, at the grid's price. Also CT10",
+    "pay 50k 2s10s": "A switch: pay 10y and receive 2y, each $50,000 a bp. Also 2s5s10s, and steepener",
+    "pay 100m 10y spreadover": "A swap against its Treasury. Also pay 1000 TYZ6 invoice, and buy 100 reds",
+    "pay 100m 5y vs rec 50m 10y": "A list, which is booked as one. unwind T3 ends a trade or a package",
     "fra 3x6 100m": "An FRA from three months to six. Once LIBOR has ended, a SOFR swap of that one period",
     "sell 25 EDZ03": "At the grid's price, unless another follows",
     "sell 100 ZNZ26": "A Treasury future, valued as its cheapest bond. N1SZ26 is a swap future",
@@ -130,7 +133,7 @@ class Shorthand:
         state, fields = self._state, self.fields
         resolve_side(state)
         resolve_future(state)
-        resolve_indexes(state)
+        resolve_indexes(state, chosen=bool(index))
         resolve_treasury(state)
         self._resolve_options(usual)
         if (named := fields.get("type", usual).lower()) not in PRODUCTS:

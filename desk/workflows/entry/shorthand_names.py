@@ -149,18 +149,18 @@ class NameReader:
         if whole.text.lower() in CLEARING_HOUSES:
             return f"{quoted(whole.text)} is read as the counterparty, and not only as the place where the deal clears"
         for at, pair in enumerate(pairwise(parts)):
-            if (meaning := meaning_of_pair(pair[0].text, pair[1].text)) and not _names_a_company(parts[at + 2 :]):
+            if (meaning := meaning_of_pair(pair[0].text, pair[1].text)) and not names_a_company(parts[at + 2 :]):
                 raise _refusal(_joined(pair), meaning, name=whole.text)
         meanings = [None if _is_incidental(parts, at) else self._meaning(part) for at, part in enumerate(parts)]
         for at, (part, meaning) in enumerate(zip(parts, meanings, strict=True)):
             if meaning and not self._is_part_of_name(parts, at, meanings):
                 raise _refusal(part, meaning, name=whole.text)
-            if meaning and meaning not in ENGLISH and not _names_a_company(parts[at:]):
+            if meaning and meaning not in ENGLISH and not names_a_company(parts[at:]):
                 caution = _jargon_caution(part, whole, meaning)
         for at, part in enumerate(parts):
             if part.text.islower() and not parts[0].text.islower() and part.text not in _JOINERS:
                 raise ShorthandError(part, f"cannot be read{_ADVICE}")
-            if meanings[at] or part.bare in _JOINERS or (parts[1:] and _names_a_company(parts[at:])):
+            if meanings[at] or part.bare in _JOINERS or (parts[1:] and names_a_company(parts[at:])):
                 continue
             # Later words of a name, such as the Street of State Street, are often close to a short word by chance.
             if close := misspelling_of(part.text, () if at and part.text.istitle() else self._understood):
@@ -170,13 +170,13 @@ class NameReader:
     def _is_part_of_name(self, parts: Sequence[Word], at: int, meanings: Sequence[Meaning | None]) -> bool:
         """Return whether the jargon at `parts[at]` is part of a capitalised name of several words."""
         text, earlier, later = parts[at].text, parts[:at], parts[at + 1 :]
-        if text.islower() or re.search("[+/=%]", text) or (all(meanings) and not _names_a_company(later)):
+        if text.islower() or re.search("[+/=%]", text) or (all(meanings) and not names_a_company(later)):
             return False
         if later and later[0].bare.strip(".,") in COMPANY_WORDS:
             return not later[0].text.islower()
         if any(matches(_joined(side).text, self._known) for side in (earlier, later) if side and len(side[0].text) > 2):
             return False  # it stands beside a known name
-        if earlier and (_names_a_company(later) or earlier[-1].bare in _JOINERS):
+        if earlier and (names_a_company(later) or earlier[-1].bare in _JOINERS):
             return True
         if text.replace(".", "") in COMPANY_FORMS:
             return bool(earlier) and not earlier[-1].text.isupper()
@@ -186,8 +186,8 @@ class NameReader:
             return False
         neighbour = later[0] if later else earlier[-1]
         if text.isupper():
-            return neighbour.text.isupper() and _names_a_company(later)
-        return not neighbour.text.isupper() and bool(later or not _names_a_company([neighbour]))
+            return neighbour.text.isupper() and names_a_company(later)
+        return not neighbour.text.isupper() and bool(later or not names_a_company([neighbour]))
 
     def _known_name_length(self, words: Sequence[Word]) -> int:
         """Return how many of the first words spell a known name in full, or zero."""
@@ -198,7 +198,7 @@ class NameReader:
         """Return whether the first two words start a company's name, as Par Capital does."""
         first, following = words[0], words[1:2]
         capitalised = all(each.text.istitle() for each in (first, *following))
-        if not (capitalised and first.bare in _READ_BUT_IN_NAMES and _names_a_company(following)):
+        if not (capitalised and first.bare in _READ_BUT_IN_NAMES and names_a_company(following)):
             return False
         # In Par Capital One and Par Bank of Ohio, the second word starts a name of its own.
         return not self._known_name_length(words[1:]) and not any(each.bare == "of" for each in words[2:3])
@@ -231,7 +231,7 @@ def _could_lead(before: Sequence[Word], name: Sequence[Word]) -> str:
     if lead := list(takewhile(is_capitalised, reversed(before))):
         return _joined(lead[::-1]).text
     last = before[-1].text  # as in 3M Company
-    return last if last.isupper() and last.isalnum() and _names_a_company(name[:1]) else ""
+    return last if last.isupper() and last.isalnum() and names_a_company(name[:1]) else ""
 
 
 def _is_incidental(parts: Sequence[Word], at: int) -> bool:
@@ -240,10 +240,10 @@ def _is_incidental(parts: Sequence[Word], at: int) -> bool:
     if parts[1:] and re.fullmatch(r"[A-Z]\.", text):
         return True
     lettered = bool(re.fullmatch("[A-Z]", text)) and len(parts) == 2 and parts[0].bare in _LETTERED
-    return at > 0 and (lettered or text.lower() in _JOINERS or _names_a_company(parts[at : at + 1]))
+    return at > 0 and (lettered or text.lower() in _JOINERS or names_a_company(parts[at : at + 1]))
 
 
-def _names_a_company(parts: Sequence[Word]) -> bool:
+def names_a_company(parts: Sequence[Word]) -> bool:
     """Return whether any of the words is a capitalised word such as Bank, Capital or LLC."""
     return any(part.bare.strip(".,") in COMPANY_WORDS and not part.text.islower() for part in parts)
 

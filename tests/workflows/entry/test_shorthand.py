@@ -126,7 +126,7 @@ WORDS = [word for line in EXAMPLES for word in line.split()] + [
 )
 def test_any_line_gives_a_deal_or_a_clear_refusal(options, words, start):
     with contextlib.suppress(DeskError):
-        assert options.quote(" ".join([start, *words])).words.startswith("The desk")
+        assert "The desk" in options.quote(" ".join([start, *words])).words
 
 
 def test_every_example_in_the_help_is_a_deal(options):

@@ -19,6 +19,7 @@ _MORTGAGE = r"(?:mortgage|mtge|annuity)(?:[- ]style)?|level[- ]pay(?:ment)?"
 _STYLE = rf"(?:(?:{_STRAIGHT}|{_MORTGAGE})(?: (?:{_AMORTISES}))?|(?:{_AMORTISES})(?: (?:{_STRAIGHT}|{_MORTGAGE}))?)"
 _SIZE = rf"\$?[0-9]+(?:\.[0-9]+)?(?: ?(?:{UNIT})|m|b)"
 _A_YEAR = r"(?: (?:a|per|each|every) |/)(?:year|yr|y|annum)| (?:annually|pa|p\.a)"
+_BALLOON = "balloon"  # the value of a part that gives only the balloon
 _FAR_START = 3  # years
 
 
@@ -39,6 +40,11 @@ def _term_over_term(match: re.Match[str], _: Market) -> Said:
 
 
 RULES = (
+    Rule(
+        rf"({_SIZE}) balloon|balloon (?:of )?({_SIZE})",
+        "the balloon",
+        lambda match, _: Part(Role.AMORTISATION, _BALLOON, size_of(match[1] or match[2])),
+    ),
     Rule(rf"([0-9]{{1,2}})(?:yr?)?/([0-9]{{1,2}})(?:yr?)? ({_STYLE})", "a term and its amortisation", _term_over_term),
     Rule(
         rf"({_STYLE})(?: (?:down )?to (zero|0|{_SIZE})(?: balloon)?| over| on an?)?", "an amortising notional", _style
@@ -53,6 +59,11 @@ def resolve_amortisation(state: LineState) -> Token | None:
     Return a repayment each year, which `repay_yearly` can place only once the size and the term are known.
     """
     tokens = state.take(Role.AMORTISATION)
+    if balloons := [each for each in tokens if each.value == _BALLOON]:
+        tokens = [each for each in tokens if each != balloons[0]]
+        if len(tokens) != 1 or tokens[0].detail:
+            raise ShorthandError(balloons[0].word, "needs one style of amortisation, as in amort to 20m")
+        tokens = [tokens[0]._replace(detail=balloons[0].detail)]
     styles = {each.value for each in tokens}
     if (
         len(tokens) == 2

@@ -7,6 +7,7 @@ from desk.files.spellings.written_dates import MONTHS
 from desk.market.market import Market
 from desk.workflows.entry.grammar.rules import Part, Role, Rule, Said, has, rest_of
 from desk.workflows.entry.grammar.sizes import UNIT
+from desk.workflows.entry.typed_terms import next_imm
 
 EXPIRY = "expiry"  # the value of a word that marks a swaption's expiry, where fwd would mark a start
 IMM_MONTHS = {"h": 3, "m": 6, "u": 9, "z": 12}
@@ -21,6 +22,8 @@ _COUNTS = {
     "fifty": 50,
 }
 _PLURALS = {"twos": 2, "threes": 3, "fives": 5, "sevens": 7, "tens": 10, "twenties": 20, "thirties": 30}
+_ORDINALS = {"second": 2, "2nd": 2, "third": 3, "3rd": 3, "fourth": 4, "4th": 4}
+_ORDINAL = "|".join(_ORDINALS)
 _LENGTH = "years?|yrs?|y|months?|mnths?|mths?|mos?|weeks?|wks?|days?"
 _COUNT = rf"[0-9]{{1,3}}(?:\.[0-9]+)?|{'|'.join(_COUNTS)}"
 TERM = rf"(?:(?:{_COUNT})[- ]?(?:{_LENGTH})|[0-9]{{1,3}}[dw]|(?:[1-9]|[1-4][0-9]|50)'?s|{'|'.join(_PLURALS)})"
@@ -54,6 +57,24 @@ def year_of(digits: str, today: dt.date) -> int:
 
 def _term(match: re.Match[str], _: Market) -> Said | None:
     return Part(Role.TERM, term) if (term := term_of(match[0])) else None
+
+
+def _two_way(match: re.Match[str], _: Market) -> Said | None:
+    """Read the 2w of "100m 10y 2w", which without another term is two weeks."""
+    rest = rest_of(match)
+    return Part(Role.CHAT) if has(TERM, rest) and not has(r"fwd|forward|start\S*|from|to", rest) else None
+
+
+def _later_imm(match: re.Match[str], market: Market) -> Said:
+    """Return the code of the second, third or fourth IMM date from the market date."""
+    date = next_imm(market.date)
+    for _ in range(1, _place_of(match)):
+        date = next_imm(date + dt.timedelta(1))
+    return Part(Role.IMM_CODE, next(code for code, month in IMM_MONTHS.items() if month == date.month), str(date.year))
+
+
+def _place_of(match: re.Match[str]) -> int:
+    return int(match[2]) if match[2] else _ORDINALS[match[1]]
 
 
 def _forward(match: re.Match[str], _: Market) -> Said | None:
@@ -105,6 +126,7 @@ _FIRST = r"(?:start(?:ing|s)?|eff(?:ective)?|value|settle)"
 # A date's value is ISO text, or is empty if its detail counts business days from the market date. A month's value is
 # its number, and its detail is its year as typed.
 RULES = (
+    Rule(r"(?<!in )(?<!ing )(?<!start )2w(?= pls|$)", "a request for a two-way price", _two_way),
     Rule(TERM, "a term", _term),
     Rule(rf"({_TERM_OR_MONTHS})(?: ?x ?| into | by )({_TERM_OR_MONTHS})", "a start and a term", _forward),
     Rule(r"([0-9]{1,2}(?:\.[0-9]+)?y|[0-9]{1,2}mo?)f?([0-9]{1,2}(?:\.[0-9]+)?y)", "a start and a term", _forward),
@@ -138,12 +160,15 @@ RULES = (
     Rule(rf"({MONTH})(?:([- ]?)({_YEAR}|[0-9]){_NOT_A_FIGURE})?", "a month", _month),
     Rule(rf"(?:imm-?)?{_CODE}(?:-?imm)?", "an IMM date", Part(Role.IMM_CODE, r"\1", r"\2")),
     Rule(r"(?:next|front|first) imm(?: date)?|imm(?:[- ](?:dated?s?|rolls?|start(?:ing)?))|imm1", "IMM dates", "imm"),
-    Rule(rf"spot[- ]start(?:ing)?|(?:{_FIRST}|from) spot|t\+2 start", "the usual start", "spot"),
-    Rule(r"today|tod|tdy|same[- ]day|t\+0(?= start)", "a start today", _day_on(0)),
-    Rule(r"tom|tomorrow|tmrw?|tmw|tomo|t\+1(?= start)", "a start on the next business day", _day_on(1)),
+    Rule(rf"spot[- ]start(?:ing)?|(?:{_FIRST}|from) (?:spot|t\+2)|t\+2 start", "the usual start", "spot"),
+    Rule(r"today|tod|tdy|same[- ]day|t\+0(?= start)|(?<=starting )t\+0", "a start today", _day_on(0)),
+    Rule(
+        r"tom|tomorrow|tmrw?|tmw|tomo|t\+1(?= start)|(?<=starting )t\+1", "a start on the next business day", _day_on(1)
+    ),
     Rule(r"(?:fwd|forward|frwd)(?:[- ]?(start)(?:ing)?)?", "a forward start", Part(Role.FORWARD, r"\1")),
     Rule(
-        rf"(?:{_FIRST}|beginning|begins|commencing)(?: date)?(?: (?:in|on|from))?|from|in|out of",
+        rf"(?:{_FIRST}|beginning|begins|commencing)(?: date)?(?: (?:in|on|from))?|from|in|out of"
+        rf"|off(?= (?:{MONTH}|{_ORDINAL}|imm|[hmuz][0-9]))",
         "the word for a start",
         Part(Role.START, r"\g<0>"),
     ),
@@ -159,12 +184,18 @@ RULES = (
         Part(Role.MEETING),
     ),
     Rule(r"expiry|expiring|expires|expiration|exp", "the word for a swaption's expiry", _expiry),
+    Rule(rf"({_ORDINAL}) imm(?: date)?|imm([2-4])", "an IMM date", _later_imm),
+    Rule(
+        rf"({_ORDINAL}) (?:fomc(?: meeting)?|meeting)|fomc([1-8])",
+        "a swap from one of the Fed's decisions to the next",
+        lambda match, _: Part(Role.MEETING, str(_place_of(match))),
+    ),
     Rule(r"mac(?: swap)?|market[- ]agreed[- ]coupon", "a market-agreed-coupon swap", Part(Role.MAC)),
 )
 # Two dates or months that were typed as one word, such as Z6Z7. Each group is a word of its own.
 JOINED = re.compile(
     rf"([hmuz][0-9]{{1,2}})-?([hmuz][0-9]{{1,2}})"
     rf"|((?:[0-9]{{1,2}})?{MONTH}[0-9]{{2,4}}|[0-9]+/[0-9]+/[0-9]+)-((?:[0-9]{{1,2}})?{MONTH}[0-9]{{2,4}}|[0-9/]{{6,10}})"
-    rf"|({MONTH}[0-9]{{0,2}})-?(fomc|imm)|(fomc|imm)-?({MONTH}[0-9]{{0,2}})",
+    rf"|({MONTH})-({MONTH})|({MONTH}[0-9]{{0,2}})-?(fomc|imm)|(fomc|imm)-?({MONTH}[0-9]{{0,2}})",
     re.IGNORECASE,
 )

@@ -5,8 +5,8 @@ from desk.workflows.entry.grammar.rules import Part, Role, Rule
 _CHAT = Part(Role.CHAT)
 _ASKING = (
     "where where's wheres what what's whats how how's hows can could would will do does are is it please pls plz "
-    "pse thanks thx tks ty cheers asap now currently right-now quick quickly kindly hi hey hello gm morning afternoon "
-    "mate guys team sir ok okay yes and also just me us my our your ur the an some any about approx around roughly "
+    "pse thanks thx tks ty cheers asap now current currently quick quickly kindly hi hey hello gm morning "
+    "afternoon mate guys team sir ok okay yes and also just me us my our your ur the an some any about approx around roughly "
     "get got have see seeing show showing give make making check refresh update run send tell know let let's lets "
     "there here think again when chance possible"
 )
@@ -30,7 +30,11 @@ RULES = (
         "a request for a two-way price",
         _CHAT,
     ),
-    Rule(r"thank you|good (?:morning|afternoon)|right now|[-,:?!.]+", "chat, which changes no term", _CHAT),
+    Rule(
+        r"(?:where|how) r(?: u)?|r u|wru|thank you|good (?:morning|afternoon)|right now|[-,:?!.]+",
+        "chat, which changes no term",
+        _CHAT,
+    ),
     # Before a day count, a is the annual frequency.
     Rule(r"a(?= (?!act|a/?3|30e?/)\S)", "chat, which changes no term", _CHAT),
     Rule(_any_of(f"{_ASKING} {_PRICES} {_DEALING}"), "chat, which changes no term", _CHAT),

@@ -76,6 +76,21 @@ def _pair(match: re.Match[str], _: Market) -> Said:
     return {"type": "basis", "index": _name_of(match[1]), "other_index": _name_of(match[2])}
 
 
+def _two_tenors(match: re.Match[str], _: Market) -> Said | None:
+    """Read "1m vs 3m libor", unless the line needs its first word as the size or the term."""
+    first, second = (_name_of(f"{tenor} {match[3]}") for tenor in match.group(1, 2))
+    is_spare = (
+        first != second and _is_the_tenor(match, f"{match[1]} libor") and has(f"basis|{_SIZED}|[0-9]+m", rest_of(match))
+    )
+    return {"type": "basis", "index": first, "other_index": second} if is_spare else None
+
+
+def _spaced_sign(match: re.Match[str], _: Market) -> Said | None:
+    """Join a sign to its figure on a basis swap. Elsewhere a dash only separates two words."""
+    is_basis = has(rf"basis|(?:{_INDEX})[/-](?:{_INDEX})", match.string)
+    return f"{match[1]}{match[2]}" if is_basis else None
+
+
 def _libor_by_months(match: re.Match[str], market: Market) -> Said | None:
     """Read the 3s of "vs 3s", which is three-month LIBOR for as long as there is one."""
     is_the_index = not market.has_ended("LIBOR-3M") and has(_DATED, rest_of(match))
@@ -86,6 +101,11 @@ RULES = (
     Rule(rf"({_INDEX})(?: flat)?", "the floating index", _index),
     Rule(rf"({_INDEX}|l|s(?= ?\+[0-9])){_SPREAD}", "the floating index, with a spread on it", _index),
     Rule(rf"({_INDEX})(?: ?/ ?|-)({_INDEX})(?<!ois)", "the two indexes of a basis swap", _pair),
+    Rule(
+        rf"({_TENOR})(?:/| vs? )({_TENOR}) ({_TERM_SOFR}|libor)",
+        "the two indexes of a basis swap",
+        _two_tenors,
+    ),
     Rule(r"((?:1|3|6|12)m) sofr", "the floating index", _sofr_with_tenor),
     Rule(r"(?:(?<=vs )|(?<=[sa][bm] )|(?<=bond )|(?<=money ))([136])'?s", "the floating index", _libor_by_months),
     Rule(
@@ -94,11 +114,15 @@ RULES = (
         {"index": r"LIBOR-\1M", "other_index": r"LIBOR-\2M"},
     ),
     Rule(rf"([+-]?) ?({NUMBER}) ?{_BP}", "a spread", r"\1\2bp"),
+    Rule(rf"([+-]) ({NUMBER})", "a spread", _spaced_sign),
 )
 
 
-def resolve_indexes(state: LineState) -> None:
-    """Fill the index and its spread. Two indexes, or the word basis, make a basis swap."""
+def resolve_indexes(state: LineState, *, chosen: bool) -> None:
+    """Fill the index and its spread. Two indexes, or the word basis, make a basis swap.
+
+    `chosen` says that the user has chosen an index outside the line, so that the word basis alone assumes none.
+    """
     tokens, fields = state.take(Role.INDEX), state.fields
     for token in tokens:
         if not token.value:
@@ -122,10 +146,14 @@ def resolve_indexes(state: LineState) -> None:
     if "other_spread_bp" in fields and tokens[1:] and tokens[1].detail and "spread_bp" not in fields:
         first, second = fields["index"], fields["other_index"]
         state.ask("other_spread_bp", f"the spread is read as on {second}; for one on {first}, put it after that index")
-    if is_basis and len(tokens) == 1 and "other_index" not in fields:
+    assumed = is_basis and not chosen and "index" not in fields and usual_index(state.market) != PLAIN_INDEXES["ff"]
+    if assumed and "other_index" not in fields:
+        state.fill("index", PLAIN_INDEXES["ff"], state.sources["type"])
+        state.notes["index"] = "A basis swap with no index is read as Fed funds against the book's usual one."
+    if is_basis and (assumed or len(tokens) == 1) and "other_index" not in fields:
         other = SOFR if fields["index"].startswith(TERM_SOFR) else usual_index(state.market)
         if other != fields["index"]:
-            state.fill("other_index", other, tokens[0].word)
+            state.fill("other_index", other, state.sources["index"])
 
 
 def _joins_indexes(state: LineState, tokens: list[Token]) -> bool:

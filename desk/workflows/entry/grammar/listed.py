@@ -9,9 +9,9 @@ from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.text import listed, plain, quoted
 from desk.workflows.entry.grammar.calendar_words import FUTURES, IMM_MONTHS, MONTH, TERM, term_of
+from desk.workflows.entry.grammar.days import month_of
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has, rest_of
 from desk.workflows.entry.grammar.state import LineState
-from desk.workflows.entry.grammar.timing import month_of
 from desk.workflows.entry.market_vocabulary import COMPANY_WORDS
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.entry.typed_terms import usual_index
@@ -25,7 +25,7 @@ _THEN_FUTURES = rf"(?=(?: {_CODE}| {MONTH} ?[0-9]{{0,4}})? (?:futures?|futs?)(?!
 _BUYS = r"b|s|buy\S*|sell\S*|bought|bot|sold|long|short|mine|yours|bid\S*|offer\S*|lift\S*|hit\S*"
 _GOVERNMENT = r"(?:us )?(?:treasury|treasuries|tsys?|usts?|t(?=[- ]?(?:note|bond)))"
 _NOTE = rf"(?:{_GOVERNMENT}(?:[- ]?(?:notes?|bonds?))?|notes?|bonds)"
-_OTHER_PRODUCTS = rf"cap|floor|collar|payer|receiver|swaption|swap|fra|frn|call|put|(?:{_ROOT}){_CODE}"
+_OTHER_PRODUCTS = rf"cap|floor|collar|payers?|receivers?|swaption|swpt?n|swap|fra|frn|call|put|(?:{_ROOT}){_CODE}"
 _HIGHEST_YIELD = 25  # percent; a larger figure is a price
 
 
@@ -43,13 +43,14 @@ def _root(match: re.Match[str], _: Market) -> Said | None:
     return Part(Role.ROOT, _ROOTS[match[1]])
 
 
-def _current(match: re.Match[str], _: Market) -> Said:
-    """Read the current of "buy 10m current 10s", which is the benchmark, and of "current 10y level", which is chat."""
-    return Part(
-        Role.TREASURY
-        if has(r"b|s|buy\S*|sell\S*", match.string) and not has(_OTHER_PRODUCTS, match.string)
-        else Role.CHAT
-    )
+def _if_bought(match: re.Match[str], _: Market) -> Said | None:
+    """Read a word such as current or cash as a Treasury, if the line buys or sells, and names no other product."""
+    is_bought = has(r"b|s|buy\S*|sell\S*", match.string) and not has(_OTHER_PRODUCTS, match.string)
+    return Part(Role.TREASURY) if is_bought else None
+
+
+def _maturity_month(match: re.Match[str], _: Market) -> Said | None:
+    return Part(Role.MONTH, match[1], match[2]) if has(rf"t|bond|{_NOTE}", match.string) else None
 
 
 def _by_term(match: re.Match[str], _: Market) -> Said | None:
@@ -101,7 +102,9 @@ RULES = (
     ),
     Rule(rf"{_NOTE}|otr|on[- ]the[- ]run|benchmark|govt|t(?= [0-9])", "a Treasury", Part(Role.TREASURY)),
     Rule(rf"(?:{_GOVERNMENT} |t[- ]?)bills?|bills", "a Treasury bill", _bill),
-    Rule(r"current", "the current issue, or the current level", _current),
+    Rule(rf"(?:us|current)(?= {TERM})|(?<=[0-9][ys] )cash", "a Treasury", _if_bought, before_names=True),
+    Rule(r"([0-9]\.[0-9]+)s(?: of)?", "a coupon", r"\1"),
+    Rule(r"(0[1-9]|1[0-2])/((?:20)?[2-9][0-9])", "the month of a maturity", _maturity_month),
     Rule(r"floating[- ]rate note|floater", "the product", "frn"),
 )
 
@@ -161,9 +164,11 @@ def resolve_treasury(state: LineState) -> None:
     words, fields = state.take(Role.TREASURY), state.fields
     coupons = [each for each in state.waiting(Role.NUMBER) if _could_be_a_coupon(state, each)]
     lacks_coupon = fields.get("type") == "bond" and not coupons and not fields.keys() & {"rate", "right"}
-    if not words and not (lacks_coupon and state.waiting(Role.TERM)):
+    is_bought = fields.get("type", "bond") == "bond" and fields.get("side") in ("buy", "sell") and "right" not in fields
+    by_month = is_bought and coupons and not state.waiting(Role.TERM) and state.waiting(Role.MONTH)
+    if not (words or by_month or (lacks_coupon and state.waiting(Role.TERM))):
         return
-    word = words[0].word if words else state.sources["type"]
+    word = words[0].word if words else by_month[0].word if by_month else state.sources["type"]
     if words and state.text_beside(words[0], -1) == "vs":
         raise ShorthandError(word, "could be the bond or a swap's spread to it; write 10y note, or 10y spreadover")
     kind = "bill" if fields.get("type") == "bill" or any(each.value for each in words) else "bond"
@@ -173,6 +178,10 @@ def resolve_treasury(state: LineState) -> None:
     benchmark = _benchmark(state, words, kind)
     state.fill("type", benchmark.kind, word)
     state.fill("maturity", str(benchmark.end), word, certain=True)
+    if by_month and all(float(each.word.bare.rstrip("%")) != benchmark.coupon for each in coupons):
+        raise ShorthandError(
+            word, f"needs its day: the book's Treasury of that month has a coupon of {benchmark.coupon}%"
+        )
     typed = [each for each in coupons if float(each.word.bare.rstrip("%")) == benchmark.coupon][:1]
     state.place(typed)
     if benchmark.coupon is not None:

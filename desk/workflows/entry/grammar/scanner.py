@@ -20,7 +20,7 @@ from desk.workflows.entry.grammar import listed as listed_words
 from desk.workflows.entry.grammar.plain_words import WORDS, fields_of_word, meaning_of_fields
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Phrase, Role, Token, phrases_at
 from desk.workflows.entry.grammar.state import LineState
-from desk.workflows.entry.shorthand_names import Name, NameReader, matches
+from desk.workflows.entry.shorthand_names import Name, NameReader, matches, names_a_company
 from desk.workflows.entry.shorthand_readings import Caution
 from desk.workflows.entry.shorthand_words import FILLERS, SIZE, ShorthandError, Word, words_of
 
@@ -151,6 +151,8 @@ class Scanner:
                 end
                 for end in range(at + 1, len(self.words))
                 if (self._phrases(end) or self._is_plain(self.words[end]) or not typed[end - at][0].isalpha())
+                and typed[end - at] != "&"
+                and not names_a_company(self.words[end : end + 1])
                 and not matches(" ".join(typed[: end - at + 1]), known)
             ]
             if not ends:
@@ -177,7 +179,8 @@ class Scanner:
         if last and (last.word.bare in _BEFORE_A_NAME or last.role is Role.SUBJECT):
             return True
         verbs = [each for each in following[:3] if each and each.role in (Role.VERB, Role.WISH)]
-        if verbs and self._phrases(end) and not sides.is_an_order(verbs[0]):
+        has_another = any(each and each.role is Role.SUBJECT for each in following[:3])
+        if verbs and self._phrases(end) and not has_another and not sides.is_an_order(verbs[0]):
             return True
         has_term = any(each and each.role is Role.TERM for each in following)
         starts_anew = self._is_plain(self.words[end]) or self.words[end].text[0].isdigit()

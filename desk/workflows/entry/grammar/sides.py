@@ -30,7 +30,9 @@ RULES = (
     *(Rule(tensed, "the side", Part(Role.VERB, side, _TENSED)) for side, (_, tensed) in _FORMS.items()),
     *(
         Rule(
-            rf"(?:is|am|are)(?: a)?(?: better)? {noun}s?|(?:a )?{noun}s? of", "the side", Part(Role.VERB, side, _TENSED)
+            rf"(?:(?:is|am|are)(?: a)?|(?:(?<='[ms] )|(?<='re ))a)(?: better)? {noun}s?|(?:a )?{noun}s? of",
+            "the side",
+            Part(Role.VERB, side, _TENSED),
         )
         for side, noun in _DEALERS.items()
     ),
@@ -56,11 +58,17 @@ RULES = (
     ),
     Rule(r"(?:i|we)(?:'(?:d|ll|m|re|ve))?|im|(?:the |our )?desk", "the desk", Part(Role.SUBJECT, _DESK)),
     Rule(
-        r"(?:cust|custy|customer|client|clnt|cpty|ctpy|counterparty|acct|account|borrower|corp|corporate|guy|rm|hf"
+        r"(?:cust|custy|customer|client|clnt|clt|cpty|ctpy|counterparty|acct|account|borrower|corp|corporate|guy|rm|hf"
         r"|real money|fast money|hedge fund|asset manager)(?:'s)?"
         r"|(?:they|he|she)(?:'(?:d|ll|s|re))?|them|him|their|his",
         "the counterparty, who is not named",
         Part(Role.SUBJECT, _CUSTOMER),
+    ),
+    Rule(
+        r"^(?:the )?(?:bank|dealer|fund)(?= (?:pay|rec|rcv|buy|sell|want|is |look))",
+        "the counterparty, who is not named",
+        Part(Role.SUBJECT, _CUSTOMER),
+        before_names=True,
     ),
     Rule(r"(?:you|u)(?:'(?:d|ll|re))?", "the one who is asked", Part(Role.SUBJECT, _YOU)),
     Rule(r"wants|needs|asks|likes|wishes|requests|looks", "a wish to deal", Part(Role.WISH, _THIRD)),

@@ -32,6 +32,9 @@ def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
         changes["side"] = PRODUCTS[fields["type"]].sides[0]
     draft = phrase.with_cautions(phrase.draft(read, **changes), read, () if sized and not size else [field])
     draft = replace(draft, unsided=not sided)
+    if is_swaption and "side" not in fields:
+        unsaid = f"the line says neither payer nor receiver, so it is quoted as {changes['side']}r"
+        draft = replace(draft, cautions=(*draft.cautions, unsaid))
     level = Level.of(draft.trade.terms)
     return Request(
         Kind.OUTRIGHT,

@@ -13,7 +13,8 @@ from desk.workflows.entry.shorthand import Shorthand
 KNOWN = ("Sample Bank", "Wells Fargo", "Custody Trust", "Client 05")
 # Each plain line, and the other ways to write it.
 SPELLINGS = {
-    "10y": "where are you on 10y; px 10s; 10y?; 10 year level pls; hi, any chance of a level in tens? thx; 10y mkt",
+    "10y": """where are you on 10y; where r u 10y; 10y 2w; px 10s;
+        10y?; 10 year level pls; hi, any chance of a level in tens? thx; 10y mkt""",
     "100mm 10y": """2-way 10y 100mm pls; $100mm 10yr; 100 million 10 years; Can you show me a 2 way in 100mm 10y please;
         Need 10yr swap quote, $100MM notional; cust asking for 10y in 100 mio; USD100m 10y IRS; bid/offer 100mn 10s""",
     "pay 100mm 5y": """I pay 100mm 5y; we're paying 100 mil 5s; cust recs 100mm 5y; client wants to receive 100mm 5y;
@@ -28,6 +29,10 @@ SPELLINGS = {
         Sample Bank looking to pay 100mm 5y; we receive from Sample Bank 100mm 5y; rec 100mm 5y w/ Sample Bank?;
         done: rec 100mm 5y cpty Sample Bank; cust pays 100mm 5y Sample Bank""",
     "rec 100mm 5y Zenith Capital": "Zenith Capital pays 100mm 5y; rec 100mm with Zenith Capital 5y pls",
+    "rec 100mm 5y Acme Corp": """Acme Corp pays 100mm 5y; I'm a receiver in 100mm 5y Acme Corp;
+        bank pays 100mm 5y Acme Corp""",
+    "pay 1bn oct fomc": "pay 1bn 2nd fomc; pay 1bn fomc2; pay 1bn october meeting",
+    "pay 100mm 10y amort to 20mm": "pay 100mm 10y amortizing, 20mm balloon; pay 100mm 10y straight line down to 20mm",
     "pay 25k/bp 10y": """pay 25k dv01 10y; pay 25k 01 10y; pay $25k a bp in 10s; pay 10y dv01 25k; pay 25k/01 10y;
         pay 25 k per bp 10y; pay 25k risk 10y; pay 10y dv01=25k""",
     "pay 1bn 18m": "pay a yard 18mo; pay 1 billion 18 months; pay 1 bil 1.5 yrs",
@@ -39,7 +44,8 @@ SPELLINGS = {
         pay 100mm 5y starting march 15, 2027; pay 100mm 5y from mar 15; pay 100mm 5y fwd start 15th march 2027""",
     "pay 100mm 2027-03-15 2032-03-15": """pay 100mm from 3/15/27 to 3/15/32; pay 100mm 15mar27-15mar32;
         pay 100mm maturing 15mar32 effective 15mar27""",
-    "pay 100mm 2026-12-16 2y imm": "pay 100mm IMM Z6 2y; pay 100mm 2y out of Z6; pay 100mm dec 26 imm 2y",
+    "pay 100mm 2026-12-16 2y imm": """pay 100mm IMM Z6 2y; pay 100mm 2y out of Z6; pay 100mm dec 26 imm 2y;
+        pay 100mm 2y off 2nd imm""",
     "pay 100mm spot 5y 4.125": "pay 100mm 5y spot start at 4.125; pay 100mm spot 5y@4.125; pay 100mm spot 5y 4 1/8",
     "pay 100mm 5y par": "pay 100mm 5y mid; pay 100mm 5y at market; pay 100mm 5y @ mid",
     "pay 100mm 5y fixed_frequency=3M float_frequency=3M fixed_day_count=ACT/365F": """pay 100mm 5y qtrly act/365;
@@ -111,6 +117,7 @@ def test_a_doubtful_reading_is_put_to_a_person(desk):
         "pay 100m 5y for a client": "write cust pays",
         "cust bid 100m 5y": "write my bid",
         "pay 100m M6 5y": "for that write M26",
+        "pay 100m 1y fwd in 5s": "a term of 5y that starts in 1y",
         "pay 100m 1y start 5y": "for the reverse write 1y5y",
         "pay 100m 5y ff vs sofr+2": "the spread is read as on SOFR",
         "sell 2k SFRZ6": "for a DV01 write 2k/bp",
