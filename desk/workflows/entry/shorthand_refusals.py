@@ -16,8 +16,8 @@ _MONTHS = "(?:[1369]|12|18)m"  # sizes in millions that are also usual numbers o
 
 def size_without_unit(first: Word, second: Word) -> ShorthandError:
     """Return the refusal of a line that has two bare numbers and no size, such as `r 100 5y 3.97`."""
-    size = first if float(first.text) >= float(second.text) else second
-    return ShorthandError(size, f"seems to be the size without its unit; for millions write {size.text}m")
+    size = first if float(first.bare) >= float(second.bare) else second
+    return ShorthandError(size, f"seems to be the size without its unit; for millions write {size.bare}m")
 
 
 def repeated(field: str, first: Word, second: Word, kinds: Collection[str]) -> ShorthandError:

@@ -1,26 +1,24 @@
 """Turn the ticket's typed fields into a trade, and back. Some need the market: par, T+45, or a size by DV01."""
 
 import datetime as dt
-import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, replace
 from typing import Any
 
 from desk.dates.schedules import IMM, USUAL_RULE
 from desk.dates.tenors import Tenor, third_wednesday
 from desk.errors import InputError
-from desk.files.cells import amount, number, percent, signed_amount
+from desk.files.cells import amount, signed_amount
 from desk.files.records.term_cells import FACTS, TERM_COLUMNS, cells_of, terms_of
 from desk.market.bond_futures import BondContract
-from desk.market.checks import a_date, decimal_rate, one_of
+from desk.market.checks import a_date, one_of
 from desk.market.contracts import contract_code, screen_code, spec_of
 from desk.market.indexes import SOFR, TREASURY
 from desk.market.market import Market
 from desk.pricing.engine import Engine
-from desk.risk.analytics.bonds import clean_price
 from desk.risk.baskets import OF_THE_CONTRACT, is_another, one_lot
-from desk.risk.deals import over_treasuries, par_rate_of, solved, valued_alone
+from desk.risk.deals import valued_alone
 from desk.text import figure, plain, quoted
 from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE, run_down
 from desk.trades.fields.kinds import Form, Unit
@@ -31,6 +29,13 @@ from desk.trades.table import as_row
 from desk.trades.terms import LONG, Terms
 from desk.trades.trade import Trade
 from desk.workflows.entry.shorthand_words import excess_of
+from desk.workflows.entry.typed_levels import (
+    FAIR,
+    assumed_levels,
+    market_value,
+    take_market_requests,
+    with_fair_upfront,
+)
 from desk.workflows.entry.typed_options import AT_THE_MONEY, take_option_requests, with_option_dates, with_option_values
 
 NEW = "new"  # the id of a trade until it is booked
@@ -39,10 +44,6 @@ _STEP_COLUMNS, _DATE_LISTS = columns_of_form(Form.STEPS), columns_of_form(Form.D
 # These may be typed as 250k. A notional and a premium have further forms of their own.
 _AMOUNT_COLUMNS = [each for each in columns_of_form(Form.NUMBER, Unit.DOLLARS) if each not in ("notional", "premium")]
 _TRIAL_NOTIONAL = 1e8
-# These may be typed as a rate and an upfront payment: the standard coupon nearest to par, and the fair payment.
-MAC_COUPON, FAIR = "mac", "fair"
-_MAC_STEP = 0.0025
-_FROM_PAR = re.compile(r"(?:par|mid) *(?:([+-]) *([0-9]*\.?[0-9]+) *(?:bps?)?)?", re.IGNORECASE)
 # What a refusal tells the user to type, by the product and the required field that is missing.
 _NEEDS = {
     ("swaption", "position"): "buy or sell, for what the desk does",
@@ -217,7 +218,7 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
         if column in cells:
             dates = (_date_or_tenor(each.strip(), column, start) for each in cells[column].split("|"))
             cells[column] = "|".join(map(str, dates))
-    requests = _take_market_requests(kind, cells)
+    requests = take_market_requests(kind, cells)
     if style:
         del cells["notional_steps"]
     found = trade()
@@ -225,7 +226,7 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
     for _ in range(3 if (style and requests) or (by_dv01 and "upfront" in cells) else 1):
         found = _amortised(found, style)
         for name, text in requests.items():
-            found = _with_terms(found, **{name: _market_value(found, name, text, engine)})
+            found = _with_terms(found, **{name: market_value(found, name, text, engine)})
         if by_dv01:
             found = with_option_values(
                 found, {key: text for key, text in option_requests.items() if key == "strike"}, engine
@@ -233,76 +234,10 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
             found = _amortised(_sized_by_dv01(_amortised(found, style), amount(size, "notional"), engine), style)
     found = with_option_values(_amortised(found, style), option_requests, engine)
     if is_fair:
-        found = _with_fair_upfront(found, engine)
+        found = with_fair_upfront(found, engine)
     notes = [f"It is sized for a DV01 of ${figure(amount(size, 'notional'))}."] if by_dv01 else []
-    notes += _assumed(requests, is_fair=is_fair)
+    notes += assumed_levels(requests, is_fair=is_fair)
     return Draft(found, unpriced=requests.get("rate") == "", notes=tuple(notes))
-
-
-def _assumed(requests: Mapping[str, str], *, is_fair: bool) -> Iterator[str]:
-    """Yield a sentence for each level that was worked out from par, other than par itself."""
-    for name, text in requests.items():
-        if text == MAC_COUPON:
-            yield "Its coupon is the multiple of 25 bp that is nearest to par."
-        elif (match := _FROM_PAR.fullmatch(text)) and match[1]:
-            yield f"Its {name} is {match[2]} bp {'over' if match[1] == '+' else 'under'} mid."
-    if is_fair:
-        yield "The upfront payment makes it fair."
-
-
-def _with_fair_upfront(trade: Trade, engine: Engine) -> Trade:
-    """Return the trade with the upfront payment that leaves neither party a profit."""
-    try:
-        return solved(trade, "upfront", 0.0, "dollars", engine)
-    except InputError as error:
-        raise InputError(f"it has no fair upfront payment: {error}", "upfront") from None
-
-
-def _take_market_requests(kind: str, cells: dict[str, str]) -> dict[str, str]:
-    """Return the requests for market values (par, T+45, a price as a yield), keyed by the trade's attribute.
-
-    Each request is removed from `cells` or replaced by a placeholder, so that the trade can be built and then priced.
-    """
-    requests = {}
-    rate = cells.get("rate", "").lower()
-    if kind == "bond" and not rate:
-        raise InputError("the bond needs a coupon rate", "rate")
-    has_par_rate = any(
-        has_trait(kind, each) for each in (Trait.QUOTED_BY_RATE, Trait.RATE_STRIKE, Trait.OVER_TREASURIES)
-    )
-    if has_par_rate and (rate in ("", MAC_COUPON, *AT_THE_MONEY) or rate.startswith("t") or _FROM_PAR.fullmatch(rate)):
-        requests["rate"], cells["rate"] = rate, "0"
-    if _FROM_PAR.fullmatch(cells.get("spread_bp", "")) and has_trait(kind, Trait.QUOTED_BY_SPREAD):
-        requests["spread"] = cells.pop("spread_bp")
-    if has_trait(kind, Trait.SECURITY) and ((price := cells.get("price", "")).endswith("%") or price.lower() == "par"):
-        requests["price"] = cells.pop("price")
-    return requests
-
-
-def _market_value(trade: Trade, name: str, text: str, engine: Engine) -> float:
-    """Return the rate or spread (as a decimal) or the clean price (per 100) that one request asks for."""
-    if name == "price":
-        if text.lower() == "par":
-            return 100.0
-        if not has_trait(trade.terms.type, Trait.HAS_YIELD):
-            raise InputError("a floating-rate note has no yield; type its price", "price")
-        return round(clean_price(trade, decimal_rate(percent(text, "price"), "price"), engine.market), 6)
-    if text.startswith("t"):
-        if (spread := over_treasuries(trade, 0.0, engine)) is None:
-            raise InputError(
-                f"there is no Treasury bond or par yield on {engine.market.date} to be a spread over", "rate"
-            )
-        return round(number(text[1:], "rate") / 1e4 - spread, 7)
-    if math.isfinite(par := par_rate_of(trade, engine)) and not (text and as_row(trade)["rate_steps"]):
-        if text == MAC_COUPON:
-            return round(_MAC_STEP * round(par / _MAC_STEP), 6)
-        match = _FROM_PAR.fullmatch(text)
-        return round(round(par, 6) + (float(match[1] + match[2]) / 1e4 if match and match[1] else 0.0), 9)
-    if not text:
-        return 0.0  # it is only being quoted, and the quote will say what is wrong
-    problems = valued_alone([trade], engine).problems
-    why = problems[0].reason if problems else "its rate has steps, or it has no interest left to pay; type a rate"
-    raise InputError(f"it has no par rate: {why}", TERM_COLUMNS[name])
 
 
 def _sized_by_dv01(trade: Trade, dv01: float, engine: Engine) -> Trade:

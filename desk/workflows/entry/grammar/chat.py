@@ -5,10 +5,10 @@ from desk.workflows.entry.grammar.rules import Part, Role, Rule
 _CHAT = Part(Role.CHAT)
 _ASKING = (
     "where where's wheres what what's whats how how's hows can could would will do does are is it please pls plz "
-    "pse thanks thx tks ty cheers asap now current currently quick quickly kindly hi hey hello gm morning "
-    "afternoon mate guys team sir ok okay yes and also just me us my our your ur the an some any about approx around roughly "
+    "pse thanks thx tks ty cheers asap now current currently quick quickly kindly hi hey hello gm morning afternoon "
+    "mate guys team sir ok okay yes and also just me us my our your ur the an some any about approx around roughly "
     "get got have see seeing show showing give make making check refresh update run send tell know let let's lets "
-    "there here think again when chance possible"
+    "there here think again when chance possible "
 )
 _PRICES = (
     "px price prices priced pricing quote quotes quoted level levels lvl lvls market markets mkt rfq rfm indic "

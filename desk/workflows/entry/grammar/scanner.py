@@ -117,10 +117,10 @@ class Scanner:
         return None
 
     def _follows_and_is_a_name(self, at: int) -> bool:
+        """Return whether a name starts at a word. None starts after a word such as Fed, which would be part of it."""
         before = self.words[at - 1]
-        return (self._is_plain(before) or not before.text[0].isalpha() or before.bare in FILLERS) and self._is_a_name(
-            at
-        )
+        ends_a_term = self._is_plain(before) or not before.text[0].isalpha() or before.bare in FILLERS
+        return ends_a_term and self._is_a_name(at)
 
     def _is_a_name(self, at: int) -> bool:
         """Return whether a name starts at a word that could also be read as a phrase."""
@@ -138,7 +138,7 @@ class Scanner:
     def _before(self, at: int) -> Sequence[Word]:
         """Return the words before one, or none if they have not begun a deal."""
         begun = any(token.role not in (Role.CHAT, Role.NUMBER, Role.DATE) for token in self.state.tokens)
-        return self.words[:at] if begun or at > len(self.state.tokens) else ()
+        return self.words[:at] if begun else ()
 
     def _name(self, at: int) -> tuple[Name, int]:
         """Return the name that starts at a word, and its number of words. It ends where a phrase starts."""
@@ -249,7 +249,8 @@ class Scanner:
         found = sorted(name for name in self._names["counterparty"] if name.casefold().startswith(word.bare))
         if not found:
             return None
-        spelt = f"write {_IN_FULL[word.bare]}" if word.bare in _IN_FULL else "spell it another way"
+        other = "join its year to it" if token.role is Role.MONTH else "spell it another way"
+        spelt = f"write {_IN_FULL[word.bare]}" if word.bare in _IN_FULL else other
         return ShorthandError(
             word,
             f"could be {token.meaning}, or part of the counterparty {listed(found, 3)}. For the first, {spelt}, or "

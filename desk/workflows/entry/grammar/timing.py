@@ -11,7 +11,8 @@ from desk.workflows.entry.grammar.meeting_swaps import resolve_meeting
 from desk.workflows.entry.grammar.rules import Role, Token
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
-from desk.workflows.entry.typed_terms import FAIR, MAC_COUPON, columns_of, next_imm, usual_index
+from desk.workflows.entry.typed_levels import FAIR, MAC_COUPON
+from desk.workflows.entry.typed_terms import columns_of, next_imm, usual_index
 
 
 def resolve_timing(state: LineState, kind: str) -> None:
