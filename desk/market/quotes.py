@@ -63,9 +63,9 @@ def kinds_on(curve: str) -> tuple[str, ...]:
     return tuple(kind for kind in KINDS if kind not in TREASURY_KINDS and (kind != MEETING or curve in MEETING_INDEXES))
 
 
-def kind_of(kind: str, term: object) -> str:
+def kind_of(curve: str, kind: str, term: object) -> str:
     """Return a quote's kind, given that a Treasury future may be written as a plain `future`."""
-    return BOND_FUTURE if kind == "future" and is_bond_future(str(term)) else kind
+    return BOND_FUTURE if kind == "future" and (curve == TREASURY or is_bond_future(str(term))) else kind
 
 
 def unit_of(kind: str, quoted_as: str | None) -> str:
@@ -125,7 +125,7 @@ class Quote:
     def __post_init__(self) -> None:
         put = partial(object.__setattr__, self)
         put("curve", index_name(self.curve, "curve"))
-        put("kind", kind_of(one_of(self.kind, (*KINDS, *VOLATILITY_KINDS, BOND_FUTURE), "kind"), self.term))
+        put("kind", kind_of(self.curve, one_of(self.kind, (*KINDS, *VOLATILITY_KINDS, BOND_FUTURE), "kind"), self.term))
         if self.is_bond_future:
             self._check_bond_future()
         if self.kind not in (kinds := kinds_on(self.curve)) and not self.is_volatility:

@@ -127,7 +127,7 @@ def _quote(cells: Cells) -> DatedQuote | Parameter:
 
 def quote_of(cells: Cells) -> Quote:
     """Build a quote from a file's row, or from a form whose fields are named after the columns."""
-    kind = kind_of(cells["kind"].lower(), cells["term"])
+    kind = kind_of(cells["curve"].upper(), cells["kind"].lower(), cells["term"])
     return Quote(
         cells["curve"],
         cells["kind"],

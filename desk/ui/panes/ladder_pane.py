@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QSizePolicy
+from PySide6.QtWidgets import QSizePolicy
 
 from desk.risk.hedging.plans import BUCKETS, FUTURES, LADDER
 from desk.text import counted, figure, listed
@@ -13,6 +13,7 @@ from desk.ui.panes.pane import Pane
 from desk.ui.settings import Settings
 from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import Text, button, row, tip
+from desk.ui.widgets.fields import DropDown
 from desk.ui.widgets.table_view import TotalledTable
 from desk.workflows.screen.snapshots import Fold, Snapshot
 
@@ -31,7 +32,7 @@ class LadderPane(Pane):
         self.model, self.buckets = LadderModel(), BucketModel()
         self.table = TotalledTable(self.model, "Hedge ladder", whole=True)
         self.bucket_table = TotalledTable(self.buckets, "Hedge ladder by buckets", whole=True)
-        self.folds = QComboBox()
+        self.folds = DropDown()
         self.folds.addItems([fold.capitalize() for fold in Fold])
         self.folds.setCurrentText(settings.choice(_SETTING, tuple(Fold)).capitalize())
         self.folds.setAccessibleName("Fold the ladder to")

@@ -156,6 +156,7 @@ def test_cmes_settlements_give_prices(sofr, textbook, write):
         ("SOFR,future,ZNZ26,109", "ZNZ26 is a Treasury future, so its curve is TREASURY"),
         ("TREASURY,future,ZNZ26,109-33", "not a future's price in 32nds"),
         ("TREASURY,future,ZNZ26,4.2", "4.2 is not a price"),
+        ("TREASURY,future,TYX26,109-16", "'TYX26' is not a Treasury or swap future such as ZNZ26"),
         ("SOFR,future,N1SZ26,101", "N1SZ26 is a swap future"),
     ],
 )
