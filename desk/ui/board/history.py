@@ -46,5 +46,6 @@ class HistoryWindow(QDialog):
         if self._worker.snapshot:
             self.pane.draw(self._worker.snapshot)
         for each in self.findChildren(QPushButton):
-            each.setAutoDefault(False)  # Enter in the field only takes its line
+            each.setAutoDefault(False)  # so that Enter in the field only takes its line
+            each.setDefault(False)
         self.pane.setFocus(Qt.FocusReason.OtherFocusReason)

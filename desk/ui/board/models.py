@@ -5,7 +5,8 @@ from itertools import groupby
 
 from PySide6.QtCore import Qt
 
-from desk.text import NO_VALUE, figure, with_unit
+from desk.risk.levels import PRICE
+from desk.text import NO_VALUE, figure, shown_as
 from desk.ui.widgets.basic import sentence
 from desk.ui.widgets.table_model import BLANK, Cell, Heading, TableModel
 from desk.workflows.board.rows import Board, BoardRow
@@ -15,7 +16,7 @@ from desk.workflows.studies.board import PLACES, SIGNS, grid_text
 GRID_FIGURES = {"Rate %": "level", "Change bp": "change_bp", "Roll bp": "roll_bp"}
 _NAMING_WORDS: dict[str, slice] = {Section.SPREADS: slice(1), Section.MEETINGS: slice(1, 2)}
 _MISSING = Cell(NO_VALUE, "dim")
-_EXTRAPOLATED = "It runs beyond the last quote of its curve, so it is extrapolated."
+_EXTRAPOLATED = "* is extrapolated beyond the last quote."
 _SAME_TENOR = "A tenor is compared with the same tenor, and a row that names its dates with the same dates."
 
 
@@ -26,8 +27,7 @@ def compared_with(board: Board) -> str:
 
 def remarks_on(row: BoardRow) -> list[str]:
     """Return what a trader must know before relying on the row."""
-    found = [row.problem, *row.cautions, _EXTRAPOLATED if row.extrapolated else ""]
-    return [sentence(each) for each in found if each]
+    return [sentence(each) for each in (row.problem, *row.cautions) if each]
 
 
 def _move(value: float | None, *, signed: bool = False) -> Cell:
@@ -40,6 +40,8 @@ def _move(value: float | None, *, signed: bool = False) -> Cell:
 class BoardModel(TableModel):
     """A table whose cells belong to rows of the board."""
 
+    legend = ""  # what must be said under the table, whichever row is selected
+
     def show(self, board: Board) -> None:
         raise NotImplementedError
 
@@ -51,7 +53,7 @@ class BoardModel(TableModel):
         if not (found := self.row_at(row, column)):
             return ""
         no_carry = [f"No carry or roll-down: {found.why_no_carry}."] if found.why_no_carry else []
-        return "\n".join([found.name, *remarks_on(found), *no_carry])
+        return "\n".join([found.name, *remarks_on(found), *([_EXTRAPOLATED] if found.extrapolated else []), *no_carry])
 
 
 class ListModel(BoardModel):
@@ -68,10 +70,11 @@ class ListModel(BoardModel):
             lines += [board.title_of(section), *rows]
         old, self._lines = self._lines, lines
         same_figures = self._of == (of := (board.date, board.horizon, board.compared))
+        self.legend = _EXTRAPOLATED if any(row.extrapolated for row in board) else ""
         if not same_figures:
             self._of, self.headings = of, _headings(board)
             self.caveat = f"Changes are since {compared_with(board)}. Carry and roll-down are over {board.horizon}."
-        if _labels(old) != _labels(lines):
+        if _names(old) != _names(lines):
             self.reset(len(lines))
             return
         if not same_figures:
@@ -92,26 +95,33 @@ class ListModel(BoardModel):
         if line.level is None or line.unit is None:
             return _MISSING
         if column == 1:
-            level = with_unit(figure(line.level, PLACES[line.unit]), SIGNS[line.unit])
-            return Cell(level, "warning" if line.extrapolated else "text")
+            return _level(line.level, line.unit, extrapolated=line.extrapolated)
         return _move((line.change_bp, line.carry_bp, line.roll_bp)[column - 2], signed=column == 2)
+
+
+def _level(level: float, unit: str, *, extrapolated: bool) -> Cell:
+    """Return a level with its unit, since a column can hold rates, spreads and prices. A price needs no sign."""
+    places, sign = PLACES[unit], SIGNS[unit]
+    text = figure(level, places) + ("" if unit == PRICE else f" {sign}")
+    if extrapolated:
+        return Cell(shown_as(f"*{text}", level, places, f"{sign}, extrapolated"), "warning")
+    return Cell(shown_as(text, level, places, sign))
 
 
 def _label(row: BoardRow) -> str:
     """Return a row's name, without the words that its section's title already says."""
-    name = " ".join(row.name.split()[_NAMING_WORDS.get(row.section, slice(None))]) or row.name
-    return f"{name} (extrap.)" if row.extrapolated else name
+    return " ".join(row.name.split()[_NAMING_WORDS.get(row.section, slice(None))]) or row.name
 
 
-def _labels(lines: Sequence[BoardRow | str]) -> list[str]:
-    return [each if isinstance(each, str) else _label(each) for each in lines]
+def _names(lines: Sequence[BoardRow | str]) -> list[str]:
+    return [each if isinstance(each, str) else each.name for each in lines]
 
 
 def _headings(board: Board) -> tuple[Heading, ...]:
     over = f"over {board.horizon}, to a receiver of the level."
     return (
-        Heading("Row", "40y (extrap.)", "Enter opens a row in the ticket.", right=False, stretch=12),
-        Heading("Level", "-10.00 bp", "The mid: a rate in percent, a spread in basis points, or a future's price."),
+        Heading("Row", "10s20s30s", "Enter opens a row in the ticket.", right=False, stretch=12),
+        Heading("Level", "*0.0000 %", "The mid: a rate in percent, a spread in basis points, or a future's price."),
         Heading(
             "vs close bp" if board.compared else "Edits bp",
             "+100.00",
@@ -146,7 +156,7 @@ class GridModel(BoardModel):
             "roll_bp": f"Roll-down in bp over {board.horizon}",
         }[GRID_FIGURES[self.figure]]
         self.caveat = f"{what}; {board.index}, start by tenor."
-        self.caveat += " * is extrapolated." if any(row.extrapolated for row in board) else ""
+        self.legend = self.caveat + (" * is extrapolated." if any(row.extrapolated for row in board) else "")
         if self.count:
             self.redraw(flash=old == self._of)
         else:

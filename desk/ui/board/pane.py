@@ -28,6 +28,7 @@ PAGES = {
     "IMM": (Section.IMM,),
     "FOMC": (Section.MEETINGS,),
 }
+_SHORT_NAME = 10  # letters
 _HORIZONS = ("1D", "1W", "1M", "3M", "6M", "1Y", "2Y")
 
 
@@ -142,14 +143,14 @@ class BoardPane(Pane):
             table.setFocus()
 
     def _remark(self) -> None:
-        """Say what must be known about the selected row, or what the grid shows."""
+        """Say what must be known about the selected row, or else about the whole table."""
         if self._said:
             return
         found = self.table.current_row()
-        if self.table is self.grid and not (found and found.problem):
-            self._say(self.grid.rows.caveat, "dim")
-        else:
-            self._say(" ".join(remarks_on(found)) if found else "", "warning")
+        remarks = " ".join(remarks_on(found)) if found else ""
+        # A row of the user's own can be too long for its column.
+        name = f"{found.name}. " if found and found.section == Section.OWN and len(found.name) > _SHORT_NAME else ""
+        self._say(name + (remarks or self.table.rows.legend), "warning" if remarks else "dim")
 
     def _say(self, text: str, tone: str) -> None:
         if text != self.message.text():

@@ -32,11 +32,14 @@ def test_the_board_is_live_and_keeps_its_rows_its_horizon_and_its_tab(launch, so
     user.press("Ctrl+2")
     assert user.window.worker.snapshot.board is None
     user.window.close()
+    sofr.close_day()
 
     again = launch(sofr.path)
     assert again.panes.curve.isVisible()
     again.press("Ctrl+R")
     assert again.window.worker.snapshot.board.horizon == "1Y" and figures(again, "7s10s")[0] == "15.00 bp"
+    table = again.panes.board.list
+    assert table.rows.headings[2].title == "vs close bp" and table.horizontalScrollBar().maximum() == 0
     again.press("Del")
     assert "7s10s" not in again.column(again.panes.board.list.rows)
     again.press("Del")
