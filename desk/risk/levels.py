@@ -131,6 +131,8 @@ class _Compiled:
         self._entries += [(row, self._column(leg), weight * PER_MEASURE[level.unit]) for leg, weight in legs]
         if not horizon:
             return "no horizon is given"
+        if not all(is_swap_or_fra(leg.terms) for leg, _ in legs):
+            return "only swaps have them, and one of its legs is a security or a future"
         try:
             swaps = [(self._aged_columns(leg, horizon), weight / BASIS_POINT) for leg, weight in legs]
         except InputError as error:
@@ -147,9 +149,8 @@ class _Compiled:
 
     def _aged_columns(self, leg: Measured, horizon: Tenor) -> list[int]:
         if leg not in self._aged:
-            if not is_swap_or_fra(swap := leg.terms):
-                raise InputError("only swaps have them, and one of its legs is a security or a future")
-            today = self.market.date
+            swap, today = leg.terms, self.market.date
+            assert is_swap_or_fra(swap)
             swaps = aged(swap, today, self.market.setup.index(swap.index).spot_date(today), horizon)
             self._aged[leg] = [self._column(replace(leg, terms=each.resolved(self.market.setup))) for each in swaps]
         return self._aged[leg]

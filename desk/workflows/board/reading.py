@@ -22,8 +22,8 @@ def level_of(line: str, engine: Engine, names: Names) -> tuple[Level, tuple[str,
         # so a misspelt word would be passed over for good.
         if (name := leg.trade.counterparty) and name not in names["counterparty"]:
             raise InputError(f"{quoted(name)} is neither a word of shorthand nor a known counterparty", "line")
-    if request.level is None:
-        raise InputError("it has no level, as an option, a list or an unwind has none; quote it in the ticket", "line")
+    if request.level is None or request.unwinding:
+        raise InputError("an option, a note, a list or an unwind is no level of the market; use the ticket", "line")
     return request.level, tuple(request.questions)
 
 

@@ -1,6 +1,7 @@
 """The board's changes, its bad lines, the user's own rows, and a row's history."""
 
 import datetime as dt
+from dataclasses import replace
 
 import pytest
 
@@ -37,6 +38,13 @@ def test_a_bad_line_is_named_and_hides_no_other(sofr):
         assert row.problem and cause in row.problem
     with pytest.raises(DeskError, match="'soon' is not a term"):
         sofr.board("5y", horizon="soon")
+
+
+@pytest.mark.parametrize("line", ["10y mortgage 25y", "Z6 10y mac", "5y sofr+250", "5y 1m term sofr", "fra 3x6"])
+def test_a_row_has_the_par_rate_of_its_deal(sofr, line):
+    deal = sofr.quote(f"pay 100m {line.replace(' mac', ' mac 4.25')}")
+    par = sofr.price(replace(deal.terms, upfront=0.0)).trades.par_rate[0]
+    assert sofr.board(line)[0].level == pytest.approx(100 * par, abs=1e-4)
 
 
 def test_the_change_is_of_the_same_tenor_since_the_close(eurodollar):
