@@ -15,7 +15,11 @@ class HistoryOfRow(StudyPane):
 
     def controls(self) -> None:
         self.line("line", "Row", 30, "2s10s", "Any line of shorthand that has a level. It is read afresh on each date.")
-        self.push("export", "Export the plot…", lambda: self.study and self.plot_wanted.emit(self.study))
+        self.push("export", "Export the plot…", self._export)
+
+    def _export(self) -> None:
+        if self.study and self.current:
+            self.plot_wanted.emit(self.study)
 
     def request(self) -> Request:
         if not self.text("line"):

@@ -46,7 +46,8 @@ class BoardPane(Pane):
         self._said = False  # whether the message is about something that the user has just done
         self.history: HistoryWindow | None = None
 
-        self.pages = QTabBar(drawBase=False, expanding=False, objectName="pages")
+        self.pages = QTabBar(drawBase=False, expanding=False)
+        self.pages.setObjectName("pages")
         self.pages.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for name in PAGES:
             self.pages.addTab(name)
@@ -60,7 +61,8 @@ class BoardPane(Pane):
         self.message.setContentsMargins(6, 2, 6, 0)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.message.hide()
-        self.entry = WindowField(placeholderText="Add a row: 7y3y, 3s7s…", accessibleName="Add a row")
+        self.entry = WindowField()
+        self.entry.setAccessibleName("Add a row")
         self.entry.setToolTip(
             tip("Type any line of shorthand, and press Enter. Ins comes here, and Del removes a row.")
         )
@@ -233,7 +235,8 @@ class BoardPane(Pane):
 
 
 def _drop_down(name: str, choices: tuple[str, ...], hint: str) -> DropDown:
-    made = DropDown(accessibleName=name)
+    made = DropDown()
+    made.setAccessibleName(name)
     made.addItems(choices)
     made.setToolTip(tip(hint))
     return made

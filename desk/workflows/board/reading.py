@@ -17,6 +17,8 @@ _HOLIDAYS = 7  # the days by which weekends and holidays can move a tenor's date
 def level_of(line: str, engine: Engine, names: Names) -> tuple[Level, tuple[str, ...]]:
     """Return a line's level, with the other ways in which the line could be meant. Any size or side is ignored."""
     request = read_request(line, engine, names, level_only=True)
+    if request.level and amortises(request.level):  # a mortgage's notionals need the par rate, which that left out
+        request = read_request(line, engine, names)
     for leg in request.legs:
         # The ticket takes an unknown word for a new counterparty, and asks before it books. The board books nothing,
         # so a misspelt word would be passed over for good.
@@ -25,6 +27,10 @@ def level_of(line: str, engine: Engine, names: Names) -> tuple[Level, tuple[str,
     if request.level is None or request.unwinding:
         raise InputError("an option, a note, a list or an unwind is no level of the market; use the ticket", "line")
     return request.level, tuple(request.questions)
+
+
+def amortises(level: Level) -> bool:
+    return any(getattr(leg.terms, "notional_steps", ()) for leg in level.legs)
 
 
 def level_then(line: str, today: Level, engine: Engine, names: Names) -> Level:

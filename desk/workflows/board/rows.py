@@ -10,10 +10,11 @@ from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.pricing.engine import Engine
 from desk.risk.levels import BP_PER_UNIT, Level, LevelSet
-from desk.workflows.board.reading import level_of, level_to_compare, reads_alike
+from desk.workflows.board.reading import amortises, level_of, level_to_compare, reads_alike
 from desk.workflows.board.standard import TITLES, Listed, Section
 from desk.workflows.open_book.names import Names
 
+_MOST_DRIFT = 1.0  # bp; a mortgage's notionals at a rate this far off change its level by some thousandths of a bp
 _NO_FIGURES = None, None, None, None, None  # a level, its unit, its change, its carry and its roll-down
 
 
@@ -85,6 +86,10 @@ class LiveRows:
 
     def __init__(self, listed: Sequence[Listed], engine: Engine, names: Names) -> None:
         self.listed, self.names = listed, names
+        self._read(engine)
+
+    def _read(self, engine: Engine) -> None:
+        listed, names = self.listed, self.names
         self._market, self._built = engine.market, engine.curves.nodes.dates.keys()
         self._levels: dict[int, Level] = {}  # by the row's place
         self._unread: dict[int, BoardRow] = {}
@@ -103,6 +108,10 @@ class LiveRows:
         self._units = [level.unit for level in self._levels.values()]
         self._before: tuple[Engine | None, list[float | None]] = None, [None] * len(self._levels)
         self._set: LevelSet | None = None
+        # The first level of each row that amortises, by its place in those lists.
+        self._amortising: dict[int, float | None] = {
+            at: None for at, level in enumerate(self._levels.values()) if amortises(level)
+        }
 
     def suits(self, engine: Engine) -> bool:
         """Return whether the lines would read the same on this engine. A mended curve may mend a line too."""
@@ -115,16 +124,29 @@ class LiveRows:
         if not _same_curves(before, self._before[0]):
             old = self._levels_on(before, self._set) if before else {}
             self._before = before, [old.get(at) for at in self._levels]
-        levels, *rest = self._set.columns(engine)
+        marks = self._set.columns(engine)
+        levels = marks.level
+        if self._has_drifted(levels):
+            self._read(engine)
+            return self.rows(engine, horizon, before)
         changes = [
             None if new is None or old is None else (new - old) * BP_PER_UNIT[unit]
             for new, old, unit in zip(levels, self._before[1], self._units, strict=True)
         ]
-        columns = self._lines, self._sections, levels, self._units, changes, *rest, self._cautions
+        columns = self._lines, self._sections, levels, self._units, changes, *marks[1:], self._cautions
         rows = list(map(BoardRow._make, zip(*columns, strict=True)))
         for at, row in self._unread.items():
             rows.insert(at, row)
         return rows
+
+    def _has_drifted(self, levels: Sequence[float | None]) -> bool:
+        """Return whether an amortising row must be read again, since a mortgage's notionals follow its par rate."""
+        for at, first in self._amortising.items():
+            if first is None:
+                self._amortising[at] = levels[at]
+            elif (now := levels[at]) is not None and abs(now - first) * BP_PER_UNIT[self._units[at]] > _MOST_DRIFT:
+                return True
+        return False
 
     def _levels_on(self, before: Engine, todays: LevelSet) -> dict[int, float | None]:
         """Return each row's level in the market that is compared with. A row that cannot be read there is left out."""

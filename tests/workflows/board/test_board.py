@@ -47,6 +47,13 @@ def test_a_row_has_the_par_rate_of_its_deal(sofr, line):
     assert sofr.board(line)[0].level == pytest.approx(100 * par, abs=1e-4)
 
 
+def test_a_live_mortgage_row_follows_its_rate(textbook):
+    textbook.add_board_row("5y mortgage")
+    section(textbook, Section.OWN)
+    textbook.set_quotes({row.quote.name: row.quote.value - 1 for row in textbook.valuation().quotes if row.price})
+    assert section(textbook, Section.OWN)[0].level == pytest.approx(textbook.board("5y mortgage")[0].level, abs=1e-9)
+
+
 def test_the_change_is_of_the_same_tenor_since_the_close(eurodollar):
     eurodollar.close_day()
     assert [row.change_bp for row in eurodollar.board("10y", "EDZ03")] == pytest.approx([0, 0], abs=1e-8)
