@@ -93,8 +93,10 @@ def copy(book: str, date: dt.date | None, id: str, changes: Sequence[str], *, ye
 def event(book: str, date: dt.date | None, id: str, act: Callable[[Desk], None]) -> None:
     with opened(book, date) as desk:
         legs = internals(desk).packages.legs_of(id)
+        versions = len(desk.history(legs))
         act(desk)
-        for name in legs or [id]:
+        touched = [each.id for each in desk.history(legs)[:-versions]] if legs else [id]
+        for name in reversed(touched):
             _say_last(desk, name)
         if not legs and (trade := desk.trade(id)).package:
             say(f"Note: {leg_alone(trade)}")
@@ -123,7 +125,7 @@ def settle_expiries(book: str, date: dt.date | None) -> None:
 
 def history(book: str, ids: Sequence[str] | None, destination: Destination) -> None:
     with opened(book, None) as desk:
-        destination.write(trading_reports.history_report(desk.history(ids)))
+        destination.write(trading_reports.history_report(desk.history(_with_legs(desk, ids))))
 
 
 def names(
@@ -172,6 +174,11 @@ def _quoted(
     if for_booking and isinstance(deal, Deal) and deal.unpriced:
         raise InputError(f"the {deal.terms.noun} needs a fixed rate, or the word par")
     return deal
+
+
+def _with_legs(desk: Desk, ids: Sequence[str] | None) -> list[str] | None:
+    """Return the ids with each package's legs in its place."""
+    return [leg for name in ids for leg in internals(desk).packages.legs_of(name) or [name]] if ids else None
 
 
 def _requoted(word: str) -> str:

@@ -13,7 +13,8 @@ Line = Annotated[
     list[str],
     typer.Argument(
         metavar="SHORTHAND...",
-        help="Give the deal in shorthand, as in: rec 200m 5y 3.39 ABC. Put a #portfolio in quotes.",
+        help="Give the deal in shorthand, as in: rec 200m 5y 3.39 ABC, pay 50k 2s10s, or unwind P1. Put a #portfolio or a "
+        "list in quotes.",
     ),
 ]
 Id = Annotated[str, typer.Argument(metavar="ID", help="Give the trade's id.")]
@@ -79,7 +80,7 @@ def book_(
     margin_bp: Annotated[float, typer.Option(metavar="BP", help="Keep this margin on the back-to-back pair.")] = 0.0,
     yes: Yes = False,
 ) -> None:
-    """Book a deal, and print its id.
+    """Book a deal, a package or an unwind, and print its id.
 
     The command first reads the deal back. At a terminal it then asks, and Enter alone declines a doubtful deal or a new
     counterparty. In a script it goes ahead unless the deal is doubtful. With --yes it goes ahead in either case.
@@ -123,7 +124,7 @@ def copy(
 
 @app.command()
 def cancel(id: Id, book: Book, date: Date = None, reason: Reason = "") -> None:
-    """Take a trade out of the book from the market date. Its history is kept."""
+    """Take a trade or a package out of the book from the market date. Its history is kept."""
     from desk.cli import dealing
 
     dealing.event(book, date, id, lambda desk: desk.cancel(id, reason=reason))
@@ -181,7 +182,7 @@ def reset(id: Id, book: Book, paid_on: PaidOn = None, date: Date = None, reason:
 
 @app.command()
 def undo(id: Id, book: Book, reason: Reason = "") -> None:
-    """Reverse a trade's last event since its booking, and record the reversal."""
+    """Reverse the last event of a trade or a package since its booking, and record the reversal."""
     from desk.cli import dealing
 
     dealing.event(book, None, id, lambda desk: desk.reverse(id, reason=reason))

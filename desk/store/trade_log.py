@@ -110,9 +110,9 @@ class TradeLog:
         return {row[0] for row in self._rows(sa.select(_TABLE.c.package).where(_TABLE.c.package > ""), None)}
 
     def legs_of(self, package: str) -> list[str]:
-        """Return the ids of a package's legs, in the order of booking. Cancelled legs are left out."""
-        legs = self.table(ids=self.ever_with(package=package))
-        return list(legs.id[legs.package == package])
+        """Return the ids of a package's legs, in the order of booking. Cancelled legs are among them."""
+        legs = self.versions(self.ever_with(package=package))
+        return [name for name, versions in legs.items() if versions[-1].change.row["package"] == package]
 
     def mark(self, number: int | None = None) -> Mark:
         """Return the mark of that version, or of the last. A book that has the mark has every earlier version too."""

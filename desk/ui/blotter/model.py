@@ -43,6 +43,7 @@ class BlotterModel(TableModel):
         self.lines: Ints = np.empty(0, np.int64)  # each row's trade, by position; -1 - n for the subtotal of group n
         self._groups: list[Group] = []  # the packages among them too
         self._subtotals: dict[int, list[Cell]] = {}
+        self._packages: dict[int, PackageRow] = {}  # by line; unlike the subtotals, they outlast a market edit
         self._snapshot: Snapshot | None = None
         self._words: list[str] = []
         self._side = self._group_by = ""
@@ -152,6 +153,7 @@ class BlotterModel(TableModel):
         self._note_futures(rows)
         same = trades is self.trades and (lines is self.lines or np.array_equal(lines, self.lines))
         if not same:
+            self._packages = {}
             self.reordering.emit()
         self._blocks = {}
         self.trades, self.lines, self._groups, self._subtotals = trades, lines, groups, {}
@@ -263,15 +265,17 @@ class BlotterModel(TableModel):
             group = self._groups[-1 - at]
             name = group.name or "(none)"
             self._subtotals[at] = (
-                self._package_cells(group)
+                self._package_cells(at, group)
                 if group.is_package
                 else self._sums(group.rows, f"{name}, {counted(len(group.rows), 'trade')}", name)
             )
         return self._subtotals[at][column]
 
-    def _package_cells(self, group: Group) -> list[Cell]:
+    def _package_cells(self, at: int, group: Group) -> list[Cell]:
         assert self._snapshot
-        package = PackageRow(group, self.trades)
+        if at not in self._packages:
+            self._packages[at] = PackageRow(group, self.trades, internals(self._snapshot.valuation).engine.trades)
+        package = self._packages[at]
         own = internals(self._snapshot.valuation).trade_values(package.rows) if len(self.trades) > LARGE else None
         more = package.cells(own.par_rate if own else self._column("par_rate")[package.rows])
         sums = self._sums(package.rows, package.label, group.name, own)

@@ -4,11 +4,15 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from desk.internals import internals
-from desk.text import counted
 from desk.ui.blotter.unwind_form import UnwindForm
 from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import plain_box
+
+# By the name of the Desk's method: the button's text, and the question.
+EVENTS = {
+    "cancel": ("Cancel the package", "Take the package {}, with all its legs, out of the book?"),
+    "reverse": ("Undo its last event", "Take back the last event of the package {}, on every leg that it touched?"),
+}
 
 
 def package_of(ids: Sequence[str], worker: Worker) -> str:
@@ -31,21 +35,18 @@ def unwind(parent: QWidget, worker: Worker, ids: Sequence[str], say: Callable[[s
         say("Select one trade or one package first, in the blotter or the history.")
 
 
-def cancel(parent: QWidget, worker: Worker, package: str, say: Callable[[str], None]) -> None:
-    """Ask, and then cancel every leg of a package."""
-
-    def ask(legs: list[str]) -> None:
-        box = plain_box(
-            parent,
-            f"Cancel {package}",
-            f"Take the package {package}, with all its {counted(len(legs), 'leg')}, out of the book?",
-        )
-        yes = box.addButton("&Cancel the package", QMessageBox.ButtonRole.ActionRole)
-        box.setDefaultButton(box.addButton("&Keep it", QMessageBox.ButtonRole.RejectRole))
-        yes.clicked.connect(save)
-        box.open()
+def record(event: str, parent: QWidget, worker: Worker, package: str, say: Callable[[str], None]) -> None:
+    """Ask, and then record one of `EVENTS` for a whole package."""
+    verb, question = EVENTS[event]
+    box = plain_box(parent, f"{verb}: {package}", question.format(package))
+    yes = box.addButton(f"&{verb}", QMessageBox.ButtonRole.ActionRole)
+    box.setDefaultButton(box.addButton("&Leave it", QMessageBox.ButtonRole.RejectRole))
 
     def save() -> None:
-        worker.ask(lambda desk: desk.cancel(package), lambda _: say(f"Cancelled {package}. Ctrl+Z takes that back."))
+        if box.clickedButton() is yes:
+            worker.ask(
+                lambda desk: getattr(desk, event)(package), lambda _: say(f"Saved {package}. Ctrl+Z takes that back.")
+            )
 
-    worker.ask(lambda desk: internals(desk).packages.legs_of(package), ask, redraws=False)
+    box.finished.connect(save)
+    box.open()

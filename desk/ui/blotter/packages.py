@@ -56,9 +56,10 @@ def package_names(trades: TradeTable) -> Texts:
 class PackageRow:
     """What a package's row says besides its totals."""
 
-    def __init__(self, group: Group, trades: TradeTable) -> None:
+    def __init__(self, group: Group, trades: TradeTable, book: TradeTable) -> None:
+        """`trades` are those of the blotter, and `book` is every trade, whatever the window's filters."""
         self._rows, self._legs = np.sort(group.rows), trades.take(np.sort(group.rows))
-        self._every = int((trades.package == group.name).sum())
+        self._every = int((book.package == group.name).sum())
         self._id = group.name
         self._shape: Shape | None = shape_of(self._legs.rows()) if len(self._rows) == self._every else None
 

@@ -76,7 +76,9 @@ class UnwindForm(Form):
         if tone and self.anyway.isVisible():
             remarks, tone = [*remarks, "if that is meant, press Alt+Y"], "loss"
         delta = figure(deal.valuation.parallel_delta, signed=True)
-        figures = f"The profit is ${figure(deal.profit.dollars)}, and the book's delta changes by {delta} $/bp."
+        gain = deal.profit.dollars
+        verb = "loses" if round(gain) < 0 else "gains"
+        figures = f"Against mid the desk {verb} ${figure(abs(gain))}, and its delta changes by {delta} $/bp."
         self.say(" ".join([figures, *map(sentence, remarks)]), tone)
 
     def submit(self, *, confirmed: tuple[str, ...] = ()) -> None:

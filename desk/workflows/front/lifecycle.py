@@ -107,10 +107,10 @@ class LifecycleMethods:
         """Take back a trade's last event since its booking, whoever made it, and record the reversal.
 
         Args:
-            id: The trade's id.
+            id: The trade's id, or a package's id for all the legs that its last event touched.
             reason: The reason, which is kept in the trade's history.
         """
-        self._services.trading.reverse(id, reason=reason)
+        self._services.packages.reverse(id, reason=reason)
 
     def exercise(
         self, id: str, *, fee: float | None = None, paid_on: _Date = None, date: _Date = None, reason: str = ""

@@ -11,6 +11,7 @@ from desk.store.trade_log import Change
 from desk.text import quoted
 from desk.trades.table import as_row
 from desk.trades.terms import Terms
+from desk.trades.trade import CANCELLED
 from desk.workflows.entry.packages.phrase import Phrase
 from desk.workflows.entry.packages.unwinds import at_its_level, unwind_of
 from desk.workflows.entry.requests import Kind, Request
@@ -22,6 +23,7 @@ from desk.workflows.open_book.session import Session, TradeStep
 from desk.workflows.trading.deals import Deal
 from desk.workflows.trading.lifecycle import Lifecycle, OvertakenError
 from desk.workflows.trading.package_deals import PackageDeal, price_request, solved_level
+from desk.workflows.trading.package_reversal import package_reversal
 from desk.workflows.trading.service import TradingService, log_caution
 from desk.workflows.wording.versions import BOOK
 
@@ -101,7 +103,7 @@ class PackageService:
         return Booked(name, tuple(each.row["id"] for each in changes))
 
     def legs_of(self, package: str) -> list[str]:
-        """Return the ids of a package's legs, or none if the id is not a package's."""
+        """Return the ids of a package's legs, cancelled ones too, or none if the id is not a package's."""
         with self._session.book.reading():
             return self._session.book.log.legs_of(package) if package else []
 
@@ -110,9 +112,20 @@ class PackageService:
 
         def step() -> TradeStep:
             lives = [Lifecycle(self._session, each, date, reason) for each in self.legs_of(id) or [id]]
+            lives = [each for each in lives if each.trade.status != CANCELLED] or lives  # the latter are refused
             return TradeStep(f"cancel {id}", [each.cancel() for each in lives])
 
         self._session.change_trades(step)
+
+    def reverse(self, id: str, *, reason: str = "") -> None:
+        """Take back the last event of a trade, or of a package on all the legs that it touched."""
+        log = self._session.book.log
+        if self.legs_of(id):
+            self._session.change_trades(
+                lambda: TradeStep(f"reverse {id}", package_reversal(id, log, label(reason, "reason")))
+            )
+        else:
+            self._trading.reverse(id, reason=reason)
 
     def _step(self, deal: PackageDeal, id: str) -> TradeStep:
         session, trades, changes = self._session, [each.trade for each in deal.legs], list[Change]()

@@ -38,3 +38,9 @@ def test_a_package_is_one_row_that_can_be_found_unwound_and_restored(launch, cop
     user.activate(user.window)
     user.press("Ctrl+Z")
     assert user.column(model)[0] == "P1, 2s10s switch"
+
+    user.click(user.blotter.table.view, 0)
+    user.choose("Cancel…")
+    next(each for each in user.dialog().buttons() if "package" in each.text()).click()
+    user.settle()
+    assert not model.count

@@ -215,6 +215,24 @@ def test_a_bill_that_is_unwound_at_its_yield_makes_no_profit(sofr):
     assert sofr.quote(f"unwind {name} at {mid:.6f}").profit.dollars == pytest.approx(0, abs=1)
 
 
+def test_an_unwind_is_taken_back_as_one_after_a_restart(sofr):
+    sofr.book("pay 100m 10y spreadover -40")
+    before = sofr.valuation()
+    sofr.book("unwind P1 at -39")
+    with Desk.open(sofr.path) as again:
+        again.reverse("P1")
+        assert (again.valuation().pv, len(again.valuation().trades)) == (pytest.approx(before.pv), len(before.trades))
+        with pytest.raises(InputError, match="no event since its booking"):
+            again.reverse("P1")
+
+
+def test_a_future_that_has_been_traded_out_is_asked_about(sofr):
+    name = sofr.book("buy 10 SR3H29")
+    assert not sofr.quote(f"unwind {name}").questions
+    sofr.book(f"unwind {name}")
+    assert "opens the opposite position" in sofr.quote(f"unwind {name}").questions[0]
+
+
 def test_an_unwind_is_refused_if_its_trade_changed_after_the_quote(sofr):
     deal = sofr.quote("unwind T3")
     sofr.amend("T3", notional=1e6)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
+from desk.arrays import as_dates
 from desk.errors import InputError
 from desk.files.cells import amount, futures_price, number
 from desk.pricing.engine import Engine
@@ -116,6 +117,7 @@ def unwind_of(name: str, engine: Engine, part: str = "") -> Request:
         raise InputError(f"{name} {state}", "id")
     asked = [] if of_package else list(_about_its_package(trades[0]))
     share = _share(part, held, name, engine)
+    asked += _not_held(held, share, engine)
     legs = [closing_leg(each, share, engine) for each in held]
     level, movers = _level_of(legs)
     return Request(
@@ -157,6 +159,21 @@ def _size_field(trade: Trade) -> str:
 def _about_its_package(trade: Trade) -> Iterator[str]:
     if trade.package:
         yield f"{trade.id} is one leg of the package {trade.package}; for all its legs write unwind {trade.package}"
+
+
+def _not_held(held: Sequence[Trade], share: float, engine: Engine) -> Iterator[str]:
+    """Yield a question for each future or security that its portfolio has already traded out, in part or in full."""
+    book = engine.trades
+    for trade in filter(is_traded_out, held):
+        row, field = as_row(trade), _size_field(trade)
+        alike = book.take((book.maturity == as_dates(row["maturity"])) & (book.portfolio == trade.portfolio)).rows()
+        same = [each for each in alike if not each["status"] and all(each[key] == row[key] for key in _SAME_POSITION)]
+        net = sum(each[field] if each["side"] == row["side"] else -each[field] for each in same)
+        if net < share * row[field]:
+            yield (
+                f"{trade.id} is of {figure(row[field])}, but other trades leave its portfolio a net {figure(net)} on "
+                "that side, so this opens the opposite position"
+            )
 
 
 def _share(part: str, held: Sequence[Trade], name: str, engine: Engine) -> float:
