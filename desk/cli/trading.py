@@ -13,8 +13,8 @@ Line = Annotated[
     list[str],
     typer.Argument(
         metavar="SHORTHAND...",
-        help="Give the deal in shorthand, as in: rec 200m 5y 3.39 ABC, pay 50k 2s10s, or unwind P1. Put a #portfolio or a "
-        "list in quotes.",
+        help="Give the deal in shorthand, as in: rec 200m 5y 3.39 ABC, pay 50k 2s10s, or unwind P1. Put a "
+        "#portfolio or a list in quotes.",
     ),
 ]
 Id = Annotated[str, typer.Argument(metavar="ID", help="Give the trade's id.")]

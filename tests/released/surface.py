@@ -31,6 +31,7 @@ ROOTS = {
     "risk": "desk.risk()",
     "options": "option_desk.risk()",
     "deal": "option_desk.quote('buy 100m 5y cap 4.5')",
+    "package": "desk.quote('pay 50k 2s10s')",
     "closed": "desk.closed_day('2003-09-26')",
     "loan": "loan_lock(10e6, [98.8, 98.6], fixings=[0.012, 0.015])",
     "incomplete": "desk.price(Swap(side='pay', notional=1e6, effective='2003-02-05', maturity='2005-02-05', "
@@ -91,7 +92,7 @@ RESULTS = {
     "options.models('O4', paths=1000).models[0]": "model value error assumes fault",
     "desk.import_files(folder / 'fixings.csv', dry_run=True)": "new changed same skipped notes",
     "desk.watch(folder / 'history.csv')": "poll held date age",
-    "desk.trade('S1')": "terms trade_date portfolio counterparty status fees id",
+    "desk.trade('S1')": "terms trade_date portfolio counterparty status fees id package",
     "desk.history('S1')[0]": "id version event date recorded_at recorded_by reason summary changes",
     "desk.hedge('packs')": "plan trades left_open notes contracts notional cost risk_left delta_left gross_left "
     "gamma_left error "
@@ -106,6 +107,7 @@ RESULTS = {
     "deltas trades previous recorded_at recorded_by",
     "closed.pnl": _PNL,
     "deal": "terms words valuation par_rate over_treasuries profit doubts cautions premiums questions",
+    "package": "kind name words legs level mid unit fee valuation profit doubts cautions questions",
     "deal.profit": "dollars running upfront",
     "deal.premiums": "dealt fair implied_volatility market_volatility unit",
     "loan": "fixed_rate mean_rate periods annuity",

@@ -111,6 +111,8 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
     if valuation.complete:
         doubts += over_limit([each.trade for each in legs], engine, credit)
     cautions = [*_unsaid(request), *request.cautions, *_merged((each.cautions for each in legs), first), *asked]
+    if not legs:  # otherwise the legs' own cautions say that the market is stale
+        cautions += valuation.warnings
     return PackageDeal(
         request,
         " ".join([_headline(request, level, ends), *request.notes]),

@@ -115,9 +115,8 @@ def unwind_of(name: str, engine: Engine, part: str = "") -> Request:
     if not (held := list(_still_held(trades, engine))):
         state = f"is {trades[0].status}" if trades[0].status and not of_package else "has nothing left to unwind"
         raise InputError(f"{name} {state}", "id")
-    asked = [] if of_package else list(_about_its_package(trades[0]))
     share = _share(part, held, name, engine)
-    asked += _not_held(held, share, engine)
+    asked = [] if of_package else list(_questions(held[0], share, engine))
     legs = [closing_leg(each, share, engine) for each in held]
     level, movers = _level_of(legs)
     return Request(
@@ -156,16 +155,12 @@ def _size_field(trade: Trade) -> str:
     return "quantity" if has_trait(trade.terms.type, Trait.LISTED) else "notional"
 
 
-def _about_its_package(trade: Trade) -> Iterator[str]:
+def _questions(trade: Trade, share: float, engine: Engine) -> Iterator[str]:
+    """Ask about one trade that is a leg of a package, or that its portfolio has already traded out."""
     if trade.package:
         yield f"{trade.id} is one leg of the package {trade.package}; for all its legs write unwind {trade.package}"
-
-
-def _not_held(held: Sequence[Trade], share: float, engine: Engine) -> Iterator[str]:
-    """Yield a question for each future or security that its portfolio has already traded out, in part or in full."""
-    book = engine.trades
-    for trade in filter(is_traded_out, held):
-        row, field = as_row(trade), _size_field(trade)
+    if is_traded_out(trade):
+        book, row, field = engine.trades, as_row(trade), _size_field(trade)
         alike = book.take((book.maturity == as_dates(row["maturity"])) & (book.portfolio == trade.portfolio)).rows()
         same = [each for each in alike if not each["status"] and all(each[key] == row[key] for key in _SAME_POSITION)]
         net = sum(each[field] if each["side"] == row["side"] else -each[field] for each in same)
