@@ -107,7 +107,8 @@ RESULTS = {
     "deltas trades previous recorded_at recorded_by",
     "closed.pnl": _PNL,
     "deal": "terms words valuation par_rate over_treasuries profit doubts cautions premiums questions",
-    "package": "kind name words legs level mid unit fee valuation profit doubts cautions questions",
+    "package": "kind name words legs level mid unit fee valuation profit doubts cautions questions "
+    "two_way carry_bp roll_bp",
     "deal.profit": "dollars running upfront",
     "deal.premiums": "dealt fair implied_volatility market_volatility unit",
     "loan": "fixed_rate mean_rate periods annuity",

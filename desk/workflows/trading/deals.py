@@ -23,7 +23,6 @@ from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.table import TradeTable, as_row, read_steps
 from desk.trades.terms import Terms
 from desk.trades.trade import Trade
-from desk.workflows.entry.packages.request import side_of
 from desk.workflows.entry.typed_terms import Draft
 from desk.workflows.open_book.names import as_known, new_name_cautions
 from desk.workflows.trading.deal_questions import (
@@ -147,12 +146,16 @@ def deal_of(
         *quanto_cautions(row, engine),
         *([] if amending else _far_strike(row, par)),
         *(each for each in (*draft.cautions, *on_spread) if each not in questions),
-        *([unsided_caution(side_of(trade.terms))] if draft.unsided else []),
+        *([unsided_caution(_side_in_words(row))] if draft.unsided else []),
         *([leg_alone(amending)] if amending and amending.package else []),
         *questions,
     )
     remarks = tuple(doubts), cautions, draft.unsided
     return Deal(trade, words, valuation, draft.unpriced, *figures, *remarks, premiums=premiums, questions=questions)
+
+
+def _side_in_words(row: Mapping[str, Any]) -> str:
+    return f"{row['side']}, with the desk {row['position']}" if row["type"] == "swaption" else str(row["side"])
 
 
 def _rate_against_treasuries(row: Mapping[str, Any], bonds: tuple[BondFigures, ...]) -> float | None:
