@@ -30,7 +30,7 @@ ROOTS = {
     "valuation": "desk.valuation()",
     "risk": "desk.risk()",
     "options": "option_desk.risk()",
-    "deal": "option_desk.quote('buy 100m 5y cap 4.5')",
+    "deal": "option_desk.quote('buy 100m 5y cap 4.5', width=1)",
     "package": "desk.quote('pay 50k 2s10s')",
     "closed": "desk.closed_day('2003-09-26')",
     "loan": "loan_lock(10e6, [98.8, 98.6], fixings=[0.012, 0.015])",
@@ -106,7 +106,9 @@ RESULTS = {
     "closed": "date version reason pv delta pnl warnings quotes ladder cash next_date payments resets exposures "
     "deltas trades previous recorded_at recorded_by",
     "closed.pnl": _PNL,
-    "deal": "terms words valuation par_rate over_treasuries profit doubts cautions premiums questions",
+    "deal": "terms words valuation par_rate over_treasuries profit doubts cautions premiums questions two_way carry_bp "
+    "roll_bp",
+    "deal.two_way": "bid mid offer unit width width_unit",
     "package": "kind name words legs level mid unit fee valuation profit doubts cautions questions "
     "two_way carry_bp roll_bp",
     "deal.profit": "dollars running upfront",

@@ -25,6 +25,7 @@ BOND_BOOK = [
     (None, "set-limit total 50000"),
     ("quote", "quote pay 100m 5y 4 ABC"),
     ("quote --width", "quote 100m 5y --width 0.5"),
+    ("quote PACKAGE", "quote pay 50k 2s10s"),
     ("hedge", "hedge"),
     (None, "hedge --yes"),
     (None, "book pay 100m 5y 3 'ABC Corp' --id S1 --yes"),

@@ -104,8 +104,8 @@ class Trading:
             self._say(f"Saved {trade}{booked}. Ctrl+Z takes that back.")
 
         ids = [trade] if trade else self._parts.panes.chosen_trades()
-        if name == "cancel" and ids[1:] and (package := package_actions.package_of(ids, self._worker)):
-            package_actions.cancel(self._window, self._worker, package, self._say)
+        if name in package_actions.EVENTS and ids[1:] and (package := package_actions.package_of(ids, self._worker)):
+            package_actions.record(name, self._window, self._worker, package, self._say)
         elif trade := trade or self._chosen():
             EventForm(self._window, self._worker, name, trade, saved).open()
 

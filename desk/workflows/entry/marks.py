@@ -11,8 +11,8 @@ from desk.workflows.entry.completions import completions
 from desk.workflows.entry.grammar.plain_words import meaning_of_fields
 from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.grammar.scanner import NEW_NAME, Scanner
-from desk.workflows.entry.packages.lists import Part, is_one_deal, parts_of
-from desk.workflows.entry.packages.phrase import Names
+from desk.workflows.entry.packages.lists import Part, is_one_deal, leading_verb, parts_of
+from desk.workflows.entry.packages.phrase import Names, blanked
 from desk.workflows.entry.packages.vocabulary import package_words
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import LONGEST_LINE, ShorthandError, Word
@@ -51,6 +51,9 @@ def marks(line: str, market: Market, names: Names, kind: str = "swap", index: st
         text, start = part.word.text, part.word.start
         if joiner := re.search(r"\S+", line[end:start]):
             found.append(Mark(end + joiner.start(), len(joiner[0]), MarkState.UNDERSTOOD, "the start of another deal"))
+        if part.versus and (verb := leading_verb(text)):  # its subject is that of the deal before
+            found.append(Mark(start + verb.start, len(verb.text), MarkState.UNDERSTOOD, "the side"))
+            text = blanked(text, verb)
         found += [mark._replace(start=start + mark.start) for mark in _of_one_deal(text, market, names, kind, index)]
         end = start + len(text)
     if found and _is_unfinished(found[-1], line, market, names):

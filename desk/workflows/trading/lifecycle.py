@@ -62,7 +62,9 @@ def usual_fee_date(market: Market, date: dt.date) -> dt.date:
 def no_such_trade(name: str, log: TradeLog) -> InputError:
     """Return the refusal of an id that no trade has. If it is a package's, it names the legs."""
     if name and (legs := log.legs_of(name)):
-        return InputError(f"{name} is a package; unwind or cancel it, or name one of its legs, {listed(legs, 6)}", "id")
+        return InputError(
+            f"{name} is a package; unwind, cancel or undo it, or name one of its legs, {listed(legs, 6)}", "id"
+        )
     return InputError(f"the book has no trade {quoted(name)}", "id")
 
 

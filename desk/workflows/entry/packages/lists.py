@@ -26,9 +26,9 @@ _VERB = "|".join(_VERBS.values())
 _DESK = "i|we|desk"
 # The deals of a pasted list may be numbered. A side must follow a joining word, and then a figure.
 _JOINER = re.compile(
-    r"(?P<apart>(?:[;\r\n]+|^)[ \t]*[0-9]{1,3}[.)](?=[ \t]+[a-z\0])|[;\r\n]+)"
+    r"(?P<apart>(?:[;\r\n]++|^)[ \t]*+[0-9]{1,3}[.)](?=[ \t]+[a-z\0])|[;\r\n]+)"
     r"|(?:(?<!\S)(?:vs\.?|v|versus|against|and|&)|,)[ \t]+"
-    rf"(?=(?:(?:{CUSTOMER}|{_DESK}|\0+) +)?(?:{_VERB}) [^;\r\n]*?[0-9])",
+    rf"(?=(?:(?:{CUSTOMER}|{_DESK}|\0+) +)?(?:{_VERB}) [^;\r\n]{{0,200}}?[0-9])",
     re.IGNORECASE,
 )
 
@@ -115,18 +115,23 @@ def _read_part(phrase: Phrase, against: Request | None) -> Request:
     return request
 
 
+def leading_verb(text: str) -> Word | None:
+    """Return the side that a deal opens with, and that therefore has no subject of its own."""
+    match = re.match(rf"\s*({_VERB})(?!\S)", text, re.IGNORECASE)
+    return Word(match[1], match.start(1)) if match else None
+
+
 def _carry_subject(phrase: Phrase, part: Part) -> None:
     """After a deal whose subject is the counterparty, give a bare verb that subject too."""
-    match = phrase.find(_VERB)
-    if not match or phrase.line[: match.start()].strip():
+    if not (verb := leading_verb(phrase.line)):
         return
     if not part.versus:
         raise ShorthandError(
-            phrase.word(match),
+            verb,
             "could be the desk's side, or the counterparty's as in the deal before; write we or cust before it",
         )
-    side = next(side for side, verbs in _VERBS.items() if match[0].lower() in verbs.split("|"))
-    phrase.replace(phrase.word(match), f"cust {side}s")
+    side = next(side for side, verbs in _VERBS.items() if verb.bare in verbs.split("|"))
+    phrase.replace(verb, f"cust {side}s")
 
 
 def _with_shared_names(requests: Sequence[Request], parts: Sequence[Part]) -> Iterator[Request]:

@@ -23,7 +23,7 @@ NUMBER = r"(?:[0-9]*\.)?[0-9]+"
 STAND_IN_NOTIONAL, STAND_IN_LOTS = "100m", "100"  # for a line that has no size
 # These stand for a name, and for a word that has been taken. They are not spaces, so no pattern reaches across them.
 _HIDDEN, TAKEN = "\0", "\1"
-_LITERAL = re.compile(r'[^\s";]*"[^"]*"|(?<![^\s;])(?:#|[a-z_]+=)[^\s;]*', re.IGNORECASE)
+_LITERAL = re.compile(r'(?<![^\s;])(?:[^\s";]*+"[^"]*+"|(?:#|[a-z_]++=)[^\s;]*)', re.IGNORECASE)
 _COMPANY = re.compile(rf"(?<!\S)(?:[A-Z][A-Za-z]* ){{1,2}}(?=[A-Z])(?i:{'|'.join(sorted(COMPANY_WORDS))})\b")
 _OPENING_VERB = re.compile(r"(?:pay|rec|receive|buy|sell|unwind) ", re.IGNORECASE)
 

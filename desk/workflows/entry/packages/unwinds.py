@@ -138,7 +138,8 @@ def _still_held(trades: Sequence[Trade], engine: Engine) -> Iterator[Trade]:
     for trade in trades:
         terms = trade.terms
         ends = terms.effective if isinstance(terms, Fra) else terms.last_day
-        if not trade.status and ends > engine.market.date:
+        trades_today = has_trait(terms.type, Trait.LISTED) and ends == engine.market.date
+        if not trade.status and (ends > engine.market.date or trades_today):
             row = as_row(trade)
             key = tuple(row[name] for name in _SAME_POSITION) if is_traded_out(trade) else trade.id
             positions.setdefault(key, []).append(trade)

@@ -21,6 +21,14 @@ from desk.workflows.entry.packages.treasury_spreads import FUTURE, INVOICE, PLAI
 from desk.workflows.entry.packages.unwinds import is_unwind
 from desk.workflows.entry.shorthand_words import Word
 
+# The Help menu shows these lines, each with its explanation.
+PACKAGE_EXAMPLES = {
+    "pay 50k 2s10s 41.5": "A switch, at $50,000 a bp. Also steepener, 2s5s10s, 1y1y/2y1y and sep/dec fomc",
+    "pay 100m 10y spreadover -40": "Against the benchmark Treasury. Also pay 1000 TYZ6 invoice",
+    "buy 100 reds": "A pack. Also 2y bundle, and SR3Z6/Z7 for a calendar spread",
+    "pay 100m 5y vs rec 50m 10y": "A list, booked as one. Also join deals with ; or paste them",
+    "unwind T3 at 4.21": "End a trade, or a package such as P1, at mid or at a level",
+}
 PACKAGE_WORDS = {
     **dict.fromkeys(("2s5s", "2s10s", "5s10s", "5s30s", "10s30s"), "a switch"),
     **dict.fromkeys(("2s5s10s", "5s10s30s", "fly"), "a fly"),

@@ -7,6 +7,7 @@ import pytest
 from desk.errors import InputError
 from desk.internals import internals
 from desk.workflows.entry.marks import MarkState, marks
+from desk.workflows.entry.packages.vocabulary import PACKAGE_EXAMPLES
 from desk.workflows.entry.requests import Kind, at_level, read_request
 from desk.workflows.entry.shorthand_words import ShorthandError
 
@@ -64,7 +65,7 @@ MEANINGS = {
     "cust wants a 2s10s flattener in 25k": STEEPENER,
     "pay 5s in 2s5s10s 100m": BELLY_PAID,
     "1. pay 100m 5y\n2) rec 50m 10y": [spot("pay", 2031), spot("receive", 2036)],
-    "cust lifts 100m 5y vs rec 10y": [spot("receive", 2031), spot("pay", 2036)],
+    "cust lifts 100m 5y vs recs 10y": [spot("receive", 2031), spot("pay", 2036)],
     "pay 50k 1y fwd 2s10s": [["receive", "2027-08-06", "2029-08-06"], ["pay", "2027-08-06", "2037-08-06"]],
     "pay 50k 1y1y/2y1y": [["receive", "2027-08-06", "2028-08-06"], ["pay", "2028-08-06", "2029-08-06"]],
     "pay 50k 6m/2y": [["receive", "2026-08-06", "2027-02-06"], spot("pay", 2028)],
@@ -103,6 +104,10 @@ def test_a_line_has_these_legs(read, line):
 @pytest.mark.parametrize("line", MEANINGS)
 def test_every_word_of_a_line_that_is_read_is_marked_as_understood(engines, line):
     assert {each.state for each in marks(line, engines["sofr"].market, NAMES)} == {MarkState.UNDERSTOOD}
+
+
+def test_every_example_in_the_help_is_a_package(read):
+    assert Kind.OUTRIGHT not in {read(line).kind for line in PACKAGE_EXAMPLES}
 
 
 def test_a_size_in_thousands_is_a_dv01_and_a_notional_is_the_main_legs(read):
