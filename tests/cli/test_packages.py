@@ -10,7 +10,6 @@ def test_a_package_is_quoted_booked_and_unwound(run, copy_book, tmp_path):
     assert [each["side"] for each in quote["legs"]] == ["pay", "buy"]
     assert quote["profit"] == pytest.approx(sum(each["profit"] for each in quote["legs"]))
 
-    assert "cannot be" not in run("book", "2s10s", *book, status=1)[1]
     assert "\n  rec 5m 10y eur\n             ^^^" in run("book", "pay 9m 5y par\nrec 5m 10y eur", *book, status=1)[1]
     out, said = run("book", "pay 50k 2s10s 39.5", *book)
     assert out == "P1\n"

@@ -81,6 +81,15 @@ _COLUMNS = {
         "name": "A name for the bond.",
     },
 }
+# A trade's hedge tag is kept with its booking, and is no field of the trade.
+_HEDGE_TAG = {
+    "booked_as_hedge": (
+        "`no`, `yes`, `bonds`",
+        "Whether the trade was booked as a hedge, or as a hedge of bonds.",
+        "all",
+    ),
+    "hedged_sector": ("name", "The sector of the bonds that it hedges.", "all"),
+}
 # An import accepts these from other systems and folds them into the columns above, so no export has them.
 _FOREIGN_COLUMNS = {
     "trades": ("currency", "index_tenor", "upfront_payer"),
@@ -156,7 +165,10 @@ def page():
         yield f"Every file needs {code_list(layout.required)}."
         if layout.name == "trades":
             fields = {field.column: field for field in FIELDS.values()}
-            yield table(["Column", "Value", "Meaning", "Types"], [_trade_row(fields[each]) for each in columns])
+            rows = [
+                _trade_row(fields[each]) if each in fields else (f"`{each}`", *_HEDGE_TAG[each]) for each in columns
+            ]
+            yield table(["Column", "Value", "Meaning", "Types"], rows)
         else:
             yield table(["Column", "Meaning"], [(f"`{each}`", _meaning(layout.name, each)) for each in columns])
         yield from _NOTES.get(layout.name, ())

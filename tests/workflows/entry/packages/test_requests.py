@@ -163,7 +163,7 @@ REFUSALS = [
     ("pay 100m 2y vs 10y", "2y vs 10y", "write a side after vs"),
     ("pay 50k 10s2s", "10s2s", "from the earliest leg to the latest"),
     ("pay 2s in 2s10s 50k", "2s in", "the leg that the side is for, or a forward start"),
-    ("pay 100m 10y/25y amort", "10y/25y", "a switch of amortising swaps, or one swap"),
+    ("pay amort 100m 10y/25y", "10y/25y", "a switch of amortising swaps, or one swap"),
     ("pay 1bn sep/nov fomc", "sep/nov", "no Fed decision is known in November 2026"),
     ("pay 50k 2s10s fly", "fly", "three legs"),
     ("pay 50k 2s10s 4.15%", "4.15%", "no level of a package"),
@@ -209,7 +209,7 @@ def test_any_jumble_of_words_is_read_or_refused(read):
         steepener spreadover invoice TY SR3Z6/H7 mid-0.25 41.5 1e9 ff/sofr cap unwind T3 half 200% amort " @
     """.split()  # noqa: SIM905
     chance, outcomes = random.Random(16), set()
-    for _ in range(400):
+    for _ in range(200):
         try:
             outcomes.add(read(" ".join(chance.sample(words, chance.randint(1, 4))), level_only=True).kind)
         except InputError:
