@@ -159,6 +159,8 @@ def resolve_indexes(state: LineState, *, chosen: bool) -> None:
 def _joins_indexes(state: LineState, tokens: list[Token]) -> bool:
     """Return whether a line sets its two indexes against each other, with vs or with a side for each."""
     second = max(tokens, key=lambda token: token.word.start)
+    if any(token.word.bare == "fixed" for token in state.tokens):
+        return False  # a basis swap has no fixed leg, so the second index is refused
     return state.text_beside(second, -1) in ("vs", "for") or "side" in state.certain
 
 

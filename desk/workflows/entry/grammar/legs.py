@@ -199,6 +199,9 @@ def _fill(state: LineState, token: Token, legs: tuple[str, ...]) -> None:
             state.fill(f"{legs[0]}_day_count", token.value, token.word)
         return
     frequencies = token.value.split("/")
+    if token.word.bare == "s/a":  # the market also writes this for semi-annual
+        reading = f"{quoted(token.word.text)} is read as a semi-annual leg against an annual one"
+        state.ask(f"{legs[-1]}_frequency", f"{reading}; for both legs semi-annual write semi")
     if len(frequencies) > len(legs):
         raise ShorthandError(token.word, "gives two frequencies, where there is only one leg to take them")
     for leg, frequency in zip(legs, frequencies * len(legs), strict=False):
