@@ -68,7 +68,7 @@ class Headline(QWidget):
         layout.setAlignment(self._totals, Qt.AlignmentFlag.AlignVCenter)
         layout.insertSpacing(1, 8)
         layout.addSpacing(12)
-        layout.addWidget(button("New trade", new_trade, "Quote and deal in the ticket (Ctrl+T or Ctrl+N)"))
+        layout.addWidget(button("New trade", new_trade, "Quote and deal in the ticket (Ctrl+T)"))
         self.setLayout(layout)
         self._show_only({"pv", "change", "delta", "trades"})
 

@@ -42,7 +42,7 @@ KEYS = {
     "Ctrl+Z, Ctrl+Y": "Undo and redo market edits, bookings and events",
     "Ctrl+D": "Type the market date",
     "Alt+Left, Alt+Right": "The previous and next date with quotes",
-    "Ctrl+T or Ctrl+N, Ctrl+Shift+T": "Quote a request in the ticket; open it in the full ticket, with all its terms",
+    "Ctrl+T, Ctrl+Shift+T": "Quote a request in the ticket; open it in the full ticket, with all its terms",
     "F7, F8, Ctrl+Enter": "Deal the selected quote: the desk pays or buys; it receives or sells; as typed",
     "Alt+P, Alt+B": "Take the par rate in the full ticket; confirm a doubtful deal",
     "Ctrl+1 to Ctrl+7 in the full ticket": "Its ladder, cash flows, more terms, schedule, solver, payoff and legs",
@@ -90,7 +90,7 @@ class Menus:
         self._only_write: set[QAction] = set(panes.market.quote_actions)
 
         file = bar.addMenu("&File")
-        self._add(file, "&New book…", files.new_book, "Ctrl+Shift+N")
+        self._add(file, "&New book…", files.new_book, "Ctrl+N")
         self._add(file, "&Open book…", files.open_book, "Ctrl+O")
         self._add(file, "Open a s&hared book…", files.open_shared)
         self.recent = file.addMenu("Open &recent")
@@ -126,7 +126,7 @@ class Menus:
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 
         trade = bar.addMenu("&Trade")
-        self._add(trade, "&New trade", trading.new_trade, "Ctrl+T", "Ctrl+N")
+        self._add(trade, "&New trade", trading.new_trade, "Ctrl+T")
         for text, place, key in (("Deal on the &bid", BID, "F7"), ("&Deal on the offer", OFFER, "F8")):
             self._add(trade, text, partial(trading.deal, place), key).setAutoRepeat(False)
         self._add(trade, "Fu&ll ticket…", trading.full_ticket, "Ctrl+Shift+T")

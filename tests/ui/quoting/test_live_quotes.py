@@ -19,7 +19,7 @@ def settle(user):
 
 
 def quote(user, line, *keys):
-    user.press("Ctrl+N")
+    user.press("Ctrl+T")
     user.type(line)
     settle(user)
     user.press(*keys)
