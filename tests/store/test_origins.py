@@ -69,3 +69,12 @@ def test_an_upgrade_finds_the_origins_in_an_earlier_releases_reasons(tmp_path):
     assert [versions[name][0].change.origin for name in ids[: len(bookings)]] == list(bookings.values())
     events = {(each.change.event, each.change.origin) for own in versions.values() for each in own}
     assert {each for each in events if each[0] in typed} == {("terminate", None), ("amend", None)}
+
+
+def test_packages_and_imported_hedges_are_found_on_either_database(place, write):
+    header = "id,side,notional,effective,maturity,rate,index,package,booked_as_hedge"
+    with Desk.open(place.book) as desk:
+        desk.import_files(write(header, "A,pay,10000000,2003-09-30,2008-09-30,3,LIBOR-3M,P7,yes"))
+        assert desk.book("pay 10m 2y 2; rec 5m 5y 3") == "P8"
+        log = internals(desk).session.book.log
+        assert (log.hedges(), log.packages(), log.legs_of("P8")) == ({"A": Hedging()}, {"P7", "P8"}, ["SD1", "SD2"])

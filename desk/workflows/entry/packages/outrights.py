@@ -19,13 +19,16 @@ def size_field(read: Shorthand) -> str:
 
 def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
     """Return the request for the deal that shorthand has read. `size` replaces the line's own."""
+    if not {"side", "maturity"} & read.fields.keys() and re.fullmatch("[1-3]?[0-9]m", read.fields.get("notional", "")):
+        # Alone, 18m is a term. Shorthand reads it so once the line has another size.
+        term = phrase.as_typed(read.sources["notional"])
+        phrase.replace(term, f"{STAND_IN_NOTIONAL}m {term.text}")
+        return replace(read_outright(phrase, phrase.shorthand()), sized=False)
     fields, field = read.fields, size_field(read)
     changes, is_swaption = {field: size} if size else {}, fields["type"] == "swaption"
     sized, sided = bool(size) or field in fields, "side" in fields
     if is_swaption and "position" not in fields:
         changes["position"], sided = LONG, False
-    if not sided and "maturity" not in fields and re.fullmatch("[0-9]{1,2}m", fields.get("notional", "")):
-        changes["maturity"], sized = fields["notional"], False  # alone, 18m is a term
     if not sized:
         changes[field] = STAND_IN_LOTS if field == "quantity" else STAND_IN_NOTIONAL
     if "side" not in fields:  # a customer asks for a price before saying which way

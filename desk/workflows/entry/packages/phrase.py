@@ -1,7 +1,7 @@
 """A line from which a package's own words are taken, so that shorthand can read the rest as one of its legs."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -53,6 +53,22 @@ def whole_words(pattern: str) -> re.Pattern[str]:
 
 def blanked(line: str, word: Word, filler: str = " ") -> str:
     return line[: word.start] + filler * len(word.text) + line[word.start + len(word.text) :]
+
+
+def _stand_ins(fields: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """Yield a value for each field that would take pricing to work out, and that a level does not depend on."""
+    kind = fields["type"]
+    if has_trait(kind, Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD):
+        quoted_by = "spread_bp" if has_trait(kind, Trait.QUOTED_BY_SPREAD) else "rate"
+        # A mortgage's repayments depend on its rate, and so its par rate does too.
+        if fields.get(quoted_by, "par") == "par" and "notional_steps" not in fields:
+            yield quoted_by, "0"
+        if fields["notional"].endswith("/bp"):
+            yield "notional", STAND_IN_NOTIONAL
+    if has_trait(kind, Trait.RATE_FUTURE):
+        yield "price", "100"
+    if "premium" in columns_of(kind):
+        yield "premium", "0"
 
 
 class Phrase:
@@ -138,12 +154,8 @@ class Phrase:
     def draft(self, read: Shorthand, **changes: str) -> Draft:
         """Return the draft of what `shorthand` read, with some fields changed."""
         fields = read.fields | changes | dict(self.facts)
-        if self.level_only and has_trait(fields["type"], Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD):
-            quoted_by = "spread_bp" if has_trait(fields["type"], Trait.QUOTED_BY_SPREAD) else "rate"
-            fields |= {quoted_by: "0"} if fields.get(quoted_by, "par") == "par" else {}
-            fields |= {"notional": STAND_IN_NOTIONAL} if fields["notional"].endswith("/bp") else {}
-        if self.level_only and "premium" in columns_of(fields["type"]):
-            fields |= {"premium": "0"}
+        if self.level_only:
+            fields |= dict(_stand_ins(fields))
         try:
             return drafted(fields, self.engine)
         except InputError as error:
