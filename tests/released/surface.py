@@ -63,6 +63,10 @@ RESULTS = {
     "valuation.net_flows()": "pay amount pv",
     "incomplete.problems[0]": "reason trades",
     "options.valuation.vegas[0]": "quote vega value unit",
+    "desk.board('5y')": "date index meeting_index horizon compared rows",
+    "desk.board('5y').rows[0]": "name section level unit change_bp carry_bp roll_bp extrapolated problem why_no_carry "
+    "cautions",
+    "desk.board_history('5y')[0]": "date level unit extrapolated problem",
     "desk.meetings()[0]": "date rate step_bp total_bp probabilities index source approximate warnings",
     "desk.meetings()[0].probabilities[0]": "change_bp probability",
     "risk": "carry hedges buckets payment_deltas limits gamma scenarios sweep var backtest expiries payoff fit models "

@@ -41,6 +41,8 @@ BOND_BOOK = [
     ("futures", "futures"),
     ("curve", "curve LIBOR-3M"),
     ("market", "market"),
+    ("board", "board 5y 2s10s"),
+    ("board --history", "board 5y --history"),
     ("history", "history S1"),
     ("names", "names portfolio"),
     ("hedges", "hedges strip"),
