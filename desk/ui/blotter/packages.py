@@ -9,7 +9,7 @@ from desk.risk.levels import BP, PER_MEASURE
 from desk.text import counted, figure, with_unit
 from desk.trades.products import Trait
 from desk.trades.table import TradeTable
-from desk.ui.widgets.table_model import Cell
+from desk.ui.widgets.table_model import BLANK, Cell
 from desk.workflows.entry.packages.shapes import Shape, shape_of
 
 
@@ -83,6 +83,8 @@ class PackageRow:
         if not shape or (legs.status != "").any():
             return {}
         cells = {"side": Cell(legs.side[shape.movers[0]].capitalize())}
+        if legs.is_future.all():  # futures have neither
+            cells |= {"notional": BLANK, "accrued": BLANK}
         if legs.has(Trait.QUOTED_BY_RATE).all():
             for key, rates in (("rate", legs.rate), ("par_rate", par_rates)):
                 if np.isfinite(level := float(np.dot(shape.weights, rates))):

@@ -21,7 +21,6 @@ from desk.ui.shell.importing import Importing
 from desk.ui.shell.parts import WindowParts
 from desk.ui.shell.trading import Trading
 from desk.ui.widgets.basic import Text, action, button, message_box, row
-from desk.workflows.entry.packages.vocabulary import PACKAGE_EXAMPLES
 from desk.workflows.entry.shorthand import EXAMPLES
 from desk.workflows.screen.snapshots import Snapshot, Snapshots
 from desk.workflows.studies.calculators import CALCULATORS
@@ -215,9 +214,7 @@ class Menus:
 
         helping = bar.addMenu("&Help")
         self._add(helping, "&Keys", partial(_show_table, window, "Keys", KEYS), "F1")
-        self._add(
-            helping, "&Shorthand", partial(_show_table, window, "Shorthand", EXAMPLES | PACKAGE_EXAMPLES), "Shift+F1"
-        )
+        self._add(helping, "&Shorthand", partial(_show_table, window, "Shorthand", EXAMPLES), "Shift+F1")
         self._add(helping, "&About SwapDesk", partial(_show_about, window))
 
         self._need_a_book = [

@@ -38,7 +38,8 @@ def shape_of(legs: Sequence[_Row]) -> Shape | None:
         if len(runs) not in FUTURES_WEIGHTS or len({leg["contract"] for leg in legs}) < len(legs):
             return None
         weights = [weight / runs[0] for weight in FUTURES_WEIGHTS[len(runs)] for _ in range(runs[0])]
-        name = f"{legs[0]['contract']} {('strip', 'spread', 'fly')[len(runs) - 1]}"
+        strip = "pack" if len(legs) == 4 and (ends[-1] - ends[0]).days < 300 else "strip"
+        name = f"{legs[0]['contract']} {(strip, 'spread', 'fly')[len(runs) - 1]}"
         return Shape(name, weights, PRICE if len(runs) == 1 else BP, tuple(range(runs[0])))
     is_swap = has_trait(kinds[0], Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD) and not has_trait(
         kinds[0], Trait.OPTION

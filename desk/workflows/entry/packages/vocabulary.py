@@ -1,6 +1,5 @@
 """A package's own words, for marking a line and completing it as it is typed. None of this needs a pricing engine."""
 
-import re
 from collections.abc import Collection
 
 from desk.market.contracts import PACKS
@@ -21,14 +20,6 @@ from desk.workflows.entry.packages.treasury_spreads import FUTURE, INVOICE, PLAI
 from desk.workflows.entry.packages.unwinds import is_unwind
 from desk.workflows.entry.shorthand_words import Word
 
-# The Help menu shows these lines, each with its explanation.
-PACKAGE_EXAMPLES = {
-    "pay 50k 2s10s 41.5": "A switch, at $50,000 a bp. Also steepener, 2s5s10s, 1y1y/2y1y and sep/dec fomc",
-    "pay 100m 10y spreadover -40": "Against the benchmark Treasury. Also pay 1000 TYZ6 invoice",
-    "buy 100 reds": "A pack. Also 2y bundle, and SR3Z6/Z7 for a calendar spread",
-    "pay 100m 5y vs rec 50m 10y": "A list, booked as one. Also join deals with ; or paste them",
-    "unwind T3 at 4.21": "End a trade, or a package such as P1, at mid or at a level",
-}
 PACKAGE_WORDS = {
     **dict.fromkeys(("2s5s", "2s10s", "5s10s", "5s30s", "10s30s"), "a switch"),
     **dict.fromkeys(("2s5s10s", "5s10s30s", "fly"), "a fly"),
@@ -64,8 +55,7 @@ _BESIDE = {
 def package_words(line: str, counterparties: Collection[str]) -> dict[Word, str]:
     """Return the words of one deal's line that make it a package, each with what it is."""
     if is_unwind(line, counterparties):
-        words = [Word(match[0], match.start()) for match in re.finditer(r"\S+", line)]
-        return dict.fromkeys(words, PACKAGE_WORDS["unwind"])
+        return {Word(line.strip(), len(line) - len(line.lstrip())): PACKAGE_WORDS["unwind"]}
     free, found = without_names(line, counterparties), dict[Word, str]()
     for pattern, meaning in (_PATTERNS | _BESIDE).items():
         for match in whole_words(pattern).finditer(free) if found or pattern in _PATTERNS else ():

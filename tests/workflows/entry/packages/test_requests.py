@@ -7,7 +7,6 @@ import pytest
 from desk.errors import InputError
 from desk.internals import internals
 from desk.workflows.entry.marks import MarkState, marks
-from desk.workflows.entry.packages.vocabulary import PACKAGE_EXAMPLES
 from desk.workflows.entry.requests import Kind, at_level, read_request
 from desk.workflows.entry.shorthand_words import ShorthandError
 
@@ -104,10 +103,6 @@ def test_a_line_has_these_legs(read, line):
 @pytest.mark.parametrize("line", MEANINGS)
 def test_every_word_of_a_line_that_is_read_is_marked_as_understood(engines, line):
     assert {each.state for each in marks(line, engines["sofr"].market, NAMES)} == {MarkState.UNDERSTOOD}
-
-
-def test_every_example_in_the_help_is_a_package(read):
-    assert Kind.OUTRIGHT not in {read(line).kind for line in PACKAGE_EXAMPLES}
 
 
 def test_a_size_in_thousands_is_a_dv01_and_a_notional_is_the_main_legs(read):
