@@ -3,10 +3,14 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 
-from desk.cli.actions import Destination, opened, say, write_warned
+import numpy as np
+
+from desk.cli.actions import Destination, marked, opened, say
 from desk.errors import DeskError
 from desk.internals import internals
+from desk.pricing.cautions import cautions
 from desk.text import counted, quoted
+from desk.trades.table import TradeTable
 from desk.workflows.board.standard import Section
 from desk.workflows.studies.board import board_report
 
@@ -24,9 +28,14 @@ def board(
     Many books lack a benchmark or a curve for some standard row, so the whole board fails only without its par rates.
     """
     with opened(book, date) as desk:
-        engine = internals(desk.what_if(prices)).engine if prices else None
+        engine = internals(desk.what_if(prices)).engine if prices else internals(desk).session.quoted_engine()
         found = internals(desk).board.board(lines, horizon, engine)
-        write_warned(board_report(found, whole=not lines), desk, destination, prices)
+        # With no trades, the cautions are those of the market alone, such as stale quotes, and any estimated fixing.
+        report = board_report(found, whole=not lines)
+        for warning in cautions(engine.with_only(TradeTable.of([])), np.zeros(0, bool)):
+            say(f"Warning: {warning}")
+            report = report.with_warning(warning)
+        destination.write(marked(report, desk, prices))
     for row in found:
         for caution in row.cautions:
             say(f"Check {quoted(row.name)}: {caution}")

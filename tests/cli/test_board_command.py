@@ -18,6 +18,14 @@ def test_lines_come_in_order_and_a_bad_one_fails_the_command_after_the_rest(run,
     assert "4.2500" in out and "1Y roll bp" in out
 
 
+def test_stale_quotes_and_an_estimate_are_warned_of(run, sofr):
+    sofr.close_day()
+    sofr.roll()
+    out, err = run("board", "10y", "--book", sofr.path, "--format", "json")
+    assert json.loads(out)["compared"] == "2026-08-04" and len(json.loads(out)["warnings"]) == 2
+    assert "stale quotes" in err and "estimate" in err
+
+
 def test_the_whole_board_has_the_users_rows_and_a_grid(run, textbook):
     run("board", "1y3y", "--add", "--book", textbook.path)
     out, _ = run("board", "--book", textbook.path)
