@@ -116,7 +116,7 @@ def risk(
     output: Output = None,
     plot: Plot = None,
 ) -> None:
-    """Show one view of the risk: delta by quote, key rate or payment date; mapped cash flows; gamma; or vega."""
+    """Show one view of the risk: delta by quote, key rate, meeting or payment date; mapped flows; gamma; or vega."""
     run_study(view, book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty)
 
 

@@ -22,7 +22,8 @@ from desk.ui.widgets.theme import apply_theme
 from desk.workflows.desk import Desk
 from desk.workflows.reports.registry import STUDIES
 from desk.workflows.samples.books import SAMPLES
-from desk.workflows.screen.snapshots import Snapshot, Snapshots, View
+from desk.workflows.screen.snapshot_taking import Snapshots
+from desk.workflows.screen.snapshots import Snapshot, View
 from desk.workflows.studies.running import work_of
 from desk.workflows.studies.study import Study
 
@@ -71,7 +72,7 @@ def save_picture(snapshot: Snapshot, curve: str, span: str, path: Path) -> None:
     pane.curve.setCurrentText(curve)
     pane.span.setCurrentText(span)
     edited = pane.strip_for_print()
-    remarks = [*snapshot.marks, pane.dashed] if edited else snapshot.marks
+    remarks = [*snapshot.export_notes, pane.dashed] if edited else snapshot.export_notes
     if snapshot.sample:
         remarks.append(snapshot.sample.note)
     title = Text(f"{'SCRATCH. ' if snapshot.scratch else ''}{pane.windowTitle()}, on {snapshot.date}", name="badge")

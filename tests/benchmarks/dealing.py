@@ -10,7 +10,8 @@ from desk.internals import internals
 from desk.workflows.board.standard import Section
 from desk.workflows.entry.requests import read_request
 from desk.workflows.samples.books import copy_sample
-from desk.workflows.screen.snapshots import Snapshots, View
+from desk.workflows.screen.snapshot_taking import Snapshots
+from desk.workflows.screen.snapshots import View
 
 ROWS, EDITS = 200, 300
 _IN_A_ROW = 20  # the views take turns, so that a change in the machine's load falls on all alike

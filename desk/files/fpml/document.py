@@ -13,7 +13,7 @@ from desk.files.fpml.products import check_all_read, fra_in, sides_of
 from desk.files.fpml.surroundings import TRADE_FACTS, check_surroundings, is_status
 from desk.files.fpml.values import Document, check_currency, date_in
 from desk.files.records.reading import Amendment, BadRow, Choice, Confirmation, LineError, Place, Reading
-from desk.files.tables.completing import offer_portfolio
+from desk.files.tables.chosen_options import offer_portfolio
 from desk.progress import tracked
 from desk.text import figure, listed, quoted
 from desk.trades.terms import checked_fees

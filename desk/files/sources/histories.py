@@ -15,7 +15,9 @@ from desk.files.spellings.heading_words import split_unit
 from desk.files.spellings.series_names import is_other_series
 from desk.files.spellings.tickers import Ticker, fixing_ticker, has_sector, quote_ticker
 from desk.files.spellings.written_words import coded, key_of, tenor_of
-from desk.files.tables.completing import chosen_curve, kind_by_length, one_digit_code
+from desk.files.tables.chosen_options import chosen_curve
+from desk.files.tables.completing import kind_by_length
+from desk.files.tables.contract_cells import one_digit_code
 from desk.files.tables.headers import is_remapped
 from desk.files.tables.meeting_cells import numbered_decision
 from desk.files.tables.quote_cells import curve_told

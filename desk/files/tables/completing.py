@@ -5,11 +5,10 @@ import re
 from collections.abc import Container
 
 from desk.arrays import as_dates, one_date
-from desk.dates.calendars import check_year
 from desk.dates.tenors import Tenor, add_months
 from desk.errors import InputError
 from desk.files.records.layouts import ALWAYS_EXPORTED, QUOTE_SETTINGS, need
-from desk.files.records.reading import Choice, PassedOverError, Reading
+from desk.files.records.reading import PassedOverError, Reading
 from desk.files.records.sheets import shown
 from desk.files.records.term_cells import TERM_COLUMNS
 from desk.files.spellings.statuses import settle_status
@@ -24,6 +23,8 @@ from desk.files.spellings.written_words import (
     tenor_of,
     word_of,
 )
+from desk.files.tables.chosen_options import chosen_curve, chosen_date, offer_portfolio
+from desk.files.tables.contract_cells import likely_products, one_digit_code, place_bond_future
 from desk.files.tables.directions import side_from_quantity, sign_upfront
 from desk.files.tables.headers import Table
 from desk.files.tables.index_cells import check_currency, chosen_series, place_index, place_series
@@ -35,7 +36,7 @@ from desk.files.tables.volatility_cells import OF_VOLS, model_of, settle_unit
 from desk.market.bond_futures import BondContract, is_bond_future
 from desk.market.checks import a_date
 from desk.market.contracts import QUOTED_FUTURES, ZQ, Contract, is_contract, screen_code
-from desk.market.indexes import SOFR, TREASURY
+from desk.market.indexes import TREASURY
 from desk.market.quotes import BOND_FUTURE, KINDS_THAT_TAKE, MEETING, TURN
 from desk.market.setup import Setup
 from desk.market.volatilities import CAP_VOL, FUTURE_VOL, MEAN_REVERSION, RATE_VOLS, SWAPTION_VOL
@@ -48,9 +49,7 @@ _COMPOUNDING |= {"3M": "quarterly", "1M": "monthly"}
 _OPPOSITE = {"payfloat": "receive", "payfloating": "receive"}
 _OPPOSITE |= dict.fromkeys(("receivefloat", "receivefloating", "recfloat"), "pay")
 _PLAIN = (None, "swap", "basis", "fra")
-_ONE_DIGIT = re.compile(r"(?i).*[a-z] ?[0-9]( comdty)?")
 _OF_LOGNORMALS = re.compile(r"(?i)\b(log[- ]?normal|black)\b")
-_NINE_YEARS = dt.timedelta(9 * 365)
 
 
 class Completer:
@@ -184,14 +183,7 @@ class Completer:
         if self._of_options and "type" not in cells:
             raise InputError(f"the file speaks of {quoted(self._of_options[0])}, so the row needs its type", "type")
         if "contract" in cells and is_bond_future(cells["contract"]):
-            dealt = dt.date.fromisoformat(cells["trade_date"]) if "trade_date" in cells else None
-            text, contract = cells["contract"], BondContract.named(cells["contract"], dealt)
-            if dealt and contract.year - dealt.year >= 9 and _ONE_DIGIT.fullmatch(text):
-                raise _which_decade(text, contract.year, "contract")
-            cells["contract"] = contract.code
-            cells["type"] = "bond_future" if cells.get("type", "future") == "future" else cells["type"]
-            if cells["type"] == "bond_future":
-                _need_underlying(cells, contract)
+            place_bond_future(cells)
         elif "contract" in cells:
             cells.setdefault("type", "future")
             cells["contract"] = self._code(cells["contract"], cells.get("trade_date", ""), "", "contract")
@@ -293,7 +285,7 @@ class Completer:
         if month := month_of(text):
             return Contract(2000 + month[0], month[1], self._product_for(text, date, curve, field)).code
         if label := month_and_length(text):
-            products = (*_likely_products(date, curve), *QUOTED_FUTURES)
+            products = (*likely_products(date, curve), *QUOTED_FUTURES)
             product = next(root for root in products if QUOTED_FUTURES[root].monthly == (label[2] == 1))
             return Contract(2000 + label[0], label[1], product).code
         day = dt.date.fromisoformat(date) if date else None
@@ -306,7 +298,7 @@ class Completer:
 
     def _product_for(self, month: str, date: str, curve: str, field: str) -> str:
         """Return the futures product that a bare month such as Dec 26 refers to, asking once if that is unclear."""
-        likely = _likely_products(date, curve)
+        likely = likely_products(date, curve)
         # With no curve to go by, the option may name a product that is not among the likely ones.
         if len(likely) == 1 and (curve or self._reading.context.options.futures.upper() != ZQ):
             return likely[0]
@@ -326,21 +318,6 @@ class Completer:
         return self._product
 
 
-def _likely_products(date: str, curve: str) -> list[str]:
-    """Return the roots of the futures that a row which names no product may mean. Either argument may be empty.
-
-    They are the overnight futures on the row's curve, or on SOFR if it has none, that had begun to trade by its date.
-    Failing those, they are the futures on a term rate.
-    """
-    index = word_of(curve, "curve") if curve else SOFR
-    overnight = [
-        root
-        for root, spec in QUOTED_FUTURES.items()
-        if spec.overnight and spec.index == index and (not date or date >= spec.first_traded.isoformat())
-    ]
-    return overnight or [root for root, spec in QUOTED_FUTURES.items() if not spec.overnight]
-
-
 def kind_by_length(term: str, curve: str, setup: Setup) -> str:
     """Return the kind of a quote that gives only its length."""
     tenor, index = Tenor.parse(tenor_of(term) or term), setup.curve(curve)
@@ -353,23 +330,6 @@ def kind_by_length(term: str, curve: str, setup: Setup) -> str:
     raise InputError(f"{term} on {index.name} could be a deposit or a swap; add a column for its kind", "term")
 
 
-def one_digit_code(text: str, day: dt.date, field: str, strip: Container[Contract] = ()) -> str:
-    """Return a contract's code, or refuse a one-digit year that leaves the decade in doubt.
-
-    `strip` has the contracts read so far. If it has the previous quarter's, the code is the far end of that strip, and
-    not the contract that has just expired.
-    """
-    contract = Contract.named(code := screen_code(coded(text), day, field), day)
-    if contract.start - day > _NINE_YEARS and contract.later(-3) not in strip and _ONE_DIGIT.fullmatch(text):
-        raise _which_decade(text, contract.year, field)
-    return code
-
-
-def _which_decade(text: str, year: int, field: str) -> InputError:
-    doubt = f"{quoted(text)} could be the contract of {year - 10}, which has expired, or that of {year}"
-    return InputError(f"{doubt}; write two digits for its year", field)
-
-
 def _absent_trade_fields(has: Container[str]) -> frozenset[str]:
     """Return the trade fields that the file has no column for, which keep their values in the book.
 
@@ -379,35 +339,3 @@ def _absent_trade_fields(has: Container[str]) -> frozenset[str]:
         return frozenset({"fees"} if "fees" not in has else ())
     columns = TERM_COLUMNS | {name: name for name in ("trade_date", "portfolio", "counterparty", "fees")}
     return frozenset(name for name, column in columns.items() if column not in has)
-
-
-def _need_underlying(cells: Container[str], contract: BondContract) -> None:
-    """Refuse a Treasury or swap future whose row does not say which bond or swap it is valued as."""
-    underlying = "its cheapest-to-deliver bond" if contract.is_treasury else "the swap that it delivers"
-    for column in ("rate", "maturity"):
-        if column not in cells:
-            raise InputError(
-                f"{column} is needed, and is empty: {contract.code} is valued as {underlying}, so give the coupon "
-                "and the maturity of that in the columns rate and maturity",
-                column,
-            )
-
-
-def chosen_date(reading: Reading) -> str:
-    """Return the `date` option as an ISO date, or ask for it and return an empty string."""
-    if date := reading.choose("date", {}, "", "nothing says which date these quotes are for"):
-        check_year(day := a_date(date, "date"), "date")
-        return day.isoformat()
-    return ""
-
-
-def chosen_curve(reading: Reading) -> str:
-    """Return the `curve` option, or ask for it and return an empty string."""
-    choices = {each: each for each in reading.context.setup.curves}
-    return reading.choose("curve", choices, "", "nothing says which curve these quotes are on")
-
-
-def offer_portfolio(reading: Reading) -> str:
-    """Offer the `portfolio` option for trades that name none, and return its value, which may be empty."""
-    reading.choices.append(Choice("portfolio", portfolio := reading.context.options.portfolio, {}))
-    return portfolio

@@ -13,7 +13,7 @@ from desk.files.records.sheets import HEADER_WITHIN, Cell, Row, Sheet, shown
 from desk.files.spellings.cell_shapes import is_term, is_word
 from desk.files.spellings.written_numbers import mark_of, number_of
 from desk.files.spellings.written_words import tenor_of
-from desk.files.tables.completing import chosen_curve, chosen_date
+from desk.files.tables.chosen_options import chosen_curve, chosen_date
 from desk.files.tables.margins import check_title, note_totals
 from desk.files.tables.volatility_cells import OF_VOLS, model_of, settle_unit
 from desk.market.volatilities import SWAPTION_VOL

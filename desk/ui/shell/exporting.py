@@ -81,7 +81,7 @@ class Exporting:
             if form_of(path) == "xlsx":
                 return made
             # A CSV file has no other place for a total that is marked incomplete, or for what the figures rest on.
-            marks = [[each, *[None] * (len(made.columns) - 1)] for each in snapshot.marks]
+            marks = [[each, *[None] * (len(made.columns) - 1)] for each in snapshot.export_notes]
             return replace(made, rows=[*made.rows, *filter(None, [made.total]), *marks])
 
         self._write(parent, path, report, view.table.caveat)

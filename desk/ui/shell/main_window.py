@@ -170,7 +170,7 @@ class MainWindow(QMainWindow):
         """Return what the banners say about the figures, a line each."""
         banners = (self.sample, self.filtered, self.problems, self.cautions, self.proxies, *self.watching.banners)
         lines = [line for each in banners if not each.isHidden() for line in each.message.text().splitlines()]
-        return [*(self.worker.snapshot.marks if self.worker.snapshot else ()), *lines]
+        return [*(self.worker.snapshot.export_notes if self.worker.snapshot else ()), *lines]
 
     def go_to_date(self, date: dt.date) -> None:
         self.error.say("")

@@ -22,7 +22,8 @@ from desk.ui.shell.parts import WindowParts
 from desk.ui.shell.trading import Trading
 from desk.ui.widgets.basic import Text, action, button, message_box, row
 from desk.workflows.entry.shorthand import EXAMPLES
-from desk.workflows.screen.snapshots import Snapshot, Snapshots
+from desk.workflows.screen.snapshot_taking import Snapshots
+from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.studies.calculators import CALCULATORS
 
 KEYS = {

@@ -24,7 +24,8 @@ from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import Banner, Text, button, sentence, tip
 from desk.workflows.desk import Desk
 from desk.workflows.imports.watching import OLD, QuotesWatch, Seen, duration
-from desk.workflows.screen.snapshots import Snapshot, Snapshots
+from desk.workflows.screen.snapshot_taking import Snapshots
+from desk.workflows.screen.snapshots import Snapshot
 
 _POLL = 150  # ms
 _SHOWN = 12_000  # ms

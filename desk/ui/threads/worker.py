@@ -21,7 +21,8 @@ from desk.progress import Progress
 from desk.ui.threads.background import BackgroundThread
 from desk.ui.threads.task import Task
 from desk.workflows.desk import Desk
-from desk.workflows.screen.snapshots import Snapshot, Snapshots, View
+from desk.workflows.screen.snapshot_taking import Snapshots
+from desk.workflows.screen.snapshots import Snapshot, View
 
 _T = TypeVar("_T")
 Refused = Callable[[DeskError], None]

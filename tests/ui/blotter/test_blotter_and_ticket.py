@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QLabel
 
 from desk.text import figure
 from desk.ui.blotter.columns import KEYS
-from desk.workflows.screen import snapshots
+from desk.workflows.screen import snapshot_taking
 from tests.books import swap
 
 PV = KEYS.index("pv")
@@ -55,7 +55,7 @@ def test_selected_trades_show_their_flows_and_own_ladder_and_follow_edits(dealer
     assert details.isVisible()
     assert set(dealer.column(details.flows, 1)) == {"T2", "T4"}
     assert (details.flows.total[-1].text, details.ladder.total[1].text) == (figure(own.pv), figure(own.delta))
-    monkeypatch.setattr(snapshots, "_MOST_ITEMISED", 10)
+    monkeypatch.setattr(snapshot_taking, "_MOST_ITEMISED", 10)
     dealer.press("Ctrl+4", "Ctrl+A")
     assert details.flows.headings[1].title == "Net amount $"
     assert details.flows.total[-1].text == dealer.headline("pv")

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from desk import Desk, Quote
 from desk.ui.panes.market_model import CHANGE, CONVEXITY, PRICE
-from desk.workflows.screen.snapshots import Snapshots
+from desk.workflows.screen.snapshot_taking import Snapshots
 from tests.books import LIBOR
 
 

@@ -10,7 +10,7 @@ from desk.ui.shell.application import catch_faults
 from desk.ui.widgets.table_view import TableView
 from desk.ui.widgets.theme import THEMES, colour
 from desk.workflows.market.service import MarketService
-from desk.workflows.screen.snapshots import Snapshots
+from desk.workflows.screen.snapshot_taking import Snapshots
 
 
 def test_the_first_launch_opens_a_marked_sample_and_the_next_carries_on(launch):

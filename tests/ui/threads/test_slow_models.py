@@ -11,7 +11,8 @@ from desk.internals import internals
 from desk.pricing.engine import Engine
 from desk.pricing.models.bermudan import Bermudan
 from desk.text import figure
-from desk.workflows.screen.snapshots import Snapshots, View
+from desk.workflows.screen.snapshot_taking import Snapshots
+from desk.workflows.screen.snapshots import View
 
 QUOTE = "SOFR swap 10Y"
 
