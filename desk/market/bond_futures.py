@@ -8,7 +8,7 @@ from functools import partial
 
 from desk.arrays import as_dates, one_date
 from desk.dates.calendars import CALENDARS, FIRST_YEAR, SOFR
-from desk.dates.tenors import third_wednesday
+from desk.dates.tenors import Tenor, third_wednesday
 from desk.errors import InputError
 from desk.market.checks import a_date, decimal_rate, label, security_price
 from desk.market.conventions import convention_rows
@@ -105,6 +105,13 @@ class BondContract:
         calendar, first = CALENDARS[self.spec.calendar], dt.date(self.year, self.month, 1)
         calendar.check(first, "contract")
         return one_date(calendar.advance(calendar.month_end(as_dates(first)), self.spec.delivery_lag))
+
+    @property
+    def assumed_maturity(self) -> dt.date:
+        """The maturity of the shortest bond or swap that it delivers, which stands in where there is no basket."""
+        return Tenor(self.spec.shortest).after(
+            dt.date(self.year, self.month, 15) if self.is_treasury else self.delivery
+        )
 
     def months_to(self, maturity: dt.date) -> int:
         """Return the whole months from the start of the delivery month to a maturity."""

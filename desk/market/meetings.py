@@ -12,6 +12,8 @@ from desk.market.conventions import convention_rows
 
 SCHEDULED: frozenset[dt.date] = frozenset(convention_rows("meetings")["FOMC"]["decisions"])
 MEETING_INDEXES = ("FEDFUNDS", "SOFR")  # the overnight rates that follow the policy rate
+USUAL_GAP = dt.timedelta(42)  # between two decisions; for this long after the last known one, no other is assumed
+FURTHEST = dt.timedelta(730)  # the Fed sets its dates no further ahead, and no quote tells later meetings apart
 HOW_TO_ADD = "with Market > Edit meeting dates, or with swapdesk set-meeting"
 
 

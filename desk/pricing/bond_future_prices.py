@@ -7,7 +7,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.bond_futures import BondContract
 from desk.market.quotes import Quote
@@ -61,8 +60,7 @@ def cheapest_lot(contract: BondContract, engine: Engine, **given: object) -> tup
         if contract.is_treasury and quote.coupon is not None and quote.end and contract.delivers(quote.end)
     ]:
         return min(bonds, key=lambda each: fair_price(each, engine)), "the cheapest quoted bond, as it has no basket"
-    start = dt.date(contract.year, contract.month, 15) if contract.is_treasury else contract.delivery
-    maturity = Tenor(contract.spec.shortest).after(start)
+    maturity = contract.assumed_maturity
     source = "an assumed bond near par, as it has no basket" if contract.is_treasury else "an assumed coupon near par"
     return lot(_near_par(contract, maturity, engine), maturity), source
 

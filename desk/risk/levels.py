@@ -22,11 +22,13 @@ from desk.risk.leg_measures import Measure, Measured, MeasureSet, usual_measure
 from desk.trades.swaps import is_swap_or_fra
 from desk.trades.terms import Terms
 
-__all__ = ["BP", "PERCENT", "PRICE", "USUAL_HORIZON", "Level", "LevelLeg", "LevelSet", "Mark", "Measure", "mark_of"]
+__all__ = ["BP", "PERCENT", "PRICE", "Level", "LevelLeg", "LevelSet", "Mark", "Measure", "NoMidError", "mark_of"]
 
 PERCENT, BP, PRICE = "percent", "bp", "price"  # the units of a level
 BP_PER_UNIT = {PERCENT: 100.0, BP: 1.0, PRICE: 100.0}  # a basis point of a price is a hundredth of a point
 PER_MEASURE = {PERCENT: 100.0, BP: 1 / BASIS_POINT, PRICE: 1.0}  # a measure is a decimal or a price
+PLACES = {PERCENT: 4, BP: 2, PRICE: 4}  # the decimals that show a hundredth of a basis point
+SIGNS = {PERCENT: "%", BP: "bp", PRICE: "price"}
 _UNITS = {Measure.PAR_SPREAD: BP, Measure.PRICE: PRICE}  # of a leg by itself; any other is in percent
 USUAL_HORIZON = Tenor(3)
 
@@ -65,6 +67,14 @@ class Mark(NamedTuple):
     extrapolated: bool  # whether a leg runs beyond the last quote of a curve that it needs
     problem: str  # why `level` is None, if it is
     why_no_carry: str  # why the carry and the roll are None although the level is not, if they are
+
+
+class NoMidError(InputError):
+    """The market gives a request no mid. `reason` says why, as a `Mark.problem` does."""
+
+    def __init__(self, reason: str, subject: str = "it", field: str = "line") -> None:
+        super().__init__(f"{subject} has no mid: {reason}", field)
+        self.reason = reason
 
 
 class MarkColumns(NamedTuple):

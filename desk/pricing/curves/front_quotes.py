@@ -12,6 +12,7 @@ import numpy as np
 
 from desk.arrays import Dates, Floats, as_dates, days_between
 from desk.market.market import Market
+from desk.market.meetings import FURTHEST, USUAL_GAP
 from desk.market.quotes import MEETING
 from desk.pricing.curves.fronts import Front, front_through
 from desk.pricing.curves.pillars import Pillar
@@ -20,8 +21,6 @@ from desk.text import counted
 # The kinds of quote whose ends can extend the front, and how much each is preferred. Other kinds only fill its gaps.
 _PREFERENCE = {MEETING: 4.0, "future": 1.0, "swap": 0.4, "deposit": 0.4}
 _OTHER_KINDS = 0.1
-_LONGEST = dt.timedelta(730)
-_USUAL_GAP = dt.timedelta(42)  # for this long after the last known decision, there is taken to be no other
 _LEAST_NEW = 0.15  # the share of a quote that the others must leave unexplained: about five days of a month
 _SHORTEST_SPAN = 21  # days from the end of the front to the next quote's end
 _RECENT = 7  # days for which a fixing can stand for the present rate
@@ -40,14 +39,14 @@ class FrontFit:
 def last_known_day(market: Market) -> dt.date | None:
     """Return the day up to which the Fed's decisions are known, or None if the next one is not."""
     known = market.setup.meetings.decisions
-    if not known or not known[0] - _USUAL_GAP <= market.date <= known[-1]:
+    if not known or not known[0] - USUAL_GAP <= market.date <= known[-1]:
         return None
-    return known[-1] + _USUAL_GAP
+    return known[-1] + USUAL_GAP
 
 
 def fit_front(pillars: Sequence[Pillar], market: Market) -> tuple[FrontFit | None, list[Pillar]]:
     """Return the front of a curve whose usable quotes are `pillars`, and those marked as in the front or as spare."""
-    limit = min(last_known_day(market) or market.date, market.date + _LONGEST)
+    limit = min(last_known_day(market) or market.date, market.date + FURTHEST)
     reach = max((each.end for each in pillars if each.kind in _PREFERENCE and each.end <= limit), default=None)
     if reach is None:
         return None, list(pillars)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from desk.arrays import as_dates, days_between, one_date
-from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.bond_futures import BondContract, Deliverable
 from desk.market.currencies import TREASURY_CURRENCY, TREASURY_SETTLEMENT_CALENDAR
@@ -155,5 +154,4 @@ def contract_yield(contract: BondContract, market: Market) -> InvoiceYield:
     """
     if cheapest := cheapest_in_basket(contract, market):
         return invoice_yield(contract, cheapest.coupon, cheapest.maturity, market.setup)
-    shortest = Tenor(contract.spec.shortest).after(dt.date(contract.year, contract.month, 15))
-    return invoice_yield(contract, _PLAIN_COUPON, shortest, market.setup)
+    return invoice_yield(contract, _PLAIN_COUPON, contract.assumed_maturity, market.setup)

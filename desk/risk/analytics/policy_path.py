@@ -15,7 +15,7 @@ from desk.errors import DeskError
 from desk.market.contracts import ZQ, Contract
 from desk.market.indexes import FEDFUNDS, SOFR
 from desk.market.market import Market
-from desk.market.meetings import HOW_TO_ADD, MEETING_INDEXES
+from desk.market.meetings import FURTHEST, HOW_TO_ADD, MEETING_INDEXES, USUAL_GAP
 from desk.market.quotes import MEETING
 from desk.pricing.curves.base_curves import beneath
 from desk.pricing.engine import Engine
@@ -25,8 +25,6 @@ from desk.text import figure, listed
 MOVE_BP = 25  # the Fed is taken to move in multiples of this
 FUTURES, CURVE = "futures", "curve"
 _INDEXES = (FEDFUNDS, SOFR, "LIBOR-3M")  # whose forward rates can stand for the policy rate, the best first
-_HORIZON = dt.timedelta(731)  # the Fed sets its dates no further ahead, and no quote tells later meetings apart
-_USUAL_GAP = dt.timedelta(42)  # between two decisions
 _LONGEST_GAP = dt.timedelta(70)  # the Fed's schedule has never left more days than this
 _LEAST_QUOTED = dt.timedelta(7)  # of a meeting's period that a curve's quotes must cover
 
@@ -96,7 +94,7 @@ def policy_path(engine: Engine) -> PolicyPath:
     market = engine.market
     decisions, warnings = _decisions(market)
     changes: list[dt.date] = market.setup.meetings.takes_effect(as_dates(decisions)).tolist()
-    bounds = [market.date, *changes, changes[-1] + _USUAL_GAP]  # level k holds from bounds[k] to bounds[k + 1]
+    bounds = [market.date, *changes, changes[-1] + USUAL_GAP]  # level k holds from bounds[k] to bounds[k + 1]
     strip = strip_of(market)
     read = strip_levels(market, changes) if strip else {}
     # The last level is open-ended, so a contract beyond its usual length would blur later decisions into it.
@@ -108,7 +106,7 @@ def policy_path(engine: Engine) -> PolicyPath:
     if uses_strip:
         levels |= {at: _Level(each.rate, FUTURES, each.gearing > MOST_GEARING) for at, each in read.items()}
     count = next(at for at in range(len(bounds)) if at not in levels) - 1
-    count = min(count, bisect_right(decisions, market.date + _HORIZON))
+    count = min(count, bisect_right(decisions, market.date + FURTHEST))
     if count < 1:
         raise DeskError(f"the {index} quotes of {market.date} do not reach past the decision of {decisions[0]}")
     meetings = _meetings(decisions[:count], [levels[at] for at in range(count + 1)], index)
@@ -164,7 +162,7 @@ def _decisions(market: Market) -> tuple[Sequence[dt.date], list[str]]:
             f"{HOW_TO_ADD}"
         )
     ahead = len(known) - len(coming)
-    near = known[max(ahead - 1, 0) : ahead + bisect_right(coming, market.date + _HORIZON) + 2]
+    near = known[max(ahead - 1, 0) : ahead + bisect_right(coming, market.date + FURTHEST) + 2]
     return near[min(ahead, 1) :], [
         f"no decision is known between {before} and {after}, so a meeting date seems to be missing, and its move "
         f"is counted with another's; add it {HOW_TO_ADD}"

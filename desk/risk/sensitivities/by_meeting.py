@@ -9,12 +9,11 @@ from desk.arrays import Floats, Ints, as_dates, days_between, totals
 from desk.errors import InputError
 from desk.market.contracts import spec_of
 from desk.market.currencies import BOOK_CURRENCY
+from desk.market.meetings import FURTHEST
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.daily_curves import daily_logs, days_needed
 from desk.risk.holding import Holding
 from desk.risk.sensitivities.buckets import equivalent_flows
-
-_LONGEST = dt.timedelta(730)  # later decisions have no row of their own
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ def meeting_deltas(holding: Holding) -> list[MeetingDelta]:
     """Return the delta to each meeting period of each dollar curve, whatever the curves' interpolation."""
     engine, market = holding.engine, holding.engine.market
     meetings = market.setup.meetings
-    decisions = [day for day in meetings.coming(market.date) if day <= market.date + _LONGEST]
+    decisions = [day for day in meetings.coming(market.date) if day <= market.date + FURTHEST]
     if not decisions:
         raise InputError(f"no Fed decision is known in the two years from {market.date}; add the meeting dates")
     starts = [market.date, *meetings.takes_effect(as_dates(decisions)).tolist()]

@@ -68,7 +68,7 @@ class UnwindForm(Form):
         self.worker.ask(self._quoter(), shown, refused, redraws=False)
 
     def _show(self, deal: PackageDeal) -> None:
-        legs = deal.words.split("\n")[1:]
+        legs = deal.leg_words
         more = [f"And {len(legs) - _MOST_LEGS_SHOWN} more."] if legs[_MOST_LEGS_SHOWN:] else []
         self.words.setText("\n".join([deal.headline, "", *legs[:_MOST_LEGS_SHOWN], *more]))
         remarks = [*deal.cautions, *deal.doubts]

@@ -5,13 +5,13 @@ from itertools import groupby
 
 from PySide6.QtCore import Qt
 
-from desk.risk.levels import PRICE
+from desk.risk.levels import PLACES, PRICE, SIGNS
 from desk.text import NO_VALUE, figure, shown_as
 from desk.ui.widgets.basic import sentence
 from desk.ui.widgets.table_model import BLANK, Cell, Heading, TableModel
 from desk.workflows.board.rows import Board, BoardRow
 from desk.workflows.board.standard import FORWARD_STARTS, FORWARD_TENORS, Section
-from desk.workflows.studies.board import PLACES, SIGNS, grid_text
+from desk.workflows.studies.board import grid_text
 
 GRID_FIGURES = {"Rate %": "level", "Change bp": "change_bp", "Roll bp": "roll_bp"}
 _NAMING_WORDS: dict[str, slice] = {Section.SPREADS: slice(1), Section.MEETINGS: slice(1, 2)}

@@ -10,7 +10,6 @@ from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import Text
 
 _ADD, _REMOVE = "Add the decision", "Remove the decision"
-_DATE_WIDTH = len("2026-09-16")
 
 
 class MeetingForm(Form):
@@ -25,10 +24,9 @@ class MeetingForm(Form):
         self.body.addLayout(form)
         self._date = self.line(form, "date", "&Date", "YYYY-MM-DD")
         self.coming = QListWidget()
-        self.coming.addItems(
-            [f"{day}  {day:%A}{', added' if day in edits else ''}" for day in meetings.coming(market.date)]
-        )
-        self.coming.currentTextChanged.connect(lambda text: self._date.setText(text[:_DATE_WIDTH]))
+        days = meetings.coming(market.date)
+        self.coming.addItems([f"{day}  {day:%A}{', added' if day in edits else ''}" for day in days])
+        self.coming.currentRowChanged.connect(lambda at: self._date.setText(str(days[at]) if at >= 0 else ""))
         form.addRow("C&oming", self.coming)
         last = f"The known dates end on {meetings.decisions[-1]}. " if meetings.decisions else ""
         changes = [f"{day} {'added' if held else 'removed'}" for day, held in edits.items()]

@@ -80,7 +80,7 @@ class ReadBack(QWidget):
         if isinstance(deal, PackageDeal):  # its legs are in the table, so their words come last
             names = sorted({leg.trade.counterparty for leg in deal.legs} - {""})
             words = deal.headline + (f" It is with {listed(names, 3)}." if names else "")
-            notes += [f"{at}. {text}" for at, text in enumerate(deal.leg_words, 1)]
+            notes += deal.leg_words
         self._put(
             (" ".join(map(sentence, checks)), "warning" if current else "dim"),
             (f"{lead_in} {words}".strip(), "" if current else "dim"),
@@ -115,7 +115,7 @@ def which_deal(detail: Detail) -> str:
 
 
 class RiskPanel(QWidget):
-    """The deal's profit, DV01, carry and roll-down, above its ladder with the largest rows first."""
+    """The deal's profit, delta, carry and roll-down, above its ladder with the largest rows first."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -145,11 +145,11 @@ class RiskPanel(QWidget):
         unpriced = request is not None and any(leg.unpriced for leg in request.legs)
         horizon = snapshot.view.horizon
         # A mark's carry and roll are a receiver's.
-        sign = -1 if request and request.side == request.sides[0] else 1
+        sign = -request.side_sign if request else 1
         whose = f"They are the desk's when it {request.side}s." if request else ""
         rows: Sequence[tuple[str, str, float | None, int]] = (
             ("profit", "Profit, $", priced.profit.dollars if priced and not unpriced else None, 0),
-            ("delta", "DV01, $/bp", priced.valuation.parallel_delta if priced else None, 0),
+            ("delta", "Delta, $/bp", priced.valuation.parallel_delta if priced else None, 0),
             ("carry", f"{horizon} carry, bp", _signed(mark.carry_bp if mark and request else None, sign), 2),
             ("roll", f"{horizon} roll, bp", _signed(mark.roll_bp if mark and request else None, sign), 2),
         )

@@ -9,6 +9,7 @@ from desk.trades.table import as_row
 from desk.ui.quoting.quotes_table import VERBS
 from desk.ui.ticket.ladder import BeforeAndAfter
 from desk.ui.widgets.table_model import Cell, Heading, TableModel, money
+from desk.workflows.entry.packages.request import side_of
 from desk.workflows.trading.deals import Deal
 
 
@@ -37,7 +38,7 @@ class LegsTable(TableModel):
         Heading("Leg", "Rec swap 0000-00-00", right=False, stretch=8),
         Heading("Size", "000.0m", "Dollars of notional, or contracts."),
         Heading("At", "0.00000 %", "Its rate, spread or price."),
-        Heading("DV01 $/bp", "-000,000"),
+        Heading("Delta $/bp", "-000,000", "The leg's gain for a parallel rise of 1 bp in rates."),
     )
 
     def __init__(self) -> None:
@@ -59,9 +60,7 @@ class LegsTable(TableModel):
 
 def _row(leg: Deal) -> list[Cell]:
     row = as_row(leg.trade)
-    kind, side = row["type"], VERBS[row["side"]]
-    if kind == "swaption":
-        side = "Buy" if row["position"] == "long" else "Sell"
+    kind, side = row["type"], VERBS[side_of(leg.trade.terms)]
     if has_trait(kind, Trait.LISTED):
         name, size = row["contract"], with_unit(figure(row["quantity"]), "lots")
     else:

@@ -25,7 +25,9 @@ def level_of(line: str, engine: Engine, names: Names) -> tuple[Level, tuple[str,
         if (name := leg.trade.counterparty) and name not in names["counterparty"]:
             raise InputError(f"{quoted(name)} is neither a word of shorthand nor a known counterparty", "line")
     if request.level is None or request.unwinding:
-        raise InputError("an option, a note, a list or an unwind is no level of the market; use the ticket", "line")
+        raise InputError(
+            "the board has no level for an option, a floating-rate note, a list or an unwind; use the ticket", "line"
+        )
     return request.level, tuple(request.questions)
 
 

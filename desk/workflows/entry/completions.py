@@ -155,8 +155,7 @@ def _listed(market: Market) -> Iterator[tuple[str, str]]:
             yield f"CT{quote.term[:-1]}", f"the {quote.term} benchmark Treasury"
     for root, spec in BOND_FUTURES.items():
         front = BondContract.named(root, market.date)
-        following = BondContract(root, front.year + front.month // 12, front.month % 12 + 3)
-        for code in (front.code, following.code) if front.is_treasury else ():
+        for code in (front.code, front.following.code) if front.is_treasury else ():
             yield code, "a Treasury future"
             yield from ((f"{alias}{code[-3]}{code[-1]}", f"the Treasury future {code}") for alias in spec.aliases)
 

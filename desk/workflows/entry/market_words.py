@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from desk.workflows.entry import market_vocabulary as vocabulary
 from desk.workflows.entry.market_vocabulary import PHRASES, UNLESS_CAPITALISED, VOCABULARY, Meaning
+from desk.workflows.entry.shorthand_words import MONTH_LETTER, MONTH_WORD
 
 _MEANINGS = {word.lower(): meaning for meaning, words in VOCABULARY.items() for word in words.split()}
 _LOWER_CASE_MEANINGS = {word: meaning for meaning, words in UNLESS_CAPITALISED.items() for word in words.split()}
@@ -18,8 +19,7 @@ _OFTEN_MISSPELT = sorted(
     word for word in _NEVER_IN_NAMES if len(word) >= 6 and _MEANINGS[word] not in vocabulary.ENGLISH
 )
 
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
-_IMM_CODE = "[fghjkmnquvxz](?:[0-9]{1,2}|20[0-9]{2})"
+_IMM_CODE = f"{MONTH_LETTER}(?:[0-9]{{1,2}}|20[0-9]{{2}})"
 _FUTURES_ROOT = (
     "ff|zq|ed|ge|sr[13]?|s[ef]r|sfi|so3|er|z[tfnb]|t[uyn]|fv|u[sb]|uxy|wn|rx|oe|du|ik|oat|jb|ba|cor|ir|[0-5][qe]"
 )
@@ -28,7 +28,7 @@ _PATTERNS = {
     r"(?:[0-9]{1,2}m?-?)?(?:cme|term|t)-?s(?:o?fr)-?(?:[0-9]{1,2}m?)?": vocabulary.INDEX_SPELLING,
     r"(?:[0-9]{1,2}m?[-_]?(?:l|s|libor|sofr)|(?:usd?|l|libor|sofr)[-_]?[0-9]{1,4}m)": vocabulary.INDEX_SPELLING,
     rf"(?:imm-?)?(?:{_IMM_CODE}[-/]?){{1,2}}(?:imm)?|imm-?[0-9]{{1,2}}|imm-?[hmuz][0-9]{{0,2}}": vocabulary.DATE,
-    rf"[0-9]{{1,2}}[-/]?{_MONTH}[-/']?[0-9]{{0,4}}|[0-9]{{1,4}}([-/.])[0-9]{{1,2}}\1[0-9]{{1,4}}": vocabulary.DATE,
+    rf"[0-9]{{1,2}}[-/]?{MONTH_WORD}[-/']?[0-9]{{0,4}}|[0-9]{{1,4}}([-/.])[0-9]{{1,2}}\1[0-9]{{1,4}}": vocabulary.DATE,
     rf"(?:{_FUTURES_ROOT})(?:{_IMM_CODE}[-/]?){{1,3}}": vocabulary.FUTURE,
     r"(?:a|act|actual|30e?|e30|bus|bd|nl)[-/_.]?(?:36[056][a-z.0-9]{0,5}|252|act|actual)": vocabulary.DAY_COUNT,
     r"(?:[asqm]|[0-9]{1,2}m)/(?:[asqm]|[0-9]{1,2}m)": vocabulary.FREQUENCY,

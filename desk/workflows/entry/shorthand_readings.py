@@ -16,6 +16,7 @@ from desk.market.market import Market
 from desk.text import figure, quoted
 from desk.trades.products import Trait, has_trait
 from desk.workflows.entry.shorthand_words import OPPOSITE, ShorthandError, Word
+from desk.workflows.entry.typed_sizes import is_dv01
 
 _SMALL_NOTIONAL = 1e6  # dollars; a smaller figure may be a DV01 rather than a notional
 _USUAL_MONTHS = ("1m", "2m", "3m", "4m", "6m", "9m", "12m", "18m")
@@ -83,9 +84,9 @@ def other_readings(line: Line) -> Iterator[Caution]:
 def _small_size(line: Line) -> Iterator[Caution]:
     """Caution on a notional under $1 million, which may be a DV01 or a number of millions."""
     word = line.typed("notional")
-    size = line.fields.get("notional", "/bp")  # a future has a quantity instead
+    size = line.fields.get("notional")  # a future has a quantity instead
     kind = line.fields["type"]
-    if not word or size.endswith("/bp") or has_trait(kind, Trait.SECURITY) or kind == "bond_option":
+    if not word or size is None or is_dv01(size) or has_trait(kind, Trait.SECURITY) or kind == "bond_option":
         return
     with suppress(InputError):  # pricing says what is wrong with it
         if 0 < (dollars := amount(size, "notional")) < _SMALL_NOTIONAL:

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from desk.errors import InputError
+from desk.market.contracts import MONTH_LETTERS
 from desk.text import quoted
 from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import columns_of_form
@@ -16,6 +17,9 @@ LONGEST_LINE, MOST_WORDS, LONGEST_WORD, MOST_DIGITS = 50_000, 100, 250, 30
 FILLERS = ("at", "for", "on", "of", "to", "vs", "with", "fixed", "lots", "contracts")
 OPPOSITE = {"pay": "rec", "receive": "pay", "buy": "sell", "sell": "buy"}  # each side, and the word for the other
 SIZE = r"\$?[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?(?:k|mm|m|bn|b)?"
+MONTH_WORD = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"  # a month's name, however it ends
+MONTH_LETTER = f"[{MONTH_LETTERS.lower()}]"
+MONTH_CODE = f"{MONTH_LETTER}[0-9]{{1,2}}"  # a future's month and year, such as z6 or h27
 _LISTS = (*columns_of_form(Form.STEPS), *columns_of_form(Form.DATES))
 _A_WORD = re.compile(r'[^\s"]*"[^"]*"|@\s+\S+|t\s+[+-][0-9.]+\S*|\S+', re.IGNORECASE)
 _AS_TYPED = str.maketrans("\N{RIGHT SINGLE QUOTATION MARK}\N{MINUS SIGN}\N{EN DASH}", "'--")

@@ -37,6 +37,7 @@ from desk.workflows.entry.typed_levels import (
     with_fair_upfront,
 )
 from desk.workflows.entry.typed_options import AT_THE_MONEY, take_option_requests, with_option_dates, with_option_values
+from desk.workflows.entry.typed_sizes import amount_in, is_dv01
 
 NEW = "new"  # the id of a trade until it is booked
 _CONVENTIONS = ("fixed_frequency", "fixed_day_count", "float_frequency", "other_frequency", "calendar")
@@ -199,8 +200,8 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
     option_requests = take_option_requests(kind, cells) if "premium" in columns_of(kind) else {}
     if kind == "collar" and cells.get("rate", "par").lower() in AT_THE_MONEY:
         raise InputError("the collar needs its cap's rate", "rate")
-    size, by_dv01 = cells["notional"].lower().removesuffix("/bp"), cells["notional"].lower().endswith("/bp")
-    cells["notional"] = plain(_TRIAL_NOTIONAL if by_dv01 else amount(size, "notional"))
+    size, by_dv01 = cells["notional"], is_dv01(cells["notional"])
+    cells["notional"] = plain(_TRIAL_NOTIONAL if by_dv01 else amount_in(size, "notional"))
     is_fair = cells.get("upfront", "").lower() == FAIR
     if is_fair:
         del cells["upfront"]
@@ -231,11 +232,11 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
             found = with_option_values(
                 found, {key: text for key, text in option_requests.items() if key == "strike"}, engine
             )
-            found = _amortised(_sized_by_dv01(_amortised(found, style), amount(size, "notional"), engine), style)
+            found = _amortised(_sized_by_dv01(_amortised(found, style), amount_in(size, "notional"), engine), style)
     found = with_option_values(_amortised(found, style), option_requests, engine)
     if is_fair:
         found = with_fair_upfront(found, engine)
-    notes = [f"It is sized for a DV01 of ${figure(amount(size, 'notional'))}."] if by_dv01 else []
+    notes = [f"It is sized for a DV01 of ${figure(amount_in(size, 'notional'))}."] if by_dv01 else []
     notes += assumed_levels(requests, is_fair=is_fair)
     return Draft(found, unpriced=requests.get("rate") == "", notes=tuple(notes))
 
@@ -284,9 +285,9 @@ def _with_terms(trade: Trade, **terms: Any) -> Trade:
 
 def _futures_cells(cells: Mapping[str, str], market: Market) -> dict[str, str]:
     """Return a rate future's quantity, which may be typed as a DV01, and its price, by default the market's."""
-    code, size = contract_code(cells["contract"], "contract"), cells["quantity"].lower()
-    lots = amount(size.removesuffix("/bp"), "quantity")
-    if size.endswith("/bp"):
+    code, size = contract_code(cells["contract"], "contract"), cells["quantity"]
+    lots = amount_in(size, "quantity")
+    if is_dv01(size):
         lots = round(lots / spec_of(code).basis_point_value)
     if "price" not in cells and code not in market.quotes:
         raise InputError(f"there is no quote for {code} on {market.date}, so type its price", "price")
@@ -306,8 +307,8 @@ def _bond_future_cells(cells: Mapping[str, str], engine: Engine) -> dict[str, st
         if TERM_COLUMNS[name] in cells
     }
     usual = fields_of(Trade(NEW, lot := one_lot(code, engine, **given)[0]), engine.market)
-    lots = amount(cells["quantity"].lower().removesuffix("/bp"), "quantity")
-    if cells["quantity"].lower().endswith("/bp"):
+    lots = amount_in(cells["quantity"], "quantity")
+    if is_dv01(cells["quantity"]):
         lots = round(lots / abs(valued_alone([Trade(NEW, lot)], engine).parallel_delta))
     return {**usual, **cells, "contract": code, "quantity": plain(lots)}
 

@@ -15,7 +15,7 @@ from desk.files.records.reading import Place, Reading
 from desk.market.contracts import ZQ, Contract, product_of
 from desk.market.indexes import FEDFUNDS
 from desk.market.market import Market, MarketEdit
-from desk.market.quotes import Quote
+from desk.market.quotes import MEETING, Quote
 from desk.store.repository import Repository
 from desk.workflows.imports.ledger import Ledger
 
@@ -74,7 +74,7 @@ def _admit(ledger: Ledger, market: Market, front: Iterable[tuple[Place, DatedQuo
 
 def _is_front_end(quote: Quote) -> bool:
     return quote.curve == FEDFUNDS and (
-        quote.kind == "meeting" or (quote.kind == "future" and product_of(quote.term) == ZQ)
+        quote.kind == MEETING or (quote.kind == "future" and product_of(quote.term) == ZQ)
     )
 
 

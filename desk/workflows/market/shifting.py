@@ -7,7 +7,6 @@ from typing import cast
 
 import numpy as np
 
-from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.bond_futures import BondContract
 from desk.market.checks import finite
@@ -145,7 +144,7 @@ def _bond_futures(market: Market) -> list[Pillar]:
     for quote in market.bond_futures.values():
         contract = BondContract.named(quote.term)
         cheapest = cheapest_in_basket(contract, market)
-        end = cheapest.maturity if cheapest else Tenor(contract.spec.shortest).after(market.date)
+        end = cheapest.maturity if cheapest else contract.assumed_maturity
         found.append(Pillar(quote.name, quote.curve, quote.kind, quote.term, market.date, end, end))
     return found
 

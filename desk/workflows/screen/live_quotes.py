@@ -12,7 +12,7 @@ from desk.dates.tenors import Tenor
 from desk.errors import DeskError, InputError
 from desk.internals import internals
 from desk.pricing.engine import Engine
-from desk.risk.levels import Level, Mark, mark_of
+from desk.risk.levels import Level, Mark, NoMidError, mark_of
 from desk.trades.products import Trait, has_trait
 from desk.workflows.entry.packages.request import ON_A_RATE
 from desk.workflows.entry.requests import Request, read_request
@@ -117,7 +117,7 @@ def reading_of(line: str, screen: Screen) -> Reading:
     try:
         mid, problem = mid_of(request, screen.engine), ""
     except InputError as error:
-        mid, problem = None, str(error).removeprefix("it has no mid: ")
+        mid, problem = None, error.reason if isinstance(error, NoMidError) else str(error)
     return Reading(screen, request, Mark(mid, None, None, False, problem, "only swaps have them"))
 
 

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from desk.errors import DeskError
 from desk.files.export.reports import Column, Report, Shown
 from desk.progress import Progress
-from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, PRICE
+from desk.risk.levels import BP_PER_UNIT, PLACES, SIGNS
 from desk.text import NO_VALUE, Figure, counted, figure, quoted, shown_as
 from desk.workflows.board.history import PastLevel
 from desk.workflows.board.rows import Board, BoardRow
@@ -17,8 +17,6 @@ from desk.workflows.services import Services
 from desk.workflows.studies.running import Work
 from desk.workflows.studies.study import LINE, POINTS, Chart, Series, Study, table_of
 
-PLACES = {PERCENT: 4, BP: 2, PRICE: 4}  # each shows a hundredth of a basis point
-SIGNS = {PERCENT: "%", BP: "bp", PRICE: "price"}
 _FIELDS = ("name", "level", "unit", "change_bp", "carry_bp", "roll_bp", "section", "extrapolated", "problem")
 
 

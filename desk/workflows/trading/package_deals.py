@@ -9,7 +9,7 @@ from desk.market.checks import finite, one_of
 from desk.pricing.engine import Engine
 from desk.risk.credit.exposure import Credit
 from desk.risk.deals import Profit, valued_alone
-from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, mark_of
+from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, NoMidError, mark_of
 from desk.risk.valuation import Valuation
 from desk.text import counted, exact, figure, listed
 from desk.trades.table import as_row
@@ -46,7 +46,7 @@ class PackageDeal:
 
     request: Request
     headline: str  # the first sentences of `words`
-    leg_words: tuple[str, ...]
+    leg_words: tuple[str, ...]  # its other lines: one for each leg, after the leg's number
     legs: tuple[Deal, ...]
     level: float | None
     mid: float | None
@@ -74,7 +74,7 @@ class PackageDeal:
 
     @property
     def words(self) -> str:
-        return "\n".join([self.headline, *(f"{at}. {text}" for at, text in enumerate(self.leg_words, 1))])
+        return "\n".join([self.headline, *self.leg_words])
 
     @property
     def fee(self) -> float | None:
@@ -113,10 +113,11 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
     cautions = [*_unsaid(request), *request.cautions, *_merged((each.cautions for each in legs), first), *asked]
     if not legs:  # otherwise the legs' own cautions say that the market is stale
         cautions += valuation.warnings
+    leg_words = *map(_ending_words, ends), *(each.words for each in legs)
     return PackageDeal(
         request,
         " ".join([_headline(request, level, ends), *request.notes]),
-        (*map(_ending_words, ends), *(each.words for each in legs)),
+        tuple(f"{number}. {text}" for number, text in enumerate(leg_words, 1)),
         legs,
         level,
         mid,
@@ -135,8 +136,8 @@ def solved_level(request: Request, unknown: str, target: float, unit: str, engin
     if not request.level or unknown not in ("rate", "spread", "price"):
         raise InputError("only the level of a package that has one can be solved for, as its rate", "solve")
     if (mid := (mark := mark_of(request.level, engine, None)).level) is None:
-        raise InputError(f"{request.name} has no mid: {mark.problem}", "profit")
-    one_bp = (-1 if request.side == request.sides[0] else 1) / BP_PER_UNIT[request.level.unit]
+        raise NoMidError(mark.problem, request.name, "profit")
+    one_bp = -request.side_sign / BP_PER_UNIT[request.level.unit]
 
     def better_by(bp: float) -> Request:
         return replace(at_level(request, request.side, round(mid + bp * one_bp, 6), engine), sided=request.sided)
@@ -163,7 +164,7 @@ def _edge_bp(request: Request, level: float | None, mid: float | None) -> float:
     """Return how far the level is from mid in the desk's favour, in basis points."""
     if not request.level or level is None or mid is None:
         return math.nan
-    return (mid - level if request.side == request.sides[0] else level - mid) * BP_PER_UNIT[request.level.unit]
+    return (mid - level if request.side_sign > 0 else level - mid) * BP_PER_UNIT[request.level.unit]
 
 
 def _headline(request: Request, level: float | None, ends: Sequence[Termination]) -> str:
@@ -179,7 +180,7 @@ def _headline(request: Request, level: float | None, ends: Sequence[Termination]
         return f"{words} {_fee_words(sum(each.fee for each in ends), ends[0])}." if ends else words
     what = f"the {request.name} {request.kind}" if request.kind in (Kind.SWITCH, Kind.FLY) else request.name
     if request.kind is Kind.SWITCH:
-        what += ", a steepener," if request.side == request.sides[0] else ", a flattener,"
+        what += ", a steepener," if request.side_sign > 0 else ", a flattener,"
     if not request.sided:
         return f"{request.name} is{at}."
     return f"The desk {request.side}s {what}{at}."

@@ -12,7 +12,7 @@ from desk.pricing.engine import Engine
 from desk.risk.analytics.bonds import clean_on_curve
 from desk.risk.analytics.options import Bought, OptionCalculator
 from desk.risk.deals import par_rate_of, solved, valued_alone
-from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, PRICE, mark_of
+from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, PLACES, PRICE, SIGNS, NoMidError, mark_of
 from desk.text import figure, plain, shifted
 from desk.trades.options import FutureOption
 from desk.trades.products import Trait, has_trait
@@ -40,11 +40,11 @@ class Convention(NamedTuple):
     per_width: float  # the change of the price from bid to offer, for a width of 1
 
 
-_RATE = Convention(PERCENT, "%", 4, ON_A_RATE, "bp", 0.01)
-_SPREAD = Convention(BP, "bp", 2, ON_A_RATE, "bp", 1.0)
-_YIELD = Convention(PERCENT, "yield %", 4, ON_A_PRICE, "bp", -0.01)  # a buyer bids the higher yield
-_PRICE = Convention(PRICE, "price", 4, ON_A_PRICE, "bp", 0.01)
-_PRICE_IN_32NDS = Convention(PRICE, "price", 4, ON_A_PRICE, "32nds", 1 / 32)
+_RATE = Convention(PERCENT, SIGNS[PERCENT], PLACES[PERCENT], ON_A_RATE, "bp", 0.01)
+_SPREAD = Convention(BP, SIGNS[BP], PLACES[BP], ON_A_RATE, "bp", 1.0)
+_YIELD = Convention(PERCENT, "yield %", PLACES[PERCENT], ON_A_PRICE, "bp", -0.01)  # a buyer bids the higher yield
+_PRICE = Convention(PRICE, SIGNS[PRICE], PLACES[PRICE], ON_A_PRICE, "bp", 0.01)
+_PRICE_IN_32NDS = Convention(PRICE, SIGNS[PRICE], PLACES[PRICE], ON_A_PRICE, "32nds", 1 / 32)
 _PREMIUM_IN_BP = Convention(_PREMIUM, "bp prem.", 2, ON_A_PRICE, "bp", 1.0)
 
 
@@ -122,7 +122,7 @@ def mid_of(request: Request, engine: Engine) -> float:
     if request.level:
         mark = mark_of(request.level, engine, None)
         if mark.level is None:
-            raise InputError(f"it has no mid: {mark.problem}", "line")
+            raise NoMidError(mark.problem)
         return mark.level
     if isinstance(trade.terms, Bought):
         mid = OptionCalculator(trade, engine).premium() / _premium_per_unit(trade)
@@ -132,7 +132,7 @@ def mid_of(request: Request, engine: Engine) -> float:
         mid = 100 * par_rate_of(trade, engine)
     if not math.isfinite(mid):
         problems = valued_alone([trade], engine).problems
-        raise InputError(f"it has no mid: {problems[0].reason if problems else 'no level makes it fair'}", "line")
+        raise NoMidError(problems[0].reason if problems else "no level makes it fair")
     return mid
 
 

@@ -11,6 +11,7 @@ from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, T
 from desk.workflows.entry.grammar.sizes import UNIT, size_of
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_words import ShorthandError
+from desk.workflows.entry.typed_sizes import is_dv01
 
 PLAIN_STYLES = {**dict.fromkeys(("amort", "amortising", "amortizing", "straight"), STRAIGHT_LINE), "mortgage": MORTGAGE}
 _AMORTISES = r"amort(?:s|i[sz](?:ing|es?|er|ed|ation))?|amtz|amrt|ammort"
@@ -110,8 +111,8 @@ def _is_a_start(state: LineState, term: Token) -> bool:
 
 def repay_yearly(state: LineState, token: Token) -> None:
     """Fill the steps of a notional that falls by the same amount on each anniversary."""
-    size, term = state.fields.get("notional", "/bp"), state.fields.get("maturity", "")
-    if size.endswith("/bp") or not re.fullmatch("[0-9]{1,2}y", term):
+    size, term = state.fields.get("notional"), state.fields.get("maturity", "")
+    if size is None or is_dv01(size) or not re.fullmatch("[0-9]{1,2}y", term):
         raise ShorthandError(token.word, "needs a notional in dollars, and a term in whole years")
     notional, years = amount(size, "notional"), int(term[:-1])
     step = notional * float(token.detail[:-1]) / 100 if token.detail[-1] == "%" else amount(token.detail, "notional")

@@ -13,19 +13,18 @@ from desk.workflows.entry.grammar.days import month_of
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has, rest_of
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.market_vocabulary import COMPANY_WORDS
-from desk.workflows.entry.shorthand_words import ShorthandError
+from desk.workflows.entry.shorthand_words import MONTH_CODE, ShorthandError
 from desk.workflows.entry.typed_terms import usual_index
 
 _BOND_ROOTS = {alias: root for root, spec in BOND_FUTURES.items() for alias in (root, *spec.aliases)}
 _ROOTS = {alias.lower(): root for alias, root in (_BOND_ROOTS | SCREEN_ROOTS).items()}
 _ROOT = "|".join(_ROOTS)
 _BY_TERM = {"2y": "ZT", "5y": "ZF", "10y": "ZN", "30y": "ZB"}
-_CODE = "[fghjkmnquvxz][0-9]{1,2}"
-_THEN_FUTURES = rf"(?=(?: {_CODE}| {MONTH} ?[0-9]{{0,4}})? (?:futures?|futs?)(?!\S))"
+_THEN_FUTURES = rf"(?=(?: {MONTH_CODE}| {MONTH} ?[0-9]{{0,4}})? (?:futures?|futs?)(?!\S))"
 _BUYS = r"b|s|buy\S*|sell\S*|bought|bot|sold|long|short|mine|yours|bid\S*|offer\S*|lift\S*|hit\S*"
 _GOVERNMENT = r"(?:us )?(?:treasury|treasuries|tsys?|usts?|t(?=[- ]?(?:note|bond)))"
 _NOTE = rf"(?:{_GOVERNMENT}(?:[- ]?(?:notes?|bonds?))?|notes?|bonds)"
-_OTHER_PRODUCTS = rf"cap|floor|collar|payers?|receivers?|swaption|swpt?n|swap|fra|frn|call|put|(?:{_ROOT}){_CODE}"
+_OTHER_PRODUCTS = rf"cap|floor|collar|payers?|receivers?|swaption|swpt?n|swap|fra|frn|call|put|(?:{_ROOT}){MONTH_CODE}"
 _HIGHEST_YIELD = 25  # percent; a larger figure is a price
 
 
@@ -33,11 +32,11 @@ def _root(match: re.Match[str], _: Market) -> Said | None:
     """Read a root alone. As ty, us and ff are other words too, and GE is a name, the line must be a future's."""
     rest, following = rest_of(match), match.string[match.end() :].split()[:1]
     is_another = has(rf"{TERM}|[0-9.]+(?:mm?|bn)|[0-9-]{{10}}|bond|bill|frn|fomc|meeting|p|r|pay\S*|rec\S*", rest)
-    has_contract = has(rf"(?:{_ROOT}|tb){_CODE}|(?!us|ty|ff|ge)(?:{_ROOT})", rest) or (
+    has_contract = has(rf"(?:{_ROOT}|tb){MONTH_CODE}|(?!us|ty|ff|ge)(?:{_ROOT})", rest) or (
         match[1] == "us" and has("ty", rest)
     )
     is_all = not re.search("[0-9]", rest) and match[1] not in ("us", "ff", "ge")
-    is_dealt = has(rf"{_CODE}|{MONTH}[0-9]*", rest) or (has("[0-9,]+", rest) and has(rf"{_BUYS}|{FUTURES}", rest))
+    is_dealt = has(rf"{MONTH_CODE}|{MONTH}[0-9]*", rest) or (has("[0-9,]+", rest) and has(rf"{_BUYS}|{FUTURES}", rest))
     if is_another or has_contract or not (is_all or is_dealt) or COMPANY_WORDS.intersection(following):
         return None
     return Part(Role.ROOT, _ROOTS[match[1]])
@@ -74,7 +73,7 @@ def _bill(match: re.Match[str], _: Market) -> Said | None:
 
 # A Treasury's value is "bill" if it is one, and its detail is its term if the phrase gives that.
 RULES = (
-    Rule(rf"({_ROOT}) ?({_CODE})(?: comdty)?(?<![0-9]{{3}})", "a futures contract", r"\1\2"),
+    Rule(rf"({_ROOT}) ?({MONTH_CODE})(?: comdty)?(?<![0-9]{{3}})", "a futures contract", r"\1\2"),
     Rule(rf"({_ROOT})", "a futures contract", _root, before_names=True),
     Rule(rf"({_ROOT})[a1](?: comdty)?(?<!usa)", "the front futures contract", _root, before_names=True),
     Rule(rf"({TERM})(?: {_NOTE}| bond)?{_THEN_FUTURES}", "a futures contract", _by_term),

@@ -15,7 +15,7 @@ from desk.workflows.entry.grammar.indexes import PLAIN_INDEXES
 from desk.workflows.entry.grammar.rules import NUMBER
 from desk.workflows.entry.grammar.sides import PLAIN_VERBS
 from desk.workflows.entry.shorthand_names import completed
-from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.shorthand_words import MONTH_LETTER, ShorthandError, Word
 
 WORDS: dict[str, tuple[str, str]] = {
     **{word: ("side", side) for side, words in PLAIN_VERBS.items() for word in words.split()},
@@ -35,7 +35,7 @@ _TERM = "[0-9]{1,3}[dwmy]"
 # Any letter is taken for the month, so that a wrong one is refused as a contract and is not read as a name.
 _RATE_FUTURE = f"({'|'.join(SCREEN_ROOTS).lower()})[a-z][0-9]{{1,2}}"
 _BILL_ROOTS = [root.lower() for root, spec in RATE_FUTURES.items() if spec.on_bill]
-_BILL_FUTURE = f"({'|'.join(_BILL_ROOTS)})[fghjkmnquvxz][0-9]{{2}}"
+_BILL_FUTURE = f"({'|'.join(_BILL_ROOTS)}){MONTH_LETTER}[0-9]{{2}}"
 # What a word is, by the first of its fields that is here. Any other field is called by its own name.
 _MEANINGS = {
     "contract": "a futures contract",

@@ -9,6 +9,7 @@ from desk.workflows.entry.grammar.rules import Role, Rule, Token
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_refusals import repeated
 from desk.workflows.entry.shorthand_words import SIZE, ShorthandError
+from desk.workflows.entry.typed_sizes import is_dv01
 
 _UNITS = {
     "k": "thousand|thou|grand|k",
@@ -81,7 +82,7 @@ def size_in_contracts(state: LineState, kind: str) -> None:
     size, word = state.fields.get("notional", ""), state.sources.get("notional")
     if not word or not has_trait(kind, Trait.FUTURE):
         return
-    if size.endswith("/bp") or re.fullmatch("[0-9,.]+k?", size):
+    if is_dv01(size) or re.fullmatch("[0-9,.]+k?", size):
         state.fill("quantity", state.drop("notional"), word)
         if size.endswith("k"):
             state.ask("quantity", f"{quoted(word.text)} is read as a number of contracts; for a DV01 write {size}/bp")

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from desk.files.cells import amount
 from desk.risk.levels import Level
 from desk.workflows.entry.packages.dealing_words import TypedLevel, is_in_thousands
 from desk.workflows.entry.packages.marking import at_typed, dv01_of
 from desk.workflows.entry.packages.phrase import Phrase
 from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.shorthand import Shorthand
+from desk.workflows.entry.typed_sizes import amount_in, is_dv01
 from desk.workflows.entry.typed_terms import Draft
 
 
@@ -16,7 +16,7 @@ def sized_dv01(phrase: Phrase, leg: Draft, size: str = "") -> float:
     """Return a leg's DV01 in dollars: as it was typed, if `size` is a DV01, and otherwise as it is priced."""
     if phrase.level_only:
         return 1.0
-    return amount(size.removesuffix("/bp"), "notional") if size.endswith("/bp") else dv01_of(leg.trade, phrase.engine)
+    return amount_in(size, "notional") if is_dv01(size) else dv01_of(leg.trade, phrase.engine)
 
 
 def packaged(

@@ -5,26 +5,27 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from desk.text import plain, quoted
-from desk.trades.products import PRODUCTS, Trait, has_trait
+from desk.text import quoted
+from desk.trades.products import PRODUCTS
 from desk.workflows.entry.packages.building import packaged, sized_dv01
 from desk.workflows.entry.packages.dealing_words import (
     BUYS,
     PAYS,
     RECEIVES,
     SELLS,
-    level_of,
     restate_side,
     size_of,
     take_level,
     take_view,
+    typed_level,
 )
 from desk.workflows.entry.packages.marking import level_over
-from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, TAKEN, Phrase, blanked, whole_words
+from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, TAKEN, Phrase, blanked, level_field, whole_words
 from desk.workflows.entry.packages.request import ON_A_RATE, Kind, Request
-from desk.workflows.entry.packages.shapes import SWAP_WEIGHTS
+from desk.workflows.entry.packages.shapes import SWAP_WEIGHTS, is_plain_swap
 from desk.workflows.entry.shorthand import Shorthand
-from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.shorthand_words import MONTH_WORD, ShorthandError, Word
+from desk.workflows.entry.typed_sizes import dv01_size
 from desk.workflows.entry.typed_terms import Draft
 
 STEEPENER, FLATTENER = "steepeners?|steepner|steep", "flatteners?|flatt?ner"
@@ -38,7 +39,7 @@ _TENS = rf"(?:[0-9]{{1,2}}['\N{{RIGHT SINGLE QUOTATION MARK}}]?s|{'|'.join(_SPEL
 _TERM = f"(?:{_YEARS}|{_TENS}|[0-9]{{1,2}}m)"
 _FORWARD = "[0-9]{1,2}[my]x?[0-9]{1,2}[my]"
 _IMM = "[hmuz][0-9]{1,2}"
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}(?:[0-9]{2})?"
+_MONTH = f"{MONTH_WORD}(?:[0-9]{{2}})?"
 _MEETING = f"{_MONTH} +fomc"
 _VERSUS = " +(?:vs|v|versus|against) +"
 _FRA = "[0-9]{1,2}x[0-9]{1,2}"
@@ -173,7 +174,7 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
         phrase.replace(phrase.word(start), f"{start[0]} fwd")
     reads = [_leg(phrase, word, leg) for leg in structure.legs]
     main = reads[1]
-    typed = level_of(phrase, typed, main, _quoted_by(main))
+    typed = typed_level(phrase, typed, main, level_field(main.fields["type"]))
     size = size_of(phrase, main.fields)
     legs = _weighted(phrase, reads, size or STAND_IN_NOTIONAL)
     spans = [(leg.trade.terms.last_day, vars(leg.trade.terms)["effective"]) for leg in legs]
@@ -221,7 +222,7 @@ def _leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
     phrase.replace(word, f"maturity={leg}" if re.fullmatch("[0-9]+m", leg) else leg)
     read = phrase.shorthand()
     kind = read.fields["type"]
-    if has_trait(kind, Trait.OPTION) or not has_trait(kind, Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD):
+    if not is_plain_swap(kind):
         raise ShorthandError(word, f"is a package of swaps; for a {PRODUCTS[kind].noun}, write each leg, joined by vs")
     if "upfront" in read.fields:
         raise ShorthandError(word, "has legs at par, with no upfront payment; write each leg, joined by vs")
@@ -240,15 +241,11 @@ def _leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
     return read
 
 
-def _quoted_by(read: Shorthand) -> str:
-    return "spread_bp" if has_trait(read.fields["type"], Trait.QUOTED_BY_SPREAD) else "rate"
-
-
 def _weighted(phrase: Phrase, reads: list[Shorthand], size: str) -> list[Draft]:
     """Return the legs at par: the second in `size`, and the others on the opposite side, sharing its DV01."""
     side = reads[1].fields.get("side", ON_A_RATE[0])
-    at_par = {_quoted_by(reads[1]): "par"}
+    at_par = {level_field(reads[1].fields["type"]): "par"}
     main = phrase.draft(reads[1], side=side, notional=size, **at_par)
     dv01 = sized_dv01(phrase, main, size)
-    other = {"side": ON_A_RATE[side == ON_A_RATE[0]], "notional": f"{plain(round(dv01 / (len(reads) - 1), 4))}/bp"}
+    other = {"side": ON_A_RATE[side == ON_A_RATE[0]], "notional": dv01_size(dv01 / (len(reads) - 1))}
     return [main if at == 1 else phrase.draft(read, **other, **at_par) for at, read in enumerate(reads)]

@@ -94,7 +94,7 @@ def take_level(phrase: Phrase) -> TypedLevel | None:
     return TypedLevel(phrase.replace(phrase.word(match)), float(match[1] or match[2]))
 
 
-def level_of(phrase: Phrase, taken: TypedLevel | None, read: Shorthand, field: str) -> TypedLevel | None:
+def typed_level(phrase: Phrase, taken: TypedLevel | None, read: Shorthand, field: str) -> TypedLevel | None:
     """Return the level that was taken, or else the plain number that shorthand read as a leg's `field`."""
     if not (text := read.said.get(field, "")):
         return taken

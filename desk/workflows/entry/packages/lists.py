@@ -8,7 +8,7 @@ from typing import NamedTuple
 from desk.errors import InputError
 from desk.market.market import Market
 from desk.pricing.engine import Engine
-from desk.text import plain, quoted
+from desk.text import quoted
 from desk.trades.products import Trait, has_trait
 from desk.workflows.entry.packages.dealing_words import BUYS, CUSTOMER, PAYS, RECEIVES, SELLS, is_in_thousands, size_of
 from desk.workflows.entry.packages.marking import dv01_of
@@ -19,6 +19,7 @@ from desk.workflows.entry.packages.single import read_package
 from desk.workflows.entry.packages.unwinds import UNWIND
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.typed_sizes import dv01_size
 
 MOST_DEALS = 200
 _VERBS = {"pay": PAYS, "receive": RECEIVES, "buy": BUYS, "sell": SELLS}
@@ -106,7 +107,7 @@ def _read_part(phrase: Phrase, against: Request | None) -> Request:
         if is_swap and is_in_thousands(read.fields.get("notional", "")):
             size = size_of(phrase, read.fields)
         elif size_field(read) not in read.fields and against and against.sized and not against.legs[1:]:
-            size = f"{plain(round(dv01_of(against.legs[0].trade, phrase.engine), 4))}/bp"
+            size = dv01_size(dv01_of(against.legs[0].trade, phrase.engine))
             phrase.notes.append("A deal without a size has the DV01 of the one before it.")
         request = read_outright(phrase, read, size)
         request = replace(request, notes=tuple(phrase.notes))

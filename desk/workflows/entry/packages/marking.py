@@ -10,7 +10,8 @@ from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.engine import Engine
 from desk.risk.analytics.bonds import clean_price
 from desk.risk.deals import mirrored, shifted_by, valued_alone
-from desk.risk.levels import BP, BP_PER_UNIT, PER_MEASURE, PRICE, Level, LevelLeg, LevelSet, Measure
+from desk.risk.levels import BP, BP_PER_UNIT, PER_MEASURE, PRICE, Level, LevelLeg, LevelSet, Measure, NoMidError
+from desk.trades.fields.choices import SHORT
 from desk.trades.options import Swaption
 from desk.trades.products import Trait, has_trait
 from desk.trades.securities import Security
@@ -35,7 +36,7 @@ def opposite(trade: Trade) -> Trade:
     if is_swap_or_fra(terms):
         return mirrored(trade, 0.0)
     if isinstance(terms, Swaption):
-        return with_terms(trade, position="short" if terms.position == LONG else LONG)
+        return with_terms(trade, position=SHORT if terms.position == LONG else LONG)
     return with_terms(trade, side=terms.sides[terms.side == terms.sides[0]])
 
 
@@ -53,7 +54,8 @@ def dv01_of(trade: Trade, engine: Engine) -> float:
 def level_over(legs: Sequence[Draft], weights: Sequence[float], unit: str = BP) -> Level:
     """Return the level that weights these legs. Against a swap, a Treasury future is measured by its invoice yield."""
     has_swap = any(is_swap_or_fra(each.trade.terms) for each in legs)
-    measures = [Measure.INVOICE_YIELD if has_swap and each.trade.terms.type == "bond_future" else None for each in legs]
+    delivers = (has_trait(each.trade.terms.type, Trait.DELIVERS) for each in legs)
+    measures = [Measure.INVOICE_YIELD if has_swap and each else None for each in delivers]
     if unit == BP and all(has_trait(each.trade.terms.type, Trait.FUTURE) for each in legs):
         weights = [each * BP_PER_UNIT[PRICE] / PER_MEASURE[BP] for each in weights]  # a bp of a price is 0.01
     return Level(tuple(map(LevelLeg, (each.trade.terms for each in legs), weights, measures)), unit)
@@ -106,7 +108,7 @@ def _parts(level: Level, engine: Engine) -> list[float]:
     marks = LevelSet([Level((leg,), level.unit) for leg in level.legs], None).marks(engine)
     for number, mark in enumerate(marks, 1):
         if mark.level is None:
-            raise InputError(f"{f'leg {number}' if marks[1:] else 'it'} has no mid: {mark.problem}", "line")
+            raise NoMidError(mark.problem, f"leg {number}" if marks[1:] else "it")
     return [mark.level for mark in marks if mark.level is not None]
 
 

@@ -16,6 +16,7 @@ from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.market_vocabulary import COMPANY_WORDS
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.typed_sizes import is_dv01
 from desk.workflows.entry.typed_terms import Draft, columns_of, drafted
 
 Names = Mapping[str, Collection[str]]
@@ -55,15 +56,20 @@ def blanked(line: str, word: Word, filler: str = " ") -> str:
     return line[: word.start] + filler * len(word.text) + line[word.start + len(word.text) :]
 
 
+def level_field(kind: str) -> str:
+    """Return the field that a swap of this product is quoted by."""
+    return "spread_bp" if has_trait(kind, Trait.QUOTED_BY_SPREAD) else "rate"
+
+
 def _stand_ins(fields: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     """Yield a value for each field that would take pricing to work out, and that a level does not depend on."""
     kind = fields["type"]
     if has_trait(kind, Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD):
-        quoted_by = "spread_bp" if has_trait(kind, Trait.QUOTED_BY_SPREAD) else "rate"
+        quoted_by = level_field(kind)
         # A mortgage's repayments depend on its rate, and so its par rate does too.
         if fields.get(quoted_by, "par") == "par" and "notional_steps" not in fields:
             yield quoted_by, "0"
-        if fields["notional"].endswith("/bp"):
+        if is_dv01(fields["notional"]):
             yield "notional", STAND_IN_NOTIONAL
     if has_trait(kind, Trait.RATE_FUTURE):
         yield "price", "100"

@@ -66,3 +66,8 @@ class Request:
     def sides(self) -> tuple[str, str]:
         """The two sides on which it can be dealt."""
         return ON_A_PRICE if self.side in ON_A_PRICE else ON_A_RATE
+
+    @property
+    def side_sign(self) -> int:
+        """1 if the desk pays or buys, and -1 if it receives or sells."""
+        return 1 if self.side == self.sides[0] else -1

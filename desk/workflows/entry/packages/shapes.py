@@ -23,6 +23,11 @@ class Shape(NamedTuple):
     movers: tuple[int, ...]  # the legs that have the package's side, and that a dealt level sets
 
 
+def is_plain_swap(kind: str) -> bool:
+    """Return whether the product can be a leg of a switch or a fly: it has a par rate or spread, and no option."""
+    return has_trait(kind, Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD) and not has_trait(kind, Trait.OPTION)
+
+
 def shape_of(legs: Sequence[_Row]) -> Shape | None:
     """Return the shape of rows of the trade table, in the order of booking, or None if they have no usual one."""
     kinds, ends = [leg["type"] for leg in legs], [leg["maturity"] for leg in legs]
@@ -41,10 +46,7 @@ def shape_of(legs: Sequence[_Row]) -> Shape | None:
         strip = "pack" if len(legs) == 4 and (ends[-1] - ends[0]).days < 300 else "strip"
         name = f"{legs[0]['contract']} {(strip, 'spread', 'fly')[len(runs) - 1]}"
         return Shape(name, weights, PRICE if len(runs) == 1 else BP, tuple(range(runs[0])))
-    is_swap = has_trait(kinds[0], Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD) and not has_trait(
-        kinds[0], Trait.OPTION
-    )
-    if not is_swap or len(runs) != len(legs) or len(legs) not in SWAP_WEIGHTS:
+    if not is_plain_swap(kinds[0]) or len(runs) != len(legs) or len(legs) not in SWAP_WEIGHTS:
         return None
     terms = [_term(leg) for leg in legs]
     named = "".join(terms).replace("y", "s") if all(terms) and len({leg["effective"] for leg in legs}) == 1 else ""

@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from desk.errors import InputError
-from desk.files.cells import amount
 from desk.market.contracts import PACKS, QUOTED_FUTURES, SCREEN_ROOTS, Contract, screen_code, usual_product
 from desk.market.market import Market
 from desk.risk.levels import PRICE
@@ -14,17 +13,18 @@ from desk.workflows.entry.packages.building import packaged
 from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER
 from desk.workflows.entry.packages.dealing_words import (
     TypedLevel,
-    level_of,
     restate_side,
     size_of,
     take_level,
     take_view,
+    typed_level,
 )
 from desk.workflows.entry.packages.marking import level_over
 from desk.workflows.entry.packages.phrase import NUMBER, STAND_IN_LOTS, Phrase
 from desk.workflows.entry.packages.request import ON_A_PRICE, Kind, Request
 from desk.workflows.entry.packages.shapes import FUTURES_WEIGHTS
-from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.shorthand_words import MONTH_CODE, ShorthandError, Word
+from desk.workflows.entry.typed_sizes import amount_in, is_dv01
 from desk.workflows.entry.typed_terms import usual_index
 
 _COLOURS = [name.lower().removesuffix("s") for name in PACKS]
@@ -33,9 +33,8 @@ PACK_NAMES = f"{_COLOUR}s?(?:(?: */ *|-| +(?:vs|v) +){_COLOUR}s?){{1,2}}(?: +pac
 _YEARS = "([0-9]{1,2})[ -]?(?:y|yrs?|years?)"
 BUNDLE = f"{_YEARS} +(?:(?:{'|'.join(SCREEN_ROOTS)}|sofr) +)?bundles?|bundles? +{_YEARS}"
 _ROOT = f"(?:{'|'.join(SCREEN_ROOTS)})"
-_MONTH = "[fghjkmnquvxz][0-9]{1,2}"
-JOINED_CONTRACTS = f"{_ROOT} ?{_MONTH}(?:(?: */ *|-|)(?:{_ROOT})?{_MONTH}){{1,2}}"
-SPACED_CONTRACTS = f"{_ROOT}{_MONTH}(?: +(?:(?:vs|v) +)?(?:{_ROOT})?{_MONTH}){{1,2}}"
+JOINED_CONTRACTS = f"{_ROOT} ?{MONTH_CODE}(?:(?: */ *|-|)(?:{_ROOT})?{MONTH_CODE}){{1,2}}"
+SPACED_CONTRACTS = f"{_ROOT}{MONTH_CODE}(?: +(?:(?:vs|v) +)?(?:{_ROOT})?{MONTH_CODE}){{1,2}}"
 SPREAD_WORDS = f"{FLY}|calendar|cal|spread|sprd|switch|roll"
 _PRODUCT_WORDS = {
     **{root.lower(): product for root, product in SCREEN_ROOTS.items()},
@@ -67,7 +66,9 @@ def find_strip(phrase: Phrase) -> Strip | None:
             raise ShorthandError(word, f"must be of 1 to {len(PACKS)} years")
         return Strip(word, f"{years}y bundle", [_quarterlies(phrase, word)[: 4 * years]])
     # With a contract or a term of its own, the line is a single deal, and a colour is part of a name.
-    if (match := phrase.find(PACK_NAMES)) and not phrase.find(f"{_ROOT}{_MONTH}|(?:[0-9]+[my])?{_YEARS}|[0-9-]{{10}}"):
+    if (match := phrase.find(PACK_NAMES)) and not phrase.find(
+        f"{_ROOT}{MONTH_CODE}|(?:[0-9]+[my])?{_YEARS}|[0-9-]{{10}}"
+    ):
         word, colours = phrase.replace(phrase.word(match)), re.findall(_COLOUR, match[0].lower())
         strip = _quarterlies(phrase, word)
         groups = [strip[4 * _COLOURS.index(each) :][:4] for each in colours]
@@ -77,7 +78,7 @@ def find_strip(phrase: Phrase) -> Strip | None:
 
 def _contracts_in(word: Word, market: Market) -> list[Contract]:
     contracts, root = [], ""
-    for named, month in re.findall(f"({_ROOT})? ?({_MONTH})", word.text, re.IGNORECASE):
+    for named, month in re.findall(f"({_ROOT})? ?({MONTH_CODE})", word.text, re.IGNORECASE):
         root = named or root
         contracts.append(Contract.named(screen_code(root + month, market.date, "line"), market.date))
     if len({each.product for each in contracts}) > 1:
@@ -120,7 +121,7 @@ def read_strip(phrase: Phrase, strip: Strip) -> Request:
     if thousands := phrase.find(rf"\$?{NUMBER}k(?! +(?:dv01|01|lots|contracts|per|a))"):
         phrase.replace(phrase.word(thousands), size_of(phrase, {"notional": thousands[0]}))
     read = phrase.shorthand()
-    typed = level_of(phrase, typed, read, "price")
+    typed = typed_level(phrase, typed, read, "price")
     if is_pack and typed and not typed.from_mid and typed.value < 50:
         raise ShorthandError(
             typed.word,
@@ -156,9 +157,10 @@ def _signed(phrase: Phrase) -> TypedLevel | None:
 
 def _lots(size: str, group: list[Contract]) -> float:
     """Return the number of each contract. A DV01 is that of the whole pack, or of a spread's first leg."""
-    if not size.endswith("/bp"):
-        return amount(size, "quantity")
+    typed = amount_in(size, "quantity")
+    if not is_dv01(size):
+        return typed
     each = len(group) * group[0].spec.basis_point_value
-    if not (lots := round(amount(size[:-3], "quantity") / each)):
-        raise InputError(f"a DV01 of {size[:-3]} is under half that of one lot, which is ${each:g}", "quantity")
+    if not (lots := round(typed / each)):
+        raise InputError(f"a DV01 of ${typed:g} is under half that of one lot, which is ${each:g}", "quantity")
     return lots

@@ -13,11 +13,11 @@ from desk.trades.futures import BondFuture
 from desk.workflows.entry.packages.building import packaged, sized_dv01
 from desk.workflows.entry.packages.dealing_words import (
     TypedLevel,
-    level_of,
     restate_side,
     size_of,
     take_level,
     take_view,
+    typed_level,
 )
 from desk.workflows.entry.packages.marking import level_over, with_terms
 from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, Phrase
@@ -25,6 +25,7 @@ from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.shapes import TREASURY_WEIGHTS
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.typed_sizes import dv01_size
 from desk.workflows.entry.typed_terms import Draft, drafted
 
 WIDENER, TIGHTENER = "wideners?", "tighteners?|narrowers?"
@@ -123,7 +124,7 @@ def read_invoice(phrase: Phrase, word: Word) -> Request:
         if not (count := round(wanted / each)):
             raise InputError(f"its DV01 of ${figure(wanted)} is under half that of one {contract} contract", "notional")
         future = Draft(with_terms(future.trade, quantity=count))
-    swap = phrase.draft(read, **life, notional=size or f"{plain(round(each * terms.quantity, 4))}/bp")
+    swap = phrase.draft(read, **life, notional=size or dv01_size(each * terms.quantity))
     legs, name = (swap, future), f"{contract} invoice"
     level = level_over(legs, TREASURY_WEIGHTS)
     return packaged(phrase, read, Kind.INVOICE, name, legs, level, [0], typed, sized=bool(size or lots))
@@ -161,7 +162,7 @@ def _swap_leg(phrase: Phrase, word: Word, what: str) -> tuple[Shorthand, TypedLe
     typed, read = take_level(phrase), phrase.shorthand()
     if read.fields["type"] != "swap" or "upfront" in read.fields:
         raise ShorthandError(word, "needs a plain swap at par; for anything else write each leg, joined by vs")
-    return read, level_of(phrase, typed, read, "rate")
+    return read, typed_level(phrase, typed, read, "rate")
 
 
 def _treasury_leg(phrase: Phrase, read: Shorthand, side: str, terms: dict[str, str]) -> Draft:
