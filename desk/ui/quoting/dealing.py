@@ -18,6 +18,7 @@ from desk.ui.ticket.texts import why_nothing_is_dealt
 from desk.workflows.desk import Desk
 from desk.workflows.entry.requests import Request
 from desk.workflows.screen.live_quotes import Detail, LiveQuote, Screen
+from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.trading.two_way import TwoWay, dealt_at, keeps_its_coupon, lacks_for_booking, mid_of
 
 _MAYBE_SAVED = "this may already have been saved, as the connection was lost; look in History"
@@ -98,7 +99,9 @@ class Dealing(QObject):
         except InputError as error:
             self.refused.emit(error)
             return
-        self._send(replace(order, lasting_doubts=(_MAYBE_SAVED,) if order.quote in self._unconfirmed else ()), ())
+        if order.quote in self._unconfirmed:
+            order = replace(order, lasting_doubts=(_MAYBE_SAVED, *order.lasting_doubts))
+        self._send(order, ())
 
     def _request_on_show(self, quote: LiveQuote) -> Request:
         reading = quote.reading
@@ -118,8 +121,9 @@ class Dealing(QObject):
             raise InputError(f"to unwind {request.name} the desk {request.side}s, which is the other side")
         how = "its coupon, with the upfront that makes it worth" if keeps_its_coupon(request) else "at"
         summary = f"the desk {side}s {how} {price.shown(level)}"
+        doubts = tuple(_against_the_line(request, price, side, level))
         return Order(
-            quote, line, summary, lambda: dealt_at(screen.read(line), side, level, screen.engine), screen, price
+            quote, line, summary, lambda: dealt_at(screen.read(line), side, level, screen.engine), screen, price, doubts
         )
 
     def _as_typed(self, quote: LiveQuote, screen: Screen) -> Order:
@@ -161,6 +165,14 @@ class Dealing(QObject):
                 self.decline()
 
 
+def _against_the_line(request: Request, price: TwoWay, side: str, level: float) -> Iterator[str]:
+    """Yield a doubt if the key deals on another side, or at another level, than the line itself gives."""
+    if request.sided and side != request.side:
+        yield f"this is the other side: by the line the desk {request.side}s, and by this key it {side}s"
+    elif request.dealt is not None and round(request.dealt - level, 8) and not keeps_its_coupon(request):
+        yield f"the line gives {price.shown(request.dealt)}, and this key deals at {price.shown(level)}"
+
+
 def _book(desk: Desk, order: Order, confirmed: tuple[str, ...]) -> Question | str:
     """Check the order against the book as it is now. Book it and say so, unless it has unconfirmed doubts."""
     services, request = internals(desk), order.request()
@@ -173,7 +185,9 @@ def _book(desk: Desk, order: Order, confirmed: tuple[str, ...]) -> Question | st
         return Question(order, Detail(order.screen, 0.0, request, deal), doubts)
     booked = services.packages.book(deal)
     if request.unwinding:
-        return f"Unwound {request.name}"
+        fee = deal.fee if isinstance(deal, PackageDeal) else None
+        paid = "" if fee is None else f" for ${figure(abs(fee))} {'to' if fee >= 0 else 'from'} the desk"
+        return f"Unwound {request.name}{paid}"
     return f"Booked {booked.id}" + (f" ({listed(booked.trades, 4)})" if booked.trades[1:] else "")
 
 

@@ -19,12 +19,14 @@ from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import Text, action, button, refusal, row, sentence, tip
 from desk.ui.widgets.table_view import TableView
 from desk.workflows.entry.marks import MarkState
+from desk.workflows.entry.requests import Kind
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.screen.live_quotes import LiveQuote
 from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.trading.two_way import keeps_its_coupon
 
 _KEYS = "Enter keeps a quote.  Up and Down select one.  F2 edits it.  Esc closes it.  F7 and F8 deal it."
+_SPLIT = "Shift+Enter quotes each of its deals two-way."
 _MOST_OFFERS = 6
 
 
@@ -91,6 +93,7 @@ class TicketPane(Pane):
         confirm.setAutoRepeat(False)
         self.anyway.addAction(confirm)  # so it works from any pane, while the button is shown
         self._key("Book as typed", self.dealing.as_typed, "Ctrl+Return", "Ctrl+Enter")
+        self._key("Quote each deal of the list", self._split, "Shift+Return", "Shift+Enter")
         self._key("Edit the quote", self.edit, "F2")
         self._key("Close the quote", self._escape, "Esc")
         self.table.insertActions(
@@ -160,6 +163,10 @@ class TicketPane(Pane):
         self._tell(sentence(reading.refusal), "loss")
         if isinstance(reading.refusal, ShorthandError):
             self.line.setSelection(reading.refusal.start, reading.refusal.length)
+
+    def _split(self) -> None:
+        if (quote := self.quotes.selected) and quote is not self.dealing.saving:
+            self.quotes.split(quote, lambda error: self._tell(sentence(error), "loss"))
 
     def _release(self) -> None:
         self._typing = None
@@ -278,7 +285,8 @@ class TicketPane(Pane):
             ), "dim"
         shown = self.quotes.shown.get(quote) if quote else None
         if quote and shown and not (shown.price or shown.updating) and quote.reading and quote.reading.request:
-            return sentence(f"there is no two-way price, as {reason_for_no_price(quote, shown)}"), "warning"
+            why = sentence(f"there is no two-way price, as {reason_for_no_price(quote, shown)}")
+            return f"{why} {_SPLIT}" if quote.reading.request.kind is Kind.LIST else why, "warning"
         if shown and shown.mark and shown.mark.extrapolated:
             return "This runs beyond the curve's last quote, so its price is extrapolated.", "warning"
         if quote and quote.reading and quote.reading.request and keeps_its_coupon(quote.reading.request):

@@ -14,6 +14,7 @@ from desk.ui.settings import Settings
 from desk.ui.threads.background import BackgroundThread
 from desk.ui.threads.task import Task
 from desk.ui.threads.worker import Worker
+from desk.workflows.screen.list_splitting import lines_in
 from desk.workflows.screen.live_quotes import Detail, LiveQuote, Reading, Screen, Shown, detail_of, reading_of
 from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.trading.two_way import USUAL_WIDTH, a_width
@@ -92,6 +93,22 @@ class Quotes(QObject):
             if quote is self.selected:
                 self.selected = self.all[min(at, len(self.all) - 1)] if self.all and select_next else None
             self.refresh()
+
+    def split(self, quote: LiveQuote, refused: Callable[[DeskError], object]) -> None:
+        """Replace a list by a quote for each of its deals. None is selected, so that no key deals one unseen."""
+        line = quote.line
+
+        def done(result: list[str] | DeskError) -> None:
+            if isinstance(result, DeskError):
+                refused(result)
+            elif quote in self.all and quote.line == line:
+                at = self.all.index(quote)
+                self.all[at : at + 1] = [LiveQuote(each, quote.own_width) for each in result]
+                self.selected = None if self.selected is quote else self.selected
+            self.refresh()
+
+        if self.screen:
+            self.background.run(partial(lines_in, line, self.screen), Task(), done)
 
     def set_usual_width(self, width: float) -> None:
         self.usual_width = width

@@ -1,5 +1,8 @@
 """The table of live quotes, with each one's bid, mid and offer."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from desk.text import NO_VALUE, figure, plain, shown_as
 from desk.ui.quoting.quotes import Quotes
 from desk.ui.widgets.basic import sentence
@@ -26,14 +29,17 @@ def reason_for_no_price(quote: LiveQuote, shown: Shown) -> str:
 class QuotesTable(TableModel):
     """A row for each live quote. The side that the line itself gives is in the accent colour."""
 
-    headings = (
-        Heading("Request", "pay 100m 2s10s", right=False, stretch=60),
+    headings: Sequence[Heading] = (
+        Heading("Request", "pay 100m 2s10s", right=False, stretch=60, keeps_ends=True),
         Heading("Desk's bid", "Buy 000.0000", "The desk pays fixed, or buys, at this level. F7 deals on it."),
         Heading("Mid", "000.0000"),
         Heading("Desk's offer", "Sell 000.0000", "The desk receives fixed, or sells, at this level. F8 deals on it."),
         Heading("Unit", "bp prem.", "An option's premium is in bp of its notional."),
         Heading("Width", "0.25 bp", "From bid to offer. A star marks a quote's own width."),
     )
+
+    # With another title the columns are fitted afresh, so the room that SCRATCH takes is given back afterwards.
+    _ON_SCRATCH = (replace(headings[0], title="Scratch request"), *headings[1:])
 
     def __init__(self, quotes: Quotes) -> None:
         super().__init__()
@@ -48,7 +54,8 @@ class QuotesTable(TableModel):
         same_rows, same_lines = self.listed == quotes.all, lines == self._lines
         self.listed, self._lines = list(quotes.all), lines
         self.caveat = "These prices are on scratch quotes." if scratch else ""
-        if same_rows:
+        old, self.headings = self.headings, self._ON_SCRATCH if scratch else QuotesTable.headings
+        if same_rows and self.headings is old:
             self.redraw(flash=same_lines)
         else:
             self.reset(len(self.listed))

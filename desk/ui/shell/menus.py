@@ -43,6 +43,7 @@ KEYS = {
     "Ctrl+D": "Type the market date",
     "Alt+Left, Alt+Right": "The previous and next date with quotes",
     "Ctrl+T, Ctrl+Shift+T": "Quote a request in the ticket; open it in the full ticket, with all its terms",
+    "Shift+Enter": "Split the selected list into a quote for each deal",
     "F7, F8, Ctrl+Enter": "Deal the selected quote: the desk pays or buys; it receives or sells; as typed",
     "Alt+P, Alt+B": "Take the par rate in the full ticket; confirm a doubtful deal",
     "Ctrl+1 to Ctrl+7 in the full ticket": "Its ladder, cash flows, more terms, schedule, solver, payoff and legs",

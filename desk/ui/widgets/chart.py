@@ -21,6 +21,7 @@ from desk.ui.widgets.theme import colour
 from desk.workflows.studies.study import BARS, POINTS, STEPS, Chart, Series, bar_ends
 
 _SHADES = ("forward", "par", "zero", "loss", "#a678de", "#22a7b3", "#d670a8", "dim", "#a08c3a", "text")
+_FEW_DAYS = 10
 _HINT = "Point at the plot to read it"
 
 
@@ -163,6 +164,8 @@ class ChartView(QWidget):
             high += 3 * spare  # room for the curves' names above the bars
         if len(x) and isinstance(chart.x[0], str):
             edge = max(edge, 0.5)  # otherwise the first and last names have no room
+        elif len(x) and isinstance(chart.x[0], dt.date) and np.ptp(ends) < _FEW_DAYS:
+            edge = max(edge, 0.12 * float(np.ptp(ends)))  # nor would the first and last dates, which may be all
         self.plot.setRange(xRange=(ends.min() - edge, ends.max() + edge), yRange=(low - spare, high + spare), padding=0)
         signs = {BARS: "■", POINTS: "●"}
         keys = [

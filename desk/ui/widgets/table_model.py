@@ -24,6 +24,7 @@ class Heading:
     right: bool = True  # a column of figures: aligned right, and widened rather than cut short
     stretch: int = 1  # its share of spare width
     drawn: bool = False  # it has bars, and nothing to export
+    keeps_ends: bool = False  # text that is too long loses its middle, since its end tells the rows apart
 
 
 class Cell(NamedTuple):

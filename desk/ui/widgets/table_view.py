@@ -180,8 +180,11 @@ class TableView(QTableView):
                 self._widen(column, box.width() + short)
             elif bold and box.width() == self.columnWidth(column):  # a name that spills over has room enough
                 self._widen(column, min(box.width() + short, _WIDEST_LABEL))
+            cut = (
+                Qt.TextElideMode.ElideMiddle if self.table.headings[column].keeps_ends else Qt.TextElideMode.ElideRight
+            )
             # Part of a number would read as another number.
-            text = "###" if right else metrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width())
+            text = "###" if right else metrics.elidedText(text, cut, room.width())
         elif right and (room.right() > self.viewport().width() or room.left() - short < 0):
             text, room = "…", room & self.viewport().rect().adjusted(0, 0, -_PAD, 0)  # scrolled partly out of sight
         painter.setFont(self._fonts[bold])

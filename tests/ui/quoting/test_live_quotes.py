@@ -170,3 +170,23 @@ def test_the_full_ticket_starts_from_the_quote_and_nothing_asks_on_the_way_out(m
     assert (ticket.quotes.all, ticket.line.text()) == ([], "")
     quote(maker, "100m 5y")
     assert maker.window.close() and not maker.window.findChildren(QMessageBox)
+
+
+def test_a_key_that_goes_against_the_line_asks_first(maker, sofr):
+    ticket = quote(maker, "Sample Bank pays 100m 10y", "F7")
+    assert "by the line the desk receives, and by this key it pays" in ticket.dealing.question.doubts[0]
+    maker.press("F8")
+    assert (sofr.trade("SD1").terms.side, sofr.trade("SD1").terms.rate) == ("receive", 0.042005)
+    quote(maker, "pay 50m 10y 4.19 Sample Bank", "F7")
+    assert ticket.dealing.question.doubts == ("the line gives 4.1900, and this key deals at 4.1955",)
+    assert maker.headline("trades") == "30"
+
+
+def test_a_list_is_split_into_quotes_only_if_each_deal_keeps_its_meaning(maker):
+    ticket = quote(maker, "Sample Bank pays 50m 5y; 50k 2s10s; 75m 7y", "Shift+Return")
+    settle(maker)
+    assert maker.column(ticket.model) == ["Sample Bank pays 50m 5y", "50k 2s10s", "75m 7y"]
+    assert (maker.column(ticket.model, 2), ticket.line.text()) == (["3.9660", "39.49", "4.0680"], "")
+    quote(maker, "cust pays 50m 5y vs rec 25m 10y", "Shift+Return")  # alone, its second deal has the desk receive
+    settle(maker)
+    assert (len(ticket.quotes.all), ticket.message.text()[:21]) == (4, "Deal 2 takes its side")
