@@ -18,11 +18,12 @@ from desk.market.setup import Setup
 from desk.pricing.bootstrap.instruments import Instruments, QuotedSecurity
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.curves.pillars import pillar_of
-from desk.pricing.products.baskets import InvoiceYield, contract_yield
+from desk.pricing.products.baskets import InvoiceYield, cheapest_in_basket, invoice_yield
 
 _PLACES = 10  # decimal places of a moved value, so that 3.966 + 0.02 is exactly 3.986
 _SECURITY_PLACES = 6  # decimal places of a bill's or bond's price, as the Treasury publishes it
 _ROUNDING = 5e-6  # the rounding error that several moves of such a price can add up to
+_PLAIN_COUPON = 0.04  # of a future's assumed bond; it barely affects a change in the yield
 
 
 def rate_bp(quote: Quote, market: Market) -> float:
@@ -68,6 +69,25 @@ def rate_change_bp(old: Quote, old_market: Market, new: Quote, market: Market) -
         return None
 
 
+def contract_bond(contract: BondContract, market: Market) -> tuple[float, dt.date]:
+    """Return the coupon and the maturity of the bond whose yield a Treasury future's price moves with.
+
+    The choices are those of a new trade, so that a shift gives a position the gain that its delta implies: the
+    cheapest in the basket, or else the cheapest quoted bond, or else one of the shortest term that can be delivered.
+    Quoted bonds are ranked at their own yields, which needs no curve.
+    """
+    if cheapest := cheapest_in_basket(contract, market):
+        return cheapest.coupon, cheapest.maturity
+    prices = {}
+    for quote in market.quotes.values():
+        if quote.coupon is not None and quote.end and contract.delivers(quote.end):
+            bond = round(quote.coupon / 100, _PLACES), quote.end
+            prices[bond] = invoice_yield(contract, *bond, market.setup).price(rate_bp(quote, market) * BASIS_POINT)
+    if prices:
+        return min(prices, key=prices.__getitem__)
+    return _PLAIN_COUPON, contract.assumed_maturity
+
+
 def _rounded(price: float) -> float:
     """Round a moved price. Moves that cancel out must bring it back to its 32nds, though each of them was rounded."""
     nearest = round(256 * price) / 256
@@ -75,7 +95,8 @@ def _rounded(price: float) -> float:
 
 
 def _invoice_yield(quote: Quote, market: Market) -> InvoiceYield:
-    return contract_yield(BondContract.named(quote.term), market)
+    contract = BondContract.named(quote.term)
+    return invoice_yield(contract, *contract_bond(contract, market), market.setup)
 
 
 def _years(quote: Quote, market: Market) -> float:

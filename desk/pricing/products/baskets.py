@@ -20,8 +20,6 @@ from desk.trades.securities import Bond
 from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
 
-_PLAIN_COUPON = 0.04  # of the bond that turns a price into a yield when there is no basket; it barely affects a change
-
 
 @dataclass(frozen=True)
 class BasketRow:
@@ -145,13 +143,3 @@ def invoice_yield(contract: BondContract, coupon: float, maturity: dt.date, setu
     (purchase,) = _bought(coupon, maturity, [contract.delivery], setup)[1]
     assert purchase.street
     return InvoiceYield(purchase.street, purchase.accrued, contract.conversion_factor(coupon, maturity))
-
-
-def contract_yield(contract: BondContract, market: Market) -> InvoiceYield:
-    """Return the convention by which a move in a contract's price is stated in basis points. It needs no curve.
-
-    The bond is the cheapest in the basket, or without a basket one of the shortest term that can be delivered.
-    """
-    if cheapest := cheapest_in_basket(contract, market):
-        return invoice_yield(contract, cheapest.coupon, cheapest.maturity, market.setup)
-    return invoice_yield(contract, _PLAIN_COUPON, contract.assumed_maturity, market.setup)

@@ -12,10 +12,9 @@ from desk.market.bond_futures import BondContract
 from desk.market.checks import finite
 from desk.market.market import Market
 from desk.market.quotes import Quote
-from desk.pricing.bootstrap.quote_rates import value_after
+from desk.pricing.bootstrap.quote_rates import contract_bond, value_after
 from desk.pricing.curves.pillars import Pillar
 from desk.pricing.engine import Engine
-from desk.pricing.products.baskets import cheapest_in_basket
 from desk.risk.scenarios.shifts import Shifts, moves_by_tenor, pack_named, quote_moves, shifted_vols, shifts_of
 from desk.text import counted, listed, plain
 from desk.workflows.market import market_edits
@@ -142,9 +141,7 @@ def _bond_futures(market: Market) -> list[Pillar]:
     """Return a pillar for each Treasury future's price. It sets no node, but moves with its cheapest bond's yield."""
     found = []
     for quote in market.bond_futures.values():
-        contract = BondContract.named(quote.term)
-        cheapest = cheapest_in_basket(contract, market)
-        end = cheapest.maturity if cheapest else contract.assumed_maturity
+        _, end = contract_bond(BondContract.named(quote.term), market)
         found.append(Pillar(quote.name, quote.curve, quote.kind, quote.term, market.date, end, end))
     return found
 

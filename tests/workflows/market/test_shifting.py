@@ -126,3 +126,11 @@ def test_a_refused_shift_changes_nothing(eurodollar, shift, on, reason):
     with pytest.raises(InputError, match=reason):
         eurodollar.shift(shift, on=on)
     assert quoted(eurodollar) == saved and not internals(eurodollar).session.history.undo
+
+
+@pytest.mark.parametrize("shift", ["+25", "TREASURY=-10"])
+def test_a_future_with_no_basket_moves_with_the_bond_that_its_positions_have(spreads, shift):
+    lots = spreads.book("buy 1000 ZNZ03")
+    on_curve = spreads.what_if(shift).only(lots).pv
+    spreads.add_quotes(Quote("TREASURY", "bond_future", "ZNZ03", spreads.trade(lots).terms.price))
+    assert spreads.what_if(shift).only(lots).pv == approx(on_curve, rel=0.04)  # a forward yield moves a little more
