@@ -115,6 +115,16 @@ def confirmed_event(book: str, date: dt.date | None, name: str, id: str, *, yes:
         print(booked)
 
 
+def reset(book: str, date: dt.date | None, id: str, **given: Any) -> None:
+    """Reset a coupon, and say what its payment rests on. Nothing is asked, since both figures are the market's."""
+    with opened(book, date) as desk:
+        notes = internals(desk).trading.preview("reset", id, given).notes
+        desk.reset(id, **given)
+        _say_last(desk, id)
+        for note in notes:
+            say(f"Note: {note}")
+
+
 def settle_expiries(book: str, date: dt.date | None) -> None:
     with opened(book, date) as desk:
         for id in (settled := desk.settle_expiries()):

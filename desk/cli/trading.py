@@ -177,7 +177,7 @@ def reset(id: Id, book: Book, paid_on: PaidOn = None, date: Date = None, reason:
     """Reset a swap's coupon to the market's, against the cash payment that leaves its PV unchanged."""
     from desk.cli import dealing
 
-    dealing.event(book, date, id, lambda desk: desk.reset(id, paid_on=paid_on, reason=reason))
+    dealing.reset(book, date, id, paid_on=paid_on, reason=reason)
 
 
 @app.command()

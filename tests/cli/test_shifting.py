@@ -22,3 +22,4 @@ def test_every_format_warns_of_an_estimated_fixing(run, sofr, monkeypatch):
     assert "estimated until published: SOFR of 2026-08-04 at 3.65%" in run("roll")[1]
     assert "are estimates" in json.loads(run("curve", "SOFR", "--format", "json")[0])["warnings"][0]
     assert "are estimates" in run("value", "--format", "csv")[1]
+    assert "rests on an estimate of the SOFR fixing of 2026-08-04" in run("reset", "T17")[1]
