@@ -1,13 +1,16 @@
 """What the Trade menu does to a whole package."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from desk.internals import internals
 from desk.ui.blotter.unwind_form import UnwindForm
 from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import plain_box
 
+_MOST_LEGS = 4  # that a question lists
 # By the name of the Desk's method: the button's text, and the question.
 EVENTS = {
     "cancel": ("Cancel the package", "Take the package {}, with all its legs, out of the book?"),
@@ -37,8 +40,20 @@ def unwind(parent: QWidget, worker: Worker, ids: Sequence[str], say: Callable[[s
 
 def record(event: str, parent: QWidget, worker: Worker, package: str, say: Callable[[str], None]) -> None:
     """Ask, and then record one of `EVENTS` for a whole package."""
+    ask = partial(_ask, event, parent, worker, package, say)
+    if event == "reverse":
+        worker.ask(lambda desk: internals(desk).packages.last_event(package), ask, redraws=False)
+    else:
+        ask([])
+
+
+def _ask(
+    event: str, parent: QWidget, worker: Worker, package: str, say: Callable[[str], None], legs: Sequence[str]
+) -> None:
+    """Put the event's question, followed by the lines on what it does to the `legs`."""
     verb, question = EVENTS[event]
-    box = plain_box(parent, f"{verb}: {package}", question.format(package))
+    more = [f"It touched {len(legs)} legs in all."] if legs[_MOST_LEGS:] else []
+    box = plain_box(parent, f"{verb}: {package}", "\n\n".join([question.format(package), *legs[:_MOST_LEGS], *more]))
     yes = box.addButton(f"&{verb}", QMessageBox.ButtonRole.ActionRole)
     box.setDefaultButton(box.addButton("&Leave it", QMessageBox.ButtonRole.RejectRole))
 

@@ -6,11 +6,27 @@ from desk.errors import InputError
 from desk.store.trade_log import Change, TradeLog, TradeVersion
 from desk.text import listed
 from desk.trades.trade import EXERCISED
-from desk.workflows.wording.versions import reversal, standing
+from desk.workflows.wording.trades import in_words
+from desk.workflows.wording.versions import reversal, standing, summary_of
 
 
 def package_reversal(package: str, log: TradeLog, reason: str) -> list[Change]:
-    """Return the changes that undo the latest step since the package's booking, such as its unwind.
+    """Return the changes that undo the latest step since the package's booking, such as its unwind."""
+    return [reversal(versions, reason) for versions in _last_touched(package, log).values()]
+
+
+def last_event_in_words(package: str, log: TradeLog) -> list[str]:
+    """Return what that step did, as a line for each leg."""
+    lines = []
+    for name, versions in _last_touched(package, log).items():
+        *earlier, last = standing(versions)
+        what = summary_of(earlier[-1].row, last.row) if earlier else in_words(last.row)
+        lines.append(f"{name}, {last.event}: {what}")
+    return lines
+
+
+def _last_touched(package: str, log: TradeLog) -> dict[str, Sequence[TradeVersion]]:
+    """Return the versions of each leg that the latest step touched. Refuse a step that cannot be undone.
 
     The versions of one step are saved together, and so have the same time.
     """
@@ -23,7 +39,7 @@ def package_reversal(package: str, log: TradeLog, reason: str) -> list[Change]:
         raise InputError(f"{package} has no event since its booking; to take it out, cancel it", "id")
     if exercised := [name for name in touched if standing(legs[name])[-1].row["status"] == EXERCISED]:
         raise InputError(f"the last event of {package} is an exercise; undo that of {listed(exercised)} itself", "id")
-    return [reversal(legs[name], reason) for name in touched]
+    return {name: legs[name] for name in sorted(touched)}
 
 
 def _last_standing(versions: Sequence[TradeVersion]) -> TradeVersion:

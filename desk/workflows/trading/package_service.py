@@ -23,7 +23,7 @@ from desk.workflows.open_book.session import Session, TradeStep
 from desk.workflows.trading.deals import Deal
 from desk.workflows.trading.lifecycle import Lifecycle, OvertakenError
 from desk.workflows.trading.package_deals import PackageDeal, price_request, solved_level
-from desk.workflows.trading.package_reversal import package_reversal
+from desk.workflows.trading.package_reversal import last_event_in_words, package_reversal
 from desk.workflows.trading.service import TradingService, log_caution
 from desk.workflows.wording.versions import BOOK
 
@@ -126,6 +126,11 @@ class PackageService:
             )
         else:
             self._trading.reverse(id, reason=reason)
+
+    def last_event(self, package: str) -> list[str]:
+        """Return what `reverse` would take back, as a line for each leg that the event touched."""
+        with self._session.book.reading():
+            return last_event_in_words(package, self._session.book.log)
 
     def _step(self, deal: PackageDeal, id: str) -> TradeStep:
         session, trades, changes = self._session, [each.trade for each in deal.legs], list[Change]()

@@ -36,6 +36,11 @@ def test_a_package_is_one_row_that_can_be_found_unwound_and_restored(launch, cop
     user.settle()
     assert user.column(model)[0] == "P1, ended"
     user.activate(user.window)
+    user.click(user.blotter.table.view, 0)
+    user.choose("Undo its last event…")
+    assert "SD1, terminate: " in user.dialog().text() and "SD2, terminate: " in user.dialog().text()
+    user.dialog().reject()
+    user.activate(user.window)
     user.press("Ctrl+Z")
     assert user.column(model)[0] == "P1, 2s10s switch"
 
