@@ -59,7 +59,9 @@ class BondContract:
         month has not begun.
         """
         match = _CODE.fullmatch(str(text).strip().upper())
-        if not match or not (date or len(match[3] or "") == 2):
+        if match and not (date or len(match[3] or "") == 2):
+            raise InputError(f"{quoted(text)} needs a month and a year of two digits here, as in ZNZ26", field)
+        if not match:
             raise InputError(
                 f"{quoted(text)} is not a Treasury or swap future such as ZNZ26; the products are "
                 f"{listed(list(BOND_FUTURES), 14)}",

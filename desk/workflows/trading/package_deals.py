@@ -17,6 +17,7 @@ from desk.trades.trade import Trade
 from desk.workflows.entry.packages.marking import at_level
 from desk.workflows.entry.packages.phrase import Names
 from desk.workflows.entry.packages.request import Kind, Request
+from desk.workflows.entry.packages.shapes import shape_of
 from desk.workflows.entry.packages.unwinds import is_traded_out
 from desk.workflows.entry.typed_terms import Draft
 from desk.workflows.trading.deal_questions import FAR_BP, OFF_BP, in_whose_favour, unsided_caution
@@ -177,7 +178,12 @@ def _headline(request: Request, level: float | None, ends: Sequence[Termination]
     if unwinding := request.unwinding:
         part = f"{100 * unwinding.share:.4g}% of " if unwinding.share < 1 else ""
         words = f"The desk unwinds {part}{'the package ' * unwinding.of_package}{request.name}{at or ' at mid'}."
-        return f"{words} {_fee_words(sum(each.fee for each in ends), ends[0])}." if ends else words
+        if ends:
+            words += f" {_fee_words(sum(each.fee for each in ends), ends[0])}."
+        if unwinding.of_package and at:  # a package that has lost a leg has another level than it was dealt at
+            shape = shape_of([as_row(each) for each in unwinding.trades])
+            words += f" The level is of {f'the {shape.name}' if shape else unwinding.trades[0].id}, which it holds."
+        return words
     what = f"the {request.name} {request.kind}" if request.kind in (Kind.SWITCH, Kind.FLY) else request.name
     if request.kind is Kind.SWITCH:
         what += ", a steepener," if request.side_sign > 0 else ", a flattener,"

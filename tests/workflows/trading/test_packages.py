@@ -238,3 +238,13 @@ def test_an_unwind_is_refused_if_its_trade_changed_after_the_quote(sofr):
     sofr.amend("T3", notional=1e6)
     with pytest.raises(InputError, match="changed since this unwind was quoted"):
         sofr.book(deal)
+
+
+def test_an_unwind_says_what_its_level_is_of_once_legs_have_gone(sofr):
+    fly = sofr.book("rec 100m 2s5s10s mid")
+    assert "The level is of the 2s5s10s fly" in sofr.quote(f"unwind {fly}").words
+    sofr.cancel("SD1")
+    rest = sofr.quote(f"unwind {fly}")
+    assert "The level is of the 5s10s switch" in rest.words and rest.mid == pytest.approx(100 * (4.198 - 3.966))
+    sofr.terminate("SD2")
+    assert "The level is of SD3" in sofr.quote(f"unwind {fly}").words
