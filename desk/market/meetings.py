@@ -3,6 +3,7 @@
 import datetime as dt
 from bisect import bisect_left
 from collections.abc import Mapping
+from itertools import pairwise
 
 from desk.arrays import Dates, as_dates
 from desk.dates.calendars import MARKETS, Calendar
@@ -14,6 +15,8 @@ SCHEDULED: frozenset[dt.date] = frozenset(convention_rows("meetings")["FOMC"]["d
 MEETING_INDEXES = ("FEDFUNDS", "SOFR")  # the overnight rates that follow the policy rate
 USUAL_GAP = dt.timedelta(42)  # between two decisions; for this long after the last known one, no other is assumed
 FURTHEST = dt.timedelta(730)  # the Fed sets its dates no further ahead, and no quote tells later meetings apart
+MOVE_BP = 25  # the Fed is taken to move in multiples of this
+_SHORTEST_GAP = dt.timedelta(21)  # scheduled decisions are never this close
 HOW_TO_ADD = "with Market > Edit meeting dates, or with swapdesk set-meeting"
 
 
@@ -62,6 +65,15 @@ class Meetings:
         near = [day for day in self.coming(after - dt.timedelta(7)) if day < before]
         days = self.takes_effect(as_dates(near))
         return days[(days > as_dates(after)) & (days < as_dates(before))]
+
+    def too_close(self, date: dt.date) -> list[str]:
+        """Warn of each two coming decisions that are too close, as when a date was moved and the old one left."""
+        return [
+            f"the Fed's decisions of {first} and {second} are closer than it ever schedules them. If one replaces the "
+            f"other, remove the old one {HOW_TO_ADD}"
+            for first, second in pairwise(self.coming(date))
+            if second - first < _SHORTEST_GAP
+        ]
 
     def around(self, date: dt.date) -> str:
         """Say which decisions are nearest to a date that is not one, or where the known dates run out."""

@@ -9,7 +9,7 @@ from desk.arrays import Bools, Ints, as_dates, one_date
 from desk.pricing.bootstrap.calibration import span_reliability
 from desk.pricing.engine import Engine
 from desk.pricing.estimates import estimates_used
-from desk.pricing.front_notes import front_cautions
+from desk.pricing.front_notes import front_cautions, held_cautions
 from desk.text import counted, figure, listed, plain, shifted
 from desk.trades.terms import MANDATORY
 
@@ -31,7 +31,7 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
             f"{counted(len(stale), 'stale quote')}, carried forward from {min(stale.values())}: "
             f"{listed(names, 4)}. Type or import the day's prices"
         )
-    found += front_cautions(engine)
+    found += front_cautions(engine) + held_cautions(engine, trades)
     days, forwards = engine.curves.spans()
     for curve, nodes in engine.curves.nodes.dates.items():
         own = [at for at, pillar in enumerate(engine.calibration.used) if pillar.curve == curve]

@@ -10,6 +10,7 @@ from desk.arrays import Bools
 from desk.market.contracts import Contract, spec_of
 from desk.market.fixings import FixingKey, Fixings, named_fixings
 from desk.market.market import Market
+from desk.market.quotes import MEETING
 from desk.market.setup import Setup
 from desk.pricing.bootstrap.instruments import contract_rates
 from desk.pricing.cashflows.projection import Projector
@@ -43,9 +44,17 @@ def estimates_used(engine: Engine, trades: Bools | None = None) -> EstimatesUsed
         return None
     chosen = np.ones(len(engine.trades), bool) if trades is None else trades
     keys, curves, taking = set[FixingKey](), set[str](), np.zeros(len(chosen), bool)
-    for pillar in engine.calibration.used:
+    for curve, fit in engine.calibration.fronts.items():
+        if fit.held_at and (curve, fit.held_at) in market.fixings.estimated:
+            keys.add((curve, fit.held_at))
+            curves.add(curve)
+    # A spare quote counts, since it must be priced before the curve can tell that it is spare.
+    for pillar in (*engine.calibration.used, *engine.calibration.spares.pillars):
         if pillar.kind == "future" and (own := _in_contract(Contract.named(pillar.term, market.date), market)):
             keys.update(own)
+            curves.add(pillar.curve)
+        elif pillar.kind == MEETING and (first := (pillar.curve, pillar.start)) in market.fixings.estimated:
+            keys.add(first)
             curves.add(pillar.curve)
     takers = list(engine.unchecked_pricer.book.estimated.items())
     futures = engine.unchecked_pricer.positions

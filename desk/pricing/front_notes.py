@@ -1,5 +1,8 @@
 """What users are told about a `meetings` curve: how far it steps, and what it has had to assume."""
 
+import numpy as np
+
+from desk.arrays import Bools, as_dates
 from desk.market.quotes import MEETING
 from desk.market.setup import MEETINGS
 from desk.pricing.curves.base_curves import beneath
@@ -32,12 +35,32 @@ def front_note(engine: Engine, curve: str) -> str:
     return note
 
 
+def held_cautions(engine: Engine, trades: Bools) -> list[str]:
+    """Warn of the selected trades that float on days which a curve holds at a fixing, since those have no delta."""
+    found, today = [], as_dates(engine.market.date)
+    for curve, fit in engine.calibration.fronts.items():
+        if not fit.held_at:
+            continue
+        uses = [rows for use, rows in engine.pricer.book.uses.items() if use.index and use.curve == curve]
+        rows = np.unique(np.concatenate([np.empty(0, np.int64), *uses]))
+        rows, end = rows[trades[rows]], fit.front.ends[0]
+        held = np.minimum(engine.trades.maturity[rows], end) - np.maximum(engine.trades.effective[rows], today)
+        if ids := engine.trades.id[rows[held >= np.timedelta64(_STUB, "D")]].tolist():
+            found.append(
+                f"{curve} is held at the fixing of {fit.held_at} until {end}, so the delta leaves out those days for "
+                f"{counted(len(ids), 'trade')}: {listed(ids, 6)}. Add a short swap or the month's future"
+            )
+    return found
+
+
 def front_cautions(engine: Engine) -> list[str]:
     """Warn of each `meetings` curve that cannot step, has to guess the present rate, or misses a quote widely."""
     market, fronts, found = engine.market, engine.calibration.fronts, []
     misses = engine.calibration.spares.misses(market, engine.curves).items()
     if wide := [f"{name} by {figure(miss, 1, signed=True)} bp" for name, miss in misses if abs(miss) > _WIDE]:
         found.append(f"the curve misses {listed(wide, 4)}. Check the front quotes, the meeting dates and the turns")
+    if fronts:
+        found += market.setup.meetings.too_close(market.date)
     for curve in (name for name in engine.curves.nodes.dates if market.setup.rule(name).interpolation == MEETINGS):
         if fit := fronts.get(curve):
             if not fit.present_known:

@@ -13,6 +13,7 @@ from desk.market.contracts import Contract
 from desk.market.indexes import SOFR, Index
 from desk.market.market import Market
 from desk.market.quotes import FACTOR_KINDS, MEETING, SWAP_KINDS, TREASURY_KINDS, Quote
+from desk.market.setup import MEETINGS
 from desk.pricing.missing_data import Cause, PricingFailure
 
 
@@ -123,9 +124,20 @@ def _span(quote: Quote, index: Index, date: dt.date) -> tuple[dt.date, dt.date, 
 
 
 def _meeting(quote: Quote, market: Market) -> tuple[dt.date, dt.date, str]:
-    """Return the start and end of a meeting swap, and the reason if it has left the curve."""
-    start, end = market.setup.meetings.period(dt.date.fromisoformat(quote.term))
-    return start, end, "its decision has passed" if start < market.date else ""
+    """Return the start and end of a meeting swap, and the reason if it has left the curve.
+
+    A `meetings` curve can still use it on the first day of its new rate, when no fixing shows that rate yet.
+    """
+    meetings = market.setup.meetings
+    start, end = meetings.period(dt.date.fromisoformat(quote.term))
+    if start >= market.date:
+        return start, end, ""
+    stands_in = (
+        market.setup.rule(quote.curve).interpolation == MEETINGS
+        and one_date(meetings.takes_effect(as_dates(start))) == market.date
+        and (quote.curve, start) in market.fixings.rates
+    )
+    return start, end, "" if stands_in else "its decision has passed"
 
 
 def _check_benchmark(term: str, start: dt.date, end: dt.date) -> None:

@@ -4,6 +4,7 @@ It also estimates the day's overnight fixings, which are published only after th
 """
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from desk.market.bond_futures import BondContract
 from desk.market.contracts import Contract
 from desk.market.fixings import FixingKey
 from desk.market.market import Market, MarketEdit
+from desk.market.meetings import MEETING_INDEXES, MOVE_BP
 from desk.market.quotes import MEETING, TURN, Quote
 from desk.market.volatilities import FUTURE_VOL, MEAN_REVERSION
 from desk.pricing.bootstrap.roll_forward import filled_from, forward_fixings, rolled
@@ -22,6 +24,8 @@ from desk.pricing.engine import Engine, fit_what_fits
 from desk.text import counted, exact, listed, shifted
 
 _PLACES = 4  # of a decimal rate: overnight fixings are published to a basis point
+_MOVE = MOVE_BP / 1e4
+_NEAR = dt.timedelta(110)  # a curve whose first node is further away than a 3M swap's says little of today's rate
 
 
 @dataclass(frozen=True)
@@ -62,8 +66,8 @@ class Roll:
 def estimated_fixings(engine: Engine, date: dt.date) -> MarketEdit:
     """Return the edit that estimates each overnight fixing that the book lacks, from the market's date until `date`.
 
-    An estimate repeats the fixing of the business day before. If the book has none, it is the curve's overnight
-    forward rate, for an index that has quotes or trades.
+    An estimate repeats the fixing of the business day before, plus the Fed's move on the first day of a new rate. If
+    the book has no such fixing, it is the curve's overnight forward rate, for an index that has quotes or trades.
     """
     market, found = engine.market, dict[FixingKey, float]()
     known = {**market.fixings.estimates, **market.fixings.published}
@@ -77,7 +81,9 @@ def estimated_fixings(engine: Engine, date: dt.date) -> MarketEdit:
             if (name, day) in known:
                 continue
             rate = (known | found).get((name, one_date(calendar.advance(as_dates(day), -1))))
-            if rate is None and name in in_use:
+            if rate is not None and name in MEETING_INDEXES:
+                rate = round(rate + _decided_move(engine, day, known | found), 10)
+            elif rate is None and name in in_use:
                 forward = forward_fixings(market, engine.curves, date).rates.get((name, day))
                 rate = None if forward is None else round(forward, _PLACES)
             if rate is not None:
@@ -85,12 +91,30 @@ def estimated_fixings(engine: Engine, date: dt.date) -> MarketEdit:
     return MarketEdit(fixings=found, estimates=frozenset(found))
 
 
+def _decided_move(engine: Engine, day: dt.date, fixings: Mapping[FixingKey, float]) -> float:
+    """Return the change in the policy rate that takes effect on `day`, as the front of the curve shows it.
+
+    It is in whole quarter points, so that neither a turn nor the curve's noise is taken for a move.
+    """
+    market, after = engine.market, day + dt.timedelta(1)
+    if not len(market.setup.meetings.steps(day - dt.timedelta(1), after)):
+        return 0.0
+    forwards = forward_fixings(market, engine.curves, after).rates
+    for name in MEETING_INDEXES:
+        nodes = engine.curves.nodes.dates.get(name)
+        before = name, one_date(market.setup.indexes[name].fixing_calendar.advance(as_dates(day), -1))
+        if nodes is not None and nodes[0] <= as_dates(day + _NEAR) and before in fixings and (name, day) in forwards:
+            return _MOVE * round((forwards[name, day] - fixings[before]) / _MOVE)
+    return 0.0
+
+
 def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:
     """Return the edit that carries the quotes to `date`, and a summary of it.
 
     Expired quotes are dropped, and each expired future is replaced by a new last contract that is priced from the
     curve. So is a meeting swap whose decision has passed, if the dates of a later one are known. A turn is a standing
-    input, so it is not marked as stale.
+    input, so it is not marked as stale. The swap of the decision just taken stays for one more day if nothing else
+    gives the new rate.
     """
     market = engine.market
     stale = {
@@ -98,9 +122,11 @@ def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:
         for name, q in market.quotes.items()
     }
     kept = {name: quote for name, quote in stale.items() if not _has_expired(quote, market, date)}
-    dropped = [quote for name, quote in stale.items() if name not in kept]
     # Today's overnight fixing comes out tomorrow, and a running contract cannot be fitted without it.
     trial = replace(market, date=date, quotes=kept, fixings=forward_fixings(market, engine.curves, date))
+    kept = kept | _still_needed(stale, market.date, trial)
+    trial = replace(trial, quotes=kept)
+    dropped = [quote for name, quote in stale.items() if name not in kept]
     new: dict[str, Quote] = {}
     for expired in (each for each in dropped if each.kind in ("future", MEETING)):
         later = (
@@ -123,6 +149,13 @@ def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:
     }
     dropped += [each for name, each in market.bond_futures.items() if name not in kept]
     return MarketEdit(kept | new, market.parameters), Roll(date, len(kept), tuple(q.name for q in dropped), tuple(new))
+
+
+def _still_needed(quotes: Mapping[str, Quote], decision: dt.date, rolled_to: Market) -> dict[str, Quote]:
+    """Return the meeting swaps of that decision without which their curves would not know the present rate."""
+    own = {name: quote for name, quote in quotes.items() if (quote.kind, quote.term) == (MEETING, str(decision))}
+    fronts = fit_what_fits(rolled_to)[0].fronts if own else {}
+    return {name: q for name, q in own.items() if q.curve in fronts and not fronts[q.curve].present_known}
 
 
 def _has_expired(quote: Quote, market: Market, date: dt.date) -> bool:
