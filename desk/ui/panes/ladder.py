@@ -205,7 +205,10 @@ class LadderModel(TableModel):
             trade = f"{'buy' if long else 'sell'} a zero-coupon bond of ${size:,} face"
         if line.kind in TREASURY_KINDS and self._over_treasuries:
             trade += ", once the swaps that are quoted over Treasuries are hedged"
-        return f"{line.quote}: delta {figure(line.delta, 2)} $/bp.\nTo hedge it: {trade}."
+        delta = f"{figure(line.delta, 2)} $/bp"
+        if round(line.spare_futures, 2):
+            delta += f", and {figure(line.spare_futures, 2)} $/bp from futures that are held but have no row"
+        return f"{line.quote}: delta {delta}.\nTo hedge it: {trade}."
 
 
 def _line_for(group: Subtotal) -> LadderRow | Subtotal:

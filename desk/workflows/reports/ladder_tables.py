@@ -13,6 +13,7 @@ NET_DELTA = Column("net", f"{NAMES['net_delta']} $/bp", 0)
 FUTURES = Column("futures", "Futures $/bp", 0)
 _BASIS = Column("basis", f"{NAMES['basis']} $/bp", 0)
 _SPREAD_QUOTE = Column("spread", "Spread quote $/bp", 0)
+_SPARE = Column("spare", "Spare futures $/bp", 0)  # held, but with no row, as a `meetings` curve does not use them
 _QUOTE = Column("quote", "Quote")
 _HEDGE = Column("hedge", "Hedge", 0)
 _POSITIONS = (Column("held", "Held", 0), Column("to_trade", "To trade", 0))
@@ -45,7 +46,7 @@ def hedge_table(
     if deltas.delta is not None:
         total |= lots_against(deltas.delta, rows)
     in_lots = positions and any(row.unit == CONTRACTS for row in rows)
-    figures = [replace(each, places=places) for each in (_delta_column(deltas), *_spread_columns(rows))]
+    figures = [replace(each, places=places) for each in _hedged_columns(rows, deltas)]
     return _table([_QUOTE, *(first or ()), *figures, _HEDGE, *(_POSITIONS if in_lots else ())], lines, total)
 
 
@@ -53,7 +54,7 @@ def pack_table(rows: Sequence[LadderRow], groups: Sequence[Subtotal], deltas: De
     """Return the table of `hedge_table`, with the rows of each group added up."""
     lines, total = _delta_lines(rows, deltas, label)
     by_quote, folded = {line["quote"]: line for line in lines}, []
-    figures = [replace(each, places=2) for each in (_delta_column(deltas), *_spread_columns(rows))]
+    figures = [replace(each, places=2) for each in _hedged_columns(rows, deltas)]
     for group in groups:
         first, own = group.rows[0], [by_quote[row.quote] for row in group.rows]
         line: _Line = {"quote": f"{first.curve} {group.name}", **group.lots}
@@ -76,6 +77,12 @@ def delta_table(rows: Sequence[LadderRow], deltas: Deltas) -> Shown:
     return _table([_QUOTE, _delta_column(deltas), *held, *_spread_columns(rows)], lines, total)
 
 
+def _hedged_columns(rows: Sequence[LadderRow], deltas: Deltas) -> list[Column]:
+    """Return the columns of every delta that the hedges offset."""
+    spare = [_SPARE] if any(row.spare_futures for row in rows) else []
+    return [_delta_column(deltas), *spare, *_spread_columns(rows)]
+
+
 def _delta_column(deltas: Deltas) -> Column:
     return DELTA if deltas.net_delta is None else replace(DELTA, title="Before futures $/bp")
 
@@ -94,11 +101,11 @@ def _delta_lines(
     partly fixed contract by only its unfixed fraction, so a last line takes off the rest.
     """
     lines: list[_Line] = [
-        {"quote": row.quote}
+        {"quote": row.quote, "spare": row.spare_futures}
         | ({row.kind: row.delta} if row.kind in SPREAD_KINDS else _figures(row.delta, row.unhedged))
         for row in rows
     ]
-    total: _Line = {"quote": label, "basis": deltas.basis}
+    total: _Line = {"quote": label, "basis": deltas.basis, "spare": sum(row.spare_futures for row in rows)}
     if deltas.delta is not None:
         whole_net = deltas.delta if deltas.net_delta is None else deltas.net_delta
         outright = [row for row in rows if row.kind not in SPREAD_KINDS]

@@ -9,6 +9,7 @@ import pytest
 from desk import Desk, DeskError, Future, Quote
 from desk.internals import internals
 from desk.risk.history.daily_moves import move_between
+from desk.workflows.reports.valuation_reports import ladder_report
 from tests.books import D, swap
 from tests.meetings import DAY, Path, long_swaps
 from tests.released.tour import run
@@ -173,3 +174,11 @@ def test_the_delta_by_meeting_and_the_hedge_of_a_meeting_swap(stepped):
     assert [rows[D(day)].futures for day in ("2026-09-16", "2026-10-28")] == pytest.approx(
         4167 * np.array([28, 3]) / 31
     )
+
+
+def test_the_printed_ladder_shows_the_spare_futures_that_its_hedges_offset(stepped):
+    stepped.book(Future(side="sell", quantity=100, contract="ZQV26", price=96))
+    shown = ladder_report(stepped.valuation()).as_shown()
+    at = [column.title for column in shown.columns].index("Spare futures $/bp")
+    assert shown.total[at] == pytest.approx(100 * 41.67, rel=0.01)
+    assert sum(row[at] or 0 for row in shown.rows) == pytest.approx(shown.total[at])
