@@ -6,7 +6,7 @@ from desk.arrays import Bools, as_dates
 from desk.market.quotes import MEETING
 from desk.market.setup import MEETINGS
 from desk.pricing.curves.base_curves import beneath
-from desk.pricing.curves.front_quotes import last_known_day
+from desk.pricing.curves.front_quotes import last_known_day, recent_fixing
 from desk.pricing.engine import Engine
 from desk.text import counted, figure, listed
 
@@ -68,6 +68,14 @@ def front_cautions(engine: Engine) -> list[str]:
                     f"no quote or recent fixing sets {curve} before {fit.front.ends[0]}, so it takes the rate after "
                     "that decision. Add a short swap, the month's future or the latest fixing"
                 )
+            elif not fit.exact[0] and (day := recent_fixing(curve, market)):
+                forward = engine.curves.forward_on(curve, as_dates([market.date]), as_dates([market.date]) + 1)[0]
+                if abs(forward - (fixing := market.fixings.rates[curve, day])) > _WIDE / 1e4:
+                    found.append(
+                        f"the curve has {curve} at {figure(100 * forward, 2)}% until {fit.front.ends[0]}, though it "
+                        f"fixed at {figure(100 * fixing, 2)}% on {day}, as no quote tells that rate from the next. "
+                        "Add a short swap or the month's future"
+                    )
         elif not last_known_day(market):
             found.append(
                 f"the Fed's next decision after {market.date} is not known, so the {curve} curve has no steps. Add the "

@@ -22,6 +22,7 @@ from desk.text import counted
 _PREFERENCE = {MEETING: 4.0, "future": 1.0, "swap": 0.4, "deposit": 0.4}
 _OTHER_KINDS = 0.1
 _LEAST_NEW = 0.15  # the share of a quote that the others must leave unexplained: about five days of a month
+_MOST_OPEN = 0.05  # of a move that the quotes leave open, in a rate that counts as exact: 1 bp of a quarter point
 _SHORTEST_SPAN = 21  # days from the end of the front to the next quote's end
 _RECENT = 7  # days for which a fixing can stand for the present rate
 
@@ -34,6 +35,7 @@ class FrontFit:
     nodes: Dates
     held_at: dt.date | None  # the date of the fixing at which the rate before the first decision is held
     present_known: bool  # whether that fixing, or a quote, sets that rate
+    exact: tuple[bool, ...]  # for each period, whether they set its rate with no share in a move that they leave open
 
 
 def last_known_day(market: Market) -> dt.date | None:
@@ -56,12 +58,15 @@ def fit_front(pillars: Sequence[Pillar], market: Market) -> tuple[FrontFit | Non
     shares = np.array([_shares(each, market.date, edges) for each in inside])
     chosen, unset = _chosen(inside, shares)
     quoted = shares[chosen, 0].max() >= _LEAST_NEW or unset[0] < _LEAST_NEW
-    fixing = None if quoted else _present_fixing(pillars[0].curve, market)
+    fixing = None if quoted else recent_fixing(pillars[0].curve, market)
     rate = None
     if fixing:
         index = market.setup.curves[pillars[0].curve]
         rate = math.log1p(market.fixings.rates[index.name, fixing] / index.days_in_year)
     front, nodes = front_through(ends, np.diff(edges), shares[chosen], rate)
+    known = np.vstack([shares[chosen], np.eye(int(bool(fixing)), len(ends))])
+    left_open = np.linalg.norm(np.eye(len(ends)) - np.linalg.pinv(known) @ known, axis=0)
+    exact = tuple((left_open < _MOST_OPEN).tolist())
     used = {inside[at].name for at in chosen}
 
     def marked(pillar: Pillar) -> Pillar:
@@ -73,7 +78,7 @@ def fit_front(pillars: Sequence[Pillar], market: Market) -> tuple[FrontFit | Non
             return replace(pillar, spare=True, unused=f"it ends only {counted(days, 'day')} after the front quotes")
         return pillar
 
-    return FrontFit(front, nodes, fixing, bool(quoted or fixing)), list(map(marked, pillars))
+    return FrontFit(front, nodes, fixing, bool(quoted or fixing), exact), list(map(marked, pillars))
 
 
 def _shares(pillar: Pillar, date: dt.date, edges: Floats) -> Floats:
@@ -107,7 +112,7 @@ def _chosen(pillars: Sequence[Pillar], shares: Floats) -> tuple[list[int], Float
         unset -= np.outer(along, along)
 
 
-def _present_fixing(index: str, market: Market) -> dt.date | None:
+def recent_fixing(index: str, market: Market) -> dt.date | None:
     """Return the date of the index's latest fixing, if that is recent and no decision has taken effect since."""
     days = (market.date - dt.timedelta(back) for back in range(_RECENT + 1))
     latest = next((day for day in days if (index, day) in market.fixings.rates), None)

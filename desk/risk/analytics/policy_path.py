@@ -15,14 +15,13 @@ from desk.errors import DeskError
 from desk.market.contracts import ZQ, Contract
 from desk.market.indexes import FEDFUNDS, SOFR
 from desk.market.market import Market
-from desk.market.meetings import FURTHEST, HOW_TO_ADD, MEETING_INDEXES, USUAL_GAP
+from desk.market.meetings import FURTHEST, HOW_TO_ADD, MEETING_INDEXES, MOVE_BP, USUAL_GAP
 from desk.market.quotes import MEETING
 from desk.pricing.curves.base_curves import beneath
 from desk.pricing.engine import Engine
 from desk.risk.analytics.fed_funds_strip import MOST_GEARING, RateLevel, present_fixing, strip_levels, strip_of
 from desk.text import figure, listed
 
-MOVE_BP = 25  # the Fed is taken to move in multiples of this
 FUTURES, CURVE = "futures", "curve"
 _INDEXES = (FEDFUNDS, SOFR, "LIBOR-3M")  # whose forward rates can stand for the policy rate, the best first
 _LONGEST_GAP = dt.timedelta(70)  # the Fed's schedule has never left more days than this
@@ -163,7 +162,7 @@ def _decisions(market: Market) -> tuple[Sequence[dt.date], list[str]]:
         )
     ahead = len(known) - len(coming)
     near = known[max(ahead - 1, 0) : ahead + bisect_right(coming, market.date + FURTHEST) + 2]
-    return near[min(ahead, 1) :], [
+    return near[min(ahead, 1) :], market.setup.meetings.too_close(market.date) + [
         f"no decision is known between {before} and {after}, so a meeting date seems to be missing, and its move "
         f"is counted with another's; add it {HOW_TO_ADD}"
         for before, after in pairwise(near)
@@ -201,7 +200,7 @@ def _curve_levels(
             break
         last, is_exact = min(end, reach) if at else end, False
         if fit and start + _LEAST_QUOTED * bool(at) <= (stepped := one_date(fit.front.ends[-1])):
-            is_own = str(decisions[at - 1]) in quoted if at else fit.present_known
+            is_own = fit.exact[at] or bool(at and str(decisions[at - 1]) in quoted)
             last, is_exact = min(last, stepped), is_own or fit.front.count + bool(fit.held_at) >= len(fit.front.ends)
         rates, days = _daily_forwards(engine, index, start, last)
         levels[at] = _Level(float(np.average(rates, weights=days)), CURVE, not is_exact)

@@ -8,6 +8,7 @@ from pytest import approx
 
 from desk import DeskError, Quote
 from desk.market.setup import Setup
+from desk.pricing.front_notes import front_cautions
 from desk.risk.analytics.policy_path import chances_after, policy_path
 from tests.books import D, engine_of
 from tests.fed_funds import JULY_14, JULY_FIXINGS, decisions_between, made_up, published_strip
@@ -163,3 +164,26 @@ def test_a_eurodollar_book_reads_libor_and_a_textbook_has_no_path(eurodollar, te
     assert first.rate == approx(0.0114, abs=0.001)
     with pytest.raises(DeskError, match="no quotes that price the Fed's meetings"):
         textbook.meetings()
+
+
+def test_a_quarterly_future_that_straddles_the_next_decision_does_not_give_today_s_rate():
+    path = Path("SOFR", D("2026-07-01"), moves=(0, 0, 0, 0, -50, *[0] * 10))
+    engine = path.engine(path.futures("SR3", 5))
+    assert policy_path(engine).present == approx(0.036)
+    assert "though it fixed at 3.60% on 2026-06-30" in " ".join(front_cautions(engine))
+
+
+def test_the_meetings_that_monthly_futures_set_are_exact_though_later_ones_are_not():
+    path = Path("SOFR", D("2026-08-04"))
+    meetings = policy_path(path.engine([*path.futures("SR1", 7), *path.futures("SR3", 6)])).meetings
+    assert [each.approximate for each in meetings[:4]] == [False] * 4 and meetings[-1].approximate
+    moves = dict(zip(DECISIONS, UNEVEN, strict=True))
+    assert all(each.step_bp == approx(moves[each.date], abs=0.3) for each in meetings if not each.approximate)
+
+
+def test_a_moved_decision_whose_old_date_was_left_is_named():
+    path = Path("FEDFUNDS", D("2026-08-04"))
+    setup = Setup({}, STEPPED.rules, {}, meeting_edits={D("2026-12-10"): True})
+    engine = path.engine(path.futures("ZQ", 8), setup=setup)
+    for warnings in (policy_path(engine).warnings, front_cautions(engine)):
+        assert "decisions of 2026-12-09 and 2026-12-10 are closer" in " ".join(warnings)

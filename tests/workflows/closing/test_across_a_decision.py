@@ -42,14 +42,18 @@ def test_the_swap_s_quote_stays_for_a_day_and_then_the_missing_delta_is_named(bo
     assert not desk.roll().dropped
     assert desk.valuation().delta == approx(-1e9 * 42 / 360e4, rel=0.02)
     assert desk.roll().dropped == ("FEDFUNDS meeting 2026-09-16",)
-    assert any("until 2026-10-29, so the delta leaves out those days for 1" in each for each in desk.valuation().warnings)
+    assert any(
+        "until 2026-10-29, so the delta leaves out those days for 1" in each for each in desk.valuation().warnings
+    )
 
 
-@pytest.mark.parametrize(("quotes", "days"), [(PATH.meetings(3), 1), (PATH.meetings(3), 2), (PATH.futures("ZQ", 5), 12)])
+@pytest.mark.parametrize(
+    ("quotes", "days"), [(PATH.meetings(3), 1), (PATH.meetings(3), 2), (PATH.futures("ZQ", 5), 12)]
+)
 def test_a_close_refuses_an_estimate_that_only_the_curve_takes(book_on, quotes, days):
     desk = book_on(quotes)
     desk.cancel(desk.valuation().trades.id[0], reason="only the curve is wanted")
     for _ in range(days):
         desk.roll()
-    with pytest.raises(DeskError, match="used by the FEDFUNDS curve. A close takes no estimate"):
+    with pytest.raises(DeskError, match=r"used by the FEDFUNDS curve\. A close takes no estimate"):
         desk.close_day()
