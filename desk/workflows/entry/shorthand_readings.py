@@ -19,6 +19,7 @@ from desk.workflows.entry.shorthand_words import OPPOSITE, ShorthandError, Word
 from desk.workflows.entry.typed_sizes import is_dv01
 
 _SMALL_NOTIONAL = 1e6  # dollars; a smaller figure may be a DV01 rather than a notional
+_SMALL_DV01 = 500  # dollars a basis point; a smaller figure with no unit may be in thousands
 _USUAL_MONTHS = ("1m", "2m", "3m", "4m", "6m", "9m", "12m", "18m")
 _SIDE_SIZE_AND_LEVEL = ("side", "position", "notional", "quantity", "rate", "spread_bp")
 _SHORT_FRAGMENT = 3  # a fragment of so few letters may well be another firm's initials
@@ -69,6 +70,7 @@ def other_readings(line: Line) -> Iterator[Caution]:
     """Yield the line's cautions. Raises ShorthandError where the other reading is the likelier."""
     for check in (
         _small_size,
+        _small_dv01,
         _months_or_millions,
         _whose_side,
         _which_leg,
@@ -96,6 +98,15 @@ def _small_size(line: Line) -> Iterator[Caution]:
             yield Caution("notional", f"{quoted(word.text)} is read as a notional of ${figure(dollars)}; {other}")
 
 
+def _small_dv01(line: Line) -> Iterator[Caution]:
+    """Caution on a DV01 such as the 50 of `50 dv01`, which a trader says for $50,000."""
+    word, match = line.typed("notional"), re.fullmatch(r"([0-9]+(?:\.[0-9]+)?)/bp", line.fields.get("notional", ""))
+    if word and match and "$" not in word.text and 0 < float(match[1]) <= _SMALL_DV01:
+        yield Caution(
+            "notional", f"{quoted(word.text)} is read as a DV01 of ${match[1]}; for thousands write {match[1]}k/bp"
+        )
+
+
 def _months_or_millions(line: Line) -> Iterator[Caution]:
     """Check a word such as 6m, which could be six months or $6 million."""
     size, term = line.typed("notional"), line.typed("maturity")
@@ -113,7 +124,8 @@ def _months_or_millions(line: Line) -> Iterator[Caution]:
                 f"could be the size or a term of {months} months; write the size with mm, as in {term.bare}m "
                 f"{size.bare}, or else {size.bare}m {term.bare}",
             )
-        if odd or (re.fullmatch("[0-9]+m", size.bare) and int(size.bare[:-1]) < months):
+        either = size.bare in _USUAL_MONTHS and size.bare != term.bare
+        if odd or either or (re.fullmatch("[0-9]+m", size.bare) and int(size.bare[:-1]) < months):
             yield Caution("maturity", f"{reading}; for a size of ${months} million write {term.bare}m", costly=True)
     elif size.bare in ("3m", "6m", "9m", "18m") and line.after(size) == term.bare and "effective" not in line.fields:
         yield Caution(

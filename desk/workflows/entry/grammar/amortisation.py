@@ -7,7 +7,7 @@ from desk.files.cells import amount
 from desk.market.market import Market
 from desk.text import plain, quoted
 from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE
-from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token
+from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has
 from desk.workflows.entry.grammar.sizes import UNIT, size_of
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_words import ShorthandError
@@ -20,6 +20,8 @@ _MORTGAGE = r"(?:mortgage|mtge|annuity)(?:[- ]style)?|level[- ]pay(?:ment)?"
 _STYLE = rf"(?:(?:{_STRAIGHT}|{_MORTGAGE})(?: (?:{_AMORTISES}))?|(?:{_AMORTISES})(?: (?:{_STRAIGHT}|{_MORTGAGE}))?)"
 _SIZE = rf"\$?[0-9]+(?:\.[0-9]+)?(?: ?(?:{UNIT})|m|b)"
 _A_YEAR = r"(?: (?:a|per|each|every) |/)(?:year|yr|y|annum)| (?:annually|pa|p\.a)"
+_YEARS = r"([0-9]{1,2})[- ]?(?:y|yrs?|years?)"
+_STARTS = rf"fwd|forward|into|start\S*|from|eff\S*|in {_YEARS}"
 _BALLOON = "balloon"  # the value of a part that gives only the balloon
 _FAR_START = 3  # years
 
@@ -40,7 +42,19 @@ def _term_over_term(match: re.Match[str], _: Market) -> Said:
     return {"maturity": f"{match[1]}y", "notional_steps": f"{style} over {match[2]}y"}
 
 
+def _am(match: re.Match[str], _: Market) -> Said | None:
+    """Read the am of "5y mortgage 25y am", which follows a loan's longer term. Elsewhere it is annual money."""
+    line = match.string
+    over = re.search(rf"(?<!\S){_YEARS} $", line[: match.start()])
+    terms = [int(each) for each in re.findall(rf"(?<!\S){_YEARS}(?!\S)", line)]
+    if not over or len(terms) != 2 or int(over[1]) <= min(terms) or has(_STARTS, line):
+        return None
+    could_be_a_start = re.search(rf"{_YEARS} (?:x )?$", line[: over.start()])
+    return Part(Role.AMORTISATION, STRAIGHT_LINE) if has(_STYLE, line) or not could_be_a_start else None
+
+
 RULES = (
+    Rule(r"am(?! (?:vs?|against|[136]s)(?!\S))", "an amortising notional", _am),
     Rule(
         rf"({_SIZE}) balloon|balloon (?:of )?({_SIZE})",
         "the balloon",

@@ -2,6 +2,7 @@
 
 from desk.workflows.entry.grammar.rules import Part, Role, Rule
 
+CLOCK = r"\[?[0-2]?[0-9]:[0-5][0-9](?::[0-5][0-9])?(?: ?[ap]m)?\]?"
 _CHAT = Part(Role.CHAT)
 _ASKING = (
     "where where's wheres what what's whats how how's hows can could would will do does are is it please pls plz "
@@ -24,6 +25,7 @@ def _any_of(words: str) -> str:
 
 
 RULES = (
+    Rule(rf"^{CLOCK}", "the time of the message", _CHAT, before_names=True),
     Rule(
         r"(?:2|two)[- ]?(?:way|sided)|2w(?= (?:px|price|pls|in|on|mkt))|both (?:ways|sides)|either way"
         r"|bid(?:[-/]| | and | & )(?:offer|ask)|b/o|pay(?:/| or )rec(?:eive)?|rec(?:eive)?(?:/| or )pay",

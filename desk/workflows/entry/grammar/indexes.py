@@ -8,6 +8,7 @@ from desk.market.market import Market
 from desk.text import quoted
 from desk.workflows.entry.grammar.calendar_words import MONTH, TERM
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has, rest_of
+from desk.workflows.entry.grammar.sides import side_of_named_leg
 from desk.workflows.entry.grammar.sizes import UNIT
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_words import ShorthandError
@@ -97,6 +98,16 @@ def _libor_by_months(match: re.Match[str], market: Market) -> Said | None:
     return Part(Role.INDEX, f"LIBOR-{match[1]}M") if is_the_index else None
 
 
+def _two_libors(match: re.Match[str], market: Market) -> Said | None:
+    """Read 1s3s before the word basis, or beside a term for as long as there is a LIBOR."""
+    indexes = {"index": f"LIBOR-{match[1]}M", "other_index": f"LIBOR-{match[2]}M"}
+    if match.string[match.end() :].startswith(" basis"):
+        return indexes
+    rest = rest_of(match)
+    is_basis = match[1] != match[2] and has(_DATED, rest) and not has("fwd|forward", rest)
+    return {"type": "basis", **indexes} if is_basis and not market.has_ended("LIBOR-3M") else None
+
+
 RULES = (
     Rule(rf"({_INDEX})(?: flat)?", "the floating index", _index),
     Rule(rf"({_INDEX}|l|s(?= ?\+[0-9])){_SPREAD}", "the floating index, with a spread on it", _index),
@@ -108,11 +119,7 @@ RULES = (
     ),
     Rule(r"((?:1|3|6|12)m) sofr", "the floating index", _sofr_with_tenor),
     Rule(r"(?:(?<=vs )|(?<=[sa][bm] )|(?<=bond )|(?<=money ))([136])'?s", "the floating index", _libor_by_months),
-    Rule(
-        r"([136])s/?([136])s(?= basis)",
-        "the two indexes of a basis swap",
-        {"index": r"LIBOR-\1M", "other_index": r"LIBOR-\2M"},
-    ),
+    Rule(r"([136])s/?([136])s", "the two indexes of a basis swap", _two_libors),
     Rule(rf"([+-]?) ?({NUMBER}) ?{_BP}", "a spread", r"\1\2bp"),
     Rule(rf"([+-]) ({NUMBER})", "a spread", _spaced_sign),
 )
@@ -123,7 +130,7 @@ def resolve_indexes(state: LineState, *, chosen: bool) -> None:
 
     `chosen` says that the user has chosen an index outside the line, so that the word basis alone assumes none.
     """
-    tokens, fields = state.take(Role.INDEX), state.fields
+    tokens, fields = side_of_named_leg(state, state.take(Role.INDEX)), state.fields
     for token in tokens:
         if not token.value:
             raise ShorthandError(

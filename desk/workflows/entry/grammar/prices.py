@@ -70,6 +70,7 @@ RULES = (
     ),
     Rule(r"@(par|atm)|at[- ]the[- ]money|atmf", "the par rate", lambda match, _: match[1] or "atm"),
     Rule(rf"(@?-?{NUMBER}) ?(?:%|pct|percent)", "a rate", r"\1%"),
+    Rule(rf"(?:neg|negative|(?<=at )minus) ({NUMBER}%?)", "a level below zero", r"-\1"),
     Rule(rf"(@?)([0-9]{{1,2}})[- ]({_FRACTION})", "a rate", _with_fraction),
     Rule(rf"(?:yield|yld|ytm)(?: of)? @?({NUMBER})%?", "a yield", r"@\1%"),
     Rule(rf"@?({NUMBER})%? (?:yield|yld|ytm)", "a yield", r"@\1%"),

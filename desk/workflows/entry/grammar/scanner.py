@@ -33,6 +33,11 @@ RULES = tuple(
 # Words of these roles are ordinary English, and nobody who types one means the start of a name.
 _ENGLISH = (Role.CHAT, Role.SUBJECT, Role.WISH, Role.START, Role.END, Role.FORWARD)
 NEW_NAME = "a new counterparty"  # what a name that the book does not know is
+# A message that is pasted from a chat opens with its sender, as in "10:42 A TRADER (SAMPLE BANK):".
+_SENDER = re.compile(
+    rf"\s*(?:(?i:{chat.CLOCK})\s+)?(?P<person>[A-Z][A-Za-z.'-]*(?: [A-Z][A-Za-z.'-]*){{0,3}})"
+    r" \((?P<firm>[^()]+)\):(?!\S)"
+)
 _BEFORE_A_NAME = ("with", "vs", "to", "from", "for")
 # For the short market words that are likeliest to start a name, a spelling that cannot.
 _IN_FULL = {
@@ -58,9 +63,10 @@ class Scanner:
     """
 
     def __init__(self, line: str, market: Market, names: Mapping[str, Collection[str]]) -> None:
-        self.state = LineState(market)
+        line, self._sender = _without_sender(line, market, names)
+        self.state = LineState(line, market)
         self.words = [part for word in words_of(line) for part in _split(word)]
-        self._line, self._names = line, names
+        self._names = names
         self._texts = [word.bare for word in self.words]
         understood = {*WORDS, *indexes.PLAIN_INDEXES, *map(str.lower, market.setup.indexes)}
         self._reader = NameReader(names["counterparty"], understood, self._is_plain)
@@ -69,6 +75,8 @@ class Scanner:
     def refusals(self) -> Iterator[ShorthandError]:
         """Read the line, and yield the refusal of each word that cannot be read. Reading goes on after each."""
         at = 0
+        if self._sender:
+            self.state.tokens.append(Token(self._sender, "the sender of the message", Role.CHAT))
         while at < len(self.words):
             try:
                 at += self._read(at)
@@ -176,7 +184,7 @@ class Scanner:
         if self.words[at].text.islower():
             return bool(self._before(at)) and all(each and each.role is Role.CHAT for each in following)
         last = self.state.tokens[-1] if self.state.tokens else None
-        if last and (last.word.bare in _BEFORE_A_NAME or last.role is Role.SUBJECT):
+        if last and (last.word.bare in _BEFORE_A_NAME or last.role is Role.SUBJECT or last.word == self._sender):
             return True
         verbs = [each for each in following[:3] if each and each.role in (Role.VERB, Role.WISH)]
         has_another = any(each and each.role is Role.SUBJECT for each in following[:3])
@@ -199,7 +207,7 @@ class Scanner:
 
     def _add_phrase(self, at: int, phrase: Phrase) -> None:
         first, last = self.words[at], self.words[at + phrase.length - 1]
-        word, said = Word(self._line[first.start : last.start + len(last.text)], first.start), phrase.said
+        word, said = Word(self.state.line[first.start : last.start + len(last.text)], first.start), phrase.said
         if isinstance(said, str):
             if not self._add_word(word._replace(means=said), phrase.rule.meaning):
                 raise ShorthandError(word, "cannot be read; Help > Shorthand lists what can")
@@ -235,6 +243,9 @@ class Scanner:
         return True
 
     def _add_name(self, name: Name) -> None:
+        if "counterparty" in self.state.fields and name.word.bare in ("lch", "cme"):
+            self.state.tokens.append(Token(name.word, "the clearing house, which a deal does not record", Role.NO_TERM))
+            return
         is_new = name.name not in self._names["counterparty"]
         self.state.fill("counterparty", name.name, name.word)
         self.state.tokens.append(Token(name.word, NEW_NAME if is_new else f"the counterparty {name.name}", Role.NAME))
@@ -256,6 +267,19 @@ class Scanner:
             f"could be {token.meaning}, or part of the counterparty {listed(found, 3)}. For the first, {spelt}, or "
             "name the counterparty too. For the counterparty, type its name in full",
         )
+
+
+def _without_sender(line: str, market: Market, names: Mapping[str, Collection[str]]) -> tuple[str, Word | None]:
+    """Return the line, at the same length, with only the firm of its sender, and the words that stood before it."""
+    if not (match := _SENDER.match(line)) or matches(match["person"], names["counterparty"]):
+        return line, None
+    words = words_of(match["person"])
+    texts = [word.bare for word in words]
+    if any(text in WORDS or phrases_at(RULES, texts, at, market) for at, text in enumerate(texts)):
+        return line, None  # it may be a term of the deal, as in "Pay Fixed (Sample Bank):"
+    start = match.start("firm")
+    sender = Word(line[:start].strip(), len(line) - len(line.lstrip()))
+    return f"{' ' * start}{match['firm']} :{line[match.end() :]}", sender
 
 
 def _split(word: Word) -> list[Word]:

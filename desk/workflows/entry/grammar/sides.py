@@ -22,6 +22,7 @@ _FORMS = {
 _DEALERS = {"pay": "payer", "receive": "receiver", "buy": "buyer", "sell": "seller"}
 _OBJECT_OF = ("to", "from", "with", "vs", "for", "by", "of")
 _QUESTIONS = ("where", "can", "could", "would", "will", "do", "how", "what")
+_PASSIVE = "(?:got|gets?|getting|was|were)"
 
 RULES = (
     *(Rule("|".join(words.split()), "the side", Part(Role.VERB, side, _PLAIN)) for side, words in PLAIN_VERBS.items()),
@@ -44,8 +45,15 @@ RULES = (
         "the side of one who sells, or receives fixed",
         Part(Role.VERB, "sell", _QUOTER),
     ),
-    Rule(r"(?:got|get|was|were) hit", "the side of one whose bid is hit", Part(Role.VERB, "buy", _QUOTER)),
-    Rule(r"(?:got|get|was|were) lifted", "the side of one whose offer is lifted", Part(Role.VERB, "sell", _QUOTER)),
+    Rule(rf"{_PASSIVE} (?:hit|given)", "the side of one whose bid is hit", Part(Role.VERB, "buy", _QUOTER)),
+    Rule(rf"{_PASSIVE} lifted", "the side of one whose offer is lifted", Part(Role.VERB, "sell", _QUOTER)),
+    Rule(
+        rf"{_PASSIVE} paid(?! (?:month|quarter|semi|annual))",
+        "the side of one who is paid, and so receives",
+        Part(Role.VERB, "receive", _TENSED),
+    ),
+    Rule(r"(?:(?:go|get) long|add) duration", "the side that receives fixed", Part(Role.VERB, "receive", _TENSED)),
+    Rule(r"(?:(?:go|get) short|shed) duration", "the side that pays fixed", Part(Role.VERB, "pay", _TENSED)),
     Rule(
         r"lift(?:s|ed|ing)?(?: (?:me|us|(?:my|our|the|their|his) offer))?",
         "the side of one who buys, or pays fixed",
@@ -119,6 +127,26 @@ def resolve_side(state: LineState) -> None:
         state.notes["side"] = f"{state.notes.get('side', '')} {does}".strip()
 
 
+def side_of_named_leg(state: LineState, indexes: list[Token]) -> list[Token]:
+    """Read a side that names one leg of a basis swap again, as in `ff vs sofr 2y, I pay sofr`.
+
+    The side becomes that of the first index. Return the indexes without the one that is repeated.
+    """
+    fields, verbs = state.fields, [each for each in state.tokens if each.role is Role.VERB]
+    leg = _leg_after(state, verbs[0]) if len(verbs) == 1 else None
+    if not leg or leg not in indexes or leg.detail or fields["side"] not in ("pay", "receive"):
+        return indexes
+    others = [each for each in indexes if each != leg]
+    pair = [*(fields[name] for name in ("index", "other_index") if name in fields), *(each.value for each in others)]
+    if len(pair) != 2 or pair.count(leg.value) != 1:
+        return indexes
+    if leg.value == pair[1]:
+        does, fields["side"] = fields["side"], _OTHER_SIDE[fields["side"]]
+        turned = f"The desk {does}s {pair[1]}, and so {fields['side']}s {pair[0]}."
+        state.notes["side"] = f"{state.notes.get('side', '')} {turned}".strip()
+    return others
+
+
 def side_on_a_rate(state: LineState) -> None:
     """Turn a buyer into the payer of the fixed rate, if the line's word is one that the market uses of a rate."""
     word, side = state.sources.get("side"), state.fields.get("side", "")
@@ -184,12 +212,7 @@ def _desks_side(state: LineState, verb: Token) -> str:
         return _own_side(state, verb)
     state.certain.add("subject")
     if subject.value == _DESK:
-        asked = any(each.value == _YOU for each in state.waiting(Role.SUBJECT))
-        if subject.word.bare != "desk" and (asked or state.text_beside(subject, -1) in ("can", "could")):
-            raise _either(verb, "could be the desk's side, or that of a customer whose message this is")
-        if subject.word.bare != "desk":
-            state.notes["side"] = f"{quoted(subject.word.text)} is read as the desk."
-        return does
+        return does if subject.word.bare.endswith("desk") else _first_person(state, verb, subject)
     if subject.value == _YOU:
         if form != _QUOTER and not any(
             each.word.bare in _QUESTIONS for each in state.tokens[: state.tokens.index(verb)]
@@ -204,10 +227,41 @@ def _desks_side(state: LineState, verb: Token) -> str:
     if form == _QUOTER and verb.word.bare in ("bid", "offer"):
         other = f"if it is the desk's that is wanted, write my {verb.word.bare}"
         state.ask("side", f"the {verb.word.bare} is read as that of {quoted(subject.word.text)}; {other}")
-    who = state.fields["counterparty"] if subject.role is Role.NAME else "The customer"
+    return _against(state, subject, does)
+
+
+def _against(state: LineState, party: Token, does: str) -> str:
+    """Return the desk's side, given what the counterparty does."""
+    who = state.fields["counterparty"] if party.role is Role.NAME else "The customer"
     state.is_theirs = True
     state.notes["side"] = f"{who} {does}s, so the desk {_OTHER_SIDE[does]}s."
     return _OTHER_SIDE[does]
+
+
+def _speaker(state: LineState) -> Token | None:
+    """Return the party that opens the line before a colon, as the sender of a pasted message does."""
+    first = next(each for each in state.tokens if each.role is not Role.CHAT)
+    has_colon = state.line[first.word.start + len(first.word.text.rstrip(":")) :].lstrip().startswith(":")
+    return first if has_colon and (first.role is Role.NAME or first.value == _CUSTOMER) else None
+
+
+def _first_person(state: LineState, verb: Token, subject: Token) -> str:
+    """Return the desk's side where the subject is I or we, which in a customer's message is the customer."""
+    does, word, speaker = verb.value, quoted(subject.word.text), _speaker(state)
+    is_a_request = any(
+        each.value == _YOU or (each.value == _DESK and state.text_beside(each, -1) in ("can", "could", "may"))
+        for each in state.waiting(Role.SUBJECT)
+    )
+    # A trader's own note may also open with the customer's name, and then it says we.
+    if speaker and (is_a_request or subject.word.bare.startswith("i")):
+        state.ask("side", f"{word} is read as the sender of the message; if it is the desk, write desk {does}s")
+        return _against(state, speaker, does)
+    if is_a_request:
+        raise _either(verb, "could be the desk's side, or that of a customer whose message this is")
+    if speaker:
+        state.ask("side", f"{word} is read as the desk; if it is the sender of the message, write cust {does}s")
+    state.notes["side"] = f"{word} is read as the desk."
+    return does
 
 
 def _own_side(state: LineState, verb: Token) -> str:

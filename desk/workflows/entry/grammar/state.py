@@ -14,8 +14,8 @@ _KINDS_OF_SWAP = ("basis", "cms", "cancellable")  # the word swap adds nothing t
 class LineState:
     """A line's phrases in order, and the ticket's fields that they have filled so far."""
 
-    def __init__(self, market: Market) -> None:
-        self.market = market
+    def __init__(self, line: str, market: Market) -> None:
+        self.line, self.market = line, market
         self.tokens: list[Token] = []
         self.fields: dict[str, str] = {}
         self.sources: dict[str, Word] = {}  # the word that filled each field

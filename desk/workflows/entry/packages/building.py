@@ -1,8 +1,11 @@
 """The last step in reading any package that has a level: from its legs and its line to a request."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from desk.risk.levels import Level
+from desk.risk.levels import BP, Level, LevelSet
+from desk.text import quoted
 from desk.workflows.entry.packages.dealing_words import TypedLevel, is_in_thousands
 from desk.workflows.entry.packages.marking import at_typed, dv01_of
 from desk.workflows.entry.packages.phrase import Phrase
@@ -10,6 +13,9 @@ from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.typed_sizes import amount_in, is_dv01
 from desk.workflows.entry.typed_terms import Draft
+
+_FAR = 10  # bp from mid; a whole number that is further off, on a line with no size, may be the size
+_NEAR_ZERO = 0.5  # bp; a mid this small may well be dealt on the other side of zero
 
 
 def sized_dv01(phrase: Phrase, leg: Draft, size: str = "") -> float:
@@ -48,4 +54,22 @@ def packaged(
         cautions=(*main.cautions, *phrase.questions),
         questions=(*main.questions, *phrase.questions),
     )
-    return request if phrase.level_only else at_typed(request, typed, phrase.engine)
+    if phrase.level_only:
+        return request
+    request = at_typed(request, typed, phrase.engine)
+    if not typed or typed.from_mid or level.unit != BP:
+        return request
+    (mid,) = LevelSet([level], None).marks(phrase.engine)
+    assert mid.level is not None  # the legs have just been set from it
+    asked = tuple(_other_readings(typed, mid.level, sized=sized))
+    return replace(request, cautions=(*asked, *request.cautions), questions=(*asked, *request.questions))
+
+
+def _other_readings(typed: TypedLevel, mid: float, *, sized: bool) -> Iterator[str]:
+    """Ask about a level in bp that seems to have the wrong sign, or to be a size without its unit."""
+    text, away = typed.word.text, abs(typed.value - mid)
+    reading = f"{quoted(text)} is read as a level of {typed.value:+g} bp, but mid is {mid:+.2f} bp"
+    if abs(mid) > _NEAR_ZERO and abs(typed.value + mid) < away / 4:
+        yield f"{reading}; for the other sign write {-typed.value:+g}bp"
+    elif not sized and away > _FAR and re.fullmatch("[0-9]+", typed.word.bare):
+        yield f"{reading}; for a size give its unit, as in {typed.word.bare}mm or {typed.word.bare}k"

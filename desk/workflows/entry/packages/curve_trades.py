@@ -167,13 +167,16 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
             "steepener or flattener"
         )
     _take_named_leg(phrase, structure)
+    phrase.take_all("the")
     restate_side(phrase, view, name)
     typed = take_level(phrase)
     # A term just before the legs, as in 1y 2s10s, is their forward start.
     if start := re.search(r"(?<!\S)[0-9]{1,2}y(?= +$)", phrase.line[: word.start], re.IGNORECASE):
         phrase.replace(phrase.word(start), f"{start[0]} fwd")
-    reads = [_leg(phrase, word, leg) for leg in structure.legs]
-    main = reads[1]
+    # The main leg is read last, so that the places of its words are still those of the phrase.
+    front, *back = (_leg(phrase, word, leg) for leg in structure.legs[::2])
+    main = _leg(phrase, word, structure.legs[1])
+    reads = [front, main, *back]
     typed = typed_level(phrase, typed, main, level_field(main.fields["type"]))
     size = size_of(phrase, main.fields)
     legs = _weighted(phrase, reads, size or STAND_IN_NOTIONAL)
@@ -200,14 +203,14 @@ def _take_own_words(phrase: Phrase, structure: Structure) -> None:
         )
     if not is_fly and (fly := phrase.take(FLY)):
         raise ShorthandError(fly, f"needs three legs, as in 2s5s10s, and {structure.name} has two")
-    phrase.take_all(OWN_WORDS + "|belly" * is_fly)
-    phrase.take("the")
+    phrase.take_all(OWN_WORDS + "|belly|body" * is_fly)
 
 
 def _take_named_leg(phrase: Phrase, structure: Structure) -> None:
     """Remove the leg that the side is said of, as in `pay 5s in 2s5s10s`. Refuse any but the main leg."""
     for word in phrase.take_all(
         f"(?:the +)?(?:{_TENS}|{_YEARS})(?: +leg)? +(?:in|on|of)(?: +the)?(?= +{TAKEN})|{_TENS}"
+        f"|the +{_YEARS}(?: +leg)?(?! +(?:{_FORWARD_WORD}|{TAKEN}))"
     ):
         if _legs_in(word.text.lower())[:1] != structure.legs[1:2]:
             raise ShorthandError(

@@ -91,7 +91,11 @@ def take_level(phrase: Phrase) -> TypedLevel | None:
         rf"(?:{_INDEXES})(?: *[+-]| +plus| +minus)? *$", phrase.free[: match.start()], re.IGNORECASE
     ):
         return None  # after an index, it is a spread on that index
-    return TypedLevel(phrase.replace(phrase.word(match)), float(match[1] or match[2]))
+    word, value = phrase.word(match), float(match[1] or match[2])
+    sign = re.search(r"(?<!\S)(?:neg|negative|minus) +$", phrase.free[: match.start()], re.IGNORECASE)
+    if sign and word.text[0] not in "+-@aA":
+        word, value = Word(phrase.line[sign.start() : match.end()], sign.start()), -value
+    return TypedLevel(phrase.replace(word), value)
 
 
 def typed_level(phrase: Phrase, taken: TypedLevel | None, read: Shorthand, field: str) -> TypedLevel | None:

@@ -10,6 +10,7 @@ from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.text import quoted
 from desk.trades.products import Trait, has_trait
+from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.packages.dealing_words import BUYS, CUSTOMER, PAYS, RECEIVES, SELLS, is_in_thousands, size_of
 from desk.workflows.entry.packages.marking import dv01_of
 from desk.workflows.entry.packages.outrights import read_outright, size_field
@@ -65,6 +66,7 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
     """Return the deals as one request, which has no level. A refusal says which of them is at fault."""
     if len(parts) > MOST_DEALS:
         raise InputError(f"the list has {len(parts):,} deals, and the limit is {MOST_DEALS}; import them", "line")
+    parts = _under_heading(parts, engine, names)
     requests, theirs = list[Request](), False
     for number, part in enumerate(parts, 1):
         phrase = Phrase(part.word.text, engine, names, facts)
@@ -94,6 +96,34 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
         cautions=(*numbered("cautions"), *asked),
         questions=(*numbered("questions"), *asked),
     )
+
+
+def _under_heading(parts: Sequence[Part], engine: Engine, names: Names) -> Sequence[Part]:
+    """Put a heading, such as `Sample Bank pays:`, before each deal that gives no side or party in its place."""
+    first = parts[0].word
+    heading, *rest = re.split(r":(?!\S)", first.text, maxsplit=1)
+
+    def roles(text: str) -> set[Role]:
+        return {each.role for each in Phrase(text, engine, names, {}).tokens()} - {Role.CHAT, Role.WISH}
+
+    said = roles(heading) if rest else set()
+    if not said or not said <= {Role.NAME, Role.SUBJECT, Role.VERB}:
+        return parts
+    headed = list(parts[:1]) if rest[0].strip() else []
+    has_subject = Role.SUBJECT in roles(rest[0])
+    for part in parts[1:]:
+        own = roles(part.word.text)
+        # A bare verb may share the subject of the deal before it, which `_carry_subject` decides.
+        follows_on = headed and leading_verb(part.word.text) and (part.versus or has_subject)
+        has_subject = has_subject or Role.SUBJECT in own
+        stands_alone = follows_on or Role.NAME in own or Role.VERB in own & said
+        if stands_alone and not headed:
+            raise ShorthandError(
+                Word(heading, first.start), "heads a deal that has its own side or party; drop one of the two"
+            )
+        word = Word(f"{heading}: {part.word.text}", max(part.word.start - len(heading) - 2, 0))
+        headed.append(part if stands_alone else part._replace(word=word))
+    return headed
 
 
 def _read_part(phrase: Phrase, against: Request | None) -> Request:

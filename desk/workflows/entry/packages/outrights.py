@@ -4,13 +4,18 @@ import re
 from dataclasses import replace
 
 from desk.risk.levels import Level
+from desk.text import quoted
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.swaps import OnSpread
 from desk.trades.terms import LONG
 from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, Phrase
 from desk.workflows.entry.packages.request import Kind, Request, side_of
 from desk.workflows.entry.shorthand import Shorthand
+from desk.workflows.entry.shorthand_readings import Caution
+from desk.workflows.entry.shorthand_words import Word
 from desk.workflows.entry.typed_terms import Draft, columns_of
+
+_NO_RATE = "5[1-9]|[6-9][0-9]|[1-9][0-9]{2}"  # whole numbers that are too large for a rate in percent
 
 
 def size_field(read: Shorthand) -> str:
@@ -24,6 +29,12 @@ def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
         term = phrase.as_typed(read.sources["notional"])
         phrase.replace(term, f"{STAND_IN_NOTIONAL}m {term.text}")
         return replace(read_outright(phrase, phrase.shorthand()), sized=False)
+    if word := _size_without_unit(phrase, read):
+        phrase.replace(word, f"{word.bare}mm")
+        read = phrase.shorthand()
+        read.cautions.append(
+            Caution("notional", f"{quoted(word.text)} has no unit, and is read as ${word.bare} million")
+        )
     fields, field = read.fields, size_field(read)
     changes, is_swaption = {field: size} if size else {}, fields["type"] == "swaption"
     sized, sided = bool(size) or field in fields, "side" in fields
@@ -51,6 +62,15 @@ def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
         cautions=draft.cautions,
         questions=draft.questions,
     )
+
+
+def _size_without_unit(phrase: Phrase, read: Shorthand) -> Word | None:
+    """Return the 250 of `2y 250`, which cannot be a swap's rate. On a package it could be the level."""
+    if read.fields["type"] != "swap" or "notional" in read.fields or "rate" not in read.sources:
+        return None
+    word = phrase.as_typed(read.sources["rate"])
+    follows_at = phrase.line[: word.start].lower().split()[-1:] == ["at"]
+    return word if re.fullmatch(_NO_RATE, word.bare) and not follows_at else None
 
 
 def _dealt(draft: Draft, read: Shorthand) -> float | None:

@@ -25,11 +25,12 @@ from desk.workflows.entry.packages.shapes import shape_of
 from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, words_of
 from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
-UNWIND = "unwinds?|unwinding|terminate|tear[ -]?up|close[ -]?out"
+_ENDS = "unwinds?|unwinding|terminate|tear[ -]?up|close[ -]?out"
+UNWIND = f"partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|(?:wants?|get) +out +of"
 # An unwind has only one side, so it does not matter who asks for it.
 _FILLERS = (
     "of|on|the|an?|all|trade|package|in|full|pls|please|where|what|can|could|would|do|is|are|you|u|i|we|they|to|for|"
-    r"cust|client|customer|wants?|needs?|price|quote|level|fee|\?"
+    r"cust|client|customer|wants?|needs?|price|quote|level|fee|lvl|px|thx|looking|[?,.!]"
 )
 _SAME_POSITION = ("type", "contract", "rate", "maturity", "right", "strike", "expiry", "index", "spread")
 
@@ -50,7 +51,7 @@ def read_unwind(phrase: Phrase) -> Request:
     words = [each for each in words_of(phrase.line) if not verb.start <= each.start < verb.start + len(verb.text)]
     # An id may be a number, but one that follows `at` is the level.
     ids = (
-        (word, _known_id(word.text.strip('"?'), phrase.engine))
+        (word, _known_id(word.text.strip('"?,'), phrase.engine))
         for word in takewhile(lambda each: each.bare != "at", words)
     )
     named, name = next(((word, name) for word, name in ids if name), (None, ""))
@@ -64,6 +65,8 @@ def read_unwind(phrase: Phrase) -> Request:
     percent = phrase.find(f"{NUMBER}%")
     part = phrase.replace(phrase.word(percent)) if percent and percent.start() < named.start else None
     part = part or phrase.take(f"half|{SIZE}(?<![0-9])")
+    if not part and verb.bare.startswith("partial"):
+        raise ShorthandError(verb, f"needs the part to unwind, as in unwind half {name} or unwind 25% {name}")
     return at_its_level(unwind_of(name, phrase.engine, part.text if part else ""), phrase)
 
 

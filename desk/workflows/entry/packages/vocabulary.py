@@ -46,7 +46,7 @@ _PATTERNS = {
 }
 # These mean something only beside one of those.
 _BESIDE = {
-    f"{OWN_WORDS}|{SPREAD_WORDS}|belly|packs?": "the kind of package",
+    f"{OWN_WORDS}|{SPREAD_WORDS}|belly|body|packs?": "the kind of package",
     SIGNED_LEVEL: "the level, in bp",
     FUTURE: "the Treasury future",
 }
