@@ -11,6 +11,7 @@ from desk.ui.quoting.dealing import Question
 from desk.ui.quoting.risk_tables import LegsTable, QuoteLadder
 from desk.ui.widgets.basic import Text, sentence, tip
 from desk.ui.widgets.table_view import TableView, TotalledTable
+from desk.workflows.entry.requests import Request
 from desk.workflows.screen.live_quotes import Detail
 from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.trading.package_deals import PackageDeal
@@ -81,9 +82,12 @@ class ReadBack(QWidget):
             names = sorted({leg.trade.counterparty for leg in deal.legs} - {""})
             words = deal.headline + (f" It is with {listed(names, 3)}." if names else "")
             notes += deal.leg_words
+        words = f"{lead_in} {words}".strip()
+        if (own := detail.at_own_price) and lead_in == which_deal(detail):  # on scratch quotes no key deals
+            words = f"{_which_key(own.request)} {own.headline} Its profit is ${figure(own.profit.dollars)}.\n{words}"
         self._put(
             (" ".join(map(sentence, checks)), "warning" if current else "dim"),
-            (f"{lead_in} {words}".strip(), "" if current else "dim"),
+            (words, "" if current else "dim"),
             "\n".join(filter(None, notes)),
         )
         self._show_legs(deal if isinstance(deal, PackageDeal) and request.sized else None)
@@ -109,8 +113,10 @@ def which_deal(detail: Detail) -> str:
         return "A level alone, read back with a stand-in size:"
     if detail.as_typed:
         return "As typed (Ctrl+Enter):"
-    if not request.legs[0].at_own_price:
-        return ""
+    return _which_key(request) if request.legs[0].at_own_price else ""
+
+
+def _which_key(request: Request) -> str:
     return "On the bid (F7):" if request.side == convention_of(request).sides[0] else "On the offer (F8):"
 
 

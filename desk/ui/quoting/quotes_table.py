@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from desk.text import NO_VALUE, figure, plain, shown_as
+from desk.text import NO_VALUE, plain, shown_as
 from desk.ui.quoting.quotes import Quotes
 from desk.ui.widgets.basic import sentence
 from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel
@@ -35,7 +35,11 @@ class QuotesTable(TableModel):
         Heading("Mid", "000.0000"),
         Heading("Desk's offer", "Sell 000.0000", "The desk receives fixed, or sells, at this level. F8 deals on it."),
         Heading("Unit", "bp prem.", "An option's premium is in bp of its notional."),
-        Heading("Width", "0.25 bp", "From bid to offer. A star marks a quote's own width."),
+        Heading(
+            "Width",
+            "0.25 bp",
+            "From bid to offer, which for futures are on ticks. A star marks a quote's own.",
+        ),
     )
 
     # With another title the columns are fitted afresh, so the room that SCRATCH takes is given back afterwards.
@@ -74,7 +78,7 @@ class QuotesTable(TableModel):
             return Cell(NO_VALUE, "warning" if shown.mark else "dim") if request else Cell("refused", "loss")
         price = shown.price
         if column == 2:
-            return Cell(figure(price.mid, price.convention.places), "warning" if self.caveat else "dim")
+            return Cell(price.shown_mid, "warning" if self.caveat else "dim")
         if column == 4:
             unit = price.convention.caption
             return Cell(f"{unit} SCRATCH", "warning") if self.caveat else Cell(unit, "dim")
@@ -98,4 +102,4 @@ class QuotesTable(TableModel):
 def _dealing_text(price: TwoWay, side: str) -> str:
     """Return a side's level after the desk's verb, as in Pay 3.9635, or nothing if the desk cannot take that side."""
     level = price.on(side)
-    return "" if level is None else shown_as(f"{VERBS[side]} {price.shown(level)}", level, 6)
+    return "" if level is None else shown_as(f"{VERBS[side]} {price.shown(level)}", level, 8)

@@ -18,7 +18,7 @@ class QuoteLadder(BeforeAndAfter):
 
     _SHOWN = (0, 1, 2, 4)  # all but the book's delta now, which the ladder pane has
     headings = (
-        Heading("Quote", "SOFR swap 10YYY", right=False, stretch=8),
+        Heading("Quote", "SOFR swap 10YYY", right=False, stretch=8, keeps_ends=True),
         Heading("Deal $/bp", "-000,000"),
         Heading("Its hedge", "Receive 00.0m", BeforeAndAfter.headings[2].hint),
         Heading("After $/bp", "-000,000", "The book's net delta after this deal, with the futures that it holds."),

@@ -102,6 +102,7 @@ class Detail(NamedTuple):
     deal: Deal | PackageDeal | None = None
     as_typed: bool = False
     refusal: DeskError | None = None
+    at_own_price: PackageDeal | None = None  # an unwind on the one side of its two-way price, which has another fee
 
 
 def reading_of(line: str, screen: Screen) -> Reading:
@@ -128,17 +129,22 @@ def detail_of(line: str, reading: Reading, width: float, screen: Screen) -> Deta
     if not (request := reading.request):
         return Detail(screen, width, refusal=reading.refusal)
     as_typed, engine = not lacks_for_booking(request), screen.engine
+    credit, own = screen.saved.credit(engine.market.date), None
     try:
-        if not as_typed and reading.mark and reading.mark.level is not None:
+        if (not as_typed or request.unwinding) and reading.mark and reading.mark.level is not None:
             price = two_way(request, reading.mark.level, width)
             # With no side, a rate is received, so that its carry and roll have the signs that the board shows.
             side = request.side if request.sided or request.sides != ON_A_RATE else ON_A_RATE[1]
             if (level := price.on(side)) is not None:
-                request = dealt_at(request, side, level, engine)
-        deal = price_request(request, engine, screen.names, screen.saved.credit(engine.market.date))
+                quoted = dealt_at(request, side, level, engine)
+                if as_typed:
+                    own = price_request(quoted, engine, screen.names, credit)
+                else:
+                    request = quoted
+        deal = price_request(request, engine, screen.names, credit)
     except DeskError as error:
         return Detail(screen, width, refusal=error)
-    return Detail(screen, width, request, deal, as_typed)
+    return Detail(screen, width, request, deal, as_typed, None, own if isinstance(own, PackageDeal) else None)
 
 
 class Shown(NamedTuple):

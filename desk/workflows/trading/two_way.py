@@ -13,7 +13,7 @@ from desk.risk.analytics.bonds import clean_on_curve
 from desk.risk.analytics.options import Bought, OptionCalculator
 from desk.risk.deals import par_rate_of, solved, valued_alone
 from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, PLACES, PRICE, SIGNS, NoMidError, mark_of
-from desk.text import figure, plain, shifted
+from desk.text import figure, futures_thirty_seconds, plain, shifted
 from desk.trades.options import FutureOption
 from desk.trades.products import Trait, has_trait
 from desk.trades.swaps import is_swap_or_fra
@@ -21,12 +21,13 @@ from desk.trades.terms import DollarTerms
 from desk.trades.trade import Trade
 from desk.workflows.entry.packages.marking import opposite, with_terms
 from desk.workflows.entry.packages.request import ON_A_PRICE, ON_A_RATE
+from desk.workflows.entry.packages.ticks import down_to, tick_of_level
 from desk.workflows.entry.requests import Kind, Request, at_level
 
 USUAL_WIDTH = 0.5
 _WIDEST = 100.0
 _PREMIUM = "premium_bp"  # basis points of the notional
-_SET_BY_A_LEVEL = (Kind.SWITCH, Kind.FLY, Kind.SPREADOVER, Kind.INVOICE)
+_SET_BY_A_LEVEL = (Kind.SWITCH, Kind.FLY, Kind.SPREADOVER, Kind.INVOICE, Kind.PACK, Kind.CALENDAR)
 
 
 class Convention(NamedTuple):
@@ -57,7 +58,8 @@ class TwoWay:
         mid: The level at which neither side makes a profit.
         offer: The level at which the desk receives fixed or sells, or None likewise.
         unit: One of "percent", "bp", "price", or "premium_bp" for an option's premium in bp of its notional.
-        width: The distance from the bid to the offer, in `width_unit`.
+        width: The distance from the bid to the offer, in `width_unit`. Futures are quoted on their ticks, so theirs
+            may be more than was asked for.
         width_unit: Either "bp", which of a price is 0.01, or "32nds" for a Treasury future.
     """
 
@@ -75,8 +77,15 @@ class TwoWay:
 
     def shown(self, level: float) -> str:
         """Return one of its levels with every digit that would be dealt, and as many decimals as the other side."""
+        if self.convention is _PRICE_IN_32NDS:
+            return futures_thirty_seconds(level)
         digits = (len(plain(each).partition(".")[2]) for each in (self.bid, self.offer) if each is not None)
         return figure(level, max(self.convention.places, *digits))
+
+    @property
+    def shown_mid(self) -> str:
+        """The mid as a table shows it."""
+        return self.shown(self.mid) if self.convention is _PRICE_IN_32NDS else figure(self.mid, self.convention.places)
 
 
 def a_width(value: object) -> float:
@@ -137,13 +146,20 @@ def mid_of(request: Request, engine: Engine) -> float:
 
 
 def two_way(request: Request, mid: float, width: float) -> TwoWay:
-    """Return the price that is `width` wide around the mid, which is first rounded as it is shown."""
+    """Return the price that is `width` wide around the mid, which is first rounded as it is shown.
+
+    The bid and the offer of futures are then moved outwards to their ticks.
+    """
     convention = convention_of(request)
     shown, half = round(mid, convention.places), width * convention.per_width / 2
-    places = convention.places + (0 if convention is _PRICE_IN_32NDS else 2)  # enough for any width in bp
+    low, high = (round(each, convention.places + 2) for each in (shown - half, shown + half))  # enough for any width
+    if tick := tick_of_level(request):
+        centre = mid if convention is _PRICE_IN_32NDS else shown  # four decimals cannot hold half of a 32nd
+        low, high = down_to(centre - half, tick), 0.0 - down_to(-centre - half, tick)
+        width = round((high - low) / convention.per_width, 6)
     bid, offer = (
-        None if request.unwinding and side != request.side else round(level, places)
-        for side, level in zip(convention.sides, (shown - half, shown + half), strict=True)
+        None if request.unwinding and side != request.side else level
+        for side, level in zip(convention.sides, (low, high), strict=True)
     )
     return TwoWay(bid, mid, offer, convention.unit, width, convention.width_unit, convention)
 

@@ -190,3 +190,12 @@ def test_a_list_is_split_into_quotes_only_if_each_deal_keeps_its_meaning(maker):
     quote(maker, "cust pays 50m 5y vs rec 25m 10y", "Shift+Return")  # alone, its second deal has the desk receive
     settle(maker)
     assert (len(ticket.quotes.all), ticket.message.text()[:21]) == (4, "Deal 2 takes its side")
+
+
+def test_an_unwind_shows_the_fee_that_its_key_books(maker, sofr):
+    fee = f"${sofr.quote('unwind T6 at 4.034').fee:,.0f}"
+    ticket = quote(maker, "unwind T6")
+    on_offer, as_typed = ticket.read_back.words.text().splitlines()
+    assert (on_offer.startswith("On the offer (F8)"), fee in on_offer, fee in as_typed) == (True, True, False)
+    maker.press("F8")
+    assert ticket.message.text().startswith(f"Unwound T6 for {fee} to the desk")

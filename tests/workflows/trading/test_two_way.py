@@ -77,6 +77,36 @@ def test_what_a_line_lacks_before_it_can_be_booked_as_typed(sofr):
         "100m 5y 4": "a side",
         "pay 100m 5y": "a rate",
         "pay 50k 2s10s": "a level",
+        "buy 100 reds": "a level",
         "unwind T6": "",
     }
     assert {line: lacks_for_booking(internals(sofr).packages.read(line)) for line in lines} == lines
+
+
+@pytest.mark.parametrize(
+    ("line", "bid", "offer", "width", "ticks_a_point"),
+    [
+        ("200 SR3Z6", "96.2800", "96.2900", 1, 200),
+        ("200 SR3M6", "96.3500", "96.3550", 0.5, 400),  # it is near its expiry, and has the finer tick
+        ("100 SR3U6/SR3U7", "9.00", "10.00", 1, 200),
+        ("100 reds", "96.1875", "96.1925", 0.5, 200),
+        ("100 reds/greens", "12.50", "13.00", 0.5, 200),
+        ("200 ZNU6", "109-155", "109-165", 1, 64),
+    ],
+)
+def test_futures_are_quoted_and_dealt_on_their_ticks(sofr, line, bid, offer, width, ticks_a_point):
+    price, *deals = both_sides(sofr, line, 0.5)
+    assert (price.shown(price.bid), price.shown(price.offer), price.width) == (bid, offer, width)
+    for deal in deals:
+        ticks = [leg.terms.price * ticks_a_point for leg in getattr(deal, "legs", [deal])]
+        assert ticks == approx([round(each) for each in ticks], abs=1e-7) and deal.profit.dollars > 0
+
+
+def test_legs_on_their_ticks_keep_the_packages_level(sofr):
+    _, pack, _ = both_sides(sofr, "100 reds", 0.5)
+    assert sum(leg.terms.price for leg in pack.legs) / 4 == approx(96.1875, abs=1e-9)
+    assert both_sides(sofr, "100 ZTU6", 0.5)[1].terms.price * 256 % 1 == 0
+    for deal in both_sides(sofr, "500 TYU6 invoice", 0.5)[1:]:
+        swap, future = deal.legs
+        assert future.terms.price == 109.5
+        assert deal.profit.dollars == approx(0.25 * abs(swap.valuation.parallel_delta), rel=0.04)

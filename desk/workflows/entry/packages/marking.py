@@ -6,12 +6,15 @@ from operator import mul, truediv
 from typing import Any
 
 from desk.errors import InputError
+from desk.market.bond_futures import BondContract
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.engine import Engine
+from desk.pricing.products.baskets import invoice_yield
 from desk.risk.analytics.bonds import clean_price
 from desk.risk.deals import mirrored, shifted_by, valued_alone
 from desk.risk.levels import BP, BP_PER_UNIT, PER_MEASURE, PRICE, Level, LevelLeg, LevelSet, Measure, NoMidError
 from desk.trades.fields.choices import SHORT
+from desk.trades.futures import BondFuture
 from desk.trades.options import Swaption
 from desk.trades.products import Trait, has_trait
 from desk.trades.securities import Security
@@ -20,6 +23,7 @@ from desk.trades.terms import LONG
 from desk.trades.trade import Trade
 from desk.workflows.entry.packages.dealing_words import TypedLevel
 from desk.workflows.entry.packages.request import Request
+from desk.workflows.entry.packages.ticks import TICK_PLACES, down_to, on_ticks, tick_of
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.entry.typed_terms import Draft
 
@@ -78,7 +82,8 @@ def at_typed(request: Request, typed: TypedLevel | None, engine: Engine) -> Requ
 def at_level(request: Request, side: str, level: float | None, engine: Engine) -> Request:
     """Return the request with the desk on `side` of `level`, which is in the level's unit. None is mid.
 
-    The sizes stay as they are. The legs that the level does not set are at the engine's mid.
+    The sizes stay as they are. The legs that the level does not set are at the engine's mid, or for a future that is
+    dealt at a level, at the nearest tick.
     """
     if not request.level:
         raise InputError(f"this {request.kind} has no level to deal at", "line")
@@ -92,15 +97,39 @@ def at_level(request: Request, side: str, level: float | None, engine: Engine) -
     # An unwind's swaps only set its fees, so their rates are not rounded.
     rounded = [at for at, each in enumerate(trades) if is_swap_or_fra(each.terms) and not request.unwinding]
     dealt = [round(each, _AT_PAR) if at in rounded else each for at, each in enumerate(dealt)]
+    ticks = [0.0 if level is None else tick_of(each.terms, engine.market.date) for each in trades]
+    prices: dict[int, float] = {}  # of the futures, by the place of the leg
+    for at, leg in enumerate(request.level.legs):
+        if ticks[at] and at not in request.movers:
+            prices[at], dealt[at] = _at_nearest_tick(leg, ticks[at], engine)
     if level is not None:
         move = (level - sum(map(mul, dealt, weights))) / sum(weights[at] for at in request.movers)
         for at in request.movers:
             dealt[at] = round(dealt[at] + move, _AT_A_LEVEL) if at in rounded else dealt[at] + move
+    if all(ticks[at] for at in request.movers):
+        moved = on_ticks([round(dealt[at], TICK_PLACES) for at in request.movers], [ticks[at] for at in request.movers])
+        prices.update(zip(request.movers, moved, strict=True))
+    trades = [
+        with_terms(trade, price=prices[at]) if at in prices else _dealt_at(trade, dealt[at], leg, engine)
+        for at, (trade, leg) in enumerate(zip(trades, request.level.legs, strict=True))
+    ]
     legs = tuple(
-        replace(draft, trade=_dealt_at(trade, measure, leg, engine), unpriced=False, unsided=False)
-        for draft, trade, measure, leg in zip(request.legs, trades, dealt, request.level.legs, strict=True)
+        replace(draft, trade=trade, unpriced=False, unsided=False)
+        for draft, trade in zip(request.legs, trades, strict=True)
     )
     return replace(request, legs=legs, side=side, dealt=level, sided=True)
+
+
+def _at_nearest_tick(leg: LevelLeg, tick: float, engine: Engine) -> tuple[float, float]:
+    """Return a future's price at the tick that is nearest to mid, and the leg's measure at that price."""
+    terms = leg.terms
+    (mid,) = _parts(Level((LevelLeg(terms),), PRICE), engine)
+    price = down_to(mid + tick / 2, tick)
+    if leg.measure is not Measure.INVOICE_YIELD:
+        return price, price
+    assert isinstance(terms, BondFuture)
+    rule = invoice_yield(BondContract.named(terms.contract), terms.rate, terms.maturity, engine.market.setup)
+    return price, rule.rate(price)
 
 
 def _parts(level: Level, engine: Engine) -> list[float]:
