@@ -166,6 +166,9 @@ def two_way(request: Request, mid: float, width: float) -> TwoWay:
 
 def dealt_at(request: Request, side: str, level: float, engine: Engine) -> Request:
     """Return the request with the desk on `side` of its two-way price, at exactly `level`."""
+    if request.sided and side != request.side:  # its notes may say what the line's own side is
+        legs = tuple(replace(leg, notes=_of_the_other_side(leg.notes)) for leg in request.legs)
+        request = replace(request, legs=legs, notes=_of_the_other_side(request.notes))
     if request.level and not keeps_its_coupon(request):
         dealt = at_level(request, side, level, engine)
     else:
@@ -174,6 +177,10 @@ def dealt_at(request: Request, side: str, level: float, engine: Engine) -> Reque
         leg = replace(draft, trade=trade, unpriced=False, unsided=False)
         dealt = replace(request, legs=(leg,), side=side, sided=True, dealt=level)
     return replace(dealt, legs=tuple(replace(leg, at_own_price=True) for leg in dealt.legs))
+
+
+def _of_the_other_side(notes: tuple[str, ...]) -> tuple[str, ...]:
+    return ("The line itself goes the other way:", *notes) if notes else ()
 
 
 def lacks_for_booking(request: Request) -> str:

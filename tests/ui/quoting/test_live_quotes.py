@@ -175,6 +175,7 @@ def test_the_full_ticket_starts_from_the_quote_and_nothing_asks_on_the_way_out(m
 def test_a_key_that_goes_against_the_line_asks_first(maker, sofr):
     ticket = quote(maker, "Sample Bank pays 100m 10y", "F7")
     assert "by the line the desk receives, and by this key it pays" in ticket.dealing.question.doubts[0]
+    assert "The line itself goes the other way: Sample Bank pays" in ticket.read_back.words.text()
     maker.press("F8")
     assert (sofr.trade("SD1").terms.side, sofr.trade("SD1").terms.rate) == ("receive", 0.042005)
     quote(maker, "pay 50m 10y 4.19 Sample Bank", "F7")
