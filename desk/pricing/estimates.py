@@ -1,12 +1,14 @@
 """Which estimated fixings the figures rest on. A roll estimates an overnight fixing that is not yet published."""
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from desk.arrays import Bools
+from desk.arrays import Bools, Ints, as_dates
 from desk.market.contracts import Contract, spec_of
 from desk.market.fixings import FixingKey, Fixings, named_fixings
 from desk.market.market import Market
@@ -15,7 +17,12 @@ from desk.market.setup import Setup
 from desk.pricing.bootstrap.instruments import contract_rates
 from desk.pricing.cashflows.projection import Projector
 from desk.pricing.engine import Engine
+from desk.pricing.portfolio import CompiledPortfolio
+from desk.pricing.products.dispatch import flows_on
 from desk.text import counted
+
+# Trades are compiled again when the date or a fixing changes, and not when a price does.
+_PAID: WeakKeyDictionary[CompiledPortfolio, dict[FixingKey, Ints]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -57,16 +64,33 @@ def estimates_used(engine: Engine, trades: Bools | None = None) -> EstimatesUsed
             keys.add(first)
             curves.add(pillar.curve)
     takers = list(engine.unchecked_pricer.book.estimated.items())
-    futures = engine.unchecked_pricer.positions
+    futures, earliest = engine.unchecked_pricer.positions, min(date for _, date in market.fixings.estimated)
     for at, holding in enumerate(futures.holdings):
-        if not holding.trading and market.date < holding.settles and spec_of(holding.code).overnight:
+        if not holding.trading and earliest < holding.settles and spec_of(holding.code).overnight:
             own = _in_contract(Contract.named(holding.code, market.date), market)
             takers += [(key, futures.rows[futures.holding == at]) for key in own]
-    for key, rows in takers:
-        if len(rows := rows[chosen[rows]]):
-            keys.add(key)
-            taking[rows] = True
+
+    def count(found: Iterable[tuple[FixingKey, Ints]]) -> None:
+        for key, rows in found:
+            if len(rows := rows[chosen[rows]]):
+                keys.add(key)
+                taking[rows] = True
+
+    count(takers)
+    # Paid coupons cost a pass over the trades, so they are searched only for an estimate that would go unnamed.
+    if not keys.issuperset(market.fixings.estimated):
+        count(_in_paid_coupons(engine, earliest).items())
     return EstimatesUsed(tuple(sorted(keys)), tuple(sorted(curves)), int(taking.sum())) if keys else None
+
+
+def _in_paid_coupons(engine: Engine, since: dt.date) -> dict[FixingKey, Ints]:
+    """Return the trades that take each estimate, counting coupons paid after `since`. Those are in the P&L's cash."""
+    if (book := engine.unchecked_pricer.book) not in _PAID:
+        projector = Projector(engine.market, since, engine.market.date)
+        rows = np.flatnonzero(~engine.trades.is_future & (engine.trades.effective < as_dates(engine.market.date)))
+        flows_on(projector, engine.trades.take(rows))
+        _PAID[book] = {key: rows[own] for key, own in projector.estimated.items()}
+    return _PAID[book]
 
 
 def _in_contract(contract: Contract, market: Market) -> tuple[FixingKey, ...]:

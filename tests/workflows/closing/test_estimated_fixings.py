@@ -87,7 +87,11 @@ def test_cash_that_rests_on_an_estimate_stops_the_close(small):
     small.book(swap("2026-04-07", "2026-04-08", 0.04, index="SOFR", payment_lag=0))
     small.close_day()
     small.roll()
-    assert "only an estimate of the SOFR fixing of 2026-04-07" in small.check_close().faults[-1]
+    named = "the SOFR fixing of 2026-04-07 is an estimate, used by 1 trade"
+    assert small.pnl().cash and named in small.valuation().warnings[0]
+    (fault,) = small.check_close().faults
+    assert named in fault
+    assert not any("estimate" in each for each in small.set_fixing("SOFR", "2026-04-07", 4.1).warnings)
 
 
 def test_a_date_whose_quotes_came_first_is_estimated_too_and_a_watched_fixing_replaces_it(small, write):
@@ -103,3 +107,14 @@ def test_a_date_whose_quotes_came_first_is_estimated_too_and_a_watched_fixing_re
 
 def test_a_libor_book_gets_no_estimate(eurodollar):
     assert eurodollar.roll().estimated == ()
+
+
+def test_a_future_that_settles_today_on_an_estimate_is_named(small, write):
+    days = [D(f"2026-04-{day:02}") for day in range(1, 30) if day != 3]  # the 3rd is Good Friday
+    small.import_files(write("index,date,rate", *(f"SOFR,{day},4" for day in days if day.weekday() < 5)))
+    small.date = "2026-04-30"
+    small.add_quotes(Quote("SOFR", "swap", "1Y", 4.0), Quote("SOFR", "future", "SR1J26", 96.0))
+    small.book("buy 10 SR1J26 95.9", trade_date="2026-04-29")
+    small.close_day()
+    small.roll()
+    assert "the SOFR fixing of 2026-04-30 is an estimate, used by 1 trade" in small.valuation().warnings[0]
