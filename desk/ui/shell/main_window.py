@@ -1,6 +1,7 @@
 """The main window: it hands each snapshot to the headline, the notices and the panes."""
 
 import datetime as dt
+from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, QTimer
@@ -189,6 +190,14 @@ class MainWindow(QMainWindow):
             self._mark_outdated(log_fault(error))
         if first:
             self.panes.market.setFocus()
+            QTimer.singleShot(0, self, self._restore_tabs_share)
+
+    def _restore_tabs_share(self) -> None:
+        """The layout is restored before the banners take their room, which would shrink the tabs at every launch."""
+        if layout := self.centralWidget().layout():
+            layout.activate()
+        with suppress(ValueError):
+            self.panes.restore_tabs_share(float(self.settings.text("tabs_share")))
 
     def _draw_notices(self, snapshot: Snapshot) -> None:
         self.setWindowFilePath(str(snapshot.path))
@@ -327,5 +336,6 @@ class MainWindow(QMainWindow):
         self.panes.ticket.quotes.background.stop()
         self.panes.give_room_back()
         self.settings.save("panes", self.panes.saveState())
+        self.settings.save("tabs_share", str(self.panes.tabs_share))
         self.worker.stop()
         super().closeEvent(event)

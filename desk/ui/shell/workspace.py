@@ -109,6 +109,17 @@ class Workspace(QMainWindow):
             self._resize_tabs(self._height_before)
         self._height_before = 0
 
+    @property
+    def tabs_share(self) -> float:
+        """The share of the height that the bottom tabs have, or zero if they are not docked below the market."""
+        market, tabs = self.docks[self.market], self.docks[self.tabbed]
+        docked = not any(each.isFloating() or each.isHidden() for each in (market, tabs))
+        return tabs.height() / self.height() if docked and tabs.y() > market.y() else 0.0
+
+    def restore_tabs_share(self, share: float) -> None:
+        if 0 < share < 1 and self.tabs_share and not self._height_before:
+            self._resize_tabs(round(share * self.height()))
+
     def _resize_tabs(self, height: int) -> None:
         docks = [self.docks[self.market], self.docks[self.tabbed]]
         self.resizeDocks(docks, [sum(each.height() for each in docks) - height, height], Qt.Orientation.Vertical)

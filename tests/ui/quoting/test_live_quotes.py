@@ -200,3 +200,13 @@ def test_an_unwind_shows_the_fee_that_its_key_books(maker, sofr):
     assert (on_offer.startswith("On the offer (F8)"), fee in on_offer, fee in as_typed) == (True, True, False)
     maker.press("F8")
     assert ticket.message.text().startswith(f"Unwound T6 for {fee} to the desk")
+
+
+def test_the_ticket_keeps_its_height_from_one_launch_to_the_next(launch, sofr):
+    heights = []
+    for _ in range(2):
+        user = launch(sofr.path)
+        user.qtbot.wait(20)
+        heights.append(user.panes.tabbed.height())
+        user.window.close()
+    assert heights[1] == approx(heights[0], abs=1)
