@@ -194,7 +194,7 @@ class MainWindow(QMainWindow):
 
     def _restore_tabs_share(self) -> None:
         """The layout is restored before the banners take their room, which would shrink the tabs at every launch."""
-        if layout := self.centralWidget().layout():
+        if (centre := self.centralWidget()) and (layout := centre.layout()):
             layout.activate()
         with suppress(ValueError):
             self.panes.restore_tabs_share(float(self.settings.text("tabs_share")))
