@@ -16,7 +16,7 @@ from desk.workflows.entry.grammar.prices import place_numbers, resolve_mid
 from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.grammar.scanner import Scanner
 from desk.workflows.entry.grammar.sides import resolve_side, side_on_a_rate
-from desk.workflows.entry.grammar.sizes import place_millions, size_in_contracts
+from desk.workflows.entry.grammar.sizes import place_millions, size_in_contracts, thousands_as_dv01
 from desk.workflows.entry.grammar.timing import resolve_timing
 from desk.workflows.entry.shorthand_dates import other_dates
 from desk.workflows.entry.shorthand_readings import Caution, Line, other_readings
@@ -108,6 +108,7 @@ class Shorthand:
         place_numbers(state, kind)
         place_millions(state, kind)
         size_in_contracts(state, kind)
+        thousands_as_dv01(state, kind)
         resolve_mid(state, kind)
         if yearly:
             repay_yearly(state, yearly)

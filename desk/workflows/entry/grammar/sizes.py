@@ -6,9 +6,10 @@ from desk.market.market import Market
 from desk.text import quoted
 from desk.trades.products import Trait, has_trait
 from desk.workflows.entry.grammar.rules import Role, Rule, Token
+from desk.workflows.entry.grammar.sides import PLAIN_VERBS
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_refusals import repeated
-from desk.workflows.entry.shorthand_words import SIZE, ShorthandError
+from desk.workflows.entry.shorthand_words import FILLERS, SIZE, ShorthandError
 from desk.workflows.entry.typed_sizes import is_dv01
 
 _UNITS = {
@@ -24,6 +25,9 @@ _DV01 = r"(?:dv|pv)[0o]1|pvbp|bpv"
 _PLAINLY_A_SIZE = rf"{_DOLLARS}?(?:(?:{_FIGURE}) ?(?:{UNIT})|[0-9]{{4,}}|[0-9]+(?:,[0-9]{{3}})+)"
 _PER_BP = rf"(?:(?:of |in )?(?:{_DV01}|risk|delta)|/ ?(?:bp|01)|(?:per|a|an) ?(?:bp|basis point|01)|'?01s?)"
 _LEAST_MILLIONS = 10  # no fixed rate is a whole number this large
+_MOST_DV01_THOUSANDS = 250  # above this, a size in k is likelier to be a small loan's notional
+_OF_NOTIONALS = {"notional", "face", "principal", "usd", "dollars"}
+_OF_DEALERS = (Role.SUBJECT, Role.WISH, Role.START, Role.MONTH, Role.IMM_CODE, Role.FORWARD, Role.MEETING, Role.MAC)
 
 
 def size_of(text: str) -> str:
@@ -88,6 +92,33 @@ def size_in_contracts(state: LineState, kind: str) -> None:
             state.ask("quantity", f"{quoted(word.text)} is read as a number of contracts; for a DV01 write {size}/bp")
     elif "=" not in word.text:
         raise ShorthandError(word, "is no size for a future; write the number of contracts, or a DV01 such as 50k/bp")
+
+
+def thousands_as_dv01(state: LineState, kind: str) -> None:
+    """Read a swap's size such as 50k as its DV01, if the line is in a dealer's idiom.
+
+    A plain order, such as `pay 50k 10y`, keeps its notional, because scripts rely on that.
+    """
+    word = state.sources.get("notional")
+    match = word and re.fullmatch(f"({_FIGURE}) ?k[?,.!]*", word.text.lower())
+    if not word or not match or float(match[1].replace(",", "")) > _MOST_DV01_THOUSANDS:
+        return
+    beside = {state.text_beside(each, step) for each in state.tokens if each.word == word for step in (-1, 1)}
+    if beside & _OF_NOTIONALS:
+        return
+    if not has_trait(kind, Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD) or has_trait(kind, Trait.SECURITY):
+        return
+    if "notional_steps" not in state.fields and any(map(_is_dealers_idiom, state.tokens)):
+        state.fields["notional"] = f"{(size := state.fields['notional'])}/bp"
+        state.notes["notional"] = f"The size {size} is read as a DV01; for a notional write ${size}."
+
+
+def _is_dealers_idiom(token: Token) -> bool:
+    if token.role is Role.VERB:
+        return not any(token.word.bare in words.split() for words in PLAIN_VERBS.values())
+    if token.role is Role.CHAT:
+        return token.word.bare not in FILLERS
+    return token.role in _OF_DEALERS or bool(re.fullmatch("[0-9]+'?s", token.word.bare))
 
 
 def without_bare_size(state: LineState, numbers: list[Token]) -> list[Token]:

@@ -90,3 +90,21 @@ def test_a_plain_line_is_not_asked_about(desk, line):
 def test_a_request_in_doubt_is_refused(desk, line, reason):
     with pytest.raises(DeskError, match=reason):
         desk.quote(line)
+
+
+@pytest.mark.parametrize("line", ["5s in 50k", "10y in 50k", "Oct meeting OIS 50k", "Sample Bank pays 50k 10y"])
+def test_a_size_in_k_is_a_dv01_in_a_dealers_idiom(desk, line):
+    deal = desk.quote(line)
+    assert abs(deal.valuation.parallel_delta) == pytest.approx(50_000, rel=0.01)
+    assert "is read as a DV01" in deal.words
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *(f"{side} 50k 10y at 4" for side in ("p", "pay", "r", "rec", "rcv", "receive")),
+        *("cust pays $50k 10y", "cust pays 50k notional 5y", "cust pays usd 50k 5y", "cust pays 50k 5y amort"),
+    ],
+)
+def test_a_size_in_k_stays_a_notional_in_a_plain_order_or_where_it_is_said_to_be_one(desk, line):
+    assert desk.quote(line).terms.notional == 50_000
