@@ -47,4 +47,5 @@ def test_a_book_goes_to_a_server_and_back_whole(server, tmp_path):
     with Desk.open(shared.book) as desk:
         assert values_of(desk) == values(REVISION)
         desk.move_collateral("Sample Bank", 1)
-        assert (desk.book("pay 5m 2y 4"), len(desk.collateral())) == ("SD5", 2)
+        booked = {row.id for row in first.rows()["trade_versions"] if row.id.startswith("SD")}
+        assert (desk.book("pay 5m 2y 4"), len(desk.collateral())) == (f"SD{len(booked) + 1}", 2)

@@ -90,7 +90,7 @@ def test_a_filled_book_of_format_0008_is_upgraded_on_a_server(server, tmp_path):
     file, shared = unpacked("0008", tmp_path), Shared(server, server.database())
     with file.opened() as old, shared.opened() as new, old.transaction() as source, new.transaction(write=True) as to:
         migrations.upgrade(new, "0008")
-        for table in tables.metadata.sorted_tables:
+        for table in (each for each in tables.metadata.sorted_tables if sa.inspect(source).has_table(each.name)):
             names = [each["name"] for each in sa.inspect(source).get_columns(table.name)]
             to.execute(table.delete())
             to.execute(table.insert(), source.execute(sa.select(*table.c[tuple(names)])).mappings().all())
