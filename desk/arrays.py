@@ -17,6 +17,8 @@ Texts = NDArray[np.object_]
 
 _T = TypeVar("_T", bound=np.generic)
 
+_program_freezes = False  # whether the program has frozen objects of its own, which `uncollected` must leave frozen
+
 
 def as_dates(dates: Any) -> Dates:
     """Convert a date, or a sequence of dates or ISO texts, to an array of days."""
@@ -112,13 +114,16 @@ def frozen(array: NDArray[_T]) -> NDArray[_T]:
 @contextmanager
 def uncollected() -> Iterator[None]:
     """Pause the cycle collector while many rows are made. They form no cycles, and it takes a fifth of the time."""
+    global _program_freezes
     collecting = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
         if collecting:
-            if not gc.get_freeze_count():  # move the rows to the oldest generation, which is seldom scanned
+            # Counting the frozen objects walks through them all, so once there are some they are not counted again.
+            _program_freezes = _program_freezes or gc.get_freeze_count() > 0
+            if not _program_freezes:  # move the rows to the oldest generation, which is seldom scanned
                 gc.freeze()
                 gc.unfreeze()
             gc.enable()
