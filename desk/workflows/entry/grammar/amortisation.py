@@ -15,7 +15,7 @@ from desk.workflows.entry.typed_sizes import is_dv01
 
 PLAIN_STYLES = {**dict.fromkeys(("amort", "amortising", "amortizing", "straight"), STRAIGHT_LINE), "mortgage": MORTGAGE}
 _AMORTISES = r"amort(?:s|i[sz](?:ing|es?|er|ed|ation))?|amtz|amrt|ammort"
-_STRAIGHT = r"straight(?:[- ]?line)?|linear(?:ly)?|s/l"
+_STRAIGHT = r"straight(?:[- ]?line)?|linear(?:ly)?|s/l|sl(?= am[ort])"
 _MORTGAGE = r"(?:mortgage|mtge|annuity)(?:[- ]style)?|level[- ]pay(?:ment)?"
 _STYLE = rf"(?:(?:{_STRAIGHT}|{_MORTGAGE})(?: (?:{_AMORTISES}))?|(?:{_AMORTISES})(?: (?:{_STRAIGHT}|{_MORTGAGE}))?)"
 _SIZE = rf"\$?[0-9]+(?:\.[0-9]+)?(?: ?(?:{UNIT})|m|b)"

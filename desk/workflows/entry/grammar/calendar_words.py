@@ -83,6 +83,17 @@ def _forward(match: re.Match[str], _: Market) -> Said | None:
     return f"{start}{'x' if 'x' in match[0] else ''}{length}" if start and length else None
 
 
+def _years_and_months(match: re.Match[str], _: Market) -> Said | None:
+    """Read the 1y6m of "1y6m fwd 3y" as one start. Without another term, it is six months that start in a year."""
+    return Part(Role.TERM, f"{12 * int(match[1]) + int(match[2])}m") if has(TERM, rest_of(match)) else None
+
+
+def _after_a_month(match: re.Match[str], _: Market) -> Said | None:
+    """Read the x of "Mar27 x 5y", which only joins a start to its term."""
+    before = match.string[: match.start()]
+    return Part(Role.CHAT) if re.search(rf"(?<!\S)(?:[0-9]*{MONTH} ?[0-9]*|{_CODE})(?: imm)? $", before) else None
+
+
 def _pair(match: re.Match[str], _: Market) -> Said | None:
     """Read 3x6, which is an FRA's months unless it is a swaption's years, or does not end after it starts."""
     first, second, rest = int(match[1]), int(match[2]), rest_of(match)
@@ -128,6 +139,8 @@ _FIRST = r"(?:start(?:ing|s)?|eff(?:ective)?|value|settle)"
 RULES = (
     Rule(r"(?<!in )(?<!ing )(?<!start )2w(?= pls|$)", "a request for a two-way price", _two_way),
     Rule(TERM, "a term", _term),
+    Rule(r"([0-9]{1,2})y([1-9]|1[01])m(?= (?:fwd|forward))", "a term", _years_and_months),
+    Rule(rf"(?:x|into)(?= {TERM}(?!\S))", "a joining word", _after_a_month),
     Rule(rf"({_TERM_OR_MONTHS})(?: ?x ?| into | by )({_TERM_OR_MONTHS})", "a start and a term", _forward),
     Rule(r"([0-9]{1,2}(?:\.[0-9]+)?y|[0-9]{1,2}mo?)f?([0-9]{1,2}(?:\.[0-9]+)?y)", "a start and a term", _forward),
     Rule(r"([0-9]{1,3}) ?[x\N{MULTIPLICATION SIGN}] ?([0-9]{1,3})", "a start and an end", _pair),

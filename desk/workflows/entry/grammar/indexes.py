@@ -21,7 +21,7 @@ _FED_FUNDS = r"(?:ff|effr|ffr|fed[- ]?funds?|federal funds|fed eff(?:ective)?)(?
 _OVERNIGHT_SOFR = (
     r"(?:(?:daily |o/n |overnight |ois )?(?:compounded |comp )?sofr(?:[- ]?ois| compounded| compound)?(?: in arrears)?)"
 )
-_TERM_SOFR = r"(?:(?:cme[- ]?)?term[- ]?sofr|cme term|t-?sofr|tsfr)"
+_TERM_SOFR = r"(?:(?:cme[- ]?)?term[- ]?sofr|cme term|t-?sofr|tsfr|(?<=[0-9]m)ts)"
 _WITH_TENOR = rf"{_TENOR}[- ]?(?:usd )?(?:{_TERM_SOFR}|libor|l)|(?:{_TERM_SOFR}|libor|l)[- ]?{_TENOR}"
 _INDEX = rf"(?:usd[- ]?)?(?:{_WITH_TENOR}|{_TERM_SOFR}|{_FED_FUNDS}|{_OVERNIGHT_SOFR}|libor|ois|tbill)"
 _BP = r"(?:bps?|bips?|basis points?)"
@@ -117,8 +117,20 @@ RULES = (
         "the two indexes of a basis swap",
         _two_tenors,
     ),
+    # The floating rate options of a confirmation, which are compounded as every overnight leg is by default.
+    Rule(r"usd-sofr-(?:ois[- ])?compound", "the floating index", Part(Role.INDEX, SOFR), before_names=True),
+    Rule(
+        r"usd-federal funds-(?:h\.15-)?ois[- ]compound",
+        "the floating index",
+        Part(Role.INDEX, PLAIN_INDEXES["ff"]),
+        before_names=True,
+    ),
     Rule(r"((?:1|3|6|12)m) sofr", "the floating index", _sofr_with_tenor),
-    Rule(r"(?:(?<=vs )|(?<=[sa][bm] )|(?<=bond )|(?<=money ))([136])'?s", "the floating index", _libor_by_months),
+    Rule(
+        r"(?:(?<=vs )|(?<= v )|(?<=versus )|(?<=against )|(?<=[sa][bm] )|(?<=bond )|(?<=money ))([136])'?s",
+        "the floating index",
+        _libor_by_months,
+    ),
     Rule(r"([136])s/?([136])s", "the two indexes of a basis swap", _two_libors),
     Rule(rf"([+-]?) ?({NUMBER}) ?{_BP}", "a spread", r"\1\2bp"),
     Rule(rf"([+-]) ({NUMBER})", "a spread", _spaced_sign),
@@ -148,7 +160,7 @@ def resolve_indexes(state: LineState, *, chosen: bool) -> None:
         state.fill(f"{prefix}index", token.value, token.word)
         if token.detail:
             state.fill(f"{prefix}spread_bp", _spread(token, is_basis=is_basis), token.word, certain=True)
-        if token.value.startswith(TERM_SOFR) and not re.search("[0-9]", re.split("[+ ][0-9]", token.word.text)[0]):
+        if token.value.startswith(TERM_SOFR) and not re.search(_TENOR, token.word.text, re.IGNORECASE):
             state.notes["index"] = "Term SOFR with no tenor is the one-month rate."
     if "other_spread_bp" in fields and tokens[1:] and tokens[1].detail and "spread_bp" not in fields:
         first, second = fields["index"], fields["other_index"]

@@ -3,7 +3,7 @@
 import re
 
 from desk.market.bond_futures import BOND_FUTURES, BondContract
-from desk.market.contracts import QUOTED_FUTURES, SCREEN_ROOTS, Contract, screen_code, usual_product
+from desk.market.contracts import PACKS, QUOTED_FUTURES, SCREEN_ROOTS, Contract, screen_code, usual_product
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.market.quotes import Quote
@@ -25,6 +25,8 @@ _BUYS = r"b|s|buy\S*|sell\S*|bought|bot|sold|long|short|mine|yours|bid\S*|offer\
 _GOVERNMENT = r"(?:us )?(?:treasury|treasuries|tsys?|usts?|t(?=[- ]?(?:note|bond)))"
 _NOTE = rf"(?:{_GOVERNMENT}(?:[- ]?(?:notes?|bonds?))?|notes?|bonds)"
 _OTHER_PRODUCTS = rf"cap|floor|collar|payers?|receivers?|swaption|swpt?n|swap|fra|frn|call|put|(?:{_ROOT}){MONTH_CODE}"
+_COLOURS = [name.lower().removesuffix("s") for name in PACKS[:5]]
+_QUARTERS = dict(zip(("mar", "jun", "sep", "dec"), IMM_MONTHS, strict=True))
 _HIGHEST_YIELD = 25  # percent; a larger figure is a price
 
 
@@ -40,6 +42,15 @@ def _root(match: re.Match[str], _: Market) -> Said | None:
     if is_another or has_contract or not (is_all or is_dealt) or COMPANY_WORDS.intersection(following):
         return None
     return Part(Role.ROOT, _ROOTS[match[1]])
+
+
+def _by_colour(match: re.Match[str], market: Market) -> Said | None:
+    """Read "red dec", which is the December among the second four quarterly contracts."""
+    if not (root := usual_product(market.setup.index(usual_index(market)))):
+        return None
+    first, code = Contract.front(market.date, root, market.setup).quarterly, _QUARTERS[match[2][:3]]
+    year = first.year + (IMM_MONTHS[code] < first.month) + _COLOURS.index(match[1])
+    return Part(Role.IMM_CODE, code, str(year))
 
 
 def _if_bought(match: re.Match[str], _: Market) -> Said | None:
@@ -74,6 +85,11 @@ def _bill(match: re.Match[str], _: Market) -> Said | None:
 # A Treasury's value is "bill" if it is one, and its detail is its term if the phrase gives that.
 RULES = (
     Rule(rf"({_ROOT}) ?({MONTH_CODE})(?: comdty)?(?<![0-9]{{3}})", "a futures contract", r"\1\2"),
+    Rule(
+        rf"^([+-])([0-9]+(?:,[0-9]{{3}})*)(?= (?:{_ROOT}) ?{MONTH_CODE}(?!\S))",
+        "a number of contracts, bought or sold by its sign",
+        lambda match, _: {"side": "buy" if match[1] == "+" else "sell", "quantity": match[2]},
+    ),
     Rule(rf"({_ROOT})", "a futures contract", _root, before_names=True),
     Rule(rf"({_ROOT})[a1](?: comdty)?(?<!usa)", "the front futures contract", _root, before_names=True),
     Rule(rf"({TERM})(?: {_NOTE}| bond)?{_THEN_FUTURES}", "a futures contract", _by_term),
@@ -83,6 +99,7 @@ RULES = (
     Rule(rf"(?:3m )?sofr{_THEN_FUTURES}", "a futures contract", Part(Role.ROOT, "SR3")),
     Rule(rf"1m sofr{_THEN_FUTURES}", "a futures contract", Part(Role.ROOT, "SR1")),
     Rule(rf"(?:ff|fed funds?){_THEN_FUTURES}", "a futures contract", Part(Role.ROOT, "ZQ")),
+    Rule(rf"({'|'.join(_COLOURS)}) (mar(?:ch)?|june?|sept?|dec)", "a quarterly month, by its pack", _by_colour),
     Rule(r"eurodollars?", "a futures contract", Part(Role.ROOT, "ED")),
     Rule(r"futures|futs?|comdty", "a futures contract", Part(Role.ROOT)),
     Rule(r"(?:ct|gt|ust)([0-9]{1,2})y?(?: govt)?", "a benchmark Treasury", Part(Role.TREASURY, "", r"\1y")),

@@ -12,6 +12,7 @@ from desk.workflows.entry.grammar.sizes import UNIT, size_of, without_bare_size
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_refusals import size_without_unit
 from desk.workflows.entry.shorthand_words import ShorthandError
+from desk.workflows.entry.typed_levels import FAIR
 
 # The fields that a line's bare numbers fill, in order. For a product that is not here, a bare number is its rate.
 _NUMBERS: dict[str, tuple[str, ...]] = {
@@ -27,6 +28,7 @@ _MID = r"@?(?:mid(?:[- ]?(?:market|mkt))?|mids)"
 _FRACTION = r"[1357]/(?:2|4|8)"
 _DISTANCE = rf"({_FRACTION}|{NUMBER})(?: ?(?:bps?|bips?))?"
 _BELOW = ("-", "minus", "less", "under", "below")
+_PAYABLE = r"prem\S*|up-?front\S*|fee|float\S*|flt|(?:pay|rec|receive) \S*(?:sofr|libor|ff)\S*|i|we|they|to"
 _AMOUNT = rf"\$?[0-9][0-9,.]*(?: ?(?:{UNIT}|m))?"
 
 
@@ -40,6 +42,14 @@ def _from_the_money(match: re.Match[str], _: Market) -> Said | None:
     return {"rate": f"par{match[1]}{match[2]}"} if is_option else None
 
 
+def _moneyness(match: re.Match[str], _: Market) -> Said | None:
+    """Read "50bp otm", which is above the forward rate for a payer or a cap, and below it for a receiver or a floor."""
+    gains_on_a_rise = has("payers?|pyr|payr|caps?", match.string)
+    if gains_on_a_rise == has("receivers?|rcvr|recvr|recr|floors?", match.string):
+        return None
+    return {"rate": f"par{'+' if gains_on_a_rise == match[2].startswith('o') else '-'}{match[1]}"}
+
+
 def _strikes(match: re.Match[str], _: Market) -> Said | None:
     """Read the 5/3 of a collar, whose higher strike is its cap's."""
     floor, cap = sorted(match.groups(), key=float)
@@ -49,7 +59,10 @@ def _strikes(match: re.Match[str], _: Market) -> Said | None:
 def _holder(match: re.Match[str], _: Market) -> Said | None:
     """Read the pay of "buy a pay swaption"."""
     is_dealt = has(r"b|s|buy\S*|sell\S*|bought|sold", match.string)
-    return ("payer" if match[0] == "pay" else "receiver") if is_dealt else None
+    is_beside = re.match(" (?:swaption|swpt?n)", match.string[match.end() :])
+    # Elsewhere in the line, it could be the premium or one leg that is paid.
+    is_apart = has("swaptions?|swpt?n", match.string) and not has(_PAYABLE, match.string)
+    return ("payer" if match[0] == "pay" else "receiver") if is_dealt and (is_beside or is_apart) else None
 
 
 def _with_fraction(match: re.Match[str], _: Market) -> Said:
@@ -85,10 +98,22 @@ RULES = (
     Rule(rf"({_AMOUNT}) (?:premium|prem)(?! \$?[0-9])", "the premium, in dollars", lambda match, _: _premium(match[1])),
     Rule(rf"@?({NUMBER}) ?(bp|%)? ?vols?", "a volatility", r"\1\2vol"),
     Rule(rf"atmf? ?([+-]) ?({NUMBER})(?: ?bps?)?", "a strike's distance from the money, in bp", _from_the_money),
+    Rule(rf"a([+-])({NUMBER})(?: ?bps?)?", "a strike's distance from the money, in bp", _from_the_money),
+    Rule(
+        r"([1-9][0-9]+|[0-9.]*[0-9](?= ?bp))(?: ?bps?)? (otmf?|itmf?|(?:out[- ]of|in)[- ]the[- ]money)",
+        "a strike's distance from the money, in bp",
+        _moneyness,
+    ),
+    Rule(
+        r"(?:fair|solve(?: for)?(?: the)?|with(?: an| the)?|what'?s the|what is the) up-?front(?: fee| payment)?"
+        r"(?! (?:of |[-+$.0-9]))",
+        "the upfront payment that makes the deal fair",
+        {"upfront": FAIR},
+    ),
     Rule(rf"({NUMBER})%?/({NUMBER})%?", "a collar's strikes", _strikes),
     Rule(r"((?:9[0-9]|100)\.[0-9]+)c", "a call and its strike", {"right": "call", "strike": r"\1"}),
     Rule(r"((?:9[0-9]|100)\.[0-9]+)p", "a put and its strike", {"right": "put", "strike": r"\1"}),
-    Rule(r"(?:pay|rec|receive)(?= (?:swaption|swpt?n))", "a swaption's side", _holder),
+    Rule(r"pay|rec|receive", "a swaption's side", _holder),
     Rule(r"payers|pyr|payr", "a swaption to pay fixed", "payer"),
     Rule(r"receivers|rcvr|recvr|recr", "a swaption to receive fixed", "receiver"),
     Rule(r"swaptions|swpt?n", "the product", "swaption"),

@@ -22,6 +22,7 @@ _FORMS = {
 _DEALERS = {"pay": "payer", "receive": "receiver", "buy": "buyer", "sell": "seller"}
 _OBJECT_OF = ("to", "from", "with", "vs", "for", "by", "of")
 _QUESTIONS = ("where", "can", "could", "would", "will", "do", "how", "what")
+_PLEASE = ("please", "pls", "plz", "pse", "kindly")
 _PASSIVE = "(?:got|gets?|getting|was|were)"
 
 RULES = (
@@ -79,6 +80,7 @@ RULES = (
         before_names=True,
     ),
     Rule(r"(?:you|u)(?:'(?:d|ll|re))?", "the one who is asked", Part(Role.SUBJECT, _YOU)),
+    Rule(r"(?:^|(?<=to )|(?<=we )|(?<=i ))put on(?=.* (?:pay|rec))", "chat, which changes no term", Part(Role.CHAT)),
     Rule(r"wants|needs|asks|likes|wishes|requests|looks", "a wish to deal", Part(Role.WISH, _THIRD)),
     Rule(
         r"want(?:ed|ing)?|wanna|need(?:ed|ing)?|look(?:ing)?|like|asking|asked|interested|keen|trying|going|axed|happy",
@@ -196,7 +198,7 @@ def _desks_side(state: LineState, verb: Token) -> str:
     wishes = [each for each in between if each.role is Role.WISH]
     directly = all(each.role in (Role.CHAT, Role.WISH) for each in between)
     is_plain = form == _PLAIN and not wishes and state.text_beside(verb, -1) != "to"
-    if form == _QUOTER and (wishes or state.text_beside(verb, -1) in ("a", "an", "my", "our", "your", "ur", "for")):
+    if form == _QUOTER and (wishes or _is_asked_for(state, verb, subject)):
         if subject and subject.value == _DESK and wishes:
             state.ask(
                 "side", f"the {verb.word.bare} is read as the desk's; if it is another's, write cust {verb.word.bare}s"
@@ -228,6 +230,19 @@ def _desks_side(state: LineState, verb: Token) -> str:
         other = f"if it is the desk's that is wanted, write my {verb.word.bare}"
         state.ask("side", f"the {verb.word.bare} is read as that of {quoted(subject.word.text)}; {other}")
     return _against(state, subject, does)
+
+
+def _is_asked_for(state: LineState, verb: Token, subject: Token | None) -> bool:
+    """Return whether a bid or an offer is one that the desk is asked to make, as in "a bid" or "please bid"."""
+    if state.text_beside(verb, -1) in ("a", "an", "my", "our", "your", "ur", "for"):
+        return True
+    if state.text_beside(verb, 1) in ("wanted", "needed"):
+        return True
+    # A sender who gives a level, as in "3.97 bid", is making the price and not asking for one.
+    has_level = any(not each.word.bare.isdigit() for each in state.waiting(Role.NUMBER)) or state.waiting(Role.MID)
+    is_polite = any(each.word.bare in _PLEASE for each in state.tokens) and not has_level
+    is_a_noun = verb.word.bare.removesuffix(" side") in ("bid", "offer", "ofr")
+    return is_polite and is_a_noun and subject is not None and subject == _speaker(state)
 
 
 def _against(state: LineState, party: Token, does: str) -> str:

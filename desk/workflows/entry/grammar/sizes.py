@@ -24,6 +24,15 @@ _DV01 = r"(?:dv|pv)[0o]1|pvbp|bpv"
 # No term, rate or price is written like this, so it is a size wherever it stands.
 _PLAINLY_A_SIZE = rf"{_DOLLARS}?(?:(?:{_FIGURE}) ?(?:{UNIT})|[0-9]{{4,}}|[0-9]+(?:,[0-9]{{3}})+)"
 _PER_BP = rf"(?:(?:of |in )?(?:{_DV01}|risk|delta)|/ ?(?:bp|01)|(?:per|a|an) ?(?:bp|basis point|01)|'?01s?)"
+_ONES = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
+_SPOKEN = {
+    **{word: count for count, word in enumerate((*_ONES, "ten", "eleven", "twelve"), 1)},
+    "fifteen": 15,
+    **{word: 10 * count for count, word in enumerate(_TENS, 2)},
+}
+_UNDER_100 = rf"(?:{'|'.join(_TENS)})[- ](?:{'|'.join(_ONES)})|{'|'.join(_SPOKEN)}"
+_IN_WORDS = rf"(?:(?:a|{'|'.join(_ONES)}) )?hundred(?: (?:and )?(?:{_UNDER_100}))?|{_UNDER_100}"
 _LEAST_MILLIONS = 10  # no fixed rate is a whole number this large
 _MOST_DV01_THOUSANDS = 250  # above this, a size in k is likelier to be a small loan's notional
 _OF_NOTIONALS = {"notional", "face", "principal", "usd", "dollars"}
@@ -47,6 +56,14 @@ def _notional(match: re.Match[str], _: Market) -> str:
     return re.sub("(?<=[0-9])m$", "mm", size_of(match[1]))
 
 
+def _spoken(match: re.Match[str], _: Market) -> str:
+    """Spell a size that is said in words, such as "two hundred and fifty million"."""
+    count = 0
+    for word in re.split("[- ]", match[1]):
+        count = 100 * (count or 1) if word == "hundred" else count + _SPOKEN.get(word, 0)
+    return size_of(f"{count} {match[2]}")
+
+
 RULES = (
     Rule(rf"({_PLAINLY_A_SIZE}) (?:{_DV01}|{_PER_BP})", "a size, as a DV01", _dv01),
     Rule(rf"({_PLAINLY_A_SIZE})(?<=k)/?(?:{_DV01}|{_PER_BP})", "a size, as a DV01", _dv01),
@@ -61,7 +78,7 @@ RULES = (
     Rule(r"(?:a |one )(?:yard|billion)", "a size", "1bn"),
     Rule(r"(?:half|1/2)(?: a)? (?:yard|billion)", "a size", "500mm"),
     Rule(r"(?:a )?quarter(?: of a)? (?:yard|billion)", "a size", "250mm"),
-    Rule(r"(?:a |one )?hundred (?:million|mio|mil)", "a size", "100mm"),
+    Rule(rf"({_IN_WORDS}) ({_UNITS['mm']}|{_UNITS['bn']})", "a size", _spoken),
     Rule(
         rf"((?:{_FIGURE})k?)(?: ?(?:lots?|contracts?|cts|cars)|x(?! [0-9]))",
         "a number of contracts",

@@ -3,6 +3,8 @@
 import datetime as dt
 
 from desk.dates.schedules import IMM
+from desk.dates.tenors import Tenor
+from desk.text import quoted
 from desk.trades.products import Trait, has_trait
 from desk.workflows.entry.grammar.calendar_words import EXPIRY
 from desk.workflows.entry.grammar.days import date_of, day_of_month, imm_date_of
@@ -14,6 +16,8 @@ from desk.workflows.entry.shorthand_words import ShorthandError, Word
 from desk.workflows.entry.typed_levels import FAIR, MAC_COUPON
 from desk.workflows.entry.typed_terms import columns_of, next_imm, usual_index
 
+_ROLL_DAYS = 6  # how far a holiday or an IMM roll can move a maturity from its anniversary
+
 
 def resolve_timing(state: LineState, kind: str) -> None:
     """Fill the start and the maturity. A word such as 6m that could be the size is left for `place_millions`."""
@@ -21,12 +25,34 @@ def resolve_timing(state: LineState, kind: str) -> None:
     if meetings := state.take(Role.MEETING):
         resolve_meeting(state, meetings, roles)
     is_mac, named = bool(state.waiting(Role.MAC)), state.fields.get("roll") == IMM
+    _term_beside_dates(state, kind, roles)
     _terms(state, kind, roles)
     on_imm = _days(state, kind, roles, named=is_mac or named)
     if is_mac:
         _mac(state, state.take(Role.MAC)[0], kind)
+    elif named and not on_imm and _runs_from_spot_to_a_date(state):
+        state.drop("roll")  # in "spot to dec imm", the word only says which day of December
     elif on_imm or named:
         _imm_rolls(state, kind, on_imm.word if on_imm else state.sources["roll"])
+
+
+def _term_beside_dates(state: LineState, kind: str, roles: dict[Token, str]) -> None:
+    """Let a term stand beside both dates, as on a term sheet, if it agrees with them."""
+    days, terms = state.waiting(*DAYS), state.waiting(Role.TERM)
+    if len(days) != 2 or len(terms) != 1 or kind == "swaption" or has_trait(kind, Trait.SECURITY):
+        return
+    if any(each.role is not Role.DATE for each in days) or roles.get(terms[0]) == "effective":
+        return
+    if roles.get(days[0]) == "maturity" or roles.get(days[1]) == "effective":
+        days.reverse()
+    start, end = date_of(state, days[0], "effective"), date_of(state, days[1], "maturity")
+    term, due = terms[0], Tenor.parse(terms[0].value).after(start)
+    if abs((end - due).days) > _ROLL_DAYS * (term.value[-1] in "my"):
+        raise ShorthandError(
+            term.word, f"would end on {due}, but {quoted(days[1].word.text)} gives a second maturity; drop one of them"
+        )
+    state.place(terms)
+    roles |= {days[0]: "effective", days[1]: "maturity"}
 
 
 def _terms(state: LineState, kind: str, roles: dict[Token, str]) -> None:
@@ -84,6 +110,12 @@ def _days(state: LineState, kind: str, roles: dict[Token, str], *, named: bool) 
     if start and "maturity" in fields and any(each.role is Role.DATE for each in days):
         return None  # it ends on a date of its own, so it does not roll on IMM dates
     return start
+
+
+def _runs_from_spot_to_a_date(state: LineState) -> bool:
+    is_typed = "=" in state.sources["roll"].text
+    ends_in_a_month = any(each.role is Role.MONTH for each in state.tokens)
+    return state.fields.get("effective") == "spot" and ends_in_a_month and not is_typed
 
 
 def _imm_rolls(state: LineState, kind: str, word: Word) -> None:
