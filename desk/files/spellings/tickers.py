@@ -7,8 +7,8 @@ from desk.market.indexes import SOFR, SWAP_RATE, TERM_SOFR, YIELD_SERIES
 
 # A ticker may be followed by its pricing source and by Bloomberg's market sector, as in USOSFR10 BGN Curncy.
 SECTOR = r"(?: [A-Z]{3,4})? (?:CURNCY|INDEX|COMDTY|GOVT)"
-_SWAP_CURVES = {"USOSFR": SOFR, "USSO": "FEDFUNDS", "USSWAP": "LIBOR-3M", "USSW": "LIBOR-3M"}
-_SWAP = re.compile(rf"({'|'.join(_SWAP_CURVES)})([1-9][0-9]?)?([A-KZ])?(?:{SECTOR})?")
+SWAP_CURVES = {"USOSFR": SOFR, "USSO": "FEDFUNDS", "USSWAP": "LIBOR-3M", "USSW": "LIBOR-3M"}
+_SWAP = re.compile(rf"({'|'.join(SWAP_CURVES)})([1-9][0-9]?)?([A-KZ])?(?:{SECTOR})?")
 _REUTERS_SWAP = re.compile(r"USD(SROIS)?([1-9][0-9]?[WMY])(OIS)?=[A-Z]*")
 _LIBOR = re.compile(rf"US00(01|03|06|12)M(?:{SECTOR})?")
 _TERM_SOFR = re.compile(r"(?:TSFR|SR)(1|3|6|12)M")
@@ -44,7 +44,7 @@ def quote_ticker(text: str) -> Ticker | None:
         count, letter = int(match[2] or 0), match[3]
         months = 12 * count + ord(letter or "A") - ord("A") + 1
         term = f"{count}W" if letter == "Z" else f"{months}M" if letter else f"{count}Y"
-        return Ticker(_SWAP_CURVES[match[1]], "swap", term)
+        return Ticker(SWAP_CURVES[match[1]], "swap", term)
     if (match := _REUTERS_SWAP.fullmatch(name)) and bool(match[1]) != bool(match[3]):
         return Ticker(SOFR if match[1] else "FEDFUNDS", "swap", match[2])
     if match := _LIBOR.fullmatch(name):

@@ -51,7 +51,7 @@ def refusal(market, line, known=()):
         ("a futures contract", "RXZ6, bunds"),
         ("a clearing house", "Acme LCH, nocsa"),
         ("a side", "given, lend"),
-        ("a vendor's ticker", "USOSFR5"),
+        ("a vendor's ticker", "USOSFR1Z"),
         ("did you mean", "montly, Quaterly, sfor, soina, ABC SFOR, strdl, CMPND, annu"),
     ],
 )

@@ -32,6 +32,17 @@ def _style(match: re.Match[str], _: Market) -> Said:
     return Part(Role.AMORTISATION, MORTGAGE if re.search(_MORTGAGE, match[1]) else STRAIGHT_LINE, balloon)
 
 
+def _to_a_share(match: re.Match[str], _: Market) -> Said:
+    return Part(Role.AMORTISATION, MORTGAGE if re.search(_MORTGAGE, match[1]) else STRAIGHT_LINE, match[2])
+
+
+def _no_amortisation(match: re.Match[str], _: Market) -> Said | None:
+    """Read "no amort", but not "no amort for 2y", where the term would be taken for the swap's."""
+    return (
+        None if re.match(" (?:for|in|until|till?|the|first)(?!\\S)", match.string[match.end() :]) else Part(Role.CHAT)
+    )
+
+
 def _yearly(match: re.Match[str], _: Market) -> Said:
     """Return the part of a repayment each year, which has no style, and whose detail is its size or its percentage."""
     return Part(Role.AMORTISATION, "", match[1] if match[1].endswith("%") else size_of(match[1]))
@@ -64,6 +75,8 @@ RULES = (
     Rule(
         rf"({_STYLE})(?: (?:down )?to (zero|0|{_SIZE})(?: balloon)?| over| on an?)?", "an amortising notional", _style
     ),
+    Rule(rf"({_STYLE}) (?:down )?to ([1-9][0-9]%)(?: balloon)?", "an amortising notional", _to_a_share),
+    Rule(rf"(?:non?[- ])(?:{_AMORTISES})", "the default", _no_amortisation),
     Rule(rf"(?:{_AMORTISES})(?: by)? ({_SIZE}|{NUMBER}%)(?:{_A_YEAR})", "a repayment each year", _yearly),
 )
 
@@ -92,12 +105,26 @@ def resolve_amortisation(state: LineState) -> Token | None:
         return tokens[0] if tokens else None
     style, text = tokens[0], tokens[0].value
     if style.detail:
-        text += f" to {style.detail}"
+        text += f" to {_balloon(state, style)}"
     elif over := next(filter(None, (_longer_term(state, each) for each in tokens)), None):
         state.place([over])
         text += f" over {over.value}"
     state.fill("notional_steps", text, style.word)
     return None
+
+
+def _balloon(state: LineState, style: Token) -> str:
+    """Return the balloon in dollars, which may have been typed as a percentage of the first notional."""
+    if not style.detail.endswith("%"):
+        return style.detail
+    sizes = (
+        [state.fields["notional"]]
+        if "notional" in state.fields
+        else [each.value for each in state.waiting(Role.MILLIONS)]
+    )
+    if len(sizes) != 1 or is_dv01(sizes[0]):
+        raise ShorthandError(style.word, "needs one notional in dollars, such as 100mm")
+    return plain(round(amount(sizes[0], "notional") * float(style.detail[:-1]) / 100))
 
 
 def _longer_term(state: LineState, style: Token) -> Token | None:

@@ -1,5 +1,6 @@
 """How terms, dates and months are spelt. `timing` decides which of them is the start, and which the end."""
 
+import calendar
 import datetime as dt
 import re
 
@@ -108,6 +109,13 @@ def _date(year: str | None, month: str, day: str, market: Market) -> Part:
     return Part(Role.DATE, f"{full}-{number:02}-{int(day):02}", "" if year else "next")
 
 
+def _month_end(match: re.Match[str], market: Market) -> Said:
+    """Return the last day of a named month, or of this year."""
+    today, month = market.date, MONTHS[match[1]] if match[1] else 12
+    year = year_of(match[2], today) if match[2] else today.year + (month < today.month)
+    return Part(Role.DATE, str(dt.date(year, month, calendar.monthrange(year, month)[1])), "" if match[2] else "next")
+
+
 def _day_first(match: re.Match[str], market: Market) -> Said | None:
     """Read 15 Mar 27, but not the 15 lots of `buy 15 mar TY`."""
     counts_lots = match[2] and not match[4] and has("buy|sell|b|s", match.string) and not has(TERM, match.string)
@@ -139,18 +147,42 @@ _FIRST = r"(?:start(?:ing|s)?|eff(?:ective)?|value|settle)"
 RULES = (
     Rule(r"(?<!in )(?<!ing )(?<!start )2w(?= pls|$)", "a request for a two-way price", _two_way),
     Rule(TERM, "a term", _term),
+    Rule(
+        r"([0-9]{1,2})(?:[- ]1/2| and a half) ?(?:years?|yrs?|y)",
+        "a term",
+        lambda match, _: Part(Role.TERM, f"{12 * int(match[1]) + 6}m"),
+    ),
+    Rule(r"([0-9]{1,2})f([0-9]{1,2})", "a start and a term", r"\1y\2y"),
+    Rule(rf"({_TERM_OR_MONTHS})-(?:fwd|forward) ({TERM})", "a start and a term", _forward),
     Rule(r"([0-9]{1,2})y([1-9]|1[01])m(?= (?:fwd|forward))", "a term", _years_and_months),
     Rule(rf"(?:x|into)(?= {TERM}(?!\S))", "a joining word", _after_a_month),
     Rule(rf"({_TERM_OR_MONTHS})(?: ?x ?| into | by )({_TERM_OR_MONTHS})", "a start and a term", _forward),
     Rule(r"([0-9]{1,2}(?:\.[0-9]+)?y|[0-9]{1,2}mo?)f?([0-9]{1,2}(?:\.[0-9]+)?y)", "a start and a term", _forward),
     Rule(r"([0-9]{1,3}) ?[x\N{MULTIPLICATION SIGN}] ?([0-9]{1,3})", "a start and an end", _pair),
-    Rule(r"([0-9]{1,2})(?:s?[v/-]|s| v | by )([0-9]{1,2})s?(?= fra(?!\S))", "an FRA's months", r"\1x\2"),
-    Rule(r"(?<=fra )([0-9]{1,2})(?:s?[v/-]|s| v | by )([0-9]{1,2})s?", "an FRA's months", r"\1x\2"),
+    Rule(r"([0-9]{1,2})(?:s?[v/-]|s| vs? | by | against )([0-9]{1,2})s?(?= fra(?!\S))", "an FRA's months", r"\1x\2"),
+    Rule(r"(?<=fra )([0-9]{1,2})(?:s?[v/-]|s| vs? | by | against )([0-9]{1,2})s?", "an FRA's months", r"\1x\2"),
     Rule(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", "a date", Part(Role.DATE, r"\g<0>")),
     Rule(
         r"([0-9]{4})/([0-9]{1,2})/([0-9]{1,2})",
         "a date",
         lambda match, market: _date(match[1], match[2], match[3], market),
+    ),
+    Rule(
+        r"(?:(?<=eff )|(?<=effective )|(?<=start )|(?<=starting )|(?<=mat )|(?<=maturity )|(?<=maturing )|(?<=date ))"
+        r"((?:19|20)[0-9]{2})(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])",
+        "a date",
+        lambda match, market: _date(match[1], match[2], match[3], market),
+    ),
+    Rule(
+        r"(1[3-9]|2[0-9]|3[01])\.([01]?[0-9])\.([0-9]{4})",
+        "a date, with its day first",
+        lambda match, market: _date(match[3], match[2], match[1], market),
+    ),
+    Rule(
+        rf"(?:(?:the )?end of ({MONTH})|year[- ]end|eoy|(?:the )?end of (?:the )?year)(?: (20[0-9]{{2}}))?"
+        rf"(?! '?[0-9]{{2}}(?!\S))",
+        "a date",
+        _month_end,
     ),
     Rule(rf"([0-9]{{1,2}})(/)([0-9]{{1,2}})/({_YEAR})", "a date, with its month first", _slashes),
     Rule(
@@ -186,7 +218,8 @@ RULES = (
         Part(Role.START, r"\g<0>"),
     ),
     Rule(
-        r"(?:until|till?|thru|through|end(?:ing|s)?|matur(?:ing|ity|es)|mat|mty|due|out to)(?: date)?(?: (?:in|on))?",
+        r"(?:until|till?|thru|through|end(?:ing|s)?|matur(?:ing|ity|es)|termination(?= date)"
+        r"|mat|mty|due|out to)(?: date)?(?: (?:in|on))?",
         "the word for an end",
         Part(Role.END),
     ),

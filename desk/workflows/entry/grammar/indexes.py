@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from desk.files.spellings.tickers import SWAP_CURVES
 from desk.market.indexes import SOFR
 from desk.market.market import Market
 from desk.text import quoted
@@ -17,6 +18,7 @@ from desk.workflows.entry.typed_terms import usual_index
 PLAIN_INDEXES = {"libor": "LIBOR-3M", "ois": SOFR, "ff": "FEDFUNDS", "tbill": "TBILL-3M", "euribor": "EURIBOR-3M"}
 TERM_SOFR = "TERM-SOFR"
 _TENOR = r"(?:1|3|6|12)[- ]?(?:m|mo|mth|month)"
+_MONTHS = {"one": 1, "three": 3, "six": 6, "twelve": 12}
 _FED_FUNDS = r"(?:ff|effr|ffr|fed[- ]?funds?|federal funds|fed eff(?:ective)?)(?:[- ]?ois)?|ois ff"
 _OVERNIGHT_SOFR = (
     r"(?:(?:daily |o/n |overnight |ois )?(?:compounded |comp )?sofr(?:[- ]?ois| compounded| compound)?(?: in arrears)?)"
@@ -117,6 +119,19 @@ RULES = (
         "the two indexes of a basis swap",
         _two_tenors,
     ),
+    Rule(
+        rf"({'|'.join(SWAP_CURVES).lower()})([1-9]|[1-4][0-9]|50)(?: bgn)?(?: curncy)?",
+        "a swap's ticker, which gives its index and its term",
+        lambda match, _: {"index": SWAP_CURVES[match[1].upper()], "maturity": f"{match[2]}y"},
+        before_names=True,
+    ),
+    Rule(
+        rf"({'|'.join(_MONTHS)})[- ]month (?:usd )?({_TERM_SOFR}|libor)",
+        "the floating index",
+        lambda match, _: (
+            Part(Role.INDEX, _name_of(f"{_MONTHS[match[1]]}m {match[2]}")) if has(_DATED, rest_of(match)) else None
+        ),
+    ),
     # The floating rate options of a confirmation, which are compounded as every overnight leg is by default.
     Rule(r"usd-sofr-(?:ois[- ])?compound", "the floating index", Part(Role.INDEX, SOFR), before_names=True),
     Rule(
@@ -160,7 +175,7 @@ def resolve_indexes(state: LineState, *, chosen: bool) -> None:
         state.fill(f"{prefix}index", token.value, token.word)
         if token.detail:
             state.fill(f"{prefix}spread_bp", _spread(token, is_basis=is_basis), token.word, certain=True)
-        if token.value.startswith(TERM_SOFR) and not re.search(_TENOR, token.word.text, re.IGNORECASE):
+        if token.value.startswith(TERM_SOFR) and not re.search(f"{_TENOR}|month", token.word.text, re.IGNORECASE):
             state.notes["index"] = "Term SOFR with no tenor is the one-month rate."
     if "other_spread_bp" in fields and tokens[1:] and tokens[1].detail and "spread_bp" not in fields:
         first, second = fields["index"], fields["other_index"]

@@ -32,7 +32,7 @@ _BUSINESS_DAYS = {
     "modified following": r"mod(?:ified)?[- ]?foll?(?:owing)?|mf",
     "following": r"following|foll",
     "preceding": r"preceding",
-    "unadjusted": r"unadj(?:usted)?",
+    "unadjusted": r"unadj(?:usted)?|no adjustment",
 }
 _DAYS = r"([0-9]{1,2})[- ]?(?:b?d|days?)"
 
@@ -85,6 +85,7 @@ RULES = (
     Rule(r"in[- ]arrears", "a rate that is set in arrears", "arrears"),
     Rule(rf"{_DAYS} look-?back", "the lookback, in business days", {"lookback": r"\1"}),
     Rule(r"look-?back ([0-9]{1,2})(?:[- ]?(?:b?d|days?))?", "the lookback, in business days", {"lookback": r"\1"}),
+    Rule(r"obs(?:ervation)?(?: period)? shift", "an observation shift", {"observation_shift": "yes"}),
     Rule(rf"{_DAYS} lock-?out", "the lockout, in business days", {"lockout": r"\1"}),
     Rule(rf"{_DAYS} (?:pay|payment) (?:lag|delay)", "the payment lag, in business days", {"payment_lag": r"\1"}),
     Rule(r"no (?:pay|payment) (?:lag|delay)", "the payment lag, in business days", {"payment_lag": "0"}),

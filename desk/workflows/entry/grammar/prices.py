@@ -26,14 +26,18 @@ _NUMBERS: dict[str, tuple[str, ...]] = {
 }
 _MID = r"@?(?:mid(?:[- ]?(?:market|mkt))?|mids)"
 _FRACTION = r"[1357]/(?:2|4|8)"
-_DISTANCE = rf"({_FRACTION}|{NUMBER})(?: ?(?:bps?|bips?))?"
+_SPOKEN = {"half a": "1/2", "a half": "1/2", "half": "1/2", "a quarter": "1/4", "an eighth": "1/8"}
+_DISTANCE = rf"({_FRACTION}|{NUMBER}|{'|'.join(_SPOKEN)})(?: ?(?:bps?|bips?)| basis points?)?"
+_PERCENT = r"(?: ?(?:%|pct|percent))"
 _BELOW = ("-", "minus", "less", "under", "below")
 _PAYABLE = r"prem\S*|up-?front\S*|fee|float\S*|flt|(?:pay|rec|receive) \S*(?:sofr|libor|ff)\S*|i|we|they|to"
 _AMOUNT = rf"\$?[0-9][0-9,.]*(?: ?(?:{UNIT}|m))?"
 
 
 def _from_mid(sign: str, distance: str) -> Part:
-    return Part(Role.MID, f"{'-' if sign.strip() in _BELOW else '+'}{plain(float(Fraction(distance)))}")
+    return Part(
+        Role.MID, f"{'-' if sign.strip() in _BELOW else '+'}{plain(float(Fraction(_SPOKEN.get(distance, distance))))}"
+    )
 
 
 def _from_the_money(match: re.Match[str], _: Market) -> Said | None:
@@ -82,13 +86,15 @@ RULES = (
         lambda match, _: _from_mid(match[2], match[1]),
     ),
     Rule(r"@(par|atm)|at[- ]the[- ]money|atmf", "the par rate", lambda match, _: match[1] or "atm"),
-    Rule(rf"(@?-?{NUMBER}) ?(?:%|pct|percent)", "a rate", r"\1%"),
+    Rule(rf"(@?-?{NUMBER}){_PERCENT}", "a rate", r"\1%"),
     Rule(rf"(?:neg|negative|(?<=at )minus) ({NUMBER}%?)", "a level below zero", r"-\1"),
     Rule(rf"(@?)([0-9]{{1,2}})[- ]({_FRACTION})", "a rate", _with_fraction),
     Rule(rf"(?:yield|yld|ytm)(?: of)? @?({NUMBER})%?", "a yield", r"@\1%"),
     Rule(rf"@?({NUMBER})%? (?:yield|yld|ytm)", "a yield", r"@\1%"),
-    Rule(rf"(?:(?:strike|struck|stk|k)(?: at| of)? |k=)@?(-?{NUMBER})%?", "the strike", Part(Role.STRIKE, r"\1")),
-    Rule(rf"(-?{NUMBER})%? strike(?! [0-9])", "the strike", Part(Role.STRIKE, r"\1")),
+    Rule(
+        rf"(?:(?:strike|struck|stk|k)(?: at| of)? |k=)@?(-?{NUMBER}){_PERCENT}?", "the strike", Part(Role.STRIKE, r"\1")
+    ),
+    Rule(rf"(-?{NUMBER}){_PERCENT}? strike(?! [0-9])", "the strike", Part(Role.STRIKE, r"\1")),
     Rule(r"strike(?= atm)", "a label for the figure beside it", Part(Role.CHAT)),
     Rule(
         rf"(?:premium|prem)(?: of)? ({_AMOUNT})",

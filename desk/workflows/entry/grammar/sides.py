@@ -1,9 +1,11 @@
 """Whose side a line gives, and of which leg. The side that results is always the desk's."""
 
+import re
 from typing import NamedTuple
 
+from desk.market.market import Market
 from desk.text import quoted
-from desk.workflows.entry.grammar.rules import Part, Role, Rule, Token
+from desk.workflows.entry.grammar.rules import Part, Role, Rule, Said, Token, has
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_refusals import repeated
 from desk.workflows.entry.shorthand_words import ShorthandError
@@ -13,10 +15,12 @@ _OTHER_SIDE = {"pay": "receive", "receive": "pay", "buy": "sell", "sell": "buy"}
 _DESK, _CUSTOMER, _YOU = "desk", "customer", "you"
 # A verb's form: as in an order, with a third person as its subject, in any other tense, or a trader's cry.
 _PLAIN, _THIRD, _TENSED, _CRY, _AGGRESSOR, _QUOTER = "plain", "third", "tensed", "cry", "aggressor", "quoter"
+_LABEL = "label"  # as in a confirmation, where the party follows it
+_OF_A_DEBT = "of a debt"  # as in "wants to fix", which gives the side only of one who borrows
 _FORMS = {
     "pay": ("pays", "paying|paid|pd|payer swap"),
     "receive": ("recs|rcvs|receives|recvs", "receiving|received|rcving|recving|recd|rec'd|rcvd|recvd|receiver swap"),
-    "buy": ("buys", "buying|bought|bot"),
+    "buy": ("buys|purchases", "buying|bought|bot|purchase|purchased|purchasing"),
     "sell": ("sells|writes", "selling|sold|sld|write|writing|wrote"),
 }
 _DEALERS = {"pay": "payer", "receive": "receiver", "buy": "buyer", "sell": "seller"}
@@ -24,6 +28,23 @@ _OBJECT_OF = ("to", "from", "with", "vs", "for", "by", "of")
 _QUESTIONS = ("where", "can", "could", "would", "will", "do", "how", "what")
 _PLEASE = ("please", "pls", "plz", "pse", "kindly")
 _PASSIVE = "(?:got|gets?|getting|was|were)"
+_TO_A_LEG = r"(?<!fixed )(?<!float )(?<!floating )(?:in)?to (?:fixed|float(?:ing)?)"
+_SWAPS = r"(?<=to )swap|swapping|swapped"
+
+
+def _labelled(match: re.Match[str], _: Market) -> Said | None:
+    """Read a confirmation's "Fixed Rate Payer", unless the line is an option's."""
+    if has(r"swaptions?|swpt?n|b|s|buy\S*|sell\S*|bought|sold|long|short|atm\S*", match.string):
+        return None
+    pays_fixed = (match[1] == "fixed") == (match[2] == "payer")
+    return Part(Role.VERB, "pay" if pays_fixed else "receive", _LABEL)
+
+
+def _swapped(match: re.Match[str], _: Market) -> Said | None:
+    """Read "swap 100m to fixed". One who swaps a debt to fixed pays fixed, but for an asset the reverse holds."""
+    leg = re.search(rf" {_TO_A_LEG}(?!\S)", match.string[match.end() :])
+    return Part(Role.VERB, "pay" if leg[0].endswith("fixed") else "receive", _OF_A_DEBT) if leg else None
+
 
 RULES = (
     *(Rule("|".join(words.split()), "the side", Part(Role.VERB, side, _PLAIN)) for side, words in PLAIN_VERBS.items()),
@@ -37,6 +58,16 @@ RULES = (
             Part(Role.VERB, side, _TENSED),
         )
         for side, noun in _DEALERS.items()
+    ),
+    Rule(r"(fixed|floating)[- ]rate (payer|receiver)", "the side of the party after it", _labelled, before_names=True),
+    Rule(r"pay-fixed", "the side", Part(Role.VERB, "pay", _TENSED)),
+    Rule(r"rec(?:eive)?-fixed", "the side", Part(Role.VERB, "receive", _TENSED)),
+    Rule(r"(?<=to )(?:fix|lock in)(?= [$0-9])", "the side that pays fixed", Part(Role.VERB, "pay", _OF_A_DEBT)),
+    Rule(_SWAPS, "the side of one who swaps a debt", _swapped),
+    Rule(
+        _TO_A_LEG,
+        "the leg that a debt is swapped to",
+        lambda match, _: Part(Role.CHAT) if has(_SWAPS, match.string[: match.start()]) else None,
     ),
     Rule("mine", "the side of one who buys, or pays fixed", Part(Role.VERB, "buy", _CRY)),
     Rule("yours", "the side of one who sells, or receives fixed", Part(Role.VERB, "sell", _CRY)),
@@ -195,6 +226,12 @@ def _desks_side(state: LineState, verb: Token) -> str:
     """Return the desk's side, given a verb and its subject. Refuse a verb whose subject could be either party."""
     subject, between = _subject_of(state, verb)
     does, form = verb.value, verb.detail
+    if form == _LABEL:
+        return _side_by_label(state, verb)
+    if form == _OF_A_DEBT:
+        state.ask("side", f"{quoted(verb.word.text)} is read as said of a debt, so its borrower {does}s fixed")
+    if verb.word.bare.endswith("-fixed") and subject is None:
+        state.ask("side", f"{quoted(verb.word.text)} is read as the desk's side; {_if_theirs(does)}")
     wishes = [each for each in between if each.role is Role.WISH]
     directly = all(each.role in (Role.CHAT, Role.WISH) for each in between)
     is_plain = form == _PLAIN and not wishes and state.text_beside(verb, -1) != "to"
@@ -230,6 +267,16 @@ def _desks_side(state: LineState, verb: Token) -> str:
         other = f"if it is the desk's that is wanted, write my {verb.word.bare}"
         state.ask("side", f"the {verb.word.bare} is read as that of {quoted(subject.word.text)}; {other}")
     return _against(state, subject, does)
+
+
+def _side_by_label(state: LineState, label: Token) -> str:
+    """Return the desk's side, given a label such as "Fixed Rate Payer" and the party that follows it."""
+    party = state.beside(label, 1)
+    is_desk = bool(party and party.value == _DESK and party.word.bare.endswith("desk"))
+    if not party or not (is_desk or party.role is Role.NAME or party.value == _CUSTOMER):
+        raise _either(label, "has no party after it")
+    state.certain.add("subject")
+    return label.value if is_desk else _against(state, party, label.value)
 
 
 def _is_asked_for(state: LineState, verb: Token, subject: Token | None) -> bool:

@@ -31,6 +31,28 @@ from desk import DeskError
         ("buy 1y5y atm rec 100mm swaption", "buy 100mm 1y5y receiver atm"),
         ("sell 100 red sep", "sell 100 SR3U27"),
         ("sell 100 green mar", "sell 100 SR3H29"),
+        ("pay-fixed 5y 25mm", "pay 25mm 5y"),
+        ("Fixed Rate Payer: Sample Bank, 5y, 100mm, 3.97%", "rec 100mm 5y 3.97 Sample Bank"),
+        ("Fixed rate receiver: Sample Pension 30y 25mm", "pay 25mm 30y Sample Pension"),
+        ("Floating Rate Payer: Sample Bank 5y 100mm", "pay 100mm 5y Sample Bank"),
+        ("Client is looking to lock in 7 years on $35MM", "rec 35mm 7y"),
+        ("Sample Utility would like to swap $100MM to floating for 10 years", "pay 100mm 10y Sample Utility"),
+        ("Sample Utility swapping 200mm 30y to fixed", "rec 200mm 30y Sample Utility"),
+        ("USSO10 Curncy pay 100mm", "pay 100mm 10y ff"),
+        ("pay 25mm 5y vs three month term sofr", "pay 25mm 5y 3m term sofr"),
+        ("pay 100mm 4 1/2 yr", "pay 100mm 54 months"),
+        ("pay 100mm 2f3", "pay 100mm 2y3y"),
+        ("pay 100mm 2y-forward 3y", "pay 100mm 2y3y"),
+        ("pay 100mm 5y starting end of Sep", "pay 100mm 2026-09-30 5y"),
+        ("pay 100mm to year end 2030", "pay 100mm 2030-12-31"),
+        ("pay 100mm eff 20260916 termination date 15.05.2035", "pay 100mm 2026-09-16 2035-05-15"),
+        ("pay 100mm 5y mid less a quarter", "pay 100mm 5y mid-0.25"),
+        ("pay 100mm 5y mid plus half a bp", "pay 100mm 5y mid+0.5"),
+        ("pay 100mm 5y 5 day lookback with obs shift", "pay 100mm 5y lookback=5 observation_shift=yes"),
+        ("pay 100mm 5y non-amortizing", "pay 100mm 5y"),
+        ("pay 80m 5y amort to 25%", "pay 80mm 5y amort to 20m"),
+        ("purchase cap 50mm 2 years strike 5 percent", "buy 50mm 2y cap 5"),
+        ("buy 3 against 6 FRA 100mm", "pay 100mm 3x6 fra"),
         ("+500 SFRZ6", "buy 500 SR3Z26"),
         ("-1,200 TYU6", "sell 1200 ZNU26"),
     ],
@@ -45,12 +67,21 @@ def test_a_phrase_is_the_deal_of_its_plain_line(desk, line, plain):
         ("pay 100mm 5y from 9/15/26 to 9/15/36", "would end on 2031-09-15"),
         ("buy 100mm 1y5y swaption pay premium 500k", "second side"),
         ("pay 100mm 5y 50bp otm", "otm"),
+        ("fixed rate payer 5y 100mm", "has no party after it"),
+        ("pay 100mm no amort for 2y", "'no'"),
         ("-200 TYU6 buy", "second side"),
     ],
 )
 def test_a_phrase_that_the_rest_of_the_line_contradicts_is_refused(desk, line, reason):
     with pytest.raises(DeskError, match=reason):
         desk.quote(line)
+
+
+@pytest.mark.parametrize("line", ["quote a receive-fixed 10y 50mm", "client wants to swap 50mm 10y to fixed"])
+def test_a_side_that_rests_on_an_assumption_is_put_to_a_person(desk, line):
+    deal = desk.quote(line)
+    assert deal.trade.terms.side == "receive"
+    assert any("is read as" in each for each in deal.questions)
 
 
 def test_term_sofr_is_said_to_lack_a_tenor_only_when_it_does(desk):
