@@ -1,7 +1,7 @@
 """Read many trades straight into columns. Most of the cost is a Python object for each cell, so few are made."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -50,12 +50,10 @@ def read_table(
 
     `count` is roughly how many there are, for reports of progress.
     """
-    parts: list[sa.ColumnElement[str]] = [sa.func.coalesce(_TABLE.c[name], "", type_=sa.Text) for name in _WORDS]
-    words = reduce(lambda left, right: left + "|" + right, parts)
     few = {name: _Distinct() for name in (*_PLAIN, "words") if name != "id" and DTYPES.get(name) is not np.float64}
     many: dict[str, list[NDArray[Any]]] = {name: [] for name in ("number", "version", *_PLAIN) if name not in few}
     names, done = (*many, *few), 0
-    for cells in _chunks(connection, [*_TABLE.c[names[:-1]], words], wheres):
+    for cells in _chunks(connection, [*_TABLE.c[names[:-1]], _joined_words()], wheres):
         progress("Reading the book", min(done / max(count, 1), 1.0))
         done += len(cells[0])
         for name, own in zip(names, cells, strict=True):
@@ -69,6 +67,17 @@ def read_table(
     columns |= {name: few[name].column(name, order) for name in _PLAIN if name in few}
     columns |= {name: few["words"].column(name, order, at) for at, name in enumerate(_WORDS)}
     return TradeTable(**columns, **_rare(connection, wheres, numbers[order]))
+
+
+@cache
+def _joined_words() -> sa.ColumnElement[str]:
+    parts: list[sa.ColumnElement[str]] = [sa.func.coalesce(_TABLE.c[name], "", type_=sa.Text) for name in _WORDS]
+    return reduce(lambda left, right: left + "|" + right, parts)
+
+
+@cache
+def _has_rare_terms() -> sa.ColumnElement[bool]:
+    return sa.or_(*(_TABLE.c[name].is_distinct_from(BLANK_ROW[name]) for name in RARE))
 
 
 def _chunks(
@@ -88,7 +97,7 @@ def _latest(ids: NDArray[Any]) -> Ints:
 
 def _rare(connection: sa.Connection, wheres: Sequence[sa.ColumnElement[bool]], numbers: Ints) -> dict[str, Any]:
     """Read the `RARE` columns of these versions. One that is blank in all of them takes no memory."""
-    used, by_number = sa.or_(*(_TABLE.c[name].is_distinct_from(BLANK_ROW[name]) for name in RARE)), np.argsort(numbers)
+    used, by_number = _has_rare_terms(), np.argsort(numbers)
     columns = {name: np.broadcast_to(np.array(BLANK_ROW[name], DTYPES[name]), len(numbers)) for name in RARE}
     for own, *cells in _chunks(connection, _TABLE.c[("number", *RARE)].values(), [each & used for each in wheres]):
         rows = by_number[np.minimum(np.searchsorted(numbers, own, sorter=by_number), len(numbers) - 1)]
