@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from desk.files.records import reading as files
 from desk.files.records.reading import BadRow, Reading
-from desk.files.tables.headers import targets_of
 from desk.text import shown_as
 from desk.ui.widgets.basic import sentence
 from desk.ui.widgets.fields import DropDown
@@ -163,6 +162,8 @@ class _Chooser(QStyledItemDelegate):
         self._model = model
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        from desk.files.tables.headers import targets_of  # the readers would delay the window's first appearance
+
         reading, heading = self._model.rows[index.row()]
         box, now = DropDown(parent), heading.target or PASSED_OVER
         box.addItems(list(dict.fromkeys([PASSED_OVER, *targets_of(reading), now])))

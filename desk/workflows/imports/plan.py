@@ -8,7 +8,6 @@ from typing import Any
 
 from desk.arrays import uncollected
 from desk.errors import InputError
-from desk.files.reader import read_file
 from desk.files.records.layouts import LAYOUTS
 from desk.files.records.reading import BadRow, Context, File, Options, Reading
 from desk.files.sources.fixing_checks import check_not_forecasts
@@ -78,6 +77,8 @@ def options_of(given: Mapping[str, Any]) -> Options:
 @uncollected()
 def read_files(files: Iterable[File], options: Options, book: Repository, progress: Progress = quiet) -> list[Reading]:
     """Read the files with the book's setup and its remembered choices. Nothing is written."""
+    from desk.files.reader import read_file  # its many patterns are slow to compile, and opening a book needs none
+
     with book.reading():
         context = Context(
             options, book.setup(), book.remembered("columns"), frozenset(book.remembered("party")), progress
