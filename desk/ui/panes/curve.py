@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QSignalBlocker, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy
 
 # isort: split
@@ -67,14 +67,13 @@ class CurvePane(Pane):
         self.canvas.setAcceptDrops(False)  # the window takes files that are dropped here
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self._rates, self._moves = self.canvas.addPlot(0, 0), self.canvas.addPlot(1, 0)
+        self._rates, self._moves = (self.canvas.addPlot(at, 0, enableMenu=False) for at in (0, 1))
         self._moves.setMaximumHeight(92)
         self._rates.getAxis("bottom").setStyle(showValues=False)
         self._drawn: dict[str, object] = {}
         self.canvas.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._hairs = []
         for plot in (self._rates, self._moves):
-            plot.setMenuEnabled(False)
             plot.setMouseEnabled(False, False)
             plot.hideButtons()
             plot.disableAutoRange()
@@ -221,14 +220,20 @@ class CurvePane(Pane):
             moves.append(np.abs(_trace(move, now.years, 1e4 * (now.forward - (plot.before or now).forward), last)))
         return levels, moves
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._plot()
+
     def _plot(self) -> None:
-        """Redraw the lines, and fit the axes to what is in view."""
+        """Redraw the lines, and fit the axes to what is in view. A tab that is out of sight gets only its title."""
         plot = self._plots.get(self.curve.currentText())
         chosen, leading = self.curve.currentText(), self._leading()
         title = f"Curve: {chosen}, {self._shapes[chosen]}" if plot else "Curves: forward rates" if leading else "Curve"
         if plot and plot.bases and not plot.note:  # a front of its own is no spread
             title += f" spread over {' and '.join(plot.bases)}"
         self.setWindowTitle(title)
+        if self.parent() and not self.isVisible():  # a pane with no parent is being drawn for a picture
+            return
         if plot and plot.note and not self._has_stepped:  # over decades, the steps would be too narrow to see
             self._has_stepped = True
             if self.span.currentIndex() == 0:

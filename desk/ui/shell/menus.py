@@ -188,7 +188,8 @@ class Menus:
             self._add(calculators, f"{calculator.title}…", partial(self._calculate, name))
         risk.addSeparator()
         methods = {"analytic": "&Analytic deltas", "blip": "Deltas by 1 bp &blips"}
-        self._choose(risk, "method", methods, lambda method: parts.worker.look(method=method))
+        saved_method = self._choose(risk, "method", methods, lambda method: parts.worker.look(method=method))
+        parts.worker.look(method=saved_method)
 
         closing, day = bar.addMenu("&End of day"), end_of_day
         self._add(closing, "&Close the day…", day.close, "F9")
@@ -281,8 +282,8 @@ class Menus:
             self._only_write.add(made)
         return made
 
-    def _choose(self, menu: QMenu, key: str, choices: Mapping[str, str], apply: Callable[[str], None]) -> None:
-        """Add a group of exclusive choices, which is remembered between launches."""
+    def _choose(self, menu: QMenu, key: str, choices: Mapping[str, str], apply: Callable[[str], None]) -> str:
+        """Add a group of exclusive choices, which is remembered between launches, and return the saved choice."""
         settings, group = self._parts.settings, QActionGroup(menu)
         saved = settings.choice(key, tuple(choices))
 
@@ -294,7 +295,7 @@ class Menus:
             made = group.addAction(self._add(menu, text, partial(choose, choice)))
             made.setCheckable(True)
             made.setChecked(choice == saved)
-        apply(saved)
+        return saved
 
 
 def _show_table(parent: QWidget, title: str, rows: Mapping[str, str]) -> None:

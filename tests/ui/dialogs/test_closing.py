@@ -20,6 +20,7 @@ def test_the_headline_the_grid_and_the_plot_compare_with_the_last_close(operator
     operator.enter("EDH15", "98")
     assert operator.headline("pnl") == figure(history.valuation().pv - close.pv, signed=True)
     assert operator.row(grid, "EDH15")[CHANGE] == figure(100 * (close.quotes["EDH15"].value - 98), 2, signed=True)
+    operator.press("Ctrl+2")
     assert operator.panes.curve.readout.text().startswith("Dashed: the close of 2014-04-28")
     assert not operator.window.headline.figures["change"].isVisible()
     operator.press("Alt+6")

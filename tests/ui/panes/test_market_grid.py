@@ -17,6 +17,7 @@ def test_typing_a_price_rehedges_all_four_panes(trader, textbook):
         tables = [trader.rows(pane.model) for pane in (panes.market, panes.blotter, panes.ladder)]
         return [*tables, panes.curve.lines["forward"].getData()[1].tolist()]
 
+    panes.middle.bar.setCurrentIndex(panes.middle.panes.index(panes.curve))
     before = shown()
     assert (trader.headline("pv"), len(panes.curve.before["forward"].getData()[0])) == ("245,639", 0)
     trader.press("Down")

@@ -38,6 +38,7 @@ def test_the_grid_the_plot_and_the_ladder_group_by_curve(user, sofr):
         )
         name = "FEDFUNDS basis" if curve == "FEDFUNDS" else curve
         assert user.row(panes.ladder.model, name)[1] == figure(sum(row.delta for row in ladder if row.curve == curve))
+    panes.go_to(panes.curve)
     panes.curve.curve.setCurrentText("All curves")
     assert [len(line.getData()[0]) > 100 for line, _ in panes.curve.forwards.values()] == [True] * 3
 
