@@ -25,6 +25,7 @@ def test_a_wheel_works_from_another_folder(tmp_path):
 
     def python(*words):
         environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # so that the wheel's modules are compiled only once
         return subprocess.check_output([sys.executable, *words], cwd=tmp_path, env=environment, text=True)
 
     places = python("-c", "from desk.paths import bundled; print(bundled('resources'), bundled('db_migrations'))")

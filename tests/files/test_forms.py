@@ -7,7 +7,6 @@ import re
 
 import pytest
 
-from desk import Desk
 from desk.paths import bundled
 from tests.workbooks import xls, xlsx
 
@@ -128,16 +127,15 @@ FORMS = {
 
 @pytest.mark.parametrize("sample", ["eurodollar", "sofr"])
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_gives_the_clean_files_values(tmp_path, sample, form):
+def test_every_form_gives_the_clean_files_values(empty, tmp_path, sample, form):
     clean = sorted((bundled("resources") / "samples" / sample).glob("*.csv"))
     files = [tmp_path / file.name if file.stem in KINDS else file for file in clean]
     for file, source in zip(files, clean, strict=True):
         if file != source:
             file.write_bytes(FORMS[form](list(csv.reader(source.read_text().splitlines()))))
     options = {"continental": {"dates": "dmy"}, "american": {"dates": "mdy"}}.get(form, {})
-    with Desk.open(tmp_path / "book.db", create=True) as desk:
-        desk.import_files(*files, **options)
-        before = desk.valuation()
-        again = desk.import_files(*clean)
-        assert before.complete and not again.new and not again.changed
-        assert desk.valuation().pv == before.pv
+    empty.import_files(*files, **options)
+    before = empty.valuation()
+    again = empty.import_files(*clean)
+    assert before.complete and not again.new and not again.changed
+    assert empty.valuation().pv == before.pv
