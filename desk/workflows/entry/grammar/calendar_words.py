@@ -153,7 +153,7 @@ RULES = (
         lambda match, _: Part(Role.TERM, f"{12 * int(match[1]) + 6}m"),
     ),
     Rule(r"([0-9]{1,2})f([0-9]{1,2})", "a start and a term", r"\1y\2y"),
-    Rule(rf"({_TERM_OR_MONTHS})-(?:fwd|forward) ({TERM})", "a start and a term", _forward),
+    Rule(rf"({_TERM_OR_MONTHS})(?:-fwd|-forward|f|fwd) ({TERM})", "a start and a term", _forward),
     Rule(r"([0-9]{1,2})y([1-9]|1[01])m(?= (?:fwd|forward))", "a term", _years_and_months),
     Rule(rf"(?:x|into)(?= {TERM}(?!\S))", "a joining word", _after_a_month),
     Rule(rf"({_TERM_OR_MONTHS})(?: ?x ?| into | by )({_TERM_OR_MONTHS})", "a start and a term", _forward),

@@ -62,6 +62,7 @@ RULES = (
     *(Rule(pattern, "a payment frequency", Part(Role.FREQUENCY, name)) for name, pattern in _FREQUENCIES.items()),
     Rule(rf"({_IN_A_PAIR})/({_IN_A_PAIR})", "the fixed and the floating leg's frequencies", _both),
     Rule(r"(?=ss|sq|qq|aa|aq)(.)(.)", "the fixed and the floating leg's frequencies", _both),
+    Rule(r"(s)/(b)", "the fixed leg's frequency and day count", _fixed_leg),
     Rule(r"([saq])([bm])", "the fixed leg's frequency and day count", _fixed_leg),
     Rule(rf"({_FREQUENCY})[- ]?(bond|money)(?: basis| market)?", "the fixed leg's frequency and day count", _fixed_leg),
     Rule(

@@ -90,6 +90,7 @@ RULES = (
         "a number of contracts, bought or sold by its sign",
         lambda match, _: {"side": "buy" if match[1] == "+" else "sell", "quantity": match[2]},
     ),
+    Rule(rf"sofr({MONTH_CODE})", "a futures contract", r"sr3\1", before_names=True),
     Rule(rf"({_ROOT})", "a futures contract", _root, before_names=True),
     Rule(rf"({_ROOT})[a1](?: comdty)?(?<!usa)", "the front futures contract", _root, before_names=True),
     Rule(rf"({TERM})(?: {_NOTE}| bond)?{_THEN_FUTURES}", "a futures contract", _by_term),

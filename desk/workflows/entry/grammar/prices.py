@@ -89,6 +89,11 @@ RULES = (
     Rule(rf"(@?-?{NUMBER}){_PERCENT}", "a rate", r"\1%"),
     Rule(rf"(?:neg|negative|(?<=at )minus) ({NUMBER}%?)", "a level below zero", r"-\1"),
     Rule(rf"(@?)([0-9]{{1,2}})[- ]({_FRACTION})", "a rate", _with_fraction),
+    Rule(
+        rf"(@?)([0-9]{{2,3}})-([0-2][0-9]|3[01]) ({_FRACTION})",
+        "a price in 32nds",
+        lambda match, _: f"{match[1]}{float(int(match[2]) + (int(match[3]) + Fraction(match[4])) / 32)}",
+    ),
     Rule(rf"(?:yield|yld|ytm)(?: of)? @?({NUMBER})%?", "a yield", r"@\1%"),
     Rule(rf"@?({NUMBER})%? (?:yield|yld|ytm)", "a yield", r"@\1%"),
     Rule(

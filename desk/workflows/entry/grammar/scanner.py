@@ -38,6 +38,10 @@ _SENDER = re.compile(
     rf"\s*(?:(?i:{chat.CLOCK})\s+)?(?P<person>[A-Z][A-Za-z.'-]*(?: [A-Z][A-Za-z.'-]*){{0,3}})"
     r" \((?P<firm>[^()]+)\):(?!\S)"
 )
+# A level after its @, or a size that cannot be months beside a term, with no space between them.
+_RUN_TOGETHER = re.compile(
+    r"([\w/]+)(@[ ]?[0-9.\-+%']+)|([0-9]+(?:mm|bn))/?([0-9]{1,2}yr?)|([0-9]{1,2}yr?)/?([0-9]+(?:mm|bn))", re.IGNORECASE
+)
 _BEFORE_A_NAME = ("with", "vs", "to", "from", "for")
 # For the short market words that are likeliest to start a name, a spelling that cannot.
 _IN_FULL = {
@@ -284,9 +288,7 @@ def _without_sender(line: str, market: Market, names: Mapping[str, Collection[st
 
 def _split(word: Word) -> list[Word]:
     """Return the two words that were typed as one, as in Z6Z7 or 5y@4.05, or else the word itself."""
-    match = calendar_words.JOINED.fullmatch(word.text.rstrip("?,.!")) or re.fullmatch(
-        r"([\w/]+)(@[ ]?[0-9.\-+%']+)", word.text
-    )
+    match = calendar_words.JOINED.fullmatch(word.text.rstrip("?,.!")) or _RUN_TOGETHER.fullmatch(word.text)
     if not match:
         return [word]
     return [Word(text, word.start + match.start(group)) for group, text in enumerate(match.groups(), start=1) if text]

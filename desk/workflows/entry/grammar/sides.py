@@ -78,7 +78,7 @@ RULES = (
         Part(Role.VERB, "sell", _QUOTER),
     ),
     Rule(rf"{_PASSIVE} (?:hit|given)", "the side of one whose bid is hit", Part(Role.VERB, "buy", _QUOTER)),
-    Rule(rf"{_PASSIVE} lifted", "the side of one whose offer is lifted", Part(Role.VERB, "sell", _QUOTER)),
+    Rule(rf"{_PASSIVE} (?:lifted|taken)", "the side of one whose offer is lifted", Part(Role.VERB, "sell", _QUOTER)),
     Rule(
         rf"{_PASSIVE} paid(?! (?:month|quarter|semi|annual))",
         "the side of one who is paid, and so receives",
@@ -87,12 +87,13 @@ RULES = (
     Rule(r"(?:(?:go|get) long|add) duration", "the side that receives fixed", Part(Role.VERB, "receive", _TENSED)),
     Rule(r"(?:(?:go|get) short|shed) duration", "the side that pays fixed", Part(Role.VERB, "pay", _TENSED)),
     Rule(
-        r"lift(?:s|ed|ing)?(?: (?:me|us|(?:my|our|the|their|his) offer))?",
+        r"lift(?:s|ed|ing)?(?: (?:me|us|(?:my|our|the|their|his) offer))?|(?:takes|took) (?:me|us|(?:my|our) offer)",
         "the side of one who buys, or pays fixed",
         Part(Role.VERB, "buy", _AGGRESSOR),
     ),
     Rule(
-        r"hit(?:s|ting)?(?: (?:me|us|(?:my|our|the|their|his) bid))?",
+        r"hit(?:s|ting)?(?: (?:me|us|(?:my|our|the|their|his) bid))?"
+        r"|(?:gave|gives) (?:me|us)(?= \$?[0-9]+ ?(?:mm?|k|bn) )",
         "the side of one who sells, or receives fixed",
         Part(Role.VERB, "sell", _AGGRESSOR),
     ),
@@ -114,7 +115,7 @@ RULES = (
     Rule(r"(?:^|(?<=to )|(?<=we )|(?<=i ))put on(?=.* (?:pay|rec))", "chat, which changes no term", Part(Role.CHAT)),
     Rule(r"wants|needs|asks|likes|wishes|requests|looks", "a wish to deal", Part(Role.WISH, _THIRD)),
     Rule(
-        r"want(?:ed|ing)?|wanna|need(?:ed|ing)?|look(?:ing)?|like|asking|asked|interested|keen|trying|going|axed|happy",
+        r"want(?:ed|ing)?|wanna|need(?:ed|ing)?|look(?:ing)?|like|asking|asked|interested|lf|keen|trying|going|axed|happy",
         "a wish to deal",
         Part(Role.WISH),
     ),
@@ -253,9 +254,8 @@ def _desks_side(state: LineState, verb: Token) -> str:
     if subject.value == _DESK:
         return does if subject.word.bare.endswith("desk") else _first_person(state, verb, subject)
     if subject.value == _YOU:
-        if form != _QUOTER and not any(
-            each.word.bare in _QUESTIONS for each in state.tokens[: state.tokens.index(verb)]
-        ):
+        is_asked = any(each.word.bare in _QUESTIONS for each in state.tokens[: state.tokens.index(verb)])
+        if form != _QUOTER and not is_asked and not (_speaker(state) and _ends_in_a_question(state)):
             raise _either(
                 verb, f"could be the desk's side or the customer's, as {quoted(subject.word.text)} could be either"
             )
@@ -287,9 +287,13 @@ def _is_asked_for(state: LineState, verb: Token, subject: Token | None) -> bool:
         return True
     # A sender who gives a level, as in "3.97 bid", is making the price and not asking for one.
     has_level = any(not each.word.bare.isdigit() for each in state.waiting(Role.NUMBER)) or state.waiting(Role.MID)
-    is_polite = any(each.word.bare in _PLEASE for each in state.tokens) and not has_level
+    asks = (_ends_in_a_question(state) or any(each.word.bare in _PLEASE for each in state.tokens)) and not has_level
     is_a_noun = verb.word.bare.removesuffix(" side") in ("bid", "offer", "ofr")
-    return is_polite and is_a_noun and subject is not None and subject == _speaker(state)
+    return asks and is_a_noun and subject is not None and subject == _speaker(state)
+
+
+def _ends_in_a_question(state: LineState) -> bool:
+    return state.line.rstrip().endswith("?")
 
 
 def _against(state: LineState, party: Token, does: str) -> str:
