@@ -7,6 +7,7 @@ import numpy as np
 
 from desk.arrays import Bools, Ints, as_dates, one_date
 from desk.pricing.bootstrap.calibration import span_reliability
+from desk.pricing.curves.base_curves import beneath
 from desk.pricing.engine import Engine
 from desk.pricing.estimates import estimates_used
 from desk.pricing.front_notes import front_cautions, held_cautions
@@ -78,6 +79,13 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"{listed(ids, 6)}. Add longer quotes"
             )
     return found + _breaks_due(engine, trades)
+
+
+def stale_curves(engine: Engine) -> frozenset[str]:
+    """Return the curves that are built from a stale quote, or over a curve that is."""
+    quotes, nodes = engine.market.quotes, engine.curves.nodes
+    own = {each.curve for each in engine.calibration.used if quotes[each.name].stale_since}
+    return frozenset(own.union(name for name in nodes.dates if own and own & beneath(name, nodes.bases)))
 
 
 def _breaks_due(engine: Engine, counted_trades: Bools) -> list[str]:

@@ -35,9 +35,9 @@ def front_note(engine: Engine, curve: str) -> str:
     return note
 
 
-def held_cautions(engine: Engine, trades: Bools) -> list[str]:
-    """Warn of the selected trades that float on days which a curve holds at a fixing, since those have no delta."""
-    found, today = [], as_dates(engine.market.date)
+def held_trades(engine: Engine, trades: Bools) -> dict[str, list[str]]:
+    """Return the ids of the selected trades that float on days which a curve holds at a fixing, by that curve."""
+    found, today = {}, as_dates(engine.market.date)
     for curve, fit in engine.calibration.fronts.items():
         if not fit.held_at:
             continue
@@ -46,11 +46,19 @@ def held_cautions(engine: Engine, trades: Bools) -> list[str]:
         rows, end = rows[trades[rows]], fit.front.ends[0]
         held = np.minimum(engine.trades.maturity[rows], end) - np.maximum(engine.trades.effective[rows], today)
         if ids := engine.trades.id[rows[held >= np.timedelta64(_STUB, "D")]].tolist():
-            found.append(
-                f"{curve} is held at the fixing of {fit.held_at} until {end}, so the delta leaves out those days for "
-                f"{counted(len(ids), 'trade')}: {listed(ids, 6)}. Add a short swap or the month's future"
-            )
+            found[curve] = ids
     return found
+
+
+def held_cautions(engine: Engine, trades: Bools) -> list[str]:
+    """Warn of the `held_trades`, since their held days have no delta."""
+    fronts = engine.calibration.fronts
+    return [
+        f"{curve} is held at the fixing of {fronts[curve].held_at} until {fronts[curve].front.ends[0]}, so the delta "
+        f"leaves out those days for {counted(len(ids), 'trade')}: {listed(ids, 6)}, and so do the scenarios. Add a "
+        "short swap or the month's future"
+        for curve, ids in held_trades(engine, trades).items()
+    ]
 
 
 def front_cautions(engine: Engine) -> list[str]:

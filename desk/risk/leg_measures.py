@@ -173,6 +173,20 @@ def _traded_price(contract: str, market: Market) -> float | None:
     return basket[0].future_price if basket and basket[0].date == market.date else None
 
 
+def dealt_yield(terms: Bond | BondFuture, dealt: dt.date, market: Market) -> float:
+    """Return a bond's yield at its dealt price, or that of a future's bond at the invoice price. It may be NaN."""
+    if isinstance(terms, BondFuture):
+        factor = BondContract.named(terms.contract).conversion_factor(terms.rate, terms.maturity)
+        settles = terms.last_day
+    else:
+        usual = one_date(usual_settlement(as_dates(dealt), as_dates(terms.effective), market))
+        factor, settles = 1.0, terms.settlement or usual
+        terms = replace(terms, settlement=settles)
+    (purchase,) = _purchases([terms], replace(market, date=min(settles, market.date)))
+    assert terms.price is not None
+    return _yield_at(purchase.street, terms.price * factor / 100 + purchase.accrued)
+
+
 def _purchases(products: Sequence[Terms], market: Market) -> list[Purchase]:
     """Return the purchase of each security, or of each future's bond on the delivery date."""
     if not products:

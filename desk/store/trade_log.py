@@ -167,6 +167,11 @@ class TradeLog:
         )
         return {row[0] for row in self._rows(query, None)}
 
+    def has_had(self, column: str, name: str) -> bool:
+        """Return whether any trade has ever had this `id` or `package`, in upper or lower case."""
+        query = sa.select(_TABLE.c.id).where(sa.func.lower(_TABLE.c[column]) == sa.func.lower(name)).limit(1)
+        return any(True for _ in self._rows(query, None))
+
     def highest_id(self, prefix: str, column: str = "id") -> int:
         """Return the largest number that follows the prefix in any trade's id, or in any `package`."""
         ids = _TABLE.c[column]

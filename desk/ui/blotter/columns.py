@@ -9,7 +9,7 @@ from desk.text import NO_VALUE, exact, figure, with_unit
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.table import TradeTable
 from desk.trades.terms import BERMUDAN
-from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, money
+from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, money, part_delta
 from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.wording.trades import basis_points, product_names
 
@@ -89,6 +89,8 @@ def trade_cell(snapshot: Snapshot, key: str, at: int, value: Any) -> Cell:
     match key:
         case "vega" if value == 0:
             return BLANK
+        case "delta" if trades.id[at] in snapshot.short_of_delta:
+            return part_delta(value)
         case "notional" | "pv" | "delta" | "vega" | "accrued":
             return money(value)
         case "par_rate" if trades.status[at]:

@@ -19,7 +19,7 @@ from desk.ui.blotter.columns import COLUMNS, KEYS, SUMMED, VALUED, trade_cell
 from desk.ui.blotter.packages import Group, PackageRow, with_packages
 from desk.ui.blotter.search_index import BlotterIndex
 from desk.ui.widgets.basic import sentence
-from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, TableModel, money
+from desk.ui.widgets.table_model import BLANK, PART_DELTA, UPDATING, Cell, TableModel, money, part_delta
 from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.wording.trades import every_term
 
@@ -250,6 +250,9 @@ class BlotterModel(TableModel):
                 figures = np.asarray(getattr(own, _FIGURES[key])) if own else self._column(key)[picked]
                 totals[key] = float(figures.sum(where=key == "notional" or valuation.complete or valued))
             cells[key] = money(totals[key] if known else None)
+            short = self._snapshot.short_of_delta
+            if key == "delta" and short and not short.isdisjoint(self._snapshot.trades.id[rows].tolist()):
+                cells[key] = part_delta(totals[key] if known else None)
         return [cells.get(key, BLANK) for key in self.keys]
 
     def is_subtotal(self, row: int) -> bool:
@@ -277,7 +280,8 @@ class BlotterModel(TableModel):
             self._packages[at] = PackageRow(group, self.trades, internals(self._snapshot.valuation).engine.trades)
         package = self._packages[at]
         own = internals(self._snapshot.valuation).trade_values(package.rows) if len(self.trades) > LARGE else None
-        more = package.cells(own.par_rate if own else self._column("par_rate")[package.rows])
+        par_rates = own.par_rate if own else self._column("par_rate")[package.rows]
+        more = package.cells(par_rates, internals(self._snapshot.valuation).engine)
         sums = self._sums(package.rows, package.label, group.name, own)
         return [more.get(key, cell) for key, cell in zip(self.keys, sums, strict=True)]
 
@@ -298,6 +302,8 @@ class BlotterModel(TableModel):
         if has_trait(trade["type"], Trait.DELIVERS) and not reasons:
             priced = trade["contract"] in self._snapshot.market.bond_futures
             reasons.append("It is marked to its price in the grid." if priced else "It is valued on the curve.")
+        if self.keys[column] == "delta" and trade["id"] in self._snapshot.short_of_delta:
+            reasons.append(PART_DELTA)
         if self.keys[column] in VALUED:
             if not reasons and self.cell(row, column).text == NO_VALUE:
                 return "No interest is left to accrue, or no rate gives a clean PV of zero, so there is no par rate."

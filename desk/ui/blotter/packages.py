@@ -1,14 +1,20 @@
 """The blotter's packages: each has one row for its totals, with its legs beneath it."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from desk.arrays import Bools, Floats, Ints, Texts, groups
+from desk.errors import InputError
+from desk.pricing.engine import Engine
+from desk.risk.leg_measures import Measure, Measured, MeasureSet, dealt_yield
 from desk.risk.levels import BP, PER_MEASURE
 from desk.text import counted, figure, with_unit
+from desk.trades.futures import BondFuture
 from desk.trades.products import Trait
-from desk.trades.table import TradeTable
+from desk.trades.securities import Bond
+from desk.trades.table import TradeTable, trade_of
 from desk.ui.widgets.table_model import BLANK, Cell
 from desk.workflows.entry.packages.shapes import Shape, shape_of
 
@@ -53,6 +59,13 @@ def package_names(trades: TradeTable) -> Texts:
     return names
 
 
+class _Treasury(NamedTuple):
+    """The Treasury leg of a spreadover or an invoice spread."""
+
+    dealt_yield: float
+    measure: MeasureSet  # gives its yield on the market
+
+
 class PackageRow:
     """What a package's row says besides its totals."""
 
@@ -61,6 +74,7 @@ class PackageRow:
         self._rows, self._legs = np.sort(group.rows), trades.take(np.sort(group.rows))
         self._every = int((book.package == group.name).sum())
         self._id = group.name
+        self._compiled: tuple[object, _Treasury | None] | None = None  # with the calibration that it suits
         self._shape: Shape | None = shape_of(self._legs.rows()) if len(self._rows) == self._every else None
 
     @property
@@ -77,16 +91,35 @@ class PackageRow:
             return f"{self._id}, ended"
         return f"{self._id}, {self._shape.name if self._shape else counted(self._every, 'leg')}"
 
-    def cells(self, par_rates: Floats) -> dict[str, Cell]:
-        """Return its side and, for a switch or a fly of swaps, its dealt level and its level now."""
+    def cells(self, par_rates: Floats, engine: Engine) -> dict[str, Cell]:
+        """Return its side and, for a switch, a fly or a spread over a Treasury, its dealt level and its level now."""
         legs, shape = self._legs, self._shape
         if not shape or (legs.status != "").any():
             return {}
         cells = {"side": Cell(legs.side[shape.movers[0]].capitalize())}
         if legs.is_future.all():  # futures have neither
             cells |= {"notional": BLANK, "accrued": BLANK}
+        measures: dict[str, Floats] = {}
         if legs.has(Trait.QUOTED_BY_RATE).all():
-            for key, rates in (("rate", legs.rate), ("par_rate", par_rates)):
-                if np.isfinite(level := float(np.dot(shape.weights, rates))):
-                    cells[key] = Cell(with_unit(figure(PER_MEASURE[BP] * level, 2), "bp"))
+            measures = {"rate": legs.rate, "par_rate": par_rates}
+        elif legs.type[0] == "swap" and (treasury := self._treasury(engine)):
+            dealt, now = treasury.dealt_yield, treasury.measure.on(engine).values[0]
+            measures = {"rate": np.array([legs.rate[0], dealt]), "par_rate": np.array([par_rates[0], now])}
+        for key, rates in measures.items():
+            if np.isfinite(level := float(np.dot(shape.weights, rates))):
+                cells[key] = Cell(with_unit(figure(PER_MEASURE[BP] * level, 2), "bp"))
         return cells
+
+    def _treasury(self, engine: Engine) -> _Treasury | None:
+        """Return the second leg's yields, if it is a bond or a Treasury future that is still held."""
+        market = engine.market
+        if not self._compiled or self._compiled[0] is not engine.calibration:
+            trade, found = trade_of(self._legs.rows()[1]), None
+            terms, dealt = trade.terms, trade.trade_date or market.date
+            if isinstance(terms, Bond | BondFuture) and terms.last_day > market.date:
+                with suppress(InputError):  # a bond on the eve of its maturity can no longer be bought
+                    measure = Measure.YIELD if isinstance(terms, Bond) else Measure.INVOICE_YIELD
+                    now = MeasureSet([Measured.of(terms, measure, market)], market)
+                    found = _Treasury(dealt_yield(terms, dealt, market), now)
+            self._compiled = engine.calibration, found
+        return self._compiled[1]

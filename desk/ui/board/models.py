@@ -5,6 +5,7 @@ from itertools import groupby
 
 from PySide6.QtCore import Qt
 
+from desk.market.indexes import TREASURY
 from desk.risk.levels import PLACES, PRICE, SIGNS
 from desk.text import NO_VALUE, figure, shown_as
 from desk.ui.widgets.basic import sentence
@@ -17,6 +18,7 @@ GRID_FIGURES = {"Rate %": "level", "Change bp": "change_bp", "Roll bp": "roll_bp
 _NAMING_WORDS: dict[str, slice] = {Section.SPREADS: slice(1), Section.MEETINGS: slice(1, 2)}
 _MISSING = Cell(NO_VALUE, "dim")
 _EXTRAPOLATED = "* is extrapolated beyond the last quote."
+_STALE = "Amber levels rest on stale quotes."
 _SAME_TENOR = "A tenor is compared with the same tenor, and a row that names its dates with the same dates."
 
 
@@ -41,9 +43,23 @@ class BoardModel(TableModel):
     """A table whose cells belong to rows of the board."""
 
     legend = ""  # what must be said under the table, whichever row is selected
+    _stale: frozenset[str] = frozenset()  # the sections whose levels rest on stale quotes
 
     def show(self, board: Board) -> None:
         raise NotImplementedError
+
+    def show_on(self, board: Board, stale_curves: frozenset[str]) -> None:
+        """Show the board, and mark the levels that rest on those curves. A user's own row may rest on any."""
+        curves = {
+            Section.OWN: stale_curves,
+            Section.SPREADS: {board.index, TREASURY},
+            Section.MEETINGS: {board.meeting_index},
+        }
+        sections = {Section(row.section) for row in board} if stale_curves else set()
+        self._stale = frozenset(each for each in sections if stale_curves & curves.get(each, {board.index}))
+        self.show(board)
+        if self._stale:
+            self.legend = f"{_STALE} {self.legend}".strip()
 
     def row_at(self, row: int, column: int) -> BoardRow | None:
         """Return the board's row that a cell belongs to, or None for a title."""
@@ -95,7 +111,8 @@ class ListModel(BoardModel):
         if line.level is None or line.unit is None:
             return _MISSING
         if column == 1:
-            return _level(line.level, line.unit, extrapolated=line.extrapolated)
+            level = _level(line.level, line.unit, extrapolated=line.extrapolated)
+            return level._replace(tone="warning") if line.section in self._stale else level
         return _move((line.change_bp, line.carry_bp, line.roll_bp)[column - 2], signed=column == 2)
 
 
@@ -171,4 +188,4 @@ class GridModel(BoardModel):
         if (value := getattr(found, field := GRID_FIGURES[self.figure])) is None:
             return _MISSING
         tone = "text" if field == "level" else _move(value, signed=field == "change_bp").tone
-        return Cell(grid_text(found, field), "warning" if found.extrapolated else tone)
+        return Cell(grid_text(found, field), "warning" if found.extrapolated or self._stale else tone)

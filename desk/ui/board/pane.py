@@ -127,7 +127,7 @@ class BoardPane(Pane):
             return
         table = self.grid if Section.FORWARDS in snapshot.view.board else self.list
         was = table.current_row()
-        table.rows.show(snapshot.board)
+        table.rows.show_on(snapshot.board, snapshot.stale_curves)
         self._show_table(table)
         if self._to_choose and table.choose(self._to_choose):
             self._to_choose = None

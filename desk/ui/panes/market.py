@@ -35,6 +35,7 @@ class MarketPane(Pane):
 
     edit_sent = Signal()
     curve_chosen = Signal(str)
+    retraced = Signal(str, bool)  # the label of a step, and whether it was undone rather than redone
     table_pasted = Signal()  # the clipboard needs an import, not a paste of prices
 
     def __init__(self, worker: Worker) -> None:
@@ -208,9 +209,14 @@ class MarketPane(Pane):
 
     def _retrace(self, verb: str, step: Callable[[Session], str]) -> None:
         """Undo or redo one step, and say which step it was."""
+
+        def done(label: str) -> None:
+            self.say(f"{verb}: {label}.")
+            self.retraced.emit(label, step is Session.undo)
+
         self._worker.ask(
             lambda desk: step(internals(desk).session),
-            lambda label: self.say(f"{verb}: {label}."),
+            done,
             lambda error: self.say(sentence(error), "loss"),
         )
 

@@ -18,6 +18,7 @@ from desk.ui.ticket.texts import why_nothing_is_dealt
 from desk.workflows.desk import Desk
 from desk.workflows.entry.requests import Request
 from desk.workflows.screen.live_quotes import Detail, LiveQuote, Screen
+from desk.workflows.trading.after_close import close_cautions
 from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.trading.two_way import TwoWay, dealt_at, keeps_its_coupon, lacks_for_booking, mid_of
 
@@ -45,6 +46,13 @@ class Question(NamedTuple):
     doubts: tuple[str, ...]
 
 
+class Booking(NamedTuple):
+    """What an order did."""
+
+    words: str
+    step: str  # its label in the undo history
+
+
 class Dealing(QObject):
     """Turns a key into one booking. While one is on its way, no other key books anything.
 
@@ -55,7 +63,7 @@ class Dealing(QObject):
     changed = Signal()
     sent = Signal()  # an order is on its way
     refused = Signal(object)  # a DeskError
-    booked = Signal(object, str)  # the Order, and a sentence that says what was done
+    booked = Signal(object, str, str)  # the Order, a sentence that says what was done, and its label for undo
 
     def __init__(self, quotes: Quotes, worker: Worker) -> None:
         super().__init__(quotes)
@@ -135,12 +143,14 @@ class Dealing(QObject):
         return Order(quote, quote.line, "as typed", lambda: request, screen)
 
     def _send(self, order: Order, confirmed: tuple[str, ...]) -> None:
-        def done(result: Question | str) -> None:
+        def done(result: Question | Booking) -> None:
             self.saving, self.question = None, result if isinstance(result, Question) else None
             order.quote.missed = isinstance(result, Question)
-            if isinstance(result, str):
+            if isinstance(result, Booking):
                 self._unconfirmed.discard(order.quote)
-                self.booked.emit(order, f"{result}: {' '.join(order.line.split())}, {order.summary}.")
+                self.booked.emit(
+                    order, f"{result.words}: {' '.join(order.line.split())}, {order.summary}.", result.step
+                )
             self._drop_outdated_question()
             self.changed.emit()
 
@@ -173,7 +183,7 @@ def _against_the_line(request: Request, price: TwoWay, side: str, level: float) 
         yield f"the line gives {price.shown(request.dealt)}, and this key deals at {price.shown(level)}"
 
 
-def _book(desk: Desk, order: Order, confirmed: tuple[str, ...]) -> Question | str:
+def _book(desk: Desk, order: Order, confirmed: tuple[str, ...]) -> Question | Booking:
     """Check the order against the book as it is now. Book it and say so, unless it has unconfirmed doubts."""
     services, request = internals(desk), order.request()
     engine = services.session.current_engine()
@@ -184,11 +194,14 @@ def _book(desk: Desk, order: Order, confirmed: tuple[str, ...]) -> Question | st
     if doubts and not same_doubts(confirmed, doubts):
         return Question(order, Detail(order.screen, 0.0, request, deal), doubts)
     booked = services.packages.book(deal)
+    step = services.session.history.undo[-1].label
+    late = " after the close" if close_cautions(services.archive.saved(), engine.market.date) else ""
     if request.unwinding:
         fee = deal.fee if isinstance(deal, PackageDeal) else None
         paid = "" if fee is None else f" for ${figure(abs(fee))} {'to' if fee >= 0 else 'from'} the desk"
-        return f"Unwound {request.name}{paid}"
-    return f"Booked {booked.id}" + (f" ({listed(booked.trades, 4)})" if booked.trades[1:] else "")
+        return Booking(f"Unwound {request.name}{late}{paid}", step)
+    legs = f" ({listed(booked.trades, 4)})" if booked.trades[1:] else ""
+    return Booking(f"Booked {booked.id}{legs}{late}", step)
 
 
 def _moved_through(price: TwoWay, request: Request, engine: Engine) -> Iterator[str]:

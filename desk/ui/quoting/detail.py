@@ -10,10 +10,11 @@ from desk.text import NO_VALUE, figure, listed
 from desk.ui.quoting.dealing import Question
 from desk.ui.quoting.risk_tables import LegsTable, QuoteLadder
 from desk.ui.widgets.basic import Text, sentence, tip
+from desk.ui.widgets.table_model import part_delta
 from desk.ui.widgets.table_view import TableView, TotalledTable
 from desk.workflows.entry.requests import Request
 from desk.workflows.screen.live_quotes import Detail
-from desk.workflows.screen.snapshots import Snapshot
+from desk.workflows.screen.snapshots import Snapshot, is_short_of_delta
 from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.trading.two_way import convention_of
 
@@ -163,6 +164,8 @@ class RiskPanel(QWidget):
         for key, caption, value, places in rows:
             self._put(key, caption, figure(value, places), current=current or key in ("carry", "roll"))
             self.captions[key].setToolTip(tip(f"{_HINTS[key]} {why if key in ('carry', 'roll') else ''}".strip()))
+        if priced and current and is_short_of_delta(priced.valuation):
+            self.figures["delta"].say(*part_delta(priced.valuation.parallel_delta)[:2])
         if priced and priced.valuation.vega:  # an option has no carry, and its vega matters more
             self._put("carry", f"Vega, {snapshot.vega_unit}", figure(priced.valuation.vega), current=current)
             self._put("roll", "", "", current=current)

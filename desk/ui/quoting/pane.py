@@ -12,7 +12,7 @@ from desk.ui.quoting.controls import DealButtons, Widths
 from desk.ui.quoting.dealing import Dealing, Order
 from desk.ui.quoting.detail import ReadBack, RiskPanel, which_deal
 from desk.ui.quoting.quotes import Quotes
-from desk.ui.quoting.quotes_table import QuotesTable, reason_for_no_price
+from desk.ui.quoting.quotes_table import STALE, QuotesTable, reason_for_no_price
 from desk.ui.quoting.shorthand_line import ShorthandLine
 from desk.ui.settings import Settings
 from desk.ui.threads.worker import Worker
@@ -23,6 +23,7 @@ from desk.workflows.entry.requests import Kind
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.screen.live_quotes import LiveQuote
 from desk.workflows.screen.snapshots import Snapshot
+from desk.workflows.trading.after_close import close_cautions
 from desk.workflows.trading.two_way import keeps_its_coupon
 
 _KEYS = "Enter keeps a quote.  Up and Down select one.  F2 edits it.  Esc closes it.  F7 and F8 deal it."
@@ -212,11 +213,18 @@ class TicketPane(Pane):
             self._outcome = refusal(error, "Nothing was dealt."), "loss"
         self._show()
 
-    def _booked(self, order: Order, said: str) -> None:
+    def _booked(self, order: Order, said: str, step: str) -> None:
         self._outcome = f"{said} Ctrl+H hedges the book, and Ctrl+Z takes the deal back.", "gain"
         self._last_deal = said
-        self.quotes.close(order.quote, select_next=False)
+        self.quotes.close_dealt(order.quote, step)
         self.booked.emit(said)
+
+    def retrace(self, step: str, undone: bool) -> None:
+        """Bring back the request of a deal that is undone, and close it again if the deal is redone."""
+        if not undone:
+            self.quotes.close_again(step)
+        elif quote := self.quotes.reopen(step):
+            self._tell(f"The deal is taken back, and its request is live again: {' '.join(quote.line.split())}.")
 
     def _tell(self, text: str, tone: str = "") -> None:
         self._outcome = text, tone
@@ -287,10 +295,15 @@ class TicketPane(Pane):
         if quote and shown and not (shown.price or shown.updating) and quote.reading and quote.reading.request:
             why = sentence(f"there is no two-way price, as {reason_for_no_price(quote, shown)}")
             return f"{why} {_SPLIT}" if quote.reading.request.kind is Kind.LIST else why, "warning"
+        if shown and shown.stale:
+            return STALE, "warning"
         if shown and shown.mark and shown.mark.extrapolated:
             return "This runs beyond the curve's last quote, so its price is extrapolated.", "warning"
         if quote and quote.reading and quote.reading.request and keeps_its_coupon(quote.reading.request):
             return "F7 and F8 keep its coupon, and set the upfront that makes it worth a swap at that rate.", "warning"
+        if quote and (screen := self.quotes.screen):
+            for caution in close_cautions(screen.saved, screen.engine.market.date):
+                return sentence(caution), "warning"
         if line.marks:
             text = line.text()
             return "    ".join(f"{text[m.start : m.start + m.length]}: {m.meaning}" for m in line.marks), "dim"

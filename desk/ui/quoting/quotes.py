@@ -1,5 +1,6 @@
 """The live quotes: which there are, which is selected, and the background work that keeps them current."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -42,6 +43,8 @@ class Quotes(QObject):
         self.background = BackgroundThread(self)
         self.all: list[LiveQuote] = []
         self.selected: LiveQuote | None = None
+        # The quotes that have been dealt, and those whose deals have been undone, by the label of the step.
+        self._dealt, self._undone = defaultdict[str, list[LiveQuote]](list), defaultdict[str, list[LiveQuote]](list)
         self.shown: dict[LiveQuote, Shown] = {}
         self.snapshot: Snapshot | None = None
         self.screen: Screen | None = None  # None while the window's figures may be wrong
@@ -62,6 +65,8 @@ class Quotes(QObject):
     def follow(self, snapshot: Snapshot) -> None:
         if self.snapshot and self.snapshot.path != snapshot.path:
             self.all, self.selected = [], None
+            self._dealt.clear()
+            self._undone.clear()
         self.snapshot, self.screen = snapshot, Screen.of(snapshot)
         self.refresh()
 
@@ -93,6 +98,27 @@ class Quotes(QObject):
             if quote is self.selected:
                 self.selected = self.all[min(at, len(self.all) - 1)] if self.all and select_next else None
             self.refresh()
+
+    def close_dealt(self, quote: LiveQuote, step: str) -> None:
+        """Close a quote that has been dealt, and keep it in case the step with that label is undone."""
+        self._dealt[step].append(quote)
+        self._undone.clear()  # a new step leaves nothing to redo
+        self.close(quote, select_next=False)
+
+    def reopen(self, step: str) -> LiveQuote | None:
+        """Make live again the quote that an undone step dealt, if there is one, and return it."""
+        if not self._dealt.get(step):
+            return None
+        self._undone[step].append(quote := self._dealt[step].pop())
+        self.all.append(quote)
+        self.select(self.selected or quote)
+        return quote
+
+    def close_again(self, step: str) -> None:
+        """Close any quote whose deal has been redone, so that it is not dealt twice."""
+        if self._undone.get(step):
+            self._dealt[step].append(quote := self._undone[step].pop())
+            self.close(quote, select_next=False)
 
     def split(self, quote: LiveQuote, refused: Callable[[DeskError], object]) -> None:
         """Replace a list by a quote for each of its deals. None is selected, so that no key deals one unseen."""

@@ -12,6 +12,7 @@ from desk.workflows.trading.two_way import TwoWay, why_no_two_way
 
 BID, OFFER = 0, 1  # places in a convention's sides
 VERBS = {"pay": "Pay", "receive": "Rec", "buy": "Buy", "sell": "Sell"}
+STALE = "This price rests on stale quotes, carried forward from an earlier day. Type or import the day's prices."
 _EMPTY = (
     "Type a request above, and its two-way price appears here.\n"
     "Enter keeps it live while you type the next. Shift+F1 lists the shorthand."
@@ -69,16 +70,19 @@ class QuotesTable(TableModel):
         shown, request = self._quotes.shown[quote], quote.reading.request if quote.reading else None
         if column == 0:
             line = " ".join(quote.line.split())
-            return Cell(f"NOT DEALT {line}", "loss") if quote.missed else Cell(line)
+            line = f"STALE {line}" if shown.stale else line
+            return (
+                Cell(f"NOT DEALT {line}", "loss") if quote.missed else Cell(line, "warning" if shown.stale else "text")
+            )
         if not (shown.price and request):
             if column != 2:
                 return BLANK
             if shown.updating:
                 return UPDATING
             return Cell(NO_VALUE, "warning" if shown.mark else "dim") if request else Cell("refused", "loss")
-        price = shown.price
+        price, doubtful = shown.price, bool(self.caveat) or shown.stale
         if column == 2:
-            return Cell(price.shown_mid, "warning" if self.caveat else "dim")
+            return Cell(price.shown_mid, "warning" if doubtful else "dim")
         if column == 4:
             unit = price.convention.caption
             return Cell(f"{unit} SCRATCH", "warning") if self.caveat else Cell(unit, "dim")
@@ -89,13 +93,15 @@ class QuotesTable(TableModel):
             )
         side = price.convention.sides[BID if column == 1 else OFFER]
         typed = request.sided and side == request.side
-        return Cell(_dealing_text(price, side), "warning" if self.caveat else "accent" if typed else "text")
+        return Cell(_dealing_text(price, side), "warning" if doubtful else "accent" if typed else "text")
 
     def hint(self, row: int, column: int) -> str:
         quote = self.listed[row]
         shown = self._quotes.shown[quote]
         if column == 0:
             return quote.line
+        if shown.price and shown.stale:
+            return STALE
         return "" if shown.price or shown.updating else sentence(reason_for_no_price(quote, shown))
 
 

@@ -15,7 +15,7 @@ from desk.ui.blotter.columns import VEGA
 from desk.ui.filters import matches_nothing
 from desk.ui.widgets.basic import Text, button, row, tip
 from desk.ui.widgets.date_picker import DatePicker
-from desk.ui.widgets.table_model import UPDATING
+from desk.ui.widgets.table_model import PART_DELTA, UPDATING, part_delta
 from desk.ui.widgets.wrapping_row import WrappingRow
 from desk.workflows.screen.snapshots import Snapshot
 
@@ -36,6 +36,7 @@ _WIDTHS = dict.fromkeys(_FIGURES, 105) | {"pv": 130, "trades": 50}
 _ROOM_FOR_TRADES = 6  # beside more figures than this, the number of trades would not fit at 1366 pixels
 _WITHOUT_FUTURES = "Without rate futures"  # the delta's caption, where it follows the net delta
 _WITH_FUTURES = ("net_delta", "swap_spread")  # the totals that count the futures
+_PARALLEL = ("delta", *_WITH_FUTURES)  # the totals for a rise in every swap rate
 _CAPTION_SIZE = 11  # pixels
 
 
@@ -116,6 +117,11 @@ class Headline(QWidget):
             tone = {"-": "loss", "+": "gain", "n": "dim"}.get(text[0], "")
             if key == "non_dollar" or (key == "delta" and netted):
                 tone = "dim"  # it is only a part of the figure before it
+            if key in _PARALLEL:
+                short = bool(snapshot.short_of_delta) and not unknown
+                text, tone = part_delta(total)[:2] if short else (text, tone)
+                if key != "swap_spread":  # its tooltip has been set above
+                    self.figures[key].setToolTip(tip(PART_DELTA if short else _FIGURES[key][1]))
             self.figures[key].say(text, "warning" if snapshot.problems and tone != "dim" else tone)
         self.figures["trades"].say(figure(len(snapshot.trades)))
         closed = "CLOSED" if snapshot.closed else ""

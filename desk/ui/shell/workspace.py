@@ -61,9 +61,10 @@ class Workspace(QMainWindow):
             dock.setWidget(pane)
             pane.windowTitleChanged.connect(dock.setWindowTitle)
         for tabs in (self.middle, self.tabbed):
-            self.docks[tabs].setTitleBarWidget(tabs.title)
+            tabs.head(self.docks[tabs])
         self.market.curve_chosen.connect(self.curve.choose)
         self.market.curve_chosen.connect(self.ladder.reveal)
+        self.market.retraced.connect(self.ticket.retrace)
         self.arrange()
 
     def _offer_volatility(self, snapshot: Snapshot) -> None:

@@ -16,6 +16,8 @@ from desk.trades.table import as_row
 from desk.trades.terms import DollarTerms
 from desk.ui.blotter.columns import VEGA
 from desk.ui.widgets.basic import Text, tip
+from desk.ui.widgets.table_model import part_delta
+from desk.workflows.screen.snapshots import is_short_of_delta
 from desk.workflows.studies.options import UNITS
 from desk.workflows.trading.deals import Deal, fair_price_of
 
@@ -139,7 +141,8 @@ class PricePanel(QFrame):
         stepped = isinstance(terms, Swap) and bool(terms.rate_steps)
         self.fair = (field, f"{fair:.{places}f}") if math.isfinite(fair) and not stepped else None
         shown = {"par": figure(fair, places), "treasuries": figure(1e4 * deal.over_treasuries, 2)}
-        shown["delta"] = figure(trade.parallel_delta[0])
+        delta = trade.parallel_delta[0]
+        shown["delta"] = part_delta(delta).text if is_short_of_delta(deal.valuation) else figure(delta)
         shown["basis"] = figure(deal.valuation.deltas.basis)
         shown["vega"] = figure(trade.vega[0])
         if trade.vega[0]:  # a swap in arrears, or on a foreign index, has some too

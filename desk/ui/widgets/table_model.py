@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
-from desk.text import NO_VALUE, figure
+from desk.text import NO_VALUE, figure, shown_as
 from desk.ui.widgets.basic import tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -40,12 +40,19 @@ class Cell(NamedTuple):
 
 BLANK = Cell()
 UPDATING = Cell("updating", "dim")  # in place of a figure that waits for a slow model
+PART_DELTA = "* It leaves out the days before the Fed's next decision, which no quote sets."
 
 
 def money(value: float | None) -> Cell:
     """Return the cell for an amount: red if it is negative, and n/a if there is none."""
     text = figure(value)
     return Cell(text, "warning" if text == NO_VALUE else "loss" if text[0] == "-" else "text")
+
+
+def part_delta(value: float | None) -> Cell:
+    """Return the cell for a delta that leaves out some days, as `PART_DELTA` explains."""
+    text = figure(value)
+    return Cell(text if value is None or text == NO_VALUE else shown_as(f"*{text}", value, 0, "in part"), "warning")
 
 
 class TableModel(QAbstractTableModel):

@@ -50,9 +50,10 @@ def _ids_in_book(
         if key not in ids and (unclaimed := packages - claimed):
             claimed.add(ids.setdefault(key, min(unclaimed)))
     taken = in_book | {trade.id for _, trade in rows} | log.versions([name for _, name in shared]).keys()
+    taken = {name.upper() for name in taken}  # ids that differ only in case would be mistaken for each other
     for key in shared:
-        if key not in ids and key[1] not in taken:
-            taken.add(ids.setdefault(key, key[1]))
+        if key not in ids and key[1].upper() not in taken:
+            taken.add(ids.setdefault(key, key[1]).upper())
     clashing = [key for key in shared if key not in ids]
     ids |= zip(clashing, free_package_ids(log, len(clashing), taken), strict=True)
     ledger.note(

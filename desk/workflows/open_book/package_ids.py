@@ -13,11 +13,12 @@ _PREFIX = "P"
 def free_package_ids(log: TradeLog, wanted: int, taken: Collection[str] = ()) -> list[str]:
     """Return ids that no trade or package has ever had, and that are not `taken`. Call this while writing."""
     first = max(log.highest_id(_PREFIX), log.highest_id(_PREFIX, "package")) + 1
-    return list(islice((name for number in count(first) if (name := f"{_PREFIX}{number}") not in taken), wanted))
+    used = {name.upper() for name in (*taken, *log.packages())}
+    return list(islice((name for number in count(first) if (name := f"{_PREFIX}{number}") not in used), wanted))
 
 
 def check_package_id(name: str, log: TradeLog) -> None:
-    """Refuse a new package's id that a trade or a package has had."""
+    """Refuse a new package's id that a trade or a package has had, in upper or lower case."""
     for kind, column in (("trade", "id"), ("package", "package")):
-        if log.ever_with(**{column: name}):
+        if log.has_had(column, name):
             raise InputError(f"the book already has a {kind} {quoted(name)}", "id")

@@ -12,13 +12,16 @@ from desk.dates.tenors import Tenor
 from desk.errors import DeskError, InputError
 from desk.internals import internals
 from desk.pricing.engine import Engine
+from desk.pricing.portfolio import CompiledPortfolio
 from desk.risk.levels import Level, Mark, NoMidError, mark_of
 from desk.trades.products import Trait, has_trait
+from desk.trades.table import TradeTable
 from desk.workflows.entry.packages.request import ON_A_RATE
 from desk.workflows.entry.requests import Request, read_request
 from desk.workflows.open_book.archive import Saved
 from desk.workflows.open_book.names import Names
 from desk.workflows.screen.snapshots import Snapshot
+from desk.workflows.trading.after_close import with_close_caution
 from desk.workflows.trading.deals import Deal
 from desk.workflows.trading.package_deals import PackageDeal, price_request
 from desk.workflows.trading.two_way import (
@@ -75,6 +78,7 @@ class Reading(NamedTuple):
     request: Request | None = None
     mark: Mark | None = None  # None if it has no two-way price
     refusal: DeskError | None = None
+    curves: frozenset[str] = frozenset()  # those that its price rests on
 
     @property
     def level(self) -> Level | None:
@@ -113,13 +117,21 @@ def reading_of(line: str, screen: Screen) -> Reading:
         return Reading(screen, refusal=error)
     if why_no_two_way(request):
         return Reading(screen, request)
+    curves = _curves_of(request, screen.engine)
     if request.level:
-        return Reading(screen, request, mark_of(request.level, screen.engine, Tenor.parse(screen.horizon)))
+        mark = mark_of(request.level, screen.engine, Tenor.parse(screen.horizon))
+        return Reading(screen, request, mark, curves=curves)
     try:
         mid, problem = mid_of(request, screen.engine), ""
     except InputError as error:
         mid, problem = None, error.reason if isinstance(error, NoMidError) else str(error)
-    return Reading(screen, request, Mark(mid, None, None, False, problem, "only swaps have them"))
+    return Reading(screen, request, Mark(mid, None, None, False, problem, "only swaps have them"), curves=curves)
+
+
+def _curves_of(request: Request, engine: Engine) -> frozenset[str]:
+    """Return the curves that project or discount any of the request's legs."""
+    legs = TradeTable.of(replace(leg.trade, id=str(at)) for at, leg in enumerate(request.legs))
+    return frozenset(use.curve for use in CompiledPortfolio.of(legs, engine.market).uses)
 
 
 def detail_of(line: str, reading: Reading, width: float, screen: Screen) -> Detail:
@@ -141,7 +153,7 @@ def detail_of(line: str, reading: Reading, width: float, screen: Screen) -> Deta
                     own = price_request(quoted, engine, screen.names, credit)
                 else:
                     request = quoted
-        deal = price_request(request, engine, screen.names, credit)
+        deal = with_close_caution(price_request(request, engine, screen.names, credit), screen.saved)
     except DeskError as error:
         return Detail(screen, width, refusal=error)
     return Detail(screen, width, request, deal, as_typed, None, own if isinstance(own, PackageDeal) else None)
@@ -153,6 +165,7 @@ class Shown(NamedTuple):
     price: TwoWay | None = None
     mark: Mark | None = None
     updating: bool = False  # its figures for this snapshot are still to come
+    stale: bool = False  # its price rests on a stale quote or volatility
 
 
 @dataclass(eq=False)
@@ -184,7 +197,9 @@ class LiveQuote:
         if not (mark := mark or (reading.mark if reading.screen.prices_as(screen) else None)):
             return Shown(updating=True)
         price = None if mark.level is None else two_way(reading.request, mark.level, self.width(usual_width))
-        return Shown(price, mark)
+        is_option = has_trait(reading.request.legs[0].trade.terms.type, Trait.OPTION)
+        stale_vols = is_option and any(each.stale_since for each in snapshot.market.volatilities.values())
+        return Shown(price, mark, stale=stale_vols or bool(reading.curves & snapshot.stale_curves))
 
     def has_detail_on(self, screen: Screen, usual_width: float) -> bool:
         detail = self.detail

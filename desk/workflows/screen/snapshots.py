@@ -4,11 +4,14 @@ import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from desk.internals import internals
 from desk.market.market import Market
 from desk.market.volatilities import RATE_VOLS
+from desk.pricing.cautions import stale_curves
 from desk.pricing.estimates import EstimatesUsed, estimates_used
+from desk.pricing.front_notes import held_trades
 from desk.pricing.missing_data import Cause
 from desk.pricing.valued_flows import CashFlows, NetFlows
 from desk.progress import Progress
@@ -132,6 +135,17 @@ class Snapshot:
         """The estimated fixings that count in the figures, if any do."""
         return estimates_used(internals(self.valuation).engine, internals(self.valuation).counted)
 
+    @cached_property
+    def stale_curves(self) -> frozenset[str]:
+        """The curves that rest on a quote which was carried forward from an earlier day."""
+        return stale_curves(internals(self.risk).engine)
+
+    @cached_property
+    def short_of_delta(self) -> frozenset[str]:
+        """The ids of the trades whose delta leaves out days that a curve holds at a fixing."""
+        basis = internals(self.valuation)
+        return frozenset(name for ids in held_trades(basis.engine, basis.counted).values() for name in ids)
+
     @property
     def closed(self) -> bool:
         return self.since_close is not None and self.since_close.date == self.date
@@ -149,3 +163,9 @@ class Snapshot:
 def updating_in(valuation: Valuation) -> frozenset[str]:
     """Return the ids of the valuation's trades that are waiting for a slow model."""
     return frozenset(name for each in valuation.problems if each.cause is Cause.UPDATING for name in each.trades)
+
+
+def is_short_of_delta(valuation: Valuation) -> bool:
+    """Return whether the valuation's delta leaves out days that a curve holds at a fixing."""
+    basis = internals(valuation)
+    return bool(held_trades(basis.engine, basis.counted))

@@ -3,7 +3,7 @@
 import datetime as dt
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from desk.files.export.reports import Column
 from desk.internals import internals
@@ -14,6 +14,8 @@ from desk.workflows.risk.kit import Risk
 from desk.workflows.studies.study import Chart, Series, Study, table_of
 
 _LEAST_SHOWN = 0.005  # a total change gets a column for people if its chance is ever this high
+_MOST_SHOWN = 7  # columns of chances; more would not fit beside the plot
+_RANKS = {"likeliest": "Likeliest", "second": "Second", "third": "Third", "fourth": "Fourth"}
 _LAST_LEVEL = dt.timedelta(30)  # how far the plot runs past the last decision
 
 
@@ -21,23 +23,23 @@ def meetings(risk: Risk, *, nested: bool = False) -> Study:
     """Return a row for each coming decision. With `nested`, its chances are one list, as JSON has them."""
     path = policy_path(internals(risk).engine)
     rows, name = path.meetings, "Fed funds" if path.index == FEDFUNDS else path.index
+    chances, middle = _chance_columns(rows), "the chance of each total change"
+    if sum(bool(each.title) for each in chances) > _MOST_SHOWN:
+        chances = {replace(column, title=""): cells for column, cells in chances.items()} | _ranked_columns(rows)
+        middle = "the chances of the likeliest total changes"
     columns: dict[Column, Sequence[object]] = {
         Column("date", "Decision"): [each.date for each in rows],
         Column("rate", "Rate after, %", 3): [shifted(each.rate, 2) for each in rows],
         Column("step_bp", "Step bp", 1): [each.step_bp for each in rows],
         Column("total_bp", "Total bp", 1): [each.total_bp for each in rows],
-        **(
-            {Column("probabilities"): [list(map(asdict, each.probabilities)) for each in rows]}
-            if nested
-            else _chance_columns(rows)
-        ),
+        **({Column("probabilities"): [list(map(asdict, each.probabilities)) for each in rows]} if nested else chances),
         Column("basis", "From"): [each.source + (", approximate" if each.approximate else "") for each in rows],
         Column("source"): [each.source for each in rows],
         Column("approximate"): [each.approximate for each in rows],
     }
     ways = {FUTURES: "Fed funds futures, by CME's method", CURVE: f"the {path.index} curve's forward rates"}
     sources = " and then from ".join(ways[each] for each in dict.fromkeys(row.source for row in rows))
-    note = f"The path is from {sources}. The middle columns give the chance of each total change by that decision."
+    note = f"The path is from {sources}. The middle columns give {middle} by that decision."
     of, facts = f" on {risk.date}", {"date": risk.date, "index": path.index, "present_rate": shifted(path.present, 2)}
     table = table_of(f"The Fed's meetings{of}", "meetings", columns, note, summed=(), **facts)
     first = ", ".join(
@@ -62,6 +64,22 @@ def _chance_columns(rows: Sequence[PricedMeeting]) -> dict[Column, Sequence[obje
         key = f"percent_{'up' if bp > 0 else 'down'}_{abs(bp)}" if bp else "percent_unchanged"
         columns[Column(key, title, 1)] = [100 * row[bp] if bp in row else None for row in chances]
     return columns
+
+
+def _ranked_columns(rows: Sequence[PricedMeeting]) -> dict[Column, Sequence[object]]:
+    """Return each decision's likeliest total changes as text, for a path that has too many for a column each."""
+    ranked = [
+        [
+            f"{_change(each.change_bp)}: {figure(100 * each.probability, 1)}%"
+            for each in sorted(row.probabilities, key=lambda each: -each.probability)
+            if each.probability >= _LEAST_SHOWN
+        ]
+        for row in rows
+    ]
+    return {
+        Column(key, title): [texts[at] if at < len(texts) else "" for texts in ranked]
+        for at, (key, title) in enumerate(_RANKS.items())
+    }
 
 
 def _chart(path: PolicyPath, today: dt.date, name: str) -> Chart:

@@ -20,6 +20,7 @@ from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.names import NameBook
 from desk.workflows.open_book.package_ids import check_package_id, free_package_ids
 from desk.workflows.open_book.session import Session, TradeStep
+from desk.workflows.trading.after_close import with_close_caution
 from desk.workflows.trading.deals import Deal
 from desk.workflows.trading.lifecycle import Lifecycle, OvertakenError
 from desk.workflows.trading.package_deals import PackageDeal, price_request, solved_level
@@ -84,8 +85,9 @@ class PackageService:
 
     def price(self, request: Request) -> Deal | PackageDeal:
         """Price a request on the current market. An outright is a `Deal`."""
-        engine = self._session.engine
-        return price_request(request, engine, self._names.all(), self._archive.saved().credit(engine.market.date))
+        engine, saved = self._session.engine, self._archive.saved()
+        deal = price_request(request, engine, self._names.all(), saved.credit(engine.market.date))
+        return with_close_caution(deal, saved)
 
     def book(self, priced: Request | Deal | PackageDeal, id: str = "") -> Booked:
         """Book a request, or what it was priced as, in one step. `id` names the trade or the package."""

@@ -23,6 +23,7 @@ from desk.workflows.entry.typed_terms import NEW, Draft, columns_of
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.names import KINDS, NameBook, new_name_cautions
 from desk.workflows.open_book.session import Session, TradeStep
+from desk.workflows.trading.after_close import close_cautions, with_close_caution
 from desk.workflows.trading.deals import NO_SIZE, Deal, deal_of, mirror_of, paired, quanto_cautions
 from desk.workflows.trading.lifecycle import Lifecycle, amended
 from desk.workflows.wording.versions import BOOK, Event, events, reversal, standing, summary_of
@@ -213,8 +214,9 @@ class TradingService:
 
     def price_draft(self, draft: Draft, amending: Trade | None = None) -> Deal:
         """Price a draft as a new deal, or as an amendment of the trade `amending`."""
-        engine = self._session.engine
-        return deal_of(draft, engine, self._names.all(), self._archive.saved().credit(engine.market.date), amending)
+        engine, saved = self._session.engine, self._archive.saved()
+        deal = deal_of(draft, engine, self._names.all(), saved.credit(engine.market.date), amending)
+        return with_close_caution(deal, saved)
 
     def price_pair(self, deal: Deal, counterparty: str, margin: float) -> Deal:
         """Price a deal together with its mirror, which faces `counterparty` at a margin given as a decimal."""
@@ -286,7 +288,7 @@ class TradingService:
 
         def step() -> TradeStep:
             new, setup = bookings() if callable(bookings) else bookings, self._session.engine.market.setup
-            if id and self._session.book.log.ever_with(package=id):
+            if id and self._session.book.log.has_had("package", id):
                 raise InputError(f"the book already has a package {quoted(id)}", "id")
             ids = [id] if id else self._session.free_ids(len(new))
             changes = [
@@ -305,7 +307,9 @@ class TradingService:
         draft = self.draft(deal, counterparty, portfolio, trade_date)
         if isinstance(deal, str | Request):
             new = new_name_cautions("" if counterparty else draft.trade.counterparty, self._names.all()["counterparty"])
-            for caution in (*draft.cautions, *quanto_cautions(as_row(draft.trade), self._session.engine), *new):
+            engine = self._session.engine
+            late = close_cautions(self._archive.saved(), engine.market.date)
+            for caution in (*late, *draft.cautions, *quanto_cautions(as_row(draft.trade), engine), *new):
                 log_caution(deal if isinstance(deal, str) else deal.name, caution)
         return draft.trade
 

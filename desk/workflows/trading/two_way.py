@@ -148,14 +148,17 @@ def mid_of(request: Request, engine: Engine) -> float:
 def two_way(request: Request, mid: float, width: float) -> TwoWay:
     """Return the price that is `width` wide around the mid, which is first rounded as it is shown.
 
-    The bid and the offer of futures are then moved outwards to their ticks.
+    The bid and the offer of futures and their options are then moved outwards to their ticks.
     """
     convention = convention_of(request)
     shown, half = round(mid, convention.places), width * convention.per_width / 2
     low, high = (round(each, convention.places + 2) for each in (shown - half, shown + half))  # enough for any width
-    if tick := tick_of_level(request):
+    terms = request.legs[0].trade.terms
+    # Some options trade in half ticks too, but every one trades on its future's usual tick.
+    if tick := spec_of(terms.contract).tick if isinstance(terms, FutureOption) else tick_of_level(request):
         centre = mid if convention is _PRICE_IN_32NDS else shown  # four decimals cannot hold half of a 32nd
         low, high = down_to(centre - half, tick), 0.0 - down_to(-centre - half, tick)
+        low = max(low, 0.0) if isinstance(terms, FutureOption) else low
         width = round((high - low) / convention.per_width, 6)
     bid, offer = (
         None if request.unwinding and side != request.side else level

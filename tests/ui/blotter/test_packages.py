@@ -1,5 +1,7 @@
 """The blotter groups a package's legs under one row, from which it is unwound."""
 
+from pytest import approx
+
 from desk import Desk
 
 
@@ -49,3 +51,14 @@ def test_a_package_is_one_row_that_can_be_found_unwound_and_restored(launch, cop
     next(each for each in user.dialog().buttons() if "package" in each.text()).click()
     user.settle()
     assert not model.count
+
+
+def test_a_spread_over_a_treasury_shows_its_dealt_level_and_its_mid(sofr, launch):
+    deals = [sofr.quote(line) for line in ("pay 100m ZNZ26 invoice -30", "rec 100m 10y spreadover -41.5")]
+    for deal in deals:
+        sofr.book(deal)
+    user = launch(sofr.path)
+    model = user.blotter.model
+    for deal, label in zip(deals, ("P1, ZNZ26 invoice", "P2, 10y spreadover"), strict=True):
+        shown = [user.row(model, label)[model.keys.index(key)] for key in ("rate", "par_rate")]
+        assert [float(each.removesuffix(" bp")) for each in shown] == approx([deal.level, deal.mid], abs=0.011)

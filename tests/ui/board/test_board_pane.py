@@ -1,6 +1,7 @@
 """The Board tab, worked by its keys."""
 
 import pytest
+from PySide6.QtWidgets import QToolButton
 
 from desk.progress import quiet
 from desk.ui.widgets.table_report import table_report
@@ -69,3 +70,17 @@ def test_the_grid_the_ticket_and_a_history(dealer, eurodollar, qtbot):
     qtbot.waitUntil(lambda: bool(dealer.window.worker.snapshot.quotes))
     (mark,) = dealer.window.worker.snapshot.quotes.values()
     assert dealer.panes.ticket.isVisible() and mark.level == pytest.approx(forward.level)
+
+
+def test_the_board_s_dock_can_be_floated_closed_and_brought_back(sofr, launch):
+    user = launch(sofr.path)
+    dock = user.panes.docks[user.panes.middle]
+    buttons = {each.accessibleName(): each for each in user.panes.middle.title.findChildren(QToolButton)}
+    for floating in (True, False):
+        buttons["Float or dock"].click()
+        assert dock.isFloating() == floating
+    buttons["Close"].click()
+    assert dock.isHidden()
+    user.activate(user.window)
+    user.press("Ctrl+R")
+    assert user.panes.board.isVisible()

@@ -210,3 +210,38 @@ def test_the_ticket_keeps_its_height_from_one_launch_to_the_next(launch, sofr):
         heights.append(user.panes.tabbed.height())
         user.window.close()
     assert heights[1] == approx(heights[0], abs=1)
+
+
+def test_undo_brings_the_request_back_and_redo_closes_it_again(maker):
+    ticket = quote(maker, "50k 2s10s", "F8")
+    maker.press("Ctrl+Z")
+    settle(maker)
+    assert maker.column(ticket.model) == ["50k 2s10s"]
+    maker.press("Ctrl+Y")
+    assert ticket.quotes.all == []
+
+
+def test_only_the_prices_that_rest_on_stale_quotes_are_marked(sofr, launch):
+    sofr.roll()
+    sofr.set_quotes({q.name: q.value for each in sofr.valuation().quotes if (q := each.quote).curve == "SOFR"})
+    user = launch(sofr.path)
+    for line in ("5y", "10y spreadover", "100 ZNZ26"):
+        ticket = quote(user, line, "Return")
+    assert user.column(ticket.model) == ["5y", "STALE 10y spreadover", "STALE 100 ZNZ26"]
+    board = user.panes.board
+    assert "stale" not in board.message.text()
+    board.pages.setCurrentIndex(1)
+    user.settle()
+    assert "stale" in board.message.text()
+
+
+def test_a_deal_on_a_closed_day_is_said_to_be_after_the_close(sofr, launch, caplog):
+    sofr.close_day()
+    assert all("after the close" in sofr.quote(line).cautions[0] for line in ("pay 1m 5y 4", "pay 5k 2s10s"))
+    sofr.book("pay 1m 5y 4")
+    assert "after the close" in caplog.text
+    user = launch(sofr.path)
+    ticket = quote(user, "10m 7y")
+    assert ticket.message.text().startswith("This is after the close")
+    user.press("F7")
+    assert ticket.message.text().startswith("Booked SD2 after the close")

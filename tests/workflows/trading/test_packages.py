@@ -248,3 +248,25 @@ def test_an_unwind_says_what_its_level_is_of_once_legs_have_gone(sofr):
     assert "The level is of the 5s10s switch" in rest.words and rest.mid == pytest.approx(100 * (4.198 - 3.966))
     sofr.terminate("SD2")
     assert "The level is of SD3" in sofr.quote(f"unwind {fly}").words
+
+
+def test_package_ids_do_not_differ_only_in_case(sofr):
+    assert [sofr.book("pay 5k 2s10s mid", id=name) for name in ("p1", "")] == ["p1", "P2"]
+    for line in ("pay 5k 2s10s mid", "pay 1m 5y 4"):
+        with pytest.raises(InputError, match="already has a package"):
+            sofr.book(line, id="P1")
+
+
+@pytest.mark.filterwarnings("ignore:the totals are incomplete")
+def test_a_meeting_swap_without_a_fed_funds_curve_points_to_sofr(sofr):
+    sofr.remove_quotes(*(each.quote.name for each in sofr.valuation().quotes if each.quote.curve == "FEDFUNDS"))
+    with pytest.raises(InputError, match="add sofr"):
+        sofr.quote("oct fomc")
+    assert sofr.quote("oct fomc sofr").terms.index == "SOFR"
+
+
+@pytest.mark.parametrize("strike", [96.25, 99.5])
+def test_a_futures_option_is_quoted_on_ticks_and_never_below_zero(options, strike):
+    price = options.quote(f"buy 100 SR3H27 {strike} call", width=0.5).two_way
+    assert 0 <= price.bid <= price.mid <= price.offer
+    assert [round(each / 0.005, 6) % 1 for each in (price.bid, price.offer)] == [0, 0]

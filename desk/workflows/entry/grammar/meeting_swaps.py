@@ -4,6 +4,7 @@ import datetime as dt
 
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
+from desk.market.indexes import FEDFUNDS, SOFR
 from desk.text import quoted
 from desk.workflows.entry.grammar.calendar_words import IMM_MONTHS, year_of
 from desk.workflows.entry.grammar.days import date_of
@@ -45,8 +46,11 @@ def resolve_meeting(state: LineState, words: list[Token], roles: dict[Token, str
     except InputError as error:
         raise ShorthandError(at_fault, f"is refused: {error}") from None
     if "index" not in state.fields or state.sources["index"].bare == "ois":
+        market = state.market
+        if market.projection(FEDFUNDS)[0] not in market.curves and SOFR in market.curves:
+            raise ShorthandError(word, f"is on Fed funds, which has no curve on {market.date}; for SOFR, add sofr")
         state.drop("index")
-        state.fill("index", "FEDFUNDS", word, certain=True)
+        state.fill("index", FEDFUNDS, word, certain=True)
 
 
 def _decision(state: LineState, token: Token) -> dt.date:
