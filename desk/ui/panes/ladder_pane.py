@@ -114,6 +114,8 @@ class LadderPane(Pane):
             self.foot.say(f"Updating: {counted(len(snapshot.updating), 'trade')} not yet in these figures", "warning")
         elif over:
             self.foot.say(f"Over limit: {listed(over, 2)}", "loss")
+        elif snapshot.short_of_delta:
+            self.foot.say("Omits days held at a fixing", "warning")
         elif snapshot.view.fold is Fold.BUCKETS:
             self.foot.say(f"{self.buckets.buckets.curve} par swaps" if self.buckets.count else "", "dim")
         else:

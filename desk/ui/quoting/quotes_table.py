@@ -70,10 +70,7 @@ class QuotesTable(TableModel):
         shown, request = self._quotes.shown[quote], quote.reading.request if quote.reading else None
         if column == 0:
             line = " ".join(quote.line.split())
-            line = f"STALE {line}" if shown.stale else line
-            return (
-                Cell(f"NOT DEALT {line}", "loss") if quote.missed else Cell(line, "warning" if shown.stale else "text")
-            )
+            return Cell(f"NOT DEALT {line}", "loss") if quote.missed else Cell(line)
         if not (shown.price and request):
             if column != 2:
                 return BLANK
@@ -85,7 +82,7 @@ class QuotesTable(TableModel):
             return Cell(price.shown_mid, "warning" if doubtful else "dim")
         if column == 4:
             unit = price.convention.caption
-            return Cell(f"{unit} SCRATCH", "warning") if self.caveat else Cell(unit, "dim")
+            return Cell(f"{unit} {'SCRATCH' if self.caveat else 'stale'}", "warning") if doubtful else Cell(unit, "dim")
         if column == 5:
             own = "" if quote.own_width is None else "*"
             return Cell(

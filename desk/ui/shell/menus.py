@@ -208,7 +208,7 @@ class Menus:
         every = zip(titles, (panes.market, panes.curve, panes.ladder, *lower), strict=True)
         for number, (title, pane) in enumerate(every, start=1):
             self._add(view, title, partial(panes.go_to, pane), f"Ctrl+{number}")
-        self._add(view, "Fold the &ladder", panes.ladder.fold_further, "Ctrl+L")
+        self._add(view, "Fold the l&adder", panes.ladder.fold_further, "Ctrl+L")
         self._add(view, "Rates b&oard", partial(panes.go_to, panes.board), "Ctrl+R")
         view.addMenu(panes.blotter.columns)
         self._add(view, "&Reset the layout", panes.arrange)

@@ -227,7 +227,7 @@ def test_only_the_prices_that_rest_on_stale_quotes_are_marked(sofr, launch):
     user = launch(sofr.path)
     for line in ("5y", "10y spreadover", "100 ZNZ26"):
         ticket = quote(user, line, "Return")
-    assert user.column(ticket.model) == ["5y", "STALE 10y spreadover", "STALE 100 ZNZ26"]
+    assert user.column(ticket.model, 4) == ["%", "bp stale", "price stale"]
     board = user.panes.board
     assert "stale" not in board.message.text()
     board.pages.setCurrentIndex(1)
