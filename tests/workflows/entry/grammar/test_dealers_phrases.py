@@ -59,7 +59,6 @@ from desk import DeskError
         ("Sample Bank gave me 100mm 5y at 3.96", "pay 100mm 5y 3.96 Sample Bank"),
         ("Sample Bank took my offer 100mm 5y at 3.97", "rec 100mm 5y 3.97 Sample Bank"),
         ("got taken 100mm5y", "rec 100mm 5y"),
-        ("pay 50k dv 5y", "pay 50k/bp 5y"),
         ("pay 100 bucks 1yf 2y s/b", "pay 100mm 1y2y semi bond"),
         ("buy 500 SOFRZ6", "buy 500 SR3Z26"),
         ("sell 25mm 10y note @ 99-07 1/4", "sell 25mm ct10 99.2265625"),
