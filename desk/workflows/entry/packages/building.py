@@ -36,8 +36,9 @@ def packaged(
     typed: TypedLevel | None,
     *,
     sized: bool,
+    side: str = "",
 ) -> Request:
-    """Return the request at its typed level. `read` is the reading of its main leg, whose side is the package's."""
+    """Return the request at its typed level. `read` is the reading of its main leg, whose side is the default."""
     size = read.fields.get("notional", "")
     settled = ("rate", "price", "spread_bp", "type", *(["notional"] if is_in_thousands(size) else []))
     main = phrase.with_cautions(legs[movers[0]], read, settled)
@@ -46,7 +47,7 @@ def packaged(
         name,
         tuple(legs),
         level,
-        main.trade.terms.side,
+        side or main.trade.terms.side,
         sized,
         "side" in read.fields,
         movers=tuple(movers),

@@ -11,8 +11,10 @@ from desk.workflows.entry.packages.building import packaged, sized_dv01
 from desk.workflows.entry.packages.dealing_words import (
     BUYS,
     PAYS,
+    PUT_ON,
     RECEIVES,
     SELLS,
+    opposite_verbs,
     restate_side,
     size_of,
     take_level,
@@ -23,12 +25,14 @@ from desk.workflows.entry.packages.marking import level_over
 from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, TAKEN, Phrase, blanked, level_field, whole_words
 from desk.workflows.entry.packages.request import ON_A_RATE, Kind, Request
 from desk.workflows.entry.packages.shapes import SWAP_WEIGHTS, is_plain_swap
+from desk.workflows.entry.packages.treasury_curves import check_legs, hedges, take_underlying, treasuries
+from desk.workflows.entry.packages.treasury_spreads import TIGHTENER, WIDENER
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import MONTH_WORD, ShorthandError, Word
-from desk.workflows.entry.typed_sizes import dv01_size
+from desk.workflows.entry.typed_sizes import dv01_size, is_dv01
 from desk.workflows.entry.typed_terms import Draft
 
-STEEPENER, FLATTENER = "steepeners?|steepner|steep", "flatteners?|flatt?ner"
+STEEPENER, FLATTENER = "steepeners?|steepner|steepen|steep", "flatteners?|flatt?ner|flatten"
 FLY = "fly|flies|butterfly|bfly"
 SWITCH = "switch|(?<!discount )curve|(?<!imm )(?<!eom )roll"
 
@@ -40,7 +44,7 @@ _TERM = f"(?:{_YEARS}|{_TENS}|[0-9]{{1,2}}m)"
 _FORWARD = "[0-9]{1,2}[my]x?[0-9]{1,2}[my]"
 _IMM = "[hmuz][0-9]{1,2}"
 _MONTH = f"{MONTH_WORD}(?:[0-9]{{2}})?"
-_MEETING = f"{_MONTH} +fomc"
+MEETING = f"{_MONTH} +fomc"
 _VERSUS = " +(?:vs|v|versus|against) +"
 _FRA = "[0-9]{1,2}x[0-9]{1,2}"
 _SIDE = f"{PAYS}|{RECEIVES}|{BUYS}|{SELLS}"
@@ -51,14 +55,18 @@ def _run(leg: str, between: str) -> str:
     return f"{leg}(?:(?:{between}){leg}){{1,2}}"
 
 
+_OUTRIGHT = f"(?:{_FORWARD}|{_YEARS}|{_TENS})"
+_BELLY_FIRST = f"{_OUTRIGHT}{_VERSUS}{_OUTRIGHT} +(?:and|&) +{_OUTRIGHT}"  # as in 5s vs 2s and 10s
 # These can be nothing but a switch or a fly.
 PLAIN_LEGS = "|".join(
     (
+        _BELLY_FIRST,
         _run(_TENS, f" */ *|-|{_VERSUS}| +|"),
         "(?:[0-9]{1,2}s){1,2}[0-9]{1,2}y?",
+        _run("ct[0-9]{1,2}", f" */ *|-|{_VERSUS}"),
         _run(f"(?:{_FORWARD}|{_TERM})", " */ *|-"),
         "(?:[0-9]{1,2}[/-]){1,2}[0-9]{1,2}(?:s|y|yrs?)",
-        *(_run(leg, " */ *") for leg in (f"{_IMM}{_IMM}", _IMM, _MEETING, _MONTH, _FRA)),
+        *(_run(leg, " */ *") for leg in (f"{_IMM}{_IMM}", _IMM, MEETING, _MONTH, _FRA)),
     )
 )
 # These have another meaning too, unless a word such as switch or fly goes with them.
@@ -66,13 +74,24 @@ NAMED_LEGS = "|".join(
     (
         _run(f"(?:{_FORWARD}|{_YEARS})", f"{_VERSUS}| +"),
         _run("[0-9]{1,2}y", ""),
-        _run("[0-9]{1,2}", "[/-]"),
+        _run("[0-9]{1,2}", "[/v-]"),
+        "[0-9]{1,2}x[0-9]{1,2}x[0-9]{1,2}",
         *(_run(leg, f"{_VERSUS}|-| +") for leg in (_IMM, _MONTH)),
     )
 )
-VERSUS_LEGS = _run(f"(?:{_FORWARD}|{_YEARS}|{_MEETING})", _VERSUS)
+VERSUS_LEGS = "|".join(
+    (
+        _run(f"(?:{_FORWARD}|{_YEARS}|{MEETING}|{_FRA}|(?:{_IMM}){{1,2}})", _VERSUS),
+        f"{_run(_MONTH, _VERSUS)}(?= +fomc)",
+    )
+)
+_AGAINST_AN_INDEX = "(?:vs|v|versus|against) +(?:1|3|6|12)s"  # 3s may be three-month LIBOR
 _RESETS = "(?:1|3|6|12)[ms]/?(?:1|3|6|12)[ms]"  # beside a term, these are the legs' frequencies or indexes
-OWN_WORDS = f"(?:the +)?(?:{FLY}|{SWITCH}|spread|sprd|dv01[- ](?:neutral|weighted))"
+OWN_WORDS = f"(?:the +)?(?:{FLY}|{SWITCH}|spread|sprd|(?:dv01|duration|risk|delta)[- ](?:neutral|weighted))|{PUT_ON}"
+FLY_WORDS = "(?:(?:in|on) +(?:the +)?)?(?:belly|body)|50[:/-]50|1[:x]2[:x]1"  # those weights are of DV01
+_LEG = f"{_FORWARD}|{_FRA}|{_TENS}|{_YEARS}|{_MONTH}|{_IMM}"
+# A side that is said of one leg. A term just before the legs is their forward start.
+LEG_SIDE = f"({PAYS}|{RECEIVES}) +((?:the +)?(?:{_LEG}|wings|belly|body|(?:front|back|long|short)[ -](?:end|leg)))"
 # These look like two legs, but are an FRA's months, or a term and its amortisation.
 _ONE_DEAL = "[0-9]+s?/?[0-9]+s? +fra|fra +[0-9]+s?/?[0-9]+s?|[0-9]+(?:yr?)?/[0-9]+(?:yr?)? +(?:amort[a-z]*|mortgage)"
 # As in a coupon of 4 1/2, mid + 1/4, a date after a word such as until, or one in the middle of a month.
@@ -87,6 +106,7 @@ class Structure(NamedTuple):
 
     word: Word
     legs: list[str]
+    is_versus: bool = False  # whether it is written as the earlier leg against the later, as 2s vs 10s is
 
     @property
     def name(self) -> str:
@@ -103,7 +123,23 @@ def find_structure(phrase: Phrase) -> Structure | None:
     match = phrase.find(PLAIN_LEGS) or (is_named and phrase.find(NAMED_LEGS)) or _unnamed(phrase)
     if not match or (re.fullmatch(_RESETS, match[0], re.IGNORECASE) and not is_named and _has_a_term(phrase, match)):
         return None
-    return Structure(phrase.word(match), _legs_in(match[0].lower()))
+    word, legs = phrase.word(match), _legs_in(match[0].lower())
+    if _is_one_against_another(word, legs) and _verb_before(phrase, word) and not phrase.find(_AGAINST_AN_INDEX):
+        years = [int(leg[:-1]) for leg in legs if re.fullmatch("[0-9]+y", leg)]
+        if years[1:] and years[0] > years[1]:  # in pay 30s vs 10s, the side is already that of the longer leg
+            return Structure(word, legs[::-1])
+    return Structure(word, legs, _is_one_against_another(word, legs))
+
+
+def _is_one_against_another(word: Word, legs: list[str]) -> bool:
+    return len(legs) == 2 and bool(re.search(_VERSUS, word.text, re.IGNORECASE))
+
+
+def _verb_before(phrase: Phrase, legs: Word) -> Word | None:
+    """Return the pay or rec that stands just before two legs, as in `rec 2s vs 10s`, and so is the first one's."""
+    match = re.search(rf"(?<!\S)({PAYS}|{RECEIVES}) +$", phrase.free[: legs.start], re.IGNORECASE)
+    is_plain = match and opposite_verbs(match[1]) and len(_legs_in(legs.text.lower())) == 2
+    return phrase.word(match, 1) if match and is_plain else None
 
 
 def _has_a_term(phrase: Phrase, legs: re.Match[str]) -> bool:
@@ -113,10 +149,13 @@ def _has_a_term(phrase: Phrase, legs: re.Match[str]) -> bool:
 
 
 def _legs_in(text: str) -> list[str]:
-    text = re.sub(_VERSUS, "/", text)
+    if re.fullmatch(_BELLY_FIRST, text):
+        belly, front, back = _legs_in(re.sub("and|&", "/", text))
+        return [front, belly, back]
+    text = re.sub(_VERSUS + "|x" * bool(re.fullmatch("[0-9]+x[0-9]+x[0-9]+", text)), "/", text)
     if re.fullmatch(_run("[0-9]{1,2}y", ""), text):
         return re.findall("[0-9]+y", text)
-    legs = re.findall(f"{_FORWARD}|{_FRA}|{_TERM}|{_MEETING}|{_MONTH}|(?:{_IMM})+|[0-9]+", text)
+    legs = re.findall(f"{_FORWARD}|{_FRA}|{_TERM}|{MEETING}|{_MONTH}|(?:{_IMM})+|[0-9]+", text)
     years = (re.fullmatch(r"([0-9]+)(?:\W?s| ?y[a-z]*)?", str(_SPELT.get(leg, leg))) for leg in legs)
     return [f"{int(match[1])}y" if match else leg for leg, match in zip(legs, years, strict=True)]
 
@@ -124,7 +163,8 @@ def _legs_in(text: str) -> list[str]:
 def _unnamed(phrase: Phrase) -> re.Match[str] | None:
     """Find legs such as 2/5/10 or 2y vs 10y on a line that does not call them a switch or a fly."""
     if match := phrase.find(VERSUS_LEGS):
-        if phrase.find(_SIDE):
+        names_a_leg = whole_words(LEG_SIDE).search(blanked(phrase.free, phrase.word(match), TAKEN))
+        if phrase.find(_SIDE) and not names_a_leg and not _verb_before(phrase, phrase.word(match)):
             legs = _legs_in(match[0].lower())
             raise ShorthandError(
                 phrase.word(match),
@@ -155,7 +195,12 @@ def _unnamed(phrase: Phrase) -> re.Match[str] | None:
 def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
     """Return a switch or a fly, whose legs are weighted by DV01 so that a parallel move leaves it unchanged."""
     word, name, is_fly = phrase.replace(structure.word), structure.name, len(structure.legs) == 3
+    underlying = take_underlying(phrase, word)
+    is_cash = bool(underlying and not underlying.has_swaps)
     view = take_view(phrase, STEEPENER, FLATTENER)
+    if underlying and underlying.has_swaps and not view:
+        view = take_view(phrase, WIDENER, TIGHTENER)
+    other_leg = None if view else _restate_leg_sides(phrase, structure) or _restate_first_leg(phrase, structure)
     _take_own_words(phrase, structure)
     if is_fly and (unclear := view.word if view else phrase.take(f"{BUYS}|{SELLS}|(?:the +)?wings")):
         raise ShorthandError(
@@ -179,31 +224,87 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
     reads = [front, main, *back]
     typed = typed_level(phrase, typed, main, level_field(main.fields["type"]))
     size = size_of(phrase, main.fields)
+    if other_leg and size and not is_dv01(size):
+        raise ShorthandError(
+            other_leg,
+            f"leaves in doubt the leg that the notional is for; give the size as a DV01, or the side and the notional "
+            f"of {structure.legs[1]}",
+        )
+    if underlying:
+        check_legs(underlying, reads)
     legs = _weighted(phrase, reads, size or STAND_IN_NOTIONAL)
     spans = [(leg.trade.terms.last_day, vars(leg.trade.terms)["effective"]) for leg in legs]
     if any(first >= second for first, second in pairwise(spans)):
         raise ShorthandError(
             word, "must run from the earliest leg to the latest, as 2s10s does, since the side is that of the second"
         )
-    level = level_over(legs, SWAP_WEIGHTS[len(legs)])
+    side, weights = legs[1].trade.terms.side, SWAP_WEIGHTS[len(legs)]
+    if is_cash:
+        legs = treasuries(phrase, reads, side, size or STAND_IN_NOTIONAL)
+    elif underlying:
+        legs, weights = legs + hedges(phrase, reads, legs, size), (*weights, *(-each for each in weights))
+    name, level = f"{name} {underlying.noun}" if underlying else name, level_over(legs, weights)
     kind = Kind.FLY if is_fly else Kind.SWITCH
     if "effective" in main.said and len({start for _, start in spans}) == 1:
         phrase.notes.append(f"Its legs start on {spans[0][1]}.")
-    return packaged(phrase, main, kind, name, legs, level, [1], typed, sized=bool(size))
+    return packaged(phrase, main, kind, name, legs, level, [1], typed, sized=bool(size), side=side)
 
 
 def _take_own_words(phrase: Phrase, structure: Structure) -> None:
     """Remove the words that only name the package, and refuse one that names another."""
     is_fly = len(structure.legs) == 3
-    if other := phrase.take("box|spreadovers?|swap +spreads?|spreads|invoice"):
+    if other := phrase.take("spreads|invoice"):
         raise ShorthandError(
             other,
             f"could mean {structure.name} itself, or the same of swap spreads; for the first drop it, and for the "
-            "second write each spread, as in pay 50k 10y spreadover vs rec 50k 2y spreadover",
+            "second write box, or each invoice spread, as in pay 50k TY invoice vs rec FV invoice",
         )
     if not is_fly and (fly := phrase.take(FLY)):
         raise ShorthandError(fly, f"needs three legs, as in 2s5s10s, and {structure.name} has two")
-    phrase.take_all(OWN_WORDS + "|belly|body" * is_fly)
+    phrase.take_all(OWN_WORDS + f"|{FLY_WORDS}" * is_fly)
+
+
+def _restate_leg_sides(phrase: Phrase, structure: Structure) -> Word | None:
+    """Turn the sides that are said of legs, as in `pay 10s rec 2s` or `pay the wings`, into that of the main leg.
+
+    Return the words of the leg, if only one is named and it is not the main leg.
+    """
+    legs, pays, named = structure.legs, set[bool](), list[tuple[int, Word]]()
+    ends = {"wings": 0, "belly": 1, "body": 1} if legs[2:] else {"front": 0, "short": 0, "back": 1, "long": 1}
+    places = ends | {leg.removesuffix(" fomc"): at for at, leg in enumerate(legs)}
+    for match in whole_words(f"{LEG_SIDE}(?P<of>(?: +leg)?(?: +(?:in|on|of)(?: +the)?(?= +{TAKEN}))?)").finditer(
+        phrase.free
+    ):
+        said = match[2].lower().removeprefix("the").strip()
+        could_start = not match["of"] and re.fullmatch(f"{_YEARS}|{_MONTH}|{_IMM}", said)
+        if could_start and re.match(f" +(?:{_FORWARD_WORD}|start|{TAKEN})", phrase.free[match.end() :], re.IGNORECASE):
+            continue
+        at = places.get(said, places.get([*_legs_in(said), *re.split("[ -]", said)][0]))
+        verbs = [match[1]] if at == 1 else opposite_verbs(match[1])
+        if at is None or not verbs:
+            continue
+        pays.add(verbs[0].lower() in PAYS.split("|"))
+        if len(pays) > 1:
+            raise ShorthandError(phrase.word(match), f"disagrees with the side before it, for {structure.name}")
+        phrase.replace(phrase.word(match, 1), "" if named else verbs[0])
+        named.append((at, phrase.replace(Word(phrase.line[match.start(2) : match.end()], match.start(2)))))
+    return named[0][1] if named and all(at != 1 for at, _ in named) else None
+
+
+def _restate_first_leg(phrase: Phrase, structure: Structure) -> Word | None:
+    """Turn the side of `rec 2s vs 10s`, which is the first leg's, into the second's, and return the legs' words."""
+    if not structure.is_versus:
+        return None
+    first, second = structure.legs
+    if verb := _verb_before(phrase, structure.word):
+        phrase.replace(verb, opposite_verbs(verb.text)[0])
+        phrase.notes.append(f"{quoted(verb.text)} is read as the side of {first}.")
+        return structure.word
+    if match := phrase.find(f"{PAYS}|{RECEIVES}"):
+        phrase.questions.append(
+            f"{quoted(match[0])} is read as the side of {second}; if it is that of {first}, put it just before that leg"
+        )
+    return None
 
 
 def _take_named_leg(phrase: Phrase, structure: Structure) -> None:

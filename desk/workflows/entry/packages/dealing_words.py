@@ -18,6 +18,15 @@ PAYS = "p|pay|pays|paying|paid"
 RECEIVES = "r|rec|recs|rcv|rcvs|recv|receive|receives|receiving|received"
 BUYS, SELLS = "|".join(_BUYS), "|".join(_SELLS)
 _OTHER_FORM = dict(zip(_BUYS, _SELLS, strict=True)) | dict(zip(_SELLS, _BUYS, strict=True))
+# Each form of pay or buy, and the same form of its opposite.
+OPPOSITES = {
+    "pay": "rec|rcv|recv|receive",
+    "pays": "recs|rcvs|receives",
+    "paying": "receiving",
+    "paid": "received",
+    **{verb: _OTHER_FORM[verb] for verb in _BUYS if verb[1:]},
+}
+PUT_ON = "(?:puts?|putting) +on"
 SIGNED_LEVEL = rf"(?:at +|@ *)?(?:([+-]?{NUMBER}) *(?:bps?|bips?)|(\+{NUMBER}))"
 _INDEXES = r"(?<![/a-z])(?:sofr|ff|libor|effr|ois|funds)"
 CUSTOMER = "cust|custy|customer|client|clnt|cpty|they|he|she"
@@ -36,6 +45,16 @@ class TypedLevel(NamedTuple):
     word: Word
     value: float
     from_mid: bool = False
+
+
+def opposite_verbs(verb: str) -> list[str]:
+    """Return the spellings of a verb's opposite, in the same form, or none for any other word."""
+    for first, others in OPPOSITES.items():
+        if verb.lower() == first:
+            return others.split("|")
+        if verb.lower() in others.split("|"):
+            return [first]
+    return []
 
 
 def take_view(phrase: Phrase, rising: str, falling: str) -> View | None:
@@ -112,7 +131,7 @@ def typed_level(phrase: Phrase, taken: TypedLevel | None, read: Shorthand, field
 
 def size_of(phrase: Phrase, fields: Mapping[str, str]) -> str:
     """Return the line's size as a notional or a DV01, or an empty string. A size in thousands is a DV01."""
-    size = fields.get("notional", "")
+    size = fields.get("notional", phrase.matched_size)
     if is_in_thousands(size):
         phrase.notes.append(f"The size of {size} is read as a DV01 of ${figure(amount(size, 'notional'))} a bp.")
         return f"{size}/bp"

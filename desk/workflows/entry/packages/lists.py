@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from desk.errors import InputError
@@ -11,14 +12,27 @@ from desk.pricing.engine import Engine
 from desk.text import quoted
 from desk.trades.products import Trait, has_trait
 from desk.workflows.entry.grammar.rules import Role
-from desk.workflows.entry.packages.dealing_words import BUYS, CUSTOMER, PAYS, RECEIVES, SELLS, is_in_thousands, size_of
+from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, LEG_SIDE, MEETING, PLAIN_LEGS, STEEPENER, SWITCH
+from desk.workflows.entry.packages.dealing_words import (
+    BUYS,
+    CUSTOMER,
+    PAYS,
+    RECEIVES,
+    SELLS,
+    is_in_thousands,
+    opposite_verbs,
+    size_of,
+)
 from desk.workflows.entry.packages.marking import dv01_of
-from desk.workflows.entry.packages.outrights import read_outright, size_field
-from desk.workflows.entry.packages.phrase import Names, Phrase, without_names
+from desk.workflows.entry.packages.outrights import read_outright
+from desk.workflows.entry.packages.phrase import TAKEN, Names, Phrase, whole_words, without_names
 from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.single import read_package
+from desk.workflows.entry.packages.strips import PACK_NAMES
+from desk.workflows.entry.packages.treasury_spreads import FUTURE
 from desk.workflows.entry.packages.unwinds import UNWIND
 from desk.workflows.entry.shorthand import Shorthand
+from desk.workflows.entry.shorthand_readings import Caution
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
 from desk.workflows.entry.typed_sizes import dv01_size
 
@@ -26,13 +40,16 @@ MOST_DEALS = 200
 _VERBS = {"pay": PAYS, "receive": RECEIVES, "buy": BUYS, "sell": SELLS}
 _VERB = "|".join(_VERBS.values())
 _DESK = "i|we|desk"
-# The deals of a pasted list may be numbered. A side must follow a joining word, and then a figure.
+_A_DEAL = rf"(?:[^;\r\n]{{0,200}}?[0-9]| *(?:the +)?(?:{PACK_NAMES}|(?-i:{FUTURE.upper()})|{MEETING})(?!\w))"
+# The deals of a pasted list may be numbered. A side must follow a joining word, and then a figure or an instrument.
 _JOINER = re.compile(
     r"(?P<apart>(?:[;\r\n]++|^)[ \t]*+[0-9]{1,3}[.)](?=[ \t]+[a-z\0])|[;\r\n]+)"
-    r"|(?:(?<!\S)(?:vs\.?|v|versus|against|and|&)|,)[ \t]+"
-    rf"(?=(?:(?:{CUSTOMER}|{_DESK}|\0+) +)?(?:{_VERB}) [^;\r\n]{{0,200}}?[0-9])",
+    r"|(?:(?<!\S)(?:vs\.?|v|versus|against|and|&|[+/])|,)[ \t]+"
+    rf"(?=(?:(?:{CUSTOMER}|{_DESK}|\0+) +)?(?:{_VERB}) {_A_DEAL})",
     re.IGNORECASE,
 )
+_SIDED_DEAL = re.compile(rf"(?<!\S)(?:{_VERB})(?= {_A_DEAL})", re.IGNORECASE)
+_SUBJECT = re.compile(rf"(?:\0|\b(?:{CUSTOMER}|{_DESK}|to|or))\s+$", re.IGNORECASE)
 
 
 class Part(NamedTuple):
@@ -46,9 +63,38 @@ def parts_of(line: str, names: Names) -> list[Part]:
     """Split a line into its deals. Empty ones are left out."""
     free, parts, start, versus = without_names(line, names["counterparty"]), [], 0, False
     for match in _JOINER.finditer(free):
+        if match[0].startswith(",") and _awaits_its_side(free[start : match.start()], free[match.end() :]):
+            continue
         parts.append(Part(Word(line[start : match.start()], start), versus))
         start, versus = match.end(), not match["apart"]
-    return [each for each in (*parts, Part(Word(line[start:], start), versus)) if each.word.text.strip()]
+    parts.append(Part(Word(line[start:], start), versus))
+    return [each for part in parts for each in _at_opposite_sides(part, free) if each.word.text.strip()]
+
+
+def _awaits_its_side(before: str, after: str) -> bool:
+    """Return whether a comma only parts a switch or a fly from its side, as in `2s10s 50k, I pay 10s`."""
+    side = re.fullmatch(rf"(?:(?:{CUSTOMER}|{_DESK}|\0+) +)?{LEG_SIDE}[\s?.!]*", after, re.IGNORECASE)
+    has_side = whole_words(f"{_VERB}|{STEEPENER}|{FLATTENER}").search(before)
+    return bool(side and not has_side and whole_words(f"{PLAIN_LEGS}|{FLY}|{SWITCH}").search(before))
+
+
+def _names_its_legs(text: str) -> bool:
+    """Return whether this is one switch or fly with a side for each leg, as `2s10s pay 10s rec 2s` is."""
+    rest = whole_words(LEG_SIDE).sub(TAKEN, text)
+    return bool(whole_words(PLAIN_LEGS).search(rest)) and not whole_words(_VERB).search(rest)
+
+
+def _at_opposite_sides(part: Part, free: str) -> Iterator[Part]:
+    """Split `buy 1000 FV sell 650 TY`, whose deals have no word between them, before each opposite verb."""
+    text, offset, start, versus = part.word.text, part.word.start, 0, part.versus
+    free = free[offset : offset + len(text)]
+    for first, second in pairwise(() if _names_its_legs(free) else _SIDED_DEAL.finditer(free)):
+        between = free[first.end() : second.start()]
+        has_deal = re.match(f" {_A_DEAL}", between, re.IGNORECASE)
+        if second[0].lower() in opposite_verbs(first[0]) and has_deal and not _SUBJECT.search(between):
+            yield Part(Word(text[start : second.start()], offset + start), versus)
+            start, versus = second.start(), True
+    yield Part(Word(text[start:], offset + start), versus)
 
 
 def is_one_deal(line: str, market: Market, names: Names) -> bool:
@@ -67,17 +113,33 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
     if len(parts) > MOST_DEALS:
         raise InputError(f"the list has {len(parts):,} deals, and the limit is {MOST_DEALS}; import them", "line")
     parts = _under_heading(parts, engine, names)
-    requests, theirs = list[Request](), False
-    for number, part in enumerate(parts, 1):
-        phrase = Phrase(part.word.text, engine, names, facts)
+    requests, subjects = list[Request](), [False]  # whether the subject of the deal before each is the counterparty
+
+    def read(at: int, dv01: str = "") -> tuple[Request, bool]:
         try:
-            if theirs:
-                _carry_subject(phrase, part)
-            request = _read_part(phrase, requests[-1] if part.versus and requests else None)
+            return _read_part(
+                Phrase(parts[at].word.text, engine, names, facts),
+                parts[at],
+                dv01,
+                theirs=subjects[at],
+                in_sentence=any(each.versus for each in parts[at : at + 2]),
+            )
         except InputError as error:
-            raise _in_list(error, number, part) from None
-        theirs = phrase.is_theirs()
+            raise _in_list(error, at + 1, parts[at]) from None
+
+    for at in range(len(parts)):
+        request, theirs = read(at)
         requests.append(request)
+        subjects.append(theirs)
+    for at, request in enumerate(requests):
+        if not request.sized:
+            other = _sized_beside(at, requests, parts)
+            if other is None:
+                raise _in_list(InputError("it needs a size", "line"), at + 1, parts[at])
+            dv01 = sum(dv01_of(requests[other].legs[each].trade, engine) for each in requests[other].movers)
+            request, _ = read(at, dv01_size(dv01))
+            note = f"A deal without a size has the DV01 of the one {'before' if other < at else 'after'} it."
+            requests[at] = replace(request, notes=(*request.notes, note))
     requests = list(_with_shared_names(requests, parts))
     legs = tuple(replace(leg, cautions=(), questions=(), unpriced=False) for each in requests for leg in each.legs)
 
@@ -126,24 +188,41 @@ def _under_heading(parts: Sequence[Part], engine: Engine, names: Names) -> Seque
     return headed
 
 
-def _read_part(phrase: Phrase, against: Request | None) -> Request:
-    """Read one deal. Without a size, it matches the DV01 of the single deal that it is `against`."""
+def _sized_beside(at: int, requests: Sequence[Request], parts: Sequence[Part]) -> int | None:
+    """Return the place of the deal whose DV01 this one matches: the one before, or for the first of two, the second.
+
+    A package with no outright risk, such as a switch, has no DV01 to match.
+    """
+    joined = [part.versus for part in parts[at:]] + [False, False]
+    other = at - 1 if at and joined[0] else at + 1 if joined[1] and not joined[2] else None
+    if other is None or not requests[other].sized:
+        return None
+    kinds = {requests[at].kind, requests[other].kind}
+    return other if kinds <= {Kind.OUTRIGHT, Kind.PACK} or kinds <= {Kind.SPREADOVER, Kind.INVOICE} else None
+
+
+def _read_part(phrase: Phrase, part: Part, dv01: str, *, theirs: bool, in_sentence: bool) -> tuple[Request, bool]:
+    """Read one deal, in `dv01` if that is given, and return it with whether its subject is the counterparty."""
+    phrase.matched_size = dv01
+    if theirs:
+        _carry_subject(phrase, part)
     if phrase.find(UNWIND):
         raise InputError("an unwind cannot be part of a list; deal it by itself", "line")
     request = read_package(phrase)
     if request is None:
-        read, size = phrase.shorthand(), ""
+        read, size = phrase.shorthand(), dv01
         is_swap = has_trait(read.fields["type"], Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD)
-        if is_swap and is_in_thousands(read.fields.get("notional", "")):
+        # Against another deal, a bond's size in thousands is a DV01 too.
+        if (is_swap or (in_sentence and read.fields["type"] == "bond")) and is_in_thousands(
+            read.fields.get("notional", "")
+        ):
             size = size_of(phrase, read.fields)
-        elif size_field(read) not in read.fields and against and against.sized and not against.legs[1:]:
-            size = dv01_size(dv01_of(against.legs[0].trade, phrase.engine))
-            phrase.notes.append("A deal without a size has the DV01 of the one before it.")
+            if not is_swap:
+                asked = f"{quoted(read.fields['notional'])} is read as a DV01; for a face amount write it in millions"
+                read.cautions.append(Caution("side", asked, costly=True))
         request = read_outright(phrase, read, size)
         request = replace(request, notes=tuple(phrase.notes))
-    if not request.sized:
-        raise InputError("it needs a size", "line")
-    return request
+    return request, phrase.is_theirs()
 
 
 def leading_verb(text: str) -> Word | None:

@@ -4,6 +4,7 @@ from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER
 from desk.workflows.entry.packages.phrase import Phrase
 from desk.workflows.entry.packages.request import Request
 from desk.workflows.entry.packages.strips import find_strip, read_strip
+from desk.workflows.entry.packages.treasury_futures import ROLL, name_front_contract, read_roll
 from desk.workflows.entry.packages.treasury_spreads import (
     FUTURE,
     INVOICE,
@@ -16,6 +17,8 @@ from desk.workflows.entry.shorthand_words import ShorthandError
 
 def read_package(phrase: Phrase) -> Request | None:
     """Return the package that the phrase names, or None if it has none of a package's words."""
+    if match := phrase.find(ROLL):
+        return read_roll(phrase, match)
     if strip := find_strip(phrase):
         return read_strip(phrase, strip)
     if structure := find_structure(phrase):
@@ -23,7 +26,7 @@ def read_package(phrase: Phrase) -> Request | None:
     if match := phrase.find(f"{FUTURE} */ *(?:{FUTURE}|[hmuz][0-9]{{1,2}})"):
         raise ShorthandError(
             phrase.word(match),
-            "could be in equal lots, or in equal DV01; write both legs, as in buy 100 TYU6 vs sell 100 TYZ6, and for "
+            "could be in equal lots, or in equal DV01; write both legs, as in buy 100 FV vs sell 100 TY, and for "
             "equal DV01 leave out the second size",
         )
     if match := phrase.find(INVOICE):
@@ -33,4 +36,5 @@ def read_package(phrase: Phrase) -> Request | None:
     if (match := phrase.find(f"{STEEPENER}|{FLATTENER}|{FLY}")) and match[0].islower():
         phrase.refuse_if_a_name(phrase.word(match), "a package")
         raise ShorthandError(phrase.word(match), "needs its legs, as in 2s10s steepener or 2s5s10s fly")
+    name_front_contract(phrase)
     return None

@@ -12,6 +12,9 @@ from desk.text import listed
 from desk.workflows.entry.packages.building import packaged
 from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER
 from desk.workflows.entry.packages.dealing_words import (
+    BUYS,
+    PUT_ON,
+    SELLS,
     TypedLevel,
     restate_side,
     size_of,
@@ -23,6 +26,7 @@ from desk.workflows.entry.packages.marking import level_over
 from desk.workflows.entry.packages.phrase import NUMBER, STAND_IN_LOTS, Phrase
 from desk.workflows.entry.packages.request import ON_A_PRICE, Kind, Request
 from desk.workflows.entry.packages.shapes import FUTURES_WEIGHTS
+from desk.workflows.entry.packages.treasury_spreads import FUTURE
 from desk.workflows.entry.shorthand_words import MONTH_CODE, ShorthandError, Word
 from desk.workflows.entry.typed_sizes import amount_in, is_dv01
 from desk.workflows.entry.typed_terms import usual_index
@@ -35,6 +39,10 @@ BUNDLE = f"{_YEARS} +(?:(?:{'|'.join(SCREEN_ROOTS)}|sofr) +)?bundles?|bundles? +
 _ROOT = f"(?:{'|'.join(SCREEN_ROOTS)})"
 JOINED_CONTRACTS = f"{_ROOT} ?{MONTH_CODE}(?:(?: */ *|-|)(?:{_ROOT})?{MONTH_CODE}){{1,2}}"
 SPACED_CONTRACTS = f"{_ROOT}{MONTH_CODE}(?: +(?:(?:vs|v) +)?(?:{_ROOT})?{MONTH_CODE}){{1,2}}"
+VERSUS_CONTRACTS = f"{_ROOT}{MONTH_CODE} +(?:vs|v) +{_ROOT}{MONTH_CODE}"
+BARE_MONTHS = f"{MONTH_CODE}(?:(?: */ *|-|){MONTH_CODE}){{1,2}}"
+IN_LOTS = "[0-9,]+ *(?:lots?|contracts|cts|x)|futures|futs"
+_BOUGHT = f"(?:{BUYS}|{SELLS}) +[0-9,]+(?= +{BARE_MONTHS}(?!\\S))"
 SPREAD_WORDS = f"{FLY}|calendar|cal|spread|sprd|switch|roll"
 _PRODUCT_WORDS = {
     **{root.lower(): product for root, product in SCREEN_ROOTS.items()},
@@ -57,9 +65,18 @@ def find_strip(phrase: Phrase) -> Strip | None:
     is_named = phrase.find(f"{SPREAD_WORDS}|{STEEPENER}|{FLATTENER}")
     if phrase.find("call|put"):
         return None
-    if match := phrase.find(JOINED_CONTRACTS) or (is_named and phrase.find(SPACED_CONTRACTS)):
+    if match := phrase.find(f"{JOINED_CONTRACTS}|{VERSUS_CONTRACTS}") or (is_named and phrase.find(SPACED_CONTRACTS)):
         contracts = _contracts_in(phrase.word(match), market)
         return Strip(phrase.word(match), "/".join(each.code for each in contracts), [[each] for each in contracts])
+    # Months alone are IMM swaps, unless they are dealt in lots.
+    if (
+        (match := phrase.find(BARE_MONTHS))
+        and phrase.find(f"{IN_LOTS}|{_BOUGHT}")
+        and not phrase.find(f"{FUTURE}|{_YEARS}")
+    ):
+        word = phrase.word(match)
+        contracts = _contracts_in(word, market, _product(phrase, word))
+        return Strip(word, "/".join(each.code for each in contracts), [[each] for each in contracts])
     if match := phrase.find(BUNDLE):
         word, years = phrase.replace(phrase.word(match)), int(match[1] or match[2])
         if not 1 <= years <= len(PACKS):
@@ -76,8 +93,8 @@ def find_strip(phrase: Phrase) -> Strip | None:
     return None
 
 
-def _contracts_in(word: Word, market: Market) -> list[Contract]:
-    contracts, root = [], ""
+def _contracts_in(word: Word, market: Market, root: str = "") -> list[Contract]:
+    contracts = []
     for named, month in re.findall(f"({_ROOT})? ?({MONTH_CODE})", word.text, re.IGNORECASE):
         root = named or root
         contracts.append(Contract.named(screen_code(root + month, market.date, "line"), market.date))
@@ -86,8 +103,8 @@ def _contracts_in(word: Word, market: Market) -> list[Contract]:
     return contracts
 
 
-def _quarterlies(phrase: Phrase, word: Word) -> list[Contract]:
-    """Return ten years of quarterly contracts from the first white, of the product that is named or is the book's."""
+def _product(phrase: Phrase, word: Word) -> str:
+    """Return the three-month future that the line names, or else the book's."""
     market, named = phrase.engine.market, phrase.take("|".join(_PRODUCT_WORDS))
     said = [
         _PRODUCT_WORDS[each]
@@ -97,6 +114,12 @@ def _quarterlies(phrase: Phrase, word: Word) -> list[Contract]:
     product = said[0] if said else usual_product(market.setup.index(usual_index(market)))
     if not product or QUOTED_FUTURES[product].monthly:
         raise ShorthandError(word, "needs three-month futures; name them, as in SR3 reds")
+    return product
+
+
+def _quarterlies(phrase: Phrase, word: Word) -> list[Contract]:
+    """Return ten years of quarterly contracts from the first white."""
+    market, product = phrase.engine.market, _product(phrase, word)
     front = Contract.front(market.date, product, market.setup).quarterly
     return [front.later(3 * quarter) for quarter in range(4 * len(PACKS))]
 
@@ -114,7 +137,7 @@ def read_strip(phrase: Phrase, strip: Strip) -> Request:
         if len(groups) == 2 and (fly := phrase.take(FLY)):
             raise ShorthandError(fly, f"needs three legs, and {name} has two")
         phrase.take_all(SPREAD_WORDS)
-    phrase.take_all("the|futures|futs|packs?")
+    phrase.take_all(f"the|futures|futs|packs?|{PUT_ON}")
     view = take_view(phrase, STEEPENER, FLATTENER) if len(groups) == 2 else None
     restate_side(phrase, view, name, on_a_price=True)
     typed = take_level(phrase) or _signed(phrase)
@@ -127,7 +150,7 @@ def read_strip(phrase: Phrase, strip: Strip) -> Request:
             typed.word,
             "could be a change since the close, or a distance from mid; write the mean price, as in 96.25, or mid-0.25",
         )
-    size, side = read.fields.get("quantity", ""), read.fields.get("side", ON_A_PRICE[0])
+    size, side = read.fields.get("quantity", phrase.matched_size), read.fields.get("side", ON_A_PRICE[0])
     lots = _lots(size or STAND_IN_LOTS, groups[0])
     weights = [
         weight / len(group) for weight, group in zip(FUTURES_WEIGHTS[len(groups)], groups, strict=True) for _ in group

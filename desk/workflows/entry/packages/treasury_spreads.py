@@ -8,11 +8,18 @@ from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.pricing.products.baskets import cheapest_in_basket
-from desk.text import figure, listed, plain
+from desk.text import figure, listed, plain, quoted
 from desk.trades.futures import BondFuture
+from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.packages.building import packaged, sized_dv01
 from desk.workflows.entry.packages.dealing_words import (
+    BUYS,
+    PAYS,
+    PUT_ON,
+    RECEIVES,
+    SELLS,
     TypedLevel,
+    View,
     restate_side,
     size_of,
     take_level,
@@ -20,7 +27,7 @@ from desk.workflows.entry.packages.dealing_words import (
     typed_level,
 )
 from desk.workflows.entry.packages.marking import level_over, with_terms
-from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, Phrase
+from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, TAKEN, Phrase
 from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.shapes import TREASURY_WEIGHTS
 from desk.workflows.entry.shorthand import Shorthand
@@ -29,14 +36,19 @@ from desk.workflows.entry.typed_sizes import dv01_size
 from desk.workflows.entry.typed_terms import Draft, drafted
 
 WIDENER, TIGHTENER = "wideners?", "tighteners?|narrowers?"
-INVOICE = "(?:invoice|inv)(?: +(?:spreads?|swap|sprd))?"
-_TREASURIES = "ust|usts|tsy|tsys|treasury|treasuries|benchmark"
+INVOICE = "(?:invoice|inv)(?: +(?:spreads?|swap|sprd|spd))?"
+HELD = f"(long|short)(?= +(?:the +)?(?:[0-9]|{TAKEN}))"  # not the long bond, or a short stub
+TREASURIES = "ust|usts|tsy|tsys|treasury|treasuries|benchmark"
 _TERM = "[0-9]{1,2}(?:[ -]?(?:y|yrs?|years?)|'?s)"
-SPREADOVER = f"(?:spread|sprd)[ -]?overs?(?: +(?:{_TREASURIES}))?|swap ?(?:spreads?|sprds?)|spreads|sprds"
-PLAIN_SPREAD = f"{_TERM} +(spread|sprd|(?:vs|v|over|against) +(?:{_TREASURIES}))"
+SPREADOVER = (
+    f"(?:spread|sprd)[ -]?overs?(?: +(?:{TREASURIES}))?|(?:swap ?|headline +(?:swap +)?)(?:spreads?|sprds?)"
+    "|spreads|sprds"
+)
+PLAIN_SPREAD = f"{_TERM} +(spread|sprd|(?:vs|v|over|against) +(?:{TREASURIES}))"
 _NOT_A_SWAP = "payer|receiver|cap|floor|call|put|basis|[a-z0-9-]+/[a-z][a-z0-9-]+(?<!/bp)"
 _ROOTS = [alias for root, spec in BOND_FUTURES.items() if spec.curve == TREASURY for alias in (root, *spec.aliases)]
-FUTURE = f"(?:{'|'.join(_ROOTS)})(?:[hmuz][0-9]{{1,2}})?"
+ROOT = f"(?:{'|'.join(_ROOTS)})"
+FUTURE = f"{ROOT}(?:[hmuz][0-9]{{1,2}})?"
 _WHOLE = "[0-9]+(?:,[0-9]{3})*"
 _HEDGE_SIDE = {"pay": "buy", "receive": "sell"}
 
@@ -69,20 +81,28 @@ def read_spreadover(phrase: Phrase, word: Word) -> Request:
             f"{typed.word.text} is read as the swap's spread over the Treasury, which is dealt too; for a spread on "
             f"the index write spread_bp={plain(typed.value)}"
         )
-    benchmark, size = _benchmark(term, phrase.engine.market), size_of(phrase, read.fields)
+    size = size_of(phrase, read.fields)
     swap = phrase.draft(read, side=read.fields.get("side", "pay"), notional=size or STAND_IN_NOTIONAL, rate="par")
+    legs = swap, benchmark_leg(phrase, read, term, swap.trade.terms.side, sized_dv01(phrase, swap, size))
+    name = f"{term.lower()} spreadover"
+    return packaged(
+        phrase, read, Kind.SPREADOVER, name, legs, level_over(legs, TREASURY_WEIGHTS), [0], typed, sized=bool(size)
+    )
+
+
+def benchmark_leg(phrase: Phrase, read: Shorthand, term: str, side: str, size: float | str) -> Draft:
+    """Return the benchmark Treasury that hedges a swap on `side`. `size` is a DV01 in dollars, or a typed face."""
+    benchmark = _benchmark(term.upper(), phrase.engine.market)
     terms = {"type": "bond", "rate": plain(benchmark.coupon or 0.0), "maturity": str(benchmark.end), "price": "100"}
     if benchmark.start:
         terms |= {"effective": str(benchmark.start)}
         if benchmark.start > phrase.engine.market.date:  # it is traded when-issued
             terms |= {"settlement": str(benchmark.start)}
-    bond = _treasury_leg(phrase, read, swap.trade.terms.side, terms | {"notional": STAND_IN_NOTIONAL})
-    face = vars(bond.trade.terms)["notional"] * sized_dv01(phrase, swap, size) / sized_dv01(phrase, bond)
-    legs = swap, Draft(with_terms(bond.trade, notional=round(face, -3)))
-    name = f"{term.lower()} spreadover"
-    return packaged(
-        phrase, read, Kind.SPREADOVER, name, legs, level_over(legs, TREASURY_WEIGHTS), [0], typed, sized=bool(size)
-    )
+    if isinstance(size, str):
+        return _treasury_leg(phrase, read, side, terms | {"notional": size})
+    bond = _treasury_leg(phrase, read, side, terms | {"notional": STAND_IN_NOTIONAL})
+    face = vars(bond.trade.terms)["notional"] * size / sized_dv01(phrase, bond)
+    return Draft(with_terms(bond.trade, notional=round(face, -3)))
 
 
 def _benchmark(term: str, market: Market) -> Quote:
@@ -99,11 +119,14 @@ def _benchmark(term: str, market: Market) -> Quote:
 def read_invoice(phrase: Phrase, word: Word) -> Request:
     """Return Treasury futures against a swap from their last delivery day to the cheapest bond's maturity."""
     phrase.refuse_if_a_name(phrase.replace(word), "an invoice spread")
-    if not (match := phrase.find(FUTURE)):
-        raise ShorthandError(word, f"needs its Treasury future, as in TYZ6 invoice; the roots are {listed(_ROOTS)}")
+    named, code = _named_future(phrase, word)
     lots = _take_lots(phrase)
-    contract = BondContract.named(match[0], phrase.engine.market.date).code
-    phrase.replace(named := phrase.word(match), "10y")  # a stand-in, until the bond is known
+    if thousands := phrase.find("[1-9](?:\\.[0-9]+)?k(?! +(?:dv01|01|per|a)(?!\\S))"):
+        phrase.questions.append(
+            f"{quoted(thousands[0])} is read as a DV01; for contracts write {1000 * float(thousands[0][:-1]):.0f} lots"
+        )
+    contract = BondContract.named(code, phrase.engine.market.date).code
+    phrase.replace(named, "10y")  # a stand-in, until the bond is known
     read, typed = _swap_leg(phrase, word, "an invoice spread")
     if "effective" in read.fields or "roll" in read.fields:
         raise ShorthandError(word, "starts on the future's last delivery day, so it takes no start of its own")
@@ -128,6 +151,16 @@ def read_invoice(phrase: Phrase, word: Word) -> Request:
     legs, name = (swap, future), f"{contract} invoice"
     level = level_over(legs, TREASURY_WEIGHTS)
     return packaged(phrase, read, Kind.INVOICE, name, legs, level, [0], typed, sized=bool(size or lots))
+
+
+def _named_future(phrase: Phrase, invoice: Word) -> tuple[Word, str]:
+    """Return the words that name an invoice spread's future, by its code or as `ultra 10y` does, and its code."""
+    if match := phrase.find(FUTURE):
+        return phrase.word(match), match[0]
+    for token in phrase.tokens():
+        if token.role is Role.ROOT and token.value in _ROOTS:
+            return token.word, token.value
+    raise ShorthandError(invoice, f"needs its Treasury future, as in TYZ6 invoice; the roots are {listed(_ROOTS)}")
 
 
 def _take_lots(phrase: Phrase) -> Word | None:
@@ -157,8 +190,10 @@ def _check_cheapest(phrase: Phrase, future: BondFuture) -> None:
 def _swap_leg(phrase: Phrase, word: Word, what: str) -> tuple[Shorthand, TypedLevel | None]:
     """Read the rest of the line as the swap, and return it with the typed level."""
     view = take_view(phrase, WIDENER, TIGHTENER)
+    if not view and not phrase.find(f"{PAYS}|{RECEIVES}|{BUYS}|{SELLS}") and (held := phrase.find(HELD)):
+        view = View(phrase.replace(phrase.word(held)), rising=held[1].lower() == "long")
     restate_side(phrase, view, what)
-    phrase.take("the")
+    phrase.take_all(f"the|{PUT_ON}")
     typed, read = take_level(phrase), phrase.shorthand()
     if read.fields["type"] != "swap" or "upfront" in read.fields:
         raise ShorthandError(word, "needs a plain swap at par; for anything else write each leg, joined by vs")

@@ -25,13 +25,15 @@ from desk.workflows.entry.packages.shapes import shape_of
 from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, words_of
 from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
-_ENDS = "unwinds?|unwinding|terminate|tear[ -]?up|close[ -]?out"
+_ENDS = "unwinds?|unwinding|terminate|tear[ -]?up|t/u|rip[ -]?up|close[ -]?out"
 UNWIND = f"partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|(?:wants?|get) +out +of"
 # An unwind has only one side, so it does not matter who asks for it.
 _FILLERS = (
     "of|on|the|an?|all|trade|package|in|full|pls|please|where|what|can|could|would|do|is|are|you|u|i|we|they|to|for|"
     r"cust|client|customer|wants?|needs?|price|quote|level|fee|lvl|px|thx|looking|[?,.!]"
 )
+_SHARES = {"half": 1 / 2, "third": 1 / 3, "quarter": 1 / 4}
+_FRACTION = f"{'|'.join(_SHARES)}|[1-9]/(?:[2-9]|10)(?= +of)"
 _SAME_POSITION = ("type", "contract", "rate", "maturity", "right", "strike", "expiry", "index", "spread")
 
 
@@ -64,7 +66,7 @@ def read_unwind(phrase: Phrase) -> Request:
     # A percentage before the id is a share of the size, and after it a rate.
     percent = phrase.find(f"{NUMBER}%")
     part = phrase.replace(phrase.word(percent)) if percent and percent.start() < named.start else None
-    part = part or phrase.take(f"half|{SIZE}(?<![0-9])")
+    part = part or phrase.take(f"{_FRACTION}|{SIZE}(?<![0-9])")
     if not part and verb.bare.startswith("partial"):
         raise ShorthandError(verb, f"needs the part to unwind, as in unwind half {name} or unwind 25% {name}")
     return at_its_level(unwind_of(name, phrase.engine, part.text if part else ""), phrase)
@@ -73,7 +75,7 @@ def read_unwind(phrase: Phrase) -> Request:
 def at_its_level(request: Request, phrase: Phrase) -> Request:
     """Return an unwind at the level that is all that is left of the phrase, or at mid if nothing is."""
     name, typed = request.name, take_level(phrase) or _plain_level(phrase)
-    phrase.take_all(_FILLERS)
+    phrase.take_all(_FILLERS + "|at|@" * bool(typed))
     assert request.unwinding
     for party in {each.counterparty for each in request.unwinding.trades} - {""}:  # its own counterparty adds nothing
         for match in re.finditer(rf"(?<!\S)(?:with +)?{re.escape(party)}(?!\S)", phrase.line, re.IGNORECASE):
@@ -177,9 +179,11 @@ def _questions(trade: Trade, share: float, engine: Engine) -> Iterator[str]:
 
 def _share(part: str, held: Sequence[Trade], name: str, engine: Engine) -> float:
     """Return the share of each trade that is unwound."""
-    if not part or part.lower() == "half":
-        return 0.5 if part else 1.0
-    if part.endswith("%"):
+    if not part or part.lower() in _SHARES:
+        return _SHARES.get(part.lower(), 1.0)
+    if fraction := re.fullmatch("([1-9])/([1-9]|10)", part):
+        share, whole = int(fraction[1]) / int(fraction[2]), "the whole"
+    elif part.endswith("%"):
         share, whole = number(part[:-1], "part") / 100, "100%"
     elif held[1:] or _size_field(held[0]) == "quantity":
         raise InputError(f"a part of {name} is given as a share, as in unwind half {name} or unwind 25% {name}", "part")

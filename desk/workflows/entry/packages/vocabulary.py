@@ -6,6 +6,8 @@ from desk.market.contracts import PACKS
 from desk.workflows.entry.packages.curve_trades import (
     FLATTENER,
     FLY,
+    FLY_WORDS,
+    LEG_SIDE,
     NAMED_LEGS,
     OWN_WORDS,
     PLAIN_LEGS,
@@ -15,8 +17,27 @@ from desk.workflows.entry.packages.curve_trades import (
 )
 from desk.workflows.entry.packages.dealing_words import SIGNED_LEVEL
 from desk.workflows.entry.packages.phrase import blanked, whole_words, without_names
-from desk.workflows.entry.packages.strips import BUNDLE, JOINED_CONTRACTS, PACK_NAMES, SPACED_CONTRACTS, SPREAD_WORDS
-from desk.workflows.entry.packages.treasury_spreads import FUTURE, INVOICE, PLAIN_SPREAD, SPREADOVER, TIGHTENER, WIDENER
+from desk.workflows.entry.packages.strips import (
+    BARE_MONTHS,
+    BUNDLE,
+    IN_LOTS,
+    JOINED_CONTRACTS,
+    PACK_NAMES,
+    SPACED_CONTRACTS,
+    SPREAD_WORDS,
+    VERSUS_CONTRACTS,
+)
+from desk.workflows.entry.packages.treasury_curves import CASH
+from desk.workflows.entry.packages.treasury_futures import BARE_ROOT, ROLL
+from desk.workflows.entry.packages.treasury_spreads import (
+    FUTURE,
+    HELD,
+    INVOICE,
+    PLAIN_SPREAD,
+    SPREADOVER,
+    TIGHTENER,
+    WIDENER,
+)
 from desk.workflows.entry.packages.unwinds import is_unwind
 from desk.workflows.entry.shorthand_words import Word
 
@@ -33,7 +54,10 @@ PACKAGE_WORDS = {
 _LEGS = "the legs of a switch or a fly"
 # The words that make a line a package, in the order in which the readers look for them.
 _PATTERNS = {
+    ROLL: "a roll of Treasury futures",
+    rf"(?=.*\b(?:{IN_LOTS})\b){BARE_MONTHS}|(?<=[0-9] ){BARE_MONTHS}": "the legs of a spread or a fly",
     JOINED_CONTRACTS: "the contracts of a calendar spread or a fly",
+    VERSUS_CONTRACTS: "the contracts of a calendar spread",
     BUNDLE: PACKAGE_WORDS["bundle"],
     PACK_NAMES: PACKAGE_WORDS["reds"],
     f"{PLAIN_LEGS}|{VERSUS_LEGS}": _LEGS,
@@ -46,7 +70,11 @@ _PATTERNS = {
 }
 # These mean something only beside one of those.
 _BESIDE = {
-    f"{OWN_WORDS}|{SPREAD_WORDS}|belly|body|packs?": "the kind of package",
+    HELD: "the side of a swap spread",
+    "box": "a package of swap spreads",
+    CASH: "a package of Treasuries",
+    LEG_SIDE: "the side of one leg",
+    f"{OWN_WORDS}|{SPREAD_WORDS}|{FLY_WORDS}|packs?": "the kind of package",
     SIGNED_LEVEL: "the level, in bp",
     FUTURE: "the Treasury future",
 }
@@ -61,4 +89,6 @@ def package_words(line: str, counterparties: Collection[str]) -> dict[Word, str]
         for match in whole_words(pattern).finditer(free) if found or pattern in _PATTERNS else ():
             found[word := Word(match[0], match.start())] = meaning
             free = blanked(free, word)
+    if not found and (root := whole_words(BARE_ROOT).search(free)):
+        found[Word(root[1], root.start(1))] = _BESIDE[FUTURE]
     return found

@@ -81,7 +81,7 @@ def test_a_plain_line_is_not_asked_about(desk, line):
         ("can I get a level on 100mm 15y, I'm a payer", "a customer whose message this is"),
         ("Pay Fixed (Sample Bank): 100mm 4y", "cannot be read"),
         ("partial unwind T3", "needs the part"),
-        ("10y vs 12y switch 40k rec the 10y", "is that of 12y"),
+        ("10y vs 12y switch 40k rec the 15y", "is that of 12y"),
         ("Sample Bank pays:\nwe pay 5m 2y\n5m 3y", "its own side or party"),
         ("Sample Bank: I pay 4y 100mm; rec 20y 30mm", "as in the deal before"),
         ("2y at 250", "outside"),

@@ -6,6 +6,7 @@ import pytest
 
 from desk.errors import InputError
 from desk.internals import internals
+from desk.risk.levels import mark_of
 from desk.workflows.entry.marks import MarkState, marks
 from desk.workflows.entry.requests import Kind, at_level, read_request
 from desk.workflows.entry.shorthand_words import ShorthandError
@@ -47,6 +48,8 @@ def sizes(request):
 STEEPENER, FLATTENER = [spot("receive", 2028), spot("pay", 2036)], [spot("pay", 2028), spot("receive", 2036)]
 BELLY_PAID = [spot("receive", 2028), spot("pay", 2031), spot("receive", 2036)]
 SPREADOVER = [spot("pay", 2036), ["buy", "2036-05-15"]]
+BOX = [*STEEPENER, ["sell", "2028-07-31"], ["buy", "2036-05-15"]]
+IN_CASH, CALENDAR = [["buy", "2028-07-31"], ["sell", "2036-05-15"]], [["buy", "SR3Z26"], ["sell", "SR3Z27"]]
 REDS = ["SR3U27", "SR3Z27", "SR3H28", "SR3M28"]
 
 MEANINGS = {
@@ -75,6 +78,7 @@ MEANINGS = {
         ("pay 100m 10y spreadover -35", "pay 50k 10y spreads", "buy 100m 10y swap spread", "50k 10y spread widener"),
         SPREADOVER,
     ),
+    "long 10y spreads 50k": SPREADOVER,
     "cust pays 100m 10s spreads": [spot("receive", 2036), ["sell", "2036-05-15"]],
     **{line: [["buy", each] for each in REDS] for line in ("buy 100 reds", "buy 100 red pack", "cust sells 10k reds")},
     "sell 5 whites": [["sell", each] for each in ("SR3U26", "SR3Z26", "SR3H27", "SR3M27")],
@@ -88,6 +92,25 @@ MEANINGS = {
         for joiner in (" vs ", "; ", "\r\n", " and ")
     },
     "Sample Bank pays 100m 5y vs rec 50m 10y": [spot("receive", 2031), spot("pay", 2036)],
+    **dict.fromkeys(
+        (
+            *("rec 2s in 2s10s 50k", "2s10s 50k pay 10s rec 2s", "2s10s 50k, I pay 10s", "2v10 50k steepener"),
+            *("2y vs 10y 50k rec 2y", "50k 2s10s rec the front end", "cust wants to put on 50k 2s10s flattener"),
+            *("rec 2s vs 10s 50k", "pay 10s against 2s 100m", "cust pays 2y vs 10y 50k", "steepen 2s10s 50k"),
+            *("rec 2y pay 10y 50k", "rec 500m 2y / pay 120m 10y", "cust pays 500m 2y recs 120m 10y"),
+        ),
+        STEEPENER,
+    ),
+    **dict.fromkeys(("2s5s10s 50k rec wings", "pay 5s vs 2s and 10s 50k", "pay 50k 2x5x10 fly 50:50"), BELLY_PAID),
+    **dict.fromkeys(
+        ("pay 50k 2s10s box", "50k 2s10s swap spread widener", "2s10s spread curve 50k steepener"),
+        BOX,
+    ),
+    **dict.fromkeys(
+        ("CT2/CT10 steepener 50k", "pay 100m 2s10s ust", "buy CT2 sell CT10 50k"),
+        IN_CASH,
+    ),
+    **dict.fromkeys(("buy 500 Z6Z7", "500 lots Z6/Z7 steepener", "buy 9 SFRZ6 vs SFRZ7"), CALENDAR),
     "pay 50k 2s10s; buy 10 SR3H27": [*STEEPENER, ["buy", "SR3H27"]],
 }
 
@@ -112,6 +135,47 @@ def test_a_size_in_thousands_is_a_dv01_and_a_notional_is_the_main_legs(read):
     assert sizes(read("pay 50k 5y vs rec 10y")) == sizes(read("rec 50k 5s10s"))
     assert sizes(read("buy 10k reds")) == [100] * 4
     assert sizes(read("sell 100 SR3Z6/H7/M7 fly")) == [100, 200, 100]
+
+
+def test_a_deal_without_a_size_matches_the_dv01_of_the_one_that_it_is_against(read):
+    assert sizes(read("rec 2y pay 10y 50k")) == pytest.approx(sizes(read("pay 50k 2s10s")), rel=1e-5)
+    assert sizes(read("rec 50k 2y vs sell reds"))[1:] == [500] * 4
+    assert sizes(read("pay 50k 10y vs buy TY"))[1:] == sizes(read("buy 50k dv01 of TY"))
+
+
+def test_a_side_that_could_be_of_either_leg_is_asked_about(read):
+    assert "is read as the side of 10y" in read("pay 50k 2s vs 10s").questions[0]
+    assert not read("2s vs 10s 50k pay 10s").questions
+
+
+def test_a_box_is_its_spreadovers_and_a_treasury_switch_is_their_bonds(read, engines):
+    def mid(line):
+        return mark_of(read(line).level, engines["sofr"]).level
+
+    assert mid("2s10s box") == pytest.approx(mid("10y spreads") - mid("2y spreads"))
+    assert mid("2s5s10s box") == pytest.approx(2 * mid("5y spreads") - mid("2y spreads") - mid("10y spreads"))
+    assert mid("2s10s ust") == pytest.approx(mid("2s10s") - mid("2s10s box"))
+    two, ten = sizes(read("rec 50k 2y spreads")), sizes(read("pay 50k 10y spreads"))
+    assert sizes(read("pay 50k 2s10s box")) == [two[0], ten[0], two[1], ten[1]]
+    assert sizes(read("pay 50k 2s10s ust")) == [two[1], ten[1]]
+    assert read("pay 50k 2s10s spread curve").questions
+
+
+def test_a_treasury_steepener_that_is_dealt_a_basis_point_under_mid_sells_the_long_bond_dearer(read):
+    at_mid, dealt = (read(f"pay 50k 2s10s ust {level}").legs[1].trade.terms for level in ("mid", "mid-1"))
+    assert (dealt.price - at_mid.price) / 100 * dealt.notional == pytest.approx(50_000, rel=0.03)
+
+
+@pytest.mark.parametrize("line", ["buy 300 TY roll", "buy the TY roll 300x", "cust sells 300 TYU6/Z6"])
+def test_the_buyer_of_a_roll_buys_the_earlier_contract_in_equal_lots(read, line):
+    request = read(line)
+    assert [each[:2] for each in legs(request)] == [["buy", "ZNU26"], ["sell", "ZNZ26"]]
+    assert sizes(request) == [300, 300]
+
+
+@pytest.mark.parametrize(("line", "share"), [("t/u 2/3 of T3", 2 / 3), ("unwind a quarter of T3 at mid", 0.25)])
+def test_an_unwind_takes_a_fraction(read, line, share):
+    assert read(line).unwinding.share == share
 
 
 def test_an_invoice_swap_runs_from_delivery_to_the_cheapest_bonds_maturity(read):
@@ -157,7 +221,15 @@ REFUSALS = [
     ("pay 100m 5/10/30", "5/10/30", "the maturity 2030-05-10, or the fly 5s10s30s"),
     ("pay 100m 2y vs 10y", "2y vs 10y", "write a side after vs"),
     ("pay 50k 10s2s", "10s2s", "from the earliest leg to the latest"),
-    ("pay 2s in 2s10s 50k", "2s in", "the leg that the side is for, or a forward start"),
+    ("pay 2s in 2s10s 100m", "2s in", "the leg that the notional is for"),
+    ("pay 5s in 2s10s 50k", "5s in", "the leg that the side is for, or a forward start"),
+    ("2s10s 50k pay 10s pay 2s", "pay 2s", "disagrees with the side before it"),
+    ("rec 2s vs 10s 100m", "2s vs 10s", "the leg that the notional is for"),
+    ("pay 50k 1y fwd 2s10s box", "box", "needs spot legs"),
+    ("pay 50k 2s10s ust ff", "ust", "none of a swap's terms"),
+    ("buy 100 TYZ6/U6", "TYZ6/U6", "from the earlier contract"),
+    ("buy 100 TY roll 0-08", "TY roll", "dealt at mid"),
+    ("pay 50k 2s10s vs rec 5y", "rec 5y", "it needs a size"),
     ("pay amort 100m 10y/25y", "10y/25y", "a switch of amortising swaps, or one swap"),
     ("pay 1bn sep/nov fomc", "sep/nov", "no Fed decision is known in November 2026"),
     ("pay 50k 2s10s fly", "fly", "three legs"),
