@@ -14,7 +14,7 @@ from desk.workflows.entry.packages.dealing_words import (
     PUT_ON,
     RECEIVES,
     SELLS,
-    opposite_verbs,
+    View,
     restate_side,
     size_of,
     take_level,
@@ -115,6 +115,14 @@ class Structure(NamedTuple):
         return "/".join(leg.upper() if re.fullmatch(f"(?:{_IMM})+", leg) else leg for leg in self.legs)
 
 
+class NamedLeg(NamedTuple):
+    """A leg that the line says a side of."""
+
+    word: Word
+    name: str
+    is_main: bool  # whether it is the longer leg or the belly, whose side is the package's
+
+
 def find_structure(phrase: Phrase) -> Structure | None:
     """Return the line's switch or fly, or None if it has neither. Refuse one that could as well be a single deal."""
     is_named = phrase.find(f"{STEEPENER}|{FLATTENER}|{FLY}|{SWITCH}")
@@ -138,7 +146,7 @@ def _is_one_against_another(word: Word, legs: list[str]) -> bool:
 def _verb_before(phrase: Phrase, legs: Word) -> Word | None:
     """Return the pay or rec that stands just before two legs, as in `rec 2s vs 10s`, and so is the first one's."""
     match = re.search(rf"(?<!\S)({PAYS}|{RECEIVES}) +$", phrase.free[: legs.start], re.IGNORECASE)
-    is_plain = match and opposite_verbs(match[1]) and len(_legs_in(legs.text.lower())) == 2
+    is_plain = match and len(_legs_in(legs.text.lower())) == 2
     return phrase.word(match, 1) if match and is_plain else None
 
 
@@ -200,7 +208,12 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
     view = take_view(phrase, STEEPENER, FLATTENER)
     if underlying and underlying.has_swaps and not view:
         view = take_view(phrase, WIDENER, TIGHTENER)
-    other_leg = None if view else _restate_leg_sides(phrase, structure) or _restate_first_leg(phrase, structure)
+    named = [] if phrase.find(f"{BUYS}|{SELLS}") else _take_leg_sides(phrase, structure, view)
+    if named and not is_fly:
+        view = None  # it agrees with them
+    named = named or ([] if view else _first_leg(phrase, structure))
+    if is_turned := bool(named) and not named[0].is_main:
+        phrase.notes.append(f"The line's side is that of {named[0].name}.")
     _take_own_words(phrase, structure)
     if is_fly and (unclear := view.word if view else phrase.take(f"{BUYS}|{SELLS}|(?:the +)?wings")):
         raise ShorthandError(
@@ -224,15 +237,15 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
     reads = [front, main, *back]
     typed = typed_level(phrase, typed, main, level_field(main.fields["type"]))
     size = size_of(phrase, main.fields)
-    if other_leg and size and not is_dv01(size):
+    if named and not any(each.is_main for each in named) and size and not is_dv01(size):
         raise ShorthandError(
-            other_leg,
+            named[0].word,
             f"leaves in doubt the leg that the notional is for; give the size as a DV01, or the side and the notional "
             f"of {structure.legs[1]}",
         )
     if underlying:
         check_legs(underlying, reads)
-    legs = _weighted(phrase, reads, size or STAND_IN_NOTIONAL)
+    legs = _weighted(phrase, reads, size or STAND_IN_NOTIONAL, is_turned=is_turned)
     spans = [(leg.trade.terms.last_day, vars(leg.trade.terms)["effective"]) for leg in legs]
     if any(first >= second for first, second in pairwise(spans)):
         raise ShorthandError(
@@ -264,47 +277,42 @@ def _take_own_words(phrase: Phrase, structure: Structure) -> None:
     phrase.take_all(OWN_WORDS + f"|{FLY_WORDS}" * is_fly)
 
 
-def _restate_leg_sides(phrase: Phrase, structure: Structure) -> Word | None:
-    """Turn the sides that are said of legs, as in `pay 10s rec 2s` or `pay the wings`, into that of the main leg.
-
-    Return the words of the leg, if only one is named and it is not the main leg.
-    """
-    legs, pays, named = structure.legs, set[bool](), list[tuple[int, Word]]()
+def _take_leg_sides(phrase: Phrase, structure: Structure, view: View | None) -> list[NamedLeg]:
+    """Remove the legs that sides are said of, as in `pay 10s rec 2s` or `pay the wings`. Only the first side stays."""
+    legs, named = structure.legs, list[NamedLeg]()
+    pays = {view.rising} if view else set()  # the main leg, by each word so far
     ends = {"wings": 0, "belly": 1, "body": 1} if legs[2:] else {"front": 0, "short": 0, "back": 1, "long": 1}
     places = ends | {leg.removesuffix(" fomc"): at for at, leg in enumerate(legs)}
-    for match in whole_words(f"{LEG_SIDE}(?P<of>(?: +leg)?(?: +(?:in|on|of)(?: +the)?(?= +{TAKEN}))?)").finditer(
-        phrase.free
-    ):
+    pattern = whole_words(f"{LEG_SIDE}(?P<of>(?: +leg)?(?: +(?:in|on|of)(?: +the)?(?= +{TAKEN}))?)")
+    for match in pattern.finditer(phrase.free):
         said = match[2].lower().removeprefix("the").strip()
         could_start = not match["of"] and re.fullmatch(f"{_YEARS}|{_MONTH}|{_IMM}", said)
         if could_start and re.match(f" +(?:{_FORWARD_WORD}|start|{TAKEN})", phrase.free[match.end() :], re.IGNORECASE):
             continue
-        at = places.get(said, places.get([*_legs_in(said), *re.split("[ -]", said)][0]))
-        verbs = [match[1]] if at == 1 else opposite_verbs(match[1])
-        if at is None or not verbs:
+        if (at := places.get(said, places.get([*_legs_in(said), *re.split("[ -]", said)][0]))) is None:
             continue
-        pays.add(verbs[0].lower() in PAYS.split("|"))
+        pays.add((match[1].lower() in PAYS.split("|")) == (at == 1))
         if len(pays) > 1:
-            raise ShorthandError(phrase.word(match), f"disagrees with the side before it, for {structure.name}")
-        phrase.replace(phrase.word(match, 1), "" if named else verbs[0])
-        named.append((at, phrase.replace(Word(phrase.line[match.start(2) : match.end()], match.start(2)))))
-    return named[0][1] if named and all(at != 1 for at, _ in named) else None
+            raise ShorthandError(phrase.word(match), f"disagrees with the line's other side of {structure.name}")
+        if named:
+            phrase.replace(phrase.word(match, 1))
+        word = phrase.replace(Word(phrase.line[match.start(2) : match.end()], match.start(2)))
+        named.append(NamedLeg(word, "the wings" if legs[2:] and at != 1 else legs[at], is_main=at == 1))
+    return named
 
 
-def _restate_first_leg(phrase: Phrase, structure: Structure) -> Word | None:
-    """Turn the side of `rec 2s vs 10s`, which is the first leg's, into the second's, and return the legs' words."""
+def _first_leg(phrase: Phrase, structure: Structure) -> list[NamedLeg]:
+    """Return the first leg if the side is its own, as in `rec 2s vs 10s`. Ask about a side that stands further off."""
     if not structure.is_versus:
-        return None
+        return []
     first, second = structure.legs
-    if verb := _verb_before(phrase, structure.word):
-        phrase.replace(verb, opposite_verbs(verb.text)[0])
-        phrase.notes.append(f"{quoted(verb.text)} is read as the side of {first}.")
-        return structure.word
+    if _verb_before(phrase, structure.word):
+        return [NamedLeg(structure.word, first, is_main=False)]
     if match := phrase.find(f"{PAYS}|{RECEIVES}"):
         phrase.questions.append(
             f"{quoted(match[0])} is read as the side of {second}; if it is that of {first}, put it just before that leg"
         )
-    return None
+    return []
 
 
 def _take_named_leg(phrase: Phrase, structure: Structure) -> None:
@@ -345,9 +353,13 @@ def _leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
     return read
 
 
-def _weighted(phrase: Phrase, reads: list[Shorthand], size: str) -> list[Draft]:
-    """Return the legs at par: the second in `size`, and the others on the opposite side, sharing its DV01."""
+def _weighted(phrase: Phrase, reads: list[Shorthand], size: str, *, is_turned: bool) -> list[Draft]:
+    """Return the legs at par: the second in `size`, and the others on the opposite side, sharing its DV01.
+
+    With `is_turned`, the side that was read is that of the others.
+    """
     side = reads[1].fields.get("side", ON_A_RATE[0])
+    side = ON_A_RATE[side == ON_A_RATE[0]] if is_turned else side
     at_par = {level_field(reads[1].fields["type"]): "par"}
     main = phrase.draft(reads[1], side=side, notional=size, **at_par)
     dv01 = sized_dv01(phrase, main, size)

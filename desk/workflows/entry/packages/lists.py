@@ -49,6 +49,7 @@ _JOINER = re.compile(
     re.IGNORECASE,
 )
 _SIDED_DEAL = re.compile(rf"(?<!\S)(?:{_VERB})(?= {_A_DEAL})", re.IGNORECASE)
+_FUTURES_HEDGE = whole_words(f"(?:buy|sell) +(?:[0-9,]+ +)?(?:{PACK_NAMES}|(?-i:{FUTURE.upper()}))")
 _SUBJECT = re.compile(rf"(?:\0|\b(?:{CUSTOMER}|{_DESK}|to|or))\s+$", re.IGNORECASE)
 
 
@@ -91,7 +92,8 @@ def _at_opposite_sides(part: Part, free: str) -> Iterator[Part]:
     for first, second in pairwise(() if _names_its_legs(free) else _SIDED_DEAL.finditer(free)):
         between = free[first.end() : second.start()]
         has_deal = re.match(f" {_A_DEAL}", between, re.IGNORECASE)
-        if second[0].lower() in opposite_verbs(first[0]) and has_deal and not _SUBJECT.search(between):
+        is_hedge = whole_words(f"{PAYS}|{RECEIVES}").match(first[0]) and _FUTURES_HEDGE.match(free, second.start())
+        if (is_hedge or second[0].lower() in opposite_verbs(first[0])) and has_deal and not _SUBJECT.search(between):
             yield Part(Word(text[start : second.start()], offset + start), versus)
             start, versus = second.start(), True
     yield Part(Word(text[start:], offset + start), versus)

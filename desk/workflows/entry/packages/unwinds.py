@@ -26,14 +26,14 @@ from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, words_of
 from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
 _ENDS = "unwinds?|unwinding|terminate|tear[ -]?up|t/u|rip[ -]?up|close[ -]?out"
-UNWIND = f"partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|(?:wants?|get) +out +of"
+UNWIND = f"partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|(?:wants?|get(?: +(?:me|us))?) +out +of"
 # An unwind has only one side, so it does not matter who asks for it.
 _FILLERS = (
     "of|on|the|an?|all|trade|package|in|full|pls|please|where|what|can|could|would|do|is|are|you|u|i|we|they|to|for|"
     r"cust|client|customer|wants?|needs?|price|quote|level|fee|lvl|px|thx|looking|[?,.!]"
 )
 _SHARES = {"half": 1 / 2, "third": 1 / 3, "quarter": 1 / 4}
-_FRACTION = f"{'|'.join(_SHARES)}|[1-9]/(?:[2-9]|10)(?= +of)"
+_FRACTION = f"{'|'.join(_SHARES)}|[1-9]/(?:[2-9]|10)(?= +(?:of|{TAKEN}))"
 _SAME_POSITION = ("type", "contract", "rate", "maturity", "right", "strike", "expiry", "index", "spread")
 
 

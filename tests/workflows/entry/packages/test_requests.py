@@ -97,6 +97,7 @@ MEANINGS = {
             *("rec 2s in 2s10s 50k", "2s10s 50k pay 10s rec 2s", "2s10s 50k, I pay 10s", "2v10 50k steepener"),
             *("2y vs 10y 50k rec 2y", "50k 2s10s rec the front end", "cust wants to put on 50k 2s10s flattener"),
             *("rec 2s vs 10s 50k", "pay 10s against 2s 100m", "cust pays 2y vs 10y 50k", "steepen 2s10s 50k"),
+            *("2s10s steepener 50k rec 2s pay 10s", "2s10s 50k cust pays 2s"),
             *("rec 2y pay 10y 50k", "rec 500m 2y / pay 120m 10y", "cust pays 500m 2y recs 120m 10y"),
         ),
         STEEPENER,
@@ -140,12 +141,16 @@ def test_a_size_in_thousands_is_a_dv01_and_a_notional_is_the_main_legs(read):
 def test_a_deal_without_a_size_matches_the_dv01_of_the_one_that_it_is_against(read):
     assert sizes(read("rec 2y pay 10y 50k")) == pytest.approx(sizes(read("pay 50k 2s10s")), rel=1e-5)
     assert sizes(read("rec 50k 2y vs sell reds"))[1:] == [500] * 4
-    assert sizes(read("pay 50k 10y vs buy TY"))[1:] == sizes(read("buy 50k dv01 of TY"))
+    assert sizes(read("pay 50k 10y buy TY"))[1:] == sizes(read("buy 50k dv01 of TY"))
 
 
 def test_a_side_that_could_be_of_either_leg_is_asked_about(read):
     assert "is read as the side of 10y" in read("pay 50k 2s vs 10s").questions[0]
     assert not read("2s vs 10s 50k pay 10s").questions
+
+
+def test_a_question_about_the_side_of_one_leg_keeps_the_lines_verb(read):
+    assert "cust pays" in read("looking to pay 7s vs 10s 40k").questions[0]
 
 
 def test_a_box_is_its_spreadovers_and_a_treasury_switch_is_their_bonds(read, engines):
@@ -223,7 +228,8 @@ REFUSALS = [
     ("pay 50k 10s2s", "10s2s", "from the earliest leg to the latest"),
     ("pay 2s in 2s10s 100m", "2s in", "the leg that the notional is for"),
     ("pay 5s in 2s10s 50k", "5s in", "the leg that the side is for, or a forward start"),
-    ("2s10s 50k pay 10s pay 2s", "pay 2s", "disagrees with the side before it"),
+    ("2s10s 50k pay 10s pay 2s", "pay 2s", "disagrees with the line's other side"),
+    ("2s10s steepener 50k pay 2s", "pay 2s", "disagrees with the line's other side"),
     ("rec 2s vs 10s 100m", "2s vs 10s", "the leg that the notional is for"),
     ("pay 50k 1y fwd 2s10s box", "box", "needs spot legs"),
     ("pay 50k 2s10s ust ff", "ust", "none of a swap's terms"),
