@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from desk.text import quoted
 from desk.trades.products import PRODUCTS
+from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.packages.building import packaged, sized_dv01
 from desk.workflows.entry.packages.dealing_words import (
     BUYS,
@@ -291,6 +292,9 @@ def _take_leg_sides(phrase: Phrase, structure: Structure, view: View | None) -> 
             continue
         if (at := places.get(said, places.get([*_legs_in(said), *re.split("[ -]", said)][0]))) is None:
             continue
+        parties = [each.word for each in phrase.tokens() if each.role in (Role.SUBJECT, Role.NAME)] if named else []
+        if any(named[-1].word.start < each.start < match.start() for each in parties):
+            raise ShorthandError(phrase.word(match), "could be another party's side; give one party's side of each leg")
         pays.add((match[1].lower() in PAYS.split("|")) == (at == 1))
         if len(pays) > 1:
             raise ShorthandError(phrase.word(match), f"disagrees with the line's other side of {structure.name}")

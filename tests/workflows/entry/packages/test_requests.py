@@ -229,6 +229,7 @@ REFUSALS = [
     ("pay 2s in 2s10s 100m", "2s in", "the leg that the notional is for"),
     ("pay 5s in 2s10s 50k", "5s in", "the leg that the side is for, or a forward start"),
     ("2s10s 50k pay 10s pay 2s", "pay 2s", "disagrees with the line's other side"),
+    ("2s10s 50k cust pays 10s we rec 2s", "rec 2s", "another party's side"),
     ("2s10s steepener 50k pay 2s", "pay 2s", "disagrees with the line's other side"),
     ("rec 2s vs 10s 100m", "2s vs 10s", "the leg that the notional is for"),
     ("pay 50k 1y fwd 2s10s box", "box", "needs spot legs"),
