@@ -112,7 +112,6 @@ RULES = (
         before_names=True,
     ),
     Rule(r"(?:you|u)(?:'(?:d|ll|re))?", "the one who is asked", Part(Role.SUBJECT, _YOU)),
-    Rule(r"(?:^|(?<=to )|(?<=we )|(?<=i ))put on(?=.* (?:pay|rec))", "chat, which changes no term", Part(Role.CHAT)),
     Rule(r"wants|needs|asks|likes|wishes|requests|looks", "a wish to deal", Part(Role.WISH, _THIRD)),
     Rule(
         r"want(?:ed|ing)?|wanna|need(?:ed|ing)?|look(?:ing)?|like|asking|asked|interested|lf|keen|trying|going|axed|happy",

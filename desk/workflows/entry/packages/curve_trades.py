@@ -97,7 +97,7 @@ LEG_SIDE = f"({PAYS}|{RECEIVES}) +((?:the +)?(?:{_LEG}|wings|belly|body|(?:front
 _ONE_DEAL = "[0-9]+s?/?[0-9]+s? +fra|fra +[0-9]+s?/?[0-9]+s?|[0-9]+(?:yr?)?/[0-9]+(?:yr?)? +(?:amort[a-z]*|mortgage)"
 # As in a coupon of 4 1/2, mid + 1/4, a date after a word such as until, or one in the middle of a month.
 _FRACTION_OR_DATE = (
-    "(?:[0-9]|[+-]) +[1357]/[248]|[1-9]/15/[0-9]{2}"
+    "(?:[0-9]|[+-]|@?[0-9]+-[0-9]{2}) +[1357]/[248]|[1-9]/15/[0-9]{2}"
     "|(?:to|until|from|start(?:ing|s)?|eff(?:ective)?|matur(?:ing|ity)|end(?:ing|s)?) +[0-9]+/[0-9]+/[0-9]{2}"
 )
 

@@ -12,11 +12,12 @@ from desk.pricing.engine import Engine
 from desk.risk.analytics.bonds import clean_on_curve
 from desk.risk.deals import valued_alone
 from desk.risk.levels import BP, Level
-from desk.text import figure, quoted
+from desk.text import figure, listed, quoted
 from desk.trades.products import Trait, has_trait
 from desk.trades.swaps import Fra
 from desk.trades.table import as_row, trade_of
 from desk.trades.trade import Trade
+from desk.workflows.entry.grammar.sizes import UNIT, size_of
 from desk.workflows.entry.packages.dealing_words import TypedLevel, take_level
 from desk.workflows.entry.packages.marking import at_typed, level_over, opposite, with_terms
 from desk.workflows.entry.packages.phrase import NUMBER, TAKEN, Phrase, whole_words, without_names
@@ -26,6 +27,7 @@ from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, words_of
 from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
 _ENDS = "unwinds?|unwinding|terminate|tear[ -]?up|t/u|rip[ -]?up|close[ -]?out"
+_ENDS += "|(?:early +)?termination +(?:of|on|fee +(?:of|on|for))"
 UNWIND = f"partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|(?:wants?|get(?: +(?:me|us))?) +out +of"
 # An unwind has only one side, so it does not matter who asks for it.
 _FILLERS = (
@@ -66,6 +68,8 @@ def read_unwind(phrase: Phrase) -> Request:
     # A percentage before the id is a share of the size, and after it a rate.
     percent = phrase.find(f"{NUMBER}%")
     part = phrase.replace(phrase.word(percent)) if percent and percent.start() < named.start else None
+    if not part and (spelt := phrase.take(rf"\$?[0-9]+(?:\.[0-9]+)? ?(?:{UNIT})")):
+        part = spelt._replace(text=size_of(spelt.text.lower()))
     part = part or phrase.take(f"{_FRACTION}|{SIZE}(?<![0-9])")
     if not part and verb.bare.startswith("partial"):
         raise ShorthandError(verb, f"needs the part to unwind, as in unwind half {name} or unwind 25% {name}")
@@ -81,6 +85,9 @@ def at_its_level(request: Request, phrase: Phrase) -> Request:
         for match in re.finditer(rf"(?<!\S)(?:with +)?{re.escape(party)}(?!\S)", phrase.line, re.IGNORECASE):
             phrase.replace(phrase.word(match))
     if left := phrase.find(rf"[^\s{TAKEN}]\S*"):
+        if phrase.word(left).text in phrase.names["counterparty"]:
+            parties = listed(sorted({each.counterparty or "no counterparty" for each in request.unwinding.trades}))
+            raise ShorthandError(phrase.word(left), f"is no party to {name}, which is with {parties}")
         raise ShorthandError(phrase.word(left), "cannot be read; an unwind is written as in unwind 50m T3 at 4.21")
     if typed and not request.level and not (typed.from_mid and not typed.value):
         raise ShorthandError(

@@ -62,6 +62,7 @@ from desk import DeskError
         ("pay 100 bucks 1yf 2y s/b", "pay 100mm 1y2y semi bond"),
         ("buy 500 SOFRZ6", "buy 500 SR3Z26"),
         ("sell 25mm 10y note @ 99-07 1/4", "sell 25mm ct10 99.2265625"),
+        ("sell 25mm ct10 @ 99-07 1/4", "sell 25mm ct10 99.2265625"),
         ("+500 SFRZ6", "buy 500 SR3Z26"),
         ("-1,200 TYU6", "sell 1200 ZNU26"),
     ],
@@ -78,6 +79,7 @@ def test_a_phrase_is_the_deal_of_its_plain_line(desk, line, plain):
         ("pay 100mm 5y 50bp otm", "otm"),
         ("fixed rate payer 5y 100mm", "has no party after it"),
         ("pay 100mm no amort for 2y", "'no'"),
+        ("where can Sample Bank get out of T7?", "is no party to T7, which is with Sample Utility"),
         ("-200 TYU6 buy", "second side"),
     ],
 )
@@ -91,6 +93,10 @@ def test_a_side_that_rests_on_an_assumption_is_put_to_a_person(desk, line):
     deal = desk.quote(line)
     assert deal.trade.terms.side == "receive"
     assert any("is read as" in each for each in deal.questions)
+
+
+def test_an_unwind_may_be_asked_for_in_full_words(desk):
+    assert desk.quote("early termination of $30 million of T7").words == desk.quote("unwind 25% T7").words
 
 
 def test_term_sofr_is_said_to_lack_a_tenor_only_when_it_does(desk):
