@@ -4,7 +4,7 @@ import datetime as dt
 from contextlib import suppress
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QShowEvent
 from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QProgressBar, QVBoxLayout, QWidget
 
@@ -184,13 +184,22 @@ class MainWindow(QMainWindow):
             self.menus.draw(snapshot)
             self.scratch.draw(snapshot)
             for pane in self.panes.docks:
-                pane.draw(snapshot)
+                if not (first and pane is self.panes.middle):
+                    pane.draw(snapshot)
             self._draw_notices(snapshot)
         except Exception as error:  # some panes now have the new figures, and some the old
             self._mark_outdated(log_fault(error))
         if first:
             self.panes.market.setFocus()
             QTimer.singleShot(0, self, self._restore_tabs_share)
+            QTimer.singleShot(0, self, self._start_board)
+
+    def _start_board(self) -> None:
+        """Paint the first ladder, and only then have the board worked out, which competes for the interpreter."""
+        for kind in (QEvent.Type.LayoutRequest, QEvent.Type.UpdateRequest):
+            QApplication.sendPostedEvents(None, kind)
+        if snapshot := self.worker.snapshot:
+            self.panes.middle.draw(snapshot)
 
     def _restore_tabs_share(self) -> None:
         """The layout is restored before the banners take their room, which would shrink the tabs at every launch."""
