@@ -25,18 +25,18 @@ class PayoffPage(QWidget):
         self._background, self._task = background, Task()
         self._deal: Deal | None = None
         self.study: Study | None = None  # None until the current deal's payoff is ready
-        self.chart, self.note = ChartView(), Text(tone="dim", wrap=True)
+        self.chart: ChartView | None = None  # built for the first payoff, as it would slow the opening of every ticket
+        self.note = Text(tone="dim", wrap=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.chart, 1)
-        layout.addWidget(self.note)
-        self.chart.hide()
+        self._stack = QVBoxLayout(self)
+        self._stack.setContentsMargins(0, 0, 0, 0)
+        self._stack.addWidget(self.note)
 
     def show_deal(self, deal: Deal | None) -> None:
         self._deal, self.study = deal, None
         self._task.cancel()
-        self.chart.fade(True)
+        if self.chart:
+            self.chart.fade(True)
         if not deal or not (valuation := deal.pair or deal.valuation).complete:
             self._say("The deal's payoff appears here, once it has a price.")
         elif self.isVisible():
@@ -53,13 +53,17 @@ class PayoffPage(QWidget):
             self._say(sentence(result))
         elif result.chart:
             self.study = result
+            if not self.chart:
+                self.chart = ChartView()
+                self._stack.insertWidget(0, self.chart, 1)
             self.chart.draw(result.chart)
             self.chart.fade(False)
             self.chart.show()
             self.note.setText(" ".join(result.table.notes))
 
     def _say(self, why: str) -> None:
-        self.chart.hide()
+        if self.chart:
+            self.chart.hide()
         self.note.setText(why)
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -35,14 +35,13 @@ class ChartView(QWidget):
         for each in (self.title, self.readout):
             each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._keys = [Text() for _ in _SHADES]
-        self.canvas = pg.PlotWidget(axisItems={side: Axis(side) for side in ("left", "bottom")})
+        self.canvas = pg.PlotWidget(axisItems={side: Axis(side) for side in ("left", "bottom")}, enableMenu=False)
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.setAcceptDrops(False)  # the window takes files that are dropped here
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.canvas.scene().sigMouseMoved.connect(self._point_at)
         self.plot = self.canvas.getPlotItem()
         self.plot.setContentsMargins(2, 6, 14, 0)
-        self.plot.setMenuEnabled(False)
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
         self.plot.disableAutoRange()
