@@ -8,7 +8,7 @@ from desk.trades.fields.declaration import Field
 from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import FIELDS
 
-REVISION = "0010"  # known here so that opening a current book need not load Alembic
+REVISION = "0011"  # known here so that opening a current book need not load Alembic
 
 # The type that revisions give to text. It compares and sorts by code point, whatever the server's locale.
 TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
