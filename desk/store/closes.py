@@ -12,7 +12,7 @@ from desk.market.fixings import FixingKey
 from desk.progress import Progress
 from desk.store import tables
 from desk.store.database import Database
-from desk.store.trade_log import now, user
+from desk.store.trade_log import now
 
 SAVING_STAGE = "Saving the close"  # the stage of progress, whose share starts again from zero
 _CLOSES, _TRADES, _SUMS, _FIXINGS = tables.closes, tables.close_trades, tables.close_sums, tables.close_fixings
@@ -78,7 +78,7 @@ class CloseLog:
     ) -> None:
         """Save a close in the caller's transaction. `fixings` has only those that changed since the last close."""
         number = (self._rows(sa.select(sa.func.max(_CLOSES.c.number)))[0][0] or 0) + 1
-        head = Head(number, date, version, reason, now(), user(), trade_versions)
+        head = Head(number, date, version, reason, now(), self._database.user(), trade_versions)
         self._database.insert(
             _CLOSES, (*Head._fields, "record"), [(*head, json.dumps(record, default=str, allow_nan=False))]
         )

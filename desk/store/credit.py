@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from desk.market.credit import Agreement
 from desk.store import tables
 from desk.store.database import Database
-from desk.store.trade_log import now, user
+from desk.store.trade_log import now
 
 _TERMS, _MOVED = tables.agreements, tables.collateral
 
@@ -55,7 +55,9 @@ class CreditLog:
             return [Transfer(*row) for row in connection.execute(query)]
 
     def add_transfer(self, date: dt.date, counterparty: str, amount: float, note: str) -> None:
-        self._database.insert(_MOVED, Transfer._fields, [(date, counterparty, amount, note, now(), user())])
+        self._database.insert(
+            _MOVED, Transfer._fields, [(date, counterparty, amount, note, now(), self._database.user())]
+        )
 
     def rename(self, name: str, new: str) -> None:
         with self._database.transaction(write=True) as connection:

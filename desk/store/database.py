@@ -9,6 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from desk.errors import BookError, ReadOnlyError
+from desk.store.access.account import account_name
 from desk.store.address import Address
 
 LOCK_WAIT = 5.0  # seconds
@@ -34,6 +35,10 @@ class Database(ABC):
     def close(self) -> None:
         self._connection.close()
         self._engine.dispose()
+
+    def user(self) -> str:
+        """Return the name under which changes are recorded. For a file, it is the operating system's account."""
+        return account_name()
 
     def touched(self) -> bool:
         """Return whether the book may have been replaced, so that the connection must be made again."""

@@ -166,6 +166,11 @@ class Postgres(Database):
             return BookError(f"{self.path} cannot be opened: {reason}")
         return DisconnectedError(f"{self.path} cannot be reached ({reason}); check the server and the network")
 
+    def user(self) -> str:
+        """Return the role that the server authenticated. Neither SET ROLE nor an option in the URL changes it."""
+        with self.transaction() as connection:
+            return str(connection.exec_driver_sql("SELECT session_user").scalar_one())
+
     def insert(self, table: sa.Table, names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
         quote = self._engine.dialect.identifier_preparer.quote
         columns = {

@@ -1,7 +1,6 @@
 """Every version of every trade. Rows are only ever added."""
 
 import datetime as dt
-import getpass
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -183,7 +182,7 @@ class TradeLog:
         self, changes: Sequence[Change], known: Mapping[str, Sequence[TradeVersion]], progress: Progress = quiet
     ) -> None:
         """Save one change for each trade, in the caller's transaction. `known` has their existing versions."""
-        at_time, by = now(), user()
+        at_time, by = now(), self._database.user()
         for at in range(0, len(changes), _AT_ONCE):
             progress("Saving trades", at / len(changes))
             batch = changes[at : at + _AT_ONCE]
@@ -216,10 +215,3 @@ def _batches(ids: Collection[str]) -> list[sa.ColumnElement[bool]]:
 
 def now() -> dt.datetime:
     return dt.datetime.now(dt.UTC).replace(tzinfo=None)
-
-
-def user() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError, ImportError):  # an account without a name, as in some containers
-        return "unknown"

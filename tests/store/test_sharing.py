@@ -45,12 +45,11 @@ def test_writers_take_turns_so_no_id_is_given_twice(place):
     assert sorted(ids[0] + ids[1]) == ["SD1", "SD2", "SD3", "SD4"]
 
 
-def test_the_second_of_two_amendments_is_told_of_the_first(place, monkeypatch):
+def test_the_second_of_two_amendments_is_told_of_the_first(place):
     with Desk.open(place.book) as first, Desk.open(place.book) as second:
         seen = second.trade("T1")
-        monkeypatch.setenv("LOGNAME", "ann")
         first.amend("T1", notional=150e6, reason="as confirmed")
-        news = r"ann at 2\S+ \S+ UTC, notional 200,000,000 → 150,000,000 \(as confirmed\)"
+        news = rf"{first.history()[0].recorded_by} at 2\S+ \S+ UTC, notional 200,000,000 → 150,000,000 \(as confirmed\)"
         with pytest.raises(DeskError, match=f"T1 has been changed since this amendment was begun: {news}$"):
             second.amend("T1", rate=0.035, seen=seen)
         second.amend("T1", rate=0.035, seen=second.trade("T1"))

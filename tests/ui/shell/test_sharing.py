@@ -64,7 +64,7 @@ def test_the_second_amendment_is_told_of_the_first_and_keeps_what_was_typed(trad
     trader.click(trader.blotter.table.view, 0)
     trader.choose("Amend…")
     trader.fill(ticket := trader.dialog(), rate="3.4", portfolio="Mine", reason="as dealt")
-    monkeypatch.setenv("LOGNAME", "ann")
+    monkeypatch.setattr("desk.store.database.account_name", lambda: "ann")
     textbook.amend("T1", notional=150e6, portfolio="Hers", fixed_day_count="ACT/360")
     ticket.submit(confirmed=ticket._deal.doubts)
     trader.settle()

@@ -1,6 +1,5 @@
 """Each event of a trade's life, through a restart and from both sides of its date."""
 
-import getpass
 import random
 import sqlite3
 from contextlib import closing, suppress
@@ -10,6 +9,7 @@ import pytest
 from pytest import approx
 
 from desk import Desk, DeskError, Quote
+from desk.store.access.account import account_name
 from tests.books import D, swap
 
 FIRST, SECOND = D("2003-09-26"), D("2003-10-15")
@@ -75,7 +75,7 @@ def test_the_history_has_who_when_and_old_and_new(desk):
     assert (amendment.version, amendment.date, amendment.recorded_by, amendment.reason) == (
         2,
         SECOND,
-        getpass.getuser(),
+        account_name(),
         "agreed by phone",
     )
     assert amendment.changes == {"portfolio": ("Textbook", "Flow"), "rate": (3.39, 3.5)}

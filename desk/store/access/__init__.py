@@ -1,0 +1,1 @@
+"""Who the user is, and what each role may do."""
