@@ -1,34 +1,24 @@
 """A day's close, worked out in full before any of it is saved."""
 
 import datetime as dt
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from desk.arrays import as_dates
-from desk.errors import DeskError, InputError
+from desk.errors import DeskError
 from desk.internals import internals
-from desk.pricing.portfolio import NEVER
 from desk.progress import Progress
 from desk.risk.credit.exposure import Credit, changed_counterparties
-from desk.risk.hedging.hedges import ladder_trades
-from desk.risk.hedging.noise import loadings
-from desk.risk.hedging.plans import LADDER, Plan
-from desk.risk.holding import Holding
-from desk.risk.limits import breaches_in_words
-from desk.risk.pnl.explain import Explained
-from desk.risk.pnl.parts import Pnl
 from desk.store.closes import SAVING_STAGE, Head
 from desk.store.repository import Repository
 from desk.text import counted, listed
 from desk.workflows.closing import checks
 from desk.workflows.closing.closes import Closes
-from desk.workflows.closing.record import ClosedDay, HedgeToDo, closed_day, fixings_of, market_record
-from desk.workflows.closing.tomorrow import next_business_day, payments_until, resets_until
+from desk.workflows.closing.day import DayToClose
+from desk.workflows.closing.parts.assembly import record_of
+from desk.workflows.closing.parts.pnl import trade_rows
+from desk.workflows.closing.record import ClosedDay, closed_day, fixings_of
 from desk.workflows.open_book.session import Session
 from desk.workflows.risk.kit import Risk
-from desk.workflows.risk.orders import orders_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +74,9 @@ class PreparedClose:
             progress("Explaining the P&L", 0.35)
             explained = running.explainer.at(self._engine, risk.valuation.trades.pv)
             progress("Looking at the next day", 0.85)
-            self._freeze(risk, explained, session.dates)
+            day = DayToClose(risk, explained, before, self._number, session.dates, closes, session.book)
+            self._record, self._trades = record_of(day), trade_rows(day)
+            self.warnings = tuple(self._record["warnings"])
 
     def findings(self) -> Closing:
         return Closing(self.date, self.closed, self.changes, self.faults, self.warnings)
@@ -118,54 +110,6 @@ class PreparedClose:
             found.append("the indexes, holidays, meeting dates or curve settings")
         return found
 
-    def _freeze(self, risk: Risk, explained: Explained, dates: list[dt.date]) -> None:
-        """Work out the close's warnings, its JSON record and its row for each trade, ready for `save`."""
-        engine, valuation, ledger, figures = self._engine, risk.valuation, explained.ledger, explained.figures
-        tomorrow, baseline = next_business_day(engine.market), ledger.since.baseline
-        resets, exposures = resets_until(engine, tomorrow), risk.exposures()
-        self.warnings = (
-            *valuation.warnings,
-            *checks.market_warnings(engine, baseline, explained.moves, dates),
-            *checks.unrecorded(resets, engine.market),
-            *checks.expiries(engine, tomorrow),
-            *checks.exercises(engine, tomorrow),
-            *checks.pnl_warnings(explained),
-            *breaches_in_words(risk.limits()),
-            *checks.over_credit_limits(exposures),
-        )
-        self._record = market_record(engine) | {
-            "pv": valuation.pv,
-            "delta": valuation.parallel_delta,
-            "deltas": vars(valuation.deltas),
-            "trades": len(valuation.trades),
-            "pnl": vars(Pnl(**{name: float(column.sum()) for name, column in figures.items()})),
-            "previous": baseline and baseline.date,
-            "warnings": self.warnings,
-            "moves": explained.moves,
-            "by_quote": explained.by_quote,
-            "ladder": [asdict(row) for row in valuation.ladder],
-            "hedge": (hedge := _hedge_to_do(internals(risk).holding)) and hedge._asdict(),
-            "cash": ledger.movements(figures["total"]),
-            "next_date": tomorrow,
-            "payments": payments_until(engine, tomorrow),
-            "resets": [each for each in resets if each.date > self.date],
-            "exposures": [vars(each) for each in exposures],
-        }
-        days = np.concatenate([engine.pricer.book.days_to_pay, np.full(ledger.count - len(engine.trades), NEVER)])
-        columns = {
-            "id": ledger.id,
-            **{name: ledger.named(name) for name in ("type", "portfolio", "counterparty")},
-            "hedge": ledger.hedge,
-            "live": ledger.live,
-            "pv": ledger.padded(valuation.trades.pv),
-            "parallel_delta": ledger.padded(valuation.trades.parallel_delta),
-            "cash_to_date": (to_date := ledger.cash_before + ledger.cash),
-            "next_payment": np.where(days < NEVER, as_dates(self.date) + days, as_dates("NaT")),
-            **figures,
-        }
-        kept = ledger.live | ledger.was_live | (to_date != 0) | (ledger.cash != 0)
-        self._trades = {name: column[kept].tolist() for name, column in columns.items()}
-
     def require_ready(self, reason: str, *, strict: bool) -> None:
         """Raise DeskError if the close cannot be saved. `reason` is given for a restatement, and only then."""
         if self.faults:
@@ -197,17 +141,6 @@ class PreparedClose:
         version = self._last.version + 1 if self._last else 1
         session.book.closes.add(self.date, version, reason, self._number, self._record, self._trades, changes, progress)
         progress(SAVING_STAGE, 1.0)
-
-
-def _hedge_to_do(book: Holding) -> HedgeToDo | None:
-    """Return the `ladder` plan's hedge, or None if it cannot be worked out, which is no reason to stop a close."""
-    try:
-        trades, left_open = ladder_trades(Plan(LADDER), book)
-    except InputError:
-        return None
-    risk, noise = book.deltas(), loadings(book.engine)
-    left = risk + Holding.of(trades, book.engine).deltas()
-    return HedgeToDo(orders_of(trades), left_open, *(float(np.linalg.norm(each @ noise)) for each in (risk, left)))
 
 
 def _differing(old: Any, new: Any) -> list[Any]:
