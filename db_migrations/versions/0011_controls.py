@@ -1,8 +1,33 @@
 """What the controls store."""
 
+import sqlalchemy as sa
+from alembic import op
+
+from desk.store import tables
+
 revision = "0011"
 down_revision = "0010"
 
 
 def upgrade() -> None:
-    pass
+    _audit_events()
+
+
+def _audit_events() -> None:
+    """Add the audit trail of market data and settings."""
+    op.create_table(
+        "audit_events",
+        sa.Column("number", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("kind", tables.TEXT, nullable=False),
+        sa.Column("name", tables.TEXT, nullable=False),
+        sa.Column("date", sa.Date),
+        sa.Column("old", tables.TEXT),
+        sa.Column("new", tables.TEXT),
+        sa.Column("after_close", sa.Boolean, nullable=False),
+        sa.Column("reason", tables.TEXT, nullable=False),
+        sa.Column("source", tables.TEXT, nullable=False),
+        sa.Column("recorded_at", sa.DateTime, nullable=False),
+        sa.Column("recorded_by", tables.TEXT, nullable=False),
+        sa.PrimaryKeyConstraint("number", name="pk_audit_events"),
+    )
+    op.create_index("ix_audit_events_date", "audit_events", ["date"])

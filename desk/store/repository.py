@@ -20,6 +20,7 @@ from desk.market.setup import CurveRule, Setup
 from desk.progress import Progress
 from desk.store import tables
 from desk.store.address import BookLocation, SharedBook, address_of
+from desk.store.audit.events import AuditLog
 from desk.store.backups import back_up_close, make_current
 from desk.store.closes import CloseLog
 from desk.store.connecting import connect
@@ -235,6 +236,10 @@ class Repository:
     @property
     def log(self) -> TradeLog:
         return TradeLog(self._database)
+
+    @property
+    def audit(self) -> AuditLog:
+        return AuditLog(self._database)
 
     @property
     def closes(self) -> CloseLog:

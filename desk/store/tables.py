@@ -281,3 +281,21 @@ collateral = sa.Table(
     sa.Column("recorded_at", sa.DateTime, nullable=False),
     sa.Column("recorded_by", sa.Text, nullable=False),
 )
+
+# The audit trail of market data and settings. Rows are only ever added; audit/events.py says what they hold.
+audit_events = sa.Table(
+    "audit_events",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("date", sa.Date),
+    sa.Column("old", sa.Text),  # JSON
+    sa.Column("new", sa.Text),  # JSON
+    sa.Column("after_close", sa.Boolean, nullable=False),
+    sa.Column("reason", sa.Text, nullable=False),
+    sa.Column("source", sa.Text, nullable=False),
+    sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("recorded_by", sa.Text, nullable=False),
+    sa.Index(None, "date"),
+)

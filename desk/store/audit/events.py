@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from desk.store import tables
 from desk.store.database import Database
-from desk.store.trade_log import now, user
+from desk.store.trade_log import now
 
 _TABLE = tables.audit_events
 
@@ -119,7 +119,7 @@ class AuditLog:
         if not entries:
             return
         names = ("kind", "name", "date", "old", "new", "after_close", "reason", "source", "recorded_at", "recorded_by")
-        stamp = source.value, now(), user()
+        stamp = source.value, now(), self._database.user()
         rows = [
             (kind.value, name, date, _json(old), _json(new), after_close, reason, *stamp)
             for kind, name, date, old, new, after_close, reason in entries
