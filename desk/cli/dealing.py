@@ -16,7 +16,7 @@ from desk.text import figure, quoted, shifted
 from desk.workflows.desk import Desk
 from desk.workflows.entry.requests import Kind
 from desk.workflows.entry.shorthand_words import LONGEST_WORD, ShorthandError
-from desk.workflows.entry.typed_terms import redrafted
+from desk.workflows.entry.typed_terms import no_level, redrafted
 from desk.workflows.reports import trading_reports
 from desk.workflows.trading.deal_questions import leg_alone
 from desk.workflows.trading.deals import Deal
@@ -182,7 +182,7 @@ def _quoted(
             raise
         raise DeskError(f"{error}\n  {line}\n  {' ' * (error.start - start)}{'^' * error.length}") from None
     if for_booking and isinstance(deal, Deal) and deal.unpriced:
-        raise InputError(f"the {deal.terms.noun} needs a fixed rate, or the word par")
+        raise no_level(deal.terms)
     return deal
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from desk.pricing.engine import Engine
 from desk.workflows.entry.packages.lists import is_one_deal, parts_of, read_list
 from desk.workflows.entry.packages.marking import at_level
-from desk.workflows.entry.packages.outrights import read_outright
+from desk.workflows.entry.packages.outrights import read_alone, read_outright
 from desk.workflows.entry.packages.phrase import Names, Phrase
 from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.single import read_package
@@ -38,4 +38,4 @@ def read_request(
     phrase = Phrase(text, engine, names, facts, level_only=level_only)
     if is_unwind(text, names["counterparty"]):
         return read_unwind(phrase)
-    return read_package(phrase) or read_outright(phrase, phrase.shorthand())
+    return read_package(phrase) or read_alone(phrase)

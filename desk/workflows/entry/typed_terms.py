@@ -152,8 +152,15 @@ def redrafted(trade: Trade, changes: Mapping[str, str], engine: Engine, *, as_ne
         fields.pop("expiry", None)  # a start such as 2y is the option's term, so the expiry moves with it
     draft = drafted(fields | dict(changes), engine, dated=as_new)
     if draft.unpriced:
-        raise InputError(f"the {trade.terms.noun} needs a fixed rate, or the word par", "rate")
+        raise no_level(trade.terms)
     return draft
+
+
+def no_level(terms: Terms) -> InputError:
+    """Return the refusal to book a deal that was given no rate or price."""
+    if has_trait(terms.type, Trait.FUTURE):
+        return InputError(f"there is no quote for {vars(terms)['contract']}, so type its price", "price")
+    return InputError(f"the {terms.noun} needs a fixed rate, or the word par", "rate")
 
 
 def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) -> Draft:

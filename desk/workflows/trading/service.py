@@ -19,7 +19,7 @@ from desk.trades.table import as_row
 from desk.trades.terms import Terms
 from desk.trades.trade import CANCELLED, EXERCISED, Trade
 from desk.workflows.entry.requests import Kind, Request, read_request
-from desk.workflows.entry.typed_terms import NEW, Draft, columns_of
+from desk.workflows.entry.typed_terms import NEW, Draft, columns_of, no_level
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.names import KINDS, NameBook, new_name_cautions
 from desk.workflows.open_book.session import Session, TradeStep
@@ -258,7 +258,7 @@ class TradingService:
         else:
             draft = Draft(Trade(NEW, deal, **{"trade_date": engine.market.date, **facts}).resolved(engine.market.setup))
         if "rate" in needs and draft.unpriced:
-            raise InputError(f"the {draft.trade.terms.noun} needs a fixed rate, or the word par", "rate")
+            raise no_level(draft.trade.terms)
         if "side" in needs and draft.unsided:
             raise InputError(f"the {draft.trade.terms.noun} needs a side", "side")
         return draft

@@ -195,6 +195,8 @@ def lacks_for_booking(request: Request) -> str:
     if request.kind in _SET_BY_A_LEVEL and request.dealt is None:
         return "a level"
     if unpriced := next((leg for leg in request.legs if leg.unpriced), None):
+        if has_trait(unpriced.trade.terms.type, Trait.FUTURE):
+            return "a price"
         return "a strike" if has_trait(unpriced.trade.terms.type, Trait.RATE_STRIKE) else "a rate"
     return ""
 

@@ -3,6 +3,12 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
+from desk.arrays import as_dates
+from desk.errors import InputError
+from desk.market.contracts import Contract
+from desk.pricing.engine import Engine
 from desk.risk.levels import Level
 from desk.text import quoted
 from desk.trades.products import PRODUCTS, Trait, has_trait
@@ -20,6 +26,35 @@ _NO_RATE = "5[1-9]|[6-9][0-9]|[1-9][0-9]{2}"  # whole numbers that are too large
 
 def size_field(read: Shorthand) -> str:
     return "quantity" if "quantity" in columns_of(read.fields["type"]) else "notional"
+
+
+def read_alone(phrase: Phrase) -> Request:
+    """Return the request for a line that is one deal. A future with no quote is shown at its curve's forward rate."""
+    read = phrase.shorthand()
+    is_priced = "price" in read.fields or not has_trait(read.fields["type"], Trait.RATE_FUTURE)
+    if is_priced or (price := _price_on_curve(read.fields.get("contract", ""), phrase.engine)) is None:
+        return read_outright(phrase, read)
+    read.fields["price"] = f"{price:.3f}"
+    request = read_outright(phrase, read)
+    note = "The contract has no quote, so this price is 100 less its curve's forward rate, and cannot be dealt."
+    return replace(request, legs=(replace(request.legs[0], unpriced=True, notes=(note,)),))
+
+
+def _price_on_curve(code: str, engine: Engine) -> float | None:
+    """Return 100 less the forward rate of a contract that has no quote and has not started, or else None."""
+    market = engine.market
+    try:
+        contract = Contract.named(code, market.date)
+    except InputError:
+        return None  # the draft says what is wrong with it
+    curve = contract.spec.index
+    if contract.code in market.quotes or contract.start <= market.date or curve not in engine.curves.nodes.dates:
+        return None
+    if as_dates(contract.end) > engine.curves.nodes.dates[curve][-1] or market.has_ended(curve):
+        return None
+    start, end = as_dates([contract.start]), as_dates([contract.end])
+    rate, years = engine.curves.forward_on(curve, start, end), market.setup.curves[curve].years(start, end)
+    return 100 - 100 * float((np.log1p(rate * years) / years if contract.spec.averaged else rate)[0])
 
 
 def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
@@ -44,6 +79,8 @@ def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
         changes[field] = STAND_IN_LOTS if field == "quantity" else STAND_IN_NOTIONAL
     if "side" not in fields:  # a customer asks for a price before saying which way
         changes["side"] = PRODUCTS[fields["type"]].sides[0]
+        if has_trait(fields["type"], Trait.QUOTED_BY_SPREAD) and not {"spread_bp", "upfront"} & fields.keys():
+            changes["spread_bp"] = "par"
     draft = phrase.with_cautions(phrase.draft(read, **changes), read, () if sized and not size else [field])
     draft = replace(draft, unsided=not sided)
     if is_swaption and "side" not in fields:

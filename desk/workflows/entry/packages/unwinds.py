@@ -89,7 +89,9 @@ def at_its_level(request: Request, phrase: Phrase) -> Request:
             parties = listed(sorted({each.counterparty or "no counterparty" for each in request.unwinding.trades}))
             raise ShorthandError(phrase.word(left), f"is no party to {name}, which is with {parties}")
         raise ShorthandError(phrase.word(left), "cannot be read; an unwind is written as in unwind 50m T3 at 4.21")
-    if typed and not request.level and not (typed.from_mid and not typed.value):
+    if typed and typed.from_mid and not typed.value:
+        return request
+    if typed and not request.level:
         raise ShorthandError(
             typed.word,
             f"is refused, since {name} has no one level; unwind it at mid, or terminate each trade for its own fee",

@@ -108,3 +108,21 @@ def test_a_size_in_k_is_a_dv01_in_a_dealers_idiom(desk, line):
 )
 def test_a_size_in_k_stays_a_notional_in_a_plain_order_or_where_it_is_said_to_be_one(desk, line):
     assert desk.quote(line).terms.notional == 50_000
+
+
+def test_a_future_without_a_quote_is_shown_at_its_curves_rate_and_is_not_booked(desk):
+    deal, month = desk.quote("buy 100 FFV6"), desk.quote("pay 100m 2026-10-01 2026-11-02 effr")
+    assert (deal.terms.contract, "has no quote" in deal.words) == ("ZQV26", True)
+    assert deal.terms.price == pytest.approx(100 - 100 * month.par_rate, abs=0.01)
+    for line in ("buy 100 FFV6", deal, "buy 100 FFV6; pay 10m 5y"):
+        with pytest.raises(DeskError, match="no quote for ZQV26"):
+            desk.book(line)
+
+
+def test_a_basis_swap_that_is_only_asked_about_is_at_mid(desk):
+    assert desk.quote("5y sofr/ff basis 200mm").profit.dollars == pytest.approx(0, abs=50)
+    assert desk.quote("rec 200m 5y ff/sofr").terms.spread == 0
+
+
+def test_an_unwind_at_mid_is_the_same_however_it_is_said(desk):
+    assert desk.quote("unwind T7 @ mid").words == desk.quote("unwind T7").words
