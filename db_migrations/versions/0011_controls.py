@@ -11,6 +11,7 @@ down_revision = "0010"
 
 def upgrade() -> None:
     _audit_events()
+    _reopenings()
 
 
 def _audit_events() -> None:
@@ -31,3 +32,17 @@ def _audit_events() -> None:
         sa.PrimaryKeyConstraint("number", name="pk_audit_events"),
     )
     op.create_index("ix_audit_events_date", "audit_events", ["date"])
+
+
+def _reopenings() -> None:
+    """Add the record of the closes that were reopened."""
+    op.create_table(
+        "reopenings",
+        sa.Column("close", sa.Integer, nullable=False),
+        sa.Column("last_close", sa.Integer, nullable=False),
+        sa.Column("reason", tables.TEXT, nullable=False),
+        sa.Column("recorded_at", sa.DateTime, nullable=False),
+        sa.Column("recorded_by", tables.TEXT, nullable=False),
+        sa.PrimaryKeyConstraint("close", name="pk_reopenings"),
+        sa.ForeignKeyConstraint(["close"], ["closes.number"], name="fk_reopenings_close"),
+    )

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -19,6 +19,15 @@ _CLOSES, _TRADES, _SUMS, _FIXINGS = tables.closes, tables.close_trades, tables.c
 _AT_ONCE = 5_000
 
 
+class Reopening(NamedTuple):
+    """The withdrawal of a close, after which its day is open until it is closed again."""
+
+    last_close: int  # the highest number of any close at the time
+    reason: str
+    recorded_at: dt.datetime  # UTC
+    recorded_by: str
+
+
 class Head(NamedTuple):
     """The header of one close. `number` counts the closes of every date, in the order in which they were saved."""
 
@@ -28,7 +37,24 @@ class Head(NamedTuple):
     reason: str  # for a restatement
     recorded_at: dt.datetime  # UTC
     recorded_by: str
-    trade_versions: int  # the number of the last trade version in the book at the time
+    trade_versions: int  # the number of the last trade version that it took
+    reopened: Reopening | None = None
+
+
+_HEAD = tuple(name for name in Head._fields if name != "reopened")  # its columns
+
+
+def standing(heads: Iterable[Head], as_of: Head | None = None) -> dict[dt.date, Head]:
+    """Return the close that stands for each date, in order of date: its latest version, unless that was reopened.
+
+    With `as_of`, return those that stood just after that close was saved.
+    """
+    latest = {head.date: head for head in heads if not as_of or head.number <= as_of.number}
+    return {
+        date: head
+        for date, head in sorted(latest.items())
+        if not head.reopened or (as_of and head.reopened.last_close >= as_of.number)
+    }
 
 
 class CloseLog:
@@ -36,8 +62,24 @@ class CloseLog:
         self._database = database
 
     def heads(self) -> list[Head]:
-        """Return the header of every close, restatements included, oldest first."""
-        return [Head(*row) for row in self._rows(sa.select(*_CLOSES.c[Head._fields]).order_by(_CLOSES.c.number))]
+        """Return the header of every version of every close, reopened or not, in the order of saving."""
+        with self._database.transaction():
+            rows = self._rows(sa.select(*tables.reopenings.c[("close", *Reopening._fields)]))
+            reopened = {close: Reopening._make(rest) for close, *rest in rows}
+            rows = self._rows(sa.select(*_CLOSES.c[_HEAD]).order_by(_CLOSES.c.number))
+        return [Head._make((*row, reopened.get(row.number))) for row in rows]
+
+    def standing(self) -> dict[dt.date, Head]:
+        """Return the close that stands for each closed date, in order of date. A reopened day has none."""
+        return standing(self.heads())
+
+    def reopen(self, head: Head, reason: str) -> None:
+        """Record, in the caller's transaction, that a close no longer stands."""
+        row = Reopening(self._last_number(), reason, now(), self._database.user())
+        self._database.insert(tables.reopenings, ("close", *Reopening._fields), [(head.number, *row)])
+
+    def _last_number(self) -> int:
+        return int(self._rows(sa.select(sa.func.max(_CLOSES.c.number)))[0][0] or 0)
 
     def record(self, number: int) -> dict[str, Any]:
         found: dict[str, Any] = json.loads(
@@ -76,11 +118,11 @@ class CloseLog:
         fixings: Mapping[FixingKey, float | None],
         progress: Progress,
     ) -> None:
-        """Save a close in the caller's transaction. `fixings` has only those that changed since the last close."""
-        number = (self._rows(sa.select(sa.func.max(_CLOSES.c.number)))[0][0] or 0) + 1
+        """Save a close in the caller's transaction. `fixings` has only those that changed since the last one saved."""
+        number = self._last_number() + 1
         head = Head(number, date, version, reason, now(), self._database.user(), trade_versions)
         self._database.insert(
-            _CLOSES, (*Head._fields, "record"), [(*head, json.dumps(record, default=str, allow_nan=False))]
+            _CLOSES, (*_HEAD, "record"), [(*head[: len(_HEAD)], json.dumps(record, default=str, allow_nan=False))]
         )
         if fixings:
             self._database.insert(

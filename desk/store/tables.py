@@ -299,3 +299,14 @@ audit_events = sa.Table(
     sa.Column("recorded_by", sa.Text, nullable=False),
     sa.Index(None, "date"),
 )
+
+# The closes that were reopened. Rows are only ever added: closing the day again makes a new version.
+reopenings = sa.Table(
+    "reopenings",
+    metadata,
+    _close(),
+    sa.Column("last_close", sa.Integer, nullable=False),  # the highest number of any close at the time
+    sa.Column("reason", sa.Text, nullable=False),
+    sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("recorded_by", sa.Text, nullable=False),
+)

@@ -56,8 +56,13 @@ class Mark(NamedTuple):
 
 
 class TradeLog:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, last: int | None = None) -> None:
         self._database = database
+        self._taken = sa.true() if last is None else _TABLE.c.number <= last
+
+    def up_to(self, number: int) -> "TradeLog":
+        """Return the log as it was when that version was its last. What others add meanwhile does not show in it."""
+        return TradeLog(self._database, number)
 
     def table(
         self,
@@ -81,7 +86,7 @@ class TradeLog:
 
     def last_number(self) -> int:
         with self._database.transaction() as connection:
-            return connection.execute(sa.select(sa.func.max(_TABLE.c.number))).scalar() or 0
+            return connection.execute(sa.select(sa.func.max(_TABLE.c.number)).where(self._taken)).scalar() or 0
 
     def touched(self, number: int, since: dt.date, until: dt.date) -> set[str]:
         """Return the ids of trades with a version above that number, or one dated after `since` and up to `until`."""
@@ -138,6 +143,7 @@ class TradeLog:
         self, dated: sa.ColumnElement[bool], ids: Collection[str] | None, progress: Progress = quiet, *, every: bool
     ) -> TradeTable:
         """Read every version that meets the condition if `every`, and otherwise each trade's last such version."""
+        dated = dated & self._taken
         with self._database.transaction() as connection:
             wheres = [dated] if ids is None else [dated & each for each in _batches(ids)]
             return read_table(
@@ -200,7 +206,7 @@ class TradeLog:
             )
 
     def _rows(self, query: sa.Select[Any], ids: Collection[str] | None, progress: Progress = quiet) -> Iterator[Any]:
-        query = query.order_by(_TABLE.c.number)
+        query = query.where(self._taken).order_by(_TABLE.c.number)
         batches = [query.where(each) for each in _batches(ids or ())]
         with self._database.transaction() as connection:
             queries = tracked([query] if ids is None else batches, len(batches), progress, "Reading the book", 1)

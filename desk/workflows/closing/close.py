@@ -52,7 +52,7 @@ class PreparedClose:
                 "day shows in the next close, or in a restatement of the last"
             )
         self._last = last if last and last.date == date else None
-        self._number = session.book.log.last_number()
+        self._number = session.last_version
         self.closed = closes.day(self._last) if self._last else None
         self.changes = (
             tuple(self._changes(self._last, session.book, internals(risk).saved.credit(date))) if self._last else ()

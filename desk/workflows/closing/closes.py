@@ -1,8 +1,10 @@
 """A book's closes, read on the thread that owns the book and cached for as long as they stay valid."""
 
 import datetime as dt
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from desk.pricing.engine import Engine
 from desk.risk.pnl.baseline import Baseline, ChangesSinceClose, CloseValues
 from desk.risk.pnl.explain import Explainer
 from desk.risk.pnl.ledger import Ledger, recounts_cash
-from desk.store.closes import Head
+from desk.store.closes import Head, standing
 from desk.workflows.closing.record import ClosedDay, baseline_of, closed_day
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.session import Session
@@ -44,30 +46,51 @@ class Closes:
 
     @property
     def heads(self) -> tuple[Head, ...]:
-        """Every version of every close, oldest first."""
-        return self._archive.saved().closes
+        """Every version of every close, reopened or not, in the order of saving. That is not the order of date."""
+        return self._archive.saved().close_versions
 
-    def standing(self, first: dt.date = dt.date.min, last: dt.date = dt.date.max) -> list[Head]:
-        """Return the latest version of each close from `first` to `last`."""
-        return list({head.date: head for head in self.heads if first <= head.date <= last}.values())
+    def standing(
+        self, first: dt.date = dt.date.min, last: dt.date = dt.date.max, *, as_of: Head | None = None
+    ) -> list[Head]:
+        """Return the latest version of each close from `first` to `last`, without the days that are reopened.
+
+        With `as_of`, return those that stood just after that close was saved.
+        """
+        return [head for date, head in standing(self.heads, as_of).items() if first <= date <= last]
 
     def latest(self, until: dt.date = dt.date.max) -> Head | None:
-        return next((head for head in reversed(self.heads) if head.date <= until), None)
+        return next(reversed(self.standing(last=until)), None)
 
     def before(self, date: dt.date) -> Head | None:
         return self.latest(date - dt.timedelta(1))
 
+    def versions(self, date: dt.date) -> list[Head]:
+        """Return every version of a date's close, oldest first."""
+        return [head for head in self.heads if head.date == date]
+
     def find(self, date: dt.date, version: int | None = None) -> Head:
-        """Return a date's close, by default in its latest version. Raise DeskError if there is none."""
-        if not (own := [head for head in self.heads if head.date == date]):
+        """Return a version of a date's close, by default the one that stands. Raise DeskError if there is none."""
+        if not (own := self.versions(date)):
             last = self.latest()
             raise DeskError(f"{date} has not been closed" + (f"; the last close is of {last.date}" if last else ""))
+        if version is None and (reopened := own[-1].reopened):
+            raise DeskError(
+                f"{date} was reopened by {reopened.recorded_by} ({reopened.reason}), and has not been closed again; "
+                f"its old close is version {len(own)}"
+            )
         if version is not None and version not in range(1, len(own) + 1):
             raise DeskError(f"the close of {date} has no version {version}; its latest is {len(own)}")
         return own[(version or 0) - 1]
 
+    def record(self, head: Head) -> Mapping[str, Any]:
+        return self._session.book.closes.record(head.number)
+
+    def trades(self, head: Head, names: Sequence[str]) -> Mapping[str, Sequence[Any]]:
+        """Return the named columns of a close's rows of trades."""
+        return self._session.book.closes.trades(head.number, names)
+
     def day(self, head: Head) -> ClosedDay:
-        return closed_day(head, self._session.book.closes.record(head.number))
+        return closed_day(head, self.record(head))
 
     def fixings(self, head: Head | None) -> dict[FixingKey, float]:
         """Return the fixings that were on record at a close. Each close stores only its changes to them."""
@@ -85,14 +108,11 @@ class Closes:
     def baseline(self, head: Head) -> Baseline:
         """Return the market, curves and trade values of a close, from which the next P&L is measured."""
         if head not in self._baselines:
-            store, kinds = (
-                self._session.book.closes,
-                {each.name: _DTYPES.get(each.type, object) for each in fields(CloseValues)},
-            )
-            columns = store.trades(head.number, list(kinds))
+            kinds = {each.name: _DTYPES.get(each.type, object) for each in fields(CloseValues)}
+            columns = self.trades(head, list(kinds))
             values = CloseValues(*(np.array(columns[name], kind) for name, kind in kinds.items()))  # type: ignore[call-overload]
             setup = self._session.engine.market.setup
-            baseline = baseline_of(head.date, store.record(head.number), Fixings(self.fixings(head)), values, setup)
+            baseline = baseline_of(head.date, self.record(head), Fixings(self.fixings(head)), values, setup)
             self._baselines = {**dict(list(self._baselines.items())[-1:]), head: baseline}
         return self._baselines[head]
 
@@ -113,12 +133,14 @@ class Closes:
 
     def running_to(self, head: Head | None, engine: Engine) -> RunningPnl:
         """Return the P&L from that close to the book's trades on this engine, without caching it."""
+        # The ledger is worked out after the read has ended, since a reader of a file keeps its writers waiting.
         with self._session.book.reading():
-            return RunningPnl(self._since(head, engine), engine)
+            since = self._since(head, engine)
+        return RunningPnl(since, engine)
 
     def _since(self, head: Head | None, engine: Engine) -> ChangesSinceClose:
-        log, date = self._session.book.log, engine.market.date
-        origin = (self.heads[0].date if head else date) - dt.timedelta(1)
+        log, date = self._session.book.log.up_to(self._session.last_version), engine.market.date
+        origin = (self.standing()[0].date if head else date) - dt.timedelta(1)
         baseline, start, number = (
             (self.baseline(head), head.date, head.trade_versions) if head else (None, origin, log.last_number())
         )

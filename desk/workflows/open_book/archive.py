@@ -11,7 +11,7 @@ from desk.market.credit import Agreement
 from desk.market.market import Market
 from desk.risk.credit.exposure import Credit
 from desk.risk.history.stored_dates import CurveHistory
-from desk.store.closes import Head
+from desk.store.closes import Head, standing
 from desk.store.credit import Transfer
 from desk.store.repository import Repository
 from desk.trades.timeline import Timeline
@@ -26,9 +26,14 @@ class Saved:
     limits: Mapping[str | None, Mapping[str, float]]  # by portfolio, or None for the whole book; then by bucket
     hedging: Mapping[str, str]  # the sector of each trade that was booked to hedge bonds
     hedges: frozenset[str]  # the ids of every swap, FRA and bond that was booked as a hedge, including those
-    closes: tuple[Head, ...]
+    close_versions: tuple[Head, ...]  # every version of every close, in the order of saving
     agreements: Mapping[str, Agreement]
     transfers: tuple[Transfer, ...]
+
+    @cached_property
+    def closes(self) -> tuple[Head, ...]:
+        """The close that stands for each closed date, in order of date. A reopened day has none."""
+        return tuple(standing(self.close_versions).values())
 
     def credit(self, date: dt.date) -> Credit:
         """Return the agreements, with the net collateral that the desk holds from each counterparty on `date`."""
@@ -62,7 +67,7 @@ class Archive:
                     limits=limits_of(book),
                     hedging=sectors,
                     hedges=frozenset(hedges),
-                    closes=tuple(book.closes.heads()),
+                    close_versions=tuple(book.closes.heads()),
                     agreements=credit.agreements(),
                     transfers=tuple(credit.transfers()),
                 )

@@ -85,6 +85,11 @@ class Session:
         return self._histories.setdefault(self.engine.market.date, History())
 
     @property
+    def last_version(self) -> int:
+        """The number of the last trade version that the engine has taken in."""
+        return self._mark.number
+
+    @property
     def saved_market(self) -> Market:
         """The market date's market as the book has it. It is the engine's, except in scratch mode."""
         return self.scratch.saved if self.scratch else self.engine.market
