@@ -130,6 +130,10 @@ class Calibration:
         value, _, annuity = self._equations.at(log_discounts, np.zeros(len(self.used)))
         return value / annuity
 
+    def targets_on_each(self, log_discounts: Floats) -> Floats:
+        """Return `targets_on` [quote, column] for each column of `log_discounts` [node, column], all at once."""
+        return self._equations.targets_on_each(log_discounts)
+
     def rates_on(self, curves: Curves, guess: Floats) -> Floats:
         """Return the rate [quote], as a decimal, that `curves` imply for each quote.
 

@@ -35,6 +35,11 @@ class Equations:
         u, v = (self._sides @ values).reshape(2, self._count)
         return np.asarray(u / v)
 
+    def targets_on_each(self, log_discounts: Floats) -> Floats:
+        """Return the targets [quote, column] that each column of `log_discounts` [node, column] implies."""
+        sides = self._sides @ self._values.values_on(log_discounts)
+        return np.asarray(sides[: self._count] / sides[self._count :])
+
     def at(self, log_discounts: Floats, level: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the residual U e - target x V e [quote], its Jacobian [quote, node], and V e [quote]."""
         count, evaluation = self._count, self._values.at(log_discounts)

@@ -42,6 +42,11 @@ class Exponents:
         logs = self.times(log_discounts)
         return logs if self._offsets is None else logs + self._offsets
 
+    def at_each(self, log_discounts: Floats) -> Floats:
+        """Return the terms' logarithms [term, column] for each column of `log_discounts` [node, column]."""
+        logs = self.times(log_discounts)
+        return logs if self._offsets is None else logs + self._offsets[:, None]
+
     def times(self, logs: Floats) -> Floats:
         """Return A @ `logs`, where `logs` is [node] or [node, column]."""
         return np.asarray(self._picks @ (self._weights @ logs))
@@ -84,6 +89,15 @@ class TermEvaluator:
         slopes = grown * (form + summed)
         values[self.chained] = np.multiply(grown, total, out=grown, where=summed)
         return TermValues(values, link_slopes, slopes)
+
+    def values_on(self, log_discounts: Floats) -> Floats:
+        """Return the terms' values [term, column] on each column of `log_discounts` [node, column], all at once."""
+        values = np.exp(self.exponents.at_each(log_discounts))
+        if self._totals:
+            total = self._totals.at_each(log_discounts)
+            growth = np.exp(self._totals.forms[:, None] * total)
+            values[self.chained] *= np.multiply(growth, total, out=growth, where=self._totals.summed[:, None])
+        return values
 
     def moves(self, evaluation: TermValues, move: Floats) -> Floats:
         """Return each term's directional derivative along `move`, a change in the log discount factors [node]."""
@@ -142,6 +156,12 @@ class _ChainTotals:
         interest = np.maximum(self._level + geared, _LEAST_INTEREST)
         np.divide(geared, 1 + interest, out=geared, where=self._compounded)
         return self._added(np.log1p(interest, out=interest, where=self._compounded)), geared
+
+    def at_each(self, log_discounts: Floats) -> Floats:
+        """Return each chain's total [chain, column] for each column of `log_discounts` [node, column]."""
+        geared = self._gearing[:, None] * np.exp(self._growths.at_each(log_discounts))
+        interest = np.maximum(self._level[:, None] + geared, _LEAST_INTEREST)
+        return self._added(np.log1p(interest, out=interest, where=self._compounded[:, None]))
 
     def moves(self, slopes: Floats, moves: Floats) -> Floats:
         return self._added(slopes[:, None] * self._growths.times(moves))

@@ -7,6 +7,8 @@ import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from desk.pricing.curves.pillars import Pillar
 from desk.risk.history.daily_moves import DailyMove
@@ -37,29 +39,49 @@ def stands_out(pillars: Sequence[Pillar], moves: Sequence[float], at: int) -> bo
     return not low - _KINK <= moves[at] <= high + _KINK
 
 
+class _Signs(NamedTuple):
+    """What one move shows by itself, on some curves."""
+
+    by_quote: Mapping[str, float]  # bp
+    largest: float  # bp, either way
+    kinks: Sequence[str]
+    unmoved: str
+
+
+# Each close looks at the same moves as the one before it, and one more.
+_SIGNS: WeakKeyDictionary[DailyMove, tuple[tuple[str, ...], _Signs]] = WeakKeyDictionary()
+
+
+def _signs(move: DailyMove, curves: tuple[str, ...]) -> _Signs:
+    if not (known := _SIGNS.get(move)) or known[0] != curves:
+        own = {p.name: bp for p, bp in zip(move.pillars, move.basis_points.tolist(), strict=True) if p.curve in curves}
+        largest = max(map(abs, own.values()), default=0.0)
+        known = _SIGNS[move] = curves, _Signs(own, largest, _kinks(move, curves), _unmoved(move, curves))
+    return known[1]
+
+
 def suspects(moves: Mapping[dt.date, DailyMove], curves: Collection[str]) -> list[Suspect]:
     """Return the dates that look like bad data on those curves, given each move by the date on which it ends."""
-    by_quote = {
-        date: {p.name: bp for p, bp in zip(move.pillars, move.basis_points.tolist(), strict=True) if p.curve in curves}
-        for date, move in moves.items()
-    }
+    names = tuple(curves)
+    signs = {date: _signs(move, names) for date, move in moves.items()}
     following = {move.nodes.date: date for date, move in moves.items()}
-    usual = median([max(map(abs, each.values()), default=0.0) for each in by_quote.values()] or [0.0])
+    usual = median([each.largest for each in signs.values()] or [0.0])
     found: list[Suspect] = []
-    for date, move in moves.items():
+    for date, (by_quote, largest, kinks, unmoved) in signs.items():
         if found and date in found[-1].moves:
             continue  # it is the move back from the day before's mistake
         after = following.get(date)
-        later = by_quote[after] if after else {}
-        if kinks := _kinks(move, curves):
+        later = signs[after].by_quote if after else {}
+        if kinks:
             name, how = kinks[0], ", unlike its neighbours"
-            comes_back = after is not None and name in _kinks(moves[after], curves)
-        elif name := _spike(by_quote[date], later, usual):
-            how, comes_back = "", _is_taken_back(by_quote[date][name], later.get(name, 0.0))
+            comes_back = after is not None and name in signs[after].kinks
+        elif largest > _SPIKE and (name := _spike(by_quote, later, usual)):
+            how, comes_back = "", _is_taken_back(by_quote[name], later.get(name, 0.0))
         else:
-            found += [Suspect(date, f"no {curve} quote moved", [date]) for curve in [_unmoved(move, curves)] if curve]
+            if unmoved:
+                found.append(Suspect(date, f"no {unmoved} quote moved", [date]))
             continue
-        reason = f"{name} moved {figure(by_quote[date][name], 1, signed=True)} bp{how}"
+        reason = f"{name} moved {figure(by_quote[name], 1, signed=True)} bp{how}"
         if after and comes_back:
             found.append(Suspect(date, f"{reason}, and back the next day", [date, after]))
         else:

@@ -7,17 +7,20 @@ benchmark bond, or a quote that comes or goes causes no move by itself.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
 from desk.arrays import Floats, Ints, days_between
 from desk.market.quotes import FACTOR_KINDS, Quote
+from desk.market.setup import LOG_LINEAR
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.curves.base_curves import beneath
 from desk.pricing.curves.discount_curves import Nodes
 from desk.pricing.curves.pillars import CurveError, Pillar
 from desk.pricing.engine import Engine, fit_what_fits
+from desk.pricing.portfolio import NEVER
 from desk.risk.history.stored_dates import StepFault, cause_of, missed_days
 from desk.risk.holding import Holding
 
@@ -39,7 +42,7 @@ class DailyMove:
 
     def reach(self, curve: str) -> int:
         """Return the days to the last node that both dates quoted."""
-        return int(days_between(self.nodes.date, self.nodes.dates[curve][-1]))
+        return self._reaches[curve]
 
     def read(self, curve: str, days: Ints) -> Floats:
         """Return the change in a curve's log discount factors at those times to maturity.
@@ -47,6 +50,11 @@ class DailyMove:
         Past the last node, every forward rate moves as far as the last quote did. If that is a basis quote, the curve
         follows its base curve, with the last move in the basis.
         """
+        if corners := self._corners.get(curve):
+            return np.interp(days, *corners)
+        return self._read(curve, days)
+
+    def _read(self, curve: str, days: Ints) -> Floats:
         nodes, base = self.nodes, self.nodes.bases_of(curve)[-1]
         if base and curve not in beneath(base, nodes.bases):
             spread = nodes.read_move(curve, days, self.log_discounts) - nodes.read_move(base, days, self.log_discounts)
@@ -55,20 +63,55 @@ class DailyMove:
         return nodes.read_move(curve, within, self.log_discounts) + (days - within) * self.far_forwards[curve]
 
     def applied_to(self, today: Nodes) -> Floats:
-        """Return the change [node] at the same times to maturity on another date's nodes.
+        """Return the change [node] at the same times to maturity on another date's nodes."""
+        return applied_to(today, [self])[:, 0]
 
-        A curve that is not in this move does not change.
+    @cached_property
+    def _reaches(self) -> dict[str, int]:
+        return {name: int(days_between(self.nodes.date, dates[-1])) for name, dates in self.nodes.dates.items()}
+
+    @cached_property
+    def _corners(self) -> dict[str, tuple[Floats, Floats]]:
+        """The days and the changes at the corners of each curve whose move is straight between its nodes.
+
+        Every close reads hundreds of moves, and one `np.interp` over these is many times quicker than `_read`.
         """
-        days = {name: days_between(today.date, dates) for name, dates in today.dates.items()}
-        own = {name: self.read(name, at) if name in self.nodes.dates else 0.0 * at for name, at in days.items()}
-        # A curve that is quoted by basis takes the move in its spread, on top of its base's move on today's nodes.
-        # Otherwise the two curves' different nodes would look like a move in the basis.
-        for name in sorted(today.bases, key=lambda name: len(beneath(name, today.bases))):
-            for base in sorted(set(today.bases[name]) & self.nodes.dates.keys()):
-                on_today = today.read_move(base, days[name], np.concatenate(list(own.values())))
-                moved = self.read(base, days[name]) if name in self.nodes.dates else 0.0
-                own[name] = own[name] + (on_today - moved) * (np.array(today.bases[name]) == base)
-        return np.concatenate([np.empty(0), *own.values()])
+        nodes, found = self.nodes, {}
+        for name, dates in nodes.dates.items():
+            if name not in nodes.bases and name not in nodes.fronts and _is_log_linear(nodes, name):
+                days = np.concatenate([[0], days_between(nodes.date, dates), [NEVER]])
+                found[name] = days.astype(float), self._read(name, days)
+        return found
+
+
+def _is_log_linear(nodes: Nodes, curve: str) -> bool:
+    return nodes.setup.rule(curve).interpolation == LOG_LINEAR
+
+
+def applied_to(today: Nodes, moves: Sequence[DailyMove]) -> Floats:
+    """Return each move's change [node, move] at the same times to maturity on another date's nodes.
+
+    A curve that is not in a move does not change.
+    """
+    days = {name: days_between(today.date, dates) for name, dates in today.dates.items()}
+
+    def read(curve: str, at: Ints, wanted: Sequence[bool]) -> Floats:
+        found = np.zeros((len(moves), len(at)))
+        for row in np.flatnonzero(wanted).tolist():
+            found[row] = moves[row].read(curve, at)
+        return found.T
+
+    has = {name: np.array([name in each.nodes.dates for each in moves], bool) for name in days}
+    own = {name: read(name, at, has[name].tolist()) for name, at in days.items()}
+    # A curve that is quoted by basis takes the move in its spread, on top of its base's move on today's nodes.
+    # Otherwise the two curves' different nodes would look like a move in the basis.
+    for name in sorted(today.bases, key=lambda name: len(beneath(name, today.bases))):
+        for base in sorted(set(today.bases[name]) & days.keys()):
+            weights = today.weights(np.full(len(days[name]), today.setup.numbers[base]), days[name])
+            on_today = weights @ np.concatenate(list(own.values()))
+            moved = read(base, days[name], (has[name] & has[base]).tolist())
+            own[name] = own[name] + (on_today - moved) * np.outer(np.array(today.bases[name]) == base, has[base])
+    return np.concatenate([np.empty((0, len(moves))), *own.values()])
 
 
 def reach_of(holdings: Sequence[Holding]) -> dict[str, int]:
@@ -83,8 +126,32 @@ def reach_of(holdings: Sequence[Holding]) -> dict[str, int]:
     return reach
 
 
+# By the later date's engine: the earlier one, the move, and the curves that it serves for however far they are needed.
+_SOUND: WeakKeyDictionary[Engine, tuple[ref[Engine], DailyMove, frozenset[str]]] = WeakKeyDictionary()
+
+
 def usable_move(before: Engine, after: Engine, needed: Reach) -> DailyMove | StepFault:
     """Return one business day's move of the needed curves, or why the step between the dates does not give it."""
+    if (known := _SOUND.get(after)) and known[0]() is before and known[2].issuperset(needed):
+        return known[1]
+    if isinstance(move := _checked_move(before, after, needed), DailyMove):
+        _SOUND[after] = ref(before), move, _sound_curves(before, after, move)
+    return move
+
+
+def _sound_curves(before: Engine, after: Engine, move: DailyMove) -> frozenset[str]:
+    """Return the curves that have no stale quote on either date, and enough quotes in common for any reach."""
+    stale = {engine.market.quotes[name].curve for engine in (before, after) for name in _stale_quotes(engine)}
+    old, new = before.curves.nodes.dates, after.curves.nodes.dates
+    return frozenset(
+        name
+        for name, shared in move.nodes.dates.items()
+        if name in (old.keys() & new.keys()) - stale
+        and len(shared) >= _LEAST_SHARED * max(len(old[name]), len(new[name]))
+    )
+
+
+def _checked_move(before: Engine, after: Engine, needed: Reach) -> DailyMove | StepFault:
     if gap := missed_days(before.market, after.market) or stale_step(before, after, needed):
         return gap
     dates = before.market.date, after.market.date
@@ -129,10 +196,15 @@ def has_stale_quotes(engine: Engine, needed: Reach) -> bool:
     return any(engine.market.quotes[name].curve in needed for name in _stale_quotes(engine))
 
 
+_STALE: WeakKeyDictionary[Engine, set[str]] = WeakKeyDictionary()
+
+
 def _stale_quotes(engine: Engine) -> set[str]:
     """Return the quotes that were carried forward, and the swap spreads over Treasuries that were."""
-    stale = {name for name, quote in engine.market.quotes.items() if quote.stale_since}
-    return stale | _spreads_over(engine, stale)
+    if (known := _STALE.get(engine)) is None:
+        stale = {name for name, quote in engine.market.quotes.items() if quote.stale_since}
+        known = _STALE[engine] = stale | _spreads_over(engine, stale)
+    return known
 
 
 def _spreads_over(engine: Engine, names: set[str]) -> set[str]:

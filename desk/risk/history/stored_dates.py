@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from desk.arrays import as_dates
 from desk.market.market import Market
+from desk.market.setup import Setup
 from desk.pricing.engine import Engine
 from desk.pricing.missing_data import PricingFailure
 from desk.progress import Progress, tracked
@@ -82,9 +83,13 @@ class CurveHistory:
 
 
 def missed_days(before: Market, after: Market) -> StepFault | None:
-    """Return a fault if a day between the two dates was a business day in New York, London and the bond market."""
-    calendars = before.setup.calendars
-    days = calendars["NY+LON"].open_days
-    days = days[slice(*days.searchsorted(as_dates([before.date + dt.timedelta(1), after.date])))]
-    count = int(calendars["SOFR"].is_open(days).sum())
+    """Return a fault if there was a business day between the two dates."""
+    count = business_days_between(before.date, after.date, before.setup)
     return StepFault(before.date, after.date, f"no quotes for {counted(count, 'business day')}") if count else None
+
+
+def business_days_between(start: dt.date, end: dt.date, setup: Setup) -> int:
+    """Count the days after `start` and before `end` on which New York, London and the bond market were all open."""
+    days = setup.calendars["NY+LON"].open_days
+    days = days[slice(*days.searchsorted(as_dates([start + dt.timedelta(1), end])))]
+    return int(setup.calendars["SOFR"].is_open(days).sum())

@@ -2,8 +2,9 @@
 
 import datetime as dt
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from statistics import median
 
@@ -13,13 +14,13 @@ from desk.arrays import Bools, Dates, Floats, as_dates
 from desk.errors import InputError
 from desk.market.checks import finite
 from desk.market.market import Market
-from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.engine import Engine
 from desk.pricing.volatility.surfaces import Volatilities
 from desk.risk.history.bad_data import in_words, stale_in_part, suspects
-from desk.risk.history.daily_moves import DailyMove, Reach, has_stale_quotes, reach_of, usable_move
+from desk.risk.history.daily_moves import DailyMove, Reach, applied_to, has_stale_quotes, reach_of, usable_move
 from desk.risk.history.stored_dates import StepFault, grouped
-from desk.risk.holding import Holding, gains
+from desk.risk.holding import Holding
+from desk.risk.scenarios.revaluation import MarketScenarios, gains_in_full
 from desk.text import counted
 
 _SHORT = 0.75  # history that stops before this fraction of the book's reach on a curve earns a warning
@@ -95,67 +96,102 @@ def checked_confidence(confidence: float) -> float:
     return confidence
 
 
+def fewest_days(confidence: float) -> int:
+    """Return the fewest daily moves that put one in the tail beyond the confidence level."""
+    return math.ceil(1 / (1 - confidence) - 1e-9)
+
+
+# Gives the gains [holding, scenario], and by position the reason that any scenario could not be valued.
+Revalue = Callable[[MarketScenarios], tuple[Floats, Mapping[int, str]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Some holdings' gains on each past daily move that could be used, and the steps that could not."""
+
+    date: Dates
+    gains: Floats  # [holding, move]
+    gaps: Sequence[StepFault]
+    suspect: Bools  # [move]
+    warnings: tuple[str, ...]
+
+
+def simulated(holdings: Sequence[Holding], past: Iterable[Engine], revalue: Revalue) -> Simulation:
+    """Apply each past day's move to today's curves, at the same times to maturity, and `revalue` on the results.
+
+    The risk of `holdings`, of which the first is the book, decides which curves and volatilities a move must have.
+    """
+    engine = holdings[0].engine
+    vols, needed = engine.curves.vols, reach_of(holdings)
+    vegas = np.asarray(sum(np.abs(each.vegas()) for each in holdings) * vols.of_rates)
+    steps, gaps = list[tuple[Engine, Engine, DailyMove]](), list[StepFault]()
+    has_options = engine.pricer.has_claims
+    for before, after in pairwise(past):
+        if isinstance(move := usable_move(before, after, needed), StepFault):
+            gaps.append(move)
+        elif has_options and (gap := _stale_vols(vols, vegas, before.market, after.market)):
+            gaps.append(gap)
+        else:
+            steps.append((before, after, move))
+    ratios = np.ones((len(vols.quotes), len(steps)))
+    for at, (before, after, _) in enumerate(steps if has_options else ()):
+        ratios[:, at] = _vol_ratios(vols, before.market, after.market)
+    changes = applied_to(engine.curves.nodes, [move for *_, move in steps])
+    found, failures = revalue(MarketScenarios(engine, changes, vols.values[:, None] * np.nan_to_num(ratios - 1)))
+    for at, reason in failures.items():
+        gaps.append(StepFault(steps[at][0].market.date, steps[at][1].market.date, reason, "cannot be revalued"))
+    kept = [at for at in range(len(steps)) if at not in failures]
+    used = {steps[at][1].market.date: steps[at][2] for at in kept}
+    partly_stale = [steps[at][1].market.date for at in kept if has_stale_quotes(steps[at][1], needed)]
+    odd = suspects(used, needed)
+    warnings = [*in_words(odd), *_short_history(used, needed), *stale_in_part(partly_stale)]
+    if still_vols := int(np.isnan(ratios[vegas > 0][:, kept]).any(axis=0).sum()):
+        warnings.append(f"on {counted(still_vols, 'day')} some volatilities have no history, and are held constant")
+    if (engine.trades.credit_spread[holdings[0].chosen] != 0).any():
+        warnings.append("bonds' credit spreads are held constant")
+    dates = as_dates(list(used))
+    suspect = np.isin(dates, as_dates([date for each in odd for date in each.moves]))
+    return Simulation(dates, found[:, kept], sorted(gaps, key=lambda gap: gap.start), suspect, tuple(warnings))
+
+
 def value_at_risk(
     holdings: Sequence[Holding], past: Iterable[Engine], confidence: float, most: int | None = None
 ) -> ValueAtRisk:
-    """Apply each past day's move to today's curves, at the same times to maturity, and revalue the holdings.
+    """Return the VaR of the holdings, by full revaluation on each past day's move.
 
     The first holding is the book, and the rest are its hedge. `most` is the number of steps that `past` was cut to, if
     it was cut, and serves only to word the error when there are too few.
     """
-    engine = holdings[0].engine
-    curves, needed = engine.curves, reach_of(holdings)
-    levels = engine.calibration.targets_on(curves.log_discounts)
-    vegas = np.asarray(sum(np.abs(each.vegas()) for each in holdings) * curves.vols.of_rates)
-    used, found, gaps = dict[dt.date, DailyMove](), list[list[float]](), list[StepFault]()
-    partly_stale, still_vols = list[dt.date](), 0
-    for before, after in pairwise(past):
-        if isinstance(move := usable_move(before, after, needed), StepFault):
-            gaps.append(move)
-            continue
-        if gap := _stale_vols(curves.vols, vegas, before.market, after.market):
-            gaps.append(gap)
-            continue
-        logs = curves.log_discounts + move.applied_to(curves.nodes)
-        moves = (engine.calibration.targets_on(logs) - levels) / BASIS_POINT
-        ratios = _vol_ratios(curves.vols, before.market, after.market)
-        vols = curves.vols.moved(curves.vols.values * np.nan_to_num(ratios - 1))
-        try:
-            found.append(gains(holdings, replace(curves, log_discounts=logs, vols=vols), moves))
-        except InputError as error:
-            gaps.append(StepFault(before.market.date, after.market.date, str(error), "cannot be revalued"))
-            continue
-        used[after.market.date] = move
-        still_vols += bool(np.isnan(ratios[vegas > 0]).any())
-        if has_stale_quotes(after, needed):
-            partly_stale.append(after.market.date)
-    if not worst_days(len(used), confidence):
-        raise _too_few(len(used), gaps, confidence, most, engine.market.date)
-    odd = suspects(used, needed)
-    warnings = [*in_words(odd), *_short_history(used, needed), *stale_in_part(partly_stale)]
-    if still_vols:
-        warnings.append(f"on {counted(still_vols, 'day')} some volatilities have no history, and are held constant")
-    if any((each.trades.credit_spread != 0).any() for each in holdings[:1]):
-        warnings.append("bonds' credit spreads are held constant")
-    daily, dates = np.array(found), as_dates(list(used))
-    suspect = np.isin(dates, as_dates([date for each in odd for date in each.moves]))
-    return ValueAtRisk(
-        confidence, dates, daily[:, 0], daily[:, 1:].sum(axis=1), grouped(gaps), tuple(warnings), suspect, len(gaps)
+    found = simulated(holdings, past, partial(gains_in_full, holdings))
+    if not worst_days(len(found.date), confidence):
+        raise _too_few(len(found.date), found.gaps, confidence, most, holdings[0].engine.market.date)
+    book, hedge, gaps = found.gains[0], found.gains[1:].sum(axis=0), found.gaps
+    return ValueAtRisk(confidence, found.date, book, hedge, grouped(gaps), found.warnings, found.suspect, len(gaps))
+
+
+def too_little_history(usable: int, gaps: Sequence[StepFault], confidence: float, date: dt.date) -> str:
+    """Return the sentence that says why a book with so few usable moves has no VaR."""
+    return (
+        f"there is too little history: {_needs(confidence)}, and up to {date} the book has {usable:,}.{_unused(gaps)}"
     )
+
+
+def _needs(confidence: float) -> str:
+    return f"VaR at {100 * confidence:g}% needs {fewest_days(confidence):,} daily moves"
+
+
+def _unused(gaps: Sequence[StepFault]) -> str:
+    if not gaps:
+        return ""
+    return f" {counted(len(gaps), 'step')} between its dates could not be used, such as {grouped(gaps)[0]}."
 
 
 def _too_few(usable: int, gaps: Sequence[StepFault], confidence: float, most: int | None, date: dt.date) -> InputError:
-    needs = f"VaR at {100 * confidence:g}% needs {math.ceil(1 / (1 - confidence) - 1e-9):,} daily moves"
-    left_out = ""
-    if gaps:
-        left_out = f" {counted(len(gaps), 'step')} between its dates could not be used, such as {grouped(gaps)[0]}."
     if most:
-        return InputError(f"{needs}, and days is {most:,}.{left_out} Raise days, or lower the confidence", "days")
-    return InputError(
-        f"there is too little history: {needs}, and up to {date} the book has {usable:,}.{left_out} Import more "
-        f"dates' quotes{', or lower the confidence' if usable > 1 else ''}",
-        "confidence",
-    )
+        advice = "Raise days, or lower the confidence"
+        return InputError(f"{_needs(confidence)}, and days is {most:,}.{_unused(gaps)} {advice}", "days")
+    advice = f"Import more dates' quotes{', or lower the confidence' if usable > 1 else ''}"
+    return InputError(f"{too_little_history(usable, gaps, confidence, date)} {advice}", "confidence")
 
 
 def _short_history(moves: Mapping[dt.date, DailyMove], needed: Reach) -> Iterator[str]:
