@@ -1,11 +1,13 @@
 """An exception of a close, which is something that a person should look at before signing it."""
 
-import datetime as dt
 import hashlib
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import Any
 
+from desk.store.audit.acknowledgements import Acknowledgement
 from desk.text import figure
 
 _KEY_DIGITS = 8
@@ -35,20 +37,6 @@ class Kind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Acknowledgement:
-    """A person's statement that they have looked at an exception.
-
-    Attributes:
-        comment: What they said.
-        recorded_at, recorded_by: When it was recorded, in UTC, and by whom.
-    """
-
-    comment: str
-    recorded_at: dt.datetime
-    recorded_by: str
-
-
-@dataclass(frozen=True)
 class CloseException:
     """Something in a close that a person should look at. It stops a strict close until it is acknowledged.
 
@@ -56,9 +44,10 @@ class CloseException:
         kind: What it is about, such as "fixing", "amended_trade" or "limit".
         subject: The fixing, quote, trade, limit or counterparty, or "" if it has no one subject.
         text: The exception in words, as it is among the close's `warnings`.
-        effect: The dollars that it adds to the desk's P&L, or None if it has no such effect. For a limit in dollars,
+        effect: The dollars that it adds to the book's value, or None if it has no such effect. For a limit in dollars,
             it is the excess.
-        acknowledgements: Its acknowledgements, oldest first.
+        acknowledgements: Its acknowledgements, oldest first. Each has a `comment`, `recorded_at` and `recorded_by`.
+        key: The code by which it is acknowledged. An exception that changes, if only by a dollar, has a new one.
     """
 
     kind: str
@@ -66,9 +55,47 @@ class CloseException:
     text: str
     effect: float | None = None
     acknowledgements: tuple[Acknowledgement, ...] = ()
+    # A digest of any facts that the text leaves out, such as the rest of a long list, so that the key follows them too.
+    detail: str = field(default="", repr=False)
 
     @property
     def key(self) -> str:
-        """The code by which it is acknowledged. It changes if the text does, or the effect to the dollar."""
-        facts = json.dumps([self.kind, self.subject, self.text, figure(self.effect)])
-        return hashlib.sha256(facts.encode()).hexdigest()[:_KEY_DIGITS]
+        return digest([self.kind, self.subject, self.text, figure(self.effect), self.detail])
+
+
+def digest(facts: object) -> str:
+    return hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()[:_KEY_DIGITS]
+
+
+def stored(found: Sequence[CloseException]) -> dict[str, Any]:
+    """Return the keys of a close's record that hold its exceptions."""
+    return {
+        "warnings": [each.text for each in found],
+        "exceptions": [[str(each.kind), each.subject, each.effect, each.detail] for each in found],
+    }
+
+
+def exceptions_in(record: Mapping[str, Any]) -> tuple[CloseException, ...]:
+    """Return a close's exceptions. A close of format 0010 or before has only their texts."""
+    texts = record["warnings"]
+    facts = record.get("exceptions") or [[Kind.WARNING.value, "", None, ""]] * len(texts)
+    return tuple(
+        CloseException(kind, subject, text, effect, detail=detail)
+        for text, (kind, subject, effect, detail) in zip(texts, facts, strict=True)
+    )
+
+
+def with_acknowledgements(
+    found: Sequence[CloseException], given: Mapping[str, Sequence[Acknowledgement]]
+) -> tuple[CloseException, ...]:
+    """Return the exceptions with their acknowledgements, which are `given` by key."""
+    return tuple(replace(each, acknowledgements=tuple(given.get(each.key, ()))) for each in found)
+
+
+def unacknowledged(found: Sequence[CloseException]) -> list[CloseException]:
+    return [each for each in found if not each.acknowledgements]
+
+
+def largest_first(found: Sequence[CloseException]) -> list[CloseException]:
+    """Return the exceptions by the size of their effects. Those that have none come last, in their own order."""
+    return sorted(found, key=lambda each: (each.effect is None, -abs(each.effect or 0.0)))

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from desk.workflows.closing import checks
-from desk.workflows.closing.exceptions.evidence import Evidence
+from desk.workflows.closing.day import DayToClose
 from desk.workflows.closing.exceptions.kinds import CloseException, Kind
 
 
-def routine(day: Evidence) -> Iterator[CloseException]:
+def routine(day: DayToClose) -> Iterator[CloseException]:
     engine = day.engine
     for kind, texts in (
         (Kind.VALUATION, day.risk.valuation.warnings),
