@@ -11,6 +11,7 @@ down_revision = "0010"
 
 def upgrade() -> None:
     _audit_events()
+    _acknowledgements()
     _reopenings()
 
 
@@ -46,3 +47,20 @@ def _reopenings() -> None:
         sa.PrimaryKeyConstraint("close", name="pk_reopenings"),
         sa.ForeignKeyConstraint(["close"], ["closes.number"], name="fk_reopenings_close"),
     )
+
+
+def _acknowledgements() -> None:
+    """Add the acknowledgements of closes' exceptions."""
+    op.create_table(
+        "acknowledgements",
+        sa.Column("number", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("key", tables.TEXT, nullable=False),
+        sa.Column("text", tables.TEXT, nullable=False),
+        sa.Column("effect", sa.Double),
+        sa.Column("comment", tables.TEXT, nullable=False),
+        sa.Column("recorded_at", sa.DateTime, nullable=False),
+        sa.Column("recorded_by", tables.TEXT, nullable=False),
+        sa.PrimaryKeyConstraint("number", name="pk_acknowledgements"),
+    )
+    op.create_index("ix_acknowledgements_date", "acknowledgements", ["date"])

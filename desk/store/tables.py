@@ -310,3 +310,16 @@ reopenings = sa.Table(
     sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
     sa.Column("recorded_by", sa.Text, nullable=False),
 )
+
+# Rows are only ever added. An exception is known by its date and its key, and may be acknowledged before its close.
+acknowledgements = sa.Table(
+    "acknowledgements",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("date", sa.Date, nullable=False, index=True),
+    *(sa.Column(name, sa.Text, nullable=False) for name in ("key", "text")),
+    sa.Column("effect", sa.Double),
+    sa.Column("comment", sa.Text, nullable=False),
+    sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("recorded_by", sa.Text, nullable=False),
+)

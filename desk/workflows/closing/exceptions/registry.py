@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable
 
-from desk.workflows.closing.exceptions import credit, limits, routine
 from desk.workflows.closing.day import DayToClose
+from desk.workflows.closing.exceptions import credit, limits, routine
 from desk.workflows.closing.exceptions.kinds import CloseException
 
 # A close's `warnings` are the texts of what these find, in this order.
