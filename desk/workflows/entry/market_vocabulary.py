@@ -234,7 +234,7 @@ VOCABULARY: dict[Meaning, str] = {
         no not need needs want wants wanna looking like get got same again more each both either or if by in into
         out off up down dn sub than then limit stop existing""",
     CHAT: """
-        pls plz please thx thanks thank tks ty cheers asap now ok okay yes done deal dealt trade traded trades
+        pls plz please thx thanks thank tks cheers asap now ok okay yes done deal dealt trade traded trades
         ticket quote quoted rfq rfm indic indication indicative ind live ref subject subj approx about circa roughly
         ish where what whats how can could would should will show check refresh also too only just is are was be it
         its this that these an as here there i im me my we our hi hey hello morning mate sir tbd tbc na nb fyi

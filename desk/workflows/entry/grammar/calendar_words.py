@@ -152,6 +152,7 @@ RULES = (
         "a term",
         lambda match, _: Part(Role.TERM, f"{12 * int(match[1]) + 6}m"),
     ),
+    Rule(r"([0-9]{1,2}y)/\1", "a start and a term", r"\1\1"),  # two equal terms cannot be a switch
     Rule(r"([0-9]{1,2})f([0-9]{1,2})", "a start and a term", r"\1y\2y"),
     Rule(rf"({_TERM_OR_MONTHS})(?:-fwd|-forward|f|fwd) ({TERM})", "a start and a term", _forward),
     Rule(r"([0-9]{1,2})y([1-9]|1[01])m(?= (?:fwd|forward))", "a term", _years_and_months),

@@ -6,7 +6,7 @@ CLOCK = r"\[?[0-2]?[0-9]:[0-5][0-9](?::[0-5][0-9])?(?: ?[ap]m)?\]?"
 _CHAT = Part(Role.CHAT)
 _ASKING = (
     "where where's wheres what what's whats how how's hows can could would will do does are is it please pls plz "
-    "pse thanks thx tks ty cheers asap now current currently quick quickly kindly hi hey yo hello gm morning afternoon "
+    "pse thanks thx tks cheers asap now current currently quick quickly kindly hi hey yo hello gm morning afternoon "
     "mate guys team sir ok okay yes and also just me us my our your ur the an some any about approx around roughly "
     "get got have see seeing show showing give make making check refresh update run send tell know let let's lets "
     "there here think again when chance possible "
@@ -37,6 +37,7 @@ RULES = (
         "chat, which changes no term",
         _CHAT,
     ),
+    Rule(r"(?<=pls )ty$|(?<=please )ty$", "chat, which changes no term", _CHAT),  # elsewhere TY is a future
     # Before a day count, a is the annual frequency.
     Rule(r"a(?= (?!act|a/?3|30e?/)\S)", "chat, which changes no term", _CHAT),
     Rule(_any_of(f"{_ASKING} {_PRICES} {_DEALING}"), "chat, which changes no term", _CHAT),

@@ -57,11 +57,18 @@ def _fixed_leg(match: re.Match[str], _: Market) -> Said:
     return Part(Role.FREQUENCY, _frequency_of(match[1]), basis)
 
 
+def _floating_months(match: re.Match[str], market: Market) -> Said | None:
+    """Read the "vs 3m" of "semi bond vs 3m" as the floating leg's frequency. On LIBOR it would name the index."""
+    follows_fixed_leg = re.search(r"(?:bond|money|\b[saq][bm]|360) $", match.string[: match.start()])
+    return Part(Role.FREQUENCY, f"{match[1]}M") if follows_fixed_leg and market.has_ended("LIBOR-3M") else None
+
+
 # A frequency's value is one frequency, or two with a slash. Its detail is the day count of a fixed leg such as sb.
 RULES = (
     *(Rule(pattern, "a payment frequency", Part(Role.FREQUENCY, name)) for name, pattern in _FREQUENCIES.items()),
     Rule(rf"({_IN_A_PAIR})/({_IN_A_PAIR})", "the fixed and the floating leg's frequencies", _both),
     Rule(r"(?=ss|sq|qq|aa|aq)(.)(.)", "the fixed and the floating leg's frequencies", _both),
+    Rule(r"(?:vs?|against) ([136])m$", "the floating leg's frequency", _floating_months),
     Rule(r"(s)/(b)", "the fixed leg's frequency and day count", _fixed_leg),
     Rule(r"([saq])([bm])", "the fixed leg's frequency and day count", _fixed_leg),
     Rule(rf"({_FREQUENCY})[- ]?(bond|money)(?: basis| market)?", "the fixed leg's frequency and day count", _fixed_leg),

@@ -35,7 +35,7 @@ _UNDER_100 = rf"(?:{'|'.join(_TENS)})[- ](?:{'|'.join(_ONES)})|{'|'.join(_SPOKEN
 _IN_WORDS = rf"(?:(?:a|{'|'.join(_ONES)}) )?hundred(?: (?:and )?(?:{_UNDER_100}))?|{_UNDER_100}"
 _LEAST_MILLIONS = 10  # no fixed rate is a whole number this large
 _MOST_DV01_THOUSANDS = 250  # above this, a size in k is likelier to be a small loan's notional
-_OF_NOTIONALS = {"notional", "face", "principal", "usd", "dollars"}
+_OF_NOTIONALS = {"notional", "ntl", "notl", "nominal", "amount", "face", "principal", "usd", "dollars"}
 _OF_DEALERS = (Role.SUBJECT, Role.WISH, Role.START, Role.MONTH, Role.IMM_CODE, Role.FORWARD, Role.MEETING, Role.MAC)
 
 

@@ -93,8 +93,11 @@ FLY_WORDS = "(?:(?:in|on) +(?:the +)?)?(?:belly|body)|50[:/-]50|1[:x]2[:x]1"  # 
 _LEG = f"{_FORWARD}|{_FRA}|{_TENS}|{_YEARS}|{_MONTH}|{_IMM}"
 # A side that is said of one leg. A term just before the legs is their forward start.
 LEG_SIDE = f"({PAYS}|{RECEIVES}) +((?:the +)?(?:{_LEG}|wings|belly|body|(?:front|back|long|short)[ -](?:end|leg)))"
-# These look like two legs, but are an FRA's months, or a term and its amortisation.
-_ONE_DEAL = "[0-9]+s?/?[0-9]+s? +fra|fra +[0-9]+s?/?[0-9]+s?|[0-9]+(?:yr?)?/[0-9]+(?:yr?)? +(?:amort[a-z]*|mortgage)"
+# These look like two legs, but are an FRA's months, a term and its amortisation, or a forward swap such as 5y/5y.
+_ONE_DEAL = (
+    "[0-9]+s?/?[0-9]+s? +fra|fra +[0-9]+s?/?[0-9]+s?|[0-9]+(?:yr?)?/[0-9]+(?:yr?)? +(?:amort[a-z]*|mortgage)"
+    "|(?P<term>[0-9]+y)/(?P=term)"
+)
 # As in a coupon of 4 1/2, mid + 1/4, a date after a word such as until, or one in the middle of a month.
 _FRACTION_OR_DATE = (
     "(?:[0-9]|[+-]|@?[0-9]+-[0-9]{2}) +[1357]/[248]|[1-9]/15/[0-9]{2}"

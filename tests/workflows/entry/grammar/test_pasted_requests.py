@@ -126,3 +126,14 @@ def test_a_basis_swap_that_is_only_asked_about_is_at_mid(desk):
 
 def test_an_unwind_at_mid_is_the_same_however_it_is_said(desk):
     assert desk.quote("unwind T7 @ mid").words == desk.quote("unwind T7").words
+
+
+@pytest.mark.parametrize("line", ["pay 10y 100m vs TY", "pay 100m 10y ty"])
+def test_the_ten_year_future_is_never_dropped_as_a_thank_you(desk, line):
+    with pytest.raises(DeskError, match="seems to be a futures contract"):
+        desk.quote(line)
+
+
+def test_two_equal_terms_are_a_forward_swap_and_vs_3m_is_a_frequency(desk):
+    assert desk.quote("rec 100mm 5y/5y").terms == desk.quote("rec 100m 5y5y").terms
+    assert desk.quote("pay 100m 5y semi bond vs 3m").terms == desk.quote("pay 100m 5y s/q 30/360").terms
