@@ -26,6 +26,10 @@ class ReadOnlyError(BookError):
     """The book is read-only, so it cannot be changed."""
 
 
+class LockedError(BookError):
+    """The change is to marks that a close has frozen, and the window needs a reason for it."""
+
+
 class ScratchError(DeskError):
     """Scratch mode is on, and the request would save something or leave its date."""
 

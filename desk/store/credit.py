@@ -8,6 +8,8 @@ import sqlalchemy as sa
 
 from desk.market.credit import Agreement
 from desk.store import tables
+from desk.store.audit.events import AuditLog, Entry, Kind
+from desk.store.audit.recorder import Recorder
 from desk.store.database import Database
 from desk.store.trade_log import now
 
@@ -33,8 +35,8 @@ class Transfer(NamedTuple):
 
 
 class CreditLog:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, recorder: Recorder) -> None:
+        self._database, self._recorder = database, recorder
 
     def agreements(self) -> dict[str, Agreement]:
         with self._database.transaction() as connection:
@@ -42,12 +44,7 @@ class CreditLog:
             return {name: Agreement(**json.loads(terms)) for name, terms in rows}
 
     def save_agreement(self, counterparty: str, agreement: Agreement | None) -> None:
-        with self._database.transaction(write=True) as connection:
-            connection.execute(sa.delete(_TERMS).where(_TERMS.c.counterparty == counterparty))
-            if agreement:
-                connection.execute(
-                    sa.insert(_TERMS).values(counterparty=counterparty, terms=json.dumps(vars(agreement)))
-                )
+        self._recorder.replace(_TERMS, {(counterparty,): agreement and {"terms": json.dumps(vars(agreement))}})
 
     def transfers(self) -> list[Transfer]:
         query = sa.select(*_MOVED.c[Transfer._fields]).order_by(_MOVED.c.date, _MOVED.c.number)
@@ -61,5 +58,8 @@ class CreditLog:
 
     def rename(self, name: str, new: str) -> None:
         with self._database.transaction(write=True) as connection:
+            if name in self.agreements():
+                renamed = Entry(Kind.AGREEMENT, new, None, {"counterparty": name}, {"counterparty": new})
+                AuditLog(self._database).add([renamed])
             for table in (_TERMS, _MOVED):
                 connection.execute(sa.update(table).where(table.c.counterparty == name).values(counterparty=new))

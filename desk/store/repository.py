@@ -21,6 +21,7 @@ from desk.progress import Progress
 from desk.store import tables
 from desk.store.address import BookLocation, SharedBook, address_of
 from desk.store.audit.events import AuditLog
+from desk.store.audit.recorder import Recorder
 from desk.store.backups import back_up_close, make_current
 from desk.store.closes import CloseLog
 from desk.store.connecting import connect
@@ -52,6 +53,7 @@ class Repository:
         self._made_file = isinstance(self.path, Path) and not check_place(self.path, create=create)
         self._database = connect(self.path, create=create, read_only=read_only)
         self._opening, self._only_to_read = 0, read_only
+        self.recorder = Recorder(lambda: self._database)
         self.created = False
         self.scratch_refusal = ""  # while this is set, it is the reason that every change is refused
         try:
@@ -172,7 +174,7 @@ class Repository:
         return [Deliverable(**row._asdict()) for row in self._rows(query)]
 
     def save_baskets(self, bonds: Sequence[Deliverable]) -> None:
-        self._replace(tables.baskets, {bond.key: vars(bond) for bond in bonds})
+        self.recorder.replace(tables.baskets, {bond.key: vars(bond) for bond in bonds})
 
     def users_of(self, index: str) -> list[str]:
         """Return which of "trades", "quotes" and "fixings" have a record that names the index."""
@@ -203,35 +205,27 @@ class Repository:
 
     def save_market(self, date: dt.date, edit: MarketEdit) -> None:
         stamp = now()
-        self._replace(
-            tables.quotes,
-            {(date, name): {**vars(q), "recorded_at": stamp} if q else None for name, q in edit.quotes.items()},
-        )
-        self._replace(
-            tables.parameters,
-            {(date, name): None if value is None else {"value": value} for name, value in edit.parameters.items()},
-        )
-        self._save_fixings(edit)
-        self._replace(
-            tables.term_indexes, {(name,): vars(each) if each else None for name, each in edit.definitions.items()}
-        )
-        self._replace(tables.curve_rules, {(name,): vars(each) if each else None for name, each in edit.rules.items()})
-        self._replace(
-            tables.holidays, {key: None if shut is None else {"closed": shut} for key, shut in edit.holidays.items()}
-        )
-        self._replace(
-            tables.meetings, {(day,): None if held is None else {"held": held} for day, held in edit.meetings.items()}
-        )
+        parts: dict[sa.Table, Mapping[Any, Mapping[str, Any] | None]] = {
+            tables.quotes: {(date, name): q and {**vars(q), "recorded_at": stamp} for name, q in edit.quotes.items()},
+            tables.parameters: {(date, name): _cell("value", value) for name, value in edit.parameters.items()},
+            **self._fixing_rows(edit),
+            tables.term_indexes: {(name,): each and vars(each) for name, each in edit.definitions.items()},
+            tables.curve_rules: {(name,): each and vars(each) for name, each in edit.rules.items()},
+            tables.holidays: {key: _cell("closed", closed) for key, closed in edit.holidays.items()},
+            tables.meetings: {(day,): _cell("held", held) for day, held in edit.meetings.items()},
+        }
+        with self.recorder.together():
+            for table, rows in parts.items():
+                self.recorder.replace(table, rows)
 
-    def _save_fixings(self, edit: MarketEdit) -> None:
-        """Save each fixing as published or as an estimate, in place of whichever of the two its date had."""
+    def _fixing_rows(self, edit: MarketEdit) -> dict[sa.Table, Mapping[Any, Mapping[str, Any] | None]]:
+        """Return the rows that save each fixing as published or as an estimate, in place of either."""
         if not edit.fixings:
-            return
-        rows = {key: None if rate is None else {"rate": rate} for key, rate in edit.fixings.items()}
+            return {}
+        rows = {key: _cell("rate", rate) for key, rate in edit.fixings.items()}
         replaced = dict.fromkeys(self._rates(tables.fixing_estimates).keys() & rows.keys())
         estimates = {key: row for key, row in rows.items() if key in edit.estimates}
-        self._replace(tables.fixing_estimates, replaced | estimates)
-        self._replace(tables.fixings, rows | dict.fromkeys(estimates))
+        return {tables.fixing_estimates: replaced | estimates, tables.fixings: rows | dict.fromkeys(estimates)}
 
     @property
     def log(self) -> TradeLog:
@@ -247,14 +241,16 @@ class Repository:
 
     @property
     def credit(self) -> CreditLog:
-        return CreditLog(self._database)
+        return CreditLog(self._database, self.recorder)
 
     def names(self) -> list[tuple[str, str]]:
         """Return the kind and name of each portfolio and counterparty that was added by name."""
         return [(kind, name) for kind, name in self._all(tables.names)]
 
     def save_names(self, kind: str, kept: Mapping[str, bool]) -> None:
-        self._replace(tables.names, {(kind, name): {"kind": kind} if keep else None for name, keep in kept.items()})
+        self.recorder.replace(
+            tables.names, {(kind, name): {"kind": kind} if keep else None for name, keep in kept.items()}
+        )
 
     def remembered(self, kind: str) -> dict[str, Any]:
         """Return the book's small settings of one kind, such as its limits or its column mappings, by key."""
@@ -265,16 +261,7 @@ class Repository:
     def remember(self, kind: str, values: Mapping[str, object]) -> None:
         """Save settings of one kind, by key. A value of None removes that setting."""
         rows = {(kind, key): None if each is None else {"value": json.dumps(each)} for key, each in values.items()}
-        self._replace(tables.remembered, rows)
-
-    def _replace(self, table: sa.Table, rows: Mapping[Any, Mapping[str, Any] | None]) -> None:
-        """Set rows by primary key. None deletes one."""
-        if not rows:
-            return
-        names = [column.name for column in table.primary_key]
-        keys = [dict(zip(names, key, strict=True)) for key in rows]
-        self._write(sa.delete(table).where(*(table.c[name] == sa.bindparam(name) for name in names)), keys)
-        self._write(sa.insert(table), [{**key, **row} for key, row in zip(keys, rows.values(), strict=True) if row])
+        self.recorder.replace(tables.remembered, rows)
 
     def _all(self, table: sa.Table) -> Sequence[Any]:
         return self._rows(sa.select(table).order_by(*table.primary_key))
@@ -287,3 +274,8 @@ class Repository:
         if rows:
             with self._database.transaction(write=True) as connection:
                 connection.execute(statement, rows)
+
+
+def _cell(name: str, value: object) -> dict[str, object] | None:
+    """Return the row that has this one value besides its key, or None, which deletes it, if there is no value."""
+    return None if value is None else {name: value}

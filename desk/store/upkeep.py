@@ -2,17 +2,19 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import sqlalchemy as sa
 
 from desk.errors import BookError, DamagedError
+from desk.market.checks import label
 from desk.paths import sync_folder
 from desk.progress import Progress, quiet
 from desk.store import backups, tables
 from desk.store.address import Address, BookLocation, address_of
+from desk.store.audit.restores import Replaced, Restore
 from desk.store.connecting import connect
 from desk.store.database import Database
 from desk.store.migrations import revision_of, upgrade
@@ -73,31 +75,34 @@ def copy_book(source: BookLocation, target: BookLocation, *, progress: Progress 
         _fill(database, address_of(target), progress)
 
 
-def restore(backup: BookLocation, book: BookLocation, *, progress: Progress = quiet) -> Path | None:
+def restore(backup: BookLocation, book: BookLocation, *, progress: Progress = quiet, reason: str = "") -> Path | None:
     """Replace a book's contents with a backup's.
 
-    Return the file in which the old contents are kept, or None if there was no book.
+    Return the file in which the old contents are kept, or None if there was no book. The book's audit trail is not
+    replaced: it gains the restore, and each value that the restore changed.
 
     Args:
         backup: The backup.
         book: A path or a postgresql:// URL.
         progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop the
             work by raising.
+        reason: The reason, for the audit trail.
     """
     origin, address = address_of(backup), address_of(book)
+    restoring = Restore(origin, label(reason, "reason"))
     if str(origin) == str(address) or _same_file(origin, address):
         raise BookError("a book cannot be restored from itself")
     with _reading(origin) as source:
         _require_sound(source, origin, progress)
         if isinstance(address, Path) and not check_place(address, create=True):
-            _fill(source, address, progress)
+            _fill(source, address, progress, then=lambda target: restoring.record(target, Replaced(), None))
             return None
         try:
-            return _replace(source, address, progress)
+            return _replace(source, address, progress, restoring)
         except DamagedError:
             if not isinstance(address, Path):
                 raise
-        return _replace_file(source, address.resolve(), progress)
+        return _replace_file(source, address.resolve(), progress, restoring)
 
 
 @contextmanager
@@ -120,10 +125,19 @@ def _require_sound(database: Database, name: Address, progress: Progress) -> Non
         raise BookError("\n".join([f"{name} is not sound, so nothing was done. Use an earlier backup.", *problems]))
 
 
-def _fill(source: Database, address: Address, progress: Progress, *, private: bool = False) -> None:
+def _fill(
+    source: Database,
+    address: Address,
+    progress: Progress,
+    *,
+    private: bool = False,
+    then: Callable[[Database], None] = lambda _: None,
+) -> None:
+    """Copy a book to a new file or an empty database. `then` may add to the copy before anyone can see it."""
     if isinstance(address, Path) and not check_place(address, create=True):
         with atomic_file(address, private=private) as partial, closing(connect(partial, create=True)) as target:
             _overwrite(source, target, progress)
+            then(target)
             # SQLite would apply the journal of a book that once had this name to the new one.
             if (journal := journal_of(address)).exists():
                 journal.rename(backups.unused(journal.with_name(f"{journal.name}.old")))
@@ -134,12 +148,13 @@ def _fill(source: Database, address: Address, progress: Progress, *, private: bo
             if not (blank and not target.table_names()) and _changes(target):
                 raise BookError(f"{address} already holds a book, and was left as it is; copy to a new or empty one")
             _overwrite(source, target, progress)
+            then(target)
 
 
-def _replace(source: Database, address: Address, progress: Progress) -> Path | None:
+def _replace(source: Database, address: Address, progress: Progress, restoring: Restore) -> Path | None:
     """Back up a book and overwrite it, in one transaction so that no commit falls between. Return the backup."""
     with closing(connect(address)) as target:
-        blank, kept = target.is_blank(), None
+        blank, kept, replaced = target.is_blank(), None, Replaced()
         with target.transaction(write=True):
             if not blank or target.table_names():
                 revision = revision_of(target)
@@ -148,7 +163,11 @@ def _replace(source: Database, address: Address, progress: Progress) -> Path | N
                 # SQLite does not copy from a connection that is writing.
                 with closing(connect(address, read_only=True)) as reader:
                     kept = backups.back_up(reader, backups.new_name(address, "before-restore"), progress)
+                if revision != tables.REVISION:
+                    upgrade(target)
+                replaced = Replaced.of(target)
             _overwrite(source, target, progress)
+            restoring.record(target, replaced, kept)
     return kept
 
 
@@ -157,10 +176,13 @@ def _is_misshapen(database: Database) -> bool:
         return bool(schema_problems(connection))
 
 
-def _replace_file(source: Database, file: Path, progress: Progress) -> Path:
+def _replace_file(source: Database, file: Path, progress: Progress, restoring: Restore) -> Path:
     """Replace a damaged file. SQLite cannot copy it, so it is moved aside with any journal; return its new path."""
     kept, new = (backups.unused(file.with_name(f"{file.name}.{kind}.bak")) for kind in ("damaged", "restored"))
-    _fill(source, new, progress, private=True)
+    replaced = Replaced()
+    with suppress(BookError), closing(connect(file, read_only=True)) as damaged_book:
+        replaced = Replaced.of(damaged_book)
+    _fill(source, new, progress, private=True, then=lambda target: restoring.record(target, replaced, kept))
     with writing_to(file):
         # The accounts that shared the damaged book share the restored one.
         damaged = file.stat()

@@ -16,8 +16,9 @@ Key = tuple[Any, ...]  # a row's primary key
 Row = Mapping[str, Any]
 _Describe = Callable[[Key, Row | None, Row | None], Iterator[Entry]]
 
-_QUOTE_TERMS = [name for name in tables.quotes.c.keys() if name not in ("date", "name", "value", "recorded_at")]  # noqa: SIM118
+_QUOTE_TERMS = [each.name for each in tables.quotes.c if each.name not in ("date", "name", "value", "recorded_at")]
 _PREFERENCES = ("board", "columns", "party")  # the remembered settings that move no figure and no limit
+_REMEMBERED = {"limit": Kind.LIMIT, "scenario": Kind.SCENARIO}
 
 
 def entries_of(table: sa.Table, old: Mapping[Key, Row], new: Mapping[Key, Row | None]) -> list[Entry]:
@@ -73,7 +74,7 @@ def _remembered(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
     if kind == Kind.LIMIT:
         portfolio, measure = json.loads(name)
         name = f"{measure}, " + ("whole book" if portfolio is None else f"portfolio {portfolio or '(none)'}")
-    yield Entry(Kind(kind), name, None, *values)
+    yield Entry(_REMEMBERED.get(kind, Kind.SETTING), name, None, *values)
 
 
 def _agreement(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:

@@ -85,7 +85,9 @@ def _of_date(date: dt.date, ticks: Sequence[Entry], database: Database) -> Itera
     log = AuditLog(database)
     last = next(iter(log.events(Wanted(kinds=[Kind.FEED], first=date, last=date, most=1))), None)
     closed = CloseLog(database).standing()[date].recorded_at if ticks[0].after_close else None
-    wanted = Wanted(kinds=_TICKING, first=date, last=date, since=closed, after_number=last.number if last and not closed else 0)
+    wanted = Wanted(
+        kinds=_TICKING, first=date, last=date, since=closed, after_number=last.number if last and not closed else 0
+    )
     latest: dict[tuple[str, str], AuditEvent] = {(each.kind, each.name): each for each in reversed(log.events(wanted))}
     if not last or now() - last.recorded_at >= _FEED_INTERVAL or (closed and not last.after_close):
         yield _prices(date, ticks, database)

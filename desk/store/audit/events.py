@@ -33,6 +33,7 @@ class Kind(StrEnum):
     LIMIT = "limit"
     SCENARIO = "scenario"
     AGREEMENT = "agreement"
+    SETTING = "setting"  # any other that the book remembers
     BATCH = "batch"  # stands for many values that were added, or removed, together
     FEED = "feed"  # stands for a feed's ticks
     RESTORE = "restore"

@@ -87,7 +87,9 @@ class Recorder:
         frozen = _frozen_test(database, entries)
         closed_reason = self._reason or self.unlocked_for
         entries = [
-            each._replace(after_close=True, reason=closed_reason) if frozen(each) else each._replace(reason=self._reason)
+            each._replace(after_close=True, reason=closed_reason)
+            if frozen(each)
+            else each._replace(reason=self._reason)
             for each in entries
         ]
         if self.locks_closed_marks and not closed_reason and (locked := [each for each in entries if each.after_close]):
@@ -125,7 +127,7 @@ def _stored(connection: sa.Connection, table: sa.Table, keys: Collection[Key]) -
 def _frozen_test(database: Database, entries: Sequence[Entry]) -> Callable[[Entry], bool]:
     """Return the test of whether one of these entries changes a closed day's mark, or a fixing that a close froze."""
     marks = [each.date for each in entries if each.kind in _DATED_MARKS and each.date]
-    fixings = [each.date for each in entries if each.kind is Kind.FIXING and each.old is not None and each.date]
+    fixings = [each.date for each in entries if each.kind is Kind.FIXING and each.date]
     with database.transaction() as connection:
         last: dt.date | None = connection.scalar(_LAST_CLOSED) if marks or fixings else None
     closes = CloseLog(database)

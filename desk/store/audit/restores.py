@@ -1,13 +1,14 @@
 """Carry a book's audit trail through a restore, and record the restore and the values that it changed."""
 
 from collections import Counter
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 
+from desk.errors import DamagedError
 from desk.store import tables
 from desk.store.address import Address
 from desk.store.audit.changes import AUDITED, Key, Row, entries_of
@@ -16,19 +17,27 @@ from desk.store.audit.events import AuditLog, Entry, Kind, Source
 from desk.store.database import Database
 
 _EVENT_COLUMNS = [each.name for each in tables.audit_events.c if not each.primary_key]
+_UNREADABLE = (DamagedError, ValueError, TypeError)
 
 
 @dataclass(frozen=True)
 class Replaced:
     """What a book held before a restore, as far as it could be read."""
 
-    events: Sequence[tuple[Any, ...]] = ()
+    events: list[tuple[Any, ...]] = field(default_factory=list)
     rows: dict[sa.Table, dict[Key, Row]] = field(default_factory=dict)
     extent: dict[str, object] = field(default_factory=dict)
 
     @classmethod
     def of(cls, database: Database) -> "Replaced":
-        return cls(events_of(database), {table: _rows(database, table) for table in AUDITED}, _extent(database))
+        """Read a book, or as much of it as can be read: it may be being restored because it is damaged."""
+        found = cls()
+        with suppress(*_UNREADABLE):
+            found.events.extend(events_of(database))
+        with suppress(*_UNREADABLE):
+            found.extent.update(_extent(database))
+            found.rows.update((table, _rows(database, table)) for table in AUDITED)
+        return found
 
 
 @dataclass(frozen=True)
@@ -46,14 +55,14 @@ class Restore:
                 lacking.append(event)
         if lacking:
             database.insert(tables.audit_events, _EVENT_COLUMNS, lacking)
-        changes = [
-            entry._replace(reason=self.reason)
-            for table, old in replaced.rows.items()
-            for entry in entries_of(table, old, dict.fromkeys(old) | _rows(database, table))
-        ]
+        changes: list[Entry] = []
+        for table, rows in replaced.rows.items():
+            with suppress(ValueError, TypeError):  # a row that was spoilt by hand
+                changes += entries_of(table, rows, dict.fromkeys(rows) | _rows(database, table))
         old = replaced.extent | {"kept_in": str(kept)} if kept else None
-        restore = Entry(Kind.RESTORE, str(self.backup), None, old, _extent(database), reason=self.reason)
-        AuditLog(database).add([*in_batches(changes, removals=True), restore], Source.RESTORE)
+        restore = Entry(Kind.RESTORE, str(self.backup), None, old, _extent(database))
+        entries = [*in_batches(changes, removals=True), restore]
+        AuditLog(database).add([each._replace(reason=self.reason) for each in entries], Source.RESTORE)
 
 
 def events_of(database: Database) -> list[tuple[Any, ...]]:

@@ -16,6 +16,7 @@ from desk.market.fixing_slips import slipped_fixings
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
 from desk.progress import Progress, quiet
+from desk.store.audit.events import Source
 from desk.store.repository import Repository
 from desk.text import counted, printable, quoted
 from desk.workflows.imports.fed_funds import admit_fed_funds
@@ -160,12 +161,13 @@ class Plan:
     @uncollected()
     def store(self, book: Repository, progress: Progress = quiet) -> None:
         """Write the changes. Call this inside one transaction, on the version of the book that was planned for."""
-        book.save_market(dt.date.min, self._undated)
-        for done, (date, edit) in enumerate(self.markets.items()):
-            progress("Saving quotes", done / len(self.markets))
-            book.save_market(date, edit)
+        with book.recorder.made_by(Source.IMPORT), book.recorder.together():
+            book.save_market(dt.date.min, self._undated)
+            for done, (date, edit) in enumerate(self.markets.items()):
+                progress("Saving quotes", done / len(self.markets))
+                book.save_market(date, edit)
+            book.save_baskets(self._baskets)
         book.log.append(self._trades, self._versions, progress)
-        book.save_baskets(self._baskets)
         for kind, values in self._memory:
             book.remember(kind, values)
         progress("Saving", 1.0)

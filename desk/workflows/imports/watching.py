@@ -18,6 +18,7 @@ from desk.market.bond_futures import BondContract, names_treasury_contract
 from desk.market.contracts import Contract, is_contract
 from desk.market.market import Market
 from desk.progress import quiet
+from desk.store.audit.events import Source
 from desk.text import listed, plain
 from desk.workflows.imports.ledger import alike
 from desk.workflows.imports.plan import Plan, carry_out, read_files
@@ -213,12 +214,13 @@ class QuotesWatch:
         self._check_day(readings, version.stamp)
         market = session.saved_market
         overridden = list(self.seen.overridden(market)) if seen.date == self.seen.date else []
-        if list(plan.markets) == [market.date] and not (session.scratch or plan.changes_fixings):
-            session.feed(plan.markets[market.date])
-        elif plan.markets or plan.changes_fixings:
-            with session.feeding():
-                carry_out(plan, session.book, quiet, skip_bad=False)
-            session.refresh()
+        with session.book.recorder.made_by(Source.FEED):
+            if list(plan.markets) == [market.date] and not (session.scratch or plan.changes_fixings):
+                session.feed(plan.markets[market.date])
+            elif plan.markets or plan.changes_fixings:
+                with session.feeding():
+                    carry_out(plan, session.book, quiet, skip_bad=False)
+                session.refresh()
         self.seen = self._fullest = seen
         self.replaced = [
             name for name in overridden if session.saved_market.every_quote.get(name) != market.every_quote.get(name)
