@@ -31,6 +31,10 @@ class Place:
                 if table is not tables.book
             }
 
+    def restorable(self):
+        """The rows that a restore replaces, which are all but the audit trail."""
+        return {name: rows for name, rows in self.rows().items() if name != tables.audit_events.name}
+
     def fill_in_first_format(self, source):
         with closing(sqlite3.connect(source)) as new, self.opened() as old, old.transaction(write=True) as connection:
             migrations.upgrade(old, "0001")

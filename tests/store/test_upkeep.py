@@ -14,7 +14,7 @@ def cancel_at_the_end(stage, share):
 
 
 def test_a_restore_keeps_what_it_replaces_and_an_open_desk_follows(place):
-    saved, first = backup(place.book), place.rows()
+    saved, first = backup(place.book), place.restorable()
     with Desk.open(place.book) as desk:
         desk.book("pay 5m 2y 2")
         second = place.rows()
@@ -22,7 +22,7 @@ def test_a_restore_keeps_what_it_replaces_and_an_open_desk_follows(place):
             restore(saved, place.book, progress=cancel_at_the_end)
         assert place.rows() == second
         kept = restore(saved, place.book)
-        assert (place.rows(), File(kept).rows()) == (first, second)
+        assert (place.restorable(), File(kept).rows()) == (first, second)
         with Desk.open(place.book) as other:
             other.book("rec 9m 3y 2.5")
         assert desk.valuation().trades.terms.notional.tolist() == [200e6, 9e6]

@@ -10,6 +10,7 @@ from desk.market.checks import a_date, label
 from desk.market.market import MarketEdit
 from desk.pricing.estimates import estimates_used
 from desk.progress import Cancelled, Progress, quiet
+from desk.store.audit.events import Source
 from desk.store.closes import SAVING_STAGE
 from desk.workflows.closing.close import PreparedClose
 from desk.workflows.closing.closes import Closes
@@ -112,7 +113,8 @@ class ClosingService:
                     raise DeskError(f"{date} has just been given quotes; go to it")
                 edit, found = carried_forward(session.engine, date)
             estimates = estimated_fixings(session.engine, date)
-            session.book.save_market(date, edit.followed_by(estimates))
+            with session.book.recorder.made_by(Source.ROLL):
+                session.book.save_market(date, edit.followed_by(estimates))
         if estimates.fixings:
             session.outdate()
         return found.with_estimates(estimates)

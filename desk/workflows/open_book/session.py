@@ -12,6 +12,7 @@ from desk.market.limits import excesses
 from desk.market.market import Market, MarketEdit
 from desk.pricing.engine import Engine
 from desk.progress import Progress, quiet
+from desk.store.audit.events import Source
 from desk.store.repository import Repository, Version
 from desk.store.trade_log import Change, Mark, Row
 from desk.text import quoted
@@ -197,7 +198,8 @@ class Session:
         self.discard_scratch()
         try:
             if scratch.count:
-                self.edit(lambda _: step)
+                with self.book.recorder.made_by(Source.SCRATCH):
+                    self.edit(lambda _: step)
         except BaseException:
             scratch = replace(scratch, saved=self.engine.market)
             self._set_scratch(scratch, self._engine_on(scratch.market))
@@ -214,7 +216,8 @@ class Session:
 
     def feed(self, edit: MarketEdit) -> None:
         """Save an edit from a market data feed. It is kept out of the undo history, which is for the user's steps."""
-        self._apply(lambda _: Step("feed", edit))
+        with self.book.recorder.made_by(Source.FEED):
+            self._apply(lambda _: Step("feed", edit))
 
     def change_trades(self, make: Callable[[], TradeStep]) -> TradeStep:
         """Save the step that `make` returns, and return it. `make` runs with other writers locked out.
@@ -236,11 +239,13 @@ class Session:
 
     def undo(self) -> str:
         """Undo the latest step on the market date, and return its label."""
-        return self._retrace(self.history.undo, self.history.redo, UNDO)
+        with self.book.recorder.made_by(Source.UNDO):
+            return self._retrace(self.history.undo, self.history.redo, UNDO)
 
     def redo(self) -> str:
         """Redo the step that was last undone on the market date, and return its label."""
-        return self._retrace(self.history.redo, self.history.undo, REDO)
+        with self.book.recorder.made_by(Source.REDO):
+            return self._retrace(self.history.redo, self.history.undo, REDO)
 
     def _remember(self, back: Step | TradeStep | None) -> None:
         if back:
