@@ -1,0 +1,95 @@
+"""The checks of fixings: new ones that look wrong, and frozen ones that have changed."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from itertools import groupby, takewhile
+
+from desk.market.fixing_outliers import Outlier, is_multiple, outliers
+from desk.market.fixings import FixingKey
+from desk.market.market import MarketEdit
+from desk.market.quotes import SPREAD_KINDS
+from desk.text import counted, plain, shifted
+from desk.workflows.closing.day import DayToClose
+from desk.workflows.closing.exceptions.effects import Suspect, exceptions_of
+from desk.workflows.closing.exceptions.kinds import CloseException, Kind, digest
+from desk.workflows.closing.record import fixings_of
+
+_OLD = dt.timedelta(31)
+_LONGEST_PERIOD = dt.timedelta(380)  # an older fixing sets no coupon that is still to be paid, bar a zero-coupon one
+
+
+def changed_fixings(day: DayToClose) -> Iterator[CloseException]:
+    """Yield an exception for each fixing of the previous close that has since been changed or removed."""
+    frozen, now = _frozen(day), day.engine.market.fixings.published
+    suspects = [
+        Suspect(
+            _named(key),
+            f"the {key[0]} fixing of {key[1]} was {_percent(old)} at the last close, and "
+            + (f"is now {_percent(now[key])}" if key in now else "has been removed"),
+            MarketEdit(fixings={key: old}),
+        )
+        for key, old in sorted(
+            ((key, old) for key, old in frozen.items() if now.get(key) != old),
+            key=lambda each: -abs(now.get(each[0], each[1]) - each[1]),
+        )
+    ]
+    return exceptions_of(day, Kind.CHANGED_FIXING, suspects)
+
+
+def wrong_fixings(day: DayToClose) -> Iterator[CloseException]:
+    """Yield an exception for each run of fixings that no close has taken yet, and that looks wrong.
+
+    A history has real spikes, so an old fixing counts only if it looks like a slipped decimal point, or has an effect.
+    """
+    frozen, fixings = _frozen(day), fixings_of(day.engine.market)
+    recent, old = list[Suspect](), list[Suspect]()
+    for index, keys in groupby(fixings, lambda key: key[0]):
+        own = list(keys)
+        if all(key in frozen for key in own):
+            continue
+        dates, rates = [date for _, date in own], [fixings[key] for key in own]
+        accepted = sum(1 for _ in takewhile(frozen.__contains__, own))
+        for run in outliers(dates, rates, day.date, _quoted_rates(day, index), accepted):
+            if not (new := {own[at]: rates[at] for at in run.places if own[at] not in frozen}):
+                continue
+            (_, date), rate = max(new.items())
+            slipped = is_multiple(rate, run.expected) and max(rate, run.expected) > 0.01
+            if date >= day.date - _OLD or slipped:
+                recent.append(_suspect(new, run))
+            elif date >= day.date - _LONGEST_PERIOD:
+                old.append(_suspect(new, run))
+    yield from exceptions_of(day, Kind.FIXING, recent[::-1])
+    yield from (each for each in exceptions_of(day, Kind.FIXING, old[::-1]) if each.effect != 0)
+
+
+def _suspect(fixings: Mapping[FixingKey, float], run: Outlier) -> Suspect:
+    (index, first), (_, last) = min(fixings), max(fixings)
+    rate = _percent(fixings[index, last])
+    against = f"{_percent(run.expected)} on {run.expected_on or 'the curve'}"
+    edit = MarketEdit(fixings=dict.fromkeys(fixings, run.expected))
+    if first == last:
+        return Suspect(_named((index, last)), f"the {index} fixing of {last} is {rate}, against {against}", edit)
+    text = f"{counted(len(fixings), f'{index} fixing')} from {first} to {last} end at {rate}, against {against}"
+    return Suspect(f"{index} {first} to {last}", text, edit, digest(list(fixings.values())))
+
+
+def _quoted_rates(day: DayToClose, index: str) -> list[float]:
+    """Return the outright rates that are quoted on the curve which projects an index, the shortest first."""
+    engine = day.engine
+    if index not in engine.market.setup.indexes:
+        return []
+    curve = engine.market.projection(index)[0]
+    pairs = zip(engine.calibration.used, engine.curves.rates.tolist(), strict=True)
+    return [round(rate, 6) for pillar, rate in pairs if pillar.curve == curve and pillar.kind not in SPREAD_KINDS]
+
+
+def _frozen(day: DayToClose) -> Mapping[FixingKey, float]:
+    return day.baseline.market.fixings.rates if day.baseline else {}
+
+
+def _named(key: FixingKey) -> str:
+    return f"{key[0]} {key[1]}"
+
+
+def _percent(rate: float) -> str:
+    return f"{plain(shifted(rate, 2))}%"
