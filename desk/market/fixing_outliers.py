@@ -32,7 +32,9 @@ def is_multiple(rate: float, other: float) -> bool:
 
 def _is_far(rate: float, other: float, days: int) -> bool:
     allowed = _STEP * math.sqrt(max(days / _WEEK, 1))
-    return abs(rate - other) > allowed or (is_multiple(rate, other) and (days <= _WEEK or abs(rate - other) > 2 * _STEP))
+    return abs(rate - other) > allowed or (
+        is_multiple(rate, other) and (days <= _WEEK or abs(rate - other) > 2 * _STEP)
+    )
 
 
 def outliers(

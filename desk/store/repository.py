@@ -20,8 +20,10 @@ from desk.market.setup import CurveRule, Setup
 from desk.progress import Progress
 from desk.store import tables
 from desk.store.address import BookLocation, SharedBook, address_of
+from desk.store.audit.acknowledgements import AcknowledgementLog
 from desk.store.audit.events import AuditLog
 from desk.store.audit.recorder import Recorder
+from desk.store.audit.trade_events import TradeEventLog
 from desk.store.backups import back_up_close, make_current
 from desk.store.closes import CloseLog
 from desk.store.connecting import connect
@@ -238,6 +240,14 @@ class Repository:
     @property
     def closes(self) -> CloseLog:
         return CloseLog(self._database)
+
+    @property
+    def acknowledgements(self) -> AcknowledgementLog:
+        return AcknowledgementLog(self._database)
+
+    @property
+    def trade_events(self) -> TradeEventLog:
+        return TradeEventLog(self._database)
 
     @property
     def credit(self) -> CreditLog:

@@ -12,7 +12,6 @@ from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.pricing.estimates import estimates_used
 from desk.pricing.exercises import next_exercises
-from desk.risk.credit.exposure import Exposure
 from desk.risk.history.bad_data import stands_out
 from desk.risk.history.stored_dates import missed_days
 from desk.risk.pnl.baseline import Baseline
@@ -53,13 +52,8 @@ def cash_faults(problems: Sequence[str], market: Market) -> Iterator[str]:
         yield f"the book has only an estimate of {named_fixings(market.fixings.estimated)}. {_NO_ESTIMATES}"
 
 
-def market_warnings(
-    engine: Engine, baseline: Baseline | None, moves: Mapping[str, float], dates: Sequence[dt.date]
-) -> Iterator[str]:
-    """Yield warnings of a weekend date, skipped days, stale curves and quotes that jumped.
-
-    `moves` has each quote's move since the last close in basis points, and `dates` are the dates that have quotes.
-    """
+def market_warnings(engine: Engine, baseline: Baseline | None, dates: Sequence[dt.date]) -> Iterator[str]:
+    """Yield warnings of a weekend date, skipped days and stale curves. `dates` are the dates that have quotes."""
     market = engine.market
     if market.date.weekday() > 4:
         yield f"{market.date} is a {market.date:%A}; check the market date"
@@ -82,15 +76,13 @@ def market_warnings(
             and any(old for _, old in own)
         ):
             yield f"no {curve} quote has moved since the close of {baseline.date}, so they may be stale"
+
+
+def jumps(engine: Engine, baseline: Baseline, moves: Mapping[str, float]) -> dict[str, float]:
+    """Return the quotes that jumped. `moves`, and the result, have each quote's move since the last close in bp."""
     used = [pillar for pillar in engine.calibration.used if pillar.name in baseline.rates and pillar.name in moves]
     sizes = [moves[pillar.name] for pillar in used]
-    jumped = [
-        f"{pillar.name} {figure(sizes[at], 1, signed=True)} bp"
-        for at, pillar in enumerate(used)
-        if abs(sizes[at]) > _JUMP or stands_out(used, sizes, at)
-    ]
-    if jumped:
-        yield f"{counted(len(jumped), 'quote')} jumped since the close of {baseline.date}: {listed(jumped, 5)}"
+    return {p.name: sizes[at] for at, p in enumerate(used) if abs(sizes[at]) > _JUMP or stands_out(used, sizes, at)}
 
 
 def expiries(engine: Engine, until: dt.date) -> Iterator[str]:
@@ -134,29 +126,24 @@ def unrecorded(resets: Sequence[Reset], market: Market) -> Iterator[str]:
             )
 
 
-def pnl_warnings(explained: Explained) -> Iterator[str]:
-    """Yield warnings of corrections to earlier cash, of projected cash, and of a large unexplained P&L."""
+def pnl_warnings(explained: Explained) -> Iterator[tuple[str, float | None]]:
+    """Yield warnings of corrections to earlier cash, of projected cash, and of a large unexplained P&L.
+
+    Each comes with its dollars, if it has any.
+    """
     ledger, figures = explained.ledger, explained.figures
     if len(rows := np.flatnonzero(np.abs(ledger.corrections) >= 0.005)):
         yield (
             f"{_dollars(ledger.corrections.sum())} of cash before {ledger.start + dt.timedelta(1)} counts in this P&L, "
-            f"from late bookings or corrections: {listed(ledger.id[rows].tolist(), 6)}"
+            f"from late bookings or corrections: {listed(ledger.id[rows].tolist(), 6)}",
+            float(ledger.corrections.sum()),
         )
     if ledger.moves_with_prices:
-        yield "some of today's cash is projected, as its fixing is not on record; a later close will correct it"
+        yield "some of today's cash is projected, as its fixing is not on record; a later close will correct it", None
     rest, moved = float(figures["unexplained"].sum()), float(np.abs(figures["delta"]).sum())
     if abs(rest) > max(_LEAST, _UNEXPLAINED * moved):
-        yield f"{_dollars(rest)} of the P&L is unexplained"
+        yield f"{_dollars(rest)} of the P&L is unexplained", rest
 
 
 def _dollars(amount: float) -> str:
     return f"${figure(amount)}".replace("$-", "-$")
-
-
-def over_credit_limits(found: Sequence[Exposure]) -> Iterator[str]:
-    for each in found:
-        if each.limit is not None and (each.exposure or 0) > each.limit:
-            yield (
-                f"the exposure to {each.counterparty} is ${figure(each.exposure)}, against a limit of "
-                f"${figure(each.limit)}"
-            )

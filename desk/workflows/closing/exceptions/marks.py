@@ -99,7 +99,11 @@ def _doubt(rule: Rule, value: float, old: float | None, middle: float | None = N
             return old, f"is {shown(value)}, against {shown(old)} at the last close"
         return None
     if not rule.low <= value <= rule.high:
-        usual = f"above the usual {shown(rule.high)} at most" if value > rule.high else f"below the usual {shown(rule.low)} at least"
+        usual = (
+            f"above the usual {shown(rule.high)} at most"
+            if value > rule.high
+            else f"below the usual {shown(rule.low)} at least"
+        )
         slips = (shifted(value, places) for places in (-1, 1, -2, 2))
         meant = next((each for each in slips if rule.low <= each <= rule.high), min(max(value, rule.low), rule.high))
         return meant, f"is {shown(value)}, {usual}; it is compared with {shown(meant)}"

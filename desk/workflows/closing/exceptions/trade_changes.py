@@ -81,7 +81,9 @@ def _is_amended(events: Sequence[TradeEvent], versions: Sequence[TradeVersion]) 
             standing.append(each)
     return any(
         each.event not in _ORDINARY
-        and any(cell != rows.get(each.version - 1, {}).get(k) for k, cell in rows[each.version].items() if k not in _LABELS)
+        and any(
+            cell != rows.get(each.version - 1, {}).get(k) for k, cell in rows[each.version].items() if k not in _LABELS
+        )
         for each in standing
     )
 

@@ -25,8 +25,18 @@ from desk.workflows.closing.exceptions.trade_changes import (
 )
 from desk.workflows.trading.deal_questions import FAR_BP
 
-_KINDS = {LATE: Kind.LATE_TRADE, BACK_DATED: Kind.LATE_TRADE, AMENDED: Kind.AMENDED_TRADE, CANCELLED: Kind.CANCELLED_TRADE}
-_VERBS = {LATE: "was booked late", BACK_DATED: "has a back-dated event", AMENDED: "was amended", CANCELLED: "was cancelled"}
+_KINDS = {
+    LATE: Kind.LATE_TRADE,
+    BACK_DATED: Kind.LATE_TRADE,
+    AMENDED: Kind.AMENDED_TRADE,
+    CANCELLED: Kind.CANCELLED_TRADE,
+}
+_VERBS = {
+    LATE: "was booked late",
+    BACK_DATED: "has a back-dated event",
+    AMENDED: "was amended",
+    CANCELLED: "was cancelled",
+}
 _MOST = 25  # exceptions of one kind; the last stands for the rest
 _FAR_VOL = 20  # bp of normal volatility, or points of lognormal, that an option may be dealt from its mark
 _LEAST = 1_000  # dollars; a smaller gain or loss is never reported
@@ -49,7 +59,9 @@ def trades(day: DayToClose) -> Iterator[CloseException]:
 
 def _exception(change: TradeChange, effect: float | None) -> CloseException:
     last, what = change.last, "" if change.what == CANCELLED else f": {change.summary}"
-    text = f"{change.id} {_VERBS[change.what]} by {last.recorded_by}{what}" + (f" ({last.reason})" if last.reason else "")
+    text = f"{change.id} {_VERBS[change.what]} by {last.recorded_by}{what}" + (
+        f" ({last.reason})" if last.reason else ""
+    )
     return CloseException(_KINDS[change.what], change.id, text, effect, detail=str(last.version))
 
 
@@ -133,4 +145,7 @@ def _capped(found: Sequence[CloseException]) -> Sequence[CloseException]:
     names, effects = listed([each.subject for each in rest], 6), [each.effect for each in rest]
     text = f"{rest[0].text}; and likewise {counted(len(rest) - 1, 'other trade')}. Together they are {names}"
     effect = None if None in effects else in_cents(sum(filter(None, effects)))
-    return [*ranked[: _MOST - 1], CloseException(rest[0].kind, names, text, effect, detail=digest([e.key for e in rest]))]
+    return [
+        *ranked[: _MOST - 1],
+        CloseException(rest[0].kind, names, text, effect, detail=digest([e.key for e in rest])),
+    ]
