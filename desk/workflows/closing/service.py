@@ -43,7 +43,7 @@ class ClosingService:
         # An estimate that counts stops the close. One that does not is left out, so that no part of the close takes it.
         if engine.market.fixings.estimated and not estimates_used(engine):
             engine = engine.with_market(replace(engine.market, fixings=engine.market.fixings.as_of(dt.date.min)))
-        risk = self._risk.view_of(engine, None, None)
+        risk = self._risk.view_of(engine, None, None, [engine.market])
         return PreparedClose(self._session, self._closes, risk, progress)
 
     def close_day(self, *, strict: bool = False, restate: str = "", progress: Progress = quiet) -> ClosedDay:

@@ -15,6 +15,7 @@ from desk.store.closes import Head, standing
 from desk.store.credit import Transfer
 from desk.store.repository import Repository
 from desk.trades.timeline import Timeline
+from desk.workflows.open_book.closed_marks import ClosedMarks
 from desk.workflows.open_book.session import Session
 
 
@@ -51,6 +52,7 @@ class Archive:
 
     def __init__(self, session: Session) -> None:
         self._session, self.fits = session, CurveHistory()
+        self.closed_marks = ClosedMarks(session.book)
         self._markets: tuple[int, list[Market]] | None = None
         self._timeline: tuple[object, Timeline] | None = None
         self._saved: tuple[object, Saved] | None = None
@@ -112,6 +114,7 @@ class Past:
     archive: Archive
     today: Market
     dates: Sequence[dt.date]  # the dates that have quotes
+    being_closed: Sequence[Market] = ()  # the markets of closes that are being worked out, and are not yet stored
 
     def load(self, *, trades: bool) -> None:
         """Read the markets now, and the timeline too if `trades` is set."""
@@ -121,12 +124,17 @@ class Past:
 
     @cached_property
     def markets(self) -> list[Market]:
-        """The market of every date with quotes, and today's, in order. All share today's fixings and setup."""
-        today = self.today
-        others = (replace(each, fixings=today.fixings, setup=today.setup) for each in self.archive.markets())
-        return sorted(
-            [today, *(each for each in others if each.quotes and each.date != today.date)], key=lambda m: m.date
-        )
+        """The market of every date with quotes, and today's, in order. All share their fixings and today's setup.
+
+        A closed day has the marks that were closed, whatever has been saved over them since. So do the fixings, unless
+        a close that will freeze them afresh is being worked out.
+        """
+        today, closes, closed = self.today, self.archive.saved().closes, self.archive.closed_marks
+        last = next((head for head in reversed(closes) if head.date <= today.date), None)
+        fixings = closed.fixings(last, today) if last and not self.being_closed else today.fixings
+        by_date = {each.date: each for each in self.archive.markets() if each.quotes} | {today.date: today}
+        by_date |= closed.markets(closes) | {each.date: each for each in self.being_closed}
+        return [replace(by_date[date], fixings=fixings, setup=today.setup) for date in sorted(by_date)]
 
     @cached_property
     def timeline(self) -> Timeline:

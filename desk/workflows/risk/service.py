@@ -1,7 +1,10 @@
 """Risk analytics for an open book, booking its hedge, and saving its scenarios and limits."""
 
+from collections.abc import Sequence
+
 from desk.errors import InputError
 from desk.market.checks import finite, label
+from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.risk.analytics.policy_path import PricedMeeting, policy_path
 from desk.risk.hedging.hedges import Hedge
@@ -40,12 +43,17 @@ class RiskService:
         """Return the analytics without checking the names or valuing the book."""
         return self.view_of(self._session.current_engine(), portfolio, counterparty)
 
-    def view_of(self, engine: Engine, portfolio: str | None, counterparty: str | None) -> Risk:
-        """Return the analytics of the given engine, without catching up with other programs' changes."""
+    def view_of(
+        self, engine: Engine, portfolio: str | None, counterparty: str | None, being_closed: Sequence[Market] = ()
+    ) -> Risk:
+        """Return the analytics of the given engine, without catching up with other programs' changes.
+
+        `being_closed` has the markets of closes that are being worked out. They replace any stored close's marks.
+        """
         names = {"portfolio": portfolio, "counterparty": counterparty}
         # A scratch shift is no move that the market has made, so it must not become a day of VaR's history.
         today = scratch.saved if (scratch := self._session.scratch) else engine.market
-        past = Past(self._archive, today, self._session.dates)
+        past = Past(self._archive, today, self._session.dates, being_closed)
         return Risk(RiskScope(engine, names, self._archive.saved(), past))
 
     def meetings(self) -> list[PricedMeeting]:

@@ -1,0 +1,45 @@
+"""The marks that each close froze, which stand in for a day's quotes wherever past markets are replayed."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from desk.market.fixings import FixingKey, Fixings
+from desk.market.market import Market
+from desk.market.quotes import Quote
+from desk.store.closes import Head
+from desk.store.repository import Repository
+
+
+def quotes_in(record: Mapping[str, Any]) -> dict[str, Quote]:
+    """Return the quotes in a close's record, by name."""
+    return {quote.name: quote for quote in (Quote(**each) for each in record["quotes"])}
+
+
+class ClosedMarks:
+    """A cache of closes' marks. A close is never changed, so each is read once."""
+
+    def __init__(self, book: Repository) -> None:
+        self._book = book
+        self._markets: dict[Head, Market] = {}
+        self._frozen: tuple[Head | None, dict[FixingKey, float]] = None, {}
+
+    def markets(self, closes: Sequence[Head]) -> dict[dt.date, Market]:
+        """Return each close's market, with only its quotes and parameters."""
+        if unread := [head for head in closes if head not in self._markets]:
+            with self._book.reading():
+                for head in unread:
+                    record = self._book.closes.record(head.number)
+                    quotes = dict(sorted(quotes_in(record).items()))
+                    self._markets[head] = Market.of(head.date, quotes, record["parameters"])
+        return {head.date: self._markets[head] for head in closes}
+
+    def fixings(self, close: Head, market: Market) -> Fixings:
+        """Return the market's fixings, with any that has changed since that close put back as the close froze it."""
+        if self._frozen[0] != close:
+            changes = self._book.closes.fixings(0, close.number)
+            self._frozen = close, {key: rate for key, rate in changes.items() if rate is not None}
+        now, frozen = market.fixings, self._frozen[1]
+        if frozen.items() <= now.published.items():
+            return now
+        return Fixings({**now.published, **frozen}, now.estimates, market.date)
