@@ -30,6 +30,10 @@ class LockedError(BookError):
     """The change is to marks that a close has frozen, and the window needs a reason for it."""
 
 
+class BusyError(BookError):
+    """Another program kept the book locked for too long, so nothing was done."""
+
+
 class ScratchError(DeskError):
     """Scratch mode is on, and the request would save something or leave its date."""
 

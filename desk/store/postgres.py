@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from psycopg.pq import TransactionStatus
 from psycopg.types.string import TextLoader
 
-from desk.errors import BookError, DamagedError, DisconnectedError, PasswordError, UnconfirmedError
+from desk.errors import BookError, BusyError, DamagedError, DisconnectedError, PasswordError, UnconfirmedError
 from desk.store import database, tables
 from desk.store.address import SharedBook
 from desk.store.database import DAMAGED, Database
@@ -254,7 +254,8 @@ class Postgres(Database):
         if advice := _ADVICE_WITH_OUTCOME.get(code) or _ADVICE_WITH_OUTCOME.get(code[:2]):
             return BookError(f"{self.path} {advice.format(_first_line(error))}", states_outcome=True)
         advice = _ADVICE.get(code) or _ADVICE.get(code[:2], "could not be used: {}")
-        return BookError(f"{self.path} {advice.format(_first_line(error))}")
+        kind = BusyError if code == "55P03" else BookError
+        return kind(f"{self.path} {advice.format(_first_line(error))}")
 
 
 def _first_line(error: psycopg.Error) -> str:

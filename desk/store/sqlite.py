@@ -10,7 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.util import LRUCache
 
-from desk.errors import BookError, DamagedError
+from desk.errors import BookError, BusyError, DamagedError
 from desk.store import database
 from desk.store.database import DAMAGED, Database
 
@@ -129,7 +129,8 @@ class Sqlite(Database):
         if code == "SQLITE_FULL":
             advice = "cannot be saved, because the disk is full. Nothing was changed; free some space and try again"
             return BookError(f"{self.path} {advice}", states_outcome=True)
-        return BookError(f"{self.path} {_ADVICE.get(code, f'could not be used: {error}')}")
+        kind = BusyError if code == "SQLITE_BUSY" else BookError
+        return kind(f"{self.path} {_ADVICE.get(code, f'could not be used: {error}')}")
 
 
 def check_place(path: Path, *, create: bool) -> bool:

@@ -86,6 +86,11 @@ class Session:
         return self._histories.setdefault(self.engine.market.date, History())
 
     @property
+    def mark(self) -> Mark:
+        """The end of the trade log, as the engine has it."""
+        return self._mark
+
+    @property
     def last_version(self) -> int:
         """The number of the last trade version that the engine has taken in."""
         return self._mark.number
