@@ -16,6 +16,7 @@ from desk.pricing.missing_data import Unpriced, mark_unpriced
 from desk.pricing.products.dispatch import flows_on
 from desk.trades.table import TradeTable
 
+LONG_AGO = dt.date(1900, 1, 1)  # before any payment
 _BATCH = 25_000  # trades whose flows are in memory at once
 
 

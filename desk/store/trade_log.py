@@ -93,6 +93,12 @@ class TradeLog:
         later = _TABLE.c.number > number, (_TABLE.c.event_date > since) & (_TABLE.c.event_date <= until)
         return {row[0] for each in later for row in self._rows(sa.select(_TABLE.c.id).where(each), None)}
 
+    def backdated(self, number: int, until: dt.date) -> set[str]:
+        """Return the ids of trades with an event above that version number which holds from before `until`, or on it."""
+        dated = sa.or_(_TABLE.c.event_date.is_(None), _TABLE.c.event_date <= until)
+        query = sa.select(_TABLE.c.id).where(_TABLE.c.number > number, _TABLE.c.version > 1, dated)
+        return {row[0] for row in self._rows(query, None)}
+
     def amended(self) -> set[str]:
         """Return the ids of the trades that have more than one version."""
         return {row[0] for row in self._rows(sa.select(_TABLE.c.id).where(_TABLE.c.version == 2), None)}

@@ -1,6 +1,8 @@
 """Every version of some trades, held in memory, so that the book on any date needs no query of the store."""
 
 import datetime as dt
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,3 +37,15 @@ class Timeline:
             )
             self._last = events_so_far, self.versions.take(latest[self._wanted[latest]])
         return self._last[1]
+
+    def spans(self, since: dt.date, until: dt.date) -> Iterator[tuple[TradeTable, dt.date, dt.date, bool]]:
+        """Yield each version of the trades, with the dates after and up to which its payments count.
+
+        The last item is True if only its fees count, and False if all its other payments do. A coupon follows the trade
+        as it stood on the day before its payment, and a fee as it stood on the day itself.
+        """
+        eves = {day - dt.timedelta(back) for day in self.events.tolist() for back in (0, 1)}
+        days = [since, *sorted(day for day in eves if since < day < until), until] if len(self.versions) else []
+        for first, last in pairwise(days):
+            yield self.on(first), first, last, False
+            yield self.on(last), first, last, True

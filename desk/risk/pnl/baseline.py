@@ -2,11 +2,12 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from desk.arrays import Bools, Dates, Floats, Texts
 from desk.market.market import Market
 from desk.pricing.curves.discount_curves import Curves
+from desk.risk.pnl.early_cash import EarlyCorrections
 from desk.trades.table import TradeTable
 from desk.trades.timeline import Timeline
 
@@ -26,7 +27,7 @@ class CloseValues:
     live: Bools  # whether it was in the book
     pv: Floats
     parallel_delta: Floats
-    cash_to_date: Floats  # the cash counted in all the closes so far
+    cash_to_date: Floats  # the cash paid since the origin, as all the closes so far counted it
     next_payment: Dates
 
 
@@ -50,11 +51,15 @@ class ChangesSinceClose:
     """The last close, and the changes to the book since then."""
 
     baseline: Baseline | None  # None before the first close
-    origin: dt.date  # the day before the first close; cash paid on or before it is not counted
+    origin: dt.date  # the day before the first close; only corrections to the cash up to then are counted
     touched: frozenset[str]  # the trades that have been booked or changed since
     frozen: TradeTable  # the touched trades that were in the close, as they were then
     versions: Timeline  # the history of each trade whose cash is recounted, if it has several versions
     hedges: frozenset[str]  # the trades that were booked as hedges
+    # The opening balance of each trade that was dealt before the first close and is loaded only now. It is None if
+    # that close's market cannot value the trade.
+    late_openings: Mapping[str, float | None] = field(default_factory=dict)
+    early: EarlyCorrections = field(default_factory=EarlyCorrections)
 
 
 def rewrites_cash(then: Market, now: Market) -> bool:

@@ -146,6 +146,7 @@ class Explainer:
         ledger = self.ledger
         found = {part: np.zeros(ledger.count) for part in FIGURES} | {k: v.copy() for k, v in self._steps.items()}
         found["total"], found["cash"] = (total := ledger.total(pv)), ledger.cash
+        found["opening"], found["realised"] = ledger.opening(pv), ledger.realised(pv)
         found["new_trades"] = np.where(ledger.new, total, 0.0)
         moves: dict[str, float] = {}
         by_quote: dict[str, Counter[str]] = {}
@@ -168,7 +169,7 @@ class Explainer:
             # If a trade as it stood has no value today, as after a missed expiry, the remainder goes to changes.
             unchanged = np.where(np.isnan(unchanged), sum(found[part] for part in ("carry", *MARKET_PARTS)), unchanged)
             found["changes"] = np.where(ledger.changed, np.nan_to_num(total - unchanged), 0.0)
-        found["unexplained"] = total - sum(found[part] for part in FIGURES[2:-1])
+        found["unexplained"] = total - sum(found[part] for part in ("carry", *MARKET_PARTS, "new_trades", "changes"))
         return Explained(ledger, found, moves, {name: dict(own) for name, own in by_quote.items()})
 
     def _expand(

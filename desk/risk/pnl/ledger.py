@@ -2,10 +2,9 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import fields
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +18,11 @@ from desk.pricing.futures_positions import FuturesPositions
 from desk.pricing.missing_data import Cause, PricingFailure, merged
 from desk.pricing.realised_cash import Payments, payments
 from desk.risk.pnl.baseline import ChangesSinceClose, CloseValues, rewrites_cash
+from desk.risk.pnl.opening import dealt_before, values_of
+from desk.risk.pnl.realised import DayFigures, Held, realised_pnl
 from desk.text import counted, listed
 from desk.trades.products import Trait, types_with
 from desk.trades.table import TradeTable
-from desk.trades.timeline import Timeline
 
 COUPONS, CORRECTIONS = "coupons", "corrections of earlier cash"
 MARGIN, FINAL = "variation margin", "final settlement"
@@ -50,7 +50,7 @@ class Ledger:
     """Each trade's PV at the last close and its cash since. It holds for as long as only prices change.
 
     Its rows are the engine's trades, followed by those that have left the book. `corrections` is the part of `cash`
-    that restates what earlier closes counted.
+    that restates earlier payments, whether a close counted them or they came before the first.
     """
 
     def __init__(self, since: ChangesSinceClose, engine: Engine) -> None:
@@ -58,7 +58,7 @@ class Ledger:
         self.start = since.baseline.date if since.baseline else since.origin
         trades, self._old = engine.trades, since.baseline.values if since.baseline else _none()
         self.id, self._places = _aligned(trades.id, self._old.id)
-        if since.baseline and (passed := self._passed_through()):
+        if passed := self._passed_through():
             self._old = _with_blanks(self._old, since.versions.versions.take(np.array(passed, np.int64)))
             self.id, self._places = _aligned(trades.id, self._old.id)
         self.count = len(self.id)
@@ -71,12 +71,30 @@ class Ledger:
         self.moves_with_prices = False  # true if a rate that fixes and is paid today is still projected
         self._rests: dict[object, float] = {}
         self._listed: list[Movement] = []
-        self.cash, self.corrections = self._cash()
+        counted_cash, recounted = self._cash()
+        early = self._by_row(since.early.amounts)
+        self.cash, self.corrections = counted_cash + early, recounted + early
+        self.cash_to_date = self.cash_before + counted_cash
+        self._openings = self._by_row(since.late_openings)  # NaN where today's value stands for it
+        if not since.baseline:
+            self._openings[np.append(dealt_before(trades, self.date), ~self.live[len(trades) :])] = np.nan
+
+    @property
+    def follows_prices(self) -> bool:
+        """Whether the cash or an opening balance depends on today's prices, so that a new price outdates the ledger."""
+        return self.moves_with_prices or None in self.since.late_openings.values()
+
+    def _by_row(self, amounts: Mapping[str, float | None]) -> Floats:
+        found = np.zeros(self.count)
+        for name, at in self.rows_of(set(amounts)).items():
+            found[at] = np.nan if (amount := amounts[name]) is None else amount
+        return found
 
     def _passed_through(self) -> list[int]:
         """Return the last version of each trade that is in neither the close nor the book, but may have paid."""
         ids = self.since.versions.versions.id.tolist()
-        last = {name: at for at, name in enumerate(ids) if name in self.since.touched}
+        wanted = {*(self.since.touched if self.since.baseline else ()), *self.since.early.amounts}
+        last = {name: at for at, name in enumerate(ids) if name in wanted}
         return sorted(last[name] for name in last.keys() - self.rows_of(set(last)).keys())
 
     def rows_of(self, ids: frozenset[str] | set[str]) -> dict[str, int]:
@@ -116,9 +134,25 @@ class Ledger:
         """Extend an array by the engine's trades with zeros for the trades that have left the book."""
         return np.concatenate([by_trade, np.zeros(self.count - len(by_trade))])
 
+    def opening(self, pv: Floats) -> Floats:
+        """Return the opening balance that each row brings into this P&L, given the PVs of the engine's trades."""
+        return np.where(np.isnan(self._openings), self.padded(pv) + self.cash, self._openings)
+
     def total(self, pv: Floats) -> Floats:
         """Return each row's P&L, given the PVs of the engine's trades. It is NaN if the PV or the cash is unknown."""
-        return np.asarray(self.padded(pv) - self.pv_before + self.cash)
+        return np.asarray(self.padded(pv) - self.pv_before + self.cash - self.opening(pv))
+
+    def realised(self, pv: Floats) -> Floats:
+        """Return the realised part of each row's P&L, given the PVs of the engine's trades."""
+        values = self.pv_before, self.padded(pv), self.cash, self.opening(pv), self.total(pv)
+        day, trades = DayFigures(self.id, self.named("type"), *values), self.engine.trades
+        found, wanted = np.where(day.margined, day.total, 0.0), day.may_realise(self.changed)
+        if wanted.any():
+            unchanged = trades.take((wanted & ~self.new & ~self.changed)[: len(trades)])
+            then = Held(unchanged.joined(self.since.frozen) if self.since.baseline else unchanged, self.start)
+            now = Held(trades.take(wanted[: len(trades)]), self.date)
+            found[wanted] = realised_pnl(day.take(wanted), then, now, self.since.origin, self.engine.market)
+        return found
 
     def total_of(self, pv: float, **names: str | None) -> tuple[float | None, str]:
         """Return the total P&L of the trades with these names, given their total PV, or else None and the reason.
@@ -126,7 +160,8 @@ class Ledger:
         All but the PV is cached, so a new price costs nothing even on a large book.
         """
         if (key := tuple(names.items())) not in self._rests:
-            self._rests[key] = float((self.cash - self.pv_before)[self.having(names)].sum())
+            opening = self.opening(values_of(self.engine)) if np.isnan(self._openings).any() else self._openings
+            self._rests[key] = float((self.cash - self.pv_before - opening)[self.having(names)].sum())
         return (None, self.problems[0]) if np.isnan(self._rests[key]) else (pv + self._rests[key], "")
 
     # Cash.
@@ -177,17 +212,14 @@ class Ledger:
             self.problems.append(f"{code} settled on {day}, and the fixings for its final price are missing")
 
     def _ever(self, anew: Bools) -> tuple[Floats, Floats]:
-        """Recount all the cash of the trades in `anew`. Return the part up to the last close, and the rest.
-
-        A coupon follows the trade as it stood on the day before its payment, and a fee as it stood on the day itself.
-        """
+        """Recount the cash since the origin of the trades in `anew`: the part up to the last close, and the rest."""
         trades, timeline = self.engine.trades, self.since.versions
         several = self.rows_of(set(timeline.versions.id.tolist()))
         whole = anew[: len(trades)].copy()
         whole[[at for at in several.values() if at < len(trades)]] = False
         spans: list[tuple[TradeTable, Ints, dt.date, dt.date, bool | None]]
         spans = [(trades.take(whole), np.flatnonzero(whole), self.since.origin, self.date, None)]
-        for table, first, last, only_fees in _spans(timeline, self.since.origin, self.date):
+        for table, first, last, only_fees in timeline.spans(self.since.origin, self.date):
             rows = np.array([several.get(name, -1) for name in table.id.tolist()], np.int64)
             kept = np.append(anew, False)[rows]
             spans.append((table.take(kept), rows[kept], first, last, only_fees))
@@ -253,7 +285,8 @@ class Ledger:
                 # The trade was amended to another contract, so the margin on the old one is reversed.
                 found.append(Movement(self.date, was, MARGIN, -float(self.pv_before[at])))
                 gain += float(self.pv_before[at])
-            found.append(Movement(self.date, code, FINAL if ended else MARGIN, gain))
+            if gain or not np.isnan(self._openings[at]):  # the margin in an opening balance was paid on earlier days
+                found.append(Movement(self.date, code, FINAL if ended else MARGIN, gain))
         return netted(found)
 
 
@@ -265,18 +298,6 @@ def recounts_cash(then: Market, now: Market) -> bool:
     same_day = ((name, then.date) for name, each in now.setup.indexes.items() if not (each.overnight or each.spot_days))
     late = any(key in now.fixings.rates and key not in then.fixings.rates for key in same_day)
     return late or rewrites_cash(then, now)
-
-
-def _spans(timeline: Timeline, origin: dt.date, date: dt.date) -> Iterator[tuple[TradeTable, dt.date, dt.date, bool]]:
-    """Yield each version of the trades with the dates that it applies between.
-
-    The last item is True if only its fees count, and False if all its other payments do.
-    """
-    eves = {day - dt.timedelta(back) for day in timeline.events.tolist() for back in (0, 1)}
-    days = [origin, *sorted(day for day in eves if origin < day < date), date] if len(timeline.versions) else []
-    for first, last in pairwise(days):
-        yield timeline.on(first), first, last, False
-        yield timeline.on(last), first, last, True
 
 
 def movements(trades: TradeTable, paid: Payments) -> list[Movement]:

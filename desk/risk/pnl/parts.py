@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -9,9 +10,9 @@ class Pnl:
     """A P&L and its attribution, in dollars. A gain is positive.
 
     Attributes:
-        total: The change in PV plus the cash. It is the sum of `carry`, `market`, `new_trades`, `changes` and
-            `unexplained`.
-        cash: The part of the total that was paid or received.
+        total: The change in PV plus the cash, less the opening balance. It is the sum of `carry`, `market`,
+            `new_trades`, `changes` and `unexplained`, and also of `realised` and `unrealised`.
+        cash: What was paid or received.
         carry: The gain from the passage of time (theta), if the last close's forward rates had come true.
         market: The gain from the market's move, which is the sum of the next six parts.
         delta, gamma, vega: The gains from the first-order and second-order moves in rates, and from volatilities.
@@ -21,6 +22,11 @@ class Pnl:
         new_trades: The PV and the cash of new trades, on their first day.
         changes: The P&L of amendments, terminations, novations and cancellations.
         unexplained: The remainder.
+        opening: The opening balance, which is no part of the total. It is the PV at the book's first close, and that
+            day's cash, of the trades that were dealt before it.
+        realised: Coupons, fees and futures' margin, and the gain over their cost of the trades that ended. It is None
+            in the P&L by quote, and in a `ClosedDay` that did not record it.
+        unrealised: The change in the open trades' PV less their cost. It is None if `realised` is.
     """
 
     total: float = 0.0
@@ -35,6 +41,12 @@ class Pnl:
     new_trades: float = 0.0
     changes: float = 0.0
     unexplained: float = 0.0
+    opening: float = 0.0
+    realised: float | None = 0.0
+
+    @property
+    def unrealised(self) -> float | None:
+        return None if self.realised is None else self.total - self.realised
 
     @property
     def market(self) -> float:
@@ -43,7 +55,9 @@ class Pnl:
     @classmethod
     def summed(cls, many: Iterable["Pnl"]) -> "Pnl":
         parts = list(many)
-        return cls(*(sum((getattr(each, name) for each in parts), 0.0) for name in FIGURES))
+        columns = ([getattr(each, name) for each in parts] for name in FIGURES)
+        sums: list[Any] = [None if None in column else sum(column, 0.0) for column in columns]
+        return cls(*sums)
 
 
 FIGURES = tuple(field.name for field in fields(Pnl))

@@ -150,11 +150,16 @@ def _quotes(record: Mapping[str, Any]) -> dict[str, Quote]:
     return {quote.name: quote for quote in (Quote(**each) for each in record["quotes"])}
 
 
+def market_of(date: dt.date, record: Mapping[str, Any], fixings: Fixings, like: Setup) -> Market:
+    """Rebuild a close's market from its record. `like` is as for `setup_in`."""
+    return Market.of(date, _quotes(record), record["parameters"], fixings, setup_in(record, like))
+
+
 def baseline_of(
     date: dt.date, record: Mapping[str, Any], fixings: Fixings, values: CloseValues, like: Setup
 ) -> Baseline:
     """Rebuild a close's market and curves from its record. `like` is as for `setup_in`."""
-    market = Market.of(date, _quotes(record), record["parameters"], fixings, setup_in(record, like))
+    market = market_of(date, record, fixings, like)
     dates = {name: as_dates(own) for name, own in record["nodes"].items()}
     fronts = {
         name: Front(as_dates(ends), np.array(weights, float), np.array(fixed, float))
@@ -183,7 +188,7 @@ def closed_day(head: Head, record: Mapping[str, Any]) -> ClosedDay:
     ladder = tuple(LadderRow(**each) for each in record["ladder"])
     return ClosedDay(
         *(head.date, head.version, head.reason, head.recorded_at, head.recorded_by),
-        *(record["pv"], record["delta"], record["trades"], Pnl(**record["pnl"])),
+        *(record["pv"], record["delta"], record["trades"], Pnl(**{"realised": None, **record["pnl"]})),
         record["previous"] and dt.date.fromisoformat(str(record["previous"])),
         tuple(record["warnings"]),
         _quotes(record),

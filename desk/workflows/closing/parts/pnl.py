@@ -32,9 +32,9 @@ def trade_rows(day: DayToClose) -> dict[str, list[Any]]:
         "live": ledger.live,
         "pv": ledger.padded(valuation.trades.pv),
         "parallel_delta": ledger.padded(valuation.trades.parallel_delta),
-        "cash_to_date": (to_date := ledger.cash_before + ledger.cash),
+        "cash_to_date": ledger.cash_to_date,
         "next_payment": np.where(days < NEVER, as_dates(day.date) + days, as_dates("NaT")),
         **day.explained.figures,
     }
-    kept = ledger.live | ledger.was_live | (to_date != 0) | (ledger.cash != 0)
+    kept = ledger.live | ledger.was_live | (ledger.cash_to_date != 0) | (ledger.cash != 0)
     return {name: column[kept].tolist() for name, column in columns.items()}
