@@ -10,6 +10,7 @@ down_revision = "0010"
 
 
 def upgrade() -> None:
+    _opening_and_realised()
     _audit_events()
     _acknowledgements()
     _reopenings()
@@ -64,3 +65,10 @@ def _acknowledgements() -> None:
         sa.PrimaryKeyConstraint("number", name="pk_acknowledgements"),
     )
     op.create_index("ix_acknowledgements_date", "acknowledgements", ["date"])
+
+
+def _opening_and_realised() -> None:
+    """Add two figures to a close's P&L. The closes that are already stored keep theirs, and have neither."""
+    for table in ("close_trades", "close_sums"):
+        op.add_column(table, sa.Column("opening", sa.Double, nullable=False, server_default="0"))
+        op.add_column(table, sa.Column("realised", sa.Double))

@@ -221,11 +221,15 @@ PNL = (
     "new_trades",
     "changes",
     "unexplained",
+    "opening",
+    "realised",
 )
 
 
 def _figure(name: str) -> sa.Column[float]:
-    return sa.Column(name, sa.Double, nullable=False, server_default="0" if name == "vega" else None)
+    if name == "realised":  # null in a close from before format 0011, which recorded no opening balance either
+        return sa.Column(name, sa.Double)
+    return sa.Column(name, sa.Double, nullable=False, server_default="0" if name in ("vega", "opening") else None)
 
 
 def _close() -> sa.Column[int]:

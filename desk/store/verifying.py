@@ -130,14 +130,15 @@ def _sums(connection: sa.Connection, number: int) -> Iterator[str]:
     ).one()
     if count and last != count - 1:
         yield "has lost some of its trades"
-    added = sa.select(*trades[keys], *map(sa.func.sum, trades[tables.PNL])).where(own).group_by(*trades[keys])
-    stored = sa.select(*sums[keys], *sums[tables.PNL]).where(sums.close == number)
+    figures = tuple(name for name in tables.PNL if name != "realised" or name in record["pnl"])
+    added = sa.select(*trades[keys], *map(sa.func.sum, trades[figures])).where(own).group_by(*trades[keys])
+    stored = sa.select(*sums[keys], *sums[figures]).where(sums.close == number)
     parts, kept = ({row[:3]: row[3:] for row in connection.execute(each)} for each in (added, stored))
     if parts.keys() != kept.keys() or not all(all(map(_agree, parts[key], kept[key])) for key in parts):
         yield "has sums by portfolio and counterparty that are not those of its trades"
     totals = {"PV": (record["pv"], pv or 0.0)} | {
         f"P&L ({name})": (record["pnl"].get(name, 0.0), sum(part[at] for part in parts.values()))
-        for at, name in enumerate(tables.PNL)
+        for at, name in enumerate(figures)
     }
     for name, (stated, found) in totals.items():
         if not _agree(stated, found):

@@ -11,12 +11,14 @@ import numpy as np
 from desk.arrays import Bools, Dates, Floats
 from desk.errors import DeskError
 from desk.market.fixings import FixingKey, Fixings
+from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.risk.pnl.baseline import Baseline, ChangesSinceClose, CloseValues
 from desk.risk.pnl.explain import Explainer
 from desk.risk.pnl.ledger import Ledger, recounts_cash
 from desk.store.closes import Head, standing
-from desk.workflows.closing.record import ClosedDay, baseline_of, closed_day
+from desk.workflows.closing.first_close import with_earlier_times
+from desk.workflows.closing.record import ClosedDay, baseline_of, closed_day, market_of
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.session import Session
 
@@ -105,6 +107,10 @@ class Closes:
         self._fixings = head, rates
         return rates
 
+    def market(self, head: Head) -> Market:
+        """Return the market of a close, without reading its trades."""
+        return market_of(head.date, self.record(head), Fixings(self.fixings(head)), self._session.engine.market.setup)
+
     def baseline(self, head: Head) -> Baseline:
         """Return the market, curves and trade values of a close, from which the next P&L is measured."""
         if head not in self._baselines:
@@ -124,7 +130,7 @@ class Closes:
             fresh
             or not kept
             or key is not engine.pricer
-            or (kept.ledger.moves_with_prices and kept.ledger.engine is not engine)
+            or (kept.ledger.follows_prices and kept.ledger.engine is not engine)
         ):
             kept = self.running_to(head, engine)
             others = {other: each for other, each in self._running.items() if each[0] is engine.pricer}
@@ -136,7 +142,9 @@ class Closes:
         # The ledger is worked out after the read has ended, since a reader of a file keeps its writers waiting.
         with self._session.book.reading():
             since = self._since(head, engine)
-        return RunningPnl(since, engine)
+        log = self._session.book.log.up_to(self._session.last_version)
+        closes = [*self.standing(last=head.date)[:-1], head] if head else self.versions(engine.market.date)[:1]
+        return RunningPnl(with_earlier_times(since, engine, log, closes, self.market), engine)
 
     def _since(self, head: Head | None, engine: Engine) -> ChangesSinceClose:
         log, date = self._session.book.log.up_to(self._session.last_version), engine.market.date
