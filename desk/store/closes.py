@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -87,11 +87,20 @@ class CloseLog:
         )
         return found
 
-    @uncollected()
     def trades(self, number: int, names: Sequence[str]) -> dict[str, Sequence[Any]]:
         """Return the named columns of a close's trades. Dates are ISO text, which numpy reads many times faster."""
+        return self._trades(_TRADES.c.close == number, names)
+
+    def eventful_trades(self, number: int, names: Sequence[str], types: Collection[str]) -> dict[str, Sequence[Any]]:
+        """Return those columns for the trades that had cash, were changed, came to an end, or are of these types."""
+        each = _TRADES.c
+        eventful = sa.or_(each.cash != 0, each.changes != 0, (each.pv == 0) & (each.total != 0), each.type.in_(types))
+        return self._trades((each.close == number) & eventful, names)
+
+    @uncollected()
+    def _trades(self, wanted: sa.ColumnElement[bool], names: Sequence[str]) -> dict[str, Sequence[Any]]:
         columns = (sa.type_coerce(c, sa.Text) if isinstance(c.type, sa.Date) else c for c in _TRADES.c[tuple(names)])
-        rows = self._rows(sa.select(*columns).where(_TRADES.c.close == number).order_by(_TRADES.c.place))
+        rows = self._rows(sa.select(*columns).where(wanted).order_by(_TRADES.c.place))
         return dict(zip(names, zip(*rows, strict=True) if rows else [()] * len(names), strict=True))
 
     def fixings(self, after: int, until: int) -> dict[FixingKey, float | None]:
@@ -99,12 +108,17 @@ class CloseLog:
         query = sa.select(*_FIXINGS.c["index", "date", "rate"]).where(_FIXINGS.c.close.between(after + 1, until))
         return {(index, date): rate for index, date, rate in self._rows(query.order_by(_FIXINGS.c.close))}
 
-    def sums(self, numbers: Sequence[int], by: str, names: Mapping[str, str | None]) -> list[Sequence[Any]]:
+    def sums(self, numbers: Sequence[int], by: str, names: Mapping[str, Collection[str]]) -> list[Sequence[Any]]:
         """Return the P&L figures summed over those closes, grouped by the column `by` and filtered by `names`."""
         table = _TRADES if by == "id" else _SUMS
-        wanted = [table.c[kind] == name for kind, name in names.items() if name is not None]
+        wanted = [table.c[kind].in_(own) for kind, own in names.items()]
         query = sa.select(table.c[by], *(sa.func.sum(table.c[name]) for name in tables.PNL)).group_by(table.c[by])
         return list(self._rows(query.where(table.c.close.in_(numbers), *wanted).order_by(table.c[by])))
+
+    def without_realised(self, numbers: Sequence[int]) -> list[int]:
+        """Return those of the closes that were stored with no realised P&L and no opening balance."""
+        query = sa.select(_SUMS.c.close).where(_SUMS.c.close.in_(numbers), _SUMS.c.realised.is_(None)).distinct()
+        return sorted(row[0] for row in self._rows(query))
 
     @uncollected()
     def add(

@@ -21,6 +21,8 @@ from desk.trades.trade import CANCELLED
 
 Row = Mapping[str, Any]  # in the form of `as_row`
 
+RENAME = "rename"  # the event that each trade gets when its portfolio or counterparty is renamed
+
 _TABLE = tables.trade_versions
 _FACTS = ("recorded_at", "recorded_by", "event", "event_date", "reason", "version", "origin", "origin_detail")
 _RARE_TERMS = itemgetter(*RARE)
@@ -53,6 +55,17 @@ class Mark(NamedTuple):
     id: str = ""
     recorded_at: dt.datetime | None = None
     era: int = 0  # changes with each restore, which may alter earlier versions and leave this one as it is
+
+
+class RenameStep(NamedTuple):
+    """The trade versions that one rename added."""
+
+    old: str
+    new: str
+    date: dt.date | None
+    first: int  # the numbers of the first and the last of them
+    last: int
+    examples: tuple[tuple[str, int], ...]  # those two, each as a trade's id and its own version number
 
 
 class TradeLog:
@@ -94,7 +107,7 @@ class TradeLog:
         return {row[0] for each in later for row in self._rows(sa.select(_TABLE.c.id).where(each), None)}
 
     def backdated(self, number: int, until: dt.date) -> set[str]:
-        """Return the ids of trades with an event above that version number which holds from before `until`, or on it."""
+        """Return the ids of trades with an event above that version number that already holds on `until`."""
         dated = sa.or_(_TABLE.c.event_date.is_(None), _TABLE.c.event_date <= until)
         query = sa.select(_TABLE.c.id).where(_TABLE.c.number > number, _TABLE.c.version > 1, dated)
         return {row[0] for row in self._rows(query, None)}
@@ -177,6 +190,31 @@ class TradeLog:
             *(_TABLE.c[key] == name for key, name in names.items() if name is not None)
         )
         return {row[0] for row in self._rows(query, None)}
+
+    def renames(self, column: str) -> list[RenameStep]:
+        """Return every rename of a `portfolio` or a `counterparty`, whether or not it was undone."""
+        old, new = _TABLE.alias().c, _TABLE.c
+        names = old[column], new[column]
+        renamed = new.event == RENAME, old.id == new.id, old.version == new.version - 1, names[0] != names[1]
+        query = sa.select(*names, sa.func.max(new.event_date), sa.func.min(new.number), sa.func.max(new.number))
+        with self._database.transaction() as connection:
+            steps = connection.execute(query.where(self._taken, *renamed).group_by(*names, new.recorded_at)).all()
+            ends = (sa.select(new.id, new.version).where(new.number.in_(step[3:])) for step in steps)
+            examples = [tuple(map(tuple, self._rows(each, None))) for each in ends]
+        return [RenameStep._make((*step, own)) for step, own in zip(steps, examples, strict=True)]
+
+    def first_with(self, column: str, name: str, after: int = 0, unless_next: str | None = None) -> int | None:
+        """Return the number of the first version above `after` that has this name, or None if there is none.
+
+        A version is passed over if its trade's next event is `unless_next`.
+        """
+        own, later = _TABLE.c, _TABLE.alias().c
+        query = sa.select(sa.func.min(own.number)).where(self._taken, own.number > after, own[column] == name)
+        if unless_next:
+            followed = later.id == own.id, later.version == own.version + 1, later.event == unless_next
+            query = query.where(~sa.exists().where(*followed))
+        with self._database.transaction() as connection:
+            return connection.execute(query).scalar()
 
     def has_had(self, column: str, name: str) -> bool:
         """Return whether any trade has ever had this `id` or `package`, in upper or lower case."""

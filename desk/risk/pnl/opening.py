@@ -28,7 +28,9 @@ def opening_values(trades: TradeTable, market: Market) -> dict[str, float | None
     """Return each trade's PV on the first close's market plus that day's cash, or None if it cannot be valued there."""
     engine, eve = Engine.of(market, trades), market.date - dt.timedelta(1)
     paid, _ = payments(engine.trades, eve, market.date, market, engine.curves)
-    cash = totals(paid.row, paid.amount, len(engine.trades)) + final_settlements(engine.trades, market, eve, market.date)
+    cash = totals(paid.row, paid.amount, len(engine.trades)) + final_settlements(
+        engine.trades, market, eve, market.date
+    )
     values = values_of(engine) + cash
     return {
         name: None if np.isnan(value) else value

@@ -21,7 +21,17 @@ from desk.trades.products import Trait, types_with
 from desk.trades.table import TradeTable
 
 # A purchase and a sale offset each other if they agree in these terms.
-_SAME_SECURITY = ("type", "portfolio", "maturity", "rate", "index", "spread", "discount_curve", "sector", "credit_spread")
+_SAME_SECURITY = (
+    "type",
+    "portfolio",
+    "maturity",
+    "rate",
+    "index",
+    "spread",
+    "discount_curve",
+    "sector",
+    "credit_spread",
+)
 
 
 class DayFigures(NamedTuple):

@@ -19,6 +19,7 @@ from desk.workflows.closing.record import ClosedDay
 from desk.workflows.desk import Desk
 from desk.workflows.samples.old_copies import complete_old_copy
 from desk.workflows.studies.closed import cash_reconciled, in_words, pnl_reconciled
+from desk.workflows.studies.pnl import opening_in_words
 
 _T = TypeVar("_T")
 
@@ -33,11 +34,12 @@ def _figures(day: ClosedDay) -> list[str]:
         "changes": pnl.changes,
         "unexplained": pnl.unexplained,
     }
-    since = f"since the close of {day.previous}" if day.previous else "in this first close, where every trade is new"
+    since = f"since the close of {day.previous}" if day.previous else "in this first close"
     due = sum(each.amount for each in day.payments)
     return [
         f"PV {figure(day.pv)}, in {counted(day.trades, 'trade')}. P&L {figure(pnl.total, signed=True)} {since}:",
         "    " + ", ".join(f"{name} {figure(amount, signed=True)}" for name, amount in parts.items()) + ".",
+        *opening_in_words(pnl),
         pnl_reconciled(day),
         cash_reconciled(day),
         f"By {day.next_date}: {counted(len(day.payments), 'payment')}, {figure(due, signed=True)} in all, and "

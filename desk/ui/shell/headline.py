@@ -102,7 +102,7 @@ class Headline(QWidget):
             totals |= {key: None for key in _WITH_FUTURES if key in totals}
         if since := snapshot.since_close:
             totals["pnl"] = since.pnl
-            hint = f"The change in PV since the close of {since.date}, plus cash."
+            hint = f"The change in PV since the close of {since.date}, plus cash, less any opening balance."
             if since.problem:
                 hint += f" It is not available, because {since.problem}."
             self._caption("pnl", "Day P&L $" if _is_one_day(since.date, snapshot) else "Since close $", hint)

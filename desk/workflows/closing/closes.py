@@ -18,6 +18,7 @@ from desk.risk.pnl.explain import Explainer
 from desk.risk.pnl.ledger import Ledger, recounts_cash
 from desk.store.closes import Head, standing
 from desk.workflows.closing.first_close import with_earlier_times
+from desk.workflows.closing.periods.older_closes import OlderCloses
 from desk.workflows.closing.record import ClosedDay, baseline_of, closed_day, market_of
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.session import Session
@@ -42,6 +43,7 @@ class Closes:
 
     def __init__(self, session: Session, archive: Archive) -> None:
         self._session, self._archive = session, archive
+        self.older = OlderCloses(session)
         self._baselines: dict[Head, Baseline] = {}
         self._fixings: tuple[Head | None, dict[FixingKey, float]] = None, {}
         self._running: dict[Head | None, tuple[object, RunningPnl]] = {}

@@ -90,7 +90,8 @@ class PeriodPnl:
     def _running(self, session: Session, closes: Closes, last: Head) -> tuple[Engine, RunningPnl]:
         """Return the engine of the day that is open, and its P&L since the last close."""
         if self.date != session.engine.market.date:
-            engine = session.engine_on(self.date)
+            market = session.book.market(self.date, like=session.engine.market)
+            engine = Engine.of(market, session.book.log.table(self.date, None, session.last_version))
             return engine, closes.running_to(last, engine)
         if not session.engine.market.quotes:
             raise DeskError(f"{self.date} has no quotes, and so no P&L")

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from desk.errors import InputError
 from desk.market.checks import label, one_of
-from desk.store.trade_log import Change
+from desk.store.trade_log import RENAME, Change
 from desk.text import counted, listed, quoted
 from desk.workflows.open_book.archive import limit_key, limits_of
 from desk.workflows.open_book.session import Session, TradeStep
@@ -104,7 +104,7 @@ class NameBook:
                     f"{last.row['id']} has a later event, on {last.date}; rename on that date, or undo the event",
                     "name",
                 )
-            renamed = Change({**last.row, kind: new}, "rename", today)
+            renamed = Change({**last.row, kind: new}, RENAME, today)
             dealt = last.row["trade_date"]
             changes.append(replace(renamed, date=None) if dealt and today <= dealt and not last.date else renamed)
         if final := kind == "counterparty" and self.has_credit(name):

@@ -57,6 +57,7 @@ def save_report(
     explained, history = pnl.explain(year), pnl.split(year)
     of_pnl = {
         "P&L explain": explained,
+        "Realised and unrealised": replace(pnl.realised(year), chart=None, summary=""),
         "Deals against hedges": replace(pnl.split(source("day", "kind")), chart=None, summary=""),
         **{
             f"P&L by {by}": replace(pnl.split(source("day", by)), chart=None, summary="")
@@ -118,6 +119,7 @@ def _summary(day: ClosedDay, explained: Study) -> Study:
     figures = {
         "PV, $": day.pv,
         **{f"{name} P&L, $": total for name, total in periods},
+        **({"Opening balance, which is not P&L, $": day.pnl.opening} if day.pnl.opening else {}),
         **{f"{name}, $/bp": delta for name, delta in day.deltas.named().items()},
         "Exposure after collateral, $": sum(each.exposure or 0.0 for each in day.exposures),
         "Collateral due to the desk, $": sum(max(each.call or 0.0, 0.0) for each in day.exposures),

@@ -38,8 +38,10 @@ def _sum_in_words(total: float, part: float) -> tuple[str, str, str]:
 
 def pnl_reconciled(day: ClosedDay) -> str:
     """Return a sentence that splits the day's P&L into the change in PV and the cash."""
-    total, paid, change = _sum_in_words(day.pnl.total, day.pnl.cash)
-    return f"The P&L of {total} is the change in PV, {change}, plus cash of {paid}."
+    total, opening = round(day.pnl.total, 2), round(day.pnl.opening, 2)
+    _, paid, change = _sum_in_words(total + opening, day.pnl.cash)
+    less = f", less the opening balance of {figure(opening, 2, signed=True)}" if opening else ""
+    return f"The P&L of {figure(total, 2, signed=True)} is the change in PV, {change}, plus cash of {paid}{less}."
 
 
 def cash_reconciled(day: ClosedDay) -> str:
@@ -154,8 +156,9 @@ def _by_row(day: ClosedDay) -> Shown:
 def in_words(day: ClosedDay) -> str:
     """Return one sentence that sums up a close."""
     restated = f", restated as version {day.version}" if day.version > 1 else ""
+    opening = f"opening balance {figure(day.pnl.opening)}, " if round(day.pnl.opening, 2) else ""
     return (
-        f"{day.date} is closed{restated}: PV {figure(day.pv)}, P&L {figure(day.pnl.total, signed=True)}, "
+        f"{day.date} is closed{restated}: PV {figure(day.pv)}, {opening}P&L {figure(day.pnl.total, signed=True)}, "
         f"{counted(len(day.warnings), 'warning')}."
     )
 
@@ -170,7 +173,7 @@ def closes(days: Sequence[ClosedDay]) -> Study:
         "changes": "Changes",
         "unexplained": "Unexplained",
     }
-    restated = any(day.version > 1 for day in days)
+    restated, openings = any(day.version > 1 for day in days), [day.pnl.opening for day in days]
     columns = {
         **fields_of(
             days, Column("date", "Date"), Column("version", "Version" if restated else "", 0), Column("pv", "PV $", 0)
@@ -180,5 +183,6 @@ def closes(days: Sequence[ClosedDay]) -> Study:
         Column("warnings", "Warnings", 0): [len(day.warnings) for day in days],
         Column("recorded_at", "Recorded, UTC"): [f"{day.recorded_at:%Y-%m-%d %H:%M:%S}" for day in days],
         **fields_of(days, Column("recorded_by", "By"), Column("reason", "Restated because")),
+        Column("opening", "Opening $" if any(openings) else "", 0): openings,
     }
     return Study(table_of("Closes", "closes", columns))

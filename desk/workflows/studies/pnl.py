@@ -9,7 +9,8 @@ import numpy as np
 from desk.files.export.reports import Column
 from desk.risk.pnl.parts import MARKET_PARTS, Pnl
 from desk.text import figure
-from desk.workflows.closing.pnl import PeriodPnl, first_day
+from desk.workflows.closing.periods.span import Span, first_day
+from desk.workflows.closing.pnl import PeriodPnl
 from desk.workflows.studies.study import BARS, MOST_BARS, STEPS, Chart, Series, Study, table_of
 
 PARTS = {
@@ -24,26 +25,82 @@ PARTS = {
     "changes": "Changes",
     "unexplained": "Unexplained",
 }
-_PERIODS = {"day": "Day", "month": "Month", "year": "Year", "all": "All closes"}
-_RENAMED = "Each day counts under the name that a trade had at its close, whatever was renamed or moved later."
+_DATES = "dates"  # the key of a period that is given by its dates
+_PERIODS = {"day": "Day", "month": "Month", "year": "Year", "all": "All closes", _DATES: "These dates"}
+_RENAMED = "A rename takes the earlier days with it. A trade that was moved or novated leaves them where they were."
+_REALISED = (
+    "Realised: coupons, fees and futures' margin, and the gain over its cost of a trade that ended or a bond that was "
+    "sold. Unrealised: the change in the open trades' PV, less the premiums, upfront payments and bond prices paid."
+)
 
 
-def keys_of(pnl: Pnl) -> dict[str, float]:
+def keys_of(pnl: Pnl) -> dict[str, float | None]:
     """Return a P&L's parts by their keys in a report, with the market subtotal among them."""
-    return {"total": pnl.total, "carry": pnl.carry, "market": pnl.market} | vars(pnl)
+    return {"total": pnl.total, "carry": pnl.carry, "market": pnl.market} | vars(pnl) | {"unrealised": pnl.unrealised}
 
 
-def _said(source: PeriodPnl, total: Pnl, since: dt.date | None) -> str:
+def opening_in_words(pnl: Pnl) -> list[str]:
+    """Return a sentence that states the opening balance, or nothing if there is none."""
+    if abs(pnl.opening) < 0.005:
+        return []
+    return [f"The opening balance of {figure(pnl.opening)}, for trades dealt before the first close, is not P&L."]
+
+
+def _key(period: str | Span) -> str:
+    return period if isinstance(period, str) else _DATES
+
+
+def _title(period: str | Span) -> str:
+    if isinstance(period, str):
+        return _PERIODS[period].lower()
+    return f"{period.first} to {period.last}" if period.first > dt.date.min else f"up to {period.last}"
+
+
+def _dated(period: str | Span) -> str:
+    """Return what a table's title says of a span. A named period is in the headings of the columns instead."""
+    return f": {_title(period)}" if isinstance(period, Span) else ""
+
+
+def _since(source: PeriodPnl, period: str | Span) -> dt.date | None:
+    """Return the date of the close from which the period's P&L is measured, or None if it has the first close."""
+    return source.close_before(first_day(period, source.date) if isinstance(period, str) else period.first)
+
+
+def _said(source: PeriodPnl, period: str | Span, total: Pnl) -> str:
     """Return the summary that states the total, where it is measured from, and whether the day is closed."""
-    start = f"since the close of {since}" if since else "from the first close, in which every trade is new"
+    start = f"since the close of {since}" if (since := _since(source, period)) else "from the first close"
     what = "Delta P&L of " if source.by == "quote" else ""
-    state = "open, and live" if source.is_open else "closed"
-    return f"{what}{figure(total.total, signed=True)} {start}. {source.date} is {state}."
+    end = f". {source.date} is {'open, and live' if source.is_open else 'closed'}."
+    if isinstance(period, Span):
+        end = f", to {source.date}, which is open and live." if source.is_open else f", to the close of {source.date}."
+        end += f" {period.last} has no close." if period.last != source.date else ""
+    return " ".join([f"{what}{figure(total.total, signed=True)} {start}{end}", *opening_in_words(total)])
 
 
-def _facts(source: PeriodPnl, period: str, total: Pnl) -> dict[str, object]:
+def _facts(source: PeriodPnl, period: str | Span, total: Pnl) -> dict[str, object]:
     known = {"delta": total.delta} if source.by == "quote" else keys_of(total)
-    return {"date": source.date, "period": period, "closed": not source.is_open, "pnl": known}
+    facts = {"date": source.date, "period": _key(period), "closed": not source.is_open, "pnl": known}
+    return facts | {"since_close": _since(source, period)}
+
+
+def _totals(source: PeriodPnl, period: str | Span) -> dict[str, Pnl]:
+    """Return the P&L of a span, or else of the day, month and year. `source` must be by date, and cover them."""
+    if isinstance(period, Span):
+        return {_DATES: source.total}
+    starts = {name: first_day(name, source.date) for name in dict.fromkeys(["day", "month", "year", period])}
+    days: Mapping[dt.date, Pnl] = source.rows
+    totals = {name: Pnl.summed(each for date, each in days.items() if date >= first) for name, first in starts.items()}
+    if stored := source.stored_opening:
+        totals["day"] = Pnl.summed([totals["day"], Pnl(total=stored, new_trades=stored, opening=-stored)])
+    return totals
+
+
+def _as_stored(source: PeriodPnl, period: str | Span) -> list[str]:
+    """Return a note on a first close that was stored with its opening balance as P&L, if that day is shown."""
+    if not source.stored_opening or isinstance(period, Span):
+        return []
+    opening = figure(source.stored_opening)
+    return [f"The day is as its close stored it, with the opening balance of {opening}. Longer periods leave that out."]
 
 
 def waterfall(pnl: Pnl, title: str) -> Chart:
@@ -54,11 +111,10 @@ def waterfall(pnl: Pnl, title: str) -> Chart:
     return Chart(title, "", "P&L, $", [*names, "Total"], [Series("P&L", values, STEPS)])
 
 
-def explain(source: PeriodPnl, period: str = "day") -> Study:
-    """Return the P&L attribution of the day, month and year. `source` must be by date, and span at least the year."""
-    starts = {name: first_day(name, source.date) for name in dict.fromkeys(["day", "month", "year", period])}
-    days: Mapping[dt.date, Pnl] = source.rows
-    totals = {name: Pnl.summed(each for date, each in days.items() if date >= first) for name, first in starts.items()}
+def explain(source: PeriodPnl, period: str | Span = "day") -> Study:
+    """Return the P&L attribution of a span, or else of the day, month and year. `source` must be by date."""
+    totals = _totals(source, period)
+    total = totals[_key(period)]
     keys = ["carry", "market", *MARKET_PARTS, "new_trades", "changes", "unexplained"]
     columns: dict[Column, Sequence[object]] = {
         Column("name", "Part"): [("  " if key in MARKET_PARTS else "") + PARTS.get(key, "Market") for key in keys],
@@ -68,28 +124,58 @@ def explain(source: PeriodPnl, period: str = "day") -> Study:
             for name, each in totals.items()
         },
     }
-    note = f"The total is the change in PV, plus cash of {figure(totals[period].cash)}. A future's margin is in its PV."
+    less = ", less the opening balance" if total.opening else ""
+    notes = [f"The total is the change in PV, plus cash of {figure(total.cash)}{less}. A future's margin is in its PV."]
     if any(abs(each.other) >= 0.5 for each in totals.values()):
-        note += " Nodes and set-up is the gain from fitting the same forward rates to the next day's nodes."
-    if (first := source.first_close) in days and first != source.date:
-        note += f" New trades include {figure(days[first].total)} from the first close, of {first}: the whole book."
+        notes.append("Nodes and set-up is the gain from fitting the same forward rates to the next day's nodes.")
     table = replace(
-        table_of("P&L", "parts", columns, note),
-        facts=_facts(source, period, totals[period]),
+        table_of("P&L" + _dated(period), "parts", columns, " ".join([*notes, *_as_stored(source, period)])),
+        facts=_facts(source, period, total),
         total=["Total", "total", *(each.total for each in totals.values())],
         subtotals={1},
     )
-    since = source.close_before(starts[period])
-    return Study(
-        table,
-        waterfall(totals[period], f"P&L explained: {_PERIODS[period].lower()}"),
-        _said(source, totals[period], since),
+    return Study(table, waterfall(total, f"P&L explained: {_title(period)}"), _said(source, period, total))
+
+
+def realised(source: PeriodPnl, period: str | Span = "day") -> Study:
+    """Return the P&L as realised plus unrealised, and as the change in PV plus cash. `source` is as for `explain`."""
+    totals = _totals(source, period)
+    total = totals[_key(period)]
+    lines = {
+        "realised": "  Realised",
+        "unrealised": "  Unrealised",
+        "total": "P&L",
+        "pv_change": "  Change in PV",
+        "cash": "  Cash",
+        "less_opening": "  Less the opening balance",
+    }
+
+    def cells(pnl: Pnl) -> list[float | None]:
+        known = keys_of(pnl) | {"pv_change": pnl.total + pnl.opening - pnl.cash, "less_opening": 0.0 - pnl.opening}
+        return [known[key] for key in lines]
+
+    columns: dict[Column, Sequence[object]] = {
+        Column("name", "Part"): list(lines.values()),
+        Column("part"): list(lines),
+        **{Column(name, f"{_PERIODS[name]} $", 0): cells(each) for name, each in totals.items()},
+    }
+    table = replace(
+        table_of(
+            "Realised and unrealised P&L" + _dated(period), "parts", columns, _REALISED, *_as_stored(source, period)
+        ),
+        facts=_facts(source, period, total),
+        total=["P&L", "total", *(each.total for each in totals.values())],
+        subtotals={2},
     )
+    values = [total.realised or 0.0, total.unrealised or 0.0, total.total]
+    title = f"Realised and unrealised: {_title(period)}"
+    chart = Chart(title, "", "P&L, $", ["Realised", "Unrealised", "Total"], [Series("P&L", values, STEPS)])
+    return Study(table, chart, _said(source, period, total))
 
 
 def split(source: PeriodPnl) -> Study:
     """Return the P&L of each group that `source` is split by."""
-    rows, title = source.rows, f"P&L by {source.by}: {_PERIODS[source.period].lower()}"
+    rows, title = source.rows, f"P&L by {source.by}: {_title(source.period)}"
     names = [name or "(none)" for name in rows]
     columns: dict[Column, Sequence[object]] = {Column(source.by, source.by.capitalize()): names}
     if source.by == "quote":
@@ -101,6 +187,8 @@ def split(source: PeriodPnl) -> Study:
     else:
         titles = {"total": "Total", "carry": "Carry", "market": "Market"} | dict.fromkeys(MARKET_PARTS, "")
         titles |= {"new_trades": "New", "changes": "Changes", "unexplained": "Unexplained", "cash": ""}
+        titles |= {"realised": "Realised", "unrealised": "Unrealised"}
+        titles["opening"] = "Opening" if any(abs(each.opening) >= 0.005 for each in rows.values()) else ""
     for key, words in titles.items():
         columns[Column(key, f"{words} $" if words else "", 0)] = [getattr(each, key) for each in rows.values()]
     totals = np.array([each.total for each in rows.values()])
@@ -124,5 +212,5 @@ def split(source: PeriodPnl) -> Study:
     if source.period != "day":
         notes[source.by] = notes.get(source.by, _RENAMED if source.by in ("portfolio", "counterparty") else "")
     table = table_of(title, "rows", columns, *filter(None, [notes.get(source.by)]), summed=list(titles))
-    summary = _said(source, source.total, source.close_before(first_day(source.period, source.date)))
+    summary = _said(source, source.period, source.total)
     return Study(replace(table, facts=_facts(source, source.period, source.total)), chart, summary)

@@ -1,5 +1,6 @@
 """Running the studies of the registry, and giving each its date, its filter and any trades that it leaves out."""
 
+import datetime as dt
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,6 +10,7 @@ from desk.errors import DeskError
 from desk.internals import internals
 from desk.pricing.estimates import estimates_used
 from desk.progress import Progress, quiet
+from desk.workflows.closing.periods.span import period_or_span
 from desk.workflows.reports.registry import CLOSE_TABLES, STUDIES, Covers, History, Subject
 from desk.workflows.risk.kit import Risk
 from desk.workflows.services import Services
@@ -16,6 +18,7 @@ from desk.workflows.studies import closed, pnl
 from desk.workflows.studies.close_report import close_table
 from desk.workflows.studies.study import Study
 
+_Date = dt.date | str | None
 Work = Callable[[Progress], Study]  # the part of a study that does not need the store
 
 
@@ -47,14 +50,21 @@ def study_of(risk: Risk, name: str, progress: Progress = quiet, **options: Any) 
     return replace(study, table=table, problems=[*map(str, risk.valuation.problems), *study.problems])
 
 
-def period_pnl(services: Services, risk: Risk, by: str = "part", period: str = "day") -> Work:
-    """Return the P&L attribution of a period, or its P&L split `by` another key."""
-    names = internals(risk).names
-    if by == "part":
-        source = services.closing.period_pnl("all" if period == "all" else "year", "date", **names)
-        return lambda _: _filtered(pnl.explain(source, period), risk)
-    source = services.closing.period_pnl(period, by, **names)
-    return lambda _: _filtered(pnl.split(source), risk)
+def period_pnl(
+    services: Services, risk: Risk, by: str = "part", period: str = "day", start: _Date = None, end: _Date = None
+) -> Work:
+    """Return the P&L of a period or between two dates: its attribution, its realised part, or a split `by` a key."""
+    names, chosen = internals(risk).names, period_or_span(period, start, end, risk.date)
+    study: Callable[[], Study]
+    if statement := {"part": pnl.explain, "realised": pnl.realised}.get(by):
+        covered = "year" if chosen in ("day", "month") else chosen
+        study = partial(statement, services.closing.period_pnl(covered, "date", **names), chosen)
+    else:
+        study = partial(pnl.split, services.closing.period_pnl(chosen, by, **names))
+    if isinstance(chosen, str):
+        return lambda _: _filtered(study(), risk)
+    filters = {kind: each for kind, each in names.items() if each is not None}
+    return lambda _: _titled(_warned(study(), risk), internals(risk).filter_text, **filters)
 
 
 def every_close(services: Services, risk: Risk) -> Work:

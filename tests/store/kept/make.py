@@ -92,7 +92,8 @@ def values_of(desk):
             [day.date, day.version, day.reason, day.pv, day.delta, day.pnl.total, day.pnl.vega, len(day.ladder)]
             for day in desk.closed_days()
         ],
-        "P&L by portfolio": {name: each.total for name, each in desk.pnl_by("portfolio", "all").items()},
+        # The earliest formats counted the opening balance as P&L.
+        "P&L by portfolio": {name: each.total + each.opening for name, each in desk.pnl_by("portfolio", "all").items()},
         "credit spreads": {name: each.credit_spread for name, each in desk.agreements().items()},
         "collateral": [[each.date, each.counterparty, each.amount, each.note] for each in desk.collateral()],
         "limits": [[each.bucket, each.limit] for each in desk.risk().limits()],

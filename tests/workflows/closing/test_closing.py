@@ -228,7 +228,7 @@ def test_closing_again_does_nothing_and_a_correction_is_a_restatement(history):
     second = history.close_day(restate="wrong price")
     assert (second.version, second.reason, second.pnl.total) == (2, "wrong price", approx(first.pnl.total + gain))
     assert (history.closed_day(version=1), len(history.closed_days())) == (first, 3)
-    assert history.pnl("all").total == approx(second.pv)
+    assert history.pnl("all").total == approx(second.pv - history.closed_day("2014-03-03").pnl.opening)
     assert close(history, "2014-03-05").pnl.total == approx(history.valuation().pv - second.pv)
 
 
@@ -327,7 +327,7 @@ def test_the_report_is_whole_and_keeps_users_text_as_text(history, tmp_path):
     )
     assert sheets["Next payments"][1][1:] == ["ABC", "coupons", -500_000]
     assert sheets["P&L explain"][0] == ["Part", "Day $", "Month $", "Year $"]
-    assert "from the first close, of 2014-03-25" in page
+    assert "for trades dealt before the first close, is not P&amp;L" in page
 
 
 @pytest.mark.parametrize("days", [1, 45, 400])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from desk.store.closes import Head
-from desk.store.trade_log import RENAME, TradeLog
+from desk.store.trade_log import TradeLog
 from desk.workflows.open_book.names import KINDS
 from desk.workflows.wording.versions import REDO, UNDO
 
@@ -35,7 +35,7 @@ def _renames(log: TradeLog, kind: str, until: dt.date) -> Iterator[tuple[int, in
         if step.date and step.date > until:
             continue
         if any(_stands(log, name, version) for name, version in step.examples):
-            yield step.last, 0, Rename(kind, step.old, step.new, log.first_with(kind, step.old, step.last))
+            yield step.last, 0, Rename(kind, step.old, step.new, log.first_with(kind, step.old, step.last, REDO))
         elif log.first_with(kind, step.new) == step.first:
             # It was undone, so any close in between goes back to the old name. A merger cannot be taken apart so.
             undone = log.first_with(kind, step.old, step.last) or step.last
@@ -46,7 +46,6 @@ def _stands(log: TradeLog, name: str, number: int) -> bool:
     """Return whether the rename that is this version of a trade has not been undone, or has been redone."""
     events = [each.change for each in log.versions([name])[name]]
     rename, depth, stands = events[number - 1], 0, True
-    assert rename.event == RENAME
     for each in events[number:]:
         depth += -1 if each.event == UNDO else 1
         stands = (stands and depth >= 0) or (each.event == REDO and depth == 0 and each.row == rename.row)
