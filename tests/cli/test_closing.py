@@ -12,7 +12,8 @@ def ask(run, monkeypatch, history):
 
 def test_a_catch_up_a_close_a_restatement_and_the_report(ask, run, history, tmp_path):
     days = ask("eod", "--from", "2014-03-20", "--to", "2014-03-26")
-    assert (days["date"], len(days["closes"]), days["pnl"]["total"]) == ("2014-03-26", 5, approx(days["pv"]))
+    assert (days["date"], len(days["closes"])) == ("2014-03-26", 5)
+    assert days["pnl"]["total"] == approx(days["pv"] - days["pnl"]["opening"])
     assert days["payments"] == [
         {"date": "2014-03-27", "party": "ABC", "kind": "coupons", "amount": -500_000, "projected": False}
     ]

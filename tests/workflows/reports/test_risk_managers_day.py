@@ -46,6 +46,7 @@ def test_rounding_to_lots_never_makes_a_small_book_worse(sofr):
 
 
 def test_a_close_lists_the_previews_hedge_and_its_cash_adds_up(sofr, tmp_path):
+    sofr.book("buy 10 SR3H27 96")  # the older futures have no margin in a first close
     sofr.book_hedge(sofr.hedge("ladder"), counterparty="Sample Bank")
     sofr.set_quotes({"SR3U27": 96.125, "SOFR swap 10Y": 4.35})
     hedge, day = sofr.hedge("ladder"), sofr.close_day()
@@ -59,9 +60,9 @@ def test_a_close_lists_the_previews_hedge_and_its_cash_adds_up(sofr, tmp_path):
     def amounts(words):
         return [float(each.replace(",", "")) for each in re.findall(r"[-+][0-9,]+\.[0-9]{2}", words)]
 
-    total, change, cash = amounts(closed.pnl_reconciled(day))
+    total, change, cash, opening = amounts(closed.pnl_reconciled(day))
     moved, same_cash, margin = amounts(closed.cash_reconciled(day))
-    assert (total, moved, same_cash) == approx((change + cash, cash + margin, cash), abs=1e-6)
+    assert (total, moved, same_cash) == approx((change + cash - opening, cash + margin, cash), abs=1e-6)
     assert change == approx(day.pv, abs=0.011)
     assert margin == approx(sum(each.amount for each in day.cash if "margin" in each.kind), abs=0.011) and margin
 
