@@ -138,6 +138,12 @@ def pnl_warnings(explained: Explained) -> Iterator[tuple[str, float | None]]:
             f"from late bookings or corrections: {listed(ledger.id[rows].tolist(), 6)}",
             float(ledger.corrections.sum()),
         )
+    if unknown := ledger.since.early.unknown:
+        yield (
+            f"{ledger.since.early.reason}, so this close leaves out a correction to the cash of {listed(unknown, 6)} "
+            "before the first close. To count it, import the old fixings, and restate the day if it is closed",
+            None,
+        )
     if ledger.moves_with_prices:
         yield "some of today's cash is projected, as its fixing is not on record; a later close will correct it", None
     rest, moved = float(figures["unexplained"].sum()), float(np.abs(figures["delta"]).sum())
