@@ -1,0 +1,188 @@
+"""Working out the daily risk report, and the use of the limits that need its figures."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from desk.arrays import Bools, groups
+from desk.errors import DeskError, InputError
+from desk.logs import log_fault
+from desk.progress import Cancelled, Progress, tracked
+from desk.risk.credit.simulation import Profile
+from desk.risk.daily_report import (
+    CONFIDENCE,
+    DAYS,
+    PortfolioRisk,
+    RiskReport,
+    StressResult,
+    contributions,
+    over_ten_days,
+    reported_var,
+)
+from desk.risk.history.var import Simulation, fewest_days, simulated, tail_of, too_little_history
+from desk.risk.holding import Holding, gammas
+from desk.risk.limits import PEAK_EXPOSURE, STRESS, VAR, Usage, in_dollars, quick_usages
+from desk.risk.scenarios.revaluation import QuickRevaluation
+from desk.risk.scenarios.shifts import shifts_of
+from desk.risk.scenarios.stress import failure_in_words, sectors_of, stressed
+from desk.risk.sensitivities.vega import vega_rows, vega_totals
+from desk.risk.valuation import Valuation
+from desk.text import listed
+from desk.workflows.risk.scope import RiskScope
+
+_Name = str | None  # a portfolio, or None for all the trades in the scope
+
+
+@contextmanager
+def failure_noted(reasons: list[str], lead: str = "") -> Iterator[None]:
+    """Add the reason for any failure in the block to `reasons`, and go on, since no report is worth a day's close."""
+    try:
+        yield
+    except Cancelled:
+        raise
+    except DeskError as error:
+        reasons.append(f"{lead}{error}")
+    except Exception as error:
+        reasons.append(lead + log_fault(error).splitlines()[0])
+
+
+class RiskMeasures:
+    """The report's figures for a scope's trades and for each of their portfolios. The slow ones are worked out once."""
+
+    def __init__(self, scope: RiskScope, valuation: Valuation, scenarios: Mapping[str, str]) -> None:
+        self._scope, self._engine, self._valuation, self._scenarios = scope, scope.engine, valuation, scenarios
+        trades, rows = scope.engine.trades, np.flatnonzero(scope.holding.chosen)
+        self._portfolios: dict[str, Holding] = {}
+        for (name,), places in sorted(groups(trades.portfolio[rows]), key=lambda each: each[0][0].casefold()):
+            chosen = np.zeros(len(trades), bool)
+            chosen[rows[places]] = True
+            self._portfolios[name] = Holding(scope.engine, chosen)
+        self._hedging: Bools = trades.is_future | scope.booked_as_hedges
+        self._quick = QuickRevaluation(scope.engine)
+        self._simulations: dict[_Name, Simulation] = {}
+        self._stresses: tuple[StressResult, ...] | None = None
+
+    def report(self, peak: Callable[[str], Profile], progress: Progress) -> RiskReport:
+        """Return the report. A part that fails is left out, with its reason. `peak` simulates a counterparty."""
+        report, no_var, problems = RiskReport(self._scope.date), list[str](), list[str]()
+        rows = [PortfolioRisk(name, None, None, None, None, _vega(each)) for name, each in self._portfolios.items()]
+        with failure_noted(no_var):
+            found = self._simulation(None, progress)
+            rows = [
+                replace(row, one_day=part, ten_day=over_ten_days(part), var_alone=tail_of(gains, CONFIDENCE).var)
+                for row, part, gains in zip(rows, contributions(found), found.gains[1:], strict=True)
+            ]
+            report = replace(report, var=reported_var(found, self._quick.slow_trades(self._scope.holding)))
+        with failure_noted(problems, "there are no stress scenarios: "):
+            report = replace(report, stresses=self._stress(progress))
+        with failure_noted(problems, "there is no gamma: "):
+            gamma, *parts = gammas([self._scope.holding, *self._portfolios.values()], self._engine).tolist()
+            rows = [replace(row, gamma=part) for row, part in zip(rows, parts, strict=True)]
+            report = replace(report, gamma=gamma)
+        limits = self.limits(progress)
+        if self._scope.chosen is None:
+            for name in sorted(filter(lambda each: each is not None, self._scope.saved.limits), key=str):
+                limits += self.limits(progress, name)
+        if self._scope.names["portfolio"] is None:
+            limits += self._credit_limits(peak)
+        return replace(
+            report,
+            why_no_var="".join(no_var),
+            portfolios=tuple(rows),
+            vega=_vega(self._scope.holding),
+            limits=tuple(limits),
+            problems=tuple(problems),
+        )
+
+    def limits(self, progress: Progress, name: _Name = None) -> list[Usage]:
+        """Return the use of the scope's own limits, or of those of one portfolio in it."""
+        scope = self._scope
+        limits = scope.limits if name is None else scope.saved.limits[name]
+        valuation = self._valuation if name is None else self._valuation.where(portfolio=name)
+        found = quick_usages(limits, valuation)
+        for bucket, measure in ((VAR, self._var), (STRESS, self._stress_loss)):
+            if bucket in limits:
+                usage = _measured(in_dollars(bucket, limits[bucket]), partial(measure, name, progress))
+                found.append(replace(usage, known=usage.known and valuation.complete))
+        return [replace(each, portfolio=scope.names["portfolio"] if name is None else name) for each in found]
+
+    def _credit_limits(self, peak: Callable[[str], Profile]) -> Iterator[Usage]:
+        def highest(name: str) -> tuple[float, str]:
+            return peak(name).highest, ""
+
+        for name, agreement in sorted(self._scope.saved.agreements.items()):
+            if agreement.limit is not None and self._scope.names["counterparty"] in (None, name):
+                limit = replace(in_dollars(PEAK_EXPOSURE, agreement.limit), counterparty=name)
+                yield _measured(limit, partial(highest, name))
+
+    def _var(self, name: _Name, progress: Progress) -> tuple[float, str]:
+        if name is not None and name not in self._portfolios:
+            return 0.0, ""
+        return max(tail_of(self._simulation(name, progress).gains[0], CONFIDENCE).var, 0.0), ""
+
+    def _stress_loss(self, name: _Name, progress: Progress) -> tuple[float, str]:
+        """Return the worst loss, and a remark that names its scenario and any that could not be valued."""
+        rows = self._stress(progress)
+        gains = {
+            row.name: row.gain if name is None else row.by_portfolio.get(name, 0.0)
+            for row in rows
+            if row.gain is not None
+        }
+        if not gains:
+            raise InputError(f"no scenario can be valued: {rows[0].error}")
+        worst, failed = min(gains, key=gains.__getitem__), [row.name for row in rows if row.error]
+        remarks = [f"in {worst}"] if gains[worst] < 0 else []
+        remarks += [f"without {listed(failed, 3)}, which cannot be valued"] if failed else []
+        return max(0.0, -gains[worst]), ", ".join(remarks)
+
+    def _simulation(self, name: _Name, progress: Progress) -> Simulation:
+        """Return the gains of one portfolio, or those of the scope followed by each portfolio's, on each past move."""
+        if name in self._simulations:
+            return self._simulations[name]
+        scope, fewest = self._scope, fewest_days(CONFIDENCE)
+        if (steps := sum(date < scope.date for date in scope.past.dates)) < fewest:  # so no history need be read
+            raise InputError(too_little_history(steps, (), CONFIDENCE, scope.date))
+        holdings = [scope.holding, *self._portfolios.values()] if name is None else [self._portfolios[name]]
+        # The trades and their hedges decide apart which moves can be used, as they do in `Risk.var`.
+        sides = [Holding(self._engine, holdings[0].chosen & side) for side in (~self._hedging, self._hedging)]
+        markets = [each for each in scope.past.markets if each.date <= scope.date][-DAYS - 1 :]
+        past = scope.past.archive.fits.of(markets, progress)
+        found = simulated(sides, past, partial(self._quick.gains, holdings, progress))
+        if len(found.date) < fewest:
+            raise InputError(too_little_history(len(found.date), found.gaps, CONFIDENCE, scope.date).rstrip("."))
+        if not np.isfinite(found.gains).all():
+            raise InputError("some past moves give the trades no value")
+        self._simulations[name] = found
+        return found
+
+    def _stress(self, progress: Progress) -> tuple[StressResult, ...]:
+        if self._stresses is None:
+            scenarios = tracked(self._scenarios.items(), len(self._scenarios), progress, "Revaluing", 1)
+            sectors = sorted(sectors_of(self._engine.trades))
+            self._stresses = tuple(self._scenario(name, words, sectors) for name, words in scenarios)
+        return self._stresses
+
+    def _scenario(self, name: str, words: str, sectors: Sequence[str]) -> StressResult:
+        try:
+            shifts = shifts_of(words, self._engine.market, sectors)
+            gains = stressed(self._engine, list(self._portfolios.values()), shifts, self._hedging)
+        except InputError as error:
+            return StressResult(name, words, error=failure_in_words(error))
+        return StressResult(name, words, sum(gains, 0.0), dict(zip(self._portfolios, gains, strict=True)))
+
+
+def _measured(limit: Usage, measure: Callable[[], tuple[float, str]]) -> Usage:
+    """Return the limit with the amount and the remark that `measure` gives, or with the reason that it failed."""
+    reasons = list[str]()
+    with failure_noted(reasons):
+        amount, remark = measure()
+        return replace(limit, amount=amount, known=True, remark=remark)
+    return replace(limit, remark=reasons[0])
+
+
+def _vega(holding: Holding) -> dict[str, float]:
+    vols = holding.engine.curves.vols
+    return vega_totals(vega_rows(vols, holding.vegas() / vols.ticks)) if holding.engine.pricer.has_claims else {}
