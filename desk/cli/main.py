@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from desk.cli.daily_risk import commands as daily_risk
 from desk.cli import (
     board,
     closing,
@@ -67,6 +68,7 @@ app.add_typer(files.app)
 app.add_typer(board.app)
 app.add_typer(trading.app)
 app.add_typer(risk.app)
+app.add_typer(daily_risk.app)
 app.add_typer(meetings.app)
 app.add_typer(option_commands.app)
 app.add_typer(closing.app)

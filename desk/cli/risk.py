@@ -242,9 +242,9 @@ def limits(
     output: Output = None,
     plot: Plot = None,
 ) -> None:
-    """Show the whole book's limits on delta, or a portfolio's, and how much of each is used.
+    """Show the whole book's limits, or a portfolio's, and how much of each is used.
 
-    The key breached is null while any trade cannot be valued.
+    The key breached is null while any trade cannot be valued, and for a limit on VaR while there is too little history.
     """
     run_study("limits", book, date, form, output, plot=plot, portfolio=portfolio)
 
@@ -252,16 +252,16 @@ def limits(
 @app.command("set-limit")
 def set_limit(
     bucket: Annotated[
-        str, typer.Argument(metavar="BUCKET", help="Limit the total, each quote (each), or one pack, curve or quote.")
+        str, typer.Argument(metavar="BUCKET", help="Limit var, vega or stress, or the delta of the total, each quote (each), or one pack, curve or quote.")
     ],
     limit: Annotated[
-        str, typer.Argument(metavar="LIMIT", help="Give dollars per basis point, long or short, or none to remove it.")
+        str, typer.Argument(metavar="LIMIT", help="Give dollars for var and stress, and otherwise dollars per basis point, or none to remove it.")
     ],
     book: Book,
     date: Date = None,
     portfolio: Portfolio = None,
 ) -> None:
-    """Set a limit on the delta that is left after the futures."""
+    """Set a limit on the delta that is left after the futures, or on VaR, vega or the worst stress loss."""
     from desk.cli import risk_actions
 
     risk_actions.set_limit(book, date, bucket, limit, portfolio)

@@ -12,7 +12,6 @@ from desk.cli.dealing import named_cells
 from desk.errors import DeskError
 from desk.files.cells import amount
 from desk.internals import internals
-from desk.risk.limits import breaches_in_words
 from desk.text import counted
 from desk.workflows.desk import Desk
 from desk.workflows.open_book.names import as_known, new_name_cautions
@@ -98,8 +97,13 @@ def set_limit(book: str, date: dt.date | None, bucket: str, limit: str, portfoli
     with opened(book, date) as desk:
         desk.set_limit(bucket, None if limit.lower() == _NONE else amount(limit, "limit"), portfolio=portfolio)
         say("Saved")
-        for each in breaches_in_words(desk.risk(portfolio=portfolio).limits()):
-            say(f"Over limit: {each}")
+        with progress_bar() as progress:
+            found = desk.risk(portfolio=portfolio).limits(progress=progress)
+        for each in found:
+            if each.breached:
+                say(f"Over limit: {each}")
+            elif each.amount is None:
+                say(f"Note: {each}")
 
 
 def calc(name: str, fields: Sequence[str], book: str | None, date: dt.date | None, destination: Destination) -> None:

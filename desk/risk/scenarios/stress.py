@@ -4,10 +4,11 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from desk.arrays import Floats
+from desk.arrays import Bools, Floats
 from desk.errors import InputError
 from desk.pricing.curves.discount_curves import Curves
 from desk.pricing.curves.pillars import CurveError
+from desk.pricing.engine import Engine
 from desk.risk.holding import Holding, gains, shifted_curves
 from desk.risk.scenarios.horizon import Horizon
 from desk.risk.scenarios.shifts import Shifts, quote_moves, shifted_vols
@@ -52,9 +53,7 @@ class Stress:
 
     def gains(self, shifts: Shifts) -> tuple[float, float]:
         """Return the book's gain and the hedges', in dollars. Raise InputError if the shifts break a curve."""
-        moves = quote_moves(shifts, self._engine)
-        curves, holdings = shifted_curves(self._engine, moves), self._holdings
-        curves = replace(curves, vols=shifted_vols(shifts, curves.vols))
+        (curves, moves), holdings = _shifted(self._engine, shifts), self._holdings
         if self._horizon:
             for pillar in self._engine.calibration.used:
                 if pillar.name in shifts.quotes and self._horizon.has_fixed(pillar):
@@ -71,10 +70,29 @@ class Stress:
         """Return the scenario's gains, or its error. `words` is the scenario's text, for display."""
         try:
             return Outcome(name, words, *self.gains(shifts), warnings=self._horizon.warnings if self._horizon else ())
-        except CurveError as error:
-            return Outcome(name, words, error=f"it breaks the curve at {error.quote.name}: {error.why}")
         except InputError as error:
-            return Outcome(name, words, error=str(error))
+            return Outcome(name, words, error=failure_in_words(error))
+
+
+def failure_in_words(error: InputError) -> str:
+    """Return why a scenario could not be valued."""
+    return f"it breaks the curve at {error.quote.name}: {error.why}" if isinstance(error, CurveError) else str(error)
+
+
+def stressed(engine: Engine, holdings: Sequence[Holding], shifts: Shifts, hedging: Bools) -> list[float]:
+    """Return each holding's gain today, net of its hedges. The mask `hedging` selects those, as `Stress` has them."""
+    curves, moves = _shifted(engine, shifts)
+    found = gains(holdings, curves, moves)
+    for at, each in enumerate(holdings if shifts.sectors else ()):
+        found[at] += _widening(Holding(engine, each.chosen & ~hedging), curves, shifts.sectors)
+    return found
+
+
+def _shifted(engine: Engine, shifts: Shifts) -> tuple[Curves, Floats]:
+    """Return the scenario's curves and volatilities, and the move in each quote's rate [quote] in basis points."""
+    moves = quote_moves(shifts, engine)
+    curves = shifted_curves(engine, moves)
+    return replace(curves, vols=shifted_vols(shifts, curves.vols)), moves
 
 
 def _widening(holding: Holding, curves: Curves, sectors: Mapping[str, float]) -> float:

@@ -151,7 +151,7 @@ class LadderModel(TableModel):
         if not (self.over and column in (NAME, DELTA) and (breach := self._breach(row))):
             return cell
         # A limit counts the futures and the Delta column does not, so where the two differ the name is outlined.
-        is_shown = round(breach.delta) == round(self.lines[row].delta)
+        is_shown = round(breach.amount or 0.0) == round(self.lines[row].delta)
         return cell._replace(refused=True) if column == (DELTA if is_shown else NAME) else cell
 
     def _cell(self, row: int, column: int) -> Cell:

@@ -109,7 +109,7 @@ class LadderPane(Pane):
         self.setWindowTitle(f"Hedge ladder{how}" if snapshot.view.method == "blip" else "Hedge ladder")
 
     def _draw_foot(self, snapshot: Snapshot) -> None:
-        over = [f"{name} at {figure(each.delta, each.places)}" for name, each in self.model.over.items()]
+        over = [f"{name} at {figure(each.amount, each.places)}" for name, each in self.model.over.items()]
         if snapshot.updating:
             self.foot.say(f"Updating: {counted(len(snapshot.updating), 'trade')} not yet in these figures", "warning")
         elif over:

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from desk.errors import DeskError, InputError
 from desk.files.cells import amount, number, percent
 from desk.risk.hedging.plans import DEPOSITS, LADDER
-from desk.risk.limits import EACH, TOTAL
+from desk.risk.limits import EACH, OTHER_RISKS, STRESS, TOTAL, VAR
 from desk.text import listed, plain
 from desk.trades.products import Trait
 from desk.ui.panes.study_pane import Request, StudyPane
@@ -99,11 +99,13 @@ class RiskTab(StudyPane):
     MEETINGS = STUDIES["meetings"].choices[0].label
 
     def controls(self) -> None:
-        self.choice("show", "Show", self.VIEWS)
+        self.choice("show", "Show", self.VIEWS).setMaxVisibleItems(len(self.VIEWS))
         self.choice("bucket", "Limit on", (), "The whole book's limits, or those of the portfolio that is filtered.")
-        self.line("limit", "$/bp", 10, "such as 5k", "The most net delta, long or short.").returnPressed.connect(
-            self.set_limit
-        )
+        for amount_field in (
+            self.line("limit", "$/bp", 10, "such as 5k", "The most net delta or vega, long or short."),
+            self.line("loss", "$", 10, "such as 2m", "The most one-day VaR at 99%, or the most loss in any scenario."),
+        ):
+            amount_field.returnPressed.connect(self.set_limit)
         self.push("set", "Set", self.set_limit)
         self.push("remove", "Remove", self.remove_limit, "The selected limit")
         self.line("days", "Within, days", 5, "30", "Those that are overdue are always listed.", "30")
@@ -125,6 +127,11 @@ class RiskTab(StudyPane):
         """The name of the report that is chosen in the Show list."""
         return self.VIEWS[self.text("show")][0]
 
+    @property
+    def _limit_field(self) -> str:
+        """The key of the field that takes the limit, whose unit depends on what is limited."""
+        return "loss" if self.typed("bucket") in (VAR, STRESS) else "limit"
+
     def chosen_option(self) -> str:
         """Return the id of the selected option, or an empty string if the table does not list options."""
         return self.chosen_cell("id") if self.study and self.study.table.key == "options" else ""
@@ -132,13 +139,13 @@ class RiskTab(StudyPane):
     def follow(self, snapshot: Snapshot) -> None:
         limits = self._report == "limits" and snapshot.view.counterparty is None
         own = {"expiries": ("days", "exercise", "expire", "settle"), "payoff": ("of",), "carry": ("horizon",)}
-        self.widens = self._report == "meetings"  # it has a column for each total change
+        self.widens = self._report in ("meetings", "limits", "risk-report")  # their number of columns varies
         self.of.setText(listed(snapshot.view.selected, 8))
-        limit_controls = ("bucket", "limit", "set", "remove") if limits else ()
+        limit_controls = ("bucket", self._limit_field, "set", "remove") if limits else ()
         self.show_only("show", *limit_controls, *own.get(self._report, ()))
         rows = snapshot.valuation.ladder
         names = (getattr(row, key) for key in ("curve", "pack", "quote") for row in rows)
-        self.offer("bucket", [TOTAL, EACH, *filter(None, dict.fromkeys(names))])
+        self.offer("bucket", [TOTAL, EACH, *OTHER_RISKS, *filter(None, dict.fromkeys(names))])
 
     def request(self) -> Request:
         name, options = self.VIEWS[self.text("show")]
@@ -152,7 +159,7 @@ class RiskTab(StudyPane):
 
     def set_limit(self) -> None:
         try:
-            self._save(self.typed("bucket"), amount(self.typed("limit"), "limit"))
+            self._save(self.typed("bucket"), amount(self.typed(self._limit_field), self._limit_field))
         except InputError as error:
             self.refuse(error)
 
@@ -163,12 +170,12 @@ class RiskTab(StudyPane):
             self.refuse(DeskError("select a limit first"))
 
     def _save(self, bucket: str, limit: float | None) -> None:
-        """Set a bucket's delta limit in dollars per bp, for the portfolio that is shown. None removes it."""
+        """Set a bucket's limit, for the portfolio that is shown. None removes it."""
         assert self.worker.snapshot
         portfolio = self.worker.snapshot.view.portfolio
         self.worker.ask(
             lambda desk: desk.set_limit(bucket, limit, portfolio=portfolio),
-            lambda _: self.put("limit", ""),
+            lambda _: self.put(self._limit_field, ""),
             self.refuse,
         )
 
@@ -231,16 +238,26 @@ class VarTab(StudyPane):
 
 
 class BacktestTab(StudyPane):
-    """Back-tests a hedging strategy over the book's past market dates."""
+    """Back-tests a hedging strategy over the book's past market dates, or the VaR of its closes."""
 
     table_share = 44
+    _HEDGE, _VAR = "A futures hedge", "The closes' VaR"
 
     def controls(self) -> None:
+        self.choice("show", "Test", (self._HEDGE, self._VAR))
         self.line("from", "From", 12, "the first date", "YYYY-MM-DD")
         self.line("to", "To", 12, "the last date", "YYYY-MM-DD")
         completing(self.line("hedge", "Hedge", 24, "strip", _PLAN_HINT, "strip"), (_PLANS[0], *_PLANS[2:7]))
         self.choice("plot", "Plot", ("P&L so far", "Daily P&L"))
 
+    def follow(self, snapshot: Snapshot) -> None:
+        of_var = self.text("show") == self._VAR
+        self.show_only("show", "from", "to", *(() if of_var else ("hedge", "plot")))
+        for key, usual in (("from", ("the first date", "250 days back")), ("to", ("the last date", "market date"))):
+            self.fields[key].setPlaceholderText(usual[of_var])
+
     def request(self) -> Request:
         dates = {"start": self.text("from") or None, "end": self.text("to") or None}
+        if self.text("show") == self._VAR:
+            return "var-backtest", dates
         return "backtest", {**dates, "hedge": self.text("hedge"), "daily": self.text("plot") == "Daily P&L"}

@@ -187,6 +187,9 @@ class StudyPane(Pane):
         head = row(self._bar, self.working, self.again, margins=(8, 4, 8, 4))
         head.setStretch(0, 1)
         self.stack.addLayout(head)
+        self.lead = Text(name="badge", wrap=True)
+        self.lead.setContentsMargins(8, 2, 8, 4)
+        self.stack.addWidget(self.lead)
         self.stack.addWidget(self._split, 1)
         for each in (self.summary, self.warning, self.note):
             each.setContentsMargins(8, 1, 8, 2)
@@ -303,6 +306,7 @@ class StudyPane(Pane):
         self.table.view.stale = stale
         self.table.update()
         self.summary.setEnabled(not stale)
+        self.lead.setEnabled(not stale)
         self.chart.fade(stale)
 
     @property
@@ -314,7 +318,7 @@ class StudyPane(Pane):
         """Empty the tab, and show `why` in place of the table."""
         self.study = None
         self.model.show(None, why)
-        for each in (self.chart, self.summary, self.warning, self.note):
+        for each in (self.lead, self.chart, self.summary, self.warning, self.note):
             each.hide()
 
     def _show(self, study: Study) -> None:
@@ -340,7 +344,8 @@ class StudyPane(Pane):
         self.warning.setToolTip(tip("\n".join(lines[:40])))
         self.summary.setText(sentence(study.summary))
         self.note.setText(" ".join(study.table.notes))
-        for each in (self.summary, self.warning, self.note):
+        self.lead.setText(" ".join(study.table.lead) if study.leads else "")
+        for each in (self.lead, self.summary, self.warning, self.note):
             each.setVisible(bool(each.text()))
 
     def _fit_table(self) -> None:

@@ -140,7 +140,7 @@ class ChartView(QWidget):
         if len(x) > 1 and isinstance(chart.x[0], dt.date):
             step = max(float(np.ptp(x)) / 250, 1.0)  # dates are uneven, and over years a day wide would not show
         self.plot.addItem(pg.InfiniteLine(0, 0, colour("handle")))
-        for each, shade in zip(chart.series, cycle(_SHADES)):
+        for each, shade in zip(chart.series, _shades(chart), strict=True):
             width = 0.84 * step / max(len(bars), 1)
             offset = (bars.index(each) - (len(bars) - 1) / 2) * width if each in bars else 0.0
             for item in _steps(each, x, width) if each.style == STEPS else [_item(each, x + offset, width, shade)]:
@@ -169,7 +169,7 @@ class ChartView(QWidget):
         signs = {BARS: "■", POINTS: "●"}
         keys = [
             (f"{signs.get(each.style, '━')} {each.name}", shade)
-            for each, shade in zip(chart.series, _SHADES, strict=False)
+            for each, shade in zip(chart.series, _shades(chart)[: len(_SHADES)], strict=False)
         ]
         return keys if len(keys) > 1 else []
 
@@ -227,9 +227,14 @@ def _item(series: Series, x: Floats, width: float, shade: str) -> Any:
             else pg.PlotCurveItem()
         )
     if series.style == POINTS:
-        return pg.ScatterPlotItem(x, y, size=4, pen=None, brush=colour(shade), antialias=True)
+        return pg.ScatterPlotItem(x, y, size=8 if series.alarming else 4, pen=None, brush=colour(shade), antialias=True)
     known = np.pad(np.isfinite(y), 1)
     if (known[1:-1] & ~known[:-2] & ~known[2:]).any():  # a point without a neighbour makes no line
         marks = {"symbol": "o", "symbolSize": 5, "symbolPen": None, "symbolBrush": colour(shade)}
         return pg.PlotDataItem(x, y, pen=pg.mkPen(colour(shade), width=1.6), antialias=True, connect="finite", **marks)
     return pg.PlotCurveItem(x, y, pen=pg.mkPen(colour(shade), width=1.6), antialias=True, connect="finite")
+
+
+def _shades(chart: Chart) -> list[str]:
+    """Return the colour of each series."""
+    return ["loss" if each.alarming else shade for each, shade in zip(chart.series, cycle(_SHADES))]

@@ -1,7 +1,11 @@
 """The methods of `Desk` for risk analytics, hedges, saved scenarios and limits."""
 
+import datetime as dt
+
 from desk.risk.analytics.policy_path import PricedMeeting
 from desk.risk.hedging.hedges import Hedge
+from desk.risk.history.var_backtest import VarBacktest
+from desk.workflows.closing.var_backtest import backtest_of_closes
 from desk.workflows.risk.kit import Risk
 from desk.workflows.services import Services
 
@@ -73,11 +77,22 @@ class RiskMethods:
         self._services.risk.save_scenario(name, shifts)
 
     def set_limit(self, bucket: str, limit: float | None, *, portfolio: str | None = None) -> None:
-        """Set or remove a limit on the delta that is left after futures.
+        """Set or remove a limit on the delta that is left after futures, or on VaR, vega or the worst stress loss.
 
         Args:
-            bucket: What to limit: "total", "each" for each quote, or one pack, curve or quote.
-            limit: The limit in dollars per basis point, long or short, or None to remove it.
+            bucket: What to limit: "var", "vega" or "stress"; or for delta "total", "each" for each quote, or one pack,
+                curve or quote.
+            limit: The limit, or None to remove it. It is in dollars for VaR and stress loss, and otherwise in dollars
+                per basis point, long or short.
             portfolio: The portfolio that it applies to. By default it applies to the whole book.
         """
         self._services.risk.set_limit(bucket, limit, portfolio=portfolio)
+
+    def var_backtest(self, start: dt.date | str | None = None, end: dt.date | str | None = None) -> VarBacktest:
+        """Compare each close's frozen VaR with the next day's market P&L, and count the exceptions in Basel's zones.
+
+        Args:
+            start: The first date whose P&L counts. By default the latest 250 days that can be counted are.
+            end: The last such date. By default it is the market date.
+        """
+        return backtest_of_closes(self._services.session, self._services.closes, start, end)

@@ -102,6 +102,14 @@ def _in(tab: Tab, label: str, order: int = 0) -> tuple[Choice, ...]:
 _valuation, _risk = partial(Entry, Subject.VALUATION), partial(Entry, Subject.RISK)
 _close, _book = partial(Entry, Subject.CLOSE, command="closed"), partial(Entry, Subject.BOOK)
 
+_RISK_TABLES = {"summary": "VaR and summary", "portfolios": "by portfolio", "stress": "stress", "limits": "every limit"}
+
+
+def _frozen_risk(name: str, table: str, section: Section) -> Entry:
+    choices = _in(Tab.PNL, f"Last close: {section.heading.lower()}", 1)
+    return _close(name, "studies.daily_risk.report.frozen", arguments={"table": table}, choices=choices, section=section)
+
+
 REPORTS: tuple[Entry, ...] = (
     _valuation("value", "reports.valuation_reports.value_report", "value"),
     _valuation("ladder", "reports.valuation_reports.ladder_report", "ladder"),
@@ -122,7 +130,15 @@ REPORTS: tuple[Entry, ...] = (
     _risk("flows", "studies.views.standard_flows", "risk", choices=_in(Tab.RISK, "Cash flows on standard dates")),
     _risk("gamma", "studies.views.gamma", "risk", choices=_in(Tab.RISK, "Gamma")),
     _risk("cross-gamma", "studies.views.cross_gamma", "risk", choices=_in(Tab.RISK, "Cross-gamma")),
-    _risk("limits", "studies.views.limits", "limits", choices=_in(Tab.RISK, "Limits")),
+    _risk("limits", "studies.views.limits", "limits", choices=_in(Tab.RISK, "Limits"), history=History.MARKETS, slow=True),
+    _risk(
+        "risk-report",
+        "studies.daily_risk.report.live",
+        "risk-report",
+        choices=tuple(Choice(Tab.RISK, f"Daily report: {label}", {"table": table}, 2) for table, label in _RISK_TABLES.items()),
+        history=History.MARKETS,
+        slow=True,
+    ),
     _risk(
         "carry",
         "studies.carry.expected_carry",
@@ -166,6 +182,7 @@ REPORTS: tuple[Entry, ...] = (
         history=History.MARKETS_AND_TRADES,
         slow=True,
     ),
+    _book("var-backtest", "studies.daily_risk.backtest.var_backtest", "var-backtest"),
     _book("board", "studies.board.row_history", "board"),
     # Credit.
     _risk(
@@ -243,6 +260,10 @@ REPORTS: tuple[Entry, ...] = (
         section=Section("Valuations", 90),
     ),
     _close("exposures", "studies.credit.closed_exposures", section=Section("Exposures", 80)),
+    _frozen_risk("risk", "summary", Section("Risk report", 25)),
+    _frozen_risk("risk-portfolios", "portfolios", Section("Risk by portfolio", 26)),
+    _frozen_risk("stress", "stress", Section("Stress scenarios", 27)),
+    _frozen_risk("limits", "limits", Section("Limits", 28)),
 )
 
 

@@ -1,10 +1,9 @@
-"""The methods of `Risk` that break down the delta and compare it with its limits."""
+"""The methods of `Risk` that break down the delta."""
 
 from dataclasses import dataclass
 
 from desk.arrays import Floats
 from desk.risk.holding import cross_gamma, gammas
-from desk.risk.limits import Usage, usages
 from desk.risk.sensitivities.buckets import Bucket, PaymentDeltas, buckets, payment_deltas
 from desk.risk.sensitivities.by_meeting import MeetingDelta, meeting_deltas
 from desk.workflows.risk.base import RiskBase
@@ -28,7 +27,7 @@ class Gamma:
 
 
 class SensitivityAnalytics(RiskBase):
-    """Key-rate deltas, deltas by meeting and by payment date, gamma and limits."""
+    """Key-rate deltas, deltas by meeting and by payment date, and gamma."""
 
     def buckets(self) -> list[Bucket]:
         """Return the key-rate deltas and the mapped cash flows, for each curve and standard date."""
@@ -47,7 +46,3 @@ class SensitivityAnalytics(RiskBase):
         calibration, matrix = self._engine.calibration, cross_gamma(self._scope.holding)
         parallel = float(gammas([self._scope.holding], self._engine)[0])
         return Gamma(tuple(each.name for each in calibration.used), matrix, matrix @ calibration.parallel, parallel)
-
-    def limits(self) -> list[Usage]:
-        """Return each limit of the book or the portfolio, with the delta that counts against it."""
-        return usages(self._scope.limits, self.valuation)

@@ -39,7 +39,7 @@ def _section(at: int, name: str, study: Study) -> str:
         body = "<p>None.</p>"
     notes = "".join(
         f'<p class="note">{escape(each)}</p>'
-        for each in (study.summary, *table.notes)
+        for each in (study.summary, *table.notes, *(f"Warning: {warning}" for warning in study.warnings))
         if each and (table.rows or table.lead)
     )
     lead = "".join(f"<p>{escape(each)}</p>" for each in table.lead)

@@ -21,6 +21,7 @@ class Series:
     values: Sequence[float] | Floats  # NaN leaves a gap
     style: str = LINE
     places: int = 0
+    alarming: bool = False  # whether it is drawn in the colour of a loss
 
 
 def bar_ends(series: Series) -> tuple[Floats, Floats]:
@@ -57,6 +58,7 @@ class Study:
     chosen: int | None = None  # the row that the chart shows, if it shows one row
     of: str = ""  # the end of the title, which gives the date and the filter
     limit_buckets: Sequence[str] = ()  # in the report of limits, the bucket that each row's limit was set on
+    leads: bool = False  # whether the window too shows the table's `lead`, above it
 
     @property
     def report(self) -> Report:

@@ -9,7 +9,8 @@ from desk.arrays import Floats
 from desk.files.export.reports import Column, Shown
 from desk.internals import internals
 from desk.market.quotes import SPREAD_KINDS
-from desk.risk.limits import EACH, TOTAL, breaches_in_words
+from desk.progress import Progress, quiet
+from desk.risk.limits import TOTAL
 from desk.risk.sensitivities.buckets import Bucket
 from desk.risk.sensitivities.deltas import NAMES, WITHOUT_FUTURES
 from desk.risk.sensitivities.ladder import by_curve
@@ -18,13 +19,14 @@ from desk.text import NO_VALUE, figure
 from desk.trades.products import Trait
 from desk.workflows.reports.ladder_tables import DELTA, FUTURES, NET_DELTA, delta_table
 from desk.workflows.risk.kit import Risk
+from desk.workflows.studies.daily_risk.limits import limits_study
 from desk.workflows.studies.study import BARS, Chart, Series, Study, fields_of, table_of
 
 _DELTA = "Delta, $/bp"
 _ZERO_DELTA = "Zero-rate delta $/bp"  # zero rates and quotes compound differently, so the deltas differ
 _LARGE_MOVE = 25  # bp
 _GAMMA = "$/bp per bp"
-_STATUS = {True: "OVER", False: "within", None: "not known"}  # by whether a limit is breached
+
 
 
 def quote_chart(risk: Risk, title: str, unit: str, series: Sequence[Series] = (), heat: Floats | None = None) -> Chart:
@@ -186,39 +188,8 @@ def _total_explained(valuation: Valuation) -> str:
     return f"The total is for a parallel rise, which moves no basis or spread quote: {words}."
 
 
-def limits(risk: Risk) -> Study:
+def limits(risk: Risk, *, progress: Progress = quiet) -> Study:
     """Return each limit, with the risk that counts against it."""
-    rows, complete = risk.limits(), risk.valuation.complete
-    used = [100 * abs(row.delta) / row.limit if row.limit else None for row in rows]
-    names = {Column("bucket", "Bucket"): [row.name for row in rows]}
-    status = {Column("status", "Status"): [_STATUS[row.breached] for row in rows]}
-    columns = {
-        **names,
-        **fields_of(rows, Column("delta", NET_DELTA.title, 0), Column("limit", "Limit $/bp", 0)),
-        Column("used", "Used %", 0): used,
-        Column("breached"): [row.breached for row in rows],
-        **status,
-    }
-    for_people: dict[Column, Sequence[object]] = {
-        **names,
-        Column("measure", "Limit on"): [row.measure for row in rows],
-        Column("delta", "Risk $/bp", 0): [figure(row.delta if complete else None, row.places) for row in rows],
-        **fields_of(rows, Column("limit", "Limit $/bp", 0)),
-        Column("used", "Used %", 0): used if complete else [NO_VALUE] * len(rows),
-        **status,
-    }
-    notes = ["A limit applies either way, and counts the futures that are held."]
-    if complete and risk.valuation.splits_delta and any(row.bucket == TOTAL for row in rows):
-        notes.append(_total_explained(risk.valuation))
-    shares = Series("Used", [np.nan if each is None else each for each in used], BARS)
-    chart = Chart(
-        "Use of the limits", "Bucket", "Used, %", [row.bucket for row in rows], [shares], levels={"Limit": 100}
-    )
-    over = breaches_in_words(rows)
-    summary = "" if over else "Every limit is kept." if rows else "No limit is set."
-    if rows and not complete:
-        summary = "Some trades have no delta, so it is not known which limits are kept."
-    shown = table_of("", "", for_people)
-    table = replace(table_of("Limits", "limits", columns, *notes), shown=Shown(shown.columns, shown.rows))
-    set_on = [EACH if row.of_each else row.bucket for row in rows]
-    return Study(table, chart if rows and complete else None, summary, over, limit_buckets=set_on)
+    rows, valuation = risk.limits(progress=progress), risk.valuation
+    explains = valuation.complete and valuation.splits_delta and any(row.bucket == TOTAL for row in rows)
+    return limits_study(rows, *([_total_explained(valuation)] if explains else []))

@@ -7,6 +7,7 @@ import numpy as np
 
 from desk.errors import InputError
 from desk.internals import internals
+from desk.risk.daily_report import report_record
 from desk.risk.hedging.hedges import ladder_trades
 from desk.risk.hedging.noise import loadings
 from desk.risk.hedging.plans import LADDER, Plan
@@ -26,6 +27,7 @@ def risk_part(day: DayToClose) -> dict[str, Any]:
         "ladder": [asdict(row) for row in valuation.ladder],
         "hedge": (hedge := _hedge_to_do(internals(day.risk).holding)) and hedge._asdict(),
         "exposures": [vars(each) for each in day.exposures],
+        "risk": report_record(day.risk_report),
     }
 
 

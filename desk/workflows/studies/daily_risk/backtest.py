@@ -44,7 +44,7 @@ def _study(found: VarBacktest) -> Study:
     warnings = [f"not counted, {gap}" for gap in found.gaps]
     if not dates:
         why = "No day can be counted. The back-test needs a close that froze a VaR, and the next business day's close."
-        return Study(replace(table, lead=[why]), warnings=warnings)
+        return Study(replace(table, lead=[why]), warnings=warnings, leads=True)
     series = [
         Series("Market P&L", np.where(exceeded, np.nan, found.pnl), POINTS),
         Series("VaR, as a loss", -found.var),
@@ -59,7 +59,7 @@ def _study(found: VarBacktest) -> Study:
         f"An exception is a market loss larger than the one-day VaR at {found.confidence:.0%} that the previous close "
         "froze. Market P&L leaves out carry, new trades and changes to trades."
     )
-    return Study(replace(table, lead=[lead], notes=[_zones(found), note]), chart, warnings=warnings, of=of)
+    return Study(replace(table, lead=[lead], notes=[_zones(found), note]), chart, warnings=warnings, of=of, leads=True)
 
 
 def _zones(found: VarBacktest) -> str:

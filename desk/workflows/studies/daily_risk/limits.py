@@ -66,7 +66,7 @@ def limits_study(rows: Sequence[Usage], *notes: str, owners: bool = False) -> St
         table,
         chart if any(row.known for row in rows) else None,
         _summary(rows),
-        [each for row in rows if (each := _warning(row, owners=owners))],
+        [row.with_owner() if owners else str(row) for row in rows if row.breached or row.amount is None],
         limit_buckets=[EACH if row.of_each else row.bucket for row in rows],
     )
 
@@ -85,9 +85,3 @@ def _summary(rows: Sequence[Usage]) -> str:
     return "" if any(row.breached for row in rows) else "Every limit is kept."
 
 
-def _warning(row: Usage, *, owners: bool) -> str:
-    if row.breached:
-        return row.with_owner() if owners else str(row)
-    if row.amount is None:
-        return f"the {row.measure}{f' of {row.owner}' if owners else ''} is not known, since {row.remark}"
-    return ""

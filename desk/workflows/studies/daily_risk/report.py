@@ -89,7 +89,7 @@ def summary(report: RiskReport) -> Study:
     )
     failed = [f"the scenario {each.name} is left out: {each.error}" for each in report.stresses if each.error]
     breaches = [each.with_owner() for each in report.limits if each.breached]
-    return Study(table, warnings=[*breaches, *report.problems, *failed, *(var.warnings if var else ())])
+    return Study(table, warnings=[*breaches, *report.problems, *failed, *(var.warnings if var else ())], leads=True)
 
 
 def _as_rows(study: Study) -> list[dict[str, object]]:
@@ -117,7 +117,7 @@ def portfolios(report: RiskReport) -> Study:
     summed = [each.key for each in (*(parts if var else ()), *vegas)] + ([] if report.gamma is None else ["gamma"])
     table = table_of("Risk by portfolio", "portfolios", columns, summed=summed if rows else [])
     if not var:
-        return Study(table, summary=_headline(report))
+        return Study(replace(table, lead=[_headline(report)]), leads=True)
     note = (
         f"A portfolio's VaR is its loss on the move of {var.var_date}, which sets the book's, and its shortfall is its "
         f"mean loss on the book's worst days, so both add up. A negative one offsets the rest. VaR alone is the "
@@ -158,7 +158,8 @@ def stresses(report: RiskReport) -> Study:
 
 
 def limits(report: RiskReport) -> Study:
-    return limits_study(report.limits, owners=True)
+    """Return every limit, with its owner. They are in different units and may be many, so there is no chart."""
+    return replace(limits_study(report.limits, owners=True), chart=None)
 
 
 TABLES: dict[str, Callable[[RiskReport], Study]] = {
@@ -180,4 +181,4 @@ def frozen(day: ClosedDay, table: str) -> Study:
         return TABLES[table](day.risk)
     empty = TABLES[table](RiskReport(day.date)).table
     lead = ["This close was made by a release that froze no risk report."]
-    return Study(replace(empty, rows=[], shown=None, lead=lead, notes=[]))
+    return Study(replace(empty, rows=[], shown=None, lead=lead, notes=[]), leads=True)

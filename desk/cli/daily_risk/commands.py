@@ -1,4 +1,4 @@
-"""The commands of the daily risk report and of the back-test of its VaR."""
+"""The commands and their options."""
 
 import datetime as dt
 from enum import StrEnum
@@ -39,9 +39,9 @@ def risk_report(
         chosen = (table or Table.summary).value
         run_study("risk-report", book, date, form, output, plot=None, portfolio=portfolio, table=chosen)
     else:
-        from desk.cli import risk_actions
+        from desk.cli.daily_risk.whole_report import print_report
 
-        risk_actions.whole_risk_report(book, date, portfolio)
+        print_report(book, date, portfolio)
 
 
 @app.command("var-backtest")

@@ -1,0 +1,1 @@
+"""The commands of the daily risk report and of the back-test of its VaR."""
