@@ -18,9 +18,9 @@ from desk.files.export.saving import rendered, save
 from desk.internals import internals
 from desk.pricing.estimates import estimates_used
 from desk.progress import Progress
-from desk.risk.limits import usages
 from desk.risk.valuation import Valuation
 from desk.text import counted, figure, printable
+from desk.workflows.closing.ladder_limits import ladder_limits
 from desk.workflows.desk import Desk
 from desk.workflows.reports import valuation_reports
 from desk.workflows.reports.export import records_table
@@ -104,12 +104,10 @@ def report(
         if trades:
             valuation = valuation.only(trades)
         table = VALUATION_REPORTS[name].load()(valuation)
-        if (
-            name == "ladder"
-            and not trades
-            and (limits := internals(internals(desk).risk.view(portfolio, counterparty)).limits)
-        ):
-            table = valuation_reports.with_limits(table, valuation, usages(limits, valuation))
+        if name == "ladder" and not trades:
+            scope = internals(internals(desk).risk.view(portfolio, counterparty))
+            if limits := ladder_limits(scope, valuation, internals(desk).closes):
+                table = valuation_reports.with_limits(table, valuation, limits)
         title = table.title + "".join(f", {kind} {text or '(none)'}" for kind, text in chosen.items())
         destination.write(marked(replace(table, title=title, facts={**table.facts, **chosen}), desk, prices))
     if destination.form == "csv" or destination.file:  # a table or JSON on standard output already has the notes

@@ -12,7 +12,6 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from desk.cli.daily_risk import commands as daily_risk
 from desk.cli import (
     board,
     closing,
@@ -26,6 +25,7 @@ from desk.cli import (
     upkeep,
     valuing,
 )
+from desk.cli.daily_risk import commands as daily_risk
 from desk.cli.params import Book, Date, SampleName
 from desk.errors import BackupWarning, DeskError, IncompleteWarning
 from desk.logs import log_fault

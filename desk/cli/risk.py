@@ -252,10 +252,18 @@ def limits(
 @app.command("set-limit")
 def set_limit(
     bucket: Annotated[
-        str, typer.Argument(metavar="BUCKET", help="Limit var, vega or stress, or the delta of the total, each quote (each), or one pack, curve or quote.")
+        str,
+        typer.Argument(
+            metavar="BUCKET",
+            help="Limit var, vega or stress, or the delta of the total, each quote (each), or one pack, curve or quote.",
+        ),
     ],
     limit: Annotated[
-        str, typer.Argument(metavar="LIMIT", help="Give dollars for var and stress, and otherwise dollars per basis point, or none to remove it.")
+        str,
+        typer.Argument(
+            metavar="LIMIT",
+            help="Give dollars for var and stress, and otherwise dollars per basis point, or none to remove it.",
+        ),
     ],
     book: Book,
     date: Date = None,

@@ -16,6 +16,7 @@ NET_DELTA, BASIS_RISK = "net delta", "basis risk"
 # Each of these is a measure, and the bucket under which a limit on it is stored, so the texts can never change.
 VAR, VEGA, STRESS = "VaR", "vega", "stress loss"
 OTHER_RISKS = (VAR, VEGA, STRESS)
+SLOW_RISKS = (VAR, STRESS)  # they need the book revalued many times, and are in dollars
 PEAK_EXPOSURE = "peak exposure"  # its limit is a term of the counterparty's agreement
 DOLLARS = "$"
 _GROUPS = (TOTAL, EACH, *PACKS, ACCRUING, MONTHLIES)

@@ -51,6 +51,7 @@ class Repository:
 
     def __init__(self, book: BookLocation, *, create: bool = False, read_only: bool = False) -> None:
         self.path = address_of(book)
+        self.market_saves = 0  # how often this program has saved a market, so that a cache of them can tell
         create = create and not read_only
         self._made_file = isinstance(self.path, Path) and not check_place(self.path, create=create)
         self._database = connect(self.path, create=create, read_only=read_only)
@@ -206,6 +207,7 @@ class Repository:
         return {day: Market.of(day, quotes.get(day, {}), parameters.get(day, {})) for day in days}
 
     def save_market(self, date: dt.date, edit: MarketEdit) -> None:
+        self.market_saves += 1
         stamp = now()
         parts: dict[sa.Table, Mapping[Any, Mapping[str, Any] | None]] = {
             tables.quotes: {(date, name): q and {**vars(q), "recorded_at": stamp} for name, q in edit.quotes.items()},

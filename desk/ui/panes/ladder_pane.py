@@ -9,8 +9,10 @@ from desk.text import counted, figure, listed
 from desk.ui.filters import matches_nothing
 from desk.ui.panes.ladder import LadderModel
 from desk.ui.panes.ladder_buckets import BucketModel
+from desk.ui.panes.ladder_limits import SlowLimits
 from desk.ui.panes.pane import Pane
 from desk.ui.settings import Settings
+from desk.ui.threads.background import BackgroundThread
 from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import Text, button, row, tip
 from desk.ui.widgets.fields import DropDown
@@ -25,10 +27,13 @@ class LadderPane(Pane):
 
     hedge_wanted = Signal(str)  # the plan
 
-    def __init__(self, worker: Worker, settings: Settings) -> None:
+    def __init__(self, worker: Worker, settings: Settings, background: BackgroundThread) -> None:
         super().__init__("Hedge ladder")
         self._worker, self._settings = worker, settings
         self._book: object = None
+        self._drawn: Snapshot | None = None
+        self.slow_limits = SlowLimits(self, worker, background)
+        self.slow_limits.changed.connect(lambda: self._drawn and self._draw_foot(self._drawn))
         self.model, self.buckets = LadderModel(), BucketModel()
         self.table = TotalledTable(self.model, "Hedge ladder", whole=True)
         self.bucket_table = TotalledTable(self.buckets, "Hedge ladder by buckets", whole=True)
@@ -101,6 +106,8 @@ class LadderPane(Pane):
             self.buckets.caveat = self.model.caveat
         self._show_table(buckets=fold is Fold.BUCKETS)
         self.table.view.stale = self.bucket_table.view.stale = bool(snapshot.updating)
+        self._drawn = snapshot
+        self.slow_limits.follow(snapshot)
         self._draw_foot(snapshot)
         if snapshot.path != self._book:
             self._book = snapshot.path
@@ -110,6 +117,9 @@ class LadderPane(Pane):
 
     def _draw_foot(self, snapshot: Snapshot) -> None:
         over = [f"{name} at {figure(each.amount, each.places)}" for name, each in self.model.over.items()]
+        # A figure that is a moment old is not shown, but the breach stays in sight while it is worked out again.
+        slow, current = [each for each in self.slow_limits.usages if each.breached], self.slow_limits.current
+        over += [f"{each.bucket} at {figure(each.amount)}" if current else f"{each.bucket} (updating)" for each in slow]
         if snapshot.updating:
             self.foot.say(f"Updating: {counted(len(snapshot.updating), 'trade')} not yet in these figures", "warning")
         elif over:
@@ -120,4 +130,5 @@ class LadderPane(Pane):
             self.foot.say(f"{self.buckets.buckets.curve} par swaps" if self.buckets.count else "", "dim")
         else:
             self.foot.say("In lots, or $ of notional", "dim")
-        self.foot.setToolTip(tip(self.model.caveat.replace(". ", ".\n")))
+        caveats = [self.model.caveat, *(f"Over limit: {each}." for each in slow if current)]
+        self.foot.setToolTip(tip(" ".join(caveats).strip().replace(". ", ".\n")))

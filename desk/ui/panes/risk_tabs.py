@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from desk.errors import DeskError, InputError
 from desk.files.cells import amount, number, percent
 from desk.risk.hedging.plans import DEPOSITS, LADDER
-from desk.risk.limits import EACH, OTHER_RISKS, STRESS, TOTAL, VAR
+from desk.risk.limits import EACH, OTHER_RISKS, SLOW_RISKS, TOTAL
 from desk.text import listed, plain
 from desk.trades.products import Trait
 from desk.ui.panes.study_pane import Request, StudyPane
@@ -130,7 +130,7 @@ class RiskTab(StudyPane):
     @property
     def _limit_field(self) -> str:
         """The key of the field that takes the limit, whose unit depends on what is limited."""
-        return "loss" if self.typed("bucket") in (VAR, STRESS) else "limit"
+        return "loss" if self.typed("bucket") in SLOW_RISKS else "limit"
 
     def chosen_option(self) -> str:
         """Return the id of the selected option, or an empty string if the table does not list options."""

@@ -58,7 +58,7 @@ def _cell(value: object, column: Column) -> Cell:
     if column.key == "error" and not isinstance(text, Figure):  # a figure under that key is a Monte Carlo error
         return Cell(sentence(text), "loss")
     alarm = (isinstance(text, Figure) and text[0] == "-") or (
-        column.key == "status" and text in ("OVER", "RAISES RISK")
+        column.key == "status" and text in ("OVER", "RAISES RISK", "EXCEPTION")
     )
     return Cell(text, "warning" if text == NO_VALUE else "loss" if alarm else "text")
 

@@ -1,13 +1,17 @@
 """Everything from which one date's close is worked out."""
 
 import datetime as dt
+import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from desk.internals import internals
 from desk.pricing.engine import Engine
+from desk.progress import Progress, quiet
 from desk.risk.credit.exposure import Exposure
+from desk.risk.daily_report import RiskReport, report_record
+from desk.risk.limits import usages
 from desk.risk.pnl.baseline import Baseline
 from desk.risk.pnl.explain import Explained
 from desk.store.closes import Head
@@ -16,6 +20,9 @@ from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.record import Reset
 from desk.workflows.closing.tomorrow import next_business_day, resets_until
 from desk.workflows.risk.kit import Risk
+from desk.workflows.risk.measuring import failure_noted
+
+_SHARE_DONE = 0.85  # of a close's work, by the time that its record is assembled
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +41,7 @@ class DayToClose:
     dates: Sequence[dt.date]  # the dates that have quotes
     closes: Closes
     book: Repository
+    progress: Progress = field(default=quiet, kw_only=True)
 
     @property
     def date(self) -> dt.date:
@@ -60,3 +68,18 @@ class DayToClose:
     @cached_property
     def exposures(self) -> Sequence[Exposure]:
         return self.risk.exposures()
+
+    @cached_property
+    def risk_report(self) -> RiskReport:
+        """The daily risk report. No failure of it stops a close, and the limits on delta are checked even then."""
+        reasons = list[str]()
+        with failure_noted(reasons, "the risk report failed: "):
+            report = self.risk.report(progress=lambda *_: self.progress("Working out the risk report", _SHARE_DONE))
+            json.dumps(report_record(report), default=str, allow_nan=False)  # as the store will
+            return report
+        limits = tuple(
+            replace(each, portfolio=name)
+            for name, own in internals(self.risk).saved.limits.items()
+            for each in usages(own, self.risk.valuation.where(portfolio=name))
+        )
+        return RiskReport(self.date, why_no_var=reasons[0], limits=limits, problems=tuple(reasons))

@@ -22,7 +22,9 @@ def backtest_of_closes(session: Session, closes: Closes, start: _Date, end: _Dat
     before = closes.before(first) if start else None
     days = map(closes.day, closes.standing(before.date if before else first, last))
     rows = [
-        ClosedVar(day.date, day.risk.var.one_day.var if day.risk and day.risk.var else None, day.previous, day.pnl.market)
+        ClosedVar(
+            day.date, day.risk.var.one_day.var if day.risk and day.risk.var else None, day.previous, day.pnl.market
+        )
         for day in days
     ]
     return var_backtest(rows, CONFIDENCE, session.engine.market.setup, None if start else BASEL_DAYS)

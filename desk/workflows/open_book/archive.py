@@ -47,13 +47,14 @@ class Saved:
 class Archive:
     """A cache of reads from the store.
 
-    The session edits only the market of its own date, so the other dates are read again only after a reload.
+    The session edits only the market of its own date, so the other dates are read again only after a reload,
+    and then only if a market may have been saved. A run of closes therefore reads them once.
     """
 
     def __init__(self, session: Session) -> None:
         self._session, self.fits = session, CurveHistory()
         self.closed_marks = ClosedMarks(session.book)
-        self._markets: tuple[int, list[Market]] | None = None
+        self._markets: tuple[int, object, list[Market]] | None = None
         self._timeline: tuple[object, Timeline] | None = None
         self._saved: tuple[object, Saved] | None = None
 
@@ -91,9 +92,10 @@ class Archive:
     def markets(self) -> list[Market]:
         """Return the market of each stored date. That of the session's own date may be out of date."""
         session = self._session
-        if not self._markets or self._markets[0] != session.reloads:
-            self._markets = session.reloads, list(session.book.markets().values())
-        return self._markets[1]
+        saves = session.catch_ups, session.book.market_saves
+        if not self._markets or (self._markets[0] != session.reloads and self._markets[1] != saves):
+            self._markets = session.reloads, saves, list(session.book.markets().values())
+        return self._markets[2]
 
     def timeline(self) -> Timeline:
         """Return the timeline from which the trades as of any date can be read."""
@@ -147,7 +149,7 @@ def limit_key(portfolio: str | None, bucket: str) -> str:
 
 
 def limits_of(book: Repository) -> dict[str | None, dict[str, float]]:
-    """Return the book's limits in dollars per bp, by portfolio (None for the whole book) and then by bucket."""
+    """Return the book's limits, by portfolio (None for the whole book) and then by bucket."""
     limits: dict[str | None, dict[str, float]] = {}
     for key, limit in sorted(book.remembered("limit").items()):
         portfolio, bucket = json.loads(key)

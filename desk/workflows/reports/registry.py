@@ -107,7 +107,9 @@ _RISK_TABLES = {"summary": "VaR and summary", "portfolios": "by portfolio", "str
 
 def _frozen_risk(name: str, table: str, section: Section) -> Entry:
     choices = _in(Tab.PNL, f"Last close: {section.heading.lower()}", 1)
-    return _close(name, "studies.daily_risk.report.frozen", arguments={"table": table}, choices=choices, section=section)
+    return _close(
+        name, "studies.daily_risk.report.frozen", arguments={"table": table}, choices=choices, section=section
+    )
 
 
 REPORTS: tuple[Entry, ...] = (
@@ -130,12 +132,16 @@ REPORTS: tuple[Entry, ...] = (
     _risk("flows", "studies.views.standard_flows", "risk", choices=_in(Tab.RISK, "Cash flows on standard dates")),
     _risk("gamma", "studies.views.gamma", "risk", choices=_in(Tab.RISK, "Gamma")),
     _risk("cross-gamma", "studies.views.cross_gamma", "risk", choices=_in(Tab.RISK, "Cross-gamma")),
-    _risk("limits", "studies.views.limits", "limits", choices=_in(Tab.RISK, "Limits"), history=History.MARKETS, slow=True),
+    _risk(
+        "limits", "studies.views.limits", "limits", choices=_in(Tab.RISK, "Limits"), history=History.MARKETS, slow=True
+    ),
     _risk(
         "risk-report",
         "studies.daily_risk.report.live",
         "risk-report",
-        choices=tuple(Choice(Tab.RISK, f"Daily report: {label}", {"table": table}, 2) for table, label in _RISK_TABLES.items()),
+        choices=tuple(
+            Choice(Tab.RISK, f"Daily report: {label}", {"table": table}, 2) for table, label in _RISK_TABLES.items()
+        ),
         history=History.MARKETS,
         slow=True,
     ),

@@ -134,6 +134,7 @@ def with_limits(ladder: Report, valuation: Valuation, limits: Sequence[Usage]) -
         for row in valuation.ladder
     ]
     total = "OVER" if any(each.bucket == TOTAL for each in over) else None
+    unknown = [f"Note: {each}" for each in limits if each.amount is None]
     column = Column("over_limit", "Over limit" if over else "")
 
     def flagged(table: Report) -> Shown:
@@ -145,7 +146,7 @@ def with_limits(ladder: Report, valuation: Valuation, limits: Sequence[Usage]) -
         **vars(flagged(ladder)),
         shown=flagged(ladder.as_shown()),
         facts={**ladder.facts, "over_limit": list(map(str, over))},
-        notes=[*ladder.notes, *(f"Over limit: {each}" for each in over)],
+        notes=[*ladder.notes, *(f"Over limit: {each}" for each in over), *unknown],
     )
 
 

@@ -16,7 +16,7 @@ from desk.pricing.engine import Engine
 from desk.pricing.missing_data import UPDATING
 from desk.progress import Progress
 from desk.risk.levels import Level, LevelSet, Mark
-from desk.risk.limits import usages
+from desk.risk.limits import quick_usages
 from desk.risk.par_buckets import ParBuckets
 from desk.risk.sensitivities.trade_values import LARGE
 from desk.risk.valuation import Valuation
@@ -172,7 +172,7 @@ class Snapshots:
             quotes=self._mark_quotes(view, exact),
             names=names,
             risk=(risk := self._risk_of(exact, view)),
-            limits=[] if (updating := updating_in(valuation)) else usages(internals(risk).limits, valuation),
+            limits=[] if (updating := updating_in(valuation)) else quick_usages(internals(risk).limits, valuation),
             history=self._history[1],
             undo=session.history.undo[-1].label if session.history.undo else "",
             redo=session.history.redo[-1].label if session.history.redo else "",

@@ -15,7 +15,7 @@ from desk.risk.sensitivities.buckets import Bucket
 from desk.risk.sensitivities.deltas import NAMES, WITHOUT_FUTURES
 from desk.risk.sensitivities.ladder import by_curve
 from desk.risk.valuation import Valuation
-from desk.text import NO_VALUE, figure
+from desk.text import figure
 from desk.trades.products import Trait
 from desk.workflows.reports.ladder_tables import DELTA, FUTURES, NET_DELTA, delta_table
 from desk.workflows.risk.kit import Risk
@@ -26,7 +26,6 @@ _DELTA = "Delta, $/bp"
 _ZERO_DELTA = "Zero-rate delta $/bp"  # zero rates and quotes compound differently, so the deltas differ
 _LARGE_MOVE = 25  # bp
 _GAMMA = "$/bp per bp"
-
 
 
 def quote_chart(risk: Risk, title: str, unit: str, series: Sequence[Series] = (), heat: Floats | None = None) -> Chart:

@@ -61,7 +61,9 @@ def limits_study(rows: Sequence[Usage], *notes: str, owners: bool = False) -> St
     table = replace(table_of("Limits", "limits", columns, *notes), shown=Shown(shown.columns, shown.rows))
     shares = [each if row.known and each is not None else np.nan for each, row in zip(used, rows, strict=True)]
     labels = [f"{row.owner}: {row.bucket}" if owners else row.bucket for row in rows]
-    chart = Chart("Use of the limits", "Bucket", "Used, %", labels, [Series("Used", shares, BARS)], levels={"Limit": 100})
+    chart = Chart(
+        "Use of the limits", "Bucket", "Used, %", labels, [Series("Used", shares, BARS)], levels={"Limit": 100}
+    )
     return Study(
         table,
         chart if any(row.known for row in rows) else None,
@@ -83,5 +85,3 @@ def _summary(rows: Sequence[Usage]) -> str:
     if unknown := sum(not row.known for row in rows):
         return f"The use of {counted(unknown, 'limit')} is not known."
     return "" if any(row.breached for row in rows) else "Every limit is kept."
-
-

@@ -105,7 +105,9 @@ def portfolios(report: RiskReport) -> Study:
         for key, title in _book_tails(report)
     }
     vegas: dict[Column, Sequence[object]] = {
-        Column("vega" if unit == PER_BP else "vega_points", f"Vega {unit}", 0): [row.vega.get(unit, 0.0) for row in rows]
+        Column("vega" if unit == PER_BP else "vega_points", f"Vega {unit}", 0): [
+            row.vega.get(unit, 0.0) for row in rows
+        ]
         for unit in _vega_units(report)
     }
     columns = {
