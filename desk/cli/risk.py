@@ -255,7 +255,7 @@ def set_limit(
         str,
         typer.Argument(
             metavar="BUCKET",
-            help="Limit var, vega or stress, or the delta of the total, each quote (each), or one pack, curve or quote.",
+            help="Limit var, vega or stress, or the delta of the total, each quote (each), a pack, curve or quote.",
         ),
     ],
     limit: Annotated[
