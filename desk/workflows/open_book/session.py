@@ -71,6 +71,7 @@ class Session:
         self.seen: Version | None = None  # the book's version when it was last read
         self._mark = Mark()  # the end of the trade log when it was last read
         self.reloads = 0
+        self.catch_ups = 0  # the reloads that found the book changed, and did not only move to another date
         self.scratch: Scratch | None = None
         self._scratch_history = History()  # the edit of each of its steps is all that was being tried
         self.engine: Engine
@@ -128,6 +129,7 @@ class Session:
             self.later = self.later.difference(ids) | _ids_dated_after(trades, date)
         else:
             self.engine, self.later = Engine.of(market, trades, progress), _ids_dated_after(trades, date)
+        self.catch_ups += version != self.seen
         self.dates, self.sample, self.seen, self._mark = dates, sample, version, mark
         self.scratch = scratch
         self._highest_id = self._highest_id if ids == [] else None
