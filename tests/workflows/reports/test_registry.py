@@ -43,7 +43,7 @@ def test_every_function_with_a_reports_signature_is_registered():
     modules = [
         import_module(each.name)
         for package in (reports, studies)
-        for each in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
+        for each in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
     ]
     found = {
         function
