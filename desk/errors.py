@@ -34,6 +34,10 @@ class BusyError(BookError):
     """Another program kept the book locked for too long, so nothing was done."""
 
 
+class RoleError(BookError):
+    """The user's role in the book does not allow that."""
+
+
 class ScratchError(DeskError):
     """Scratch mode is on, and the request would save something or leave its date."""
 

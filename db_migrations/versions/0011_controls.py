@@ -4,6 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 from desk.store import tables
+from desk.store.seal.sealing import seal_existing
 
 revision = "0011"
 down_revision = "0010"
@@ -14,6 +15,8 @@ def upgrade() -> None:
     _audit_events()
     _acknowledgements()
     _reopenings()
+    _collateral_renames()
+    _seal()
 
 
 def _audit_events() -> None:
@@ -72,3 +75,37 @@ def _opening_and_realised() -> None:
     for table in ("close_trades", "close_sums"):
         op.add_column(table, sa.Column("opening", sa.Double, nullable=False, server_default="0"))
         op.add_column(table, sa.Column("realised", sa.Double))
+
+
+def _collateral_renames() -> None:
+    """Let a counterparty be renamed without changing its transfers, which are history."""
+    op.create_table(
+        "collateral_renames",
+        sa.Column("number", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("last_transfer", sa.Integer, nullable=False),
+        *(sa.Column(name, tables.TEXT, nullable=False) for name in ("name", "new")),
+        sa.Column("recorded_at", sa.DateTime, nullable=False),
+        sa.Column("recorded_by", tables.TEXT, nullable=False),
+        sa.PrimaryKeyConstraint("number", name="pk_collateral_renames"),
+    )
+
+
+def _seal() -> None:
+    """Add the seal on trade versions, and seal those that the book has."""
+    op.create_table(
+        "version_seals",
+        *(sa.Column(name, sa.Integer, nullable=False, autoincrement=False) for name in ("first", "last", "previous")),
+        *(sa.Column(name, tables.TEXT, nullable=False) for name in ("ids", "digests")),
+        sa.Column("disturbed", sa.Boolean, nullable=False, server_default=sa.false()),
+        sa.PrimaryKeyConstraint("first", name="pk_version_seals"),
+    )
+    op.create_table(
+        "accepted_breaks",
+        sa.Column("number", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("trade_version", sa.BigInteger, nullable=False),
+        *(sa.Column(name, tables.TEXT, nullable=False) for name in ("id", "change", "digest", "reason")),
+        sa.Column("recorded_at", sa.DateTime, nullable=False),
+        sa.Column("recorded_by", tables.TEXT, nullable=False),
+        sa.PrimaryKeyConstraint("number", name="pk_accepted_breaks"),
+    )
+    seal_existing(op.get_bind())

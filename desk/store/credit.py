@@ -8,12 +8,13 @@ import sqlalchemy as sa
 
 from desk.market.credit import Agreement
 from desk.store import tables
+from desk.store.access.roles import Duty
 from desk.store.audit.events import AuditLog, Entry, Kind
 from desk.store.audit.recorder import Recorder
 from desk.store.database import Database
 from desk.store.trade_log import now
 
-_TERMS, _MOVED = tables.agreements, tables.collateral
+_TERMS, _MOVED, _RENAMES = tables.agreements, tables.collateral, tables.collateral_renames
 
 
 class Transfer(NamedTuple):
@@ -47,9 +48,15 @@ class CreditLog:
         self._recorder.replace(_TERMS, {(counterparty,): agreement and {"terms": json.dumps(vars(agreement))}})
 
     def transfers(self) -> list[Transfer]:
-        query = sa.select(*_MOVED.c[Transfer._fields]).order_by(_MOVED.c.date, _MOVED.c.number)
+        """Return every transfer in order of date, under its counterparty's present name."""
+        query = sa.select(*_MOVED.c[("number", *Transfer._fields)]).order_by(_MOVED.c.date, _MOVED.c.number)
         with self._database.transaction() as connection:
-            return [Transfer(*row) for row in connection.execute(query)]
+            found = {number: Transfer(*rest) for number, *rest in connection.execute(query)}
+            for rename in connection.execute(sa.select(_RENAMES).order_by(_RENAMES.c.number)):
+                for number, each in found.items():
+                    if number <= rename.last_transfer and each.counterparty == rename.name:
+                        found[number] = each._replace(counterparty=rename.new)
+        return list(found.values())
 
     def add_transfer(self, date: dt.date, counterparty: str, amount: float, note: str) -> None:
         self._database.insert(
@@ -58,8 +65,13 @@ class CreditLog:
 
     def rename(self, name: str, new: str) -> None:
         with self._database.transaction(write=True) as connection:
-            if name in self.agreements():
+            if agreement := self.agreements().get(name):
+                if agreement.limit is not None:
+                    self._database.require(Duty.RENAME_LIMITED)
                 renamed = Entry(Kind.AGREEMENT, new, None, {"counterparty": name}, {"counterparty": new})
                 AuditLog(self._database).add([renamed])
-            for table in (_TERMS, _MOVED):
-                connection.execute(sa.update(table).where(table.c.counterparty == name).values(counterparty=new))
+            connection.execute(sa.update(_TERMS).where(_TERMS.c.counterparty == name).values(counterparty=new))
+            if any(each.counterparty == name for each in self.transfers()):
+                row = connection.scalar(sa.select(sa.func.max(_MOVED.c.number))), name, new, now()
+                names = ("last_transfer", "name", "new", "recorded_at", "recorded_by")
+                self._database.insert(_RENAMES, names, [(*row, self._database.user())])

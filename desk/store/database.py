@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from desk.errors import BookError, ReadOnlyError
 from desk.store.access.account import account_name
+from desk.store.access.roles import Duty, Role
 from desk.store.address import Address
 
 LOCK_WAIT = 5.0  # seconds
@@ -28,6 +29,7 @@ class Database(ABC):
         try:
             # Why the book is read-only, or "" if it can be written to.
             self.read_only = self._why_unwritable() or ("it was opened so" if read_only else "")
+            self.role = self._role()  # as it was when last asked
         except BaseException:
             self.close()
             raise
@@ -39,6 +41,15 @@ class Database(ABC):
     def user(self) -> str:
         """Return the name under which changes are recorded. For a file, it is the operating system's account."""
         return account_name()
+
+    def require(self, duty: Duty) -> None:
+        """Refuse a duty that the user's role lacks, in words and before any slow work. The server would refuse too."""
+        self.role = self._role()
+        duty.require(self.role)
+
+    def _role(self) -> Role | None:
+        """Return the user's role, or None if the book has no roles."""
+        return None
 
     def touched(self) -> bool:
         """Return whether the book may have been replaced, so that the connection must be made again."""

@@ -7,12 +7,15 @@ import sqlalchemy as sa
 from desk.errors import BookError
 from desk.paths import bundled
 from desk.store import tables
+from desk.store.access.upgrading import keeping_access
 from desk.store.database import Database
+from desk.store.seal.breaks import Seal
+from desk.store.seal.watch import start_watching, stop_watching
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
-STAMP = sa.table("alembic_version", sa.column("version_num", sa.Text))
+STAMP = sa.table(tables.STAMP_NAME, sa.column("version_num", sa.Text))
 
 
 def revision_of(database: Database) -> str:
@@ -33,13 +36,20 @@ def revision_of(database: Database) -> str:
 
 
 def upgrade(database: Database, revision: str = "head") -> None:
-    """Run the revisions in one transaction."""
+    """Run the revisions in one transaction, with the triggers out of their way."""
     from alembic import command
 
     config = _config()
     with database.transaction(write=True) as connection:
         config.attributes["connection"] = connection
-        command.upgrade(config, revision)
+        old_tables = database.table_names()
+        stop_watching(connection)
+        with keeping_access(connection, old_tables):
+            command.upgrade(config, revision)
+        if tables.version_seals.name in database.table_names():
+            start_watching(connection)
+        if tables.version_seals.name in old_tables:
+            Seal(database).mark_broken()
 
 
 def _revisions() -> set[str]:

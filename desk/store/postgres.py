@@ -12,8 +12,19 @@ import sqlalchemy as sa
 from psycopg.pq import TransactionStatus
 from psycopg.types.string import TextLoader
 
-from desk.errors import BookError, BusyError, DamagedError, DisconnectedError, PasswordError, UnconfirmedError
+from desk.errors import (
+    BookError,
+    BusyError,
+    DamagedError,
+    DisconnectedError,
+    PasswordError,
+    RoleError,
+    UnconfirmedError,
+)
 from desk.store import database, tables
+from desk.store.access.catalog import RoleNames, current_role
+from desk.store.access.guards import REFUSAL
+from desk.store.access.roles import Role
 from desk.store.address import SharedBook
 from desk.store.database import DAMAGED, Database
 
@@ -171,6 +182,11 @@ class Postgres(Database):
         with self.transaction() as connection:
             return str(connection.exec_driver_sql("SELECT session_user").scalar_one())
 
+    def _role(self) -> Role | None:
+        with self.transaction() as connection:
+            names = RoleNames.in_use(connection)
+            return current_role(connection, names) if names else None
+
     def insert(self, table: sa.Table, names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
         quote = self._engine.dialect.identifier_preparer.quote
         columns = {
@@ -248,6 +264,8 @@ class Postgres(Database):
                 f"the connection to {self.path} was lost, and nothing was changed; check the server and the network",
                 states_outcome=True,
             )
+        if error.diag.constraint_name == REFUSAL:
+            return RoleError(f"nothing was changed, because {error.diag.message_primary}", states_outcome=True)
         code = error.sqlstate or ("22" if isinstance(error, psycopg.DataError) else "")
         if code in ("XX001", "XX002"):
             return DamagedError(f"{self.path} {DAMAGED} into a new database")

@@ -19,6 +19,8 @@ from desk.market.quotes import KINDS, Quote
 from desk.market.setup import CurveRule, Setup
 from desk.progress import Progress
 from desk.store import tables
+from desk.store.access.members import Members, Staff
+from desk.store.access.roles import Duty, Role
 from desk.store.address import BookLocation, SharedBook, address_of
 from desk.store.audit.acknowledgements import AcknowledgementLog
 from desk.store.audit.events import AuditLog
@@ -29,6 +31,8 @@ from desk.store.closes import CloseLog
 from desk.store.connecting import connect
 from desk.store.credit import CreditLog
 from desk.store.migrations import STAMP, revision_of, upgrade
+from desk.store.seal.breaks import Seal
+from desk.store.seal.watch import stop_watching
 from desk.store.sqlite import check_place
 from desk.store.trade_log import TradeLog, now
 from desk.trades.stubs import STUB_INDEXES
@@ -80,6 +84,22 @@ class Repository:
             raise ScratchError(self.scratch_refusal)
         self._database.require_writable()
 
+    @property
+    def role(self) -> Role | None:
+        """The user's role, or None if the book has no roles."""
+        return self._database.role
+
+    def require(self, duty: Duty) -> None:
+        """Refuse a read-only book, or a role that lacks the duty, before slow work whose result could not be saved."""
+        self.require_writable()
+        self._database.require(duty)
+
+    def set_roles(self, users: Mapping[str, str | None]) -> Staff:
+        members = self.members
+        with self.writing():
+            members.give(users)
+            return members.staff()
+
     def close(self) -> None:
         self._database.close()
 
@@ -92,6 +112,7 @@ class Repository:
         elif self.created and isinstance(self.path, SharedBook):
             with suppress(BookError), self._database.transaction(write=True) as connection:
                 if not connection.scalar(sa.select(tables.book.c.changes)):
+                    stop_watching(connection)
                     tables.metadata.drop_all(connection, checkfirst=False)
                     connection.exec_driver_sql(f"DROP TABLE {STAMP.name}")
         self.close()
@@ -238,6 +259,14 @@ class Repository:
     @property
     def audit(self) -> AuditLog:
         return AuditLog(self._database)
+
+    @property
+    def seal(self) -> Seal:
+        return Seal(self._database)
+
+    @property
+    def members(self) -> Members:
+        return Members(self._database)
 
     @property
     def closes(self) -> CloseLog:

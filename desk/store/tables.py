@@ -9,6 +9,7 @@ from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import FIELDS
 
 REVISION = "0011"  # known here so that opening a current book need not load Alembic
+STAMP_NAME = "alembic_version"  # the table in which Alembic keeps a book's revision
 
 # The type that revisions give to text. It compares and sorts by code point, whatever the server's locale.
 TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
@@ -324,6 +325,41 @@ acknowledgements = sa.Table(
     *(sa.Column(name, sa.Text, nullable=False) for name in ("key", "text")),
     sa.Column("effect", sa.Double),
     sa.Column("comment", sa.Text, nullable=False),
+    sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("recorded_by", sa.Text, nullable=False),
+)
+
+# A counterparty's new name, which holds for its transfers up to that number. The transfers themselves never change.
+collateral_renames = sa.Table(
+    "collateral_renames",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("last_transfer", sa.Integer, nullable=False),
+    *(sa.Column(name, sa.Text, nullable=False) for name in ("name", "new")),
+    sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("recorded_by", sa.Text, nullable=False),
+)
+
+# The seal on the trade versions from `first` to `last`, which were saved together. The table's name sorts after
+# trade_versions, so a copy fills it later and empties it sooner, and disturbs no seal.
+version_seals = sa.Table(
+    "version_seals",
+    metadata,
+    sa.Column("first", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("last", sa.Integer, nullable=False),
+    sa.Column("previous", sa.Integer, nullable=False),  # the `last` of the seal before it, or 0
+    sa.Column("ids", sa.Text, nullable=False),  # JSON: each version's trade, so that a deleted one can be named
+    sa.Column("digests", sa.Text, nullable=False),  # each version's, joined; see seal/digests.py
+    sa.Column("disturbed", sa.Boolean, nullable=False, server_default=sa.false()),  # see seal/watch.py
+)
+
+# The trade versions that were changed by hand, and then accepted as they stood. Rows are only ever added.
+accepted_breaks = sa.Table(
+    "accepted_breaks",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("trade_version", sa.BigInteger, nullable=False),  # its number
+    *(sa.Column(name, sa.Text, nullable=False) for name in ("id", "change", "digest", "reason")),
     sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
     sa.Column("recorded_by", sa.Text, nullable=False),
 )

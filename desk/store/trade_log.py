@@ -14,6 +14,7 @@ from desk.progress import Progress, quiet, tracked
 from desk.store import tables
 from desk.store.database import Database
 from desk.store.origins import Delivery, Hedging, Import, Origin, hedging_of, origin_cells, origin_of
+from desk.store.seal.sealing import insert_sealed
 from desk.store.trade_columns import RARE, USUAL, read_table
 from desk.trades.table import BLANK_ROW, COLUMNS, TradeTable
 from desk.trades.timeline import Timeline
@@ -236,7 +237,7 @@ class TradeLog:
         for at in range(0, len(changes), _AT_ONCE):
             progress("Saving trades", at / len(changes))
             batch = changes[at : at + _AT_ONCE]
-            numbers = (len(known.get(each.row["id"], ())) + 1 for each in batch)
+            numbers = (had[-1].number + 1 if (had := known.get(each.row["id"])) else 1 for each in batch)
             facts = (
                 (at_time, by, each.event, each.date, each.reason, number, *origin_cells(each.origin))
                 for each, number in zip(batch, numbers, strict=True)
@@ -245,8 +246,8 @@ class TradeLog:
             rare = zip(RARE, zip(*(_RARE_TERMS(each.row) for each in batch), strict=True), strict=True)
             names = (*USUAL, *(name for name, cells in rare if cells.count(BLANK_ROW[name]) < len(cells)))
             terms = itemgetter(*names)
-            self._database.insert(
-                _TABLE, (*names, *_FACTS), [terms(c.row) + f for c, f in zip(batch, facts, strict=True)]
+            insert_sealed(
+                self._database, (*names, *_FACTS), [terms(c.row) + f for c, f in zip(batch, facts, strict=True)]
             )
 
     def _rows(self, query: sa.Select[Any], ids: Collection[str] | None, progress: Progress = quiet) -> Iterator[Any]:

@@ -13,6 +13,7 @@ from desk.market.checks import label
 from desk.paths import sync_folder
 from desk.progress import Progress, quiet
 from desk.store import backups, tables
+from desk.store.access.roles import Duty
 from desk.store.address import Address, BookLocation, address_of
 from desk.store.audit.restores import Replaced, Restore
 from desk.store.connecting import connect
@@ -147,6 +148,7 @@ def _fill(
         with target.transaction(write=True):
             if not (blank and not target.table_names()) and _changes(target):
                 raise BookError(f"{address} already holds a book, and was left as it is; copy to a new or empty one")
+            target.require(Duty.RESTORE)
             _overwrite(source, target, progress)
             then(target)
 
@@ -154,6 +156,7 @@ def _fill(
 def _replace(source: Database, address: Address, progress: Progress, restoring: Restore) -> Path | None:
     """Back up a book and overwrite it, in one transaction so that no commit falls between. Return the backup."""
     with closing(connect(address)) as target:
+        target.require(Duty.RESTORE)
         blank, kept, replaced = target.is_blank(), None, Replaced()
         with target.transaction(write=True):
             if not blank or target.table_names():

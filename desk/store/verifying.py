@@ -14,6 +14,8 @@ from desk.progress import Progress
 from desk.store import tables
 from desk.store.database import Database
 from desk.store.rows import batches
+from desk.store.seal.breaks import Seal
+from desk.store.seal.sealing import last_number_used
 from desk.text import figure
 from desk.trades.table import COLUMNS, trade_of
 
@@ -27,7 +29,9 @@ def problems_of(database: Database, progress: Progress) -> list[str]:
         progress("Checking the book", 0.0)
         # Each kind of check relies on those before it.
         found = [f"the file is damaged: {each}" for each in database.damage()] or schema_problems(connection)
-        found = found or list(_records(database, progress)) or list(_closes(connection))
+        if not found:
+            found = list(_records(database, progress)) or list(_closes(connection))
+            found += [each.text for each in Seal(database).breaks(progress=progress)]
     return [*found[:_MOST], f"and {len(found) - _MOST:,} more"] if len(found) > _MOST else found
 
 
@@ -59,6 +63,7 @@ def schema_problems(connection: sa.Connection) -> list[str]:
 def _records(database: Database, progress: Progress) -> Iterator[str]:
     """Read every row of every table, and yield what is wrong with any."""
     versions, schema = Counter[str](), tables.metadata.sorted_tables
+    accepted = Seal(database).accepted_ids()
     for done, table in enumerate(schema):
         count = 0
         try:
@@ -68,7 +73,7 @@ def _records(database: Database, progress: Progress) -> Iterator[str]:
                 if table.name in _READERS:
                     yield from _unreadable(table, rows)
                 for row in rows if table is tables.trade_versions else ():
-                    if row.version != versions[row.id] + 1:
+                    if row.version != versions[row.id] + 1 and row.id not in accepted:
                         yield f"the trade {row.id} has version {row.version} where {versions[row.id] + 1} should be"
                     versions[row.id] = row.version
         except _UNREADABLE as error:
@@ -105,7 +110,7 @@ def _closes(connection: sa.Connection) -> Iterator[str]:
     for table in (tables.close_trades, tables.close_sums, tables.close_fixings):
         for number in sorted(set(connection.scalars(sa.select(table.c.close).distinct())) - numbers):
             yield f"{table.name} has rows of close number {number}, which is missing"
-    last = connection.scalar(sa.select(sa.func.max(tables.trade_versions.c.number))) or 0
+    last = last_number_used(connection)
     for number, date, version, seen in sorted(heads):
         name = f"the close of {date}, version {version}," if version > 1 else f"the close of {date}"
         if number > 1 and number - 1 not in numbers:

@@ -9,7 +9,7 @@ from desk import Desk
 from desk.arrays import as_dates
 from desk.dates.tenors import add_months
 from desk.internals import internals
-from desk.store import tables
+from desk.store.seal.sealing import insert_sealed
 from desk.store.trade_columns import USUAL
 from desk.trades.table import as_row
 from desk.trades.trade import Trade
@@ -62,7 +62,7 @@ def large_book(folder, count):
         with internals(desk).session.book.writing():
             for first in range(0, count, 50_000):
                 some = columns(min(count - first, 50_000), first)
-                internals(desk).session.book._database.insert(
-                    tables.trade_versions, list(some), list(zip(*some.values(), strict=True))
-                )
+                database, rows = internals(desk).session.book._database, list(zip(*some.values(), strict=True))
+                for at in range(0, len(rows), 500):
+                    insert_sealed(database, list(some), rows[at : at + 500])
     return folder / "book.db"

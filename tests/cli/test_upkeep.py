@@ -17,7 +17,11 @@ def test_verify_fails_with_what_it_found_until_a_backup_is_restored(run, textboo
     saved = run("backup", "--book", textbook.path)[0].strip()
     File(textbook.path).sql("UPDATE trade_versions SET version = 2")
     out, err = run("verify", "--book", textbook.path, status=1)
-    assert (out, "restore the latest backup" in err) == ("the trade T1 has version 2 where 1 should be\n", True)
+    assert out.splitlines() == [
+        "the trade T1 has version 2 where 1 should be",
+        "a version of the trade T1 was edited outside SwapDesk (row 1 of trade_versions)",
+    ]
+    assert "restore the latest backup" in err
     assert "What it held is kept in" in run("restore", saved, "--book", textbook.path)[1]
     assert "is sound" in run("verify", "--book", textbook.path)[1]
 

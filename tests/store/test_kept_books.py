@@ -48,4 +48,4 @@ def test_a_book_goes_to_a_server_and_back_whole(server, tmp_path):
         assert values_of(desk) == values(REVISION)
         desk.move_collateral("Sample Bank", 1)
         booked = {row.id for row in first.rows()["trade_versions"] if row.id.startswith("SD")}
-        assert (desk.book("pay 5m 2y 4"), len(desk.collateral())) == (f"SD{len(booked) + 1}", 2)
+        assert (desk.book("pay 5m 2y 4"), len(desk.collateral())) == (f"SD{len(booked) + 1}", 3)

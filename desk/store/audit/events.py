@@ -37,6 +37,8 @@ class Kind(StrEnum):
     BATCH = "batch"  # stands for many values that were added, or removed, together
     FEED = "feed"  # stands for a feed's ticks
     RESTORE = "restore"
+    ROLE = "role"  # a user's, in a book on PostgreSQL
+    SEAL = "seal"  # the acceptance of a trade version that was changed by hand
     CLOSE = "close"  # something that was done to a close, such as reopening it
 
 

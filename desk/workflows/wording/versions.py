@@ -65,8 +65,9 @@ def events(log: TradeLog, ids: Collection[str] | None, most: int | None) -> list
 
 
 def _event(versions: Sequence[TradeVersion], number: int) -> Event:
-    version, change = versions[number - 1], versions[number - 1].change
-    old = versions[number - 2].change.row if number > 1 else None
+    at = [each.number for each in versions].index(number)  # a version that was deleted by hand leaves a gap
+    version, change = versions[at], versions[at].change
+    old = versions[at - 1].change.row if at else None
     summary = summary_of(old, change.row) if old else in_words(change.row)
     facts = version.recorded_at, version.recorded_by, change.reason
     return Event(change.row["id"], number, change.event, change.date, *facts, _changes(old, change.row), summary)

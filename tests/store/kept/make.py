@@ -5,15 +5,17 @@ Run it once for each format that is released. A kept book is never made again, s
 
 import json
 import lzma
-import os
 import sys
 import tempfile
 from dataclasses import asdict
 from pathlib import Path
 
 from desk import Agreement, BasisSwap, BondFuture, Desk, Fra, Future, HullWhite, Quote, Swap
+from desk.store import database
+from desk.store.seal.calls import accept_breaks
 from desk.store.tables import REVISION
 from desk.workflows.samples.books import copy_sample
+from tests.store.places import File
 
 FOLDER = Path(__file__).parent
 _BASKET = "date,contract,future_price,coupon,maturity,price\n2026-08-04,TYZ26,111.5,4.25,2033-11-15,100.5\n"
@@ -42,6 +44,11 @@ def fill(desk, folder):
         desk.copy("O4", **terms, expiry=None, premium=1_000.0)
     desk.set_agreement("Sample Bank", Agreement(credit_spread=0.012))
     desk.move_collateral("Sample Bank", 250_000, note="first call")
+    desk.add_name("counterparty", "Sample Fund")
+    desk.move_collateral("Sample Fund", -10_000)
+    desk.rename("counterparty", "Sample Fund", "Sample Trust")
+    File(desk.path).sql("UPDATE trade_versions SET reason = 'typed in by hand' WHERE id = 'FRA'")
+    accept_breaks(desk.path, "FRA", reason="only its note was changed")
     desk.set_limit("total", 1e6)
     desk.save_scenario("Up a little", "+10")
     desk.settle_expiries()
@@ -125,7 +132,7 @@ def _flat(found, path=()):
 def main():
     if (kept := FOLDER / f"{REVISION}.db.xz").exists():
         sys.exit(f"{kept} is already kept")
-    os.environ["LOGNAME"] = "trader"
+    database.account_name = lambda: "trader"  # so that the book names nobody
     with tempfile.TemporaryDirectory() as folder:
         with Desk.open(book := copy_sample("options", Path(folder) / "book.db")) as desk:
             fill(desk, Path(folder))
