@@ -14,11 +14,15 @@ from desk.files.export.reports import Column, Report
 from desk.internals import internals
 from desk.risk.credit.exposure import NO_AGREEMENT
 from desk.risk.pnl.parts import Pnl
+from desk.store.closes import Head
 from desk.text import figure
+from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.record import ClosedDay
+from desk.workflows.closing.versions.earlier_days import left_out_in_words
 from desk.workflows.entry.typed_agreement import TERMS, agreement_of, texts_of
 from desk.workflows.studies import closed
 from desk.workflows.studies.pnl import keys_of
+from desk.workflows.studies.versions.changes import days_restated
 
 
 def _summary(days: Sequence[ClosedDay], title: str) -> Report:
@@ -48,6 +52,29 @@ def _summary(days: Sequence[ClosedDay], title: str) -> Report:
     )
 
 
+def _with_restatement(summary: Report, closes: Closes, heads: Sequence[Head]) -> Report:
+    """Add each restated day's old and new figures to a summary, and name the trades that were left out."""
+    old = [closes.day(closes.find(head.date, head.version - 1)) for head in heads]
+    table = days_restated(old, new := [closes.day(head) for head in heads])
+    lines = [
+        f"{now.date}, version {now.version}: PV {figure(was.pv, 2)} → {figure(now.pv, 2)}, "
+        f"P&L {figure(was.pnl.total, 2)} → {figure(now.pnl.total, 2)}"
+        for was, now in zip(old, new, strict=True)
+    ]
+    if left_out := closes.left_out(heads[0]):
+        say(f"Warning: {left_out_in_words(heads[0].date, sorted(left_out))}")
+    rows = [dict(zip((each.key for each in table.columns), row, strict=True)) for row in table.rows]
+    return replace(summary, facts={**summary.facts, "restated": rows}, notes=[*summary.notes, "", *lines])
+
+
+def reopen(book: str, reason: str, date: dt.date | None) -> None:
+    with opened(book, None) as desk:
+        day = desk.reopen_day(reason, date)
+        say(
+            f"{day.date} is open again, and its version {day.version} is kept. swapdesk eod --date {day.date} closes it."
+        )
+
+
 def _warn(days: Sequence[ClosedDay]) -> None:
     for day in days:
         for each in day.warnings:
@@ -68,7 +95,6 @@ def eod(
 ) -> None:
     with opened(book, date) as desk:
         closes, closing = internals(desk).closes, internals(desk).closing
-        known = len(closes.heads)
         try:
             with progress_bar() as progress:
                 if start or end:
@@ -83,13 +109,16 @@ def eod(
         if closing.backup_failure:
             say(f"Warning: {closing.backup_failure}")
         _warn(days)
-        say(closed.in_words(days[-1]) + (" It already was, so nothing was done." if len(closes.heads) == known else ""))
-        destination.write(marked(_summary(days, "End of day"), desk, {}))
+        say(closed.in_words(days[-1]) + ("" if closing.just_saved else " It already was, so nothing was done."))
+        summary = _summary(days, "End of day")
+        if restate and closing.just_saved:
+            summary = _with_restatement(summary, closes, closing.just_saved)
+        destination.write(marked(summary, desk, {}))
         for path in reports:
             desk.save_report(path)
         if roll:
             say(closing.carry_forward())
-        elif days[-1].next_date not in desk.dates:
+        elif not closes.standing(days[-1].date + dt.timedelta(1)) and days[-1].next_date not in desk.dates:
             say(f"swapdesk roll carries its quotes to {days[-1].next_date}.")
 
 
@@ -102,7 +131,10 @@ def check(book: str, date: dt.date | None, destination: Destination, *, strict: 
         _warn([day])
         if closing.closed:
             say(f"It is closed, and since then these have changed: {'; '.join(closing.changes) or 'nothing'}")
-        destination.write(marked(_summary([day], "End of day, checked and not saved"), desk, {}))
+        summary = _summary([day], "End of day, checked and not saved")
+        if closing.closed and closing.preview:
+            summary = _with_restatement(summary, closing.closes, list(closing.closes.drafts))
+        destination.write(marked(summary, desk, {}))
     if strict and day.warnings:
         raise DeskError("a strict close allows no warning")
 

@@ -1,5 +1,6 @@
 """The P&L tab, which also shows the closed days, and the Credit tab."""
 
+import datetime as dt
 from typing import ClassVar
 
 from PySide6.QtCore import Signal
@@ -18,7 +19,9 @@ _PERIODS = {"the day": "day", "the month": "month", "the year": "year", "every c
 class PnlTab(StudyPane):
     """Shows P&L attribution and the reports on closed days, and has the button that closes the day."""
 
-    close_wanted = Signal()
+    close_wanted, reopen_wanted = Signal(), Signal()
+    restate_wanted = Signal(object)  # the selected close's date, or None
+    version_wanted = Signal(object, int)  # the selected close's date and version
     table_share = 50
     VIEWS: ClassVar = choices_of(Tab.PNL)
 
@@ -27,10 +30,27 @@ class PnlTab(StudyPane):
         self.choice("period", "For", _PERIODS, "Up to the market date.")
         self.choice("span", "For", [*list(_PERIODS)[2:], "the month"], "Up to the market date.")
         self.push("close", "Close the day…", self.close_wanted.emit, "F9")
+        self.push("version", "What changed…", self.activated, "The selected version, and its report (Enter)")
+        self.push("restate", "Restate…", lambda: self.restate_wanted.emit(self._chosen_date), "The selected day")
+        self.push("reopen", "Reopen the last…", self.reopen_wanted.emit)
 
     def follow(self, snapshot: Snapshot) -> None:
         period = [self._period] if self.VIEWS[self.text("show")][0] == "pnl" else []
-        self.show_only("show", "close", *period)
+        self.show_only("show", "close", *period, *(("version", "restate", "reopen") if self._lists_closes else ()))
+
+    @property
+    def _lists_closes(self) -> bool:
+        return self.VIEWS[self.text("show")][0] == "closes"
+
+    @property
+    def _chosen_date(self) -> dt.date | None:
+        return dt.date.fromisoformat(text) if (text := self.chosen_cell("date")) else None
+
+    def activated(self) -> None:
+        if self._lists_closes and (date := self._chosen_date):
+            self.version_wanted.emit(date, int(self.chosen_cell("version")))
+        elif self._lists_closes:
+            self.refuse(InputError("select a close in the list first"))
 
     @property
     def _period(self) -> str:

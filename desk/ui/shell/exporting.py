@@ -1,5 +1,6 @@
 """File > Export: the book's records, any table on show, and the plot."""
 
+import datetime as dt
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -100,12 +101,19 @@ class Exporting:
 
     def report(self) -> None:
         """Save the report of the last close on or before the market date."""
-        window, parent = self._window, QApplication.activeModalWidget() or self._window
+        parent = QApplication.activeModalWidget() or self._window
         if not (since := self._parts.worker.snapshot and self._parts.worker.snapshot.since_close):
             self._refuse(parent, DeskError("no day up to the market date has been closed, so there is no report"))
-        elif path := self._path(parent, f"end of day {since.date}", _REPORTS, figures=False):
+        else:
+            self.report_of(since.date)
+
+    def report_of(self, date: dt.date, version: int | None = None) -> None:
+        """Save the report of one version of a close, by default the one that stands."""
+        window, parent = self._window, QApplication.activeModalWidget() or self._window
+        name = f"end of day {date}" + (f", version {version}" if version else "")
+        if path := self._path(parent, name, _REPORTS, figures=False):
             self._parts.worker.ask(
-                lambda desk: desk.save_report(path, since.date),
+                lambda desk: desk.save_report(path, date, version=version),
                 lambda _: window.statusBar().showMessage(f"Saved the report as {path}", _SHOWN),
                 partial(self._refuse, window),
                 redraws=False,

@@ -72,8 +72,11 @@ class MainWindow(QMainWindow):
         self.panes.hedges.hedge_wanted.connect(self.trading.book_hedge)
         self.panes.risk.event_wanted.connect(self.trading.event)
         self.panes.risk.settling_wanted.connect(self.trading.settle_expiries)
-        self.end_of_day = EndOfDay(parts, self.exporting.report)
+        self.end_of_day = EndOfDay(parts, self.exporting.report, self.exporting.report_of)
         self.panes.pnl.close_wanted.connect(self.end_of_day.close)
+        self.panes.pnl.restate_wanted.connect(self.end_of_day.restate)
+        self.panes.pnl.reopen_wanted.connect(self.end_of_day.reopen)
+        self.panes.pnl.version_wanted.connect(self.end_of_day.show_version)
         self.panes.credit.agreement_wanted.connect(self.end_of_day.agreement)
         self.panes.credit.collateral_wanted.connect(self.end_of_day.collateral)
         for tab in (self.panes.board, *self.panes.studies):

@@ -195,6 +195,8 @@ class Menus:
         self._add(closing, "&Close the day…", day.close, "F9")
         self._add(closing, "Catch &up several days…", day.catch_up, writes=True)
         self._add(closing, "&Roll to the next business day", day.roll, writes=True)
+        self._add(closing, "Re&open the last close…", day.reopen, writes=True)
+        self._add(closing, "Res&tate a close…", lambda: day.restate(), writes=True)
         self._add(closing, "&Save the last close's report…", exporting.report)
         closing.addSeparator()
         self._add(closing, "&P&&L", partial(panes.go_to, panes.pnl), "Alt+6")

@@ -1,24 +1,38 @@
-"""A day's close, worked out in full before any of it is saved."""
+"""A day's close, worked out in full before any of it is saved. Restating it works out the later closes again too."""
 
 import datetime as dt
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from desk.errors import DeskError
-from desk.internals import internals
+from desk.market.market import Market
+from desk.pricing.engine import Engine
+from desk.pricing.estimates import estimates_used
 from desk.progress import Progress
-from desk.risk.credit.exposure import Credit, changed_counterparties
+from desk.risk.credit.exposure import changed_counterparties
 from desk.store.closes import SAVING_STAGE, Head
 from desk.store.repository import Repository
-from desk.text import counted, listed
 from desk.workflows.closing import checks
-from desk.workflows.closing.closes import Closes
+from desk.workflows.closing.closes import LEFT_OUT
 from desk.workflows.closing.day import DayToClose
+from desk.workflows.closing.exceptions.closed_marks import AUDITED
 from desk.workflows.closing.parts.assembly import record_of
 from desk.workflows.closing.parts.pnl import trade_rows
 from desk.workflows.closing.record import ClosedDay, closed_day, fixings_of
-from desk.workflows.open_book.session import Session
-from desk.workflows.risk.kit import Risk
+from desk.workflows.closing.versions import earlier_days
+from desk.workflows.closing.versions.basis import Basis
+from desk.workflows.closing.versions.differences import (
+    Changed,
+    Difference,
+    TradesTaken,
+    changed_trades,
+    differing,
+    in_brief,
+    market_differences,
+)
+from desk.workflows.closing.versions.drafts import Draft, DraftCloses
+from desk.workflows.open_book.session import Session, no_quotes
+from desk.workflows.risk.service import RiskService
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,109 +54,174 @@ class Closing:
 
 
 class PreparedClose:
-    """The figures and checks of a close that is not saved yet. It has the attributes of `Closing`."""
+    """The figures and checks of a close that is not saved yet. It has the attributes of `Closing`.
 
-    def __init__(self, session: Session, closes: Closes, risk: Risk, progress: Progress) -> None:
-        self._engine, self._closes, self._heads = internals(risk.valuation).engine, closes, closes.heads
-        self._prepared_on = session.engine  # unlike the close's own engine, this may have estimated fixings
-        self.date = date = risk.date
-        if (last := closes.latest()) and last.date > date:
-            raise DeskError(
-                f"{date} is before the last close, of {last.date}, so it cannot be closed. A correction to an earlier "
-                "day shows in the next close, or in a restatement of the last"
-            )
-        self._last = last if last and last.date == date else None
-        self._number = session.last_version
-        self.closed = closes.day(self._last) if self._last else None
-        self.changes = (
-            tuple(self._changes(self._last, session.book, internals(risk).saved.credit(date))) if self._last else ()
-        )
+    It is of the book as the session last read it, and takes no trade version that has been added since. The date is
+    the market date, or any date that is closed.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        closes: DraftCloses,
+        risk: RiskService,
+        date: dt.date,
+        progress: Progress,
+    ) -> None:
+        self._session, self._closes, self._risk, self.date = session, closes, risk, date
+        self.later = closes.standing(date + dt.timedelta(1))  # the closes that would follow a restatement
+        self._old = next(iter(closes.standing(date, date)), None)
+        if self.later and not self._old:
+            raise DeskError(f"{self._out_of_order}. Its P&L is in the close of {self.later[0].date}")
+        self.closed = closes.day(self._old) if self._old else None
+        self.reopened = own[-1].reopened if (own := closes.versions(date)) else None
+        self.changes: tuple[str, ...] = ()
         self.faults: tuple[str, ...] = ()
         self.warnings: tuple[str, ...] = self.closed.warnings if self.closed else ()
-        self._record: dict[str, Any] = {}
-        self._trades: dict[str, list[Any]] = {}
-        if self.closed and not self.changes:
-            return
-        progress("Valuing the book", 0.0)
-        self.faults, self.warnings = tuple(checks.faults(risk.valuation)), ()
-        if not self.faults:
-            progress("Working out the cash", 0.15)
-            before, own = closes.before(date), self._engine is session.engine
-            running = closes.running(before, fresh=True) if own else closes.running_to(before, self._engine)
-            self.faults = tuple(checks.cash_faults(running.ledger.problems, session.engine.market))
-        if not self.faults:
-            progress("Explaining the P&L", 0.35)
-            explained = running.explainer.at(self._engine, risk.valuation.trades.pv)
-            progress("Looking at the next day", 0.85)
-            day = DayToClose(risk, explained, before, self._number, session.dates, closes, session.book)
-            self._record, self._trades = record_of(day), trade_rows(day)
-            self.warnings = tuple(self._record["warnings"])
+        self.left_out: Sequence[str] = ()  # the trades with no trade date that were booked after the date was closed
+        self._markets: list[Market] = []  # of the drafts
+
+        on_market_date = date == session.engine.market.date
+        market = session.engine.market if on_market_date else self._book_market(date)
+        if not market.quotes:
+            raise no_quotes(date, session.dates)
+        self._basis = Basis(market, closes.saved, session.mark, self.later[-1].date if self.later else date)
+        if self._old and self.later:
+            market = earlier_days.corrected_market(closes.baseline(self._old).market, market)
+            self.left_out = self._left_out(self._old)
+        if self._old:
+            self.changes = in_brief(self._differences(self._old, market))
+            if not self.changes:
+                return
+        first = self._within(progress, date, 0)
+        engine = session.engine if on_market_date and not self.later else self._engine(market, self.left_out, first)
+        self._draft(engine, self.left_out, first)
+        for at, old in enumerate(self.later, 1):
+            if not self.faults:
+                self._follow(old, self._within(progress, old.date, at))
+        self.warnings = () if self.faults else tuple(self.previews[0].warnings)
+
+    @property
+    def _out_of_order(self) -> str:
+        return f"{self.date} is before the last close, of {self.later[-1].date}, so it cannot be closed"
+
+    @property
+    def previews(self) -> list[ClosedDay]:
+        """The closes as they would be saved, in order of date. There are none after a fault, or if nothing changed."""
+        return [] if self.faults else [closed_day(head, each.record) for head, each in self._closes.drafts.items()]
+
+    @property
+    def preview(self) -> ClosedDay | None:
+        """The date's own close as it would be saved, or None if there are faults or nothing has changed."""
+        return next(iter(self.previews), None)
+
+    @property
+    def closes(self) -> DraftCloses:
+        """The book's closes as they would be once this is saved."""
+        return self._closes
 
     def findings(self) -> Closing:
         return Closing(self.date, self.closed, self.changes, self.faults, self.warnings)
 
-    @property
-    def preview(self) -> ClosedDay | None:
-        """The close as it would be saved, or None if there are faults or nothing has changed."""
-        version = self._last.version + 1 if self._last else 1
-        return (
-            closed_day(Head(0, self.date, version, "", dt.datetime.min, "", 0), self._record) if self._record else None
-        )
+    def _within(self, progress: Progress, date: dt.date, at: int) -> Progress:
+        """Return the progress of one of the days that are worked out."""
+        if not self.later:
+            return progress
+        return lambda _, share: progress(f"Restating {date}", (at + share) / (len(self.later) + 1))
 
-    def _changes(self, head: Head, book: Repository, credit: Credit) -> list[str]:
-        """Return, in words, what has changed in the book since the date's existing close."""
-        then, now = self._closes.baseline(head).market, self._engine.market
-        old, new = then.fixings.rates, fixings_of(now)
-        touched = book.log.touched(head.trade_versions, head.date, head.date)
-        tables = (
-            book.log.table(head.date, touched, until).traded_by(head.date) for until in (head.trade_versions, None)
-        )
-        was, are = ({row["id"]: row for row in table.rows()} for table in tables)
-        differing = {
-            "quote": _differing(then.every_quote, now.every_quote),
-            "parameter": _differing(then.parameters, now.parameters),
-            "fixing": [f"{index} of {date}" for index, date in _differing(old, new)],
-            "trade": _differing(was, are),
-            "credit position": changed_counterparties(self.closed.exposures if self.closed else (), credit),
-        }
-        found = [f"{counted(len(names), kind)} ({listed(names, 4)})" for kind, names in differing.items() if names]
-        if not then.setup.is_like(now.setup):
-            found.append("the indexes, holidays, meeting dates or curve settings")
-        return found
+    def _book_market(self, date: dt.date) -> Market:
+        with self._session.book.reading():
+            return self._session.book.market(date, like=self._session.engine.market)
+
+    def _left_out(self, old: Head) -> list[str]:
+        return earlier_days.left_out(self._closes, self._session.book.log.up_to(self._session.last_version), old)
+
+    def _engine(self, market: Market, left_out: Sequence[str], progress: Progress) -> Engine:
+        progress("Reading the book", 0.0)
+        trades = self._session.book.log.table(market.date, until=self._session.last_version)
+        return Engine.of(market, earlier_days.without(trades, left_out))
+
+    def _differences(self, old: Head, market: Market) -> list[Difference]:
+        """Return what has changed in the book since the date's existing close."""
+        closes, found = self._closes, list(market_differences(self._closes.baseline(old).market, market))
+        was, now = TradesTaken(old.trade_versions, closes.left_out(old)), self._session.last_version
+        trades = changed_trades(self._session.book.log, self.date, was, TradesTaken(now, self.left_out))
+        parties = changed_counterparties(closes.day(old).exposures, closes.saved.credit(self.date))
+        if self.later:  # an index that has been defined since is no change to this day
+            found = [each for each in found if each.kind is not Changed.SETTING]
+        found += [Difference(Changed.TRADE, name) for name in trades]
+        return found + [Difference(Changed.CREDIT, name) for name in parties]
+
+    def _follow(self, old: Head, progress: Progress) -> None:
+        """Work a later day out again, from the draft of the day before it."""
+        frozen, left_out = self._closes.market(old), self._left_out(old)
+        market = earlier_days.following_market(frozen, self._book_market(old.date), self.date)
+        self._draft(self._engine(market, left_out, progress), left_out, progress)
+        self.faults = tuple(f"on {old.date}, which follows it: {each}" for each in self.faults)
+
+    def _draft(self, engine: Engine, left_out: Sequence[str], progress: Progress) -> None:
+        """Add the draft of the engine's date, or else set the faults."""
+        session, closes, market = self._session, self._closes, engine.market
+        # An estimate that counts stops the close. One that does not is left out, so that no part of the close takes it.
+        if market.fixings.estimated and not estimates_used(engine):
+            engine = engine.with_market(replace(market, fixings=market.fixings.as_of(dt.date.min)))
+        progress("Valuing the book", 0.0)
+        self._markets.append(engine.market)
+        risk, before = self._risk.view_of(engine, None, None, tuple(self._markets)), closes.before(market.date)
+        self.faults = tuple(checks.faults(risk.valuation))
+        if self.faults:
+            return
+        progress("Working out the cash", 0.15)
+        running = closes.running_to(before, engine, left_out)
+        self.faults = tuple(checks.cash_faults(running.ledger.problems, market))
+        if self.faults:
+            return
+        progress("Explaining the P&L", 0.35)
+        explained = running.explainer.at(engine, risk.valuation.trades.pv)
+        progress("Looking at the next day", 0.85)
+        day = DayToClose(risk, explained, before, session.last_version, session.dates, closes, session.book)
+        record = record_of(day) | ({LEFT_OUT: left_out} if left_out else {})
+        if self.later:
+            # The next close must still report what has been changed on the days whose marks stay frozen.
+            record[AUDITED] = closes.record(closes.find(day.date)).get(AUDITED, 0)
+        draft = Draft(closes.next_head(day.date), record, trade_rows(day), fixings_of(engine.market))
+        closes.add(draft.packed() if self.later else draft)
 
     def require_ready(self, reason: str, *, strict: bool) -> None:
-        """Raise DeskError if the close cannot be saved. `reason` is given for a restatement, and only then."""
+        """Raise DeskError if the close cannot be saved. `reason` is needed to restate, and optional once reopened."""
+        if self.later and not reason:
+            raise DeskError(f"{self._out_of_order}. To correct its close, restate it with a reason")
         if self.faults:
-            raise DeskError("\n".join([f"{self.date} was not closed:", *self.faults]))
+            raise DeskError("\n".join([f"{self.date} was not {'restated' if self.later else 'closed'}:", *self.faults]))
         if self.closed and not reason:
             raise DeskError(
                 f"{self.date} is closed, and since then these have changed: {'; '.join(self.changes)}. "
                 "To correct the close, restate it with a reason"
             )
-        if reason and not self.closed:
+        if reason and not (self.closed or self.reopened):
             raise DeskError(f"{self.date} has not been closed, so there is nothing to restate")
         if strict and self.warnings:
             raise DeskError(
                 "\n".join([f"{self.date} was not closed, because a strict close allows no warning:", *self.warnings])
             )
 
-    def save(self, session: Session, reason: str, progress: Progress) -> None:
-        """Store the close, inside the caller's transaction."""
-        heads = tuple(session.book.closes.heads())
-        if first := next((head for head in heads if head.date == self.date and head not in self._heads), None):
-            raise DeskError(
-                f"{self.date} has just been closed by {first.recorded_by}, at {first.recorded_at:%H:%M:%S} UTC, "
-                "so this close was not saved"
+    def save(self, book: Repository, reason: str, progress: Progress) -> list[Head]:
+        """Store the close and the later days' new versions in the caller's transaction, and return their heads."""
+        self._basis.require_unchanged(book)
+        if self.reopened:
+            reason = "; ".join(filter(None, [f"reopened: {self.reopened.reason}", reason]))
+        closes, drafts = self._closes, list(self._closes.drafts.values())
+        fixings = closes.fixings(closes.saved.close_versions[-1] if closes.saved.close_versions else None)
+        for at, draft in enumerate(drafts):
+
+            def within(stage: str, share: float, at: int = at) -> None:
+                progress(stage, (at + share) / len(drafts))
+
+            head, why = draft.head, f"follows the restatement of {self.date}: {reason}" if at else reason
+            changes = {key: draft.fixings.get(key) for key in differing(fixings, draft.fixings)}
+            book.closes.add(
+                head.date, head.version, why, head.trade_versions, draft.record, draft.trades, changes, within
             )
-        if session.engine is not self._prepared_on or heads != self._heads:
-            raise DeskError(f"the book changed while {self.date} was being closed, so it was not; close it again")
-        old, new = self._closes.fixings(self._closes.latest()), fixings_of(self._engine.market)
-        changes = {key: new.get(key) for key in _differing(old, new)}
-        version = self._last.version + 1 if self._last else 1
-        session.book.closes.add(self.date, version, reason, self._number, self._record, self._trades, changes, progress)
+            fixings = dict(draft.fixings)
         progress(SAVING_STAGE, 1.0)
-
-
-def _differing(old: Any, new: Any) -> list[Any]:
-    """Return the keys whose values differ between two mappings, sorted."""
-    return sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key))
+        return list(closes.drafts)

@@ -2,22 +2,22 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import contextmanager, suppress
 
-from desk.errors import BackupWarning, DeskError, ScratchError
+from desk.errors import BackupWarning, BusyError, DeskError, InputError, ScratchError
 from desk.market.checks import a_date, label
 from desk.market.market import MarketEdit
-from desk.pricing.estimates import estimates_used
 from desk.progress import Cancelled, Progress, quiet
-from desk.store.audit.events import Source
-from desk.store.closes import SAVING_STAGE
+from desk.store.audit.events import Entry, Kind, Source
+from desk.store.closes import SAVING_STAGE, Head
 from desk.workflows.closing.close import PreparedClose
 from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.pnl import PeriodPnl
 from desk.workflows.closing.record import ClosedDay
 from desk.workflows.closing.roll import Roll, carried_forward, estimated_fixings
 from desk.workflows.closing.tomorrow import next_business_day
+from desk.workflows.closing.versions.basis import OutdatedError
+from desk.workflows.closing.versions.drafts import DraftCloses
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.caller_warnings import warn_caller
 from desk.workflows.open_book.names import NameBook
@@ -26,6 +26,8 @@ from desk.workflows.risk.service import RiskService
 from desk.workflows.samples.old_copies import complete_old_copy
 
 _Date = dt.date | str | None
+_STARTS = 3  # how often a close is worked out, while what it rests on keeps changing
+_WAITS = 6  # how often it waits for its turn to write; a file's writers do not queue, so busy ones can keep it out
 
 
 class ClosingService:
@@ -34,21 +36,48 @@ class ClosingService:
     def __init__(self, session: Session, names: NameBook, archive: Archive, closes: Closes, risk: RiskService) -> None:
         self._session, self._names, self._archive, self._closes, self._risk = session, names, archive, closes, risk
         self.backup_failure = ""  # the message, if the backup after the last close failed
-        self._backup_due = False
+        self.just_saved: list[Head] = []  # the versions that were saved in the last `backed_up` block
 
-    def prepare(self, progress: Progress = quiet) -> PreparedClose:
-        """Work out the close of the market date, and save nothing."""
+    def prepare(self, progress: Progress = quiet, date: dt.date | None = None) -> PreparedClose:
+        """Work out the close of the market date, or the restatement of a closed `date`, and save nothing."""
         self._refuse_scratch("closed")
-        engine = self._session.quoted_engine()
-        # An estimate that counts stops the close. One that does not is left out, so that no part of the close takes it.
-        if engine.market.fixings.estimated and not estimates_used(engine):
-            engine = engine.with_market(replace(engine.market, fixings=engine.market.fixings.as_of(dt.date.min)))
-        risk = self._risk.view_of(engine, None, None, [engine.market])
-        return PreparedClose(self._session, self._closes, risk, progress)
+        session = self._session
+        today = session.current_engine().market.date
+        if date:
+            self._closes.find(date)
+        closes = DraftCloses(session, self._archive, self._closes)
+        return PreparedClose(session, closes, self._risk, date or today, progress)
 
     def close_day(self, *, strict: bool = False, restate: str = "", progress: Progress = quiet) -> ClosedDay:
         with self.backed_up(progress):
-            return self.save(self.prepare(progress), restate, progress, strict=strict)
+            return self._close(None, restate, progress, strict=strict)
+
+    def restate_day(self, date: dt.date | str, reason: str, progress: Progress = quiet) -> list[ClosedDay]:
+        """Restate a closed day, and return the versions that this made. There are none if nothing has changed."""
+        date, reason = a_date(date, "date"), _a_reason(reason, "a restatement")
+        with self.backed_up(progress):
+            self._close(date, reason, progress, strict=False)
+            return [self._closes.day(head) for head in self.just_saved]
+
+    def reopen_day(self, reason: str, date: _Date = None) -> ClosedDay:
+        """Reopen the last close, and return it. If a `date` is given, that must be the last close's."""
+        self._refuse_scratch("reopened")
+        reason, wanted = _a_reason(reason, "reopening a close"), a_date(date, "date") if date else None
+        try:
+            with self._session.saving():
+                self._archive.forget()
+                if not (last := self._closes.latest()):
+                    raise DeskError("no day is closed, so there is nothing to reopen")
+                if wanted and self._closes.find(wanted) != last:
+                    raise DeskError(
+                        f"only the last close can be reopened, and that is of {last.date}; restate {wanted} instead"
+                    )
+                self._session.book.closes.reopen(last, reason)
+                entry = Entry(Kind.CLOSE, "reopened", last.date, f"version {last.version}", "open", reason=reason)
+                self._session.book.audit.add([entry])
+        finally:
+            self._archive.forget()
+        return self._closes.day(self._closes.find(last.date, last.version))
 
     def close_days(
         self, start: _Date = None, end: _Date = None, *, strict: bool = False, progress: Progress = quiet
@@ -60,7 +89,7 @@ class ClosingService:
     def backed_up(self, progress: Progress) -> Iterator[None]:
         """Back the book up once after the closes saved in this block, even if a later day is refused."""
         self._session.book.require_writable()
-        self.backup_failure, self._backup_due = "", False
+        self.backup_failure, self.just_saved = "", []
         complete_old_copy(self._session)
         try:
             yield
@@ -73,20 +102,34 @@ class ClosingService:
 
     def save(self, closing: PreparedClose, reason: str, progress: Progress, *, strict: bool = False) -> ClosedDay:
         """Save a prepared close, inside `backed_up`. `reason` is needed to restate a day that is closed."""
-        if closing.closed and not closing.changes:
+        if closing.closed and not closing.changes and (reason or not closing.later):
             return closing.closed
         closing.require_ready(reason := label(reason, "restate"), strict=strict)
-        try:
-            with self._session.saving():
-                closing.save(self._session, reason, progress)
-        finally:
-            self._archive.forget()
-        self._backup_due = True
-        return self._closes.day(self._closes.find(closing.date))
+        for waits_left in reversed(range(_WAITS)):
+            try:
+                self._session.refresh()  # so that little is left to read while the other writers wait
+                with self._session.saving():
+                    saved = closing.save(self._session.book, reason, progress)
+                break
+            except BusyError:
+                if not waits_left:
+                    raise
+                progress("Waiting for the book's other writers", 0.0)
+            finally:
+                self._archive.forget()
+        self.just_saved += [self._closes.find(each.date, each.version) for each in saved]
+        return self._closes.day(self._closes.find(closing.date, saved[0].version))
+
+    def _close(self, date: dt.date | None, reason: str, progress: Progress, *, strict: bool) -> ClosedDay:
+        """Work a close out and save it. If something that it rests on changes meanwhile, start again."""
+        for _ in range(_STARTS - 1):
+            with suppress(OutdatedError):
+                return self.save(self.prepare(progress, date), reason, progress, strict=strict)
+        return self.save(self.prepare(progress, date), reason, progress, strict=strict)
 
     def closed_days(self) -> list[ClosedDay]:
         self._session.refresh()
-        return [self._closes.day(head) for head in self._closes.heads]
+        return [self._closes.day(head) for head in sorted(self._closes.heads, key=lambda head: head.date)]
 
     def closed_day(self, date: _Date = None, *, version: int | None = None) -> ClosedDay:
         return self._closes.day(self._closes.find(self._session.date_or_market_date(date), version))
@@ -138,7 +181,7 @@ class ClosingService:
 
     def _back_up(self, progress: Progress) -> None:
         try:
-            if self._backup_due:
+            if self.just_saved:
                 self._session.book.back_up_close(lambda _, share: progress("Backing up the book", share))
         except DeskError as error:
             cause = "it was cancelled" if isinstance(error, Cancelled) else error
@@ -164,7 +207,7 @@ class ClosingService:
                 continue
             try:
                 self._session.refresh(date)
-                found.append(self.save(self.prepare(within), "", within, strict=strict))
+                found.append(self._close(None, "", within, strict=strict))
             except DeskError as error:
                 if found and found[-1].date not in closed:
                     cause = "it was cancelled" if isinstance(error, Cancelled) else error
@@ -173,3 +216,9 @@ class ClosingService:
         if self._session.engine.market.date != dates[-1]:
             self._session.refresh(dates[-1])
         return found
+
+
+def _a_reason(text: str, action: str) -> str:
+    if not (reason := label(text, "reason")):
+        raise InputError(f"{action} needs a reason", "reason")
+    return reason

@@ -33,7 +33,8 @@ class ClosingMethods:
 
         Args:
             strict: Whether a warning stops the close.
-            restate: The reason for closing the date again, if it is closed and has changed since.
+            restate: The reason for closing the date again, if it is closed and has changed since. Any later closes
+                follow, as for `restate_day`.
             progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop
                 the work by raising.
 
@@ -62,8 +63,31 @@ class ClosingMethods:
         """
         return self._services.closing.close_days(start, end, strict=strict, progress=progress)
 
+    def restate_day(self, date: dt.date | str, reason: str, *, progress: Progress = quiet) -> list[ClosedDay]:
+        """Close a closed day again, on its corrected marks and trades, and work out each later close again from it.
+
+        The later days keep their own marks. All the new versions are saved, or none is, and the old ones are kept.
+        They are returned in order of date. If nothing has changed on that day, there are none.
+
+        Args:
+            date: The closed day. It need not be the market date.
+            reason: Why it is restated. It is kept with each new version.
+            progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop
+                the work by raising.
+        """
+        return self._services.closing.restate_day(date, reason, progress)
+
+    def reopen_day(self, reason: str, date: _Date = None) -> ClosedDay:
+        """Reopen the last close, and return it. Its day is open until it is closed again, as a new version.
+
+        Args:
+            reason: Why it is reopened. It is kept with the close, and in the audit trail.
+            date: The date that the last close is expected to have. If it has another, nothing is reopened.
+        """
+        return self._services.closing.reopen_day(reason, date)
+
     def closed_days(self) -> list[ClosedDay]:
-        """Return every version of every close, oldest first."""
+        """Return every version of every close, reopened or not, by date and then by version."""
         return self._services.closing.closed_days()
 
     def closed_day(self, date: _Date = None, *, version: int | None = None) -> ClosedDay:

@@ -1,0 +1,1 @@
+"""The forms that reopen and restate a close, and show what a version changed."""

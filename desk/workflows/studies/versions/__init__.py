@@ -1,0 +1,1 @@
+"""The reports on the versions of a close."""
