@@ -110,6 +110,8 @@ class CloseForm(LongForm):
             return
         self.closing, restating = closing, closing.closed
         changes = [f"Changed since it was closed: {'; '.join(closing.changes)}.", ""] if restating else []
+        if reopened := closing.reopened:
+            changes = [f"It was reopened by {reopened.recorded_by}: {reopened.reason}", ""]
         self.list_out([*changes, *_figures(day), *_found("warning", day.warnings)])
         if restating:
             self.headline.say(
@@ -124,9 +126,7 @@ class CloseForm(LongForm):
         self.ok.setText("Restate" if restating else "Close the day")
         self.ok.setEnabled(True)
         (self.fields["restate"] if restating else self.ok).setFocus()
-        self.say(
-            "Both versions are kept." if restating else "A closed day never changes. A correction is a restatement."
-        )
+        self.say("Both versions are kept." if restating else "To correct a closed day, reopen it or restate it.")
 
     def failed(self, error: DeskError) -> None:
         self.headline.say(

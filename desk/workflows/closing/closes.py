@@ -1,7 +1,7 @@
 """A book's closes, read on the thread that owns the book and cached for as long as they stay valid."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import fields
 from functools import cached_property
 from typing import Any
@@ -23,6 +23,7 @@ from desk.workflows.closing.record import ClosedDay, baseline_of, closed_day, ma
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.session import Session
 
+LEFT_OUT = "left_out"  # the key, in a record, of the ids that `Closes.left_out` returns
 _DTYPES: dict[object, object] = {Bools: bool, Floats: float, Dates: "datetime64[D]"}
 
 
@@ -44,6 +45,7 @@ class Closes:
     def __init__(self, session: Session, archive: Archive) -> None:
         self._session, self._archive = session, archive
         self.older = OlderCloses(session)
+        self._left_out: dict[Head, frozenset[str]] = {}
         self._baselines: dict[Head, Baseline] = {}
         self._fixings: tuple[Head | None, dict[FixingKey, float]] = None, {}
         self._running: dict[Head | None, tuple[object, RunningPnl]] = {}
@@ -93,6 +95,12 @@ class Closes:
         """Return the named columns of a close's rows of trades."""
         return self._session.book.closes.trades(head.number, names)
 
+    def left_out(self, head: Head) -> frozenset[str]:
+        """Return the ids of the trades with no trade date that a restated day leaves to a later close."""
+        if head.version > 1 and head not in self._left_out:
+            self._left_out[head] = frozenset(self.record(head).get(LEFT_OUT, ()))
+        return self._left_out.get(head, frozenset())
+
     def day(self, head: Head) -> ClosedDay:
         return closed_day(head, self.record(head))
 
@@ -139,24 +147,25 @@ class Closes:
             self._running = others | {head: (engine.pricer, kept)}
         return kept
 
-    def running_to(self, head: Head | None, engine: Engine) -> RunningPnl:
-        """Return the P&L from that close to the book's trades on this engine, without caching it."""
+    def running_to(self, head: Head | None, engine: Engine, left_out: Collection[str] = ()) -> RunningPnl:
+        """Return the P&L from that close to the book's trades, but for those `left_out`, on this engine, uncached."""
         # The ledger is worked out after the read has ended, since a reader of a file keeps its writers waiting.
         with self._session.book.reading():
-            since = self._since(head, engine)
+            since = self._since(head, engine, left_out)
         log = self._session.book.log.up_to(self._session.last_version)
         closes = [*self.standing(last=head.date)[:-1], head] if head else self.versions(engine.market.date)[:1]
         return RunningPnl(with_earlier_times(since, engine, log, closes, self.market), engine)
 
-    def _since(self, head: Head | None, engine: Engine) -> ChangesSinceClose:
+    def _since(self, head: Head | None, engine: Engine, left_out: Collection[str]) -> ChangesSinceClose:
         log, date = self._session.book.log.up_to(self._session.last_version), engine.market.date
         origin = (self.standing()[0].date if head else date) - dt.timedelta(1)
         baseline, start, number = (
             (self.baseline(head), head.date, head.trade_versions) if head else (None, origin, log.last_number())
         )
-        touched = log.touched(number, start, date)
+        waiting = self.left_out(head) if head else frozenset[str]()
+        touched = (log.touched(number, start, date) | waiting).difference(left_out)
         anew = touched | log.amended() if baseline and recounts_cash(baseline.market, engine.market) else touched
-        frozen = log.table(start, touched, number).traded_by(start)
+        frozen = log.table(start, touched - waiting, number).traded_by(start)
         return ChangesSinceClose(
             baseline, origin, frozenset(touched), frozen, log.timeline(anew), self._archive.saved().hedges
         )

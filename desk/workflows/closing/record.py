@@ -72,6 +72,8 @@ class ClosedDay:
         resets: The coming rate resets. Each has a `date`, an `index_name`, the number of `trades`, and the first
             of their `ids`.
         exposures: The exposure to each counterparty.
+        trade_versions: The number of the last trade version that it took. Any later one falls in the next close.
+        reopened: The reason for which it was reopened, or "" if it was not.
     """
 
     date: dt.date
@@ -93,6 +95,8 @@ class ClosedDay:
     resets: tuple[Reset, ...]
     exposures: tuple[Exposure, ...]
     deltas: Deltas
+    trade_versions: int = 0
+    reopened: str = ""
     _hedge: HedgeToDo | None = field(default=None, repr=False)
 
     def __internals__(self) -> HedgeToDo | None:
@@ -199,6 +203,8 @@ def closed_day(head: Head, record: Mapping[str, Any]) -> ClosedDay:
         tuple(map(Reset._make, dated(record["resets"]))),
         tuple(Exposure(**each) for each in record["exposures"]),
         _stored_deltas(record["deltas"]) if "deltas" in record else _deltas_from(ladder, record["delta"]),
+        head.trade_versions,
+        head.reopened.reason if head.reopened else "",
         HedgeToDo(**record["hedge"]) if record.get("hedge") else None,
     )
 

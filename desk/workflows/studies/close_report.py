@@ -22,6 +22,7 @@ from desk.workflows.services import Services
 from desk.workflows.studies import closed, pnl
 from desk.workflows.studies.html_page import page
 from desk.workflows.studies.study import Study, table_of
+from desk.workflows.studies.versions.changes import compared, history_in_words
 
 _MOST_ON_A_PAGE = 300  # trades
 _VALUES = (
@@ -75,12 +76,13 @@ def save_report(
             if each.section
         ),
     ]
+    if head.version > 1:
+        parts.append((Section("What changed", 1), compared(closes, session, head, most)))
     sections = {section.heading: study for section, study in sorted(parts, key=lambda part: part[0].order)}
     title = f"End of day, {day.date}" + (f", version {day.version}" if day.version > 1 else "")
     remarks = [f"{session.book.path.name}, closed by {day.recorded_by} at {day.recorded_at:%Y-%m-%d %H:%M} UTC."]
     remarks += [f"SAMPLE BOOK. {known.note}"] if (known := SAMPLES.get(session.sample or "")) else []
-    if (latest := closes.find(day.date)) != head:
-        remarks.append(f"It has since been restated, as version {latest.version}: {latest.reason}")
+    remarks += history_in_words(closes, head)
     if form == ".xlsx":
         from desk.files.export.workbook_writer import workbook_of
 

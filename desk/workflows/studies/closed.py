@@ -15,6 +15,7 @@ from desk.workflows.studies.hedge_preview import DAILY_RISK, daily_risk_change, 
 from desk.workflows.studies.pnl import keys_of
 from desk.workflows.studies.study import Study, fields_of, table_of
 
+_STANDS = "stands"
 _PART = "Doing only some of the trades, such as the futures, can raise the risk."
 
 
@@ -157,8 +158,9 @@ def in_words(day: ClosedDay) -> str:
     """Return one sentence that sums up a close."""
     restated = f", restated as version {day.version}" if day.version > 1 else ""
     opening = f"opening balance {figure(day.pnl.opening)}, " if round(day.pnl.opening, 2) else ""
+    state = f"was closed as version {day.version}, and reopened" if day.reopened else f"is closed{restated}"
     return (
-        f"{day.date} is closed{restated}: PV {figure(day.pv)}, {opening}P&L {figure(day.pnl.total, signed=True)}, "
+        f"{day.date} {state}: PV {figure(day.pv)}, {opening}P&L {figure(day.pnl.total, signed=True)}, "
         f"{counted(len(day.warnings), 'warning')}."
     )
 
@@ -174,6 +176,8 @@ def closes(days: Sequence[ClosedDay]) -> Study:
         "unexplained": "Unexplained",
     }
     restated, openings = any(day.version > 1 for day in days), [day.pnl.opening for day in days]
+    reopened, replaced = any(day.reopened for day in days), {(day.date, day.version - 1) for day in days}
+    status = ["reopened" if d.reopened else "restated" if (d.date, d.version) in replaced else _STANDS for d in days]
     columns = {
         **fields_of(
             days, Column("date", "Date"), Column("version", "Version" if restated else "", 0), Column("pv", "PV $", 0)
@@ -184,5 +188,18 @@ def closes(days: Sequence[ClosedDay]) -> Study:
         Column("recorded_at", "Recorded, UTC"): [f"{day.recorded_at:%Y-%m-%d %H:%M:%S}" for day in days],
         **fields_of(days, Column("recorded_by", "By"), Column("reason", "Restated because")),
         Column("opening", "Opening $" if any(openings) else "", 0): openings,
+        Column("trade_versions"): [day.trade_versions for day in days],
+        Column("reopened", "Reopened because" if reopened else ""): [day.reopened or None for day in days],
     }
-    return Study(table_of("Closes", "closes", columns))
+    return Study(table_of("Closes", "closes", columns | {Column("status"): status}))
+
+
+def with_status(study: Study) -> Study:
+    """Return the list of closes with each one's status shown beside its version, unless they all stand."""
+    table = study.table
+    if all(row[-1] == _STANDS for row in table.rows):
+        return study
+    columns = [*table.columns[:2], Column("status", "Status"), *table.columns[2:-1]]
+    rows = [(*row[:2], row[-1], *row[2:-1]) for row in table.rows]
+    note = "Only the versions that stand count in the P&L."
+    return replace(study, table=replace(table, shown=Shown(columns, rows), notes=[note]))

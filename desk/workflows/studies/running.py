@@ -69,7 +69,7 @@ def period_pnl(
 
 def every_close(services: Services, risk: Risk) -> Work:
     """Return the list of closes and restatements, newest first. They are of the whole book, whatever the filter."""
-    study = closed.closes(services.closing.closed_days()[::-1])
+    study = closed.with_status(closed.closes(services.closing.closed_days()[::-1]))
     return lambda _: study
 
 
@@ -78,9 +78,11 @@ def table_of_close(
 ) -> Work:
     """Return a table of the market date's close. Unless `exactly`, the last close before that date will do."""
     closes, date = services.closes, services.session.current_engine().market.date
-    if not (last := closes.latest(date)):
-        raise DeskError(f"no day up to {date} has been closed")
-    head = closes.find(date if exactly else last.date, version)
+    if not (exactly and closes.versions(date)):  # a reopened day's old versions can still be read
+        if not (last := closes.latest(date)):
+            raise DeskError(f"no day up to {date} has been closed")
+        date = date if exactly else last.date
+    head = closes.find(date, version)
     day = closes.day(head)
     study = close_table(CLOSE_TABLES[table], services.session, head, day)
     study = replace(study, summary=f"Of the whole book. {closed.in_words(day)}")

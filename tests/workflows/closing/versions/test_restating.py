@@ -153,7 +153,9 @@ def test_each_version_says_why_it_was_made_and_what_changed(book, tmp_path):
     assert (found[f"{INDEX} of 2020-03-31"][:2], found["SD2"][2]) == ((2.0, 2.2), "rate 3.5 → 3.6")
     assert (name in changes(book, DATES[3]), changes(book, MONTH_END, 1)) == (False, {})
     book.save_report(tmp_path / "new.html", MONTH_END)
-    assert all(each in (tmp_path / "new.html").read_text() for each in ("What changed", "as &lt;confirmed&gt;", "3.5 → 3.6"))
+    assert all(
+        each in (tmp_path / "new.html").read_text() for each in ("What changed", "as &lt;confirmed&gt;", "3.5 → 3.6")
+    )
     # An old version's report keeps the month that it had.
     book.save_report(tmp_path / "old.xlsx", DATES[-1], version=1)
     workbook = CalamineWorkbook.from_path(tmp_path / "old.xlsx")
