@@ -70,9 +70,8 @@ def _with_restatement(summary: Report, closes: Closes, heads: Sequence[Head]) ->
 def reopen(book: str, reason: str, date: dt.date | None) -> None:
     with opened(book, None) as desk:
         day = desk.reopen_day(reason, date)
-        say(
-            f"{day.date} is open again, and its version {day.version} is kept. swapdesk eod --date {day.date} closes it."
-        )
+        say(f"{day.date} is open again, and its version {day.version} is kept.")
+        say(f"swapdesk eod --date {day.date} closes it.")
 
 
 def _warn(days: Sequence[ClosedDay]) -> None:

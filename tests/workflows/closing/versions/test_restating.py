@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
-from desk import Desk, DeskError, InputError, Quote, verify
+from desk import Desk, DeskError, Quote, verify
 from desk.internals import internals
 from desk.progress import Cancelled
 from desk.store.audit.events import Wanted
@@ -181,7 +181,7 @@ def test_a_fault_on_a_later_day_stops_the_whole_restatement(book):
     book.date = MONTH_END
     book.add_quotes(Quote("IDEAL-3M", "swap", "5Y", 4.0))
     book.book(swap("2021-06-01", "2023-06-01", index="IDEAL-3M"))
-    with pytest.raises(DeskError, match="2021-03-31 was not restated:\non 2021-04-01, which follows it: .*IDEAL-3M"):
+    with pytest.raises(DeskError, match=r"2021-03-31 was not restated:\non 2021-04-01, which follows it: .*IDEAL-3M"):
         book.close_day(restate="missed")
     assert len(book.closed_days()) == len(DATES)
 
@@ -212,7 +212,7 @@ def test_a_reopened_day_that_is_skipped_counts_once_in_the_next_close(book):
 
 def test_reopening_and_restating_are_refused_without_a_reason_or_a_close(book, empty):
     for refused in (lambda: book.reopen_day(" "), lambda: book.restate_day(MONTH_END, "")):
-        with pytest.raises(InputError, match="needs a reason"):
+        with pytest.raises(DeskError, match="needs a reason"):
             refused()
     with pytest.raises(DeskError, match="only the last close can be reopened, and that is of 2021-04-02"):
         book.reopen_day("wrong", MONTH_END)
