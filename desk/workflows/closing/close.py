@@ -179,7 +179,9 @@ class PreparedClose:
         progress("Explaining the P&L", 0.35)
         explained = running.explainer.at(engine, risk.valuation.trades.pv)
         progress("Looking at the next day", 0.85)
-        day = DayToClose(risk, explained, before, session.last_version, session.dates, closes, session.book)
+        day = DayToClose(
+            risk, explained, before, session.last_version, session.dates, closes, session.book, progress=progress
+        )
         record = record_of(day) | ({LEFT_OUT: left_out} if left_out else {})
         if self.later:
             # The next close must still report what has been changed on the days whose marks stay frozen.

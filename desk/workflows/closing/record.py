@@ -22,6 +22,7 @@ from desk.pricing.curves.turns import Turn
 from desk.pricing.engine import Engine
 from desk.pricing.volatility.surfaces import Volatilities
 from desk.risk.credit.exposure import Exposure
+from desk.risk.daily_report import RiskReport, report_in
 from desk.risk.pnl.baseline import Baseline, CloseValues
 from desk.risk.pnl.ledger import Movement
 from desk.risk.pnl.parts import Pnl
@@ -74,6 +75,7 @@ class ClosedDay:
         exposures: The exposure to each counterparty.
         trade_versions: The number of the last trade version that it took. Any later one falls in the next close.
         reopened: The reason for which it was reopened, or "" if it was not.
+        risk: The daily risk report, or None for a close made by a release that had none.
     """
 
     date: dt.date
@@ -97,6 +99,7 @@ class ClosedDay:
     deltas: Deltas
     trade_versions: int = 0
     reopened: str = ""
+    risk: RiskReport | None = field(default=None, kw_only=True)
     _hedge: HedgeToDo | None = field(default=None, repr=False)
 
     def __internals__(self) -> HedgeToDo | None:
@@ -206,6 +209,7 @@ def closed_day(head: Head, record: Mapping[str, Any]) -> ClosedDay:
         head.trade_versions,
         head.reopened.reason if head.reopened else "",
         HedgeToDo(**record["hedge"]) if record.get("hedge") else None,
+        risk=report_in(record["risk"]) if "risk" in record else None,
     )
 
 

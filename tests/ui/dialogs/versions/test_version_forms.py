@@ -29,6 +29,7 @@ def test_an_earlier_day_is_previewed_restated_and_read_from_the_list(operator, h
     assert form.headline.text() == "2014-04-28 is restated, with 1 later close."
     assert [day.pv for day in history.closed_days() if day.version == 2] == previewed
     operator.press("Return")
+    operator.activate(operator.window)
 
     operator.press("Alt+6")
     tab = put(operator, show="Closes and restatements")
@@ -53,6 +54,7 @@ def test_the_last_close_is_reopened_and_closed_again(operator, history):
     assert form.message.text() == "Reopening a close needs a reason."
     operator.type("a trade was missed")
     operator.press("Return")
+    operator.activate(operator.window)
     assert (operator.window.headline.state.text() != "CLOSED", "open, and live" in shown(operator).summary.text()) == (
         True,
         True,

@@ -129,7 +129,7 @@ def test_a_trade_or_an_event_of_a_later_day_stays_out_of_a_restated_one(book, wr
     book.book(annual("2021-06-01", 0.05))
     book.amend("SD1", rate=0.05)
     header = "id,type,side,notional,effective,maturity,rate,index"
-    book.import_file(write(header, f"U,swap,pay,1000000,2021-06-01,2023-06-01,1,{INDEX}"))
+    book.import_files(write(header, f"U,swap,pay,1000000,2021-06-01,2023-06-01,1,{INDEX}"))
     assert book.restate_day(MONTH_END, "nothing") == []
     for factor in (0.999, 1 / 0.999):
         shift(book, MONTH_END, factor)
