@@ -7,7 +7,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from desk.cli.params import Book, Counterparty, Date, Form, Format, Output, Plot, Portfolio, a_date_option
+from desk.cli.params import (
+    Book,
+    Counterparty,
+    Date,
+    Form,
+    Format,
+    Output,
+    Plot,
+    Portfolio,
+    Reason,
+    a_date_option,
+    because,
+)
 from desk.cli.risk import SIGNED, no_options, run_study
 from desk.internals import internals
 from desk.workflows.reports.registry import CLOSE_TABLES
@@ -209,11 +221,13 @@ def agreement(
     remove: Annotated[bool, typer.Option("--remove", help="Remove the agreement.")] = False,
     form: Form = Format.table,
     output: Output = None,
+    reason: Reason = "",
 ) -> None:
     """Set or remove a counterparty's netting and collateral terms (CSA), and show the agreements."""
     from desk.cli import actions, closing_actions
 
-    closing_actions.agreement(book, name, terms or (), actions.Destination(form, output), remove=remove)
+    with because(reason):
+        closing_actions.agreement(book, name, terms or (), actions.Destination(form, output), remove=remove)
 
 
 @app.command(context_settings=SIGNED)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from desk.cli.params import Book, Date, Export, Form, Format, Output, parse_date
+from desk.cli.params import Book, Date, Export, Form, Format, Output, Reason, because, parse_date
 from desk.market.conventions import convention_rows
 
 app = typer.Typer()
@@ -100,7 +100,7 @@ def _given(context: typer.Context) -> dict[str, Any]:
     pairs = [each.rpartition("=") for each in context.params["columns"] or ()]
     if not all(heading for heading, _, _ in pairs):
         raise typer.BadParameter("--column takes HEADING=COLUMN, as in 'Deal size=notional'")
-    own = ("file", "files", "book", "skip_bad", "dry_run")
+    own = ("file", "files", "book", "skip_bad", "dry_run", "reason")
     given = {name: value for name, value in context.params.items() if name not in own}
     answers = (each.rpartition("=") for each in context.params["text"] or ())
     given["text"] = {words: answer for words, _, answer in answers}
@@ -140,6 +140,7 @@ def import_(
     kind: Annotated[Export | None, _option("Say what a table holds, if its headings do not tell.")] = None,
     columns: Columns = None,
     text: Texts = None,
+    reason: Reason = "",
 ) -> None:
     """Import files into the book, which is created if it does not exist.
 
@@ -147,7 +148,8 @@ def import_(
     """
     from desk.cli import file_actions
 
-    file_actions.import_files(book, files, _given(context), skip_bad=skip_bad, dry_run=dry_run)
+    with because(reason):
+        file_actions.import_files(book, files, _given(context), skip_bad=skip_bad, dry_run=dry_run)
 
 
 @app.command()
@@ -169,11 +171,13 @@ def watch(
     sheet: SheetName = None,
     columns: Columns = None,
     text: Texts = None,
+    reason: Reason = "",
 ) -> None:
     """Save a file's quotes each time it is rewritten, and print the book's totals, until Ctrl+C."""
     from desk.cli import file_actions
 
-    file_actions.watch(book, file, _given(context))
+    with because(reason):
+        file_actions.watch(book, file, _given(context))
 
 
 @app.command()

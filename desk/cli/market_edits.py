@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from desk.cli.params import Book, Date, Interpolation, parse_prices
+from desk.cli.params import Book, Date, Interpolation, Reason, because, parse_prices
 
 app = typer.Typer()
 
@@ -17,6 +17,7 @@ def set_quote(
     ],
     book: Book,
     date: Date = None,
+    reason: Reason = "",
 ) -> None:
     """Save new prices, rates or volatilities for quotes that the date already has.
 
@@ -25,7 +26,8 @@ def set_quote(
     from desk.cli import actions
 
     prices = parse_prices(quotes)
-    actions.edit(book, date, lambda desk: desk.set_quotes(prices))
+    with because(reason):
+        actions.edit(book, date, lambda desk: desk.set_quotes(prices))
 
 
 @app.command("remove-quote")
@@ -35,11 +37,13 @@ def remove_quote(
     ],
     book: Book,
     date: Date = None,
+    reason: Reason = "",
 ) -> None:
     """Take quotes out of a date's market."""
     from desk.cli import actions
 
-    actions.edit(book, date, lambda desk: desk.remove_quotes(*quotes))
+    with because(reason):
+        actions.edit(book, date, lambda desk: desk.remove_quotes(*quotes))
 
 
 @app.command("set-curve")
@@ -64,6 +68,7 @@ def set_curve(
         ),
     ] = None,
     date: Date = None,
+    reason: Reason = "",
 ) -> None:
     """Choose a curve's interpolation, its proxy or its month-end rule. This holds on every date."""
     from desk.cli import actions
@@ -72,13 +77,14 @@ def set_curve(
     if (interpolation, proxy, proxy_spread_bp, month_end) == (None, None, None, None):
         raise typer.BadParameter("give --interpolation, --proxy, --proxy-spread-bp, --month-end or --no-month-end")
     spread = None if proxy_spread_bp is None else shifted(proxy_spread_bp, -4)
-    actions.edit(
-        book,
-        date,
-        lambda desk: desk.set_curve(
-            name, interpolation=interpolation, proxy=proxy, proxy_spread=spread, month_end=month_end
-        ),
-    )
+    with because(reason):
+        actions.edit(
+            book,
+            date,
+            lambda desk: desk.set_curve(
+                name, interpolation=interpolation, proxy=proxy, proxy_spread=spread, month_end=month_end
+            ),
+        )
 
 
 # A shift may start with a minus sign, which would otherwise be taken for an option.
@@ -94,6 +100,7 @@ def shift(
         typer.Option(metavar="NAME", help="Shift only this quote, pack or curve. It may be repeated."),
     ] = None,
     date: Date = None,
+    reason: Reason = "",
 ) -> None:
     """Shift or steepen the quotes in basis points of rate, and save them.
 
@@ -105,7 +112,8 @@ def shift(
     for word in shifts:
         if word.startswith("--"):
             raise typer.BadParameter(f"there is no option {word}")
-    actions.shift(book, date, ", ".join(word.strip(", ") for word in shifts), on or [])
+    with because(reason):
+        actions.shift(book, date, ", ".join(word.strip(", ") for word in shifts), on or [])
 
 
 @app.command("set-meeting")
@@ -114,11 +122,13 @@ def set_meeting(
     book: Book,
     remove: Annotated[bool, typer.Option("--remove", help="Take the date out of the decisions instead.")] = False,
     date: Date = None,
+    reason: Reason = "",
 ) -> None:
     """Add a date to the Fed's decisions, or remove one. This holds on every date."""
     from desk.cli import actions
 
-    actions.edit(book, date, lambda desk: desk.set_meeting(decision, not remove))
+    with because(reason):
+        actions.edit(book, date, lambda desk: desk.set_meeting(decision, not remove))
 
 
 @app.command("set-turn")
@@ -129,6 +139,7 @@ def set_turn(
     bp: Annotated[float | None, typer.Option("--bp", metavar="BP", help="Set this spread, in basis points.")] = None,
     remove: Annotated[bool, typer.Option("--remove", help="Take the turn out of the curve instead.")] = False,
     date: Date = None,
+    reason: Reason = "",
 ) -> None:
     """Set a spread over the night on which a year or a quarter ends, and fit the curve around it.
 
@@ -138,4 +149,5 @@ def set_turn(
 
     if (bp is None) != remove:
         raise typer.BadParameter("give either --bp or --remove")
-    actions.edit(book, date, lambda desk: desk.set_turn(curve, end, bp))
+    with because(reason):
+        actions.edit(book, date, lambda desk: desk.set_turn(curve, end, bp))

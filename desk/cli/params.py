@@ -2,6 +2,8 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from enum import StrEnum
 from pathlib import Path
@@ -14,6 +16,8 @@ from desk.files.cells import price
 
 # Set for the whole run by --read-only, which every command takes.
 read_only = ContextVar("read_only", default=False)
+# Set by `because`, while a command that was given --reason runs.
+reason_given = ContextVar("reason_given", default="")
 _SHIFT = re.compile(r"(?:(?P<name>.+?) *= *)?(?P<sign>[-+]?)(?P<size>[0-9]*\.?[0-9]+) *(?P<unit>%|bps?)?")
 
 
@@ -78,6 +82,16 @@ def require_writable() -> None:
     """Refuse under --read-only. A command calls this if it writes to a book without opening a `Desk`."""
     if read_only.get():
         raise ReadOnlyError("nothing was changed, because --read-only was given", states_outcome=True)
+
+
+@contextmanager
+def because(reason: str) -> Iterator[None]:
+    """Have the audit trail keep this reason with the changes to any book that the block opens."""
+    token = reason_given.set(reason)
+    try:
+        yield
+    finally:
+        reason_given.reset(token)
 
 
 def parse_date(text: str) -> dt.date:
@@ -146,6 +160,7 @@ Date = Annotated[
         "--date", parser=parse_date, metavar="YYYY-MM-DD", help="Use this market date. The default is the latest."
     ),
 ]
+Reason = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Keep this reason in the audit trail.")]
 Form = Annotated[Format, typer.Option("--format", help="Choose the format. The format xlsx needs --output.")]
 Output = Annotated[
     Path | None, typer.Option("--output", metavar="FILE", help="Write to this file instead of standard output.")

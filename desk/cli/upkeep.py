@@ -1,11 +1,12 @@
-"""The commands for a whole book: back up, restore, verify and copy."""
+"""The commands for a whole book: back up, restore, verify and copy it, and read its audit trail."""
 
+import datetime as dt
 import sys
 from typing import Annotated
 
 import typer
 
-from desk.cli.params import Book, require_writable
+from desk.cli.params import Book, Form, Format, Output, Reason, a_date_option, require_writable
 from desk.errors import DeskError
 from desk.text import printable
 
@@ -30,7 +31,9 @@ def backup(
 
 
 @app.command()
-def restore(file: Annotated[str, typer.Argument(metavar="FILE", help="Name the backup file.")], book: Book) -> None:
+def restore(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Name the backup file.")], book: Book, reason: Reason = ""
+) -> None:
     """Replace the book's contents with a backup's. The old contents are kept in a file."""
     from desk.cli.actions import progress_bar, say
     from desk.store import upkeep
@@ -38,7 +41,7 @@ def restore(file: Annotated[str, typer.Argument(metavar="FILE", help="Name the b
 
     require_writable()
     with progress_bar() as progress:
-        kept = upkeep.restore(file, book, progress=progress)
+        kept = upkeep.restore(file, book, progress=progress, reason=reason)
     old_contents = f" What it held is kept in {kept}" if kept else ""
     say(f"Restored {address_of(book)}.{old_contents}")
 
@@ -71,3 +74,53 @@ def copy_book(
     with progress_bar() as progress:
         upkeep.copy_book(book, target, progress=progress)
     say(f"Copied {address_of(book)} to {address_of(target)}, and checked every row.")
+
+
+@app.command()
+def audit(
+    book: Book,
+    kind: Annotated[
+        list[str] | None,
+        typer.Option("--kind", metavar="KIND", help="List only this kind, such as quote or limit. It may be repeated."),
+    ] = None,
+    name: Annotated[str | None, typer.Option(metavar="TEXT", help="List only names that have this text.")] = None,
+    date: Annotated[dt.date | None, a_date_option("--date", "List only changes to this date's values.")] = None,
+    start: Annotated[
+        dt.date | None, a_date_option("--from", "List only changes to values of this date or later.")
+    ] = None,
+    end: Annotated[
+        dt.date | None, a_date_option("--to", "List only changes to values of this date or earlier.")
+    ] = None,
+    since: Annotated[
+        dt.date | None, a_date_option("--since", "List only what was recorded from this day, in UTC.")
+    ] = None,
+    until: Annotated[dt.date | None, a_date_option("--until", "List only what was recorded up to this day.")] = None,
+    user: Annotated[str | None, typer.Option(metavar="NAME", help="List only this user's changes.")] = None,
+    after_close: Annotated[bool, typer.Option("--after-close", help="List only changes to closed marks.")] = False,
+    last: Annotated[int | None, typer.Option(metavar="N", help="List only the newest N events.")] = None,
+    form: Form = Format.table,
+    output: Output = None,
+) -> None:
+    """List the changes to market data and settings, and the restores, newest first: who, when, old and new.
+
+    For the changes to trades, use history.
+    """
+    from desk.cli.actions import Destination, opened
+    from desk.workflows.reports.audit_report import audit_report
+
+    if date and (start or end):
+        raise typer.BadParameter("give either --date, or --from and --to")
+    destination = Destination(form, output)
+    with opened(book, None) as desk:
+        events = desk.audit(
+            kind=kind,
+            name=name,
+            start=start or date,
+            end=end or date,
+            since=since,
+            until=until,
+            user=user,
+            after_close=after_close,
+            most=last,
+        )
+    destination.write(audit_report(events, nested=form is Format.json))

@@ -8,6 +8,7 @@ from desk.market.checks import a_date
 from desk.progress import Progress, quiet
 from desk.store.address import Address, BookLocation
 from desk.store.repository import Repository
+from desk.workflows.front.audit import AuditMethods
 from desk.workflows.front.board import BoardMethods
 from desk.workflows.front.closing import ClosingMethods
 from desk.workflows.front.credit import CreditMethods
@@ -30,6 +31,7 @@ class Desk(
     RiskMethods,
     ClosingMethods,
     CreditMethods,
+    AuditMethods,
 ):
     """An open book on one market date. Use it from one thread at a time.
 

@@ -12,6 +12,7 @@ from desk.workflows.credit.service import CreditService
 from desk.workflows.imports.service import ImportService
 from desk.workflows.market.service import MarketService
 from desk.workflows.open_book.archive import Archive
+from desk.workflows.open_book.audit import AuditService
 from desk.workflows.open_book.names import NameBook
 from desk.workflows.open_book.session import Session
 from desk.workflows.risk.service import RiskService
@@ -28,6 +29,7 @@ class Services:
         self.archive = Archive(session)
         self.closes = Closes(session, self.archive)
 
+        self.audit = AuditService(session, self.archive)
         self.market = MarketService(session)
         self.imports = ImportService(session)
         self.trading = TradingService(session, self.names, self.archive)

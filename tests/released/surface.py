@@ -98,6 +98,7 @@ RESULTS = {
     "desk.watch(folder / 'history.csv')": "poll held date age",
     "desk.trade('S1')": "terms trade_date portfolio counterparty status fees id package",
     "desk.history('S1')[0]": "id version event date recorded_at recorded_by reason summary changes",
+    "desk.audit()[0]": "kind name date old new recorded_at recorded_by reason source after_close number",
     "desk.hedge('packs')": "plan trades left_open notes contracts notional cost risk_left delta_left gross_left "
     "gamma_left error "
     "before after raises_risk cautions",

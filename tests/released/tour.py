@@ -44,6 +44,7 @@ BOND_BOOK = [
     ("board", "board 5y 2s10s"),
     ("board --history", "board 5y --history"),
     ("history", "history S1"),
+    ("audit", "audit"),
     ("names", "names portfolio"),
     ("hedges", "hedges strip"),
     *((f"risk {view}", f"risk {view}") for view in ("quote", "zero", "payment", "flows", "gamma", "cross-gamma")),

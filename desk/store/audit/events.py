@@ -106,7 +106,7 @@ class Wanted:
     first: dt.date | None = None  # of the event's own date
     last: dt.date | None = None
     since: dt.datetime | None = None  # recorded at or after this, in UTC
-    before: dt.datetime | None = None
+    until: dt.datetime | None = None
     user: str = ""
     after_close: bool = False  # only the changes to closed marks
     after_number: int = 0
@@ -162,8 +162,8 @@ def _tests(wanted: Wanted) -> list[sa.ColumnElement[bool]]:
         tests.append(column.date <= wanted.last)
     if wanted.since:
         tests.append(column.recorded_at >= wanted.since)
-    if wanted.before:
-        tests.append(column.recorded_at < wanted.before)
+    if wanted.until:
+        tests.append(column.recorded_at <= wanted.until)
     if wanted.user:
         tests.append(sa.func.lower(column.recorded_by) == sa.func.lower(wanted.user))
     if wanted.after_close:

@@ -31,6 +31,7 @@ class Recorder:
         self._source: Source | None = None
         self._reason = ""
         self._held: list[Entry] | None = None
+        self.closed_changes = 0  # how many times it has changed a closed mark
         self.locks_closed_marks = False  # the window sets this; a script's change goes ahead
         self.unlocked_for = ""  # the reason that was given for changing closed marks, while they are unlocked
 
@@ -85,7 +86,8 @@ class Recorder:
             return
         database, source = self._database(), self._source or Source.EDIT
         frozen = _frozen_test(database, entries)
-        closed_reason = self._reason or self.unlocked_for
+        # A reason that was given for one correction must not let a feed's later ticks over the closed marks.
+        closed_reason = self._reason or ("" if source is Source.FEED else self.unlocked_for)
         entries = [
             each._replace(after_close=True, reason=closed_reason)
             if frozen(each)
@@ -94,6 +96,7 @@ class Recorder:
         ]
         if self.locks_closed_marks and not closed_reason and (locked := [each for each in entries if each.after_close]):
             raise LockedError(_locked_marks(locked))
+        self.closed_changes += sum(each.after_close for each in entries)
         if source is Source.FEED:
             entries = of_feed(entries, database)
         elif source in _BULK:
@@ -149,4 +152,4 @@ def _locked_marks(entries: Sequence[Entry]) -> str:
     parts = [f"{listed(dates, 3)} {'is' if len(dates) == 1 else 'are'} closed"] if dates else []
     if fixings:
         parts.append(f"a close has frozen {counted(len(fixings), 'fixing')} that this changes ({listed(fixings, 3)})")
-    return f"{', and '.join(parts)}, and closed marks are locked until a reason is given"
+    return f"{', and '.join(parts)}, so the marks are locked"

@@ -67,6 +67,8 @@ class UpkeepForm(LongForm):
         self.line(self.form, "book", "&Book", f"a file, or {EXAMPLE}", str(files.latest() or ""))
         if kind.other:
             self.line(self.form, "other", kind.other, kind.example)
+        if name == "restore":
+            self.line(self.form, "reason", "Reaso&n", "for the audit trail")
         password_line(self, self.form)
         self.show_row("password", visible=False)
         self.buttons.insertWidget(0, choose := button("&Choose a file…", self._choose))
@@ -107,7 +109,7 @@ class UpkeepForm(LongForm):
             return book, partial(upkeep.backup, book, (self.texts()["other"] and self._place("other")) or None)
         if self._name == "copy":
             return book, partial(upkeep.copy_book, book, self._place("other"))
-        return book, partial(upkeep.restore, self._place("other"), book)
+        return book, partial(upkeep.restore, self._place("other"), book, reason=self.texts()["reason"])
 
     def submit(self) -> None:
         if self.task:

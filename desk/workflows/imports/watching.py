@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from desk.errors import BookError, InputError
+from desk.errors import BookError, InputError, LockedError
 from desk.files.formats.workbooks import is_workbook
 from desk.files.records.layouts import QUOTE_SETTINGS, DatedQuote, Fixing, Parameter
 from desk.files.records.reading import File, Options, Reading
@@ -19,6 +19,7 @@ from desk.market.contracts import Contract, is_contract
 from desk.market.market import Market
 from desk.progress import quiet
 from desk.store.audit.events import Source
+from desk.store.repository import Version
 from desk.text import listed, plain
 from desk.workflows.imports.ledger import alike
 from desk.workflows.imports.plan import Plan, carry_out, read_files
@@ -124,6 +125,7 @@ class QuotesWatch:
         self._stamp: list[int] = []  # the file's stamp at the last poll
         self._handled: list[int] = []
         self._changed_at = self._waiting_since = self._first_seen = 0.0
+        self._locked_in: Version | None = None  # the state of the book in which closed marks held the file back
         self._renamed = self._forced = False
         self._last_line = math.inf  # its length, in the version that was read last
         self._fullest = self.seen  # the last version applied, or until there is one, the fullest that was read
@@ -147,6 +149,8 @@ class QuotesWatch:
         Call this a few times a second. A file that has just been written takes up to 2 seconds to be trusted.
         """
         now, self.replaced = time.monotonic(), []
+        if self._locked_in and self._locked_in != self._session.seen:
+            self._handled, self._locked_in = [], None
         try:
             if self._track_stamp(_file_stamp(self.path), now) == self._handled:
                 return False
@@ -164,6 +168,9 @@ class QuotesWatch:
             changed = self._apply(version, settled=now - self._changed_at >= _SETTLED)
         except _TooSoonError as error:
             return self._wait(error, now)
+        except LockedError as error:  # it is tried again when the file or the book changes
+            self._handled, self._locked_in = version.stamp, self._session.seen
+            return self._hold(LockedError(f"{error}. To change them, import the file and give a reason"))
         except BookError as error:  # the book may be busy, so the next poll tries again
             return self._hold(error)
         except InputError as error:

@@ -28,6 +28,7 @@ _DESK_HEADINGS = {
     "RiskMethods": "Risk",
     "ClosingMethods": "End of day",
     "CreditMethods": "Credit",
+    "AuditMethods": "The audit trail",
 }
 _PYTHON_FORMS = {Form.FLAG: "bool", Form.STEPS: "mapping from date to value"}
 _PYTHON_UNITS = {Unit.PERCENT: "decimal", Unit.BP: "decimal"}
