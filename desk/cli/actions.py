@@ -11,14 +11,16 @@ import typer
 from rich.console import Console
 from rich.progress import Progress as Bars
 
-from desk.cli.params import read_only, require_writable
+from desk.cli.params import read_only, reason_given, require_writable
 from desk.errors import DeskError
 from desk.files.export.reports import Report
 from desk.files.export.saving import rendered, save
 from desk.internals import internals
+from desk.market.checks import label
 from desk.pricing.estimates import estimates_used
 from desk.progress import Progress
 from desk.risk.valuation import Valuation
+from desk.store.repository import Repository
 from desk.text import counted, figure, printable
 from desk.workflows.closing.ladder_limits import ladder_limits
 from desk.workflows.desk import Desk
@@ -173,9 +175,21 @@ def opened(book: str, date: dt.date | None) -> Iterator[Desk]:
     """Open the book for one command, read-only if --read-only was given."""
     with progress_bar() as progress:
         desk = Desk.open(book, date, read_only=read_only.get(), progress=progress)
-    with desk:
+    with desk, recorded(internals(desk).session.book):
         tell_of_upgrade(desk.backup)
         yield desk
+
+
+@contextmanager
+def recorded(book: Repository) -> Iterator[None]:
+    """Record the block's changes with any --reason, and warn afterwards if they were to closed marks."""
+    with book.recorder.because(reason := label(reason_given.get(), "reason")):
+        yield
+    if count := book.recorder.closed_changes:
+        say(
+            f"Warning: this made {counted(count, 'change')} to marks that a close had frozen. The audit trail flags "
+            f"that{'' if reason else ', with no --reason'}; the close keeps its figures unless the day is restated"
+        )
 
 
 def tell_of_upgrade(backup: Path | None) -> None:

@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from desk.cli.actions import opened, progress_bar, say, tell_of_upgrade
+from desk.cli.actions import opened, progress_bar, recorded, say, tell_of_upgrade
 from desk.cli.params import read_only
 from desk.errors import DeskError
 from desk.files import limits
@@ -43,7 +43,7 @@ def import_files(book: str, paths: Sequence[Path], given: Mapping[str, Any], *, 
         tell_of_upgrade(repository.backup)
         if not dry_run:
             repository.require_writable()
-        with progress_bar() as progress:
+        with recorded(repository), progress_bar() as progress:
             plan = Plan(read_files(map(_file, paths), options_of(given), repository, progress), repository, progress)
             plan.check(skip_bad=skip_bad)
             if not dry_run:

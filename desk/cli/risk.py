@@ -7,7 +7,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from desk.cli.params import Book, Counterparty, Date, Form, Format, Output, Plot, Portfolio, a_date_option
+from desk.cli.params import (
+    Book,
+    Counterparty,
+    Date,
+    Form,
+    Format,
+    Output,
+    Plot,
+    Portfolio,
+    Reason,
+    a_date_option,
+    because,
+)
 from desk.workflows.reports.registry import RISK_VIEWS
 
 app = typer.Typer()
@@ -178,11 +190,13 @@ def save_scenario(
     ],
     book: Book,
     date: Date = None,
+    reason: Reason = "",
 ) -> None:
     """Save a scenario in the book, or remove one."""
     from desk.cli import risk_actions
 
-    risk_actions.save_scenario(book, date, *no_options([name, shifts]))
+    with because(reason):
+        risk_actions.save_scenario(book, date, *no_options([name, shifts]))
 
 
 @app.command()
@@ -268,11 +282,13 @@ def set_limit(
     book: Book,
     date: Date = None,
     portfolio: Portfolio = None,
+    reason: Reason = "",
 ) -> None:
     """Set a limit on the delta that is left after the futures, or on VaR, vega or the worst stress loss."""
     from desk.cli import risk_actions
 
-    risk_actions.set_limit(book, date, bucket, limit, portfolio)
+    with because(reason):
+        risk_actions.set_limit(book, date, bucket, limit, portfolio)
 
 
 @app.command()
