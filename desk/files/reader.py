@@ -1,6 +1,7 @@
 """The entry point for reading a file: detect its format and its kind from its content."""
 
 import re
+from collections.abc import Callable
 
 from desk.errors import InputError
 from desk.files import limits
@@ -30,18 +31,22 @@ _MARKUP_TABLE = re.compile(
 )
 _JSON = re.compile(r"""\s*(\{\s*["}]|\[\s*[\[\]{"0-9-])""")
 
+SheetReader = Callable[[Sheet, Reading], bool]  # it fills in the reading, and returns whether it knew the sheet
 
-def read_file(file: File, context: Context) -> list[Reading]:
+
+def read_file(file: File, context: Context, read_sheet: SheetReader | None = None) -> list[Reading]:
     """Return one reading for each table in the file.
 
     A fault in the file does not raise. It is left on the reading as a refusal, a bad row or a question.
+    `read_sheet` reads each sheet of cells, if the file is wanted for something other than an import.
     """
+    read_sheet = read_sheet or _read_sheet
     readings = [reading := Reading(file.name, context)]
     try:
         if is_workbook(file.content):
-            readings = _read_workbook(file, reading)
+            readings = _read_workbook(file, reading, read_sheet)
         else:
-            _read_text(file, reading)
+            _read_text(file, reading, read_sheet)
     except InputError as error:
         _refuse(reading, error)
     for each in readings:
@@ -79,7 +84,7 @@ def _refuse(reading: Reading, error: InputError) -> None:
     reading.records, reading.bad = [], []
 
 
-def _read_text(file: File, reading: Reading) -> None:
+def _read_text(file: File, reading: Reading, read_sheet: SheetReader) -> None:
     if file.content.startswith(b"%PDF-"):
         raise InputError("it is a PDF, which is not read; download it as CSV, Excel or FpML")
     text = decoded(file.content, reading)
@@ -97,7 +102,7 @@ def _read_text(file: File, reading: Reading) -> None:
         read_settlements(text, reading)
     elif not (sheet := fred_text_sheet(text) or sheet_of(text, reading)).rows:
         raise InputError("it is empty")
-    elif not _read_sheet(sheet, reading):
+    elif not read_sheet(sheet, reading):
         raise no_header(sheet, reading)
 
 
@@ -112,7 +117,7 @@ def _read_sheet(sheet: Sheet, reading: Reading) -> bool:
     return True
 
 
-def _read_workbook(file: File, whole: Reading) -> list[Reading]:
+def _read_workbook(file: File, whole: Reading, read_sheet: SheetReader) -> list[Reading]:
     """Return a reading for each sheet that holds data, and note the sheets that were passed over."""
     sheets = [sheet for sheet in sheets_of(file.content, whole) if sheet.rows or sheet.fault]
     if not sheets:
@@ -130,7 +135,7 @@ def _read_workbook(file: File, whole: Reading) -> list[Reading]:
             if sheet.fault:  # it may hold data, so it is never passed over
                 each.kind = "a sheet that is too large"
                 raise InputError(sheet.fault + (", or give --sheet to read another alone" if len(sheets) > 1 else ""))
-            if not _read_sheet(sheet, each):
+            if not read_sheet(sheet, each):
                 raise no_header(sheet, each)
         except InputError as error:
             _refuse(each, error)

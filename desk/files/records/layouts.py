@@ -38,6 +38,7 @@ from desk.trades.trade import EXERCISED, EXPIRED, TERMINATED, Trade
 
 Cells = Mapping[str, str]  # the cells of a row that are not empty, by column
 
+PV = "pv"  # the column of values that a statement has beside a trade's own
 QUOTE_SETTINGS = frozenset({"convexity_bp", "start"})  # set by the user, so a price feed leaves them alone
 
 HIGHEST_DECIMAL = 0.25  # the highest plausible rate, as a decimal: Fed funds reached 22% in 1981

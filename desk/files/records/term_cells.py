@@ -72,16 +72,22 @@ def _reader(kind: Kind[object]) -> Callable[[str, str], object] | None:
     return read if kind.form in (Form.NUMBER, Form.COUNT) else None
 
 
+def term_value(kind: str, name: str, text: str) -> object:
+    """Return a cell of the field `name` in Python's units, unchecked. The product's type may be empty, if unknown."""
+    field, taken = FIELDS[name], PRODUCTS[kind].fields if kind else {}
+    read = _reader(field.kind)
+    if name in ("price", "strike") and "contract" in taken:  # a futures option's are in points, and never in 32nds
+        read = number if "strike" in taken else futures_price
+    return read(text, field.column) if read else text
+
+
 @lru_cache(50_000)
 def _term(kind: str, column: str, text: str) -> tuple[str, object] | None:
     """Return a cell's field and value, or None if it holds no term. It is cached, as a large file repeats its cells."""
     product, name = PRODUCTS[kind].terms, _FIELDS.get(column)
     if not name:
         return None
-    taken, read = defaults(product), _reader(FIELDS[name].kind)
-    if name in ("price", "strike") and "contract" in taken:  # a futures option's are in points, and never in 32nds
-        read = number if "strike" in taken else futures_price
-    value = read(text, column) if read else text
+    taken, value = defaults(product), term_value(kind, name, text)
     if name in taken:
         return name, value
     if _says_something(product, name, value):

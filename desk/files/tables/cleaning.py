@@ -7,7 +7,7 @@ from functools import partial
 
 from desk.errors import InputError
 from desk.files.formats.workbooks import UNCALCULATED
-from desk.files.records.layouts import HIGHEST_DECIMAL
+from desk.files.records.layouts import HIGHEST_DECIMAL, PV
 from desk.files.records.reading import Heading, Reading
 from desk.files.records.sheets import Cell, Row, Sheet, shown
 from desk.files.records.term_cells import COUNTS, IN_BASIS_POINTS, IN_DOLLARS, IN_PERCENT
@@ -27,7 +27,7 @@ from desk.trades.fields.registry import columns_of_form
 from desk.trades.products import Trait, has_trait
 from desk.trades.terms import CHOICES
 
-AMOUNTS = IN_DOLLARS
+AMOUNTS = (*IN_DOLLARS, PV)
 RATES = (*IN_PERCENT, "coupon", "repo", "shift")
 SPREADS = (*IN_BASIS_POINTS, "convexity_bp", "proxy_spread_bp")
 _PRICES = ("quote", "bid", "ask", "future_price", *columns_of_form(Form.NUMBER, Unit.PRICE), *FALLBACKS)

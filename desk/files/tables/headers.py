@@ -235,7 +235,11 @@ def _example(rows: list[Row], at: int) -> str:
 
 def targets_of(reading: Reading) -> list[str]:
     """Return every column, with its units, that the user may map a heading of this reading to."""
-    kind = next(each.value for each in reading.choices if each.option == "kind")
+    return layout_targets(next(each.value for each in reading.choices if each.option == "kind"))
+
+
+def layout_targets(kind: str) -> list[str]:
+    """Return every column of one kind of file, alone and with each of its units."""
     columns = next(each.columns for each in LAYOUTS if each.name == kind)
     units = dict.fromkeys(IN_DOLLARS, tuple(SCALES))
     units |= {each: ("%",) for each in columns if each.endswith(("spread_bp", "convexity_bp"))}

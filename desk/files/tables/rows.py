@@ -78,7 +78,7 @@ def read_table(table: Table, sheet: Sheet, reading: Reading) -> None:
                 )
             if hedge := hedge_in(cells):
                 reading.hedges[row[0]] = hedge
-            reading.records.append((Place(reading, row[0]), layout.read(_in_percent(cells) if in_decimals else cells)))
+            reading.records.append((Place(reading, row[0]), layout.read(in_percent(cells) if in_decimals else cells)))
         except PassedOverError as other:
             passed.setdefault(other.what, {})[other.name] = None
         except InputError as error:
@@ -119,7 +119,7 @@ def _without_percent_columns(cells: dict[str, str], table: Table) -> dict[str, s
     return {key: text for key, text in cells.items() if key not in stated}
 
 
-def _in_percent(cells: dict[str, str]) -> dict[str, str]:
+def in_percent(cells: dict[str, str]) -> dict[str, str]:
     """Convert a row's bare rates from decimals to percent, in place, and return the row."""
 
     def scaled(text: str) -> str:

@@ -115,6 +115,12 @@ class ColumnsModel(_Listing):
         else:
             self.reset(len(self.rows))
 
+    def targets(self, reading: Reading) -> list[str]:
+        """Return the columns that a heading of this reading may be mapped to."""
+        from desk.files.tables.headers import targets_of  # the readers would delay the window's first appearance
+
+        return targets_of(reading)
+
     def is_open(self, row: int) -> bool:
         """Return whether the user still has to choose a column for this row's heading."""
         reading, heading = self.rows[row]
@@ -142,8 +148,8 @@ class ColumnsView(TableView):
 
     outlines_current = True
 
-    def __init__(self, model: ColumnsModel) -> None:
-        super().__init__(model, "Columns of the import")
+    def __init__(self, model: ColumnsModel, name: str = "Columns of the import") -> None:
+        super().__init__(model, name)
         self.setItemDelegateForColumn(READ_AS, _Chooser(self, model))
         self.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self.setEditTriggers(TableView.EditTrigger.EditKeyPressed | TableView.EditTrigger.AnyKeyPressed)
@@ -162,11 +168,9 @@ class _Chooser(QStyledItemDelegate):
         self._model = model
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        from desk.files.tables.headers import targets_of  # the readers would delay the window's first appearance
-
         reading, heading = self._model.rows[index.row()]
         box, now = DropDown(parent), heading.target or PASSED_OVER
-        box.addItems(list(dict.fromkeys([PASSED_OVER, *targets_of(reading), now])))
+        box.addItems(list(dict.fromkeys([PASSED_OVER, *self._model.targets(reading), now])))
         box.setCurrentText(now)
 
         def chosen() -> None:

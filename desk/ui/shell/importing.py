@@ -13,7 +13,7 @@ from desk.ui.shell.parts import WindowParts
 from desk.ui.widgets.basic import sentence
 from desk.workflows.imports.watching import FileVersion, Seen
 
-_FILES = "Data files (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xml *.fpml);;All files (*)"
+DATA_FILES = "Data files (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xml *.fpml);;All files (*)"
 _SHOWN = 12_000  # ms
 
 
@@ -22,12 +22,12 @@ class Importing:
         self._parts, self._window = parts, parts.window
 
     def pick(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self._window, "Import", self._parts.files.folder(), _FILES)
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Import", self._parts.files.folder(), DATA_FILES)
         if names:
             self.preview(names)
 
     def pick_watched(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self._window, "Watch a quotes file", self._parts.files.folder(), _FILES)
+        name, _ = QFileDialog.getOpenFileName(self._window, "Watch a quotes file", self._parts.files.folder(), DATA_FILES)
         if not name:
             return
         previewed: list[FileVersion] = []

@@ -1,13 +1,15 @@
-"""The methods of `Desk` that import, watch and export files."""
+"""The methods of `Desk` that import, watch, reconcile and export files."""
 
 import datetime as dt
 import os
 from pathlib import Path
 from typing import Any
 
+from desk.files.records.reading import File
 from desk.progress import Progress, quiet
 from desk.workflows.imports.plan import ImportSummary
 from desk.workflows.imports.watching import QuotesWatch
+from desk.workflows.reconciling.result import USUAL_TOLERANCE, Reconciliation, Tolerance
 from desk.workflows.reports.export import export
 from desk.workflows.services import Services
 
@@ -45,6 +47,40 @@ class FileMethods:
             options: The options of an import.
         """
         return self._services.imports.watch(file, options)
+
+    def reconcile(
+        self,
+        file: _Path,
+        counterparty: str,
+        *,
+        their_side: bool | None = None,
+        tolerance: float = USUAL_TOLERANCE,
+        tolerance_bp: float = 0.0,
+        progress: Progress = quiet,
+        **options: Any,
+    ) -> Reconciliation:
+        """Compare a clearing house's, a broker's or a counterparty's file with the book, and return the breaks.
+
+        Only the columns that the file has are compared. Nothing in the book changes.
+
+        Args:
+            file: The path of a file of trades in any form that can be imported, or of LCH's or CME's register.
+            counterparty: The name under which the book has those trades.
+            their_side: Whether the file's sides and values are the counterparty's, and not the desk's. By default
+                they are the desk's, and a file that is plainly the other way round is refused.
+            tolerance: The dollars by which two values of a trade may differ.
+            tolerance_bp: They may also differ by this many basis points of the trade's DV01.
+            progress: As in `import_files`.
+            options: The options of an import, such as `dates="dmy"`, for what the file does not say.
+
+        Example:
+            >>> desk.export("trades", "trades.csv")
+            >>> desk.reconcile("trades.csv", "ABC Corp").breaks
+            ()
+        """
+        within = Tolerance(tolerance, tolerance_bp)
+        reconciler = self._services.reconciling.read(File.at(file), options, progress)
+        return reconciler.compare(counterparty, within, their_side=their_side)
 
     def export(self, kind: str, file: _Path, *, date: dt.date | str | None = None) -> None:
         """Write one kind of record, or a report, to a file.

@@ -1,0 +1,1 @@
+"""The dialog that reconciles a statement with the book."""
