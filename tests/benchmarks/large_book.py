@@ -28,7 +28,7 @@ ODD = {
 }
 
 
-def columns(count, first):
+def columns(count, first, counterparties=200):
     """They start on any day from five years back to one ahead. A fifth have a stub, and unusual conventions."""
     seeded, usual = np.random.default_rng(first), as_row(Trade("T", swap("2003-09-30", "2004-09-30")))
     start, odd = as_dates(DATE) + seeded.integers(-5 * 365, 366, 2 * count), seeded.random(2 * count) < 0.2
@@ -43,13 +43,13 @@ def columns(count, first):
         **{name: np.where(odd[live], seeded.choice(choices, count), usual[name]) for name, choices in ODD.items()},
     }
     names = {"id": [f"T{n}" for n in numbers], "portfolio": [f"Portfolio {n % 5}" for n in numbers]}
-    names["counterparty"] = [f"Client {n % 200}" for n in numbers]
+    names["counterparty"] = [f"Client {n % counterparties}" for n in numbers]
     facts = {"version": 1, "event": "book", "recorded_at": dt.datetime(2003, 9, 26), "recorded_by": "benchmark"}
     same = {name: [value] * count for name, value in ({name: usual[name] for name in USUAL} | facts).items()}
     return same | names | {name: column.tolist() for name, column in drawn.items()}
 
 
-def large_book(folder, count):
+def large_book(folder, count, counterparties=200):
     """Its trades go straight into the store, as a million would take minutes to import."""
     folder.mkdir(exist_ok=True)
     rows = (f"{LIBOR},{date},{100 * rate:.5f}\n" for date, rate in FIXINGS.items())
@@ -61,7 +61,7 @@ def large_book(folder, count):
         desk.import_files(folder / "fixings.csv", folder / "quotes.csv")
         with internals(desk).session.book.writing():
             for first in range(0, count, 50_000):
-                some = columns(min(count - first, 50_000), first)
+                some = columns(min(count - first, 50_000), first, counterparties)
                 database, rows = internals(desk).session.book._database, list(zip(*some.values(), strict=True))
                 for at in range(0, len(rows), 500):
                     insert_sealed(database, list(some), rows[at : at + 500])

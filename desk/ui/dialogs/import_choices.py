@@ -58,6 +58,11 @@ class ImportChoices(QWidget):
         texts = {about[0]: value for (option, about), value in self._answers.items() if option == "text"}
         return {option: value for (option, _), value in self._answers.items()} | {"party": parties, "text": texts}
 
+    def forget(self) -> None:
+        """Drop every answer and every field, before another file is read."""
+        self._answers.clear()
+        self.offer([])
+
     def field(self, option: str) -> QLineEdit | DropDown:
         return next(field for (name, _), field in self.fields.items() if name == option)
 

@@ -75,7 +75,7 @@ class FileMethods:
 
         Example:
             >>> desk.export("trades", "trades.csv")
-            >>> desk.reconcile("trades.csv", "ABC Corp").breaks
+            >>> desk.reconcile("trades.csv", "Sample Bank").breaks
             ()
         """
         within = Tolerance(tolerance, tolerance_bp)
