@@ -4,7 +4,20 @@ import csv
 import datetime as dt
 import random
 
-COLUMNS = "id type side notional effective maturity rate index spread_bp fixed_frequency fixed_day_count pv".split()
+COLUMNS = [
+    "id",
+    "type",
+    "side",
+    "notional",
+    "effective",
+    "maturity",
+    "rate",
+    "index",
+    "spread_bp",
+    "fixed_frequency",
+    "fixed_day_count",
+    "pv",
+]
 _OTHER_SIDE = {"pay": "receive", "receive": "pay"}
 _SLIPS = {
     "rate": lambda rate: round(rate + 0.0101, 6),
@@ -49,7 +62,9 @@ def planted_statement(valuation, path, each, seed=0, *, their_side=False, own_id
     with path.open("w", newline="") as file:
         writer = csv.DictWriter(file, COLUMNS)
         writer.writeheader()
-        writer.writerows(row | {"side": _OTHER_SIDE[row["side"]], "pv": -row["pv"]} if their_side else row for row in listed)
+        writer.writerows(
+            row | {"side": _OTHER_SIDE[row["side"]], "pv": -row["pv"]} if their_side else row for row in listed
+        )
     return planted
 
 

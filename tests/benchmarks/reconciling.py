@@ -24,7 +24,9 @@ def main(count=100_000):
         book = large_book(Path(folder), count, counterparties=1)
         for name, form in FILES.items():
             with Desk.open(book, read_only=True) as desk:
-                planted = planted_statement(desk.valuation(), file := Path(folder, "theirs.csv"), count // 2_000, **form)
+                planted = planted_statement(
+                    desk.valuation(), file := Path(folder, "theirs.csv"), count // 2_000, **form
+                )
             start = time.process_time()
             with Desk.open(book, read_only=True) as desk:
                 opened = time.process_time() - start

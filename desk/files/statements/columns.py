@@ -106,7 +106,9 @@ def _with_date(table: Table) -> Table:
     for at, each in enumerate(table.headings) if DATE not in table.places else ():
         is_free = not each.column and each.text not in table.mapped
         if is_free and split_unit(each.text)[0] in _DATE_IF_SAME and len(texts_in(table.rows, at)) == 1:
-            return replace(table, headings=[*table.headings[:at], each._replace(column=DATE), *table.headings[at + 1 :]])
+            return replace(
+                table, headings=[*table.headings[:at], each._replace(column=DATE), *table.headings[at + 1 :]]
+            )
     return table
 
 

@@ -27,7 +27,9 @@ class Importing:
             self.preview(names)
 
     def pick_watched(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self._window, "Watch a quotes file", self._parts.files.folder(), DATA_FILES)
+        name, _ = QFileDialog.getOpenFileName(
+            self._window, "Watch a quotes file", self._parts.files.folder(), DATA_FILES
+        )
         if not name:
             return
         previewed: list[FileVersion] = []

@@ -9,7 +9,8 @@ from desk.files.records.reading import File
 from desk.progress import Progress, quiet
 from desk.workflows.imports.plan import ImportSummary
 from desk.workflows.imports.watching import QuotesWatch
-from desk.workflows.reconciling.result import USUAL_TOLERANCE, Reconciliation, Tolerance
+from desk.workflows.reconciling.result import Reconciliation
+from desk.workflows.reconciling.tolerance import USUAL_TOLERANCE, Tolerance
 from desk.workflows.reports.export import export
 from desk.workflows.services import Services
 

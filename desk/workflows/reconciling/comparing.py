@@ -10,8 +10,9 @@ from desk.text import counted, listed, quoted
 from desk.trades.products import Trait, has_trait
 from desk.workflows.reconciling.matching import Matching, Pair
 from desk.workflows.reconciling.positions import compare_positions, place_of
-from desk.workflows.reconciling.result import KINDS, Break, Difference, Match, Tolerance
+from desk.workflows.reconciling.result import KINDS, Break, Difference, Match
 from desk.workflows.reconciling.terms import OurTrades, described, has_run_out, with_legs_exchanged
+from desk.workflows.reconciling.tolerance import Tolerance
 
 _MOST_NAMED = 8
 _MIRRORED_WITHIN = 0.2  # the share of a value by which the other side's may differ, and still be its opposite

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from desk.files.statements.statement import StatedTrade
 from desk.text import figure, plain
-from desk.workflows.reconciling.result import Break, Difference, Match, Tolerance
+from desk.workflows.reconciling.result import Break, Difference, Match
 from desk.workflows.reconciling.terms import OurTrades
+from desk.workflows.reconciling.tolerance import Tolerance
 
 BY_CONTRACT = "contract"
 

@@ -23,8 +23,9 @@ from desk.workflows.imports.plan import options_of
 from desk.workflows.open_book.names import NameBook, as_known
 from desk.workflows.open_book.session import Session
 from desk.workflows.reconciling.comparing import Comparison, is_listed
-from desk.workflows.reconciling.result import Reconciliation, SideError, Tolerance
+from desk.workflows.reconciling.result import Reconciliation, SideError
 from desk.workflows.reconciling.terms import OurTrades, from_the_other_side, standardise
+from desk.workflows.reconciling.tolerance import Tolerance
 
 _OF_POSITIONS = ("contract", "quantity")
 
@@ -140,7 +141,9 @@ class Reconciler:
             else:
                 kept.append(each)
         if left:
-            notes.append(f"left out, as other counterparties': {counted(left.total(), 'row')} ({listed(list(left), 8)})")
+            notes.append(
+                f"left out, as other counterparties': {counted(left.total(), 'row')} ({listed(list(left), 8)})"
+            )
         return kept
 
     def _elsewhere(self, chosen: Bools) -> dict[str, str]:
@@ -188,5 +191,8 @@ def _doubts_of_side(found: Comparison, file: str, *, their_side: bool | None) ->
 def _compared(stated: Sequence[StatedTrade]) -> tuple[str, ...]:
     """Return the columns in which any row was compared, in the order of a trades file."""
     names = set[str]().union(*(_OF_POSITIONS if is_listed(each) else each.terms for each in stated))
-    others = {"status": any(each.status is not None for each in stated), "pv": any(each.pv is not None for each in stated)}
+    others = {
+        "status": any(each.status is not None for each in stated),
+        "pv": any(each.pv is not None for each in stated),
+    }
     return (*(FIELDS[name].column for name in COMPARED if name in names), *filter(others.get, others))

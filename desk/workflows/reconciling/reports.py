@@ -6,7 +6,8 @@ from pathlib import Path
 from desk.files.export.reports import Column, Report, Shown
 from desk.files.export.saving import write_whole
 from desk.progress import Progress
-from desk.workflows.reconciling.result import KINDS, Reconciliation, Tolerance
+from desk.workflows.reconciling.result import KINDS, Reconciliation
+from desk.workflows.reconciling.tolerance import Tolerance
 
 _IDS = (Column("id", "Our id"), Column("their_id", "Their id"))
 _VALUES = (Column("our_pv", "Our PV $", 0), Column("their_pv", "Their PV $", 0))
@@ -87,7 +88,10 @@ def save_workbook(found: Reconciliation, path: Path, progress: Progress) -> None
 
     counts = [
         ("Matched", found.matched),
-        *((f"Breaks: {words.lower()}", sum(each.kind == kind for each in found.breaks)) for kind, words in KINDS.items()),
+        *(
+            (f"Breaks: {words.lower()}", sum(each.kind == kind for each in found.breaks))
+            for kind, words in KINDS.items()
+        ),
         ("Rows not read", len(found.unread)),
     ]
     columns = Column("result", "Result"), Column("count", "Count", 0)

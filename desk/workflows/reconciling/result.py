@@ -1,12 +1,11 @@
-"""The result of a reconciliation, and its tolerance."""
+"""The result of a reconciliation."""
 
 import datetime as dt
 from dataclasses import dataclass
 from typing import Literal
 
 from desk.errors import InputError
-from desk.market.checks import finite
-from desk.text import counted, figure, plain
+from desk.text import counted
 
 BreakKind = Literal["only_ours", "only_theirs", "terms", "value"]
 KINDS: dict[BreakKind, str] = {
@@ -15,7 +14,6 @@ KINDS: dict[BreakKind, str] = {
     "terms": "Terms",
     "value": "Value",
 }
-USUAL_TOLERANCE = 100.0  # dollars
 
 
 class SideError(InputError):
@@ -24,26 +22,6 @@ class SideError(InputError):
     def __init__(self, finding: str) -> None:
         super().__init__(f"{finding}; give --their-side if it is, or --our-side if it is not", "their_side")
         self.finding = finding
-
-
-@dataclass(frozen=True)
-class Tolerance:
-    """How far two values may differ: by the larger of some dollars, and some basis points of the trade's DV01."""
-
-    dollars: float = USUAL_TOLERANCE
-    bp: float = 0.0
-
-    def __post_init__(self) -> None:
-        for field, size in (("tolerance", self.dollars), ("tolerance_bp", self.bp)):
-            if finite(size, field) < 0:
-                raise InputError("a tolerance cannot be negative", field)
-
-    def allows(self, difference: float, dv01: float) -> bool:
-        return round(abs(difference), 2) <= max(self.dollars, self.bp * abs(dv01))
-
-    def __str__(self) -> str:
-        dollars = f"${figure(self.dollars, 2 if self.dollars % 1 else 0)}"
-        return f"the larger of {dollars} and {plain(self.bp)} bp of the trade's DV01" if self.bp else dollars
 
 
 @dataclass(frozen=True)
@@ -158,7 +136,9 @@ class Reconciliation:
     def __str__(self) -> str:
         counts = {words.lower(): sum(each.kind == kind for each in self.breaks) for kind, words in KINDS.items()}
         kinds = ", ".join(
-            f"{count:,} {words if words.startswith('only') else f'in {words}'}" for words, count in counts.items() if count
+            f"{count:,} {words if words.startswith('only') else f'in {words}'}"
+            for words, count in counts.items()
+            if count
         )
         breaks = f"{counted(len(self.breaks), 'break')} ({kinds})" if self.breaks else "no breaks"
         unread = f", and {counted(len(self.unread), 'row')} not read" if self.unread else ""

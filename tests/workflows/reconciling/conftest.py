@@ -10,7 +10,10 @@ SWAPS = {
 @pytest.fixture
 def alder(sofr, write):
     """The SOFR sample, with three forward swaps with Alder."""
-    rows = (f"{name},Alder,SOFR,{side},{size},{start},{end},{rate:%}" for name, (side, size, start, end, rate) in SWAPS.items())
+    rows = (
+        f"{name},Alder,SOFR,{side},{size},{start},{end},{rate:%}"
+        for name, (side, size, start, end, rate) in SWAPS.items()
+    )
     sofr.import_files(write("id,counterparty,index,side,notional,effective,maturity,rate", *rows, name="alder.csv"))
     return sofr
 

@@ -51,7 +51,9 @@ def test_the_books_own_export_agrees_for_every_product_from_either_side(options,
 
 
 def test_only_the_columns_that_the_file_has_are_compared(alder, pvs, write):
-    found = alder.reconcile(write("notional,maturity", "10mm,2031-09-08", "25mm,2036-10-06", "50mm,2028-11-16"), "alder")
+    found = alder.reconcile(
+        write("notional,maturity", "10mm,2031-09-08", "25mm,2036-10-06", "50mm,2028-11-16"), "alder"
+    )
     assert (found.matched, found.agrees, found.compared) == (3, True, ("notional", "maturity"))
     found = alder.reconcile(write("id,pv", f"A1,{pvs['A1']}", f"A2,{pvs['A2'] + 101}", "A3,", "B7,5"), "Alder")
     assert breaks_in(found) == {("value", "A2", "A2", ("pv",)), ("only_theirs", None, "B7", ())}
@@ -87,8 +89,12 @@ def test_like_trades_are_matched_one_to_one_and_by_the_nearest_value(alder, writ
     low, high, _ = alder.valuation().where(counterparty="Larch").trades.pv
     rows = [f"1000000,2030-09-09,{pv}" for pv in (high, low, high, high)]
     assert alder.reconcile(write("notional,maturity,pv", *rows[:3]), "Larch").agrees
-    assert breaks_in(alder.reconcile(write("notional,maturity,pv", *rows[2:]), "Larch")) == {("only_ours", "L1", None, ())}
-    assert breaks_in(alder.reconcile(write("notional,maturity,pv", *rows), "Larch")) == {("only_theirs", None, None, ())}
+    assert breaks_in(alder.reconcile(write("notional,maturity,pv", *rows[2:]), "Larch")) == {
+        ("only_ours", "L1", None, ())
+    }
+    assert breaks_in(alder.reconcile(write("notional,maturity,pv", *rows), "Larch")) == {
+        ("only_theirs", None, None, ())
+    }
     (found,) = alder.reconcile(write(HEAD, *CLEAN, CLEAN[0]), "Alder").breaks
     assert (found.kind, found.place, found.detail[:13]) == ("only_theirs", "line 5", "it repeats A1")
 

@@ -7,6 +7,7 @@ import pytest
 
 from desk import BasisSwap, DeskError
 from tests.benchmarks.planted_breaks import breaks_in
+from tests.confirmations import confirmation, fixed, libor
 from tests.released.tour import run
 
 
@@ -66,15 +67,43 @@ def test_what_a_file_does_not_say_is_asked(alder, write):
     assert found.breaks[-1].their_pv == 5
 
 
+def test_fpml_is_read_from_the_desks_side_and_the_book_remembers_nothing(sofr, write):
+    header = "id,counterparty,index,side,notional,effective,maturity,rate"
+    sofr.import_files(write(header, "F1,Fir,LIBOR-3M,receive,75000000,2027-03-19,2030-03-19,2.45"))
+    life = {"life": ("2027-03-19", "2030-03-19")}
+    file = write(confirmation(fixed(**life), libor(**life)), name="fir.xml")
+    assert sofr.reconcile(file, "Fir", party="DESK", their_side=True).matches[0].their_id == "OURS-1"
+    with pytest.raises(DeskError, match="give --party"):
+        sofr.reconcile(file, "Fir")
+
+
 def test_lchs_register(alder, pvs, write):
     leg = "LegType Rate Spread IndexName FirstTenor DayCountFraction BusinessDayConvention EffectiveDate PmtFrequency"
-    header = "CobDate LchMatchedTradeRef MaturityDate Currency NotionalAmount ProductType Party_A_SdTradeId".split()
+    header = [
+        "CobDate",
+        "LchMatchedTradeRef",
+        "MaturityDate",
+        "Currency",
+        "NotionalAmount",
+        "ProductType",
+        "Party_A_SdTradeId",
+    ]
     header += [*(f"Party_{party}_{name}" for party in "AB" for name in leg.split()), "TradeLevelNPV", "EID"]
 
     def row(ref, start, end, size, rate, pv, *, pays=True, currency="USD", own=""):
         fixed = ["FIX", rate, "", "", "", "ACT/360", "MODFOLLOWING", start, "1Y"]
         floating = ["FLT", 0, "", "SOFR-COMPOUND", "1D", "ACT/360", "MODFOLLOWING", start, "1Y"]
-        return ["04/08/2026", ref, end, currency, size, "IRS", own, *(fixed + floating if pays else floating + fixed), pv]
+        return [
+            "04/08/2026",
+            ref,
+            end,
+            currency,
+            size,
+            "IRS",
+            own,
+            *(fixed + floating if pays else floating + fixed),
+            pv,
+        ]
 
     rows = [
         row("LCH1", "08/09/2026", "08/09/2031", 10_000_000, 0.04, pvs["A1"]),
@@ -96,7 +125,9 @@ def test_cmes_register_with_its_rates_in_either_unit(sofr, write, rates):
     legs = ",".join(f"LEG{n}_{name}" for n in "12" for name in ("TYPE", "FIXED_RATE", "INDEX", "SPREAD"))
     file = write(
         f"Value Date,Cleared Trade ID,Currency,Effective Date,Maturity Date,Status,Notional,Direction,Fixed Rate,{legs}",
-        "08/04/2026,71,USD,09/08/2026,09/08/2031,CLEARED,1000000,R,{},FIXED,{},,,FLOAT,,USD-SOFR-COMPOUND,".format(*rates),
+        "08/04/2026,71,USD,09/08/2026,09/08/2031,CLEARED,1000000,R,{},FIXED,{},,,FLOAT,,USD-SOFR-COMPOUND,".format(
+            *rates
+        ),
         "08/04/2026,72,USD,09/08/2026,09/08/2031,CLEARED,2000000,R,,FLOAT,,USD-SOFR-COMPOUND,,FLOAT,,"
         "USD-Federal Funds-H.15,",
     )
@@ -106,7 +137,15 @@ def test_cmes_register_with_its_rates_in_either_unit(sofr, write, rates):
 
 def test_the_command_gives_json_and_a_workbook_and_fails_on_a_break(alder, pvs, write, tmp_path):
     rows = blotter(pvs)
-    command = ["reconcile", str(write(*lines(rows))), "--counterparty", "Alder", "--book", str(alder.path), "--read-only"]
+    command = [
+        "reconcile",
+        str(write(*lines(rows))),
+        "--counterparty",
+        "Alder",
+        "--book",
+        str(alder.path),
+        "--read-only",
+    ]
     status, out, _ = run([*command, "--format", "json"])
     assert (status, json.loads(out)["matched"], json.loads(out)["breaks"]) == (0, 3, [])
     rows[3][6] = "4.5%"

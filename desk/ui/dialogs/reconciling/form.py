@@ -23,7 +23,8 @@ from desk.ui.widgets.report_model import ReportModel
 from desk.ui.widgets.table_view import TableView
 from desk.workflows.desk import Desk
 from desk.workflows.reconciling import reports
-from desk.workflows.reconciling.result import USUAL_TOLERANCE, Reconciliation, SideError, Tolerance
+from desk.workflows.reconciling.result import Reconciliation, SideError
+from desk.workflows.reconciling.tolerance import USUAL_TOLERANCE, Tolerance
 
 BREAKS, MATCHED, UNREAD, COLUMNS, NOTES = range(5)
 _TITLES = ("Breaks", "Matched", "Not read", "Columns", "Notes")
