@@ -187,11 +187,9 @@ class _Rewriter:
             return found - {0.0}
 
         own, legs = bare(self._parts[0]), bare([*self._parts[1], *self._parts[2]])
-        if (
-            (self._register.has_decimals and not self._reading.context.options.rates)
-            or (own and {shifted(each, 2) for each in legs} == own)
-            or not (own or legs)
-        ):
+        is_known = self._register.has_decimals and not self._reading.context.options.rates
+        is_shown = {shifted(each, 2) for each in legs} == own  # each rate is given twice, or there is none
+        if is_known or is_shown:
             self._leg_power = 2
         else:
             self._leg_power = self._own_power = 2 * are_decimals(legs or own, booked, self._reading)

@@ -171,7 +171,8 @@ def _term(kind: str, column: str, text: str) -> tuple[str, Any] | None:
             return name, 0
         if field.kind.blank is None and name != "rate" and field.kind.form is Form.NUMBER:
             return None  # a zero that was filled down a column
-    value = field.kind.check(value, column)
+    own_checks = PRODUCTS[kind].terms.checks if kind else {}
+    value = own_checks.get(name, field.kind.check)(value, column)
     if field.kind.form is Form.STEPS:
         return name, steps_text(value)
     return name, "|".join(map(str, value)) if field.kind.form is Form.DATES else value

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from desk.files.statements.statement import StatedTrade, Statement
 from desk.progress import Progress
-from desk.text import counted, listed, quoted
+from desk.text import listed, quoted
 from desk.trades.products import Trait, has_trait
 from desk.workflows.reconciling.matching import Matching, Pair
 from desk.workflows.reconciling.positions import compare_positions, place_of
@@ -65,9 +65,8 @@ class Comparison:
 
     def _note_ended(self, names: Sequence[str], whose: str) -> None:
         if names:
-            self.notes.append(
-                f"left out, as matured or ended: {counted(len(names), 'trade')} of {whose} ({listed(names, _MOST_NAMED)})"
-            )
+            count = f"{len(names):,} of {whose} trades"
+            self.notes.append(f"left out, as matured or ended: {count} ({listed(names, _MOST_NAMED)})")
 
     def _oriented(self, stated: list[StatedTrade]) -> list[StatedTrade]:
         """Return the rows with the legs of each basis swap in the order in which the book has them."""

@@ -56,11 +56,11 @@ class Reconciler:
         self._check_file()
         notes = [f"{each.short_name}: {note}" for each in statement.readings for note in each.notes]
         counterparty = as_known(counterparty, self._names.all()["counterparty"])
-        chosen = self._chosen(counterparty, notes)
+        stated = self._rows_of(counterparty, notes)
+        chosen = self._chosen(counterparty, stated, notes)
         self._progress("Valuing the trades", 0.0)
         valuation = Valuation(engine, chosen=chosen)
         trades = OurTrades(valuation)
-        stated = self._rows_of(counterparty, set(trades.ids), notes)
         if statement.names_the_desk:
             notes += ["FpML says which party is the desk, so its sides were not reversed"] if their_side else []
             their_side = False
@@ -105,12 +105,12 @@ class Reconciler:
             if given.strip().casefold() not in headings:
                 raise InputError(f"{self._file.name} has no heading {quoted(given)} that can be mapped", "file")
 
-    def _chosen(self, counterparty: str, notes: list[str]) -> Bools:
+    def _chosen(self, counterparty: str, stated: Sequence[StatedTrade], notes: list[str]) -> Bools:
         """Return which trades are the counterparty's.
 
         Futures are often booked with no counterparty. They stand against a broker that has none under its own name.
         """
-        trades, stated = self._engine.trades, self.statement.trades
+        trades = self._engine.trades
         chosen: Bools = trades.counterparty == counterparty
         on_exchange = trades.has(Trait.LISTED)
         unnamed = on_exchange & (trades.counterparty == "")
@@ -125,13 +125,14 @@ class Reconciler:
         )
         return chosen | unnamed
 
-    def _rows_of(self, counterparty: str, ids: set[str], notes: list[str]) -> list[StatedTrade]:
+    def _rows_of(self, counterparty: str, notes: list[str]) -> list[StatedTrade]:
         """Return the rows to compare. A file of the desk's whole book also has other counterparties' rows."""
         stated, own = self.statement.trades, counterparty.casefold()
         if all(each.counterparty.casefold() != own for each in stated):  # then the column names the desk, if anyone
             return stated
         others = {name.casefold() for name in self._names.all()["counterparty"]} - {own}
-        unnamed = set(self._engine.trades.id[self._engine.trades.counterparty == ""].tolist())
+        trades = self._engine.trades
+        ids, unnamed = (set(trades.id[trades.counterparty == name].tolist()) for name in (counterparty, ""))
         left = Counter[str]()
         kept = []
         for each in stated:

@@ -140,7 +140,7 @@ def test_trades_that_have_matured_or_ended_are_not_missed(alder, write):
 
 def test_a_trade_of_ours_with_no_value_says_so(alder, pvs, write):
     header = "id,counterparty,index,side,notional,effective,maturity,rate"
-    alder.import_files(write(header, "U1,Umber,LIBOR-3M,pay,1000000,2026-09-08,2031-09-08,4"))
+    alder.import_files(write(header, "U1,Umber,IDEAL-3M,pay,1000000,2026-09-08,2031-09-08,4"))
     (found,) = alder.reconcile(write("id,pv", "U1,0"), "Umber").breaks
     assert (found.kind, found.our_pv, found.difference) == ("value", None, None)
     assert found.detail.startswith("U1 has no value in the book: ")

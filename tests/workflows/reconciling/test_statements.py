@@ -2,13 +2,14 @@
 
 import json
 
-import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 from desk import BasisSwap, DeskError
 from tests.benchmarks.planted_breaks import breaks_in
 from tests.confirmations import confirmation, fixed, libor
 from tests.released.tour import run
+from tests.workbooks import xlsx
 
 
 def blotter(pvs, date="4 Aug 2026"):
@@ -26,12 +27,8 @@ def lines(rows, between=","):
 
 
 def test_a_blotter_with_other_headings_is_read_as_text_or_as_a_workbook(alder, pvs, write, tmp_path):
-    book = openpyxl.Workbook()
-    book.active.append(["A summary that holds no trade"])
-    sheet = book.create_sheet("Swaps")
-    for row in (rows := [*blotter(pvs), ["Total", *[""] * 7, 1, ""]]):
-        sheet.append(row)
-    book.save(tmp_path / "theirs.xlsx")
+    rows = [*blotter(pvs), ["Total", *[""] * 7, 1, ""]]
+    (tmp_path / "theirs.xlsx").write_bytes(xlsx(Cover=[["A summary that holds no trade"]], Swaps=rows))
     for file in (write(*lines(rows, ";")), tmp_path / "theirs.xlsx"):
         found = alder.reconcile(file, "Alder", tolerance=0.01)
         assert (found.agrees, found.warnings, found.their_dates) == (True, (), (alder.date,))
@@ -124,7 +121,8 @@ def test_cmes_register_with_its_rates_in_either_unit(sofr, write, rates):
     sofr.book(BasisSwap(side="pay", notional=2e6, index="FEDFUNDS", other_index="SOFR", **dates), counterparty="CME")
     legs = ",".join(f"LEG{n}_{name}" for n in "12" for name in ("TYPE", "FIXED_RATE", "INDEX", "SPREAD"))
     file = write(
-        f"Value Date,Cleared Trade ID,Currency,Effective Date,Maturity Date,Status,Notional,Direction,Fixed Rate,{legs}",
+        "Value Date,Cleared Trade ID,Currency,Effective Date,Maturity Date,Status,Notional,Direction,Fixed Rate,"
+        + legs,
         "08/04/2026,71,USD,09/08/2026,09/08/2031,CLEARED,1000000,R,{},FIXED,{},,,FLOAT,,USD-SOFR-COMPOUND,".format(
             *rates
         ),
@@ -158,7 +156,7 @@ def test_the_command_gives_json_and_a_workbook_and_fails_on_a_break(alder, pvs, 
     ]
     assert (status, "1 trade matched, with 3 breaks" in said) == (1, True)
     assert run([*command, "--format", "xlsx", "--output", str(tmp_path / "breaks.xlsx")])[0] == 1
-    book = openpyxl.load_workbook(tmp_path / "breaks.xlsx")
-    assert book.sheetnames == ["Summary", "Breaks", "Terms", "Matched", "Not read"]
-    assert [cell.value for cell in book["Terms"][2]] == ["A2", "902", "rate", "4.25", "4.5"]
-    assert (book["Breaks"]["C3"].value, book["Breaks"]["C3"].data_type) == ("=1+1", "s")
+    book = CalamineWorkbook.from_path(tmp_path / "breaks.xlsx")
+    assert book.sheet_names == ["Summary", "Breaks", "Terms", "Matched", "Not read"]
+    assert book.get_sheet_by_name("Terms").to_python()[1] == ["A2", "902", "rate", "4.25", "4.5"]
+    assert book.get_sheet_by_name("Breaks").to_python()[2][2] == "=1+1"
