@@ -14,7 +14,7 @@ from desk.files.records.term_cells import IN_PERCENT, term_value
 from desk.files.spellings.statuses import LIVE, meaning_of
 from desk.files.spellings.written_numbers import POINT, number_of
 from desk.files.statements.columns import DATE, LONG, OTHER_ID, SHORT
-from desk.files.statements.statement import COMPARED, NONE_IF_EMPTY, StatedTrade, Statement
+from desk.files.statements.statement import COMPARED, NONE_IF_EMPTY, OF_A_POSITION, StatedTrade, Statement
 from desk.files.statements.units import are_decimals
 from desk.files.tables.cleaning import Cleaner
 from desk.files.tables.completing import Completer
@@ -105,11 +105,14 @@ class RowReader:
             if not self._table.is_signed:
                 side_from_quantity(cells)
         cells.setdefault("type", "future_option" if "strike" in cells and "right" in cells else "future")
-        dealt = cells.setdefault("trade_date", self._today.isoformat())
+        is_dated, dealt = "trade_date" in cells, cells.setdefault("trade_date", self._today.isoformat())
         if is_bond_future(cells["contract"]):
             kept["contract"] = BondContract.named(cells.pop("contract"), dt.date.fromisoformat(dealt)).code
             cells["type"] = "bond_future" if cells["type"] == "future" else cells["type"]
-        return self._completer.completed(cells) | kept
+        cells = self._completer.completed(cells) | kept
+        if not is_dated:
+            del cells["trade_date"]
+        return cells
 
     def _trade(self, row: Row, cells: dict[str, str]) -> StatedTrade:
         if cells.keys().isdisjoint(_SAID):
@@ -117,8 +120,8 @@ class RowReader:
         kind = _type(cells["type"]) if "type" in cells else ""
         stated = (_term(kind, column, text) for column, text in cells.items() if column in _FIELDS)
         terms = {name: blank for name, blank in self._if_empty.items() if _has(kind, name)} | dict(filter(None, stated))
-        if has_trait(kind, Trait.LISTED):
-            for name in ("contract", "quantity", "side"):
+        if has_trait(kind, Trait.LISTED) and "id" not in cells:  # with an id, it can be compared as one trade
+            for name in OF_A_POSITION:
                 if name not in terms:
                     raise InputError(f"a position needs its {name}, and that is empty", name)
         status = None

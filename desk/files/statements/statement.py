@@ -21,6 +21,7 @@ NONE_IF_EMPTY = frozenset(
     if name != "notional"
     and (FIELDS[name].kind.form in (Form.STEPS, Form.DATES, Form.FLAG) or isinstance(FIELDS[name].kind.blank, float))
 )
+OF_A_POSITION = ("contract", "quantity", "side")
 
 
 @dataclass(eq=False, slots=True)
@@ -34,6 +35,11 @@ class StatedTrade:
     other_ids: tuple[str, ...] = ()  # further references, any of which may be the desk's own id
     counterparty: str = ""
     status: str | None = None  # "" if it is live, and None if the file does not say
+
+    @property
+    def is_position(self) -> bool:
+        """Whether it gives some lots of a listed contract, which are netted with the others of that contract."""
+        return all(map(self.terms.__contains__, OF_A_POSITION))
 
 
 @dataclass(eq=False)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from desk.files.statements.statement import StatedTrade, Statement
 from desk.progress import Progress
 from desk.text import listed, quoted
-from desk.trades.products import Trait, has_trait
+from desk.trades.products import Trait, types_with
 from desk.workflows.reconciling.matching import Matching, Pair
 from desk.workflows.reconciling.positions import compare_positions, place_of
 from desk.workflows.reconciling.result import KINDS, Break, Difference, Match
@@ -16,10 +16,6 @@ from desk.workflows.reconciling.tolerance import Tolerance
 
 _MOST_NAMED = 8
 _MIRRORED_WITHIN = 0.2  # the share of a value by which the other side's may differ, and still be its opposite
-
-
-def is_listed(stated: StatedTrade) -> bool:
-    return has_trait(stated.terms.get("type"), Trait.LISTED)
 
 
 class Comparison:
@@ -46,16 +42,17 @@ class Comparison:
         self._ended_in_file: list[str] = []
         on_exchange = trades.table.has(Trait.LISTED).tolist()
         # A file of ids and values alone names a future by its id, as it does any other trade.
-        ids = {name for each in stated if not is_listed(each) for name in (each.id, *each.other_ids)}
-        is_netted = any(map(is_listed, stated))
-        netted = [flag and (is_netted or name not in ids) for flag, name in zip(on_exchange, trades.ids, strict=True)]
+        positions, singles = ([each for each in stated if each.is_position == flag] for flag in (True, False))
+        kinds = (None, *types_with(Trait.LISTED))
+        ids = {name for each in singles if each.terms.get("type") in kinds for name in (each.id, *each.other_ids)}
+        netted = [flag and name not in ids for flag, name in zip(on_exchange, trades.ids, strict=True)]
         rows = [row for row, flag in enumerate(netted) if not flag]
-        matching = Matching(trades, rows, self._oriented([each for each in stated if not is_listed(each)]), progress)
+        matching = Matching(trades, rows, self._oriented(singles), progress)
         found = [self._of_pair(pair) for pair in matching.pairs]
         found += [self._only_ours(row) for row in matching.ours if trades.is_live[row]]
         found += filter(None, (self._only_theirs(each, matching) for each in matching.theirs))
         rows = [row for row, flag in enumerate(netted) if flag]
-        for each in compare_positions(trades, rows, list(filter(is_listed, stated)), tolerance, self.notes):
+        for each in compare_positions(trades, rows, positions, tolerance, self.notes):
             found.append(each)
             self._weigh_position(each)
         self.matches = [each for each in found if isinstance(each, Match)]

@@ -10,7 +10,7 @@ from desk.arrays import Bools, uncollected
 from desk.errors import InputError
 from desk.files.records.reading import Context, File
 from desk.files.statements.reading import read_statement
-from desk.files.statements.statement import COMPARED, StatedTrade, Statement
+from desk.files.statements.statement import COMPARED, OF_A_POSITION, StatedTrade, Statement
 from desk.files.statements.units import RATE_PLACES
 from desk.pricing.engine import Engine
 from desk.pricing.estimates import estimates_used
@@ -22,12 +22,10 @@ from desk.trades.products import Trait
 from desk.workflows.imports.plan import options_of
 from desk.workflows.open_book.names import NameBook, as_known
 from desk.workflows.open_book.session import Session
-from desk.workflows.reconciling.comparing import Comparison, is_listed
+from desk.workflows.reconciling.comparing import Comparison
 from desk.workflows.reconciling.result import Reconciliation, SideError
 from desk.workflows.reconciling.terms import OurTrades, from_the_other_side, standardise
 from desk.workflows.reconciling.tolerance import Tolerance
-
-_OF_POSITIONS = ("contract", "quantity")
 
 
 class Reconciler:
@@ -114,8 +112,8 @@ class Reconciler:
         chosen: Bools = trades.counterparty == counterparty
         on_exchange = trades.has(Trait.LISTED)
         unnamed = on_exchange & (trades.counterparty == "")
-        takes_unnamed = any(map(is_listed, stated)) and unnamed.any() and not (chosen & on_exchange).any()
-        if not (takes_unnamed and all(map(is_listed, stated))):
+        takes_unnamed = any(each.is_position for each in stated) and unnamed.any() and not (chosen & on_exchange).any()
+        if not (takes_unnamed and all(each.is_position for each in stated)):
             self._names.require_known(counterparty=counterparty)
         if not takes_unnamed:
             return chosen
@@ -191,7 +189,7 @@ def _doubts_of_side(found: Comparison, file: str, *, their_side: bool | None) ->
 
 def _compared(stated: Sequence[StatedTrade]) -> tuple[str, ...]:
     """Return the columns in which any row was compared, in the order of a trades file."""
-    names = set[str]().union(*(_OF_POSITIONS if is_listed(each) else each.terms for each in stated))
+    names = set[str]().union(*(OF_A_POSITION if each.is_position else each.terms for each in stated))
     others = {
         "status": any(each.status is not None for each in stated),
         "pv": any(each.pv is not None for each in stated),
