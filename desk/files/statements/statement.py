@@ -7,6 +7,7 @@ from typing import Any
 from desk.files.records.reading import BadRow, Place, Reading
 from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import FIELDS, TERM_FIELDS
+from desk.trades.products import Trait, has_trait
 
 # The desk chooses these for its own valuation, and they are no part of what was agreed.
 _DESKS_OWN = ("credit_spread", "sector", "discount_curve")
@@ -39,7 +40,10 @@ class StatedTrade:
     @property
     def is_position(self) -> bool:
         """Whether it gives some lots of a listed contract, which are netted with the others of that contract."""
-        return all(map(self.terms.__contains__, OF_A_POSITION))
+        terms = self.terms
+        if not all(map(terms.__contains__, OF_A_POSITION)):
+            return False
+        return not has_trait(terms.get("type"), Trait.OPTION) or ("right" in terms and "strike" in terms)
 
 
 @dataclass(eq=False)
