@@ -45,7 +45,7 @@ class Forecasts(StrEnum):
     keep = "keep"
 
 
-def _option(words: str, metavar: str | None = None, *names: str) -> Any:
+def file_option(words: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=words, rich_help_panel="Where a file does not say")
 
 
@@ -59,26 +59,32 @@ QuotesDate = Annotated[
         rich_help_panel="Where a file does not say",
     ),
 ]
-Curve = Annotated[str | None, _option("Give this curve to quotes, or this index to fixings, that have none.", "NAME")]
-Futures = Annotated[
-    str | None, _option("Read a bare month, such as Dec 26, as a contract of this product.", "|".join(_FUTURES))
+Curve = Annotated[
+    str | None, file_option("Give this curve to quotes, or this index to fixings, that have none.", "NAME")
 ]
-Dates = Annotated[Order | None, _option("Say whether 03/04/2026 has its day or its month first.")]
-DecimalMark = Annotated[Mark | None, _option("Say which decimal mark the numbers use.")]
-RateUnit = Annotated[Rates | None, _option("Give the unit of rates that have no percent sign.")]
-Vols = Annotated[Model | None, _option("Read volatilities that name no model as normal (bp) or lognormal (percent).")]
-Shift = Annotated[str | None, _option("Give the shift of those volatilities, if they are lognormal.", "PERCENT")]
+Futures = Annotated[
+    str | None, file_option("Read a bare month, such as Dec 26, as a contract of this product.", "|".join(_FUTURES))
+]
+Dates = Annotated[Order | None, file_option("Say whether 03/04/2026 has its day or its month first.")]
+DecimalMark = Annotated[Mark | None, file_option("Say which decimal mark the numbers use.")]
+RateUnit = Annotated[Rates | None, file_option("Give the unit of rates that have no percent sign.")]
+Vols = Annotated[
+    Model | None, file_option("Read volatilities that name no model as normal (bp) or lognormal (percent).")
+]
+Shift = Annotated[str | None, file_option("Give the shift of those volatilities, if they are lognormal.", "PERCENT")]
 ConvexitySign = Annotated[
-    Convexity | None, _option("Say whether the convexity adjustments are added to futures' rates, or subtracted.")
+    Convexity | None, file_option("Say whether the convexity adjustments are added to futures' rates, or subtracted.")
 ]
 Compounding = Annotated[
-    str | None, _option("Say how zero rates compound: continuous, 1M, 3M, 6M, 12M or index.", "HOW")
+    str | None, file_option("Say how zero rates compound: continuous, 1M, 3M, 6M, 12M or index.", "HOW")
 ]
-Encoding = Annotated[str | None, _option("Read text that is not Unicode in this code page, such as cp1250.", "NAME")]
-SheetName = Annotated[str | None, _option("Read only this sheet of a workbook.", "NAME")]
+Encoding = Annotated[
+    str | None, file_option("Read text that is not Unicode in this code page, such as cp1250.", "NAME")
+]
+SheetName = Annotated[str | None, file_option("Read only this sheet of a workbook.", "NAME")]
 Columns = Annotated[
     list[str] | None,
-    _option(
+    file_option(
         "Read a heading as this column, or ignore it with none. It may be repeated, and the book remembers it.",
         "HEADING=COLUMN",
         "--column",
@@ -86,7 +92,7 @@ Columns = Annotated[
 ]
 Texts = Annotated[
     list[str] | None,
-    _option(
+    file_option(
         "Answer a question about a title, a label or a format with skip, ignore, reverse or earlier. "
         "It may be repeated.",
         "[WORDS=]ANSWER",
@@ -95,16 +101,21 @@ Texts = Annotated[
 ]
 
 
-def _given(context: typer.Context) -> dict[str, Any]:
-    """Return the import options on the command line, by the names that `Desk.import_files` takes."""
-    pairs = [each.rpartition("=") for each in context.params["columns"] or ()]
+def mapped_columns(words: list[str] | None) -> dict[str, str]:
+    """Return the column that each --column option gives its heading."""
+    pairs = [each.rpartition("=") for each in words or ()]
     if not all(heading for heading, _, _ in pairs):
         raise typer.BadParameter("--column takes HEADING=COLUMN, as in 'Deal size=notional'")
+    return {heading: column for heading, _, column in pairs}
+
+
+def _given(context: typer.Context) -> dict[str, Any]:
+    """Return the import options on the command line, by the names that `Desk.import_files` takes."""
     own = ("file", "files", "book", "skip_bad", "dry_run", "reason")
     given = {name: value for name, value in context.params.items() if name not in own}
     answers = (each.rpartition("=") for each in context.params["text"] or ())
     given["text"] = {words: answer for words, _, answer in answers}
-    return given | {"columns": {heading: column for heading, _, column in pairs}}
+    return given | {"columns": mapped_columns(context.params["columns"])}
 
 
 @app.command("import")
@@ -121,11 +132,11 @@ def import_(
     curve: Curve = None,
     futures: Futures = None,
     portfolio: Annotated[
-        str | None, _option("Put trades in this portfolio if the file has no such column.", "NAME")
+        str | None, file_option("Put trades in this portfolio if the file has no such column.", "NAME")
     ] = None,
     party: Annotated[
         list[str] | None,
-        _option("Give the desk's id or name in FpML. It may be repeated, and the book remembers it.", "ID"),
+        file_option("Give the desk's id or name in FpML. It may be repeated, and the book remembers it.", "ID"),
     ] = None,
     dates: Dates = None,
     decimal: DecimalMark = None,
@@ -136,8 +147,8 @@ def import_(
     compounding: Compounding = None,
     encoding: Encoding = None,
     sheet: SheetName = None,
-    forecasts: Annotated[Forecasts | None, _option("Skip or keep fixings that are dated in the future.")] = None,
-    kind: Annotated[Export | None, _option("Say what a table holds, if its headings do not tell.")] = None,
+    forecasts: Annotated[Forecasts | None, file_option("Skip or keep fixings that are dated in the future.")] = None,
+    kind: Annotated[Export | None, file_option("Say what a table holds, if its headings do not tell.")] = None,
     columns: Columns = None,
     text: Texts = None,
     reason: Reason = "",

@@ -15,6 +15,7 @@ from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.audit import AuditService
 from desk.workflows.open_book.names import NameBook
 from desk.workflows.open_book.session import Session
+from desk.workflows.reconciling.service import ReconcilingService
 from desk.workflows.risk.service import RiskService
 from desk.workflows.trading.package_service import PackageService
 from desk.workflows.trading.service import TradingService
@@ -32,6 +33,7 @@ class Services:
         self.audit = AuditService(session, self.archive)
         self.market = MarketService(session)
         self.imports = ImportService(session)
+        self.reconciling = ReconcilingService(session, self.names)
         self.trading = TradingService(session, self.names, self.archive)
         self.packages = PackageService(session, self.names, self.archive, self.trading)
         self.credit = CreditService(session, self.names, self.archive)

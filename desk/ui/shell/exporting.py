@@ -87,6 +87,10 @@ class Exporting:
 
         self._write(parent, path, report, view.table.caveat)
 
+    def workbook_path(self, parent: QWidget, name: str) -> Path | None:
+        """Ask where to write a workbook of several sheets."""
+        return self._path(parent, name, {"Excel workbook (*.xlsx)": ".xlsx"})
+
     def plot(self) -> None:
         window = self._window
         if (path := self._path(window, "curve", _PICTURES)) and (snapshot := self._parts.worker.snapshot):

@@ -1,19 +1,20 @@
-"""The ways into an import: the File menu, a drop and a paste."""
+"""The ways into an import (the File menu, a drop and a paste), and into a reconciliation."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from desk.files import limits
 from desk.files.records.reading import File
 from desk.ui.dialogs.import_form import Imported, ImportForm
+from desk.ui.dialogs.reconciling.form import ReconcileForm
 from desk.ui.shell.parts import WindowParts
 from desk.ui.widgets.basic import sentence
 from desk.workflows.imports.watching import FileVersion, Seen
 
-DATA_FILES = "Data files (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xml *.fpml);;All files (*)"
+_FILES = "Data files (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xml *.fpml);;All files (*)"
 _SHOWN = 12_000  # ms
 
 
@@ -22,14 +23,19 @@ class Importing:
         self._parts, self._window = parts, parts.window
 
     def pick(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self._window, "Import", self._parts.files.folder(), DATA_FILES)
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Import", self._parts.files.folder(), _FILES)
         if names:
             self.preview(names)
 
+    def reconcile(self, pick_workbook: Callable[[QWidget, str], Path | None]) -> None:
+        def pick(form: QWidget) -> str:
+            return QFileDialog.getOpenFileName(form, "Reconcile", self._parts.files.folder(), _FILES)[0]
+
+        if self._parts.worker.snapshot:
+            ReconcileForm(self._window, self._parts.worker, pick, pick_workbook).open()
+
     def pick_watched(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(
-            self._window, "Watch a quotes file", self._parts.files.folder(), DATA_FILES
-        )
+        name, _ = QFileDialog.getOpenFileName(self._window, "Watch a quotes file", self._parts.files.folder(), _FILES)
         if not name:
             return
         previewed: list[FileVersion] = []

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from desk.errors import DeskError
 from desk.files.export.reports import Column, Report, Shown
 from desk.files.export.saving import write_whole
 from desk.progress import Progress
@@ -86,6 +87,10 @@ def save_workbook(found: Reconciliation, path: Path, progress: Progress) -> None
     """Write a sheet each for the summary, the breaks, the terms that differ, the matches and the rows not read."""
     from desk.files.export.workbook_writer import workbook_of  # xlsxwriter is slow to import
 
+    if path.suffix.lower() in (".csv", ".txt", ".xls"):
+        raise DeskError(f"{path} would hold a workbook; end its name with .xlsx")
+    if path.resolve() == Path(found.file).resolve():
+        raise DeskError(f"{path} is the file that was reconciled, and will not be written over")
     counts = [
         ("Matched", found.matched),
         *(

@@ -46,7 +46,11 @@ class ReconcileForm(LongForm):
     """Compares a file with one counterparty's trades. A change to any field clears the result, which it outdates."""
 
     def __init__(
-        self, parent: QWidget, worker: Worker, pick: Callable[[], str], pick_workbook: Callable[[str], Path | None]
+        self,
+        parent: QWidget,
+        worker: Worker,
+        pick: Callable[[QWidget], str],
+        pick_workbook: Callable[[QWidget, str], Path | None],
     ) -> None:
         """`pick` asks the user for a statement, and `pick_workbook` for where to save a workbook of some name."""
         super().__init__(parent, worker, "Reconcile", "&Reconcile")
@@ -117,7 +121,7 @@ class ReconcileForm(LongForm):
         return [file, self.browse, *others, *self.choices.fields.values(), self.tabs, *pages]
 
     def _browse(self) -> None:
-        if name := self._pick():
+        if name := self._pick(self):
             self._path.setText(name)
             self._note_file()
             self.fields["counterparty"].setFocus()
@@ -239,6 +243,6 @@ class ReconcileForm(LongForm):
             self._offer_again()
             self.say(f"Saved the workbook as {path}")
 
-        if (found := self.found) and not self.task and (path := self._pick_workbook(reports.title_of(found))):
+        if (found := self.found) and not self.task and (path := self._pick_workbook(self, reports.title_of(found))):
             self.cancel.setText("Cancel")
             self.work(lambda _, task: reports.save_workbook(found, path, task), saved, redraws=False)
