@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from desk.market.quotes import Quote
     from desk.risk.analytics.calculators import bill_carry, bill_lock, duration_gap, dv01_hedge, loan_lock
     from desk.risk.valuation import Valuation
+    from desk.store.access.calls import roles, set_roles
+    from desk.store.seal.calls import accept_breaks
     from desk.store.upkeep import backup, copy_book, restore, verify
     from desk.trades.futures import BondFuture, Future
     from desk.trades.options import BondOption, CancellableSwap, Cap, Collar, Floor, FutureOption, Swaption
@@ -56,6 +58,7 @@ __all__ = [
     "TermIndex",
     "UnconfirmedError",
     "Valuation",
+    "accept_breaks",
     "backup",
     "bill_carry",
     "bill_lock",
@@ -64,7 +67,9 @@ __all__ = [
     "dv01_hedge",
     "loan_lock",
     "restore",
+    "roles",
     "save_plot",
+    "set_roles",
     "verify",
 ]
 
@@ -86,6 +91,8 @@ _MODULES = {
         ("bill_carry", "bill_lock", "duration_gap", "dv01_hedge", "loan_lock"), "desk.risk.analytics.calculators"
     ),
     **dict.fromkeys(("backup", "copy_book", "restore", "verify"), "desk.store.upkeep"),
+    **dict.fromkeys(("roles", "set_roles"), "desk.store.access.calls"),
+    "accept_breaks": "desk.store.seal.calls",
     "save_plot": "desk.ui.pictures",
 }
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from desk.errors import DeskError, UnconfirmedError
 from desk.internals import internals
+from desk.store.access.roles import Duty
 from desk.text import counted, figure
 from desk.ui.dialogs.form import Form
 from desk.ui.dialogs.long_form import LongForm
@@ -127,6 +128,12 @@ class CloseForm(LongForm):
         self.ok.setEnabled(True)
         (self.fields["restate"] if restating else self.ok).setFocus()
         self.say("Both versions are kept." if restating else "To correct a closed day, reopen it or restate it.")
+        if refusal := Duty.CLOSE.refusal(self.snapshot.role):
+            self.closing = None
+            self.show_row("restate", visible=False)
+            self.ok.setEnabled(False)
+            self.cancel.setFocus()
+            self.say(sentence(refusal), "warning")
 
     def failed(self, error: DeskError) -> None:
         self.headline.say(

@@ -7,10 +7,11 @@ from desk.files.cells import amount
 from desk.internals import internals
 from desk.market.checks import a_date
 from desk.risk.credit.exposure import NO_AGREEMENT, Exposure
+from desk.store.access.roles import Duty
 from desk.text import figure
 from desk.ui.dialogs.form import Form
 from desk.ui.threads.worker import Worker
-from desk.ui.widgets.basic import button
+from desk.ui.widgets.basic import button, sentence
 from desk.workflows.entry.typed_agreement import TERMS, agreement_of, texts_of
 
 _WAYS = {"The desk received": 1, "The desk paid or gave back": -1}
@@ -39,9 +40,11 @@ class AgreementForm(Form):
         saved = internals(self.snapshot.risk).saved.agreements.get(name)
         for key, text in texts_of(saved or NO_AGREEMENT).items():
             self.fields[key].setProperty("currentText" if key == "netting" else "text", text)
-        self.remove.setEnabled(bool(saved))
+        bound = saved and saved.limit is not None and Duty.LOOSEN_LIMIT.refusal(self.snapshot.role)
+        self.remove.setEnabled(bool(saved) and not bound)
         self.ok.setEnabled(bool(name))
         hint = "A threshold by rating holds for that rating and those above it; below the last, it is zero."
+        hint += f" {sentence(bound)}" if bound else ""
         self.say(hint if name else _NONE_YET)
 
     def submit(self) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtCore import Signal
 from desk.errors import InputError
 from desk.files.cells import number, percent
 from desk.market.convexity import HullWhite
+from desk.store.access.roles import Duty
 from desk.ui.panes.study_pane import Request, StudyPane
 from desk.workflows.reports.registry import Tab, choices_of
 from desk.workflows.screen.snapshots import Snapshot
@@ -36,7 +37,8 @@ class PnlTab(StudyPane):
 
     def follow(self, snapshot: Snapshot) -> None:
         period = [self._period] if self.VIEWS[self.text("show")][0] == "pnl" else []
-        self.show_only("show", "close", *period, *(("version", "restate", "reopen") if self._lists_closes else ()))
+        corrections = () if Duty.CLOSE.refusal(snapshot.role) else ("restate", "reopen")
+        self.show_only("show", "close", *period, *(("version", *corrections) if self._lists_closes else ()))
 
     @property
     def _lists_closes(self) -> bool:

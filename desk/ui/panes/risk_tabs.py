@@ -8,6 +8,7 @@ from desk.errors import DeskError, InputError
 from desk.files.cells import amount, number, percent
 from desk.risk.hedging.plans import DEPOSITS, LADDER
 from desk.risk.limits import EACH, OTHER_RISKS, SLOW_RISKS, TOTAL
+from desk.store.access.roles import Duty, Role
 from desk.text import listed, plain
 from desk.trades.products import Trait
 from desk.ui.panes.study_pane import Request, StudyPane
@@ -141,7 +142,10 @@ class RiskTab(StudyPane):
         own = {"expiries": ("days", "exercise", "expire", "settle"), "payoff": ("of",), "carry": ("horizon",)}
         self.widens = self._report in ("meetings", "limits", "risk-report")  # their number of columns varies
         self.of.setText(listed(snapshot.view.selected, 8))
-        limit_controls = ("bucket", self._limit_field, "set", "remove") if limits else ()
+        remove = () if Duty.LOOSEN_LIMIT.refusal(snapshot.role) else ("remove",)
+        limit_controls = (
+            ("bucket", self._limit_field, "set", *remove) if limits and snapshot.role is not Role.VIEWER else ()
+        )
         self.show_only("show", *limit_controls, *own.get(self._report, ()))
         rows = snapshot.valuation.ladder
         names = (getattr(row, key) for key in ("curve", "pack", "quote") for row in rows)

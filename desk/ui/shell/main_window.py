@@ -220,7 +220,8 @@ class MainWindow(QMainWindow):
             marks += " (SCRATCH)"
         self.setWindowTitle(f"{snapshot.path.name}{marks} - SwapDesk")
         saving = "read-only" if snapshot.read_only else "every change is saved at once"
-        self.book_name.setText(f"{snapshot.path.name}: {'scratch mode saves nothing' if snapshot.scratch else saving}")
+        name = f"{snapshot.path.name}, as {snapshot.role}" if snapshot.role else snapshot.path.name
+        self.book_name.setText(f"{name}: {'scratch mode saves nothing' if snapshot.scratch else saving}")
         self.read_only.say(
             f"You can price and study this book, but not change it: {snapshot.read_only}. F6 tries quotes."
             if snapshot.read_only

@@ -8,6 +8,10 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QDialog, QFormLayout, QMenu, QWidget
 
 from desk.paths import user_folder
+from desk.store.access.roles import Duty
+from desk.store.address import SharedBook
+from desk.ui.dialogs.access.roles_form import RolesForm
+from desk.ui.dialogs.access.seal_form import SealForm
 from desk.ui.dialogs.calculator_form import CalculatorForm
 from desk.ui.dialogs.market_forms import ConvexityForm, FixingForm
 from desk.ui.dialogs.meeting_form import MeetingForm
@@ -89,6 +93,7 @@ class Menus:
         window, panes, files, bar = parts.window, parts.panes, parts.files, parts.window.menuBar()
         # A read-only book disables these. A form that also shows something stays enabled, and refuses to save.
         self._only_write: set[QAction] = set(panes.market.quote_actions)
+        self._duties: dict[QAction, Duty] = {}  # a role that lacks the duty has its action disabled
 
         file = bar.addMenu("&File")
         self._add(file, "&New book…", files.new_book, "Ctrl+N")
@@ -108,6 +113,8 @@ class Menus:
         self._add(backups, "&Verify…", partial(files.look_after, "verify"))
         self.restore = self._add(backups, "&Restore…", partial(files.look_after, "restore"))
         self._add(backups, "&Copy to a file or a server…", partial(files.look_after, "copy"))
+        self.roles = self._add(file, "Roles…", lambda: RolesForm(window, parts.worker).open())
+        self.roles.setEnabled(False)
         file.addSeparator()
         imports = [
             self._add(file, "&Import…", importing.pick, "Ctrl+I", writes=True),
@@ -193,11 +200,12 @@ class Menus:
 
         closing, day = bar.addMenu("&End of day"), end_of_day
         self._add(closing, "&Close the day…", day.close, "F9")
-        self._add(closing, "Catch &up several days…", day.catch_up, writes=True)
+        self._add(closing, "Catch &up several days…", day.catch_up, duty=Duty.CLOSE)
         self._add(closing, "&Roll to the next business day", day.roll, writes=True)
-        self._add(closing, "Re&open the last close…", day.reopen, writes=True)
-        self._add(closing, "Res&tate a close…", lambda: day.restate(), writes=True)
+        self._add(closing, "Re&open the last close…", day.reopen, duty=Duty.CLOSE)
+        self._add(closing, "Res&tate a close…", lambda: day.restate(), duty=Duty.CLOSE)
         self._add(closing, "&Save the last close's report…", exporting.report)
+        self._add(closing, "Chec&k the seal on trades…", lambda: SealForm(window, parts.worker).open())
         closing.addSeparator()
         self._add(closing, "&P&&L", partial(panes.go_to, panes.pnl), "Alt+6")
         self._add(closing, "Credit &exposure", partial(panes.go_to, panes.credit), "Alt+7")
@@ -237,12 +245,14 @@ class Menus:
         barred = self._only_write if snapshot.read_only else set()
         if snapshot.scratch:  # it saves nothing, but takes the grid's edits even in a read-only book
             barred = self._only_write.difference(self._parts.panes.market.quote_actions)
+        barred = barred | {each for each, duty in self._duties.items() if duty.refusal(snapshot.role)}
         for each in self._need_a_book:
             if each is not self.undo and each is not self.redo:
                 each.setEnabled(each not in barred)
         self.scratch.setChecked(bool(snapshot.scratch))
         self.read_only.setChecked(bool(snapshot.read_only))
-        self.restore.setEnabled(not snapshot.read_only)
+        self.restore.setEnabled(not snapshot.read_only and not Duty.RESTORE.refusal(snapshot.role))
+        self.roles.setEnabled(isinstance(snapshot.path, SharedBook))
         for each, verb, label in ((self.undo, "Undo", snapshot.undo), (self.redo, "Redo", snapshot.redo)):
             each.setText(f"{verb}: {label.replace('&', '&&')}" if label else verb)
             each.setEnabled(bool(label))
@@ -276,11 +286,24 @@ class Menus:
         panes.go_to(panes.blotter)
         panes.blotter.find_trade()
 
-    def _add(self, menu: QMenu, text: str, work: Callable[[], object], *keys: str, writes: bool = False) -> QAction:
-        """Add an action. One that only `writes` to the book is disabled in a read-only book and in scratch mode."""
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        work: Callable[[], object],
+        *keys: str,
+        writes: bool = False,
+        duty: Duty | None = None,
+    ) -> QAction:
+        """Add an action. One that only `writes` to the book is disabled in a read-only book and in scratch mode.
+
+        So is one that is a `duty`, which is also disabled for a role that lacks it.
+        """
         made = action(self._window, text, work, keys)
         menu.addAction(made)
-        if writes:
+        if duty:
+            self._duties[made] = duty
+        if writes or duty:
             self._only_write.add(made)
         return made
 

@@ -8,6 +8,7 @@ from desk.errors import BackupWarning, BusyError, DeskError, InputError, Scratch
 from desk.market.checks import a_date, label
 from desk.market.market import MarketEdit
 from desk.progress import Cancelled, Progress, quiet
+from desk.store.access.roles import Duty
 from desk.store.audit.events import Entry, Kind, Source
 from desk.store.closes import SAVING_STAGE, Head
 from desk.workflows.closing.close import PreparedClose
@@ -62,6 +63,7 @@ class ClosingService:
     def reopen_day(self, reason: str, date: _Date = None) -> ClosedDay:
         """Reopen the last close, and return it. If a `date` is given, that must be the last close's."""
         self._refuse_scratch("reopened")
+        self._session.book.require(Duty.CLOSE)
         reason, wanted = _a_reason(reason, "reopening a close"), a_date(date, "date") if date else None
         try:
             with self._session.saving():
@@ -88,7 +90,7 @@ class ClosingService:
     @contextmanager
     def backed_up(self, progress: Progress) -> Iterator[None]:
         """Back the book up once after the closes saved in this block, even if a later day is refused."""
-        self._session.book.require_writable()
+        self._session.book.require(Duty.CLOSE)
         self.backup_failure, self.just_saved = "", []
         complete_old_copy(self._session)
         try:

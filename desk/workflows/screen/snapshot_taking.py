@@ -148,6 +148,7 @@ class Snapshots:
         return Snapshot(
             path=session.book.path,
             read_only=session.book.read_only,
+            role=session.book.role,
             scratch=session.scratch,
             scratch_change=self._scratch_change(valuation, chosen, patience) if engine is exact else None,
             sample=SAMPLES.get(session.sample or ""),

@@ -23,6 +23,7 @@ from desk.risk.limits import Usage
 from desk.risk.par_buckets import ParBuckets
 from desk.risk.sensitivities.vega import EITHER_UNIT, PER_BP, vega_unit
 from desk.risk.valuation import Problem, Valuation
+from desk.store.access.roles import Role
 from desk.store.address import Address
 from desk.trades.table import TradeTable
 from desk.workflows.board.rows import Board
@@ -79,6 +80,7 @@ class Snapshot:
 
     path: Address
     read_only: str  # why the book is read-only; empty if it is not
+    role: Role | None  # the user's; None if the book has no roles
     scratch: Scratch | None  # in scratch mode, what is being tried; every figure rests on it, and nothing is saved
     scratch_change: float | None  # the PV on the scratch quotes less that on the saved ones; None if it is not known
     sample: Sample | None
