@@ -1,7 +1,8 @@
-"""The commands for a whole book: back up, restore, verify and copy it, and read its audit trail."""
+"""The commands for a whole book: its backups, its audit trail, its seal and its roles."""
 
 import datetime as dt
 import sys
+from contextlib import closing
 from typing import Annotated
 
 import typer
@@ -48,7 +49,7 @@ def restore(
 
 @app.command()
 def verify(book: Book) -> None:
-    """Check a book or a backup: its file, its schema, its trades' versions, and its closes and their sums."""
+    """Check a book or a backup: its file, its schema, its trades' sealed versions, and its closes and their sums."""
     from desk.cli.actions import progress_bar, say
     from desk.store import upkeep
     from desk.store.address import address_of
@@ -57,8 +58,77 @@ def verify(book: Book) -> None:
         problems = upkeep.verify(book, progress=progress)
     if problems:
         print(*map(printable, problems), sep="\n")
-        raise DeskError(f"{address_of(book)} is not sound. Stop using it, and restore the latest backup that verifies")
+        raise DeskError(
+            f"{address_of(book)} is not sound. Stop using it, and restore the latest backup that verifies. If the only "
+            "faults are trade versions changed outside SwapDesk, you can look into them and run accept-breaks instead"
+        )
     say(f"{address_of(book)} is sound.")
+
+
+@app.command("accept-breaks")
+def accept_breaks(
+    book: Book,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Say what was found. It is kept on the record.")],
+    ids: Annotated[
+        list[str] | None, typer.Argument(metavar="[ID]...", help="Name the trades. By default it is every break.")
+    ] = None,
+) -> None:
+    """Accept trade versions that were changed outside SwapDesk, as they stand, once they have been looked into."""
+    from desk.cli.actions import progress_bar, say
+    from desk.store.seal import calls
+
+    require_writable()
+    with progress_bar() as progress:
+        accepted = calls.accept_breaks(book, ids or None, reason=reason, progress=progress)
+    for each in accepted:
+        say(f"Accepted: {each}.")
+
+
+@app.command()
+def roles(book: Book, form: Form = Format.table, output: Output = None) -> None:
+    """List everyone who can open a book on PostgreSQL, with their role."""
+    from desk.cli.actions import Destination
+    from desk.store.repository import Repository
+    from desk.workflows.reports.staff import staff_report
+
+    destination = Destination(form, output)
+    with closing(Repository(book, read_only=True)) as repository:
+        destination.write(staff_report(repository.members.staff()))
+
+
+@app.command("set-roles")
+def set_roles(
+    book: Book,
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[USER=ROLE]...", help="Give a user or a group viewer, trader, operations or none."),
+    ] = None,
+    form: Form = Format.table,
+    output: Output = None,
+) -> None:
+    """Set up the roles viewer, trader and operations in a book on PostgreSQL, and give them to users.
+
+    Only the book's owner may. It can be run again: users who are not named keep their roles.
+    """
+    from desk.cli.actions import Destination, say, tell_of_upgrade
+    from desk.store.repository import Repository
+    from desk.workflows.reports.staff import staff_report
+
+    users: dict[str, str] = {}
+    for word in words or ():
+        user, _, role = word.rpartition("=")
+        if not user:
+            raise typer.BadParameter(f"{word!r} is not in the form USER=ROLE, such as dealers=trader")
+        if users.setdefault(user, role) != role:
+            raise typer.BadParameter(f"{user!r} is given two roles; each role includes those below it")
+    destination = Destination(form, output)
+    require_writable()
+    with closing(Repository(book)) as repository:
+        tell_of_upgrade(repository.backup)
+        staff = repository.set_roles(users)
+    destination.write(staff_report(staff))
+    for warning in staff.unheeded(users):
+        say(f"Warning: {warning}.")
 
 
 @app.command("copy-book")

@@ -112,6 +112,12 @@ class Desk(
         return bool(self._services.session.book.read_only)
 
     @property
+    def role(self) -> str | None:
+        """The user's role in the book: viewer, trader, operations or owner. It is None if the book has no roles."""
+        role = self._services.session.book.role
+        return role.value if role else None
+
+    @property
     def backup(self) -> Path | None:
         """The copy that was made if opening the book upgraded it, or None."""
         return self._services.session.book.backup

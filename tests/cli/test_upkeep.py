@@ -1,5 +1,8 @@
+import json
+
 from desk.store.sqlite import Sqlite
 from tests.postgres import PASSWORD
+from tests.store.access.staff import add_staff
 from tests.store.places import File
 
 
@@ -39,3 +42,15 @@ def test_a_close_tells_of_a_failed_backup_and_succeeds(run, textbook, monkeypatc
     monkeypatch.delenv("SWAPDESK_BACKUPS_KEPT")
     monkeypatch.setattr(Sqlite, "damage", lambda _: ["page 7 is never used"])
     assert "Warning: the close is saved, but the book was not backed up" in run("eod", "--book", textbook.path)[1]
+
+
+def test_roles_are_given_and_listed(run, server, share):
+    add_staff(server)
+    server.sql(name := share("textbook"), "GRANT SELECT, INSERT, UPDATE ON ALL TABLES IN SCHEMA public TO vera")
+    book = "--book", server.url(name)
+    assert "are not set up" in "".join(run("roles", *book))
+    assert "USER=ROLE" in run("set-roles", "tom", *book, status=2)[1]
+    assert "vera still has the rights of trader" in run("set-roles", "tom=trader", "vera=viewer", *book)[1]
+    listed = json.loads(run("roles", "--format", "json", *book)[0])
+    assert {"user": "tom", "role": "trader", "given": "trader", "held": "by name"} in listed["users"]
+    assert "your role is trader" in run("eod", "--book", server.url(name, "tom"), status=1)[1]

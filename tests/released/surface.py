@@ -41,7 +41,7 @@ _PNL = "total carry market new_trades changes unexplained cash delta gamma vega 
 _EXPOSURE = "counterparty rating trades pv gross netted held exposure call downgrade_call limit"
 # The documented members of each result. A result is known by the way to it, since its class is not public.
 RESULTS = {
-    "desk": "date dates path backup read_only",
+    "desk": "date dates path backup read_only role",
     "valuation": "date pv delta parallel_delta vega trades ladder vegas complete problems warnings notes quotes "
     "packs par_buckets "
     "hull_white curve interpolation only where cash_flows fra_string legs bonds futures net_flows deltas base_curves",

@@ -42,7 +42,7 @@ class _Kind(NamedTuple):
 
 _KINDS = {
     "backup": _Kind("Back up", "Save a checked copy of the book as it is now.", "&To", "among the book's backups"),
-    "verify": _Kind("Verify", "Check a book or a backup: its file, schema, versions and closes."),
+    "verify": _Kind("Verify", "Check a book or a backup: its file, schema, versions, seal and closes."),
     "restore": _Kind(
         "Restore",
         "Replace the whole book with a backup, for all who use it. The book as it is now is first saved to a file.",
@@ -51,6 +51,11 @@ _KINDS = {
     ),
     "copy": _Kind("Copy", "Copy the whole book, and check every row.", "&To", f"a new file, or {EXAMPLE}"),
 }
+
+_UNSOUND = (
+    "Stop using it, and restore the latest backup that verifies. If the only faults are trade versions changed outside "
+    "SwapDesk, you can look into them and use End of day > Check the seal on trades instead."
+)
 
 
 class UpkeepForm(LongForm):
@@ -136,7 +141,7 @@ class UpkeepForm(LongForm):
         if isinstance(result, list) and result:
             self.headline.say(f"{book.name} has {counted(len(result), 'fault')}.", "loss")
             self.list_out([sentence(each) for each in result])
-            self.say("Stop using it, and restore the latest backup that verifies.", "loss")
+            self.say(_UNSOUND, "loss")
             return
         state = {"backup": "backed up", "verify": "sound", "restore": "restored", "copy": "copied"}[self._name]
         self.headline.say(f"{book.name} is {state}.", "gain")

@@ -8,11 +8,10 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from desk import Desk, DeskError, backup, copy_book, restore, verify
+from desk import Desk, DeskError, accept_breaks, backup, copy_book, restore, verify
 from desk.store import migrations, tables
 from desk.store.repository import Repository
 from desk.store.seal import breaks, digests, watch
-from desk.store.seal.calls import accept_breaks
 from tests.store.places import File, Shared
 from tests.store.test_kept_books import unpacked
 

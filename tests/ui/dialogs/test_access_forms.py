@@ -38,7 +38,8 @@ def test_the_owner_gives_a_role_and_the_trader_is_offered_no_more(trader, server
     trader.settle()
     trader.choose("Roles…")
     trader.settle()
-    assert "not set up" in (form := trader.dialog()).headline.text()
+    form = trader.dialog()
+    assert "not set up" in form.headline.text()
     for user, said in (("nobody", "has no user"), ("tom", "Saved")):
         trader.fill(form, user=user, role="trader")
         form.submit()
@@ -59,14 +60,16 @@ def test_the_owner_gives_a_role_and_the_trader_is_offered_no_more(trader, server
     for item, button in (("Agreements…", "remove"), ("Roles…", "ok")):
         trader.choose(item)
         trader.settle()
-        assert not getattr(form := trader.dialog(), button).isEnabled()
+        form = trader.dialog()
+        assert not getattr(form, button).isEnabled()
         form.reject()
 
 
 def test_a_break_is_accepted_with_a_reason_as_it_was_seen(trader, textbook):
     (place := File(textbook.path)).sql("UPDATE trade_versions SET notional = 2 * notional")
     trader.choose("Check the seal on trades…")
-    assert "the trade T1 was edited" in (form := finished(trader)).details.toPlainText()
+    form = finished(trader)
+    assert "the trade T1 was edited" in form.details.toPlainText()
     form.submit()
     assert "Give the reason" in finished(trader).message.text()
     place.sql("UPDATE trade_versions SET rate = 0.04")
