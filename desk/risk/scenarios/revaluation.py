@@ -138,7 +138,7 @@ class _Part:
 
         The gamma applies to the parallel shift that would give the option the same first-order gain as the scenario.
         """
-        if not weights[:, self.slow].any():
+        if not (len(scenarios) and weights[:, self.slow].any()):
             return np.zeros((len(weights), len(scenarios)))
         by_node, by_vol, gamma = self._slow_greeks
         first, delta = by_node @ scenarios.log_discounts, (by_node @ self._engine.parallel_move)[:, None]
