@@ -179,8 +179,8 @@ def live(risk: Risk, table: str = "summary", *, progress: Progress = quiet) -> S
 
 def frozen(day: ClosedDay, table: str) -> Study:
     """Return one table of the report that a close froze."""
-    if report := getattr(day, "risk", None):
-        return TABLES[table](report)
+    if day.risk:
+        return TABLES[table](day.risk)
     empty = TABLES[table](RiskReport(day.date)).table
     lead = ["This close was made by a release that froze no risk report."]
     return Study(replace(empty, rows=[], shown=None, lead=lead, notes=[]), leads=True)
