@@ -153,7 +153,7 @@ def test_a_breach_is_an_exception_of_the_close_and_shows_in_the_ladder(history, 
     history.set_agreement("ABC", Agreement(limit=1e9))
     day = history.close_day()
     stress, credit = day.risk.limits
-    assert [each.effect for each in day.exceptions] == [pytest.approx(stress.amount - 1e6)]
+    assert day.warnings == (stress.with_owner(),)
     assert (credit.counterparty, credit.amount) == ("ABC", history.risk().future_exposure("ABC").highest)
     assert "at the close of 2014-04-29, against" in run(history, "ladder", "--portfolio", "Rates")
     history.save_report(tmp_path / "close.html")
