@@ -65,7 +65,9 @@ def eod(
     start: Annotated[dt.date | None, a_date_option("--from", "Close every date with quotes, from this one.")] = None,
     end: Annotated[dt.date | None, a_date_option("--to", "Close every date with quotes, up to this one.")] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Let a warning stop the close.")] = False,
-    restate: Annotated[str, typer.Option(metavar="REASON", help="Restate the last close, for this reason.")] = "",
+    restate: Annotated[
+        str, typer.Option(metavar="REASON", help="Restate the date's close, for this reason. Any later closes follow.")
+    ] = "",
     check: Annotated[bool, typer.Option("--check", help="Run the checks, and save nothing.")] = False,
     report: Annotated[
         list[Path] | None,
@@ -92,6 +94,18 @@ def eod(
         closing_actions.check(book, date, destination, strict=strict)
     else:
         closing_actions.eod(book, date, start, end, restate, report or (), destination, strict=strict, roll=roll)
+
+
+@app.command()
+def reopen(
+    reason: Annotated[str, typer.Argument(metavar="REASON", help="Say why. It is kept with the close.")],
+    book: Book,
+    date: Annotated[dt.date | None, a_date_option("--date", "Refuse unless the last close is of this date.")] = None,
+) -> None:
+    """Reopen the last close. Its day is open until eod closes it again, as a new version."""
+    from desk.cli import closing_actions
+
+    closing_actions.reopen(book, reason, date)
 
 
 @app.command()
@@ -129,7 +143,7 @@ def pnl(
 
 @app.command()
 def closes(book: Book, form: Form = Format.table, output: Output = None) -> None:
-    """List every close and restatement."""
+    """List every version of every close, and whether it stands, was restated or was reopened."""
     run_study("closes", book, None, form, output, plot=None)
 
 

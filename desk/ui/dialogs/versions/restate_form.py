@@ -68,7 +68,7 @@ class RestateForm(LongForm):
         self.dates = self.choice(self.form, "date", "&Closed day", dates, str(date))
         self.dates.setMaximumWidth(self.fontMetrics().horizontalAdvance("0" * 20))
         self.line(self.form, "restate", "&Reason", "kept with each new version")
-        self.changes, self.days = ReportTable("What changes on that day", 170), ReportTable("Each day's figures", 130)
+        self.changes, self.days = ReportTable("What changes on that day", 220), ReportTable("Each day's figures", 130)
         for table in (self.changes, self.days):
             self.body.insertWidget(self.body.indexOf(self.details), table, 2)
         self.details.setMinimumHeight(64)

@@ -4,7 +4,7 @@ from desk.files.export.reports import Report
 from desk.ui.widgets.report_model import ReportModel
 from desk.ui.widgets.table_view import TotalledTable
 
-WIDTH = 900  # pixels
+_WIDTH = 1_060  # pixels
 
 
 class ReportTable(TotalledTable):
@@ -13,7 +13,7 @@ class ReportTable(TotalledTable):
         super().__init__(model, name)
         self.model = model
         self.view.setTabKeyNavigation(False)
-        self.setMinimumSize(WIDTH, least_height)
+        self.setMinimumSize(_WIDTH, least_height)
 
     def show_report(self, report: Report | None, when_empty: str = "") -> None:
         self.model.show(report, when_empty)

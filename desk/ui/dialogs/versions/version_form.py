@@ -23,7 +23,7 @@ class VersionForm(Form):
     ) -> None:
         super().__init__(parent, worker, f"The close of {date}, version {version}", "&Save its report…")
         self._save_report = save_report
-        self.headline, self.changes = Text(name="badge", wrap=True), ReportTable("What changed", 300)
+        self.headline, self.changes = Text(name="badge", wrap=True), ReportTable("What changed", 420)
         self.body.addWidget(self.headline)
         self.body.addWidget(self.changes, 1)
         self.also_tabbed = [self.changes.view]

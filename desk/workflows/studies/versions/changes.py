@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from desk.files.export.reports import Column, Report, Shown
 from desk.store.closes import Head
-from desk.store.trade_log import Row, TradeLog
+from desk.store.trade_log import Row
 from desk.text import counted, exact, figure
 from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.record import ClosedDay
@@ -70,7 +70,8 @@ def compared(closes: Closes, session: Session, head: Head, most: int | None = No
         for kind, name, was, now, detail in market_differences(closes.market(before), closes.market(head))
     ]
     trades, count = _trades(closes, session, before, head, most)
-    lines = [*_figures(old, new), *marks, *trades, *_exposures(old, new)]
+    headline = [_Line(_FIGURE, "PV", old.pv, new.pv), _Line(_FIGURE, "P&L", old.pnl.total, new.pnl.total)]
+    lines = [*headline, *marks, *trades, *_figures(old, new), *_exposures(old, new)]
     notes = [f"The {figure(len(trades))} largest of {counted(count, 'changed trade')}; the workbook lists them all."]
     notes = (notes if count > len(trades) else []) + (["A trade's figures are its PV."] if trades else [])
     rows = [(*line[:4], line.change if line.unit else None, line.unit, line.detail or None) for line in lines]
@@ -84,9 +85,7 @@ def compared(closes: Closes, session: Session, head: Head, most: int | None = No
 
 
 def _figures(old: ClosedDay, new: ClosedDay) -> Iterator[_Line]:
-    """Yield the PV and the P&L, and each other figure that differs."""
-    yield _Line(_FIGURE, "PV", old.pv, new.pv)
-    yield _Line(_FIGURE, "P&L", old.pnl.total, new.pnl.total)
+    """Yield each part of the P&L that differs, and the opening balance and the delta if they do."""
     parts = {f"P&L: {title[0].lower()}{title[1:]}": key for key, title in (PARTS | {"cash": "Of it, cash"}).items()}
     others = [
         *(_Line(_FIGURE, name, getattr(old.pnl, key), getattr(new.pnl, key)) for name, key in parts.items()),
@@ -98,7 +97,7 @@ def _figures(old: ClosedDay, new: ClosedDay) -> Iterator[_Line]:
 
 def _trades(closes: Closes, session: Session, old: Head, new: Head, most: int | None) -> tuple[list[_Line], int]:
     """Return a line for each trade whose terms differ, the largest change in PV first, and the number of them."""
-    log: TradeLog = session.book.log
+    log = session.book.log
     changed = changed_trades(log, new.date, *(TradesTaken(h.trade_versions, closes.left_out(h)) for h in (old, new)))
     if not changed:
         return [], 0
