@@ -59,7 +59,7 @@ def value(
     counterparty: Counterparty = None,
     method: Deltas = Method.analytic,
 ) -> None:
-    """Value each trade: PV, delta, par rate and accrued interest.
+    """Value each trade: PV, clean PV, accrued interest, delta and par rate.
 
     In JSON and CSV, delta is the sum of the deltas to all the quotes, and parallel_delta is the gain for a 1 bp rise in
     rates with spreads held. The table shows the parallel delta as the delta.

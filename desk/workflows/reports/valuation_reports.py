@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -67,9 +68,11 @@ def value_report(valuation: Valuation) -> Report:
         Column("vega", "Vega $" if np.nan_to_num(values.vega).any() else "", 2): values.vega.tolist(),
         **_marked_to(valuation),
         Column("error"): ["; ".join(reasons[name]) if name in reasons else None for name in values.id.tolist()],
+        Column("clean_pv", "Clean PV $", 2): (clean := values.pv - values.accrued).tolist(),
     }
     total: dict[str, object] = {"id": total_label(valuation), "accrued": float(np.nansum(values.accrued))}
     total |= {key: getattr(valuation, key) for key in ("pv", "parallel_delta", "vega")}
+    total["clean_pv"] = float(np.nansum(clean))
     total["delta"] = None if valuation.splits_delta else valuation.delta
     report = valuation_report("Valuation", "trades", valuation, columns, total)
     # People see only the parallel delta. The sum over all quotes, `delta` to scripts, mixes rate and spread risk.
@@ -83,7 +86,11 @@ def value_report(valuation: Valuation) -> Report:
     shown = [replace(each, title=titles.get(each.key, each.title)) for each in report.columns]
     label = total_label(valuation) + (", net of futures" if valuation.holds_futures else "")
     last = [label, *(total.get(each.key) for each in shown[1:])]
-    return replace(report, lead=lead, shown=Shown(shown, report.rows, last))
+    # The clean PV is the last column for scripts, and people see it before the accrued interest.
+    order = list(range(len(shown)))
+    order.insert([each.key for each in shown].index("accrued"), order.pop())
+    arranged = itemgetter(*order)
+    return replace(report, lead=lead, shown=Shown(arranged(shown), list(map(arranged, report.rows)), arranged(last)))
 
 
 def _marked_to(valuation: Valuation) -> dict[Column, list[Any]]:

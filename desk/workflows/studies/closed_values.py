@@ -27,7 +27,7 @@ _COLUMNS = (
     ("pv", "PV $", 0),
     ("parallel_delta", "Delta $/bp", 0),
     ("total", "P&L $", 0),
-    ("cash", "Cash $", 0),
+    ("cash", "Of it, cash $", 0),
     ("opening", "Opening $", 0),
 )
 _FIRST_FOR_SCRIPTS = ("id", "type", "portfolio", "counterparty", "pv", "parallel_delta", "total", "cash")
