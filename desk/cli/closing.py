@@ -50,6 +50,7 @@ class By(StrEnum):
     kind = "kind"
     date = "date"
     quote = "quote"
+    realised = "realised"
 
 
 if TYPE_CHECKING:
@@ -124,6 +125,12 @@ def pnl(
         By, typer.Option(help="Break the P&L down this way. By kind, it shows deals against hedges.")
     ] = By.part,
     period: Annotated[Period, typer.Option(help="Cover this period, up to the market date.")] = Period.day,
+    start: Annotated[
+        dt.date | None, a_date_option("--from", "Start with this day's P&L, in place of a period.")
+    ] = None,
+    end: Annotated[
+        dt.date | None, a_date_option("--to", "End with this day's. The default is the market date.")
+    ] = None,
     date: Date = None,
     portfolio: Portfolio = None,
     counterparty: Counterparty = None,
@@ -134,10 +141,13 @@ def pnl(
     """Show the P&L attribution. A day that is still open counts as it stands.
 
     The total is the sum of carry, market, new_trades, changes and unexplained. The market part is the sum of delta,
-    gamma, vega, fixings, convexity and other. The key cash is the part of the total that was paid or received. A
-    period's P&L is the sum over its days. With --by quote, only the delta part is given.
+    gamma, vega, fixings, convexity and other. The total is also realised plus unrealised, and the change in PV
+    plus cash less opening, which is the value of the trades that were dealt before the first close. A period's P&L is
+    the sum over its days. With --by quote, only the delta part is given.
     """
-    options = {"by": by.value, "period": period.value}
+    if (start or end) and period is not Period.day:
+        raise typer.BadParameter("give either --period, or --from and --to")
+    options = {"by": by.value, "period": period.value, "start": start, "end": end}
     run_study("pnl", book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
 
 

@@ -142,12 +142,12 @@ def realised(source: PeriodPnl, period: str | Span = "day") -> Study:
     totals = _totals(source, period)
     total = totals[_key(period)]
     lines = {
-        "realised": "  Realised",
-        "unrealised": "  Unrealised",
-        "total": "P&L",
         "pv_change": "  Change in PV",
         "cash": "  Cash",
         "less_opening": "  Less the opening balance",
+        "total": "P&L",
+        "realised": "  Realised",
+        "unrealised": "  Unrealised",
     }
 
     def cells(pnl: Pnl) -> list[float | None]:
@@ -164,8 +164,8 @@ def realised(source: PeriodPnl, period: str | Span = "day") -> Study:
             "Realised and unrealised P&L" + _dated(period), "parts", columns, _REALISED, *_as_stored(source, period)
         ),
         facts=_facts(source, period, total),
-        total=["P&L", "total", *(each.total for each in totals.values())],
-        subtotals={2},
+        total=["Total", "total", *(each.total for each in totals.values())],
+        subtotals={3},
     )
     values = [total.realised or 0.0, total.unrealised or 0.0, total.total]
     title = f"Realised and unrealised: {_title(period)}"

@@ -99,10 +99,8 @@ def test_a_range_is_caught_up(launch, history):
     form = user.dialog()
     user.fill(form, **{"from": "2014-04-24"})
     user.press("Return")
-    assert (
-        form.headline.text()
-        == f"4 days closed, up to 2014-04-29, with a P&L of {figure(history.valuation().pv, signed=True)}."
-    )
+    total = history.valuation().pv - history.closed_day("2014-04-24").pv
+    assert form.headline.text() == f"4 days closed, up to 2014-04-29, with a P&L of {figure(total, signed=True)}."
 
 
 def test_an_agreement_is_entered_its_call_is_met_and_its_limit_warns_in_the_ticket(launch, history):
@@ -145,3 +143,14 @@ def test_the_hedges_alone_are_not_shown_as_the_books_risk(launch, textbook):
     assert user.window.headline.figures["net_delta"].property("tone") == "warning"
     textbook.cancel("T1")
     user.qtbot.waitUntil(lambda: user.headline("net_delta") == "n/a")
+
+
+def test_the_pnl_between_two_dates_is_split_and_a_bad_date_is_blamed(operator, history):
+    operator.press("Alt+6")
+    pane = put(operator, show="Realised and unrealised", period="these dates")
+    put(operator, **{"to": "2014-04-28"})
+    expected = history.pnl(end="2014-04-28")
+    assert [row[2] for row in pane.study.table.rows][3:] == [expected.total, expected.realised, expected.unrealised]
+    assert "The opening balance of" in pane.summary.text()
+    put(operator, **{"from": "soon"})
+    assert (pane.study, pane.fields["from"].property("refused")) == (None, True)
