@@ -148,7 +148,7 @@ def test_the_hedges_alone_are_not_shown_as_the_books_risk(launch, textbook):
 def test_the_pnl_between_two_dates_is_split_and_a_bad_date_is_blamed(operator, history):
     operator.press("Alt+6")
     pane = put(operator, show="Realised and unrealised", period="these dates")
-    put(operator, **{"to": "2014-04-28"})
+    put(operator, to="2014-04-28")
     expected = history.pnl(end="2014-04-28")
     assert [row[2] for row in pane.study.table.rows][3:] == [expected.total, expected.realised, expected.unrealised]
     assert "The opening balance of" in pane.summary.text()
