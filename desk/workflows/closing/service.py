@@ -13,6 +13,7 @@ from desk.store.audit.events import Entry, Kind, Source
 from desk.store.closes import SAVING_STAGE, Head
 from desk.workflows.closing.close import PreparedClose
 from desk.workflows.closing.closes import Closes
+from desk.workflows.closing.periods.span import Span, period_or_span
 from desk.workflows.closing.pnl import PeriodPnl
 from desk.workflows.closing.record import ClosedDay
 from desk.workflows.closing.roll import Roll, carried_forward, estimated_fixings
@@ -164,9 +165,19 @@ class ClosingService:
             session.outdate()
         return found.with_estimates(estimates)
 
-    def period_pnl(self, period: str, by: str, portfolio: str | None, counterparty: str | None) -> PeriodPnl:
+    def period_pnl(
+        self,
+        period: str | Span,
+        by: str,
+        portfolio: str | None,
+        counterparty: str | None,
+        start: _Date = None,
+        end: _Date = None,
+    ) -> PeriodPnl:
         """Return a period's P&L, split `by` a key. A name that has since left the book is still accepted."""
         self._session.refresh()
+        if isinstance(period, str):
+            period = period_or_span(period, start, end, self._session.engine.market.date)
         names = {"portfolio": portfolio, "counterparty": counterparty}
         self._names.require_known(
             **{
