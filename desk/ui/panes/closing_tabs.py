@@ -15,6 +15,7 @@ from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.studies.credit import NOBODY
 
 _PERIODS = {"the day": "day", "the month": "month", "the year": "year", "every close": "all"}
+_DATES = "these dates"
 
 
 class PnlTab(StudyPane):
@@ -28,8 +29,10 @@ class PnlTab(StudyPane):
 
     def controls(self) -> None:
         self.choice("show", "Show", self.VIEWS).setMaxVisibleItems(len(self.VIEWS))
-        self.choice("period", "For", _PERIODS, "Up to the market date.")
-        self.choice("span", "For", [*list(_PERIODS)[2:], "the month"], "Up to the market date.")
+        self.choice("period", "For", [*_PERIODS, _DATES], "A period runs up to the market date.")
+        self.choice("span", "For", [*list(_PERIODS)[2:], "the month", _DATES], "A period runs up to the market date.")
+        self.line("from", "From", 11, "first close", "The first day whose P&L counts, as YYYY-MM-DD.")
+        self.line("to", "To", 11, "market date", "The last day whose P&L counts, as YYYY-MM-DD.")
         self.push("close", "Close the day…", self.close_wanted.emit, "F9")
         self.push("version", "What changed…", self.activated, "The selected version, and its report (Enter)")
         self.push("restate", "Restate…", lambda: self.restate_wanted.emit(self._chosen_date), "The selected day")
@@ -37,6 +40,9 @@ class PnlTab(StudyPane):
 
     def follow(self, snapshot: Snapshot) -> None:
         period = [self._period] if self.VIEWS[self.text("show")][0] == "pnl" else []
+        if period and self.text(self._period) == _DATES:
+            period += ["from", "to"]
+        self.widens, self._date = bool(period), snapshot.date
         corrections = () if Duty.CLOSE.refusal(snapshot.role) else ("restate", "reopen")
         self.show_only("show", "close", *period, *(("version", *corrections) if self._lists_closes else ()))
 
@@ -61,7 +67,11 @@ class PnlTab(StudyPane):
 
     def request(self) -> Request:
         name, options = self.VIEWS[self.text("show")]
-        return name, options | ({"period": _PERIODS[self.text(self._period)]} if name == "pnl" else {})
+        if name != "pnl":
+            return name, options
+        if (period := self.text(self._period)) != _DATES:
+            return name, options | {"period": _PERIODS[period]}
+        return name, options | {"start": self.text("from"), "end": self.text("to") or self._date}
 
 
 class CreditTab(StudyPane):
