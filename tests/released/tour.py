@@ -70,6 +70,8 @@ BOND_BOOK = [
     ("eod", "eod"),
     ("pnl", "pnl"),
     *((f"pnl --by {by}", f"pnl --by {by}") for by in ("trade", "portfolio", "counterparty", "kind", "date", "quote")),
+    ("pnl --by realised", "pnl --by realised"),
+    ("pnl --from", "pnl --from 2003-09-26 --to 2003-09-29"),
     ("closes", "closes"),
     *(
         (f"closed {table}", f"closed {table}")
