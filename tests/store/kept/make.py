@@ -71,6 +71,10 @@ def fill(desk, folder):
     desk.cancel("T8")
     desk.reverse("T8")
     desk.close_day()
+    desk.amend("T1", notional=124e6, date="2026-08-04", reason="confirmed again")
+    desk.restate_day("2026-08-04", "T1 was still wrong")
+    desk.reopen_day("closed too soon")
+    desk.close_day()
     desk.roll()  # which leaves the day's SOFR and Fed funds as estimates
 
 
