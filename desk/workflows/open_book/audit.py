@@ -39,7 +39,6 @@ class AuditService:
         """Allow changes to closed marks, and record this reason with each."""
         if not (reason := label(reason, "reason")):
             raise InputError("give the reason for changing closed marks", "reason")
-        self._session.book.require_writable()
         self._session.refresh()
         self._recorder.unlocked_for, self._unlocked_in = reason, self._occasion()
 

@@ -38,13 +38,13 @@ def audit_report(events: Sequence[AuditEvent], *, nested: bool) -> Report:
             *_COLUMNS[:5],
             Column("source", "How"),
             Column("after_close", "Flag" if flagged else ""),
-            Column("change", "Change"),
             Column("reason", "Reason" if any(each.reason for each in events) else ""),
+            Column("change", "Change"),
         ],
         [
             [
                 *(cell(each, column.key) for column in _COLUMNS[:5]),
-                *(each.source, "AFTER CLOSE" if each.after_close else "", change_in_words(each), each.reason),
+                *(each.source, "AFTER CLOSE" if each.after_close else "", each.reason, change_in_words(each)),
             ]
             for each in events
         ],
