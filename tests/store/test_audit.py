@@ -175,7 +175,7 @@ def test_only_what_a_close_froze_is_flagged_and_locked(desk, place):
         with pytest.raises(LockedError, match="locked"):
             change()
     with pytest.raises(DeskError, match="give the reason"):
-        audit.unlock(" ")
+        audit.unlock("98.75")
     assert place.rows() == before
     audit.unlock("republished")
     desk.set_fixing(INDEX, EARLIER, 1.2)

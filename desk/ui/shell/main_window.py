@@ -15,6 +15,7 @@ from desk.ui.dialogs.market_forms import FixingForm
 from desk.ui.filters import matches_nothing
 from desk.ui.settings import Settings
 from desk.ui.shell.book_files import BookFiles
+from desk.ui.shell.closed_marks import ClosedMarks
 from desk.ui.shell.closing import EndOfDay
 from desk.ui.shell.exporting import Exporting
 from desk.ui.shell.headline import Headline
@@ -91,6 +92,7 @@ class MainWindow(QMainWindow):
         self.problems = Banner("NOT VALUED", "loss", self._enter_fixing, self.mend_volatility, *self.decide.values())
         self.read_only = Banner("READ-ONLY", "warning")
         self.rolled = Banner("CLOSED", "warning", button("Next date", partial(self.headline.date.step, 1), "Alt+Right"))
+        self.closed_marks = ClosedMarks(self, self.worker)
         self._enter_published = button("Enter fixing…", lambda: FixingForm(self, self.worker).open())
         self.cautions = Banner("CHECK", "warning", self._enter_published)
         self.proxies = Banner("PROXY", "warning")
@@ -103,6 +105,7 @@ class MainWindow(QMainWindow):
             self.read_only,
             self.sample,
             self.rolled,
+            self.closed_marks.banner,
             self.filtered,
             self.problems,
             self.cautions,
@@ -186,6 +189,7 @@ class MainWindow(QMainWindow):
             self.headline.draw(snapshot)
             self.menus.draw(snapshot)
             self.scratch.draw(snapshot)
+            self.closed_marks.draw(snapshot)
             for pane in self.panes.docks:
                 if not (first and pane is self.panes.middle):
                     pane.draw(snapshot)

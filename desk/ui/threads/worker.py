@@ -14,7 +14,7 @@ from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 # isort: split
 from pyqtgraph.util.garbage_collector import GarbageCollector
 
-from desk.errors import BookError, DeskError, DisconnectedError, UnconfirmedError
+from desk.errors import BookError, DeskError, DisconnectedError, LockedError, UnconfirmedError
 from desk.internals import internals
 from desk.logs import log_fault
 from desk.progress import Progress
@@ -53,6 +53,15 @@ class _Job:
 
 
 @dataclass(frozen=True)
+class LockedJob:
+    """A job that would change closed marks. It waits until it is tried again, or given up and so refused."""
+
+    error: LockedError
+    retry: Callable[[], object]
+    give_up: Callable[[], object]
+
+
+@dataclass(frozen=True)
 class _Outcome:
     jobs: int
     replies: list[Callable[[], object]]  # to run on the window's thread
@@ -70,6 +79,7 @@ class Worker(QThread):
     timed = Signal(float)  # the seconds that it took
     outdated = Signal(str)  # why the figures on the screen may be wrong; empty once they are right
     refused = Signal(str)  # a refusal that no form or pane has asked to show
+    locked = Signal(object)  # a LockedJob
     busy = Signal(bool)
     stepped = Signal()  # the undo history has moved, so any message about Ctrl+Z is stale
     _ready = Signal()
@@ -106,6 +116,7 @@ class Worker(QThread):
         def work() -> Desk:
             old, self._book = self._book, Snapshots(opener(task))
             internals(self._book.desk).market.defers_valuation = True
+            internals(self._book.desk).audit.lock()
             if old:
                 old.desk.close()
             return self._book.desk
@@ -295,7 +306,10 @@ class Worker(QThread):
                 self._unreadable, self._failure = True, error
             if isinstance(error, UnconfirmedError):  # the message must outlast the form or pane that asked
                 self.refused.emit(str(error))
-            return partial(job.refused, refusal) if job.refused else partial(self.refused.emit, str(refusal))
+            refuse = partial(job.refused, refusal) if job.refused else partial(self.refused.emit, str(refusal))
+            if isinstance(error, LockedError):
+                return partial(self.locked.emit, LockedJob(error, partial(self._submit, job), refuse))
+            return refuse
         return partial(job.done, result) if job.done else None
 
     def _snapshot(self) -> Snapshot | DeskError | None:

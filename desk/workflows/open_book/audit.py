@@ -37,8 +37,9 @@ class AuditService:
 
     def unlock(self, reason: str) -> None:
         """Allow changes to closed marks, and record this reason with each."""
-        if not (reason := label(reason, "reason")):
-            raise InputError("give the reason for changing closed marks", "reason")
+        # Someone who types on without looking would otherwise give the next price as the reason.
+        if not any(map(str.isalpha, reason := label(reason, "reason"))):
+            raise InputError("give the reason for changing closed marks, in words", "reason")
         self._session.refresh()
         self._recorder.unlocked_for, self._unlocked_in = reason, self._occasion()
 

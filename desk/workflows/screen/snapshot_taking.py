@@ -20,6 +20,7 @@ from desk.risk.limits import quick_usages
 from desk.risk.par_buckets import ParBuckets
 from desk.risk.sensitivities.trade_values import LARGE
 from desk.risk.valuation import Valuation
+from desk.store.audit.events import AuditEvent
 from desk.store.closes import Head
 from desk.trades.table import TradeTable
 from desk.trades.terms import BERMUDAN
@@ -27,8 +28,9 @@ from desk.workflows.desk import Desk
 from desk.workflows.risk.kit import Risk
 from desk.workflows.samples.books import SAMPLES
 from desk.workflows.screen.curve_plots import Plotter
-from desk.workflows.screen.snapshots import MOST_EVENTS, Detail, Fold, SinceClose, Snapshot, View, updating_in
-from desk.workflows.wording.versions import Event, events
+from desk.workflows.screen.history import latest_events
+from desk.workflows.screen.snapshots import Detail, Fold, SinceClose, Snapshot, View, updating_in
+from desk.workflows.wording.versions import Event
 
 _FIGURES = ("pv", "parallel_delta", "vega", "par_rate", "accrued")
 _MOST_ITEMISED = 100  # selected trades; beyond this, their flows are netted by date
@@ -60,7 +62,7 @@ class Snapshots:
         self._quotes = LevelSet(())
         self._slow_detail: tuple[object, Detail | None] = None, None
         self._filter: tuple[object, Bools | None, TradeTable] | None = None
-        self._history: tuple[object, list[Event]] = None, []
+        self._history: tuple[object, list[Event | AuditEvent]] = None, []
         self._risk: tuple[object, Risk] | None = None
 
     def catch_up(self) -> None:
@@ -175,6 +177,7 @@ class Snapshots:
             risk=(risk := self._risk_of(exact, view)),
             limits=[] if (updating := updating_in(valuation)) else quick_usages(internals(risk).limits, valuation),
             history=self._history[1],
+            unlocked_for=self._services.audit.relock_if_moved_on(),
             undo=session.history.undo[-1].label if session.history.undo else "",
             redo=session.history.redo[-1].label if session.history.redo else "",
             has_options=engine.unchecked_pricer.has_claims,
@@ -237,18 +240,13 @@ class Snapshots:
         return self._filter[1:]
 
     def _prepare_history(self, view: View) -> None:
-        """Read the trades' events again, if the book or the view has changed."""
+        """Read the History tab's events again, if the book or the view has changed."""
         session = self._session
         if not view.history:
             self._history = None, []
         elif (key := (session.seen, view)) != self._history[0]:
-            filtered = view.portfolio is not None or view.counterparty is not None
-            named = (
-                session.book.log.ever_with(portfolio=view.portfolio, counterparty=view.counterparty)
-                if filtered
-                else None
-            )
-            self._history = key, events(session.book.log, view.selected or named, MOST_EVENTS)
+            trades = view.selected, view.portfolio, view.counterparty
+            self._history = key, latest_events(self._services, view.history_filter, *trades)
 
     def _engine_before(self) -> Engine:
         """Return today's trades, fixings and setup on the old quotes, so that only the market edits differ."""

@@ -25,6 +25,7 @@ from desk.risk.sensitivities.vega import EITHER_UNIT, PER_BP, vega_unit
 from desk.risk.valuation import Problem, Valuation
 from desk.store.access.roles import Role
 from desk.store.address import Address
+from desk.store.audit.events import AuditEvent
 from desk.trades.table import TradeTable
 from desk.workflows.board.rows import Board
 from desk.workflows.board.standard import Section
@@ -33,9 +34,8 @@ from desk.workflows.open_book.scratch import Scratch
 from desk.workflows.risk.kit import Risk
 from desk.workflows.samples.books import Sample
 from desk.workflows.screen.curve_plots import CurvePlot
+from desk.workflows.screen.history import HistoryFilter
 from desk.workflows.wording.versions import Event
-
-MOST_EVENTS = 300
 
 Detail = CashFlows | NetFlows | FraString | Legs | list[BondFigures]
 
@@ -58,7 +58,8 @@ class View:
     portfolio: str | None = None  # this and `counterparty` filter the trades that every figure covers
     counterparty: str | None = None
     fold: Fold = Fold.QUOTES
-    history: bool = False  # whether the trades' history is being shown
+    history: bool = False  # whether the History tab is being shown
+    history_filter: HistoryFilter = HistoryFilter()
     figures: tuple[str, ...] = ()  # in a large book, the figures needed for every trade and not only the visible ones
     board: tuple[Section, ...] = ()  # the sections of the rates board that are on show
     horizon: str = "3M"  # of carry and roll-down
@@ -104,7 +105,8 @@ class Snapshot:
     names: Names
     risk: Risk  # the same object until the book or the filter changes; studies use it on another thread
     limits: Sequence[Usage]
-    history: Sequence[Event]  # the latest events, of the selected trades or of all, while they are shown
+    history: Sequence[Event | AuditEvent]  # the latest events that the History tab asks for, while it is shown
+    unlocked_for: str  # the reason for which closed marks are unlocked; empty while they are locked
     undo: str  # the label of the step that undo would take back; empty if there is none
     redo: str
     has_options: bool  # whether any trade of the book depends on a volatility
