@@ -10,7 +10,7 @@ from desk.ui.widgets.basic import Text, button, row
 from desk.ui.widgets.fields import DropDown, WindowField
 from desk.ui.widgets.table_model import Cell, Heading, TableModel
 from desk.ui.widgets.table_view import TableView
-from desk.workflows.screen.history import EVERYTHING, MOST_EVENTS, TOPICS, HistoryFilter
+from desk.workflows.screen.history import EVERYTHING, MOST_EVENTS, NO_FILTER, TOPICS, HistoryFilter
 from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.wording.audit import change_in_words, kind_in_words
 from desk.workflows.wording.versions import Event
@@ -88,7 +88,7 @@ class HistoryPane(Pane):
 
     def draw(self, snapshot: Snapshot) -> None:
         view, chosen = snapshot.view, snapshot.view.history_filter
-        unfiltered = chosen == HistoryFilter()
+        unfiltered = chosen == NO_FILTER
         self.model.when_empty = "Nothing has been recorded yet." if unfiltered else "No recorded change matches."
         if snapshot.history != self.model.events:
             self.model.events = snapshot.history

@@ -1,7 +1,6 @@
 """What the History tab lists: trades' events and the audit trail's, in one order and under one filter."""
 
 import heapq
-from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -36,10 +35,12 @@ TOPICS = {
 }
 
 
-@dataclass(frozen=True)
-class HistoryFilter:
+class HistoryFilter(NamedTuple):
     topic: str = EVERYTHING
     text: str = ""  # a part of a trade's id, or of the name of a quote or a setting
+
+
+NO_FILTER = HistoryFilter()
 
 
 def latest_events(

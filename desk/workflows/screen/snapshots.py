@@ -34,7 +34,7 @@ from desk.workflows.open_book.scratch import Scratch
 from desk.workflows.risk.kit import Risk
 from desk.workflows.samples.books import Sample
 from desk.workflows.screen.curve_plots import CurvePlot
-from desk.workflows.screen.history import HistoryFilter
+from desk.workflows.screen.history import NO_FILTER, HistoryFilter
 from desk.workflows.wording.versions import Event
 
 Detail = CashFlows | NetFlows | FraString | Legs | list[BondFigures]
@@ -59,7 +59,7 @@ class View:
     counterparty: str | None = None
     fold: Fold = Fold.QUOTES
     history: bool = False  # whether the History tab is being shown
-    history_filter: HistoryFilter = HistoryFilter()
+    history_filter: HistoryFilter = NO_FILTER
     figures: tuple[str, ...] = ()  # in a large book, the figures needed for every trade and not only the visible ones
     board: tuple[Section, ...] = ()  # the sections of the rates board that are on show
     horizon: str = "3M"  # of carry and roll-down
