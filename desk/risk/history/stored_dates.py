@@ -1,10 +1,11 @@
 """The stored market dates: a cache of their fitted curves, and faults in the steps from one date to the next."""
 
 import datetime as dt
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from desk.arrays import as_dates
+from desk.market.fixings import FixingKey
 from desk.market.market import Market
 from desk.market.setup import Setup
 from desk.pricing.engine import Engine
@@ -67,19 +68,31 @@ class CurveHistory:
 
     def __init__(self) -> None:
         self._engines: dict[dt.date, Engine] = {}
-        self._basis: object = None
+        self._fixings: Mapping[FixingKey, float] = {}
+        self._setup: object = None
 
     def of(self, markets: Sequence[Market], progress: Progress) -> Iterator[Engine]:
         """Yield an engine without trades for each market. The markets must share their fixings and setup."""
         for market in markets[:1]:
-            if (basis := (market.fixings.rates, market.setup.parts)) != self._basis:
-                self._engines, self._basis = {}, basis
+            self._drop_outdated(market)
         engines, none = self._engines, TradeTable.of([])
         for market in tracked(markets, len(markets), progress, "Working through the dates", 1):
             old = engines.get(market.date)
             if not old or (old.market.every_quote, old.market.parameters) != (market.every_quote, market.parameters):
                 engines[market.date] = Engine.of(market, none)
             yield engines[market.date]
+
+    def _drop_outdated(self, market: Market) -> None:
+        """Forget the curves that another setup or other fixings would change.
+
+        No curve uses a fixing from after its date, so the new fixing of each morning leaves the history as it is.
+        """
+        if market.setup.parts != self._setup:
+            self._engines = {}
+        elif market.fixings.rates != self._fixings:
+            first = min(date for (_, date), _ in market.fixings.rates.items() ^ self._fixings.items())
+            self._engines = {date: each for date, each in self._engines.copy().items() if date < first}
+        self._fixings, self._setup = market.fixings.rates, market.setup.parts
 
 
 def missed_days(before: Market, after: Market) -> StepFault | None:

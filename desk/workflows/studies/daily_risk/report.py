@@ -45,10 +45,13 @@ def _headline(report: RiskReport) -> str:
 
 
 def _method(var: ReportedVar) -> list[str]:
+    count = worst_days(var.days, var.confidence)
+    tail = f"It is the least loss of the worst {count} days, and shortfall is their mean."
+    if count == 1:
+        tail = "With so few, it and shortfall are both the worst day's loss."
     notes = [
         f"VaR is by historical simulation, with the hedges, on {counted(var.days, 'daily move')} from {var.first} to "
-        f"{var.last}. It is the least loss of the worst {counted(worst_days(var.days, var.confidence), 'day')}, and "
-        f"shortfall is their mean. {_TEN_DAYS}"
+        f"{var.last}. {tail} {_TEN_DAYS}"
     ]
     if var.approximated:
         notes.append(
