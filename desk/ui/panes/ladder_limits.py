@@ -21,9 +21,10 @@ class SlowLimits(QObject):
 
     changed = Signal()
 
-    def __init__(self, parent: QObject, worker: Worker, background: BackgroundThread) -> None:
+    def __init__(self, parent: QObject, worker: Worker) -> None:
         super().__init__(parent)
-        self._worker, self._background = worker, background
+        self._worker = worker
+        self.background = BackgroundThread(self)  # its own, so that no study waits behind the first VaR
         self.usages: Sequence[Usage] = ()
         self._latest: Snapshot | None = None
         self._measured: Snapshot | None = None  # the one that `usages` are of
@@ -35,6 +36,11 @@ class SlowLimits(QObject):
     def current(self) -> bool:
         """Whether `usages` are for the book as it is now."""
         return bool(self._latest and self._measured and self._latest.risk is self._measured.risk)
+
+    @property
+    def awaited(self) -> bool:
+        """Whether there are slow limits whose use has not yet been worked out at all."""
+        return bool(self._latest and _slow_limits(self._latest) and not self._measured)
 
     def follow(self, snapshot: Snapshot) -> None:
         if self._latest and _subject(self._latest) != _subject(snapshot):
@@ -55,7 +61,7 @@ class SlowLimits(QObject):
         risk, done = snapshot.risk, partial(self._finish, snapshot, task)
         self._worker.ask(
             lambda _: internals(risk).past.load(trades=False),
-            lambda _: self._background.run(partial(risk.limits, progress=task), task, done),
+            lambda _: self.background.run(partial(risk.limits, progress=task), task, done),
             done,
             redraws=False,
         )

@@ -12,7 +12,6 @@ from desk.ui.panes.ladder_buckets import BucketModel
 from desk.ui.panes.ladder_limits import SlowLimits
 from desk.ui.panes.pane import Pane
 from desk.ui.settings import Settings
-from desk.ui.threads.background import BackgroundThread
 from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import Text, button, row, tip
 from desk.ui.widgets.fields import DropDown
@@ -27,12 +26,12 @@ class LadderPane(Pane):
 
     hedge_wanted = Signal(str)  # the plan
 
-    def __init__(self, worker: Worker, settings: Settings, background: BackgroundThread) -> None:
+    def __init__(self, worker: Worker, settings: Settings) -> None:
         super().__init__("Hedge ladder")
         self._worker, self._settings = worker, settings
         self._book: object = None
         self._drawn: Snapshot | None = None
-        self.slow_limits = SlowLimits(self, worker, background)
+        self.slow_limits = SlowLimits(self, worker)
         self.slow_limits.changed.connect(lambda: self._drawn and self._draw_foot(self._drawn))
         self.model, self.buckets = LadderModel(), BucketModel()
         self.table = TotalledTable(self.model, "Hedge ladder", whole=True)
@@ -126,6 +125,8 @@ class LadderPane(Pane):
             self.foot.say(f"Over limit: {listed(over, 2)}", "loss")
         elif snapshot.short_of_delta:
             self.foot.say("Omits days held at a fixing", "warning")
+        elif self.slow_limits.awaited:
+            self.foot.say("Checking the limits…", "dim")
         elif snapshot.view.fold is Fold.BUCKETS:
             self.foot.say(f"{self.buckets.buckets.curve} par swaps" if self.buckets.count else "", "dim")
         else:

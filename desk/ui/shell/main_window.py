@@ -350,6 +350,7 @@ class MainWindow(QMainWindow):
         self.settings.save("geometry", self.saveGeometry())
         self.panes.report_thread.stop()
         self.panes.dialog_thread.stop()
+        self.panes.ladder.slow_limits.background.stop()
         self.panes.ticket.quotes.background.stop()
         self.panes.give_room_back()
         self.settings.save("panes", self.panes.saveState())

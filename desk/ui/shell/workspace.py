@@ -32,9 +32,9 @@ class Workspace(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockNestingEnabled(True)
         self.market, self.curve = MarketPane(worker), CurvePane()
-        self.report_thread = background = BackgroundThread(self)
-        self.ladder, self.blotter = LadderPane(worker, settings, background), BlotterPane(worker, settings)
+        self.ladder, self.blotter = LadderPane(worker, settings), BlotterPane(worker, settings)
         self.fixings, self.history = FixingsPane(worker), HistoryPane(worker, self.blotter.table.view.clearSelection)
+        self.report_thread = background = BackgroundThread(self)
         self.dialog_thread = BackgroundThread(self)  # for dialogs, which must not wait behind a long study
         self.volatility = VolatilityPane(worker)
         self.hedges, self.risk = HedgesTab("Hedges", worker, background), RiskTab("Risk", worker, background)

@@ -123,6 +123,7 @@ def _summary(day: ClosedDay, explained: Study) -> Study:
         **{f"{name} P&L, $": total for name, total in periods},
         **({"Opening balance, which is not P&L, $": day.pnl.opening} if day.pnl.opening else {}),
         **{f"{name}, $/bp": delta for name, delta in day.deltas.named().items()},
+        **({"One-day VaR at 99%, $": day.risk.var.one_day.var} if day.risk and day.risk.var else {}),
         "Exposure after collateral, $": sum(each.exposure or 0.0 for each in day.exposures),
         "Collateral due to the desk, $": sum(max(each.call or 0.0, 0.0) for each in day.exposures),
         "Collateral due from it, $": sum(max(-(each.call or 0.0), 0.0) for each in day.exposures),

@@ -92,7 +92,10 @@ def summary(report: RiskReport) -> Study:
     )
     failed = [f"the scenario {each.name} is left out: {each.error}" for each in report.stresses if each.error]
     breaches = [each.with_owner() for each in report.limits if each.breached]
-    return Study(table, warnings=[*breaches, *report.problems, *failed, *(var.warnings if var else ())], leads=True)
+    losses = {title: amount for (_, title), amount in tails.items() if amount is not None}
+    losses |= {"Worst scenario": -worst.gain} if worst and worst.gain is not None else {}
+    warnings = [*breaches, *report.problems, *failed, *(var.warnings if var else ())]
+    return Study(table, _bars("Losses compared", "Measure", "Loss, $", losses), warnings=warnings, leads=True)
 
 
 def _as_rows(study: Study) -> list[dict[str, object]]:
