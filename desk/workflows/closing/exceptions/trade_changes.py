@@ -11,6 +11,7 @@ from desk.store.trade_log import Row, TradeVersion
 from desk.trades.trade import CANCELLED
 from desk.workflows.wording.versions import EXERCISE, UNDO, summary_of
 
+SPAN = "trade_changes"  # the key, in a close's record, of the version numbers in its `Span`
 LATE, AMENDED, BACK_DATED = "late", "amended", "back-dated"
 ENDINGS = ("terminate", "novate", "reset", "expire")  # ordinary events that are priced, so can be off the market
 _ORDINARY = (*ENDINGS, EXERCISE)
@@ -32,6 +33,14 @@ class TradeChange:
     @property
     def last(self) -> TradeEvent:
         return self.events[-1]
+
+    @property
+    def authors(self) -> str:
+        return ", ".join(dict.fromkeys(each.recorded_by for each in self.events))
+
+    @property
+    def reasons(self) -> str:
+        return "; ".join(dict.fromkeys(each.reason for each in self.events if each.reason))
 
 
 def trade_changes(book: Repository, span: Span) -> list[TradeChange]:

@@ -58,11 +58,10 @@ def trades(day: DayToClose) -> Iterator[CloseException]:
 
 
 def _exception(change: TradeChange, effect: float | None) -> CloseException:
-    last, what = change.last, "" if change.what == CANCELLED else f": {change.summary}"
-    text = f"{change.id} {_VERBS[change.what]} by {last.recorded_by}{what}" + (
-        f" ({last.reason})" if last.reason else ""
-    )
-    return CloseException(_KINDS[change.what], change.id, text, effect, detail=str(last.version))
+    what = "" if change.what == CANCELLED else f": {change.summary}"
+    why = f" ({change.reasons})" if change.reasons else ""
+    text = f"{change.id} {_VERBS[change.what]} by {change.authors}{what}{why}"
+    return CloseException(_KINDS[change.what], change.id, text, effect, detail=str(change.last.version))
 
 
 def _effects(day: DayToClose, changes: Sequence[TradeChange]) -> list[float | None]:

@@ -1,0 +1,1 @@
+"""The commands that list and acknowledge the exceptions of a close."""

@@ -1,0 +1,1 @@
+"""The table and the form in which the exceptions of a close are acknowledged."""

@@ -1,0 +1,1 @@
+"""The tables that are read before a close is signed: its exceptions, and its late and changed trades."""
