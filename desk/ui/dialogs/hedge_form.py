@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
+from desk.internals import internals
 from desk.risk.hedging.hedges import Hedge
 from desk.risk.hedging.plans import BUCKETS, DEPOSITS, IN_FUTURES, LADDER, OPEN, SWAPS, plan_of
 from desk.text import counted, plain
@@ -17,6 +18,7 @@ from desk.ui.widgets.table_model import BLANK, Cell
 from desk.ui.widgets.table_view import TotalledTable
 from desk.workflows.open_book.names import as_known, new_name_cautions
 from desk.workflows.studies.hedge_preview import DAILY_RISK, before_and_after, hedge_report, in_all, risk_change
+from desk.workflows.trading.after_close import close_cautions
 
 _STRATEGIES = {  # each strategy's title, and the placeholder of its Using field
     LADDER: ("Every row of the ladder", ""),
@@ -140,7 +142,8 @@ class HedgeForm(Form):
         self.ok.setEnabled(bool(hedge and hedge.trades))
         self.ok.setText(f"Book {counted(len(hedge.trades), 'trade')}" if hedge and hedge.trades else "Book")
         self.anyway.setVisible(bool(cautions := self._cautions()))
-        self.expiring.say("\n".join(map(sentence, hedge.cautions if hedge else ())), "warning")
+        closed = close_cautions(internals(self.snapshot.risk).saved, self.snapshot.date)
+        self.expiring.say("\n".join(map(sentence, (*closed, *(hedge.cautions if hedge else ())))), "warning")
         self.expiring.setVisible(bool(self.expiring.text()))
         if not hedge:
             self.orders.show(None)

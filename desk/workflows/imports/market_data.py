@@ -2,6 +2,7 @@
 
 import datetime as dt
 import itertools
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from desk.errors import InputError
@@ -9,6 +10,7 @@ from desk.files.records.layouts import DatedQuote, Decision, Fixing, Holiday, In
 from desk.files.records.reading import Place
 from desk.market.bond_futures import Deliverable
 from desk.market.convexity import PARAMETERS
+from desk.market.fixings import FixingKey
 from desk.market.limits import excesses
 from desk.market.market import Market, MarketEdit
 from desk.market.meetings import edit_for
@@ -17,6 +19,7 @@ from desk.market.setup import USUAL_CURVE
 from desk.pricing.engine import fit_what_fits
 from desk.progress import Progress, tracked
 from desk.store.repository import Repository
+from desk.text import plain, shifted
 from desk.workflows.imports.ledger import Ledger, alike
 
 _BROKEN = "curves that cannot be built"
@@ -63,9 +66,16 @@ def undated_edit(ledger: Ledger, book: Repository, before: Market) -> MarketEdit
         for place, row, name in ledger.checked(ledger.of(Fixing), lambda fixing: setup.series(fixing.index))
         if ledger.differs(place, "fixings", row, before.fixings.published.get((name, row.date)), row.rate)
     }
+    ledger.note("fixings overwritten", _overwritten(before.fixings.published, fixings))
     replaced = (key for key in before.fixings.estimates if key in fixings)
     ledger.note("estimates replaced by the published fixings", (f"{index} of {date}" for index, date in replaced))
     return replace(edit, holidays=holidays, fixings=fixings, meetings=_meeting_edits(ledger, before))
+
+
+def _overwritten(old: Mapping[FixingKey, float], new: Mapping[FixingKey, float]) -> Iterator[str]:
+    """Describe each fixing that replaces another, the largest change first, since a note lists only the first few."""
+    for key in sorted(new.keys() & old.keys(), key=lambda key: (-round(abs(new[key] - old[key]), 12), key)):
+        yield f"{key[0]} of {key[1]} from {plain(shifted(old[key], 2))}% to {plain(shifted(new[key], 2))}%"
 
 
 def _meeting_edits(ledger: Ledger, before: Market) -> dict[dt.date, bool | None]:

@@ -38,7 +38,9 @@ class ExceptionsModel(TableModel):
         if not each.acknowledgements:
             return [*cells, Cell("not yet", "warning"), BLANK, BLANK][column]
         last = each.acknowledgements[-1]
-        return [*cells, Cell(last.recorded_by), Cell(f"{last.recorded_at:%Y-%m-%d %H:%M}"), Cell(comments(each))][column]
+        return [*cells, Cell(last.recorded_by), Cell(f"{last.recorded_at:%Y-%m-%d %H:%M}"), Cell(comments(each))][
+            column
+        ]
 
     def hint(self, row: int, column: int) -> str:
         return self.cell(row, column).text if column else ""

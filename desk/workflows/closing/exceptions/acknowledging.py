@@ -33,7 +33,11 @@ class AcknowledgingService:
     def to_sign(self, progress: Progress = quiet) -> Sequence[CloseException]:
         """Return the exceptions that a strict close of the market date would meet, or that its saved close has."""
         date = self._session.engine.market.date
-        return self.exceptions(date, progress) if self._closes.standing(date + dt.timedelta(1)) else self._prepared(progress)
+        return (
+            self.exceptions(date, progress)
+            if self._closes.standing(date + dt.timedelta(1))
+            else self._prepared(progress)
+        )
 
     def acknowledge(
         self, chosen: Chosen, comment: str, date: dt.date | str | None = None, progress: Progress = quiet
@@ -60,7 +64,9 @@ class AcknowledgingService:
     def _prepared(self, progress: Progress) -> Sequence[CloseException]:
         closing = self._closing.prepare(progress)
         if closing.faults:
-            raise DeskError("\n".join([f"{closing.date} cannot be checked until its faults are mended:", *closing.faults]))
+            raise DeskError(
+                "\n".join([f"{closing.date} cannot be checked until its faults are mended:", *closing.faults])
+            )
         return closing.exceptions
 
     def _hint(self, key: str, date: dt.date) -> str:

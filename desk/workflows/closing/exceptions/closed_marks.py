@@ -5,15 +5,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
+from desk.arrays import Floats
 from desk.market.fixings import Fixings
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
 from desk.pricing.engine import Engine
+from desk.risk.valuation import Valuation
 from desk.store.audit import events
 from desk.store.closes import Head
 from desk.text import plain, shifted
 from desk.workflows.closing.day import DayToClose
-from desk.workflows.closing.exceptions.effects import Suspect, edited, exceptions_of, in_cents, pv_of
+from desk.workflows.closing.exceptions.effects import Effect, Suspect, edited, exceptions_of
 from desk.workflows.closing.exceptions.kinds import CloseException, Kind, digest
 from desk.workflows.closing.record import setup_in
 
@@ -63,19 +65,18 @@ def _of_day(
             suspects.append(Suspect(f"{subject} {head.date}", text, edit, digest(new.get(name))))
 
     @cache
-    def as_closed() -> tuple[Engine, float | None]:
+    def as_closed() -> tuple[Engine, Floats]:
         setup, fixings = setup_in(record, day.engine.market.setup), Fixings(day.closes.fixings(head))
         baskets = day.book.market(head.date, like=day.engine.market).baskets
         market = Market.of(head.date, quotes, record["parameters"], fixings, setup, baskets)
         engine = Engine.of(market, day.book.log.table(head.date, None, head.trade_versions))
-        return engine, pv_of(engine)
+        return engine, Valuation(engine).trades.pv
 
-    def effect(edit: MarketEdit) -> float | None:
+    def effect(edit: MarketEdit) -> Effect:
         if not valued:
-            return None
+            return Effect()
         engine, before = as_closed()
-        after = pv_of(other) if (other := edited(engine, edit)) else None
-        return None if before is None or after is None else in_cents(after - before)
+        return Effect.of(Valuation(other).trades.pv - before) if (other := edited(engine, edit)) else Effect()
 
     return exceptions_of(day, Kind.CHANGED_MARK, suspects, effect)
 

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
 from typing import NamedTuple
 
+import numpy as np
+
+from desk.arrays import Floats
 from desk.errors import DeskError
 from desk.market.market import MarketEdit
 from desk.pricing.engine import Engine
 from desk.risk.pnl.ledger import Ledger
 from desk.risk.valuation import Valuation
-from desk.text import counted, listed
+from desk.text import counted, figure, listed
 from desk.workflows.closing.day import DayToClose
 from desk.workflows.closing.exceptions.kinds import CloseException, Kind, digest
 
 # Each effect costs a revaluation, so one check gives at most this many exceptions, and its last stands for the rest.
 _MOST, _MOST_IF_LARGE, _LARGE = 8, 2, 5_000  # a large book has more trades than the last of these
+_OFFSET, _LEAST_GROSS = 10, 1_000  # a gross effect is told if it is over this multiple of the net, and these dollars
 
 
 class Suspect(NamedTuple):
@@ -27,37 +30,62 @@ class Suspect(NamedTuple):
     detail: str = ""  # as in `CloseException`
 
 
+class Effect(NamedTuple):
+    """Dollars to the desk, or None if they cannot be worked out."""
+
+    net: float | None = None
+    gross: float = 0.0  # the sum of the trades' effects without their signs
+
+    @classmethod
+    def of(cls, by_trade: Floats) -> "Effect":
+        return cls(in_cents(by_trade.sum()), in_cents(np.abs(by_trade).sum()) or 0.0)
+
+    @property
+    def remark(self) -> str:
+        """The words that stop a small net effect from hiding large ones on trades, which their counterparties see."""
+        hides = self.gross > max(_OFFSET * abs(self.net or 0.0), _LEAST_GROSS)
+        return f"; its effects on trades largely offset, and come to ${figure(self.gross)} gross" if hides else ""
+
+
 def exceptions_of(
     day: DayToClose,
     kind: Kind,
     suspects: Sequence[Suspect],
-    effect: Callable[[MarketEdit], float | None] | None = None,
+    effect_of: Callable[[MarketEdit], Effect] | None = None,
+    *,
+    only_if_felt: bool = False,
 ) -> Iterator[CloseException]:
-    """Yield the suspects as exceptions. Unless `effect` is given, their effects are on the day that is closing."""
+    """Yield the suspects as exceptions. Unless `effect_of` is given, their effects are on the day that is closing.
+
+    With `only_if_felt`, a suspect that changes no trade's value is left out.
+    """
     most = _MOST if len(day.engine.trades) <= _LARGE else _MOST_IF_LARGE
-    apart, rest = (suspects, ()) if len(suspects) <= most else (suspects[: most - 1], suspects[most - 1 :])
-    effect = effect or (lambda edit: effect_today(day, edit))
-    for each in apart:
-        yield CloseException(kind, each.subject, each.text, effect(each.expected), detail=each.detail)
-    if rest:
-        names, edit = listed([each.subject for each in rest], 6), combined([each.expected for each in rest])
-        text = f"{rest[0].text}; and likewise {counted(len(rest) - 1, 'other')}. Together they are {names}"
-        yield CloseException(kind, names, text, effect(edit), detail=digest([(e.text, e.detail) for e in rest]))
+    for each in suspects if len(suspects) <= most else [*suspects[: most - 1], _together(suspects[most - 1 :])]:
+        effect = effect_of(each.expected) if effect_of else effect_today(day, each.expected)
+        if effect.gross or effect.net is None or not only_if_felt:
+            yield CloseException(kind, each.subject, each.text + effect.remark, effect.net, detail=each.detail)
 
 
-def combined(edits: Sequence[MarketEdit]) -> MarketEdit:
-    return reduce(MarketEdit.followed_by, edits, MarketEdit())
+def _together(suspects: Sequence[Suspect]) -> Suspect:
+    names = listed([each.subject for each in suspects], 6)
+    text = f"{suspects[0].text}; and likewise {counted(len(suspects) - 1, 'other')}. Together they are {names}"
+    edit = MarketEdit(
+        {name: quote for each in suspects for name, quote in each.expected.quotes.items()},
+        {name: value for each in suspects for name, value in each.expected.parameters.items()},
+        {key: rate for each in suspects for key, rate in each.expected.fixings.items()},
+    )
+    return Suspect(names, text, edit, digest([(each.text, each.detail) for each in suspects]))
 
 
-def effect_today(day: DayToClose, expected: MarketEdit) -> float | None:
-    """Return the book's PV and cash as they are, less what they would be after the edit, or None if that is unknown."""
-    if not (other := edited(day.engine, expected)) or (pv := pv_of(other)) is None:
-        return None
-    effect = day.risk.valuation.pv - pv
+def effect_today(day: DayToClose, expected: MarketEdit) -> Effect:
+    """Return the book's PV and cash as they are, less what they would be after the edit."""
+    if not (other := edited(day.engine, expected)):
+        return Effect()
+    ledger = day.explained.ledger
+    by_trade = ledger.padded(day.risk.valuation.trades.pv - Valuation(other).trades.pv)
     if expected.fixings:  # only they can change what has been paid
-        ledger = day.explained.ledger
-        effect += float(ledger.cash.sum() - Ledger(ledger.since, other).cash.sum())
-    return in_cents(effect)
+        by_trade += ledger.cash - Ledger(ledger.since, other).cash
+    return Effect.of(by_trade)
 
 
 def edited(engine: Engine, edit: MarketEdit) -> Engine | None:
@@ -65,10 +93,6 @@ def edited(engine: Engine, edit: MarketEdit) -> Engine | None:
         return engine.with_market(edit.applied_to(engine.market))
     except DeskError:
         return None
-
-
-def pv_of(engine: Engine) -> float | None:
-    return valuation.pv if (valuation := Valuation(engine)).complete else None
 
 
 def in_cents(dollars: float) -> float | None:

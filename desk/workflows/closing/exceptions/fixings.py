@@ -59,7 +59,7 @@ def wrong_fixings(day: DayToClose) -> Iterator[CloseException]:
             elif date >= day.date - _LONGEST_PERIOD:
                 old.append(_suspect(new, run))
     yield from exceptions_of(day, Kind.FIXING, recent[::-1])
-    yield from (each for each in exceptions_of(day, Kind.FIXING, old[::-1]) if each.effect != 0)
+    yield from exceptions_of(day, Kind.FIXING, old[::-1], only_if_felt=True)
 
 
 def _suspect(fixings: Mapping[FixingKey, float], run: Outlier) -> Suspect:

@@ -36,7 +36,7 @@ def _of_valuation(day: DayToClose) -> Iterator[CloseException]:
     yield from _plain(Kind.VALUATION, valuation.warnings[:others])
     for each, text in zip(far, valuation.warnings[others:], strict=True):
         on_curve = MarketEdit({each.quote.name: replace(each.quote, value=each.on_curve)})
-        yield CloseException(Kind.QUOTE, each.quote.name, text, effect_today(day, on_curve))
+        yield CloseException(Kind.QUOTE, each.quote.name, text, effect_today(day, on_curve).net)
 
 
 def _jumps(day: DayToClose) -> Iterator[CloseException]:
@@ -46,4 +46,6 @@ def _jumps(day: DayToClose) -> Iterator[CloseException]:
     moves = [f"{name} {figure(size, 1, signed=True)} bp" for name, size in jumped.items()]
     text = f"{counted(len(moves), 'quote')} jumped since the close of {baseline.date}: {listed(moves, 5)}"
     unmoved = MarketEdit({name: baseline.market.quotes[name] for name in jumped})
-    yield CloseException(Kind.QUOTE, listed(list(jumped), 5), text, effect_today(day, unmoved), detail=digest(moves))
+    yield CloseException(
+        Kind.QUOTE, listed(list(jumped), 5), text, effect_today(day, unmoved).net, detail=digest(moves)
+    )

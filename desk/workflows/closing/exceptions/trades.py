@@ -6,6 +6,7 @@ import numpy as np
 
 from desk.arrays import Floats, as_dates
 from desk.risk.deals import valued_alone
+from desk.risk.sensitivities.trade_values import TradeValues
 from desk.store.audit.trade_events import Span
 from desk.store.origins import Delivery
 from desk.text import counted, figure, listed
@@ -74,10 +75,14 @@ def _effects(day: DayToClose, changes: Sequence[TradeChange]) -> list[float | No
         effects = np.where(ledger.was_live, figures["changes"], figures["total"])
         return [in_cents(effects[rows[each.id]]) if each.id in rows else 0.0 for each in changes]
     # No close has valued the trades as they were, so they are valued here.
-    old = [trade_of(each.before) for each in changes if each.before and each.before["status"] != CANCELLED]
-    was = valued_alone(old, day.engine).trades
+    was = _as_they_were(day, changes)
     before, now = dict(zip(was.id.tolist(), was.pv.tolist(), strict=True)), ledger.padded(day.risk.valuation.trades.pv)
     return [in_cents((now[rows[e.id]] if e.id in rows else 0.0) - before.get(e.id, 0.0)) for e in changes]
+
+
+def _as_they_were(day: DayToClose, changes: Sequence[TradeChange]) -> TradeValues:
+    old = [trade_of(each.before) for each in changes if each.before and each.before["status"] != CANCELLED]
+    return valued_alone(old, day.engine).trades
 
 
 def _allowed_bp(day: DayToClose) -> float:
@@ -117,10 +122,12 @@ def _annuities(day: DayToClose) -> Floats:
 
 def _ended_off_market(day: DayToClose, changes: Sequence[TradeChange]) -> list[CloseException]:
     """Return an exception for each termination, novation, reset or expiry whose P&L is too large for its trade."""
-    if not (changes and day.baseline):
+    if not day.baseline:  # the fee of an earlier event, or one that is paid today, is in no PV to compare
+        changes = [e for e in changes if e.events[0].event_date == day.date and not _pays_today(day, e.id)]
+    if not changes:
         return []
-    old, found = day.baseline.values, []
-    deltas = dict(zip(old.id[old.live].tolist(), np.abs(old.parallel_delta[old.live]).tolist(), strict=True))
+    old, found = day.baseline.values if day.baseline else _as_they_were(day, changes), []
+    deltas = dict(zip(old.id.tolist(), np.abs(old.parallel_delta).tolist(), strict=True))
     closed = [each for each in changes if each.id in deltas]
     for each, gain in zip(closed, _effects(day, closed), strict=True):
         # A trade with little delta is allowed that many bp of its notional.
@@ -129,6 +136,11 @@ def _ended_off_market(day: DayToClose, changes: Sequence[TradeChange]) -> list[C
             text = f"{each.id} had an event far off the market ({each.last.event}): {_gain(gain)}"
             found.append(CloseException(Kind.OFF_MARKET, each.id, text, gain, detail=str(each.last.version)))
     return found
+
+
+def _pays_today(day: DayToClose, name: str) -> bool:
+    ledger = day.explained.ledger
+    return any(ledger.cash[at] for at in ledger.rows_of({name}).values())
 
 
 def _gain(dollars: float) -> str:

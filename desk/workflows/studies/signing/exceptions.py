@@ -32,7 +32,9 @@ def exceptions_table(exceptions: Sequence[CloseException], title: str = "Excepti
         Column("kind"): [str(each.kind) for each in rows],
         Column("subject"): [each.subject for each in rows],
         Column("acknowledged_by", "Acknowledged by" if shown else ""): [each and each.recorded_by for each in last],
-        Column("acknowledged_at", "At, UTC" if shown else ""): [each and f"{each.recorded_at:%Y-%m-%d %H:%M:%S}" for each in last],
+        Column("acknowledged_at", "At, UTC" if shown else ""): [
+            each and f"{each.recorded_at:%Y-%m-%d %H:%M:%S}" for each in last
+        ],
         Column("comment", "Comment" if shown else ""): [comments(each) or None for each in rows],
     }
     notes = [EFFECT] if any(each.effect is not None for each in rows) else []
@@ -48,7 +50,9 @@ def capitalised(exception: CloseException) -> str:
 def comments(exception: CloseException) -> str:
     """Return the last comment on an exception, followed by any earlier ones with their authors."""
     *earlier, last = exception.acknowledgements or [None]
-    before = [f"before that, {e.recorded_by} at {e.recorded_at:%Y-%m-%d %H:%M}: {e.comment}" for e in earlier[::-1] if e]
+    before = [
+        f"before that, {e.recorded_by} at {e.recorded_at:%Y-%m-%d %H:%M}: {e.comment}" for e in earlier[::-1] if e
+    ]
     return "; ".join([last.comment, *before]) if last else ""
 
 
