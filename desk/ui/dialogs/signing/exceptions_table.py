@@ -112,7 +112,7 @@ class ExceptionsTable(QWidget):
         self.chosen.say(f"{capitalised(chosen[0])}." if len(chosen) == 1 else several, "dim")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Keep Enter from the form's default button, which would close the day. In the table it moves to the comment."""
+        """Keep Enter from the default button, which would close the day. In the table it moves to the comment."""
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.key() in _ENTER:
             if watched is self.comment:
                 self.acknowledge()

@@ -45,7 +45,7 @@ def amendments(session: Session, head: Head, most: int | None = None) -> Study:
 
 
 def _span(book: Repository, head: Head) -> Span:
-    """Return the trade versions that a close took in. Those of a close that did not record them follow from its head."""
+    """Return the trade versions that a close took in. If it did not record them, they follow from its head."""
     record = book.closes.record(head.number)
     previous = dt.date.fromisoformat(record["previous"]) if record["previous"] else None
     if SPAN in record:
