@@ -6,6 +6,7 @@ taken at their mean given y. The trades are revalued in full at a few values of 
 those.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -35,6 +36,7 @@ PATHS, SEED, PEAK = 10_000, 1, 0.95
 _MARGIN_DAYS = 14  # the margin period of risk, from the last collateral received to the close-out
 _WIDEST = 5.5  # the range of y over which the trades are revalued, in standard deviations
 _FINE = np.linspace(-1, 1, 801)
+_AT_ONCE = 64  # trades whose values on the fine grid fit in the processor's cache
 _NODES, _KINKED_NODES = 12, 48  # how many values of y the trades are revalued at, without and with options
 _MOST_PAYMENTS = 45  # with more payment dates than this, the profile is too smooth to need a point at each
 
@@ -99,12 +101,10 @@ def simulate(
     for right in book.rights:
         right.start(days, states.on)
     for day, earlier, factor in tracked(zip(days, lagged, discount, strict=True), len(days), progress, "Simulating", 1):
-        now, then = book.on(int(day), factor, [states.on(day), states.on(earlier)])
         # During the first margin period, and always without a CSA, the collateral is what is held today.
         called = agreement.collateralised and day > _MARGIN_DAYS
-        collateral = (
-            required_collateral(agreement, then[0], then[1], slack=agreement.minimum_transfer) if called else held
-        )
+        now, *then = book.on(int(day), factor, [states.on(each) for each in ((day, earlier) if called else (day,))])
+        collateral = required_collateral(agreement, *then[0], slack=agreement.minimum_transfer) if called else held
         exposure = after_collateral(agreement, now[0], now[1], collateral) * (day < days[-1] or not day)
         columns.append((exposure.mean(), exposure.std() / np.sqrt(paths), np.quantile(exposure, PEAK), now[1].mean()))
     expected, error, peak, uncollateralised = np.array(columns).T
@@ -165,15 +165,28 @@ class _Revalued:
         )
         values = values.T * (self._due > day)[:, None] / discount
         each, owed = self._others @ values, np.zeros(len(_FINE))
-        for at in range(0, len(each), 2_000):
-            owed += np.maximum(each[at : at + 2_000] @ self._spread.T, 0).sum(axis=0)
+        for at in range(0, len(each), _AT_ONCE):
+            fine = each[at : at + _AT_ONCE] @ self._spread.T
+            owed += np.maximum(fine, 0, out=fine).sum(axis=0)
         for y in states:
-            pv, gross = (np.interp(y, reach * _FINE, fine) for fine in (each.sum(axis=0) @ self._spread.T, owed))
+            on_paths = _between(y / reach if reach else y)
+            pv, gross = on_paths(each.sum(axis=0) @ self._spread.T), on_paths(owed)
             for right, beside in zip(self.rights, self._beside @ values @ self._spread.T, strict=True):
-                own = np.interp(y, reach * _FINE, beside) + right.on(day, y, self._model, variance) / discount
+                own = on_paths(beside) + right.on(day, y, self._model, variance) / discount
                 pv, gross = pv + own, gross + np.maximum(own, 0)
             found.append((pv, np.maximum(pv, 0) if self._netted else gross))
         return found
+
+
+def _between(points: Floats) -> Callable[[Floats], Floats]:
+    """Return a function that interpolates values on the fine grid at these points, and is flat beyond its ends.
+
+    The grid is even, so this is several times quicker than `np.interp`, which searches for each point.
+    """
+    places = (np.clip(points, -1, 1) + 1) * ((len(_FINE) - 1) / 2)
+    below = np.minimum(places.astype(np.int64), len(_FINE) - 2)
+    share = places - below
+    return lambda values: values[below] + share * np.diff(values)[below]
 
 
 @cache

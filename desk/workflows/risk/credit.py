@@ -38,6 +38,10 @@ class CreditAnalytics(RiskBase):
     def _every(self) -> Valuation:
         return self.valuation if self._scope.chosen is None else Valuation(self._engine)
 
+    @cached_property
+    def _counterparties(self) -> list[str]:
+        return [each.counterparty for each in self.exposures()]
+
     def future_exposure(
         self,
         counterparty: str,
@@ -58,8 +62,7 @@ class CreditAnalytics(RiskBase):
             progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop
                 the work by raising.
         """
-        known = [each.counterparty for each in self.exposures()]
-        if (name := as_known(counterparty, known)) not in known:
+        if (name := as_known(counterparty, self._counterparties)) not in self._counterparties:
             raise InputError(f"no swap or agreement has the counterparty {quoted(name)} on {self.date}", "counterparty")
         if (
             not isinstance(model, HullWhite | None)
