@@ -19,6 +19,7 @@ from desk.workflows.studies.calculators import CALCULATORS, calculate
 from desk.workflows.studies.hedge_preview import hedge_report, risk_change
 from desk.workflows.studies.running import work_of
 from desk.workflows.studies.study import Study
+from desk.workflows.trading.after_close import close_cautions
 
 _NONE = "none"
 
@@ -78,6 +79,8 @@ def hedge(
             say(f"Warning: {risk_change(found)}")
         known = internals(desk).names.all()["counterparty"]
         for caution in new_name_cautions(as_known(other, known), known) if found.notional else ():
+            say(f"Note: {caution}")
+        for caution in close_cautions(internals(desk).archive.saved(), desk.date) if found.trades else ():
             say(f"Note: {caution}")
         ids = desk.book_hedge(found, portfolio=portfolio, counterparty=other) if yes and found.trades else []
         write_warned(hedge_report(found, desk.date, ids), desk, destination)

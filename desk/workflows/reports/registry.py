@@ -253,6 +253,14 @@ REPORTS: tuple[Entry, ...] = (
         choices=_in(Tab.PNL, "Last close: exceptions"),
         section=Section("Exceptions", 10),
     ),
+    Entry(
+        Subject.CLOSED_TRADES,
+        "amendments",
+        "studies.signing.amendments.amendments",
+        "closed",
+        choices=_in(Tab.PNL, "Last close: late and changed trades"),
+        section=Section("Late and changed trades", 11),
+    ),
     _close(
         "ladder", "studies.closed.ladder", choices=_in(Tab.PNL, "Last close: ladder", 1), section=Section("Ladder", 30)
     ),

@@ -26,7 +26,7 @@ from desk.workflows.closing.exceptions.trade_changes import (
 )
 from desk.workflows.trading.deal_questions import FAR_BP
 
-_KINDS = {
+TRADE_KINDS = {
     LATE: Kind.LATE_TRADE,
     BACK_DATED: Kind.LATE_TRADE,
     AMENDED: Kind.AMENDED_TRADE,
@@ -62,7 +62,7 @@ def _exception(change: TradeChange, effect: float | None) -> CloseException:
     what = "" if change.what == CANCELLED else f": {change.summary}"
     why = f" ({change.reasons})" if change.reasons else ""
     text = f"{change.id} {_VERBS[change.what]} by {change.authors}{what}{why}"
-    return CloseException(_KINDS[change.what], change.id, text, effect, detail=str(change.last.version))
+    return CloseException(TRADE_KINDS[change.what], change.id, text, effect, detail=str(change.last.version))
 
 
 def _effects(day: DayToClose, changes: Sequence[TradeChange]) -> list[float | None]:
@@ -72,7 +72,7 @@ def _effects(day: DayToClose, changes: Sequence[TradeChange]) -> list[float | No
     ledger, figures = day.explained.ledger, day.explained.figures
     rows = ledger.rows_of({each.id for each in changes})
     if day.baseline:
-        effects = np.where(ledger.was_live, figures["changes"], figures["total"])
+        effects = np.where(ledger.was_live, figures["changes"], figures["total"] + figures["opening"])
         return [in_cents(effects[rows[each.id]]) if each.id in rows else 0.0 for each in changes]
     # No close has valued the trades as they were, so they are valued here.
     was = _as_they_were(day, changes)
