@@ -17,11 +17,13 @@ from desk.risk.pnl.parts import Pnl
 from desk.store.closes import Head
 from desk.text import figure
 from desk.workflows.closing.closes import Closes
+from desk.workflows.closing.exceptions.kinds import largest_first, unacknowledged, with_its_key
 from desk.workflows.closing.record import ClosedDay
 from desk.workflows.closing.versions.earlier_days import left_out_in_words
 from desk.workflows.entry.typed_agreement import TERMS, agreement_of, texts_of
 from desk.workflows.studies import closed
 from desk.workflows.studies.pnl import keys_of
+from desk.workflows.studies.signing.exceptions import as_records
 from desk.workflows.studies.versions.changes import days_restated
 
 
@@ -31,6 +33,7 @@ def _summary(days: Sequence[ClosedDay], title: str) -> Report:
     warnings = [f"{day.date}: {each}" if len(days) > 1 else each for day in days for each in day.warnings]
     facts = {"date": last.date, "version": last.version, "pv": last.pv, "pnl": keys_of(total), "warnings": warnings}
     facts |= {name: [each._asdict() for each in getattr(last, name)] for name in ("cash", "payments")}
+    facts["exceptions"] = [{"date": day.date} | each for day in days for each in as_records(day.exceptions)]
     facts["resets"] = [dict(zip(("date", "index", "trades", "ids"), each, strict=True)) for each in last.resets]
     columns = [Column(each.key) if each.key in ("recorded_at", "recorded_by") else each for each in table.columns]
     sums = ["Total" if each.key == "date" else keys_of(total).get(each.key) for each in columns]
@@ -76,8 +79,10 @@ def reopen(book: str, reason: str, date: dt.date | None) -> None:
 
 def _warn(days: Sequence[ClosedDay]) -> None:
     for day in days:
-        for each in day.warnings:
-            say(f"Warning, {day.date}: {each}")
+        for each in largest_first(day.exceptions):
+            last = each.acknowledgements[-1] if each.acknowledgements else None
+            said = f"; acknowledged by {last.recorded_by}: {last.comment}" if last else ""
+            say(f"Warning, {day.date}: {with_its_key(each)}{said}")
 
 
 def eod(
@@ -134,8 +139,8 @@ def check(book: str, date: dt.date | None, destination: Destination, *, strict: 
         if closing.closed and closing.preview:
             summary = _with_restatement(summary, closing.closes, list(closing.closes.drafts))
         destination.write(marked(summary, desk, {}))
-    if strict and day.warnings:
-        raise DeskError("a strict close allows no warning")
+    if strict and unacknowledged(day.exceptions):
+        raise DeskError("a strict close allows no warning that is not acknowledged")
 
 
 def report(book: str, date: dt.date | None, version: int | None, output: Path) -> None:

@@ -29,7 +29,7 @@ def acknowledge(book: str, date: dt.date | None, keys: Sequence[str], comment: s
             if keys:
                 found = desk.acknowledge(keys, comment, progress=progress)
             else:
-                service = internals(desk).acknowledging
-                found = service.record(desk.date, unacknowledged(service.to_sign(progress)), comment)
+                waiting = unacknowledged(desk.exceptions(progress=progress))
+                found = internals(desk).acknowledging.record(desk.date, waiting, comment)
         table = _table(found, "Acknowledged", desk.date)
         destination.write(table if found else replace(table, lead=["No exception was waiting to be acknowledged."]))

@@ -16,9 +16,10 @@ from desk.workflows.closing import checks
 from desk.workflows.closing.closes import LEFT_OUT
 from desk.workflows.closing.day import DayToClose
 from desk.workflows.closing.exceptions.closed_marks import AUDITED
+from desk.workflows.closing.exceptions.kinds import CloseException, strict_refusal, unacknowledged
 from desk.workflows.closing.parts.assembly import record_of
 from desk.workflows.closing.parts.pnl import trade_rows
-from desk.workflows.closing.record import ClosedDay, closed_day, fixings_of
+from desk.workflows.closing.record import ClosedDay, fixings_of
 from desk.workflows.closing.versions import earlier_days
 from desk.workflows.closing.versions.basis import Basis
 from desk.workflows.closing.versions.differences import (
@@ -41,7 +42,8 @@ class Closing:
 
     Attributes:
         faults: The reasons that the date cannot be closed, as text.
-        warnings: The doubts that stop only a strict close, as text.
+        warnings: The texts of `exceptions`.
+        exceptions: The doubts that stop only a strict close, until each is acknowledged.
         closed: The date's existing close, or None.
         changes: What has changed since that close, as text.
     """
@@ -51,6 +53,7 @@ class Closing:
     changes: tuple[str, ...]
     faults: tuple[str, ...]
     warnings: tuple[str, ...]
+    exceptions: tuple[CloseException, ...] = ()
 
 
 class PreparedClose:
@@ -108,7 +111,7 @@ class PreparedClose:
     @property
     def previews(self) -> list[ClosedDay]:
         """The closes as they would be saved, in order of date. There are none after a fault, or if nothing changed."""
-        return [] if self.faults else [closed_day(head, each.record) for head, each in self._closes.drafts.items()]
+        return [] if self.faults else [self._closes.day(head) for head in self._closes.drafts]
 
     @property
     def preview(self) -> ClosedDay | None:
@@ -116,12 +119,18 @@ class PreparedClose:
         return next(iter(self.previews), None)
 
     @property
+    def exceptions(self) -> tuple[CloseException, ...]:
+        """The date's exceptions, with the acknowledgements that the book has now."""
+        day = None if self.faults else self.preview or (self._old and self._closes.day(self._old))
+        return day.exceptions if day else ()
+
+    @property
     def closes(self) -> DraftCloses:
         """The book's closes as they would be once this is saved."""
         return self._closes
 
     def findings(self) -> Closing:
-        return Closing(self.date, self.closed, self.changes, self.faults, self.warnings)
+        return Closing(self.date, self.closed, self.changes, self.faults, self.warnings, self.exceptions)
 
     def _within(self, progress: Progress, date: dt.date, at: int) -> Progress:
         """Return the progress of one of the days that are worked out."""
@@ -202,10 +211,9 @@ class PreparedClose:
             )
         if reason and not (self.closed or self.reopened):
             raise DeskError(f"{self.date} has not been closed, so there is nothing to restate")
-        if strict and self.warnings:
-            raise DeskError(
-                "\n".join([f"{self.date} was not closed, because a strict close allows no warning:", *self.warnings])
-            )
+        if strict and (waiting := unacknowledged(self.exceptions)):
+            first = f"{self.date} was not closed, because a strict close allows no warning that is not acknowledged:"
+            raise DeskError(strict_refusal(first, waiting))
 
     def save(self, book: Repository, reason: str, progress: Progress) -> list[Head]:
         """Store the close and the later days' new versions in the caller's transaction, and return their heads."""

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,7 @@ from desk.risk.pnl.baseline import Baseline, ChangesSinceClose, CloseValues
 from desk.risk.pnl.explain import Explainer
 from desk.risk.pnl.ledger import Ledger, recounts_cash
 from desk.store.closes import Head, standing
+from desk.workflows.closing.exceptions.kinds import with_acknowledgements
 from desk.workflows.closing.first_close import with_earlier_times
 from desk.workflows.closing.periods.older_closes import OlderCloses
 from desk.workflows.closing.record import ClosedDay, baseline_of, closed_day, market_of
@@ -102,7 +103,10 @@ class Closes:
         return self._left_out.get(head, frozenset())
 
     def day(self, head: Head) -> ClosedDay:
-        return closed_day(head, self.record(head))
+        """Return a close as it was frozen, with every acknowledgement of its exceptions so far."""
+        day = closed_day(head, self.record(head))
+        given = self._session.book.acknowledgements.of(day.date) if day.exceptions else None
+        return replace(day, exceptions=with_acknowledgements(day.exceptions, given)) if given else day
 
     def fixings(self, head: Head | None) -> dict[FixingKey, float]:
         """Return the fixings that were on record at a close. Each close stores only its changes to them."""

@@ -2,12 +2,14 @@
 
 import datetime as dt
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from desk.progress import Progress, quiet
 from desk.risk.pnl.parts import Pnl
 from desk.workflows.closing.close import Closing
+from desk.workflows.closing.exceptions.kinds import CloseException
 from desk.workflows.closing.record import ClosedDay
 from desk.workflows.closing.roll import Roll
 from desk.workflows.services import Services
@@ -32,7 +34,7 @@ class ClosingMethods:
         """Close the market date, and return the close. If the backup that follows fails, issue a `BackupWarning`.
 
         Args:
-            strict: Whether a warning stops the close.
+            strict: Whether an exception that is not acknowledged stops the close.
             restate: The reason for closing the date again, if it is closed and has changed since. Any later closes
                 follow, as for `restate_day`.
             progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop
@@ -57,7 +59,7 @@ class ClosingMethods:
         Args:
             start: The first date. By default it is the first after the last close.
             end: The last date. By default it is the last with quotes.
-            strict: Whether a warning stops a close.
+            strict: Whether an exception that is not acknowledged stops a close.
             progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop
                 the work by raising.
         """
@@ -85,6 +87,45 @@ class ClosingMethods:
             date: The date that the last close is expected to have. If it has another, nothing is reopened.
         """
         return self._services.closing.reopen_day(reason, date)
+
+    def exceptions(self, date: _Date = None, *, progress: Progress = quiet) -> list[CloseException]:
+        """Return a day's exceptions with their acknowledgements, the largest effect first.
+
+        A closed day has those that were saved with its close. If the market date is open, its close's checks are run.
+
+        Args:
+            date: The market date, which is the default, or a date that is closed.
+            progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop
+                the work by raising.
+        """
+        return self._services.acknowledging.exceptions(date, progress)
+
+    def acknowledge(
+        self,
+        exceptions: CloseException | str | Iterable[CloseException | str],
+        comment: str,
+        *,
+        date: _Date = None,
+        progress: Progress = quiet,
+    ) -> list[CloseException]:
+        """Acknowledge exceptions, before the day's close or after it, and return them with their acknowledgements.
+
+        An acknowledgement is of an exception as it stands. If one has changed since it was listed, none is saved.
+
+        Args:
+            exceptions: One exception or several, or their keys.
+            comment: What was checked. It is kept with the user's name and the time.
+            date: The date whose exceptions they are. By default it is the market date.
+            progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop
+                the work by raising.
+
+        Example:
+            >>> desk.set_limit("total", 50_000)
+            >>> (breach,) = desk.acknowledge(desk.exceptions(), "approved until Friday")
+            >>> breach.kind, desk.close_day(strict=True).exceptions[0].acknowledgements[0].comment
+            ('limit', 'approved until Friday')
+        """
+        return self._services.acknowledging.acknowledge(exceptions, comment, date, progress)
 
     def closed_days(self) -> list[ClosedDay]:
         """Return every version of every close, reopened or not, by date and then by version."""

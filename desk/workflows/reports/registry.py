@@ -249,7 +249,7 @@ REPORTS: tuple[Entry, ...] = (
     ),
     _close(
         "exceptions",
-        "studies.closed.exceptions",
+        "studies.signing.exceptions.of_close",
         choices=_in(Tab.PNL, "Last close: exceptions"),
         section=Section("Exceptions", 10),
     ),

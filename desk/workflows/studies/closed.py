@@ -75,17 +75,6 @@ def resets(day: ClosedDay) -> Study:
     return Study(table_of(f"Resets up to {day.next_date}", "resets", columns))
 
 
-def exceptions(day: ClosedDay) -> Study:
-    rows = [*(f"restated: {each}" for each in filter(None, [day.reason])), *day.warnings]
-    return Study(
-        table_of(
-            "Exceptions",
-            "exceptions",
-            {Column("exception", "Exception"): [each[0].upper() + each[1:] for each in rows]},
-        )
-    )
-
-
 def ladder(day: ClosedDay) -> Study:
     lots = (
         Column("hedge", "Hedge", 0),

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from desk.errors import DeskError, InputError
 from desk.market.checks import label
 from desk.progress import Progress, quiet
+from desk.store.access.roles import Duty
 from desk.store.audit.acknowledgements import Seen
 from desk.text import quoted
 from desk.workflows.closing.closes import Closes
@@ -30,25 +31,15 @@ class AcknowledgingService:
             return largest_first(self._prepared(progress))
         return largest_first(self._closes.day(self._closes.find(day)).exceptions)
 
-    def to_sign(self, progress: Progress = quiet) -> Sequence[CloseException]:
-        """Return the exceptions that a strict close of the market date would meet, or that its saved close has."""
-        date = self._session.engine.market.date
-        return (
-            self.exceptions(date, progress)
-            if self._closes.standing(date + dt.timedelta(1))
-            else self._prepared(progress)
-        )
-
     def acknowledge(
         self, chosen: Chosen, comment: str, date: dt.date | str | None = None, progress: Progress = quiet
     ) -> list[CloseException]:
         """Acknowledge exceptions of a date. If one of them is not among its exceptions as they stand, save nothing."""
-        self._session.book.require_writable()
+        self._session.book.require(Duty.ACKNOWLEDGE)
         comment, day, keys = _comment(comment), self._session.date_or_market_date(date), _keys(chosen)
         known = {each.key: each for each in self.exceptions(day, progress)}
-        is_closed = bool(self._closes.standing(day, day))
-        if keys.keys() - known.keys() and is_closed and day == self._session.engine.market.date:
-            known |= {each.key: each for each in self._prepared(progress)}  # those that a restatement would have
+        if keys.keys() - known.keys() and self._closes.standing(day, day):
+            known |= {each.key: each for each in self._closing.prepare(progress, day).exceptions}  # a restatement's
         if unknown := [key for key in keys if key not in known]:
             raise InputError(f"{day} has no exception {quoted(unknown[0])}{self._hint(unknown[0], day)}", "exceptions")
         return self.record(day, [known[key] for key in keys], comment)
@@ -56,6 +47,7 @@ class AcknowledgingService:
     def record(self, date: dt.date, exceptions: Sequence[CloseException], comment: str) -> list[CloseException]:
         """Acknowledge exceptions that were just found, as they were seen. Return them with their acknowledgements."""
         comment, book = _comment(comment), self._session.book
+        book.require(Duty.ACKNOWLEDGE)
         if exceptions:
             with self._session.saving():
                 book.acknowledgements.add(date, [Seen(e.key, e.text, e.effect) for e in exceptions], comment)

@@ -99,3 +99,15 @@ def unacknowledged(found: Sequence[CloseException]) -> list[CloseException]:
 def largest_first(found: Sequence[CloseException]) -> list[CloseException]:
     """Return the exceptions by the size of their effects. Those that have none come last, in their own order."""
     return sorted(found, key=lambda each: (each.effect is None, -abs(each.effect or 0.0)))
+
+
+def with_its_key(exception: CloseException) -> str:
+    """Return an exception's text, followed by its effect and by the key that acknowledges it."""
+    effect = "" if exception.effect is None else f"effect {figure(exception.effect, signed=True)} dollars, "
+    return f"{exception.text} [{effect}key {exception.key}]"
+
+
+def strict_refusal(first_line: str, exceptions: Sequence[CloseException]) -> str:
+    """Return the message with which exceptions that are not acknowledged stop a strict close."""
+    advice = "Mend each one, or acknowledge it: in the window, or with swapdesk acknowledge KEY --comment TEXT"
+    return "\n".join([first_line, *map(with_its_key, largest_first(exceptions)), advice])

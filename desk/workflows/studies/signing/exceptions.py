@@ -41,6 +41,12 @@ def exceptions_table(exceptions: Sequence[CloseException], title: str = "Excepti
     return replace(table_of(title, "exceptions", columns, *notes), lead=[state_of(rows)] if rows else [])
 
 
+def as_records(exceptions: Sequence[CloseException]) -> list[dict[str, object]]:
+    """Return the rows of the table of exceptions, by the keys that JSON gives its columns."""
+    table = exceptions_table(exceptions)
+    return [dict(zip((each.key for each in table.columns), row, strict=True)) for row in table.rows]
+
+
 def capitalised(exception: CloseException) -> str:
     """Return the exception's text as a sentence. One that starts with a name, such as a trade's id, keeps its case."""
     text = exception.text
