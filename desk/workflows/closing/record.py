@@ -29,6 +29,7 @@ from desk.risk.pnl.parts import Pnl
 from desk.risk.sensitivities.deltas import Deltas
 from desk.risk.sensitivities.ladder import LadderRow, basis_risk
 from desk.store.closes import Head
+from desk.workflows.closing.exceptions.kinds import CloseException, exceptions_in
 
 
 class Reset(NamedTuple):
@@ -64,7 +65,8 @@ class ClosedDay:
         trades: The number of trades.
         pnl: The P&L since the previous close.
         previous: The date of that close, or None.
-        warnings: The close's warnings, as text.
+        warnings: The texts of `exceptions`.
+        exceptions: What the close's checks found, each with its effect and its acknowledgements so far.
         quotes: Each `Quote`, by name.
         ladder: The rows of the ladder.
         cash: The cash that has moved since the previous close.
@@ -100,6 +102,7 @@ class ClosedDay:
     trade_versions: int = 0
     reopened: str = ""
     risk: RiskReport | None = field(default=None, kw_only=True)
+    exceptions: tuple[CloseException, ...] = field(default=(), kw_only=True)
     _hedge: HedgeToDo | None = field(default=None, repr=False)
 
     def __internals__(self) -> HedgeToDo | None:
@@ -209,6 +212,7 @@ def closed_day(head: Head, record: Mapping[str, Any]) -> ClosedDay:
         head.trade_versions,
         head.reopened.reason if head.reopened else "",
         HedgeToDo(**record["hedge"]) if record.get("hedge") else None,
+        exceptions=exceptions_in(record),
         risk=report_in(record["risk"]) if "risk" in record else None,
     )
 
