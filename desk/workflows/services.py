@@ -7,6 +7,7 @@ from desk.progress import Progress
 from desk.store.repository import Repository
 from desk.workflows.board.service import BoardService
 from desk.workflows.closing.closes import Closes
+from desk.workflows.closing.exceptions.acknowledging import AcknowledgingService
 from desk.workflows.closing.service import ClosingService
 from desk.workflows.credit.service import CreditService
 from desk.workflows.imports.service import ImportService
@@ -39,6 +40,7 @@ class Services:
         self.credit = CreditService(session, self.names, self.archive)
         self.risk = RiskService(session, self.names, self.archive, self.trading)
         self.closing = ClosingService(session, self.names, self.archive, self.closes, self.risk)
+        self.acknowledging = AcknowledgingService(session, self.closes, self.closing)
         self.board = BoardService(session, self.names, self.archive, self.closes)
 
     @classmethod

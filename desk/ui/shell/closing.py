@@ -8,6 +8,7 @@ from desk.internals import internals
 from desk.store.closes import Head
 from desk.ui.dialogs.close_forms import CatchUpForm, CloseForm
 from desk.ui.dialogs.credit_forms import AgreementForm, CollateralForm
+from desk.ui.dialogs.signing.exceptions_form import ExceptionsForm
 from desk.ui.dialogs.versions.reopen_form import ReopenForm
 from desk.ui.dialogs.versions.restate_form import RestateForm
 from desk.ui.dialogs.versions.version_form import VersionForm
@@ -62,6 +63,10 @@ class EndOfDay:
 
     def show_version(self, date: dt.date, version: int) -> None:
         VersionForm(self._window, self._worker, date, version, partial(self._save_version, date, version)).open()
+
+    def exceptions(self) -> None:
+        if self._worker.snapshot:
+            ExceptionsForm(self._window, self._worker).open()
 
     def catch_up(self) -> None:
         form = CatchUpForm(self._window, self._worker)
