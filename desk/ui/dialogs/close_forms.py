@@ -1,5 +1,6 @@
 """The forms that run the end-of-day close: for one day after its checks, or for a range of days."""
 
+import datetime as dt
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
@@ -12,17 +13,21 @@ from desk.store.access.roles import Duty
 from desk.text import counted, figure
 from desk.ui.dialogs.form import Form
 from desk.ui.dialogs.long_form import LongForm
+from desk.ui.dialogs.signing.exceptions_table import ExceptionsTable
 from desk.ui.threads.task import Task
 from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import button, sentence
 from desk.workflows.closing.close import PreparedClose
+from desk.workflows.closing.exceptions.kinds import CloseException, unacknowledged
 from desk.workflows.closing.record import ClosedDay
 from desk.workflows.desk import Desk
 from desk.workflows.samples.old_copies import complete_old_copy
 from desk.workflows.studies.closed import cash_reconciled, in_words, pnl_reconciled
 from desk.workflows.studies.pnl import opening_in_words
+from desk.workflows.studies.signing.exceptions import state_of
 
 _T = TypeVar("_T")
+_LINES_OF_FIGURES = 8  # the height of the figures when the table of exceptions is under them
 
 
 def _figures(day: ClosedDay) -> list[str]:
@@ -84,6 +89,9 @@ class CloseForm(LongForm):
         self._roll = roll
         self.line(self.form, "restate", "&Reason to restate", "kept with the new version")
         self.show_row("restate", visible=False)
+        self.exceptions = ExceptionsTable(self)
+        self.exceptions.acknowledged.connect(self._acknowledged)
+        self.body.insertWidget(self.body.indexOf(self.details) + 1, self.exceptions, 2)
         self.report, self.again = button("&Save the report…", report), button("Check &again", self.check)
         for at, each in enumerate((self.report, self.again)):
             self.buttons.insertWidget(at, each)
@@ -96,6 +104,7 @@ class CloseForm(LongForm):
         self.closing = None
         self.headline.say(f"Checking {self.snapshot.date}…")
         self.details.clear()
+        self.exceptions.hide()
         self.again.hide()
         self.work(_check, self._checked, redraws=False)
 
@@ -113,7 +122,8 @@ class CloseForm(LongForm):
         changes = [f"Changed since it was closed: {'; '.join(closing.changes)}.", ""] if restating else []
         if reopened := closing.reopened:
             changes = [f"It was reopened by {reopened.recorded_by}: {reopened.reason}", ""]
-        self.list_out([*changes, *_figures(day), *_found("warning", day.warnings)])
+        self.list_out([*changes, *_figures(day)])
+        self._show_exceptions(day)
         if restating:
             self.headline.say(
                 f"{closing.date} is closed, with a P&L of {figure(restating.pnl.total, signed=True)}, but has changed.",
@@ -121,8 +131,7 @@ class CloseForm(LongForm):
             )
             self.fields["restate"].setFocus()
         else:
-            warned = f", with {counted(len(day.warnings), 'warning')} that will be recorded" if day.warnings else ""
-            self.headline.say(f"{closing.date} is ready to close{warned}.", "warning" if warned else "")
+            self._say_ready(day.date, day.exceptions)
         self.show_row("restate", visible=bool(restating))
         self.ok.setText("Restate" if restating else "Close the day")
         self.ok.setEnabled(True)
@@ -135,11 +144,30 @@ class CloseForm(LongForm):
             self.cancel.setFocus()
             self.say(sentence(refusal), "warning")
 
+    def _show_exceptions(self, day: ClosedDay) -> None:
+        self.exceptions.show_exceptions(day.date, day.exceptions)
+        if day.exceptions and self.exceptions.isHidden():
+            self.details.setMinimumHeight(_LINES_OF_FIGURES * self.fontMetrics().lineSpacing())
+            self.exceptions.show()
+            self.fit_screen()
+
+    def _say_ready(self, date: dt.date, exceptions: Sequence[CloseException]) -> None:
+        state = f" {state_of(exceptions)}" if exceptions else ""
+        self.headline.say(f"{date} is ready to close.{state}", "warning" if unacknowledged(exceptions) else "")
+
+    def _acknowledged(self) -> None:
+        rows = self.exceptions.model.rows
+        if self.closing and not (self.day or self.closing.closed):
+            self._say_ready(self.closing.date, rows)
+        if not unacknowledged(rows):
+            (self.cancel if self.day else self.ok).setFocus()
+
     def failed(self, error: DeskError) -> None:
         self.headline.say(
             "It may have been saved." if isinstance(error, UnconfirmedError) else "Nothing was saved.", "loss"
         )
         self.list_out([sentence(error)])
+        self.exceptions.hide()
         self.again.show()
 
     def submit(self) -> None:
@@ -150,13 +178,14 @@ class CloseForm(LongForm):
             self._roll()
         elif self.closing and self.closing.closed and not reason:
             self.say("A restatement needs a reason.", "loss", "restate")
-        elif (closing := self.closing) and not self.task:
+        elif (closing := self.closing) and not (self.task or self.saving):
             self.work(partial(_close, closing, reason), lambda result: _tell(self, self._closed, *result))
 
     def _closed(self, day: ClosedDay, remark: str = "") -> None:
         self.day = day
         self.headline.say(in_words(day) + remark, "gain")
-        self.list_out([*_figures(day), *_found("warning", day.warnings)])
+        self.list_out(_figures(day))
+        self._show_exceptions(day)
         self.show_row("restate", visible=False)
         self.report.show()
         self.ok.setText(f"&Roll to {day.next_date}")
@@ -179,7 +208,7 @@ class CatchUpForm(LongForm):
         self.headline.say("Close each date that has quotes, in order.")
         self.line(self.form, "from", "&From", "YYYY-MM-DD", open_days[0])
         self.line(self.form, "to", "&To", "YYYY-MM-DD", open_days[-1])
-        self.strict = QCheckBox("&Stop at a warning")
+        self.strict = QCheckBox("&Stop at an exception that is not acknowledged")
         self.form.addRow("", self.strict)
         self.say("A fault stops it, and the days before that stay closed.")
 

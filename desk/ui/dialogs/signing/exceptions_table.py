@@ -8,13 +8,15 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from desk.internals import internals
+from desk.store.access.roles import Duty
 from desk.ui.dialogs.form import Form
-from desk.ui.widgets.basic import Text, button
+from desk.ui.widgets.basic import Text, button, sentence
 from desk.ui.widgets.table_model import BLANK, Cell, Heading, TableModel, money
 from desk.ui.widgets.table_view import TableView
 from desk.workflows.closing.exceptions.kinds import CloseException, largest_first
 from desk.workflows.studies.signing.exceptions import EFFECT, capitalised, comments, state_of
 
+_PROMPT = "what you checked; it is kept with your name and the time"
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
@@ -60,7 +62,7 @@ class ExceptionsTable(QWidget):
         self.chosen = Text(tone="dim", wrap=True)  # the current exception in full, since its cell may cut it short
         self.chosen.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         self.chosen.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.comment = QLineEdit(placeholderText="what you checked; it is kept with your name and the time")
+        self.comment = QLineEdit()
         self.comment.installEventFilter(self)
         self.button = button("Ac&knowledge", self.acknowledge)
         self.button.setAutoDefault(False)
@@ -82,8 +84,11 @@ class ExceptionsTable(QWidget):
         self.model.reset(len(exceptions))
         if exceptions:
             self.view.selectRow(next((at for at, e in enumerate(self.model.rows) if not e.acknowledgements), 0))
+        snapshot = self._form.snapshot
+        refusal = "the book is read-only" if snapshot.read_only else Duty.ACKNOWLEDGE.refusal(snapshot.role)
+        self.comment.setPlaceholderText(sentence(refusal) if refusal else _PROMPT)
         for each in (self.comment, self.button):
-            each.setEnabled(bool(exceptions))
+            each.setEnabled(bool(exceptions) and not refusal)
         self._describe()
 
     def acknowledge(self) -> None:
