@@ -65,7 +65,7 @@ def eod(
     date: Date = None,
     start: Annotated[dt.date | None, a_date_option("--from", "Close every date with quotes, from this one.")] = None,
     end: Annotated[dt.date | None, a_date_option("--to", "Close every date with quotes, up to this one.")] = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Let a warning stop the close.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Stop at an exception that is not acknowledged.")] = False,
     restate: Annotated[
         str, typer.Option(metavar="REASON", help="Restate the date's close, for this reason. Any later closes follow.")
     ] = "",

@@ -70,6 +70,7 @@ def fill(desk, folder):
     desk.book(f"unwind half {desk.book('buy 10 reds')}")
     desk.cancel("T8")
     desk.reverse("T8")
+    desk.acknowledge(desk.exceptions()[0], "seen before the close")
     desk.close_day()
     desk.amend("T1", notional=124e6, date="2026-08-04", reason="confirmed again")
     desk.restate_day("2026-08-04", "T1 was still wrong")
