@@ -31,7 +31,7 @@ from desk.store.closes import CloseLog
 from desk.store.connecting import connect
 from desk.store.credit import CreditLog
 from desk.store.migrations import STAMP, revision_of, upgrade
-from desk.store.seal.breaks import Seal
+from desk.store.seal.breaks import Seal, SealBreak
 from desk.store.seal.watch import stop_watching
 from desk.store.sqlite import check_place
 from desk.store.trade_log import TradeLog, now
@@ -99,6 +99,14 @@ class Repository:
         with self.writing():
             members.give(users)
             return members.staff()
+
+    def accept_breaks(self, breaks: Sequence[SealBreak], reason: str) -> None:
+        """Accept versions that were changed by hand. Open programs may hold the old ones, so they must load again."""
+        self._follow_file()
+        with self._database.transaction(write=True) as connection:
+            with self.writing() as version:
+                self.seal.accept(breaks, reason)
+            connection.execute(sa.update(tables.book).values(changes=(version.changes // tables.ERA + 1) * tables.ERA))
 
     def close(self) -> None:
         self._database.close()

@@ -51,11 +51,10 @@ def grant_roles(connection: sa.Connection, names: RoleNames) -> None:
 
 
 def extend_grants(connection: sa.Connection, old_tables: Collection[str]) -> None:
-    """In a book without roles, give each new table the grants of an old one that the same people write."""
-    for name, table in tables.metadata.tables.items():
-        model = {Role.OPERATIONS: tables.closes, Role.TRADER: tables.trade_versions, None: tables.quotes}[
-            HISTORY.get(table)
-        ]
-        if name not in old_tables:
+    """Give each new table the grants of an old one that the same people write, so that grants by hand reach it."""
+    models = {Role.OPERATIONS: tables.closes, Role.TRADER: tables.trade_versions, None: tables.quotes}
+    for name in sorted(set(sa.inspect(connection).get_table_names()).difference(old_tables)):
+        if (table := tables.metadata.tables.get(name)) is not None:
+            model = models[HISTORY.get(table)]
             grants = grants_on(connection, model.name if model.name in old_tables else tables.trade_versions.name)
             run(connection, *(f"GRANT {', '.join(held)} ON {quote(name)} TO {to}" for to, held in grants.items()))

@@ -56,13 +56,13 @@ class Staff:
     @property
     def summary(self) -> str:
         if self.has_roles:
-            return f"You are {self.own_name}, and your role is {self.own_role}."
-        return "The roles are not set up, so the server enforces only the grants that were made by hand."
+            return f"You are logged in as {self.own_name}, and your role is {self.own_role}."
+        return "The roles are not set up, so only grants made by hand apply."
 
     def unheeded(self, users: Mapping[str, str | None]) -> list[str]:
         """Return a warning for each of those users who still has more than the role that they were given."""
         return [
-            f"{each.user} still has the rights of {each.role}, through a group or a GRANT; take those away too"
+            f"the user {each.user} still has the rights of {each.role}, through a group or a GRANT; take those away too"
             for each in self.members
             if each.user in users and each.role not in (each.given, Role.OWNER)
         ]

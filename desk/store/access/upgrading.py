@@ -15,11 +15,11 @@ def keeping_access(connection: sa.Connection, old_tables: Collection[str]) -> It
     """Let the block run migrations, and then give everyone the same rights in the new schema as they had in the old."""
     if connection.dialect.name != "postgresql" or not old_tables:
         yield
-    elif names := RoleNames.in_use(connection):
+        return
+    if names := RoleNames.in_use(connection):
         remove_guards(connection)  # a trigger would stop a migration from altering a column that it names
-        yield
+    yield
+    extend_grants(connection, old_tables)
+    if names:
         grant_roles(connection, names)
         install_guards(connection, names)
-    else:
-        yield
-        extend_grants(connection, old_tables)

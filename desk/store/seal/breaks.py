@@ -95,7 +95,7 @@ class Seal:
             )
             found, total = [], max(len(expected), 1)
             for span in spans:
-                for batch in read_versions(connection, _NUMBER.between(*map(_big, span)), list(DEFAULTS)):
+                for batch in read_versions(connection, _within(_NUMBER, span), list(DEFAULTS)):
                     progress("Checking the seal", 1 - len(expected) / total)
                     for number, name, digest in batch:
                         if (sealed := expected.pop(number, _ABSENT)).digest != digest:
@@ -148,7 +148,7 @@ def _doubtful(heads: Sequence[Any]) -> list[tuple[int, int]]:
 
 def _sealed(connection: sa.Connection, span: tuple[int, int]) -> Iterator[tuple[int, _Version]]:
     """Yield what the seals that start in the span say of each version. One that cannot be read vouches for none."""
-    query = sa.select(*_SEALS.c["first", "last", "ids", "digests"]).where(_SEALS.c.first.between(*map(_big, span)))
+    query = sa.select(*_SEALS.c["first", "last", "ids", "digests"]).where(_within(_SEALS.c.first, span))
     # Should seals overlap, the one that starts first has the last word.
     for first, last, listed, joined in connection.execute(query.order_by(_SEALS.c.first.desc())):
         try:
@@ -158,5 +158,5 @@ def _sealed(connection: sa.Connection, span: tuple[int, int]) -> Iterator[tuple[
             continue
 
 
-def _big(number: int) -> sa.ColumnElement[int]:
-    return sa.literal(number, sa.BigInteger)
+def _within(column: sa.ColumnElement[int], span: tuple[int, int]) -> sa.ColumnElement[bool]:
+    return column.between(sa.literal(span[0], sa.BigInteger), sa.literal(span[1], sa.BigInteger))

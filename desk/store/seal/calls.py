@@ -27,10 +27,10 @@ def accept_breaks(
             work by raising.
     """
     wanted = None if ids is None else {ids} if isinstance(ids, str) else set(ids)
-    with closing(Repository(book)) as repository, repository.writing():
+    with closing(Repository(book)) as repository:
         repository.require(Duty.ACCEPT_BREAK)
         found = [each for each in repository.seal.breaks(progress=progress) if wanted is None or each.id in wanted]
         if sound := (wanted or set()) - {each.id for each in found}:
             raise InputError(f"no trade {quoted(min(sound))} has a broken seal, so nothing was accepted", "ids")
-        repository.seal.accept(found, reason)
+        repository.accept_breaks(found, reason)
     return [each.text for each in found]

@@ -95,7 +95,8 @@ def test_a_trader_deals_marks_and_tightens_but_does_not_close_restore_or_loosen(
         desk.nudge("EDZ03")
         desk.book("pay 5m 2y 2")
         desk.save_scenario("Up", "+10")
-        desk.set_limit("total", 9e5)
+        for bucket in ("total", "VaR", "vega", "stress loss"):
+            desk.set_limit(bucket, 9e5)
         desk.set_agreement("Bank", Agreement(limit=9e5, netting=True))
         assert (desk.role, desk.history()[0].recorded_by, desk.check_close().date) == ("trader", "tom", desk.date)
         before = book.dump()
@@ -106,6 +107,9 @@ def test_a_trader_deals_marks_and_tightens_but_does_not_close_restore_or_loosen(
             (lambda: desk.reopen_day("why"), "reopen a day"),
             (lambda: desk.set_limit("total", 900_001), LOOSEN),
             (lambda: desk.set_limit("total", None), LOOSEN),
+            (lambda: desk.set_limit("VaR", 2e6), LOOSEN),
+            (lambda: desk.set_limit("vega", None), LOOSEN),
+            (lambda: desk.set_limit("stress loss", 2e6), LOOSEN),
             (lambda: desk.set_agreement("Bank", Agreement(limit=1e6)), LOOSEN),
             (lambda: desk.set_agreement("Bank", Agreement()), LOOSEN),
             (lambda: desk.set_agreement("Bank", None), LOOSEN),
@@ -116,7 +120,8 @@ def test_a_trader_deals_marks_and_tightens_but_does_not_close_restore_or_loosen(
         ]:
             with pytest.raises(DeskError, match=f"^nothing was changed, because .*{words}"):
                 call()
-        assert (book.dump(), desk.risk().limits()[0].limit, desk.agreements()["Bank"].limit) == (before, 9e5, 9e5)
+        assert (book.dump(), desk.agreements()["Bank"].limit) == (before, 9e5)
+        assert {each.limit for each in desk.risk().limits()} == {9e5}
 
 
 def test_plain_sql_gets_a_trader_no_further(book):

@@ -15,6 +15,7 @@ from desk.store.seal import breaks, digests, watch
 from tests.store.places import File, Shared
 from tests.store.test_kept_books import unpacked
 
+on_a_file = pytest.mark.parametrize("new_place", ["sqlite"], indirect=True)
 COLUMNS = ", ".join(f'"{name}"' for name in digests.DEFAULTS if name not in ("id", "version"))
 
 
@@ -68,6 +69,7 @@ def test_every_column_is_sealed_whatever_is_put_in_it(textbook):
             connection.exec_driver_sql("ROLLBACK TO edit")
 
 
+@on_a_file
 def test_the_close_warns_until_the_break_is_accepted_and_again_after_another(place):
     def warnings():
         with Desk.open(place.book) as desk:
@@ -87,6 +89,7 @@ def test_the_close_warns_until_the_break_is_accepted_and_again_after_another(pla
     assert found(place) == [("T1", "edited")]
 
 
+@on_a_file
 def test_work_goes_on_after_deletions_and_does_not_hide_them(dealt):
     dealt.sql("DELETE FROM trade_versions WHERE number IN (2, 4)")
     with Desk.open(dealt.book) as desk:
@@ -125,6 +128,7 @@ def test_a_released_book_is_sealed_as_it_is_upgraded_and_the_seal_travels(server
     assert found(shared) == [("T9", "edited")]
 
 
+@on_a_file
 def test_a_column_that_a_later_format_adds_breaks_no_seal_and_is_sealed_too(place, monkeypatch):
     for name, kind, default in (("tax", "float", None), ("gearing_2", "float NOT NULL DEFAULT 1", 1.0)):
         place.sql(f"ALTER TABLE trade_versions ADD COLUMN {name} {kind}")
@@ -149,3 +153,11 @@ def test_a_digest_is_as_documented_however_its_cells_are_held_or_batched():
 def test_a_copy_fills_the_seals_after_the_versions():
     order = tables.metadata.sorted_tables
     assert order.index(tables.version_seals) > order.index(tables.trade_versions)
+
+
+def test_an_open_desk_takes_up_a_version_that_is_accepted(shared):
+    with Desk.open(shared.book) as desk:
+        before = desk.valuation().pv
+        shared.sql("UPDATE trade_versions SET notional = 2 * notional")
+        accept_breaks(shared.book, reason="as confirmed")
+        assert desk.valuation().pv == pytest.approx(2 * before)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from desk.errors import DeskError
 from desk.internals import internals
+from desk.progress import Progress, quiet
 from desk.store.access.roles import Duty
 from desk.store.seal.breaks import SealBreak
 from desk.text import counted
@@ -18,18 +19,18 @@ from desk.workflows.desk import Desk
 _ALL = "All that are listed"
 
 
-def _find(desk: Desk, task: Task) -> list[SealBreak]:
+def _find(desk: Desk, progress: Progress) -> list[SealBreak]:
     book = internals(desk).session.book
     with book.reading():
-        return book.seal.breaks(progress=task)
+        return book.seal.breaks(progress=progress)
 
 
-def _accept(breaks: list[SealBreak], reason: str, desk: Desk, task: Task) -> list[SealBreak]:
+def _accept(breaks: list[SealBreak], reason: str, desk: Desk, _: Task) -> list[SealBreak]:
     """Accept the breaks that were on the screen, and none that came since. Return those that are left."""
-    book = internals(desk).session.book
-    with book.writing():
-        book.seal.accept(breaks, reason)
-        return _find(desk, task)
+    session = internals(desk).session
+    session.book.accept_breaks(breaks, reason)
+    session.refresh()
+    return _find(desk, quiet)  # it is saved, so it is too late to cancel
 
 
 class SealForm(LongForm):
@@ -49,7 +50,7 @@ class SealForm(LongForm):
             self.headline.say(f"The seal is broken on {counted(len(breaks), 'trade version')}.", "loss")
         else:
             self.headline.say("Every trade version is as it was saved, or as it was accepted.", "gain")
-        self.list_out([sentence(each.text) for each in breaks])
+        self.list_out([sentence(each.text) for each in breaks] or ["No seal is broken."])
         self.trades.clear()
         self.trades.addItems([_ALL, *dict.fromkeys(each.id for each in breaks if each.id)])
         refusal = "the book is read-only" if self.snapshot.read_only else Duty.ACCEPT_BREAK.refusal(self.snapshot.role)
