@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -107,13 +107,13 @@ class Database(ABC):
             self._engine.dialect,
             dict[str, Iterable[Any]](zip(names, zip(*rows, strict=True), strict=True)),
         )
-        statement = sa.insert(table).compile(dialect=dialect, column_keys=list(names))
+        statement, order = _insertion(dialect, table, tuple(names))
         for name in names:
             if convert := table.c[name].type.dialect_impl(dialect).bind_processor(dialect):
                 columns[name] = map(cache(convert), columns[name])
-        values = list(zip(*(columns[name] for name in statement.positiontup or ()), strict=True))
+        values = list(zip(*(columns[name] for name in order), strict=True))
         with self.transaction(write=True) as connection:
-            connection.exec_driver_sql(str(statement), values)
+            connection.exec_driver_sql(statement, values)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -136,3 +136,10 @@ class Database(ABC):
     @abstractmethod
     def _explain(self, error: BaseException) -> BookError | None:
         """Translate a driver's error into one that tells the user what to do. Return None for any other error."""
+
+
+@lru_cache(64)
+def _insertion(dialect: sa.Dialect, table: sa.Table, names: tuple[str, ...]) -> tuple[str, Sequence[str]]:
+    """Return the SQL that inserts these columns, and the order of its parameters. Every edit adds an audit event."""
+    statement = sa.insert(table).compile(dialect=dialect, column_keys=list(names))
+    return str(statement), statement.positiontup or ()

@@ -4,6 +4,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit
 
 from desk import Desk
+from desk.ui.shell.closed_marks import UnlockForm
 from desk.ui.shell.main_window import MainWindow
 
 
@@ -73,6 +74,14 @@ class User:
         assert not ticket.anyway.isHidden()
         ticket.anyway.click()
         self.settle()
+
+    def give_reason(self, reason):
+        """Answer the question that a change to closed marks brings up."""
+        (form,) = [each for each in self.window.findChildren(UnlockForm) if each.isVisible()]
+        self.activate(form)
+        self.type(reason)
+        self.press("Return")
+        self.activate(self.window)
 
     def go_to(self, quote, column=0):
         self.activate(self.window)

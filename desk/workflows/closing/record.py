@@ -30,6 +30,7 @@ from desk.risk.sensitivities.deltas import Deltas
 from desk.risk.sensitivities.ladder import LadderRow, basis_risk
 from desk.store.closes import Head
 from desk.workflows.closing.exceptions.kinds import CloseException, exceptions_in
+from desk.workflows.open_book.closed_marks import quotes_in
 
 
 class Reset(NamedTuple):
@@ -156,13 +157,9 @@ def setup_in(record: Mapping[str, Any], like: Setup) -> Setup:
     return like if parts == like.parts else Setup(*parts)
 
 
-def _quotes(record: Mapping[str, Any]) -> dict[str, Quote]:
-    return {quote.name: quote for quote in (Quote(**each) for each in record["quotes"])}
-
-
 def market_of(date: dt.date, record: Mapping[str, Any], fixings: Fixings, like: Setup) -> Market:
     """Rebuild a close's market from its record. `like` is as for `setup_in`."""
-    return Market.of(date, _quotes(record), record["parameters"], fixings, setup_in(record, like))
+    return Market.of(date, quotes_in(record), record["parameters"], fixings, setup_in(record, like))
 
 
 def baseline_of(
@@ -201,7 +198,7 @@ def closed_day(head: Head, record: Mapping[str, Any]) -> ClosedDay:
         *(record["pv"], record["delta"], record["trades"], Pnl(**{"realised": None, **record["pnl"]})),
         record["previous"] and dt.date.fromisoformat(str(record["previous"])),
         tuple(record["warnings"]),
-        _quotes(record),
+        quotes_in(record),
         ladder,
         tuple(map(Movement._make, dated(record["cash"]))),
         dt.date.fromisoformat(str(record["next_date"])),

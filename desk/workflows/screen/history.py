@@ -2,6 +2,7 @@
 
 import heapq
 from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from desk.store.audit.events import AuditEvent, Kind, Wanted
@@ -30,7 +31,7 @@ TOPICS = {
     "Imports and rolls": Topic(kinds=(Kind.BATCH,)),
     "Curves and calendars": Topic(kinds=(Kind.CURVE, Kind.INDEX, Kind.HOLIDAY, Kind.MEETING)),
     "Limits and agreements": Topic(kinds=(Kind.LIMIT, Kind.SCENARIO, Kind.AGREEMENT)),
-    "Closes and restores": Topic(kinds=(Kind.CLOSE, Kind.RESTORE)),
+    "Reopenings, restores and roles": Topic(kinds=(Kind.CLOSE, Kind.RESTORE, Kind.ROLE, Kind.SEAL)),
     "Changes to closed marks": Topic(after_close=True),
 }
 
@@ -61,5 +62,5 @@ def latest_events(
         return list(audited)
     if text := chosen.text.lower():
         ids = {each for each in (book.log.ever_with() if ids is None else ids) if text in each.lower()}
-    lists: list[list[Event] | list[AuditEvent]] = [events(book.log, ids, MOST_EVENTS), audited]
-    return list(islice(heapq.merge(*lists, key=lambda each: each.recorded_at, reverse=True), MOST_EVENTS))
+    merged = heapq.merge(events(book.log, ids, MOST_EVENTS), audited, key=attrgetter("recorded_at"), reverse=True)
+    return list(islice(merged, MOST_EVENTS))

@@ -49,7 +49,8 @@ def fill(desk, folder):
     desk.rename("counterparty", "Sample Fund", "Sample Trust")
     File(desk.path).sql("UPDATE trade_versions SET reason = 'typed in by hand' WHERE id = 'FRA'")
     accept_breaks(desk.path, "FRA", reason="only its note was changed")
-    desk.set_limit("total", 1e6)
+    with desk.because("the year's limit"):
+        desk.set_limit("total", 1e6)
     desk.save_scenario("Up a little", "+10")
     desk.settle_expiries()
     desk.close_day()

@@ -70,6 +70,7 @@ def test_a_day_is_checked_closed_reported_and_rolled(operator, history, pick, tm
 def test_a_restatement_needs_a_reason(operator, history):
     history.close_day()
     operator.enter("EDH15", "98")
+    operator.give_reason("late price")
     operator.press("F9")
     form = operator.dialog()
     assert "1 quote (EDH15)" in form.details.toPlainText()
@@ -83,6 +84,8 @@ def test_a_restatement_needs_a_reason(operator, history):
 @pytest.mark.filterwarnings("ignore:the totals")
 def test_a_fault_stops_the_close_and_hides_the_pnl(operator, history):
     operator.window.worker.ask(lambda desk: desk.set_fixing("LIBOR-3M", "2014-03-25", None))
+    operator.settle()
+    operator.give_reason("withdrawn")
     operator.press("F9")
     form = operator.dialog()
     assert (form.ok.isEnabled(), operator.headline("pnl")) == (False, "n/a")

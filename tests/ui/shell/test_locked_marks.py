@@ -1,14 +1,5 @@
 """A closed day's marks in the window, and the audit trail in the History tab."""
 
-from desk.ui.shell.closed_marks import UnlockForm
-
-
-def give_reason(user, reason):
-    assert isinstance(user.dialog(), UnlockForm)
-    user.type(reason)
-    user.press("Return")
-    user.activate(user.window)
-
 
 def test_a_closed_mark_needs_a_reason_and_the_history_shows_it(launch, textbook):
     textbook.close_day()
@@ -24,7 +15,7 @@ def test_a_closed_mark_needs_a_reason_and_the_history_shows_it(launch, textbook)
     user.activate(user.window)
     user.press("Esc")
     user.enter("EDH04", "98.74")
-    give_reason(user, "<b>late print")
+    user.give_reason("<b>late print")
     user.enter("EDM04", "98.5")
     assert [(each.name, each.reason) for each in textbook.audit(after_close=True)] == [
         ("EDM04", "<b>late print"),
@@ -36,7 +27,7 @@ def test_a_closed_mark_needs_a_reason_and_the_history_shows_it(launch, textbook)
     user.settle()
     assert banner.isHidden()
     user.press("Ctrl+Z")
-    give_reason(user, "wrong contract")
+    user.give_reason("wrong contract")
     user.press("Ctrl+6")
     undone = ["EDM04", "", "Quote (undo)", "2003-09-26", "After the close: 98.5 → 98.51", "wrong contract"]
     assert user.rows(history.model)[0][2:] == undone
@@ -59,7 +50,20 @@ def test_keeping_scratch_quotes_asks_and_trying_them_does_not(launch, textbook):
     user.enter("EDZ03", "98.82")
     user.window.scratch.keep.click()
     user.settle()
-    give_reason(user, "tried first")
+    user.give_reason("tried first")
     (event,) = textbook.audit(after_close=True)
     assert (event.new, event.source, event.reason) == (98.82, "scratch", "tried first")
     assert not user.window.worker.snapshot.scratch
+
+
+def test_an_import_over_closed_marks_asks_too(launch, textbook, pick, write):
+    textbook.close_day()
+    user = launch(textbook.path)
+    pick(write("date,curve,kind,term,quote", "2003-09-26,IDEAL-3M,deposit,3M,1.15"))
+    user.choose("Import…")
+    user.dialog().ok.click()
+    user.settle()
+    assert not textbook.audit(after_close=True)
+    user.give_reason("the official rate")
+    (event,) = textbook.audit(after_close=True)
+    assert (event.old, event.new, event.source, event.reason) == (1.14, 1.15, "import", "the official rate")

@@ -81,3 +81,14 @@ def test_a_typed_quote_has_a_banner_until_the_file_replaces_it(trader, previewin
         until(banner.isHidden)
         assert "has replaced your EDZ03" in trader.window.statusBar().currentMessage()
     assert trader.headline("pv") == "240,648"
+
+
+def test_a_feed_waits_while_its_day_is_closed(trader, textbook, previewing, send, until):
+    previewing.ok.click()
+    until(lambda: "s old" in trader.window.watching.status.text())
+    textbook.close_day()
+    send(98.82)
+    until(lambda: "2003-09-26 is closed" in trader.window.watching.banner.message.text())
+    assert not textbook.audit(after_close=True)
+    textbook.reopen_day("closed too early")
+    until(lambda: trader.headline("pv") == "240,648")
