@@ -44,8 +44,7 @@ def read_statement(file: File, context: Context, today: dt.date, booked: Contain
         RowReader(table, register or sheet, today, reading).read(statement, booked)
         if register:
             reading.headings = ()  # they are not the file's own, so there is nothing for a user to map
-        if table.remarks:
-            reading.pass_over("text among the rows", [quoted(table.remarks, 200)])
+        reading.pass_over("text around the table", [quoted(each, 200) for each in (table.title, table.remarks) if each])
         statement.dates |= _dates_in(table.title, today, reading)
         return True
 

@@ -97,7 +97,7 @@ class Comparison:
         if not found and agrees:
             return Match(name, their_id, pv, theirs.pv, how)
         details = [*map(str, found), *([trades.no_value(row)] if pv is None else [])]
-        detail = "; ".join(details) or f"the values differ: {trades.described(row)}"
+        detail = "; ".join(details) or trades.described(row)
         fields = tuple(each.field for each in found) or ("pv",)
         kind = "terms" if found else "value"
         return Break(kind, name, their_id, fields, found, pv, theirs.pv, how, place_of(theirs), detail)

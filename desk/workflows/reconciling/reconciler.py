@@ -64,8 +64,18 @@ class Reconciler:
             their_side = False
         if their_side:
             stated = list(map(from_the_other_side, stated))
-        found = Comparison(trades, stated, statement, self._elsewhere(chosen), tolerance, self._progress)
+        elsewhere = self._elsewhere(chosen)
+
+        def compared(rows: Sequence[StatedTrade]) -> Comparison:
+            return Comparison(trades, rows, statement, elsewhere, tolerance, self._progress)
+
+        found = compared(stated)
         warnings = _doubts_of_side(found, self._file.name, their_side=their_side)
+        # A reversed trade with an upfront differs in two terms, so without an id it is not paired at all.
+        if their_side is None and len(stated) > 2 * (agreeing := len(found.matches)):
+            turned = len(compared(list(map(from_the_other_side, stated))).matches)
+            if turned > max(1, 2 * agreeing):
+                raise SideError(self._file.name, f"{turned:,} trades agree if it is reversed, and {agreeing:,} if not")
         if others := sorted(statement.dates - {valuation.date}):
             warnings.append(
                 f"the file is of {listed(list(map(str, others)), 3)} and the book is on {valuation.date}, so trades "
@@ -183,7 +193,7 @@ def _doubts_of_side(found: Comparison, file: str, *, their_side: bool | None) ->
     else:
         return []
     if their_side is None:
-        raise SideError(f"{file} seems to be from the counterparty's side, since {seen}")
+        raise SideError(file, seen)
     return [f"the file was read as from {'their' if their_side else 'our'} side, and then {seen}"]
 
 

@@ -42,7 +42,7 @@ def basis_of(found: Reconciliation) -> str:
     read = f"{Path(found.file).name}{dates} was read as from {'their' if found.their_side else 'our'} side."
     if "pv" not in found.compared:
         return f"{read} No values were compared."
-    return f"{read} Values are to the desk, and agree within {Tolerance(found.tolerance, found.tolerance_bp)}."
+    return f"{read} Values are to the desk, and the tolerance is {Tolerance(found.tolerance, found.tolerance_bp)}."
 
 
 def remarks_of(found: Reconciliation) -> list[str]:

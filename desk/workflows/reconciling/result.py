@@ -19,7 +19,8 @@ KINDS: dict[BreakKind, str] = {
 class SideError(InputError):
     """The file is plainly from the counterparty's side, and the user has not said whose it is."""
 
-    def __init__(self, finding: str) -> None:
+    def __init__(self, file: str, evidence: str) -> None:
+        finding = f"{file} seems to be from the counterparty's side, since {evidence}"
         super().__init__(f"{finding}; give --their-side if it is, or --our-side if it is not", "their_side")
         self.finding = finding
 

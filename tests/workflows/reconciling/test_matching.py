@@ -123,6 +123,15 @@ def test_a_file_from_their_side_is_never_guessed_at(alder, pvs, write):
     assert alder.reconcile(file, "Alder", columns={"pv": "pv (reversed)"}).agrees
 
 
+def test_their_side_is_seen_where_no_trade_pairs_until_it_is_reversed(sofr, write):
+    header = "id,counterparty,index,side,notional,effective,maturity,rate,upfront"
+    sofr.import_files(write(header, f"U1,Umber,SOFR,{A1},500", f"U2,Umber,SOFR,{A3},-900"))
+    file = write("side,notional,rate,upfront", "receive,10mm,4,-500", "receive,50mm,3.9,900")
+    with pytest.raises(DeskError, match="2 trades agree if it is reversed, and 0 if not"):
+        sofr.reconcile(file, "Umber")
+    assert sofr.reconcile(file, "Umber", their_side=True).agrees
+
+
 def test_trades_that_have_matured_or_ended_are_not_missed(alder, write):
     old = Swap(side="pay", notional=1e6, effective="2026-01-06", maturity="2026-07-06", rate=0.04, index="SOFR")
     alder.book(old, id="OLD", counterparty="Alder", trade_date="2026-01-02")

@@ -81,7 +81,7 @@ class ReconcileForm(LongForm):
         forms = [QFormLayout() for _ in range(5)]
         self._path = self.line(forms[0], "file", "&File", "a statement, a register or FpML")
         names = [*self.snapshot.names["counterparty"], _NOBODY]
-        self.choice(forms[1], "counterparty", "&Counterparty", names, self.snapshot.counterparty or "")
+        self.choice(forms[1], "counterparty", "&Counterparty", names)
         self.choice(forms[2], "their_side", "The file &is from", _SIDES)
         self.line(forms[3], "tolerance", "T&olerance, $", "0", plain(USUAL_TOLERANCE))
         self.line(forms[4], "tolerance_bp", "or b&p of DV01", "0")
@@ -216,6 +216,7 @@ class ReconcileForm(LongForm):
     def _ask(self, readings: Sequence[Reading], error: InputError) -> None:
         """Show why there is no result, in the form's words and not the command line's, and go to what mends it."""
         self.headline.say("Nothing has been compared yet.", "warning")
+        self.breaks.show(None, "See the message below.")
         questions = [each for reading in readings if not reading.refusal for each in reading.questions]
         if isinstance(error, SideError):
             self.refuse(InputError(f"{error.finding}. Say whose side it is from, and reconcile again", error.field))
