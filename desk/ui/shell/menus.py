@@ -205,6 +205,7 @@ class Menus:
         self._add(closing, "Re&open the last close…", day.reopen, duty=Duty.CLOSE)
         self._add(closing, "Res&tate a close…", lambda: day.restate(), duty=Duty.CLOSE)
         self._add(closing, "&Save the last close's report…", exporting.report)
+        self._add(closing, "Reco&ncile…", lambda: importing.reconcile(exporting.workbook_path))
         self._add(closing, "Chec&k the seal on trades…", lambda: SealForm(window, parts.worker).open())
         closing.addSeparator()
         self._add(closing, "&P&&L", partial(panes.go_to, panes.pnl), "Alt+6")
