@@ -44,7 +44,8 @@ def read_statement(file: File, context: Context, today: dt.date, booked: Contain
         RowReader(table, register or sheet, today, reading).read(statement, booked)
         if register:
             reading.headings = ()  # they are not the file's own, so there is nothing for a user to map
-        reading.pass_over("text around the table", [quoted(each, 200) for each in (table.title, table.remarks) if each])
+        if around := [quoted(each, 200) for each in (table.title, table.remarks) if each]:
+            reading.notes.append(f"the text around its table reads {' and '.join(around)}")
         statement.dates |= _dates_in(table.title, today, reading)
         return True
 
