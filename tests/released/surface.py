@@ -33,6 +33,7 @@ ROOTS = {
     "deal": "option_desk.quote('buy 100m 5y cap 4.5', width=1)",
     "package": "desk.quote('pay 50k 2s10s')",
     "closed": "desk.closed_day('2003-09-26')",
+    "reconciled": "desk.reconcile(folder / 'agreed.csv', 'Sample Bank')",
     "loan": "loan_lock(10e6, [98.8, 98.6], fixings=[0.012, 0.015])",
     "incomplete": "desk.price(Swap(side='pay', notional=1e6, effective='2003-02-05', maturity='2005-02-05', "
     "rate=0.02, index='LIBOR-3M'))",
@@ -95,6 +96,11 @@ RESULTS = {
     "options.fit('O4').fit[0]": "date forward strike volatility market_price model_price short_rate_volatility",
     "options.models('O4', paths=1000).models[0]": "model value error assumes fault",
     "desk.import_files(folder / 'fixings.csv', dry_run=True)": "new changed same skipped notes",
+    "reconciled": "date their_dates counterparty file their_side tolerance tolerance_bp compared matched matches breaks "
+    "unread agrees warnings notes",
+    "reconciled.breaks[-1]": "kind id their_id fields differences our_pv their_pv difference matched_by place detail",
+    "reconciled.breaks[-1].differences[0]": "field ours theirs",
+    "reconciled.matches[0]": "id their_id our_pv their_pv matched_by trades",
     "desk.watch(folder / 'history.csv')": "poll held date age",
     "desk.trade('S1')": "terms trade_date portfolio counterparty status fees id package",
     "desk.history('S1')[0]": "id version event date recorded_at recorded_by reason summary changes",

@@ -193,4 +193,5 @@ def _write_inputs(quotes):
         "S2,swap,pay,10000000,2003-03-31,2005-03-31,2,LIBOR-3M,,\n"
         "UNFIXED,swap,pay,10000000,2003-02-05,2005-02-05,2,LIBOR-3M,,2003-09-26\n"
     )
+    Path("agreed.csv").write_text("id,type\nT2,swap\nT7,fra\n")
     Path("holidays.csv").write_text("calendar,date,status\nLON,2027-01-11,closed\n")

@@ -41,11 +41,13 @@ def statement_table(sheet: Sheet, reading: Reading) -> Table | None:
     """Return the sheet's table of trades or positions, or None if it has no header. Ask about doubtful headings."""
     fits = [_known_in(cells, reading) for _, cells in sheet.rows[:HEADER_WITHIN]]
     top = fits.index(max(fits))
-    table = table_of(replace(sheet, rows=sheet.rows[top:]), reading) if fits[top] > 1 else None
+    # One known word is a header only at the top of a text file. In a workbook it may be a label on a cover sheet.
+    is_header = fits[top] > 1 or (fits[0] == 1 and not sheet.name)
+    table = table_of(replace(sheet, rows=sheet.rows[top:]), reading) if is_header else None
     if not table:
         return None
     table = replace(table, above=[*sheet.rows[:top], *table.above])
-    table = refined(records_only(_with_own_columns(table), reading), sheet.name, reading)
+    table = refined(_records_only(_with_own_columns(table), reading), sheet.name, reading)
     table = _with_other_ids(_with_date(table))
     headings = [each._replace(example=_example(table, at)) for at, each in enumerate(table.headings)]
     reading.headings, reading.header = headings, sheet.rows[len(table.above)]
@@ -72,6 +74,14 @@ def _known_in(cells: Sequence[Cell], reading: Reading) -> int:
     return sum(key in known or key in _HEADINGS or text in given for key, text in keys.items())
 
 
+def _records_only(table: Table, reading: Reading) -> Table:
+    """Return the table without its totals and remarks. Unlike an import, it takes no short row for a remark."""
+    records = records_only(table, reading)
+    kept, header = {line for line, _ in records.rows}, [each.text for each in table.headings]
+    passed = [cells for line, cells in table.rows if line not in kept and cells != header]
+    return replace(records, remarks=" ".join(shown(cell) for cells in passed for cell in cells if cell != ""))
+
+
 def _example(table: Table, at: int) -> str:
     return next((shown(cells[at]) for _, cells in table.rows if at < len(cells) and cells[at] != ""), "")
 
@@ -89,16 +99,13 @@ def _with_own_columns(table: Table) -> Table:
             headings[at] = Heading(each.text, PV, split_unit(each.text)[1], is_reversed=True)
         elif column := next((own for own in OWN_COLUMNS if own.replace("_", "") == split_unit(target)[0]), ""):
             headings[at] = each._replace(column=column, unit=each.unit or split_unit(each.text)[1])
-    free = {
-        split_unit(each.text)[0]: at
-        for at, each in enumerate(headings)
-        if not each.column and each.text not in table.mapped
-    }
+    keys = [split_unit(each.text)[0] if not each.column and each.text not in table.mapped else "" for each in headings]
     for key, column in _HEADINGS.items():
         has = {each.column for each in headings}
         is_needed = column in REPEATABLE or column not in has
-        if key in free and is_needed and ("contract" in has or column != "quantity"):
-            headings[free[key]] = headings[free[key]]._replace(column=column)
+        if is_needed and ("contract" in has or column != "quantity"):
+            pairs = zip(headings, keys, strict=True)
+            headings = [each._replace(column=column) if own == key else each for each, own in pairs]
     return replace(table, headings=headings)
 
 

@@ -58,6 +58,9 @@ def test_what_a_file_does_not_say_is_asked(alder, write):
         alder.reconcile(file, "Alder", dates="dmy")
     assert alder.reconcile(file, "Alder", dates="dmy", rates="decimal").breaks[-1].detail == "rate: ours 4, theirs 7"
     assert alder.reconcile(write("id,rate", "A1,0.04", "A2,0.0425", "A3,0.039"), "Alder").agrees
+    assert alder.reconcile(write("id", "A1", "A2", "A3"), "Alder").agrees
+    with pytest.raises(DeskError, match="'MTM' and 'mtm' both read as pv"):
+        alder.reconcile(write("id,MTM,mtm", "A1,1,2"), "Alder")
     with pytest.raises(DeskError, match="no header of trades or positions"):
         alder.reconcile(write("Thing,Worth", "A1,5"), "Alder")
     found = alder.reconcile(write("Thing,Worth", "A1,5"), "Alder", columns={"Thing": "id", "Worth": "pv"})
