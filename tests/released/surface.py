@@ -96,8 +96,8 @@ RESULTS = {
     "options.fit('O4').fit[0]": "date forward strike volatility market_price model_price short_rate_volatility",
     "options.models('O4', paths=1000).models[0]": "model value error assumes fault",
     "desk.import_files(folder / 'fixings.csv', dry_run=True)": "new changed same skipped notes",
-    "reconciled": "date their_dates counterparty file their_side tolerance tolerance_bp compared matched matches breaks "
-    "unread agrees warnings notes",
+    "reconciled": "date their_dates counterparty file their_side tolerance tolerance_bp compared matched matches "
+    "breaks unread agrees warnings notes",
     "reconciled.breaks[-1]": "kind id their_id fields differences our_pv their_pv difference matched_by "
     "place detail",
     "reconciled.breaks[-1].differences[0]": "field ours theirs",
