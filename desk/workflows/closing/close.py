@@ -10,6 +10,7 @@ from desk.pricing.engine import Engine
 from desk.pricing.estimates import estimates_used
 from desk.progress import Progress
 from desk.risk.credit.exposure import changed_counterparties
+from desk.store.audit.events import Entry, Kind
 from desk.store.closes import SAVING_STAGE, Head
 from desk.store.repository import Repository
 from desk.workflows.closing import checks
@@ -82,6 +83,8 @@ class PreparedClose:
         self.faults: tuple[str, ...] = ()
         self.warnings: tuple[str, ...] = self.closed.warnings if self.closed else ()
         self.left_out: Sequence[str] = ()  # the trades with no trade date that were booked after the date was closed
+        # The closes as they would be saved, in order of date. They are read here, so that any thread may ask for them.
+        self.previews: Sequence[ClosedDay] = ()
         self._markets: list[Market] = []  # of the drafts
 
         on_market_date = date == session.engine.market.date
@@ -102,16 +105,12 @@ class PreparedClose:
         for at, old in enumerate(self.later, 1):
             if not self.faults:
                 self._follow(old, self._within(progress, old.date, at))
-        self.warnings = () if self.faults else tuple(self.previews[0].warnings)
+        self.previews = () if self.faults else [closes.day(head) for head in closes.drafts]
+        self.warnings = self.previews[0].warnings if self.previews else ()
 
     @property
     def _out_of_order(self) -> str:
         return f"{self.date} is before the last close, of {self.later[-1].date}, so it cannot be closed"
-
-    @property
-    def previews(self) -> list[ClosedDay]:
-        """The closes as they would be saved, in order of date. There are none after a fault, or if nothing changed."""
-        return [] if self.faults else [self._closes.day(head) for head in self._closes.drafts]
 
     @property
     def preview(self) -> ClosedDay | None:
@@ -121,8 +120,8 @@ class PreparedClose:
     @property
     def exceptions(self) -> tuple[CloseException, ...]:
         """The date's exceptions, with the acknowledgements that the book has now."""
-        day = None if self.faults else self.preview or (self._old and self._closes.day(self._old))
-        return day.exceptions if day else ()
+        head = None if self.faults else next(iter(self._closes.drafts), self._old)
+        return self._closes.day(head).exceptions if head else ()
 
     @property
     def closes(self) -> DraftCloses:
@@ -233,5 +232,8 @@ class PreparedClose:
                 head.date, head.version, why, head.trade_versions, draft.record, draft.trades, changes, within
             )
             fixings = dict(draft.fixings)
+        if self._old:
+            old, new = (f"version {head.version}" for head in (self._old, drafts[0].head))
+            book.audit.add([Entry(Kind.CLOSE, "restated", self.date, old, new, reason=reason)])
         progress(SAVING_STAGE, 1.0)
         return list(closes.drafts)

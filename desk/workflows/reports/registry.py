@@ -273,6 +273,8 @@ REPORTS: tuple[Entry, ...] = (
         choices=_in(Tab.PNL, "Last close: valuations"),
         section=Section("Valuations", 90),
     ),
+    # A version's report has this section only if there is an earlier version.
+    Entry(Subject.CLOSED_TRADES, "changes", "studies.versions.changes.what_changed", "closed"),
     _close("exposures", "studies.credit.closed_exposures", section=Section("Exposures", 80)),
     _frozen_risk("risk", "summary", Section("Risk report", 25)),
     _frozen_risk("risk-portfolios", "portfolios", Section("Risk by portfolio", 26)),

@@ -63,7 +63,7 @@ class RestateForm(LongForm):
     def __init__(self, parent: QWidget, worker: Worker, date: dt.date) -> None:
         super().__init__(parent, worker, "Restate a close", "Restate")
         self.closing: PreparedClose | None = None
-        self.saved = False
+        self._checking = date  # the day of the latest check
         dates = [str(each.date) for each in reversed(internals(self.snapshot.risk).saved.closes)]
         self.dates = self.choice(self.form, "date", "&Closed day", dates, str(date))
         self.dates.setMaximumWidth(self.fontMetrics().horizontalAdvance("0" * 20))
@@ -90,7 +90,7 @@ class RestateForm(LongForm):
         if self.task:
             self.task.cancelled |= self.closing is None and self._checking != self.date
             return
-        self.closing, self.saved, self._checking = None, False, self.date
+        self.closing, self._checking = None, self.date
         self.headline.say(f"Checking {self.date}…")
         self._show(None, None, [])
         self.work(partial(_check, self.date), self._checked, redraws=False)
@@ -134,7 +134,7 @@ class RestateForm(LongForm):
         self.work(partial(_restate, closing, reason), partial(self._restated, closing))
 
     def _restated(self, closing: PreparedClose, backup_failure: str) -> None:
-        self.closing, self.saved = None, True
+        self.closing = None
         later = f", with {counted(len(closing.later), 'later close')}" if closing.later else ""
         self.headline.say(f"{closing.date} is restated{later}.", "gain")
         for each in (self.fields["restate"], self.again):

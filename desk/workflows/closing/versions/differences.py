@@ -11,7 +11,14 @@ from desk.store.trade_log import Row, TradeLog
 from desk.text import counted, listed, shifted
 from desk.workflows.closing.record import fixings_of
 
-SETUP = "the indexes, holidays, meeting dates or curve settings"
+_SETUP = "the indexes, holidays, meeting dates or curve settings"
+# The words before a setting's name, and the attribute of `Setup` that holds those settings.
+_SETTINGS = {
+    "the index": "definitions",
+    "the curve settings of": "rules",
+    "the holiday": "holidays",
+    "the meeting of": "meeting_edits",
+}
 
 
 class Changed(StrEnum):
@@ -51,8 +58,8 @@ def market_differences(old: Market, new: Market) -> Iterator[Difference]:
     """Yield what differs between two markets of one date, of all that a close freezes."""
     for name in differing(was := old.every_quote, now := new.every_quote):
         before, after = was.get(name), now.get(name)
-        values = (each.value if each else None for each in (before, after))
-        yield Difference(Changed.QUOTE, name, *values, detail=_other_fields(before, after))  # type: ignore[misc]
+        old_value, new_value = (each.value if each else None for each in (before, after))
+        yield Difference(Changed.QUOTE, name, old_value, new_value, _other_fields(before, after))
     for name in differing(old.parameters, new.parameters):
         yield Difference(
             Changed.PARAMETER, name, _percent(old.parameters.get(name)), _percent(new.parameters.get(name))
@@ -61,8 +68,8 @@ def market_differences(old: Market, new: Market) -> Iterator[Difference]:
         yield Difference(
             Changed.FIXING, f"{key[0]} of {key[1]}", _percent(rates.get(key)), _percent(new_rates.get(key))
         )
-    kinds = "the index", "the curve settings of", "the holiday", "the meeting of"
-    for kind, one, other in zip(kinds, old.setup.parts, new.setup.parts, strict=True):
+    for kind, attribute in _SETTINGS.items():
+        one, other = getattr(old.setup, attribute), getattr(new.setup, attribute)
         for key in differing(one, other):
             name = " ".join(map(str, key)) if isinstance(key, tuple) else key
             yield Difference(Changed.SETTING, f"{kind} {name}", detail=_setting(one.get(key), other.get(key)))
@@ -84,7 +91,7 @@ def in_brief(found: Sequence[Difference]) -> tuple[str, ...]:
     """Return a phrase for each kind of difference, such as "2 quotes (SOFR 2Y, SOFR 5Y)"."""
     names = {kind: [each.name for each in found if each.kind is kind] for kind in Changed}
     return tuple(
-        SETUP if kind is Changed.SETTING else f"{counted(len(own), kind.value)} ({listed(own, 4)})"
+        _SETUP if kind is Changed.SETTING else f"{counted(len(own), kind.value)} ({listed(own, 4)})"
         for kind, own in names.items()
         if own
     )

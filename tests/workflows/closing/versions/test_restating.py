@@ -152,6 +152,8 @@ def test_each_version_says_why_it_was_made_and_what_changed(book, tmp_path):
     assert found[name][:2] == (old.quotes[name].value, new.quotes[name].value)
     assert (found[f"{INDEX} of 2020-03-31"][:2], found["SD2"][2]) == ((2.0, 2.2), "rate 3.5 → 3.6")
     assert (name in changes(book, DATES[3]), changes(book, MONTH_END, 1)) == (False, {})
+    (event,) = internals(book).session.book.audit.events(Wanted(kinds=["close"]))
+    assert (event.name, event.old, event.new, event.reason) == ("restated", "version 1", "version 2", "as <confirmed>")
     book.save_report(tmp_path / "new.html", MONTH_END)
     assert all(
         each in (tmp_path / "new.html").read_text() for each in ("What changed", "as &lt;confirmed&gt;", "3.5 → 3.6")
