@@ -22,14 +22,14 @@ from desk.workflows.closing.record import ClosedDay
 from desk.workflows.closing.versions.earlier_days import left_out_in_words
 from desk.workflows.entry.typed_agreement import TERMS, agreement_of, texts_of
 from desk.workflows.studies import closed
-from desk.workflows.studies.pnl import keys_of
+from desk.workflows.studies.pnl import keys_of, opening_in_words
 from desk.workflows.studies.signing.exceptions import as_records
 from desk.workflows.studies.versions.changes import days_restated
 
 
-def _summary(days: Sequence[ClosedDay], title: str) -> Report:
-    """Return the report of one close or several. The P&L is their sum, and the other figures are the last day's."""
-    last, total, table = days[-1], Pnl.summed(day.pnl for day in days), closed.closes(days).table
+def _summary(days: Sequence[ClosedDay], title: str, period: Pnl | None = None) -> Report:
+    """Return the report of one close, or of several with their `period`'s P&L. Other figures are the last day's."""
+    last, total, table = days[-1], period or days[-1].pnl, closed.closes(days).table
     warnings = [f"{day.date}: {each}" if len(days) > 1 else each for day in days for each in day.warnings]
     facts = {"date": last.date, "version": last.version, "pv": last.pv, "pnl": keys_of(total), "warnings": warnings}
     facts |= {name: [each._asdict() for each in getattr(last, name)] for name in ("cash", "payments")}
@@ -38,6 +38,7 @@ def _summary(days: Sequence[ClosedDay], title: str) -> Report:
     columns = [Column(each.key) if each.key in ("recorded_at", "recorded_by") else each for each in table.columns]
     sums = ["Total" if each.key == "date" else keys_of(total).get(each.key) for each in columns]
     notes = [
+        *(opening_in_words(period) if period else ()),
         *(f"Cash on {e.date}: {figure(e.amount, 2)}, {' '.join(filter(None, [e.party, e.kind]))}" for e in last.cash),
         *(
             f"Due on {e.date}: {figure(e.amount, 2)}, {' '.join(filter(None, [e.party, e.kind]))}"
@@ -114,7 +115,8 @@ def eod(
             say(f"Warning: {closing.backup_failure}")
         _warn(days)
         say(closed.in_words(days[-1]) + ("" if closing.just_saved else " It already was, so nothing was done."))
-        summary = _summary(days, "End of day")
+        period = desk.pnl(start=days[0].date, end=days[-1].date) if len(days) > 1 else None
+        summary = _summary(days, "End of day", period)
         if restate and closing.just_saved:
             summary = _with_restatement(summary, closes, closing.just_saved)
         destination.write(marked(summary, desk, {}))

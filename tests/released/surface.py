@@ -98,8 +98,7 @@ RESULTS = {
     "desk.import_files(folder / 'fixings.csv', dry_run=True)": "new changed same skipped notes",
     "reconciled": "date their_dates counterparty file their_side tolerance tolerance_bp compared matched matches "
     "breaks unread agrees warnings notes",
-    "reconciled.breaks[-1]": "kind id their_id fields differences our_pv their_pv difference matched_by "
-    "place detail",
+    "reconciled.breaks[-1]": "kind id their_id fields differences our_pv their_pv difference matched_by place detail",
     "reconciled.breaks[-1].differences[0]": "field ours theirs",
     "reconciled.matches[0]": "id their_id our_pv their_pv matched_by trades",
     "desk.watch(folder / 'history.csv')": "poll held date age",

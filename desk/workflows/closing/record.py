@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -195,7 +195,12 @@ def closed_day(head: Head, record: Mapping[str, Any]) -> ClosedDay:
     ladder = tuple(LadderRow(**each) for each in record["ladder"])
     return ClosedDay(
         *(head.date, head.version, head.reason, head.recorded_at, head.recorded_by),
-        *(record["pv"], record["delta"], record["trades"], Pnl(**{"realised": None, **record["pnl"]})),
+        *(
+            record["pv"],
+            record["delta"],
+            record["trades"],
+            replace(Pnl(**record["pnl"]), realised=record["pnl"].get("realised")),
+        ),
         record["previous"] and dt.date.fromisoformat(str(record["previous"])),
         tuple(record["warnings"]),
         quotes_in(record),

@@ -165,23 +165,40 @@ class ClosingMethods:
         """
         return self._services.closing.roll()
 
-    def pnl(self, period: str = "day", *, portfolio: str | None = None, counterparty: str | None = None) -> Pnl:
+    def pnl(
+        self,
+        period: str = "day",
+        *,
+        portfolio: str | None = None,
+        counterparty: str | None = None,
+        start: _Date = None,
+        end: _Date = None,
+    ) -> Pnl:
         """Return the P&L and its attribution. A day that is still open counts as it stands.
 
         Args:
             period: One of "day", "month", "year" and "all", up to the market date.
             portfolio, counterparty: The names whose trades count. By default every trade counts.
+            start, end: The first and the last day whose P&L counts, in place of a period. They need not be closed
+                days. If only one is given, the other is the first close or the market date.
         """
-        return self._services.closing.period_pnl(period, "kind", portfolio, counterparty).total
+        return self._services.closing.period_pnl(period, "kind", portfolio, counterparty, start, end).total
 
     def pnl_by(
-        self, by: str, period: str = "day", *, portfolio: str | None = None, counterparty: str | None = None
+        self,
+        by: str,
+        period: str = "day",
+        *,
+        portfolio: str | None = None,
+        counterparty: str | None = None,
+        start: _Date = None,
+        end: _Date = None,
     ) -> dict[Any, Pnl]:
         """Return a mapping from each trade, name or date to its P&L.
 
         Args:
             by: One of "trade", "portfolio", "counterparty", "kind" (deals against hedges), "date" and "quote". By
                 quote, only the delta part is given.
-            period, portfolio, counterparty: These are as for `pnl`.
+            period, portfolio, counterparty, start, end: These are as for `pnl`.
         """
-        return self._services.closing.period_pnl(period, by, portfolio, counterparty).rows
+        return self._services.closing.period_pnl(period, by, portfolio, counterparty, start, end).rows

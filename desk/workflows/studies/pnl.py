@@ -128,6 +128,8 @@ def explain(source: PeriodPnl, period: str | Span = "day") -> Study:
     notes = [f"The total is the change in PV, plus cash of {figure(total.cash)}{less}. A future's margin is in its PV."]
     if any(abs(each.other) >= 0.5 for each in totals.values()):
         notes.append("Nodes and set-up is the gain from fitting the same forward rates to the next day's nodes.")
+    if "year" in totals and abs(opening := totals["year"].opening) >= 0.005 and not total.opening:
+        notes.append(f"The year leaves out an opening balance of {figure(opening)}.")
     table = replace(
         table_of("P&L" + _dated(period), "parts", columns, " ".join([*notes, *_as_stored(source, period)])),
         facts=_facts(source, period, total),
