@@ -34,6 +34,7 @@ ROOTS = {
     "package": "desk.quote('pay 50k 2s10s')",
     "closed": "desk.closed_day('2003-09-26')",
     "reconciled": "desk.reconcile(folder / 'agreed.csv', 'Sample Bank')",
+    "exception": "desk.acknowledge(desk.exceptions()[0], 'seen')[0]",
     "loan": "loan_lock(10e6, [98.8, 98.6], fixings=[0.012, 0.015])",
     "incomplete": "desk.price(Swap(side='pay', notional=1e6, effective='2003-02-05', maturity='2005-02-05', "
     "rate=0.02, index='LIBOR-3M'))",
@@ -111,10 +112,13 @@ RESULTS = {
     "desk.hedge('packs').after": "daily_risk delta swap_spread basis non_dollar gross gamma vegas gains",
     "desk.collateral()[0]": "date counterparty amount note recorded_at recorded_by",
     "desk.closed_day().cash[0]": "date party kind amount projected",
-    "desk.check_close()": "faults warnings closed changes",
+    "desk.check_close()": "faults warnings closed changes exceptions",
+    "exception": "kind subject text effect key acknowledgements",
+    "exception.acknowledgements[0]": "comment recorded_at recorded_by",
     "desk.pnl()": _PNL,
     "desk.pnl_by('trade')['S1']": _PNL,
-    "closed": "date version reason pv delta pnl warnings quotes ladder cash next_date payments resets exposures "
+    "closed": "exceptions "
+    "date version reason pv delta pnl warnings quotes ladder cash next_date payments resets exposures "
     "deltas trades previous recorded_at recorded_by",
     "closed.pnl": _PNL,
     "deal": "terms words valuation par_rate over_treasuries profit doubts cautions premiums questions two_way carry_bp "

@@ -75,6 +75,9 @@ BOND_BOOK = [
     ("pnl --by realised", "pnl --by realised"),
     ("pnl --from", "pnl --from 2003-09-26 --to 2003-09-29"),
     ("closes", "closes"),
+    ("exceptions", "exceptions"),
+    ("acknowledge", "acknowledge --all --comment seen"),
+    ("closed amendments", "closed amendments"),
     *(
         (f"closed {table}", f"closed {table}")
         for table in ("cash", "payments", "resets", "exceptions", "ladder", "hedge", "values", "exposures")

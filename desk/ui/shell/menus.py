@@ -204,6 +204,7 @@ class Menus:
         self._add(closing, "&Roll to the next business day", day.roll, writes=True)
         self._add(closing, "Re&open the last close…", day.reopen, duty=Duty.CLOSE)
         self._add(closing, "Res&tate a close…", lambda: day.restate(), duty=Duty.CLOSE)
+        self._add(closing, "E&xceptions of a close…", day.exceptions)
         self._add(closing, "&Save the last close's report…", exporting.report)
         self._add(closing, "Reco&ncile…", lambda: importing.reconcile(exporting.workbook_path))
         self._add(closing, "Chec&k the seal on trades…", lambda: SealForm(window, parts.worker).open())

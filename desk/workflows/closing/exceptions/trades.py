@@ -115,8 +115,8 @@ def _annuities(day: DayToClose) -> Floats:
     It stands in for the delta of a trade that has almost none, such as a basis swap.
     """
     table = day.engine.trades
-    years = (table.maturity - np.fmax(table.effective, as_dates(day.date))) / np.timedelta64(365, "D")
-    annuities = np.nan_to_num(0.5e-4 * table.notional * np.maximum(years, 0))
+    days = (table.maturity - np.fmax(table.effective, as_dates(day.date))).astype(np.int64)  # NaT is negative
+    annuities = np.nan_to_num(0.5e-4 * table.notional * np.maximum(days, 0) / 365)
     return np.where(table.has(Trait.OPTION, Trait.LISTED), 0.0, annuities)
 
 
