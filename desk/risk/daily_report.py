@@ -150,7 +150,7 @@ def report_in(record: Mapping[str, Any]) -> RiskReport:
         texts = {key: tuple(row[key]) for key in row.keys() & {"warnings", "problems"}}
         return {**row, **tails, **{key: dt.date.fromisoformat(str(row[key])) for key in dated}, **texts}
 
-    parts = {
+    parts: dict[str, Any] = {
         "var": record["var"] and ReportedVar(**typed(record["var"])),
         "portfolios": tuple(PortfolioRisk(**typed(each)) for each in record["portfolios"]),
         "stresses": tuple(StressResult(**each) for each in record["stresses"]),

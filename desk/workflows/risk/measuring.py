@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -54,16 +54,25 @@ class RiskMeasures:
 
     def __init__(self, scope: RiskScope, valuation: Valuation, scenarios: Mapping[str, str]) -> None:
         self._scope, self._engine, self._valuation, self._scenarios = scope, scope.engine, valuation, scenarios
-        trades, rows = scope.engine.trades, np.flatnonzero(scope.holding.chosen)
-        self._portfolios: dict[str, Holding] = {}
+        self._simulations: dict[_Name, Simulation] = {}
+        self._stresses: tuple[StressResult, ...] | None = None
+
+    @cached_property
+    def _portfolios(self) -> dict[str, Holding]:
+        trades, rows, found = self._engine.trades, np.flatnonzero(self._scope.holding.chosen), {}
         for (name,), places in sorted(groups(trades.portfolio[rows]), key=lambda each: each[0][0].casefold()):
             chosen = np.zeros(len(trades), bool)
             chosen[rows[places]] = True
-            self._portfolios[name] = Holding(scope.engine, chosen)
-        self._hedging: Bools = trades.is_future | scope.booked_as_hedges
-        self._quick = QuickRevaluation(scope.engine)
-        self._simulations: dict[_Name, Simulation] = {}
-        self._stresses: tuple[StressResult, ...] | None = None
+            found[name] = Holding(self._engine, chosen)
+        return found
+
+    @cached_property
+    def _hedging(self) -> Bools:
+        return self._engine.trades.is_future | self._scope.booked_as_hedges
+
+    @cached_property
+    def _quick(self) -> QuickRevaluation:
+        return QuickRevaluation(self._engine)
 
     def report(self, peak: Callable[[str], Profile], progress: Progress) -> RiskReport:
         """Return the report. A part that fails is left out, with its reason. `peak` simulates a counterparty."""
@@ -84,7 +93,9 @@ class RiskMeasures:
             report = replace(report, gamma=gamma)
         limits = self.limits(progress)
         if self._scope.chosen is None:
-            for name in sorted(filter(lambda each: each is not None, self._scope.saved.limits), key=str):
+            # A name without trades uses none of its limits, and may be the old name of a renamed portfolio.
+            named = set(self._engine.trades.portfolio.tolist()) if self._scope.saved.limits else set()
+            for name in sorted(named & self._scope.saved.limits.keys()):
                 limits += self.limits(progress, name)
         if self._scope.names["portfolio"] is None:
             limits += self._credit_limits(peak)

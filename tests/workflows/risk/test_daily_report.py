@@ -153,7 +153,7 @@ def test_a_breach_is_an_exception_of_the_close_and_shows_in_the_ladder(history, 
     history.set_agreement("ABC", Agreement(limit=1e9))
     day = history.close_day()
     stress, credit = day.risk.limits
-    assert day.warnings == (stress.with_owner(),)
+    assert [(each.kind, each.effect) for each in day.exceptions] == [("limit", pytest.approx(stress.amount - 1e6))]
     assert (credit.counterparty, credit.amount) == ("ABC", history.risk().future_exposure("ABC").highest)
     assert "at the close of 2014-04-29, against" in run(history, "ladder", "--portfolio", "Rates")
     history.save_report(tmp_path / "close.html")
@@ -187,3 +187,14 @@ def test_the_options_book_has_the_scenarios_gamma_and_vega_of_the_other_reports(
     assert {each.name: each.gain for each in report.stresses}[outcome.name] == pytest.approx(outcome.net)
     assert sum(report.vega.values()) == pytest.approx(risk.valuation.vega)
     assert [each.amount for each in report.limits if each.measure == "vega"] == pytest.approx([*report.vega.values()])
+
+
+def test_restating_an_earlier_day_reaches_the_later_days_var(desk):
+    before = desk.closed_day(DATES[-2]).risk.var.one_day.shortfall
+    desk.date = DATES[-3]
+    desk.set_quote(f"{INDEX} discount 3650D", 0.65)
+    desk.close_day(restate="a wrong mark")
+    after = desk.closed_day(DATES[-2]).risk.var.one_day
+    assert after.shortfall > 2 * before
+    assert desk.closed_day(DATES[-2], version=1).risk.var.one_day.shortfall == before
+    assert desk.var_backtest(end=DATES[-1]).var[-1] == after.var

@@ -24,15 +24,15 @@ _GAMMA = "$/bp per bp"
 def _tails(one_day: Tail | None, ten_day: Tail | None) -> dict[tuple[str, str], float | None]:
     """Return the four figures by their key and their title."""
     return {
-        ("var", "1-day VaR"): one_day and one_day.var,
-        ("shortfall", "1-day shortfall"): one_day and one_day.shortfall,
-        ("var_10d", "10-day VaR"): ten_day and ten_day.var,
-        ("shortfall_10d", "10-day shortfall"): ten_day and ten_day.shortfall,
+        ("var", "1-day VaR"): one_day.var if one_day else None,
+        ("shortfall", "1-day shortfall"): one_day.shortfall if one_day else None,
+        ("var_10d", "10-day VaR"): ten_day.var if ten_day else None,
+        ("shortfall_10d", "10-day shortfall"): ten_day.shortfall if ten_day else None,
     }
 
 
 def _book_tails(report: RiskReport) -> dict[tuple[str, str], float | None]:
-    return _tails(report.var and report.var.one_day, report.var and report.var.ten_day)
+    return _tails(report.var.one_day, report.var.ten_day) if report.var else _tails(None, None)
 
 
 def _headline(report: RiskReport) -> str:
@@ -69,7 +69,7 @@ def summary(report: RiskReport) -> Study:
     """Return the headline figures. Their JSON has the whole report."""
     tails, worst, var = _book_tails(report), report.worst_stress, report.var
     rows: list[tuple[str, float | None, str]] = [(title, amount, "$") for (_, title), amount in tails.items()]
-    rows.append((f"Worst scenario{f': {worst.name}' if worst else ''}", worst and worst.gain, "$ of gain"))
+    rows.append((f"Worst scenario{f': {worst.name}' if worst else ''}", worst.gain if worst else None, "$ of gain"))
     rows.append(("Gamma", report.gamma, _GAMMA))
     vega = report.vega
     rows += [("Vega", None if vega is None else vega.get(unit, 0.0), unit) for unit in _vega_units(report)]
