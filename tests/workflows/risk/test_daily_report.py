@@ -160,7 +160,7 @@ def test_a_breach_is_an_exception_of_the_close_and_shows_in_the_ladder(history, 
     assert "Warning: in portfolio Rates, the stress loss" in (tmp_path / "close.html").read_text()
 
 
-@pytest.mark.parametrize("part", ["gammas", "stressed", "QuickRevaluation"])
+@pytest.mark.parametrize("part", ["gammas", "stressed", "_vega"])
 def test_no_failure_of_the_report_stops_a_close_or_hides_a_delta_limit(history, part):
     with patch(f"desk.workflows.risk.measuring.{part}", side_effect=ZeroDivisionError("made up")):
         history.set_limit("total", 1)
