@@ -18,7 +18,7 @@ class Subject(Enum):
     VALUATION = auto()  # (valuation: Valuation) -> Report. `Desk.export` writes it.
     RISK = auto()  # (risk: Risk, **options) -> Study. `save_plot` draws it.
     CLOSE = auto()  # (day: ClosedDay) -> Study
-    CLOSED_TRADES = auto()  # (session: Session, head: Head, most: int | None) -> Study, from a close's trade rows
+    CLOSED_TRADES = auto()  # (services: Services, head: Head, most: int | None) -> Study, from a close's trades
     BOOK = auto()  # (services: Services, risk: Risk, **options) -> Work, which is finished away from the store
 
 
@@ -221,6 +221,7 @@ REPORTS: tuple[Entry, ...] = (
         "pnl",
         choices=(
             Choice(Tab.PNL, "P&L explained", {"by": "part"}),
+            Choice(Tab.PNL, "Realised and unrealised", {"by": "realised"}),
             Choice(Tab.PNL, "Deals against hedges", {"by": "kind"}),
             *(Choice(Tab.PNL, f"P&L by {by}", {"by": by}) for by in ("trade", "portfolio", "counterparty", "quote")),
             Choice(Tab.PNL, "P&L history", {"by": "date"}),
@@ -268,7 +269,7 @@ REPORTS: tuple[Entry, ...] = (
     Entry(
         Subject.CLOSED_TRADES,
         "values",
-        "studies.close_report.valuations",
+        "studies.closed_values.valuations",
         "closed",
         choices=_in(Tab.PNL, "Last close: valuations"),
         section=Section("Valuations", 90),

@@ -9,13 +9,9 @@ from desk.errors import DeskError
 from desk.files.export.reports import Column, Report
 from desk.files.export.saving import write_whole
 from desk.progress import Progress
-from desk.risk.sensitivities.deltas import NAMES
 from desk.store.closes import Head
-from desk.text import counted, figure
-from desk.trades.products import Trait, has_trait
 from desk.workflows.closing.pnl import PeriodPnl
 from desk.workflows.closing.record import ClosedDay
-from desk.workflows.open_book.session import Session
 from desk.workflows.reports.registry import CLOSE_TABLES, PNL_ORDER, Entry, Section, Subject
 from desk.workflows.samples.books import SAMPLES
 from desk.workflows.services import Services
@@ -25,20 +21,6 @@ from desk.workflows.studies.study import Study, table_of
 from desk.workflows.studies.versions.changes import compared, history_in_words
 
 _MOST_ON_A_PAGE = 300  # trades
-_VALUES = (
-    *(
-        Column("id", "Trade"),
-        Column("type", "Type"),
-        Column("portfolio", "Portfolio"),
-        Column("counterparty", "Counterparty"),
-    ),
-    *(
-        Column("pv", "PV $", 0),
-        Column("parallel_delta", "Delta $/bp", 0),
-        Column("total", "P&L $", 0),
-        Column("cash", "Of it, cash $", 0),
-    ),
-)
 
 
 def save_report(
@@ -71,7 +53,7 @@ def save_report(
         (Section("Summary", 0), _summary(day, explained)),
         *((Section(heading, PNL_ORDER), study) for heading, study in of_pnl.items()),
         *(
-            (each.section, close_table(each, session, head, day, most))
+            (each.section, close_table(each, services, head, day, most))
             for each in CLOSE_TABLES.values()
             if each.section
         ),
@@ -95,10 +77,10 @@ def save_report(
         write_whole(page(title, remarks, sections).encode(), path)
 
 
-def close_table(entry: Entry, session: Session, head: Head, day: ClosedDay, most: int | None = None) -> Study:
+def close_table(entry: Entry, services: Services, head: Head, day: ClosedDay, most: int | None = None) -> Study:
     """Run one of a close's reports. One that lists trades shows at most `most` of them."""
     report: Callable[..., Study] = entry.load()
-    return report(session, head, most) if entry.subject is Subject.CLOSED_TRADES else report(day)
+    return report(services, head, most) if entry.subject is Subject.CLOSED_TRADES else report(day)
 
 
 def _for_people(report: Report) -> Report:
@@ -135,23 +117,3 @@ def _summary(day: ClosedDay, explained: Study) -> Study:
         Column("value", "Value", 0): list(figures.values()),
     }
     return Study(table_of("Summary", "summary", columns), summary=closed.pnl_reconciled(day))
-
-
-def valuations(session: Session, head: Head, most: int | None = None) -> Study:
-    """Return each trade's figures at a close. With `most`, list only the largest P&Ls, but total all of them."""
-    columns = session.book.closes.trades(head.number, [*(each.key for each in _VALUES), "live"])
-    shown = [at for at, live in enumerate(columns["live"]) if live or columns["total"][at]]
-    cells: dict[Column, Sequence[object]] = {each: [columns[each.key][at] for at in shown] for each in _VALUES}
-    table = table_of("Valuations", "trades", cells, summed=[each.key for each in _VALUES[4:]] if shown else [])
-    if table.total and any(has_trait(str(kind), Trait.RATE_FUTURE) for kind in cells[_VALUES[1]]):
-        net = f"{NAMES['net_delta']} $/bp"
-        titled = [replace(each, title=net) if each.key == "parallel_delta" else each for each in table.columns]
-        table = replace(table, columns=titled, total=["Total, net of futures", *table.total[1:]])
-    if most and len(shown) > most:
-        rows = sorted(table.rows, key=lambda row: -abs(row[6]))[:most]  # type: ignore[arg-type]
-        note = (
-            f"The {figure(most)} largest P&Ls of {counted(len(shown), 'trade')}. The totals are of them all, and the "
-            "workbook lists them."
-        )
-        table = replace(table, rows=rows, notes=[note])
-    return Study(table)

@@ -84,7 +84,7 @@ def table_of_close(
         date = date if exactly else last.date
     head = closes.find(date, version)
     day = closes.day(head)
-    study = close_table(CLOSE_TABLES[table], services.session, head, day)
+    study = close_table(CLOSE_TABLES[table], services, head, day)
     study = replace(study, summary=f"Of the whole book. {closed.in_words(day)}")
     study = _titled(study, f", at the close of {day.date}", date=day.date, version=day.version)
     return lambda _: study

@@ -13,7 +13,6 @@ from desk.files.export.reports import Report
 from desk.risk.valuation import Valuation
 from desk.workflows import reports, studies
 from desk.workflows.closing.record import ClosedDay
-from desk.workflows.open_book.session import Session
 from desk.workflows.reports import registry
 from desk.workflows.reports.registry import CLOSE_TABLES, REPORTS, STUDIES, VALUATION_REPORTS, Subject, Tab, choices_of
 from desk.workflows.reports.valuation_reports import curve_report
@@ -27,7 +26,7 @@ SIGNATURES = {
     Subject.VALUATION: (Valuation, Report),
     Subject.RISK: (Risk, Study),
     Subject.CLOSE: (ClosedDay, Study),
-    Subject.CLOSED_TRADES: (Session, Study),
+    Subject.CLOSED_TRADES: (Services, Study),
     Subject.BOOK: (Services, Work),
 }
 # The first two run reports. The last needs a curve's name, which only its own command asks for.
