@@ -45,7 +45,8 @@ class CreditLog:
             return {name: Agreement(**json.loads(terms)) for name, terms in rows}
 
     def save_agreement(self, counterparty: str, agreement: Agreement | None) -> None:
-        self._recorder.replace(_TERMS, {(counterparty,): agreement and {"terms": json.dumps(vars(agreement))}})
+        row = {"terms": json.dumps(vars(agreement))} if agreement else None
+        self._recorder.replace(_TERMS, {(counterparty,): row})
 
     def transfers(self) -> list[Transfer]:
         """Return every transfer in order of date, under its counterparty's present name."""

@@ -239,11 +239,13 @@ class Repository:
         self.market_saves += 1
         stamp = now()
         parts: dict[sa.Table, Mapping[Any, Mapping[str, Any] | None]] = {
-            tables.quotes: {(date, name): q and {**vars(q), "recorded_at": stamp} for name, q in edit.quotes.items()},
+            tables.quotes: {
+                (date, name): {**vars(q), "recorded_at": stamp} if q else None for name, q in edit.quotes.items()
+            },
             tables.parameters: {(date, name): _cell("value", value) for name, value in edit.parameters.items()},
             **self._fixing_rows(edit),
-            tables.term_indexes: {(name,): each and vars(each) for name, each in edit.definitions.items()},
-            tables.curve_rules: {(name,): each and vars(each) for name, each in edit.rules.items()},
+            tables.term_indexes: {(name,): vars(each) if each else None for name, each in edit.definitions.items()},
+            tables.curve_rules: {(name,): vars(each) if each else None for name, each in edit.rules.items()},
             tables.holidays: {key: _cell("closed", closed) for key, closed in edit.holidays.items()},
             tables.meetings: {(day,): _cell("held", held) for day, held in edit.meetings.items()},
         }

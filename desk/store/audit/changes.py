@@ -37,11 +37,13 @@ def _quote(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
         # A new price ends a quote's staleness as a matter of course. Only confirming the old price says more.
         implied = "stale_since" if old["value"] != new["value"] else ""
         if terms := [each for each in _QUOTE_TERMS if old[each] != new[each] and each != implied]:
-            yield Entry(Kind.QUOTE_TERMS, name, date, *({each: row[each] for each in terms} for row in (old, new)))
+            was, now = ({each: row[each] for each in terms} for row in (old, new))
+            yield Entry(Kind.QUOTE_TERMS, name, date, was, now)
 
 
 def _rate(kind: Kind, key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
-    yield Entry(kind, *key, *(row and shifted(row["rate"], 2) for row in (old, new)))
+    was, now = (row and shifted(row["rate"], 2) for row in (old, new))
+    yield Entry(kind, key[0], key[1], was, now)
 
 
 def _parameter(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
@@ -51,7 +53,7 @@ def _parameter(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
 def _basket(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
     date, contract, maturity, coupon = key
     name = f"{contract} {plain(shifted(coupon, 2))}% {maturity}"
-    yield Entry(Kind.BASKET, name, date, *(_fields(tables.baskets, row) for row in (old, new)))
+    yield Entry(Kind.BASKET, name, date, _fields(tables.baskets, old), _fields(tables.baskets, new))
 
 
 def _setting(kind: Kind, table: sa.Table, key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
@@ -59,26 +61,29 @@ def _setting(kind: Kind, table: sa.Table, key: Key, old: Row | None, new: Row | 
 
 
 def _holiday(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
-    yield Entry(Kind.HOLIDAY, *key, *(row and ("closed" if row["closed"] else "open") for row in (old, new)))
+    was, now = (row and ("closed" if row["closed"] else "open") for row in (old, new))
+    yield Entry(Kind.HOLIDAY, key[0], key[1], was, now)
 
 
 def _meeting(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
-    yield Entry(Kind.MEETING, "FOMC", key[0], *(row and ("held" if row["held"] else "not held") for row in (old, new)))
+    was, now = (row and ("held" if row["held"] else "not held") for row in (old, new))
+    yield Entry(Kind.MEETING, "FOMC", key[0], was, now)
 
 
 def _remembered(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
     kind, name = key
     if kind in _PREFERENCES:
         return
-    values = [row and json.loads(row["value"]) for row in (old, new)]
+    was, now = (row and json.loads(row["value"]) for row in (old, new))
     if kind == Kind.LIMIT:
         portfolio, measure = json.loads(name)
         name = f"{measure}, " + ("whole book" if portfolio is None else f"portfolio {portfolio or '(none)'}")
-    yield Entry(_REMEMBERED.get(kind, Kind.SETTING), name, None, *values)
+    yield Entry(_REMEMBERED.get(kind, Kind.SETTING), name, None, was, now)
 
 
 def _agreement(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
-    yield Entry(Kind.AGREEMENT, key[0], None, *(row and json.loads(row["terms"]) for row in (old, new)))
+    was, now = (row and json.loads(row["terms"]) for row in (old, new))
+    yield Entry(Kind.AGREEMENT, key[0], None, was, now)
 
 
 def _fields(table: sa.Table, row: Row | None) -> dict[str, Any] | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import sqlalchemy as sa
 
 from desk.store import tables
-from desk.store.audit.events import AuditEvent, AuditLog, Entry, Kind, Source, Wanted
+from desk.store.audit.events import AuditLog, Entry, Kind, Source, Wanted
 from desk.store.closes import CloseLog
 from desk.store.database import Database
 from desk.store.trade_log import now
@@ -83,17 +83,16 @@ def of_feed(entries: Sequence[Entry], database: Database) -> list[Entry]:
 
 def _of_date(date: dt.date, ticks: Sequence[Entry], database: Database) -> Iterator[Entry]:
     log = AuditLog(database)
-    last = next(iter(log.events(Wanted(kinds=[Kind.FEED], first=date, last=date, most=1))), None)
-    closed = CloseLog(database).standing()[date].recorded_at if ticks[0].after_close else None
-    wanted = Wanted(
-        kinds=_TICKING, first=date, last=date, since=closed, after_number=last.number if last and not closed else 0
-    )
-    latest: dict[tuple[str, str], AuditEvent] = {(each.kind, each.name): each for each in reversed(log.events(wanted))}
-    if not last or now() - last.recorded_at >= _FEED_INTERVAL or (closed and not last.after_close):
+    feeds = log.events(Wanted(kinds=[Kind.FEED], first=date, last=date, user=database.user(), most=1))
+    closed_at = CloseLog(database).standing()[date].recorded_at if ticks[0].after_close else None
+    covered_from = max(now() - _FEED_INTERVAL, closed_at or dt.datetime.min)
+    if not feeds or feeds[0].recorded_at <= covered_from:
         yield _prices(date, ticks, database)
+    sources = log.last_sources(Wanted(kinds=_TICKING, first=date, last=date, since=closed_at))
     for tick in ticks:
-        before = latest.get((tick.kind, tick.name))
-        if before.source != Source.FEED if before else closed:
+        source = sources.get((tick.kind, tick.name))
+        replaces_a_persons, first_since_close = source not in (None, Source.FEED), closed_at and not source
+        if replaces_a_persons or first_since_close:
             yield tick
 
 

@@ -137,10 +137,17 @@ class AuditLog:
         """Return the events that are wanted, newest first."""
         query = sa.select(_TABLE).where(*_tests(wanted)).order_by(_TABLE.c.number.desc()).limit(wanted.most)
         with self._database.transaction() as connection:
-            return [event_of(row._asdict()) for row in connection.execute(query)]
+            return [_event_of(row._asdict()) for row in connection.execute(query)]
+
+    def last_sources(self, wanted: Wanted) -> dict[tuple[str, str], str]:
+        """Return how the latest of the wanted events was made, for each kind and name."""
+        latest = sa.select(sa.func.max(_TABLE.c.number)).where(*_tests(wanted)).group_by(_TABLE.c.kind, _TABLE.c.name)
+        query = sa.select(*_TABLE.c["kind", "name", "source"]).where(_TABLE.c.number.in_(latest.correlate(None)))
+        with self._database.transaction() as connection:
+            return {(kind, name): source for kind, name, source in connection.execute(query)}
 
 
-def event_of(row: dict[str, Any]) -> AuditEvent:
+def _event_of(row: dict[str, Any]) -> AuditEvent:
     return AuditEvent(**row | {side: row[side] and json.loads(row[side]) for side in ("old", "new")})
 
 

@@ -60,7 +60,8 @@ class Recorder:
             yield
             return
         with self._database().transaction(write=True):
-            self._held = held = []
+            held: list[Entry] = []
+            self._held = held
             try:
                 yield
             finally:

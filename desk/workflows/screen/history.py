@@ -1,7 +1,5 @@
 """What the History tab lists: trades' events and the audit trail's, in one order and under one filter."""
 
-import heapq
-from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -62,5 +60,5 @@ def latest_events(
         return list(audited)
     if text := chosen.text.lower():
         ids = {each for each in (book.log.ever_with() if ids is None else ids) if text in each.lower()}
-    merged = heapq.merge(events(book.log, ids, MOST_EVENTS), audited, key=attrgetter("recorded_at"), reverse=True)
-    return list(islice(merged, MOST_EVENTS))
+    both: list[Event | AuditEvent] = [*events(book.log, ids, MOST_EVENTS), *audited]
+    return sorted(both, key=attrgetter("recorded_at"), reverse=True)[:MOST_EVENTS]
