@@ -86,7 +86,9 @@ class RiskReport:
 
     Attributes:
         date: The market date.
-        var: The VaR and expected shortfall, or None if `why_no_var` gives a reason.
+        var: The VaR and expected shortfall, or None if `why_no_var` gives a reason. Its `one_day` and `ten_day` each
+            have a `var` and a `shortfall`, which are positive for a loss. It also has the `confidence`, the number of
+            `days` used, the number of slow options that were `approximated`, and any `warnings`.
         why_no_var: The reason that there is no VaR, such as too little history, or "".
         portfolios: A row for each portfolio.
         stresses: A row for each standard and saved scenario.
