@@ -13,15 +13,15 @@ from desk.text import counted, figure
 from desk.workflows.closing.exceptions.kinds import exceptions_in
 from desk.workflows.closing.exceptions.trade_changes import SPAN, trade_changes
 from desk.workflows.closing.exceptions.trades import TRADE_KINDS
-from desk.workflows.open_book.session import Session
+from desk.workflows.services import Services
 from desk.workflows.studies.study import Study, table_of
 
 _NOTE = "The P&L is the trade's in this close. The effect is what the change added to the book's value."
 
 
-def amendments(session: Session, head: Head, most: int | None = None) -> Study:
+def amendments(services: Services, head: Head, most: int | None = None) -> Study:
     """Return those trades, the largest effect first. With `most`, list only that many, but total all of them."""
-    book, record = session.book, session.book.closes.record(head.number)
+    book, record = services.session.book, services.closes.record(head)
     changes = [each for each in trade_changes(book, _span(book, head, record)) if each.what]
     figures: dict[str, tuple[float, float]] = {}
     if changes:

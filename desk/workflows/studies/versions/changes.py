@@ -11,8 +11,8 @@ from desk.text import counted, exact, figure
 from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.record import ClosedDay
 from desk.workflows.closing.versions.differences import Changed, TradesTaken, changed_trades, market_differences
-from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.session import Session
+from desk.workflows.services import Services
 from desk.workflows.studies.pnl import PARTS
 from desk.workflows.studies.study import Study
 from desk.workflows.wording.trades import in_words
@@ -51,10 +51,9 @@ class _Line(NamedTuple):
         return None if self.old is None or self.new is None else round(self.new - self.old, 12)
 
 
-def what_changed(session: Session, head: Head, most: int | None = None) -> Study:
+def what_changed(services: Services, head: Head, most: int | None = None) -> Study:
     """Return the differences between a stored version and the one before it. `most` limits the trades listed."""
-    closes = Closes(session, Archive(session))
-    return compared(closes, session, head, most)
+    return compared(services.closes, services.session, head, most)
 
 
 def compared(closes: Closes, session: Session, head: Head, most: int | None = None) -> Study:

@@ -55,7 +55,7 @@ def standing(desk):
 
 def changes(desk, date, version=None):
     services = internals(desk)
-    table = what_changed(services.session, services.closes.find(D(date), version)).table
+    table = what_changed(services, services.closes.find(D(date), version)).table
     return {name: (old, new, detail) for _, name, old, new, _, _, detail in table.rows}
 
 
