@@ -1,8 +1,7 @@
 """A close beside other programs that keep writing, on both databases."""
 
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
-from threading import Event, Semaphore
+from contextlib import ExitStack, closing
 
 import pytest
 from pytest import approx
@@ -17,18 +16,22 @@ TODAY, TOMORROW = "2003-09-26", "2003-09-29"
 VALUING = "Valuing the book"
 
 
-def keep_writing(book, date, write, written, stop):
-    """Write on a connection of its own until told to stop, and return what each write returned."""
-    results = []
-    try:
-        with Desk.open(book, date=date) as desk:
-            for turn in count():
-                results.append(write(desk, turn))
-                written.release()
-                if stop.wait(0.02):
-                    return results
-    finally:
-        written.release(1_000)  # so that a writer that fails does not keep the close waiting
+class Writer:
+    """Another program, with a thread and a connection of its own."""
+
+    def __init__(self, book, date, write):
+        self._thread, self._write, self.jobs = ThreadPoolExecutor(1), write, []
+        self._desk = self._thread.submit(Desk.open, book, date=date).result()
+
+    def start_a_write(self):
+        self.jobs.append(self._thread.submit(self._write, self._desk, len(self.jobs)))
+
+    def results(self):
+        return [job.result(timeout=120) for job in self.jobs]
+
+    def close(self):
+        self._thread.submit(self._desk.close)
+        self._thread.shutdown()
 
 
 def test_a_close_succeeds_while_others_trade_and_a_feed_runs_on_the_next_date(place, tmp_path, monkeypatch):
@@ -49,30 +52,30 @@ def test_a_close_succeeds_while_others_trade_and_a_feed_runs_on_the_next_date(pl
         assert desk.watch(file).poll()
         return quote.value + (turn + 1) / 1e4
 
-    stop, written, stages = Event(), [Semaphore(0) for _ in range(3)], []
+    def write_at_each_stage(stage, _):
+        """While the close is saved the writers wait for its lock. Before that, it waits for them."""
+        if stage == VALUING or stage not in stages:
+            stages.append(stage)
+            for each in writers:
+                each.start_a_write()
+            for each in writers if stage != SAVING_STAGE else ():
+                each.results()
 
-    def after_more_writes(stage, _):
-        stages.append(stage)
-        for each in written if stage != SAVING_STAGE and "Backing up" not in stage else ():
-            while each.acquire(blocking=False) and not any(job.done() for job in jobs):
-                pass
-            assert each.acquire(timeout=120)
-
-    with ThreadPoolExecutor(3) as threads, Desk.open(place.book, date=TODAY) as closer:
-        writers = zip((TODAY, TOMORROW, TOMORROW), (trade, trade, tick), written, strict=True)
-        jobs = [threads.submit(keep_writing, place.book, *each, stop) for each in writers]
-        try:
-            first = closer.close_day(progress=after_more_writes)
-        finally:
-            stop.set()
-        today, tomorrow, ticks = (job.result() for job in jobs)
+    with ExitStack() as stack:
+        jobs, stages = ((TODAY, trade), (TOMORROW, trade), (TOMORROW, tick)), []
+        writers = [stack.enter_context(closing(Writer(place.book, *each))) for each in jobs]
+        writers[0].start_a_write()
+        (before,) = writers[0].results()
+        closer = stack.enter_context(Desk.open(place.book, date=TODAY))
+        first = closer.close_day(progress=write_at_each_stage)
+        today, tomorrow, ticks = (each.results() for each in writers)
         closer.date = TOMORROW
         second = closer.close_day()
         new = {name for name, pnl in closer.pnl_by("trade").items() if pnl.new_trades}
         assert closer.pnl("all").total + first.pnl.opening == approx(second.pv + second.pnl.cash + first.pnl.cash)
     taken = {name for (name,) in place.sql(f"SELECT id FROM trade_versions WHERE number <= {first.trade_versions}")}
-    assert (stages.count(VALUING), first.trades) == (1, already + len(taken & {*today}))
-    assert (new, bool(new & {*today})) == ({*today} - taken | {*tomorrow}, True)
+    assert (stages.count(VALUING), first.trades, taken & {*today, *tomorrow}) == (1, already + 1, {before})
+    assert (new, SAVING_STAGE in stages) == ({*today, *tomorrow} - {before}, True)
     assert (second.trades, second.quotes[quote.name].value) == (already + len(today + tomorrow), approx(ticks[-1]))
     assert verify(place.book) == []
 

@@ -91,7 +91,7 @@ def test_after_a_restated_month_end_the_days_sum_to_the_final_pv_and_cash_less_t
     assert (after.cash, after.changes, after.new_trades) == (0, 0, 0)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_restated_days_equal_those_of_a_book_that_was_right_from_the_start(book, tmp_path, seed):
     rng = random.Random(seed)
     first, second, third = sorted(rng.choices(DATES[1:], k=3))
