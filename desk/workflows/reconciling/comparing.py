@@ -9,8 +9,8 @@ from desk.progress import Progress
 from desk.text import listed, quoted
 from desk.trades.products import Trait, types_with
 from desk.workflows.reconciling.matching import Matching, Pair
-from desk.workflows.reconciling.positions import compare_positions, place_of
-from desk.workflows.reconciling.result import KINDS, Break, Difference, Match
+from desk.workflows.reconciling.positions import by_contract, place_of
+from desk.workflows.reconciling.result import KINDS, Break, BreakKind, Difference, Match
 from desk.workflows.reconciling.terms import OurTrades, described, has_run_out, with_legs_exchanged
 from desk.workflows.reconciling.tolerance import Tolerance
 
@@ -52,9 +52,11 @@ class Comparison:
         found += [self._only_ours(row) for row in matching.ours if trades.is_live[row]]
         found += filter(None, (self._only_theirs(each, matching) for each in matching.theirs))
         rows = [row for row, flag in enumerate(netted) if flag]
-        for each in compare_positions(trades, rows, positions, tolerance, self.notes):
-            found.append(each)
-            self._weigh_position(each)
+        for contract in by_contract(trades, rows, positions):
+            found += contract.outcomes(tolerance, self.notes)
+            if contract.ours.net and contract.theirs.net:
+                self.sides[contract.ours.net * contract.theirs.net < 0] += 1
+                self._weigh_values(contract.ours.pv, contract.theirs.pv)
         self.matches = [each for each in found if isinstance(each, Match)]
         self.breaks = sorted((each for each in found if isinstance(each, Break)), key=_gravity)
         self._note_ended([trades.ids[row] for row in matching.ours if not trades.is_live[row]], "the desk's")
@@ -99,7 +101,7 @@ class Comparison:
         details = [*map(str, found), *([trades.no_value(row)] if pv is None else [])]
         detail = "; ".join(details) or trades.described(row)
         fields = tuple(each.field for each in found) or ("pv",)
-        kind = "terms" if found else "value"
+        kind: BreakKind = "terms" if found else "value"
         return Break(kind, name, their_id, fields, found, pv, theirs.pv, how, place_of(theirs), detail)
 
     def _weigh(self, pair: Pair) -> None:
@@ -108,12 +110,6 @@ class Comparison:
         if (direction := "position" if is_swaption else "side") in pair.theirs.terms:
             self.sides[direction in pair.differing] += 1
         self._weigh_values(self._trades.pvs[pair.row], pair.theirs.pv)
-
-    def _weigh_position(self, found: Break | Match) -> None:
-        lots = found.differences if isinstance(found, Break) and found.fields == ("quantity",) else ()
-        if found.matched_by:
-            self.sides[any(each.theirs == f"-{each.ours}" or each.ours == f"-{each.theirs}" for each in lots)] += 1
-            self._weigh_values(found.our_pv, found.their_pv)
 
     def _weigh_values(self, ours: float | None, theirs: float | None) -> None:
         if ours is not None and theirs is not None and abs(ours) > self._tolerance.dollars:

@@ -131,7 +131,7 @@ class Reconciler:
             f"the book has no futures with {quoted(counterparty)}, so the file's were compared with the "
             f"{counted(int(unnamed.sum()), 'trade')} booked with no counterparty"
         )
-        return chosen | unnamed
+        return np.where(unnamed, True, chosen)
 
     def _rows_of(self, counterparty: str, notes: list[str]) -> list[StatedTrade]:
         """Return the rows to compare. A file of the desk's whole book also has other counterparties' rows."""
