@@ -188,8 +188,8 @@ class _Rewriter:
 
         own, legs = bare(self._parts[0]), bare([*self._parts[1], *self._parts[2]])
         is_known = self._register.has_decimals and not self._reading.context.options.rates
-        is_shown = {shifted(each, 2) for each in legs} == own  # each rate is given twice, or there is none
-        if is_known or is_shown:
+        is_shown = len({shifted(each, 2) for each in legs} & own) > len(legs & own)  # the rates are given in both units
+        if is_known or is_shown or not (own or legs):
             self._leg_power = 2
         else:
             self._leg_power = self._own_power = 2 * are_decimals(legs or own, booked, self._reading)
