@@ -1,0 +1,1 @@
+"""The forms for payments and for valuation statements."""
