@@ -14,7 +14,7 @@ from desk.files.export.letters import Letter, save_letter
 from desk.files.export.reports import Column
 from desk.risk.payments.legs import to_cents
 from desk.risk.payments.netting import COUNTERPARTY, DESK
-from desk.text import counted, listed, shifted
+from desk.text import counted, figure, listed, shifted
 from desk.trades.products import PRODUCTS
 from desk.trades.table import TradeTable
 from desk.workflows.payments.statement_terms import direction, other_terms
@@ -101,6 +101,11 @@ class Statement:
     @property
     def pv(self) -> float | None:
         return self._total("pv")
+
+    def __str__(self) -> str:
+        total = "no total" if self.pv is None else f"PV {figure(self.pv, 2)} to the {self.side}"
+        basis = f"at the close of {self.date}" if self.closed else f"live on {self.date}"
+        return f"{self.counterparty}, {basis}: {counted(len(self.trades), 'trade')}, {total}."
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the statement as a file that can be sent to the counterparty.

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from desk.files.export.reports import Column, Report, Shown
@@ -46,6 +45,12 @@ def who_pays(net: NetPayment) -> str:
     return f"{party if net.counterparty else party.capitalize()} pays the desk"
 
 
+def notes_of(payments: Payments) -> list[str]:
+    """Return the notes that go under a table of these payments."""
+    both_pay = any(net.receives and net.pays for net in payments.rows)
+    return [_NOT_NETTED, *payments.notes] if both_pay else list(payments.notes)
+
+
 def net_table(payments: Payments, *, nested: bool = False) -> Report:
     """Return a row for each net amount. With `nested`, which is for JSON, each row holds its parts."""
     rows, shown = [], []
@@ -61,9 +66,7 @@ def net_table(payments: Payments, *, nested: bool = False) -> Report:
     ]
     total = [*_total_label(payments), _or_nan(payments.amount), None, None, *moved, None]
     columns = [*_NET, *_NET_FOR_SCRIPTS, *([Column("parts")] if nested else [])]
-    report = _report(payments, "payments", columns, rows, Shown(_NET, shown, total))
-    both_pay = any(net.receives and net.pays for net in payments.rows)
-    return replace(report, notes=[*report.notes, _NOT_NETTED]) if both_pay else report
+    return _report(payments, "payments", columns, rows, Shown(_NET, shown, total))
 
 
 def legs_table(payments: Payments) -> Report:
@@ -103,7 +106,7 @@ def _report(
     for name in ("date", "counterparty", "amount", "cents", "complete", "problems", "warnings", "notes"):
         facts[name] = getattr(payments, name)
     notes = ["", *(f"Incomplete: {each}" for each in payments.problems)]
-    notes += [*(f"Warning: {each}" for each in payments.warnings), *payments.notes]
+    notes += [*(f"Warning: {each}" for each in payments.warnings), *notes_of(payments)]
     return Report(title, key, columns, rows, facts, notes=notes, shown=shown)
 
 

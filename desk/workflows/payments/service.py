@@ -1,0 +1,151 @@
+"""Reads the book for a range's payments, and for a counterparty's valuation statement."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from desk.dates.calendars import check_year
+from desk.errors import InputError, ScratchError
+from desk.market.checks import a_date, label, one_of
+from desk.pricing.engine import Engine
+from desk.pricing.portfolio import CompiledPortfolio
+from desk.progress import Progress
+from desk.risk.credit.exposure import has_counterparty_risk
+from desk.risk.payments.netting import DESK
+from desk.risk.valuation import Valuation
+from desk.store.closes import Head
+from desk.text import counted, figure, listed, quoted
+from desk.trades.table import TradeTable
+from desk.trades.timeline import Timeline
+from desk.workflows.closing.closes import Closes
+from desk.workflows.open_book.archive import Archive
+from desk.workflows.open_book.names import NameBook, as_known
+from desk.workflows.open_book.session import Session, no_quotes
+from desk.workflows.payments.former_names import former_names
+from desk.workflows.payments.schedule import Payments, payments_between
+from desk.workflows.payments.statements import SIDES, Marks, Statement, lines_of
+
+_Date = dt.date | str | None
+USUAL_RANGE = dt.timedelta(7)
+
+
+class PaymentService:
+    """Serves `Desk.payments` and `Desk.statement`. A counterparty is known by its present name on every date."""
+
+    def __init__(self, session: Session, names: NameBook, archive: Archive, closes: Closes) -> None:
+        self._session, self._names, self._archive, self._closes = session, names, archive, closes
+
+    def counterparties(self) -> list[str]:
+        """Return every counterparty that the book has or has had, since one that has left may still be paid."""
+        self._session.refresh()
+        log = self._session.book.log
+        renamed = former_names(log)
+        names = {renamed.get(name, name) for name in (*self._names.all()["counterparty"], *log.counterparties())}
+        return sorted(names - {""}, key=str.casefold)
+
+    def payments_work(self, start: _Date, end: _Date, counterparty: str | None) -> Callable[[Progress], Payments]:
+        """Read what the payments need from the store, and return the rest of the work, which any thread may do."""
+        engine = self._session.current_engine()
+        first = a_date(start or engine.market.date, "from")
+        check_year(first, "from")
+        last = a_date(end or first + USUAL_RANGE, "to")
+        check_year(last, "to")
+        if last < first:
+            raise InputError(f"the range ends on {last}, before it starts on {first}", "to")
+        renamed = former_names(self._session.book.log)
+        party = counterparty and self._present_name(counterparty, renamed)
+        timeline, agreements = self._timeline(party, renamed), self._archive.saved().agreements
+        work = partial(payments_between, first, last, party, timeline, engine, agreements)
+        if not self._session.scratch:
+            return work
+
+        def on_scratch(progress: Progress) -> Payments:
+            found = work(progress)
+            return replace(found, warnings=("the amounts rest on scratch values, which are not saved", *found.warnings))
+
+        return on_scratch
+
+    def statement(self, counterparty: str, date: _Date, side: str, sender: str) -> Statement:
+        day, side, sender = self._session.date_or_market_date(date), one_of(side, SIDES, "side"), label(sender, "sender")
+        self._session.refresh()
+        renamed = former_names(self._session.book.log)
+        timeline = self._timeline(party := self._present_name(counterparty, renamed), renamed)
+        versions, everything = timeline.versions, timeline.on(day).traded_by(day)
+        everything = everything.take(everything.counterparty == party)
+        trades, held = everything.take(has_counterparty_risk(everything)), self._archive.saved().credit(day).held
+        collateral, problems, warnings = held.get(party, 0.0), list[str](), list[str]()
+        if head := next(iter(self._closes.standing(day, day)), None):
+            marks = self._frozen(head, party, set(versions.id.tolist()), renamed)
+            warnings += _changes_since_close(marks.trades, trades)
+            exposures = self._closes.day(head).exposures
+            frozen = sum(each.held for each in exposures if renamed.get(each.counterparty, each.counterparty) == party)
+            if abs(frozen - collateral) >= 0.005:
+                warnings.append(f"the close has collateral of {figure(frozen, 2)}, and the book {figure(collateral, 2)}")
+            collateral = frozen
+        else:
+            valuation = self._live(day, trades)
+            values = valuation.trades
+            marks = Marks(values.terms, values.pv, values.accrued, values.outstanding)
+            problems, warnings = [str(each) for each in valuation.problems], list(valuation.warnings)
+        if others := everything.id[~has_counterparty_risk(everything)].tolist():
+            warnings.append(f"securities and exchange-traded contracts are left out: {listed(others)}")
+        sign, novated = 1 if side == DESK else -1, set(versions.id[versions.counterparty != party].tolist())
+        return Statement(
+            *(party, day, bool(head), side, sender),
+            trades=lines_of(marks, day, sign, novated),
+            collateral=round(sign * collateral, 2) + 0.0,
+            problems=tuple(problems),
+            warnings=tuple(warnings),
+        )
+
+    def _present_name(self, counterparty: str, renamed: Mapping[str, str]) -> str:
+        """Return the name by which the book knows a counterparty today. Refuse one that it has never had."""
+        known = self.counterparties()
+        name = as_known(counterparty, [*known, *renamed])
+        if (name := renamed.get(name, name)) not in known:
+            has = listed(known) or "none"
+            raise InputError(f"the book has no counterparty {quoted(counterparty)}; it has {has}", "counterparty")
+        return name
+
+    def _timeline(self, party: str | None, renamed: Mapping[str, str]) -> Timeline:
+        """Return every version of the trades that were ever with this counterparty, or of all the trades."""
+        with self._session.book.reading():
+            log, names = self._session.book.log, [party, *(old for old, new in renamed.items() if new == party)]
+            ids = None if party is None else set[str]().union(*(log.ever_with(counterparty=name) for name in names))
+            return log.timeline(None if ids is None else sorted(ids)).with_counterparties(renamed)
+
+    def _frozen(self, head: Head, party: str, ids: set[str], renamed: Mapping[str, str]) -> Marks:
+        """Return the counterparty's trades as a close had them. Accrued interest follows from the close's fixings."""
+        baseline = self._closes.baseline(head)
+        pvs = dict(zip(baseline.values.id.tolist(), baseline.values.pv.tolist(), strict=True))
+        trades = self._session.book.log.table(head.date, sorted(ids), head.trade_versions).traded_by(head.date)
+        theirs = np.array([renamed.get(name, name) == party for name in trades.counterparty.tolist()], bool)
+        trades = trades.take(theirs & has_counterparty_risk(trades))
+        figures = CompiledPortfolio.of(trades, baseline.market).figures
+        pv = np.array([pvs.get(name, np.nan) for name in trades.id.tolist()], float)
+        return Marks(trades, pv, figures.accrued, figures.outstanding)
+
+    def _live(self, date: dt.date, trades: TradeTable) -> Valuation:
+        """Value the trades on a date's saved market."""
+        session = self._session
+        if session.scratch:
+            raise ScratchError("a statement cannot be made on scratch quotes; keep or discard them first")
+        if date not in session.dates:
+            raise InputError(str(no_quotes(date, session.dates)), "date")
+        if date == session.engine.market.date:
+            engine = session.engine.with_only(trades)
+        else:
+            engine = Engine.of(session.book.market(date, like=session.engine.market), trades)
+        return Valuation(engine, chosen=np.ones(len(trades), bool))
+
+
+def _changes_since_close(frozen: TradeTable, now: TradeTable) -> list[str]:
+    """Return a warning if the counterparty's trades on the close's date are no longer as the close had them."""
+    unseen = {"counterparty": "", "portfolio": "", "package": ""}
+    old, new = ({row["id"]: row | unseen for row in table.rows()} for table in (frozen, now))
+    changed = sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name))
+    what = f"{counted(len(changed), 'trade')} booked or changed after it: {listed(changed)}"
+    return [f"the statement is as the close had it, and does not show the book's {what}"] if changed else []
