@@ -74,7 +74,7 @@ def leg_payments(
     as it stood on the day before. Only the engine's market and curves are used. Futures are left out, and without
     `issuers` so are securities' coupons and principal.
     """
-    versions, (first, after) = timeline.versions, timeline.spans()
+    versions, (first, after) = timeline.versions, timeline.lifetimes()
     paying = np.flatnonzero(
         (first < after) & (first <= as_dates(end)) & (after >= as_dates(start)) & ~versions.is_future
     )

@@ -89,7 +89,7 @@ def payments_between(
         warnings.append(f"enter the published fixings, since an estimate sets a payment of {whose(estimated)}")
 
     # Nobody knows what an option will pay until its exercise is recorded.
-    first, after = timeline.spans()
+    first, after = timeline.lifetimes()
     options = np.flatnonzero((first < after) & (after > as_dates(end)) & versions.has(Trait.EXPIRES))
     coming = next_exercises(versions.take(options), engine.market)
     rows = options[coming.row]

@@ -21,10 +21,10 @@ from desk.text import counted, figure, listed, quoted
 from desk.trades.table import TradeTable
 from desk.trades.timeline import Timeline
 from desk.workflows.closing.closes import Closes
+from desk.workflows.closing.periods.renames import names_now, renames_in
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.names import NameBook, as_known
 from desk.workflows.open_book.session import Session, no_quotes
-from desk.workflows.payments.former_names import former_names
 from desk.workflows.payments.schedule import Payments, payments_between
 from desk.workflows.payments.statements import SIDES, Marks, Statement, lines_of
 
@@ -41,8 +41,7 @@ class PaymentService:
     def counterparties(self) -> list[str]:
         """Return every counterparty that the book has or has had, since one that has left may still be paid."""
         self._session.refresh()
-        log = self._session.book.log
-        renamed = former_names(log)
+        log, renamed = self._session.book.log, self._renamed()
         names = {renamed.get(name, name) for name in (*self._names.all()["counterparty"], *log.counterparties())}
         return sorted(names - {""}, key=str.casefold)
 
@@ -55,7 +54,7 @@ class PaymentService:
         check_year(last, "to")
         if last < first:
             raise InputError(f"the range ends on {last}, before it starts on {first}", "to")
-        renamed = former_names(self._session.book.log)
+        renamed = self._renamed()
         party = counterparty and self._present_name(counterparty, renamed)
         timeline, agreements = self._timeline(party, renamed), self._archive.saved().agreements
         work = partial(payments_between, first, last, party, timeline, engine, agreements)
@@ -71,13 +70,14 @@ class PaymentService:
     def statement(self, counterparty: str, date: _Date, side: str, sender: str) -> Statement:
         day, side, sender = self._session.date_or_market_date(date), one_of(side, SIDES, "side"), label(sender, "sender")
         self._session.refresh()
-        renamed = former_names(self._session.book.log)
+        renamed = self._renamed()
         timeline = self._timeline(party := self._present_name(counterparty, renamed), renamed)
         versions, everything = timeline.versions, timeline.on(day).traded_by(day)
         everything = everything.take(everything.counterparty == party)
         trades, held = everything.take(has_counterparty_risk(everything)), self._archive.saved().credit(day).held
         collateral, problems, warnings = held.get(party, 0.0), list[str](), list[str]()
         if head := next(iter(self._closes.standing(day, day)), None):
+            renamed = self._renamed(head)
             marks = self._frozen(head, party, set(versions.id.tolist()), renamed)
             warnings += _changes_since_close(marks.trades, trades)
             exposures = self._closes.day(head).exposures
@@ -100,6 +100,10 @@ class PaymentService:
             problems=tuple(problems),
             warnings=tuple(warnings),
         )
+
+    def _renamed(self, head: Head | None = None) -> Mapping[str, str]:
+        """Return the present name of each counterparty that has been renamed, by its name in that close if given."""
+        return names_now(renames_in(self._session.book.log, dt.date.max), head)["counterparty"]
 
     def _present_name(self, counterparty: str, renamed: Mapping[str, str]) -> str:
         """Return the name by which the book knows a counterparty today. Refuse one that it has never had."""
