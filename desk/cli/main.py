@@ -26,7 +26,7 @@ from desk.cli import (
     valuing,
 )
 from desk.cli.daily_risk import commands as daily_risk
-from desk.cli.operations import reconciling
+from desk.cli.operations import payments, reconciling
 from desk.cli.params import Book, Date, SampleName
 from desk.cli.signing import commands as signing
 from desk.errors import BackupWarning, DeskError, IncompleteWarning
@@ -76,6 +76,7 @@ app.add_typer(option_commands.app)
 app.add_typer(closing.app)
 app.add_typer(signing.app)
 app.add_typer(reconciling.app)
+app.add_typer(payments.app)
 app.add_typer(upkeep.app)
 
 

@@ -133,6 +133,10 @@ class TradeLog:
         """Return the id of every package that the book has ever had."""
         return {row[0] for row in self._rows(sa.select(_TABLE.c.package).where(_TABLE.c.package > ""), None)}
 
+    def counterparties(self) -> set[str]:
+        """Return every counterparty that a trade has ever had."""
+        return {row[0] for row in self._rows(sa.select(_TABLE.c.counterparty), None)}
+
     def legs_of(self, package: str) -> list[str]:
         """Return the ids of a package's legs, in the order of booking. Cancelled legs are among them."""
         legs = self.versions(self.ever_with(package=package))

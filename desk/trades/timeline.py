@@ -1,7 +1,8 @@
 """Every version of some trades, held in memory, so that the book on any date needs no query of the store."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -26,6 +27,25 @@ class Timeline:
     def only(self, wanted: Bools) -> "Timeline":
         """Return a timeline that has each trade only on the dates when its version is one of those wanted."""
         return Timeline(self.versions, self._since, self._wanted & wanted)
+
+    def with_counterparties(self, renamed: Mapping[str, str]) -> "Timeline":
+        """Return a timeline in which each of these counterparties has its new name on every date."""
+        if not renamed:
+            return self
+        names = np.array([renamed.get(name, name) for name in self.versions.counterparty.tolist()], object)
+        return Timeline(replace(self.versions, counterparty=names), self._since, self._wanted)
+
+    def lifetimes(self) -> tuple[Dates, Dates]:
+        """Return, for each version, the first date on which `on` returns it, and the first on which it does not.
+
+        The second is no later than the first for a version that is never returned.
+        """
+        first = np.where(np.isnat(self._since), as_dates(dt.date.min), self._since)
+        after, replaced = list[dt.date](), dict[str, dt.date]()
+        for name, since in zip(self.versions.id[::-1].tolist(), first[::-1].tolist(), strict=True):
+            after.append(replaced.get(name, dt.date.max))
+            replaced[name] = min(since, after[-1])
+        return first, np.where(self._wanted, as_dates(after[::-1]), first)
 
     def on(self, date: dt.date) -> TradeTable:
         """Return each trade's latest version on this date. Calls in a row with no event between them share a table."""

@@ -15,6 +15,7 @@ from desk.workflows.front.credit import CreditMethods
 from desk.workflows.front.files import FileMethods
 from desk.workflows.front.lifecycle import LifecycleMethods
 from desk.workflows.front.market import MarketMethods
+from desk.workflows.front.payments import PaymentMethods
 from desk.workflows.front.risk import RiskMethods
 from desk.workflows.front.setup import SetupMethods
 from desk.workflows.front.trading import TradingMethods
@@ -32,6 +33,7 @@ class Desk(
     ClosingMethods,
     CreditMethods,
     AuditMethods,
+    PaymentMethods,
 ):
     """An open book on one market date. Use it from one thread at a time.
 

@@ -16,6 +16,7 @@ from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.audit import AuditService
 from desk.workflows.open_book.names import NameBook
 from desk.workflows.open_book.session import Session
+from desk.workflows.payments.service import PaymentService
 from desk.workflows.reconciling.service import ReconcilingService
 from desk.workflows.risk.service import RiskService
 from desk.workflows.trading.package_service import PackageService
@@ -41,6 +42,7 @@ class Services:
         self.risk = RiskService(session, self.names, self.archive, self.trading)
         self.closing = ClosingService(session, self.names, self.archive, self.closes, self.risk)
         self.acknowledging = AcknowledgingService(session, self.closes, self.closing)
+        self.payments = PaymentService(session, self.names, self.archive, self.closes)
         self.board = BoardService(session, self.names, self.archive, self.closes)
 
     @classmethod

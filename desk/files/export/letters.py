@@ -58,7 +58,9 @@ def _page(letter: Letter) -> str:
 
     def line(row: Sequence[object]) -> str:
         cells = zip(kinds, row, columns, strict=False)
-        return f"<tr>{''.join(f'<td{kind}>{escape(_shown(cell, each.places))}</td>' for kind, cell, each in cells)}</tr>"
+        return (
+            f"<tr>{''.join(f'<td{kind}>{escape(_shown(cell, each.places))}</td>' for kind, cell, each in cells)}</tr>"
+        )
 
     def body(row: Sequence[object]) -> str:
         detail = f'<tr class="detail"><td></td><td colspan="{len(columns) - 1}">{escape(str(row[-1]))}</td></tr>'

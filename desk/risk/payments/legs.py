@@ -66,7 +66,13 @@ def to_cents(dollars: Floats) -> Ints:
 
 
 def leg_payments(
-    timeline: Timeline, engine: Engine, start: dt.date, end: dt.date, progress: Progress = quiet, *, issuers: bool = True
+    timeline: Timeline,
+    engine: Engine,
+    start: dt.date,
+    end: dt.date,
+    progress: Progress = quiet,
+    *,
+    issuers: bool = True,
 ) -> tuple[LegPayments, Unpriced]:
     """Return the payments from `start` to `end`, both included, and the versions whose amounts each failure stops.
 

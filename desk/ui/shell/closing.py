@@ -8,6 +8,9 @@ from desk.internals import internals
 from desk.store.closes import Head
 from desk.ui.dialogs.close_forms import CatchUpForm, CloseForm
 from desk.ui.dialogs.credit_forms import AgreementForm, CollateralForm
+from desk.ui.dialogs.payments.base import AskPath
+from desk.ui.dialogs.payments.payments_form import PaymentsForm
+from desk.ui.dialogs.payments.statement_form import StatementForm
 from desk.ui.dialogs.signing.exceptions_form import ExceptionsForm
 from desk.ui.dialogs.versions.reopen_form import ReopenForm
 from desk.ui.dialogs.versions.restate_form import RestateForm
@@ -77,6 +80,14 @@ class EndOfDay:
         self._worker.ask(
             lambda desk: desk.roll(), lambda done: self._window.statusBar().showMessage(sentence(done), _SHOWN)
         )
+
+    def payments(self, ask_path: AskPath) -> None:
+        if self._worker.snapshot:
+            PaymentsForm(self._window, self._worker, self._parts.panes.dialog_thread, ask_path).open()
+
+    def statement(self, ask_path: AskPath) -> None:
+        if self._worker.snapshot:
+            StatementForm(self._window, self._worker, ask_path).open()
 
     def agreement(self, counterparty: str = "") -> None:
         if self._worker.snapshot:

@@ -54,7 +54,7 @@ class Exporting:
             menu.addAction(action(menu, f"Plot: {study.chart.title.replace('&', '&&')}…", partial(self.chart, study)))
 
     def records(self, kind: str) -> None:
-        if path := self._path(self._window, kind, _RECORDS, figures=False):
+        if path := self.ask_path(self._window, kind, _RECORDS, figures=False):
             snapshot = self._parts.worker.snapshot
             remark = "It has what the book has saved, and no scratch values." if snapshot and snapshot.scratch else ""
             self._parts.worker.ask(
@@ -69,7 +69,7 @@ class Exporting:
         if view.stale or not view.table.headings:
             self._refuse(parent, DeskError("that table has no current figures"))
             return
-        if not (path := self._path(parent, name, _TABLES)) or not (snapshot := self._parts.worker.snapshot):
+        if not (path := self.ask_path(parent, name, _TABLES)) or not (snapshot := self._parts.worker.snapshot):
             return
         if snapshot.updating or "detail" in snapshot.late:
             self._refuse(parent, DeskError("some figures are still updating; export the table once they have arrived"))
@@ -93,13 +93,13 @@ class Exporting:
 
     def plot(self) -> None:
         window = self._window
-        if (path := self._path(window, "curve", _PICTURES)) and (snapshot := self._parts.worker.snapshot):
+        if (path := self.ask_path(window, "curve", _PICTURES)) and (snapshot := self._parts.worker.snapshot):
             pane = self._parts.panes.curve
             with self._reported(window, path):
                 save_picture(snapshot, pane.curve.currentText(), pane.span.currentText(), path)
 
     def chart(self, study: Study) -> None:
-        if study.chart and (path := self._path(self._window, study.chart.title, _PICTURES)):
+        if study.chart and (path := self.ask_path(self._window, study.chart.title, _PICTURES)):
             with self._reported(self._window, path):
                 save_chart(study, path, self._parts.notices())
 
@@ -115,7 +115,7 @@ class Exporting:
         """Save the report of one version of a close, by default the one that stands."""
         window, parent = self._window, QApplication.activeModalWidget() or self._window
         name = f"end of day {date}" + (f", version {version}" if version else "")
-        if path := self._path(parent, name, _REPORTS, figures=False):
+        if path := self.ask_path(parent, name, _REPORTS, figures=False):
             self._parts.worker.ask(
                 lambda desk: desk.save_report(path, date, version=version),
                 lambda _: window.statusBar().showMessage(f"Saved the report as {path}", _SHOWN),
@@ -156,7 +156,7 @@ class Exporting:
         else:
             self._window.statusBar().showMessage(f"Exported to {path}. {remark}", _SHOWN)
 
-    def _path(self, parent: QWidget, name: str, forms: dict[str, str], *, figures: bool = True) -> Path | None:
+    def ask_path(self, parent: QWidget, name: str, forms: dict[str, str], *, figures: bool = True) -> Path | None:
         """Ask where to write. `figures` is false for what the book has saved, which scratch mode does not touch."""
         if not self._parts.outdated.isHidden():
             self._refuse(parent, DeskError("the figures are out of date, so they are not exported"))

@@ -213,6 +213,9 @@ class Menus:
         self._add(closing, "Credit &exposure", partial(panes.go_to, panes.credit), "Alt+7")
         self._add(closing, "&Agreements…", day.agreement)
         self._add(closing, "Record co&llateral…", day.collateral)
+        closing.addSeparator()
+        self._add(closing, "Pa&yments…", partial(day.payments, exporting.ask_path))
+        self._add(closing, "&Valuation statement…", partial(day.statement, exporting.ask_path))
 
         view = bar.addMenu("&View")
         titles = ("&Market", "&Curve", "&Hedge ladder", "&Blotter", "&Fixings", "Hi&story", "&Volatility")

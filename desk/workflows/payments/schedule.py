@@ -95,7 +95,9 @@ def payments_between(
     rows = options[coming.row]
     matters = (coming.date <= as_dates(end)) & ~(versions.maturity[rows] + _SETTLING < as_dates(start))
     if len(overdue := rows[matters & (coming.date < as_dates(date))]):
-        problems.append(f"no exercise or expiry is on record, so payments may be left out for {whose(overdue, 'option')}")
+        problems.append(
+            f"no exercise or expiry is on record, so payments may be left out for {whose(overdue, 'option')}"
+        )
     if len(undecided := rows[matters & (coming.date >= as_dates(date))]):
         warnings.append(f"an exercise by {end} would add payments for {whose(undecided, 'option')}")
 

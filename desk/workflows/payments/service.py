@@ -68,7 +68,11 @@ class PaymentService:
         return on_scratch
 
     def statement(self, counterparty: str, date: _Date, side: str, sender: str) -> Statement:
-        day, side, sender = self._session.date_or_market_date(date), one_of(side, SIDES, "side"), label(sender, "sender")
+        day, side, sender = (
+            self._session.date_or_market_date(date),
+            one_of(side, SIDES, "side"),
+            label(sender, "sender"),
+        )
         self._session.refresh()
         renamed = self._renamed()
         timeline = self._timeline(party := self._present_name(counterparty, renamed), renamed)
@@ -83,7 +87,9 @@ class PaymentService:
             exposures = self._closes.day(head).exposures
             frozen = sum(each.held for each in exposures if renamed.get(each.counterparty, each.counterparty) == party)
             if abs(frozen - collateral) >= 0.005:
-                warnings.append(f"the close has collateral of {figure(frozen, 2)}, and the book {figure(collateral, 2)}")
+                warnings.append(
+                    f"the close has collateral of {figure(frozen, 2)}, and the book {figure(collateral, 2)}"
+                )
             collateral = frozen
         else:
             valuation = self._live(day, trades)

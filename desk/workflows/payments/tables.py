@@ -117,7 +117,17 @@ def _part_columns(*, complete: bool) -> tuple[Column, ...]:
 
 def _cells(part: PaymentPart) -> tuple[object, ...]:
     percent = None if part.rate is None else round(100 * part.rate, 10)
-    return part.id, part.leg, part.start, part.end, part.notional, percent, _or_nan(part.amount), part.status, part.lacks
+    return (
+        part.id,
+        part.leg,
+        part.start,
+        part.end,
+        part.notional,
+        percent,
+        _or_nan(part.amount),
+        part.status,
+        part.lacks,
+    )
 
 
 def _as_json(part: PaymentPart) -> dict[str, object]:

@@ -236,4 +236,8 @@ def test_the_command_gives_the_same_cents_in_every_format(sofr, tmp_path):
         assert sum(Decimal(row["amount"]) for row in rows) * 100 == total
     assert run([*words, "--format", "xlsx", "--output", str(tmp_path / "due.xlsx")])[0] == 0
     book = openpyxl.load_workbook(tmp_path / "due.xlsx")
-    assert (book.sheetnames, book["legs"]["C2"].value, book["legs"]["C2"].data_type) == (["payments", "legs"], "=1+1", "s")
+    assert (book.sheetnames, book["legs"]["C2"].value, book["legs"]["C2"].data_type) == (
+        ["payments", "legs"],
+        "=1+1",
+        "s",
+    )

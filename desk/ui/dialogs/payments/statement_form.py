@@ -64,7 +64,9 @@ class StatementForm(ResultForm):
         self.lines.show(table if letter.rows else None, "The desk has no open trade with this counterparty.")
         self.headline.say(str(result), "" if result.complete else "loss")
         self.ok.setEnabled(True)
-        self.remark(result.problems, result.warnings, ["The file has each trade's full terms, and none of these remarks."])
+        self.remark(
+            result.problems, result.warnings, ["The file has each trade's full terms, and none of these remarks."]
+        )
 
     def submit(self) -> None:
         found = self.statement
