@@ -105,6 +105,7 @@ class PaymentService:
             collateral=round(sign * collateral, 2) + 0.0,
             problems=tuple(problems),
             warnings=tuple(warnings),
+            sample=bool(self._session.sample),
         )
 
     def _renamed(self, head: Head | None = None) -> Mapping[str, str]:

@@ -74,6 +74,7 @@ class Statement:
         complete: Whether every trade has a value.
         problems: The reasons that trades have no value, as text. They are for the desk, and are in no file.
         warnings: What the desk should know before it sends the statement, as text. They are in no file either.
+        sample: Whether it comes from a sample book, which the file then says.
     """
 
     counterparty: str
@@ -85,6 +86,7 @@ class Statement:
     collateral: float
     problems: tuple[str, ...]
     warnings: tuple[str, ...]
+    sample: bool = False
 
     @property
     def complete(self) -> bool:
@@ -185,7 +187,7 @@ def letter_of(statement: Statement) -> Letter:
         "Securities and exchange-traded contracts are not included. These values are not an offer to deal.",
     ]
     return Letter(
-        title="Valuation statement",
+        title="Valuation statement" + (" (sample book: the trades are made up)" if statement.sample else ""),
         facts=facts,
         alert=f"{alert}{listed(unvalued)}." if unvalued else "",
         figures=figures,

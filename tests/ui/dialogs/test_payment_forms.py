@@ -1,4 +1,4 @@
-import openpyxl
+from python_calamine import CalamineWorkbook
 
 from desk.text import figure
 
@@ -27,7 +27,7 @@ def test_payments_are_listed_with_their_legs_and_a_statement_is_saved(launch, hi
     pick(tmp_path / "due.xlsx")
     form.export.click()
     waited(user, form, lambda: "Exported" in form.message.text())
-    assert openpyxl.load_workbook(tmp_path / "due.xlsx")["payments"]["C2"].value == first.amount
+    assert CalamineWorkbook.from_path(tmp_path / "due.xlsx").get_sheet_by_index(0).to_python()[1][2] == first.amount
     form.reject()
 
     user.choose("Valuation statement…")

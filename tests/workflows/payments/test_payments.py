@@ -7,9 +7,9 @@ from collections import Counter
 from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
-import openpyxl
 import pytest
 import QuantLib as ql
+from python_calamine import CalamineWorkbook
 
 from desk import Agreement, Bond, DeskError, Fra, Future, IncompleteWarning, Swap
 from desk.internals import internals
@@ -28,8 +28,8 @@ def parts(found, name):
     return [(str(n.date), n.counterparty, p.leg, p.amount) for n in found.rows for p in n.parts if p.id == name]
 
 
-def sofr_swap(side="receive", rate=0.04, effective="2025-03-05", notional=100e6):
-    return Swap(side=side, notional=notional, effective=effective, maturity="2030-03-05", rate=rate, index="SOFR")
+def sofr_swap(side="receive", rate=0.04, effective="2025-07-29", notional=100e6):
+    return Swap(side=side, notional=notional, effective=effective, maturity="2030-07-29", rate=rate, index="SOFR")
 
 
 def test_half_a_cent_is_rounded_away_from_zero():
@@ -63,17 +63,17 @@ def test_past_and_projected_libor_coupons_match_quantlib_to_the_cent():
 
 
 def test_a_compounded_sofr_coupon_matches_quantlib_to_the_cent(sofr):
-    name = sofr.book(sofr_swap(), counterparty="Alder", trade_date="2025-03-03")
+    name = sofr.book(sofr_swap(), counterparty="Alder", trade_date="2025-07-25")
     ql.Settings.instance().evaluationDate = oracle.day(sofr.date)
     ql.IndexManager.instance().clearHistories()
     index = ql.Sofr()
     for (series, date), rate in internals(sofr).session.engine.market.fixings.rates.items():
         if series == "SOFR" and date.year > 2024:
             index.addFixing(oracle.day(date), rate)
-    coupon = ql.OvernightIndexedCoupon(ql.Date(9, 3, 2026), 100e6, ql.Date(5, 3, 2025), ql.Date(5, 3, 2026), index)
-    assert parts(sofr.payments("2025-01-01", "2026-08-04"), name) == [
-        ("2026-03-09", "Alder", "fixed", 4_055_555.56),
-        ("2026-03-09", "Alder", "floating", -cents(coupon.amount()) / 100),
+    coupon = ql.OvernightIndexedCoupon(ql.Date(31, 7, 2026), 100e6, ql.Date(29, 7, 2025), ql.Date(29, 7, 2026), index)
+    assert parts(sofr.payments("2025-01-01", "2026-08-04", counterparty="Alder"), name) == [
+        ("2026-07-31", "Alder", "fixed", 4_055_555.56),
+        ("2026-07-31", "Alder", "floating", -cents(coupon.amount()) / 100),
     ]
 
 
@@ -134,12 +134,12 @@ def test_days_and_counterparties_add_up_to_the_whole(eventful):
 
 def test_trades_are_netted_with_each_other_only_under_an_agreement(sofr):
     for side, rate in (("receive", 0.05), ("pay", 0.048)):
-        sofr.book(sofr_swap(side, rate), counterparty="Alder", trade_date="2025-03-03")
-    (alone,) = sofr.payments("2026-03-09", "2026-03-09", counterparty="Alder").rows
+        sofr.book(sofr_swap(side, rate), counterparty="Alder", trade_date="2025-07-25")
+    (alone,) = sofr.payments("2026-07-31", "2026-07-31", counterparty="Alder").rows
     assert (alone.amount, alone.payer, alone.netting) == (202_777.77, "counterparty", False)
     assert alone.pays > 0 and round(alone.receives - alone.pays, 2) == alone.amount
     sofr.set_agreement("Alder", Agreement(netting=True))
-    (netted,) = sofr.payments("2026-03-09", "2026-03-09", counterparty="Alder").rows
+    (netted,) = sofr.payments("2026-07-31", "2026-07-31", counterparty="Alder").rows
     assert (netted.amount, netted.receives, netted.pays, netted.status) == (alone.amount, alone.amount, 0, "known")
 
 
@@ -226,18 +226,14 @@ def test_an_empty_book_has_no_payments(empty):
 
 
 def test_the_command_gives_the_same_cents_in_every_format(sofr, tmp_path):
-    sofr.book(sofr_swap(), id="=1+1", counterparty="=Alder", trade_date="2025-03-03")
-    words = ["--read-only", "payments", "--book", str(sofr.path), "--from", "2026-03-09", "--to", "2027-08-01"]
-    total = sofr.payments("2026-03-09", "2027-08-01").cents
+    sofr.book(sofr_swap(), id="=1+1", counterparty="=Alder", trade_date="2025-07-25")
+    words = ["--read-only", "payments", "--book", str(sofr.path), "--from", "2026-07-31", "--to", "2027-08-01"]
+    total = sofr.payments("2026-07-31", "2027-08-01").cents
     document = json.loads(run([*words, "--format", "json"])[1])
     assert sum(part["cents"] for net in document["payments"] for part in net["parts"]) == document["cents"] == total
     for by in ("net", "leg"):
         rows = list(csv.DictReader(io.StringIO(run([*words, "--format", "csv", "--by", by])[1])))
         assert sum(Decimal(row["amount"]) for row in rows) * 100 == total
     assert run([*words, "--format", "xlsx", "--output", str(tmp_path / "due.xlsx")])[0] == 0
-    book = openpyxl.load_workbook(tmp_path / "due.xlsx")
-    assert (book.sheetnames, book["legs"]["C2"].value, book["legs"]["C2"].data_type) == (
-        ["payments", "legs"],
-        "=1+1",
-        "s",
-    )
+    book = CalamineWorkbook.from_path(tmp_path / "due.xlsx")
+    assert (book.sheet_names, book.get_sheet_by_name("legs").to_python()[1][2]) == (["payments", "legs"], "=1+1")

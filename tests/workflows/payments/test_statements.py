@@ -1,8 +1,8 @@
 import zipfile
 from html import unescape
 
-import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 from desk import Agreement, DeskError, Future, IncompleteWarning
 from desk.internals import internals
@@ -60,11 +60,11 @@ def test_the_raw_file_has_nothing_of_anyone_else_or_of_the_desk_s_own(dealt, tmp
 def test_the_workbook_has_numbers_for_figures_and_text_for_names(dealt, tmp_path):
     statement = dealt.statement(PARTY)
     statement.save(tmp_path / "statement.xlsx")
-    (sheet,) = openpyxl.load_workbook(tmp_path / "statement.xlsx")
-    rows = {row[0].value: row for row in sheet.iter_rows()}
-    assert (rows["To"][1].value, rows["To"][1].data_type) == (PARTY, "s")
-    assert [cell.value for cell in rows["Total"][9:12]] == [statement.clean_pv, statement.accrued, statement.pv]
-    assert rows["PV after collateral $"][1].value == round(statement.pv - 250_000, 2)
+    sheet = CalamineWorkbook.from_path(tmp_path / "statement.xlsx").get_sheet_by_index(0)
+    rows = {row[0]: row for row in sheet.to_python()}
+    assert rows["To"][1] == PARTY
+    assert rows["Total"][9:12] == [statement.clean_pv, statement.accrued, statement.pv]
+    assert rows["PV after collateral $"][1] == round(statement.pv - 250_000, 2)
 
 
 def test_a_closed_date_keeps_its_frozen_figures_whatever_changes_later(dealt):
