@@ -35,6 +35,7 @@ ROOTS = {
     "closed": "desk.closed_day('2003-09-26')",
     "reconciled": "desk.reconcile(folder / 'agreed.csv', 'Sample Bank')",
     "exception": "desk.acknowledge(desk.exceptions()[0], 'seen')[0]",
+    "payments": "desk.payments('2003-09-29', '2004-09-29')",
     "loan": "loan_lock(10e6, [98.8, 98.6], fixings=[0.012, 0.015])",
     "incomplete": "desk.price(Swap(side='pay', notional=1e6, effective='2003-02-05', maturity='2005-02-05', "
     "rate=0.02, index='LIBOR-3M'))",
@@ -115,6 +116,14 @@ RESULTS = {
     "desk.check_close()": "faults warnings closed changes exceptions",
     "exception": "kind subject text effect key acknowledgements",
     "exception.acknowledgements[0]": "comment recorded_at recorded_by",
+    "payments": "start end date counterparty rows cents amount complete problems warnings notes",
+    "payments.rows[0]": "date counterparty from_issuer cents amount payer netting receives pays status trades parts",
+    "payments.rows[0].parts[0]": "id leg start end notional rate cents amount status lacks",
+    "desk.statement('ABC Corp')": "counterparty date closed side sender trades clean_pv accrued pv collateral "
+    "complete problems warnings sample save",
+    "desk.statement('ABC Corp').trades[0]": "id product direction trade_date effective maturity notional rate "
+    "index_name clean_pv accrued pv other_terms",
+    "desk.check_close()": "faults warnings closed changes",
     "desk.pnl()": _PNL,
     "desk.pnl_by('trade')['S1']": _PNL,
     "closed": "exceptions "

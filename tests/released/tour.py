@@ -78,6 +78,8 @@ BOND_BOOK = [
     ("exceptions", "exceptions"),
     ("acknowledge", "acknowledge --all --comment seen"),
     ("closed amendments", "closed amendments"),
+    ("payments", "payments --to 2004-03-31"),
+    ("payments --by leg", "payments --to 2004-03-31 --by leg"),
     *(
         (f"closed {table}", f"closed {table}")
         for table in ("cash", "payments", "resets", "exceptions", "ladder", "hedge", "values", "exposures")

@@ -22,7 +22,8 @@ from desk.text import figure, plain
 
 _WEB_PAGES, _WORKBOOK = (".html", ".htm"), ".xlsx"
 SUFFIXES = (*_WEB_PAGES, _WORKBOOK)
-_DETAIL_WIDTH, _WIDEST, _LINE_HEIGHT = 70, 40, 15  # characters, characters and points
+_DETAIL_WIDTH, _WIDEST, _LINE_HEIGHT = 60, 40, 15  # characters, characters and points
+_ROOM = 1.25  # times the characters in a column, for bold type and for a reader whose fonts are wider
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,7 @@ def _workbook(letter: Letter) -> bytes:
             sheet.write_string(down, across, _shown(value, None), style(**side, **settings))
 
     put(0, 0, letter.title, bold=True, font_size=16)
+    sheet.set_row(0, 2 * _LINE_HEIGHT)
     down = 2
     for label, text in letter.facts.items():
         put(down, 0, label, font_color="#5A677A")
@@ -120,7 +122,7 @@ def _workbook(letter: Letter) -> bytes:
         put(heading, across, column.title, column.places, bold=True, bottom=1, bg_color="#E8ECF2")
         texts = [column.title, *(_shown(row[across], column.places) for row in (*letter.rows, letter.total))]
         widest = max(map(len, texts + (beside[across] if across < len(beside) else [])))
-        sheet.set_column(across, across, _DETAIL_WIDTH if across == last else min(widest, _WIDEST) + 3)
+        sheet.set_column(across, across, _ROOM * (_DETAIL_WIDTH if across == last else min(widest, _WIDEST)) + 3)
         for down, row in enumerate(letter.rows, heading + 1):
             put(down, across, row[across], column.places, text_wrap=True)
         put(heading + len(letter.rows) + 1, across, letter.total[across], column.places, bold=True, top=1)

@@ -103,9 +103,9 @@ class NetPayment:
 
 def _part(*cells: Any) -> PaymentPart:
     name, kind, start, end, notional, rate, cents, status, lacks = cells
-    amounts = (None, None) if status == MISSING else (cents, cents / 100)
+    cents, amount = (None, None) if status == MISSING else (cents, cents / 100)
     notional, rate = (None if each != each else each for each in (notional, rate))
-    return PaymentPart(name, kind, start, end, notional, rate, *amounts, STATUSES[status], lacks)
+    return PaymentPart(name, kind, start, end, notional, rate, cents, amount, STATUSES[status], lacks)
 
 
 def net_payments(
