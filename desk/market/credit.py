@@ -38,7 +38,7 @@ class Agreement:
     """The netting and collateral terms with one counterparty. There is a CSA if either side has a threshold.
 
     Args:
-        netting: Whether close-out netting is enforceable.
+        netting: Whether close-out netting is enforceable. Payments on different trades are then netted too.
         rating: The counterparty's credit rating.
         threshold: The dollars that the counterparty may owe before it posts collateral, or None if it never posts. It
             may be a mapping from the lowest rating for which each threshold holds; below them all, the threshold is

@@ -29,6 +29,7 @@ _DESK_HEADINGS = {
     "ClosingMethods": "End of day",
     "CreditMethods": "Credit",
     "AuditMethods": "The audit trail",
+    "PaymentMethods": "Payments and statements",
 }
 _PYTHON_FORMS = {Form.FLAG: "bool", Form.STEPS: "mapping from date to value"}
 _PYTHON_UNITS = {Unit.PERCENT: "decimal", Unit.BP: "decimal"}
