@@ -4,7 +4,7 @@ from html import unescape
 import pytest
 from python_calamine import CalamineWorkbook
 
-from desk import Agreement, DeskError, Future, IncompleteWarning
+from desk import Agreement, Desk, DeskError, Future, IncompleteWarning
 from desk.internals import internals
 from tests.books import swap
 from tests.released.tour import run
@@ -109,3 +109,9 @@ def test_a_bad_request_is_refused(dealt, tmp_path):
     with pytest.raises(DeskError, match="scratch"):
         dealt.statement(PARTY)
     assert "scratch" in dealt.payments().warnings[0]
+
+
+def test_a_shared_book_gives_the_same_payments_and_statement_even_read_only(sofr, server, share):
+    with Desk.open(server.url(share("sofr")), read_only=True) as shared:
+        assert shared.statement("Sample Bank") == sofr.statement("Sample Bank")
+        assert shared.payments(end="2026-12-31") == sofr.payments(end="2026-12-31")

@@ -34,7 +34,10 @@ class PaymentsForm(ResultForm):
         self._background = background
         self.payments: Payments | None = None
         self.task: Task | None = None
-        for key, name, date in (("from", "&From", self.snapshot.date), ("to", "&To", self.snapshot.date + USUAL_RANGE)):
+        for key, name, date in (
+            ("from", "&From", self.snapshot.date),
+            ("to", "Up &to", self.snapshot.date + USUAL_RANGE),
+        ):
             self.line(self.beside(), key, name, "YYYY-MM-DD", str(date)).setFixedWidth(110)
         self._parties = self.choice(self.beside(), "counterparty", "&Counterparty", ["All"])
         self.nets, self.legs = ReportModel(), ReportModel()
