@@ -89,7 +89,7 @@ class Exporting:
 
     def workbook_path(self, parent: QWidget, name: str) -> Path | None:
         """Ask where to write a workbook of several sheets."""
-        return self._path(parent, name, {"Excel workbook (*.xlsx)": ".xlsx"})
+        return self.ask_path(parent, name, {"Excel workbook (*.xlsx)": ".xlsx"})
 
     def plot(self) -> None:
         window = self._window
