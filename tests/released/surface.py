@@ -123,7 +123,6 @@ RESULTS = {
     "complete problems warnings sample save",
     "desk.statement('ABC Corp').trades[0]": "id product direction trade_date effective maturity notional rate "
     "index_name clean_pv accrued pv other_terms",
-    "desk.check_close()": "faults warnings closed changes",
     "desk.pnl()": _PNL,
     "desk.pnl_by('trade')['S1']": _PNL,
     "closed": "exceptions "
