@@ -103,6 +103,7 @@ def test_a_trader_deals_marks_and_tightens_but_does_not_close_restore_or_loosen(
         for call, words in [
             (desk.close_day, "your role is trader, and only operations or the book's owner may close"),
             (desk.close_days, "may close"),
+            (lambda: desk.acknowledge("any", "seen", date=day), "may acknowledge"),
             (lambda: desk.restate_day(day, "why"), "may close, restate"),
             (lambda: desk.reopen_day("why"), "reopen a day"),
             (lambda: desk.set_limit("total", 900_001), LOOSEN),
