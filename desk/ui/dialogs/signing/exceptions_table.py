@@ -58,7 +58,7 @@ class ExceptionsTable(QWidget):
         self._form, self._date = form, dt.date.min
         self.model = ExceptionsModel()
         self.view = TableView(self.model, "Exceptions")
-        self.view.setMinimumSize(940, 7 * self.view.row_height)
+        self.view.setMinimumSize(1180, 7 * self.view.row_height)
         self.chosen = Text(tone="dim", wrap=True)  # the current exception in full, since its cell may cut it short
         self.chosen.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         self.chosen.setAlignment(Qt.AlignmentFlag.AlignTop)

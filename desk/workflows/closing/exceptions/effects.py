@@ -10,7 +10,6 @@ from desk.arrays import Floats
 from desk.errors import DeskError
 from desk.market.market import MarketEdit
 from desk.pricing.engine import Engine
-from desk.risk.pnl.ledger import Ledger
 from desk.risk.valuation import Valuation
 from desk.text import counted, figure, listed
 from desk.workflows.closing.day import DayToClose
@@ -84,7 +83,9 @@ def effect_today(day: DayToClose, expected: MarketEdit) -> Effect:
     ledger = day.explained.ledger
     by_trade = ledger.padded(day.risk.valuation.trades.pv - Valuation(other).trades.pv)
     if expected.fixings:  # only they can change what has been paid
-        by_trade += ledger.cash - Ledger(ledger.since, other).cash
+        expected_cash = day.closes.running_to(day.previous, other).ledger
+        by_id = dict(zip(expected_cash.id.tolist(), expected_cash.cash.tolist(), strict=True))
+        by_trade += ledger.cash - np.array([by_id.get(name, 0.0) for name in ledger.id.tolist()])
     return Effect.of(by_trade)
 
 

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from desk import Agreement, DeskError, Future, HullWhite, Quote
+from desk import Agreement, DeskError, Future, HullWhite, Quote, Swap
 from tests.small_book import FIRST, FIVE, SECOND, TODAY, VOL, on, user
 
 pytestmark = pytest.mark.filterwarnings("ignore:check the decimal point")
@@ -56,8 +56,10 @@ def test_a_strict_close_is_stopped_and_a_plain_one_is_not(desk):
     assert day.exceptions[0].effect == approx(-120e6 * (0.36 - 0.036) / 360, rel=0.01)
 
 
-def test_a_frozen_fixing_that_is_changed_counts_the_coupon_that_it_restates(desk):
-    desk.book("rec 100m 1m 3.6", trade_date="2026-02-20", id="PAID", counterparty="Elm")
+@pytest.mark.parametrize("maturity", ["2026-03-10", "2026-03-24"])  # paid before the first close, and after it
+def test_a_frozen_fixing_that_is_changed_counts_the_coupon_that_it_restates(desk, maturity):
+    life = {"effective": "2026-02-24", "maturity": maturity, "index": "SOFR"}
+    desk.book(Swap(side="receive", notional=1e8, rate=0.036, **life), trade_date="2026-02-20")
     desk.close_day()
     desk.set_fixing("SOFR", TODAY, 3.6)
     desk.date = "2026-03-30"
