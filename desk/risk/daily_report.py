@@ -92,6 +92,7 @@ class RiskReport:
         why_no_var: The reason that there is no VaR, such as too little history, or "".
         portfolios: A row for each portfolio.
         stresses: A row for each standard and saved scenario.
+        worst_stress: The row with the least gain, or None if no scenario could be valued.
         gamma: The change in the parallel delta, in dollars a basis point, for a parallel rise of 1 bp.
         vega: The total vega by its unit, "$/bp" or "$/point". A unit in which there is no risk is left out.
         limits: The use of every limit: the book's, each portfolio's, and each counterparty's credit limit.

@@ -73,11 +73,16 @@ RESULTS = {
     "desk.meetings()[0]": "date rate step_bp total_bp probabilities index source approximate warnings",
     "desk.meetings()[0].probabilities[0]": "change_bp probability",
     "risk": "carry hedges buckets payment_deltas limits gamma scenarios sweep var backtest expiries payoff fit models "
-    "regression basket exposures future_exposure meeting_deltas",
+    "regression basket exposures future_exposure meeting_deltas report",
+    "risk.report()": "date var why_no_var portfolios stresses gamma vega limits problems worst_stress",
+    "risk.report().portfolios[0]": "portfolio one_day ten_day var_alone gamma vega",
+    "risk.report().stresses[0]": "name shifts gain by_portfolio error",
+    "desk.var_backtest()": "confidence var_date date var pnl exceeded days exceptions zone amber_from red_from "
+    "probability gaps left_out",
     "risk.buckets()[0]": "curve term date delta futures net amount pv flow_delta",
     "risk.meeting_deltas()[0]": "curve decision start end delta futures net",
     "risk.payment_deltas()": "pay amount pv delta",
-    "risk.limits()[0]": "bucket delta limit breached",
+    "risk.limits()[0]": "bucket delta limit breached amount unit portfolio counterparty remark",
     "risk.carry()": "horizon id portfolio carry roll_down time_decay total warnings",
     "risk.gamma()": "quotes matrix by_quote parallel",
     "risk.scenarios('+25')[0]": "name shifts book hedge net error warnings",
@@ -125,7 +130,7 @@ RESULTS = {
     "index_name clean_pv accrued pv other_terms",
     "desk.pnl()": _PNL,
     "desk.pnl_by('trade')['S1']": _PNL,
-    "closed": "exceptions "
+    "closed": "exceptions risk "
     "date version reason pv delta pnl warnings quotes ladder cash next_date payments resets exposures "
     "deltas trades previous recorded_at recorded_by",
     "closed.pnl": _PNL,

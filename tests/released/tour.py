@@ -55,6 +55,7 @@ BOND_BOOK = [
     ("var", "var --confidence 90 --days 10"),
     ("backtest", "backtest --from 2003-09-24"),
     ("limits", "limits"),
+    ("risk-report", "risk-report"),
     ("meetings", "meetings"),
     *((f"carry --by {by}", f"carry --by {by}") for by in ("portfolio", "trade")),
     ("regression", "regression B1"),
@@ -84,6 +85,8 @@ BOND_BOOK = [
         (f"closed {table}", f"closed {table}")
         for table in ("cash", "payments", "resets", "exceptions", "ladder", "hedge", "values", "exposures")
     ),
+    *((f"closed {table}", f"closed {table}") for table in ("risk", "risk-portfolios", "stress", "limits")),
+    ("var-backtest", "var-backtest"),
     *((f"export {kind}", f"export {kind}") for kind in ("trades", "quotes", "fixings", "baskets")),
     ("calc loan", "calc loan notional=10m 'prices=98.8 98.6'"),
     ("calc bill", "calc bill amount=10m price=98"),

@@ -97,7 +97,7 @@ class RiskTab(StudyPane):
     table_share = 42
     VIEWS: ClassVar = choices_of(Tab.RISK)
     PAYOFF, EXPIRIES = STUDIES["payoff"].choices[0].label, STUDIES["expiries"].choices[0].label  # for the menus
-    MEETINGS = STUDIES["meetings"].choices[0].label
+    MEETINGS, DAILY_REPORT = STUDIES["meetings"].choices[0].label, STUDIES["risk-report"].choices[0].label
 
     def controls(self) -> None:
         self.choice("show", "Show", self.VIEWS).setMaxVisibleItems(len(self.VIEWS))

@@ -187,6 +187,7 @@ class Menus:
         tabs = ("&Hedges", "&Views of risk", "&Scenarios", "Value at &risk", "Back-&test")
         for number, (title, tab) in enumerate(zip(tabs, panes.studies[:5], strict=True), start=1):
             self._add(risk, title, partial(panes.go_to, tab), f"Alt+{number}")
+        self._add(risk, "&Daily risk report", partial(self._view_risk, panes.risk.DAILY_REPORT))
         self._add(risk, "&Limits", self._limits)
         self._add(risk, "Ve&ga", partial(self._view_risk, "Vega"))
         self._add(risk, "&Exercises and expiries", partial(self._view_risk, panes.risk.EXPIRIES))
