@@ -6,7 +6,7 @@ import sqlite3
 import pytest
 from pytest import approx
 
-from desk import Bond, Desk, DeskError, Future, Quote
+from desk import Bond, Desk, DeskError, Future, Quote, Swaption
 from desk.internals import internals
 from desk.workflows.studies.closed_values import valuations
 from tests.books import D, swap
@@ -77,15 +77,20 @@ def test_what_is_realised(busy):
     assert found["BUY"].unrealised + found["SELL"].unrealised == approx(now.only(["BUY", "SELL"]).pv - 6e6 * 0.99)
 
 
-def test_a_premium_is_realised_when_its_option_ends(options):
-    options.close_day()
-    name = options.copy("O4", premium=50_000.0, settlement=options.date)
-    options.close_day(restate="one more")
-    paid = options.pnl_by("trade")[name]
-    assert (abs(paid.cash), paid.realised) == (50_000, 0)
-    options.terminate(name, fee=20_000, paid_on=options.date)
-    options.close_day(restate="and sold")
-    assert options.pnl_by("trade")[name].realised == approx(paid.cash + 20_000)
+def test_a_premium_is_realised_when_its_option_ends(history):
+    terms = {"side": "pay", "notional": 1e7, "effective": "2015-03-26", "maturity": "2016-03-26", "rate": 0.02}
+    history.date = DAYS[0]
+    history.add_quotes(Quote("LIBOR-3M", "vol", "1Yx1Y", 80))
+    name = history.book(Swaption(**terms, index="LIBOR-3M", position="long", premium=5e4, settlement=DAYS[0]))
+    history.close_day()
+    paid = history.pnl_by("trade")[name]
+    assert (paid.cash, paid.realised) == (-5e4, 0)
+    history.date = DAYS[1]
+    history.add_quotes(Quote("LIBOR-3M", "vol", "1Yx1Y", 80))
+    history.terminate(name, fee=2e4)
+    ended = history.pnl_by("trade", "all")[name]
+    assert (ended.realised, ended.unrealised) == approx((ended.total, 0), abs=1e-5)
+    assert ended.total == approx(2e4 - 5e4, abs=5)  # the fee is paid two days later
 
 
 def test_dates_that_are_not_closes(busy):
@@ -154,13 +159,14 @@ def test_closes_without_the_realised_pnl_give_the_same_sums(busy):
 def test_a_released_books_closes_keep_their_figures_and_its_sums_leave_out_the_opening(tmp_path):
     with Desk.open(unpacked("0008", tmp_path).book, "2026-08-04") as desk:
         first, last, now = desk.closed_day(), desk.closed_day("2026-08-05"), desk.valuation()
-        older = now.trades.terms.trade_date < desk.date
+        stored = desk.pnl_by("trade")
+        older = sum(stored[name].total for name in now.trades.id[now.trades.terms.trade_date < desk.date])
         assert (first.pnl.opening, first.pnl.total) == (0, approx(first.pv + first.pnl.cash))
         assert desk.pnl().total == approx(first.pnl.total)
         for by in SPLITS:
             rows = desk.pnl_by(by, end="2026-08-05").values()
             opening = sum(each.opening for each in rows)
-            assert opening == approx(now.trades.pv[older].sum() + first.pnl.cash, rel=1e-4)
+            assert (opening, round(older, -6)) == approx((older, 24e6), abs=0.005)
             assert sum(each.total for each in rows) == approx(first.pnl.total + last.pnl.total - opening, abs=0.005)
         table = valuations(internals(desk), internals(desk).closes.find(desk.date)).table
         rows = {row[0]: dict(zip((each.key for each in table.columns), row, strict=True)) for row in table.rows}
