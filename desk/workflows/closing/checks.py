@@ -133,8 +133,9 @@ def pnl_warnings(explained: Explained) -> Iterator[tuple[str, float | None]]:
     """
     ledger, figures = explained.ledger, explained.figures
     if len(rows := np.flatnonzero(np.abs(ledger.corrections) >= 0.005)):
+        place = "this P&L" if ledger.since.baseline else "the opening balance"
         yield (
-            f"{_dollars(ledger.corrections.sum())} of cash before {ledger.start + dt.timedelta(1)} counts in this P&L, "
+            f"{_dollars(ledger.corrections.sum())} of cash before {ledger.start + dt.timedelta(1)} counts in {place}, "
             f"from late bookings or corrections: {listed(ledger.id[rows].tolist(), 6)}",
             float(ledger.corrections.sum()),
         )
