@@ -132,7 +132,7 @@ RESULTS = {
     "desk.pnl_by('trade')['S1']": _PNL,
     "closed": "exceptions risk "
     "date version reason pv delta pnl warnings quotes ladder cash next_date payments resets exposures "
-    "deltas trades previous recorded_at recorded_by",
+    "deltas trades previous recorded_at recorded_by trade_versions reopened",
     "closed.pnl": _PNL,
     "deal": "terms words valuation par_rate over_treasuries profit doubts cautions premiums questions two_way carry_bp "
     "roll_bp",

@@ -76,6 +76,7 @@ BOND_BOOK = [
     ("pnl --by realised", "pnl --by realised"),
     ("pnl --from", "pnl --from 2003-09-26 --to 2003-09-29"),
     ("closes", "closes"),
+    ("closed changes", "closed changes"),
     ("exceptions", "exceptions"),
     ("acknowledge", "acknowledge --all --comment seen"),
     ("closed amendments", "closed amendments"),
