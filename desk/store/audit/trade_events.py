@@ -30,6 +30,7 @@ class TradeEvent(NamedTuple):
     recorded_by: str
     reason: str
     origin: str
+    booking: int  # the number of the trade's first version
 
 
 class TradeEventLog:
@@ -49,7 +50,9 @@ class TradeEventLog:
             late = (_COLUMN.version == 1) & ((_COLUMN.trade_date <= span.previous) | started)
             tests.append(late & recorded & (_COLUMN.number <= span.until))
             tests.append(changed & ~recorded & (dated > span.previous) & (dated <= span.date))  # recorded in advance
-        query = sa.select(_COLUMN.number, *_COLUMN[TradeEvent._fields])
+        first = tables.trade_versions.alias().c
+        booking = sa.select(first.number).where(first.id == _COLUMN.id, first.version == 1).scalar_subquery()
+        query = sa.select(_COLUMN.number, *_COLUMN[TradeEvent._fields[:-1]], sa.func.coalesce(booking, 0))
         with self._database.transaction() as connection:
             rows = sorted(tuple(row) for test in tests for row in connection.execute(query.where(test)))
         return [TradeEvent(*row[1:]) for row in rows]

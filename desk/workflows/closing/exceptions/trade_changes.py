@@ -65,15 +65,19 @@ def _changes(events: list[TradeEvent], versions: Sequence[TradeVersion], span: S
     summary = summary_of(before, after) or "changed, and changed back"
     # A trade that was dealt since the previous close has been in no close, so mending or cancelling it is ordinary.
     cutoff = span.previous or span.date - dt.timedelta(1)
-    was_closed = first.version > 1 and (not before["trade_date"] or before["trade_date"] <= cutoff)
+    was_booked = first.booking <= span.after or not span.previous
+    was_closed = was_booked and (before["trade_date"] or dt.date.min) <= cutoff
+    late = [each for each in events if _is_back_dated(each, span.previous)]
     matters = was_closed and any(before[name] != after[name] for name in after if name not in _LABELS)
     if after["status"] == CANCELLED:
         yield TradeChange(last.id, CANCELLED, events, summary, matters, before)
-    elif span.previous and not was_closed and (after["trade_date"] or dt.date.min) <= span.previous:
+    elif span.previous and not was_closed and _is_late(after, span.previous):
         yield TradeChange(last.id, LATE, events, f"{_dealt(after['trade_date'])}; {summary}", True, before)
     elif any(each.event not in _ORDINARY for each in events if each.version > 1):
-        yield TradeChange(last.id, AMENDED, events, summary, matters and _is_amended(events, versions), before)
-    elif late := [each for each in events if _is_back_dated(each, span.previous)]:
+        is_late = any(each.event in _ORDINARY for each in late)
+        is_exception = matters and (is_late or _is_amended(events, versions))
+        yield TradeChange(last.id, AMENDED, events, summary, is_exception, before)
+    elif late:
         summary = f"{late[0].event} as of {late[0].event_date}; {summary}"
         yield TradeChange(last.id, BACK_DATED, events, summary, matters, before)
     else:
@@ -95,6 +99,12 @@ def _is_amended(events: Sequence[TradeEvent], versions: Sequence[TradeVersion]) 
         )
         for each in standing
     )
+
+
+def _is_late(trade: Row, previous: dt.date) -> bool:
+    if trade["trade_date"]:
+        return bool(trade["trade_date"] <= previous)
+    return bool(trade["effective"] and trade["effective"] < previous)
 
 
 def _is_back_dated(event: TradeEvent, previous: dt.date | None) -> bool:

@@ -136,7 +136,9 @@ def test_a_back_dated_termination_and_the_undoing_of_a_closed_event_are_caught(d
     desk.set_fixing("SOFR", TODAY, 3.6)
     desk.date = "2026-03-30"
     desk.reverse("P")
-    assert [each.subject for each in found(desk, "amended_trade")] == ["P"]
+    desk.terminate("R", notional=5e7, date=TODAY)
+    desk.amend("R", portfolio="Macro")  # which is ordinary, and must not hide the event before it
+    assert [each.subject for each in found(desk, "amended_trade")] == ["P", "R"]
 
 
 def test_many_errors_of_one_kind_are_put_together_and_lose_no_dollar(desk, write):

@@ -43,3 +43,11 @@ def test_an_exercise_delivers_a_swap_off_the_market_without_an_exception(desk):
     advance(desk, DAYS[3])
     assert desk.exercise("X")
     assert desk.close_day(strict=True).exceptions == ()
+
+
+def test_a_new_trade_that_was_imported_without_a_trade_date_may_be_mended(desk, write):
+    desk.import_files(
+        write("id,type,side,notional,effective,maturity,rate,index", f"N,swap,pay,5e8,{DAYS[4]},2031-03-31,3.82,SOFR")
+    )
+    desk.amend("N", notional=5e7)
+    assert desk.exceptions() == []
