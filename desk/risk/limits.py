@@ -32,7 +32,7 @@ class Usage:
             pack or a quote.
         limit: The limit, in `unit`. One on delta or vega holds both long and short.
         amount: The risk, in `unit`. It is None if it could not be worked out, and `remark` then says why.
-        unit: "$", "$/bp" or, for the vega to lognormal volatilities, "$/point".
+        unit: The unit: "$", "$/bp" or, for the vega to lognormal volatilities, "$/point".
         delta: The bucket's delta, including futures. It is None unless the limit is on delta.
         breached: Whether the limit is exceeded. It is None while any trade has no value, or `amount` is None.
         portfolio, counterparty: Whose limit it is. Both are None for one of the whole book.
