@@ -40,7 +40,10 @@ ROOTS = {
     "incomplete": "desk.price(Swap(side='pay', notional=1e6, effective='2003-02-05', maturity='2005-02-05', "
     "rate=0.02, index='LIBOR-3M'))",
 }
-_PNL = "total carry market new_trades changes unexplained cash delta gamma vega fixings convexity other"
+_PNL = (
+    "total carry market new_trades changes unexplained cash delta gamma vega fixings convexity other "
+    "opening realised unrealised"
+)
 _EXPOSURE = "counterparty rating trades pv gross netted held exposure call downgrade_call limit"
 # The documented members of each result. A result is known by the way to it, since its class is not public.
 RESULTS = {

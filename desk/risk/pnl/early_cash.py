@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from desk.arrays import Floats, as_dates, totals
+from desk.arrays import Floats, totals
 from desk.market.fixings import FixingKey, Fixings
 from desk.market.market import Market
 from desk.pricing.cashflows.table import FEE
@@ -103,4 +103,4 @@ def _fixings_of(failure: PricingFailure) -> list[FixingKey]:
     if not failure.fixing:
         return []
     index, first = failure.fixing
-    return [(index, day) for day in np.arange(as_dates(first), as_dates(failure.through or first) + 1).tolist()]
+    return [(index, first + dt.timedelta(days)) for days in range(((failure.through or first) - first).days + 1)]
