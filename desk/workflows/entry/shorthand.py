@@ -8,7 +8,7 @@ from desk.market.market import Market
 from desk.text import quoted
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.terms import LONG
-from desk.workflows.entry.grammar.amortisation import repay_yearly, resolve_amortisation
+from desk.workflows.entry.grammar.amortisation import ask_about_a_loans_rate, repay_yearly, resolve_amortisation
 from desk.workflows.entry.grammar.indexes import resolve_indexes
 from desk.workflows.entry.grammar.legs import resolve_legs
 from desk.workflows.entry.grammar.listed import resolve_future, resolve_treasury
@@ -110,6 +110,7 @@ class Shorthand:
         size_in_contracts(state, kind)
         thousands_as_dv01(state, kind)
         resolve_mid(state, kind)
+        ask_about_a_loans_rate(state)
         if yearly:
             repay_yearly(state, yearly)
         if fields.get("side") and fields["side"].lower() not in PRODUCTS[kind].sides:

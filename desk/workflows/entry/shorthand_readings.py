@@ -217,22 +217,23 @@ def _levels(line: Line) -> Iterator[Caution]:
         )
 
 
+AT_ZERO_SPREAD = Caution("type", "no spread is given, so it is priced at a spread of zero; for the fair spread add par")
+
+
 def _no_spread(line: Line) -> Iterator[Caution]:
     """Point out that a basis swap without a level has no spread, whereas a swap without a rate is quoted at par."""
     has_spread = "spread_bp" in line.fields or "other_spread_bp" in line.fields
     if has_trait(line.fields["type"], Trait.QUOTED_BY_SPREAD) and not has_spread:
-        yield Caution("type", "no spread is given, so it is priced at a spread of zero; for the fair spread add par")
+        yield AT_ZERO_SPREAD
 
 
 def _not_a_rate(line: Line, rate: Word) -> str:
     """Return how a number is read and what else the word before it suggests, or an empty string if nothing."""
-    before, index, steps = line.before(rate), line.typed("index"), line.typed("notional_steps")
+    before, index = line.before(rate), line.typed("index")
     if has_trait(line.fields["type"], Trait.RATE_STRIKE) and (before == "for" or rate.bare[0] == "@"):
         return "the strike; for a premium write its dollars, as in premium=250k"
     if index and before == index.bare and rate.bare[0] == "-":
         return f"the fixed rate; for a spread on the index write {rate.bare.rstrip('%')}bp"
-    if steps and before == steps.bare and re.fullmatch("[0-9]+%?", rate.bare):
-        return "the fixed rate; for a pace of repayment write the steps, as in notional_steps=1y:95m"
     return ""
 
 

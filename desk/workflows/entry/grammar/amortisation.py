@@ -78,6 +78,13 @@ RULES = (
     Rule(rf"({_STYLE}) (?:down )?to ([1-9][0-9]%)(?: balloon)?", "an amortising notional", _to_a_share),
     Rule(rf"(?:non?[- ])(?:{_AMORTISES})", "the default", _no_amortisation),
     Rule(rf"(?:{_AMORTISES})(?: by)? ({_SIZE}|{NUMBER}%)(?:{_A_YEAR})", "a repayment each year", _yearly),
+    Rule(
+        rf"notionals?(?: of)? ((?:{NUMBER}/)+{NUMBER})(?: ?({UNIT})|m)",
+        "the notional of each year",
+        lambda match, _: Part(
+            Role.AMORTISATION, "", "/".join(size_of(each + (match[2] or "mm")) for each in match[1].split("/"))
+        ),
+    ),
 )
 
 
@@ -101,6 +108,8 @@ def resolve_amortisation(state: LineState) -> Token | None:
         tokens.sort(key=lambda each: each.value != MORTGAGE)  # as in "amort 25y mortgage style"
     elif tokens[1:] and (len(styles) > 1 or tokens[1].detail):
         raise ShorthandError(tokens[1].word, f"gives a second amortisation, after {quoted(tokens[0].word.text)}")
+    if tokens and "/" in tokens[0].detail:
+        state.fill("notional", tokens[0].detail.partition("/")[0], tokens[0].word)
     if not tokens or not tokens[0].value:
         return tokens[0] if tokens else None
     style, text = tokens[0], tokens[0].value
@@ -144,6 +153,24 @@ def _longer_term(state: LineState, style: Token) -> Token | None:
     return beside[0] if ends else None
 
 
+def ask_about_a_loans_rate(state: LineState) -> None:
+    """Ask about a rate straight after the amortisation's words, which could be the schedule's and not the swap's."""
+    rate = next((each for each in state.tokens if each.word == state.sources.get("rate")), None)
+    if not rate or rate.role is not Role.NUMBER or rate.word.bare.startswith("@"):
+        return
+    before, steps, text = state.beside(rate, -1), state.fields.get("notional_steps", ""), rate.word.bare
+    is_mortgage = steps.startswith(MORTGAGE)
+    if is_mortgage and before and before.role is Role.TERM and steps.endswith(f" over {before.value}"):
+        before = state.beside(before, -1)
+    if before and before.role is Role.AMORTISATION and (is_mortgage or re.fullmatch("[0-9]+|.*%", text)):
+        other = "the loan's rate, which sets its repayments" if is_mortgage else "a figure for a pace of repayment"
+        state.ask(
+            "rate",
+            f"{quoted(rate.word.text)} is read as the fixed rate, but it could be only {other}; for the first write "
+            f"at {text}, and for the second write the steps, as in notional_steps=1y:95m",
+        )
+
+
 def _is_a_start(state: LineState, term: Token) -> bool:
     return state.role_beside(term, 1) is Role.FORWARD or (
         state.role_beside(term, -1) is Role.START and state.text_beside(term, -1) != "in"
@@ -151,11 +178,20 @@ def _is_a_start(state: LineState, term: Token) -> bool:
 
 
 def repay_yearly(state: LineState, token: Token) -> None:
-    """Fill the steps of a notional that falls by the same amount on each anniversary."""
+    """Fill the steps of a notional that falls by the same amount on each anniversary, or is listed year by year."""
     size, term = state.fields.get("notional"), state.fields.get("maturity", "")
     if size is None or is_dv01(size) or not re.fullmatch("[0-9]{1,2}y", term):
         raise ShorthandError(token.word, "needs a notional in dollars, and a term in whole years")
     notional, years = amount(size, "notional"), int(term[:-1])
+    if later := token.detail.split("/")[1:]:
+        if len(later) + 1 != years:
+            raise ShorthandError(
+                token.word,
+                f"has {len(later) + 1} notionals for {years} years, so each could last a year, or an equal part of the "
+                "term; give one for each year, or write notional_steps=2y:75m|4y:50m",
+            )
+        state.fill("notional_steps", "|".join(f"{year}y:{each}" for year, each in enumerate(later, 1)), token.word)
+        return
     step = notional * float(token.detail[:-1]) / 100 if token.detail[-1] == "%" else amount(token.detail, "notional")
     if years < 2 or not 0 < step * (years - 1) < notional:
         raise ShorthandError(token.word, f"must leave some of the notional for each of the swap's {years} years")

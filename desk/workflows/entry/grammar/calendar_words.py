@@ -141,6 +141,18 @@ def _day_on(days: int) -> Part:
     return Part(Role.DATE, "", str(days))
 
 
+def _weekday(match: re.Match[str], market: Market) -> Said:
+    """Return the first such day after today. While this week's is still to come, "next" could mean either week's."""
+    day, today = _WEEKDAYS.index(match[2][:3]), market.date
+    date = today + dt.timedelta((day - today.weekday() - 1) % 7 + 1)
+    in_doubt = day > today.weekday() if match[1] == "next" else day == today.weekday()
+    return Part(
+        Role.DATE, str(today if in_doubt and match[1] != "next" else date), EITHER_WEEK if in_doubt else WEEKDAY
+    )
+
+
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri")
+WEEKDAY, EITHER_WEEK = "weekday", "either week"  # the details of a date that is named by its day of the week
 _FIRST = r"(?:start(?:ing|s)?|eff(?:ective)?|value|settle)"
 # A date's value is ISO text, or is empty if its detail counts business days from the market date. A month's value is
 # its number, and its detail is its year as typed.
@@ -207,6 +219,7 @@ RULES = (
     Rule(rf"(?:imm-?)?{_CODE}(?:-?imm)?", "an IMM date", Part(Role.IMM_CODE, r"\1", r"\2")),
     Rule(r"(?:next|front|first) imm(?: date)?|imm(?:[- ](?:dated?s?|rolls?|start(?:ing)?))|imm1", "IMM dates", "imm"),
     Rule(rf"spot[- ]start(?:ing)?|(?:{_FIRST}|from) (?:spot|t\+2)|t\+2 start", "the usual start", "spot"),
+    Rule(r"(next|this) ((?:mon|fri)(?:day)?|tue(?:s|sday)?|wed(?:nesday)?|thu(?:rs?|rsday)?)", "a date", _weekday),
     Rule(r"today|tod|tdy|same[- ]day|t\+0(?= start)|(?<=starting )t\+0", "a start today", _day_on(0)),
     Rule(
         r"tom|tomorrow|tmrw?|tmw|tomo|t\+1(?= start)|(?<=starting )t\+1", "a start on the next business day", _day_on(1)

@@ -5,7 +5,7 @@ import datetime as dt
 from desk.arrays import as_dates, one_date
 from desk.dates.tenors import third_wednesday
 from desk.text import quoted
-from desk.workflows.entry.grammar.calendar_words import IMM_MONTHS, year_of
+from desk.workflows.entry.grammar.calendar_words import EITHER_WEEK, IMM_MONTHS, WEEKDAY, year_of
 from desk.workflows.entry.grammar.rules import Role, Token
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_words import ShorthandError
@@ -37,7 +37,11 @@ def date_of(state: LineState, token: Token, field: str) -> dt.date:
     except ValueError:
         advice = "; a date with slashes has the month first" if token.word.text[:2].strip("/").isdigit() else ""
         raise ShorthandError(token.word, f"is not a date{advice if '/' in token.word.text else ''}") from None
-    if token.detail:
+    if token.detail == EITHER_WEEK:
+        raise ShorthandError(token.word, f"could be {date}, or {date + dt.timedelta(7)}; write one of those")
+    if token.detail == WEEKDAY:
+        state.notes[field] = f"{quoted(token.word.text)} is read as {date}."
+    elif token.detail:
         state.notes[field] = f"{quoted(token.word.text)} has no year, and is read as {date}."
     return date
 

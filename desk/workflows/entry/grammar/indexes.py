@@ -75,6 +75,20 @@ def _sofr_with_tenor(match: re.Match[str], _: Market) -> Said | None:
     return Part(Role.INDEX, "", match[1]) if _is_the_tenor(match, match[0]) else None
 
 
+def _sofr_frequency(match: re.Match[str], _: Market) -> Said | None:
+    """Read the "vs 3m" of "s/b vs 3m sofr". Against a dealer's fixed leg, it is how often compounded SOFR is paid."""
+    follows_fixed_leg = re.search(r"(?<!\S)(?:bond|money|[saq][bm]|s/b) $", match.string[: match.start()])
+    return Part(Role.FREQUENCY, f"{match[1]}M") if follows_fixed_leg and has(_DATED, rest_of(match)) else None
+
+
+def _term_basis(match: re.Match[str], _: Market) -> Said | None:
+    """Read "term/ois basis 1m", whose tenor may stand before or after it, and by default is one month."""
+    if match[1] and match[3]:
+        return None
+    index = _name_of(f"{match[1] or match[3] or ''} term sofr")
+    return {"type": "basis", "index": index, "other_index": _name_of(match[2])}
+
+
 def _pair(match: re.Match[str], _: Market) -> Said:
     return {"type": "basis", "index": _name_of(match[1]), "other_index": _name_of(match[2])}
 
@@ -139,6 +153,12 @@ RULES = (
         "the floating index",
         Part(Role.INDEX, PLAIN_INDEXES["ff"]),
         before_names=True,
+    ),
+    Rule(r"(?:vs?|against) (1|3|6|12)m(?= sofr)", "the floating leg's frequency", _sofr_frequency),
+    Rule(
+        rf"(?:({_TENOR}) )?term ?/ ?(ois|sofr|ff)(?: basis)?(?: ({_TENOR}))?",
+        "Term SOFR against an overnight index",
+        _term_basis,
     ),
     Rule(r"((?:1|3|6|12)m) sofr", "the floating index", _sofr_with_tenor),
     Rule(

@@ -34,6 +34,7 @@ _BUSINESS_DAYS = {
     "preceding": r"preceding",
     "unadjusted": r"unadj(?:usted)?|no adjustment",
 }
+_ZERO_COUPON = r"zc|zcs|zero[- ]?(?:coupon|cpn)"
 _DAYS = r"([0-9]{1,2})[- ]?(?:b?d|days?)"
 
 
@@ -82,10 +83,17 @@ RULES = (
         "a label for the word beside it",
         Part(Role.CHAT),
     ),
-    Rule(r"zc|zcs|zero[- ]?(?:coupon|cpn)", "a zero-coupon swap", {"fixed_frequency": AT_END}),
+    Rule(_ZERO_COUPON, "a zero-coupon fixed leg", {"fixed_frequency": AT_END}),
+    Rule(
+        rf"zc/zc|z/z|(?:{_ZERO_COUPON}) (?:on )?both legs|both legs (?:{_ZERO_COUPON})",
+        "one payment on each leg, at maturity",
+        {"fixed_frequency": AT_END, "float_frequency": AT_END},
+    ),
     *(Rule(pattern, "a day count", Part(Role.DAY_COUNT, name)) for name, pattern in _DAY_COUNTS.items()),
     *(Rule(pattern, "the business-day rule", {"business_day": name}) for name, pattern in _BUSINESS_DAYS.items()),
     Rule(r"(short|long) (front|back)(?: stub)?", "the stub", {"stub": r"\1 \2"}),
+    Rule(r"stub (short|long) (front|back)", "the stub", {"stub": r"\1 \2"}),
+    Rule(r"stub (?:(?:at|in) (?:the )?)?(front|back)", "the stub", {"stub": r"short \1"}),
     Rule(r"(front|back) stub", "the stub", {"stub": r"short \1"}),
     Rule(r"(?:month[- ]end|end[- ]of[- ]month|eom)(?: rolls?)?", "month-end rolls", "eom"),
     Rule(r"averaged|average|avg", "an averaged floating rate", {"compounding": "averaged"}),
@@ -125,6 +133,12 @@ def resolve_legs(state: LineState, kind: str) -> None:
                 _fill(state, token, (leg,))
     elif runs:
         _one_run(state, runs[0], legs)
+    pays_once = [state.fields.get(f"{leg}_frequency", "").upper() == AT_END for leg in legs]
+    if pays_once == [True, False] and legs[0] == "fixed":
+        state.notes["fixed_frequency"] = (
+            "Only the fixed leg is zero-coupon: the floating leg is still paid each period. For both legs at maturity, "
+            "write zc/zc."
+        )
 
 
 def _runs(state: LineState) -> list[list[Token]]:

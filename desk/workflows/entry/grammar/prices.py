@@ -31,6 +31,9 @@ _DISTANCE = rf"({_FRACTION}|{NUMBER}|{'|'.join(_SPOKEN)})(?: ?(?:bps?|bips?)| ba
 _PERCENT = r"(?: ?(?:%|pct|percent))"
 _BELOW = ("-", "minus", "less", "under", "below")
 _PAYABLE = r"prem\S*|up-?front\S*|fee|float\S*|flt|(?:pay|rec|receive) \S*(?:sofr|libor|ff)\S*|i|we|they|to"
+_FORWARD = r"[0-9]{1,2}[my]x?[0-9]{1,2}y"
+_A_STRIKE = r"atm\S*|a?[+-][0-9]\S*|strike|struck|[0-9]+\.[0-9]+%?|[0-9]+%|otm|itm"
+_HIGHEST_STRIKE = 10  # percent
 _AMOUNT = rf"\$?[0-9][0-9,.]*(?: ?(?:{UNIT}|m))?"
 
 
@@ -42,8 +45,24 @@ def _from_mid(sign: str, distance: str) -> Part:
 
 def _from_the_money(match: re.Match[str], _: Market) -> Said | None:
     """Read atm+50, which on a swap would be the par rate and a spread on the index."""
-    is_option = has(f"{SWAPTION}|cap|floor", match.string)
+    is_option = has(f"{SWAPTION}|cap|floor", match.string) or _is_an_unnamed_swaption(match.string)
     return {"rate": f"par{match[1]}{match[2]}"} if is_option else None
+
+
+def _is_an_unnamed_swaption(line: str) -> bool:
+    """Return whether pay or rec follows buy or sell, with a forward term and a strike: `sell 3m30y rec atm-25`."""
+    has_sides = has(r"(?:buy\S*|sell\S*|bought|sold) (?:\S+ )*(?:pay|rec|receive)", line)
+    return has_sides and has(_FORWARD, line) and has(_A_STRIKE, line) and not has(f"{_PAYABLE}|vs?|and", line)
+
+
+def _signed_strike(match: re.Match[str], _: Market) -> Said | None:
+    """Read the +25 of "6m5y payer +25", which is too large to be a strike in percent."""
+    line = match.string
+    is_named = has(SWAPTION, line) and not has(
+        r"(?:payer|receiver)s? (?:swap|of)|(?:is|am|are|a) (?:pay|receiv)er", line
+    )
+    is_swaption = is_named or _is_an_unnamed_swaption(line)
+    return {"rate": f"par{match[0]}"} if is_swaption and abs(float(match[0])) > _HIGHEST_STRIKE else None
 
 
 def _moneyness(match: re.Match[str], _: Market) -> Said | None:
@@ -66,7 +85,8 @@ def _holder(match: re.Match[str], _: Market) -> Said | None:
     is_beside = re.match(" (?:swaption|swpt?n)", match.string[match.end() :])
     # Elsewhere in the line, it could be the premium or one leg that is paid.
     is_apart = has("swaptions?|swpt?n", match.string) and not has(_PAYABLE, match.string)
-    return ("payer" if match[0] == "pay" else "receiver") if is_dealt and (is_beside or is_apart) else None
+    is_holder = is_dealt and (is_beside or is_apart or _is_an_unnamed_swaption(match.string))
+    return ("payer" if match[0] == "pay" else "receiver") if is_holder else None
 
 
 def _with_fraction(match: re.Match[str], _: Market) -> Said:
@@ -109,6 +129,7 @@ RULES = (
     Rule(rf"({_AMOUNT}) (?:premium|prem)(?! \$?[0-9])", "the premium, in dollars", lambda match, _: _premium(match[1])),
     Rule(rf"@?({NUMBER}) ?(bp|%)? ?vols?", "a volatility", r"\1\2vol"),
     Rule(rf"atmf? ?([+-]) ?({NUMBER})(?: ?bps?)?", "a strike's distance from the money, in bp", _from_the_money),
+    Rule(rf"[+-]{NUMBER}", "a strike's distance from the money, in bp", _signed_strike),
     Rule(rf"a([+-])({NUMBER})(?: ?bps?)?", "a strike's distance from the money, in bp", _from_the_money),
     Rule(
         r"([1-9][0-9]+|[0-9.]*[0-9](?= ?bp))(?: ?bps?)? (otmf?|itmf?|(?:out[- ]of|in)[- ]the[- ]money)",
@@ -116,8 +137,8 @@ RULES = (
         _moneyness,
     ),
     Rule(
-        r"(?:fair|solve(?: for)?(?: the)?|with(?: an| the)?|what'?s the|what is the) up-?front(?: fee| payment)?"
-        r"(?! (?:of |[-+$.0-9]))",
+        r"(?:fair|solve(?: for)?(?: the)?|(?:with|w/?)(?: an| the)?|what'?s the|what is the) up-?front"
+        r"(?: fee| payment)?(?! (?:of |[-+$.0-9]))",
         "the upfront payment that makes the deal fair",
         {"upfront": FAIR},
     ),

@@ -126,9 +126,19 @@ def thousands_as_dv01(state: LineState, kind: str) -> None:
         return
     if not has_trait(kind, Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD) or has_trait(kind, Trait.SECURITY):
         return
-    if "notional_steps" not in state.fields and any(map(_is_dealers_idiom, state.tokens)):
+    is_a_dealers = any(map(_is_dealers_idiom, state.tokens)) or _asks_for_a_market(state, kind)
+    if "notional_steps" not in state.fields and is_a_dealers:
         state.fields["notional"] = f"{(size := state.fields['notional'])}/bp"
         state.notes["notional"] = f"The size {size} is read as a DV01; for a notional write ${size}."
+
+
+def _asks_for_a_market(state: LineState, kind: str) -> bool:
+    """Return whether a line with no side is a forward or a basis swap, or is asked as in `10y 50k` or `50k 10y?`."""
+    if "side" in state.fields or has_trait(kind, Trait.OPTION):
+        return False
+    term = state.sources.get("maturity")
+    is_asked = state.line.rstrip().endswith("?") or bool(term and term.start < state.sources["notional"].start)
+    return is_asked or state.fields.get("effective", "spot") != "spot" or has_trait(kind, Trait.QUOTED_BY_SPREAD)
 
 
 def _is_dealers_idiom(token: Token) -> bool:

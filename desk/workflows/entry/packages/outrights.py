@@ -17,7 +17,7 @@ from desk.trades.terms import LONG
 from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, Phrase
 from desk.workflows.entry.packages.request import Kind, Request, side_of
 from desk.workflows.entry.shorthand import Shorthand
-from desk.workflows.entry.shorthand_readings import Caution
+from desk.workflows.entry.shorthand_readings import AT_ZERO_SPREAD, Caution
 from desk.workflows.entry.shorthand_words import Word
 from desk.workflows.entry.typed_terms import Draft, columns_of
 
@@ -81,6 +81,7 @@ def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
         changes["side"] = PRODUCTS[fields["type"]].sides[0]
         if has_trait(fields["type"], Trait.QUOTED_BY_SPREAD) and not {"spread_bp", "upfront"} & fields.keys():
             changes["spread_bp"] = "par"
+            read.cautions = [each for each in read.cautions if each != AT_ZERO_SPREAD]
     draft = phrase.with_cautions(phrase.draft(read, **changes), read, () if sized and not size else [field])
     draft = replace(draft, unsided=not sided)
     if is_swaption and "side" not in fields:
