@@ -12,6 +12,7 @@ from desk.files.records.reading import Context, File, Reading
 from desk.files.records.sheets import Sheet, shown
 from desk.files.spellings.written_dates import DAY_FIRST, MONTH_FIRST, date_of
 from desk.files.statements.columns import statement_table
+from desk.files.statements.letters import letter_sheet
 from desk.files.statements.registers import register_sheet
 from desk.files.statements.rows import RowReader
 from desk.files.statements.statement import COMPARED, NONE_IF_EMPTY, StatedTrade, Statement
@@ -34,7 +35,9 @@ def read_statement(file: File, context: Context, today: dt.date, booked: Contain
     statement = Statement()
 
     def read_sheet(sheet: Sheet, reading: Reading) -> bool:
-        register = register_sheet(sheet, booked, reading)
+        if letter := letter_sheet(sheet, reading):
+            statement.addressee = letter.addressee
+        register = letter.sheet if letter else register_sheet(sheet, booked, reading)
         if not (table := statement_table(register or sheet, reading)):
             first = quoted(", ".join(shown(cell) for cell in sheet.rows[0][1] if cell != ""))
             raise InputError(

@@ -55,6 +55,7 @@ class Statement:
     dates: set[dt.date] = field(default_factory=set)  # its own valuation dates
     unread_ids: dict[str, Place] = field(default_factory=dict)  # the ids on its bad rows
     has_values: bool = False
+    addressee: str = ""  # whom it was written for, if it is a valuation statement of SwapDesk's
     names_the_desk: bool = False  # it says which party does what, as FpML does, so it has no side of its own
 
     @property

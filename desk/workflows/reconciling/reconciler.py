@@ -62,6 +62,9 @@ class Reconciler:
         if statement.names_the_desk:
             notes += ["FpML says which party is the desk, so its sides were not reversed"] if their_side else []
             their_side = False
+        elif statement.addressee.casefold() == counterparty.casefold() != "":
+            notes.append(f"it is the desk's own statement to {counterparty}, which says whose side its signs are from")
+            their_side = False
         if their_side:
             stated = list(map(from_the_other_side, stated))
         elsewhere = self._elsewhere(chosen)

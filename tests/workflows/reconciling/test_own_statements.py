@@ -1,0 +1,24 @@
+"""A valuation statement that SwapDesk wrote is reconciled with the book."""
+
+import pytest
+
+
+@pytest.mark.parametrize("sample", ["sofr", "options"])
+def test_each_statement_agrees_with_its_book_from_either_side(sample, request, tmp_path):
+    desk, path = request.getfixturevalue(sample), tmp_path / "statement.xlsx"
+    for at, name in enumerate(filter(None, desk.names("counterparty"))):
+        statement = desk.statement(name, side=("counterparty", "desk")[at % 2])
+        if statement.trades:
+            statement.save(path)
+            found = desk.reconcile(path, name, tolerance=0.01)
+            owed = {each.id for each in statement.trades}  # a statement leaves out securities and listed contracts
+            assert [each for each in found.breaks if each.id in owed or each.kind != "only_ours"] == []
+            assert (found.matched, found.unread) == (len(owed), ())
+
+
+def test_a_change_since_the_statement_is_a_break_whichever_side_is_given(alder, tmp_path):
+    alder.statement("Alder", side="counterparty").save(path := tmp_path / "statement.xlsx")
+    alder.amend("A2", rate=0.045)
+    for their_side in (None, True, False):
+        found = alder.reconcile(path, "Alder", their_side=their_side)
+        assert [(each.id, each.fields) for each in found.breaks] == [("A2", ("rate",))]
