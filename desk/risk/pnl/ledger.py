@@ -144,7 +144,9 @@ class Ledger:
 
     def realised(self, pv: Floats) -> Floats:
         """Return the realised part of each row's P&L, given the PVs of the engine's trades."""
-        values = self.pv_before, self.padded(pv), self.cash, self.opening(pv), self.total(pv)
+        # A correction that a restated first close puts in its opening balance was realised before the book began.
+        earlier = 0.0 if self.since.baseline else np.where(np.isnan(self._openings), self.corrections, 0.0)
+        values = self.pv_before, self.padded(pv), self.cash - earlier, self.opening(pv) - earlier, self.total(pv)
         day, trades = DayFigures(self.id, self.named("type"), *values), self.engine.trades
         found, wanted = np.where(day.margined, day.total, 0.0), day.may_realise(self.changed)
         if wanted.any():

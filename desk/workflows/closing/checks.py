@@ -134,10 +134,13 @@ def pnl_warnings(explained: Explained) -> Iterator[tuple[str, float | None]]:
     ledger, figures = explained.ledger, explained.figures
     if len(rows := np.flatnonzero(np.abs(ledger.corrections) >= 0.005)):
         place = "this P&L" if ledger.since.baseline else "the opening balance"
+        net, gross = float(ledger.corrections.sum()), float(np.abs(ledger.corrections).sum())
+        offset = f"; the amounts largely offset, and come to {_dollars(gross)} gross" if gross > 2 * abs(net) else ""
         yield (
-            f"{_dollars(ledger.corrections.sum())} of cash before {ledger.start + dt.timedelta(1)} counts in {place}, "
-            f"from late bookings or corrections: {listed(ledger.id[rows].tolist(), 6)}",
-            float(ledger.corrections.sum()),
+            f"{_dollars(net)} of cash before {ledger.start + dt.timedelta(1)} counts in {place}, "
+            f"from late bookings or corrections: {listed(ledger.id[rows].tolist(), 6)}{offset}"
+            "; the effect of any exception for its cause includes it",
+            net,
         )
     if unknown := ledger.since.early.unknown:
         yield (

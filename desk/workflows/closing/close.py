@@ -235,5 +235,8 @@ class PreparedClose:
         if self._old:
             old, new = (f"version {head.version}" for head in (self._old, drafts[0].head))
             book.audit.add([Entry(Kind.CLOSE, "restated", self.date, old, new, reason=reason)])
+        elif self.reopened:
+            new = f"version {drafts[0].head.version}"
+            book.audit.add([Entry(Kind.CLOSE, "closed again", self.date, "open", new, reason=reason)])
         progress(SAVING_STAGE, 1.0)
         return list(closes.drafts)

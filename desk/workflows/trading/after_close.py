@@ -12,12 +12,13 @@ _Priced = TypeVar("_Priced", bound=Deal | PackageDeal)
 
 
 def close_cautions(saved: Saved, date: dt.date) -> tuple[str, ...]:
-    """Return the caution if the date has been closed, or else nothing."""
-    if not any(each.date == date for each in saved.closes):
+    """Return the caution if the date or a later one has been closed, or else nothing."""
+    if not (closed := min((each.date for each in saved.closes if each.date >= date), default=None)):
         return ()
-    return (f"this is after the close of {date}, whose figures leave it out unless that day is restated",)
+    when = "is after" if closed == date else "is back-dated to before"
+    return (f"this {when} the close of {closed}, whose figures leave it out unless that day is restated",)
 
 
 def with_close_caution(deal: _Priced, saved: Saved) -> _Priced:
-    """Return the deal with the caution ahead of its others, if its market date has been closed."""
+    """Return the deal with the caution ahead of its others, if its market date or a later one has been closed."""
     return replace(deal, cautions=(*close_cautions(saved, deal.valuation.date), *deal.cautions))

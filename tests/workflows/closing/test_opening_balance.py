@@ -1,12 +1,15 @@
 """The opening balance, and corrections to the cash before the first close, against figures worked out by hand."""
 
+import datetime as dt
 import shutil
+from dataclasses import replace
 
 import pytest
 from pytest import approx
 
 from desk import Desk, Future
 from desk.internals import internals
+from desk.workflows.trading.after_close import close_cautions
 from tests.books import swap
 from tests.workflows.closing.test_closing import close, only
 
@@ -100,6 +103,37 @@ def test_a_restated_first_close_shows_the_correction_as_cash(history):
     day = history.close_day(restate="booked twice")
     assert (corrections(day), day.pnl.total) == (approx({"ABC": 500_000}), 0)
     assert close(history, SECOND).pnl.cash == 0
+
+
+def test_a_correction_in_the_opening_balance_is_not_realised_and_is_in_its_amendments_effect(history):
+    history.book(swap("2012-12-27", "2016-06-27", 0.02, notional=1e8), id="OLD", trade_date="2012-12-20")
+    first = close(history, FIRST)
+    history.amend("OLD", rate=0.021, date="2012-12-20")
+    day = history.close_day(restate="as confirmed")
+    assert (day.pnl.cash, day.pnl.realised, day.pnl.unrealised) == approx((100_000, 0, 0), abs=0.005)
+    effects = {each.kind: each.effect for each in day.exceptions}
+    assert effects["amended_trade"] == approx(day.pv - first.pv + 100_000, abs=0.01)
+
+
+def test_corrections_that_offset_are_given_gross(history):
+    for name, side in (("IN", "receive"), ("OUT", "pay")):
+        terms = replace(swap("2012-12-27", "2016-06-27", 0.02, notional=1e8), side=side)
+        history.book(terms, id=name, trade_date="2012-12-20")
+    close(history, FIRST)
+    for name in ("IN", "OUT"):
+        history.amend(name, rate=0.021, date="2012-12-20")
+    assert "IN, OUT; the amounts largely offset, and come to $200,000 gross" in str(close(history, SECOND).warnings)
+
+
+def test_a_date_before_a_close_has_its_caution_and_closing_again_is_audited(history):
+    close(history, FIRST)
+    saved = internals(history).archive.saved()
+    assert f"before the close of {FIRST}" in close_cautions(saved, dt.date(2012, 12, 20))[0]
+    assert close_cautions(saved, dt.date.fromisoformat(SECOND)) == ()
+    history.reopen_day("to check")
+    history.close_day()
+    last = history.audit()[0]
+    assert (last.name, last.old, last.new) == ("closed again", "open", "version 2")
 
 
 @pytest.mark.filterwarnings("ignore:the totals")

@@ -76,7 +76,8 @@ def _effects(day: DayToClose, changes: Sequence[TradeChange]) -> list[float | No
         return [in_cents(effects[rows[each.id]]) if each.id in rows else 0.0 for each in changes]
     # No close has valued the trades as they were, so they are valued here.
     was = _as_they_were(day, changes)
-    before, now = dict(zip(was.id.tolist(), was.pv.tolist(), strict=True)), ledger.padded(day.risk.valuation.trades.pv)
+    before = dict(zip(was.id.tolist(), was.pv.tolist(), strict=True))
+    now = ledger.padded(day.risk.valuation.trades.pv) + ledger.corrections
     return [in_cents((now[rows[e.id]] if e.id in rows else 0.0) - before.get(e.id, 0.0)) for e in changes]
 
 

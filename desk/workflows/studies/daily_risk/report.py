@@ -37,7 +37,7 @@ def _book_tails(report: RiskReport) -> dict[tuple[str, str], float | None]:
 
 def _headline(report: RiskReport) -> str:
     if not (var := report.var):
-        return f"There is no VaR, since {report.why_no_var}."
+        return f"There is no VaR, since {report.why_no_var.removesuffix('.')}."
     return (
         f"One-day VaR at {var.confidence:.0%} is ${figure(var.one_day.var)}, and expected shortfall is "
         f"${figure(var.one_day.shortfall)}."
