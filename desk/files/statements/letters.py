@@ -72,5 +72,5 @@ def _cells(row: dict[str, Cell], sign: int) -> list[Cell]:
 def _value(cell: Cell, sign: int) -> Cell:
     with suppress(InputError):  # it is refused with the row's other cells
         value, unit = number_of(shown(cell), POINT, "pv", large=True)
-        return cell if unit else sign * value
+        return cell if unit else sign * float(value)
     return "" if cell == "No value" else cell

@@ -123,6 +123,10 @@ class Reconciler:
         """
         trades = self._engine.trades
         chosen: Bools = trades.counterparty == counterparty
+        if self.statement.addressee and (omitted := chosen & trades.has(Trait.SECURITY, Trait.LISTED)).any():
+            names = listed(trades.id[omitted].tolist(), 8)
+            notes.append(f"left out, since a valuation statement has no securities or listed contracts: {names}")
+            chosen &= ~omitted
         on_exchange = trades.has(Trait.LISTED)
         unnamed = on_exchange & (trades.counterparty == "")
         takes_unnamed = any(each.is_position for each in stated) and unnamed.any() and not (chosen & on_exchange).any()

@@ -11,9 +11,7 @@ def test_each_statement_agrees_with_its_book_from_either_side(sample, request, t
         if statement.trades:
             statement.save(path)
             found = desk.reconcile(path, name, tolerance=0.01)
-            owed = {each.id for each in statement.trades}  # a statement leaves out securities and listed contracts
-            assert [each for each in found.breaks if each.id in owed or each.kind != "only_ours"] == []
-            assert (found.matched, found.unread) == (len(owed), ())
+            assert (found.matched, found.breaks, found.unread) == (len(statement.trades), (), ())
 
 
 def test_a_change_since_the_statement_is_a_break_whichever_side_is_given(alder, tmp_path):
