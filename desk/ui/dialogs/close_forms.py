@@ -159,6 +159,8 @@ class CloseForm(LongForm):
         rows = self.exceptions.model.rows
         if self.closing and not (self.day or self.closing.closed):
             self._say_ready(self.closing.date, rows)
+        elif self.day and not unacknowledged(rows):
+            self.headline.say(in_words(self.day), "gain")
         if not unacknowledged(rows):
             (self.cancel if self.day else self.ok).setFocus()
 
@@ -183,7 +185,7 @@ class CloseForm(LongForm):
 
     def _closed(self, day: ClosedDay, remark: str = "") -> None:
         self.day = day
-        self.headline.say(in_words(day) + remark, "gain")
+        self.headline.say(in_words(day) + remark, "warning" if unacknowledged(day.exceptions) else "gain")
         self.list_out(_figures(day))
         self._show_exceptions(day)
         self.show_row("restate", visible=False)
