@@ -66,7 +66,7 @@ class Trading:
         if quote.detail and quote.detail.request:
             request = quote.detail.request
         if request and request.unwinding:
-            if request.unwinding.of_package or is_traded_out(request.unwinding.trades[0]):
+            if request.unwinding.of_package or request.unwinding.ids or is_traded_out(request.unwinding.trades[0]):
                 self._say("This unwind has no terms to change. Ctrl+Enter deals it as typed.")
             else:
                 self.event("terminate", request.unwinding.id)

@@ -14,6 +14,7 @@ from desk.workflows.entry.grammar.scanner import NEW_NAME, Scanner
 from desk.workflows.entry.packages.lists import Part, is_one_deal, leading_verb, parts_of
 from desk.workflows.entry.packages.phrase import Names, blanked
 from desk.workflows.entry.packages.vocabulary import package_words
+from desk.workflows.entry.restating import restated
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import LONGEST_LINE, ShorthandError, Word
 
@@ -44,6 +45,18 @@ def marks(line: str, market: Market, names: Names, kind: str = "swap", index: st
     """
     if len(line) > LONGEST_LINE:
         return [Mark(0, len(line), MarkState.REFUSED, f"the line is over the limit of {LONGEST_LINE:,} characters")]
+    try:
+        plainer = restated(line, names["counterparty"])
+    except ShorthandError as error:
+        return [_refused(error, line)]
+    if not plainer:
+        return _of_each_deal(line, market, names, kind, index)
+    whole = Mark(len(line) - len(line.lstrip()), len(line.strip()), MarkState.UNDERSTOOD, f"short for {plainer.text}")
+    faults = [each for each in _of_each_deal(plainer.text, market, names, kind, index) if each.state is not whole.state]
+    return [faults[0]._replace(start=whole.start, length=whole.length) if faults else whole]
+
+
+def _of_each_deal(line: str, market: Market, names: Names, kind: str, index: str) -> list[Mark]:
     found, end = list[Mark](), 0
     if (parts := parts_of(line, names))[1:] and is_one_deal(line, market, names):
         parts = [Part(Word(line, 0), versus=False)]

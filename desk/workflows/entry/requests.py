@@ -1,7 +1,9 @@
 """Read any line of shorthand: a single deal, a package, a list of deals or an unwind."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+from desk.errors import InputError
 from desk.pricing.engine import Engine
 from desk.workflows.entry.packages.lists import is_one_deal, parts_of, read_list
 from desk.workflows.entry.packages.marking import at_level
@@ -10,7 +12,8 @@ from desk.workflows.entry.packages.phrase import Names, Phrase
 from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.single import read_package
 from desk.workflows.entry.packages.unwinds import is_unwind, read_unwind
-from desk.workflows.entry.shorthand_words import LONGEST_LINE, words_of
+from desk.workflows.entry.restating import restated
+from desk.workflows.entry.shorthand_words import LONGEST_LINE, ShorthandError, words_of
 
 __all__ = ["Kind", "Request", "at_level", "read_request"]
 
@@ -27,7 +30,23 @@ def read_request(
     """
     if len(line) > LONGEST_LINE:
         words_of(line)  # it refuses the line, and says what the limit is
-    facts, parts = facts or {}, parts_of(line, names)
+    if not (plainer := restated(line, names["counterparty"])):
+        return _read(line, engine, names, facts or {}, level_only=level_only)
+    note, asked = f"The line is read as: {plainer.text}", (plainer.question,) if plainer.question else ()
+    try:
+        request = _read(plainer.text, engine, names, facts or {}, level_only=level_only)
+    except ShorthandError as error:  # its place is one in the plainer line
+        raise InputError(f"{error}. {note}", "line") from None
+    return replace(
+        request,
+        notes=(f"{note}.", *request.notes),
+        cautions=(*asked, *request.cautions),
+        questions=(*asked, *request.questions),
+    )
+
+
+def _read(line: str, engine: Engine, names: Names, facts: Mapping[str, str], *, level_only: bool) -> Request:
+    parts = parts_of(line, names)
     if len(parts) > 1:
         if is_one_deal(line, engine.market, names):
             phrase = Phrase(line, engine, names, facts, level_only=level_only)

@@ -13,7 +13,7 @@ from desk.trades.table import as_row
 from desk.trades.terms import Terms
 from desk.trades.trade import CANCELLED
 from desk.workflows.entry.packages.phrase import Phrase
-from desk.workflows.entry.packages.unwinds import at_its_level, unwind_of
+from desk.workflows.entry.packages.unwinds import at_its_level, unwind_of, unwind_of_all
 from desk.workflows.entry.requests import Kind, Request
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.open_book.archive import Archive
@@ -137,7 +137,8 @@ class PackageService:
     def _step(self, deal: PackageDeal, id: str) -> TradeStep:
         session, trades, changes = self._session, [each.trade for each in deal.legs], list[Change]()
         if unwinding := deal.request.unwinding:
-            now = unwind_of(unwinding.id, session.engine).unwinding
+            engine, several = session.engine, unwinding.ids
+            now = (unwind_of_all(several, engine) if several else unwind_of(unwinding.id, engine)).unwinding
             if not now or now.trades != unwinding.trades:
                 raise OvertakenError(f"{unwinding.id} has been changed since this unwind was quoted; quote it again")
             reason, step = f"unwind of {unwinding.id}", f"unwind {unwinding.id}"

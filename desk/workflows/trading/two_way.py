@@ -27,7 +27,7 @@ from desk.workflows.entry.requests import Kind, Request, at_level
 USUAL_WIDTH = 0.5
 _WIDEST = 100.0
 _PREMIUM = "premium_bp"  # basis points of the notional
-_SET_BY_A_LEVEL = (Kind.SWITCH, Kind.FLY, Kind.SPREADOVER, Kind.INVOICE, Kind.PACK, Kind.CALENDAR)
+_SET_BY_A_LEVEL = (Kind.SWITCH, Kind.FLY, Kind.CONDOR, Kind.SPREADOVER, Kind.INVOICE, Kind.PACK, Kind.CALENDAR)
 
 
 class Convention(NamedTuple):

@@ -22,6 +22,7 @@ from desk.workflows.entry.packages.dealing_words import (
     take_view,
     typed_level,
 )
+from desk.workflows.entry.packages.leg_sizes import PER_WING, ask_if_unbalanced, of_the_belly, take_notionals
 from desk.workflows.entry.packages.marking import level_over
 from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, TAKEN, Phrase, blanked, level_field, whole_words
 from desk.workflows.entry.packages.request import ON_A_RATE, Kind, Request
@@ -111,6 +112,7 @@ class Structure(NamedTuple):
     word: Word
     legs: list[str]
     is_versus: bool = False  # whether it is written as the earlier leg against the later, as 2s vs 10s is
+    is_reversed: bool = False  # whether the later leg was typed first
 
     @property
     def name(self) -> str:
@@ -139,7 +141,7 @@ def find_structure(phrase: Phrase) -> Structure | None:
     if _is_one_against_another(word, legs) and _verb_before(phrase, word) and not phrase.find(_AGAINST_AN_INDEX):
         years = [int(leg[:-1]) for leg in legs if re.fullmatch("[0-9]+y", leg)]
         if years[1:] and years[0] > years[1]:  # in pay 30s vs 10s, the side is already that of the longer leg
-            return Structure(word, legs[::-1])
+            return Structure(word, legs[::-1], is_reversed=True)
     return Structure(word, legs, _is_one_against_another(word, legs))
 
 
@@ -194,7 +196,7 @@ def _unnamed(phrase: Phrase) -> re.Match[str] | None:
     if _has_a_term(phrase, match) or phrase.find("bond|bill|frn|call|put|t|ust"):
         return None  # it is a date, or a fraction of a price
     date = dt.date(2000 + years[2], years[0], years[1]) if years[2:] and years[0] <= 12 and years[1] <= 28 else None
-    if date and date > phrase.engine.market.date:
+    if date and not phrase.find("belly|body|wings?") and date > phrase.engine.market.date:
         fly = "".join(f"{each}s" for each in years)
         if years[1] == 15 or (phrase.find(_SIDE) and not phrase.find("[0-9.]+k")):
             raise ShorthandError(
@@ -208,6 +210,9 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
     """Return a switch or a fly, whose legs are weighted by DV01 so that a parallel move leaves it unchanged."""
     word, name, is_fly = phrase.replace(structure.word), structure.name, len(structure.legs) == 3
     underlying = take_underlying(phrase, word)
+    per_wing = phrase.take(PER_WING) if is_fly else None
+    is_in_order = not underlying and not per_wing and not re.fullmatch(_BELLY_FIRST, word.text, re.IGNORECASE)
+    notionals = take_notionals(phrase, len(structure.legs), is_reversed=structure.is_reversed) if is_in_order else []
     is_cash = bool(underlying and not underlying.has_swaps)
     view = take_view(phrase, STEEPENER, FLATTENER)
     if underlying and underlying.has_swaps and not view:
@@ -236,12 +241,13 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
     if start := re.search(r"(?<!\S)[0-9]{1,2}y(?= +$)", phrase.line[: word.start], re.IGNORECASE):
         phrase.replace(phrase.word(start), f"{start[0]} fwd")
     # The main leg is read last, so that the places of its words are still those of the phrase.
-    front, *back = (_leg(phrase, word, leg) for leg in structure.legs[::2])
-    main = _leg(phrase, word, structure.legs[1])
+    front, *back = (read_leg(phrase, word, leg) for leg in structure.legs[::2])
+    main = read_leg(phrase, word, structure.legs[1])
     reads = [front, main, *back]
     typed = typed_level(phrase, typed, main, level_field(main.fields["type"]))
     size = size_of(phrase, main.fields)
-    if named and not any(each.is_main for each in named) and size and not is_dv01(size):
+    size = of_the_belly(phrase, per_wing, size) if per_wing else size
+    if named and not notionals and not any(each.is_main for each in named) and size and not is_dv01(size):
         raise ShorthandError(
             named[0].word,
             f"leaves in doubt the leg that the notional is for; give the size as a DV01, or the side and the notional "
@@ -249,7 +255,9 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
         )
     if underlying:
         check_legs(underlying, reads)
-    legs = _weighted(phrase, reads, size or STAND_IN_NOTIONAL, is_turned=is_turned)
+    legs = _weighted(phrase, reads, size or STAND_IN_NOTIONAL, notionals, is_turned=is_turned)
+    if notionals and not phrase.level_only:
+        ask_if_unbalanced(phrase, legs)
     spans = [(leg.trade.terms.last_day, vars(leg.trade.terms)["effective"]) for leg in legs]
     if any(first >= second for first, second in pairwise(spans)):
         raise ShorthandError(
@@ -336,7 +344,8 @@ def _take_named_leg(phrase: Phrase, structure: Structure) -> None:
             )
 
 
-def _leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
+def read_leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
+    """Read the line as one leg, which stands in place of `word`. Refuse any but a plain swap at par."""
     # Shorthand would take a term such as 6m for the size.
     phrase.replace(word, f"maturity={leg}" if re.fullmatch("[0-9]+m", leg) else leg)
     read = phrase.shorthand()
@@ -360,15 +369,20 @@ def _leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
     return read
 
 
-def _weighted(phrase: Phrase, reads: list[Shorthand], size: str, *, is_turned: bool) -> list[Draft]:
+def _weighted(
+    phrase: Phrase, reads: list[Shorthand], size: str, notionals: list[str], *, is_turned: bool
+) -> list[Draft]:
     """Return the legs at par: the second in `size`, and the others on the opposite side, sharing its DV01.
 
-    With `is_turned`, the side that was read is that of the others.
+    With `is_turned`, the side that was read is that of the others. `notionals`, if any, has each leg's own size.
     """
     side = reads[1].fields.get("side", ON_A_RATE[0])
     side = ON_A_RATE[side == ON_A_RATE[0]] if is_turned else side
     at_par = {level_field(reads[1].fields["type"]): "par"}
     main = phrase.draft(reads[1], side=side, notional=size, **at_par)
     dv01 = sized_dv01(phrase, main, size)
-    other = {"side": ON_A_RATE[side == ON_A_RATE[0]], "notional": dv01_size(dv01 / (len(reads) - 1))}
-    return [main if at == 1 else phrase.draft(read, **other, **at_par) for at, read in enumerate(reads)]
+    other, sizes = ON_A_RATE[side == ON_A_RATE[0]], notionals or [dv01_size(dv01 / (len(reads) - 1))] * len(reads)
+    return [
+        main if at == 1 else phrase.draft(read, side=other, notional=sizes[at], **at_par)
+        for at, read in enumerate(reads)
+    ]

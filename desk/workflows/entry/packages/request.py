@@ -22,6 +22,7 @@ class Kind(StrEnum):
     OUTRIGHT = "outright"
     SWITCH = "switch"
     FLY = "fly"
+    CONDOR = "condor"
     SPREADOVER = "spreadover"
     INVOICE = "invoice spread"
     PACK = "pack"  # or a bundle
@@ -38,6 +39,7 @@ class Unwinding:
     trades: tuple[Trade, ...]  # for each leg of the request, the trade that it ends or offsets, as it was when read
     share: float = 1.0  # of each trade's size
     of_package: bool = False
+    ids: tuple[str, ...] = ()  # of each trade or package, if the line names several; `id` then lists them in words
 
 
 @dataclass(frozen=True)

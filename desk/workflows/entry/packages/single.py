@@ -1,5 +1,6 @@
 """Tell which kind of request one part of a line is, and read it."""
 
+from desk.workflows.entry.packages.condors import CONDOR_LEGS, read_condor
 from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER, find_structure, read_curve_trade
 from desk.workflows.entry.packages.phrase import Phrase
 from desk.workflows.entry.packages.request import Request
@@ -8,6 +9,7 @@ from desk.workflows.entry.packages.treasury_futures import ROLL, name_front_cont
 from desk.workflows.entry.packages.treasury_spreads import (
     FUTURE,
     INVOICE,
+    TWO_FUTURES,
     find_spreadover,
     read_invoice,
     read_spreadover,
@@ -21,6 +23,10 @@ def read_package(phrase: Phrase) -> Request | None:
         return read_roll(phrase, match)
     if strip := find_strip(phrase):
         return read_strip(phrase, strip)
+    if match := phrase.find(CONDOR_LEGS):
+        return read_condor(phrase, phrase.word(match))
+    if phrase.find(TWO_FUTURES) and (match := phrase.find(INVOICE)):
+        return read_invoice(phrase, phrase.word(match))
     if structure := find_structure(phrase):
         return read_curve_trade(phrase, structure)
     if match := phrase.find(f"{FUTURE} */ *(?:{FUTURE}|[hmuz][0-9]{{1,2}})"):

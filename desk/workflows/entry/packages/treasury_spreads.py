@@ -28,7 +28,7 @@ from desk.workflows.entry.packages.dealing_words import (
 )
 from desk.workflows.entry.packages.marking import level_over, with_terms
 from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, TAKEN, Phrase
-from desk.workflows.entry.packages.request import Kind, Request
+from desk.workflows.entry.packages.request import ON_A_RATE, Kind, Request
 from desk.workflows.entry.packages.shapes import TREASURY_WEIGHTS
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
@@ -49,6 +49,7 @@ _NOT_A_SWAP = "payer|receiver|cap|floor|call|put|basis|[a-z0-9-]+/[a-z][a-z0-9-]
 _ROOTS = [alias for root, spec in BOND_FUTURES.items() if spec.curve == TREASURY for alias in (root, *spec.aliases)]
 ROOT = f"(?:{'|'.join(_ROOTS)})"
 FUTURE = f"{ROOT}(?:[hmuz][0-9]{{1,2}})?"
+TWO_FUTURES = f"({FUTURE}) */ *({FUTURE})"
 _WHOLE = "[0-9]+(?:,[0-9]{3})*"
 _HEDGE_SIDE = {"pay": "buy", "receive": "sell"}
 
@@ -117,22 +118,50 @@ def _benchmark(term: str, market: Market) -> Quote:
 
 
 def read_invoice(phrase: Phrase, word: Word) -> Request:
-    """Return Treasury futures against a swap from their last delivery day to the cheapest bond's maturity."""
+    """Return Treasury futures against a swap from their last delivery day to the cheapest bond's maturity.
+
+    Two futures, as in FV/TY, make a switch of two such spreads in equal DV01. Its side and its size are the second's.
+    """
     phrase.refuse_if_a_name(phrase.replace(word), "an invoice spread")
-    named, code = _named_future(phrase, word)
+    if pair := phrase.find(TWO_FUTURES):
+        named, codes = phrase.word(pair), [pair[1], pair[2]]
+        phrase.take_all("switch|curve|box")
+    else:
+        named, code = _named_future(phrase, word)
+        codes = [code]
     lots = _take_lots(phrase)
     if thousands := phrase.find("[1-9](?:\\.[0-9]+)?k(?! +(?:dv01|01|per|a)(?!\\S))"):
         phrase.questions.append(
             f"{quoted(thousands[0])} is read as a DV01; for contracts write {1000 * float(thousands[0][:-1]):.0f} lots"
         )
-    contract = BondContract.named(code, phrase.engine.market.date).code
+    contracts = [BondContract.named(each, phrase.engine.market.date).code for each in codes]
     phrase.replace(named, "10y")  # a stand-in, until the bond is known
     read, typed = _swap_leg(phrase, word, "an invoice spread")
     if "effective" in read.fields or "roll" in read.fields:
         raise ShorthandError(word, "starts on the future's last delivery day, so it takes no start of its own")
     if (size := size_of(phrase, read.fields)) and lots:
         raise ShorthandError(lots, "gives a second size; write the contracts, the swap's notional or the DV01")
-    side, quantity = read.fields.get("side", "pay"), re.sub("[^0-9]", "", lots.text) if lots else STAND_IN_LOTS
+    side, sized = read.fields.get("side", "pay"), bool(size or lots)
+    legs = _invoice_legs(phrase, read, named, contracts[-1], side, size, lots)
+    name = f"{'/'.join(contracts)} invoice"
+    if not contracts[1:]:
+        return packaged(
+            phrase, read, Kind.INVOICE, name, legs, level_over(legs, TREASURY_WEIGHTS), [0], typed, sized=sized
+        )
+    dv01 = dv01_size(sized_dv01(phrase, legs[0], size))
+    other = ON_A_RATE[side == ON_A_RATE[0]]
+    legs = _invoice_legs(phrase, read, named, contracts[0], other, "" if phrase.level_only else dv01, None) + legs
+    if legs[0].trade.terms.last_day >= legs[2].trade.terms.last_day:
+        raise ShorthandError(named, "must run from the shorter future to the longer, whose side is the switch's")
+    level = level_over(legs, (*(-each for each in TREASURY_WEIGHTS), *TREASURY_WEIGHTS))
+    return packaged(phrase, read, Kind.SWITCH, name, legs, level, [2], typed, sized=sized)
+
+
+def _invoice_legs(
+    phrase: Phrase, read: Shorthand, named: Word, contract: str, side: str, size: str, lots: Word | None
+) -> list[Draft]:
+    """Return one invoice spread's swap and future, in `size` or in `lots`."""
+    quantity = re.sub("[^0-9]", "", lots.text) if lots else STAND_IN_LOTS
     try:
         future = _treasury_leg(phrase, read, side, {"type": "bond_future", "contract": contract, "quantity": quantity})
     except InputError as error:
@@ -148,9 +177,7 @@ def read_invoice(phrase: Phrase, word: Word) -> Request:
             raise InputError(f"its DV01 of ${figure(wanted)} is under half that of one {contract} contract", "notional")
         future = Draft(with_terms(future.trade, quantity=count))
     swap = phrase.draft(read, **life, notional=size or dv01_size(each * terms.quantity))
-    legs, name = (swap, future), f"{contract} invoice"
-    level = level_over(legs, TREASURY_WEIGHTS)
-    return packaged(phrase, read, Kind.INVOICE, name, legs, level, [0], typed, sized=bool(size or lots))
+    return [swap, future]
 
 
 def _named_future(phrase: Phrase, invoice: Word) -> tuple[Word, str]:

@@ -23,12 +23,13 @@ from desk.workflows.entry.packages.marking import at_typed, level_over, opposite
 from desk.workflows.entry.packages.phrase import NUMBER, TAKEN, Phrase, whole_words, without_names
 from desk.workflows.entry.packages.request import Kind, Request, Unwinding
 from desk.workflows.entry.packages.shapes import shape_of
-from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, words_of
+from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, Word, words_of
 from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
 _ENDS = "unwinds?|unwinding|terminate|tear[ -]?up|t/u|rip[ -]?up|close[ -]?out"
 _ENDS += "|(?:early +)?termination +(?:of|on|fee +(?:of|on|for))"
-UNWIND = f"partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|(?:wants?|get(?: +(?:me|us))?) +out +of"
+_REDUCES = r"(?:reduce|decrease|cut|trim)(?= +[a-z]*-?[0-9]+(?!\S))|(?:take|bring)(?= +\S+ +down +(?:to|by) )"
+UNWIND = f"{_REDUCES}|partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|(?:wants?|get(?: +(?:me|us))?) +out +of"
 # An unwind has only one side, so it does not matter who asks for it.
 _FILLERS = (
     "of|on|the|an?|all|trade|package|in|full|pls|please|where|what|can|could|would|do|is|are|you|u|i|we|they|to|for|"
@@ -65,6 +66,12 @@ def read_unwind(phrase: Phrase) -> Request:
                 raise ShorthandError(word, f"is no trade or package of the book on {phrase.engine.market.date}")
         raise ShorthandError(verb, "needs the id of a trade or a package, as in unwind T3")
     phrase.replace(named)
+    if others := _other_ids(phrase, named):
+        if share := phrase.find(f"{_FRACTION}|{NUMBER}%|{SIZE}(?<![0-9])"):
+            raise ShorthandError(phrase.word(share), "could be of one of them, or of each; unwind each by itself")
+        return at_its_level(unwind_of_all([name, *others], phrase.engine), phrase)
+    if re.match(_REDUCES, phrase.line[verb.start :], re.IGNORECASE):
+        return at_its_level(_reduction(phrase, verb, name), phrase)
     # A percentage before the id is a share of the size, and after it a rate.
     percent = phrase.find(f"{NUMBER}%")
     part = phrase.replace(phrase.word(percent)) if percent and percent.start() < named.start else None
@@ -74,6 +81,54 @@ def read_unwind(phrase: Phrase) -> Request:
     if not part and verb.bare.startswith("partial"):
         raise ShorthandError(verb, f"needs the part to unwind, as in unwind half {name} or unwind 25% {name}")
     return at_its_level(unwind_of(name, phrase.engine, part.text if part else ""), phrase)
+
+
+def _other_ids(phrase: Phrase, first: Word) -> list[str]:
+    """Remove and return the ids that follow the first, as in `T1, T2 and T4`."""
+    found, end = list[str](), first.start + len(first.text.rstrip(","))
+    while match := re.compile(r"(?:,? +(?:and|&|\+) +|, +)([^\s,?]+)", re.IGNORECASE).match(phrase.line, end):
+        if not (name := _known_id(match[1].strip('"'), phrase.engine)):
+            if re.fullmatch("[a-z]+[0-9]+", match[1], re.IGNORECASE):
+                date = phrase.engine.market.date
+                raise ShorthandError(phrase.word(match, 1), f"is no trade or package of the book on {date}")
+            break
+        phrase.replace(phrase.word(match))
+        found, end = [*found, name], match.end()
+    return found
+
+
+def _reduction(phrase: Phrase, verb: Word, name: str) -> Request:
+    """Return the unwind of `reduce T7 by 20m`, or of all that `take T6 down to 10mm` does not leave."""
+    match = phrase.find(rf"(?:down +)?(to|by) +(?:(half|{NUMBER}%)|(\$?[0-9]+(?:\.[0-9]+)?(?: ?(?:{UNIT})|m|b)))")
+    if not match:
+        raise ShorthandError(
+            verb, f"needs the part that ends, or the part that is left; write reduce {name} by 20m, or to 20m"
+        )
+    word, part = phrase.replace(phrase.word(match)), match[2] or size_of(match[3].lower())
+    request = unwind_of(name, phrase.engine, part)
+    if match[1].lower() == "by":
+        return request
+    assert request.unwinding
+    if request.unwinding.share >= 1:
+        raise ShorthandError(word, f"is all of {name}, so nothing would be unwound")
+    return unwind_of(name, phrase.engine, f"{100 * (1 - request.unwinding.share):.14f}%")
+
+
+def unwind_of_all(names: Sequence[str], engine: Engine) -> Request:
+    """Return the whole unwind, at mid and as one step, of several trades or packages."""
+    requests = [unwind_of(name, engine) for name in names]
+    trades = tuple(trade for each in requests if each.unwinding for trade in each.unwinding.trades)
+    ids = [each.id for each in trades]
+    if twice := [each for each in ids if ids.count(each) > 1]:
+        raise InputError(f"the line unwinds {twice[0]} twice", "id")
+    name, asked = (
+        f"{', '.join(names[:-1])} and {names[-1]}",
+        tuple(text for each in requests for text in each.questions),
+    )
+    legs, unwinding = tuple(leg for each in requests for leg in each.legs), Unwinding(name, trades, ids=tuple(names))
+    return Request(
+        Kind.UNWIND, name, legs, None, requests[0].side, cautions=asked, questions=asked, unwinding=unwinding
+    )
 
 
 def at_its_level(request: Request, phrase: Phrase) -> Request:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from desk.market.contracts import PACKS
+from desk.workflows.entry.packages.condors import CONDOR_LEGS, CONDOR_WORDS
 from desk.workflows.entry.packages.curve_trades import (
     FLATTENER,
     FLY,
@@ -16,6 +17,7 @@ from desk.workflows.entry.packages.curve_trades import (
     VERSUS_LEGS,
 )
 from desk.workflows.entry.packages.dealing_words import SIGNED_LEVEL
+from desk.workflows.entry.packages.leg_sizes import NOTIONALS, PER_WING
 from desk.workflows.entry.packages.phrase import blanked, whole_words, without_names
 from desk.workflows.entry.packages.strips import (
     BARE_MONTHS,
@@ -36,6 +38,7 @@ from desk.workflows.entry.packages.treasury_spreads import (
     PLAIN_SPREAD,
     SPREADOVER,
     TIGHTENER,
+    TWO_FUTURES,
     WIDENER,
 )
 from desk.workflows.entry.packages.unwinds import is_unwind
@@ -60,6 +63,7 @@ _PATTERNS = {
     VERSUS_CONTRACTS: "the contracts of a calendar spread",
     BUNDLE: PACKAGE_WORDS["bundle"],
     PACK_NAMES: PACKAGE_WORDS["reds"],
+    CONDOR_LEGS: "the legs of a condor",
     f"{PLAIN_LEGS}|{VERSUS_LEGS}": _LEGS,
     rf"(?=.*\b(?:{FLY}|{SWITCH}|{STEEPENER}|{FLATTENER})\b)(?:{NAMED_LEGS})": _LEGS,
     rf"(?=.*\b(?:{SPREAD_WORDS})\b)(?:{SPACED_CONTRACTS})": "the contracts of a calendar spread or a fly",
@@ -74,7 +78,10 @@ _BESIDE = {
     "box": "a package of swap spreads",
     CASH: "a package of Treasuries",
     LEG_SIDE: "the side of one leg",
-    f"{OWN_WORDS}|{SPREAD_WORDS}|{FLY_WORDS}|packs?": "the kind of package",
+    f"{OWN_WORDS}|{SPREAD_WORDS}|{FLY_WORDS}|{CONDOR_WORDS}|packs?": "the kind of package",
+    NOTIONALS: "the notional of each leg",
+    f"{PER_WING}|(?:per|a|each) +leg": "the legs that the size is for",
+    TWO_FUTURES: "the Treasury futures",
     SIGNED_LEVEL: "the level, in bp",
     FUTURE: "the Treasury future",
 }

@@ -128,7 +128,7 @@ def test_an_unwind_at_mid_is_the_same_however_it_is_said(desk):
     assert desk.quote("unwind T7 @ mid").words == desk.quote("unwind T7").words
 
 
-@pytest.mark.parametrize("line", ["pay 10y 100m vs TY", "pay 100m 10y ty"])
+@pytest.mark.parametrize("line", ["pay 10y 100m TY", "pay 100m 10y ty"])
 def test_the_ten_year_future_is_never_dropped_as_a_thank_you(desk, line):
     with pytest.raises(DeskError, match="seems to be a futures contract"):
         desk.quote(line)

@@ -1,0 +1,151 @@
+"""Spell out a line that abbreviates several deals, such as `rec 3y, 5y and 7y 25k each`, in plainer shorthand."""
+
+import re
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from desk.text import quoted
+from desk.workflows.entry.packages.dealing_words import BUYS, PAYS, RECEIVES, SELLS, opposite_verbs
+from desk.workflows.entry.packages.leg_sizes import A_SIZE, BY
+from desk.workflows.entry.packages.phrase import NUMBER, whole_words, without_names
+from desk.workflows.entry.packages.treasury_spreads import FUTURE, INVOICE
+from desk.workflows.entry.shorthand_words import ShorthandError, Word
+
+_LONGEST = 200  # characters; no longer line is one of these
+_SIDE = f"{PAYS}|{RECEIVES}"
+_TERM = "(?:[0-9]{1,2}[my])?[0-9]{1,2}(?:y|yrs?|s)"
+_IMM = "[hmuz][0-9]{1,2}"
+# The exchange's names for spreads between Treasury futures. A buyer buys the first, which is the shorter.
+_FUTURES_SPREADS = {"tut": ("TU", "TY"), "fyt": ("FV", "TY"), "nob": ("TY", "US")}
+
+
+class Restated(NamedTuple):
+    text: str
+    question: str = ""  # what a person must confirm of this reading
+
+
+class _Line(NamedTuple):
+    text: str
+    free: str  # the text with its names hidden
+    known: Collection[str]
+
+    def find(self, pattern: str) -> re.Match[str] | None:
+        return whole_words(pattern).search(self.free)
+
+    def starts_a_name(self, word: str) -> bool:
+        return any(name.casefold().startswith(word.casefold()) for name in self.known)
+
+    def edited(self, *edits: tuple[tuple[int, int], str]) -> str:
+        """Return the text with each span replaced."""
+        text = self.text
+        for (start, end), put in sorted(edits, reverse=True):
+            text = text[:start] + put + text[end:]
+        return " ".join(text.split())
+
+
+def restated(text: str, counterparties: Collection[str]) -> Restated | None:
+    """Return the line spelt out, or None if it is in none of these forms."""
+    if len(text) > _LONGEST or re.search("[;\r\n]", text.strip()):
+        return None
+    line = _Line(text, without_names(text, counterparties), counterparties)
+    return next(filter(None, (form(line) for form in _FORMS)), None)
+
+
+def _each_term(line: _Line) -> Restated | None:
+    """`rec 3y, 5y and 7y 25k each` is one deal for each term."""
+    each = line.find(f"(?:{A_SIZE}|dv01|01|\\S+/bp)( +(?:each|apiece))")
+    terms = each and line.find(f"{_TERM}(?:(?:,? +(?:and|&) +|, *){_TERM})+")
+    if not each or not terms or len(whole_words(f"{_SIDE}|{BUYS}|{SELLS}").findall(line.free)) > 1:
+        return None
+    legs = re.findall(_TERM, terms[0], re.IGNORECASE)
+    return Restated("; ".join(line.edited((terms.span(), leg), (each.span(1), "")) for leg in legs))
+
+
+def _size_by_size(line: _Line) -> Restated | None:
+    """In `pay 7y vs rec 10y 200mm x 150mm`, the sizes are in the order of the deals."""
+    match = line.find(
+        f"(?:{_SIDE}) +{_TERM}() +(?:vs|v|versus|against|and) +(?:{_SIDE}) +{_TERM},? +(({A_SIZE})(?:{BY}))(?:{A_SIZE})"
+    )
+    return Restated(line.edited((match.span(1), f" {match[3]}"), (match.span(2), ""))) if match else None
+
+
+def _against_futures(line: _Line) -> Restated | None:
+    """In `pay 10y 100m vs TY`, the futures hedge the swap: a payer buys them."""
+    hedge = line.find(f"(?:vs|v|versus|against) +()(?:[0-9,]+ +)?({FUTURE})( +futures?)?(?=[?.! ]*$| +(?:with |\0))")
+    sides = list(whole_words(f"({PAYS})|{RECEIVES}|({BUYS}|{SELLS})").finditer(line.free))
+    if not hedge or len(sides) != 1 or sides[0][2] or line.starts_a_name(hedge[2]) or hedge[2] == "us":
+        return None
+    # After these, the verb is not the side of the fixed leg.
+    turned = f"float\\S*|flt|(?:got|gets?|getting|was|were) +paid|(?:{_SIDE}) +(?:sofr|ff|libor|ois)\\S*"
+    if line.find(f"{INVOICE}|{turned}"):
+        return None
+    verb = "buy " if sides[0][1] else "sell "
+    return Restated(line.edited((hedge.span(1), verb), ((hedge.start(2), hedge.end()), hedge[2].upper())))
+
+
+def _futures_spread(line: _Line) -> Restated | None:
+    """`buy 100 NOB` buys the shorter future, and sells the longer in equal DV01."""
+    name = line.find(f"(?:the +)?({'|'.join(_FUTURES_SPREADS)})(?: +spreads?)?")
+    if not name or line.starts_a_name(name[1]) or line.find(f"{_TERM}|{_SIDE}|{FUTURE}"):
+        return None  # it may be a counterparty
+    front, back = _FUTURES_SPREADS[name[1].lower()]
+    deal = line.find(f"({BUYS}|{SELLS}) +(?:([0-9,]+)(?: +lots)?|({NUMBER}k)(?:/bp| +dv01)?)(?: +of)?")
+    if not deal or line.free[deal.end() : name.start()].strip():
+        if line.find(f"{NUMBER}[-'][0-9]+\\+?|[0-9]+\\.[0-9]+|\\S*[0-9](?:mm?|bn)"):
+            return None  # it is some other deal
+        raise ShorthandError(
+            Word(name[0], name.start()),
+            f"is {front} against {back}, and needs a side and a size, as in buy 100 {name[1]} or buy 50k {name[1]}",
+        )
+    other = "sell" if deal[1].lower() in BUYS.split("|") else "buy"
+    legs = f"{deal[2] or deal[3] + '/bp'} {front} vs {other} {back}"
+    asked = deal[2] and (
+        f"{quoted(deal[2])} is read as contracts of {front}, with {back} in equal DV01; for that many of the "
+        "exchange's spreads, at its ratio, write both legs with their lots"
+    )
+    return Restated(line.edited(((deal.end(1), name.end()), f" {legs}")), asked or "")
+
+
+def _mac_roll(line: _Line) -> Restated | None:
+    """`pay U6/Z6 10y mac roll 100mm` has the side of its later leg, as any switch does."""
+    months, sides = line.find(f"({_IMM}) */ *({_IMM})"), list(whole_words(_SIDE).finditer(line.free))
+    if not months or not line.find("mac") or len(sides) != 1 or not (others := opposite_verbs(sides[0][0])):
+        return None
+    if level := line.find(f"@?[+-]?{NUMBER}(?:%|bps?)?(?! +(?:y|yrs?|years?|mm|mio|million)\\b)|mid[+-]\\S+"):
+        raise ShorthandError(
+            Word(level[0], level.start()),
+            "could be a coupon, or the level of the roll; write each leg with its coupon, joined by vs",
+        )
+    named = [(each.span(), "") for each in whole_words("(?<!imm )roll|switch").finditer(line.free)]
+    front = line.edited((months.span(), months[1]), (sides[0].span(), others[0]), *named)
+    return Restated(
+        f"{front}; {line.edited((months.span(), months[2]), *named)}",
+        f"the side is read as that of {months[2].upper()}, and the size as each leg's; for anything else write each "
+        "leg, joined by vs",
+    )
+
+
+def _roll_into(line: _Line) -> Restated | None:
+    """`roll 9y into 10y` is their switch. Without the word roll, it would be a forward swap."""
+    match = line.find(f"(?<!imm )(?<!eom )roll +(?:({A_SIZE}) +)?([0-9]{{1,2}})[ys] +(?:in)?to +([0-9]{{1,2}})[ys]")
+    if not match:
+        return None
+    size, old, new = match[1] or "", int(match[2]), int(match[3])
+    if old >= new:
+        raise ShorthandError(
+            Word(match[0], match.start()),
+            f"could put the side on {new}y, or on the longer leg; write each leg with its side, joined by vs",
+        )
+    has_notional = line.find(f"{A_SIZE}(?<!k)")
+    asked = f"the notional is read as that of {new}y; for that of {old}y write each leg, joined by vs"
+    return Restated(line.edited((match.span(), f"{size} {old}s{new}s")), asked if has_notional else "")
+
+
+_FORMS: tuple[Callable[[_Line], Restated | None], ...] = (
+    _each_term,
+    _size_by_size,
+    _against_futures,
+    _futures_spread,
+    _mac_roll,
+    _roll_into,
+)
