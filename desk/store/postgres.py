@@ -210,7 +210,11 @@ class Postgres(Database):
             ).one()
         if locked:
             return "its server allows you no changes. To change it, ask its administrator"
-        return "your role may not write to it. To change it, ask its administrator" if allowed is False else ""
+        if allowed is not False:
+            return ""
+        if (role := self._role()) is not None:
+            return f"your role is {role}, which may only read. Ask the book's owner for the role that you need"
+        return "your role may not write to it. To change it, ask its administrator"
 
     def _begin(self, *, write: bool) -> None:
         # A writer must see what was committed while it waited, and nobody else can commit once it has the lock.
@@ -271,6 +275,8 @@ class Postgres(Database):
             return DamagedError(f"{self.path} {DAMAGED} into a new database")
         if advice := _ADVICE_WITH_OUTCOME.get(code) or _ADVICE_WITH_OUTCOME.get(code[:2]):
             return BookError(f"{self.path} {advice.format(_first_line(error))}", states_outcome=True)
+        if code == "42501" and "alembic_version" in _first_line(error):  # the first table that is read
+            return BookError(f"{self.path} does not allow your role to open it; ask the book's owner for access")
         advice = _ADVICE.get(code) or _ADVICE.get(code[:2], "could not be used: {}")
         kind = BusyError if code == "55P03" else BookError
         return kind(f"{self.path} {advice.format(_first_line(error))}")

@@ -78,7 +78,7 @@ def test_a_database_that_is_missing_empty_or_anothers_is_refused(server):
 
 def test_a_role_gets_what_its_rights_allow(server, shared):
     url = server.url(shared.name, "other")
-    assert "does not allow your role" in all_that_is_said(url)
+    assert "does not allow your role to open it" in all_that_is_said(url)
     shared.sql("GRANT SELECT ON ALL TABLES IN SCHEMA public TO other")
     with Desk.open(url) as desk:
         assert (desk.read_only, round(desk.valuation().pv), backup(url).exists()) == (True, 245_639, True)

@@ -44,6 +44,8 @@ def exposure_table(
     note = (
         "Exposure is after netting, where it is enforceable, and the collateral held. It leaves out bonds and futures."
     )
+    if any(row.limit is not None for row in rows):
+        note += " A limit is on the simulated peak exposure, so it can be breached while today's exposure is below it."
     if any(row.call is not None for row in rows):
         note += f" A positive call is due to the desk. {_if_cut(notches)}"
     return table_of("Exposures", "counterparties", columns, note, summed=_SUMMED if rows else ())

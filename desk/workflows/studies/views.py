@@ -191,4 +191,16 @@ def limits(risk: Risk, *, progress: Progress = quiet) -> Study:
     """Return each limit, with the risk that counts against it."""
     rows, valuation = risk.limits(progress=progress), risk.valuation
     explains = valuation.complete and valuation.splits_delta and any(row.bucket == TOTAL for row in rows)
-    return limits_study(rows, *([_total_explained(valuation)] if explains else []))
+    return limits_study(rows, *([_total_explained(valuation)] if explains else []), *_limits_elsewhere(risk))
+
+
+def _limits_elsewhere(risk: Risk) -> list[str]:
+    """Return a note of the limits that the whole book's table leaves out, lest it be read as all of them."""
+    scope = internals(risk)
+    others = {
+        "portfolios": any(limits for name, limits in scope.saved.limits.items() if name is not None),
+        "counterparties": any(each.limit is not None for each in scope.saved.agreements.values()),
+    }
+    if scope.chosen is not None or not (whose := [name for name, has_limits in others.items() if has_limits]):
+        return []
+    return [f"The limits of {' and '.join(whose)} are not counted here. The daily risk report has them all."]

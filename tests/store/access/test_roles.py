@@ -79,7 +79,7 @@ def test_the_environment_does_not_say_who_the_user_is(place, monkeypatch):
 def test_a_viewer_reads_and_changes_nothing(book):
     with Desk.open(url(book, "vera")) as desk:
         assert (desk.role, desk.read_only, round(desk.valuation().pv)) == ("viewer", True, 245_639)
-        with pytest.raises(DeskError, match="your role may not write"):
+        with pytest.raises(DeskError, match="your role is viewer, which may only read"):
             desk.nudge("EDZ03")
     for name in tables.metadata.tables:
         assert refusal(book, "vera", f"DELETE FROM {name}"), name

@@ -10,17 +10,24 @@ from desk.workflows.closing.exceptions.kinds import CloseException, Kind
 
 
 def credit_limits(day: DayToClose) -> Iterator[CloseException]:
-    """Yield an exception for each counterparty whose current exposure, or else its peak, is over its limit."""
+    """Yield an exception for each counterparty over its limit. The limit is on the peak, so that sets the excess."""
     for each in day.exposures:
         if (limit := each.limit) is None:
             continue
-        name, words, amount = each.counterparty, "exposure", each.exposure or 0.0
-        if amount <= limit and each.trades:
-            try:
-                words, amount = "peak exposure", day.risk.future_exposure(name).highest
-            except InputError as error:
+        name, current, peak = each.counterparty, each.exposure or 0.0, 0.0
+        try:
+            if each.trades:
+                peak = day.risk.future_exposure(name).highest
+        except InputError as error:
+            if current <= limit:
                 yield CloseException(Kind.CREDIT_LIMIT, name, f"the credit limit of {name} cannot be checked: {error}")
-                continue
-        if amount > limit:
-            text = f"the {words} to {name} is ${figure(amount)}, against a limit of ${figure(limit)}"
-            yield CloseException(Kind.CREDIT_LIMIT, name, text, in_cents(amount - limit))
+        if (excess := max(current, peak) - limit) > 0:
+            yield CloseException(Kind.CREDIT_LIMIT, name, _breach(name, current, peak, limit), in_cents(excess))
+
+
+def _breach(name: str, current: float, peak: float, limit: float) -> str:
+    against = f"against a limit of ${figure(limit)}"
+    if current <= limit:
+        return f"the peak exposure to {name} is ${figure(peak)}, {against}"
+    rising = f", and it peaks at ${figure(peak)}" if round(peak) > round(current) else ""
+    return f"the exposure to {name} is ${figure(current)}, {against}{rising}"

@@ -4,6 +4,8 @@ import pytest
 from pytest import approx
 
 from desk import Agreement, DeskError, Future, HullWhite, Quote, Swap
+from desk.workflows.closing.exceptions.kinds import CloseException, largest_first
+from desk.workflows.studies.views import limits
 from tests.small_book import FIRST, FIVE, SECOND, TODAY, VOL, on, user
 
 pytestmark = pytest.mark.filterwarnings("ignore:check the decimal point")
@@ -158,6 +160,31 @@ def test_a_portfolios_limit_and_a_peak_exposure_are_checked(either):
     peak = either.risk().future_exposure("Fir").highest
     assert (credit.kind, credit.effect) == ("credit_limit", approx(peak - round(today + 1e5), abs=0.01))
     assert limit.kind == "limit" and "Rates" in limit.text
+
+
+def test_a_credit_breach_is_measured_at_the_peak_even_if_todays_exposure_is_over(desk):
+    desk.book("receive 100m 10y 6", counterparty="Oak")
+    desk.set_agreement("Oak", Agreement(limit=1000))
+    today = next(each.exposure for each in desk.risk().exposures() if each.counterparty == "Oak")
+    peak = desk.risk().future_exposure("Oak").highest
+    (credit,) = found(desk, "credit_limit")
+    assert 1000 < today < peak == approx(credit.effect + 1000, abs=0.01)
+    assert (
+        credit.text == f"the exposure to Oak is ${today:,.0f}, against a limit of $1,000, and it peaks at ${peak:,.0f}"
+    )
+
+
+def test_the_books_limits_say_which_they_leave_out(desk):
+    desk.set_limit("total", 1e9)
+    assert "not counted" not in " ".join(limits(desk.risk()).table.notes)
+    desk.set_limit("total", 1, portfolio="Rates")
+    desk.set_agreement("Fir", Agreement(limit=1))
+    assert "of portfolios and counterparties are not counted" in limits(desk.risk()).table.notes[-1]
+
+
+def test_a_broken_seal_is_listed_before_the_largest_effect():
+    given = [CloseException(*each) for each in (("market", "", ""), ("limit", "", "", 1e9), ("seal", "T1", ""))]
+    assert [each.kind for each in largest_first(given)] == ["seal", "limit", "market"]
 
 
 @pytest.mark.parametrize("day", [FIRST, SECOND])
