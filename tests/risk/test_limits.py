@@ -42,4 +42,5 @@ def test_no_limit_is_said_to_be_kept_while_a_trade_has_no_value(textbook):
     with pytest.warns(IncompleteWarning):
         study = study_of(textbook.risk(), "limits")
     assert "not known" in study.summary
-    assert list(study.table.rows[0][-2:]) == [None, "not known"]
+    row = dict(zip((each.key for each in study.table.columns), study.table.rows[0], strict=True))
+    assert (row["breached"], row["status"]) == (None, "not known")

@@ -22,8 +22,8 @@ def test_the_public_names():
         *("BasisSwap", "Bill", "Bond", "BondFuture", "BondOption", "CancellableSwap", "Cap", "Collar"),
         *("CurveSwap", "Desk", "DeskError", "FloatingNote", "Floor", "Fra", "Future", "FutureOption", "HullWhite"),
         *("IncompleteWarning", "Quote", "Swap", "Swaption", "TermIndex", "UnconfirmedError", "Valuation"),
-        *("backup", "bill_carry", "bill_lock", "copy_book", "duration_gap", "dv01_hedge", "loan_lock", "restore"),
-        *("save_plot", "verify"),
+        *("accept_breaks", "backup", "bill_carry", "bill_lock", "copy_book", "duration_gap", "dv01_hedge", "loan_lock"),
+        *("restore", "roles", "save_plot", "set_roles", "verify"),
     ]
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
 
