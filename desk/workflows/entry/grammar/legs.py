@@ -8,6 +8,7 @@ from desk.text import quoted
 from desk.workflows.entry.grammar.indexes import TERM_SOFR
 from desk.workflows.entry.grammar.rules import Part, Role, Rule, Said, Token, has
 from desk.workflows.entry.grammar.state import LineState
+from desk.workflows.entry.shorthand_readings import Caution
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.entry.typed_terms import columns_of
 
@@ -135,10 +136,8 @@ def resolve_legs(state: LineState, kind: str) -> None:
         _one_run(state, runs[0], legs)
     pays_once = [state.fields.get(f"{leg}_frequency", "").upper() == AT_END for leg in legs]
     if pays_once == [True, False] and legs[0] == "fixed":
-        state.notes["fixed_frequency"] = (
-            "Only the fixed leg is zero-coupon: the floating leg is still paid each period. For both legs at maturity, "
-            "write zc/zc."
-        )
+        only = "only the fixed leg is zero-coupon: the floating leg is still paid each period; for both, write zc/zc"
+        state.cautions.append(Caution("fixed_frequency", only))
 
 
 def _runs(state: LineState) -> list[list[Token]]:

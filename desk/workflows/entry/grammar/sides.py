@@ -232,6 +232,9 @@ def _desks_side(state: LineState, verb: Token) -> str:
         state.ask("side", f"{quoted(verb.word.text)} is read as said of a debt, so its borrower {does}s fixed")
     if verb.word.bare.endswith("-fixed") and subject is None:
         state.ask("side", f"{quoted(verb.word.text)} is read as the desk's side; {_if_theirs(does)}")
+    if form == _QUOTER and subject is None and state.text_beside(verb, 1) in ("me", "us"):
+        asked = f"{verb.word.bare} {state.text_beside(verb, 1)}"
+        state.ask("side", f"{quoted(asked)} is read as a customer's words, so the {verb.word.bare} is the desk's")
     wishes = [each for each in between if each.role is Role.WISH]
     directly = all(each.role in (Role.CHAT, Role.WISH) for each in between)
     is_plain = form == _PLAIN and not wishes and state.text_beside(verb, -1) != "to"

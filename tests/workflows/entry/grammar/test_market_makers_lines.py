@@ -56,8 +56,8 @@ def test_a_line_that_could_be_two_deals_is_refused_with_both(read, line, reading
 
 
 def test_a_zero_coupon_swap_says_that_its_floating_leg_still_pays(desk):
-    assert "floating leg is still paid each period" in desk.quote("pay 20y zc 50mm").words
-    assert "still paid" not in desk.quote("pay 20y zc/zc 50mm").words
+    assert "floating leg is still paid each period" in " ".join(desk.quote("pay 20y zc 50mm").cautions)
+    assert "still paid" not in " ".join(desk.quote("pay 20y zc/zc 50mm").cautions)
 
 
 def test_only_a_basis_swap_at_no_spread_is_said_to_be(read):
@@ -70,3 +70,8 @@ def test_a_rate_straight_after_a_mortgage_is_asked_about(read):
     assert "the fixed rate" in question
     assert "the loan's rate" in question
     assert not read("rec 25m 25y mortgage style amort at 6% vs 1m term sofr").questions
+
+
+def test_offer_me_is_the_desks_offer_and_a_person_is_asked(desk):
+    deal = desk.quote("offer me 100mm 7y")
+    assert (deal.terms.side, "a customer's words" in deal.questions[0]) == ("receive", True)
