@@ -46,7 +46,7 @@ class Market:
         others = {name: each for name, each in quotes.items() if name not in volatilities and name not in bond_futures}
         return replace(cls(date, others, *rest), volatilities=volatilities, bond_futures=bond_futures)
 
-    @property
+    @cached_property
     def every_quote(self) -> Mapping[str, Quote]:
         if not (self.volatilities or self.bond_futures):
             return self.quotes
@@ -160,14 +160,17 @@ class MarketEdit:
                 _merged(setup.holidays, self.holidays),
                 _merged(setup.meeting_edits, self.meetings),
             )
-        return Market.of(
+        # A cube has thousands of quotes. An edit that leaves them alone keeps the same mapping, whose fit is cached.
+        kept = not any(name in market.volatilities or (q and q.is_volatility) for name, q in self.quotes.items())
+        edited = Market.of(
             market.date,
-            _merged(market.every_quote, self.quotes),
+            _merged({**market.quotes, **market.bond_futures} if kept else market.every_quote, self.quotes),
             _merged(market.parameters, self.parameters),
             self._fixings_after(market) if self.fixings else market.fixings,
             setup,
             market.baskets,
         )
+        return replace(edited, volatilities=market.volatilities) if kept else edited
 
     def _fixings_after(self, market: Market) -> Fixings:
         published = {key: None if key in self.estimates else rate for key, rate in self.fixings.items()}

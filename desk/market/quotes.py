@@ -19,7 +19,10 @@ from desk.market.volatilities import (
     LOGNORMAL,
     MODELS,
     RATE_VOLS,
+    SABR_BETA,
     VOLATILITY_KINDS,
+    WITH_STRIKES,
+    strike_label,
     volatility_fault,
     volatility_term,
     volatility_unit,
@@ -50,7 +53,9 @@ KINDS_THAT_TAKE = {
     "quoted_as": tuple(QUOTED_AS),
     "index": ("basis",),
     "other_index": ("basis",),
-    "shift": RATE_VOLS,
+    "shift": (*RATE_VOLS, SABR_BETA),
+    "strike_bp": WITH_STRIKES,
+    "strike": WITH_STRIKES,
 }
 _LARGEST_BP = 1_000
 _HIGHEST_DISCOUNT = 2
@@ -100,11 +105,17 @@ class Quote:
         index: The second index of a basis swap, if that index carries the spread.
         other_index: The second index of a basis swap, if that index is flat.
         stale_since: For a quote that a roll carried forward, the date on which it was last quoted.
-        shift: The shift of a lognormal volatility, in percent.
+        shift: The shift of a lognormal volatility, in percent. On a SABR beta, it is the shift of the SABR model that
+            is fitted to normal volatilities.
+        strike_bp: A swaption's or a cap's strike, as its distance from the forward rate in basis points. The value is
+            the full volatility at that strike. With neither this nor `strike`, a volatility is at the money.
+        strike: A swaption's or a cap's strike in percent, in place of `strike_bp`.
 
     Example:
         >>> Quote("SOFR", "swap", "5Y", 3.95).name
         'SOFR swap 5Y'
+        >>> Quote("SOFR", "vol", "1Yx5Y", 121.5, strike_bp=100).name
+        'SOFR vol 1Yx5Y +100bp'
     """
 
     curve: str
@@ -121,6 +132,8 @@ class Quote:
     other_index: str | None = None
     stale_since: dt.date | None = None
     shift: float | None = None
+    strike_bp: float | None = None
+    strike: float | None = None
 
     def __post_init__(self) -> None:
         put = partial(object.__setattr__, self)
@@ -132,6 +145,8 @@ class Quote:
             raise InputError(f"{self.curve} takes no {self.kind} quote; its kinds are {', '.join(kinds)}", "kind")
         if self.kind != "future" and self.convexity_bp == 0:
             put("convexity_bp", None)
+        if self.strike_bp == 0:
+            put("strike_bp", None)
         for field, kinds in KINDS_THAT_TAKE.items():
             if getattr(self, field) is not None and self.kind not in kinds:
                 raise InputError(f"a {self.kind} quote takes no {field}", field)
@@ -146,6 +161,8 @@ class Quote:
             self._check_bond()
         if self.shift is not None:
             self._check_shift()
+        if self.has_strike:
+            self._check_strike()
         put("term", self._checked_term())
         if self.kind == "basis":
             self._check_legs()
@@ -161,7 +178,15 @@ class Quote:
 
     @property
     def name(self) -> str:
-        return self.term if self.kind in ("future", BOND_FUTURE) else f"{self.curve} {self.kind} {self.term}"
+        if self.kind in ("future", BOND_FUTURE):
+            return self.term
+        name = f"{self.curve} {self.kind} {self.term}"
+        return f"{name} {strike_label(self.strike_bp, self.strike)}" if self.has_strike else name
+
+    @property
+    def has_strike(self) -> bool:
+        """Whether this is a volatility away from the money."""
+        return self.strike_bp is not None or self.strike is not None
 
     @property
     def is_bond_future(self) -> bool:
@@ -180,7 +205,8 @@ class Quote:
     def instrument(self) -> tuple[object, ...]:
         """A key that is equal for two quotes of the same instrument, whatever their prices."""
         security, legs = (self.coupon, self.quoted_as), (self.index, self.other_index)
-        return self.curve, self.kind, self.term, self.start, self.end, self.compounding, security, legs
+        strikes = self.strike_bp, self.strike
+        return self.curve, self.kind, self.term, self.start, self.end, self.compounding, security, legs, strikes
 
     def _check_bond(self) -> None:
         if self.end is None:
@@ -201,11 +227,24 @@ class Quote:
 
     def _check_shift(self) -> None:
         shift = finite(self.shift, "shift")
-        if shift and self.quoted_as != LOGNORMAL:
+        if shift and self.quoted_as != LOGNORMAL and self.kind != SABR_BETA:
             raise InputError("only a lognormal volatility has a shift; set quoted_as to lognormal", "shift")
         if not 0 <= shift <= LARGEST_SHIFT:
             raise InputError(f"a shift of {shift:g}% is outside 0% to {LARGEST_SHIFT}%", "shift")
         object.__setattr__(self, "shift", shift or None)
+
+    def _check_strike(self) -> None:
+        if self.strike_bp is not None and self.strike is not None:
+            raise InputError("a volatility has one strike: give strike_bp or strike, and not both", "strike")
+        if self.strike is not None:
+            object.__setattr__(self, "strike", strike := finite(self.strike, "strike") + 0.0)
+            if not LOWEST_RATE <= strike <= HIGHEST_RATE:
+                rule = "is not a rate in percent; for a distance from the forward rate in bp, use strike_bp"
+                raise InputError(f"a strike of {strike:g} {rule}", "strike")
+            return
+        object.__setattr__(self, "strike_bp", offset := finite(self.strike_bp, "strike_bp"))
+        if abs(offset) > _LARGEST_BP:
+            raise InputError(f"a strike {offset:g} bp from the forward rate is beyond {_LARGEST_BP:,} bp", "strike_bp")
 
     def _check_legs(self) -> None:
         for field in ("index", "other_index"):

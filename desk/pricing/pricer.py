@@ -19,7 +19,7 @@ from desk.pricing.curves.pillars import CurveError
 from desk.pricing.futures_positions import FuturesPositions
 from desk.pricing.missing_data import UPDATING, PricingFailure, Unpriced, mark_unpriced
 from desk.pricing.portfolio import CompiledPortfolio
-from desk.pricing.volatility.surfaces import Volatilities
+from desk.pricing.volatility.quoted import Volatilities
 from desk.text import counted, listed
 
 _K = TypeVar("_K")

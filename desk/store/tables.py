@@ -8,7 +8,7 @@ from desk.trades.fields.declaration import Field
 from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import FIELDS
 
-REVISION = "0011"  # known here so that opening a current book need not load Alembic
+REVISION = "0012"  # known here so that opening a current book need not load Alembic
 STAMP_NAME = "alembic_version"  # the table in which Alembic keeps a book's revision
 
 # The type that revisions give to text. It compares and sorts by code point, whatever the server's locale.
@@ -98,6 +98,8 @@ quotes = sa.Table(
     sa.Column("other_index", sa.Text),
     sa.Column("stale_since", sa.Date),
     sa.Column("shift", sa.Double),
+    sa.Column("strike_bp", sa.Double),
+    sa.Column("strike", sa.Double),
 )
 
 fixings = sa.Table(

@@ -144,6 +144,8 @@ def quote_of(cells: Cells) -> Quote:
         cells.get("other_index"),
         _optional_date(cells, "stale_since"),
         number(cells["shift"].removesuffix("%"), "shift") if "shift" in cells else None,
+        number(cells["strike_bp"], "strike_bp") if "strike_bp" in cells else None,
+        number(cells["strike"].removesuffix("%"), "strike") if "strike" in cells else None,
     )
 
 

@@ -23,7 +23,7 @@ from desk.pricing.curves.discount_curves import Curves, Nodes
 from desk.pricing.curves.pillars import CurveError, Pillar
 from desk.pricing.curves.turns import turns_on
 from desk.pricing.missing_data import Cause, PricingFailure
-from desk.pricing.volatility.surfaces import Volatilities
+from desk.pricing.volatility.quoted import Volatilities
 from desk.text import counted
 
 _SHORT_SPAN = 28  # days; over a shorter span, rounding in the quotes alone can give an extreme forward rate

@@ -11,7 +11,7 @@ from desk.market.market import Market
 from desk.pricing.curves.base_curves import NO_BASE
 from desk.pricing.curves.discount_curves import Curves, Nodes
 from desk.pricing.products.convexity_adjusted import forward_rates
-from desk.pricing.volatility.surfaces import Volatilities
+from desk.pricing.volatility.quoted import Volatilities
 from desk.trades.table import TradeTable
 
 

@@ -15,7 +15,8 @@ from desk.pricing.cashflows.projection import Projector, Rates
 from desk.pricing.kernel.discount_terms import Entries, discount_term
 from desk.pricing.kernel.rate_chains import Chains
 from desk.pricing.volatility.black_bachelier import Sigma, option
-from desk.pricing.volatility.surfaces import Surface, Volatilities, caplet_counts, caplet_points, linear_weights
+from desk.pricing.volatility.quoted import Volatilities
+from desk.pricing.volatility.surfaces import Surface, caplet_counts, caplet_points, linear_weights
 
 
 def caplet_years(

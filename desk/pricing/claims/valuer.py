@@ -1,71 +1,34 @@
 """The values and derivatives of discount terms, including those whose factor is a claim.
 
-The curves give each claim its inputs and, through caplet stripping, also affect some of its volatilities. The claim's
-payoff gives its derivatives in both, and the chain rule carries those to the nodes and the volatility quotes.
+The curves give each claim its inputs and, through stripping and fitting, also affect some of its volatilities. The
+claim's payoff gives its derivatives in both, and the chain rule carries those to the nodes and the volatility quotes.
 """
 
 import math
 import time
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from desk.arrays import Bools, Floats, Ints, totals
-from desk.errors import InputError
-from desk.market.market import Market
-from desk.market.volatilities import CAP_VOL, CORRELATION
-from desk.pricing.claims.caplet_stripping import CapletStripper, StrippedCaplets
+from desk.market.volatilities import CORRELATION
+from desk.pricing.claims.inputs import ClaimInputs
+from desk.pricing.claims.lookups import Lookup, PillarGradients, Reading, Source, negative
+from desk.pricing.claims.sources import source_for
 from desk.pricing.curves.discount_curves import Curves, Nodes
-from desk.pricing.kernel.discount_terms import CHAIN, Entries, chain_of, discount_term, payment_of
+from desk.pricing.kernel.discount_terms import CHAIN, chain_of, discount_term, payment_of
 from desk.pricing.kernel.rate_chains import Chains, Claims
 from desk.pricing.kernel.term_values import TermEvaluator, TermValues
 from desk.pricing.missing_data import UPDATING, Cause, PricingFailure
 from desk.pricing.volatility.black_bachelier import Sigma
 from desk.pricing.volatility.payoffs import PayoffArguments, PayoffResult
-from desk.pricing.volatility.surfaces import Surface, Volatilities, VolatilityRequest, surface_for
+from desk.pricing.volatility.quoted import Volatilities
 from desk.progress import Progress, quiet
 
 _Key = TypeVar("_Key")
 _NO_VALUE = PricingFailure(Cause.MODEL, "the option model gives no value on this curve")
-
-
-class ClaimInputs:
-    """Evaluates a payoff's inputs, each of which is a weighted sum of discount terms that have no claim."""
-
-    def __init__(self, entries: Entries, chains: Chains, nodes: Nodes) -> None:
-        terms = np.unique(entries.term)
-        self._terms, self._sums = TermEvaluator(terms, chains, nodes), entries.matrix(entries.row.max() + 1, terms)
-        self._spread = self._sums.T
-
-    def at(self, curves: Curves) -> tuple[Floats, TermValues]:
-        """Return the inputs' values, and the term values that `moves` and `gradient` take."""
-        evaluation = self._terms.at(curves.log_discounts)
-        return self._sums @ evaluation.values, evaluation
-
-    def moves(self, evaluation: TermValues, move: Floats) -> Floats:
-        """Return each input's directional derivative along `move`, a change in the log discount factors [node]."""
-        return np.asarray(self._sums @ self._terms.moves(evaluation, move))
-
-    def gradient(self, evaluation: TermValues, weights: Floats) -> Floats:
-        """Return the gradient [node] of the sum of `weights` times the inputs."""
-        return self._terms.gradient(evaluation, self._spread @ weights)
-
-
-class _Strip(NamedTuple):
-    """One index's stripped caplet volatilities, with what is needed to carry their derivatives to the nodes."""
-
-    inputs: ClaimInputs
-    evaluation: TermValues
-    found: StrippedCaplets
-
-
-class _Lookup(NamedTuple):
-    """Where a request's volatilities came from. Only a cap surface has a strip."""
-
-    surface: Surface
-    strip: _Strip | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +37,7 @@ class EvaluatedClaims:
 
     given: PayoffArguments
     evaluation: TermValues
-    lookups: list[_Lookup | None]  # one for each request; None where it has no usable surface
+    lookups: list[Lookup | None]  # one for each request; None where it has no usable surface
     result: PayoffResult
 
 
@@ -110,23 +73,17 @@ class _ClaimSet:
         )
         self.own, self.owner = slice(place, place + self.payoff.count), self.payoff.owner
         self.kept = WeakKeyDictionary[Curves, EvaluatedClaims]()  # a slow payoff's results, while the curves live
-        self._surfaces: tuple[object, list[Surface | PricingFailure]] = None, []
+        self._sources: tuple[object, list[Source | PricingFailure]] = None, []
 
-    def surfaces(self, vols: Volatilities) -> list[Surface | PricingFailure]:
-        """Return each request's surface, or the reason that it has none.
+    def sources(self, vols: Volatilities) -> list[Source | PricingFailure]:
+        """Return the source of each request's volatilities, or the reason that it has none.
 
         They are cached until the quotes' layout changes.
         """
-
-        def surface(request: VolatilityRequest) -> Surface | PricingFailure:
-            try:
-                return surface_for(request, vols, self.market)
-            except InputError as error:
-                return PricingFailure(Cause.BAD_QUOTE, str(error))
-
-        layout, found = self._surfaces
+        layout, found = self._sources
         if layout != vols.layout:
-            self._surfaces = _, found = vols.layout, [*map(surface, self.payoff.requests)]
+            found = [source_for(request, vols, self.market) for request in self.payoff.requests]
+            self._sources = vols.layout, found
         return found
 
 
@@ -135,7 +92,7 @@ class ClaimValuer:
 
     def __init__(self, terms: Ints, chains: Chains, nodes: Nodes) -> None:
         self._nodes, self.sets = nodes, list[_ClaimSet]()
-        self._caps: dict[object, tuple[CapletStripper, ClaimInputs]] = {}
+        self._compiled: dict[object, Any] = {}  # what the sources of volatilities have set up on these nodes
         numbers, places = np.where(terms >= CHAIN, chain_of(terms), -1), np.full(len(chains) + 1, -1)
         used = np.zeros(len(places), bool)
         used[numbers] = True
@@ -162,13 +119,13 @@ class ClaimValuer:
         linear = self._linear.at(curves.log_discounts)
         if not self.sets:
             return ValuedTerms(linear.values, linear)
-        strips, found = dict[str, _Strip | PricingFailure](), list[EvaluatedClaims]()
+        reading, found = Reading(curves, self._nodes, self._compiled), list[EvaluatedClaims]()
         for at, each in enumerate(self.sets):
             known = each.kept.get(curves)
             if not known and each.payoff.slow:
                 wait.progress("Valuing the Bermudans", at / len(self.sets))
             late = not known and each.payoff.slow and time.monotonic() > wait.deadline
-            found.append(known or self._evaluated(each, curves, strips, late=late))
+            found.append(known or self._evaluated(each, reading, late=late))
             if each.payoff.slow and not (known or late):
                 each.kept[curves] = found[-1]
         return self._valued(linear, found)
@@ -207,35 +164,32 @@ class ClaimValuer:
         """Return, by the surface's name, the terms whose volatility is extrapolated far beyond its quotes."""
         return self._terms(
             [
-                (each, surface.name, totals(request.owner, surface.beyond, each.payoff.count) > 0)
+                (each, source.name, totals(request.owner, source.beyond, each.payoff.count) > 0)
                 for each in self.sets
-                for request, surface in zip(each.payoff.requests, each.surfaces(vols), strict=True)
-                if isinstance(surface, Surface) and surface.beyond.any()
+                for request, source in zip(each.payoff.requests, each.sources(vols), strict=True)
+                if not isinstance(source, PricingFailure) and source.beyond.any()
             ]
         )
 
-    def _evaluated(
-        self, each: _ClaimSet, curves: Curves, strips: dict[str, _Strip | PricingFailure], *, late: bool
-    ) -> EvaluatedClaims:
+    def _evaluated(self, each: _ClaimSet, reading: Reading, *, late: bool) -> EvaluatedClaims:
         """Look up a set's volatilities and evaluate its payoff.
 
         With `late`, a slow payoff is marked as updating instead.
         """
-        payoff, vols, (inputs, evaluation) = each.payoff, curves.vols, each.inputs.at(curves)
-        faults, sigmas, lookups = dict[PricingFailure, Bools](), list[Sigma](), list[_Lookup | None]()
-        for request, surface in zip(payoff.requests, each.surfaces(vols), strict=True):
-            strip = self._strip(surface, curves, each.market, strips) if isinstance(surface, Surface) else surface
-            if isinstance(strip, PricingFailure):
-                faults[strip] = totals(request.owner, request.needed, payoff.count) > 0
+        payoff, vols, (inputs, evaluation) = each.payoff, reading.curves.vols, each.inputs.at(reading.curves)
+        faults, sigmas, lookups = dict[PricingFailure, Bools](), list[Sigma](), list[Lookup | None]()
+        for request, source in zip(payoff.requests, each.sources(vols), strict=True):
+            lookup = source if isinstance(source, PricingFailure) else source.read(reading)
+            if isinstance(lookup, PricingFailure):
+                faults[lookup] = totals(request.owner, request.needed, payoff.count) > 0
                 sigmas.append(Sigma(np.zeros(len(request.owner))))
                 lookups.append(None)
                 continue
-            assert isinstance(surface, Surface)
-            points = strip.found.points if strip else vols.values[surface.places]
-            sigmas.append(Sigma(surface.weights @ points, surface.lognormal, request.shift_on(surface)))
-            lookups.append(_Lookup(surface, strip))
-            if request.kind != CORRELATION and (low := (sigmas[-1].values < 0) & request.needed).any():
-                faults[_negative(surface)] = totals(request.owner, low, payoff.count) > 0
+            assert not isinstance(source, PricingFailure)
+            sigmas.append(lookup.sigma)
+            lookups.append(lookup)
+            if request.kind != CORRELATION and (low := (lookup.sigma.values < 0) & request.needed).any():
+                faults[negative(source)] = totals(request.owner, low, payoff.count) > 0
         given, faults = PayoffArguments(inputs, sigmas, vols), {why: own for why, own in faults.items() if own.any()}
         if payoff.slow and (faults or late):
             faults = faults or {UPDATING: np.ones(payoff.count, bool)}
@@ -244,31 +198,6 @@ class ClaimValuer:
             )
         with np.errstate(all="ignore"):
             return EvaluatedClaims(given, evaluation, lookups, _cleared(payoff.at(given), faults, each))
-
-    def _strip(
-        self, surface: Surface, curves: Curves, market: Market, strips: dict[str, _Strip | PricingFailure]
-    ) -> _Strip | PricingFailure | None:
-        """Return a cap surface's caplet volatilities or why they failed, cached in `strips`.
-
-        Any other surface has None.
-        """
-        if surface.quote.kind != CAP_VOL:
-            return None
-        if (name := surface.quote.curve) not in strips:
-            vols = curves.vols
-            if (key := (name, vols.layout)) not in self._caps:
-                caps = CapletStripper(surface, vols, market)
-                self._caps[key] = caps, ClaimInputs(caps.inputs, caps.chains, self._nodes)
-            caps, inputs = self._caps[key]
-            values, evaluation = inputs.at(curves)
-            try:
-                if (quoted := vols.values[surface.places]).min() < 0:
-                    strips[name] = _negative(surface)
-                else:
-                    strips[name] = _Strip(inputs, evaluation, caps.stripped(values, quoted))
-            except InputError as error:
-                strips[name] = PricingFailure.of_volatility(str(error), name)
-        return strips[name]
 
     def moves(self, valued: ValuedTerms, move: Floats, vol_move: Floats | None = None) -> Floats:
         """Return each term's directional derivative along a change in the curves and the volatilities.
@@ -283,14 +212,8 @@ class ClaimValuer:
             count, result = each.payoff.count, done.result
             claims[each.own] = totals(each.owner, result.by_input * each.inputs.moves(done.evaluation, move), count)
             for request, lookup, slope in zip(each.payoff.requests, done.lookups, result.by_sigma, strict=True):
-                if lookup and (lookup.strip or vol_move is not None):
-                    surface, strip = lookup
-                    points = np.zeros(len(surface.places)) if vol_move is None else vol_move[surface.places]
-                    if strip:
-                        points = strip.found.by_quote @ points + strip.found.by_input @ strip.inputs.moves(
-                            strip.evaluation, move
-                        )
-                    claims[each.own] += totals(request.owner, slope * (surface.weights @ points), count)
+                if lookup and (changes := lookup.moves(slope, move, vol_move)) is not None:
+                    claims[each.own] += totals(request.owner, changes, count)
         moves = moves[self._linear_place]
         discounts = valued.linear.values[self._linear_place[self._claimed]]
         moves[self._claimed] = moves[self._claimed] * valued.claims[self._claim] + discounts * claims[self._claim]
@@ -304,6 +227,7 @@ class ClaimValuer:
         scaled, place = weights.copy(), self._linear_place
         scaled[self._claimed] *= valued.claims[self._claim]
         gradient = self._linear.gradient(valued.linear, totals(place, scaled, len(valued.linear.values)))
+        pushes = PillarGradients()
         held = totals(self._claim, (weights * valued.linear.values[place])[self._claimed], self._count)
         for each, done in zip(self.sets, valued.sets, strict=True):
             if not (own := held[each.own]).any():
@@ -311,16 +235,9 @@ class ClaimValuer:
             gradient += each.inputs.gradient(done.evaluation, own[each.owner] * done.result.by_input)
             for request, lookup, slope in zip(each.payoff.requests, done.lookups, done.result.by_sigma, strict=True):
                 if lookup:
-                    surface, strip = lookup
-                    points = (own[request.owner] * slope) @ surface.weights
-                    vegas[surface.places] += points @ strip.found.by_quote if strip else points
-                    if strip:
-                        gradient += strip.inputs.gradient(strip.evaluation, points @ strip.found.by_input)
+                    pushes.add(lookup, own[request.owner] * slope)
+        pushes.carry_to(gradient, vegas)
         return gradient, vegas
-
-
-def _negative(surface: Surface) -> PricingFailure:
-    return PricingFailure.of_volatility(f"one of the {surface.name} is negative", surface.quote.curve)
 
 
 def _cleared(result: PayoffResult, faults: dict[PricingFailure, Bools], each: _ClaimSet) -> PayoffResult:

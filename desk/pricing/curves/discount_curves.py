@@ -16,7 +16,7 @@ from desk.pricing.curves.base_curves import NO_BASE, Bases, beneath
 from desk.pricing.curves.fronts import Front
 from desk.pricing.curves.interpolation import WEIGHTS
 from desk.pricing.curves.turns import Turn, turn_logs
-from desk.pricing.volatility.surfaces import NO_VOLATILITIES, Volatilities
+from desk.pricing.volatility.quoted import NO_VOLATILITIES, Volatilities
 
 
 class _Layer(NamedTuple):

@@ -12,7 +12,7 @@ from desk.pricing.missing_data import PricingFailure
 from desk.pricing.models.coterminals import Coterminals
 from desk.pricing.models.hull_white import Lattice, centred, europeans, fitted
 from desk.pricing.models.rights import ExerciseRight
-from desk.pricing.volatility.black_bachelier import Sigma, option
+from desk.pricing.volatility.black_bachelier import option
 from desk.pricing.volatility.payoffs import Payoff, PayoffArguments, PayoffResult
 
 # A European that is more standard deviations than this from the money says too little about volatility, so the fit uses
@@ -94,7 +94,7 @@ class HullWhiteFit:
     def _calibrate(self, annuities: Floats) -> str:
         """Set `zeta` so that the model matches each European. Return why that failed, or an empty string."""
         live, call, dates = self._live, self.payoff.call, self.payoff.dates
-        sigma, years = Sigma(self.sigma.values[live], self.sigma.lognormal, self.sigma.shift), self.right.exercise[live]
+        sigma, years = self.sigma.take(live), self.right.exercise[live]
         annuity, forward, strike = self.annuity[live], self.forward[live], self.strike[live]
         reach = _FARTHEST * sigma.values * np.sqrt(years) * np.array([[-1], [1]])
         self._far = (
@@ -153,9 +153,9 @@ class HullWhiteFit:
         by_annuity = market.value - self.forward[live] * market.by_forward - self.strike[live] * market.by_strike
         # An annuity is the sum of its coupons' bonds, and it also moves a far strike's swap.
         by_coupons[live] = (by_price * by_annuity)[:, None] - self._far[:, None] * by_swap[live]
-        by_legs, by_sigma = np.zeros((2, len(self.zeta))), np.zeros(len(self.zeta))
+        by_legs, by_sigma = np.zeros((2, len(self.zeta))), np.zeros(self.sigma.parameters.shape)
         by_legs[:, live] = by_price * np.array([market.by_forward, market.by_strike])
-        by_sigma[live] = by_price * self.annuity[live] * market.by_volatility
+        by_sigma[..., live] = by_price * self.annuity[live] * market.by_volatility
         by_inputs = [
             self._coterminals.by_flow(by_bond + self.payoff.call * by_swap),
             self._coterminals.by_flow(by_coupons),

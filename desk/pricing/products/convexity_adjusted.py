@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from desk.arrays import Dates, Ints, as_dates, days_between, groups, ragged
+from desk.arrays import Dates, Ints, as_dates, days_between, groups
 from desk.dates.schedules import FREQUENCIES, Periods
 from desk.dates.tenors import Tenor, add_months
 from desk.market.fixings import FixingKey
@@ -13,18 +13,15 @@ from desk.market.indexes import SOFR, TREASURY, YIELD_SERIES, Index
 from desk.market.market import Market
 from desk.market.volatilities import CAP_VOL, CORRELATION, FX_VOL, SWAPTION_VOL
 from desk.pricing.cashflows.ibor import ibor_rates
-from desk.pricing.cashflows.legs import Floating, Leg, Schedule
-from desk.pricing.cashflows.overnight import Observation
 from desk.pricing.cashflows.projection import Projector, Rates
 from desk.pricing.cashflows.table import NO_CURVE
 from desk.pricing.claims.caplet_stripping import rate_inputs
-from desk.pricing.claims.valuer import ClaimInputs
+from desk.pricing.claims.forward_swaps import forward_swap_legs, swap_discounting
+from desk.pricing.claims.inputs import ClaimInputs
 from desk.pricing.curves.discount_curves import Curves
 from desk.pricing.kernel.discount_terms import Entries, discount_term
 from desk.pricing.volatility.payoffs import ConstantMaturity, InArrears, Quanto
-from desk.trades.swaps import Swap
 from desk.trades.table import TradeTable
-from desk.trades.trade import Trade
 
 
 def in_arrears(projector: Projector, _: str, index: Index, rows: Ints, spans: Periods) -> Rates:
@@ -71,8 +68,8 @@ def constant_maturity(name: str, projector: Projector, own: str, index: Index, r
         return rates
     months, step, inner = Tenor.parse(name[4:]).months, FREQUENCIES[index.fixed_frequency], Projector(projector.market)
     start, pay, years = index.spot(fixing[ahead]), spans.pay[ahead], projector.days(fixing[ahead]) / 365
-    inputs, each = _legs(inner, index, start, months), np.arange(len(start))
-    discounting = np.full(len(start), _discounting(projector, index))
+    inputs, each = forward_swap_legs(inner, index, start, months), np.arange(len(start))
+    discounting = np.full(len(start), swap_discounting(projector, index))
     inputs += Entries(each + 2 * len(each), discount_term(discounting, projector.days(pay)), np.ones(len(each)))
     request = projector.volatility_request(SWAPTION_VOL, index.name, years, years, np.full(len(years), months / 12))
     delay = days_between(start, pay) / days_between(start, add_months(start, step))
@@ -89,7 +86,7 @@ def forward_rates(trades: TradeTable, market: Market, curves: Curves, date: dt.d
         index, projector = index_of(name, index_name, market), Projector(market)
         days = index.fixing_calendar.open_days
         if len(days := days[(days >= projector.today) & (days < as_dates(date))]):
-            legs = _legs(projector, index, index.spot(days), Tenor.parse(name[4:]).months)
+            legs = forward_swap_legs(projector, index, index.spot(days), Tenor.parse(name[4:]).months)
             annuity, floating = ClaimInputs(legs, projector.chains, curves.nodes).at(curves)[0].reshape(2, -1)
             found |= {
                 (series_of(name, index_name), day): rate
@@ -110,43 +107,3 @@ def series_of(name: str, own: str) -> str:
 
 def _fixing_dates(index: Index, start: Dates) -> Dates:
     return index.fixing_calendar.advance(start, -2) if index.name == TREASURY else index.fixing_date(start)
-
-
-def _discounting(projector: Projector, index: Index) -> int:
-    return projector.setup.numbers[TREASURY if index.name == TREASURY else projector.market.discounting(index.name)]
-
-
-def _legs(projector: Projector, index: Index, start: Dates, months: int) -> Entries:
-    """Return the underlying swaps as payoff inputs: the annuity for each start, and then the floating leg for each."""
-    annuity, floating = (_par_bonds if index.name == TREASURY else _par_swaps)(
-        projector, index, start, months, _discounting(projector, index)
-    )
-    return annuity + floating.moved(np.arange(len(start)) + len(start))
-
-
-def _par_bonds(projector: Projector, index: Index, start: Dates, months: int, curve: int) -> tuple[Entries, Entries]:
-    """Return, for each start, the annuity of a semi-annual bond, and the PV of 1 at the start less 1 at maturity."""
-    bond, coupon = ragged(np.full(len(start), months // 6))
-    each, ones = np.arange(len(start)), np.ones(len(start))
-
-    def paid(dates: Dates) -> Ints:
-        return discount_term(np.full(len(dates), curve), projector.days(index.calendar.adjust(dates, "following")))
-
-    annuity = Entries(bond, paid(add_months(start[bond], 6 * coupon + 6)), np.full(len(bond), 0.5))
-    return annuity, Entries(each, paid(start), ones) + Entries(each, paid(add_months(start, months)), -ones)
-
-
-def _par_swaps(projector: Projector, index: Index, start: Dates, months: int, curve: int) -> tuple[Entries, Entries]:
-    """Return, for each start, the annuity and the floating leg's PV of the index's standard swap."""
-    end, count = as_dates(add_months(start, months)), len(start)
-    terms = Swap(
-        side="receive", notional=1, effective=start[0].item(), maturity=end[0].item(), rate=1e-2, index=index.name
-    )
-    swaps = TradeTable.of([Trade("par", terms.resolved(projector.setup))]).take(np.zeros(count, np.int64))
-    swaps, ones = replace(swaps, effective=start, maturity=end, rate=np.ones(count)), np.ones(count)
-    schedule = Schedule(*(getattr(swaps, name).tolist()[0] for name in Schedule._fields))
-    floater = Floating(index, swaps.compounding[0], Observation(), swaps.spread, swaps.first_fixing, np.arange(count))
-    fixed = Leg(projector, swaps, schedule, index.fixed_frequency, index.fixed_day_count, bought=False).fixed(ones)
-    floating = Leg(projector, swaps, schedule, index.tenor, index.day_count, bought=False).floating(0, ones, floater)
-    annuity, leg = (each.on_curve(curve).present(each.amounts(), projector.market.date) for each in (fixed, floating))
-    return annuity, leg

@@ -15,7 +15,8 @@ from desk.arrays import Bools, Floats, Ints
 from desk.market.volatilities import RATE_VOLS
 from desk.pricing.missing_data import PricingFailure
 from desk.pricing.volatility.black_bachelier import Sigma, option
-from desk.pricing.volatility.surfaces import Volatilities, VolatilityRequest
+from desk.pricing.volatility.quoted import Volatilities
+from desk.pricing.volatility.surfaces import VolatilityRequest
 
 _STEP, _ROUNDING = 1e-6, 1e-12
 
@@ -38,7 +39,7 @@ class PayoffResult:
 
     values: Floats  # [claim]
     by_input: Floats  # [input]
-    by_sigma: Sequence[Floats]  # one array for each request, shaped like its volatilities
+    by_sigma: Sequence[Floats]  # for each request: shaped like its `Sigma.parameters`, or like its values alone
     faults: dict[PricingFailure, Bools] = field(default_factory=dict)  # the claims that have no value
 
 

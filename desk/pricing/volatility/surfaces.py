@@ -1,18 +1,19 @@
-"""A date's volatility quotes, and the interpolation that gives each option its volatility from them."""
+"""The interpolation that gives each option its at-the-money volatility from a date's quotes."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from desk.arrays import Bools, Floats, Ints
+from desk.dates.calendars import Calendar
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.market import Market
-from desk.market.mean_reversion import DEFAULT_MEAN_REVERSION
 from desk.market.quotes import Quote
 from desk.market.volatilities import (
     CAP_VOL,
@@ -21,10 +22,10 @@ from desk.market.volatilities import (
     FX_VOL,
     LOGNORMAL,
     MEAN_REVERSION,
-    RATE_VOLS,
     SWAPTION_VOL,
 )
 from desk.pricing.missing_data import PricingFailure
+from desk.pricing.volatility.quoted import Volatilities
 from desk.trades.exercise_dates import expiry_after
 
 NAMES = {
@@ -35,61 +36,7 @@ NAMES = {
     CORRELATION: "correlations",
     MEAN_REVERSION: "mean reversion",
 }
-_TICKS = {"bp": 1e-4, "percent": 0.01, "factor": 0.01}
 _FAR = 1.25  # a warning is given for flat extrapolation past this multiple of the longest quoted expiry or tenor
-
-
-@dataclass(frozen=True, eq=False)
-class Volatilities:
-    """A market's volatility, correlation and mean-reversion quotes. Arrays have one element for each quote."""
-
-    market: Market  # kept for its futures quotes and its Hull-White parameters
-    quotes: tuple[Quote, ...]
-    values: Floats  # as decimals
-
-    @classmethod
-    def of(cls, market: Market) -> "Volatilities":
-        quotes = tuple(market.volatilities.values())
-        return cls(market, quotes, np.array([q.value * (1 if q.unit == "factor" else _TICKS[q.unit]) for q in quotes]))
-
-    @cached_property
-    def layout(self) -> tuple[object, ...]:
-        """A key for everything about the quotes except their values. Interpolation weights depend on it alone."""
-        return tuple((each.name, each.quoted_as, each.shift) for each in self.quotes)
-
-    @property
-    def ticks(self) -> Floats:
-        """The bump that each quote's vega is for, as a decimal: 1 bp of a normal volatility, and otherwise 0.01."""
-        return np.array([_TICKS[each.unit] for each in self.quotes])
-
-    @property
-    def of_rates(self) -> Bools:
-        """True for the volatilities of interest rates, as opposed to FX volatilities and other parameters."""
-        return np.array([each.kind in RATE_VOLS for each in self.quotes], bool)
-
-    def moved(self, changes: Floats) -> "Volatilities":
-        """Return the volatilities with `changes` [quote], as decimals, added to them."""
-        return replace(self, values=self.values + changes) if changes.any() else self
-
-    def mean_reversion(self, curves: tuple[str, ...]) -> float:
-        """Return the mean reversion quoted for the first of `curves` that has one.
-
-        Without a quote, it is that of the market's Hull-White model, or else the default.
-        """
-        for at in self.places(MEAN_REVERSION, curves):
-            return float(self.values[at])
-        return model.mean_reversion if (model := self.market.hull_white) else DEFAULT_MEAN_REVERSION
-
-    def places(self, kind: str, curves: tuple[str, ...], term: str = "") -> list[int]:
-        """Return the positions of the quotes of this kind on the first of `curves` that has any.
-
-        If `term` is given, only the quotes with that tenor or contract count.
-        """
-        alike = [(at, q.curve) for at, q in enumerate(self.quotes) if q.kind == kind and term in ("", q.term)]
-        return next(filter(None, ([at for at, own in alike if own == curve] for curve in curves)), [])
-
-
-NO_VOLATILITIES = Volatilities.of(Market(dt.date.min))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,12 +52,19 @@ class VolatilityRequest:
     contract: str = ""  # a futures contract, whose own volatility is used if it is quoted
     spread: float = 0.0  # the index's spread over the last of `curves`, as a decimal
 
-    def shift_on(self, surface: "Surface") -> float:
-        """Return the lognormal shift to use with this surface.
+    def beyond(self, expiries: Floats, tenors: Floats | None = None) -> Bools:
+        """Return true for the needed points that lie far beyond these quoted expiries and tenors."""
+        far = self.expiry > _FAR * expiries.max() + 0.1
+        if tenors is not None:
+            far |= self.tenor > _FAR * tenors.max()
+        return np.asarray(far & self.needed)
+
+    def shift_on(self, curve: str, shift: float) -> float:
+        """Return the shift to use with a surface of this curve, whose own is `shift`.
 
         A surface borrowed from the projection curve describes that curve's rate, so the index's spread comes off.
         """
-        return surface.shift - self.spread * (surface.quote.curve == self.curves[-1])
+        return shift - self.spread * (curve == self.curves[-1])
 
 
 class Surface(NamedTuple):
@@ -137,7 +91,7 @@ class Surface(NamedTuple):
 def surface_for(request: VolatilityRequest, vols: Volatilities, market: Market) -> Surface | PricingFailure:
     """Return the weights that interpolate linearly between the quotes, and extrapolate flat beyond them.
 
-    Expiries are measured from the date of `market`. Raise InputError if there are no quotes, or if their models differ.
+    Only at-the-money quotes are read. Expiries are measured from the date of `market`.
     """
     places = vols.places(FUTURE_VOL, request.curves, request.contract) if request.contract else []
     if not (places := places or vols.places(request.kind, request.curves)):
@@ -145,28 +99,32 @@ def surface_for(request: VolatilityRequest, vols: Volatilities, market: Market) 
         return PricingFailure.of_volatility(reason, request.curves[0])
     quotes = [vols.quotes[at] for at in places]
     first = quotes[0]
-    if len({(each.quoted_as, each.shift) for each in quotes}) > 1:
-        reason = f"the {first.curve} {NAMES[first.kind]} are not all of one model and one shift"
-        return PricingFailure.of_volatility(reason, first.curve)
+    if failure := mixed_models(quotes):
+        return failure
     if first.kind == FUTURE_VOL:
         return Surface(np.array(places), csr_array(np.ones((len(request.expiry), 1))), first, request.needed & False)
     terms = [each.term.split("x") for each in quotes]
     expiries = np.array([years_to(each[0], first.curve, market) for each in terms])
-    beyond = request.expiry > _FAR * expiries.max() + 0.1
     if first.kind == SWAPTION_VOL:
         assert request.tenor is not None
         tenors = np.array([Tenor.parse(each[1]).months / 12 for each in terms])
-        weights = _in_matrix(request.expiry, request.tenor, expiries, tenors)
-        beyond |= request.tenor > _FAR * tenors.max()
-        return Surface(np.array(places), csr_array(weights), first, beyond & request.needed)
+        weights = in_matrix(request.expiry, request.tenor, expiries, tenors)
+        return Surface(np.array(places), csr_array(weights), first, request.beyond(expiries, tenors))
     order = np.argsort(expiries)
     points = caplet_points([quotes[at] for at in order], market) if first.kind == CAP_VOL else expiries[order]
-    return Surface(
-        np.array(places)[order], csr_array(linear_weights(request.expiry, points)), first, beyond & request.needed
-    )
+    weights = linear_weights(request.expiry, points)
+    return Surface(np.array(places)[order], csr_array(weights), first, request.beyond(expiries))
 
 
-def _in_matrix(expiry: Floats, tenor: Floats, expiries: Floats, tenors: Floats) -> Floats:
+def mixed_models(quotes: Sequence[Quote]) -> PricingFailure | None:
+    """Return the failure of a surface whose quotes differ in their model or their shift, if they do."""
+    if len({(each.quoted_as, each.shift) for each in quotes}) == 1:
+        return None
+    reason = f"the {quotes[0].curve} {NAMES[quotes[0].kind]} are not all of one model and one shift"
+    return PricingFailure.of_volatility(reason, quotes[0].curve)
+
+
+def in_matrix(expiry: Floats, tenor: Floats, expiries: Floats, tenors: Floats) -> Floats:
     """Return the bilinear weights [requested point, quote] in a swaption matrix that may have holes.
 
     An expiry row that does not span the wanted tenor is skipped if rows on both sides of it do.
@@ -187,7 +145,13 @@ def _in_matrix(expiry: Floats, tenor: Floats, expiries: Floats, tenors: Floats) 
 
 def years_to(term: str, curve: str, market: Market) -> float:
     """Return the ACT/365F years from the market's date to the expiry of an option of this tenor."""
-    return (expiry_after(Tenor.parse(term), market.date, market.setup.curves[curve].calendar) - market.date).days / 365
+    return (expiry_date(term, market.date, market.setup.curves[curve].calendar) - market.date).days / 365
+
+
+@lru_cache(maxsize=1024)
+def expiry_date(term: str, date: dt.date, calendar: Calendar) -> dt.date:
+    """Return when an option of this tenor that is dealt on `date` expires. Every claim asks for the same few."""
+    return expiry_after(Tenor.parse(term), date, calendar)
 
 
 def linear_weights(at: Floats, points: Floats) -> Floats:

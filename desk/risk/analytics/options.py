@@ -18,7 +18,7 @@ from desk.pricing.engine import Engine
 from desk.pricing.exercises import without_premiums
 from desk.pricing.products.caps import premium_dates
 from desk.pricing.products.listed_options import on_their_curves
-from desk.pricing.volatility.surfaces import Volatilities
+from desk.pricing.volatility.quoted import Volatilities
 from desk.progress import Progress, quiet
 from desk.risk.holding import Holding, gains, shifted_curves
 from desk.trades.options import BondOption, Cap, Collar, FutureOption, Swaption

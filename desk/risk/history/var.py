@@ -15,7 +15,7 @@ from desk.errors import InputError
 from desk.market.checks import finite
 from desk.market.market import Market
 from desk.pricing.engine import Engine
-from desk.pricing.volatility.surfaces import Volatilities
+from desk.pricing.volatility.quoted import Volatilities
 from desk.risk.history.bad_data import in_words, stale_in_part, suspects
 from desk.risk.history.daily_moves import DailyMove, Reach, applied_to, has_stale_quotes, reach_of, usable_move
 from desk.risk.history.stored_dates import StepFault, grouped

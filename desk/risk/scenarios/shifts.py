@@ -19,7 +19,7 @@ from desk.market.quotes import MEETING
 from desk.market.volatilities import LOGNORMAL
 from desk.pricing.curves.pillars import Pillar
 from desk.pricing.engine import Engine
-from desk.pricing.volatility.surfaces import Volatilities
+from desk.pricing.volatility.quoted import Volatilities
 from desk.text import listed, plain, quoted
 
 _PART = re.compile(r"(?:(.+?) *= *)?([-+]?[0-9]*\.?[0-9]+) *(%|bps?)?")

@@ -7,8 +7,8 @@ from desk.arrays import Floats
 from desk.dates.tenors import Tenor
 from desk.market.contracts import Contract
 from desk.market.quotes import Quote
-from desk.market.volatilities import FUTURE_VOL, MEAN_REVERSION, RATE_VOLS, VOLATILITY_KINDS
-from desk.pricing.volatility.surfaces import Volatilities
+from desk.market.volatilities import FUTURE_VOL, MEAN_REVERSION, ONE_FOR_A_CURVE, RATE_VOLS, VOLATILITY_KINDS
+from desk.pricing.volatility.quoted import Volatilities
 
 PER_BP, PER_POINT = "$/bp", "$/point"  # of a normal volatility, and of a lognormal one
 EITHER_UNIT = "$/bp or point"
@@ -65,7 +65,7 @@ def vega_totals(rows: Iterable[VegaRow]) -> dict[str, float]:
 
 def place_of(quote: Quote) -> tuple[object, ...]:
     """Return a key that sorts volatility quotes by curve, kind, expiry and tenor."""
-    if quote.kind in (MEAN_REVERSION, FUTURE_VOL):
+    if quote.kind in (*ONE_FOR_A_CURVE, FUTURE_VOL):
         terms: list[object] = [Contract.under_option(quote.term)] if quote.kind == FUTURE_VOL else []
     else:
         terms = [30.4 * each.months + each.days for each in map(Tenor.parse, quote.term.split("x"))]

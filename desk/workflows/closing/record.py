@@ -20,7 +20,7 @@ from desk.pricing.curves.fronts import Front
 from desk.pricing.curves.futures_convexity import convexity
 from desk.pricing.curves.turns import Turn
 from desk.pricing.engine import Engine
-from desk.pricing.volatility.surfaces import Volatilities
+from desk.pricing.volatility.quoted import Volatilities
 from desk.risk.credit.exposure import Exposure
 from desk.risk.daily_report import RiskReport, report_in
 from desk.risk.pnl.baseline import Baseline, CloseValues
