@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+import numpy as np
 import sqlalchemy as sa
 
-from desk.arrays import as_dates
+from desk.arrays import Ints, as_dates
 from desk.progress import Progress, quiet, tracked
 from desk.store import tables
 from desk.store.database import Database
@@ -97,6 +98,10 @@ class TradeLog:
         with self._database.transaction():
             since = [row[0] for row in self._rows(sa.select(sa.type_coerce(_TABLE.c.event_date, sa.Text)), ids)]
             return Timeline(self._read(sa.true(), ids, every=True), as_dates(since))
+
+    def numbers(self, ids: Collection[str] | None = None) -> Ints:
+        """Return the number of each version that `timeline` gives for the same ids."""
+        return np.array([row[0] for row in self._rows(sa.select(_TABLE.c.number), ids)], np.int64)
 
     def last_number(self) -> int:
         with self._database.transaction() as connection:

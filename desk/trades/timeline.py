@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from desk.arrays import Bools, Dates, as_dates
+from desk.arrays import Bools, Dates, Ints, as_dates
 from desk.trades.table import TradeTable
 from desk.trades.trade import CANCELLED
 
@@ -27,6 +27,14 @@ class Timeline:
     def only(self, wanted: Bools) -> "Timeline":
         """Return a timeline that has each trade only on the dates when its version is one of those wanted."""
         return Timeline(self.versions, self._since, self._wanted & wanted)
+
+    def take(self, rows: Ints) -> "Timeline":
+        """Return the timeline as it would be if only these versions had been recorded."""
+        return Timeline(self.versions.take(rows), self._since[rows], self._wanted[rows])
+
+    def holding_by(self, date: dt.date) -> Bools:
+        """Return a mask of the versions that hold from this date or an earlier one."""
+        return np.asarray(~(self._since > as_dates(date)))
 
     def with_counterparties(self, renamed: Mapping[str, str]) -> "Timeline":
         """Return a timeline in which each of these counterparties has its new name on every date."""
@@ -51,7 +59,7 @@ class Timeline:
         """Return each trade's latest version on this date. Calls in a row with no event between them share a table."""
         events_so_far = int(self.events.searchsorted(as_dates(date), "right"))
         if not self._last or self._last[0] != events_so_far:
-            rows = np.flatnonzero(~(self._since > as_dates(date)))
+            rows = np.flatnonzero(self.holding_by(date))
             latest = np.array(
                 list(dict(zip(self.versions.id[rows].tolist(), rows.tolist(), strict=True)).values()), np.int64
             )

@@ -125,10 +125,11 @@ RESULTS = {
     "exception": "kind subject text effect key acknowledgements",
     "exception.acknowledgements[0]": "comment recorded_at recorded_by",
     "payments": "start end date counterparty rows cents amount complete problems warnings notes",
-    "payments.rows[0]": "date counterparty from_issuer cents amount payer netting receives pays status trades parts",
-    "payments.rows[0].parts[0]": "id leg start end notional rate cents amount status lacks",
+    "payments.rows[0]": "date counterparty from_issuer cents amount payer netting receives pays status trades parts "
+    "corrections",
+    "payments.rows[0].parts[0]": "id leg start end notional rate cents amount status lacks corrects",
     "desk.statement('ABC Corp')": "counterparty date closed side sender trades clean_pv accrued pv collateral "
-    "complete problems warnings sample save",
+    "corrections complete problems warnings sample save",
     "desk.statement('ABC Corp').trades[0]": "id product direction trade_date effective maturity notional rate "
     "index_name clean_pv accrued pv other_terms",
     "desk.pnl()": _PNL,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, ratio, totals
+from desk.market.market import Market
 from desk.pricing.cashflows.projection import Projector
 from desk.pricing.cashflows.table import CAPLET, CASH, FEE, FIXED, FLOATING, NO_CURVE, OTHER, PREMIUM, Flows
 from desk.pricing.claims.valuer import term_values
@@ -46,6 +47,7 @@ class LegPayments:
     cents: Ints  # to the desk; zero where the status is MISSING
     status: Ints  # a place in STATUSES
     lacks: Texts  # why the amount is missing, or ""
+    corrects: Dates  # the date of the earlier payment that this one puts right; NaT for any other payment
 
     def take(self, rows: Ints | Bools) -> "LegPayments":
         return LegPayments(*(getattr(self, each.name)[rows] for each in fields(self)))
@@ -73,12 +75,13 @@ def leg_payments(
     progress: Progress = quiet,
     *,
     issuers: bool = True,
+    market: Market | None = None,
 ) -> tuple[LegPayments, Unpriced]:
     """Return the payments from `start` to `end`, both included, and the versions whose amounts each failure stops.
 
     As in a close, a fee follows the trade as it stood on the day of payment, and any other payment follows the trade
-    as it stood on the day before. Only the engine's market and curves are used. Futures are left out, and without
-    `issuers` so are securities' coupons and principal.
+    as it stood on the day before. Only the engine's curves are used, and its market unless `market` is given. Futures
+    are left out, and without `issuers` so are securities' coupons and principal.
     """
     versions, (first, after) = timeline.versions, timeline.lifetimes()
     paying = np.flatnonzero(
@@ -88,7 +91,7 @@ def leg_payments(
     for at in range(0, max(len(paying), 1), _BATCH):
         progress("Working out the payments", at / max(len(paying), 1))
         rows = paying[at : at + _BATCH]
-        trades, projector = versions.take(rows), Projector(engine.market, start - dt.timedelta(1), end)
+        trades, projector = versions.take(rows), Projector(market or engine.market, start - dt.timedelta(1), end)
         flows = flows_on(projector, trades)
         owner, stood = rows[flows.trade], flows.pay - (flows.leg != FEE).astype(np.int64)
         due = (flows.pay <= as_dates(end)) & (first[owner] <= stood) & (stood < after[owner])
@@ -136,6 +139,7 @@ def _priced(trades: TradeTable, flows: Flows, projector: Projector, engine: Engi
         cents=to_cents(np.where(missing, 0.0, amount)),
         status=status,
         lacks=lacks,
+        corrects=np.full(count, no_date),
     )
     return found.take(~fixed & ((found.cents != 0) | (status != KNOWN))), stopped
 

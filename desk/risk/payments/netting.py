@@ -30,6 +30,7 @@ class PaymentPart(NamedTuple):
         amount: The same in dollars.
         status: One of "known", "estimated" (it takes an estimated fixing), "projected" and "missing".
         lacks: What a missing amount needs, as text.
+        corrects: The date of the earlier payment that this one tops up or refunds, or None if it is no correction.
     """
 
     id: str
@@ -42,6 +43,7 @@ class PaymentPart(NamedTuple):
     amount: float | None
     status: str
     lacks: str
+    corrects: dt.date | None = None
 
 
 class _Source(NamedTuple):
@@ -66,6 +68,7 @@ class NetPayment:
         receives, pays: The dollars that move to the desk, and from it, after that netting. Neither is negative.
         status: The most doubtful status among the parts, or "incomplete" if one is missing.
         trades: The ids of the trades behind it.
+        corrections: The dollars of `amount` that correct earlier payments. It is None if no part does so.
         parts: Each leg's payment.
     """
 
@@ -95,17 +98,23 @@ class NetPayment:
         return tuple(dict.fromkeys(self._source.ids[self._rows].tolist()))
 
     @property
+    def corrections(self) -> float | None:
+        legs = self._source.legs
+        cents = legs.cents[self._rows][~np.isnat(legs.corrects[self._rows])]
+        return int(cents.sum()) / 100 if len(cents) and self.cents is not None else None
+
+    @property
     def parts(self) -> tuple[PaymentPart, ...]:
         legs = self._source.legs
         columns = legs.kind, legs.start, legs.end, legs.notional, legs.rate, legs.cents, legs.status, legs.lacks
-        return tuple(map(_part, *(each[self._rows].tolist() for each in (self._source.ids, *columns))))
+        return tuple(map(_part, *(each[self._rows].tolist() for each in (self._source.ids, *columns, legs.corrects))))
 
 
 def _part(*cells: Any) -> PaymentPart:
-    name, kind, start, end, notional, rate, cents, status, lacks = cells
+    name, kind, start, end, notional, rate, cents, status, lacks, corrects = cells
     cents, amount = (None, None) if status == MISSING else (cents, cents / 100)
     notional, rate = (None if each != each else each for each in (notional, rate))
-    return PaymentPart(name, kind, start, end, notional, rate, cents, amount, STATUSES[status], lacks)
+    return PaymentPart(name, kind, start, end, notional, rate, cents, amount, STATUSES[status], lacks, corrects)
 
 
 def net_payments(

@@ -21,7 +21,7 @@ from desk.pricing.realised_cash import LONG_AGO, payments
 from desk.risk.pnl.opening import final_settlements
 from desk.trades.timeline import Timeline
 
-_TRIAL_RATES = (0.01, 0.2)  # these stand in for missing fixings, to tell whether a correction depends on them
+TRIAL_RATES = (0.01, 0.2)  # these stand in for missing fixings, to tell whether a correction depends on them
 _HALF_A_CENT = 0.005
 
 
@@ -70,8 +70,8 @@ def early_corrections(then: Known, now: Known, origin: dt.date, curves: Curves) 
     amounts, failures = change({})
     if np.isnan(amounts).any():
         # A book often lacks the fixings of old coupons. They cancel out, unless the floating leg has changed too.
-        missing = [key for failure in failures for key in _fixings_of(failure)]
-        low, high = (change(dict.fromkeys(missing, rate))[0] for rate in _TRIAL_RATES)
+        missing = [key for failure in failures for key in fixings_lacked(failure)]
+        low, high = (change(dict.fromkeys(missing, rate))[0] for rate in TRIAL_RATES)
         amounts = np.where(np.abs(high - low) < _HALF_A_CENT, low, np.nan)
     unknown = tuple(ids[at] for at in np.flatnonzero(np.isnan(amounts)))
     return EarlyCorrections(
@@ -99,7 +99,8 @@ def _paid(
     return found, failures
 
 
-def _fixings_of(failure: PricingFailure) -> list[FixingKey]:
+def fixings_lacked(failure: PricingFailure) -> list[FixingKey]:
+    """Return every fixing that the failure may be for want of."""
     if not failure.fixing:
         return []
     index, first = failure.fixing

@@ -11,7 +11,8 @@ from desk.market.credit import Agreement
 from desk.pricing.engine import Engine
 from desk.pricing.exercises import next_exercises
 from desk.progress import Progress
-from desk.risk.payments.legs import ESTIMATED, leg_payments
+from desk.risk.payments.corrections import CloseHistory, with_corrections
+from desk.risk.payments.legs import ESTIMATED, MISSING, leg_payments
 from desk.risk.payments.netting import NetPayment, net_payments
 from desk.text import counted, listed
 from desk.trades.products import Trait
@@ -22,7 +23,8 @@ _MARGIN = (
     "'Last close: cash' in the P&L tab, or run swapdesk closed cash."
 )
 _SETTLING = 30  # days after its maturity by which a trade has paid everything
-_CORRECTIONS = "Past payments follow the book as it is now, so a correction shows on the date of the payment."
+_NO_CLOSE = "No day has been closed, so past payments follow the book as it is now, with any corrections."
+_CORRECTIONS = "A past payment stays as it fell due. A correction to it is paid on the date of the close that books it."
 
 
 @dataclass(frozen=True)
@@ -71,20 +73,32 @@ def payments_between(
     timeline: Timeline,
     engine: Engine,
     agreements: Mapping[str, Agreement],
+    history: CloseHistory | None,
     progress: Progress,
 ) -> Payments:
     """Return the payments of the timeline's trades, or of those with one counterparty. The store is not read."""
     versions, date = timeline.versions, engine.market.date
     if counterparty is not None:
         timeline = timeline.only(versions.counterparty == counterparty)
-    legs, failures = leg_payments(timeline, engine, start, end, progress, issuers=counterparty is None)
+    issuers = counterparty is None
+    legs, _ = leg_payments(timeline, engine, start, end, progress, issuers=issuers)
+    if history:
+        legs = with_corrections(legs, timeline, engine, history, (start, end), progress, issuers=issuers)
 
     def whose(rows: Ints, noun: str = "trade") -> str:
         ids = list(dict.fromkeys(versions.id[rows].tolist()))
         return f"{counted(len(ids), noun)}: {listed(ids)}"
 
-    problems = [f"{each.reason}, so an amount is unknown for {whose(rows)}" for each, rows in failures.items()]
+    missing, corrections = legs.take(legs.status == MISSING), legs.take(~np.isnat(legs.corrects))
+    problems = [
+        f"{reason}, so an amount is unknown for {whose(missing.version[missing.lacks == reason])}"
+        for reason in dict.fromkeys(missing.lacks.tolist())
+    ]
     warnings = []
+    if history and len(waiting := corrections.version[corrections.pay == as_dates(history.next_close)]):
+        warnings.append(
+            f"the next close, taken to be of {history.next_close}, has yet to book the corrections of {whose(waiting)}"
+        )
     if len(estimated := legs.version[legs.status == ESTIMATED]):
         warnings.append(f"enter the published fixings, since an estimate sets a payment of {whose(estimated)}")
 
@@ -102,6 +116,6 @@ def payments_between(
         warnings.append(f"an exercise by {end} would add payments for {whose(undecided, 'option')}")
 
     notes = [_MARGIN] if versions.is_future.any() else []
-    notes += [_CORRECTIONS] if start < date else []
+    notes += [_CORRECTIONS if history else _NO_CLOSE] if start < date or len(corrections.pay) else []
     found = net_payments(legs, versions, agreements)
     return Payments(start, end, date, counterparty, found, tuple(problems), tuple(warnings), tuple(notes))

@@ -12,8 +12,9 @@ from desk.errors import InputError, ScratchError
 from desk.market.checks import a_date, label, one_of
 from desk.pricing.engine import Engine
 from desk.pricing.portfolio import CompiledPortfolio
-from desk.progress import Progress
+from desk.progress import Progress, quiet
 from desk.risk.credit.exposure import has_counterparty_risk
+from desk.risk.payments.corrections import CloseHistory
 from desk.risk.payments.netting import DESK
 from desk.risk.valuation import Valuation
 from desk.store.closes import Head
@@ -25,8 +26,9 @@ from desk.workflows.closing.periods.renames import names_now, renames_in
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.names import NameBook, as_known
 from desk.workflows.open_book.session import Session, no_quotes
+from desk.workflows.payments.history import close_history
 from desk.workflows.payments.schedule import Payments, payments_between
-from desk.workflows.payments.statements import SIDES, Marks, Statement, lines_of
+from desk.workflows.payments.statements import SIDES, Marks, Statement, corrections_in, lines_of
 
 _Date = dt.date | str | None
 USUAL_RANGE = dt.timedelta(7)
@@ -56,8 +58,8 @@ class PaymentService:
             raise InputError(f"the range ends on {last}, before it starts on {first}", "to")
         renamed = self._renamed()
         party = counterparty and self._present_name(counterparty, renamed)
-        timeline, agreements = self._timeline(party, renamed), self._archive.saved().agreements
-        work = partial(payments_between, first, last, party, timeline, engine, agreements)
+        (timeline, history), agreements = self._history(party, renamed, first), self._archive.saved().agreements
+        work = partial(payments_between, first, last, party, timeline, engine, agreements, history)
         if not self._session.scratch:
             return work
 
@@ -75,7 +77,7 @@ class PaymentService:
         )
         self._session.refresh()
         renamed = self._renamed()
-        timeline = self._timeline(party := self._present_name(counterparty, renamed), renamed)
+        timeline, history = self._history(party := self._present_name(counterparty, renamed), renamed, day)
         versions, everything = timeline.versions, timeline.on(day).traded_by(day)
         everything = everything.take(everything.counterparty == party)
         trades, held = everything.take(has_counterparty_risk(everything)), self._archive.saved().credit(day).held
@@ -99,6 +101,10 @@ class PaymentService:
         if others := everything.id[~has_counterparty_risk(everything)].tolist():
             warnings.append(f"securities and exchange-traded contracts are left out: {listed(others)}")
         sign, novated = 1 if side == DESK else -1, set(versions.id[versions.counterparty != party].tolist())
+        due = payments_between(day, day, party, timeline, self._session.engine, {}, history, quiet)
+        corrections = corrections_in(due, sign)
+        if unknown := [each for each in corrections if each.cents is None]:
+            warnings.append(f"{unknown[0].lacks}, for {listed(list(dict.fromkeys(each.id for each in unknown)))}")
         return Statement(
             *(party, day, bool(head), side, sender),
             trades=lines_of(marks, day, sign, novated),
@@ -106,6 +112,7 @@ class PaymentService:
             problems=tuple(problems),
             warnings=tuple(warnings),
             sample=bool(self._session.sample),
+            corrections=corrections,
         )
 
     def _renamed(self, head: Head | None = None) -> Mapping[str, str]:
@@ -121,12 +128,16 @@ class PaymentService:
             raise InputError(f"the book has no counterparty {quoted(counterparty)}; it has {has}", "counterparty")
         return name
 
-    def _timeline(self, party: str | None, renamed: Mapping[str, str]) -> Timeline:
-        """Return every version of the trades that were ever with this counterparty, or of all the trades."""
+    def _history(
+        self, party: str | None, renamed: Mapping[str, str], start: dt.date
+    ) -> tuple[Timeline, CloseHistory | None]:
+        """Return every version of all the trades, or of those ever with `party`, and the closes from `start`."""
         with self._session.book.reading():
             log, names = self._session.book.log, [party, *(old for old, new in renamed.items() if new == party)]
             ids = None if party is None else set[str]().union(*(log.ever_with(counterparty=name) for name in names))
-            return log.timeline(None if ids is None else sorted(ids)).with_counterparties(renamed)
+            chosen = None if ids is None else sorted(ids)
+            history = close_history(self._session, self._closes, start, chosen)
+            return log.timeline(chosen).with_counterparties(renamed), history
 
     def _frozen(self, head: Head, party: str, ids: set[str], renamed: Mapping[str, str]) -> Marks:
         """Return the counterparty's trades as a close had them. Accrued interest follows from the close's fixings."""

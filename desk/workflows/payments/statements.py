@@ -13,10 +13,11 @@ from desk.arrays import Floats, as_dates
 from desk.files.export.letters import Letter, save_letter
 from desk.files.export.reports import Column
 from desk.risk.payments.legs import to_cents
-from desk.risk.payments.netting import COUNTERPARTY, DESK
+from desk.risk.payments.netting import COUNTERPARTY, DESK, PaymentPart
 from desk.text import counted, figure, listed, shifted
 from desk.trades.products import PRODUCTS
 from desk.trades.table import TradeTable
+from desk.workflows.payments.schedule import Payments
 from desk.workflows.payments.statement_terms import direction, other_terms
 
 SIDES = (DESK, COUNTERPARTY)
@@ -75,6 +76,8 @@ class Statement:
         problems: The reasons that trades have no value, as text. They are for the desk, and are in no file.
         warnings: What the desk should know before it sends the statement, as text. They are in no file either.
         sample: Whether it comes from a sample book, which the file then says.
+        corrections: The corrections of earlier payments that fall due on the date, each a part of a net payment.
+            They are not in the PV.
     """
 
     counterparty: str
@@ -87,6 +90,7 @@ class Statement:
     problems: tuple[str, ...]
     warnings: tuple[str, ...]
     sample: bool = False
+    corrections: tuple[PaymentPart, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -107,6 +111,9 @@ class Statement:
     def __str__(self) -> str:
         total = "no total" if self.pv is None else f"PV {figure(self.pv, 2)} to the {self.side}"
         basis = f"at the close of {self.date}" if self.closed else f"live on {self.date}"
+        owed = _owed(self.corrections)
+        if self.corrections:
+            total += f", and corrections of {'an unknown amount' if owed is None else figure(owed, 2)} are due"
         return f"{self.counterparty}, {basis}: {counted(len(self.trades), 'trade')}, {total}."
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -156,6 +163,29 @@ def lines_of(marks: Marks, date: dt.date, sign: int, novated: Collection[str]) -
     return tuple(lines)
 
 
+def corrections_in(payments: Payments, sign: int) -> tuple[PaymentPart, ...]:
+    """Return the parts that correct earlier payments. `sign` multiplies their amounts."""
+    return tuple(
+        part if part.cents is None else part._replace(cents=sign * part.cents, amount=sign * part.cents / 100)
+        for net in payments.rows
+        for part in net.parts
+        if part.corrects
+    )
+
+
+def _owed(corrections: Collection[PaymentPart]) -> float | None:
+    known = all(each.cents is not None for each in corrections)
+    return sum(each.cents or 0 for each in corrections) / 100 if known else None
+
+
+def _correction_in_words(part: PaymentPart, side: str) -> str:
+    what = f"Correction to trade {part.id}, {part.leg} payment of {part.corrects}"
+    if part.amount is None:
+        return f"{what}: we cannot yet give the amount."
+    who = "you owe us" if (part.amount > 0) == (side == DESK) else "we owe you"
+    return f"{what}: {who} ${figure(abs(part.amount), 2)}."
+
+
 def letter_of(statement: Statement) -> Letter:
     """Return all that the counterparty is shown. The statement's problems and warnings are no part of it."""
     party, pv, held = statement.counterparty, statement.pv, statement.collateral
@@ -176,10 +206,14 @@ def letter_of(statement: Statement) -> Letter:
     if held:
         figures[f"Collateral held by {'us' if (held > 0) == ours else 'you'} $"] = abs(held)
         figures["PV after collateral $"] = _INCOMPLETE if pv is None else round(pv - held, 2)
+    if statement.corrections:
+        owed = _owed(statement.corrections)
+        figures["Corrections due, not in the PV $"] = _INCOMPLETE if owed is None else owed
     unvalued = [each.id for each in statement.trades if each.pv is None]
     alert = f"This statement is incomplete, and has no total. We could not value {counted(len(unvalued), 'trade')}: "
     sums = (_INCOMPLETE if each is None else each for each in (statement.clean_pv, statement.accrued, pv))
     notes = [
+        *(_correction_in_words(each, statement.side) for each in statement.corrections),
         *([] if statement.trades else [f"We have no open trade with you on {statement.date}."]),
         *([] if held else ["Neither side holds collateral."]),
         "Amounts are in US dollars. PV is the present value at mid-market, and is the clean PV plus accrued interest. "

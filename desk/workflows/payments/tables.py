@@ -16,11 +16,12 @@ _NET = (
     *(_DATE, _PARTY, Column("amount", "Net to the desk $", 2), Column("who_pays", "Who pays"), _STATUS),
     *(Column("receives", "Desk receives $", 2), Column("pays", "Desk pays $", 2), Column("trades", "Trades")),
 )
-_NET_FOR_SCRIPTS = tuple(map(Column, ("cents", "payer", "netting", "from_issuer")))
+_NET_FOR_SCRIPTS = tuple(map(Column, ("cents", "payer", "netting", "from_issuer", "corrections")))
+_CORRECTIONS = Column("corrections", "Of which corrections $", 2)
 _PART = (
     *(Column("id", "Trade"), Column("leg", "Leg"), Column("start", "Start"), Column("end", "End")),
     *(Column("notional", "Notional $", 0), Column("rate", "Rate %", 5), Column("amount", "To the desk $", 2)),
-    *(_STATUS, Column("lacks", "Why it is missing")),
+    *(_STATUS, Column("lacks", "Why it is missing"), Column("corrects", "Corrects payment of")),
 )
 _MOST_IDS = 4  # in a row that people read
 _NOT_NETTED = "Where both pay, the trades are settled one by one, since no agreement with netting covers them all."
@@ -56,37 +57,44 @@ def net_table(payments: Payments, *, nested: bool = False) -> Report:
     rows, shown = [], []
     for net in payments.rows:
         figures = _or_nan(net.amount), who_pays(net), net.status, _or_nan(net.receives), _or_nan(net.pays)
-        ids, for_scripts = net.trades, (net.cents, net.payer, net.netting, net.from_issuer)
+        ids, corrections = net.trades, net.corrections
+        for_scripts = net.cents, net.payer, net.netting, net.from_issuer, corrections
         parts = [[_as_json(each) for each in net.parts]] if nested else []
         rows.append([net.date, net.counterparty, *figures, ids if nested else "|".join(ids), *for_scripts, *parts])
-        shown.append([net.date, party_of(net), *figures, listed(ids, _MOST_IDS)])
+        shown.append([net.date, party_of(net), *figures, listed(ids, _MOST_IDS), corrections])
     moved = [
         sum(round(100 * (getattr(net, way) or 0)) for net in payments.rows) / 100 if payments.complete else math.nan
         for way in ("receives", "pays")
     ]
-    total = [*_total_label(payments), _or_nan(payments.amount), None, None, *moved, None]
+    total: list[object] = [*_total_label(payments), _or_nan(payments.amount), None, None, *moved, None]
+    corrected = [row[-1] for row in shown if isinstance(row[-1], float)]
+    for_people = Shown(_NET, [row[:-1] for row in shown], total)
+    if corrected:
+        total = [*total, round(sum(corrected), 2) if payments.complete else math.nan]
+        for_people = Shown([*_NET, _CORRECTIONS], shown, total)
     columns = [*_NET, *_NET_FOR_SCRIPTS, *([Column("parts")] if nested else [])]
-    return _report(payments, "payments", columns, rows, Shown(_NET, shown, total))
+    return _report(payments, "payments", columns, rows, for_people)
 
 
 def legs_table(payments: Payments) -> Report:
     """Return a row for each leg's payment."""
-    rows, shown = [], []
+    rows, shown, parts = [], [], []
     for net in payments.rows:
         for part in net.parts:
             cells = _cells(part)
+            parts.append(part)
             rows.append((net.date, net.counterparty, *cells, part.cents, net.from_issuer))
             shown.append((net.date, party_of(net), *cells))
-    columns = _DATE, _PARTY, *_part_columns(complete=payments.complete)
-    total = [*_total_label(payments), *[None] * 6, _or_nan(payments.amount), None, None]
+    columns = _DATE, _PARTY, *_part_columns(parts)
+    total = [*_total_label(payments), *[None] * 6, _or_nan(payments.amount), None, None, None]
     for_scripts = Column("cents"), Column("from_issuer")
     return _report(payments, "legs", [*columns, *for_scripts], rows, Shown(columns, shown, total))
 
 
 def parts_table(net: NetPayment) -> Report:
     """Return the legs behind one net amount."""
-    total = ["Net", *[None] * 5, _or_nan(net.amount), net.status, None]
-    columns, rows = _part_columns(complete=net.cents is not None), list(map(_cells, net.parts))
+    total = ["Net", *[None] * 5, _or_nan(net.amount), net.status, None, None]
+    columns, rows = _part_columns(net.parts), list(map(_cells, net.parts))
     return Report(f"Legs of {net.date}, {party_of(net)}", "legs", columns, rows, total=total)
 
 
@@ -110,9 +118,10 @@ def _report(
     return Report(title, key, columns, rows, facts, notes=notes, shown=shown)
 
 
-def _part_columns(*, complete: bool) -> tuple[Column, ...]:
-    """Return the columns of a part. People are shown the last only if something is missing."""
-    return (*_PART[:-1], Column(_PART[-1].key)) if complete else _PART
+def _part_columns(parts: Sequence[PaymentPart]) -> tuple[Column, ...]:
+    """Return the columns of a part. People are shown each of the last two only if a part has something in it."""
+    used = (each if any(getattr(part, each.key) for part in parts) else Column(each.key) for each in _PART[-2:])
+    return (*_PART[:-2], *used)
 
 
 def _cells(part: PaymentPart) -> tuple[object, ...]:
@@ -127,6 +136,7 @@ def _cells(part: PaymentPart) -> tuple[object, ...]:
         _or_nan(part.amount),
         part.status,
         part.lacks,
+        part.corrects,
     )
 
 
