@@ -6,14 +6,14 @@ import math
 import re
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import Any, TypeGuard
 
 import xlsxwriter
 
 from desk.errors import DeskError
 from desk.files.export.reports import Report
 from desk.progress import Progress, tracked
-from desk.text import NO_VALUE, figure, plain
+from desk.text import NO_VALUE, Figure, figure, plain
 
 _EXCEL_ROWS = 1_048_576
 _FIRST_DATE = dt.date(1900, 3, 1)  # Excel treats 1900 as a leap year, so earlier dates are unsafe
@@ -47,7 +47,7 @@ def _add_sheet(book: Any, report: Report, progress: Progress) -> None:
     sample = rows[:_SAMPLED] + rows[-1:]
     for across, column in enumerate(report.columns):
         title, cells = column.title or column.key, [row[across] for row in sample]
-        figures = any(isinstance(cell, int | float | dt.date) for cell in cells)
+        figures = any(isinstance(cell, int | float | dt.date) or _is_number(cell) for cell in cells)
         heading = {
             "bold": True,
             "bottom": 1,
@@ -66,9 +66,11 @@ def _add_sheet(book: Any, report: Report, progress: Progress) -> None:
             if isinstance(value, dt.date):
                 pattern = "yyyy-mm-dd hh:mm:ss" if isinstance(value, dt.datetime) else "yyyy-mm-dd"
                 sheet.write_datetime(at + 1, across, value, style(pattern, bold))
+            elif _is_number(value):
+                sheet.write_number(at + 1, across, value.value, style(_number_format(value.value, value.places), bold))
             elif isinstance(value, int | float) and math.isfinite(value):
                 sheet.write_number(at + 1, across, value, style(_number_format(value, column.places), bold))
-            elif isinstance(value, float):
+            elif isinstance(value, float) or value == NO_VALUE:
                 sheet.write_string(at + 1, across, NO_VALUE, style("@", bold, "right"))
             elif value:
                 sheet.write_string(at + 1, across, str(value), style("@", bold, "left" if across > 0 else ""))
@@ -79,6 +81,11 @@ def _add_sheet(book: Any, report: Report, progress: Progress) -> None:
     sheet.fit_to_pages(1, 0)
     if report.rows and not report.subtotals:
         sheet.autofilter(0, 0, len(report.rows), len(report.columns) - 1)
+
+
+def _is_number(cell: object) -> TypeGuard[Figure]:
+    """Return whether a cell is a number that has been formatted as text, with no unit or notation of its own."""
+    return isinstance(cell, Figure) and cell.removeprefix("+") == figure(cell.value, cell.places)
 
 
 def _number_format(value: float, places: int | None) -> str:

@@ -13,6 +13,7 @@ from desk.store.access.roles import Duty
 from desk.text import counted, figure
 from desk.ui.dialogs.form import Form
 from desk.ui.dialogs.long_form import LongForm
+from desk.ui.dialogs.signing.close_summary import CloseSummary
 from desk.ui.dialogs.signing.exceptions_table import ExceptionsTable
 from desk.ui.threads.task import Task
 from desk.ui.threads.worker import Worker
@@ -22,35 +23,11 @@ from desk.workflows.closing.exceptions.kinds import CloseException, unacknowledg
 from desk.workflows.closing.record import ClosedDay
 from desk.workflows.desk import Desk
 from desk.workflows.samples.old_copies import complete_old_copy
-from desk.workflows.studies.closed import cash_reconciled, in_words, pnl_reconciled
-from desk.workflows.studies.pnl import opening_in_words
+from desk.workflows.studies.closed import in_words
 from desk.workflows.studies.signing.exceptions import state_of
 
 _T = TypeVar("_T")
-_LINES_OF_FIGURES = 8  # the height of the figures when the table of exceptions is under them
-
-
-def _figures(day: ClosedDay) -> list[str]:
-    """Return the lines that sum up a close: PV, P&L attribution, reconciliations, and what falls due next."""
-    pnl = day.pnl
-    parts = {
-        "carry": pnl.carry,
-        "market": pnl.market,
-        "new trades": pnl.new_trades,
-        "changes": pnl.changes,
-        "unexplained": pnl.unexplained,
-    }
-    since = f"since the close of {day.previous}" if day.previous else "in this first close"
-    due = sum(each.amount for each in day.payments)
-    return [
-        f"PV {figure(day.pv)}, in {counted(day.trades, 'trade')}. P&L {figure(pnl.total, signed=True)} {since}:",
-        "    " + ", ".join(f"{name} {figure(amount, signed=True)}" for name, amount in parts.items()) + ".",
-        *opening_in_words(pnl),
-        pnl_reconciled(day),
-        cash_reconciled(day),
-        f"By {day.next_date}: {counted(len(day.payments), 'payment')}, {figure(due, signed=True)} in all, and "
-        f"{counted(sum(each.trades for each in day.resets), 'reset')}.",
-    ]
+_LINES_OF_REMARK = 3  # the height of the box that says why a day is being closed again
 
 
 def _found(kind: str, lines: Sequence[str]) -> list[str]:
@@ -89,6 +66,10 @@ class CloseForm(LongForm):
         self._roll = roll
         self.line(self.form, "restate", "&Reason to restate", "kept with the new version")
         self.show_row("restate", visible=False)
+        self.summary = CloseSummary()
+        self.body.insertWidget(self.body.indexOf(self.headline) + 1, self.summary)
+        self.also_tabbed += self.summary.views
+        self._details_height = self.details.minimumHeight()
         self.exceptions = ExceptionsTable(self)
         self.exceptions.acknowledged.connect(self._acknowledged)
         self.body.insertWidget(self.body.indexOf(self.details) + 1, self.exceptions, 2)
@@ -103,8 +84,7 @@ class CloseForm(LongForm):
         """Run the checks on the worker."""
         self.closing = None
         self.headline.say(f"Checking {self.snapshot.date}…")
-        self.details.clear()
-        self.exceptions.hide()
+        self._show_only_text([])
         self.again.hide()
         self.work(_check, self._checked, redraws=False)
 
@@ -119,11 +99,11 @@ class CloseForm(LongForm):
             self.again.show()
             return
         self.closing, restating = closing, closing.closed
-        changes = [f"Changed since it was closed: {'; '.join(closing.changes)}.", ""] if restating else []
+        changes = [f"Changed since it was closed: {'; '.join(closing.changes)}."] if restating else []
         if reopened := closing.reopened:
-            changes = [f"It was reopened by {reopened.recorded_by}: {reopened.reason}", ""]
-        self.list_out([*changes, *_figures(day)])
-        self._show_exceptions(day)
+            changes = [f"It was reopened by {reopened.recorded_by}: {reopened.reason}"]
+        self.show_row("restate", visible=bool(restating))
+        self._show_day(day, changes)
         if restating:
             self.headline.say(
                 f"{closing.date} is closed, with a P&L of {figure(restating.pnl.total, signed=True)}, but has changed.",
@@ -132,7 +112,6 @@ class CloseForm(LongForm):
             self.fields["restate"].setFocus()
         else:
             self._say_ready(day.date, day.exceptions)
-        self.show_row("restate", visible=bool(restating))
         self.ok.setText("Restate" if restating else "Close the day")
         self.ok.setEnabled(True)
         (self.fields["restate"] if restating else self.ok).setFocus()
@@ -144,11 +123,25 @@ class CloseForm(LongForm):
             self.cancel.setFocus()
             self.say(sentence(refusal), "warning")
 
-    def _show_exceptions(self, day: ClosedDay) -> None:
+    def _show_only_text(self, lines: Sequence[str]) -> None:
+        """Put the box of details in place of the figures and the exceptions."""
+        self.summary.hide()
+        self.exceptions.hide()
+        self.details.setMaximumHeight(self.maximumHeight())
+        self.details.setMinimumHeight(self._details_height)
+        self.details.show()
+        self.list_out(lines)
+
+    def _show_day(self, day: ClosedDay, remarks: Sequence[str] = ()) -> None:
+        """Show a close's figures, any remarks, and its exceptions. The form is fitted only when they first appear."""
+        appears = self.summary.isHidden()
+        self.summary.show_day(day)
         self.exceptions.show_exceptions(day.date, day.exceptions)
-        if day.exceptions and self.exceptions.isHidden():
-            self.details.setMinimumHeight(_LINES_OF_FIGURES * self.fontMetrics().lineSpacing())
-            self.exceptions.show()
+        self.exceptions.setVisible(bool(day.exceptions))
+        if appears:
+            self.list_out(remarks)
+            self.details.setFixedHeight(_LINES_OF_REMARK * self.fontMetrics().lineSpacing())
+            self.details.setVisible(bool(remarks))
             self.fit_screen()
 
     def _say_ready(self, date: dt.date, exceptions: Sequence[CloseException]) -> None:
@@ -168,8 +161,7 @@ class CloseForm(LongForm):
         self.headline.say(
             "It may have been saved." if isinstance(error, UnconfirmedError) else "Nothing was saved.", "loss"
         )
-        self.list_out([sentence(error)])
-        self.exceptions.hide()
+        self._show_only_text([sentence(error)])
         self.again.show()
 
     def submit(self) -> None:
@@ -186,8 +178,7 @@ class CloseForm(LongForm):
     def _closed(self, day: ClosedDay, remark: str = "") -> None:
         self.day = day
         self.headline.say(in_words(day) + remark, "warning" if unacknowledged(day.exceptions) else "gain")
-        self.list_out(_figures(day))
-        self._show_exceptions(day)
+        self._show_day(day)
         self.show_row("restate", visible=False)
         self.report.show()
         self.ok.setText(f"&Roll to {day.next_date}")

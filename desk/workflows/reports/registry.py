@@ -66,6 +66,7 @@ class Section:
 
 
 PNL_ORDER = 20
+VAR_BACKTEST = "VaR back-test"  # the heading of the section whose result is also in the summary
 
 
 @dataclass(frozen=True)
@@ -281,6 +282,13 @@ REPORTS: tuple[Entry, ...] = (
     _frozen_risk("risk-portfolios", "portfolios", Section("Risk by portfolio", 26)),
     _frozen_risk("stress", "stress", Section("Stress scenarios", 27)),
     _frozen_risk("limits", "limits", Section("Limits", 28)),
+    Entry(
+        Subject.CLOSED_TRADES,
+        "var-backtest",
+        "studies.daily_risk.backtest.frozen",
+        "closed",
+        section=Section(VAR_BACKTEST, 29),
+    ),
 )
 
 

@@ -1,18 +1,20 @@
 """A close's report, as an HTML page or a workbook. Every figure in it is one that a close froze."""
 
 import datetime as dt
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from desk.errors import DeskError
 from desk.files.export.reports import Column, Report
 from desk.files.export.saving import write_whole
 from desk.progress import Progress
 from desk.store.closes import Head
+from desk.text import counted
 from desk.workflows.closing.pnl import PeriodPnl
 from desk.workflows.closing.record import ClosedDay
-from desk.workflows.reports.registry import CLOSE_TABLES, PNL_ORDER, Entry, Section, Subject
+from desk.workflows.reports.registry import CLOSE_TABLES, PNL_ORDER, VAR_BACKTEST, Entry, Section, Subject
 from desk.workflows.samples.books import SAMPLES
 from desk.workflows.services import Services
 from desk.workflows.studies import closed, pnl
@@ -49,14 +51,14 @@ def save_report(
         "P&L this year": history,
     }
     most = None if form == ".xlsx" else _MOST_ON_A_PAGE
+    tables = {
+        each.section: close_table(each, services, head, day, most) for each in CLOSE_TABLES.values() if each.section
+    }
+    backtest = next(study for section, study in tables.items() if section.heading == VAR_BACKTEST)
     parts = [
-        (Section("Summary", 0), _summary(day, explained)),
+        (Section("Summary", 0), _summary(day, explained, backtest.table.facts)),
         *((Section(heading, PNL_ORDER), study) for heading, study in of_pnl.items()),
-        *(
-            (each.section, close_table(each, services, head, day, most))
-            for each in CLOSE_TABLES.values()
-            if each.section
-        ),
+        *tables.items(),
     ]
     if head.version > 1:
         parts.append((Section("What changed", 1), compared(closes, session, head, most)))
@@ -97,15 +99,20 @@ def _for_people(report: Report) -> Report:
     )
 
 
-def _summary(day: ClosedDay, explained: Study) -> Study:
+def _summary(day: ClosedDay, explained: Study, backtest: Mapping[str, object]) -> Study:
     assert explained.table.total
     periods = zip(("Day's", "Month's", "Year's"), explained.table.total[2:], strict=True)
+    zone = {
+        "VaR back-test zone": str(backtest["zone"]).capitalize(),
+        f"VaR exceptions in {counted(cast(int, backtest['days']), 'day')}": backtest["exceptions"],
+    }
     figures = {
         "PV, $": day.pv,
         **{f"{name} P&L, $": total for name, total in periods},
         **({"Opening balance, which is not P&L, $": day.pnl.opening} if day.pnl.opening else {}),
         **{f"{name}, $/bp": delta for name, delta in day.deltas.named().items()},
         **({"One-day VaR at 99%, $": day.risk.var.one_day.var} if day.risk and day.risk.var else {}),
+        **(zone if backtest["zone"] else {}),
         "Exposure after collateral, $": sum(each.exposure or 0.0 for each in day.exposures),
         "Collateral due to the desk, $": sum(max(each.call or 0.0, 0.0) for each in day.exposures),
         "Collateral due from it, $": sum(max(-(each.call or 0.0), 0.0) for each in day.exposures),

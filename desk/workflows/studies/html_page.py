@@ -10,9 +10,10 @@ import numpy as np
 from desk.files.export.reports import Column, Report
 from desk.paths import bundled
 from desk.text import figure, plain
-from desk.workflows.studies.study import LINE, STEPS, Chart, Study, bar_ends
+from desk.workflows.studies.study import LINE, POINTS, STEPS, Chart, Series, Study, bar_ends
 
 _WIDTH, _HEIGHT, _LEFT, _TOP, _BOTTOM = 640, 270, 84, 18, 26
+_KEY_WIDTH = 130  # of each series in the key under a chart
 
 
 def page(title: str, remarks: Sequence[str], sections: Mapping[str, Study]) -> str:
@@ -69,13 +70,16 @@ def _table(report: Report) -> str:
     return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
 
 
+def _dot(series: Series, x: float, down: float, hint: str) -> str:
+    kind, radius = ("loss", 4) if series.alarming else ("whole" if series.style == LINE else "plain", 2.5)
+    return f'<circle class="{kind}" cx="{x:.1f}" cy="{down}" r="{radius}"><title>{escape(hint)}</title></circle>'
+
+
 def _svg(chart: Chart) -> str:
-    """Draw a chart of bars, waterfall steps and lines as SVG, with its x values evenly spaced."""
+    """Draw a chart of bars, waterfall steps, points and lines as SVG, with its x values evenly spaced."""
     ends = [bar_ends(each) for each in chart.series]
-    low, high = (
-        min(0.0, *(min(np.min(e) for e in each) for each in ends)),
-        max(0.0, *(max(np.max(e) for e in each) for each in ends)),
-    )
+    drawn = np.concatenate([[0.0], *(values for each in ends for values in each)])
+    low, high = float(np.nanmin(drawn)), float(np.nanmax(drawn))
     span, slot = (high - low) or 1.0, (_WIDTH - _LEFT) / len(chart.x)
 
     def y(value: float) -> float:
@@ -93,6 +97,10 @@ def _svg(chart: Chart) -> str:
             words(_LEFT - 6, y(tick) + 4, figure(tick, 2 * (step < 1)), "end"),
         ]
     for series, (bottoms, tops) in zip(chart.series, ends, strict=True):
+        if series.style == POINTS or (series.style == LINE and len(middles) == 1):
+            shown = ((name, x, top) for name, x, top in zip(chart.x, middles, tops, strict=True) if not np.isnan(top))
+            parts += [_dot(series, x, y(top), f"{series.name}, {name}: {figure(top)}") for name, x, top in shown]
+            continue
         if series.style == LINE:
             parts.append(
                 f'<polyline points="{" ".join(f"{x:.1f},{y(v)}" for x, v in zip(middles, tops, strict=True))}"/>'
@@ -107,5 +115,13 @@ def _svg(chart: Chart) -> str:
                 parts.append(words(x, upper - 4, figure(top - bottom)))
     every = math.ceil(7 * max(len(str(each)) for each in chart.x) / slot) if chart.series[0].style != STEPS else 1
     parts += [words(x, _HEIGHT - 8, name) for x, name in list(zip(middles, chart.x, strict=True))[::every]]
-    box = f"0 0 {_WIDTH + 30} {_HEIGHT}"
+    has_key = any(each.style == POINTS for each in chart.series)
+    if has_key:
+        parts.append(words(_LEFT - 6, _HEIGHT + 10, chart.y_title, "end"))
+        for at, series in enumerate(chart.series):
+            x, down = _LEFT + 20 + _KEY_WIDTH * at, _HEIGHT + 6
+            line = f'<polyline points="{x - 8},{down} {x + 6},{down}"/>'
+            parts += [line if series.style == LINE else _dot(series, x, down, series.name)]
+            parts += [words(x + 10, down + 4, series.name, "start")]
+    box = f"0 0 {_WIDTH + 30} {_HEIGHT + _TOP * has_key}"
     return f'<svg viewBox="{box}" role="img" aria-label="{escape(chart.title)}">{"".join(parts)}</svg>'

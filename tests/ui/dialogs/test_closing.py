@@ -43,10 +43,10 @@ def test_a_day_is_checked_closed_reported_and_rolled(operator, history, pick, tm
     live = operator.headline("pnl")
     operator.press("F9")
     form = operator.dialog()
-    assert (form.headline.text(), f"P&L {live} since" in form.details.toPlainText()) == (
-        "2014-04-29 is ready to close.",
-        True,
-    )
+    assert (form.headline.text(), form.summary.pnl.text()) == ("2014-04-29 is ready to close.", live)
+    for model in form.summary.models[:2]:
+        *parts, total = (amount for _, amount in model.report.rows)
+        assert (sum(parts), figure(total, signed=True)) == (pytest.approx(total), live)
     operator.press("Return")
     assert figure(history.closed_day().pnl.total, signed=True) == live
     assert (operator.headline("pnl"), operator.window.headline.state.text()) == ("0", "CLOSED")

@@ -6,6 +6,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from python_calamine import CalamineWorkbook
 from typer.testing import CliRunner
 
 from desk import Agreement, Desk, DeskError, Swap
@@ -109,6 +110,8 @@ def test_the_back_test_counts_the_days_by_hand_and_follows_a_restatement(desk, t
     desk.set_quote(f"{INDEX} discount 3650D", 0.65)
     desk.close_day(restate="a wrong mark")
     assert desk.var_backtest().exceeded.tolist() == [False, True, True]
+    versions = (json.loads(run(desk, "closed", "var-backtest", "--version", n, "--format", "json")) for n in "12")
+    assert [each["exceptions"] for each in versions] == [1, 2]
     with pytest.raises(DeskError, match="cannot end"):
         desk.var_backtest(DATES[-1], DATES[-2])
 
@@ -123,6 +126,15 @@ def test_the_frozen_report_is_in_the_commands_and_the_page(desk, tmp_path):
     page = (tmp_path / "close.html").read_text()
     for words in (f"${var.one_day.var:,.0f}", "square root of 10", "Risk by portfolio", "Steepener"):
         assert words in page
+    backtest = page.partition("<h2>VaR back-test</h2>")[2].partition("</section>")[0]
+    assert "Amber zone: 1 exception in 3 days" in backtest and "nan" not in backtest
+    assert (backtest.count("<title>Market P&amp;L, "), backtest.count(f"<title>Exception, {DATES[-2]}")) == (2, 1)
+    desk.save_report(tmp_path / "close.xlsx")
+    sheets = CalamineWorkbook.from_path(tmp_path / "close.xlsx")
+    assert sheets.get_sheet_by_name("Risk report").to_python()[1][1] == pytest.approx(var.one_day.var)
+    days = sheets.get_sheet_by_name("VaR back-test").to_python()[1:4]
+    assert [row[1] for row in days] == pytest.approx(desk.var_backtest().var[::-1])
+    assert ["VaR back-test zone", "Amber"] in sheets.get_sheet_by_name("Summary").to_python()
     assert desk.risk().report().var.one_day.var > 2 * var.one_day.var
 
 

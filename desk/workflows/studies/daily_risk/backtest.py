@@ -10,8 +10,9 @@ from desk.files.export.reports import Column
 from desk.internals import internals
 from desk.progress import Progress
 from desk.risk.history.var_backtest import BASEL_DAYS, VarBacktest
+from desk.store.closes import Head
 from desk.text import counted
-from desk.workflows.closing.var_backtest import backtest_of_closes
+from desk.workflows.closing.var_backtest import backtest_at_close, backtest_of_closes
 from desk.workflows.risk.kit import Risk
 from desk.workflows.services import Services
 from desk.workflows.studies.study import POINTS, Chart, Series, Study, table_of
@@ -26,6 +27,12 @@ def var_backtest(services: Services, risk: Risk, start: _Date = None, end: _Date
     if internals(risk).filter_text:
         study = replace(study, warnings=["the back-test is of the whole book, whatever the filter", *study.warnings])
     return lambda _: study
+
+
+def frozen(services: Services, head: Head, most: int | None) -> Study:
+    """Return the back-test as of a close. It lists no trades, so `most` does not shorten it."""
+    study = _study(backtest_at_close(services.session, services.closes, head))
+    return replace(study, table=replace(study.table, title="VaR back-test"), of="")
 
 
 def _study(found: VarBacktest) -> Study:
