@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QSplitter, QVBoxLayout, Q
 
 from desk.errors import DeskError, InputError
 from desk.market.quotes import Quote
-from desk.market.volatilities import MEAN_REVERSION, SWAPTION_VOL
+from desk.market.volatilities import MEAN_REVERSION, SABR_KINDS, SWAPTION_VOL
 from desk.risk.sensitivities.vega import place_of
 from desk.text import counted, listed
 from desk.ui.dialogs.volatility_form import AddVolatilityForm
@@ -132,7 +132,8 @@ class VolatilityPane(Pane):
             self.curve.clear()
             self.curve.addItems(names)
             self.curve.setCurrentText(curve)
-        own = sorted((each for each in market.volatilities.values() if each.curve == curve), key=place_of)
+        own = [each for each in market.volatilities.values() if each.curve == curve]
+        own = sorted((each for each in own if not each.has_strike and each.kind not in SABR_KINDS), key=place_of)
         self.matrix.when_empty = _START.format(curve=curve, date=snapshot.date)
         self.others.when_empty = "Add (Ins) also takes caps' and futures' volatilities, and a mean reversion."
         worked_in = self._model

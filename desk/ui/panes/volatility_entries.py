@@ -38,7 +38,9 @@ def enter_volatilities(desk: Desk, texts: Mapping[Place, str]) -> str:
         for place in texts:
             like, value = _like(place, market), values[place.name]
             quotes[place.name] = (
-                replace(like, term=place.term, value=value, stale_since=None) if like else Quote(*place, value)
+                replace(like, term=place.term, value=value, stale_since=None, strike_bp=None, strike=None)
+                if like
+                else Quote(*place, value)
             )
         label = next(iter(quotes)) if len(quotes) == 1 else counted(len(quotes), "quote")
         return Step(f"change {label}", MarketEdit(quotes))
