@@ -104,6 +104,7 @@ class Menus:
         samples = file.addMenu("Open a &sample")
         self._add(samples, "&SOFR book of 2026-08-04", partial(files.open_sample, "sofr"))
         self._add(samples, "The same with &options", partial(files.open_sample, "options"))
+        self._add(samples, "The same with options and a s&mile", partial(files.open_sample, "smile"))
         self._add(samples, "&Eurodollar book of 2003-09-26", partial(files.open_sample, "eurodollar"))
         self._add(samples, "&Textbook $200m swap", partial(files.open_sample, "textbook"))
         self.read_only = self._add(file, "Read-on&ly", self._switch_read_only)

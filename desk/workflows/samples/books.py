@@ -18,7 +18,7 @@ class Sample:
 
     title: str
     note: str  # what is real in it, and what is made up
-    adds_to: str = ""  # the name of a sample whose files are loaded first
+    adds_to: tuple[str, ...] = ()  # the samples whose files are loaded first
 
 
 SAMPLES = {
@@ -36,7 +36,13 @@ SAMPLES = {
         "Options sample",
         "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04, volatilities, futures' baskets and "
         "trades are made up.",
-        "sofr",
+        ("sofr",),
+    ),
+    "smile": Sample(
+        "Smile sample",
+        "The SOFR and Fed funds fixings are real; the quotes of 2026-08-04, volatilities, smiles, futures' baskets and "
+        "trades are made up.",
+        ("sofr", "options"),
     ),
     "textbook": Sample(
         "Textbook sample", "One $200m swap from a textbook, on the real strip of 2003-09-26 and idealised quarters."
@@ -50,7 +56,7 @@ def copy_sample(name: str, book: BookLocation) -> Address:
     try:
         if not repository.created:
             raise BookError(f"{repository.path} already exists; a sample goes into a new book")
-        folders = [bundled("resources") / "samples" / each for each in (SAMPLES[name].adds_to, name) if each]
+        folders = [bundled("resources") / "samples" / each for each in (*SAMPLES[name].adds_to, name)]
         files = [File.at(path) for folder in folders for path in sorted(folder.glob("*.csv"))]
         with repository.writing():
             plan = Plan(read_files(files, Options(), repository), repository)
