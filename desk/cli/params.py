@@ -76,6 +76,7 @@ class SampleName(StrEnum):
     sofr = "sofr"
     eurodollar = "eurodollar"
     textbook = "textbook"
+    smile = "smile"
 
 
 def require_writable() -> None:
