@@ -29,7 +29,7 @@ from desk.trades.terms import CHOICES
 
 AMOUNTS = (*IN_DOLLARS, PV)
 RATES = (*IN_PERCENT, "coupon", "repo", "shift")
-SPREADS = (*IN_BASIS_POINTS, "convexity_bp", "proxy_spread_bp")
+SPREADS = (*IN_BASIS_POINTS, "convexity_bp", "proxy_spread_bp", "strike_bp")
 _PRICES = ("quote", "bid", "ask", "future_price", *columns_of_form(Form.NUMBER, Unit.PRICE), *FALLBACKS)
 _COUNTS = (*COUNTS, "spot_days")
 _PAST = ("date", "trade_date")

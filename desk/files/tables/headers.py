@@ -142,8 +142,14 @@ def _headings_by_layout(
     for layout in [each for each in layouts if each.name == kind] or layouts:
         known = names_in(layout, {key for key, _ in keys})
         pairs = zip(texts, keys, strict=True)
-        found.append((layout, [Heading(text, known.get(k, ""), unit, "", text in turned) for text, (k, unit) in pairs]))
+        headings = [Heading(text, known.get(k, ""), unit, "", text in turned) for text, (k, unit) in pairs]
+        found.append((layout, list(map(_by_unit, headings)) if layout.name == "quotes" else headings))
     return found
+
+
+def _by_unit(heading: Heading) -> Heading:
+    """Return a quotes table's heading, given that a strike in bp is a distance from the forward rate."""
+    return heading._replace(column="strike_bp") if (heading.column, heading.unit) == ("strike", "bp") else heading
 
 
 def _missing(layout: Layout, headings: Sequence[Heading]) -> list[str]:
