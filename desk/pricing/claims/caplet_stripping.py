@@ -9,14 +9,15 @@ from desk.dates.tenors import add_months
 from desk.errors import InputError
 from desk.market.indexes import Index
 from desk.market.market import Market
+from desk.market.quotes import Quote
+from desk.market.volatilities import CAP_VOL, LOGNORMAL
 from desk.pricing.cashflows.ibor import ibor_rates
 from desk.pricing.cashflows.overnight import overnight_rates
 from desk.pricing.cashflows.projection import Projector, Rates
 from desk.pricing.kernel.discount_terms import Entries, discount_term
 from desk.pricing.kernel.rate_chains import Chains
 from desk.pricing.volatility.black_bachelier import Sigma, option
-from desk.pricing.volatility.quoted import Volatilities
-from desk.pricing.volatility.surfaces import Surface, caplet_counts, caplet_points, linear_weights
+from desk.pricing.volatility.surfaces import NAMES, caplet_counts, caplet_points, linear_weights
 
 
 def caplet_years(
@@ -57,15 +58,17 @@ class StrippedCaplets(NamedTuple):
 
 
 class CapletStripper:
-    """Strips the quoted caps of one index, which start at spot and are struck at the money.
+    """Strips the quoted caps of one index, which start at spot.
 
-    `inputs` has each caplet's forward rate, and then each caplet's year fraction times its discount factor.
+    `inputs` has each caplet's forward rate, and then each caplet's year fraction times its discount factor. `has` [cap,
+    caplet] says which caplets each cap has, and `shares` [caplet, point] interpolates their volatilities.
     """
 
-    def __init__(self, surface: Surface, vols: Volatilities, market: Market) -> None:
-        self._surface, self._caps = surface, [vols.quotes[at] for at in surface.places]
+    def __init__(self, caps: list[Quote], market: Market) -> None:
+        """`caps` has a quote of each tenor, in order."""
+        self._caps, self.model = caps, (caps[0].quoted_as == LOGNORMAL, (caps[0].shift or 0.0) / 100)
         first, counts = caplet_counts(self._caps, market)
-        index, projector = market.setup.index(surface.quote.curve), Projector(market)
+        index, projector = market.setup.index(caps[0].curve), Projector(market)
         edges = index.calendar.adjust(
             add_months(index.spot(projector.today), index.forward_months * np.arange(first, counts[-1] + 1))
         )
@@ -79,35 +82,43 @@ class CapletStripper:
         discount = discount_term(np.full(len(pay), market.setup.numbers[market.home(index.name)]), projector.days(pay))
         self.inputs = rate_inputs(rates, each) + Entries(each + len(each), discount, index.years(start, end))
         self.chains: Chains = projector.chains
-        expiry, self._years = caplet_years(projector, index, start, rates)
-        self._shares = linear_weights(expiry, caplet_points(self._caps, market))
-        self._has = each < (counts - first)[:, None]
+        expiry, self.years = caplet_years(projector, index, start, rates)
+        self.shares = linear_weights(expiry, caplet_points(self._caps, market))
+        self.has = each < (counts - first)[:, None]
+
+    def at_the_money(self, inputs: Floats) -> tuple[Floats, Floats]:
+        """Return each cap's at-the-money strike, and its derivatives [cap, input]."""
+        forward, weight = inputs.reshape(2, -1)
+        annuity = (self.has @ weight)[:, None]
+        strike = (shares := self.has * weight / annuity) @ forward
+        return strike, np.hstack([shares, self.has * (forward - strike[:, None]) / annuity])
 
     def stripped(self, inputs: Floats, quoted: Floats) -> StrippedCaplets:
-        """Solve for the caplet volatilities that give every cap the same price as its flat volatility does.
+        """Solve for the caplet volatilities that give each at-the-money cap the price that its flat volatility does.
 
         `inputs` holds the values of `self.inputs`, and `quoted` the flat volatilities. Raise InputError if there is no
         solution.
         """
-        (forward, weight), model = inputs.reshape(2, -1), (self._surface.lognormal, self._surface.shift)
-        weights = self._has * weight
+        (forward, weight), model = inputs.reshape(2, -1), self.model
+        weights = self.has * weight
         shares = weights / weights.sum(axis=1, keepdims=True)
         strike = (shares @ forward)[:, None]
         if Sigma(quoted, *model).cannot_take(strike).any():
-            raise InputError(f"the {self._surface.name} are lognormal, and a cap's forward rate is too low for that")
+            name = f"{self._caps[0].curve} {NAMES[CAP_VOL]}"
+            raise InputError(f"the {name} are lognormal, and a cap's forward rate is too low for that")
         if len(quoted) == 1 or not quoted.any():
             return StrippedCaplets(quoted, np.zeros((len(quoted), len(inputs))), np.eye(len(quoted)))
-        flat, points = option(forward, strike, Sigma(quoted[:, None], *model), self._years, 1), quoted.copy()
+        flat, points = option(forward, strike, Sigma(quoted[:, None], *model), self.years, 1), quoted.copy()
         for _ in range(30):
-            own = option(forward, strike, Sigma(self._shares @ points, *model), self._years, 1)
-            slopes = (weights * own.by_volatility) @ self._shares
+            own = option(forward, strike, Sigma(self.shares @ points, *model), self.years, 1)
+            slopes = (weights * own.by_volatility) @ self.shares
             if not np.diag(slopes).all():
                 break
             step = np.linalg.solve(slopes, (weights * (flat.value - own.value)).sum(axis=1))
             if np.abs(step).max() < 1e-11 * quoted.max():
                 by_strike = (weights * (flat.by_strike - own.by_strike)).sum(axis=1, keepdims=True) * shares
                 by_forward = weights * (flat.by_forward - own.by_forward) + by_strike
-                by_weight = self._has * (flat.value - own.value) + by_strike / weight * (forward - strike)
+                by_weight = self.has * (flat.value - own.value) + by_strike / weight * (forward - strike)
                 by_quote = np.diag((weights * flat.by_volatility).sum(axis=1))
                 return StrippedCaplets(
                     points,
@@ -116,4 +127,6 @@ class CapletStripper:
                 )
             points = np.maximum(points + step, points / 2)
         cap = self._caps[int(np.argmin(points / quoted.max()))]
-        raise InputError(f"no caplet volatility gives {cap.name} its price; check it and the caps beside it")
+        raise InputError(
+            f"no caplet volatility gives {cap.curve} {cap.kind} {cap.term} its price; check it and the caps beside it"
+        )

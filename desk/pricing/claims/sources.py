@@ -5,6 +5,7 @@ import numpy as np
 from desk.errors import InputError
 from desk.market.market import Market
 from desk.market.volatilities import CAP_VOL, FUTURE_VOL, SWAPTION_VOL
+from desk.pricing.claims.caplet_smiles import CapletSmiles, cap_smile_of
 from desk.pricing.claims.caplet_stripping import CapletStripper
 from desk.pricing.claims.inputs import ClaimInputs
 from desk.pricing.claims.lookups import CurveDependence, Lookup, Pillars, Reading, Source, negative
@@ -25,6 +26,8 @@ def source_for(request: VolatilityRequest, vols: Volatilities, market: Market) -
         own_quote = request.contract and vols.places(FUTURE_VOL, request.curves, request.contract)
         if request.kind == SWAPTION_VOL and not own_quote and (cube := cube_of(vols, request.curves, market)):
             return cube.failure or SwaptionSmiles(request, cube, market)
+        if request.kind == CAP_VOL and not own_quote and (caps := cap_smile_of(vols, request.curves)):
+            return caps.failure or CapletSmiles(request, caps, market)
         surface = surface_for(request, vols, market)
     except InputError as error:
         return PricingFailure(Cause.BAD_QUOTE, str(error))
@@ -55,7 +58,7 @@ class AtTheMoney:
         surface, vols = self._surface, reading.curves.vols
 
         def compile_caps() -> tuple[CapletStripper, ClaimInputs]:
-            caps = CapletStripper(surface, vols, self._market)
+            caps = CapletStripper([vols.quotes[at] for at in surface.places], self._market)
             return caps, ClaimInputs(caps.inputs, caps.chains, reading.nodes)
 
         caps, inputs = reading.compiled((CAP_VOL, self.curve), compile_caps)

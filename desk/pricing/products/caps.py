@@ -54,7 +54,7 @@ def _caplets(
     strike, ahead = (strikes - spreads)[spans.trade], np.flatnonzero(rates.gearing)
     expiry, years = (each[ahead] for each in caplet_years(projector, index, spans.start, rates, *observed))
     payoff = RateOption(
-        (projector.volatility_request(CAP_VOL, index.name, expiry, years),),
+        (replace(projector.volatility_request(CAP_VOL, index.name, expiry, years), strike=strike[ahead]),),
         years,
         strike[ahead],
         np.full(len(ahead), call),

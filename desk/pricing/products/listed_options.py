@@ -98,7 +98,7 @@ def future_options(projector: Projector, trades: TradeTable, rows: Ints, schedul
             np.where(own.right == CALL, -1.0, 1.0),
         )
         payoff = FuturesRateOption(
-            (replace(request, contract=contract.code),), years, strike, call, contract.code, running
+            (replace(request, contract=contract.code, strike=strike),), years, strike, call, contract.code, running
         )
         factors = projector.claim(payoff, rate_inputs(rate, np.zeros(len(part), np.int64)))
         dollars = 100 * contract.spec.point_value * own.quantity * own.direction

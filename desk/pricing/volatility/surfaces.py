@@ -51,6 +51,9 @@ class VolatilityRequest:
     tenor: Floats | None = None  # years of the underlying swap, for a swaption surface
     contract: str = ""  # a futures contract, whose own volatility is used if it is quoted
     spread: float = 0.0  # the index's spread over the last of `curves`, as a decimal
+    # A caplet's strike, on the index itself. Without it, cap volatilities are at the money. A swaption's strike depends
+    # on the curves, so its payoff gives that to `Sigma.at`.
+    strike: Floats | None = None
 
     def beyond(self, expiries: Floats, tenors: Floats | None = None) -> Bools:
         """Return true for the needed points that lie far beyond these quoted expiries and tenors."""
