@@ -64,7 +64,7 @@ class CapTable:
         quoted = np.unique(self.knots.strike[~self.knots.moves])
         if not self.moves_with_the_curve:
             return quoted
-        steps = self.strikes(at_the_money) / _SPACING
+        steps = np.round(self.strikes(at_the_money) / _SPACING, 6)
         added = np.arange(np.floor(steps.min()), np.ceil(steps.max()) + 1) * _SPACING
         return np.union1d(quoted, added[(np.abs(added[:, None] - quoted) > _CLEARANCE).all(axis=1)])
 
