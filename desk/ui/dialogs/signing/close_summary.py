@@ -33,7 +33,6 @@ class CloseSummary(QWidget):
         answers.addStretch(1)
         for view in self.views:
             view.setMinimumWidth(_WIDTH)
-            view.setFixedHeight(_ROWS * view.row_height + view.horizontalHeader().sizeHint().height() + 4)
             tables.addWidget(view, 1)
         layout.addLayout(answers)
         layout.addLayout(tables)
@@ -48,6 +47,8 @@ class CloseSummary(QWidget):
             columns = Column("name", name), Column("value", "Amount" if name == _NAMES[-1] else "To the desk $", 2)
             totals = [at for at, label in enumerate(rows) if label == "P&L"]
             model.show(Report(name, "figures", columns, list(rows.items()), subtotals=totals))
+        for view in self.views:  # a header has its height only once it has columns
+            view.setFixedHeight(_ROWS * view.row_height + view.horizontalHeader().sizeHint().height() + 4)
         self.show()
 
 
