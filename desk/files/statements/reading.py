@@ -44,7 +44,11 @@ def read_statement(file: File, context: Context, today: dt.date, booked: Contain
                 f"it has no header of trades or positions; its first row is {first}. If that is its header, say what "
                 "its columns hold with --column HEADING=COLUMN, as in --column Worth=pv"
             )
+        before = len(statement.trades)
         RowReader(table, register or sheet, today, reading).read(statement, booked)
+        if letter:
+            for each in statement.trades[before:]:
+                each.pv = each.pv and letter.sign * each.pv
         if register:
             reading.headings = ()  # they are not the file's own, so there is nothing for a user to map
         if around := [quoted(each, 200) for each in (table.title, table.remarks) if each]:

@@ -1,6 +1,11 @@
 """A valuation statement that SwapDesk wrote is reconciled with the book."""
 
+import csv
+
 import pytest
+from python_calamine import CalamineWorkbook
+
+from desk import DeskError
 
 
 @pytest.mark.parametrize("sample", ["sofr", "options"])
@@ -20,3 +25,18 @@ def test_a_change_since_the_statement_is_a_break_whichever_side_is_given(alder, 
     for their_side in (None, True, False):
         found = alder.reconcile(path, "Alder", their_side=their_side)
         assert [(each.id, each.fields) for each in found.breaks] == [("A2", ("rate",))]
+
+
+def test_a_statement_that_a_spreadsheet_has_saved_again_keeps_its_signs(alder, tmp_path):
+    (statement := alder.statement("Alder", side="counterparty")).save(tmp_path / "statement.xlsx")
+    rows = CalamineWorkbook.from_path(tmp_path / "statement.xlsx").get_sheet_by_index(0).to_python()
+
+    def reconciled(rewrite):
+        with (path := tmp_path / "saved.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, delimiter=";").writerows(["", *map(rewrite, row)] for row in rows)
+        return alder.reconcile(path, "Alder", tolerance=0.01)
+
+    found = reconciled(lambda cell: str(cell).replace(*(".," if isinstance(cell, float) else " \xa0")))
+    assert (found.matched, found.breaks, found.unread) == (len(statement.trades), (), ())
+    with pytest.raises(DeskError, match="lacks Rate %"):
+        reconciled(lambda cell: "Coupon" if cell == "Rate %" else cell)
