@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from desk.errors import InputError
 from desk.files.records.reading import Reading
-from desk.files.records.sheets import HEADER_WITHIN, Cell, Sheet, shown
+from desk.files.records.sheets import HEADER_WITHIN, Cell, Row, Sheet, shown
 from desk.text import counted, listed
 from desk.trades.products import PRODUCTS
 from desk.trades.terms import LONG
@@ -52,7 +52,7 @@ def letter_sheet(sheet: Sheet, reading: Reading) -> Rewritten | None:
         raise InputError(
             "it is a valuation statement without its line Signs, which says whose side its values are from"
         )
-    body = []
+    body: list[Row] = []
     for at, cells in sheet.rows[top + 1 :]:
         row = dict(zip(header, cells, strict=False))
         is_note, is_total = sum(cell != "" for cell in cells) == 1, row.get("Trade") == "Total"
@@ -66,7 +66,7 @@ def letter_sheet(sheet: Sheet, reading: Reading) -> Rewritten | None:
             )
         body.append((at, [*_cells(row), facts.get("Date", "")]))
     reading.notes.append(f"its column {_NOT_COMPARED} was not compared")
-    rows = [(sheet.rows[top][0], list(_HEADER)), *body]
+    rows: list[Row] = [(sheet.rows[top][0], list(_HEADER)), *body]
     return Rewritten(replace(sheet, rows=rows, asides=()), facts.get("To", ""), sign)
 
 
