@@ -45,11 +45,14 @@ def periods_of(terms: Swap | BasisSwap) -> list[Period]:
     ]
 
 
-def run_down(terms: Swap | BasisSwap, style: str, left: float = 0.0, over: Tenor | None = None) -> Steps:
+def run_down(
+    terms: Swap | BasisSwap, style: str, left: float = 0.0, over: Tenor | None = None, *, in_last: bool = False
+) -> Steps:
     """Return notional steps, in whole dollars, that amortise the swap to `left` dollars after its last period.
 
     The style STRAIGHT_LINE repays the same amount each period. MORTGAGE keeps repayment plus fixed interest level.
     With `over`, it repays at the pace of a loan of that longer term, and the rest is a balloon at its maturity.
+    With `in_last`, `left` is the last period's own notional. If it is above the first, the notional accretes.
     """
     starts = _starts(terms)
     if len(starts) < 2:
@@ -64,7 +67,7 @@ def run_down(terms: Swap | BasisSwap, style: str, left: float = 0.0, over: Tenor
     if periods < len(starts):
         raise InputError("it would be repaid before its maturity; amortise it over a longer term", "notional_steps")
     shares = [growth**period for period in range(periods)]
-    repaid = (terms.notional - left) / sum(shares)
+    repaid = (terms.notional - left) / sum(shares[:-1] if in_last else shares)
     return tuple(
         (date, float(round(terms.notional - repaid * sum(shares[:at])))) for at, date in enumerate(starts) if at
     )

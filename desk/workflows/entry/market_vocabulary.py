@@ -198,7 +198,8 @@ VOCABULARY: dict[Meaning, str] = {
     PACKAGE: """
         Curve steepener steepner steep flattener flatner flattner Fly flies Butterfly bfly belly Wing wings Box
         Switch spreadover spreadovers swapspread sprdover invoice inv asw assetswap mms matched headline package pkg
-        Leg legs versus against agst hedged unhedged crossed efp efrp barbell conditional tenorbasis""",
+        Leg legs versus against agst hedged unhedged crossed efp efrp barbell conditional tenorbasis
+        neutral duration""",
     FUTURE: """
         futures fut futs Pack packs Bundle bundles Strip strips White whites Red reds Green greens Blue blues Gold
         golds Purple purples Orange oranges Pink pinks Silver silvers Copper coppers

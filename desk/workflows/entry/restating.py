@@ -5,16 +5,30 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from desk.text import quoted
+from desk.workflows.entry.grammar.calendar_words import SWAPTION
+from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER, SWITCH
 from desk.workflows.entry.packages.dealing_words import BUYS, PAYS, RECEIVES, SELLS, opposite_verbs
 from desk.workflows.entry.packages.leg_sizes import A_SIZE, BY
 from desk.workflows.entry.packages.phrase import NUMBER, whole_words, without_names
 from desk.workflows.entry.packages.treasury_spreads import FUTURE, INVOICE
-from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.shorthand_words import MONTH_WORD, ShorthandError, Word
 
 _LONGEST = 200  # characters; no longer line is one of these
 _SIDE = f"{PAYS}|{RECEIVES}"
 _TERM = "(?:[0-9]{1,2}[my])?[0-9]{1,2}(?:y|yrs?|s)"
+_YEARS = "[0-9]{1,2}(?:y|yrs?)"
+_POINT = f"(?:{_YEARS}|(?:[12369]|12|18)m)"
+_STRUCTURE = "(?:[0-9]{1,2}[my][0-9]{1,2}y|(?:[0-9]{1,2}s){2,3})"
+_COMMA = "(?:,? +(?:and|&) +|, *)"
 _IMM = "[hmuz][0-9]{1,2}"
+_MONTH = f"{MONTH_WORD}(?:[0-9]{{2}})?"
+# After these, the verb is not the side of the fixed leg.
+_TURNED = f"float\\S*|flt|(?:got|gets?|getting|was|were) +paid|(?:{_SIDE}) +(?:sofr|ff|libor|ois)\\S*"
+# With one of these, several terms are one deal or one package.
+_OF_ONE_DEAL = (
+    f"{FLY}|{SWITCH}|{STEEPENER}|{FLATTENER}|{SWAPTION}|condor|box|belly|body|wings?|vs?|versus|against|fwd|forward"
+    "|start[a-z]*|amort[a-z]*|mortgage|spread|mid-?curve|strad[a-z]*|libor"
+)
 # The exchange's names for spreads between Treasury futures. A buyer buys the first, which is the shorter.
 _FUTURES_SPREADS = {"tut": ("TU", "TY"), "fyt": ("FV", "TY"), "nob": ("TY", "US")}
 
@@ -54,11 +68,49 @@ def restated(text: str, counterparties: Collection[str]) -> Restated | None:
 def _each_term(line: _Line) -> Restated | None:
     """`rec 3y, 5y and 7y 25k each` is one deal for each term."""
     each = line.find(f"(?:{A_SIZE}|dv01|01|\\S+/bp)( +(?:each|apiece))")
-    terms = each and line.find(f"{_TERM}(?:(?:,? +(?:and|&) +|, *){_TERM})+")
+    terms = each and line.find(f"{_TERM}(?:{_COMMA}{_TERM})+|{_YEARS}(?: +{_YEARS}){{2,}}")
     if not each or not terms or len(whole_words(f"{_SIDE}|{BUYS}|{SELLS}").findall(line.free)) > 1:
         return None
     legs = re.findall(_TERM, terms[0], re.IGNORECASE)
     return Restated("; ".join(line.edited((terms.span(), leg), (each.span(1), "")) for leg in legs))
+
+
+def _run_of_levels(line: _Line) -> Restated | None:
+    """`2y 5y 10y 30y`, with no side and no size, asks for the level of each."""
+    item = f"(?:{_STRUCTURE}|{_POINT}|[0-9]{{1,2}}s)"
+    spaced = f"(?:{_STRUCTURE}|{_POINT})"
+    run = line.find(
+        f"{item}(?:{_COMMA}{item})+|{spaced}(?:(?:{_COMMA}| +){spaced}){{2,}}|{_STRUCTURE} +{_STRUCTURE}"
+        f"|{_POINT}(?: */ *{_POINT}){{4,}}"
+    )
+    if not run:
+        return None
+    rest = f"{line.free[: run.start()]} {line.free[run.end() :]}"
+    if whole_words(f"\\S*[0-9]\\S*|{_SIDE}|{BUYS}|{SELLS}|{_OF_ONE_DEAL}").search(rest):
+        return None
+    return Restated("; ".join(line.edited((run.span(), each)) for each in re.findall("[0-9][0-9a-z]+", run[0].lower())))
+
+
+def _one_verb(line: _Line) -> Restated | None:
+    """In `pay 100mm 5y and 50mm 10y`, the second deal has the side of the first. After vs, it has the opposite."""
+    deal = f"(?:{A_SIZE} +(?:(?:of|in) +)?{_TERM}|{_TERM} +(?:in +)?{A_SIZE})"
+    match = line.find(f"({_SIDE}) +{deal}((?:(?:{_COMMA}| +(?:\\+|vs|v|versus|against) +){deal})+)")
+    if not match or len(whole_words(f"{_SIDE}|{BUYS}|{SELLS}").findall(line.free)) > 1 or line.find(_TURNED):
+        return None
+    later = list(re.finditer(f"(?:{_COMMA}| +\\+ +|( +[a-z]+ +))(?={deal})", match[2], re.IGNORECASE))
+    others, edits = opposite_verbs(match[1]), []
+    for each in later:
+        if each[1] and (later[1:] or not others):
+            return None
+        put = f" vs {others[0]} " if each[1] else f" and {match[1]} "
+        edits.append(((match.start(2) + each.start(), match.start(2) + each.end()), put))
+    return Restated(line.edited(*edits))
+
+
+def _two_meetings(line: _Line) -> Restated | None:
+    """In `pay sep rec dec fomc`, both months are meetings."""
+    match = line.find(f"(?:{_SIDE}) +{_MONTH}(),? +(?:(?:vs|v|and|/) +)?(?:{_SIDE}) +{_MONTH} +(?:fomc|meetings?)")
+    return Restated(line.edited((match.span(1), " fomc"))) if match else None
 
 
 def _size_by_size(line: _Line) -> Restated | None:
@@ -75,9 +127,7 @@ def _against_futures(line: _Line) -> Restated | None:
     sides = list(whole_words(f"({PAYS})|{RECEIVES}|({BUYS}|{SELLS})").finditer(line.free))
     if not hedge or len(sides) != 1 or sides[0][2] or line.starts_a_name(hedge[2]) or hedge[2] == "us":
         return None
-    # After these, the verb is not the side of the fixed leg.
-    turned = f"float\\S*|flt|(?:got|gets?|getting|was|were) +paid|(?:{_SIDE}) +(?:sofr|ff|libor|ois)\\S*"
-    if line.find(f"{INVOICE}|{turned}"):
+    if line.find(f"{INVOICE}|{_TURNED}"):
         return None
     verb = "buy " if sides[0][1] else "sell "
     return Restated(line.edited((hedge.span(1), verb), ((hedge.start(2), hedge.end()), hedge[2].upper())))
@@ -143,6 +193,9 @@ def _roll_into(line: _Line) -> Restated | None:
 
 _FORMS: tuple[Callable[[_Line], Restated | None], ...] = (
     _each_term,
+    _run_of_levels,
+    _one_verb,
+    _two_meetings,
     _size_by_size,
     _against_futures,
     _futures_spread,

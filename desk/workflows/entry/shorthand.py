@@ -8,7 +8,13 @@ from desk.market.market import Market
 from desk.text import quoted
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.terms import LONG
-from desk.workflows.entry.grammar.amortisation import ask_about_a_loans_rate, repay_yearly, resolve_amortisation
+from desk.workflows.entry.grammar.amortisation import (
+    ask_about_a_loans_rate,
+    check_direction,
+    repay_yearly,
+    resolve_amortisation,
+)
+from desk.workflows.entry.grammar.idioms import resolve_basis_spread, resolve_clearing_house, resolve_lag
 from desk.workflows.entry.grammar.indexes import resolve_indexes
 from desk.workflows.entry.grammar.legs import resolve_legs
 from desk.workflows.entry.grammar.listed import resolve_future, resolve_treasury
@@ -103,6 +109,8 @@ class Shorthand:
         """Decide the product, place the phrases that were kept for later, and refuse any field that it lacks."""
         state, fields = self._state, self.fields
         kind = self._resolve_product(usual, index)
+        resolve_clearing_house(state)
+        resolve_lag(state, kind)
         yearly = resolve_amortisation(state)
         resolve_timing(state, kind)
         place_numbers(state, kind)
@@ -111,6 +119,7 @@ class Shorthand:
         thousands_as_dv01(state, kind)
         resolve_mid(state, kind)
         ask_about_a_loans_rate(state)
+        check_direction(state)
         if yearly:
             repay_yearly(state, yearly)
         if fields.get("side") and fields["side"].lower() not in PRODUCTS[kind].sides:
@@ -123,6 +132,7 @@ class Shorthand:
         if "index" in columns_of(kind):
             suits = index and not (kind == "fra" and state.market.setup.index(index).overnight)
             fields.setdefault("index", index if suits else usual_index(state.market, term=kind == "fra"))
+        resolve_basis_spread(state, kind)
         resolve_legs(state, kind)
         for field in fields:
             if field not in (*FACTS, *columns_of(kind)):

@@ -217,7 +217,9 @@ def _levels(line: Line) -> Iterator[Caution]:
         )
 
 
-AT_ZERO_SPREAD = Caution("type", "no spread is given, so it is priced at a spread of zero; for the fair spread add par")
+AT_ZERO_SPREAD = Caution(
+    "type", "no spread is given, so it is priced at a spread of zero; for the fair spread add par", costly=True
+)
 
 
 def _no_spread(line: Line) -> Iterator[Caution]:

@@ -57,7 +57,7 @@ _NEEDS = {
     **{(kind, "right"): "call or put" for kind in types_with(Trait.PRICE_STRIKE)},
     **{(kind, "strike"): "its strike price, or atm" for kind in types_with(Trait.PRICE_STRIKE)},
 }
-_AMORTISATION = re.compile(rf"({STRAIGHT_LINE}|{MORTGAGE})(?: +(to|over))? *(.*)", re.IGNORECASE)
+_AMORTISATION = re.compile(rf"({STRAIGHT_LINE}|{MORTGAGE})(?: +(to|over|ending))? *(.*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -273,7 +273,8 @@ def _amortised(trade: Trade, style: re.Match[str] | None) -> Trade:
         raise InputError(f"this {trade.terms.noun} takes its steps as dates and notionals", "notional_steps")
     over = _term_of(style)
     left = amount(style[3], "notional_steps") if style[3] and not over else 0.0
-    return _with_terms(trade, notional_steps=run_down(trade.terms, style[1].lower(), left, over))
+    in_last = bool(left) and (style[2] or "").lower() == "ending"
+    return _with_terms(trade, notional_steps=run_down(trade.terms, style[1].lower(), left, over, in_last=in_last))
 
 
 def _term_of(style: re.Match[str]) -> Tenor | None:

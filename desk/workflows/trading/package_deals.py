@@ -173,6 +173,8 @@ def _headline(request: Request, level: float | None, ends: Sequence[Termination]
     if request.level and level is not None:
         shown = level if request.dealt is not None or request.level.unit != BP else round(level, 2)
         at = f" at {'mid, ' * (request.dealt is None)}{level_text(shown, request.level.unit)}"
+    if request.kind is Kind.LIST and not request.sized:
+        return "A list of levels."
     if request.kind is Kind.LIST:
         return f"A list of {counted(len(request.legs), 'trade')}, whose profit and risk are netted."
     if unwinding := request.unwinding:

@@ -162,8 +162,8 @@ class PackageService:
 def check_bookable(request: Request) -> None:
     """Refuse a request that lacks its side or its size."""
     if missing := [what for what, said in (("side", request.sided), ("size", request.sized)) if not said]:
-        if request.kind is Kind.LIST:
-            number = next(at for at, leg in enumerate(request.legs, 1) if leg.unsided)
+        number = next((at for at, leg in enumerate(request.legs, 1) if leg.unsided), None)
+        if request.kind is Kind.LIST and number:
             raise InputError(f"leg {number} of the list needs a side, so none is booked", "side")
         raise InputError(f"{quoted(request.name)} needs a {' and a '.join(missing)} before it can be booked", "line")
 

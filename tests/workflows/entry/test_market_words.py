@@ -49,7 +49,7 @@ def refusal(market, line, known=()):
         ("an option's term", "strad, midcurve, nc1, otm, 1y1y5y"),
         ("a package", "barbell, Delta Hedge"),
         ("a futures contract", "RXZ6, bunds"),
-        ("a clearing house", "Acme LCH, nocsa"),
+        ("a clearing house", "Acme Eurex, nocsa"),
         ("a side", "given, lend"),
         ("a vendor's ticker", "USOSFR1Z"),
         ("did you mean", "montly, Quaterly, sfor, soina, ABC SFOR, strdl, CMPND, annu"),

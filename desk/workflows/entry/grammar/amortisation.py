@@ -1,4 +1,4 @@
-"""A notional that runs down: in a straight line or like a mortgage, to zero, to a balloon or over a longer term."""
+"""A notional that runs down, in a straight line or like a mortgage, or that accretes."""
 
 import re
 
@@ -10,7 +10,7 @@ from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has
 from desk.workflows.entry.grammar.sizes import UNIT, size_of
 from desk.workflows.entry.grammar.state import LineState
-from desk.workflows.entry.shorthand_words import ShorthandError
+from desk.workflows.entry.shorthand_words import ShorthandError, Word
 from desk.workflows.entry.typed_sizes import is_dv01
 
 PLAIN_STYLES = {**dict.fromkeys(("amort", "amortising", "amortizing", "straight"), STRAIGHT_LINE), "mortgage": MORTGAGE}
@@ -18,6 +18,8 @@ _AMORTISES = r"amort(?:s|i[sz](?:ing|es?|er|ed|ation))?|amtz|amrt|ammort"
 _STRAIGHT = r"straight(?:[- ]?line)?|linear(?:ly)?|s/l|sl(?= am[ort])"
 _MORTGAGE = r"(?:mortgage|mtge|annuity)(?:[- ]style)?|level[- ]pay(?:ment)?"
 _STYLE = rf"(?:(?:{_STRAIGHT}|{_MORTGAGE})(?: (?:{_AMORTISES}))?|(?:{_AMORTISES})(?: (?:{_STRAIGHT}|{_MORTGAGE}))?)"
+_ACCRETES = r"accret(?:ing|es?|er|ion)|(?:step(?:s|ping)?|ramp(?:s|ing)?|draw(?:s|ing)?)[- ]up|growing|increasing"
+_FALLS = r"step(?:s|ping)?[- ]down|declining|reducing"
 _SIZE = rf"\$?[0-9]+(?:\.[0-9]+)?(?: ?(?:{UNIT})|m|b)"
 _A_YEAR = r"(?: (?:a|per|each|every) |/)(?:year|yr|y|annum)| (?:annually|pa|p\.a)"
 _YEARS = r"([0-9]{1,2})[- ]?(?:y|yrs?|years?)"
@@ -34,6 +36,12 @@ def _style(match: re.Match[str], _: Market) -> Said:
 
 def _to_a_share(match: re.Match[str], _: Market) -> Said:
     return Part(Role.AMORTISATION, MORTGAGE if re.search(_MORTGAGE, match[1]) else STRAIGHT_LINE, match[2])
+
+
+def _first_and_last(match: re.Match[str], _: Market) -> Said:
+    style = MORTGAGE if re.search(_MORTGAGE, match[1]) else STRAIGHT_LINE
+    first = re.sub("(?<=[0-9])m$", "mm", size_of(match[2]))
+    return {"notional": first, "notional_steps": f"{style} ending {size_of(match[3])}"}
 
 
 def _no_amortisation(match: re.Match[str], _: Market) -> Said | None:
@@ -76,8 +84,20 @@ RULES = (
         rf"({_STYLE})(?: (?:down )?to (zero|0|{_SIZE})(?: balloon)?| over| on an?)?", "an amortising notional", _style
     ),
     Rule(rf"({_STYLE}) (?:down )?to ([1-9][0-9]%)(?: balloon)?", "an amortising notional", _to_a_share),
+    Rule(
+        rf"(?:{_ACCRETES}|{_FALLS})(?: (?:{_STRAIGHT}))?(?: up)? to ({_SIZE})",
+        "a notional that moves in a straight line",
+        lambda match, _: Part(Role.AMORTISATION, STRAIGHT_LINE, size_of(match[1])),
+    ),
+    Rule(
+        rf"({_STYLE}|{_ACCRETES}|{_FALLS})(?: from)? ({_SIZE}) (?:up |down )?to ({_SIZE})",
+        "the first notional and the last",
+        _first_and_last,
+    ),
     Rule(rf"(?:non?[- ])(?:{_AMORTISES})", "the default", _no_amortisation),
-    Rule(rf"(?:{_AMORTISES})(?: by)? ({_SIZE}|{NUMBER}%)(?:{_A_YEAR})", "a repayment each year", _yearly),
+    Rule(
+        rf"(?:{_AMORTISES}|{_FALLS}|{_ACCRETES})(?: by)? ({_SIZE}|{NUMBER}%)(?:{_A_YEAR})", "a step each year", _yearly
+    ),
     Rule(
         rf"notionals?(?: of)? ((?:{NUMBER}/)+{NUMBER})(?: ?({UNIT})|m)",
         "the notional of each year",
@@ -114,7 +134,7 @@ def resolve_amortisation(state: LineState) -> Token | None:
         return tokens[0] if tokens else None
     style, text = tokens[0], tokens[0].value
     if style.detail:
-        text += f" to {_balloon(state, style)}"
+        text += f" ending {_balloon(state, style)}"
     elif over := next(filter(None, (_longer_term(state, each) for each in tokens)), None):
         state.place([over])
         text += f" over {over.value}"
@@ -153,6 +173,22 @@ def _longer_term(state: LineState, style: Token) -> Token | None:
     return beside[0] if ends else None
 
 
+def check_direction(state: LineState) -> None:
+    """Refuse a last notional that is above the first if the line says that it amortises, or below if it accretes."""
+    _, ending, last = state.fields.get("notional_steps", "").partition(" ending ")
+    size, word = state.fields.get("notional"), state.sources.get("notional_steps")
+    if not ending or not word or not size or is_dv01(size) or "=" in word.text:
+        return
+    rises = amount(last, "notional_steps") > amount(size, "notional")
+    if rises != _accretes(word):
+        advice = "accreting" if rises else "amort"
+        raise ShorthandError(word, f"goes the wrong way from the first notional, {size}; write {advice} to {last}")
+
+
+def _accretes(word: Word) -> bool:
+    return bool(re.match(_ACCRETES, word.text.lower()))
+
+
 def ask_about_a_loans_rate(state: LineState) -> None:
     """Ask about a rate straight after the amortisation's words, which could be the schedule's and not the swap's."""
     rate = next((each for each in state.tokens if each.word == state.sources.get("rate")), None)
@@ -178,7 +214,7 @@ def _is_a_start(state: LineState, term: Token) -> bool:
 
 
 def repay_yearly(state: LineState, token: Token) -> None:
-    """Fill the steps of a notional that falls by the same amount on each anniversary, or is listed year by year."""
+    """Fill the steps of a notional that moves by the same amount on each anniversary, or is listed year by year."""
     size, term = state.fields.get("notional"), state.fields.get("maturity", "")
     if size is None or is_dv01(size) or not re.fullmatch("[0-9]{1,2}y", term):
         raise ShorthandError(token.word, "needs a notional in dollars, and a term in whole years")
@@ -193,7 +229,8 @@ def repay_yearly(state: LineState, token: Token) -> None:
         state.fill("notional_steps", "|".join(f"{year}y:{each}" for year, each in enumerate(later, 1)), token.word)
         return
     step = notional * float(token.detail[:-1]) / 100 if token.detail[-1] == "%" else amount(token.detail, "notional")
-    if years < 2 or not 0 < step * (years - 1) < notional:
+    step *= -1 if _accretes(token.word) else 1
+    if years < 2 or not step or step * (years - 1) >= notional:
         raise ShorthandError(token.word, f"must leave some of the notional for each of the swap's {years} years")
     steps = (f"{year}y:{plain(round(notional - year * step))}" for year in range(1, years))
     state.fill("notional_steps", "|".join(steps), token.word)

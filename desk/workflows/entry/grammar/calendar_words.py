@@ -224,6 +224,7 @@ RULES = (
     Rule(
         r"tom|tomorrow|tmrw?|tmw|tomo|t\+1(?= start)|(?<=starting )t\+1", "a start on the next business day", _day_on(1)
     ),
+    Rule(r"t\+([0-2])(?! (?:bps?|bips?)(?!\S))", "a start, or a spread over Treasuries", Part(Role.LAG, r"\1")),
     Rule(r"(?:fwd|forward|frwd)(?:[- ]?(start)(?:ing)?)?", "a forward start", Part(Role.FORWARD, r"\1")),
     Rule(
         rf"(?:{_FIRST}|beginning|begins|commencing)(?: date)?(?: (?:in|on|from))?|from|in|out of"

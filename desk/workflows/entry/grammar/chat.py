@@ -17,6 +17,7 @@ _PRICES = (
 )
 _DEALING = "done deal dealt trade traded ticket book booked agreed confirm confirmed order new"
 _PLAIN = "irs swaps swp vanilla plain outright bullet std standard regular usd dollar dollars $ rate rates coupon cpn"
+_HOUSE = "(?:lch|cme)"
 _UNITS = "size amount notional ntl notl nominal face tenor term tail risk worth"
 
 
@@ -51,7 +52,8 @@ RULES = (
     Rule(r"v|vs\.|versus|against|agst", "a joining word", "vs"),
     Rule(r"facing|w/", "a joining word", "with"),
     Rule(
-        r"(?:(?:lch|cme) )?cleared(?: (?:at|on|via|through) (?:lch|cme))?"
+        rf"(?:{_HOUSE}[- ])?(?:cleared|clearing|clears?(?= (?:(?:at|on|via) )?{_HOUSE}))"
+        rf"(?: (?:(?:at|on|via|through) |@ ?)?{_HOUSE})?|(?<!with )(?<!facing )(?<!vs )(?:via |@)?{_HOUSE}"
         r"|uncleared|bilateral|bilat|otc|(?:on|off)[- ]sef",
         "a clearing term, which a deal does not record",
         Part(Role.NO_TERM),

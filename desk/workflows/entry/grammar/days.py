@@ -1,6 +1,7 @@
 """Turn a typed date, month or IMM code into a day, taking any year that it lacks from the market date."""
 
 import datetime as dt
+from calendar import monthrange
 
 from desk.arrays import as_dates, one_date
 from desk.dates.tenors import third_wednesday
@@ -24,13 +25,19 @@ def month_of(token: Token, today: dt.date) -> tuple[int, int]:
     return year + (10 if digits else 1) * (third_wednesday(year, month) < today), month
 
 
+def business_days_on(state: LineState, days: int) -> dt.date:
+    """Return the date that is so many of the index's business days after the market date."""
+    market = state.market
+    calendar = market.setup.index(state.fields.get("index") or usual_index(market)).calendar
+    return one_date(calendar.advance(as_dates(market.date), days)) if days else market.date
+
+
 def date_of(state: LineState, token: Token, field: str) -> dt.date:
     """Return a typed date, or that of a word such as today."""
-    market = state.market
     if not token.value:
-        calendar = market.setup.index(state.fields.get("index") or usual_index(market)).calendar
-        date = one_date(calendar.advance(as_dates(market.date), 1)) if int(token.detail) else market.date
-        state.notes[field] = f"{quoted(token.word.text)} is read as a start on {date}, ahead of spot."
+        date = business_days_on(state, int(token.detail))
+        reading = f"settlement on {date}" if field == "settlement" else f"a start on {date}, ahead of spot"
+        state.notes[field] = f"{quoted(token.word.text)} is read as {reading}."
         return date
     try:
         date = dt.date.fromisoformat(token.value)
@@ -75,7 +82,12 @@ def imm_date_of(state: LineState, token: Token, field: str, *, named: bool) -> d
     date = third_wednesday(*month_of(token, today))
     if token.role is Role.MONTH and not named:
         if date.month % 3:
-            raise ShorthandError(token.word, f"needs its day, as in 15{date:%b%y}; for its third Wednesday add imm")
+            last = monthrange(date.year, date.month)[1]
+            raise ShorthandError(
+                token.word,
+                f"needs its day, as in 15{date:%b%y}, the day of a Treasury's coupon, or {last}{date:%b%y}, the "
+                f"month's end; for its third Wednesday, {date:%d%b%y}, add imm",
+            )
         role = "start" if field == "effective" else "maturity"
         reading = f"{text} is read as the {role}, on its IMM date, {date}"
         if field == "maturity" or date.year > today.year + _NEAR_YEARS:

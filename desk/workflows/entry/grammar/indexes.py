@@ -211,10 +211,13 @@ def resolve_indexes(state: LineState, *, chosen: bool) -> None:
 
 
 def _joins_indexes(state: LineState, tokens: list[Token]) -> bool:
-    """Return whether a line sets its two indexes against each other, with vs or with a side for each."""
+    """Return whether a line sets its two indexes against each other, side by side, with vs or with a side for each."""
     second = max(tokens, key=lambda token: token.word.start)
     if any(token.word.bare == "fixed" for token in state.tokens):
         return False  # a basis swap has no fixed leg, so the second index is refused
+    has_rate = any("." in each.value and each.value[0] not in "+-" for each in state.waiting(Role.NUMBER))
+    if state.beside(second, -1) in tokens and not has_rate:
+        return True
     return state.text_beside(second, -1) in ("vs", "for") or "side" in state.certain
 
 

@@ -35,7 +35,7 @@ _BUSINESS_DAYS = {
     "preceding": r"preceding",
     "unadjusted": r"unadj(?:usted)?|no adjustment",
 }
-_ZERO_COUPON = r"zc|zcs|zero[- ]?(?:coupon|cpn)"
+_ZERO_COUPON = r"zc|zero[- ]?(?:coupon|cpn)"
 _DAYS = r"([0-9]{1,2})[- ]?(?:b?d|days?)"
 
 
@@ -61,7 +61,7 @@ def _fixed_leg(match: re.Match[str], _: Market) -> Said:
 
 def _floating_months(match: re.Match[str], market: Market) -> Said | None:
     """Read the "vs 3m" of "semi bond vs 3m" as the floating leg's frequency. On LIBOR it would name the index."""
-    follows_fixed_leg = re.search(r"(?:bond|money|\b[saq][bm]|360) $", match.string[: match.start()])
+    follows_fixed_leg = re.search(r"(?:bond|money|\b[saq][bm]|s/b|360) $", match.string[: match.start()])
     return Part(Role.FREQUENCY, f"{match[1]}M") if follows_fixed_leg and market.has_ended("LIBOR-3M") else None
 
 
@@ -70,7 +70,7 @@ RULES = (
     *(Rule(pattern, "a payment frequency", Part(Role.FREQUENCY, name)) for name, pattern in _FREQUENCIES.items()),
     Rule(rf"({_IN_A_PAIR})/({_IN_A_PAIR})", "the fixed and the floating leg's frequencies", _both),
     Rule(r"(?=ss|sq|qq|aa|aq)(.)(.)", "the fixed and the floating leg's frequencies", _both),
-    Rule(r"(?:vs?|against) ([136])m$", "the floating leg's frequency", _floating_months),
+    Rule(r"(?:vs?|against) ([136])m(?=$| [0-9.]+(?:mm|bn|k))", "the floating leg's frequency", _floating_months),
     Rule(r"(s)/(b)", "the fixed leg's frequency and day count", _fixed_leg),
     Rule(r"([saq])([bm])", "the fixed leg's frequency and day count", _fixed_leg),
     Rule(rf"({_FREQUENCY})[- ]?(bond|money)(?: basis| market)?", "the fixed leg's frequency and day count", _fixed_leg),
@@ -86,7 +86,8 @@ RULES = (
     ),
     Rule(_ZERO_COUPON, "a zero-coupon fixed leg", {"fixed_frequency": AT_END}),
     Rule(
-        rf"zc/zc|z/z|(?:{_ZERO_COUPON}) (?:on )?both legs|both legs (?:{_ZERO_COUPON})",
+        rf"zc/zc|z/z|zcs|zero[- ]?(?:coupon|cpn) (?:swap|irs|ois)"
+        rf"|(?:{_ZERO_COUPON}) (?:on )?both legs|both legs (?:{_ZERO_COUPON})",
         "one payment on each leg, at maturity",
         {"fixed_frequency": AT_END, "float_frequency": AT_END},
     ),

@@ -49,6 +49,13 @@ def _from_the_money(match: re.Match[str], _: Market) -> Said | None:
     return {"rate": f"par{match[1]}{match[2]}"} if is_option else None
 
 
+def _from_par(match: re.Match[str], _: Market) -> Said | None:
+    """Read a swap's par-1 or atm+10. Apart and with its unit, as in `par +25bp`, it is a spread on the index."""
+    is_on_the_index = match[1] in (" +", " -", " + ", " - ") and re.search("bp|bip|basis", match[0])
+    is_option = has(f"{SWAPTION}|caps?|floors?|collar|calls?|puts?", match.string)
+    return None if is_on_the_index or is_option else _from_mid(match[1], match[2])
+
+
 def _is_an_unnamed_swaption(line: str) -> bool:
     """Return whether pay or rec follows buy or sell, with a forward term and a strike: `sell 3m30y rec atm-25`."""
     has_sides = has(r"(?:buy\S*|sell\S*|bought|sold) (?:\S+ )*(?:pay|rec|receive)", line)
@@ -119,7 +126,7 @@ RULES = (
     Rule(
         rf"(?:(?:strike|struck|stk|k)(?: at| of)? |k=)@?(-?{NUMBER}){_PERCENT}?", "the strike", Part(Role.STRIKE, r"\1")
     ),
-    Rule(rf"(-?{NUMBER}){_PERCENT}? strike(?! [0-9])", "the strike", Part(Role.STRIKE, r"\1")),
+    Rule(rf"(-?{NUMBER}){_PERCENT}? strike(?! [0-9.]+%?(?!\S))", "the strike", Part(Role.STRIKE, r"\1")),
     Rule(r"strike(?= atm)", "a label for the figure beside it", Part(Role.CHAT)),
     Rule(
         rf"(?:premium|prem)(?: of)? ({_AMOUNT})",
@@ -129,6 +136,7 @@ RULES = (
     Rule(rf"({_AMOUNT}) (?:premium|prem)(?! \$?[0-9])", "the premium, in dollars", lambda match, _: _premium(match[1])),
     Rule(rf"@?({NUMBER}) ?(bp|%)? ?vols?", "a volatility", r"\1\2vol"),
     Rule(rf"atmf? ?([+-]) ?({NUMBER})(?: ?bps?)?", "a strike's distance from the money, in bp", _from_the_money),
+    Rule(rf"@?(?:par|atm)( ?[+-] ?| plus | minus | less ){_DISTANCE}", "a distance from par, in bp", _from_par),
     Rule(rf"[+-]{NUMBER}", "a strike's distance from the money, in bp", _signed_strike),
     Rule(rf"a([+-])({NUMBER})(?: ?bps?)?", "a strike's distance from the money, in bp", _from_the_money),
     Rule(

@@ -44,6 +44,7 @@ class Role(Enum):
     AMORTISATION = auto()
     ROOT = auto()  # of a futures contract
     TREASURY = auto()
+    LAG = auto()  # as t+1, which is a start or a spread over Treasuries
     NO_TERM = auto()  # a market word that is understood, but that a deal does not record
 
 

@@ -126,7 +126,7 @@ def thousands_as_dv01(state: LineState, kind: str) -> None:
         return
     if not has_trait(kind, Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD) or has_trait(kind, Trait.SECURITY):
         return
-    is_a_dealers = any(map(_is_dealers_idiom, state.tokens)) or _asks_for_a_market(state, kind)
+    is_a_dealers = any(map(is_dealers_idiom, state.tokens)) or _asks_for_a_market(state, kind)
     if "notional_steps" not in state.fields and is_a_dealers:
         state.fields["notional"] = f"{(size := state.fields['notional'])}/bp"
         state.notes["notional"] = f"The size {size} is read as a DV01; for a notional write ${size}."
@@ -141,7 +141,8 @@ def _asks_for_a_market(state: LineState, kind: str) -> bool:
     return is_asked or state.fields.get("effective", "spot") != "spot" or has_trait(kind, Trait.QUOTED_BY_SPREAD)
 
 
-def _is_dealers_idiom(token: Token) -> bool:
+def is_dealers_idiom(token: Token) -> bool:
+    """Return whether a phrase is one of chat or voice, which no plain order has."""
     if token.role is Role.VERB:
         return not any(token.word.bare in words.split() for words in PLAIN_VERBS.values())
     if token.role is Role.CHAT:

@@ -90,7 +90,7 @@ def _days(state: LineState, kind: str, roles: dict[Token, str], *, named: bool) 
         raise ShorthandError(free[2].word, "is a third date")
     has_start = "effective" in roles.values() or "effective" in fields
     only_an_end = len(free) == 1 and not has_term(state) and "maturity" not in roles.values()
-    is_end = only_an_end and (has_start or free[0].role is Role.DATE)
+    is_end = only_an_end and (has_start or free[0].role is Role.DATE or _is_a_maturity(state, free[0], named=named))
     order = dict(zip(free, ("maturity",) if is_end else ("effective", "maturity"), strict=False))
     for token in days:
         field = roles.get(token) or order[token]
@@ -110,6 +110,12 @@ def _days(state: LineState, kind: str, roles: dict[Token, str], *, named: bool) 
     if start and "maturity" in fields and any(each.role is Role.DATE for each in days):
         return None  # it ends on a date of its own, so it does not roll on IMM dates
     return start
+
+
+def _is_a_maturity(state: LineState, token: Token, *, named: bool) -> bool:
+    """Return whether a line's only month, such as dec35, ends a swap. It needs its year, and no word such as imm."""
+    is_swap = "type" not in state.sources or state.sources["type"].bare in ("swap", "basis")
+    return is_swap and not named and token.role is Role.MONTH and len(token.detail) > 1
 
 
 def _runs_from_spot_to_a_date(state: LineState) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from desk.text import quoted
 from desk.trades.products import PRODUCTS
 from desk.workflows.entry.grammar.rules import Role
-from desk.workflows.entry.packages.building import packaged, sized_dv01
+from desk.workflows.entry.packages.building import packaged
 from desk.workflows.entry.packages.dealing_words import (
     BUYS,
     PAYS,
@@ -22,17 +22,24 @@ from desk.workflows.entry.packages.dealing_words import (
     take_view,
     typed_level,
 )
-from desk.workflows.entry.packages.leg_sizes import PER_WING, ask_if_unbalanced, of_the_belly, take_notionals
+from desk.workflows.entry.packages.leg_sizes import (
+    NEUTRAL,
+    PER_WING,
+    ask_if_unbalanced,
+    of_the_belly,
+    take_notionals,
+    take_sized_leg,
+    weighted,
+)
 from desk.workflows.entry.packages.marking import level_over
 from desk.workflows.entry.packages.phrase import STAND_IN_NOTIONAL, TAKEN, Phrase, blanked, level_field, whole_words
-from desk.workflows.entry.packages.request import ON_A_RATE, Kind, Request
+from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.shapes import SWAP_WEIGHTS, is_plain_swap
 from desk.workflows.entry.packages.treasury_curves import check_legs, hedges, take_underlying, treasuries
 from desk.workflows.entry.packages.treasury_spreads import TIGHTENER, WIDENER
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import MONTH_WORD, ShorthandError, Word
-from desk.workflows.entry.typed_sizes import dv01_size, is_dv01
-from desk.workflows.entry.typed_terms import Draft
+from desk.workflows.entry.typed_sizes import is_dv01
 
 STEEPENER, FLATTENER = "steepeners?|steepner|steepen|steep", "flatteners?|flatt?ner|flatten"
 FLY = "fly|flies|butterfly|bfly"
@@ -89,7 +96,7 @@ VERSUS_LEGS = "|".join(
 )
 _AGAINST_AN_INDEX = "(?:vs|v|versus|against) +(?:1|3|6|12)s"  # 3s may be three-month LIBOR
 _RESETS = "(?:1|3|6|12)[ms]/?(?:1|3|6|12)[ms]"  # beside a term, these are the legs' frequencies or indexes
-OWN_WORDS = f"(?:the +)?(?:{FLY}|{SWITCH}|spread|sprd|(?:dv01|duration|risk|delta)[- ](?:neutral|weighted))|{PUT_ON}"
+OWN_WORDS = f"(?:the +)?(?:{FLY}|{SWITCH}|spread|sprd|{NEUTRAL})|{PUT_ON}"
 FLY_WORDS = "(?:(?:in|on) +(?:the +)?)?(?:belly|body)|50[:/-]50|1[:x]2[:x]1"  # those weights are of DV01
 _LEG = f"{_FORWARD}|{_FRA}|{_TENS}|{_YEARS}|{_MONTH}|{_IMM}"
 # A side that is said of one leg. A term just before the legs is their forward start.
@@ -119,6 +126,11 @@ class Structure(NamedTuple):
         if all(re.fullmatch("[0-9]+y", leg) for leg in self.legs):
             return "".join(f"{leg[:-1]}s" for leg in self.legs)
         return "/".join(leg.upper() if re.fullmatch(f"(?:{_IMM})+", leg) else leg for leg in self.legs)
+
+    def place_of(self, text: str) -> int | None:
+        """Return the place of the leg that is spelt so, or None if it is none of these."""
+        legs = [each.removesuffix(" fomc") for each in self.legs]
+        return next((legs.index(each) for each in _legs_in(text) if each in legs), None)
 
 
 class NamedLeg(NamedTuple):
@@ -217,7 +229,12 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
     view = take_view(phrase, STEEPENER, FLATTENER)
     if underlying and underlying.has_swaps and not view:
         view = take_view(phrase, WIDENER, TIGHTENER)
+    sized = None if notionals or underlying else take_sized_leg(phrase, _LEG, structure.place_of)
     named = [] if phrase.find(f"{BUYS}|{SELLS}") else _take_leg_sides(phrase, structure, view)
+    if sized and sized.has_the_side and sized.at != 1 and not named:
+        if view:
+            raise ShorthandError(view.word, f"gives a second side, after that of {structure.legs[sized.at]}")
+        named = [NamedLeg(sized.word, structure.legs[sized.at], is_main=False)]
     if named and not is_fly:
         view = None  # it agrees with them
     named = named or ([] if view else _first_leg(phrase, structure))
@@ -230,8 +247,8 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
         )
     if not view and (verb := phrase.find(f"{BUYS}|{SELLS}")):
         phrase.questions.append(
-            f"{quoted(verb[0])} is read as a side of the level, so that a buyer has the steepener; to be plain, write "
-            "steepener or flattener"
+            f"{quoted(verb[0])} is read as a side of the level, so that a buyer has the steepener; to some a buyer "
+            "has the flattener, so to be plain write steepener or flattener"
         )
     _take_named_leg(phrase, structure)
     phrase.take_all("the")
@@ -247,7 +264,7 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
     typed = typed_level(phrase, typed, main, level_field(main.fields["type"]))
     size = size_of(phrase, main.fields)
     size = of_the_belly(phrase, per_wing, size) if per_wing else size
-    if named and not notionals and not any(each.is_main for each in named) and size and not is_dv01(size):
+    if named and not (notionals or sized) and not any(each.is_main for each in named) and size and not is_dv01(size):
         raise ShorthandError(
             named[0].word,
             f"leaves in doubt the leg that the notional is for; give the size as a DV01, or the side and the notional "
@@ -255,7 +272,9 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
         )
     if underlying:
         check_legs(underlying, reads)
-    legs = _weighted(phrase, reads, size or STAND_IN_NOTIONAL, notionals, is_turned=is_turned)
+    legs = weighted(
+        phrase, reads, size or STAND_IN_NOTIONAL, notionals, sized=sized.at if sized else 1, is_turned=is_turned
+    )
     if notionals and not phrase.level_only:
         ask_if_unbalanced(phrase, legs)
     spans = [(leg.trade.terms.last_day, vars(leg.trade.terms)["effective"]) for leg in legs]
@@ -367,22 +386,3 @@ def read_leg(phrase: Phrase, word: Word, leg: str) -> Shorthand:
             "futures name them, as in SR3Z6/H7",
         )
     return read
-
-
-def _weighted(
-    phrase: Phrase, reads: list[Shorthand], size: str, notionals: list[str], *, is_turned: bool
-) -> list[Draft]:
-    """Return the legs at par: the second in `size`, and the others on the opposite side, sharing its DV01.
-
-    With `is_turned`, the side that was read is that of the others. `notionals`, if any, has each leg's own size.
-    """
-    side = reads[1].fields.get("side", ON_A_RATE[0])
-    side = ON_A_RATE[side == ON_A_RATE[0]] if is_turned else side
-    at_par = {level_field(reads[1].fields["type"]): "par"}
-    main = phrase.draft(reads[1], side=side, notional=size, **at_par)
-    dv01 = sized_dv01(phrase, main, size)
-    other, sizes = ON_A_RATE[side == ON_A_RATE[0]], notionals or [dv01_size(dv01 / (len(reads) - 1))] * len(reads)
-    return [
-        main if at == 1 else phrase.draft(read, side=other, notional=sizes[at], **at_par)
-        for at, read in enumerate(reads)
-    ]

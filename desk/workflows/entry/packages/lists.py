@@ -9,7 +9,9 @@ from typing import NamedTuple
 from desk.errors import InputError
 from desk.market.market import Market
 from desk.pricing.engine import Engine
-from desk.text import quoted
+from desk.risk.deals import valued_alone
+from desk.risk.levels import BP, PERCENT, LevelSet
+from desk.text import figure, quoted
 from desk.trades.products import Trait, has_trait
 from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, LEG_SIDE, MEETING, PLAIN_LEGS, STEEPENER, SWITCH
@@ -23,6 +25,7 @@ from desk.workflows.entry.packages.dealing_words import (
     opposite_verbs,
     size_of,
 )
+from desk.workflows.entry.packages.leg_sizes import MOST_IMBALANCE, NEUTRAL
 from desk.workflows.entry.packages.marking import dv01_of
 from desk.workflows.entry.packages.outrights import read_outright
 from desk.workflows.entry.packages.phrase import TAKEN, Names, Phrase, whole_words, without_names
@@ -35,6 +38,7 @@ from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_readings import Caution
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
 from desk.workflows.entry.typed_sizes import dv01_size
+from desk.workflows.entry.typed_terms import Draft
 
 MOST_DEALS = 200
 _VERBS = {"pay": PAYS, "receive": RECEIVES, "buy": BUYS, "sell": SELLS}
@@ -133,8 +137,9 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
         request, theirs = read(at)
         requests.append(request)
         subjects.append(theirs)
+    only_levels = not any(each.sized or each.sided for each in requests)
     for at, request in enumerate(requests):
-        if not request.sized:
+        if not request.sized and not only_levels:
             other = _sized_beside(at, requests, parts)
             if other is None:
                 raise _in_list(InputError("it needs a size", "line"), at + 1, parts[at])
@@ -148,7 +153,8 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
     def numbered(field: str) -> tuple[str, ...]:
         return tuple(f"in deal {at}, {text}" for at, each in enumerate(requests, 1) for text in getattr(each, field))
 
-    asked = tuple(_open_questions(requests))
+    asked = () if only_levels else (*_open_questions(requests), *_imbalance(parts, legs, engine, names))
+    notes = [note for each in requests for note in each.notes]
     return Request(
         Kind.LIST,
         f"{len(parts)} deals",
@@ -156,10 +162,29 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
         sized=all(each.sized for each in requests),
         sided=all(each.sided for each in requests),
         movers=(),
-        notes=tuple(dict.fromkeys(note for each in requests for note in each.notes)),
+        notes=tuple(dict.fromkeys([*_levels(requests, engine, names), *notes] if only_levels else notes)),
         cautions=(*numbered("cautions"), *asked),
         questions=(*numbered("questions"), *asked),
     )
+
+
+def _levels(requests: Sequence[Request], engine: Engine, names: Names) -> Iterator[str]:
+    """Yield a sentence with the mid of each request that has one."""
+    for each in requests:
+        if each.level and (mid := LevelSet([each.level], None).marks(engine)[0].level) is not None:
+            shown = {BP: f"{mid:.2f} bp", PERCENT: f"{mid:.4f}%"}.get(each.level.unit, f"{mid:.4f}")
+            tokens = Phrase(each.name, engine, names, {}).tokens() if each.kind is Kind.OUTRIGHT else []
+            name = " ".join(token.word.text for token in tokens if token.role is not Role.CHAT) or each.name
+            yield f"{name} is at {shown}."
+
+
+def _imbalance(parts: Sequence[Part], legs: Sequence[Draft], engine: Engine, names: Names) -> Iterator[str]:
+    """Ask about a list that is called DV01 neutral, if its own sizes or sides leave it far from that."""
+    text = without_names(" ".join(each.word.text for each in parts), names["counterparty"])
+    if said := whole_words(NEUTRAL).search(text):
+        deltas = [valued_alone([each.trade], engine).parallel_delta for each in legs]
+        if (net := abs(sum(deltas))) > MOST_IMBALANCE * max(map(abs, deltas)):
+            yield f"the line says {quoted(said[0])}, but its deals as typed leave a DV01 of ${figure(net)}"
 
 
 def _under_heading(parts: Sequence[Part], engine: Engine, names: Names) -> Sequence[Part]:
@@ -206,6 +231,7 @@ def _sized_beside(at: int, requests: Sequence[Request], parts: Sequence[Part]) -
 def _read_part(phrase: Phrase, part: Part, dv01: str, *, theirs: bool, in_sentence: bool) -> tuple[Request, bool]:
     """Read one deal, in `dv01` if that is given, and return it with whether its subject is the counterparty."""
     phrase.matched_size = dv01
+    phrase.take_all(NEUTRAL)  # a deal without a size is matched by DV01 in any case
     if theirs:
         _carry_subject(phrase, part)
     if phrase.find(UNWIND):

@@ -11,7 +11,7 @@ from desk.files.cells import amount, futures_price, number
 from desk.pricing.engine import Engine
 from desk.risk.analytics.bonds import clean_on_curve
 from desk.risk.deals import valued_alone
-from desk.risk.levels import BP, Level
+from desk.risk.levels import BP, PERCENT, Level
 from desk.text import figure, listed, quoted
 from desk.trades.products import Trait, has_trait
 from desk.trades.swaps import Fra
@@ -27,14 +27,16 @@ from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, Word, wor
 from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
 _ENDS = "unwinds?|unwinding|terminate|tear[ -]?up|t/u|rip[ -]?up|close[ -]?out"
-_ENDS += "|(?:early +)?termination +(?:of|on|fee +(?:of|on|for))"
+_ENDS += "|(?:early +)?termination +(?:of|on|fee|value|price|quote|level|cost)|break(?:age| +cost)"
+_ENDS += r"|(?:close|exit|take +off)(?= +(?:\S+ +(?:of +)?)?[tp][0-9]+\b)"
 _REDUCES = r"(?:reduce|decrease|cut|trim)(?= +[a-z]*-?[0-9]+(?!\S))|(?:take|bring)(?= +\S+ +down +(?:to|by) )"
 UNWIND = f"{_REDUCES}|partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|(?:wants?|get(?: +(?:me|us))?) +out +of"
 # An unwind has only one side, so it does not matter who asks for it.
 _FILLERS = (
     "of|on|the|an?|all|trade|package|in|full|pls|please|where|what|can|could|would|do|is|are|you|u|i|we|they|to|for|"
-    r"cust|client|customer|wants?|needs?|price|quote|level|fee|lvl|px|thx|looking|[?,.!]"
+    r"cust|client|customer|wants?|needs?|price|quote|level|fee|value|cost|my|our|me|us|their|its|notional|whole|like|mtm|indic|today|now|lvl|px|thx|looking|[?,.!]"
 )
+_LEAST_SHARE = 10  # percent; after the id, a smaller figure may be the rate
 _SHARES = {"half": 1 / 2, "third": 1 / 3, "quarter": 1 / 4}
 _FRACTION = f"{'|'.join(_SHARES)}|[1-9]/(?:[2-9]|10)(?= +(?:of|{TAKEN}))"
 _SAME_POSITION = ("type", "contract", "rate", "maturity", "right", "strike", "expiry", "index", "spread")
@@ -72,15 +74,29 @@ def read_unwind(phrase: Phrase) -> Request:
         return at_its_level(unwind_of_all([name, *others], phrase.engine), phrase)
     if re.match(_REDUCES, phrase.line[verb.start :], re.IGNORECASE):
         return at_its_level(_reduction(phrase, verb, name), phrase)
-    # A percentage before the id is a share of the size, and after it a rate.
-    percent = phrase.find(f"{NUMBER}%")
-    part = phrase.replace(phrase.word(percent)) if percent and percent.start() < named.start else None
+    part = _take_percentage(phrase, named)
     if not part and (spelt := phrase.take(rf"\$?[0-9]+(?:\.[0-9]+)? ?(?:{UNIT})")):
         part = spelt._replace(text=size_of(spelt.text.lower()))
     part = part or phrase.take(f"{_FRACTION}|{SIZE}(?<![0-9])")
     if not part and verb.bare.startswith("partial"):
         raise ShorthandError(verb, f"needs the part to unwind, as in unwind half {name} or unwind 25% {name}")
     return at_its_level(unwind_of(name, phrase.engine, part.text if part else ""), phrase)
+
+
+def _take_percentage(phrase: Phrase, named: Word) -> Word | None:
+    """Remove and return a percentage that is a share of the size. One that could as well be the rate is refused."""
+    for match in whole_words(f"(at +|@ *)?(({NUMBER}) ?(?:%|pct|percent))").finditer(phrase.free):
+        word, share = phrase.word(match, 2), float(match[3])
+        if match[1]:
+            continue
+        has_level = phrase.find(r"(?:at +|@ *)\S+|mid\S*")
+        if match.start() < named.start or share >= _LEAST_SHARE or has_level:
+            return phrase.replace(word)._replace(text=f"{match[3]}%")
+        if "." not in match[3] and not phrase.find(f"{_FRACTION}|{SIZE}(?<![0-9])"):
+            raise ShorthandError(
+                word, f"could be a share or a rate; write unwind {match[3]}% of {named.text}, or at {match[3]}%"
+            )
+    return None
 
 
 def _other_ids(phrase: Phrase, first: Word) -> list[str]:
@@ -151,6 +167,9 @@ def at_its_level(request: Request, phrase: Phrase) -> Request:
             typed.word,
             f"is refused, since {name} has no one level; unwind it at mid, or terminate each trade for its own fee",
         )
+    is_a_rate = typed and request.level and request.level.unit == PERCENT
+    if typed and is_a_rate and typed.word.bare.isdigit() and typed.value >= _LEAST_SHARE:
+        raise ShorthandError(typed.word, f"needs its unit; write {typed.word.bare}mm or {typed.word.bare}% for a part")
     if typed and request.level and request.level.unit == BP and typed.word.text.endswith("%"):
         raise ShorthandError(typed.word, f"is in percent, but the level of {name} is in basis points")
     if typed and request.level and request.level.unit != BP and not typed.from_mid and "bp" in typed.word.bare:

@@ -31,7 +31,7 @@ def read(desk):
         ("buy 50mm 1y10y pay 4.5", "buy 50mm 1y10y payer 4.5"),
         ("6m5y payer +25", "6m5y payer atm+25"),
         ("buy 50m 6m5y receiver -25", "buy 50m 6m5y receiver atm-25"),
-        ("pay 100m 10y 4% cpn w/ upfront LCH", "pay 100m 10y 4 with upfront LCH"),
+        ("pay 100m 10y 4% cpn w/ upfront LCH", "pay 100m 10y 4 with upfront"),
         ("rec 4y notionals 100/75/50/25mm", "rec 4y 100mm amort 25m per year"),
         ("pay 100m 30m stub front", "pay 100m 30m short front"),
         ("pay 100m 5y next monday", "pay 100m 2026-08-10 5y"),

@@ -1,0 +1,73 @@
+"""Requests from chat and voice, each against a plainer line for the same deal. The lines are model-written."""
+
+import pytest
+
+from desk.errors import InputError
+from desk.internals import internals
+from desk.workflows.entry.requests import read_request
+
+SAME = {
+    "pay 5y rec 7y 100mm dv01 neutral": "pay 5y vs rec 100mm 7y",
+    "pay 100mm 5y vs 50mm 10y": "pay 100mm 5y vs rec 50mm 10y",
+    "cust pays 100mm 5y and 50mm 10y": "rec 100mm 5y; rec 50mm 10y",
+    "pay sep rec dec fomc 30k": "pay sep fomc vs rec dec fomc 30k",
+    "T7 unwind 25%": "unwind 1/4 of T7",
+    "unwind T7 4.21%": "unwind T7 at 4.21",
+    "close T2": "unwind T2",
+    "pay 100m 5y lch": "pay 100m 5y",
+    "cust pays 100m 5y CME": "rec 100m 5y",
+    "pay 100m 5y LCH": "pay 100m 5y counterparty=LCH",
+    "pay 100m 5y t+0": "pay 100m 5y today",
+    "pay 100m 5y 4 T+1": "pay 100m 5y 4 tom",
+    "pay 100m 2y5y t+2": "pay 100m 2y5y",
+    "pay 100m 5y T+2": "pay 100m 5y t+2bp",
+    "cust pays 100m 5y sofr ff": "rec 100m 5y sofr/ff par",
+    "pay 100m 5y ff/sofr": "pay 100m 5y ff/sofr 0bp",
+    "pay 100m 5y atm+10": "pay 100m 5y mid+10",
+    "pay 100m 5y par -1": "pay 100m 5y mid-1",
+    "pay 10s30s 50mm 30y": "pay 50mm 10s30s",
+    "pay 2s10s 100mm 2s": "rec 100mm 2y par vs pay 10y par",
+    "2s10s pay 100mm 2s": "pay 100mm 2y par vs rec 10y par",
+    "pay 100m dec35": "pay 100m 2035-12-19",
+    "pay 100m 5y zcs": "pay 100m 5y fixed_frequency=Z float_frequency=Z",
+    "pay 60mm 3y amort to 20mm": "pay 60mm 3y notional_steps=1y:40m|2y:20m",
+    "pay 3y accreting from 20m to 60m": "pay 20mm 3y notional_steps=1y:40m|2y:60m",
+    "pay 20mm 3y accreting 20mm a year": "pay 20mm 3y notional_steps=1y:40m|2y:60m",
+}
+REFUSED = {
+    "unwind T7 5%": "a share or a rate",
+    "unwind T7 25": "needs its unit",
+    "pay 100m feb36": "15Feb36.*29Feb36.*20Feb36",
+    "pay 50mm 5y accreting to 20mm": "the wrong way",
+    "pay 100mm 5y neutral": "cannot be read",
+}
+
+
+@pytest.fixture
+def read(desk):
+    return lambda line: read_request(line, internals(desk).session.engine, {"counterparty": [], "portfolio": []})
+
+
+@pytest.mark.parametrize("line", SAME)
+def test_a_request_is_the_deal_that_it_says(read, line):
+    assert [leg.trade for leg in read(line).legs] == [leg.trade for leg in read(SAME[line]).legs]
+
+
+@pytest.mark.parametrize("line", REFUSED)
+def test_a_request_in_doubt_is_refused(read, line):
+    with pytest.raises(InputError, match=REFUSED[line]):
+        read(line)
+
+
+def test_a_run_of_terms_gives_each_level_and_cannot_be_booked(read):
+    run = read("2y 5y 10y pls")
+    assert not run.sized
+    assert f"5y is at {100 * read('5y').legs[0].trade.terms.rate:.4f}%." in run.notes
+
+
+def test_a_list_that_is_called_neutral_and_is_not_is_asked_about(read):
+    assert "leave a DV01" in read("pay 100mm 5y vs rec 100mm 10y dv01 neutral").questions[-1]
+
+
+def test_a_basis_swap_says_which_leg_has_the_spread(read):
+    assert "The spread is on SOFR, and FEDFUNDS is flat." in read("5y sofr/ff basis").legs[0].notes
