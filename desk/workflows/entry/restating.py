@@ -10,6 +10,7 @@ from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER
 from desk.workflows.entry.packages.dealing_words import BUYS, PAYS, RECEIVES, SELLS, opposite_verbs
 from desk.workflows.entry.packages.leg_sizes import A_SIZE, BY
 from desk.workflows.entry.packages.phrase import NUMBER, whole_words, without_names
+from desk.workflows.entry.packages.strips import PACK_NAMES
 from desk.workflows.entry.packages.treasury_spreads import FUTURE, INVOICE
 from desk.workflows.entry.shorthand_words import MONTH_WORD, ShorthandError, Word
 
@@ -81,7 +82,8 @@ def _run_of_levels(line: _Line) -> Restated | None:
     spaced = f"(?:{_STRUCTURE}|{_POINT})"
     run = line.find(
         f"{item}(?:{_COMMA}{item})+|{spaced}(?:(?:{_COMMA}| +){spaced}){{2,}}|{_STRUCTURE} +{_STRUCTURE}"
-        f"|{_POINT}(?: */ *{_POINT}){{4,}}"
+        "|[0-9]{1,2}s(?: +[0-9]{1,2}s){4,}"
+        f"|{_POINT}(?: */ *{_POINT}){{4,}}|{_POINT}(?: */ *{_POINT})+(?= +(?:levels|lvls|mids|rates|prices)\\b)"
     )
     if not run:
         return None
@@ -105,6 +107,26 @@ def _one_verb(line: _Line) -> Restated | None:
         put = f" vs {others[0]} " if each[1] else f" and {match[1]} "
         edits.append(((match.start(2) + each.start(), match.start(2) + each.end()), put))
     return Restated(line.edited(*edits))
+
+
+def _curve_in_short(line: _Line) -> Restated | None:
+    """`2x10 switch` is no FRA, and the flat of `5/30 flat` is a flattener."""
+    if match := line.find(f"([0-9]{{1,2}})x([0-9]{{1,2}})(?= +(?:switch|curve|{STEEPENER}|{FLATTENER})(?!\\S))"):
+        return (
+            None
+            if line.find("fra|[0-9]+x[0-9]+ +\\S+ +[0-9]+x[0-9]+")
+            else Restated(line.edited((match.span(), f"{match[1]}s{match[2]}s")))
+        )
+    match = line.find("(?:[0-9]{1,2}s/?[0-9]{1,2}s|[0-9]{1,2}/[0-9]{1,2}) +(flat)")
+    is_a_view = match and not line.find(f"{_SIDE}|{BUYS}|{SELLS}|{STEEPENER}|{FLATTENER}|basis|libor|{_YEARS}")
+    asked = "'flat' is read as a flattener; for a level of zero write 0bp"
+    return Restated(line.edited((match.span(1), "flattener")), asked) if match and is_a_view else None
+
+
+def _two_packs(line: _Line) -> Restated | None:
+    """`reds greens spread` is reds/greens."""
+    match = line.find(f"(?:{PACK_NAMES})(?P<gap> +)(?:{PACK_NAMES})(?= +(?:spread|switch))")
+    return Restated(line.edited((match.span("gap"), "/"))) if match else None
 
 
 def _two_meetings(line: _Line) -> Restated | None:
@@ -196,6 +218,8 @@ _FORMS: tuple[Callable[[_Line], Restated | None], ...] = (
     _run_of_levels,
     _one_verb,
     _two_meetings,
+    _two_packs,
+    _curve_in_short,
     _size_by_size,
     _against_futures,
     _futures_spread,

@@ -16,7 +16,7 @@ from desk.workflows.entry.typed_sizes import is_dv01
 PLAIN_STYLES = {**dict.fromkeys(("amort", "amortising", "amortizing", "straight"), STRAIGHT_LINE), "mortgage": MORTGAGE}
 _AMORTISES = r"amort(?:s|i[sz](?:ing|es?|er|ed|ation))?|amtz|amrt|ammort"
 _STRAIGHT = r"straight(?:[- ]?line)?|linear(?:ly)?|s/l|sl(?= am[ort])"
-_MORTGAGE = r"(?:mortgage|mtge|annuity)(?:[- ]style)?|level[- ]pay(?:ment)?"
+_MORTGAGE = r"(?:mortgage|mtge|annuity)(?:[- ]style)?|mtg[- ]style|level[- ]pay(?:ment)?"
 _STYLE = rf"(?:(?:{_STRAIGHT}|{_MORTGAGE})(?: (?:{_AMORTISES}))?|(?:{_AMORTISES})(?: (?:{_STRAIGHT}|{_MORTGAGE}))?)"
 _ACCRETES = r"accret(?:ing|es?|er|ion)|(?:step(?:s|ping)?|ramp(?:s|ing)?|draw(?:s|ing)?)[- ]up|growing|increasing"
 _FALLS = r"step(?:s|ping)?[- ]down|declining|reducing"
@@ -25,6 +25,7 @@ _A_YEAR = r"(?: (?:a|per|each|every) |/)(?:year|yr|y|annum)| (?:annually|pa|p\.a
 _YEARS = r"([0-9]{1,2})[- ]?(?:y|yrs?|years?)"
 _STARTS = rf"fwd|forward|into|start\S*|from|eff\S*|in {_YEARS}"
 _BALLOON = "balloon"  # the value of a part that gives only the balloon
+_LOAN_YEARS = 15  # few loans amortise over less
 _FAR_START = 3  # years
 
 
@@ -69,7 +70,8 @@ def _am(match: re.Match[str], _: Market) -> Said | None:
     if not over or len(terms) != 2 or int(over[1]) <= min(terms) or has(_STARTS, line):
         return None
     could_be_a_start = re.search(rf"{_YEARS} (?:x )?$", line[: over.start()])
-    return Part(Role.AMORTISATION, STRAIGHT_LINE) if has(_STYLE, line) or not could_be_a_start else None
+    is_a_loan = has(_STYLE, line) or not could_be_a_start or (int(over[1]) >= _LOAN_YEARS and "x" not in line.split())
+    return Part(Role.AMORTISATION, STRAIGHT_LINE) if is_a_loan else None
 
 
 RULES = (
@@ -79,7 +81,9 @@ RULES = (
         "the balloon",
         lambda match, _: Part(Role.AMORTISATION, _BALLOON, size_of(match[1] or match[2])),
     ),
-    Rule(rf"([0-9]{{1,2}})(?:yr?)?/([0-9]{{1,2}})(?:yr?)? ({_STYLE})", "a term and its amortisation", _term_over_term),
+    Rule(
+        rf"([0-9]{{1,2}})(?:yr?)?/([0-9]{{1,2}})(?:yr?)? ({_STYLE}|am)", "a term and its amortisation", _term_over_term
+    ),
     Rule(
         rf"({_STYLE})(?: (?:down )?to (zero|0|{_SIZE})(?: balloon)?| over| on an?)?", "an amortising notional", _style
     ),
@@ -138,6 +142,9 @@ def resolve_amortisation(state: LineState) -> Token | None:
     elif over := next(filter(None, (_longer_term(state, each) for each in tokens)), None):
         state.place([over])
         text += f" over {over.value}"
+        if not tokens[1:] and style.word.bare == "am" and state.role_beside(over, -1) is Role.TERM:
+            forward = f"{state.text_beside(over, -1)}{over.value}"
+            state.ask("notional_steps", f"'am' is read as an amortisation; for annual money write {forward} am")
     state.fill("notional_steps", text, style.word)
     return None
 

@@ -14,9 +14,12 @@ EXPIRY = "expiry"  # the value of a word that marks a swaption's expiry, where f
 IMM_MONTHS = {"h": 3, "m": 6, "u": 9, "z": 12}
 _COUNTS = {
     **dict(zip("one two three four five six seven eight nine ten".split(), range(1, 11), strict=True)),  # noqa: SIM905
+    "eleven": 11,
     "twelve": 12,
     "fifteen": 15,
     "eighteen": 18,
+    "twenty five": 25,
+    "twenty-five": 25,
     "twenty": 20,
     "thirty": 30,
     "forty": 40,
@@ -82,6 +85,20 @@ def _forward(match: re.Match[str], _: Market) -> Said | None:
     """Spell a start and a term as one word. An x is kept, since after it a term could also be meant as an end."""
     start, length = term_of(match[1]), term_of(match[2])
     return f"{start}{'x' if 'x' in match[0] else ''}{length}" if start and length else None
+
+
+def _equal_terms(match: re.Match[str], market: Market) -> Said | None:
+    """Read "five year five year", which cannot be a switch. Another word may give either term a part of its own."""
+    return (
+        None
+        if has(r"fwd|forward|start\S*|am|amort\S*|mortgage|exp\S*|tail|notes?", _beside(match))
+        else _forward(match, market)
+    )
+
+
+def _beside(match: re.Match[str]) -> str:
+    """Return the word before a phrase and the word after it."""
+    return " ".join([*match.string[: match.start()].split()[-1:], *match.string[match.end() :].split()[:1]])
 
 
 def _years_and_months(match: re.Match[str], _: Market) -> Said | None:
@@ -165,11 +182,17 @@ RULES = (
         lambda match, _: Part(Role.TERM, f"{12 * int(match[1]) + 6}m"),
     ),
     Rule(r"([0-9]{1,2}y)/\1", "a start and a term", r"\1\1"),  # two equal terms cannot be a switch
+    Rule(rf"({TERM}) (\1)", "a start and a term", _equal_terms),
     Rule(r"([0-9]{1,2})f([0-9]{1,2})", "a start and a term", r"\1y\2y"),
     Rule(rf"({_TERM_OR_MONTHS})(?:-fwd|-forward|f|fwd) ({TERM})", "a start and a term", _forward),
     Rule(r"([0-9]{1,2})y([1-9]|1[01])m(?= (?:fwd|forward))", "a term", _years_and_months),
     Rule(rf"(?:x|into)(?= {TERM}(?!\S))", "a joining word", _after_a_month),
     Rule(rf"({_TERM_OR_MONTHS})(?: ?x ?| into | by )({_TERM_OR_MONTHS})", "a start and a term", _forward),
+    Rule(
+        rf"({_TERM_OR_MONTHS}) option (?:on|into) (?:an? )?({TERM})",
+        "a swaption's expiry and term",
+        lambda match, market: _forward(match, market) if has(SWAPTION, match.string) else None,
+    ),
     Rule(r"([0-9]{1,2}(?:\.[0-9]+)?y|[0-9]{1,2}mo?)f?([0-9]{1,2}(?:\.[0-9]+)?y)", "a start and a term", _forward),
     Rule(r"([0-9]{1,3}) ?[x\N{MULTIPLICATION SIGN}] ?([0-9]{1,3})", "a start and an end", _pair),
     Rule(r"([0-9]{1,2})(?:s?[v/-]|s| vs? | by | against )([0-9]{1,2})s?(?= fra(?!\S))", "an FRA's months", r"\1x\2"),
@@ -217,7 +240,9 @@ RULES = (
     ),
     Rule(rf"({MONTH})(?:([- ]?)({_YEAR}|[0-9]){_NOT_A_FIGURE})?", "a month", _month),
     Rule(rf"(?:imm-?)?{_CODE}(?:-?imm)?", "an IMM date", Part(Role.IMM_CODE, r"\1", r"\2")),
-    Rule(r"(?:next|front|first) imm(?: date)?|imm(?:[- ](?:dated?s?|rolls?|start(?:ing)?))|imm1", "IMM dates", "imm"),
+    Rule(
+        r"(?:next|front|first|1st) imm(?: date)?|imm(?:[- ](?:dated?s?|rolls?|start(?:ing)?))|imm1", "IMM dates", "imm"
+    ),
     Rule(rf"spot[- ]start(?:ing)?|(?:{_FIRST}|from) (?:spot|t\+2)|t\+2 start", "the usual start", "spot"),
     Rule(r"(next|this) ((?:mon|fri)(?:day)?|tue(?:s|sday)?|wed(?:nesday)?|thu(?:rs?|rsday)?)", "a date", _weekday),
     Rule(r"today|tod|tdy|same[- ]day|t\+0(?= start)|(?<=starting )t\+0", "a start today", _day_on(0)),
@@ -239,7 +264,7 @@ RULES = (
         Part(Role.END),
     ),
     Rule(
-        r"(?:(?:next|front|first|upcoming) )?(?:(?:fomc|fed) (?:meeting|mtg|dated?)|fomc(?:-dated)?|meeting|mtg)"
+        r"(?:(?:next|front|first|1st|upcoming) )?(?:(?:fomc|fed) (?:meeting|mtg|dated?)|fomc(?:-dated)?|meeting|mtg)"
         r"|(?<=[a-z0-9] )fed(?! fund| eff)(?<!vs fed)",
         "a swap from one of the Fed's decisions to the next",
         Part(Role.MEETING),

@@ -9,13 +9,14 @@ _ASKING = (
     "pse thanks thx tks cheers asap now current currently quick quickly kindly hi hey yo hello gm morning afternoon "
     "mate guys team sir ok okay yes and also just me us my our your ur the an some any about approx around roughly "
     "get got have see seeing show showing give make making check refresh update run send tell know let let's lets "
-    "there here think again when chance possible "
+    "there here think again when chance possible competitive urgent urgently fyi sorry still really actually "
+    "gimme whr wher wats hw buddy bud bro man dude pal folks ya thnx thanx tia "
 )
 _PRICES = (
     "px price prices priced pricing quote quotes quoted level levels lvl lvls market markets mkt rfq rfm indic "
     "indication indicative indicatively ind firm live tradeable tradable ballpark trading marked"
 )
-_DEALING = "done deal dealt trade traded ticket book booked agreed confirm confirmed order new"
+_DEALING = "done deal dealt trade traded ticket book booked agreed confirm confirmed order new list"
 _PLAIN = "irs swaps swp vanilla plain outright bullet std standard regular usd dollar dollars $ rate rates coupon cpn"
 _HOUSE = "(?:lch|cme)"
 _UNITS = "size amount notional ntl notl nominal face tenor term tail risk worth"
@@ -41,10 +42,21 @@ RULES = (
     Rule(r"(?<=pls )ty$|(?<=please )ty$", "chat, which changes no term", _CHAT),  # elsewhere TY is a future
     # Before a day count, a is the annual frequency.
     Rule(r"a(?= (?!act|a/?3|30e?/)\S)", "chat, which changes no term", _CHAT),
+    Rule(
+        r"(?:indic|indication|indicative|info) only|(?:quick|another) one|(?:any|an) axe|(?:in|non|not in)[- ]comp"
+        r"(?:etition)?(?! sofr)|no (?:delta(?: exchange)?|hedge|rush)|new[- ]issue|(?:pre-?)?issuance(?: hedge)?",
+        "chat, which changes no term",
+        _CHAT,
+    ),
     Rule(_any_of(f"{_ASKING} {_PRICES} {_DEALING}"), "chat, which changes no term", _CHAT),
     Rule(
         rf"interest[- ]rate|us dollars?|(?:ccy|currency) usd|fixed[-/](?:for-)?float(?:ing)?|{_any_of(_PLAIN)}",
         "the default",
+        _CHAT,
+    ),
+    Rule(
+        r"(?:(?:construction|term|bank|cre|floating[- ]rate) )?loan|hedg(?:e|es|ing)(?= .*\bloan\b)|(?<=loan )hedge",
+        "the purpose of the swap, which changes no term",
         _CHAT,
     ),
     Rule(_any_of(_UNITS), "a label for the figure beside it", _CHAT),

@@ -23,7 +23,7 @@ _FED_FUNDS = r"(?:ff|effr|ffr|fed[- ]?funds?|federal funds|fed eff(?:ective)?)(?
 _OVERNIGHT_SOFR = (
     r"(?:(?:daily |o/n |overnight |ois )?(?:compounded |comp )?sofr(?:[- ]?ois| compounded| compound)?(?: in arrears)?)"
 )
-_TERM_SOFR = r"(?:(?:cme[- ]?)?term[- ]?sofr|cme term|t-?sofr|tsfr|(?<=[0-9]m)ts)"
+_TERM_SOFR = r"(?:(?:cme[- ]?)?term[- ]?sofr|cme term|t-?sofr|tsfr|(?<=[0-9]m)ts|(?<=[0-9]m )ts)"
 _WITH_TENOR = rf"{_TENOR}[- ]?(?:usd )?(?:{_TERM_SOFR}|libor|l)|(?:{_TERM_SOFR}|libor|l)[- ]?{_TENOR}"
 _INDEX = rf"(?:usd[- ]?)?(?:{_WITH_TENOR}|{_TERM_SOFR}|{_FED_FUNDS}|{_OVERNIGHT_SOFR}|libor|ois|tbill)"
 _BP = r"(?:bps?|bips?|basis points?)"
@@ -160,6 +160,8 @@ RULES = (
         "Term SOFR against an overnight index",
         _term_basis,
     ),
+    Rule(r"term(?= basis)", "the floating index", Part(Role.INDEX, f"{TERM_SOFR}-1M")),
+    Rule(r"bss", "the product", "basis"),
     Rule(r"((?:1|3|6|12)m) sofr", "the floating index", _sofr_with_tenor),
     Rule(
         r"(?:(?<=vs )|(?<= v )|(?<=versus )|(?<=against )|(?<=[sa][bm] )|(?<=bond )|(?<=money ))([136])'?s",

@@ -18,9 +18,9 @@ _FREQUENCIES = {
     "6M": "semi[- ]?annual(?:ly)?|semi[- ]?ann|semis?|s\\.a|sa",
     "12M": "annual(?:ly)?|ann|annl|yearly|yrly|p\\.a|pa",
 }
-_LETTERS = {"m": "1M", "q": "3M", "s": "6M", "a": "12M"}
+_LETTERS = {"m": "1M", "mo": "1M", "q": "3M", "s": "6M", "a": "12M"}
 _FREQUENCY = "|".join(_FREQUENCIES.values())
-_IN_A_PAIR = f"{_FREQUENCY}|[mqsa]|(?:1|3|6|12)m"
+_IN_A_PAIR = f"{_FREQUENCY}|mo|[mqsa]|(?:1|3|6|12)m"
 _BASES = {"bond": "30/360", "money": "ACT/360"}
 _DAY_COUNTS = {
     "ACT/360": r"(?:act|actual|a)[-/ ]?360|money[- ]market|mmkt",
@@ -225,6 +225,9 @@ def _fill(state: LineState, token: Token, legs: tuple[str, ...]) -> None:
     if token.word.bare == "s/a":  # the market also writes this for semi-annual
         reading = f"{quoted(token.word.text)} is read as a semi-annual leg against an annual one"
         state.ask(f"{legs[-1]}_frequency", f"{reading}; for both legs semi-annual write semi")
+    if token.word.bare == "ss":  # and this for a swap spread
+        reading = f"{quoted(token.word.text)} is read as two semi-annual legs"
+        state.ask(f"{legs[-1]}_frequency", f"{reading}; for the swap spread write spreadover")
     if len(frequencies) > len(legs):
         raise ShorthandError(token.word, "gives two frequencies, where there is only one leg to take them")
     for leg, frequency in zip(legs, frequencies * len(legs), strict=False):

@@ -88,7 +88,7 @@ def _strikes(match: re.Match[str], _: Market) -> Said | None:
 
 def _holder(match: re.Match[str], _: Market) -> Said | None:
     """Read the pay of "buy a pay swaption"."""
-    is_dealt = has(r"b|s|buy\S*|sell\S*|bought|sold", match.string)
+    is_dealt = has(r"b|s|buy\S*|sell\S*|bought|sold|bid|offer", match.string)
     is_beside = re.match(" (?:swaption|swpt?n)", match.string[match.end() :])
     # Elsewhere in the line, it could be the premium or one leg that is paid.
     is_apart = has("swaptions?|swpt?n", match.string) and not has(_PAYABLE, match.string)
@@ -158,6 +158,7 @@ RULES = (
     Rule(r"receivers|rcvr|recvr|recr", "a swaption to receive fixed", "receiver"),
     Rule(r"swaptions|swpt?n", "the product", "swaption"),
     Rule(r"(cap|floor|collar|call|put|fra)s", "the product", r"\1"),
+    Rule(r"flr", "the product", "floor"),
     Rule(r"cash[- ]settled?", "the settlement", "cash"),
     Rule(r"phys|physically settled", "the settlement", "physical"),
 )

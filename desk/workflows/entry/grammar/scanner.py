@@ -261,6 +261,8 @@ class Scanner:
         word = Word(token.word.text, token.word.start)
         if token.role in _ENGLISH or not word.text.isalpha() or self._is_plain(word):
             return None
+        if token.role is Role.FREQUENCY and self.state.role_beside(token, 1) is Role.DAY_COUNT:
+            return None  # as in sa 30/360
         found = sorted(name for name in self._names["counterparty"] if name.casefold().startswith(word.bare))
         if not found:
             return None

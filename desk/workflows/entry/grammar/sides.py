@@ -99,8 +99,9 @@ RULES = (
     ),
     Rule(r"(?:i|we)(?:'(?:d|ll|m|re|ve))?|im|(?:the |our )?desk", "the desk", Part(Role.SUBJECT, _DESK)),
     Rule(
+        r"(?:(?:asian|japanese|european|foreign|domestic|overseas|macro|regional|big|good|same) )?"
         r"(?:cust|custy|customer|client|clnt|clt|cpty|ctpy|counterparty|acct|account|borrower|corp|corporate|guy|rm|hf"
-        r"|real money|fast money|hedge fund|asset manager)(?:'s)?"
+        r"|real money|fast money|hedge fund|asset manager|bank treasury|central bank|issuer)(?:'s)?"
         r"|(?:they|he|she)(?:'(?:d|ll|s|re))?|them|him|their|his",
         "the counterparty, who is not named",
         Part(Role.SUBJECT, _CUSTOMER),
@@ -142,6 +143,9 @@ def resolve_side(state: LineState) -> None:
     _check_loose_words(state, verbs, [each.leg for each in sides])
     if not sides:
         return
+    # In "cust pays, need your offer", the offer only repeats the side.
+    on_a_rate = {{"pay": "buy", "receive": "sell"}.get(each.side) for each in sides if not each.leg}
+    sides = [each for each in sides if each.verb.detail != _QUOTER or each.side not in on_a_rate]
     floating = [each for each in sides if each.leg and (sides[1:] or each.leg.role is Role.FLOATING)]
     is_basis = len(floating) == 2 and len(state.waiting(Role.INDEX)) == 2
     if is_basis:

@@ -32,7 +32,11 @@ _SPOKEN = {
     **{word: 10 * count for count, word in enumerate(_TENS, 2)},
 }
 _UNDER_100 = rf"(?:{'|'.join(_TENS)})[- ](?:{'|'.join(_ONES)})|{'|'.join(_SPOKEN)}"
-_IN_WORDS = rf"(?:(?:a|{'|'.join(_ONES)}) )?hundred(?: (?:and )?(?:{_UNDER_100}))?|{_UNDER_100}"
+_IN_WORDS = (
+    rf"(?:(?:a|{'|'.join(_ONES)}) )?hundred(?: (?:and )?(?:{_UNDER_100}))?"
+    rf"|(?:{'|'.join(_ONES)}) (?:fifty|(?:twenty|seventy)[- ]five)|{_UNDER_100}"
+)
+_LEAST_SPOKEN = 50
 _LEAST_MILLIONS = 10  # no fixed rate is a whole number this large
 _MOST_DV01_THOUSANDS = 250  # above this, a size in k is likelier to be a small loan's notional
 _OF_NOTIONALS = {"notional", "ntl", "notl", "nominal", "amount", "face", "principal", "usd", "dollars"}
@@ -58,10 +62,21 @@ def _notional(match: re.Match[str], _: Market) -> str:
 
 def _spoken(match: re.Match[str], _: Market) -> str:
     """Spell a size that is said in words, such as "two hundred and fifty million"."""
+    return size_of(f"{_count_of(match[1])} {match[2]}")
+
+
+def _count_of(words: str) -> int:
+    """Return a number that is said in words. As on a desk, "two fifty" is 250."""
     count = 0
-    for word in re.split("[- ]", match[1]):
+    for word in re.split("[- ]", words):
+        count *= 100 if word in _TENS and count < 10 else 1
         count = 100 * (count or 1) if word == "hundred" else count + _SPOKEN.get(word, 0)
-    return size_of(f"{count} {match[2]}")
+    return count
+
+
+def _spoken_without_unit(match: re.Match[str], _: Market) -> str | None:
+    """Spell the number of "in a hundred", if it is too large to be a term."""
+    return str(count) if (count := _count_of(match[0])) >= _LEAST_SPOKEN else None
 
 
 RULES = (
@@ -80,6 +95,9 @@ RULES = (
     Rule(r"(?:half|1/2)(?: a)? (?:yard|billion)", "a size", "500mm"),
     Rule(r"(?:a )?quarter(?: of a)? (?:yard|billion)", "a size", "250mm"),
     Rule(rf"({_IN_WORDS}) ({_UNITS['mm']}|{_UNITS['bn']})", "a size", _spoken),
+    Rule(rf"(?:{_IN_WORDS})(?! (?:years?|yrs?)(?!\S))", "a number", _spoken_without_unit),
+    Rule(rf"({_IN_WORDS}) ({_UNITS['k']})", "a size", _spoken),
+    Rule(rf"({_IN_WORDS}) ({_UNITS['k']}) {_PER_BP}", "a size, as a DV01", lambda *found: f"{_spoken(*found)}/bp"),
     Rule(
         rf"((?:{_FIGURE})k?)(?: ?(?:lots?|contracts?|cts|cars)|x(?! [0-9]))",
         "a number of contracts",

@@ -32,7 +32,7 @@ class LineState:
             both = {value, self.fields[field]}
             if kinds := [kind for kind in _KINDS_OF_SWAP if both == {"swap", kind}]:
                 self.fields[field] = value = kinds[0]
-        if field in self.fields and (field, value) != ("type", self.fields[field]):
+        if field in self.fields and not (field in ("type", "roll") and value == self.fields[field]):
             first, second = sorted((self.sources[field], word), key=lambda each: each.start)
             raise repeated(field, first, second, {value, self.fields[field], self.fields.get("type", "")})
         self.fields[field], self.sources[field] = value, word

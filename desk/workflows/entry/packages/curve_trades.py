@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from desk.text import quoted
 from desk.trades.products import PRODUCTS
+from desk.workflows.entry.grammar.markers import months_in
 from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.packages.building import packaged
 from desk.workflows.entry.packages.dealing_words import (
@@ -24,6 +25,7 @@ from desk.workflows.entry.packages.dealing_words import (
 )
 from desk.workflows.entry.packages.leg_sizes import (
     NEUTRAL,
+    NOTIONALS,
     PER_WING,
     ask_if_unbalanced,
     of_the_belly,
@@ -41,9 +43,12 @@ from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import MONTH_WORD, ShorthandError, Word
 from desk.workflows.entry.typed_sizes import is_dv01
 
-STEEPENER, FLATTENER = "steepeners?|steepner|steepen|steep", "flatteners?|flatt?ner|flatten"
+STEEPENER, FLATTENER = (
+    "steepeners?|steepner|steepen(?:s|ing)?|steep|stpnr|stpr",
+    "flatteners?|flatt?ner|flatten(?:s|ing)?|fltnr",
+)
 FLY = "fly|flies|butterfly|bfly"
-SWITCH = "switch|(?<!discount )curve|(?<!imm )(?<!eom )roll"
+SWITCH = "switch|swtch|crv|(?<!discount )curve|(?<!imm )(?<!eom )roll"
 
 _USUAL_YEARS = frozenset((*range(1, 11), 12, 15, 20, 25, 30, 40, 50))
 _SPELT = {"twos": 2, "threes": 3, "fives": 5, "sevens": 7, "tens": 10, "twenties": 20, "thirties": 30, "bonds": 30}
@@ -103,7 +108,7 @@ _LEG = f"{_FORWARD}|{_FRA}|{_TENS}|{_YEARS}|{_MONTH}|{_IMM}"
 LEG_SIDE = f"({PAYS}|{RECEIVES}) +((?:the +)?(?:{_LEG}|wings|belly|body|(?:front|back|long|short)[ -](?:end|leg)))"
 # These look like two legs, but are an FRA's months, a term and its amortisation, or a forward swap such as 5y/5y.
 _ONE_DEAL = (
-    "[0-9]+s?/?[0-9]+s? +fra|fra +[0-9]+s?/?[0-9]+s?|[0-9]+(?:yr?)?/[0-9]+(?:yr?)? +(?:amort[a-z]*|mortgage)"
+    "[0-9]+s?/?[0-9]+s? +fra|fra +[0-9]+s?/?[0-9]+s?|[0-9]+(?:yr?)?/[0-9]+(?:yr?)? +(?:am|amort[a-z]*|mortgage)"
     "|(?P<term>[0-9]+y)/(?P=term)"
 )
 # As in a coupon of 4 1/2, mid + 1/4, a date after a word such as until, or one in the middle of a month.
@@ -154,6 +159,10 @@ def find_structure(phrase: Phrase) -> Structure | None:
         years = [int(leg[:-1]) for leg in legs if re.fullmatch("[0-9]+y", leg)]
         if years[1:] and years[0] > years[1]:  # in pay 30s vs 10s, the side is already that of the longer leg
             return Structure(word, legs[::-1], is_reversed=True)
+    if _is_one_against_another(word, legs) and not phrase.find(f"{_SIDE}|{STEEPENER}|{FLATTENER}|{NOTIONALS}"):
+        ends = [[months_in(each) for each in re.findall("[0-9]+[my]", leg)] for leg in legs]
+        if all(ends) and sum(ends[0]) > sum(ends[1]):  # with no side, the order in which they are asked is no matter
+            return Structure(word, legs[::-1], is_versus=True, is_reversed=True)
     return Structure(word, legs, _is_one_against_another(word, legs))
 
 

@@ -36,7 +36,7 @@ from desk.workflows.entry.packages.treasury_spreads import FUTURE
 from desk.workflows.entry.packages.unwinds import UNWIND
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_readings import Caution
-from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.shorthand_words import MONTH_WORD, ShorthandError, Word
 from desk.workflows.entry.typed_sizes import dv01_size
 from desk.workflows.entry.typed_terms import Draft
 
@@ -54,6 +54,11 @@ _JOINER = re.compile(
 )
 _SIDED_DEAL = re.compile(rf"(?<!\S)(?:{_VERB})(?= {_A_DEAL})", re.IGNORECASE)
 _FUTURES_HEDGE = whole_words(f"(?:buy|sell) +(?:[0-9,]+ +)?(?:{PACK_NAMES}|(?-i:{FUTURE.upper()}))")
+_ASKING = (Role.CHAT, Role.MID, Role.SUBJECT, Role.WISH)
+_WHAT_IS_DEALT = whole_words(
+    rf"\S*[0-9][ -]?(?:y|yrs?|years?|mo|months?|s)|\S*[0-9][-/][0-9]\S*|\S*[hmuz][0-9]{{1,2}}|[0-9]*{MONTH_WORD}[0-9]*"
+    rf"|{PACK_NAMES}|(?-i:{FUTURE.upper()})|ct[0-9]+|[0-9]{{1,2}}m|[0-9]+x[0-9]+"
+)
 _SUBJECT = re.compile(rf"(?:\0|\b(?:{CUSTOMER}|{_DESK}|to|or))\s+$", re.IGNORECASE)
 
 
@@ -77,10 +82,13 @@ def parts_of(line: str, names: Names) -> list[Part]:
 
 
 def _awaits_its_side(before: str, after: str) -> bool:
-    """Return whether a comma only parts a switch or a fly from its side, as in `2s10s 50k, I pay 10s`."""
+    """Return whether a comma only parts a deal from its side, as in `2s10s, I pay 10s` or `10y, cust pays 50mm`."""
     side = re.fullmatch(rf"(?:(?:{CUSTOMER}|{_DESK}|\0+) +)?{LEG_SIDE}[\s?.!]*", after, re.IGNORECASE)
     has_side = whole_words(f"{_VERB}|{STEEPENER}|{FLATTENER}").search(before)
-    return bool(side and not has_side and whole_words(f"{PLAIN_LEGS}|{FLY}|{SWITCH}").search(before))
+    if has_side:
+        return False
+    is_whole = _WHAT_IS_DEALT.search(re.split("[;\r\n]", after)[0])
+    return not is_whole or bool(side and whole_words(f"{PLAIN_LEGS}|{FLY}|{SWITCH}").search(before))
 
 
 def _names_its_legs(text: str) -> bool:
@@ -174,7 +182,7 @@ def _levels(requests: Sequence[Request], engine: Engine, names: Names) -> Iterat
         if each.level and (mid := LevelSet([each.level], None).marks(engine)[0].level) is not None:
             shown = {BP: f"{mid:.2f} bp", PERCENT: f"{mid:.4f}%"}.get(each.level.unit, f"{mid:.4f}")
             tokens = Phrase(each.name, engine, names, {}).tokens() if each.kind is Kind.OUTRIGHT else []
-            name = " ".join(token.word.text for token in tokens if token.role is not Role.CHAT) or each.name
+            name = " ".join(token.word.text for token in tokens if token.role not in _ASKING) or each.name
             yield f"{name} is at {shown}."
 
 

@@ -3,7 +3,9 @@
 import re
 
 from desk.errors import InputError
+from desk.files.spellings.written_dates import MONTHS
 from desk.market.bond_futures import BOND_FUTURES, BondContract
+from desk.market.contracts import MONTH_LETTERS
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.market.quotes import Quote
@@ -36,15 +38,15 @@ from desk.workflows.entry.typed_sizes import dv01_size
 from desk.workflows.entry.typed_terms import Draft, drafted
 
 WIDENER, TIGHTENER = "wideners?", "tighteners?|narrowers?"
-INVOICE = "(?:invoice|inv)(?: +(?:spreads?|swap|sprd|spd))?"
+INVOICE = "(?:invoices?|inv|ivsp|invsp)(?: +(?:spreads?|swap|sprd|spd))?"
 HELD = f"(long|short)(?= +(?:the +)?(?:[0-9]|{TAKEN}))"  # not the long bond, or a short stub
 TREASURIES = "ust|usts|tsy|tsys|treasury|treasuries|benchmark"
 _TERM = "[0-9]{1,2}(?:[ -]?(?:y|yrs?|years?)|'?s)"
 SPREADOVER = (
     f"(?:spread|sprd)[ -]?overs?(?: +(?:{TREASURIES}))?|(?:swap ?|headline +(?:swap +)?)(?:spreads?|sprds?)"
-    "|spreads|sprds"
+    "|spreads|sprds|spds"
 )
-PLAIN_SPREAD = f"{_TERM} +(spread|sprd|(?:vs|v|over|against) +(?:{TREASURIES}))"
+PLAIN_SPREAD = f"{_TERM} +(spread|sprd|spd|(?:swap +)?(?:vs|v|over|against) +(?:{TREASURIES}|cash))"
 _NOT_A_SWAP = "payer|receiver|cap|floor|call|put|basis|[a-z0-9-]+/[a-z][a-z0-9-]+(?<!/bp)"
 _ROOTS = [alias for root, spec in BOND_FUTURES.items() if spec.curve == TREASURY for alias in (root, *spec.aliases)]
 ROOT = f"(?:{'|'.join(_ROOTS)})"
@@ -77,7 +79,7 @@ def read_spreadover(phrase: Phrase, word: Word) -> Request:
             "needs a spot swap of a benchmark's term, as in 10y spreadover. For a switch write 2s10s, and for any "
             "other swap against a bond write both, joined by vs",
         )
-    if typed and word.bare in ("spread", "sprd") and not typed.from_mid:
+    if typed and word.bare in ("spread", "sprd", "spd") and not typed.from_mid:
         phrase.questions.append(
             f"{typed.word.text} is read as the swap's spread over the Treasury, which is dealt too; for a spread on "
             f"the index write spread_bp={plain(typed.value)}"
@@ -182,11 +184,18 @@ def _invoice_legs(
 
 def _named_future(phrase: Phrase, invoice: Word) -> tuple[Word, str]:
     """Return the words that name an invoice spread's future, by its code or as `ultra 10y` does, and its code."""
+    if match := phrase.find(f"(mar(?:ch)?|june?|sep(?:t|tember)?|dec(?:ember)?) +({ROOT})"):
+        month, today = MONTHS[match[1].lower()], phrase.engine.market.date
+        return phrase.word(
+            match
+        ), f"{match[2]}{MONTH_LETTERS[month - 1]}{(today.year + (month < today.month)) % 100:02}"
     if match := phrase.find(FUTURE):
         return phrase.word(match), match[0]
     for token in phrase.tokens():
         if token.role is Role.ROOT and token.value in _ROOTS:
             return token.word, token.value
+    if match := phrase.find("(?:(?:classic|long) +)?bond|classic"):
+        return phrase.word(match), "ZB"
     raise ShorthandError(invoice, f"needs its Treasury future, as in TYZ6 invoice; the roots are {listed(_ROOTS)}")
 
 

@@ -17,28 +17,31 @@ from desk.trades.products import Trait, has_trait
 from desk.trades.swaps import Fra
 from desk.trades.table import as_row, trade_of
 from desk.trades.trade import Trade
+from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.grammar.sizes import UNIT, size_of
 from desk.workflows.entry.packages.dealing_words import TypedLevel, take_level
 from desk.workflows.entry.packages.marking import at_typed, level_over, opposite, with_terms
 from desk.workflows.entry.packages.phrase import NUMBER, TAKEN, Phrase, whole_words, without_names
 from desk.workflows.entry.packages.request import Kind, Request, Unwinding
 from desk.workflows.entry.packages.shapes import shape_of
-from desk.workflows.entry.shorthand_words import SIZE, ShorthandError, Word, words_of
+from desk.workflows.entry.shorthand_words import FILLERS, SIZE, ShorthandError, Word, words_of
 from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
-_ENDS = "unwinds?|unwinding|terminate|tear[ -]?up|t/u|rip[ -]?up|close[ -]?out"
+_ENDS = "unwinds?|unwinding|unw|unwd|terminat(?:es?|ing)|tear(?:s|ing)?[ -]?up|t/u|rip[ -]?up|close[ -]?out"
 _ENDS += "|(?:early +)?termination +(?:of|on|fee|value|price|quote|level|cost)|break(?:age| +cost)"
-_ENDS += r"|(?:close|exit|take +off)(?= +(?:\S+ +(?:of +)?)?[tp][0-9]+\b)"
+_ENDS += r"|(?:close|exit|kill|break|take +off)(?= +(?:\S+ +(?:of +)?)?[tp][0-9]+\b)"
 _REDUCES = r"(?:reduce|decrease|cut|trim)(?= +[a-z]*-?[0-9]+(?!\S))|(?:take|bring)(?= +\S+ +down +(?:to|by) )"
-UNWIND = f"{_REDUCES}|partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|(?:wants?|get(?: +(?:me|us))?) +out +of"
+_PARTIAL = r"(?<=[tp][0-9] )partial|(?<=[tp][0-9]{2} )partial|partial(?= .*\b[tp][0-9]+\b)"
+_GETS_OUT = "(?:wants?|get(?: +(?:me|us))?) +out +of"
+UNWIND = f"{_REDUCES}|partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|{_PARTIAL}|{_GETS_OUT}"
 # An unwind has only one side, so it does not matter who asks for it.
 _FILLERS = (
     "of|on|the|an?|all|trade|package|in|full|pls|please|where|what|can|could|would|do|is|are|you|u|i|we|they|to|for|"
-    r"cust|client|customer|wants?|needs?|price|quote|level|fee|value|cost|my|our|me|us|their|its|notional|whole|like|mtm|indic|today|now|lvl|px|thx|looking|[?,.!]"
+    r"cust|client|customer|wants?|needs?|price|quote|level|fee|value|cost|its|whole|entire|mtm|today|lvl|px|thx|looking|[?,.!]"
 )
 _LEAST_SHARE = 10  # percent; after the id, a smaller figure may be the rate
 _SHARES = {"half": 1 / 2, "third": 1 / 3, "quarter": 1 / 4}
-_FRACTION = f"{'|'.join(_SHARES)}|[1-9]/(?:[2-9]|10)(?= +(?:of|{TAKEN}))"
+_FRACTION = f"{'|'.join(_SHARES)}|[1-9]/(?:[2-9]|10)(?= +(?:of|at|{TAKEN})| *$)"
 _SAME_POSITION = ("type", "contract", "rate", "maturity", "right", "strike", "expiry", "index", "spread")
 
 
@@ -152,6 +155,7 @@ def at_its_level(request: Request, phrase: Phrase) -> Request:
     name, typed = request.name, take_level(phrase) or _plain_level(phrase)
     phrase.take_all(_FILLERS + "|at|@" * bool(typed))
     assert request.unwinding
+    _take_chat(phrase)
     for party in {each.counterparty for each in request.unwinding.trades} - {""}:  # its own counterparty adds nothing
         for match in re.finditer(rf"(?<!\S)(?:with +)?{re.escape(party)}(?!\S)", phrase.line, re.IGNORECASE):
             phrase.replace(phrase.word(match))
@@ -175,6 +179,14 @@ def at_its_level(request: Request, phrase: Phrase) -> Request:
     if typed and request.level and request.level.unit != BP and not typed.from_mid and "bp" in typed.word.bare:
         raise ShorthandError(typed.word, "could be a distance from mid; write the level itself, or as in mid-0.25")
     return at_typed(request, typed, phrase.engine) if typed and request.level else request
+
+
+def _take_chat(phrase: Phrase) -> None:
+    """Remove the words that change no term of any deal. A joining word such as with is left for what it joins."""
+    for token in phrase.tokens():
+        is_chat = token.role in (Role.CHAT, Role.SUBJECT, Role.WISH) and token.word.bare not in (*FILLERS, "and")
+        if is_chat and phrase.free[token.word.start :].startswith(token.word.text):
+            phrase.replace(token.word)
 
 
 def _plain_level(phrase: Phrase) -> TypedLevel | None:

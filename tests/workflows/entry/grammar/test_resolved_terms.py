@@ -80,7 +80,7 @@ ON_LIBOR = {
     "pay 100m 5y 6m libor; pay 100m 5y vs 6s": {"index": "LIBOR-6M", "maturity": "2008-09-30"},
     "pay 100m 6m libor": {"index": "LIBOR-3M", "maturity": "2004-03-30"},
     "pay 100m 2y ff basis": {"index": "FEDFUNDS", "other_index": "LIBOR-3M"},
-    "pay 100m 5y 1s3s basis": {"index": "LIBOR-1M", "other_index": "LIBOR-3M"},
+    "pay 100m 5y 1s3s basis 2bp": {"index": "LIBOR-1M", "other_index": "LIBOR-3M"},
     "buy 100m 3s6s fra": runs("2003-12-30", "2004-03-30", type="fra", side="pay"),
     "sell 100m Z3 fra; sell 100m dec imm fra": runs("2003-12-17", "2004-03-17", type="fra", side="receive"),
     "pay 1bn oct fomc": runs("2003-10-28", "2003-12-09", index="FEDFUNDS"),
