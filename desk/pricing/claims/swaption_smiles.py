@@ -45,7 +45,7 @@ def fitted_cube(cube: Cube, market: Market, reading: Reading) -> tuple[FittedCub
         curves = CurveDependence(inputs, evaluation, by_input)
     else:
         fitted = cube.fitted(vols)
-    return fitted, Pillars(fitted.pillars.ravel(), cube.places, fitted.by_quote, curves)
+    return fitted, Pillars(fitted.pillars.ravel(), cube.places, lambda: fitted.by_quote, curves)
 
 
 class SwaptionSmiles:

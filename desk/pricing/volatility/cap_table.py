@@ -4,6 +4,7 @@ Each tenor's flat volatilities are joined by a natural cubic spline in the strik
 grid of strikes, which includes every absolute strike that is quoted, so that each strike can be stripped alone.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +84,12 @@ class CapTable:
             lenders = np.flatnonzero(self._lent[borrower])
             own[borrower] += np.tensordot(self._lent[borrower, lenders], own[lenders] - at_edges[lenders][:, edge], 1)
         return own
+
+    @cached_property
+    def weights_of_absolute_strikes(self) -> Floats:
+        """The `weights` at the `grid`, for a table in which no strike moves with the curve."""
+        anywhere = np.zeros(len(self.caps))
+        return self.weights(anywhere, self.grid(anywhere))
 
     def _splines(self, knots: Floats, strikes: Floats) -> Floats:
         """Return the weights [tenor, strike, quote] of each tenor's own spline, as a sum of cubes and a line."""

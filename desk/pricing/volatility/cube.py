@@ -69,7 +69,7 @@ class Cube:
         self.typed: Bools = (self.rho != NO_QUOTE) & (self.nu != NO_QUOTE)
         self.has_smile = bool(counts.any() or rhos or nus)
         self.places = np.array([*own, *rhos, *nus])
-        self._latest: SabrFit | None = None
+        self._latest: FittedCube | None = None  # most edits change few of its points, or none
 
     def _by_point(self, places: dict[str, int]) -> Ints:
         return np.array([places.get(term, NO_QUOTE) for term in self.terms])
@@ -88,6 +88,10 @@ class Cube:
     def fitted(self, vols: Volatilities, forwards: Floats | None = None) -> "FittedCube":
         """Return the cube with its parameters. `forwards` has the forward swap rate of each of `fitted_points`."""
         points, values = self.fitted_points, np.append(vols.values, np.nan)  # NO_QUOTE reads the NaN
+        latest = self._latest
+        same_quotes = latest and np.array_equal(latest.quoted[:-1], vols.values)
+        if latest and same_quotes and (forwards is None or np.array_equal(latest.fit.smiles.forward, forwards)):
+            return latest
         smiles = QuotedSmiles(
             self.model(vols),
             self.years[points],
@@ -97,10 +101,8 @@ class Cube:
             self.absolute[points],
             values[self.wings[points]],
         )
-        fit = self._latest
-        if fit is None or fit.smiles.model != smiles.model or smiles.differ_from(fit.smiles).any():
-            self._latest = fit = SabrFit(smiles, fit)
-        return FittedCube(self, fit, values)
+        self._latest = found = FittedCube(self, SabrFit(smiles, latest.fit if latest else None), values)
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,8 +165,9 @@ class FittedCube:
         weights[:, points] = in_matrix(expiry, tenor, self.cube.years[points], self.cube.tenors[points])
         return csr_array(weights)
 
+    @cached_property
     def by_quote(self) -> csr_array:
-        """Return the pillars' derivatives in the quotes, as [pillar, place in `cube.places`]."""
+        """The pillars' derivatives in the quotes, as [pillar, place in `cube.places`]."""
         cube, slopes, points = self.cube, self.fit.slopes, self.cube.fitted_points
         count, rho, nu = len(cube.terms), self.quoted[cube.rho], self.quoted[cube.nu]
         rows, used = self._fitted_rows()
