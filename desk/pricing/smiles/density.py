@@ -5,26 +5,29 @@ import numpy as np
 from desk.arrays import Bools, Floats
 from desk.pricing.volatility.black_bachelier import Sigma, density
 
-_STEP = 0.1  # half the width of the butterfly, in standard deviations
+STEP = 5e-4  # half the width of the butterfly that measures it
+BUTTERFLY = STEP * np.array([[-1], [0], [1]])
 _NEGLIGIBLE = 1e-4  # of a density by standard deviation, whose peak is 0.4
 
 
-def implied_density(sigma: Sigma, forward: Floats, strike: Floats, years: Floats) -> Floats:
+def implied_density(around: Sigma, forward: Floats, strike: Floats, years: Floats) -> Floats:
     """Return the density at each strike, for a unit of one standard deviation there, by Durrleman's formula.
 
-    It is the second derivative of the option's price in its strike, rescaled. It is NaN where the model has no value.
+    `around` has the volatilities [3, option] at each strike plus `BUTTERFLY`. The density is the second derivative of
+    the option's price in its strike, rescaled. It is NaN where the model has no value.
     """
-    root = np.sqrt(years)
     with np.errstate(all="ignore"):
-        step, level = _STEP * sigma.values * root, forward + sigma.shift
-        distance = np.log((strike + sigma.shift) / level) if sigma.lognormal else strike - forward
-        three = distance + np.multiply.outer([-1, 0, 1], step)
-        strikes = level * np.exp(three) - sigma.shift if sigma.lognormal else forward + three
-        below, spread, above = np.broadcast_to(sigma.volatility(forward, strikes) * root, strikes.shape)
-        slope, bend = (above - below) / (2 * step), (above - 2 * spread + below) / step**2
-        factor = (1 - distance * slope / spread) ** 2 + spread * bend - sigma.lognormal * (spread * slope / 2) ** 2
-        return np.asarray(factor * density(distance / spread + sigma.lognormal * spread / 2))
+        below, spread, above = around.values * np.sqrt(years)
+        slope, bend = (above - below) / (2 * STEP), (above - 2 * spread + below) / STEP**2
+        if not around.lognormal:
+            distance = (strike - forward) / spread
+            return np.asarray(((1 - distance * slope) ** 2 + spread * bend) * density(distance))
+        level = strike + around.shift
+        distance = np.log(level / (forward + around.shift)) / spread
+        slope, bend = level * slope, level**2 * bend + level * slope  # in the strike's logarithm
+        factor = (1 - distance * slope) ** 2 - (spread * slope / 2) ** 2 + spread * bend
+        return np.asarray(factor * density(distance + spread / 2))
 
 
-def has_negative_density(sigma: Sigma, forward: Floats, strike: Floats, years: Floats) -> Bools:
-    return np.asarray(implied_density(sigma, forward, strike, years) < -_NEGLIGIBLE)
+def has_negative_density(around: Sigma, forward: Floats, strike: Floats, years: Floats) -> Bools:
+    return np.asarray(implied_density(around, forward, strike, years) < -_NEGLIGIBLE)

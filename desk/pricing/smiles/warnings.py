@@ -1,0 +1,82 @@
+"""The warnings about smiles: those of a whole market, and those on which some trades depend."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from desk.arrays import Bools, Floats
+from desk.market.market import Market
+from desk.market.volatilities import CAP_VOL, WITH_STRIKES
+from desk.pricing.claims.caplet_smiles import StrippedSmile
+from desk.pricing.curves.discount_curves import Curves
+from desk.pricing.engine import Engine
+from desk.pricing.smiles.book_strikes import BookStrikes, book_strikes
+from desk.pricing.smiles.cap_checks import cap_doubts
+from desk.pricing.smiles.cube_checks import cube_doubts
+from desk.pricing.smiles.flags import Doubt, Flag, sentences
+from desk.pricing.smiles.reader import SmileReader, reader_of
+from desk.pricing.volatility.cube import FittedCube
+from desk.pricing.volatility.quoted import Volatilities
+from desk.text import counted, listed
+
+_NEAR_STRIKE = 0.01  # a caplet this near a strike that cannot be stripped would have read it
+
+
+def surface_doubts(reader: SmileReader, curve: str, kind: str) -> list[Doubt]:
+    """Return the doubts about the quotes of a curve's swaptions or caps. There are none if they have no smile."""
+    surface = reader.stripped(curve) if kind == CAP_VOL else reader.fitted(curve)
+    return _doubts(surface, reader.vols) if surface else []
+
+
+def market_warnings(market: Market, curves: Curves) -> list[str]:
+    """Return a few sentences that name every smile's doubtful points."""
+    if not curves.vols.layout.has_smiles:
+        return []
+    reader, surfaces = reader_of(market, curves), (key for key in curves.vols.layout.places if key[1] in WITH_STRIKES)
+    return sentences(doubt for curve, kind in surfaces for doubt in surface_doubts(reader, curve, kind))
+
+
+def trade_warnings(engine: Engine, trades: Bools) -> list[str]:
+    """Return the warnings about the points and the strikes on which the trades selected by the mask depend."""
+    found = []
+    for book in book_strikes(engine, trades):
+        for doubts, reads in (*_at_points(book, engine.curves.vols), *at_strikes(book)):
+            ids = book.ids_of(book.reads.claim[reads])
+            found += sentences(doubts, f"{counted(len(ids), 'trade')}: {listed(ids, 6)}")
+    return found
+
+
+def at_strikes(book: BookStrikes) -> Iterator[tuple[list[Doubt], Bools]]:
+    """Yield, for each flag that a strike can earn, its doubts and the readings that have it.
+
+    Each point is named with its strike that is farthest from the money.
+    """
+    reads = book.reads
+    for flag, own in ((Flag.NEGATIVE_DENSITY, reads.negative), (Flag.BEYOND_STRIKES, reads.beyond)):
+        if len(rows := np.flatnonzero(own)):
+            rows = rows[np.lexsort([reads.strike[rows], -np.round(np.abs(reads.strike - reads.forward)[rows], 2)])]
+            points, firsts = np.unique(reads.points[rows, 0], return_index=True)
+            named = zip(points.tolist(), (100 * reads.strike[rows[firsts]]).tolist(), strict=True)
+            yield [Doubt(book.curve, book.terms[at], flag, f"{round(strike, 2) + 0:g}%") for at, strike in named], own
+
+
+def _doubts(surface: FittedCube | StrippedSmile, vols: Volatilities) -> list[Doubt]:
+    return cube_doubts(surface, vols) if isinstance(surface, FittedCube) else cap_doubts(surface, vols)
+
+
+def _at_points(book: BookStrikes, vols: Volatilities) -> Iterator[tuple[list[Doubt], Bools]]:
+    """Yield, for each flag on the surface's quotes, the doubts that the book depends on and the readings that do."""
+    if not (doubts := _doubts(book.surface, vols)):
+        return
+    places, reads = {term: at for at, term in enumerate(book.terms)}, book.reads
+    used = np.bincount(reads.points.ravel(), minlength=len(places)) > 0
+    for flag in sorted({each.flag for each in doubts}, key=list(Flag).index):
+        own = [each for each in doubts if each.flag is flag]
+        if isinstance(book.surface, StrippedSmile) and flag is Flag.NOT_STRIPPED:
+            strikes: Floats = book.surface.grid[~book.surface.by_strike.solved]
+            near = (np.abs(reads.strike[:, None] - strikes) <= _NEAR_STRIKE) & reads.has_strike[:, None]
+            if near.any():
+                yield [each for each, read in zip(own, near.any(axis=0), strict=True) if read], near.any(axis=1)
+        elif own := [each for each in own if used[places[each.term]]]:
+            marked = np.bincount([places[each.term] for each in own], minlength=len(places)) > 0
+            yield own, marked[reads.points].any(axis=1)
