@@ -49,6 +49,27 @@ def rate_inputs(rates: Rates, rows: Ints) -> Entries:
     return Entries.constants(each, rates.level[rows]) + Entries(each, rates.factor[rows], rates.gearing[rows])
 
 
+def standard_caplets(
+    projector: Projector, index: Index, effective: Dates, first: int, count: int
+) -> tuple[Entries, Floats, Floats]:
+    """Return a cap's periods from `first` up to `count` as payoff inputs, and then their `caplet_years`.
+
+    The inputs are each caplet's forward rate, and then each caplet's year fraction times its discount factor.
+    """
+    market = projector.market
+    edges = index.calendar.adjust(add_months(effective, index.forward_months * np.arange(first, count + 1)))
+    start, end, each = edges[:-1], edges[1:], np.arange(len(edges) - 1)
+    pay = index.calendar.advance(end, index.payment_lag)
+    rates = (
+        overnight_rates(projector, index, each, start, end)
+        if index.overnight
+        else ibor_rates(projector, index, each, start, pay)
+    )
+    discount = discount_term(np.full(len(pay), market.setup.numbers[market.home(index.name)]), projector.days(pay))
+    inputs = rate_inputs(rates, each) + Entries(each + len(each), discount, index.years(start, end))
+    return inputs, *caplet_years(projector, index, start, rates)
+
+
 class StrippedCaplets(NamedTuple):
     """Caplet volatilities at one point for each quoted cap, with their derivatives."""
 
@@ -60,8 +81,8 @@ class StrippedCaplets(NamedTuple):
 class CapletStripper:
     """Strips the quoted caps of one index, which start at spot.
 
-    `inputs` has each caplet's forward rate, and then each caplet's year fraction times its discount factor. `has` [cap,
-    caplet] says which caplets each cap has, and `shares` [caplet, point] interpolates their volatilities.
+    `inputs` are those of `standard_caplets`. `has` [cap, caplet] says which caplets each cap has, and `shares` [caplet,
+    point] interpolates their volatilities.
     """
 
     def __init__(self, caps: list[Quote], market: Market) -> None:
@@ -69,22 +90,12 @@ class CapletStripper:
         self._caps, self.model = caps, (caps[0].quoted_as == LOGNORMAL, (caps[0].shift or 0.0) / 100)
         first, counts = caplet_counts(self._caps, market)
         index, projector = market.setup.index(caps[0].curve), Projector(market)
-        edges = index.calendar.adjust(
-            add_months(index.spot(projector.today), index.forward_months * np.arange(first, counts[-1] + 1))
+        self.inputs, expiry, self.years = standard_caplets(
+            projector, index, index.spot(projector.today), first, counts[-1]
         )
-        start, end, each = edges[:-1], edges[1:], np.arange(len(edges) - 1)
-        pay = index.calendar.advance(end, index.payment_lag)
-        rates = (
-            overnight_rates(projector, index, each, start, end)
-            if index.overnight
-            else ibor_rates(projector, index, each, start, pay)
-        )
-        discount = discount_term(np.full(len(pay), market.setup.numbers[market.home(index.name)]), projector.days(pay))
-        self.inputs = rate_inputs(rates, each) + Entries(each + len(each), discount, index.years(start, end))
         self.chains: Chains = projector.chains
-        expiry, self.years = caplet_years(projector, index, start, rates)
         self.shares = linear_weights(expiry, caplet_points(self._caps, market))
-        self.has = each < (counts - first)[:, None]
+        self.has = np.arange(len(expiry)) < (counts - first)[:, None]
 
     def at_the_money(self, inputs: Floats) -> tuple[Floats, Floats]:
         """Return each cap's at-the-money strike, and its derivatives [cap, input]."""

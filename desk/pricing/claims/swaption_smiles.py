@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from desk.arrays import Floats, Ints, as_dates, groups
+from desk.arrays import Floats, as_dates, groups
 from desk.market.market import Market
 from desk.market.volatilities import SWAPTION_VOL
 from desk.pricing.cashflows.projection import Projector
@@ -19,13 +19,13 @@ from desk.pricing.volatility.sabr import SabrSmile
 from desk.pricing.volatility.surfaces import NAMES, VolatilityRequest
 
 
-def point_swaps(cube: Cube, points: Ints, market: Market, nodes: Nodes) -> ClaimInputs:
+def point_swaps(curve: str, years: Floats, tenors: Floats, market: Market, nodes: Nodes) -> ClaimInputs:
     """Return the standard swaps of some points: each one's annuity, and then the PV of each one's floating leg."""
-    index, projector, parts = market.setup.curves[cube.curve], Projector(market), []
-    starts = index.spot(as_dates(projector.today + np.rint(365 * cube.years[points]).astype(np.int64)))
-    for (months,), own in groups(np.rint(12 * cube.tenors[points]).astype(np.int64)):
+    index, projector, parts = market.setup.curves[curve], Projector(market), []
+    starts = index.spot(as_dates(projector.today + np.rint(365 * years).astype(np.int64)))
+    for (months,), own in groups(np.rint(12 * tenors).astype(np.int64)):
         legs = forward_swap_legs(projector, index, starts[own], months)
-        parts.append(legs.moved(np.concatenate([own, own + len(points)])))
+        parts.append(legs.moved(np.concatenate([own, own + len(years)])))
     return ClaimInputs(Entries.joined(parts), projector.chains, nodes)
 
 
@@ -33,7 +33,8 @@ def fitted_cube(cube: Cube, market: Market, reading: Reading) -> tuple[FittedCub
     """Return the cube as fitted on the reading's curves, and its pillars."""
     vols, curves = reading.curves.vols, None
     if cube.needs_forwards(vols):
-        inputs = reading.compiled(cube, lambda: point_swaps(cube, cube.fitted_points, market, reading.nodes))
+        years, tenors = cube.years[cube.fitted_points], cube.tenors[cube.fitted_points]
+        inputs = reading.compiled(cube, lambda: point_swaps(cube.curve, years, tenors, market, reading.nodes))
         values, evaluation = inputs.at(reading.curves)
         annuity, floating = values.reshape(2, -1)
         fitted = cube.fitted(vols, floating / annuity)

@@ -6,11 +6,14 @@ claim's payoff gives its derivatives in both, and the chain rule carries those t
 
 import math
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from desk.arrays import Bools, Floats, Ints, totals
 from desk.market.volatilities import CORRELATION
@@ -23,8 +26,9 @@ from desk.pricing.kernel.rate_chains import Chains, Claims
 from desk.pricing.kernel.term_values import TermEvaluator, TermValues
 from desk.pricing.missing_data import UPDATING, Cause, PricingFailure
 from desk.pricing.volatility.black_bachelier import Sigma
-from desk.pricing.volatility.payoffs import PayoffArguments, PayoffResult
+from desk.pricing.volatility.payoffs import PayoffArguments, PayoffResult, Struck
 from desk.pricing.volatility.quoted import Volatilities
+from desk.pricing.volatility.surfaces import VolatilityRequest
 from desk.progress import Progress, quiet
 
 _Key = TypeVar("_Key")
@@ -50,6 +54,17 @@ class ValuedTerms:
     claims: Floats = field(default_factory=lambda: np.empty(0))
     sets: list[EvaluatedClaims] = field(default_factory=list)
     faults: dict[PricingFailure, Ints] = field(default_factory=dict)  # the terms that have no value
+    reading: Reading | None = None  # it holds the fitted smiles
+
+
+class VolatilityUse(NamedTuple):
+    """One request of a set of claims, with the volatilities that answered it."""
+
+    request: VolatilityRequest
+    source: Source
+    lookup: Lookup
+    claim: Ints  # the claim of each requested point, among all the valuer's
+    struck: Callable[[], Struck | None]
 
 
 class Wait(NamedTuple):
@@ -128,7 +143,7 @@ class ClaimValuer:
             found.append(known or self._evaluated(each, reading, late=late))
             if each.payoff.slow and not (known or late):
                 each.kept[curves] = found[-1]
-        return self._valued(linear, found)
+        return replace(self._valued(linear, found), reading=reading)
 
     def later(self, today: ValuedTerms, curves: Curves, years: float) -> Floats:
         """Return the terms' values on `curves` after `years` have passed.
@@ -159,6 +174,19 @@ class ClaimValuer:
         for each, why, own in marks:
             claims.setdefault(why, np.zeros(self._count, bool))[each.own] |= own
         return {why: self._claimed[own[self._claim]] for why, own in claims.items()}
+
+    def uses(self, valued: ValuedTerms) -> Iterator[VolatilityUse]:
+        """Yield each request that had a usable surface. Only a payoff's first request has strikes."""
+        for each, done in zip(self.sets, valued.sets, strict=True):
+            answers = zip(each.payoff.requests, each.sources(done.given.vols), done.lookups, strict=True)
+            for at, (request, source, lookup) in enumerate(answers):
+                if lookup and not isinstance(source, PricingFailure):
+                    struck = (lambda: None) if at else partial(each.payoff.struck, done.given)
+                    yield VolatilityUse(request, source, lookup, each.own.start + request.owner, struck)
+
+    def claims_by_term(self, terms: int) -> csr_array:
+        """Return a matrix [term, claim] that is 1 where the term has that claim. `terms` is their number."""
+        return csr_array((np.ones(len(self._claim)), (self._claimed, self._claim)), (terms, self._count))
 
     def far_out(self, vols: Volatilities) -> dict[str, Ints]:
         """Return, by the surface's name, the terms whose volatility is extrapolated far beyond its quotes."""

@@ -13,7 +13,7 @@ from desk.pricing.models.coterminals import Coterminals
 from desk.pricing.models.hull_white import Lattice, centred, europeans, fitted
 from desk.pricing.models.rights import ExerciseRight
 from desk.pricing.volatility.black_bachelier import option
-from desk.pricing.volatility.payoffs import Payoff, PayoffArguments, PayoffResult
+from desk.pricing.volatility.payoffs import Payoff, PayoffArguments, PayoffResult, Struck
 
 # A European that is more standard deviations than this from the money says too little about volatility, so the fit uses
 # a strike at this distance instead.
@@ -46,6 +46,12 @@ class Bermudan(Payoff):
     @property
     def owner(self) -> Ints:
         return np.zeros(2 * len(self.time) + 2 * len(self.years), np.int64)
+
+    def struck(self, given: PayoffArguments) -> Struck:
+        _, annuities, legs = np.split(given.inputs, [len(self.time), 2 * len(self.time)])
+        by_exercise = np.vstack([totals(self.last, annuities, len(self.years)), legs.reshape(2, -1)])
+        annuity, floating, fixed = np.cumsum(by_exercise[:, ::-1], axis=1)[:, ::-1]
+        return Struck(floating / annuity, fixed / annuity, self.years)
 
     def at(self, given: PayoffArguments) -> PayoffResult:
         fit = HullWhiteFit(self, given)

@@ -13,6 +13,7 @@ class Flag(StrEnum):
     """A reason to doubt a smile. The gravest come first."""
 
     FAILED = "fit failed"
+    NOT_STRIPPED = "strike not stripped"
     OFF_STRIKES = "quote off its smile"
     OFF_THE_MONEY = "at-the-money off its smile"
     OFF_NEIGHBOURS = "quote off its neighbours"
@@ -26,6 +27,7 @@ class Flag(StrEnum):
 # What is wrong, with a place for the points, and what to do about it.
 _WORDS = {
     Flag.FAILED: ("SABR gives no smile at {}", "Check the quotes or parameters there"),
+    Flag.NOT_STRIPPED: ("no caplet volatilities give the caps their prices at {}", "The strikes beside it are used"),
     Flag.OFF_STRIKES: ("a quote is far off the strikes beside it at {}", "Check it"),
     Flag.OFF_THE_MONEY: ("the at-the-money quote is off its own smile at {}", "Check it against the strikes beside it"),
     Flag.OFF_NEIGHBOURS: ("a quote is far off its neighbours at {}", "Check it"),
@@ -41,7 +43,7 @@ class Doubt(NamedTuple):
     """One flag on one point of a surface."""
 
     curve: str
-    term: str  # a swaption's expiry and tenor, or a cap's term
+    term: str  # a swaption's expiry and tenor, a cap's term, or a strike that cannot be stripped
     flag: Flag
     detail: str = ""  # the strike or the figures concerned
 

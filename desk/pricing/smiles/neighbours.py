@@ -14,6 +14,7 @@ from desk.pricing.volatility.quoted import Layout, Volatilities
 # A quote is doubted if it is this many times the highest of its neighbours, or the lowest is this many times it. The
 # factor is by the number of neighbours: at an edge or a corner, a sound surface may be steep.
 _FAR = np.array([np.inf, 3.0, 1.6, 1.25, 1.2])
+_PEAK, _TROUGH = 1.15, 1.3  # the same, for a cap and its two strikes alone. A smile has a trough, but no peak
 _NONE = -1
 _known = WeakKeyDictionary[Layout, dict[tuple[str, str], Ints]]()
 
@@ -26,7 +27,10 @@ def off_neighbours(vols: Volatilities, kind: str, curve: str) -> list[Doubt]:
     own, beside = np.maximum(vols.values[places], 1e-9), known[kind, curve]
     around = np.append(own, np.nan)[beside]
     ratio = np.fmax(own / np.fmax.reduce(around, axis=1), np.fmin.reduce(around, axis=1) / own)
-    far = np.flatnonzero(ratio > _FAR[(beside != _NONE).sum(axis=1)])
+    is_far = ratio > _FAR[(beside != _NONE).sum(axis=1)]
+    if kind == CAP_VOL:  # no model is fitted to caps, so this is also the check along their strikes
+        is_far |= (own > _PEAK * around[:, 2:].max(axis=1)) | (_TROUGH * own < around[:, 2:].min(axis=1))
+    far = np.flatnonzero(is_far)
     quotes = (vols.quotes[at] for at in places[far[np.argsort(-ratio[far])]])
     return [Doubt(curve, each.term, Flag.OFF_NEIGHBOURS, quote_in_words(each)) for each in quotes]
 

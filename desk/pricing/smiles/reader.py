@@ -11,6 +11,7 @@ from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.market.volatilities import CAP_VOL, SWAPTION_VOL
 from desk.pricing.cashflows.projection import Projector
+from desk.pricing.claims.caplet_smiles import StrippedSmile, cap_smile_of
 from desk.pricing.claims.caplet_stripping import standard_caplets
 from desk.pricing.claims.inputs import ClaimInputs
 from desk.pricing.claims.lookups import Lookup, Reading
@@ -26,13 +27,8 @@ _MOST_COMPILED = 300
 class SmileReader:
     """One market's volatilities and forward rates. Times are ACT/365F years, and rates are decimals."""
 
-    def __init__(self, market: Market, curves: Curves, like: "SmileReader | None" = None) -> None:
-        """`like` is an earlier reader, whose compiled swaps and caps are kept if they still hold."""
-        self.market, self.curves, self.vols = market, curves, curves.vols
-        self.compiled: dict[object, Any] = {}
-        if like and like.curves.nodes is curves.nodes and like.market.same_flows(market):
-            self.compiled = like.compiled if len(like.compiled) < _MOST_COMPILED else {}
-        self._reading = Reading(curves, curves.nodes, self.compiled)
+    def __init__(self, market: Market, reading: Reading) -> None:
+        self.market, self.reading, self.curves, self.vols = market, reading, reading.curves, reading.curves.vols
 
     def has_curve(self, index: str) -> bool:
         """Return whether the curves that give this index's forward rates have been built."""
@@ -50,19 +46,35 @@ class SmileReader:
         cube = cube_of(self.vols, (curve,), self.market)
         if not cube or cube.failure or (cube.needs_forwards(self.vols) and not self.has_curve(curve)):
             return None
-        return self._reading.shared(cube, lambda: fitted_cube(cube, self.market, self._reading))[0]
+        return self.reading.shared(cube, lambda: fitted_cube(cube, self.market, self.reading))[0]
 
-    def lookup(self, index: str, expiry: Floats, tenor: Floats | None) -> Lookup:
-        """Return the volatilities of swaptions, or of caplets if there is no `tenor`. Their slopes are never held."""
+    def stripped(self, curve: str) -> StrippedSmile | None:
+        """Return the curve's own caplets by strike. There are none without quotes by strike, or without the curve."""
+        smile = cap_smile_of(self.vols, (curve,))
+        if not smile or smile.failure or not self.has_curve(curve):
+            return None
+        try:
+            return self.reading.shared(smile, lambda: StrippedSmile(smile, self.market, self.reading))
+        except InputError:  # a cap is too short, which the trades that need it report
+            return None
+
+    def surface_curve(self, index: str, kind: str) -> str:
+        """Return the curve whose volatilities of this kind the index uses: its own, or else its proxy's."""
+        request = Projector(self.market).volatility_request(kind, index, np.empty(0), np.empty(0))
+        return self.vols.curve_with(kind, request.curves) or index
+
+    def lookup(self, index: str, expiry: Floats, tenor: Floats | None = None, strike: Floats | None = None) -> Lookup:
+        """Return the volatilities of swaptions of these tenors, or else of caplets at these strikes.
+
+        Their slopes are the smile's own, even if deltas hold volatilities still.
+        """
         kind, market = CAP_VOL if tenor is None else SWAPTION_VOL, self.market
-        request = Projector(market).volatility_request(kind, index, expiry, expiry, tenor)
-        if curve := self.vols.curve_with(kind, request.curves):
-            cube = cube_of(self.vols, (curve,), market)
-            if tenor is None or (cube and cube.needs_forwards(self.vols)):
-                self.require_curve(curve)
-        key = "source", index, expiry.tobytes(), None if tenor is None else tenor.tobytes()
-        source = self._reading.compiled(key, lambda: source_for(request, self.vols, market))
-        found = source if isinstance(source, PricingFailure) else source.read(self._reading)
+        request = replace(Projector(market).volatility_request(kind, index, expiry, expiry, tenor), strike=strike)
+        cube = cube_of(self.vols, (curve := self.surface_curve(index, kind),), market)
+        if tenor is None or (cube and cube.needs_forwards(self.vols)):
+            self.require_curve(curve)
+        source = source_for(request, self.vols, market)
+        found = source if isinstance(source, PricingFailure) else source.read(self.reading)
         if isinstance(found, PricingFailure):
             raise InputError(found.reason, "curve")
         return found._replace(sigma=replace(found.sigma, held_still=False))
@@ -71,7 +83,7 @@ class SmileReader:
         """Return the forward rates of the index's standard swaps."""
         self.require_curve(index)
         key = "swaps", index, expiry.tobytes(), tenor.tobytes()
-        inputs = self._reading.compiled(key, lambda: point_swaps(index, expiry, tenor, self.market, self.curves.nodes))
+        inputs = self.reading.compiled(key, lambda: point_swaps(index, expiry, tenor, self.market, self.curves.nodes))
         annuity, floating = inputs.at(self.curves)[0].reshape(2, -1)
         return np.asarray(floating / annuity)
 
@@ -85,16 +97,22 @@ class SmileReader:
             inputs, expiry, _ = standard_caplets(projector, own, start, first, count)
             return expiry, ClaimInputs(inputs, projector.chains, self.curves.nodes)
 
-        expiry, inputs = self._reading.compiled(("caplets", index, days, first, count), compile_caplets)
+        expiry, inputs = self.reading.compiled(("caplets", index, days, first, count), compile_caplets)
         forward, annuity = inputs.at(self.curves)[0].reshape(2, -1)
         return expiry, forward, annuity
 
 
-_latest: list[SmileReader] = []
+_latest: list[tuple[SmileReader, dict[object, Any]]] = []
 
 
 def reader_of(market: Market, curves: Curves) -> SmileReader:
-    """Return a reader for these curves, which reuses the work of the last one."""
-    last = next(iter(_latest), None)
-    _latest[:] = [found := last if last and last.curves is curves else SmileReader(market, curves, last)]
+    """Return a reader for these curves. It keeps the swaps and caps that the last one compiled, if they still hold."""
+    compiled: dict[object, Any] = {}
+    for last, known in _latest[:]:
+        if last.curves is curves:
+            return last
+        if last.curves.nodes is curves.nodes and last.market.same_flows(market) and len(known) < _MOST_COMPILED:
+            compiled = known
+    found = SmileReader(market, Reading(curves, curves.nodes, compiled))
+    _latest[:] = [(found, compiled)]
     return found

@@ -30,6 +30,14 @@ class PayoffArguments(NamedTuple):
     elapsed: float = 0.0  # years by which to age the claims, with their volatilities unchanged
 
 
+class Struck(NamedTuple):
+    """Where some options read their smile. Arrays have one element for each point of the payoff's first request."""
+
+    forward: Floats
+    strike: Floats
+    years: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class PayoffResult:
     """The values of a set of claims, and their derivatives.
@@ -70,6 +78,10 @@ class Payoff:
     def left(self, given: PayoffArguments) -> Floats:
         """Return the years that each claim has left once the elapsed time is taken off."""
         return np.maximum(self.years - given.elapsed, 0.0)
+
+    def struck(self, given: PayoffArguments) -> Struck | None:
+        """Return the forward rates and strikes, for the warnings about smiles. A claim without a strike has none."""
+        return None
 
     def at(self, given: PayoffArguments) -> PayoffResult:
         """Return the claims' values and derivatives.
@@ -126,6 +138,9 @@ class RateOption(Payoff):
     strike: Floats
     call: Floats  # 1 for a call on the rate, and -1 for a put
 
+    def struck(self, given: PayoffArguments) -> Struck:
+        return Struck(given.inputs, self.strike, self.years)
+
     def at(self, given: PayoffArguments) -> PayoffResult:
         years = self.left(given)
         priced = option(given.inputs, self.strike, given.sigmas[0], years, self.call)
@@ -143,6 +158,10 @@ class EuropeanSwaption(Payoff):
     width: ClassVar[int] = 3
 
     call: Floats  # 1 for a payer swaption, and -1 for a receiver
+
+    def struck(self, given: PayoffArguments) -> Struck:
+        annuity, floating, fixed = given.inputs.reshape(3, -1)
+        return Struck(floating / annuity, fixed / annuity, self.years)
 
     def at(self, given: PayoffArguments) -> PayoffResult:
         annuity, floating, fixed = given.inputs.reshape(3, -1)

@@ -12,7 +12,7 @@ from desk.arrays import Bools, Floats
 from desk.market.market import Market
 from desk.market.mean_reversion import DEFAULT_MEAN_REVERSION
 from desk.market.quotes import Quote
-from desk.market.volatilities import MEAN_REVERSION, RATE_VOLS, volatility_unit
+from desk.market.volatilities import MEAN_REVERSION, RATE_VOLS, SABR_KINDS, volatility_unit
 
 _TICKS = {"bp": 1e-4, "percent": 0.01, "factor": 0.01}
 _Key = tuple[str, str, str, str | None, float | None, float | None, float | None]
@@ -29,6 +29,7 @@ class Layout:
         self.ticks: Floats = np.array([_TICKS[unit] for unit in units])
         self.scales: Floats = np.where([unit == "factor" for unit in units], 1.0, self.ticks)  # to decimals
         self.of_rates: Bools = np.array([key[1] in RATE_VOLS for key in keys], bool)
+        self.has_smiles = any(key[1] in SABR_KINDS or key[5:] != (None, None) for key in keys)
         self.places: dict[tuple[str, str], list[int]] = {}  # by curve and kind
         for at, key in enumerate(keys):
             self.places.setdefault(key[:2], []).append(at)

@@ -54,6 +54,13 @@ class SabrModel(NamedTuple):
             x = x - (miss := x * (linear + x * (square + cube * x)) - target) / slope
         return _where_positive(x * level ** (1 - self.beta), np.where(np.abs(miss) < 1e-9, x.real, -1.0))
 
+    def at_the_money(self, alpha: float, rho: float, nu: float, forward: float, years: float) -> float:
+        """Return the at-the-money volatility that SABR's own parameters give."""
+        level = 1.0 if self.is_normal else max(forward + self.shift, _LEAST_RATE)
+        x = alpha / level ** (1 - self.beta)
+        growth = self._backbone * x**2 / 24 + rho * nu * self.beta * x / 4 + (2 - 3 * rho**2) * nu**2 / 24
+        return float(x * (1 + years * growth) * (1.0 if self.lognormal else level))
+
     def volatility(
         self, at_the_money: Numbers, skew: Numbers, curvature: Numbers, forward: Numbers, strike: Numbers, years: Floats
     ) -> Numbers:
