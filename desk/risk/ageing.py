@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from desk.dates.schedules import IMM, MONTH_END
 from desk.dates.tenors import Tenor, third_wednesday
 from desk.errors import InputError
-from desk.trades.swaps import SwapOrFra
+from desk.trades.swaps import INDEX_LIMITS, SwapOrFra
 from desk.trades.terms import AGREED_FIXINGS, defaults
 
-_STEPS = {"notional_steps": "notional", "rate_steps": "rate", "spread_steps": "spread"}  # and what each one changes
+_STEPS = {f"{name}_steps": name for name in ("notional", "rate", "spread", *INDEX_LIMITS)}  # and what each one changes
 _REGULAR_DATES = ("first_regular", "last_regular")
 # These describe one swap's own stubs and breaks, so they do not carry over to a swap with other dates.
 _OF_ITS_OWN_DATES = (

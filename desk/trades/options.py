@@ -9,17 +9,25 @@ from desk.arrays import as_dates, one_date
 from desk.dates.calendars import CALENDARS
 from desk.dates.schedules import AT_END, FREQUENCIES
 from desk.errors import InputError
-from desk.market.checks import LONGEST_SINGLE_PERIOD, finite
+from desk.market.checks import LONGEST_SINGLE_PERIOD, finite, words
 from desk.market.contracts import BENCHMARK_FUTURE, Contract, check_futures_price, option_underlying
 from desk.market.currencies import BOOK_CURRENCY, TREASURY_SETTLEMENT_CALENDAR
 from desk.market.setup import Setup
 from desk.trades.breaks import Breakable
 from desk.trades.exercise_dates import exercise_dates
+from desk.trades.schedule_checks import check_floor_below_cap
 from desk.trades.securities import Bill, Bond
-from desk.trades.swaps import FloatingTerms, Swap, check_leg_steps
+from desk.trades.swaps import INDEX_LIMITS, FloatingTerms, Swap, check_leg_steps
 from desk.trades.terms import BERMUDAN, CALL, EUROPEAN, ONE_FIXING, PHYSICAL, DollarTerms, Steps, Terms
 
 _LONGEST_NOTICE = 100  # calendar days from an exercise date to the start of the period that it applies to
+USUAL_CORRELATION = 0.95  # what a new mid-curve swaption is given, and shows, unless its own is stated
+_SHORTEST_GAP = 21  # calendar days from a swaption's expiry to its swap's start, for it to be a mid-curve
+
+
+def is_mid_curve(expiry: dt.date | None, effective: dt.date) -> bool:
+    """Return whether a swaption with this expiry is on a swap that starts well after it."""
+    return expiry is not None and (effective - expiry).days >= _SHORTEST_GAP
 
 
 def _check_premium(premium: float) -> None:
@@ -39,6 +47,7 @@ class Cap(Breakable, FloatingTerms):
     notional_steps: Steps = ()
     premium: float = 0.0  # dollars
     settlement: dt.date | None = None  # by default two business days after the trade date
+    rate_steps: Steps = ()  # later strikes
 
     def _complete(self, setup: Setup) -> None:
         self._require_dollars(index := setup.index(self.index))
@@ -47,6 +56,7 @@ class Cap(Breakable, FloatingTerms):
         if not index.overnight and (self.compounding, self.float_frequency) != (ONE_FIXING, index.tenor):
             raise InputError(f"a {self.noun} on {index.name} resets and pays each {index.tenor}", "float_frequency")
         check_leg_steps(self, "notional_steps", self.float_frequency)
+        check_leg_steps(self, "rate_steps", self.float_frequency)
         self._check_years(BOOK_CURRENCY.payment_calendar, ["settlement"])
         self._check_strikes()
         self._complete_breaks()
@@ -71,10 +81,12 @@ class Collar(Cap):
     noun: ClassVar[str] = "collar"
 
     floor_rate: float
+    floor_rate_steps: Steps = ()
 
     def _check_strikes(self) -> None:
-        if self.floor_rate > self.rate:
-            raise InputError("the floor rate is above the cap's rate", "floor_rate")
+        check_leg_steps(self, "floor_rate_steps", self.float_frequency)
+        floor, cap = (self.floor_rate, self.floor_rate_steps), (self.rate, self.rate_steps)
+        check_floor_below_cap(floor, cap, "floor_rate", "the floor rate is above the cap's rate")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +106,9 @@ class SwapWithRight(Swap):
 
     def _complete(self, setup: Setup) -> None:
         self._require_dollars(setup.index(self.index))
+        for field in INDEX_LIMITS:
+            if getattr(self, field) is not None or getattr(self, f"{field}_steps"):
+                raise InputError(f"a {self.noun} cannot have an {words(field)}; only a swap without a right can", field)
         super()._complete(setup)
         self._check_years(self.calendar, ["expiry"])
         if self.in_arrears:
@@ -131,6 +146,8 @@ class Swaption(SwapWithRight):
     delivery: str = ""  # physical or cash; cash pays the swap's PV, so both have the same value
     premium: float = 0.0
     settlement: dt.date | None = None
+    # For a mid-curve: between the rates of the swaps from its expiry to its swap's start, and to its swap's maturity.
+    correlation: float | None = None
 
     @property
     def last_day(self) -> dt.date:
@@ -141,6 +158,16 @@ class Swaption(SwapWithRight):
         _check_premium(self.premium)
         self._check_years(BOOK_CURRENCY.payment_calendar, ["settlement"])
         super()._complete(setup)
+        if self.correlation is None:
+            return
+        if self.exercise != EUROPEAN or not is_mid_curve(self.expiry, self.effective):
+            raise InputError(
+                f"only a mid-curve takes a correlation: a European whose swap starts {_SHORTEST_GAP} days or more "
+                "after its expiry",
+                "correlation",
+            )
+        if self.notional_steps:
+            raise InputError("a mid-curve that is valued by a correlation cannot have notional steps", "correlation")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,6 +31,20 @@ def check_steps(steps: Steps, field: str, effective: dt.date, maturity: dt.date)
             )
 
 
+def level_on(date: dt.date, first: float, steps: Steps) -> float:
+    """Return the value of a stepped notional, rate or strike for a period that starts on this date."""
+    return [first, *(level for since, level in steps if since <= date)][-1]
+
+
+def check_floor_below_cap(floor: tuple[float, Steps], cap: tuple[float, Steps], field: str, fault: str) -> None:
+    """Refuse a floor that is ever above its cap. Each is a first strike with its steps, and `fault` is the message."""
+    if floor[0] > cap[0]:
+        raise InputError(fault, field)
+    for date, _ in sorted(floor[1] + cap[1]):
+        if level_on(date, *floor) > level_on(date, *cap):
+            raise InputError(f"{fault} from {date}", f"{field}_steps")
+
+
 def check_rolls(
     life: tuple[dt.date, dt.date],
     regular: tuple[dt.date | None, dt.date | None],

@@ -13,10 +13,11 @@ from desk.market.checks import LONGEST_SINGLE_PERIOD, words
 from desk.market.indexes import Index
 from desk.market.setup import Setup
 from desk.trades.breaks import Breakable
-from desk.trades.schedule_checks import check_life, check_rolls, check_steps
-from desk.trades.stubs import BACK, FRONT, Span, stub_at, stub_tenors
+from desk.trades.schedule_checks import check_floor_below_cap, check_life, check_rolls, check_steps
+from desk.trades.stubs import BACK, FRONT, Span, stub_at, stub_names, stub_tenors
 from desk.trades.terms import AVERAGED, COMPOUNDED, ONE_FIXING, DollarTerms, Steps, Terms
 
+INDEX_LIMITS = ("index_floor", "index_cap")  # the options that a swap's floating leg can hold
 # The two fields that can set a stub's rate (its index, and an agreed fixing), by the leg's prefix and the stub's end.
 _STUB_FIELDS = {
     leg: {FRONT: (f"{leg}front_stub_index", f"{leg}first_fixing"), BACK: (f"{leg}back_stub_index", f"{leg}last_fixing")}
@@ -171,6 +172,11 @@ class Swap(Breakable, StubTerms):
     fixed_business_day: str = ""
     fixed_calendar: str = ""
     fixed_payment_lag: int | None = None
+    # Limits on the index, before the spread, as decimals. They apply to each period's rate, and not to daily fixings.
+    index_floor: float | None = None
+    index_cap: float | None = None
+    index_floor_steps: Steps = ()
+    index_cap_steps: Steps = ()
 
     def _complete(self, setup: Setup) -> None:
         index = setup.index(self.index)
@@ -184,6 +190,31 @@ class Swap(Breakable, StubTerms):
         check_leg_steps(self, "notional_steps", self.fixed_frequency, self.float_frequency)
         check_leg_steps(self, "rate_steps", self.fixed_frequency)
         check_leg_steps(self, "spread_steps", self.float_frequency)
+        if self.index_floor_steps or self.index_cap_steps or (self.index_floor, self.index_cap) != (None, None):
+            self._check_index_limits(index)
+
+    def _check_index_limits(self, index: Index) -> None:
+        """Refuse a cap or a floor inside the floating leg, unless each coupon has one rate that a caplet can be on."""
+        for field in INDEX_LIMITS:
+            if getattr(self, field) is None and getattr(self, f"{field}_steps"):
+                raise InputError(f"{words(field)} steps need the {words(field)} that applies before them", field)
+            check_leg_steps(self, f"{field}_steps", self.float_frequency)
+        field = "index_cap" if self.index_floor is None else "index_floor"
+        legs = {
+            f"is on {index.name}, which is not a dollar index,": index.foreign,
+            "is set in arrears": self.in_arrears,
+            f"has several {index.name} fixings a coupon": not index.overnight and self.compounding != ONE_FIXING,
+        }
+        for leg, is_such in legs.items():
+            if is_such:
+                raise InputError(f"a leg that {leg} cannot have an {words(field)}", field)
+        for stub, agreed in _STUB_FIELDS[""].values():
+            if len(stub_names(getattr(self, stub))) > 1:
+                reason = f"a leg with an {words(field)} cannot interpolate a stub; give one tenor, or {words(agreed)}"
+                raise InputError(reason, stub)
+        if self.index_floor is not None and self.index_cap is not None:
+            floor, cap = (self.index_floor, self.index_floor_steps), (self.index_cap, self.index_cap_steps)
+            check_floor_below_cap(floor, cap, field, "the index floor is above the index cap")
 
 
 @dataclass(frozen=True, kw_only=True)

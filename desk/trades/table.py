@@ -70,6 +70,16 @@ class TradeTable(TradeColumns):
         return self.has(Trait.EXERCISABLE)
 
     @property
+    def has_index_limit(self) -> Bools:
+        """Whether each trade is a swap with a cap or a floor inside its floating leg."""
+        return ~(self.is_blank("index_floor") & self.is_blank("index_cap"))
+
+    @property
+    def holds_option(self) -> Bools:
+        """Whether each trade is an option, or has one inside a leg."""
+        return self.has(Trait.OPTION) | self.has_index_limit
+
+    @property
     def is_rate_future(self) -> Bools:
         """Whether each trade is a short-term rate future, which is marked at its quote and not from a curve."""
         return self.has(Trait.RATE_FUTURE)

@@ -62,7 +62,7 @@ class Leg:
         after = trades.settlement if bought else projector.paid_by
         self.live = self._periods(self._rolls, after, schedule.payment_lag, projector.until)
         self._accrual, self._run = self._years(self.live)
-        self._notional = self._stepped(trades.notional, trades.notional_steps)
+        self._notional = stepped(self.live, trades.notional, trades.notional_steps)
 
     def even_out(self) -> None:
         """Give every regular period the same year fraction, as a bond's coupons have, however many days it has.
@@ -80,7 +80,7 @@ class Leg:
 
         `sign` is 1 for a trade on which the desk receives the leg, and -1 where it pays.
         """
-        rate, years = self._stepped(self.trades.rate, self.trades.rate_steps), (self._accrual, self._run)
+        rate, years = stepped(self.live, self.trades.rate, self.trades.rate_steps), (self._accrual, self._run)
         interest, accrued = (np.expm1(each * np.log1p(rate)) if self._at_end else each * rate for each in years)
         notional = self._notional * sign[self.live.trade]
         return self._flows(FIXED, notional, known=notional * interest, accrued=notional * accrued)
@@ -166,17 +166,6 @@ class Leg:
         run[begun] = years(spans.trade[begun], spans.start[begun], np.minimum(spans.end[begun], self.projector.today))
         return years(spans.trade, spans.start, self._ends(spans)), run
 
-    def _stepped(self, first: Floats, steps: Texts) -> Floats:
-        """Return each period's notional, rate or spread, from each trade's initial value and its schedule of steps."""
-        live, stepping = self.live, np.flatnonzero(steps != "")
-        if not len(stepping):
-            return first[live.trade]
-        owner, dates, levels = read_steps(steps[stepping].tolist())
-        step = (
-            np.searchsorted(in_order(stepping[owner], dates), in_order(live.trade, live.unadjusted_start), "right") - 1
-        )
-        return np.where((step >= 0) & (stepping[owner[step]] == live.trade), levels[step], first[live.trade])
-
     def _rates(self, floater: "Floating", spans: Periods, due: Dates) -> tuple[Rates, list[list[StubTenor]]]:
         """Return the periods' rates before the spread, and the tenors that set the front and back stubs.
 
@@ -244,7 +233,7 @@ class Leg:
 
         Only a fixed-floating swap has spread steps, so they belong to its one floating leg.
         """
-        return self._stepped(floater.spread, self.trades.spread_steps)
+        return stepped(self.live, floater.spread, self.trades.spread_steps)
 
     def _simple(self, floater: "Floating", rates: Rates) -> "_Coupons":
         """Return the coupons of a leg that has one rate for each coupon."""
@@ -340,6 +329,15 @@ class _Coupons(NamedTuple):
             np.max([part.curve for _, part in parts], axis=0),
             np.any([part.estimated for _, part in parts], axis=0),
         )
+
+
+def stepped(spans: Periods, first: Floats, steps: Texts) -> Floats:
+    """Return each period's notional, rate, spread or strike, from each trade's initial value and its steps."""
+    if not len(stepping := np.flatnonzero(steps != "")):
+        return first[spans.trade]
+    owner, dates, levels = read_steps(steps[stepping].tolist())
+    step = np.searchsorted(in_order(stepping[owner], dates), in_order(spans.trade, spans.unadjusted_start), "right") - 1
+    return np.where((step >= 0) & (stepping[owner[step]] == spans.trade), levels[step], first[spans.trade])
 
 
 def in_order(trade: Ints, dates: Dates) -> Ints:

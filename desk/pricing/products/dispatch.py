@@ -23,9 +23,9 @@ from desk.pricing.cashflows.table import CASH, FEE, FIXED, FLOATING, MARGIN, Flo
 from desk.pricing.kernel.discount_terms import ONE, Entries, growth_factor
 from desk.pricing.kernel.rate_chains import INVERSE, Chains, Links
 from desk.pricing.missing_data import Unpriced
-from desk.pricing.products.caps import caps, premiums
+from desk.pricing.products.caps import caps, premiums, swaps_with_limits
 from desk.pricing.products.listed_options import bond_options, future_options, on_their_curves
-from desk.pricing.products.swaps import basis_swaps, curve_swaps, fixed_legs, floating_legs, single, swaps, upfront
+from desk.pricing.products.swaps import basis_swaps, curve_swaps, fixed_legs, floating_legs, single, upfront
 from desk.pricing.products.swaptions import cancellables, swaptions
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.table import TradeTable, read_steps
@@ -198,7 +198,7 @@ def usual_settlement(dealt: Dates, issued: Dates, market: Market) -> Dates:
 # Each takes live trades of one type that share a schedule's conventions, with their rows in the whole table.
 # A rate future has no flows, so it has no entry.
 FLOW_BUILDERS: dict[str, Callable[[Projector, TradeTable, Ints, Schedule], list[Flows]]] = {
-    "swap": swaps,
+    "swap": swaps_with_limits,
     "basis": basis_swaps,
     "cms": curve_swaps,
     "fra": _fras,

@@ -15,10 +15,19 @@ from desk.pricing.missing_data import Cause, PricingFailure, mark_unpriced
 from desk.pricing.models.bermudan import Bermudan
 from desk.pricing.products.caps import note_overdue
 from desk.pricing.products.swaps import fixed_legs, floating_legs, own_schedules, swaps
+from desk.pricing.volatility.mid_curve import MidCurveSwaption
 from desk.pricing.volatility.payoffs import EuropeanSwaption
+from desk.pricing.volatility.surfaces import VolatilityRequest
 from desk.trades.exercise_dates import NOTICE, exercise_dates
 from desk.trades.table import TradeTable
 from desk.trades.terms import EUROPEAN
+
+_DAYS_A_MONTH = 30.4375
+# The terms of a mid-curve's swap that the standard swap before it does not share.
+_OF_THE_UNDERLYING_ALONE = (
+    *("spread", "rate_steps", "first_regular", "last_regular"),
+    *("first_fixing", "last_fixing", "front_stub_index", "back_stub_index"),
+)
 
 
 def swaptions(
@@ -39,7 +48,11 @@ def swaptions(
     rights = _Rights(projector, trades, rows, schedule, owner[live], dates[live], starts[live])
     counts, factors = np.bincount(owner[live], minlength=len(trades)), np.zeros(len(trades), np.int64)
     alone = (counts == 1) & (not lattice)
-    factors[alone] = rights.europeans(np.flatnonzero(alone[owner[live]]))
+    mid_curve = alone & ~trades.is_blank("correlation")
+    factors[alone & ~mid_curve] = rights.europeans(np.flatnonzero((alone & ~mid_curve)[owner[live]]))
+    if mid_curve.any():
+        chosen = np.flatnonzero(mid_curve[owner[live]])
+        factors[mid_curve] = rights.mid_curves(chosen, trades.take(mid_curve), rows[mid_curve], schedule)
     for at in np.flatnonzero((counts > 0) & ~alone).tolist():
         factors[at] = rights.bermudan(at)
     held = np.flatnonzero(counts)
@@ -138,7 +151,7 @@ class _Rights:
         days = totals(self._last[fixed], size * days_between(flows.start[fixed], flows.end[fixed]), count)
         for at in np.flatnonzero(np.diff(self._owner) == 0)[::-1].tolist():  # each swap includes the next
             largest[at], days[at] = max(largest[at], largest[at + 1]), days[at] + days[at + 1]
-        return np.asarray(np.maximum(np.rint(days / np.maximum(largest, 1e-9) / 30.4375), 1) / 12)
+        return np.asarray(np.maximum(np.rint(days / np.maximum(largest, 1e-9) / _DAYS_A_MONTH), 1) / 12)
 
     def _sums(self, rows: Ints) -> tuple[Flows, Entries, Entries, Entries, Entries]:
         """Return those flows and, by flow, a payer's PV, the annuity, and the two legs that
@@ -155,14 +168,41 @@ class _Rights:
 
     def europeans(self, chosen: Ints) -> Ints:
         """Register a European swaption for each of the `chosen` exercises, and return their packed factors."""
-        rows, years, count = np.flatnonzero(np.isin(self._last, chosen)), self._years[chosen], len(chosen)
+        years = self._years[chosen]
+        payoff = EuropeanSwaption((self._request(years, self._tenor[chosen]),), years, self._call[self._owner[chosen]])
+        return self._projector.claim(payoff, self._european_inputs(chosen), self._inner.chains)
+
+    def mid_curves(self, chosen: Ints, trades: TradeTable, rows: Ints, schedule: Schedule) -> Ints:
+        """Register a mid-curve swaption for each of the `chosen` exercises, which are those of `trades`."""
+        market, years, count = self._projector.market, self._years[chosen], len(chosen)
+        # The short swap has the trade's conventions, and runs from spot at the expiry to the start of the trade's swap.
+        short = replace(
+            trades.with_blank(*_OF_THE_UNDERLYING_ALONE),
+            side=np.full(count, "pay", object),
+            effective=market.setup.index(self._index).spot(self._dates[chosen]),
+            maturity=trades.effective,
+            rate=np.full(count, -1.0),  # so that the payer's fixed leg is the annuity
+        )
+        plain = schedule._replace(stub="", roll="", unadjusted_effective=False)
+        legs = fixed_legs(self._inner, short, plain), floating_legs(self._inner, short, rows, plain, -1)
+        inputs, discounting = self._european_inputs(chosen), market.setup.numbers[market.discounting(self._index)]
+        for at, leg in enumerate(legs, EuropeanSwaption.width):
+            flows = Flows.joined(list(leg)).on_curve(discounting)
+            inputs += flows.present(flows.amounts(), market.date).moved(at * count + np.arange(count))
+        gap = np.maximum(np.rint(days_between(short.effective, short.maturity) / _DAYS_A_MONTH), 1) / 12
+        requests = self._request(years, gap + self._tenor[chosen]), self._request(years, gap)
+        payoff = MidCurveSwaption(requests, years, self._call[self._owner[chosen]], trades.correlation)
+        return self._projector.claim(payoff, inputs, self._inner.chains)
+
+    def _request(self, years: Floats, tenor: Floats) -> VolatilityRequest:
+        return self._projector.volatility_request(SWAPTION_VOL, self._index, years, years, tenor)
+
+    def _european_inputs(self, chosen: Ints) -> Entries:
+        """Return the inputs of `EuropeanSwaption` for the `chosen` exercises."""
+        rows, count = np.flatnonzero(np.isin(self._last, chosen)), len(chosen)
         place, sums = np.searchsorted(chosen, self._last[rows]), self._sums(rows)[2:]
         inputs = Entries.joined([each.take(each.weight != 0).moved(place + at * count) for at, each in enumerate(sums)])
-        inputs += Entries.constants(np.arange(3 * count), np.zeros(3 * count))
-        request = self._projector.volatility_request(SWAPTION_VOL, self._index, years, years, self._tenor[chosen])
-        return self._projector.claim(
-            EuropeanSwaption((request,), years, self._call[self._owner[chosen]]), inputs, self._inner.chains
-        )
+        return inputs + Entries.constants(np.arange(3 * count), np.zeros(3 * count))
 
     def bermudan(self, trade: int) -> int:
         """Register the Bermudan swaption of one trade, and return its packed factor."""

@@ -72,6 +72,13 @@ def quantity(value: object, field: str) -> int:
     return int(lots)
 
 
+def correlation(value: object, field: str) -> float:
+    if abs(found := finite(value, field)) > 1:
+        hint = f". Did you mean {found / 100:g}?" if abs(found) <= 100 else ""
+        raise InputError(f"a correlation lies between -1 and 1, and {found:g} does not{hint}", field)
+    return found
+
+
 def contract(value: object, field: str) -> str:
     return BondContract.named(str(value)).code if is_bond_future(str(value)) else contract_code(value, field)
 

@@ -6,8 +6,13 @@ from desk.arrays import Bools, Dates, Floats, Ints, Texts
 from desk.trades.fields import kinds
 from desk.trades.fields.choices import DELIVERIES, EXERCISE_STYLES, POSITIONS, RIGHTS
 from desk.trades.fields.declaration import Effect, Section, declare
+from desk.trades.fields.schedule import STEPS_HINT
 
 PREMIUM_HINT = "What the buyer pays. Empty is the fair premium, and 85vol the premium at that flat volatility."
+_CORRELATION_HINT = (
+    "Between the swaps from the expiry to this swap's start and to its maturity, such as 0.95. "
+    "Empty takes the matrix's volatility at the expiry and this swap's tenor."
+)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -127,5 +132,20 @@ class InstrumentColumns:
         "What an option's buyer pays, on the settlement date.",
         Section.DEAL.row(150, "Premium, $", "fair; 1.2m or 85vol", PREMIUM_HINT),
         headings="prem premiumamount optionpremium",
+        outlasts_index=True,
+    )
+    floor_rate_steps: Texts = declare(
+        kinds.RATE_STEPS,
+        "Later strikes of a collar's floor. Each applies to the periods whose unadjusted start is on or after its "
+        "date.",
+        Section.SHAPE.row(21, "Floor's steps, %", "1y:2.5 | 2y:3", STEPS_HINT),
+        outlasts_index=True,
+    )
+    correlation: Floats = declare(
+        kinds.CORRELATION,
+        "For a mid-curve swaption, the correlation between the rates of the two swaps that start at its expiry and "
+        "end at its own swap's start and maturity. Without one, it takes the volatility of its expiry and tenor.",
+        Section.CONVENTIONS.row(25, "Correlation", "for a mid-curve", _CORRELATION_HINT),
+        headings="midcurvecorrelation",
         outlasts_index=True,
     )

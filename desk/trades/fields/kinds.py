@@ -100,6 +100,7 @@ NOTIONAL = Kind[Floats](Form.NUMBER, checks.notional, 0.0, Unit.DOLLARS)
 RATE = Kind[Floats](Form.NUMBER, decimal_rate, None, Unit.PERCENT)
 SPREAD = Kind[Floats](Form.NUMBER, decimal_rate, 0.0, Unit.BP)
 PRICE = Kind[Floats](Form.NUMBER, security_price, None, Unit.PRICE)
+CORRELATION = Kind[Floats](Form.NUMBER, checks.correlation, None)
 
 DAYS = Kind[Ints](Form.COUNT, whole_days, 0, Unit.DAYS)
 OPTIONAL_DAYS = Kind[Floats](Form.COUNT, whole_days, None, Unit.DAYS)  # where 0 days differs from not given

@@ -9,6 +9,7 @@ from desk.trades.fields.declaration import Effect, Section, declare
 from desk.trades.fields.schedule import BUSINESS_DAY_HINT, STEPS_HINT
 
 _BREAK_HINT = "A break ends the trade at its market value, so it leaves the price alone."
+_INDEX_LIMIT_HINT = "On each period's rate, before the spread. It does not apply to each day's fixing."
 _STUB_INDEX_HINT = (
     "Type interpolated for the two nearest tenors, two such as LIBOR-1M/LIBOR-3M, or one such as LIBOR-1M."
 )
@@ -130,5 +131,33 @@ class LegColumns:
         ),
         effect=Effect.NONE,
         fallback_headings="breaktype",
+        outlasts_index=True,
+    )
+    index_floor: Floats = declare(
+        kinds.RATE,
+        "The least rate that a swap's floating leg takes for its index, before the spread. It applies to each "
+        "period's whole rate, such as compounded SOFR, and not to each day's fixing.",
+        Section.SHAPE.row(22, "Index floor, %", "none", _INDEX_LIMIT_HINT),
+        headings="embeddedfloor floatfloor floatingfloor floatlegfloor floatinglegfloor floatingratefloor",
+        outlasts_index=True,
+    )
+    index_cap: Floats = declare(
+        kinds.RATE,
+        "The greatest rate that a swap's floating leg takes for its index, before the spread. Like the floor, it "
+        "applies to each period's whole rate.",
+        Section.SHAPE.row(24, "Index cap, %", "none", _INDEX_LIMIT_HINT),
+        headings="embeddedcap floatcap floatingcap floatlegcap floatinglegcap floatingratecap",
+        outlasts_index=True,
+    )
+    index_floor_steps: Texts = declare(
+        kinds.RATE_STEPS,
+        "Later floors on the index. Each applies to the periods whose unadjusted start is on or after its date.",
+        Section.FLOATING.row(22, "Floor steps, %", "1y:1 | 2y:1.5", STEPS_HINT),
+        outlasts_index=True,
+    )
+    index_cap_steps: Texts = declare(
+        kinds.RATE_STEPS,
+        "Later caps on the index. Each applies to the periods whose unadjusted start is on or after its date.",
+        Section.FLOATING.row(24, "Cap steps, %", "1y:5.5 | 2y:6", STEPS_HINT),
         outlasts_index=True,
     )

@@ -78,7 +78,8 @@ class ScheduleColumns:
     )
     rate_steps: Texts = declare(
         kinds.RATE_STEPS,
-        "Later fixed rates. Each applies to the periods whose unadjusted start is on or after its date.",
+        "Later fixed rates, or later strikes of a cap or a floor. Each applies to the periods whose unadjusted start "
+        "is on or after its date.",
         Section.SHAPE.row(20, "Rate steps, %", "1y:3.5 | 2y:4", STEPS_HINT),
         outlasts_index=True,
     )

@@ -44,7 +44,8 @@ PAIR = {
 _FACE, _COUPON = Label("Face amou&nt, $"), Label("Coupon &rate, %")
 _STRIKE, _PAID = Label("St&rike, %", "such as 4.5, or atm"), Label("Premium paid on", "two business days on")
 _FIXED_LEG, _SECURITY = {"side": Label("&Fixed leg")}, {"notional": _FACE, "rate": _COUPON}
-_CAP = {"rate": _STRIKE, "settlement": _PAID}
+_OPTION = {"rate": _STRIKE, "settlement": _PAID}
+_CAP = _OPTION | {"rate_steps": Label("Strike steps, %", "1y:4.5 | 2y:5")}
 # By product: the labels, placeholders and tooltips that differ from the usual ones. An empty text keeps the usual.
 OWN_FIELDS: dict[str, dict[str, Label]] = {
     "swap": _FIXED_LEG,
@@ -62,9 +63,9 @@ OWN_FIELDS: dict[str, dict[str, Label]] = {
     },
     "cap": _CAP,
     "floor": _CAP,
-    "collar": _CAP | {"rate": Label("Cap's st&rike, %", "such as 5")},
+    "collar": _CAP | {"rate": Label("Cap's st&rike, %", "such as 5"), "rate_steps": Label("Cap's steps, %")},
     "swaption": {
-        **_CAP,
+        **_OPTION,
         "side": Label("Holder's &fixed leg", hint="Pay is a payer swaption, whether the desk buys it or sells it."),
         "effective": Label("Swap's start", "such as 1y, or a date"),
         "maturity": Label("Swap's &maturity", "5y on, or a date"),

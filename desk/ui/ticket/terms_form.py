@@ -15,6 +15,7 @@ from desk.risk.deals import UNKNOWNS
 from desk.trades.fields.declaration import Label
 from desk.trades.products import PRODUCTS
 from desk.trades.stubs import INTERPOLATED, STUB_INDEXES
+from desk.trades.swaps import INDEX_LIMITS
 from desk.trades.terms import CHOICES, LONG
 from desk.ui.dialogs.form import Form
 from desk.ui.ticket.fields import (
@@ -37,6 +38,7 @@ _POSITION_OF = {
     for label, position in zip(labels, CHOICES["position"], strict=True)
 }
 _CONVENTIONS = CONVENTIONS.keys() & CHOICES.keys()
+_WITHOUT_A_RIGHT = ("spread_steps_bp", *INDEX_LIMITS, *(f"{each}_steps" for each in INDEX_LIMITS))
 
 
 def _unset(key: str) -> str:
@@ -186,14 +188,14 @@ class TermsForm(Form):
     def _show_rows(self) -> None:
         """Show the chosen product's fields.
 
-        A swaption or a cancellable swap cannot be in arrears or have spread steps, so it shows those two fields only
-        while they hold an entry that the user must clear.
+        A swaption or a cancellable swap cannot be in arrears, step its spread or limit its index, so it shows those
+        fields only while they hold an entry that the user must clear.
         """
         shown = set(columns_of(self.kind))
         if self.kind in POSITIONS and self.box("in_arrears").currentText() == "no":
             shown.remove("in_arrears")
-        if self.kind in POSITIONS and not self.entry("spread_steps_bp").text():
-            shown.remove("spread_steps_bp")
+        if self.kind in POSITIONS:
+            shown -= {key for key in _WITHOUT_A_RIGHT if not self.entry(key).text()}
         for key in self.fields.keys() & TERM_COLUMNS.values():
             self.show_row(key, visible=key in shown)
 

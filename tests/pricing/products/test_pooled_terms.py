@@ -59,6 +59,10 @@ CHANGES = {
     "spread_steps": (LIBOR, {"2022-12-28": 0.001}),
     "upfront": (LIBOR, 1e4),
     "in_arrears": (LIBOR, True),
+    "index_floor": (LIBOR, 0.0),
+    "index_cap": (LIBOR, 0.02),
+    "index_floor_steps": (replace(LIBOR, index_floor=0.0), {"2022-12-28": 0.01}),
+    "index_cap_steps": (replace(LIBOR, index_cap=0.02), {"2022-12-28": 0.03}),
 }
 WITHOUT_EFFECT = {"break_dates": "2023-06-28", "break_right": "desk"}
 

@@ -10,7 +10,7 @@ import tempfile
 from dataclasses import asdict
 from pathlib import Path
 
-from desk import Agreement, BasisSwap, BondFuture, Desk, Fra, Future, HullWhite, Quote, Swap
+from desk import Agreement, BasisSwap, BondFuture, Collar, Desk, Fra, Future, HullWhite, Quote, Swap, Swaption
 from desk.store import database
 from desk.store.seal.calls import accept_breaks
 from desk.store.tables import REVISION
@@ -39,6 +39,7 @@ def fill(desk, folder):
         id="NOTE FUTURE",
     )
     book_legs_and_stubs(desk)
+    book_limits_and_a_mid_curve(desk)
     for side in ("pay", "receive"):  # one to exercise, and one to let expire
         terms = {"side": side, "effective": "2026-08-07", "maturity": "2028-08-07", "rate": 0.03}
         desk.copy("O4", **terms, expiry=None, premium=1_000.0)
@@ -92,6 +93,17 @@ def book_legs_and_stubs(desk):
     flat |= {"other_day_count": "ACT/365F", "other_front_stub_index": "LIBOR-1M", "other_spread": 0.0005}
     for name, last in (("STUBS", {"other_back_stub_index": "interpolated"}), ("AGREED", {"other_last_fixing": 0.04})):
         desk.book(BasisSwap(**life, **flat, **last, spread=0.001, back_stub_index="LIBOR-6M"), id=name)
+
+
+def book_limits_and_a_mid_curve(desk):
+    """Between them, these have a cap and a floor inside a leg, every stepped strike, and a correlation."""
+    life = {"notional": 20e6, "effective": "2027-08-06", "maturity": "2030-08-06", "index": "SOFR", "rate": 0.04}
+    limits = {"index_floor": 0.0, "index_floor_steps": {"2028-08-06": 0.02}}
+    limits |= {"index_cap": 0.05, "index_cap_steps": {"2028-08-06": 0.06}}
+    desk.book(Swap(side="receive", **life, **limits), id="FLOORED")
+    steps = {"rate_steps": {"2028-08-06": 0.05}, "floor_rate_steps": {"2028-08-06": 0.025}}
+    desk.book(Collar(side="buy", **life, floor_rate=0.03, **steps), id="STEPPED")
+    desk.book(Swaption(side="pay", position="long", **life, expiry="2027-02-04", correlation=0.9), id="MID-CURVE")
 
 
 def values_of(desk):
