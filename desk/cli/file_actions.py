@@ -118,7 +118,7 @@ class _Ticker:
         if not now.complete:
             parts.append("INCOMPLETE")
         print("  ".join(parts), flush=True)
-        remarks = [f"Note: {each}" for each in now.notes]
+        remarks = [f"Note: {each}" for each in (*now.notes, *watched.smile_notes)]
         remarks += [f"Warning: {each}" for each in (*now.problems, *now.warnings)]
         for remark in (each for each in remarks if each not in (self._remarks or ())):
             say(remark)

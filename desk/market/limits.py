@@ -13,7 +13,7 @@ from desk.market.quotes import Quote
 
 QUOTES_ON_A_CURVE = 2_000  # a discount factor for every month of 50 years is 600
 QUOTES_ON_A_DATE = 3_000  # on all the curves together
-VOLATILITIES_ON_A_DATE = 5_000
+VOLATILITIES_ON_A_DATE = 20_000  # a cube of 20 expiries, 15 tenors and 17 strikes is 5,100, and each curve may have one
 
 
 class Excess(NamedTuple):

@@ -117,6 +117,8 @@ class Market:
         """Return the quote of that name, in any letter case. A Treasury future may have any of its names."""
         if name in self.quotes:
             return self.quotes[name]
+        if name in self.volatilities:
+            return self.volatilities[name]
         if is_bond_future(str(name)):
             name = BondContract.named(name, self.date).code
         names = {known.lower(): known for known in self.every_quote}

@@ -180,8 +180,7 @@ class Quote:
     def name(self) -> str:
         if self.kind in ("future", BOND_FUTURE):
             return self.term
-        name = f"{self.curve} {self.kind} {self.term}"
-        return f"{name} {strike_label(self.strike_bp, self.strike)}" if self.has_strike else name
+        return f"{point_of(self)} {strike_label(self.strike_bp, self.strike)}" if self.has_strike else point_of(self)
 
     @property
     def has_strike(self) -> bool:
@@ -323,6 +322,11 @@ class Quote:
         else:
             reason = f"is not a rate in percent, which lies between {LOWEST_RATE} and {HIGHEST_RATE}"
         raise InputError(f"{self.name}: {value:g} {reason}", "quote", about=self.name)
+
+
+def point_of(quote: Quote) -> str:
+    """Return a quote's curve, kind and term. For a volatility at any strike, that names the one at the money."""
+    return f"{quote.curve} {quote.kind} {quote.term}"
 
 
 def _dated_term(term: str, rule: str) -> dt.date:

@@ -14,6 +14,7 @@ SABR_RHO, SABR_NU, SABR_BETA = SABR_KINDS = ("sabr_rho", "sabr_nu", "sabr_beta")
 VOLATILITY_KINDS = (*RATE_VOLS, FX_VOL, CORRELATION, MEAN_REVERSION, *SABR_KINDS)
 BY_EXPIRY_AND_TENOR = (SWAPTION_VOL, SABR_RHO, SABR_NU)
 ONE_FOR_A_CURVE = (MEAN_REVERSION, SABR_BETA)  # their term is the word all
+STANDING = (MEAN_REVERSION, *SABR_KINDS)  # these are the desk's choices and not prices, so they never go stale
 WITH_STRIKES = (SWAPTION_VOL, CAP_VOL)
 NORMAL, LOGNORMAL = MODELS = ("normal", "lognormal")
 LARGEST_SHIFT = 10  # percent

@@ -1,11 +1,13 @@
 """Warnings about figures that can be computed but may mislead: estimates, stale quotes, odd curves, extrapolation."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from desk.arrays import Bools, Ints, as_dates, one_date
+from desk.market.smiles import smiles_of
 from desk.pricing.bootstrap.calibration import span_reliability
 from desk.pricing.curves.base_curves import beneath
 from desk.pricing.engine import Engine
@@ -25,13 +27,7 @@ GRACE = 7  # days past the last node that holidays can explain
 def cautions(engine: Engine, trades: Bools) -> list[str]:
     """Return warnings about the curves, and about the trades that the mask `trades` selects."""
     found = [used.warning] if (used := estimates_used(engine, trades)) else []
-    if stale := {name: quote.stale_since for name, quote in engine.market.every_quote.items() if quote.stale_since}:
-        places = {pillar.name: at for at, pillar in enumerate(engine.calibration.pillars)}
-        names = sorted(stale, key=lambda name: places.get(name, len(places)))
-        found.append(
-            f"{counted(len(stale), 'stale quote')}, carried forward from {min(stale.values())}: "
-            f"{listed(names, 4)}. Type or import the day's prices"
-        )
+    found += _stale_quotes(engine)
     found += front_cautions(engine) + held_cautions(engine, trades)
     days, forwards = engine.curves.spans()
     for curve, nodes in engine.curves.nodes.dates.items():
@@ -79,6 +75,24 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"{listed(ids, 6)}. Add longer quotes"
             )
     return found + _breaks_due(engine, trades)
+
+
+def _stale_quotes(engine: Engine) -> Iterator[str]:
+    """Warn of the quotes that a roll carried forward. A smile counts as one quote, however many strikes it has."""
+    market, smiles = engine.market, smiles_of(engine.market)
+    prices = {**market.quotes, **market.bond_futures}
+    if stale := {name: quote.stale_since for name, quote in prices.items() if quote.stale_since} | smiles.stale:
+        places = {pillar.name: at for at, pillar in enumerate(engine.calibration.pillars)}
+        names = sorted(stale, key=lambda name: places.get(name, len(places)))
+        yield (
+            f"{counted(len(stale), 'stale quote')}, carried forward from {min(stale.values())}: "
+            f"{listed(names, 4)}. Type or import the day's prices"
+        )
+    if overdue := smiles.overdue(market.date):
+        yield (
+            f"{counted(len(overdue), 'stale smile')}, carried forward from {min(overdue.values())}: "
+            f"{listed(list(overdue), 4)}. Type or import the quotes by strike"
+        )
 
 
 def stale_curves(engine: Engine) -> frozenset[str]:

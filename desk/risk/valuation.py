@@ -195,7 +195,7 @@ class Valuation:
         far = (f"{check}. Check that price and the Treasuries' quotes" for check in checks if check.is_far)
         return (*cautions(self._engine, self._basis.counted), *far)
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """The indexes that follow a proxy, or have fallen back to SOFR."""
         return tuple(map(str, self.stand_ins))

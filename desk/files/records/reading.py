@@ -190,6 +190,7 @@ class Reading:
     passed: list[str] = field(default_factory=list)  # the names of the columns and series that were passed over
     lacks: frozenset[str] = frozenset()  # fields that the file has no column for, which keep the book's values
     lists_every_product: bool = False  # it is an exchange's file, so the user did not choose its contracts
+    is_feed: bool = False  # it is a watched file, whose at-the-money volatilities move their whole smiles
     implied: dict[str, frozenset[str]] = field(default_factory=dict)  # by trade id, `lacks` that other cells gave
     records: list[tuple[Place, Record]] = field(default_factory=list)
     confirmations: dict[str, Confirmation] = field(default_factory=dict)  # by trade id

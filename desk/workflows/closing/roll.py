@@ -16,7 +16,7 @@ from desk.market.fixings import FixingKey
 from desk.market.market import Market, MarketEdit
 from desk.market.meetings import MEETING_INDEXES, MOVE_BP
 from desk.market.quotes import MEETING, TURN, Quote
-from desk.market.volatilities import FUTURE_VOL, MEAN_REVERSION
+from desk.market.volatilities import FUTURE_VOL, STANDING
 from desk.pricing.bootstrap.roll_forward import filled_from, forward_fixings, rolled
 from desk.pricing.curves.futures_convexity import convexity
 from desk.pricing.curves.turns import turn_of
@@ -138,7 +138,7 @@ def carried_forward(engine: Engine, date: dt.date) -> tuple[MarketEdit, Roll]:
             new[quote.name] = quote
             trial = replace(trial, quotes={**trial.quotes, **new})
     kept |= {
-        name: each if each.kind == MEAN_REVERSION else replace(each, stale_since=each.stale_since or market.date)
+        name: each if each.kind in STANDING or each.stale_since else replace(each, stale_since=market.date)
         for name, each in market.volatilities.items()
         if each.kind != FUTURE_VOL or Contract.under_option(each.term).start >= date
     }

@@ -38,6 +38,7 @@ class Ledger:
         self.bad: list[BadRow] = [row for reading in readings for row in reading.bad]
         self.outcomes: list[Outcome] = []
         self._notes: dict[str, list[str]] = {}  # the cases of each topic
+        self.smile_notes: list[str] = []  # what becomes of the strikes that the files lack, on the latest such date
         self._records: dict[Hashable, tuple[Place, Record]] = {}
         self.amendments: dict[str, list[Amendment]] = {}  # by trade id, oldest first
         reported = (each for reading in readings for each in reading.amendments)
@@ -69,7 +70,8 @@ class Ledger:
 
     @property
     def notes(self) -> list[str]:
-        return [f"{kind}: {listed(list(dict.fromkeys(cases)), 6)}" for kind, cases in self._notes.items() if cases]
+        notes = [f"{kind}: {listed(list(dict.fromkeys(cases)), 6)}" for kind, cases in self._notes.items() if cases]
+        return notes + self.smile_notes
 
     def note(self, kind: str, cases: Iterable[str]) -> None:
         """Add cases to the note on a topic. A topic with no cases is not shown."""

@@ -16,11 +16,12 @@ from desk.market.market import Market, MarketEdit
 from desk.market.meetings import edit_for
 from desk.market.quotes import Quote
 from desk.market.setup import USUAL_CURVE
+from desk.market.smiles import with_strikes
 from desk.pricing.engine import fit_what_fits
 from desk.progress import Progress, tracked
 from desk.store.repository import Repository
 from desk.text import plain, shifted
-from desk.workflows.imports.ledger import Ledger, alike
+from desk.workflows.imports.ledger import Ledger, alike, name_of
 
 _BROKEN = "curves that cannot be built"
 # Finding each bad quote costs one curve fit. The budget limits the number of fits times the square of the number of
@@ -178,13 +179,31 @@ def _day_edit(ledger: Ledger, market: Market, rows: _Rows) -> MarketEdit:
             if (was.quoted_as, was.shift) != (quote.quoted_as, quote.shift)
         ),
     )
-    return edit
+    return _with_followers(ledger, edit, market, {name: place for name, (place, _) in quotes.items()})
+
+
+def _with_followers(ledger: Ledger, edit: MarketEdit, market: Market, places: Mapping[str, Place]) -> MarketEdit:
+    """Add the strikes that follow the edit's at-the-money quotes. A quote that they cannot follow is a bad row."""
+    is_feed = any(place.reading.is_feed for place in places.values())
+    while True:
+        try:
+            move = with_strikes(edit, market, whole=is_feed, named=places)
+        except InputError as error:
+            place, name = places[error.about], name_of(DatedQuote(market.date, market.volatilities[error.about]))
+            ledger.refuse(place, "quote", error)
+            ledger.outcomes = [each for each in ledger.outcomes if each.name != name]
+            edit = replace(edit, quotes={key: each for key, each in edit.quotes.items() if key != error.about})
+        else:
+            ledger.smile_notes = move.notes or ledger.smile_notes
+            return move.edit
 
 
 def _merged(quote: Quote, market: Market, place: Place) -> Quote:
     """Return the quote, with the book's values for the settings that the file has no column for."""
     old, lacks = market.every_quote.get(quote.name), place.reading.lacks
-    return replace(quote, **{name: getattr(old, name) for name in lacks}) if old and lacks else quote
+    if not (old and lacks) or quote.is_volatility:
+        return quote
+    return replace(quote, **{name: getattr(old, name) for name in lacks})
 
 
 def _refuse_unfittable(

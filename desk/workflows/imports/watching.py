@@ -122,6 +122,7 @@ class QuotesWatch:
         self.held = ""  # why the file as it now is has not been applied
         self.unfinished = False  # whether that is only because it may be half written
         self.replaced: list[str] = []  # the edits in the book that the last poll wrote over
+        self.smile_notes: list[str] = []  # what the last update did to strikes that the file lacks
         self._stamp: list[int] = []  # the file's stamp at the last poll
         self._handled: list[int] = []
         self._changed_at = self._waiting_since = self._first_seen = 0.0
@@ -229,6 +230,7 @@ class QuotesWatch:
                     carry_out(plan, session.book, quiet, skip_bad=False)
                 session.refresh()
         self.seen = self._fullest = seen
+        self.smile_notes = plan.ledger.smile_notes or self.smile_notes
         self.replaced = [
             name for name in overridden if session.saved_market.every_quote.get(name) != market.every_quote.get(name)
         ]
@@ -259,7 +261,8 @@ class QuotesWatch:
                 return BondContract.named(code).months_to(date) >= 0
             return date is not None and is_contract(code) and Contract.named(code, date).last_trading_day() <= date
 
-        if lacking := [name for name in fullest.names if name not in seen.names and not has_expired(name)]:
+        present = set(seen.names)
+        if lacking := [name for name in fullest.names if name not in present and not has_expired(name)]:
             raise _UnfinishedError(
                 f"it lacks {listed(lacking, 3)}, so it may be half written; if that is meant, start the watch again"
             )
@@ -291,6 +294,7 @@ def duration(seconds: float) -> str:
 def as_prices(readings: list[Reading]) -> list[Reading]:
     """Mark the readings as prices only, so that settings they have no column for keep the book's values."""
     for each in readings:
+        each.is_feed = True
         each.lacks |= QUOTE_SETTINGS - {heading.column for heading in each.headings}
     return readings
 

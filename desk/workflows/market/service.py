@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from desk.market.checks import a_date
 from desk.market.convexity import HullWhite
@@ -9,6 +10,7 @@ from desk.market.fixing_slips import slipped_fixings
 from desk.market.indexes import TermIndex
 from desk.market.market import Market
 from desk.market.quotes import Quote
+from desk.market.smiles import with_strikes
 from desk.pricing.engine import Engine
 from desk.risk.analytics.options import Bought
 from desk.risk.deals import valued_alone
@@ -38,11 +40,12 @@ class MarketService:
 
     def what_if(self, quotes: Mapping[str, float | str] | str, method: str) -> Valuation:
         values, shifts = values_and_shifts(quotes)
-        edit = market_edits.set_values(self._session.quoted_engine().market, values).edit
-        engine = self._session.tried(edit)
+        market = self._session.quoted_engine().market
+        move = with_strikes(market_edits.set_values(market, values).edit, market)
+        engine = self._session.tried(move.edit)
         if shifts:
-            engine = self._session.tried(edit.followed_by(shift_of(engine, shifts).step.edit))
-        return warn_if_incomplete(Valuation(engine, method))
+            engine = self._session.tried(move.edit.followed_by(shift_of(engine, shifts).step.edit))
+        return _noting(warn_if_incomplete(Valuation(engine, method)), move.notes)
 
     def price(self, terms: Terms, trade_date: dt.date | str | None) -> Valuation:
         engine = self._session.quoted_engine()
@@ -56,9 +59,18 @@ class MarketService:
         return warn_if_incomplete(valued_alone([trade], engine))
 
     def edit(self, make: Callable[[Market], Step]) -> Valuation:
-        """Save the step that `make` works out from the current market."""
-        self._session.edit(make)
-        return self._valuation_after_edit()
+        """Save the step that `make` works out from the current market, with the strikes that follow it."""
+        notes: list[str] = []
+
+        def followed(market: Market) -> Step:
+            step = make(market)
+            move = with_strikes(step.edit, market)
+            notes[:] = move.notes
+            return replace(step, edit=move.edit)
+
+        self._session.edit(followed)
+        valuation = self._valuation_after_edit()
+        return valuation if self.defers_valuation else _noting(valuation, notes)
 
     def set_quotes(self, quotes: Mapping[str, float]) -> Valuation:
         return self.edit(lambda market: market_edits.set_values(market, quotes))
@@ -141,6 +153,13 @@ class MarketService:
     def _valuation_after_edit(self) -> Valuation:
         engine = self._session.engine
         return _DeferredValuation(engine) if self.defers_valuation else warn_if_incomplete(Valuation(engine))
+
+
+def _noting(valuation: Valuation, notes: Sequence[str]) -> Valuation:
+    """Return the valuation, with notes on the edit that led to it added to its own."""
+    if notes:
+        valuation.notes = (*valuation.notes, *notes)
+    return valuation
 
 
 class _DeferredValuation(Valuation):

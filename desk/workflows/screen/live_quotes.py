@@ -11,6 +11,7 @@ from typing import NamedTuple
 from desk.dates.tenors import Tenor
 from desk.errors import DeskError, InputError
 from desk.internals import internals
+from desk.market.smiles import smiles_of
 from desk.pricing.engine import Engine
 from desk.pricing.portfolio import CompiledPortfolio
 from desk.risk.levels import Level, Mark, NoMidError, mark_of
@@ -198,7 +199,7 @@ class LiveQuote:
             return Shown(updating=True)
         price = None if mark.level is None else two_way(reading.request, mark.level, self.width(usual_width))
         is_option = has_trait(reading.request.legs[0].trade.terms.type, Trait.OPTION)
-        stale_vols = is_option and any(each.stale_since for each in snapshot.market.volatilities.values())
+        stale_vols = is_option and bool(smiles_of(snapshot.market).stale)
         return Shown(price, mark, stale=stale_vols or bool(reading.curves & snapshot.stale_curves))
 
     def has_detail_on(self, screen: Screen, usual_width: float) -> bool:
