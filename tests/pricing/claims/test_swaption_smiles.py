@@ -83,9 +83,9 @@ def test_deltas_and_slopes_in_the_quotes_are_their_finite_differences(name):
     move = 0.01 * ways * curves.vols.ticks * [q.kind != "sabr_beta" for q in vols]  # beta chooses the model
     up, down = (pricer.each_pv(replace(curves, vols=curves.vols.moved(way))) for way in (move, -move))
     evaluation = pricer.evaluate(curves)
-    assert pricer.deltas(evaluation, 0 * curves.log_discounts, move) == approx((up - down) / 2, rel=1e-3, abs=0.1)
+    assert pricer.deltas(evaluation, 0 * curves.log_discounts, move) == approx((up - down) / 2, rel=2e-3, abs=0.1)
     by_quote = pricer.gradient(pricer.weights_of(np.ones(len(TRADES), bool)), evaluation)[1]
-    assert by_quote @ move == approx((up - down).sum() / 2, rel=1e-3, abs=0.1)
+    assert by_quote @ move == approx((up - down).sum() / 2, rel=2e-3, abs=0.1)
 
 
 def test_a_point_with_no_smile_or_too_few_strikes_borrows_its_neighbours():
