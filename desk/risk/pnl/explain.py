@@ -15,6 +15,8 @@ The close's trades are moved to today's market in five steps. All but the fourth
 A Treasury future that has a quoted price goes through these steps on the curve, and the change in its basis is added.
 
 Whatever the expansion misses is the unexplained part. New and changed trades are then valued on today's market.
+
+The steps start from the trades revalued on the close's market. Any jump from the PV that it stored counts as a change.
 """
 
 import datetime as dt
@@ -40,6 +42,7 @@ from desk.risk.pnl.baseline import Baseline
 from desk.risk.pnl.carry import carried_to
 from desk.risk.pnl.ledger import Ledger
 from desk.risk.pnl.parts import FIGURES, MARKET_PARTS
+from desk.risk.pnl.revalued_close import jumps_from
 from desk.trades.products import Trait
 
 _NEAR = dt.timedelta(45)  # longer than any spot lag or lookback
@@ -53,6 +56,7 @@ class Explained:
     figures: dict[str, Floats]  # each of `FIGURES`, by the ledger's rows
     moves: dict[str, float]  # by quote: the change in its rate, in basis points
     by_quote: dict[str, dict[str, float]]  # the delta part: by portfolio, and then by quote
+    jumps: Floats  # the part of the changes that `jumps_from` finds, by the ledger's rows
 
 
 class Explainer:
@@ -65,6 +69,7 @@ class Explainer:
         self.ledger, self._baseline = ledger, ledger.since.baseline
         self._steps = {part: np.zeros(ledger.count) for part in ("carry", "fixings", "other")}
         self._base: Curves | None = None
+        self._jumps = np.zeros(ledger.count)
         if not self._baseline:
             return
         engine, since = ledger.engine, ledger.since
@@ -76,6 +81,12 @@ class Explainer:
             if replaced
             else np.arange(len(old.trades))
         )
+        stored = ledger.pv_before[self._rows]
+        # A future that has since been delivered is closed out at the stored PV, whatever its terms are now.
+        delivered = old.trades.has(Trait.DELIVERS) & (old.trades.settlement <= as_dates(ledger.date))
+        jumps = jumps_from(self._baseline, old.trades, stored)
+        self._jumps[self._rows] = np.where(ledger.was_live[self._rows] & ~delivered, jumps, 0.0)
+        self._start = stored + self._jumps[self._rows]  # the PVs from which the five steps start
         self._linear = ~old.trades.is_rate_future
         self._marked_before, self._basis_before = self._bases_at(self._baseline)
         self._walk(self._baseline, engine.market)
@@ -90,7 +101,7 @@ class Explainer:
         rows = marks(trades, baseline.market).rows
         if len(rows := rows[trades.settlement[rows] > as_dates(self.ledger.date)]):
             on_curves = _pvs(CompiledPortfolio.of(trades.take(rows), baseline.market), baseline.market, baseline.curves)
-            marked[rows], basis[rows] = True, self.ledger.pv_before[self._rows[rows]] - on_curves
+            marked[rows], basis[rows] = True, self._start[rows] - on_curves
         return marked, basis
 
     def _walk(self, baseline: Baseline, today: Market) -> None:
@@ -113,7 +124,7 @@ class Explainer:
             for each in (expected, actual)
         ]
         carried = held + near[0] - near[1] + self._paid(expected, curves)
-        self._add("carry", carried + self._basis_before - self.ledger.pv_before[self._rows])
+        self._add("carry", carried + self._basis_before - self._start)
         self._add("fixings", fixed - carried)
         # A corrected fixing also restates payments that have already been made.
         self._steps["fixings"] += np.where(self.ledger.new | self.ledger.changed, 0.0, self.ledger.corrections)
@@ -157,7 +168,7 @@ class Explainer:
             marked = marks(self._old.trades, engine.market)
             now[marked.rows] = marked.gains
             unchanged = np.zeros(ledger.count)
-            unchanged[self._rows] = now - ledger.pv_before[self._rows]
+            unchanged[self._rows] = now - self._start
             portfolios = ledger.named("portfolio")[self._rows]
             by_quote = {name: Counter() for name in set(portfolios.tolist())}
             if self._base:
@@ -168,9 +179,9 @@ class Explainer:
                 self._volatilities(self._baseline, engine, pvs, found)
             # If a trade as it stood has no value today, as after a missed expiry, the remainder goes to changes.
             unchanged = np.where(np.isnan(unchanged), sum(found[part] for part in ("carry", *MARKET_PARTS)), unchanged)
-            found["changes"] = np.where(ledger.changed, np.nan_to_num(total - unchanged), 0.0)
+            found["changes"] = np.where(ledger.changed, np.nan_to_num(total - unchanged), self._jumps)
         found["unexplained"] = total - sum(found[part] for part in ("carry", *MARKET_PARTS, "new_trades", "changes"))
-        return Explained(ledger, found, moves, {name: dict(own) for name, own in by_quote.items()})
+        return Explained(ledger, found, moves, {name: dict(own) for name, own in by_quote.items()}, self._jumps)
 
     def _expand(
         self,

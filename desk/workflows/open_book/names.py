@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
-from desk.errors import InputError
+from desk.errors import InputError, RoleError
 from desk.market.checks import label, one_of
+from desk.store.access.roles import Duty
 from desk.store.trade_log import RENAME, Change
 from desk.text import counted, listed, quoted
 from desk.workflows.open_book.archive import limit_key, limits_of
+from desk.workflows.open_book.limit_steps import barred_limits
 from desk.workflows.open_book.session import Session, TradeStep
 from desk.workflows.wording.versions import standing
 
@@ -112,6 +114,12 @@ class NameBook:
                 raise InputError(f"both {quoted(name)} and {quoted(new)} have an agreement; remove one first", "name")
             session.book.credit.rename(name, new)
         limits = self._limits_passed(name, new) if kind == "portfolio" else {}
+        if barred_limits(session.book, limits):
+            raise RoleError(
+                f"nothing was changed, because {quoted(new)} has limits from earlier that the rename would loosen, and "
+                f"{Duty.LOOSEN_LIMIT.rule}",
+                states_outcome=True,
+            )
         if (kind, name) in session.book.names():
             session.book.save_names(kind, {name: False, new: True})
         return TradeStep(f"rename {name} to {new}", changes, final=final, limits=limits)

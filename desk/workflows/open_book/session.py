@@ -17,6 +17,7 @@ from desk.store.repository import Repository, Version
 from desk.store.trade_log import Change, Mark, Row
 from desk.text import quoted
 from desk.trades.table import TradeTable
+from desk.workflows.open_book.limit_steps import save_limits
 from desk.workflows.open_book.scratch import NOTHING_SAVED, Scratch
 from desk.workflows.wording.versions import BOOK, REDO, UNDO, reversal
 
@@ -346,8 +347,7 @@ class Session:
             if step.replaces is not None and latest != step.replaces:
                 raise InputError("the trade has been changed again since")
             log.append(step.changes, known)
-            limits = self.book.remembered("limit") if step.limits else {}
-            self.book.remember("limit", step.limits)
+            limits = save_limits(self.book, step.limits)
             now, mark = log.table(date, rows), log.mark()
             engine = self.engine.with_changed(rows, now)
             backs = [
@@ -363,7 +363,7 @@ class Session:
             self._highest_id = max(
                 [self._highest_id, *(int(each) for each in numbers if each.isascii() and each.isdigit())]
             )
-        back = TradeStep(step.label, backs, rows, limits={key: limits.get(key) for key in step.limits})
+        back = TradeStep(step.label, backs, rows, limits=limits)
         return step, back if backs else None
 
     @contextmanager

@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
 
-from desk.files.export.reports import Column, Report
+from desk.files.export.reports import Column, Report, Shown
 from desk.files.records.term_cells import cells_of
 from desk.risk.analytics.options import Premiums
 from desk.risk.levels import BP, PERCENT
@@ -146,7 +146,9 @@ def history_report(events: Sequence[Event]) -> Report:
         [f"{each.recorded_at:%Y-%m-%d %H:%M:%S}" if key == "recorded_at" else getattr(each, key) for key in titles]
         for each in events
     ]
-    return Report("History", "events", [Column(key, title) for key, title in titles.items()], rows)
+    columns, at = [Column(key, title) for key, title in titles.items()], list(titles).index("date")
+    shown = Shown(columns, [[*row[:at], row[at] or "its start", *row[at + 1 :]] for row in rows])
+    return Report("History", "events", columns, rows, shown=shown)
 
 
 def names_report(kind: str, names: Mapping[str, int], date: dt.date) -> Report:

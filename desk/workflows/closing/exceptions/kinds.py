@@ -99,7 +99,7 @@ def unacknowledged(found: Sequence[CloseException]) -> list[CloseException]:
 def largest_first(found: Sequence[CloseException]) -> list[CloseException]:
     """Return the exceptions by the size of their effects. Those that have none come last, in their own order.
 
-    A broken seal comes before them all, since its effect is unknown and it puts every other figure in doubt.
+    A broken seal comes before them all, since it puts every other figure in doubt.
     """
     return sorted(found, key=lambda each: (each.kind != Kind.SEAL, each.effect is None, -abs(each.effect or 0.0)))
 

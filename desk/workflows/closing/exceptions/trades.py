@@ -38,6 +38,7 @@ _VERBS = {
     AMENDED: "was amended",
     CANCELLED: "was cancelled",
 }
+_NO_PREMIUM = "has no premium recorded, so its whole value counts as the day's P&L"
 _MOST = 25  # exceptions of one kind; the last stands for the rest
 _FAR_VOL = 20  # bp of normal volatility, or points of lognormal, that an option may be dealt from its mark
 _LEAST = 1_000  # dollars; a smaller gain or loss is never reported
@@ -103,9 +104,11 @@ def _off_market(day: DayToClose, reported: set[str]) -> list[CloseException]:
     if not len(rows := np.flatnonzero(new & (np.abs(gains) > np.maximum(allowed, _LEAST)))):
         return []
     exempt = reported | day.book.log.booked_as(Delivery).keys()  # an exercise delivers at the option's strike
+    unpaid = table.has(Trait.HAS_PREMIUM) & ~table.has(Trait.LISTED) & (table.premium == 0) & (table.upfront == 0)
+    causes = np.where(unpaid[rows], _NO_PREMIUM, "was dealt far off the market").tolist()
     return [
-        CloseException(Kind.OFF_MARKET, name, f"{name} was dealt far off the market: {_gain(gain)}", in_cents(gain))
-        for name, gain in zip(table.id[rows].tolist(), gains[rows].tolist(), strict=True)
+        CloseException(Kind.OFF_MARKET, name, f"{name} {cause}: {_gain(gain)}", in_cents(gain))
+        for name, cause, gain in zip(table.id[rows].tolist(), causes, gains[rows].tolist(), strict=True)
         if name not in exempt
     ]
 
