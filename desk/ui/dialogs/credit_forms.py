@@ -21,6 +21,8 @@ _NONE_YET = "The book has no counterparty yet. Trade > Portfolios and counterpar
 class AgreementForm(Form):
     """Edits or removes one counterparty's agreement."""
 
+    writes = True
+
     def __init__(self, parent: QWidget, worker: Worker, counterparty: str) -> None:
         super().__init__(parent, worker, "Agreement", "Save")
         form = QFormLayout()
@@ -70,6 +72,8 @@ def _position(row: Exposure) -> str:
 
 class CollateralForm(Form):
     """Records collateral that the desk has received from a counterparty, or paid to it."""
+
+    writes = True
 
     def __init__(self, parent: QWidget, worker: Worker, counterparty: str) -> None:
         super().__init__(parent, worker, "Record collateral", "Record")

@@ -24,6 +24,8 @@ _Plan = dict[str, bool | None]  # by id: whether it is exercised; None if it has
 class ExpiriesForm(Form):
     """Lists the day's expiries, and settles them only if the outcome is still the one that was previewed."""
 
+    writes = True
+
     def __init__(self, parent: QWidget, worker: Worker, settled: Callable[[int], None]) -> None:
         super().__init__(parent, worker, "Settle the day's expiries", "Settle")
         self._settled, self._plan = settled, _Plan()

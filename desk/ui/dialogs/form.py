@@ -27,6 +27,7 @@ class Form(QDialog):
     """
 
     changed = Signal()
+    writes = False  # whether the form is for changing the book, so that it must say at once if that is read-only
 
     def __init__(self, parent: QWidget, worker: Worker, title: str, verb: str) -> None:
         super().__init__(parent)
@@ -51,6 +52,13 @@ class Form(QDialog):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(16, 14, 16, 12)
         layout.setSpacing(10)
+        snapshot = worker.snapshot
+        if self.writes and snapshot and snapshot.read_only and not snapshot.scratch:
+            notice = Text(name="read_only", wrap=True)
+            notice.say(
+                sentence(f"nothing here can be saved, because the book is read-only: {snapshot.read_only}"), "warning"
+            )
+            layout.addWidget(notice)
         layout.addLayout(self.body, 1)
         layout.addWidget(self.message)
         layout.addLayout(self.buttons)

@@ -39,6 +39,8 @@ _TYPING = 250  # ms from the last key to the next preview
 class HedgeForm(Form):
     """Previews a hedge's trades and the risk before and after them, and books exactly what was previewed."""
 
+    writes = True
+
     def __init__(
         self, parent: QWidget, worker: Worker, booked: Callable[[list[str]], None], plan: str = LADDER
     ) -> None:

@@ -58,6 +58,8 @@ _DATE_EXAMPLES = {
 class AddQuoteForm(Form):
     """Adds a quote to a curve on the market date. Its fields follow the curve and the kind of quote."""
 
+    writes = True
+
     def __init__(self, parent: QWidget, worker: Worker, curve: str, added: Callable[[str], None]) -> None:
         super().__init__(parent, worker, "Add a quote", "Add")
         self._last_kind = ""
@@ -185,6 +187,8 @@ class AddQuoteForm(Form):
 class ConvexityForm(Form):
     """Sets or clears the Hull-White parameters that give the futures' convexity adjustments."""
 
+    writes = True
+
     def __init__(self, parent: QWidget, worker: Worker) -> None:
         super().__init__(parent, worker, "Convexity model", "Apply")
         market, form = self.snapshot.market, QFormLayout()
@@ -215,6 +219,8 @@ class ConvexityForm(Form):
 
 class FixingForm(Form):
     """Enters or removes a fixing. It opens on the first missing or estimated one, and moves on until none is left."""
+
+    writes = True
 
     def __init__(self, parent: QWidget, worker: Worker, index: str = "") -> None:
         super().__init__(parent, worker, "Enter a fixing", "Save")

@@ -15,6 +15,8 @@ _ADD, _REMOVE = "Add the decision", "Remove the decision"
 class MeetingForm(Form):
     """Lists the coming decisions. A typed date that is one of them is removed, and any other is added."""
 
+    writes = True
+
     def __init__(self, parent: QWidget, worker: Worker) -> None:
         super().__init__(parent, worker, "Meeting dates", _ADD)
         form, market = QFormLayout(), self.snapshot.market

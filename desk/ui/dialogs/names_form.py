@@ -33,6 +33,8 @@ class _Names(TableModel):
 class NamesForm(Form):
     """Lists the book's portfolios or counterparties, and stays open after each change."""
 
+    writes = True
+
     def __init__(self, parent: QWidget, worker: Worker) -> None:
         super().__init__(parent, worker, "Portfolios and counterparties", "&Add")
         self.cancel.setText("Close")

@@ -35,6 +35,8 @@ _SHAPES = dict(
 class CurveForm(Form):
     """Sets a curve's interpolation, month-end rule and proxy."""
 
+    writes = True
+
     def __init__(self, parent: QWidget, worker: Worker, curve: str) -> None:
         super().__init__(parent, worker, "Curve settings", "Apply")
         form, curves = QFormLayout(), self.snapshot.market.setup.curves
@@ -95,6 +97,8 @@ class CurveForm(Form):
 class IndexForm(Form):
     """Defines a term index. Typing an existing index's name loads its conventions, to change or remove it."""
 
+    writes = True
+
     def __init__(self, parent: QWidget, worker: Worker) -> None:
         super().__init__(parent, worker, "Define an index", "Save")
         form, usual = QFormLayout(), TermIndex("NEW", "1M")
@@ -142,6 +146,8 @@ class IndexForm(Form):
 
 class HolidayForm(Form):
     """Turns a business day of one calendar into a holiday, or a holiday into a business day."""
+
+    writes = True
 
     def __init__(self, parent: QWidget, worker: Worker) -> None:
         super().__init__(parent, worker, "Holidays", "Close the day")

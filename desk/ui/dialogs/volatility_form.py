@@ -55,6 +55,8 @@ _VALUES = {CORRELATION: ("Co&rrelation", "from -1 to 1"), MEAN_REVERSION: ("Mean
 class AddVolatilityForm(Form):
     """Adds one quote to a curve's volatilities. Its fields follow the kind of quote and the model."""
 
+    writes = True
+
     def __init__(self, parent: QWidget, worker: Worker, curve: str, kind: str, added: Callable[[Quote], None]) -> None:
         super().__init__(parent, worker, "Add a volatility", "Add")
         self._added, form = added, QFormLayout()

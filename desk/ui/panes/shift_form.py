@@ -26,6 +26,8 @@ _USUAL = {"-5": "-5", "-1": "-1", "+1": "+1", "+5": "+5", "Flatten 5": "2s10s=-5
 class ShiftForm(Form):
     """Shifts every curve, the curve on show, one of its packs or the selected quotes, as one step for undo."""
 
+    writes = True
+
     def __init__(
         self,
         parent: QWidget,

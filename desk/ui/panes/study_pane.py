@@ -52,6 +52,7 @@ class StudyPane(Pane):
         self.fields: dict[str, QLineEdit | QComboBox] = {}
         self.built = False
         self._taken: dict[str, str] = {}  # the fields' texts, without any typing that is still going on
+        self._refusal: DeskError | None = None
         self._groups: dict[str, QWidget] = {}
         self._snapshot: Snapshot | None = None
         self._task: Task | None = None
@@ -95,7 +96,12 @@ class StudyPane(Pane):
 
     def push(self, key: str, text: str, work: Callable[[], object], hint: str = "") -> None:
         """Add a button that calls `work`."""
-        self._groups[key] = button(text, work, hint)
+
+        def pushed() -> None:
+            self._refusal = None
+            work()
+
+        self._groups[key] = button(text, pushed, hint)
 
     def _field(self, key: str, label: str, field: QLineEdit | QComboBox, hint: str) -> None:
         field.setAccessibleName(label)
@@ -143,7 +149,8 @@ class StudyPane(Pane):
         return str(self.study.table.rows[rows[0]][[each.key for each in self.study.table.columns].index(key)])
 
     def refuse(self, error: DeskError) -> None:
-        """Show an error under the table, and outline the field at fault."""
+        """Show an error under the table until a control is next used, and outline the field at fault."""
+        self._refusal = error
         self.warning.say(sentence(error), "loss")
         self.warning.show()
         self._blame(error)
@@ -156,6 +163,7 @@ class StudyPane(Pane):
     def _take(self, key: str) -> None:
         """Accept a field's new text, and run the study again."""
         if self.typed(key) != self._taken[key]:
+            self._refusal = None
             self._taken[key], self.chosen = self.typed(key), None if key in ("show", "also", "shifts") else self.chosen
             self.refresh()
 
@@ -316,7 +324,7 @@ class StudyPane(Pane):
 
     def _clear(self, why: str) -> None:
         """Empty the tab, and show `why` in place of the table."""
-        self.study = None
+        self.study = self._refusal = None
         self.model.show(None, why)
         for each in (self.lead, self.chart, self.summary, self.warning, self.note):
             each.hide()
@@ -347,6 +355,8 @@ class StudyPane(Pane):
         self.lead.setText(" ".join(study.table.lead) if study.leads else "")
         for each in (self.lead, self.summary, self.warning, self.note):
             each.setVisible(bool(each.text()))
+        if self._refusal:  # a study runs again at each new snapshot, which must not wipe a refusal out unread
+            self.refuse(self._refusal)
 
     def _fit_table(self) -> None:
         """Widen the table at the plot's expense, if the tab allows it and a column would otherwise be out of sight."""

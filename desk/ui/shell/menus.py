@@ -259,6 +259,10 @@ class Menus:
         self.scratch.setChecked(bool(snapshot.scratch))
         self.read_only.setChecked(bool(snapshot.read_only))
         self.restore.setEnabled(not snapshot.read_only and not Duty.RESTORE.refusal(snapshot.role))
+        for each, duty in (*self._duties.items(), (self.restore, Duty.RESTORE)):
+            # A greyed item says whose it is. Qt puts the text after a tab where a shortcut would be.
+            whose = f"\t{duty.needs} only" if duty.refusal(snapshot.role) else ""
+            each.setText(each.text().partition("\t")[0] + whose)
         self.roles.setEnabled(isinstance(snapshot.path, SharedBook))
         for each, verb, label in ((self.undo, "Undo", snapshot.undo), (self.redo, "Redo", snapshot.redo)):
             each.setText(f"{verb}: {label.replace('&', '&&')}" if label else verb)

@@ -39,6 +39,8 @@ class Ticket(TermsForm):
     A doubt must be confirmed before the deal is booked. A caution is only shown.
     """
 
+    writes = True
+
     def __init__(
         self,
         parent: QWidget,

@@ -1,6 +1,7 @@
 """What each role may do on a real PostgreSQL server, through SwapDesk and in plain SQL."""
 
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
@@ -74,6 +75,33 @@ def test_the_environment_does_not_say_who_the_user_is(place, monkeypatch):
         desk.amend("T1", notional=1e6)
         real = "owner" if isinstance(place, Shared) else pwd.getpwuid(account.os.getuid()).pw_name
         assert desk.history()[0].recorded_by == desk.close_day().recorded_by == real
+
+
+def test_windows_names_the_account_or_the_change_is_refused(monkeypatch):
+    def unknown():
+        raise OSError("no mapping between account names and security IDs was done")
+
+    monkeypatch.setenv("USERNAME", "anyone")
+    monkeypatch.setattr(account, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(account, "os", SimpleNamespace(getlogin=lambda: "Zoë"))  # Windows has no getuid
+    assert account.account_name() == "Zoë"
+    account.os.getlogin = unknown
+    with pytest.raises(DeskError, match=r"Windows did not name your account.*no mapping"):
+        account.account_name()
+
+
+def test_a_trader_undoes_the_rename_of_a_portfolio_and_loosens_no_limit(book):
+    with Desk.open(url(book, "tom")) as desk:
+        desk.amend("T1", portfolio="Old")
+        desk.add_name("portfolio", "Other")
+        desk.set_limit("total", 5e5, portfolio="Old")
+        desk.rename("portfolio", "Old", "New")
+        limits = book.dump()["remembered"]
+        for step, name in ((desk.undo, "Old"), (desk.redo, "New"), (desk.undo, "Old")):
+            step()
+            assert (desk.names("portfolio"), book.dump()["remembered"]) == ({name: 1, "Other": 0}, limits)
+        with pytest.raises(DeskError, match=f"'New' has limits from earlier.*{LOOSEN}"):
+            desk.rename("portfolio", "Other", "New")
 
 
 def test_a_viewer_reads_and_changes_nothing(book):

@@ -2,6 +2,7 @@
 
 import pytest
 from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QLabel
 
 from desk import Agreement, Desk, roles, set_roles, verify
 from desk.store.address import address_of
@@ -63,6 +64,23 @@ def test_the_owner_gives_a_role_and_the_trader_is_offered_no_more(trader, server
         form = trader.dialog()
         assert not getattr(form, button).isEnabled()
         form.reject()
+    assert trader.window.menus.restore.text().endswith("owner only")
+
+    trader.choose("Limits")
+    tab = trader.window.panes.risk
+    tab.fields["limit"].setText("1m")
+    tab.set_limit()
+    trader.settle()
+    tab.put("limit", "2m")  # as Enter does, this runs the study again
+    tab.set_limit()
+    trader.settle()
+    trader.qtbot.waitUntil(lambda: not tab.working.isVisible() and bool(tab.study))
+    assert ("may raise or remove a limit" in tab.warning.text(), tab.typed("limit")) == (True, "2m")
+
+    trader.window.files.open(address_of(server.url(name, "vera")))
+    trader.settle()
+    trader.choose("Define an index…")
+    assert "your role is viewer" in trader.dialog().findChild(QLabel, "read_only").text()
 
 
 def test_a_break_is_accepted_with_a_reason_as_it_was_seen(trader, textbook):

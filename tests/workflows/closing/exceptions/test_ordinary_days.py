@@ -22,6 +22,7 @@ def test_a_run_of_ordinary_days_passes_strict_closes(desk):
         desk.amend("R", portfolio="Global macro")
         desk.novate("TYPO", "Fir")
 
+    desk.set_meeting(TODAY)
     days = [
         (0.036, deal_and_mend),
         (0.036, change_and_change_back),
@@ -34,6 +35,18 @@ def test_a_run_of_ordinary_days_passes_strict_closes(desk):
             advance(desk, day, sofr)
         work()
         assert desk.close_day(strict=True).exceptions == ()
+
+
+def test_options_pass_with_their_premiums_and_one_without_is_told_so(desk):
+    for line in ("buy 200m 1y5y payer 4", "sell 100m 2y cap 3.6", "sell 50m 1y5y receiver 3.5"):
+        desk.book(line)
+    assert desk.exceptions() == []
+    life = {"effective": "2027-04-01", "maturity": "2032-04-01", "index": "SOFR"}
+    desk.book(Swaption(side="pay", position="long", notional=1e8, rate=0.04, **life), id="X")
+    desk.amend("X", premium=1)
+    assert "X was dealt far off the market" in desk.exceptions()[0].text
+    desk.amend("X", premium=0)
+    assert [each.text.split(",")[0] for each in desk.exceptions()] == ["X has no premium recorded"]
 
 
 def test_an_exercise_delivers_a_swap_off_the_market_without_an_exception(desk):
