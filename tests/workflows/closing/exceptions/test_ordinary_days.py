@@ -38,7 +38,7 @@ def test_a_run_of_ordinary_days_passes_strict_closes(desk):
 
 
 def test_options_pass_with_their_premiums_and_one_without_is_told_so(desk):
-    for line in ("buy 200m 1y5y payer 4", "sell 100m 2y cap 3.6", "sell 50m 1y5y receiver 3.5"):
+    for line in ("buy 200m 1y5y payer 4", "sell 100m 1y5y payer par", "sell 50m 1y5y receiver 3.5"):
         desk.book(line)
     assert desk.exceptions() == []
     life = {"effective": "2027-04-01", "maturity": "2032-04-01", "index": "SOFR"}

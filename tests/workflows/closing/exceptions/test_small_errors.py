@@ -56,8 +56,7 @@ def test_the_text_gives_what_the_last_closes_curve_expected(desk, write):
 @pytest.mark.parametrize(("name", "edit", "times"), [("R", "double", 1), ("W", "double", 1), ("P", "delete", -1)])
 def test_an_edit_by_hand_is_a_change_and_not_carry(desk, name, edit, times):
     before = desk.pnl_by("trade")[name]
-    desk.date = SECOND
-    stored = desk.valuation().trades.pv[desk.valuation().trades.id == name].item()
+    stored = File(desk.path).sql(f"SELECT pv FROM close_trades WHERE id = '{name}' ORDER BY close")[-1][0]
     statement = (
         "UPDATE trade_versions SET notional = 2 * notional" if edit == "double" else "DELETE FROM trade_versions"
     )
