@@ -58,8 +58,8 @@ def surprises(
             if any(each < date for each in meetings.coming(since)[:1]):
                 step = MOVE_BP if date in forwards else _LARGEST_DECISION
                 down, up = down + step, up + step
-            low = round(min(past[-_RECENT:] + forward) - down * BASIS_POINT, 6)
-            high = round(max(past[-_LATEST:] + forward) + up * BASIS_POINT, 6)
+            low = round(min(past[-_RECENT:] + forward) - down * BASIS_POINT, 4)
+            high = round(max(past[-_LATEST:] + forward) + up * BASIS_POINT, 4)
             # A surprise that the next fixing repeats is reported once, and is then taken as the rate's new level.
             is_repeat = abs(rates[date] - rates[before]) < _ORDINARY * BASIS_POINT
             if not (is_repeat or low <= round(rates[date], 6) <= high):
