@@ -89,6 +89,14 @@ def _term_basis(match: re.Match[str], _: Market) -> Said | None:
     return {"type": "basis", "index": index, "other_index": _name_of(match[2])}
 
 
+def _term_alone(match: re.Match[str], _: Market) -> Said | None:
+    """Read the term of "3m term vs sofr" as Term SOFR. After another length, as in "5y term", it is only a label."""
+    is_a_label = re.search(rf"(?<!\S){TERM} $", match.string[: match.start()]) and not match[1]
+    if (is_a_label and " basis" not in match.string) or not has(_DATED, rest_of(match)):
+        return None
+    return Part(Role.INDEX, _name_of(f"{match[1] or ''} term sofr"))
+
+
 def _pair(match: re.Match[str], _: Market) -> Said:
     return {"type": "basis", "index": _name_of(match[1]), "other_index": _name_of(match[2])}
 
@@ -160,7 +168,11 @@ RULES = (
         "Term SOFR against an overnight index",
         _term_basis,
     ),
-    Rule(r"term(?= basis)", "the floating index", Part(Role.INDEX, f"{TERM_SOFR}-1M")),
+    Rule(
+        rf"(?:({_TENOR}) )?term(?= basis| vs? (?:sofr|ois)(?!\S))",
+        "the floating index",
+        _term_alone,
+    ),
     Rule(r"bss", "the product", "basis"),
     Rule(r"((?:1|3|6|12)m) sofr", "the floating index", _sofr_with_tenor),
     Rule(

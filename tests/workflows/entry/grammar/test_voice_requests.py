@@ -24,6 +24,7 @@ SAME = {
     "sep US invoice, cust recs 300 lots": "pay 300 USU6 invoice",
     "2y term basis 200mm": "2y 1m term sofr vs sofr 200mm",
     "4y1y vs 3y1y 25k": "3y1y/4y1y 25k",
+    "3m term vs sofr 5y 100mm": "3m term sofr vs sofr 5y 100mm",
     "close T2": "unwind T2",
     "pay 100m 5y lch": "pay 100m 5y",
     "cust pays 100m 5y CME": "rec 100m 5y",
