@@ -1,4 +1,4 @@
-"""Storage of end-of-day closes. Rows are only ever added."""
+"""Storage of end-of-day closes, which are never changed. `close_saving` adds them."""
 
 import datetime as dt
 import json
@@ -9,14 +9,14 @@ import sqlalchemy as sa
 
 from desk.arrays import uncollected
 from desk.market.fixings import FixingKey
-from desk.progress import Progress
 from desk.store import tables
 from desk.store.database import Database
 from desk.store.trade_log import now
 
 SAVING_STAGE = "Saving the close"  # the stage of progress, whose share starts again from zero
 _CLOSES, _TRADES, _SUMS, _FIXINGS = tables.closes, tables.close_trades, tables.close_sums, tables.close_fixings
-_AT_ONCE = 5_000
+DRAFT_VERSION = 0  # of a header whose rows are still being written to a file, and which is no close yet
+SAVED = _CLOSES.c.version != DRAFT_VERSION
 
 
 class Reopening(NamedTuple):
@@ -57,6 +57,13 @@ def standing(heads: Iterable[Head], as_of: Head | None = None) -> dict[dt.date, 
     }
 
 
+def without_drafts(table: sa.Table) -> sa.ColumnElement[bool]:
+    """Return the test that leaves out any table's rows of a close that is not yet, or never was, wholly saved."""
+    if table.name in (_TRADES.name, _SUMS.name, _FIXINGS.name):
+        return table.c.close.not_in(sa.select(_CLOSES.c.number).where(~SAVED))
+    return table.c.version != DRAFT_VERSION if table.name == _CLOSES.name else sa.true()
+
+
 class CloseLog:
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -66,7 +73,7 @@ class CloseLog:
         with self._database.transaction():
             rows = self._rows(sa.select(*tables.reopenings.c[("close", *Reopening._fields)]))
             reopened = {close: Reopening._make(rest) for close, *rest in rows}
-            rows = self._rows(sa.select(*_CLOSES.c[_HEAD]).order_by(_CLOSES.c.number))
+            rows = self._rows(sa.select(*_CLOSES.c[_HEAD]).where(SAVED).order_by(_CLOSES.c.number))
         return [Head._make((*row, reopened.get(row.number))) for row in rows]
 
     def standing(self) -> dict[dt.date, Head]:
@@ -79,7 +86,7 @@ class CloseLog:
         self._database.insert(tables.reopenings, ("close", *Reopening._fields), [(head.number, *row)])
 
     def _last_number(self) -> int:
-        return int(self._rows(sa.select(sa.func.max(_CLOSES.c.number)))[0][0] or 0)
+        return int(self._rows(sa.select(sa.func.max(_CLOSES.c.number)).where(SAVED))[0][0] or 0)
 
     def record(self, number: int) -> dict[str, Any]:
         found: dict[str, Any] = json.loads(
@@ -119,40 +126,6 @@ class CloseLog:
         """Return those of the closes that were stored with no realised P&L and no opening balance."""
         query = sa.select(_SUMS.c.close).where(_SUMS.c.close.in_(numbers), _SUMS.c.realised.is_(None)).distinct()
         return sorted(row[0] for row in self._rows(query))
-
-    @uncollected()
-    def add(
-        self,
-        date: dt.date,
-        version: int,
-        reason: str,
-        trade_versions: int,
-        record: Mapping[str, Any],
-        trades: Mapping[str, Sequence[Any]],
-        fixings: Mapping[FixingKey, float | None],
-        progress: Progress,
-    ) -> None:
-        """Save a close in the caller's transaction. `fixings` has only those that changed since the last one saved."""
-        number = self._last_number() + 1
-        head = Head(number, date, version, reason, now(), self._database.user(), trade_versions)
-        self._database.insert(
-            _CLOSES, (*_HEAD, "record"), [(*head[: len(_HEAD)], json.dumps(record, default=str, allow_nan=False))]
-        )
-        if fixings:
-            self._database.insert(
-                _FIXINGS, ("close", "index", "date", "rate"), [(number, *key, rate) for key, rate in fixings.items()]
-            )
-        count = len(trades["id"])
-        for at in range(0, count, _AT_ONCE):
-            progress(SAVING_STAGE, at / count)
-            rows = zip(*(column[at : at + _AT_ONCE] for column in trades.values()), strict=True)
-            self._database.insert(
-                _TRADES, ("close", "place", *trades), [(number, at + n, *row) for n, row in enumerate(rows)]
-            )
-        keys = _TRADES.c["close", "portfolio", "counterparty", "hedge"]
-        sums = sa.select(*keys, *(sa.func.sum(_TRADES.c[name]) for name in tables.PNL)).where(_TRADES.c.close == number)
-        with self._database.transaction(write=True) as connection:
-            connection.execute(sa.insert(_SUMS).from_select([*keys.keys(), *tables.PNL], sums.group_by(*keys)))
 
     def _rows(self, query: sa.Executable) -> Sequence[Any]:
         with self._database.transaction() as connection:

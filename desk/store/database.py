@@ -1,8 +1,8 @@
 """The connection to a book, and its transactions, whichever database it is in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache, lru_cache
 from typing import Any
 
@@ -21,6 +21,7 @@ class Database(ABC):
     """One connection, for one thread at a time."""
 
     connections = 0  # how many times it has connected to a server, which may have been restored in between
+    has_parallel_writers = False  # whether it offers `beside_writers`
 
     def __init__(self, path: Address, engine: sa.Engine, *, read_only: bool) -> None:
         self.path, self._engine = path, engine
@@ -91,6 +92,10 @@ class Database(ABC):
             else:
                 with self._outermost(write=write):
                     yield self._connection
+
+    def beside_writers(self) -> AbstractContextManager[Callable[[], None]]:
+        """Open a write transaction that keeps out only others of its kind, until the function it yields is called."""
+        raise NotImplementedError
 
     @contextmanager
     def _outermost(self, *, write: bool) -> Iterator[None]:

@@ -29,6 +29,7 @@ from desk.store.address import SharedBook
 from desk.store.database import DAMAGED, Database
 
 WRITER = 0x5377_6170_4465_736B  # the advisory lock that a writer holds: "SwapDesk"
+_CLOSER = WRITER + 1  # the one that is held while a close's rows are written, before that lock is taken
 # Time limits, in seconds.
 _ANSWER = 5  # to connect, or to begin a transaction
 _SILENCE = 2  # in a statement, before a second connection asks whether the server is still working on it
@@ -122,10 +123,12 @@ class _TextDate(sa.Date):
 
 class Postgres(Database):
     path: SharedBook
+    has_parallel_writers = True
 
     def __init__(self, book: SharedBook, *, read_only: bool = False) -> None:
         self._driver: _Connection
         self._committing = False
+        self._first_lock = WRITER  # the advisory lock with which a write begins
         self._resting: tuple[float, str] = 0.0, ""  # until when, and why
         engine = sa.create_engine(
             "postgresql+psycopg://",
@@ -216,10 +219,22 @@ class Postgres(Database):
             return f"your role is {role}, which may only read. Ask the book's owner for the role that you need"
         return "your role may not write to it. To change it, ask its administrator"
 
+    @contextmanager
+    def beside_writers(self) -> Iterator[Callable[[], None]]:
+        def lock_writers_out() -> None:
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({WRITER})")
+
+        self._first_lock = _CLOSER
+        try:
+            with self.transaction(write=True) as connection:
+                yield lock_writers_out
+        finally:
+            self._first_lock = WRITER
+
     def _begin(self, *, write: bool) -> None:
         # A writer must see what was committed while it waited, and nobody else can commit once it has the lock.
         begin = (
-            f"BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({WRITER})"
+            f"BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({self._first_lock})"
             if write
             else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
         )

@@ -23,13 +23,15 @@ from desk.store.access.members import Members, Staff
 from desk.store.access.roles import Duty, Role
 from desk.store.address import BookLocation, SharedBook, address_of
 from desk.store.audit.acknowledgements import AcknowledgementLog
-from desk.store.audit.events import AuditLog
+from desk.store.audit.events import AuditLog, Entry
 from desk.store.audit.recorder import Recorder
 from desk.store.audit.trade_events import TradeEventLog
 from desk.store.backups import back_up_close, make_current
+from desk.store.close_saving import Check, CloseSaver, NewClose
 from desk.store.closes import CloseLog
 from desk.store.connecting import connect
 from desk.store.credit import CreditLog
+from desk.store.database import Database
 from desk.store.migrations import STAMP, revision_of, upgrade
 from desk.store.seal.breaks import Seal, SealBreak
 from desk.store.seal.watch import stop_watching
@@ -148,6 +150,21 @@ class Repository:
         with self._database.transaction(write=True) as connection, self.reading() as version:
             yield version
             connection.execute(sa.update(tables.book).values(changes=version.changes + 1))
+
+    def add_closes(
+        self, closes: Sequence[NewClose], check: Check, entries: Sequence[Entry], progress: Progress
+    ) -> Version:
+        """Save all the closes and their audit entries, or none, and return the book's version just before."""
+
+        def database() -> Database:
+            self._follow_file()
+            return self._database
+
+        saver = CloseSaver(database, closes, check, progress)
+        with saver.writing_ahead(), self.writing() as version:
+            saver.finish()
+            self.audit.add(entries)
+        return version
 
     def _follow_file(self) -> None:
         """Reconnect if the file has changed, since a connection would go on reading a deleted or replaced file."""

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from desk.arrays import uncollected
 from desk.errors import BookError
 from desk.progress import Progress
+from desk.store.closes import without_drafts
 from desk.store.database import Database
 
 _AT_ONCE = 5_000
@@ -16,7 +17,7 @@ _AT_ONCE = 5_000
 def batches(database: Database, table: sa.Table) -> Iterator[Sequence[Any]]:
     """Yield the table's rows in batches, in the order of its primary key. Call it inside a transaction."""
     keys = list(table.primary_key)
-    first = query = sa.select(table).order_by(*keys).limit(_AT_ONCE)
+    first = query = sa.select(table).where(without_drafts(table)).order_by(*keys).limit(_AT_ONCE)
     with database.transaction() as connection:
         while rows := connection.execute(query).all():
             yield rows
@@ -34,7 +35,8 @@ def replace_rows(source: Database, target: Database, schema: Sequence[sa.Table],
     with source.transaction() as reading, target.transaction(write=True) as writing:
         for table in reversed(schema):
             writing.execute(sa.delete(table))
-        total, done = sum(reading.scalar(sa.select(sa.func.count()).select_from(each)) or 0 for each in schema), 0
+        counts = (sa.select(sa.func.count()).select_from(each).where(without_drafts(each)) for each in schema)
+        total, done = sum(reading.scalar(each) or 0 for each in counts), 0
         for table in schema:
             difference = 0
             for rows in batches(source, table):

@@ -12,6 +12,7 @@ from desk.errors import DeskError
 from desk.market.quotes import Quote
 from desk.progress import Progress
 from desk.store import tables
+from desk.store.closes import DRAFT_VERSION
 from desk.store.database import Database
 from desk.store.rows import batches
 from desk.store.seal.breaks import Seal
@@ -111,7 +112,7 @@ def _closes(connection: sa.Connection) -> Iterator[str]:
         for number in sorted(set(connection.scalars(sa.select(table.c.close).distinct())) - numbers):
             yield f"{table.name} has rows of close number {number}, which is missing"
     last = last_number_used(connection)
-    for number, date, version, seen in sorted(heads):
+    for number, date, version, seen in sorted(head for head in heads if head.version != DRAFT_VERSION):
         name = f"the close of {date}, version {version}," if version > 1 else f"the close of {date}"
         if number > 1 and number - 1 not in numbers:
             yield f"the close before {name.rstrip(',')} is missing"

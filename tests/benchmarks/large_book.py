@@ -1,7 +1,6 @@
 """A made-up, varied and seasoned book of any size, on the Eurodollar sample's market with outright swap rates."""
 
 import datetime as dt
-import random
 
 import numpy as np
 
@@ -14,10 +13,11 @@ from desk.store.trade_columns import USUAL
 from desk.trades.table import as_row
 from desk.trades.trade import Trade
 from desk.workflows.samples.books import copy_sample
-from tests.books import LIBOR, D, make_outright, random_fixings, swap
+from tests.books import LIBOR, D, make_outright, swap
 
 DATE = D("2003-09-26")
-FIXINGS = random_fixings(random.Random(1), DATE)
+# They fall smoothly to the sample's rate. Rates drawn at random would each be an exception in the close.
+FIXINGS = {DATE - dt.timedelta(back): round(0.0114 + 0.000017 * back, 7) for back in range(1, 400)}
 YEARS = [1, 2, 2, 3, 3, 4, 5, 5, 5, 6, 7, 7, 8, 10, 10, 10, 12, 15, 20, 25, 30]
 ODD = {
     "spread": [0, 0.0025, -0.001],

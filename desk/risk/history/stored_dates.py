@@ -8,8 +8,10 @@ from desk.arrays import as_dates
 from desk.market.fixings import FixingKey
 from desk.market.market import Market
 from desk.market.setup import Setup
-from desk.pricing.engine import Engine
+from desk.pricing.engine import Engine, fit_what_fits
 from desk.pricing.missing_data import PricingFailure
+from desk.pricing.portfolio import CompiledPortfolio
+from desk.pricing.pricer import Pricer
 from desk.progress import Progress, tracked
 from desk.text import counted
 from desk.trades.table import TradeTable
@@ -73,13 +75,17 @@ class CurveHistory:
 
     def of(self, markets: Sequence[Market], progress: Progress) -> Iterator[Engine]:
         """Yield an engine without trades for each market. The markets must share their fixings and setup."""
-        for market in markets[:1]:
-            self._drop_outdated(market)
-        engines, none = self._engines, TradeTable.of([])
+        if not markets:
+            return
+        self._drop_outdated(markets[0])
+        # A book with no trades is the same on every date, so it is compiled once.
+        engines, none = self._engines, CompiledPortfolio.of(TradeTable.of([]), markets[0])
         for market in tracked(markets, len(markets), progress, "Working through the dates", 1):
             old = engines.get(market.date)
             if not old or (old.market.every_quote, old.market.parameters) != (market.every_quote, market.parameters):
-                engines[market.date] = Engine.of(market, none)
+                calibration, curves, failures = fit_what_fits(market)
+                pricer = Pricer(none, curves.nodes, market, failures)
+                engines[market.date] = Engine(market, calibration, curves, failures, pricer)
             yield engines[market.date]
 
     def _drop_outdated(self, market: Market) -> None:

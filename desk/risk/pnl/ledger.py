@@ -69,6 +69,7 @@ class Ledger:
         self.changed[[at for at in self.rows_of(since.touched).values() if not self.new[at]]] = True
         self.problems: list[str] = []
         self.moves_with_prices = False  # true if a rate that fixes and is paid today is still projected
+        self.has_payment = np.zeros(self.count, bool)  # the rows of which a payment was counted, even one of zero
         self._rests: dict[object, float] = {}
         self._listed: list[Movement] = []
         counted_cash, recounted = self._cash()
@@ -254,6 +255,7 @@ class Ledger:
             for failure, own in (found or {PricingFailure(Cause.MISSING_QUOTE, "a curve is missing"): unknown}).items():
                 whose = f"{counted(len(own), 'trade')} is unknown: {listed(trades.id[own].tolist())}"
                 self.problems.append(f"{failure.reason}, so the cash of {whose}")
+        self.has_payment[rows[paid.row]] = True
         self.moves_with_prices |= bool(paid.projected.any())
         if first >= self.start:
             self._listed += movements(trades, paid)

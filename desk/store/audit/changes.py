@@ -81,6 +81,12 @@ def _remembered(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
     yield Entry(_REMEMBERED.get(kind, Kind.SETTING), name, None, was, now)
 
 
+def limit_named(name: str) -> tuple[str | None, str]:
+    """Return the portfolio, or None for the whole book, and the measure of the limit that an event names."""
+    measure, found, portfolio = name.partition(", portfolio ")
+    return ("" if portfolio == "(none)" else portfolio, measure) if found else (None, name.removesuffix(", whole book"))
+
+
 def _agreement(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
     was, now = (row and json.loads(row["terms"]) for row in (old, new))
     yield Entry(Kind.AGREEMENT, key[0], None, was, now)

@@ -14,6 +14,7 @@ from desk.store.address import Address
 from desk.store.audit.changes import AUDITED, Key, Row, entries_of
 from desk.store.audit.condensing import in_batches
 from desk.store.audit.events import AuditLog, Entry, Kind, Source
+from desk.store.closes import SAVED, without_drafts
 from desk.store.database import Database
 
 _EVENT_COLUMNS = [each.name for each in tables.audit_events.c if not each.primary_key]
@@ -82,5 +83,8 @@ def _extent(database: Database) -> dict[str, object]:
     """Return how much history a book has, which shows how many trade versions and closes a restore took back."""
     counted = {"trade_versions": tables.trade_versions, "closes": tables.closes}
     with database.transaction() as connection:
-        counts = {name: connection.scalar(sa.select(sa.func.count()).select_from(t)) for name, t in counted.items()}
-        return counts | {"last_close": connection.scalar(sa.select(sa.func.max(tables.closes.c.date)))}
+        counts = {
+            name: connection.scalar(sa.select(sa.func.count()).select_from(t).where(without_drafts(t)))
+            for name, t in counted.items()
+        }
+        return counts | {"last_close": connection.scalar(sa.select(sa.func.max(tables.closes.c.date)).where(SAVED))}

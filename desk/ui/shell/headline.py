@@ -24,7 +24,8 @@ _FIGURES = {
     "pnl": ("Day P&L $", ""),
     "change": (
         "From edits $",
-        "These trades' PV now, less their PV on the quotes as they were when the date was opened.",
+        "What the edits to the quotes since the date was opened have gained or lost on these trades. "
+        "A trade counts only the edits made after it was booked, so a hedge does not undo an earlier loss.",
     ),
     **{key: (f"{name} $/bp", MEANINGS[key]) for key, name in NAMES.items()},
     "non_dollar": ("Of it, non-dollar", MEANINGS["non_dollar"]),

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from desk.errors import DeskError
 from desk.market.market import Market
@@ -11,8 +12,9 @@ from desk.pricing.estimates import estimates_used
 from desk.progress import Progress
 from desk.risk.credit.exposure import changed_counterparties
 from desk.store.audit.events import Entry, Kind
-from desk.store.closes import SAVING_STAGE, Head
-from desk.store.repository import Repository
+from desk.store.close_saving import NewClose
+from desk.store.closes import Head
+from desk.store.repository import Repository, Version
 from desk.workflows.closing import checks
 from desk.workflows.closing.closes import LEFT_OUT
 from desk.workflows.closing.day import DayToClose
@@ -33,6 +35,13 @@ from desk.workflows.closing.versions.differences import (
     market_differences,
 )
 from desk.workflows.closing.versions.drafts import Draft, DraftCloses
+from desk.workflows.closing.versions.limits_then import (
+    LIMITS_AS_OF,
+    limits_as_of,
+    with_agreements_then,
+    with_limits_then,
+)
+from desk.workflows.open_book.archive import Saved
 from desk.workflows.open_book.session import Session, no_quotes
 from desk.workflows.risk.service import RiskService
 
@@ -149,12 +158,24 @@ class PreparedClose:
         trades = self._session.book.log.table(market.date, until=self._session.last_version)
         return Engine.of(market, earlier_days.without(trades, left_out))
 
+    def _saved_for(self, old: Head | None) -> Saved:
+        """Return the limits and agreements to which a day is held. `old` is its close that stands, if it has one.
+
+        A limit that has been raised since must not hide that day's breach. The last close, when restated alone, takes
+        the book's agreements, since that is how a wrong one is corrected.
+        """
+        if not old:
+            return self._closes.saved
+        audit, record = self._session.book.audit, self._closes.record(old)
+        saved = with_limits_then(self._closes.saved, audit, record)
+        return with_agreements_then(saved, audit, record) if self.later else saved
+
     def _differences(self, old: Head, market: Market) -> list[Difference]:
         """Return what has changed in the book since the date's existing close."""
         closes, found = self._closes, list(market_differences(self._closes.baseline(old).market, market))
         was, now = TradesTaken(old.trade_versions, closes.left_out(old)), self._session.last_version
         trades = changed_trades(self._session.book.log, self.date, was, TradesTaken(now, self.left_out))
-        parties = changed_counterparties(closes.day(old).exposures, closes.saved.credit(self.date))
+        parties = changed_counterparties(closes.day(old).exposures, self._saved_for(old).credit(self.date))
         if self.later:  # an index that has been defined since is no change to this day
             found = [each for each in found if each.kind is not Changed.SETTING]
         found += [Difference(Changed.TRADE, name) for name in trades]
@@ -175,7 +196,8 @@ class PreparedClose:
             engine = engine.with_market(replace(market, fixings=market.fixings.as_of(dt.date.min)))
         progress("Valuing the book", 0.0)
         self._markets.append(engine.market)
-        risk, before = self._risk.view_of(engine, None, None, tuple(self._markets)), closes.before(market.date)
+        old, before = next(iter(closes.standing(market.date, market.date)), None), closes.before(market.date)
+        risk = self._risk.view_of(engine, None, None, tuple(self._markets), self._saved_for(old))
         self.faults = tuple(checks.faults(risk.valuation))
         if self.faults:
             return
@@ -191,9 +213,11 @@ class PreparedClose:
             risk, explained, before, session.last_version, session.dates, closes, session.book, progress=progress
         )
         record = record_of(day) | ({LEFT_OUT: left_out} if left_out else {})
-        if self.later:
-            # The next close must still report what has been changed on the days whose marks stay frozen.
-            record[AUDITED] = closes.record(closes.find(day.date)).get(AUDITED, 0)
+        if old:
+            record[LIMITS_AS_OF] = limits_as_of(frozen := closes.record(old))
+            if self.later:
+                # The next close must still report what has been changed on the days whose marks stay frozen.
+                record[AUDITED] = frozen.get(AUDITED, 0)
         draft = Draft(closes.next_head(day.date), record, trade_rows(day), fixings_of(engine.market))
         closes.add(draft.packed() if self.later else draft)
 
@@ -214,29 +238,20 @@ class PreparedClose:
             first = f"{self.date} was not closed, because a strict close allows no warning that is not acknowledged:"
             raise DeskError(strict_refusal(first, waiting))
 
-    def save(self, book: Repository, reason: str, progress: Progress) -> list[Head]:
-        """Store the close and the later days' new versions in the caller's transaction, and return their heads."""
-        self._basis.require_unchanged(book)
+    def save(self, book: Repository, reason: str, progress: Progress) -> Version:
+        """Store the close and the later days' new versions, all or none, and return the book's version before that."""
         if self.reopened:
             reason = "; ".join(filter(None, [f"reopened: {self.reopened.reason}", reason]))
-        closes, drafts = self._closes, list(self._closes.drafts.values())
+        closes, new, entries = self._closes, list[NewClose](), []
         fixings = closes.fixings(closes.saved.close_versions[-1] if closes.saved.close_versions else None)
-        for at, draft in enumerate(drafts):
-
-            def within(stage: str, share: float, at: int = at) -> None:
-                progress(stage, (at + share) / len(drafts))
-
-            head, why = draft.head, f"follows the restatement of {self.date}: {reason}" if at else reason
+        for draft in closes.drafts.values():
+            why = f"follows the restatement of {self.date}: {reason}" if new else reason
             changes = {key: draft.fixings.get(key) for key in differing(fixings, draft.fixings)}
-            book.closes.add(
-                head.date, head.version, why, head.trade_versions, draft.record, draft.trades, changes, within
-            )
+            new.append(NewClose(draft.head._replace(reason=why), draft.record, draft.trades, changes))
             fixings = dict(draft.fixings)
+        version = f"version {new[0].head.version}"
         if self._old:
-            old, new = (f"version {head.version}" for head in (self._old, drafts[0].head))
-            book.audit.add([Entry(Kind.CLOSE, "restated", self.date, old, new, reason=reason)])
+            entries = [Entry(Kind.CLOSE, "restated", self.date, f"version {self._old.version}", version, reason=reason)]
         elif self.reopened:
-            new = f"version {drafts[0].head.version}"
-            book.audit.add([Entry(Kind.CLOSE, "closed again", self.date, "open", new, reason=reason)])
-        progress(SAVING_STAGE, 1.0)
-        return list(closes.drafts)
+            entries = [Entry(Kind.CLOSE, "closed again", self.date, "open", version, reason=reason)]
+        return book.add_closes(new, partial(self._basis.require_unchanged, book), entries, progress)

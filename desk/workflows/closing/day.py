@@ -18,6 +18,7 @@ from desk.store.closes import Head
 from desk.store.repository import Repository
 from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.record import Reset
+from desk.workflows.closing.refixing import Refixing
 from desk.workflows.closing.tomorrow import next_business_day, resets_until
 from desk.workflows.risk.kit import Risk
 from desk.workflows.risk.measuring import failure_noted
@@ -64,6 +65,10 @@ class DayToClose:
     def resets(self) -> Sequence[Reset]:
         """The fixings that are still to come, from today's to those of the next business day."""
         return resets_until(self.engine, self.tomorrow)
+
+    @cached_property
+    def refixing(self) -> Refixing:
+        return Refixing(self.engine)
 
     @cached_property
     def exposures(self) -> Sequence[Exposure]:

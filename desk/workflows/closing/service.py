@@ -66,6 +66,7 @@ class ClosingService:
         self._refuse_scratch("reopened")
         self._session.book.require(Duty.CLOSE)
         reason, wanted = _a_reason(reason, "reopening a close"), a_date(date, "date") if date else None
+        self._session.refresh()  # so that little is left to read while the other writers wait
         try:
             with self._session.saving():
                 self._archive.forget()
@@ -110,9 +111,11 @@ class ClosingService:
         closing.require_ready(reason := label(reason, "restate"), strict=strict)
         for waits_left in reversed(range(_WAITS)):
             try:
-                self._session.refresh()  # so that little is left to read while the other writers wait
-                with self._session.saving():
-                    saved = closing.save(self._session.book, reason, progress)
+                self._session.refresh()
+                # The session catches up outside the lock, since that can mean valuing the whole book again.
+                before = closing.save(self._session.book, reason, progress)
+                if before == self._session.seen:
+                    self._session.seen = before._replace(changes=before.changes + 1)
                 break
             except BusyError:
                 if not waits_left:
@@ -120,6 +123,7 @@ class ClosingService:
                 progress("Waiting for the book's other writers", 0.0)
             finally:
                 self._archive.forget()
+        saved = list(closing.closes.drafts)
         self.just_saved += [self._closes.find(each.date, each.version) for each in saved]
         return self._closes.day(self._closes.find(closing.date, saved[0].version))
 

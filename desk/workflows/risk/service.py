@@ -16,7 +16,7 @@ from desk.text import quoted
 from desk.trades.futures import Future
 from desk.trades.trade import Trade
 from desk.workflows.entry.typed_terms import NEW
-from desk.workflows.open_book.archive import Archive, Past
+from desk.workflows.open_book.archive import Archive, Past, Saved
 from desk.workflows.open_book.caller_warnings import warn_if_incomplete
 from desk.workflows.open_book.names import NameBook, as_known
 from desk.workflows.open_book.session import Session
@@ -44,17 +44,23 @@ class RiskService:
         return self.view_of(self._session.current_engine(), portfolio, counterparty)
 
     def view_of(
-        self, engine: Engine, portfolio: str | None, counterparty: str | None, being_closed: Sequence[Market] = ()
+        self,
+        engine: Engine,
+        portfolio: str | None,
+        counterparty: str | None,
+        being_closed: Sequence[Market] = (),
+        saved: Saved | None = None,
     ) -> Risk:
         """Return the analytics of the given engine, without catching up with other programs' changes.
 
         `being_closed` has the markets of closes that are being worked out. They replace any stored close's marks.
+        `saved` replaces the book's present limits, scenarios and agreements.
         """
         names = {"portfolio": portfolio, "counterparty": counterparty}
         # A scratch shift is no move that the market has made, so it must not become a day of VaR's history.
         today = scratch.saved if (scratch := self._session.scratch) else engine.market
         past = Past(self._archive, today, self._session.dates, being_closed)
-        return Risk(RiskScope(engine, names, self._archive.saved(), past))
+        return Risk(RiskScope(engine, names, saved or self._archive.saved(), past))
 
     def meetings(self) -> list[PricedMeeting]:
         return list(policy_path(self._session.current_engine()).meetings)

@@ -29,6 +29,7 @@ from desk.workflows.risk.kit import Risk
 from desk.workflows.samples.books import SAMPLES
 from desk.workflows.screen.curve_plots import Plotter
 from desk.workflows.screen.history import latest_events
+from desk.workflows.screen.since_dealt import EarlierMoves
 from desk.workflows.screen.snapshots import Detail, Fold, SinceClose, Snapshot, View, updating_in
 from desk.workflows.wording.versions import Event
 
@@ -52,6 +53,7 @@ class Snapshots:
         self._services = internals(desk)
         self._session = self._services.session
         self._befores: dict[dt.date, Market] = {}
+        self._earlier: dict[dt.date, EarlierMoves] = {}
         self._started_empty: set[dt.date] = set()
         self._measured: set[dt.date] = set()  # dates on which the user compares with a moment and not a close
         self._before: Engine | None = None
@@ -88,6 +90,7 @@ class Snapshots:
     def _start_again(self) -> None:
         market = self._session.saved_market
         self._befores[market.date], self._before = market, None
+        self._earlier[market.date] = EarlierMoves(self._session)
 
     def note_market(self) -> None:
         """Remember the date's market as the one to compare with.
@@ -163,7 +166,7 @@ class Snapshots:
             later_trades=len(session.later),
             valuation=valuation,
             buckets=_buckets(valuation) if view.fold is Fold.BUCKETS else None,
-            pv_change=self._change(valuation, before, chosen)
+            pv_change=self._from_edits(valuation, before, chosen)
             if isinstance(before, Engine) and "change" not in late
             else None,
             plots={curve: self._plotter.plot(curve, valuation, engine, before) for curve in engine.curves.nodes.dates},
@@ -192,6 +195,12 @@ class Snapshots:
         if (self._quotes.levels, self._quotes.horizon) != (view.quotes, horizon):
             self._quotes = LevelSet(view.quotes, horizon)
         return dict(zip(view.quotes, self._quotes.marks(engine), strict=True))
+
+    def _from_edits(self, now: Valuation, before: Engine, chosen: Bools | None) -> float | None:
+        """Return the gain from the edits on the trades as they were held at each edit, or None if it is not known."""
+        change = self._change(now, before, chosen)
+        unheld = self._earlier[before.market.date].total(self._session.engine.trades, chosen)
+        return None if change is None or unheld is None else change - unheld
 
     def _change(self, now: Valuation, before: Engine, chosen: Bools | None) -> float | None:
         """Return the change in PV since `before`, or None if the two engines do not value the same trades."""
@@ -257,6 +266,7 @@ class Snapshots:
             old = replace(self._befores[now.date], fixings=now.fixings, setup=now.setup)
             same = (old.every_quote, old.parameters) == (now.every_quote, now.parameters)
             self._before = engine if same else engine.with_market(old)
+        self._earlier[engine.market.date].note_trades(self._session, self._before.market)
         return self._before
 
 

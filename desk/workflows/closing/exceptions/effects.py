@@ -78,15 +78,30 @@ def _together(suspects: Sequence[Suspect]) -> Suspect:
 
 def effect_today(day: DayToClose, expected: MarketEdit) -> Effect:
     """Return the book's PV and cash as they are, less what they would be after the edit."""
-    if not (other := edited(day.engine, expected)):
+    if expected.fixings and not (expected.quotes or expected.parameters) and len(day.engine.trades) > _LARGE:
+        try:
+            other, pv = day.refixing.on(expected.applied_to(day.engine.market))
+        except DeskError:
+            return Effect()
+    elif whole := edited(day.engine, expected):
+        other, pv = whole, Valuation(whole).trades.pv
+    else:
         return Effect()
-    ledger = day.explained.ledger
-    by_trade = ledger.padded(day.risk.valuation.trades.pv - Valuation(other).trades.pv)
+    by_trade = day.explained.ledger.padded(day.risk.valuation.trades.pv - pv)
     if expected.fixings:  # only they can change what has been paid
-        expected_cash = day.closes.running_to(day.previous, other).ledger
-        by_id = dict(zip(expected_cash.id.tolist(), expected_cash.cash.tolist(), strict=True))
-        by_trade += ledger.cash - np.array([by_id.get(name, 0.0) for name in ledger.id.tolist()])
+        by_trade += _extra_cash(day, other)
     return Effect.of(by_trade)
+
+
+def _extra_cash(day: DayToClose, other: Engine) -> Floats:
+    """Return the cash of each row of the day's ledger, less what it would be on the other engine's market."""
+    ledger = day.explained.ledger
+    if not day.previous and not day.closes.versions(day.date):
+        # A first close searches every trade for the day's payments. No fixing moves their dates, so once is enough.
+        other = other.with_only(other.trades.take(ledger.has_payment[ledger.live] | other.trades.is_future))
+    expected = day.closes.running_to(day.previous, other).ledger
+    by_id = dict(zip(expected.id.tolist(), expected.cash.tolist(), strict=True))
+    return np.asarray(ledger.cash - np.array([by_id.get(name, 0.0) for name in ledger.id.tolist()]))
 
 
 def edited(engine: Engine, edit: MarketEdit) -> Engine | None:

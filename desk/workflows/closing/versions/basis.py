@@ -1,7 +1,7 @@
 """What a close rests on, and whether that still holds when the close comes to be saved."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from desk.errors import DeskError
@@ -31,9 +31,10 @@ class Basis:
     mark: Mark  # of the last trade version that the close takes
     last_date: dt.date  # the last that gets a new version
 
-    def require_unchanged(self, book: Repository) -> None:
-        """Raise DeskError if the close no longer holds. Call this with other writers locked out."""
-        date, known, heads = self.market.date, self.saved.close_versions, tuple(book.closes.heads())
+    def require_unchanged(self, book: Repository, own: Collection[int]) -> None:
+        """Raise DeskError if the close no longer holds. `own` has the numbers of the versions that it has written."""
+        date, known = self.market.date, self.saved.close_versions
+        heads = tuple(head for head in book.closes.heads() if head.number not in own)
         if first := next((head for head in heads[len(known) :] if head.date == date), None):
             raise DeskError(
                 f"{date} has just been closed by {first.recorded_by}, at {first.recorded_at:%H:%M:%S} UTC, "
