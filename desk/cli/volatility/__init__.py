@@ -1,0 +1,1 @@
+"""The commands that show and mark volatility smiles."""
