@@ -13,6 +13,7 @@ from desk.pricing.curves.base_curves import beneath
 from desk.pricing.engine import Engine
 from desk.pricing.estimates import estimates_used
 from desk.pricing.front_notes import front_cautions, held_cautions
+from desk.pricing.smiles.warnings import trade_warnings
 from desk.text import counted, figure, listed, plain, shifted
 from desk.trades.terms import MANDATORY
 
@@ -74,7 +75,7 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"the {name} are extrapolated flat, far past the last quote, for {counted(len(ids), 'trade')}: "
                 f"{listed(ids, 6)}. Add longer quotes"
             )
-    return found + _breaks_due(engine, trades)
+    return found + trade_warnings(engine, trades) + _breaks_due(engine, trades)
 
 
 def _stale_quotes(engine: Engine) -> Iterator[str]:

@@ -18,12 +18,14 @@ from desk.workflows.front.market import MarketMethods
 from desk.workflows.front.payments import PaymentMethods
 from desk.workflows.front.risk import RiskMethods
 from desk.workflows.front.setup import SetupMethods
+from desk.workflows.front.smiles import SmileMethods
 from desk.workflows.front.trading import TradingMethods
 from desk.workflows.services import Services
 
 
 class Desk(
     MarketMethods,
+    SmileMethods,
     SetupMethods,
     BoardMethods,
     TradingMethods,

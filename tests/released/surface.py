@@ -102,6 +102,11 @@ RESULTS = {
     "model",
     "options.expiries()[0]": "date id counterparty final exercise_value waiting_value exercises type holder",
     "options.payoff('O4')": "shift expiry today hedge hedged",
+    "option_desk.volatility('1Y', '5Y')": "value quoted_as shift years forward strike by_forward by_strike "
+    "by_parameter",
+    "option_desk.smile('1Yx5Y')": "curve term source quoted_as years forward at_the_money alpha beta rho nu shift "
+    "rms_miss worst_miss flags warnings strikes",
+    "option_desk.smile('1Yx5Y').strikes[0]": "name strike offset quote volatility miss",
     "options.fit('O4')": "fit models",
     "options.fit('O4').fit[0]": "date forward strike volatility market_price model_price short_rate_volatility",
     "options.models('O4', paths=1000).models[0]": "model value error assumes fault",

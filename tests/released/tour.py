@@ -105,6 +105,8 @@ OPTION_BOOK = [
     ("volatilities", "volatilities"),
     ("expiries", "expiries"),
     ("payoff", "payoff O4"),
+    ("smile", "smile"),
+    ("smile of a point", "smile 1Yx5Y"),
     ("fit", "fit O4"),
     ("models", "models O4 --paths 1000"),
     ("export indexes", "export indexes"),

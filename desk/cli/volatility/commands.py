@@ -21,7 +21,9 @@ def smile(
     point: Annotated[str, typer.Argument(metavar="[POINT]", help=f"{_POINT} The default is every point.")] = "",
     strike: Annotated[
         list[str] | None,
-        typer.Option("--strike", metavar="STRIKE", help="List this strike too, as in +75bp or 4.5%. It may be repeated."),
+        typer.Option(
+            "--strike", metavar="STRIKE", help="List this strike too, as in +75bp or 4.5%. It may be repeated."
+        ),
     ] = None,
     caps: Annotated[bool, typer.Option("--caps", help="List the caps in place of the swaptions.")] = False,
     curve: Curve = "",

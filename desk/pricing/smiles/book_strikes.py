@@ -17,7 +17,7 @@ from desk.pricing.claims.swaption_smiles import SwaptionSmiles
 from desk.pricing.claims.valuer import ClaimValuer, VolatilityUse
 from desk.pricing.compiled import CompiledTrades
 from desk.pricing.engine import Engine
-from desk.pricing.smiles.density import BUTTERFLY, STEP, has_negative_density
+from desk.pricing.smiles.density import has_negative_density
 from desk.pricing.smiles.reader import SmileReader
 from desk.pricing.volatility.black_bachelier import Sigma
 from desk.pricing.volatility.cube import FittedCube
@@ -25,6 +25,9 @@ from desk.pricing.volatility.surfaces import VolatilityRequest, caplet_points, i
 
 _LEAST_WEIGHT = 0.05  # an option depends on a point that has this much of its interpolation
 _GRACE = 5e-4  # how far past the last quoted strike an option may lie without a warning
+# Half the width of the butterfly that measures a density. Caplets' is wide, because the rounding of caps' quotes leaves
+# ripples between close strikes.
+_SABR_STEP, _CAPLET_STEP = 1e-4, 50e-4
 _REACH = 8  # the most points that one option is said to depend on
 
 
@@ -137,8 +140,8 @@ def _of_swaptions(use: VolatilityUse, fitted: FittedCube) -> Reads:
     low, high = ranges[reach.lender].T
     beyond = (strike - forward < low - _GRACE) | (strike - forward > high + _GRACE)
     with np.errstate(all="ignore"):
-        around = Sigma(sigma.volatility(forward, strike + BUTTERFLY), sigma.lognormal, sigma.shift)
-    negative = has_negative_density(around, forward, strike, years)
+        around = sigma.volatility(forward, strike + _SABR_STEP * np.array([[-1], [0], [1]]))
+    negative = has_negative_density(Sigma(around, sigma.lognormal, sigma.shift), forward, strike, years, _SABR_STEP)
     return Reads(use.claim, reach.points, np.ones(len(strike), bool), forward, strike, beyond, negative)
 
 
@@ -168,9 +171,9 @@ def _of_caplets(use: VolatilityUse, stripped: StrippedSmile, reader: SmileReader
     around = replace(sigma, values=np.array([below.sigma.values, sigma.values, above.sigma.values]))
     on_surface, grid = strike + use.request.shift_on(use.source.curve, 0.0), stripped.grid
     # The smile turns flat at its ends, and a butterfly across that corner says nothing about the quotes.
-    inside = (on_surface >= grid[0] + STEP) & (on_surface <= grid[-1] - STEP)
+    inside = (on_surface >= grid[0] + _CAPLET_STEP) & (on_surface <= grid[-1] - _CAPLET_STEP)
     beyond = (on_surface < grid[0] - _GRACE) | (on_surface > grid[-1] + _GRACE)
-    negative = inside & has_negative_density(around, forward, strike, years)
+    negative = inside & has_negative_density(around, forward, strike, years, _CAPLET_STEP)
     return Reads(use.claim, points, np.ones(len(strike), bool), forward, strike, beyond, negative)
 
 
@@ -181,6 +184,6 @@ def _caplets_beside(
     middles = caplet_points(stripped.smile.table.caps, market)
     place = np.interp(request.expiry, middles, np.arange(len(middles)))
     points = np.column_stack([np.rint(place), np.ceil(place), np.floor(place), np.maximum(np.floor(place) - 1, 0)])
-    strikes = [] if request.strike is None else [request.strike - STEP, request.strike + STEP]
+    strikes = [] if request.strike is None else [request.strike - _CAPLET_STEP, request.strike + _CAPLET_STEP]
     sources = [CapletSmiles(replace(request, strike=each), stripped.smile, market) for each in strikes]
     return points.astype(np.int64), sources

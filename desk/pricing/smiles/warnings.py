@@ -1,12 +1,12 @@
-"""The warnings about smiles: those of a whole market, and those on which some trades depend."""
+"""The warnings about smiles: those about what was edited, and those on which some trades depend."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from desk.arrays import Bools, Floats
-from desk.market.market import Market
-from desk.market.volatilities import CAP_VOL, WITH_STRIKES
+from desk.market.market import Market, MarketEdit
+from desk.market.volatilities import CAP_VOL, SABR_KINDS, SWAPTION_VOL, WITH_STRIKES
 from desk.pricing.claims.caplet_smiles import StrippedSmile
 from desk.pricing.curves.discount_curves import Curves
 from desk.pricing.engine import Engine
@@ -28,12 +28,21 @@ def surface_doubts(reader: SmileReader, curve: str, kind: str) -> list[Doubt]:
     return _doubts(surface, reader.vols) if surface else []
 
 
-def market_warnings(market: Market, curves: Curves) -> list[str]:
-    """Return a few sentences that name every smile's doubtful points."""
+def edit_warnings(market: Market, curves: Curves, edit: MarketEdit) -> list[str]:
+    """Return a few sentences that name the doubtful points among those that an edit, which led to `market`, set."""
     if not curves.vols.layout.has_smiles:
         return []
-    reader, surfaces = reader_of(market, curves), (key for key in curves.vols.layout.places if key[1] in WITH_STRIKES)
-    return sentences(doubt for curve, kind in surfaces for doubt in surface_doubts(reader, curve, kind))
+    # A volatility's name starts with its curve, its kind and its term, and a quote that was removed has only its name.
+    names = (name.split()[:3] for name, quote in edit.quotes.items() if not quote or quote.is_volatility)
+    edited: dict[tuple[str, str], set[str]] = {}
+    for curve, kind, term in (each for each in names if each[2:] and each[1] in (*WITH_STRIKES, *SABR_KINDS)):
+        edited.setdefault((curve, CAP_VOL if kind == CAP_VOL else SWAPTION_VOL), set()).add(term)
+    return sentences(
+        doubt
+        for (curve, kind), terms in edited.items()
+        for doubt in surface_doubts(reader_of(market, curves), curve, kind)
+        if doubt.term in terms or "all" in terms or doubt.flag is Flag.NOT_STRIPPED
+    )
 
 
 def trade_warnings(engine: Engine, trades: Bools) -> list[str]:

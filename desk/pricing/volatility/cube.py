@@ -11,6 +11,7 @@ from scipy.sparse import block_diag, csr_array
 from desk.arrays import Bools, Floats, Ints
 from desk.dates.tenors import Tenor
 from desk.market.market import Market
+from desk.market.quotes import Quote
 from desk.market.volatilities import LOGNORMAL, SABR_BETA, SABR_NU, SABR_RHO, SWAPTION_VOL
 from desk.pricing.volatility.quoted import Layout, Volatilities
 from desk.pricing.volatility.sabr import SabrModel
@@ -32,6 +33,13 @@ def cube_of(vols: Volatilities, curves: tuple[str, ...], market: Market) -> "Cub
             known.clear()
         known[key] = cube = Cube(vols, curve, market)
     return cube if cube.has_smile else None
+
+
+def sabr_model(like: Quote | None, typed: Quote | None, beta: float) -> SabrModel:
+    """Return the SABR for swaption quotes such as `like`. `beta` counts only if there is a `typed` quote of it."""
+    if like and like.quoted_as == LOGNORMAL:
+        return SabrModel(True, beta if typed else USUAL_LOGNORMAL_BETA, (like.shift or 0.0) / 100)
+    return SabrModel(False, beta, (typed.shift or 0.0) / 100) if typed else SabrModel()
 
 
 class Cube:
@@ -75,11 +83,8 @@ class Cube:
         return np.array([places.get(term, NO_QUOTE) for term in self.terms])
 
     def model(self, vols: Volatilities) -> SabrModel:
-        """Return the SABR of this cube: that of its quotes' model, with the curve's beta if one is typed."""
-        if self.beta == NO_QUOTE:
-            return SabrModel(self.lognormal, USUAL_LOGNORMAL_BETA * self.lognormal, self.shift)
-        shift = self.shift if self.lognormal else (vols.quotes[self.beta].shift or 0.0) / 100
-        return SabrModel(self.lognormal, float(vols.values[self.beta]), shift)
+        beta = None if self.beta == NO_QUOTE else vols.quotes[self.beta]
+        return sabr_model(vols.quotes[self.places[0]], beta, float(vols.values[self.beta]))
 
     def needs_forwards(self, vols: Volatilities) -> bool:
         """Return whether the fit depends on the curves. That of normal SABR to strikes in bp does not."""

@@ -66,7 +66,7 @@ class SmileMethods:
                 (in bp for normal SABR, and otherwise in percent) is saved as the at-the-money quote that it gives.
             curve: The index, as for `volatility`.
         """
-        session, kind = self._services.session, smile_edits.point_of(point)[0]
+        session, kind = self._services.session, smile_edits.kind_and_term(point)[0]
         return self._services.market.edit(
             lambda market: smile_edits.set_smile(
                 session.quoted_engine(), smile_views.curve_for(market, curve, kind), point, values

@@ -18,6 +18,8 @@ from desk.market.quotes import Quote
 from desk.market.setup import USUAL_CURVE
 from desk.market.smiles import with_strikes
 from desk.pricing.engine import fit_what_fits
+from desk.pricing.smiles.warnings import edit_warnings
+from desk.pricing.volatility.quoted import Volatilities
 from desk.progress import Progress, tracked
 from desk.store.repository import Repository
 from desk.text import plain, shifted
@@ -50,6 +52,12 @@ def market_edits(ledger: Ledger, book: Repository, base: Market, progress: Progr
     for date in book.market_dates()[-1:] if reshaped else ():
         failures = fit_what_fits(edits.get(date, MarketEdit()).applied_to(book.market(date, like=base)))[2]
         ledger.note(_BROKEN, (f"{name} on {date} ({error})" for name, error in failures.items()))
+    # Fitting a cube takes too long to repeat for every date of a history, so only the latest is checked.
+    marked = [date for date, edit in edits.items() if any(q and q.is_volatility for q in edit.quotes.values())]
+    for date in sorted(marked)[-1:]:
+        if Volatilities.of(market := edits[date].applied_to(book.market(date, like=base))).layout.has_smiles:
+            doubts = edit_warnings(market, fit_what_fits(market)[1], edits[date])
+            ledger.smile_notes += [f"on {date}, {each}" for each in doubts]
     return {date: edit for date, edit in edits.items() if edit != MarketEdit()}
 
 

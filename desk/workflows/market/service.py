@@ -10,8 +10,9 @@ from desk.market.fixing_slips import slipped_fixings
 from desk.market.indexes import TermIndex
 from desk.market.market import Market
 from desk.market.quotes import Quote
-from desk.market.smiles import with_strikes
+from desk.market.smiles import SmileMove, with_strikes
 from desk.pricing.engine import Engine
+from desk.pricing.smiles.warnings import edit_warnings
 from desk.risk.analytics.options import Bought
 from desk.risk.deals import valued_alone
 from desk.risk.valuation import Valuation
@@ -60,17 +61,24 @@ class MarketService:
 
     def edit(self, make: Callable[[Market], Step]) -> Valuation:
         """Save the step that `make` works out from the current market, with the strikes that follow it."""
-        notes: list[str] = []
+        moves: list[SmileMove] = []
 
         def followed(market: Market) -> Step:
             step = make(market)
-            move = with_strikes(step.edit, market)
-            notes[:] = move.notes
+            moves.append(move := with_strikes(step.edit, market))
             return replace(step, edit=move.edit)
 
         self._session.edit(followed)
         valuation = self._valuation_after_edit()
-        return valuation if self.defers_valuation else _noting(valuation, notes)
+        if self.defers_valuation:
+            return valuation
+        engine = self._session.engine
+        if doubts := edit_warnings(engine.market, engine.curves, moves[-1].edit):
+            # A warning that names the trades as well already says the same.
+            known = valuation.warnings
+            new = (each for each in doubts if not any(old.startswith(each.rpartition(". ")[0]) for old in known))
+            valuation.warnings = (*new, *known)
+        return _noting(valuation, moves[-1].notes)
 
     def set_quotes(self, quotes: Mapping[str, float]) -> Valuation:
         return self.edit(lambda market: market_edits.set_values(market, quotes))

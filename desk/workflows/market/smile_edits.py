@@ -57,7 +57,9 @@ class Place(NamedTuple):
         """Return a fresh quote for this place, in its surface's model."""
         like, (bp, percent) = self.like(market), self.strike
         model, shift = (like.quoted_as, like.shift) if like else (None, None)
-        return Quote(self.curve, self.kind, self.term, value, quoted_as=model, shift=shift, strike_bp=bp, strike=percent)
+        return Quote(
+            self.curve, self.kind, self.term, value, quoted_as=model, shift=shift, strike_bp=bp, strike=percent
+        )
 
 
 def first_of(market: Market, curve: str, kind: str) -> Quote | None:
@@ -65,7 +67,7 @@ def first_of(market: Market, curve: str, kind: str) -> Quote | None:
     return next((each for each in market.volatilities.values() if (each.curve, each.kind) == (curve, kind)), None)
 
 
-def point_of(text: str) -> tuple[str, str]:
+def kind_and_term(text: str) -> tuple[str, str]:
     """Return the kind of quote and the term that a point such as 1Yx5Y, or a cap's term such as 5Y, stands for."""
     words = str(text).strip()
     kind = CAP_VOL if sum(map(str.isalpha, words)) == 1 else SWAPTION_VOL
@@ -74,7 +76,7 @@ def point_of(text: str) -> tuple[str, str]:
 
 def set_smile(engine: Engine, curve: str, point: str, values: Mapping[str, float | None]) -> Step:
     """Return the step that sets one point's quotes and parameters, by strike or by name. None removes one."""
-    market, (kind, term) = engine.market, point_of(point)
+    market, (kind, term) = engine.market, kind_and_term(point)
     quotes: dict[str, Quote | None] = {}
     alpha = None
     for text, value in values.items():
@@ -86,7 +88,9 @@ def set_smile(engine: Engine, curve: str, point: str, values: Mapping[str, float
         if key == ALPHA:
             alpha = finite(value, ALPHA)
             continue
-        place = Place(curve, PARAMETERS[key], term) if key in PARAMETERS else Place(curve, kind, term, Strike.parse(key))
+        place = (
+            Place(curve, PARAMETERS[key], term) if key in PARAMETERS else Place(curve, kind, term, Strike.parse(key))
+        )
         if place.name in quotes:
             raise InputError(f"{quoted(text)} gives {place.name} a second value", "strike")
         if value is None and place.name not in market.volatilities:
@@ -105,7 +109,9 @@ def set_smile(engine: Engine, curve: str, point: str, values: Mapping[str, float
 
 
 def step_of(quotes: Mapping[str, Quote | None]) -> Step:
-    return Step(f"change {next(iter(quotes)) if len(quotes) == 1 else counted(len(quotes), 'quote')}", MarketEdit(quotes))
+    return Step(
+        f"change {next(iter(quotes)) if len(quotes) == 1 else counted(len(quotes), 'quote')}", MarketEdit(quotes)
+    )
 
 
 def alpha_scale(model: SabrModel) -> float:
@@ -154,5 +160,7 @@ def set_sabr(market: Market, curve: str, beta: float | None, shift: float | None
 
 def _require_swaptions(market: Market, curve: str) -> Quote:
     if not (found := first_of(market, curve, SWAPTION_VOL)):
-        raise InputError(f"{curve} has no swaption volatilities on {market.date}; add an at-the-money one first", "curve")
+        raise InputError(
+            f"{curve} has no swaption volatilities on {market.date}; add an at-the-money one first", "curve"
+        )
     return found

@@ -20,7 +20,7 @@ from desk.pricing.smiles.strikes import Strike
 from desk.pricing.smiles.warnings import at_strikes, surface_doubts
 from desk.pricing.volatility.surfaces import expiry_date
 from desk.workflows.entry.typed_terms import usual_index
-from desk.workflows.market.smile_edits import first_of, point_of
+from desk.workflows.market.smile_edits import first_of, kind_and_term
 
 _LONGEST = 100  # years
 
@@ -73,7 +73,7 @@ def view_of(engine: Engine, curve: str | None, kind: str) -> SurfaceView:
 
 
 def smile(engine: Engine, point: str, strikes: Iterable[str | float], curve: str | None) -> Smile:
-    kind, term = point_of(point)
+    kind, term = kind_and_term(point)
     return view_of(engine, curve, kind).smile(term, [strike_of(each) for each in strikes])
 
 
@@ -115,7 +115,9 @@ def volatility(
         raise InputError("SABR has no volatility here with these parameters; see the smile's warnings", "strike")
     value, by_forward, by_strike = (float(each[0]) for each in found[:3])
     model, slopes = LOGNORMAL if sigma.lognormal else NORMAL, parameter_slopes(sigma, found.by_parameter[:, 0])
-    return Volatility(value, model, sigma.shift * sigma.lognormal, place.years, rate, struck, by_forward, by_strike, slopes)
+    return Volatility(
+        value, model, sigma.shift * sigma.lognormal, place.years, rate, struck, by_forward, by_strike, slopes
+    )
 
 
 def _expiry(given: dt.date | str, index: str, market: Market) -> dt.date:

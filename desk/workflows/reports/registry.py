@@ -172,6 +172,7 @@ REPORTS: tuple[Entry, ...] = (
         covers=Covers.NO_TOTALS,
     ),
     _risk("volatilities", "studies.options.volatilities", "volatilities", covers=Covers.NO_TOTALS),
+    _risk("smile", "studies.volatility.smiles.smile", "smile", covers=Covers.NO_TOTALS),
     _risk("fit", "studies.options.fit", "fit", covers=Covers.NO_TOTALS),
     _risk("models", "studies.options.models", "models", covers=Covers.NO_TOTALS, slow=True),
     # Hedges, scenarios and history, which have tabs of their own.

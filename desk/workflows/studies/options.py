@@ -33,9 +33,8 @@ def volatilities(risk: Risk, *, curve: str = "", kind: str = "") -> Study:
     """Return the volatility quotes, of one curve or kind if given. The chart is of the first surface listed."""
     market = internals(risk).engine.market
     name = market.setup.curve(curve).name if curve else ""
-    rows = sorted(
-        (q for q in market.volatilities.values() if name in ("", q.curve) and kind in ("", q.kind)), key=place_of
-    )
+    own = (q for q in market.volatilities.values() if name in ("", q.curve) and kind in ("", q.kind))
+    rows = sorted(own, key=lambda q: (place_of(q), q.strike is not None, q.strike or q.strike_bp or 0.0))
     columns: dict[Column, Sequence[object]] = {
         Column("quote", "Quote"): [each.name for each in rows],
         Column("value", "Value", 2): [each.value for each in rows],
@@ -43,8 +42,9 @@ def volatilities(risk: Risk, *, curve: str = "", kind: str = "") -> Study:
         Column("model", "Model"): [model_of(each) or None for each in rows],
         **fields_of(rows, Column("stale_since", "Stale since")),
     }
-    first = next((each for each in rows if each.kind in _PLOTTED), None)
-    chart = surface_chart([q for q in rows if (q.curve, q.kind) == (first.curve, first.kind)]) if first else None
+    plotted = [each for each in rows if each.kind in _PLOTTED and not each.has_strike]
+    first = next(iter(plotted), None)
+    chart = surface_chart([q for q in plotted if (q.curve, q.kind) == (first.curve, first.kind)]) if first else None
     return Study(
         table_of("Volatilities", "volatilities", columns),
         chart,

@@ -10,7 +10,7 @@ from desk.pricing.smiles.flags import sentences
 from desk.pricing.smiles.points import BORROWED, FITTED, FLAT, STRIPPED, TYPED, Smile
 from desk.pricing.volatility.sabr import SabrModel
 from desk.text import counted, figure, plain
-from desk.workflows.market.smile_edits import alpha_scale, point_of
+from desk.workflows.market.smile_edits import alpha_scale, kind_and_term
 from desk.workflows.market.smile_views import SurfaceView, strike_of, view_of
 from desk.workflows.risk.kit import Risk
 from desk.workflows.studies.study import POINTS, Chart, Series, Study, fields_of, table_of
@@ -48,11 +48,9 @@ def scaled(value: float | None, scale: float) -> float | None:
     return None if value is None else round(value * scale, 10)
 
 
-def smile(
-    risk: Risk, *, point: str = "", curve: str = "", strikes: Sequence[str] = (), caps: bool = False
-) -> Study:
+def smile(risk: Risk, *, point: str = "", curve: str = "", strikes: Sequence[str] = (), caps: bool = False) -> Study:
     """Return every point's parameters, misses and flags; or, for one point, each strike's quote and volatility."""
-    kind, term = point_of(point) if point else (CAP_VOL if caps else SWAPTION_VOL, "")
+    kind, term = kind_and_term(point) if point else (CAP_VOL if caps else SWAPTION_VOL, "")
     view = view_of(internals(risk).engine, curve, kind)
     return _of_point(view.smile(term, [strike_of(each) for each in strikes])) if term else _of_surface(view)
 
@@ -86,7 +84,11 @@ def _of_surface(view: SurfaceView) -> Study:
         Column("flags", "Flags"): ["; ".join(each.flags) or None for each in rows],
     }
     counts = {source: sum(each.source == source for each in rows) for source in _SOURCES}
-    parts = [f"{count:,} {source}" for source, count in (counts | {"flagged": sum(bool(r.flags) for r in rows)}).items() if count]
+    parts = [
+        f"{count:,} {source}"
+        for source, count in (counts | {"flagged": sum(bool(r.flags) for r in rows)}).items()
+        if count
+    ]
     summary = f"{counted(len(rows), 'point')}: {', '.join(parts)}."
     if fitted := view.kind == SWAPTION_VOL and view.reader.fitted(view.curve):
         summary += f" The model is {model_in_words(fitted.model)}."
@@ -129,7 +131,9 @@ def _of_point(found: Smile) -> Study:
     series = [Series("Last caplet" if is_cap else "Model", lines["volatility"], places=2)]
     series += [Series("Quote", lines["quote"], POINTS, 2)]
     return Study(
-        table_of(title, "strikes", columns, "; ".join(told), *([_MISSES] if found.worst_miss is not None else []), **facts),
+        table_of(
+            title, "strikes", columns, "; ".join(told), *([_MISSES] if found.worst_miss is not None else []), **facts
+        ),
         Chart(title, "Strike less the forward rate, bp", f"Volatility, {unit}", lines["offset"], series),
         f"{_SOURCES[found.source]}.",
         found.warnings,
