@@ -91,8 +91,8 @@ def _forwards(day: DayToClose, index: str) -> dict[dt.date, float]:
     """Return the fixings that the previous close's curve expected, if it starts early enough to know them."""
     if not (baseline := day.baseline) or index not in baseline.market.setup.indexes:
         return {}
-    nodes = baseline.curves.nodes.dates.get(index, ())
-    if not len(nodes) or nodes[0] > as_dates(baseline.date + USUAL_GAP):
+    nodes = baseline.curves.nodes.dates.get(index)
+    if nodes is None or not len(nodes) or nodes[0] > as_dates(baseline.date + USUAL_GAP):
         return {}
     rates = forward_fixings(baseline.market, baseline.curves, min(day.date, baseline.date + _FORESEEN)).rates
     return {date: rate for (name, date), rate in rates.items() if name == index and date >= baseline.date}
