@@ -111,6 +111,15 @@ def frozen(array: NDArray[_T]) -> NDArray[_T]:
     return array
 
 
+def as_column(values: NDArray[_T], count: int) -> NDArray[_T]:
+    """Return `np.broadcast_to(values, count)`. That call alone is slow enough to matter when few trades are priced."""
+    if values.shape == (count,):
+        return frozen(values.view())
+    if values.ndim or values.dtype.hasobject:
+        return np.broadcast_to(values, count)
+    return np.ndarray(count, values.dtype, values.tobytes(), strides=(0,))
+
+
 @contextmanager
 def uncollected() -> Iterator[None]:
     """Pause the cycle collector while many rows are made. They form no cycles, and it takes a fifth of the time."""

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -127,9 +127,13 @@ def check_year(date: dt.date, field: str) -> None:
 
 def calendars_with(closed: Mapping[HolidayKey, bool]) -> dict[str, Calendar]:
     """Return every calendar by name, with a book's changes: True closes a day, and False opens it."""
+    return dict(_calendars_with(frozenset(closed.items())))
 
+
+@lru_cache(8)  # a book's changes are read again with every market, and a new calendar has to build its tables again
+def _calendars_with(closed: frozenset[tuple[HolidayKey, bool]]) -> dict[str, Calendar]:
     def changed(calendar: Calendar) -> Calendar:
-        days = {date: shut for (name, date), shut in closed.items() if name == calendar.name}
+        days = {date: shut for (name, date), shut in closed if name == calendar.name}
         if not days:
             return calendar
         holidays = {day for day in calendar.holidays() | days.keys() if days.get(day, True)}

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
+from itertools import groupby
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from desk.arrays import Dates, Floats, as_dates
 from desk.text import listed
 
 FixingKey = tuple[str, dt.date]  # index and date
+_EPOCH = dt.date(1970, 1, 1).toordinal()  # numpy's day 0
 
 
 class Fixings:
@@ -41,9 +43,10 @@ class Fixings:
                 sorted({**self.published, **{key: self.estimates[key] for key in self.estimated}}.items())
             )
         self._series: dict[str, tuple[Dates, Floats]] = {}
-        for index in {index for index, _ in self.rates}:
-            dates = [date for name, date in self.rates if name == index]
-            self._series[index] = as_dates(dates), np.array([self.rates[index, date] for date in dates])
+        for index, group in groupby(self.rates.items(), lambda item: item[0][0]):
+            keys, values = zip(*group, strict=True)
+            # Numpy converts day numbers many times faster than dates.
+            self._series[index] = as_dates([date.toordinal() - _EPOCH for _, date in keys]), np.array(values)
 
     @property
     def names(self) -> list[str]:

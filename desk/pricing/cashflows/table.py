@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from desk.arrays import Bools, Dates, Floats, Ints, days_between
+from desk.arrays import Bools, Dates, Floats, Ints, as_column, days_between
 from desk.pricing.kernel.discount_terms import NO_ENTRIES, ONE, Entries, discount_term
 
 # The leg numbers. OTHER is a basis swap's flat leg, CASH is an upfront payment or a purchase, FEE is paid for a
@@ -77,8 +77,7 @@ class Flows:
         """
         values = {**_USUAL, "trade": trade, "start": pay, "end": pay, "pay": pay, **given}
         columns = {
-            name: np.broadcast_to(np.asarray(values.get(name, 0), dtype), len(trade))
-            for name, dtype in _COLUMNS.items()
+            name: as_column(np.asarray(values.get(name, 0), dtype), len(trade)) for name, dtype in _COLUMNS.items()
         }
         return cls(**columns, projections=projections, stub_sources=stub_sources)
 

@@ -103,6 +103,8 @@ def _widening(holding: Holding, curves: Curves, sectors: Mapping[str, float]) ->
     rows = holding.chosen & (engine.trades.sector != "")
     bonds = engine.trades.take(rows)
     bonds = bonds.take(bonds.has(Trait.SECURITY))
+    if not any(sectors.get(name) for name in bonds.sector.tolist()):
+        return 0.0
     wider: Floats = bonds.credit_spread + [sectors.get(name, 0.0) / 1e4 for name in bonds.sector.tolist()]
     before, after = (engine.with_only(each).pricer for each in (bonds, replace(bonds, credit_spread=wider)))
     return float(after.weights @ after.evaluate(curves).values - before.weights @ before.evaluate(curves).values)
