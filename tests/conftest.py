@@ -1,4 +1,4 @@
-import gc
+import inspect
 import os
 import shutil
 import sqlite3
@@ -19,15 +19,20 @@ from desk.workflows.samples.books import copy_sample
 from tests import postgres
 from tests.books import make_outright, swap
 from tests.histories import book_with_history
+from tests.pricing.reuse import reusing_compiled_work
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 
 
-def pytest_collection_finish():
-    """What is imported by now lives to the end, so the collector need not keep looking through it."""
-    gc.freeze()
+def pytest_configure(config):
+    config.addinivalue_line("markers", "tour: the test takes the slow tour of the samples, in tests/released")
+
+
+def pytest_collection_modifyitems(items):
+    """Put the tests that take the tour first, so that one worker is given them all and takes it once."""
+    items.sort(key=lambda item: not item.get_closest_marker("tour"))
 
 
 @sa.event.listens_for(sa.Engine, "connect")
@@ -47,6 +52,15 @@ def home(tmp_path, monkeypatch):
     for name in ("SWAPDESK_BOOK", "SWAPDESK_BACKUPS", "PGPASSWORD"):
         monkeypatch.delenv(name, raising=False)
     return tmp_path / "home"
+
+
+@pytest.fixture(autouse=True)
+def _reuse(request):
+    """Nothing is reused in the tests of pricing itself, or in a test that may patch how the work is done."""
+    of_pricing = request.path.is_relative_to(request.config.rootpath / "tests" / "pricing")
+    patches = "monkeypatch" in inspect.signature(request.function).parameters
+    with nullcontext() if of_pricing or patches else reusing_compiled_work():
+        yield
 
 
 @pytest.fixture(scope="session")

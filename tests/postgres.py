@@ -84,7 +84,7 @@ class Server:
     def database(self, template="template0"):
         """Makes one, and returns its name."""
         name = f"book{next(self._numbers)}"
-        self.sql("postgres", f"CREATE DATABASE {name} TEMPLATE {template}")
+        self.sql("postgres", f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")  # the quicker way
         return name
 
     def cut_off(self, name):

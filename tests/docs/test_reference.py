@@ -87,6 +87,7 @@ def test_a_docstrings_example(name, request, tmp_path, monkeypatch):
     assert outcome.attempted and not outcome.failed, "".join(report)
 
 
+@pytest.mark.tour
 def test_the_results_are_documented_and_the_pages_are_up_to_date():
     """These share a test because they share the tour of the samples, which is slow."""
     found = [

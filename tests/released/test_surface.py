@@ -100,6 +100,7 @@ def test_the_commands_keep_their_arguments_and_flags(released):
     assert not breaks
 
 
+@pytest.mark.tour
 def test_results_keep_their_members_and_reports_their_keys(released):
     """These share a test because they share the tour, which is slow."""
     now, breaks = surface.describe(), []
