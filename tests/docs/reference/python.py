@@ -20,6 +20,7 @@ _EXAMPLES = (
 _DESK_HEADINGS = {
     "Desk": "Desk",
     "MarketMethods": "Values and the market",
+    "SmileMethods": "Volatility smiles",
     "SetupMethods": "Indexes, curves, holidays and meetings",
     "BoardMethods": "The rates board",
     "TradingMethods": "Trading",
