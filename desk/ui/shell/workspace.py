@@ -15,11 +15,11 @@ from desk.ui.panes.pane import Pane
 from desk.ui.panes.pane_tabs import PaneTabs
 from desk.ui.panes.risk_tabs import BacktestTab, HedgesTab, RiskTab, ScenariosTab, VarTab
 from desk.ui.panes.study_pane import StudyPane
-from desk.ui.panes.volatility import VolatilityPane
 from desk.ui.quoting.pane import TicketPane
 from desk.ui.settings import Settings
 from desk.ui.threads.background import BackgroundThread
 from desk.ui.threads.worker import Worker
+from desk.ui.volatility.pane import VolatilityPane
 from desk.workflows.screen.snapshots import Snapshot
 
 _MIDDLE_TABS = ("board", "curve")

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication
 from desk.errors import InputError
 from desk.internals import internals
 from desk.text import figure
-from desk.ui.panes.volatility_entries import Place, pasted_block
+from desk.ui.volatility.entries import Place, pasted_block
 
 pytestmark = pytest.mark.filterwarnings("ignore::desk.IncompleteWarning")
 

@@ -12,13 +12,13 @@ from desk.market.quotes import Quote
 from desk.market.volatilities import MEAN_REVERSION, SABR_KINDS, SWAPTION_VOL
 from desk.risk.sensitivities.vega import place_of
 from desk.text import counted, listed
-from desk.ui.dialogs.volatility_form import AddVolatilityForm
 from desk.ui.panes.market_grid import MarketGrid
 from desk.ui.panes.pane import Pane
-from desk.ui.panes.volatility_entries import Place, enter_volatilities, pasted_block
-from desk.ui.panes.volatility_models import MatrixModel, OthersModel, VolatilityModel, unit_in_words
 from desk.ui.questions import send_entry, told
 from desk.ui.threads.worker import Worker
+from desk.ui.volatility.add_form import AddVolatilityForm
+from desk.ui.volatility.entries import Place, enter_volatilities, pasted_block
+from desk.ui.volatility.models import MatrixModel, OthersModel, VolatilityModel, unit_in_words
 from desk.ui.widgets.basic import Text, action, button, refusal, row
 from desk.ui.widgets.chart import ChartView
 from desk.ui.widgets.fields import DropDown

@@ -6,9 +6,9 @@ from desk.dates.tenors import Tenor
 from desk.market.quotes import Quote
 from desk.market.volatilities import CORRELATION, SWAPTION_VOL
 from desk.text import exact, figure, plain
-from desk.ui.dialogs.volatility_form import KIND_NAMES
 from desk.ui.panes.market_model import EntryModel
-from desk.ui.panes.volatility_entries import Place
+from desk.ui.volatility.add_form import KIND_NAMES
+from desk.ui.volatility.entries import Place
 from desk.ui.widgets.table_model import BLANK, Cell, Heading
 from desk.workflows.studies.options import UNITS, model_of
 

@@ -1,0 +1,1 @@
+"""The Volatility tab: its grids, its plot of a smile, and its forms."""
