@@ -29,7 +29,7 @@ def close_rows(book):
 
     book = shutil.copy(book, book.with_name("closed.db"))
     with Desk.open(book) as desk:
-        desk.set_fixing("LIBOR-3M", desk.date, 0.0114)
+        desk.set_fixing("LIBOR-3M", desk.date, 1.14)
     first = timed("eod", "--roll", "--book", book)
     with Desk.open(book) as desk:
         desk.set_quotes({row.quote.name: row.quote.value + 0.01 for row in desk.valuation().quotes})
