@@ -1,0 +1,1 @@
+"""Read volatilities by strike, and SABR parameters, as brokers lay them out."""
