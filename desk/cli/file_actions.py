@@ -18,7 +18,7 @@ from desk.progress import Cancelled
 from desk.store.repository import Repository
 from desk.text import figure, listed
 from desk.workflows.desk import Desk
-from desk.workflows.imports.plan import FILE_KINDS, Plan, carry_out, options_of, read_files
+from desk.workflows.imports.plan import FILE_KINDS, Plan, by_text, carry_out, options_of, read_files
 from desk.workflows.imports.watching import OLD, QuotesWatch, duration
 
 _POLL = 0.1  # seconds
@@ -61,9 +61,8 @@ def import_files(book: str, paths: Sequence[Path], given: Mapping[str, Any], *, 
 
 def _tell_of(plan: Plan, *, dry_run: bool) -> None:
     summary = plan.summary
-    for each in plan.readings:
-        if each.kind not in FILE_KINDS:
-            say(f"Read {each.name} as {each.kind}")
+    for place, kind in by_text(plan.readings, lambda each: [] if each.kind in FILE_KINDS else [each.kind]):
+        say(f"Read {place} as {kind}")
     for row in summary.skipped:
         say(f"Skipped {row}")
     say(f"{'Would import' if dry_run else 'Imported'} {summary}")

@@ -35,6 +35,23 @@ class Model(StrEnum):
     lognormal = "lognormal"
 
 
+class Strikes(StrEnum):
+    offsets = "offsets"
+    absolute = "absolute"
+
+
+class Smile(StrEnum):
+    full = "full"
+    spreads = "spreads"
+
+
+class VolUnit(StrEnum):
+    bp = "bp"
+    bp_a_day = "bp-a-day"
+    percent = "percent"
+    decimal = "decimal"
+
+
 class Convexity(StrEnum):
     added = "added"
     subtracted = "subtracted"
@@ -72,6 +89,13 @@ Vols = Annotated[
     Model | None, file_option("Read volatilities that name no model as normal (bp) or lognormal (percent).")
 ]
 Shift = Annotated[str | None, file_option("Give the shift of those volatilities, if they are lognormal.", "PERCENT")]
+StrikesAre = Annotated[
+    Strikes | None, file_option("Say whether a smile's strikes are distances from the money, or the rates themselves.")
+]
+SmileIs = Annotated[
+    Smile | None, file_option("Say whether a smile's figures are full volatilities, or spreads over the money.")
+]
+UnitOfVols = Annotated[VolUnit | None, file_option("Give the unit of a broker's volatilities that have none.")]
 ConvexitySign = Annotated[
     Convexity | None, file_option("Say whether the convexity adjustments are added to futures' rates, or subtracted.")
 ]
@@ -143,6 +167,9 @@ def import_(
     rates: RateUnit = None,
     vols: Vols = None,
     shift: Shift = None,
+    strikes: StrikesAre = None,
+    smile: SmileIs = None,
+    vol_unit: UnitOfVols = None,
     convexity: ConvexitySign = None,
     compounding: Compounding = None,
     encoding: Encoding = None,
@@ -176,6 +203,9 @@ def watch(
     rates: RateUnit = None,
     vols: Vols = None,
     shift: Shift = None,
+    strikes: StrikesAre = None,
+    smile: SmileIs = None,
+    vol_unit: UnitOfVols = None,
     convexity: ConvexitySign = None,
     compounding: Compounding = None,
     encoding: Encoding = None,

@@ -1,7 +1,8 @@
 """The entry point for reading a file: detect its format and its kind from its content."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from desk.errors import InputError
 from desk.files import limits
@@ -12,6 +13,7 @@ from desk.files.fpml.document import read_fpml
 from desk.files.records.layouts import DatedQuote, Fixing
 from desk.files.records.reading import Context, File, LineError, NothingToReadError, Reading
 from desk.files.records.sheets import Sheet
+from desk.files.smiles.cubes import Cube
 from desk.files.sources.basket_workbook import read_basket
 from desk.files.sources.downloads import read_download
 from desk.files.sources.fixing_checks import check_not_levels
@@ -40,7 +42,6 @@ def read_file(file: File, context: Context, read_sheet: SheetReader | None = Non
     A fault in the file does not raise. It is left on the reading as a refusal, a bad row or a question.
     `read_sheet` reads each sheet of cells, if the file is wanted for something other than an import.
     """
-    read_sheet = read_sheet or _read_sheet
     readings = [reading := Reading(file.name, context)]
     try:
         if is_workbook(file.content):
@@ -84,7 +85,7 @@ def _refuse(reading: Reading, error: InputError) -> None:
     reading.records, reading.bad = [], []
 
 
-def _read_text(file: File, reading: Reading, read_sheet: SheetReader) -> None:
+def _read_text(file: File, reading: Reading, read_sheet: SheetReader | None) -> None:
     if file.content.startswith(b"%PDF-"):
         raise InputError("it is a PDF, which is not read; download it as CSV, Excel or FpML")
     text = decoded(file.content, reading)
@@ -102,13 +103,20 @@ def _read_text(file: File, reading: Reading, read_sheet: SheetReader) -> None:
         read_settlements(text, reading)
     elif not (sheet := fred_text_sheet(text) or sheet_of(text, reading)).rows:
         raise InputError("it is empty")
-    elif not read_sheet(sheet, reading):
+    elif not (read_sheet or _reader_of([sheet], file))(sheet, reading):
         raise no_header(sheet, reading)
 
 
-def _read_sheet(sheet: Sheet, reading: Reading) -> bool:
-    """Read a download, a volatility matrix or a user's own table. Return whether the sheet was any of these."""
-    if not (read_download(sheet, reading) or read_matrix(sheet, reading)):
+def _reader_of(sheets: Sequence[Sheet], file: File) -> SheetReader:
+    return partial(_read_sheet, Cube(sheets, file.name))
+
+
+def _read_sheet(cube: Cube, sheet: Sheet, reading: Reading) -> bool:
+    """Read a download, a table of volatilities or a user's own table. Return whether the sheet was any of these."""
+    is_download = read_download(sheet, reading)
+    if not is_download and cube.read(sheet, reading):
+        return True
+    if not (is_download or read_matrix(sheet, reading)):
         if not (table := table_of(sheet, reading)):
             return False
         read_table(table, sheet, reading)
@@ -117,13 +125,14 @@ def _read_sheet(sheet: Sheet, reading: Reading) -> bool:
     return True
 
 
-def _read_workbook(file: File, whole: Reading, read_sheet: SheetReader) -> list[Reading]:
+def _read_workbook(file: File, whole: Reading, read_sheet: SheetReader | None) -> list[Reading]:
     """Return a reading for each sheet that holds data, and note the sheets that were passed over."""
     sheets = [sheet for sheet in sheets_of(file.content, whole) if sheet.rows or sheet.fault]
     if not sheets:
         raise InputError("it is empty")
     if not any(sheet.fault for sheet in sheets) and read_basket(sheets, whole):
         return [whole]
+    read_sheet = read_sheet or _reader_of(sheets, file)
     if len(sheets) > 1 or whole.context.options.sheet:
         wanted = whole.choose("sheet", {sheet.name: sheet.name for sheet in sheets}, "", "")
         sheets = [sheet for sheet in sheets if wanted in ("", sheet.name)]

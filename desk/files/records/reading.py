@@ -67,6 +67,9 @@ class Options:
     party: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)  # by heading; "" passes one over
     text: Mapping[str, str] = field(default_factory=dict)  # answers about text, by its words; "" stands for any
+    strikes: str = ""
+    smile: str = ""
+    vol_unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,11 @@ class Choice:
         values = [value if words in (value, "") else f"{value} ({words})" for value, words in self.choices.items()]
         if self.about:
             return f"give --text {shlex.quote(f'{self.about}=ANSWER')}, where ANSWER is one of {listed(values)}"
-        return f"give --{self.option}" + (f", one of {listed(values)}" if values else "")
+        return f"give {flag_of(self.option)}" + (f", one of {listed(values)}" if values else "")
+
+
+def flag_of(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
 
 
 class Heading(NamedTuple):
@@ -193,6 +200,8 @@ class Reading:
     is_feed: bool = False  # it is a watched file, whose at-the-money volatilities move their whole smiles
     implied: dict[str, frozenset[str]] = field(default_factory=dict)  # by trade id, `lacks` that other cells gave
     records: list[tuple[Place, Record]] = field(default_factory=list)
+    # By line and name, the spreads over the money of the volatilities among `records` that still lack their values.
+    spreads: dict[tuple[int, str], float] = field(default_factory=dict)
     confirmations: dict[str, Confirmation] = field(default_factory=dict)  # by trade id
     packages: dict[int, str] = field(default_factory=dict)  # the package that each line names, even if it is bad
     hedges: dict[int, HedgeTag] = field(default_factory=dict)  # by line
@@ -230,6 +239,19 @@ class Reading:
         value = one_of(given, choices, option) if given and choices else given or found
         self.choices.append(Choice(option, value, choices, "" if value else question))
         return value
+
+    def settle(self, option: str, choices: Mapping[str, str], found: str, question: str) -> str:
+        """Return `found`, which is what the file shows, or if it shows nothing do as `choose` does.
+
+        The file wins over the option, since that may be meant for another file of the same import.
+        """
+        if not found:
+            return self.choose(option, choices, "", question)
+        given = getattr(self.context.options, option)
+        note = f"{flag_of(option)} {given} was not used, as the file shows {found}"
+        if given and given.lower() != found and note not in self.notes:
+            self.notes.append(note)
+        return found
 
     def ask(self, option: str, question: str, choices: Mapping[str, str] | None = None) -> None:
         """Add an open question, unless it has been asked already."""

@@ -17,6 +17,7 @@ from desk.text import quoted
 
 OF_CAPS = re.compile(r"(?i)(?<![a-z])(caps?|floors?|cap ?/? ?floors?|capvols?)(?![a-z])")
 OF_SWAPTIONS = re.compile(r"(?i)swaption|expir")
+OF_SMILES = re.compile(r"(?i)\b(smiles?|skews?|cubes?|sabr)\b")
 # A workbook often has other tables of the same shape.
 _NEVER = re.compile(r"(?i)\b(vegas?|deltas?|gammas?|pv|p&l|pnl|changes?|chg|correlations?|caplets?|scenarios?)\b")
 _OTHERS = re.compile(r"(?i)\b(premi(ums?|a)|prices?)\b")
@@ -35,7 +36,7 @@ class Caption(NamedTuple):
 
 def texts_over(block: Block) -> list[str]:
     """Return a block's own captions, the nearest first. The first is the corner of its header."""
-    corner = text_of([text for at, text in block.others.items() if at < min(block.across)])
+    corner = next((text for at, text in block.others.items() if at < min(block.across)), "")
     return [corner, *(text_of(cells) for _, cells in reversed(block.captions))]
 
 
@@ -44,9 +45,9 @@ def other_subject(texts: Sequence[str]) -> str:
     for text in texts:
         if other := _NEVER.search(text):
             return other[0]
-        if OF_VOLS.search(text):
+        if OF_VOLS.search(text) or (OF_SMILES.search(text) and not _OTHERS.search(text)):
             return ""
-        if other := _OTHERS.search(text) or (not _names_a_strike(text) and _RATES.search(text)):
+        if other := _OTHERS.search(text) or (None if _names_a_strike(text) else _RATES.search(text)):
             return other[0]
     return ""
 

@@ -34,6 +34,10 @@ from desk.text import listed, quoted
 
 _PLACES = 4  # to which a volatility in bp a day is rounded, once it is annual
 _RATE_AT_MOST = Decimal("0.25")  # an ATM column that is a smaller share than this of the others holds forward rates
+_UNDERSTOOD = re.compile(
+    r"(?i)\b((strike|offset|spread|swaption|cap|floor|smile|skew|vol|bp|parameter|tenor|tail)s?|[0-9]+[dwmy]|atmf?|over"
+    r"|to|of|by|and|in|cube|sabr|rho|nu|alpha|beta|volatilit(y|ies)|expiry|usd|full|absolute|normal|lognormal|black)\b"
+)
 _SHIFT = re.compile(r"(?i)\b(?:shift(?:ed)?|displacement)(?: log ?-?normal| black)?(?: of| by)?[ :=(]*([0-9.]+) ?%")
 
 
@@ -76,9 +80,7 @@ class Cube:
 
         def own(grid: Grid) -> str:
             headings = (text for text, label in grid.block.across.values() if label.strike in (None, MONEY))
-            return " ".join(map(without_strikes, [*grid.texts, *headings])) + "".join(
-                f" {text}" for text, label in grid.block.across.values() if label.strike == MONEY
-            )
+            return " ".join([*map(without_strikes, grid.texts), *headings])
 
         found, sheets = {}, {}
         for name, grids in self._grids.items():
@@ -220,8 +222,8 @@ class Cube:
             own, others = ([((e.date, e.term), _scaled(n, unit, name)) for e, n in part] for part in (money, away))
             question = "its figures by strike could be full volatilities, or spreads over the money"
             level = reading.settle("smile", levels.LEVELS, levels.level_of(others, dict(own), words, name), question)
-            _note(reading, f"the strikes were read as {_ends(settled.values())}, with {levels.LEVELS.get(level)}")
-            reading.notes[-1:] = reading.notes[-1:] if level else []
+            if level:
+                _note(reading, f"the strikes were read as {_ends(settled.values())}, with {levels.LEVELS[level]}")
         return _Terms(model, settled, unit, level == levels.SPREADS, has_forwards) if level else None
 
 
@@ -275,7 +277,7 @@ def _volatility(
         return None
     record = DatedQuote(date, quote_of({**cells, **terms.model, **strike, "quote": "0" if is_spread else f"{value:f}"}))
     if is_spread:
-        reading.spreads[id(record)] = float(value)
+        reading.spreads[figure.line, record.quote.name] = float(value)
     return record
 
 
@@ -307,9 +309,9 @@ def _ends(cells: Iterable[Mapping[str, str]]) -> str:
 
 
 def _remark(caption: str) -> str:
-    """Return a caption less the words that this reader has understood, for the checks that every table has."""
-    text = DAILY.sub(" ", without_strikes(caption))
-    return re.sub(r"(?i)\b(strikes?|offsets?|atmf?|rho|nu|alpha|beta)\b[ :=]*", "", text).strip(" :=()")
+    """Return a caption less its strike, for the checks that every table has, or "" if it is wholly understood."""
+    text = without_strikes(caption)
+    return text if re.search(r"[^\W\d]", _UNDERSTOOD.sub(" ", DAILY.sub(" ", text))) else ""
 
 
 def _note(reading: Reading, note: str) -> None:

@@ -15,12 +15,11 @@ from desk.files.smiles.labels import Side, side_of, term_of
 from desk.files.spellings.cell_shapes import is_word
 from desk.files.spellings.heading_words import split_unit
 from desk.files.spellings.written_strikes import ABSOLUTE, MONEY, Strike, meaning_of, strike_of
-from desk.files.tables.matrices import SUMMARY, check_orientation
+from desk.files.tables.matrices import SUMMARY, check_orientation, not_at_the_money
 from desk.files.tables.volatility_cells import OF_VOLS
 from desk.market.volatilities import CAP_VOL, SWAPTION_VOL
 from desk.text import counted, quoted
 
-_OF_SMILES = re.compile(r"(?i)\b(smiles?|skews?|cubes?|sabr|atmf?)\b")
 _TERMS = (Side.EXPIRY, Side.TENOR, Side.TERM)
 _OF_THE_WHOLE = re.compile("(?i)ccy|curr|model|type|unit|shift")  # such a column would change how a row is read
 
@@ -69,6 +68,9 @@ def grids_of(sheet: Sheet, file_name: str, *, in_a_series: bool = False) -> list
             if caption == Caption() and grid is not kept[0]:
                 reason = "this is a second matrix, and no caption gives its strike; add one, such as ATM or +50bp"
                 raise LineError(block.header[0] if not block.captions else block.captions[-1][0], reason, line_word)
+            if caption == Caption() and (other := not_at_the_money(" ".join([*grid.texts, sheet.name]))):
+                grid.subject = other
+                continue
             grid.is_plain = not caption.parameter and caption.strike in (None, MONEY)
         grid.figures = list(_figures(grid, sides, caption, sheet))
         _complete_terms(grid, [*grid.texts, *title], file_name)
@@ -118,10 +120,7 @@ def _figures(grid: Grid, sides: dict[int, Side], caption: Caption, sheet: Sheet)
             continue
         # A merged cell is written only in its first row.
         own = {at: cells[at] if at < len(cells) else "" for at in sides}
-        last |= {at: cell for at, cell in own.items() if cell != "" or at == innermost or sides[at] is Side.STRIKE}
-        if Side.STRIKE in by_side and innermost != (at := by_side[Side.STRIKE]):
-            last[at] = own[at] if own[at] != "" else last.get(-1, "")
-            last[-1] = last[at]
+        last |= {at: cell for at, cell in own.items() if cell != "" or at == innermost}
         named = {side: last.get(at, "") for side, at in by_side.items()}
         strike = strike_of(named[Side.STRIKE]) if named.get(Side.STRIKE, "") != "" else caption.strike or MONEY
         if fault := _fault(cells, [last.get(at, "") for at in terms], block, sheet) or (
@@ -183,7 +182,7 @@ def _complete_terms(grid: Grid, texts: Sequence[str], file_name: str) -> None:
     elif len(named) == 1 and not is_of_caps:
         form = f"{named['expiry']}x{{}}" if "expiry" in named else f"{{}}x{named['tenor']}"
         grid.figures = [each._replace(term=form.format(each.term)) for each in grid.figures]
-    elif not (OF_VOLS.search(words) or _OF_SMILES.search(words)):
+    elif not (OF_VOLS.search(words) or captions.OF_SMILES.search(words) or MONEY in strikes):
         grid.subject = "no volatility"
     elif meaning_of(strikes, words) == ABSOLUTE and not captions.OF_SWAPTIONS.search(words):
         grid.kind = CAP_VOL

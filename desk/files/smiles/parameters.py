@@ -21,7 +21,7 @@ _STATED = {
     SHIFT: re.compile(r"(?i)\b(?:shift(?:ed)?|displacement)(?: of| by)?[ :=]*([0-9]*\.?[0-9]+) ?(%|bp)"),
 }
 # A bare parameter is in percent, or alpha in bp, if it is typically above this, and is otherwise a decimal.
-_LARGEST_DECIMAL = {RHO: 1, BETA: 1, NU: 3, SHIFT: Decimal("0.1"), ALPHA: Decimal("0.1")}
+_LARGEST_DECIMAL = {RHO: 1.0, BETA: 1.0, NU: 3.0, SHIFT: 0.1, ALPHA: 0.1}
 _LEAST_BP = 20
 
 

@@ -7,7 +7,7 @@ from desk.files.smiles.cubes import Cube
 
 
 def is_brokers_table(text: str) -> bool:
-    """Return whether the text has volatilities by strike or SABR parameters, or is in a unit that an import converts."""
+    """Return whether the text has volatilities by strike or SABR parameters, or needs its unit converted."""
     try:
         sheet = sheet_of(text, Reading("", Context()))
     except InputError:

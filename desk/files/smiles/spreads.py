@@ -26,7 +26,8 @@ def add_spreads(readings: Sequence[Reading], in_the_book: Callable[[dt.date], Ma
     for reading in (each for each in readings if each.spreads):
         rows, reading.records = reading.records, []
         for place, record in rows:
-            if not isinstance(record, DatedQuote) or (spread := reading.spreads.get(id(record))) is None:
+            assert isinstance(record, DatedQuote)
+            if (spread := reading.spreads.get((place.line, record.quote.name))) is None:
                 reading.records.append((place, record))
                 continue
             key = date, point = record.date, point_of(record.quote)

@@ -16,6 +16,7 @@ from desk.files.spellings.series_names import series_named
 from desk.files.spellings.statuses import gravity, status_word
 from desk.files.spellings.written_dates import check_not_half_converted, date_of, order_of
 from desk.files.spellings.written_numbers import POINT, SCALES, mark_of, number_of
+from desk.files.spellings.written_strikes import MONEY, strike_of
 from desk.files.spellings.written_words import INDEX_COLUMNS, WORD_COLUMNS, is_dollars, key_of, tenor_of, word_of
 from desk.files.tables.directions import OTHER_WAY
 from desk.files.tables.headers import REPEATABLE, Table
@@ -245,6 +246,12 @@ class Cleaner:
             return text
         if text in ("-", "\N{EN DASH}", "\N{EM DASH}", "$-", "$ -"):
             return ""
+        if column in ("strike", "strike_bp") and self._table.layout.name == "quotes" and (strike := strike_of(cell)):
+            if strike == MONEY:
+                return ""
+            if column == "strike" and (strike.is_relative or strike.unit == "bp"):
+                return f"{strike.value.scaleb(2 if strike.unit == '%' else 0):f}bp"
+            cell = f"{strike.value:f}{strike.unit}" if "a" in text.lower() else cell  # as in ATM+25
         if column == "settlement" and (delivery := word_of(text, "delivery")) in CHOICES["delivery"]:
             return delivery
         if column == "right" and text.upper() == "P" and key_of(heading.text).startswith(("pay", "rec", "pr")):

@@ -264,6 +264,8 @@ class Completer:
             cells["term"] = f"{expiry}x{cells['term']}"
         elif given:
             self._note("expiries that are not tenors were passed over")
+        if cells.get("strike", "").endswith("bp") and "strike_bp" not in cells:
+            cells["strike_bp"] = cells.pop("strike").removesuffix("bp")
         pair = expiry_and_tenor(cells["term"])
         if "kind" not in self._table.places and (pair or self._vols):
             if not (pair or re.search(r"(?i)\bcaps?\b", self._vols)):

@@ -21,7 +21,7 @@ from desk.text import counted, quoted
 
 _GAPS = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 _EXPIRIES, _TENORS = re.compile("(?i)exp|opt"), re.compile("(?i)tenor|swap(?!tion)|tail|underlying")
-_SUMMARY = re.compile("(?i)total|average|avg|mean")
+SUMMARY = re.compile("(?i)total|average|avg|mean")
 # A workbook often has other matrices of the same shape.
 _NEVER = re.compile(r"(?i)\b(skew|smile|vega|changes?|chg|correlations?)\b|atm ?[-+] ?[0-9]")
 _OTHERS = re.compile(r"(?i)\b(premi(ums?|a)|prices?|strikes?|forwards?|fwds?|rates|spreads?|basis(?! point))\b")
@@ -75,15 +75,15 @@ def _read(sheet: Sheet, at: int, across: dict[int, str], reading: Reading) -> No
         " ".join(shown(cell) for _, cells in part for cell in cells if cell != "") for part in (above, remarks)
     )
     words = " ".join([sheet.name, title, *corner])
-    if other := _NEVER.search(words) or (not OF_VOLS.search(words) and _OTHERS.search(words)):
-        raise NothingToReadError(f"it speaks of {quoted(other[0])}, so it is not a matrix of at-the-money volatilities")
+    if other := not_at_the_money(words):
+        raise NothingToReadError(f"it speaks of {quoted(other)}, so it is not a matrix of at-the-money volatilities")
     if re.search(r"(?i)\bcap(let)?s?\b", words) and "swaption" not in words.lower():
-        raise NothingToReadError("it speaks of caps, whose volatilities are read as one column, headed Cap Vol")
+        raise NothingToReadError("it speaks of caps, whose volatilities have tenors down and strikes across")
     check_title(above, rows, reading)
     for line, cells in rows:
         if _tenor_headings(cells):
             raise LineError(line, "this is a second matrix; give each its own file or sheet", reading.line_word)
-    _check_orientation(
+    check_orientation(
         " ".join(corner), [_label(cells, label) for _, cells in rows], list(map(tenor_of, tenors.values()))
     )
     reading.above, reading.header = above, header
@@ -103,13 +103,19 @@ def _read(sheet: Sheet, at: int, across: dict[int, str], reading: Reading) -> No
                 reading.take(row[0], partial(_quote, cell, mark, tenors[place], date, given | {"term": term}))
 
 
+def not_at_the_money(words: str) -> str:
+    """Return the word by which a matrix's captions say that it does not hold at-the-money volatilities, or ""."""
+    other = _NEVER.search(words) or (None if OF_VOLS.search(words) else _OTHERS.search(words))
+    return other[0] if other else ""
+
+
 def _is_remark(cells: Sequence[Cell], label: int) -> bool:
     filled = [cell for cell in cells if cell != ""]
     is_text = all(map(is_word, filled)) and not _label(cells, label) and not _tenor_headings(cells)
-    return is_text or bool(_SUMMARY.fullmatch(shown(filled[0])))
+    return is_text or bool(SUMMARY.fullmatch(shown(filled[0])))
 
 
-def _check_orientation(corner: str, down: Sequence[str], across: Sequence[str]) -> None:
+def check_orientation(corner: str, down: Sequence[str], across: Sequence[str]) -> None:
     """Refuse a matrix that seems to have its tenors down and its expiries across.
 
     Usually only expiries are under a year. If that does not decide, the corner cell is taken to name the rows first.

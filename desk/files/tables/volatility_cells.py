@@ -18,18 +18,25 @@ _NAMES = {
     LOGNORMAL: re.compile(r"(?i)\b(log[- ]?normal|black|sln)\b"),
 }
 _SHIFTED = re.compile(r"(?i)\b(shift(ed)?|displace(d|ment)|sln)\b")
-_DAILY = re.compile(r"(?i)\bbps? ?(/|a |per ) ?d(ay)?\b|\bdaily (bps?|normal|vol)")
+DAILY = re.compile(r"(?i)\bbps? ?(/|a |per ) ?d(ay)?\b|\bdaily (bps?|normal|vol)")
 
 
-def model_of(words: str, cells: Iterable[Cell], reading: Reading, *, has_shift: bool = False) -> dict[str, str]:
+def models_in(words: str) -> set[str]:
+    """Return the models that a text names."""
+    return {model for model, names in _NAMES.items() if names.search(words)}
+
+
+def model_of(
+    words: str, cells: Iterable[Cell], reading: Reading, *, has_shift: bool = False, takes_daily: bool = False
+) -> dict[str, str]:
     """Return the `quoted_as` and `shift` cells for volatilities that lack them, asking if the file does not say.
 
     `words` is the surrounding text, such as the title, and `cells` are the volatilities. A percent sign settles
     nothing, since a normal volatility may be written as 0.85%.
     """
-    if daily := _DAILY.search(words):
-        raise InputError(f"it speaks of {quoted(daily[0])}, and only annualised volatilities are read")
-    named = {model for model, names in _NAMES.items() if names.search(words)}
+    if not takes_daily and (daily := DAILY.search(words)):
+        raise InputError(f"it speaks of {quoted(daily[0])}, and in this layout only annualised volatilities are read")
+    named = models_in(words)
     named |= {NORMAL for cell in cells if isinstance(cell, str) and cell.lower().endswith(("bp", "bps"))}
     found = named.pop() if len(named) == 1 else ""
     question = "nothing says whether these volatilities are normal, in bp, or lognormal, in percent"

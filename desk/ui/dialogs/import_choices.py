@@ -24,6 +24,9 @@ _LABELS = {
     "rates": "Rat&es",
     "vols": "Volatilit&y",
     "shift": "Shi&ft %",
+    "strikes": "Stri&kes are",
+    "smile": "Figures are",
+    "vol_unit": "Unit",
     "convexity": "Conve&xity is",
     "compounding": "&Zero rates compound",
     "forecasts": "Future rates &are",
@@ -31,7 +34,7 @@ _LABELS = {
     "text": "",  # each is labelled with the words that it is about
 }
 _EXAMPLES = {"date": "YYYY-MM-DD", "portfolio": "none", "shift": "none"}
-_CAPITALISED = ("kind", "vols", "convexity", "compounding", "forecasts", "text")
+_CAPITALISED = ("kind", "vols", "strikes", "smile", "convexity", "compounding", "forecasts", "text")
 _ACROSS = 3
 
 _Key = tuple[str, tuple[str, ...]]  # an option, and what it is about: the two parties, or the words of a text
@@ -112,7 +115,7 @@ class ImportChoices(QWidget):
                 if [field.itemData(at) for at in range(field.count())] != list(items):
                     field.clear()
                     for value, words in items.items():
-                        text = f"{value}, {words}" if choice.option == "vols" else words
+                        text = f"{value}, {words}" if choice.option in ("vols", "vol_unit") else words
                         field.addItem(text.capitalize() if choice.option in _CAPITALISED else text, value)
                 field.setCurrentIndex(field.findData(self._answers.get(key, choice.value)))
 

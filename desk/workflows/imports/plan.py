@@ -25,7 +25,7 @@ from desk.workflows.imports.market_data import basket_changes, market_edits, und
 from desk.workflows.imports.trades import trade_changes
 from desk.workflows.imports.treasury_futures import admit_treasury_futures
 
-_MOST_LISTED = 50
+_MOST_LISTED, _FEW_SHEETS = 50, 2
 _SLIPPED = "check these fixings, whose decimal point may be misplaced"
 FILE_KINDS = tuple(layout.name for layout in LAYOUTS)
 
@@ -79,6 +79,7 @@ def options_of(given: Mapping[str, Any]) -> Options:
 def read_files(files: Iterable[File], options: Options, book: Repository, progress: Progress = quiet) -> list[Reading]:
     """Read the files with the book's setup and its remembered choices. Nothing is written."""
     from desk.files.reader import read_file  # its many patterns are slow to compile, and opening a book needs none
+    from desk.files.smiles.spreads import add_spreads
 
     with book.reading():
         context = Context(
@@ -87,7 +88,25 @@ def read_files(files: Iterable[File], options: Options, book: Repository, progre
         market_date = max(book.market_dates(), default=None)
     readings = [reading for file in files for reading in read_file(file, context)]
     check_not_forecasts(readings, market_date)
+    add_spreads(readings, lambda date: book.markets(date).get(date, Market(date)).volatilities)
     return readings
+
+
+def by_text(readings: Iterable[Reading], texts_of: Callable[[Reading], Iterable[str]]) -> list[tuple[str, str]]:
+    """Return each text about the readings, after its place. One that many sheets of a workbook share is given once."""
+    places: dict[tuple[str, str], list[Reading]] = {}
+    for reading in readings:
+        for text in dict.fromkeys(texts_of(reading)):
+            places.setdefault((reading.file_name, text), []).append(reading)
+    return [
+        (name, text)
+        for (file_name, text), own in places.items()
+        for name in ([f"{file_name}, {len(own)} sheets"] if len(own) > _FEW_SHEETS else [each.name for each in own])
+    ]
+
+
+def said_once(readings: Iterable[Reading], texts_of: Callable[[Reading], Iterable[str]]) -> list[str]:
+    return [f"{place}: {text}" for place, text in by_text(readings, texts_of)]
 
 
 class Plan:
@@ -130,8 +149,8 @@ class Plan:
     def obstacles(self) -> list[str]:
         """The refusals and open questions that stop the import, even if bad rows are skipped."""
         found = [reading.refusal for reading in self.readings if reading.refusal]
-        for reading in (each for each in self.readings if not each.refusal):
-            found += [f"{reading.name}: {each.question}; {each.advice}" for each in reading.questions]
+        readable = [each for each in self.readings if not each.refusal]
+        found += said_once(readable, lambda reading: (f"{q.question}; {q.advice}" for q in reading.questions))
         headings = {each.text.casefold() for reading in self.readings for each in reading.headings}
         for reading in (each for each in self.readings if each.header and not each.headings):
             dates = {key.strip().casefold() for key, to in reading.context.options.columns.items() if to == "date"}
@@ -144,7 +163,7 @@ class Plan:
         counts: dict[str, Counter[str]] = {NEW: Counter(), CHANGED: Counter(), SAME: Counter()}
         for each in self.ledger.outcomes:
             counts[each.state][each.kind] += 1
-        notes = [f"{reading.name}: {note}" for reading in self.readings for note in reading.notes]
+        notes = said_once(self.readings, lambda reading: reading.notes)
         return ImportSummary(**counts, skipped=tuple(map(str, self.bad)), notes=(*notes, *self.ledger.notes))
 
     def check(self, *, skip_bad: bool) -> None:

@@ -80,10 +80,9 @@ def test_a_bad_volatility_has_its_line_column_and_reason(read, text, model, reas
         ("Tenor,3M,1Y\n2Y,25,26\n", "tenors down"),
         ("ATM strikes\n" + MATRIX, "speaks of 'strikes'"),
         ("Cap vols\n" + MATRIX, "speaks of caps"),
-        ("Vols in bp/day\n" + MATRIX, "only annualised volatilities"),
         ("Black vols\n" + MATRIX, "cannot be read as normal"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_a_matrix_that_could_be_misread_is_refused(read, text, reason):
     assert reason in read(text, **SCREEN, vols="normal").refusal
