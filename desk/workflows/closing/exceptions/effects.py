@@ -10,6 +10,7 @@ from desk.arrays import Floats
 from desk.errors import DeskError
 from desk.market.market import MarketEdit
 from desk.pricing.engine import Engine
+from desk.risk.pnl.ledger import Ledger
 from desk.risk.valuation import Valuation
 from desk.text import counted, figure, listed
 from desk.workflows.closing.day import DayToClose
@@ -89,17 +90,21 @@ def effect_today(day: DayToClose, expected: MarketEdit) -> Effect:
         return Effect()
     by_trade = day.explained.ledger.padded(day.risk.valuation.trades.pv - pv)
     if expected.fixings:  # only they can change what has been paid
-        by_trade += _extra_cash(day, other)
+        by_trade += _extra_cash(day, other, expected)
     return Effect.of(by_trade)
 
 
-def _extra_cash(day: DayToClose, other: Engine) -> Floats:
+def _extra_cash(day: DayToClose, other: Engine, edit: MarketEdit) -> Floats:
     """Return the cash of each row of the day's ledger, less what it would be on the other engine's market."""
     ledger = day.explained.ledger
     if not day.previous and not day.closes.versions(day.date):
         # A first close searches every trade for the day's payments. No fixing moves their dates, so once is enough.
         other = other.with_only(other.trades.take(ledger.has_payment[ledger.live] | other.trades.is_future))
-    expected = day.closes.running_to(day.previous, other).ledger
+    if all(date > ledger.since.origin for _, date in edit.fixings):
+        # The payments before the first close took none of these fixings, and are slow to go through again.
+        expected = Ledger(ledger.since, other)
+    else:
+        expected = day.closes.running_to(day.previous, other).ledger
     by_id = dict(zip(expected.id.tolist(), expected.cash.tolist(), strict=True))
     return np.asarray(ledger.cash - np.array([by_id.get(name, 0.0) for name in ledger.id.tolist()]))
 
