@@ -9,7 +9,6 @@ from desk.errors import InputError
 from desk.files.cells import number
 from desk.files.records.layouts import quoted_value
 from desk.internals import internals
-from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.market.volatilities import (
     CAP_VOL,
@@ -21,13 +20,16 @@ from desk.market.volatilities import (
     NORMAL,
     RATE_VOLS,
     SWAPTION_VOL,
+    WITH_STRIKES,
     volatility_unit,
 )
+from desk.pricing.smiles.strikes import Strike
 from desk.text import plain
 from desk.ui.dialogs.form import Form
 from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import Text, button
 from desk.workflows.desk import Desk
+from desk.workflows.market.smile_edits import first_of
 from desk.workflows.studies.options import model_of
 
 _SHIFTED = "shifted lognormal"
@@ -57,7 +59,10 @@ class AddVolatilityForm(Form):
 
     writes = True
 
-    def __init__(self, parent: QWidget, worker: Worker, curve: str, kind: str, added: Callable[[Quote], None]) -> None:
+    def __init__(
+        self, parent: QWidget, worker: Worker, curve: str, kind: str, added: Callable[[Quote], None], term: str = ""
+    ) -> None:
+        """Given a `term`, the form opens ready for a strike of that point."""
         super().__init__(parent, worker, "Add a volatility", "Add")
         self._added, form = added, QFormLayout()
         self.body.addWidget(Text(f"To the market of {self.snapshot.date}"))
@@ -66,24 +71,27 @@ class AddVolatilityForm(Form):
         self._kind = self.choice(form, "kind", "&Kind", _KINDS, KIND_NAMES[kind])
         self._model = self.choice(form, "quoted_as", "&Model", (NORMAL, LOGNORMAL, _SHIFTED))
         self._shift = self.line(form, "shift", "&Shift, %", "such as 2")
-        self._term, self._quote = self.line(form, "term", "Term"), self.line(form, "quote", "Quote")
+        self._term = self.line(form, "term", "Term", text=term)
+        self._strike = self.line(form, "strike", "Str&ike", "at the money, or such as +50bp or 4.5%")
+        self._quote = self.line(form, "quote", "Quote")
         self.buttons.insertWidget(0, button("Add and &next", lambda: self.submit(again=True)))
         for box in (self._curve, self._kind):
             box.currentIndexChanged.connect(self._suit_surface)
         self._model.currentIndexChanged.connect(self._suit_model)
         self._suit_surface()
-        (self._quote if kind == MEAN_REVERSION else self._term).setFocus()
+        (self._quote if kind == MEAN_REVERSION else self._strike if term else self._term).setFocus()
 
     def _suit_surface(self) -> None:
         """Label the fields for the chosen kind, and take the model of its surface's existing quotes."""
         kind = _KINDS[self._kind.currentText()]
-        if like := _sibling(self.snapshot.market, self._curve.currentText(), kind):
+        if like := first_of(self.snapshot.market, self._curve.currentText(), kind):
             self._model.setCurrentText(_SHIFTED if like.shift else like.quoted_as or NORMAL)
             self._shift.setText(plain(like.shift) if like.shift else "")
         label, example, purpose = _PROMPTS[kind]
         self.relabel("term", label)
         self._term.setPlaceholderText(example)
         self.show_row("term", visible=kind != MEAN_REVERSION)
+        self.show_row("strike", visible=kind in WITH_STRIKES)
         self.show_row("quoted_as", visible=kind in RATE_VOLS)
         self.say(purpose)
         self._suit_model()
@@ -105,7 +113,7 @@ class AddVolatilityForm(Form):
 
         def work(desk: Desk) -> Quote:
             quote = _quote_of(texts)
-            like = _sibling(internals(desk).session.current_engine().market, quote.curve, quote.kind)
+            like = first_of(internals(desk).session.current_engine().market, quote.curve, quote.kind)
             if like and model_of(like) != model_of(quote) and quote.kind != FUTURE_VOL:
                 raise InputError(
                     f"the others of this surface are {model_of(like)}; to change its model, remove them first",
@@ -120,16 +128,12 @@ class AddVolatilityForm(Form):
                 self.accept()
                 return
             self._quote.clear()
-            self._term.selectAll()
-            self._term.setFocus()
+            following = self._strike if quote.has_strike else self._term
+            following.selectAll()
+            following.setFocus()
             self.say(f"Added {quote.name}.", "gain")
 
         self.save(work, done)
-
-
-def _sibling(market: Market, curve: str, kind: str) -> Quote | None:
-    """Return any quote of that curve and kind, or None if there is none."""
-    return next((each for each in market.volatilities.values() if (each.curve, each.kind) == (curve, kind)), None)
 
 
 def _quote_of(texts: dict[str, str]) -> Quote:
@@ -140,4 +144,5 @@ def _quote_of(texts: dict[str, str]) -> Quote:
         raise InputError("type its value", "quote")
     value = quoted_value(texts["quote"], kind, volatility_unit(kind, model))
     term = "all" if kind == MEAN_REVERSION else texts["term"]
-    return Quote(texts["curve"], kind, term, value, quoted_as=model, shift=shift)
+    bp, percent = Strike.parse(texts["strike"]) if kind in WITH_STRIKES and texts["strike"] else Strike()
+    return Quote(texts["curve"], kind, term, value, quoted_as=model, shift=shift, strike_bp=bp, strike=percent)
