@@ -13,7 +13,7 @@ from desk.workflows.market.smile_edits import Place
 from desk.workflows.market.smile_views import in_order
 from desk.workflows.studies.options import UNITS, model_of
 
-OWN_SMILE, FLAGGED = "handle", "warning"  # the colours of the marks
+OWN_SMILE, FLAGGED = "dim", "warning"  # the colours of the marks
 Layout = tuple[list[str], list[list[Place]], Sequence[Heading]]  # the rows' labels, their places, and the headings
 
 
@@ -113,8 +113,7 @@ class MatrixModel(VolatilityModel):
         terms = {*self.points, *(each.term for each in quotes)}
         expiries, tenors = (in_order(term.split("x")[at] for term in terms) for at in (0, 1))
         places = [[Place(self.curve, SWAPTION_VOL, f"{down}x{across}") for across in tenors] for down in expiries]
-        widest = "M 100.00" if self.points else "1000.00"  # with room for a mark
-        headings = [Heading(each, widest, f"Into a swap of {each}.") for each in tenors]
+        headings = [Heading(each, "100.00", f"Into a swap of {each}.") for each in tenors]
         return expiries, places, [Heading("Expiry", "Expiry", right=False, stretch=0), *headings] if terms else []
 
     def cell(self, row: int, column: int) -> Cell:
@@ -141,12 +140,12 @@ class CapsModel(VolatilityModel):
         strikes = [Strike(), *in_strike_order({Place.of(each).strike for each in quotes} - {Strike()})]
         places = [[Place(quotes[0].curve, CAP_VOL, term, strike) for strike in strikes] for term in terms]
         headings = [Heading(each.name, "100.00", stretch=int(len(strikes) > 1)) for each in strikes]
-        first = Heading("Cap", "MM 10Y", right=False, stretch=0)
+        first = Heading("Cap", "10Y ", right=False, stretch=0)
         return terms, places, [first, *headings] if quotes else []
 
     def cell(self, row: int, column: int) -> Cell:
         cell = super().cell(row, column)
-        return cell if column else cell._replace(swatch=self.mark(cell.text), indent=bool(self.places[row][1:]))
+        return cell if column else cell._replace(swatch=self.mark(cell.text))
 
     def hint(self, row: int, column: int) -> str:
         return "\n".join(filter(None, [super().hint(row, column), *self.flagged.get(self.names()[row], ())]))

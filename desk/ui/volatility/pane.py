@@ -17,6 +17,7 @@ from desk.ui.panes.pane import Pane
 from desk.ui.threads.worker import Worker
 from desk.ui.volatility.add_form import AddVolatilityForm
 from desk.ui.volatility.editing import Editing
+from desk.ui.volatility.marked_grid import MarkedGrid
 from desk.ui.volatility.models import CapsModel, MatrixModel, OthersModel, VolatilityModel, unit_in_words
 from desk.ui.volatility.sabr_form import SabrForm
 from desk.ui.volatility.smile_models import ParametersModel, StrikesModel
@@ -40,7 +41,7 @@ _NO_CAPS = (
     "{curve} has no cap volatilities on {date}.\n\nAdd one (Ins), import a file (Ctrl+I), or paste a table of normal "
     "volatilities in bp (Ctrl+V), with strikes such as ATM and 4.5% above it and the caps' terms to its left."
 )
-_MARKS = "A grey square marks a smile of its own, and an amber one a flag."
+_MARKS = "A grey corner marks a smile of its own, and an amber one a flag."
 _SMILE, _MONEY = "Plot the smile", "Plot at the money"
 _AFTER_CURVES = 150  # ms; after an edit of the curves alone, the smile waits so that the book's figures need not
 
@@ -62,7 +63,7 @@ class VolatilityPane(Pane):
         self.strikes, self.parameters = StrikesModel(), ParametersModel()
         names = ("Swaption volatilities", "Cap volatilities", "Other volatilities", "Smile", "SABR parameters")
         self.grids: dict[VolatilityModel, MarketGrid] = {
-            model: MarketGrid(model, name, whole=False)
+            model: MarkedGrid(model, name, whole=False)
             for model, name in zip((*self._pages, self.strikes, self.parameters), names, strict=True)
         }
         self.editing = Editing(self, worker, self.grids)

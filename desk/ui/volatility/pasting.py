@@ -71,7 +71,7 @@ def _headed(rows: _Rows, curve: str) -> dict[Place, str]:
     place: Callable[[str, int], Place]
     if by_tenor := any(map(_TENOR.fullmatch, across)):
         if re.search(r"(?i)[0-9] ?(bp|%)|[+-] ?[0-9]|rho|\bnu\b|alpha", corner):
-            raise InputError(f"{quoted(corner)} is not at the money; import this block with File > Paste instead")
+            raise InputError(f"{quoted(corner)} is not at the money; import this block with Ctrl+Shift+V instead")
 
         def place(expiry: str, at: int) -> Place:
             return Place(curve, SWAPTION_VOL, volatility_term(SWAPTION_VOL, f"{expiry}x{across[at]}"))

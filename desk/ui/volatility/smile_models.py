@@ -88,7 +88,7 @@ class ParametersModel(_PointModel):
         return ["None" if source == FLAT else source.capitalize()], [places], headings
 
     def cell(self, row: int, column: int) -> Cell:
-        cell = super().cell(row, column)
+        cell = super().cell(row, column) if column <= len(self.places[row]) else BLANK
         if cell.text or not column or not (smile := self.smile):
             return cell
         scale = unit_of(smile)[1]

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QApplication
 from desk.errors import InputError
 from desk.internals import internals
 from desk.text import figure
-from desk.ui.volatility.entries import Place, pasted_block
+from desk.ui.volatility.pasting import pasted_block
+from desk.workflows.market.smile_edits import Place
 
 pytestmark = pytest.mark.filterwarnings("ignore::desk.IncompleteWarning")
 
@@ -66,7 +67,8 @@ def test_a_book_without_options_is_led_from_nothing_to_a_value(trader, textbook)
     assert "are lognormal, shifted 2%" in form.message.text()
     form.reject()
     trader.activate(trader.window)
-    assert trader.rows(pane.others) == [["Cap 3Y", "20.00", "%, lognormal, shifted 2%"]]
+    assert (pane.page, trader.rows(pane.caps)) == (pane.caps, [["3Y", "20.00"]])
+    assert pane.caption.text().endswith("%, lognormal, shifted 2%")
     assert trader.window.problems.isHidden()
     assert trader.window.headline.captions["vega"].text() == "Vega $/point"
     assert trader.headline("vega") == figure(textbook.valuation().vega)
@@ -82,6 +84,8 @@ def test_a_book_without_options_is_led_from_nothing_to_a_value(trader, textbook)
         ("80\t81", "has 1 row of 2"),
         ("\t2Y\n1Y\t80\t81", "more figures than there are tenors"),
         ("\t2Y\n1Y\t80\n12M\t81", "two values"),
+        ("+50bp\t2Y\n1Y\t80", "is not at the money"),
+        ("\t1.5\t2\n1Y\t80\t81", "not clearly a strike"),
         ("\t2Y\nsoon\t80", "not an expiry and a tenor"),
     ],
 )
