@@ -12,6 +12,7 @@ from desk.workflows.market.smile_edits import Place, kind_and_term
 
 _Rows = Sequence[Sequence[str]]
 _LEAST_BP = 25  # numbers without a unit are distances in bp if one of them is this large, since no strike in percent is
+_PLAIN_CORNER = re.compile("|atm|caps?|terms?|points?|strikes?|offsets?", re.IGNORECASE)
 _TENOR = re.compile(r"[0-9]+ ?[DWMY]", re.IGNORECASE)
 
 
@@ -25,7 +26,8 @@ def pasted_block(text: str, curve: str, room: Sequence[Sequence[Place]], point: 
     rows = [[cell.strip() for cell in line.split("\t")] for line in text.rstrip().splitlines()]
     if not rows:
         raise InputError("there is nothing to paste")
-    if point and (pairs := _pairs(rows)):
+    # In a grid of several columns, a short list is more likely to be moves and levels for its cells.
+    if point and len(pairs := _pairs(rows)) >= (3 if room and room[0][0].term != room[-1][-1].term else 1):
         strikes = _strikes([strike for strike, _ in pairs])
         return _gathered(
             zip((Place(curve, SWAPTION_VOL, point, each) for each in strikes), (v for _, v in pairs), strict=True)
@@ -44,17 +46,37 @@ def pasted_block(text: str, curve: str, room: Sequence[Sequence[Place]], point: 
     return {place: cell for line in lines for place, cell in line if cell}
 
 
-def is_one_smile(text: str) -> bool:
-    """Return whether the text is a list of strikes and their volatilities, which names no point."""
-    return bool(_pairs([[cell.strip() for cell in line.split("\t")] for line in text.rstrip().splitlines()]))
+def pasted_or_imported(text: str, curve: str, room: Sequence[Sequence[Place]], point: str) -> dict[Place, str] | None:
+    """Return what `pasted_block` does, or None for a broker's table, which is left to the import and its questions.
+
+    Plain full volatilities by strike stay here, where they can be undone or only tried.
+    """
+    from desk.files.smiles.pasted import is_brokers_table  # the readers' patterns are slow to compile
+
+    try:
+        cells = pasted_block(text, curve, room, point)
+    except InputError:
+        if is_brokers_table(text):
+            return None
+        raise
+    by_strike = any(place.strike != Strike() for place in cells)
+    is_plain = by_strike and all(each[0] not in "+-" for each in cells.values())
+    corner = text.partition("\t")[0].strip()
+    has_caption = "\t" in text and not (_is_figure(corner) or _PLAIN_CORNER.fullmatch(corner))
+    return cells if (is_plain and not has_caption) or not is_brokers_table(text) else None
 
 
 def _pairs(rows: _Rows) -> list[tuple[str, str]]:
-    """Return each strike and its volatility from two columns or two rows, or nothing if the block is not that."""
+    """Return each strike and its full volatility from two columns or two rows, or nothing if the block is not that."""
     for lines in (rows, list(zip(*rows, strict=False))):
         if lines and all(len(each) == 2 for each in lines):
             named = lines[1:] if re.fullmatch("(?i)strikes?|offsets?", lines[0][0]) else lines
-            if named and all(_is_figure(strike) or strike.lower().startswith("atm") for strike, _ in named):
+            strikes = [strike.lower() for strike, _ in named]
+            if (
+                all(_is_figure(each) or each.startswith("atm") for each in strikes)
+                and any(re.search("atm|bp|%|^[+-]", each) for each in strikes)
+                and not any(value.startswith(("+", "-")) for _, value in named)
+            ):
                 return [(strike, value) for strike, value in named]
     return []
 
