@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from desk.errors import DeskError, InputError
 from desk.market.smiles import smiles_of
+from desk.market.volatilities import SWAPTION_VOL
 from desk.text import counted, listed
 from desk.ui.panes.market_grid import MarketGrid
 from desk.ui.questions import send_entry, told
 from desk.ui.threads.worker import Worker
 from desk.ui.volatility.entries import enter_volatilities, nudge_volatilities
 from desk.ui.volatility.models import MatrixModel, VolatilityModel
-from desk.ui.volatility.pasting import pasted_block
-from desk.ui.volatility.smile_models import StrikesModel
+from desk.ui.volatility.pasting import pasted_or_imported
 from desk.ui.widgets.basic import Text, action, refusal
 from desk.workflows.desk import Desk
 from desk.workflows.market.smile_edits import ALPHA, Place
@@ -108,11 +108,14 @@ class Editing(QObject):
         model, grid, text = self.model, self._grids[self.model], QApplication.clipboard().text()
         top, left = min((each.row(), each.column()) for each in grid.selectedIndexes() or [grid.currentIndex()])
         room = [line[max(left - 1, 0) :] or line for line in model.places[max(top, 0) :]]
-        point = model.term if isinstance(model, StrikesModel) else ""
+        point = room[0][0].term if room and room[0][0].kind == SWAPTION_VOL else ""
         try:
-            cells = pasted_block(text, self.curve, room, point)
+            cells = pasted_or_imported(text, self.curve, room, point)
         except DeskError as error:
             self.say(refusal(error), "loss")
+            return
+        if cells is None:
+            self.import_wanted.emit()
         else:
             self._enter(model, cells, f"Pasted {counted(len(cells), 'figure')}.")
 

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication
 
 from desk.internals import internals
 from desk.ui.volatility.models import FLAGGED, OWN_SMILE
-from desk.ui.volatility.pasting import pasted_block
+from desk.ui.volatility.pasting import pasted_or_imported
 
 POINT = "SOFR vol 1Yx5Y"
 
@@ -104,4 +104,9 @@ def test_a_smile_is_shown_marked_and_taken_back(launch, desk):
     ],
 )
 def test_pasted_strikes_go_where_their_headings_say(text, names):
-    assert [each.name for each in pasted_block(text, "SOFR", [], "1Yx5Y")] == [f"SOFR {each}" for each in names]
+    assert [each.name for each in pasted_or_imported(text, "SOFR", [], "1Yx5Y")] == [f"SOFR {each}" for each in names]
+
+
+@pytest.mark.parametrize("text", ["+50bp\t2Y\t5Y\n1Y\t80\t81\n2Y\t82\t83", "\t-50bp\t+50bp\n1Yx5Y\t-1.5\t+3"])
+def test_a_block_for_one_strike_or_of_spreads_is_left_to_the_import(text):
+    assert pasted_or_imported(text, "SOFR", [], "1Yx5Y") is None
