@@ -17,6 +17,8 @@ from desk.pricing.engine import Engine
 from desk.pricing.kernel.discount_terms import Entries
 from desk.pricing.models.bermudan import Bermudan, HullWhiteFit
 from desk.pricing.products.swaptions import exercises, swaptions
+from desk.pricing.volatility.black_bachelier import Sigma
+from desk.pricing.volatility.mid_curve import MidCurveSwaption
 from desk.pricing.volatility.payoffs import Payoff, PayoffArguments, RateOption
 from desk.trades.products import Trait, has_trait
 from desk.trades.table import TradeTable
@@ -70,6 +72,11 @@ def hull_white_fit(trade: TradeTable, engine: Engine) -> HullWhiteFit | None:
         return None
     payoff, given = _payoff_and_arguments(flows[0].projections.term, projector, engine.curves, trade.id[0])
     assert isinstance(payoff, Bermudan)
+    if not trade.is_blank("correlation")[0]:  # the model is fitted to the mid-curve's own volatility
+        (option,) = swaptions(projector, trade, np.zeros(1, np.int64), schedule)
+        mid_curve, arguments = _payoff_and_arguments(option.projections.term, projector, engine.curves, trade.id[0])
+        assert isinstance(mid_curve, MidCurveSwaption)
+        given = given._replace(sigmas=[Sigma(mid_curve.volatility(arguments))])
     return HullWhiteFit(payoff, given)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, ratio, totals
 from desk.dates.schedules import AT_END
 from desk.pricing.bond_future_marks import marks
-from desk.pricing.cashflows.table import CASH, FIXED, FLOATING, MARGIN, NO_CURVE, OPTION, OTHER, Flows
+from desk.pricing.cashflows.table import CAPLET, CASH, FIXED, FLOATING, MARGIN, NO_CURVE, OPTION, OTHER, Flows
 from desk.pricing.claims.valuer import term_values
 from desk.pricing.engine import Engine
 from desk.pricing.futures_positions import FuturesPositions
@@ -158,6 +158,8 @@ def cash_flows(priced: PricedFlows) -> CashFlows:
     flows, trades = priced.flows, priced.trades
     security, cash = trades.has(Trait.SECURITY)[flows.trade], flows.leg == CASH
     leg = np.array(LEGS, object)[flows.leg]
+    is_floor = flows.notional * trades.direction[flows.trade] < 0  # a swap's floor is held by its fixed payer
+    leg[(flows.leg == CAPLET) & trades.has_index_limit[flows.trade] & is_floor] = "floorlet"
     leg = np.select(
         [cash & flows.principal, cash & security, flows.principal & security, flows.principal],
         ["price", "accrued", "principal", leg + " principal"],

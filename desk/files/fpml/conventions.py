@@ -16,10 +16,9 @@ from desk.dates.schedules import AT_END, UNADJUSTED, UNADJUSTED_MODIFIED, Rolls,
 from desk.errors import InputError
 from desk.files.fpml.legs import Leg
 from desk.files.fpml.periods import NEAR, CalculationPeriod
-from desk.files.fpml.steps import level_on
 from desk.files.fpml.values import Document
 from desk.text import figure
-from desk.trades.schedule_checks import check_rolls
+from desk.trades.schedule_checks import check_rolls, level_on
 from desk.trades.terms import ONE_FIXING
 
 _LONG_AGO = dt.date(1900, 1, 1)
@@ -173,8 +172,8 @@ def _other_notionals(leg: Leg, booked: Leg) -> Iterator[InputError]:
     """Yield a refusal for each period of `leg` whose notional would change if it took the steps of `booked`."""
     starts = {coupon.pay: coupon.unadjusted for coupon in leg.dates.coupons}
     for period in leg.dates.periods:
-        own = level_on(leg.notional, leg.notional_steps, period.unadjusted)
-        if own != (ours := level_on(booked.notional, booked.notional_steps, starts[period.pay])):
+        own = level_on(period.unadjusted, leg.notional, leg.notional_steps)
+        if own != (ours := level_on(starts[period.pay], booked.notional, booked.notional_steps)):
             yield leg.element.refusal(
                 "legs on different notionals, or a step inside a coupon, cannot be priced: the period from "
                 f"{period.start} has ${figure(own)}, where the trade would have ${figure(ours)}"

@@ -1,13 +1,14 @@
 """Read the trades in an FpML file, whatever message wraps them, and work out which party is the desk."""
 
 from collections import ChainMap
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
 from desk.errors import InputError
 from desk.files.formats.markup import Element, ElementError, parsed
 from desk.files.fpml.messages import Confirmed, contents_of, is_trade
-from desk.files.fpml.options import cap_in, swap_or_cancellable_in, swaption_in
+from desk.files.fpml.options import Legs, cap_in, strategy_in, swap_or_cancellable_in, swaption_in
 from desk.files.fpml.payments import IsDesk, as_fees, payments_in
 from desk.files.fpml.products import check_all_read, fra_in, sides_of
 from desk.files.fpml.surroundings import TRADE_FACTS, check_surroundings, is_status
@@ -19,9 +20,16 @@ from desk.text import figure, listed, quoted
 from desk.trades.terms import checked_fees
 from desk.trades.trade import Trade
 
-_READERS = {"swap": swap_or_cancellable_in, "fra": fra_in, "capFloor": cap_in, "swaption": swaption_in}
+_READERS: dict[str, Callable[[Element, IsDesk, Document], Legs]] = {
+    "swap": swap_or_cancellable_in,
+    "fra": fra_in,
+    "capFloor": cap_in,
+    "swaption": swaption_in,
+    "strategy": strategy_in,
+}
+_NOT_IN_FPML = frozenset({"portfolio", "correlation"})  # a trade that is imported again keeps the book's
 _SIDES = [f"{role}PartyReference" for role in ("payer", "receiver", "buyer", "seller")]
-_BETWEEN_THE_SIDES = ("swapStream", "cancelableProvision", "premium")
+_BETWEEN_THE_SIDES = ("swapStream", "cancelableProvision", "premium", "capFloorStream", "swaption")
 _EFFECTIVE_ON = ("effectiveDate", "amendmentEffectiveDate")
 _AGREED_ON = ("agreementDate", "amendmentTradeDate", *_EFFECTIVE_ON)
 _NO_ID = ("", "NOT FOUND")
@@ -45,7 +53,7 @@ def read_fpml(text: str, reading: Reading) -> None:
         if contents.refused:
             raise LineError(contents.refused[0].line, str(contents.refused[0]))
         raise InputError(f"it is XML, but has no FpML trade; it starts with {quoted(root.name)}")
-    reading.kind, reading.column_word, reading.lacks = "FpML", "element", frozenset({"portfolio"})
+    reading.kind, reading.column_word, reading.lacks = "FpML", "element", _NOT_IN_FPML
     reading.bad += [BadRow(Place(reading, each.line), each.field, str(each)) for each in contents.refused]
     reading.pass_over("messages that report no trade", list(dict.fromkeys(contents.passed_over)))
     portfolio, by_ids = offer_portfolio(reading), dict[Element, dict[str, Element]]()
@@ -60,10 +68,11 @@ def read_fpml(text: str, reading: Reading) -> None:
         try:
             if each.clearing and _is_the_other_side(each, document, reading):
                 notes.setdefault("cleared trades passed over, because the desk is not a party", []).append(name)
-            elif booked := _trade(each, document, portfolio, reading):
-                reading.records.append((Place(reading, trade.line), booked))
+            elif legs := _trades(each, document, portfolio, reading):
+                reading.records += [(Place(reading, trade.line), leg) for leg in legs]
+                booked = legs[0].package or legs[0].id
                 for topic, detail in dict.fromkeys(document.notes):
-                    notes.setdefault(topic, []).append(f"{booked.id} ({detail})" if detail else booked.id)
+                    notes.setdefault(topic, []).append(f"{booked} ({detail})" if detail else booked)
         except InputError as error:
             line, element = (error.line, error.field) if isinstance(error, ElementError) else (trade.line, "")
             name = _desks_id(trade, document, reading) or name
@@ -164,8 +173,11 @@ def _own_ids(identifiers: list[Element]) -> list[Element]:
     return [found for holder in holders for found in holder.all("tradeId")]
 
 
-def _trade(confirmed: Confirmed, document: Document, portfolio: str, reading: Reading) -> Trade | None:
-    """Return the trade from the desk's side, or None while it is unknown which party the desk is."""
+def _trades(confirmed: Confirmed, document: Document, portfolio: str, reading: Reading) -> list[Trade]:
+    """Return the trade from the desk's side, or its legs if it is a package. Return none while the desk is unknown.
+
+    A package takes the trade's id, and its first leg takes any fees.
+    """
     trade = confirmed.trade
     header = trade.need("tradeHeader")
     check_currency(product := _product_of(trade))
@@ -180,7 +192,7 @@ def _trade(confirmed: Confirmed, document: Document, portfolio: str, reading: Re
     def is_desk(reference: Element) -> bool:
         return _party(reference, document) == own
 
-    terms, fees = _READERS[product.name](product, is_desk, document)
+    legs, fees = _READERS[product.name](product, is_desk, document)
     fees = as_fees(dict(fees), payments_in(trade.all("otherPartyPayment"), is_desk, document))
     check_all_read(product, *trade.all("otherPartyPayment"))
     for each in product.walk():
@@ -191,15 +203,25 @@ def _trade(confirmed: Confirmed, document: Document, portfolio: str, reading: Re
     ours = [each for each in identifiers if any(map(is_desk, each.all("partyReference")))]
     if not (ids := _own_ids([*ours, *identifiers])):
         raise header.refusal("the trade has no id")
-    booked = Trade(ids[0].text, terms, date_in(header.need("tradeDate")), portfolio, other.name, fees=fees)
-    amendment = _amendment(confirmed, booked, is_desk, document)
+    name, facts_of_all = ids[0].text, (date_in(header.need("tradeDate")), portfolio, other.name)
+    booked = [Trade(name, legs[0], *facts_of_all, fees=fees)]
+    amendment = _amendment(confirmed, booked[0], is_desk, document)
+    if legs[1:]:
+        booked = [
+            Trade(f"{name}-{at}", terms, *facts_of_all, fees=fees if at == 1 else (), package=name)
+            for at, terms in enumerate(legs, start=1)
+        ]
     # Ask which party is the desk last, so that nobody is asked about a trade that would be refused anyway.
     _offer_party_choice(parties, desk, reading)
     if not desk:
-        return None
+        return []
     issuer = ids[0].parent.value("issuer") if ids[0].parent else ""
-    reading.confirmations[booked.id] = Confirmation(issuer, own.name, _cleared_from(confirmed, document) - {booked.id})
-    reading.amendments += [amendment] if amendment else []
+    cleared_from = _cleared_from(confirmed, document) - {name}
+    for leg in booked:
+        earlier = frozenset(each + leg.id.removeprefix(name) for each in cleared_from)
+        reading.confirmations[leg.id] = Confirmation(issuer, own.name, earlier)
+        if amendment:
+            reading.amendments.append(amendment._replace(trade=leg, fees=amendment.fees if leg is booked[0] else ()))
     return booked
 
 

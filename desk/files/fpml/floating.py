@@ -52,8 +52,12 @@ def check_fixing(
 
 
 def check_plain(rate: Element, index: Index, document: Document) -> None:
-    """Refuse any term that would make a coupon differ from the index plus its spread, such as a floor or a gearing."""
-    require_usual(rate, "negativeInterestRateTreatment", "NegativeInterestRateMethod", "a floor at zero")
+    """Refuse any term that would make a coupon differ from the index plus its spread, such as a gearing.
+
+    A floor at zero is left unread, for the reader of a swap to take, and is refused on any other product.
+    """
+    if any(each.text == "NegativeInterestRateMethod" for each in rate.children):
+        rate.find("negativeInterestRateTreatment")
     if (gearing := rate.find("floatingRateMultiplierSchedule/initialValue")) and number_in(gearing) != 1:
         raise gearing.refusal(f"a floating rate multiplied by {gearing.text} cannot be priced")
     if rounding := rate.find("finalRateRounding"):

@@ -11,9 +11,10 @@ from desk.files.formats.markup import Element
 from desk.files.fpml.floating import check_fixing, check_plain, index_in, observation_in
 from desk.files.fpml.periods import CalculationPeriod, LegDates, dates_in
 from desk.files.fpml.relative_dates import dates_of
-from desk.files.fpml.steps import level_on, notional_in, schedule_in
-from desk.files.fpml.values import Document, choice, day_count_in, is_true, number_in, period_in
-from desk.market.indexes import Index
+from desk.files.fpml.steps import notional_in, schedule_in
+from desk.files.fpml.values import Document, business_days_in, choice, day_count_in, is_true, number_in, period_in
+from desk.market.indexes import SOFR, Index
+from desk.trades.schedule_checks import level_on
 from desk.trades.terms import AVERAGED, COMPOUNDED, FLAT, ONE_FIXING, STRAIGHT, Steps
 
 _METHODS = {"Flat": FLAT, "Straight": STRAIGHT, "SpreadExclusive": COMPOUNDED, "None": AVERAGED}
@@ -95,7 +96,11 @@ def _read_floating(leg: Leg, rate: Element, method: str, document: Document) -> 
             raise rate.refusal("an overnight leg with several calculation periods to a payment cannot be priced")
     else:
         resets = leg.element.need("resetDates")
-        if relative := resets.find("resetRelativeTo"):
+        if _has_overnight_resets(resets, index):
+            resets.need("fixingDates").pass_over()
+            fixed = f"{index.spot_days} days before each period, as usual; if it really is in arrears, amend the trade"
+            document.note(f"Term SOFR with an overnight leg's resets, on each period's last day, booked as set {fixed}")
+        elif relative := resets.find("resetRelativeTo"):
             leg.in_arrears = choice(relative, _RESETS) == "end"
             if leg.in_arrears and method:
                 raise relative.refusal("a rate set in arrears, with several fixings to a coupon, cannot be priced")
@@ -106,6 +111,16 @@ def _read_floating(leg: Leg, rate: Element, method: str, document: Document) -> 
         leg.observed = {"compounding": method or ONE_FIXING}
     if resets:
         _check_resets(leg, index, resets, document)
+
+
+def _has_overnight_resets(resets: Element, index: Index) -> bool:
+    """Return whether a Term SOFR leg has the resets of compounded SOFR: at each period's end, with no fixing offset.
+
+    Term SOFR is not traded so. One that is really set in arrears still fixes two days before its reset.
+    """
+    if index.follows != SOFR or _RESETS.get(resets.value("resetRelativeTo")) != "end":
+        return False
+    return bool((offset := resets.find("fixingDates")) and not business_days_in(offset))
 
 
 def _inside_coupons(dates: LegDates) -> set[dt.date]:
@@ -119,7 +134,7 @@ def _check_resets(leg: Leg, index: Index, resets: Element, document: Document) -
     resets.find("resetRelativeTo")
     if period_in(resets.need("resetFrequency")) not in (dates.frequency, "1D", AT_END):
         raise resets.refusal("resets that do not follow the calculation periods cannot be priced")
-    for offset in resets.all("fixingDates"):
+    for offset in () if _has_overnight_resets(resets, index) else resets.all("fixingDates"):
         check_fixing(offset, [resets], index, document, leg.observed.get("lookback", 0))
     for offset in resets.all("initialFixingDate"):
         if "first_fixing" in leg.stubs:  # the rate is agreed, so the day on which it was set does not matter
@@ -152,7 +167,7 @@ def _read_stubs(leg: Leg, document: Document) -> None:
         elif agreed:
             if leg.stubs.setdefault(fixing, number_in(agreed)) != number_in(agreed):
                 raise agreed.refusal("a stubRate beside a different initialRate cannot be priced")
-            if level_on(leg.rate, leg.rate_steps, period.unadjusted):
+            if level_on(period.unadjusted, leg.rate, leg.rate_steps):
                 document.note("agreed stub rates, to which the leg's spread is added", agreed.text)
         elif tenors and fixing in leg.stubs:
             document.note("initial rates, which are taken to be the stub's, in place of its tenors", tenors)
@@ -176,7 +191,7 @@ def _stub_indexes(stub: Element, start: dt.date, leg: Leg, document: Document) -
         spread = each.find("spreadSchedule/initialValue")
         if not leg.index or (index != leg.index and (index.overnight or leg.index.overnight)):
             raise each.refusal(f"a stub on {index.name}, in a leg of another kind, cannot be priced")
-        if spread and number_in(spread) != level_on(leg.rate, leg.rate_steps, start):
+        if spread and number_in(spread) != level_on(start, leg.rate, leg.rate_steps):
             raise each.refusal("a stub with another spread than its leg's cannot be priced")
         check_plain(each, index, document)
     names = [index.name for index in sorted(set(indexes), key=lambda index: index.months)]
@@ -186,7 +201,7 @@ def _stub_indexes(stub: Element, start: dt.date, leg: Leg, document: Document) -
 def _set_fixed_stub(leg: Leg, rate: float, *, is_first: bool) -> None:
     """Book a fixed leg's stub rate as a step in its rate."""
     starts = [period.unadjusted for period in leg.dates.periods]
-    levels = [level_on(leg.rate, leg.rate_steps, start) for start in starts]
+    levels = [level_on(start, leg.rate, leg.rate_steps) for start in starts]
     if levels[place := 0 if is_first else -1] != rate:
         levels[place] = rate
         leg.rate = levels[0]

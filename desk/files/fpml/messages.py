@@ -37,7 +37,7 @@ _HOLDERS = (
 )
 # Trades that a message shows beside the one that it confirms.
 _NOT_CONFIRMED = ("submitted", "originalTrade", "oldTrade")
-_OF_A_TRADE = ("tradeHeader", "swap", "fra", "capFloor", "swaption")
+_OF_A_TRADE = ("tradeHeader", "swap", "fra", "capFloor", "swaption", "strategy")
 _EVENTS = {
     "termination": "a termination",
     "terminatingEvent": "a termination",

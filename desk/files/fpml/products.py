@@ -9,6 +9,7 @@ from desk.files.formats.markup import Element
 from desk.files.fpml.breaks import break_in
 from desk.files.fpml.conventions import frequency_of, schedule_terms
 from desk.files.fpml.floating import check_fixing, index_in
+from desk.files.fpml.index_limits import index_limits_in
 from desk.files.fpml.legs import Leg, leg_in
 from desk.files.fpml.payments import IsDesk, as_fees, payments_in
 from desk.files.fpml.values import Adjustment, Document, date_in, day_count_in, number_in, require_usual
@@ -24,11 +25,14 @@ _DESCRIPTIVE = re.compile(
     "|predeterminedClearingOrganizationPartyReference|cashSettlement(Currency|ReferenceBanks)|settlementRateSource"
     "|assetClass|resetDatesReference|mutuallyAgreedClearinghouse|cashCollateralCurrency|settlementCurrency"
     "|(mandatory|optional)EarlyTerminationAdjustedDates|discountFactor|presentValueAmount"
-    "|premiumType|pricePerOption|percentageOfNotional"
+    "|premiumProductReference|premiumType|pricePerOption|percentageOfNotional"
 )
 _IN_WORDS = {
     "capRateSchedule": "a cap",
     "floorRateSchedule": "a floor",
+    "negativeInterestRateTreatment": "a floor at zero",
+    "observationCapRate": "a cap on each day's fixing, as opposed to the period's rate,",
+    "observationFloorRate": "a floor on each day's fixing, as opposed to the period's rate,",
     "cancelableProvision": "a right to cancel",
     "exerciseFee": "a fee on exercise",
     "exerciseFeeSchedule": "a fee on exercise",
@@ -47,14 +51,24 @@ def check_all_read(*elements: Element) -> None:
             continue
         if not child.seen:
             words = _IN_WORDS.get(child.name, "the term")
-            in_swap = child.name.endswith("RateSchedule") and child.name.startswith(("cap", "floor"))
-            advice = "; a swap's own must be booked as a separate trade" if in_swap else ""
+            is_limit = child.name in ("capRateSchedule", "floorRateSchedule", "negativeInterestRateTreatment")
+            advice = " here; a fixed-floating swap's leg may have one floor and one cap" if is_limit else ""
             raise child.refusal(f"{words} ({child.name}) cannot be priced{advice}")
         check_all_read(child)
 
 
+def parts_of(strategy: Element) -> list[Element]:
+    """Return the options that make up a strategy, in order. Any other product in it is left unread, and so refused."""
+    found = {*strategy.all("swaption"), *strategy.all("capFloor")}
+    if not found:
+        raise strategy.refusal("a strategy can be priced only if it is made of swaptions, caps and floors")
+    return [each for each in strategy.children if each in found]
+
+
 def sides_of(product: Element) -> tuple[Element, Element]:
     """Return the references to a product's two parties: buyer and seller, or payer and receiver."""
+    if product.name == "strategy":
+        return sides_of(parts_of(product)[0])
     if product.name in ("fra", "swaption"):
         return product.need("buyerPartyReference"), product.need("sellerPartyReference")
     if product.name not in ("swap", "capFloor"):
@@ -92,6 +106,7 @@ def swap_in(swap: Element, is_desk: IsDesk, document: Document) -> tuple[Swap | 
     terms |= {"fixed_frequency": frequency_of(own), "fixed_day_count": own.day_count}
     if own.dates.lag != other.dates.lag:
         terms["fixed_payment_lag"] = own.dates.lag
+    terms |= index_limits_in(other, document)
     return Swap(**terms, rate=own.rate, rate_steps=own.rate_steps, spread_steps=other.rate_steps), as_fees(payments)
 
 
@@ -127,7 +142,7 @@ def _observation_lags(leg: Leg) -> dict[str, Any]:
     return {name: value for name, value in leg.observed.items() if value and name != "compounding"}
 
 
-def fra_in(fra: Element, is_desk: IsDesk, document: Document) -> tuple[Fra, Steps]:
+def fra_in(fra: Element, is_desk: IsDesk, document: Document) -> tuple[list[Fra], Steps]:
     """Return an FRA's terms, and its fees in dollars to the desk, by date."""
     index = index_in(fra, document)
     start, end = (date_in(fra.need(name)) for name in ("adjustedEffectiveDate", "adjustedTerminationDate"))
@@ -150,4 +165,4 @@ def fra_in(fra: Element, is_desk: IsDesk, document: Document) -> tuple[Fra, Step
         calendar=adjustment.calendar.name,
         business_day=USUAL_RULE if (usual.of(start), usual.of(end)) == (start, end) else UNADJUSTED,
     )
-    return terms, as_fees(payments_in(fra.all("additionalPayment"), is_desk, document))
+    return [terms], as_fees(payments_in(fra.all("additionalPayment"), is_desk, document))

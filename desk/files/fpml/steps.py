@@ -61,11 +61,6 @@ def _step_dates(rule: Element, dates: LegDates) -> list[dt.date]:
     raise rule.refusal(f"its steps, every {every} from {first} to {last}, do not fall on the starts of periods")
 
 
-def level_on(first: float, steps: Steps, date: dt.date) -> float:
-    """Return the value in force on a date, given the first value and the steps."""
-    return [first, *(level for start, level in steps if start <= date)][-1]
-
-
 def _check_inside_period(step: Element, date: dt.date, starts: list[dt.date], document: Document) -> None:
     """Note that a step inside a period applies from the next period.
 

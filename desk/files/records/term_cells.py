@@ -12,6 +12,7 @@ from desk.text import plain, quoted, shifted
 from desk.trades.fields.kinds import Form, Kind, Unit
 from desk.trades.fields.registry import BOOKING_FACTS, EVENT_FIELDS, FIELDS, TERM_FIELDS, columns_of_form
 from desk.trades.products import PRODUCTS, Trait, has_trait
+from desk.trades.swaps import INDEX_LIMITS, Swap
 from desk.trades.table import BLANK_ROW, read_steps
 from desk.trades.terms import LONG, POSITIONS, Terms, defaults, required
 
@@ -94,6 +95,10 @@ def _term(kind: str, column: str, text: str) -> tuple[str, object] | None:
         hint = "; its spread over the curve is credit_spread_bp" if name == "spread" and "price" in taken else ""
         if name in _OF_OPTIONS and not has_trait(product.type, Trait.OPTION):
             hint = "; an option needs its own type, such as swaption or cap"
+        if name in ("floor_rate", "strike") and product is Swap:
+            hint += ", and a limit inside a swap's leg is index_floor or index_cap"
+        if name in INDEX_LIMITS:
+            hint = "; only a fixed-floating swap can have one"
         raise InputError(f"{a_or_an(product.noun)} takes no {column}{hint}", column)
     return None
 
@@ -117,7 +122,7 @@ def _says_something(product: type[Terms], name: str, value: object) -> bool:
 
     A zero that was filled down a column does not matter, except as a floor under a floating rate.
     """
-    if name == "floor_rate" and "index" in defaults(product):
+    if name in ("floor_rate", "index_floor") and "index" in defaults(product):
         return True
     index_is_implied = has_trait(product.type, Trait.LISTED) and not has_trait(product.type, Trait.DELIVERS)
     return bool(value) and not (name == "index" and index_is_implied)

@@ -172,7 +172,7 @@ def _term(kind: str, column: str, text: str) -> tuple[str, Any] | None:
     if value == 0:
         if name == "quantity":  # a broker may list a position that has been closed
             return name, 0
-        if field.kind.blank is None and name != "rate" and field.kind.form is Form.NUMBER:
+        if field.kind.blank is None and name not in ("rate", "index_floor") and field.kind.form is Form.NUMBER:
             return None  # a zero that was filled down a column
     own_checks = PRODUCTS[kind].terms.checks if kind else {}
     value = own_checks.get(name, field.kind.check)(value, column)

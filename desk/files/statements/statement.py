@@ -8,9 +8,10 @@ from desk.files.records.reading import BadRow, Place, Reading
 from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import FIELDS, TERM_FIELDS
 from desk.trades.products import Trait, has_trait
+from desk.trades.swaps import INDEX_LIMITS
 
 # The desk chooses these for its own valuation, and they are no part of what was agreed.
-_DESKS_OWN = ("credit_spread", "sector", "discount_curve")
+_DESKS_OWN = ("credit_spread", "sector", "discount_curve", "correlation")
 # The fields that a statement can disagree about, in the order of a trades file.
 COMPARED = tuple(
     name for name in FIELDS if name in ("type", "trade_date", "fees", *TERM_FIELDS) and name not in _DESKS_OWN
@@ -21,7 +22,7 @@ NONE_IF_EMPTY = frozenset(
     for name in COMPARED
     if name != "notional"
     and (FIELDS[name].kind.form in (Form.STEPS, Form.DATES, Form.FLAG) or isinstance(FIELDS[name].kind.blank, float))
-)
+).union(INDEX_LIMITS)
 OF_A_POSITION = ("contract", "quantity", "side")
 
 

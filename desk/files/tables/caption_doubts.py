@@ -163,7 +163,7 @@ def _term_doubts(text: str, subject: Subject) -> Iterator[Doubt]:
     if (found := _FEATURE.search(text)) and subject.columns.isdisjoint(("notional_steps", "rate_steps", "exercise")):
         yield Doubt(found[0], "and no column gives such a term")
     elif (found := words.PRODUCT.search(text)) and subject.columns.isdisjoint(
-        ("type", "fixed_frequency", "in_arrears")
+        ("type", "fixed_frequency", "in_arrears", "index_floor", "index_cap")
     ):
         yield Doubt(found[0], "and its trades would be booked as plain swaps")
 

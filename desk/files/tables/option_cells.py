@@ -16,12 +16,20 @@ _ONLY_DELIVERY = dict.fromkeys(types_with(Trait.CAP_FLOOR), "cash") | {"future_o
 _SWAPTION = re.compile("(european|bermudan?)?(payer|receiver|pay|rec)?(?:swaption|swptn)(payer|receiver)?")
 # The columns that can stand in for one that an option needs.
 _STAND_INS = {
-    "rate": ("strike", "floor_rate"),
+    "rate": ("strike", "floor_rate", "index_floor", "index_cap"),
+    "floor_rate": ("index_floor",),
     "side": ("position", "right"),
     "position": ("side",),
     "right": ("type",),
 }
-OPTION_COLUMNS = frozenset({"strike", "right", "position"})
+OPTION_COLUMNS = frozenset({"strike", "right", "position", "floor_rate", "index_cap"})
+# By product, where a column such as Floor or Cap belongs. On a swap it is inside the leg, and on an option a strike.
+_LIMITS = {
+    "swap": {"floor_rate": "index_floor"},
+    "cap": {"index_cap": "rate"},
+    "floor": {"floor_rate": "rate", "index_floor": "rate"},
+    "collar": {"index_cap": "rate", "index_floor": "floor_rate"},
+}
 OF_OPTIONS = re.compile(r"(?i)\b(swaptions?|caps|floors|collars?|options|bermudans?|cancell?ables?|callables?)\b")
 
 
@@ -47,10 +55,11 @@ def implied_by(kind: str) -> dict[str, str]:
     return cells
 
 
-def arrange(cells: dict[str, str], *, in_percent: bool) -> dict[str, str]:
+def arrange(cells: dict[str, str], *, in_percent: bool, strike_is_a_cap: bool = False) -> dict[str, str]:
     """Move each cell, in place, to the column that its product uses. Return the source column of each moved cell.
 
-    `in_percent` says whether the strike's heading has a percent sign.
+    `in_percent` says whether the strike's heading has a percent sign, and `strike_is_a_cap` whether it is one such
+    as Cap Rate, which on a swap is the cap inside its leg.
     """
     moved: dict[str, str] = {}
 
@@ -66,6 +75,13 @@ def arrange(cells: dict[str, str], *, in_percent: bool) -> dict[str, str]:
         cells["type"] = cells.pop("right")
     if cells.get("type", "").lower() == "option" and "contract" in cells:
         cells["type"] = "future_option"
+    if strike_is_a_cap and "strike" in cells and cells.get("type", "swap") == "swap":
+        put("index_cap", _as_rate(cells.pop("strike"), in_percent=in_percent), "strike")
+    if _same_rate(cells.get("index_cap", ""), "0"):  # unlike a floor of zero, this was only filled down the column
+        del cells["index_cap"]
+    for source, column in _LIMITS.get(cells.get("type", "swap"), {}).items():
+        if source in cells:
+            put(column, cells.pop(source), source)
     if not has_trait(kind := cells.get("type"), Trait.OPTION):
         if kind != "swap" and "contract" in cells and "side" not in cells and cells.get("position") in _HELD:
             put("side", "buy" if cells.pop("position") == "long" else "sell", "position")
@@ -74,11 +90,8 @@ def arrange(cells: dict[str, str], *, in_percent: bool) -> dict[str, str]:
         put("delivery", cells.pop("settlement"), "settlement")
     for source, word in [(each, cells.pop(each)) for each in ("side", "position", "right") if each in cells]:
         put(*_direction(word, source, str(kind)), source)
-    if has_trait(kind, Trait.CAP_FLOOR, Trait.SWAP_OPTION):
-        if "strike" in cells:
-            put("rate", _as_rate(cells.pop("strike"), in_percent=in_percent), "strike")
-        if kind == "floor" and "floor_rate" in cells:
-            put("rate", cells.pop("floor_rate"), "floor_rate")
+    if has_trait(kind, Trait.CAP_FLOOR, Trait.SWAP_OPTION) and "strike" in cells:
+        put("rate", _as_rate(cells.pop("strike"), in_percent=in_percent), "strike")
     _drop_implied_terms(cells, str(kind))
     return moved
 

@@ -21,6 +21,10 @@ from desk.files.tables.quote_cells import unpriced_fed_funds
 from desk.files.tables.unknown_columns import texts_in
 from desk.progress import tracked
 from desk.text import counted, listed, quoted
+from desk.trades.fields.kinds import Form, Unit
+from desk.trades.fields.registry import columns_of_form
+
+_STEPS_IN_PERCENT = columns_of_form(Form.STEPS, Unit.PERCENT)
 
 
 def read_table(table: Table, sheet: Sheet, reading: Reading) -> None:
@@ -128,6 +132,6 @@ def in_percent(cells: dict[str, str]) -> dict[str, str]:
     quote = ["quote"] if "kind" in cells and quote_unit(cells) == "percent" else []  # a lognormal volatility too
     for column in {*percent_columns(cells), *quote, "coupon", "shift"} & cells.keys():
         cells[column] = scaled(cells[column])
-    if "rate_steps" in cells:
-        cells["rate_steps"] = re.sub("(?<=:)[^|]*", lambda level: scaled(level[0]), cells["rate_steps"])
+    for column in cells.keys() & _STEPS_IN_PERCENT:
+        cells[column] = re.sub("(?<=:)[^|]*", lambda level: scaled(level[0]), cells[column])
     return cells

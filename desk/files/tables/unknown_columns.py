@@ -45,7 +45,7 @@ _TERM_CELLS = re.compile(
     r"|mxn|swaption|cap|floor|collar|zero[- ]coupon|amorti[sz](ing|er)|accreting|callable|cancell?able|xccy"
     r"|cross[- ]currency|inflation|call|put|option|european|american|cash)$"
     r"|\b(swaption|bermudan|straddle|strangle|collar|capped|floored|callable|puttable|cancell?able|arrears|quanto|cms)"
-    r"s?\b|(?:(?<=[0-9%] )|(?<=[0-9][ym] )|(?<=libor )|(?<=sofr )|(?<=rate ))(cap|floor)\b"
+    r"s?\b|(?:(?<=[0-9%] )|(?<=[0-9][ym] )|(?<=libor )|(?<=sofr )|(?<=rate )|(?<=daily ))(cap|floor)\b"
 )
 _RESULTS = re.compile(
     r"((leg ?[12]|fixed( leg)?|float(ing)?( leg)?|pay( leg)?|rec(eive)?( leg)?|previous|prev|prior|clean|dirty|trade"

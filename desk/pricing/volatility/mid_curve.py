@@ -35,7 +35,7 @@ class MidCurveSwaption(Payoff):
         inputs, years = given.inputs.reshape(self.width, -1), self.left(given)
         annuity, floating, fixed = inputs[:3]
         forward, strike, (rates, strikes) = floating / annuity, fixed / annuity, _two_swaps(inputs)
-        smiles = [sigma.at(*point) for sigma, *point in zip(given.sigmas, rates, strikes, strict=True)]
+        smiles = _smiles(inputs, given)
         volatility, slopes = self._volatility(inputs, given.sigmas[0], smiles)
         value, by_forward, by_strike, vega = option(forward, strike, Sigma(volatility), years, self.call)
         by_input, by_volatility = np.split(annuity * vega * slopes, [self.width])
@@ -46,6 +46,11 @@ class MidCurveSwaption(Payoff):
             [slope * smile.by_parameter for slope, smile in zip(by_volatility, smiles, strict=True)],
             self.faults(given, rates.min(axis=0), years, strikes.min(axis=0)),
         )
+
+    def volatility(self, given: PayoffArguments) -> Floats:
+        """Return the normal volatility of each forward swap's rate, at its option's strike."""
+        inputs = given.inputs.reshape(self.width, -1)
+        return self._volatility(inputs, given.sigmas[0], _smiles(inputs, given))[0]
 
     def _volatility(self, inputs: Floats, model: Sigma, smiles: list[VolatilitySlopes]) -> tuple[Floats, Floats]:
         """Return the forward swap's normal volatility, and its derivatives in the inputs and in the two volatilities.
@@ -62,6 +67,10 @@ class MidCurveSwaption(Payoff):
         long, short = (1 + weight) * normal[0], weight * normal[1]
         found = np.sqrt(long**2 + short**2 - 2 * self.correlation * long * short + _LEAST**2)
         return found.real[0], found.imag / COMPLEX_STEP
+
+
+def _smiles(inputs: Floats, given: PayoffArguments) -> list[VolatilitySlopes]:
+    return [sigma.at(*point) for sigma, *point in zip(given.sigmas, *_two_swaps(inputs), strict=True)]
 
 
 def _two_swaps(inputs: Numbers) -> tuple[Numbers, Numbers]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from desk.arrays import Dates, Floats, Texts, as_dates, days_between, ratio, totals
 from desk.pricing.bootstrap.targets import BASIS_POINT
-from desk.pricing.cashflows.table import CASH, FIXED, FLOATING, OTHER
+from desk.pricing.cashflows.legs import in_order
+from desk.pricing.cashflows.table import CAPLET, CASH, FIXED, FLOATING, OTHER
 from desk.pricing.engine import Engine
 from desk.pricing.valued_flows import LEGS, PricedFlows
 from desk.trades.products import Trait
@@ -112,9 +113,14 @@ def fra_string(trades: TradeTable, engine: Engine) -> FraString:
         over = (days_between(starts, edges[:, None]) / days_between(starts, flows.end[coupons])).clip(0, 1)
         against[mine], earlier[theirs] = np.diff(over, axis=0) @ priced.pv[coupons], over[0]
     unit = priced.unit_amounts()[own] * priced.discount[own]
+    # A floor or a cap inside a swap's leg is part of its period's floating rate.
+    limits = np.flatnonzero((flows.leg == CAPLET) & priced.trades.has_index_limit[flows.trade])
+    place = np.searchsorted(*(in_order(flows.trade[rows], flows.start[rows]) for rows in (own, limits)))
+    limited = totals(place, priced.pv[limits], len(own))
+    forward = priced.rates()[own] + np.where(limited == 0, 0.0, ratio(limited, unit, where=unit != 0))
     old, share = others[earlier > 0], earlier[earlier > 0]
     rows, none = np.concatenate([old, own]), np.full(len(old), np.nan)
-    pv = np.concatenate([priced.pv[old] * share, priced.pv[own] + against])
+    pv = np.concatenate([priced.pv[old] * share, priced.pv[own] + limited + against])
     first = flows.start[own[np.searchsorted(flows.trade[own], flows.trade[old])]]
     columns = (
         priced.trades.id[flows.trade[rows]],
@@ -122,7 +128,7 @@ def fra_string(trades: TradeTable, engine: Engine) -> FraString:
         np.concatenate([np.minimum(first, flows.end[old]), flows.end[own]]),
         flows.pay[rows],
         np.abs(flows.notional[rows]),
-        np.concatenate([none, priced.rates()[own]]),
+        np.concatenate([none, forward]),
         np.concatenate([none, ratio(-against, unit, where=unit != 0)]),
         pv / priced.discount[rows],
         pv,

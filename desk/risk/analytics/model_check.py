@@ -88,7 +88,7 @@ def own_model(trade: TradeTable, engine: Engine) -> tuple[ModelCheck, HullWhiteF
     """Return one trade's value on the book's own model, and the Hull-White fit if the trade has an option."""
     name, alone = trade.id[0], engine.with_only(trade)
     adjusted = trade.in_arrears[0] or (trade.index[0] and engine.market.setup.curves[trade.index[0]].foreign)
-    if not has_trait(trade.type[0], Trait.FIXED_FOR_FLOATING) or adjusted:
+    if not has_trait(trade.type[0], Trait.FIXED_FOR_FLOATING) or adjusted or trade.has_index_limit[0]:
         raise InputError(
             f"the models take a plain swap, a swaption or a cancellable swap, and {name} is none of these", "id"
         )

@@ -11,7 +11,6 @@ from desk.risk.hedging.noise import loadings
 from desk.risk.holding import Holding, gains, gammas
 from desk.risk.scenarios.shifts import has_swap_spreads, non_dollar_spread, swap_spread_moves
 from desk.risk.sensitivities.vega import vega_rows, vega_totals
-from desk.trades.products import Trait
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def _gains(book: Holding, hedge: Holding) -> tuple[dict[int, float], dict[int, f
 
     Without options, delta and gamma describe those well enough, so nothing is revalued and both are empty.
     """
-    options = (each.chosen & each.engine.trades.has(Trait.OPTION) for each in (book, hedge))
+    options = (each.chosen & each.engine.trades.holds_option for each in (book, hedge))
     if not any(each.any() for each in options):
         return {}, {}
     before, parallel = book.parallel_gains, book.engine.calibration.parallel

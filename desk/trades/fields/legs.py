@@ -139,6 +139,7 @@ class LegColumns:
         "period's whole rate, such as compounded SOFR, and not to each day's fixing.",
         Section.SHAPE.row(22, "Index floor, %", "none", _INDEX_LIMIT_HINT),
         headings="embeddedfloor floatfloor floatingfloor floatlegfloor floatinglegfloor floatingratefloor",
+        fallback_headings="floor sofrfloor liborfloor ratefloor",
         outlasts_index=True,
     )
     index_cap: Floats = declare(
@@ -147,6 +148,7 @@ class LegColumns:
         "applies to each period's whole rate.",
         Section.SHAPE.row(24, "Index cap, %", "none", _INDEX_LIMIT_HINT),
         headings="embeddedcap floatcap floatingcap floatlegcap floatinglegcap floatingratecap",
+        fallback_headings="cap sofrcap liborcap ratecap",
         outlasts_index=True,
     )
     index_floor_steps: Texts = declare(

@@ -51,6 +51,7 @@ CHOSEN = tuple(key for key in COLUMNS if key not in ("id", "vega"))  # vega come
 KEYS = ("id", *CHOSEN[: CHOSEN.index("trade_date")])  # those shown unless the user chooses others
 VALUED = ("par_rate", "pv", "delta", "vega", "accrued")
 SUMMED = ("notional", "pv", "delta", "vega", "accrued")
+_LIMITS = {"floor_rate": "floor", "index_floor": "floor", "index_cap": "cap"}  # shown after the index
 _ON_MODEL = Cell("model", "dim")  # in place of the price of a Treasury future that has none in the market
 
 
@@ -60,6 +61,7 @@ def products(trades: TradeTable) -> Texts:
     for at in np.flatnonzero(trades.has_right & (trades.status == "")).tolist():
         if trades.type[at] == "swaption":
             style = "Bermudan" if trades.exercise[at] == BERMUDAN else "swaption"
+            style = "mid-curve" if not np.isnan(trades.correlation[at]) else style
             names[at] = f"{'Payer' if trades.side[at] == 'pay' else 'Receiver'} {style}"
         elif has_trait(trades.type[at], Trait.PRICE_STRIKE):
             names[at] = names[at].replace("option", trades.right[at])
@@ -166,5 +168,9 @@ def _floats_on(snapshot: Snapshot, at: int) -> str:
     follows = "".join(f" → {each.curve}" for each in snapshot.valuation.stand_ins if at in each.rows)
     shows_spread = trades.spread[at] and not has_trait(trades.type[at], Trait.FLOATING_ONLY)  # or Rate shows it
     spread = f" {basis_points(trades.spread[at])}" if shows_spread else ""
-    floor = f", floor {exact(100 * trades.floor_rate[at], 2)}%" if trades.type[at] == "collar" else ""
-    return f"{trades.index[at]}{spread}{follows}{floor}"
+    limits = (
+        f", {word} {exact(100 * level, 2)}%{' stepped' if getattr(trades, f'{name}_steps')[at] else ''}"
+        for name, word in _LIMITS.items()
+        if not np.isnan(level := getattr(trades, name)[at])
+    )
+    return f"{trades.index[at]}{spread}{follows}{''.join(limits)}"

@@ -1,6 +1,7 @@
-"""The ticket's Schedule tab, which edits a swap's notional and fixed rate period by period."""
+"""The ticket's Schedule tab, which edits a swap's or a cap's notional and rates period by period."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
 from desk.errors import InputError
 from desk.text import exact, figure, plain, shifted
-from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE, Period, periods_of
+from desk.trades.amortising import MORTGAGE, STEPPED, STRAIGHT_LINE, Period, Scheduled, periods_of
 from desk.trades.products import PRODUCTS
 from desk.trades.swaps import BasisSwap, Swap
 from desk.ui.ticket.terms_form import TermsForm
@@ -21,33 +22,51 @@ from desk.workflows.entry.typed_schedule import pasted_schedule, with_entry
 from desk.workflows.entry.typed_terms import columns_of
 from desk.workflows.trading.deals import Deal
 
-NOTIONAL, RATE = 1, 2
+NOTIONAL = 1  # the first column that can be edited
+STEP_FIELDS = tuple(f"{name}_steps" for name in STEPPED)
+_HINT = "Type over one. The equal ones after it follow."
+_TITLES = {"rate": "Fixed rate %", "floor_rate": "Floor %", "index_floor": "Index floor %", "index_cap": "Index cap %"}
+_STRIKES = {"cap": "Strike %", "floor": "Strike %", "collar": "Cap %"}  # the titles of the rate, by product
+
+
+@cache
+def _headings(kind: str, names: tuple[str, ...]) -> tuple[Heading, ...]:
+    titles = _TITLES | {"rate": _STRIKES.get(kind, _TITLES["rate"])}
+    return (
+        Heading("From", "0000-00-00", "Unadjusted.", right=False),
+        Heading("Notional $", "000,000,000", _HINT),
+        *(Heading(titles[name], "10.0000", _HINT) for name in names[1:]),
+    )
 
 
 class _Periods(TableModel):
-    """A swap's periods, each with its start date, notional and fixed rate."""
+    """A deal's periods, each with its start date, its notional, its fixed rate or strike, and any floor or cap."""
 
     typed = Signal(int, int, str)
-
-    headings = (
-        Heading("From", "0000-00-00", "Unadjusted.", right=False),
-        Heading("Notional $", "000,000,000", "Type over one. The equal ones after it follow."),
-        Heading("Fixed rate %", "10.0000", "Type over one. The equal ones after it follow."),
-    )
 
     def __init__(self) -> None:
         super().__init__()
         self.periods: Sequence[Period] = ()
+        self.names = STEPPED[:2]  # the fields in the columns after the date
+        self.headings = _headings("swap", self.names)
         self.has_rates = False
+
+    def name_of(self, column: int) -> str:
+        """Return the field that a column edits. The date's column stands for the notional."""
+        return self.names[max(column - NOTIONAL, 0)]
+
+    def _is_editable(self, column: int) -> bool:
+        return column >= NOTIONAL and (self.has_rates or self.name_of(column) != "rate")
 
     def cell(self, row: int, column: int) -> Cell:
         period = self.periods[row]
-        if column == RATE:
-            return Cell(exact(100 * period.rate, 4), "accent") if self.has_rates and period.rate is not None else BLANK
-        return Cell(figure(period.notional), "accent") if column else Cell(str(period.start))
+        if not self._is_editable(column):
+            return BLANK if column else Cell(str(period.start))
+        level = getattr(period, self.name_of(column))
+        return Cell(figure(level) if column == NOTIONAL else exact(100 * level, 4), "accent")
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        editable = index.column() == NOTIONAL or (index.column() == RATE and self.has_rates)
+        editable = self._is_editable(index.column())
         return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if editable else Qt.ItemFlag.NoItemFlags)
 
     def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
@@ -73,7 +92,7 @@ class ScheduleEditor(QWidget):
                 "Mortgage-style", lambda: form.fill({"notional_steps": MORTGAGE}), "A level payment at the fixed rate"
             ),
             button("Paste", self.paste, "A column from the selected cell down; or dates, notionals and rates (Ctrl+V)"),
-            button("No steps", lambda: form.fill({"notional_steps": "", "rate_steps": ""})),
+            button("No steps", lambda: form.fill(dict.fromkeys(STEP_FIELDS, ""))),
         ]
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -83,11 +102,15 @@ class ScheduleEditor(QWidget):
 
     def show_deal(self, deal: Deal | None) -> None:
         terms = deal.terms if deal else None
-        self.model.periods = periods_of(terms) if isinstance(terms, Swap | BasisSwap) else ()
-        self.model.has_rates = isinstance(terms, Swap) and not (deal and deal.unpriced)
-        scheduled = issubclass(PRODUCTS[self._form.kind].terms, Swap | BasisSwap)
+        product, headings = PRODUCTS[self._form.kind], self.model.headings
+        self.model.periods = periods_of(terms) if isinstance(terms, Scheduled) else ()
+        self.model.has_rates = not isinstance(terms, BasisSwap) and not (deal and deal.unpriced)
+        limits = (name for name in STEPPED[2:] if getattr(terms, name, None) is not None)
+        self.model.names = (*STEPPED[:2], *limits)
+        self.model.headings = _headings(product.type, self.model.names)
+        scheduled = issubclass(product.terms, Scheduled)
         self.model.when_empty = (
-            "A swap's periods appear here once it has a notional and a maturity."
+            f"A {product.noun}'s periods appear here once it has a notional and a maturity."
             if scheduled
             else "Type this product's notional steps under More terms."
             if "notional_steps" in columns_of(self._form.kind)
@@ -95,7 +118,8 @@ class ScheduleEditor(QWidget):
         )
         for each in self.buttons:
             each.setEnabled(scheduled)
-        if self.model.periods and len(self.model.periods) == self.model.count:
+        self.buttons[1].setEnabled(issubclass(product.terms, Swap))  # a level payment needs a fixed rate
+        if self.model.periods and len(self.model.periods) == self.model.count and headings is self.model.headings:
             if self.view.state() == TableView.State.EditingState:  # a redraw would wipe what is being typed
                 self.view.viewport().update()
             else:
@@ -109,9 +133,7 @@ class ScheduleEditor(QWidget):
         here, periods = self.view.currentIndex(), self.model.periods
         try:
             text = QApplication.clipboard().text()
-            self._write(
-                pasted_schedule(text, periods, max(here.row(), 0), "rate" if here.column() == RATE else "notional")
-            )
+            self._write(pasted_schedule(text, periods, max(here.row(), 0), self.model.name_of(here.column())))
         except InputError as error:
             self._form.refuse(InputError(f"nothing was pasted: {error}"))
 
@@ -122,7 +144,7 @@ class ScheduleEditor(QWidget):
 
     def _take(self, at: int, column: int, text: str) -> None:
         try:
-            self._write(with_entry(self.model.periods, at, "rate" if column == RATE else "notional", text))
+            self._write(with_entry(self.model.periods, at, self.model.name_of(column), text))
         except InputError as error:
             self._form.refuse(InputError(str(error)))
 
@@ -133,7 +155,8 @@ class ScheduleEditor(QWidget):
         """
         texts: dict[str, str] = {}
         old = self.model.periods
-        for name, places in (("notional", 0), ("rate", 2)):
+        for name in STEPPED:
+            places = 0 if name == "notional" else 2
             levels = [(each.start, level) for each in periods if (level := getattr(each, name)) is not None]
             if levels != [(each.start, getattr(each, name)) for each in old] and levels:
                 steps = (

@@ -14,7 +14,7 @@ from desk.ui.threads.background import BackgroundThread
 from desk.ui.ticket.fields import FLOATING, LAGS_AND_FIXINGS, LEG_RULES, PAIR, SHAPE, SOLVER
 from desk.ui.ticket.ladder import BeforeAndAfter
 from desk.ui.ticket.payoff import PayoffPage
-from desk.ui.ticket.schedule_editor import ScheduleEditor
+from desk.ui.ticket.schedule_editor import STEP_FIELDS, ScheduleEditor
 from desk.ui.ticket.terms_form import TermsForm
 from desk.ui.widgets.basic import Text, action, button, row
 from desk.ui.widgets.table_view import TotalledTable
@@ -101,7 +101,7 @@ class TicketTabs(QWidget):
         terms, texts = self._form.terms(), self._form.texts()
         entries = {
             "More terms": map(terms.get, SHAPE | FLOATING),
-            "Schedule": map(terms.get, ("notional_steps", "rate_steps")),
+            "Schedule": map(terms.get, STEP_FIELDS),
             "Solve and pair": map(texts.get, PAIR),
             "Legs": map(terms.get, LEG_RULES | LAGS_AND_FIXINGS),
         }

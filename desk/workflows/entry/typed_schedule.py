@@ -1,4 +1,4 @@
-"""Read what a trader types or pastes into a swap's schedule of notionals and rates."""
+"""Read what a trader types or pastes into a swap's or a cap's schedule of notionals and rates."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,7 +7,7 @@ from desk.errors import InputError
 from desk.files.cells import amount, percent
 from desk.market.checks import a_date
 from desk.text import counted
-from desk.trades.amortising import Period
+from desk.trades.amortising import STEPPED, Period
 
 
 def _rate(text: str, field: str) -> float:
@@ -17,7 +17,7 @@ def _rate(text: str, field: str) -> float:
     return percent(text, field)
 
 
-_READERS = {"notional": amount, "rate": _rate}
+_READERS = {name: amount if name == "notional" else _rate for name in STEPPED}
 
 
 def with_entry(periods: Sequence[Period], at: int, column: str, text: str) -> list[Period]:
@@ -33,18 +33,19 @@ def with_entry(periods: Sequence[Period], at: int, column: str, text: str) -> li
 def pasted_schedule(text: str, periods: Sequence[Period], at: int, column: str) -> list[Period]:
     """Return the periods with values pasted from a spreadsheet. The last value carries on to the final period.
 
-    One column fills `column`, and two are a notional and a rate. Rows fill the periods from `at` down, unless each row
-    begins with its period's unadjusted start date.
+    One column fills `column`. Several are a notional, a rate and then any floor and cap that the periods have. Rows
+    fill the periods from `at` down, unless each row begins with its period's unadjusted start date.
     """
     rows = [[cell.strip() for cell in line.split("\t")] for line in text.strip().splitlines()]
     if not rows or not periods:
-        raise InputError("there is nothing to paste" if periods else "the swap has no periods yet")
+        raise InputError("there is nothing to paste" if periods else "the deal has no periods yet")
     places = {period.start: place for place, period in enumerate(periods)}
     dated = len(rows[0]) > 1 and rows[0][0].count("-") == 2
     if not dated and at + len(rows) > len(periods):
         raise InputError(
             f"the clipboard has {len(rows)} rows, but from here the swap has {counted(len(periods) - at, 'period')}"
         )
+    every = [*STEPPED[:2], *(name for name in STEPPED[2:] if getattr(periods[0], name) is not None)]
     result, last = list(periods), -1
     for number, row in enumerate(rows, start=1):
         try:
@@ -52,9 +53,9 @@ def pasted_schedule(text: str, periods: Sequence[Period], at: int, column: str) 
             if dated and (place := places.get(a_date(row[0], "date"), -1)) <= last:
                 raise InputError(f"no later period starts on {row[0]}; give unadjusted start dates, in order")
             cells, last = row[1:] if dated else row, place
-            if len(cells) > 2:
-                raise InputError("there is more than a notional and a rate")
-            names = [column] if len(cells) == 1 else list(_READERS)
+            if len(cells) > len(every):
+                raise InputError(f"there is more than a notional and {'its rates' if every[2:] else 'a rate'}")
+            names = [column] if len(cells) == 1 else every
             change: dict[str, Any] = {
                 name: _READERS[name](cell, name) for name, cell in zip(names, cells, strict=False)
             }

@@ -20,11 +20,11 @@ from desk.pricing.engine import Engine
 from desk.risk.baskets import OF_THE_CONTRACT, is_another, one_lot
 from desk.risk.deals import valued_alone
 from desk.text import figure, plain, quoted
-from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE, run_down
+from desk.trades.amortising import MORTGAGE, STRAIGHT_LINE, Scheduled, run_down
 from desk.trades.fields.kinds import Form, Unit
 from desk.trades.fields.registry import columns_of_form
 from desk.trades.products import PRODUCTS, Trait, has_trait, types_with
-from desk.trades.swaps import BasisSwap, Swap, usual_compounding
+from desk.trades.swaps import usual_compounding
 from desk.trades.table import as_row
 from desk.trades.terms import LONG, Terms
 from desk.trades.trade import Trade
@@ -269,7 +269,7 @@ def _amortised(trade: Trade, style: re.Match[str] | None) -> Trade:
     """Return the trade with the straight-line or mortgage amortisation that `style` matched, if any."""
     if not style:
         return trade
-    if not isinstance(trade.terms, Swap | BasisSwap):
+    if not isinstance(trade.terms, Scheduled):
         raise InputError(f"this {trade.terms.noun} takes its steps as dates and notionals", "notional_steps")
     over = _term_of(style)
     left = amount(style[3], "notional_steps") if style[3] and not over else 0.0

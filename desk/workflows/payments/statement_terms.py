@@ -18,13 +18,14 @@ from desk.files.records.term_cells import (
 from desk.text import counted, figure, plain
 from desk.trades.exercise_dates import exercise_dates
 from desk.trades.products import Trait, has_trait
+from desk.trades.swaps import INDEX_LIMITS
 from desk.trades.table import steps_in
 from desk.trades.terms import COUNTERPARTYS_BREAK, DESKS_BREAK, LONG, ONE_FIXING
 from desk.workflows.wording.legs import LEG_TERMS
 
 _IN_COLUMNS = ("side", "position", "effective", "maturity", "rate", "index", "other_index", "constant_maturity")
-_THE_DESKS_OWN = (*FACTS, *EVENT_COLUMNS, "discount_curve", TERM_COLUMNS["credit_spread"])
-_MAY_BE_ZERO = (*LEG_TERMS, "floor_rate")  # any other term that is zero says nothing
+_THE_DESKS_OWN = (*FACTS, *EVENT_COLUMNS, "discount_curve", TERM_COLUMNS["credit_spread"], "correlation")
+_MAY_BE_ZERO = (*LEG_TERMS, "floor_rate", *INDEX_LIMITS)  # any other term that is zero says nothing
 _LEGS = {
     "fixed": ("fixed_frequency", "fixed_day_count"),
     "floating": ("float_frequency", "float_day_count", "compounding"),

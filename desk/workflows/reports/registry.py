@@ -161,6 +161,7 @@ REPORTS: tuple[Entry, ...] = (
     ),
     # Options.
     _risk("vega", "studies.options.vega", "risk", choices=_in(Tab.RISK, "Vega")),
+    _risk("correlation", "studies.mid_curves.correlations", "risk", choices=_in(Tab.RISK, "Mid-curve correlations")),
     _risk(
         "payoff", "studies.options.payoff", "payoff", choices=_in(Tab.RISK, "Payoff of the selected trades"), slow=True
     ),

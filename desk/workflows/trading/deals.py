@@ -17,6 +17,7 @@ from desk.risk.analytics.options import Bought, OptionCalculator, Premiums
 from desk.risk.credit.exposure import NO_AGREEMENT, Credit, has_counterparty_risk, trades_with
 from desk.risk.credit.simulation import simulate
 from desk.risk.deals import Profit, mirrored, over_treasuries, par_rate_of, profit_of, valued_alone
+from desk.risk.sensitivities.correlation import correlation_risks
 from desk.risk.valuation import Valuation
 from desk.text import counted, exact, figure, listed, plain
 from desk.trades.products import PRODUCTS, Trait, has_trait
@@ -129,7 +130,9 @@ def deal_of(
     )
     figures = par, math.nan if spread is None else spread, profit, bonds, valuation.cash_flows()
     kept = amending and amending.counterparty == trade.counterparty
-    repriced = _changes(row, amending, "rate", "spread", "upfront", "price", "premium", "strike")
+    repriced = _changes(
+        row, amending, "rate", "spread", "upfront", "price", "premium", "strike", "index_floor", "index_cap"
+    )
     on_spread = tuple(spread_cautions(row, par, engine.market)) if repriced else ()
     asks = repriced and not draft.at_own_price
     checked = asks and valuation.complete and not far
@@ -309,7 +312,7 @@ def _duplicates(row: Mapping[str, Any], engine: Engine) -> Iterator[str]:
         "contract",
         "quantity",
         *("position", "exercise", "right", "strike", "expiry", "constant_maturity"),
-        "price",
+        *("price", "index_floor", "index_cap"),
     )
     ids = [other["id"] for other in trades.take(alike).rows() if all(other[name] == row[name] for name in same)]
     if ids:
@@ -339,6 +342,14 @@ def _far_strike(row: Mapping[str, Any], forward: float) -> Iterator[str]:
         )
 
 
+def _on_correlation(row: Mapping[str, Any], valuation: Valuation, engine: Engine) -> str:
+    """Return what a mid-curve swaption's correlation is worth, or how it is valued without one."""
+    if row["correlation"] is None:
+        return "it has no correlation, so it takes the volatility of an ordinary swaption of its expiry and tenor"
+    gain = float(correlation_risks(valuation.trades.terms, engine)[0])
+    return f"a rise of 0.01 in its correlation {'gains' if gain >= 0 else 'loses'} ${figure(abs(gain))}"
+
+
 def _cautions(row: Mapping[str, Any], valuation: Valuation, engine: Engine) -> Iterator[str]:
     """Yield what a trader should know about how the deal is valued."""
     if not valuation.complete:
@@ -350,7 +361,8 @@ def _cautions(row: Mapping[str, Any], valuation: Valuation, engine: Engine) -> I
         yield "it has matured by the market date"
     if row["type"] == "swaption" and row["expiry"] and (wait := (row["effective"] - row["expiry"]).days) > _NOTICE_DAYS:
         yield f"it is a mid-curve option: it can be exercised on {row['expiry']}, {wait} days before its swap starts"
-    if row["rate_steps"]:
+        yield _on_correlation(row, valuation, engine)
+    if row["rate_steps"] and not has_trait(row["type"], Trait.CAP_FLOOR):
         yield "the par rate is the one rate that would replace the steps"
     if row["type"] == "fra":
         days, index = (row["maturity"] - row["effective"]).days, engine.market.setup.index(row["index"])

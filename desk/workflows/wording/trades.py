@@ -18,8 +18,9 @@ from desk.trades.exercise_dates import exercise_dates
 from desk.trades.fields.kinds import Unit
 from desk.trades.fields.registry import FIELDS
 from desk.trades.products import PRODUCTS, Trait, has_trait
+from desk.trades.swaps import INDEX_LIMITS
 from desk.trades.table import TradeTable, read_steps, steps_in
-from desk.trades.terms import BERMUDAN, LONG
+from desk.trades.terms import BERMUDAN, LONG, ONE_FIXING
 from desk.workflows.wording.legs import LEG_TERMS, leg_sentences
 
 _DOLLARS = tuple(field.column for field in FIELDS.values() if field.kind.unit is Unit.DOLLARS)
@@ -30,9 +31,12 @@ _SPOKEN = {
     *("discount_curve", TERM_COLUMNS["credit_spread"], "in_arrears", "constant_maturity"),
     *("position", "exercise", "delivery", "expiry", "right", "strike", "floor_rate", "premium"),
     *("other_spread_bp", "spread_steps_bp", *LEG_TERMS),
+    *("index_floor", "index_cap", "index_floor_steps", "index_cap_steps", "floor_rate_steps", "correlation"),
 }
 _SPOKEN_BY_DEFAULT = {*FACTS, *EVENT_COLUMNS, "side", "notional"}
 _LEGS = ("fixed_frequency", "fixed_day_count", "float_frequency")
+_STRIKES = {"cap": "strike", "floor": "strike", "collar": "cap"}  # what a step in the rate changes
+_STEPPED_LIMITS = {"floor_rate": "floor", "index_floor": "floor", "index_cap": "cap"}
 _USUAL = {
     "float_day_count": BOOK_CURRENCY.money_market_day_count,
     "business_day": USUAL_RULE,
@@ -51,6 +55,8 @@ def product_names(trades: TradeTable) -> Texts:
     names[~swaps] = [PRODUCTS[kind].short_name for kind in trades.type[~swaps].tolist()]
     for at in np.flatnonzero(swaps & (trades.notional_steps != "")):
         names[at] = _notional_shape(trades.notional[at], trades.notional_steps[at]).capitalize()
+    floored, capped = (~trades.is_blank(name) for name in INDEX_LIMITS)
+    names[floored], names[capped], names[floored & capped] = "Floored", "Capped", "Collared"
     names[trades.in_arrears] = "In arrears"
     names[(trades.type == "swaption") & (trades.exercise == BERMUDAN)] = "Bermudan"
     ended = np.flatnonzero(trades.status != "")
@@ -98,12 +104,17 @@ def in_words(row: Mapping[str, Any], *, has_rate: bool = True) -> str:
         if column not in spoken and value not in (None, "", usual.get(column))
     ]
     notionals = _steps("notional", row["notional_steps"], lambda level: f"${figure(level)}")
-    rates = _steps("rate", row["rate_steps"], lambda rate: f"{exact(100 * rate, 2)}%")
+    stepped = {"rate": _STRIKES.get(row["type"], "rate"), **_STEPPED_LIMITS}
+    rates = [_steps(what, row[f"{name}_steps"], _percent) for name, what in stepped.items()]
     spreads = _steps("spread", row["spread_steps"], basis_points)
     parties = [f"{kind} {row[kind]}" for kind in ("counterparty", "portfolio") if row[kind]]
-    texts = (", ".join(each) for each in (rare, notionals, rates, spreads))
+    texts = (", ".join(each) for each in (rare, notionals, *rates, spreads))
     sentences = filter(None, [*texts, *leg_sentences(row), ", ".join(parties)])
     return words + "".join(f" {text[0].upper()}{text[1:]}." for text in sentences)
+
+
+def _percent(rate: float) -> str:
+    return f"{exact(100 * rate, 2)}%"
 
 
 def _steps(what: str, text: str, shown: Callable[[float], str]) -> list[str]:
@@ -169,6 +180,7 @@ def _swap_or_fra(row: Mapping[str, Any], rate: str) -> str:
     )
     if has_trait(kind, Trait.FIXED_FOR_FLOATING):
         words += _legs(row)
+    words += _index_limits(row)
     if kind == "cancellable":
         words += f" {'The desk' if row['position'] == LONG else 'The counterparty'} may cancel it {_exercises(row)}."
     if kind == "fra":
@@ -176,6 +188,24 @@ def _swap_or_fra(row: Mapping[str, Any], rate: str) -> str:
     if upfront := row["upfront"]:
         words += f" It {'receives' if upfront > 0 else 'pays'} ${figure(abs(upfront))} up front."
     return words
+
+
+def _index_limits(row: Mapping[str, Any]) -> str:
+    """Return the sentence on a floor or a cap inside a swap's leg, or an empty string."""
+    verbs = zip(("floored", "capped"), INDEX_LIMITS, strict=True)
+    if not (limits := [f"{verb} at {_percent(row[name])}" for verb, name in verbs if row[name] is not None]):
+        return ""
+    daily = row["compounding"] != ONE_FIXING
+    rate = f"Each period's {row['compounding']} {row['index']}" if daily else row["index"]
+    before = ", before the spread" if row["spread"] or row["spread_steps"] else ""
+    return f" {rate} is {' and '.join(limits)}{before}{'; daily fixings are not' if daily else ''}."
+
+
+def _correlation(row: Mapping[str, Any]) -> str:
+    """Return the sentence on a mid-curve swaption's correlation, or an empty string."""
+    if row["correlation"] is None:
+        return ""
+    return f" It is a mid-curve, valued at a correlation of {exact(row['correlation'], 2)}."
 
 
 def _legs(row: Mapping[str, Any]) -> str:
@@ -197,6 +227,7 @@ def _option(row: Mapping[str, Any], rate: str) -> str:
         premium = row["price"] * spec_of(row["contract"]).point_value * row["quantity"]
     words = f"The desk {'buys' if buys else 'sells'} {_right(row, rate, floating)}"
     words += (", for cash." if row["delivery"] == "cash" else ".") + (_legs(row) if row["type"] == "swaption" else "")
+    words += _correlation(row)
     if not premium:
         words += " There is no premium."
     else:
@@ -215,6 +246,7 @@ def _right(row: Mapping[str, Any], rate: str, floating: str) -> str:
         return f"the right to {row['side']} {rate} against {floating} {life}, to be exercised {_exercises(row)}"
     if has_trait(kind, Trait.CAP_FLOOR):
         floor = f", less a floor at {exact(100 * row['floor_rate'], 2)}%," if kind == "collar" else ""
+        rate += ", then stepped," if row["rate_steps"] and not floor else ""
         return f"a {'floor' if kind == 'floor' else 'cap'} at {rate}{floor} on {floating}, {life}"
     struck = f"struck at {exact(row['strike'], 2)} and expiring on {row['expiry']}"
     if kind == "future_option":

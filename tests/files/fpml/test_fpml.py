@@ -135,18 +135,15 @@ def test_clearing_houses_wrappers_and_prefixes(records):
         (confirmation().replace(">-2<", ">-5<"), "a fixing 5 days before"),
         (confirmation().replace("30/360", "BUS/252"), "'BUS/252' cannot be priced"),
         (confirmation(*both(centres="USNY JPTO")), "business centres 'JPTO USNY'"),
-        (confirmation(fixed(), libor(more=schedule("capRateSchedule", 0.05))), "a cap (capRateSchedule)"),
         (confirmation(fixed(), libor(more=tag("somethingNew", 1))), "the term (somethingNew)"),
         (
             confirmation(sofr("client"), libor(more=schedule("spreadSchedule", 0, [("2020-03-19", 0.01)]))),
             "that changes",
         ),
         (confirmation(fixed(), libor(more=schedule("floatingRateMultiplierSchedule", 0.7))), "multiplied by 0.7"),
-        (confirmation(fixed(), libor(more=tag("negativeInterestRateTreatment", "ZeroInterestRateMethod"))), "a floor"),
         (confirmation(fixed(**FRONT), libor(rest=stub(tenor("1M"), tenor("2M")), **FRONT)), "'USD-LIBOR-BBA 2M'"),
         (confirmation(fixed(**FRONT), libor(rest=stub(tag("stubAmount")), **FRONT)), "a stub of a known amount"),
         (confirmation(*both(), tag("earlyTerminationProvision")), "a right to end early"),
-        (confirmation(fixed(), libor(more=schedule("floorRateSchedule", 0))), "a floor (floorRateSchedule)"),
         (confirmation().replace("USD-LIBOR-BBA", "USD-SOFR CME Term"), "TERM-SOFR-3M is taken 2 SOFR days before"),
         (
             confirmation(fixed(rest=tag("principalExchanges", tag("finalExchange", "true"))), libor()),

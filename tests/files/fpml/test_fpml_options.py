@@ -140,16 +140,14 @@ def test_a_fee_for_the_right_to_cancel_is_kept(records):
 
 REFUSED = [
     (cap(""), "neither a capRateSchedule"),
-    (cap(strike("cap", 0.03, steps=[("2020-03-19", 0.04)])), "a strike that changes"),
     (cap(strike("cap", 0.03) + strike("cap", 0.05)), "a cap (capRateSchedule)"),
     (cap(strike("cap", 0.03) + strike("floor", 0.01)), "one side as its buyer"),
-    (cap(strike("cap", 0.03, "Payer") + strike("floor", 0.01, "Payer")), "not a collar"),
     (cap(strike("cap", 0.03) + schedule("spreadSchedule", 0.001)), "with a spread"),
     (late(cap(strike("cap", 0.03))), "set in arrears"),
     (cap(strike("cap", 0.03), premium("client")), "that the seller pays"),
     (cap(strike("cap", 0.03), premium(), premium(date="2020-03-19")), "in instalments"),
     (swaption(tag("americanExercise")), "American exercise"),
-    (swaption(european(), tag("swaptionStraddle", "true")), "a straddle"),
+    (swaption(bermudan(listed(NOTICES)), tag("swaptionStraddle", "true")), "a Bermudan straddle"),
     (swaption(european(), tag("optionType", "Payer")), "its buyer would receive"),
     (swaption(european(), cash("parYieldCurveUnadjustedMethod")), "at a par yield"),
     (swaption(european(), cash("crossCurrencyMethod")), "by crossCurrencyMethod"),

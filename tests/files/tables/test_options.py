@@ -86,7 +86,6 @@ BAD = [
     (blotter("Side,Strike", "Pay,4.5"), "column Strike: trade 'T1': a swap takes no strike; an option needs"),
     (blotter("Side,Rate,Option Type", "Pay,4.5,Payer"), "a swap takes no right"),
     (blotter("Pay/Rec,Rate,Buy/Sell", "Pay,4.5,Buy"), "a swap takes no position"),
-    (blotter("Side,Rate,Floor Rate", "Pay,4.5,0"), "a swap takes no floor_rate"),
     (blotter("Side,Rate,Settlement", "Pay,4.5,Cash"), "only an option is settled"),
     ("Swaptions\n" + blotter("Side,Rate", "Pay,4.5"), "speaks of 'Swaptions'"),
     (blotter("Type,Side,Strike", "Cap,Buy,98.5"), "column Strike: trade 'T1': rate of 98.5%"),
@@ -139,3 +138,25 @@ def test_a_term_that_another_column_gives_is_amended(empty, write):
 
 def test_a_swap_rates_fixings_may_have_a_column_of_their_own(records):
     assert [each.index for each in records("Date,SOFR,CMS 10Y SOFR\n2026-01-05,3.6,3.9\n")] == ["SOFR", "CMS-10Y-SOFR"]
+
+
+def test_floor_and_cap_columns_are_inside_a_swap_s_leg_and_are_an_option_s_strikes(records):
+    rows = ["Swap,Pay,4.5,0.00%,", "Swap,Pay,4.5,,6", "Swap,Pay,4.5,,0", "Collar,Buy,,2,5", "Floor,Buy,,2,"]
+    lines = (f"{ROW.replace('T1', f'T{at}')},{row}\n" for at, row in enumerate(rows))
+    found = [vars(each.terms) for each in records(f"{HEADER},Product,Side,Rate,Floor,Cap\n{''.join(lines)}")]
+    assert [tuple(map(each.get, ("rate", "index_floor", "index_cap", "floor_rate"))) for each in found] == [
+        (0.045, 0.0, None, None),
+        (0.045, None, 0.06, None),
+        (0.045, None, None, None),
+        (0.05, None, None, 0.02),
+        (0.02, None, None, None),
+    ]
+
+
+def test_a_swap_s_floor_rate_and_cap_rate_are_inside_its_leg(records):
+    (trade,) = records(blotter("Side,Rate,Floor Rate,Cap Rate", "Pay,4.5,0,6"))
+    assert (trade.terms.index_floor, trade.terms.index_cap) == (0.0, 0.06)
+
+
+def test_a_daily_floor_is_asked_about(read):
+    assert "Daily Floor" in str(read(blotter("Side,Rate,Daily Floor", "Pay,4.5,0")).questions[0])

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QApplication
 
-from tests.ui.ticket.test_trading import choose
+from tests.ui.ticket.test_trading import choose, ticket_with
 
 
 def test_a_legs_own_terms_are_typed_read_back_booked_and_amended(launch, sofr):
@@ -32,3 +32,22 @@ def test_a_legs_own_terms_are_typed_read_back_booked_and_amended(launch, sofr):
     user.press("Return")
     terms = sofr.trade("SD1").terms
     assert (terms.fixed_business_day, terms.fixed_payment_lag, len(terms.break_dates)) == ("", 2, 2)
+
+
+def test_the_schedule_editor_steps_a_collar_s_notional_and_both_its_strikes(writer, options):
+    ticket = ticket_with(writer, "buy 100m 1y collar 5 3")
+    editor = ticket.tabs.schedule
+    assert [each.title for each in editor.model.headings] == ["From", "Notional $", "Cap %", "Floor %"]
+    writer.press("Ctrl+4")
+    editor.buttons[0].click()
+    writer.settle()
+    for column, text in ((2, "5.5"), (3, "2.5")):
+        editor.view.go_to(column, column)
+        writer.type(text)
+        writer.press("Return")
+        writer.qtbot.waitUntil(lambda text=text, column=column: text in writer.column(editor.model, column)[-1])
+    ticket.ok.click()
+    writer.settle()
+    terms = options.trade("SD1").terms
+    steps = terms.notional_steps, terms.rate_steps, terms.floor_rate_steps
+    assert [[level for _, level in each] for each in steps] == [[75e6, 50e6, 25e6], [0.055], [0.025]]
