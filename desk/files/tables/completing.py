@@ -68,6 +68,7 @@ class Completer:
         self.moved: dict[str, str] = {}  # the column that each moved cell of the last row came from
         self._around = f"{sheet_name} {table.title}"
         self._in_percent = {each.column for each in table.headings if each.unit == "%"}
+        self._strike_is_a_cap = "strike" in has and table.headings[has["strike"]].text.lower().startswith("cap")
         self._of_options, self._has_options = OF_OPTIONS.search(self._around), not OPTION_COLUMNS.isdisjoint(has)
         self._model: dict[str, str] = {}  # the cells for volatilities that do not name their model
         self._vols = ""  # the words that say its quotes are volatilities, if it has no kinds
@@ -177,7 +178,7 @@ class Completer:
         if "contract" not in cells and cells.get("type", "swap") == "swap" and "side" in cells:
             cells["side"] = _OPPOSITE.get(cells["side"].lower().replace(" ", ""), cells["side"])
         if self._has_options or cells.get("type") not in _PLAIN:
-            self.moved = arrange(cells, in_percent="strike" in self._in_percent)
+            self.moved = arrange(cells, in_percent="strike" in self._in_percent, strike_is_a_cap=self._strike_is_a_cap)
             if self._reading.lacks and "id" in cells:
                 self._reading.implied[cells["id"]] = frozenset(self.moved)
         if self._of_options and "type" not in cells:

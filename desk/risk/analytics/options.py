@@ -62,6 +62,10 @@ class OptionCalculator:
             float(table.holding[0]),
             engine.market,
         )
+        # A flat volatility is that of a mid-curve's own swap, and not of the two that its correlation combines.
+        self._when_flat = self._engine
+        if not table.is_blank("correlation")[0]:
+            self._when_flat = engine.with_only(self._engine.trades.with_blank("correlation"))
         self.dealt = (
             trade.terms.price * spec_of(trade.terms.contract).point_value * trade.terms.quantity
             if isinstance(trade.terms, FutureOption)
@@ -89,14 +93,15 @@ class OptionCalculator:
 
         NaN means failure.
         """
-        curves = self._engine.curves
+        engine = self._engine if volatility is None else self._when_flat
+        curves = engine.curves
         if volatility is not None:
             kept = {
                 name: each for name, each in self._engine.market.volatilities.items() if each.kind == MEAN_REVERSION
             }
             vols = Volatilities.of(replace(self._engine.market, volatilities={self._flat.name: self._flat} | kept))
             curves = replace(curves, vols=vols.moved(volatility * vols.ticks * vols.of_rates))
-        return self._sign * float(self._engine.unchecked_pricer.each_pv(curves)[0]) / self._discount
+        return self._sign * float(engine.unchecked_pricer.each_pv(curves)[0]) / self._discount
 
     def volatility(self, premium: float) -> float:
         """Return the flat volatility, in `unit`, that gives this premium, or NaN if none does.

@@ -145,7 +145,7 @@ class InstrumentColumns:
         kinds.CORRELATION,
         "For a mid-curve swaption, the correlation between the rates of the two swaps that start at its expiry and "
         "end at its own swap's start and maturity. Without one, it takes the volatility of its expiry and tenor.",
-        Section.CONVENTIONS.row(25, "Correlation", "for a mid-curve", _CORRELATION_HINT),
+        Section.SHAPE.row(5, "Correlation", "for a mid-curve", _CORRELATION_HINT),
         headings="midcurvecorrelation",
         outlasts_index=True,
     )

@@ -20,9 +20,10 @@ from desk.risk.deals import Profit, mirrored, over_treasuries, par_rate_of, prof
 from desk.risk.sensitivities.correlation import correlation_risks
 from desk.risk.valuation import Valuation
 from desk.text import counted, exact, figure, listed, plain
+from desk.trades.options import is_mid_curve
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.table import TradeTable, as_row, read_steps
-from desk.trades.terms import Terms
+from desk.trades.terms import EUROPEAN, Terms
 from desk.trades.trade import Trade
 from desk.workflows.entry.typed_terms import Draft
 from desk.workflows.open_book.names import as_known, new_name_cautions
@@ -361,7 +362,8 @@ def _cautions(row: Mapping[str, Any], valuation: Valuation, engine: Engine) -> I
         yield "it has matured by the market date"
     if row["type"] == "swaption" and row["expiry"] and (wait := (row["effective"] - row["expiry"]).days) > _NOTICE_DAYS:
         yield f"it is a mid-curve option: it can be exercised on {row['expiry']}, {wait} days before its swap starts"
-        yield _on_correlation(row, valuation, engine)
+        if is_mid_curve(row["expiry"], row["effective"]) and row["exercise"] == EUROPEAN:
+            yield _on_correlation(row, valuation, engine)
     if row["rate_steps"] and not has_trait(row["type"], Trait.CAP_FLOOR):
         yield "the par rate is the one rate that would replace the steps"
     if row["type"] == "fra":

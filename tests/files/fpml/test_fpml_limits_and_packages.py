@@ -4,7 +4,8 @@ import pytest
 
 from desk.trades.options import Cap, Collar, Floor, Swaption
 from tests.books import D
-from tests.confirmations import confirmation, fixed, libor, period, schedule, sofr, tag
+from tests.confirmations import confirmation, fixed, libor, period, schedule, tag
+from tests.confirmations import sofr as sofr_leg
 from tests.files.fpml.test_fpml_options import (
     FORWARD,
     LATER,
@@ -83,7 +84,7 @@ def test_a_mid_curve_is_given_no_correlation_and_a_note_says_so(read):
 
 
 def test_term_sofr_with_an_overnight_leg_s_resets_is_set_in_advance_with_a_note(read):
-    leg = sofr(every="3M", index="USD-SOFR CME Term", more=period("indexTenor", "3M"))
+    leg = sofr_leg(every="3M", index="USD-SOFR CME Term", more=period("indexTenor", "3M"))
     reading = read(confirmation(fixed(), leg), party="desk")
     terms = reading.records[0][1].terms
     assert (terms.index, terms.in_arrears) == ("TERM-SOFR-3M", False)
@@ -96,7 +97,7 @@ DAILY = tag("calculationParameters", tag("calculationMethod", "Compounding"), ta
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        (confirmation(fixed(), sofr(more=DAILY)), "a floor on each day's fixing"),
+        (confirmation(fixed(), sofr_leg(more=DAILY)), "a floor on each day's fixing"),
         (confirmation(fixed(), libor(more=strike("floor", 0, "Payer"))), "no limit on its rate"),
         (confirmation(libor("client", every="6M"), libor(more=strike("floor", 0))), "a floor (floorRateSchedule)"),
         (confirmation(libor("client", every="6M"), libor(more=at_zero(""))), "a floor at zero"),
@@ -110,3 +111,11 @@ def test_a_limit_that_cannot_be_priced_is_refused(read, text, reason):
     reading = read(text, party="desk")
     assert reason in reading.bad[0].reason
     assert not reading.records
+
+
+def test_a_mid_curve_straddle_keeps_its_correlation_when_it_is_imported_again(sofr, write):
+    path = write("straddle.xml", swaption(european("2019-09-17"), tag("swaptionStraddle", "true")))
+    sofr.import_files(path, party="desk")
+    sofr.amend("OURS-1-1", correlation=0.9)
+    sofr.import_files(path)
+    assert [sofr.trade(f"OURS-1-{leg}").terms.correlation for leg in (1, 2)] == [0.9, None]

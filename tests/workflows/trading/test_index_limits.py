@@ -1,5 +1,7 @@
 """A floored swap and a mid-curve swaption in a book, from the read-back to the reconciliation."""
 
+from dataclasses import replace
+
 from pytest import approx
 
 from desk import Swap, Swaption
@@ -25,6 +27,8 @@ def test_a_mid_curve_states_its_correlation_and_its_risk(options):
     deal = options.quote(terms)
     assert "a correlation of 0.95" in deal.words
     assert any(each.startswith("a rise of 0.01 in its correlation loses $") for each in deal.cautions)
+    own_volatility = options.quote(replace(terms, correlation=None, premium=deal.premiums.fair)).premiums
+    assert deal.premiums.market_volatility == approx(own_volatility.implied_volatility, abs=1e-4)
     options.book(terms, id="MID")
     study, before = correlations(options.risk()), options.valuation().pv
     options.amend("MID", correlation=0.96)
