@@ -114,7 +114,7 @@ def test_a_limit_that_cannot_be_priced_is_refused(read, text, reason):
 
 
 def test_a_mid_curve_straddle_keeps_its_correlation_when_it_is_imported_again(sofr, write):
-    path = write("straddle.xml", swaption(european("2019-09-17"), tag("swaptionStraddle", "true")))
+    path = write(swaption(european("2019-09-17"), tag("swaptionStraddle", "true")), name="straddle.xml")
     sofr.import_files(path, party="desk")
     sofr.amend("OURS-1-1", correlation=0.9)
     sofr.import_files(path)

@@ -10,14 +10,14 @@ from desk.workflows.studies.mid_curves import correlations
 LIFE = {"notional": 25e6, "effective": "2026-05-06", "maturity": "2029-05-06", "rate": 0.05, "index": "SOFR"}
 
 
-def test_a_floored_swap_is_read_back_paid_and_reconciled(options, write):
+def test_a_floored_swap_is_read_back_and_reconciled(options, write):
     swap = Swap(side="receive", **LIFE, float_frequency="3M", spread=0.01, index_floor=0.05)
     words = "Each period's compounded SOFR is floored at 5.00%, before the spread; daily fixings are not."
     assert words in options.quote(swap).words
     options.book(swap, id="LOAN", counterparty="Sample Borrower")
     header = "Trade ID,Notional,Floor\n"
     for floor, breaks in (("5", []), ("0", [("index_floor",)]), ("", [("index_floor",)])):
-        found = options.reconcile(write("theirs.csv", f"{header}LOAN,25000000,{floor}\n"), "Sample Borrower")
+        found = options.reconcile(write(f"{header}LOAN,25000000,{floor}\n"), "Sample Borrower")
         assert [tuple(each.fields) for each in found.breaks] == breaks
 
 
