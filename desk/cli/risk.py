@@ -128,7 +128,11 @@ def risk(
     output: Output = None,
     plot: Plot = None,
 ) -> None:
-    """Show one view of the risk: delta by quote, key rate, meeting or payment date; mapped flows; gamma; or vega."""
+    """Show one view of the risk: delta by quote, key rate, meeting or payment date; mapped flows; gamma; or vega.
+
+    `vega` has the skew and the curvature beside it, `greeks` has those and theta by trade, and `vega-quotes` has each
+    single quote's own slope.
+    """
     run_study(view, book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty)
 
 

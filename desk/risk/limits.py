@@ -7,7 +7,7 @@ from desk.errors import InputError
 from desk.market.contracts import ACCRUING, MONTHLIES, PACKS
 from desk.market.market import Market
 from desk.risk.sensitivities.ladder import LadderRow
-from desk.risk.sensitivities.vega import PER_BP, vega_totals
+from desk.risk.sensitivities.vega import PER_BP
 from desk.risk.valuation import Valuation
 from desk.text import figure, quoted
 
@@ -128,7 +128,7 @@ def quick_usages(limits: Mapping[str, float], valuation: Valuation) -> list[Usag
     """
     found = usages(limits, valuation)
     if VEGA in limits:
-        for unit, vega in (vega_totals(valuation.vegas) or {PER_BP: 0.0}).items():
+        for unit, vega in (valuation.vega_by_unit or {PER_BP: 0.0}).items():
             found.append(Usage(VEGA, limits[VEGA], vega, measure=VEGA, known=valuation.complete, unit=unit))
     return found
 

@@ -14,7 +14,6 @@ from desk.internals import internals
 from desk.market.checks import one_of
 from desk.market.convexity import HullWhite
 from desk.market.fixings import FixingKey
-from desk.market.volatilities import RATE_VOLS
 from desk.pricing.bond_future_marks import bases
 from desk.pricing.cautions import StandIn, cautions, stand_ins
 from desk.pricing.curve_views import CurvePoint, QuoteRow, curve_points, quote_rows
@@ -33,7 +32,7 @@ from desk.risk.sensitivities.ladder import LadderRow, basis_risk, ladder_rows
 from desk.risk.sensitivities.packs import PackRow, pack_row, packs
 from desk.risk.sensitivities.trade_values import TradeValues
 from desk.risk.sensitivities.valuation_basis import ValuationBasis
-from desk.risk.sensitivities.vega import VegaRow, vega_rows, vega_totals
+from desk.risk.sensitivities.vega import VegaRow, VolatilityRisk
 from desk.text import counted, figure, listed, quoted
 
 METHODS = ("analytic", "blip")
@@ -75,9 +74,14 @@ class Valuation:
         parallel_delta: The gain for a 1 bp rise in every rate with the spreads held, including futures.
         deltas: The totals of delta that reports and the window show.
         vega: The gain for a rise in every rate volatility, of 1 bp if it is normal and 1 point if it is lognormal.
+            In a book that has both kinds it is in no one unit, so read `vega_by_unit`.
+        vega_by_unit: The vega by its unit, "$/bp" or "$/point". A unit in which there is no risk is left out.
+        skew, curvature: The gains for a unit of each in every smile, as `VegaRow` defines them, added as `vega` is.
+        theta: The gain from one calendar day's time decay, which is the carry report's `time_decay` for that day.
         trades: The figures of each trade, as arrays.
         ladder: A row for each quote in use. Its deltas leave out the futures that are held.
-        vegas: A row for each volatility and correlation.
+        vegas: A row for each point and correlation, with its vega, skew and curvature.
+        quote_vegas: A row for each single quote, at any strike, whose `vega` is the gain when it alone rises.
         complete: Whether every trade has a value.
         problems: The reasons that trades have no value.
         warnings: Reasons to distrust the figures, as text. A script should check them.
@@ -109,7 +113,7 @@ class Valuation:
         else:
             by_quote, by_trade = pricer.quote_deltas(self._weights, evaluation), None
         rows = slice(None) if chosen is None else np.flatnonzero(chosen)
-        self._basis = ValuationBasis(engine, chosen, rows, evaluation, by_trade)
+        self._basis = ValuationBasis(engine, chosen, rows, evaluation, by_trade, VolatilityRisk(engine, self._weights))
         self.trades = TradeValues(engine, rows, evaluation, by_trade)
         futures = pricer.positions
         mine = self._basis.counted[futures.rows]
@@ -163,18 +167,31 @@ class Valuation:
 
     @cached_property
     def vegas(self) -> tuple[VegaRow, ...]:
-        """A row for each volatility and correlation."""
-        return vega_rows(
-            self._engine.curves.vols, self._engine.pricer.gradient(self._weights, self._basis.evaluation)[1]
-        )
+        return self._basis.volatility_risk.rows()
+
+    @cached_property
+    def quote_vegas(self) -> tuple[VegaRow, ...]:
+        return self._basis.volatility_risk.quote_rows()
 
     @property
     def vega(self) -> float:
-        return (
-            float(sum(row.vega for row in self.vegas if row.kind in RATE_VOLS))
-            if self._engine.pricer.has_claims
-            else 0.0
-        )
+        return self._basis.volatility_risk.total("vega")
+
+    @property
+    def vega_by_unit(self) -> dict[str, float]:
+        return self._basis.volatility_risk.by_unit()
+
+    @property
+    def skew(self) -> float:
+        return self._basis.volatility_risk.total("skew")
+
+    @property
+    def curvature(self) -> float:
+        return self._basis.volatility_risk.total("curvature")
+
+    @property
+    def theta(self) -> float:
+        return float(self.trades.theta[self.trades.valued].sum())
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
@@ -367,7 +384,7 @@ def lacks_a_run_of_fixings(valuation: Valuation) -> bool:
 
 def vega_by_unit(valuation: Valuation) -> dict[str, float]:
     """Return the vega that reports show: one total for normal volatilities, and another for lognormal ones."""
-    return vega_totals(valuation.vegas) if internals(valuation).engine.pricer.has_claims else {}
+    return valuation.vega_by_unit
 
 
 def futures_stand_alone(valuation: Valuation) -> bool:

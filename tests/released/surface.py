@@ -48,14 +48,16 @@ _EXPOSURE = "counterparty rating trades pv gross netted held exposure call downg
 # The documented members of each result. A result is known by the way to it, since its class is not public.
 RESULTS = {
     "desk": "date dates path backup read_only role",
-    "valuation": "date pv delta parallel_delta vega trades ladder vegas complete problems warnings notes quotes "
+    "valuation": "vega_by_unit skew curvature theta quote_vegas "
+    "date pv delta parallel_delta vega trades ladder vegas complete problems warnings notes quotes "
     "packs par_buckets "
     "hull_white curve interpolation only where cash_flows fra_string legs bonds futures net_flows deltas base_curves",
     "valuation.packs()[0]": "curve name quotes delta hedge held to_trade unit",
     "valuation.par_buckets()": "curve rows non_dollar delta",
     "valuation.par_buckets().rows[0]": "term delta treasuries hedge future lots no_future has_basket",
     "valuation.deltas": "delta net_delta swap_spread basis non_dollar",
-    "valuation.trades": "id pv delta parallel_delta vega par_rate accrued outstanding valued terms",
+    "valuation.trades": "id pv delta parallel_delta vega skew curvature theta par_rate accrued outstanding "
+    "valued terms",
     "valuation.trades.terms": "id type trade_date portfolio counterparty side notional effective maturity rate index",
     "valuation.ladder[0]": "quote curve delta hedge held to_trade unit pack kind term spare_futures",
     "valuation.quotes[0]": "quote rate price convexity_bp forward node discount unused miss_bp",
@@ -68,7 +70,7 @@ RESULTS = {
     "valuation.futures()[0]": "id contract lots entry price gain settles status",
     "valuation.net_flows()": "pay amount pv",
     "incomplete.problems[0]": "reason trades",
-    "options.valuation.vegas[0]": "quote vega value unit",
+    "options.valuation.vegas[0]": "quote vega value unit skew curvature",
     "desk.board('5y')": "date index meeting_index horizon compared rows",
     "desk.board('5y').rows[0]": "name section level unit change_bp carry_bp roll_bp extrapolated problem why_no_carry "
     "cautions",

@@ -102,6 +102,8 @@ OPTION_BOOK = [
     (None, "sample options"),
     (None, "import holidays.csv"),
     ("risk vega", "risk vega"),
+    ("risk vega-quotes", "risk vega-quotes"),
+    ("risk greeks", "risk greeks"),
     ("volatilities", "volatilities"),
     ("expiries", "expiries"),
     ("payoff", "payoff O4"),

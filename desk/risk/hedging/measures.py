@@ -10,7 +10,7 @@ from desk.pricing.engine import Engine
 from desk.risk.hedging.noise import loadings
 from desk.risk.holding import Holding, gains, gammas
 from desk.risk.scenarios.shifts import has_swap_spreads, non_dollar_spread, swap_spread_moves
-from desk.risk.sensitivities.vega import vega_rows, vega_totals
+from desk.risk.sensitivities.vega import VolatilityRisk
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def measures_of(book: Holding, hedge: Holding) -> tuple[Measures, Measures]:
     noise, basis = loadings(engine), basis_moves(engine)
     spreads = swap_spread_moves(engine) if has_swap_spreads(engine) else None
     deltas = np.cumsum([book.deltas(), hedge.deltas()], axis=0)
-    held, added = _vegas(book), _vegas(hedge)
+    held, added = (VolatilityRisk(each.engine, each.weights).by_unit() for each in (book, hedge))
     units = sorted(held.keys() | added.keys())
     vegas = [{unit: held.get(unit, 0.0) + each.get(unit, 0.0) for unit in units} for each in ({}, added)]
     before, after = (
@@ -69,13 +69,6 @@ def measures_of(book: Holding, hedge: Holding) -> tuple[Measures, Measures]:
         )
     )
     return before, after
-
-
-def _vegas(holding: Holding) -> dict[str, float]:
-    if not holding.engine.pricer.has_claims:
-        return {}
-    vols = holding.engine.curves.vols
-    return vega_totals(vega_rows(vols, holding.vegas() / vols.ticks))
 
 
 def _gains(book: Holding, hedge: Holding) -> tuple[dict[int, float], dict[int, float]]:

@@ -13,16 +13,13 @@ import numpy as np
 from desk.arrays import Bools, Dates, Floats, Texts, as_dates, days_between
 from desk.dates.schedules import AT_END
 from desk.errors import InputError
-from desk.market.contracts import product_of
-from desk.pricing.bootstrap.targets import BASIS_POINT
-from desk.pricing.curves.futures_convexity import convexity
-from desk.pricing.curves.pillars import Pillar
 from desk.pricing.daily_curves import daily_logs, daily_nodes, days_needed
 from desk.pricing.engine import Engine
 from desk.pricing.par_rates import par_rates
 from desk.pricing.pricer import Pricer
 from desk.risk.holding import Holding
 from desk.risk.scenarios.horizon import checked_wait, fallback_warnings, futures_move
+from desk.risk.sensitivities.theta import live_futures, time_decay
 from desk.text import listed
 from desk.trades.products import Trait
 from desk.trades.table import TradeTable
@@ -85,7 +82,7 @@ def expected_carry(holding: Holding, horizon: dt.date) -> ExpectedCarry:
 
 def _gain_and_decay(engine: Engine, chosen: Bools, wait: int) -> tuple[Floats, Floats]:
     """Return each trade's whole gain over `wait` days, and the part that is time decay. NaN marks one that fails."""
-    market, ends = engine.market, (pillar.end for pillar in _futures(engine))
+    market, ends = engine.market, (pillar.end for pillar in live_futures(engine))
     days = max([days_needed(engine), wait, *((end - market.date).days for end in ends)])
     logs = daily_logs(engine.curves, days)
     # A turn belongs to its date, and does not move with the shape.
@@ -97,39 +94,16 @@ def _gain_and_decay(engine: Engine, chosen: Bools, wait: int) -> tuple[Floats, F
     today, later = (replace(engine.curves, nodes=nodes, log_discounts=each[:, 1:].ravel()) for each in (logs, kept))
     pricer = Pricer(engine.unchecked_pricer.book, nodes, market, engine.failures).checked(today)
     now = pricer.evaluate(today)
-    decay, gain = (pricer.pvs(pricer.aged(now, each, wait / 365) - now.values) for each in (today, later))
+    decay, gain = time_decay(engine, wait), pricer.pvs(pricer.aged(now, later, wait / 365) - now.values)
     if pricer.has_claims:
         gain[np.isnan(pricer.each_pv(later))] = np.nan
     futures, move = engine.pricer.positions, dict(zip(nodes.dates, kept - logs, strict=True))
     rolls = {
         each.name: futures_move(each, 1 - market.quotes[each.name].value / 100, move[each.curve], market, market.date)
-        for each in _futures(engine)
+        for each in live_futures(engine)
     }
-    decay[futures.rows] = futures.deltas * futures.by_code(_convexity_changes(engine, wait), 0.0)
     gain[futures.rows] = futures.deltas * futures.by_code(rolls, 0.0) + decay[futures.rows]
     return np.where(chosen, gain, 0.0), np.where(chosen, decay, 0.0)
-
-
-def _futures(engine: Engine) -> list[Pillar]:
-    """Return the quoted futures whose periods have not ended, in order, whether or not the bootstrap uses them."""
-    quoted = (each for each in engine.calibration.pillars if each.curve in engine.curves.nodes.dates)
-    live = (each for each in quoted if each.kind == "future" and each.end > engine.market.date)
-    return sorted(live, key=lambda each: each.end)
-
-
-def _convexity_changes(engine: Engine, wait: int) -> dict[str, float]:
-    """Return the change in each future's convexity adjustment over `wait` days, in basis points.
-
-    A contract takes the adjustment that a contract of its kind, `wait` days nearer, has today.
-    """
-    market, futures, changes = engine.market, _futures(engine), dict[str, float]()
-    for product in {product_of(pillar.term) for pillar in futures}:
-        own = [pillar for pillar in futures if product_of(pillar.term) == product]
-        days = days_between(market.date, as_dates([pillar.end for pillar in own]))
-        now = np.array([convexity(market, pillar) for pillar in own]) / BASIS_POINT
-        then = np.interp(days - wait, [0, *days], [0.0, *now])
-        changes |= dict(zip((pillar.name for pillar in own), (then - now).tolist(), strict=True))
-    return changes
 
 
 def _credit_spread_income(engine: Engine, wait: int) -> Floats:

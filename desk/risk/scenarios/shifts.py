@@ -16,15 +16,21 @@ from desk.market.contracts import PACKS
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.market.quotes import MEETING
-from desk.market.volatilities import LOGNORMAL
+from desk.market.smiles import smiles_of
+from desk.market.volatilities import LARGEST_RHO, WITH_STRIKES, volatility_term
 from desk.pricing.curves.pillars import Pillar
 from desk.pricing.engine import Engine
+from desk.pricing.smiles.moves import SmileMoves
 from desk.pricing.volatility.quoted import Volatilities
+from desk.pricing.volatility.quoted_points import quoted_points
+from desk.risk.sensitivities.vega import smile_moves
 from desk.text import listed, plain, quoted
 
 _PART = re.compile(r"(?:(.+?) *= *)?([-+]?[0-9]*\.?[0-9]+) *(%|bps?)?")
 _SWITCH = re.compile("([0-9]+)s([0-9]+)s", re.IGNORECASE)
 _TENOR = re.compile("[0-9]+[dwmy]", re.IGNORECASE)
+_SHAPES = {"skew": "skews", "curvature": "curvatures"}  # each word's field of `Shifts`
+EVERY_POINT = ""
 _LARGEST = 10_000  # bp
 _SECTOR_WIDENING = 25
 STANDARD = {
@@ -50,6 +56,9 @@ class Shifts:
     volatility_percent: float = 0.0  # a relative change in every rate volatility, in percent
     volatilities: Mapping[str, float] = field(default_factory=dict)  # by name, each in the unit of its vega
     packs: Mapping[str, float] = field(default_factory=dict)  # the rates of the futures in each pack
+    # These two are by a point's name, or EVERY_POINT, in the unit of its vega. `smiles.moves` defines the moves.
+    skews: Mapping[str, float] = field(default_factory=dict)
+    curvatures: Mapping[str, float] = field(default_factory=dict)
 
     def times(self, scale: float) -> "Shifts":
         """Return the scenario with every shift multiplied by `scale`."""
@@ -64,7 +73,8 @@ class Shifts:
     @property
     def size(self) -> float:
         """The shift that is largest in absolute size, with its sign."""
-        parts = [self.volatility_percent, self.volatility, *self.volatilities.values(), self.parallel, self.swap_spread]
+        parts = [*self.curvatures.values(), *self.skews.values(), self.volatility_percent, self.volatility]
+        parts += [*self.volatilities.values(), self.parallel, self.swap_spread]
         parts += [
             bp for each in (self.tenors, self.curves, self.quotes, self.sectors, self.packs) for bp in each.values()
         ]
@@ -94,6 +104,8 @@ def shifts_of(text: str, market: Market, sectors: Collection[str]) -> Shifts:
         "sectors": {},
         "volatilities": {},
         "packs": {},
+        "skews": {},
+        "curvatures": {},
     }
     for part in (each for written in _parts(text) for each in _spelt_out(written)):
         if not (match := _PART.fullmatch(part)) or abs(bp := float(match[2])) > _LARGEST:
@@ -153,6 +165,11 @@ def _meaning(name: str, market: Market, sectors: Collection[str]) -> tuple[str, 
         return "parallel" if lower == "parallel" else "swap_spread", None
     if lower in ("vol", "vols", "volatility"):
         return "volatility", None
+    if (words := lower.partition(" "))[0] in _SHAPES:
+        if not (point := _point_named(words[2], market)) and words[2]:
+            rule = f"is not a point that has volatilities on {market.date}, as in {words[0]} SOFR vol 1Yx5Y=+2"
+            raise InputError(f"{quoted(name.split(None, 1)[1])} {rule}", "shifts")
+        return _SHAPES[words[0]], point or EVERY_POINT
     if _TENOR.fullmatch(lower):
         return "tenors", _years(name)
     if pack := pack_named(name):
@@ -170,7 +187,20 @@ def _meaning(name: str, market: Market, sectors: Collection[str]) -> tuple[str, 
     try:
         return "volatilities" if (quote := market.quote(name)).is_volatility else "quotes", quote.name
     except InputError as error:
+        if (point := _point_named(name, market)) in smiles_of(market).strikes:  # it has no at-the-money quote
+            return "volatilities", point
         raise InputError(str(error), "shifts") from None
+
+
+def _point_named(name: str, market: Market) -> str:
+    """Return the standard name of a swaption's or a cap's point, or "" if the market has no such point."""
+    if len(words := name.split(None, 2)) < 3 or (kind := words[1].lower()) not in WITH_STRIKES:
+        return ""
+    try:
+        point = f"{words[0].upper()} {kind} {volatility_term(kind, words[2])}"
+    except InputError:
+        return ""
+    return point if point in quoted_points(Volatilities.of(market)).numbers else ""
 
 
 def _years(term: str) -> float:
@@ -178,15 +208,54 @@ def _years(term: str) -> float:
     return tenor.months / 12 + tenor.days / 365
 
 
-def shifted_vols(shifts: Shifts, vols: Volatilities) -> Volatilities:
-    if not (shifts.volatility or shifts.volatility_percent or shifts.volatilities):
+def shifted_vols(shifts: Shifts, engine: Engine) -> Volatilities:
+    """Return the scenario's volatilities. A shift that names a point moves its whole smile."""
+    vols = engine.curves.vols
+    if not (shifts.volatility or shifts.volatility_percent or shifts.volatilities or shifts.skews or shifts.curvatures):
         return vols
     if not vols.quotes:
         raise InputError(f"there are no volatilities on {vols.market.date} to shift", "shifts")
-    if shifts.volatility and any(each.quoted_as == LOGNORMAL for each in vols.quotes):
+    points = quoted_points(vols)
+    if shifts.volatility and points.in_points.any():
         raise InputError("some volatilities are lognormal, so shift them in percent, as in vol=+10%", "shifts")
-    every = vols.of_rates * (shifts.volatility / 1e4 + vols.values * shifts.volatility_percent / 100)
-    return vols.moved(every + vols.ticks * [shifts.volatilities.get(each.name, 0.0) for each in vols.quotes])
+    changes = vols.of_rates * (shifts.volatility / 1e4 + vols.values * shifts.volatility_percent / 100)
+    for name, size in shifts.volatilities.items():
+        whole = name in points.numbers
+        own = (points.point == points.numbers[name]) & points.of_level if whole else points.places[name]
+        changes[own] += size * vols.ticks[own]
+    if shifts.skews or shifts.curvatures:
+        moves = smile_moves(engine)
+        changes += moves.changes(np.array([_by_point(own, moves) for own in (shifts.skews, shifts.curvatures)]))
+    moved = vols.moved(changes)
+    beyond = np.where(points.is_rho, np.abs(moved.values) > LARGEST_RHO, points.is_nu & (moved.values < 0))
+    for at in np.flatnonzero((beyond | (points.has_strike & (moved.values < 0))) & (changes != 0)):
+        rule = f"beyond {LARGEST_RHO} either way" if points.is_rho[at] else "below zero"
+        raise InputError(f"the shift takes {vols.quotes[at].name} {rule}", "shifts")
+    return moved
+
+
+def _by_point(sizes: Mapping[str, float], moves: SmileMoves) -> Floats:
+    """Return each point's shift of skew or of curvature, given those that the scenario names."""
+    points, found = moves.points, np.zeros(len(moves.points))
+    for name, size in sizes.items():
+        own = moves.has_smile & (name == EVERY_POINT or np.arange(len(points)) == points.numbers[name])
+        if not own.any():
+            which = "no volatility has a smile" if name == EVERY_POINT else f"{name} has no smile of its own"
+            raise InputError(f"{which} to shift; give it quotes by strike, or a rho and a nu", "shifts")
+        if len(set(points.lognormal[own])) > 1:
+            advice = "so name the point, as in skew SOFR vol 1Yx5Y=+2"
+            raise InputError(f"some smiles are in bp and others in lognormal points, {advice}", "shifts")
+        found += size * own
+    return found
+
+
+def smile_remarks(shifts: Shifts, vols: Volatilities) -> list[str]:
+    """Return a remark if the scenario names at-the-money quotes whose strikes move with them."""
+    points = quoted_points(vols)
+    named = [
+        name for name in shifts.volatilities if name in points.numbers and points.has_strikes[points.numbers[name]]
+    ]
+    return [f"the whole smile of {listed(named, 4)} moves with the money"] if named else []
 
 
 def has_swap_spreads(engine: Engine) -> bool:

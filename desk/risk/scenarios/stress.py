@@ -11,7 +11,7 @@ from desk.pricing.curves.pillars import CurveError
 from desk.pricing.engine import Engine
 from desk.risk.holding import Holding, gains, shifted_curves
 from desk.risk.scenarios.horizon import Horizon
-from desk.risk.scenarios.shifts import Shifts, quote_moves, shifted_vols
+from desk.risk.scenarios.shifts import Shifts, quote_moves, shifted_vols, smile_remarks
 from desk.trades.products import Trait
 from desk.trades.table import TradeTable
 
@@ -68,8 +68,9 @@ class Stress:
 
     def outcome(self, name: str, words: str, shifts: Shifts) -> Outcome:
         """Return the scenario's gains, or its error. `words` is the scenario's text, for display."""
+        warnings = *(self._horizon.warnings if self._horizon else ()), *smile_remarks(shifts, self._engine.curves.vols)
         try:
-            return Outcome(name, words, *self.gains(shifts), warnings=self._horizon.warnings if self._horizon else ())
+            return Outcome(name, words, *self.gains(shifts), warnings=warnings)
         except InputError as error:
             return Outcome(name, words, error=failure_in_words(error))
 
@@ -92,7 +93,7 @@ def _shifted(engine: Engine, shifts: Shifts) -> tuple[Curves, Floats]:
     """Return the scenario's curves and volatilities, and the move in each quote's rate [quote] in basis points."""
     moves = quote_moves(shifts, engine)
     curves = shifted_curves(engine, moves)
-    return replace(curves, vols=shifted_vols(shifts, curves.vols)), moves
+    return replace(curves, vols=shifted_vols(shifts, engine)), moves
 
 
 def _widening(holding: Holding, curves: Curves, sectors: Mapping[str, float]) -> float:

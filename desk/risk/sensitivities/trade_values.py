@@ -9,6 +9,8 @@ from desk.pricing.bond_future_marks import marks
 from desk.pricing.engine import Engine
 from desk.pricing.par_rates import par_rates
 from desk.pricing.pricer import Evaluation
+from desk.risk.sensitivities.theta import time_decay
+from desk.risk.sensitivities.vega import unit_move
 from desk.trades.table import TradeTable
 
 LARGE = 3_000  # trades; in a smaller book, working out every one is as quick as picking some
@@ -24,6 +26,8 @@ class TradeValues:
         delta: The sum of the trade's deltas to all the quotes, per basis point.
         parallel_delta: The gain for a 1 bp rise in every rate that can still move, with the spreads held.
         vega: The gain for a rise in every rate volatility, of 1 bp if it is normal and 1 point if it is lognormal.
+        skew, curvature: The gains for a unit of each in every smile, as `VegaRow` defines them.
+        theta: The gain from one calendar day's time decay, with the curves and the volatilities held.
         par_rate: The par rate, or the par spread of a basis swap or a floating-rate note, as a decimal. It is NaN if
             the trade has none.
         accrued: The accrued interest.
@@ -81,12 +85,26 @@ class TradeValues:
     @cached_property
     def vega(self) -> Floats:
         """The gain for a rise in every rate volatility, of 1 bp if it is normal and 1 point if it is lognormal."""
-        curves = self._engine.curves
+        return self._volatility_risk("vega")
+
+    @cached_property
+    def skew(self) -> Floats:
+        return self._volatility_risk("skew")
+
+    @cached_property
+    def curvature(self) -> Floats:
+        return self._volatility_risk("curvature")
+
+    def _volatility_risk(self, risk: str) -> Floats:
         if not self._pricer.has_claims:
             return self._shown(np.zeros(len(self._pricer.valued)))
-        return self._shown(
-            self._pricer.deltas(self._evaluation, 0 * curves.log_discounts, curves.vols.ticks * curves.vols.of_rates)
-        )
+        still = 0 * self._engine.curves.log_discounts
+        return self._shown(self._pricer.deltas(self._evaluation, still, unit_move(self._engine, risk)))
+
+    @cached_property
+    def theta(self) -> Floats:
+        decay = time_decay(self._engine, 1)
+        return self._shown(decay if self._rows is self._own else decay[self._own])
 
     @cached_property
     def outstanding(self) -> Floats:

@@ -7,6 +7,7 @@ from desk.arrays import Bools, Floats, Ints
 from desk.pricing.engine import Engine
 from desk.pricing.pricer import Evaluation
 from desk.risk.sensitivities.trade_values import TradeValues
+from desk.risk.sensitivities.vega import VolatilityRisk
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,7 @@ class ValuationBasis:
     rows: Ints | slice  # the same trades, as positions in the engine's table
     evaluation: Evaluation
     bumped_deltas: Floats | None  # each trade's delta by bump and reprice, if that is the method
+    volatility_risk: VolatilityRisk
 
     @cached_property
     def counted(self) -> Bools:

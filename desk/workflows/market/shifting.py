@@ -11,11 +11,20 @@ from desk.errors import InputError
 from desk.market.bond_futures import BondContract
 from desk.market.checks import finite
 from desk.market.market import Market
-from desk.market.quotes import Quote
+from desk.market.quotes import Quote, point_of
+from desk.market.smiles import with_strikes
 from desk.pricing.bootstrap.quote_rates import contract_bond, value_after
 from desk.pricing.curves.pillars import Pillar
 from desk.pricing.engine import Engine
-from desk.risk.scenarios.shifts import Shifts, moves_by_tenor, pack_named, quote_moves, shifted_vols, shifts_of
+from desk.risk.scenarios.shifts import (
+    Shifts,
+    moves_by_tenor,
+    pack_named,
+    quote_moves,
+    shifted_vols,
+    shifts_of,
+    smile_remarks,
+)
 from desk.text import counted, listed, plain
 from desk.workflows.market import market_edits
 from desk.workflows.open_book.session import Step
@@ -46,10 +55,14 @@ def shift_of(engine: Engine, shifts: str | float, on: Sequence[str] = ()) -> Shi
     values = _shifted_volatilities(parts, engine)
     moved = {name: bp for name, each in moves.items() if (bp := _rounded(float(each)))}
     values |= {name: value_after(market.every_quote[name], market, bp) for name, bp in moved.items()}
-    step = market_edits.set_values(market, values)
+    step = market_edits.set_values(
+        market, {name: values[name] for name in values if not _follows(name, values, market)}
+    )
+    step = replace(step, edit=with_strikes(step.edit, market).edit)
     done = f"{next(iter(values)) if len(values) == 1 else counted(len(values), 'quote')} by {text}"
     done += "" if text.lower().endswith(("%", "bp", "bps")) else " bp"
     note = f"Shifted {done}.{_remarks(market, moved)}" if values else "That shift moves no quote."
+    note += "".join(f" Note that {each}." for each in smile_remarks(parts, engine.curves.vols))
     return Shift(replace(step, label=f"shift {done}"), moved, note)
 
 
@@ -154,10 +167,18 @@ def _is_live(pillar: Pillar, market: Market) -> bool:
 def _shifted_volatilities(shifts: Shifts, engine: Engine) -> dict[str, float]:
     """Return the new value of each volatility that moves, in its own unit."""
     before = engine.curves.vols
-    after = shifted_vols(shifts, before)
+    after = shifted_vols(shifts, engine)
     units = np.where([each.unit == "factor" for each in before.quotes], 1.0, before.ticks)
     moved = zip(before.quotes, after.values != before.values, after.values / units, strict=True)
     return {quote.name: round(float(value), _VOLATILITY_PLACES) for quote, moves, value in moved if moves}
+
+
+def _follows(name: str, values: Mapping[str, float], market: Market) -> bool:
+    """Return whether this is a carried strike that only keeps its distance from the money, and so stays carried."""
+    quote = market.every_quote[name]
+    if not (quote.has_strike and quote.stale_since and (money := point_of(quote)) in values):
+        return False
+    return abs(values[name] - quote.value - values[money] + market.volatilities[money].value) < 1e-5
 
 
 def _remarks(market: Market, moves: Mapping[str, float]) -> str:

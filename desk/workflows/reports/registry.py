@@ -160,7 +160,9 @@ REPORTS: tuple[Entry, ...] = (
         covers=Covers.OTHER,
     ),
     # Options.
-    _risk("vega", "studies.options.vega", "risk", choices=_in(Tab.RISK, "Vega")),
+    _risk("vega", "studies.volatility.greeks.vega", "risk", choices=_in(Tab.RISK, "Vega")),
+    _risk("vega-quotes", "studies.volatility.greeks.by_quote", "risk", choices=_in(Tab.RISK, "Vega by single quote")),
+    _risk("greeks", "studies.volatility.greeks.by_trade", "risk", choices=_in(Tab.RISK, "Greeks by trade")),
     _risk("correlation", "studies.mid_curves.correlations", "risk", choices=_in(Tab.RISK, "Mid-curve correlations")),
     _risk(
         "payoff", "studies.options.payoff", "payoff", choices=_in(Tab.RISK, "Payoff of the selected trades"), slow=True

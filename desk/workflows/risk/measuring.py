@@ -28,7 +28,7 @@ from desk.risk.limits import PEAK_EXPOSURE, STRESS, VAR, Usage, in_dollars, quic
 from desk.risk.scenarios.revaluation import QuickRevaluation
 from desk.risk.scenarios.shifts import shifts_of
 from desk.risk.scenarios.stress import failure_in_words, sectors_of, stressed
-from desk.risk.sensitivities.vega import vega_rows, vega_totals
+from desk.risk.sensitivities.vega import VolatilityRisk
 from desk.risk.valuation import Valuation
 from desk.text import listed
 from desk.workflows.risk.scope import RiskScope
@@ -195,5 +195,4 @@ def _measured(limit: Usage, measure: Callable[[], tuple[float, str]]) -> Usage:
 
 
 def _vega(holding: Holding) -> dict[str, float]:
-    vols = holding.engine.curves.vols
-    return vega_totals(vega_rows(vols, holding.vegas() / vols.ticks)) if holding.engine.pricer.has_claims else {}
+    return VolatilityRisk(holding.engine, holding.weights).by_unit()

@@ -8,7 +8,6 @@ from functools import cached_property
 
 from desk.internals import internals
 from desk.market.market import Market
-from desk.market.volatilities import RATE_VOLS
 from desk.pricing.cautions import stale_curves
 from desk.pricing.estimates import EstimatesUsed, estimates_used
 from desk.pricing.front_notes import held_trades
@@ -21,7 +20,7 @@ from desk.risk.analytics.legs import FraString, Legs
 from desk.risk.levels import Level, Mark
 from desk.risk.limits import Usage
 from desk.risk.par_buckets import ParBuckets
-from desk.risk.sensitivities.vega import EITHER_UNIT, PER_BP, vega_unit
+from desk.risk.sensitivities.vega import vega_unit
 from desk.risk.valuation import Problem, Valuation
 from desk.store.access.roles import Role
 from desk.store.address import Address
@@ -156,8 +155,7 @@ class Snapshot:
 
     @property
     def vega_unit(self) -> str:
-        units = {vega_unit(each.unit) for each in self.market.volatilities.values() if each.kind in RATE_VOLS}
-        return EITHER_UNIT if len(units) > 1 else next(iter(units), PER_BP)
+        return vega_unit(internals(self.valuation).engine.curves.vols)
 
     @property
     def date(self) -> dt.date:

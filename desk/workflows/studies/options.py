@@ -1,4 +1,4 @@
-"""The studies of options: volatilities, vega, expiries, payoffs, and the models side by side."""
+"""The studies of options: volatilities, expiries, payoffs, and the models side by side."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,18 +9,17 @@ from desk.errors import InputError
 from desk.files.export.reports import Column
 from desk.internals import internals
 from desk.market.quotes import Quote
-from desk.market.volatilities import CAP_VOL, CORRELATION, FUTURE_VOL, FX_VOL, RATE_VOLS, SWAPTION_VOL
+from desk.market.volatilities import CAP_VOL, CORRELATION, FX_VOL, SWAPTION_VOL
 from desk.pricing.volatility.surfaces import NAMES
 from desk.progress import Progress, quiet
 from desk.risk.analytics.model_check import ModelCheck
 from desk.risk.analytics.options import Payoff
-from desk.risk.sensitivities.vega import EITHER_UNIT, PER_BP, PER_POINT, place_of, vega_totals
-from desk.text import counted, figure, plain
+from desk.risk.sensitivities.vega import place_of
+from desk.text import counted, plain
 from desk.trades.products import Trait, has_trait
 from desk.workflows.risk.kit import Risk
-from desk.workflows.studies.study import BARS, POINTS, Chart, Series, Study, fields_of, table_of
+from desk.workflows.studies.study import POINTS, Chart, Series, Study, fields_of, table_of
 
-_OPTIONS = {SWAPTION_VOL: "swaptions", CAP_VOL: "caps", FUTURE_VOL: "futures"}  # on the chart of vega
 UNITS = {"bp": "bp", "percent": "%", "factor": ""}
 _PLOTTED = (SWAPTION_VOL, CAP_VOL, FX_VOL, CORRELATION)
 
@@ -63,37 +62,6 @@ def surface_chart(quotes: Sequence[Quote]) -> Chart:
     unit = ", ".join(filter(None, [model_of(first).capitalize() or "Value", UNITS[first.unit]]))
     return Chart(
         f"{first.curve} {NAMES[first.kind]}", "Expiry" if first.kind == SWAPTION_VOL else "Term", unit, expiries, series
-    )
-
-
-def vega(risk: Risk) -> Study:
-    """Return the vega ladder, with a chart of its totals by expiry."""
-    rows = [row for row in risk.valuation.vegas if abs(row.vega) >= 0.005]
-    columns: dict[Column, Sequence[object]] = {
-        **fields_of(rows, Column("quote", "Volatility"), Column("value", "Quoted", 2)),
-        Column("unit", "Unit"): [UNITS[row.unit] or None for row in rows],
-        Column("vega", "Vega $", 2): [row.vega for row in rows],
-    }
-    note = "For a rise of 1 bp in a normal volatility, of 1 point in any other, and of 0.01 in a correlation."
-    sums: dict[tuple[str, str], float] = {}
-    for row in (row for row in rows if row.kind in RATE_VOLS):
-        key = f"{row.curve} {_OPTIONS[row.kind]}", row.term.partition("x")[0]
-        sums[key] = sums.get(key, 0.0) + row.vega
-    names, surfaces = [" ".join(key) for key in sums], [key[0] for key in sums]
-    totals = vega_totals(rows)
-    unit = EITHER_UNIT if len(totals) > 1 else next(iter(totals), PER_BP)
-    chart = Chart(
-        "Vega by expiry", "Expiry", f"Vega, {unit}", names, [Series("Vega", list(sums.values()), BARS)], curves=surfaces
-    )
-    rises = {PER_BP: "1 bp in every normal volatility", PER_POINT: "1 point in every lognormal volatility"}
-    summary = " ".join(
-        f"A rise of {rises[unit]} {'gains' if total >= 0 else 'loses'} ${figure(abs(total))}."
-        for unit, total in totals.items()
-    )
-    return Study(
-        table_of("Vega", "rows", columns, note, vega=risk.valuation.vega),
-        chart if sums else None,
-        summary if rows else "No trade depends on a volatility.",
     )
 
 

@@ -13,7 +13,6 @@ from desk.risk.hedging.hedges import hedge_of
 from desk.risk.hedging.plans import plan_of
 from desk.risk.holding import Holding
 from desk.risk.limits import Usage
-from desk.risk.sensitivities.vega import VegaRow, vega_totals
 from desk.text import figure
 from desk.trades.swaps import Swap
 from desk.workflows.studies import closed, views
@@ -124,12 +123,3 @@ def test_the_views_give_different_figures_different_names(sofr):
     is_basis = [row.kind == "basis" for row in risk.valuation.ladder]
     assert (basis.name, basis.values[is_basis].sum()) == ("Basis", approx(risk.valuation.deltas.basis))
     assert not any(abs(delta.values[is_basis]) > 0) and risk.usual_plans()[-1] == "ladder"
-
-
-def test_normal_and_lognormal_vegas_are_not_added():
-    rows = [
-        VegaRow("a", 100.0, 80, "bp", "SOFR", "vol", "1Yx5Y"),
-        VegaRow("b", 7.0, 25, "percent", "SOFR", "cap_vol", "5Y"),
-        VegaRow("c", 11.0, 85, "bp", "SOFR", "vol", "2Yx5Y"),
-    ]
-    assert vega_totals(rows) == {"$/bp": 111.0, "$/point": 7.0}
