@@ -49,7 +49,7 @@ MARKET_WORDS = {
     "semi bond": "a semi-annual 30/360 fixed leg",
     "annual money": "an annual ACT/360 fixed leg",
     **dict.fromkeys(("act/360", "act/365", "act/act", "30/360"), "the fixed leg's day count"),
-    "zero coupon": "one fixed payment, at maturity",
+    "zero coupon": "one payment on each leg, at maturity",
     "amort": "amortising in a straight line",
     "mortgage": "amortising with level payments",
     "eom": "month-end rolls",

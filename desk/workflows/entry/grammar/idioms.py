@@ -27,7 +27,8 @@ def resolve_lag(state: LineState, kind: str) -> None:
     for token in state.take(Role.LAG):
         word, days, market = token.word, int(token.value), state.market
         has_level = "rate" in state.fields or bool(state.waiting(Role.NUMBER, Role.MID))
-        if word.text[0] == "T" and not has_level and _is_a_plain_order(state):
+        is_set_apart = state.line[: word.start].rstrip().endswith(",")  # as among a term sheet's conventions
+        if word.text[0] == "T" and not has_level and not is_set_apart and _is_a_plain_order(state):
             state.fill("rate", f"T+{days}", word)
             continue
         if not has_level and has_trait(kind, Trait.QUOTED_BY_RATE):

@@ -84,9 +84,9 @@ RULES = (
         "a label for the word beside it",
         Part(Role.CHAT),
     ),
-    Rule(_ZERO_COUPON, "a zero-coupon fixed leg", {"fixed_frequency": AT_END}),
+    Rule("zc", "a zero-coupon fixed leg", {"fixed_frequency": AT_END}),
     Rule(
-        rf"zc/zc|z/z|zcs|zero[- ]?(?:coupon|cpn) (?:swap|irs|ois)"
+        rf"zc/zc|z/z|zcs|zero[- ]?(?:coupon|cpn)(?: (?:swap|irs|ois))?"
         rf"|(?:{_ZERO_COUPON}) (?:on )?both legs|both legs (?:{_ZERO_COUPON})",
         "one payment on each leg, at maturity",
         {"fixed_frequency": AT_END, "float_frequency": AT_END},

@@ -330,7 +330,7 @@ def _first_person(state: LineState, verb: Token, subject: Token) -> str:
         return _against(state, speaker, does)
     if is_a_request:
         raise _either(verb, "could be the desk's side, or that of a customer whose message this is")
-    if speaker:
+    if speaker or any(each.role is Role.WISH or each.word.bare in _PLEASE for each in state.tokens):
         state.ask("side", f"{word} is read as the desk; if it is the sender of the message, write cust {does}s")
     state.notes["side"] = f"{word} is read as the desk."
     return does

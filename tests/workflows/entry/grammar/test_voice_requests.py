@@ -42,6 +42,8 @@ SAME = {
     "2s10s pay 100mm 2s": "pay 100mm 2y par vs rec 10y par",
     "pay 100m dec35": "pay 100m 2035-12-19",
     "pay 100m 5y zcs": "pay 100m 5y fixed_frequency=Z float_frequency=Z",
+    "pay 100m 5y zero coupon": "pay 100m 5y zcs",
+    "pay $50MM 12-year fixed vs SOFR, T+2": "pay 50m 12y",
     "pay 60mm 3y amort to 20mm": "pay 60mm 3y notional_steps=1y:40m|2y:20m",
     "pay 3y accreting from 20m to 60m": "pay 20mm 3y notional_steps=1y:40m|2y:60m",
     "pay 20mm 3y accreting 20mm a year": "pay 20mm 3y notional_steps=1y:40m|2y:60m",
@@ -79,6 +81,11 @@ def test_a_run_of_terms_gives_each_level_and_cannot_be_booked(read):
 
 def test_a_list_that_is_called_neutral_and_is_not_is_asked_about(read):
     assert "leave a DV01" in read("pay 100mm 5y vs rec 100mm 10y dv01 neutral").questions[-1]
+
+
+def test_a_wish_in_the_first_person_could_be_a_customers_and_is_asked_about(desk):
+    assert any("write cust receives" in each for each in desk.quote("I'd like to rec 175m 3y2y pls").questions)
+    assert not desk.quote("I rec 175m 3y2y").questions
 
 
 def test_a_basis_swap_says_which_leg_has_the_spread(read):
