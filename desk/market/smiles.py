@@ -7,9 +7,11 @@ from its at-the-money quote, and it is not out of date for as long as a smile is
 import datetime as dt
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 from desk.errors import InputError
+from desk.market.limits import VOLATILITIES_ON_A_DATE
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote, point_of
 from desk.text import counted, listed
@@ -62,6 +64,36 @@ def smiles_of(market: Market) -> Smiles:
     found = Smiles(market.volatilities)
     _latest[:] = [found, *_latest[:1]]
     return found
+
+
+class Place(NamedTuple):
+    """All that identifies a swaption's or a cap's volatility, which is the same on every date."""
+
+    curve: str
+    kind: str
+    term: str
+    quoted_as: str | None
+    shift: float | None
+    strike_bp: float | None
+    strike: float | None
+
+
+@lru_cache(maxsize=2 * VOLATILITIES_ON_A_DATE)
+def _blank(place: tuple[Any, ...]) -> tuple[str, dict[str, Any]]:
+    quote = Quote(**Place(*place)._asdict(), value=0.0)
+    return quote.name, vars(quote)
+
+
+def stored_volatility(place: tuple[Any, ...], value: float, stale_since: dt.date | None) -> tuple[str, Quote]:
+    """Return the name and the quote of a swaption's or a cap's volatility that a book has stored, at a `Place`.
+
+    A year of cubes is half a million quotes, which were checked when they were saved. So each place is checked once.
+    """
+    name, fields = _blank(place)
+    quote, own = object.__new__(Quote), fields.copy()  # a copy shares its keys, and so takes a third of the memory
+    own["value"], own["stale_since"] = value, stale_since
+    object.__setattr__(quote, "__dict__", own)
+    return name, quote
 
 
 @dataclass(frozen=True)

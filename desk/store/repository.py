@@ -2,14 +2,16 @@
 
 import datetime as dt
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from desk.arrays import uncollected
 from desk.errors import BookError, ScratchError
 from desk.market.bond_futures import Deliverable
 from desk.market.fixings import FixingKey, Fixings
@@ -17,6 +19,8 @@ from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import KINDS, Quote
 from desk.market.setup import CurveRule, Setup
+from desk.market.smiles import Place, stored_volatility
+from desk.market.volatilities import WITH_STRIKES
 from desk.progress import Progress
 from desk.store import tables
 from desk.store.access.members import Members, Staff
@@ -40,6 +44,9 @@ from desk.store.trade_log import TradeLog, now
 from desk.trades.stubs import STUB_INDEXES
 
 _QUOTE_FIELDS = [field.name for field in fields(Quote)]
+_PLACE, _PRICE, _KIND = (
+    itemgetter(*map(_QUOTE_FIELDS.index, each)) for each in (Place._fields, ("value", "stale_since"), ("kind",))
+)
 _STATE = sa.select(tables.book.c.changes, sa.select(STAMP).scalar_subquery())
 
 
@@ -236,21 +243,26 @@ class Repository:
         }
         return [kind for kind, tests in naming.items() if self._rows(sa.select(1).where(sa.or_(*tests)).limit(1))]
 
-    def markets(self, date: dt.date | None = None) -> dict[dt.date, Market]:
-        """Load the markets of every date, or of one, with only their quotes and parameters."""
+    @uncollected()
+    def markets(self, date: dt.date | None = None, *, but: Collection[dt.date] = ()) -> dict[dt.date, Market]:
+        """Load the markets of one date, or of every date `but` some, with only their quotes and parameters."""
+        with self._database.transaction():
+            every = sa.union(sa.select(tables.quotes.c.date), sa.select(tables.parameters.c.date))
+            days = [date] if date else sorted(row[0] for row in self._rows(every))
+            # The rows of a year of cubes would take far more memory than their quotes, so each date is read alone.
+            found = ((day, self._bare_market(day)) for day in days if day not in but)
+            return {day: market for day, market in found if market}
 
+    def _bare_market(self, date: dt.date) -> Market | None:
         def dated(table: sa.Table, *names: str) -> Sequence[Any]:
-            query = sa.select(table.c.date, *table.c[names]).order_by(table.c.date, table.c.name)
-            return self._rows(query if date is None else query.where(table.c.date == date))
+            return self._rows(sa.select(*table.c[names]).where(table.c.date == date).order_by(table.c.name))
 
-        quotes: dict[dt.date, dict[str, Quote]] = {}
-        parameters: dict[dt.date, dict[str, float]] = {}
-        for day, name, *values in dated(tables.quotes, "name", *_QUOTE_FIELDS):
-            quotes.setdefault(day, {})[name] = Quote(*values)
-        for day, name, value in dated(tables.parameters, "name", "value"):
-            parameters.setdefault(day, {})[name] = value
-        days = sorted(quotes.keys() | parameters.keys())
-        return {day: Market.of(day, quotes.get(day, {}), parameters.get(day, {})) for day in days}
+        quotes = dict(
+            stored_volatility(_PLACE(row), *_PRICE(row)) if _KIND(row) in WITH_STRIKES else (row[-1], Quote(*row[:-1]))
+            for row in dated(tables.quotes, *_QUOTE_FIELDS, "name")
+        )
+        parameters = dict(map(tuple, dated(tables.parameters, "name", "value")))
+        return Market.of(date, quotes, parameters) if quotes or parameters else None
 
     def save_market(self, date: dt.date, edit: MarketEdit) -> None:
         self.market_saves += 1

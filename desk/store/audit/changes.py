@@ -32,13 +32,14 @@ def _quote(key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:
     if not (either := new or old):
         return
     kind = Kind.VOLATILITY if either["kind"] in VOLATILITY_KINDS else Kind.QUOTE
-    yield Entry(kind, name, date, old and old["value"], new and new["value"])
+    by_strike = either["strike_bp"] is not None or either["strike"] is not None
+    yield Entry(kind, name, date, old and old["value"], new and new["value"], by_strike=by_strike)
     if old and new:
         # A new price ends a quote's staleness as a matter of course. Only confirming the old price says more.
         implied = "stale_since" if old["value"] != new["value"] else ""
         if terms := [each for each in _QUOTE_TERMS if old[each] != new[each] and each != implied]:
             was, now = ({each: row[each] for each in terms} for row in (old, new))
-            yield Entry(Kind.QUOTE_TERMS, name, date, was, now)
+            yield Entry(Kind.QUOTE_TERMS, name, date, was, now, by_strike=by_strike)
 
 
 def _rate(kind: Kind, key: Key, old: Row | None, new: Row | None) -> Iterator[Entry]:

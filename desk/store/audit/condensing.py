@@ -61,6 +61,24 @@ def _batched(kind: Kind, series: str, verb: str, group: list[Entry]) -> Iterator
         yield Entry(Kind.BATCH, name, last, None, {verb: count, "kind": kind.value, "first": first, "last": last})
 
 
+def by_smiles(entries: Sequence[Entry]) -> list[Entry]:
+    """Replace many changes to one date's volatilities by strike with an entry that holds all their values."""
+    groups: dict[tuple[Kind, dt.date | None], list[Entry]] = defaultdict(list)
+    for each in (each for each in entries if each.by_strike):
+        groups[each.kind, each.date].append(each)
+    many = {key: group for key, group in groups.items() if len(group) > _MOST_LISTED}
+    joined = [
+        group[0]._replace(
+            kind=Kind.SMILE,
+            name=f"{len(group):,} volatilities by strike",
+            old={each.name: each.old for each in group},
+            new={each.name: each.new for each in group},
+        )
+        for group in many.values()
+    ]
+    return joined + [each for each in entries if not (each.by_strike and (each.kind, each.date) in many)]
+
+
 def of_feed(entries: Sequence[Entry], database: Database) -> list[Entry]:
     """Return what is recorded of one tick of a feed, which has just been saved.
 
@@ -97,13 +115,18 @@ def _of_date(date: dt.date, ticks: Sequence[Entry], database: Database) -> Itera
 
 
 def _prices(date: dt.date, ticks: Sequence[Entry], database: Database) -> Entry:
-    """Return the entry that holds all of a date's prices and parameters, before and after a tick."""
+    """Return the entry that holds all of a date's prices and parameters, before and after a tick.
+
+    A cube's thousands of quotes by strike are left out, unless the tick moved some of them.
+    """
+    quotes = tables.quotes.c
+    wanted = [] if any(each.by_strike for each in ticks) else [quotes.strike_bp.is_(None), quotes.strike.is_(None)]
     with database.transaction() as connection:
         new = {
             name: value
-            for table in (tables.quotes, tables.parameters)
+            for table, tests in ((tables.quotes, wanted), (tables.parameters, []))
             for name, value in connection.execute(
-                sa.select(table.c.name, table.c.value).where(table.c.date == date).order_by(table.c.name)
+                sa.select(table.c.name, table.c.value).where(table.c.date == date, *tests).order_by(table.c.name)
             )
         }
     before = new | {each.name: each.old for each in ticks if each.kind != Kind.QUOTE_TERMS}

@@ -36,6 +36,7 @@ class Kind(StrEnum):
     SETTING = "setting"  # any other that the book remembers
     BATCH = "batch"  # stands for many values that were added, or removed, together
     FEED = "feed"  # stands for a feed's ticks
+    SMILE = "smile"  # stands for many volatilities by strike that were changed together, and holds them all
     RESTORE = "restore"
     ROLE = "role"  # a user's, in a book on PostgreSQL
     SEAL = "seal"  # the acceptance of a trade version that was changed by hand
@@ -65,6 +66,10 @@ class Entry(NamedTuple):
     new: Any
     after_close: bool = False
     reason: str = ""
+    by_strike: bool = False  # it is about a volatility away from the money
+
+
+BY_NAME = (Kind.FEED, Kind.SMILE)  # the kinds whose values are mappings from quotes' names
 
 
 @dataclass(frozen=True)
@@ -125,7 +130,7 @@ class AuditLog:
         stamp = source.value, now(), self._database.user()
         rows = [
             (kind.value, name, date, _json(old), _json(new), after_close, reason, *stamp)
-            for kind, name, date, old, new, after_close, reason in entries
+            for kind, name, date, old, new, after_close, reason, _ in entries
         ]
         self._database.insert(_TABLE, names, rows)
 
@@ -159,10 +164,11 @@ def _tests(wanted: Wanted) -> list[sa.ColumnElement[bool]]:
     column = _TABLE.c
     tests = [column.number > wanted.after_number]
     if wanted.kinds:
-        tests.append(column.kind.in_([str(each) for each in wanted.kinds]))
+        kinds = {*wanted.kinds, *([Kind.SMILE] if Kind.VOLATILITY in wanted.kinds else [])}
+        tests.append(column.kind.in_(sorted(map(str, kinds))))
     if wanted.name:
-        in_feed = (column.kind == Kind.FEED.value) & column.new.icontains(wanted.name, autoescape=True)
-        tests.append(column.name.icontains(wanted.name, autoescape=True) | in_feed)
+        within = column.kind.in_(list(map(str, BY_NAME))) & column.new.icontains(wanted.name, autoescape=True)
+        tests.append(column.name.icontains(wanted.name, autoescape=True) | within)
     if wanted.first:
         tests.append(column.date >= wanted.first)
     if wanted.last:

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from desk.errors import LockedError
 from desk.store import tables
 from desk.store.audit.changes import AUDITED, Key, Row, entries_of
-from desk.store.audit.condensing import in_batches, of_feed
+from desk.store.audit.condensing import by_smiles, in_batches, of_feed
 from desk.store.audit.events import AuditLog, Entry, Kind, Source
 from desk.store.closes import CloseLog
 from desk.store.database import Database
@@ -102,7 +102,7 @@ class Recorder:
             entries = of_feed(entries, database)
         elif source in _BULK:
             entries = in_batches(entries)
-        AuditLog(database).add(entries, source)
+        AuditLog(database).add(by_smiles(entries), source)
 
 
 @cache

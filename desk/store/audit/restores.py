@@ -12,7 +12,7 @@ from desk.errors import DamagedError
 from desk.store import tables
 from desk.store.address import Address
 from desk.store.audit.changes import AUDITED, Key, Row, entries_of
-from desk.store.audit.condensing import in_batches
+from desk.store.audit.condensing import by_smiles, in_batches
 from desk.store.audit.events import AuditLog, Entry, Kind, Source
 from desk.store.closes import SAVED, without_drafts
 from desk.store.database import Database
@@ -62,7 +62,7 @@ class Restore:
                 changes += entries_of(table, rows, dict.fromkeys(rows) | _rows(database, table))
         old = replaced.extent | {"kept_in": str(kept)} if kept else None
         restore = Entry(Kind.RESTORE, str(self.backup), None, old, _extent(database))
-        entries = [*in_batches(changes, removals=True), restore]
+        entries = [*by_smiles(in_batches(changes, removals=True)), restore]
         AuditLog(database).add([each._replace(reason=self.reason) for each in entries], Source.RESTORE)
 
 

@@ -30,7 +30,7 @@ from desk.risk.sensitivities.deltas import Deltas
 from desk.risk.sensitivities.ladder import LadderRow, basis_risk
 from desk.store.closes import Head
 from desk.workflows.closing.exceptions.kinds import CloseException, exceptions_in
-from desk.workflows.open_book.closed_marks import quotes_in
+from desk.workflows.open_book.closed_marks import quotes_in, quotes_record
 
 
 class Reset(NamedTuple):
@@ -116,10 +116,7 @@ def market_record(engine: Engine) -> dict[str, Any]:
     market, curves, setup = engine.market, engine.curves, engine.market.setup
     rates = engine.calibration.rates_with_spare_futures(curves)
     return {
-        "quotes": [
-            {key: each for key, each in vars(quote).items() if each is not None}
-            for quote in market.every_quote.values()
-        ],
+        **quotes_record(market),
         "parameters": dict(market.parameters),
         "definitions": [vars(each) for each in setup.definitions.values()],
         "rules": {name: vars(each) for name, each in setup.rules.items()},

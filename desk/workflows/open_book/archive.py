@@ -55,6 +55,7 @@ class Archive:
         self._session, self.fits = session, CurveHistory()
         self.closed_marks = ClosedMarks(session.book)
         self._markets: tuple[int, object, list[Market]] | None = None
+        self._left_out: set[dt.date] = set()  # the dates that were closed when `_markets` was read
         self._timeline: tuple[object, Timeline] | None = None
         self._saved: tuple[object, Saved] | None = None
 
@@ -90,11 +91,16 @@ class Archive:
         self._session.book.remember("limit", {limit_key(portfolio, bucket): limit})
 
     def markets(self) -> list[Market]:
-        """Return the market of each stored date. That of the session's own date may be out of date."""
-        session = self._session
+        """Return the market of each stored date that is not closed, and perhaps of some that are.
+
+        That of the session's own date may be out of date.
+        """
+        session, closed = self._session, {head.date for head in self.saved().closes}
         saves = session.catch_ups, session.book.market_saves
-        if not self._markets or (self._markets[0] != session.reloads and self._markets[1] != saves):
-            self._markets = session.reloads, saves, list(session.book.markets().values())
+        is_outdated = self._markets and self._markets[0] != session.reloads and self._markets[1] != saves
+        if not self._markets or is_outdated or not self._left_out <= closed:
+            self._markets = session.reloads, saves, list(session.book.markets(but=closed).values())
+            self._left_out = closed
         return self._markets[2]
 
     def timeline(self) -> Timeline:

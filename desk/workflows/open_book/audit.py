@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from desk.errors import InputError
 from desk.market.checks import a_date, finite, label
-from desk.store.audit.events import AuditEvent, Kind, Wanted
+from desk.store.audit.events import BY_NAME, AuditEvent, Kind, Wanted
 from desk.text import listed, quoted
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.session import Session
@@ -96,11 +96,19 @@ def _period(start: _Date, end: _Date, *fields: str) -> tuple[dt.date | None, dt.
 
 
 def _narrowed(event: AuditEvent, name: str) -> AuditEvent:
-    """Return a feed's event with only the prices that the name asks for, and any other event as it is."""
-    if event.kind != Kind.FEED or name.lower() in event.name.lower():
+    """Return a feed's or a smile's event with only the prices that the name asks for, and any other event as it is.
+
+    Where that leaves one volatility of a smile, it is given as a change of that quote alone would be.
+    """
+    if event.kind not in BY_NAME or name.lower() in event.name.lower():
         return event
 
-    def named(prices: Mapping[str, float] | None) -> dict[str, float] | None:
+    def named(prices: Mapping[str, object] | None) -> dict[str, object] | None:
         return {key: price for key, price in (prices or {}).items() if name.lower() in key.lower()} or None
 
-    return replace(event, old=named(event.old), new=named(event.new))
+    old, new = named(event.old), named(event.new)
+    if event.kind == Kind.SMILE and old and new and len(new) == 1:
+        (own,) = new
+        kind = Kind.QUOTE_TERMS if isinstance(new[own], Mapping) else Kind.VOLATILITY
+        return replace(event, kind=kind.value, name=own, old=old[own], new=new[own])
+    return replace(event, old=old, new=new)

@@ -4,16 +4,40 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from desk.arrays import uncollected
+from desk.market.checks import a_date
 from desk.market.fixings import FixingKey, Fixings
 from desk.market.market import Market
 from desk.market.quotes import Quote
+from desk.market.smiles import stored_volatility
 from desk.store.closes import Head
 from desk.store.repository import Repository
 
 
+def quotes_record(market: Market) -> dict[str, Any]:
+    """Return the part of a close's record that holds its quotes. Those by strike are packed, a smile to a row."""
+    others, smiles = [], dict[tuple[Any, ...], list[tuple[float | None, float]]]()
+    for quote in market.every_quote.values():
+        if quote.has_strike:
+            is_offset = quote.strike is None
+            key = quote.curve, quote.kind, quote.term, quote.quoted_as, quote.shift, quote.stale_since, is_offset
+            smiles.setdefault(key, []).append((quote.strike_bp if is_offset else quote.strike, quote.value))
+        else:
+            others.append({key: each for key, each in vars(quote).items() if each is not None})
+    return {"quotes": others} | ({"smiles": [[*key, own] for key, own in smiles.items()]} if smiles else {})
+
+
 def quotes_in(record: Mapping[str, Any]) -> dict[str, Quote]:
     """Return the quotes in a close's record, by name."""
-    return {quote.name: quote for quote in (Quote(**each) for each in record["quotes"])}
+    quotes = {quote.name: quote for quote in (Quote(**each) for each in record["quotes"])}
+    for *point, since, is_offset, own in record.get("smiles", ()):
+        date = a_date(since, "stale_since") if since else None
+        for strike, value in own:
+            name, quote = stored_volatility(
+                (*point, strike, None) if is_offset else (*point, None, strike), value, date
+            )
+            quotes[name] = quote
+    return quotes
 
 
 class ClosedMarks:
@@ -24,6 +48,7 @@ class ClosedMarks:
         self._markets: dict[Head, Market] = {}
         self._frozen: tuple[Head | None, dict[FixingKey, float]] = None, {}
 
+    @uncollected()
     def markets(self, closes: Sequence[Head]) -> dict[dt.date, Market]:
         """Return each close's market, with only its quotes and parameters."""
         if unread := [head for head in closes if head not in self._markets]:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from desk.store.audit.events import AuditEvent, Kind, Source
+from desk.store.audit.events import BY_NAME, AuditEvent, Kind, Source
 from desk.text import counted, figure, plain, shifted
 
-_MOST_PRICES = 3  # of a feed's, that its summary names
+_MOST_PRICES = 3  # of a feed's or a smile's, that its summary names
 _IN_PERCENT = ("credit_spread", "recovery", "repo", "proxy_spread")  # the fields that are stored as decimals
 _STANDARD = (Kind.CURVE, Kind.HOLIDAY, Kind.MEETING)  # without a row of the book's own, these follow SwapDesk's rules
 
@@ -25,7 +25,7 @@ def change_in_words(event: AuditEvent) -> str:
     if event.kind == Kind.BATCH:
         span = f", from {new['first']} to {new['last']}" if new["first"] != new["last"] else ""
         return ("added" if "added" in new else "removed") + span
-    if event.kind == Kind.FEED:
+    if event.kind in BY_NAME:
         moves = _differences(old or {}, new or {})
         more = f" and {len(moves) - _MOST_PRICES:,} more" if len(moves) > _MOST_PRICES else ""
         return "; ".join(moves[:_MOST_PRICES] or _fields(new or {})[:_MOST_PRICES]) + more

@@ -8,7 +8,7 @@ from functools import cache
 from desk.arrays import Floats
 from desk.market.fixings import Fixings
 from desk.market.market import Market, MarketEdit
-from desk.market.quotes import Quote
+from desk.market.quotes import Quote, point_of
 from desk.pricing.engine import Engine
 from desk.risk.valuation import Valuation
 from desk.store.audit import events
@@ -17,11 +17,13 @@ from desk.text import plain, shifted
 from desk.workflows.closing.day import DayToClose
 from desk.workflows.closing.exceptions.effects import Effect, Suspect, edited, exceptions_of
 from desk.workflows.closing.exceptions.kinds import CloseException, Kind, digest
+from desk.workflows.closing.exceptions.marks import as_one
 from desk.workflows.closing.record import setup_in
+from desk.workflows.open_book.closed_marks import quotes_in
 
 AUDITED = "audited"  # the key, in a close's record, of the number of the last audit event that it saw
 _NAMED = (events.Kind.QUOTE, events.Kind.VOLATILITY, events.Kind.QUOTE_TERMS, events.Kind.PARAMETER)
-_IN_BULK = (events.Kind.BATCH, events.Kind.FEED)
+_IN_BULK = (events.Kind.BATCH, events.Kind.FEED, events.Kind.SMILE)
 _MOST_VALUED = 4  # days; each costs a valuation of that day's book
 
 
@@ -46,14 +48,15 @@ def _of_day(
 ) -> Iterator[CloseException]:
     """Yield the exceptions of one closed day. Unless `every`, a mark that an earlier close reported is left out."""
     record, stored = day.closes.record(head), day.book.markets(head.date).get(head.date) or Market(head.date)
-    quotes = {quote.name: quote for quote in (Quote(**each) for each in record["quotes"])}
+    quotes = quotes_in(record)
     old: dict[str, Quote | float] = {**quotes, **record["parameters"]}
     new: dict[str, Quote | float] = {**stored.every_quote, **stored.parameters}
     last = {each.name: each for each in reversed(recent)}
     every = every or any(each.kind in _IN_BULK or each.kind == events.Kind.PARAMETER for each in recent)
-    suspects = []
+    suspects: dict[str, list[Suspect]] = {}  # a smile's are kept together, under its point
     for name in old | new:
-        if _fresh(old.get(name)) != _fresh(new.get(name)) and (every or name in last):
+        was, now = old.get(name), new.get(name)
+        if was != now and _fresh(was) != _fresh(now) and (every or name in last):
             is_quote = name in quotes or name in stored.every_quote
             edit = (
                 MarketEdit({name: stored.every_quote.get(name)})
@@ -62,7 +65,8 @@ def _of_day(
             )
             subject = name if is_quote else f"Hull-White {name.replace('_', ' ')}"
             text = _in_words(subject, head.date, old.get(name), new.get(name), last.get(name))
-            suspects.append(Suspect(f"{subject} {head.date}", text, edit, digest(new.get(name))))
+            point = point_of(either) if isinstance(either := was or now, Quote) and either.has_strike else name
+            suspects.setdefault(point, []).append(Suspect(f"{subject} {head.date}", text, edit, digest(now)))
 
     @cache
     def as_closed() -> tuple[Engine, Floats]:
@@ -78,7 +82,7 @@ def _of_day(
         engine, before = as_closed()
         return Effect.of(Valuation(other).trades.pv - before) if (other := edited(engine, edit)) else Effect()
 
-    return exceptions_of(day, Kind.CHANGED_MARK, suspects, effect)
+    return exceptions_of(day, Kind.CHANGED_MARK, list(map(as_one, suspects.values())), effect)
 
 
 def _fresh(mark: Quote | float | None) -> Quote | float | None:

@@ -10,13 +10,25 @@ from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
 
+from desk.errors import InputError
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import BOND_FUTURE, SPREAD_KINDS, TURN, Quote
-from desk.market.volatilities import CORRELATION, FX_VOL, LOGNORMAL, MEAN_REVERSION, NORMAL, RATE_VOLS
-from desk.text import plain, shifted
+from desk.market.smiles import smiles_of, with_strikes
+from desk.market.volatilities import (
+    CORRELATION,
+    FX_VOL,
+    LOGNORMAL,
+    MEAN_REVERSION,
+    NORMAL,
+    RATE_VOLS,
+    SABR_BETA,
+    SABR_NU,
+    SABR_RHO,
+)
+from desk.text import counted, plain, shifted
 from desk.workflows.closing.day import DayToClose
 from desk.workflows.closing.exceptions.effects import Suspect, exceptions_of
-from desk.workflows.closing.exceptions.kinds import CloseException, Kind
+from desk.workflows.closing.exceptions.kinds import CloseException, Kind, digest
 
 
 class Rule(NamedTuple):
@@ -36,12 +48,16 @@ RULES = {
     FX_VOL: Rule("%", 2, 1.5, 2, 40),
     CORRELATION: Rule("", 0.3),
     MEAN_REVERSION: Rule("%", 0.75, 2, high=20),
+    SABR_RHO: Rule("", 0.4),
+    SABR_NU: Rule("%", 20, 2, high=300),
+    SABR_BETA: Rule("", 0.3),
     _SHORT_RATE_VOL: Rule("%", 0.1, 1.5, 0.2, 3),
     TURN: Rule(" bp", 8, 2.5, -75, 75),
     BOND_FUTURE: Rule("", 4, low=60, high=250),
     _CONVEXITY: Rule(" bp", 4),
 }
 _PEERS, _FEWEST_PEERS = 4, 2  # a new volatility is suspect at this multiple of the median of at least two others
+_WINGS = {NORMAL: _PEERS, LOGNORMAL: 2 * _PEERS}  # a lognormal volatility is many times higher at a strike near zero
 
 
 class Shape(NamedTuple):
@@ -58,11 +74,13 @@ def option_marks(day: DayToClose) -> Iterator[CloseException]:
     """Yield an exception for each volatility, correlation or model parameter that looks wrong."""
     market, before = day.engine.market, _before(day)
     surfaces: dict[object, list[float]] = {}
-    for each in market.volatilities.values():
+    unstruck = [each for each in market.volatilities.values() if not each.has_strike]
+    for each in unstruck:
         surfaces.setdefault(_surface(each), []).append(each.value)
     middles = {key: median(own) for key, own in surfaces.items() if len(own) > _FEWEST_PEERS and key}
-    suspects = (_suspect(each, before, middles.get(_surface(each))) for each in market.volatilities.values())
-    yield from exceptions_of(day, Kind.VOLATILITY, list(filter(None, suspects)))
+    found = filter(None, (_suspect(each, before, middles.get(_surface(each))) for each in unstruck))
+    suspects = [*(_with_its_smile(each, market) for each in found), *_smiles(market, before)]
+    yield from exceptions_of(day, Kind.VOLATILITY, suspects)
     yield from exceptions_of(day, Kind.PARAMETER, list(_parameters(market, before)))
 
 
@@ -76,6 +94,52 @@ def curve_marks(day: DayToClose) -> Iterator[CloseException]:
         *_convexities(market, before),
     ]
     return exceptions_of(day, Kind.QUOTE, suspects)
+
+
+def as_one(suspects: Sequence[Suspect]) -> Suspect:
+    """Return one suspect for those of one smile, so that it costs one line and one revaluation."""
+    first, *others = suspects
+    if not others:
+        return first
+    edit = MarketEdit({name: quote for each in suspects for name, quote in each.expected.quotes.items()})
+    text = f"{first.text}; and likewise {counted(len(others), 'other quote')} of that smile"
+    return Suspect(first.subject, text, edit, digest([(each.text, each.detail) for each in suspects]))
+
+
+def _with_its_smile(suspect: Suspect, market: Market) -> Suspect:
+    """Return a suspect at-the-money quote, with the strikes that were carried along with it put back too."""
+    try:
+        return suspect._replace(expected=with_strikes(suspect.expected, market).edit)
+    except InputError:
+        return suspect
+
+
+def _smiles(market: Market, before: Market) -> Iterator[Suspect]:
+    """Yield a suspect for each point that has a quote by strike which looks wrong."""
+    for point, strikes in smiles_of(market).strikes.items():
+        money, old_money = market.volatilities.get(point), before.volatilities.get(point)
+        move = money.value - old_money.value if money and old_money and _surface(money) == _surface(old_money) else 0.0
+        middle = median([each.value for each in strikes.values()])
+        if found := list(filter(None, (_strike(each, before, move, middle, money) for each in strikes.values()))):
+            yield as_one(found)
+
+
+def _strike(quote: Quote, before: Market, move: float, middle: float, money: Quote | None) -> Suspect | None:
+    """Judge a quote by strike. It may have stood still, or made the money's `move`.
+
+    A smile's wings lie outside the usual range, so a new quote is compared with the `middle` of its smile instead, and
+    that with the money or with the usual range.
+    """
+    rule, old = RULES[quote.quoted_as or NORMAL], before.volatilities.get(quote.name)
+    if old and _surface(old) == _surface(quote):
+        doubt = _doubt(rule, quote.value, old.value + move) and _doubt(rule, quote.value, old.value)
+    elif _doubt(rule, middle, None) and not (money and middle / _PEERS <= money.value <= middle * _PEERS):
+        doubt = _doubt(rule, quote.value, None)
+    elif not middle / _PEERS <= quote.value <= middle * _WINGS[quote.quoted_as or NORMAL]:
+        doubt = middle, f"is {plain(quote.value)}{rule.unit}, against {plain(round(middle, 2))}{rule.unit} on its smile"
+    else:
+        doubt = None
+    return Suspect(quote.name, f"{quote.name} {doubt[1]}", _quoted_at(quote, doubt[0])) if doubt else None
 
 
 def _before(day: DayToClose) -> Market:
