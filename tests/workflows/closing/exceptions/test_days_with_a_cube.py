@@ -10,6 +10,7 @@ from desk import Desk, Quote
 from desk.internals import internals
 from tests.small_book import TODAY
 
+TOMORROW = "2026-03-30"
 OFFSETS = (-300, -200, -100, -50, -25, -10, 10, 25, 50, 100, 200, 300)
 POINTS = ("1Yx5Y", "2Yx5Y")
 MONEY, WING = "FEDFUNDS vol 1Yx5Y", "FEDFUNDS vol 1Yx5Y +100bp"
@@ -35,7 +36,7 @@ def rolled(books, tmp_path_factory):
 
 @pytest.fixture
 def desk(rolled, tmp_path):
-    with Desk.open(shutil.copy(rolled, tmp_path / "book.db")) as desk:
+    with Desk.open(shutil.copy(rolled, tmp_path / "book.db"), date=TOMORROW) as desk:
         yield desk
 
 
