@@ -7,6 +7,7 @@ from desk.market.market import Market
 from desk.market.volatilities import CAP_VOL, FUTURE_VOL, SWAPTION_VOL
 from desk.pricing.claims.caplet_smiles import CapletSmiles, cap_smile_of
 from desk.pricing.claims.caplet_stripping import CapletStripper
+from desk.pricing.claims.future_smiles import FutureSmiles
 from desk.pricing.claims.inputs import ClaimInputs
 from desk.pricing.claims.lookups import CurveDependence, Lookup, Pillars, Reading, Source, negative
 from desk.pricing.claims.swaption_smiles import SwaptionSmiles
@@ -26,12 +27,15 @@ def source_for(request: VolatilityRequest, vols: Volatilities, market: Market) -
         own_quote = request.contract and vols.places(FUTURE_VOL, request.curves, request.contract)
         if request.kind == SWAPTION_VOL and not own_quote and (cube := cube_of(vols, request.curves, market)):
             return cube.failure or SwaptionSmiles(request, cube, market)
-        if request.kind == CAP_VOL and not own_quote and (caps := cap_smile_of(vols, request.curves)):
+        caps = cap_smile_of(vols, request.curves) if request.kind == CAP_VOL else None
+        if caps and not own_quote:
             return caps.failure or CapletSmiles(request, caps, market)
-        surface = surface_for(request, vols, market)
+        if isinstance(surface := surface_for(request, vols, market), PricingFailure):
+            return surface
+        level = AtTheMoney(request, surface, market)
+        return (caps.failure or FutureSmiles(request, level, caps, market)) if caps else level
     except InputError as error:
         return PricingFailure(Cause.BAD_QUOTE, str(error))
-    return surface if isinstance(surface, PricingFailure) else AtTheMoney(request, surface, market)
 
 
 class AtTheMoney:

@@ -152,7 +152,7 @@ class ClaimValuer:
         """
         found = []
         for each, own in zip(self.sets, today.sets, strict=True):
-            given = own.given._replace(inputs=each.inputs.at(curves)[0], elapsed=years)
+            given = own.given._replace(inputs=each.inputs.at(curves)[0], elapsed=years, unaged=own.given.inputs)
             found.append(replace(own, result=each.payoff.at(given)))
         linear = self._linear.at(curves.log_discounts)
         return self._valued(linear, found).values if found else linear.values

@@ -12,13 +12,14 @@ from desk.pricing.missing_data import PricingFailure
 from desk.pricing.models.coterminals import Coterminals
 from desk.pricing.models.hull_white import Lattice, centred, europeans, fitted
 from desk.pricing.models.rights import ExerciseRight
-from desk.pricing.volatility.black_bachelier import option
+from desk.pricing.volatility.black_bachelier import Sigma, option
 from desk.pricing.volatility.payoffs import Payoff, PayoffArguments, PayoffResult, Struck
 
-# A European that is more standard deviations than this from the money says too little about volatility, so the fit uses
-# a strike at this distance instead.
+# A European that is more of its own standard deviations than this from the money has too little time value to fit, so
+# the fit uses a strike at this distance instead, with the same volatility.
 _FARTHEST = 4
-# Where an exact fit needs the variance to fall, the model's volatility may exceed a European's by this fraction.
+# Where an exact fit needs the variance to fall, the model's volatility may exceed a European's by this fraction. The
+# test is made at the money, since a sound smile can make the variance fall at a far strike.
 _SLACK = 0.05
 
 
@@ -65,8 +66,8 @@ class Bermudan(Payoff):
 class HullWhiteFit:
     """Hull-White calibrated to a Bermudan's co-terminal Europeans. Arrays are by [exercise].
 
-    `zeta` is the state's variance, and `europeans` has the market's prices. If the calibration failed, `fault` says
-    why, and the model must not be used.
+    `zeta` is the state's variance. `europeans` has the market's prices, and `volatilities` their volatilities at their
+    strikes. If the calibration failed, `fault` says why, and the model must not be used.
     """
 
     def __init__(self, payoff: Bermudan, given: PayoffArguments) -> None:
@@ -78,7 +79,10 @@ class HullWhiteFit:
         self.swaps, self.loads = self._coterminals.bonds(pv), self._coterminals.loads  # [exercise, bond]
         self.annuity = self._coterminals.sums(annuities)
         self.forward, self.strike = np.cumsum(legs.reshape(2, -1)[:, ::-1], axis=1)[:, ::-1] / self.annuity
-        self.europeans = self.annuity * option(self.forward, self.strike, self.sigma, years, payoff.call).value
+        self._smile = self.sigma.at(self.forward, self.strike)
+        self.volatilities = self._smile.value
+        self._at_strike = Sigma(self.volatilities, self.sigma.lognormal, self.sigma.shift)
+        self.europeans = self.annuity * option(self.forward, self.strike, self._at_strike, years, payoff.call).value
         self.zeta, self._live = np.zeros(len(years)), np.flatnonzero(self.sigma.values * years > 0)
         self.fault = next(iter(payoff.faults(given, self.forward, years, self.strike)), None)
         if not self.fault and (reason := self._calibrate(annuities)):
@@ -100,7 +104,7 @@ class HullWhiteFit:
     def _calibrate(self, annuities: Floats) -> str:
         """Set `zeta` so that the model matches each European. Return why that failed, or an empty string."""
         live, call, dates = self._live, self.payoff.call, self.payoff.dates
-        sigma, years = self.sigma.take(live), self.right.exercise[live]
+        sigma, years = self._at_strike.take(live), self.right.exercise[live]
         annuity, forward, strike = self.annuity[live], self.forward[live], self.strike[live]
         reach = _FARTHEST * sigma.values * np.sqrt(years) * np.array([[-1], [1]])
         self._far = (
@@ -123,7 +127,10 @@ class HullWhiteFit:
         # A variance cannot fall. Where the Europeans imply that it does, it is held at its earlier peak.
         own, self.zeta = self.zeta, np.maximum.accumulate(self.zeta)
         self._setter = np.maximum.accumulate(np.where(own == self.zeta, np.arange(len(own)), 0))
-        for at in np.flatnonzero(self.zeta > own * (1 + _SLACK) ** 2):
+        at_the_money = own.copy()
+        at_the_money[live] *= (self.sigma.values[live] / sigma.values) ** 2
+        falls = [np.maximum.accumulate(each) > each * (1 + _SLACK) ** 2 for each in (own, at_the_money)]
+        for at in np.flatnonzero(falls[0] & falls[1]):
             dearer = dates[self._setter[at]]
             return (
                 f"{failed} the one that expires on {dates[at]} is too cheap beside the one that expires on {dearer}; "
@@ -156,12 +163,14 @@ class HullWhiteFit:
         by_price = totals(self._setter, by_zeta, len(by_zeta))[live] * 2 * self._root / self._model.by_root
         by_swap, by_coupons = np.zeros((2, *by_bond.shape))
         by_swap[live] = -(by_price * self._side)[:, None] * self._model.by_bond
-        by_annuity = market.value - self.forward[live] * market.by_forward - self.strike[live] * market.by_strike
+        by_forward = market.by_forward + market.by_volatility * self._smile.by_forward[live]
+        by_strike = market.by_strike + market.by_volatility * self._smile.by_strike[live]
+        by_annuity = market.value - self.forward[live] * by_forward - self.strike[live] * by_strike
         # An annuity is the sum of its coupons' bonds, and it also moves a far strike's swap.
         by_coupons[live] = (by_price * by_annuity)[:, None] - self._far[:, None] * by_swap[live]
         by_legs, by_sigma = np.zeros((2, len(self.zeta))), np.zeros(self.sigma.parameters.shape)
-        by_legs[:, live] = by_price * np.array([market.by_forward, market.by_strike])
-        by_sigma[..., live] = by_price * self.annuity[live] * market.by_volatility
+        by_legs[:, live] = by_price * np.array([by_forward, by_strike])
+        by_sigma[..., live] = by_price * self.annuity[live] * market.by_volatility * self._smile.by_parameter[..., live]
         by_inputs = [
             self._coterminals.by_flow(by_bond + self.payoff.call * by_swap),
             self._coterminals.by_flow(by_coupons),

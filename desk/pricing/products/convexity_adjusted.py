@@ -20,7 +20,8 @@ from desk.pricing.claims.forward_swaps import forward_swap_legs, swap_discountin
 from desk.pricing.claims.inputs import ClaimInputs
 from desk.pricing.curves.discount_curves import Curves
 from desk.pricing.kernel.discount_terms import Entries, discount_term
-from desk.pricing.volatility.payoffs import ConstantMaturity, InArrears, Quanto
+from desk.pricing.volatility.constant_maturity import ConstantMaturity
+from desk.pricing.volatility.payoffs import InArrears, Quanto
 from desk.trades.table import TradeTable
 
 
@@ -67,14 +68,18 @@ def constant_maturity(name: str, projector: Projector, own: str, index: Index, r
     if not len(ahead):
         return rates
     months, step, inner = Tenor.parse(name[4:]).months, FREQUENCIES[index.fixed_frequency], Projector(projector.market)
-    start, pay, years = index.spot(fixing[ahead]), spans.pay[ahead], projector.days(fixing[ahead]) / 365
+    # Coupons that share their fixing and payment dates are one claim.
+    dates = projector.days(fixing[ahead]) + 1j * projector.days(spans.pay[ahead])
+    _, first, claim = np.unique(dates, return_index=True, return_inverse=True)
+    fixes, pay = fixing[ahead[first]], spans.pay[ahead[first]]
+    start, years = index.spot(fixes), projector.days(fixes) / 365
     inputs, each = forward_swap_legs(inner, index, start, months), np.arange(len(start))
     discounting = np.full(len(start), swap_discounting(projector, index))
     inputs += Entries(each + 2 * len(each), discount_term(discounting, projector.days(pay)), np.ones(len(each)))
     request = projector.volatility_request(SWAPTION_VOL, index.name, years, years, np.full(len(years), months / 12))
     delay = days_between(start, pay) / days_between(start, add_months(start, step))
     payoff = ConstantMaturity((request,), years, months // step, step / 12, delay)
-    return rates.claimed(ahead, projector.claim(payoff, inputs, inner.chains))
+    return rates.claimed(ahead, projector.claim(payoff, inputs, inner.chains)[claim])
 
 
 def forward_rates(trades: TradeTable, market: Market, curves: Curves, date: dt.date) -> dict[FixingKey, float]:

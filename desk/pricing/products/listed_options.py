@@ -1,10 +1,11 @@
 """Options on interest-rate futures, and on Treasury bills and bonds. Each is one flow that holds its PV."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
-from desk.arrays import Ints, as_dates, days_between, groups, totals
+from desk.arrays import Floats, Ints, as_dates, days_between, groups, totals
 from desk.dates.daycounts import ICMA
 from desk.dates.schedules import MONTH_END, UNADJUSTED
 from desk.dates.tenors import is_month_end
@@ -22,29 +23,49 @@ from desk.pricing.curves.futures_convexity import adjustment_of
 from desk.pricing.kernel.discount_terms import Entries, discount_term, growth_factor
 from desk.pricing.missing_data import Cause, PricingFailure
 from desk.pricing.products.caps import note_overdue
-from desk.pricing.volatility.payoffs import BondPriceOption, PayoffArguments, PayoffResult, RateOption
+from desk.pricing.volatility.american import american_option
+from desk.pricing.volatility.bond_options import BondPriceOption
+from desk.pricing.volatility.payoffs import Payoff, PayoffArguments, PayoffResult, Struck
 from desk.trades.products import Trait
 from desk.trades.table import TradeTable
 from desk.trades.terms import CALL
 
 
 @dataclass(frozen=True, eq=False)
-class FuturesRateOption(RateOption):
-    """An option on a future's rate. The input is the forward rate, to which the convexity adjustment is added back."""
+class FuturesRateOption(Payoff):
+    """An American option on a future's rate. Its value is stated at the expiry, as its PV over the discount factor.
 
+    The inputs are the forward rate, to which the convexity adjustment is added back, and that discount factor.
+    """
+
+    width: ClassVar[int] = 2
+
+    strike: Floats
+    call: Floats  # 1 for a call on the rate, and -1 for a put
     contract: str
     running: bool  # whether the contract still trades
 
+    def struck(self, given: PayoffArguments) -> Struck:
+        rate, market = given.inputs[: self.count], given.vols.market
+        quoted = self.running and self.contract in market.quotes
+        return Struck(rate + (adjustment_of(self.contract, market) if quoted else 0.0), self.strike, self.years)
+
     def at(self, given: PayoffArguments) -> PayoffResult:
-        market = given.vols.market
+        market, rate, years = given.vols.market, self.struck(given).forward, self.left(given)
+        # An aged option keeps today's rate of interest to its expiry.
+        discount = given.inputs_today[self.count :]
+        interest = -np.log(discount) * years / np.where(years > 0, self.years, 1.0)
+        found, growth = (
+            american_option(rate, self.strike, given.sigmas[0], years, self.call, interest),
+            np.exp(interest),
+        )
+        by_discount = -(found.value + found.by_interest) * (years > 0) / discount
+        faults = self.faults(given, rate, years, self.strike)
         if self.running and self.contract not in market.quotes:
             reason = f"there is no quote for {self.contract} on {market.date}"
-            return replace(
-                super().at(given), faults={PricingFailure(Cause.MISSING_QUOTE, reason): np.ones(self.count, bool)}
-            )
-        return super().at(
-            given._replace(inputs=given.inputs + (adjustment_of(self.contract, market) if self.running else 0.0))
-        )
+            faults = {PricingFailure(Cause.MISSING_QUOTE, reason): np.ones(self.count, bool)}
+        by_input = (growth * np.array([found.by_forward, by_discount])).ravel()
+        return PayoffResult(growth * found.value, by_input, [growth * found.by_volatility], faults)
 
 
 def on_their_curves(trades: TradeTable, market: Market) -> TradeTable:
@@ -100,11 +121,12 @@ def future_options(projector: Projector, trades: TradeTable, rows: Ints, schedul
         payoff = FuturesRateOption(
             (replace(request, contract=contract.code, strike=strike),), years, strike, call, contract.code, running
         )
-        factors = projector.claim(payoff, rate_inputs(rate, np.zeros(len(part), np.int64)))
-        dollars = 100 * contract.spec.point_value * own.quantity * own.direction
-        values = Entries(
-            each, factors | discount_term(np.full(len(part), discounting), projector.days(own.expiry)), dollars
+        discount = discount_term(np.full(len(part), discounting), projector.days(own.expiry))
+        inputs = rate_inputs(rate, np.zeros(len(part), np.int64)) + Entries(
+            each + len(part), discount, np.ones(len(part))
         )
+        dollars = 100 * contract.spec.point_value * own.quantity * own.direction
+        values = Entries(each, projector.claim(payoff, inputs) | discount, dollars)
         found.append(
             Flows.of(
                 part,
@@ -180,7 +202,8 @@ def bond_options(projector: Projector, trades: TradeTable, rows: Ints, schedule:
     )
     years, call = projector.days(own.expiry) / 365, np.where(own.right == CALL, 1.0, -1.0)
     request = projector.volatility_request(SWAPTION_VOL, TREASURY, years, years, life)
-    payoff = BondPriceOption((request,), years, own.strike / 100 + coupon * accrued, call, np.where(bill, life, 0.5))
+    interest, period = coupon * accrued, np.where(bill, life, 0.5)
+    payoff = BondPriceOption((request,), years, own.strike / 100 + interest, call, period, coupon, interest, life)
     factors = projector.claim(payoff, Entries.joined([part.moved(each + at * count) for at, part in enumerate(sums)]))
     size = own.notional * own.direction
     return [

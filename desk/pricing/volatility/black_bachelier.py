@@ -26,6 +26,10 @@ class Smile(Protocol):
     def shape(self) -> Floats:
         """The parameters other than the at-the-money volatility, as [parameter, option]."""
 
+    @property
+    def lowest_strike(self) -> float:
+        """The rate below which the model gives no probability, or minus infinity."""
+
     def take(self, options: Ints) -> "Smile": ...
 
     def volatility(self, at_the_money: Floats, forward: Floats, strike: Floats) -> Floats: ...

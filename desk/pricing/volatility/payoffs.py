@@ -28,6 +28,11 @@ class PayoffArguments(NamedTuple):
     sigmas: Sequence[Sigma]  # one for each of the payoff's `requests`
     vols: Volatilities
     elapsed: float = 0.0  # years by which to age the claims, with their volatilities unchanged
+    unaged: Floats | None = None  # the inputs before that time passed
+
+    @property
+    def inputs_today(self) -> Floats:
+        return self.inputs if self.unaged is None else self.unaged
 
 
 class Struck(NamedTuple):
@@ -49,6 +54,11 @@ class PayoffResult:
     by_input: Floats  # [input]
     by_sigma: Sequence[Floats]  # for each request: shaped like its `Sigma.parameters`, or like its values alone
     faults: dict[PricingFailure, Bools] = field(default_factory=dict)  # the claims that have no value
+
+    @classmethod
+    def without_slopes(cls, values: Floats, given: PayoffArguments) -> "PayoffResult":
+        """Return the result for aged claims, whose derivatives nothing reads."""
+        return cls(values, 0 * given.inputs, [0 * each.values for each in given.sigmas])
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,29 +182,6 @@ class EuropeanSwaption(Payoff):
 
 
 @dataclass(frozen=True, eq=False)
-class BondPriceOption(Payoff):
-    """The PV of a European option on 1 of a bond's face, by Black's formula on the bond's price.
-
-    The price volatility is the normal yield volatility times the modified duration. The inputs are five PVs: the bond's
-    payments; those payments each times its years from delivery; the annuity of a coupon of 1; the face; and 1 paid on
-    delivery.
-    """
-
-    width: ClassVar[int] = 5
-
-    strike: Floats  # a dirty price, on 1 of face
-    call: Floats
-    period: Floats  # the yield's compounding period, in years
-
-    def formula(self, inputs: Floats, sigmas: Sequence[Sigma], years: Floats) -> tuple[Floats, Floats]:
-        price, weighted, annuity, face, delivery = inputs
-        par_yield = (delivery - face) / annuity
-        duration = weighted / price / (1 + par_yield * self.period)
-        sigma = Sigma(duration * sigmas[0].normal(par_yield), lognormal=True)
-        return option(price, self.strike * delivery, sigma, years, self.call).value, par_yield
-
-
-@dataclass(frozen=True, eq=False)
 class InArrears(Payoff):
     """A convexity-adjusted IBOR rate that is paid when it fixes, and not at the end of its own deposit period."""
 
@@ -217,30 +204,3 @@ class Quanto(Payoff):
         rate, (own, exchange, correlation) = inputs[0], sigmas
         drift = -correlation.values * own.values * exchange.values * years
         return rate + ((rate + own.shift) * np.expm1(drift) if own.lognormal else drift), rate
-
-
-@dataclass(frozen=True, eq=False)
-class ConstantMaturity(Payoff):
-    """A CMS rate, convexity-adjusted by Hagan's standard model.
-
-    The inputs are the underlying swap's annuity, the PV of its floating leg, and the discount factor to the payment.
-    """
-
-    width: ClassVar[int] = 3
-
-    periods: int  # the number of periods in the swap's fixed leg
-    period: float  # the length of each, in years
-    delay: Floats  # the time from the swap's start to the payment, in fixed-leg periods
-
-    def formula(self, inputs: Floats, sigmas: Sequence[Sigma], years: Floats) -> tuple[Floats, Floats]:
-        annuity, floating, discount = inputs
-        rate = floating / annuity
-        # The derivative of D(pay) / annuity with respect to the swap rate, on a flat curve.
-        growth, steps = 1 + rate * self.period, np.arange(1, self.periods + 1)[:, None]
-        flat = growth**-steps
-        slope = (
-            growth ** (-self.delay - 1)
-            * ((steps * flat).sum(axis=0) / flat.sum(axis=0) - self.delay)
-            / flat.sum(axis=0)
-        )
-        return rate + slope * annuity / discount * sigmas[0].variance(rate, years), rate
