@@ -194,7 +194,7 @@ def _points(value: object, field: str) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class FutureOption(Terms):
-    """An option on a rate future or a bill future. It is valued as a European, with its premium paid at the start.
+    """An American option on a rate future or a bill future, with its premium paid at the start.
 
     `strike` is a futures price, and `price` is the premium in points.
     """

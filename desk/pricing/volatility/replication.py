@@ -13,8 +13,8 @@ from numpy.polynomial.legendre import leggauss
 from desk.arrays import Floats
 from desk.pricing.volatility.black_bachelier import Sigma, cumulative, density, option
 
-# The bounds are this many at-the-money standard deviations from the forward rate, or the second figure if less.
-DEVIATIONS, FARTHEST = 6.0, 0.15
+# The bounds are this many at-the-money standard deviations from the forward rate, but no farther than these distances.
+DEVIATIONS, FARTHEST_NORMAL, FARTHEST_LOGNORMAL = 6.0, 0.15, 0.10
 _TINY = 1e-12
 _ROOTS, _WEIGHTS = leggauss(7)
 _SHARES = np.append((_ROOTS + 1) / 2, 1.0)[:, None]  # of the way to a bound, and then the bound itself
@@ -71,7 +71,7 @@ def _reach(forward: Floats, sigma: Sigma, years: Floats, lowest: float) -> tuple
     deviations = DEVIATIONS * np.sqrt(years)
     usual = deviations * sigma.normal(forward)
     room = np.array([np.maximum(forward - lowest, 0.0), np.full(len(forward), np.inf)])
-    reach = np.minimum(np.minimum(usual, FARTHEST), room)
+    reach = np.minimum(np.minimum(usual, FARTHEST_LOGNORMAL if sigma.lognormal else FARTHEST_NORMAL), room)
     free = reach == usual
     by_level = free * deviations * (forward + sigma.shift if sigma.lognormal else 1.0)
     return reach, np.where(reach == room, 1.0, free * deviations * sigma.values * sigma.lognormal), by_level

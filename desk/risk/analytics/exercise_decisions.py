@@ -1,7 +1,7 @@
 """Options that are about to be exercised or to expire, with the value of exercising and of waiting."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from desk.errors import InputError
 from desk.pricing.engine import Engine
 from desk.pricing.exercises import hull_white_fit, intrinsic_values, next_exercises, without_premiums
 from desk.pricing.models.hull_white import Lattice
+from desk.pricing.products.listed_options import on_their_curves
 from desk.trades.products import Trait, has_trait
 from desk.trades.table import TradeTable
 
@@ -62,6 +63,22 @@ def decisions(engine: Engine, until: dt.date, chosen: Bools | None = None) -> li
                 Decision(trades.id[row], trades.type[row], trades.counterparty[row], holder, date, final, *values)
             )
     return sorted(found, key=lambda each: each.date)
+
+
+def early_decision(engine: Engine) -> Decision:
+    """Return the choice that the engine's one American option gives on the market date, which is before its expiry."""
+    (at_expiry,), market = decisions(engine, dt.date.max), engine.market
+    today = replace(at_expiry, date=market.date, final=False)
+    if at_expiry.exercise_value is None:
+        return today
+    trade = on_their_curves(without_premiums(engine.trades), market)
+    curve, tomorrow = trade.discount_curve[0] or market.discounting(trade.index[0]), market.date + dt.timedelta(1)
+    overnight, to_expiry = engine.curves.discount_on(curve, as_dates([tomorrow, at_expiry.date])).tolist()
+    intrinsic = at_expiry.exercise_value / to_expiry
+    value = float(engine.with_only(trade).unchecked_pricer.each_pv(engine.curves)[0] * trade.holding[0])
+    # An option with no time value is worth its intrinsic value, and waiting loses a day's interest on that.
+    waiting = value if value > intrinsic + 0.005 else value * overnight
+    return replace(today, exercise_value=intrinsic, waiting_value=waiting)
 
 
 def _values(trade: TradeTable, engine: Engine, *, final: bool) -> tuple[float, ...]:

@@ -21,6 +21,7 @@ from desk.pricing.models.hjm import hjm
 from desk.pricing.models.lmm import lmm
 from desk.pricing.valued_flows import PricedFlows
 from desk.progress import Progress
+from desk.text import figure
 from desk.trades.products import Trait, has_trait
 from desk.trades.table import TradeTable
 
@@ -56,7 +57,7 @@ class Coterminal:
     Attributes:
         date: The exercise date.
         forward, strike: The forward swap rate and the strike, as decimals.
-        volatility: The market's volatility, as it is quoted.
+        volatility: The market's volatility at the strike, as it is quoted.
         market_price, model_price: The price in dollars to the holder, at that volatility and on the model.
         short_rate_volatility: The model's volatility from the previous exercise date to this one, as a decimal.
     """
@@ -100,7 +101,7 @@ def own_model(trade: TradeTable, engine: Engine) -> tuple[ModelCheck, HullWhiteF
     )
     if not fit:
         return ModelCheck([ModelValue(BOOKS_OWN, pv, assumes=_own_model(fit))], []), fit
-    prices, quoted = fit.model_prices(), fit.sigma.values * (100 if fit.sigma.lognormal else 1e4)
+    prices, quoted = fit.model_prices(), fit.volatilities * (100 if fit.sigma.lognormal else 1e4)
     columns = fit.forward, fit.strike, quoted, fit.europeans, prices, fit.short_rate_volatilities()
     rows = [*map(Coterminal, fit.payoff.dates, *(each.tolist() for each in columns))]
     return ModelCheck(
@@ -135,8 +136,10 @@ def _own_model(fit: HullWhiteFit | None) -> str:
     if not fit:
         return "The cash flows on the day's curves."
     if len(fit.zeta) == 1:
-        return f"{'Black' if fit.sigma.lognormal else 'Bachelier'}'s formula, at the matrix's volatility."
-    missed = f" but {fit.misses}, which it values a little above the market" if fit.misses else ""
+        source = "its strike's" if fit.sigma.smile else "the matrix's"
+        return f"{'Black' if fit.sigma.lognormal else 'Bachelier'}'s formula, at {source} volatility."
+    excess = figure(float((fit.model_prices() - fit.europeans).max()))
+    missed = f" but {fit.misses}, which it values up to ${excess} above the market" if fit.misses else ""
     return f"Hull-White with {100 * fit.mean_reversion:g}% mean reversion, fitted to each co-terminal European{missed}."
 
 

@@ -16,7 +16,7 @@ from desk.market.fixings import named_fixings
 from desk.market.market import Market
 from desk.pricing.engine import Engine
 from desk.pricing.estimates import estimates_used
-from desk.risk.analytics.exercise_decisions import Decision, decisions
+from desk.risk.analytics.exercise_decisions import Decision, decisions, early_decision
 from desk.risk.baskets import with_its_bond
 from desk.risk.valuation import Valuation
 from desk.store.trade_log import Change, TradeLog
@@ -156,14 +156,11 @@ class Lifecycle:
             raise InputError(f"{self.trade.id}: {error}", error.field) from None
         decision = self._decision()
         if decision.exercises is False and decision.date == self.date:
-            worth = f"${figure(decision.exercise_value)}"
-            self.doubts.append(
-                "it is not in the money"
-                if decision.final
-                else f"exercise is worth {worth} to its holder, and waiting ${figure(decision.waiting_value)}"
-            )
-        if isinstance(terms, FutureOption) and self.date < terms.last_day:
-            self.doubts.append(f"it gives up the time value that is left until {terms.expiry}")
+            why = f"exercise is worth ${figure(decision.exercise_value)} to its holder"
+            why += f", and waiting ${figure(decision.waiting_value)}"
+            if isinstance(terms, FutureOption):
+                why = f"it gives up the time value that is left until {terms.expiry}: {why}"
+            self.doubts.append("it is not in the money" if decision.final else why)
         if given and getattr(terms, "delivery", PHYSICAL) == PHYSICAL:
             if fee is not None or paid_on:
                 raise InputError(f"{self.trade.id} is not settled in cash, so its exercise has no fee", "fee")
@@ -210,7 +207,9 @@ class Lifecycle:
 
     def _decision(self) -> Decision:
         """Return what the option's holder should do, and add a doubt if the market cannot tell."""
-        (found,) = decisions(internals(self._valuation(self.trade)).engine, dt.date.max)
+        engine, terms = internals(self._valuation(self.trade)).engine, self.trade.terms
+        early = isinstance(terms, FutureOption) and self.date < terms.last_day
+        (found,) = [early_decision(engine)] if early else decisions(engine, dt.date.max)
         if found.exercises is None:
             self.doubts.append(f"it cannot be checked against the market of {self.date}")
         return found

@@ -250,7 +250,7 @@ def _right(row: Mapping[str, Any], rate: str, floating: str) -> str:
         return f"a {'floor' if kind == 'floor' else 'cap'} at {rate}{floor} on {floating}, {life}"
     struck = f"struck at {exact(row['strike'], 2)} and expiring on {row['expiry']}"
     if kind == "future_option":
-        lots = counted(row["quantity"], f"{row['contract']} {row['right']}")
+        lots = counted(row["quantity"], f"American {row['contract']} {row['right']}")
         return f"{lots} at {exact(row['price'], 3)}, {struck}"
     security = "bill" if row["rate"] is None else f"{rate} Treasury"
     return f"a {row['right']} on {size} of a {security} of {row['maturity']}, {struck}"

@@ -28,6 +28,7 @@ from desk import (
 from desk.market.market import MarketEdit
 from desk.pricing.volatility.black_bachelier import Sigma, option
 from desk.risk.valuation import Valuation
+from tests.american import on_a_tree
 from tests.books import LIBOR, D
 from tests.markets import swap_quotes
 from tests.option_market import (
@@ -267,9 +268,10 @@ def test_a_futures_option_is_on_the_quoted_price_and_may_have_its_own_volatility
     years, price = (call.expiry - DATE).days / 365, found._engine.market.quotes["EDZ21"].value
     discount = found.curve("SOFR", call.expiry)[0].discount
     assert call.expiry == D("2021-12-13")
-    assert found.pv == approx(
-        25_000 * ql.bachelierBlackFormula(ql.Option.Call, 96.5, price, 0.95 * math.sqrt(years), discount)
-    )
+    european = ql.bachelierBlackFormula(ql.Option.Call, 96.5, price, 0.95 * math.sqrt(years), discount)
+    rate, strike = 1 - price / 100, 1 - 0.965
+    american = on_a_tree(rate, np.array([strike]), Sigma(np.array(0.0095)), years, -1, -math.log(discount))[0]
+    assert found.pv == approx(2.5e6 * american, rel=1e-4) and found.pv > 25_000 * european
 
 
 def test_a_bond_option_is_blacks_on_the_forward_price_and_keeps_parity():
