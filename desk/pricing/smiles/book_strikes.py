@@ -64,6 +64,7 @@ class _Reach(NamedTuple):
 
 
 _holdings = WeakKeyDictionary[ClaimValuer, csr_array]()
+_last_held = WeakKeyDictionary[ClaimValuer, tuple[Floats, Bools]]()
 _reaches = WeakKeyDictionary[Source, _Reach]()
 _beside = WeakKeyDictionary[Source, tuple[Ints, list[CapletSmiles]]]()
 
@@ -88,11 +89,12 @@ def book_strikes(engine: Engine, trades: Bools) -> list[BookStrikes]:
     valued = pricer.evaluate(engine.curves).parts
     for at, (valuer, own) in enumerate(zip(pricer.valuers.values(), np.split(chosen, edges[:-1]), strict=True)):
         if reading := valued[at].reading:
-            held, reader = own @ holdings[at] > 0, SmileReader(engine.market, reading)
+            held, reader = _held(valuer, holdings[at], own), SmileReader(engine.market, reading)
             for use in valuer.uses(valued[at]):
                 if (live := use.request.needed & held[use.claim]).any():
                     for surface, reads in _reads(use, reader):
-                        kept = Reads(*(each[live] for each in reads._replace(claim=reads.claim + firsts[at])))
+                        kept = reads._replace(claim=reads.claim + firsts[at])
+                        kept = kept if live.all() else Reads._make(each[live] for each in kept)
                         found.setdefault((use.source.curve, use.request.kind), (surface, []))[1].append(kept)
     return [
         BookStrikes(surface, *key, _terms(surface), Reads(*map(np.concatenate, zip(*parts, strict=True))), ids_of)
@@ -109,6 +111,13 @@ def _holding(part: CompiledTrades, valuer: ClaimValuer) -> csr_array:
     if (found := _holdings.get(valuer)) is None:
         _holdings[valuer] = found = csr_array(abs(part.values) @ valuer.claims_by_term(len(part.terms)))
     return found
+
+
+def _held(valuer: ClaimValuer, holding: csr_array, rows: Floats) -> Bools:
+    """Return a mask of the claims that the marked rows hold."""
+    if (known := _last_held.get(valuer)) is None or not np.array_equal(known[0], rows):
+        _last_held[valuer] = known = rows, rows @ holding > 0
+    return known[1]
 
 
 def _reads(use: VolatilityUse, reader: SmileReader) -> Iterator[tuple[FittedCube | StrippedSmile, Reads]]:

@@ -74,8 +74,8 @@ def _misfits(fitted: FittedCube, vols: Volatilities, kept: _Checked) -> list[Dou
     if typed.any():
         forward = smiles.forward[:, None]
         with np.errstate(all="ignore"):
-            own = smiles.model.volatility(
-                *fitted.pillars[:, points, None], forward, forward + offsets, smiles.years[:, None]
+            money, skew, curvature = fitted.pillars[:, points, None]
+            own = smiles.model.volatility(money, skew, curvature, forward, forward + offsets, smiles.years[:, None]
             )
         misses = np.where(typed[:, None], own - smiles.quoted, misses)
     used = smiles.counted & (fitted.has_shape & fitted.has_level)[points, None] & np.isfinite(misses)
@@ -122,7 +122,8 @@ def _left_out(smiles: QuotedSmiles, misses: Floats) -> list[_Blame]:
     rest[each, column] = np.nan
     fit = SabrFit(replace(whole, quoted=rest[:, :-1], at_the_money=rest[:, -1]))
     strike = whole.forward + np.pad(whole.offsets, ((0, 0), (0, 1)))[each, column]
-    implied = smiles.model.volatility(*fit.parameters.T, whole.forward, strike, whole.years)
+    money, skew, curvature = fit.parameters.T
+    implied = smiles.model.volatility(money, skew, curvature, whole.forward, strike, whole.years)
     cut = root_mean_square(fit.misses, fit.smiles.weights) / root_mean_square(misses, smiles.weights)[row]
     off, at_the_money = np.abs(quoted[row, column] / implied - 1), column == quoted.shape[1] - 1
     blamed = np.where(at_the_money, (cut < _CUT_AT_THE_MONEY) & (off > _OFF_AT_THE_MONEY), (cut < _CUT) & (off > _OFF))

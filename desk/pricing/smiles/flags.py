@@ -24,6 +24,7 @@ class Flag(StrEnum):
     BEYOND_STRIKES = "strike beyond the quotes"
 
 
+GRAVITY = {flag: at for at, flag in enumerate(Flag)}  # a key to sort by
 # What is wrong, with a place for the points, and what to do about it.
 _WORDS = {
     Flag.FAILED: ("SABR gives no smile at {}", "Check the quotes or parameters there"),
@@ -58,7 +59,7 @@ def sentences(doubts: Iterable[Doubt], trades: str = "") -> list[str]:
     `trades` names the trades that depend on them.
     """
     groups: dict[tuple[str, bool, Flag], dict[str, str]] = {}
-    for each in sorted(doubts, key=lambda each: list(Flag).index(each.flag)):
+    for each in sorted(doubts, key=lambda each: GRAVITY[each.flag]):
         named = f"{each.term} ({each.detail})" if each.detail else each.term
         groups.setdefault((each.curve, each.is_of_caps, each.flag), {}).setdefault(each.term, named)
     found = []

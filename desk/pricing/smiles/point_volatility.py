@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -43,7 +42,8 @@ class Volatility:
     by_parameter: Mapping[str, float]
 
 
-class Slice(NamedTuple):
+@dataclass(frozen=True)
+class Slice:
     """One expiry and tenor of a surface: a swaption's, or with no `tenor` a caplet's. Both are in years."""
 
     reader: SmileReader

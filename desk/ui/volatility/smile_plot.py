@@ -20,13 +20,14 @@ from desk.workflows.market.smile_views import SurfaceView
 from desk.workflows.studies.volatility.smiles import unit_of
 
 _LEAST_REACH, _MOST_REACH, _SAMPLES = 0.02, 0.1, 61  # the line runs this far on each side of the money
-_KEYS = {"line": "forward", "quotes": "text", "book": "zero", "doubtful": "warning"}
+_KEYS = {"quotes": "text", "line": "forward", "book": "zero", "doubtful": "warning"}
 
 
 @dataclass(frozen=True, eq=False)
 class SmilePicture:
     """What to draw. A swaption's strikes are in bp from the forward rate, and a cap's in percent."""
 
+    term: str
     is_cap: bool
     unit: str
     line: Floats  # [2, sample]: the strikes and the volatilities; NaN leaves a gap
@@ -55,7 +56,7 @@ def picture_of(view: SurfaceView, smile: Smile) -> SmilePicture:
         return 100 * (forward + offsets) if is_cap else 1e4 * offsets
 
     line, quotes = (np.vstack([placed(each[0]), scale * each[1:]]) for each in (line, quotes))
-    return SmilePicture(is_cap, unit, line, quotes, placed(held), doubtful)
+    return SmilePicture(smile.term, is_cap, unit, line, quotes, placed(held), doubtful)
 
 
 class SmilePlot(QWidget):
@@ -119,8 +120,8 @@ class SmilePlot(QWidget):
             axis.setTextPen(colour("dim"))
             axis.setLabel(title, color=colour("dim").name())
         words = {
-            "line": "━ Last caplet" if is_cap else "━ Model",
-            "quotes": "● Cap, flat" if is_cap else "● Quotes",
+            "line": "━ Its last caplet" if is_cap else "━ Model",
+            "quotes": f"● {picture.term} cap, flat" if picture and is_cap else "● Quotes",
             "book": "▲ Book's strikes" if picture and not picture.doubtful.all() else "",
             "doubtful": "▲ Flagged strikes" if picture and picture.doubtful.any() else "",
         }

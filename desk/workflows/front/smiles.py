@@ -53,7 +53,7 @@ class SmileMethods:
             strikes: More strikes to list, as decimal rates or as text such as "+75bp".
             curve: The index, as for `volatility`.
         """
-        asked = [strikes] if isinstance(strikes, str | float) else strikes
+        asked = [strikes] if isinstance(strikes, str | float | int) else strikes
         return smile_views.smile(self._services.session.quoted_engine(), point, asked, curve)
 
     def set_smile(self, point: str, values: Mapping[str, float | None], *, curve: str | None = None) -> Valuation:

@@ -107,7 +107,7 @@ def volatility(
         rate = float(reader.caplets(index, days, 0, 1)[1][0])
     else:
         rate = float(reader.swap_rates(index, np.array([place.years]), np.array([place.tenor]))[0])
-    struck = strike_of(strike).rate(rate)
+    struck = decimal_rate(strike_of(strike).rate(rate), "strike")
     sigma, found = place.at(rate, np.array([struck]))
     if sigma.cannot_take(np.array(min(rate, struck))):
         raise InputError(f"a lognormal volatility needs rates above {-100 * sigma.shift + 0:g}%", "strike")
@@ -116,7 +116,7 @@ def volatility(
     value, by_forward, by_strike = (float(each[0]) for each in found[:3])
     model, slopes = LOGNORMAL if sigma.lognormal else NORMAL, parameter_slopes(sigma, found.by_parameter[:, 0])
     return Volatility(
-        value, model, sigma.shift * sigma.lognormal, place.years, rate, struck, by_forward, by_strike, slopes
+        value, model, sigma.shift if sigma.lognormal else 0.0, place.years, rate, struck, by_forward, by_strike, slopes
     )
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from desk.files.export.reports import Column
 from desk.internals import internals
@@ -123,7 +124,7 @@ def _of_point(found: Smile) -> Study:
         for column, value in whole.items()
         if column.title and isinstance(value, float)
     ]
-    facts = {column.key: value for column, value in whole.items()}
+    facts: dict[str, Any] = {column.key: value for column, value in whole.items()}
     facts |= {"curve": found.curve, "term": found.term, "source": found.source, "unit": unit, "flags": found.flags}
     title = f"{found.curve} {found.term} {'cap' if is_cap else 'smile'}"
     placed = [at for at, each in enumerate(cells["offset"]) if each is not None]
