@@ -75,8 +75,7 @@ def _misfits(fitted: FittedCube, vols: Volatilities, kept: _Checked) -> list[Dou
         forward = smiles.forward[:, None]
         with np.errstate(all="ignore"):
             money, skew, curvature = fitted.pillars[:, points, None]
-            own = smiles.model.volatility(money, skew, curvature, forward, forward + offsets, smiles.years[:, None]
-            )
+            own = smiles.model.volatility(money, skew, curvature, forward, forward + offsets, smiles.years[:, None])
         misses = np.where(typed[:, None], own - smiles.quoted, misses)
     used = smiles.counted & (fitted.has_shape & fitted.has_level)[points, None] & np.isfinite(misses)
     shares, near = np.where(used, np.abs(misses), 0.0) / level[:, None], used & (np.abs(offsets) <= NEAR)

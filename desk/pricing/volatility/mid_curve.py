@@ -12,7 +12,7 @@ import numpy as np
 
 from desk.arrays import Floats
 from desk.pricing.volatility.black_bachelier import Sigma, VolatilitySlopes, option
-from desk.pricing.volatility.payoffs import Payoff, PayoffArguments, PayoffResult
+from desk.pricing.volatility.payoffs import Payoff, PayoffArguments, PayoffResult, Struck
 from desk.pricing.volatility.sabr import COMPLEX_STEP, Numbers
 
 _LEAST = 1e-12  # keeps a shifted rate above zero, and a volatility away from the square root's kink
@@ -30,6 +30,10 @@ class MidCurveSwaption(Payoff):
 
     call: Floats  # 1 for a payer swaption, and -1 for a receiver
     correlation: Floats
+
+    def struck(self, given: PayoffArguments) -> Struck:
+        rates, strikes = _two_swaps(given.inputs.reshape(self.width, -1))
+        return Struck(rates[0], strikes[0], self.years)
 
     def at(self, given: PayoffArguments) -> PayoffResult:
         inputs, years = given.inputs.reshape(self.width, -1), self.left(given)
