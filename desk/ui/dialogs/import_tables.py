@@ -16,7 +16,7 @@ from desk.ui.widgets.table_model import Cell, Heading, Index, TableModel
 from desk.ui.widgets.table_view import TableView
 from desk.workflows.imports.ledger import CHANGED, NEW, SAME, Outcome
 from desk.workflows.imports.plan import FILE_KINDS
-from desk.workflows.imports.preview_words import described
+from desk.workflows.imports.preview_words import by_smiles, described
 
 _FILE = Heading("File", "A file of the day.csv", right=False, stretch=0)
 _LINE = Heading("Line", "000,000", "In a workbook, the row.", stretch=0)
@@ -54,8 +54,10 @@ class RowsModel(_Listing):
 
     def show(self, outcomes: Sequence[Outcome], when_empty: str) -> None:
         states, self.when_empty = list(_TONES), when_empty
-        self.rows = sorted(outcomes, key=lambda each: (states.index(each.state), FILE_KINDS.index(each.kind)))
-        widest = max((each.name for each in self.rows[:5_000]), key=len, default="")[:40] + "MM"
+        self.rows = sorted(
+            by_smiles(outcomes), key=lambda each: (states.index(each.state), FILE_KINDS.index(each.kind))
+        )
+        widest = max((each.name for each in self.rows[:5_000]), key=len, default="")[:44] + "MM"
         self.headings = tuple(replace(each, widest=widest) if each is _ROW else each for each in RowsModel.headings)
         self.reset(len(self.rows))
 

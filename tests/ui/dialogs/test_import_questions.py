@@ -48,3 +48,17 @@ def test_text_around_a_table_is_answered(trader, pick, write):
     (shown,) = trader.rows(form.rows)
     assert "D1" in shown[1] and "receive" in shown[2].lower()
     assert form.ok.isEnabled()
+
+
+def test_a_brokers_smile_is_asked_about_and_shown_as_one_row(trader, pick, write):
+    header = "Date,Curve,Expiry,Tenor,1,2"
+    pick(write("Normal vols in bp", header, "2003-09-26,LIBOR-3M,1Y,5Y,22,45"))
+    trader.press("Ctrl+I")
+    form = trader.dialog()
+    answer(trader, form, "strikes", "Distances from the money")
+    assert not form.ok.isEnabled()
+    answer(trader, form, "smile", "Full volatilities")
+    assert [row[1:3] for row in trader.rows(form.rows)] == [
+        ["LIBOR-3M vol 1Yx5Y by strike on 2003-09-26", "normal, in bp: +100bp 22; +200bp 45"]
+    ]
+    assert form.ok.isEnabled()

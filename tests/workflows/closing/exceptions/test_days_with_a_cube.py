@@ -8,25 +8,22 @@ import pytest
 
 from desk import Desk, Quote
 from desk.internals import internals
-from tests.small_book import TODAY
 
-TOMORROW = "2026-03-30"
+TODAY = "2026-03-25"
 OFFSETS = (-300, -200, -100, -50, -25, -10, 10, 25, 50, 100, 200, 300)
 POINTS = ("1Yx5Y", "2Yx5Y")
-MONEY, WING = "FEDFUNDS vol 1Yx5Y", "FEDFUNDS vol 1Yx5Y +100bp"
+MONEY, WING = "SOFR vol 1Yx5Y", "SOFR vol 1Yx5Y +100bp"
 
 
 @pytest.fixture(scope="module")
-def rolled(books, tmp_path_factory):
-    """The small book on the morning after a close with a cube, which had no exception."""
-    path = shutil.copy(books["closed"], tmp_path_factory.mktemp("smiles") / "book.db")
+def rolled(copy_book, tmp_path_factory):
+    """A book of three swaps' quotes on the morning after a close with a cube, which had no exception."""
+    path = copy_book("empty", tmp_path_factory.mktemp("smiles") / "book.db")
     with Desk.open(path, date=TODAY) as desk, pytest.MonkeyPatch.context() as patch:
         patch.setenv("SWAPDESK_BACKUPS_KEPT", "0")
-        cube = [
-            Quote("FEDFUNDS", "vol", term, 86 + k * k / 5_000, strike_bp=k) for term in POINTS for k in (0, *OFFSETS)
-        ]
-        others = [Quote("FEDFUNDS", "sabr_nu", "5Yx5Y", 40), Quote("FEDFUNDS", "vol", "1Yx5Y", 87, strike=4.5)]
-        desk.add_quotes(*cube, *others)
+        cube = [Quote("SOFR", "vol", term, 86 + k * k / 5_000, strike_bp=k) for term in POINTS for k in (0, *OFFSETS)]
+        others = [Quote("SOFR", "sabr_nu", "5Yx5Y", 40), Quote("SOFR", "vol", "1Yx5Y", 87, strike=4.5)]
+        desk.add_quotes(*(Quote("SOFR", "swap", term, 4) for term in ("1Y", "5Y", "10Y")), *cube, *others)
         assert desk.close_day(strict=True).quotes == market(desk).every_quote
         desk.roll()
         for (index, date), rate in market(desk).fixings.estimates.items():
@@ -36,7 +33,7 @@ def rolled(books, tmp_path_factory):
 
 @pytest.fixture
 def desk(rolled, tmp_path):
-    with Desk.open(shutil.copy(rolled, tmp_path / "book.db"), date=TOMORROW) as desk:
+    with Desk.open(shutil.copy(rolled, tmp_path / "book.db")) as desk:
         yield desk
 
 
@@ -59,7 +56,7 @@ def texts(desk, kind):
 
 
 def test_a_day_on_which_only_the_money_is_marked_passes_a_strict_close(desk):
-    assert not market(desk).quote("FEDFUNDS sabr_nu 5Yx5Y").stale_since
+    assert not market(desk).quote("SOFR sabr_nu 5Yx5Y").stale_since
     assert "moved with the money at 2 points" in mark(desk).notes[-1]
     assert value(desk, WING) == 89
     assert desk.close_day(strict=True).quotes == market(desk).every_quote
@@ -86,7 +83,7 @@ def test_the_order_of_edits_does_not_matter(desk):
 
 
 def test_a_slip_is_one_exception_for_its_smile(desk):
-    mark(desk, **{MONEY: 850, "FEDFUNDS vol 2Yx5Y +50bp": 865, "FEDFUNDS vol 2Yx5Y -50bp": 8.6})
+    mark(desk, **{MONEY: 850, "SOFR vol 2Yx5Y +50bp": 865, "SOFR vol 2Yx5Y -50bp": 8.6})
     money, strikes = sorted(texts(desk, "volatility"))
     assert money.startswith(f"{MONEY} is 850 bp, against 86 bp")
     assert "against 86.5 bp at the last close; and likewise 1 other quote of that smile" in strikes
@@ -94,9 +91,7 @@ def test_a_slip_is_one_exception_for_its_smile(desk):
 
 def test_a_new_strike_is_compared_with_its_smile(desk):
     mark(desk)
-    desk.add_quotes(
-        Quote("FEDFUNDS", "vol", "1Yx5Y", 850, strike_bp=75), Quote("FEDFUNDS", "vol", "2Yx5Y", 320, strike_bp=900)
-    )
+    desk.add_quotes(Quote("SOFR", "vol", "1Yx5Y", 850, strike_bp=75), Quote("SOFR", "vol", "2Yx5Y", 320, strike_bp=900))
     (text,) = texts(desk, "volatility")
     assert text.startswith(f"{MONEY} +75bp is 850 bp, against 8")
 
@@ -115,13 +110,13 @@ def test_an_export_imports_as_it_was_and_spreads_go_on_the_books_money(desk, tmp
     summary = desk.import_files(file)
     assert not (summary.new or summary.changed)
     file.write_text("Normal bp\nTerm,-100,+100\n1y5y,-1.5,4\n")
-    desk.import_files(file, date=desk.date, curve="FEDFUNDS")
+    desk.import_files(file, date=desk.date, curve="SOFR")
     assert value(desk, WING) == 90
 
 
 def test_an_import_leaves_fresh_strikes_and_a_feed_moves_them(desk, tmp_path):
     desk.set_quote(WING, 95)
-    options, file = {"date": desk.date, "curve": "FEDFUNDS"}, tmp_path / "vols.csv"
+    options, file = {"date": desk.date, "curve": "SOFR"}, tmp_path / "vols.csv"
     file.write_text("Term,Normal vol\n1y5y,88\n")
     assert any("bends the smile" in each for each in desk.import_files(file, **options).notes)
     assert (value(desk, WING), value(desk, f"{MONEY} -100bp")) == (95, 90)
