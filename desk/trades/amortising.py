@@ -48,7 +48,7 @@ def periods_of(terms: Scheduled) -> list[Period]:
     }
     dates = {*_starts(terms), *(date for _, steps in stepped.values() for date, _ in steps)}
     return [
-        Period(date, terms.notional, None)._replace(**{name: level_on(date, *own) for name, own in stepped.items()})
+        Period._make([date, *(level_on(date, *stepped[name]) if name in stepped else None for name in STEPPED)])
         for date in sorted(dates)
     ]
 

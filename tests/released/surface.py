@@ -78,6 +78,7 @@ RESULTS = {
     "desk.meetings()[0]": "date rate step_bp total_bp probabilities index source approximate warnings",
     "desk.meetings()[0].probabilities[0]": "change_bp probability",
     "risk": "carry hedges buckets payment_deltas limits gamma scenarios sweep var backtest expiries payoff fit models "
+    "correlation_risk "
     "regression basket exposures future_exposure meeting_deltas report",
     "risk.report()": "date var why_no_var portfolios stresses gamma vega limits problems worst_stress",
     "risk.report().portfolios[0]": "portfolio one_day ten_day var_alone gamma vega",

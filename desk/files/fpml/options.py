@@ -34,14 +34,14 @@ def cap_in(product: Element, is_desk: IsDesk, document: Document) -> Legs:
     found = {name: each for name in ("cap", "floor") if (each := rate.find(f"{name}RateSchedule"))}
     if not found:
         raise rate.refusal("it has neither a capRateSchedule nor a floorRateSchedule")
-    strikes, bought = {}, {}
+    strikes, bought = dict[str, dict[str, Any]](), dict[str, bool]()
     for name, each in found.items():
         strikes[name] = dict(zip(("rate", "rate_steps"), schedule_in(each, leg.dates, document), strict=True))
         if not (buyer := buyer_of(each)) and len(found) > 1:  # alone, it is bought by the stream's receiver
             raise no_buyer(each)
         bought[name] = is_desk(stream.need(f"{buyer or 'receiver'}PartyReference"))
     buys, is_collar = next(iter(bought.values())), len(set(bought.values())) > 1
-    terms = {"side": "buy" if buys else "sell", **schedule_terms(leg, None, document)}
+    terms: dict[str, Any] = {"side": "buy" if buys else "sell", **schedule_terms(leg, None, document)}
     terms |= break_in(product, leg.dates, is_desk, document) | floating_terms(leg)
     premium = _premium(product, is_desk, document, bought=buys, signed=is_collar)
     fees = as_fees(payments_in(product.all("additionalPayment"), is_desk, document))
@@ -103,7 +103,8 @@ def swaption_in(product: Element, is_desk: IsDesk, document: Document) -> Legs:
         document.note("mid-curve swaptions, which are valued on the matrix unless the book gives them a correlation")
     sides = ("pay", "receive") if is_straddle else (side,)
     shares = _shared(_premium(product, is_desk, document, bought=bought, signed=False), len(sides), document)
-    return [Swaption(**swap | share | {"side": each}) for each, share in zip(sides, shares, strict=True)], ()
+    del swap["side"]
+    return [Swaption(side=each, **swap | share) for each, share in zip(sides, shares, strict=True)], ()
 
 
 def strategy_in(product: Element, is_desk: IsDesk, document: Document) -> Legs:

@@ -115,7 +115,8 @@ def fra_string(trades: TradeTable, engine: Engine) -> FraString:
     unit = priced.unit_amounts()[own] * priced.discount[own]
     # A floor or a cap inside a swap's leg is part of its period's floating rate.
     limits = np.flatnonzero((flows.leg == CAPLET) & priced.trades.has_index_limit[flows.trade])
-    place = np.searchsorted(*(in_order(flows.trade[rows], flows.start[rows]) for rows in (own, limits)))
+    period = in_order(flows.trade, flows.start)
+    place = np.searchsorted(period[own], period[limits])
     limited = totals(place, priced.pv[limits], len(own))
     forward = priced.rates()[own] + np.where(limited == 0, 0.0, ratio(limited, unit, where=unit != 0))
     old, share = others[earlier > 0], earlier[earlier > 0]

@@ -47,7 +47,7 @@ class _Periods(TableModel):
     def __init__(self) -> None:
         super().__init__()
         self.periods: Sequence[Period] = ()
-        self.names = STEPPED[:2]  # the fields in the columns after the date
+        self.names: tuple[str, ...] = STEPPED[:2]  # the fields in the columns after the date
         self.headings = _headings("swap", self.names)
         self.has_rates = False
 

@@ -10,6 +10,7 @@ from desk.risk.analytics.exercise_decisions import Decision, decisions
 from desk.risk.analytics.model_check import ModelCheck, check_models, own_model
 from desk.risk.analytics.options import Payoff, payoff_of
 from desk.risk.holding import Holding
+from desk.risk.sensitivities.correlation import correlation_risks
 from desk.workflows.risk.base import RiskBase
 
 
@@ -36,6 +37,15 @@ class OptionAnalytics(RiskBase):
         """
         valuation = self.valuation if ids is None else self.valuation.only(ids)
         return payoff_of(Holding(self._engine.with_only(valuation.trades.terms)), progress)
+
+    def correlation_risk(self) -> dict[str, float]:
+        """Return each live mid-curve swaption's gain in dollars if its correlation rises by 0.01, by trade id.
+
+        A trade that cannot be valued has NaN.
+        """
+        terms = self.valuation.trades.terms
+        own = terms.take(~terms.is_blank("correlation") & (terms.status == ""))
+        return dict(zip(own.id, correlation_risks(own, self._engine).tolist(), strict=True)) if len(own) else {}
 
     def fit(self, id: str) -> ModelCheck:
         """Return Hull-White's calibration to the co-terminal Europeans of a swaption or a cancellable swap.

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from desk.files.export.reports import Column
-from desk.internals import internals
-from desk.risk.sensitivities.correlation import correlation_risks
 from desk.text import counted, figure, listed
 from desk.trades.options import is_mid_curve
 from desk.workflows.risk.kit import Risk
@@ -17,9 +15,9 @@ def correlations(risk: Risk) -> Study:
     """Return each live mid-curve swaption's correlation, and its gain if that rises."""
     values = risk.valuation.trades
     terms = values.terms
-    rows = np.flatnonzero(~terms.is_blank("correlation") & (terms.status == ""))
-    own = terms.take(rows)
-    gains = correlation_risks(own, internals(risk).engine) if len(own) else np.zeros(0)
+    risks = risk.correlation_risk()
+    rows = np.array([at for at, name in enumerate(terms.id.tolist()) if name in risks], np.int64)
+    own, gains = terms.take(rows), np.array([*risks.values()])
     columns: dict[Column, Sequence[object]] = {
         Column("id", "Trade"): own.id.tolist(),
         Column("expiry", "Expiry"): own.expiry.tolist(),

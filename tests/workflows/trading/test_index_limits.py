@@ -30,7 +30,8 @@ def test_a_mid_curve_states_its_correlation_and_its_risk(options):
     own_volatility = options.quote(replace(terms, correlation=None, premium=deal.premiums.fair)).premiums
     assert deal.premiums.market_volatility == approx(own_volatility.implied_volatility, abs=1e-4)
     options.book(terms, id="MID")
-    study, before = correlations(options.risk()), options.valuation().pv
+    risk, before = options.risk(), options.valuation().pv
+    gain = risk.correlation_risk()["MID"]
+    assert correlations(risk).summary == f"A rise of 0.01 in every correlation loses ${-gain:,.0f}."
     options.amend("MID", correlation=0.96)
-    loss = float(study.summary.removeprefix("A rise of 0.01 in every correlation loses $").strip(".").replace(",", ""))
-    assert options.valuation().pv - before == approx(-loss, rel=0.01)
+    assert options.valuation().pv - before == approx(gain, rel=0.01)
