@@ -24,6 +24,9 @@ class Kind(StrEnum):
     fx_vol = "fx_vol"
     correlation = "correlation"
     mean_reversion = "mean_reversion"
+    sabr_rho = "sabr_rho"
+    sabr_nu = "sabr_nu"
+    sabr_beta = "sabr_beta"
 
 
 @app.command()

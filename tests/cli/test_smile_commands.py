@@ -79,6 +79,8 @@ def test_the_commands_list_and_mark_a_smile(run, desk, tmp_path):
     fitted, borrowed = json.loads(run("smile", *book, "--format", "json")[0])["points"]
     assert (fitted["rho"], fitted["nu"], fitted["rms_miss"]) == approx((0.3, 50, 0), abs=1e-5)
     assert (fitted["source"], borrowed["source"], borrowed["rms_miss"]) == ("fitted", "borrowed", None)
+    listing = run("volatilities", *book)[0]
+    assert ("+50bp" in listing, "12 quotes by strike" in listing) == (False, True)
     err = run("set-smile", "1Yx2Y", "-50bp=120", "+25bp=none", *book)[1]
     assert "far off the strikes beside it at 1Yx2Y (120.0 at -50bp" in err
     found = json.loads(run("smile", "1Yx2Y", "--strike", "-75bp", *book, "--format", "json")[0])

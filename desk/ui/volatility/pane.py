@@ -136,7 +136,7 @@ class VolatilityPane(Pane):
             self.matrix.points, self.strikes.term, self.parameters.term = (), "", ""
             for model in self.grids:  # so that what is being typed cannot land on another date
                 model.show([], {})
-        if self.isVisible() and not self._fill():
+        if self.isVisible() and not self._fill() and not self._later.isActive():
             self._later.start()
 
     def showEvent(self, event: QShowEvent) -> None:

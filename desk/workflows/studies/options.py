@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from desk.dates.tenors import Tenor
 from desk.errors import InputError
-from desk.files.export.reports import Column
+from desk.files.export.reports import Column, Shown
 from desk.internals import internals
 from desk.market.quotes import Quote
 from desk.market.volatilities import CAP_VOL, CORRELATION, FX_VOL, SWAPTION_VOL
@@ -44,11 +45,14 @@ def volatilities(risk: Risk, *, curve: str = "", kind: str = "") -> Study:
     plotted = [each for each in rows if each.kind in _PLOTTED and not each.has_strike]
     first = next(iter(plotted), None)
     chart = surface_chart([q for q in plotted if (q.curve, q.kind) == (first.curve, first.kind)]) if first else None
-    return Study(
-        table_of("Volatilities", "volatilities", columns),
-        chart,
-        "There are none; import or add some." if not rows else "",
-    )
+    table = table_of("Volatilities", "volatilities", columns)
+    if by_strike := sum(each.has_strike for each in rows):  # a cube has thousands, which only a script wants listed
+        shown = Shown(
+            table.columns, [cells for cells, each in zip(table.rows, rows, strict=True) if not each.has_strike]
+        )
+        note = f"There are also {counted(by_strike, 'quote')} by strike. The smile command shows them."
+        table = replace(table, shown=shown, notes=[note])
+    return Study(table, chart, "There are none; import or add some." if not rows else "")
 
 
 def surface_chart(quotes: Sequence[Quote]) -> Chart:
