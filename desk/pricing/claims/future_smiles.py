@@ -67,7 +67,7 @@ def _to_normal(forward: Floats, strike: Floats, shift: float | None) -> Floats:
     """Return roughly what turns a volatility at this strike into a normal one."""
     if shift is None:
         return np.ones(strike.shape)
-    return np.sqrt(np.maximum(forward + shift, _LEAST_RATE) * np.maximum(strike + shift, _LEAST_RATE))
+    return np.asarray(np.sqrt(np.maximum(forward + shift, _LEAST_RATE) * np.maximum(strike + shift, _LEAST_RATE)))
 
 
 class FutureSmiles:
@@ -113,6 +113,6 @@ def _joined(caplets: Pillars, places: Ints, values: Floats) -> Pillars:
     return Pillars(
         np.append(values, caplets.values),
         np.append(places, caplets.places),
-        lambda: csr_array(block_diag([np.eye(len(places)), caplets.quote_slopes])),
+        lambda: csr_array(block_diag([csr_array(np.eye(len(places))), csr_array(np.asarray(caplets.quote_slopes))])),
         caplets.curves._replace(by_input=by_input),
     )
