@@ -3,13 +3,24 @@
 import json
 import lzma
 
+import numpy as np
 import pytest
 
 from desk import Desk, copy_book, verify
+from desk.pricing.volatility.american import AmericanValue
+from desk.pricing.volatility.black_bachelier import option
 from desk.store.tables import REVISION
 from desk.trades.products import PRODUCTS
 from tests.store.kept.make import FOLDER, values_of
 from tests.store.places import File, Shared
+
+# Releases up to this format valued a futures option as a European. Their figures are checked on that basis.
+LAST_EUROPEAN = "0011"
+
+
+def without_early_exercise(forward, strike, sigma, years, call, interest):
+    value, by_forward, _, vega = np.exp(-interest) * np.array(option(forward, strike, sigma, years, call))
+    return AmericanValue(value, by_forward, vega, -value)
 
 
 def unpacked(revision, folder):
@@ -25,7 +36,9 @@ def values(revision):
 
 
 @pytest.mark.parametrize("revision", sorted(path.stem for path in FOLDER.glob("*.json")))
-def test_a_kept_book_has_its_values(revision, tmp_path):
+def test_a_kept_book_has_its_values(revision, tmp_path, monkeypatch):
+    if revision <= LAST_EUROPEAN:
+        monkeypatch.setattr("desk.pricing.products.listed_options.american_option", without_early_exercise)
     book = unpacked(revision, tmp_path).book
     with Desk.open(book) as desk:
         assert values_of(desk) == values(revision)
