@@ -21,6 +21,7 @@ from desk.market.volatilities import CAP_VOL, SWAPTION_VOL
 from desk.text import counted, quoted
 
 _TERMS = (Side.EXPIRY, Side.TENOR, Side.TERM)
+_LIKE_A_STRIKE = re.compile(r"^\W*\d|[-+] ?\d|^#")
 _OF_THE_WHOLE = re.compile("(?i)ccy|curr|model|type|unit|shift")  # such a column would change how a row is read
 
 
@@ -95,6 +96,8 @@ def _sides(grid: Grid) -> dict[int, Side]:
             grid.texts.append(f"{heading} {shown(cells[0])}")
         elif cells and (_OF_THE_WHOLE.search(heading) or not heading):
             raise InputError(f"its rows differ in {quoted(heading or cells[0])}; give each sort a table of its own")
+        elif cells and not _takes_strikes(block) and _LIKE_A_STRIKE.search(heading):
+            raise InputError(f"the heading {quoted(heading)} is not a strike such as ATM, +50bp or 4.5%")
         elif cells:
             grid.unread.append(heading)
     return sides

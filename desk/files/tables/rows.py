@@ -130,7 +130,8 @@ def in_percent(cells: dict[str, str]) -> dict[str, str]:
         return f"{Decimal(text).scaleb(2):f}" if re.fullmatch(r" *-?([0-9]+\.?[0-9]*|\.[0-9]+) *", text) else text
 
     quote = ["quote"] if "kind" in cells and quote_unit(cells) == "percent" else []  # a lognormal volatility too
-    for column in {*percent_columns(cells), *quote, "coupon", "shift"} & cells.keys():
+    strike = ["strike"] if "kind" in cells else []  # a volatility's
+    for column in {*percent_columns(cells), *quote, *strike, "coupon", "shift"} & cells.keys():
         cells[column] = scaled(cells[column])
     for column in cells.keys() & _STEPS_IN_PERCENT:
         cells[column] = re.sub("(?<=:)[^|]*", lambda level: scaled(level[0]), cells[column])

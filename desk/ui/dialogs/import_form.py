@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QSize, QTimer
@@ -23,7 +24,7 @@ from desk.ui.widgets.basic import Text, button, refusal, sentence
 from desk.ui.widgets.table_view import TableView
 from desk.workflows.desk import Desk
 from desk.workflows.imports.ledger import SAME
-from desk.workflows.imports.plan import ImportSummary, OutdatedPreviewError, Plan, carry_out, read_files
+from desk.workflows.imports.plan import ImportSummary, OutdatedPreviewError, Plan, by_text, carry_out, read_files
 from desk.workflows.imports.watching import as_prices, latest_quotes
 
 ROWS, COLUMNS, BAD, NOTES = range(4)
@@ -338,14 +339,18 @@ class ImportForm(Form):
 def _recognition(readings: Sequence[Reading]) -> str:
     """Return a line for each kind and format of file that was found, with the files' names."""
     files: dict[str, list[str]] = {}
-    for each in readings:
-        form = f" ({', '.join(each.form)})" if each.form and each.kind else ""
-        files.setdefault(f"{each.kind or 'not recognised'}{form}", []).append(each.short_name)
+
+    def kind_of(reading: Reading) -> list[str]:
+        form = f" ({', '.join(reading.form)})" if reading.form and reading.kind else ""
+        return [f"{reading.kind or 'not recognised'}{form}"]
+
+    for place, kind in by_text(readings, kind_of):
+        files.setdefault(kind, []).append(Path(place).name)
     return "\n".join(f"{listed(names, 3)}: {kind}" for kind, names in files.items())
 
 
 def _briefly(text: str, plan: Plan) -> str:
     """Return the text with the folders removed from the files' names."""
     for reading in plan.readings:
-        text = text.replace(reading.name, reading.short_name)
+        text = text.replace(reading.file_name, Path(reading.file_name).name)
     return text

@@ -180,12 +180,13 @@ def test_sabr_parameters_are_read_by_row_or_by_block():
         (f"50bp OTM receivers\n{LOW}", "sign in doubt"),
         (f"Vols -50 and +50\n{LOW}", "several strikes"),
         ("Vols\nTenor,-50,ATM,50\n2Y,98,100,106\n", "one term each"),
+        (LONG.replace("+50", "+5O"), "'+5O' is not a strike"),
         (f"Premiums\n{LONG}", "speaks of 'Premiums'"),
         ("Caplet vols\nTenor,3%,4%,5%\n2Y,92,97,110\n", "speaks of 'Caplet'"),
         ("Term,Beta,Rho,Nu\n1y5y,0.5,0.1,0.4\n2y5y,0.3,0.1,0.4\n", "share one beta"),
         ("Ccy,Term,ATM,+50\nUSD,1y5y,100,105\nEUR,2y5y,80,85\n", "differ in 'Ccy'"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_table_that_could_be_misread_is_refused(text, reason):
     assert reason in readings(text, vols="normal")[0].refusal

@@ -39,7 +39,7 @@ def volatilities(count):
     [
         (lambda: factors(2_001), "the SOFR curve would have 2,001 quotes on 2003-09-26, and the limit is 2,000"),
         (lambda: factors(1_500) + factors(1_500, "FEDFUNDS"), "the limit is 3,000 for all of them together"),
-        (lambda: volatilities(5_001), "5,001 volatilities on 2003-09-26, and the limit is 5,000"),
+        (lambda: volatilities(20_001), "20,001 volatilities on 2003-09-26, and the limit is 20,000"),
     ],
 )
 def test_too_many_quotes_are_refused_before_any_fit(textbook, monkeypatch, quotes, words):
