@@ -108,7 +108,7 @@ AMBIGUOUS = [
     ),
     (with_cell("Spread", "0.25"), "basis points or in percent", {"columns": {"spread": "spread %"}}, "spread", 0.0025),
     (with_cell("spred_bp", "2"), "did you mean spread_bp", {"columns": {"spred_bp": "spread_bp"}}, "spread", 0.0002),
-    (with_cell("Floor", "0"), "could change the values", {"columns": {"Floor": None}}, "rate", 0.0339),
+    (with_cell("Barrier", "0"), "could change the values", {"columns": {"Barrier": None}}, "rate", 0.0339),
     (with_cell("Coupon", "4"), "both read as rate", {"columns": {"rate": ""}}, "rate", 0.04),
     (
         f"In $ millions\n{CLEAN.replace('5000000', '5')}",

@@ -26,6 +26,7 @@ from desk.text import quoted
 from desk.trades.fields.kinds import Form, Unit
 from desk.trades.fields.registry import columns_of_form
 from desk.trades.products import Trait, has_trait
+from desk.trades.swaps import INDEX_LIMITS
 from desk.trades.terms import CHOICES
 
 AMOUNTS = (*IN_DOLLARS, PV)
@@ -43,6 +44,7 @@ _BARE = re.compile(r"-?0\.[0-9]+")
 _NEGATIVE = re.compile("[-(\N{MINUS SIGN}].*[1-9]|.*[1-9].*-$")
 _YEARS = re.compile(r"[0-9]{1,3}(\.[0-9]{1,4})?")
 _CONVEXITY = {"added": "added", "subtracted": "subtracted"}
+_NO_LIMIT = ("none", "no", "n", "na", "nofloor", "nocap", "unfloored", "uncapped")
 _IMPLAUSIBLE = 10**11  # dollars; hardly any trade is so large
 _MANY_MILLIONS = 5_000  # a figure marked M that is this large is more likely to be in thousands
 _IN_M = re.compile(r"(?<![A-Za-z])([Mm])(?![A-Za-z])")
@@ -245,6 +247,8 @@ class Cleaner:
         if column in _NAMES or not text:
             return text
         if text in ("-", "\N{EN DASH}", "\N{EM DASH}", "$-", "$ -"):
+            return ""
+        if column in (*INDEX_LIMITS, "floor_rate") and key_of(text) in _NO_LIMIT:
             return ""
         if column in ("strike", "strike_bp") and self._table.layout.name == "quotes" and (strike := strike_of(cell)):
             if strike == MONEY:

@@ -141,7 +141,7 @@ def test_a_swap_rates_fixings_may_have_a_column_of_their_own(records):
 
 
 def test_floor_and_cap_columns_are_inside_a_swap_s_leg_and_are_an_option_s_strikes(records):
-    rows = ["Swap,Pay,4.5,0.00%,", "Swap,Pay,4.5,,6", "Swap,Pay,4.5,,0", "Collar,Buy,,2,5", "Floor,Buy,,2,"]
+    rows = ["Swap,Pay,4.5,0.00%,n/a", "Swap,Pay,4.5,None,6", "Swap,Pay,4.5,,0", "Collar,Buy,,2,5", "Floor,Buy,,2,"]
     lines = (f"{ROW.replace('T1', f'T{at}')},{row}\n" for at, row in enumerate(rows))
     found = [vars(each.terms) for each in records(f"{HEADER},Product,Side,Rate,Floor,Cap\n{''.join(lines)}")]
     assert [tuple(map(each.get, ("rate", "index_floor", "index_cap", "floor_rate"))) for each in found] == [
