@@ -12,6 +12,7 @@ down_revision = "0011"
 def upgrade() -> None:
     _quotes_by_strike()
     _option_terms()
+    _smile_pnl()
 
 
 def _quotes_by_strike() -> None:
@@ -26,3 +27,9 @@ def _option_terms() -> None:
         op.add_column("trade_versions", sa.Column(name, sa.Double))
     for name in ("index_floor_steps", "index_cap_steps", "floor_rate_steps"):
         op.add_column("trade_versions", sa.Column(name, TEXT, nullable=False, server_default=""))
+
+
+def _smile_pnl() -> None:
+    """Add the part of a close's vega P&L that the smiles' shapes made. No earlier close had a smile."""
+    for table in ("close_trades", "close_sums"):
+        op.add_column(table, sa.Column("vega_smile", sa.Double, nullable=False, server_default="0"))

@@ -226,13 +226,15 @@ PNL = (
     "unexplained",
     "opening",
     "realised",
+    "vega_smile",
 )
 
 
 def _figure(name: str) -> sa.Column[float]:
     if name == "realised":  # null in a close from before format 0011, which recorded no opening balance either
         return sa.Column(name, sa.Double)
-    return sa.Column(name, sa.Double, nullable=False, server_default="0" if name in ("vega", "opening") else None)
+    added_later = name in ("vega", "opening", "vega_smile")
+    return sa.Column(name, sa.Double, nullable=False, server_default="0" if added_later else None)
 
 
 def _close() -> sa.Column[int]:

@@ -20,6 +20,7 @@ from desk.pricing.volatility.surfaces import in_matrix, mixed_models, years_to
 
 USUAL_LOGNORMAL_BETA = 0.5
 NO_QUOTE = -1
+_FITS_KEPT = 4  # the day's P&L reads the close's quotes, today's, and a mixture of the two, after every edit
 _cubes = WeakKeyDictionary[Layout, dict[object, "Cube"]]()
 
 
@@ -77,7 +78,7 @@ class Cube:
         self.typed: Bools = (self.rho != NO_QUOTE) & (self.nu != NO_QUOTE)
         self.has_smile = bool(counts.any() or rhos or nus)
         self.places = np.array([*own, *rhos, *nus])
-        self._latest: FittedCube | None = None  # most edits change few of its points, or none
+        self._recent: list[FittedCube] = []  # the latest is first; most edits change few of its points, or none
 
     def _by_point(self, places: dict[str, int]) -> Ints:
         return np.array([places.get(term, NO_QUOTE) for term in self.terms])
@@ -93,9 +94,12 @@ class Cube:
     def fitted(self, vols: Volatilities, forwards: Floats | None = None) -> "FittedCube":
         """Return the cube with its parameters. `forwards` has the forward swap rate of each of `fitted_points`."""
         points, values = self.fitted_points, np.append(vols.values, np.nan)  # NO_QUOTE reads the NaN
-        latest = self._latest
-        same_quotes = latest and np.array_equal(latest.quoted[:-1], vols.values)
+        recent = self._recent
+        same_quotes = next((each for each in recent if np.array_equal(each.quoted[:-1], vols.values)), None)
+        latest = same_quotes or next(iter(recent), None)
+        others = [each for each in recent if each is not same_quotes][: _FITS_KEPT - 1]
         if latest and same_quotes and (forwards is None or np.array_equal(latest.fit.smiles.forward, forwards)):
+            self._recent = [latest, *others]
             return latest
         smiles = QuotedSmiles(
             self.model(vols),
@@ -106,7 +110,8 @@ class Cube:
             self.absolute[points],
             values[self.wings[points]],
         )
-        self._latest = found = FittedCube(self, SabrFit(smiles, latest.fit if latest else None), values)
+        found = FittedCube(self, SabrFit(smiles, latest.fit if latest else None), values)
+        self._recent = [found, *others]
         return found
 
 

@@ -13,17 +13,17 @@ import numpy as np
 from desk.arrays import Bools, Dates, Floats, as_dates
 from desk.errors import InputError
 from desk.market.checks import finite
-from desk.market.market import Market
 from desk.pricing.engine import Engine
-from desk.pricing.volatility.quoted import Volatilities
 from desk.risk.history.bad_data import in_words, stale_in_part, suspects
 from desk.risk.history.daily_moves import DailyMove, Reach, applied_to, has_stale_quotes, reach_of, usable_move
 from desk.risk.history.stored_dates import StepFault, grouped
+from desk.risk.history.volatility_moves import VolatilityHistory
 from desk.risk.holding import Holding
 from desk.risk.scenarios.revaluation import MarketScenarios, gains_in_full
 from desk.text import counted
 
 _SHORT = 0.75  # history that stops before this fraction of the book's reach on a curve earns a warning
+_SELDOM = 0.9  # so does a smile without a move on this fraction of the days; one marked weekly has none on 0.8
 
 
 @dataclass(frozen=True)
@@ -123,21 +123,23 @@ def simulated(holdings: Sequence[Holding], past: Iterable[Engine], revalue: Reva
     """
     engine = holdings[0].engine
     vols, needed = engine.curves.vols, reach_of(holdings)
-    vegas = np.asarray(sum(np.abs(each.vegas()) for each in holdings) * vols.of_rates)
+    history = VolatilityHistory(engine)
+    vegas = np.asarray(sum(np.abs(history.points.sums(each.vegas() * vols.of_rates)) for each in holdings))
     steps, gaps = list[tuple[Engine, Engine, DailyMove]](), list[StepFault]()
     has_options = engine.pricer.has_claims
     for before, after in pairwise(past):
         if isinstance(move := usable_move(before, after, needed), StepFault):
             gaps.append(move)
-        elif has_options and (gap := _stale_vols(vols, vegas, before.market, after.market)):
+        elif has_options and (gap := history.stale(vegas, before, after)):
             gaps.append(gap)
         else:
             steps.append((before, after, move))
-    ratios = np.ones((len(vols.quotes), len(steps)))
+    vol_changes = np.zeros((len(vols.quotes), len(steps)))
+    no_level, no_shape = np.zeros((2, len(steps), len(vegas)), bool)
     for at, (before, after, _) in enumerate(steps if has_options else ()):
-        ratios[:, at] = _vol_ratios(vols, before.market, after.market)
+        vol_changes[:, at], no_level[at], no_shape[at] = history.move(before, after)
     changes = applied_to(engine.curves.nodes, [move for *_, move in steps])
-    found, failures = revalue(MarketScenarios(engine, changes, vols.values[:, None] * np.nan_to_num(ratios - 1)))
+    found, failures = revalue(MarketScenarios(engine, changes, vol_changes))
     for at, reason in failures.items():
         gaps.append(StepFault(steps[at][0].market.date, steps[at][1].market.date, reason, "cannot be revalued"))
     kept = [at for at in range(len(steps)) if at not in failures]
@@ -145,8 +147,11 @@ def simulated(holdings: Sequence[Holding], past: Iterable[Engine], revalue: Reva
     partly_stale = [steps[at][1].market.date for at in kept if has_stale_quotes(steps[at][1], needed)]
     odd = suspects(used, needed)
     warnings = [*in_words(odd), *_short_history(used, needed), *stale_in_part(partly_stale)]
-    if still_vols := int(np.isnan(ratios[vegas > 0][:, kept]).any(axis=0).sum()):
+    if still_vols := int(no_level[kept][:, vegas > 0].any(axis=1).sum()):
         warnings.append(f"on {counted(still_vols, 'day')} some volatilities have no history, and are held constant")
+    if kept and len(followed := np.flatnonzero(no_shape[kept][:, vegas > 0].mean(axis=0) > _SELDOM)):
+        smiles = f"{counted(len(followed), 'smile')} that the trades use"
+        warnings.append(f"the shape of {smiles} has little or no history, so risk to skew is understated")
     if (engine.trades.credit_spread[holdings[0].chosen] != 0).any():
         warnings.append("bonds' credit spreads are held constant")
     dates = as_dates(list(used))
@@ -203,37 +208,3 @@ def _short_history(moves: Mapping[dt.date, DailyMove], needed: Reach) -> Iterato
                 f"and the risk runs to {days / 365:.2g}. Longer rates follow the last quote, so risk to the shape of "
                 "the far curve is understated"
             )
-
-
-def _vol_ratios(today: Volatilities, before: Market, after: Market) -> Floats:
-    """Return, for each of today's volatilities, its value on the later date divided by that on the earlier.
-
-    One that was not freshly quoted in the same model on both dates takes the median ratio of the others of its curve
-    and kind, or NaN if there are none.
-    """
-
-    def ratio(name: str) -> float:
-        old, new = before.volatilities.get(name), after.volatilities.get(name)
-        if not (old and new and old.value) or old.stale_since or new.stale_since:
-            return math.nan
-        return new.value / old.value if (old.quoted_as, old.shift) == (new.quoted_as, new.shift) else math.nan
-
-    ratios = np.where(today.of_rates, [ratio(each.name) for each in today.quotes], math.nan)
-    families = np.array([f"{each.curve} {each.kind}" for each in today.quotes])
-    for family in set(families[np.isnan(ratios) & today.of_rates].tolist()):
-        if (known := (families == family) & ~np.isnan(ratios)).any():
-            ratios[(families == family) & ~known] = np.median(ratios[known])
-    return ratios
-
-
-def _stale_vols(today: Volatilities, vegas: Floats, before: Market, after: Market) -> StepFault | None:
-    """Return why a step is not one day's move, if over half of the vega is on volatilities that were stale."""
-    reasons = (
-        (after, "the volatilities were stale, carried forward by a roll"),
-        (before, "the move from stale volatilities spans more than one day"),
-    )
-    for market, reason in reasons if vegas.any() else ():
-        stale = {name for name, quote in market.volatilities.items() if quote.stale_since}
-        if 2 * vegas[[each.name in stale for each in today.quotes]].sum() > vegas.sum():
-            return StepFault(before.date, after.date, reason)
-    return None

@@ -10,7 +10,9 @@ The close's trades are moved to today's market in five steps. All but the fourth
 
 4. Delta, convexity and gamma: a third-order expansion goes from there to today's quotes.
 
-5. Vega: today's volatilities replace the close's.
+5. Vega: today's volatilities replace the close's. First each smile moves whole with the money, and then its shape does.
+
+The delta part always includes the smile's move with the forward, since the prices do, whichever delta the book shows.
 
 A Treasury future that has a quoted price goes through these steps on the curve, and the change in its basis is added.
 
@@ -43,6 +45,7 @@ from desk.risk.pnl.carry import carried_to
 from desk.risk.pnl.ledger import Ledger
 from desk.risk.pnl.parts import FIGURES, MARKET_PARTS
 from desk.risk.pnl.revalued_close import jumps_from
+from desk.risk.pnl.smile_split import SmileSplit
 from desk.trades.products import Trait
 
 _NEAR = dt.timedelta(45)  # longer than any spot lag or lookback
@@ -89,6 +92,7 @@ class Explainer:
         self._start = stored + self._jumps[self._rows]  # the PVs from which the five steps start
         self._linear = ~old.trades.is_rate_future
         self._marked_before, self._basis_before = self._bases_at(self._baseline)
+        self._split = SmileSplit(self._baseline.curves.vols)
         self._walk(self._baseline, engine.market)
 
     def _bases_at(self, baseline: Baseline) -> tuple[Bools, Floats]:
@@ -239,12 +243,14 @@ class Explainer:
         the convexity part here.
         """
         old, pricer = baseline.curves.vols, self._old.unchecked_pricer
-        before, adjusted = (
-            pricer.each_pv(replace(engine.curves, vols=each)) for each in (old, replace(old, market=engine.market))
-        )
+        unmoved = replace(engine.curves, vols=replace(old, market=engine.market))
+        before, adjusted = map(pricer.each_pv, (replace(engine.curves, vols=old), unmoved))
         adjusted = np.where(np.isnan(adjusted), before, adjusted)
         found["convexity"][self._rows] += np.nan_to_num(adjusted - before)
         found["vega"][self._rows] = np.nan_to_num(pvs - adjusted)
+        if between := self._split.at_the_money_moved(engine, unmoved):
+            shape = np.nan_to_num(pvs - pricer.each_pv(replace(engine.curves, vols=between)))
+            found["vega_smile"][self._rows] = np.where(np.isnan(adjusted), 0.0, shape)
 
     def _futures(
         self, baseline: Baseline, gains: Floats, found: dict[str, Floats], by_quote: dict[str, Counter[str]]

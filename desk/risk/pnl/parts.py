@@ -27,6 +27,8 @@ class Pnl:
         realised: Coupons, fees and futures' margin, and the gain over their cost of the trades that ended. It is None
             in the P&L by quote, and in a `ClosedDay` that did not record it.
         unrealised: The change in the open trades' PV less their cost. It is None if `realised` is.
+        vega_at_the_money, vega_smile: The two parts of `vega`: the gain from each smile's moving whole with its
+            at-the-money volatility, and that from the change in the smiles' shapes.
     """
 
     total: float = 0.0
@@ -43,6 +45,11 @@ class Pnl:
     unexplained: float = 0.0
     opening: float = 0.0
     realised: float | None = 0.0
+    vega_smile: float = 0.0
+
+    @property
+    def vega_at_the_money(self) -> float:
+        return self.vega - self.vega_smile
 
     @property
     def unrealised(self) -> float | None:

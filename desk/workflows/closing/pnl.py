@@ -108,9 +108,9 @@ class PeriodPnl:
                 continue
             dates = {head.number: head for head in alike}
             store, column = session.book.closes, _COLUMNS.get(self.by, self.by)
-            for name, *figures, realised in store.sums(list(dates), column, self._wanted(renamed)):
+            for name, *figures in store.sums(list(dates), column, self._wanted(renamed)):
                 key = dates[name].date if self.by == "date" else self._key(name, renamed)
-                yield key, replace(Pnl(*figures), realised=realised or 0.0)
+                yield key, replace(pnl := Pnl(*figures), realised=pnl.realised or 0.0)
             for number in store.without_realised(list(dates)):
                 yield from self._completed(closes, dates[number], renamed)
 

@@ -1,7 +1,7 @@
 """The P&L studies: its attribution as a waterfall, its split by trade or by group, and its history."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +25,7 @@ PARTS = {
     "changes": "Changes",
     "unexplained": "Unexplained",
 }
+_VEGA_PARTS = {"vega_at_the_money": "At the money", "vega_smile": "Smile"}  # they add up to the vega
 _DATES = "dates"  # the key of a period that is given by its dates
 _PERIODS = {"day": "Day", "month": "Month", "year": "Year", "all": "All closes", _DATES: "These dates"}
 _RENAMED = "A rename takes the earlier days with it. A trade that was moved or novated leaves them where they were."
@@ -36,7 +37,13 @@ _REALISED = (
 
 def keys_of(pnl: Pnl) -> dict[str, float | None]:
     """Return a P&L's parts by their keys in a report, with the market subtotal among them."""
-    return {"total": pnl.total, "carry": pnl.carry, "market": pnl.market} | vars(pnl) | {"unrealised": pnl.unrealised}
+    first = {"total": pnl.total, "carry": pnl.carry, "market": pnl.market}
+    stored = {key: each for key, each in vars(pnl).items() if key not in _VEGA_PARTS}
+    return first | stored | {key: getattr(pnl, key) for key in ("unrealised", *_VEGA_PARTS)}
+
+
+def _has_smile(pnls: Iterable[Pnl]) -> bool:
+    return any(abs(each.vega_smile) >= 0.005 for each in pnls)
 
 
 def opening_in_words(pnl: Pnl) -> list[str]:
@@ -106,8 +113,11 @@ def _as_stored(source: PeriodPnl, period: str | Span) -> list[str]:
 def waterfall(pnl: Pnl, title: str) -> Chart:
     """Return the attribution as a waterfall. Of the market's parts, all but delta and gamma are left out if zero."""
     shown = [key for key in PARTS if key not in MARKET_PARTS[2:] or abs(getattr(pnl, key)) >= 0.5]
+    if _has_smile([pnl]):
+        shown = [*shown[:3], *_VEGA_PARTS, *(key for key in shown[3:] if key != "vega")]
     values = [*(getattr(pnl, key) for key in shown), pnl.total]
-    names = [{"new_trades": "New", "unexplained": "Rest", "other": "Nodes"}.get(key, PARTS[key]) for key in shown]
+    short = {"new_trades": "New", "unexplained": "Rest", "other": "Nodes", "vega_at_the_money": "ATM vol"}
+    names = [(PARTS | _VEGA_PARTS | short)[key] for key in shown]
     return Chart(title, "", "P&L, $", [*names, "Total"], [Series("P&L", values, STEPS)])
 
 
@@ -116,8 +126,12 @@ def explain(source: PeriodPnl, period: str | Span = "day") -> Study:
     totals = _totals(source, period)
     total = totals[_key(period)]
     keys = ["carry", "market", *MARKET_PARTS, "new_trades", "changes", "unexplained"]
+    names = {key: ("  " if key in MARKET_PARTS else "") + PARTS.get(key, "Market") for key in keys}
+    if _has_smile(totals.values()):
+        names |= {key: f"    {name}" for key, name in _VEGA_PARTS.items()}
+        keys[(after := keys.index("vega") + 1) : after] = _VEGA_PARTS
     columns: dict[Column, Sequence[object]] = {
-        Column("name", "Part"): [("  " if key in MARKET_PARTS else "") + PARTS.get(key, "Market") for key in keys],
+        Column("name", "Part"): [names[key] for key in keys],
         Column("part"): keys,
         **{
             Column(name, f"{_PERIODS[name]} $", 0): [getattr(each, key) for key in keys]
@@ -128,6 +142,8 @@ def explain(source: PeriodPnl, period: str | Span = "day") -> Study:
     notes = [f"The total is the change in PV, plus cash of {figure(total.cash)}{less}. A future's margin is in its PV."]
     if any(abs(each.other) >= 0.5 for each in totals.values()):
         notes.append("Nodes and set-up is the gain from fitting the same forward rates to the next day's nodes.")
+    if "vega_smile" in keys:
+        notes.append("Vega is in two parts: each smile moving whole with the money, and the change in its shape.")
     if "year" in totals and abs(opening := totals["year"].opening) >= 0.005 and not total.opening:
         notes.append(f"The year leaves out an opening balance of {figure(opening)}.")
     table = replace(
@@ -191,6 +207,8 @@ def split(source: PeriodPnl) -> Study:
         titles |= {"new_trades": "New", "changes": "Changes", "unexplained": "Unexplained", "cash": ""}
         titles |= {"realised": "Realised", "unrealised": "Unrealised"}
         titles["opening"] = "Opening" if any(abs(each.opening) >= 0.005 for each in rows.values()) else ""
+        if _has_smile(rows.values()):
+            titles |= dict.fromkeys(_VEGA_PARTS, "")
     for key, words in titles.items():
         columns[Column(key, f"{words} $" if words else "", 0)] = [getattr(each, key) for each in rows.values()]
     totals = np.array([each.total for each in rows.values()])
