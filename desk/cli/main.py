@@ -30,6 +30,7 @@ from desk.cli.operations import payments, reconciling
 from desk.cli.params import Book, Date, SampleName
 from desk.cli.signing import commands as signing
 from desk.cli.volatility import commands as smiles
+from desk.cli.volatility import delta
 from desk.errors import BackupWarning, DeskError, IncompleteWarning
 from desk.logs import log_fault
 from desk.text import printable, without_passwords
@@ -75,6 +76,7 @@ app.add_typer(daily_risk.app)
 app.add_typer(meetings.app)
 app.add_typer(option_commands.app)
 app.add_typer(smiles.app)
+app.add_typer(delta.app)
 app.add_typer(closing.app)
 app.add_typer(signing.app)
 app.add_typer(reconciling.app)

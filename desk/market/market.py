@@ -34,6 +34,7 @@ class Market:
     baskets: Mapping[str, Sequence[Deliverable]] = field(default_factory=dict)  # each bond future's latest
     volatilities: Mapping[str, Quote] = field(default_factory=dict)  # by name; they are not among the `quotes`
     bond_futures: Mapping[str, Quote] = field(default_factory=dict)  # Treasury futures' prices by code; nor are they
+    holds_volatilities: bool = False  # the book's choice that deltas hold each option's volatility still
 
     @classmethod
     def of(cls, date: dt.date, quotes: Mapping[str, Quote], *rest: Any) -> "Market":
@@ -172,7 +173,8 @@ class MarketEdit:
             setup,
             market.baskets,
         )
-        return replace(edited, volatilities=market.volatilities) if kept else edited
+        volatilities = (market if kept else edited).volatilities
+        return replace(edited, volatilities=volatilities, holds_volatilities=market.holds_volatilities)
 
     def _fixings_after(self, market: Market) -> Fixings:
         published = {key: None if key in self.estimates else rate for key, rate in self.fixings.items()}

@@ -95,6 +95,8 @@ class RiskReport:
         worst_stress: The row with the least gain, or None if no scenario could be valued.
         gamma: The change in the parallel delta, in dollars a basis point, for a parallel rise of 1 bp.
         vega: The total vega by its unit, "$/bp" or "$/point". A unit in which there is no risk is left out.
+        skew, curvature: The totals of those risks, by unit as `vega` is. They are None on a market without a smile.
+        theta: The gain from one calendar day's time decay. It is None for a book without options.
         limits: The use of every limit: the book's, each portfolio's, and each counterparty's credit limit.
         problems: The reasons that any other part could not be worked out, as text.
     """
@@ -108,6 +110,9 @@ class RiskReport:
     vega: Mapping[str, float] | None = None
     limits: tuple[Usage, ...] = ()
     problems: tuple[str, ...] = ()
+    skew: Mapping[str, float] | None = None
+    curvature: Mapping[str, float] | None = None
+    theta: float | None = None
 
     @property
     def worst_stress(self) -> StressResult | None:

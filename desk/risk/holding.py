@@ -128,6 +128,11 @@ def shifted_curves(engine: Engine, moves: Floats) -> Curves:
     )
 
 
+def with_smile_moving(curves: Curves) -> Curves:
+    """Return curves whose derivatives are those of the prices, even if the book's deltas hold volatilities still."""
+    return replace(curves, vols=replace(curves.vols, held_still=False)) if curves.vols.held_still else curves
+
+
 def gammas(holdings: Sequence[Holding], engine: Engine) -> Floats:
     """Return each holding's gamma: the change in its parallel delta for a parallel rise of 1 bp."""
     moves = engine.calibration.parallel
@@ -139,7 +144,8 @@ def cross_gamma(holding: Holding) -> Floats:
     engine = holding.engine
     steps = np.eye(len(engine.calibration.used))
     rows = [
-        holding.deltas(shifted_curves(engine, step)) - holding.deltas(shifted_curves(engine, -step)) for step in steps
+        np.subtract(*(holding.deltas(with_smile_moving(shifted_curves(engine, way))) for way in (step, -step)))
+        for step in steps
     ]
     halves = np.array(rows).reshape(steps.shape) / 4
     return np.asarray(halves + halves.T)

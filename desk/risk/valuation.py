@@ -27,7 +27,7 @@ from desk.risk.holding import Holding, spare_futures
 from desk.risk.par_buckets import BucketRisk, ParBuckets
 from desk.risk.scenarios.shifts import has_swap_spreads, non_dollar_spread, swap_spread_moves
 from desk.risk.sensitivities.bump_and_reprice import bumped_deltas
-from desk.risk.sensitivities.deltas import Deltas
+from desk.risk.sensitivities.deltas import Deltas, volatilities_in_delta
 from desk.risk.sensitivities.ladder import LadderRow, basis_risk, ladder_rows
 from desk.risk.sensitivities.packs import PackRow, pack_row, packs
 from desk.risk.sensitivities.trade_values import TradeValues
@@ -158,6 +158,7 @@ class Valuation:
             float(self._by_quote @ swap_spread_moves(engine)) + futures if has_swap_spreads(engine) else None,
             basis_risk(self.ladder),
             non_dollar_spread(self._by_quote, engine),
+            volatilities_in_delta(engine),
         )
 
     def __repr__(self) -> str:

@@ -101,6 +101,7 @@ BOND_BOOK = [
 OPTION_BOOK = [
     (None, "sample options"),
     (None, "import holidays.csv"),
+    (None, "set-delta smile"),
     ("risk vega", "risk vega"),
     ("risk vega-quotes", "risk vega-quotes"),
     ("risk greeks", "risk greeks"),

@@ -71,7 +71,7 @@ class Volatilities:
 
     @classmethod
     def of(cls, market: Market) -> "Volatilities":
-        return cls(market, *_arrays_of(market.volatilities)[1:])
+        return cls(market, *_arrays_of(market.volatilities)[1:], market.holds_volatilities)
 
     @property
     def ticks(self) -> Floats:

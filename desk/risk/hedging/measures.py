@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from desk.risk.sensitivities.deltas import volatilities_in_delta
 from desk.arrays import Floats
 from desk.pricing.engine import Engine
 from desk.risk.hedging.noise import loadings
@@ -25,6 +26,7 @@ class Measures:
         gamma: The change in the parallel delta for a rise of 1 bp.
         vegas: The total vega, by its unit: $/bp or $/point.
         gains: For a book with options, the gain in dollars on full revaluation, by parallel shift in basis points.
+        volatilities: Which deltas these are, as in `Deltas`.
     """
 
     daily_risk: float = 0.0
@@ -36,6 +38,7 @@ class Measures:
     non_dollar: float | None = None
     vegas: Mapping[str, float] = field(default_factory=dict, hash=False)
     gains: Mapping[int, float] = field(default_factory=dict, hash=False)
+    volatilities: str | None = None
 
 
 def basis_moves(engine: Engine) -> Floats:
@@ -63,6 +66,7 @@ def measures_of(book: Holding, hedge: Holding) -> tuple[Measures, Measures]:
             non_dollar_spread(delta, engine),
             vega,
             gained,
+            volatilities_in_delta(engine),
         )
         for delta, gamma, vega, gained in zip(
             deltas, gammas([book, hedge], engine).cumsum(), vegas, _gains(book, hedge), strict=True

@@ -65,6 +65,10 @@ def _run_in_words(run: Sequence[StepFault]) -> str:
     return f"{first.start} to {last.end}{steps}: {first.reason}{ending}"
 
 
+def _inputs(market: Market) -> tuple[object, ...]:
+    return market.every_quote, market.parameters, market.holds_volatilities
+
+
 class CurveHistory:
     """A cache of each stored date's fitted curves, which are kept for as long as that date's market is unchanged."""
 
@@ -82,7 +86,7 @@ class CurveHistory:
         engines, none = self._engines, CompiledPortfolio.of(TradeTable.of([]), markets[0])
         for market in tracked(markets, len(markets), progress, "Working through the dates", 1):
             old = engines.get(market.date)
-            if not old or (old.market.every_quote, old.market.parameters) != (market.every_quote, market.parameters):
+            if not old or _inputs(old.market) != _inputs(market):
                 calibration, curves, failures = fit_what_fits(market)
                 pricer = Pricer(none, curves.nodes, market, failures)
                 engines[market.date] = Engine(market, calibration, curves, failures, pricer)

@@ -27,6 +27,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from desk.risk.holding import with_smile_moving
 from desk.arrays import Bools, Floats, as_dates, groups, totals
 from desk.market.contracts import spec_of
 from desk.market.market import Market
@@ -110,7 +111,7 @@ class Explainer:
 
     def _walk(self, baseline: Baseline, today: Market) -> None:
         """Work out the carry, fixings and other steps, and the curves from which the market's move is measured."""
-        old, curves = self._old, carried_to(baseline.curves, today.date)
+        old, curves = self._old, with_smile_moving(carried_to(baseline.curves, today.date))
         expected = replace(
             baseline.market,
             date=today.date,

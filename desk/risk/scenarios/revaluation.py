@@ -16,7 +16,7 @@ from desk.pricing.engine import Engine
 from desk.pricing.kernel.discount_terms import CHAIN, chain_of
 from desk.pricing.kernel.term_values import TermEvaluator
 from desk.progress import Progress, tracked
-from desk.risk.holding import Holding, gains
+from desk.risk.holding import Holding, gains, with_smile_moving
 
 STAGE = "Revaluing"
 _AT_ONCE = 250_000  # values of terms, which is few enough to stay in the processor's cache
@@ -152,7 +152,7 @@ class _Part:
     def _slow_greeks(self) -> tuple[Floats, Floats, Floats]:
         """Each slow term's gradients [term, node] and [term, volatility quote], and its gamma [term] for 1 bp."""
         engine, slow = self._engine, np.flatnonzero(self.slow)
-        valuer, curves = engine.pricer.valuers[self._part], engine.curves
+        valuer, curves = engine.pricer.valuers[self._part], with_smile_moving(engine.curves)
         today, move = valuer.at(curves), _GAMMA_SHIFT * engine.parallel_move
         units = (np.eye(1, len(self.slow), at)[0] for at in slow.tolist())
         by_node, by_vol = zip(*(valuer.gradient(today, unit, curves.vols) for unit in units), strict=True)

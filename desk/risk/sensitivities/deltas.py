@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from desk.pricing.engine import Engine
 from desk.text import figure
 
 # The label and the meaning of each field of `Deltas`, in the order in which the fields are shown.
@@ -23,6 +24,26 @@ MEANINGS = {
     "spreads +10 moves those curves too, but they are no spread over Treasuries.",
     "basis": "Change in PV for a rise of 1 bp in every basis quote.",
 }
+# What the deltas do with the volatilities, as a close stores it, with a short label and a sentence for each.
+SMILE_MOVES, HELD_STILL = "smile", "still"
+VOLATILITY_LABELS = {SMILE_MOVES: "smile moves", HELD_STILL: "vols held"}
+VOLATILITY_MEANINGS = {
+    SMILE_MOVES: "Deltas include the smile's move with the forward rate.",
+    HELD_STILL: "Deltas hold each option's volatility still.",
+}
+
+
+def volatilities_in_delta(engine: Engine) -> str | None:
+    """Return what the deltas do with the volatilities, or None without options, or by default without a smile."""
+    vols = engine.curves.vols
+    if not engine.unchecked_pricer.has_claims:
+        return None
+    return HELD_STILL if vols.held_still else SMILE_MOVES if vols.layout.has_smiles else None
+
+
+def which_delta(volatilities: str | None) -> list[str]:
+    """Return the sentence that says which deltas are shown, or nothing if it does not matter."""
+    return [VOLATILITY_MEANINGS[volatilities]] if volatilities else []
 
 
 @dataclass(frozen=True)
@@ -36,6 +57,8 @@ class Deltas:
             None on a market without Treasuries.
         basis: The delta to the basis quotes. It is None on a market without any.
         non_dollar: The part of `swap_spread` that is on foreign curves, or None if there is none.
+        volatilities: "smile" if the deltas include the smile's move with the forward rate, and "still" if they hold
+            each option's volatility still. It is None without options, and by default on a market without a smile.
     """
 
     delta: float | None
@@ -43,6 +66,12 @@ class Deltas:
     swap_spread: float | None
     basis: float | None
     non_dollar: float | None = None
+    volatilities: str | None = None
+
+    @property
+    def label(self) -> str:
+        """The end of a caption that says which deltas these are, such as " (vols held)", or ""."""
+        return f" ({VOLATILITY_LABELS[self.volatilities]})" if self.volatilities else ""
 
     def named(self) -> dict[str, float]:
         names = NAMES if self.net_delta is None else NAMES | {"delta": WITHOUT_FUTURES}
@@ -56,7 +85,8 @@ class Deltas:
             else f", {name.lower()} {figure(value)}"
             for name, value in self.named().items()
         ]
-        return "".join(parts).removeprefix(", ") + " $/bp"
+        return "".join(parts).removeprefix(", ") + " $/bp" + self.label
 
     def sentence(self) -> str:
-        return f"{self.in_words().capitalize()}."
+        totals = self.in_words().removesuffix(self.label).capitalize()
+        return " ".join([f"{totals}.", *which_delta(self.volatilities)])

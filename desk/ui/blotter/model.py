@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import Qt, Signal
 
+from desk.ui.widgets.table_model import which_delta_heading
 from desk.arrays import Ints
 from desk.internals import internals
 from desk.risk.sensitivities.trade_values import LARGE, TradeValues
@@ -101,6 +102,7 @@ class BlotterModel(TableModel):
         headings = dict(COLUMNS)
         if self._snapshot and self._snapshot.has_options:
             headings["vega"] = replace(headings["vega"], title=f"Vega {self._snapshot.vega_unit}")
+            headings["delta"] = which_delta_heading(headings["delta"], self._snapshot.valuation.deltas.volatilities)
             headings["type"] = replace(headings["type"], widest="Receiver Bermudan")
             headings["index"] = replace(headings["index"], widest="EURIBOR-3M / SOFR")
         if self._sort:
@@ -316,9 +318,9 @@ class BlotterModel(TableModel):
         )
 
 
-def _captions(snapshot: Snapshot) -> str:
+def _captions(snapshot: Snapshot) -> tuple[object, ...]:
     """Return the part of a snapshot on which the headings depend."""
-    return snapshot.vega_unit
+    return snapshot.vega_unit, snapshot.valuation.deltas.volatilities
 
 
 def _order(values: NDArray[Any]) -> Ints:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from desk.ui.widgets.table_model import which_delta_heading
 from desk.market.quotes import TREASURY_KINDS
 from desk.risk.limits import TOTAL, Usage
 from desk.risk.sensitivities.deltas import MEANINGS, NAMES
@@ -26,6 +27,7 @@ NAME, DELTA, HEDGE, HELD, TO_TRADE, BAR = range(6)
 _LOTS = {HEDGE: "hedge", HELD: "held", TO_TRADE: "to_trade"}
 
 _MOST_LISTED = 20  # quotes in a tooltip
+_DELTA_HINT = "Change in PV for a rise of 1 bp in the quote's rate, without futures."
 _HEDGE_HINT = (
     "Contracts to hold; negative is short. A deposit's risk is stated in contracts too.\n"
     "For a swap, the dollars of notional to pay or receive fixed on, and for a basis swap the spread on.\n"
@@ -33,12 +35,10 @@ _HEDGE_HINT = (
 )
 
 
-def _headings(widest_name: str, *, notionals: bool = False) -> tuple[Heading, ...]:
+def _headings(widest_name: str, *, notionals: bool = False, volatilities: str | None = None) -> tuple[Heading, ...]:
     return (
         Heading("Quote", widest_name + "M0", right=False, stretch=0),
-        Heading(
-            "Delta $/bp", "-000,000", "Change in PV for a rise of 1 bp in the quote's rate, without futures.", stretch=0
-        ),
+        which_delta_heading(Heading("Delta $/bp", "-000,000", _DELTA_HINT, stretch=0), volatilities),
         Heading("Hedge", "Receive 00.0m" if notionals else "-00,000", _HEDGE_HINT, stretch=0),
         Heading("Held", "-0,000", "Contracts in the book.", stretch=0),
         Heading("To trade", "-0,000", "Contracts: the hedge less those held.", stretch=0),
@@ -60,6 +60,7 @@ class LadderModel(TableModel):
         self.over: dict[str, Usage] = {}  # the breached limits, by bucket
         self._names: list[str] = []
         self._packs: list[str] = []
+        self._which: str | None = None  # what the deltas do with the volatilities
         self._low, self._span = 0.0, 1.0
         self._unvalued = self._over_treasuries = self._folded = False
 
@@ -117,14 +118,16 @@ class LadderModel(TableModel):
         if updating_in(valuation):
             label, totals = Cell("Total"), [UPDATING]
         self.total = [label, *totals] if ladder else []
-        if names == self._names and in_packs == self._packs:
+        which = valuation.deltas.volatilities
+        if (names, in_packs, which) == (self._names, self._packs, self._which):
             self.redraw(flash=True)
         else:
-            self._names, self._packs = names, in_packs
+            self._names, self._packs, self._which = names, in_packs, which
             notionals = any(row.unit != CONTRACTS for row in ladder)
             self.headings = _headings(
                 max([*names, "Deposit 3M"], key=len),
                 notionals=notionals,
+                volatilities=which,
             )
             self.reset(len(names))
 

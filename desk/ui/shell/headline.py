@@ -2,12 +2,11 @@
 
 import datetime as dt
 from collections.abc import Callable, Container
-from dataclasses import asdict
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from desk.risk.sensitivities.deltas import MEANINGS, NAMES
+from desk.risk.sensitivities.deltas import MEANINGS, NAMES, which_delta
 from desk.risk.sensitivities.vega import EITHER_UNIT, PER_BP, PER_POINT
 from desk.risk.valuation import futures_stand_alone, nothing_valued, vega_by_unit
 from desk.text import figure
@@ -85,10 +84,13 @@ class Headline(QWidget):
 
     def draw(self, snapshot: Snapshot) -> None:
         valuation = snapshot.valuation
-        deltas = {key: delta for key, delta in asdict(valuation.deltas).items() if delta is not None}
+        deltas = {key: delta for key in NAMES if (delta := getattr(valuation.deltas, key)) is not None}
         totals: dict[str, float | None] = {"pv": valuation.pv, "change": snapshot.pv_change, **deltas}
         netted = "net_delta" in deltas
-        self.captions["delta"].setText(_WITHOUT_FUTURES if netted else _FIGURES["delta"][0])
+        hints = {key: " ".join([MEANINGS[key], *which_delta(valuation.deltas.volatilities)]) for key in _PARALLEL}
+        first = "net_delta" if netted else "delta"
+        self._caption("delta", _WITHOUT_FUTURES, hints["delta"])
+        self._caption(first, _FIGURES[first][0] + valuation.deltas.label, hints[first])
         caption, hint = _FIGURES["swap_spread"]
         if "non_dollar" in deltas:
             hint += f" Of it, {figure(deltas['non_dollar'])} is delta to curves that are not in dollars."
@@ -122,7 +124,7 @@ class Headline(QWidget):
                 short = bool(snapshot.short_of_delta) and not unknown
                 text, tone = part_delta(total)[:2] if short else (text, tone)
                 if key != "swap_spread":  # its tooltip has been set above
-                    self.figures[key].setToolTip(tip(PART_DELTA if short else _FIGURES[key][1]))
+                    self.figures[key].setToolTip(tip(PART_DELTA if short else hints[key]))
             self.figures[key].say(text, "warning" if snapshot.problems and tone != "dim" else tone)
         self.figures["trades"].say(figure(len(snapshot.trades)))
         closed = "CLOSED" if snapshot.closed else ""

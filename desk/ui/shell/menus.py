@@ -200,6 +200,9 @@ class Menus:
         methods = {"analytic": "&Analytic deltas", "blip": "Deltas by 1 bp &blips"}
         saved_method = self._choose(risk, "method", methods, lambda method: parts.worker.look(method=method))
         parts.worker.look(method=saved_method)
+        risk.addSeparator()
+        self.hold_volatilities = self._add(risk, "Deltas hold volat&ilities still", self._switch_hold)
+        self.hold_volatilities.setCheckable(True)
 
         closing, day = bar.addMenu("&End of day"), end_of_day
         self._add(closing, "&Close the day…", day.close, "F9")
@@ -240,6 +243,7 @@ class Menus:
 
         self._need_a_book = [
             *imports,
+            self.hold_volatilities,
             export.menuAction(),
             calculators.menuAction(),
             *closing.actions(),
@@ -258,6 +262,7 @@ class Menus:
             if each is not self.undo and each is not self.redo:
                 each.setEnabled(each not in barred)
         self.scratch.setChecked(bool(snapshot.scratch))
+        self.hold_volatilities.setChecked(snapshot.market.holds_volatilities)
         self.read_only.setChecked(bool(snapshot.read_only))
         self.restore.setEnabled(not snapshot.read_only and not Duty.RESTORE.refusal(snapshot.role))
         for each, duty in (*self._duties.items(), (self.restore, Duty.RESTORE)):
@@ -274,6 +279,12 @@ class Menus:
         snapshot = self._parts.worker.snapshot
         self.scratch.setChecked(bool(snapshot and snapshot.scratch))
         self._parts.scratch.toggle()
+
+    def _switch_hold(self) -> None:
+        """Switch the book's deltas. The menu's tick changes only once that has happened."""
+        still = self.hold_volatilities.isChecked()
+        self.hold_volatilities.setChecked(not still)
+        self._parts.worker.ask(lambda desk: desk.hold_volatilities(still))
 
     def _switch_read_only(self) -> None:
         """Reopen the book the other way. The menu's tick describes the open book, so it changes only after that."""

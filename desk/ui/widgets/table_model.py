@@ -1,11 +1,12 @@
 """The base of every table: a model that describes each cell in one call."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
+from desk.risk.sensitivities.deltas import HELD_STILL, which_delta
 from desk.text import NO_VALUE, figure, shown_as
 from desk.ui.widgets.basic import tip
 
@@ -47,6 +48,12 @@ def money(value: float | None) -> Cell:
     """Return the cell for an amount: red if it is negative, and n/a if there is none."""
     text = figure(value)
     return Cell(text, "warning" if text == NO_VALUE else "loss" if text[0] == "-" else "text")
+
+
+def which_delta_heading(heading: Heading, volatilities: str | None) -> Heading:
+    """Return a column of deltas' heading, which says what they do with the volatilities. The default keeps its title."""
+    title = heading.title.replace("Delta", "Vols-held delta") if volatilities == HELD_STILL else heading.title
+    return replace(heading, title=title, hint=" ".join([heading.hint, *which_delta(volatilities)]))
 
 
 def part_delta(value: float | None) -> Cell:

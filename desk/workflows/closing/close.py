@@ -156,6 +156,7 @@ class PreparedClose:
     def _engine(self, market: Market, left_out: Sequence[str], progress: Progress) -> Engine:
         progress("Reading the book", 0.0)
         trades = self._session.book.log.table(market.date, until=self._session.last_version)
+        market = replace(market, holds_volatilities=self._session.engine.market.holds_volatilities)
         return Engine.of(market, earlier_days.without(trades, left_out))
 
     def _saved_for(self, old: Head | None) -> Saved:

@@ -88,6 +88,22 @@ class RiskMethods:
         """
         self._services.risk.set_limit(bucket, limit, portfolio=portfolio)
 
+    @property
+    def holds_volatilities(self) -> bool:
+        """Whether deltas hold each option's volatility still, in place of letting its smile move with the forward."""
+        return self._services.session.current_engine().market.holds_volatilities
+
+    def hold_volatilities(self, still: bool = True) -> None:  # noqa: FBT001, FBT002
+        """Choose which deltas the book shows, hedges, limits and closes. No PV, scenario, VaR or P&L depends on it.
+
+        The choice is saved in the book. In a read-only book it lasts until this `Desk` is closed.
+
+        Args:
+            still: True to hold each option's volatility still. False, which is how a book starts, includes the smile's
+                move with the forward rate.
+        """
+        self._services.risk.hold_volatilities(still)
+
     def var_backtest(self, start: dt.date | str | None = None, end: dt.date | str | None = None) -> VarBacktest:
         """Compare each close's frozen VaR with the next day's market P&L, and count the exceptions in Basel's zones.
 

@@ -84,6 +84,7 @@ class Entry:
     covers: Covers = Covers.VALUED_TRADES
     history: History = History.NONE
     slow: bool = False  # its function takes `progress`, through which it can be cancelled
+    of_deltas: bool = False  # whether its figures rest on deltas, so that it must say which the book shows
     plottable: bool = True  # whether `save_plot` takes its name, if it is of the risk or the book
 
     @property
@@ -101,6 +102,7 @@ def _in(tab: Tab, label: str, order: int = 0) -> tuple[Choice, ...]:
 
 
 _valuation, _risk = partial(Entry, Subject.VALUATION), partial(Entry, Subject.RISK)
+_of_deltas = partial(_risk, of_deltas=True)
 _close, _book = partial(Entry, Subject.CLOSE, command="closed"), partial(Entry, Subject.BOOK)
 
 _RISK_TABLES = {"summary": "VaR and summary", "portfolios": "by portfolio", "stress": "stress", "limits": "every limit"}
@@ -127,13 +129,13 @@ REPORTS: tuple[Entry, ...] = (
     _valuation("market", "reports.valuation_reports.market_report", "market"),
     # Sensitivities and limits.
     _risk("quote", "studies.views.by_quote", "risk", choices=_in(Tab.RISK, "Delta by quote")),
-    _risk("zero", "studies.views.by_zero_rate", "risk", choices=_in(Tab.RISK, "Delta by zero rate")),
-    _risk("meeting", "studies.meeting_risk.by_meeting", "risk", choices=_in(Tab.RISK, "Delta by meeting")),
-    _risk("payment", "studies.views.by_payment_date", "risk", choices=_in(Tab.RISK, "Delta by payment date")),
-    _risk("flows", "studies.views.standard_flows", "risk", choices=_in(Tab.RISK, "Cash flows on standard dates")),
+    _of_deltas("zero", "studies.views.by_zero_rate", "risk", choices=_in(Tab.RISK, "Delta by zero rate")),
+    _of_deltas("meeting", "studies.meeting_risk.by_meeting", "risk", choices=_in(Tab.RISK, "Delta by meeting")),
+    _of_deltas("payment", "studies.views.by_payment_date", "risk", choices=_in(Tab.RISK, "Delta by payment date")),
+    _of_deltas("flows", "studies.views.standard_flows", "risk", choices=_in(Tab.RISK, "Cash flows on standard dates")),
     _risk("gamma", "studies.views.gamma", "risk", choices=_in(Tab.RISK, "Gamma")),
     _risk("cross-gamma", "studies.views.cross_gamma", "risk", choices=_in(Tab.RISK, "Cross-gamma")),
-    _risk(
+    _of_deltas(
         "limits", "studies.views.limits", "limits", choices=_in(Tab.RISK, "Limits"), history=History.MARKETS, slow=True
     ),
     _risk(
@@ -162,9 +164,9 @@ REPORTS: tuple[Entry, ...] = (
     # Options.
     _risk("vega", "studies.volatility.greeks.vega", "risk", choices=_in(Tab.RISK, "Vega")),
     _risk("vega-quotes", "studies.volatility.greeks.by_quote", "risk", choices=_in(Tab.RISK, "Vega by single quote")),
-    _risk("greeks", "studies.volatility.greeks.by_trade", "risk", choices=_in(Tab.RISK, "Greeks by trade")),
+    _of_deltas("greeks", "studies.volatility.greeks.by_trade", "risk", choices=_in(Tab.RISK, "Greeks by trade")),
     _risk("correlation", "studies.mid_curves.correlations", "risk", choices=_in(Tab.RISK, "Mid-curve correlations")),
-    _risk(
+    _of_deltas(
         "payoff", "studies.options.payoff", "payoff", choices=_in(Tab.RISK, "Payoff of the selected trades"), slow=True
     ),
     _risk(
@@ -179,13 +181,13 @@ REPORTS: tuple[Entry, ...] = (
     _risk("fit", "studies.options.fit", "fit", covers=Covers.NO_TOTALS),
     _risk("models", "studies.options.models", "models", covers=Covers.NO_TOTALS, slow=True),
     # Hedges, scenarios and history, which have tabs of their own.
-    _risk("hedges", "studies.hedges.compare", "hedges", slow=True),
+    _of_deltas("hedges", "studies.hedges.compare", "hedges", slow=True),
     _risk("basket", "studies.hedges.basket", "basket", covers=Covers.OTHER),
     _risk("regression", "studies.hedges.regression", "regression", history=History.MARKETS, slow=True),
     _risk("scenarios", "studies.scenarios.scenarios", "scenarios", slow=True),
     _risk("sweep", "studies.scenarios.sweep", "scenarios", slow=True),
     _risk("var", "studies.history.var", "var", history=History.MARKETS, slow=True),
-    _risk(
+    _of_deltas(
         "backtest",
         "studies.history.backtest",
         "backtest",
@@ -285,7 +287,7 @@ REPORTS: tuple[Entry, ...] = (
     _frozen_risk("risk", "summary", Section("Risk report", 25)),
     _frozen_risk("risk-portfolios", "portfolios", Section("Risk by portfolio", 26)),
     _frozen_risk("stress", "stress", Section("Stress scenarios", 27)),
-    _frozen_risk("limits", "limits", Section("Limits", 28)),
+    _frozen_of_deltas("limits", "limits", Section("Limits", 28)),
     Entry(
         Subject.CLOSED_TRADES,
         "var-backtest",

@@ -68,6 +68,7 @@ def value_report(valuation: Valuation) -> Report:
         Column("vega", "Vega $" if np.nan_to_num(values.vega).any() else "", 2): values.vega.tolist(),
         **_marked_to(valuation),
         Column("error"): ["; ".join(reasons[name]) if name in reasons else None for name in values.id.tolist()],
+        **_which_delta(valuation, len(values)),
         Column("clean_pv", "Clean PV $", 2): (clean := values.pv - values.accrued).tolist(),
     }
     total: dict[str, object] = {"id": total_label(valuation), "accrued": float(np.nansum(values.accrued))}
@@ -83,6 +84,8 @@ def value_report(valuation: Valuation) -> Report:
         lead.append(f"Vega {' and '.join(f'{figure(vega)} {unit}' for unit, vega in vegas.items())}.")
     elif vegas:
         titles["vega"] = f"Vega {next(iter(vegas))}"
+    if vegas:
+        report = replace(report, facts={**report.facts, "vega_by_unit": vegas})
     shown = [replace(each, title=titles.get(each.key, each.title)) for each in report.columns]
     label = total_label(valuation) + (", net of futures" if valuation.holds_futures else "")
     last = [label, *(total.get(each.key) for each in shown[1:])]
@@ -91,6 +94,12 @@ def value_report(valuation: Valuation) -> Report:
     order.insert([each.key for each in shown].index("accrued"), order.pop())
     arranged = itemgetter(*order)
     return replace(report, lead=lead, shown=Shown(arranged(shown), list(map(arranged, report.rows)), arranged(last)))
+
+
+def _which_delta(valuation: Valuation, rows: int) -> dict[Column, list[Any]]:
+    """Return a column that says which deltas these are, if it matters, since a CSV file has no other place for that."""
+    which = valuation.deltas.volatilities
+    return {Column("delta_volatilities"): [which] * rows} if which else {}
 
 
 def _marked_to(valuation: Valuation) -> dict[Column, list[Any]]:
@@ -122,6 +131,7 @@ def ladder_report(valuation: Valuation) -> Report:
         total |= {**lots, "unit": CONTRACTS}
     if not valuation.complete:  # CSV has no total to mark
         columns[Column("note")] = ["incomplete"] * len(rows)
+    columns |= _which_delta(valuation, len(rows))
     report = valuation_report(f"Hedge ladder ({valuation.method})", "rows", valuation, columns, total)
     totals = {
         "delta": sum(row.delta for row in rows),
@@ -346,6 +356,8 @@ def valuation_report(
         "warnings": valuation.warnings,
         "notes": valuation.notes,
     }
+    if which := valuation.deltas.volatilities:
+        facts["delta_volatilities"] = which
     return Report(
         f"{title} on {valuation.date}",
         key,

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 
+from dataclasses import replace
 from desk.errors import InputError
 from desk.market.checks import a_date, finite
 from desk.pricing.engine import Engine
@@ -67,7 +68,8 @@ class HistoryAnalytics(HedgeAnalytics):
         timeline = self._scope.past.timeline
         named = timeline.versions.having(**self._scope.names)
         trades = timeline.only(~timeline.versions.is_future & (True if named is None else named))
-        markets = [each for each in self._scope.past.markets if first <= each.date <= last]
+        past, held = self._scope.past.markets, self._scope.engine.market.holds_volatilities
+        markets = [replace(each, holds_volatilities=held) for each in past if first <= each.date <= last]
         if (key := (first, last, str(plan))) not in self._backtests:
             self._backtests[key] = backtest(self._scope.past.archive.fits.of(markets, progress), trades.on, plan)
         return self._backtests[key]

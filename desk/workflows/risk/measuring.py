@@ -9,6 +9,7 @@ import numpy as np
 
 from desk.arrays import Bools, groups
 from desk.errors import DeskError, InputError
+from desk.internals import internals
 from desk.logs import log_fault
 from desk.progress import Cancelled, Progress, tracked
 from desk.risk.credit.simulation import Profile
@@ -91,6 +92,11 @@ class RiskMeasures:
             gamma, *parts = gammas([self._scope.holding, *self._portfolios.values()], self._engine).tolist()
             rows = [replace(row, gamma=part) for row, part in zip(rows, parts, strict=True)]
             report = replace(report, gamma=gamma)
+        with failure_noted(problems, "there is no skew, curvature or theta: "):
+            if (risk := internals(self._valuation).volatility_risk).has_smile:
+                report = replace(report, skew=risk.by_unit("skew"), curvature=risk.by_unit("curvature"))
+            if self._engine.pricer.has_claims:
+                report = replace(report, theta=self._valuation.theta)
         limits = self.limits(progress)
         if self._scope.chosen is None:
             # A name without trades uses none of its limits, and may be the old name of a renamed portfolio.

@@ -110,6 +110,11 @@ class RiskService:
                 self._archive.save_scenario(each, None)
             self._archive.save_scenario(name, shifts and shifts.strip())
 
+    def hold_volatilities(self, still: object) -> None:
+        if not isinstance(still, bool):
+            raise InputError(f"still must be True or False, not {quoted(still)}", "still")
+        self._session.hold_volatilities(still=still)
+
     def set_limit(self, bucket: str, limit: float | None, *, portfolio: str | None = None) -> None:
         self._names.require_known(portfolio=portfolio)
         with self._session.saving():

@@ -110,7 +110,7 @@ def _summary(day: ClosedDay, explained: Study, backtest: Mapping[str, object]) -
         "PV, $": day.pv,
         **{f"{name} P&L, $": total for name, total in periods},
         **({"Opening balance, which is not P&L, $": day.pnl.opening} if day.pnl.opening else {}),
-        **{f"{name}, $/bp": delta for name, delta in day.deltas.named().items()},
+        **{f"{name}{day.deltas.label}, $/bp": delta for name, delta in day.deltas.named().items()},
         **({"One-day VaR at 99%, $": day.risk.var.one_day.var} if day.risk and day.risk.var else {}),
         **(zone if backtest["zone"] else {}),
         "Exposure after collateral, $": sum(each.exposure or 0.0 for each in day.exposures),

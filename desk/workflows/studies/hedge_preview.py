@@ -8,7 +8,7 @@ from desk.files.export.reports import Column, Report, Shown, as_text
 from desk.risk.hedging.hedges import Hedge
 from desk.risk.hedging.noise import DAILY_BP
 from desk.risk.hedging.plans import LADDER, plan_of
-from desk.risk.sensitivities.deltas import NAMES
+from desk.risk.sensitivities.deltas import NAMES, which_delta
 from desk.risk.sensitivities.ladder import abbreviated
 from desk.text import counted, figure, plain
 from desk.trades.futures import BondFuture, Future
@@ -71,7 +71,7 @@ def risk_change(hedge: Hedge, name: str = "this hedge") -> str:
     if round(loss) > 0:
         move = f"a {'rise' if bp > 0 else 'fall'} of {abs(bp)} bp"
         words += f" With its options revalued, the book then loses ${figure(loss)} on {move}."
-    return words
+    return " ".join([words, *which_delta(hedge.before.volatilities)])
 
 
 def in_all(hedge: Hedge) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from desk.risk.sensitivities.deltas import volatilities_in_delta, which_delta
 from desk.errors import DeskError
 from desk.internals import internals
 from desk.pricing.estimates import estimates_used
@@ -37,6 +38,9 @@ def study_of(risk: Risk, name: str, progress: Progress = quiet, **options: Any) 
     """Run a risk report. Its title gains the date and the filter, and its total is marked if it leaves trades out."""
     entry = STUDIES[name]
     study: Study = entry.load()(risk, progress=progress, **options) if entry.slow else entry.load()(risk, **options)
+    if entry.of_deltas and (which := volatilities_in_delta(internals(risk).engine)):
+        notes, facts = [*study.table.notes, *which_delta(which)], {**study.table.facts, "delta_volatilities": which}
+        study = replace(study, table=replace(study.table, notes=notes, facts=facts))
     if entry.covers is Covers.OTHER:
         return _warned(study, risk)
     if entry.covers is Covers.NETTING_SETS and internals(risk).names["portfolio"] is not None:

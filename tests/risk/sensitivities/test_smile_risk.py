@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from desk.risk.analytics.options import OptionCalculator
+from desk.trades.trade import Trade
 from desk import Quote, Swap
 from desk.errors import InputError
 from desk.market.market import MarketEdit
 from desk.market.quotes import point_of
 from desk.pricing.smiles.reader import reader_of
-from desk.risk.holding import Holding
+from desk.risk.holding import Holding, shifted_curves
 from desk.risk.limits import quick_usages
 from desk.risk.scenarios.roll_down import expected_carry
 from desk.risk.scenarios.shifts import shifted_vols, shifts_of
@@ -127,3 +129,37 @@ def test_a_move_that_cannot_be_made_says_why(form, text, message):
     engine = smile_engine(smiles(form), ())
     with pytest.raises(InputError, match=message):
         shifted_vols(shifts_of(text, engine.market, ()), engine)
+
+
+def held_still(engine):
+    return engine.with_market(replace(engine.market, holds_volatilities=True))
+
+
+@pytest.mark.parametrize("form", ["offsets", "absolute"])
+def test_delta_moves_the_smile_or_holds_each_options_own_volatility(form):
+    engine = smile_engine(smiles(form))
+    up, down = (shifted_curves(engine, way * engine.calibration.parallel) for way in (0.01, -0.01))
+    moving, still = Valuation(engine), Valuation(held_still(engine))
+    assert moving.trades.delta == approx((engine.pricer.each_pv(up) - engine.pricer.each_pv(down)) / 0.02, rel=1e-5)
+    assert (moving.deltas.volatilities, still.deltas.volatilities) == ("smile", "still")
+    assert still.delta == approx(still.trades.delta.sum()) and still.delta != approx(moving.delta, rel=0.01)
+    # A swaption's own volatility, quoted flat, gives it the same price, and a delta that no smile can move.
+    calculator = OptionCalculator(Trade("T", OPTIONS[0], DATE).resolved(engine.market.setup), engine)
+    flat = smile_engine([Quote(LIBOR, "vol", "1Yx1Y", calculator.figures().market_volatility)], OPTIONS[:1])
+    (high,), (low,) = (flat.pricer.each_pv(replace(each, vols=flat.curves.vols)) for each in (up, down))
+    assert still.trades.delta[0] == approx((high - low) / 0.02, rel=1e-5)
+    # Ageing by no time keeps each caplet's volatility, where a revaluation strips it again.
+    now = engine.pricer.evaluate(engine.curves)
+    kept = engine.pricer.pvs(engine.pricer.aged(now, up, 0) - engine.pricer.aged(now, down, 0)) / 0.02
+    assert still.trades.delta[2:] == approx(kept[2:], rel=1e-5)
+
+
+def test_blips_follow_the_choice_of_delta():
+    engine = held_still(smile_engine(smiles("typed"), OPTIONS[:1]))
+    assert Valuation(engine, "blip").delta == approx(Valuation(engine).delta, rel=0.01)
+
+
+def test_only_a_book_with_a_smile_or_held_volatilities_names_its_delta():
+    engine = smile_engine([each for each in smiles("offsets") if not each.has_strike])
+    assert Valuation(engine).deltas.volatilities is None
+    assert Valuation(held_still(engine)).deltas.sentence().endswith("hold each option's volatility still.")

@@ -77,6 +77,8 @@ def fill(desk, folder):
     desk.amend("T1", notional=124e6, date="2026-08-04", reason="confirmed again")
     desk.restate_day("2026-08-04", "T1 was still wrong")
     desk.reopen_day("closed too soon")
+    desk.add_quotes(*(Quote("SOFR", "vol", "1Yx5Y", vol, strike_bp=at) for at, vol in ((-100, 86), (100, 93))))
+    desk.hold_volatilities()
     desk.close_day()
     desk.roll()  # which leaves the day's SOFR and Fed funds as estimates
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
+from desk import Desk
 from desk.internals import internals
 from desk.workflows.studies import pnl as studies
 from tests.books import LIBOR
@@ -68,3 +69,18 @@ def test_a_new_point_is_a_move_at_the_money_and_losing_the_strikes_is_one_of_the
     assert (desk.pnl().vega_at_the_money, desk.pnl().vega_smile) == approx((added - before, 0))
     flat = desk.remove_quotes(*(each.name for each in smiles("offsets") if each.has_strike)).pv
     assert desk.pnl().vega_smile == approx(flat - added)
+
+
+def test_the_choice_of_delta_is_kept_and_closed_and_changes_no_pnl(empty):
+    desk = closed_and_rolled(empty, "offsets")
+    moving, pnl = desk.shift("+5, skew=+1"), desk.pnl()
+    desk.hold_volatilities()
+    still = desk.shift("+0")
+    assert still.pv == approx(moving.pv) and still.delta != approx(moving.delta, rel=0.01)
+    day = desk.close_day()
+    assert vars(day.pnl) == approx(vars(pnl), abs=1e-4) and day.delta == approx(still.parallel_delta)
+    assert [each.deltas.volatilities for each in desk.closed_days()] == ["smile", "still"]
+    with Desk.open(desk.path, read_only=True) as reader:
+        assert reader.holds_volatilities and reader.valuation().delta == approx(still.delta)
+        reader.hold_volatilities(False)
+        assert reader.valuation().delta == approx(moving.delta) and desk.holds_volatilities

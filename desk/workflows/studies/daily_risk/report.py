@@ -73,6 +73,10 @@ def summary(report: RiskReport) -> Study:
     rows.append(("Gamma", report.gamma, _GAMMA))
     vega = report.vega
     rows += [("Vega", None if vega is None else vega.get(unit, 0.0), unit) for unit in _vega_units(report)]
+    for name, shape in (("Skew", report.skew), ("Curvature", report.curvature)):
+        rows += [(name, shape.get(unit, 0.0), unit) for unit in _vega_units(report) if shape is not None]
+    if report.theta is not None and (report.skew is not None or report.vega):
+        rows.append(("Theta", report.theta, "$/day"))
     if report.limits:
         rows.append(("Limits breached", sum(bool(each.breached) for each in report.limits), f"of {len(report.limits)}"))
     columns = Column("name", "Figure"), Column("value", "Value", 0), Column("unit", "Unit")
@@ -83,7 +87,7 @@ def summary(report: RiskReport) -> Study:
         **{key: amount for (key, _), amount in tails.items()},
         "confidence": var and 100 * var.confidence,
         **{key: var and getattr(var, key) for key in ("days", "approximated")},
-        **{key: record[key] for key in ("why_no_var", "gamma", "vega", "stresses")},
+        **{key: record[key] for key in ("why_no_var", "gamma", "vega", "skew", "curvature", "theta", "stresses")},
         "portfolios": _as_rows(portfolios(report)),
         "limits": _as_rows(limits),
     }
