@@ -1,6 +1,6 @@
 """The command that chooses what deltas do with the volatilities."""
 
-from enum import Enum
+from enum import StrEnum
 from typing import Annotated
 
 import typer
@@ -10,7 +10,7 @@ from desk.cli.params import Book, Reason, because
 app = typer.Typer()
 
 
-class Choice(str, Enum):
+class Choice(StrEnum):
     smile = "smile"
     still = "still"
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from desk.risk.sensitivities.deltas import volatilities_in_delta
 from desk.arrays import Floats
 from desk.pricing.engine import Engine
 from desk.risk.hedging.noise import loadings
 from desk.risk.holding import Holding, gains, gammas
 from desk.risk.scenarios.shifts import has_swap_spreads, non_dollar_spread, swap_spread_moves
+from desk.risk.sensitivities.deltas import volatilities_in_delta
 from desk.risk.sensitivities.vega import VolatilityRisk
 
 

@@ -27,7 +27,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from desk.risk.holding import with_smile_moving
 from desk.arrays import Bools, Floats, as_dates, groups, totals
 from desk.market.contracts import spec_of
 from desk.market.market import Market
@@ -41,6 +40,7 @@ from desk.pricing.engine import Engine
 from desk.pricing.portfolio import CompiledPortfolio
 from desk.pricing.pricer import Pricer
 from desk.pricing.realised_cash import payments
+from desk.risk.holding import with_smile_moving
 from desk.risk.pnl.baseline import Baseline
 from desk.risk.pnl.carry import carried_to
 from desk.risk.pnl.ledger import Ledger

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from desk.risk.holding import with_smile_moving
 from desk.arrays import Floats
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.engine import Engine
+from desk.risk.holding import with_smile_moving
 
 
 def bumped_deltas(engine: Engine, weights: Floats) -> tuple[Floats, Floats]:

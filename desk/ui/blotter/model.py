@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import Qt, Signal
 
-from desk.ui.widgets.table_model import which_delta_heading
 from desk.arrays import Ints
 from desk.internals import internals
 from desk.risk.sensitivities.trade_values import LARGE, TradeValues
@@ -20,7 +19,16 @@ from desk.ui.blotter.columns import COLUMNS, KEYS, SUMMED, VALUED, trade_cell
 from desk.ui.blotter.packages import Group, PackageRow, with_packages
 from desk.ui.blotter.search_index import BlotterIndex
 from desk.ui.widgets.basic import sentence
-from desk.ui.widgets.table_model import BLANK, PART_DELTA, UPDATING, Cell, TableModel, money, part_delta
+from desk.ui.widgets.table_model import (
+    BLANK,
+    PART_DELTA,
+    UPDATING,
+    Cell,
+    TableModel,
+    money,
+    part_delta,
+    which_delta_heading,
+)
 from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.wording.trades import every_term
 

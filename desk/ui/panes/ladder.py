@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from desk.ui.widgets.table_model import which_delta_heading
 from desk.market.quotes import TREASURY_KINDS
 from desk.risk.limits import TOTAL, Usage
 from desk.risk.sensitivities.deltas import MEANINGS, NAMES
@@ -18,7 +17,7 @@ from desk.risk.sensitivities.ladder import (
 from desk.risk.sensitivities.packs import packs
 from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import counted, figure
-from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, money
+from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, money, which_delta_heading
 from desk.ui.widgets.theme import PACK_COLOURS
 from desk.workflows.entry.typed_prices import short_name
 from desk.workflows.screen.snapshots import updating_in

@@ -93,7 +93,7 @@ class RiskMethods:
         """Whether deltas hold each option's volatility still, in place of letting its smile move with the forward."""
         return self._services.session.current_engine().market.holds_volatilities
 
-    def hold_volatilities(self, still: bool = True) -> None:  # noqa: FBT001, FBT002
+    def hold_volatilities(self, still: bool = True) -> None:
         """Choose which deltas the book shows, hedges, limits and closes. No PV, scenario, VaR or P&L depends on it.
 
         The choice is saved in the book. In a read-only book it lasts until this `Desk` is closed.

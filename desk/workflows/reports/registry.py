@@ -287,7 +287,7 @@ REPORTS: tuple[Entry, ...] = (
     _frozen_risk("risk", "summary", Section("Risk report", 25)),
     _frozen_risk("risk-portfolios", "portfolios", Section("Risk by portfolio", 26)),
     _frozen_risk("stress", "stress", Section("Stress scenarios", 27)),
-    _frozen_of_deltas("limits", "limits", Section("Limits", 28)),
+    _frozen_risk("limits", "limits", Section("Limits", 28)),
     Entry(
         Subject.CLOSED_TRADES,
         "var-backtest",

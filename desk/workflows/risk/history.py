@@ -2,8 +2,8 @@
 
 import datetime as dt
 from collections.abc import Iterable
-
 from dataclasses import replace
+
 from desk.errors import InputError
 from desk.market.checks import a_date, finite
 from desk.pricing.engine import Engine

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from desk.risk.sensitivities.deltas import volatilities_in_delta, which_delta
 from desk.errors import DeskError
 from desk.internals import internals
 from desk.pricing.estimates import estimates_used
 from desk.progress import Progress, quiet
+from desk.risk.sensitivities.deltas import volatilities_in_delta, which_delta
 from desk.workflows.closing.periods.span import period_or_span
 from desk.workflows.reports.registry import CLOSE_TABLES, STUDIES, Covers, History, Subject
 from desk.workflows.risk.kit import Risk

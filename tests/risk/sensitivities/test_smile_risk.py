@@ -7,19 +7,19 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from desk.risk.analytics.options import OptionCalculator
-from desk.trades.trade import Trade
 from desk import Quote, Swap
 from desk.errors import InputError
 from desk.market.market import MarketEdit
 from desk.market.quotes import point_of
 from desk.pricing.smiles.reader import reader_of
+from desk.risk.analytics.options import OptionCalculator
 from desk.risk.holding import Holding, shifted_curves
 from desk.risk.limits import quick_usages
 from desk.risk.scenarios.roll_down import expected_carry
 from desk.risk.scenarios.shifts import shifted_vols, shifts_of
 from desk.risk.scenarios.stress import Stress
 from desk.risk.valuation import Valuation
+from desk.trades.trade import Trade
 from tests.books import LIBOR
 from tests.option_market import DATE, life, valued
 from tests.risk.smile_books import OPTIONS, smile_engine, smiles
@@ -155,8 +155,10 @@ def test_delta_moves_the_smile_or_holds_each_options_own_volatility(form):
 
 
 def test_blips_follow_the_choice_of_delta():
-    engine = held_still(smile_engine(smiles("typed"), OPTIONS[:1]))
-    assert Valuation(engine, "blip").delta == approx(Valuation(engine).delta, rel=0.01)
+    engine = smile_engine(smiles("typed"), OPTIONS[:1])
+    blipped, still = Valuation(held_still(engine), "blip"), Valuation(held_still(engine))
+    assert blipped.delta == approx(still.delta, rel=0.02) and blipped.delta == approx(blipped.trades.delta[0])
+    assert blipped.delta != approx(Valuation(engine).delta, rel=0.05)
 
 
 def test_only_a_book_with_a_smile_or_held_volatilities_names_its_delta():

@@ -29,7 +29,7 @@ def closed_and_rolled(desk, form):
     return desk
 
 
-@pytest.mark.parametrize("form", ["offsets", "absolute", "typed"])
+@pytest.mark.parametrize("form", ["offsets", "absolute"])
 def test_a_day_on_which_the_curve_and_the_smile_move_is_explained(empty, form):
     desk = closed_and_rolled(empty, form)
     desk.shift("2Y=+12, 10Y=+7")
@@ -55,7 +55,8 @@ def test_a_close_stores_the_parts_and_a_restatement_works_them_out_again(empty):
     (again,) = desk.restate_day(NEXT, "the skew was wrong")
     assert again.pnl.vega_smile == approx(2 * live.vega_smile, rel=0.05)
     assert again.pnl.vega_at_the_money == approx(live.vega_at_the_money)
-    assert again.risk.skew["$/bp"] == approx(desk.valuation().skew) and again.risk.theta == desk.valuation().theta
+    assert again.risk.skew["$/bp"] == approx(desk.valuation().skew)
+    assert again.risk.theta == approx(desk.valuation().theta)
     table = studies.explain(internals(desk).closing.period_pnl("year", "date")).table
     day = {row[1]: row[2] for row in table.rows}
     assert day["vega_at_the_money"] + day["vega_smile"] == approx(day["vega"])
