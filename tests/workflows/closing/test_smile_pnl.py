@@ -57,7 +57,7 @@ def test_a_close_stores_the_parts_and_a_restatement_works_them_out_again(empty):
     assert again.pnl.vega_at_the_money == approx(live.vega_at_the_money)
     assert again.risk.skew["$/bp"] == approx(desk.valuation().skew)
     assert again.risk.theta == approx(desk.valuation().theta)
-    table = studies.explain(internals(desk).closing.period_pnl("year", "date")).table
+    table = studies.explain(internals(desk).closing.period_pnl("year", "date", None, None)).table
     day = {row[1]: row[2] for row in table.rows}
     assert day["vega_at_the_money"] + day["vega_smile"] == approx(day["vega"])
 
