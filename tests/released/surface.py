@@ -42,12 +42,12 @@ ROOTS = {
 }
 _PNL = (
     "total carry market new_trades changes unexplained cash delta gamma vega fixings convexity other "
-    "opening realised unrealised"
+    "opening realised unrealised vega_at_the_money vega_smile"
 )
 _EXPOSURE = "counterparty rating trades pv gross netted held exposure call downgrade_call limit"
 # The documented members of each result. A result is known by the way to it, since its class is not public.
 RESULTS = {
-    "desk": "date dates path backup read_only role",
+    "desk": "date dates path backup read_only role holds_volatilities",
     "valuation": "vega_by_unit skew curvature theta quote_vegas "
     "date pv delta parallel_delta vega trades ladder vegas complete problems warnings notes quotes "
     "packs par_buckets "
@@ -55,7 +55,7 @@ RESULTS = {
     "valuation.packs()[0]": "curve name quotes delta hedge held to_trade unit",
     "valuation.par_buckets()": "curve rows non_dollar delta",
     "valuation.par_buckets().rows[0]": "term delta treasuries hedge future lots no_future has_basket",
-    "valuation.deltas": "delta net_delta swap_spread basis non_dollar",
+    "valuation.deltas": "delta net_delta swap_spread basis non_dollar volatilities",
     "valuation.trades": "id pv delta parallel_delta vega skew curvature theta par_rate accrued outstanding "
     "valued terms",
     "valuation.trades.terms": "id type trade_date portfolio counterparty side notional effective maturity rate index",
@@ -80,7 +80,8 @@ RESULTS = {
     "risk": "carry hedges buckets payment_deltas limits gamma scenarios sweep var backtest expiries payoff fit models "
     "correlation_risk "
     "regression basket exposures future_exposure meeting_deltas report",
-    "risk.report()": "date var why_no_var portfolios stresses gamma vega limits problems worst_stress",
+    "risk.report()": "date var why_no_var portfolios stresses gamma vega skew curvature theta limits problems "
+    "worst_stress",
     "risk.report().portfolios[0]": "portfolio one_day ten_day var_alone gamma vega",
     "risk.report().stresses[0]": "name shifts gain by_portfolio error",
     "desk.var_backtest()": "confidence var_date date var pnl exceeded days exceptions zone amber_from red_from "
@@ -126,7 +127,7 @@ RESULTS = {
     "desk.hedge('packs')": "plan trades left_open notes contracts notional cost risk_left delta_left gross_left "
     "gamma_left error "
     "before after raises_risk cautions",
-    "desk.hedge('packs').after": "daily_risk delta swap_spread basis non_dollar gross gamma vegas gains",
+    "desk.hedge('packs').after": "daily_risk delta swap_spread basis non_dollar gross gamma vegas gains volatilities",
     "desk.collateral()[0]": "date counterparty amount note recorded_at recorded_by",
     "desk.closed_day().cash[0]": "date party kind amount projected",
     "desk.check_close()": "faults warnings closed changes exceptions",

@@ -26,6 +26,7 @@ from desk.pricing.kernel.rate_chains import Chains, Claims
 from desk.pricing.kernel.term_values import TermEvaluator, TermValues
 from desk.pricing.missing_data import UPDATING, Cause, PricingFailure
 from desk.pricing.volatility.black_bachelier import Sigma
+from desk.pricing.volatility.far_forwards import at_any_forward
 from desk.pricing.volatility.payoffs import PayoffArguments, PayoffResult, Struck
 from desk.pricing.volatility.quoted import Volatilities
 from desk.pricing.volatility.surfaces import VolatilityRequest
@@ -153,6 +154,7 @@ class ClaimValuer:
         found = []
         for each, own in zip(self.sets, today.sets, strict=True):
             given = own.given._replace(inputs=each.inputs.at(curves)[0], elapsed=years, unaged=own.given.inputs)
+            given = given._replace(sigmas=[at_any_forward(sigma) for sigma in given.sigmas])
             found.append(replace(own, result=each.payoff.at(given)))
         linear = self._linear.at(curves.log_discounts)
         return self._valued(linear, found).values if found else linear.values

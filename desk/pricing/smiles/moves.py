@@ -61,7 +61,7 @@ class _TypedSmiles(NamedTuple):
         smile = SabrSmile(self.model, self.parameters[1:], self.years)
         by_shape = smile.slopes(self.parameters[0], self.forward, self.forward + self.wings).by_parameter[1:]
         by_shape, wanted = by_shape.T, self.tick * shape_moves(self.wings).T  # both are [smile, wing, 2]
-        sound = np.isfinite(by_shape).all(axis=(1, 2))[:, None, None]
+        sound = np.isfinite(by_shape).all(axis=(1, 2), keepdims=True)
         skew, curvature = (np.linalg.pinv(np.where(sound, by_shape, 0.0)) @ wanted).transpose(1, 2, 0)
         rho, nu = rho_and_nu(*self.parameters[1:])
         return np.stack([(skew - rho * curvature / (2 * nu)) / nu, curvature / (2 * nu)], axis=1)
@@ -161,7 +161,7 @@ class SmileMoves:
     @cached_property
     def has_smile(self) -> Bools:
         """True for the points whose own quotes or parameters these moves change."""
-        return self.points.sums(self.slopes.any(axis=0)) > 0
+        return self.points.sums(np.abs(self.slopes).sum(axis=0)) > 0
 
     def changes(self, sizes: Floats) -> Floats:
         """Return the change in each quote, as a decimal, for moves of `sizes` [move, point] in skew and curvature.

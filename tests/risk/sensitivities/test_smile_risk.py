@@ -165,3 +165,14 @@ def test_only_a_book_with_a_smile_or_held_volatilities_names_its_delta():
     engine = smile_engine([each for each in smiles("offsets") if not each.has_strike])
     assert Valuation(engine).deltas.volatilities is None
     assert Valuation(held_still(engine)).deltas.sentence().endswith("hold each option's volatility still.")
+
+
+@pytest.mark.parametrize("form", ["beta", "lognormal"])
+def test_options_are_worth_their_intrinsic_value_or_more_at_far_forward_rates(form):
+    engine = smile_engine(smiles(form))
+    pricer, curves = engine.pricer, engine.curves
+    for bp in (-900, -480, 1500):
+        far = replace(curves, log_discounts=curves.log_discounts + bp * engine.parallel_move)
+        later, expired = (pricer.pvs(pricer.aged(pricer.evaluate(curves), far, years)) for years in (0.5, np.inf))
+        time_value = (later - expired) * engine.trades.holding
+        assert (time_value > -1e-3).all() and (time_value < 5e5).all()
