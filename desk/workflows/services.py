@@ -35,7 +35,7 @@ class Services:
         self.audit = AuditService(session, self.archive)
         self.market = MarketService(session)
         self.imports = ImportService(session)
-        self.reconciling = ReconcilingService(session, self.names)
+        self.reconciling = ReconcilingService(session, self.names, self.closes)
         self.trading = TradingService(session, self.names, self.archive)
         self.packages = PackageService(session, self.names, self.archive, self.trading)
         self.credit = CreditService(session, self.names, self.archive)

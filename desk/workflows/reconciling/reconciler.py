@@ -19,9 +19,11 @@ from desk.risk.valuation import Valuation
 from desk.text import counted, listed, quoted
 from desk.trades.fields.registry import FIELDS
 from desk.trades.products import Trait
+from desk.workflows.closing.closes import Closes
 from desk.workflows.imports.plan import options_of
 from desk.workflows.open_book.names import NameBook, as_known
 from desk.workflows.open_book.session import Session
+from desk.workflows.reconciling.closed_values import changed_since_close, closed_values
 from desk.workflows.reconciling.comparing import Comparison
 from desk.workflows.reconciling.result import Reconciliation, SideError
 from desk.workflows.reconciling.terms import OurTrades, from_the_other_side, standardise
@@ -33,7 +35,13 @@ class Reconciler:
 
     @uncollected()
     def __init__(
-        self, session: Session, names: NameBook, file: File, options: Mapping[str, Any], progress: Progress
+        self,
+        session: Session,
+        names: NameBook,
+        closes: Closes,
+        file: File,
+        options: Mapping[str, Any],
+        progress: Progress,
     ) -> None:
         """`options` are those of an import. The file's open questions are left on `statement`."""
         self._session, self._names, self._file, self._progress = session, names, file, progress
@@ -42,6 +50,7 @@ class Reconciler:
         with book.reading():
             remembered = book.remembered("columns"), frozenset(book.remembered("party"))
             context = Context(options_of(options), book.setup(), *remembered, progress)
+            self._closed = closed_values(closes, self._engine.market.date)
         booked = {round(each, RATE_PLACES) for each in np.unique(rates[~np.isnan(rates)]).tolist()}
         self.statement: Statement = read_statement(file, context, self._engine.market.date, booked)
         for each in self.statement.trades:
@@ -170,7 +179,7 @@ class Reconciler:
         return found | dict.fromkeys(self._session.later, f"is dated after {self._engine.market.date}")
 
     def _doubts_of_values(self, found: Comparison, valuation: Valuation) -> list[str]:
-        doubts = list(valuation.warnings)
+        doubts = [*changed_since_close(self._closed, valuation), *valuation.warnings]
         if unvalued := [each.id for each in found.matches if each.their_pv is None]:
             doubts.append(f"the file gives no value for {listed(unvalued, 8)}, so only the terms were compared")
         if used := estimates_used(self._engine):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from desk.files.records.reading import File
 from desk.progress import Progress
+from desk.workflows.closing.closes import Closes
 from desk.workflows.open_book.names import NameBook
 from desk.workflows.open_book.session import Session
 
@@ -13,11 +14,11 @@ if TYPE_CHECKING:
 
 
 class ReconcilingService:
-    def __init__(self, session: Session, names: NameBook) -> None:
-        self._session, self._names = session, names
+    def __init__(self, session: Session, names: NameBook, closes: Closes) -> None:
+        self._session, self._names, self._closes = session, names, closes
 
     def read(self, file: File, options: Mapping[str, Any], progress: Progress) -> "Reconciler":
         """Read a statement, and return what compares it with the book as it is now."""
         from desk.workflows.reconciling.reconciler import Reconciler  # opening a book needs none of the readers
 
-        return Reconciler(self._session, self._names, file, options, progress)
+        return Reconciler(self._session, self._names, self._closes, file, options, progress)

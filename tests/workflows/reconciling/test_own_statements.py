@@ -40,3 +40,13 @@ def test_a_statement_that_a_spreadsheet_has_saved_again_keeps_its_signs(alder, t
     assert (found.matched, found.breaks, found.unread) == (len(statement.trades), (), ())
     with pytest.raises(DeskError, match="lacks Rate %"):
         reconciled(lambda cell: "Coupon" if cell == "Rate %" else cell)
+
+
+def test_a_closed_date_whose_values_have_changed_says_so(alder, tmp_path):
+    alder.close_day()
+    alder.statement("Alder").save(path := tmp_path / "statement.xlsx")
+    assert alder.reconcile(path, "Alder").warnings == ()
+    alder.amend("A2", rate=0.045)
+    found = alder.reconcile(path, "Alder")
+    ((broken,), (warning,)) = found.breaks, found.warnings
+    assert warning.endswith(f"close of {alder.date} for 1 trade: A2 ({broken.our_pv - broken.their_pv:+,.0f})")
