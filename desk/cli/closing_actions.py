@@ -20,6 +20,8 @@ from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.exceptions.kinds import largest_first, unacknowledged, with_its_key
 from desk.workflows.closing.record import ClosedDay
 from desk.workflows.closing.versions.earlier_days import left_out_in_words
+from desk.workflows.closing.versions.restated_cash import warnings_of_restating
+from desk.workflows.desk import Desk
 from desk.workflows.entry.typed_agreement import TERMS, agreement_of, texts_of
 from desk.workflows.studies import closed
 from desk.workflows.studies.pnl import keys_of, opening_in_words
@@ -67,6 +69,11 @@ def _with_restatement(summary: Report, closes: Closes, heads: Sequence[Head]) ->
     ]
     if left_out := closes.left_out(heads[0]):
         say(f"Warning: {left_out_in_words(heads[0].date, sorted(left_out))}")
+    for was, now in zip(old[1:], new[1:], strict=True):  # the restated day's own have been listed
+        known = {each.key for each in was.exceptions}
+        for each in unacknowledged(now.exceptions):
+            if each.key not in known:
+                say(f"New warning, {now.date}: {with_its_key(each)}")
     rows = [dict(zip((each.key for each in table.columns), row, strict=True)) for row in table.rows]
     return replace(summary, facts={**summary.facts, "restated": rows}, notes=[*summary.notes, "", *lines])
 
@@ -84,6 +91,13 @@ def _warn(days: Sequence[ClosedDay]) -> None:
             last = each.acknowledgements[-1] if each.acknowledgements else None
             said = f"; acknowledged by {last.recorded_by}: {last.comment}" if last else ""
             say(f"Warning, {day.date}: {with_its_key(each)}{said}")
+
+
+def _warn_of_cash(desk: Desk, closes: Closes, heads: Sequence[Head]) -> None:
+    """Say what is left owing, if these versions restate cash that an earlier version had."""
+    if first := next((head for head in heads if head.version > 1), None):
+        for each in warnings_of_restating(closes, internals(desk).session.book.log, first.date):
+            say(f"Warning: {each}")
 
 
 def eod(
@@ -114,6 +128,7 @@ def eod(
         if closing.backup_failure:
             say(f"Warning: {closing.backup_failure}")
         _warn(days)
+        _warn_of_cash(desk, closes, closing.just_saved)
         say(closed.in_words(days[-1]) + ("" if closing.just_saved else " It already was, so nothing was done."))
         period = desk.pnl(start=days[0].date, end=days[-1].date) if len(days) > 1 else None
         summary = _summary(days, "End of day", period)
@@ -135,6 +150,7 @@ def check(book: str, date: dt.date | None, destination: Destination, *, strict: 
             raise DeskError("\n".join([f"{closing.date} could not be closed:", *closing.faults]))
         day = closing.preview or desk.closed_day()
         _warn([day])
+        _warn_of_cash(desk, closing.closes, list(closing.closes.drafts))
         if closing.closed:
             say(f"It is closed, and since then these have changed: {'; '.join(closing.changes) or 'nothing'}")
         summary = _summary([day], "End of day, checked and not saved")

@@ -32,4 +32,10 @@ def acknowledge(book: str, date: dt.date | None, keys: Sequence[str], comment: s
                 waiting = unacknowledged(desk.exceptions(progress=progress))
                 found = internals(desk).acknowledging.record(desk.date, waiting, comment)
         table = _table(found, "Acknowledged", desk.date)
-        destination.write(table if found else replace(table, lead=["No exception was waiting to be acknowledged."]))
+        lead = list(table.lead) if found else ["No exception was waiting to be acknowledged."]
+        if not keys and internals(desk).closes.standing(desk.date, desk.date):
+            lead.append(
+                "That covers the saved close. To acknowledge a restatement's exceptions, give the keys that "
+                f"swapdesk eod --date {desk.date} --check lists."
+            )
+        destination.write(replace(table, lead=lead))

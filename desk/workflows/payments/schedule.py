@@ -24,7 +24,10 @@ _MARGIN = (
 )
 _SETTLING = 30  # days after its maturity by which a trade has paid everything
 _NO_CLOSE = "No day has been closed, so past payments follow the book as it is now, with any corrections."
-_CORRECTIONS = "A past payment stays as it fell due. A correction to it is paid on the date of the close that books it."
+_CORRECTIONS = (
+    "A past payment stays as it fell due, unless its close is restated. A correction to it is paid on the date of the "
+    "close that books it."
+)
 
 
 @dataclass(frozen=True)

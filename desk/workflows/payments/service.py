@@ -23,6 +23,7 @@ from desk.trades.table import TradeTable
 from desk.trades.timeline import Timeline
 from desk.workflows.closing.closes import Closes
 from desk.workflows.closing.periods.renames import names_now, renames_in
+from desk.workflows.closing.versions.restated_cash import restated_cash_warnings
 from desk.workflows.open_book.archive import Archive
 from desk.workflows.open_book.names import NameBook, as_known
 from desk.workflows.open_book.session import Session, no_quotes
@@ -60,14 +61,14 @@ class PaymentService:
         party = counterparty and self._present_name(counterparty, renamed)
         (timeline, history), agreements = self._history(party, renamed, first), self._archive.saved().agreements
         work = partial(payments_between, first, last, party, timeline, engine, agreements, history)
-        if not self._session.scratch:
-            return work
+        warnings = ["the amounts rest on scratch values, which are not saved"] if self._session.scratch else []
+        warnings += restated_cash_warnings(self._closes, self._session.book.log, first, last, party)
 
-        def on_scratch(progress: Progress) -> Payments:
+        def warned(progress: Progress) -> Payments:
             found = work(progress)
-            return replace(found, warnings=("the amounts rest on scratch values, which are not saved", *found.warnings))
+            return replace(found, warnings=(*warnings, *found.warnings))
 
-        return on_scratch
+        return warned
 
     def statement(self, counterparty: str, date: _Date, side: str, sender: str) -> Statement:
         day, side, sender = (

@@ -55,7 +55,7 @@ def cash_reconciled(day: ClosedDay) -> str:
 
 
 def cash(day: ClosedDay) -> Study:
-    since = f"since the close of {day.previous}" if day.previous else "of the day"
+    since = f"since the close of {day.previous}" if day.previous else "for the day"
     note = f"Netted, {since}. Margin moves each day; in the P&L it is part of a future's PV until that settles."
     return Study(_movements("Cash", "cash", day.cash, note), summary=cash_reconciled(day))
 

@@ -18,6 +18,7 @@ from desk.ui.threads.worker import Worker
 from desk.ui.widgets.basic import button, sentence
 from desk.workflows.closing.close import PreparedClose
 from desk.workflows.closing.versions.earlier_days import left_out_in_words
+from desk.workflows.closing.versions.restated_cash import warnings_of_restating
 from desk.workflows.desk import Desk
 from desk.workflows.studies.versions.changes import compared, days_restated
 
@@ -30,6 +31,7 @@ class _Checked(NamedTuple):
     days: Report | None = None
     effect: float = 0.0  # on the restated day's P&L, in dollars
     new_warnings: Sequence[str] = ()
+    cash_warnings: Sequence[str] = ()
 
 
 def _check(date: dt.date, desk: Desk, task: Task) -> _Checked:
@@ -46,7 +48,8 @@ def _check(date: dt.date, desk: Desk, task: Task) -> _Checked:
         for each in now.warnings
         if each not in was.warnings
     ]
-    return _Checked(closing, changes, days_restated(old, new), new[0].pnl.total - old[0].pnl.total, warnings)
+    cash = warnings_of_restating(closing.closes, services.session.book.log, date)
+    return _Checked(closing, changes, days_restated(old, new), new[0].pnl.total - old[0].pnl.total, warnings, cash)
 
 
 def _restate(closing: PreparedClose, reason: str, desk: Desk, task: Task) -> str:
@@ -119,7 +122,7 @@ class RestateForm(LongForm):
             effect = figure(found.effect, signed=True)
             self.headline.say(f"The P&L of {closing.date} will change by {effect}{later}.", "warning")
             warnings = [f"New warning, {each}" for each in found.new_warnings] or ["There is no new warning."]
-            self._show(found.changes, found.days, [*notes, *warnings])
+            self._show(found.changes, found.days, [*notes, *map(sentence, found.cash_warnings), *warnings])
             self.ok.setEnabled(True)
             own = " The later days keep their own marks, and all are saved or none is." if closing.later else ""
             self.say(f"Every version is kept.{own}")

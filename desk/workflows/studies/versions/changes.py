@@ -1,5 +1,6 @@
-"""What one version of a close changed from the version before it: its figures, marks, fixings and trades."""
+"""What one version of a close changed from the version before it: its figures, marks, fixings, trades and cash."""
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,8 +10,10 @@ from desk.store.closes import Head
 from desk.store.trade_log import Row
 from desk.text import counted, exact, figure
 from desk.workflows.closing.closes import Closes
+from desk.workflows.closing.periods.renames import renames_in
 from desk.workflows.closing.record import ClosedDay
 from desk.workflows.closing.versions.differences import Changed, TradesTaken, changed_trades, market_differences
+from desk.workflows.closing.versions.restated_cash import cash_changes
 from desk.workflows.open_book.session import Session
 from desk.workflows.services import Services
 from desk.workflows.studies.pnl import PARTS
@@ -18,7 +21,7 @@ from desk.workflows.studies.study import Study
 from desk.workflows.wording.trades import in_words
 from desk.workflows.wording.versions import summary_of
 
-_FIGURE = "figure"
+_FIGURE, _CASH = "figure", "cash"
 _DOLLARS, _PERCENT, _AS_QUOTED = "$", "%", "as quoted"
 _HALF_CENT = 0.005
 _COLUMNS = tuple(
@@ -70,7 +73,11 @@ def compared(closes: Closes, session: Session, head: Head, most: int | None = No
     ]
     trades, count = _trades(closes, session, before, head, most)
     headline = [_Line(_FIGURE, "PV", old.pv, new.pv), _Line(_FIGURE, "P&L", old.pnl.total, new.pnl.total)]
-    lines = [*headline, *marks, *trades, *_figures(old, new), *_exposures(old, new)]
+    cash = [
+        _Line(_CASH, each.party or "(none)", each.old, each.new, detail=f"due on {each.date}")
+        for each in cash_changes(closes, renames_in(session.book.log, dt.date.max), before, head)
+    ]
+    lines = [*headline, *marks, *trades, *cash, *_figures(old, new), *_exposures(old, new)]
     notes = [f"The {figure(len(trades))} largest of {counted(count, 'changed trade')}; the workbook lists them all."]
     notes = (notes if count > len(trades) else []) + (["A trade's figures are its PV."] if trades else [])
     rows = [(*line[:4], line.change if line.unit else None, line.unit, line.detail or None) for line in lines]
