@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 from desk.errors import DeskError, InputError
 from desk.files.cells import amount, signed_amount
 from desk.internals import internals
+from desk.market.contracts import Contract
 from desk.trades.table import as_row
 from desk.trades.terms import PHYSICAL
 from desk.ui.dialogs.form import Form, same_doubts
@@ -55,7 +56,9 @@ class EventForm(Form):
             self.line(form, key, label, example)
         trades = self.snapshot.trades
         for at in trades.places([trade]).values() if event == "exercise" else ():
-            if trades.delivery[at] == PHYSICAL or trades.type[at] == "cancellable":
+            code = trades.contract[at] if trades.type[at] == "future_option" else ""
+            gives_futures = code and not Contract.under_option(code).spec.on_bill
+            if gives_futures or trades.delivery[at] == PHYSICAL or trades.type[at] == "cancellable":
                 self.show_row("fee", visible=False)
                 self.show_row("paid_on", visible=False)
                 self.fields["date"].setFocus()

@@ -28,7 +28,6 @@ from desk import (
 from desk.market.market import MarketEdit
 from desk.pricing.volatility.black_bachelier import Sigma, option
 from desk.risk.valuation import Valuation
-from tests.american import on_a_tree
 from tests.books import LIBOR, D
 from tests.markets import swap_quotes
 from tests.option_market import (
@@ -47,6 +46,7 @@ from tests.option_market import (
 )
 from tests.oracle import day, libor
 from tests.oracle_options import ACT_365, CALENDAR, curve_of, flat_vols, schedule
+from tests.pricing.volatility.american_tree import on_a_tree
 
 
 def underlying(terms):

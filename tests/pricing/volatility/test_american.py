@@ -7,7 +7,7 @@ from pytest import approx
 
 from desk.pricing.volatility.american import american_option
 from desk.pricing.volatility.black_bachelier import Sigma, option
-from tests.american import on_a_tree
+from tests.pricing.volatility.american_tree import on_a_tree
 
 STRIKES = np.linspace(0.01, 0.07, 13)
 MODELS = {"normal": (0.01, False, 0.0), "lognormal": (0.3, True, 0.0), "shifted": (0.18, True, 0.02)}
