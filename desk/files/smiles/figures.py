@@ -22,6 +22,7 @@ from desk.text import counted, quoted
 
 _TERMS = (Side.EXPIRY, Side.TENOR, Side.TERM)
 _LIKE_A_STRIKE = re.compile(r"^\W*\d|[-+] ?\d|^#")
+_BELOW = re.compile(r"(?i)\b(receivers?|below)\b")
 _OF_THE_WHOLE = re.compile("(?i)ccy|curr|model|type|unit|shift")  # such a column would change how a row is read
 
 
@@ -74,6 +75,7 @@ def grids_of(sheet: Sheet, file_name: str, *, in_a_series: bool = False) -> list
                 continue
             grid.is_plain = not caption.parameter and caption.strike in (None, MONEY)
         grid.figures = list(_figures(grid, sides, caption, sheet))
+        _check_signs(grid)
         _complete_terms(grid, [*grid.texts, *title], file_name)
     return grids
 
@@ -150,6 +152,14 @@ def _fault(cells: Sequence[Cell], terms: Sequence[Cell], block: Block, sheet: Sh
         return f"the row has {counted(count, 'figure')}, and the header {len(block.across)}"
     strays = (cell for at, cell in enumerate(cells) if at > min(block.across) and at not in block.across | block.others)
     return "there is a figure under no heading" if any(map(is_figure, strays)) else ""
+
+
+def _check_signs(grid: Grid) -> None:
+    """Refuse unsigned offsets under a caption of receivers, since they may lie below the money."""
+    strikes = {each.strike for each in grid.figures} - {MONEY}
+    is_unsigned = strikes and all(each.value > 0 and not each.is_relative and each.unit != "%" for each in strikes)
+    if is_unsigned and (said := _BELOW.search(" ".join(grid.texts))):
+        raise InputError(f"it speaks of {quoted(said[0])}, and its strikes have no signs; write them as -50 and +50")
 
 
 def _check_order(grid: Grid, sides: dict[int, Side], terms: Sequence[int]) -> None:

@@ -19,7 +19,7 @@ _NUMBER = r"(?P<number>[0-9]{1,4}(?:[.,][0-9]+)?|\.[0-9]+)"
 _UNIT = r"(?: ?(?P<unit>bps?\b|%))"
 _SIGN = r"(?P<sign>[-+]|minus|plus)"
 _LABEL = re.compile(
-    rf"(?:(?:strike|offset|k) ?[:=]? ?)?(?P<base>(?:{_MONEY}|fwd|a|f) ?(?=[-+mp]))?(?:{_SIGN} ?|(?P<letter>[mp]))?"
+    rf"(?:(?:strike|offset|k|vol) ?[:=]? ?)?(?P<base>(?:{_MONEY}|fwd|a|f) ?(?=[-+mp]))?(?:{_SIGN} ?|(?P<letter>[mp]))?"
     rf"{_NUMBER}{_UNIT}?(?: vols?)?"
 )
 _MONEY_LABEL = re.compile(rf"(?:{_MONEY}|a)(?: ?(?:normal |black |n)?vol(?:s|atility)?)?(?: ?\(?(?:bps?|%)\)?)?")
@@ -38,6 +38,8 @@ _OF_THE_MODEL = re.compile(
     r"\b(?:shift(?:ed)?|displace\w+|sln|beta)(?: log ?-?normal| black)?(?: of| by)?[ :=(]*[0-9.,]+ ?(?:%|bps?)?"
     r"|[0-9.,]+ ?(?:%|bps?) (?:shift|displace)"
 )
+_UNIT_FIRST = re.compile(r"\b(strike|offset) (?:in )?\(?(bp|%)s?\)?[ :=]*([-+]?[0-9.]+)")  # as in Strike (bp): 50
+_UNREAD = re.compile(r"(?<!atm )\b(strike|offset|moneyness)\b.{0,12}?[0-9]")
 _AT_THE_MONEY = re.compile(rf"(?<!over )(?<!to )(?<!vs )(?<!from )(?<!the )\b{_MONEY}\b")
 _UNSIGNED = re.compile(r"\b(?:otm|itm|out of the money|in the money|below|receivers?|floors?)\b")
 _SAYS = {
@@ -94,7 +96,7 @@ def strike_in(caption: str) -> Strike | None:
     """Return the strike that a caption names, if any. One that names several, or leaves a sign in doubt, is refused."""
     if whole := strike_of(caption):
         return whole
-    text, found = _OF_THE_MODEL.sub(" ", _tidy(caption)), list[Strike]()
+    text, found = _UNIT_FIRST.sub(r"\1 \3\2", _OF_THE_MODEL.sub(" ", _tidy(caption))), list[Strike]()
     for pattern in _IN_A_CAPTION:
         for match in pattern.finditer(text):
             strike, before = _strike(match), text[: match.start()]
@@ -105,6 +107,8 @@ def strike_in(caption: str) -> Strike | None:
         text = pattern.sub(" ", text)
     if len({each.value for each in found}) > 1:
         raise InputError(f"{quoted(caption)} names several strikes; give each block a caption with its own")
+    if not found and _UNREAD.search(text):
+        raise InputError(f"the strike of {quoted(caption)} is not understood; write it as ATM+50 or 4.5%")
     return found[0] if found else MONEY if _AT_THE_MONEY.search(text) else None
 
 

@@ -114,7 +114,9 @@ def test_a_strike_in_bp_says_nothing_of_the_model():
     assert [each.option for each in readings(f"+50bp\n{HIGH}")[0].questions] == ["vols"]
 
 
-@pytest.mark.parametrize("caption", ["+50", "ATM+50", "Normal vols, 50bp", "Payers 50bp over", "Strike = +0.5%"])
+@pytest.mark.parametrize(
+    "caption", ["+50", "ATM+50", "Normal vols, 50bp", "Payers 50bp over", "Strike = +0.5%", "Vols, strike (bp) 50"]
+)
 def test_a_matrix_with_a_strike_is_never_at_the_money(caption):
     wanted = {"SOFR vol 3Mx2Y +50bp": 106, "SOFR vol 3Mx10Y +50bp": 95}
     assert values(f'"{caption}"\n{HIGH}', vols="normal") == wanted
@@ -181,12 +183,14 @@ def test_sabr_parameters_are_read_by_row_or_by_block():
         (f"Vols -50 and +50\n{LOW}", "several strikes"),
         ("Vols\nTenor,-50,ATM,50\n2Y,98,100,106\n", "one term each"),
         (LONG.replace("+50", "+5O"), "'+5O' is not a strike"),
+        ("Receivers\nTerm,ATM,25,50\n1y5y,100,99,98\n", "have no signs"),
+        (f"Vols, strike no. 3\n{HIGH}", "is not understood"),
         (f"Premiums\n{LONG}", "speaks of 'Premiums'"),
         ("Caplet vols\nTenor,3%,4%,5%\n2Y,92,97,110\n", "speaks of 'Caplet'"),
         ("Term,Beta,Rho,Nu\n1y5y,0.5,0.1,0.4\n2y5y,0.3,0.1,0.4\n", "share one beta"),
         ("Ccy,Term,ATM,+50\nUSD,1y5y,100,105\nEUR,2y5y,80,85\n", "differ in 'Ccy'"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_a_table_that_could_be_misread_is_refused(text, reason):
     assert reason in readings(text, vols="normal")[0].refusal
