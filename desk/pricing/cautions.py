@@ -28,7 +28,7 @@ GRACE = 7  # days past the last node that holidays can explain
 def cautions(engine: Engine, trades: Bools) -> list[str]:
     """Return warnings about the curves, and about the trades that the mask `trades` selects."""
     found = [used.warning] if (used := estimates_used(engine, trades)) else []
-    found += _stale_quotes(engine)
+    found += stale_warnings(engine)
     found += front_cautions(engine) + held_cautions(engine, trades)
     days, forwards = engine.curves.spans()
     for curve, nodes in engine.curves.nodes.dates.items():
@@ -78,7 +78,7 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
     return found + trade_warnings(engine, trades) + _breaks_due(engine, trades)
 
 
-def _stale_quotes(engine: Engine) -> Iterator[str]:
+def stale_warnings(engine: Engine) -> Iterator[str]:
     """Warn of the quotes that a roll carried forward. A smile counts as one quote, however many strikes it has."""
     market, smiles = engine.market, smiles_of(engine.market)
     prices = {**market.quotes, **market.bond_futures}

@@ -73,6 +73,11 @@ class PeriodPnl:
         if self.by == "quote" and not self.is_open:
             self.moves = closes.record(heads[-1])["moves"]
 
+    @property
+    def open_engine(self) -> Engine | None:
+        """The engine that values the period's last day, or None if that day is closed."""
+        return self._open[0] if self._open else None
+
     def close_before(self, date: dt.date) -> dt.date | None:
         return max((each.date for each in self._standing if each.date < date), default=None)
 

@@ -8,6 +8,8 @@ from typing import Any
 
 from desk.errors import DeskError
 from desk.internals import internals
+from desk.pricing.cautions import stale_warnings
+from desk.pricing.engine import Engine
 from desk.pricing.estimates import estimates_used
 from desk.progress import Progress, quiet
 from desk.risk.sensitivities.deltas import volatilities_in_delta, which_delta
@@ -62,13 +64,23 @@ def period_pnl(
     study: Callable[[], Study]
     if statement := {"part": pnl.explain, "realised": pnl.realised}.get(by):
         covered = "year" if chosen in ("day", "month") else chosen
-        study = partial(statement, services.closing.period_pnl(covered, "date", **names), chosen)
+        source = services.closing.period_pnl(covered, "date", **names)
+        study = partial(statement, source, chosen)
     else:
-        study = partial(pnl.split, services.closing.period_pnl(chosen, by, **names))
-    if isinstance(chosen, str):
-        return lambda _: _filtered(study(), risk)
-    filters = {kind: each for kind, each in names.items() if each is not None}
-    return lambda _: _titled(_warned(study(), risk), internals(risk).filter_text, **filters)
+        source = services.closing.period_pnl(chosen, by, **names)
+        study = partial(pnl.split, source)
+    engine = source.open_engine  # a span need not end on the market date, and a close never rests on an estimate
+    stale = list(stale_warnings(engine)) if engine else []
+
+    def work(_: Progress) -> Study:
+        found = study()
+        found = replace(found, warnings=[*stale, *found.warnings])
+        if isinstance(chosen, str):
+            return _filtered(found, risk)
+        filters = {kind: each for kind, each in names.items() if each is not None}
+        return _titled(_warned(found, risk, engine) if engine else found, internals(risk).filter_text, **filters)
+
+    return work
 
 
 def every_close(services: Services, risk: Risk) -> Work:
@@ -104,10 +116,11 @@ def _titled(study: Study, of: str, **facts: object) -> Study:
     )
 
 
-def _warned(study: Study, risk: Risk) -> Study:
-    """Return the study with a warning first, if the figures rest on an estimated fixing."""
+def _warned(study: Study, risk: Risk, engine: Engine | None = None) -> Study:
+    """Return the study with a warning first, if `engine`, by default the market date's, takes an estimated fixing."""
     scope = internals(risk)
-    used = estimates_used(scope.engine, scope.engine.trades.having(**scope.names))
+    engine = engine or scope.engine
+    used = estimates_used(engine, engine.trades.having(**scope.names))
     return replace(study, warnings=[used.warning, *study.warnings]) if used else study
 
 
