@@ -8,6 +8,7 @@ import numpy as np
 
 from desk.arrays import Bools
 from desk.errors import InputError
+from desk.executors.interface import IN_PROCESS, Executor
 from desk.market.bond_futures import BondContract, Deliverable
 from desk.pricing.engine import Engine
 from desk.risk.holding import Holding
@@ -20,10 +21,13 @@ class RiskScope:
     """A book as it stood at one moment, narrowed to a portfolio, a counterparty or both.
 
     `names` has the keys `portfolio` and `counterparty`. None matches every trade, and "" the trades without a name.
+    `executor` runs the scenarios, the VaR, the back-test and the exposure.
     """
 
-    def __init__(self, engine: Engine, names: Mapping[str, str | None], saved: Saved, past: Past) -> None:
-        self.engine, self.names, self.saved, self.past = engine, names, saved, past
+    def __init__(
+        self, engine: Engine, names: Mapping[str, str | None], saved: Saved, past: Past, executor: Executor = IN_PROCESS
+    ) -> None:
+        self.engine, self.names, self.saved, self.past, self.executor = engine, names, saved, past, executor
         self.date: dt.date = engine.market.date
 
     @property
