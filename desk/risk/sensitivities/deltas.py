@@ -26,7 +26,7 @@ MEANINGS = {
 }
 # What the deltas do with the volatilities, as a close stores it, with a short label and a sentence for each.
 SMILE_MOVES, HELD_STILL = "smile", "still"
-VOLATILITY_LABELS = {SMILE_MOVES: "smile moves", HELD_STILL: "vols held"}
+VOLATILITY_LABELS = {SMILE_MOVES: "smile", HELD_STILL: "vols held"}
 VOLATILITY_MEANINGS = {
     SMILE_MOVES: "Deltas include the smile's move with the forward rate.",
     HELD_STILL: "Deltas hold each option's volatility still.",

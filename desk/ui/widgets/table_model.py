@@ -52,7 +52,7 @@ def money(value: float | None) -> Cell:
 
 def which_delta_heading(heading: Heading, volatilities: str | None) -> Heading:
     """Return a heading that says which deltas its column has. The usual ones keep its title, and gain a tooltip."""
-    title = heading.title.replace("Delta", "Vols-held delta") if volatilities == HELD_STILL else heading.title
+    title = heading.title.replace("Delta", "Δ vols held") if volatilities == HELD_STILL else heading.title
     return replace(heading, title=title, hint=" ".join([heading.hint, *which_delta(volatilities)]))
 
 

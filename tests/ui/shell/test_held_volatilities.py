@@ -16,11 +16,11 @@ def test_the_menu_holds_volatilities_still_and_the_screen_says_so(launch, empty)
     empty.book(OPTIONS[0])
     moving, user = empty.valuation(), launch(empty.path)
     caption = user.window.headline.captions["delta"]
-    assert (caption.text(), user.headline("delta")) == ("Delta $/bp (smile moves)", figure(moving.delta))
+    assert (caption.text(), user.headline("delta")) == ("Delta $/bp (smile)", figure(moving.delta))
     user.choose("Deltas hold volatilities still")
     assert empty.holds_volatilities and caption.text() == "Delta $/bp (vols held)"
     assert user.headline("delta") == figure(empty.valuation().delta) != figure(moving.delta)
-    assert user.panes.ladder.model.headings[DELTA].title == "Vols-held delta $/bp"
-    assert "Vols-held delta $/bp" in [each.title for each in user.blotter.model.headings]
+    assert user.panes.ladder.model.headings[DELTA].title == "Δ vols held $/bp"
+    assert "Δ vols held $/bp" in [each.title for each in user.blotter.model.headings]
     user.choose("Vega")
     assert shown(user).study.table.total[-2:] == approx([moving.skew, moving.curvature])

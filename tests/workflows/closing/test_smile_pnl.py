@@ -29,7 +29,7 @@ def closed_and_rolled(desk, form):
     return desk
 
 
-@pytest.mark.parametrize("form", ["offsets", "absolute"])
+@pytest.mark.parametrize("form", ["absolute", "typed"])
 def test_a_day_on_which_the_curve_and_the_smile_move_is_explained(empty, form):
     desk = closed_and_rolled(empty, form)
     desk.shift("2Y=+12, 10Y=+7")
@@ -50,6 +50,7 @@ def test_a_close_stores_the_parts_and_a_restatement_works_them_out_again(empty):
     desk.shift("+5, vol=+3, skew=+2")
     live, first = desk.pnl(), desk.close_day()
     assert first.pnl.vega_smile == approx(live.vega_smile) == approx(desk.pnl("month").vega_smile)
+    assert abs(first.pnl.unexplained) < 0.001 * abs(first.pnl.total)
     assert sum(each.vega_smile for each in desk.pnl_by("trade").values()) == approx(live.vega_smile)
     desk.shift("skew=+2")
     (again,) = desk.restate_day(NEXT, "the skew was wrong")

@@ -62,8 +62,9 @@ def vega(risk: Risk) -> Study:
     if shaped:
         columns |= fields_of(rows, Column("skew", "Skew $", 2), Column("curvature", "Curvature $", 2))
     table = table_of("Vega", "rows", columns, f"{_SIZES} {_SHAPES}" if shaped else _SIZES)
-    if shaped and all(row.kind in RATE_VOLS for row in rows) and len({row.unit for row in rows}) == 1:
-        table = replace(table, total=["Total", None, None, valuation.vega, valuation.skew, valuation.curvature])
+    if shaped and len({row.unit for row in rows if row.kind in RATE_VOLS}) == 1:
+        label = "Total" if all(row.kind in RATE_VOLS for row in rows) else "Total of rates' volatilities"
+        table = replace(table, total=[label, None, None, valuation.vega, valuation.skew, valuation.curvature])
     sums: dict[tuple[str, str], float] = {}
     for row in (row for row in rows if row.kind in RATE_VOLS):
         key = f"{row.curve} {_OPTIONS[row.kind]}", row.term.partition("x")[0]
