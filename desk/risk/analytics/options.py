@@ -39,6 +39,7 @@ class Premiums:
         implied_volatility: The flat volatility that gives the dealt premium, in `unit`.
         market_volatility: The flat volatility that gives the fair premium, in `unit`.
         unit: Either "bp" for a normal volatility, or "percent" for a lognormal one.
+        dealt_bp, fair_bp: The two premiums in basis points of the first notional. One of a futures price is 0.01.
     """
 
     dealt: float
@@ -46,6 +47,15 @@ class Premiums:
     implied_volatility: float
     market_volatility: float
     unit: str
+    dealt_bp: float = math.nan
+    fair_bp: float = math.nan
+
+
+def dollars_per_bp(terms: Bought) -> float:
+    """Return one basis point of an option's premium: of its notional, or for a futures option 0.01 of its price."""
+    if isinstance(terms, FutureOption):
+        return spec_of(terms.contract).point_value * terms.quantity / 100
+    return terms.notional / 1e4
 
 
 class OptionCalculator:
@@ -127,7 +137,8 @@ class OptionCalculator:
         fair, current = self.premium(), not self.paid_on[0] < as_dates(self._engine.market.date)
         market = self.volatility(fair)
         implied = market if abs(self.dealt - fair) < 0.01 else self.volatility(self.dealt) if current else math.nan
-        return Premiums(self.dealt, fair, implied, market, self.unit)
+        bp = dollars_per_bp(self._terms)
+        return Premiums(self.dealt, fair, implied, market, self.unit, self.dealt / bp, fair / bp)
 
     def at(self, premium: float) -> Trade:
         """Return the trade as if dealt at this premium, in dollars."""

@@ -14,6 +14,7 @@ from desk.text import counted, figure, with_unit
 from desk.trades.futures import BondFuture
 from desk.trades.products import Trait
 from desk.trades.securities import Bond
+from desk.trades.strategies import strategy_of
 from desk.trades.table import TradeTable, trade_of
 from desk.ui.widgets.table_model import BLANK, Cell
 from desk.workflows.entry.packages.shapes import Shape, shape_of
@@ -54,7 +55,8 @@ def package_names(trades: TradeTable) -> Texts:
         return trades.package
     names, rows = np.full(len(trades), "", object), trades.take(packaged).rows()
     for _, legs in groups(trades.package[packaged]):
-        if shape := shape_of([rows[at] for at in legs]):
+        own = [rows[at] for at in legs]
+        if shape := shape_of(own) or strategy_of(own):
             names[packaged[legs]] = shape.name
     return names
 
@@ -76,6 +78,7 @@ class PackageRow:
         self._id = group.name
         self._compiled: tuple[object, _Treasury | None] | None = None  # with the calibration that it suits
         self._shape: Shape | None = shape_of(self._legs.rows()) if len(self._rows) == self._every else None
+        self._strategy = strategy_of(self._legs.rows()) if len(self._rows) == self._every else None
 
     @property
     def rows(self) -> Ints:
@@ -89,11 +92,14 @@ class PackageRow:
             return f"{self._id}, {len(self._rows)} of its {self._every} legs"
         if (self._legs.status != "").all():
             return f"{self._id}, ended"
-        return f"{self._id}, {self._shape.name if self._shape else counted(self._every, 'leg')}"
+        known = self._shape or self._strategy
+        return f"{self._id}, {known.name if known else counted(self._every, 'leg')}"
 
     def cells(self, par_rates: Floats, engine: Engine) -> dict[str, Cell]:
         """Return its side and, for a switch, a fly or a spread over a Treasury, its dealt level and its level now."""
         legs, shape = self._legs, self._shape
+        if self._strategy and (legs.status == "").all():
+            return {"side": Cell(self._strategy.side.capitalize())}
         if not shape or (legs.status != "").any():
             return {}
         cells = {"side": Cell(legs.side[shape.movers[0]].capitalize())}

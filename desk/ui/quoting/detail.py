@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWi
 from desk.risk.levels import Mark
 from desk.text import NO_VALUE, figure, listed
 from desk.ui.quoting.dealing import Question
-from desk.ui.quoting.risk_tables import LegsTable, QuoteLadder
+from desk.ui.quoting.risk_tables import LegsTable, QuoteLadder, StrikesTable
 from desk.ui.widgets.basic import Text, sentence, tip
 from desk.ui.widgets.table_model import part_delta
 from desk.ui.widgets.table_view import TableView, TotalledTable
 from desk.workflows.entry.requests import Request
 from desk.workflows.screen.live_quotes import Detail
 from desk.workflows.screen.snapshots import Snapshot, is_short_of_delta
+from desk.workflows.trading.deals import Deal
 from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.trading.two_way import convention_of
 
@@ -49,21 +50,25 @@ class ReadBack(QWidget):
         self.legs = LegsTable()
         self._legs = TableView(self.legs, "The package's legs")
         self._legs.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.strikes = StrikesTable()
+        self._strikes = TableView(self.strikes, "The options' strikes")
+        self._strikes.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         whole = QVBoxLayout(self)
         whole.setContentsMargins(0, 0, 0, 0)
         whole.setSpacing(0)
         whole.addWidget(self._scroll, 1)
         whole.addWidget(self._legs)
+        whole.addWidget(self._strikes)
         self.say("")
 
     def chosen_leg(self) -> int | None:
         """Return the place of the leg that the user has selected, if any."""
-        return next(iter(self._legs.selected_rows()), None)
+        return next(iter((self._strikes if self.strikes.count else self._legs).selected_rows()), None)
 
     def say(self, text: str, tone: str = "dim") -> None:
         """Show a message in place of a deal."""
         self._put(("", ""), (text, tone), "")
-        self._show_legs(None)
+        self._show_legs((), ())
 
     def show_question(self, question: Question) -> None:
         doubts = " ".join([*map(sentence, question.doubts), "If that is meant, press Alt+B."])
@@ -91,19 +96,22 @@ class ReadBack(QWidget):
             (words, "" if current else "dim"),
             "\n".join(filter(None, notes)),
         )
-        self._show_legs(deal if isinstance(deal, PackageDeal) and request.sized else None)
-        self._legs.stale = not current
+        legs = deal.legs if isinstance(deal, PackageDeal) else (deal,)
+        is_listed = isinstance(deal, PackageDeal) and request.sized and not deal.premiums
+        self._show_legs(legs if is_listed else (), legs if deal.premiums else ())
+        self._legs.stale = self._strikes.stale = not current
 
     def _put(self, checks: tuple[str, str], words: tuple[str, str], notes: str) -> None:
         for label, (text, tone) in ((self.checks, checks), (self.words, words), (self.notes, (notes, "dim"))):
             label.say(text, tone)
             label.setVisible(bool(text))
 
-    def _show_legs(self, deal: PackageDeal | None) -> None:
-        self.legs.show(deal.legs if deal else ())
-        rows = min(self.legs.count, _MOST_LEGS)
-        self._legs.setFixedHeight(self._legs.horizontalHeader().sizeHint().height() + rows * self._legs.row_height)
-        self._legs.setVisible(rows > 0)
+    def _show_legs(self, legs: Sequence[Deal], options: Sequence[Deal]) -> None:
+        self.legs.show(legs)
+        self.strikes.show(options)
+        for count, view in ((self.legs.count, self._legs), (self.strikes.count, self._strikes)):
+            view.setFixedHeight(view.horizontalHeader().sizeHint().height() + min(count, _MOST_LEGS) * view.row_height)
+            view.setVisible(count > 0)
 
 
 def which_deal(detail: Detail) -> str:
@@ -166,10 +174,13 @@ class RiskPanel(QWidget):
             self.captions[key].setToolTip(tip(f"{_HINTS[key]} {why if key in ('carry', 'roll') else ''}".strip()))
         if priced and current and is_short_of_delta(priced.valuation):
             self.figures["delta"].say(*part_delta(priced.valuation.parallel_delta)[:2])
-        if priced and priced.valuation.vega:  # an option has no carry, and its vega matters more
+        if priced and (priced.valuation.vega or priced.premiums):  # an option has no carry, and its vega matters more
             self._put("carry", f"Vega, {snapshot.vega_unit}", figure(priced.valuation.vega), current=current)
             self._put("roll", "", "", current=current)
             self.captions["carry"].setToolTip("")
+        if priced and priced.premiums:
+            self._put("roll", "Premium, $", figure(priced.premiums.dealt), current=current)
+            self.captions["roll"].setToolTip(tip("What the buyer pays."))
         if current or not priced:
             self.ladder.show(priced.valuation if priced else None, None, snapshot.valuation, snapshot.view)
         self._table.view.stale = bool(priced) and not current

@@ -1,6 +1,7 @@
 """The selected quote's two tables: a package's legs, and the ladder's largest rows."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from desk.risk.sensitivities.ladder import abbreviated
 from desk.text import NO_VALUE, exact, figure, shown_as, with_unit
@@ -9,8 +10,10 @@ from desk.trades.table import as_row
 from desk.ui.quoting.quotes_table import VERBS
 from desk.ui.ticket.ladder import BeforeAndAfter
 from desk.ui.widgets.table_model import Cell, Heading, TableModel, money
-from desk.workflows.entry.packages.request import side_of
+from desk.workflows.entry.packages.request import ON_A_PRICE, side_of
+from desk.workflows.studies.options import UNITS
 from desk.workflows.trading.deals import Deal
+from desk.workflows.wording.strikes import strike_cells
 
 
 class QuoteLadder(BeforeAndAfter):
@@ -56,6 +59,53 @@ class LegsTable(TableModel):
 
     def hint(self, row: int, column: int) -> str:
         return self._legs[row].words
+
+
+class StrikesTable(TableModel):
+    """A row for each strike of an option, or of a package of options."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.headings = _strike_headings(on_prices=False, unit="bp")
+        self._legs: Sequence[Deal] = ()
+        self._rows: list[tuple[Deal, list[Cell]]] = []
+
+    def show(self, legs: Sequence[Deal]) -> None:
+        if len(legs) == len(self._legs) and all(new is old for new, old in zip(legs, self._legs, strict=True)):
+            return
+        self._legs, old = legs, self.headings
+        self._rows = [(leg, _strike_row(leg, at)) for leg in legs for at in range(len(leg.strikes))]
+        if legs and (premiums := legs[0].premiums):
+            self.headings = _strike_headings(on_prices=legs[0].strikes[0].is_price, unit=UNITS[premiums.unit])
+        is_alike = len(self._rows) == self.count and self.headings is old
+        self.redraw(flash=False) if is_alike else self.reset(len(self._rows))
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self._rows[row][1][column]
+
+    def hint(self, row: int, column: int) -> str:
+        return self._rows[row][0].words
+
+
+@cache
+def _strike_headings(*, on_prices: bool, unit: str) -> tuple[Heading, ...]:
+    sign = "" if on_prices else " %"
+    return (
+        Heading("Option", "Sell receiver", right=False, stretch=8),
+        Heading(f"Strike{sign}", "00.0000"),
+        Heading(f"Fwd{sign}", "00.0000", "The forward, which is the strike that is at the money."),
+        Heading("Away bp", "-000.0", "The strike less the forward."),
+        Heading(f"Vol {unit}", "000.00", "The smile's volatility at the strike. A cap's or a Bermudan's is flat."),
+        Heading("Prem bp", "000.00", "The option's premium, in bp of its own size. A collar's is for both strikes."),
+    )
+
+
+def _strike_row(leg: Deal, at: int) -> list[Cell]:
+    """Return the cells of one strike. A collar's second is its floor, which its buyer sells."""
+    assert leg.premiums
+    strike, side = leg.strikes[at], ON_A_PRICE[(side_of(leg.terms) == "sell") != bool(at)]
+    premium = "" if at else figure(leg.premiums.dealt_bp, 2)
+    return [Cell(text) for text in (f"{VERBS[side]} {strike.right}", *strike_cells(strike), premium)]
 
 
 def _row(leg: Deal) -> list[Cell]:

@@ -9,6 +9,7 @@ from desk.market.bond_futures import BOND_FUTURES, BondContract
 from desk.market.contracts import SCREEN_ROOTS
 from desk.market.indexes import TREASURY
 from desk.market.market import Market
+from desk.trades.strategies import RIGHTS
 from desk.trades.terms import CHOICES
 from desk.workflows.entry.grammar.calendar_words import IMM_MONTHS
 from desk.workflows.entry.grammar.plain_words import COLUMNS
@@ -60,6 +61,18 @@ MARKET_WORDS = {
     "payer": "a swaption to pay fixed",
     "receiver": "a swaption to receive fixed",
     "atm": "at the money",
+    "straddle": "a payer and a receiver at one strike",
+    "strangle": "a receiver and a payer, as in strangle 100 wide",
+    "risk reversal": "a payer bought and a receiver sold",
+    **{f"{right} spread": "the first strike bought and the second sold" for each in RIGHTS.values() for right in each},
+    "cap/floor straddle": "a cap and a floor at one strike",
+    "corridor": "a cap spread",
+    "wide": "the distance between strikes, as in 100 wide",
+    "zero cost": "no premium, with the other strike solved for",
+    "solve strike": "the strike that gives the premium",
+    "floored": "a swap whose index has a floor, by default at zero",
+    "capped at": "a swap whose index has a cap",
+    "midcurve": "an option on a later swap, as in 1y1y5y",
     "bermudan": "an option with many exercise dates",
     **dict.fromkeys(("call", "put"), "an option on a future or a bond"),
 }

@@ -69,12 +69,12 @@ LEVEL = Meaning(
 PAYMENT = Meaning(
     "a payment",
     "Write its dollars, as in upfront=250k if the desk receives it and upfront=-250k if the desk pays, or for an "
-    "option premium=250k",
+    "option premium=250k or premium=170bp",
 )
 MAC = Meaning("a market-agreed-coupon swap", "Write mac, as in pay 100m Z6 10y mac")
 OPTION = Meaning(
     "an option's term or strategy",
-    "Write each option as its own deal, as in buy 100m 1y10y payer 4.5 or buy 100m 5y cap 4.5",
+    "Write it as in buy 100m 1y10y payer 4.5, 1y10y strangle 100 wide or 5y cap 4.5, or join its options with vs",
 )
 STRIKE = Meaning(
     "a futures option's strike, with c for a call or p for a put",

@@ -95,7 +95,7 @@ def _of_one_deal(text: str, market: Market, names: Names, kind: str, index: str)
     fields: dict[int, list[str]] = {}
     if not refusals and not of_package:
         try:
-            for field, word in Shorthand(text, market, names, kind, index).sources.items():
+            for field, word in Shorthand(text, market, names, kind, index, strategies=True).sources.items():
                 fields.setdefault(word.start, []).append(field)
         except InputError as error:
             refusals = [_refused(error, text)] if isinstance(error, ShorthandError) else []

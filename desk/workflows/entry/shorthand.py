@@ -18,6 +18,16 @@ from desk.workflows.entry.grammar.idioms import resolve_basis_spread, resolve_cl
 from desk.workflows.entry.grammar.indexes import resolve_indexes
 from desk.workflows.entry.grammar.legs import resolve_legs
 from desk.workflows.entry.grammar.listed import resolve_future, resolve_treasury
+from desk.workflows.entry.grammar.options.index_limits import resolve_index_limits
+from desk.workflows.entry.grammar.options.mid_curves import resolve_mid_curve
+from desk.workflows.entry.grammar.options.strategies import TypedStrategy, name_strategy, take_bare_bp, with_strikes
+from desk.workflows.entry.grammar.options.strikes import (
+    resolve_collar,
+    resolve_premium,
+    resolve_signed_strike,
+    resolve_solved_strike,
+    resolve_steps,
+)
 from desk.workflows.entry.grammar.prices import place_numbers, resolve_mid
 from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.grammar.scanner import Scanner
@@ -53,6 +63,10 @@ EXAMPLES = {
     "buy 10m bond 4.5 2036-05-15 @99-07": "Also bill and frn. @4.6% is a yield, or a bill's discount rate",
     "buy 100m 5y cap 4.5": "Also floor, and collar 5 3. At the fair premium, unless premium=1.2m or 85vol follows",
     "sell 50m 1y5y payer atm": "A swaption, at the money. Also receiver; add bermudan, or cash",
+    "buy 100m 1y10y straddle 620c": "At a premium of 620 bp. Also strangle 100 wide, payer spread 4.5 5 and risk reversal",
+    "buy 25m 5y zero cost collar cap 5": "The floor's strike is solved for. Also solve strike, with any premium",
+    "buy 100m 1y1y5y payer atm+50": "A mid-curve, struck 50 bp over its forward rate",
+    "rec 25m 5y floor 0": "A swap whose index is floored. Also floored, and capped at 6",
     "pay 100m 10nc2 4.3 long": "The desk may cancel it from two years on; with short, the counterparty may",
     "buy 100 SR3H27 call 96.25 @0.2": "A futures option, with its strike and its price. TBH27 is a bill future",
     "buy 10m put 99 4.5 2036-05-15 expiry=3m": "A bond option: its strike, then its coupon, if it is not a bill",
@@ -73,18 +87,24 @@ class Shorthand:
     """
 
     def __init__(
-        self, line: str, market: Market, names: Mapping[str, Collection[str]], kind: str = "swap", index: str = ""
+        self, line: str, market: Market, names: Mapping[str, Collection[str]], kind: str = "swap", index: str = "", *, strategies: bool = False
     ) -> None:
         """Parse `line`.
 
         `names` holds the book's known names under "counterparty" and "portfolio". `kind` and `index` are the product
-        and the floating index to assume if the line names none.
+        and the floating index to assume if the line names none. A package of options is refused unless `strategies` is
+        set. Then `fields` has what its legs share, and `strategy` has the rest.
         """
         scanner = Scanner(line, market, names)
         for refusal in scanner.refusals():
             raise refusal
         state = self._state = scanner.state
         self.fields, self.sources = state.fields, state.sources  # `sources` has the word that filled each field
+        if not strategies and (named := state.waiting(Role.STRATEGY, Role.RATIO)):
+            raise ShorthandError(
+                named[0].word, "is a package of options, and only a single deal will do here; quote it by itself in the Ticket tab"
+            )
+        self.strategy: TypedStrategy | None = None
         self._resolve(kind, index)
         whole = Line([token.word for token in state.tokens], self.fields, state.sources, market, state.certain)
         # Each caution names another way in which the line could be meant.
@@ -112,12 +132,18 @@ class Shorthand:
         resolve_clearing_house(state)
         resolve_lag(state, kind)
         yearly = resolve_amortisation(state)
+        resolve_index_limits(state)
+        resolve_mid_curve(state, kind)
         resolve_timing(state, kind)
+        if self.strategy:
+            self.strategy = with_strikes(state, self.strategy)
+        resolve_collar(state, kind)
         place_numbers(state, kind)
         place_millions(state, kind)
         size_in_contracts(state, kind)
         thousands_as_dv01(state, kind)
         resolve_mid(state, kind)
+        resolve_solved_strike(state, kind)
         ask_about_a_loans_rate(state)
         check_direction(state)
         if yearly:
@@ -132,11 +158,14 @@ class Shorthand:
         if "index" in columns_of(kind):
             suits = index and not (kind == "fra" and state.market.setup.index(index).overnight)
             fields.setdefault("index", index if suits else usual_index(state.market, term=kind == "fra"))
+        resolve_steps(state, kind)
         resolve_basis_spread(state, kind)
         resolve_legs(state, kind)
         for field in fields:
             if field not in (*FACTS, *columns_of(kind)):
                 raise misplaced(field, kind, state.sources)
+        for token in state.take(Role.WIDTH):
+            raise ShorthandError(token.word, "is the width of a collar or a strangle, and this deal has one strike")
         for token in state.take(Role.NO_TERM):
             state.notes["clearing"] = f"{quoted(token.word.text)} changes no term of the deal, and is not recorded."
 
@@ -147,6 +176,10 @@ class Shorthand:
         resolve_future(state)
         resolve_indexes(state, chosen=bool(index))
         resolve_treasury(state)
+        resolve_premium(state)
+        self.strategy = name_strategy(state)
+        if self.strategy:
+            take_bare_bp(state, self.strategy)
         self._resolve_options(usual)
         if (named := fields.get("type", usual).lower()) not in PRODUCTS:
             raise ShorthandError(state.sources["type"], f"is not one of {', '.join(PRODUCTS)}")
@@ -206,11 +239,13 @@ class Shorthand:
             and "position" not in columns_of(kind)
         ):
             move("position", "side", "buy" if fields["position"] == LONG else "sell")
+        if has_trait(kind, Trait.RATE_STRIKE):
+            resolve_signed_strike(state)
         if has_trait(kind, Trait.RATE_STRIKE) and (word := state.sources.get("spread_bp")) and "=" not in word.text:
             raise ShorthandError(
                 word,
                 "could be a premium, a strike's distance from the money, or a spread on the index; "
-                "write the strike itself, premium=250k or spread_bp=25",
+                "write the strike itself, atm+25, premium=25bp, premium=250k or spread_bp=25",
             )
         if has_trait(kind, Trait.PRICE_STRIKE) and fields.get("rate") == "par":
             move("rate", "strike", "atm")

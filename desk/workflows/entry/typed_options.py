@@ -1,9 +1,10 @@
-"""Read what a trader types for an option: dates as tenors, an at-the-money strike, or a premium as a volatility."""
+"""Read what a trader types for an option: dates as tenors, strikes from the market, and premiums in bp."""
 
 import datetime as dt
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from desk.arrays import as_dates, one_date
 from desk.dates.calendars import Calendar
@@ -16,15 +17,21 @@ from desk.market.indexes import Index
 from desk.market.market import Market
 from desk.market.volatilities import SWAPTION_VOL, volatility_fault
 from desk.pricing.engine import Engine
-from desk.risk.analytics.options import OptionCalculator
-from desk.risk.deals import at_the_money
+from desk.risk.analytics.options import Bought, OptionCalculator, dollars_per_bp
+from desk.risk.analytics.strikes import forward_of, with_solved_strike
 from desk.text import plain, quoted
+from desk.trades.amortising import MORTGAGE
 from desk.trades.exercise_dates import NOTICE, expiry_after, swaption_dates
-from desk.trades.options import BondOption, FutureOption
+from desk.trades.options import FutureOption
 from desk.trades.products import Trait, has_trait
 from desk.trades.trade import Trade
+from desk.workflows.entry.typed_sizes import is_dv01
 
 AT_THE_MONEY = ("atm", "par")
+SOLVE = "solve"  # in place of a strike, it asks for the one that makes the premium fair
+_OF_THE_SIZE = re.compile(r"([+-]?[0-9]*\.?[0-9]+) *(bps?|c|cents?|%)", re.IGNORECASE)
+_FROM_THE_MONEY = re.compile(r"(?:par|atm) *([+-] *[0-9]*\.?[0-9]+)? *(?:bps?)?", re.IGNORECASE)
+_STAND_INS = {"rate": "40", "floor_rate": "-9", "strike": "100"}  # they leave a collar's other strike free
 _AT_VOLATILITY = re.compile(r"(.+?) *(bps?|%)? *vol", re.IGNORECASE)
 
 
@@ -75,40 +82,89 @@ def _swaption_cells(
     if on_imm or text == "imm" or not text[-1].isalpha():
         return {}
     expiry, start = swaption_dates(Tenor.parse(text), dealt, index, calendar)
+    if "correlation" in typed and typed.get("expiry", "")[-1:].isalpha():
+        # A mid-curve's wait, which is the rest of the time to its start, counts from spot after its expiry.
+        if (wait := Tenor.parse(text).months - (term := Tenor.parse(typed["expiry"])).months) > 0 and term.months:
+            start = Tenor(wait).after(swaption_dates(term, dealt, index, calendar)[1])
     found = {"effective": str(start), "expiry": cells.get("expiry") or str(expiry or "")}
     if typed["maturity"][-1].isalpha():
         found["maturity"] = str(Tenor.parse(typed["maturity"]).after(start))
     return {column: cell for column, cell in found.items() if cell}
 
 
+def is_a_volatility(premium: str) -> bool:
+    return bool(_AT_VOLATILITY.fullmatch(premium))
+
+
+def premium_in_dollars(text: str, trade: Trade) -> float:
+    """Return a premium that is typed in bp, cents or percent of the option's size, or else in dollars.
+
+    A cent is a basis point. A futures option's plain number is its price in points.
+    """
+    terms = trade.terms
+    assert isinstance(terms, Bought)
+    if match := _OF_THE_SIZE.fullmatch(text):
+        return round(float(match[1]) * (100 if match[2] == "%" else 1) * dollars_per_bp(terms), 2)
+    if isinstance(terms, FutureOption):
+        return 100 * number(text, "price") * dollars_per_bp(terms)
+    return signed_amount(text, "premium")
+
+
 def take_option_requests(kind: str, cells: dict[str, str]) -> dict[str, str]:
-    """Return an option's requests for market values: an at-the-money strike, or a premium from the model.
+    """Return an option's requests for market values, by field: its strikes, or a premium that is not in dollars.
 
     Placeholders are left in `cells`, so that the trade can be built before it is priced.
     """
-    requests, paid = {}, "price" if kind == FutureOption.type else "premium"
-    if has_trait(kind, Trait.PRICE_STRIKE) and cells.get("strike", "").lower() in AT_THE_MONEY:
-        requests["strike"], cells["strike"] = "atm", "100"
+    requests, paid = _take_strikes(kind, cells), "price" if kind == FutureOption.type else "premium"
     if kind == FutureOption.type:
         cells["quantity"] = plain(amount(cells["quantity"], "quantity"))
-    if (text := cells.get(paid, "fair").lower()) == "fair" or _AT_VOLATILITY.fullmatch(text):
+    text = cells.get(paid, "fair").lower()
+    if SOLVE in requests.values() and (text == "fair" or is_a_volatility(text)):
+        raise InputError("a strike can be solved for only with a premium in dollars or in bp", paid)
+    if text == "fair" or is_a_volatility(text) or _OF_THE_SIZE.fullmatch(text):
         requests["premium"], cells[paid] = text, "0"
     elif paid == "premium":
         cells[paid] = plain(signed_amount(text, paid))
     return requests
 
 
+def _take_strikes(kind: str, cells: dict[str, str]) -> dict[str, str]:
+    """Return the strikes that are solved for or set from the forward. A lone strike's par+50 is left as any rate's."""
+    requests = {}
+    for field in ("strike",) if has_trait(kind, Trait.PRICE_STRIKE) else ("rate", "floor_rate"):
+        text = cells.get(field, "").lower()
+        if text == SOLVE or (_FROM_THE_MONEY.fullmatch(text) and (field == "strike" or kind == "collar")):
+            requests[field], cells[field] = text, _STAND_INS[field]
+    if list(requests.values()).count(SOLVE) > 1:
+        raise InputError("only one of a collar's strikes can be solved for", "floor_rate")
+    for field, text in requests.items():
+        if is_dv01(cells.get("notional", "")) and (text == SOLVE or field != "strike"):
+            raise InputError("its DV01 depends on that strike, so give its notional", "notional")
+        if f"{field}_steps" in cells or (field == "rate" and cells.get("notional_steps", "").startswith(MORTGAGE)):
+            raise InputError("its schedule depends on that strike, so type the strike in percent", field)
+    return requests
+
+
 def with_option_values(trade: Trade, requests: Mapping[str, str], engine: Engine) -> Trade:
-    """Return the option with the strike and the premium that `requests` asks for, from the engine's market."""
-    if "strike" in requests:
-        assert isinstance(trade.terms, FutureOption | BondOption)
-        quote = engine.market.quotes.get(getattr(trade.terms, "contract", ""))
-        trade = replace(trade, terms=replace(trade.terms, strike=quote.value if quote else at_the_money(trade, engine)))
-    if "premium" not in requests:
-        return trade
+    """Return the option with the strikes and the premium that `requests` asks for, from the engine's market."""
+    strikes: dict[str, Any] = {}
+    for field, text in requests.items():
+        if match := _FROM_THE_MONEY.fullmatch(text):
+            bp, forward = float((match[1] or "0").replace(" ", "")), forward_of(trade, engine)
+            strikes[field] = round(forward + bp / 100 if field == "strike" else round(forward, 6) + bp / 1e4, 9)
+    trade = replace(trade, terms=replace(trade.terms, **strikes)) if strikes else trade
+    if "premium" in requests:
+        trade = _at_premium(trade, requests["premium"], engine)
+    for field, text in requests.items():
+        if text == SOLVE:
+            trade = with_solved_strike(trade, field, OptionCalculator(trade, engine).dealt, engine)
+    return trade
+
+
+def _at_premium(trade: Trade, text: str, engine: Engine) -> Trade:
     pricing, field = OptionCalculator(trade, engine), "price" if isinstance(trade.terms, FutureOption) else "premium"
-    if not (match := _AT_VOLATILITY.fullmatch(requests["premium"])):
-        return pricing.at(pricing.require(pricing.premium()))
+    if not (match := _AT_VOLATILITY.fullmatch(text)):
+        return pricing.at(pricing.require(pricing.premium()) if text == "fair" else premium_in_dollars(text, trade))
     if match[2] and (match[2] == "%") != (pricing.unit == "percent"):
         model = "normal, in bp" if pricing.unit == "bp" else "lognormal, in percent"
         raise InputError(f"this market's volatilities are {model}", field)

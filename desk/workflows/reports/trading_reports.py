@@ -10,12 +10,13 @@ from desk.risk.analytics.options import Premiums
 from desk.risk.levels import BP, PERCENT
 from desk.risk.sensitivities.deltas import NAMES
 from desk.risk.valuation import vega_by_unit
-from desk.text import figure
+from desk.text import figure, shifted
 from desk.trades.table import as_row
 from desk.workflows.reports.ladder_tables import hedge_table
 from desk.workflows.trading.deals import Deal
 from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.trading.two_way import TwoWay
+from desk.workflows.wording.strikes import strike_cells
 from desk.workflows.wording.versions import Event
 
 _TWO_WAY_KEYS = ("bid", "mid", "offer", "unit", "width", "width_unit")
@@ -50,7 +51,41 @@ def deal_report(deal: Deal) -> Report:
         "implied_volatility": (f"Implied volatility, {unit}", option.implied_volatility, 2),
         "market_volatility": (f"Market volatility, {unit}", option.market_volatility, 2),
     }
-    return _with_ladder(deal, figures, {"volatility_unit": option.unit or None})
+    figures |= _in_bp(option)
+    return _with_ladder(deal, figures, {"volatility_unit": option.unit or None, "strikes": _strikes(deal)})
+
+
+def _in_bp(premiums: Premiums) -> dict[str, tuple[str, float, int]]:
+    return {
+        "premium_bp": ("Premium, bp", premiums.dealt_bp, 2),
+        "fair_premium_bp": ("Fair premium, bp", premiums.fair_bp, 2),
+    }
+
+
+def _strikes(deal: Deal) -> list[dict[str, object]]:
+    """Return an option's strikes and forwards, in percent or as prices."""
+    return [
+        {
+            "right": each.right,
+            "strike": each.strike if each.is_price else shifted(each.strike, 2),
+            "forward": _finite(each.forward * (1 if each.is_price else 100)),
+            "distance_bp": _finite(each.distance_bp),
+            "volatility": _finite(each.volatility),
+        }
+        for each in deal.strikes
+    ]
+
+
+def _strike_lines(deal: Deal | PackageDeal) -> list[str]:
+    """Return a table of the strikes of all the deal's options, or nothing if it has none."""
+    options = [each for each in ([deal] if isinstance(deal, Deal) else deal.legs) if each.premiums]
+    if not options or not options[0].premiums:
+        return []
+    sign = "" if any(each.strikes[0].is_price for each in options) else " %"
+    volatility = f"Volatility {'bp' if options[0].premiums.unit == 'bp' else '%'}"
+    rows = [("Option", f"Strike{sign}", f"Forward{sign}", "From ATM bp", volatility)]
+    rows += [(each.right.capitalize(), *strike_cells(each)) for option in options for each in option.strikes]
+    return ["", *(f"{name:<8}" + "".join(f"{cell:>15}" for cell in cells) for name, *cells in rows)]
 
 
 def package_report(deal: PackageDeal) -> Report:
@@ -65,9 +100,18 @@ def package_report(deal: PackageDeal) -> Report:
         "running_bp": ("Profit, bp of level", deal.profit.running, 2),
         "delta": ("Delta, $/bp", deal.valuation.parallel_delta if complete else math.nan, 0),
     }
+    if premiums := deal.premiums:
+        figures |= {key: ("", *figures[key][1:]) for key in ("level", "mid")}  # the premium's lines show them
+        figures |= {
+            "vega": (f"Vega, {' or '.join(vega_by_unit(deal.valuation))}", deal.valuation.vega if complete else math.nan, 0),
+            "premium": ("Premium, $", premiums.dealt, 2),
+            "fair_premium": ("Fair premium, $", premiums.fair, 2),
+            **_in_bp(premiums),
+        }
     legs = [
         {key: cell for key, cell in cells_of(as_row(leg.trade)).items() if key != "id"}
         | {"profit": _finite(leg.profit.dollars), "delta": _finite(leg.valuation.trades.parallel_delta[0])}
+        | ({"strikes": _strikes(leg)} if leg.strikes else {})
         for leg in deal.legs
     ]
     ends = [{"id": each.trade.id, "fee": each.fee, "paid_on": each.paid_on} for each in deal.ends]
@@ -93,7 +137,7 @@ def _with_ladder(
     lines = [
         f"{title:<24}{figure(value, places):>14}"
         for key, (title, value, places) in known.items()
-        if value or key in ("profit", "level", "mid")
+        if title and (value or key in ("profit", "level", "mid"))
     ]
     if basis := round(valuation.deltas.basis or 0.0):
         lines.append(f"{NAMES['basis'] + ', $/bp':<24}{figure(basis):>14}")
@@ -107,7 +151,7 @@ def _with_ladder(
     ladder = [each for each in valuation.ladder if abs(each.delta) >= 0.005]
     rows = [(each.quote, each.delta, each.hedge, each.unit) for each in ladder]
     return Report(
-        "\n".join([deal.words, "", *_two_way_lines(deal.two_way), *lines]),
+        "\n".join([deal.words, "", *_two_way_lines(deal.two_way), *lines, *_strike_lines(deal)]),
         "rows",
         [
             Column("quote", "Quote"),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from desk.errors import InputError
 from desk.market.checks import finite, one_of
 from desk.pricing.engine import Engine
+from desk.risk.analytics.options import Premiums
 from desk.risk.credit.exposure import Credit
 from desk.risk.deals import Profit, valued_alone
 from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, NoMidError, mark_of
@@ -19,10 +20,12 @@ from desk.workflows.entry.packages.phrase import Names
 from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.shapes import shape_of
 from desk.workflows.entry.packages.unwinds import is_traded_out
+from desk.workflows.entry.strategies.premiums import per_unit
 from desk.workflows.entry.typed_terms import Draft
-from desk.workflows.trading.deal_questions import FAR_BP, OFF_BP, in_whose_favour, unsided_caution
-from desk.workflows.trading.deals import NO_SIZE, Deal, deal_of, over_limit
-from desk.workflows.trading.two_way import TwoWay
+from desk.workflows.trading.deal_questions import FAR_BP, OFF_BP, in_whose_favour, off_market, unsided_caution
+from desk.workflows.trading.deals import NO_SIZE, Deal, deal_of, far_premium, over_limit
+from desk.workflows.trading.option_deals import off_premium, package_premiums, premium_headline, premium_text, solved_premium
+from desk.workflows.trading.two_way import TwoWay, convention_of
 from desk.workflows.trading.unwind_fees import Termination, terminations
 from desk.workflows.wording.trades import in_words
 
@@ -32,13 +35,14 @@ class PackageDeal:
     """A priced package, list of deals or unwind that has not been booked.
 
     Attributes:
-        kind: What it is, such as "switch", "fly", "spreadover", "list" or "unwind".
+        kind: What it is, such as "switch", "fly", "spreadover", "options", "list" or "unwind".
         name: What a trader calls it, such as "2s10s".
         words: The package and each of its legs, read back as text.
         legs: The trades that it would book, each priced as a `Deal`.
         level: The level that it is dealt at, in `unit`, or None if it has none, as a list has not.
         mid: The market's level, or None.
-        unit: Either "bp", "percent" or "price", or "" if it has no level.
+        unit: One of "bp", "percent", "price" and "premium_bp", or "" if it has no level.
+        premiums: What a buyer of a package of options pays, as dealt and at the market, or None for other packages.
         fee: The termination fees of an unwind, in dollars to the desk, or None if it ends no trade.
         valuation: The net PV, ladder and cash flows of all that it changes in the book.
         profit: The desk's profit. `running` is in basis points of the level.
@@ -60,6 +64,7 @@ class PackageDeal:
     two_way: TwoWay | None = None
     carry_bp: float | None = None
     roll_bp: float | None = None
+    premiums: Premiums | None = None
 
     @property
     def kind(self) -> str:
@@ -71,6 +76,8 @@ class PackageDeal:
 
     @property
     def unit(self) -> str:
+        if self.premiums:
+            return convention_of(self.request).unit
         return self.request.level.unit if self.request.level else ""
 
     @property
@@ -93,7 +100,10 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
         return deal if request.sized else replace(deal, unsided=True, doubts=(), cautions=(*deal.cautions, NO_SIZE))
     ends = terminations(request, engine)
     # The credit limit is checked once, for all the legs together, since they offset each other.
-    legs = tuple(deal_of(each, engine, names, Credit({}, {})) for each in booked_by(request))
+    # So is the premium of a package of options.
+    has_premium = request.kind is Kind.OPTIONS
+    drafts = (replace(each, premium_is_shared=has_premium) for each in booked_by(request))
+    legs = tuple(deal_of(each, engine, names, Credit({}, {})) for each in drafts)
     trades = [*(each.offset for each in ends), *(each.trade for each in legs)]
     valuation = valued_alone([replace(each, id=f"leg {at}") for at, each in enumerate(trades, 1)], engine)
     mid = mark_of(request.level, engine, None).level if request.level else None
@@ -103,6 +113,15 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
     first = len(ends) + 1
     doubts = [*_merged((each.doubts for each in legs), first), *_repeated(legs, first)]
     asked = [*request.questions, *_merged((each.questions for each in legs), first), *_at_mid(request)]
+    premiums = package_premiums(legs) if has_premium else None
+    if premiums:
+        unit = per_unit(trades[0])
+        level, mid = premiums.dealt / unit, premiums.fair / unit if valuation.complete else None
+        doubts += (far := list(far_premium(premiums, as_row(trades[0]))))
+        if not far and not request.legs[0].at_own_price:
+            asked += off_market(as_row(trades[0]), profit, 0.0, premiums)
+    elif request.unwinding and request.dealt is not None and not request.level:
+        asked += off_premium(request, profit, engine)
     if ends and abs(profit.running) > OFF_BP:
         away = f"it is {figure(abs(profit.running), 1)} bp from mid, which is ${figure(abs(dollars))}"
         if abs(profit.running) > FAR_BP:
@@ -117,7 +136,7 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
     leg_words = *map(_ending_words, ends), *(each.words for each in legs)
     return PackageDeal(
         request,
-        " ".join([_headline(request, level, ends), *request.notes]),
+        " ".join([premium_headline(request, premiums) if premiums else _headline(request, level, ends), *request.notes]),
         tuple(f"{number}. {text}" for number, text in enumerate(leg_words, 1)),
         legs,
         level,
@@ -128,11 +147,14 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
         tuple(dict.fromkeys(cautions)),
         tuple(asked),
         ends,
+        premiums=premiums,
     )
 
 
 def solved_level(request: Request, unknown: str, target: float, unit: str, engine: Engine, names: Names) -> Request:
     """Return the package at the level that makes the desk `target`, in dollars or in basis points running."""
+    if request.kind is Kind.OPTIONS:
+        return solved_premium(request, unknown, target, unit, engine)
     unit, target = one_of(unit, ("dollars", "running"), "unit"), finite(target, "profit")
     if not request.level or unknown not in ("rate", "spread", "price"):
         raise InputError("only the level of a package that has one can be solved for, as its rate", "solve")
@@ -179,10 +201,12 @@ def _headline(request: Request, level: float | None, ends: Sequence[Termination]
         return f"A list of {counted(len(request.legs), 'trade')}, whose profit and risk are netted."
     if unwinding := request.unwinding:
         part = f"{100 * unwinding.share:.4g}% of " if unwinding.share < 1 else ""
+        if request.dealt is not None and not request.level:
+            at = f" at a premium of {premium_text(request, request.dealt)}"
         words = f"The desk unwinds {part}{'the package ' * unwinding.of_package}{request.name}{at or ' at mid'}."
         if ends:
             words += f" {_fee_words(sum(each.fee for each in ends), ends[0])}."
-        if unwinding.of_package and at:  # a package that has lost a leg has another level than it was dealt at
+        if unwinding.of_package and at and request.level:  # a package that has lost a leg has another level than it was dealt at
             shape = shape_of([as_row(each) for each in unwinding.trades])
             words += f" The level is of {f'the {shape.name}' if shape else unwinding.trades[0].id}, which it holds."
         return words

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from desk.errors import InputError
 from desk.market.checks import finite
 from desk.market.contracts import spec_of
-from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.engine import Engine
 from desk.risk.analytics.bonds import clean_on_curve
 from desk.risk.analytics.options import Bought, OptionCalculator
@@ -17,16 +16,16 @@ from desk.text import figure, futures_thirty_seconds, plain, shifted
 from desk.trades.options import FutureOption
 from desk.trades.products import Trait, has_trait
 from desk.trades.swaps import is_swap_or_fra
-from desk.trades.terms import DollarTerms
 from desk.trades.trade import Trade
 from desk.workflows.entry.packages.marking import opposite, with_terms
 from desk.workflows.entry.packages.request import ON_A_PRICE, ON_A_RATE
 from desk.workflows.entry.packages.ticks import down_to, tick_of_level
 from desk.workflows.entry.requests import Kind, Request, at_level
+from desk.workflows.entry.strategies.premiums import at_premium, can_be_below_zero, net, per_unit
 
 USUAL_WIDTH = 0.5
 _WIDEST = 100.0
-_PREMIUM = "premium_bp"  # basis points of the notional
+PREMIUM_BP = "premium_bp"  # basis points of the notional
 _SET_BY_A_LEVEL = (Kind.SWITCH, Kind.FLY, Kind.CONDOR, Kind.SPREADOVER, Kind.INVOICE, Kind.PACK, Kind.CALENDAR)
 
 
@@ -46,7 +45,7 @@ _SPREAD = Convention(BP, SIGNS[BP], PLACES[BP], ON_A_RATE, "bp", 1.0)
 _YIELD = Convention(PERCENT, "yield %", PLACES[PERCENT], ON_A_PRICE, "bp", -0.01)  # a buyer bids the higher yield
 _PRICE = Convention(PRICE, SIGNS[PRICE], PLACES[PRICE], ON_A_PRICE, "bp", 0.01)
 _PRICE_IN_32NDS = Convention(PRICE, SIGNS[PRICE], PLACES[PRICE], ON_A_PRICE, "32nds", 1 / 32)
-_PREMIUM_IN_BP = Convention(_PREMIUM, "bp prem.", 2, ON_A_PRICE, "bp", 1.0)
+_PREMIUM_IN_BP = Convention(PREMIUM_BP, "bp prem.", 2, ON_A_PRICE, "bp", 1.0)
 
 
 @dataclass(frozen=True)
@@ -134,7 +133,8 @@ def mid_of(request: Request, engine: Engine) -> float:
             raise NoMidError(mark.problem)
         return mark.level
     if isinstance(trade.terms, Bought):
-        mid = OptionCalculator(trade, engine).premium() / _premium_per_unit(trade)
+        trades = [leg.trade for leg in request.legs]
+        mid = net([OptionCalculator(each, engine).premium() for each in trades], trades) / per_unit(trade)
     elif has_trait(trade.terms.type, Trait.SECURITY):
         mid = clean_on_curve(valued_alone([trade], engine).bonds())
     else:
@@ -158,8 +158,9 @@ def two_way(request: Request, mid: float, width: float) -> TwoWay:
     if tick := spec_of(terms.contract).tick if isinstance(terms, FutureOption) else tick_of_level(request):
         centre = mid if convention is _PRICE_IN_32NDS else shown  # four decimals cannot hold half of a 32nd
         low, high = down_to(centre - half, tick), 0.0 - down_to(-centre - half, tick)
-        low = max(low, 0.0) if isinstance(terms, FutureOption) else low
         width = round((high - low) / convention.per_width, 6)
+    if low < 0 and isinstance(terms, Bought) and not can_be_below_zero([leg.trade for leg in request.legs]):
+        low, width = 0.0, round(high / convention.per_width, 6)
     bid, offer = (
         None if request.unwinding and side != request.side else level
         for side, level in zip(convention.sides, (low, high), strict=True)
@@ -174,6 +175,10 @@ def dealt_at(request: Request, side: str, level: float, engine: Engine) -> Reque
         request = replace(request, legs=legs, notes=_of_the_other_side(request.notes))
     if request.level and not keeps_its_coupon(request):
         dealt = at_level(request, side, level, engine)
+    elif request.kind is Kind.OPTIONS:
+        legs = tuple(leg if side == request.side else replace(leg, trade=opposite(leg.trade)) for leg in request.legs)
+        turned = replace(request, legs=legs, side=side, sided=True)
+        dealt = replace(at_premium(turned, level * per_unit(legs[0].trade), engine), dealt=level)
     else:
         (draft,) = request.legs
         trade = _at(draft.trade if side == request.side else opposite(draft.trade), request, level, engine)
@@ -216,14 +221,5 @@ def _at(trade: Trade, request: Request, level: float, engine: Engine) -> Trade:
     if has_trait(terms.type, Trait.LISTED, Trait.SECURITY):
         return with_terms(trade, price=level)
     if isinstance(terms, Bought):
-        return with_terms(trade, premium=round(level * _premium_per_unit(trade), 2))
+        return with_terms(trade, premium=round(level * per_unit(trade), 2))
     return with_terms(trade, rate=shifted(level, -2))
-
-
-def _premium_per_unit(trade: Trade) -> float:
-    """Return the dollars of premium in one unit of an option's quote."""
-    terms = trade.terms
-    if isinstance(terms, FutureOption):
-        return spec_of(terms.contract).point_value * terms.quantity
-    assert isinstance(terms, DollarTerms)
-    return terms.notional * BASIS_POINT

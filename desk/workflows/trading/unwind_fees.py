@@ -12,6 +12,7 @@ from desk.trades.trade import TERMINATED, Trade
 from desk.workflows.entry.packages.marking import at_level
 from desk.workflows.entry.packages.request import Request
 from desk.workflows.entry.packages.unwinds import closing_leg, is_traded_out
+from desk.workflows.entry.strategies.unwinding import gains_over_mid
 from desk.workflows.trading.lifecycle import usual_fee_date
 
 _TRIAL_FEE = 1e6  # dollars
@@ -31,13 +32,16 @@ class Termination(NamedTuple):
 def terminations(request: Request, engine: Engine) -> tuple[Termination, ...]:
     """Return the terminations that a request makes, which are none unless it is an unwind.
 
-    At a dealt par rate, the fee is the market value plus the annuity times that rate's distance from mid.
+    At a dealt par rate, the fee is the market value plus the annuity times that rate's distance from mid. At a dealt
+    premium, it is the market value plus that premium's distance from the fair one.
     """
     if not (unwinding := request.unwinding):
         return ()
     paid_on, found = usual_fee_date(engine.market, engine.market.date), []
-    at_mid = request.legs if request.dealt is None else at_level(request, request.side, None, engine).legs
-    for trade, dealt, mid in zip(unwinding.trades, request.legs, at_mid, strict=True):
+    is_dealt = request.dealt is not None
+    at_mid = at_level(request, request.side, None, engine).legs if is_dealt and request.level else request.legs
+    extras = gains_over_mid(request, engine) if is_dealt and not request.level else [0.0] * len(at_mid)
+    for trade, dealt, mid, extra in zip(unwinding.trades, request.legs, at_mid, extras, strict=True):
         if is_traded_out(trade):
             continue
         offset = closing_leg(trade, unwinding.share, engine).trade
@@ -47,7 +51,7 @@ def terminations(request: Request, engine: Engine) -> tuple[Termination, ...]:
         for problem in valuation.problems:
             raise InputError(f"{trade.id} has no market value: {problem.reason}", "id")
         values, clean = valuation.trades.pv, valuation.trades.pv - valuation.trades.accrued
-        gain = float(clean[2] - clean[3])
+        gain = float(clean[2] - clean[3] + extra * values[1] / _TRIAL_FEE)
         fee = round(float(gain - values[0]) * _TRIAL_FEE / float(values[1]), 2)
         notional = round(float(valuation.trades.outstanding[0]), 2) if unwinding.share < 1 else None
         offset = replace(offset, fees=((paid_on, fee),) if fee else ())

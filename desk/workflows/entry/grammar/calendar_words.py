@@ -6,6 +6,7 @@ import re
 
 from desk.files.spellings.written_dates import MONTHS
 from desk.market.market import Market
+from desk.workflows.entry.grammar.options.context import is_a_swaption_strategy
 from desk.workflows.entry.grammar.rules import Part, Role, Rule, Said, has, rest_of
 from desk.workflows.entry.grammar.sizes import UNIT
 from desk.workflows.entry.typed_terms import next_imm
@@ -39,6 +40,10 @@ _CODE = f"([{''.join(IMM_MONTHS)}])((?:20)?[0-9]{{2}}|[0-9])"
 FUTURES = "futures?|futs?|lots?|contracts?"
 SWAPTION = "payers?|receivers?|swaptions?|swpt?n|pyr|rcvr|recr"
 _LOOKS_BACK = 30  # years; a two-digit year is at most this far before the market date
+
+
+def _is_a_swaption(line: str) -> bool:
+    return has(SWAPTION, line) or is_a_swaption_strategy(line)
 
 
 def term_of(text: str) -> str:
@@ -115,7 +120,7 @@ def _after_a_month(match: re.Match[str], _: Market) -> Said | None:
 def _pair(match: re.Match[str], _: Market) -> Said | None:
     """Read 3x6, which is an FRA's months unless it is a swaption's years, or does not end after it starts."""
     first, second, rest = int(match[1]), int(match[2]), rest_of(match)
-    in_years = has(SWAPTION, rest) or (0 < second <= first and not has("fra|cap|floor|collar", rest))
+    in_years = _is_a_swaption(match.string) or (0 < second <= first and not has("fra|cap|floor|collar", rest))
     return f"{first}y{second}y" if in_years and first else f"{first}x{second}"
 
 
@@ -151,7 +156,7 @@ def _month(match: re.Match[str], _: Market) -> Said:
 
 
 def _expiry(match: re.Match[str], _: Market) -> Said | None:
-    return Part(Role.FORWARD, EXPIRY) if has(SWAPTION, match.string) else None
+    return Part(Role.FORWARD, EXPIRY) if _is_a_swaption(match.string) else None
 
 
 def _day_on(days: int) -> Part:
@@ -191,7 +196,7 @@ RULES = (
     Rule(
         rf"({_TERM_OR_MONTHS}) option (?:on|into) (?:an? )?({TERM})",
         "a swaption's expiry and term",
-        lambda match, market: _forward(match, market) if has(SWAPTION, match.string) else None,
+        lambda match, market: _forward(match, market) if _is_a_swaption(match.string) else None,
     ),
     Rule(r"([0-9]{1,2}(?:\.[0-9]+)?y|[0-9]{1,2}mo?)f?([0-9]{1,2}(?:\.[0-9]+)?y)", "a start and a term", _forward),
     Rule(r"([0-9]{1,3}) ?[x\N{MULTIPLICATION SIGN}] ?([0-9]{1,3})", "a start and an end", _pair),

@@ -7,6 +7,8 @@ from desk.market.market import Market
 from desk.text import plain
 from desk.trades.products import Trait, has_trait, types_with
 from desk.workflows.entry.grammar.calendar_words import SWAPTION
+from desk.workflows.entry.grammar.options.context import CAP_OR_FLOOR, is_a_limited_swap, is_an_option
+from desk.workflows.entry.grammar.options.strikes import HIGHEST_STRIKE
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has
 from desk.workflows.entry.grammar.sizes import UNIT, size_of, without_bare_size
 from desk.workflows.entry.grammar.state import LineState
@@ -33,7 +35,6 @@ _BELOW = ("-", "minus", "less", "under", "below")
 _PAYABLE = r"prem\S*|up-?front\S*|fee|float\S*|flt|(?:pay|rec|receive) \S*(?:sofr|libor|ff)\S*|i|we|they|to"
 _FORWARD = r"[0-9]{1,2}[my]x?[0-9]{1,2}y"
 _A_STRIKE = r"atm\S*|a?[+-][0-9]\S*|strike|struck|[0-9]+\.[0-9]+%?|[0-9]+%|otm|itm"
-_HIGHEST_STRIKE = 10  # percent
 _AMOUNT = rf"\$?[0-9][0-9,.]*(?: ?(?:{UNIT}|m))?"
 
 
@@ -45,14 +46,14 @@ def _from_mid(sign: str, distance: str) -> Part:
 
 def _from_the_money(match: re.Match[str], _: Market) -> Said | None:
     """Read atm+50, which on a swap would be the par rate and a spread on the index."""
-    is_option = has(f"{SWAPTION}|cap|floor", match.string) or _is_an_unnamed_swaption(match.string)
-    return {"rate": f"par{match[1]}{match[2]}"} if is_option else None
+    is_option = has(f"{SWAPTION}|{CAP_OR_FLOOR}", match.string) or _is_an_unnamed_swaption(match.string)
+    return {"rate": f"par{match[1]}{match[2]}"} if is_option and not is_a_limited_swap(match.string) else None
 
 
 def _from_par(match: re.Match[str], _: Market) -> Said | None:
     """Read a swap's par-1 or atm+10. Apart and with its unit, as in `par +25bp`, it is a spread on the index."""
     is_on_the_index = match[1] in (" +", " -", " + ", " - ") and re.search("bp|bip|basis", match[0])
-    is_option = has(f"{SWAPTION}|caps?|floors?|collar|calls?|puts?", match.string)
+    is_option = has(f"{SWAPTION}|caps?|floors?|collar|calls?|puts?", match.string) and not is_a_limited_swap(match.string)
     return None if is_on_the_index or is_option else _from_mid(match[1], match[2])
 
 
@@ -68,8 +69,8 @@ def _signed_strike(match: re.Match[str], _: Market) -> Said | None:
     is_named = has(SWAPTION, line) and not has(
         r"(?:payer|receiver)s? (?:swap|of)|(?:is|am|are|a) (?:pay|receiv)er", line
     )
-    is_swaption = is_named or _is_an_unnamed_swaption(line)
-    return {"rate": f"par{match[0]}"} if is_swaption and abs(float(match[0])) > _HIGHEST_STRIKE else None
+    is_struck = is_named or _is_an_unnamed_swaption(line) or (has(CAP_OR_FLOOR, line) and is_an_option(line))
+    return {"rate": f"par{match[0]}"} if is_struck and abs(float(match[0])) > HIGHEST_STRIKE else None
 
 
 def _moneyness(match: re.Match[str], _: Market) -> Said | None:
@@ -78,12 +79,6 @@ def _moneyness(match: re.Match[str], _: Market) -> Said | None:
     if gains_on_a_rise == has("receivers?|rcvr|recvr|recr|floors?", match.string):
         return None
     return {"rate": f"par{'+' if gains_on_a_rise == match[2].startswith('o') else '-'}{match[1]}"}
-
-
-def _strikes(match: re.Match[str], _: Market) -> Said | None:
-    """Read the 5/3 of a collar, whose higher strike is its cap's."""
-    floor, cap = sorted(match.groups(), key=float)
-    return {"rate": cap, "floor_rate": floor} if has("collar", match.string) else None
 
 
 def _holder(match: re.Match[str], _: Market) -> Said | None:
@@ -150,12 +145,11 @@ RULES = (
         "the upfront payment that makes the deal fair",
         {"upfront": FAIR},
     ),
-    Rule(rf"({NUMBER})%?/({NUMBER})%?", "a collar's strikes", _strikes),
     Rule(r"((?:9[0-9]|100)\.[0-9]+)c", "a call and its strike", {"right": "call", "strike": r"\1"}),
     Rule(r"((?:9[0-9]|100)\.[0-9]+)p", "a put and its strike", {"right": "put", "strike": r"\1"}),
     Rule(r"pay|rec|receive", "a swaption's side", _holder),
-    Rule(r"payers|pyr|payr", "a swaption to pay fixed", "payer"),
-    Rule(r"receivers|rcvr|recvr|recr", "a swaption to receive fixed", "receiver"),
+    Rule(r"payers|pyrs?|payr", "a swaption to pay fixed", "payer"),
+    Rule(r"receivers|rcvrs?|recvr|recr", "a swaption to receive fixed", "receiver"),
     Rule(r"swaptions|swpt?n", "the product", "swaption"),
     Rule(r"(cap|floor|collar|call|put|fra)s", "the product", r"\1"),
     Rule(r"flr", "the product", "floor"),

@@ -41,6 +41,15 @@ class Role(Enum):
     DAY_COUNT = auto()
     MID = auto()
     STRIKE = auto()
+    STRIKES = auto()  # several, as in 4.5/5
+    STRIKE_STEP = auto()
+    WIDTH = auto()  # between strikes
+    SOLVE = auto()  # a strike is to be solved for
+    PREMIUM = auto()  # without its unit
+    STRATEGY = auto()  # such as straddle
+    RATIO = auto()
+    MID_CURVE = auto()
+    INDEX_LIMIT = auto()  # a floor or a cap inside a swap
     AMORTISATION = auto()
     ROOT = auto()  # of a futures contract
     TREASURY = auto()

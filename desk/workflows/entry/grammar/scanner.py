@@ -17,6 +17,7 @@ from desk.workflows.entry.grammar import (
     sizes,
 )
 from desk.workflows.entry.grammar import listed as listed_words
+from desk.workflows.entry.grammar.options import index_limits, mid_curves, premiums, strategies, strikes
 from desk.workflows.entry.grammar.plain_words import WORDS, fields_of_word, meaning_of_fields
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Phrase, Role, Token, phrases_at
 from desk.workflows.entry.grammar.state import LineState
@@ -25,9 +26,10 @@ from desk.workflows.entry.shorthand_readings import Caution
 from desk.workflows.entry.shorthand_words import FILLERS, SIZE, ShorthandError, Word, words_of
 
 # Of two phrases of one length, the earlier rule's is taken.
+_OF_OPTIONS = (index_limits, mid_curves, strategies, premiums, strikes)
 RULES = tuple(
     rule
-    for topic in (sizes, listed_words, indexes, calendar_words, amortisation, legs, prices, sides, chat)
+    for topic in (*_OF_OPTIONS, sizes, listed_words, indexes, calendar_words, amortisation, legs, prices, sides, chat)
     for rule in topic.RULES
 )
 # Words of these roles are ordinary English, and nobody who types one means the start of a name.

@@ -299,7 +299,7 @@ def _open_questions(requests: Sequence[Request]) -> Iterator[str]:
     at_mid = [
         str(at)
         for at, each in enumerate(requests, 1)
-        if each.legs[0].unpriced or (each.legs[1:] and each.dealt is None)
+        if each.legs[0].unpriced or (each.level and each.legs[1:] and each.dealt is None)
     ]
     if at_mid:
         yield f"no level is given for deal{'s' * (len(at_mid) > 1)} {', '.join(at_mid)}, so mid is used"

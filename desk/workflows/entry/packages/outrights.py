@@ -9,8 +9,10 @@ from desk.arrays import as_dates
 from desk.errors import InputError
 from desk.market.contracts import Contract
 from desk.pricing.engine import Engine
+from desk.risk.analytics.options import Bought
 from desk.risk.levels import Level
 from desk.text import quoted
+from desk.trades.options import FutureOption
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.swaps import OnSpread
 from desk.trades.terms import LONG
@@ -19,6 +21,7 @@ from desk.workflows.entry.packages.request import Kind, Request, side_of
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_readings import AT_ZERO_SPREAD, Caution
 from desk.workflows.entry.shorthand_words import Word
+from desk.workflows.entry.strategies.premiums import per_unit
 from desk.workflows.entry.typed_terms import Draft, columns_of
 
 _NO_RATE = "5[1-9]|[6-9][0-9]|[1-9][0-9]{2}"  # whole numbers that are too large for a rate in percent
@@ -96,7 +99,7 @@ def read_outright(phrase: Phrase, read: Shorthand, size: str = "") -> Request:
         side_of(draft.trade.terms),
         sized,
         sided,
-        _dealt(draft, read) if level else None,
+        _dealt(draft, read) if level else _premium(draft, read),
         cautions=draft.cautions,
         questions=draft.questions,
     )
@@ -120,3 +123,11 @@ def _dealt(draft: Draft, read: Shorthand) -> float | None:
         return float(vars(terms)["price"]) if "price" in read.said else None
     is_typed = has_trait(terms.type, Trait.QUOTED_BY_RATE) and not draft.unpriced
     return round(100 * float(vars(terms)["rate"]), 10) if is_typed else None
+
+
+def _premium(draft: Draft, read: Shorthand) -> float | None:
+    """Return an option's premium in the unit of its two-way price, if the line gave one."""
+    terms = draft.trade.terms
+    if not isinstance(terms, Bought) or not {"premium", "price"} & read.said.keys():
+        return None
+    return terms.price if isinstance(terms, FutureOption) else round(terms.premium / per_unit(draft.trade), 8)

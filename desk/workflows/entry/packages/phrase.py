@@ -16,6 +16,7 @@ from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.market_vocabulary import COMPANY_WORDS
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError, Word
+from desk.workflows.entry.typed_options import SOLVE
 from desk.workflows.entry.typed_sizes import is_dv01
 from desk.workflows.entry.typed_terms import Draft, columns_of, drafted
 
@@ -73,7 +74,7 @@ def _stand_ins(fields: Mapping[str, str]) -> Iterator[tuple[str, str]]:
             yield "notional", STAND_IN_NOTIONAL
     if has_trait(kind, Trait.RATE_FUTURE):
         yield "price", "100"
-    if "premium" in columns_of(kind):
+    if "premium" in columns_of(kind) and SOLVE not in fields.values():
         yield "premium", "0"
 
 
@@ -124,10 +125,10 @@ class Phrase:
                 "full and in quotes; for the package, use another of its words",
             )
 
-    def shorthand(self) -> Shorthand:
-        """Read what is left of the line as a single deal."""
+    def shorthand(self, *, strategies: bool = False) -> Shorthand:
+        """Read what is left of the line as a single deal, or with `strategies` as a package of options."""
         try:
-            return Shorthand(self._rewritten(), self.engine.market, self.names)
+            return Shorthand(self._rewritten(), self.engine.market, self.names, strategies=strategies)
         except InputError as error:
             raise self._placed(error) from None
 

@@ -27,6 +27,7 @@ class Kind(StrEnum):
     INVOICE = "invoice spread"
     PACK = "pack"  # or a bundle
     CALENDAR = "calendar spread"  # of futures or of packs, with two legs or three
+    OPTIONS = "options"  # a strategy, such as a straddle
     LIST = "list"
     UNWIND = "unwind"
 

@@ -1,5 +1,6 @@
 """Tell which kind of request one part of a line is, and read it."""
 
+from desk.workflows.entry.grammar.options.context import has_strikes
 from desk.workflows.entry.packages.condors import CONDOR_LEGS, read_condor
 from desk.workflows.entry.packages.curve_trades import FLATTENER, FLY, STEEPENER, find_structure, read_curve_trade
 from desk.workflows.entry.packages.phrase import Phrase
@@ -15,10 +16,15 @@ from desk.workflows.entry.packages.treasury_spreads import (
     read_spreadover,
 )
 from desk.workflows.entry.shorthand_words import ShorthandError
+from desk.workflows.entry.strategies.reading import names_a_strategy, read_strategy
 
 
 def read_package(phrase: Phrase) -> Request | None:
     """Return the package that the phrase names, or None if it has none of a package's words."""
+    if names_a_strategy(phrase):
+        return read_strategy(phrase)
+    if has_strikes(phrase.free):
+        return None
     if match := phrase.find(ROLL):
         return read_roll(phrase, match)
     if strip := find_strip(phrase):

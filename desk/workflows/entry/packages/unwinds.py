@@ -25,6 +25,7 @@ from desk.workflows.entry.packages.phrase import NUMBER, TAKEN, Phrase, whole_wo
 from desk.workflows.entry.packages.request import Kind, Request, Unwinding
 from desk.workflows.entry.packages.shapes import shape_of
 from desk.workflows.entry.shorthand_words import FILLERS, SIZE, ShorthandError, Word, words_of
+from desk.workflows.entry.strategies.unwinding import take_premium, unwound_at
 from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
 _ENDS = "unwinds?|unwinding|unw|unwd|terminat(?:es?|ing)|tear(?:s|ing)?[ -]?up|t/u|rip[ -]?up|close[ -]?out"
@@ -152,7 +153,8 @@ def unwind_of_all(names: Sequence[str], engine: Engine) -> Request:
 
 def at_its_level(request: Request, phrase: Phrase) -> Request:
     """Return an unwind at the level that is all that is left of the phrase, or at mid if nothing is."""
-    name, typed = request.name, take_level(phrase) or _plain_level(phrase)
+    premium = take_premium(request, phrase)
+    name, typed = request.name, None if premium else take_level(phrase) or _plain_level(phrase)
     phrase.take_all(_FILLERS + "|at|@" * bool(typed))
     assert request.unwinding
     _take_chat(phrase)
@@ -164,12 +166,15 @@ def at_its_level(request: Request, phrase: Phrase) -> Request:
             parties = listed(sorted({each.counterparty or "no counterparty" for each in request.unwinding.trades}))
             raise ShorthandError(phrase.word(left), f"is no party to {name}, which is with {parties}")
         raise ShorthandError(phrase.word(left), "cannot be read; an unwind is written as in unwind 50m T3 at 4.21")
+    if premium:
+        return unwound_at(request, premium, phrase.engine)
     if typed and typed.from_mid and not typed.value:
         return request
     if typed and not request.level:
         raise ShorthandError(
             typed.word,
-            f"is refused, since {name} has no one level; unwind it at mid, or terminate each trade for its own fee",
+            f"is refused, since {name} has no one level; unwind it at mid, or terminate each trade for its own fee. "
+            "An option's premium needs its unit, as in at 170bp",
         )
     is_a_rate = typed and request.level and request.level.unit == PERCENT
     if typed and is_a_rate and typed.word.bare.isdigit() and typed.value >= _LEAST_SHARE:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from desk.market.contracts import PACKS
+from desk.workflows.entry.grammar.options.context import has_strikes
 from desk.workflows.entry.packages.condors import CONDOR_LEGS, CONDOR_WORDS
 from desk.workflows.entry.packages.curve_trades import (
     FLATTENER,
@@ -92,6 +93,8 @@ def package_words(line: str, counterparties: Collection[str]) -> dict[Word, str]
     if is_unwind(line, counterparties):
         return {Word(line.strip(), len(line) - len(line.lstrip())): PACKAGE_WORDS["unwind"]}
     free, found = without_names(line, counterparties), dict[Word, str]()
+    if has_strikes(free):
+        return found
     for pattern, meaning in (_PATTERNS | _BESIDE).items():
         for match in whole_words(pattern).finditer(free) if found or pattern in _PATTERNS else ():
             found[word := Word(match[0], match.start())] = meaning

@@ -1,0 +1,1 @@
+"""Packages of options, such as straddles: their legs, their one premium, and their names once booked."""
