@@ -7,6 +7,7 @@ although a call is struck on a price.
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from desk.trades.products import Trait
 from desk.trades.table import TradeTable
 from desk.trades.terms import CALL, LONG
 
@@ -115,7 +116,8 @@ def strategy_of(rows: Sequence[Row]) -> Recognised | None:
 
 def parts_in_strategies(trades: TradeTable, ids: Collection[str]) -> dict[str, str]:
     """Return, for each of those trades that is a leg of a strategy, words such as "the payer of the straddle P1"."""
-    packages = {name for id, name in zip(trades.id.tolist(), trades.package.tolist(), strict=True) if id in ids} - {""}
+    legs = trades.take(~trades.is_blank("package") & trades.has(Trait.OPTION))
+    packages = {name for id, name in zip(legs.id.tolist(), legs.package.tolist(), strict=True) if id in ids}
     found = {}
     for package in packages:
         rows = trades.take(trades.package == package).rows()

@@ -19,8 +19,10 @@ from desk.risk.pnl.explain import Explained
 from desk.risk.valuation import Valuation
 from desk.text import counted, figure, listed
 from desk.trades.products import Trait
+from desk.trades.strategies import parts_in_strategies
 from desk.workflows.closing.record import Reset
 
+_MOST_NAMED = 8  # options in one warning
 _JUMP = 20  # a quote that has moved by more than this many bp since the last close is reported
 _UNEXPLAINED, _LEAST = 0.01, 100  # unexplained P&L is reported above both this fraction of the gross delta P&L and $100
 _NO_ESTIMATES = "A close takes no estimate, so enter or import what was published"
@@ -105,10 +107,10 @@ def exercises(engine: Engine, until: dt.date) -> Iterator[str]:
     due = next_exercises(engine.trades, engine.market)
     for (date, final), own in sorted(groups(due.date, due.final & engine.trades.has(Trait.EXPIRES)[due.row])):
         if date <= until:
-            ids, when = (
-                listed(engine.trades.id[due.row[own]].tolist(), 8),
-                "today" if date == engine.market.date else f"on {date}",
-            )
+            names = engine.trades.id[due.row[own]].tolist()
+            parts = parts_in_strategies(engine.trades, set(names[:_MOST_NAMED]))
+            ids = listed([f"{each} ({parts[each]})" if each in parts else each for each in names], _MOST_NAMED)
+            when = "today" if date == engine.market.date else f"on {date}"
             yield (
                 f"{counted(len(own), 'option')} will expire {when}, so record each one's exercise or expiry: {ids}"
                 if final

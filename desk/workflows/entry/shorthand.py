@@ -63,7 +63,7 @@ EXAMPLES = {
     "buy 10m bond 4.5 2036-05-15 @99-07": "Also bill and frn. @4.6% is a yield, or a bill's discount rate",
     "buy 100m 5y cap 4.5": "Also floor, and collar 5 3. At the fair premium, unless premium=1.2m or 85vol follows",
     "sell 50m 1y5y payer atm": "A swaption, at the money. Also receiver; add bermudan, or cash",
-    "buy 100m 1y10y straddle 620c": "At a premium of 620 bp. Also strangle 100 wide, payer spread 4.5 5 and risk reversal",
+    "buy 100m 1y10y straddle 520c": "At a premium of 520 bp. Also strangle 100 wide, and payer spread 4.5 5",
     "buy 25m 5y zero cost collar cap 5": "The floor's strike is solved for. Also solve strike, with any premium",
     "buy 100m 1y1y5y payer atm+50": "A mid-curve, struck 50 bp over its forward rate",
     "rec 25m 5y floor 0": "A swap whose index is floored. Also floored, and capped at 6",
@@ -87,7 +87,14 @@ class Shorthand:
     """
 
     def __init__(
-        self, line: str, market: Market, names: Mapping[str, Collection[str]], kind: str = "swap", index: str = "", *, strategies: bool = False
+        self,
+        line: str,
+        market: Market,
+        names: Mapping[str, Collection[str]],
+        kind: str = "swap",
+        index: str = "",
+        *,
+        strategies: bool = False,
     ) -> None:
         """Parse `line`.
 
@@ -102,7 +109,8 @@ class Shorthand:
         self.fields, self.sources = state.fields, state.sources  # `sources` has the word that filled each field
         if not strategies and (named := state.waiting(Role.STRATEGY, Role.RATIO)):
             raise ShorthandError(
-                named[0].word, "is a package of options, and only a single deal will do here; quote it by itself in the Ticket tab"
+                named[0].word,
+                "is a package of options, and only a single deal will do here; quote it by itself in the Ticket tab",
             )
         self.strategy: TypedStrategy | None = None
         self._resolve(kind, index)

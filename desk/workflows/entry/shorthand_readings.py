@@ -233,19 +233,24 @@ def _not_a_rate(line: Line, rate: Word) -> str:
     """Return how a number is read and what else the word before it suggests, or an empty string if nothing."""
     before, index = line.before(rate), line.typed("index")
     if has_trait(line.fields["type"], Trait.RATE_STRIKE) and (before == "for" or rate.bare[0] == "@"):
-        return "the strike; for a premium write its dollars, as in premium=250k"
+        return "the strike; for a premium write its unit, as in premium=250k or premium=45bp"
     if index and before == index.bare and rate.bare[0] == "-":
         return f"the fixed rate; for a spread on the index write {rate.bare.rstrip('%')}bp"
     return ""
 
 
 def _lots(line: Line) -> Iterator[Caution]:
-    """Check a futures line for a letter that could mean call or put, or a quantity that could be the strike."""
+    """Check for letters that could name an option, or a quantity that could be the strike."""
     name = line.typed("counterparty")
     if name and has_trait(line.fields["type"], Trait.FUTURE) and name.bare in ("c", "cs", "ps"):
         raise ShorthandError(
             name,
             f"could be an option on the future, or a counterparty; write call or put, or counterparty={name.text}",
+        )
+    if name and has_trait(line.fields["type"], Trait.OPTION) and name.text in ("ps", "rs"):
+        raise ShorthandError(
+            name,
+            f"could be a spread, or a counterparty; write payer spread or receiver spread, or counterparty={name.text}",
         )
     lots, strike, contract = line.typed("quantity"), line.typed("strike"), line.typed("contract")
     if lots and strike and contract and contract.start < lots.start and re.fullmatch("9[0-9]", lots.bare):

@@ -24,11 +24,13 @@ from desk.trades.amortising import MORTGAGE
 from desk.trades.exercise_dates import NOTICE, expiry_after, swaption_dates
 from desk.trades.options import FutureOption
 from desk.trades.products import Trait, has_trait
+from desk.trades.terms import BERMUDAN
 from desk.trades.trade import Trade
 from desk.workflows.entry.typed_sizes import is_dv01
 
 AT_THE_MONEY = ("atm", "par")
 SOLVE = "solve"  # in place of a strike, it asks for the one that makes the premium fair
+FORWARD_PREMIUM = "forward"  # in place of the premium's date, it asks for spot from a swaption's expiry
 _OF_THE_SIZE = re.compile(r"([+-]?[0-9]*\.?[0-9]+) *(bps?|c|cents?|%)", re.IGNORECASE)
 _FROM_THE_MONEY = re.compile(r"(?:par|atm) *([+-] *[0-9]*\.?[0-9]+)? *(?:bps?)?", re.IGNORECASE)
 _STAND_INS = {"rate": "40", "floor_rate": "-9", "strike": "100"}  # they leave a collar's other strike free
@@ -64,6 +66,11 @@ def with_option_dates(
             found["expiry"] = str(expiry_after(tenor, dealt, calendar))
     if kind == "swaption" and index:
         found |= _swaption_cells(typed, found, dealt, index, calendar)
+    if found.get("settlement", "").lower() == FORWARD_PREMIUM:
+        if kind != "swaption" or not index or cells.get("exercise", "").lower() == BERMUDAN:
+            raise InputError("only a European swaption has a forward premium; give the premium's date", "settlement")
+        expiry = found.get("expiry")
+        found["settlement"] = str(index.spot_date(a_date(expiry, "expiry"))) if expiry else found["effective"]
     return found
 
 
@@ -82,9 +89,10 @@ def _swaption_cells(
     if on_imm or text == "imm" or not text[-1].isalpha():
         return {}
     expiry, start = swaption_dates(Tenor.parse(text), dealt, index, calendar)
-    if "correlation" in typed and typed.get("expiry", "")[-1:].isalpha():
+    if "correlation" in typed and typed.get("expiry", "")[-1:] in ("m", "y", "M", "Y"):
         # A mid-curve's wait, which is the rest of the time to its start, counts from spot after its expiry.
-        if (wait := Tenor.parse(text).months - (term := Tenor.parse(typed["expiry"])).months) > 0 and term.months:
+        term = Tenor.parse(typed["expiry"])
+        if (wait := Tenor.parse(text).months - term.months) > 0:
             start = Tenor(wait).after(swaption_dates(term, dealt, index, calendar)[1])
     found = {"effective": str(start), "expiry": cells.get("expiry") or str(expiry or "")}
     if typed["maturity"][-1].isalpha():

@@ -50,7 +50,7 @@ _NEEDS = {
     ("swaption", "position"): "buy or sell, for what the desk does",
     ("cancellable", "position"): "long, if the desk may cancel it, or short, if the counterparty may",
     ("cancellable", "expiry"): "the first date on which it can be cancelled, as in 10nc2 or expiry=2y",
-    ("collar", "floor_rate"): "its floor rate after its cap's, as in collar 5 3",
+    ("collar", "floor_rate"): "its floor rate after its cap's, as in collar 5 3, or zero cost to solve for it",
     ("bond_option", "expiry"): "its expiry, as in expiry=3m",
     ("basis", "other_index"): "two indexes, as in ff/sofr, of which the first has the spread",
     ("cms", "constant_maturity"): "its constant-maturity rate, as in cms10y",
@@ -71,6 +71,7 @@ class Draft:
     questions: tuple[str, ...] = ()  # the cautions that a person must confirm
     notes: tuple[str, ...] = ()  # sentences for the read-back, which say what was assumed
     at_own_price: bool = False  # it is at the desk's own two-way price, so its distance from mid is no question
+    premium_is_shared: bool = False  # it is a leg of a package of options, whose one premium is checked instead
 
 
 def columns_of(kind: str) -> list[str]:

@@ -103,7 +103,11 @@ def package_report(deal: PackageDeal) -> Report:
     if premiums := deal.premiums:
         figures |= {key: ("", *figures[key][1:]) for key in ("level", "mid")}  # the premium's lines show them
         figures |= {
-            "vega": (f"Vega, {' or '.join(vega_by_unit(deal.valuation))}", deal.valuation.vega if complete else math.nan, 0),
+            "vega": (
+                f"Vega, {' or '.join(vega_by_unit(deal.valuation))}",
+                deal.valuation.vega if complete else math.nan,
+                0,
+            ),
             "premium": ("Premium, $", premiums.dealt, 2),
             "fair_premium": ("Fair premium, $", premiums.fair, 2),
             **_in_bp(premiums),

@@ -14,6 +14,7 @@ from desk.pricing.engine import Engine
 from desk.pricing.valued_flows import CashFlows
 from desk.risk.analytics.bonds import BondFigures, clean_on_curve
 from desk.risk.analytics.options import Bought, OptionCalculator, Premiums
+from desk.risk.analytics.strikes import Strike, strikes_of
 from desk.risk.credit.exposure import NO_AGREEMENT, Credit, has_counterparty_risk, trades_with
 from desk.risk.credit.simulation import simulate
 from desk.risk.deals import Profit, mirrored, over_treasuries, par_rate_of, profit_of, valued_alone
@@ -64,6 +65,7 @@ class Deal:
         over_treasuries: Its rate, or a bond's yield, less the Treasury yield of its term.
         profit: The desk's profit.
         premiums: An option's premiums and volatilities, or None.
+        strikes: An option's strikes, each with its forward and its volatility. Only a collar has two.
         doubts: The reasons to confirm it before booking, as text.
         cautions: Other things to know about it, as text.
         questions: The cautions that a person is asked to confirm, such as a new counterparty, a level a few basis
@@ -91,6 +93,7 @@ class Deal:
     two_way: TwoWay | None = None
     carry_bp: float | None = None
     roll_bp: float | None = None
+    strikes: tuple[Strike, ...] = ()
 
     @property
     def terms(self) -> Terms:
@@ -119,8 +122,8 @@ def deal_of(
     premiums = OptionCalculator(trade, engine).figures() if isinstance(trade.terms, Bought) else None
     far = list(_far_level(row, profit, valuation, bonds, engine, amending))
     premium_field = "price" if has_trait(row["type"], Trait.LISTED) else "premium"
-    if premiums and valuation.complete and _changes(row, amending, premium_field):
-        far += _far_premium(premiums, row)
+    if premiums and valuation.complete and not draft.premium_is_shared and _changes(row, amending, premium_field):
+        far += far_premium(premiums, row)
     doubts = [*far, *_outsized(row, amending), *([] if amending else _duplicates(row, engine))]
     if valuation.complete:
         doubts += over_limit([trade], engine, credit, amending)
@@ -136,7 +139,7 @@ def deal_of(
     )
     on_spread = tuple(spread_cautions(row, par, engine.market)) if repriced else ()
     asks = repriced and not draft.at_own_price
-    checked = asks and valuation.complete and not far
+    checked = asks and valuation.complete and not far and not draft.premium_is_shared
     questions = (
         *draft.questions,
         *(on_spread if asks and spread_has_wrong_sign(row, par) else ()),
@@ -155,7 +158,18 @@ def deal_of(
         *questions,
     )
     remarks = tuple(doubts), cautions, draft.unsided
-    return Deal(trade, words, valuation, draft.unpriced, *figures, *remarks, premiums=premiums, questions=questions)
+    strikes = strikes_of(trade, engine, premiums.market_volatility) if premiums else ()
+    return Deal(
+        trade,
+        words,
+        valuation,
+        draft.unpriced,
+        *figures,
+        *remarks,
+        premiums=premiums,
+        questions=questions,
+        strikes=strikes,
+    )
 
 
 def _side_in_words(row: Mapping[str, Any]) -> str:
@@ -246,7 +260,7 @@ def _outsized(row: Mapping[str, Any], amending: Trade | None) -> Iterator[str]:
         yield f"an order of {counted(row['quantity'], 'contract')} is outsized"
 
 
-def _far_premium(premiums: Premiums, row: Mapping[str, Any]) -> Iterator[str]:
+def far_premium(premiums: Premiums, row: Mapping[str, Any]) -> Iterator[str]:
     if premium_is_off(premiums, row, _FAR_PREMIUM, _FAR_PREMIUM_BP):
         yield f"its premium of ${figure(premiums.dealt)} is far from the fair ${figure(premiums.fair)}"
 

@@ -22,7 +22,8 @@ def package_premiums(legs: Sequence[Deal]) -> Premiums:
     """Return what a buyer of the package pays, as dealt and at the market. It has no one volatility."""
     trades, own = [leg.trade for leg in legs], [leg.premiums for leg in legs if leg.premiums]
     dealt, fair = round(net([each.dealt for each in own], trades), 2), net([each.fair for each in own], trades)
-    assert isinstance(first := trades[0].terms, Bought)
+    first = trades[0].terms
+    assert isinstance(first, Bought)
     bp = dollars_per_bp(first)
     return Premiums(dealt, fair, math.nan, math.nan, own[0].unit, dealt / bp, fair / bp)
 
@@ -48,16 +49,23 @@ def solved_premium(request: Request, unknown: str, target: float, unit: str, eng
     """Return the package at the premium that makes the desk `target`, in dollars or in bp of the first notional."""
     one_of(unknown, ("premium", "price"), "solve")
     trades = [leg.trade for leg in request.legs]
-    assert isinstance(first := trades[0].terms, Bought)
+    first = trades[0].terms
+    assert isinstance(first, Bought)
     in_dollars = one_of(unit, ("dollars", "upfront"), "unit") == "dollars"
-    wanted, fair = finite(target, "profit") * (1 if in_dollars else dollars_per_bp(first)), fair_premiums(trades, engine)
+    wanted, fair = (
+        finite(target, "profit") * (1 if in_dollars else dollars_per_bp(first)),
+        fair_premiums(trades, engine),
+    )
 
     def better_by(dollars: float) -> Request:
         return at_premium(request, net(fair, trades) - request.side_sign * dollars, engine)
 
     # The profit is the present value of that difference, which is paid on the premium's date.
     made = sum(profit_of(leg.trade, engine).dollars for leg in better_by(wanted).legs)
-    return replace(better_by(wanted * wanted / made if abs(wanted) > 1 else wanted), notes=tuple(dict.fromkeys((*request.notes, SHARING))))
+    return replace(
+        better_by(wanted * wanted / made if abs(wanted) > 1 else wanted),
+        notes=tuple(dict.fromkeys((*request.notes, SHARING))),
+    )
 
 
 def off_premium(request: Request, profit: Profit, engine: Engine) -> Iterator[str]:

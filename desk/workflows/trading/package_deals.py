@@ -24,7 +24,13 @@ from desk.workflows.entry.strategies.premiums import per_unit
 from desk.workflows.entry.typed_terms import Draft
 from desk.workflows.trading.deal_questions import FAR_BP, OFF_BP, in_whose_favour, off_market, unsided_caution
 from desk.workflows.trading.deals import NO_SIZE, Deal, deal_of, far_premium, over_limit
-from desk.workflows.trading.option_deals import off_premium, package_premiums, premium_headline, premium_text, solved_premium
+from desk.workflows.trading.option_deals import (
+    off_premium,
+    package_premiums,
+    premium_headline,
+    premium_text,
+    solved_premium,
+)
 from desk.workflows.trading.two_way import TwoWay, convention_of
 from desk.workflows.trading.unwind_fees import Termination, terminations
 from desk.workflows.wording.trades import in_words
@@ -136,7 +142,9 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
     leg_words = *map(_ending_words, ends), *(each.words for each in legs)
     return PackageDeal(
         request,
-        " ".join([premium_headline(request, premiums) if premiums else _headline(request, level, ends), *request.notes]),
+        " ".join(
+            [premium_headline(request, premiums) if premiums else _headline(request, level, ends), *request.notes]
+        ),
         tuple(f"{number}. {text}" for number, text in enumerate(leg_words, 1)),
         legs,
         level,
@@ -206,7 +214,9 @@ def _headline(request: Request, level: float | None, ends: Sequence[Termination]
         words = f"The desk unwinds {part}{'the package ' * unwinding.of_package}{request.name}{at or ' at mid'}."
         if ends:
             words += f" {_fee_words(sum(each.fee for each in ends), ends[0])}."
-        if unwinding.of_package and at and request.level:  # a package that has lost a leg has another level than it was dealt at
+        if (
+            unwinding.of_package and at and request.level
+        ):  # a package that has lost a leg has another level than it was dealt at
             shape = shape_of([as_row(each) for each in unwinding.trades])
             words += f" The level is of {f'the {shape.name}' if shape else unwinding.trades[0].id}, which it holds."
         return words

@@ -46,13 +46,13 @@ def refusal(market, line, known=()):
         ("the schedule's dates", "stub, nyc"),
         ("the floating rate", "geared, lb5"),
         ("a spread", "S-40, offmarket"),
-        ("an option's term", "strad, midcurve, nc1, otm, 1y1y5y"),
+        ("an option's term", "seagull, midcurve, nc1, otm, 1y1y5y"),
         ("a package", "barbell, Delta Hedge"),
         ("a futures contract", "RXZ6, bunds"),
         ("a clearing house", "Acme Eurex, nocsa"),
         ("a side", "given, lend"),
         ("a vendor's ticker", "USOSFR1Z"),
-        ("did you mean", "montly, Quaterly, sfor, soina, ABC SFOR, strdl, CMPND, annu"),
+        ("did you mean", "montly, Quaterly, sfor, soina, ABC SFOR, strngl, CMPND, annu"),
     ],
 )
 def test_a_market_word_is_refused_as_what_it_seems_to_be(market, meaning, words):

@@ -99,7 +99,7 @@ def test_a_cheap_slip_is_only_a_caution(desk):
         ("rec 30m 9nc3 4", "needs long, if the desk may cancel it"),
         ("sell 30m 2y4y 4 call", "for a swaption write payer"),
         ("buy 30m 4y collar 2 6", "as in collar 6 2"),
-        ("buy 50 SFRM7 9625p", "9650c is call 96.50"),
+        ("buy 50 9625p", "9650c is call 96.50"),
     ],
 )
 def test_a_refusal_advises_the_deal_that_was_meant(desk, line, advice):

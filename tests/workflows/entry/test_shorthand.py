@@ -95,7 +95,7 @@ def test_a_line_fills_these_fields(sofr, line, expected):
         ("pay 100m 5y 3.44 floating", "floating", "cannot be read"),
         ("rec 200m 5y prime+2bp", "prime+2bp", "cannot be read"),
         ("sell 2.5 SR3H27", "2.5", "whole number"),
-        ("buy 100m 1y5y payer +25bp", "+25bp", "distance from the money"),
+        ("buy 100m 1y5y payer 25bp", "25bp", "distance from the money"),
         ("buy 100m 5y cap 4.5 120bp", "120bp", "could be a premium"),
         ("rec 1m 5y cms10y 4", "4", "needs its unit"),
     ],

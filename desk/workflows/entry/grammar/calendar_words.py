@@ -71,7 +71,11 @@ def _term(match: re.Match[str], _: Market) -> Said | None:
 def _two_way(match: re.Match[str], _: Market) -> Said | None:
     """Read the 2w of "100m 10y 2w", which without another term is two weeks."""
     rest = rest_of(match)
-    return Part(Role.CHAT) if has(TERM, rest) and not has(r"fwd|forward|start\S*|from|to", rest) else None
+    return (
+        Part(Role.CHAT)
+        if has(f"{TERM}|[0-9]{{1,2}}[my][0-9]{{1,2}}y", rest) and not has(r"fwd|forward|start\S*|from|to", rest)
+        else None
+    )
 
 
 def _later_imm(match: re.Match[str], market: Market) -> Said:

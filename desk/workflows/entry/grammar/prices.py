@@ -7,7 +7,13 @@ from desk.market.market import Market
 from desk.text import plain
 from desk.trades.products import Trait, has_trait, types_with
 from desk.workflows.entry.grammar.calendar_words import SWAPTION
-from desk.workflows.entry.grammar.options.context import CAP_OR_FLOOR, is_a_limited_swap, is_an_option
+from desk.workflows.entry.grammar.options.context import (
+    CAP_OR_FLOOR,
+    PAYABLE,
+    is_a_limited_swap,
+    is_an_option,
+    is_an_unnamed_swaption,
+)
 from desk.workflows.entry.grammar.options.strikes import HIGHEST_STRIKE
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, Token, has
 from desk.workflows.entry.grammar.sizes import UNIT, size_of, without_bare_size
@@ -32,9 +38,6 @@ _SPOKEN = {"half a": "1/2", "a half": "1/2", "half": "1/2", "a quarter": "1/4", 
 _DISTANCE = rf"({_FRACTION}|{NUMBER}|{'|'.join(_SPOKEN)})(?: ?(?:bps?|bips?)| basis points?)?"
 _PERCENT = r"(?: ?(?:%|pct|percent))"
 _BELOW = ("-", "minus", "less", "under", "below")
-_PAYABLE = r"prem\S*|up-?front\S*|fee|float\S*|flt|(?:pay|rec|receive) \S*(?:sofr|libor|ff)\S*|i|we|they|to"
-_FORWARD = r"[0-9]{1,2}[my]x?[0-9]{1,2}y"
-_A_STRIKE = r"atm\S*|a?[+-][0-9]\S*|strike|struck|[0-9]+\.[0-9]+%?|[0-9]+%|otm|itm"
 _AMOUNT = rf"\$?[0-9][0-9,.]*(?: ?(?:{UNIT}|m))?"
 
 
@@ -46,21 +49,17 @@ def _from_mid(sign: str, distance: str) -> Part:
 
 def _from_the_money(match: re.Match[str], _: Market) -> Said | None:
     """Read atm+50, which on a swap would be the par rate and a spread on the index."""
-    is_option = has(f"{SWAPTION}|{CAP_OR_FLOOR}", match.string) or _is_an_unnamed_swaption(match.string)
+    is_option = has(f"{SWAPTION}|{CAP_OR_FLOOR}", match.string) or is_an_unnamed_swaption(match.string)
     return {"rate": f"par{match[1]}{match[2]}"} if is_option and not is_a_limited_swap(match.string) else None
 
 
 def _from_par(match: re.Match[str], _: Market) -> Said | None:
     """Read a swap's par-1 or atm+10. Apart and with its unit, as in `par +25bp`, it is a spread on the index."""
     is_on_the_index = match[1] in (" +", " -", " + ", " - ") and re.search("bp|bip|basis", match[0])
-    is_option = has(f"{SWAPTION}|caps?|floors?|collar|calls?|puts?", match.string) and not is_a_limited_swap(match.string)
+    is_option = has(f"{SWAPTION}|caps?|floors?|collar|calls?|puts?", match.string) and not is_a_limited_swap(
+        match.string
+    )
     return None if is_on_the_index or is_option else _from_mid(match[1], match[2])
-
-
-def _is_an_unnamed_swaption(line: str) -> bool:
-    """Return whether pay or rec follows buy or sell, with a forward term and a strike: `sell 3m30y rec atm-25`."""
-    has_sides = has(r"(?:buy\S*|sell\S*|bought|sold) (?:\S+ )*(?:pay|rec|receive)", line)
-    return has_sides and has(_FORWARD, line) and has(_A_STRIKE, line) and not has(f"{_PAYABLE}|vs?|and", line)
 
 
 def _signed_strike(match: re.Match[str], _: Market) -> Said | None:
@@ -69,7 +68,7 @@ def _signed_strike(match: re.Match[str], _: Market) -> Said | None:
     is_named = has(SWAPTION, line) and not has(
         r"(?:payer|receiver)s? (?:swap|of)|(?:is|am|are|a) (?:pay|receiv)er", line
     )
-    is_struck = is_named or _is_an_unnamed_swaption(line) or (has(CAP_OR_FLOOR, line) and is_an_option(line))
+    is_struck = is_named or is_an_unnamed_swaption(line) or (has(CAP_OR_FLOOR, line) and is_an_option(line))
     return {"rate": f"par{match[0]}"} if is_struck and abs(float(match[0])) > HIGHEST_STRIKE else None
 
 
@@ -86,8 +85,8 @@ def _holder(match: re.Match[str], _: Market) -> Said | None:
     is_dealt = has(r"b|s|buy\S*|sell\S*|bought|sold|bid|offer", match.string)
     is_beside = re.match(" (?:swaption|swpt?n)", match.string[match.end() :])
     # Elsewhere in the line, it could be the premium or one leg that is paid.
-    is_apart = has("swaptions?|swpt?n", match.string) and not has(_PAYABLE, match.string)
-    is_holder = is_dealt and (is_beside or is_apart or _is_an_unnamed_swaption(match.string))
+    is_apart = has("swaptions?|swpt?n", match.string) and not has(PAYABLE, match.string)
+    is_holder = is_dealt and (is_beside or is_apart or is_an_unnamed_swaption(match.string))
     return ("payer" if match[0] == "pay" else "receiver") if is_holder else None
 
 

@@ -23,7 +23,7 @@ _DOLLARS = r"(?:us\$|usd ?|\$ ?)"
 _DV01 = r"(?:dv|pv)[0o]1|pvbp|bpv"
 # No term, rate or price is written like this, so it is a size wherever it stands.
 _PLAINLY_A_SIZE = rf"{_DOLLARS}?(?:(?:{_FIGURE}) ?(?:{UNIT})|[0-9]{{4,}}|[0-9]+(?:,[0-9]{{3}})+)"
-_PER_BP = rf"(?:(?:of |in )?(?:{_DV01}|risk|delta)|/ ?(?:bp|01)|(?:per|a|an) ?(?:bp|basis point|01)|'?01s?)"
+_PER_BP = rf"(?:(?:of |in )?(?:{_DV01}|risk(?! rev)|delta)|/ ?(?:bp|01)|(?:per|a|an) ?(?:bp|basis point|01)|'?01s?)"
 _ONES = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
 _SPOKEN = {

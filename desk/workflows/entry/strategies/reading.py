@@ -12,7 +12,7 @@ from desk.trades.fields.choices import SHORT
 from desk.trades.strategies import RIGHTS, RISK_REVERSAL, Held, StrategyLeg, title_of
 from desk.trades.table import as_row
 from desk.trades.terms import LONG
-from desk.workflows.entry.grammar.options.context import TWO_RIGHTS
+from desk.workflows.entry.grammar.options.context import RATIO, TWO_RIGHTS
 from desk.workflows.entry.grammar.options.strategies import TypedStrategy
 from desk.workflows.entry.grammar.rules import Role
 from desk.workflows.entry.packages.phrase import STAND_IN_LOTS, STAND_IN_NOTIONAL, Phrase
@@ -25,7 +25,7 @@ from desk.workflows.entry.typed_sizes import amount_in, is_dv01
 from desk.workflows.entry.typed_terms import Draft
 
 # A line without one of these is no strategy, and need not be scanned to find that out.
-_HINTS = rf"{TWO_RIGHTS}|spreads?|sprd|spd|fly|butterfly|ladder|condor|corridors?|collars?|[prc]s|[123] ?(?:x|:|by) ?[1-4]\S*"
+_HINTS = f"{TWO_RIGHTS}|spreads?|sprd|spd|fly|butterfly|ladder|condor|corridors?|collars?|[prc]s|{RATIO}"
 
 
 def names_a_strategy(phrase: Phrase) -> bool:
@@ -103,6 +103,7 @@ class _Reader:
         size = amount_in(self._size, self._size_field) * abs(leg.weight)
         if abs(leg.weight) != 1 and any(map(str.isdigit, self._read.fields.get("notional_steps", ""))):
             raise InputError("legs of different sizes cannot share one schedule of notionals", "notional_steps")
+        size = round(size, 2)
         if self._on_futures and not size.is_integer():
             raise InputError(f"that makes a leg of {figure(size, 1)} contracts", "quantity")
         return self._phrase.draft(self._read, **changes, **{self._size_field: plain(size)})
@@ -111,7 +112,9 @@ class _Reader:
         """Return the strikes by their places in the strategy. One that is to be solved for is None."""
         typed, strategy = self._typed, self._typed.strategy
         given = [
-            forward + number(each[3:] or "0", "line") / 100 if each.lower().startswith(AT_THE_MONEY) else number(each, "line")
+            forward + number(each[3:] or "0", "line") / 100
+            if each.lower().startswith(AT_THE_MONEY)
+            else number(each, "line")
             for each in typed.strikes
         ]
         count = strategy.strike_count
@@ -133,7 +136,8 @@ class _Reader:
         needed = signs_of(trades)[at] * (dollars - net(others, trades))
         if needed <= 0:
             raise InputError(
-                f"no strike gives that premium, as the rest of the package is worth ${figure(net(others, trades))}", "line"
+                f"no strike gives that premium, as the rest of the package is worth ${figure(net(others, trades))}",
+                "line",
             )
         trade = with_solved_strike(trades[at], self._strike_field, needed, self._engine)
         return [replace(each, trade=trade) if place == at else each for place, each in enumerate(legs)]
@@ -141,13 +145,17 @@ class _Reader:
     def _check_order(self, legs: Sequence[Draft]) -> Iterator[str]:
         """Refuse strikes that make another package, and ask about a spread whose strikes seem the wrong way round."""
         typed, strategy = self._typed, self._typed.strategy
-        by_place = {each.place: Held.of(as_row(leg.trade)).strike for each, leg in zip(strategy.legs, legs, strict=True)}
+        by_place = {
+            each.place: Held.of(as_row(leg.trade)).strike for each, leg in zip(strategy.legs, legs, strict=True)
+        }
         steps = [high - low for low, high in pairwise(by_place[place] for place in sorted(by_place))]
+        if typed.solves and not all(
+            each * (1 if typed.rising or not strategy.has_one_right else -1) > 0 for each in steps
+        ):
+            raise InputError("no strike beyond the one that is given has that premium", "line")
         if not all(steps) or len({each > 0 for each in steps}) > 1:
             raise InputError(f"the strikes of a {strategy.name} must differ, and be in order", "line")
         is_outwards = not steps or (steps[0] > 0) == (typed.rising or not strategy.has_one_right)
-        if typed.solves and not is_outwards:
-            raise InputError("only a strike on the wrong side of the one that is given has that premium", "line")
         if not is_outwards and strategy.legs[0].weight != strategy.legs[-1].weight:
             yield (
                 f"a buyer of {quoted(self._title())} is long the first strike, which here is the cheaper option; for "

@@ -90,7 +90,17 @@ def test_a_completion_replaces_the_whole_word_and_a_space_has_none(market):
     assert completions("pay ", 4, market, NAMES) == completions("", 0, market, NAMES) == []
 
 
+# These mean something only beside an option.
+OPTION_WORDS = {
+    "wide": "1y10y strangle 100 wide ",
+    "zero cost": "5y collar 5 zero cost ",
+    "solve strike": "5y cap solve strike 50c ",
+    "midcurve": "1y1y5y payer midcurve ",
+}
+
+
 def test_every_word_that_is_offered_can_be_read(market):
     for word in MARKET_WORDS:
-        reasons = marked(market, f"5y 25k {word} ", MarkState.REFUSED).values()
+        line = OPTION_WORDS.get(word, f"5y 25k {word} ")
+        reasons = marked(market, line, MarkState.REFUSED).values()
         assert not any("cannot be read" in each or "not known" in each for each in reasons), word

@@ -10,12 +10,18 @@ STRANGLE_WORDS = "strangles?|strang|strg|stgl|strgl"
 RISK_REVERSAL_WORDS = "risk[- ]?rev(?:ersals?)?|r/?r|riskies?|risky"
 TWO_RIGHTS = f"{STRADDLE_WORDS}|{STRANGLE_WORDS}|{RISK_REVERSAL_WORDS}"
 RATIO = r"([123]) ?(?:x|:|by) ?(1\.5|[234])"
+TWO_SIZES = r"([0-9]{2,4})(mm?)? ?(?:x|by) ?([0-9]{3,4}|[5-9][0-9])(mm?)?"  # as in 100x200, which is no expiry and term
 STRIKE = rf"(?:(?:atmf?|a)? ?[+-] ?{NUMBER}(?: ?bps?)?|atmf?|{NUMBER}%?)"
 STRIKES = rf"{STRIKE}(?: ?/ ?{STRIKE})+"
 OPTION_CONTRACT = r"(?:sr3|sfr|ed|ge|tb|[02-5]q)[a-z][0-9]{1,2}"
 FORWARD_TERM = r"(?:[0-9]{1,2}[wmy]x?){1,2}[0-9]{1,2}y|[0-9]{1,2}x[0-9]{1,2}"
-PAID_FOR = rf" \$?[0-9][0-9,.]* ?(?:bps?|c|cents?|k|mm?)? for(?!\S)"  # follows pay, in "pays 170bp for"
-_OF_ONE_RIGHT = rf"(?:{ONE_RIGHT})(?: (?:{RATIO}|1x2x1|ratio))? (?:spreads?|sprd|spd|fly|butterfly|ladder|condor)"
+PAID_FOR = r" \$?[0-9][0-9,.]* ?(?:bps?|c|cents?|k|mm?)? for(?!\S)"  # follows pay, in "pays 170bp for"
+_OF_ONE_RIGHT = (
+    rf"(?:{ONE_RIGHT}|pay|rec|receive)(?: (?:{RATIO}|1x2x1|ratio))? (?:spreads?|sprd|spd|fly|butterfly|ladder|condor)"
+)
+PAYABLE = r"prem\S*|up-?front\S*|fee|float\S*|flt|(?:pay|rec|receive) \S*(?:sofr|libor|ff)\S*|i|we|they|to"
+_FORWARD = r"(?:[0-9]{1,2}[my]x?){1,2}[0-9]{1,2}y"
+_A_STRIKE = r"atm\S*|a?[+-][0-9]\S*|strike|struck|[0-9]+\.[0-9]+%?|[0-9]+%|otm|itm"
 _BUYING = r"b|s|buy\S*|sell\S*|bought|sold|purchas\S*|writ(?:e|es|ing)|long|short|prem\S*"
 _ON_A_RATE = r"p|r|pay|pays|paying|paid|rec|recs|rcvs?|recv|receives?|receiving|received|swaps?|irs|to (?:fix|lock in)"
 _AS_A_SIDE = r"(?:payer|receiver)s? (?:swap|of)|(?:is|am|are)(?: a)?(?: better)? (?:pay|receiv)ers?"
@@ -31,6 +37,13 @@ def is_a_limited_swap(line: str) -> bool:
     return is_added or has(_ON_A_RATE, line)
 
 
+def is_an_unnamed_swaption(line: str) -> bool:
+    """Return whether pay or rec follows buy or sell, with a forward term and a strike: `sell 3m30y rec atm-25`."""
+    has_sides = has(r"(?:buy\S*|sell\S*|bought|sold) (?:\S+ )*(?:pay|rec|receive)", line)
+    has_strike = has(f"{_A_STRIKE}|{STRIKES}|[0-9]+ wide", line)
+    return has_sides and has(_FORWARD, line) and has_strike and not has(f"{PAYABLE}|vs?|and", line)
+
+
 def is_abbreviated_spread(line: str) -> bool:
     """Return whether ps, rs or cs stands for a spread, as it does if the line has strikes and no other right."""
     has_strikes = has(f"{STRIKES}|[0-9]+ ?(?:bps? )?wide", line) and has(f"{FORWARD_TERM}|{OPTION_CONTRACT}", line)
@@ -40,6 +53,7 @@ def is_abbreviated_spread(line: str) -> bool:
 def is_an_option(line: str) -> bool:
     """Return whether the line names an option, or a package of them, that has a premium."""
     named = has(f"{ONE_RIGHT}|{TWO_RIGHTS}|swaptions?|swpt?n|collars?|corridors?|cap/floor|[0-9.]{{4,}}[cp]", line)
+    named = named or is_an_unnamed_swaption(line)
     return (named or is_abbreviated_spread(line)) and not is_a_limited_swap(line) and not has(_AS_A_SIDE, line)
 
 
@@ -68,4 +82,6 @@ def has_strikes(text: str) -> bool:
     """
     line = " ".join(word.strip("?!,.") for word in text.lower().split())
     has_legs = has("(?:[0-9]{1,2}s/?){2,4}", line)
-    return not has_legs and (has_several_strikes(line) or (has(STRIKES, line) and has(f"{CAP_OR_FLOOR}|collar(?:ed)?", line)))
+    return not has_legs and (
+        has_several_strikes(line) or (has(STRIKES, line) and has(f"{CAP_OR_FLOOR}|collar(?:ed)?", line))
+    )

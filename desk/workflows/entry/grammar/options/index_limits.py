@@ -25,7 +25,10 @@ def _limit(word: str, level: str, line: str) -> Said | None:
 
 def _level_first(match: re.Match[str], _: Market) -> Said | None:
     """Read `0% floor`. In `4.1 floor 0` and `4.1 floored`, the number is the fixed rate."""
-    has_own_level = re.match(rf" (?:(?:at|of) |@ ?)?{_LEVEL}{_NO_UNIT}(?!\S)(?! {_LIMIT}(?!\S)(?! (?:at |of |@)?[0-9]))", match.string[match.end() :])
+    has_own_level = re.match(
+        rf" (?:(?:at|of) |@ ?)?{_LEVEL}{_NO_UNIT}(?!\S)(?! {_LIMIT}(?!\S)(?! (?:at |of |@)?[0-9]))",
+        match.string[match.end() :],
+    )
     is_zero = match[1] == "zero" or not float(match[1])
     if (match[2].endswith("ed") or has_own_level) and not is_zero:
         return None
@@ -49,14 +52,26 @@ RULES = (
         _MEANING,
         lambda match, _: _limit(match[1], f"{float(match[2]) / 100:g}", match.string),
     ),
+    Rule(
+        rf"(?<![+-] )(?<!plus )({NUMBER}) ?bps? {_LIMIT}(?<!ed)(?! (?:at |of |@)?[-0-9])",
+        _MEANING,
+        lambda match, _: _limit(match[2], f"{float(match[1]) / 100:g}", match.string),
+    ),
     Rule(rf"(?:embedded |index )?{_LIMIT}", _MEANING, lambda match, _: _limit(match[1], "", match.string)),
     Rule(rf"collar(?:ed)? (?:at |between )?(-?{NUMBER})%?(?: ?/ ?|-| and | to | )({NUMBER})%?", _MEANING, _both),
     Rule(
         "daily",
         "a limit on each day's rate",
         lambda match, _: (
-            Part(Role.INDEX_LIMIT, _DAILY) if is_a_limited_swap(match.string) and not has("daily simple", match.string) else None
+            Part(Role.INDEX_LIMIT, _DAILY)
+            if is_a_limited_swap(match.string) and not has("daily simple", match.string)
+            else None
         ),
+    ),
+    Rule(
+        r"(?:has|have|includes|including|incl)(?= (?:an? )?(?:\S+ ){0,2}floor\b)",
+        "a joining word",
+        lambda match, _: Part(Role.CHAT) if is_a_limited_swap(match.string) else None,
     ),
     Rule("no floor|unfloored|uncapped", "the default", Part(Role.CHAT)),
 )
@@ -88,5 +103,10 @@ def _ask_about(state: LineState, token: Token) -> None:
     if token.value == _FLOOR and float(token.detail or 0) >= _LIKE_A_FIXED_RATE:
         others = "for a fixed rate put the number first, as in 4.1 floor 0, and for a floor by itself write buy or sell"
         state.ask(_FLOOR, f"{quoted(text)} is read as a floor on the index of a swap at par; {others}")
-    elif token.value == _CAP and "capped" not in token.word.bare and "type" not in state.fields:
+    elif (
+        token.value == _CAP
+        and "capped" not in token.word.bare
+        and "type" not in state.sources
+        and not has("with|w/", state.line.lower())
+    ):
         state.ask(_CAP, f"{quoted(text)} is read as a cap on a swap's index; for a cap by itself write buy or sell")

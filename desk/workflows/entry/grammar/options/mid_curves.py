@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from dataclasses import replace
 
 from desk.arrays import as_dates, one_date
 from desk.dates.calendars import CALENDARS
@@ -33,11 +34,15 @@ def _spaced_terms(match: re.Match[str], market: Market) -> Said | None:
 
 
 def _on_a_later_future(match: re.Match[str], market: Market) -> Said:
-    """Read 0QZ6, which expires in December 2026 and is on the future of a year later. 2Q is on that of two years."""
+    """Read 0QZ6, which expires in December 2026 on the future of a year later. For 2Q it is two years later."""
     near = Contract.named(screen_code(f"sfr{match[2]}", market.date, "line"), market.date)
     friday = as_dates(near.start - dt.timedelta(_DAYS_TO_IMM))
     expiry = one_date(CALENDARS[near.spec.option_calendar].adjust(friday, "preceding"))
-    return {"contract": near.later(4 * (int(match[1]) or 1)).code, "expiry": str(expiry), "type": "future"}
+    return {
+        "contract": replace(near, year=near.year + (int(match[1]) or 1)).code,
+        "expiry": str(expiry),
+        "type": "future",
+    }
 
 
 def _correlation(match: re.Match[str], _: Market) -> Said:
@@ -69,7 +74,9 @@ def resolve_mid_curve(state: LineState, kind: str) -> None:
             state.fill("maturity", term, token.word, certain=True)
             if expiry.endswith("y") and wait.endswith("m") and months_in(wait) < 12 and not tokens[1:]:
                 other = f"for an expiry of {state.fields['effective']} write {state.fields['effective']}{term}"
-                state.ask("expiry", f"{quoted(token.word.text)} is read as a mid-curve that expires in {expiry}; {other}")
+                state.ask(
+                    "expiry", f"{quoted(token.word.text)} is read as a mid-curve that expires in {expiry}; {other}"
+                )
     if tokens and "expiry" not in state.fields:
         raise ShorthandError(
             tokens[0].word,

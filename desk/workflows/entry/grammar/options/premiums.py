@@ -1,12 +1,20 @@
 """An option's premium in basis points, cents or percent of its notional, and the words that mark one in dollars."""
 
+import math
 import re
 
 from desk.files.cells import amount
 from desk.market.market import Market
-from desk.workflows.entry.grammar.options.context import OPTION_CONTRACT, PAID_FOR, STRIKE, is_an_option
+from desk.workflows.entry.grammar.options.context import (
+    OPTION_CONTRACT,
+    PAID_FOR,
+    STRIKE,
+    has_several_strikes,
+    is_an_option,
+)
 from desk.workflows.entry.grammar.rules import NUMBER, Part, Role, Rule, Said, has, rest_of
 from desk.workflows.entry.grammar.sizes import UNIT, size_of
+from desk.workflows.entry.typed_options import FORWARD_PREMIUM
 
 _IN_BP = "the premium, in bp of the notional"
 _BP = "bps?|bips?|basis points?"
@@ -15,6 +23,7 @@ _AFTER_PAY = "(?:(?<=pay )|(?<=pays )|(?<=paid )|(?<=paying ))"
 _DOLLARS = rf"\$?[0-9]+(?:,[0-9]{{3}})*(?:\.[0-9]+)? ?(?:{UNIT}|m)|\$[0-9,]+|[0-9]+(?:,[0-9]{{3}})+"
 _SIZE = re.compile(rf"(?<!\S)(?!(?:[12369]|12|18|24|36)m )({_DOLLARS})(?!\S)")  # but not a usual term in months
 _MOST_OF_THE_SIZE = 0.25  # a larger amount is no premium
+_BUSINESS_DAYS = 252  # in a year, as dealers convert a daily volatility
 _HIGHEST_STRIKE = 50  # percent
 
 
@@ -34,6 +43,26 @@ def _in_ticks(match: re.Match[str], market: Market) -> Said | None:
 
 def _in_percent(match: re.Match[str], _: Market) -> Said | None:
     return {"premium": f"{match[1]}%"} if is_an_option(match.string) else None
+
+
+def _after_a_strike(match: re.Match[str], market: Market) -> Said | None:
+    """Read the 0.55% of `cap 4.5% for 0.55%`. Without another strike, it is the strike."""
+    rest = rest_of(match)
+    has_strike = has(r"[0-9]+\.[0-9]+%?|[0-9]+%|atm\S*", rest) and not has(r"collars?|mortgage|amort\S*", rest)
+    return (
+        _in_percent(match, market)
+        if has_strike and not has_several_strikes(rest) and not has("calls?|puts?", rest)
+        else None
+    )
+
+
+def _daily_volatility(match: re.Match[str], _: Market) -> Said | None:
+    yearly = float(match[1]) * math.sqrt(_BUSINESS_DAYS)
+    return {"premium": f"{yearly:.4f}bpvol"} if is_an_option(match.string) else None
+
+
+def _paid_later(match: re.Match[str], _: Market) -> Said | None:
+    return {"settlement": FORWARD_PREMIUM} if is_an_option(match.string) else None
 
 
 def _without_unit(match: re.Match[str], _: Market) -> Said | None:
@@ -63,7 +92,30 @@ def _pays_for(match: re.Match[str], _: Market) -> Said | None:
 
 
 RULES = (
-    Rule(rf"(?:(?:at|for|(?:{_PREMIUM})(?: of)?) |@ ?|{_AFTER_PAY})(-?{NUMBER}) ?(?:{_BP})(?! (?:wide|otm|itm|out|vols?|running)\b)", _IN_BP, _in_bp),
+    Rule(rf"(-?{NUMBER}) ?(?:{_BP})(?= (?:fwd|forward|spot)[- ]prem)", _IN_BP, _in_bp),
+    Rule(
+        r"(?:fwd|forward)(?= prem(?:ium)? (?:of )?[$.0-9])|(?:fwd|forward)[- ]prem(?:ium)?(?! (?:of )?[$.0-9])",
+        "a premium that is paid two business days after the expiry",
+        _paid_later,
+    ),
+    Rule(
+        r"spot(?= prem(?:ium)? (?:of )?[$.0-9])|spot[- ]prem(?:ium)?(?! (?:of )?[$.0-9])|(?:has|have)(?= \S+ to spend)",
+        "the default",
+        lambda match, _: Part(Role.CHAT) if is_an_option(match.string) else None,
+    ),
+    Rule(rf"({_DOLLARS}) (?:to spend|budget)", "the premium, in dollars", _in_dollars),
+    Rule(rf"for ({NUMBER})%", "the premium, in percent of the notional", _after_a_strike),
+    Rule(
+        rf"@?({NUMBER}) ?(?:bps?)?(?: ?/ ?| a | per )day(?: vol)?",
+        "a volatility, in bp a business day",
+        _daily_volatility,
+    ),
+    Rule(
+        rf"(?:(?:at|for|(?:{_PREMIUM})(?: of)?) |@ ?|{_AFTER_PAY})(-?{NUMBER}) ?(?:{_BP})"
+        r"(?! (?:wide|otm|itm|out|vols?|running)\b)",
+        _IN_BP,
+        _in_bp,
+    ),
     Rule(rf"(?:(?:at|for) |@ ?)?(-?{NUMBER}) ?(?:{_BP}|c|cents?) (?:{_PREMIUM})", _IN_BP, _in_bp),
     Rule(rf"(?:(?:premium|prem)(?: of)? |@ ?)?(-?{NUMBER}) ?(?:c|cents?)", _IN_BP, _in_cents),
     Rule(rf"@?({NUMBER}) ?ticks?", "the price, in hundredths of a point", _in_ticks),
@@ -75,7 +127,11 @@ RULES = (
         _IN_BP,
         _without_unit,
     ),
-    Rule(rf"(?:(?:at|for|cost|costs|budget)(?: of)? |@ ?|{_AFTER_PAY})({_DOLLARS})", "the premium, in dollars", _in_dollars),
+    Rule(
+        rf"(?:(?:at|for|cost|costs|budget)(?: of)? |@ ?|{_AFTER_PAY})({_DOLLARS})",
+        "the premium, in dollars",
+        _in_dollars,
+    ),
     Rule(rf"(?:pay|pays|paid|paying)(?={PAID_FOR})", "the side of one who buys", _pays_for),
     Rule(
         r"(?:premium|prem)(?! (?:of )?[-$.0-9])",

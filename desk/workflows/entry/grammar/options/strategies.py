@@ -1,6 +1,7 @@
 """The words that make a line a package of options, such as `1y10y strangle 100 wide`, and the strikes that it gives."""
 
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
 from desk.market.market import Market
@@ -16,6 +17,7 @@ from desk.trades.strategies import (
     family_of,
     ratio_spread,
 )
+from desk.trades.terms import BERMUDAN
 from desk.workflows.entry.grammar.options.context import (
     ONE_RIGHT,
     OPTION_CONTRACT,
@@ -23,6 +25,7 @@ from desk.workflows.entry.grammar.options.context import (
     RISK_REVERSAL_WORDS,
     STRADDLE_WORDS,
     STRANGLE_WORDS,
+    TWO_SIZES,
     has_a_ratio,
     is_abbreviated_spread,
     is_an_option,
@@ -42,6 +45,7 @@ from desk.workflows.entry.shorthand_words import ShorthandError, Word
 _MEANING = "a package of options"
 _CAPS = "(?:(cap[-/ ]?floor|c/f) )?"
 _SPELLINGS = {"spreads": "spread", "sprd": "spread", "spd": "spread", "butterfly": "fly"}
+_HIGHEST_PREMIUM = 2  # points; a larger price of futures options is in hundredths of a point
 _LOWEST_PRICE, _HIGHEST_PRICE = 80, 105  # of a rate future
 
 
@@ -63,7 +67,9 @@ def _named(name: str) -> Part:
 
 def _after_a_right(match: re.Match[str], _: Market) -> Said | None:
     """Read the spread of `payer spread`. Anywhere else the word has other meanings."""
-    follows = re.search(rf"(?<!\S)(?:{ONE_RIGHT})(?: (?:{RATIO}|1x2x1))? $", match.string[: match.start()])
+    follows = re.search(
+        rf"(?<!\S)(?:{ONE_RIGHT}|pay|rec|receive)(?: (?:{RATIO}|1x2x1))? $", match.string[: match.start()]
+    )
     name = _SPELLINGS.get(match[1], match[1])
     return Part(Role.STRATEGY, name) if follows and is_an_option(match.string) else None
 
@@ -77,6 +83,11 @@ def _abbreviated(match: re.Match[str], _: Market) -> Said | None:
 def _ratio(match: re.Match[str], _: Market) -> Said | None:
     is_ratio = float(match[1]) < float(match[2]) and is_an_option(match.string) and has_a_ratio(match.string)
     return Part(Role.RATIO, match[1], match[2]) if is_ratio else None
+
+
+def _two_sizes(match: re.Match[str], _: Market) -> Said | None:
+    is_a_spread = has("spreads?|sprd|spd|ps|rs|cs", match.string) and is_an_option(match.string)
+    return Part(Role.RATIO, match[1], f"{match[3]} sizes") if is_a_spread else None
 
 
 def _of_swaptions(match: re.Match[str], _: Market) -> Said | None:
@@ -93,8 +104,13 @@ RULES = (
     Rule("corridors?", _MEANING, Part(Role.STRATEGY, SPREAD.name, "cap")),
     Rule("ps|rs|cs", _MEANING, _abbreviated),
     Rule("collars?", _MEANING, _of_swaptions),
+    Rule(TWO_SIZES, "the sizes of a spread's legs, in millions or in contracts", _two_sizes),
     Rule(f"{RATIO}(?: ratio)?", "the sizes of a spread's legs", _ratio),
-    Rule("1x2x1", "the sizes of a fly's legs", lambda match, _: Part(Role.CHAT) if has("fly|butterfly", match.string) else None),
+    Rule(
+        "1x2x1",
+        "the sizes of a fly's legs",
+        lambda match, _: Part(Role.CHAT) if has("fly|butterfly", match.string) else None,
+    ),
     Rule(
         "options?|opts?",
         "the default",
@@ -116,7 +132,12 @@ def name_strategy(state: LineState) -> TypedStrategy | None:
     if ratios and strategy is not SPREAD:
         raise ShorthandError(ratios[0].word, f"is the ratio of a spread, and a {strategy.name} has none")
     if ratios:
-        strategy = ratio_spread(float(ratios[0].value), float(ratios[0].detail))
+        strategy = _with_ratio(state, ratios[0])
+    if fields.get("exercise") == BERMUDAN and strategy is STRADDLE:
+        raise ShorthandError(
+            token.word,
+            "could be two Bermudans, or one right to choose; for the first, write both and join them with and",
+        )
     if fields.get("side") in ("pay", "receive"):
         raise ShorthandError(state.sources["side"], f"is no side of a {strategy.name}; write buy or sell")
     right = _right_of(state, token.detail if named else "")
@@ -133,6 +154,18 @@ def name_strategy(state: LineState) -> TypedStrategy | None:
     elif family_of(fields.get("type", "")) != family:
         state.fill("type", family, token.word)
     return TypedStrategy(token.word, strategy, family, right != RIGHTS[family][1])
+
+
+def _with_ratio(state: LineState, token: Token) -> Strategy:
+    """Return the spread of a ratio such as 1x2. One such as 100x200 gives the size too."""
+    second, _, are_sizes = token.detail.partition(" ")
+    if not are_sizes:
+        return ratio_spread(float(token.value), float(second))
+    if not (first := int(token.value)) or not int(second):
+        raise ShorthandError(token.word, "needs two sizes above zero")
+    state.fill(*(("quantity", str(first)) if "contract" in state.fields else ("notional", f"{first}mm")), token.word)
+    ratio = Fraction(first, int(second))
+    return SPREAD if ratio == 1 else ratio_spread(ratio.numerator, ratio.denominator)
 
 
 def _right_of(state: LineState, implied: str) -> str:
@@ -169,16 +202,25 @@ def with_strikes(state: LineState, typed: TypedStrategy) -> TypedStrategy:
     tokens = sorted(state.take(Role.NUMBER, Role.STRIKE, Role.STRIKES), key=lambda each: each.word.start)
     strikes = [each.strip("@%") for token in tokens for each in token.value.split()]
     widths, asked = state.take(Role.WIDTH), state.take(Role.SOLVE)
+    if (
+        count == 2
+        and len(strikes) == 1
+        and not widths
+        and not asked
+        and re.match("atmf? [+-]", tokens[0].word.text.lower())
+    ):
+        strikes.insert(0, "par")  # with a space, `atm +40` is two strikes where two are needed
     if widths and (count == 1 or strikes[1:] or widths[1:]):
         raise ShorthandError(widths[-1].word, f"is a width, but the {strategy.name}'s strikes are set without it")
     if widths and asked:
         raise no_strike_to_solve(widths[0])
     solves = bool(asked) and count > 1 and len(strikes) == count - 1
     if any(each.value != ZERO_COST for each in asked) and not (solves and {"premium", "price"} & state.fields.keys()):
-        raise ShorthandError(asked[0].word, "needs a premium, and all the strikes but one; a straddle's cannot be solved")
+        raise ShorthandError(
+            asked[0].word, "needs a premium, and all the strikes but one; a straddle's cannot be solved"
+        )
     if len(strikes) > count or (len(strikes) < count and count > 1 and not widths and not solves):
-
-        width = f", or the distance between them, as in 50 wide" * (count > 1)
+        width = ", or the distance between them, as in 50 wide" * (count > 1)
         raise ShorthandError(typed.word, f"needs {counted(count, 'strike')}{width}; the line has {len(strikes)}")
     strikes = futures_strikes(strikes) if typed.family == "future_option" else strikes
     return typed._replace(strikes=tuple(strikes), width=float(widths[0].value) if widths else None, solves=solves)
@@ -190,19 +232,25 @@ def _rates_numbers(state: LineState, typed: TypedStrategy) -> None:
     for token in numbers:
         if not re.fullmatch(f"@?-?{NUMBER}%?", token.value):
             raise ShorthandError(token.word, "is no strike; write it in percent, or as in atm+50")
-        if re.fullmatch("[0-9]{4,}", token.value) and "notional" not in state.fields and not state.waiting(Role.MILLIONS):
+        if (
+            re.fullmatch("[0-9]{4,}", token.value)
+            and "notional" not in state.fields
+            and not state.waiting(Role.MILLIONS)
+        ):
             state.place([token])
             state.fill("notional", token.value, token.word)
     large = [each for each in state.waiting(Role.NUMBER) if re.fullmatch(f"@?{NUMBER}", each.value)]
     large = [each for each in large if float(each.value.lstrip("@")) > HIGHEST_STRIKE + 5]
-    has_strikes = len(state.waiting(Role.NUMBER, Role.STRIKE)) - len(large) > 1 or state.waiting(Role.STRIKES, Role.WIDTH)
+    has_strikes = len(state.waiting(Role.NUMBER, Role.STRIKE)) - len(large) > 1 or state.waiting(
+        Role.STRIKES, Role.WIDTH
+    )
     if large and typed.strategy is not STRADDLE and not has_strikes and not state.waiting(Role.SOLVE):
         beside = [each for each in large if state.role_beside(each, -1) is Role.STRATEGY]
         state.place([width := (beside or large)[-1]])
         state.tokens.append(width._replace(role=Role.WIDTH, value=width.value.lstrip("@")))
         large.remove(width)
     state.place(large)
-    before = [each for each in large if each.word.start < typed.word.start]
+    before = [each for each in large if each.word.start < typed.word.start or state.text_beside(each, -1) == "in"]
     for token in [*without_bare_size(state, before), *(each for each in large if each not in before)]:
         premium_in_bp(state, token._replace(value=token.value.lstrip("@")))
         state.ask("premium", f"{quoted(token.word.text)} has no unit, and is read as the premium in bp")
@@ -222,6 +270,10 @@ def _futures_numbers(state: LineState, typed: TypedStrategy) -> None:
         if not is_sized and text.isdigit() and not is_marked and (opens or not is_a_strike or text == "100"):
             state.fill("quantity", text, token.word, certain=True)
             is_sized = {"quantity"}
+        elif not is_a_strike and abs(float(text)) > _HIGHEST_PREMIUM:
+            state.fill("price", f"{text}bp", token.word)
+            reading = f"is read as a price of {float(text) / 100:g}"
+            state.ask("price", f"{quoted(token.word.text)} has no unit, and {reading}")
         elif not is_a_strike:
             state.fill("price", plain(float(text)), token.word)
         else:

@@ -9,7 +9,9 @@ from desk.market.market import Market
 from desk.text import counted, plain, quoted
 from desk.trades.products import Trait, has_trait
 from desk.workflows.entry.grammar.options.context import (
+    ONE_RIGHT,
     OPTION_CONTRACT,
+    PAYER,
     STRIKE,
     STRIKES,
     has_several_strikes,
@@ -25,6 +27,10 @@ ZERO_COST = "zero cost"  # the value of a word that asks for the strike at which
 HIGHEST_STRIKE = 10  # percent; a signed number beyond this is a distance from the money, in bp
 _STEPPED = r"step(?:ped|ping|s)?(?:[- ]?(?:up|down))?|escalating|laddered"
 _YEARLY = r"(?:(?:a|per|each|every) (?:year|yr|annum)|annually|yearly|p\.?a)"
+_ASKING = "(?:solve(?: for)?|find|what|which|what'?s|what is|where'?s|where is)"
+_A_GIVEN_STRIKE = r" (?:at |of )?(?:[-+.0-9]+%?|atm\S*)(?!\S)(?! (?:bps?|cents?)\b)"
+_PERCENT, _YEAR = r"[0-9](?:\.[0-9]+)?%?", "(?:(?:in|for) )?(?:year |yr ?|y)"
+_STEPS = "steps"  # the detail of a list that says it has a strike for each year
 _BP = "(?: ?bps?)?"
 _LISTED_STRIKE = 0.0625  # points between the strikes of options on rate futures
 _ROLL_DAYS = 7  # by which a maturity may pass its anniversary
@@ -62,7 +68,8 @@ def futures_strikes(texts: list[str]) -> list[str]:
 
 
 def _one_of_several(match: re.Match[str], _: Market) -> Said | None:
-    return Part(Role.STRIKE, strike_of(match[0])) if has_several_strikes(match.string) else None
+    strike = strike_of(match[0])
+    return Part(Role.STRIKE, strike) if strike.startswith("par") and has_several_strikes(match.string) else None
 
 
 def _list(match: re.Match[str], _: Market) -> Said | None:
@@ -74,11 +81,30 @@ def _list(match: re.Match[str], _: Market) -> Said | None:
     else:
         fits = largest <= 2 * HIGHEST_STRIKE and not re.fullmatch("[0-9]+/[0-9]+/[0-9]{2,}", match[0])
     follows_a_start = re.search(r"(?:start(?:ing)?|from|eff(?:ective)?) $", match.string[: match.start()])
-    return Part(Role.STRIKES, " ".join(strikes)) if fits and is_an_option(match.string) and not follows_a_start else None
+    return (
+        Part(Role.STRIKES, " ".join(strikes)) if fits and is_an_option(match.string) and not follows_a_start else None
+    )
 
 
 def _range(match: re.Match[str], _: Market) -> Said | None:
     return Part(Role.STRIKES, f"{match[1]} {match[2]}") if has_several_strikes(match.string) else None
+
+
+def _out_of_the_money(match: re.Match[str], _: Market) -> Said | None:
+    """Read the `25/50 otm` of a spread. A payer, a cap or a call is out of the money above the forward."""
+    if not has_several_strikes(match.string) or not has(ONE_RIGHT, match.string):
+        return None
+    sign = 1 if has(f"{PAYER}|caps?|calls?", match.string) else -1
+    return Part(Role.STRIKES, " ".join(from_the_money(sign * int(each)) for each in match[1].split("/")))
+
+
+def _by_year(match: re.Match[str], _: Market) -> Said | None:
+    """Read `4% year 1, 4.5% year 2`, or `strikes 4, 4.5, 5`."""
+    pairs = re.findall(rf"({NUMBER})%? {_YEAR}([0-9]+)", match[0])
+    if pairs and [int(year) for _, year in pairs] != list(range(1, len(pairs) + 1)):
+        return None
+    strikes = [each for each, _ in pairs] or re.findall(NUMBER, match[0])
+    return _if_an_option(Part(Role.STRIKES, " ".join(strikes), _STEPS if pairs else ""), match.string)
 
 
 def _width(bp: float, line: str) -> Said | None:
@@ -109,10 +135,41 @@ def _later_strike(match: re.Match[str], _: Market) -> Said | None:
     return _step(match[1], match[2] or match[4] or str(int(match[3]) - 1), match.string)
 
 
+def _solve(match: re.Match[str], _: Market) -> Said | None:
+    """Read "solve for the strike". The cap of "solve for the cap" is a strike only if it is a collar's."""
+    names_the_product = (
+        has("cap|floor", match[0])
+        and not has("collars?", match.string)
+        and not has("cap|floor|corridor", match.string.replace(match[0], ""))
+    )
+    return None if names_the_product else _if_an_option(Part(Role.SOLVE), match.string)
+
+
 RULES = (
     Rule(STRIKES, "the strikes", _list),
+    Rule(
+        rf"([0-9]{{1,3}}(?:/[0-9]{{2,3}})+){_BP} (?:otm|out)",
+        "the strikes' distances from the money",
+        _out_of_the_money,
+    ),
+    Rule(rf"{_PERCENT} {_YEAR}[0-9]+(?: (?:and |then )?{_PERCENT} {_YEAR}[0-9]+)+", "a strike for each year", _by_year),
+    Rule(rf"strikes(?: of)? {_PERCENT}(?: (?:and )?{_PERCENT})+(?! (?:y|yrs?|years?|mm|m)\b)", "the strikes", _by_year),
     Rule(r"([0-9](?:\.[0-9]+)?)%?-([0-9](?:\.[0-9]+)?)%?", "the strikes", _range),
     Rule(rf"(?:atmf?|a) ?[+-] ?{NUMBER}{_BP}|atmf?|[+-]{NUMBER}{_BP}", "a strike", _one_of_several),
+    Rule(
+        rf"(?:atmf?|a) ?[+-] ?{NUMBER}{_BP}",
+        "a strike's distance from the future's price, in hundredths of a point",
+        lambda match, _: (
+            {"strike": strike_of(match[0])}
+            if has(OPTION_CONTRACT, match.string) and has("calls?|puts?", match.string)
+            else None
+        ),
+    ),
+    Rule(
+        "(?:/|and|&)(?= (?:an? )?(?:\\S+ )?(?:cap|floor)\\b)",
+        "a joining word",
+        lambda match, _: Part(Role.CHAT) if has("collars?", match.string) else None,
+    ),
     Rule(
         "(9[0-9]{3})([cp])",
         "a call or a put, and its strike",
@@ -135,28 +192,39 @@ RULES = (
     Rule(
         rf"([0-9]{{2,3}}){_BP} otm",
         "each strike's distance from the money, in bp",
-        lambda match, _: None if has("spreads?|fly|ladder", match.string) else _width(2 * float(match[1]), match.string),
+        lambda match, _: (
+            None if has("spreads?|fly|ladder", match.string) else _width(2 * float(match[1]), match.string)
+        ),
     ),
     Rule(
         rf"(cap|floor)(?: strike)? (?:(?:at|of) |@ ?)?({STRIKE})(?! (?:y|yrs?|years?|mm|mio|million)\b)",
         "a collar's strike",
         lambda match, _: _of_a_collar(match[1], match[2], match.string),
     ),
-    Rule(rf"({STRIKE}) (cap|floor)", "a collar's strike", lambda match, _: _of_a_collar(match[2], match[1], match.string)),
+    Rule(
+        rf"({STRIKE}) (cap|floor)", "a collar's strike", lambda match, _: _of_a_collar(match[2], match[1], match.string)
+    ),
     Rule(
         r"(?:zero|no|0)[- ]?(?:cost|premium|prem)|costless|cashless|premium[- ]neutral|for (?:zero|flat|even)",
         "no premium, so that a missing strike is solved for",
         lambda match, _: _if_an_option(Part(Role.SOLVE, ZERO_COST), match.string),
     ),
     Rule(
-        r"(?:solve(?: for)?|find|what|which|what'?s|what is|where'?s|where is)(?: the)?(?: (?:other|cap|floor|upper|lower))? strike"
-        r"(?! (?:at |of )?[-+.0-9a])(?: (?:gives|costs|gets))?|solve(?: for)?(?: the)?(?: (?:cap|floor)(?=$| for| at))?",
-        "a request for the strike that gives the premium",
-        lambda match, _: _solve(match),
+        "(?:at )?flat|even money",
+        "no premium, so that a missing strike is solved for",
+        lambda match, _: (
+            Part(Role.SOLVE, ZERO_COST)
+            if has_several_strikes(match.string) and not has(r"sofr|libor|\S*vols?", match.string)
+            else None
+        ),
     ),
     Rule(
-        rf"(?:{_STEPPED})(?: by)? \+?({NUMBER}) ?(bps?|%) {_YEARLY}", "a strike that steps each year", _yearly_step
+        rf"{_ASKING}(?: the)?(?: (?:other|cap|floor|upper|lower))? strike(?!{_A_GIVEN_STRIKE})"
+        r"(?: (?:gives|costs|gets))?|solve(?: for)?(?: the)?(?: (?:cap|floor)(?=$| for| at))?",
+        "a request for the strike that gives the premium",
+        _solve,
     ),
+    Rule(rf"(?:{_STEPPED})(?: by)? \+?({NUMBER}) ?(bps?|%) {_YEARLY}", "a strike that steps each year", _yearly_step),
     Rule(
         rf"(?:then|(?:{_STEPPED}) to) ({NUMBER})%? (?:(?:after|from|in) ([0-9]{{1,2}}) ?(?:y|yrs?|years?)"
         r"|(?:in|from|for) (?:year|yr) ([2-9])|after (?:year|yr) ([1-9]))",
@@ -174,14 +242,6 @@ RULES = (
         lambda match, _: _if_an_option(Part(Role.CHAT), match.string),
     ),
 )
-
-
-def _solve(match: re.Match[str]) -> Said | None:
-    """Read "solve for the strike". The cap of "solve for the cap" is a strike only if it is a collar's."""
-    names_the_product = has("cap|floor", match[0]) and not has("collars?", match.string) and not has(
-        "cap|floor|corridor", match.string.replace(match[0], "")
-    )
-    return None if names_the_product else _if_an_option(Part(Role.SOLVE), match.string)
 
 
 def resolve_premium(state: LineState) -> None:
@@ -204,10 +264,12 @@ def resolve_signed_strike(state: LineState) -> None:
     has_strike = "rate" in state.fields or state.waiting(Role.NUMBER, Role.STRIKE, Role.STRIKES)
     if word and word.bare[0] in "+-" and not has_strike:
         state.fill("rate", from_the_money(float(state.drop("spread_bp"))), word, certain=True)
+        reading = f"{quoted(word.text)} is read as the strike's distance from the money"
+        state.ask("rate", f"{reading}; to mean that write atm{word.bare}, and for a spread on the index, spread_bp=")
 
 
 def resolve_collar(state: LineState, kind: str) -> None:
-    """Fill a collar's strikes from a pair or a width. Numbers that stand apart are left to be the cap, then the floor."""
+    """Fill a collar's strikes from a pair, a width or distances from the money. Bare numbers are placed later."""
     for token in state.take(Role.WIDTH) if kind == "collar" else ():
         if any(each.value == ZERO_COST for each in state.waiting(Role.SOLVE)):
             raise no_strike_to_solve(token)
@@ -257,9 +319,15 @@ def resolve_steps(state: LineState, kind: str) -> None:
     """Fill a cap's or a floor's later strikes. Each step is on an anniversary of the start as it was typed."""
     steps, lists, fields = state.take(Role.STRIKE_STEP), state.take(Role.STRIKES), state.fields
     for token in lists:
-        if not has_trait(kind, Trait.CAP_FLOOR) or (len(token.value.split()) == 2 and not steps):
-            stepped = f", or for a strike that steps each year, stepped {token.word.text}" * has_trait(kind, Trait.CAP_FLOOR)
-            raise ShorthandError(token.word, f"gives several strikes; add the strategy, as in payer spread or cap spread{stepped}")
+        if not has_trait(kind, Trait.CAP_FLOOR) or (
+            len(token.value.split()) == 2 and not steps and token.detail != _STEPS
+        ):
+            stepped = f", or for a strike that steps each year, stepped {token.word.text}" * has_trait(
+                kind, Trait.CAP_FLOOR
+            )
+            raise ShorthandError(
+                token.word, f"gives several strikes; add the strategy, as in payer spread or cap spread{stepped}"
+            )
         state.fill("rate", token.value.split()[0], token.word, certain=True)
     if not (tokens := [*lists, *(each for each in steps if each.value)]):
         return
