@@ -64,7 +64,7 @@ def strikes_of(trade: Trade, engine: Engine, volatility: float) -> tuple[Strike,
         return (Strike(right, terms.rate, forward, 1e4 * (terms.rate - forward), volatility),)
     shared: dict[str, Any] = {each.name: getattr(terms, each.name) for each in fields(Cap)} | {"premium": 0.0}
     found = []
-    for part in (Cap(**shared), Floor(**shared | {"rate": terms.floor_rate, "rate_steps": terms.floor_rate_steps})):
+    for part in (Cap(**shared), replace(Floor(**shared), rate=terms.floor_rate, rate_steps=terms.floor_rate_steps)):
         pricing = OptionCalculator(replace(trade, terms=part), engine)
         flat = pricing.volatility(pricing.premium())
         found.append(Strike(part.type, part.rate, forward, 1e4 * (part.rate - forward), flat))

@@ -88,6 +88,8 @@ class ReadBack(QWidget):
             names = sorted({leg.trade.counterparty for leg in deal.legs} - {""})
             words = deal.headline + (f" It is with {listed(names, 3)}." if names else "")
             notes += deal.leg_words
+        elif deal.premiums:  # this comes first, as the pane has room for only a few lines
+            words = f"The premium is {figure(deal.premiums.dealt_bp, 2)} bp. {words}"
         words = f"{lead_in} {words}".strip()
         if (own := detail.at_own_price) and lead_in == which_deal(detail):  # on scratch quotes no key deals
             words = f"{_which_key(own.request)} {own.headline} Its profit is ${figure(own.profit.dollars)}.\n{words}"

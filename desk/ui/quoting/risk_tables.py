@@ -91,21 +91,18 @@ class StrikesTable(TableModel):
 def _strike_headings(*, on_prices: bool, unit: str) -> tuple[Heading, ...]:
     sign = "" if on_prices else " %"
     return (
-        Heading("Option", "Sell receiver", right=False, stretch=8),
+        Heading("Option", "Sell receiver", right=False, stretch=1),
         Heading(f"Strike{sign}", "00.0000"),
         Heading(f"Fwd{sign}", "00.0000", "The forward, which is the strike that is at the money."),
         Heading("Away bp", "-000.0", "The strike less the forward."),
         Heading(f"Vol {unit}", "000.00", "The smile's volatility at the strike. A cap's or a Bermudan's is flat."),
-        Heading("Prem bp", "000.00", "The option's premium, in bp of its own size. A collar's is for both strikes."),
     )
 
 
 def _strike_row(leg: Deal, at: int) -> list[Cell]:
     """Return the cells of one strike. A collar's second is its floor, which its buyer sells."""
-    assert leg.premiums
     strike, side = leg.strikes[at], ON_A_PRICE[(side_of(leg.terms) == "sell") != bool(at)]
-    premium = "" if at else figure(leg.premiums.dealt_bp, 2)
-    return [Cell(text) for text in (f"{VERBS[side]} {strike.right}", *strike_cells(strike), premium)]
+    return [Cell(text) for text in (f"{VERBS[side]} {strike.right}", *strike_cells(strike))]
 
 
 def _row(leg: Deal) -> list[Cell]:

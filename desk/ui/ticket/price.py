@@ -20,6 +20,7 @@ from desk.ui.widgets.table_model import part_delta
 from desk.workflows.screen.snapshots import is_short_of_delta
 from desk.workflows.studies.options import UNITS
 from desk.workflows.trading.deals import Deal, fair_price_of
+from desk.workflows.wording.strikes import strike_cells
 
 # Each figure's caption and tooltip.
 _FIGURES = {
@@ -115,7 +116,7 @@ class PricePanel(QFrame):
             self.figures[key].say("" if absent.get(key) else NO_VALUE, "dim")
         self.fair = None
         self.yields.setText("")
-        self.yields.setVisible(has_trait(kind, Trait.HAS_YIELD))
+        self.yields.setVisible(has_trait(kind, Trait.HAS_YIELD, Trait.HAS_PREMIUM))
 
     def show_price(self, kind: str, deal: Deal, market: Market) -> None:
         """Show a priced deal's figures, and set `fair`. Call `clear` first."""
@@ -165,7 +166,18 @@ class PricePanel(QFrame):
         for key, text in shown.items():
             if self._captions[key].text():
                 self.figures[key].say(text, "dim" if text == NO_VALUE else "loss" if text[0] == "-" else "")
-        self.yields.setText("\n".join(_yields(each) for each in deal.bonds if each.street_yield is not None))
+        yields = (_yields(each) for each in deal.bonds if each.street_yield is not None)
+        self.yields.setText(_of_an_option(deal) if deal.premiums else "\n".join(yields))
+
+
+def _of_an_option(deal: Deal) -> str:
+    """Return an option's premium in basis points, and where each of its strikes lies."""
+    assert deal.premiums
+    words = f"Premium {figure(deal.premiums.dealt_bp, 2)} bp, fair {figure(deal.premiums.fair_bp, 2)} bp."
+    for strike in deal.strikes:
+        level, _, away, volatility = strike_cells(strike)
+        words += f" {strike.right.capitalize()} at {level}: {away} bp from the money, vol {volatility}."
+    return words
 
 
 def _yields(bond: BondFigures) -> str:

@@ -18,6 +18,7 @@ from desk.risk.analytics.options import Payoff
 from desk.risk.sensitivities.vega import place_of
 from desk.text import counted, plain
 from desk.trades.products import Trait, has_trait
+from desk.trades.strategies import parts_in_strategies
 from desk.workflows.risk.kit import Risk
 from desk.workflows.studies.study import POINTS, Chart, Series, Study, fields_of, table_of
 
@@ -72,6 +73,7 @@ def surface_chart(quotes: Sequence[Quote]) -> Chart:
 def expiries(risk: Risk, *, days: int = 30) -> Study:
     """Return the options that can be exercised within `days`, with what each holder should do."""
     rows = risk.expiries(days)
+    parts = parts_in_strategies(internals(risk).engine.trades, {row.id for row in rows})
 
     def advice(date: Any, exercises: bool | None, *, final: bool) -> str:
         if date < risk.date or exercises is None:
@@ -94,7 +96,9 @@ def expiries(risk: Risk, *, days: int = 30) -> Study:
             for key, title in (("exercise_value", "Exercise $"), ("waiting_value", "Waiting $"))
         },
         Column("advice", "Its holder should"): [
-            advice(row.date, row.exercises, final=row.final and has_trait(row.type, Trait.EXPIRES)) for row in rows
+            advice(row.date, row.exercises, final=row.final and has_trait(row.type, Trait.EXPIRES))
+            + (f" ({parts[row.id]})" if row.id in parts else "")
+            for row in rows
         ],
     }
     summary = f"{counted(len(rows), 'option')} can be exercised within {counted(int(days), 'day')}."

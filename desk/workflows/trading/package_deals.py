@@ -126,7 +126,7 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
         doubts += (far := list(far_premium(premiums, as_row(trades[0]))))
         if not far and not request.legs[0].at_own_price:
             asked += off_market(as_row(trades[0]), profit, 0.0, premiums)
-    elif request.unwinding and request.dealt is not None and not request.level:
+    elif ends and request.dealt is not None and not request.level:
         asked += off_premium(request, profit, engine)
     if ends and abs(profit.running) > OFF_BP:
         away = f"it is {figure(abs(profit.running), 1)} bp from mid, which is ${figure(abs(dollars))}"

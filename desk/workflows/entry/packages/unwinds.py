@@ -304,7 +304,9 @@ def closing_leg(trade: Trade, share: float, engine: Engine) -> Draft:
     if not is_traded_out(trade):
         steps = [(date, round(level * share, 2)) for date, level in terms.get("notional_steps", ())]
         # A partial termination scales only the notionals, so any payment that is still due stays with the rest.
-        unpaid = {name: 0.0 for name in ("upfront", "premium") if share < 1 and terms.get(name)}
+        # An option's premium stays due even if all of it ends.
+        staying = ("upfront", "premium") if share < 1 else ("premium",)
+        unpaid = {name: 0.0 for name in staying if terms.get(name)}
         part = with_terms(trade, notional=size, **unpaid, **({"notional_steps": steps} if steps else {}))
         return Draft(replace(opposite(part), id=NEW, fees=()))
     changes = {"side": opposite(trade).terms.side, field: str(size), "price": ""}

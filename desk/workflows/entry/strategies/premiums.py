@@ -64,7 +64,11 @@ def shares(premium: float, fair: Sequence[float], signs: Sequence[int]) -> list[
 def at_premium(request: Request, dollars: float, engine: Engine) -> Request:
     """Return the package of options with its legs' premiums set to net to `dollars`."""
     trades = [leg.trade for leg in request.legs]
-    premiums = shares(round(dollars, 2), fair_premiums(trades, engine), signs_of(trades))
+    try:
+        fair = fair_premiums(trades, engine)
+    except InputError:  # a book without volatilities must still take the trade, so its legs share equally
+        fair = [0.0] * len(trades)
+    premiums = shares(round(dollars, 2), fair, signs_of(trades))
     legs = tuple(
         replace(leg, trade=OptionCalculator(leg.trade, engine).at(each))
         for leg, each in zip(request.legs, premiums, strict=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 
 from desk.errors import InputError
@@ -65,15 +66,13 @@ class _Reader:
         typed, phrase, read = self._typed, self._phrase, self._read
         if is_dv01(self._size):
             raise InputError("a package of options is sized by its notional or its contracts", self._size_field)
-        first = self._leg(typed.strategy.legs[0], "atm", "0").trade
-        forward = forward_of(first, self._engine)
-        strikes = self._strikes(forward if self._on_futures else shifted(round(forward, 6), 2))
-        dollars = premium_in_dollars(self._premium, first) if self._is_stated else None
+        strikes = self._strikes()
         paid = "0" if self._is_stated else self._premium
         legs = [
             self._leg(each, "atm" if (strike := strikes[each.place]) is None else plain(round(strike, 8)), paid)
             for each in typed.strategy.legs
         ]
+        dollars = premium_in_dollars(self._premium, legs[0].trade) if self._is_stated else None
         if typed.solves:
             assert dollars is not None
             legs = self._solved(legs, [each.place for each in typed.strategy.legs].index(strikes.index(None)), dollars)
@@ -82,7 +81,7 @@ class _Reader:
         request = Request(
             Kind.OPTIONS,
             self._name(),
-            tuple(replace(each, unsided=False) for each in legs),
+            tuple(legs),
             side="buy" if self._buys else "sell",
             sized=self._size_field in read.fields,
             sided=self._sided,
@@ -108,25 +107,30 @@ class _Reader:
             raise InputError(f"that makes a leg of {figure(size, 1)} contracts", "quantity")
         return self._phrase.draft(self._read, **changes, **{self._size_field: plain(size)})
 
-    def _strikes(self, forward: float) -> list[float | None]:
+    @cached_property
+    def _forward(self) -> float:
+        forward = forward_of(self._leg(self._typed.strategy.legs[0], "atm", "0").trade, self._engine)
+        return forward if self._on_futures else shifted(round(forward, 6), 2)
+
+    def _strikes(self) -> list[float | None]:
         """Return the strikes by their places in the strategy. One that is to be solved for is None."""
         typed, strategy = self._typed, self._typed.strategy
         given = [
-            forward + number(each[3:] or "0", "line") / 100
+            self._forward + number(each[3:] or "0", "line") / 100
             if each.lower().startswith(AT_THE_MONEY)
             else number(each, "line")
             for each in typed.strikes
         ]
         count = strategy.strike_count
         if typed.solves:
-            is_the_higher = not strategy.has_one_right and given[0] >= forward
+            is_the_higher = not strategy.has_one_right and given[0] >= self._forward
             return [None, *given] if is_the_higher else [*given, None]
         if len(given) == count:
             return [*given] if strategy.has_one_right else [*sorted(given)]
         step = (typed.width or 0.0) / 100 * (-1 if strategy.has_one_right and not typed.rising else 1)
         # A spread or a ladder starts at the money. The others, whose wings are alike, are centred on it.
         is_centred = not strategy.has_one_right or strategy.legs[0].weight == strategy.legs[-1].weight
-        first = (given[0] if given else forward) - is_centred * step * (count - 1) / 2
+        first = (given[0] if given else self._forward) - is_centred * step * (count - 1) / 2
         return [first + place * step for place in range(count)]
 
     def _solved(self, legs: list[Draft], at: int, dollars: float) -> list[Draft]:

@@ -40,8 +40,9 @@ def is_a_limited_swap(line: str) -> bool:
 def is_an_unnamed_swaption(line: str) -> bool:
     """Return whether pay or rec follows buy or sell, with a forward term and a strike: `sell 3m30y rec atm-25`."""
     has_sides = has(r"(?:buy\S*|sell\S*|bought|sold) (?:\S+ )*(?:pay|rec|receive)", line)
+    has_term = has(_FORWARD, line) or (has(FORWARD_TERM, line) and has("(?:pay|rec|receive) spread", line))
     has_strike = has(f"{_A_STRIKE}|{STRIKES}|[0-9]+ wide", line)
-    return has_sides and has(_FORWARD, line) and has_strike and not has(f"{PAYABLE}|vs?|and", line)
+    return has_sides and has_term and has_strike and not has(f"{PAYABLE}|vs?|and", line)
 
 
 def is_abbreviated_spread(line: str) -> bool:
@@ -71,7 +72,8 @@ def has_a_ratio(line: str) -> bool:
 
 def is_a_swaption_strategy(line: str) -> bool:
     """Return whether a word such as straddle stands for swaptions, as it does unless the line names a cap."""
-    is_named = has(TWO_RIGHTS, line) or is_abbreviated_spread(line)
+    is_a_spread = has("(?:pay|rec|receive) spread", line) and is_an_unnamed_swaption(line)
+    is_named = has(TWO_RIGHTS, line) or is_a_spread or is_abbreviated_spread(line)
     return is_named and not has(f"{CAP_OR_FLOOR}|cap/floor|c/f|{OPTION_CONTRACT}", line)
 
 

@@ -68,7 +68,7 @@ def _paid_later(match: re.Match[str], _: Market) -> Said | None:
 def _without_unit(match: re.Match[str], _: Market) -> Said | None:
     """Read the 188 of `payer 4.5 at 188`, which cannot be a strike. A future's or a bond's option has a price there."""
     rest = rest_of(match)
-    if has(f"{OPTION_CONTRACT}|calls?|puts?", rest) or not is_an_option(rest) or not _SIZE.search(f"{rest} "):
+    if has(f"{OPTION_CONTRACT}|calls?|puts?", rest) or not is_an_option(match.string) or not _SIZE.search(f"{rest} "):
         return None
     is_no_strike = float(match[1]) > (10 if has(STRIKE, rest) else _HIGHEST_STRIKE)
     return Part(Role.PREMIUM, match[1]) if is_no_strike else None
@@ -81,7 +81,7 @@ def _in_dollars(match: re.Match[str], _: Market) -> Said | None:
     is_small = amount(size_of(match[1]), "line") < _MOST_OF_THE_SIZE * max(sizes, default=0)
     has_term = has(r"\S*[0-9] ?(?:y|yrs?|years?)|[0-9]+x[0-9]+", rest) and not re.fullmatch("[0-9]+m", match[1])
     is_an_amortisation = has(r"amort\S*|accret\S*|balloon", rest) and not match[0].startswith(("for", "@"))
-    is_premium = is_small and has_term and is_an_option(rest) and not is_an_amortisation
+    is_premium = is_small and has_term and is_an_option(match.string) and not is_an_amortisation
     return {"premium": size_of(match[1])} if is_premium else None
 
 
@@ -111,7 +111,7 @@ RULES = (
         _daily_volatility,
     ),
     Rule(
-        rf"(?:(?:at|for|(?:{_PREMIUM})(?: of)?) |@ ?|{_AFTER_PAY})(-?{NUMBER}) ?(?:{_BP})"
+        rf"(?:(?:at|for|costs|(?:{_PREMIUM})(?: of)?) |@ ?|{_AFTER_PAY})(-?{NUMBER}) ?(?:{_BP})"
         r"(?! (?:wide|otm|itm|out|vols?|running)\b)",
         _IN_BP,
         _in_bp,

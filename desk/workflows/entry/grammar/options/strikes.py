@@ -220,7 +220,7 @@ RULES = (
     ),
     Rule(
         rf"{_ASKING}(?: the)?(?: (?:other|cap|floor|upper|lower))? strike(?!{_A_GIVEN_STRIKE})"
-        r"(?: (?:gives|costs|gets))?|solve(?: for)?(?: the)?(?: (?:cap|floor)(?=$| for| at))?",
+        r"(?: (?:gives|gets))?|solve(?: for)?(?: the)?(?: (?:cap|floor)(?=$| for| at))?",
         "a request for the strike that gives the premium",
         _solve,
     ),
