@@ -128,7 +128,9 @@ class OptionCalculator:
             high = near
         while math.isnan(premium_at(high)) and high > 20:  # Hull-White cannot be fitted to extreme volatilities
             high /= 2
-        if not premium_at(low) + 0.005 < premium < premium_at(high):
+        # A premium within its own rounding of the intrinsic value implies none. A price is rounded to 1e-6 points.
+        rounding = 1e-4 * dollars_per_bp(self._terms) if isinstance(self._terms, FutureOption) else 0.005
+        if not premium_at(low) + rounding < premium < premium_at(high):
             return math.nan
         return float(brentq(lambda each: np.nan_to_num(premium_at(each) - premium, nan=1.0), low, high, xtol=1e-6))
 

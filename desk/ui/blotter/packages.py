@@ -99,7 +99,8 @@ class PackageRow:
         """Return its side and, for a switch, a fly or a spread over a Treasury, its dealt level and its level now."""
         legs, shape = self._legs, self._shape
         if self._strategy and (legs.status == "").all():
-            return {"side": Cell(self._strategy.side.capitalize())}
+            blanks = {"notional": BLANK, "accrued": BLANK} if legs.has(Trait.LISTED).all() else {}
+            return {"side": Cell(self._strategy.side.capitalize()), **blanks}
         if not shape or (legs.status != "").any():
             return {}
         cells = {"side": Cell(legs.side[shape.movers[0]].capitalize())}

@@ -370,8 +370,6 @@ def _cautions(row: Mapping[str, Any], valuation: Valuation, engine: Engine) -> I
     if not valuation.complete:
         yield f"it cannot be priced: {valuation.problems[0].reason}"
         return
-    if row["type"] == "future_option":
-        yield "it is valued as a European, though the exchange's can be exercised early"
     if row["maturity"] <= valuation.date and "maturity" in PRODUCTS[row["type"]].fields:
         yield "it has matured by the market date"
     if row["type"] == "swaption" and row["expiry"] and (wait := (row["effective"] - row["expiry"]).days) > _NOTICE_DAYS:

@@ -112,6 +112,11 @@ RULES = (
         lambda match, _: Part(Role.CHAT) if has("fly|butterfly", match.string) else None,
     ),
     Rule(
+        "american|amer",
+        "the default for an option on a future",
+        lambda match, _: Part(Role.CHAT) if has(OPTION_CONTRACT, match.string) and is_an_option(match.string) else None,
+    ),
+    Rule(
         "options?|opts?",
         "the default",
         lambda match, _: Part(Role.CHAT) if is_an_option(match.string) else None,
