@@ -148,12 +148,13 @@ RESULTS = {
     "deltas trades previous recorded_at recorded_by trade_versions reopened",
     "closed.pnl": _PNL,
     "deal": "terms words valuation par_rate over_treasuries profit doubts cautions premiums questions two_way carry_bp "
-    "roll_bp",
+    "roll_bp strikes",
+    "deal.strikes[0]": "right strike forward distance_bp volatility",
     "deal.two_way": "bid mid offer unit width width_unit",
     "package": "kind name words legs level mid unit fee valuation profit doubts cautions questions "
-    "two_way carry_bp roll_bp",
+    "two_way carry_bp roll_bp premiums",
     "deal.profit": "dollars running upfront",
-    "deal.premiums": "dealt fair implied_volatility market_volatility unit",
+    "deal.premiums": "dealt fair implied_volatility market_volatility unit dealt_bp fair_bp",
     "loan": "fixed_rate mean_rate periods annuity",
     "loan.periods[0]": "days price rate interest pv contracts futures_gain net_interest",
     "bill_lock(10e6, 98)": "contract_value effective_yield contracts",
