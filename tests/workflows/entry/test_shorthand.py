@@ -195,7 +195,7 @@ def test_a_schedule_takes_entries_and_pastes(textbook):
     periods = periods_of(textbook.quote("rec 100m 2y 6").terms)
     assert [each.notional for each in with_entry(periods, 2, "notional", "40m")] == [100e6, 100e6, 40e6, 40e6]
     pasted = pasted_schedule("2004-03-26\t80,000,000\t5.5%\n2005-03-26\t10m\t7", periods, 0, "notional")
-    assert [each[1:] for each in pasted] == [(100e6, 0.06), (80e6, 0.055), (80e6, 0.055), (10e6, 0.07)]
+    assert [each[1:3] for each in pasted] == [(100e6, 0.06), (80e6, 0.055), (80e6, 0.055), (10e6, 0.07)]
     for text, reason in (
         ("1\n2\n3\n4\n5", "has 4 periods"),
         ("2004-03-29\t1", "row 1: no later period"),
