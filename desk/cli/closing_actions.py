@@ -24,7 +24,7 @@ from desk.workflows.closing.versions.restated_cash import warnings_of_restating
 from desk.workflows.desk import Desk
 from desk.workflows.entry.typed_agreement import TERMS, agreement_of, texts_of
 from desk.workflows.studies import closed
-from desk.workflows.studies.pnl import keys_of, opening_in_words
+from desk.workflows.studies.pnl import keys_of, opening_in_words, vega_in_words
 from desk.workflows.studies.signing.exceptions import as_records
 from desk.workflows.studies.versions.changes import days_restated
 
@@ -41,6 +41,7 @@ def _summary(days: Sequence[ClosedDay], title: str, period: Pnl | None = None) -
     sums = ["Total" if each.key == "date" else keys_of(total).get(each.key) for each in columns]
     notes = [
         *(opening_in_words(period) if period else ()),
+        *vega_in_words(total),
         *(f"Cash on {e.date}: {figure(e.amount, 2)}, {' '.join(filter(None, [e.party, e.kind]))}" for e in last.cash),
         *(
             f"Due on {e.date}: {figure(e.amount, 2)}, {' '.join(filter(None, [e.party, e.kind]))}"

@@ -8,7 +8,8 @@ The close's trades are moved to today's market in five steps. All but the fourth
 
 3. Other: today's nodes and setup are fitted to the rates that the close's curves imply for today's instruments.
 
-4. Delta, convexity and gamma: a third-order expansion goes from there to today's quotes.
+4. Delta, convexity and gamma: a third-order expansion goes from there to today's quotes. On a market with a
+   smile, an option's gamma is by full revaluation, and so has the higher orders too.
 
 5. Vega: today's volatilities replace the close's. First each smile moves whole with the money, and then its shape does.
 
@@ -246,12 +247,23 @@ class Explainer:
         old, pricer = baseline.curves.vols, self._old.unchecked_pricer
         unmoved = replace(engine.curves, vols=replace(old, market=engine.market))
         before, adjusted = map(pricer.each_pv, (replace(engine.curves, vols=old), unmoved))
+        if self._base and old.layout.has_smiles:
+            self._whole_gamma(before - pricer.each_pv(self._base), found)
         adjusted = np.where(np.isnan(adjusted), before, adjusted)
         found["convexity"][self._rows] += np.nan_to_num(adjusted - before)
         found["vega"][self._rows] = np.nan_to_num(pvs - adjusted)
         if between := self._split.at_the_money_moved(engine, unmoved):
             shape = np.nan_to_num(pvs - pricer.each_pv(replace(engine.curves, vols=between)))
             found["vega_smile"][self._rows] = np.where(np.isnan(adjusted), 0.0, shape)
+
+    def _whole_gamma(self, from_curves: Floats, found: dict[str, Floats]) -> None:
+        """Make each option's gamma all that it gained on the curves' move beyond the first order.
+
+        A short caplet's volatility can be low at its strike, and its gamma too narrow for an expansion to follow.
+        """
+        own = self._old.trades.holds_option & np.isfinite(from_curves)
+        rows = self._rows[own]
+        found["gamma"][rows] = from_curves[own] - found["delta"][rows] - found["convexity"][rows]
 
     def _futures(
         self, baseline: Baseline, gains: Floats, found: dict[str, Floats], by_quote: dict[str, Counter[str]]

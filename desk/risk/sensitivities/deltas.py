@@ -57,8 +57,9 @@ class Deltas:
             None on a market without Treasuries.
         basis: The delta to the basis quotes. It is None on a market without any.
         non_dollar: The part of `swap_spread` that is on foreign curves, or None if there is none.
-        volatilities: "smile" if the deltas include the smile's move with the forward rate, and "still" if they hold
-            each option's volatility still. It is None without options, and by default on a market without a smile.
+        volatilities: Which deltas these are: "smile" if they include the smile's move with the forward rate, and
+            "still" if they hold each option's volatility still. It is None without options, and by default on a market
+            without a smile.
     """
 
     delta: float | None

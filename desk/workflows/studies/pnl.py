@@ -53,6 +53,12 @@ def opening_in_words(pnl: Pnl) -> list[str]:
     return [f"The opening balance of {figure(pnl.opening)}, for trades dealt before the first close, is not P&L."]
 
 
+def vega_in_words(pnl: Pnl) -> list[str]:
+    """Return a sentence that splits the vega, or nothing if no smile has changed its shape."""
+    parts = f"{figure(pnl.vega_at_the_money)} at the money and {figure(pnl.vega_smile)} from the smile"
+    return [f"The market's P&L includes vega of {figure(pnl.vega)}: {parts}."] if _has_smile([pnl]) else []
+
+
 def _key(period: str | Span) -> str:
     return period if isinstance(period, str) else _DATES
 

@@ -32,7 +32,7 @@ def closed_and_rolled(desk, form):
 @pytest.mark.parametrize("form", ["absolute", "typed"])
 def test_a_day_on_which_the_curve_and_the_smile_move_is_explained(empty, form):
     desk = closed_and_rolled(empty, form)
-    desk.shift("2Y=+12, 10Y=+7")
+    desk.shift("2Y=+42, 10Y=+27")
     assert (desk.pnl().vega, desk.pnl().vega_smile) == approx((0, 0), abs=1e-6)
     before = desk.valuation().pv
     level = desk.shift("vol=+3").pv
@@ -51,6 +51,8 @@ def test_a_close_stores_the_parts_and_a_restatement_works_them_out_again(empty):
     live, first = desk.pnl(), desk.close_day()
     assert first.pnl.vega_smile == approx(live.vega_smile) == approx(desk.pnl("month").vega_smile)
     assert abs(first.pnl.unexplained) < 0.001 * abs(first.pnl.total)
+    closed = desk.closed_day(DATE)  # its delta and gamma foretell those parts of a rise of 5 bp
+    assert (live.delta, live.gamma) == approx((5 * closed.delta, 25 / 2 * closed.risk.gamma), rel=0.15)
     assert sum(each.vega_smile for each in desk.pnl_by("trade").values()) == approx(live.vega_smile)
     desk.shift("skew=+2")
     (again,) = desk.restate_day(NEXT, "the skew was wrong")

@@ -93,10 +93,12 @@ def compared(closes: Closes, session: Session, head: Head, most: int | None = No
 def _figures(old: ClosedDay, new: ClosedDay) -> Iterator[_Line]:
     """Yield each part of the P&L that differs, and the opening balance and the delta if they do."""
     parts = {f"P&L: {title[0].lower()}{title[1:]}": key for key, title in (PARTS | {"cash": "Of it, cash"}).items()}
+    which = "" if old.deltas.label == new.deltas.label else f"{old.deltas.label} to delta{new.deltas.label}"
     others = [
         *(_Line(_FIGURE, name, getattr(old.pnl, key), getattr(new.pnl, key)) for name, key in parts.items()),
+        _Line(_FIGURE, "P&L: of the vega, the smile's", old.pnl.vega_smile, new.pnl.vega_smile),
         _Line(_FIGURE, "Opening balance", old.pnl.opening, new.pnl.opening),
-        _Line(_FIGURE, "Delta", old.deltas.delta, new.deltas.delta, "$/bp"),
+        _Line(_FIGURE, f"Delta{which}", old.deltas.delta, new.deltas.delta, "$/bp"),
     ]
     yield from (each for each in others if abs(each.change or 0.0) >= _HALF_CENT)
 
