@@ -65,6 +65,10 @@ class PasswordError(BookError):
         self.book, self.wrong = book, wrong
 
 
+class ClusterError(DeskError):
+    """A cluster cannot do a run: it cannot be reached, has no workers, or has workers of another version."""
+
+
 class BackupWarning(UserWarning):
     """A day was closed, but the backup that follows a close failed."""
 

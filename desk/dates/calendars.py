@@ -12,6 +12,7 @@ from desk.errors import InputError
 
 Roll = Literal["following", "modifiedfollowing", "preceding", "modifiedpreceding"]
 HolidayKey = tuple[str, dt.date]  # calendar and date
+_Changes = frozenset[tuple[HolidayKey, bool]]  # True closes a day, and False opens it
 
 # Holidays are known a little beyond the years that users may enter, for fixings and forwards that reach outside.
 _YEARS = range(1986, 2101)
@@ -30,12 +31,19 @@ class Calendar:
         *,
         weekmask: str = "1111100",
         first_year: int = FIRST_YEAR,
+        changes: _Changes = frozenset(),
     ) -> None:
+        """`changes` are the book's changes to the holidays, if this calendar was made for them."""
+        self._changes = changes
         self.name = name
         self.first_year = first_year
         self.holidays = cache(holidays)
         self._weekmask = weekmask
         self._tables: dict[tuple[int, Roll], Dates] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process is sent the name and the book's changes, and works the holidays out for itself."""
+        return _calendar_named, (self.name, self._changes)
 
     @cached_property
     def _days(self) -> np.busdaycalendar:
@@ -130,16 +138,20 @@ def calendars_with(closed: Mapping[HolidayKey, bool]) -> dict[str, Calendar]:
     return dict(_calendars_with(frozenset(closed.items())))
 
 
+def _calendar_named(name: str, closed: _Changes) -> Calendar:
+    return (MARKETS | _calendars_with(closed))[name]
+
+
 @lru_cache(8)  # a book's changes are read again with every market, and a new calendar has to build its tables again
-def _calendars_with(closed: frozenset[tuple[HolidayKey, bool]]) -> dict[str, Calendar]:
+def _calendars_with(closed: _Changes) -> dict[str, Calendar]:
     def changed(calendar: Calendar) -> Calendar:
         days = {date: shut for (name, date), shut in closed if name == calendar.name}
         if not days:
             return calendar
         holidays = {day for day in calendar.holidays() | days.keys() if days.get(day, True)}
-        return Calendar(calendar.name, lambda: holidays, first_year=calendar.first_year)
+        return Calendar(calendar.name, lambda: holidays, first_year=calendar.first_year, changes=closed)
 
     own = {name: changed(calendar) for name, calendar in MARKETS.items()}
     if (own["NY"], own["LON"]) != (NEW_YORK, LONDON):
-        own["NY+LON"] = Calendar("NY+LON", lambda: own["NY"].holidays() | own["LON"].holidays())
+        own["NY+LON"] = Calendar("NY+LON", lambda: own["NY"].holidays() | own["LON"].holidays(), changes=closed)
     return CALENDARS | own

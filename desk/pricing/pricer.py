@@ -69,6 +69,15 @@ class Pricer:
         self._far_out: tuple[object, dict[str, Ints]] = None, {}
         self._stop(unpriced)
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the caches out of the pickle that a worker is sent. A copy keeps them."""
+        return vars(self) | {"last_evaluation": None, "_stopped": None, "_parts": {}}
+
+    def __copy__(self) -> Self:
+        pricer = object.__new__(type(self))
+        vars(pricer).update(vars(self))
+        return pricer
+
     def _stop(self, unpriced: Unpriced) -> None:
         """Mark these trades as having no value, and leave them out of the weights."""
         valued = np.ones(len(self.book.trades), bool)

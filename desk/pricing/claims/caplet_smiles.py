@@ -33,7 +33,6 @@ class CapSmile:
         self.curve, self.places = curve, np.array(vols.at_any_strike(CAP_VOL, curve))
         quotes = [vols.quotes[at] for at in self.places]
         self.table, self.failure = CapTable(quotes), mixed_models(quotes)
-        self.latest: tuple[Floats, Floats] | None = None  # the quotes last stripped and their result, as a first guess
 
 
 def cap_smile_of(vols: Volatilities, curves: tuple[str, ...]) -> CapSmile | None:
@@ -71,13 +70,7 @@ class StrippedSmile:
     @cached_property
     def by_strike(self) -> StrippedStrikes:
         """The caplet volatilities at each strike of `grid`."""
-        flat, latest = (self._weights @ self.quoted).T, self.smile.latest
-        alike = latest and np.array_equal(latest[0], self.quoted) and latest[1].shape == flat.shape
-        found = StrippedStrikes(self.caps, self._inputs, self.grid, flat, latest[1] if latest and alike else flat)
-        if not found.solved.all() and alike:  # so that which strikes fail never depends on the guess
-            found = StrippedStrikes(self.caps, self._inputs, self.grid, flat, flat)
-        self.smile.latest = (self.quoted, found.points) if found.solved.all() else None
-        return found
+        return StrippedStrikes(self.caps, self._inputs, self.grid, (self._weights @ self.quoted).T)
 
     @cached_property
     def strike_pillars(self) -> Pillars:

@@ -20,8 +20,8 @@ class StrippedStrikes:
     There is one point for each cap. `solved` [strike] is false where there are no such volatilities.
     """
 
-    def __init__(self, caps: CapletStripper, inputs: Floats, strikes: Floats, flat: Floats, guess: Floats) -> None:
-        """`inputs` holds the values of `caps.inputs`, and `flat` is [strike, cap]. The search starts from `guess`."""
+    def __init__(self, caps: CapletStripper, inputs: Floats, strikes: Floats, flat: Floats) -> None:
+        """`inputs` holds the values of `caps.inputs`, and `flat` is [strike, cap]."""
         self._caps, self._flat, self._strikes = caps, flat, strikes[:, None]
         self._forward, self._weight = inputs.reshape(2, -1)
         self._weights = caps.has * self._weight
@@ -34,7 +34,7 @@ class StrippedStrikes:
         sigma = Sigma(flat[:, self._cap], *caps.model)
         self._quoted = option(self._forward[own], self._strikes, sigma, caps.years[own], self._call[:, own])
         with np.errstate(all="ignore"):
-            self.points, self.solved = self._solve(guess)
+            self.points, self.solved = self._solve()
 
     def _by_cap(self, figures: Floats) -> Floats:
         """Return the sums [strike, cap] of a figure for each caplet of each cap, weighted as their prices are."""
@@ -47,9 +47,10 @@ class StrippedStrikes:
         slopes = (own.by_volatility[:, None, :] * self._weights) @ caps.shares
         return own, slopes + np.diag(self._pull)
 
-    def _solve(self, guess: Floats) -> tuple[Floats, Bools]:
+    def _solve(self) -> tuple[Floats, Bools]:
+        """Search from the flat volatilities. From an earlier solution, the last digits would depend on that one."""
         usable = (self._flat > 0).all(axis=1) & ~Sigma(self._flat, *self._caps.model).cannot_take(self._strikes[:, 0])
-        points, prices = np.where(usable[:, None], guess, 1.0), self._by_cap(self._quoted.value)
+        points, prices = np.where(usable[:, None], self._flat, 1.0), self._by_cap(self._quoted.value)
         solved, scale = np.zeros(len(points), bool), points.max(axis=1, keepdims=True)
         for _ in range(_STEPS):
             own, slopes = self._caplets(points)

@@ -91,6 +91,10 @@ class _ClaimSet:
         self.kept = WeakKeyDictionary[Curves, EvaluatedClaims]()  # a slow payoff's results, while the curves live
         self._sources: tuple[object, list[Source | PricingFailure]] = None, []
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the cache out of the pickle that a worker is sent."""
+        return vars(self) | {"_sources": (None, [])}
+
     def sources(self, vols: Volatilities) -> list[Source | PricingFailure]:
         """Return the source of each request's volatilities, or the reason that it has none.
 
@@ -125,6 +129,10 @@ class ClaimValuer:
             terms[self._claimed] = discount_term(*payment_of(terms[self._claimed]))
             terms, self._linear_place = np.unique(terms, return_inverse=True)
         self._linear = TermEvaluator(terms, chains, nodes)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the cache out of the pickle that a worker is sent."""
+        return vars(self) | {"_compiled": {}}
 
     @property
     def slow(self) -> bool:

@@ -53,7 +53,9 @@ class ConstantMaturity(Payoff):
         """Return today's variance. Normal SABR's does not depend on the rate, so it outlasts an edit of the curve."""
         if not isinstance(smile := sigma.smile, SabrSmile):
             return replicated_variance(rate, sigma, self.years)
-        key = smile.model, sigma.held_still, sigma.parameters.tobytes(), smile.model.is_normal or rate.tobytes()
+        if smile.model.is_normal:
+            rate = np.zeros(len(rate))  # or its rounding would depend on the curve on which it was first asked for
+        key = smile.model, sigma.held_still, sigma.parameters.tobytes(), rate.tobytes()
         if (found := self._latest.get(key)) is None:
             found = replicated_variance(rate, sigma, self.years)
             self._latest.clear()

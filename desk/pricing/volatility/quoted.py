@@ -25,6 +25,7 @@ class Layout:
     """
 
     def __init__(self, keys: tuple[_Key, ...]) -> None:
+        self._keys = keys
         units = [volatility_unit(kind, quoted_as) for _, kind, _, quoted_as, *_ in keys]
         self.ticks: Floats = np.array([_TICKS[unit] for unit in units])
         self.scales: Floats = np.where([unit == "factor" for unit in units], 1.0, self.ticks)  # to decimals
@@ -34,8 +35,16 @@ class Layout:
         for at, key in enumerate(keys):
             self.places.setdefault(key[:2], []).append(at)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Equal layouts are one object in a worker too."""
+        return _unpickled_layout, (self._keys,)
+
 
 _layout_of = lru_cache(maxsize=16)(Layout)
+
+
+def _unpickled_layout(keys: tuple[_Key, ...]) -> Layout:
+    return _layout_of(keys)
 
 
 class _Arrays(NamedTuple):

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from desk.arrays import Bools, Floats
 from desk.errors import InputError
@@ -11,7 +12,7 @@ from desk.pricing.curves.pillars import CurveError
 from desk.pricing.engine import Engine
 from desk.risk.holding import Holding, gains, shifted_curves
 from desk.risk.scenarios.horizon import Horizon
-from desk.risk.scenarios.shifts import Shifts, quote_moves, shifted_vols, smile_remarks
+from desk.risk.scenarios.shifts import Shifts, quote_moves, shifted_vols, shifts_of, smile_remarks
 from desk.trades.products import Trait
 from desk.trades.table import TradeTable
 
@@ -75,17 +76,57 @@ class Stress:
             return Outcome(name, words, error=failure_in_words(error))
 
 
+class Scenario(NamedTuple):
+    """A scenario's name, its text, and the shifts that the text gives."""
+
+    name: str
+    words: str
+    shifts: Shifts | InputError  # or why the words could not be read
+
+
+def outcome_of(stress: Stress, scenario: Scenario) -> Outcome:
+    name, words, shifts = scenario
+    if isinstance(shifts, InputError):
+        return Outcome(name, words, error=str(shifts))
+    return stress.outcome(name, words, shifts)
+
+
+def read_scenarios(named: Mapping[str, str], engine: Engine) -> list[Scenario]:
+    """Read the shifts of each scenario, which are given as text by its name."""
+    sectors, found = sorted(sectors_of(engine.trades)), []
+    for name, words in named.items():
+        try:
+            found.append(Scenario(name, words, shifts_of(words, engine.market, sectors)))
+        except InputError as error:
+            found.append(Scenario(name, words, error))
+    return found
+
+
 def failure_in_words(error: InputError) -> str:
     """Return why a scenario could not be valued."""
     return f"it breaks the curve at {error.quote.name}: {error.why}" if isinstance(error, CurveError) else str(error)
 
 
-def stressed(engine: Engine, holdings: Sequence[Holding], shifts: Shifts, hedging: Bools) -> list[float]:
-    """Return each holding's gain today, net of its hedges. The mask `hedging` selects those, as `Stress` has them."""
-    curves, moves = _shifted(engine, shifts)
-    found = gains(holdings, curves, moves)
-    for at, each in enumerate(holdings if shifts.sectors else ()):
-        found[at] += _widening(Holding(engine, each.chosen & ~hedging), curves, shifts.sectors)
+class StressGrid(NamedTuple):
+    """Holdings to stress side by side, by name. The mask `hedging` selects their hedges, as `Stress` has them."""
+
+    engine: Engine
+    holdings: Mapping[str, Holding]
+    hedging: Bools
+
+
+def stressed(grid: StressGrid, scenario: Scenario) -> dict[str, float] | str:
+    """Return each holding's gain today, net of its hedges, or else the reason that the scenario has none."""
+    (engine, holdings, hedging), shifts = grid, scenario.shifts
+    if isinstance(shifts, InputError):
+        return failure_in_words(shifts)
+    try:
+        curves, moves = _shifted(engine, shifts)
+        found = dict(zip(holdings, gains(list(holdings.values()), curves, moves), strict=True))
+        for name, each in holdings.items() if shifts.sectors else ():
+            found[name] += _widening(Holding(engine, each.chosen & ~hedging), curves, shifts.sectors)
+    except InputError as error:
+        return failure_in_words(error)
     return found
 
 

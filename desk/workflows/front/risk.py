@@ -13,18 +13,23 @@ from desk.workflows.services import Services
 class RiskMethods:
     _services: Services
 
-    def risk(self, *, portfolio: str | None = None, counterparty: str | None = None) -> Risk:
+    def risk(
+        self, *, portfolio: str | None = None, counterparty: str | None = None, cluster: str | None = None
+    ) -> Risk:
         """Return the risk analytics (hedges, scenarios, VaR, credit) for the book, or for one portfolio or
         counterparty.
 
         Args:
             portfolio, counterparty: A name. None selects every trade, and "" the trades that have no such name.
+            cluster: The address of a Dask scheduler, such as "tcp://host:8786", whose workers are to run the scenarios,
+                the VaR, the back-test and the exposure. By default they use this machine's cores. The results are the
+                same.
 
         Example:
             >>> [round(each.net) for each in desk.risk().scenarios(["+25", "-25"])]
             [-1524913, 1483031]
         """
-        return self._services.risk.risk(portfolio=portfolio, counterparty=counterparty)
+        return self._services.risk.risk(portfolio=portfolio, counterparty=counterparty, cluster=cluster)
 
     def meetings(self) -> list[PricedMeeting]:
         """Return what is priced for each of the Fed's coming decisions, for two years at most.

@@ -10,6 +10,7 @@ from desk.pricing.engine import Engine
 from desk.progress import Progress, quiet
 from desk.risk.hedging.plans import IN_FUTURES, OPEN, plan_of
 from desk.risk.history.backtest import Backtest, backtest
+from desk.risk.history.backtest_days import Replay
 from desk.risk.history.regression import Fit, regressions
 from desk.risk.history.var import ValueAtRisk, checked_confidence, value_at_risk
 from desk.text import listed
@@ -71,7 +72,8 @@ class HistoryAnalytics(HedgeAnalytics):
         past, held = self._scope.past.markets, self._scope.engine.market.holds_volatilities
         markets = [replace(each, holds_volatilities=held) for each in past if first <= each.date <= last]
         if (key := (first, last, str(plan))) not in self._backtests:
-            self._backtests[key] = backtest(self._scope.past.archive.fits.of(markets, progress), trades.on, plan)
+            replay = Replay(markets, trades, plan, self._scope.past.archive.fits)
+            self._backtests[key] = backtest(replay, progress, self._scope.executor)
         return self._backtests[key]
 
     def regression(self, bond: str, *, days: int = 500, progress: Progress = quiet) -> list[Fit]:

@@ -1,6 +1,6 @@
 """Working out the daily risk report, and the use of the limits that need its figures."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
@@ -9,9 +9,11 @@ import numpy as np
 
 from desk.arrays import Bools, groups
 from desk.errors import DeskError, InputError
+from desk.executors.interface import Executor
+from desk.executors.local import THIS_MACHINE
 from desk.internals import internals
 from desk.logs import log_fault
-from desk.progress import Cancelled, Progress, tracked
+from desk.progress import Cancelled, Progress
 from desk.risk.credit.simulation import Profile
 from desk.risk.daily_report import (
     CONFIDENCE,
@@ -27,8 +29,7 @@ from desk.risk.history.var import Simulation, fewest_days, simulated, tail_of, t
 from desk.risk.holding import Holding, gammas
 from desk.risk.limits import PEAK_EXPOSURE, STRESS, VAR, Usage, in_dollars, quick_usages
 from desk.risk.scenarios.revaluation import QuickRevaluation
-from desk.risk.scenarios.shifts import shifts_of
-from desk.risk.scenarios.stress import failure_in_words, sectors_of, stressed
+from desk.risk.scenarios.stress import StressGrid, read_scenarios, stressed
 from desk.risk.sensitivities.vega import VolatilityRisk
 from desk.risk.valuation import Valuation
 from desk.text import listed
@@ -87,7 +88,7 @@ class RiskMeasures:
             ]
             report = replace(report, var=reported_var(found, self._quick.slow_trades(self._scope.holding)))
         with failure_noted(problems, "there are no stress scenarios: "):
-            report = replace(report, stresses=self._stress(progress))
+            report = replace(report, stresses=self._stress(progress, self._scope.executor))
         with failure_noted(problems, "there is no gamma: "):
             gamma, *parts = gammas([self._scope.holding, *self._portfolios.values()], self._engine).tolist()
             rows = [replace(row, gamma=part) for row, part in zip(rows, parts, strict=True)]
@@ -142,7 +143,7 @@ class RiskMeasures:
 
     def _stress_loss(self, name: _Name, progress: Progress) -> tuple[float, str]:
         """Return the worst loss, and a remark that names its scenario and any that could not be valued."""
-        rows = self._stress(progress)
+        rows = self._stress(progress, THIS_MACHINE)  # a limit is watched after every edit, and must not need a cluster
         gains = {
             row.name: row.gain if name is None else row.by_portfolio.get(name, 0.0)
             for row in rows
@@ -175,20 +176,18 @@ class RiskMeasures:
         self._simulations[name] = found
         return found
 
-    def _stress(self, progress: Progress) -> tuple[StressResult, ...]:
+    def _stress(self, progress: Progress, executor: Executor) -> tuple[StressResult, ...]:
         if self._stresses is None:
-            scenarios = tracked(self._scenarios.items(), len(self._scenarios), progress, "Revaluing", 1)
-            sectors = sorted(sectors_of(self._engine.trades))
-            self._stresses = tuple(self._scenario(name, words, sectors) for name, words in scenarios)
+            grid = StressGrid(self._engine, self._portfolios, self._hedging)
+            scenarios = read_scenarios(self._scenarios, self._engine)
+            found = executor.map(stressed, grid, scenarios, progress, "Revaluing")
+            self._stresses = tuple(
+                StressResult(name, words, error=gains)
+                if isinstance(gains, str)
+                else StressResult(name, words, sum(gains.values(), 0.0), gains)
+                for (name, words, _), gains in zip(scenarios, found, strict=True)
+            )
         return self._stresses
-
-    def _scenario(self, name: str, words: str, sectors: Sequence[str]) -> StressResult:
-        try:
-            shifts = shifts_of(words, self._engine.market, sectors)
-            gains = stressed(self._engine, list(self._portfolios.values()), shifts, self._hedging)
-        except InputError as error:
-            return StressResult(name, words, error=failure_in_words(error))
-        return StressResult(name, words, sum(gains, 0.0), dict(zip(self._portfolios, gains, strict=True)))
 
 
 def _measured(limit: Usage, measure: Callable[[], tuple[float, str]]) -> Usage:

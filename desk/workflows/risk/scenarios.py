@@ -4,12 +4,11 @@ import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 
 from desk.dates.tenors import Tenor
-from desk.errors import InputError
 from desk.market.checks import a_date
-from desk.progress import Progress, quiet, tracked
+from desk.progress import Progress, quiet
 from desk.risk.scenarios.roll_down import ExpectedCarry, expected_carry
 from desk.risk.scenarios.shifts import shifts_of, standard_scenarios
-from desk.risk.scenarios.stress import Outcome, Stress, sectors_of
+from desk.risk.scenarios.stress import Outcome, Scenario, Stress, outcome_of, read_scenarios, sectors_of
 from desk.workflows.risk.hedges import HedgeAnalytics
 from desk.workflows.risk.scope import RiskScope
 
@@ -55,13 +54,8 @@ class ScenarioAnalytics(HedgeAnalytics):
             shifts = self.usual_scenarios()
         elif not isinstance(shifts, Mapping):
             shifts = self._named([shifts] if isinstance(shifts, str) else shifts)
-        stress, sectors, found = self._stress(horizon, hedge), sectors_of(self._engine.trades), []
-        for name, words in tracked(shifts.items(), len(shifts), progress, "Revaluing", 1):
-            try:
-                found.append(stress.outcome(name, words, shifts_of(words, self._engine.market, sectors)))
-            except InputError as error:
-                found.append(Outcome(name, words, error=str(error)))
-        return found
+        stress, scenarios = self._stress(horizon, hedge), read_scenarios(shifts, self._engine)
+        return self._scope.executor.map(outcome_of, stress, scenarios, progress, "Revaluing")
 
     def sweep(
         self, shifts: str = "+100", *, horizon: _Date = None, hedge: str | None = None, progress: Progress = quiet
@@ -80,10 +74,9 @@ class ScenarioAnalytics(HedgeAnalytics):
             self._stress(horizon, hedge),
         )
         steps = sorted((base.times(step / 5) for step in range(-10, 11)), key=lambda each: each.size)
-        return {
-            round(each.size, 9) + 0.0: stress.outcome(f"{each.size:+zg} bp", words, each)
-            for each in tracked(steps, len(steps), progress, "Revaluing", 1)
-        }
+        scenarios = [Scenario(f"{each.size:+zg} bp", words, each) for each in steps]
+        outcomes = self._scope.executor.map(outcome_of, stress, scenarios, progress, "Revaluing")
+        return {round(each.size, 9) + 0.0: outcome for each, outcome in zip(steps, outcomes, strict=True)}
 
     def carry(self, horizon: dt.date | str = "3M") -> ExpectedCarry:
         """Return each trade's expected carry and roll-down in dollars, on curves that keep their shape.

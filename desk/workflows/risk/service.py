@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from desk.errors import InputError
+from desk.executors.cluster import DaskCluster
+from desk.executors.local import THIS_MACHINE
 from desk.market.checks import finite, label
 from desk.market.market import Market
 from desk.pricing.engine import Engine
@@ -31,10 +33,12 @@ class RiskService:
     def __init__(self, session: Session, names: NameBook, archive: Archive, trading: TradingService) -> None:
         self._session, self._names, self._archive, self._trading = session, names, archive, trading
 
-    def risk(self, *, portfolio: str | None = None, counterparty: str | None = None) -> Risk:
+    def risk(
+        self, *, portfolio: str | None = None, counterparty: str | None = None, cluster: str | None = None
+    ) -> Risk:
         """Return the analytics. Refuse a name that the book does not have, and warn if some trades have no value."""
         self._names.require_known(portfolio=portfolio, counterparty=counterparty)
-        risk = self.view(portfolio, counterparty)
+        risk = self.view_of(self._session.current_engine(), portfolio, counterparty, cluster=cluster)
         if self._session.engine.market.quotes:
             warn_if_incomplete(risk.valuation)
         return risk
@@ -50,17 +54,20 @@ class RiskService:
         counterparty: str | None,
         being_closed: Sequence[Market] = (),
         saved: Saved | None = None,
+        cluster: str | None = None,
     ) -> Risk:
         """Return the analytics of the given engine, without catching up with other programs' changes.
 
         `being_closed` has the markets of closes that are being worked out. They replace any stored close's marks.
-        `saved` replaces the book's present limits, scenarios and agreements.
+        `saved` replaces the book's present limits, scenarios and agreements. `cluster` is the address of the Dask
+        scheduler that takes the heavy runs, which are otherwise done on this machine.
         """
         names = {"portfolio": portfolio, "counterparty": counterparty}
         # A scratch shift is no move that the market has made, so it must not become a day of VaR's history.
         today = scratch.saved if (scratch := self._session.scratch) else engine.market
         past = Past(self._archive, today, self._session.dates, being_closed)
-        return Risk(RiskScope(engine, names, saved or self._archive.saved(), past))
+        executor = THIS_MACHINE if cluster is None else DaskCluster(cluster)
+        return Risk(RiskScope(engine, names, saved or self._archive.saved(), past, executor))
 
     def meetings(self) -> list[PricedMeeting]:
         return list(policy_path(self._session.current_engine()).meetings)

@@ -11,6 +11,7 @@ from desk.internals import internals
 from desk.market.quotes import SPREAD_KINDS
 from desk.progress import Progress, quiet
 from desk.risk.limits import TOTAL
+from desk.risk.scenarios.stress import Stress, outcome_of, read_scenarios
 from desk.risk.sensitivities.buckets import Bucket
 from desk.risk.sensitivities.deltas import NAMES, WITHOUT_FUTURES
 from desk.risk.sensitivities.ladder import by_curve
@@ -139,7 +140,9 @@ def _gamma_summary(risk: Risk, parallel: float) -> str:
     Those moves are revalued in full, because gamma at today's rates misses an option that is near expiry.
     """
     words = f"Gamma is {figure(parallel, 2)} {_GAMMA}."
-    rise, fall = (each.net for each in risk.scenarios([f"+{_LARGE_MOVE}", f"-{_LARGE_MOVE}"]))
+    stress = Stress(holding := internals(risk).holding, ())  # two scenarios are no work for a cluster
+    moves = read_scenarios({"rise": f"+{_LARGE_MOVE}", "fall": f"-{_LARGE_MOVE}"}, holding.engine)
+    rise, fall = (outcome_of(stress, each).net for each in moves)
     if rise is None or fall is None:
         return words
     linear = _LARGE_MOVE * risk.valuation.parallel_delta
