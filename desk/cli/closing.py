@@ -2,6 +2,7 @@
 
 import datetime as dt
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +10,7 @@ import typer
 
 from desk.cli.params import (
     Book,
+    Cluster,
     Counterparty,
     Date,
     Form,
@@ -206,6 +208,7 @@ def exposure(
     form: Form = Format.table,
     output: Output = None,
     plot: Plot = None,
+    cluster: Cluster = None,
 ) -> None:
     """Show every counterparty's current exposure, or one counterparty's simulated future exposure (PFE) and CVA."""
     from desk.market.convexity import HullWhite
@@ -218,12 +221,11 @@ def exposure(
         if mean_reversion is None or volatility is None
         else HullWhite(shifted(mean_reversion, -2), shifted(volatility, -2))
     )
+    run = partial(run_study, book=book, date=date, form=form, output=output, plot=plot, cluster=cluster, model=model)
     if name is None:
-        run_study("exposures", book, date, form, output, plot=plot, model=model, notches=notches, plotted=bool(plot))
+        run("exposures", notches=notches, plotted=bool(plot))
     else:
-        run_study(
-            "future-exposure", book, date, form, output, plot=plot, party=name, model=model, paths=paths, seed=seed
-        )
+        run("future-exposure", party=name, paths=paths, seed=seed)
 
 
 @app.command()

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from desk.errors import ReadOnlyError
+from desk.errors import InputError, ReadOnlyError
 from desk.files.cells import price
 
 # Set for the whole run by --read-only, which every command takes.
@@ -139,6 +139,15 @@ def _is_move(shift: re.Match[str]) -> bool:
     return bool(shift["sign"] and (shift["unit"] or not shift["name"]))
 
 
+def parse_cluster(text: str) -> str:
+    from desk.executors.cluster import cluster_address
+
+    try:
+        return cluster_address(text)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
 def a_date_option(name: str, help: str) -> Any:
     return typer.Option(name, parser=parse_date, metavar="YYYY-MM-DD", help=help)
 
@@ -180,6 +189,15 @@ Trades = Annotated[
 Portfolio = Annotated[str | None, typer.Option("--portfolio", metavar="NAME", help="Use only this portfolio's trades.")]
 Counterparty = Annotated[
     str | None, typer.Option("--counterparty", metavar="NAME", help="Use only this counterparty's trades.")
+]
+Cluster = Annotated[
+    str | None,
+    typer.Option(
+        "--cluster",
+        parser=parse_cluster,
+        metavar="ADDRESS",
+        help="Run on the Dask cluster whose scheduler is at this address, such as tcp://host:8786.",
+    ),
 ]
 Deltas = Annotated[
     Method,

@@ -9,6 +9,7 @@ import typer
 
 from desk.cli.params import (
     Book,
+    Cluster,
     Counterparty,
     Date,
     Form,
@@ -157,13 +158,14 @@ def scenarios(
     form: Form = Format.table,
     output: Output = None,
     plot: Plot = None,
+    cluster: Cluster = None,
 ) -> None:
     """Revalue the book and its hedge in each scenario. By default these are the standard and the saved scenarios."""
     shifts = no_options(shifts or [])
     if sweep and len(shifts) > 1:
         raise typer.BadParameter("--sweep takes one scenario")
     name, chosen = ("sweep", (shifts or ["+100"])[0]) if sweep else ("scenarios", shifts)
-    options = {"shifts": chosen, "horizon": horizon, "hedge": hedge}
+    options = {"shifts": chosen, "horizon": horizon, "hedge": hedge, "cluster": cluster}
     run_study(name, book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
 
 
@@ -219,10 +221,12 @@ def var(
     form: Form = Format.table,
     output: Output = None,
     plot: Plot = None,
+    cluster: Cluster = None,
 ) -> None:
     """Show the one-day historical VaR and expected shortfall, and the worst days."""
     options = {"confidence": round(confidence / 100, 12), "days": days, "hedge": hedge, "of": of.value, "worst": worst}
-    run_study("var", book, date, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options)
+    chosen = {"portfolio": portfolio, "counterparty": counterparty}
+    run_study("var", book, date, form, output, plot=plot, cluster=cluster, **chosen, **options)
 
 
 @app.command()
@@ -243,9 +247,10 @@ def backtest(
     form: Form = Format.table,
     output: Output = None,
     plot: Plot = None,
+    cluster: Cluster = None,
 ) -> None:
     """Back-test a daily futures hedge over the stored dates. The book is not changed."""
-    options = {"start": start, "end": end or date, "hedge": hedge}
+    options = {"start": start, "end": end or date, "hedge": hedge, "cluster": cluster}
     run_study(
         "backtest", book, None, form, output, plot=plot, portfolio=portfolio, counterparty=counterparty, **options
     )

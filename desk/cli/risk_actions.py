@@ -33,6 +33,7 @@ def study(
     plot: Path | None,
     portfolio: str | None = None,
     counterparty: str | None = None,
+    cluster: str | None = None,
     **options: Any,
 ) -> None:
     """Work out the named risk report, and write it."""
@@ -42,7 +43,7 @@ def study(
             risk = (
                 internals(desk).risk.view(portfolio, counterparty)
                 if name == "pnl"
-                else desk.risk(portfolio=portfolio, counterparty=counterparty)
+                else desk.risk(portfolio=portfolio, counterparty=counterparty, cluster=cluster)
             )
             found = work_of(internals(desk), risk, name, **options)(progress)
         show(found, desk, destination, plot)

@@ -55,6 +55,7 @@ class DaskCluster:
         stage: str = "Working",
     ) -> list[Result]:
         if not pieces:
+            self.workers(progress)  # a cluster that is out of order is reported, whatever the book holds
             return []
         progress("Connecting to the cluster", 0.0)
         work, run = Pieces(len(pieces)), self._new_run()

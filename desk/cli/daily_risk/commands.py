@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from desk.cli.params import Book, Date, Form, Format, Output, Plot, Portfolio, a_date_option
+from desk.cli.params import Book, Cluster, Date, Form, Format, Output, Plot, Portfolio, a_date_option
 from desk.cli.risk import run_study
 
 app = typer.Typer()
@@ -29,6 +29,7 @@ def risk_report(
     portfolio: Portfolio = None,
     form: Form = Format.table,
     output: Output = None,
+    cluster: Cluster = None,
 ) -> None:
     """Show the daily risk report as a close would freeze it: VaR, stress scenarios, gamma, vega and every limit.
 
@@ -37,11 +38,13 @@ def risk_report(
     """
     if table or output or form is not Format.table:
         chosen = (table or Table.summary).value
-        run_study("risk-report", book, date, form, output, plot=None, portfolio=portfolio, table=chosen)
+        run_study(
+            "risk-report", book, date, form, output, plot=None, portfolio=portfolio, cluster=cluster, table=chosen
+        )
     else:
         from desk.cli.daily_risk.whole_report import print_report
 
-        print_report(book, date, portfolio)
+        print_report(book, date, portfolio, cluster)
 
 
 @app.command("var-backtest")

@@ -9,10 +9,10 @@ from desk.workflows.studies.daily_risk.report import TABLES
 from desk.workflows.studies.running import study_of
 
 
-def print_report(book: str, date: dt.date | None, portfolio: str | None) -> None:
+def print_report(book: str, date: dt.date | None, portfolio: str | None, cluster: str | None) -> None:
     """Print the summary and then the other tables. What the summary has said is not repeated."""
     with opened(book, date) as desk:
-        risk, destination = desk.risk(portfolio=portfolio), Destination("table", None)
+        risk, destination = desk.risk(portfolio=portfolio, cluster=cluster), Destination("table", None)
         with progress_bar() as progress:
             first, *rest = (study_of(risk, "risk-report", progress, table=name) for name in TABLES)
         destination.write(marked(first.report, desk, {}))

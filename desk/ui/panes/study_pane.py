@@ -8,7 +8,7 @@ from PySide6.QtCore import QItemSelectionModel, QModelIndex, QSignalBlocker, Qt,
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QProgressBar, QSizePolicy, QSplitter, QWidget
 
-from desk.errors import DeskError, InputError
+from desk.errors import ClusterError, DeskError, InputError
 from desk.internals import internals
 from desk.progress import Cancelled
 from desk.ui.filters import matches_nothing
@@ -288,7 +288,7 @@ class StudyPane(Pane):
             self.refresh(restart=False)
         else:
             self._settle()
-            self.again.setVisible(task.cancelled)
+            self.again.setVisible(task.cancelled or isinstance(result, ClusterError))
 
     def _cancel(self) -> None:
         if self._task:

@@ -19,6 +19,7 @@ from desk.ui.dialogs.names_form import NamesForm
 from desk.ui.dialogs.setup_forms import CurveForm, HolidayForm, IndexForm
 from desk.ui.quoting.quotes_table import BID, OFFER
 from desk.ui.shell.closing import EndOfDay
+from desk.ui.shell.cluster_form import ClusterForm, saved_cluster
 from desk.ui.shell.exporting import Exporting
 from desk.ui.shell.headline import Headline
 from desk.ui.shell.importing import Importing
@@ -203,6 +204,9 @@ class Menus:
         risk.addSeparator()
         self.hold_volatilities = self._add(risk, "Deltas hold volat&ilities still", self._switch_hold)
         self.hold_volatilities.setCheckable(True)
+        risk.addSeparator()
+        self._add(risk, "Cl&uster…", lambda: ClusterForm(parts).open())
+        parts.worker.look(cluster=saved_cluster(parts.settings))
 
         closing, day = bar.addMenu("&End of day"), end_of_day
         self._add(closing, "&Close the day…", day.close, "F9")

@@ -235,9 +235,9 @@ class Snapshots:
         )
 
     def _risk_of(self, engine: Engine, view: View) -> Risk:
-        key = engine, view.portfolio, view.counterparty, self._services.archive.saved()
+        key = engine, view.portfolio, view.counterparty, view.cluster, self._services.archive.saved()
         if self._risk is None or self._risk[0] != key:
-            self._risk = key, self._services.risk.view_of(*key[:3])
+            self._risk = key, self._services.risk.view_of(*key[:3], cluster=view.cluster)
         return self._risk[1]
 
     def _filtered(self, trades: TradeTable, view: View) -> tuple[Bools | None, TradeTable]:

@@ -63,6 +63,7 @@ class View:
     board: tuple[Section, ...] = ()  # the sections of the rates board that are on show
     horizon: str = "3M"  # of carry and roll-down
     quotes: tuple[Level, ...] = ()  # the levels of the ticket's live quotes
+    cluster: str | None = None  # the address of the Dask scheduler that takes the heavy studies
 
 
 @dataclass(frozen=True)
