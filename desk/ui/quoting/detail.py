@@ -6,6 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
 from desk.risk.levels import Mark
+from desk.risk.sensitivities.deltas import VOLATILITY_LABELS
+from desk.risk.valuation import Valuation
 from desk.text import NO_VALUE, figure, listed
 from desk.ui.quoting.dealing import Question
 from desk.ui.quoting.risk_tables import LegsTable, QuoteLadder, StrikesTable
@@ -16,6 +18,7 @@ from desk.workflows.entry.requests import Request
 from desk.workflows.screen.live_quotes import Detail
 from desk.workflows.screen.snapshots import Snapshot, is_short_of_delta
 from desk.workflows.trading.deals import Deal
+from desk.workflows.trading.option_risks import HINTS, option_risks
 from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.trading.two_way import convention_of
 
@@ -26,6 +29,7 @@ _HINTS = {
     "carry": "What the position earns over the horizon if the forward rates do not come about.",
     "roll": "What the position gains over the horizon as it ages down a curve that keeps its shape.",
 }
+_OF_OPTIONS = HINTS | {"which": "Whether the delta moves the smile with the forward rate, or holds volatilities still."}
 
 
 class ReadBack(QWidget):
@@ -136,8 +140,8 @@ class RiskPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.captions = {key: Text(tone="dim") for key in _HINTS}
-        self.figures = {key: Text(name="figure") for key in _HINTS}
+        self.captions = {key: Text(tone="dim") for key in _HINTS | _OF_OPTIONS}
+        self.figures = {key: Text(name="figure") for key in _HINTS | _OF_OPTIONS}
         self.ladder = QuoteLadder()
         self._table = TotalledTable(self.ladder, "The quote's ladder")
         self._table.view.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -149,6 +153,11 @@ class RiskPanel(QWidget):
             grid.addWidget(self.captions[key], 0, column)
             grid.addWidget(self.figures[key], 1, column)
             grid.setColumnStretch(column, 1)
+        for column, key in enumerate(_OF_OPTIONS):
+            for row, label in enumerate((self.captions[key], self.figures[key]), start=2):
+                grid.addWidget(label, row, column)
+                label.setToolTip(tip(_OF_OPTIONS[key]))
+                label.hide()
         whole = QVBoxLayout(self)
         whole.setContentsMargins(0, 0, 0, 0)
         whole.setSpacing(0)
@@ -183,9 +192,21 @@ class RiskPanel(QWidget):
         if priced and priced.premiums:
             self._put("roll", "Premium, $", figure(priced.premiums.dealt), current=current)
             self.captions["roll"].setToolTip(tip("What the buyer pays."))
+        self._show_option_risks(priced.valuation if priced else None, current=current)
         if current or not priced:
             self.ladder.show(priced.valuation if priced else None, None, snapshot.valuation, snapshot.view)
         self._table.view.stale = bool(priced) and not current
+
+    def _show_option_risks(self, valuation: Valuation | None, *, current: bool) -> None:
+        """Show the second row of figures, which only a deal that depends on a volatility has."""
+        risks = option_risks(valuation) if valuation else {}
+        shown = {key: (caption, figure(value)) for key, (caption, value) in risks.items()}
+        if valuation and (which := valuation.deltas.volatilities):
+            shown["which"] = "Which delta", VOLATILITY_LABELS[which]
+        for key in _OF_OPTIONS:
+            self._put(key, *shown.get(key, ("", "")), current=current)
+            for label in (self.captions[key], self.figures[key]):
+                label.setVisible(key in shown)
 
     def _put(self, key: str, caption: str, text: str, *, current: bool) -> None:
         self.captions[key].setText(caption)

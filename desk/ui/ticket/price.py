@@ -20,6 +20,7 @@ from desk.ui.widgets.table_model import part_delta
 from desk.workflows.screen.snapshots import is_short_of_delta
 from desk.workflows.studies.options import UNITS
 from desk.workflows.trading.deals import Deal, fair_price_of
+from desk.workflows.trading.option_risks import HINTS, option_risks
 from desk.workflows.wording.strikes import strike_cells
 
 # Each figure's caption and tooltip.
@@ -37,11 +38,12 @@ _FIGURES = {
     "fair": ("Fair premium, $", "On the market's volatilities."),
     "implied": ("Implied vol", "The flat volatility that gives the premium dealt. A collar has none."),
     "market": ("Market vol", "The flat volatility that gives the fair premium."),
+    **{key: ("", hint) for key, hint in HINTS.items()},  # a priced deal gives their captions
 }
 # The figures that each kind of product shows, in order.
 _OF_A_SWAP = ("par", "treasuries", "delta", "accrued", "pv", "running", "upfront", "vega")
 _OF_A_BASIS_SWAP = ("par", "basis", *_OF_A_SWAP[2:])
-_OF_AN_OPTION = ("premium", "fair", "implied", "market", "pv", "delta", "vega", "par")
+_OF_AN_OPTION = ("premium", "fair", "implied", "market", "pv", "delta", "vega", "par", *HINTS)
 # The caption of a product's fair level, where that is not a par rate.
 _FAIR = {
     **dict.fromkeys(types_with(Trait.QUOTED_BY_SPREAD), "Par spread, bp"),
@@ -54,7 +56,7 @@ _FAIR = {
 
 
 class PricePanel(QFrame):
-    """Shows the deal in words, above eight figures that depend on its product."""
+    """Shows the deal in words, above the figures that depend on its product."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -77,7 +79,7 @@ class PricePanel(QFrame):
                 label.setParent(self)
         for column in range(4):
             grid.setColumnStretch(column, 1)
-        grid.addWidget(self.yields, 5, 0, 1, 4)
+        grid.addWidget(self.yields, 7, 0, 1, 4)
 
     def _place(self, keys: tuple[str, ...]) -> None:
         """Lay out those figures, four to a row, and hide the others."""
@@ -111,6 +113,7 @@ class PricePanel(QFrame):
             "running": amending or has_trait(kind, Trait.SECURITY, Trait.FUTURE),
             "upfront": amending or has_trait(kind, Trait.FUTURE),
         }
+        absent |= dict.fromkeys(HINTS, True)
         for key, caption in (captions | ({"pv": "PV, $"} if amending else {})).items():
             self._captions[key].setText("" if absent.get(key) else caption)
             self.figures[key].say("" if absent.get(key) else NO_VALUE, "dim")
@@ -144,6 +147,10 @@ class PricePanel(QFrame):
         shown = {"par": figure(fair, places), "treasuries": figure(1e4 * deal.over_treasuries, 2)}
         delta = trade.parallel_delta[0]
         shown["delta"] = part_delta(delta).text if is_short_of_delta(deal.valuation) else figure(delta)
+        self._captions["delta"].setText(_FIGURES["delta"][0] + deal.valuation.deltas.label)
+        for key, (caption, value) in option_risks(deal.valuation).items():
+            self._captions[key].setText(caption)
+            shown[key] = figure(value)
         shown["basis"] = figure(deal.valuation.deltas.basis)
         shown["vega"] = figure(trade.vega[0])
         if trade.vega[0]:  # a swap in arrears, or on a foreign index, has some too

@@ -8,12 +8,13 @@ from desk.files.export.reports import Column, Report, Shown
 from desk.files.records.term_cells import cells_of
 from desk.risk.analytics.options import Premiums
 from desk.risk.levels import BP, PERCENT
-from desk.risk.sensitivities.deltas import NAMES
+from desk.risk.sensitivities.deltas import NAMES, which_delta
 from desk.risk.valuation import vega_by_unit
 from desk.text import figure, shifted
 from desk.trades.table import as_row
 from desk.workflows.reports.ladder_tables import hedge_table
 from desk.workflows.trading.deals import Deal
+from desk.workflows.trading.option_risks import option_risks
 from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.trading.two_way import TwoWay
 from desk.workflows.wording.strikes import strike_cells
@@ -134,6 +135,7 @@ def _with_ladder(
     valuation = deal.valuation
     figures = {
         **figures,
+        **{key: (title, value, 0) for key, (title, value) in option_risks(valuation).items()},
         "carry_bp": ("Receiver's 3M carry, bp", math.nan if deal.carry_bp is None else deal.carry_bp, 2),
         "roll_bp": ("Receiver's 3M roll, bp", math.nan if deal.roll_bp is None else deal.roll_bp, 2),
     }
@@ -145,6 +147,8 @@ def _with_ladder(
     ]
     if basis := round(valuation.deltas.basis or 0.0):
         lines.append(f"{NAMES['basis'] + ', $/bp':<24}{figure(basis):>14}")
+    if which := valuation.deltas.volatilities:
+        lines, more = [*lines, *which_delta(which)], {**more, "delta_volatilities": which}
     facts = {
         "date": valuation.date,
         "words": deal.words,

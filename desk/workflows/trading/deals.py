@@ -40,6 +40,7 @@ from desk.workflows.trading.deal_questions import (
     spread_has_wrong_sign,
     unsided_caution,
 )
+from desk.workflows.trading.option_risks import option_risks
 from desk.workflows.trading.two_way import TwoWay
 from desk.workflows.wording.trades import basis_points, in_words
 from desk.workflows.wording.versions import summary_of
@@ -157,6 +158,7 @@ def deal_of(
         *([leg_alone(amending)] if amending and amending.package else []),
         *questions,
     )
+    option_risks(valuation)  # now, since a Bermudan's theta is too slow for the window's thread
     remarks = tuple(doubts), cautions, draft.unsided
     strikes = strikes_of(trade, engine, premiums.market_volatility) if premiums else ()
     return Deal(

@@ -31,6 +31,7 @@ from desk.workflows.trading.option_deals import (
     premium_text,
     solved_premium,
 )
+from desk.workflows.trading.option_risks import option_risks
 from desk.workflows.trading.two_way import TwoWay, convention_of
 from desk.workflows.trading.unwind_fees import Termination, terminations
 from desk.workflows.wording.trades import in_words
@@ -140,6 +141,7 @@ def price_request(request: Request, engine: Engine, names: Names, credit: Credit
     if not legs:  # otherwise the legs' own cautions say that the market is stale
         cautions += valuation.warnings
     leg_words = *map(_ending_words, ends), *(each.words for each in legs)
+    option_risks(valuation)  # now, and not on the window's thread
     return PackageDeal(
         request,
         " ".join(

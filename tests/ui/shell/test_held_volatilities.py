@@ -8,6 +8,7 @@ from tests.books import LIBOR
 from tests.option_market import DATE, swap_quotes
 from tests.risk.smile_books import OPTIONS, smiles
 from tests.ui.studies import shown
+from tests.ui.test_options import read
 
 
 def test_the_menu_holds_volatilities_still_and_the_screen_says_so(launch, empty):
@@ -24,3 +25,9 @@ def test_the_menu_holds_volatilities_still_and_the_screen_says_so(launch, empty)
     assert "Δ vols held $/bp" in [each.title for each in user.blotter.model.headings]
     user.choose("Vega")
     assert shown(user).study.table.total[-2:] == approx([moving.skew, moving.curvature])
+    user.press("Ctrl+Shift+T")
+    line = "buy 100m 2y5y payer 5 libor"
+    figures, quoted = read(user, user.dialog(), line), empty.quote(line).valuation
+    assert [figures[key] for key in ("delta", "skew", "theta")] == [
+        *map(figure, (quoted.delta, quoted.skew, quoted.theta))
+    ]
