@@ -149,6 +149,7 @@ class RiskPanel(QWidget):
         grid = QGridLayout()
         grid.setContentsMargins(6, 2, 6, 0)
         grid.setVerticalSpacing(0)
+        grid.setHorizontalSpacing(8)
         for column, key in enumerate(_HINTS):
             grid.addWidget(self.captions[key], 0, column)
             grid.addWidget(self.figures[key], 1, column)
