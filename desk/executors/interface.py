@@ -1,8 +1,11 @@
 """The one interface through which scenarios, VaR, the back-test and exposure are run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Protocol, TypeVar
 
+from desk.executors.blas import one_blas_thread
 from desk.progress import Progress, quiet, tracked
 
 Shared = TypeVar("Shared")
@@ -35,6 +38,25 @@ class Executor(Protocol):
         """
 
 
+_report_on_piece = ContextVar[Callable[[float], None]]("report_on_piece")
+
+
+def within_piece(stage: str, share: float) -> None:
+    """The `Progress` for a long piece to report to, so that it can be cancelled. In a worker it does nothing."""
+    if report := _report_on_piece.get(None):
+        report(share)
+
+
+@contextmanager
+def reporting_on_pieces(report: Callable[[float], None]) -> Iterator[None]:
+    """Have `within_piece` call `report` with the share of the piece that is done, on this thread."""
+    token = _report_on_piece.set(report)
+    try:
+        yield
+    finally:
+        _report_on_piece.reset(token)
+
+
 class InProcess:
     """Runs each piece in turn, on the caller's thread."""
 
@@ -46,7 +68,11 @@ class InProcess:
         progress: Progress = quiet,
         stage: str = "Working",
     ) -> list[Result]:
-        return [function(shared, piece) for piece in tracked(pieces, len(pieces), progress, stage, 1)]
+        results: list[Result] = []
+        with one_blas_thread(), reporting_on_pieces(lambda own: progress(stage, (len(results) + own) / len(pieces))):
+            for piece in tracked(pieces, len(pieces), progress, stage, 1):
+                results.append(function(shared, piece))
+        return results
 
 
 IN_PROCESS: Executor = InProcess()

@@ -11,13 +11,13 @@ from typing import Any
 
 from desk.errors import InputError
 from desk.executors.blas import one_blas_thread
-from desk.executors.interface import Piece, Result, Shared
+from desk.executors.interface import Piece, Result, Shared, reporting_on_pieces
 from desk.executors.jobs import Reply
 from desk.executors.packing import packed
 from desk.executors.sharing import Pieces, next_batch_size
 from desk.executors.versions import upgraded_while_running
 from desk.executors.worker_process import WorkerProcess, can_start_workers
-from desk.progress import Progress, quiet
+from desk.progress import Cancelled, Progress, quiet
 from desk.text import quoted
 
 CORES_VARIABLE = "SWAPDESK_CORES"
@@ -60,7 +60,8 @@ class ThisMachine:
     ) -> list[Result]:
         work, timing, spare = Pieces(len(pieces)), _Timing(), (self._cores or usable_cores()) - 1
         idle_since = None
-        with one_blas_thread(), ExitStack() as workers:
+        reporting = reporting_on_pieces(lambda own: progress(stage, min(work.share_done + own / len(pieces), 1.0)))
+        with one_blas_thread(), reporting, ExitStack() as workers:
             while not work.finished.is_set():
                 progress(stage, work.share_done)
                 if spare and (wanted := timing.workers_for(len(pieces), self._worth_a_worker)):
@@ -110,6 +111,8 @@ def _run(function: Callable[[Shared, Piece], Result], shared: Shared, piece: Pie
     started = time.perf_counter()
     try:
         return Reply([function(shared, piece)], None, time.perf_counter() - started)
+    except Cancelled:
+        raise
     except Exception as error:  # it is raised once every earlier piece is known not to raise
         return Reply([], error, 0.0)
 

@@ -12,8 +12,10 @@ import numpy as np
 
 from desk.arrays import Bools, Dates, Floats, as_dates
 from desk.errors import InputError
+from desk.executors.interface import IN_PROCESS, Executor
 from desk.market.checks import finite
 from desk.pricing.engine import Engine
+from desk.progress import Progress, quiet
 from desk.risk.history.bad_data import in_words, stale_in_part, suspects
 from desk.risk.history.daily_moves import DailyMove, Reach, applied_to, has_stale_quotes, reach_of, usable_move
 from desk.risk.history.stored_dates import StepFault, grouped
@@ -160,14 +162,19 @@ def simulated(holdings: Sequence[Holding], past: Iterable[Engine], revalue: Reva
 
 
 def value_at_risk(
-    holdings: Sequence[Holding], past: Iterable[Engine], confidence: float, most: int | None = None
+    holdings: Sequence[Holding],
+    past: Iterable[Engine],
+    confidence: float,
+    most: int | None = None,
+    progress: Progress = quiet,
+    executor: Executor = IN_PROCESS,
 ) -> ValueAtRisk:
     """Return the VaR of the holdings, by full revaluation on each past day's move.
 
     The first holding is the book, and the rest are its hedge. `most` is the number of steps that `past` was cut to, if
     it was cut, and serves only to word the error when there are too few.
     """
-    found = simulated(holdings, past, partial(gains_in_full, holdings))
+    found = simulated(holdings, past, partial(gains_in_full, holdings, progress=progress, executor=executor))
     if not worst_days(len(found.date), confidence):
         raise _too_few(len(found.date), found.gaps, confidence, most, holdings[0].engine.market.date)
     book, hedge, gaps = found.gains[0], found.gains[1:].sum(axis=0), found.gaps

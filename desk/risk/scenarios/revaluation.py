@@ -8,6 +8,7 @@ import numpy as np
 
 from desk.arrays import Bools, Floats, Ints
 from desk.errors import InputError
+from desk.executors.interface import IN_PROCESS, Executor
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.claims.valuer import ClaimValuer
 from desk.pricing.compiled import CompiledTrades
@@ -15,7 +16,7 @@ from desk.pricing.curves.discount_curves import Curves
 from desk.pricing.engine import Engine
 from desk.pricing.kernel.discount_terms import CHAIN, chain_of
 from desk.pricing.kernel.term_values import TermEvaluator
-from desk.progress import Progress, tracked
+from desk.progress import Progress, quiet, tracked
 from desk.risk.holding import Holding, gains, with_smile_moving
 
 STAGE = "Revaluing"
@@ -50,15 +51,28 @@ class MarketScenarios:
         return replace(today, log_discounts=self.levels[:, at], vols=today.vols.moved(self.vols[:, at]))
 
 
-def gains_in_full(holdings: Sequence[Holding], scenarios: MarketScenarios) -> tuple[Floats, Mapping[int, str]]:
+def gains_in_full(
+    holdings: Sequence[Holding], scenarios: MarketScenarios, progress: Progress = quiet, executor: Executor = IN_PROCESS
+) -> tuple[Floats, Mapping[int, str]]:
     """Return the gains [holding, scenario] by full revaluation, and by position why any scenario has none."""
     found, failures = np.zeros((len(holdings), len(scenarios))), {}
-    for at in range(len(scenarios)):
-        try:
-            found[:, at] = gains(holdings, scenarios.curves(at), scenarios.quote_moves[:, at])
-        except InputError as error:
-            failures[at] = str(error)
+    for at, own in enumerate(
+        executor.map(_gains_in_one, (holdings, scenarios), range(len(scenarios)), progress, STAGE)
+    ):
+        if isinstance(own, str):
+            failures[at] = own
+        else:
+            found[:, at] = own
     return found, failures
+
+
+def _gains_in_one(shared: tuple[Sequence[Holding], MarketScenarios], at: int) -> list[float] | str:
+    """Return each holding's gain in the scenario at this position, or else the reason that it has none."""
+    holdings, scenarios = shared
+    try:
+        return gains(holdings, scenarios.curves(at), scenarios.quote_moves[:, at])
+    except InputError as error:
+        return str(error)
 
 
 class QuickRevaluation:

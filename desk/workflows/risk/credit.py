@@ -7,21 +7,17 @@ from desk.market.checks import finite
 from desk.market.convexity import HullWhite
 from desk.market.credit import RATINGS
 from desk.progress import Progress, quiet
-from desk.risk.credit.exposure import Exposure, exposures, trades_with
-from desk.risk.credit.simulation import PATHS, SEED, Profile, simulate
+from desk.risk.credit.exposure import Exposure, exposures
+from desk.risk.credit.profiles import MonteCarlo
+from desk.risk.credit.simulation import PATHS, SEED, Profile
 from desk.risk.valuation import Valuation
 from desk.text import quoted
 from desk.workflows.open_book.names import as_known
 from desk.workflows.risk.base import RiskBase
-from desk.workflows.risk.scope import RiskScope
 
 
 class CreditAnalytics(RiskBase):
     """Current exposure, PFE and CVA."""
-
-    def __init__(self, scope: RiskScope) -> None:
-        super().__init__(scope)
-        self._profiles: dict[object, Profile] = {}
 
     def exposures(self, notches: int = 1) -> list[Exposure]:
         """Return the current exposure to each counterparty. Netting spans the portfolios.
@@ -71,9 +67,4 @@ class CreditAnalytics(RiskBase):
             or seed < 0
         ):
             raise InputError("give a HullWhite model, from 100 to 200,000 paths, and a whole seed of 0 or more")
-        if (key := (name, model, paths, seed)) not in self._profiles:
-            trades, credit = trades_with(self._engine.trades, name), self._scope.saved.credit(self.date)
-            self._profiles[key] = simulate(
-                trades, self._engine, credit, name, model, progress, paths=int(paths), seed=int(seed)
-            )
-        return self._profiles[key]
+        return self._scope.profiles.of(name, MonteCarlo(model, int(paths), int(seed)), progress)

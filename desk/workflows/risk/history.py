@@ -41,7 +41,8 @@ class HistoryAnalytics(HedgeAnalytics):
         """
         sides, past = self._sides(hedge), self._history(days, progress)
         cut = sum(each.date <= self.date for each in self._scope.past.markets) > days + 1
-        return value_at_risk(sides, past, checked_confidence(confidence), int(days) if cut else None)
+        most = int(days) if cut else None
+        return value_at_risk(sides, past, checked_confidence(confidence), most, progress, self._scope.executor)
 
     def _history(self, days: int, progress: Progress) -> Iterable[Engine]:
         if finite(days, "days") != int(days) or days < 1:

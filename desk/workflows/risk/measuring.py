@@ -8,12 +8,13 @@ from functools import cached_property, partial
 import numpy as np
 
 from desk.arrays import Bools, groups
-from desk.errors import DeskError, InputError
+from desk.errors import ClusterError, DeskError, InputError
 from desk.executors.interface import Executor
 from desk.executors.local import THIS_MACHINE
 from desk.internals import internals
 from desk.logs import log_fault
 from desk.progress import Cancelled, Progress
+from desk.risk.credit.profiles import MonteCarlo
 from desk.risk.credit.simulation import Profile
 from desk.risk.daily_report import (
     CONFIDENCE,
@@ -43,7 +44,7 @@ def failure_noted(reasons: list[str], lead: str = "") -> Iterator[None]:
     """Add the reason for any failure in the block to `reasons`, and go on, since no report is worth a day's close."""
     try:
         yield
-    except Cancelled:
+    except (Cancelled, ClusterError):  # a close uses no cluster
         raise
     except DeskError as error:
         reasons.append(f"{lead}{error}")
@@ -105,7 +106,7 @@ class RiskMeasures:
             for name in sorted(named & self._scope.saved.limits.keys()):
                 limits += self.limits(progress, name)
         if self._scope.names["portfolio"] is None:
-            limits += self._credit_limits(peak)
+            limits += self._credit_limits(peak, progress)
         return replace(
             report,
             why_no_var="".join(no_var),
@@ -127,14 +128,22 @@ class RiskMeasures:
                 found.append(replace(usage, known=usage.known and valuation.complete))
         return [replace(each, portfolio=scope.names["portfolio"] if name is None else name) for each in found]
 
-    def _credit_limits(self, peak: Callable[[str], Profile]) -> Iterator[Usage]:
+    def _credit_limits(self, peak: Callable[[str], Profile], progress: Progress) -> Iterator[Usage]:
         def highest(name: str) -> tuple[float, str]:
             return peak(name).highest, ""
 
-        for name, agreement in sorted(self._scope.saved.agreements.items()):
-            if agreement.limit is not None and self._scope.names["counterparty"] in (None, name):
-                limit = replace(in_dollars(PEAK_EXPOSURE, agreement.limit), counterparty=name)
-                yield _measured(limit, partial(highest, name))
+        limits = {
+            name: agreement.limit
+            for name, agreement in sorted(self._scope.saved.agreements.items())
+            if agreement.limit is not None and self._scope.names["counterparty"] in (None, name)
+        }
+        unsimulated = list[str]()
+        with failure_noted(unsimulated):
+            if limits:
+                self._scope.profiles.prepare(list(limits), MonteCarlo(), progress)
+        for name, dollars in limits.items():
+            limit = replace(in_dollars(PEAK_EXPOSURE, dollars), counterparty=name)
+            yield replace(limit, remark=unsimulated[0]) if unsimulated else _measured(limit, partial(highest, name))
 
     def _var(self, name: _Name, progress: Progress) -> tuple[float, str]:
         if name is not None and name not in self._portfolios:

@@ -11,6 +11,7 @@ from desk.errors import InputError
 from desk.executors.interface import IN_PROCESS, Executor
 from desk.market.bond_futures import BondContract, Deliverable
 from desk.pricing.engine import Engine
+from desk.risk.credit.profiles import Profiles
 from desk.risk.holding import Holding
 from desk.text import listed
 from desk.workflows.open_book.archive import Past, Saved
@@ -46,6 +47,11 @@ class RiskScope:
     def holding(self) -> Holding:
         """All the trades that pass the filter, with their hedges."""
         return Holding(self.engine, self.chosen)
+
+    @cached_property
+    def profiles(self) -> Profiles:
+        """Each counterparty's simulated exposure. Netting spans the portfolios, so the filter does not apply."""
+        return Profiles(self.engine, self.saved.credit(self.date), self.executor)
 
     @property
     def limits(self) -> Mapping[str, float]:

@@ -8,8 +8,9 @@ from desk.errors import InputError
 from desk.files.export.reports import Column, Report
 from desk.internals import internals
 from desk.market.convexity import HullWhite
-from desk.progress import Progress, quiet, tracked
+from desk.progress import Progress, quiet
 from desk.risk.credit.exposure import NO_AGREEMENT, Exposure
+from desk.risk.credit.profiles import MonteCarlo
 from desk.risk.credit.simulation import PATHS, SEED, Profile
 from desk.text import figure, plain, shifted
 from desk.workflows.closing.record import ClosedDay
@@ -106,11 +107,13 @@ def exposures(
         if chosen is None
         else min(chosen, len(rows) - 1)
     )
-    profiles: dict[int, Profile] = {}
-    for place, row in enumerate(tracked(rows, len(rows), progress, "Simulating", 1)):
+    wanted: dict[int, str] = {}
+    for place, row in enumerate(rows):
         terms = agreements.get(row.counterparty, NO_AGREEMENT)
         if row.pv is not None and ((plotted and place == at) or (terms.limit, terms.credit_spread) != (None, None)):
-            profiles[place] = risk.future_exposure(row.counterparty, model=model)
+            wanted[place] = row.counterparty
+    internals(risk).profiles.prepare(list(wanted.values()), MonteCarlo(model), progress)
+    profiles = {place: risk.future_exposure(name, model=model) for place, name in wanted.items()}
     peaks = [profiles[n].highest if n in profiles and row.limit is not None else None for n, row in enumerate(rows)]
     cvas = [profiles[n].cva if n in profiles else None for n in range(len(rows))]
     more: dict[Column, Sequence[object]] = {

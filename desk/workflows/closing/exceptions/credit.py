@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from desk.errors import InputError
+from desk.internals import internals
+from desk.risk.credit.profiles import MonteCarlo
 from desk.text import figure
 from desk.workflows.closing.day import DayToClose
 from desk.workflows.closing.exceptions.effects import in_cents
@@ -11,6 +13,8 @@ from desk.workflows.closing.exceptions.kinds import CloseException, Kind
 
 def credit_limits(day: DayToClose) -> Iterator[CloseException]:
     """Yield an exception for each counterparty over its limit. The limit is on the peak, so that sets the excess."""
+    if names := [each.counterparty for each in day.exposures if each.limit is not None and each.trades]:
+        internals(day.risk).profiles.prepare(names, MonteCarlo())
     for each in day.exposures:
         if (limit := each.limit) is None:
             continue
