@@ -93,6 +93,11 @@ class Database(ABC):
                 with self._outermost(write=write):
                     yield self._connection
 
+    def one_row(self, query: sa.Select[Any]) -> tuple[Any, ...]:
+        """Return the one row of a query that has no parameters, and whose columns are whole numbers or text."""
+        with self.transaction() as connection:
+            return tuple(connection.execute(query).one())
+
     def beside_writers(self) -> AbstractContextManager[Callable[[], None]]:
         """Open a write transaction that keeps out only others of its kind, until the function it yields is called."""
         raise NotImplementedError

@@ -144,10 +144,17 @@ class Repository:
         """Read from one consistent snapshot of the book, and yield its version."""
         self._follow_file()
         with self._database.transaction() as connection:
-            changes, revision = connection.execute(_STATE).one()
-            if revision != tables.REVISION:
-                raise BookError(f"{self.path} has changed to another format since it was opened; open it again")
-            yield Version(self._opening + self._database.connections + changes // tables.ERA, changes)
+            yield self._version(*connection.execute(_STATE).one())
+
+    def version(self) -> Version:
+        """Return the book's version. This is quicker than `reading`, but holds no snapshot."""
+        self._follow_file()
+        return self._version(*self._database.one_row(_STATE))
+
+    def _version(self, changes: int, revision: str) -> Version:
+        if revision != tables.REVISION:
+            raise BookError(f"{self.path} has changed to another format since it was opened; open it again")
+        return Version(self._opening + self._database.connections + changes // tables.ERA, changes)
 
     @contextmanager
     def writing(self) -> Iterator[Version]:

@@ -23,6 +23,11 @@ _ADVICE = {
 
 
 @cache
+def _text(query: sa.Select[Any]) -> str:
+    return str(query.compile(dialect=_shared()[0]))
+
+
+@cache
 def _shared() -> tuple[sa.Dialect, object]:
     """Return a dialect and a cache of compiled queries for all connections to share.
 
@@ -75,6 +80,15 @@ class Sqlite(Database):
         except OSError:
             return None
         return status.st_ino, status.st_mtime_ns, status.st_size
+
+    def one_row(self, query: sa.Select[Any]) -> tuple[Any, ...]:
+        # One statement needs no transaction. SQLAlchemy's takes a quarter of the time from a quote edit to the ladder.
+        if not (self._connection.closed or self._connection.invalidated):
+            with self._explained():
+                rows: list[tuple[Any, ...]] = self._driver.execute(_text(query)).fetchall()
+            if len(rows) == 1:
+                return rows[0]
+        return super().one_row(query)
 
     def is_blank(self) -> bool:
         # SQLite takes a file of one byte for an empty one. Reading it first rolls back a creation that was killed.

@@ -108,9 +108,9 @@ class Session:
         """Take in what has been saved since the book was last read, and move to `date` if one is given."""
         if self.scratch and date not in (None, today := self.engine.market.date):
             raise ScratchError(f"the scratch quotes are of {today}; keep or discard them before going to another date")
+        if date is None and self.seen and self.book.version() == self.seen:
+            return
         with self.book.reading() as version:
-            if version == self.seen and date is None:
-                return
             dates, sample, log = self.book.market_dates(), self.book.sample(), self.book.log
             chosen, old = date or self._chosen_date, self.engine if self.seen else None
             date = chosen or (dates[-1] if dates else dt.date.today())
