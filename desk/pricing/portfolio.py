@@ -3,7 +3,7 @@ the bulk.
 """
 
 import datetime as dt
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -16,6 +16,7 @@ from desk.market.fixings import FixingKey
 from desk.market.market import Market
 from desk.pricing.compiled import CompiledTrades, CurveUse, TradeFigures
 from desk.pricing.kernel.discount_terms import payment_of
+from desk.pricing.kernel.tiling import Tiles, Tiling
 from desk.pricing.missing_data import Unpriced
 from desk.pricing.products.swap_pooling import pool_swaps
 from desk.progress import Progress, quiet
@@ -39,13 +40,16 @@ class CompiledPortfolio:
     source: Ints | slice  # each trade's row, counting through the parts; rows that no trade has are obsolete
     size: Floats  # a pooled swap's notional, negative if it pays fixed; 1 for any other trade
     rate: Floats  # a pooled swap's fixed rate; 0 for any other trade
+    tiling: Tiling | None = None  # of the bulk, and shared by every portfolio that has that bulk
 
     @classmethod
     def of(
         cls, trades: TradeTable, market: Market, until: dt.date | None = None, progress: Progress = quiet
     ) -> "CompiledPortfolio":
         pooled, row, size, rate = pool_swaps(trades, market.date)
-        return cls(trades, (CompiledTrades.of(pooled, market, until, progress),), row, size, rate)
+        bulk = CompiledTrades.of(pooled, market, until, progress)
+        tiling = None if isinstance(row, slice) else Tiling(bulk.values, bulk.annuities, row[rate != 0])
+        return cls(trades, (bulk,), row, size, rate, tiling)
 
     def changed(self, ids: Collection[str], now: TradeTable, market: Market) -> "CompiledPortfolio":
         """Return the portfolio with the trades of `ids` as they are in `now`, or removed if `now` lacks them."""
@@ -59,7 +63,7 @@ class CompiledPortfolio:
         changes = rest[0].extended(now, market) if rest else CompiledTrades.of(now, market)
         source = np.append(self._row, self._rows + np.arange(len(now)))[rows]
         size, rate = np.append(self.size, np.ones(len(now)))[rows], np.append(self.rate, np.zeros(len(now)))[rows]
-        return CompiledPortfolio(self.trades.spliced(now, rows), (bulk, changes), source, size, rate)
+        return CompiledPortfolio(self.trades.spliced(now, rows), (bulk, changes), source, size, rate, self.tiling)
 
     def part(self, rows: Ints) -> "CompiledPortfolio":
         """Return a portfolio of these rows alone. It keeps all the terms, so the same term values serve for it."""
@@ -92,11 +96,60 @@ class CompiledPortfolio:
 
     def pvs(self, values: Floats) -> Floats:
         """Return each trade's PV, given the terms' values. Given their derivatives, it returns the PV's derivative."""
-        own = self._times(lambda part: part.values, values)
-        if isinstance(self.source, slice):
-            return own
-        own += self.rate * self._times(lambda part: part.annuities, values)
-        return np.multiply(own, self.size, out=own)
+        return self.pvs_of_each([values])[0]
+
+    @property
+    def is_tiled(self) -> bool:
+        """Whether `pvs_of_each` takes little longer for two vectors than for one."""
+        return bool(self.tiling and self.tiling.tiles)
+
+    def pvs_of_each(self, vectors: Sequence[Floats]) -> list[Floats]:
+        """Return `pvs` of each vector [term]."""
+        # A tile's zeros would spread an infinite value to trades that do not hold that term.
+        if self.tiling and (tiles := self.tiling.tiles) and all(np.isfinite(each).all() for each in vectors):
+            return self._tiled_pvs(tiles, vectors)
+        if self.tiling:
+            self.tiling.count_pass()
+        return [
+            self._sized(
+                self._times(lambda part: part.values, each),
+                self._times(lambda part: part.annuities, each) if self._has_pooled else None,
+            )
+            for each in vectors
+        ]
+
+    def _tiled_pvs(self, tiles: Tiles, vectors: Sequence[Floats]) -> list[Floats]:
+        """Return `pvs` of each vector, from one pass over the bulk's tiles and a sparse product for the changes."""
+        bulk, (slots, annuity_slots, changed) = self.parts[0], self._slots
+        together = np.column_stack([each[: len(bulk.terms)] for each in vectors])
+        values = tiles.values.times(together)
+        annuities = tiles.annuities.times(together) if self._has_pooled else None
+        found = []
+        for at, vector in enumerate(vectors):
+            pvs = self._sized(values[at].take(slots), None if annuities is None else annuities[at].take(annuity_slots))
+            if len(changed):
+                pvs[changed] = (self.parts[1].values @ vector[len(bulk.terms) :])[self._row[changed] - bulk.count]
+            found.append(pvs)
+        return found
+
+    @cached_property
+    def _slots(self) -> tuple[Ints, Ints, Ints]:
+        """Each trade's slots in the tiled values and annuities, and the trades that have none as they have changed."""
+        assert self.tiling and self.tiling.tiles
+        tiles, changed = self.tiling.tiles, self._row >= self.parts[0].count
+        rows = np.where(changed, 0, self._row)
+        return tiles.values.slots[rows], tiles.annuity_slots[rows], np.flatnonzero(changed)
+
+    @cached_property
+    def _has_pooled(self) -> bool:
+        return bool(self.rate.any() or (self.size != 1).any())
+
+    def _sized(self, values: Floats, annuities: Floats | None) -> Floats:
+        """Return the trades' PVs from those of their rows, which are overwritten. Only pooled swaps need annuities."""
+        if annuities is not None:
+            values += np.multiply(annuities, self.rate, out=annuities)
+            values *= self.size
+        return values
 
     def annuities(self, values: Floats) -> Floats:
         return self.size * self._times(lambda part: part.annuities, values)

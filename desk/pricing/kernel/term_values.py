@@ -15,13 +15,20 @@ from desk.pricing.kernel.discount_terms import CHAIN, chain_of, growth_factor, g
 from desk.pricing.kernel.rate_chains import SUM, Chains, Links, Runs
 
 _LEAST_INTEREST = -1 + 1e-9  # a floor that keeps log(1 + interest) finite on a solver's trial curve
+_MOST_DENSE_CELLS = 30_000  # up to this size, a dense product takes less time than scipy does to start a sparse one
+
+
+def dense_if_small(matrix: csr_array) -> csr_array | Floats:
+    """Return the matrix in the form that multiplies a vector soonest. A bootstrap's matrices are mostly small."""
+    return matrix.toarray() if matrix.shape[0] * matrix.shape[1] <= _MOST_DENSE_CELLS else matrix
 
 
 class Exponents:
     """The matrix A [term, node] that maps the nodes' log discount factors to the logarithms of the terms.
 
     It leaves out the terms' chains. It is stored as two sparse factors, terms by distinct (curve, day) pairs and those
-    pairs by nodes, which keeps it small even on a spline, where every day depends on every node.
+    pairs by nodes, which keeps it small even on a spline, where every day depends on every node. A small one is
+    multiplied out instead.
     """
 
     def __init__(self, terms: Ints, nodes: Nodes) -> None:
@@ -36,6 +43,7 @@ class Exponents:
         offsets = nodes.offsets(points >> 16, points & 0xFFFF)
         self._offsets = None if offsets is None else self._picks @ offsets
         self._back = self._picks.T, self._weights.T
+        self._dense = self.matrix().toarray() if len(terms) * len(nodes) <= _MOST_DENSE_CELLS else None
 
     def at(self, log_discounts: Floats) -> Floats:
         """Return the terms' logarithms: A @ `log_discounts`, and what the curves' turns add."""
@@ -49,11 +57,11 @@ class Exponents:
 
     def times(self, logs: Floats) -> Floats:
         """Return A @ `logs`, where `logs` is [node] or [node, column]."""
-        return np.asarray(self._picks @ (self._weights @ logs))
+        return np.asarray(self._picks @ (self._weights @ logs)) if self._dense is None else self._dense @ logs
 
     def back(self, amounts: Floats) -> Floats:
         """Return A.T @ `amounts`, which carries an amount for each term back to the nodes."""
-        return np.asarray(self._back[1] @ (self._back[0] @ amounts))
+        return np.asarray(self._back[1] @ (self._back[0] @ amounts)) if self._dense is None else amounts @ self._dense
 
     def matrix(self) -> csr_array:
         return csr_array(self._picks @ self._weights)
@@ -146,7 +154,8 @@ class _ChainTotals:
         _, growth, self._level, self._gearing = map(np.concatenate, zip(*links, strict=True))
         self._compounded, self._growths = ~np.concatenate(summed), Exponents(growth, nodes)
         places = np.concatenate(rows).astype(np.int32), np.concatenate(columns).astype(np.int32)
-        self._sums = csr_array((np.concatenate(signs), places), shape=(len(forms), len(growth)))[numbers]
+        sums = csr_array((np.concatenate(signs), places), shape=(len(forms), len(growth)))
+        self._sums = dense_if_small(sums[numbers])
         self._spread = self._sums.T
         self.forms, self.summed = forms[numbers].astype(np.float64), forms[numbers] == SUM
 

@@ -52,7 +52,8 @@ class TradeValues:
 
     @cached_property
     def pv(self) -> Floats:
-        market, pvs = self._engine.market, self._pricer.pvs(self._evaluation.values)
+        market = self._engine.market
+        pvs = self._in_one_pass[0] if self._in_one_pass else self._pricer.pvs(self._evaluation.values)
         marked = marks(self._pricer.book.trades, market)
         pvs[marked.rows] = marked.gains
         return self._shown(pvs, self._futures.pvs(market))
@@ -62,8 +63,18 @@ class TradeValues:
         if self._blips is not None:
             blips = self._blips if self._rows is self._own else self._blips[self._own]
             return self._shown(blips.copy(), self._futures.deltas)
-        every = self._engine.curves.per_basis_point.sum(axis=1)
-        return self._shown(self._pricer.deltas(self._evaluation, every), self._futures.deltas)
+        deltas = self._in_one_pass[1] if self._in_one_pass else self._pricer.pvs(self._term_deltas())
+        return self._shown(deltas, self._futures.deltas)
+
+    def _term_deltas(self) -> Floats:
+        return self._pricer.term_moves(self._evaluation, self._engine.curves.per_basis_point.sum(axis=1))
+
+    @cached_property
+    def _in_one_pass(self) -> list[Floats] | None:
+        """The PVs and the deltas, if both together cost little more than either."""
+        if self._pricer.book.is_tiled and self._blips is None and not self._pricer.slow:
+            return self._pricer.book.pvs_of_each([self._evaluation.values, self._term_deltas()])
+        return None
 
     @cached_property
     def accrued(self) -> Floats:
@@ -117,9 +128,11 @@ class TradeValues:
         return self._pricer.book.trades.take(self._rows)
 
     def _shown(self, figures: Floats, futures: Floats | None = None) -> Floats:
+        """Return the chosen trades' figures, with the futures' filled in. A writeable `figures` may be overwritten."""
         if futures is not None:
             figures[self._futures.rows] = futures
-        figures = figures[self._rows] + 0.0  # a copy, without -0.0
+        figures = figures[self._rows]
+        figures = np.add(figures, 0.0, out=figures if figures.flags.writeable else None)  # it turns -0.0 into 0.0
         if not self._pricer.complete:
             figures[~self.valued] = np.nan
         return frozen(figures)
