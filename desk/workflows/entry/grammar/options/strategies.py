@@ -117,7 +117,7 @@ RULES = (
         lambda match, _: Part(Role.CHAT) if has(OPTION_CONTRACT, match.string) and is_an_option(match.string) else None,
     ),
     Rule(
-        "options?|opts?",
+        r"(?:options?|opts?)(?=$| [-+@$0-9]| (?:at|for|on|with|atm)\b)",  # before another word, it may start a name
         "the default",
         lambda match, _: Part(Role.CHAT) if is_an_option(match.string) else None,
     ),
