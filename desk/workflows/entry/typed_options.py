@@ -18,7 +18,7 @@ from desk.market.market import Market
 from desk.market.volatilities import SWAPTION_VOL, volatility_fault
 from desk.pricing.engine import Engine
 from desk.risk.analytics.options import Bought, OptionCalculator, dollars_per_bp
-from desk.risk.analytics.strikes import forward_of, with_solved_strike
+from desk.risk.strikes import forward_of, with_solved_strike
 from desk.text import plain, quoted
 from desk.trades.amortising import MORTGAGE
 from desk.trades.exercise_dates import NOTICE, expiry_after, swaption_dates

@@ -14,11 +14,11 @@ from desk.pricing.engine import Engine
 from desk.pricing.valued_flows import CashFlows
 from desk.risk.analytics.bonds import BondFigures, clean_on_curve
 from desk.risk.analytics.options import Bought, OptionCalculator, Premiums
-from desk.risk.analytics.strikes import Strike, strikes_of
 from desk.risk.credit.exposure import NO_AGREEMENT, Credit, has_counterparty_risk, trades_with
 from desk.risk.credit.simulation import simulate
 from desk.risk.deals import Profit, mirrored, over_treasuries, par_rate_of, profit_of, valued_alone
 from desk.risk.sensitivities.correlation import correlation_risks
+from desk.risk.strikes import Strike, strikes_of
 from desk.risk.valuation import Valuation
 from desk.text import counted, exact, figure, listed, plain
 from desk.trades.options import is_mid_curve

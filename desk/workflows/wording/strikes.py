@@ -1,6 +1,6 @@
 """An option's strikes as a table shows them."""
 
-from desk.risk.analytics.strikes import Strike
+from desk.risk.strikes import Strike
 from desk.text import figure
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from desk.errors import InputError
 from desk.files.cells import number
-from desk.risk.analytics.strikes import forward_of, with_solved_strike
+from desk.risk.strikes import forward_of, with_solved_strike
 from desk.text import figure, plain, quoted, shifted
 from desk.trades.fields.choices import SHORT
 from desk.trades.strategies import RIGHTS, RISK_REVERSAL, Held, StrategyLeg, title_of
