@@ -15,6 +15,7 @@ from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen
 from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import FIELDS, TradeColumns, names_of
 from desk.trades.products import PRODUCTS, Trait, has_trait
+from desk.trades.step_parsing import parse_steps
 from desk.trades.terms import LONG, Steps
 from desk.trades.trade import Trade
 
@@ -241,6 +242,5 @@ def steps_text(steps: Steps) -> str:
 
 def read_steps(texts: Sequence[str]) -> tuple[Ints, Dates, Floats]:
     """Parse many texts of steps, none of them empty. Return each step's place in `texts`, its date and its value."""
-    cells = "|".join(texts).replace(":", "|").split("|")
-    owner = np.repeat(np.arange(len(texts)), [text.count(":") for text in texts])
-    return owner, as_dates(cells[::2]), np.array(cells[1::2], np.float64)
+    dates, values, counts = parse_steps(texts)
+    return np.repeat(np.arange(len(texts)), counts), dates, values

@@ -41,14 +41,38 @@ def own_schedules(trades: TradeTable, schedule: Schedule, leg: str) -> Iterator[
         yield own._replace(payment_lag=int(lag)), rows
 
 
+class SharedLegs:
+    """The legs that have been built for one table of trades.
+
+    The two legs of an OIS have the same periods and notionals, which are then worked out only once.
+    """
+
+    def __init__(self, projector: Projector, trades: TradeTable, *, bought: bool = False) -> None:
+        self._projector, self._trades, self._bought = projector, trades, bought
+        self._built: dict[tuple[bytes, Schedule, str, str], Leg] = {}
+
+    def of(self, rows: Ints, schedule: Schedule, frequency: str, day_count: str) -> Leg:
+        """Return the leg that has these conventions, for these rows of the table."""
+        if (key := (rows.tobytes(), schedule, frequency, day_count)) not in self._built:
+            own = self._trades.group(rows)
+            self._built[key] = Leg(self._projector, own, schedule, frequency, day_count, bought=self._bought)
+        return self._built[key]
+
+
 def fixed_legs(
-    projector: Projector, trades: TradeTable, schedule: Schedule, *, bought: bool = False
+    projector: Projector,
+    trades: TradeTable,
+    schedule: Schedule,
+    *,
+    bought: bool = False,
+    legs: SharedLegs | None = None,
 ) -> Iterator[Flows]:
     """Yield the fixed coupons, a group of like trades at a time. See `Leg` for `bought`."""
+    legs = legs or SharedLegs(projector, trades, bought=bought)
     for dates, alike in own_schedules(trades, schedule, "fixed"):
         for (frequency, day_count), part in groups(trades.fixed_frequency[alike], trades.fixed_day_count[alike]):
-            own = trades.group(rows := alike[part])
-            leg = Leg(projector, own, dates, frequency, day_count, bought=bought)
+            leg = legs.of(rows := alike[part], dates, frequency, day_count)
+            own = leg.trades
             # A bond's coupons are even, unless its accrual dates are adjusted so that interest runs on the actual days.
             if own.type[0] == "bond" and day_count in EVEN_COUPONS and dates.business_day.startswith(UNADJUSTED):
                 leg.even_out()
@@ -66,13 +90,14 @@ def floating_legs(
     *,
     bought: bool = False,
     paying: Callable[[TradeTable], Caplets] | None = None,
+    legs: SharedLegs | None = None,
 ) -> Iterator[Flows]:
     """Yield the floating coupons, a group of like trades at a time. `leg` is OTHER for a basis swap's flat leg.
 
     `sign` is 1 if a trade's side refers to this leg, and -1 if it refers to the opposite one. `paying` gives, for a
     group of trades, the option payoff that replaces the index's rate.
     """
-    flat = leg == OTHER
+    flat, legs = leg == OTHER, legs or SharedLegs(projector, trades, bought=bought)
     conventions = [getattr(trades, pair[flat]) for pair in _FLOATING_CONVENTIONS]
     conventions += [trades.in_arrears & (not flat), trades.lookback, trades.observation_shift, trades.lockout]
     spread = trades.other_spread if flat else trades.spread
@@ -82,7 +107,9 @@ def floating_legs(
     for dates, alike in own_schedules(trades, schedule, "other") if flat else [(schedule, np.arange(len(trades)))]:
         columns = conventions if len(alike) == len(trades) else [each[alike] for each in conventions]
         for (name, frequency, day_count, compounding, front, back, late, *observed), place in groups(*columns):
-            own, index = trades.group(part := alike[place]), projector.setup.index(name)
+            index = projector.setup.index(name)
+            periods = legs.of(part := alike[place], dates, frequency, day_count or index.day_count)
+            own = periods.trades
             # A foreign index paid in dollars is a quanto. The swaps that fit its curve name it as their discount curve,
             # which marks them as paid in its own currency.
             abroad = index.foreign and not own.discount_curve[0]
@@ -99,7 +126,6 @@ def floating_legs(
                 front_stub=tuple(map(projector.setup.index, stub_names(front))),
                 back_stub=tuple(map(projector.setup.index, stub_names(back))),
             )
-            periods = Leg(projector, own, dates, frequency, day_count or index.day_count, bought=bought)
             flows = periods.floating(leg, sign * own.direction, floater)
             yield replace(flows, trade=part[flows.trade])
 
@@ -120,19 +146,21 @@ def upfront(projector: Projector, trades: TradeTable, schedule: Schedule) -> Flo
 
 
 def swaps(projector: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
+    legs = SharedLegs(projector, trades)
     return [
-        *fixed_legs(projector, trades, schedule),
-        *floating_legs(projector, trades, rows, schedule, -1),
+        *fixed_legs(projector, trades, schedule, legs=legs),
+        *floating_legs(projector, trades, rows, schedule, -1, legs=legs),
         upfront(projector, trades, schedule),
     ]
 
 
 def basis_swaps(projector: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
-    legs = [
-        *floating_legs(projector, trades, rows, schedule, 1),
-        *floating_legs(projector, trades, rows, schedule, -1, OTHER),
+    legs = SharedLegs(projector, trades)
+    return [
+        *floating_legs(projector, trades, rows, schedule, 1, legs=legs),
+        *floating_legs(projector, trades, rows, schedule, -1, OTHER, legs=legs),
+        upfront(projector, trades, schedule),
     ]
-    return [*legs, upfront(projector, trades, schedule)]
 
 
 def curve_swaps(projector: Projector, trades: TradeTable, rows: Ints, schedule: Schedule) -> list[Flows]:
