@@ -17,6 +17,9 @@ Texts = NDArray[np.object_]
 
 _T = TypeVar("_T", bound=np.generic)
 
+_FEWEST_TO_HASH, _MOST_HASH_BITS = 2_000, 20
+_SCRAMBLE = -0x61C8864680B583EB  # 2**64 over the golden ratio, as a signed integer: Fibonacci hashing
+
 _program_freezes = False  # whether the program has frozen objects of its own, which `uncollected` must leave frozen
 
 
@@ -74,6 +77,27 @@ def distinct(values: Ints) -> Ints:
     """Return the distinct values, sorted. `np.unique` hashes them first, which is several times slower here."""
     ordered = np.sort(values)
     return np.compress(np.diff(ordered, prepend=ordered[:1] - 1) != 0, ordered)
+
+
+def numbered(values: Ints) -> tuple[Ints, NDArray[np.int32]]:
+    """Return the distinct values, sorted, and each value's position among them.
+
+    Many values are mostly repeats, so they go through a hash table, and only those that differ are sorted.
+    """
+    if len(values) < _FEWEST_TO_HASH:
+        found = distinct(values)
+        return found, np.searchsorted(found, values).astype(np.int32)
+    bits = min(len(values).bit_length() + 1, _MOST_HASH_BITS)
+    slots = (values * _SCRAMBLE >> 64 - bits) & (1 << bits) - 1
+    table, filled = np.empty(1 << bits, np.int64), np.zeros(1 << bits, bool)
+    table[slots], filled[slots] = values, True
+    used, displaced = np.flatnonzero(filled), np.flatnonzero(table[slots] != values)  # by another value, in its slot
+    found, own = np.unique(np.concatenate([table[used], values[displaced]]), return_inverse=True)
+    by_slot = np.empty(1 << bits, np.int32)
+    by_slot[used] = own[: len(used)]
+    places = by_slot[slots]
+    places[displaced] = own[len(used) :]
+    return found, places
 
 
 def distinct_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:

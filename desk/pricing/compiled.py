@@ -10,12 +10,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from desk.arrays import Bools, Floats, Ints, as_dates, days_between, distinct, frozen, totals
+from desk.arrays import Bools, Floats, Ints, as_dates, days_between, frozen, numbered, totals
 from desk.dates.schedules import AT_END
 from desk.market.fixings import FixingKey
 from desk.market.market import Market
 from desk.pricing.cashflows.table import CASH, FEE, FIXED, FLOATING, OTHER, Flows, source_of
-from desk.pricing.kernel.discount_terms import CHAIN, Entries, discount_term
+from desk.pricing.kernel.discount_terms import CHAIN, Entries, discount_term, matrices_of
 from desk.pricing.kernel.rate_chains import Chains
 from desk.pricing.missing_data import Unpriced
 from desk.pricing.products.dispatch import resolve
@@ -23,7 +23,7 @@ from desk.progress import Progress, quiet, tracked
 from desk.trades.products import Trait
 from desk.trades.table import TradeTable
 
-_BATCH = 2_500  # trades whose flows are in memory at once
+_BATCH = 5_000  # trades whose flows are in memory at once
 _MOST_THREADS = 4
 _K = TypeVar("_K")
 
@@ -89,7 +89,7 @@ class CompiledTrades:
         values = flows.present(amounts.take(amounts.weight != 0), market.date)
         annuities = flows.present(flows.unit_coupons(np.flatnonzero(quoted)), market.date)
         off_par = _off_par(trades, flows, np.flatnonzero(quoted), market)
-        terms = distinct(np.concatenate([values.term, annuities.term, off_par.term]))
+        terms, (by_value, by_annuity, by_off_par) = matrices_of([values, annuities, off_par], count)
         size = np.zeros(count)
         np.maximum.at(size, flows.trade, np.abs(flows.notional) * quoted)
         by_trade = (flows.accrued, flows.notional * flows.run * quoted, flows.accrual * quoted)
@@ -97,9 +97,9 @@ class CompiledTrades:
         return cls(
             terms,
             chains,
-            values.matrix(count, terms),
-            annuities.matrix(count, terms),
-            off_par.matrix(count, terms),
+            by_value,
+            by_annuity,
+            by_off_par,
             TradeFigures(accrued, accrued_annuity, _outstanding(trades, flows, quoted, market), size, years),
             _uses(flows, market),
             unpriced,
@@ -121,6 +121,7 @@ class CompiledTrades:
 def _outstanding(trades: TradeTable, flows: Flows, quoted: Bools, market: Market) -> Floats:
     """Return each trade's current notional, which follows its notional steps and is zero once it has been ended."""
     rows = np.flatnonzero(quoted & (trades.notional_steps != "")[flows.trade] & (flows.end > as_dates(market.date)))
+    rows = rows[np.diff(flows.trade[rows], prepend=-1) != 0]  # the first of each run, which leaves few to sort
     first = rows[np.unique(flows.trade[rows], return_index=True)[1]]
     notional = np.where(trades.status == "", trades.notional, 0.0)
     notional[flows.trade[first]] = np.abs(flows.notional[first])
@@ -157,13 +158,18 @@ def _uses(flows: Flows, market: Market) -> dict[CurveUse, Ints]:
     names, uses = list(market.setup.curves), {}
     sources = flows.sources()
     keys = sources.term << 1 | (flows.leg[sources.row] == OTHER)
-    for key in distinct(keys):
+    for key in _occurring(keys).tolist():
         curve, index = source_of(key >> 1)
         use = CurveUse(names[curve], "other_index" if key & 1 else "index", names[index])
-        uses[use] = distinct(flows.trade[sources.row[keys == key]])
-    for curve in distinct(flows.discount_curve).tolist():
-        uses[CurveUse(names[curve], "")] = distinct(flows.trade[flows.discount_curve == curve])
+        uses[use] = _occurring(flows.trade[sources.row[keys == key]])
+    for curve in _occurring(flows.discount_curve).tolist():
+        uses[CurveUse(names[curve], "")] = _occurring(flows.trade[flows.discount_curve == curve])
     return uses
+
+
+def _occurring(numbers: Ints) -> Ints:
+    """Return the distinct numbers, sorted. They are small and not negative, so counting is quicker than sorting."""
+    return np.flatnonzero(np.bincount(numbers))
 
 
 def _stacked(parts: Sequence[CompiledTrades]) -> CompiledTrades:
@@ -172,8 +178,8 @@ def _stacked(parts: Sequence[CompiledTrades]) -> CompiledTrades:
     for part in parts:
         renumbered.append(part.terms + len(chains) * (part.terms >= CHAIN))
         chains += part.chains
-    terms = distinct(np.concatenate(renumbered))
-    places = [np.searchsorted(terms, own).astype(np.int32) for own in renumbered]
+    terms, every = numbered(np.concatenate(renumbered))
+    places = np.split(every, np.cumsum([len(own) for own in renumbered[:-1]]))
     offsets = np.cumsum([0, *(part.count for part in parts)])
 
     def matrix(blocks: list[csr_array]) -> csr_array:

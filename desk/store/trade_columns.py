@@ -1,5 +1,7 @@
 """Read many trades straight into columns. Most of the cost is a Python object for each cell, so few are made."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache, reduce
 from typing import Any
@@ -31,11 +33,10 @@ class _Distinct:
     """A column with few distinct values, held as those values and a code for each row."""
 
     def __init__(self) -> None:
-        self._numbers, self._rows = dict[Any, int](), [np.empty(0, np.int32)]
+        self._numbers = defaultdict[Any, int](itertools.count().__next__)  # a new value takes the next code
+        self._rows = [np.empty(0, np.int32)]
 
     def extend(self, cells: Sequence[Any]) -> None:
-        for value in set(cells).difference(self._numbers):
-            self._numbers[value] = len(self._numbers)
         self._rows.append(np.fromiter(map(self._numbers.__getitem__, cells), np.int32, len(cells)))
 
     def column(self, name: str, order: Ints, place: int | None = None) -> NDArray[Any]:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from desk.arrays import Bools, Floats, Ints
+from desk.arrays import Bools, Floats, Ints, numbered
 
 # The bit masks of a day and of a curve number. Sixteen bits of days span 179 years, which is more than the calendars
 # cover.
@@ -97,6 +97,16 @@ class Entries:
         """Return the matrix [row, term]. `terms` must be sorted, and must include every term of the entries."""
         places = self.row.astype(np.int32), np.searchsorted(terms, self.term).astype(np.int32)
         return csr_array((self.weight, places), shape=(rows, len(terms)))
+
+
+def matrices_of(parts: Sequence[Entries], rows: int) -> tuple[Ints, list[csr_array]]:
+    """Return the distinct terms of all the parts, sorted, and each part's matrix [row, term] over those terms."""
+    terms, places = numbered(np.concatenate([part.term for part in parts]))
+    columns = np.split(places, np.cumsum([len(part.term) for part in parts[:-1]]))
+    return terms, [
+        csr_array((part.weight, (part.row.astype(np.int32), own)), shape=(rows, len(terms)))
+        for part, own in zip(parts, columns, strict=True)
+    ]
 
 
 NO_ENTRIES = Entries.joined([])
