@@ -36,7 +36,7 @@ def one_date(dates: Dates) -> dt.date:
 
 
 def days_between(start: Any, end: Any) -> Ints:
-    return (as_dates(end) - as_dates(start)).astype(np.int64)
+    return (as_dates(end) - as_dates(start)).view(np.int64)
 
 
 def per_day(rule: Callable[[Dates], NDArray[_T]], dates: Dates) -> NDArray[_T]:

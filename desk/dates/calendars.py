@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from desk.arrays import Bools, Dates, as_dates, days_between
+from desk.arrays import Bools, Dates, Ints, as_dates, days_between
 from desk.errors import InputError
 
 Roll = Literal["following", "modifiedfollowing", "preceding", "modifiedpreceding"]
@@ -52,6 +52,14 @@ class Calendar:
     @cached_property
     def open_days(self) -> Dates:
         return _KNOWN_DAYS[self.is_open(_KNOWN_DAYS)]
+
+    @cached_property
+    def _open_days_before(self) -> Ints:
+        return np.searchsorted(self.open_days, np.append(_KNOWN_DAYS, _KNOWN_DAYS[-1] + 1))
+
+    def count_before(self, dates: Dates) -> Ints:
+        """Return how many of `open_days` come before each date. A table is quicker than searching for them."""
+        return self._open_days_before.take(days_between(_KNOWN_DAYS[0], dates), mode="clip")
 
     def check(self, date: dt.date, field: str) -> None:
         """Refuse a date whose holidays are not known."""

@@ -73,7 +73,7 @@ class CompiledTrades:
         cls, trades: TradeTable, market: Market, until: dt.date | None = None, progress: Progress = quiet
     ) -> "CompiledTrades":
         """Compile the trades, in parallel batches if there are many. See `Projector` for `until`."""
-        if len(trades) > (most := _BATCH * (10 if until else 1)):
+        if len(trades) > (most := _BATCH * (5 if until else 1)):
             starts = range(0, len(trades), most)
             # Numpy releases the GIL, so the threads do run in parallel.
             pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))

@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache, reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,10 @@ USUAL = [name for name in COLUMNS if name not in RARE]
 # These are words from short lists, so they are read as one text, and each distinct one is split once.
 _WORDS = [name for name in USUAL if DTYPES[name] is object and name not in names_of(Form.NAME, Form.STEPS, Form.DATES)]
 _PLAIN = [name for name in USUAL if name not in _WORDS]
+# These seldom repeat from one trade to the next.
+_VARIED = {"id", *names_of(Form.STEPS, Form.DATES), *(name for name in COLUMNS if DTYPES[name] is np.float64)}
+_HAS_RARE_TERMS = "rare"
+_LISTED = 500  # numbers in one query
 _AT_ONCE = 2_000  # rows, which are few enough to stay in the processor's cache while they are turned into columns
 _FEWEST_TO_SAMPLE, _SAMPLED = 2_000, 400  # rows
 _COMMON = 0.01  # the share of rows from which a column is quicker to read for all of them
@@ -39,9 +43,10 @@ class _Distinct:
     def extend(self, cells: Sequence[Any]) -> None:
         self._rows.append(np.fromiter(map(self._numbers.__getitem__, cells), np.int32, len(cells)))
 
-    def column(self, name: str, order: Ints, place: int | None = None) -> NDArray[Any]:
+    def column(self, dtype: Any, order: Ints, place: int | None = None) -> NDArray[Any]:
+        """Return the values of these rows. With `place`, return that word of each."""
         values = [each if place is None else each.split("|")[place] for each in self._numbers]
-        found: NDArray[Any] = np.array(values, DTYPES[name])[np.concatenate(self._rows)[order]]
+        found: NDArray[Any] = np.array(values, dtype)[np.concatenate(self._rows)[order]]
         return found
 
 
@@ -51,29 +56,28 @@ def read_table(
 ) -> TradeTable:
     """Read the versions that any of `wheres` selects: all of them if `every`, and otherwise each trade's last.
 
-    `count` is roughly how many there are, for reports of progress.
+    `count` is roughly how many there are.
     """
-    few = {name: _Distinct() for name in (*_PLAIN, "words") if name != "id" and DTYPES.get(name) is not np.float64}
-    many: dict[str, list[NDArray[Any]]] = {name: [] for name in ("number", "version", *_PLAIN) if name not in few}
-    common = _common_columns(connection) if count >= _FEWEST_TO_SAMPLE else []
-    many |= {name: [] for name in common if DTYPES[name] is np.float64 or name in names_of(Form.STEPS, Form.DATES)}
-    few = {name: _Distinct() for name in common if name not in many} | few
+    plain = [*_PLAIN, *(_common_columns(connection) if count >= _FEWEST_TO_SAMPLE else ())]
+    rare = tuple(name for name in RARE if name not in plain)
+    few = {name: _Distinct() for name in (*plain, "words") if name not in _VARIED}
+    many: dict[str, list[NDArray[Any]]] = {name: [] for name in ("number", "version", *plain) if name not in few}
     names, done = (*many, *few), 0
-    for cells in _chunks(connection, [*_TABLE.c[names[:-1]], _joined_words()], wheres):
+    for cells in _chunks(connection, [*_TABLE.c[names[:-1]], _joined_words(rare)], wheres):
         progress("Reading the book", min(done / max(count, 1), 1.0))
         done += len(cells[0])
         for name, own in zip(names, cells, strict=True):
             few[name].extend(own) if name in few else many[name].append(np.array(own, DTYPES.get(name, np.int64)))
     if not done:
         return TradeTable.of([])
-    read = {name: np.concatenate(chunks) for name, chunks in many.items()}
+    read, words = {name: np.concatenate(chunks) for name, chunks in many.items()}, few.pop("words")
     numbers, versions = read.pop("number"), read.pop("version")
     order = np.arange(done) if every or (versions == 1).all() else _latest(read["id"])
     columns = {name: column[order] for name, column in read.items()}
-    columns |= {name: few[name].column(name, order) for name in (*_PLAIN, *common) if name in few}
-    columns |= {name: few["words"].column(name, order, at) for at, name in enumerate(_WORDS)}
-    rare = tuple(name for name in RARE if name not in common)
-    return TradeTable(**columns, **_rare(connection, wheres, numbers[order], rare))
+    columns |= {name: each.column(DTYPES[name], order) for name, each in few.items()}
+    columns |= {name: words.column(object, order, at) for at, name in enumerate(_WORDS)}
+    unusual = np.flatnonzero(words.column(str, order, len(_WORDS)) == _HAS_RARE_TERMS)
+    return TradeTable(**columns, **_rare(connection, rare, numbers[order], unusual))
 
 
 def _common_columns(connection: sa.Connection) -> list[str]:
@@ -91,15 +95,12 @@ def _common_columns(connection: sa.Connection) -> list[str]:
     ]
 
 
-@cache
-def _joined_words() -> sa.ColumnElement[str]:
-    parts: list[sa.ColumnElement[str]] = [sa.func.coalesce(_TABLE.c[name], "", type_=sa.Text) for name in _WORDS]
-    return reduce(lambda left, right: left + "|" + right, parts)
-
-
 @lru_cache(16)
-def _has_any(names: tuple[str, ...]) -> sa.ColumnElement[bool]:
-    return sa.or_(sa.false(), *(_TABLE.c[name].is_distinct_from(BLANK_ROW[name]) for name in names))
+def _joined_words(rare: tuple[str, ...]) -> sa.ColumnElement[str]:
+    """Return a version's `_WORDS` as one text. A last word says whether it uses any of the columns in `rare`."""
+    parts: list[sa.ColumnElement[str]] = [sa.func.coalesce(_TABLE.c[name], "", type_=sa.Text) for name in _WORDS]
+    used = sa.or_(sa.false(), *(_TABLE.c[name].is_distinct_from(BLANK_ROW[name]) for name in rare))
+    return reduce(lambda left, right: left + "|" + right, [*parts, sa.case((used, _HAS_RARE_TERMS), else_="")])
 
 
 def _chunks(
@@ -117,17 +118,20 @@ def _latest(ids: NDArray[Any]) -> Ints:
     return np.fromiter(dict(zip(ids.tolist(), range(len(ids)), strict=True)).values(), np.int64)
 
 
-def _rare(
-    connection: sa.Connection, wheres: Sequence[sa.ColumnElement[bool]], numbers: Ints, names: tuple[str, ...]
-) -> dict[str, Any]:
-    """Read columns that few of these versions use. One that is blank in all of them takes no memory."""
-    used, by_number = _has_any(names), np.argsort(numbers)
+def _rare(connection: sa.Connection, names: tuple[str, ...], numbers: Ints, unusual: Ints) -> dict[str, Any]:
+    """Return these columns of the numbered versions, of which only those at the places `unusual` use any.
+
+    A column that is blank in all of them takes no memory.
+    """
     columns = {name: np.broadcast_to(np.array(BLANK_ROW[name], DTYPES[name]), len(numbers)) for name in names}
-    for own, *cells in _chunks(connection, _TABLE.c[("number", *names)].values(), [each & used for each in wheres]):
-        rows = by_number[np.minimum(np.searchsorted(numbers, own, sorter=by_number), len(numbers) - 1)]
-        wanted = numbers[rows] == own
+    unusual, done = unusual[np.argsort(numbers[unusual])], 0
+    wheres = [
+        _TABLE.c.number.in_(numbers[unusual[at : at + _LISTED]].tolist()) for at in range(0, len(unusual), _LISTED)
+    ]
+    for cells in _chunks(connection, [_TABLE.c[name] for name in names], wheres):
+        rows, done = unusual[done : done + len(cells[0])], done + len(cells[0])
         for name, values in zip(names, cells, strict=True):
             if values.count(BLANK_ROW[name]) < len(values):
                 columns[name] = column = columns[name] if columns[name].flags.writeable else columns[name].copy()
-                column[rows[wanted]] = np.array(values, DTYPES[name])[wanted]
+                column[rows] = np.array(values, DTYPES[name])
     return columns

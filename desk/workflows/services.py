@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import Self
 
+from desk.arrays import uncollected
 from desk.progress import Progress
 from desk.store.repository import Repository
 from desk.workflows.board.service import BoardService
@@ -49,7 +50,8 @@ class Services:
     def open(cls, repository: Repository, date: dt.date | None, progress: Progress) -> Self:
         """Load and value the book on `date`, or on its latest market date. If that fails, abandon the repository."""
         try:
-            return cls(Session(repository, date, progress))
+            with uncollected():
+                return cls(Session(repository, date, progress))
         except BaseException:
             repository.abandon()
             raise

@@ -100,7 +100,7 @@ class _Days:
 
     def before(self, dates: Dates) -> Ints:
         """Return the position of the last business day before each date."""
-        return np.searchsorted(self.open, dates) - 1
+        return self._index.fixing_calendar.count_before(dates) - 1
 
     def fixed_interest(self, start: Dates, end: Dates, locked: Ints, trade: Ints | None = None) -> tuple[Floats, Bools]:
         """Return the interest on 1 over periods whose fixings are all due, and whether each period lacks any.
