@@ -2,11 +2,13 @@
 
 import datetime as dt
 import re
+from calendar import monthrange
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from desk.arrays import Bools, Dates, Ints, as_dates, days_between, one_date, per_day
+from desk.arrays import Bools, Dates, Ints, as_dates, days_between, per_day
 from desk.errors import InputError
 from desk.text import quoted
 
@@ -21,6 +23,7 @@ class Tenor:
     days: int = 0
 
     @classmethod
+    @lru_cache(500)
     def parse(cls, text: str, field: str = "term") -> "Tenor":
         match = _TENOR.fullmatch(text.strip().upper())
         if not match:
@@ -33,7 +36,10 @@ class Tenor:
 
     def after(self, date: dt.date) -> dt.date:
         """Return the unadjusted date that is this long after another."""
-        return one_date(add_months(as_dates(date), self.months)) + dt.timedelta(self.days)
+        years, month = divmod(date.month - 1 + self.months, 12)
+        year, month = date.year + years, month + 1
+        day = date.day if date.day <= 28 else min(date.day, monthrange(year, month)[1])
+        return dt.date(year, month, day) + dt.timedelta(self.days)
 
 
 def month_number(dates: Dates) -> Ints:

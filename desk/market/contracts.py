@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from desk.arrays import as_dates, one_date
@@ -182,9 +182,7 @@ class Contract:
     @classmethod
     def named(cls, code: str, near: dt.date) -> "Contract":
         """Return the contract with this code, in the century that puts it nearest to a date."""
-        code = contract_code(code)
-        year = near.year + (int(code[-2:]) - near.year + 50) % 100 - 50
-        return cls(year, MONTH_LETTERS.index(code[-3]) + 1, product_of(code))
+        return _named(str(code), near.year)
 
     @classmethod
     def traded(cls, code: str) -> "Contract":
@@ -218,11 +216,11 @@ class Contract:
     def code(self) -> str:
         return f"{self.product}{MONTH_LETTERS[self.month - 1]}{self.year % 100:02}"
 
-    @property
+    @cached_property
     def start(self) -> dt.date:
         return dt.date(self.year, self.month, 1) if self.spec.monthly else third_wednesday(self.year, self.month)
 
-    @property
+    @cached_property
     def end(self) -> dt.date:
         """The day after the period of a contract on an overnight index. Holidays move neither this nor its start."""
         return self.later(self.spec.months).start
@@ -233,7 +231,7 @@ class Contract:
             setup.calendars[spec.calendar], self.end if spec.overnight else self.start, spec.last_trade_lag
         )
 
-    @property
+    @cached_property
     def quarterly(self) -> "Contract":
         """This contract if it is a quarterly; for a serial, the next quarterly."""
         return self.later(-self.month % 3)
@@ -258,9 +256,21 @@ class Contract:
             return MONTHLIES
         if self.spec.overnight and self.start < date:
             return ACCRUING
-        front, own = Contract.front(date, self.product, setup).quarterly, self.quarterly
-        year = max((12 * (own.year - front.year) + own.month - front.month) // 12, 0)
+        front = _front_quarterly(date, self.product, setup)
+        year = max((12 * (self.year - front.year) + self.quarterly.month - front.month) // 12, 0)
         return PACKS[year] if year < len(PACKS) else ""
+
+
+# These are cached because a history asks about the same contracts on hundreds of dates.
+@lru_cache(2_000)
+def _named(text: str, near: int) -> Contract:
+    code = contract_code(text)
+    return Contract(near + (int(code[-2:]) - near + 50) % 100 - 50, MONTH_LETTERS.index(code[-3]) + 1, product_of(code))
+
+
+@lru_cache(16)
+def _front_quarterly(date: dt.date, product: str, setup: Setup) -> Contract:
+    return Contract.front(date, product, setup).quarterly
 
 
 @lru_cache(2_000)

@@ -2,8 +2,10 @@
 
 import datetime as dt
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from desk.dates.calendars import check_year
 from desk.dates.schedules import FREQUENCIES
@@ -166,7 +168,7 @@ class Quote:
         put("term", self._checked_term())
         if self.kind == "basis":
             self._check_legs()
-        put("value", self._checked_value())
+        put("value", _checked_value(self))
         if self.convexity_bp is not None:
             put("convexity_bp", finite(self.convexity_bp, "convexity_bp"))
             if abs(self.convexity_bp) > _LARGEST_BP:
@@ -284,44 +286,63 @@ class Quote:
             return term  # a label
         return term.upper()
 
-    def _checked_value(self) -> float:
-        value, unit = finite(self.value, "quote"), self.unit
-        is_rate = LOWEST_RATE <= value <= HIGHEST_RATE
-        is_price = 100 - HIGHEST_RATE < value <= 100 - LOWEST_RATE
-        if self.is_volatility:
-            if not (reason := volatility_fault(self.kind, unit, value)):
-                return value
-        elif self.kind == "future":
-            if is_price:
-                return value
-            reason = f"is not a futures price, which lies between {100 - HIGHEST_RATE} and {100 - LOWEST_RATE}"
-            if is_rate:
-                reason = f"looks like a rate, but a future takes a price: {value:g}% is {100 - value:g}"
-            elif 8_500 <= value <= 10_500:
-                reason += f". Did you mean {value / 100:g}?"
-        elif unit == "price":
-            try:
-                return security_price(value, "quote")
-            except InputError as error:
-                hint = ". For a yield, set quoted_as to yield" if is_rate and self.quoted_as else ""
-                raise InputError(f"{self.name}: {error}{hint}", "quote", about=self.name) from None
-        elif unit == "factor":
-            if 0 < value <= _HIGHEST_DISCOUNT:
-                return value
-            reason = f"is not a discount factor, which is above 0 and at most {_HIGHEST_DISCOUNT}"
-        elif unit == "bp":
-            if abs(value) <= _LARGEST_BP:
-                return value
-            reason = f"bp is beyond the limit of {_LARGEST_BP:,} bp"
-        elif is_rate:
+
+def _checked_value(quote: Quote) -> float:
+    value, unit = finite(quote.value, "quote"), quote.unit
+    is_rate = LOWEST_RATE <= value <= HIGHEST_RATE
+    is_price = 100 - HIGHEST_RATE < value <= 100 - LOWEST_RATE
+    if quote.is_volatility:
+        if not (reason := volatility_fault(quote.kind, unit, value)):
             return value
-        elif self.quoted_as:
-            reason = f"is not a {self.quoted_as} in percent. For a price, set quoted_as to price"
-        elif is_price:
-            reason = f"looks like a futures price, but a {self.kind} quote takes a rate in percent"
-        else:
-            reason = f"is not a rate in percent, which lies between {LOWEST_RATE} and {HIGHEST_RATE}"
-        raise InputError(f"{self.name}: {value:g} {reason}", "quote", about=self.name)
+    elif quote.kind == "future":
+        if is_price:
+            return value
+        reason = f"is not a futures price, which lies between {100 - HIGHEST_RATE} and {100 - LOWEST_RATE}"
+        if is_rate:
+            reason = f"looks like a rate, but a future takes a price: {value:g}% is {100 - value:g}"
+        elif 8_500 <= value <= 10_500:
+            reason += f". Did you mean {value / 100:g}?"
+    elif unit == "price":
+        try:
+            return security_price(value, "quote")
+        except InputError as error:
+            hint = ". For a yield, set quoted_as to yield" if is_rate and quote.quoted_as else ""
+            raise InputError(f"{quote.name}: {error}{hint}", "quote", about=quote.name) from None
+    elif unit == "factor":
+        if 0 < value <= _HIGHEST_DISCOUNT:
+            return value
+        reason = f"is not a discount factor, which is above 0 and at most {_HIGHEST_DISCOUNT}"
+    elif unit == "bp":
+        if abs(value) <= _LARGEST_BP:
+            return value
+        reason = f"bp is beyond the limit of {_LARGEST_BP:,} bp"
+    elif is_rate:
+        return value
+    elif quote.quoted_as:
+        reason = f"is not a {quote.quoted_as} in percent. For a price, set quoted_as to price"
+    elif is_price:
+        reason = f"looks like a futures price, but a {quote.kind} quote takes a rate in percent"
+    else:
+        reason = f"is not a rate in percent, which lies between {LOWEST_RATE} and {HIGHEST_RATE}"
+    raise InputError(f"{quote.name}: {value:g} {reason}", "quote", about=quote.name)
+
+
+_MOST_CHECKED = 5_000
+_CHECKED: dict[object, Quote] = {}  # a quote of each instrument, by the cells that say which instrument it is
+
+
+def stored_quote(cells: Mapping[str, Any]) -> Quote:
+    """Return `Quote(**cells)`. A history repeats its instruments on hundreds of dates, so each is checked once."""
+    own = dict(cells)
+    value, since = own.pop("value"), own.pop("stale_since", None)
+    if not (checked := _CHECKED.get(key := tuple(own.items()))):
+        if len(_CHECKED) >= _MOST_CHECKED:
+            _CHECKED.clear()
+        checked = _CHECKED[key] = Quote(**cells)
+    quote = object.__new__(Quote)
+    vars(quote).update(vars(checked), value=value, stale_since=since and a_date(since, "stale_since"))
+    vars(quote)["value"] = _checked_value(quote)
+    return quote
 
 
 def point_of(quote: Quote) -> str:

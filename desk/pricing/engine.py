@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from desk.arrays import Floats
 from desk.market.market import Market
 from desk.pricing.bootstrap.calibration import Calibration
+from desk.pricing.bootstrap.quoted_swaps import QuotedSwaps
 from desk.pricing.claims.valuer import NO_DEADLINE, Wait
 from desk.pricing.curves.discount_curves import Curves
 from desk.pricing.curves.pillars import CurveError
@@ -117,12 +118,17 @@ class Engine:
         return cls(market, calibration, curves, failures, Pricer(book, curves.nodes, market, failures))
 
 
-def fit_what_fits(market: Market) -> tuple[Calibration, Curves, dict[str, CurveError]]:
-    """Bootstrap every curve that can be built. Also return, by name, the error of each curve that cannot."""
+def fit_what_fits(
+    market: Market, swaps: QuotedSwaps | None = None
+) -> tuple[Calibration, Curves, dict[str, CurveError]]:
+    """Bootstrap every curve that can be built. Also return, by name, the error of each curve that cannot.
+
+    `swaps` is as for `Calibration`.
+    """
     failures: dict[str, CurveError] = {}
     while True:
         try:
-            calibration = Calibration(market, failures)
+            calibration = Calibration(market, failures, swaps)
             return calibration, calibration.fit(market), failures
         except CurveError as error:
             failures |= {each.quote.curve: each for each in (error, *error.others)}

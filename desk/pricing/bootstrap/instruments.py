@@ -18,28 +18,43 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from desk.arrays import Floats, Ints, as_dates, one_date
+from desk.arrays import Floats, Ints, as_dates
 from desk.errors import InputError
 from desk.market.contracts import QUOTED_FUTURES, Contract, product_of, spec_of
 from desk.market.currencies import TREASURY_CURRENCY
-from desk.market.indexes import TREASURY, Index
+from desk.market.indexes import TREASURY
 from desk.market.market import Market
-from desk.market.quotes import FACTOR_KINDS, KINDS, MEETING, SWAP_KINDS, Quote
+from desk.market.quotes import FACTOR_KINDS, KINDS, Quote
 from desk.market.setup import MEETINGS, Setup
+from desk.pricing.bootstrap.overnight_futures import contract_rate, first_unfixed
+from desk.pricing.bootstrap.quoted_swaps import (
+    QUOTED_SWAP_KINDS,
+    QuotedSwaps,
+    in_own_currency,
+    quoted_swap,
+    standard_swap,
+    swaps_from,
+)
 from desk.pricing.cashflows.overnight import Observation, overnight_rates
 from desk.pricing.cashflows.projection import Projector, Rates
-from desk.pricing.cashflows.table import FIXED, FLOATING, NO_CURVE, Flows
+from desk.pricing.cashflows.table import Flows
 from desk.pricing.curves.front_quotes import FrontFit, fit_front
 from desk.pricing.curves.pillars import CurveError, Pillar, pillar_of
-from desk.pricing.kernel.discount_terms import NO_ENTRIES, Entries, discount_term, growth_factor, growth_of, payment_of
+from desk.pricing.kernel.discount_terms import (
+    NO_ENTRIES,
+    ONE,
+    Entries,
+    discount_term,
+    growth_factor,
+    growth_of,
+    payment_of,
+)
 from desk.pricing.missing_data import merged
 from desk.pricing.products.dispatch import flows_on
 from desk.pricing.products.securities import bought_at_par, purchases
 from desk.pricing.products.yields import BankDiscount, YieldRule
 from desk.text import shifted
-from desk.trades.products import Trait
 from desk.trades.securities import Bill, Bond
-from desk.trades.swaps import BasisSwap, Swap
 from desk.trades.table import TradeTable
 from desk.trades.terms import Terms
 from desk.trades.trade import Trade
@@ -57,7 +72,9 @@ class QuotedSecurity:
 class Instruments:
     """The two sides of each quote's equation. The rows of `u` and `v` are the quotes, in the order given."""
 
-    def __init__(self, quotes: Sequence[Quote], market: Market) -> None:
+    def __init__(self, quotes: Sequence[Quote], market: Market, swaps: QuotedSwaps | None = None) -> None:
+        """`swaps` may have the market's quoted swaps, and others, if they have already been worked out."""
+        self._known_swaps = swaps if swaps and swaps.curves == market.curves else None
         self._quotes, self._market, self._projector = quotes, market, Projector(market)
         self.pillars = [pillar_of(quote, market) for quote in quotes]
         self.u = self.v = NO_ENTRIES
@@ -79,7 +96,7 @@ class Instruments:
             return self._overnight_futures
         if pillar.kind in FACTOR_KINDS:
             return self._factors
-        if pillar.kind in (*SWAP_KINDS, MEETING):
+        if pillar.kind in QUOTED_SWAP_KINDS:
             return self._swaps
         return {"par": self._par_yields, "bill": self._securities, "bond": self._securities}.get(
             pillar.kind, self._loans
@@ -108,63 +125,59 @@ class Instruments:
         self.v += Entries.constants(rows, np.ones(len(rows)))
 
     def _overnight_futures(self, rows: Ints) -> None:
-        for product, spec in QUOTED_FUTURES.items():
-            own = np.array([at for at in rows if product_of(self.pillars[at].term) == product], np.int64)
-            if not len(own):
-                continue
-            index = self._market.setup.index(spec.index)
-            rates = contract_rates(
-                self._projector, [Contract.named(self.pillars[at].term, self._market.date) for at in own]
-            )
-            for at, level, gearing, missing in zip(own, rates.level, rates.gearing, rates.missing, strict=True):
-                pillar = self.pillars[at]
-                if not gearing:
-                    price = "" if missing else f", and settles at {100 - 100 * level:.{spec.settlement_places}f}"
-                    self.pillars[at] = replace(pillar, unused=f"its period is over{price}")
-                    continue
-                # An average's last rate runs to the next business day.
-                node = (
-                    one_date(index.fixing_calendar.advance(as_dates(pillar.end) - 1, 1))
-                    if spec.averaged
-                    else pillar.node
-                )
-                unfixed = (pillar.end - max(pillar.start, _first_unfixed(self._projector, index))).days / (
-                    pillar.end - pillar.start
-                ).days
-                self.pillars[at] = replace(pillar, node=node, unfixed=unfixed)
-            self._refuse_unpriced(own)
-            self.u += Entries(own, rates.factor, rates.gearing) + Entries.constants(own, rates.level)
+        market, unfixed = self._market, dict[str, dt.date]()
+        owners, terms, weights = list[int](), list[int](), list[float]()
+        for at in rows.tolist():
+            pillar = self.pillars[at]
+            spec, index, start, end = spec_of(pillar.term), market.setup.index(pillar.curve), pillar.start, pillar.end
+            if index.name not in unfixed:
+                unfixed[index.name] = first_unfixed(index, market)
+            rate = contract_rate(index, start, end, market, unfixed[index.name], averaged=spec.averaged)
+            if not rate:
+                self._lacks_fixings(at, rows)
+            elif not rate.growths:
+                price = f"{100 - 100 * rate.level:.{spec.settlement_places}f}"
+                self.pillars[at] = replace(pillar, unused=f"its period is over, and settles at {price}")
+            else:
+                share = (end - max(start, unfixed[index.name])).days / (end - start).days
+                if (rate.last, share) != (pillar.node, pillar.unfixed):
+                    self.pillars[at] = replace(pillar, node=rate.last, unfixed=share)
+                owners += [at] * (1 + len(rate.growths))
+                terms += [ONE, *rate.growths]
+                weights += [rate.level, *rate.gearings]
+        self.u += Entries(np.array(owners, np.int64), np.array(terms, np.int64), np.array(weights))
         self.v += Entries.constants(rows, np.ones(len(rows)))
+
+    def _lacks_fixings(self, at: int, futures: Ints) -> None:
+        """Set aside a future that lacks past fixings if its period is over, and otherwise raise CurveError."""
+        date = self._market.date
+        if not contract_rates(Projector(self._market), [Contract.named(self.pillars[at].term, date)]).gearing[0]:
+            self.pillars[at] = replace(self.pillars[at], unused="its period is over")
+            return
+        # Each product's contracts are reported together, so that the error names the whole run of missing fixings.
+        for product in QUOTED_FUTURES:
+            own = [row for row in futures.tolist() if product_of(self.pillars[row].term) == product]
+            if own:
+                contracts = [Contract.named(self.pillars[row].term, date) for row in own]
+                for row in np.compress(contract_rates(self._projector, contracts).gearing == 0, own).tolist():
+                    self.pillars[row] = replace(self.pillars[row], unused="its period is over")
+                self._refuse_unpriced(np.array(own))
 
     def _swaps(self, rows: Ints) -> None:
         """Add par swaps and basis swaps, which are priced by the same code as the book's trades."""
-        trades, flows = self._flows(rows, self._standard_swap)
-        quoted = np.flatnonzero(flows.leg == np.where(trades.has(Trait.FLOATING_ONLY), FLOATING, FIXED)[flows.trade])
-        self.u += flows.present(flows.amounts(), self._market.date).moved(rows)
-        self.v += flows.present(flows.unit_coupons(quoted), self._market.date).scaled(-np.ones(len(rows))).moved(rows)
-        names = list(self._market.setup.curves)
-        order = np.argsort(flows.trade)
-        each_swap = np.split(order, np.searchsorted(flows.trade[order], np.arange(1, len(rows))))
-        for row, (at, own) in enumerate(zip(rows, each_swap, strict=True)):
-            projecting = {names[curve] for curve in set(flows.forward_curve[own].tolist()) - {NO_CURVE}}
-            self.needs[at] = projecting | {names[curve] for curve in set(flows.discount_curve[own].tolist())}
-            if trades.payment_lag[row]:
-                self._accrues_to[at] = flows.end[own].max().item()
-            if self.pillars[at].curve not in projecting:
-                self.pillars[at] = replace(self.pillars[at], unused="its only floating coupon is already fixed")
-
-    def _standard_swap(self, quote: Quote, pillar: Pillar) -> Terms:
-        if quote.index and quote.other_index:
-            return BasisSwap(
-                side="pay",
-                notional=1,
-                effective=pillar.start,
-                maturity=pillar.end,
-                index=quote.index,
-                other_index=quote.other_index,
-                roll=pillar.roll,
-            )
-        return standard_swap(pillar.curve, pillar.start, pillar.end, pillar.roll)
+        wanted, swaps = {self.pillars[at].name: at for at in rows.tolist()}, self._known_swaps
+        if not (swaps and wanted.keys() <= set(swaps.names)):
+            swaps = swaps_from(list(wanted), *self._flows(rows, quoted_swap), self._market)
+        places = np.array([wanted.get(name, -1) for name in swaps.names])
+        self.u += swaps.u.take(places[swaps.u.row] >= 0).moved(places)
+        self.v += swaps.v.take(places[swaps.v.row] >= 0).moved(places)
+        for name, facts in zip(swaps.names, swaps.facts, strict=True):
+            if (at := wanted.get(name)) is not None:
+                self.needs[at] = set(facts.needs)
+                if facts.accrues_to:
+                    self._accrues_to[at] = facts.accrues_to
+                if self.pillars[at].curve not in facts.projecting:
+                    self.pillars[at] = replace(self.pillars[at], unused="its only floating coupon is already fixed")
 
     def _par_yields(self, rows: Ints) -> None:
         """Add Treasury par yields: the coupon at which a bond of that tenor costs par."""
@@ -228,8 +241,8 @@ class Instruments:
         both, last = self.u + self.v, np.zeros(len(self.pillars), np.int64)
         np.maximum.at(last, both.row, np.maximum(payment_of(both.term)[1], growth_of(both.term)[2]))
         for at, (pillar, day) in enumerate(zip(self.pillars, last.tolist(), strict=True)):
-            if day and not pillar.unused:
-                self.pillars[at] = replace(pillar, node=self._market.date + dt.timedelta(day))
+            if day and not pillar.unused and (node := self._market.date + dt.timedelta(day)) != pillar.node:
+                self.pillars[at] = replace(pillar, node=node)
         self._find_fronts()
         holders: dict[str, Pillar] = {}  # the latest node so far, by curve
         for at in self.order():
@@ -262,35 +275,12 @@ class Instruments:
         return sorted(range(len(keys)), key=keys.__getitem__)
 
 
-def _first_unfixed(projector: Projector, index: Index) -> dt.date:
-    """Return the first business day, from the valuation date on, whose fixing is not on record."""
-    recorded = (index.name, projector.market.date) in projector.market.fixings.rates
-    return one_date(index.fixing_calendar.adjust(projector.today + recorded, "following"))
-
-
 def contract_rates(projector: Projector, contracts: Sequence[Contract]) -> Rates:
     """Return the settlement rates of one or more futures on an overnight index, which must be of one product."""
     start, end = as_dates([each.start for each in contracts]), as_dates([each.end for each in contracts])
     spec = contracts[0].spec
     how = Observation(averaged=spec.averaged)
     return overnight_rates(projector, projector.setup.index(spec.index), np.arange(len(contracts)), start, end, how)
-
-
-def standard_swap(curve: str, start: dt.date, end: dt.date, roll: str = "") -> Terms:
-    """Return the curve's standard payer swap, on a notional of $1 and with a fixed rate of zero.
-
-    On the Treasury curve it is a bond sold short. Up to six months, that bond has a bill's simple ACT/365F interest.
-    """
-    if curve != TREASURY:
-        return Swap(side="pay", notional=1, effective=start, maturity=end, rate=0, index=curve, roll=roll)
-    bond = Bond(side="sell", notional=1, effective=start, maturity=end, rate=0, stub="short back")
-    return replace(bond, fixed_frequency="12M", fixed_day_count="ACT/365F") if (end - start).days <= 184 else bond
-
-
-def in_own_currency(swaps: TradeTable, market: Market) -> TradeTable:
-    """Return the swaps with each one on a foreign index discounted on that index's curve, so that it is no quanto."""
-    foreign = [name for name, index in market.setup.indexes.items() if index.foreign]
-    return replace(swaps, discount_curve=np.where(np.isin(swaps.index, foreign), swaps.index, swaps.discount_curve))
 
 
 def accrual(pillar: Pillar, setup: Setup) -> float:

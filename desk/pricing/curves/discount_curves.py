@@ -71,6 +71,20 @@ class Nodes:
         own = ((name, np.flatnonzero(curves == self.setup.numbers[name])) for name in self.dates)
         return self._matrix((layer for name, rows in own for layer in self._layers(name, days, rows)), days)
 
+    def dense_weights(self, curves: Ints, days: Ints) -> Floats:
+        """Return `weights` as a dense matrix, which is quicker to build if it is small."""
+        found = np.zeros((len(days), len(self)))
+        for curve, number in zip(self.dates, self.numbers, strict=True):
+            for name, base, rows in self._layers(curve, days, np.flatnonzero((curves == number) & (days > 0))):
+                (knots, weight), width = self._knot_weights(name, days[rows]), len(self.dates[name]) + 1
+                places = np.arange(len(rows))[:, None] * width + knots
+                # The first knot is the valuation date, where the logarithm is zero.
+                own = np.bincount(places.ravel(), weight.ravel(), len(rows) * width).reshape(-1, width)[:, 1:]
+                found[rows, self._firsts[name] : self._firsts[name] + width - 1] += own
+                if base:
+                    found[rows] -= own @ self._base_at_nodes(name, base)
+        return found
+
     def read(self, curve: str, days: Ints, log_discounts: Floats) -> Floats:
         """Return one curve's log discount factors on these days from the valuation date, without building a matrix."""
         found = self.read_without_turns(curve, days, log_discounts)

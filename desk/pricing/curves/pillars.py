@@ -16,6 +16,8 @@ from desk.market.quotes import FACTOR_KINDS, MEETING, SWAP_KINDS, TREASURY_KINDS
 from desk.market.setup import MEETINGS
 from desk.pricing.missing_data import Cause, PricingFailure
 
+_LONGEST_ADJUSTMENT = 31  # days by which a business-day rule can move a date back, since it stays in its month
+
 
 class CurveError(InputError):
     """A curve cannot be built, and `quote` is the quote that stopped it."""
@@ -100,14 +102,15 @@ def last_of_month(dates: Dates) -> Dates:
 
 def _span(quote: Quote, index: Index, date: dt.date) -> tuple[dt.date, dt.date, str]:
     """Return the start and end of a quote that is not a future, and the reason if it cannot be used on this date."""
-    start = date if quote.kind in FACTOR_KINDS else index.spot_date(date)
+    start = date if quote.kind in FACTOR_KINDS else _spot_date(index, date)
     if quote.end and quote.kind in TREASURY_KINDS and quote.end <= start:
         return start, quote.end, f"it matures on {quote.end}, no later than it would settle"
     if quote.end == date:
         return date, date, "its date is the market date, where every discount factor is 1"
     end = quote.end or _end(quote, index, start)
     index.calendar.check(end, "end")
-    if (end if quote.end or quote.kind in TREASURY_KINDS else one_date(index.calendar.adjust(as_dates(end)))) <= start:
+    stays = quote.end or quote.kind in TREASURY_KINDS or (end - start).days > _LONGEST_ADJUSTMENT
+    if (end if stays else one_date(index.calendar.adjust(as_dates(end)))) <= start:
         raise InputError(f"it ends on {end}, which leaves no days after {start}", "end" if quote.end else "term")
     if quote.kind in ("deposit", "zero") and index.years(as_dates(start), as_dates(end)) <= 0:
         raise InputError(f"{start} to {end} is no time at all in {index.day_count}", "term")
@@ -180,3 +183,9 @@ def _future(quote: Quote, contract: Contract, index: Index, market: Market) -> t
 def _deposit_end(index: Index, start: dt.date) -> dt.date:
     """Return the end of the index's deposit. It is cached because a history asks again on hundreds of dates."""
     return one_date(index.deposit_end(as_dates(start)))
+
+
+@lru_cache(2_000)
+def _spot_date(index: Index, date: dt.date) -> dt.date:
+    """Return the index's spot date. It is cached because each quote of a date asks for it."""
+    return index.spot_date(date)

@@ -8,7 +8,7 @@ from desk.arrays import uncollected
 from desk.market.checks import a_date
 from desk.market.fixings import FixingKey, Fixings
 from desk.market.market import Market
-from desk.market.quotes import Quote
+from desk.market.quotes import Quote, stored_quote
 from desk.market.smiles import stored_volatility
 from desk.store.closes import Head
 from desk.store.repository import Repository
@@ -29,7 +29,7 @@ def quotes_record(market: Market) -> dict[str, Any]:
 
 def quotes_in(record: Mapping[str, Any]) -> dict[str, Quote]:
     """Return the quotes in a close's record, by name."""
-    quotes = {quote.name: quote for quote in (Quote(**each) for each in record["quotes"])}
+    quotes = {quote.name: quote for quote in map(stored_quote, record["quotes"])}
     for *point, since, is_offset, own in record.get("smiles", ()):
         date = a_date(since, "stale_since") if since else None
         for strike, value in own:
