@@ -67,7 +67,7 @@ class FutureValues:
         """Return, for each array of states, each path's net PV on that day and its exposure before collateral."""
         variance, loadings = float(variance_of(self._model, day / 365)), self._loadings.on(day)
         reach, found = _WIDEST * np.sqrt(variance), []
-        kinds = filter(None, (self._plain, self._rest))
+        kinds: list[_PlainTerms | _OtherTerms] = [self._plain, self._rest] if self._rest else [self._plain]
         values = np.concatenate([kind.on(day, loadings, variance, reach * self._nodes) for kind in kinds]) / discount
         each = self._others @ values
         net, owed = each.sum(axis=0) @ self._spread, None if self._netted else self._owed(each)

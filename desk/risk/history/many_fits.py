@@ -10,6 +10,7 @@ from desk.pricing.pricer import Pricer
 from desk.trades.table import TradeTable
 
 _AT_ONCE = 64  # dates whose quoted swaps are worked out together
+_PRICERS: dict[int, Pricer] = {}  # without trades, a pricer depends only on the number of nodes
 
 
 def fitted(markets: Sequence[Market]) -> Iterator[Engine]:
@@ -17,15 +18,12 @@ def fitted(markets: Sequence[Market]) -> Iterator[Engine]:
 
     No fit starts from another date's, so a date's curves are the same whichever dates it is fitted with.
     """
-    if not markets:
-        return
-    pricers: dict[int, Pricer] = {}  # without trades, a pricer depends only on the number of nodes
-    none = CompiledPortfolio.of(TradeTable.of([]), markets[0])
     for first in range(0, len(markets), _AT_ONCE):
         some = markets[first : first + _AT_ONCE]
         swaps = swaps_of_many(some)
         for market in some:
             calibration, curves, failures = fit_what_fits(market, swaps.get(market.date))
-            if (count := len(curves.nodes)) not in pricers:
-                pricers[count] = Pricer(none, curves.nodes, market, failures)
-            yield Engine(market, calibration, curves, failures, pricers[count])
+            if (count := len(curves.nodes)) not in _PRICERS:
+                none = CompiledPortfolio.of(TradeTable.of([]), market)
+                _PRICERS[count] = Pricer(none, curves.nodes, market, failures)
+            yield Engine(market, calibration, curves, failures, _PRICERS[count])

@@ -8,13 +8,11 @@ from desk.arrays import as_dates
 from desk.market.fixings import FixingKey
 from desk.market.market import Market
 from desk.market.setup import Setup
-from desk.pricing.engine import Engine, fit_what_fits
+from desk.pricing.engine import Engine
 from desk.pricing.missing_data import PricingFailure
-from desk.pricing.portfolio import CompiledPortfolio
-from desk.pricing.pricer import Pricer
 from desk.progress import Progress, tracked
+from desk.risk.history.many_fits import fitted
 from desk.text import counted
-from desk.trades.table import TradeTable
 
 
 class StepFault(NamedTuple):
@@ -82,15 +80,17 @@ class CurveHistory:
         if not markets:
             return
         self._drop_outdated(markets[0])
-        # A book with no trades is the same on every date, so it is compiled once.
-        engines, none = self._engines, CompiledPortfolio.of(TradeTable.of([]), markets[0])
+        # Another thread may replace a date's engine meanwhile, so this works from a copy.
+        engines, kept = self._engines, self._engines.copy()
+        outdated = {
+            market.date: market
+            for market in markets
+            if not (old := kept.get(market.date)) or _inputs(old.market) != _inputs(market)
+        }
+        fresh = fitted(list(outdated.values()))
         for market in tracked(markets, len(markets), progress, "Working through the dates", 1):
-            old = engines.get(market.date)
-            if not old or _inputs(old.market) != _inputs(market):
-                calibration, curves, failures = fit_what_fits(market)
-                pricer = Pricer(none, curves.nodes, market, failures)
-                engines[market.date] = Engine(market, calibration, curves, failures, pricer)
-            yield engines[market.date]
+            engine = engines[market.date] = next(fresh) if market.date in outdated else kept[market.date]
+            yield engine
 
     def _drop_outdated(self, market: Market) -> None:
         """Forget the curves that another setup or other fixings would change.
@@ -99,7 +99,7 @@ class CurveHistory:
         """
         if market.setup.parts != self._setup:
             self._engines = {}
-        elif market.fixings.rates != self._fixings:
+        elif market.fixings.rates is not self._fixings and market.fixings.rates != self._fixings:
             first = min(date for (_, date), _ in market.fixings.rates.items() ^ self._fixings.items())
             self._engines = {date: each for date, each in self._engines.copy().items() if date < first}
         self._fixings, self._setup = market.fixings.rates, market.setup.parts

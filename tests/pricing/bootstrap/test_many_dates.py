@@ -26,7 +26,7 @@ SOFR = [Quote("SOFR", "swap", term, 3 + at / 10) for at, term in enumerate(("1W"
 LIBOR = [Quote("LIBOR-3M", "swap", term, 3.4 + at / 10) for at, term in enumerate(("3M", "1Y", "7Y"))]
 FUNDS = [Quote("FEDFUNDS", "basis", term, 2, other_index="SOFR") for term in ("1Y", "4Y")]
 TENOR = [Quote("LIBOR-6M", "basis", term, 9, index="LIBOR-3M") for term in ("2Y", "5Y")]
-COMPOUNDING = [Quote("LIBOR-1M", "basis", "2Y", 6, other_index="LIBOR-3M")]
+MONTHLY = [Quote("LIBOR-1M", "basis", "2Y", 6, other_index="LIBOR-3M")]
 TURN = [Quote("SOFR", "turn", "2022-12-31", 20)]
 OWN = Setup({}, {"SOFR": CurveRule("cubic", month_end=True)}, {("SOFR", D("2022-06-02")): True})
 
@@ -43,27 +43,27 @@ def markets_of(quotes, first, setup=STANDARD, days=4):
     return [Market(date, {each.name: each for each in quotes}, {}, known, setup) for date in dates]
 
 
-def assert_same_fit(one, other):
+def assert_same_fit(one, other, within=0.0):
     assert one[0].pillars == other[0].pillars
     assert {name: str(error) for name, error in one[2].items()} == {name: str(each) for name, each in other[2].items()}
-    assert np.abs(one[1].log_discounts - other[1].log_discounts).max() < 1e-12
-    assert np.abs(one[1].per_basis_point - other[1].per_basis_point).max() < 1e-12
+    assert np.abs(one[1].log_discounts - other[1].log_discounts).max() <= within
+    assert np.abs(one[1].per_basis_point - other[1].per_basis_point).max() <= within
 
 
 @pytest.mark.parametrize(
     ("quotes", "first", "setup", "together"),
     [
         (SOFR + FUNDS + TURN, "2022-05-26", OWN, 4),  # over a month's end and two holidays
-        (SOFR + LIBOR + TENOR, "2022-06-01", STANDARD, 4),  # London is shut on the second and third dates
+        (SOFR + LIBOR + TENOR, "2022-06-01", STANDARD, 2),  # London is shut on two dates, whose LIBOR fixed before
         (LIBOR, "2020-02-26", STANDARD, 4),
-        (LIBOR + COMPOUNDING, "2020-02-26", STANDARD, 0),
+        (LIBOR + MONTHLY, "2020-02-26", STANDARD, 4),
         (SOFR + LIBOR, "2023-06-29", STANDARD, 4),  # LIBOR ends after the second date
     ],
 )
-def test_swaps_of_many_dates_fit_as_each_dates_own_do(monkeypatch, quotes, first, setup, together):
+def test_swaps_of_many_dates_fit_as_each_dates_own_do(quotes, first, setup, together):
     markets = markets_of(quotes, first, setup)
     swaps = swaps_of_many(markets)
-    assert len(swaps) >= together
+    assert len(swaps) == together
     for market in markets:
         assert_same_fit(fit_what_fits(market, swaps.get(market.date)), fit_what_fits(market))
 
@@ -73,7 +73,7 @@ def test_dense_equations_fit_as_sparse_ones_do(monkeypatch, quotes, setup):
     market = markets_of(quotes, "2022-05-26", setup)[0]
     dense = fit_what_fits(market)
     monkeypatch.setattr(equations, "_MOST_DENSE", 0)
-    assert_same_fit(dense, fit_what_fits(market))
+    assert_same_fit(dense, fit_what_fits(market), 1e-12)
 
 
 def test_a_futures_rate_is_that_of_any_overnight_period():
