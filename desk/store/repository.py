@@ -17,7 +17,7 @@ from desk.market.bond_futures import Deliverable
 from desk.market.fixings import FixingKey, Fixings
 from desk.market.indexes import TermIndex
 from desk.market.market import Market, MarketEdit
-from desk.market.quotes import KINDS, Quote
+from desk.market.quotes import KINDS, Quote, stored_quote
 from desk.market.setup import CurveRule, Setup
 from desk.market.smiles import Place, stored_volatility
 from desk.market.volatilities import WITH_STRIKES
@@ -46,6 +46,11 @@ from desk.trades.stubs import STUB_INDEXES
 _QUOTE_FIELDS = [field.name for field in fields(Quote)]
 _PLACE, _PRICE, _KIND = (
     itemgetter(*map(_QUOTE_FIELDS.index, each)) for each in (Place._fields, ("value", "stale_since"), ("kind",))
+)
+# A history reads hundreds of dates, and building a query takes longer than running it.
+_QUOTES_OF_A_DATE, _PARAMETERS_OF_A_DATE = (
+    sa.select(*table.c[names]).where(table.c.date == sa.bindparam("day")).order_by(table.c.name)
+    for table, names in ((tables.quotes, (*_QUOTE_FIELDS, "name")), (tables.parameters, ("name", "value")))
 )
 _STATE = sa.select(tables.book.c.changes, sa.select(STAMP).scalar_subquery())
 
@@ -261,14 +266,13 @@ class Repository:
             return {day: market for day, market in found if market}
 
     def _bare_market(self, date: dt.date) -> Market | None:
-        def dated(table: sa.Table, *names: str) -> Sequence[Any]:
-            return self._rows(sa.select(*table.c[names]).where(table.c.date == date).order_by(table.c.name))
-
         quotes = dict(
-            stored_volatility(_PLACE(row), *_PRICE(row)) if _KIND(row) in WITH_STRIKES else (row[-1], Quote(*row[:-1]))
-            for row in dated(tables.quotes, *_QUOTE_FIELDS, "name")
+            stored_volatility(_PLACE(row), *_PRICE(row))
+            if _KIND(row) in WITH_STRIKES
+            else (row[-1], stored_quote(dict(zip(_QUOTE_FIELDS, row, strict=False))))
+            for row in self._rows(_QUOTES_OF_A_DATE, day=date)
         )
-        parameters = dict(map(tuple, dated(tables.parameters, "name", "value")))
+        parameters = dict(map(tuple, self._rows(_PARAMETERS_OF_A_DATE, day=date)))
         return Market.of(date, quotes, parameters) if quotes or parameters else None
 
     def save_market(self, date: dt.date, edit: MarketEdit) -> None:
@@ -353,9 +357,9 @@ class Repository:
     def _all(self, table: sa.Table) -> Sequence[Any]:
         return self._rows(sa.select(table).order_by(*table.primary_key))
 
-    def _rows(self, query: sa.Executable) -> Sequence[Any]:
+    def _rows(self, query: sa.Executable, **bound: object) -> Sequence[Any]:
         with self._database.transaction() as connection:
-            return connection.execute(query).all()
+            return connection.execute(query, bound).all()
 
     def _write(self, statement: sa.Executable, rows: Sequence[Mapping[str, Any]]) -> None:
         if rows:

@@ -21,6 +21,8 @@ from desk.risk.holding import Holding
 from desk.trades.table import TradeTable
 from desk.trades.timeline import Timeline
 
+_FITTED_TOGETHER = 16  # dates; that is quicker than one at a time, and gives the same curves
+
 
 class Fault(NamedTuple):
     """Why a date or a step has no P&L. The fields are those of a `StepFault`."""
@@ -75,8 +77,9 @@ class Replay:
     def book_on(self, at: int) -> _Book:
         if (latest := self._latest) and latest[0] == at:
             return latest[1]
-        market = self.markets[at]
-        (fitted,), trades = self._fits.of([market], quiet), self._trades.on(market.date)
+        market, place = self.markets[at], at % _FITTED_TOGETHER
+        fitted = list(self._fits.of(self.markets[at - place : at - place + _FITTED_TOGETHER], quiet))[place]
+        trades = self._trades.on(market.date)
         engine = fitted.with_only(trades.traded_by(market.date))
         live = bool(
             _fault(engine)
