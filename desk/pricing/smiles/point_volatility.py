@@ -19,7 +19,7 @@ class Volatility:
 
     Attributes:
         value: The annual volatility, so 0.0121 is 121 bp if it is normal.
-        quoted_as: "normal" or "lognormal", as the surface is quoted.
+        quoted_as: Either "normal" or "lognormal", as the surface is quoted.
         shift: The shift of a lognormal volatility.
         years: The time to expiry, ACT/365F.
         forward, strike: The forward rate and the strike that it is for.

@@ -17,12 +17,12 @@ from desk.store.repository import Repository, Version
 from desk.store.trade_log import Change, Mark, Row
 from desk.text import quoted
 from desk.trades.table import TradeTable
+from desk.workflows.open_book.delta_choice import DeltaChoice
 from desk.workflows.open_book.limit_steps import save_limits
 from desk.workflows.open_book.scratch import NOTHING_SAVED, Scratch
 from desk.workflows.wording.versions import BOOK, REDO, UNDO, reversal
 
 _UNDO_DEPTH = 1_000
-_DELTA, _HELD_STILL = "delta", "deltas hold volatilities still"  # a setting's stored kind and key
 _ID_PREFIX = "SD"  # unlike other systems' ids, so that importing theirs does not replace a trade booked here
 _MIN_PATCH_ROOM = 200  # this many changed trades can always be patched in without compiling the whole book again
 
@@ -75,7 +75,7 @@ class Session:
         self.reloads = 0
         self.catch_ups = 0  # the reloads that found the book changed, and did not only move to another date
         self.scratch: Scratch | None = None
-        self._unsaved_hold: bool | None = None  # the choice of deltas in a read-only book, if one was made
+        self.delta_choice = DeltaChoice(book)
         self._scratch_history = History()  # the edit of each of its steps is all that was being tried
         self.engine: Engine
         self.later: frozenset[str]  # the ids of the trades that are dated after the market date
@@ -116,7 +116,7 @@ class Session:
             date = chosen or (dates[-1] if dates else dt.date.today())
             check_year(date, "market_date")
             market = self.book.market(date, like=self.saved_market if version == self.seen else None)
-            market = replace(market, holds_volatilities=self._holds_volatilities())
+            market = replace(market, holds_volatilities=self.delta_choice.holds_volatilities())
             scratch = self.scratch and replace(self.scratch, saved=_reusing_unchanged(market, self.scratch.saved))
             market = scratch.market if scratch else market
             market = _reusing_unchanged(market, old.market) if old else market
@@ -140,20 +140,6 @@ class Session:
         self.reloads += 1
         # Once there is a market to look at, another program's newer one must not move the date unasked.
         self._chosen_date = date if dates or scratch else chosen
-
-    def _holds_volatilities(self) -> bool:
-        unsaved = self._unsaved_hold
-        return bool(self.book.remembered(_DELTA).get(_HELD_STILL)) if unsaved is None else unsaved
-
-    def hold_volatilities(self, *, still: bool) -> None:
-        """Save which deltas the book shows. A read-only book shows them to this session alone."""
-        if self.book.read_only:
-            self._unsaved_hold = still
-        else:
-            with self.saving():
-                self.book.remember(_DELTA, {_HELD_STILL: still or None})
-        self.outdate()
-        self.refresh()
 
     def outdate(self) -> None:
         """Have the next refresh read the book again. Call this after saving fixings other than through `edit`."""

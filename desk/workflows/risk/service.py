@@ -1,6 +1,7 @@
 """Risk analytics for an open book, booking its hedge, and saving its scenarios and limits."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from desk.errors import InputError
 from desk.executors.cluster import DaskCluster
@@ -120,7 +121,11 @@ class RiskService:
     def hold_volatilities(self, still: object) -> None:
         if not isinstance(still, bool):
             raise InputError(f"still must be True or False, not {quoted(still)}", "still")
-        self._session.hold_volatilities(still=still)
+        session = self._session
+        with nullcontext() if session.book.read_only else session.saving():
+            session.delta_choice.choose(still=still)
+        session.outdate()
+        session.refresh()
 
     def set_limit(self, bucket: str, limit: float | None, *, portfolio: str | None = None) -> None:
         self._names.require_known(portfolio=portfolio)
