@@ -17,6 +17,7 @@ Texts = NDArray[np.object_]
 
 _T = TypeVar("_T", bound=np.generic)
 
+_EPOCH = dt.date(1970, 1, 1).toordinal()  # numpy's day 0
 _FEWEST_TO_HASH, _MOST_HASH_BITS = 2_000, 20
 _SCRAMBLE = -0x61C8864680B583EB  # 2**64 over the golden ratio, as a signed integer: Fibonacci hashing
 
@@ -25,6 +26,9 @@ _program_freezes = False  # whether the program has frozen objects of its own, w
 
 def as_dates(dates: Any) -> Dates:
     """Convert a date, or a sequence of dates or ISO texts, to an array of days."""
+    if type(dates) is list and len(dates) > 2 and set(map(type, dates)) == {dt.date}:
+        # Numpy converts day numbers many times faster than dates.
+        return (np.array(list(map(dt.date.toordinal, dates)), np.int64) - _EPOCH).view("datetime64[D]")
     return np.asarray(dates, dtype="datetime64[D]")
 
 

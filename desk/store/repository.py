@@ -47,10 +47,11 @@ _QUOTE_FIELDS = [field.name for field in fields(Quote)]
 _PLACE, _PRICE, _KIND = (
     itemgetter(*map(_QUOTE_FIELDS.index, each)) for each in (Place._fields, ("value", "stale_since"), ("kind",))
 )
-# A history reads hundreds of dates, and building a query takes longer than running it.
-_QUOTES_OF_A_DATE, _PARAMETERS_OF_A_DATE = (
-    sa.select(*table.c[names]).where(table.c.date == sa.bindparam("day")).order_by(table.c.name)
-    for table, names in ((tables.quotes, (*_QUOTE_FIELDS, "name")), (tables.parameters, ("name", "value")))
+# A history reads hundreds of dates, and building this query takes longer than running it.
+_QUOTES_OF_A_DATE = (
+    sa.select(*tables.quotes.c[(*_QUOTE_FIELDS, "name")])
+    .where(tables.quotes.c.date == sa.bindparam("day"))
+    .order_by(tables.quotes.c.name)
 )
 _STATE = sa.select(tables.book.c.changes, sa.select(STAMP).scalar_subquery())
 
@@ -259,20 +260,23 @@ class Repository:
     def markets(self, date: dt.date | None = None, *, but: Collection[dt.date] = ()) -> dict[dt.date, Market]:
         """Load the markets of one date, or of every date `but` some, with only their quotes and parameters."""
         with self._database.transaction():
-            every = sa.union(sa.select(tables.quotes.c.date), sa.select(tables.parameters.c.date))
-            days = [date] if date else sorted(row[0] for row in self._rows(every))
+            named = sa.select(*tables.parameters.c["date", "name", "value"]).order_by(tables.parameters.c.name)
+            parameters: dict[dt.date, dict[str, float]] = {}
+            for day, name, value in self._rows(named.where(tables.parameters.c.date == date) if date else named):
+                parameters.setdefault(day, {})[name] = value
+            quoted = [date] if date else [row[0] for row in self._rows(sa.select(tables.quotes.c.date).distinct())]
+            days = sorted({*quoted, *parameters})
             # The rows of a year of cubes would take far more memory than their quotes, so each date is read alone.
-            found = ((day, self._bare_market(day)) for day in days if day not in but)
+            found = ((day, self._bare_market(day, parameters.get(day, {}))) for day in days if day not in but)
             return {day: market for day, market in found if market}
 
-    def _bare_market(self, date: dt.date) -> Market | None:
+    def _bare_market(self, date: dt.date, parameters: Mapping[str, float]) -> Market | None:
         quotes = dict(
             stored_volatility(_PLACE(row), *_PRICE(row))
             if _KIND(row) in WITH_STRIKES
             else (row[-1], stored_quote(dict(zip(_QUOTE_FIELDS, row, strict=False))))
             for row in self._rows(_QUOTES_OF_A_DATE, day=date)
         )
-        parameters = dict(map(tuple, self._rows(_PARAMETERS_OF_A_DATE, day=date)))
         return Market.of(date, quotes, parameters) if quotes or parameters else None
 
     def save_market(self, date: dt.date, edit: MarketEdit) -> None:

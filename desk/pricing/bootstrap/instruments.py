@@ -76,7 +76,8 @@ class Instruments:
         """`swaps` may have the market's quoted swaps, and others, if they have already been worked out."""
         self._known_swaps = swaps if swaps and swaps.curves == market.curves else None
         self._quotes, self._market, self._projector = quotes, market, Projector(market)
-        self.pillars = [pillar_of(quote, market) for quote in quotes]
+        known = {each.name: each for each in self._known_swaps.pillars} if self._known_swaps else {}
+        self.pillars = [known.get(quote.name) or pillar_of(quote, market) for quote in quotes]
         self.u = self.v = NO_ENTRIES
         self.needs: list[set[str]] = [set() for _ in quotes]  # the curves that each swap depends on
         self.securities: dict[str, QuotedSecurity] = {}
@@ -166,13 +167,13 @@ class Instruments:
     def _swaps(self, rows: Ints) -> None:
         """Add par swaps and basis swaps, which are priced by the same code as the book's trades."""
         wanted, swaps = {self.pillars[at].name: at for at in rows.tolist()}, self._known_swaps
-        if not (swaps and wanted.keys() <= set(swaps.names)):
-            swaps = swaps_from(list(wanted), *self._flows(rows, quoted_swap), self._market)
-        places = np.array([wanted.get(name, -1) for name in swaps.names])
+        if not (swaps and wanted.keys() <= {each.name for each in swaps.pillars}):
+            swaps = swaps_from([self.pillars[at] for at in rows], *self._flows(rows, quoted_swap), self._market)
+        places = np.array([wanted.get(each.name, -1) for each in swaps.pillars])
         self.u += swaps.u.take(places[swaps.u.row] >= 0).moved(places)
         self.v += swaps.v.take(places[swaps.v.row] >= 0).moved(places)
-        for name, facts in zip(swaps.names, swaps.facts, strict=True):
-            if (at := wanted.get(name)) is not None:
+        for at, facts in zip(places.tolist(), swaps.facts, strict=True):
+            if at >= 0:
                 self.needs[at] = set(facts.needs)
                 if facts.accrues_to:
                     self._accrues_to[at] = facts.accrues_to

@@ -7,7 +7,7 @@ days to average, so it needs no chain and is quicker to write out directly.
 import datetime as dt
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -40,9 +40,9 @@ def contract_rate(
     `unfixed` is from `first_unfixed`.
     """
     curve, basis, days = market.setup.numbers[index.name], index.days_in_year, (end - start).days
-    fixings, weights = _business_days(index, start, end)
+    first, fixings, weights = _business_days(index, start, end)
     known, fixed, years = 0.0, 0, days / basis
-    if unfixed > fixings[0].item():
+    if unfixed > first:
         fixed = int(fixings[:-1].searchsorted(np.datetime64(unfixed)))
         interest = market.fixings.on(index.name, fixings[:fixed]) * weights[:fixed] / basis
         if np.isnan(interest).any():
@@ -51,8 +51,11 @@ def contract_rate(
     if fixed == len(weights):
         return ContractRate(known / years, (), (), end)
     if not averaged:
-        span = np.array([(max(start, unfixed) - market.date).days, (end - market.date).days])
-        return ContractRate(-1 / years, [int(growth_factor(curve, span[0], span[1]))], [(1 + known) / years], end)
+        since, until = (max(start, unfixed) - market.date).days, (end - market.date).days
+        growth = cast(
+            int, growth_factor(curve, cast(Ints, since), cast(Ints, until))
+        )  # plain integers pack as arrays do
+        return ContractRate(-1 / years, [growth], [(1 + known) / years], end)
     ahead = days_between(market.date, fixings[fixed:])
     gearings = weights[fixed:] / np.diff(ahead) / years
     growths = growth_factor(curve, ahead[:-1], ahead[1:])
@@ -60,9 +63,9 @@ def contract_rate(
 
 
 @lru_cache(2_000)  # a history asks again on hundreds of dates
-def _business_days(index: Index, start: dt.date, end: dt.date) -> tuple[Dates, Ints]:
-    """Return the dates of a period's fixings and of the next one, and the days of the period that each fixing sets."""
+def _business_days(index: Index, start: dt.date, end: dt.date) -> tuple[dt.date, Dates, Ints]:
+    """Return a period's first fixing date, all its fixing dates and the next one, and the days that each sets."""
     calendar, edges = index.fixing_calendar, as_dates([start, end])
     first, last = calendar.open_days.searchsorted([calendar.adjust(edges[0], "preceding"), edges[1]])
     dates = calendar.open_days[first : last + 1]
-    return dates, np.diff(np.clip(dates, *edges)).astype(np.int64)
+    return dates[0].item(), dates, np.diff(np.clip(dates, *edges)).astype(np.int64)

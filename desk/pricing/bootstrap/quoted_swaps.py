@@ -44,13 +44,13 @@ class SwapFacts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class QuotedSwaps:
-    """One date's quoted swaps. They hold for any prices, on any market of that date that has quotes on `curves`.
+    """One date's quoted swaps. They hold for any prices, and for any subset of its quotes that has the same `curves`.
 
-    `u` and `v` are the sides of their equations, as `instruments` defines them, with a row for each of `names`.
+    `u` and `v` are the sides of their equations, as `instruments` defines them, with a row for each of `pillars`.
     """
 
     curves: frozenset[str]
-    names: Sequence[str]
+    pillars: Sequence[Pillar]
     u: Entries
     v: Entries
     facts: Sequence[SwapFacts]
@@ -88,28 +88,28 @@ def in_own_currency(swaps: TradeTable, market: Market) -> TradeTable:
     return replace(swaps, discount_curve=np.where(np.isin(swaps.index, foreign), swaps.index, swaps.discount_curve))
 
 
-def swaps_from(names: Sequence[str], trades: TradeTable, flows: Flows, market: Market) -> QuotedSwaps:
-    """Return the quoted swaps that have these names, trades and flows on the market."""
+def swaps_from(pillars: Sequence[Pillar], trades: TradeTable, flows: Flows, market: Market) -> QuotedSwaps:
+    """Return the quoted swaps that have these pillars, trades and flows on the market."""
     quoted = np.flatnonzero(flows.leg == np.where(trades.has(Trait.FLOATING_ONLY), FLOATING, FIXED)[flows.trade])
     u = flows.present(flows.amounts(), market.date)
-    v = flows.present(flows.unit_coupons(quoted), market.date).scaled(-np.ones(len(names)))
+    v = flows.present(flows.unit_coupons(quoted), market.date).scaled(-np.ones(len(pillars)))
     curves = list(market.setup.curves)
 
     def curves_of(numbers: Ints) -> list[frozenset[str]]:
-        found = [frozenset[str]()] * len(names)
+        found = [frozenset[str]()] * len(pillars)
         for number in set(distinct(numbers).tolist()) - {NO_CURVE}:
             for row in distinct(flows.trade[numbers == number]).tolist():
                 found[row] |= {curves[number]}
         return found
 
-    ends = np.zeros(len(names), np.int64)
+    ends = np.zeros(len(pillars), np.int64)
     np.maximum.at(ends, flows.trade, flows.end.view(np.int64))
     columns = curves_of(flows.forward_curve), curves_of(flows.discount_curve), as_dates(ends).tolist()
     facts = [
         SwapFacts(projecting, projecting | discounting, end if lag else None)
         for projecting, discounting, end, lag in zip(*columns, trades.payment_lag.tolist(), strict=True)
     ]
-    return QuotedSwaps(market.curves, names, u, v, facts)
+    return QuotedSwaps(market.curves, pillars, u, v, facts)
 
 
 def swaps_of_many(markets: Sequence[Market]) -> dict[dt.date, QuotedSwaps]:
@@ -143,14 +143,14 @@ def _together(markets: Sequence[Market]) -> Iterator[tuple[dt.date, QuotedSwaps]
     dates, projector = as_dates([market.date for market in markets])[owner], Projector(first)
     trades = _table([each[1:] for each in quoted], first)
     flows, alone = _fixed_on_their_dates(flows_on(projector, trades), dates, markets[0])
-    swaps, later = swaps_from([each.name for *_, each in quoted], trades, flows, first), days_between(first.date, dates)
+    swaps, later = swaps_from([each for *_, each in quoted], trades, flows, first), days_between(first.date, dates)
     for side in (swaps.u, swaps.v):
         alone[side.row[side.term >= CHAIN]] = True
     edges = np.searchsorted(owner, np.arange(len(markets) + 1)).tolist()
     sides = (_by_date(_seen_later(side, later), owner, edges) for side in (swaps.u, swaps.v))
     for market, own, u, v in zip(markets, map(slice, edges, edges[1:]), *sides, strict=True):
         if not alone[own].any():
-            yield market.date, QuotedSwaps(market.curves, swaps.names[own], u, v, swaps.facts[own])
+            yield market.date, QuotedSwaps(market.curves, swaps.pillars[own], u, v, swaps.facts[own])
 
 
 def _table(quoted: Sequence[tuple[Quote, Pillar]], market: Market) -> TradeTable:

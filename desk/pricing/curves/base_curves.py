@@ -24,6 +24,8 @@ def base_curves(used: Sequence[Pillar], market: Market) -> Bases:
     curve have a shape of their own, so their outright spans take no base: SOFR, a curve with futures or meeting
     swaps, and a curve that its own base depends on. Nor does the front of a `meetings` curve take any.
     """
+    if all(pillar.kind != "basis" for pillar in used):
+        return {}
     built = {pillar.curve for pillar in used}
     quoted: dict[str, list[str]] = {}
     for pillar in used:

@@ -59,6 +59,9 @@ class Pillar:
     spare: bool = False  # whether it is unused only because such a curve does not need it
 
 
+_shared_pillar = lru_cache(500)(Pillar)  # a future has the same pillar on many dates of a history
+
+
 def pillar_of(quote: Quote, market: Market) -> Pillar:
     """Return the quote's pillar, with its end as a provisional node. Raise CurveError if its dates are invalid."""
     pack = unused = roll = ""
@@ -85,7 +88,7 @@ def pillar_of(quote: Quote, market: Market) -> Pillar:
     # Without a SOFR curve, LIBOR's own curve is kept to discount the coupons that fixed before LIBOR ended.
     if market.has_ended(index.name) and (SOFR in market.curves or quote.kind in SWAP_KINDS):
         unused = f"{index.name} ended on {index.last_fixing}, and falls back to SOFR"
-    return Pillar(quote.name, quote.curve, quote.kind, quote.term, start, end, end, pack, unused, roll=roll)
+    return _shared_pillar(quote.name, quote.curve, quote.kind, quote.term, start, end, end, pack, unused, roll=roll)
 
 
 def quoted_roll(curve: str, start: dt.date, market: Market) -> str:

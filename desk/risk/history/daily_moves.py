@@ -5,9 +5,11 @@ instruments: at the earlier prices, and at the later. The two fits have the same
 benchmark bond, or a quote that comes or goes causes no move by itself.
 """
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from weakref import WeakKeyDictionary, ref
 
 import numpy as np
@@ -25,6 +27,7 @@ from desk.risk.history.stored_dates import StepFault, cause_of, missed_days
 from desk.risk.holding import Holding
 
 Reach = Mapping[str, int]  # by curve: the days from the market date out to which a holding has risk
+_TERMS = attrgetter("coupon", "quoted_as", "compounding", "index", "other_index")
 _MATERIAL = 0.005  # dollars a basis point
 _LEAST_SHARED = 1 / 3  # the fraction of a curve's quotes that both dates must have; a deposit alone is no curve
 _SLACK = 5  # days by which weekends and holidays can shift a date that rolls with the market date
@@ -181,14 +184,17 @@ def stale_step(before: Engine, after: Engine, needed: Reach) -> StepFault | None
 
 def _is_stale(engine: Engine, curve: str, days: int) -> bool:
     """Return whether over half of the quotes that set the curve out to `days` are stale."""
+    if not (stale := _stale_quotes(engine)):
+        return False
     names = _quotes_out_to(engine, curve, days)
-    return 2 * len(_stale_quotes(engine).intersection(names)) > len(names)
+    return 2 * len(stale.intersection(names)) > len(names)
 
 
 def _quotes_out_to(engine: Engine, curve: str, days: int) -> list[str]:
     """Return the quotes that set a curve out to so many days. If it could not be built, return all of its quotes."""
     market, own = engine.market, [each for each in engine.calibration.used if each.curve == curve]
-    wanted = own[: sum((each.node - market.date).days < days - _SLACK for each in own) + 1]
+    within = market.date + dt.timedelta(days - _SLACK)
+    wanted = own[: sum(each.node < within for each in own) + 1]
     return [each.name for each in wanted] or [name for name, quote in market.quotes.items() if quote.curve == curve]
 
 
@@ -208,6 +214,8 @@ def _stale_quotes(engine: Engine) -> set[str]:
 
 
 def _spreads_over(engine: Engine, names: set[str]) -> set[str]:
+    if not (names and len(engine.calibration.targets.spreads)):
+        return set()
     used = engine.calibration.used
     over = engine.calibration.targets.benchmarks[:, np.array([each.name in names for each in used], bool)].any(axis=1)
     return {used[at].name for at in np.flatnonzero(over).tolist()}
@@ -265,8 +273,7 @@ def _rate_changes(before: Engine, after: Engine) -> dict[str, float]:
 def _same_instrument(old: Quote, new: Quote, elapsed: int) -> bool:
     """Return whether two quotes of one name are comparable. A maturity may stay or roll with the date, but not jump."""
     moved = (new.end - old.end).days if old.end and new.end else 0
-    terms = [(each.coupon, each.quoted_as, each.compounding, each.index, each.other_index) for each in (old, new)]
-    return terms[0] == terms[1] and (moved == 0 or abs(moved - elapsed) <= _SLACK)
+    return _TERMS(old) == _TERMS(new) and (moved == 0 or abs(moved - elapsed) <= _SLACK)
 
 
 def _change_on_the_curve(before: Engine, after: Engine, at: int) -> float | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from desk.arrays import uncollected
 from desk.market.market import Market
 from desk.pricing.bootstrap.quoted_swaps import swaps_of_many
 from desk.pricing.engine import Engine, fit_what_fits
@@ -19,11 +20,15 @@ def fitted(markets: Sequence[Market]) -> Iterator[Engine]:
     No fit starts from another date's, so a date's curves are the same whichever dates it is fitted with.
     """
     for first in range(0, len(markets), _AT_ONCE):
-        some = markets[first : first + _AT_ONCE]
-        swaps = swaps_of_many(some)
-        for market in some:
-            calibration, curves, failures = fit_what_fits(market, swaps.get(market.date))
-            if (count := len(curves.nodes)) not in _PRICERS:
-                none = CompiledPortfolio.of(TradeTable.of([]), market)
-                _PRICERS[count] = Pricer(none, curves.nodes, market, failures)
-            yield Engine(market, calibration, curves, failures, _PRICERS[count])
+        yield from _fitted_together(markets[first : first + _AT_ONCE])
+
+
+@uncollected()
+def _fitted_together(markets: Sequence[Market]) -> list[Engine]:
+    swaps, engines = swaps_of_many(markets), []
+    for market in markets:
+        calibration, curves, failures = fit_what_fits(market, swaps.get(market.date))
+        if (count := len(curves.nodes)) not in _PRICERS:
+            _PRICERS[count] = Pricer(CompiledPortfolio.of(TradeTable.of([]), market), curves.nodes, market, failures)
+        engines.append(Engine(market, calibration, curves, failures, _PRICERS[count]))
+    return engines
