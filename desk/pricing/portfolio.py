@@ -16,6 +16,7 @@ from desk.market.fixings import FixingKey
 from desk.market.market import Market
 from desk.pricing.compiled import CompiledTrades, CurveUse, TradeFigures
 from desk.pricing.kernel.discount_terms import payment_of
+from desk.pricing.kernel.tiled_matrix import picked
 from desk.pricing.kernel.tiling import Tiles, Tiling
 from desk.pricing.missing_data import Unpriced
 from desk.pricing.products.swap_pooling import pool_swaps
@@ -126,7 +127,8 @@ class CompiledPortfolio:
         annuities = tiles.annuities.times(together) if self._has_pooled else None
         found = []
         for at, vector in enumerate(vectors):
-            pvs = self._sized(values[at].take(slots), None if annuities is None else annuities[at].take(annuity_slots))
+            annuity = None if annuities is None else picked(annuities[at], annuity_slots)
+            pvs = self._sized(picked(values[at], slots), annuity)
             if len(changed):
                 pvs[changed] = (self.parts[1].values @ vector[len(bulk.terms) :])[self._row[changed] - bulk.count]
             found.append(pvs)

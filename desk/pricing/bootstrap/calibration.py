@@ -6,6 +6,7 @@ joint solve fails, the quotes are solved one at a time to find the quote at faul
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,16 @@ _MOST_STEPS = 40
 _MANY_QUOTES, _HEAD_START_STEPS = 100, 10  # with more quotes, solving them one at a time takes seconds
 _LONGEST_STEP = 0.5  # in a log discount factor; the cap keeps a poor first guess from overflowing
 _SETTLED = 1e-9  # convergence is quadratic, so only rounding error is left after a step this short
+_EXACT = 1e-12  # a step this short leaves the Jacobian as it was, to rounding error
+_SMALL_MOVE = 0.01  # in a quote's rate; up to this, the nodes' first-order move is a better guess than no move
+
+
+class _Solution(NamedTuple):
+    """The nodes that solve the equations, with the Jacobian and the annuities there if the last step gave them."""
+
+    log_discounts: Floats
+    jacobian: Floats | None = None
+    annuity: Floats | None = None
 
 
 class Calibration:
@@ -174,14 +185,14 @@ class Calibration:
     def fit_rates(self, rates: Floats, start: Curves | None, market: Market) -> Curves:
         """Return the curves that reprice the quotes at these rates [quote], which are decimals."""
         level, slope = self.targets.of(rates)
-        solution = self._newton(start.log_discounts if start else self._guess(rates), level, slice(None))
-        if solution is None:
-            solution = self._node_by_node(rates, level, market)
-        _, jacobian, annuity = self._equations.at(solution, level)
+        found = self._newton(self._guess_from(start, rates) if start else self._guess(rates), level, slice(None))
+        solution, jacobian, annuity = found or _Solution(self._node_by_node(rates, level, market))
+        if jacobian is None or annuity is None:
+            _, jacobian, annuity = self._equations.at(solution, level)
         push = slope * annuity * BASIS_POINT
-        own = np.linalg.inv(jacobian) * push
-        spreads = self.targets.spreads
-        slopes = own + own[:, spreads] @ self.targets.benchmarks[spreads]
+        slopes = np.linalg.inv(jacobian) * push
+        if len(spreads := self.targets.spreads):
+            slopes += slopes[:, spreads] @ self.targets.benchmarks[spreads]
         return Curves(self.nodes, solution, rates, slopes, np.abs(push), Volatilities.of(market))
 
     def _guess(self, rates: Floats) -> Floats:
@@ -189,30 +200,41 @@ class Calibration:
         usual = np.median(rates[self.outright]) if len(rates) else 0.0
         return np.asarray(-np.where(self.outright, rates, usual) * self._years)
 
-    def _newton(self, guess: Floats, level: Floats, part: Ints | slice) -> Floats | None:
+    def _guess_from(self, start: Curves, rates: Floats) -> Floats:
+        """Return the nodes of `start`, moved to first order if the rates are near its own. That saves a Newton step."""
+        has_our_slopes = start.nodes is self.nodes and len(start.rates) == len(rates)
+        if has_our_slopes and np.abs(moves := rates - start.rates).max(initial=0.0) < _SMALL_MOVE:
+            return np.asarray(start.log_discounts + start.per_basis_point @ (moves / BASIS_POINT))
+        return start.log_discounts
+
+    def _newton(self, guess: Floats, level: Floats, part: Ints | slice) -> _Solution | None:
         """Solve the equations in `part` for their own nodes, holding the others.
 
         Return None if that does not converge.
         """
         solution = guess.copy()
         for _ in range(_MOST_STEPS):
-            if (step := self._step(solution, level, part)) is None:
+            if (found := self._step(solution, level, part)) is None:
                 return None
+            step, jacobian, annuity = found
             length = float(np.abs(step).max(initial=0.0))
             solution[part] -= step * (_LONGEST_STEP / max(length, _LONGEST_STEP))
             if length < _SETTLED:
-                return solution
+                return _Solution(solution, jacobian, annuity) if length < _EXACT else _Solution(solution)
         return None
 
-    def _step(self, solution: Floats, level: Floats, part: Ints | slice) -> Floats | None:
-        """Return the Newton step to subtract from the nodes in `part`, or None if there is no finite step."""
+    def _step(self, solution: Floats, level: Floats, part: Ints | slice) -> tuple[Floats, Floats, Floats] | None:
+        """Return the Newton step to subtract from the nodes in `part`, and the Jacobian and the annuities before it.
+
+        Return None if there is no finite step.
+        """
         with np.errstate(all="ignore"):
-            misfit, jacobian, _ = self._equations.at(solution, level)
+            misfit, jacobian, annuity = self._equations.at(solution, level)
         try:
             step = np.linalg.solve(jacobian[part][:, part], misfit[part])
         except np.linalg.LinAlgError:
             return None
-        return np.asarray(step) if np.isfinite(step).all() else None
+        return (np.asarray(step), jacobian, annuity) if np.isfinite(step).all() else None
 
     def _node_by_node(self, rates: Floats, level: Floats, market: Market) -> Floats:
         """Bootstrap one quote at a time, which is slower than the joint solve but more robust.
@@ -233,7 +255,7 @@ class Calibration:
             found = self._newton(solution, level, order[:count])
             if found is None:
                 raise _unfit(market, pillar, f"no positive discount factor on {pillar.node} reprices it")
-            solution = found
+            solution = found.log_discounts
         return solution
 
     def _head_start(self, rates: Floats, level: Floats, order: Ints) -> tuple[Floats, int]:
@@ -243,8 +265,9 @@ class Calibration:
         """
         solution, settled = self._guess(rates), np.zeros(len(level), bool)
         for _ in range(_HEAD_START_STEPS if len(level) > _MANY_QUOTES else 0):
-            if (step := self._step(solution, level, slice(None))) is None:
+            if (found := self._step(solution, level, slice(None))) is None:
                 break
+            step = found[0]
             solution -= np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
             settled = np.abs(step) < _SETTLED
         # The last quote is always left, so that the caller's own solve confirms all the others.
@@ -265,7 +288,7 @@ class Calibration:
             pillar = self.used[int(jumps.argmax())]
             shape = market.setup.rule(pillar.curve).interpolation
             raise _unfit(market, pillar, f"no {shape} curve reprices it, though a {LOG_LINEAR} one does")
-        return solution
+        return solution.log_discounts
 
     def _solving_order(self) -> list[int]:
         """Return the quotes' positions, with each curve after those that it depends on, as far as cycles allow.

@@ -45,10 +45,10 @@ class QuoteTargets:
     def of(self, rates: Floats) -> tuple[Floats, Floats]:
         """Return each quote's target, and the target's derivative with respect to the quote's own rate."""
         level, slope = rates + self.benchmarks @ rates, np.ones(len(rates))
-        rate = rates[self._factors]
-        continuous = np.divide(np.log1p(rate * self._period), self._period, rate.copy(), where=self._period > 0)
-        level[self._factors] = np.exp(-continuous * self._years)
-        slope[self._factors] = -self._years * level[self._factors] / (1 + rate * self._period)
+        if len(rate := rates[self._factors]):
+            continuous = np.divide(np.log1p(rate * self._period), self._period, rate.copy(), where=self._period > 0)
+            level[self._factors] = np.exp(-continuous * self._years)
+            slope[self._factors] = -self._years * level[self._factors] / (1 + rate * self._period)
         for at, rule in self._priced:
             level[at], slope[at], _ = rule.priced(rates[at])
         return level, slope

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from desk.arrays import Dates, Floats, Ints, days_between, ratio
+from desk.arrays import Bools, Dates, Floats, Ints, days_between, frozen, ratio
 from desk.market.setup import Setup
 from desk.pricing.curves.base_curves import NO_BASE, Bases, beneath
 from desk.pricing.curves.fronts import Front
@@ -54,6 +54,13 @@ class Nodes:
     def numbers(self) -> list[int]:
         """The number that the setup gives to each curve that has nodes."""
         return [self.setup.numbers[name] for name in self.dates]
+
+    @cached_property
+    def spans(self) -> tuple[Ints, Bools]:
+        """The days to each node from the one before it or from `date`, and whether it is its curve's first."""
+        days = [np.diff(days_between(self.date, dates), prepend=0) for dates in self.dates.values()]
+        is_first = np.isin(np.arange(len(self)), list(self._firsts.values()))
+        return frozen(np.concatenate([np.empty(0, np.int64), *days])), is_first
 
     def bases_of(self, curve: str) -> Sequence[str]:
         """Return the base curve of the span that ends at each of the curve's nodes, or NO_BASE."""
@@ -214,12 +221,9 @@ class Curves:
         The rate is a continuously compounded ACT/365F decimal, without any turn. A curve's first span starts on the
         valuation date.
         """
-        days, falls = [np.empty(0, np.int64)], [np.empty(0)]
-        for dates in self.nodes.dates.values():
-            first = sum(map(len, days))
-            falls.append(-np.diff(self.log_discounts[first : first + len(dates)], prepend=0.0))
-            days.append(np.diff(days_between(self.nodes.date, dates), prepend=0))
-        return np.concatenate(days), np.concatenate(falls) * 365 / np.concatenate(days)
+        days, is_first = self.nodes.spans
+        before = np.where(is_first, 0.0, np.concatenate([[0.0], self.log_discounts])[:-1])
+        return days, (before - self.log_discounts) * 365 / days
 
     def discount(self, curves: Ints, dates: Dates) -> Floats:
         """Return the discount factor for each curve number and date, or NaN where that curve has no nodes."""

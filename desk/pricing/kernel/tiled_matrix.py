@@ -21,8 +21,9 @@ from scipy.sparse import bsr_array, csr_array
 from desk.arrays import Floats, Ints, ragged
 
 _HEIGHT = 16  # rows in a tile; taller tiles are multiplied faster, but hold more zeros
-_LEAST_FILL = 0.4  # the share of a tile's cells that must be entries
-_WIDTHS_PER_DOUBLING = 8  # widths are rounded up, so that a few calls of matmul serve all the tiles
+_LEAST_FILL = 0.3  # the share of a tile's cells that must be entries
+_WIDTHS_PER_DOUBLING = 4  # widths are rounded up, so that a few calls of matmul serve all the tiles
+_CACHE_LINE = 64  # bytes
 _TILES_AT_ONCE = 500  # it bounds the memory that measuring the tiles takes
 _TELLING_ENTRIES = (1, 3, 5, 7, 11, 19)  # the positions in a row of the entries whose terms tell its family
 
@@ -43,7 +44,7 @@ class TiledMatrix:
         entries = np.where(rows >= 0, np.diff(matrix.indptr)[rows], 0).sum(axis=1)
         dense = (widths > 0) & (entries >= _LEAST_FILL * _HEIGHT * widths)
         widths = _rounded_up(widths) * dense
-        cells, self.stacks, order = np.zeros(widths.sum() * _HEIGHT), list[Stack](), []
+        cells, self.stacks, order = _aligned_zeros(widths.sum() * _HEIGHT), list[Stack](), []
         for width in np.unique(widths[dense]).tolist():
             own = rows[widths == width]
             weights, cells = np.split(cells, [own.size * width])
@@ -61,11 +62,23 @@ class TiledMatrix:
         products, first = np.empty((count, in_tiles + self.rest.shape[0])), 0
         by_tile = products[:, :in_tiles].reshape(count, self._tiles, _HEIGHT).transpose(1, 0, 2)
         for terms, weights in self.stacks:
-            np.matmul(vectors.take(terms, axis=0).transpose(0, 2, 1), weights, out=by_tile[first : first + len(terms)])
+            looked_up = picked(vectors, terms).transpose(0, 2, 1)
+            np.matmul(looked_up, weights, out=by_tile[first : first + len(terms)])
             first += len(terms)
         for product, vector in zip(products, vectors.T, strict=True):
             product[in_tiles:] = self.rest @ vector
         return products
+
+
+def picked(values: Floats, places: Ints) -> Floats:
+    """Return `values[places]` in half the time. Every place must be in range, since none is checked."""
+    return values.take(places, axis=0, mode="wrap")
+
+
+def _aligned_zeros(count: int) -> Floats:
+    """Return zeros that start on a cache line, so that no load of a tile's column straddles two."""
+    zeros = np.zeros(count + _CACHE_LINE)
+    return zeros[-zeros.ctypes.data % _CACHE_LINE // zeros.itemsize :][:count]
 
 
 def _rows_by_tile(matrix: csr_array) -> Ints:
@@ -98,6 +111,7 @@ def _widths(matrix: csr_array, rows: Ints) -> Ints:
 
 
 def _rounded_up(widths: Ints) -> Ints:
+    """Return each width as the next of 1, 2, ... 8, 10, 12, 14, 16, 20, 24 and so on."""
     step = np.maximum(2 ** np.log2(np.maximum(widths, 1)).astype(np.int64) // _WIDTHS_PER_DOUBLING, 1)
     return -(-widths // step) * step
 
