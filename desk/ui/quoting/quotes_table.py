@@ -15,6 +15,7 @@ VERBS = {"pay": "Pay", "receive": "Rec", "buy": "Buy", "sell": "Sell"}
 STALE = "This price rests on stale quotes, carried forward from an earlier day. Type or import the day's prices."
 _EMPTY = (
     "Type a request above, and its two-way price appears here.\n"
+    "A side is the desk's, unless you name who deals, as in cust pays.\n"
     "Enter keeps it live while you type the next. Shift+F1 lists the shorthand."
 )
 
