@@ -80,7 +80,7 @@ def require_dask() -> None:
     if not find_spec("distributed"):
         raise ClusterError(
             "a cluster needs Dask, which is not installed. In SwapDesk's folder, run: "
-            '.venv/bin/python -m pip install -e ".[cluster]" (on Windows, .venv\\Scripts\\python)'
+            ".venv/bin/python -m pip install -e '.[cluster]'"
         )
 
 

@@ -149,7 +149,7 @@ class DaskRun:
             self._seen.discard(worker)
             return
         if isinstance(theirs, Exception):
-            has = "has no SwapDesk" if str(theirs) == "No module named 'desk'" else f"has another SwapDesk ({theirs})"
+            has = "has no SwapDesk" if "No module named 'desk'" in str(theirs) else f"has another SwapDesk ({theirs})"
             raise ClusterError(f"{which} {has}. {_SAME_VERSION}")
         if differs := difference(versions(), theirs):
             raise ClusterError(f"{which} {differs}. {_SAME_VERSION}")
