@@ -12,7 +12,7 @@ from desk import Desk, Quote, Swaption
 from desk.executors.cluster import DaskCluster
 from desk.executors.local import ThisMachine
 from desk.internals import internals
-from tests.benchmarks.history import DAYS, book_with_a_past
+from tests.benchmarks.history import COUNTERPARTIES, DAYS, book_with_a_past
 from tests.benchmarks.unlike_book import DATE
 from tests.executors.clusters import Cluster
 
@@ -20,8 +20,8 @@ BERMUDANS = 5
 
 
 def book_of_bermudans(folder, count):
-    """Make a book of ten-year Bermudans and a few swaps, with 500 earlier days' made-up quotes."""
-    path = book_with_a_past(folder, 10)
+    """Make a book of ten-year Bermudans, and a swap with each counterparty, with 500 earlier days' made-up quotes."""
+    path = book_with_a_past(folder, COUNTERPARTIES)
     with Desk.open(path, DATE) as desk:
         desk.add_quotes(Quote("SOFR", "vol", "1Yx10Y", 90), Quote("SOFR", "vol", "10Yx1Y", 85))
         life = {"effective": "2027-08-06", "maturity": "2037-08-06", "index": "SOFR", "exercise": "bermudan"}

@@ -144,7 +144,7 @@ def test_the_commands_give_the_same_output_on_a_cluster(cluster, past, run, monk
     for words in (["scenarios", "-25"], ["var", "--confidence", 90], ["backtest"], ["exposure"], ["risk-report"]):
         command = *words, "--book", past.path, "--format", "json"
         assert json.loads(run(*command, "--cluster", cluster.address)[0]) == json.loads(run(*command)[0])
-    assert runs == [1, 11, 12, 2, len(past.risk().usual_scenarios()), 2]
+    assert runs == [1, 21, 11, 12, 2, len(past.risk().usual_scenarios()), 2]
 
 
 def test_the_commands_refuse_a_bad_address_and_say_how_to_install_dask(past, run, silent, monkeypatch):
