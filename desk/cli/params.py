@@ -140,7 +140,7 @@ def _is_move(shift: re.Match[str]) -> bool:
 
 
 def parse_cluster(text: str) -> str:
-    from desk.executors.cluster import cluster_address
+    from desk.executors.connection import cluster_address
 
     try:
         return cluster_address(text)

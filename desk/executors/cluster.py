@@ -1,12 +1,12 @@
 """The executor that uses an existing Dask cluster."""
 
-import re
 import threading
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from desk.errors import ClusterError, InputError
+from desk.errors import ClusterError
+from desk.executors.connection import THREAD_NAME, Patience, cluster_address
 from desk.executors.interface import Piece, Result, Shared
 from desk.executors.packing import packed
 from desk.executors.sharing import Pieces
@@ -15,29 +15,11 @@ from desk.progress import Progress, quiet
 if TYPE_CHECKING:
     from desk.executors.dask_run import DaskRun
 
-_ADDRESS = re.compile(r"(?:(?P<scheme>tcp|tls)://)?(?P<host>[\w.-]+|\[[0-9a-f:.]+\]):(?P<port>[0-9]{1,5})/?", re.I)
 _TICK = 0.05  # seconds between progress reports
 _CLOSING = 3.0  # seconds for which a run that is over waits for its connection to close
 
 
-class Patience(NamedTuple):
-    """How many seconds a run waits before it gives up."""
-
-    connecting: float = 5.0  # for the scheduler to take a connection
-    answer: float = 30.0  # for a scheduler that is connected to answer
-    first_worker: float = 10.0  # for a cluster that has no workers to get one
-    replacement: float = 30.0  # for another worker, after the last one has died
-
-
 _USUAL_PATIENCE = Patience()
-
-
-def cluster_address(text: object) -> str:
-    """Return a scheduler's address in full. A refusal does not repeat the text, which could be a book's URL."""
-    found = _ADDRESS.fullmatch(text.strip()) if isinstance(text, str) else None
-    if not found or not 0 < int(found["port"]) < 1 << 16:
-        raise InputError("give the cluster as its scheduler's address: tcp://host:8786, or tls://host:8786", "cluster")
-    return f"{(found['scheme'] or 'tcp').lower()}://{found['host']}:{int(found['port'])}"
 
 
 class DaskCluster:
@@ -89,7 +71,7 @@ def _watch(run: "DaskRun", talk: Callable[[], None], report: Callable[[], None])
 
     So the caller can always be cancelled, whatever the network does, and may have an event loop, as a notebook has.
     """
-    thread = threading.Thread(target=talk, name="cluster", daemon=True)
+    thread = threading.Thread(target=talk, name=THREAD_NAME, daemon=True)
     thread.start()
     try:
         while not run.over.wait(_TICK):

@@ -4,6 +4,7 @@ The scheduler is sent only bytes and functions of the standard library, so it ne
 """
 
 import asyncio
+import logging
 import operator
 import pickle
 import pkgutil
@@ -13,18 +14,16 @@ import uuid
 from collections.abc import Awaitable, Callable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from distributed import Client, KilledWorker, Security
 
 from desk.errors import ClusterError, DeskError
+from desk.executors.connection import THREAD_NAME, Patience
 from desk.executors.jobs import Job, Reply
 from desk.executors.packing import packed
 from desk.executors.sharing import Pieces, next_batch_size
 from desk.executors.versions import difference, versions
-
-if TYPE_CHECKING:
-    from desk.executors.cluster import Patience
 
 _CHUNK = 8_000_000  # bytes of the job in one message; Dask warns of a larger one
 _ROLL_CALL = 0.5  # seconds between looks at the scheduler's list of workers
@@ -39,7 +38,7 @@ class DaskRun:
     `check` or `work_out` blocks the thread that calls it. Any other may read the attributes, and call `stop`.
     """
 
-    def __init__(self, address: str, patience: "Patience") -> None:
+    def __init__(self, address: str, patience: Patience) -> None:
         self._address, self._patience = address, patience
         self.waiting = "Connecting to the cluster"  # what the run is held up by, or ""
         self.checked: set[str] = set()  # the addresses of the live workers that have the right versions
@@ -73,6 +72,7 @@ class DaskRun:
     async def _run(self, use: Callable[[Any, str], Awaitable[None]], is_done: Callable[[], bool]) -> None:
         """Have `use` called for each sound worker, until the work is done, has failed or is stopped."""
         asyncio.get_running_loop().set_exception_handler(lambda loop, context: None)
+        _keep_out_of_dasks_log()
         clients: list[Any] = []
         try:
             self._begin(self._supervise(clients, use))
@@ -191,6 +191,17 @@ class DaskRun:
         if isinstance(error, OSError | CancelledError | asyncio.CancelledError):
             return ClusterError(f"the scheduler of {at} was lost, so the run was stopped. Check it, and run again")
         return ClusterError(f"{at} could not do the work: {type(error).__name__}: {error}")
+
+
+def _keep_out_of_dasks_log() -> None:
+    """Dask prints a traceback when a connection is lost. Drop those of runs, which raise their own errors."""
+    for name in list(logging.root.manager.loggerDict):
+        if name.partition(".")[0] in ("distributed", "tornado"):
+            logging.getLogger(name).addFilter(_is_not_from_a_run)
+
+
+def _is_not_from_a_run(record: logging.LogRecord) -> bool:
+    return record.threadName != THREAD_NAME
 
 
 def _first_cause(error: BaseException) -> str:

@@ -9,7 +9,8 @@ import pytest
 
 from desk.errors import ClusterError, InputError
 from desk.executors import cluster as cluster_module
-from desk.executors.cluster import DaskCluster, Patience, cluster_address
+from desk.executors.cluster import DaskCluster
+from desk.executors.connection import Patience, cluster_address
 from desk.executors.versions import versions
 from desk.internals import internals
 from desk.progress import Cancelled
@@ -100,7 +101,7 @@ def test_workers_of_another_version_are_refused_before_they_are_sent_anything(cl
     assert not work.signatures(tmp_path)
 
 
-def test_no_workers_then_one_without_swapdesk_then_a_lost_scheduler(tmp_path):
+def test_no_workers_then_one_without_swapdesk_then_a_lost_scheduler(tmp_path, caplog):
     with Cluster(tmp_path) as own:
         with pytest.raises(ClusterError, match=r"has no workers. Start one with: dask worker tcp://127.0.0.1:"):
             DaskCluster(own.address, Patience(first_worker=0.0)).map(work.square, None, [1])
@@ -114,6 +115,7 @@ def test_no_workers_then_one_without_swapdesk_then_a_lost_scheduler(tmp_path):
         stranger.wait()
         with pytest.raises(ClusterError, match=r"the scheduler of the cluster at .* was lost"):
             patient.map(work.square, None, [1], lambda stage, _: stage.startswith("Waiting") and own.scheduler.kill())
+    assert not caplog.records
 
 
 def test_a_scheduler_that_does_not_answer_is_given_up_on_or_cancelled(silent):

@@ -6,7 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QFormLayout
 
 from desk.errors import DeskError, InputError
-from desk.executors.cluster import DaskCluster, cluster_address, require_dask
+from desk.executors.cluster import DaskCluster, require_dask
+from desk.executors.connection import cluster_address
 from desk.text import counted
 from desk.ui.dialogs.form import Form
 from desk.ui.settings import Settings
