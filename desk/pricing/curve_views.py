@@ -18,7 +18,7 @@ from desk.market.market import Market
 from desk.market.quotes import KINDS, PERIOD_KINDS, SWAP_KINDS, TREASURY_KINDS, TURN, Quote
 from desk.pricing.bond_future_prices import PriceCheck, price_check
 from desk.pricing.bootstrap.instruments import Instruments
-from desk.pricing.bootstrap.quoted_swaps import in_own_currency, standard_swap
+from desk.pricing.bootstrap.quoted_trades import in_own_currency, standard_swap
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.curves.discount_curves import Curves, Nodes
 from desk.pricing.curves.futures_convexity import convexity

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from desk.arrays import Floats
 from desk.market.market import Market
 from desk.pricing.bootstrap.calibration import Calibration
-from desk.pricing.bootstrap.quoted_swaps import QuotedSwaps
+from desk.pricing.bootstrap.quoted_trades import Prepared
 from desk.pricing.claims.valuer import NO_DEADLINE, Wait
 from desk.pricing.curves.discount_curves import Curves
 from desk.pricing.curves.pillars import CurveError
@@ -119,16 +119,16 @@ class Engine:
 
 
 def fit_what_fits(
-    market: Market, swaps: QuotedSwaps | None = None
+    market: Market, prepared: Prepared | None = None
 ) -> tuple[Calibration, Curves, dict[str, CurveError]]:
     """Bootstrap every curve that can be built. Also return, by name, the error of each curve that cannot.
 
-    `swaps` is as for `Calibration`.
+    `prepared` is as for `Calibration`.
     """
     failures: dict[str, CurveError] = {}
     while True:
         try:
-            calibration = Calibration(market, failures, swaps)
+            calibration = Calibration(market, failures, prepared)
             return calibration, calibration.fit(market), failures
         except CurveError as error:
             failures |= {each.quote.curve: each for each in (error, *error.others)}

@@ -51,9 +51,9 @@ def _compiled(trades, market, until=None, progress=quiet):
     return copy(_result(_Work(contents, lambda: _compile(trades, market, until))))
 
 
-def _calibration(self, market, failures, swaps=None):
+def _calibration(self, market, failures, prepared=None):
     def set_up():
-        _set_up(self, market, failures, swaps)
+        _set_up(self, market, failures, prepared)
         return dict(vars(self))
 
     if failures:

@@ -17,7 +17,7 @@ from desk.market.quotes import SPREAD_KINDS, TURN
 from desk.market.setup import LOG_LINEAR, MEETINGS
 from desk.pricing.bootstrap.equations import Equations
 from desk.pricing.bootstrap.instruments import Instruments
-from desk.pricing.bootstrap.quoted_swaps import QuotedSwaps
+from desk.pricing.bootstrap.quoted_trades import Prepared
 from desk.pricing.bootstrap.spares import Spares
 from desk.pricing.bootstrap.targets import BASIS_POINT, QuoteTargets
 from desk.pricing.curves.base_curves import base_curves, leg_curves
@@ -56,14 +56,14 @@ class Calibration:
     Arrays by quote follow `used`. `outright` is true for the quotes that are not spreads.
     """
 
-    def __init__(self, market: Market, failures: Mapping[str, CurveError], swaps: QuotedSwaps | None = None) -> None:
+    def __init__(self, market: Market, failures: Mapping[str, CurveError], prepared: Prepared | None = None) -> None:
         """Set up the equations, leaving out the curves in `failures`. Raise CurveError if a quote cannot be priced.
 
-        `swaps` saves time, if the market's quoted swaps have already been worked out.
+        `prepared` saves time, if the market's quoted swaps and bonds have already been worked out.
         """
-        self._market, self._failures, self.swaps = market, failures, swaps
+        self._market, self._failures, self.prepared = market, failures, prepared
         quotes = [quote for quote in market.quotes.values() if quote.curve not in failures and quote.kind != TURN]
-        instruments = Instruments(quotes, market, swaps)
+        instruments = Instruments(quotes, market, prepared)
         order = instruments.order()
         used = [at for at in order if not instruments.pillars[at].unused]
         self.pillars, self.used = ([instruments.pillars[at] for at in rows] for rows in (order, used))

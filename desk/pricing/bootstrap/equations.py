@@ -14,7 +14,7 @@ from desk.pricing.kernel.term_values import TermEvaluator
 
 # Up to this product of quotes, terms and nodes, dense matrices are quicker to use than sparse ones. They are always
 # many times quicker to set up, which is what counts when each of hundreds of dates is fitted twice.
-_MOST_DENSE = 400_000
+_MOST_DENSE = 1_000_000
 
 
 class Equations:

@@ -14,30 +14,20 @@ With e the values of the discount terms, a quote is repriced when U e = target x
 
 import datetime as dt
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from desk.arrays import Floats, Ints, as_dates
 from desk.errors import InputError
 from desk.market.contracts import QUOTED_FUTURES, Contract, product_of, spec_of
-from desk.market.currencies import TREASURY_CURRENCY
-from desk.market.indexes import TREASURY
 from desk.market.market import Market
 from desk.market.quotes import FACTOR_KINDS, KINDS, Quote
 from desk.market.setup import MEETINGS, Setup
 from desk.pricing.bootstrap.overnight_futures import contract_rate, first_unfixed
-from desk.pricing.bootstrap.quoted_swaps import (
-    QUOTED_SWAP_KINDS,
-    QuotedSwaps,
-    in_own_currency,
-    quoted_swap,
-    standard_swap,
-    swaps_from,
-)
+from desk.pricing.bootstrap.quoted_trades import FAMILIES, Family, Prepared, QuotedSecurity, Sides, in_own_currency
 from desk.pricing.cashflows.overnight import Observation, overnight_rates
 from desk.pricing.cashflows.projection import Projector, Rates
-from desk.pricing.cashflows.table import Flows
 from desk.pricing.curves.front_quotes import FrontFit, fit_front
 from desk.pricing.curves.pillars import CurveError, Pillar, pillar_of
 from desk.pricing.kernel.discount_terms import (
@@ -51,57 +41,39 @@ from desk.pricing.kernel.discount_terms import (
 )
 from desk.pricing.missing_data import merged
 from desk.pricing.products.dispatch import flows_on
-from desk.pricing.products.securities import bought_at_par, purchases
-from desk.pricing.products.yields import BankDiscount, YieldRule
-from desk.text import shifted
-from desk.trades.securities import Bill, Bond
 from desk.trades.table import TradeTable
-from desk.trades.terms import Terms
 from desk.trades.trade import Trade
-
-
-@dataclass(frozen=True)
-class QuotedSecurity:
-    """What is needed to convert between a quoted bill's or bond's price and its rate."""
-
-    rule: YieldRule  # the rate that delta is taken in: the discount rate if it is so quoted, or else the yield
-    street: YieldRule  # the yield by the market's convention
-    accrued: float  # accrued interest at settlement, on 1 of face
 
 
 class Instruments:
     """The two sides of each quote's equation. The rows of `u` and `v` are the quotes, in the order given."""
 
-    def __init__(self, quotes: Sequence[Quote], market: Market, swaps: QuotedSwaps | None = None) -> None:
-        """`swaps` may have the market's quoted swaps, and others, if they have already been worked out."""
-        self._known_swaps = swaps if swaps and swaps.curves == market.curves else None
+    def __init__(self, quotes: Sequence[Quote], market: Market, prepared: Prepared | None = None) -> None:
         self._quotes, self._market, self._projector = quotes, market, Projector(market)
-        known = {each.name: each for each in self._known_swaps.pillars} if self._known_swaps else {}
+        self._prepared = prepared.sides if prepared and prepared.curves == market.curves else {}
+        known = {each.pillar.name: each.pillar for sides in self._prepared.values() for each in sides.facts}
         self.pillars = [known.get(quote.name) or pillar_of(quote, market) for quote in quotes]
         self.u = self.v = NO_ENTRIES
         self.needs: list[set[str]] = [set() for _ in quotes]  # the curves that each swap depends on
         self.securities: dict[str, QuotedSecurity] = {}
         self._accrues_to: dict[int, dt.date] = {}  # the last accrual date of each swap that has a payment lag
         self.fronts: dict[str, FrontFit] = {}
-        builders: dict[Callable[[Ints], None], list[int]] = {}
+        builders: dict[Callable[[Ints], None] | Family, list[int]] = {}
         for at, pillar in enumerate(self.pillars):
             if not pillar.unused:
-                builders.setdefault(self._builder(pillar), []).append(at)
+                builders.setdefault(FAMILIES.get(pillar.kind) or self._builder(pillar), []).append(at)
         for build, rows in builders.items():
-            build(np.array(rows))
+            if isinstance(build, Family):
+                self._trades(build, rows)
+            else:
+                build(np.array(rows))
         self.chains = self._projector.chains
         self._find_nodes()
 
     def _builder(self, pillar: Pillar) -> Callable[[Ints], None]:
         if pillar.kind == "future" and spec_of(pillar.term).overnight:
             return self._overnight_futures
-        if pillar.kind in FACTOR_KINDS:
-            return self._factors
-        if pillar.kind in QUOTED_SWAP_KINDS:
-            return self._swaps
-        return {"par": self._par_yields, "bill": self._securities, "bond": self._securities}.get(
-            pillar.kind, self._loans
-        )
+        return self._factors if pillar.kind in FACTOR_KINDS else self._loans
 
     def _spans(self, rows: Ints) -> tuple[Ints, Ints, Ints]:
         """Return each quote's curve number, and its start and end in days from the valuation date."""
@@ -164,70 +136,33 @@ class Instruments:
                     self.pillars[row] = replace(self.pillars[row], unused="its period is over")
                 self._refuse_unpriced(np.array(own))
 
-    def _swaps(self, rows: Ints) -> None:
-        """Add par swaps and basis swaps, which are priced by the same code as the book's trades."""
-        wanted, swaps = {self.pillars[at].name: at for at in rows.tolist()}, self._known_swaps
-        if not (swaps and wanted.keys() <= {each.name for each in swaps.pillars}):
-            swaps = swaps_from([self.pillars[at] for at in rows], *self._flows(rows, quoted_swap), self._market)
-        places = np.array([wanted.get(each.name, -1) for each in swaps.pillars])
-        self.u += swaps.u.take(places[swaps.u.row] >= 0).moved(places)
-        self.v += swaps.v.take(places[swaps.v.row] >= 0).moved(places)
-        for at, facts in zip(places.tolist(), swaps.facts, strict=True):
+    def _trades(self, family: Family, rows: Sequence[int]) -> None:
+        """Add quotes that are priced by the same code as the book's trades."""
+        wanted, sides = {self.pillars[at].name: at for at in rows}, self._prepared.get(family)
+        if not (sides and wanted.keys() <= {each.pillar.name for each in sides.facts}):
+            sides = self._sides(family, rows)
+        places = np.array([wanted.get(each.pillar.name, -1) for each in sides.facts])
+        self.u += sides.u.take(places[sides.u.row] >= 0).moved(places)
+        self.v += sides.v.take(places[sides.v.row] >= 0).moved(places)
+        for at, facts in zip(places.tolist(), sides.facts, strict=True):
             if at >= 0:
-                self.needs[at] = set(facts.needs)
+                self.pillars[at], self.needs[at] = facts.pillar, set(facts.needs)
                 if facts.accrues_to:
                     self._accrues_to[at] = facts.accrues_to
-                if self.pillars[at].curve not in facts.projecting:
-                    self.pillars[at] = replace(self.pillars[at], unused="its only floating coupon is already fixed")
+                if facts.security:
+                    self.securities[facts.pillar.name] = facts.security
 
-    def _par_yields(self, rows: Ints) -> None:
-        """Add Treasury par yields: the coupon at which a bond of that tenor costs par."""
-        _, flows = self._flows(rows, lambda _, pillar: standard_swap(TREASURY, pillar.start, pillar.end))
-        curve, start, _ = self._spans(rows)
-        self.u += Entries(rows, discount_term(curve, start), np.ones(len(rows)))
-        self.u += flows.present(flows.amounts(), self._market.date).moved(rows)
-        coupons = flows.unit_coupons(np.flatnonzero(~flows.principal))
-        self.v += flows.present(coupons, self._market.date).scaled(-np.ones(len(rows))).moved(rows)
-
-    def _securities(self, rows: Ints) -> None:
-        """Add Treasury bills and bonds, whose target is the dirty price on 1 of face."""
-
-        def terms(quote: Quote, pillar: Pillar) -> Terms:
-            if quote.coupon is None:
-                return Bill(side="buy", notional=1, maturity=pillar.end)
-            return Bond(
-                side="buy", notional=1, maturity=pillar.end, rate=shifted(quote.coupon, -2), effective=quote.start
-            )
-
-        trades = bought_at_par(self._table(rows, terms), as_dates([self.pillars[at].start for at in rows]))
-        flows = flows_on(self._projector, trades)
-        for at, purchase in zip(rows, purchases(trades, flows, flows.known), strict=True):
-            quote, pillar, street = self._quotes[at], self.pillars[at], purchase.street
-            assert street
-            years = (pillar.end - pillar.start).days / TREASURY_CURRENCY.money_market_year
-            rule = BankDiscount(years) if quote.quoted_as == "discount" else street
-            self.securities[quote.name] = QuotedSecurity(rule, street, purchase.accrued)
-            held = flows.take(purchase.held)
-            self.u += held.present(held.amounts(), self._market.date).moved(rows)
-        curve, start, _ = self._spans(rows)
-        self.v += Entries(rows, discount_term(curve, start), np.ones(len(rows)))
-
-    def _table(self, rows: Ints, terms: Callable[[Quote, Pillar], Terms]) -> TradeTable:
-        """Return the quotes as a table of trades. `terms` gives the trade that a quote stands for."""
-        trades = []
-        for at in rows:
-            quote = self._quotes[at]
+    def _sides(self, family: Family, rows: Sequence[int]) -> Sides:
+        quoted, each = [(self._quotes[at], self.pillars[at]) for at in rows], []
+        for quote, pillar in quoted:
             try:
-                trades.append(Trade("quoted", terms(quote, self.pillars[at]).resolved(self._market.setup)))
+                each.append(Trade("quoted", family.terms(quote, pillar).resolved(self._market.setup)))
             except InputError as error:
                 raise CurveError.of_bad_quote(quote, error, "term") from None
-        return in_own_currency(TradeTable.of(trades), self._market)
-
-    def _flows(self, rows: Ints, terms: Callable[[Quote, Pillar], Terms]) -> tuple[TradeTable, Flows]:
-        trades = self._table(rows, terms)
+        trades = family.on_their_dates(in_own_currency(TradeTable.of(each), self._market), quoted)
         flows = flows_on(self._projector, trades)
-        self._refuse_unpriced(rows)
-        return trades, flows
+        self._refuse_unpriced(np.array(rows))
+        return family.sides(quoted, trades, flows, self._market)
 
     def _refuse_unpriced(self, rows: Ints) -> None:
         for failure, stopped in merged(self._projector.unpriced).items():

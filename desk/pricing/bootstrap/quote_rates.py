@@ -15,7 +15,8 @@ from desk.market.bond_futures import BondContract
 from desk.market.market import Market
 from desk.market.quotes import Quote
 from desk.market.setup import Setup
-from desk.pricing.bootstrap.instruments import Instruments, QuotedSecurity
+from desk.pricing.bootstrap.instruments import Instruments
+from desk.pricing.bootstrap.quoted_trades import QuotedSecurity
 from desk.pricing.bootstrap.targets import BASIS_POINT
 from desk.pricing.curves.pillars import pillar_of
 from desk.pricing.products.baskets import InvoiceYield, cheapest_in_basket, invoice_yield

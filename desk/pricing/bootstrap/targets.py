@@ -17,7 +17,8 @@ from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.market import Market
 from desk.market.quotes import FACTOR_KINDS
-from desk.pricing.bootstrap.instruments import QuotedSecurity, accrual
+from desk.pricing.bootstrap.instruments import accrual
+from desk.pricing.bootstrap.quoted_trades import QuotedSecurity
 from desk.pricing.curves.futures_convexity import convexity
 from desk.pricing.curves.pillars import CurveError, Pillar
 from desk.pricing.missing_data import Cause, PricingFailure

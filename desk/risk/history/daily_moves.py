@@ -236,7 +236,7 @@ def _fitted_move(before: Engine, changes: Mapping[str, float]) -> DailyMove:
     market, calibration, curves = before.market, before.calibration, before.curves
     if len(changes) < len(calibration.used):
         market = replace(market, quotes={name: market.quotes[name] for name in changes})
-        calibration, curves, _ = fit_what_fits(market, calibration.swaps)
+        calibration, curves, _ = fit_what_fits(market, calibration.prepared)
     pillars = calibration.used
     own = np.array([changes[each.name] for each in pillars])
     moved = calibration.fit_rates(curves.rates + own, curves, market)

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from desk.arrays import uncollected
 from desk.market.market import Market
-from desk.pricing.bootstrap.quoted_swaps import swaps_of_many
+from desk.pricing.bootstrap.many_dates import prepared
 from desk.pricing.engine import Engine, fit_what_fits
 from desk.pricing.portfolio import CompiledPortfolio
 from desk.pricing.pricer import Pricer
 from desk.trades.table import TradeTable
 
-_AT_ONCE = 64  # dates whose quoted swaps are worked out together
+_AT_ONCE = 64  # dates whose quoted swaps and bonds are worked out together
 _PRICERS: dict[int, Pricer] = {}  # without trades, a pricer depends only on the number of nodes
 
 
@@ -25,9 +25,9 @@ def fitted(markets: Sequence[Market]) -> Iterator[Engine]:
 
 @uncollected()
 def _fitted_together(markets: Sequence[Market]) -> list[Engine]:
-    swaps, engines = swaps_of_many(markets), []
+    ahead, engines = prepared(markets), []
     for market in markets:
-        calibration, curves, failures = fit_what_fits(market, swaps.get(market.date))
+        calibration, curves, failures = fit_what_fits(market, ahead[market.date])
         if (count := len(curves.nodes)) not in _PRICERS:
             _PRICERS[count] = Pricer(CompiledPortfolio.of(TradeTable.of([]), market), curves.nodes, market, failures)
         engines.append(Engine(market, calibration, curves, failures, _PRICERS[count]))

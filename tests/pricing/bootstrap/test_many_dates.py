@@ -14,8 +14,8 @@ from desk.market.market import Market
 from desk.market.setup import STANDARD, CurveRule, Setup
 from desk.pricing.bootstrap import equations
 from desk.pricing.bootstrap.instruments import contract_rates
+from desk.pricing.bootstrap.many_dates import prepared
 from desk.pricing.bootstrap.overnight_futures import contract_rate, first_unfixed
-from desk.pricing.bootstrap.quoted_swaps import swaps_of_many
 from desk.pricing.cashflows.projection import Projector
 from desk.pricing.engine import fit_what_fits
 from desk.pricing.kernel.rate_chains import Chains
@@ -27,6 +27,13 @@ LIBOR = [Quote("LIBOR-3M", "swap", term, 3.4 + at / 10) for at, term in enumerat
 FUNDS = [Quote("FEDFUNDS", "basis", term, 2, other_index="SOFR") for term in ("1Y", "4Y")]
 TENOR = [Quote("LIBOR-6M", "basis", term, 9, index="LIBOR-3M") for term in ("2Y", "5Y")]
 MONTHLY = [Quote("LIBOR-1M", "basis", "2Y", 6, other_index="LIBOR-3M")]
+TREASURIES = [
+    Quote("TREASURY", "bill", "3M", 2.9),
+    Quote("TREASURY", "bond", "2Y", 99.5, end="2024-08-15", coupon=3),
+    Quote("TREASURY", "bond", "3Y", 99.1, start="2022-08-15", end="2025-08-15", coupon=3.125),
+    *(Quote("TREASURY", "par", term, 3.2) for term in ("6M", "5Y", "10Y")),
+    Quote("SOFR", "spread", "7Y", -20),
+]
 TURN = [Quote("SOFR", "turn", "2022-12-31", 20)]
 OWN = Setup({}, {"SOFR": CurveRule("cubic", month_end=True)}, {("SOFR", D("2022-06-02")): True})
 
@@ -46,8 +53,8 @@ def markets_of(quotes, first, setup=STANDARD, days=4):
 def assert_same_fit(one, other, within=0.0):
     assert one[0].pillars == other[0].pillars
     assert {name: str(error) for name, error in one[2].items()} == {name: str(each) for name, each in other[2].items()}
-    assert np.abs(one[1].log_discounts - other[1].log_discounts).max() <= within
-    assert np.abs(one[1].per_basis_point - other[1].per_basis_point).max() <= within
+    assert np.abs(one[1].log_discounts - other[1].log_discounts).max(initial=0) <= within
+    assert np.abs(one[1].per_basis_point - other[1].per_basis_point).max(initial=0) <= within
 
 
 @pytest.mark.parametrize(
@@ -55,17 +62,19 @@ def assert_same_fit(one, other, within=0.0):
     [
         (SOFR + FUNDS + TURN, "2022-05-26", OWN, 4),  # over a month's end and two holidays
         (SOFR + LIBOR + TENOR, "2022-06-01", STANDARD, 2),  # London is shut on two dates, whose LIBOR fixed before
+        (SOFR + TREASURIES, "2022-08-11", STANDARD, 12),  # over a coupon and an issue
+        ([*SOFR, Quote("SOFR", "swap", "99Y", 3)], "2022-08-11", STANDARD, 0),  # beyond the calendars
         (LIBOR, "2020-02-26", STANDARD, 4),
         (LIBOR + MONTHLY, "2020-02-26", STANDARD, 4),
         (SOFR + LIBOR, "2023-06-29", STANDARD, 4),  # LIBOR ends after the second date
     ],
 )
-def test_swaps_of_many_dates_fit_as_each_dates_own_do(quotes, first, setup, together):
+def test_the_quotes_of_many_dates_fit_as_each_dates_own_do(quotes, first, setup, together):
     markets = markets_of(quotes, first, setup)
-    swaps = swaps_of_many(markets)
-    assert len(swaps) == together
+    ahead = prepared(markets)
+    assert sum(len(each.sides) for each in ahead.values()) == together
     for market in markets:
-        assert_same_fit(fit_what_fits(market, swaps.get(market.date)), fit_what_fits(market))
+        assert_same_fit(fit_what_fits(market, ahead[market.date]), fit_what_fits(market))
 
 
 @pytest.mark.parametrize(("quotes", "setup"), [(SOFR + TURN, OWN), (SOFR + LIBOR + TENOR, STANDARD)])
