@@ -121,10 +121,11 @@ class DaskRun:
             await asyncio.sleep(_ROLL_CALL)
 
     async def _connect(self, clients: list[Any]) -> Any:
+        encrypted = self._address.startswith("tls:")
         try:
             # `Security` reads the certificates from Dask's own configuration.
-            security = Security(require_encryption=True) if self._address.startswith("tls:") else Security()
-            if security.require_encryption and not security.tls_ca_file:
+            security = Security(require_encryption=True) if encrypted else Security()
+            if encrypted and not security.tls_ca_file:
                 raise ClusterError(
                     f"{self._address} needs TLS certificates, and Dask's configuration has none. Set "
                     "distributed.comm.tls.ca-file, and the client's cert and key"
@@ -135,10 +136,13 @@ class DaskRun:
             return await asyncio.wait_for(client, timeout + 1)
         except ClusterError:
             raise
+        except FileNotFoundError as error:
+            raise ClusterError("a TLS certificate or key that Dask's configuration names does not exist") from error
         except Exception as error:
+            suspects = "the address and the certificates" if encrypted else "the address"
             raise ClusterError(
-                f"the cluster's scheduler at {self._address} cannot be reached ({_first_cause(error)}). Check the "
-                "address, and that the scheduler is running"
+                f"the cluster's scheduler at {self._address} cannot be reached ({_first_cause(error)}). Check "
+                f"{suspects}, and that the scheduler is running"
             ) from error
 
     async def _admit(self, client: Any, worker: str, use: Callable[[Any, str], Awaitable[None]]) -> None:

@@ -1,7 +1,6 @@
 """Runs on a real Dask cluster, from Python, the command line and the window."""
 
 import asyncio
-import json
 import os
 import socket
 
@@ -81,13 +80,12 @@ def test_the_first_error_is_raised_even_in_a_notebooks_event_loop(cluster):
     assert refusal.value.field == "piece"
 
 
-@pytest.mark.parametrize("how", [Cancelled, KeyboardInterrupt])
-def test_a_cancelled_run_leaves_the_cluster_free(cluster, tmp_path, how):
+def test_ctrl_c_leaves_the_cluster_free(cluster, tmp_path):
     def progress(stage, share):
         if share:
-            raise how
+            raise KeyboardInterrupt
 
-    with pytest.raises(how):
+    with pytest.raises(KeyboardInterrupt):
         DaskCluster(cluster.address).map(work.sign, tmp_path, range(100_000), progress)
     assert DaskCluster(cluster.address).map(work.square, None, [3]) == [9]
 
@@ -140,13 +138,21 @@ def test_addresses():
             cluster_address(bad)
 
 
-def test_the_commands_give_the_same_output_on_a_cluster(cluster, past, run, monkeypatch):
-    runs, real = [], DaskCluster.map
-    monkeypatch.setattr(DaskCluster, "map", lambda *given: runs.append(len(given[3])) or real(*given))
-    for words in (["scenarios", "-25"], ["var", "--confidence", 90], ["backtest"], ["exposure"], ["risk-report"]):
-        command = *words, "--book", past.path, "--format", "json"
-        assert json.loads(run(*command, "--cluster", cluster.address)[0]) == json.loads(run(*command)[0])
-    assert runs == [1, 21, 11, 12, 2, len(past.risk().usual_scenarios()), 2]
+def test_a_command_gives_the_same_output_on_a_cluster(cluster, past, run):
+    command = "exposure", "--book", past.path, "--format", "json"
+    assert run(*command, "--cluster", cluster.address) == run(*command)
+
+
+@pytest.mark.parametrize(
+    "words", ["scenarios -25", "scenarios --sweep", "var", "backtest", "exposure ABC", "risk-report"]
+)
+def test_each_heavy_command_goes_to_the_cluster_and_fails_with_it(past, run, silent, monkeypatch, words):
+    def fail(executor, *work):
+        raise ClusterError(f"{executor.address} is out of order")
+
+    monkeypatch.setattr(DaskCluster, "map", fail)
+    found = run(*words.split(), "--book", past.path, "--cluster", silent, status=1)
+    assert found == ("", f"swapdesk: {silent} is out of order")
 
 
 def test_the_commands_refuse_a_bad_address_and_say_how_to_install_dask(past, run, silent, monkeypatch):

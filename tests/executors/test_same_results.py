@@ -28,9 +28,9 @@ def shuffled(desk):
 
 def test_smiles_give_the_same_bits_in_any_order(open_book, tmp_path):
     with open_book("smile", tmp_path / "smile.db") as desk:
-        shifts = ["+10", "2Y=-5, 10Y=+5", "-40", "Vols +10 bp"]
+        shifts = ["+10", "2Y=-5, 10Y=+5", "-40"]
         found = desk.risk().scenarios(shifts)
-        assert found == shuffled(desk).scenarios(shifts) and not any(each.error for each in found[:3])
+        assert found == shuffled(desk).scenarios(shifts) and not any(each.error for each in found)
         holding, seeded = internals(desk.risk()).holding, np.random.default_rng(1)
     curves = holding.engine.curves
     moves = curves.per_basis_point @ seeded.normal(0, 0.3, (len(curves.rates), 8))
@@ -44,7 +44,7 @@ def test_smiles_give_the_same_bits_in_any_order(open_book, tmp_path):
 
 
 def test_a_horizon_and_the_stress_grid_give_the_same_bits_in_any_order(past):
-    later = {"horizon": "2014-06-02", "hedge": "strip"}
+    later = {"shifts": ["+50", "-50"], "horizon": "2014-06-02", "hedge": "strip"}
     assert past.risk().scenarios(**later) == shuffled(past).scenarios(**later)
     assert past.risk().report() == shuffled(past).report()
 

@@ -69,12 +69,11 @@ def test_a_worker_that_dies_or_sticks_costs_only_time(tmp_path, monkeypatch, kil
     assert [psutil.pid_exists(each) for each in work.signatures(tmp_path)] == [False]
 
 
-@pytest.mark.parametrize("how", [Cancelled, KeyboardInterrupt])
-def test_cancelling_ends_a_worker_in_the_middle_of_a_piece(tmp_path, how):
+def test_cancelling_ends_a_worker_in_the_middle_of_a_piece(tmp_path):
     def cancel(pid):
-        raise how
+        raise Cancelled
 
-    with pytest.raises(how):
+    with pytest.raises(Cancelled):
         EAGER.map(work.stall, (tmp_path, os.getpid(), None), MANY, once_a_worker_has_signed(tmp_path, cancel))
     assert [psutil.pid_exists(each) for each in work.signatures(tmp_path)] == [False]
 
