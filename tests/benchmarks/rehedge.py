@@ -22,6 +22,7 @@ from tests.benchmarks.options import option_rows
 from tests.benchmarks.peers.headline import headline_rows, median
 from tests.benchmarks.risk import backtest_rows, scenario_rows
 from tests.benchmarks.unlike_book import unlike_book
+from tests.benchmarks.workers import worker_rows
 from tests.screens import virtual_screen
 
 
@@ -107,7 +108,7 @@ def main():
         size, bookings = booking_rows(books[0])
         options = "Options", [*option_rows(folder), *model_rows()]
         tables = (size, [*bookings, *others]), dealing_rows(folder), mixed_rows(count // 10), backtest_rows(folder)
-        for title, rows in (*tables, options):
+        for title, rows in (*tables, options, worker_rows(folder)):
             show([title, "Measured"], rows)
 
 

@@ -282,7 +282,8 @@ class StudyPane(Pane):
         elif isinstance(result, Study) and not task.cancelled:
             self._show(result)
         elif not isinstance(result, Study | Cancelled) and not task.cancelled:
-            self._clear(sentence(result))
+            advice = " Risk > Cluster chooses where this runs." if isinstance(result, ClusterError) else ""
+            self._clear(sentence(result) + advice)
             self._blame(result)
         if self._outdated:
             self.refresh(restart=False)
