@@ -15,6 +15,7 @@ from desk import Desk
 from tests.benchmarks.booking import booking_rows
 from tests.benchmarks.commands import close_rows, import_rows
 from tests.benchmarks.dealing import dealing_rows
+from tests.benchmarks.history import history_rows
 from tests.benchmarks.large_book import large_book
 from tests.benchmarks.mixed import mixed_rows
 from tests.benchmarks.models import model_rows
@@ -108,7 +109,7 @@ def main():
         size, bookings = booking_rows(books[0])
         options = "Options", [*option_rows(folder), *model_rows()]
         tables = (size, [*bookings, *others]), dealing_rows(folder), mixed_rows(count // 10), backtest_rows(folder)
-        for title, rows in (*tables, options, worker_rows(folder)):
+        for title, rows in (*tables, history_rows(folder), options, worker_rows(folder)):
             show([title, "Measured"], rows)
 
 
