@@ -1,6 +1,7 @@
 """Accrual periods, for many trades at once."""
 
 import datetime as dt
+from calendar import monthrange
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from desk.arrays import Bools, Dates, Floats, Ints, as_dates, days_between, ragged
 from desk.dates.calendars import Calendar, Roll
-from desk.dates.tenors import day_of_month, month_number, on_day, third_wednesdays
+from desk.dates.tenors import day_of_month, month_number, on_day, third_wednesday, third_wednesdays
 
 FREQUENCIES = {"1M": 1, "3M": 3, "6M": 6, "12M": 12}
 AT_END = "Z"  # the frequency of a leg that pays once
@@ -33,6 +34,48 @@ def roll_dates(months: Ints, roll: str, day: Ints) -> Dates:
     if roll == IMM:
         return third_wednesdays(months)
     return on_day(months, np.full_like(months, 31 if roll == MONTH_END else int(roll)) if roll else day)
+
+
+def roll_date(month: int, roll: str, day: int) -> dt.date:
+    """Return `roll_dates` for one month. Arrays of one date are too slow for checking each trade of a large file."""
+    year, month = 1970 + month // 12, 1 + month % 12
+    if roll == IMM:
+        return third_wednesday(year, month)
+    day = 31 if roll == MONTH_END else int(roll or day)
+    return dt.date(year, month, day if day <= 28 else min(day, monthrange(year, month)[1]))
+
+
+def month_of(date: dt.date) -> int:
+    """Return `month_number` for one date."""
+    return 12 * (date.year - 1970) + date.month - 1
+
+
+def last_period_start(
+    life: tuple[dt.date, dt.date], frequency: str, stub: str, roll: str, regular: tuple[dt.date | None, dt.date | None]
+) -> dt.date:
+    """Return the unadjusted start of one trade's last period, as `Rolls` would, but a hundred times sooner.
+
+    `life` is the effective date and the maturity, and `regular` is the first and last regular dates, if given.
+    """
+    (effective, maturity), (first, last) = life, regular
+    if frequency == AT_END:
+        return effective
+    anchor, step = last or first or (effective if "back" in stub else maturity), FREQUENCIES[frequency]
+    month = month_of(anchor)
+
+    def date(steps: int) -> dt.date:
+        return roll_date(month + step * steps, roll, anchor.day)
+
+    if last:
+        return date(0)
+    high = (month_of(maturity) - month) // step
+    high -= (date(high) >= maturity or anchor == maturity) + (stub == "long back" and date(high) != maturity)
+    if first:
+        return date(max(high, 0))
+    low = -((month - month_of(effective)) // step)
+    if high < low + 2:  # the trade is so short that its front stub may reach the maturity
+        low += (date(low) <= effective or anchor == effective) + (stub == "long front" and date(low) != effective)
+    return date(high) if high >= low else effective
 
 
 class Rolls:

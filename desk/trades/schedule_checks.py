@@ -5,8 +5,7 @@ from collections.abc import Iterable
 
 from desk.arrays import as_dates, one_date
 from desk.dates.calendars import Calendar
-from desk.dates.schedules import FREQUENCIES, IMM, MONTH_END, adjusted, roll_dates
-from desk.dates.tenors import day_of_month, month_number
+from desk.dates.schedules import FREQUENCIES, IMM, MONTH_END, adjusted, month_of, roll_date
 from desk.errors import InputError
 from desk.market.checks import words
 from desk.trades.terms import Steps
@@ -89,4 +88,4 @@ def check_rolls(
 
 def _roll_date(month: dt.date, roll: str, like: dt.date) -> dt.date:
     """Return the roll date in the month of `month`. With no roll, it is on the same day of the month as `like`."""
-    return one_date(roll_dates(month_number(as_dates([month])), roll, day_of_month(as_dates([like]))))
+    return roll_date(month_of(month), roll, like.day)

@@ -7,7 +7,7 @@ from typing import ClassVar, TypeGuard
 from desk.arrays import as_dates
 from desk.dates.calendars import CALENDARS
 from desk.dates.daycounts import ICMA
-from desk.dates.schedules import AT_END, FREQUENCIES, USUAL_RULE, Rolls
+from desk.dates.schedules import AT_END, FREQUENCIES, USUAL_RULE, Rolls, last_period_start
 from desk.errors import InputError
 from desk.market.checks import LONGEST_SINGLE_PERIOD, words
 from desk.market.indexes import Index
@@ -345,7 +345,9 @@ def check_leg_steps(terms: FloatingTerms, field: str, *frequencies: str) -> None
         check_steps(steps, field, terms.effective, terms.maturity)
         if AT_END in frequencies:
             raise InputError(f"a zero-coupon leg has one period, so it cannot have {words(field)}", field)
-        if steps[-1][0] > (last := max(period_starts(terms, each, terms.maturity)[-1] for each in set(frequencies))):
+        life, regular = (terms.effective, terms.maturity), (terms.first_regular, terms.last_regular)
+        last = max([last_period_start(life, each, terms.stub, terms.roll, regular) for each in set(frequencies)])
+        if steps[-1][0] > last:
             raise InputError(
                 f"{words(field)} has a step on {steps[-1][0]}, which applies to no period: the last starts on {last}, "
                 "unadjusted",

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import repeat
 from operator import attrgetter, itemgetter
 from typing import Any
@@ -27,6 +27,7 @@ _STEPS, _DATE_LISTS = names_of(Form.STEPS), names_of(Form.DATES)  # each is held
 _SHORT = 1_000  # rows; a column no longer than this is quicker to copy than to broadcast
 _PRODUCT_NUMBERS = {kind: number for number, kind in enumerate(PRODUCTS)}
 _arrays_of = attrgetter(*COLUMNS)
+_date_text = lru_cache(50_000)(str)  # the steps of many trades share each date
 _FACTS = [field.name for field in fields(Trade) if field.name != "terms"]
 
 
@@ -237,7 +238,7 @@ def steps_in(text: str) -> Steps:
 
 def steps_text(steps: Steps) -> str:
     """Return the steps as one text, such as 2027-03-15:0.04|2028-03-15:0.045, without rounding."""
-    return "|".join(f"{date}:{level!r}" for date, level in steps)
+    return "|".join([f"{_date_text(date)}:{level!r}" for date, level in steps])
 
 
 def read_steps(texts: Sequence[str]) -> tuple[Ints, Dates, Floats]:

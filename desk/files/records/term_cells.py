@@ -1,7 +1,9 @@
 """Convert a trade's terms to and from the cells of a file or a form, with rates in percent and spreads in bp."""
 
+import datetime as dt
+import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import repeat
 from typing import Any
 
@@ -33,12 +35,19 @@ _WRITTEN_AS = {name: (each.column, each.kind.places, each.kind.form is Form.STEP
 _EXPORTED_WHEN_BLANK = frozenset(name for name, field in FIELDS.items() if field.exported_when_blank)
 _OF_OPTIONS = ("position", "exercise", "expiry", "right", "strike", "premium", "floor_rate")
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
+# Steps as SwapDesk exports them. A large file has a million, so these are read without a pattern for each.
+_PLAIN_STEP = r"[0-9-]{10}:-?[0-9]{1,20}+(?:\.[0-9]++)?+"
+_PLAIN_STEPS = re.compile(rf"{_PLAIN_STEP}(?:\|{_PLAIN_STEP})*+")
 
 
 def steps_reader(read: Callable[[str, str], float]) -> Callable[[str, str], object]:
     """Return a parser of steps written as DATE:VALUE|DATE:VALUE. `read` parses each value."""
 
-    def steps(text: str, column: str) -> tuple[tuple[str, float], ...]:
+    def steps(text: str, column: str) -> tuple[tuple[dt.date | str, float], ...]:
+        if _PLAIN_STEPS.fullmatch(text):
+            cells = text.replace(":", "|").split("|")
+            levels = map(float, cells[1::2]) if read is number else map(read, cells[1::2], repeat(column))
+            return tuple(zip(map(_date_if_valid, cells[::2]), levels, strict=True))
         pairs = [step.partition(":") for step in text.split("|")]
         for date, colon, _ in pairs:
             if not colon:
@@ -46,6 +55,15 @@ def steps_reader(read: Callable[[str, str], float]) -> Callable[[str, str], obje
         return tuple((date, read(value, column)) for date, _, value in pairs)
 
     return steps
+
+
+@lru_cache(50_000)
+def _date_if_valid(text: str) -> dt.date | str:
+    """Return the date, or else the text, which the terms will refuse. The steps of many trades share each date."""
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        return text
 
 
 def _basis_points(text: str, column: str) -> float:
@@ -63,6 +81,7 @@ _NUMBER_READERS: dict[Unit, Callable[[str, str], float]] = {
 }
 
 
+@cache
 def _reader(kind: Kind[object]) -> Callable[[str, str], object] | None:
     """Return what reads a cell of this kind, or None if the terms take its text as it is."""
     if kind.form is Form.FLAG:

@@ -30,6 +30,7 @@ _WRITTEN = re.compile(
     rf"(?P<exponent>e[-+]?[0-9]{{1,2}})? ?(?P<close>\)?) ?(?P<unit>%|[a-z]*) ?(?P<after>{_DOLLARS}?) ?(?P<end>[-)]?)"
 )
 _PLAIN = re.compile(r"[0-9]+\.?[0-9]*|\.[0-9]+")
+_SHORT_AND_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([, '])[0-9]{3}(?:\1[0-9]{3})*(?:\.[0-9]*)?")
 _SWAPPED = str.maketrans(".,", ",.")
 _DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "--'")
@@ -96,6 +97,8 @@ def mark_of(small: Mapping[Cell, int], large: Mapping[Cell, int], reading: Readi
 def number_of(cell: Cell, mark: str, field: str, *, large: bool = False) -> tuple[Decimal, str]:
     """Return a cell's value, unscaled, and the unit that is written with it, such as % or mm."""
     text = shown(cell)
+    if (mark == POINT or text.isdigit()) and _SHORT_AND_PLAIN.fullmatch(text):  # as nearly every cell of a large file
+        return Decimal(text), ""
     written = _written(text)
     value = written.under(mark if isinstance(cell, str) else POINT, large=large) if written else None
     if written is None or value is None:

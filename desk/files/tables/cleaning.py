@@ -37,6 +37,8 @@ _COUNTS = (*COUNTS, "spot_days")
 _PAST = ("date", "trade_date")
 _NAMES = (*columns_of_form(Form.NAME), "term", "name", HEDGED_SECTOR)
 _DATES = (*columns_of_form(Form.DATE), "date", "start", "end", "decision")
+_STEPS = frozenset(columns_of_form(Form.STEPS))
+_NUMBERS = frozenset((*AMOUNTS, *RATES, *SPREADS, *_PRICES, *_COUNTS))
 _ERROR = re.compile(rf"#(N/A.*|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!?|##+)|{UNCALCULATED}")
 _THIRTY_SECONDS = re.compile(r"[0-9]{1,3}[-'][0-9]{2}[0-9+]?")
 _ROUNDED = re.compile(r"[0-9](\.[0-9]+)?[eE]\+[0-9]{2}")  # as a spreadsheet shows a number of many digits
@@ -248,6 +250,8 @@ class Cleaner:
             return text
         if text in ("-", "\N{EN DASH}", "\N{EM DASH}", "$-", "$ -"):
             return ""
+        if column in _STEPS:
+            return text
         if column in (*INDEX_LIMITS, "floor_rate") and key_of(text) in _NO_LIMIT:
             return ""
         if column in ("strike", "strike_bp") and self._table.layout.name == "quotes" and (strike := strike_of(cell)):
@@ -288,7 +292,7 @@ class Cleaner:
             return word_of(text, column)
         if column in _PRICES and _THIRTY_SECONDS.fullmatch(text):
             return text
-        return self._number(heading, cell) if column in (*AMOUNTS, *RATES, *SPREADS, *_PRICES, *_COUNTS) else text
+        return self._number(heading, cell) if column in _NUMBERS else text
 
     def _number(self, heading: Heading, cell: Cell) -> str:
         """Return a number in its column's unit.

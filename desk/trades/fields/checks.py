@@ -4,9 +4,11 @@ Each takes the value and the field's name, and returns the value in its standard
 """
 
 import datetime as dt
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from itertools import pairwise
+from operator import lt
 from typing import Any
 
 from desk.errors import InputError
@@ -38,7 +40,12 @@ def notional(value: object, field: str) -> float:
 
 
 def steps(check: Callable[[object, str], float], value: Any, field: str) -> Steps:
-    """Accept pairs of a date and a value, or a mapping from dates to values. `check` is applied to each value."""
+    """Accept pairs of a date and a value, or a mapping from dates to values. `check` is applied to each value.
+
+    It must accept every number that lies between two that it accepts.
+    """
+    if type(value) is tuple and _are_standard(check, value, field):
+        return value
     try:
         pairs = [(date, level) for date, level in (value.items() if isinstance(value, Mapping) else value)]
     except (TypeError, ValueError):
@@ -46,6 +53,21 @@ def steps(check: Callable[[object, str], float], value: Any, field: str) -> Step
     checked = tuple((a_date(date, field), check(level, field)) for date, level in pairs)
     _check_order([date for date, _ in checked], field)
     return checked
+
+
+def _are_standard(check: Callable[[object, str], float], pairs: tuple[Any, ...], field: str) -> bool:
+    """Return whether steps are valid and already in their standard form, without a call for each step."""
+    if set(map(type, pairs)) != {tuple}:
+        return False
+    try:
+        days, levels = zip(*pairs, strict=True)
+        if set(map(type, days)) != {dt.date} or set(map(type, levels)) != {float} or not math.isfinite(sum(levels)):
+            return False
+        check(min(levels), field)
+        check(max(levels), field)
+    except (InputError, ValueError):
+        return False
+    return all(map(lt, days, days[1:]))
 
 
 def dates(value: object, field: str) -> tuple[dt.date, ...]:
