@@ -4,6 +4,7 @@ import datetime as dt
 from calendar import monthrange
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,10 +51,11 @@ def month_of(date: dt.date) -> int:
     return 12 * (date.year - 1970) + date.month - 1
 
 
+@lru_cache(50_000)
 def last_period_start(
     life: tuple[dt.date, dt.date], frequency: str, stub: str, roll: str, regular: tuple[dt.date | None, dt.date | None]
 ) -> dt.date:
-    """Return the unadjusted start of one trade's last period, as `Rolls` would, but a hundred times sooner.
+    """Return the unadjusted start of one trade's last period, as `Rolls` would, but without arrays.
 
     `life` is the effective date and the maturity, and `regular` is the first and last regular dates, if given.
     """

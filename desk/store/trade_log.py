@@ -17,6 +17,7 @@ from desk.store.database import Database
 from desk.store.origins import Delivery, Hedging, Import, Origin, hedging_of, origin_cells, origin_of
 from desk.store.seal.sealing import insert_sealed
 from desk.store.trade_columns import RARE, USUAL, read_table
+from desk.trades.packed_row import cells_in_order
 from desk.trades.table import BLANK_ROW, COLUMNS, TradeTable
 from desk.trades.timeline import Timeline
 from desk.trades.trade import CANCELLED
@@ -27,7 +28,6 @@ RENAME = "rename"  # the event that each trade gets when its portfolio or counte
 
 _TABLE = tables.trade_versions
 _FACTS = ("recorded_at", "recorded_by", "event", "event_date", "reason", "version", "origin", "origin_detail")
-_RARE_TERMS = itemgetter(*RARE)
 _AT_ONCE = 500  # ids in one query
 
 
@@ -137,6 +137,15 @@ class TradeLog:
     def packages(self) -> set[str]:
         """Return the id of every package that the book has ever had."""
         return {row[0] for row in self._rows(sa.select(_TABLE.c.package).where(_TABLE.c.package > ""), None)}
+
+    def package_of_each(self) -> dict[str, str]:
+        """Return, by id, the package of each trade whose latest version has one."""
+        own = _TABLE.alias().c
+        query = sa.select(_TABLE.c.id, _TABLE.c.package).where(
+            _TABLE.c.id.in_(sa.select(own.id).where(own.package > ""))
+        )
+        latest = {row[0]: row[1] for row in self._rows(query, None)}
+        return {name: package for name, package in latest.items() if package}
 
     def counterparties(self) -> set[str]:
         """Return every counterparty that a trade has ever had."""
@@ -252,11 +261,12 @@ class TradeLog:
                 for each, number in zip(batch, numbers, strict=True)
             )
             # A column that is left out takes its default, which is its blank.
-            rare = zip(RARE, zip(*(_RARE_TERMS(each.row) for each in batch), strict=True), strict=True)
-            names = (*USUAL, *(name for name, cells in rare if cells.count(BLANK_ROW[name]) < len(cells)))
-            terms = itemgetter(*names)
+            rows = [cells_in_order(each.row) for each in batch]
+            columns = dict(zip(COLUMNS, zip(*rows, strict=True), strict=True))
+            names = (*USUAL, *(name for name in RARE if columns[name].count(BLANK_ROW[name]) < len(batch)))
+            terms = itemgetter(*map(COLUMNS.index, names))
             insert_sealed(
-                self._database, (*names, *_FACTS), [terms(c.row) + f for c, f in zip(batch, facts, strict=True)]
+                self._database, (*names, *_FACTS), [terms(row) + own for row, own in zip(rows, facts, strict=True)]
             )
 
     def _rows(self, query: sa.Select[Any], ids: Collection[str] | None, progress: Progress = quiet) -> Iterator[Any]:

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from itertools import repeat
 from operator import attrgetter, itemgetter
 from typing import Any
@@ -27,7 +27,7 @@ _STEPS, _DATE_LISTS = names_of(Form.STEPS), names_of(Form.DATES)  # each is held
 _SHORT = 1_000  # rows; a column no longer than this is quicker to copy than to broadcast
 _PRODUCT_NUMBERS = {kind: number for number, kind in enumerate(PRODUCTS)}
 _arrays_of = attrgetter(*COLUMNS)
-_date_text = lru_cache(50_000)(str)  # the steps of many trades share each date
+_date_text = cache(str)  # the steps of many trades share each date
 _FACTS = [field.name for field in fields(Trade) if field.name != "terms"]
 
 
@@ -169,8 +169,12 @@ class TradeTable(TradeColumns):
 
     def rows(self) -> list[dict[str, Any]]:
         """Return each trade as plain Python values, in the form that `as_row` gives. NaN becomes None."""
-        columns = ([None if each != each else each for each in column.tolist()] for column in _arrays_of(self))
-        return [dict(zip(COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
+        return [dict(zip(COLUMNS, row, strict=True)) for row in zip(*map(_cells, _arrays_of(self)), strict=True)]
+
+
+def _cells(column: NDArray[Any]) -> list[Any]:
+    cells: list[Any] = column.tolist()
+    return [None if each != each else each for each in cells] if column.dtype.kind == "f" else cells
 
 
 def _numbers_of(types: Texts) -> NDArray[np.uint8]:
@@ -232,8 +236,8 @@ def steps_in(text: str) -> Steps:
     """Return the steps that `steps_text` wrote."""
     if not text:
         return ()
-    _, dates, levels = read_steps([text])
-    return tuple(zip(dates.tolist(), levels.tolist(), strict=True))
+    cells = text.replace(":", "|").split("|")
+    return tuple(zip(map(dt.date.fromisoformat, cells[::2]), map(float, cells[1::2]), strict=True))
 
 
 def steps_text(steps: Steps) -> str:

@@ -4,7 +4,7 @@ import copy
 import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, dataclass, fields
-from functools import cache, lru_cache
+from functools import cache
 from itertools import compress
 from operator import is_not
 from typing import ClassVar, Self, cast
@@ -61,23 +61,17 @@ __all__ = [
     "checked_fees",
     "defaults",
     "required",
+    "standard_value",
 ]
 
 CHOICES = {name: FIELDS[name].kind.choices for name in names_of(Form.CHOICE)}
 AGREED_FIXINGS = ("first_fixing", "last_fixing", "other_first_fixing", "other_last_fixing")
 _CHECKS = {name: field.kind.check for name, field in FIELDS.items()}
 _NAMING_CURVES = names_of(Form.CURVE)
-_REPEATED = frozenset((str, float))  # the types of value whose checks are cached
 
 
 def checked_fees(value: object) -> Steps:
     return cast("Steps", _CHECKS["fees"](value, "fees"))
-
-
-@lru_cache(50_000)
-def _checked(value: str | float, field: str) -> object:
-    """Check a value, with a cache: a large file repeats a few conventions and some thousands of dates and rates."""
-    return _CHECKS[field](value, field)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,19 +92,26 @@ class Terms:
 
     def __post_init__(self) -> None:
         # The class is frozen, so each field's standard form is written straight into the instance's dictionary.
-        values, own, usual = vars(self), self.checks, defaults(self.__class__)
-        # Most terms are left at their defaults, and a large import is quicker if Python's loop never sees those.
+        values, usual = vars(self), defaults(self.__class__)
+        # Most terms are left at their defaults, and it is quicker if Python's loop never sees those.
         for name in [*compress(usual, map(is_not, map(values.__getitem__, usual), usual.values()))]:
-            if name == "side":
-                continue
-            value, default = values[name], usual[name]
-            if value is None and default is MISSING:
-                raise InputError(f"{words(name)} is needed", name)
-            check = own[name] if name in own else _checked if type(value) in _REPEATED else _CHECKS[name]
-            values[name] = default if value is None else check(value, name)
-        values["side"] = one_of(self.side, self.sides, "side")
+            if name != "side":
+                values[name] = standard_value(self.__class__, name, values[name])
+        values["side"] = standard_value(self.__class__, "side", self.side)
         if self._same_in_every_book():
             self._complete(STANDARD)
+
+    @classmethod
+    def of_standard(cls, values: Mapping[str, object]) -> Self:
+        """Return `cls(**values)`, given values from `standard_value` that include every required field.
+
+        It is for SwapDesk's own readers. A large file repeats most of its cells, so they check each cell once.
+        """
+        terms = object.__new__(cls)
+        object.__setattr__(terms, "__dict__", {**defaults(cls), **values})
+        if terms._same_in_every_book():
+            terms._complete(STANDARD)
+        return terms
 
     def resolved(self, setup: Setup) -> Self:
         """Return the terms completed from a book's setup, which decides what any index that is not reserved means."""
@@ -162,6 +163,18 @@ class DollarTerms(Terms):
     @property
     def last_day(self) -> dt.date:
         return self.maturity
+
+
+def standard_value(product: type[Terms], name: str, value: object) -> object:
+    """Check the value of one of a product's fields, and return it in its standard form. None gives its default."""
+    if name == "side":
+        return one_of(value, product.sides, "side")
+    default = defaults(product)[name]
+    if value is None and default is MISSING:
+        raise InputError(f"{words(name)} is needed", name)
+    if value is None or value is default:
+        return default
+    return (product.checks.get(name) or _CHECKS[name])(value, name)
 
 
 @cache

@@ -12,7 +12,7 @@ from desk.files import limits
 from desk.files.cells import unguarded
 from desk.files.formats.screens import BID_AND_ASK, PAIR
 from desk.files.records.reading import LineError, Reading
-from desk.files.records.sheets import HEADER_WITHIN, Cell, Row, Sheet
+from desk.files.records.sheets import HEADER_WITHIN, Row, Sheet
 from desk.files.spellings.cell_shapes import is_term
 from desk.files.spellings.tickers import SECTOR
 from desk.progress import tracked
@@ -37,11 +37,12 @@ def sheet_of(text: str, reading: Reading) -> Sheet:
     reading.form.append(f"{_DELIMITERS.get(delimiter, delimiter or 'spaces')} between cells")
     rows: list[Row] = []
     guards = "'" in text
+    shared = dict[str, str]().setdefault  # equal cells become one object, which halves a large sheet's memory
     for line, cells in tracked(_split(text, delimiter), text.count("\n"), reading.context.progress, "Reading", 5_000):
         limits.check(len(cells), limits.COLUMNS, "columns")
-        trimmed: list[Cell] = [unguarded(cell.strip()) for cell in cells] if guards else list(map(str.strip, cells))
+        trimmed = [unguarded(cell.strip()) for cell in cells] if guards else list(map(str.strip, cells))
         if any(trimmed):
-            rows.append((line, trimmed))
+            rows.append((line, list(map(shared, trimmed, trimmed))))
     return Sheet(rows, delimiter=delimiter)
 
 

@@ -153,12 +153,13 @@ def _sheet(name: str, grid: list[list[Any]], survey: Survey, epoch: dt.date, rea
                     asides.append(Aside(Aside.CURRENCY, row + 1, column, mark.currency))
     rows: list[Row] = []
     width = max(map(len, grid), default=0)
+    shared = dict[Cell, Cell]().setdefault  # equal cells become one object, which saves memory
     for number, values in enumerate(tracked(grid, len(grid), reading.context.progress, "Reading", 5_000), start=1):
         if values.count("") < len(values):
             cells = ["" if value == "" else _CELLS.get(type(value), str)(value) for value in values]
             cells += [""] * (width - len(values))
             if cells.count("") < width:
-                rows.append((number, cells))
+                rows.append((number, list(map(shared, cells, cells))))
         values.clear()
     return Sheet(rows, name, epoch=epoch, asides=asides)
 

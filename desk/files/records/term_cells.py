@@ -3,8 +3,10 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import cache, lru_cache
-from itertools import repeat
+from itertools import compress, repeat
+from operator import getitem
 from typing import Any
 
 from desk.errors import InputError
@@ -15,8 +17,8 @@ from desk.trades.fields.kinds import Form, Kind, Unit
 from desk.trades.fields.registry import BOOKING_FACTS, EVENT_FIELDS, FIELDS, TERM_FIELDS, columns_of_form
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.swaps import INDEX_LIMITS, Swap
-from desk.trades.table import BLANK_ROW, read_steps
-from desk.trades.terms import LONG, POSITIONS, Terms, defaults, required
+from desk.trades.table import BLANK_ROW, steps_in
+from desk.trades.terms import LONG, POSITIONS, Terms, defaults, required, standard_value
 
 FACTS = BOOKING_FACTS
 EVENT_COLUMNS = EVENT_FIELDS
@@ -34,10 +36,12 @@ _REQUIRED = {kind: required(product.terms) for kind, product in PRODUCTS.items()
 _WRITTEN_AS = {name: (each.column, each.kind.places, each.kind.form is Form.STEPS) for name, each in FIELDS.items()}
 _EXPORTED_WHEN_BLANK = frozenset(name for name, field in FIELDS.items() if field.exported_when_blank)
 _OF_OPTIONS = ("position", "exercise", "expiry", "right", "strike", "premium", "floor_rate")
+_REMEMBERED = 20_000  # cells of a column, which is more than there are days in fifty years
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
 # Steps as SwapDesk exports them. A large file has a million, so these are read without a pattern for each.
 _PLAIN_STEP = r"[0-9-]{10}:-?[0-9]{1,20}+(?:\.[0-9]++)?+"
 _PLAIN_STEPS = re.compile(rf"{_PLAIN_STEP}(?:\|{_PLAIN_STEP})*+")
+_shared_date = cache(dt.date.fromisoformat)  # the steps of many trades fall on each date
 
 
 def steps_reader(read: Callable[[str, str], float]) -> Callable[[str, str], object]:
@@ -47,7 +51,8 @@ def steps_reader(read: Callable[[str, str], float]) -> Callable[[str, str], obje
         if _PLAIN_STEPS.fullmatch(text):
             cells = text.replace(":", "|").split("|")
             levels = map(float, cells[1::2]) if read is number else map(read, cells[1::2], repeat(column))
-            return tuple(zip(map(_date_if_valid, cells[::2]), levels, strict=True))
+            with suppress(ValueError):  # any fault is named below, or by the terms
+                return tuple(zip(map(_shared_date, cells[::2]), levels, strict=True))
         pairs = [step.partition(":") for step in text.split("|")]
         for date, colon, _ in pairs:
             if not colon:
@@ -55,15 +60,6 @@ def steps_reader(read: Callable[[str, str], float]) -> Callable[[str, str], obje
         return tuple((date, read(value, column)) for date, _, value in pairs)
 
     return steps
-
-
-@lru_cache(50_000)
-def _date_if_valid(text: str) -> dt.date | str:
-    """Return the date, or else the text, which the terms will refuse. The steps of many trades share each date."""
-    try:
-        return dt.date.fromisoformat(text)
-    except ValueError:
-        return text
 
 
 def _basis_points(text: str, column: str) -> float:
@@ -101,9 +97,8 @@ def term_value(kind: str, name: str, text: str) -> object:
     return read(text, field.column) if read else text
 
 
-@lru_cache(50_000)
 def _term(kind: str, column: str, text: str) -> tuple[str, object] | None:
-    """Return a cell's field and value, or None if it holds no term. It is cached, as a large file repeats its cells."""
+    """Return a cell's field and value, or None if it holds no term."""
     product, name = PRODUCTS[kind].terms, _FIELDS.get(column)
     if not name:
         return None
@@ -122,11 +117,42 @@ def _term(kind: str, column: str, text: str) -> tuple[str, object] | None:
     return None
 
 
+class _CheckedCells(dict[str, tuple[str, object] | None]):
+    """The field and the checked value of each recent cell of one product's column, as a large file repeats them."""
+
+    def __init__(self, kind: str, column: str) -> None:
+        self._kind, self._column = kind, column
+
+    def __missing__(self, text: str) -> tuple[str, object] | None:
+        if term := _term(self._kind, self._column, text):
+            term = term[0], standard_value(PRODUCTS[self._kind].terms, *term)
+        if len(self) >= _REMEMBERED:
+            self.clear()
+        self[text] = term
+        return term
+
+
+@lru_cache(256)
+def _checked_columns(kind: str, columns: tuple[str, ...]) -> tuple[list[bool], list[_CheckedCells]]:
+    """Return whether each of a row's columns can hold a term, and the checked cells of those that can."""
+    return [each in _FIELDS for each in columns], [_checked_cells(kind, each) for each in columns if each in _FIELDS]
+
+
+_checked_cells = cache(_CheckedCells)
+
+
 def terms_of(kind: str, cells: Mapping[str, str]) -> Terms:
     """Build the terms of a product from its non-empty cells. Cells that hold no term, such as the id, are ignored."""
     product = PRODUCTS[kind := one_of(kind, PRODUCTS, "type")].terms
     cells = _with_side(product, cells)
-    values: dict[str, Any] = dict(filter(None, map(_term, repeat(kind), cells, cells.values())))
+    hold_terms, checked = _checked_columns(kind, tuple(cells))
+    try:
+        values: dict[str, Any] = dict(filter(None, map(getitem, checked, compress(cells.values(), hold_terms))))
+        if all(map(values.__contains__, _REQUIRED[kind])):
+            return product.of_standard(values)
+    except InputError:
+        pass  # a row may have several faults, and the first is found below
+    values = dict(filter(None, map(_term, repeat(kind), cells, cells.values())))
     for name in _REQUIRED[kind]:
         if name not in values:
             raise InputError(f"{TERM_COLUMNS[name]} is needed, and is empty", TERM_COLUMNS[name])
@@ -167,6 +193,13 @@ def a_or_an(noun: str) -> str:
     return f"{'an' if noun == 'FRA' else 'a'} {noun}"
 
 
+def _steps_cell(stored: str, places: int) -> str:
+    """Return stored steps as a file has them: in its unit, and with the fewest digits."""
+    if not places and "e" not in stored and ":-" not in stored:  # only the point of a whole number has to go
+        return f"{stored}|".replace(".0|", "|")[:-1]
+    return "|".join(f"{date}:{plain(shifted(level, places))}" for date, level in steps_in(stored))
+
+
 def cells_of(row: Mapping[str, Any]) -> dict[str, object]:
     """Return a row of the trade table as a file's cells, by column. Most blank terms are left out."""
     cells: dict[str, object] = {name: row[name] for name in FACTS}
@@ -175,10 +208,7 @@ def cells_of(row: Mapping[str, Any]) -> dict[str, object]:
             continue
         column, places, is_steps = _WRITTEN_AS[name]
         if is_steps:
-            _, dates, levels = read_steps([value])
-            value = "|".join(
-                f"{date}:{plain(shifted(level, places))}" for date, level in zip(dates, levels, strict=True)
-            )
+            value = _steps_cell(value, places)
         elif places:
             value = shifted(value, places)
         cells[column] = "yes" if value is True else value

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from desk.files.records.reading import Place, Reading
-from desk.store.trade_log import TradeLog, TradeVersion
+from desk.store.trade_log import TradeLog
 from desk.text import quoted
 from desk.trades.trade import Trade
 from desk.workflows.imports.ledger import Ledger
@@ -13,18 +13,16 @@ from desk.workflows.open_book.package_ids import free_package_ids
 _Rows = Sequence[tuple[Place, Trade]]
 
 
-def with_book_packages(
-    ledger: Ledger, rows: _Rows, known: Mapping[str, Sequence[TradeVersion]], log: TradeLog
-) -> list[tuple[Place, Trade]]:
+def with_book_packages(ledger: Ledger, rows: _Rows, log: TradeLog) -> list[tuple[Place, Trade]]:
     """Return the rows with the package ids that they have in the book.
 
     A file's package is the book's if they share a trade. Any other keeps its id if that is free, and otherwise gets a
     new one. A row that names no package leaves its trade in the one that it is in.
     """
-    held = {name: package for name, versions in known.items() if (package := versions[-1].change.row["package"])}
     in_book = log.packages()
     if not in_book and not any(trade.package for _, trade in rows):
         return list(rows)
+    held = log.package_of_each()
     ids = _ids_in_book(ledger, rows, held, in_book, log)
     found = []
     for place, trade in rows:

@@ -1,7 +1,7 @@
 """Work out which trades an import would book and which it would amend."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,11 +9,12 @@ from desk.errors import InputError
 from desk.files.records.reading import Place
 from desk.files.records.trade_tags import HEDGE
 from desk.market.setup import Setup
-from desk.progress import Progress, tracked
+from desk.progress import Progress
 from desk.store.origins import Agreed, Hedging, Import, hedging_of
 from desk.store.repository import Repository
-from desk.store.trade_log import Change, Row, TradeVersion
+from desk.store.trade_log import Change, Row, TradeLog, TradeVersion
 from desk.text import figure, listed, plain, quoted
+from desk.trades.packed_row import PackedRow
 from desk.trades.products import Trait, has_trait
 from desk.trades.table import as_row, trade_of
 from desk.trades.trade import Trade
@@ -33,24 +34,24 @@ from desk.workflows.imports.packages import note_missing_legs, with_book_package
 from desk.workflows.wording.versions import BOOK, standing
 
 _SMALL_NOTIONAL, _SMALL_FACE, _SMALL_PREMIUM = 5_000, 100_000, 1_000  # dollars
+_AT_ONCE = 5_000  # trades that are compared with the book together
 _LEFT = "trades not changed, because the book has later events for them"
 
 Versions = dict[str, list[TradeVersion]]
 
 
 def trade_changes(ledger: Ledger, book: Repository, setup: Setup, progress: Progress) -> tuple[list[Change], Versions]:
-    """Return the bookings and amendments to store, and the existing versions of the trades that the book has."""
-    trades, changes = ledger.of(Trade), []
-    known = book.log.versions([trade.id for _, trade in trades], progress)
-    trades = without_cleared_twice(ledger, trades, book)
-    trades = with_book_packages(ledger, trades, known, book.log)
-    latest = next(reversed(book.market_dates()), None) if known else None
-    plain_import = Import()
-    every = tracked(trades, len(trades), progress, "Comparing with the book")
-    for place, trade, given in ledger.checked(every, lambda trade: as_row(trade.resolved(setup))):
+    """Return the bookings and amendments to store, and the existing versions of the trades that they amend."""
+    trades = with_book_packages(ledger, without_cleared_twice(ledger, ledger.of(Trade), book), book.log)
+    latest = next(reversed(book.market_dates()), None) if trades else None
+    changes, known, plain_import = list[Change](), Versions(), Import()
+    for place, trade, given, versions in _beside_the_book(ledger, trades, book.log, setup, progress):
         row, origin = given, plain_import
+        if versions is None:
+            ledger.differs(place, "trades", trade, packed := PackedRow(given), packed)
+            continue
         if confirmed := place.reading.confirmations.get(trade.id):
-            events = standing(known.get(trade.id, ()))
+            events = standing(versions)
             recorded = recorded_amendments(events)
             if recorded and _is_outdated(ledger, place, trade, given, events, recorded):
                 continue
@@ -60,13 +61,14 @@ def trade_changes(ledger: Ledger, book: Repository, setup: Setup, progress: Prog
             origin = Import(confirmed.issuer, tuple(amendments))
         elif tag := place.reading.hedges.get(place.line):
             origin = Import(hedging=Hedging(tag.sector))
-        if trade.id not in known:
-            ledger.differs(place, "trades", trade, None, row)
+        if not versions:
+            ledger.differs(place, "trades", trade, None, row := PackedRow(row))
             changes.append(Change(row, BOOK, reason=import_reason(origin), origin=origin))
-        elif change := _tagging(ledger, place, trade, row, known[trade.id], origin) or _amendment(
-            ledger, place, trade, row, known[trade.id], latest, setup
+        elif change := _tagging(ledger, place, trade, row, versions, origin) or _amendment(
+            ledger, place, trade, row, versions, latest, setup
         ):
             changes.append(replace(change, reason=import_reason(origin), origin=origin))
+            known[trade.id] = versions
     note_missing_legs(ledger, trades)
     small = (f"{each.row['id']} (${figure(each.row['notional'])})" for each in changes if _has_tiny_notional(each.row))
     ledger.note("notionals so small that they may be meant in millions", small)
@@ -81,6 +83,30 @@ def trade_changes(ledger: Ledger, book: Repository, setup: Setup, progress: Prog
     abroad = (each.row["id"] for each in changes if each.row["index"] in foreign or each.row["other_index"] in foreign)
     ledger.note("diff swaps, whose foreign index is paid in dollars on a dollar notional", abroad)
     return changes, known
+
+
+def _beside_the_book(
+    ledger: Ledger, trades: Sequence[tuple[Place, Trade]], log: TradeLog, setup: Setup, progress: Progress
+) -> Iterator[tuple[Place, Trade, Row, list[TradeVersion] | None]]:
+    """Yield each valid trade with its row and its versions in the book, of which a new trade has none.
+
+    The versions are None if the row only repeats the latest. A file that is imported again is mostly such rows, and
+    whole histories are slow to read.
+    """
+    is_empty = bool(trades) and not log.last_number()
+    for at in range(0, len(trades), _AT_ONCE):
+        progress("Comparing with the book", at / len(trades))
+        rows = ledger.checked(trades[at : at + _AT_ONCE], lambda trade: as_row(trade.resolved(setup)))
+        ids = [] if is_empty else [trade.id for _, trade, _ in rows]
+        booked = {row["id"]: row for row in log.table(None, ids).rows()}
+        repeated = {
+            trade.id
+            for (reading, line), trade, row in rows
+            if row == booked.get(trade.id) and trade.id not in reading.confirmations and line not in reading.hedges
+        }
+        known = log.versions([name for name in ids if name not in repeated])
+        for place, trade, row in rows:
+            yield place, trade, row, None if trade.id in repeated else known.get(trade.id, [])
 
 
 def _note_securities(ledger: Ledger, rows: Sequence[Row]) -> None:
