@@ -31,6 +31,8 @@ def parse_steps(texts: Sequence[str]) -> tuple[Dates, Floats, Ints]:
         return found
     cells = joined.replace(":", "|").split("|")
     counts = np.array([text.count(":") for text in texts], np.int64)
+    if len(cells) != 2 * counts.sum():
+        raise ValueError("a stored step is not a date and a value")
     return as_dates(cells[::2]), np.array(cells[1::2], np.float64), counts
 
 
