@@ -1,4 +1,4 @@
-"""Time the import and the close of a large book, each in a process of its own."""
+"""Time a command, such as the close of a large book, in a process of its own."""
 
 import shutil
 import subprocess
@@ -6,21 +6,6 @@ import sys
 import time
 
 from tests.benchmarks.opening import megabytes
-
-
-def import_rows(book):
-    from desk import Desk
-
-    files = {"CSV": book.with_name("large.csv"), "Excel": book.with_name("large.xlsx")}
-    with Desk.open(book) as desk:
-        for file in files.values():
-            desk.export("trades", file)
-    runs = [
-        (f"Importing them from {name} into a new book", file, file.with_suffix(f".{name}.db"))
-        for name, file in files.items()
-    ]
-    runs.append(("Importing the CSV file again, which changes nothing", *runs[0][1:]))
-    return [(what, timed("import", file, "--book", target)) for what, file, target in runs]
 
 
 def close_rows(book):

@@ -13,10 +13,11 @@ from pathlib import Path
 
 from desk import Desk
 from tests.benchmarks.booking import booking_rows
-from tests.benchmarks.commands import close_rows, import_rows
+from tests.benchmarks.commands import close_rows
 from tests.benchmarks.dealing import dealing_rows
 from tests.benchmarks.history import history_rows
 from tests.benchmarks.large_book import large_book
+from tests.benchmarks.loading import loading_rows
 from tests.benchmarks.mixed import mixed_rows
 from tests.benchmarks.models import model_rows
 from tests.benchmarks.options import option_rows
@@ -102,10 +103,10 @@ def main():
         )
         unlike = unlike_book(folder / "unlike", count)
         title, rows = headline_rows(unlike)
-        show([title, "Measured"], rows)
+        show([title, "Measured"], [*rows, *loading_rows(unlike, count)])
         books = [large_book(folder / str(each), each) for each in counts]
         show(["Also", "Measured"], whole_book_rows(books, counts, folder))
-        others = [*import_rows(books[0]), *close_rows(books[0]), *scenario_rows(books[0])]
+        others = [*close_rows(books[0]), *scenario_rows(books[0])]
         size, bookings = booking_rows(books[0])
         options = "Options", [*option_rows(folder), *model_rows()]
         tables = (size, [*bookings, *others]), dealing_rows(folder), mixed_rows(count // 10), backtest_rows(folder)
