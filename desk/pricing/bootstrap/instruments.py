@@ -49,6 +49,7 @@ class Instruments:
     """The two sides of each quote's equation. The rows of `u` and `v` are the quotes, in the order given."""
 
     def __init__(self, quotes: Sequence[Quote], market: Market, prepared: Prepared | None = None) -> None:
+        """`prepared` saves time, if the market's quoted swaps and bonds have already been worked out."""
         self._quotes, self._market, self._projector = quotes, market, Projector(market)
         self._prepared = prepared.sides if prepared and prepared.curves == market.curves else {}
         known = {each.pillar.name: each.pillar for sides in self._prepared.values() for each in sides.facts}
@@ -142,8 +143,10 @@ class Instruments:
         if not (sides and wanted.keys() <= {each.pillar.name for each in sides.facts}):
             sides = self._sides(family, rows)
         places = np.array([wanted.get(each.pillar.name, -1) for each in sides.facts])
-        self.u += sides.u.take(places[sides.u.row] >= 0).moved(places)
-        self.v += sides.v.take(places[sides.v.row] >= 0).moved(places)
+        u, v = sides.u.moved(places), sides.v.moved(places)
+        if len(wanted) < len(places):
+            u, v = u.take(u.row >= 0), v.take(v.row >= 0)
+        self.u, self.v = self.u + u, self.v + v
         for at, facts in zip(places.tolist(), sides.facts, strict=True):
             if at >= 0:
                 self.pillars[at], self.needs[at] = facts.pillar, set(facts.needs)
@@ -178,7 +181,7 @@ class Instruments:
         np.maximum.at(last, both.row, np.maximum(payment_of(both.term)[1], growth_of(both.term)[2]))
         for at, (pillar, day) in enumerate(zip(self.pillars, last.tolist(), strict=True)):
             if day and not pillar.unused and (node := self._market.date + dt.timedelta(day)) != pillar.node:
-                self.pillars[at] = replace(pillar, node=node)
+                self.pillars[at] = pillar.ending_on(node)
         self._find_fronts()
         holders: dict[str, Pillar] = {}  # the latest node so far, by curve
         for at in self.order():

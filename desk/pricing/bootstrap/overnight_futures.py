@@ -52,9 +52,8 @@ def contract_rate(
         return ContractRate(known / years, (), (), end)
     if not averaged:
         since, until = (max(start, unfixed) - market.date).days, (end - market.date).days
-        growth = cast(
-            int, growth_factor(curve, cast(Ints, since), cast(Ints, until))
-        )  # plain integers pack as arrays do
+        # Plain integers pack as arrays do, and far sooner.
+        growth = cast(int, growth_factor(curve, cast(Ints, since), cast(Ints, until)))
         return ContractRate(-1 / years, [growth], [(1 + known) / years], end)
     ahead = days_between(market.date, fixings[fixed:])
     gearings = weights[fixed:] / np.diff(ahead) / years

@@ -58,6 +58,12 @@ class Pillar:
     front: bool = False  # whether it is one of the quotes that set the front of a `meetings` curve
     spare: bool = False  # whether it is unused only because such a curve does not need it
 
+    def ending_on(self, node: dt.date) -> "Pillar":
+        """Return `replace(self, node=node)`. That call is slow enough to matter when a history is fitted."""
+        pillar = object.__new__(Pillar)
+        vars(pillar).update(vars(self), node=node)
+        return pillar
+
 
 _shared_pillar = lru_cache(500)(Pillar)  # a future has the same pillar on many dates of a history
 
