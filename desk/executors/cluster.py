@@ -10,6 +10,7 @@ from desk.executors.connection import THREAD_NAME, Patience, cluster_address
 from desk.executors.interface import Piece, Result, Shared
 from desk.executors.packing import packed
 from desk.executors.sharing import Pieces
+from desk.executors.versions import upgraded_while_running
 from desk.progress import Progress, quiet
 
 if TYPE_CHECKING:
@@ -53,6 +54,8 @@ class DaskCluster:
 
     def _new_run(self) -> "DaskRun":
         require_dask()
+        if upgraded_while_running():  # its files would then claim a version that it is not running
+            raise ClusterError("SwapDesk was upgraded after this program started. Restart it to use a cluster")
         from desk.executors.dask_run import DaskRun
 
         return DaskRun(self.address, self._patience)

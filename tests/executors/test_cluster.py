@@ -129,6 +129,12 @@ def test_a_scheduler_that_does_not_answer_is_given_up_on_or_cancelled(silent):
         DaskCluster(silent.replace("tcp", "tls")).workers()
 
 
+def test_a_program_whose_files_have_changed_must_be_restarted(silent, monkeypatch):
+    monkeypatch.setattr("desk.executors.versions._LOADED_AT", -1.0)
+    with pytest.raises(ClusterError, match="upgraded after this program started"):
+        DaskCluster(silent).workers()
+
+
 def test_addresses():
     given = "tcp://risk-1.bank:8786", " TLS://10.0.0.5:8786/ ", "localhost:8786", "tcp://[::1]:8786"
     read = ["tcp://risk-1.bank:8786", "tls://10.0.0.5:8786", "tcp://localhost:8786", "tcp://[::1]:8786"]
