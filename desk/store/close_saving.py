@@ -5,7 +5,6 @@ at a time, so many rows go in by short transactions, under drafts of the headers
 transaction turns those into closes. Drafts that a crash leaves behind are removed by the next close.
 """
 
-import json
 import uuid
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -14,19 +13,20 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from desk.arrays import uncollected
 from desk.errors import DeskError
 from desk.market.fixings import FixingKey
 from desk.progress import Progress
 from desk.store import tables
-from desk.store.closes import DRAFT_VERSION, SAVED, SAVING_STAGE, Head
+from desk.store.closes import DRAFT_VERSION, PACKED, SAVED, SAVING_STAGE, Head
 from desk.store.database import Database
+from desk.store.packed.parts import parts_of
+from desk.store.packed.reading import PackedCloses
 from desk.store.trade_log import now
 
-_CLOSES, _TRADES, _SUMS, _FIXINGS = tables.closes, tables.close_trades, tables.close_sums, tables.close_fixings
+_CLOSES, _PARTS, _FIXINGS = tables.closes, tables.close_parts, tables.close_fixings
 _DRAFTS = sa.select(_CLOSES.c.number).where(~SAVED)
-_AT_ONCE = 5_000  # rows between reports of progress
-_IN_ONE_TURN = 25_000  # rows for which a file is locked at a time
+_PIECE = 2**18  # bytes in a row of close_parts
+_IN_ONE_TURN = 32  # pieces for which a file is locked at a time
 _PAUSE = 0.11  # seconds between turns. SQLite's writers do not queue, but try again every 0.1 s
 
 # Raises DeskError if the closes no longer hold. It is given the numbers of those of them that it would already see.
@@ -41,9 +41,14 @@ class NewClose(NamedTuple):
     trades: Mapping[str, Sequence[Any]]
     fixings: Mapping[FixingKey, float | None]  # only those that changed since the close that is numbered before it
 
-    @property
-    def size(self) -> int:
-        return len(self.trades["id"])
+
+class _Piece(NamedTuple):
+    """A row of close_parts."""
+
+    close: int
+    part: str
+    piece: int
+    data: bytes
 
 
 class CloseSaver:
@@ -54,12 +59,20 @@ class CloseSaver:
     ) -> None:
         self._database = database  # a function, since a book's file is connected to again when it changes
         self._closes, self._check, self._progress = closes, check, progress
-        self._records = [json.dumps(each.record, default=str, allow_nan=False) for each in closes]
-        self._total, self._written = sum(each.size for each in closes), 0
-        self._last_row: dict[str, int] = {}  # the key of the last trade's row that was written
+        self._pieces, self._written = list(self._packed()), 0
         self._token = uuid.uuid4().hex  # the drafts' reason, which tells them from another program's
         self._on_server = database().has_parallel_writers
-        self._drafted = not self._on_server and self._total > _IN_ONE_TURN
+        self._drafted = not self._on_server and len(self._pieces) > _IN_ONE_TURN
+
+    def _packed(self) -> Iterator[_Piece]:
+        # Should another close be saved meanwhile, and add to this list of ids, the check refuses these.
+        listed = PackedCloses(self._database()).ids(self._closes[0].head.number - 1)
+        ids = {name: at for at, name in enumerate(listed)}
+        for close in self._closes:
+            self._progress(SAVING_STAGE, 0.0)
+            for part, data in parts_of(close.record, close.trades, ids).items():
+                for piece, at in enumerate(range(0, len(data), _PIECE)):
+                    yield _Piece(close.head.number, part.value, piece, data[at : at + _PIECE])
 
     @contextmanager
     def writing_ahead(self) -> Iterator[None]:
@@ -89,9 +102,9 @@ class CloseSaver:
         self._check([each.head.number for each in self._closes] if self._on_server else ())
         if self._drafted:
             self._require_own_drafts()
-            for close, record in zip(self._closes, self._records, strict=True):
+            for close in self._closes:
                 own = _CLOSES.c.number == close.head.number
-                self._execute(sa.update(_CLOSES).where(own).values(self._header(close.head, record)))
+                self._execute(sa.update(_CLOSES).where(own).values(self._header(close.head)))
         elif not self._on_server:
             while self._remove_some_drafts():
                 pass
@@ -99,10 +112,10 @@ class CloseSaver:
         self._progress(SAVING_STAGE, 1.0)
 
     def _add_whole(self) -> None:
-        for close, record in zip(self._closes, self._records, strict=True):
-            self._add_header(close.head, record)
-            self._add_trades(close, 0, close.size)
-            self._add_sums_and_fixings(close)
+        for close in self._closes:
+            self._add_header(close.head)
+        self._add_pieces(len(self._pieces))
+        self._add_fixings()
 
     def _add_drafts(self) -> None:
         with self._database().transaction(write=True):
@@ -110,21 +123,18 @@ class CloseSaver:
             while self._remove_some_drafts():
                 pass
             for close in self._closes:
-                self._add_header(close.head._replace(version=DRAFT_VERSION, reason=self._token), "{}")
-        for close in self._closes:
-            for first in range(0, close.size or 1, _IN_ONE_TURN):
-                with self._database().transaction(write=True):
-                    self._require_own_drafts()
-                    self._add_trades(close, first, last := min(first + _IN_ONE_TURN, close.size))
-                    if last == close.size:
-                        self._add_sums_and_fixings(close)
-                sleep(_PAUSE)
+                self._add_header(close.head._replace(version=DRAFT_VERSION, reason=self._token))
+            self._add_fixings()
+        while self._written < len(self._pieces):
+            with self._database().transaction(write=True):
+                self._require_own_drafts()
+                self._add_pieces(_IN_ONE_TURN)
+            sleep(_PAUSE)
 
     def _require_own_drafts(self) -> None:
         # A backup that was made meanwhile has the token too, so if it has been restored only the rows can tell.
         with self._database().transaction() as connection:
-            last = sa.select(_TRADES.c.place).filter_by(**self._last_row)
-            whole = not self._last_row or connection.scalar(last) is not None
+            whole = connection.scalar(sa.select(sa.func.count()).where(_PARTS.c.close.in_(_DRAFTS))) == self._written
         if not whole or self._draft_reasons() != {self._token}:
             raise DeskError(
                 f"the close of {self._closes[0].head.date} was not saved, because another program began to save a "
@@ -145,39 +155,32 @@ class CloseSaver:
             # Without its token, a program that is still writing them knows that they are no longer whole.
             if not connection.execute(sa.update(_CLOSES).where(~SAVED).values(reason="")).rowcount:
                 return False
-            key = _TRADES.c["close", "place"]
-            some = sa.select(*key).where(_TRADES.c.close.in_(_DRAFTS)).limit(_IN_ONE_TURN).correlate(None)
-            if connection.execute(sa.delete(_TRADES).where(sa.tuple_(*key).in_(some))).rowcount == _IN_ONE_TURN:
+            key = _PARTS.c["close", "part", "piece"]
+            some = sa.select(*key).where(_PARTS.c.close.in_(_DRAFTS)).limit(_IN_ONE_TURN).correlate(None)
+            if connection.execute(sa.delete(_PARTS).where(sa.tuple_(*key).in_(some))).rowcount == _IN_ONE_TURN:
                 return True
-            for table in (_SUMS, _FIXINGS):
+            for table in tables.OF_A_CLOSE:
                 connection.execute(sa.delete(table).where(table.c.close.in_(_DRAFTS)))
             connection.execute(sa.delete(_CLOSES).where(~SAVED))
             return False
 
-    def _header(self, head: Head, record: str) -> dict[str, Any]:
-        cells = head._replace(recorded_at=now(), recorded_by=self._database().user())._asdict() | {"record": record}
+    def _header(self, head: Head) -> dict[str, Any]:
+        cells = head._replace(recorded_at=now(), recorded_by=self._database().user())._asdict() | {"record": PACKED}
         return {column.name: cells[column.name] for column in _CLOSES.c}
 
-    def _add_header(self, head: Head, record: str) -> None:
-        header = self._header(head, record)
+    def _add_header(self, head: Head) -> None:
+        header = self._header(head)
         self._database().insert(_CLOSES, tuple(header), [tuple(header.values())])
 
-    @uncollected()
-    def _add_trades(self, close: NewClose, first: int, last: int) -> None:
-        for at in range(first, last, _AT_ONCE):
-            self._progress(SAVING_STAGE, self._written / self._total)
-            cells = zip(*(column[at : min(at + _AT_ONCE, last)] for column in close.trades.values()), strict=True)
-            rows = [(close.head.number, place, *row) for place, row in enumerate(cells, at)]
-            self._database().insert(_TRADES, ("close", "place", *close.trades), rows)
-            self._written += len(rows)
-            self._last_row = {"close": close.head.number, "place": at + len(rows) - 1}
+    def _add_pieces(self, most: int) -> None:
+        for piece in self._pieces[self._written : self._written + most]:
+            self._progress(SAVING_STAGE, self._written / len(self._pieces))
+            self._database().insert(_PARTS, _Piece._fields, [piece])
+            self._written += 1
 
-    def _add_sums_and_fixings(self, close: NewClose) -> None:
-        number, keys = close.head.number, _TRADES.c["close", "portfolio", "counterparty", "hedge"]
-        if fixings := [(number, *key, rate) for key, rate in close.fixings.items()]:
-            self._database().insert(_FIXINGS, ("close", "index", "date", "rate"), fixings)
-        sums = sa.select(*keys, *(sa.func.sum(_TRADES.c[name]) for name in tables.PNL)).where(_TRADES.c.close == number)
-        self._execute(sa.insert(_SUMS).from_select([*keys.keys(), *tables.PNL], sums.group_by(*keys)))
+    def _add_fixings(self) -> None:
+        if rows := [(each.head.number, *key, rate) for each in self._closes for key, rate in each.fixings.items()]:
+            self._database().insert(_FIXINGS, ("close", "index", "date", "rate"), rows)
 
     def _execute(self, statement: sa.Executable) -> None:
         with self._database().transaction(write=True) as connection:

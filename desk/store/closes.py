@@ -1,4 +1,7 @@
-"""Storage of end-of-day closes, which are never changed. `close_saving` adds them."""
+"""Storage of end-of-day closes, which are never changed. `close_saving` adds them.
+
+A close is packed, unless it was saved before format 0013: those are rows of `close_trades` and `close_sums`.
+"""
 
 import datetime as dt
 import json
@@ -11,12 +14,14 @@ from desk.arrays import uncollected
 from desk.market.fixings import FixingKey
 from desk.store import tables
 from desk.store.database import Database
+from desk.store.packed.reading import PackedCloses
 from desk.store.trade_log import now
 
 SAVING_STAGE = "Saving the close"  # the stage of progress, whose share starts again from zero
 _CLOSES, _TRADES, _SUMS, _FIXINGS = tables.closes, tables.close_trades, tables.close_sums, tables.close_fixings
 DRAFT_VERSION = 0  # of a header whose rows are still being written to a file, and which is no close yet
 SAVED = _CLOSES.c.version != DRAFT_VERSION
+PACKED = ""  # the `record` in the header of a packed close
 
 
 class Reopening(NamedTuple):
@@ -59,14 +64,14 @@ def standing(heads: Iterable[Head], as_of: Head | None = None) -> dict[dt.date, 
 
 def without_drafts(table: sa.Table) -> sa.ColumnElement[bool]:
     """Return the test that leaves out any table's rows of a close that is not yet, or never was, wholly saved."""
-    if table.name in (_TRADES.name, _SUMS.name, _FIXINGS.name):
+    if table.name in (each.name for each in tables.OF_A_CLOSE):
         return table.c.close.not_in(sa.select(_CLOSES.c.number).where(~SAVED))
     return table.c.version != DRAFT_VERSION if table.name == _CLOSES.name else sa.true()
 
 
 class CloseLog:
     def __init__(self, database: Database) -> None:
-        self._database = database
+        self._database, self._packed = database, PackedCloses(database)
 
     def heads(self) -> list[Head]:
         """Return the header of every version of every close, reopened or not, in the order of saving."""
@@ -89,17 +94,25 @@ class CloseLog:
         return int(self._rows(sa.select(sa.func.max(_CLOSES.c.number)).where(SAVED))[0][0] or 0)
 
     def record(self, number: int) -> dict[str, Any]:
-        found: dict[str, Any] = json.loads(
-            self._rows(sa.select(_CLOSES.c.record).where(_CLOSES.c.number == number))[0][0]
-        )
+        text = self._rows(sa.select(_CLOSES.c.record).where(_CLOSES.c.number == number))[0][0]
+        found: dict[str, Any] = self._packed.record(number) if text == PACKED else json.loads(text)
         return found
 
     def trades(self, number: int, names: Sequence[str]) -> dict[str, Sequence[Any]]:
         """Return the named columns of a close's trades. Dates are ISO text, which numpy reads many times faster."""
+        if self._packed_among([number]):
+            return self._packed.trades(number, names)
         return self._trades(_TRADES.c.close == number, names)
 
+    def _packed_among(self, numbers: Sequence[int]) -> list[int]:
+        query = sa.select(_CLOSES.c.number).where(_CLOSES.c.number.in_(numbers), _CLOSES.c.record == PACKED)
+        return sorted(row[0] for row in self._rows(query))
+
     def eventful_trades(self, number: int, names: Sequence[str], types: Collection[str]) -> dict[str, Sequence[Any]]:
-        """Return those columns for the trades that had cash, were changed, came to an end, or are of these types."""
+        """Return those columns for the trades that had cash, were changed, came to an end, or are of these types.
+
+        It is for the closes that `without_realised` finds, none of which is packed.
+        """
         each = _TRADES.c
         eventful = sa.or_(each.cash != 0, each.changes != 0, (each.pv == 0) & (each.total != 0), each.type.in_(types))
         return self._trades((each.close == number) & eventful, names)
@@ -116,7 +129,16 @@ class CloseLog:
         return {(index, date): rate for index, date, rate in self._rows(query.order_by(_FIXINGS.c.close))}
 
     def sums(self, numbers: Sequence[int], by: str, names: Mapping[str, Collection[str]]) -> list[Sequence[Any]]:
-        """Return the P&L figures summed over those closes, grouped by the column `by` and filtered by `names`."""
+        """Return the P&L figures summed over those closes, grouped by the column `by` and filtered by `names`.
+
+        A key has two rows if it is both in packed closes and in older ones.
+        """
+        packed = self._packed_among(numbers)
+        found = [(key, *figures.tolist()) for key, figures in self._packed.sums(packed, by, names).items()]
+        in_rows = sorted(set(numbers).difference(packed))
+        return sorted([*(self._sums(in_rows, by, names) if in_rows else ()), *found], key=lambda row: row[0])
+
+    def _sums(self, numbers: Sequence[int], by: str, names: Mapping[str, Collection[str]]) -> list[Sequence[Any]]:
         table = _TRADES if by == "id" else _SUMS
         wanted = [table.c[kind].in_(own) for kind, own in names.items()]
         query = sa.select(table.c[by], *(sa.func.sum(table.c[name]) for name in tables.PNL)).group_by(table.c[by])

@@ -8,20 +8,22 @@ import sqlalchemy as sa
 from desk.arrays import uncollected
 from desk.errors import BookError
 from desk.progress import Progress
+from desk.store import tables
 from desk.store.closes import without_drafts
 from desk.store.database import Database
 
 _AT_ONCE = 5_000
+_PIECES_AT_ONCE = 20  # rows of close_parts, which are large
 
 
 def batches(database: Database, table: sa.Table) -> Iterator[Sequence[Any]]:
     """Yield the table's rows in batches, in the order of its primary key. Call it inside a transaction."""
-    keys = list(table.primary_key)
-    first = query = sa.select(table).where(without_drafts(table)).order_by(*keys).limit(_AT_ONCE)
+    keys, most = list(table.primary_key), _PIECES_AT_ONCE if table.name == tables.close_parts.name else _AT_ONCE
+    first = query = sa.select(table).where(without_drafts(table)).order_by(*keys).limit(most)
     with database.transaction() as connection:
         while rows := connection.execute(query).all():
             yield rows
-            if len(rows) < _AT_ONCE:
+            if len(rows) < most:
                 return
             query = first.where(sa.tuple_(*keys) > tuple(rows[-1]._asdict()[key.name] for key in keys))
 

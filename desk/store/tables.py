@@ -8,7 +8,7 @@ from desk.trades.fields.declaration import Field
 from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import FIELDS
 
-REVISION = "0012"  # known here so that opening a current book need not load Alembic
+REVISION = "0013"  # known here so that opening a current book need not load Alembic
 STAMP_NAME = "alembic_version"  # the table in which Alembic keeps a book's revision
 
 # The type that revisions give to text. It compares and sorts by code point, whatever the server's locale.
@@ -196,7 +196,7 @@ remembered = sa.Table(
     sa.Column("value", sa.Text, nullable=False),  # JSON
 )
 
-# A restatement is a later version of its date. No row of these four tables is ever changed.
+# A restatement is a later version of its date. No row of these five tables is ever changed.
 closes = sa.Table(
     "closes",
     metadata,
@@ -207,7 +207,7 @@ closes = sa.Table(
     sa.Column("recorded_at", sa.DateTime, nullable=False),  # UTC
     sa.Column("recorded_by", sa.Text, nullable=False),
     sa.Column("trade_versions", sa.Integer, nullable=False),  # its trades are the versions up to this number
-    sa.Column("record", sa.Text, nullable=False),  # JSON: the market, the curves, the ladder, the cash and the rest
+    sa.Column("record", sa.Text, nullable=False),  # JSON, or "" if the close is in close_parts
     sa.UniqueConstraint("date", "version"),
 )
 
@@ -241,6 +241,17 @@ def _close() -> sa.Column[int]:
     return sa.Column("close", sa.Integer, sa.ForeignKey("closes.number"), primary_key=True)
 
 
+# A close's record and its trades' figures, compressed, and cut into pieces. packed/parts.py says what they hold.
+close_parts = sa.Table(
+    "close_parts",
+    metadata,
+    _close(),
+    sa.Column("part", sa.Text, primary_key=True),
+    sa.Column("piece", sa.Integer, primary_key=True),
+    sa.Column("data", sa.LargeBinary, nullable=False),
+)
+
+# This table and the next hold the closes that were saved before format 0013. Nothing is added to them.
 close_trades = sa.Table(
     "close_trades",
     metadata,
@@ -271,6 +282,8 @@ close_fixings = sa.Table(
     sa.Column("date", sa.Date, primary_key=True),
     sa.Column("rate", sa.Double),
 )
+
+OF_A_CLOSE = (close_parts, close_trades, close_sums, close_fixings)  # the tables whose rows are saved with a header
 
 agreements = sa.Table(
     "agreements",

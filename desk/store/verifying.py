@@ -3,17 +3,21 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import sqlalchemy as sa
 
-from desk.errors import DeskError
+from desk.errors import DamagedError, DeskError
 from desk.market.quotes import Quote
 from desk.progress import Progress
 from desk.store import tables
-from desk.store.closes import DRAFT_VERSION
+from desk.store.closes import DRAFT_VERSION, PACKED
 from desk.store.database import Database
+from desk.store.packed.columns import Packed
+from desk.store.packed.parts import GROUP, groups_of
+from desk.store.packed.reading import PackedCloses
 from desk.store.rows import batches
 from desk.store.seal.breaks import Seal
 from desk.store.seal.sealing import last_number_used
@@ -22,6 +26,7 @@ from desk.trades.table import COLUMNS, trade_of
 
 _MOST = 50
 _UNREADABLE = (ValueError, TypeError, LookupError, AttributeError)
+_Sums = Mapping[Any, Sequence[float]]  # the P&L figures, by portfolio, counterparty and kind
 
 
 def problems_of(database: Database, progress: Progress) -> list[str]:
@@ -31,7 +36,7 @@ def problems_of(database: Database, progress: Progress) -> list[str]:
         # Each kind of check relies on those before it.
         found = [f"the file is damaged: {each}" for each in database.damage()] or schema_problems(connection)
         if not found:
-            found = list(_records(database, progress)) or list(_closes(connection))
+            found = list(_records(database, progress)) or list(_closes(connection, PackedCloses(database)))
             found += [each.text for each in Seal(database).breaks(progress=progress)]
     return [*found[:_MOST], f"and {len(found) - _MOST:,} more"] if len(found) > _MOST else found
 
@@ -105,13 +110,18 @@ def _unreadable(table: sa.Table, rows: Any) -> Iterator[str]:
             yield f"the row {key} of {table.name} cannot be right: {error}"
 
 
-def _closes(connection: sa.Connection) -> Iterator[str]:
+def _closes(connection: sa.Connection, packed: PackedCloses) -> Iterator[str]:
     heads = connection.execute(sa.select(*tables.closes.c["number", "date", "version", "trade_versions"])).all()
     numbers, versions = {head.number for head in heads}, Counter[object]()
-    for table in (tables.close_trades, tables.close_sums, tables.close_fixings):
+    for table in tables.OF_A_CLOSE:
         for number in sorted(set(connection.scalars(sa.select(table.c.close).distinct())) - numbers):
             yield f"{table.name} has rows of close number {number}, which is missing"
     last = last_number_used(connection)
+    try:
+        ids = packed.ids(max((head.number for head in heads if head.version != DRAFT_VERSION), default=0))
+    except DamagedError as error:
+        yield str(error)
+        return
     for number, date, version, seen in sorted(head for head in heads if head.version != DRAFT_VERSION):
         name = f"the close of {date}, version {version}," if version > 1 else f"the close of {date}"
         if number > 1 and number - 1 not in numbers:
@@ -122,15 +132,33 @@ def _closes(connection: sa.Connection) -> Iterator[str]:
         if seen > last:
             yield f"{name} counted trades that are no longer in the book"
         try:
-            yield from (f"{name} {each}" for each in _sums(connection, number))
+            text = connection.scalar(sa.select(tables.closes.c.record).filter_by(number=number)) or ""
+            faults = _packed(packed, number, ids) if text == PACKED else _in_rows(connection, number, json.loads(text))
+            yield from (f"{name} {each}" for each in faults)
+        except DamagedError as error:
+            yield str(error)
         except _UNREADABLE as error:
             yield f"{name} has a record that cannot be read: {error}"
 
 
-def _sums(connection: sa.Connection, number: int) -> Iterator[str]:
+def _packed(closes: PackedCloses, number: int, ids: Sequence[str]) -> Iterator[str]:
+    trades, sums = closes.columns(number), closes.stored_sums(number)
+    closes.id_labels(number, trades, ids)
+    parts, pv = _by_group(trades), float(trades.numbers("pv").sum())
+    yield from _untied(closes.record(number), pv, tables.PNL, parts, _by_group(sums) if sums else parts)
+
+
+def _by_group(packed: Packed) -> _Sums:
+    keys = [packed.labels(name) for name in GROUP]
+    first_rows, group = groups_of(keys)
+    names = zip(*(each._replace(codes=each.codes[first_rows]).tolist() for each in keys), strict=True)
+    sums = zip(*(np.bincount(group, packed.numbers(name)).tolist() for name in tables.PNL), strict=True)
+    return dict(zip(names, sums, strict=True))
+
+
+def _in_rows(connection: sa.Connection, number: int, record: Mapping[str, Any]) -> Iterator[str]:
     trades, sums = tables.close_trades.c, tables.close_sums.c
-    record = json.loads(connection.scalar(sa.select(tables.closes.c.record).filter_by(number=number)) or "")
-    keys, own = ("portfolio", "counterparty", "hedge"), trades.close == number
+    keys, own = GROUP, trades.close == number
     count, last, pv = connection.execute(
         sa.select(sa.func.count(), sa.func.max(trades.place), sa.func.sum(trades.pv)).where(own)
     ).one()
@@ -140,9 +168,14 @@ def _sums(connection: sa.Connection, number: int) -> Iterator[str]:
     added = sa.select(*trades[keys], *map(sa.func.sum, trades[figures])).where(own).group_by(*trades[keys])
     stored = sa.select(*sums[keys], *sums[figures]).where(sums.close == number)
     parts, kept = ({row[:3]: row[3:] for row in connection.execute(each)} for each in (added, stored))
+    yield from _untied(record, pv or 0.0, figures, parts, kept)
+
+
+def _untied(record: Mapping[str, Any], pv: float, figures: Sequence[str], parts: _Sums, kept: _Sums) -> Iterator[str]:
+    """Yield where a close's trades, whose sums are `parts`, do not add up to the sums and the totals that it kept."""
     if parts.keys() != kept.keys() or not all(all(map(_agree, parts[key], kept[key])) for key in parts):
         yield "has sums by portfolio and counterparty that are not those of its trades"
-    totals = {"PV": (record["pv"], pv or 0.0)} | {
+    totals = {"PV": (record["pv"], pv)} | {
         f"P&L ({name})": (record["pnl"].get(name, 0.0), sum(part[at] for part in parts.values()))
         for at, name in enumerate(figures)
     }

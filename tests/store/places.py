@@ -1,12 +1,17 @@
 """Where a test's book is, with the same means of looking behind the product on either database."""
 
+import datetime as dt
 import itertools
+import json
 import sqlite3
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import sqlalchemy as sa
+
 from desk.store import migrations, tables
 from desk.store.address import address_of
+from desk.store.closes import CloseLog
 from desk.store.connecting import connect
 
 
@@ -34,6 +39,25 @@ class Place:
     def restorable(self):
         """The rows that a restore replaces, which are all but the audit trail."""
         return {name: rows for name, rows in self.rows().items() if name != tables.audit_events.name}
+
+    def unpack_closes(self, until):
+        """Put the closes up to that number into rows, as they were stored before format 0013.
+
+        Their lists of ids stay, since the later closes need them.
+        """
+        trades, parts = tables.close_trades.c, tables.close_parts.c
+        names, keys = trades.keys()[2:], trades["close", "portfolio", "counterparty", "hedge"]
+        with self.opened() as database, database.transaction(write=True) as connection:
+            log = CloseLog(database)
+            for number in range(1, until + 1):
+                cells, record = log.trades(number, names), json.dumps(log.record(number))
+                cells["next_payment"] = [each and dt.date.fromisoformat(each) for each in cells["next_payment"]]
+                rows = [(number, at, *row) for at, row in enumerate(zip(*cells.values(), strict=True))]
+                database.insert(tables.close_trades, trades.keys(), rows)
+                connection.execute(sa.update(tables.closes).filter_by(number=number).values(record=record))
+            sums = sa.select(*keys, *map(sa.func.sum, trades[tables.PNL])).group_by(*keys)
+            connection.execute(sa.insert(tables.close_sums).from_select([*keys.keys(), *tables.PNL], sums))
+            connection.execute(sa.delete(tables.close_parts).where(parts.close <= until, parts.part != "ids"))
 
     def fill_in_first_format(self, source):
         with closing(sqlite3.connect(source)) as new, self.opened() as old, old.transaction(write=True) as connection:

@@ -10,7 +10,7 @@ from desk.store import close_saving, database
 from desk.store.closes import SAVING_STAGE
 from desk.store.repository import Repository
 from desk.store.rows import batches
-from desk.store.tables import close_trades, closes
+from desk.store.tables import close_parts, closes
 from tests.store.places import File
 
 TODAY = "2003-09-26"
@@ -71,7 +71,7 @@ def test_a_trader_books_while_the_rows_go_in_and_sees_only_the_old_closes(place,
 
 
 def test_a_stopped_restatement_changes_nothing_and_can_be_run_again(place, desks, monkeypatch):
-    (closer, trader), count = desks, "SELECT count(*) FROM close_trades"
+    (closer, trader), count = desks, "SELECT count(*) FROM close_parts WHERE part <> 'ids'"
     ((rows,),) = place.sql(count)
     for stop in (Cancelled, Crash) if isinstance(place, File) else (Crash,):
 
@@ -84,9 +84,9 @@ def test_a_stopped_restatement_changes_nothing_and_can_be_run_again(place, desks
         left = stop is Crash and isinstance(place, File)
         assert (versions(trader), place.sql(count)) == ([1, 1], [(rows + left,)])
     book = Repository(place.book)
-    copied = [sum(map(len, batches(book._database, table))) for table in (closes, close_trades)]
+    copied = [sum(map(len, batches(book._database, table))) for table in (closes, close_parts)]
     book.close()
-    assert (copied, verify(place.book)) == ([2, rows], [])
+    assert (copied, verify(place.book)) == ([2, rows + 1], [])  # the first close lists the ids
     closer.restate_day(TODAY, "typo")
     assert (versions(trader), place.sql(count)) == ([2, 2], [(2 * rows,)])
 

@@ -21,18 +21,16 @@ def trades(write):
     return write("id,side,notional,effective,maturity,rate,index", *rows)
 
 
-@pytest.mark.parametrize(
-    ("method", "statement"), [("book", LAST), ("import_files", LAST), ("close_day", "INSERT INTO close_sums")]
-)
-def test_a_process_that_is_killed_loses_only_what_it_had_not_confirmed(place, trades, method, statement):
+@pytest.mark.parametrize("method", ["book", "import_files", "close_day"])
+def test_a_process_that_is_killed_loses_only_what_it_had_not_confirmed(place, trades, method):
     arguments = {"book": ["rec 7m 3y 2.5"], "import_files": [trades], "close_day": []}[method]
-    outcome = in_a_child(mishaps.killed_during, place.book, statement, method, *arguments)
+    outcome = in_a_child(mishaps.killed_during, place.book, LAST, method, *arguments)
     assert outcome == (-signal.SIGKILL, ["SD1"])
     assert not isinstance(place, File) or Path(f"{place.book}-journal").stat().st_size
     with Desk.open(place.book) as desk:
         assert ([each.id for each in desk.history()], desk.closed_days()) == (["SD1", "T1"], [])
         desk.cancel("SD1")  # the lock has gone with the process
-    assert place.sql("SELECT count(*) FROM close_trades") == [(0,)]
+    assert place.sql("SELECT count(*) FROM close_parts") == [(0,)]
     assert not isinstance(place, File) or verify(place.book) == []
 
 

@@ -69,6 +69,8 @@ def test_verify_finds_each_fault(place):
         desk.amend("T1", notional=150e6)
         desk.close_day()
     assert verify(place.book) == []
+    place.unpack_closes(1)
+    assert verify(place.book) == []
     # Each is found ahead of those before it.
     for statement, problem in [
         ("UPDATE close_trades SET pv = pv + 1", "but its trades add up to"),

@@ -17,6 +17,7 @@ HISTORY: dict[sa.Table, Role] = {
     tables.collateral_renames: Role.TRADER,
     tables.audit_events: Role.TRADER,
     tables.closes: Role.OPERATIONS,
+    tables.close_parts: Role.OPERATIONS,
     tables.close_trades: Role.OPERATIONS,
     tables.close_sums: Role.OPERATIONS,
     tables.close_fixings: Role.OPERATIONS,

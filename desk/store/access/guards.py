@@ -15,7 +15,6 @@ from desk.store.access.roles import Duty, Role
 REFUSAL = "swapdesk_role"  # the constraint that a guard's error names, by which the client knows it
 _IS_OWNER = "pg_has_role((SELECT relowner FROM pg_class WHERE oid = TG_RELID), 'USAGE')"
 _IS_LIMIT = "kind = 'limit'"
-_CLOSE_PARTS = (tables.close_trades, tables.close_sums, tables.close_fixings)
 
 
 def _refuse(rule: str) -> str:
@@ -96,7 +95,7 @@ def _triggers() -> Iterator[str]:
             yield trigger("user", "AFTER INSERT", table, "FOR EACH ROW WHEN (NEW.recorded_by <> session_user)")
         if "number" in table.c:
             yield trigger("order", "AFTER INSERT", table, added)
-        if table in _CLOSE_PARTS:
+        if table in tables.OF_A_CLOSE:
             yield trigger("close", "AFTER INSERT", table, added)
     # A setting is replaced by deleting it and adding it again, so a limit is judged as the transaction leaves it.
     at_commit = "INITIALLY DEFERRED FOR EACH ROW"

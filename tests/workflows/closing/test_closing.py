@@ -263,9 +263,9 @@ def test_a_close_that_is_interrupted_as_it_saves_leaves_nothing(history, error):
 
     with pytest.raises(type(error)):
         history.close_day(progress=stop)
-    tables = ("closes", "close_trades", "close_sums", "close_fixings")
+    tables = ("closes", "close_parts", "close_fixings")
     with sqlite3.connect(history.path) as book:
-        assert [book.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in tables] == [0] * 4
+        assert [book.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in tables] == [0] * 3
     assert history.close_day().version == 1
 
 

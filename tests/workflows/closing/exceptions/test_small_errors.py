@@ -6,6 +6,7 @@ import pytest
 
 from desk import Desk
 from desk.dates.calendars import MARKETS
+from desk.internals import internals
 from desk.market.meetings import Meetings
 from desk.workflows.closing.exceptions.overnight_ranges import surprises
 from tests.small_book import DAYS, SECOND, TODAY, advance
@@ -56,7 +57,8 @@ def test_the_text_gives_what_the_last_closes_curve_expected(desk, write):
 @pytest.mark.parametrize(("name", "edit", "times"), [("R", "double", 1), ("W", "double", 1), ("P", "delete", -1)])
 def test_an_edit_by_hand_is_a_change_and_not_carry(desk, name, edit, times):
     before = desk.pnl_by("trade")[name]
-    stored = File(desk.path).sql(f"SELECT pv FROM close_trades WHERE id = '{name}' ORDER BY close")[-1][0]
+    closes = internals(desk).closes
+    stored = dict(zip(*closes.trades(closes.latest(), ["id", "pv"]).values(), strict=True))[name]
     statement = (
         "UPDATE trade_versions SET notional = 2 * notional" if edit == "double" else "DELETE FROM trade_versions"
     )

@@ -10,6 +10,7 @@ from desk import Bond, Desk, DeskError, Future, Quote, Swaption
 from desk.internals import internals
 from desk.workflows.studies.closed_values import valuations
 from tests.books import D, swap
+from tests.store.places import File
 from tests.store.test_kept_books import unpacked
 from tests.workflows.closing.test_closing import close
 
@@ -147,6 +148,7 @@ def test_a_name_that_is_used_again_starts_afresh_and_a_moved_trade_leaves_its_da
 
 def test_closes_without_the_realised_pnl_give_the_same_sums(busy):
     expected = {by: busy.pnl_by(by, start=DAYS[1]) for by in SPLITS}
+    File(busy.path).unpack_closes(len(busy.closed_days()))
     with sqlite3.connect(busy.path) as book:
         for table in ("close_trades", "close_sums"):
             book.execute(f"UPDATE {table} SET realised = NULL WHERE close > 1")
