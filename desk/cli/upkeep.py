@@ -32,6 +32,16 @@ def backup(
 
 
 @app.command()
+def backups(book: Book, form: Form = Format.table, output: Output = None) -> None:
+    """List the book's backups, newest first, and say which need newer ones."""
+    from desk.cli.actions import Destination
+    from desk.store.address import address_of
+    from desk.workflows.reports.backup_list import backups_report
+
+    Destination(form, output).write(backups_report(address_of(book)))
+
+
+@app.command()
 def restore(
     file: Annotated[str, typer.Argument(metavar="FILE", help="Name the backup file.")], book: Book, reason: Reason = ""
 ) -> None:
@@ -39,10 +49,13 @@ def restore(
     from desk.cli.actions import progress_bar, say
     from desk.store import upkeep
     from desk.store.address import address_of
+    from desk.store.rotation.listing import what_it_needs
 
     require_writable()
     with progress_bar() as progress:
         kept = upkeep.restore(file, book, progress=progress, reason=reason)
+    if needs := what_it_needs(address_of(file)):
+        say(needs)
     old_contents = f" What it held is kept in {kept}" if kept else ""
     say(f"Restored {address_of(book)}.{old_contents}")
 
@@ -53,6 +66,7 @@ def verify(book: Book) -> None:
     from desk.cli.actions import progress_bar, say
     from desk.store import upkeep
     from desk.store.address import address_of
+    from desk.store.rotation.listing import what_it_needs
 
     with progress_bar() as progress:
         problems = upkeep.verify(book, progress=progress)
@@ -62,6 +76,8 @@ def verify(book: Book) -> None:
             f"{address_of(book)} is not sound. Stop using it, and restore the latest backup that verifies. If the only "
             "faults are trade versions changed outside SwapDesk, you can look into them and run accept-breaks instead"
         )
+    if needs := what_it_needs(address_of(book)):
+        say(needs)
     say(f"{address_of(book)} is sound.")
 
 

@@ -1,9 +1,10 @@
-"""Make and rotate backups. A backup is itself a book in an SQLite file, even if the original is on a server."""
+"""Make whole backups. Each is itself a book in an SQLite file, even if the original is on a server."""
 
 import hashlib
 import itertools
 import os
 import re
+import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -17,12 +18,14 @@ from desk.store.address import Address
 from desk.store.database import DAMAGED, Database
 from desk.store.migrations import STAMP, revision_of, upgrade
 from desk.store.partial_files import atomic_file, clear_abandoned, writing_to
+from desk.store.rotation.book_file import BookFile
+from desk.store.rotation.copying import OutOfStepError, bring_up_to_date
+from desk.store.rotation.sections import needs_stamping
 from desk.store.rows import replace_rows
 from desk.store.sqlite import Sqlite
 from desk.store.trade_log import now
 
-_KEPT = 7
-_CLOSE = "close"
+_LARGE = 100 * 2**20  # bytes; a smaller file's pages are copied before a writer has waited long
 _PRIVATE_FOLDER = 0o700
 
 
@@ -52,11 +55,17 @@ def _usual_folder(book: Address) -> Path:
 
 def new_name(book: Address, kind: str) -> Path:
     """Return an unused path for a backup of this kind, and make the book's folder of backups if need be."""
+    with writing_to(folder := own_folder(book)):
+        return unused(folder / f"{kind}-{now():%Y%m%d-%H%M%S}.db")
+
+
+def own_folder(book: Address) -> Path:
+    """Return this account's folder of the book's backups, which is made if need be."""
     if isinstance(book, Path):
         clear_abandoned(book.parent)  # an upgrade's backup, a restore and a copy are written there
     with writing_to(f"the backups of {book}"):
         _make_private(folder := folder_of(book))
-        return unused(folder / f"{kind}-{now():%Y%m%d-%H%M%S}.db")
+    return folder
 
 
 def _is_anothers(path: Path) -> bool:
@@ -85,34 +94,49 @@ def unused(path: Path) -> Path:
 
 def back_up(database: Database, file: Path, progress: Progress = quiet) -> Path:
     """Copy a snapshot of the book to a file, without upgrading it. The file appears only when complete and checked."""
-    with database.transaction(), atomic_file(file, private=True) as partial:
-        revision = revision_of(database)
-        if isinstance(database, Sqlite):
-            database.copy_pages(partial)
-        with closing(Sqlite(partial)) as copy:
-            if not isinstance(database, Sqlite):
-                with copy.transaction(write=True) as connection:
+    if _is_worth_sections(database):
+        try:
+            with atomic_file(file, private=True) as partial, closing(Sqlite(partial)) as copy:
+                bring_up_to_date(BookFile(copy), BookFile(database), None, progress)
+            return file
+        except BookError as error:
+            if not is_beyond_sections(error):
+                raise
+    return back_up_at_once(database, file, progress)
+
+
+def back_up_at_once(database: Database, file: Path, progress: Progress) -> Path:
+    """Copy the book in one transaction, during which a file's writers wait."""
+    with atomic_file(file, private=True) as partial:
+        with database.transaction():
+            revision = revision_of(database)
+            if isinstance(database, Sqlite):
+                database.copy_pages(partial)
+            else:
+                with closing(Sqlite(partial)) as copy, copy.transaction(write=True) as connection:
                     upgrade(copy, revision)
                     replace_rows(database, copy, _schema(connection, revision), progress)
-            elif _is_damaged(copy):
+        with closing(Sqlite(partial)) as copy:
+            if isinstance(database, Sqlite) and is_damaged(copy):
                 raise DamagedError(f"{database.path} {DAMAGED}")
     return file
 
 
-def back_up_close(database: Database, progress: Progress) -> Path | None:
-    """Make the backup that follows a close, and then remove the oldest of that kind. Return None if none is kept."""
-    kept = os.environ.get("SWAPDESK_BACKUPS_KEPT") or str(_KEPT)
-    if not re.fullmatch("[0-9]+", kept):
-        raise BookError("SWAPDESK_BACKUPS_KEPT must be a whole number")
-    if not int(kept):
-        return None
-    file = back_up(database, new_name(database.path, _CLOSE), progress)
-    with writing_to(file.parent):
-        own = (each for each in file.parent.iterdir() if re.fullmatch(rf"{_CLOSE}-[0-9-]{{15,}}\.db", each.name))
-        others = sorted((each for each in own if each != file), key=lambda each: each.stat().st_mtime_ns, reverse=True)
-        for old in others[int(kept) - 1 :]:
-            old.unlink(missing_ok=True)
-    return file
+def is_beyond_sections(error: BookError) -> bool:
+    """Return whether a copy by sections failed for something in the file that a copy of its pages would take.
+
+    A virtual table that a user has added is one such thing, and text that is not UTF-8 is another.
+    """
+    cause = getattr(error.__cause__, "orig", error.__cause__)
+    code = getattr(cause, "sqlite_errorname", "SQLITE_ERROR") if isinstance(cause, sqlite3.Error) else ""
+    return isinstance(error, OutOfStepError) or code.startswith(("SQLITE_ERROR", "SQLITE_CONSTRAINT"))
+
+
+def _is_worth_sections(database: Database) -> bool:
+    if not isinstance(database, Sqlite) or database.path.stat().st_size < _LARGE:
+        return False
+    with database.transaction() as connection:
+        return revision_of(database) == tables.REVISION and not needs_stamping(connection)
 
 
 def make_current(database: Database) -> Path | None:
@@ -140,9 +164,9 @@ def make_current(database: Database) -> Path | None:
     return file
 
 
-def _is_damaged(copy: Database) -> bool:
+def is_damaged(database: Database) -> bool:
     try:
-        return bool(copy.damage())
+        return bool(database.damage())
     except DamagedError:
         return True
 

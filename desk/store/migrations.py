@@ -9,6 +9,8 @@ from desk.paths import bundled
 from desk.store import tables
 from desk.store.access.upgrading import keeping_access
 from desk.store.database import Database
+from desk.store.rotation.names import not_whole
+from desk.store.rotation.sections import start_stamping, stop_stamping
 from desk.store.seal.breaks import Seal
 from desk.store.seal.watch import start_watching, stop_watching
 
@@ -24,6 +26,8 @@ def revision_of(database: Database) -> str:
         names = database.table_names()
         if not names and database.is_blank():
             raise BookError(f"{database.path} is empty, so it is not a SwapDesk book; import or copy one into it")
+        if names == {tables.BACKUP_NOTES}:
+            raise BookError(not_whole(database.path))
         revision = connection.scalar(sa.select(STAMP)) if {tables.book.name, STAMP.name} <= names else None
     if not revision:
         raise BookError(f"{database.path} is not a SwapDesk book")
@@ -44,12 +48,15 @@ def upgrade(database: Database, revision: str = "head") -> None:
         config.attributes["connection"] = connection
         old_tables = database.table_names()
         stop_watching(connection)
+        stop_stamping(connection)
         with keeping_access(connection, old_tables):
             command.upgrade(config, revision)
         if tables.version_seals.name in database.table_names():
             start_watching(connection)
         if tables.version_seals.name in old_tables:
             Seal(database).mark_broken()
+        if tables.close_parts.name in database.table_names():
+            start_stamping(connection)
 
 
 def _revisions() -> set[str]:

@@ -30,13 +30,14 @@ from desk.store.audit.acknowledgements import AcknowledgementLog
 from desk.store.audit.events import AuditLog, Entry
 from desk.store.audit.recorder import Recorder
 from desk.store.audit.trade_events import TradeEventLog
-from desk.store.backups import back_up_close, make_current
+from desk.store.backups import make_current
 from desk.store.close_saving import Check, CloseSaver, NewClose
 from desk.store.closes import CloseLog
 from desk.store.connecting import connect
 from desk.store.credit import CreditLog
 from desk.store.database import Database
 from desk.store.migrations import STAMP, revision_of, upgrade
+from desk.store.rotation.rotating import back_up_close
 from desk.store.seal.breaks import Seal, SealBreak
 from desk.store.seal.watch import stop_watching
 from desk.store.sqlite import check_place
@@ -143,6 +144,7 @@ class Repository:
             self.path.unlink(missing_ok=True)
 
     def back_up_close(self, progress: Progress) -> Path | None:
+        self._follow_file()
         return back_up_close(self._database, progress)
 
     @contextmanager

@@ -13,6 +13,7 @@ from sqlalchemy.util import LRUCache
 from desk.errors import BookError, BusyError, DamagedError
 from desk.store import database
 from desk.store.database import DAMAGED, Database
+from desk.store.rotation.names import as_named_now, not_whole
 
 _ADVICE = {
     "SQLITE_BUSY": "is locked by another program; try again when that has finished",
@@ -38,11 +39,13 @@ def _shared() -> tuple[sa.Dialect, object]:
     return engine.dialect, LRUCache(500)
 
 
-def _connect(path: Path) -> sqlite3.Connection:
+def _connect(path: Path, page_size: int | None = None) -> sqlite3.Connection:
     """Connect so that a commit, once it returns, outlasts a power cut."""
     # The driver's own transactions leave out DDL, so they are turned off and `_begin` sends BEGIN.
     connection = sqlite3.connect(path, timeout=database.LOCK_WAIT, isolation_level=None, check_same_thread=False)
     try:
+        if page_size:
+            connection.execute(f"PRAGMA page_size = {page_size}")
         # On macOS a plain sync leaves the data in the drive's cache. Even a reader writes, to roll back after a crash.
         connection.execute("PRAGMA fullfsync = ON")
         # A commit is the removal of the journal, and only EXTRA syncs the folder after that.
@@ -56,8 +59,9 @@ def _connect(path: Path) -> sqlite3.Connection:
 class Sqlite(Database):
     path: Path
 
-    def __init__(self, path: Path, *, read_only: bool = False) -> None:
-        opener: Any = partial(_connect, path)
+    def __init__(self, path: Path, *, read_only: bool = False, page_size: int | None = None) -> None:
+        """`page_size` is in bytes, and counts only for a file that is still empty."""
+        opener: Any = partial(_connect, path, page_size)
         dialect, compiled = _shared()
         engine = sa.Engine(
             sa.NullPool(opener, dialect=dialect),
@@ -154,6 +158,8 @@ def check_place(path: Path, *, create: bool) -> bool:
             return True
         if path.exists():
             raise BookError(f"{path} is not a file, so it is not a SwapDesk book")
+        if as_named_now(path) != path:
+            raise BookError(not_whole(as_named_now(path)))
         if not create:
             raise BookError(f"there is no book at {path}")
         if not path.parent.is_dir():

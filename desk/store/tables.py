@@ -10,6 +10,7 @@ from desk.trades.fields.registry import FIELDS
 
 REVISION = "0013"  # known here so that opening a current book need not load Alembic
 STAMP_NAME = "alembic_version"  # the table in which Alembic keeps a book's revision
+BACKUP_NOTES = "swapdesk_backup"  # the table in which a rotating backup describes itself. It is no part of the book
 
 # The type that revisions give to text. It compares and sorts by code point, whatever the server's locale.
 TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")

@@ -20,6 +20,9 @@ from desk.store.connecting import connect
 from desk.store.database import Database
 from desk.store.migrations import revision_of, upgrade
 from desk.store.partial_files import OWNER_ONLY, atomic_file, journal_of, writing_to
+from desk.store.rotation.names import as_named_now
+from desk.store.rotation.reduced import is_reduced, make_whole
+from desk.store.rotation.sections import start_stamping, stop_stamping
 from desk.store.rows import replace_rows
 from desk.store.sqlite import check_place
 from desk.store.verifying import problems_of, schema_problems
@@ -42,9 +45,9 @@ def backup(book: BookLocation, file: BookLocation | None = None, *, progress: Pr
     target = None if file is None else address_of(file)
     if not isinstance(target, Path | None):
         raise BookError("a backup is a file; to put a book on a server, copy it")
-    with closing(connect(address_of(book), read_only=True)) as database:
+    with _whole(address := address_of(book), progress) as database:
         revision_of(database)
-        return backups.back_up(database, target or backups.new_name(database.path, "backup"), progress)
+        return backups.back_up(database, target or backups.new_name(address, "backup"), progress)
 
 
 def verify(book: BookLocation, *, progress: Progress = quiet) -> list[str]:
@@ -56,7 +59,7 @@ def verify(book: BookLocation, *, progress: Progress = quiet) -> list[str]:
             work by raising.
     """
     try:
-        with _reading(address_of(book)) as database:
+        with _reading(address_of(book), progress) as database:
             return problems_of(database, progress)
     except DamagedError as error:
         return [str(error)]
@@ -71,7 +74,7 @@ def copy_book(source: BookLocation, target: BookLocation, *, progress: Progress 
         progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop the
             work by raising.
     """
-    with _reading(address_of(source)) as database:
+    with _reading(address_of(source), progress) as database:
         _require_sound(database, address_of(source), progress)
         _fill(database, address_of(target), progress)
 
@@ -83,7 +86,7 @@ def restore(backup: BookLocation, book: BookLocation, *, progress: Progress = qu
     replaced: it gains the restore, and each value that the restore changed.
 
     Args:
-        backup: The backup.
+        backup: The backup. One with `needs-newer` in its name must be in one folder with the newer ones.
         book: A path or a postgresql:// URL.
         progress: A function that is called with the name of a stage and the share done, from 0 to 1. It can stop the
             work by raising.
@@ -93,7 +96,7 @@ def restore(backup: BookLocation, book: BookLocation, *, progress: Progress = qu
     restoring = Restore(origin, label(reason, "reason"))
     if str(origin) == str(address) or _same_file(origin, address):
         raise BookError("a book cannot be restored from itself")
-    with _reading(origin) as source:
+    with _reading(origin, progress) as source:
         _require_sound(source, origin, progress)
         if isinstance(address, Path) and not check_place(address, create=True):
             _fill(source, address, progress, then=lambda target: restoring.record(target, Replaced(), None))
@@ -107,9 +110,23 @@ def restore(backup: BookLocation, book: BookLocation, *, progress: Progress = qu
 
 
 @contextmanager
-def _reading(address: Address) -> Iterator[Database]:
+def _whole(address: Address, progress: Progress) -> Iterator[Database]:
+    """Yield a book to read. A backup that needs newer ones is put together in a temporary file."""
+    file = as_named_now(address) if isinstance(address, Path) else None
+    with closing(connect(file or address, read_only=True)) as database:
+        if not (file and is_reduced(database)):
+            yield database
+            return
+    with tempfile.TemporaryDirectory() as folder:
+        make_whole(file, whole := Path(folder) / file.name, progress)
+        with closing(connect(whole, read_only=True)) as database:
+            yield database
+
+
+@contextmanager
+def _reading(address: Address, progress: Progress) -> Iterator[Database]:
     """Yield a snapshot of the book in the current format. An older book is upgraded in a temporary copy."""
-    with closing(connect(address, read_only=True)) as database, database.transaction():
+    with _whole(address, progress) as database, database.transaction():
         if revision_of(database) == tables.REVISION:
             yield database
             return
@@ -212,7 +229,9 @@ def _overwrite(source: Database, target: Database, progress: Progress) -> None:
         before = _changes(target) if held else 0
         if not held or revision_of(target) != tables.REVISION:
             upgrade(target)
+        stop_stamping(connection)
         replace_rows(source, target, tables.metadata.sorted_tables, progress)
+        start_stamping(connection)
         if held:
             era = max(before, _changes(target)) // tables.ERA + 1
             connection.execute(sa.update(tables.book).values(changes=era * tables.ERA))

@@ -13,6 +13,7 @@ from desk.store import migrations, tables
 from desk.store.address import address_of
 from desk.store.closes import CloseLog
 from desk.store.connecting import connect
+from desk.store.rotation.sections import STAMPS
 
 
 class Place:
@@ -20,11 +21,11 @@ class Place:
         return closing(connect(address_of(self.book), create=True))
 
     def dump(self):
-        """Every row of every table."""
+        """Every row of every table, but for a file's stamps, which are random."""
         with self.opened() as database, database.transaction() as connection:
             return {
                 name: sorted(map(tuple, connection.exec_driver_sql(f"SELECT * FROM {name}")), key=repr)
-                for name in database.table_names()
+                for name in database.table_names() - {STAMPS}
             }
 
     def rows(self):

@@ -10,6 +10,7 @@ from desk import Desk, DeskError
 from desk.paths import bundled
 from desk.store import database, migrations, tables
 from desk.store.repository import Repository
+from desk.store.rotation.sections import STAMPS
 from desk.store.trade_log import TradeLog
 from tests.books import swap
 from tests.store.places import File
@@ -21,7 +22,8 @@ def test_the_revisions_build_the_declared_schema(place):
     with place.opened() as book, book.transaction() as connection:
         context = MigrationContext.configure(connection, opts={"compare_type": False})
         assert context.get_current_revision() == tables.REVISION
-        assert compare_metadata(context, tables.metadata) == []
+        found = compare_metadata(context, tables.metadata)
+        assert [(change, table.name) for change, table in found] == [("remove_table", STAMPS)] * isinstance(place, File)
 
 
 def test_an_older_book_is_backed_up_and_then_upgraded_whole(old, textbook):

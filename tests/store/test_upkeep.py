@@ -4,7 +4,7 @@ from desk import BackupWarning, Desk, DeskError, backup, copy_book, restore, ver
 from desk.progress import Cancelled
 from desk.store import backups, rows
 from desk.store.address import address_of
-from desk.store.sqlite import Sqlite
+from desk.store.rotation.book_file import BookFile
 from tests.store.places import File
 
 
@@ -107,12 +107,11 @@ def test_a_range_of_closes_is_backed_up_once(history, monkeypatch):
 
 
 def test_a_failed_backup_warns_and_the_close_stands(textbook, monkeypatch):
-    def no_room(self, target):
-        target.write_bytes(b"half")
+    def no_room(*_):
         raise OSError(28, "No space left on device")
 
     monkeypatch.delenv("SWAPDESK_BACKUPS_KEPT")
-    monkeypatch.setattr(Sqlite, "copy_pages", no_room)
+    monkeypatch.setattr(BookFile, "save_manifest", no_room)
     with pytest.warns(BackupWarning, match="the close is saved, but the book was not backed up.*No space"):
         closed = textbook.close_day()
     assert (textbook.closed_days(), list(backups.folder_of(textbook.path).iterdir())) == ([closed], [])

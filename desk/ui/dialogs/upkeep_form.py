@@ -1,6 +1,7 @@
 """The form that backs up, verifies, restores or copies a book. The book need not be open: a damaged one cannot be."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
@@ -11,11 +12,13 @@ from desk.errors import DeskError, InputError, PasswordError
 from desk.store import upkeep
 from desk.store.address import Address, SharedBook, address_of
 from desk.store.backups import folder_of
+from desk.store.rotation.listing import Listed, what_it_needs
 from desk.text import counted
 from desk.ui.dialogs.long_form import LongForm
 from desk.ui.dialogs.shared_form import EXAMPLE, asking, password_line, typed_password
 from desk.ui.threads.background import BackgroundThread
 from desk.ui.threads.worker import Worker
+from desk.ui.widgets.backup_table import BackupTable
 from desk.ui.widgets.basic import button, sentence
 
 
@@ -80,6 +83,31 @@ class UpkeepForm(LongForm):
         choose.setAutoDefault(False)
         self.fields["other" if kind.other else "book"].setFocus()
         self.changed.connect(lambda: self.ok.setEnabled(not self.task))
+        self.backups = BackupTable() if name in ("verify", "restore") else None
+        if self.backups:
+            self.body.insertWidget(self.body.indexOf(self.details), self.backups, 2)
+            self.also_tabbed.append(self.backups)
+            self.backups.chosen.connect(self._take)
+            self.backups.show_backups(files.latest())
+        if name == "restore" and isinstance(field := self.fields["book"], QLineEdit):
+            field.textEdited.connect(self._list_backups)
+
+    def _list_backups(self, text: str) -> None:
+        """List the backups of the book that is to be restored, so that another book's are never offered for it."""
+        book = None
+        with suppress(DeskError):
+            book = address_of(text.strip()) if text.strip() else None
+        if self.backups:
+            self.backups.show_backups(book)
+
+    def _take(self, backup: Listed) -> None:
+        if not self.task:
+            self._name_file(str(backup.file))
+            self.list_out([backup.explanation])
+
+    def _name_file(self, name: str) -> None:
+        if isinstance(field := self.fields.get("other", self.fields["book"]), QLineEdit):
+            field.setText(name)
 
     def _choose(self) -> None:
         book = self._files.latest()
@@ -90,8 +118,8 @@ class UpkeepForm(LongForm):
             name, _ = QFileDialog.getSaveFileName(
                 self, "Name a new file", folder, options=QFileDialog.Option.DontConfirmOverwrite
             )
-        if name and isinstance(field := self.fields.get("other", self.fields["book"]), QLineEdit):
-            field.setText(name)
+        if name:
+            self._name_file(name)
 
     def _place(self, key: str) -> Address:
         """Return the address in a field, with its password if that is known."""
@@ -125,15 +153,18 @@ class UpkeepForm(LongForm):
             self.refuse(error)
             return
         task = self.begin()
+        read = self._place("other") if self._name == "restore" else book
 
         def done(result: Any) -> None:
             self.end(
-                partial(self.failed, result) if isinstance(result, DeskError) else partial(self._done, book, result)
+                partial(self.failed, result)
+                if isinstance(result, DeskError)
+                else partial(self._done, book, read, result)
             )
 
         self._thread.run(lambda: work(progress=task), task, done)
 
-    def _done(self, book: Address, result: list[str] | Path | None) -> None:
+    def _done(self, book: Address, read: Address, result: list[str] | Path | None) -> None:
         """Report the result, which is a list of faults from a verification, the path of a backup, or None."""
         self.cancel.setText("Done")
         self.cancel.setDefault(True)
@@ -146,8 +177,9 @@ class UpkeepForm(LongForm):
         state = {"backup": "backed up", "verify": "sound", "restore": "restored", "copy": "copied"}[self._name]
         self.headline.say(f"{book.name} is {state}.", "gain")
         where = "What it held is kept in" if self._name == "restore" else "The backup is"
-        self.list_out([f"{where} {result}"] if result else [])
+        self.list_out([line for line in (what_it_needs(read), f"{where} {result}" if result else "") if line])
         if self._name == "restore":
+            self._list_backups(str(book))
             self._files.restored(book)
 
     def failed(self, error: DeskError) -> None:
