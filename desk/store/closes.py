@@ -98,6 +98,11 @@ class CloseLog:
         found: dict[str, Any] = self._packed.record(number) if text == PACKED else json.loads(text)
         return found
 
+    def marks(self, numbers: Sequence[int]) -> list[dict[str, Any]]:
+        """Return, of each close's record, at least its quotes and parameters."""
+        packed = self._packed_among(numbers)
+        return [self._packed.marks(each) if each in packed else self.record(each) for each in numbers]
+
     def trades(self, number: int, names: Sequence[str]) -> dict[str, Sequence[Any]]:
         """Return the named columns of a close's trades. Dates are ISO text, which numpy reads many times faster."""
         if self._packed_among([number]):

@@ -57,6 +57,25 @@ _QUOTES_OF_A_DATE = (
 _STATE = sa.select(tables.book.c.changes, sa.select(STAMP).scalar_subquery())
 
 
+def _quoted_dates() -> sa.Select[Any]:
+    """Return the query for the dates in the table of quotes. It hops along the key, and so reads one row of each."""
+    date = tables.quotes.c.date
+    dates = sa.select(sa.func.min(date).label("date")).cte("dates", recursive=True)
+    following = sa.select(sa.func.min(date)).where(date > dates.c.date).scalar_subquery()
+    dates = dates.union_all(sa.select(following).where(dates.c.date.is_not(None)))
+    return sa.select(dates.c.date).where(dates.c.date.is_not(None)).order_by(dates.c.date)
+
+
+_QUOTED_DATES = _quoted_dates()
+_MARKET_DATES = _QUOTED_DATES.where(
+    sa.select(1)
+    .where(tables.quotes.c.date == _QUOTED_DATES.selected_columns.date, tables.quotes.c.kind.in_(KINDS))
+    .limit(1)
+    .scalar_subquery()
+    .is_not(None)
+)
+
+
 class Version(NamedTuple):
     """Identifies a state of the whole book: two reads with the same version saw the same contents."""
 
@@ -210,8 +229,7 @@ class Repository:
         self._write(sa.update(tables.book), [{"sample": name}])
 
     def market_dates(self) -> list[dt.date]:
-        date, kind = tables.quotes.c["date", "kind"]
-        return [row[0] for row in self._rows(sa.select(date).where(kind.in_(KINDS)).distinct().order_by(date))]
+        return [row[0] for row in self._rows(_MARKET_DATES)]
 
     def fixings(self, today: dt.date = dt.date.min) -> Fixings:
         """Load the fixings, with the estimates that are dated before `today` in use. By default none is."""
@@ -266,11 +284,15 @@ class Repository:
             parameters: dict[dt.date, dict[str, float]] = {}
             for day, name, value in self._rows(named.where(tables.parameters.c.date == date) if date else named):
                 parameters.setdefault(day, {})[name] = value
-            quoted = [date] if date else [row[0] for row in self._rows(sa.select(tables.quotes.c.date).distinct())]
-            days = sorted({*quoted, *parameters})
-            # The rows of a year of cubes would take far more memory than their quotes, so each date is read alone.
-            found = ((day, self._bare_market(day, parameters.get(day, {}))) for day in days if day not in but)
-            return {day: market for day, market in found if market}
+            quoted = [date] if date else [row[0] for row in self._rows(_QUOTED_DATES)]
+            if date and date not in but:
+                market = self._bare_market(date, parameters.get(date, {}))
+                return {date: market} if market else {}
+        # Each date is read alone: the rows of a year of cubes would take far more memory than their quotes, and one
+        # transaction for them all would keep a file's writers waiting.
+        days = sorted({*quoted, *parameters}.difference(but))
+        found = ((day, self._bare_market(day, parameters.get(day, {}))) for day in days)
+        return {day: market for day, market in found if market}
 
     def _bare_market(self, date: dt.date, parameters: Mapping[str, float]) -> Market | None:
         quotes = dict(

@@ -16,6 +16,7 @@ GROUP = ("portfolio", "counterparty", "hedge")  # what the sums are kept by
 LABELLED = ("type", *GROUP, "live", "next_payment")
 # The next day's P&L and cash are measured from these. Were they rounded, it would find corrections that nobody made.
 _EXACT = ("pv", "cash_to_date")
+_MARKS = ("quotes", "smiles", "parameters")
 _FEW = 200  # trades; rounding so few would save less than the record takes, so all their figures are kept exactly
 _WORTH_SUMMING = 10  # trades to a group, on average; with fewer, the trades themselves are quick enough to add up
 
@@ -23,7 +24,8 @@ _WORTH_SUMMING = 10  # trades to a group, on average; with fewer, the trades the
 class Part(StrEnum):
     """The values are stored in books, so they can never change."""
 
-    RECORD = "record"  # JSON: the market, the curves, the ladder, the cash, the risk report and the rest
+    MARKS = "marks"  # JSON: the record's quotes and parameters, which are all that VaR reads of 500 closes
+    RECORD = "record"  # JSON: the curves, the ladder, the cash, the risk report and the rest
     IDS = "ids"  # JSON: how many trade ids the closes before it have listed, and those that it adds to the list
     TRADES = "trades"  # columns, with a row for each trade. An id is its place in that list
     SUMS = "sums"  # columns: the trades' P&L by `GROUP`, so that a year's P&L need not read every trade's
@@ -31,7 +33,9 @@ class Part(StrEnum):
 
 def parts_of(record: Mapping[str, Any], trades: Mapping[str, Sequence[Any]], ids: dict[str, int]) -> dict[Part, bytes]:
     """Return a close's parts. `ids` has the place of each id that is listed so far, and gains the new ones."""
-    parts, listed = {Part.RECORD: pack_json(record)}, len(ids)
+    marks = {key: each for key, each in record.items() if key in _MARKS}
+    rest = {key: each for key, each in record.items() if key not in _MARKS}
+    parts, listed = {Part.MARKS: pack_json(marks), Part.RECORD: pack_json(rest)}, len(ids)
     if new := [name for name in dict.fromkeys(trades["id"]) if name not in ids]:
         ids.update((name, at) for at, name in enumerate(new, listed))
         parts[Part.IDS] = pack_json([listed, new])

@@ -30,8 +30,14 @@ class PackedCloses:
         self._database = database
 
     def record(self, number: int) -> dict[str, Any]:
+        return self.marks(number) | self._json(number, Part.RECORD)
+
+    def marks(self, number: int) -> dict[str, Any]:
+        return self._json(number, Part.MARKS)
+
+    def _json(self, number: int, part: Part) -> dict[str, Any]:
         with self._reading(number):
-            found: dict[str, Any] = unpack_json(self._part(number, Part.RECORD))
+            found: dict[str, Any] = unpack_json(self._part(number, part))
         return found
 
     def ids(self, until: int) -> list[str]:

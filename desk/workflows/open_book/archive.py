@@ -137,7 +137,18 @@ class Past:
         A closed day has the marks that were closed, whatever has been saved over them since. So do the fixings, unless
         a close that will freeze them afresh is being worked out.
         """
-        today, closes, closed = self.today, self.archive.saved().closes, self.archive.closed_marks
+        return self._with_closes(self.archive.saved().closes)
+
+    def latest(self, count: int) -> list[Market]:
+        """Return the last `count` of `markets` up to today's. No older close is read for it."""
+        if "markets" in vars(self):
+            found = self.markets
+        else:
+            found = self._with_closes([h for h in self.archive.saved().closes if h.date <= self.today.date][-count:])
+        return [each for each in found if each.date <= self.today.date][-count:]
+
+    def _with_closes(self, closes: Sequence[Head]) -> list[Market]:
+        today, closed = self.today, self.archive.closed_marks
         last = next((head for head in reversed(closes) if head.date <= today.date), None)
         fixings = closed.fixings(last, today) if last and not self.being_closed else today.fixings
         by_date = {each.date: each for each in self.archive.markets() if each.quotes} | {today.date: today}

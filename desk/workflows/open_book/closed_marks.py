@@ -13,6 +13,8 @@ from desk.market.smiles import stored_volatility
 from desk.store.closes import Head
 from desk.store.repository import Repository
 
+_AT_ONCE = 10  # closes that are read in one transaction, for which a file's writers wait
+
 
 def quotes_record(market: Market) -> dict[str, Any]:
     """Return the part of a close's record that holds its quotes. Those by strike are packed, a smile to a row."""
@@ -51,12 +53,14 @@ class ClosedMarks:
     @uncollected()
     def markets(self, closes: Sequence[Head]) -> dict[dt.date, Market]:
         """Return each close's market, with only its quotes and parameters."""
-        if unread := [head for head in closes if head not in self._markets]:
+        unread = [head for head in closes if head not in self._markets]
+        for first in range(0, len(unread), _AT_ONCE):
+            heads = unread[first : first + _AT_ONCE]
             with self._book.reading():
-                for head in unread:
-                    record = self._book.closes.record(head.number)
-                    quotes = dict(sorted(quotes_in(record).items()))
-                    self._markets[head] = Market.of(head.date, quotes, record["parameters"])
+                records = self._book.closes.marks([head.number for head in heads])
+            for head, record in zip(heads, records, strict=True):
+                quotes = dict(sorted(quotes_in(record).items()))
+                self._markets[head] = Market.of(head.date, quotes, record["parameters"])
         return {head.date: self._markets[head] for head in closes}
 
     def fixings(self, close: Head, market: Market) -> Fixings:

@@ -175,8 +175,7 @@ class RiskMeasures:
         holdings = [scope.holding, *self._portfolios.values()] if name is None else [self._portfolios[name]]
         # The trades and their hedges decide apart which moves can be used, as they do in `Risk.var`.
         sides = [Holding(self._engine, holdings[0].chosen & side) for side in (~self._hedging, self._hedging)]
-        markets = [each for each in scope.past.markets if each.date <= scope.date][-DAYS - 1 :]
-        past = scope.past.archive.fits.of(markets, progress)
+        past = scope.past.archive.fits.of(scope.past.latest(DAYS + 1), progress)
         found = simulated(sides, past, partial(self._quick.gains, holdings, progress))
         if len(found.date) < fewest:
             raise InputError(too_little_history(len(found.date), found.gaps, CONFIDENCE, scope.date).rstrip("."))

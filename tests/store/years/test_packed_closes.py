@@ -76,7 +76,7 @@ def test_a_close_keeps_its_figures_in_under_sixty_bytes_a_trade(closed, place):
         else:
             is_rounded = name in (*tables.PNL, "parallel_delta")
             assert stored[name] == (approx(given[name], rel=0, abs=1.001 / UNITS) if is_rounded else given[name])
-    ((size,),) = place.sql(f"SELECT sum(length(data)) FROM close_parts WHERE close = 2 AND part <> '{Part.RECORD}'")
+    ((size,),) = place.sql(f"SELECT sum(length(data)) FROM close_parts WHERE close = 2 AND part = '{Part.TRADES}'")
     assert size / len(given["id"]) < 60
 
 
