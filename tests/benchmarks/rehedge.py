@@ -25,6 +25,7 @@ from tests.benchmarks.peers.headline import headline_rows, median
 from tests.benchmarks.risk import backtest_rows, scenario_rows
 from tests.benchmarks.unlike_book import unlike_book
 from tests.benchmarks.workers import worker_rows
+from tests.benchmarks.years import years_rows
 from tests.screens import virtual_screen
 
 
@@ -112,6 +113,7 @@ def main():
         tables = (size, [*bookings, *others]), dealing_rows(folder), mixed_rows(count // 10), backtest_rows(folder)
         for title, rows in (*tables, history_rows(folder), options, worker_rows(folder)):
             show([title, "Measured"], rows)
+        show(*years_rows(folder))
 
 
 if __name__ == "__main__":
