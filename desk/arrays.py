@@ -18,7 +18,7 @@ Texts = NDArray[np.object_]
 _T = TypeVar("_T", bound=np.generic)
 
 _EPOCH = dt.date(1970, 1, 1).toordinal()  # numpy's day 0
-_FEWEST_TO_HASH, _MOST_HASH_BITS = 2_000, 20
+_FEWEST_TO_HASH, _MOST_HASH_BITS = 2_000, 17
 _SCRAMBLE = -0x61C8864680B583EB  # 2**64 over the golden ratio, as a signed integer: Fibonacci hashing
 
 _program_freezes = False  # whether the program has frozen objects of its own, which `uncollected` must leave frozen

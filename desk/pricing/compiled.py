@@ -75,6 +75,7 @@ class CompiledTrades:
         """Compile the trades, in parallel batches if there are many. See `Projector` for `until`."""
         if len(trades) > (most := _BATCH * (5 if until else 1)):
             starts = range(0, len(trades), most)
+            _keep_freed_memory()
             # Numpy releases the GIL, so the threads do run in parallel.
             pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
             try:
@@ -116,6 +117,15 @@ class CompiledTrades:
     def extended(self, trades: TradeTable, market: Market) -> "CompiledTrades":
         """Return these trades followed by more. Only the new ones are compiled."""
         return _stacked([self, CompiledTrades.of(trades, market)])
+
+
+def _keep_freed_memory() -> None:
+    """Have Linux's allocator reuse one batch's memory for the next, which saves a tenth of a large book's opening.
+
+    It returns freed memory to the system above a threshold, which follows the largest block, up to 32 MB, that it has
+    seen freed. This block is never touched, so it costs nothing.
+    """
+    np.empty(30 * 2**20, np.uint8)
 
 
 def _outstanding(trades: TradeTable, flows: Flows, quoted: Bools, market: Market) -> Floats:

@@ -4,7 +4,9 @@ import datetime as dt
 
 import sqlalchemy as sa
 
-from desk.store import tables
+from desk import Desk
+from desk.internals import internals
+from desk.store import tables, trade_columns
 from desk.store.trade_columns import RARE
 from desk.trades.fields.registry import FIELDS
 
@@ -25,3 +27,15 @@ def test_a_column_that_an_insert_leaves_out_holds_its_fields_blank(place):
         connection.execute(sa.insert(table).values(given))
         row = connection.execute(sa.select(*table.c[tuple(RARE)]).where(table.c.id == "x")).one()
     assert dict(zip(RARE, row, strict=True)) == {name: FIELDS[name].kind.blank for name in RARE}
+
+
+def test_rare_columns_read_the_same_with_the_usual_ones_as_apart(place, write, monkeypatch):
+    rows = "id,side,notional,effective,maturity,rate,index,lookback,observation_shift,first_regular,notional_steps\n"
+    rows += "R1,pay,9000000,2027-01-15,2030-03-15,4,SOFR,2,yes,2027-03-15,2028-03-15:5000000\n"
+    with Desk.open(place.book) as desk:
+        desk.import_files(write("rare.csv", rows))
+        log = internals(desk).session.book.log
+        apart = log.table().rows()
+        monkeypatch.setattr(trade_columns, "_FEWEST_TO_SAMPLE", 0)
+        assert log.table().rows() == apart
+        assert apart[-1] == log.versions(["R1"])["R1"][0].change.row
