@@ -18,6 +18,7 @@ from desk.pricing.compiled import CompiledTrades, CurveUse, TradeFigures
 from desk.pricing.kernel.discount_terms import payment_of
 from desk.pricing.kernel.tiled_matrix import picked
 from desk.pricing.kernel.tiling import Tiles, Tiling
+from desk.pricing.kernel.two_threads import in_two_threads
 from desk.pricing.missing_data import Unpriced
 from desk.pricing.products.swap_pooling import pool_swaps
 from desk.progress import Progress, quiet
@@ -97,27 +98,25 @@ class CompiledPortfolio:
 
     def pvs(self, values: Floats) -> Floats:
         """Return each trade's PV, given the terms' values. Given their derivatives, it returns the PV's derivative."""
-        return self.pvs_of_each([values])[0]
+        annuities = self._times(lambda part: part.annuities, values) if self._has_pooled else None
+        return self._sized(self._times(lambda part: part.values, values), annuities)
 
     @property
     def is_tiled(self) -> bool:
-        """Whether `pvs_of_each` takes little longer for two vectors than for one."""
+        """Whether `quick_pvs` takes little longer for two vectors than for one."""
         return bool(self.tiling and self.tiling.tiles)
 
-    def pvs_of_each(self, vectors: Sequence[Floats]) -> list[Floats]:
-        """Return `pvs` of each vector [term]."""
+    def quick_pvs(self, vectors: Sequence[Floats]) -> list[Floats]:
+        """Return `pvs` of each vector [term], from the tiles once the book has them.
+
+        So the last digits depend on what was valued before. Work that is sent to workers must use `pvs`.
+        """
         # A tile's zeros would spread an infinite value to trades that do not hold that term.
         if self.tiling and (tiles := self.tiling.tiles) and all(np.isfinite(each).all() for each in vectors):
             return self._tiled_pvs(tiles, vectors)
         if self.tiling:
             self.tiling.count_pass()
-        return [
-            self._sized(
-                self._times(lambda part: part.values, each),
-                self._times(lambda part: part.annuities, each) if self._has_pooled else None,
-            )
-            for each in vectors
-        ]
+        return [self.pvs(each) for each in vectors]
 
     def _tiled_pvs(self, tiles: Tiles, vectors: Sequence[Floats]) -> list[Floats]:
         """Return `pvs` of each vector, from one pass over the bulk's tiles and a sparse product for the changes."""
@@ -125,14 +124,15 @@ class CompiledPortfolio:
         together = np.column_stack([each[: len(bulk.terms)] for each in vectors])
         values = tiles.values.times(together)
         annuities = tiles.annuities.times(together) if self._has_pooled else None
-        found = []
-        for at, vector in enumerate(vectors):
+
+        def by_trade(at: int) -> Floats:
             annuity = None if annuities is None else picked(annuities[at], annuity_slots)
             pvs = self._sized(picked(values[at], slots), annuity)
             if len(changed):
-                pvs[changed] = (self.parts[1].values @ vector[len(bulk.terms) :])[self._row[changed] - bulk.count]
-            found.append(pvs)
-        return found
+                pvs[changed] = (self.parts[1].values @ vectors[at][len(bulk.terms) :])[self._row[changed] - bulk.count]
+            return pvs
+
+        return in_two_threads(by_trade, range(len(vectors)))
 
     @cached_property
     def _slots(self) -> tuple[Ints, Ints, Ints]:

@@ -19,6 +19,7 @@ import numpy as np
 from scipy.sparse import bsr_array, csr_array
 
 from desk.arrays import Floats, Ints, ragged
+from desk.pricing.kernel.two_threads import in_two_threads
 
 _HEIGHT = 16  # rows in a tile; taller tiles are multiplied faster, but hold more zeros
 _LEAST_FILL = 0.3  # the share of a tile's cells that must be entries
@@ -31,6 +32,7 @@ _TELLING_ENTRIES = (1, 3, 5, 7, 11, 19)  # the positions in a row of the entries
 class Stack(NamedTuple):
     """The tiles of one width."""
 
+    tiles: slice  # their numbers
     terms: Ints  # [tile, column]
     weights: Floats  # [tile, column, row]
 
@@ -44,12 +46,13 @@ class TiledMatrix:
         entries = np.where(rows >= 0, np.diff(matrix.indptr)[rows], 0).sum(axis=1)
         dense = (widths > 0) & (entries >= _LEAST_FILL * _HEIGHT * widths)
         widths = _rounded_up(widths) * dense
-        cells, self.stacks, order = _aligned_zeros(widths.sum() * _HEIGHT), list[Stack](), []
+        cells, self.stacks, order = _aligned_zeros(widths.sum() * _HEIGHT), list[Stack](), list[Ints]()
         for width in np.unique(widths[dense]).tolist():
-            own = rows[widths == width]
+            own, first = rows[widths == width], sum(each.size for each in order) // _HEIGHT
             weights, cells = np.split(cells, [own.size * width])
-            self.stacks.append(_stack(matrix, own, weights.reshape(len(own), width, _HEIGHT)))
+            self.stacks.append(_stack(matrix, own, first, weights.reshape(len(own), width, _HEIGHT)))
             order.append(own.ravel())
+        self.stacks.sort(key=lambda stack: -stack.weights.size)  # with the smallest last, two threads end together
         rest = rows[~dense][rows[~dense] >= 0]
         self.rest, self._tiles = matrix[rest], int(dense.sum())
         placed = np.concatenate([*order, rest])
@@ -59,14 +62,16 @@ class TiledMatrix:
     def times(self, vectors: Floats) -> Floats:
         """Return the products [vector, slot] with each column of `vectors` [term, vector]."""
         count, in_tiles = vectors.shape[1], self._tiles * _HEIGHT
-        products, first = np.empty((count, in_tiles + self.rest.shape[0])), 0
+        products = np.empty((count, in_tiles + self.rest.shape[0]))
         by_tile = products[:, :in_tiles].reshape(count, self._tiles, _HEIGHT).transpose(1, 0, 2)
-        for terms, weights in self.stacks:
-            looked_up = picked(vectors, terms).transpose(0, 2, 1)
-            np.matmul(looked_up, weights, out=by_tile[first : first + len(terms)])
-            first += len(terms)
-        for product, vector in zip(products, vectors.T, strict=True):
-            product[in_tiles:] = self.rest @ vector
+
+        def multiply(part: Stack | csr_array) -> None:
+            if isinstance(part, Stack):
+                np.matmul(picked(vectors, part.terms).transpose(0, 2, 1), part.weights, out=by_tile[part.tiles])
+            else:
+                products[:, in_tiles:] = (part @ vectors).T
+
+        in_two_threads(multiply, [self.rest, *self.stacks])
         return products
 
 
@@ -116,9 +121,9 @@ def _rounded_up(widths: Ints) -> Ints:
     return -(-widths // step) * step
 
 
-def _stack(matrix: csr_array, rows: Ints, weights: Floats) -> Stack:
-    """Return the stack of these tiles, and fill in its `weights`, which start as zeros."""
+def _stack(matrix: csr_array, rows: Ints, first: int, weights: Floats) -> Stack:
+    """Return the stack of these tiles, numbered from `first`, and fill in its `weights`, which start as zeros."""
     blocks, terms = _blocks(matrix, rows), np.zeros(weights.shape[:2], np.int64)
     tile, column = ragged(np.diff(blocks.indptr))
     terms[tile, column], weights[tile, column] = blocks.indices, blocks.data[:, :, 0]
-    return Stack(terms, weights)
+    return Stack(slice(first, first + len(rows)), terms, weights)

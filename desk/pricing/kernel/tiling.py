@@ -36,6 +36,10 @@ class Tiling:
         self._passes = 0
         self.tiles: Tiles | None = None
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the tiles out of the pickle that a worker is sent."""
+        return vars(self) | {"tiles": None, "_passes": 0}
+
     def count_pass(self) -> None:
         self._passes += 1
         if self._passes == _PASSES_BEFORE + 1 and self._values.nnz >= _FEWEST_ENTRIES:

@@ -53,7 +53,7 @@ class TradeValues:
     @cached_property
     def pv(self) -> Floats:
         market = self._engine.market
-        pvs = self._in_one_pass[0] if self._in_one_pass else self._pricer.pvs(self._evaluation.values)
+        pvs = self._in_one_pass[0] if self._in_one_pass else self._by_trade(self._evaluation.values)
         marked = marks(self._pricer.book.trades, market)
         pvs[marked.rows] = marked.gains
         return self._shown(pvs, self._futures.pvs(market))
@@ -63,8 +63,11 @@ class TradeValues:
         if self._blips is not None:
             blips = self._blips if self._rows is self._own else self._blips[self._own]
             return self._shown(blips.copy(), self._futures.deltas)
-        deltas = self._in_one_pass[1] if self._in_one_pass else self._pricer.pvs(self._term_deltas())
+        deltas = self._in_one_pass[1] if self._in_one_pass else self._by_trade(self._term_deltas())
         return self._shown(deltas, self._futures.deltas)
+
+    def _by_trade(self, by_term: Floats) -> Floats:
+        return self._pricer.book.quick_pvs([by_term])[0]
 
     def _term_deltas(self) -> Floats:
         return self._pricer.term_moves(self._evaluation, self._engine.curves.per_basis_point.sum(axis=1))
@@ -73,7 +76,7 @@ class TradeValues:
     def _in_one_pass(self) -> list[Floats] | None:
         """The PVs and the deltas, if both together cost little more than either."""
         if self._pricer.book.is_tiled and self._blips is None and not self._pricer.slow:
-            return self._pricer.book.pvs_of_each([self._evaluation.values, self._term_deltas()])
+            return self._pricer.book.quick_pvs([self._evaluation.values, self._term_deltas()])
         return None
 
     @cached_property
@@ -90,7 +93,7 @@ class TradeValues:
         """The gain for a rise of 1 bp in every rate that can still move, with the spreads held."""
         if (self._engine.calibration.parallel == 1).all():
             return self.delta
-        deltas = self._pricer.deltas(self._evaluation, self._engine.parallel_move)
+        deltas = self._by_trade(self._pricer.term_moves(self._evaluation, self._engine.parallel_move))
         return self._shown(deltas, self._engine.parallel_deltas(self._futures))
 
     @cached_property

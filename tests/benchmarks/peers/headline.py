@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 import QuantLib as ql
@@ -96,11 +97,12 @@ def arrays_read(portfolio):
         matrix = portfolio.parts[0].values
         return [matrix.data, matrix.indices]
     tiled = portfolio.tiling.tiles.values
-    return [*(each for stack in tiled.stacks for each in stack), tiled.rest.data, tiled.rest.indices, tiled.slots]
+    in_tiles = [each for stack in tiled.stacks for each in (stack.terms, stack.weights)]
+    return [*in_tiles, tiled.rest.data, tiled.rest.indices, tiled.slots]
 
 
 def our_seconds(desk):
-    """Return the seconds to the ladder, to every figure at first and then once tiled, and to read the arrays."""
+    """Return the seconds to the ladder, to every figure (at first, once tiled, on one thread), and to read arrays."""
 
     def edit(step):
         return desk.what_if(EDITS[step % len(EDITS)])
@@ -110,19 +112,22 @@ def our_seconds(desk):
         return after.ladder, after.trades.pv, after.trades.delta
 
     ladder, first, full = median(lambda step: edit(step).ladder, 300), median(in_full, 2), median(in_full, 500)
+    with patch("desk.pricing.kernel.two_threads._HELPER", None):
+        alone = median(in_full, 200)
     arrays = arrays_read(internals(desk).session.current_engine().unchecked_pricer.book)
     whole_numbers = [each.view(f"i{each.itemsize}") for each in arrays]
-    return ladder, first, full, median(lambda _: [each.max(initial=0) for each in whole_numbers], 100)
+    return ladder, first, full, alone, median(lambda _: [each.max(initial=0) for each in whole_numbers], 100)
 
 
 def headline_rows(book):
     with Desk.open(book) as desk:
         whole = desk.valuation()
-        count, (ladder, first, full, reading) = len(whole.trades), our_seconds(desk)
+        count, (ladder, first, full, alone, reading) = len(whole.trades), our_seconds(desk)
         given = plain_data(whole.only(whole.trades.id[:SAMPLE]), EDITS)
         rows = [
             ("Quote edit to the ladder", f"{1e3 * ladder:.1f} ms"),
             ("Quote edit to the ladder, every PV and every delta", f"{1e3 * full:.1f} ms"),
+            ("The same on one thread", f"{1e3 * alone:.1f} ms"),
             ("The same on the first two edits, before the book is tiled", f"{1e3 * first:.1f} ms"),
             ("Only reading those arrays from memory", f"{1e3 * reading:.1f} ms"),
         ]

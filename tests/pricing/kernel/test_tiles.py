@@ -1,15 +1,16 @@
 """The tiled matrices give what the sparse ones do."""
 
+import pickle
 import random
 import threading
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
 from desk.dates.tenors import Tenor
-from desk.pricing.kernel import term_values, tiling
+from desk.pricing.kernel import term_values, tiling, two_threads
 from desk.pricing.kernel.tiled_matrix import TiledMatrix
 from desk.risk.valuation import Valuation
 from desk.trades.table import TradeTable
@@ -63,7 +64,7 @@ def engine_with(plain_share):
 
 def figures(engine):
     trades = Valuation(engine).trades
-    return np.array([trades.delta, trades.pv, trades.par_rate, trades.accrued])
+    return np.array([trades.delta, trades.pv, trades.parallel_delta])
 
 
 @pytest.mark.parametrize("plain_share", [0, 0.5, 1])
@@ -83,7 +84,16 @@ def test_an_infinite_term_reaches_only_its_holders():
     book.tiling.build()
     values, last = np.ones(len(book.terms)), book.parts[0].values.indices.max()
     values[last] = np.inf
-    assert (np.isfinite(book.pvs(values)) == np.isfinite(replace(book, tiling=None).pvs(values))).all()
+    assert (np.isfinite(book.quick_pvs([values])[0]) == np.isfinite(book.pvs(values))).all()
+
+
+def test_tiles_change_no_bit_of_a_workers_figures_and_are_not_sent_to_it():
+    book = engine_with(0.5).pricer.book
+    values = np.random.default_rng(0).random(len(book.terms))
+    before = book.pvs(values)
+    book.tiling.build()
+    assert (book.pvs(values) == before).all()
+    assert not pickle.loads(pickle.dumps(book)).is_tiled
 
 
 @pytest.mark.parametrize(("fewest", "revaluations", "tiled"), [(0, 2, False), (0, 3, True), (10**6, 3, False)])
@@ -104,3 +114,22 @@ def test_small_matrices_give_the_same_figures_dense_as_sparse(monkeypatch):
     dense = figures(overnight_market(DATE).engine(trades))
     monkeypatch.setattr(term_values, "_MOST_DENSE_CELLS", 0)
     assert figures(overnight_market(DATE).engine(trades)) == pytest.approx(dense, abs=1e-5)
+
+
+def test_two_threads_keep_the_jobs_order_and_raise_the_helpers_error(monkeypatch):
+    with ThreadPoolExecutor(1) as helper:
+        monkeypatch.setattr(two_threads, "_HELPER", helper)
+        both, caller = threading.Barrier(2, timeout=30), threading.current_thread()
+
+        def square(number):
+            both.wait()
+            return number**2
+
+        def fail_in_the_helper(_):
+            both.wait()
+            return 1 / (threading.current_thread() is caller)
+
+        assert two_threads.in_two_threads(square, range(6)) == [0, 1, 4, 9, 16, 25]
+        with pytest.raises(ZeroDivisionError):
+            two_threads.in_two_threads(fail_in_the_helper, range(2))
+    assert two_threads.in_two_threads(abs, [-1, -2]) == [1, 2]  # the helper has shut down
