@@ -1,5 +1,7 @@
 import json
 
+from desk.progress import quiet
+from desk.store.rotation.rotating import back_up_close
 from desk.store.sqlite import Sqlite
 from tests.postgres import PASSWORD
 from tests.store.access.staff import add_staff
@@ -54,3 +56,16 @@ def test_roles_are_given_and_listed(run, server, share):
     listed = json.loads(run("roles", "--format", "json", *book)[0])
     assert {"user": "tom", "role": "trader", "given": "trader", "held": "by name"} in listed["users"]
     assert "your role is trader" in run("eod", "--book", server.url(name, "tom"), status=1)[1]
+
+
+def test_an_older_backup_says_what_it_needs(run, textbook, monkeypatch):
+    monkeypatch.delenv("SWAPDESK_BACKUPS_KEPT")
+    assert "There are none" in run("backups", "--book", textbook.path)[0]
+    with File(textbook.path).opened() as book:
+        (folder,) = {back_up_close(book, quiet).parent for _ in range(3)}
+    listed = json.loads(run("backups", "--format", "json", "--book", textbook.path)[0])["backups"]
+    assert [each["whole"] for each in listed] == [True, True, False]
+    needed, older = (folder / each["name"] for each in listed[1:])
+    assert f"read together with {needed.name}" in run("restore", older, "--book", textbook.path)[1]
+    needed.unlink()
+    assert f"it needs the backup {needed.name}" in run("backups", "--book", textbook.path)[0]

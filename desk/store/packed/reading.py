@@ -114,9 +114,7 @@ class PackedCloses:
         except (ValueError, TypeError) as error:
             with self._database.transaction() as connection:
                 date = connection.scalar(sa.select(tables.closes.c.date).filter_by(number=number))
-            raise DamagedError(
-                f"the close of {date} cannot be read, because {error}. {self._database.path} {DAMAGED}"
-            ) from None
+            raise DamagedError(f"the close of {date} cannot be read, because {error}. The book {DAMAGED}") from None
 
 
 class _Totals:
