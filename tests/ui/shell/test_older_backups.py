@@ -30,5 +30,6 @@ def test_an_older_backup_is_listed_refused_as_a_book_and_restored(trader, textbo
     assert trader.headline("pv") == "245,639"
     trader.window.files.open(older)
     trader.settle()
-    assert "is an older backup that needs the newer ones" in (box := trader.dialog()).text()
+    box = trader.dialog()
+    assert "is an older backup that needs the newer ones" in box.text()
     box.accept()
