@@ -105,13 +105,14 @@ class _PlainTerms:
 
     def __init__(self, terms: Ints, due: Ints, curves: Curves) -> None:
         self._due, self._days = due, _days_of(terms)
+        # Day 0 stands for no day at all, except as the start of a growth that has an end.
+        self._used = self._days[[0, 2, 2]] > 0
         self._logs = Exponents(terms, curves.nodes).at(curves.log_discounts)
 
     def on(self, day: int, loadings: Floats, variance: float, states: Floats) -> Floats:
         """Return the values [term, state], times today's discount factor to `day`. A term that is paid has none."""
         unpaid, values = np.flatnonzero(self._due > day), np.zeros((len(self._due), len(states)))
-        days = self._days[:, unpaid]
-        pay, start, end = loadings[days] * (days > 0)  # as on any curve, the discount factor of day 0 is 1
+        pay, start, end = loadings[self._days[:, unpaid]] * self._used[:, unpaid]
         logs = self._logs[unpaid] - (pay**2 + start**2 - end**2) * (variance / 2)
         values[unpaid] = np.exp(logs - states[:, None] * (pay + start - end)).T
         return values
@@ -131,10 +132,14 @@ class _OtherTerms:
         """Return the values [term, state], as `_PlainTerms.on` does."""
         if not (unpaid := self._due > day).any():
             return np.zeros((len(unpaid), len(states)))
-        loadings = loadings[1 : 1 + self._logs.shape[1]]
-        middle = self._logs - loadings**2 * (variance / 2)
-        curves = (replace(self._curves, log_discounts=(middle - loadings * y).ravel()) for y in states)
-        return np.array([self._valuer.later(self._today, each, day / 365) for each in curves]).T * unpaid[:, None]
+        loadings = loadings[: 1 + self._logs.shape[1]]
+        values = []
+        for y in states:
+            # A curve is 1 on day 0, so that day's move is taken out of the curve and put back into the values.
+            moves = -loadings * (y + loadings * variance / 2)
+            curves = replace(self._curves, log_discounts=(self._logs + (moves[1:] - moves[0])).ravel())
+            values.append(self._valuer.later(self._today, curves, day / 365) * np.exp(moves[0]))
+        return np.array(values).T * unpaid[:, None]
 
 
 def _between(states: Floats, reach: float) -> Callable[[Floats], Floats]:

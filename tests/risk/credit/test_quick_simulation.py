@@ -61,3 +61,12 @@ def test_a_counterpartys_figures_are_the_same_alone_as_among_others(sofr):
     risk.future_exposure("Other", paths=200, seed=8)
     risk.future_exposure("Other", paths=200, seed=7)
     assert (figures(risk.future_exposure("One", paths=200, seed=7)) == figures(alone)).all()
+
+
+@pytest.mark.parametrize("compounding", ["compounded", "averaged"])
+def test_a_coupon_that_is_accruing_today_is_exposed_to_the_rates_on_the_way(sofr, compounding):
+    for start in ("2026-08-04", "2026-08-05"):
+        terms = swap(start, "2027-08-05", 0.037, index="SOFR", side="pay", stub="long front", compounding=compounding)
+        sofr.book(terms, counterparty=start)
+    today, tomorrow = (sofr.risk().future_exposure(name, paths=500).peak for name in ("2026-08-04", "2026-08-05"))
+    assert today[1:] == approx(tomorrow[1:], rel=0.02)
