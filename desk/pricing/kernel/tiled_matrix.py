@@ -65,13 +65,14 @@ class TiledMatrix:
         products = np.empty((count, in_tiles + self.rest.shape[0]))
         by_tile = products[:, :in_tiles].reshape(count, self._tiles, _HEIGHT).transpose(1, 0, 2)
 
-        def multiply(part: Stack | csr_array) -> None:
-            if isinstance(part, Stack):
-                np.matmul(picked(vectors, part.terms).transpose(0, 2, 1), part.weights, out=by_tile[part.tiles])
+        def multiply(job: Stack | int) -> None:
+            """Multiply a stack by all the vectors, or the sparse rows by the vector of this number."""
+            if isinstance(job, Stack):
+                np.matmul(picked(vectors, job.terms).transpose(0, 2, 1), job.weights, out=by_tile[job.tiles])
             else:
-                products[:, in_tiles:] = (part @ vectors).T
+                products[job, in_tiles:] = self.rest @ vectors[:, job]
 
-        in_two_threads(multiply, [self.rest, *self.stacks])
+        in_two_threads(multiply, [*range(count), *self.stacks])
         return products
 
 

@@ -1,6 +1,6 @@
 """When a large book's matrices are tiled: in the background, once it is clear that it is revalued again and again.
 
-Tiling takes as long as some thirty passes over the sparse matrices, and as much memory as they do. A command that
+Tiling takes as long as some forty passes over the sparse matrices, and as much memory as they do. A command that
 values the book once never pays for it, and no caller waits for it: until the tiles are ready, the sparse matrices give
 the same figures, to rounding error.
 """
@@ -14,7 +14,7 @@ from scipy.sparse import csr_array, vstack
 from desk.arrays import Ints
 from desk.pricing.kernel.tiled_matrix import TiledMatrix
 
-_FEWEST_ENTRIES = 300_000  # a pass over a smaller matrix takes less time than a bootstrap
+_FEWEST_ENTRIES = 600_000  # a smaller book has too few rows in each family to gain from tiles
 _PASSES_BEFORE = 4  # two revaluations, each of the PVs and the deltas
 
 
