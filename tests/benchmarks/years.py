@@ -5,6 +5,7 @@ are a real close saved again under earlier dates. Each close is compressed alone
 """
 
 import argparse
+import logging
 import os
 import subprocess
 import sys
@@ -68,7 +69,7 @@ def add_earlier_closes(book, total):
 
 
 def close(book, trader=None):
-    """Close, back up and roll. Return the seconds that it took, or with a trader the seconds of the longest booking."""
+    """Close, back up and roll. Return the seconds that it took, or with a trader the longest that a booking waited."""
     started, longest = time.perf_counter(), 0.0
     command = [sys.executable, "-m", "desk", "eod", "--roll", "--book", book]
     with tempfile.TemporaryFile() as said:
@@ -76,9 +77,9 @@ def close(book, trader=None):
             command, stdout=said, stderr=said, env=os.environ | {"SWAPDESK_BACKUPS_KEPT": "7"}
         ) as eod:
             while trader and eod.poll() is None:
-                asked = time.perf_counter()
+                asked = time.perf_counter() - time.thread_time()  # the booking's own work is no wait
                 trader.book("pay 5m 2y 4")
-                longest = max(longest, time.perf_counter() - asked)
+                longest = max(longest, time.perf_counter() - time.thread_time() - asked)
                 time.sleep(0.1)
         took = time.perf_counter() - started
         said.seek(0)
@@ -101,6 +102,7 @@ def measured(book, closes):
 
 def years_rows(folder, swaps=20_000):
     """Return the headings and the rows."""
+    logging.getLogger("desk.shorthand").setLevel(logging.ERROR)  # it warns of each booking after the close
     book = unlike_book(folder / "years", swaps)
     trades = book.stat().st_size
     for _ in range(2):  # the first close has only opening balances, so it is the second that is saved again
@@ -122,7 +124,7 @@ def years_rows(folder, swaps=20_000):
         ("The book", "book", 1e-6, "{:,.0f} MB"),
         ("Its rotating backups", "backups", 1e-6, "{:,.0f} MB"),
         ("A close with its backup and the roll", "seconds", 1, "{:.1f} s"),
-        ("The longest booking meanwhile", "wait", 1, "{:.2f} s"),
+        ("The longest that a booking waits meanwhile", "wait", 1, "{:.2f} s"),
     ]
     headings = [f"{swaps:,} unlike swaps", "25 closes", "250 closes", f"Five years of {DEALER:,}, projected"]
     return headings, [
