@@ -153,7 +153,7 @@ def test_a_commit_that_is_not_answered_says_that_its_outcome_is_unknown(server, 
 def test_a_full_disk_on_the_server_saves_nothing(shared):
     shared.sql(
         "CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';"
-        "CREATE TRIGGER no_room BEFORE INSERT ON close_sums EXECUTE FUNCTION no_room()"
+        "CREATE TRIGGER no_room BEFORE INSERT ON close_parts EXECUTE FUNCTION no_room()"
     )
     before = shared.dump()
     with Desk.open(shared.book) as desk, pytest.raises(DeskError, match=r"disk is full.*have space freed"):

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -64,6 +64,13 @@ class _Version(NamedTuple):
     digest: str  # "" for a version that is not there
 
 
+class _Head(NamedTuple):
+    first: int
+    last: int
+    previous: int
+    disturbed: bool
+
+
 _ABSENT, _UNKNOWN = _Version("", ""), _Version("", "unknown")
 
 
@@ -79,9 +86,7 @@ class Seal:
         all the same if the triggers that mark a seal as disturbed are not in place.
         """
         with self._database.transaction() as connection:
-            heads = connection.execute(
-                sa.select(*_SEALS.c["first", "last", "previous", "disturbed"]).order_by(_SEALS.c.first)
-            ).all()
+            heads = _heads(connection, merged=quick)
             spans = _doubtful(heads) if quick and is_watched(connection) else [(_LOWEST, _HIGHEST)]
             # Each seal vouches that the one before it ended where it says.
             ends = {head.last for head in heads}
@@ -135,7 +140,25 @@ class Seal:
                 connection.execute(sa.update(_SEALS).where(covering).values(disturbed=True), marks)
 
 
-def _doubtful(heads: Sequence[Any]) -> list[tuple[int, int]]:
+def _heads(connection: sa.Connection, *, merged: bool) -> list[_Head]:
+    """Return the seals in order. If `merged`, the unbroken run of old and quiet ones at the start counts as one.
+
+    Every booking has a seal, so years of them are hundreds of thousands, which the database passes over far faster.
+    """
+    seal, following = _SEALS.c, _SEALS.alias().c
+    every = sa.select(*seal[_Head._fields]).order_by(seal.first)
+    if merged and (lowest := connection.execute(every.limit(1)).first()):
+        newest = connection.scalar(sa.select(seal.last).order_by(seal.first.desc()).limit(1)) or 0
+        is_followed = sa.exists().where(following.first == seal.last + 1, following.previous == seal.last)
+        is_usual = ~seal.disturbed & (seal.last <= newest - _ALWAYS_READ) & is_followed
+        end = connection.execute(every.where(~is_usual).limit(1)).one()
+        if end.first > lowest.first:
+            run = _Head(lowest.first, end.first - 1, lowest.previous, False)
+            return [run, *map(_Head._make, connection.execute(every.where(seal.first >= end.first)))]
+    return list(map(_Head._make, connection.execute(every)))
+
+
+def _doubtful(heads: Sequence[_Head]) -> list[tuple[int, int]]:
     """Return the spans of version numbers that a quick search must read: all but those under an old, quiet seal."""
     spans, start = [], _LOWEST
     for head in heads:
