@@ -23,6 +23,11 @@ def without_early_exercise(forward, strike, sigma, years, call, interest):
     return AmericanValue(value, by_forward, vega, -value)
 
 
+def value_as_in(revision, monkeypatch):
+    if revision <= LAST_EUROPEAN:
+        monkeypatch.setattr("desk.pricing.products.listed_options.american_option", without_early_exercise)
+
+
 def unpacked(revision, folder):
     (place := File(folder)).book.write_bytes(lzma.decompress((FOLDER / f"{revision}.db.xz").read_bytes()))
     return place
@@ -37,8 +42,7 @@ def values(revision):
 
 @pytest.mark.parametrize("revision", sorted(path.stem for path in FOLDER.glob("*.json")))
 def test_a_kept_book_has_its_values(revision, tmp_path, monkeypatch):
-    if revision <= LAST_EUROPEAN:
-        monkeypatch.setattr("desk.pricing.products.listed_options.american_option", without_early_exercise)
+    value_as_in(revision, monkeypatch)
     book = unpacked(revision, tmp_path).book
     with Desk.open(book) as desk:
         assert values_of(desk) == values(revision)

@@ -11,7 +11,7 @@ from desk.store import migrations, tables
 from tests.books import LIBOR, swap
 from tests.store.kept.make import values_of
 from tests.store.places import Shared
-from tests.store.test_kept_books import unpacked, values
+from tests.store.test_kept_books import unpacked, value_as_in, values
 
 LIFE = {
     "effective": "2026-10-20",
@@ -86,7 +86,8 @@ def test_an_index_that_only_a_stub_names_cannot_be_removed(place):
             desk.remove_index("CP-1M")
 
 
-def test_a_filled_book_of_format_0008_is_upgraded_on_a_server(server, tmp_path):
+def test_a_filled_book_of_format_0008_is_upgraded_on_a_server(server, tmp_path, monkeypatch):
+    value_as_in("0008", monkeypatch)
     file, shared = unpacked("0008", tmp_path), Shared(server, server.database())
     with file.opened() as old, shared.opened() as new, old.transaction() as source, new.transaction(write=True) as to:
         migrations.upgrade(new, "0008")
