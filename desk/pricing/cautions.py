@@ -75,7 +75,22 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"the {name} are extrapolated flat, far past the last quote, for {counted(len(ids), 'trade')}: "
                 f"{listed(ids, 6)}. Add longer quotes"
             )
-    return found + trade_warnings(engine, trades) + _breaks_due(engine, trades)
+    return found + trade_warnings(engine, trades) + _overpriced(engine, trades) + _breaks_due(engine, trades)
+
+
+def _overpriced(engine: Engine, trades: Bools) -> list[str]:
+    """Warn of the Bermudans that a smile's ragged wings overstate. Without a smile, so large a miss fails the fit."""
+    pricer = engine.pricer
+    if not pricer.slow or not engine.curves.vols.layout.has_smiles:
+        return []
+    rows = pricer.overpriced(pricer.evaluate(engine.curves))
+    if not (ids := engine.trades.id[rows[trades[rows]]].tolist()):
+        return []
+    return [
+        "Hull-White prices a co-terminal swaption well above the market, and so overstates the right to exercise, "
+        f"for {counted(len(ids), 'trade')}: {listed(ids, 6)}. See the calibration in the model check, "
+        "and check the smiles at that strike"
+    ]
 
 
 def stale_warnings(engine: Engine) -> Iterator[str]:

@@ -182,6 +182,12 @@ class Pricer:
             self._far_out = vols.layout, found
         return found
 
+    def overpriced(self, evaluation: Evaluation) -> Ints:
+        """Return the rows of the valued trades whose model could be calibrated only above the market's prices."""
+        parts = zip(self.valuers.values(), evaluation.parts, strict=True)
+        terms = self._joined([{"": each.overpriced(own)} for each, own in parts])[""]
+        return np.flatnonzero(self.book.holders(terms) & self.valued) if len(terms) else terms
+
     def pvs(self, values: Floats) -> Floats:
         """Return each trade's PV in dollars, given the terms' values."""
         return self.book.pvs(values)

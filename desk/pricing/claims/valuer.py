@@ -209,6 +209,12 @@ class ClaimValuer:
             ]
         )
 
+    def overpriced(self, valued: ValuedTerms) -> Ints:
+        """Return the positions of the terms whose model could be calibrated only above the market's prices."""
+        marks = [(each, "", done.result.overpriced) for each, done in zip(self.sets, valued.sets, strict=True)]
+        found = self._terms([(each, key, own) for each, key, own in marks if own is not None and own.any()])
+        return found.get("", self._claimed[:0])
+
     def _evaluated(self, each: _ClaimSet, reading: Reading, *, late: bool) -> EvaluatedClaims:
         """Look up a set's volatilities and evaluate its payoff.
 

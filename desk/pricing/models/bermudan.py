@@ -21,6 +21,9 @@ _FARTHEST = 4
 # Where an exact fit needs the variance to fall, the model's volatility may exceed a European's by this fraction. The
 # test is made at the money, since a sound smile can make the variance fall at a far strike.
 _SLACK = 0.05
+# A valuation warns if the model prices a European above the market by this share of its time value, unless the excess
+# is under this running rate on the swap's annuity, as it is very far from the money.
+_OVERPRICED, _NEGLIGIBLE = 0.05, 0.05e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,7 @@ class Bermudan(Payoff):
             return PayoffResult(np.zeros(1), 0 * given.inputs, [0 * self.years], {fit.fault: np.ones(1, bool)})
         lattice = Lattice(fit.swaps, fit.loads, fit.zeta)
         by_input, by_sigma = fit.slopes(*lattice.slopes())
-        return PayoffResult(np.array([lattice.value]), by_input, [by_sigma])
+        return PayoffResult(np.array([lattice.value]), by_input, [by_sigma], overpriced=np.array([fit.overprices]))
 
 
 class HullWhiteFit:
@@ -142,6 +145,15 @@ class HullWhiteFit:
     def misses(self) -> int:
         """The number of Europeans that the model prices above the market, because its variance cannot fall."""
         return int((self._setter != np.arange(len(self.zeta))).sum())
+
+    @property
+    def overprices(self) -> bool:
+        """Whether one of those misses is large enough to overstate the Bermudan."""
+        if not self.misses:
+            return False
+        missed, excess = self._setter != np.arange(len(self.zeta)), self.model_prices() - self.europeans
+        time_value = self.europeans - self.annuity * np.maximum(self.payoff.call * (self.forward - self.strike), 0.0)
+        return bool((missed & (excess > np.maximum(_OVERPRICED * time_value, _NEGLIGIBLE * self.annuity))).any())
 
     def short_rate_volatilities(self) -> Floats:
         """Return the short rate's volatility over the interval before each exercise, or NaN if that is empty."""

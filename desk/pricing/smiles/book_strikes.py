@@ -17,7 +17,9 @@ from desk.pricing.claims.swaption_smiles import SwaptionSmiles
 from desk.pricing.claims.valuer import ClaimValuer, VolatilityUse
 from desk.pricing.compiled import CompiledTrades
 from desk.pricing.engine import Engine
+from desk.pricing.smiles.cube_checks import NEAR
 from desk.pricing.smiles.density import has_negative_density
+from desk.pricing.smiles.flags import Flag
 from desk.pricing.smiles.reader import SmileReader
 from desk.pricing.volatility.black_bachelier import Sigma
 from desk.pricing.volatility.cube import FittedCube
@@ -28,6 +30,7 @@ _GRACE = 5e-4  # how far past the last quoted strike an option may lie without a
 # Half the width of the butterfly that measures a density. Caplets' is wide, because the rounding of caps' quotes leaves
 # ripples between close strikes.
 _SABR_STEP, _CAPLET_STEP = 1e-4, 50e-4
+_MISSED = 0.05  # the share of the quoted volatility by which SABR may miss it at an option's far strike
 _REACH = 8  # the most points that one option is said to depend on
 
 
@@ -41,6 +44,12 @@ class Reads(NamedTuple):
     strike: Floats
     beyond: Bools  # whether the strike is outside those that are quoted
     negative: Bools  # whether the density is negative at the strike
+    missed: Bools  # whether the strike is in a far wing, where the model is well off the quotes
+
+    @property
+    def flags(self) -> dict[Flag, Bools]:
+        """The readings that have each flag that a strike can earn."""
+        return {Flag.NEGATIVE_DENSITY: self.negative, Flag.MISSED_WING: self.missed, Flag.BEYOND_STRIKES: self.beyond}
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +141,7 @@ def _reads(use: VolatilityUse, reader: SmileReader) -> Iterator[tuple[FittedCube
 
 def _without_strikes(use: VolatilityUse, points: Ints) -> Reads:
     none, zeros = np.zeros(len(points), bool), np.zeros(len(points))
-    return Reads(use.claim, points, none, zeros, zeros, none, none)
+    return Reads(use.claim, points, none, zeros, zeros, none, none, none)
 
 
 def _of_swaptions(use: VolatilityUse, fitted: FittedCube) -> Reads:
@@ -151,7 +160,27 @@ def _of_swaptions(use: VolatilityUse, fitted: FittedCube) -> Reads:
     with np.errstate(all="ignore"):
         around = sigma.volatility(forward, strike + _SABR_STEP * np.array([[-1], [0], [1]]))
     negative = has_negative_density(Sigma(around, sigma.lognormal, sigma.shift), forward, strike, years, _SABR_STEP)
-    return Reads(use.claim, reach.points, np.ones(len(strike), bool), forward, strike, beyond, negative)
+    missed = ~beyond & _in_missed_wing(fitted, reach.lender, strike - forward)
+    return Reads(use.claim, reach.points, np.ones(len(strike), bool), forward, strike, beyond, negative, missed)
+
+
+def _in_missed_wing(fitted: FittedCube, points: Ints, offsets: Floats) -> Bools:
+    """Return true for each far strike at which its point's fit, which gives the wings little weight, misses the quotes.
+
+    `offsets` has the strikes' distances from the money. The miss is interpolated between the quotes on either side.
+    """
+    cube, smiles, missed = fitted.cube, fitted.fit.smiles, np.zeros(len(points), bool)
+    with np.errstate(all="ignore"):
+        shares = np.where(smiles.counted, fitted.fit.misses / smiles.quoted, 0.0)
+    far, quoted_at = np.abs(offsets) > NEAR, smiles.offsets
+    is_read = np.bincount(points[far], minlength=len(cube.terms)) > 0
+    is_in_use = (is_read & fitted.has_shape & ~cube.typed)[cube.fitted_points]
+    for row in np.flatnonzero(is_in_use & (np.abs(shares) > _MISSED).any(axis=1)):
+        own, counted = far & (points == cube.fitted_points[row]), smiles.counted[row]
+        strikes, misses = np.append(quoted_at[row, counted], 0.0), np.append(shares[row, counted], 0.0)
+        order = np.argsort(strikes)
+        missed[own] = np.abs(np.interp(offsets[own], strikes[order], misses[order])) > _MISSED
+    return missed
 
 
 def _reach(request: VolatilityRequest, lookup: Lookup, fitted: FittedCube) -> _Reach:
@@ -183,7 +212,8 @@ def _of_caplets(use: VolatilityUse, stripped: StrippedSmile, reader: SmileReader
     inside = (on_surface >= grid[0] + _CAPLET_STEP) & (on_surface <= grid[-1] - _CAPLET_STEP)
     beyond = (on_surface < grid[0] - _GRACE) | (on_surface > grid[-1] + _GRACE)
     negative = inside & has_negative_density(around, forward, strike, years, _CAPLET_STEP)
-    return Reads(use.claim, points, np.ones(len(strike), bool), forward, strike, beyond, negative)
+    every = np.ones(len(strike), bool)
+    return Reads(use.claim, points, every, forward, strike, beyond, negative, ~every)
 
 
 def _caplets_beside(

@@ -21,6 +21,7 @@ class Flag(StrEnum):
     FEW_STRIKES = "too few strikes"
     HALF_TYPED = "only one of rho and nu"
     NEGATIVE_DENSITY = "negative density"
+    MISSED_WING = "wing not fitted"
     BEYOND_STRIKES = "strike beyond the quotes"
 
 
@@ -36,6 +37,7 @@ _WORDS = {
     Flag.FEW_STRIKES: ("there are too few strikes for a smile at {}", "Any neighbours' smiles are used instead"),
     Flag.HALF_TYPED: ("only one of rho and nu is typed at {}", "It has no effect until both are"),
     Flag.NEGATIVE_DENSITY: ("the smile implies a negative density at {}", "A butterfly there has a negative price"),
+    Flag.MISSED_WING: ("SABR misses the quotes around a far strike at {}", "Options take the model's volatility"),
     Flag.BEYOND_STRIKES: ("a strike is beyond the quoted range at {}", "Its volatility is extrapolated"),
 }
 

@@ -58,7 +58,7 @@ def trade_warnings(engine: Engine, trades: Bools) -> list[str]:
             _worded.setdefault(engine.pricer, {}),
         )
         # Most edits of the curves leave the same trades with the same doubts, and so with the same words.
-        state = doubts, [each.tobytes() for each in (trades, reads.points, reads.beyond, reads.negative)]
+        state = doubts, [each.tobytes() for each in (trades, reads.points, *reads.flags.values())]
         if (last := known.get((book.curve, book.kind))) is None or last[0] != state:
             known[book.curve, book.kind] = last = state, list(_in_words(book, doubts))
         found += last[1]
@@ -77,7 +77,7 @@ def at_strikes(book: BookStrikes) -> Iterator[tuple[list[Doubt], Bools]]:
     Each point is named with its strike that is farthest from the money.
     """
     reads = book.reads
-    for flag, own in ((Flag.NEGATIVE_DENSITY, reads.negative), (Flag.BEYOND_STRIKES, reads.beyond)):
+    for flag, own in reads.flags.items():
         if len(rows := np.flatnonzero(own)):
             distance: Floats = np.abs(reads.strike - reads.forward)[rows].round(2)
             rows = rows[np.lexsort((reads.strike[rows], -distance))]

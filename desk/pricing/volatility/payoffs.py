@@ -54,6 +54,7 @@ class PayoffResult:
     by_input: Floats  # [input]
     by_sigma: Sequence[Floats]  # for each request: shaped like its `Sigma.parameters`, or like its values alone
     faults: dict[PricingFailure, Bools] = field(default_factory=dict)  # the claims that have no value
+    overpriced: Bools | None = None  # the claims whose model could be calibrated only above the market's prices
 
     @classmethod
     def without_slopes(cls, values: Floats, given: PayoffArguments) -> "PayoffResult":

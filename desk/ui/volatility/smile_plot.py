@@ -44,7 +44,7 @@ def picture_of(view: SurfaceView, smile: Smile) -> SmilePicture:
         own = reads.has_strike & (reads.points[:, 0] == book.terms.index(smile.term))
         held, doubtful = (
             (reads.strike - (forward if is_cap else reads.forward))[own],
-            (reads.beyond | reads.negative)[own],
+            np.logical_or.reduce(list(reads.flags.values()))[own],
         )
     quoted = [each for each in smile.strikes if each.quote is not None and each.offset is not None]
     quotes = np.array([(each.offset, each.quote, each.volatility) for each in quoted], float).reshape(-1, 3).T

@@ -7,6 +7,7 @@ import pytest
 
 from desk import Cap, Quote
 from desk.internals import internals
+from desk.pricing.exercises import hull_white_fit
 from desk.pricing.smiles.density import implied_density
 from desk.pricing.smiles.flags import Flag
 from desk.pricing.smiles.reader import reader_of
@@ -91,6 +92,34 @@ def test_a_valuation_warns_only_of_what_its_trades_depend_on(sound):
     assert "for 2 trades: T1, T2." in wild
     assert "beyond the quoted range at 10Yx1Y (8%), for 1 trade: T4." in beyond
     assert not any("swaptions" in each for each in valuation.only("T3").warnings)
+
+
+def test_a_far_strike_is_warned_of_where_the_fit_misses_the_quotes():
+    wide = cube(offsets=(-400, -200, -100, -50, 50, 100, 200, 400))
+    trades = [swaption(rate=rate) for rate in (0.04, 0.075, 0.005)]
+    assert valued(trades, wide).warnings == ()
+    (warning,) = valued(trades, changed(wide, {f"{POINT} +400bp": 1.15})).warnings
+    assert "misses the quotes around a far strike at 2Yx5Y (7.5%), for 1 trade: T2." in warning
+
+
+def test_a_mid_curve_is_warned_of_by_its_strike(sound):
+    trades = [swaption("2023-10-18", 4, expiry="2022-10-14", rate=rate) for rate in (0.04, 0.09)]
+    (warning,) = valued(trades, sound).warnings
+    assert "beyond the quoted range at 2Yx5Y (" in warning
+    assert "for 1 trade: T2." in warning
+
+
+def test_a_bermudan_is_warned_of_if_its_model_overprices_a_european():
+    ragged = cube(points={"6Mx5Y": (74, 0.4, 1.6), "1Yx5Y": (76, 0.0, 0.2), "5Yx5Y": (76, 0.0, 0.2)})
+    terms = {"start": "2021-04-16", "years": 4, "exercise": "bermudan"}
+    trades = [swaption(**terms), swaption(**terms, rate=0.055), swaption(**terms, rate=0.055, side="receive")]
+    valuation = valued(trades, ragged)
+    engine = internals(valuation).engine
+    near, far = (hull_white_fit(engine.trades.take(slice(at, at + 1)), engine) for at in (0, 1))
+    assert (near.model_prices() / near.europeans).max() < 1.05 < (far.model_prices() / far.europeans).max()
+    (warning,) = (each for each in valuation.warnings if "Hull-White" in each)
+    assert "for 2 trades: T2, T3." in warning
+    assert not any("Hull-White" in each for each in valuation.only("T1").warnings)
 
 
 def test_a_negative_density_is_warned_of_where_the_book_has_a_strike(sound):
