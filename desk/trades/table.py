@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen
 from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import FIELDS, TradeColumns, names_of
+from desk.trades.notional_shapes import notional_shapes
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.step_parsing import parse_steps
 from desk.trades.terms import LONG, Steps
@@ -96,6 +97,19 @@ class TradeTable(TradeColumns):
         """Each trade's place in the registry, since numbers are far quicker to look up than texts."""
         return _numbers_of(self.type)
 
+    def notional_shapes(self) -> NDArray[np.uint8]:
+        """Return each trade's `NotionalShape`. It takes reading every step, so `take` and `spliced` pass it on.
+
+        This is not a `cached_property`, whose lock would make every table wait while another thread reads a large one.
+        """
+        if (shapes := self._known_shapes) is None:
+            _shaped(self, shapes := notional_shapes(self.notional, self.notional_steps))
+        return shapes
+
+    @property
+    def _known_shapes(self) -> NDArray[np.uint8] | None:
+        return vars(self).get("_shapes")
+
     def is_blank(self, name: str) -> Bools:
         """Return whether each trade has the blank value in the column of this name."""
         column, blank = getattr(self, name), BLANK_ROW[name]
@@ -112,6 +126,8 @@ class TradeTable(TradeColumns):
         ids, *rest = _arrays_of(self)
         ids = ids[rows]
         table = TradeTable(ids, *(_broadcast(each, len(ids)) if _is_broadcast(each) else each[rows] for each in rest))
+        if (shapes := self._known_shapes) is not None:
+            _shaped(table, shapes[rows])
         return _numbered(table, self._product_numbers[rows])
 
     def group(self, rows: Ints) -> "TradeTable":
@@ -145,6 +161,8 @@ class TradeTable(TradeColumns):
             return copy
 
         table = TradeTable(*map(column, _arrays_of(self), _arrays_of(other)))
+        if (shapes := self._known_shapes) is not None:
+            _shaped(table, column(shapes, other.notional_shapes()))
         return _numbered(table, column(self._product_numbers, _numbers_of(other.type)))
 
     def places(self, ids: Collection[str]) -> dict[str, int]:
@@ -186,6 +204,11 @@ def _numbered(table: TradeTable, numbers: NDArray[np.uint8]) -> TradeTable:
     """Return the table with its product numbers already cached, so that a large one need not read its types again."""
     object.__setattr__(table, "_product_numbers", numbers)
     return table
+
+
+def _shaped(table: TradeTable, shapes: NDArray[np.uint8]) -> None:
+    """Keep the shapes of the table's notionals with it."""
+    object.__setattr__(table, "_shapes", frozen(shapes))
 
 
 @cache

@@ -1,12 +1,14 @@
 """The blotter: every trade, and beside it the selected trades' cash flows and own ladder."""
 
 from collections.abc import Collection
+from threading import Thread
 
 import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QComboBox, QMenu, QSizePolicy, QSplitter, QVBoxLayout, QWidget
 
+from desk.risk.sensitivities.trade_values import LARGE
 from desk.text import counted
 from desk.ui.blotter.columns import CHOSEN, COLUMNS, KEYS
 from desk.ui.blotter.model import BlotterModel
@@ -114,6 +116,9 @@ class BlotterPane(Pane):
             self._book = snapshot.path
             self.table.view.clearSelection()
             self.clear_filters()
+            if len(snapshot.trades) > LARGE:
+                # The first search, or sort by product, needs every trade's shape, which is too slow to wait for then.
+                Thread(target=snapshot.trades.notional_shapes, name="shapes", daemon=True).start()
         changed = snapshot.trades is not self.model.trades
         self.model.show(snapshot)
         if changed or snapshot.names != self._names:

@@ -17,9 +17,10 @@ from desk.text import counted, exact, figure, plain, shifted
 from desk.trades.exercise_dates import exercise_dates
 from desk.trades.fields.kinds import Unit
 from desk.trades.fields.registry import FIELDS
+from desk.trades.notional_shapes import NotionalShape, notional_shapes
 from desk.trades.products import PRODUCTS, Trait, has_trait
 from desk.trades.swaps import INDEX_LIMITS
-from desk.trades.table import TradeTable, read_steps, steps_in
+from desk.trades.table import TradeTable, steps_in
 from desk.trades.terms import BERMUDAN, LONG, ONE_FIXING
 from desk.workflows.wording.legs import LEG_TERMS, leg_sentences
 
@@ -53,8 +54,9 @@ def product_names(trades: TradeTable) -> Texts:
     names[trades.rate_steps != ""] = "Step-rate"
     names[trades.fixed_frequency == AT_END] = "Zero-coupon"
     names[~swaps] = [PRODUCTS[kind].short_name for kind in trades.type[~swaps].tolist()]
-    for at in np.flatnonzero(swaps & (trades.notional_steps != "")):
-        names[at] = _notional_shape(trades.notional[at], trades.notional_steps[at]).capitalize()
+    shapes = trades.notional_shapes()
+    stepped = swaps & (shapes != NotionalShape.NO_STEPS)
+    names[stepped] = np.array([shape.word.capitalize() for shape in NotionalShape], object)[shapes[stepped]]
     floored, capped = (~trades.is_blank(name) for name in INDEX_LIMITS)
     names[floored], names[capped], names[floored & capped] = "Floored", "Capped", "Collared"
     names[trades.in_arrears] = "In arrears"
@@ -65,8 +67,7 @@ def product_names(trades: TradeTable) -> Texts:
 
 
 def _notional_shape(notional: float, steps: str) -> str:
-    changes = np.diff(read_steps([steps])[2], prepend=notional)
-    return "amortising" if (changes <= 0).all() else "accreting" if (changes >= 0).all() else "roller-coaster"
+    return NotionalShape(notional_shapes(np.array([notional]), np.array([steps], object))[0]).word
 
 
 def basis_points(spread: float) -> str:
