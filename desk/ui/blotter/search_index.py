@@ -62,7 +62,7 @@ class BlotterIndex:
         """Return whether each trade has this lower-case word in its id or in a searched column."""
         # The 4 of "Client 4" is in nearly every date and id, so a short number must stand alone.
         part = f" {word} " if word.isdigit() and len(word) < 4 else word
-        found = np.strings.find(self._ids, part) >= 0
+        found = np.strings.find(self._ids, part) >= 0 if part in self._id_text else np.zeros(len(self.trades), bool)
         for key in _SEARCHED:
             texts, codes = self.coded(key)
             if any(hits := [part in f" {text.lower()} " for text in texts]):
@@ -71,9 +71,13 @@ class BlotterIndex:
 
     @cached_property
     def _ids(self) -> NDArray[np.str_]:
-        """The ids in lower case, each between spaces. They are lowered as one string, which is many times faster."""
-        texts = self.trades.id.tolist()
-        return np.array((" " + " \0 ".join(texts).lower() + " ").split("\0")[: len(texts)], np.str_)
+        """The ids in lower case, each between spaces."""
+        return np.array(self._id_text.split("\0")[: len(self.trades)], np.str_)
+
+    @cached_property
+    def _id_text(self) -> str:
+        """Every id in one string, which is many times faster to lower, and to search for a word that no id has."""
+        return " " + " \0 ".join(self.trades.id.tolist()).lower() + " "
 
     @cached_property
     def _id_ranks(self) -> NDArray[Any]:
