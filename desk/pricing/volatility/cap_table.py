@@ -17,9 +17,9 @@ from desk.pricing.volatility.surfaces import linear_weights
 FEWEST_QUOTES = 3  # a tenor with fewer, the money included, borrows its neighbours' smile beyond them
 _SPACING = 0.0025  # of the grid, where some strikes move with the curve
 _CLEARANCE = 0.001  # the least distance from a quoted strike to another that is added to the grid
-# An at-the-money quote that is within a few bp of an absolute strike gives way to that strike's quote. Matching both
-# would put a spike in the smile. This is its variance in the spline, whose strikes are in percent.
-_GIVING_WAY = 0.002
+# An at-the-money quote gives way to the absolute strikes near it. Matching it exactly would put a spike in the smile,
+# and swing gamma wildly, as the money passed a strike. This is its variance in the spline, with strikes in percent.
+_GIVING_WAY = 0.1
 
 
 class Knots(NamedTuple):

@@ -139,7 +139,7 @@ class _OtherTerms:
             moves = -loadings * (y + loadings * variance / 2)
             curves = replace(self._curves, log_discounts=(self._logs + (moves[1:] - moves[0])).ravel())
             values.append(self._valuer.later(self._today, curves, day / 365) * np.exp(moves[0]))
-        return np.array(values).T * unpaid[:, None]
+        return np.asarray(np.array(values).T * unpaid[:, None])
 
 
 def _between(states: Floats, reach: float) -> Callable[[Floats], Floats]:

@@ -33,6 +33,7 @@ OFFSETS = [
 SURFACES = {
     "strikes": by_strike(),
     "with the money": [*by_strike(), *MONEY],
+    "wide apart": [*(q for q in by_strike() if q.strike in (1, 2, 5, 6.5)), *MONEY],
     "holes": [q for n, q in enumerate(by_strike()) if n not in (0, 8, 15, 29)],
     "borrowing": [*(q for q in by_strike() if q.term in ("2Y", "5Y")), *MONEY],
     "offsets": OFFSETS,
@@ -68,12 +69,25 @@ def test_each_quoted_cap_has_the_price_of_its_flat_volatility(name):
     assert found == approx([at_its_flat_volatility(each, each.strike) for each in quotes], abs=0.01)
 
 
-@pytest.mark.parametrize("name", ["with the money", "borrowing", "offsets"])
+@pytest.mark.parametrize("name", ["wide apart", "borrowing", "offsets"])
 def test_a_cap_whose_strike_moves_with_the_curve_is_priced_within_a_tenth_of_a_bp(name):
     for quote in [each for each in SURFACES[name] if each.strike is None and each.term == "3Y"][::3]:
         strike = at_the_money(quote.term) + (quote.strike_bp or 0) / 100
         low, high = (at_its_flat_volatility(replace(quote, value=quote.value + way), strike) for way in (-0.1, 0.1))
         assert low < pvs(SURFACES[name], [cap(quote.term, strike)])[0] < high
+
+
+def test_gamma_stays_steady_as_the_money_passes_a_quoted_strike():
+    money = [Quote("SOFR", "cap_vol", term, flat(term, at_the_money(term) - 3.2)) for term in LEVELS]
+
+    def gammas(vols):
+        shifts = np.arange(0.2, 0.51, 0.05)  # the money passes 4%
+        curves = (
+            [replace(q, value=q.value + way * (-1 if q.kind == "future" else 1)) for q in CURVES] for way in shifts
+        )
+        return np.diff([valued([cap("3Y", 3.75)], vols, each).trades.delta[0] for each in curves])
+
+    assert gammas([*by_strike(), *money]) == approx(gammas(by_strike()), rel=0.35)
 
 
 def test_a_tenor_without_strikes_borrows_its_neighbours_smile():
