@@ -90,6 +90,7 @@ class Held(NamedTuple):
 class Recognised(NamedTuple):
     name: str  # such as "payer spread"
     side: str  # buy or sell
+    size: float  # as it is dealt: the notional or the contracts of its first leg, and not the sum over its legs
 
 
 def strategy_of(rows: Sequence[Row]) -> Recognised | None:
@@ -110,7 +111,7 @@ def strategy_of(rows: Sequence[Row]) -> Recognised | None:
         size = next((leg.weight for leg in found if (leg.place, leg.rising) == (first.place, first.rising)), 0)
         scaled = {leg._replace(weight=round(leg.weight / size, 2)) for leg in found} if size else set()
         if len(found) == len(strategy.legs) and scaled == set(strategy.legs):
-            return Recognised(title_of(strategy, family, rising=rising), "buy" if size > 0 else "sell")
+            return Recognised(title_of(strategy, family, rising=rising), "buy" if size > 0 else "sell", abs(size))
     return None
 
 

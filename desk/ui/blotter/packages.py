@@ -96,11 +96,17 @@ class PackageRow:
         return f"{self._id}, {known.name if known else counted(self._every, 'leg')}"
 
     def cells(self, par_rates: Floats, engine: Engine) -> dict[str, Cell]:
-        """Return its side and, for a switch, a fly or a spread over a Treasury, its dealt level and its level now."""
+        """Return its side, and the cells that are not sums over its legs.
+
+        These are an option strategy's size, and the dealt level and the level now of a switch, a fly or a spread over
+        a Treasury.
+        """
         legs, shape = self._legs, self._shape
         if self._strategy and (legs.status == "").all():
-            blanks = {"notional": BLANK, "accrued": BLANK} if legs.has(Trait.LISTED).all() else {}
-            return {"side": Cell(self._strategy.side.capitalize()), **blanks}
+            side = {"side": Cell(self._strategy.side.capitalize())}
+            if legs.has(Trait.LISTED).all():
+                return side | {"notional": BLANK, "accrued": BLANK}
+            return side | {"notional": Cell(figure(self._strategy.size, 0))}
         if not shape or (legs.status != "").any():
             return {}
         cells = {"side": Cell(legs.side[shape.movers[0]].capitalize())}

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from desk.errors import DeskError, InputError
@@ -121,6 +121,9 @@ class Form(QDialog):
     def fit_screen(self) -> None:
         """Resize the form after rows or columns have been shown or hidden, and keep it on the screen."""
         self.adjustSize()
+        self._keep_on_screen()
+
+    def _keep_on_screen(self) -> None:
         room, frame = self.screen().availableGeometry(), self.frameGeometry()
         if self.isVisible() and not room.contains(frame):
             left, top = (
@@ -157,6 +160,12 @@ class Form(QDialog):
         if self.isVisible() and (layout := self.layout()):
             layout.activate()
             self.resize(self.width(), max(self.height(), layout.totalMinimumHeightForWidth(self.width())))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Keep the buttons on the screen when the form's contents, rather than the user, make it taller."""
+        super().resizeEvent(event)
+        if not event.spontaneous() and event.size().height() > event.oldSize().height():
+            self._keep_on_screen()
 
     def refuse(self, error: DeskError) -> None:
         """Show an error, and move the focus to the field that it names."""

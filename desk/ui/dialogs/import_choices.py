@@ -1,6 +1,6 @@
 """The fields in which the user supplies what an import's files do not say, such as their date or units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
@@ -72,6 +72,17 @@ class ImportChoices(QWidget):
     def first_open(self) -> QWidget | None:
         """Return the first field that still needs an answer, if any."""
         return next((field for field in self.fields.values() if field.property("refused")), None)
+
+    def suggest(self, answers: Mapping[str, str]) -> bool:
+        """Fill in the open questions that the user has not touched, by option. Return whether any was filled in."""
+        before = len(self._answers)
+        for key, field in self.fields.items():
+            if field.property("refused") and key not in self._answers and (value := answers.get(key[0])):
+                if isinstance(field, DropDown):
+                    field.setCurrentIndex(field.findData(value))
+                else:
+                    field.setText(value)
+        return len(self._answers) > before
 
     def offer(self, readings: Sequence[Reading]) -> None:
         """Show the fields for these readings.

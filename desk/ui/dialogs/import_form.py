@@ -1,7 +1,7 @@
 """An import's preview: what the files are, what they would change, and what is wrong with them."""
 
 import datetime as dt
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -64,6 +64,7 @@ class ImportForm(Form):
         super().__init__(parent, worker, *(("Watch a quotes file", "&Watch") if watching else ("Import", "&Import")))
         self._load, self._imported, self._watching = cache(load), imported, watching
         self._columns: dict[str, str] = {}
+        self.suggested: Mapping[str, str] = {}  # answers by option, which are filled in only if the files ask
         self._task: Task | None = None  # while there is work under way
         self._preview: _Preview | None = None
         self._asked: object = None  # the questions that the focus last went to
@@ -184,7 +185,9 @@ class ImportForm(Form):
         def done(preview: _Preview) -> None:
             if self._end(task) and not task.cancelled:
                 self._show(preview)
-                if remark:
+                if self.choices.suggest(self.suggested):
+                    self._read(remark)
+                elif remark:
                     self.say(f"{remark} {self.message.text()}", "warning")
 
         def refused(error: DeskError) -> None:

@@ -1,6 +1,6 @@
 """The ways into an import (the File menu, a drop and a paste), and into a reconciliation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData
@@ -53,16 +53,20 @@ class Importing:
         self._open(lambda: list(map(File.at, names)))
 
     def paste(self) -> None:
+        self.paste_with({})
+
+    def paste_with(self, answers: Mapping[str, str]) -> None:
+        """Import the clipboard. `answers` fills in, by option, whatever the clipboard itself does not say."""
         data = QApplication.clipboard().mimeData()
         if self.takes(data):
-            self.take(data, "the clipboard")
+            self.take(data, "the clipboard", answers)
         else:
             self._window.statusBar().showMessage("The clipboard has no text or file to import.", _SHOWN)
 
     def takes(self, data: QMimeData | None) -> bool:
         return bool(self._parts.worker.snapshot and data and (_paths(data) or data.text().strip()))
 
-    def take(self, data: QMimeData, name: str) -> None:
+    def take(self, data: QMimeData, name: str, answers: Mapping[str, str] | None = None) -> None:
         """Import the files that were dropped or pasted, or else the text. `name` is what messages call the text."""
         if paths := _paths(data):
             self.preview(paths)
@@ -73,9 +77,9 @@ class Importing:
             limits.check_size(len(content), limits.BYTES)
             return [File(name, content)]
 
-        self._open(load)
+        self._open(load).suggested = answers or {}
 
-    def _open(self, load: Callable[[], list[File]], watch: Callable[[Imported], None] | None = None) -> None:
+    def _open(self, load: Callable[[], list[File]], watch: Callable[[Imported], None] | None = None) -> ImportForm:
         window = self._window
 
         def done(imported: Imported) -> None:
@@ -85,7 +89,9 @@ class Importing:
             if watch:
                 watch(imported)
 
-        ImportForm(window, self._parts.worker, load, done, watching=bool(watch)).open()
+        form = ImportForm(window, self._parts.worker, load, done, watching=bool(watch))
+        form.open()
+        return form
 
 
 def _paths(data: QMimeData) -> list[str]:

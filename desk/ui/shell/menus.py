@@ -131,7 +131,7 @@ class Menus:
         for table in (panes.blotter.table.view, panes.fixings.table):
             action(table, "Import from the clipboard…", importing.paste, ["Ctrl+V"], local=True)
         panes.market.table_pasted.connect(importing.paste)
-        panes.volatility.editing.import_wanted.connect(importing.paste)
+        panes.volatility.editing.import_wanted.connect(importing.paste_with)
         action(panes.curve, "Export this plot…", exporting.plot, ["Ctrl+Shift+S"], local=True)
         file.addSeparator()
         self._add(file, "&Quit", window.close, "Ctrl+Q")

@@ -75,7 +75,8 @@ class Trading:
             at = next(iter(request.movers), 0) if at is None or at >= len(request.legs) else at
             assert self._worker.snapshot
             fields = fields_of(request.legs[at].trade, self._worker.snapshot.market)
-            self.leave(lambda: self._open(fields))
+            alone = f"this books only leg {at + 1} of the {len(request.legs)} in {request.name}, in no package"
+            self.leave(lambda: self._open(fields).question(f"{alone}; the Ticket tab deals them together"))
             self._say(f"The full ticket books one trade, so it has leg {at + 1} of {request.name}, in no package.")
         else:
             self.leave(lambda: self._open_line(quote, start))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
 from desk.risk.valuation import Valuation
 from desk.trades.fields.declaration import Label
@@ -28,12 +28,15 @@ _ON_OPTIONS = (
 
 
 def _columns(form: TermsForm, *sides: Mapping[str, Label]) -> QWidget:
-    """Return a page of fields, in columns side by side."""
-    page = QWidget()
-    columns = QHBoxLayout(page)
+    """Return a page of fields, in columns side by side. It scrolls, so that the ticket fits a small screen."""
+    page, inside = QScrollArea(widgetResizable=True), QWidget()
+    page.setFrameShape(QFrame.Shape.NoFrame)
+    page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    columns = QHBoxLayout(inside)
     columns.setSpacing(16)
     for fields in sides:
         columns.addWidget(form.column(fields), 1)
+    page.setWidget(inside)
     return page
 
 
@@ -113,6 +116,8 @@ class TicketTabs(QWidget):
         for at in range(self._pages.count()):
             if (page := self._pages.widget(at)) and page.isAncestorOf(field):
                 self.bar.setCurrentIndex(at)
+                if isinstance(page, QScrollArea):
+                    page.ensureWidgetVisible(field)
 
     def _go_to(self, at: int) -> None:
         self.bar.setCurrentIndex(at)

@@ -63,6 +63,7 @@ class Ticket(TermsForm):
         self._pricing = self._wants_par = False  # a price is on its way; Alt+P is waiting for it
         self._doubts: tuple[str, ...] = ()  # the doubts that the user has been asked to confirm
         self._unconfirmed: tuple[str, ...] = ()  # a lasting doubt, after a save whose outcome is unknown
+        self._of_origin: tuple[str, ...] = ()  # a doubt about the first deal, which lasts until a new one is started
         self._overruled: tuple[str, ...] = ()  # lasting cautions, where the user's edits replace someone else's
         self._had_line = self._all_selected = False  # the shorthand's state before its latest edit
         self._decided = _DIRECTIONS.keys() & start.keys()
@@ -109,6 +110,11 @@ class Ticket(TermsForm):
         self.entry("line").setText(line)
         self._read_line(line)
 
+    def question(self, doubt: str) -> None:
+        """Show a doubt about the deal that the ticket opened on, and book only once the user has confirmed it."""
+        self._of_origin = (doubt,)
+        self._reprice()
+
     def _note_decided(self, key: str, _: int) -> None:
         self._decided.add(key)
 
@@ -131,6 +137,7 @@ class Ticket(TermsForm):
         afresh = self._all_selected or (self._had_line and not text.strip())
         self._all_selected, self._had_line = False, bool(text.strip())
         if afresh:
+            self._of_origin = ()
             self._decided = _DIRECTIONS.keys() & self._origin.keys()
         with QSignalBlocker(self):
             self._typed.read(text, afresh=afresh)
@@ -224,7 +231,8 @@ class Ticket(TermsForm):
         """Show a priced deal, with its doubts and cautions."""
         # A script may skip the deal's questions, but here a person can answer them, so they count as doubts.
         others = [each for each in deal.cautions if each not in deal.questions]
-        doubts = (*self._unconfirmed, *self._on_scratch(), *deal.doubts, *self._typed.questions(), *deal.questions)
+        lasting = (*self._unconfirmed, *self._of_origin)
+        doubts = (*lasting, *self._on_scratch(), *deal.doubts, *self._typed.questions(), *deal.questions)
         deal = replace(deal, doubts=doubts, cautions=(*self._overruled, *self._typed.cautions(), *others))
         self.take_theirs.hide()
         asking = not self.anyway.isHidden() and same_doubts(self._doubts, deal.doubts)

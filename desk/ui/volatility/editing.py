@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from desk.errors import DeskError, InputError
 from desk.market.smiles import smiles_of
-from desk.market.volatilities import SWAPTION_VOL
+from desk.market.volatilities import CAP_VOL, NORMAL, SWAPTION_VOL
 from desk.text import counted, listed
 from desk.ui.panes.market_grid import MarketGrid
 from desk.ui.questions import send_entry, told
@@ -16,6 +16,7 @@ from desk.ui.threads.worker import Worker
 from desk.ui.volatility.entries import enter_volatilities, nudge_volatilities
 from desk.ui.volatility.models import MatrixModel, VolatilityModel
 from desk.ui.volatility.pasting import pasted_or_imported
+from desk.ui.volatility.smile_models import ParametersModel
 from desk.ui.widgets.basic import Text, action, refusal
 from desk.workflows.desk import Desk
 from desk.workflows.market.smile_edits import ALPHA, Place
@@ -28,7 +29,7 @@ class Editing(QObject):
 
     sent = Signal()
     add_wanted = Signal()
-    import_wanted = Signal()  # for a pasted table that only the import can read
+    import_wanted = Signal(object)  # for a pasted table that only the import can read; it carries `_on_show`
     pasted = Signal(object)  # the first `Place` of a paste that was saved
 
     def __init__(self, pane: QWidget, worker: Worker, grids: Mapping[VolatilityModel, MarketGrid]) -> None:
@@ -100,6 +101,8 @@ class Editing(QObject):
 
     def remove(self) -> None:
         if names := self._selected():
+            if isinstance(self.model, ParametersModel):  # either of rho and nu has no effect without the other
+                names = self.model.typed_names()
             points = self._with_smiles(self.model, names)
             aside = f"The quotes by strike stay at {listed(points, 3)}." if points else ""
             self._edit(lambda desk: desk.remove_quotes(*names), names, f"Removed {listed(names, 3)}.", aside)
@@ -115,9 +118,18 @@ class Editing(QObject):
             self.say(refusal(error), "loss")
             return
         if cells is None:
-            self.import_wanted.emit()
+            self.import_wanted.emit(self._on_show())
         else:
             self._enter(model, cells, f"Pasted {counted(len(cells), 'figure')}.")
+
+    def _on_show(self) -> dict[str, str]:
+        """Return the date, the curve and the model that the tab shows, as answers to an import's questions."""
+        if not (snapshot := self._worker.snapshot):
+            return {}
+        answers = {"date": str(snapshot.date), "curve": self.curve}
+        own = (each for each in snapshot.market.volatilities.values() if each.curve == self.curve)
+        models = {each.quoted_as or NORMAL for each in own if each.kind in (SWAPTION_VOL, CAP_VOL)}
+        return answers | {"vols": NORMAL} if models == {NORMAL} else answers
 
     def _take_entry(self, model: VolatilityModel, at: int, column: int, text: str) -> None:
         grid, label = self._grids[model], model.names()[at]
@@ -143,6 +155,9 @@ class Editing(QObject):
         aside = self._moved(model, names) if whole else ""
         if any(place.kind == ALPHA for place in cells):
             aside = f"Alpha is saved as the at-the-money quote of {first.term}."
+        fitted = model.untyped() if isinstance(model, ParametersModel) and first in model.places[0] else {}
+        if held := {place: text for place, text in fitted.items() if place not in cells}:
+            cells, aside = {**cells, **held}, f"Rho and nu are fixed, and Del goes back to the quotes. {aside}"
         saved = partial(self.pasted.emit, first) if note else None
         self._edit(partial(enter_volatilities, texts=cells, whole=whole), names, note, aside, refused, saved)
 

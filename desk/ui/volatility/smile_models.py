@@ -14,6 +14,7 @@ from desk.workflows.studies.volatility.smiles import alpha_unit, unit_of
 
 USUAL_STRIKES = [Strike(float(each)) for each in (-200, -100, -50, -25, 25, 50, 100, 200)]
 _MODEL, _MISS = 2, 3
+_RHO_AND_NU = 1, 2  # their columns
 
 
 def _shown(value: float | None, scale: float, places: int, *, signed: bool = False) -> str:
@@ -73,13 +74,13 @@ class ParametersModel(_PointModel):
     def _laid_out(self, quotes: Sequence[Quote]) -> Layout:
         if not self.term:
             return [], [], ()
-        typed = "Once rho and nu are both typed, they are used in place of the quotes. Del goes back to the quotes."
+        typed = "Typing rho or nu fixes both, and they are used in place of the quotes. Del goes back to the quotes."
         alpha = alpha_unit(self.smile)[0] if self.smile else self.unit
         headings = (
             Heading("Smile", "Borrowed", "Whether it is fitted, typed, or borrowed from its neighbours.", right=False),
             Heading("Rho", "-0.000", typed),
             Heading("Nu %", "100.0", typed),
-            Heading(f"Alpha {alpha}", "100.00", "Typed after rho and nu, it sets the at-the-money quote."),
+            Heading(f"Alpha {alpha}", "100.00", "Typing it fixes rho and nu, and sets the at-the-money quote."),
             Heading(f"RMS {self.unit}", "10.00", "The root-mean-square miss within 200 bp of the money."),
             Heading(f"Worst {self.unit}", "+10.00", "The largest miss at any strike."),
         )
@@ -100,6 +101,15 @@ class ParametersModel(_PointModel):
             _shown(smile.worst_miss, scale, 2, signed=True),
         )
         return cell._replace(text=texts[column - 1])
+
+    def untyped(self) -> dict[Place, str]:
+        """Return rho and nu as they are shown, where they come from a fit and have not been typed."""
+        shown = {self.places[0][at - 1]: self.cell(0, at).text for at in _RHO_AND_NU if not self.quote(0, at)}
+        return {place: text.replace(",", "") for place, text in shown.items() if text}
+
+    def typed_names(self) -> list[str]:
+        """Return the names of the quotes that hold a typed rho and nu."""
+        return [quote.name for at in _RHO_AND_NU if (quote := self.quote(0, at))]
 
     def hint(self, row: int, column: int) -> str:
         return super().hint(row, column) if self.quote(row, column) else self.headings[column].hint

@@ -102,9 +102,10 @@ def why_no_two_way(request: Request) -> str:
         return "a list has no one level"
     if request.kind is Kind.UNWIND and not request.level:
         return f"{request.name} has no one level"
-    if getattr(draft.trade.terms, "rate_steps", ()) and request.kind is Kind.OUTRIGHT:
-        return "its rate has steps"
     terms, dealt = draft.trade.terms, draft.trade.trade_date
+    # An option is quoted by its premium, which is one figure whatever its strikes are.
+    if getattr(terms, "rate_steps", ()) and request.kind is Kind.OUTRIGHT and not isinstance(terms, Bought):
+        return "its rate has steps"
     if request.kind is Kind.OUTRIGHT and is_swap_or_fra(terms) and dealt and terms.effective < dealt:
         return "it has already started, and a par rate leaves out the interest that has accrued"
     if keeps_its_coupon(request) and draft.unpriced:

@@ -22,8 +22,30 @@ def test_a_straddle_shows_its_strikes_and_one_key_sells_it(launch, open_book, tm
         )
         assert number(mid) == approx(2 * desk.quote("1y2y payer").premiums.fair_bp, abs=0.02)
 
+        user.press("Ctrl+Shift+T")
+        form = user.dialog()
+        user.press("Return")
+        assert "only leg 1 of the 2 in 1y2y straddle" in form.message.text()
+        assert form.is_open
+        form.accept()
+        user.activate(user.window)
+
         user.press("F8")
         assert ticket.message.text().startswith("Booked P1")
         legs = [desk.trade(name).terms for name in ("SD1", "SD2")]
         assert [(each.position, each.side) for each in legs] == [("short", "pay"), ("short", "receive")]
         assert sum(each.premium for each in legs) == approx(1e4 * number(offer))
+        assert "100,000,000" in user.row(user.panes.blotter.model, "P1, straddle")
+
+        quote(user, "50m 3y cap 4/4.5/5")
+        ((_, bid, mid, *_),) = user.rows(ticket.model)
+        assert number(mid) == approx(desk.quote("buy 50m 3y cap 4/4.5/5").premiums.fair_bp, abs=0.01)
+        user.press("Ctrl+Shift+T")
+        form = user.dialog()
+        assert form.height() <= 680  # a screen 768 high, less a title bar and a task bar
+        assert form.screen().availableGeometry().bottom() >= form.frameGeometry().bottom()
+        form.reject()
+        user.activate(user.window)
+        user.press("F7")
+        cap = desk.trade("SD3").terms
+        assert (cap.premium, len(cap.rate_steps)) == (approx(5e3 * number(bid)), 2)

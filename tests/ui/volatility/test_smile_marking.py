@@ -73,8 +73,14 @@ def test_a_smile_is_shown_marked_and_taken_back(launch, desk):
     user.activate(user.window)
     assert values(desk)[f"{POINT} 3.5%"] == 86.6
 
+    fitted = user.rows(pane.parameters)[0]
     enter(pane.parameters, "SOFR sabr_rho 1Yx5Y", "-0.2")
-    assert "nly one of rho and nu" in pane.flags.text()
+    assert user.rows(pane.parameters)[0][:2] == ["Typed", "-0.20"]
+    assert values(desk)["SOFR sabr_nu 1Yx5Y"] == float(fitted[2])
+    go(pane.parameters, "SOFR sabr_rho 1Yx5Y")
+    user.press("Del")
+    assert not [name for name in values(desk) if "sabr" in name]
+    user.press("Ctrl+Z")
     enter(pane.parameters, "SOFR sabr_nu 1Yx5Y", "40")
     enter(pane.parameters, "SOFR alpha 1Yx5Y", "80")
     assert user.rows(pane.parameters)[0][:4] == ["Typed", "-0.20", "40.00", "80.00"]
@@ -85,6 +91,16 @@ def test_a_smile_is_shown_marked_and_taken_back(launch, desk):
     assert pane.caption.text().endswith("beta 0.5, shift 3%")
     user.press(*["Ctrl+Z"] * 9)
     assert values(desk) == start
+
+    go(pane.matrix, POINT)
+    clipboard.setText("Expiry\tTenor\t-100\t-50\tATM\t+50\t+100\n5Y\t5Y\t-1.5\t-1\t90\t3\t7\n")
+    user.press("Ctrl+V")
+    user.settle()
+    user.dialog().ok.click()
+    user.settle()
+    user.activate(user.window)
+    assert values(desk)["SOFR vol 5Yx5Y -100bp"] == 88.5
+    start = values(desk)
 
     user.press("F6")
     pane.pages.setCurrentIndex(1)

@@ -48,7 +48,7 @@ def fields(desk, line):
 def test_a_strategy_has_its_legs_and_is_known_by_them(desk, line, name, legs):
     found = rows(desk, line)
     assert [tuple(Held.of(row)) for row in found] == legs
-    assert strategy_of(found[::-1]) == (name, "buy" if legs[0][2] > 0 else "sell")
+    assert strategy_of(found[::-1])[:2] == (name, "buy" if legs[0][2] > 0 else "sell")
 
 
 def test_widths_and_offsets_are_from_the_forward(desk):
