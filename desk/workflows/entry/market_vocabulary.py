@@ -198,6 +198,7 @@ VOCABULARY: dict[Meaning, str] = {
     PACKAGE: """
         Curve steepener steepner steep flattener flatner flattner Fly flies Butterfly bfly belly Wing wings Box
         Switch spreadover spreadovers swapspread sprdover invoice inv asw assetswap mms matched headline package pkg
+        matching
         Leg legs versus against agst hedged unhedged crossed efp efrp barbell conditional tenorbasis
         neutral duration""",
     FUTURE: """
@@ -252,7 +253,7 @@ UNLESS_CAPITALISED: dict[Meaning, str] = {
     OTHER_PARTY: "client customer counterparty",
     QUALIFIER: "one two five ten old",
     OPTION: "delta gamma theta c x",
-    Meaning("a size by vega", "Write the notional; the quote shows the vega that it has"): "vega",
+    Meaning("a size by vega", "Write it with its dollars, as in buy 50k vega 2y10y straddle"): "vega",
     PACKAGE: "hedge",
     SCHEDULE: "target london tokyo ny",
     SECURITY: "treasury",

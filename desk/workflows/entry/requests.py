@@ -1,19 +1,20 @@
 """Read any line of shorthand: a single deal, a package, a list of deals or an unwind."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from desk.errors import InputError
 from desk.pricing.engine import Engine
+from desk.workflows.entry.grammar.options.context import WITH_DELTA, has_a_delta_hedge
 from desk.workflows.entry.packages.lists import is_one_deal, parts_of, read_list
 from desk.workflows.entry.packages.marking import at_level
 from desk.workflows.entry.packages.outrights import read_alone, read_outright
 from desk.workflows.entry.packages.phrase import Names, Phrase
 from desk.workflows.entry.packages.request import Kind, Request
 from desk.workflows.entry.packages.single import read_package
-from desk.workflows.entry.packages.unwinds import is_unwind, read_unwind
+from desk.workflows.entry.packages.unwinds import is_unwind, read_unwind, refuse_a_roll
 from desk.workflows.entry.restating import restated
 from desk.workflows.entry.shorthand_words import LONGEST_LINE, ShorthandError, words_of
+from desk.workflows.entry.strategies.delta_hedges import with_delta_hedge
 
 __all__ = ["Kind", "Request", "at_level", "read_request"]
 
@@ -32,17 +33,12 @@ def read_request(
         words_of(line)  # it refuses the line, and says what the limit is
     if not (plainer := restated(line, names["counterparty"])):
         return _read(line, engine, names, facts or {}, level_only=level_only)
-    note, asked = f"The line is read as: {plainer.text}", (plainer.question,) if plainer.question else ()
+    note = f"The line is read as: {plainer.text.rstrip('?.')}"
     try:
         request = _read(plainer.text, engine, names, facts or {}, level_only=level_only)
     except ShorthandError as error:  # its place is one in the plainer line
         raise InputError(f"{error}. {note}", "line") from None
-    return replace(
-        request,
-        notes=(f"{note}.", *request.notes),
-        cautions=(*asked, *request.cautions),
-        questions=(*asked, *request.questions),
-    )
+    return request.remarked(f"{note}.", plainer.question)
 
 
 def _read(line: str, engine: Engine, names: Names, facts: Mapping[str, str], *, level_only: bool) -> Request:
@@ -57,4 +53,7 @@ def _read(line: str, engine: Engine, names: Names, facts: Mapping[str, str], *, 
     phrase = Phrase(text, engine, names, facts, level_only=level_only)
     if is_unwind(text, names["counterparty"]):
         return read_unwind(phrase)
-    return read_package(phrase) or read_alone(phrase)
+    refuse_a_roll(phrase)
+    hedged = phrase.take(WITH_DELTA) if has_a_delta_hedge(phrase.free) else None
+    request = read_package(phrase) or read_alone(phrase)
+    return with_delta_hedge(request, hedged, phrase) if hedged else request

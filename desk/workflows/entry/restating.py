@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection
-from typing import NamedTuple
 
 from desk.text import quoted
 from desk.workflows.entry.grammar.calendar_words import SWAPTION
@@ -12,6 +11,8 @@ from desk.workflows.entry.packages.leg_sizes import A_SIZE, BY
 from desk.workflows.entry.packages.phrase import NUMBER, whole_words, without_names
 from desk.workflows.entry.packages.strips import PACK_NAMES
 from desk.workflows.entry.packages.treasury_spreads import FUTURE, INVOICE
+from desk.workflows.entry.short_forms import matched_swaps, option_forms, speech
+from desk.workflows.entry.short_forms.line import Restated, TypedLine
 from desk.workflows.entry.shorthand_words import MONTH_WORD, ShorthandError, Word
 
 _LONGEST = 200  # characters; no longer line is one of these
@@ -34,39 +35,26 @@ _OF_ONE_DEAL = (
 _FUTURES_SPREADS = {"tut": ("TU", "TY"), "fyt": ("FV", "TY"), "nob": ("TY", "US")}
 
 
-class Restated(NamedTuple):
-    text: str
-    question: str = ""  # what a person must confirm of this reading
-
-
-class _Line(NamedTuple):
-    text: str
-    free: str  # the text with its names hidden
-    known: Collection[str]
-
-    def find(self, pattern: str) -> re.Match[str] | None:
-        return whole_words(pattern).search(self.free)
-
-    def starts_a_name(self, word: str) -> bool:
-        return any(name.casefold().startswith(word.casefold()) for name in self.known)
-
-    def edited(self, *edits: tuple[tuple[int, int], str]) -> str:
-        """Return the text with each span replaced."""
-        text = self.text
-        for (start, end), put in sorted(edits, reverse=True):
-            text = text[:start] + put + text[end:]
-        return " ".join(text.split())
-
-
 def restated(text: str, counterparties: Collection[str]) -> Restated | None:
     """Return the line spelt out, or None if it is in none of these forms."""
     if len(text) > _LONGEST or re.search("[;\r\n]", text.strip()):
         return None
-    line = _Line(text, without_names(text, counterparties), counterparties)
-    return next(filter(None, (form(line) for form in _FORMS)), None)
+    line, found = TypedLine(text, without_names(text, counterparties), counterparties), list[Restated]()
+    # A line may have any of the first forms, and then one of the others.
+    for forms in (*([each] for each in (*speech.FORMS, *option_forms.OF_ONE_DEAL)), _FORMS):
+        try:
+            plainer = next(filter(None, (form(line) for form in forms)), None)
+        except ShorthandError as error:
+            if found:  # its place is one in the plainer line
+                error.start, error.length = 0, len(text)
+            raise
+        if plainer:
+            found.append(plainer)
+            line = TypedLine(plainer.text, without_names(plainer.text, counterparties), counterparties)
+    return Restated(line.text, "; and ".join(each.question for each in found if each.question)) if found else None
 
 
-def _each_term(line: _Line) -> Restated | None:
+def _each_term(line: TypedLine) -> Restated | None:
     """`rec 3y, 5y and 7y 25k each` is one deal for each term."""
     each = line.find(f"(?:{A_SIZE}|dv01|01|\\S+/bp)( +(?:each|apiece))")
     terms = each and line.find(f"{_TERM}(?:{_COMMA}{_TERM})+|{_YEARS}(?: +{_YEARS}){{2,}}")
@@ -76,7 +64,7 @@ def _each_term(line: _Line) -> Restated | None:
     return Restated("; ".join(line.edited((terms.span(), leg), (each.span(1), "")) for leg in legs))
 
 
-def _run_of_levels(line: _Line) -> Restated | None:
+def _run_of_levels(line: TypedLine) -> Restated | None:
     """`2y 5y 10y 30y`, with no side and no size, asks for the level of each."""
     item = f"(?:{_STRUCTURE}|{_POINT}|[0-9]{{1,2}}s)"
     spaced = f"(?:{_STRUCTURE}|{_POINT})"
@@ -93,7 +81,7 @@ def _run_of_levels(line: _Line) -> Restated | None:
     return Restated("; ".join(line.edited((run.span(), each)) for each in re.findall("[0-9][0-9a-z]+", run[0].lower())))
 
 
-def _one_verb(line: _Line) -> Restated | None:
+def _one_verb(line: TypedLine) -> Restated | None:
     """In `pay 100mm 5y and 50mm 10y`, the second deal has the side of the first. After vs, it has the opposite."""
     deal = f"(?:{A_SIZE} +(?:(?:of|in) +)?{_TERM}|{_TERM} +(?:in +)?{A_SIZE})"
     match = line.find(f"({_SIDE}) +{deal}((?:(?:{_COMMA}| +(?:\\+|vs|v|versus|against) +){deal})+)")
@@ -109,7 +97,7 @@ def _one_verb(line: _Line) -> Restated | None:
     return Restated(line.edited(*edits))
 
 
-def _curve_in_short(line: _Line) -> Restated | None:
+def _curve_in_short(line: TypedLine) -> Restated | None:
     """`2x10 switch` is no FRA, and the flat of `5/30 flat` is a flattener."""
     if match := line.find(f"([0-9]{{1,2}})x([0-9]{{1,2}})(?= +(?:switch|curve|{STEEPENER}|{FLATTENER})(?!\\S))"):
         return (
@@ -123,19 +111,19 @@ def _curve_in_short(line: _Line) -> Restated | None:
     return Restated(line.edited((match.span(1), "flattener")), asked) if match and is_a_view else None
 
 
-def _two_packs(line: _Line) -> Restated | None:
+def _two_packs(line: TypedLine) -> Restated | None:
     """`reds greens spread` is reds/greens."""
     match = line.find(f"(?:{PACK_NAMES})(?P<gap> +)(?:{PACK_NAMES})(?= +(?:spread|switch))")
     return Restated(line.edited((match.span("gap"), "/"))) if match else None
 
 
-def _two_meetings(line: _Line) -> Restated | None:
+def _two_meetings(line: TypedLine) -> Restated | None:
     """In `pay sep rec dec fomc`, both months are meetings."""
     match = line.find(f"(?:{_SIDE}) +{_MONTH}(),? +(?:(?:vs|v|and|/) +)?(?:{_SIDE}) +{_MONTH} +(?:fomc|meetings?)")
     return Restated(line.edited((match.span(1), " fomc"))) if match else None
 
 
-def _size_by_size(line: _Line) -> Restated | None:
+def _size_by_size(line: TypedLine) -> Restated | None:
     """In `pay 7y vs rec 10y 200mm x 150mm`, the sizes are in the order of the deals."""
     match = line.find(
         f"(?:{_SIDE}) +{_TERM}() +(?:vs|v|versus|against|and) +(?:{_SIDE}) +{_TERM},? +(({A_SIZE})(?:{BY}))(?:{A_SIZE})"
@@ -143,7 +131,7 @@ def _size_by_size(line: _Line) -> Restated | None:
     return Restated(line.edited((match.span(1), f" {match[3]}"), (match.span(2), ""))) if match else None
 
 
-def _against_futures(line: _Line) -> Restated | None:
+def _against_futures(line: TypedLine) -> Restated | None:
     """In `pay 10y 100m vs TY`, the futures hedge the swap: a payer buys them."""
     hedge = line.find(f"(?:vs|v|versus|against) +()(?:[0-9,]+ +)?({FUTURE})( +futures?)?(?=[?.! ]*$| +(?:with |\0))")
     sides = list(whole_words(f"({PAYS})|{RECEIVES}|({BUYS}|{SELLS})").finditer(line.free))
@@ -155,7 +143,7 @@ def _against_futures(line: _Line) -> Restated | None:
     return Restated(line.edited((hedge.span(1), verb), ((hedge.start(2), hedge.end()), hedge[2].upper())))
 
 
-def _futures_spread(line: _Line) -> Restated | None:
+def _futures_spread(line: TypedLine) -> Restated | None:
     """`buy 100 NOB` buys the shorter future, and sells the longer in equal DV01."""
     name = line.find(f"(?:the +)?({'|'.join(_FUTURES_SPREADS)})(?: +spreads?)?")
     if not name or line.starts_a_name(name[1]) or line.find(f"{_TERM}|{_SIDE}|{FUTURE}"):
@@ -178,7 +166,7 @@ def _futures_spread(line: _Line) -> Restated | None:
     return Restated(line.edited(((deal.end(1), name.end()), f" {legs}")), asked or "")
 
 
-def _mac_roll(line: _Line) -> Restated | None:
+def _mac_roll(line: TypedLine) -> Restated | None:
     """`pay U6/Z6 10y mac roll 100mm` has the side of its later leg, as any switch does."""
     months, sides = line.find(f"({_IMM}) */ *({_IMM})"), list(whole_words(_SIDE).finditer(line.free))
     if not months or not line.find("mac") or len(sides) != 1 or not (others := opposite_verbs(sides[0][0])):
@@ -197,7 +185,7 @@ def _mac_roll(line: _Line) -> Restated | None:
     )
 
 
-def _roll_into(line: _Line) -> Restated | None:
+def _roll_into(line: TypedLine) -> Restated | None:
     """`roll 9y into 10y` is their switch. Without the word roll, it would be a forward swap."""
     match = line.find(f"(?<!imm )(?<!eom )roll +(?:({A_SIZE}) +)?([0-9]{{1,2}})[ys] +(?:in)?to +([0-9]{{1,2}})[ys]")
     if not match:
@@ -213,7 +201,28 @@ def _roll_into(line: _Line) -> Restated | None:
     return Restated(line.edited((match.span(), f"{size} {old}s{new}s")), asked if has_notional else "")
 
 
-_FORMS: tuple[Callable[[_Line], Restated | None], ...] = (
+def _against_its_note(line: TypedLine) -> Restated | None:
+    """`pay 100m 10y vs 10y note`, or `10y on spread`, is the spreadover."""
+    match = line.find(
+        "([0-9]{1,2})(?:y|yrs?|s)(?: +swaps?)? +"
+        "((?:vs|v|versus|against) +(?:the +)?(?:\\1(?:y|yrs?) +(?:notes?|bonds?|ust|tsy|treasury)|ct\\1)|on +spread)"
+    )
+    return Restated(line.edited((match.span(2), "spreadover"))) if match else None
+
+
+def _long_the_curve(line: TypedLine) -> Restated | None:
+    """To be `long 5s30s` is to buy it."""
+    match = line.find(f"(long|short) +(?:{A_SIZE} +)?(?:the +)?(?:[0-9]{{1,2}}s){{2}}")
+    if not match or line.find(f"{_SIDE}|{BUYS}|{SELLS}"):
+        return None
+    return Restated(line.edited((match.span(1), "buying" if match[1].lower() == "long" else "selling")))
+
+
+_FORMS: tuple[Callable[[TypedLine], Restated | None], ...] = (
+    option_forms.several_underlyings,
+    option_forms.one_against_another,
+    matched_swaps.treasury_by_name,
+    matched_swaps.matched_maturity,
     _each_term,
     _run_of_levels,
     _one_verb,
@@ -225,4 +234,6 @@ _FORMS: tuple[Callable[[_Line], Restated | None], ...] = (
     _futures_spread,
     _mac_roll,
     _roll_into,
+    _against_its_note,
+    _long_the_curve,
 )

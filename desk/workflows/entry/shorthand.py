@@ -128,6 +128,16 @@ class Shorthand:
         """Sentences for the read-back, which say what was assumed."""
         return tuple(self._state.notes.values())
 
+    @property
+    def side_note(self) -> str:
+        """The one of `notes` that says whose side the line gave, or an empty string."""
+        return self._state.notes.get("side", "")
+
+    @property
+    def other_party(self) -> str:
+        """The counterparty as a sentence's subject, if the line gave its side and not the desk's, or else empty."""
+        return self.fields.get("counterparty", "The customer") if self._state.is_theirs else ""
+
     def blame(self, error: InputError) -> InputError:
         """Return the error as one that points at the word that filled its field, or unchanged if no word did."""
         word = self.sources.get(error.field)

@@ -9,7 +9,7 @@ from desk.files.cells import number, percent
 from desk.files.records.term_cells import TERM_COLUMNS
 from desk.market.checks import decimal_rate
 from desk.pricing.engine import Engine
-from desk.risk.analytics.bonds import clean_price
+from desk.risk.analytics.bonds import clean_on_curve, clean_price
 from desk.risk.deals import over_treasuries, par_rate_of, solved, valued_alone
 from desk.trades.products import Trait, has_trait
 from desk.trades.table import as_row
@@ -18,6 +18,7 @@ from desk.workflows.entry.typed_options import AT_THE_MONEY
 
 # These may be typed as a rate and an upfront payment: the standard coupon nearest to par, and the fair payment.
 MAC_COUPON, FAIR = "mac", "fair"
+MID = "mid"  # as a security's price, its price on its curve
 _MAC_STEP = 0.0025
 _FROM_PAR = re.compile(r"(?:par|mid) *(?:([+-]) *([0-9]*\.?[0-9]+) *(?:bps?)?)?", re.IGNORECASE)
 
@@ -38,7 +39,8 @@ def take_market_requests(kind: str, cells: dict[str, str]) -> dict[str, str]:
         requests["rate"], cells["rate"] = rate, "0"
     if _FROM_PAR.fullmatch(cells.get("spread_bp", "")) and has_trait(kind, Trait.QUOTED_BY_SPREAD):
         requests["spread"] = cells.pop("spread_bp")
-    if has_trait(kind, Trait.SECURITY) and ((price := cells.get("price", "")).endswith("%") or price.lower() == "par"):
+    price = cells.get("price", "").lower()
+    if has_trait(kind, Trait.SECURITY) and (price.endswith("%") or price in ("par", MID)):
         requests["price"] = cells.pop("price")
     return requests
 
@@ -48,6 +50,8 @@ def market_value(trade: Trade, name: str, text: str, engine: Engine) -> float:
     if name == "price":
         if text.lower() == "par":
             return 100.0
+        if text.lower() == MID:
+            return _price_on_curve(trade, engine)
         if not has_trait(trade.terms.type, Trait.HAS_YIELD):
             raise InputError("a floating-rate note has no yield; type its price", "price")
         return round(clean_price(trade, decimal_rate(percent(text, "price"), "price"), engine.market), 6)
@@ -69,11 +73,20 @@ def market_value(trade: Trade, name: str, text: str, engine: Engine) -> float:
     raise InputError(f"it has no par rate: {why}", TERM_COLUMNS[name])
 
 
+def _price_on_curve(trade: Trade, engine: Engine) -> float:
+    valuation = valued_alone([trade], engine)
+    if not valuation.complete or not math.isfinite(price := clean_on_curve(valuation.bonds())):
+        raise InputError("its curve gives it no mid; type its price", "price")
+    return round(price, 6)
+
+
 def assumed_levels(requests: Mapping[str, str], *, is_fair: bool) -> Iterator[str]:
     """Yield a sentence for each level that was worked out from par, other than par itself."""
     for name, text in requests.items():
         if text == MAC_COUPON:
             yield "Its coupon is the multiple of 25 bp that is nearest to par."
+        elif name == "price" and text.lower() == MID:
+            yield "Its price is the one that its curve gives."
         elif (match := _FROM_PAR.fullmatch(text)) and match[1]:
             yield f"Its {name} is {match[2]} bp {'over' if match[1] == '+' else 'under'} mid."
     if is_fair:

@@ -36,8 +36,14 @@ from desk.workflows.entry.typed_levels import (
     take_market_requests,
     with_fair_upfront,
 )
-from desk.workflows.entry.typed_options import AT_THE_MONEY, take_option_requests, with_option_dates, with_option_values
-from desk.workflows.entry.typed_sizes import amount_in, is_dv01
+from desk.workflows.entry.typed_options import (
+    AT_THE_MONEY,
+    SOLVE,
+    take_option_requests,
+    with_option_dates,
+    with_option_values,
+)
+from desk.workflows.entry.typed_sizes import amount_in, is_dv01, is_vega, notional_for_vega
 
 NEW = "new"  # the id of a trade until it is booked
 _CONVENTIONS = ("fixed_frequency", "fixed_day_count", "float_frequency", "other_frequency", "calendar")
@@ -180,6 +186,9 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
         if column not in cells:
             raise InputError(f"the {PRODUCTS[kind].noun} needs a {column}", column)
 
+    if is_vega(cells.get("notional", "")):
+        return _sized_by_vega(fields, engine, dated=dated)
+
     def trade() -> Trade:
         facts = (
             dealt if dated or fields.get("trade_date") else None,
@@ -247,6 +256,16 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
     notes = [f"It is sized for a DV01 of ${figure(amount_in(size, 'notional'))}."] if by_dv01 else []
     notes += assumed_levels(requests, is_fair=is_fair)
     return Draft(found, unpriced=requests.get("rate") == "", notes=tuple(notes))
+
+
+def _sized_by_vega(fields: Mapping[str, str], engine: Engine, *, dated: bool) -> Draft:
+    """Return the draft with the notional that has the typed vega."""
+    if SOLVE in fields.values() or re.search("[0-9](?![0-9]*y)", fields.get("notional_steps", "")):
+        raise InputError("a size by vega cannot go with a solved strike, or with notionals in dollars", "notional")
+    trial = drafted({**fields, "notional": plain(_TRIAL_NOTIONAL)}, engine, dated=dated)
+    notional, note = notional_for_vega(fields["notional"], [trial.trade], _TRIAL_NOTIONAL, engine)
+    draft = drafted({**fields, "notional": notional}, engine, dated=dated)
+    return replace(draft, notes=(note, *draft.notes))
 
 
 def _sized_by_dv01(trade: Trade, dv01: float, engine: Engine) -> Trade:

@@ -98,6 +98,12 @@ RULES = (
         "the first notional and the last",
         _first_and_last,
     ),
+    Rule(
+        rf"(?=(?:from )?{_SIZE} (?:up |down )?to {_SIZE} ({_STYLE}|{_ACCRETES}|{_FALLS})(?!\S))"
+        rf"(?:from )?({_SIZE}) (?:up |down )?to ({_SIZE}) \1",
+        "the first notional and the last",
+        _first_and_last,
+    ),
     Rule(rf"(?:non?[- ])(?:{_AMORTISES})", "the default", _no_amortisation),
     Rule(
         rf"(?:{_AMORTISES}|{_FALLS}|{_ACCRETES})(?: by)? ({_SIZE}|{NUMBER}%)(?:{_A_YEAR})", "a step each year", _yearly
@@ -193,7 +199,7 @@ def check_direction(state: LineState) -> None:
 
 
 def _accretes(word: Word) -> bool:
-    return bool(re.match(_ACCRETES, word.text.lower()))
+    return bool(re.search(_ACCRETES, word.text.lower()))
 
 
 def ask_about_a_loans_rate(state: LineState) -> None:

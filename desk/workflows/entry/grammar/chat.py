@@ -48,6 +48,12 @@ RULES = (
         "chat, which changes no term",
         _CHAT,
     ),
+    Rule(
+        r"(?<=you )improve|on (?:the )?screens?|(?<=[0-9] )the figure|(?:work|working) an order|direction"
+        r"|(?:(?<=[0-9][ym] )|(?<=years )|(?<=months )|(?<=year ))time",
+        "chat, which changes no term",
+        _CHAT,
+    ),
     Rule(_any_of(f"{_ASKING} {_PRICES} {_DEALING}"), "chat, which changes no term", _CHAT),
     Rule(
         rf"interest[- ]rate|us dollars?|(?:ccy|currency) usd|fixed[-/](?:for-)?float(?:ing)?|{_any_of(_PLAIN)}",

@@ -20,7 +20,7 @@ from desk.workflows.entry.grammar.sizes import UNIT, size_of, without_bare_size
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_refusals import size_without_unit
 from desk.workflows.entry.shorthand_words import ShorthandError
-from desk.workflows.entry.typed_levels import FAIR
+from desk.workflows.entry.typed_levels import FAIR, MID
 
 # The fields that a line's bare numbers fill, in order. For a product that is not here, a bare number is its rate.
 _NUMBERS: dict[str, tuple[str, ...]] = {
@@ -51,6 +51,13 @@ def _from_the_money(match: re.Match[str], _: Market) -> Said | None:
     """Read atm+50, which on a swap would be the par rate and a spread on the index."""
     is_option = has(f"{SWAPTION}|{CAP_OR_FLOOR}", match.string) or is_an_unnamed_swaption(match.string)
     return {"rate": f"par{match[1]}{match[2]}"} if is_option and not is_a_limited_swap(match.string) else None
+
+
+def _over_or_under(match: re.Match[str], _: Market) -> Said | None:
+    """Read an option's "25 above the forward", or "struck 25 over"."""
+    is_a_strike = match[0].startswith("struck") or not match[0].endswith(match[2])
+    sign = "-" if match[2] in _BELOW else "+"
+    return {"rate": f"par{sign}{match[1]}"} if is_a_strike and is_an_option(match.string) else None
 
 
 def _from_par(match: re.Match[str], _: Market) -> Said | None:
@@ -131,6 +138,11 @@ RULES = (
     Rule(rf"@?({NUMBER}) ?(bp|%)? ?vols?", "a volatility", r"\1\2vol"),
     Rule(rf"atmf? ?([+-]) ?({NUMBER})(?: ?bps?)?", "a strike's distance from the money, in bp", _from_the_money),
     Rule(rf"@?(?:par|atm)( ?[+-] ?| plus | minus | less ){_DISTANCE}", "a distance from par, in bp", _from_par),
+    Rule(
+        r"(?:struck )?([1-9][0-9]+)(?: ?bps?)? (above|over|below|under)(?: (?:the )?(?:atmf?|forwards?|fwds?|money)|$)",
+        "a strike's distance from the money, in bp",
+        _over_or_under,
+    ),
     Rule(rf"[+-]{NUMBER}", "a strike's distance from the money, in bp", _signed_strike),
     Rule(rf"a([+-])({NUMBER})(?: ?bps?)?", "a strike's distance from the money, in bp", _from_the_money),
     Rule(
@@ -212,3 +224,5 @@ def resolve_mid(state: LineState, kind: str) -> None:
             raise ShorthandError(
                 token.word, "is a distance from a swap's par rate; here write the price or the premium"
             )
+        elif has_trait(kind, Trait.SECURITY) and "price" not in state.fields:
+            state.fill("price", MID, token.word, certain=True)

@@ -184,17 +184,25 @@ class Scanner:
     def _could_end_a_new_name(self, at: int, end: int) -> bool:
         """Return whether a new name may stand before more of the line.
 
-        Any may stand before chat. One with a capital may also follow "with", be a verb's subject, or follow the term.
+        Any may stand before chat, or be a verb's subject. One with a capital may also follow "with", or the term.
         """
         following = [self._part_at(each) for each in range(end, len(self.words))]
+        verbs = [each for each in following[:3] if each and each.role in (Role.VERB, Role.WISH)]
+        has_another = any(each and each.role is Role.SUBJECT for each in following[:3])
+        is_subject = bool(verbs and self._phrases(end) and not has_another and not sides.is_an_order(verbs[0]))
         if self.words[at].text.islower():
+            # In "maybe paying" and "finally sold", the word is no party, and to take it for one would turn the side.
+            is_an_adverb = self._texts[end].endswith("ing") or self._texts[end - 1].endswith("ly")
+            opens = all(each.role is Role.CHAT for each in self.state.tokens)
+            if is_subject and (sides.is_third_person(verbs[0]) or (opens and not is_an_adverb)):
+                return True
+            if at and self._texts[at - 1] in ("with", "facing") and "at" in self._texts[end - 1 : end + 1]:
+                return True
             return bool(self._before(at)) and all(each and each.role is Role.CHAT for each in following)
         last = self.state.tokens[-1] if self.state.tokens else None
         if last and (last.word.bare in _BEFORE_A_NAME or last.role is Role.SUBJECT or last.word == self._sender):
             return True
-        verbs = [each for each in following[:3] if each and each.role in (Role.VERB, Role.WISH)]
-        has_another = any(each and each.role is Role.SUBJECT for each in following[:3])
-        if verbs and self._phrases(end) and not has_another and not sides.is_an_order(verbs[0]):
+        if is_subject:
             return True
         has_term = any(each and each.role is Role.TERM for each in following)
         starts_anew = self._is_plain(self.words[end]) or self.words[end].text[0].isdigit()

@@ -136,6 +136,11 @@ def is_an_order(part: Part) -> bool:
     return part.role is Role.VERB and part.detail == _PLAIN
 
 
+def is_third_person(part: Part) -> bool:
+    """Return whether a phrase is a verb such as pays or wants, which must have a subject."""
+    return _THIRD in (part.value, part.detail)
+
+
 def resolve_side(state: LineState) -> None:
     """Fill the desk's side. On a line that names both legs of a basis swap, also say which index comes first."""
     verbs = state.take(Role.VERB)

@@ -1,11 +1,11 @@
-"""Sizes: a notional, a DV01 or a number of contracts, however it is spelt."""
+"""Sizes: a notional, a DV01, a vega or a number of contracts, however it is spelt."""
 
 import re
 
 from desk.market.market import Market
 from desk.text import quoted
 from desk.trades.products import Trait, has_trait
-from desk.workflows.entry.grammar.rules import Role, Rule, Token
+from desk.workflows.entry.grammar.rules import Role, Rule, Said, Token
 from desk.workflows.entry.grammar.sides import PLAIN_VERBS
 from desk.workflows.entry.grammar.state import LineState
 from desk.workflows.entry.shorthand_refusals import repeated
@@ -79,7 +79,13 @@ def _spoken_without_unit(match: re.Match[str], _: Market) -> str | None:
     return str(count) if (count := _count_of(match[0])) >= _LEAST_SPOKEN else None
 
 
+def _vega(match: re.Match[str], _: Market) -> Said:
+    return {"notional": f"{size_of(match[1])} vega"}
+
+
 RULES = (
+    Rule(rf"({_PLAINLY_A_SIZE})(?: of | in | |/)?vega", "a size, as a vega", _vega),
+    Rule(rf"vega(?: of | ?= ?| )({_PLAINLY_A_SIZE})", "a size, as a vega", _vega),
     Rule(rf"({_PLAINLY_A_SIZE}) (?:{_DV01}|{_PER_BP})", "a size, as a DV01", _dv01),
     Rule(rf"({_PLAINLY_A_SIZE})(?<=k)/?(?:{_DV01}|{_PER_BP})", "a size, as a DV01", _dv01),
     Rule(rf"({SIZE}) (?:{_DV01})(?! {SIZE}(?!\S))", "a size, as a DV01", _dv01),

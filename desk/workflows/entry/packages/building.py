@@ -66,6 +66,17 @@ def packaged(
     return replace(request, cautions=(*asked, *request.cautions), questions=(*asked, *request.questions))
 
 
+def with_each_side(request: Request, read: Shorthand, named: str, main: str) -> Request:
+    """Return the request with its note on the side naming the legs, where the line's side is not the main leg's.
+
+    Otherwise the read-back would say both that the desk pays and that it receives, and not what.
+    """
+    other = request.sides[request.side_sign > 0]
+    whose = f"{party} {request.side}s {named}" if (party := read.other_party) else ""
+    note = f"{whose}, so the desk {other}s {named} and {request.side}s {main}."
+    return replace(request, notes=tuple(note if whose and each == read.side_note else each for each in request.notes))
+
+
 def _other_readings(typed: TypedLevel, mid: float, *, sized: bool) -> Iterator[str]:
     """Ask about a level in bp that seems to have the wrong sign, or to be a size without its unit."""
     text, away = typed.word.text, abs(typed.value - mid)

@@ -9,7 +9,7 @@ from desk.text import quoted
 from desk.trades.products import PRODUCTS
 from desk.workflows.entry.grammar.markers import months_in
 from desk.workflows.entry.grammar.rules import Role
-from desk.workflows.entry.packages.building import packaged
+from desk.workflows.entry.packages.building import packaged, with_each_side
 from desk.workflows.entry.packages.dealing_words import (
     BUYS,
     PAYS,
@@ -300,7 +300,8 @@ def read_curve_trade(phrase: Phrase, structure: Structure) -> Request:
     kind = Kind.FLY if is_fly else Kind.SWITCH
     if "effective" in main.said and len({start for _, start in spans}) == 1:
         phrase.notes.append(f"Its legs start on {spans[0][1]}.")
-    return packaged(phrase, main, kind, name, legs, level, [1], typed, sized=bool(size), side=side)
+    request = packaged(phrase, main, kind, name, legs, level, [1], typed, sized=bool(size), side=side)
+    return with_each_side(request, main, named[0].name, structure.legs[1]) if is_turned else request
 
 
 def _take_own_words(phrase: Phrase, structure: Structure) -> None:

@@ -24,6 +24,7 @@ PER_WING = "(?:per|a|(?:(?:in|on) +)?each) +wing"
 NEUTRAL = (
     "(?:(?:dv|pv)?01|duration|dur|risk|delta)[- ](?:neutral|weighted|wtd|matched|flat)|(?:equal|same) +(?:dv01|risk)"
 )
+VEGA_NEUTRAL = "vega[- ](?:neutral|weighted|wtd|matched|flat)|(?:equal|same) +vega"
 MOST_IMBALANCE = 0.2  # of the main leg's DV01
 
 

@@ -25,7 +25,7 @@ from desk.workflows.entry.packages.dealing_words import (
     opposite_verbs,
     size_of,
 )
-from desk.workflows.entry.packages.leg_sizes import MOST_IMBALANCE, NEUTRAL
+from desk.workflows.entry.packages.leg_sizes import MOST_IMBALANCE, NEUTRAL, VEGA_NEUTRAL
 from desk.workflows.entry.packages.marking import dv01_of
 from desk.workflows.entry.packages.outrights import read_outright
 from desk.workflows.entry.packages.phrase import TAKEN, Names, Phrase, whole_words, without_names
@@ -37,7 +37,7 @@ from desk.workflows.entry.packages.unwinds import UNWIND
 from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_readings import Caution
 from desk.workflows.entry.shorthand_words import MONTH_WORD, ShorthandError, Word
-from desk.workflows.entry.typed_sizes import dv01_size
+from desk.workflows.entry.typed_sizes import dv01_size, vega_of, vega_size
 from desk.workflows.entry.typed_terms import Draft
 
 MOST_DEALS = 200
@@ -129,12 +129,12 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
     parts = _under_heading(parts, engine, names)
     requests, subjects = list[Request](), [False]  # whether the subject of the deal before each is the counterparty
 
-    def read(at: int, dv01: str = "") -> tuple[Request, bool]:
+    def read(at: int, risk: str = "") -> tuple[Request, bool]:
         try:
             return _read_part(
                 Phrase(parts[at].word.text, engine, names, facts),
                 parts[at],
-                dv01,
+                risk,
                 theirs=subjects[at],
                 in_sentence=any(each.versus for each in parts[at : at + 2]),
             )
@@ -146,14 +146,21 @@ def read_list(parts: Sequence[Part], engine: Engine, names: Names, facts: Mappin
         requests.append(request)
         subjects.append(theirs)
     only_levels = not any(each.sized or each.sided for each in requests)
+    by_vega = _said(VEGA_NEUTRAL, parts, names)
+    if by_vega and all(each.sized for each in requests):
+        raise InputError(f"the line says {quoted(by_vega)}, so leave out the size that is to be worked out", "line")
     for at, request in enumerate(requests):
         if not request.sized and not only_levels:
-            other = _sized_beside(at, requests, parts)
+            other = _sized_beside(at, requests, parts, by_vega=bool(by_vega))
             if other is None:
                 raise _in_list(InputError("it needs a size", "line"), at + 1, parts[at])
-            dv01 = sum(dv01_of(requests[other].legs[each].trade, engine) for each in requests[other].movers)
-            request, _ = read(at, dv01_size(dv01))
-            note = f"A deal without a size has the DV01 of the one {'before' if other < at else 'after'} it."
+            trades = [each.trade for each in requests[other].legs]
+            if by_vega:
+                risk, size = "vega", vega_size(vega_of(trades, engine))
+            else:
+                risk, size = "DV01", dv01_size(sum(dv01_of(trades[each], engine) for each in requests[other].movers))
+            request, _ = read(at, size)
+            note = f"A deal without a size has the {risk} of the one {'before' if other < at else 'after'} it."
             requests[at] = replace(request, notes=(*request.notes, note))
     requests = list(_with_shared_names(requests, parts))
     legs = tuple(replace(leg, cautions=(), questions=(), unpriced=False) for each in requests for leg in each.legs)
@@ -186,13 +193,20 @@ def _levels(requests: Sequence[Request], engine: Engine, names: Names) -> Iterat
             yield f"{name} is at {shown}."
 
 
+def _said(pattern: str, parts: Sequence[Part], names: Names) -> str:
+    """Return the first words of any deal that match, or an empty string."""
+    match = whole_words(pattern).search(
+        without_names(" ".join(each.word.text for each in parts), names["counterparty"])
+    )
+    return match[0] if match else ""
+
+
 def _imbalance(parts: Sequence[Part], legs: Sequence[Draft], engine: Engine, names: Names) -> Iterator[str]:
     """Ask about a list that is called DV01 neutral, if its own sizes or sides leave it far from that."""
-    text = without_names(" ".join(each.word.text for each in parts), names["counterparty"])
-    if said := whole_words(NEUTRAL).search(text):
+    if said := _said(NEUTRAL, parts, names):
         deltas = [valued_alone([each.trade], engine).parallel_delta for each in legs]
         if (net := abs(sum(deltas))) > MOST_IMBALANCE * max(map(abs, deltas)):
-            yield f"the line says {quoted(said[0])}, but its deals as typed leave a DV01 of ${figure(net)}"
+            yield f"the line says {quoted(said)}, but its deals as typed leave a DV01 of ${figure(net)}"
 
 
 def _under_heading(parts: Sequence[Part], engine: Engine, names: Names) -> Sequence[Part]:
@@ -223,7 +237,7 @@ def _under_heading(parts: Sequence[Part], engine: Engine, names: Names) -> Seque
     return headed
 
 
-def _sized_beside(at: int, requests: Sequence[Request], parts: Sequence[Part]) -> int | None:
+def _sized_beside(at: int, requests: Sequence[Request], parts: Sequence[Part], *, by_vega: bool) -> int | None:
     """Return the place of the deal whose DV01 this one matches: the one before, or for the first of two, the second.
 
     A package with no outright risk, such as a switch, has no DV01 to match.
@@ -233,20 +247,22 @@ def _sized_beside(at: int, requests: Sequence[Request], parts: Sequence[Part]) -
     if other is None or not requests[other].sized:
         return None
     kinds = {requests[at].kind, requests[other].kind}
+    if by_vega:
+        return other if kinds <= {Kind.OUTRIGHT, Kind.OPTIONS} else None
     return other if kinds <= {Kind.OUTRIGHT, Kind.PACK} or kinds <= {Kind.SPREADOVER, Kind.INVOICE} else None
 
 
-def _read_part(phrase: Phrase, part: Part, dv01: str, *, theirs: bool, in_sentence: bool) -> tuple[Request, bool]:
-    """Read one deal, in `dv01` if that is given, and return it with whether its subject is the counterparty."""
-    phrase.matched_size = dv01
-    phrase.take_all(NEUTRAL)  # a deal without a size is matched by DV01 in any case
+def _read_part(phrase: Phrase, part: Part, risk: str, *, theirs: bool, in_sentence: bool) -> tuple[Request, bool]:
+    """Read one deal, in the size `risk` if that is given. Return it with whether the counterparty is its subject."""
+    phrase.matched_size = risk
+    phrase.take_all(f"{NEUTRAL}|{VEGA_NEUTRAL}")  # they are said of the whole list
     if theirs:
         _carry_subject(phrase, part)
     if phrase.find(UNWIND):
         raise InputError("an unwind cannot be part of a list; deal it by itself", "line")
     request = read_package(phrase)
     if request is None:
-        read, size = phrase.shorthand(), dv01
+        read, size = phrase.shorthand(), risk
         is_swap = has_trait(read.fields["type"], Trait.QUOTED_BY_RATE, Trait.QUOTED_BY_SPREAD)
         # Against another deal, a bond's size in thousands is a DV01 too.
         if (is_swap or (in_sentence and read.fields["type"] == "bond")) and is_in_thousands(

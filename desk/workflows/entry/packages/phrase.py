@@ -90,7 +90,7 @@ class Phrase:
     ) -> None:
         self.line, self.engine, self.names, self.facts = line, engine, names, facts
         self.level_only = level_only
-        self.matched_size = ""  # for a deal of a list that has no size, the DV01 of the deal that it is against
+        self.matched_size = ""  # for a deal of a list that has no size, the DV01 or vega of the one it is against
         self.notes: list[str] = []
         self.questions: list[str] = []
         self.free = without_names(line, names["counterparty"])  # the line without its names and the words taken

@@ -1,7 +1,8 @@
 """What a line of shorthand asks for: its legs, the level that it is quoted by, and what was said of side and size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import TypeVar
 
 from desk.risk.levels import Level
 from desk.trades.options import Swaption
@@ -74,3 +75,18 @@ class Request:
     def side_sign(self) -> int:
         """1 if the desk pays or buys, and -1 if it receives or sells."""
         return 1 if self.side == self.sides[0] else -1
+
+    def remarked(self, note: str = "", question: str = "") -> "Request":
+        """Return the request with a first note, or a first question. A single deal is read back from its leg."""
+        notes, asked = (note,) if note else (), (question,) if question else ()
+
+        def added(to: _Remarked) -> _Remarked:
+            return replace(
+                to, notes=(*notes, *to.notes), cautions=(*asked, *to.cautions), questions=(*asked, *to.questions)
+            )
+
+        request: Request = added(self)
+        return replace(request, legs=(added(self.legs[0]),)) if self.kind is Kind.OUTRIGHT else request
+
+
+_Remarked = TypeVar("_Remarked", Request, Draft)

@@ -12,7 +12,7 @@ from desk.pricing.engine import Engine
 from desk.risk.analytics.bonds import clean_on_curve
 from desk.risk.deals import valued_alone
 from desk.risk.levels import BP, PERCENT, Level
-from desk.text import figure, listed, quoted
+from desk.text import figure, listed, plain, quoted
 from desk.trades.products import Trait, has_trait
 from desk.trades.swaps import Fra
 from desk.trades.table import as_row, trade_of
@@ -30,15 +30,21 @@ from desk.workflows.entry.typed_terms import NEW, Draft, redrafted
 
 _ENDS = "unwinds?|unwinding|unw|unwd|terminat(?:es?|ing)|tear(?:s|ing)?[ -]?up|t/u|rip[ -]?up|close[ -]?out"
 _ENDS += "|(?:early +)?termination +(?:of|on|fee|value|price|quote|level|cost)|break(?:age| +cost)"
-_ENDS += r"|(?:close|exit|kill|break|take +off)(?= +(?:\S+ +(?:of +)?)?[tp][0-9]+\b)"
+_ENDS += r"|(?:close|exit|kill|break|collapse|take +off)(?= +(?:\S+ +(?:of +)?)?[tp][0-9]+\b)"
 _REDUCES = r"(?:reduce|decrease|cut|trim)(?= +[a-z]*-?[0-9]+(?!\S))|(?:take|bring)(?= +\S+ +down +(?:to|by) )"
+_ENDS += r"|tak(?:es?|ing)(?= +(?:[tp][0-9]+ +off|\S+ +off +(?:of +)?[tp][0-9]+)\b)"
 _PARTIAL = r"(?<=[tp][0-9] )partial|(?<=[tp][0-9]{2} )partial|partial(?= .*\b[tp][0-9]+\b)"
-_GETS_OUT = "(?:wants?|get(?: +(?:me|us))?) +out +of"
+_GETS_OUT = "(?:wants?|needs?|(?:gets?|getting|comes?|coming)(?: +(?:me|us|them))?) +out +of"
 UNWIND = f"{_REDUCES}|partial(?:ly)? +(?:{_ENDS}|term|termination)|{_ENDS}|{_PARTIAL}|{_GETS_OUT}"
+_ROLLS = (
+    r"(?:roll(?:s|ing)?|extend(?:s|ing)?|switch(?:es)?|restructures?) +(\S+) +(?:out +)?(?:in)?to +(?:an? +)?(?:new +)?"
+    "([0-9]{1,2}(?:s| ?(?:y|yrs?|years?)))"
+)
 # An unwind has only one side, so it does not matter who asks for it.
 _FILLERS = (
     "of|on|the|an?|all|trade|package|in|full|pls|please|where|what|can|could|would|do|is|are|you|u|i|we|they|to|for|"
-    r"cust|client|customer|wants?|needs?|price|quote|level|fee|value|cost|its|whole|entire|mtm|today|lvl|px|thx|looking|[?,.!]"
+    r"cust|client|customer|wants?|needs?|price|quote|level|fee|value|cost|its|whole|entire|mtm|today|lvl|px|thx|looking|[?,.!]|"
+    "how +much|off"
 )
 _LEAST_SHARE = 10  # percent; after the id, a smaller figure may be the rate
 _SHARES = {"half": 1 / 2, "third": 1 / 3, "quarter": 1 / 4}
@@ -53,6 +59,22 @@ def is_unwind(line: str, counterparties: Collection[str]) -> bool:
 def is_traded_out(trade: Trade) -> bool:
     """Return whether a trade is unwound by the opposite trade, as a future or a bond is, and not by termination."""
     return not has_trait(trade.terms.type, Trait.TERMINABLE)
+
+
+def refuse_a_roll(phrase: Phrase) -> None:
+    """Refuse `roll T1 into 10y`, which is an unwind and a new deal, with the two lines that do it."""
+    match = phrase.find(_ROLLS)
+    if not match or not (name := _known_id(match[1], phrase.engine)):
+        return
+    held, term = unwind_of(name, phrase.engine).unwinding, re.sub("(?<=[0-9])(?:s| ?y[a-z]*)$", "y", match[2].lower())
+    assert held
+    trade, new = held.trades[0], "the new deal"
+    if not held.of_package and trade.terms.type == "swap":
+        size = plain(float(valued_alone([trade], phrase.engine).trades.outstanding[0]) / 1e6)
+        new = f"{trade.terms.side} {size}mm {term}" + f' "{trade.counterparty}"' * bool(trade.counterparty)
+    raise ShorthandError(
+        phrase.word(match), f"is an unwind and a new deal, which are booked apart; type unwind {name}, and then {new}"
+    )
 
 
 def read_unwind(phrase: Phrase) -> Request:
@@ -76,14 +98,17 @@ def read_unwind(phrase: Phrase) -> Request:
         if share := phrase.find(f"{_FRACTION}|{NUMBER}%|{SIZE}(?<![0-9])"):
             raise ShorthandError(phrase.word(share), "could be of one of them, or of each; unwind each by itself")
         return at_its_level(unwind_of_all([name, *others], phrase.engine), phrase)
-    if re.match(_REDUCES, phrase.line[verb.start :], re.IGNORECASE):
+    if re.match(_REDUCES, phrase.line[verb.start :], re.IGNORECASE) or phrase.find("down +to"):
         return at_its_level(_reduction(phrase, verb, name), phrase)
+    if phrase.take(f"(?:rest|remainder|balance)(?= +of +{TAKEN})"):
+        return at_its_level(unwind_of(name, phrase.engine), phrase)
     part = _take_percentage(phrase, named)
     if not part and (spelt := phrase.take(rf"\$?[0-9]+(?:\.[0-9]+)? ?(?:{UNIT})")):
         part = spelt._replace(text=size_of(spelt.text.lower()))
     part = part or phrase.take(f"{_FRACTION}|{SIZE}(?<![0-9])")
-    if not part and verb.bare.startswith("partial"):
-        raise ShorthandError(verb, f"needs the part to unwind, as in unwind half {name} or unwind 25% {name}")
+    partly = phrase.take("partial(?:ly)?|part|only") or (verb if verb.bare.startswith("partial") else None)
+    if not part and partly and partly.bare != "only":
+        raise ShorthandError(partly, f"needs the part to unwind, as in unwind half {name} or unwind 25% {name}")
     return at_its_level(unwind_of(name, phrase.engine, part.text if part else ""), phrase)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from desk.market.contracts import PACKS
-from desk.workflows.entry.grammar.options.context import has_strikes
+from desk.workflows.entry.grammar.options.context import WITH_DELTA, has_a_delta_hedge, has_strikes
 from desk.workflows.entry.packages.condors import CONDOR_LEGS, CONDOR_WORDS
 from desk.workflows.entry.packages.curve_trades import (
     FLATTENER,
@@ -18,7 +18,7 @@ from desk.workflows.entry.packages.curve_trades import (
     VERSUS_LEGS,
 )
 from desk.workflows.entry.packages.dealing_words import SIGNED_LEVEL
-from desk.workflows.entry.packages.leg_sizes import NOTIONALS, PER_WING
+from desk.workflows.entry.packages.leg_sizes import NOTIONALS, PER_WING, VEGA_NEUTRAL
 from desk.workflows.entry.packages.phrase import blanked, whole_words, without_names
 from desk.workflows.entry.packages.strips import (
     BARE_MONTHS,
@@ -93,7 +93,12 @@ def package_words(line: str, counterparties: Collection[str]) -> dict[Word, str]
     if is_unwind(line, counterparties):
         return {Word(line.strip(), len(line) - len(line.lstrip())): PACKAGE_WORDS["unwind"]}
     free, found = without_names(line, counterparties), dict[Word, str]()
-    if has_strikes(free):
+    of_options = {VEGA_NEUTRAL: "legs of equal vega"} | (
+        {WITH_DELTA: "the delta hedge"} if has_a_delta_hedge(free) else {}
+    )
+    for pattern, meaning in of_options.items():
+        found |= {Word(match[0], match.start()): meaning for match in whole_words(pattern).finditer(free)}
+    if found or has_strikes(free):
         return found
     for pattern, meaning in (_PATTERNS | _BESIDE).items():
         for match in whole_words(pattern).finditer(free) if found or pattern in _PATTERNS else ():

@@ -22,7 +22,7 @@ from desk.workflows.entry.shorthand import Shorthand
 from desk.workflows.entry.shorthand_words import ShorthandError
 from desk.workflows.entry.strategies.premiums import SHARING, at_premium, fair_premiums, net, signs_of
 from desk.workflows.entry.typed_options import AT_THE_MONEY, is_a_volatility, premium_in_dollars
-from desk.workflows.entry.typed_sizes import amount_in, is_dv01
+from desk.workflows.entry.typed_sizes import amount_in, is_dv01, is_vega, notional_for_vega
 from desk.workflows.entry.typed_terms import Draft
 
 # A line without one of these is no strategy, and need not be scanned to find that out.
@@ -58,20 +58,23 @@ class _Reader:
         )
         said = fields.get("position" if typed.family == "swaption" else "side", "")
         self._sided, self._buys = bool(said), said not in ("sell", SHORT)
-        self._size = fields.get(self._size_field) or (STAND_IN_LOTS if self._on_futures else STAND_IN_NOTIONAL)
+        typed_size = fields.get(self._size_field) or (phrase.matched_size if is_vega(phrase.matched_size) else "")
+        self._vega, self._sized = typed_size if is_vega(typed_size) else "", bool(typed_size)
+        stand_in = STAND_IN_LOTS if self._on_futures else STAND_IN_NOTIONAL
+        self._size = typed_size if typed_size and not self._vega else stand_in
         self._premium = fields.get(self._paid_field, "fair").lower()
         self._is_stated = self._premium != "fair" and not is_a_volatility(self._premium)
 
     def request(self) -> Request:
         typed, phrase, read = self._typed, self._phrase, self._read
         if is_dv01(self._size):
-            raise InputError("a package of options is sized by its notional or its contracts", self._size_field)
+            raise InputError(
+                "a package of options is sized by its notional, its vega or its contracts", self._size_field
+            )
         strikes = self._strikes()
         paid = "0" if self._is_stated else self._premium
-        legs = [
-            self._leg(each, "atm" if (strike := strikes[each.place]) is None else plain(round(strike, 8)), paid)
-            for each in typed.strategy.legs
-        ]
+        sizing = [self._size_by_vega(strikes)] if self._vega else []
+        legs = self._legs(strikes, paid)
         dollars = premium_in_dollars(self._premium, legs[0].trade) if self._is_stated else None
         if typed.solves:
             assert dollars is not None
@@ -83,13 +86,27 @@ class _Reader:
             self._name(),
             tuple(legs),
             side="buy" if self._buys else "sell",
-            sized=self._size_field in read.fields,
+            sized=self._sized,
             sided=self._sided,
-            notes=(*read.notes, *self._notes()),
+            notes=(*read.notes, *sizing, *self._notes()),
             cautions=(*main.cautions, *asked),
             questions=(*main.questions, *asked),
         )
         return request if dollars is None else at_premium(request, dollars, self._engine)
+
+    def _legs(self, strikes: Sequence[float | None], paid: str) -> list[Draft]:
+        return [
+            self._leg(each, "atm" if (strike := strikes[each.place]) is None else plain(round(strike, 8)), paid)
+            for each in self._typed.strategy.legs
+        ]
+
+    def _size_by_vega(self, strikes: Sequence[float | None]) -> str:
+        """Set the size at which the legs together have the typed vega, and return the sentence that says so."""
+        if self._typed.solves or self._on_futures:
+            raise InputError("a size by vega cannot go with a solved strike, or with futures", self._size_field)
+        trial = [each.trade for each in self._legs(strikes, "0")]
+        self._size, note = notional_for_vega(self._vega, trial, amount_in(self._size, "notional"), self._engine)
+        return note
 
     def _leg(self, leg: StrategyLeg, strike: str, paid: str) -> Draft:
         family, buys = self._typed.family, self._buys == (leg.weight > 0)

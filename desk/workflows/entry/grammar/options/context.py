@@ -16,6 +16,10 @@ STRIKES = rf"{STRIKE}(?: ?/ ?{STRIKE})+"
 OPTION_CONTRACT = r"(?:sr3|sfr|ed|ge|tb|[02-5]q)[a-z][0-9]{1,2}"
 FORWARD_TERM = r"(?:[0-9]{1,2}[wmy]x?){1,2}[0-9]{1,2}y|[0-9]{1,2}x[0-9]{1,2}"
 PAID_FOR = r" \$?[0-9][0-9,.]* ?(?:bps?|c|cents?|k|mm?)? for(?!\S)"  # follows pay, in "pays 170bp for"
+_HEDGE = "(?:hedged?|exchanged?|exch|neutral)"
+WITH_DELTA = (
+    f"(?:(?:with|incl|including|plus) +|w/ *)(?:(?:the|its|a) +)?delta(?:[- ]{_HEDGE})?|(?<!no )delta[- ]{_HEDGE}"
+)
 _OF_ONE_RIGHT = (
     rf"(?:{ONE_RIGHT}|pay|rec|receive)(?: (?:{RATIO}|1x2x1|ratio))? (?:spreads?|sprd|spd|fly|butterfly|ladder|condor)"
 )
@@ -87,3 +91,9 @@ def has_strikes(text: str) -> bool:
     return not has_legs and (
         has_several_strikes(line) or (has(STRIKES, line) and has(f"{CAP_OR_FLOOR}|collar(?:ed)?", line))
     )
+
+
+def has_a_delta_hedge(text: str) -> bool:
+    """Return whether a line, as it was typed, is an option that is dealt with its delta hedge."""
+    line = " ".join(word.strip("?!,.") for word in text.lower().split())
+    return has(WITH_DELTA, line) and is_an_option(line)

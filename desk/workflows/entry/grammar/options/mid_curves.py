@@ -19,6 +19,7 @@ from desk.workflows.entry.shorthand_words import ShorthandError
 _WORD = "mid-?curves?|mid curve|mc"
 _TERM = "([0-9]{1,2}[my])"
 _MEANING = "a mid-curve's expiry, the wait until its swap starts, and that swap's term"
+_INTO = f"(?:x|(?:(?:option|expiry|exp|{_WORD}) )?(?:into|on)(?: the| an?)?)"
 _DAYS_TO_IMM = 5  # from the Friday on which a futures option expires
 
 
@@ -53,7 +54,7 @@ def _correlation(match: re.Match[str], _: Market) -> Said:
 RULES = (
     Rule(rf"{_TERM}x?{_TERM}x?([0-9]{{1,2}}y)", _MEANING, _terms),
     Rule("([0-9]{1,2})x([0-9]{1,2})x((?!1(?!\\S))[0-9]{1,2}|(?<!1x2x)1)", _MEANING, _terms),
-    Rule(rf"{_TERM} (?:x|into|on|option on|expiry on) {_TERM}(?: ?x ?| fwd )?([0-9]{{1,2}}y)", _MEANING, _terms),
+    Rule(rf"{_TERM} {_INTO} {_TERM}(?: ?x ?| fwd | forward )?([0-9]{{1,2}}y)", _MEANING, _terms),
     Rule(rf"{_TERM} {_TERM} ?([0-9]{{1,2}}y)", _MEANING, _spaced_terms),
     Rule(rf"{_TERM} (?:{_WORD}) (?:on )?{_TERM}([0-9]{{1,2}}y)", _MEANING, _terms),
     Rule(_WORD, "a mid-curve option", lambda match, _: Part(Role.MID_CURVE) if is_an_option(match.string) else None),
