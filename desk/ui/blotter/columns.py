@@ -58,6 +58,9 @@ _ON_MODEL = Cell("model", "dim")  # in place of the price of a Treasury future t
 def products(trades: TradeTable) -> Texts:
     """Return each trade's product name, with an option's kind, such as "Payer swaption"."""
     names = product_names(trades)
+    stepped = (trades.rate_steps != "") | (trades.floor_rate_steps != "")  # Rate shows only the first strike
+    for at in np.flatnonzero(stepped & trades.has(Trait.HAS_PREMIUM) & (trades.status == "")).tolist():
+        names[at] = f"Stepped {names[at].lower()}"
     for at in np.flatnonzero(trades.has_right & (trades.status == "")).tolist():
         if trades.type[at] == "swaption":
             style = "Bermudan" if trades.exercise[at] == BERMUDAN else "swaption"

@@ -20,7 +20,7 @@ from desk.workflows.entry.requests import Request
 from desk.workflows.screen.live_quotes import Detail, LiveQuote, Screen
 from desk.workflows.trading.after_close import close_cautions
 from desk.workflows.trading.package_deals import PackageDeal
-from desk.workflows.trading.two_way import TwoWay, dealt_at, keeps_its_coupon, lacks_for_booking, mid_of
+from desk.workflows.trading.two_way import TwoWay, dealt_at, keeps_its_coupon, lacks_for_booking, mid_of, quoted_strike
 
 _MAYBE_SAVED = "this may already have been saved, as the connection was lost; look in History"
 
@@ -179,7 +179,9 @@ def _against_the_line(request: Request, price: TwoWay, side: str, level: float) 
     """Yield a doubt if the key deals on another side, or at another level, than the line itself gives."""
     if request.sided and side != request.side:
         yield f"this is the other side: by the line the desk {request.side}s, and by this key it {side}s"
-    elif request.dealt is not None and round(request.dealt - level, 8) and not keeps_its_coupon(request):
+    elif keeps_its_coupon(request) or quoted_strike(request):  # the line's own figure is dealt as it stands
+        return
+    elif request.dealt is not None and round(request.dealt - level, 8):
         yield f"the line gives {price.shown(request.dealt)}, and this key deals at {price.shown(level)}"
 
 

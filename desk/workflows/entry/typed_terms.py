@@ -78,6 +78,7 @@ class Draft:
     notes: tuple[str, ...] = ()  # sentences for the read-back, which say what was assumed
     at_own_price: bool = False  # it is at the desk's own two-way price, so its distance from mid is no question
     premium_is_shared: bool = False  # it is a leg of a package of options, whose one premium is checked instead
+    solved: str = ""  # the field of an option's strike that was solved for, to make its premium fair
 
 
 def columns_of(kind: str) -> list[str]:
@@ -255,7 +256,8 @@ def drafted(fields: Mapping[str, str], engine: Engine, *, dated: bool = True) ->
         found = with_fair_upfront(found, engine)
     notes = [f"It is sized for a DV01 of ${figure(amount_in(size, 'notional'))}."] if by_dv01 else []
     notes += assumed_levels(requests, is_fair=is_fair)
-    return Draft(found, unpriced=requests.get("rate") == "", notes=tuple(notes))
+    solved = next((field for field, text in option_requests.items() if text == SOLVE), "")
+    return Draft(found, unpriced=requests.get("rate") == "", notes=tuple(notes), solved=solved)
 
 
 def _sized_by_vega(fields: Mapping[str, str], engine: Engine, *, dated: bool) -> Draft:

@@ -56,7 +56,8 @@ class TradingMethods:
         """
         facts = {"counterparty": counterparty, "portfolio": portfolio, "trade_date": trade_date}
         priced = self._services.packages.quote(deal, facts, solve, profit, unit)
-        return with_quote_figures(priced, self._services.session.engine, width)
+        line = self._services.packages.read(deal, **facts) if isinstance(deal, str) and width is not None else None
+        return with_quote_figures(priced, self._services.session.engine, width, line)
 
     def book(
         self,

@@ -12,12 +12,17 @@ from desk.workflows.trading.package_deals import PackageDeal
 from desk.workflows.trading.two_way import a_width, mid_of, two_way, why_no_two_way
 
 
-def with_quote_figures(deal: Deal | PackageDeal, engine: Engine, width: float | None) -> Deal | PackageDeal:
-    """Return the deal with its carry and roll-down and, given a `width`, its two-way price or a caution on why not."""
+def with_quote_figures(
+    deal: Deal | PackageDeal, engine: Engine, width: float | None, line: Request | None
+) -> Deal | PackageDeal:
+    """Return the deal with its carry and roll-down and, given a `width`, its two-way price or a caution on why not.
+
+    `line` is the shorthand that it was read from, if any, which says whether one of its strikes was solved for.
+    """
     if isinstance(deal, PackageDeal):
         request = deal.request
     else:
-        legs = (Draft(deal.trade, deal.unpriced),)
+        legs = (Draft(deal.trade, deal.unpriced, solved=line.legs[0].solved if line else ""),)
         request = Request(Kind.OUTRIGHT, deal.terms.noun, legs, Level.of(deal.terms), deal.terms.side)
     if request.level and deal.valuation.complete:
         mark = mark_of(request.level, engine)

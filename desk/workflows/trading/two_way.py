@@ -12,8 +12,9 @@ from desk.risk.analytics.bonds import clean_on_curve
 from desk.risk.analytics.options import Bought, OptionCalculator
 from desk.risk.deals import par_rate_of, solved, valued_alone
 from desk.risk.levels import BP, BP_PER_UNIT, PERCENT, PLACES, PRICE, SIGNS, NoMidError, mark_of
+from desk.risk.strikes import with_solved_strike
 from desk.text import figure, futures_thirty_seconds, plain, shifted
-from desk.trades.options import FutureOption
+from desk.trades.options import Collar, FutureOption
 from desk.trades.products import Trait, has_trait
 from desk.trades.swaps import is_swap_or_fra
 from desk.trades.trade import Trade
@@ -46,6 +47,8 @@ _YIELD = Convention(PERCENT, "yield %", PLACES[PERCENT], ON_A_PRICE, "bp", -0.01
 _PRICE = Convention(PRICE, SIGNS[PRICE], PLACES[PRICE], ON_A_PRICE, "bp", 0.01)
 _PRICE_IN_32NDS = Convention(PRICE, SIGNS[PRICE], PLACES[PRICE], ON_A_PRICE, "32nds", 1 / 32)
 _PREMIUM_IN_BP = Convention(PREMIUM_BP, "bp prem.", 2, ON_A_PRICE, "bp", 1.0)
+# A collar's buyer gains from a lower strike on the cap that it holds, and on the floor that it has sold.
+_STRIKE = Convention(PERCENT, "strike %", PLACES[PERCENT], ON_A_PRICE, "bp", 0.01)
 
 
 @dataclass(frozen=True)
@@ -113,8 +116,17 @@ def why_no_two_way(request: Request) -> str:
     return ""
 
 
+def quoted_strike(request: Request) -> str:
+    """Return the field of a zero-cost collar's solved strike, in which it is quoted, or else an empty string."""
+    terms = request.legs[0].trade.terms
+    is_costless = request.kind is Kind.OUTRIGHT and isinstance(terms, Collar) and not terms.premium
+    return request.legs[0].solved if is_costless else ""
+
+
 def convention_of(request: Request) -> Convention:
     """Return how a request that has a two-way price is quoted."""
+    if quoted_strike(request):
+        return _STRIKE
     kind, unit = request.legs[0].trade.terms.type, request.level.unit if request.level else None
     if unit == BP:
         return _SPREAD._replace(sides=request.sides)
@@ -133,6 +145,8 @@ def mid_of(request: Request, engine: Engine) -> float:
         if mark.level is None:
             raise NoMidError(mark.problem)
         return mark.level
+    if strike := quoted_strike(request):
+        return 100 * float(getattr(with_solved_strike(trade, strike, 0.0, engine).terms, strike))
     if isinstance(trade.terms, Bought):
         trades = [leg.trade for leg in request.legs]
         mid = net([OptionCalculator(each, engine).premium() for each in trades], trades) / per_unit(trade)
@@ -183,7 +197,8 @@ def dealt_at(request: Request, side: str, level: float, engine: Engine) -> Reque
     else:
         (draft,) = request.legs
         trade = _at(draft.trade if side == request.side else opposite(draft.trade), request, level, engine)
-        leg = replace(draft, trade=trade, unpriced=False, unsided=False)
+        moved = ("That strike is then moved to the desk's own price.",) if quoted_strike(request) else ()
+        leg = replace(draft, trade=trade, unpriced=False, unsided=False, notes=(*draft.notes, *moved))
         dealt = replace(request, legs=(leg,), side=side, sided=True, dealt=level)
     return replace(dealt, legs=tuple(replace(leg, at_own_price=True) for leg in dealt.legs))
 
@@ -221,6 +236,8 @@ def _at(trade: Trade, request: Request, level: float, engine: Engine) -> Trade:
         return solved(trade, "upfront", gap if terms.side == ON_A_RATE[0] else -gap, "running", engine)
     if has_trait(terms.type, Trait.LISTED, Trait.SECURITY):
         return with_terms(trade, price=level)
+    if strike := quoted_strike(request):
+        return with_terms(trade, **{strike: shifted(level, -2)})
     if isinstance(terms, Bought):
         return with_terms(trade, premium=round(level * per_unit(trade), 2))
     return with_terms(trade, rate=shifted(level, -2))

@@ -49,3 +49,10 @@ def test_a_straddle_shows_its_strikes_and_one_key_sells_it(launch, open_book, tm
         user.press("F7")
         cap = desk.trade("SD3").terms
         assert (cap.premium, len(cap.rate_steps)) == (approx(5e3 * number(bid)), 2)
+        assert "Stepped cap" in user.row(user.panes.blotter.model, "SD3")
+
+        quote(user, "buy 50m 2y collar 4.5 zero cost")
+        ((_, bid, *_),) = user.rows(ticket.model)
+        user.press("F7")
+        collar = desk.trade("SD4").terms
+        assert (collar.premium, 100 * collar.floor_rate) == (0, approx(number(bid)))

@@ -110,3 +110,15 @@ def test_legs_on_their_ticks_keep_the_packages_level(sofr):
         swap, future = deal.legs
         assert future.terms.price == 109.5
         assert deal.profit.dollars == approx(0.25 * abs(swap.valuation.parallel_delta), rel=0.04)
+
+
+@pytest.mark.parametrize(("given", "field"), [("cap 4.5", "floor_rate"), ("floor 3.2", "rate")])
+def test_a_zero_cost_collar_is_quoted_in_its_strike_and_stays_free(options, given, field):
+    line = f"buy 50m 3y zero cost collar {given}"
+    price, bid, offer = both_sides(options, line, 2)
+    assert price.mid == approx(100 * getattr(options.quote(line).terms, field))
+    assert options.quote(line, width=2).two_way == price
+    for deal, side, level in ((bid, "buy", price.mid - 0.01), (offer, "sell", price.mid + 0.01)):
+        assert (deal.terms.side, deal.terms.premium, 100 * getattr(deal.terms, field)) == (side, 0, approx(level))
+    assert bid.profit.dollars == approx(offer.profit.dollars, rel=0.03)
+    assert bid.profit.dollars > 1_000
