@@ -8,7 +8,7 @@ from desk.arrays import Floats
 from desk.market.market import Market
 from desk.pricing.bootstrap.calibration import Calibration
 from desk.pricing.bootstrap.quoted_trades import Prepared
-from desk.pricing.claims.valuer import NO_DEADLINE, Wait
+from desk.pricing.claims.valuer import NO_DEADLINE, Estimator, Wait
 from desk.pricing.curves.discount_curves import Curves
 from desk.pricing.curves.pillars import CurveError
 from desk.pricing.futures_positions import FuturesPositions
@@ -54,6 +54,18 @@ class Engine:
             return self
         hurried = replace(self, wait=Wait(time.monotonic() + seconds))
         return hurried if UPDATING in hurried.pricer.unpriced else self
+
+    def estimating(self, estimator: Estimator, seconds: float) -> "Engine":
+        """Return an engine, for the screen alone, that takes slow options' figures from `estimator`.
+
+        It spends about `seconds` on those that have no estimate, and marks the rest as updating.
+        """
+        return replace(self, wait=Wait(time.monotonic() + seconds, estimator=estimator))
+
+    @property
+    def is_valued(self) -> bool:
+        """Whether `pricer` is ready, so that no slow option has to be waited for."""
+        return bool(self._checked) or not self.unchecked_pricer.slow
 
     def finish(self, progress: Progress) -> None:
         """Value the slow options now, so that `pricer` is ready. Any thread may call this."""

@@ -27,7 +27,7 @@ from desk.workflows.imports.watching import OLD, QuotesWatch, Seen, duration
 from desk.workflows.screen.snapshot_taking import Snapshots
 from desk.workflows.screen.snapshots import Snapshot
 
-_POLL = 150  # ms
+_POLL = 20  # ms
 _SHOWN = 12_000  # ms
 _PATIENCE = 2  # seconds for which a file may be half written before there is a banner
 

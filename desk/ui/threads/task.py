@@ -4,6 +4,8 @@ import threading
 
 from desk.progress import Cancelled
 
+_LONGEST_PAUSE = 0.05  # seconds, so that the work goes on even if the window is never idle
+
 
 class Task:
     """A progress callback that the window can read and cancel. Pass it as the work's `progress` argument.
@@ -34,3 +36,19 @@ class Task:
         with self._deciding:
             self(self.stage, self.share)
             self.committed = True
+
+
+class YieldingTask(Task):
+    """A task that pauses at each report of progress until `idle` is set, or for a short while at most.
+
+    Python runs one thread at a time. A thread that gives up its turn, as it does at each call of numpy, SQLite or Qt,
+    waits 5 ms to get it back from a busy one, so a frame that competed with this work would take many times as long.
+    """
+
+    def __init__(self, idle: threading.Event) -> None:
+        super().__init__()
+        self._idle = idle
+
+    def __call__(self, stage: str, share: float) -> None:
+        self._idle.wait(_LONGEST_PAUSE)
+        super().__call__(stage, share)

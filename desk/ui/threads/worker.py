@@ -1,6 +1,7 @@
 """The one thread that drives the Desk, so that the window never waits for a valuation or a disk."""
 
 import queue
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -19,7 +20,7 @@ from desk.internals import internals
 from desk.logs import log_fault
 from desk.progress import Progress
 from desk.ui.threads.background import BackgroundThread
-from desk.ui.threads.task import Task
+from desk.ui.threads.task import Task, YieldingTask
 from desk.workflows.desk import Desk
 from desk.workflows.screen.snapshot_taking import Snapshots
 from desk.workflows.screen.snapshots import Snapshot, View
@@ -30,7 +31,7 @@ Opener = Callable[[Progress], Desk]
 
 _POLL = 500  # ms between looks for what other programs have saved
 PATIENCE = 0.04  # seconds that a snapshot waits for slow models
-_PAINTING = 60  # ms for the panes to be painted, before slow models compete for the interpreter
+_PAINTING = 2  # ms; a timer this short fires once the panes have been painted
 
 
 @cache
@@ -94,7 +95,10 @@ class Worker(QThread):
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
         self._outcomes: deque[_Outcome] = deque()
         self._stopped = self._held = False
-        self._finisher, self._finishing = BackgroundThread(self), Task()
+        self._finisher = BackgroundThread(self)
+        self._finishing: Task | None = None
+        self._finished: Snapshot | None = None  # the last snapshot whose `finish` has been run
+        self._idle = threading.Event()  # set while no job is waiting and no snapshot is being painted
         self._painted = QTimer(self, singleShot=True, interval=_PAINTING)
         self._painted.timeout.connect(self._finish)
         # These belong to the worker's thread.
@@ -195,6 +199,7 @@ class Worker(QThread):
         self._poll.stop()
         if self.opening:
             self.opening.cancel()
+        self._idle.set()
         self._finisher.stop()
         self._jobs.put(None)
         self.wait()
@@ -203,26 +208,29 @@ class Worker(QThread):
         self.pending += 1
         if self.pending == 1:
             self.busy.emit(True)
-        if job.redraws:  # the next snapshot resumes the slow options, and keeps those already valued
-            self._finishing.cancel()
+        self._idle.clear()
         self._jobs.put(job)
 
     def _finish(self) -> None:
-        """Value the slow options that the snapshot lacks on a background thread, and then take a new snapshot."""
-        self._finishing.cancel()
-        if self._stopped or not self.snapshot or not (finish := self.snapshot.finish):
+        """Do the next part of the snapshot's slow work on a background thread, and then take a new snapshot.
+
+        An edit does not cancel the part that is running, or a feed would never let any finish.
+        """
+        if not self.pending:
+            self._idle.set()
+        snapshot = self.snapshot
+        if self._stopped or self._finishing or not snapshot or snapshot is self._finished or not snapshot.finish:
             return
-        self._finishing = task = Task()
+        self._finishing = task = YieldingTask(self._idle)
 
         def done(result: object) -> None:
-            if task.cancelled:
-                return
-            if isinstance(result, DeskError):
+            self._finishing, self._finished = None, self.snapshot
+            if isinstance(result, DeskError) and not task.cancelled:
                 self.outdated.emit(str(result))
             else:
                 self._submit(_Job(lambda: None))
 
-        self._finisher.run(partial(finish, task), task, done)
+        self._finisher.run(partial(snapshot.finish, task), task, done)
 
     def _look_for_changes(self) -> None:
         def look() -> None:
@@ -244,14 +252,15 @@ class Worker(QThread):
         self.pending -= sum(outcome.jobs for outcome in outcomes)
         newest = next((outcome for outcome in reversed(outcomes) if outcome.shown), None)
         if newest and isinstance(newest.shown, Snapshot):
-            self.snapshot = newest.shown
+            old, self.snapshot = self.snapshot, newest.shown
+            if self._finishing and old and (old.path, old.date) != (newest.shown.path, newest.shown.date):
+                self._finishing.cancel()
             self.outdated.emit("")
             self.drawn.emit(newest.shown)
             self.timed.emit(newest.seconds)
-            self._finishing.cancel()
-            self._painted.start()
         elif newest:
             self.outdated.emit(str(newest.shown))
+        self._painted.start()
         if not self.pending:
             self.opening = None
             self.busy.emit(False)

@@ -25,7 +25,8 @@ from desk.workflows.imports.ledger import alike
 from desk.workflows.imports.plan import Plan, carry_out, read_files
 from desk.workflows.open_book.session import Session
 
-# In seconds. A file is read once it has been unchanged for _STILL, or after _IMPATIENT if it keeps changing.
+# In seconds. A file is read once it has been unchanged for _STILL, or at each change once it has kept changing for
+# _IMPATIENT. One that was renamed into place is whole already, so it is read at once.
 # If nothing else shows that it is complete, it must be unchanged for _SETTLED.
 _STILL, _IMPATIENT, _SETTLED = 0.2, 1.0, 2.0
 OLD = 60  # seconds; quotes older than this are flagged as stale
@@ -126,6 +127,7 @@ class QuotesWatch:
         self._stamp: list[int] = []  # the file's stamp at the last poll
         self._handled: list[int] = []
         self._changed_at = self._waiting_since = self._first_seen = 0.0
+        self._restless_since = 0.0  # since when the file has never been still
         self._locked_in: Version | None = None  # the state of the book in which closed marks held the file back
         self._renamed = self._forced = False
         self._last_line = math.inf  # its length, in the version that was read last
@@ -155,7 +157,8 @@ class QuotesWatch:
         try:
             if self._track_stamp(_file_stamp(self.path), now) == self._handled:
                 return False
-            if now - self._changed_at < _STILL and now - self._waiting_since <= _IMPATIENT:
+            is_due = now - self._changed_at >= _STILL or now - self._waiting_since > _IMPATIENT
+            if not (is_due or self._is_worth_an_early_look(now)):
                 return False
             version = FileVersion.at(self.path, self._first_seen)
             if not version.stamp == self._stamp == _file_stamp(self.path):
@@ -175,6 +178,8 @@ class QuotesWatch:
         except BookError as error:  # the book may be busy, so the next poll tries again
             return self._hold(error)
         except InputError as error:
+            if not is_due:  # the writer may yet finish it
+                return False
             self._handled = version.stamp
             return self._hold(error)
         self.held, self.unfinished, self._handled = "", False, version.stamp
@@ -184,10 +189,16 @@ class QuotesWatch:
         """Have the next poll write the file's quotes over any that were typed since."""
         self._forced, self._handled = True, []
 
+    def _is_worth_an_early_look(self, now: float) -> bool:
+        """Return whether a version that has only just been seen should be tried before it has been still."""
+        is_streaming = now - self._restless_since > _IMPATIENT
+        return now == self._changed_at and self.seen.ended and (self._renamed or is_streaming)
+
     def _track_stamp(self, stamp: list[int], now: float) -> list[int]:
         """Record when the file last changed and whether it was replaced by a rename. Return `stamp`."""
         if stamp != self._stamp:
             self._waiting_since = now if self._stamp == self._handled else self._waiting_since
+            self._restless_since = self._restless_since if now - self._changed_at < _STILL else now
             self._renamed = bool(self._stamp) and stamp[2] != self._stamp[2]
             self._stamp, self._changed_at, self._first_seen = stamp, now, time.time()
         return stamp

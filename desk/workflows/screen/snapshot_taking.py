@@ -28,8 +28,10 @@ from desk.workflows.desk import Desk
 from desk.workflows.risk.kit import Risk
 from desk.workflows.samples.books import SAMPLES
 from desk.workflows.screen.curve_plots import Plotter
+from desk.workflows.screen.estimated import estimated_in
 from desk.workflows.screen.history import latest_events
 from desk.workflows.screen.since_dealt import EarlierMoves
+from desk.workflows.screen.slow_options import SlowOptions, Work
 from desk.workflows.screen.snapshots import Detail, Fold, SinceClose, Snapshot, View, updating_in
 from desk.workflows.wording.versions import Event
 
@@ -61,6 +63,7 @@ class Snapshots:
         self._beneath: tuple[Market, Engine] | None = None  # in scratch mode, the saved market and an engine on it
         self._taken: Engine | None = None
         self._plotter = Plotter()
+        self._slow = SlowOptions()
         self._quotes = LevelSet(())
         self._slow_detail: tuple[object, Detail | None] = None, None
         self._filter: tuple[object, Bools | None, TradeTable] | None = None
@@ -108,10 +111,13 @@ class Snapshots:
             self._started_empty.discard(market.date)
 
     def take(self, view: View, patience: float | None = None) -> Snapshot:
-        """Return a snapshot. With `patience`, slow models get that many seconds, and the rest is left to `finish`."""
+        """Return a snapshot. With `patience`, slow options that need more seconds than that are estimated.
+
+        Any that cannot be estimated are marked as updating. The snapshot's `finish` then makes progress on both.
+        """
         session, exact = self._session, self._session.engine
         self._taken = exact
-        engine = exact if patience is None else exact.within(patience)
+        engine = exact if patience is None else self._slow.engine_for(exact, patience)
         chosen, trades = self._filtered(engine.trades, view)
         slow = patience is not None and engine.unchecked_pricer.slow
         too_slow_to_bump = slow and (engine is not exact or _bermudans(engine.trades) > _FEW_BERMUDANS)
@@ -119,11 +125,19 @@ class Snapshots:
         head = self._services.closes.latest(engine.market.date)
         baseline = self._services.closes.baseline(head) if head and engine.market.date not in self._measured else None
         before = baseline or self._engine_before()
-        late: dict[str, Callable[[Progress], object]] = {}
+        revaluing = None if engine is exact else self._slow.revaluing(exact)
+        updating, estimated = updating_in(valuation), estimated_in(valuation)
+        late: dict[str, Work | None] = dict.fromkeys(("pnl", "change") if updating else (), revaluing)
+        if not updating and isinstance(before, Engine) and not self._is_ready(before, patience):
+            late["change"] = partial(self._value_before, before, chosen)
+        beneath = self._engine_beneath()
+        if beneath and not updating and not self._is_ready(beneath, patience):
+            late["scratch"] = revaluing or beneath.finish
+        cautioning = None
         if engine is not exact:
-            late = dict.fromkeys(("pnl", "change"), exact.finish)
-        elif patience is not None and isinstance(before, Engine) and before.within(patience) is not before:
-            late["change"] = before.finish
+            subject = engine.market.date, view.portfolio, view.counterparty
+            cautions, cautioning = self._slow.cautions(exact, valuation, subject, moving=bool(revaluing))
+            valuation.warnings = (*valuation.warnings, *cautions)
         self._prepare_history(view)
         # Compute these cached figures now, on the worker's thread, and not when a pane first asks for them.
         _ = (
@@ -142,20 +156,26 @@ class Snapshots:
         detail = None
         if selection and view.detail in _DETAILS:
             if updating_in(selection):
-                late["detail"] = exact.finish
+                late["detail"] = revaluing
             elif not slow or _bermudans(selection.trades.terms) <= _FEW_BERMUDANS:
                 detail = _detail(selection, view)
             elif (kept := self._slow_detail)[0] == (exact, view):
                 detail = kept[1]
+            elif revaluing:
+                late["detail"] = revaluing
             else:
                 late["detail"] = lambda _: setattr(self, "_slow_detail", ((exact, view), _detail(selection, view)))
+        work = (*late.values(), cautioning, revaluing)
+        finish = next(filter(None, work), None) or (None if engine is exact else self._slow.measuring_gamma(exact))
         board, names = self._services.board, self._services.names.all()
         return Snapshot(
             path=session.book.path,
             read_only=session.book.read_only,
             role=session.book.role,
             scratch=session.scratch,
-            scratch_change=self._scratch_change(valuation, chosen, patience) if engine is exact else None,
+            scratch_change=self._change(valuation, beneath, chosen)
+            if beneath and not updating and "scratch" not in late
+            else None,
             sample=SAMPLES.get(session.sample or ""),
             dates=tuple(session.dates),
             market=engine.market,
@@ -178,15 +198,16 @@ class Snapshots:
             quotes=self._mark_quotes(view, exact),
             names=names,
             risk=(risk := self._risk_of(exact, view)),
-            limits=[] if (updating := updating_in(valuation)) else quick_usages(internals(risk).limits, valuation),
+            limits=[] if updating else quick_usages(internals(risk).limits, valuation),
             history=self._history[1],
             unlocked_for=self._services.audit.relock_if_moved_on(),
             undo=session.history.undo[-1].label if session.history.undo else "",
             redo=session.history.redo[-1].label if session.history.redo else "",
             has_options=engine.unchecked_pricer.has_claims,
             updating=updating,
+            estimated=estimated,
             late=frozenset(late),
-            finish=next(iter(late.values()), None),
+            finish=finish,
         )
 
     def _mark_quotes(self, view: View, engine: Engine) -> dict[Level, Mark]:
@@ -213,16 +234,24 @@ class Snapshots:
         were, are = internals(old).counted, internals(now).counted
         return now.pv - old.pv if were is are or np.array_equal(were, are) else None
 
-    def _scratch_change(self, now: Valuation, chosen: Bools | None, patience: float | None) -> float | None:
-        """Return the change in PV from the saved market to the scratch one, if it can be had without waiting."""
+    def _is_ready(self, engine: Engine, patience: float | None) -> bool:
+        """Return whether an engine to compare with can be valued exactly, without a long wait."""
+        return patience is None or engine.is_valued or self._slow.is_quick(engine, patience)
+
+    def _value_before(self, before: Engine, chosen: Bools | None, progress: Progress) -> None:
+        """Value the market before the edits, on a background thread."""
+        before.finish(progress)
+        self._valued_before = Valuation(before, chosen=chosen)
+
+    def _engine_beneath(self) -> Engine | None:
+        """Return an engine on the saved market, if scratch mode has changed any quote."""
         scratch, engine = self._session.scratch, self._session.engine
         if not scratch or not scratch.count:
             self._beneath = None
             return None
         if not self._beneath or self._beneath[0] is not scratch.saved or self._beneath[1].trades is not engine.trades:
             self._beneath = scratch.saved, engine.with_market(scratch.saved)
-        saved = self._beneath[1]
-        return self._change(now, saved, chosen) if patience is None or saved.within(patience) is saved else None
+        return self._beneath[1]
 
     def _since_close(self, head: Head, valuation: Valuation, view: View, *, late: bool) -> SinceClose:
         if late:

@@ -33,6 +33,7 @@ from desk.workflows.open_book.scratch import Scratch
 from desk.workflows.risk.kit import Risk
 from desk.workflows.samples.books import Sample
 from desk.workflows.screen.curve_plots import CurvePlot
+from desk.workflows.screen.estimated import EstimatedTrades
 from desk.workflows.screen.history import NO_FILTER, HistoryFilter
 from desk.workflows.wording.versions import Event
 
@@ -111,8 +112,9 @@ class Snapshot:
     redo: str
     has_options: bool  # whether any trade of the book depends on a volatility
     updating: frozenset[str]  # the ids of the `trades` that are left out until a slow model has valued them
-    late: frozenset[str]  # which of pnl, change and detail are still to come
-    finish: Callable[[Progress], object] | None  # works out what is still to come; run it on another thread
+    estimated: EstimatedTrades | None  # the `trades` whose figures are estimates until a slow model catches up
+    late: frozenset[str]  # which of pnl, change, scratch and detail are still to come
+    finish: Callable[[Progress], object] | None  # does the next part of what is still to come; run it on another thread
 
     @property
     def problems(self) -> list[Problem]:
@@ -132,7 +134,8 @@ class Snapshot:
             if self.scratch
             else []
         )
-        return [*found, f"ESTIMATE: {self.estimates}."] if self.estimates else found
+        found += [f"ESTIMATE: {self.estimates}."] if self.estimates else []
+        return [*found, self.estimated.note] if self.estimated else found
 
     @property
     def estimates(self) -> EstimatesUsed | None:
