@@ -8,7 +8,8 @@ import numpy as np
 from desk.pricing.valued_flows import CashFlows, NetFlows
 from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import figure
-from desk.ui.widgets.table_model import BLANK, Cell, Heading, TableModel, money
+from desk.ui.widgets.table_model import BLANK, Cell, Heading, TableModel, as_estimate, money
+from desk.workflows.screen.estimated import estimated_in
 
 _PAYS = Heading("Pays", "0000-00-00", right=False)
 _LEG = Heading("Leg", "Principal", right=False)
@@ -57,6 +58,10 @@ class FlowsModel(TableModel):
             *[BLANK] * (len(self.headings) - 2),
             money(None if nothing_valued(selection) else selection.pv),
         ]
+        estimated = estimated_in(selection)
+        self.estimate_note = self.total_hint = estimated.note if estimated else ""
+        if estimated:
+            self.total[-1] = as_estimate(self.total[-1])
         if before is self.headings and old and np.array_equal(old.pay, flows.pay):
             self.redraw(flash=True)
         else:

@@ -25,6 +25,7 @@ from desk.ui.widgets.table_model import (
     UPDATING,
     Cell,
     TableModel,
+    as_estimate,
     money,
     part_delta,
     which_delta_heading,
@@ -33,6 +34,7 @@ from desk.workflows.screen.snapshots import Snapshot
 from desk.workflows.wording.trades import every_term
 
 _FIGURES = {**{key: key for key in VALUED}, "delta": "parallel_delta", "notional": "outstanding"}
+_ESTIMATED = ("pv", "delta", "vega")  # the columns that a slow model gives
 _BLOCK = 64  # rows whose figures are worked out together, in a large book
 
 
@@ -65,6 +67,7 @@ class BlotterModel(TableModel):
 
     def show(self, snapshot: Snapshot) -> None:
         old, self._snapshot = self._snapshot, snapshot
+        self.estimate_note = snapshot.estimated.note if snapshot.estimated else ""
         if snapshot.trades is not self.trades:
             self._matching, self._index = None, BlotterIndex(snapshot.trades)
         if snapshot.has_options != ("vega" in self.keys):
@@ -263,7 +266,16 @@ class BlotterModel(TableModel):
             short = self._snapshot.short_of_delta
             if key == "delta" and short and not short.isdisjoint(self._snapshot.trades.id[rows].tolist()):
                 cells[key] = part_delta(totals[key] if known else None)
+        if self._has_estimate(picked):
+            cells |= {key: as_estimate(cells[key]) for key in _ESTIMATED if key in cells}
         return [cells.get(key, BLANK) for key in self.keys]
+
+    def _has_estimate(self, rows: Ints | slice) -> bool:
+        """Return whether any trade at those positions is estimated. A slice stands for all the trades."""
+        assert self._snapshot
+        if not (estimated := self._snapshot.estimated):
+            return False
+        return isinstance(rows, slice) or not estimated.ids.isdisjoint(self._snapshot.trades.id[rows])
 
     def is_subtotal(self, row: int) -> bool:
         return bool(self.lines[row] < 0)
@@ -273,6 +285,8 @@ class BlotterModel(TableModel):
         key, at = self.keys[column], int(self.lines[row])
         if at >= 0:
             cell = trade_cell(self._snapshot, key, at, self._value(row, key))
+            if key in _ESTIMATED and (estimated := self._snapshot.estimated) and self.trades.id[at] in estimated.ids:
+                return as_estimate(cell)
             return cell._replace(indent=True) if key == "id" and self.trades.package[at] else cell
         if at not in self._subtotals:
             group = self._groups[-1 - at]
@@ -314,6 +328,8 @@ class BlotterModel(TableModel):
             reasons.append("It is marked to its price in the grid." if priced else "It is valued on the curve.")
         if self.keys[column] == "delta" and trade["id"] in self._snapshot.short_of_delta:
             reasons.append(PART_DELTA)
+        if self.keys[column] in _ESTIMATED and self._has_estimate(self.lines[row : row + 1]):
+            reasons.append(self.estimate_note)
         if self.keys[column] in VALUED:
             if not reasons and self.cell(row, column).text == NO_VALUE:
                 return "No interest is left to accrue, or no rate gives a clean PV of zero, so there is no par rate."

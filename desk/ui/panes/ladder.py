@@ -17,9 +17,10 @@ from desk.risk.sensitivities.ladder import (
 from desk.risk.sensitivities.packs import packs
 from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import counted, figure
-from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, money, which_delta_heading
+from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, as_estimate, money, which_delta_heading
 from desk.ui.widgets.theme import PACK_COLOURS
 from desk.workflows.entry.typed_prices import short_name
+from desk.workflows.screen.estimated import estimated_in
 from desk.workflows.screen.snapshots import updating_in
 
 NAME, DELTA, HEDGE, HELD, TO_TRADE, BAR = range(6)
@@ -114,6 +115,10 @@ class LadderModel(TableModel):
             if self._unvalued
             else [money(valuation.ladder_delta), *(_contracts(lots, key) for key in _LOTS.values())]
         )
+        estimated = estimated_in(valuation)
+        self.estimate_note = estimated.note if estimated else ""
+        if estimated:
+            totals[0], self.total_hint = as_estimate(totals[0]), f"{self.total_hint} {estimated}"
         if updating_in(valuation):
             label, totals = Cell("Total"), [UPDATING]
         self.total = [label, *totals] if ladder else []

@@ -5,8 +5,9 @@ from desk.risk.sensitivities.deltas import MEANINGS
 from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import counted, figure
 from desk.ui.widgets.basic import sentence
-from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, money
+from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, as_estimate, money
 from desk.workflows.reports.folded_ladders import NON_DOLLAR, bucket_names, futures_in_words, swap_in_words
+from desk.workflows.screen.estimated import estimated_in
 from desk.workflows.screen.snapshots import updating_in
 
 NAME, DELTA, TREASURIES, SWAP, FUTURES = range(5)
@@ -48,6 +49,8 @@ class BucketModel(TableModel):
     def show(self, valuation: Valuation, buckets: ParBuckets | str, *, no_trades: bool = False) -> None:
         """Show the buckets, or the reason that there are none. With `no_trades`, no figure is shown."""
         self._unvalued, self.total_hint = no_trades or nothing_valued(valuation), MEANINGS["net_delta"]
+        estimated = estimated_in(valuation)
+        self.estimate_note = estimated.note if estimated else ""
         if isinstance(buckets, str):
             self.when_empty, self.buckets, self.total, names = sentence(buckets), ParBuckets("", (), 0.0), [], []
         else:
@@ -55,6 +58,8 @@ class BucketModel(TableModel):
             totals = buckets.delta, sum(row.treasuries for row in buckets.rows)
             label = Cell("Net") if valuation.complete else Cell("Incomplete", "warning")
             self.total = [label, *(money(None if self._unvalued else each) for each in totals)]
+            if estimated:
+                self.total = list(map(as_estimate, self.total))
             if updating_in(valuation):
                 self.total = [Cell("Net"), UPDATING]
         if names and names == self._names:

@@ -122,7 +122,9 @@ class LadderPane(Pane):
         if snapshot.updating:
             self.foot.say(f"Updating: {counted(len(snapshot.updating), 'trade')} not yet in these figures", "warning")
         elif over:
-            self.foot.say(f"Over limit: {listed(over, 2)}", "loss")
+            self.foot.say(f"Over limit{', by estimate' if snapshot.estimated else ''}: {listed(over, 2)}", "loss")
+        elif snapshot.estimated:
+            self.foot.say(f"Estimate: moved {snapshot.estimated.move}", "warning")
         elif snapshot.short_of_delta:
             self.foot.say("Omits days held at a fixing", "warning")
         elif self.slow_limits.awaited:
@@ -131,5 +133,5 @@ class LadderPane(Pane):
             self.foot.say(f"{self.buckets.buckets.curve} par swaps" if self.buckets.count else "", "dim")
         else:
             self.foot.say("In lots, or $ of notional", "dim")
-        caveats = [self.model.caveat, *(f"Over limit: {each}." for each in slow if current)]
+        caveats = [str(snapshot.estimated or ""), self.model.caveat, *(f"Over limit: {each}." for each in slow if current)]
         self.foot.setToolTip(tip(" ".join(caveats).strip().replace(". ", ".\n")))

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from desk.risk.sensitivities.deltas import MEANINGS, NAMES, which_delta
 from desk.risk.sensitivities.vega import EITHER_UNIT, PER_BP, PER_POINT
 from desk.risk.valuation import futures_stand_alone, nothing_valued, vega_by_unit
-from desk.text import figure
+from desk.text import Figure, figure
 from desk.ui.blotter.columns import VEGA
 from desk.ui.filters import matches_nothing
 from desk.ui.widgets.basic import Text, button, row, tip
 from desk.ui.widgets.date_picker import DatePicker
-from desk.ui.widgets.table_model import PART_DELTA, UPDATING, part_delta
+from desk.ui.widgets.table_model import ABOUT, PART_DELTA, UPDATING, part_delta
 from desk.ui.widgets.wrapping_row import WrappingRow
 from desk.workflows.screen.snapshots import Snapshot
 
@@ -125,10 +125,16 @@ class Headline(QWidget):
                 text, tone = part_delta(total)[:2] if short else (text, tone)
                 if key != "swap_spread":  # its tooltip has been set above
                     self.figures[key].setToolTip(tip(PART_DELTA if short else hints[key]))
+            text = ABOUT + text if snapshot.estimated and isinstance(text, Figure) else text
             self.figures[key].say(text, "warning" if snapshot.problems and tone != "dim" else tone)
         self.figures["trades"].say(figure(len(snapshot.trades)))
-        closed = "CLOSED" if snapshot.closed else ""
-        self.state.say(*(("INCOMPLETE", "warning") if snapshot.problems else (closed, "dim")))
+        state = ("CLOSED" if snapshot.closed else "", "dim")
+        if snapshot.problems:
+            state = "INCOMPLETE", "warning"
+        elif snapshot.estimated and not snapshot.updating:
+            state = "ESTIMATE", "warning"
+        self.state.say(*state)
+        self.state.setToolTip(tip(str(snapshot.estimated or "")))
         self.state.setVisible(bool(self.state.text()))
         self._totals.arrange()
         self.date.show_date(snapshot.date, snapshot.dates)

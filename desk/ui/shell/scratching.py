@@ -39,7 +39,8 @@ class ScratchBar(QFrame):
         if scratch := snapshot.scratch:
             words = f"{scratch.summary} tried" if scratch.count else "Try any quote"
             if snapshot.scratch_change is not None:
-                words += f", PV {figure(snapshot.scratch_change, signed=True)} against the saved market"
+                about = "about " if snapshot.estimated else ""
+                words += f", PV {about}{figure(snapshot.scratch_change, signed=True)} against the saved market"
             self.message.say(f"{words}. Nothing is saved.")
             self.keep.setEnabled(bool(scratch.count) and not snapshot.read_only)
             self.setToolTip(tip("\n".join(list(scratch.tried.quotes)[:25])))

@@ -8,8 +8,9 @@ from desk.risk.sensitivities.ladder import lots_against
 from desk.risk.valuation import Valuation
 from desk.text import figure, with_unit
 from desk.ui.panes.ladder import hedge_cell
-from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, money
+from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, as_estimate, money
 from desk.ui.widgets.theme import PACK_COLOURS
+from desk.workflows.screen.estimated import estimated_in
 from desk.workflows.screen.snapshots import View, updating_in
 
 _SLIGHT = 0.001  # a row below this share of the largest is left out
@@ -80,6 +81,10 @@ class BeforeAndAfter(TableModel):
                 money(book.parallel_delta),
                 money(after),
             ]
+            estimated = estimated_in(book)
+            self.estimate_note = estimated.note if estimated else ""
+            for line in (*self._rows, self.total) if estimated else ():
+                line[3:] = map(as_estimate, line[3:])
             if updating_in(book):
                 self.total[0] = Cell("Book updating", "dim")
                 for line in (*self._rows, self.total):

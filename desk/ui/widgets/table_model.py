@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
 from desk.risk.sensitivities.deltas import HELD_STILL, which_delta
-from desk.text import NO_VALUE, figure, shown_as
+from desk.text import NO_VALUE, Figure, figure, shown_as
 from desk.ui.widgets.basic import tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -41,6 +41,7 @@ class Cell(NamedTuple):
 
 BLANK = Cell()
 UPDATING = Cell("updating", "dim")  # in place of a figure that waits for a slow model
+ABOUT = "≈"  # before a figure that is an estimate
 PART_DELTA = "* It leaves out the days before the Fed's next decision, which no quote sets."
 
 
@@ -48,6 +49,14 @@ def money(value: float | None) -> Cell:
     """Return the cell for an amount: red if it is negative, and n/a if there is none."""
     text = figure(value)
     return Cell(text, "warning" if text == NO_VALUE else "loss" if text[0] == "-" else "text")
+
+
+def as_estimate(cell: Cell) -> Cell:
+    """Return the cell with its figure marked as an estimate, on the screen and in an export."""
+    if not isinstance(text := cell.text, Figure):
+        return cell
+    unit = ", ".join(filter(None, [text.unit, "estimate"]))
+    return cell._replace(text=shown_as(ABOUT + text, text.value, text.places, unit))
 
 
 def which_delta_heading(heading: Heading, volatilities: str | None) -> Heading:
@@ -75,6 +84,7 @@ class TableModel(QAbstractTableModel):
         self.when_empty = ""  # shown in place of rows
         self.total: list[Cell] = []  # pinned under the rows; its first cell may run on into empty ones
         self.total_hint = ""
+        self.estimate_note = ""  # the line that ends any copy of the table while it has estimates
         self.caveat = ""  # a warning that goes with any export of the table
 
     def cell(self, row: int, column: int) -> Cell:

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from desk.files.cells import guarded
 from desk.ui.widgets.basic import action, tip
-from desk.ui.widgets.table_model import LEFT, RIGHT, UPDATING, Cell, Heading, TableModel
+from desk.ui.widgets.table_model import ABOUT, LEFT, RIGHT, UPDATING, Cell, Heading, TableModel
 from desk.ui.widgets.theme import colour
 
 _FLASH = 700  # ms
@@ -275,7 +275,10 @@ class TableView(QTableView):
         return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
 
     def copy(self, *, headings: bool = False) -> None:
-        """Copy the selected cells for a spreadsheet. Stale figures are withheld, as they would look current."""
+        """Copy the selected cells for a spreadsheet. Stale figures are withheld, as they would look current.
+
+        Estimates are copied as numbers, with a last line that says what they are.
+        """
         if self.stale:
             QApplication.clipboard().setText(UPDATING.text)
             return
@@ -285,13 +288,14 @@ class TableView(QTableView):
         def text(row: int, column: int) -> str:
             shown = self.table.cell(row, column).text
             if self.table.headings[column].right:
-                return shown.replace(",", "")
+                return shown.replace(",", "").removeprefix(ABOUT)
             shown = guarded(shown)
             return '"' + shown.replace('"', '""') + '"' if '"' in shown else shown
 
         if rows := self.selected_rows():
             lines = [[_titles(self.table.headings)[column] for column in columns]] if headings else []
             lines += [[text(row, column) for column in columns] for row in rows]
+            lines += [[self.table.estimate_note]] if self.table.estimate_note else []
             QApplication.clipboard().setText("".join("\t".join(line) + "\n" for line in lines))
 
 
