@@ -4,6 +4,7 @@ import gc
 import json
 import resource
 import statistics
+import subprocess
 import sys
 import time
 from itertools import pairwise
@@ -89,6 +90,43 @@ class Window:
         filters = [self.timed(pane.search.setText, text) for text in ("client 17", "2008-", "")]
         filters += [self.timed(box.setCurrentIndex, at) for box in pane.filters.values() for at in (1, 0)]
         return {"sort": max(sorts), "filter": max(filters)}
+
+    def until(self, condition):
+        while not condition():
+            self.application.processEvents(self._wait)
+
+    def feed(self, seconds=8):
+        """The age of the ladder is the time from the writing of each version to the painting of it or a later one."""
+        from PySide6.QtCore import QTimer
+
+        from desk.files.records.reading import Options
+
+        worker, painted = self.window.worker, []
+        self.until(lambda: not worker.snapshot.finish)
+        market, path = worker.snapshot.market, Path(str(worker.snapshot.path)).with_name("feed.csv")
+        quotes = (each for each in market.quotes.values() if each.curve == "SOFR" and each.kind in ("future", "swap"))
+        rows = (f"{market.date},SOFR,{each.kind},{each.term},{each.value}\n" for each in quotes)
+        path.write_text("date,curve,kind,term,quote\n" + "".join(rows))
+        self.window.watching.start(path, Options())
+        self.until(lambda: "old" in self.window.watching.status.text())
+
+        def note(snapshot):
+            rate = None if snapshot.updating else snapshot.market.quotes["SOFR swap 10Y"].value
+            QTimer.singleShot(1, lambda: painted.append((rate, time.time())))
+
+        worker.drawn.connect(note)
+        command = [sys.executable, str(Path(__file__).with_name("ticker.py")), str(path), str(seconds)]
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as ticker:
+            self.until(lambda: ticker.poll() is not None)
+            written = json.loads(ticker.stdout.read())
+        self.until(lambda: painted[-1][0] == written[-1][0] and not worker.snapshot.estimated)
+        exact, versions = time.time() - written[-1][1], {rate: at for at, (rate, _) in enumerate(written)}
+        self.window.watching.stop()
+        ages = [
+            next(when for rate, when in painted if versions.get(rate, -1) >= at) - since
+            for at, (_, since) in enumerate(written)
+        ]
+        return {"age": statistics.median(ages), "oldest": max(ages), "exact": exact}
 
     def endurance(self):
         """Keys come ten at a time, as when one is held down."""
