@@ -75,7 +75,13 @@ def cautions(engine: Engine, trades: Bools) -> list[str]:
                 f"the {name} are extrapolated flat, far past the last quote, for {counted(len(ids), 'trade')}: "
                 f"{listed(ids, 6)}. Add longer quotes"
             )
-    return found + trade_warnings(engine, trades) + _overpriced(engine, trades) + _breaks_due(engine, trades)
+    # An engine that estimates has no time for a pass over every option, so its snapshot brings those warnings.
+    return found + ([] if engine.wait.estimator else smile_cautions(engine, trades)) + _breaks_due(engine, trades)
+
+
+def smile_cautions(engine: Engine, trades: Bools) -> list[str]:
+    """Return warnings about the smiles that the trades selected by the mask read."""
+    return trade_warnings(engine, trades) + _overpriced(engine, trades)
 
 
 def _overpriced(engine: Engine, trades: Bools) -> list[str]:

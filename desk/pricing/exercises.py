@@ -100,4 +100,4 @@ def _payoff_and_arguments(
     valued = valuer.at(curves)
     for failure in valued.faults:
         raise InputError(f"{name} cannot be valued: {failure.reason}")
-    return valuer.sets[0].payoff, valued.sets[0].given
+    return valuer.sets[0].payoff, valued.sets[valuer.sets[0]].given

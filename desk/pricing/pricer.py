@@ -66,7 +66,7 @@ class Pricer:
         self.slow = any(each.slow for each in self.valuers.values())
         self.last_evaluation: Evaluation | None = None
         self._stopped: tuple[object, Pricer] | None = None
-        self._far_out: tuple[object, dict[str, Ints]] = None, {}
+        self._far_out: dict[object, dict[str, Ints]] = {}  # for the last layout of the volatilities
         self._stop(unpriced)
 
     def __getstate__(self) -> dict[str, object]:
@@ -86,7 +86,7 @@ class Pricer:
         self.unpriced, self.valued, self.complete = unpriced, frozen(valued), bool(valued.all())
         self.weights = self.book.held(valued)
         self._parts: dict[bytes, Pricer] = {}
-        self._filtered: tuple[Bools | None, Floats] = None, self.weights
+        self._filtered: list[tuple[Bools | None, Floats]] = [(None, self.weights)]  # one item, which copies share
 
     def part(self, rows: Ints, market: Market) -> "Pricer":
         """Return a pricer for these rows alone, which takes this pricer's evaluations.
@@ -95,7 +95,9 @@ class Pricer:
         """
         if not (found := self._parts.get(key := rows.tobytes())):
             found = self._narrowed(rows, market)
-            self._parts = dict(list(self._parts.items())[-_PARTS_KEPT:]) | {key: found}
+            for old in list(self._parts)[:-_PARTS_KEPT]:
+                self._parts.pop(old, None)
+            self._parts[key] = found
         return found
 
     def _without(self, unpriced: Unpriced) -> Self:
@@ -107,18 +109,24 @@ class Pricer:
         part: Self = copy(self)
         part.book, part.valued = self.book.part(rows), self.valued[rows]
         part.positions, part._parts = FuturesPositions(part.book.trades, market), {}
+        part.last_evaluation, part._filtered = None, self._filtered[:]
         return part
 
     def checked(self, curves: Curves, wait: Wait = NO_DEADLINE) -> "Pricer":
         """Return a pricer in which the trades whose claims fail on these curves are marked as having no value.
 
         The same object is returned for as long as the same claims fail, so that its caches survive a change of price.
+        With an estimator it is a copy that shares those caches, so that no exact figure can come from an estimate.
         """
         if not self.has_claims:
             return self
-        if not (faults := self._faults(evaluation := self._evaluate(curves, wait))):
-            self.last_evaluation = evaluation
-            return self
+        faults = self._faults(evaluation := self._evaluate(curves, wait))
+        pricer = self._stopped_by(faults) if faults else self
+        pricer = copy(pricer) if wait.estimator else pricer
+        pricer.last_evaluation = evaluation
+        return pricer
+
+    def _stopped_by(self, faults: dict[PricingFailure, Ints]) -> "Pricer":
         key = [(failure, terms.tobytes()) for failure, terms in faults.items()]
         known, pricer = self._stopped or (None, self)
         if known != key:
@@ -127,16 +135,15 @@ class Pricer:
                 mark_unpriced(unpriced, failure, np.flatnonzero(self.book.holders(terms) & self.valued))
             pricer = self._without(unpriced)
             self._stopped = key, pricer
-        pricer.last_evaluation = evaluation
         return pricer
 
     def weights_of(self, trades: Bools) -> Floats:
         """Return the total weight [term] of the trades that the mask selects, leaving out those that have no value."""
-        known, weights = self._filtered
+        known, weights = self._filtered[0]
         if known is not trades:
             weights = self.book.held(trades & self.valued)
             if not trades.flags.writeable:  # a read-only mask is a standing filter, asked for after every edit
-                self._filtered = trades, weights
+                self._filtered[0] = trades, weights
         return weights
 
     def evaluate(self, curves: Curves) -> Evaluation:
@@ -175,11 +182,11 @@ class Pricer:
 
     def far_out(self, vols: Volatilities) -> dict[str, Ints]:
         """Return, by surface name, the rows of the trades whose volatility is extrapolated a long way."""
-        layout, found = self._far_out
-        if layout != vols.layout:
+        if (found := self._far_out.get(vols.layout)) is None:
             terms = self._joined([each.far_out(vols) for each in self.valuers.values()])
             found = {name: np.flatnonzero(self.book.holders(own)) for name, own in terms.items()}
-            self._far_out = vols.layout, found
+            self._far_out.clear()
+            self._far_out[vols.layout] = found
         return found
 
     def overpriced(self, evaluation: Evaluation) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 from desk import Desk, Swaption
 from desk.dates.tenors import Tenor
 from desk.files.export.saving import save
+from desk.files.records.layouts import trades_file
 from desk.internals import internals
 from desk.pricing.claims.revaluing import Revaluer
 from desk.progress import quiet
@@ -16,7 +17,6 @@ from desk.trades.table import TradeTable
 from desk.trades.trade import Trade
 from desk.workflows.market.market_edits import set_values
 from desk.workflows.samples.books import copy_sample
-from desk.files.records.layouts import trades_file
 
 
 def bermudans(count, date):
@@ -86,6 +86,13 @@ def error_rows(book, count=100):
         guess, exact = Valuation(after.estimating(revaluer.estimate, np.inf)), Valuation(after)
         gross = np.abs(exact.trades.pv - before.trades.pv).sum()
         pv = np.abs(guess.trades.pv - exact.trades.pv).sum() / gross
-        worst, held = (np.abs(ladder(each) - ladder(exact)).max() / np.abs(ladder(exact)).max() for each in (guess, before))
-        rows.append((f"Error after {name}: in the moves of PV; in the ladder (if held still)", f"{pv:.2%}; {worst:.2%} ({held:.2%})"))
+        worst, held = (
+            np.abs(ladder(each) - ladder(exact)).max() / np.abs(ladder(exact)).max() for each in (guess, before)
+        )
+        rows.append(
+            (
+                f"Error after {name}: in the moves of PV; in the ladder (if held still)",
+                f"{pv:.2%}; {worst:.2%} ({held:.2%})",
+            )
+        )
     return rows

@@ -15,6 +15,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from desk.arrays import Floats
+from desk.pricing.claims.claim_sets import ClaimSet, EvaluatedClaims
 from desk.pricing.claims.expansions import (
     Expansion,
     ExpansionTable,
@@ -24,7 +25,7 @@ from desk.pricing.claims.expansions import (
     same_model,
 )
 from desk.pricing.claims.lookups import Reading
-from desk.pricing.claims.valuer import ClaimSet, ClaimValuer, Estimated, EvaluatedClaims
+from desk.pricing.claims.valuer import ClaimValuer, Estimated
 from desk.pricing.curves.discount_curves import Curves
 from desk.pricing.volatility.payoffs import Payoff
 from desk.progress import Progress

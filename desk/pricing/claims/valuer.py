@@ -10,40 +10,36 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from desk.arrays import Bools, Floats, Ints, totals
-from desk.market.volatilities import CORRELATION
-from desk.pricing.claims.inputs import ClaimInputs
-from desk.pricing.claims.lookups import Lookup, PillarGradients, Reading, Source, negative
-from desk.pricing.claims.sources import source_for
+from desk.pricing.claims.claim_sets import ClaimSet, EvaluatedClaims
+from desk.pricing.claims.expansions import Estimates
+from desk.pricing.claims.lookups import Lookup, PillarGradients, Reading, Source
 from desk.pricing.curves.discount_curves import Curves, Nodes
 from desk.pricing.kernel.discount_terms import CHAIN, chain_of, discount_term, payment_of
-from desk.pricing.kernel.rate_chains import Chains, Claims
+from desk.pricing.kernel.rate_chains import Chains
 from desk.pricing.kernel.term_values import TermEvaluator, TermValues
-from desk.pricing.missing_data import UPDATING, Cause, PricingFailure
-from desk.pricing.volatility.black_bachelier import Sigma
+from desk.pricing.missing_data import UPDATING, PricingFailure
 from desk.pricing.volatility.far_forwards import at_any_forward
-from desk.pricing.volatility.payoffs import PayoffArguments, PayoffResult, Struck
+from desk.pricing.volatility.payoffs import Struck
 from desk.pricing.volatility.quoted import Volatilities
 from desk.pricing.volatility.surfaces import VolatilityRequest
 from desk.progress import Progress, quiet
 
 _Key = TypeVar("_Key")
-_NO_VALUE = PricingFailure(Cause.MODEL, "the option model gives no value on this curve")
 
 
-@dataclass(frozen=True, eq=False)
-class EvaluatedClaims:
-    """One set of claims on one set of curves. A claim that failed has a value of zero here."""
+class Estimated(NamedTuple):
+    """The slow claims that were not valued, because their expansions gave their figures."""
 
-    given: PayoffArguments
-    evaluation: TermValues
-    lookups: list[Lookup | None]  # one for each request; None where it has no usable surface
-    result: PayoffResult
+    figures: Estimates
+    evaluated: dict[ClaimSet, EvaluatedClaims]  # each one's last full revaluation
+
+
+Estimator = Callable[["ClaimValuer", Curves], Estimated | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +49,15 @@ class ValuedTerms:
     values: Floats  # [term]
     linear: TermValues  # the same terms with their claims left out
     claims: Floats = field(default_factory=lambda: np.empty(0))
-    sets: list[EvaluatedClaims] = field(default_factory=list)
+    sets: dict[ClaimSet, EvaluatedClaims] = field(default_factory=dict)  # those that were evaluated on these curves
     faults: dict[PricingFailure, Ints] = field(default_factory=dict)  # the terms that have no value
     reading: Reading | None = None  # it holds the fitted smiles
+    estimated: Estimated | None = None
+
+    @property
+    def last_evaluated(self) -> dict[ClaimSet, EvaluatedClaims]:
+        """`sets`, and the last full revaluation of each set that is estimated."""
+        return self.sets | self.estimated.evaluated if self.estimated else self.sets
 
 
 class VolatilityUse(NamedTuple):
@@ -69,49 +71,21 @@ class VolatilityUse(NamedTuple):
 
 
 class Wait(NamedTuple):
-    """How long to wait for slow payoffs. Those not begun by the deadline are marked as updating."""
+    """How long to wait for slow payoffs. Those without an estimate or a start by the deadline are updating."""
 
     deadline: float = math.inf  # on the monotonic clock
     progress: Progress = quiet
+    estimator: Estimator | None = None
 
 
 NO_DEADLINE = Wait()
-
-
-class _ClaimSet:
-    """A set of claims that share a payoff, set up on some nodes. `own` is its slice of the valuer's claims."""
-
-    def __init__(self, claims: Claims, nodes: Nodes, place: int) -> None:
-        self.payoff, self.market, self.inputs = (
-            claims.payoff,
-            claims.market,
-            ClaimInputs(claims.inputs, claims.chains, nodes),
-        )
-        self.own, self.owner = slice(place, place + self.payoff.count), self.payoff.owner
-        self.kept = WeakKeyDictionary[Curves, EvaluatedClaims]()  # a slow payoff's results, while the curves live
-        self._sources: tuple[object, list[Source | PricingFailure]] = None, []
-
-    def __getstate__(self) -> dict[str, object]:
-        """Leave the cache out of the pickle that a worker is sent."""
-        return vars(self) | {"_sources": (None, [])}
-
-    def sources(self, vols: Volatilities) -> list[Source | PricingFailure]:
-        """Return the source of each request's volatilities, or the reason that it has none.
-
-        They are cached until the quotes' layout changes.
-        """
-        layout, found = self._sources
-        if layout != vols.layout:
-            found = [source_for(request, vols, self.market) for request in self.payoff.requests]
-            self._sources = vols.layout, found
-        return found
 
 
 class ClaimValuer:
     """Values a fixed list of discount terms, as `TermEvaluator` does, but also handles the terms that have a claim."""
 
     def __init__(self, terms: Ints, chains: Chains, nodes: Nodes) -> None:
-        self._nodes, self.sets = nodes, list[_ClaimSet]()
+        self._nodes, self.sets = nodes, list[ClaimSet]()
         self._compiled: dict[object, Any] = {}  # what the sources of volatilities have set up on these nodes
         numbers, places = np.where(terms >= CHAIN, chain_of(terms), -1), np.full(len(chains) + 1, -1)
         used = np.zeros(len(places), bool)
@@ -119,9 +93,10 @@ class ClaimValuer:
         self._count = 0
         for claims in chains.claims:
             if used[own := slice(claims.first, claims.first + claims.payoff.count)].any():
-                self.sets.append(_ClaimSet(claims, nodes, self._count))
+                self.sets.append(ClaimSet(claims, nodes, self._count))
                 places[own] = self._count + np.arange(claims.payoff.count)
                 self._count += claims.payoff.count
+        self.slow_sets = [each for each in self.sets if each.payoff.slow]
         self._claimed = np.flatnonzero(places[numbers] >= 0)
         self._claim = places[numbers[self._claimed]]
         if self.sets:
@@ -136,49 +111,63 @@ class ClaimValuer:
 
     @property
     def slow(self) -> bool:
-        return any(each.payoff.slow for each in self.sets)
+        return bool(self.slow_sets)
 
     def at(self, curves: Curves, wait: Wait = NO_DEADLINE) -> ValuedTerms:
         """Return the terms' values on these curves and their volatilities."""
         linear = self._linear.at(curves.log_discounts)
         if not self.sets:
             return ValuedTerms(linear.values, linear)
-        reading, found = Reading(curves, self._nodes, self._compiled), list[EvaluatedClaims]()
+        reading, found, waiting = self.reading(curves), dict[ClaimSet, EvaluatedClaims](), list[int]()
+        estimated = wait.estimator(self, curves) if wait.estimator and self.slow else None
         for at, each in enumerate(self.sets):
+            if estimated and each in estimated.evaluated:
+                continue
             known = each.kept.get(curves)
             if not known and each.payoff.slow:
                 wait.progress("Valuing the Bermudans", at / len(self.sets))
             late = not known and each.payoff.slow and time.monotonic() > wait.deadline
-            found.append(known or self._evaluated(each, reading, late=late))
+            if late and wait.estimator:  # there is no time even to look up its volatilities
+                waiting.append(each.own.start)
+                continue
+            found[each] = known or each.evaluated(reading, late=late)
             if each.payoff.slow and not (known or late):
-                each.kept[curves] = found[-1]
-        return replace(self._valued(linear, found), reading=reading)
+                each.kept[curves] = found[each]
+        valued = replace(self._valued(linear, found, estimated), reading=reading)
+        if waiting:
+            valued.faults[UPDATING] = self._claimed[np.isin(self._claim, waiting)]
+        return valued
+
+    def reading(self, curves: Curves) -> Reading:
+        return Reading(curves, self._nodes, self._compiled)
 
     def later(self, today: ValuedTerms, curves: Curves, years: float) -> Floats:
         """Return the terms' values on `curves` after `years` have passed.
 
         Each claim keeps its volatilities of `today`.
         """
-        found = []
-        for each, own in zip(self.sets, today.sets, strict=True):
+        found = {}
+        for each, own in today.last_evaluated.items():
             given = own.given._replace(inputs=each.inputs.at(curves)[0], elapsed=years, unaged=own.given.inputs)
             given = given._replace(sigmas=[at_any_forward(sigma) for sigma in given.sigmas])
-            found.append(replace(own, result=each.payoff.at(given)))
+            found[each] = replace(own, result=each.payoff.at(given))
         linear = self._linear.at(curves.log_discounts)
         return self._valued(linear, found).values if found else linear.values
 
-    def _valued(self, linear: TermValues, found: list[EvaluatedClaims]) -> ValuedTerms:
+    def _valued(
+        self, linear: TermValues, found: dict[ClaimSet, EvaluatedClaims], estimated: Estimated | None = None
+    ) -> ValuedTerms:
         """Multiply each claim's value into the discount factor of every term that has that claim."""
-        claims, values = np.concatenate([each.result.values for each in found]), linear.values[self._linear_place]
+        claims, values = np.zeros(self._count), linear.values[self._linear_place]
+        for each, done in found.items():
+            claims[each.own] = done.result.values
+        if estimated:
+            claims[estimated.figures.claims] = estimated.figures.values
         values[self._claimed] *= claims[self._claim]
-        marks = (
-            (each, why, own)
-            for each, done in zip(self.sets, found, strict=True)
-            for why, own in done.result.faults.items()
-        )
-        return ValuedTerms(values, linear, claims, found, self._terms(list(marks)))
+        marks = ((each, why, own) for each, done in found.items() for why, own in done.result.faults.items())
+        return ValuedTerms(values, linear, claims, found, self._terms(list(marks)), estimated=estimated)
 
-    def _terms(self, marks: list[tuple[_ClaimSet, _Key, Bools]]) -> dict[_Key, Ints]:
+    def _terms(self, marks: list[tuple[ClaimSet, _Key, Bools]]) -> dict[_Key, Ints]:
         """Return, for each key, the positions of the terms whose claims are marked with it."""
         claims: dict[_Key, Bools] = {}
         for each, why, own in marks:
@@ -187,7 +176,7 @@ class ClaimValuer:
 
     def uses(self, valued: ValuedTerms) -> Iterator[VolatilityUse]:
         """Yield each request that had a usable surface. Only a payoff's first request has strikes."""
-        for each, done in zip(self.sets, valued.sets, strict=True):
+        for each, done in valued.last_evaluated.items():
             answers = zip(each.payoff.requests, each.sources(done.given.vols), done.lookups, strict=True)
             for at, (request, source, lookup) in enumerate(answers):
                 if lookup and not isinstance(source, PricingFailure):
@@ -211,37 +200,9 @@ class ClaimValuer:
 
     def overpriced(self, valued: ValuedTerms) -> Ints:
         """Return the positions of the terms whose model could be calibrated only above the market's prices."""
-        marks = [(each, "", done.result.overpriced) for each, done in zip(self.sets, valued.sets, strict=True)]
+        marks = [(each, "", done.result.overpriced) for each, done in valued.last_evaluated.items()]
         found = self._terms([(each, key, own) for each, key, own in marks if own is not None and own.any()])
         return found.get("", self._claimed[:0])
-
-    def _evaluated(self, each: _ClaimSet, reading: Reading, *, late: bool) -> EvaluatedClaims:
-        """Look up a set's volatilities and evaluate its payoff.
-
-        With `late`, a slow payoff is marked as updating instead.
-        """
-        payoff, vols, (inputs, evaluation) = each.payoff, reading.curves.vols, each.inputs.at(reading.curves)
-        faults, sigmas, lookups = dict[PricingFailure, Bools](), list[Sigma](), list[Lookup | None]()
-        for request, source in zip(payoff.requests, each.sources(vols), strict=True):
-            lookup = source if isinstance(source, PricingFailure) else source.read(reading)
-            if isinstance(lookup, PricingFailure):
-                faults[lookup] = totals(request.owner, request.needed, payoff.count) > 0
-                sigmas.append(Sigma(np.zeros(len(request.owner))))
-                lookups.append(None)
-                continue
-            assert not isinstance(source, PricingFailure)
-            sigmas.append(lookup.sigma)
-            lookups.append(lookup)
-            if request.kind != CORRELATION and (low := (lookup.sigma.values < 0) & request.needed).any():
-                faults[negative(source)] = totals(request.owner, low, payoff.count) > 0
-        given, faults = PayoffArguments(inputs, sigmas, vols), {why: own for why, own in faults.items() if own.any()}
-        if payoff.slow and (faults or late):
-            faults = faults or {UPDATING: np.ones(payoff.count, bool)}
-            return EvaluatedClaims(
-                given, evaluation, lookups, PayoffResult(np.zeros(1), 0 * inputs, [0 * sigmas[0].values], faults)
-            )
-        with np.errstate(all="ignore"):
-            return EvaluatedClaims(given, evaluation, lookups, _cleared(payoff.at(given), faults, each))
 
     def moves(self, valued: ValuedTerms, move: Floats, vol_move: Floats | None = None) -> Floats:
         """Return each term's directional derivative along a change in the curves and the volatilities.
@@ -252,12 +213,15 @@ class ClaimValuer:
         if not self.sets:
             return moves
         claims = np.zeros(self._count)
-        for each, done in zip(self.sets, valued.sets, strict=True):
+        for each, done in valued.sets.items():
             count, result = each.payoff.count, done.result
             claims[each.own] = totals(each.owner, result.by_input * each.inputs.moves(done.evaluation, move), count)
             for request, lookup, slope in zip(each.payoff.requests, done.lookups, result.by_sigma, strict=True):
                 if lookup and (changes := lookup.moves(slope, move, vol_move)) is not None:
                     claims[each.own] += totals(request.owner, changes, count)
+        if valued.estimated:
+            figures = valued.estimated.figures
+            claims[figures.claims] = figures.by_node @ move + (0 if vol_move is None else figures.by_quote @ vol_move)
         moves = moves[self._linear_place]
         discounts = valued.linear.values[self._linear_place[self._claimed]]
         moves[self._claimed] = moves[self._claimed] * valued.claims[self._claim] + discounts * claims[self._claim]
@@ -273,33 +237,15 @@ class ClaimValuer:
         gradient = self._linear.gradient(valued.linear, totals(place, scaled, len(valued.linear.values)))
         pushes = PillarGradients()
         held = totals(self._claim, (weights * valued.linear.values[place])[self._claimed], self._count)
-        for each, done in zip(self.sets, valued.sets, strict=True):
-            if not (own := held[each.own]).any():
-                continue
-            gradient += each.inputs.gradient(done.evaluation, own[each.owner] * done.result.by_input)
-            for request, lookup, slope in zip(each.payoff.requests, done.lookups, done.result.by_sigma, strict=True):
-                if lookup:
-                    pushes.add(lookup, own[request.owner] * slope)
+        for each, done in valued.sets.items():
+            if (own := held[each.own]).any():
+                each.add_slopes(done, own, gradient, pushes)
+        if valued.estimated:
+            figures = valued.estimated.figures
+            gradient += held[figures.claims] @ figures.by_node
+            vegas += held[figures.claims] @ figures.by_quote
         pushes.carry_to(gradient, vegas)
         return gradient, vegas
-
-
-def _cleared(result: PayoffResult, faults: dict[PricingFailure, Bools], each: _ClaimSet) -> PayoffResult:
-    """Add `faults` to a result, keeping only each claim's first, and zero the figures of every claim that failed."""
-    count, bad, found = each.payoff.count, np.zeros(each.payoff.count, bool), {}
-    wild = ~np.isfinite(result.values + totals(each.owner, result.by_input, count))
-    for why, own in [*faults.items(), *result.faults.items(), (_NO_VALUE, wild)]:
-        if (new := own & ~bad).any():
-            found[why], bad = new, bad | new
-    if not found:
-        return result
-    by_sigma = [
-        np.where(bad[request.owner], 0.0, own)
-        for request, own in zip(each.payoff.requests, result.by_sigma, strict=True)
-    ]
-    return PayoffResult(
-        np.where(bad, 0.0, result.values), np.where(bad[each.owner], 0.0, result.by_input), by_sigma, found
-    )
 
 
 def term_values(terms: Ints, chains: Chains, curves: Curves, move: Floats | None = None) -> Floats:

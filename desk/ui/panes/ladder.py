@@ -17,7 +17,16 @@ from desk.risk.sensitivities.ladder import (
 from desk.risk.sensitivities.packs import packs
 from desk.risk.valuation import Valuation, nothing_valued
 from desk.text import counted, figure
-from desk.ui.widgets.table_model import BLANK, UPDATING, Cell, Heading, TableModel, as_estimate, money, which_delta_heading
+from desk.ui.widgets.table_model import (
+    BLANK,
+    UPDATING,
+    Cell,
+    Heading,
+    TableModel,
+    as_estimate,
+    money,
+    which_delta_heading,
+)
 from desk.ui.widgets.theme import PACK_COLOURS
 from desk.workflows.entry.typed_prices import short_name
 from desk.workflows.screen.estimated import estimated_in

@@ -133,5 +133,9 @@ class LadderPane(Pane):
             self.foot.say(f"{self.buckets.buckets.curve} par swaps" if self.buckets.count else "", "dim")
         else:
             self.foot.say("In lots, or $ of notional", "dim")
-        caveats = [str(snapshot.estimated or ""), self.model.caveat, *(f"Over limit: {each}." for each in slow if current)]
+        caveats = [
+            str(snapshot.estimated or ""),
+            self.model.caveat,
+            *(f"Over limit: {each}." for each in slow if current),
+        ]
         self.foot.setToolTip(tip(" ".join(caveats).strip().replace(". ", ".\n")))

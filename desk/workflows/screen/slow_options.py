@@ -34,7 +34,7 @@ class SlowOptions:
         return exact.estimating(self._revaluer.estimate, _FOR_THE_REST * patience)
 
     def is_quick(self, engine: Engine, patience: float) -> bool:
-        """Value the engine's slow options if that should take no more than `patience` seconds. Return whether it did."""
+        """Value the slow options if that should take at most `patience` seconds, and return whether it did."""
         pricer = engine.unchecked_pricer
         if not pricer.slow:
             return True
@@ -53,7 +53,9 @@ class SlowOptions:
     def _spell(self, exact: Engine) -> Work:
         return partial(self._revaluer.work, exact.unchecked_pricer.valuers.values(), exact.curves, _SPELL)
 
-    def cautions(self, exact: Engine, valuation: Valuation, subject: object, *, moving: bool) -> tuple[list[str], Work | None]:
+    def cautions(
+        self, exact: Engine, valuation: Valuation, subject: object, *, moving: bool
+    ) -> tuple[list[str], Work | None]:
         """Return the last warnings about the smiles that the trades read, and the work that renews them if it is due.
 
         They take a pass over every option, which an estimating snapshot has no time for. `subject` is what must stay

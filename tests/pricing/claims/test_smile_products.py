@@ -89,7 +89,8 @@ def test_a_contracts_own_volatility_takes_the_caplets_skew():
 
     def caplet(strike):
         engine = valued([on_future(strike)], by_strike(LIBOR), CURVES)._engine
-        return 1e4 * engine.pricer.evaluate(engine.curves).parts[0].sets[0].given.sigmas[0].values[0]
+        first, *_ = engine.pricer.evaluate(engine.curves).parts[0].sets.values()
+        return 1e4 * first.given.sigmas[0].values[0]
 
     price = next(q.value for q in CURVES if q.term == "EDZ21")
     skew, found = caplet(price - 1.5) - caplet(price), pvs([OWN, *by_strike(LIBOR)])
