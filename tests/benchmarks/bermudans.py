@@ -46,7 +46,7 @@ def bermudan_book(folder, count, sample="options"):
 
 
 def moved(engine, basis_points, volatilities=0.0):
-    """Return the engine after each SOFR quote's rate has risen by `basis_points(years)`, and each volatility by a share."""
+    """Return the engine after SOFR's rates have risen by `basis_points(years)`, and the volatilities by a share."""
     market, values = engine.market, {}
     for pillar in engine.calibration.used:
         if pillar.curve == "SOFR":

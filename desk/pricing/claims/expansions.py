@@ -152,7 +152,7 @@ class ExpansionTable:
     """
 
     def __init__(self, claims: Ints, expansions: Sequence[Expansion]) -> None:
-        self._claims, self.expansions = claims, expansions
+        self._claims = claims
         self._values, self._reach = np.array([(each.value, each.reach) for each in expansions]).T
         self._nodes = np.array([each.curves.log_discounts for each in expansions])
         self._rates = np.array([each.curves.rates for each in expansions])

@@ -5,7 +5,7 @@ claims, oldest first, and all are exact one round after the market stops moving.
 """
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -47,14 +47,23 @@ class _Record(NamedTuple):
     gamma_tried: bool  # whether its gamma has been measured near these curves, or could not be
 
 
+class _Tabulated(NamedTuple):
+    """A valuer's expansions as they stood after one call of `Revaluer.work`, for any curves like `curves`."""
+
+    spell: int
+    curves: Curves
+    table: ExpansionTable | None
+    evaluated: dict[ClaimSet, EvaluatedClaims]
+
+
 class Revaluer:
     """Keeps the slow claims' expansions. One thread may revalue while another asks for estimates."""
 
     def __init__(self) -> None:
         # A booking makes new valuers but keeps the other trades' payoffs, while a changed trade gets a new payoff.
         self._records = WeakKeyDictionary[Payoff, _Record]()
-        self._tables = WeakKeyDictionary[ClaimValuer, ExpansionTable]()
-        self._turns = count()
+        self._tables = WeakKeyDictionary[ClaimValuer, _Tabulated]()
+        self._turns, self._spells = count(), 0
         self._last_curves: Curves | None = None
 
     def seconds_for(self, valuers: Iterable[ClaimValuer]) -> float:
@@ -64,16 +73,25 @@ class Revaluer:
 
     def estimate(self, valuer: ClaimValuer, curves: Curves) -> Estimated | None:
         """Return the figures of those of the valuer's slow claims whose expansions reach these curves."""
-        known = {each: record for each, record in self._usable(valuer, curves) if record and record.expansion}
-        if not known:
+        known = self._tables.get(valuer)
+        if not known or known.spell < self._spells or not same_model(known.curves, curves):
+            known = self._tabulate(valuer, curves, self._spells)
+        if not known.table:
             return None
-        expansions = [record.expansion for record in known.values() if record.expansion]
-        if (table := self._tables.get(valuer)) is None or table.expansions != expansions:
-            claims = np.array([each.own.start for each in known])
-            self._tables[valuer] = table = ExpansionTable(claims, expansions)
-        estimates = table.at(curves)
-        reached = set(estimates.claims.tolist())
-        return Estimated(estimates, {each: own.evaluated for each, own in known.items() if each.own.start in reached})
+        estimates, evaluated = known.table.at(curves), known.evaluated
+        if len(estimates.claims) < len(evaluated):
+            reached = set(estimates.claims.tolist())
+            evaluated = {each: own for each, own in evaluated.items() if each.own.start in reached}
+        return Estimated(estimates, evaluated)
+
+    def _tabulate(self, valuer: ClaimValuer, curves: Curves, spell: int) -> _Tabulated:
+        known = [
+            (each, own.evaluated, own.expansion) for each, own in self._usable(valuer, curves) if own and own.expansion
+        ]
+        claims = np.array([each.own.start for each, _, _ in known])
+        table = ExpansionTable(claims, [expansion for _, _, expansion in known]) if known else None
+        self._tables[valuer] = found = _Tabulated(spell, curves, table, {each: own for each, own, _ in known})
+        return found
 
     def owes_values(self, valuers: Iterable[ClaimValuer], curves: Curves) -> bool:
         """Return whether any claim was last revalued on other curves."""
@@ -82,13 +100,22 @@ class Revaluer:
     def owes_gammas(self, valuers: Iterable[ClaimValuer], curves: Curves) -> bool:
         return any(not own or not own.gamma_tried for each in valuers for _, own in self._usable(each, curves))
 
-    def work(self, valuers: Iterable[ClaimValuer], curves: Curves, seconds: float, progress: Progress) -> None:
+    def work(self, valuers: Collection[ClaimValuer], curves: Curves, seconds: float, progress: Progress) -> None:
         """Revalue claims on these curves for about that long, and at least one if any is owed.
 
         A gamma takes several times as long as a value. While the market is still, gammas wait until every value is
         exact. While it moves, they wait only for the claims that cannot be estimated at all.
         """
-        deadline, moving = time.monotonic() + seconds, self._last_curves not in (None, curves)
+        try:
+            self._work(valuers, curves, time.monotonic() + seconds, progress)
+            for valuer in valuers:  # here, so that the thread which asks for estimates need not
+                progress(_STAGE, 1.0)
+                self._tabulate(valuer, curves, self._spells + 1)
+        finally:
+            self._spells += 1
+
+    def _work(self, valuers: Iterable[ClaimValuer], curves: Curves, deadline: float, progress: Progress) -> None:
+        moving = self._last_curves not in (None, curves)
         self._last_curves, due = curves, []
         for valuer in valuers:
             readings, estimated = _Readings(valuer, curves), self.estimate(valuer, curves)

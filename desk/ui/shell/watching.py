@@ -27,7 +27,7 @@ from desk.workflows.imports.watching import OLD, QuotesWatch, Seen, duration
 from desk.workflows.screen.snapshot_taking import Snapshots
 from desk.workflows.screen.snapshots import Snapshot
 
-_POLL = 20  # ms
+_POLL, _TICK = 20, 150  # ms between looks at the file, and between updates of its age
 _SHOWN = 12_000  # ms
 _PATIENCE = 2  # seconds for which a file may be half written before there is a banner
 
@@ -60,11 +60,14 @@ class Watching(QObject):
         self.banners = (self.banner, self.elsewhere, self.overridden)
         self._timer = QTimer(self, interval=_POLL)
         self._timer.timeout.connect(self._poll)
+        self._ageing = QTimer(self, interval=_TICK)
+        self._ageing.timeout.connect(self._show)
         worker.drawn.connect(self._follow_book)
 
     def start(self, path: Path, options: Options, seen: Seen | None = None) -> None:
         self._watched, self._state, self._watches = (path.absolute(), options), _State(seen or Seen(), ""), {}
         self._timer.start()
+        self._ageing.start()
         self._save()
         self._show()
 
@@ -80,6 +83,7 @@ class Watching(QObject):
     def _end(self) -> None:
         self._watched = None
         self._timer.stop()
+        self._ageing.stop()
         self._show()
 
     @property
@@ -104,7 +108,6 @@ class Watching(QObject):
 
     def _poll(self) -> None:
         watched, book, watches, seen = self._watched, self._book, self._watches, self._state.seen
-        self._show()
         if not watched or self._polling or self._paused:
             return
 
@@ -128,7 +131,8 @@ class Watching(QObject):
                 self._save()
             if self._state.replaced:
                 self.remarked.emit(f"The watched file has replaced your {listed(self._state.replaced, 4)}.", _SHOWN)
-            self._show()
+            if self._state != old:
+                self._show()
 
         self._polling = True
         self._worker.tell(work, done, done, redraws=False)

@@ -102,7 +102,16 @@ def test_a_file_that_is_never_still(feed):
     for n in range(12):
         feed.write(quotes(98.7 + n / 100))
         applied.append(feed.poll(0.15))
-    assert applied.count(True) == 1
+    assert applied == [False] * 7 + [True] * 5, "after a second, each version is applied as soon as it is seen"
+
+
+def test_a_file_that_is_renamed_into_place_is_applied_at_once_if_it_is_whole(feed):
+    feed.start(quotes())
+    feed.rename(quotes(98.7))
+    assert feed.poll(0.01) and feed.quote().value == 98.7
+    feed.rename(quotes(98.6)[:-3])
+    assert not feed.poll(0.01) and not feed.watch.held
+    assert not feed.poll(0.3) and feed.watch.held and feed.quote().value == 98.7
 
 
 def test_an_unended_file_must_be_still_for_longer_and_says_so_if_it_never_is(feed):
