@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from desk.arrays import Dates, Floats, as_dates, ratio
+from desk.arrays import Dates, Floats, as_dates, days_between, ratio
 from desk.dates.calendars import LAST_YEAR
 from desk.dates.daycounts import act_365
 from desk.dates.tenors import add_months
@@ -247,14 +247,26 @@ class CurveSampler:
         self._swaps = CompiledPortfolio.of(
             in_own_currency(TradeTable.of(Trade("par", terms) for terms in swaps), market), market
         )
+        self._periods = self._index.years(self._dates, self._ends)
         self._pricers: dict[Nodes, Pricer] = {}
+        self._weights: dict[Nodes, tuple[Floats, Floats]] = {}
 
     def lines(self, curves: Curves) -> CurveLines:
         today, dates = as_dates(curves.nodes.date), self._dates
         years = act_365(today, dates)
-        log_discount = np.log(curves.discount_on(self._curve, dates))
-        zero = ratio(-log_discount, years, where=years > 0)
-        return CurveLines(dates, years, curves.forward_on(self._curve, dates, self._ends), zero, self._par(curves))
+        at_start, at_end = self._log_discounts(curves).reshape(2, -1)
+        zero = ratio(-at_start, years, where=years > 0)
+        forward = ratio(np.expm1(at_start - at_end), self._periods, where=self._periods > 0)
+        return CurveLines(dates, years, forward, zero, self._par(curves))
+
+    def _log_discounts(self, curves: Curves) -> Floats:
+        """Return the log discount factors at the periods' starts and then their ends. Their weights are cached."""
+        if (nodes := curves.nodes) not in self._weights:
+            days = days_between(nodes.date, np.concatenate([self._dates, self._ends]))
+            curve = np.full(len(days), nodes.setup.numbers[self._curve])
+            self._weights[nodes] = nodes.dense_weights(curve, days), nodes.read(self._curve, days, np.zeros(len(nodes)))
+        weights, offsets = self._weights[nodes]
+        return np.asarray(weights @ curves.log_discounts + offsets)
 
     def _par(self, curves: Curves) -> Floats:
         if curves.nodes not in self._pricers:

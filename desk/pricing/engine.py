@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from desk.arrays import Floats
@@ -107,6 +108,13 @@ class Engine:
         return self._built(
             market, self.unchecked_pricer.book if same_flows else CompiledPortfolio.of(self.trades, market)
         )
+
+    def fit_like(self, market: Market) -> tuple[Calibration, Curves, dict[str, CurveError]]:
+        """Return what `fit_what_fits` does, but sooner if the market differs from this engine's only in its prices."""
+        if not self.failures and market.date == self.market.date and self.calibration.suits(market):
+            with suppress(CurveError):
+                return self.calibration, self.calibration.fit(market, self.curves), {}
+        return fit_what_fits(market)
 
     def with_changed(self, ids: Collection[str], now: TradeTable) -> "Engine":
         """Return an engine in which the trades of `ids` are as in `now`, or are removed if `now` lacks them.

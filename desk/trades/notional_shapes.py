@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from desk.arrays import Floats, Texts
+from desk.progress import Progress, quiet
 from desk.trades.step_parsing import parse_steps
 
-_BATCH = 4_000  # trades; their characters fit in the processor's cache, and other threads get a turn between batches
+_BATCH = 1_000  # trades; their characters fit in the processor's cache, and other threads get a turn between batches
 
 
 class NotionalShape(IntEnum):
@@ -24,11 +25,12 @@ class NotionalShape(IntEnum):
         return self.name.lower().replace("_", "-")
 
 
-def notional_shapes(notionals: Floats, steps: Texts) -> NDArray[np.uint8]:
+def notional_shapes(notionals: Floats, steps: Texts, progress: Progress = quiet) -> NDArray[np.uint8]:
     """Return each trade's `NotionalShape`, from its first notional and the stored text of its steps."""
     shapes = np.full(len(steps), NotionalShape.NO_STEPS, np.uint8)
     stepping = np.flatnonzero(steps != "")
     for start in range(0, len(stepping), _BATCH):
+        progress("Reading the notionals' steps", start / len(stepping))
         rows = stepping[start : start + _BATCH]
         _, levels, counts = parse_steps(steps[rows].tolist())
         firsts = np.cumsum(counts) - counts

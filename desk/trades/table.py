@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from desk.arrays import Bools, Dates, Floats, Ints, Texts, as_dates, frozen
+from desk.progress import Progress, quiet
 from desk.trades.fields.kinds import Form
 from desk.trades.fields.registry import FIELDS, TradeColumns, names_of
 from desk.trades.notional_shapes import notional_shapes
@@ -97,13 +98,13 @@ class TradeTable(TradeColumns):
         """Each trade's place in the registry, since numbers are far quicker to look up than texts."""
         return _numbers_of(self.type)
 
-    def notional_shapes(self) -> NDArray[np.uint8]:
+    def notional_shapes(self, progress: Progress = quiet) -> NDArray[np.uint8]:
         """Return each trade's `NotionalShape`. It takes reading every step, so `take` and `spliced` pass it on.
 
         This is not a `cached_property`, whose lock would make every table wait while another thread reads a large one.
         """
         if (shapes := self._known_shapes) is None:
-            _shaped(self, shapes := notional_shapes(self.notional, self.notional_steps))
+            _shaped(self, shapes := notional_shapes(self.notional, self.notional_steps, progress))
         return shapes
 
     @property

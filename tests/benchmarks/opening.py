@@ -69,6 +69,12 @@ class Window:
         self.window.activateWindow()
         assert QTest.qWaitForWindowActive(self.window)
 
+    def rest(self):
+        """Let a large book's search index be made, which starts once it is drawn."""
+        started = time.time()
+        self.until(lambda: not self.window.worker.is_preparing)
+        return {"indexed": time.time() - started}
+
     def edits(self):
         seconds = []
         for count in range(60):

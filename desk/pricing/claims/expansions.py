@@ -142,7 +142,7 @@ class Estimates(NamedTuple):
     volatilities_moved: Floats  # as a share of their level
 
     def take(self, rows: Bools) -> "Estimates":
-        return self if rows.all() else Estimates._make(each[rows] for each in self)  # type: ignore[index]
+        return self if rows.all() else Estimates._make(each[rows] for each in self)
 
 
 class ExpansionTable:

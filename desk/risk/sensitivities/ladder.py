@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -149,7 +150,7 @@ class Subtotal:
     def delta(self) -> float:
         return sum(row.delta for row in self.rows)
 
-    @property
+    @cached_property
     def lots(self) -> dict[str, int]:
         return lots_against(self.delta, self.rows)
 

@@ -76,6 +76,10 @@ class BlotterModel(TableModel):
             self._title()
         self._arrange(snapshot.trades)
 
+    @property
+    def search_index(self) -> BlotterIndex:
+        return self._index
+
     def filter(self, search: str, side: str, group_by: str) -> None:
         """Keep the trades that have every word of the search, and that side if one is given."""
         self._words, self._side, self._group_by, self._matching = search.lower().split(), side, group_by, None

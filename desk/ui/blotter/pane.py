@@ -1,7 +1,6 @@
 """The blotter: every trade, and beside it the selected trades' cash flows and own ladder."""
 
 from collections.abc import Collection
-from threading import Thread
 
 import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
@@ -116,13 +115,12 @@ class BlotterPane(Pane):
             self._book = snapshot.path
             self.table.view.clearSelection()
             self.clear_filters()
-            if len(snapshot.trades) > LARGE:
-                # The first search, or sort by product, needs every trade's shape, which is too slow to wait for then.
-                Thread(target=snapshot.trades.notional_shapes, name="shapes", daemon=True).start()
         changed = snapshot.trades is not self.model.trades
         self.model.show(snapshot)
         if changed or snapshot.names != self._names:
             self._offer_filters(snapshot)
+        if changed and len(snapshot.trades) > LARGE:
+            self._worker.when_idle(self.model.search_index.prepare)
         self._date = snapshot.date
         later = f"Not counted: {counted(snapshot.later_trades, 'trade')} dated after {snapshot.date}"
         self.model.when_empty = "No trade matches the search and the filters."

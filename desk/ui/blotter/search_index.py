@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from desk.arrays import Bools, Ints, Texts
+from desk.progress import Progress
 from desk.trades.table import TradeTable
 from desk.ui.blotter.columns import products, sides
 from desk.ui.blotter.packages import package_names
@@ -18,6 +19,7 @@ _SEARCHED = (
     *("counterparty", "portfolio", "type", "side", "index", "other_index", "sector", "discount_curve"),
     *("contract", "effective", "maturity", "package", "shape"),
 )
+_STAGE = "Indexing the trades"
 _DERIVED: dict[str, Callable[[TradeTable], NDArray[Any]]] = {
     "type": products,
     "side": sides,
@@ -36,6 +38,16 @@ class BlotterIndex:
         self.trades = trades
         self._derived: dict[str, NDArray[Any]] = {}
         self._codes: dict[str, tuple[list[str], Ints]] = {}
+
+    def prepare(self, progress: Progress) -> None:
+        """Encode what a sort or a search needs ahead of its first use, in short steps. Any thread may call this."""
+        self.trades.notional_shapes(progress)
+        for key in (*_SEARCHED, "underlying"):
+            progress(_STAGE, 0.5)
+            self.coded(key)
+        for name in ("_ids", "_id_ranks"):
+            progress(_STAGE, 1.0)
+            getattr(self, name)
 
     def column(self, key: str) -> NDArray[Any]:
         """Return a column of the table, or one of the blotter's derived columns."""

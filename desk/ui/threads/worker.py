@@ -96,6 +96,7 @@ class Worker(QThread):
         self._outcomes: deque[_Outcome] = deque()
         self._stopped = self._held = False
         self._finisher = BackgroundThread(self)
+        self._preparer, self._preparing = BackgroundThread(self), Task()
         self._finishing: Task | None = None
         self._finished: Snapshot | None = None  # the last snapshot whose `finish` has been run
         self._idle = threading.Event()  # set while no job is waiting and no snapshot is being painted
@@ -193,6 +194,16 @@ class Worker(QThread):
         """Have later snapshots include these figures for every trade. The current one works them out when asked."""
         self._view = replace(self._view, figures=figures)
 
+    def when_idle(self, work: Callable[[Progress], object]) -> None:
+        """Run work that only fills caches, between frames and on another thread. It replaces any such earlier work."""
+        self._preparing.cancel()
+        self._preparing = task = YieldingTask(self._idle)
+        self._preparer.run(partial(work, task), task, lambda _: None)
+
+    @property
+    def is_preparing(self) -> bool:
+        return bool(self._preparer.tasks)
+
     def stop(self) -> None:
         """Finish the jobs that are queued, so that no edit is lost, and close the book."""
         self._stopped = True
@@ -201,6 +212,7 @@ class Worker(QThread):
             self.opening.cancel()
         self._idle.set()
         self._finisher.stop()
+        self._preparer.stop()
         self._jobs.put(None)
         self.wait()
 

@@ -106,29 +106,35 @@ class TableView(QTableView):
         model, live = self.table, self.table.live_columns or range(len(self.table.headings))
         rows = self._rows_between(0, self.viewport().height() - 1)
         old = {place: cell for place, cell in self._shown.items() if place[0] in rows}
-        new = {place: model.cell(*place) for place in old if place[1] in live or model.is_subtotal(place[0])}
+        subtotals = set(filter(model.is_subtotal, rows))
+        new = {place: model.cell(*place) for place in old if place[1] in live or place[0] in subtotals}
         self._shown, self._fresh = old, {place: cell for place, cell in new.items() if cell != old[place]}
-        self._flash({place for place, cell in self._fresh.items() if cell.text != old[place].text})
-        self._repaint(self._fresh)
+        self._flash({place for place, cell in self._fresh.items() if cell.text != old[place].text}, self._fresh)
 
     def _rows_between(self, top: int, bottom: int) -> range:
         first, last = self.rowAt(top), self.rowAt(bottom)
         return range(first, self.table.count if last < 0 else last + 1) if first >= 0 else range(0)
 
-    def _flash(self, places: set[tuple[int, int]]) -> None:
-        self._repaint(self.flashing ^ places)
+    def _flash(self, places: set[tuple[int, int]], changed: Iterable[tuple[int, int]] = ()) -> None:
+        """Light up those cells and no others, and repaint them with any that have `changed`."""
+        self._repaint((self.flashing ^ places).union(changed))
         self.flashing = places
         if places:
             self._fade.start()
 
     def _repaint(self, places: Iterable[tuple[int, int]]) -> None:
-        for row, column in places:
-            if row < self.table.count:
+        viewport, edges, top = self.viewport(), self._edges(), self.rowViewportPosition(0)
+        for row, column in sorted(places):  # in this order, Qt only has to append each to its region
+            if row < self.table.count and column < len(edges):
+                left, width = edges[column]
                 whole = not column and self.table.is_subtotal(row)  # a subtotal's name spills over the next cells
-                width = self.viewport().width() if whole else self.columnWidth(column)
-                self.viewport().update(
-                    self.columnViewportPosition(column), self.rowViewportPosition(row), width, self.row_height
+                viewport.update(
+                    left, top + row * self.row_height, viewport.width() if whole else width, self.row_height
                 )
+
+    def _edges(self) -> list[tuple[int, int]]:
+        """Return each column's left edge and width."""
+        return [(self.columnViewportPosition(at), self.columnWidth(at)) for at in range(len(self.table.headings))]
 
     def _export(self) -> None:
         """Ask the main window to export this table, even from a dialog or a floating pane."""
@@ -144,10 +150,10 @@ class TableView(QTableView):
         # A subtotal's name runs on over the empty cells beside it.
         count = len(model.headings) if subtotal else 1
         span = next((column for column in range(1, count) if model.cell(row, column).text), count)
-        here = self.currentIndex()
-        current = here.column() if self.outlines_current and here.row() == row and self.hasFocus() else -1
+        is_outlined = self.outlines_current and (here := self.currentIndex()).row() == row and self.hasFocus()
+        current = here.column() if is_outlined else -1
         for column, box in boxes.items():
-            cell, lit = self._cell_to_paint(row, column), not self.stale and (row, column) in self.flashing
+            cell, lit = self._cell_to_paint(row, column), not self._stale and (row, column) in self.flashing
             shade = "loss_band" if cell.refused else "selected" if column in selected else "flash" if lit else ground
             painter.fillRect(box, colour(shade))
             if column < span > 1:
@@ -245,13 +251,16 @@ class TableView(QTableView):
             (each.top(), each.bottom(), each.left(), each.right())
             for each in self.selectionModel().selection().toList()
         ]
-        edges = [(self.columnViewportPosition(at), self.columnWidth(at)) for at in range(len(self.table.headings))]
+        start, end, height = box.left(), box.right(), self.row_height
+        edges = {at: (left, width) for at, (left, width) in enumerate(self._edges()) if start - width < left <= end}
         with QPainter(self.viewport()) as painter:
             painter.fillRect(box, colour("base"))
             for row in self._rows_between(box.top(), box.bottom()):
                 top = self.rowViewportPosition(row)
-                boxes = (QRect(left, top, width, self.row_height) for left, width in edges)
-                if wanted := {column: each for column, each in enumerate(boxes) if region.intersects(each)}:
+                if not region.intersects(QRect(start, top, end - start + 1, height)):
+                    continue
+                boxes = ((column, QRect(left, top, width, height)) for column, (left, width) in edges.items())
+                if wanted := {column: each for column, each in boxes if region.intersects(each)}:
                     runs = (range(left, right + 1) for first, last, left, right in spans if first <= row <= last)
                     self._paint_row(painter, row, wanted, set().union(*runs))
             if not self.table.count:

@@ -17,7 +17,7 @@ from desk.market.meetings import edit_for
 from desk.market.quotes import Quote
 from desk.market.setup import USUAL_CURVE
 from desk.market.smiles import with_strikes
-from desk.pricing.engine import fit_what_fits
+from desk.pricing.engine import Engine, fit_what_fits
 from desk.pricing.smiles.warnings import edit_warnings
 from desk.pricing.volatility.quoted import Volatilities
 from desk.progress import Progress, tracked
@@ -32,17 +32,19 @@ _FITTING_BUDGET, _FEWEST_FITS = 10_000_000, 3
 _Rows = list[tuple[Place, DatedQuote | Parameter]]
 
 
-def market_edits(ledger: Ledger, book: Repository, base: Market, progress: Progress) -> dict[dt.date, MarketEdit]:
+def market_edits(
+    ledger: Ledger, book: Repository, base: Market, progress: Progress, like: Engine | None = None
+) -> dict[dt.date, MarketEdit]:
     """Return the edit for each date whose quotes or parameters would change.
 
-    `base` has the setup and the fixings as they will be after the import.
+    `base` has the setup and the fixings as they will be after the import. `like` may speed up the trial fits.
     """
     days: dict[dt.date, _Rows] = {}
     dated: _Rows = [*ledger.of(DatedQuote), *ledger.of(Parameter)]
     for place, record in dated:
         days.setdefault(record.date, []).append((place, record))
     edits = {
-        date: _day_edit(ledger, book.market(date, like=base), rows)
+        date: _day_edit(ledger, book.market(date, like=base), rows, like)
         for date, rows in tracked(days.items(), len(days), progress, "Fitting curves", 1)
     }
     # A new holiday, decision or interpolation reaches dates that the files do not name, so try the latest.
@@ -152,7 +154,7 @@ def _index_edit(ledger: Ledger, book: Repository, market: Market) -> MarketEdit:
     return MarketEdit(definitions=definitions, rules=rules)
 
 
-def _day_edit(ledger: Ledger, market: Market, rows: _Rows) -> MarketEdit:
+def _day_edit(ledger: Ledger, market: Market, rows: _Rows, like: Engine | None) -> MarketEdit:
     """Return the edit to one date's quotes and parameters, and note anything surprising about it."""
     quotes = {
         row.quote.name: (place, _merged(row.quote, market, place)) for place, row in rows if isinstance(row, DatedQuote)
@@ -160,7 +162,7 @@ def _day_edit(ledger: Ledger, market: Market, rows: _Rows) -> MarketEdit:
     values = {row.name: (place, row.value) for place, row in rows if isinstance(row, Parameter)}
     old: dict[str, object] = {**market.every_quote, **market.parameters}
     if not all(alike(old.get(name), new) for name, (_, new) in (*quotes.items(), *values.items())):
-        _refuse_unfittable(ledger, market, quotes, values)
+        _refuse_unfittable(ledger, market, quotes, values, like)
     edit = MarketEdit(
         {
             name: quote
@@ -215,7 +217,11 @@ def _merged(quote: Quote, market: Market, place: Place) -> Quote:
 
 
 def _refuse_unfittable(
-    ledger: Ledger, market: Market, quotes: dict[str, tuple[Place, Quote]], values: dict[str, tuple[Place, float]]
+    ledger: Ledger,
+    market: Market,
+    quotes: dict[str, tuple[Place, Quote]],
+    values: dict[str, tuple[Place, float]],
+    like: Engine | None,
 ) -> None:
     """Remove the quotes and parameters from which the date's curves cannot be built, and record them as bad rows."""
     for name, (place, quote) in list(quotes.items()):
@@ -242,7 +248,7 @@ def _refuse_unfittable(
     for fits in itertools.count(1):
         edit = MarketEdit({k: v for k, (_, v) in quotes.items()}, {k: v for k, (_, v) in values.items()})
         before = len(quotes) + len(values)
-        calibration, _, failures = fit_what_fits(edit.applied_to(market))
+        calibration, _, failures = (like.fit_like if like else fit_what_fits)(edit.applied_to(market))
         for curve, error in failures.items():
             if error.failure.awaits_data:
                 continue  # the quote may be good, and the valuation will ask for what it lacks

@@ -15,6 +15,7 @@ from desk.market.checks import a_date
 from desk.market.fixing_slips import slipped_fixings
 from desk.market.market import Market, MarketEdit
 from desk.market.quotes import Quote
+from desk.pricing.engine import Engine
 from desk.progress import Progress, quiet
 from desk.store.audit.events import Source
 from desk.store.repository import Repository
@@ -114,9 +115,17 @@ class Plan:
 
     @uncollected()
     def __init__(
-        self, readings: Sequence[Reading], book: Repository, progress: Progress = quiet, known: Market | None = None
+        self,
+        readings: Sequence[Reading],
+        book: Repository,
+        progress: Progress = quiet,
+        known: Market | None = None,
+        like: Engine | None = None,
     ) -> None:
-        """`known` is a market that already has the book's fixings and setup, which saves loading them."""
+        """`known` is a market that already has the book's fixings and setup, which saves loading them.
+
+        `like` is an engine whose curves may need only to be refitted to the readings' prices.
+        """
         self.readings, self.ledger = readings, Ledger(readings)
         with book.reading() as self.version:
             before = known or book.market(dt.date.min)
@@ -125,7 +134,7 @@ class Plan:
             self.ledger.note(_SLIPPED, slipped_fixings(self._undated.fixings, before.fixings, after.fixings))
             admit_fed_funds(self.ledger, book, after)
             admit_treasury_futures(self.ledger, book)
-            self.markets = market_edits(self.ledger, book, after, progress)
+            self.markets = market_edits(self.ledger, book, after, progress, like)
             self._trades, self._versions = trade_changes(self.ledger, book, after.setup, progress)
             self._baskets = basket_changes(self.ledger, book)
             self._memory = [

@@ -223,7 +223,7 @@ class QuotesWatch:
         self._check_end(version, settled=settled)
         session.refresh()
         readings = self._read(version)
-        plan = Plan(readings, session.book, known=session.saved_market)
+        plan = Plan(readings, session.book, known=session.saved_market, like=session.engine)
         if problems := plan.obstacles or plan.bad:
             raise InputError(str(problems[0]))
         forced, self._forced = self._forced, False
