@@ -73,10 +73,11 @@ class Window:
         """Let a large book's search index be made, which starts once it is drawn."""
         started = time.time()
         self.until(lambda: not self.window.worker.is_preparing)
-        return {"indexed": time.time() - started}
+        self.figures.setdefault("indexed", time.time() - started)
 
     def edits(self):
         seconds = []
+        self.rest()
         for count in range(60):
             before = self.window.worker.snapshot
             seconds.append(self.timed(self.press, count))
@@ -88,6 +89,7 @@ class Window:
         from PySide6.QtCore import Qt
 
         pane = self.window.panes.blotter
+        self.rest()
         sorts = [
             self.timed(pane.table.view.sortByColumn, at, Qt.SortOrder.DescendingOrder)
             for at in range(len(pane.model.keys))

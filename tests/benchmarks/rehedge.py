@@ -1,20 +1,16 @@
 """Time a whole dealer's book against two QuantLib peers, and then the rest. Run with ./run bench."""
 
 import argparse
-import json
 import os
 import platform
-import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 from desk import Desk
 from tests.benchmarks.booking import booking_rows
 from tests.benchmarks.commands import close_rows
 from tests.benchmarks.dealing import dealing_rows
+from tests.benchmarks.frames import feed_rows, frame_rows, in_window
 from tests.benchmarks.history import history_rows
 from tests.benchmarks.large_book import large_book
 from tests.benchmarks.loading import loading_rows
@@ -49,16 +45,6 @@ def in_python(book):
             "full": median(in_full, 50),
             "open": opening,
         }
-
-
-def in_window(book, home, *parts, runs=3):
-    """The median of each figure, over new processes."""
-    environment = {key: each for key, each in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
-    environment["SWAPDESK_HOME"], found = str(home), []
-    for _ in range(runs):
-        command = [sys.executable, "-m", "tests.benchmarks.opening", book, str(time.time()), *parts]
-        found.append(json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout))
-    return {key: statistics.median(run[key] for run in found) for key in found[0]}
 
 
 def show(titles, rows):
@@ -104,14 +90,14 @@ def main():
         )
         unlike = unlike_book(folder / "unlike", count)
         title, rows = headline_rows(unlike)
-        show([title, "Measured"], [*rows, *loading_rows(unlike, count)])
+        show([title, "Measured"], [*rows, *loading_rows(unlike, count), *frame_rows(unlike)])
         books = [large_book(folder / str(each), each) for each in counts]
         show(["Also", "Measured"], whole_book_rows(books, counts, folder))
         others = [*close_rows(books[0]), *scenario_rows(books[0])]
         size, bookings = booking_rows(books[0])
         options = "Options", [*option_rows(folder), *model_rows()]
         tables = (size, [*bookings, *others]), dealing_rows(folder), mixed_rows(count // 10), backtest_rows(folder)
-        for title, rows in (*tables, history_rows(folder), options, worker_rows(folder)):
+        for title, rows in (*tables, history_rows(folder), options, feed_rows(folder), worker_rows(folder)):
             show([title, "Measured"], rows)
         show(*years_rows(folder))
 

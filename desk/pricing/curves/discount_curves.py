@@ -18,6 +18,8 @@ from desk.pricing.curves.interpolation import WEIGHTS
 from desk.pricing.curves.turns import Turn, turn_logs
 from desk.pricing.volatility.quoted import NO_VOLATILITIES, Volatilities
 
+_FEW_DAYS, _READS_KEPT = 200, 64
+
 
 class _Layer(NamedTuple):
     """One summand of the log discount factors on some days: a curve, or its spread over a base curve."""
@@ -118,9 +120,23 @@ class Nodes:
             at_nodes = move[first : first + len(self.dates[name])]
             if base:
                 at_nodes = at_nodes - self._base_at_nodes(name, base) @ move
-            knots, weights = self._knot_weights(name, days[rows])
+            knots, weights = self._kept_knot_weights(name, days[rows])
             found[rows] += (weights * np.concatenate([[0.0], at_nodes])[knots]).sum(axis=1)
         return found
+
+    def _kept_knot_weights(self, curve: str, days: Ints) -> tuple[Ints, Floats]:
+        """Return `_knot_weights`. Those of a few days are cached, as the window reads the same after every edit."""
+        if len(days) > _FEW_DAYS:
+            return self._knot_weights(curve, days)
+        if (found := self._known_knots.get(key := (curve, tuple(days.tolist())))) is None:
+            if len(self._known_knots) > _READS_KEPT:
+                self._known_knots.clear()
+            self._known_knots[key] = found = self._knot_weights(curve, days)
+        return found
+
+    @cached_property
+    def _known_knots(self) -> dict[tuple[str, tuple[int, ...]], tuple[Ints, Floats]]:
+        return {}
 
     @cached_property
     def _has_fixed(self) -> bool:

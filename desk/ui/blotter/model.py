@@ -82,8 +82,9 @@ class BlotterModel(TableModel):
 
     def filter(self, search: str, side: str, group_by: str) -> None:
         """Keep the trades that have every word of the search, and that side if one is given."""
-        self._words, self._side, self._group_by, self._matching = search.lower().split(), side, group_by, None
-        self._arrange(self.trades)
+        if (wanted := (search.lower().split(), side, group_by)) != (self._words, self._side, self._group_by):
+            (self._words, self._side, self._group_by), self._matching = wanted, None
+            self._arrange(self.trades)
 
     def choose_columns(self, keys: Iterable[str]) -> None:
         self._set_columns(keys)

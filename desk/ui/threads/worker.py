@@ -236,9 +236,11 @@ class Worker(QThread):
         self._finishing = task = YieldingTask(self._idle)
 
         def done(result: object) -> None:
-            self._finishing, self._finished = None, self.snapshot
+            self._finishing, self._finished = None, snapshot
             if isinstance(result, DeskError) and not task.cancelled:
                 self.outdated.emit(str(result))
+            elif self.snapshot and self.snapshot is not snapshot and self.snapshot.finish:
+                self._finish()  # snapshots are coming anyway, and another would delay them
             else:
                 self._submit(_Job(lambda: None))
 

@@ -29,6 +29,7 @@ class TableView(QTableView):
     outlines_current = False
     _forgot = False  # whether the record of the cells on the screen has been dropped
     _stale = False
+    _room = 0  # the viewport's width, which every cell of figures asks for
 
     def __init__(self, model: TableModel, name: str, *, whole: bool = False) -> None:
         """A `whole` table makes its pane wide enough for all its columns. Any other table scrolls sideways."""
@@ -180,7 +181,7 @@ class TableView(QTableView):
             _patch(painter, QRect(box.left() + _PAD, box.center().y() - 3, 8, 8), cell.swatch)
         if not (text := cell.text):
             return
-        right, metrics = self.table.headings[column].right, self._metrics[bold]
+        right = self.table.headings[column].right
         if (short := self._width_of(text, bold) - room.width()) > 0:
             if right:
                 self._widen(column, box.width() + short)
@@ -190,11 +191,11 @@ class TableView(QTableView):
                 Qt.TextElideMode.ElideMiddle if self.table.headings[column].keeps_ends else Qt.TextElideMode.ElideRight
             )
             # Part of a number would read as another number.
-            text = "###" if right else metrics.elidedText(text, cut, room.width())
-        elif right and (room.right() > self.viewport().width() or room.left() - short < 0):
+            text = "###" if right else self._metrics[bold].elidedText(text, cut, room.width())
+        elif right and (room.right() > self._room or room.left() - short < 0):
             text, room = "…", room & self.viewport().rect().adjusted(0, 0, -_PAD, 0)  # scrolled partly out of sight
         painter.setFont(self._fonts[bold])
-        painter.setPen(colour(cell.tone if self.isEnabled() and not self.stale else "faint"))
+        painter.setPen(colour(cell.tone if self.isEnabled() and not self._stale else "faint"))
         painter.drawText(room, RIGHT if right else LEFT, text)
 
     def _widen(self, column: int, width: int) -> None:
@@ -242,6 +243,7 @@ class TableView(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self._room = self.viewport().width()
         self._fit_columns()
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -23,6 +23,7 @@ from desk.store.repository import Version
 from desk.text import listed, plain
 from desk.workflows.imports.ledger import alike
 from desk.workflows.imports.plan import Plan, carry_out, read_files
+from desk.workflows.imports.price_ticks import PriceTicks
 from desk.workflows.open_book.session import Session
 
 # In seconds. A file is read once it has been unchanged for _STILL, or at each change once it has kept changing for
@@ -128,6 +129,8 @@ class QuotesWatch:
         self._handled: list[int] = []
         self._changed_at = self._waiting_since = self._first_seen = 0.0
         self._restless_since = 0.0  # since when the file has never been still
+        self._read_at = -math.inf
+        self._ticks: PriceTicks | None = None
         self._locked_in: Version | None = None  # the state of the book in which closed marks held the file back
         self._renamed = self._forced = False
         self._last_line = math.inf  # its length, in the version that was read last
@@ -213,7 +216,14 @@ class QuotesWatch:
         return now - self._waiting_since > _SETTLED and self._hold(error)
 
     def _read(self, version: FileVersion) -> list[Reading]:
-        return as_prices(read_files([version.file], self.options, self._session.book))
+        """Read a version. While the feed is fast, one in which only prices have changed takes a short cut."""
+        content, now = version.file.content, time.monotonic()
+        is_fast, self._read_at = now - self._read_at < _STILL, now
+        if is_fast and self._ticks and (reading := self._ticks.read(content)):
+            return [reading]
+        readings = as_prices(read_files([version.file], self.options, self._session.book))
+        self._ticks = PriceTicks(content, readings[0]) if len(readings) == 1 else None
+        return readings
 
     def _apply(self, version: FileVersion, *, settled: bool) -> bool:
         """Save a version's quotes, and return whether any changed. `settled` says that the file has long been still."""

@@ -41,7 +41,7 @@ class NameBook:
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._counted: dict[str, tuple[object, Counter[str]]] = {}
+        self._counted: dict[str, tuple[object, dict[str, int]]] = {}
 
     def all(self) -> Names:
         """Return every name by kind, with its number of trades. A name that was only added has none."""
@@ -49,9 +49,10 @@ class NameBook:
         for kind in KINDS:
             column = getattr(self._session.engine.trades, kind)
             if kind not in self._counted or self._counted[kind][0] is not column:
-                self._counted[kind] = column, Counter(column.tolist())
-            counts = dict.fromkeys((name for each, name in added if each == kind), 0) | self._counted[kind][1]
-            found[kind] = {name: counts[name] for name in sorted(counts, key=str.casefold) if name}
+                self._counted[kind] = column, _in_order(Counter(column.tolist()))
+            counts = self._counted[kind][1]
+            unused = {name: 0 for each, name in added if each == kind and name not in counts}
+            found[kind] = _in_order(unused | counts) if unused else dict(counts)
         return found
 
     def require_known(self, **names: str | None) -> None:
@@ -142,6 +143,10 @@ class NameBook:
         if not ids and (kind, name) not in self._session.book.names():
             raise InputError(f"the book has no {kind} {quoted(name)}", "name")
         return ids
+
+
+def _in_order(counts: dict[str, int]) -> dict[str, int]:
+    return {name: counts[name] for name in sorted(counts, key=str.casefold) if name}
 
 
 def _checked(kind: str, name: str) -> tuple[str, str]:

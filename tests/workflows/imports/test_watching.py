@@ -197,3 +197,17 @@ def test_a_matrix_of_volatilities_is_watched(feed):
     assert not feed.watch.seen.overridden(internals(feed.desk).session.engine.market)
     assert not feed.send("Expiry,2Y,5Y\n1Y,100,-112\n") and stored() == 111
     assert "line 2, column 5Y" in feed.watch.held
+
+
+def test_a_fast_feed_is_read_in_full_only_when_more_than_its_prices_change(feed, monkeypatch):
+    feed.start(quotes())
+    full, read_files = [], watching.read_files
+    monkeypatch.setattr(watching, "read_files", lambda *given: full.append(1) or read_files(*given))
+    for price in (98.7, 98.715, 97.0):
+        feed.rename(quotes(price))
+        assert feed.poll(0.05) and feed.quote().value == price and feed.quote("EDZ07").value == 94.5
+    assert not full
+    for text in (quotes(9.7), quotes("98.7x"), quotes(98.7).replace("EDZ03", "EDH04")):
+        feed.rename(text)
+        feed.poll(0.05)
+    assert len(full) == 3
