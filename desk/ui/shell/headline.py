@@ -78,6 +78,12 @@ class Headline(QWidget):
         for label in (self.captions[key], self.figures[key]):
             label.setToolTip(tip(hint))
 
+    def _mark_estimate(self, snapshot: Snapshot) -> None:
+        """Say so in the PV's caption. A badge could wrap the line, and so move the panes at every edit."""
+        (caption, hint), estimated = _FIGURES["pv"], None if snapshot.updating else snapshot.estimated
+        self._caption("pv", caption, f"{hint} {estimated}" if estimated else hint)
+        self.captions["pv"].say(*((f"{caption}, ESTIMATE", "warning") if estimated else (caption, "dim")))
+
     def _show_only(self, keys: Container[str]) -> None:
         for key, pair in self._pairs.items():
             pair.setVisible(key in keys)
@@ -128,13 +134,9 @@ class Headline(QWidget):
             text = ABOUT + text if snapshot.estimated and isinstance(text, Figure) else text
             self.figures[key].say(text, "warning" if snapshot.problems and tone != "dim" else tone)
         self.figures["trades"].say(figure(len(snapshot.trades)))
-        state = ("CLOSED" if snapshot.closed else "", "dim")
-        if snapshot.problems:
-            state = "INCOMPLETE", "warning"
-        elif snapshot.estimated and not snapshot.updating:
-            state = "ESTIMATE", "warning"
-        self.state.say(*state)
-        self.state.setToolTip(tip(str(snapshot.estimated or "")))
+        self._mark_estimate(snapshot)
+        closed = "CLOSED" if snapshot.closed else ""
+        self.state.say(*(("INCOMPLETE", "warning") if snapshot.problems else (closed, "dim")))
         self.state.setVisible(bool(self.state.text()))
         self._totals.arrange()
         self.date.show_date(snapshot.date, snapshot.dates)

@@ -36,7 +36,7 @@ def test_estimates_are_marked_wherever_they_count_until_the_values_arrive(gate, 
     pv, ladder = model.keys.index("pv"), writer.panes.ladder
     assert {writer.headline(key)[0] for key in ("pv", "change", "delta", "vega")} == {"≈"}
     assert window.worker.snapshot.valuation.pv == pytest.approx(now.pv, abs=20)
-    assert window.headline.state.text() == "ESTIMATE" and ladder.foot.text().startswith("Estimate: moved ")
+    assert "ESTIMATE" in window.headline.captions["pv"].text() and ladder.foot.text().startswith("Estimate: moved ")
     assert [row[0] for row in writer.rows(model) if row[pv].startswith("≈")] == ["O6", "O7"]
     assert model.total[pv].text[0] == ladder.model.total[1].text[0] == "≈"
     (blotter := writer.blotter.table.view).selectAll()
@@ -57,7 +57,7 @@ def test_estimates_are_marked_wherever_they_count_until_the_values_arrive(gate, 
     gate.set()
     writer.patient = True
     writer.settle()
-    assert (writer.headline("pv"), window.headline.state.text()) == (figure(now.pv), "")
+    assert (writer.headline("pv"), window.headline.captions["pv"].text()) == (figure(now.pv), "PV $")
     assert not window.worker.snapshot.export_notes and not ladder.model.estimate_note
 
 
