@@ -54,7 +54,7 @@ class TradingMethods:
             >>> price.bid, price.offer
             (3.9635, 3.9685)
         """
-        facts = {"counterparty": counterparty, "portfolio": portfolio, "trade_date": trade_date}
+        facts: dict[str, Any] = {"counterparty": counterparty, "portfolio": portfolio, "trade_date": trade_date}
         priced = self._services.packages.quote(deal, facts, solve, profit, unit)
         line = self._services.packages.read(deal, **facts) if isinstance(deal, str) and width is not None else None
         return with_quote_figures(priced, self._services.session.engine, width, line)
