@@ -35,7 +35,7 @@ def _market_contents(market):
     fixings = market.fixings
     series = tuple((name, dates.tobytes(), rates.tobytes()) for name, (dates, rates) in sorted(fixings._series.items()))
     others = [getattr(market, each.name) for each in fields(market) if each.name not in ("fixings", "setup")]
-    return series, repr((fixings.estimates, fixings.estimated, market.setup.parts, others))
+    return series, repr((fixings.estimates, fixings.estimated, market.setup.parts, market.setup.numbers, others))
 
 
 def _table_contents(trades):
