@@ -1,7 +1,8 @@
 """The blotter's table. It searches, sorts and groups with numpy, because Qt's proxy model is far too slow."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,7 @@ class BlotterModel(TableModel):
         self._matching: Ints | None = None
         self._arranged: tuple[Ints, list[Group]] | None = None
         self._index = BlotterIndex(self.trades)
-        self._blocks: dict[int, tuple[TradeValues, BlotterIndex]] = {}
+        self._blocks: dict[int, tuple[TradeValues, Callable[[], BlotterIndex]]] = {}
         self._title()
 
     def show(self, snapshot: Snapshot) -> None:
@@ -145,9 +146,11 @@ class BlotterModel(TableModel):
             return self._column(key)[self.lines[row]]
         if (block := row // _BLOCK) not in self._blocks:
             values = internals(self._snapshot.valuation).trade_values(self.lines[block * _BLOCK :][:_BLOCK].clip(0))
-            self._blocks = dict(list(self._blocks.items())[-1:]) | {block: (values, BlotterIndex(values.terms))}
-        values, index = self._blocks[block]
-        return (getattr(values, _FIGURES[key]) if key in _FIGURES else index.column(key))[row % _BLOCK]
+            self._blocks = dict(list(self._blocks.items())[-1:]) | {
+                block: (values, cache(lambda: BlotterIndex(values.terms)))
+            }
+        own, index = self._blocks[block]
+        return (getattr(own, _FIGURES[key]) if key in _FIGURES else index().column(key))[row % _BLOCK]
 
     @property
     def figures_wanted(self) -> tuple[str, ...]:

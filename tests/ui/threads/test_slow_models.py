@@ -115,3 +115,16 @@ def test_each_finish_leaves_less_to_wait_for(options):
     assert list(dict.fromkeys(late))[:3] == [{"pnl", "change", "detail"}, {"change", "detail"}, {"detail"}]
     assert snapshot.detail.pv.sum() == pytest.approx(snapshot.selection.pv)
     assert edited.pv == snapshot.valuation.pv
+
+
+def test_warnings_about_smiles_stay_while_the_figures_are_estimates(open_book, tmp_path):
+    with open_book("smile", tmp_path / "smile.db") as desk:
+        desk.book("buy 10m 1y2y payer bermudan 9")
+        snapshots, expected = Snapshots(desk), set(desk.valuation().warnings)
+        while (snapshot := snapshots.take(View(), -1.0)).finish:
+            snapshot.finish(lambda *_: None)
+        assert expected and set(snapshot.valuation.warnings) == expected
+        internals(desk).market.defers_valuation = True
+        desk.nudge(QUOTE)
+        snapshot = snapshots.take(View(), -1.0)
+        assert snapshot.estimated and set(snapshot.valuation.warnings) == expected
