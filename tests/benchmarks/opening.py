@@ -96,7 +96,10 @@ class Window:
         ]
         self.timed(pane.table.view.sortByColumn, -1, Qt.SortOrder.AscendingOrder)
         filters = [self.timed(pane.search.setText, text) for text in ("client 17", "2008-", "")]
-        filters += [self.timed(box.setCurrentIndex, at) for box in pane.filters.values() for at in (1, 0)]
+        for box in pane.filters.values():
+            for at in (1, 0):
+                filters.append(self.timed(box.setCurrentIndex, at))
+                self.rest()
         return {"sort": max(sorts), "filter": max(filters)}
 
     def until(self, condition):

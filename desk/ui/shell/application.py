@@ -53,6 +53,7 @@ def opened_window(book: str | None, date: dt.date | None, *, read_only: bool = F
     else:
         window.files.start(date)
     window.show()
+    sys.setswitchinterval(0.001)  # the seconds for which one thread may keep another waiting, which is 0.005 by default
     gc.freeze()  # what is loaded by now lives to the end, and each collection of it would delay a frame
     return window
 

@@ -4,7 +4,7 @@ import threading
 
 from desk.progress import Cancelled
 
-_LONGEST_PAUSE = 0.05  # seconds, so that the work goes on even if the window is never idle
+_LONGEST_PAUSE = 0.2  # seconds, so that the work goes on even if the window is never idle
 
 
 class Task:
@@ -42,7 +42,7 @@ class YieldingTask(Task):
     """A task that pauses at each report of progress until `idle` is set, or for a short while at most.
 
     Python runs one thread at a time. A thread that gives up its turn, as it does at each call of numpy, SQLite or Qt,
-    waits 5 ms to get it back from a busy one, so a frame that competed with this work would take many times as long.
+    has to wait to get it back from a busy one, so a frame that competed with this work would take many times as long.
     """
 
     def __init__(self, idle: threading.Event) -> None:

@@ -31,6 +31,7 @@ Opener = Callable[[Progress], Desk]
 
 _POLL = 500  # ms between looks for what other programs have saved
 PATIENCE = 0.04  # seconds that a snapshot waits for slow models
+_SETTLING = 150  # ms for the panes to be laid out and painted after the trades change
 _PAINTING = 2  # ms; a timer this short fires once the panes have been painted
 
 
@@ -96,7 +97,8 @@ class Worker(QThread):
         self._outcomes: deque[_Outcome] = deque()
         self._stopped = self._held = False
         self._finisher = BackgroundThread(self)
-        self._preparer, self._preparing = BackgroundThread(self), Task()
+        self._preparer = BackgroundThread(self)
+        self._preparing: Task | None = None
         self._finishing: Task | None = None
         self._finished: Snapshot | None = None  # the last snapshot whose `finish` has been run
         self._idle = threading.Event()  # set while no job is waiting and no snapshot is being painted
@@ -196,13 +198,18 @@ class Worker(QThread):
 
     def when_idle(self, work: Callable[[Progress], object]) -> None:
         """Run work that only fills caches, between frames and on another thread. It replaces any such earlier work."""
-        self._preparing.cancel()
+        if self._preparing:
+            self._preparing.cancel()
         self._preparing = task = YieldingTask(self._idle)
-        self._preparer.run(partial(work, task), task, lambda _: None)
+
+        def finished(_: object) -> None:
+            self._preparing = None if self._preparing is task else self._preparing
+
+        QTimer.singleShot(_SETTLING, self, lambda: self._preparer.run(partial(work, task), task, finished))
 
     @property
     def is_preparing(self) -> bool:
-        return bool(self._preparer.tasks)
+        return self._preparing is not None
 
     def stop(self) -> None:
         """Finish the jobs that are queued, so that no edit is lost, and close the book."""
