@@ -37,14 +37,20 @@ def market_edits(
 ) -> dict[dt.date, MarketEdit]:
     """Return the edit for each date whose quotes or parameters would change.
 
-    `base` has the setup and the fixings as they will be after the import. `like` may speed up the trial fits.
+    `base` has the setup and the fixings as they will be after the import. `like` is the open book's engine, which
+    speeds up the trial fits. With it, `base` must have its date's saved quotes too.
     """
     days: dict[dt.date, _Rows] = {}
     dated: _Rows = [*ledger.of(DatedQuote), *ledger.of(Parameter)]
     for place, record in dated:
         days.setdefault(record.date, []).append((place, record))
+
+    def stored(date: dt.date) -> Market:
+        is_loaded = like and date == base.date
+        return replace(base, fixings=base.fixings.as_of(date)) if is_loaded else book.market(date, like=base)
+
     edits = {
-        date: _day_edit(ledger, book.market(date, like=base), rows, like)
+        date: _day_edit(ledger, stored(date), rows, like)
         for date, rows in tracked(days.items(), len(days), progress, "Fitting curves", 1)
     }
     # A new holiday, decision or interpolation reaches dates that the files do not name, so try the latest.
