@@ -47,8 +47,9 @@ def with_option_dates(
     found = dict(cells)
     index = market.setup.index(cells["index"]) if "index" in cells else None
     from_spot = typed.get("effective", "spot").lower() == "spot"
-    if has_trait(kind, Trait.CAP_FLOOR) and index and not index.overnight and from_spot:
-        # A cap from spot leaves out its first period, whose rate is set today.
+    if has_trait(kind, Trait.CAP_FLOOR) and index and not (index.overnight or index.follows) and from_spot:
+        # An IBOR cap from spot leaves out its first period, whose rate is set today. One on Term SOFR hedges a loan,
+        # and so covers every period.
         found["effective"] = str(Tenor(index.months).after(a_date(cells["effective"], "effective")))
     calendar = (
         market.setup.calendars.get(cells.get("calendar", "").upper())

@@ -62,7 +62,7 @@ RULES = (
     Rule(r"(fixed|floating)[- ]rate (payer|receiver)", "the side of the party after it", _labelled, before_names=True),
     Rule(r"pay-fixed", "the side", Part(Role.VERB, "pay", _TENSED)),
     Rule(r"rec(?:eive)?-fixed", "the side", Part(Role.VERB, "receive", _TENSED)),
-    Rule(r"(?<=to )(?:fix|lock in)(?= [$0-9])", "the side that pays fixed", Part(Role.VERB, "pay", _OF_A_DEBT)),
+    Rule(r"(?<=to )(?:fix|lock(?: in)?)(?= [$0-9])", "the side that pays fixed", Part(Role.VERB, "pay", _OF_A_DEBT)),
     Rule(_SWAPS, "the side of one who swaps a debt", _swapped),
     Rule(
         _TO_A_LEG,
@@ -335,7 +335,8 @@ def _first_person(state: LineState, verb: Token, subject: Token) -> str:
         return _against(state, speaker, does)
     if is_a_request:
         raise _either(verb, "could be the desk's side, or that of a customer whose message this is")
-    if speaker or any(each.role is Role.WISH or each.word.bare in _PLEASE for each in state.tokens):
+    is_polite = any(each.role is Role.WISH or each.word.bare in _PLEASE for each in state.tokens)
+    if speaker or is_polite or subject.word.bare.startswith("i"):
         state.ask("side", f"{word} is read as the desk; if it is the sender of the message, write cust {does}s")
     state.notes["side"] = f"{word} is read as the desk."
     return does

@@ -207,4 +207,19 @@ def _non_call(line: TypedLine) -> Restated | None:
     return Restated(line.edited((match.span(), f"{match[2]}y{int(match[1]) - int(match[2])}y")))
 
 
-OF_ONE_DEAL = (_side_by_leg, _volatility, _high_or_low, _non_call)
+def _each_side(line: TypedLine) -> Restated | None:
+    """Strikes that are `25 out each side` are 25 out."""
+    match = line.find("[0-9]+ ?(?:bps? +)?(?:out|otm)( +(?:on +)?(?:each|either) +(?:side|way))")
+    return Restated(line.edited((match.span(1), ""))) if match else None
+
+
+def _cap_paid_by_a_floor(line: TypedLine) -> Restated | None:
+    """To buy a cap and sell a floor for zero cost is to buy the zero-cost collar."""
+    cap = line.find(f"({_VERB}) +.*?(?<!\\S)(cap)")
+    floor = line.find(f"(?:(?:and|vs) +)?({_VERB}) +(?:an? +|the +)?floor +(?:(?:for|at) +)?(?:zero[- ]cost|costless)")
+    if not cap or not floor or floor.start() < cap.end() or _buys(cap[1]) == _buys(floor[1]):
+        return None
+    return Restated(line.edited((cap.span(2), "costless collar"), (floor.span(), "")).rstrip(","))
+
+
+OF_ONE_DEAL = (_each_side, _cap_paid_by_a_floor, _side_by_leg, _volatility, _high_or_low, _non_call)

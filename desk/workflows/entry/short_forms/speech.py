@@ -1,4 +1,4 @@
-"""What is said aloud and not typed: a correction, a fraction after a figure, and a question about a trade's value."""
+"""What is said aloud and not typed: a correction, a fraction, a shared size, and a question about a trade's value."""
 
 import re
 from decimal import Decimal
@@ -104,4 +104,22 @@ def _value_of_a_trade(line: TypedLine) -> Restated | None:
     return Restated(line.edited((match.span(), f"unwind {name}")), asked)
 
 
-FORMS = (_with_a_fraction, _corrected, _not_that, _value_of_a_trade)
+def _said_twice(line: TypedLine) -> Restated | None:
+    """In `wants to lock in 150m 10y, paying fixed`, the last words say what the lock is."""
+    lock, pays = line.find("(?<=to )(?:lock(?: +in)?|fix)(?= +[$0-9])"), line.find("(?:by +)?paying +fixed")
+    return Restated(line.edited((lock.span(), "pay"), (pays.span(), "")).rstrip(",")) if lock and pays else None
+
+
+def _size_of_each(line: TypedLine) -> Restated | None:
+    """In `pay 1y1y rec 2y1y 30k each`, the one size is every deal's."""
+    size = line.find(rf"(?:in +)?({_TERMS['size']}|[0-9]+k(?:/bp| +dv01)?) +(?:each(?: +leg)?|apiece|(?:a|per) +leg)")
+    verbs = line.find_all(f"(?:{PAYS}|{RECEIVES})(?= +(?:{_TERMS['term']}))")
+    if not size or len(verbs) < 2 or len(line.find_all(f"{PAYS}|{RECEIVES}")) != len(verbs):
+        return None
+    if any(each.start() < size.start() or each.start() >= size.end() for each in line.find_all(_TERMS["size"])):
+        return None
+    put = size[1] + "/bp" * size[1].lower().endswith("k")
+    return Restated(line.edited((size.span(), ""), *(((each.end(), each.end()), f" {put}") for each in verbs)))
+
+
+FORMS = (_said_twice, _size_of_each, _with_a_fraction, _corrected, _not_that, _value_of_a_trade)

@@ -44,6 +44,9 @@ SAME = {
     "pay 100m 5y zcs": "pay 100m 5y fixed_frequency=Z float_frequency=Z",
     "pay 100m 5y zero coupon": "pay 100m 5y zcs",
     "pay $50MM 12-year fixed vs SOFR, T+2": "pay 50m 12y",
+    "cust looking to lock 150m 10y, paying fixed": "rec 150m 10y",
+    "pay 5y rec 10y 100m each": "pay 100m 5y vs rec 100m 10y",
+    "pay 1y1y vs rec 2y1y 30k each": "pay 30k/bp 1y1y vs rec 30k/bp 2y1y",
     "pay 60mm 3y amort to 20mm": "pay 60mm 3y notional_steps=1y:40m|2y:20m",
     "pay 3y accreting from 20m to 60m": "pay 20mm 3y notional_steps=1y:40m|2y:60m",
     "pay 20mm 3y accreting 20mm a year": "pay 20mm 3y notional_steps=1y:40m|2y:60m",
@@ -85,7 +88,22 @@ def test_a_list_that_is_called_neutral_and_is_not_is_asked_about(read):
 
 def test_a_wish_in_the_first_person_could_be_a_customers_and_is_asked_about(desk):
     assert any("write cust receives" in each for each in desk.quote("I'd like to rec 175m 3y2y pls").questions)
-    assert not desk.quote("I rec 175m 3y2y").questions
+    assert not desk.quote("we rec 175m 3y2y").questions
+
+
+def test_a_term_sofr_cap_covers_its_first_period(options):
+    assert options.quote("buy 50m 2y cap 5% 1m term sofr").trade.terms.effective.isoformat() == "2026-08-06"
+
+
+@pytest.mark.parametrize(
+    ("line", "plain"),
+    [
+        ("buy 100m 1y10y strangle 25 out each side", "buy 100m 1y10y strangle 25 out"),
+        ("buy 4.5 cap 100m 3y, sell floor for zero cost", "buy 100m 3y 4.5 collar zero cost"),
+    ],
+)
+def test_options_in_speech_have_the_premiums_of_their_plain_forms(options, line, plain):
+    assert options.quote(line).premiums.fair == pytest.approx(options.quote(plain).premiums.fair, abs=0.01)
 
 
 def test_a_basis_swap_says_which_leg_has_the_spread(read):
