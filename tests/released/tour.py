@@ -76,6 +76,7 @@ BOND_BOOK = [
     ("pnl --by realised", "pnl --by realised"),
     ("pnl --from", "pnl --from 2003-09-26 --to 2003-09-29"),
     ("closes", "closes"),
+    ("backups", "backups"),
     ("closed changes", "closed changes"),
     ("exceptions", "exceptions"),
     ("acknowledge", "acknowledge --all --comment seen"),
@@ -116,6 +117,8 @@ OPTION_BOOK = [
     ("export holidays", "export holidays"),
     ("risk meeting", "risk meeting"),
     ("export decisions", "export decisions"),
+    (None, "book buy 100m 1y1y5y payer 4 --yes"),
+    ("risk correlation", "risk correlation"),
 ]
 
 
