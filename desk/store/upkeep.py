@@ -140,7 +140,8 @@ def _reading(address: Address, progress: Progress) -> Iterator[Database]:
 
 def _require_sound(database: Database, name: Address, progress: Progress) -> None:
     if problems := problems_of(database, progress):
-        raise BookError("\n".join([f"{name} is not sound, so nothing was done. Use an earlier backup.", *problems]))
+        refusal = f"{name} is not sound, so nothing was done. Use the latest backup that verifies."
+        raise BookError("\n".join([refusal, *problems]))
 
 
 def _fill(

@@ -2,10 +2,12 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from pathlib import Path
 
 _NEEDS_NEWER = "-needs-newer"
 _NAME = re.compile(rf"close-([0-9]{{8}}-[0-9]{{6}})(?:-([0-9]+))?(?:{_NEEDS_NEWER})?\.db")
+_TIME = re.compile(rf"-([0-9]{{8}}-[0-9]{{6}})(?:-([0-9]+))?(?:{_NEEDS_NEWER})?\.db$")
 
 
 def rotating_in(folder: Path) -> list[Path]:
@@ -24,6 +26,18 @@ def _order(file: Path) -> tuple[str, int]:
     match = _NAME.fullmatch(file.name)
     assert match
     return match[1], int(match[2] or 1)
+
+
+def is_rotating(file: Path) -> bool:
+    return bool(_NAME.fullmatch(file.name))
+
+
+def time_in_name(file: Path) -> tuple[dt.datetime, int] | None:
+    """Return the second, in UTC, that a backup of any kind is named for, and its number within that second."""
+    if match := _TIME.search(file.name):
+        with suppress(ValueError):
+            return dt.datetime.strptime(match[1], "%Y%m%d-%H%M%S"), int(match[2] or 1)
+    return None
 
 
 def is_named_reduced(file: Path) -> bool:

@@ -54,7 +54,7 @@ def back_up_close(database: Database, progress: Progress) -> Path | None:
 def _reduce_older(folder: Path) -> Path | None:
     """Reduce every whole backup but the newest, and return that. Any that is not as it was saved is left alone."""
     wholes = [each for each in rotating_in(folder) if not is_named_reduced(each)]
-    intact = [(each, manifest) for each in wholes if (manifest := _manifest_if_intact(each))]
+    intact = [(each, manifest) for each in wholes if (manifest := manifest_if_intact(each))]
     for each, _ in intact:
         reduced_name(each).unlink(missing_ok=True)  # a crash came between writing this and removing the whole one
     for file, manifest in intact[:-1]:
@@ -74,7 +74,7 @@ def _retire(file: Path, *, as_spare: bool) -> None:
             file.unlink()
 
 
-def _manifest_if_intact(file: Path) -> Manifest | None:
+def manifest_if_intact(file: Path) -> Manifest | None:
     """Return a whole backup's manifest, or None if it has none or has been changed. Only a doubtful one is read."""
     if not file.is_file():
         return None
@@ -126,7 +126,7 @@ def _keep_stamping(database: Database) -> None:
 def _starts(spare: Path, newest: Path | None, origin: str) -> Iterator[Path]:
     """Yield the files that can be brought up to date by their stamps. A spare that cannot is removed."""
     for each in filter(None, (spare, newest)):
-        manifest = _manifest_if_intact(each)
+        manifest = manifest_if_intact(each)
         if manifest and (manifest.origin, manifest.splits) == (origin, SPLITS):
             yield each
         spare.unlink(missing_ok=True)

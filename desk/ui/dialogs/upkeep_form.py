@@ -177,7 +177,8 @@ class UpkeepForm(LongForm):
         state = {"backup": "backed up", "verify": "sound", "restore": "restored", "copy": "copied"}[self._name]
         self.headline.say(f"{book.name} is {state}.", "gain")
         where = "What it held is kept in" if self._name == "restore" else "The backup is"
-        self.list_out([line for line in (f"{where} {result}" if result else "", what_it_needs(read)) if line])
+        lines = (f"{where} {result}" if result else "", what_it_needs(read, quickly=True))
+        self.list_out([line for line in lines if line])
         if self._name == "restore":
             self._list_backups(str(book))
             self._files.restored(book)

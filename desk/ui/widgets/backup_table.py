@@ -27,7 +27,7 @@ class _Model(TableModel):
 
     def cell(self, row: int, column: int) -> Cell:
         each = self.rows[row]
-        state = Cell(each.state, "loss") if each.fault else Cell(each.state)
+        state = Cell(each.state, "loss") if each.fault or each.changed else Cell(each.state)
         return [Cell(each.file.name), Cell(f"{each.saved_at:%Y-%m-%d %H:%M}"), Cell(figure(each.size / 1e6, 1)), state][
             column
         ]

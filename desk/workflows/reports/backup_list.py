@@ -17,5 +17,5 @@ def backups_report(book: Address) -> Report:
         for each in found
     ]
     where = f"They are in {folder}" if found else f"There are none in {folder}. A close makes one, and so does backup."
-    faults = [each.explanation for each in found if each.fault]
+    faults = [each.explanation for each in found if each.fault or each.changed]
     return Report("Backups", "backups", columns, rows, {"folder": str(folder)}, notes=[where, *faults])

@@ -13,7 +13,7 @@ from desk.store import backups, database
 from desk.store.address import address_of
 from desk.store.rotation import copying, reduced, rotating
 from desk.store.rotation.book_file import BookFile
-from desk.store.rotation.listing import backups_of
+from desk.store.rotation.listing import backups_of, what_it_needs
 from desk.store.rotation.names import as_named_now, rotating_in
 from desk.store.rotation.sections import SPLITS, STAMPS
 from desk.store.tables import BACKUP_NOTES
@@ -73,6 +73,26 @@ def test_the_two_newest_are_whole_and_the_older_are_restored_through_them(place,
             Desk.open(name, create=True)
     restore(states[0][0], tmp_path / "restored.db")
     assert File(tmp_path / "restored.db").restorable() == states[0][1]
+
+
+@on_a_file
+def test_the_list_keeps_its_times_and_order_when_the_files_are_given_new_times(place):
+    some_backups(place, 4)
+    listed = backups_of(address_of(place.book))
+    assert [each.file for each in reversed(listed)] == rotating_in(listed[0].file.parent)
+    for later, each in enumerate(listed):
+        os.utime(each.file, (2e9 + later, 2e9 + later))
+    assert backups_of(address_of(place.book)) == listed
+
+
+@on_a_file
+@pytest.mark.parametrize("spoil", [lambda file: File(file).sql(EDIT), lambda file: file.write_bytes(b"junk" * 999)])
+def test_a_whole_backup_that_has_changed_is_said_to_have(place, spoil):
+    older, newest = some_backups(place, 2)
+    spoil(older)
+    assert [each.state for each in backups_of(address_of(place.book))] == ["whole", "changed"]
+    assert "has been changed or damaged since it was saved" in what_it_needs(older)
+    assert what_it_needs(newest) == ""
 
 
 @on_a_file
