@@ -151,8 +151,8 @@ RULES = (
         _moneyness,
     ),
     Rule(
-        r"(?:fair|solve(?: for)?(?: the)?|(?:with|w/?)(?: an| the)?|what'?s the|what is the) up-?front"
-        r"(?: fee| payment)?(?! (?:of |[-+$.0-9]))",
+        r"(?:fair|(?:solve(?: for)?|quote|price|show)(?: the)?|(?:with|w/?)(?: an| the)?|what'?s the|what is the)"
+        r" up-?front(?: fee| payment)?(?! (?:of |[-+$.0-9]))",
         "the upfront payment that makes the deal fair",
         {"upfront": FAIR},
     ),

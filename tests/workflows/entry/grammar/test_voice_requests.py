@@ -106,5 +106,9 @@ def test_options_in_speech_have_the_premiums_of_their_plain_forms(options, line,
     assert options.quote(line).premiums.fair == pytest.approx(options.quote(plain).premiums.fair, abs=0.01)
 
 
+def test_a_bare_width_could_be_to_each_side_and_is_asked_about(options):
+    assert any("write 25 out" in each for each in options.quote("buy 100m 1y10y 25bp risk reversal").questions)
+
+
 def test_a_basis_swap_says_which_leg_has_the_spread(read):
     assert "The spread is on SOFR, and FEDFUNDS is flat." in read("5y sofr/ff basis").legs[0].notes

@@ -190,8 +190,15 @@ def take_bare_bp(state: LineState, typed: TypedStrategy) -> None:
     has_strikes = state.waiting(Role.STRIKES, Role.WIDTH) or state.waiting(Role.STRIKE, Role.NUMBER)[1:]
     if typed.strategy is STRADDLE or has_strikes:
         premium_in_bp(state, token)
-    else:
-        state.tokens.append(token)
+        return
+    state.tokens.append(token)
+    if not typed.strategy.has_one_right:  # dealers differ on whether it is between the strikes, or from the money
+        size = token.value
+        state.ask(
+            "rate",
+            f"{quoted(word.text)} is read as the distance between the strikes; to mean that write {size} wide, and for "
+            f"that distance to each side of the money write {size} out",
+        )
 
 
 def with_strikes(state: LineState, typed: TypedStrategy) -> TypedStrategy:
