@@ -66,7 +66,7 @@ def whole_book_rows(books, counts, folder):
         ("The window's peak memory", "megabytes", 1, "{:,.0f} MB"),
     ]
     show(
-        ["", *(f"{count:,} swaps" for count in counts)],
+        ["", *(f"{count:,} like swaps" for count in counts)],
         [(what, *(form.format(scale * own[key]) for own in found)) for what, key, scale, form in rows],
     )
     sample, lasting = in_window("", folder / "home", runs=5), in_window("", folder / "home", "endurance", runs=1)
