@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -40,7 +41,12 @@ class Layout:
         return _unpickled_layout, (self._keys,)
 
 
-_layout_of = lru_cache(maxsize=16)(Layout)
+_in_use = WeakValueDictionary[tuple[_Key, ...], Layout]()
+
+
+@lru_cache(maxsize=16)  # it keeps the latest layouts, and what is cached on them, for a while after their last use
+def _layout_of(keys: tuple[_Key, ...]) -> Layout:
+    return _in_use.get(keys) or _in_use.setdefault(keys, Layout(keys))
 
 
 def _unpickled_layout(keys: tuple[_Key, ...]) -> Layout:
