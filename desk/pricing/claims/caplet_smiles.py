@@ -12,8 +12,7 @@ from desk.dates.tenors import Tenor
 from desk.errors import InputError
 from desk.market.market import Market
 from desk.market.volatilities import CAP_VOL
-from desk.pricing.claims.caplet_stripping import CapletStripper
-from desk.pricing.claims.inputs import ClaimInputs
+from desk.pricing.claims.caplet_stripping import compiled_caps
 from desk.pricing.claims.lookups import CurveDependence, Lookup, Pillars, Reading, negative
 from desk.pricing.claims.stripping_by_strike import StrippedStrikes
 from desk.pricing.missing_data import PricingFailure
@@ -49,12 +48,8 @@ class StrippedSmile:
     """One index's caplet volatilities on one set of curves. `at_the_money` has each cap's at-the-money strike."""
 
     def __init__(self, smile: CapSmile, market: Market, reading: Reading) -> None:
-        def compile_caps() -> tuple[CapletStripper, ClaimInputs]:
-            caps = CapletStripper(smile.table.caps, market)
-            return caps, ClaimInputs(caps.inputs, caps.chains, reading.nodes)
-
         self.smile, self.quoted = smile, reading.curves.vols.values[smile.places]
-        self.caps, inputs = reading.compiled(smile, compile_caps)
+        self.caps, inputs = reading.compiled(smile, lambda: compiled_caps(smile.table.caps, market, reading.nodes))
         self._inputs, evaluation = inputs.at(reading.curves)
         self._depending = partial(CurveDependence, inputs, evaluation)
         self.at_the_money, self._money_by_input = self.caps.at_the_money(self._inputs)

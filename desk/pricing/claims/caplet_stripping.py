@@ -14,6 +14,8 @@ from desk.market.volatilities import CAP_VOL, LOGNORMAL
 from desk.pricing.cashflows.ibor import ibor_rates
 from desk.pricing.cashflows.overnight import overnight_rates
 from desk.pricing.cashflows.projection import Projector, Rates
+from desk.pricing.claims.inputs import ClaimInputs
+from desk.pricing.curves.discount_curves import Nodes
 from desk.pricing.kernel.discount_terms import Entries, discount_term
 from desk.pricing.kernel.rate_chains import Chains
 from desk.pricing.volatility.black_bachelier import Sigma, option
@@ -141,3 +143,9 @@ class CapletStripper:
         raise InputError(
             f"no caplet volatility gives {cap.curve} {cap.kind} {cap.term} its price; check it and the caps beside it"
         )
+
+
+def compiled_caps(quotes: list[Quote], market: Market, nodes: Nodes) -> tuple[CapletStripper, ClaimInputs]:
+    """Return the stripper of these caps, which are in order of tenor, and its inputs as set up on the nodes."""
+    caps = CapletStripper(quotes, market)
+    return caps, ClaimInputs(caps.inputs, caps.chains, nodes)

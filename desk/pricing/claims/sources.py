@@ -6,9 +6,8 @@ from desk.errors import InputError
 from desk.market.market import Market
 from desk.market.volatilities import CAP_VOL, FUTURE_VOL, SWAPTION_VOL
 from desk.pricing.claims.caplet_smiles import CapletSmiles, cap_smile_of
-from desk.pricing.claims.caplet_stripping import CapletStripper
+from desk.pricing.claims.caplet_stripping import compiled_caps
 from desk.pricing.claims.future_smiles import FutureSmiles
-from desk.pricing.claims.inputs import ClaimInputs
 from desk.pricing.claims.lookups import CurveDependence, Lookup, Pillars, Reading, Source, negative
 from desk.pricing.claims.swaption_smiles import SwaptionSmiles
 from desk.pricing.missing_data import Cause, PricingFailure
@@ -60,12 +59,10 @@ class AtTheMoney:
     def _stripped(self, reading: Reading) -> Pillars | PricingFailure:
         """Return the caplet volatilities that give the quoted caps their prices, or why there are none."""
         surface, vols = self._surface, reading.curves.vols
-
-        def compile_caps() -> tuple[CapletStripper, ClaimInputs]:
-            caps = CapletStripper([vols.quotes[at] for at in surface.places], self._market)
-            return caps, ClaimInputs(caps.inputs, caps.chains, reading.nodes)
-
-        caps, inputs = reading.compiled((CAP_VOL, self.curve), compile_caps)
+        caps, inputs = reading.compiled(
+            (CAP_VOL, self.curve),
+            lambda: compiled_caps([vols.quotes[at] for at in surface.places], self._market, reading.nodes),
+        )
         if (quoted := vols.values[surface.places]).min() < 0:
             return negative(self)
         values, evaluation = inputs.at(reading.curves)
